@@ -1,0 +1,54 @@
+import { lexeme } from "./literals.js";
+import { SchemaParser } from "./parser.js";
+import type { Documented, ItemNode, Lexeme, SchemaNode, SyntaxFault } from "./syntax.js";
+import { ForeignComment, lexer, UnclosedComment } from "./tokens.js";
+
+const parser = new SchemaParser();
+
+export function parse(source: string): SchemaNode {
+  const { tokens, groups } = lexer.tokenize(source);
+  const commentTokens = groups.comments ?? [];
+  const faults: SyntaxFault[] = [];
+  const { items, lost } = parser.parse(source, tokens, faults);
+
+  for (const token of commentTokens) {
+    if (token.tokenType === ForeignComment) faults.push({ kind: "foreign-comment", ...lexeme(token) });
+    if (token.tokenType === UnclosedComment) {
+      // The comment swallowed the rest of the file, which is why the parser met its end.
+      if (faults.at(-1)?.raw === "") faults.pop();
+      faults.push({ kind: "unclosed-comment", ...lexeme(token) });
+    }
+  }
+  const comments = commentTokens.map(lexeme);
+  attachDocs(items, comments.filter(isDoc));
+  return { items, comments, faults, lostWords: new Set(lost.map((token) => token.image)) };
+}
+
+export function isDoc(comment: Lexeme): boolean {
+  return /^\/\/\/(?!\/)/.test(comment.raw);
+}
+
+/** Gives each doc comment to the next item or entry. One at the end of a body has none. */
+function attachDocs(items: ItemNode[], docs: Lexeme[]): void {
+  let next = 0;
+  const takeBefore = (offset: number): string[] => {
+    const first = next;
+    while (next < docs.length && docs[next]!.start < offset) next++;
+    return docs.slice(first, next).map((doc) => docText(doc.raw));
+  };
+  for (const item of items) {
+    item.doc = takeBefore(item.start);
+    if (item.kind === "reserved") continue;
+    for (const entry of item.body.entries as Documented[]) entry.doc = takeBefore(entry.start);
+    takeBefore(item.end);
+  }
+}
+
+/** Editors swap spaces for tabs and no-break spaces, which must not change the module. */
+function docText(raw: string): string {
+  return raw
+    .slice(3)
+    .replace(/[\t\p{Zs}]/gu, " ")
+    .replace(/^ /, "")
+    .trimEnd();
+}

@@ -1,0 +1,104 @@
+import {
+  EmbeddedActionsParser,
+  EOF,
+  type IToken,
+  isRecognitionException,
+  type TokenType,
+  tokenMatcher,
+} from "chevrotain";
+import { lexeme } from "./literals.js";
+import type { Lexeme, SyntaxFault } from "./syntax.js";
+import { allTokens, Integer, keywords, marks, Quoted, Unclosed, Word } from "./tokens.js";
+
+/** Past this many faults the text is no schema, and reading on would only take time. */
+const MAX_FAULTS = 1000;
+
+/**
+ * Turns chevrotain's exceptions into faults and finds the place to go on. Its own recovery inserts and drops single
+ * tokens, which gives cascades in a language whose separators are optional.
+ */
+export class RecoveringParser extends EmbeddedActionsParser {
+  protected source = "";
+  protected faults: SyntaxFault[] = [];
+
+  constructor() {
+    super(allTokens, {
+      maxLookahead: 1,
+      // Each message is just what was expected; the sentence around it is written in the catalogue.
+      errorMessageProvider: {
+        buildMismatchTokenMessage: ({ expected }) => expected.LABEL ?? expected.name,
+        buildNoViableAltMessage: ({ customUserDescription }) => customUserDescription ?? "something else",
+        buildEarlyExitMessage: ({ customUserDescription }) => customUserDescription ?? "something else",
+        buildNotAllInputParsedMessage: () => "the end of the file",
+      },
+    });
+  }
+
+  protected ahead(distance: number, ...types: TokenType[]): boolean {
+    return types.some((type) => tokenMatcher(this.LA(distance), type));
+  }
+
+  /** The end of the last token taken. */
+  protected get taken(): number {
+    return lexeme(this.LA(0)).end;
+  }
+
+  protected atItem(): boolean {
+    if (this.ahead(1, keywords.reserved)) return this.ahead(2, Integer);
+    return (
+      this.ahead(1, keywords.index, keywords.enum) &&
+      this.ahead(2, Word) &&
+      this.ahead(3, marks.equals, marks.openBrace, keywords.limit)
+    );
+  }
+
+  protected atBodyEnd(): boolean {
+    return this.ahead(1, marks.closeBrace, EOF) || this.atItem();
+  }
+
+  protected atLineStart(): boolean {
+    return /[\r\n]/.test(this.source.slice(this.taken, this.LA(1).startOffset));
+  }
+
+  /** At a name that is followed by `sign`, or that starts a line. */
+  protected atEntry(sign: TokenType): boolean {
+    return this.ahead(1, Word, Quoted) && (this.ahead(2, sign) || this.atLineStart());
+  }
+
+  protected reportUnexpected(expected: string): void {
+    const previous: Lexeme | null = tokenMatcher(this.LA(0), EOF) ? null : lexeme(this.LA(0));
+    // The end-of-input token has no position.
+    const end = previous?.end ?? 0;
+    const found = this.ahead(1, EOF) ? { raw: "", start: end, end } : lexeme(this.LA(1));
+    if (this.faults.at(-1)?.start === found.start) return;
+    if (this.ahead(1, Unclosed)) this.faults.push({ kind: "unclosed-name", ...found });
+    else this.faults.push({ kind: "unexpected", expected, previous, ...found });
+  }
+
+  /** Repeats `step` until `done`. After a fault, skips to where `resume` holds. Gives the tokens that were lost. */
+  protected repeat(step: () => void, done: () => boolean, resume: () => boolean): IToken[] {
+    if (this.RECORDING_PHASE) {
+      this.MANY(step);
+      return [];
+    }
+    const lost: IToken[] = [];
+    while (!done()) {
+      const first = this.LA(1);
+      const second = this.LA(2);
+      try {
+        step();
+      } catch (error) {
+        if (!isRecognitionException(error as Error)) throw error;
+        this.reportUnexpected((error as Error).message);
+        lost.push(first, second);
+        if (this.LA(1) === first) this.SKIP_TOKEN();
+        const givenUp = this.faults.length > MAX_FAULTS;
+        while (!this.ahead(1, EOF) && (givenUp || !(done() || resume()))) {
+          lost.push(this.LA(1));
+          this.SKIP_TOKEN();
+        }
+      }
+    }
+    return lost;
+  }
+}

@@ -1,0 +1,91 @@
+/** Offsets into the source text; `end` is exclusive. */
+export interface Span {
+  start: number;
+  end: number;
+}
+
+/** A token as written. */
+export interface Lexeme extends Span {
+  raw: string;
+}
+
+export interface NameNode extends Lexeme {
+  /** Without quotes or escapes. */
+  text: string;
+}
+
+export interface IntegerNode extends Lexeme {
+  /** Null where the literal is faulty, which has then been reported. */
+  value: bigint | null;
+}
+
+export interface TypeNode extends Span {
+  name: NameNode;
+  /** `range` is `(a..b)`; `list` is `(a)`, `(a, b)` and so on. */
+  form: "bare" | "range" | "list";
+  args: IntegerNode[];
+}
+
+export interface ModifierNode extends Span {
+  kind: "direction" | "nulls" | "collate" | "raw";
+  /** The last word, in lower case. */
+  value: string;
+}
+
+export interface Documented extends Span {
+  /** The lines of the `///` comments that belong to it. */
+  doc: string[];
+}
+
+export interface ColumnNode extends Documented {
+  name: NameNode;
+  type: TypeNode;
+  nullable: boolean;
+  modifiers: ModifierNode[];
+}
+
+export interface MemberNode extends Documented {
+  name: NameNode;
+  number: IntegerNode;
+}
+
+export interface Body<Entry> {
+  entries: Entry[];
+  /** Whether a syntax fault lost part of it. */
+  broken: boolean;
+  /** The offset just past the opening brace. */
+  opened: number;
+}
+
+export interface IndexNode extends Documented {
+  kind: "index";
+  name: NameNode;
+  table: IntegerNode | null;
+  limit: IntegerNode | null;
+  body: Body<ColumnNode>;
+}
+
+export interface EnumNode extends Documented {
+  kind: "enum";
+  name: NameNode;
+  body: Body<MemberNode>;
+}
+
+export interface ReservedNode extends Documented {
+  kind: "reserved";
+  numbers: IntegerNode[];
+}
+
+export type ItemNode = IndexNode | EnumNode | ReservedNode;
+
+export type SyntaxFault =
+  | (Lexeme & { kind: "quotes" | "name" | "integer" | "unclosed-name" | "unclosed-comment" | "foreign-comment" })
+  | (Lexeme & { kind: "unexpected"; expected: string; previous: Lexeme | null });
+
+export interface SchemaNode {
+  items: ItemNode[];
+  comments: Lexeme[];
+  faults: SyntaxFault[];
+  /** The words in declarations that could not be parsed. A reference to one of them is no new error. */
+  lostWords: Set<string>;
+}

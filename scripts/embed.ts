@@ -1,0 +1,53 @@
+// Writes src/emit/embedded.ts: the runtime and the adapters as text, so that `compile` reads no file.
+import { writeFileSync } from "node:fs";
+import { Node, Project, type Statement, SyntaxKind } from "ts-morph";
+
+interface Helper {
+  code: string;
+  needs: string[];
+}
+
+const project = new Project({ compilerOptions: { noLib: true, types: [] } });
+const byPath = (a: { getFilePath(): string }, b: { getFilePath(): string }): number =>
+  a.getFilePath() < b.getFilePath() ? -1 : 1;
+
+function nameOf(statement: Statement): string {
+  if (Node.isVariableStatement(statement)) return statement.getDeclarations()[0]!.getName();
+  if (Node.hasName(statement)) return statement.getName();
+  throw new Error(`The runtime may hold declarations only: ${statement.getText()}`);
+}
+
+/** The top-level names that a declaration refers to. A local that shadows one is no reference. */
+function needsOf(statement: Statement): string[] {
+  const needs = new Set<string>();
+  for (const identifier of statement.getDescendantsOfKind(SyntaxKind.Identifier)) {
+    const declaration = identifier.getSymbol()?.getDeclarations()[0];
+    if (declaration === undefined) continue;
+    const holder = Node.isVariableDeclaration(declaration) ? declaration.getVariableStatement() : declaration;
+    if (Node.isImportSpecifier(declaration) || Node.isSourceFile(holder?.getParent())) needs.add(identifier.getText());
+  }
+  needs.delete(nameOf(statement));
+  return [...needs];
+}
+
+const helpers: Record<string, Helper> = {};
+for (const file of project.addSourceFilesAtPaths("src/runtime/*.ts").sort(byPath)) {
+  for (const statement of file.getStatements()) {
+    if (Node.isImportDeclaration(statement)) continue;
+    const name = nameOf(statement);
+    if (Object.hasOwn(helpers, name)) throw new Error(`The runtime declares ${name} twice`);
+    const code = statement.getText({ includeJsDocComments: true }).replace(/^export /m, "");
+    helpers[name] = { code: code.replaceAll("\r\n", "\n"), needs: needsOf(statement) };
+  }
+}
+
+const adapters: Record<string, string> = {};
+for (const file of project.addSourceFilesAtPaths("src/stores/*.ts").sort(byPath)) {
+  adapters[file.getBaseNameWithoutExtension()] = file.getFullText().replaceAll("\r\n", "\n");
+}
+
+const declare = (name: string, value: object): string => `export const ${name} = ${JSON.stringify(value, null, 2)};\n`;
+writeFileSync(
+  "src/emit/embedded.ts",
+  `// Written by scripts/embed.ts.\n${declare("helpers", helpers)}${declare("adapters", adapters)}`,
+);

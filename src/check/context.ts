@@ -1,0 +1,42 @@
+import type { IntegerNode, NameNode, Span } from "../../grammar/syntax.js";
+import { errors } from "../diagnostics/catalogue.js";
+import type { Diagnostic, Wording } from "../diagnostics/diagnostic.js";
+import type { SourceText } from "../diagnostics/source-text.js";
+import { LIMITS } from "../limits.js";
+
+/** Collects one file's errors, and holds the checks that several declarations share. */
+export class CheckContext {
+  readonly diagnostics: Diagnostic[] = [];
+  readonly source: SourceText;
+
+  constructor(source: SourceText) {
+    this.source = source;
+  }
+
+  report(span: Span, wording: Wording): null {
+    this.diagnostics.push(this.source.diagnose(span, wording));
+    return null;
+  }
+
+  /** Whether the name is new in its scope. */
+  declare(scope: Map<string, Span>, name: NameNode): boolean {
+    if (name.text.length > LIMITS.nameLength) {
+      this.report(name, errors.tooLarge("characters in a name", LIMITS.nameLength, "shorten it"));
+    }
+    const earlier = scope.get(name.text);
+    if (earlier) this.report(name, errors.duplicateName(name.text, this.source.lineOf(earlier.start)));
+    else scope.set(name.text, name);
+    return !earlier;
+  }
+
+  /** A literal from `least` to 2^53 - 1, or null after an error. */
+  safeInteger(node: IntegerNode, what: string, least: number): number | null {
+    if (node.value === null) return null;
+    if (node.value >= least && node.value <= Number.MAX_SAFE_INTEGER) return Number(node.value);
+    return this.report(node, errors.outOfRange(what, `from ${least} to ${Number.MAX_SAFE_INTEGER}`));
+  }
+}
+
+export function spanOf({ start, end }: Span): Span {
+  return { start, end };
+}

@@ -1,0 +1,75 @@
+import type { SyntaxFault } from "../../grammar/syntax.js";
+import { errors } from "../diagnostics/catalogue.js";
+import type { Wording } from "../diagnostics/diagnostic.js";
+import type { SourceText } from "../diagnostics/source-text.js";
+import { describe } from "../runtime/errors.js";
+
+type Unexpected = Extract<SyntaxFault, { kind: "unexpected" }>;
+
+const SQL_STATEMENT = /^(create|alter|drop|select|insert|begin|pragma|with)$/i;
+const CURLY_QUOTE = /[‘’“”„«»]/;
+
+/** Words that are taken for a column's name when they follow a type. */
+const STRAY_WORDS: [RegExp, string][] = [
+  [/^not$/i, "SQL's NOT NULL is the default: remove it"],
+  [/^null(able)?$/i, "put ? after the type to allow null"],
+  [/^(primary|unique|default|references|autoincrement)$/i, "a key has no SQL constraints: remove it"],
+  [/^(ascending|descending)$/i, "write asc or desc"],
+  [/^(nocase|rtrim)$/i, "write collate before it"],
+];
+
+const HINTS: Record<string, string> = {
+  '":"': "a column is name: type, then any of ?, asc, desc, nulls first, nulls last, collate and raw",
+  '"="': "give each member its number, as in open = 1",
+  '"{"': "a declaration is index Name = 1 limit 511 { ... }, or enum Name { ... }",
+  '"}"': "close the declaration with }",
+  '")"': "arguments look like int(0..99), text(32) or decimal(12, 2)",
+  INTEGER: "write a whole number in decimal digits",
+  WORD: "name it with letters, digits and _, starting with a letter",
+  "a type": "write a type after the colon, as in id: int",
+  "a collation": "write collate nocase or collate rtrim",
+  '"first" or "last"': "write nulls first or nulls last",
+};
+
+export function explainFault(fault: SyntaxFault, source: SourceText): Wording {
+  switch (fault.kind) {
+    case "quotes":
+      return errors.quotes(CURLY_QUOTE.test(fault.raw) ? "curly quotes" : "single quotes or backticks");
+    case "name":
+      return errors.badName();
+    case "integer":
+      return errors.badInteger(fault.raw);
+    case "unclosed-name":
+      return errors.unclosed("quoted name", '" on the same line');
+    case "unclosed-comment":
+      return errors.unclosed("comment", "*/");
+    case "foreign-comment":
+      return errors.foreignComment(fault.raw.startsWith("#") ? "#" : "SQL's --");
+    case "unexpected":
+      return explainUnexpected(fault, source);
+  }
+}
+
+function explainUnexpected(fault: Unexpected, source: SourceText): Wording {
+  const { expected, raw, previous } = fault;
+  if (expected.startsWith('"index"') && SQL_STATEMENT.test(raw)) return errors.sql(raw);
+  if (CURLY_QUOTE.test(raw)) return errors.quotes("curly quotes");
+  if (raw === "\ufffd" || raw === "\0") return errors.encoding("not UTF-8, or was decoded wrongly");
+  let wanted = { INTEGER: "an integer", WORD: "a name" }[expected] ?? expected;
+  let hint = HINTS[expected] ?? "declarations look like index Users = 1 { name: text? desc, id: int }";
+  if (expected === '":"' && previous) {
+    wanted += ` after ${describe(previous.raw)}`;
+    hint = STRAY_WORDS.find(([pattern]) => pattern.test(previous.raw))?.[1] ?? hint;
+  }
+  if (raw === "?") hint = "? goes straight after the type, as in name: text? desc";
+  if (raw.startsWith("-") && source.text[fault.start - 1] === previous?.raw.at(-1)) {
+    hint = 'a name with a hyphen needs quotes, as in "in-transit"';
+  }
+  return errors.syntax(wanted, describeFound(raw), hint);
+}
+
+function describeFound(raw: string): string {
+  if (raw === "") return "the end of the file";
+  if (!/^[^\p{L}\x20-\x7e]$/u.test(raw)) return describe(raw);
+  return `${describe(raw)} (U+${raw.codePointAt(0)!.toString(16).toUpperCase().padStart(4, "0")})`;
+}

@@ -1,0 +1,68 @@
+import { distance } from "fastest-levenshtein";
+import type { TypeNode } from "../../grammar/syntax.js";
+import { builtinType, TYPE_NAMES, typeForAlias } from "../columns/index.js";
+import { errors } from "../diagnostics/catalogue.js";
+import { LIMITS } from "../limits.js";
+import type { Enum, TypeReference } from "../model.js";
+import type { CheckContext } from "./context.js";
+
+/** The enums that a column can name. */
+export class TypeScope {
+  readonly #exact = new Map<string, Enum>();
+  /** Null where two enums differ in case alone. */
+  readonly #folded = new Map<string, Enum | null>();
+  readonly lostWords: Set<string>;
+
+  constructor(enums: Enum[], lostWords: Set<string>) {
+    this.lostWords = lostWords;
+    for (const declared of enums) {
+      const folded = declared.name.toLowerCase();
+      this.#folded.set(folded, this.#folded.has(folded) ? null : declared);
+      if (!this.#exact.has(declared.name)) this.#exact.set(declared.name, declared);
+    }
+  }
+
+  findEnum(name: string): Enum | null {
+    return this.#exact.get(name) ?? this.#folded.get(name.toLowerCase()) ?? null;
+  }
+
+  suggest(name: string): string {
+    const folded = name.toLowerCase();
+    let best = typeForAlias(folded);
+    let least = best ? 0 : Math.max(2, Math.min(3, name.length / 2)) + 0.5;
+    for (const candidate of [...TYPE_NAMES, ...this.#exact.keys()]) {
+      if (Math.abs(candidate.length - name.length) >= least || name.length > LIMITS.nameLength) continue;
+      const edits = distance(folded, candidate.toLowerCase());
+      if (edits < least) [best, least] = [candidate, edits];
+    }
+    return best ? `did you mean ${best}?` : `use one of ${TYPE_NAMES.join(", ")}, or declare an enum`;
+  }
+}
+
+export function checkType(node: TypeNode, types: TypeScope, context: CheckContext): TypeReference | null {
+  const name = node.name.text;
+  const builtin = builtinType(name);
+  if (builtin === undefined) {
+    const declared = types.findEnum(name);
+    if (declared === null) {
+      if (types.lostWords.has(name)) return null;
+      // Suggestions cost time, and those past the cap are never shown.
+      const shown = context.diagnostics.length <= LIMITS.diagnostics;
+      return context.report(node.name, errors.unknownType(name, shown ? types.suggest(name) : "declare an enum"));
+    }
+    if (node.form !== "bare") return context.report(node, errors.typeArguments(declared.name, declared.name));
+    return declared.members.length > 0 ? { name: declared.name, args: [], enum: declared } : null;
+  }
+
+  const keyword = name.toLowerCase();
+  const { parameters } = builtin;
+  if (node.form === "bare") return { name: keyword, args: [], enum: null };
+  if (node.form !== parameters?.form || node.args.length !== parameters.count) {
+    const forms = parameters ? `${keyword} or ${keyword}${parameters.example}` : keyword;
+    return context.report(node, errors.typeArguments(keyword, forms));
+  }
+  const args = node.args.map((arg) => arg.value);
+  if (!args.every((arg) => arg !== null)) return null;
+  const problem = parameters.check(args, keyword);
+  return problem ? context.report(node, problem) : { name: keyword, args, enum: null };
+}

@@ -1,0 +1,35 @@
+import { choose } from "../emit/code.js";
+import { matchesBytes, writeBytes } from "../emit/constant-bytes.js";
+import { exact } from "../values/exact.js";
+import { listed } from "../values/sets.js";
+import { storedBytes } from "../values/stored.js";
+import type { TypeDefinition } from "./definition.js";
+
+const values = listed([0, 1]);
+
+export const bool: TypeDefinition = {
+  aliases: ["boolean", "bit"],
+  create(column) {
+    const no = storedBytes(exact(0n), column);
+    const yes = storedBytes(exact(1n), column);
+    return {
+      typescript: "boolean",
+      expected: "a boolean",
+      values,
+      meaning: "choice",
+      reject: (value) => `typeof ${value} !== "boolean"`,
+      write: (value) =>
+        choose([
+          [value, writeBytes(yes)],
+          ["", writeBytes(no)],
+        ]),
+      read: (result, { scope, column }) => [
+        `${result} = ${matchesBytes(yes)};`,
+        `if (!${result} && !(${matchesBytes(no)})) throw ${scope.call("unexpected", column, "at", "end")};`,
+        `at += ${result} ? ${yes.length} : ${no.length};`,
+      ],
+      compare: (a, b) => `+${a} - +${b}`,
+      query: { cut: "cutAt" },
+    };
+  },
+};

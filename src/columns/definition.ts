@@ -1,0 +1,77 @@
+import type { Wording } from "../diagnostics/diagnostic.js";
+import type { Code } from "../emit/code.js";
+import type { HelperName, ModuleScope } from "../emit/scope.js";
+import type { ColumnSpec } from "../model.js";
+import type { ValueSet } from "../values/sets.js";
+
+/** Where a column's code goes. Writers see `view` and `at`; readers see `source`, `at` and `end`. */
+export interface Site {
+  scope: ModuleScope;
+  /** An expression for the column's run-time description, which errors name. */
+  column: string;
+  /** What each byte is XORed with: "0" or "0xff". */
+  flip: string;
+}
+
+/** How one column is typed, checked, written, read and compared. Null is dealt with around it. */
+export interface ColumnType {
+  typescript: string;
+  /** Completes "expected ..." in an error. */
+  expected: string;
+  values: ValueSet;
+  /** Set where a stored number stands for something else. */
+  meaning?: "instant" | "choice";
+  /** A condition that holds for a value that must be refused. `write` may refuse more. */
+  reject?(value: string, site: Site): string;
+  /** An expression for what `write` and `compare` take in place of the value. It throws for a bad one. */
+  convert?(value: string, site: Site): string;
+  /** An expression for the most bytes that `write` can cover. `values.maxLength` serves where there is none. */
+  room?(value: string, site: Site): string;
+  /** Set where the value may share memory with the target. */
+  mayOverlap?: true;
+  /** Statements that write the value and move `at` past it. */
+  write(value: string, site: Site): Code;
+  /** Statements that assign to `result` and move `at` past the value. */
+  read(result: string, site: Site): Code;
+  /** An expression whose sign is the ascending order. Without one, the encoded bytes are compared. */
+  compare?(a: string, b: string, site: Site): string;
+  query: {
+    cut: HelperName;
+    startsWith?: HelperName;
+    /** The column that writes this one's range bounds, where that is not the same type without arguments. */
+    bounds?: ColumnSpec;
+    openEnded?: boolean;
+  };
+}
+
+export interface Parameters {
+  form: "range" | "list";
+  count: number;
+  example: string;
+  check(args: bigint[], keyword: string): Wording | null;
+}
+
+export interface TypeDefinition {
+  parameters?: Parameters;
+  modifier?: "collate" | "raw";
+  /** What other languages call it, for suggestions. */
+  aliases: string[];
+  create(column: ColumnSpec): ColumnType;
+}
+
+/** Reads through a helper, which leaves the end of the value in `state.at`. */
+export function readWith(
+  result: string,
+  { scope, column }: Site,
+  helper: HelperName,
+  ...args: (string | number)[]
+): Code {
+  return [
+    `${result} = ${scope.call(helper, "source", "at", "end", ...args, column)};`,
+    `at = ${scope.use("state")}.at;`,
+  ];
+}
+
+export function writeWith({ scope }: Site, helper: HelperName, ...args: (string | number)[]): string {
+  return `at = ${scope.call(helper, "view", "at", ...args)};`;
+}

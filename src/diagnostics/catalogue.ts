@@ -1,0 +1,72 @@
+import { describe as quote } from "../runtime/errors.js";
+import type { Wording } from "./diagnostic.js";
+
+export function wording(code: string, message: string, hint: string): Wording {
+  return { code, message, hint };
+}
+
+const INDEX_EXAMPLE = "index Users = 1 { name: text, id: int }";
+
+/** Every error in a schema. docs/diagnostics.md lists the codes. */
+export const errors = {
+  encoding: (found: string) => wording("encoding", `the file is ${found}`, "save it as UTF-8"),
+  tooLarge: (what: string, limit: number, hint: string) =>
+    wording("too-large", `more than ${limit.toLocaleString("en-US")} ${what}`, hint),
+  tooManyErrors: () => wording("too-many-errors", "there are more errors from here on", "mend those above first"),
+
+  syntax: (expected: string, found: string, hint: string) =>
+    wording("syntax", `expected ${expected}, found ${found}`, hint),
+  unclosed: (what: string, closer: string) =>
+    wording("syntax", `this ${what} is never closed`, `end it with ${closer}`),
+  foreignComment: (opener: string) => wording("syntax", `${opener} does not start a comment`, "use // or /* */"),
+  sql: (word: string) =>
+    wording("sql-syntax", `${quote(word)} is SQL, not a key schema`, `declare the key's columns: ${INDEX_EXAMPLE}`),
+  quotes: (kind: string) =>
+    wording("wrong-quotes", `this name is in ${kind}`, 'use straight double quotes, as in "in-transit"'),
+  badName: () =>
+    wording("invalid-name", "this quoted name is empty or holds a bad escape", "write it as a JSON string"),
+  badInteger: (raw: string) =>
+    wording("invalid-number", `${quote(raw)} is not an integer`, "write it in decimal digits, as in 1_000_000"),
+
+  unknownType: (name: string, hint: string) => wording("unknown-type", `unknown type ${quote(name)}`, hint),
+  typeArguments: (type: string, forms: string) =>
+    wording("invalid-arguments", `${type} does not take these arguments`, `write ${forms}`),
+  outOfRange: (what: string, range: string, hint = `choose a ${what} in that range`) =>
+    wording("out-of-range", `a ${what} must be ${range}`, hint),
+  invertedBounds: (fixed: string) =>
+    wording("inverted-bounds", "the lower bound is above the upper bound", `write ${fixed}`),
+
+  duplicateName: (name: string, line: number) =>
+    wording("duplicate-name", `${quote(name)} is already declared on line ${line}`, "rename or remove one of them"),
+  duplicateNumber: (number: bigint, owner: string) =>
+    wording("duplicate-number", `${number} already belongs to ${quote(owner)}`, "choose a number that is not in use"),
+  reservedTwice: (number: bigint) => wording("duplicate-number", `${number} is already reserved`, "list it once"),
+  reservedNumber: (number: bigint) =>
+    wording("reserved-number", `table number ${number} is reserved`, "old keys may still carry it: choose another"),
+  unexportable: (name: string, reason: string) =>
+    wording("invalid-name", `${quote(name)} cannot be exported: ${reason}`, "choose another name"),
+  protoColumn: () =>
+    wording("invalid-name", "a column cannot be named __proto__", "objects treat that name specially: choose another"),
+  emptyIndex: (name: string) =>
+    wording("empty-index", `index ${quote(name)} has no columns`, "add at least one, as in id: int"),
+  emptyEnum: (name: string) =>
+    wording("empty-enum", `enum ${quote(name)} has no members`, "add at least one, as in open = 1"),
+
+  wrongModifier: (modifier: string, type: string, suited: string) =>
+    wording("invalid-modifier", `${modifier} does not apply to ${type}`, `remove it: it is for ${suited}`),
+  nullsOnRequired: () =>
+    wording("invalid-modifier", "this column cannot be null", "put ? after its type, or remove the nulls clause"),
+  repeatedModifier: (kind: string) =>
+    wording("duplicate-modifier", `this column already has a ${kind} modifier`, "keep one of them"),
+  unknownCollation: (name: string) =>
+    wording("unknown-collation", `unknown collation ${quote(name)}`, "use nocase or rtrim; text is binary by default"),
+  rawNotLast: () =>
+    wording("misplaced-raw", "only the last column can be raw", "raw bytes have no end mark: remove raw"),
+  rawDescending: () =>
+    wording("misplaced-raw", "a raw column cannot be descending", "flipped raw bytes sort wrongly: remove raw"),
+  impossibleLimit: (limit: number, shortest: number) =>
+    wording("impossible-limit", `no key fits in ${limit} bytes`, `the shortest key of this index has ${shortest}`),
+
+  outputClash: (other: string, output: string) =>
+    wording("output-clash", `this schema and ${other} would both write ${output}`, "rename one, or use another --out"),
+};

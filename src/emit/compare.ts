@@ -1,0 +1,50 @@
+import { typeOf } from "../columns/index.js";
+import { type Code, propertyOf } from "./code.js";
+import { checkKey } from "./encode.js";
+import type { IndexContext } from "./index-context.js";
+import type { Statement } from "./scope.js";
+import { functionOf } from "./structures.js";
+
+export function emitCompare(context: IndexContext): Statement {
+  const body: Code = [
+    checkKey(context, "a"),
+    checkKey(context, "b"),
+    "let order: number;",
+    context.index.columns.map((_, position) => [
+      context.comment(position),
+      compareColumn(context, position),
+      "if (order !== 0) return order < 0 ? -1 : 1;",
+    ]),
+    "return 0;",
+  ];
+  return functionOf(
+    context.member("compare"),
+    [
+      ["a", context.local],
+      ["b", context.local],
+    ],
+    "number",
+    body,
+  );
+}
+
+function compareColumn(context: IndexContext, position: number): Code {
+  const column = context.index.columns[position]!;
+  const { compare } = typeOf(column);
+  const [inA, inB] = [propertyOf("a", column.name), propertyOf("b", column.name)];
+  if (compare === undefined)
+    return `order = ${context.scope.call("compareEncoded", context.member(position), inA, inB)};`;
+
+  const left = context.columnCode(position, "$a");
+  const right = context.columnCode(position, "$b");
+  const [a, b] = [left.checked, right.checked];
+  const byValue = column.descending ? compare(b, a, left.site) : compare(a, b, left.site);
+  const [first, last] = column.nullsFirst ? [b, a] : [a, b];
+  const byNull = `${a} === null || ${b} === null ? +(${first} === null) - +(${last} === null) : `;
+  return [
+    `const ${left.variable} = ${inA}, ${right.variable} = ${inB};`,
+    left.check(),
+    right.check(),
+    `order = ${column.nullable ? byNull : ""}${byValue};`,
+  ];
+}

@@ -1,0 +1,2 @@
+export { type CompileOptions, type CompileResult, compile } from "./compile.js";
+export type { Diagnostic } from "./diagnostics/diagnostic.js";

@@ -1,0 +1,49 @@
+import type { Span } from "../grammar/syntax.js";
+
+/** A checked schema: plain data, with no trace of how it was written but the places to point at. */
+export interface Schema {
+  enums: Enum[];
+  indexes: Index[];
+  reserved: { table: number; span: Span }[];
+}
+
+export interface Named {
+  name: string;
+  doc: string[];
+  span: Span;
+}
+
+export interface Enum extends Named {
+  members: Member[];
+}
+
+export interface Member extends Named {
+  number: number;
+}
+
+export interface Index extends Named {
+  table: number | null;
+  limit: number | null;
+  columns: Column[];
+}
+
+export type Collation = "nocase" | "rtrim";
+
+/** All that decides a column's bytes. */
+export interface ColumnSpec {
+  type: TypeReference;
+  nullable: boolean;
+  descending: boolean;
+  nullsFirst: boolean;
+  collation: Collation | null;
+  raw: boolean;
+}
+
+export interface Column extends Named, ColumnSpec {}
+
+export interface TypeReference {
+  /** A key of the table in `columns/`, or the name of `enum`. */
+  name: string;
+  args: bigint[];
+  enum: Enum | null;
+}

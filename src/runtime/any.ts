@@ -1,0 +1,40 @@
+import { bigintRoom, scannedBigint, writeBigint } from "./bigint.js";
+import { isBytes, state } from "./buffers.js";
+import { readBytes, writeBytes } from "./bytes.js";
+import { unexpected } from "./errors.js";
+import { isLoneTag, readFloat, scannedFloat, writeFloat } from "./float.js";
+import { scanNumber, scanned } from "./number.js";
+import { TAG_BYTES, TAG_TEXT } from "./tags.js";
+import { readText } from "./text-read.js";
+import { writeText } from "./text-write.js";
+import type { Column } from "./types.js";
+
+export type AnyValue = number | bigint | string | Uint8Array;
+
+export function isAnyValue(value: unknown): boolean {
+  return typeof value === "number" || typeof value === "string" || typeof value === "bigint" || isBytes(value);
+}
+
+export function anyRoom(value: AnyValue): number {
+  if (typeof value === "number") return 16;
+  return typeof value === "bigint" ? bigintRoom(value) : 3 * value.length + 2;
+}
+
+export function writeAny(view: DataView, at: number, value: AnyValue, flip: number, column: Column): number {
+  if (typeof value === "number") return writeFloat(view, at, value, flip);
+  if (typeof value === "string") return writeText(view, at, value, value.length, flip, column);
+  if (typeof value === "bigint") return writeBigint(view, at, value, flip, column);
+  return writeBytes(view, at, value, value.length, flip);
+}
+
+export function readAny(source: Uint8Array, at: number, end: number, flip: number, column: Column): AnyValue {
+  const tag = at < end ? source[at]! ^ flip : 0;
+  if (tag === TAG_TEXT) return readText(source, at, end, flip, column);
+  if (tag === TAG_BYTES) return readBytes(source, at, end, flip, Infinity, column);
+  if (isLoneTag(tag)) return readFloat(source, at, end, flip, column);
+  scanNumber(source, at, end, flip, column);
+  if (scanned.exponent <= 7 || state.at - scanned.first > scanned.exponent) return scannedFloat(source, at, column);
+  const integer = scannedBigint(source);
+  if (integer === null) throw unexpected(column, at, end);
+  return Number.isSafeInteger(Number(integer)) ? Number(integer) : integer;
+}

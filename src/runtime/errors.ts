@@ -1,0 +1,75 @@
+import type { Column } from "./types.js";
+
+export type KeyErrorCode =
+  "invalid-value" | "invalid-argument" | "invalid-query" | "key-too-long" | "malformed-key" | "wrong-table";
+
+/** A value that cannot be encoded, bytes that are no key, or a query that the index cannot serve. */
+export class KeyError extends TypeError {
+  override readonly name = "KeyError";
+  readonly code: KeyErrorCode;
+  readonly index: string | null;
+  readonly column: string | null;
+  /** When decoding: the position of the fault in the array that was passed. */
+  readonly offset: number | null;
+
+  constructor(
+    code: KeyErrorCode,
+    problem: string,
+    index: string | null,
+    column: string | null = null,
+    offset: number | null = null,
+  ) {
+    const place = `${index ?? "key"}${column === null ? "" : `.${column}`}${offset === null ? "" : ` at byte ${offset}`}`;
+    super(escapeControls(`${place}: ${problem}`));
+    this.code = code;
+    this.index = index;
+    this.column = column;
+    this.offset = offset;
+  }
+}
+
+/** Messages reach logs and terminals, which act on control characters. */
+export function escapeControls(text: string): string {
+  return text.replace(/[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu, (found) => `\\u{${found.codePointAt(0)!.toString(16)}}`);
+}
+
+/** Runs none of the value's own methods, and stays short whatever its size. */
+export function describe(value: unknown): string {
+  if (typeof value === "string") return JSON.stringify(value.slice(0, 40)) + (value.length > 40 ? "..." : "");
+  if (typeof value === "bigint") return Math.abs(Number(value)) < 1e40 ? `${value}n` : "a huge bigint";
+  if (Object(value) !== value) return String(value);
+  return Object.prototype.toString.call(value);
+}
+
+export function invalidValue(column: Column, value: unknown, got: string = describe(value)): KeyError {
+  return new KeyError("invalid-value", `expected ${column.expected}, got ${got}`, column.index, column.name);
+}
+
+export function invalidArgument(index: string | null, expected: string, value: unknown): KeyError {
+  return new KeyError("invalid-argument", `expected ${expected}, got ${describe(value)}`, index);
+}
+
+export function keyTooLong(index: string, length: number, limit: number, offset: number | null = null): KeyError {
+  return new KeyError("key-too-long", `expected at most ${limit} bytes, got ${length}`, index, null, offset);
+}
+
+export function malformed(column: Column, offset: number, problem: string): KeyError {
+  return new KeyError("malformed-key", problem, column.index, column.name, offset);
+}
+
+export function cutShort(column: Column, end: number): KeyError {
+  return malformed(column, end, "the key ends too soon");
+}
+
+/** For bytes that may be a sound value, but not one of this column. */
+export function unexpected(column: Column, offset: number, end: number): KeyError {
+  return offset < end ? malformed(column, offset, `expected ${column.expected}`) : cutShort(column, end);
+}
+
+export function trailingBytes(index: string, offset: number): KeyError {
+  return new KeyError("malformed-key", "bytes follow the last column", index, null, offset);
+}
+
+export function wrongTable(index: string | null, expected: string, offset: number): KeyError {
+  return new KeyError("wrong-table", `expected a key of ${expected}`, index, null, offset);
+}

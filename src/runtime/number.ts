@@ -1,0 +1,133 @@
+import { state } from "./buffers.js";
+import { cutShort, type KeyError, malformed, unexpected } from "./errors.js";
+import { MAX_DIGITS, NEGATIVE_SHIFT, TAG_LARGE, TAG_MEDIUM, TAG_SMALL, TAG_ZERO } from "./tags.js";
+import type { Column } from "./types.js";
+
+/** For each number below 10,000: its two base-100 digits, doubled, one a byte. */
+export const PAIRS: Uint16Array = /* @__PURE__ */ digitPairs();
+
+export function digitPairs(): Uint16Array {
+  const pairs = new Uint16Array(10000);
+  for (let high = 0, at = 0; high < 100; high++) {
+    for (let low = 0; low < 100; low++) pairs[at++] = (high << 9) | (low << 1);
+  }
+  return pairs;
+}
+
+/** The four base-100 digits of a number below 10^8, doubled, one a byte. */
+export function digitWord(value: number): number {
+  const high = (value / 10000) | 0;
+  return (PAIRS[high]! << 16) | PAIRS[(value - Math.imul(high, 10000)) | 0]!;
+}
+
+/** Writes a number's tag and exponent. `mask` flips for the direction and the sign together. */
+export function writeExponent(view: DataView, at: number, negative: boolean, exponent: number, mask: number): number {
+  const shift = negative ? NEGATIVE_SHIFT : 0;
+  if (exponent >= 0 && exponent <= 10) {
+    view.setUint8(at, (TAG_MEDIUM + exponent + shift) ^ mask);
+    return at + 1;
+  }
+  view.setUint8(at, ((exponent < 0 ? TAG_SMALL : TAG_LARGE) + shift) ^ mask);
+  const size = Math.abs(exponent);
+  const sizeMask = exponent < 0 ? ~mask : mask;
+  if (size <= 240) {
+    view.setUint8(at + 1, size ^ sizeMask);
+    return at + 2;
+  }
+  // MAX_DIGITS keeps every exponent within a two-byte varint.
+  view.setUint8(at + 1, (241 + ((size - 240) >> 8)) ^ sizeMask);
+  view.setUint8(at + 2, (size - 240) ^ sizeMask);
+  return at + 3;
+}
+
+/** Writes 0.ABC x 100^exponent, where A, B and C are groups of four base-100 digits and A is not zero. */
+export function writeGroups(
+  view: DataView,
+  at: number,
+  flip: number,
+  negative: boolean,
+  exponent: number,
+  a: number,
+  b: number,
+  c: number,
+): number {
+  const mask = -((flip & 1) ^ +negative);
+  const more = mask ^ 0x01010101;
+  let digits = digitWord(a);
+  const lead = Math.clz32(digits) & 24;
+  at = writeExponent(view, at, negative, exponent - (lead >> 3), mask);
+  view.setInt32(at, (digits << lead) ^ more);
+  at += 4 - (lead >> 3);
+  if ((b | c) !== 0) {
+    digits = digitWord(b);
+    view.setInt32(at, digits ^ more);
+    at += 4;
+    if (c !== 0) {
+      digits = digitWord(c);
+      view.setInt32(at, digits ^ more);
+      at += 4;
+    }
+  }
+  const trail = (31 - Math.clz32(digits & -digits)) & 24;
+  at -= trail >> 3;
+  view.setUint8(at - 1, (digits >> trail) ^ mask);
+  return at;
+}
+
+/** The shape of the number that `scanNumber` last checked. Its digits lie from `first` up to `state.at`. */
+export const scanned = { negative: false, exponent: 0, first: 0, mask: 0 };
+
+/** Checks a finite number other than zero, and accepts only its shortest form. */
+export function scanNumber(source: Uint8Array, start: number, end: number, flip: number, column: Column): void {
+  const found = start < end ? source[start]! ^ flip : TAG_ZERO;
+  const negative = found < TAG_ZERO;
+  const tag = negative ? (found ^ 0xff) - NEGATIVE_SHIFT : found;
+  if (tag < TAG_SMALL || tag > TAG_LARGE) throw unexpected(column, start, end);
+  const mask = negative ? flip ^ 0xff : flip;
+  let at = start + 1;
+  let exponent = tag - TAG_MEDIUM;
+  if (tag === TAG_SMALL || tag === TAG_LARGE) {
+    const sizeMask = tag === TAG_SMALL ? mask ^ 0xff : mask;
+    // An exponent and a digit take two bytes or more.
+    if (at + 2 > end) throw cutShort(column, end);
+    let size = source[at++]! ^ sizeMask;
+    const wide = size > 240;
+    if (wide) size = 240 + ((size - 241) << 8) + (source[at++]! ^ sizeMask);
+    if (size > MAX_DIGITS / 2 + 1) throw malformed(column, start + 1, "the exponent is too large");
+    if (size < (wide ? 241 : tag === TAG_SMALL ? 1 : 11)) {
+      throw malformed(column, start + 1, "the exponent is not in its shortest form");
+    }
+    exponent = tag === TAG_SMALL ? -size : size;
+  }
+  const first = at;
+  let byte: number;
+  do {
+    if (at >= end) throw cutShort(column, end);
+    byte = source[at]! ^ mask;
+    if (byte > 199) throw malformed(column, at, "a digit is over 99");
+    if (byte === 0 || (byte === 1 && at === first)) throw malformed(column, at, "a number starts or ends with 00");
+    if (at++ - first > MAX_DIGITS / 2) throw malformed(column, at - 1, "the number has too many digits");
+  } while (byte & 1);
+  scanned.negative = negative;
+  scanned.exponent = exponent;
+  scanned.first = first;
+  scanned.mask = mask;
+  state.at = at;
+}
+
+/** Names the fault in a number that an inlined reader refused. */
+export function numberFault(source: Uint8Array, start: number, end: number, flip: number, column: Column): KeyError {
+  scanNumber(source, start, end, flip, column);
+  return unexpected(column, start, end);
+}
+
+/** The value of the scanned digits `from` up to `to`, counting those past the last as zero. */
+export function scannedDigits(source: Uint8Array, from: number, to: number): number {
+  const { first, mask } = scanned;
+  const count = state.at - first;
+  let value = 0;
+  for (let digit = from; digit < to; digit++) {
+    value = value * 100 + (digit < count ? (source[first + digit]! ^ mask) >> 1 : 0);
+  }
+  return value;
+}

@@ -1,0 +1,86 @@
+import { describe, invalidValue, type KeyError } from "./errors.js";
+import { TAG_TEXT } from "./tags.js";
+import type { Column } from "./types.js";
+
+export interface Encoder {
+  encodeInto(text: string, target: Uint8Array): { written: number };
+}
+
+/** The host's UTF-8 encoder, where it has one. It pays off on long text only. */
+export const hostEncoder: Encoder | null = /* @__PURE__ */ findEncoder();
+
+export function findEncoder(): Encoder | null {
+  const host = globalThis as { TextEncoder?: new () => Partial<Encoder> };
+  const encoder = host.TextEncoder ? new host.TextEncoder() : null;
+  return encoder?.encodeInto ? (encoder as Encoder) : null;
+}
+
+export function invalidText(column: Column, text: string): KeyError {
+  const fault = text.includes("\0") ? "U+0000" : "a lone surrogate";
+  return invalidValue(column, text, `${fault} in ${describe(text)}`);
+}
+
+export function textTooLong(column: Column, text: string, size: number): KeyError {
+  return invalidValue(column, text, `${size} bytes: ${describe(text)}`);
+}
+
+/** Writes the first `length` code units of the text. */
+export function writeText(
+  view: DataView,
+  at: number,
+  text: string,
+  length: number,
+  flip: number,
+  column: Column,
+): number {
+  view.setUint8(at++, TAG_TEXT ^ flip);
+  if (length > 48 && hostEncoder !== null) return writeLongText(view, at, text.slice(0, length), flip, column);
+  for (let position = 0; position < length; position++) {
+    const unit = text.charCodeAt(position);
+    if (unit < 0x80 && unit !== 0) view.setUint8(at++, unit ^ flip);
+    else {
+      const mask = -(flip & 1);
+      if (unit === 0) throw invalidText(column, text);
+      if (unit < 0x800) {
+        view.setUint16(at, (0xc080 | ((unit >> 6) << 8) | (unit & 0x3f)) ^ mask);
+        at += 2;
+      } else if (unit < 0xd800 || unit > 0xdfff) {
+        view.setInt32(at, (0xe0808000 | ((unit >> 12) << 24) | ((unit & 0xfc0) << 10) | ((unit & 0x3f) << 8)) ^ mask);
+        at += 3;
+      } else {
+        const point = text.codePointAt(position++)!;
+        if (point <= 0xffff) throw invalidText(column, text);
+        const bits = ((point >> 18) << 24) | ((point & 0x3f000) << 4) | ((point & 0xfc0) << 2) | (point & 0x3f);
+        view.setInt32(at, (0xf0808080 | bits) ^ mask);
+        at += 4;
+      }
+    }
+  }
+  view.setUint8(at, flip);
+  return at + 1;
+}
+
+export const STAGE_SIZE = 4096;
+
+/** Long text passes through here, since hosts refuse to encode into or decode from shared memory. */
+export const stage: Uint8Array = /* @__PURE__ */ new Uint8Array(STAGE_SIZE);
+
+export const stageView: DataView = /* @__PURE__ */ viewOf(stage);
+
+export function viewOf(bytes: Uint8Array): DataView {
+  return new DataView(bytes.buffer);
+}
+
+export function writeLongText(view: DataView, at: number, text: string, flip: number, column: Column): number {
+  const room = 3 * text.length + 4;
+  const bytes = room <= STAGE_SIZE ? stage : new Uint8Array(room);
+  const staged = bytes === stage ? stageView : viewOf(bytes);
+  const size = hostEncoder!.encodeInto(text, bytes).written;
+  // The host would write U+FFFD for a lone surrogate. Text of one byte a unit has none.
+  if (text.includes("\0") || (size !== text.length && /\p{Cs}/u.test(text))) throw invalidText(column, text);
+  const mask = -(flip & 1);
+  for (let offset = 0; offset < size; offset += 4)
+    view.setInt32(at + offset, staged.getInt32(offset, true) ^ mask, true);
+  view.setUint8(at + size, flip);
+  return at + size + 1;
+}

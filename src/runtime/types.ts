@@ -1,0 +1,37 @@
+/** A `Uint8Array` over a plain `ArrayBuffer`. */
+export type Bytes = ReturnType<Uint8Array["slice"]>;
+
+/** A key is in the range when `gte <= key < lt`, comparing bytes. */
+export interface KeyRange {
+  gte: Bytes;
+  lt: Bytes;
+}
+
+/** Checks a column's value and gives `prefix` followed by its bytes. */
+export type Append = (prefix: ArrayLike<number>, value: never, column: Column) => Bytes;
+
+/** The byte string that lies just above or just below a value; null when nothing compares with it. */
+export type Cut = (column: Column, prefix: ArrayLike<number>, bound: unknown, above: boolean) => Bytes | null;
+
+/** What errors and queries know of a column. */
+export interface Column {
+  readonly index: string;
+  readonly name: string;
+  readonly expected: string;
+  readonly descending: boolean;
+  readonly append: Append;
+  /** Like `append`, without the column's declared bounds. */
+  readonly appendBound: Append;
+  readonly cut: Cut;
+  readonly startsWith?: (column: Column, prefix: ArrayLike<number>, start: unknown) => KeyRange;
+  /** Set where one value's bytes can be the start of another's. */
+  readonly openEnded?: true;
+}
+
+/** What queries know of an index. */
+export interface Layout {
+  readonly name: string;
+  readonly table: readonly number[];
+  readonly maxLength: number;
+  readonly columns: readonly Column[];
+}

@@ -1,0 +1,61 @@
+import type { ColumnSpec } from "../model.js";
+import { writeBytes, writeRaw } from "../runtime/bytes.js";
+import { tryWriteDecimal } from "../runtime/decimal.js";
+import { writeFloat } from "../runtime/float.js";
+import { MAX_DIGITS, TAG_NULL_FIRST, TAG_NULL_LAST, TAG_TEXT } from "../runtime/tags.js";
+import { type Exact, exactText } from "./exact.js";
+
+/** A value as the format sees it, whatever type it came from. Text and bytes are `size` copies of an ASCII `fill`. */
+export type Stored =
+  | Exact
+  | { kind: "null" }
+  | { kind: "non-finite"; value: number }
+  | { kind: "text" | "bytes"; size: number; fill: string };
+
+export const NULL: Stored = { kind: "null" };
+
+type Placement = Pick<ColumnSpec, "descending" | "nullsFirst" | "raw">;
+
+export const ASCENDING: Placement = { descending: false, nullsFirst: true, raw: false };
+
+export function nullByte({ nullsFirst }: Placement): number {
+  return nullsFirst ? TAG_NULL_FIRST : TAG_NULL_LAST;
+}
+
+export function sizedLength(kind: "text" | "bytes", size: number, raw: boolean): number {
+  return raw ? size + 1 : (kind === "text" ? size : Math.ceil((size * 8) / 7)) + 2;
+}
+
+export function storedLength(value: Stored, placement: Placement = ASCENDING): number {
+  return "size" in value ? sizedLength(value.kind, value.size, placement.raw) : storedBytes(value, placement).length;
+}
+
+const numberView = new DataView(new ArrayBuffer(MAX_DIGITS));
+
+/** Goes through the helpers that generated code calls, so that constants cannot differ from it. */
+export function storedBytes(value: Stored, placement: Placement): number[] {
+  if (value.kind === "null") return [nullByte(placement)];
+  const flip = placement.descending ? 0xff : 0;
+  let view = numberView;
+  let end: number;
+  if (value.kind === "number") end = tryWriteDecimal(view, 0, exactText(value), flip, Infinity, Infinity);
+  else if (value.kind === "non-finite") end = writeFloat(view, 0, value.value, flip);
+  else {
+    const content = new Uint8Array(value.size).fill(value.fill.charCodeAt(0));
+    if (value.kind === "text") return [TAG_TEXT, ...content, 0].map((byte) => byte ^ flip);
+    view = new DataView(new ArrayBuffer(2 * value.size + 8));
+    end = placement.raw ? writeRaw(view, 0, content, value.size) : writeBytes(view, 0, content, value.size, flip);
+  }
+  return Array.from(new Uint8Array(view.buffer, 0, end));
+}
+
+/** The table number as a varint; nothing for an index without one. */
+export function tableBytes(table: number | null): number[] {
+  if (table === null) return [];
+  if (table <= 240) return [table];
+  if (table <= 2287) return [241 + ((table - 240) >> 8), (table - 240) & 0xff];
+  if (table <= 67823) return [249, (table - 2288) >> 8, (table - 2288) & 0xff];
+  const bytes: number[] = [];
+  for (let rest = table; rest > 0; rest = Math.floor(rest / 256)) bytes.unshift(rest % 256);
+  return [247 + bytes.length, ...bytes];
+}
