@@ -1,0 +1,83 @@
+import { wording } from "../diagnostics/catalogue.js";
+import { describe as quote } from "../runtime/errors.js";
+
+const MIGRATE = "declare a new index with a new table number, backfill it, then reserve the old number";
+const API = "stored keys are unaffected, but this changes the TypeScript API";
+
+const numbered = (table: number | null): string => (table === null ? "no table number" : `table number ${table}`);
+
+/** Edits that ruin stored keys. docs/diagnostics.md lists the codes. */
+export const breaks = {
+  indexDropped: (index: string, table: number | null) =>
+    table === null
+      ? wording("index-dropped", `index ${index} is gone`, "keep it for as long as its keys are stored")
+      : wording("index-dropped", `index ${index} is gone, but ${table} is not reserved`, `add: reserved ${table}`),
+  tableChanged: (index: string, from: number | null, to: number | null) =>
+    wording("table-changed", `${index} had ${numbered(from)} and now has ${numbered(to)}`, `undo it, or ${MIGRATE}`),
+  reservedReused: (table: number) =>
+    wording("reserved-reused", `table number ${table} was reserved`, "old keys may still carry it: choose another"),
+  columnAdded: (column: string) => wording("column-added", `stored keys have no column ${quote(column)}`, MIGRATE),
+  columnRemoved: (column: string) => wording("column-removed", `stored keys hold a column ${quote(column)}`, MIGRATE),
+  columnMoved: (column: string, from: number, to: number) =>
+    wording("column-moved", `${quote(column)} moved from place ${from} to place ${to}`, `move it back, or ${MIGRATE}`),
+  directionChanged: (column: string) =>
+    wording("direction-changed", `${quote(column)} changed its direction`, `scan in reverse, or ${MIGRATE}`),
+  nullOrderChanged: (column: string) =>
+    wording("null-order-changed", `${quote(column)} changed the place of null`, `undo it, or ${MIGRATE}`),
+  collationChanged: (column: string, from: string, to: string) =>
+    wording(
+      "collation-changed",
+      `${quote(column)} changed its collation from ${from} to ${to}`,
+      `undo it, or ${MIGRATE}`,
+    ),
+  rawChanged: (column: string, raw: boolean) =>
+    wording("raw-changed", `${quote(column)} is ${raw ? "now" : "no longer"} raw`, `undo it, or ${MIGRATE}`),
+  narrowed: (column: string, from: string, to: string) =>
+    wording(
+      "type-narrowed",
+      `${quote(column)} was ${from}, and ${to} does not hold all its values`,
+      `widen it, or ${MIGRATE}`,
+    ),
+  meaningChanged: (column: string, from: string, to: string) =>
+    wording("meaning-changed", `${quote(column)} was ${from}, and its numbers mean something else as ${to}`, MIGRATE),
+  memberRemoved: (member: string, number: number) =>
+    wording("member-removed", `stored keys may hold ${quote(member)}`, `keep a member with the number ${number}`),
+  memberRenumbered: (member: string, from: number, to: number) =>
+    wording(
+      "member-renumbered",
+      `${quote(member)} was ${from} and is now ${to}`,
+      `give it ${from} again; new members take new numbers`,
+    ),
+  limitTightened: (limit: number, longest: number) =>
+    wording(
+      "limit-tightened",
+      `stored keys may be longer than ${limit} bytes`,
+      `${longest === Infinity ? "remove the limit" : `set the limit to ${longest} or more`}, or ${MIGRATE}`,
+    ),
+};
+
+/** Safe edits that still deserve a word. */
+export const notes = {
+  renamed: (what: string, from: string, to: string) =>
+    wording("renamed", `${what} ${quote(from)} is now ${quote(to)}`, API),
+  typeChanged: (column: string, from: string, to: string) =>
+    wording("type-changed", `${quote(column)} was ${from} and is now ${to}`, API),
+  retired: (index: string, table: number) =>
+    wording(
+      "index-retired",
+      `the keys of ${index} under ${table} are no longer read`,
+      "finish any backfill before you ship this",
+    ),
+  unreserved: (table: number) =>
+    wording(
+      "reservation-dropped",
+      `${table} is no longer reserved`,
+      "keep it reserved, or a later index may reuse it unnoticed",
+    ),
+  newSchema: () =>
+    wording(
+      "new-schema",
+      "there is no earlier version of this schema",
+      "if it was renamed, pass the old file to --against",
+    ),
+};

@@ -1,0 +1,121 @@
+import { keyLengths, valuesOf } from "../columns/lengths.js";
+import type { Column, Index } from "../model.js";
+import { exact, figureCount } from "../values/exact.js";
+import type { ValueSet } from "../values/sets.js";
+import { type Stored, sizedLength, storedLength, tableBytes } from "../values/stored.js";
+
+/** A number in fewer bytes than this has at most seven digits, and rounding the edges finds every such witness. */
+const ROUNDING_REACH = 9;
+
+/** Easy to read, and different for each place, so that moved columns show. */
+function plainValues(position: number): Stored[] {
+  const fill = String.fromCharCode(97 + (position % 26));
+  const sized = (["text", "bytes"] as const).flatMap((kind) => [1, 16].map((size) => ({ kind, size, fill })));
+  return [exact(BigInt(position + 1)), exact(5n, -1), exact(-1n), exact(0n), ...sized];
+}
+
+/** A number's neighbours, on both sides, with one to seven base-100 digits. */
+function roundings(value: Stored): Stored[] {
+  if (value.kind !== "number") return [];
+  const top = Math.ceil((figureCount(value.coefficient) + value.exponent) / 2) * 2;
+  return [1, 2, 3, 4, 5, 6, 7].flatMap((digits) => {
+    const exponent = top - 2 * digits;
+    if (exponent <= value.exponent) return [];
+    const cut = value.coefficient / 10n ** BigInt(exponent - value.exponent);
+    return [exact(cut, exponent), exact(cut + (value.coefficient < 0n ? -1n : 1n), exponent)];
+  });
+}
+
+/** Finds keys that an index could have written. */
+export class Witnesses {
+  readonly index: Index;
+  /** How many bytes the limit leaves over the shortest key. */
+  readonly slack: number;
+
+  constructor(index: Index) {
+    this.index = index;
+    this.slack = (index.limit ?? Infinity) - keyLengths(index).min;
+  }
+
+  private budget(position: number): number {
+    return valuesOf(this.index.columns[position]!).minLength + this.slack;
+  }
+
+  canHold(position: number, value: Stored): boolean {
+    const column = this.index.columns[position]!;
+    return valuesOf(column).has(value) && storedLength(value, column) <= this.budget(position);
+  }
+
+  /** A value of the column that `other` lacks; "unknown" where there may be one; null where there is none. */
+  outside(position: number, other: ValueSet): Stored | "unknown" | null {
+    const own = valuesOf(this.index.columns[position]!);
+    const edges = [...plainValues(position), ...other.edges(), ...own.edges()];
+    const lacking = edges.filter((value) => own.has(value) && !other.has(value));
+    const found = lacking.find((value) => this.canHold(position, value));
+    if (found || lacking.length === 0) return found ?? null;
+    const rounded = edges.flatMap(roundings).find((value) => this.canHold(position, value) && !other.has(value));
+    const unsure = this.budget(position) >= ROUNDING_REACH && lacking.some((value) => value.kind === "number");
+    return rounded ?? (unsure ? "unknown" : null);
+  }
+
+  /** A whole key within the limit, with `chosen` at `chosenAt`. */
+  key(chosenAt = -1, chosen?: Stored): Stored[] | null {
+    if (chosen && !this.canHold(chosenAt, chosen)) return null;
+    const { columns, limit } = this.index;
+    const fill = (pick: (column: Column, position: number) => Stored): Stored[] =>
+      columns.map((column, position) => (chosen && position === chosenAt ? chosen : pick(column, position)));
+    const plain = fill(plainValue);
+    return this.lengthOf(plain) <= (limit ?? Infinity) ? plain : fill(shortestValue);
+  }
+
+  /** A key longer than `length`, grown a column at a time; null where none is found. */
+  longerThan(length: number): Stored[] | null {
+    const { columns, limit } = this.index;
+    const values = columns.map(shortestValue);
+    for (const [position, column] of columns.entries()) {
+      const others = this.lengthOf(values) - storedLength(values[position]!, column);
+      const needed = length + 1 - others;
+      const edges = valuesOf(column).edges();
+      const options = [...edges, ...edges.flatMap(roundings), ...justLongEnough(needed, column)]
+        .map((value) => ({ value, size: storedLength(value, column) }))
+        .filter(({ value, size }) => valuesOf(column).has(value) && others + size <= (limit ?? Infinity))
+        .sort((a, b) => a.size - b.size);
+      values[position] = (options.find(({ size }) => size >= needed) ?? options.at(-1)!).value;
+      if (this.lengthOf(values) > length) return values;
+    }
+    return null;
+  }
+
+  lengthOf(values: Stored[]): number {
+    const { columns, table } = this.index;
+    return values.reduce(
+      (sum, value, position) => sum + storedLength(value, columns[position]!),
+      tableBytes(table).length,
+    );
+  }
+}
+
+function justLongEnough(length: number, { raw }: Column): Stored[] {
+  return (["text", "bytes"] as const).map((kind) => {
+    let size = Math.max(0, Math.floor(((length - 2) * 7) / 8) - 1);
+    size += kind === "text" || raw ? Math.max(0, length - sizedLength(kind, size, raw)) : 0;
+    while (sizedLength(kind, size, raw) < length) size++;
+    return { kind, size, fill: "a" };
+  });
+}
+
+function plainValue(column: Column, position: number): Stored {
+  const set = valuesOf(column);
+  return (
+    plainValues(position).find(set.has) ??
+    set
+      .edges()
+      .filter(set.has)
+      .at(position % 2 ? -1 : 0)!
+  );
+}
+
+function shortestValue(column: Column): Stored {
+  const set = valuesOf(column);
+  return set.edges().find((value) => set.has(value) && storedLength(value, column) === set.minLength)!;
+}

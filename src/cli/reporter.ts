@@ -1,0 +1,50 @@
+import type { Analysis } from "../check/analyze.js";
+import { render } from "../diagnostics/render.js";
+import { escapeControls } from "../runtime/errors.js";
+
+export const EXIT = { success: 0, finding: 1, failure: 2 } as const;
+
+export type ExitCode = (typeof EXIT)[keyof typeof EXIT];
+
+export interface CommonOptions {
+  json?: boolean;
+}
+
+export function wantsColour(stream: NodeJS.WriteStream): boolean {
+  return stream.isTTY === true && !process.env.NO_COLOR && process.env.TERM !== "dumb";
+}
+
+export function count(number: number, noun: string): string {
+  return `${number} ${noun}${number === 1 ? "" : "s"}`;
+}
+
+export function say(line: string): void {
+  process.stdout.write(`${escapeControls(line)}\n`);
+}
+
+export function complain(message: string): void {
+  process.stderr.write(`centimal: ${escapeControls(message)}\n`);
+}
+
+/** One line. `JSON.stringify` leaves C1 controls and direction marks as they are, and this may reach a terminal. */
+export function printJson(value: object): void {
+  const escapeUnits = (found: string): string =>
+    found.replace(/./gs, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
+  process.stdout.write(`${JSON.stringify(value).replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, escapeUnits)}\n`);
+}
+
+/** Prints the schema errors, and then either `details` as JSON or what `tell` says. Gives the number of errors. */
+export function report(options: CommonOptions, analyses: Analysis[], details: object, tell: () => void): number {
+  const diagnostics = analyses.flatMap((analysis) => analysis.diagnostics);
+  if (options.json) {
+    printJson({ diagnostics, ...details });
+    return diagnostics.length;
+  }
+  for (const { source, diagnostics: found } of analyses) {
+    for (const diagnostic of found)
+      process.stderr.write(`${render(diagnostic, source, [], wantsColour(process.stderr))}\n`);
+  }
+  if (diagnostics.length > 0) process.stderr.write(`${count(diagnostics.length, "error")}\n`);
+  tell();
+  return diagnostics.length;
+}

@@ -1,0 +1,25 @@
+/** A wrong call or an I/O failure: the message is all that the user needs. */
+export class Failure extends Error {}
+
+const REASONS: Record<string, string> = {
+  ENOENT: "no such file or folder",
+  EACCES: "permission denied",
+  EPERM: "permission denied",
+  EISDIR: "it is a folder",
+  ENOTDIR: "a part of the path is not a folder",
+  EEXIST: "a file is in the way",
+  ENOSPC: "the disk is full",
+  EFBIG: "the file would be too large",
+  EROFS: "the file system is read-only",
+};
+
+/** Runs file operations, and words their errors for people. */
+export function io<Result>(action: string, run: () => Result): Result {
+  try {
+    return run();
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    if (error instanceof Failure || code === undefined) throw error;
+    throw new Failure(`cannot ${action}: ${REASONS[code] ?? message}`);
+  }
+}

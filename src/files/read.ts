@@ -1,0 +1,57 @@
+import { isUtf8 } from "node:buffer";
+import { closeSync, openSync, readSync } from "node:fs";
+import { type Analysis, analyze, failed, fileTooLarge } from "../check/analyze.js";
+import { errors } from "../diagnostics/catalogue.js";
+import type { Wording } from "../diagnostics/diagnostic.js";
+import { SourceText } from "../diagnostics/source-text.js";
+import { LIMITS } from "../limits.js";
+import { io } from "./failure.js";
+
+/** The first `limit` bytes of a file, so that a vast one costs no memory. */
+export function readStart(path: string, limit: number): Buffer {
+  return io(`read ${path}`, () => {
+    const buffer = Buffer.allocUnsafe(limit);
+    const descriptor = openSync(path, "r");
+    try {
+      let size = 0;
+      for (let read = -1; read !== 0 && size < limit; size += read)
+        read = readSync(descriptor, buffer, size, limit - size, null);
+      return buffer.subarray(0, size);
+    } finally {
+      closeSync(descriptor);
+    }
+  });
+}
+
+export function readSchemaBytes(path: string): Buffer {
+  return readStart(path, LIMITS.fileSize + 1);
+}
+
+export function loadSchema(path: string): Analysis {
+  return analyzeBytes(path, readSchemaBytes(path));
+}
+
+/** The one place where bytes become text. */
+export function analyzeBytes(file: string, bytes: Buffer): Analysis {
+  const refuse = (text: string, offset: number, wording: Wording): Analysis => {
+    const source = new SourceText(file, text);
+    return failed(source, [source.diagnose({ start: offset, end: offset }, wording)]);
+  };
+  if (bytes.length > LIMITS.fileSize) return refuse("", 0, fileTooLarge);
+  const head = bytes.toString("hex", 0, 4);
+  if (/^(fffe|(?!00)..00)0000$|^0000/.test(head)) return refuse("", 0, errors.encoding("UTF-32, or not text"));
+
+  // Without a byte-order mark, UTF-16 shows by the zero beside a schema's first character, which is ASCII.
+  const order = /^(fffe|..00)/.test(head) ? "little" : /^(feff|00)/.test(head) ? "big" : null;
+  if (order !== null) {
+    if (bytes.length % 2 === 1) return refuse("", 0, errors.encoding("UTF-16 that is cut short"));
+    return analyze(new SourceText(file, (order === "big" ? Buffer.from(bytes).swap16() : bytes).toString("utf16le")));
+  }
+  const text = bytes.toString("utf8").replace(/^\ufeff/, "");
+  if (isUtf8(bytes)) return analyze(new SourceText(file, text));
+  return refuse(
+    text,
+    text.indexOf("\ufffd"),
+    errors.encoding("not UTF-8; it may be in a legacy code page such as Windows-1252"),
+  );
+}
