@@ -22,9 +22,8 @@ const ByCountry$0: Column = {
     index: "ByCountry",
     name: "country",
     expected: "text of at most 2 bytes",
-    descending: false,
-    append: append$$text,
-    appendBound: append$$text$2,
+    write: write$$text,
+    writeBound: write$$text$2,
     cut: cutText,
     startsWith: textStartsWith,
   };
@@ -34,8 +33,8 @@ const ByCountry$1: Column = {
     name: "population",
     expected: "an integer from 0 to 99999999",
     descending: true,
-    append: append$$int,
-    appendBound: append$$int$2,
+    write: write$$int,
+    writeBound: write$$int$2,
     cut: cutInteger,
   };
 
@@ -43,9 +42,8 @@ const ByCountry$2: Column = {
     index: "ByCountry",
     name: "id",
     expected: "an integer from 1 to 99999999",
-    descending: false,
-    append: append$$int$3,
-    appendBound: append$$int$4,
+    write: write$$int$3,
+    writeBound: write$$int$2,
     cut: cutInteger,
   };
 
@@ -56,22 +54,24 @@ const ByCountry$layout: Layout = {
     columns: [ByCountry$0, ByCountry$1, ByCountry$2],
   };
 
-function ByCountry$encodeInto(key: ByCountry, target: Target, offset: number = 0): number {
-  if (typeof key !== "object" || key === null) throw invalidArgument("ByCountry", "a key object", key);
-  const $country = key.country;
-  const $population = key.population;
-  const $id = key.id;
+function ByCountry$encodeInto(key: ByCountry, target: Target, offset?: number): number {
+  let $country: string, $population: number, $id: number, view: View | undefined;
+  try {
+    $country = key.country;
+    $population = key.population;
+    $id = key.id;
+    view = target[VIEW];
+  } catch (error) {
+    throw unreadable("ByCountry", key, target, error);
+  }
+  if (typeof key !== "object") throw unreadable("ByCountry", key, target);
   if (typeof $country !== "string") throw invalidValue(ByCountry$0, $country);
   if (!Number.isInteger($population) || $population < 0 || $population > 99999999) throw invalidValue(ByCountry$1, $population);
   if (!Number.isInteger($id) || $id < 1 || $id > 99999999) throw invalidValue(ByCountry$2, $id);
   const room = 14 + 3 * $country.length + 2;
-  let view = target?.[VIEW];
-  let at = typeof offset === "number" ? offset & 0x3fffffff : 0;
-  let inPlace = true;
-  if (view === undefined || at !== offset || at + room > target.length) {
-    view = reserve(room, "ByCountry");
-    at = 0;
-    inPlace = false;
+  let at = offset! & 0x3fffffff;
+  if (view === undefined || (at !== offset && offset !== undefined) || at + room > view.size) {
+    return encodeByCopy(ByCountry$encodeInto, "ByCountry", { country: $country, population: $population, id: $id }, room, target, offset);
   }
   // table 1
   view.setUint8(at++, 0x01);
@@ -82,84 +82,83 @@ function ByCountry$encodeInto(key: ByCountry, target: Target, offset: number = 0
     if (at - from > 4) throw textTooLong(ByCountry$0, $country, at - from - 2);
   }
   // population: int(0..99999999) desc
-  if ($population === 0) {
-    view.setUint8(at++, 0xea);
-  } else {
-    let digits: number;
+  {
     const head = $population & 0x7ffffff;
+    let digits = 0;
     if (head < 1e4) {
       digits = PAIRS[head]!;
-      if (head < 100) {
-        view.setInt32(at, (digits << 16) ^ 0xe7ffffff);
+      if (head >= 100) {
+        view.setInt32(at, 0xe6feffff - (digits << 8));
+        at += 3;
+      } else if (head !== 0) {
+        view.setInt32(at, 0xe7ffffff - (digits << 16));
         at += 2;
       } else {
-        view.setInt32(at, (digits << 8) ^ 0xe6feffff);
-        at += 3;
+        view.setUint8(at++, 0xea);
       }
     } else {
-      const headHigh = (head / 1e4) | 0;
-      digits = (PAIRS[headHigh]! << 16) | PAIRS[(head - Math.imul(headHigh, 1e4)) | 0]!;
+      const high = (head / 1e4) | 0;
+      digits = (PAIRS[high]! << 16) | PAIRS[(head - Math.imul(high, 1e4)) | 0]!;
       if (head < 1e6) {
-        view.setInt32(at, digits ^ 0xe5fefeff);
+        view.setInt32(at, 0xe5fefeff - digits);
         at += 4;
       } else {
         view.setUint8(at, 0xe4);
-        view.setInt32(at + 1, digits ^ 0xfefefeff);
+        view.setInt32(at + 1, 0xfefefeff - digits);
         at += 5;
       }
     }
-    if ((digits & 0xff) === 0) {
+    if ((digits & 0xff) === 0 && digits !== 0) {
       // Trailing zero digits are not stored.
       const zeros = (31 - Math.clz32(digits & -digits)) & 24;
       at -= zeros >> 3;
-      view.setUint8(at - 1, (digits >> zeros) ^ 0xff);
+      view.setUint8(at - 1, 0xff - (digits >> zeros));
     }
   }
   // id: int(1..99999999)
   {
-    let digits: number;
     const head = $id & 0x7ffffff;
+    let digits = 0;
     if (head < 1e4) {
       digits = PAIRS[head]!;
-      if (head < 100) {
-        view.setInt32(at, (digits << 16) ^ 0x18000000);
-        at += 2;
-      } else {
-        view.setInt32(at, (digits << 8) ^ 0x19010000);
+      if (head >= 100) {
+        view.setInt32(at, (digits << 8) + 0x19010000);
         at += 3;
+      } else {
+        view.setInt32(at, (digits << 16) + 0x18000000);
+        at += 2;
       }
     } else {
-      const headHigh = (head / 1e4) | 0;
-      digits = (PAIRS[headHigh]! << 16) | PAIRS[(head - Math.imul(headHigh, 1e4)) | 0]!;
-      if (head < 1e6) {
-        view.setInt32(at, digits ^ 0x1a010100);
-        at += 4;
-      } else {
-        view.setUint8(at, 0x1b);
-        view.setInt32(at + 1, digits ^ 0x01010100);
-        at += 5;
-      }
+      const high = (head / 1e4) | 0;
+      digits = (PAIRS[high]! << 16) | PAIRS[(head - Math.imul(high, 1e4)) | 0]!;
+      const fourth = (999999 - head) >>> 31;
+      view.setUint8(at, fourth + 0x1a);
+      view.setInt32(at + 1, ((digits + 0x01010100) << (8 - 8 * fourth)));
+      at += 4 + fourth;
     }
     if ((digits & 0xff) === 0) {
       // Trailing zero digits are not stored.
       const zeros = (31 - Math.clz32(digits & -digits)) & 24;
       at -= zeros >> 3;
-      view.setUint8(at - 1, digits >> zeros);
+      view.setUint8(at - 1, (digits >> zeros));
     }
   }
-  return inPlace ? at : deliver(view, at, target, offset, "ByCountry");
+  return at;
 }
 
 function ByCountry$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): ByCountry {
-  checkSource(source, start, end, "ByCountry");
-  let at = start;
+  let at = start & 0x3fffffff;
+  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined || !(end <= source.length && source instanceof Uint8Array)) {
+    checkSource(source, start, end, "ByCountry");
+    at = start;
+  }
   if (!(at < end && source[at] === 0x01)) throw wrongTable("ByCountry", "table 1", at);
   at += 1;
   // country: text(2)
   let $country: string;
   {
     const from = at;
-    $country = readText(source, at, end, 0, ByCountry$0);
+    $country = read$$text(source, at, end, ByCountry$0);
     at = state.at;
     if (at - from > 4) throw unexpected(ByCountry$0, from, end);
   }
@@ -167,19 +166,23 @@ function ByCountry$decodeFrom(source: Uint8Array, start: number = 0, end: number
   let $population: number;
   {
     const from = at;
-    const tag = at < end ? source[at++]! : 0;
-    let value = 0;
-    if (tag !== 0xea) {
-      const point = at + (tag ^ 0xff) - 0x17;
-      const stop = point > at + 4 ? at : Math.min(point, end);
-      let byte: number;
-      do {
-        byte = at < stop ? (source[at++]! ^ 0xff) : 0xff;
-        if (byte > 199) throw numberFault(source, from, end, 0xff, ByCountry$1);
-        value = value * 100 + (byte >> 1);
-      } while (byte & 1);
-      for (let place = at; place < point; place++) value *= 100;
-      if (byte === 0 || (source[from + 1]! ^ 0xff) === 1 || value > 99999999) throw numberFault(source, from, end, 0xff, ByCountry$1);
+    let exponent = at < end ? 0xe8 - source[at++]! : 0, value = 0;
+    if (exponent !== -2) {
+      let byte = at < end ? source[at++]! ^ 0xff : 0;
+      value = byte >> 1;
+      if (value === 0) throw integerFault(source, from, end, 0xff, ByCountry$1);
+      if (byte & 1 && byte < 200 && at < end) {
+        byte = source[at++]! ^ 0xff; value = value * 100 + (byte >> 1);
+        if (byte & 1 && byte < 200 && at < end) {
+          byte = source[at++]! ^ 0xff; value = value * 100 + (byte >> 1);
+          if (byte & 1 && byte < 200 && at < end) {
+            byte = source[at++]! ^ 0xff; value = value * 100 + (byte >> 1);
+          }
+        }
+      }
+      exponent -= at - from - 1;
+      if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
+      if (exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 99999999) throw integerFault(source, from, end, 0xff, ByCountry$1);
     }
     $population = value;
   }
@@ -187,18 +190,22 @@ function ByCountry$decodeFrom(source: Uint8Array, start: number = 0, end: number
   let $id: number;
   {
     const from = at;
-    const tag = at < end ? source[at++]! : 0;
-    let value = 0;
-    const point = at + tag - 0x17;
-    const stop = point > at + 4 ? at : Math.min(point, end);
-    let byte: number;
-    do {
-      byte = at < stop ? source[at++]! : 0xff;
-      if (byte > 199) throw numberFault(source, from, end, 0, ByCountry$2);
-      value = value * 100 + (byte >> 1);
-    } while (byte & 1);
-    for (let place = at; place < point; place++) value *= 100;
-    if (byte === 0 || source[from + 1]! === 1 || value > 99999999) throw numberFault(source, from, end, 0, ByCountry$2);
+    let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
+    let byte = at < end ? source[at++]! : 0;
+    value = byte >> 1;
+    if (value === 0) throw integerFault(source, from, end, 0, ByCountry$2);
+    if (byte & 1 && byte < 200 && at < end) {
+      byte = source[at++]!; value = value * 100 + (byte >> 1);
+      if (byte & 1 && byte < 200 && at < end) {
+        byte = source[at++]!; value = value * 100 + (byte >> 1);
+        if (byte & 1 && byte < 200 && at < end) {
+          byte = source[at++]!; value = value * 100 + (byte >> 1);
+        }
+      }
+    }
+    exponent -= at - from - 1;
+    if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
+    if (exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 99999999) throw integerFault(source, from, end, 0, ByCountry$2);
     $id = value;
   }
   if (at !== end) throw trailingBytes("ByCountry", at);
@@ -206,8 +213,7 @@ function ByCountry$decodeFrom(source: Uint8Array, start: number = 0, end: number
 }
 
 function ByCountry$compare(a: ByCountry, b: ByCountry): number {
-  if (typeof a !== "object" || a === null) throw invalidArgument("ByCountry", "a key object", a);
-  if (typeof b !== "object" || b === null) throw invalidArgument("ByCountry", "a key object", b);
+  if (!a || !b) throw unreadable("ByCountry", a && b, null);
   let order: number;
   // country: text(2)
   const $country$a = a.country, $country$b = b.country;
@@ -253,267 +259,311 @@ export const ByCountry: Codec<ByCountry, "ByCountry", 1, ["country", "population
   };
 
 /** `text(2)` */
-function append$$text(prefix: ArrayLike<number>, given: string, column: Column): Bytes {
+function write$$text(given: string, at: number, column: Column): Bytes {
   if (typeof given !== "string") throw invalidValue(column, given);
-  const view = reserveAfter(prefix, 3 + 3 * given.length + 2, column.index);
-  let at = prefix.length;
+  const place = reserve(at + 3 + 3 * given.length + 2, column.index);
+  const view = place[VIEW]!;
   {
     const from = at;
     at = writeText(view, at, given, given.length, 0, column);
     if (at - from > 4) throw textTooLong(column, given, at - from - 2);
   }
-  return copyOut(view, at);
+  return copyOf(place, at);
 }
 
 /** `text` */
-function append$$text$2(prefix: ArrayLike<number>, given: string, column: Column): Bytes {
+function write$$text$2(given: string, at: number, column: Column): Bytes {
   if (typeof given !== "string") throw invalidValue(column, given);
-  const view = reserveAfter(prefix, 3 + 3 * given.length + 2, column.index);
-  let at = prefix.length;
+  const place = reserve(at + 3 + 3 * given.length + 2, column.index);
+  const view = place[VIEW]!;
   at = writeText(view, at, given, given.length, 0, column);
-  return copyOut(view, at);
+  return copyOf(place, at);
 }
 
-/** `int(0..99999999) desc` */
-function append$$int(prefix: ArrayLike<number>, given: number, column: Column): Bytes {
+/** `int(0..99999999)` */
+function write$$int(given: number, at: number, column: Column): Bytes {
   if (!Number.isInteger(given) || given < 0 || given > 99999999) throw invalidValue(column, given);
-  const view = reserveAfter(prefix, 8, column.index);
-  let at = prefix.length;
-  if (given === 0) {
-    view.setUint8(at++, 0xea);
-  } else {
-    let digits: number;
-    const head = given & 0x7ffffff;
-    if (head < 1e4) {
-      digits = PAIRS[head]!;
-      if (head < 100) {
-        view.setInt32(at, (digits << 16) ^ 0xe7ffffff);
-        at += 2;
-      } else {
-        view.setInt32(at, (digits << 8) ^ 0xe6feffff);
-        at += 3;
-      }
-    } else {
-      const headHigh = (head / 1e4) | 0;
-      digits = (PAIRS[headHigh]! << 16) | PAIRS[(head - Math.imul(headHigh, 1e4)) | 0]!;
-      if (head < 1e6) {
-        view.setInt32(at, digits ^ 0xe5fefeff);
-        at += 4;
-      } else {
-        view.setUint8(at, 0xe4);
-        view.setInt32(at + 1, digits ^ 0xfefefeff);
-        at += 5;
-      }
-    }
-    if ((digits & 0xff) === 0) {
-      // Trailing zero digits are not stored.
-      const zeros = (31 - Math.clz32(digits & -digits)) & 24;
-      at -= zeros >> 3;
-      view.setUint8(at - 1, (digits >> zeros) ^ 0xff);
-    }
-  }
-  return copyOut(view, at);
-}
-
-/** `int desc` */
-function append$$int$2(prefix: ArrayLike<number>, given: number, column: Column): Bytes {
-  if (!Number.isSafeInteger(given)) throw invalidValue(column, given);
-  const view = reserveAfter(prefix, 12, column.index);
-  let at = prefix.length;
-  if (given === 0) {
-    view.setUint8(at++, 0xea);
-  } else {
-    let magnitude = given, mask = -1, shift = 0;
-    if (given < 0) {
-      magnitude = -given;
-      mask = 0;
-      shift = 0xd5 << 24;
-    }
-    let digits: number;
-    if (magnitude < 1e8) {
-      const head = magnitude & 0x7ffffff;
-      if (head < 1e4) {
-        digits = PAIRS[head]!;
-        if (head < 100) {
-          view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask);
-          at += 2;
-        } else {
-          view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask);
-          at += 3;
-        }
-      } else {
-        const headHigh = (head / 1e4) | 0;
-        digits = (PAIRS[headHigh]! << 16) | PAIRS[(head - Math.imul(headHigh, 1e4)) | 0]!;
-        if (head < 1e6) {
-          view.setInt32(at, (digits + shift + 0x1a010100) ^ mask);
-          at += 4;
-        } else {
-          view.setUint8(at, (0x1b + (shift >> 24)) ^ mask);
-          view.setInt32(at + 1, (digits + 0x01010100) ^ mask);
-          at += 5;
-        }
-      }
-    } else {
-      const head = (magnitude * 1e-8) & 0x7ffffff;
-      const tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
-      if (head < 1e4) {
-        digits = PAIRS[head]!;
-        if (head < 100) {
-          view.setInt32(at, ((digits << 16) + shift + 0x1c010000) ^ mask);
-          at += 2;
-        } else {
-          view.setInt32(at, ((digits << 8) + shift + 0x1d010100) ^ mask);
-          at += 3;
-        }
-      } else {
-        const headHigh = (head / 1e4) | 0;
-        digits = (PAIRS[headHigh]! << 16) | PAIRS[(head - Math.imul(headHigh, 1e4)) | 0]!;
-        if (head < 1e6) {
-          view.setInt32(at, (digits + shift + 0x1e010101) ^ mask);
-          at += 4;
-        } else {
-          view.setUint8(at, (0x1f + (shift >> 24)) ^ mask);
-          view.setInt32(at + 1, (digits + 0x01010101) ^ mask);
-          at += 5;
-        }
-      }
-      if (tail !== 0) {
-        const tailHigh = (tail / 1e4) | 0;
-        digits = (PAIRS[tailHigh]! << 16) | PAIRS[(tail - Math.imul(tailHigh, 1e4)) | 0]!;
-        view.setInt32(at, (digits + 0x01010100) ^ mask);
-        at += 4;
-      } else {
-        view.setUint8(at - 1, digits ^ mask);
-      }
-    }
-    if ((digits & 0xff) === 0) {
-      // Trailing zero digits are not stored.
-      const zeros = (31 - Math.clz32(digits & -digits)) & 24;
-      at -= zeros >> 3;
-      view.setUint8(at - 1, (digits >> zeros) ^ mask);
-    }
-  }
-  return copyOut(view, at);
-}
-
-/** `int(1..99999999)` */
-function append$$int$3(prefix: ArrayLike<number>, given: number, column: Column): Bytes {
-  if (!Number.isInteger(given) || given < 1 || given > 99999999) throw invalidValue(column, given);
-  const view = reserveAfter(prefix, 8, column.index);
-  let at = prefix.length;
+  const place = reserve(at + 8, column.index);
+  const view = place[VIEW]!;
   {
-    let digits: number;
     const head = given & 0x7ffffff;
+    let digits = 0;
     if (head < 1e4) {
       digits = PAIRS[head]!;
-      if (head < 100) {
-        view.setInt32(at, (digits << 16) ^ 0x18000000);
+      if (head >= 100) {
+        view.setInt32(at, (digits << 8) + 0x19010000);
+        at += 3;
+      } else if (head !== 0) {
+        view.setInt32(at, (digits << 16) + 0x18000000);
         at += 2;
       } else {
-        view.setInt32(at, (digits << 8) ^ 0x19010000);
-        at += 3;
+        view.setUint8(at++, 0x15);
       }
     } else {
-      const headHigh = (head / 1e4) | 0;
-      digits = (PAIRS[headHigh]! << 16) | PAIRS[(head - Math.imul(headHigh, 1e4)) | 0]!;
-      if (head < 1e6) {
-        view.setInt32(at, digits ^ 0x1a010100);
-        at += 4;
-      } else {
-        view.setUint8(at, 0x1b);
-        view.setInt32(at + 1, digits ^ 0x01010100);
-        at += 5;
-      }
+      const high = (head / 1e4) | 0;
+      digits = (PAIRS[high]! << 16) | PAIRS[(head - Math.imul(high, 1e4)) | 0]!;
+      const fourth = (999999 - head) >>> 31;
+      view.setUint8(at, fourth + 0x1a);
+      view.setInt32(at + 1, ((digits + 0x01010100) << (8 - 8 * fourth)));
+      at += 4 + fourth;
     }
-    if ((digits & 0xff) === 0) {
+    if ((digits & 0xff) === 0 && digits !== 0) {
       // Trailing zero digits are not stored.
       const zeros = (31 - Math.clz32(digits & -digits)) & 24;
       at -= zeros >> 3;
-      view.setUint8(at - 1, digits >> zeros);
+      view.setUint8(at - 1, (digits >> zeros));
     }
   }
-  return copyOut(view, at);
+  return copyOf(place, at);
 }
 
 /** `int` */
-function append$$int$4(prefix: ArrayLike<number>, given: number, column: Column): Bytes {
+function write$$int$2(given: number, at: number, column: Column): Bytes {
   if (!Number.isSafeInteger(given)) throw invalidValue(column, given);
-  const view = reserveAfter(prefix, 12, column.index);
-  let at = prefix.length;
-  if (given === 0) {
-    view.setUint8(at++, 0x15);
-  } else {
+  const place = reserve(at + 12, column.index);
+  const view = place[VIEW]!;
+  {
     let magnitude = given, mask = 0, shift = 0;
     if (given < 0) {
       magnitude = -given;
       mask = -1;
       shift = 0xd5 << 24;
     }
-    let digits: number;
+    let head: number, tail = 0, more = 0;
     if (magnitude < 1e8) {
-      const head = magnitude & 0x7ffffff;
-      if (head < 1e4) {
-        digits = PAIRS[head]!;
-        if (head < 100) {
-          view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask);
-          at += 2;
-        } else {
-          view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask);
-          at += 3;
-        }
+      head = magnitude & 0x7ffffff;
+    } else {
+      head = (magnitude * 1e-8) & 0x7ffffff;
+      tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
+      if (tail !== 0) more = 1;
+      shift += 4 << 24;
+    }
+    let digits = 0;
+    if (head < 1e4) {
+      digits = PAIRS[head]!;
+      if (head >= 100) {
+        view.setInt32(at, (((digits + more) << 8) + shift + 0x19010000) ^ mask);
+        at += 3;
+      } else if (head !== 0) {
+        view.setInt32(at, (((digits + more) << 16) + shift + 0x18000000) ^ mask);
+        at += 2;
       } else {
-        const headHigh = (head / 1e4) | 0;
-        digits = (PAIRS[headHigh]! << 16) | PAIRS[(head - Math.imul(headHigh, 1e4)) | 0]!;
-        if (head < 1e6) {
-          view.setInt32(at, (digits + shift + 0x1a010100) ^ mask);
-          at += 4;
-        } else {
-          view.setUint8(at, (0x1b + (shift >> 24)) ^ mask);
-          view.setInt32(at + 1, (digits + 0x01010100) ^ mask);
-          at += 5;
-        }
+        view.setUint8(at++, 0x15);
       }
     } else {
-      const head = (magnitude * 1e-8) & 0x7ffffff;
-      const tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
-      if (head < 1e4) {
-        digits = PAIRS[head]!;
-        if (head < 100) {
-          view.setInt32(at, ((digits << 16) + shift + 0x1c010000) ^ mask);
-          at += 2;
-        } else {
-          view.setInt32(at, ((digits << 8) + shift + 0x1d010100) ^ mask);
-          at += 3;
-        }
-      } else {
-        const headHigh = (head / 1e4) | 0;
-        digits = (PAIRS[headHigh]! << 16) | PAIRS[(head - Math.imul(headHigh, 1e4)) | 0]!;
-        if (head < 1e6) {
-          view.setInt32(at, (digits + shift + 0x1e010101) ^ mask);
-          at += 4;
-        } else {
-          view.setUint8(at, (0x1f + (shift >> 24)) ^ mask);
-          view.setInt32(at + 1, (digits + 0x01010101) ^ mask);
-          at += 5;
-        }
-      }
-      if (tail !== 0) {
-        const tailHigh = (tail / 1e4) | 0;
-        digits = (PAIRS[tailHigh]! << 16) | PAIRS[(tail - Math.imul(tailHigh, 1e4)) | 0]!;
-        view.setInt32(at, (digits + 0x01010100) ^ mask);
-        at += 4;
-      } else {
-        view.setUint8(at - 1, digits ^ mask);
-      }
+      const high = (head / 1e4) | 0;
+      digits = (PAIRS[high]! << 16) | PAIRS[(head - Math.imul(high, 1e4)) | 0]!;
+      const fourth = (999999 - head) >>> 31;
+      view.setUint8(at, ((shift >> 24) + fourth + 0x1a) ^ mask);
+      view.setInt32(at + 1, ((digits + more + 0x01010100) << (8 - 8 * fourth)) ^ mask);
+      at += 4 + fourth;
     }
-    if ((digits & 0xff) === 0) {
+    if (tail !== 0) {
+      const high = (tail / 1e4) | 0;
+      digits = (PAIRS[high]! << 16) | PAIRS[(tail - Math.imul(high, 1e4)) | 0]!;
+      view.setInt32(at, (digits + 0x01010100) ^ mask);
+      at += 4;
+    }
+    if ((digits & 0xff) === 0 && digits !== 0) {
       // Trailing zero digits are not stored.
       const zeros = (31 - Math.clz32(digits & -digits)) & 24;
       at -= zeros >> 3;
       view.setUint8(at - 1, (digits >> zeros) ^ mask);
     }
   }
-  return copyOut(view, at);
+  return copyOf(place, at);
+}
+
+/** `int(1..99999999)` */
+function write$$int$3(given: number, at: number, column: Column): Bytes {
+  if (!Number.isInteger(given) || given < 1 || given > 99999999) throw invalidValue(column, given);
+  const place = reserve(at + 8, column.index);
+  const view = place[VIEW]!;
+  {
+    const head = given & 0x7ffffff;
+    let digits = 0;
+    if (head < 1e4) {
+      digits = PAIRS[head]!;
+      if (head >= 100) {
+        view.setInt32(at, (digits << 8) + 0x19010000);
+        at += 3;
+      } else {
+        view.setInt32(at, (digits << 16) + 0x18000000);
+        at += 2;
+      }
+    } else {
+      const high = (head / 1e4) | 0;
+      digits = (PAIRS[high]! << 16) | PAIRS[(head - Math.imul(high, 1e4)) | 0]!;
+      const fourth = (999999 - head) >>> 31;
+      view.setUint8(at, fourth + 0x1a);
+      view.setInt32(at + 1, ((digits + 0x01010100) << (8 - 8 * fourth)));
+      at += 4 + fourth;
+    }
+    if ((digits & 0xff) === 0) {
+      // Trailing zero digits are not stored.
+      const zeros = (31 - Math.clz32(digits & -digits)) & 24;
+      at -= zeros >> 3;
+      view.setUint8(at - 1, (digits >> zeros));
+    }
+  }
+  return copyOf(place, at);
+}
+
+/** Reads up to 24 code units into a string with one call. */
+function read$$text(source: Uint8Array, start: number, end: number, column: Column): string {
+  if (start >= end || source[start] !== 0x24) return readText(source, start, end, 0, column);
+  let at = start + 1;
+  let a = at++ < end ? source[at - 1]! : 0xff;
+  if (a === 0) { state.at = at; return String.fromCharCode(); }
+  if (a > 0x7f) {
+    a = readCodePoint(source, at - 1, end, 0, column); at = state.at;
+    if (a > 0xffff) return readText(source, start, end, 0, column);
+  }
+  let b = at++ < end ? source[at - 1]! : 0xff;
+  if (b === 0) { state.at = at; return String.fromCharCode(a); }
+  if (b > 0x7f) {
+    b = readCodePoint(source, at - 1, end, 0, column); at = state.at;
+    if (b > 0xffff) return readText(source, start, end, 0, column);
+  }
+  let c = at++ < end ? source[at - 1]! : 0xff;
+  if (c === 0) { state.at = at; return String.fromCharCode(a, b); }
+  if (c > 0x7f) {
+    c = readCodePoint(source, at - 1, end, 0, column); at = state.at;
+    if (c > 0xffff) return readText(source, start, end, 0, column);
+  }
+  let d = at++ < end ? source[at - 1]! : 0xff;
+  if (d === 0) { state.at = at; return String.fromCharCode(a, b, c); }
+  if (d > 0x7f) {
+    d = readCodePoint(source, at - 1, end, 0, column); at = state.at;
+    if (d > 0xffff) return readText(source, start, end, 0, column);
+  }
+  let e = at++ < end ? source[at - 1]! : 0xff;
+  if (e === 0) { state.at = at; return String.fromCharCode(a, b, c, d); }
+  if (e > 0x7f) {
+    e = readCodePoint(source, at - 1, end, 0, column); at = state.at;
+    if (e > 0xffff) return readText(source, start, end, 0, column);
+  }
+  let f = at++ < end ? source[at - 1]! : 0xff;
+  if (f === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e); }
+  if (f > 0x7f) {
+    f = readCodePoint(source, at - 1, end, 0, column); at = state.at;
+    if (f > 0xffff) return readText(source, start, end, 0, column);
+  }
+  let g = at++ < end ? source[at - 1]! : 0xff;
+  if (g === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f); }
+  if (g > 0x7f) {
+    g = readCodePoint(source, at - 1, end, 0, column); at = state.at;
+    if (g > 0xffff) return readText(source, start, end, 0, column);
+  }
+  let h = at++ < end ? source[at - 1]! : 0xff;
+  if (h === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g); }
+  if (h > 0x7f) {
+    h = readCodePoint(source, at - 1, end, 0, column); at = state.at;
+    if (h > 0xffff) return readText(source, start, end, 0, column);
+  }
+  let i = at++ < end ? source[at - 1]! : 0xff;
+  if (i === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g, h); }
+  if (i > 0x7f) {
+    i = readCodePoint(source, at - 1, end, 0, column); at = state.at;
+    if (i > 0xffff) return readText(source, start, end, 0, column);
+  }
+  let j = at++ < end ? source[at - 1]! : 0xff;
+  if (j === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g, h, i); }
+  if (j > 0x7f) {
+    j = readCodePoint(source, at - 1, end, 0, column); at = state.at;
+    if (j > 0xffff) return readText(source, start, end, 0, column);
+  }
+  let k = at++ < end ? source[at - 1]! : 0xff;
+  if (k === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g, h, i, j); }
+  if (k > 0x7f) {
+    k = readCodePoint(source, at - 1, end, 0, column); at = state.at;
+    if (k > 0xffff) return readText(source, start, end, 0, column);
+  }
+  let l = at++ < end ? source[at - 1]! : 0xff;
+  if (l === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g, h, i, j, k); }
+  if (l > 0x7f) {
+    l = readCodePoint(source, at - 1, end, 0, column); at = state.at;
+    if (l > 0xffff) return readText(source, start, end, 0, column);
+  }
+  let m = at++ < end ? source[at - 1]! : 0xff;
+  if (m === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g, h, i, j, k, l); }
+  if (m > 0x7f) {
+    m = readCodePoint(source, at - 1, end, 0, column); at = state.at;
+    if (m > 0xffff) return readText(source, start, end, 0, column);
+  }
+  let n = at++ < end ? source[at - 1]! : 0xff;
+  if (n === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g, h, i, j, k, l, m); }
+  if (n > 0x7f) {
+    n = readCodePoint(source, at - 1, end, 0, column); at = state.at;
+    if (n > 0xffff) return readText(source, start, end, 0, column);
+  }
+  let o = at++ < end ? source[at - 1]! : 0xff;
+  if (o === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g, h, i, j, k, l, m, n); }
+  if (o > 0x7f) {
+    o = readCodePoint(source, at - 1, end, 0, column); at = state.at;
+    if (o > 0xffff) return readText(source, start, end, 0, column);
+  }
+  let p = at++ < end ? source[at - 1]! : 0xff;
+  if (p === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o); }
+  if (p > 0x7f) {
+    p = readCodePoint(source, at - 1, end, 0, column); at = state.at;
+    if (p > 0xffff) return readText(source, start, end, 0, column);
+  }
+  let q = at++ < end ? source[at - 1]! : 0xff;
+  if (q === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p); }
+  if (q > 0x7f) {
+    q = readCodePoint(source, at - 1, end, 0, column); at = state.at;
+    if (q > 0xffff) return readText(source, start, end, 0, column);
+  }
+  let r = at++ < end ? source[at - 1]! : 0xff;
+  if (r === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q); }
+  if (r > 0x7f) {
+    r = readCodePoint(source, at - 1, end, 0, column); at = state.at;
+    if (r > 0xffff) return readText(source, start, end, 0, column);
+  }
+  let s = at++ < end ? source[at - 1]! : 0xff;
+  if (s === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r); }
+  if (s > 0x7f) {
+    s = readCodePoint(source, at - 1, end, 0, column); at = state.at;
+    if (s > 0xffff) return readText(source, start, end, 0, column);
+  }
+  let t = at++ < end ? source[at - 1]! : 0xff;
+  if (t === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s); }
+  if (t > 0x7f) {
+    t = readCodePoint(source, at - 1, end, 0, column); at = state.at;
+    if (t > 0xffff) return readText(source, start, end, 0, column);
+  }
+  let u = at++ < end ? source[at - 1]! : 0xff;
+  if (u === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t); }
+  if (u > 0x7f) {
+    u = readCodePoint(source, at - 1, end, 0, column); at = state.at;
+    if (u > 0xffff) return readText(source, start, end, 0, column);
+  }
+  let v = at++ < end ? source[at - 1]! : 0xff;
+  if (v === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u); }
+  if (v > 0x7f) {
+    v = readCodePoint(source, at - 1, end, 0, column); at = state.at;
+    if (v > 0xffff) return readText(source, start, end, 0, column);
+  }
+  let w = at++ < end ? source[at - 1]! : 0xff;
+  if (w === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u, v); }
+  if (w > 0x7f) {
+    w = readCodePoint(source, at - 1, end, 0, column); at = state.at;
+    if (w > 0xffff) return readText(source, start, end, 0, column);
+  }
+  let x = at++ < end ? source[at - 1]! : 0xff;
+  if (x === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u, v, w); }
+  if (x > 0x7f) {
+    x = readCodePoint(source, at - 1, end, 0, column); at = state.at;
+    if (x > 0xffff) return readText(source, start, end, 0, column);
+  }
+  let y = at++ < end ? source[at - 1]! : 0xff;
+  if (y === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u, v, w, x); }
+  if (y > 0x7f) {
+    y = readCodePoint(source, at - 1, end, 0, column); at = state.at;
+    if (y > 0xffff) return readText(source, start, end, 0, column);
+  }
+  return readText(source, start, end, 0, column);
 }
 
 /**
@@ -534,9 +584,8 @@ const ByName$0: Column = {
     index: "ByName",
     name: "name",
     expected: "text of at most 200 bytes",
-    descending: false,
-    append: append$$text$3,
-    appendBound: append$$text$4,
+    write: write$$text$3,
+    writeBound: write$$text$4,
     cut: cutText,
     startsWith: textStartsWith,
   };
@@ -546,8 +595,8 @@ const ByName$1: Column = {
     name: "population",
     expected: "an integer from 0 to 99999999",
     descending: true,
-    append: append$$int,
-    appendBound: append$$int$2,
+    write: write$$int,
+    writeBound: write$$int$2,
     cut: cutInteger,
   };
 
@@ -555,9 +604,8 @@ const ByName$2: Column = {
     index: "ByName",
     name: "id",
     expected: "an integer from 1 to 99999999",
-    descending: false,
-    append: append$$int$3,
-    appendBound: append$$int$4,
+    write: write$$int$3,
+    writeBound: write$$int$2,
     cut: cutInteger,
   };
 
@@ -568,22 +616,24 @@ const ByName$layout: Layout = {
     columns: [ByName$0, ByName$1, ByName$2],
   };
 
-function ByName$encodeInto(key: ByName, target: Target, offset: number = 0): number {
-  if (typeof key !== "object" || key === null) throw invalidArgument("ByName", "a key object", key);
-  const $name = key.name;
-  const $population = key.population;
-  const $id = key.id;
+function ByName$encodeInto(key: ByName, target: Target, offset?: number): number {
+  let $name: string, $population: number, $id: number, view: View | undefined;
+  try {
+    $name = key.name;
+    $population = key.population;
+    $id = key.id;
+    view = target[VIEW];
+  } catch (error) {
+    throw unreadable("ByName", key, target, error);
+  }
+  if (typeof key !== "object") throw unreadable("ByName", key, target);
   if (typeof $name !== "string") throw invalidValue(ByName$0, $name);
   if (!Number.isInteger($population) || $population < 0 || $population > 99999999) throw invalidValue(ByName$1, $population);
   if (!Number.isInteger($id) || $id < 1 || $id > 99999999) throw invalidValue(ByName$2, $id);
   const room = 14 + 3 * $name.length + 2;
-  let view = target?.[VIEW];
-  let at = typeof offset === "number" ? offset & 0x3fffffff : 0;
-  let inPlace = true;
-  if (view === undefined || at !== offset || at + room > target.length) {
-    view = reserve(room, "ByName");
-    at = 0;
-    inPlace = false;
+  let at = offset! & 0x3fffffff;
+  if (view === undefined || (at !== offset && offset !== undefined) || at + room > view.size) {
+    return encodeByCopy(ByName$encodeInto, "ByName", { name: $name, population: $population, id: $id }, room, target, offset);
   }
   // table 2
   view.setUint8(at++, 0x02);
@@ -595,84 +645,83 @@ function ByName$encodeInto(key: ByName, target: Target, offset: number = 0): num
     foldCase(view, from + 1, at - 1, 0);
   }
   // population: int(0..99999999) desc
-  if ($population === 0) {
-    view.setUint8(at++, 0xea);
-  } else {
-    let digits: number;
+  {
     const head = $population & 0x7ffffff;
+    let digits = 0;
     if (head < 1e4) {
       digits = PAIRS[head]!;
-      if (head < 100) {
-        view.setInt32(at, (digits << 16) ^ 0xe7ffffff);
+      if (head >= 100) {
+        view.setInt32(at, 0xe6feffff - (digits << 8));
+        at += 3;
+      } else if (head !== 0) {
+        view.setInt32(at, 0xe7ffffff - (digits << 16));
         at += 2;
       } else {
-        view.setInt32(at, (digits << 8) ^ 0xe6feffff);
-        at += 3;
+        view.setUint8(at++, 0xea);
       }
     } else {
-      const headHigh = (head / 1e4) | 0;
-      digits = (PAIRS[headHigh]! << 16) | PAIRS[(head - Math.imul(headHigh, 1e4)) | 0]!;
+      const high = (head / 1e4) | 0;
+      digits = (PAIRS[high]! << 16) | PAIRS[(head - Math.imul(high, 1e4)) | 0]!;
       if (head < 1e6) {
-        view.setInt32(at, digits ^ 0xe5fefeff);
+        view.setInt32(at, 0xe5fefeff - digits);
         at += 4;
       } else {
         view.setUint8(at, 0xe4);
-        view.setInt32(at + 1, digits ^ 0xfefefeff);
+        view.setInt32(at + 1, 0xfefefeff - digits);
         at += 5;
       }
     }
-    if ((digits & 0xff) === 0) {
+    if ((digits & 0xff) === 0 && digits !== 0) {
       // Trailing zero digits are not stored.
       const zeros = (31 - Math.clz32(digits & -digits)) & 24;
       at -= zeros >> 3;
-      view.setUint8(at - 1, (digits >> zeros) ^ 0xff);
+      view.setUint8(at - 1, 0xff - (digits >> zeros));
     }
   }
   // id: int(1..99999999)
   {
-    let digits: number;
     const head = $id & 0x7ffffff;
+    let digits = 0;
     if (head < 1e4) {
       digits = PAIRS[head]!;
-      if (head < 100) {
-        view.setInt32(at, (digits << 16) ^ 0x18000000);
-        at += 2;
-      } else {
-        view.setInt32(at, (digits << 8) ^ 0x19010000);
+      if (head >= 100) {
+        view.setInt32(at, (digits << 8) + 0x19010000);
         at += 3;
+      } else {
+        view.setInt32(at, (digits << 16) + 0x18000000);
+        at += 2;
       }
     } else {
-      const headHigh = (head / 1e4) | 0;
-      digits = (PAIRS[headHigh]! << 16) | PAIRS[(head - Math.imul(headHigh, 1e4)) | 0]!;
-      if (head < 1e6) {
-        view.setInt32(at, digits ^ 0x1a010100);
-        at += 4;
-      } else {
-        view.setUint8(at, 0x1b);
-        view.setInt32(at + 1, digits ^ 0x01010100);
-        at += 5;
-      }
+      const high = (head / 1e4) | 0;
+      digits = (PAIRS[high]! << 16) | PAIRS[(head - Math.imul(high, 1e4)) | 0]!;
+      const fourth = (999999 - head) >>> 31;
+      view.setUint8(at, fourth + 0x1a);
+      view.setInt32(at + 1, ((digits + 0x01010100) << (8 - 8 * fourth)));
+      at += 4 + fourth;
     }
     if ((digits & 0xff) === 0) {
       // Trailing zero digits are not stored.
       const zeros = (31 - Math.clz32(digits & -digits)) & 24;
       at -= zeros >> 3;
-      view.setUint8(at - 1, digits >> zeros);
+      view.setUint8(at - 1, (digits >> zeros));
     }
   }
-  return inPlace ? at : deliver(view, at, target, offset, "ByName");
+  return at;
 }
 
 function ByName$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): ByName {
-  checkSource(source, start, end, "ByName");
-  let at = start;
+  let at = start & 0x3fffffff;
+  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined || !(end <= source.length && source instanceof Uint8Array)) {
+    checkSource(source, start, end, "ByName");
+    at = start;
+  }
   if (!(at < end && source[at] === 0x02)) throw wrongTable("ByName", "table 2", at);
   at += 1;
   // name: text(200) collate nocase
   let $name: string;
   {
     const from = at;
-    $name = readText(source, at, end, 0, ByName$0);
+    $name = read$$text(source, at, end, ByName$0);
     at = state.at;
     if (at - from > 202) throw unexpected(ByName$0, from, end);
     checkFolded(source, from + 1, at - 1, 0, ByName$0);
@@ -681,19 +730,23 @@ function ByName$decodeFrom(source: Uint8Array, start: number = 0, end: number = 
   let $population: number;
   {
     const from = at;
-    const tag = at < end ? source[at++]! : 0;
-    let value = 0;
-    if (tag !== 0xea) {
-      const point = at + (tag ^ 0xff) - 0x17;
-      const stop = point > at + 4 ? at : Math.min(point, end);
-      let byte: number;
-      do {
-        byte = at < stop ? (source[at++]! ^ 0xff) : 0xff;
-        if (byte > 199) throw numberFault(source, from, end, 0xff, ByName$1);
-        value = value * 100 + (byte >> 1);
-      } while (byte & 1);
-      for (let place = at; place < point; place++) value *= 100;
-      if (byte === 0 || (source[from + 1]! ^ 0xff) === 1 || value > 99999999) throw numberFault(source, from, end, 0xff, ByName$1);
+    let exponent = at < end ? 0xe8 - source[at++]! : 0, value = 0;
+    if (exponent !== -2) {
+      let byte = at < end ? source[at++]! ^ 0xff : 0;
+      value = byte >> 1;
+      if (value === 0) throw integerFault(source, from, end, 0xff, ByName$1);
+      if (byte & 1 && byte < 200 && at < end) {
+        byte = source[at++]! ^ 0xff; value = value * 100 + (byte >> 1);
+        if (byte & 1 && byte < 200 && at < end) {
+          byte = source[at++]! ^ 0xff; value = value * 100 + (byte >> 1);
+          if (byte & 1 && byte < 200 && at < end) {
+            byte = source[at++]! ^ 0xff; value = value * 100 + (byte >> 1);
+          }
+        }
+      }
+      exponent -= at - from - 1;
+      if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
+      if (exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 99999999) throw integerFault(source, from, end, 0xff, ByName$1);
     }
     $population = value;
   }
@@ -701,18 +754,22 @@ function ByName$decodeFrom(source: Uint8Array, start: number = 0, end: number = 
   let $id: number;
   {
     const from = at;
-    const tag = at < end ? source[at++]! : 0;
-    let value = 0;
-    const point = at + tag - 0x17;
-    const stop = point > at + 4 ? at : Math.min(point, end);
-    let byte: number;
-    do {
-      byte = at < stop ? source[at++]! : 0xff;
-      if (byte > 199) throw numberFault(source, from, end, 0, ByName$2);
-      value = value * 100 + (byte >> 1);
-    } while (byte & 1);
-    for (let place = at; place < point; place++) value *= 100;
-    if (byte === 0 || source[from + 1]! === 1 || value > 99999999) throw numberFault(source, from, end, 0, ByName$2);
+    let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
+    let byte = at < end ? source[at++]! : 0;
+    value = byte >> 1;
+    if (value === 0) throw integerFault(source, from, end, 0, ByName$2);
+    if (byte & 1 && byte < 200 && at < end) {
+      byte = source[at++]!; value = value * 100 + (byte >> 1);
+      if (byte & 1 && byte < 200 && at < end) {
+        byte = source[at++]!; value = value * 100 + (byte >> 1);
+        if (byte & 1 && byte < 200 && at < end) {
+          byte = source[at++]!; value = value * 100 + (byte >> 1);
+        }
+      }
+    }
+    exponent -= at - from - 1;
+    if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
+    if (exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 99999999) throw integerFault(source, from, end, 0, ByName$2);
     $id = value;
   }
   if (at !== end) throw trailingBytes("ByName", at);
@@ -720,8 +777,7 @@ function ByName$decodeFrom(source: Uint8Array, start: number = 0, end: number = 
 }
 
 function ByName$compare(a: ByName, b: ByName): number {
-  if (typeof a !== "object" || a === null) throw invalidArgument("ByName", "a key object", a);
-  if (typeof b !== "object" || b === null) throw invalidArgument("ByName", "a key object", b);
+  if (!a || !b) throw unreadable("ByName", a && b, null);
   let order: number;
   // name: text(200) collate nocase
   const $name$a = a.name, $name$b = b.name;
@@ -767,30 +823,30 @@ export const ByName: Codec<ByName, "ByName", 2, ["name", "population", "id"], {
   };
 
 /** `text(200) collate nocase` */
-function append$$text$3(prefix: ArrayLike<number>, given: string, column: Column): Bytes {
+function write$$text$3(given: string, at: number, column: Column): Bytes {
   if (typeof given !== "string") throw invalidValue(column, given);
-  const view = reserveAfter(prefix, 3 + 3 * given.length + 2, column.index);
-  let at = prefix.length;
+  const place = reserve(at + 3 + 3 * given.length + 2, column.index);
+  const view = place[VIEW]!;
   {
     const from = at;
     at = writeText(view, at, given, given.length, 0, column);
     if (at - from > 202) throw textTooLong(column, given, at - from - 2);
     foldCase(view, from + 1, at - 1, 0);
   }
-  return copyOut(view, at);
+  return copyOf(place, at);
 }
 
 /** `text collate nocase` */
-function append$$text$4(prefix: ArrayLike<number>, given: string, column: Column): Bytes {
+function write$$text$4(given: string, at: number, column: Column): Bytes {
   if (typeof given !== "string") throw invalidValue(column, given);
-  const view = reserveAfter(prefix, 3 + 3 * given.length + 2, column.index);
-  let at = prefix.length;
+  const place = reserve(at + 3 + 3 * given.length + 2, column.index);
+  const view = place[VIEW]!;
   {
     const from = at;
     at = writeText(view, at, given, given.length, 0, column);
     foldCase(view, from + 1, at - 1, 0);
   }
-  return copyOut(view, at);
+  return copyOf(place, at);
 }
 
 /**
@@ -812,8 +868,7 @@ const ByLatitude$0: Column = {
     name: "latitude",
     expected: "a number",
     descending: true,
-    append: append$$float,
-    appendBound: append$$float,
+    write: write$$float,
     cut: cutFloat,
   };
 
@@ -821,9 +876,7 @@ const ByLatitude$1: Column = {
     index: "ByLatitude",
     name: "longitude",
     expected: "a number",
-    descending: false,
-    append: append$$float$2,
-    appendBound: append$$float$2,
+    write: write$$float,
     cut: cutFloat,
   };
 
@@ -831,9 +884,8 @@ const ByLatitude$2: Column = {
     index: "ByLatitude",
     name: "id",
     expected: "an integer from 1 to 99999999",
-    descending: false,
-    append: append$$int$3,
-    appendBound: append$$int$4,
+    write: write$$int$3,
+    writeBound: write$$int$2,
     cut: cutInteger,
   };
 
@@ -844,22 +896,24 @@ const ByLatitude$layout: Layout = {
     columns: [ByLatitude$0, ByLatitude$1, ByLatitude$2],
   };
 
-function ByLatitude$encodeInto(key: ByLatitude, target: Target, offset: number = 0): number {
-  if (typeof key !== "object" || key === null) throw invalidArgument("ByLatitude", "a key object", key);
-  const $latitude = key.latitude;
-  const $longitude = key.longitude;
-  const $id = key.id;
+function ByLatitude$encodeInto(key: ByLatitude, target: Target, offset?: number): number {
+  let $latitude: number, $longitude: number, $id: number, view: View | undefined;
+  try {
+    $latitude = key.latitude;
+    $longitude = key.longitude;
+    $id = key.id;
+    view = target[VIEW];
+  } catch (error) {
+    throw unreadable("ByLatitude", key, target, error);
+  }
+  if (typeof key !== "object") throw unreadable("ByLatitude", key, target);
   if (typeof $latitude !== "number") throw invalidValue(ByLatitude$0, $latitude);
   if (typeof $longitude !== "number") throw invalidValue(ByLatitude$1, $longitude);
   if (!Number.isInteger($id) || $id < 1 || $id > 99999999) throw invalidValue(ByLatitude$2, $id);
   const room = 31;
-  let view = target?.[VIEW];
-  let at = typeof offset === "number" ? offset & 0x3fffffff : 0;
-  let inPlace = true;
-  if (view === undefined || at !== offset || at + room > target.length) {
-    view = reserve(room, "ByLatitude");
-    at = 0;
-    inPlace = false;
+  let at = offset! & 0x3fffffff;
+  if (view === undefined || (at !== offset && offset !== undefined) || at + room > view.size) {
+    return encodeByCopy(ByLatitude$encodeInto, "ByLatitude", { latitude: $latitude, longitude: $longitude, id: $id }, room, target, offset);
   }
   // table 3
   view.setUint8(at++, 0x03);
@@ -869,42 +923,41 @@ function ByLatitude$encodeInto(key: ByLatitude, target: Target, offset: number =
   at = writeFloat(view, at, $longitude, 0);
   // id: int(1..99999999)
   {
-    let digits: number;
     const head = $id & 0x7ffffff;
+    let digits = 0;
     if (head < 1e4) {
       digits = PAIRS[head]!;
-      if (head < 100) {
-        view.setInt32(at, (digits << 16) ^ 0x18000000);
-        at += 2;
-      } else {
-        view.setInt32(at, (digits << 8) ^ 0x19010000);
+      if (head >= 100) {
+        view.setInt32(at, (digits << 8) + 0x19010000);
         at += 3;
+      } else {
+        view.setInt32(at, (digits << 16) + 0x18000000);
+        at += 2;
       }
     } else {
-      const headHigh = (head / 1e4) | 0;
-      digits = (PAIRS[headHigh]! << 16) | PAIRS[(head - Math.imul(headHigh, 1e4)) | 0]!;
-      if (head < 1e6) {
-        view.setInt32(at, digits ^ 0x1a010100);
-        at += 4;
-      } else {
-        view.setUint8(at, 0x1b);
-        view.setInt32(at + 1, digits ^ 0x01010100);
-        at += 5;
-      }
+      const high = (head / 1e4) | 0;
+      digits = (PAIRS[high]! << 16) | PAIRS[(head - Math.imul(high, 1e4)) | 0]!;
+      const fourth = (999999 - head) >>> 31;
+      view.setUint8(at, fourth + 0x1a);
+      view.setInt32(at + 1, ((digits + 0x01010100) << (8 - 8 * fourth)));
+      at += 4 + fourth;
     }
     if ((digits & 0xff) === 0) {
       // Trailing zero digits are not stored.
       const zeros = (31 - Math.clz32(digits & -digits)) & 24;
       at -= zeros >> 3;
-      view.setUint8(at - 1, digits >> zeros);
+      view.setUint8(at - 1, (digits >> zeros));
     }
   }
-  return inPlace ? at : deliver(view, at, target, offset, "ByLatitude");
+  return at;
 }
 
 function ByLatitude$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): ByLatitude {
-  checkSource(source, start, end, "ByLatitude");
-  let at = start;
+  let at = start & 0x3fffffff;
+  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined || !(end <= source.length && source instanceof Uint8Array)) {
+    checkSource(source, start, end, "ByLatitude");
+    at = start;
+  }
   if (!(at < end && source[at] === 0x03)) throw wrongTable("ByLatitude", "table 3", at);
   at += 1;
   // latitude: float desc
@@ -917,18 +970,22 @@ function ByLatitude$decodeFrom(source: Uint8Array, start: number = 0, end: numbe
   let $id: number;
   {
     const from = at;
-    const tag = at < end ? source[at++]! : 0;
-    let value = 0;
-    const point = at + tag - 0x17;
-    const stop = point > at + 4 ? at : Math.min(point, end);
-    let byte: number;
-    do {
-      byte = at < stop ? source[at++]! : 0xff;
-      if (byte > 199) throw numberFault(source, from, end, 0, ByLatitude$2);
-      value = value * 100 + (byte >> 1);
-    } while (byte & 1);
-    for (let place = at; place < point; place++) value *= 100;
-    if (byte === 0 || source[from + 1]! === 1 || value > 99999999) throw numberFault(source, from, end, 0, ByLatitude$2);
+    let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
+    let byte = at < end ? source[at++]! : 0;
+    value = byte >> 1;
+    if (value === 0) throw integerFault(source, from, end, 0, ByLatitude$2);
+    if (byte & 1 && byte < 200 && at < end) {
+      byte = source[at++]!; value = value * 100 + (byte >> 1);
+      if (byte & 1 && byte < 200 && at < end) {
+        byte = source[at++]!; value = value * 100 + (byte >> 1);
+        if (byte & 1 && byte < 200 && at < end) {
+          byte = source[at++]!; value = value * 100 + (byte >> 1);
+        }
+      }
+    }
+    exponent -= at - from - 1;
+    if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
+    if (exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 99999999) throw integerFault(source, from, end, 0, ByLatitude$2);
     $id = value;
   }
   if (at !== end) throw trailingBytes("ByLatitude", at);
@@ -936,8 +993,7 @@ function ByLatitude$decodeFrom(source: Uint8Array, start: number = 0, end: numbe
 }
 
 function ByLatitude$compare(a: ByLatitude, b: ByLatitude): number {
-  if (typeof a !== "object" || a === null) throw invalidArgument("ByLatitude", "a key object", a);
-  if (typeof b !== "object" || b === null) throw invalidArgument("ByLatitude", "a key object", b);
+  if (!a || !b) throw unreadable("ByLatitude", a && b, null);
   let order: number;
   // latitude: float desc
   const $latitude$a = a.latitude, $latitude$b = b.latitude;
@@ -982,22 +1038,13 @@ export const ByLatitude: Codec<ByLatitude, "ByLatitude", 3, ["latitude", "longit
     range: (where, page) => keyRange(ByLatitude$layout, where, page),
   };
 
-/** `float desc` */
-function append$$float(prefix: ArrayLike<number>, given: number, column: Column): Bytes {
-  if (typeof given !== "number") throw invalidValue(column, given);
-  const view = reserveAfter(prefix, 14, column.index);
-  let at = prefix.length;
-  at = writeFloat(view, at, given, 0xff);
-  return copyOut(view, at);
-}
-
 /** `float` */
-function append$$float$2(prefix: ArrayLike<number>, given: number, column: Column): Bytes {
+function write$$float(given: number, at: number, column: Column): Bytes {
   if (typeof given !== "number") throw invalidValue(column, given);
-  const view = reserveAfter(prefix, 14, column.index);
-  let at = prefix.length;
+  const place = reserve(at + 14, column.index);
+  const view = place[VIEW]!;
   at = writeFloat(view, at, given, 0);
-  return copyOut(view, at);
+  return copyOf(place, at);
 }
 
 /** Reads a key of any index that has a table number. */
@@ -1007,12 +1054,15 @@ export function decodeAny(bytes: Uint8Array): (
     | { index: "ByLatitude"; key: ByLatitude }
   ) {
   checkSource(bytes, 0, bytes?.length, null);
-  switch (readTable(bytes)?.table) {
-    case 1: return { index: "ByCountry", key: ByCountry$decodeFrom(bytes) };
-    case 2: return { index: "ByName", key: ByName$decodeFrom(bytes) };
-    case 3: return { index: "ByLatitude", key: ByLatitude$decodeFrom(bytes) };
+  switch (bytes[0]) {
+    case 0x01:
+      return { index: "ByCountry", key: ByCountry$decodeFrom(bytes) };
+    case 0x02:
+      return { index: "ByName", key: ByName$decodeFrom(bytes) };
+    case 0x03:
+      return { index: "ByLatitude", key: ByLatitude$decodeFrom(bytes) };
   }
-  throw wrongTable(null, "one of this schema's numbered indexes", 0);
+  throw wrongTable(null, "a numbered index", 0);
 }
 
 // The helpers that the code above uses.
@@ -1053,8 +1103,8 @@ export class KeyError extends TypeError {
 /** A `Uint8Array` over a plain `ArrayBuffer`. */
 type Bytes = ReturnType<Uint8Array["slice"]>;
 
-/** Checks a column's value and gives `prefix` followed by its bytes. */
-type Append = (prefix: ArrayLike<number>, value: never, column: Column) => Bytes;
+/** Checks a value and gives its ascending bytes, after `at` bytes that are left for the caller to fill. */
+type Write = (value: never, at: number, column: Column) => Bytes;
 
 /** The byte string that lies just above or just below a value; null when nothing compares with it. */
 type Cut = (column: Column, prefix: ArrayLike<number>, bound: unknown, above: boolean) => Bytes | null;
@@ -1070,10 +1120,11 @@ interface Column {
   readonly index: string;
   readonly name: string;
   readonly expected: string;
-  readonly descending: boolean;
-  readonly append: Append;
-  /** Like `append`, without the column's declared bounds. */
-  readonly appendBound: Append;
+  readonly descending?: true;
+  readonly nullByte?: number;
+  readonly write: Write;
+  /** Where a bound may lie outside what `write` accepts. */
+  readonly writeBound?: Write;
   readonly cut: Cut;
   readonly startsWith?: (column: Column, prefix: ArrayLike<number>, start: unknown) => KeyRange;
   /** Set where one value's bytes can be the start of another's. */
@@ -1092,42 +1143,34 @@ function invalidValue(column: Column, value: unknown, got: string = describe(val
   return new KeyError("invalid-value", `expected ${column.expected}, got ${got}`, column.index, column.name);
 }
 
-const SCRATCH_SIZE = 8192;
-
 /** Keys are stored four bytes at a time, and a `DataView` costs too much to make for each. */
 const VIEW: unique symbol = /* @__PURE__ */ Symbol.for("centimal.view");
 
-/** The view lives on the array, unlisted, so that it pins nothing and serves any number of arrays. */
-function attachView(target: Uint8Array): DataView {
-  const view = new DataView(target.buffer, target.byteOffset, target.byteLength);
-  Reflect.defineProperty(target, VIEW, { value: view });
-  return view;
-}
+/** `size` is quicker to read than `byteLength`. `own` is set where no caller can reach the memory. */
+type View = DataView & { readonly size: number; readonly own: boolean };
 
-/** Shared by all calls, so no code of the caller's may run while it holds part of a key. */
-const scratch: Uint8Array = /* @__PURE__ */ new Uint8Array(SCRATCH_SIZE);
-
-const scratchView: DataView = /* @__PURE__ */ attachView(scratch);
+type Target = Uint8Array & { readonly [VIEW]?: View };
 
 function keyTooLong(index: string, length: number, limit: number, offset: number | null = null): KeyError {
   return new KeyError("key-too-long", `expected at most ${limit} bytes, got ${length}`, index, null, offset);
 }
 
+/** The view lives on the array, unlisted, so that it pins nothing and serves any number of arrays. */
+function withView(target: Uint8Array, own: boolean): Target {
+  const size = target.byteLength;
+  const view = Object.assign(new DataView(target.buffer, target.byteOffset, size), { size, own });
+  Reflect.defineProperty(target, VIEW, { value: view });
+  return target;
+}
+
+/** Shared by all calls, so no code of the caller's may run while it holds part of a key. */
+const scratch: Target = /* @__PURE__ */ withView(/* @__PURE__ */ new Uint8Array(8192), true);
+
 /** A private place to write up to `room` bytes. A large one is dropped after use. */
-function reserve(room: number, index: string): DataView {
-  if (room <= SCRATCH_SIZE) return scratchView;
+function reserve(room: number, index: string): Target {
   if (room > 2 ** 30) throw keyTooLong(index, room, 2 ** 30);
-  return new DataView(new ArrayBuffer(room));
+  return room > scratch.length ? withView(new Uint8Array(room), true) : scratch;
 }
-
-/** Like `reserve`, with `prefix` already written. */
-function reserveAfter(prefix: ArrayLike<number>, room: number, index: string): DataView {
-  const view = reserve(prefix.length + room, index);
-  for (let at = 0; at < prefix.length; at++) view.setUint8(at, prefix[at]!);
-  return view;
-}
-
-const TAG_TEXT = 0x24;
 
 interface Encoder {
   encodeInto(text: string, target: Uint8Array): { written: number };
@@ -1141,6 +1184,8 @@ function findEncoder(): Encoder | null {
 
 /** The host's UTF-8 encoder, where it has one. It pays off on long text only. */
 const hostEncoder: Encoder | null = /* @__PURE__ */ findEncoder();
+
+const TAG_TEXT = 0x24;
 
 const STAGE_SIZE = 4096;
 
@@ -1159,6 +1204,7 @@ function invalidText(column: Column, text: string): KeyError {
 }
 
 function writeLongText(view: DataView, at: number, text: string, flip: number, column: Column): number {
+  view.setUint8(at++, TAG_TEXT ^ flip);
   const room = 3 * text.length + 4;
   const bytes = room <= STAGE_SIZE ? stage : new Uint8Array(room);
   const staged = bytes === stage ? stageView : viewOf(bytes);
@@ -1172,18 +1218,17 @@ function writeLongText(view: DataView, at: number, text: string, flip: number, c
   return at + size + 1;
 }
 
-/** Writes the first `length` code units of the text. */
-function writeText(
+/** Writes the rest of any text, from the unit at `first`. */
+function writeUnits(
   view: DataView,
   at: number,
   text: string,
+  first: number,
   length: number,
   flip: number,
   column: Column,
 ): number {
-  view.setUint8(at++, TAG_TEXT ^ flip);
-  if (length > 48 && hostEncoder !== null) return writeLongText(view, at, text.slice(0, length), flip, column);
-  for (let position = 0; position < length; position++) {
+  for (let position = first; position < length; position++) {
     const unit = text.charCodeAt(position);
     if (unit < 0x80 && unit !== 0) view.setUint8(at++, unit ^ flip);
     else {
@@ -1208,21 +1253,51 @@ function writeText(
   return at + 1;
 }
 
+/** Writes the first `length` code units of the text. */
+function writeText(
+  view: DataView,
+  at: number,
+  text: string,
+  length: number,
+  flip: number,
+  column: Column,
+): number {
+  if (length > 48 && hostEncoder !== null) return writeLongText(view, at, text.slice(0, length), flip, column);
+  // ASCII is gathered four bytes to a store. The zero that ends the text is what the last word has left.
+  const mask = -(flip & 1);
+  let word = TAG_TEXT;
+  let filled = 8;
+  let next = at;
+  for (let position = 0; position < length; position++) {
+    const unit = text.charCodeAt(position);
+    if (unit > 0x7f || unit === 0) {
+      view.setInt32(next, word ^ mask, true);
+      return writeUnits(view, at + 1 + position, text, position, length, flip, column);
+    }
+    word |= unit << filled;
+    filled += 8;
+    if (filled === 32) {
+      view.setInt32(next, word ^ mask, true);
+      next += 4;
+      word = 0;
+      filled = 0;
+    }
+  }
+  view.setInt32(next, word ^ mask, true);
+  return at + length + 2;
+}
+
 function textTooLong(column: Column, text: string, size: number): KeyError {
   return invalidValue(column, text, `${size} bytes: ${describe(text)}`);
 }
 
-/** Copies a key from the place that `reserve` gave. */
-function copyTo(view: DataView, length: number, target: Uint8Array, offset: number): void {
-  // A loop beats making a view to copy from, until the key is long.
-  if (view === scratchView && length <= 96) for (let at = 0; at < length; at++) target[offset + at] = scratch[at]!;
-  else target.set(new Uint8Array(view.buffer, 0, length), offset);
-}
-
-function copyOut(view: DataView, length: number): Bytes {
-  const bytes = new Uint8Array(length);
-  copyTo(view, length, bytes, 0);
-  return bytes;
+/** The first `length` bytes, in an array of their own. */
+function copyOf(bytes: Uint8Array, length: number): Bytes {
+  if (length > 64) return bytes.slice(0, length);
+  // Engines keep an array this short on the heap, where filling it by hand is quickest.
+  const copy = new Uint8Array(length);
+  for (let at = 0; at < length; at++) copy[at] = bytes[at]!;
+  return copy;
 }
 
 /** The first `length` bytes, then `last`. */
@@ -1231,6 +1306,16 @@ function endWith(bytes: ArrayLike<number>, length: number, last: number): Bytes 
   for (let at = 0; at < length; at++) result[at] = bytes[at]!;
   result[length] = last;
   return result;
+}
+
+/** `prefix`, then the column's bytes for a value. With `write`, the value is a bound, and null is none. */
+function append(column: Column, prefix: ArrayLike<number>, value: unknown, write?: Write): Bytes {
+  const { length } = prefix;
+  if (value === null && column.nullByte && !write) return endWith(prefix, length, column.nullByte);
+  const bytes = (write ?? column.write)(value as never, length, column);
+  for (let at = 0; at < length; at++) bytes[at] = prefix[at]!;
+  if (column.descending) for (let at = length; at < bytes.length; at++) bytes[at] = ~bytes[at]!;
+  return bytes;
 }
 
 /** The least string above all that start with these bytes. It is no longer, so it keeps to a store's size limit. */
@@ -1246,8 +1331,8 @@ function pastColumn(column: Column | undefined, bytes: ArrayLike<number>): Bytes
 }
 
 function cutAt(column: Column, prefix: ArrayLike<number>, bound: unknown, above: boolean): Bytes {
-  const bytes = column.appendBound(prefix, bound as never, column);
-  return above === column.descending ? bytes : pastColumn(column, bytes);
+  const bytes = append(column, prefix, bound, column.writeBound ?? column.write);
+  return above === !column.descending ? pastColumn(column, bytes) : bytes;
 }
 
 /** No stored text holds U+0000, so a bound with one lies just above the text before it. */
@@ -1258,7 +1343,7 @@ function cutText(column: Column, prefix: ArrayLike<number>, bound: unknown, abov
 
 function textStartsWith(column: Column, prefix: ArrayLike<number>, start: unknown): KeyRange {
   if (typeof start === "string" && start.includes("\0")) return { gte: successor(prefix), lt: successor(prefix) };
-  const bytes = column.appendBound(prefix, start as never, column);
+  const bytes = append(column, prefix, start, column.writeBound ?? column.write);
   return { gte: bytes.slice(0, -1), lt: successor(bytes, bytes.length - 1) };
 }
 
@@ -1273,15 +1358,11 @@ function digitPairs(): Uint16Array {
 /** For each number below 10,000: its two base-100 digits, doubled, one a byte. */
 const PAIRS: Uint16Array = /* @__PURE__ */ digitPairs();
 
-function cutFloat(column: Column, prefix: ArrayLike<number>, bound: unknown, above: boolean): Bytes | null {
-  return Number.isNaN(bound) ? null : cutAt(column, prefix, bound, above);
-}
-
 /** Moves any number to the integer cut that divides the column's values in the same way. */
 function cutInteger(column: Column, prefix: ArrayLike<number>, bound: unknown, above: boolean): Bytes | null {
   if (typeof bound !== "number") throw invalidValue(column, bound);
   if (Math.abs(bound) >= 2 ** 53) return cutAt(column, prefix, Math.sign(bound) * (2 ** 53 - 1), bound > 0);
-  return cutFloat(column, prefix, above ? Math.floor(bound) : Math.ceil(bound), above);
+  return Number.isNaN(bound) ? null : cutAt(column, prefix, above ? Math.floor(bound) : Math.ceil(bound), above);
 }
 
 /** What queries know of an index. */
@@ -1292,10 +1373,18 @@ interface Layout {
   readonly columns: readonly Column[];
 }
 
-type Target = Uint8Array & { readonly [VIEW]?: DataView };
+function invalidArgument(index: string | null, expected: string, value: unknown): KeyError {
+  return new KeyError("invalid-argument", `expected ${expected}, got ${describe(value)}`, index);
+}
+
+/** The reason why a key or a target could not be read: it is missing, or else a getter threw `error`. */
+function unreadable(index: string, key: unknown, target: unknown, error?: unknown): unknown {
+  if (typeof key !== "object" || !key) return invalidArgument(index, "a key object", key);
+  return target ? error : invalidArgument(index, "a Uint8Array", target);
+}
 
 /** `at` is where the last reader stopped. `spill` holds a key too large for scratch until it is copied out. */
-const state: { at: number; misses: number; spill: DataView | null } = { at: 0, misses: 0, spill: null };
+const state: { at: number; misses: number; spill: Target | null } = { at: 0, misses: 0, spill: null };
 
 /** Also true of an array from another realm. */
 function isBytes(value: unknown): value is Uint8Array {
@@ -1305,38 +1394,39 @@ function isBytes(value: unknown): value is Uint8Array {
   );
 }
 
-function invalidArgument(index: string | null, expected: string, value: unknown): KeyError {
-  return new KeyError("invalid-argument", `expected ${expected}, got ${describe(value)}`, index);
-}
-
-/** Finishes a key that could not be written in place: here the target and the offset get their checks. */
-function deliver(view: DataView, length: number, target: Target, offset: number, index: string): number {
+/** For a key that cannot be written in place. Here the target and the offset get their checks. */
+function encodeByCopy<Key>(
+  encodeInto: (key: Key, target: Target, offset: number) => number,
+  index: string,
+  key: Key,
+  room: number,
+  target: Target,
+  offset = 0,
+): number {
+  const place = reserve(room, index);
+  const length = encodeInto(key, place, 0);
   if (target === scratch) {
-    if (view !== scratchView) state.spill = view;
+    state.spill = place;
     return length;
   }
   if (!isBytes(target)) throw invalidArgument(index, "a Uint8Array", target);
   if (!Number.isInteger(offset) || offset < 0) throw invalidArgument(index, "an offset of 0 or more", offset);
-  if (offset + length > target.length) {
-    throw new RangeError(`${index}: a key of ${length} bytes does not fit at offset ${offset} of ${target.length}`);
-  }
-  copyTo(view, length, target, offset);
-  // Arrays that are used once would never repay a view, so only one miss in 32 gets one.
-  if (target[VIEW] === undefined && ++state.misses === 32) {
+  if (offset + length > target.length) throw new RangeError(`${index}: ${length} bytes do not fit at offset ${offset}`);
+  if (length > 64) target.set(place.subarray(0, length), offset);
+  else for (let at = 0; at < length; at++) target[offset + at] = place[at]!;
+  // An array that is used once would never repay a view, so only one miss in 32 gets one.
+  if (!target[VIEW] && ++state.misses > 31) {
     state.misses = 0;
     const buffer = target.buffer as { resizable?: boolean; growable?: boolean };
-    if (!buffer.resizable && !buffer.growable) attachView(target);
+    if (!buffer.resizable && !buffer.growable) withView(target, false);
   }
   return offset + length;
 }
 
 function checkSource(source: Uint8Array, start: number, end: number, index: string | null): void {
   if (!isBytes(source)) throw invalidArgument(index, "a Uint8Array", source);
-  if (!Number.isInteger(end) || end < 0 || end > source.length) {
-    throw invalidArgument(index, "an end within the array", end);
-  }
-  if (!Number.isInteger(start) || start < 0 || start > end) {
-    throw invalidArgument(index, "a start from 0 to the end", start);
+  if (!(Number.isInteger(start) && Number.isInteger(end) && start >= 0 && start <= end && end <= source.length)) {
+    throw invalidArgument(index, "a start and an end within the array", start >= 0 && start <= end ? end : start);
   }
 }
 
@@ -1358,28 +1448,6 @@ function unexpected(column: Column, offset: number, end: number): KeyError {
 }
 
 const SHORT_TEXT = 64;
-
-/** The code units of the text being read. A surrogate pair may pass `SHORT_TEXT` by one. */
-const units: Uint16Array = /* @__PURE__ */ new Uint16Array(SHORT_TEXT + 1);
-
-/** Reads a sequence of two to four bytes, refusing overlong forms and surrogates. */
-function readCodePoint(source: Uint8Array, start: number, end: number, flip: number, column: Column): number {
-  const lead = source[start]! ^ flip;
-  const size = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
-  if (lead < 0xc2 || lead > 0xf4) throw malformed(column, start, "the text is not UTF-8");
-  let point = lead & (0x7f >> size);
-  for (let at = start + 1; at < start + size; at++) {
-    if (at >= end) throw cutShort(column, end);
-    const byte = source[at]! ^ flip;
-    if ((byte & 0xc0) !== 0x80) throw malformed(column, at, "the text is not UTF-8");
-    point = (point << 6) | (byte & 0x3f);
-  }
-  if (size === 3 ? point < 0x800 || point >> 11 === 0x1b : size === 4 && (point < 0x10000 || point > 0x10ffff)) {
-    throw malformed(column, start, "the text is not UTF-8");
-  }
-  state.at = start + size;
-  return point;
-}
 
 interface Decoder {
   decode(bytes: Uint8Array): string;
@@ -1403,15 +1471,39 @@ function readLongText(source: Uint8Array, start: number, end: number, flip: numb
   const rest = new Uint8Array(source.buffer, source.byteOffset + start, end - start);
   const size = rest.indexOf(flip);
   if (size < 0) return null;
-  const bytes = size <= STAGE_SIZE ? stage.subarray(0, size) : new Uint8Array(size);
-  if (flip === 0) bytes.set(rest.subarray(0, size));
-  else for (let at = 0; at < size; at++) bytes[at] = ~rest[at]!;
+  const staged = size + 4 <= STAGE_SIZE ? stageView : viewOf(new Uint8Array(size + 4));
+  const bytes = new Uint8Array(staged.buffer, 0, size);
+  bytes.set(new Uint8Array(source.buffer, source.byteOffset + start, size));
+  if (flip !== 0) for (let at = 0; at < size; at += 4) staged.setInt32(at, ~staged.getInt32(at, true), true);
   state.at = start + size + 1;
   try {
     return hostDecoder.decode(bytes);
   } catch {
     return null;
   }
+}
+
+/** The code units of the text being read. A surrogate pair may pass `SHORT_TEXT` by one. */
+const units: Uint16Array = /* @__PURE__ */ new Uint16Array(SHORT_TEXT + 1);
+
+/** Reads a sequence of two to four bytes, refusing overlong forms and surrogates. */
+function readCodePoint(source: Uint8Array, start: number, end: number, flip: number, column: Column): number {
+  if (start >= end) throw cutShort(column, end);
+  const lead = source[start]! ^ flip;
+  const size = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
+  if (lead < 0xc2 || lead > 0xf4) throw malformed(column, start, "the text is not UTF-8");
+  let point = lead & (0x7f >> size);
+  for (let at = start + 1; at < start + size; at++) {
+    if (at >= end) throw cutShort(column, end);
+    const byte = source[at]! ^ flip;
+    if ((byte & 0xc0) !== 0x80) throw malformed(column, at, "the text is not UTF-8");
+    point = (point << 6) | (byte & 0x3f);
+  }
+  if (size === 3 ? point < 0x800 || point >> 11 === 0x1b : size === 4 && (point < 0x10000 || point > 0x10ffff)) {
+    throw malformed(column, start, "the text is not UTF-8");
+  }
+  state.at = start + size;
+  return point;
 }
 
 /** One reusable argument list for each short length. */
@@ -1430,6 +1522,8 @@ function unitsToText(count: number): string {
 
 function readText(source: Uint8Array, start: number, end: number, flip: number, column: Column): string {
   if (start >= end || (source[start]! ^ flip) !== TAG_TEXT) throw unexpected(column, start, end);
+  const long = end - start > SHORT_TEXT ? readLongText(source, start + 1, end, flip) : null;
+  if (long !== null) return long;
   let at = start + 1;
   let text = "";
   let count = 0;
@@ -1445,8 +1539,6 @@ function readText(source: Uint8Array, start: number, end: number, flip: number, 
       units[count++] = point > 0xffff ? 0xdc00 | (point & 0x3ff) : point;
     }
     if (count >= SHORT_TEXT) {
-      const whole = text === "" ? readLongText(source, start + 1, end, flip) : null;
-      if (whole !== null) return whole;
       text += unitsToText(count);
       count = 0;
     }
@@ -1457,64 +1549,28 @@ function readText(source: Uint8Array, start: number, end: number, flip: number, 
 
 const TAG_ZERO = 0x15;
 
-/** A negative number is its magnitude's bytes with this added to the tag, then every bit flipped. */
-const NEGATIVE_SHIFT = 0xd5;
-
-const TAG_SMALL = 0x16;
-
-const TAG_LARGE = 0x22;
-
-const TAG_MEDIUM = 0x17;
-
-/** The cap on significant digits, and on the decimal exponent either way. */
-const MAX_DIGITS = 4000;
-
-/** The shape of the number that `scanNumber` last checked. Its digits lie from `first` up to `state.at`. */
-const scanned = { negative: false, exponent: 0, first: 0, mask: 0 };
-
-/** Checks a finite number other than zero, and accepts only its shortest form. */
-function scanNumber(source: Uint8Array, start: number, end: number, flip: number, column: Column): void {
-  const found = start < end ? source[start]! ^ flip : TAG_ZERO;
-  const negative = found < TAG_ZERO;
-  const tag = negative ? (found ^ 0xff) - NEGATIVE_SHIFT : found;
-  if (tag < TAG_SMALL || tag > TAG_LARGE) throw unexpected(column, start, end);
-  const mask = negative ? flip ^ 0xff : flip;
-  let at = start + 1;
-  let exponent = tag - TAG_MEDIUM;
-  if (tag === TAG_SMALL || tag === TAG_LARGE) {
-    const sizeMask = tag === TAG_SMALL ? mask ^ 0xff : mask;
-    // An exponent and a digit take two bytes or more.
-    if (at + 2 > end) throw cutShort(column, end);
-    let size = source[at++]! ^ sizeMask;
-    const wide = size > 240;
-    if (wide) size = 240 + ((size - 241) << 8) + (source[at++]! ^ sizeMask);
-    if (size > MAX_DIGITS / 2 + 1) throw malformed(column, start + 1, "the exponent is too large");
-    if (size < (wide ? 241 : tag === TAG_SMALL ? 1 : 11)) {
-      throw malformed(column, start + 1, "the exponent is not in its shortest form");
-    }
-    exponent = tag === TAG_SMALL ? -size : size;
-  }
-  const first = at;
-  let byte: number;
-  do {
-    if (at >= end) throw cutShort(column, end);
-    byte = source[at]! ^ mask;
+/** Checks a number's digits, and gives their end. */
+function scanDigits(source: Uint8Array, first: number, end: number, mask: number, column: Column): number {
+  for (let at = first; at < end; at++) {
+    const byte = source[at]! ^ mask;
     if (byte > 199) throw malformed(column, at, "a digit is over 99");
-    if (byte === 0 || (byte === 1 && at === first)) throw malformed(column, at, "a number starts or ends with 00");
-    if (at++ - first > MAX_DIGITS / 2) throw malformed(column, at - 1, "the number has too many digits");
-  } while (byte & 1);
-  scanned.negative = negative;
-  scanned.exponent = exponent;
-  scanned.first = first;
-  scanned.mask = mask;
-  state.at = at;
+    if (byte < (at === first ? 2 : 1)) throw malformed(column, at, "a number starts or ends with 00");
+    if ((byte & 1) === 0) return at + 1;
+  }
+  throw cutShort(column, end);
 }
 
-/** Names the fault in a number that an inlined reader refused. */
-function numberFault(source: Uint8Array, start: number, end: number, flip: number, column: Column): KeyError {
-  scanNumber(source, start, end, flip, column);
+/** Names the fault in an integer that an inlined reader refused. */
+function integerFault(source: Uint8Array, start: number, end: number, flip: number, column: Column): KeyError {
+  const distance = start < end ? (source[start]! ^ flip) - TAG_ZERO : 0;
+  // The tags of the medium range lie 2 to 12 either side of zero's.
+  if (Math.abs(Math.abs(distance) - 7) <= 5)
+    scanDigits(source, start + 1, end, distance < 0 ? flip ^ 0xff : flip, column);
   return unexpected(column, start, end);
 }
+
+/** What the trailing zero digits of a safe integer can come to. */
+const HUNDREDS: readonly number[] = [1, 100, 1e4, 1e6, 1e8, 1e10, 1e12, 1e14];
 
 function trailingBytes(index: string, offset: number): KeyError {
   return new KeyError("malformed-key", "bytes follow the last column", index, null, offset);
@@ -1623,13 +1679,16 @@ interface Codec<Key, Name, Table, Order, Tests> {
 
 /** The key that was just encoded into scratch. */
 function takeScratch(length: number): Bytes {
-  const view = state.spill;
-  if (view === null) return copyOut(scratchView, length);
+  const { spill } = state;
+  if (spill === null) return copyOf(scratch, length);
   state.spill = null;
-  return copyOut(view, length);
+  return spill.slice(0, length);
 }
 
 type Fields = Readonly<Record<string, unknown>>;
+
+/** The table number and the values given, then the last column given, then the condition on it if it has one. */
+type Leader = [bytes: Bytes, last: Column | undefined, condition: Fields | undefined];
 
 /** Anything else, such as a Map or a Promise, could pass for an empty query and widen a scan. */
 function isPlain(value: unknown): value is Fields {
@@ -1642,132 +1701,116 @@ function invalidQuery(layout: Layout, problem: string, column: string | null = n
   return new KeyError("invalid-query", problem, layout.name, column);
 }
 
-/** The table number and the first `count` columns. */
-function leadingBytes(layout: Layout, fields: Fields, count: number): ArrayLike<number> {
-  let bytes: ArrayLike<number> = layout.table;
-  for (let position = 0; position < count; position++) {
-    const column = layout.columns[position]!;
-    const value = fields[column.name];
-    if (isPlain(value)) throw invalidQuery(layout, "only the last column of `where` takes a condition", column.name);
-    bytes = column.append(bytes, value as never, column);
-  }
-  return bytes;
-}
-
 function namesIn(layout: Layout, fields: unknown): string[] {
   if (!isPlain(fields)) throw invalidQuery(layout, `expected a plain object, got ${describe(fields)}`);
   return Object.keys(fields);
 }
 
-/** How many leading columns are given. Any other name is an error, unless `row` allows it beside a whole key. */
-function countLeading(layout: Layout, fields: unknown, row: boolean): number {
+/** Reads leading columns. Only `where` may end in a condition, and only a cursor may be a whole row. */
+function readLeading(layout: Layout, fields: unknown, role?: "where" | "cursor"): Leader {
   const { columns } = layout;
-  if (row && typeof fields === "object" && fields !== null && !isPlain(fields)) return columns.length;
-  const names = namesIn(layout, fields);
-  let count = 0;
-  while (count < columns.length && names.includes(columns[count]!.name)) count++;
-  if (count === names.length || (row && count === columns.length)) return count;
-  const unknown = names.find((name) => !columns.some((column) => column.name === name));
-  if (unknown !== undefined) throw invalidQuery(layout, "no such column", unknown);
-  throw invalidQuery(layout, "a query cannot skip this column", columns[count]!.name);
-}
-
-/** Column bytes are fresh already; the table number is shared, and must not be handed out. */
-function owned(bytes: ArrayLike<number>): Bytes {
-  return Array.isArray(bytes) ? new Uint8Array(bytes) : (bytes as Bytes);
+  // A class may keep its columns behind getters, so an instance is taken for a whole row.
+  const instance = role === "cursor" && Object(fields) === fields && !isPlain(fields);
+  const names = instance ? [] : namesIn(layout, fields);
+  const row = instance || (role === "cursor" && columns.every(({ name }) => names.includes(name)));
+  const count = row ? columns.length : names.length;
+  let bytes: ArrayLike<number> = layout.table;
+  let column: Column | undefined;
+  let condition: Fields | undefined;
+  for (let position = 0; position < count; position++) {
+    column = columns[position];
+    if (!column || !(row || names.includes(column.name))) {
+      const unknown = names.find((given) => !columns.some(({ name }) => name === given));
+      throw invalidQuery(
+        layout,
+        unknown === undefined ? "this column cannot be skipped" : "no such column",
+        unknown ?? column?.name,
+      );
+    }
+    const { name } = column;
+    const value = (fields as Fields)[name];
+    if (!isPlain(value)) bytes = append(column, bytes, value);
+    else if (role === "where" && position === count - 1) condition = value;
+    else throw invalidQuery(layout, "a condition can only end `where`", name);
+  }
+  // The table number is shared, and must not be handed out.
+  return [bytes === layout.table ? new Uint8Array(bytes) : (bytes as Bytes), column, condition];
 }
 
 function keyPrefix(layout: Layout, fields: unknown): Bytes {
-  const bytes = leadingBytes(layout, fields as Fields, countLeading(layout, fields, false));
+  const [bytes] = readLeading(layout, fields);
   if (bytes.length > layout.maxLength) throw keyTooLong(layout.name, bytes.length, layout.maxLength);
-  return owned(bytes);
+  return bytes;
+}
+
+/** Moves one end of a range inwards. */
+type Narrow = (lower: boolean, bound: Bytes) => void;
+
+function compareBytes(a: Uint8Array, b: Uint8Array): number {
+  for (let at = 0; at < a.length && at < b.length; at++) if (a[at] !== b[at]) return a[at]! - b[at]!;
+  return a.length - b.length;
 }
 
 const TAG_NEGATIVE_INFINITY = 0x07;
 
 const TAG_NAN = 0x06;
 
-function compareBytes(a: Uint8Array, b: Uint8Array): number {
-  const shared = Math.min(a.length, b.length);
-  for (let at = 0; at < shared; at++) if (a[at] !== b[at]) return a[at]! - b[at]!;
-  return a.length - b.length;
-}
-
-/** Moves one end of the range inwards. The ends may meet, but never cross. */
-function narrow(range: KeyRange, lower: boolean, bound: Bytes): void {
-  if (lower) {
-    if (compareBytes(bound, range.gte) > 0) range.gte = compareBytes(bound, range.lt) < 0 ? bound : range.lt.slice();
-  } else if (compareBytes(bound, range.lt) < 0) {
-    if (compareBytes(bound, range.gte) > 0) range.lt = bound;
-    else range.gte = range.lt.slice();
-  }
-}
-
 const TAG_RAW = 0x26;
 
-function applyCondition(
-  range: KeyRange,
-  layout: Layout,
-  column: Column,
-  prefix: ArrayLike<number>,
-  condition: Fields,
-): void {
+function applyCondition(narrow: Narrow, layout: Layout, column: Column, prefix: Bytes, condition: Fields): void {
+  const { descending, startsWith } = column;
   // The lowest tag that can match: `notNull` shuts out null, and a comparison NaN as well.
   let lowest = 0;
   for (const test of Object.keys(condition)) {
     const bound = condition[test];
     const lower = test === "gt" || test === "gte";
     const compares = lower || test === "lt" || test === "lte";
-    if (!compares && test !== "notNull" && !(test === "startsWith" && column.startsWith)) {
-      throw invalidQuery(layout, `this column has no condition ${describe(test)}`, column.name);
+    if (
+      !(compares || (test === "notNull" ? bound === true || bound === undefined : test === "startsWith" && startsWith))
+    ) {
+      throw invalidQuery(layout, `no condition ${test}: ${describe(bound)}`, column.name);
     }
     if (bound === undefined) continue;
     lowest = Math.max(lowest, compares ? TAG_NEGATIVE_INFINITY : TAG_NAN);
     if (compares) {
       const cut = column.cut(column, prefix, bound, test === "gt" || test === "lte");
-      narrow(range, cut === null || lower !== column.descending, cut ?? range.lt);
+      narrow(cut !== null && lower === !descending, cut ?? prefix);
     } else if (test === "startsWith") {
-      const span = column.startsWith!(column, prefix, bound);
-      narrow(range, true, span.gte);
-      narrow(range, false, span.lt);
-    } else if (bound !== true) throw invalidQuery(layout, "notNull can only be true", column.name);
+      const { gte, lt } = startsWith!(column, prefix, bound);
+      narrow(true, gte);
+      narrow(false, lt);
+    }
   }
   if (lowest === 0) return;
-  narrow(range, true, endWith(prefix, prefix.length, column.descending ? ~TAG_RAW : lowest));
-  narrow(range, false, endWith(prefix, prefix.length, column.descending ? ~lowest + 1 : TAG_RAW + 1));
-}
-
-function applyPage(range: KeyRange, layout: Layout, page: unknown): void {
-  for (const side of namesIn(layout, page)) {
-    if (side !== "after" && side !== "before") throw invalidQuery(layout, `no option ${describe(side)}`);
-    const cursor = (page as Fields)[side];
-    if (cursor === undefined) continue;
-    const count = countLeading(layout, cursor, true);
-    if (count === 0) throw invalidQuery(layout, `${side} needs a column`);
-    const bytes = owned(leadingBytes(layout, cursor as Fields, count));
-    narrow(range, side === "after", side === "after" ? pastColumn(layout.columns[count - 1], bytes) : bytes);
-  }
+  narrow(true, endWith(prefix, prefix.length, descending ? ~TAG_RAW : lowest));
+  narrow(false, endWith(prefix, prefix.length, descending ? ~lowest + 1 : TAG_RAW + 1));
 }
 
 function keyRange(layout: Layout, where: unknown = {}, page?: unknown): KeyRange {
-  const { columns, maxLength } = layout;
-  const count = countLeading(layout, where, false);
-  const column = columns[count - 1];
-  let prefix = leadingBytes(layout, where as Fields, count - 1);
-  const last = column && (where as Fields)[column.name];
-  const conditional = isPlain(last);
-  if (column && !conditional) prefix = column.append(prefix, last as never, column);
-  const range = {
-    // Stores give an empty bound meanings of their own.
-    gte: owned(prefix.length > 0 ? prefix : [1]),
-    lt: pastColumn(conditional ? undefined : column, prefix),
+  const [prefix, column, condition] = readLeading(layout, where, "where");
+  // Stores give an empty bound meanings of their own.
+  let gte = prefix.length > 0 ? prefix : endWith(prefix, 0, 1);
+  let lt = pastColumn(condition ? undefined : column, prefix);
+  // The ends may meet, but never cross.
+  const narrow: Narrow = (lower, bound) => {
+    if (compareBytes(bound, lt) >= 0) gte = lower ? lt.slice() : gte;
+    else if (compareBytes(bound, gte) <= 0) gte = lower ? gte : lt.slice();
+    else if (lower) gte = bound;
+    else lt = bound;
   };
-  if (conditional) applyCondition(range, layout, column!, prefix, last);
-  if (page !== undefined) applyPage(range, layout, page);
+  if (condition) applyCondition(narrow, layout, column!, prefix, condition);
+  for (const side of page === undefined ? [] : namesIn(layout, page)) {
+    const after = side === "after";
+    if (!after && side !== "before") throw invalidQuery(layout, `no option ${side}`);
+    const cursor = (page as Fields)[side];
+    if (cursor === undefined) continue;
+    const [bytes, last] = readLeading(layout, cursor, "cursor");
+    if (!last) throw invalidQuery(layout, `${side} needs a column`);
+    narrow(after, after ? pastColumn(last, bytes) : bytes);
+  }
   // No key runs on past `maxLength`, so a longer bound has a short equivalent.
-  if (range.gte.length > maxLength) range.gte = successor(range.gte, maxLength);
-  if (range.lt.length > maxLength) range.lt = successor(range.lt, maxLength);
-  return range;
+  const clip = (bound: Bytes): Bytes => (bound.length > layout.maxLength ? successor(bound, layout.maxLength) : bound);
+  return { gte: clip(gte), lt: clip(lt) };
 }
 
 /** Lowers A to Z in text that is already written. No byte of a longer UTF-8 sequence is ASCII. */
@@ -1789,6 +1832,15 @@ function digitWord(value: number): number {
   const high = (value / 10000) | 0;
   return (PAIRS[high]! << 16) | PAIRS[(value - Math.imul(high, 10000)) | 0]!;
 }
+
+/** A negative number is its magnitude's bytes with this added to the tag, then every bit flipped. */
+const NEGATIVE_SHIFT = 0xd5;
+
+const TAG_MEDIUM = 0x17;
+
+const TAG_SMALL = 0x16;
+
+const TAG_LARGE = 0x22;
 
 /** Writes a number's tag and exponent. `mask` flips for the direction and the sign together. */
 function writeExponent(view: DataView, at: number, negative: boolean, exponent: number, mask: number): number {
@@ -1940,6 +1992,9 @@ function findShortest(value: number): boolean {
   return true;
 }
 
+/** The cap on significant digits, and on the decimal exponent either way. */
+const MAX_DIGITS = 4000;
+
 /** Whether 0.DIGITS x 10^point has at most `whole` digits before the point and `places` after it. */
 function decimalFits(count: number, point: number, whole: number, places: number): boolean {
   return count <= MAX_DIGITS && Math.abs(point - 1) <= MAX_DIGITS && point <= whole && count - point <= places;
@@ -2023,9 +2078,47 @@ function writeFloat(view: DataView, at: number, value: number, flip: number): nu
   return writeLongFloat(view, at, value, flip);
 }
 
+function cutFloat(column: Column, prefix: ArrayLike<number>, bound: unknown, above: boolean): Bytes | null {
+  return Number.isNaN(bound) ? null : cutAt(column, prefix, bound, above);
+}
+
 /** Whether the tag is a whole number in itself: zero, NaN or an infinity. */
 function isLoneTag(tag: number): boolean {
   return tag === TAG_ZERO || tag === TAG_NAN || tag === TAG_NEGATIVE_INFINITY || tag === TAG_INFINITY;
+}
+
+/** The shape of the number that `scanNumber` last checked. Its digits lie from `first` up to `state.at`. */
+const scanned = { negative: false, exponent: 0, first: 0, mask: 0 };
+
+/** Checks a finite number other than zero, and accepts only its shortest form. */
+function scanNumber(source: Uint8Array, start: number, end: number, flip: number, column: Column): void {
+  const found = start < end ? source[start]! ^ flip : TAG_ZERO;
+  const negative = found < TAG_ZERO;
+  const tag = negative ? (found ^ 0xff) - NEGATIVE_SHIFT : found;
+  if (tag < TAG_SMALL || tag > TAG_LARGE) throw unexpected(column, start, end);
+  const mask = negative ? flip ^ 0xff : flip;
+  let at = start + 1;
+  let exponent = tag - TAG_MEDIUM;
+  if (tag === TAG_SMALL || tag === TAG_LARGE) {
+    const sizeMask = tag === TAG_SMALL ? mask ^ 0xff : mask;
+    // An exponent and a digit take two bytes or more.
+    if (at + 2 > end) throw cutShort(column, end);
+    let size = source[at++]! ^ sizeMask;
+    const wide = size > 240;
+    if (wide) size = 240 + ((size - 241) << 8) + (source[at++]! ^ sizeMask);
+    if (size > MAX_DIGITS / 2 + 1) throw malformed(column, start + 1, "the exponent is too large");
+    if (size < (wide ? 241 : tag === TAG_SMALL ? 1 : 11)) {
+      throw malformed(column, start + 1, "the exponent is not in its shortest form");
+    }
+    exponent = tag === TAG_SMALL ? -size : size;
+  }
+  state.at = scanDigits(source, at, end, mask, column);
+  if (state.at - at > MAX_DIGITS / 2 + 1)
+    throw malformed(column, at + MAX_DIGITS / 2 + 1, "the number has too many digits");
+  scanned.negative = negative;
+  scanned.exponent = exponent;
+  scanned.first = at;
+  scanned.mask = mask;
 }
 
 /** The value of the scanned digits `from` up to `to`, counting those past the last as zero. */
@@ -2065,38 +2158,26 @@ function scannedFigures(source: Uint8Array): string {
   return figures;
 }
 
-/** Leaves a rare number to the engine, and accepts it if the engine prints the same figures. */
-function parseScanned(source: Uint8Array, start: number, column: Column): number {
-  const figures = scannedFigures(source);
-  const magnitude = Number(`0.${figures}e${scanned.exponent * 2}`);
-  const digits = figures.replace(/^0|0$/g, "");
-  const power = scanned.exponent * 2 - (figures.startsWith("0") ? 2 : 1);
-  if (magnitude.toExponential().replace(/[.+]/g, "") !== `${digits}e${power}`) {
-    throw malformed(column, start, "the digits are not the shortest form of a double");
-  }
-  return magnitude;
-}
-
 /** The scanned number as a double. `start` is the place of its tag. */
 function scannedFloat(source: Uint8Array, start: number, column: Column): number {
-  const { exponent } = scanned;
-  const count = state.at - scanned.first;
-  const power = exponent - count;
   let magnitude = Number.NaN;
-  if (count <= 7 && Math.abs(power) <= 11) {
-    // Both operands are exact, so the one rounding is the right one.
-    const digits = scannedDigits(source, 0, count);
-    const scale = POWERS[2 * (POWER_REACH + Math.abs(power))]!;
-    magnitude = power < 0 ? digits / scale : digits * scale;
-  } else if (count <= 9) {
+  if (state.at - scanned.first <= 9) {
     const a = scannedDigits(source, 0, 4);
-    magnitude = fromShortest(exponent, a, scannedDigits(source, 4, 8), scannedDigits(source, 8, 9));
+    magnitude = fromShortest(scanned.exponent, a, scannedDigits(source, 4, 8), scannedDigits(source, 8, 9));
   }
-  if (Number.isNaN(magnitude)) magnitude = parseScanned(source, start, column);
+  if (Number.isNaN(magnitude)) {
+    // Left to the engine, and accepted if the engine prints the same figures.
+    const figures = scannedFigures(source);
+    magnitude = Number(`0.${figures}e${scanned.exponent * 2}`);
+    const power = scanned.exponent * 2 - (figures.startsWith("0") ? 2 : 1);
+    if (magnitude.toExponential().replace(/[.+]/g, "") !== `${figures.replace(/^0|0$/g, "")}e${power}`) {
+      throw malformed(column, start, "the digits are not the shortest form of a double");
+    }
+  }
   return scanned.negative ? -magnitude : magnitude;
 }
 
-function readFloat(source: Uint8Array, at: number, end: number, flip: number, column: Column): number {
+function readRareFloat(source: Uint8Array, at: number, end: number, flip: number, column: Column): number {
   const tag = at < end ? source[at]! ^ flip : 0;
   if (isLoneTag(tag)) {
     state.at = at + 1;
@@ -2106,22 +2187,57 @@ function readFloat(source: Uint8Array, at: number, end: number, flip: number, co
   return scannedFloat(source, at, column);
 }
 
+/** Goes on from the first seven `digits` to the eighth and ninth. */
+function readLongFloat(
+  source: Uint8Array,
+  start: number,
+  end: number,
+  flip: number,
+  column: Column,
+  exponent: number,
+  digits: number,
+): number {
+  const sign = ((source[start]! ^ flip) - TAG_ZERO) >> 31;
+  const mask = (flip ^ sign) & 0xff;
+  const eighth = start + 8 < end ? source[start + 8]! ^ mask : 0;
+  const more = eighth & 1;
+  const last = start + 8 + more < end ? source[start + 8 + more]! ^ mask : 0;
+  if (eighth < 200 && last < 200 && last !== 0 && (last & 1) === 0) {
+    const a = (digits / 1e6) | 0;
+    const magnitude = fromShortest(exponent, a, ((digits - a * 1e6) * 100 + (eighth >> 1)) | 0, (last >> 1) & -more);
+    state.at = start + 9 + more;
+    if (magnitude > 0) return magnitude * (sign | 1);
+  }
+  return readRareFloat(source, start, end, flip, column);
+}
+
+/** Reads the medium range in one pass, and leaves all else, faults included, to `readRareFloat`. */
+function readFloat(source: Uint8Array, start: number, end: number, flip: number, column: Column): number {
+  const tag = start + 1 < end ? source[start]! ^ flip : TAG_ZERO;
+  // Without a branch on the sign, which coordinates would mispredict.
+  const sign = (tag - TAG_ZERO) >> 31;
+  const exponent = ((tag - TAG_ZERO) ^ sign) - sign + TAG_ZERO - TAG_MEDIUM;
+  if (exponent < 0 || exponent > 10) return readRareFloat(source, start, end, flip, column);
+  const mask = (flip ^ sign) & 0xff;
+  const stop = Math.min(end, start + 8);
+  let at = start + 2;
+  let byte = source[start + 1]! ^ mask;
+  let digits = byte >> 1;
+  if (digits === 0) return readRareFloat(source, start, end, flip, column);
+  while (byte & 1 && byte < 200 && at < stop) {
+    byte = source[at++]! ^ mask;
+    digits = digits * 100 + (byte >> 1);
+  }
+  if (byte > 199 || byte === 0) return readRareFloat(source, start, end, flip, column);
+  if (byte & 1) return readLongFloat(source, start, end, flip, column, exponent, digits);
+  state.at = at;
+  // Both operands are exact, so the one rounding is the right one.
+  const power = exponent - (at - start - 1);
+  const scale = POWERS[2 * (POWER_REACH + Math.abs(power))]! * (sign | 1);
+  return power < 0 ? digits / scale : digits * scale;
+}
+
 /** NaN sorts before every other number. */
 function compareFloats(a: number, b: number): number {
   return a < b ? -1 : a > b ? 1 : +Number.isNaN(b) - +Number.isNaN(a);
-}
-
-/** The table number at the start of a key, and its size in bytes; null where it is cut short or not in its shortest form. */
-function readTable(bytes: Uint8Array): { table: number; size: number } | null {
-  const first = bytes[0];
-  if (first === undefined) return null;
-  if (first <= 240) return { table: first, size: 1 };
-  const size = first <= 248 ? 2 : first - 246;
-  if (size > bytes.length) return null;
-  let table = 0;
-  for (let at = 1; at < size; at++) table = table * 256 + bytes[at]!;
-  if (size === 2) table += 240 + (first - 241) * 256;
-  if (size === 3) table += 2288;
-  const least = size === 2 ? 241 : size === 3 ? 2288 : size === 4 ? 67824 : 256 ** (size - 2);
-  return table >= least && Number.isSafeInteger(table) ? { table, size } : null;
 }

@@ -11,6 +11,8 @@ export interface Site {
   column: string;
   /** What each byte is XORed with: "0" or "0xff". */
   flip: string;
+  /** Whether no column follows. */
+  last: boolean;
 }
 
 /** How one column is typed, checked, written, read and compared. Null is dealt with around it. */

@@ -1,55 +1,64 @@
 import { block, type Code, hex } from "../emit/code.js";
-import { NEGATIVE_SHIFT, TAG_MEDIUM, TAG_ZERO } from "../runtime/tags.js";
+import { TAG_MEDIUM, TAG_ZERO } from "../runtime/tags.js";
 import type { Site } from "./definition.js";
 import type { IntegerShape } from "./integer-shape.js";
+
+/** Tags mirror about zero's, so for either sign zero has this in place of an exponent. */
+const ZERO_EXPONENT = TAG_ZERO - TAG_MEDIUM;
 
 /**
  * The medium-exponent path, inlined. It leaves the number in `value` and its first byte's place in `from`. It only
  * tells good bytes from bad; a helper then reads the bad ones again to name the fault.
  */
 export function readInteger(shape: IntegerShape, site: Site): Code {
-  const fail = `throw ${site.scope.call("numberFault", "source", "from", "end", site.flip, site.column)};`;
-  const zero = `tag === ${hex(TAG_ZERO ^ shape.flip)}`;
-  const start = ["const from = at;", "const tag = at < end ? source[at++]! : 0;"];
+  const fail = `throw ${site.scope.call("integerFault", "source", "from", "end", site.flip, site.column)};`;
   if (shape.maxExponent === 0) {
-    const fault = site.scope.call("unexpected", site.column, "from", "end");
-    return [start, `if (!(${zero})) throw ${fault};`, "const value = 0;"];
+    return ["const from = at, value = 0;", `if (at >= end || source[at++] !== ${hex(TAG_ZERO ^ shape.flip)}) ${fail}`];
   }
+  const base = (shape.signs === "negative" ? TAG_ZERO + ZERO_EXPONENT : TAG_MEDIUM) ^ shape.flip;
+  const exponent = shape.mask ? `${hex(base)} - source[at++]!` : `source[at++]! - ${hex(base)}`;
+  const digits = readDigits(shape, fail, site);
   return [
-    start,
-    "let value = 0;",
-    shape.hasZero ? block(`if (${zero.replace("===", "!==")})`, readDigits(shape, fail)) : readDigits(shape, fail),
+    "const from = at;",
+    `let exponent = at < end ? ${exponent} : 0, value = 0;`,
+    shape.hasZero ? block(`if (exponent !== ${ZERO_EXPONENT})`, digits) : digits,
   ];
 }
 
-function readDigits(shape: IntegerShape, fail: string): Code {
-  const { signs, low, high, flip, maxExponent } = shape;
+function readDigits({ signs, low, high, flip, mask, maxExponent }: IntegerShape, fail: string, { scope }: Site): Code {
   const both = signs === "both";
-  const unmask = (byte: string): string => (both ? `(${byte} ^ mask)` : shape.mask ? `(${byte} ^ 0xff)` : byte);
-  const negativeBase = hex(TAG_MEDIUM + NEGATIVE_SHIFT);
-  const base = both
-    ? `(negative ? ${negativeBase} : ${hex(TAG_MEDIUM)})`
-    : signs === "negative"
-      ? negativeBase
-      : hex(TAG_MEDIUM);
-  const outside = [low > 1 && `value < ${low}`, high < -1 && `value > ${high}`];
-  if (low === -high) outside.push(`Math.abs(value) > ${high}`);
-  else outside.push(high > 0 && `value > ${high}`, low < 0 && `value < ${low}`);
+  const next = `source[at++]!${both ? " ^ mask" : mask ? " ^ 0xff" : ""}`;
+  const laterDigits = (count: number): Code =>
+    count > 0 &&
+    block("if (byte & 1 && byte < 200 && at < end)", [
+      `byte = ${next}; value = value * 100 + (byte >> 1);`,
+      laterDigits(count - 1),
+    ]);
+  const negative = `mask === ${hex(~flip)}`;
+  // These speak of the magnitude, since the sign is applied last.
+  const largest = both && low !== -high ? `(${negative} ? ${-low} : ${high})` : Math.max(high, -low);
+  const smallest = Math.max(low, -high);
+  const faults = [
+    maxExponent > 1 ? "exponent < 0" : "exponent !== 0",
+    "byte & 1",
+    "byte > 199",
+    "byte === 0",
+    `value > ${largest}`,
+  ];
+  if (smallest > 1) faults.push(`value < ${smallest}`);
   return [
     both && [
-      `const negative = tag ${flip ? ">" : "<"} ${hex(TAG_ZERO ^ flip)};`,
-      `const mask = negative ? ${flip ? "0 : 0xff" : "0xff : 0"};`,
+      `let mask = ${hex(flip)};`,
+      block("if (exponent < 0)", [`exponent = ${2 * ZERO_EXPONENT} - exponent;`, `mask = ${hex(~flip)};`]),
     ],
-    `const point = at + ${unmask("tag")} - ${base};`,
-    `const stop = point > at + ${maxExponent} ? at : Math.min(point, end);`,
-    "let byte: number;",
-    "do {",
-    `  byte = at < stop ? ${unmask("source[at++]!")} : 0xff;`,
-    `  if (byte > 199) ${fail}`,
-    "  value = value * 100 + (byte >> 1);",
-    "} while (byte & 1);",
-    maxExponent > 1 && "for (let place = at; place < point; place++) value *= 100;",
-    both ? "if (negative) value = -value;" : signs === "negative" && "value = -value;",
-    `if (${["byte === 0", `${unmask("source[from + 1]!")} === 1`, ...outside].filter(Boolean).join(" || ")}) ${fail}`,
+    `${maxExponent > 1 ? "let" : "const"} byte = at < end ? ${next} : 0;`,
+    "value = byte >> 1;",
+    `if (value === 0) ${fail}`,
+    // Unrolled: around a loop the engine checks the array anew, which costs a fifth of the time.
+    laterDigits(maxExponent - 1),
+    "exponent -= at - from - 1;",
+    maxExponent > 1 && `if (exponent > 0) value *= ${scope.use("HUNDREDS")}[exponent] ?? Infinity;`,
+    `if (${faults.join(" || ")}) ${fail}`,
+    both ? `if (${negative}) value = -value;` : signs === "negative" && "value = -value;",
   ];
 }

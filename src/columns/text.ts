@@ -1,6 +1,7 @@
 import { sized } from "../values/sets.js";
-import { readWith, type Site, type TypeDefinition, writeWith } from "./definition.js";
+import { type Site, type TypeDefinition, writeWith } from "./definition.js";
 import { maxSizeOf, ofAtMost, SIZE } from "./parameters.js";
+import { shortTextReader } from "./text-read.js";
 
 export const text: TypeDefinition = {
   parameters: SIZE,
@@ -29,7 +30,8 @@ export const text: TypeDefinition = {
       ],
       read: (result, site) => [
         (bounded || nocase) && "const from = at;",
-        readWith(result, site, "readText", site.flip),
+        `${result} = ${shortTextReader(site)}(source, at, end, ${site.column});`,
+        `at = ${site.scope.use("state")}.at;`,
         bounded && `if (${tooLong}) throw ${site.scope.call("unexpected", site.column, "from", "end")};`,
         nocase && `${site.scope.call("checkFolded", "source", "from + 1", "at - 1", site.flip, site.column)};`,
         rtrim &&

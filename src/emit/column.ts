@@ -15,9 +15,9 @@ export class ColumnCode {
   readonly site: Site;
   readonly variable: string;
 
-  constructor(spec: ColumnSpec, scope: ModuleScope, column: string, variable: string) {
+  constructor(spec: ColumnSpec, scope: ModuleScope, column: string, variable: string, last: boolean) {
     this.spec = spec;
-    this.site = { scope, column, flip: spec.descending ? "0xff" : "0" };
+    this.site = { scope, column, flip: spec.descending ? "0xff" : "0", last };
     this.variable = variable;
   }
 

@@ -1,14 +1,12 @@
 import { typeOf } from "../columns/index.js";
 import { type Code, propertyOf } from "./code.js";
-import { checkKey } from "./encode.js";
 import type { IndexContext } from "./index-context.js";
 import type { Statement } from "./scope.js";
 import { functionOf } from "./structures.js";
 
 export function emitCompare(context: IndexContext): Statement {
   const body: Code = [
-    checkKey(context, "a"),
-    checkKey(context, "b"),
+    `if (!a || !b) throw ${context.scope.call("unreadable", context.label, "a && b", "null")};`,
     "let order: number;",
     context.index.columns.map((_, position) => [
       context.comment(position),

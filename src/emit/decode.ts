@@ -1,7 +1,7 @@
 import { checkedLimit } from "../columns/lengths.js";
 import type { Index } from "../model.js";
 import { tableBytes } from "../values/stored.js";
-import { block, type Code, indent, propertyName, stringLiteral } from "./code.js";
+import { block, type Code, hex, indent, stringLiteral } from "./code.js";
 import { matchesBytes } from "./constant-bytes.js";
 import { IndexContext } from "./index-context.js";
 import type { ModuleScope, Statement } from "./scope.js";
@@ -12,10 +12,13 @@ export function emitDecodeFrom(context: IndexContext): Statement {
   const columns = context.columnCodes();
   const table = tableBytes(index.table);
   const limit = checkedLimit(index);
-  const fields = columns.map((code, position) => `${propertyName(index.columns[position]!.name)}: ${code.variable}`);
   const body: Code = [
-    `${scope.call("checkSource", "source", "start", "end", label)};`,
-    "let at = start;",
+    "let at = start & 0x3fffffff;",
+    // The usual call is settled here, which also tells the engine that positions are small integers.
+    block(
+      "if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined || !(end <= source.length && source instanceof Uint8Array))",
+      [`${scope.call("checkSource", "source", "start", "end", label)};`, "at = start;"],
+    ),
     table.length > 0 && [
       `if (!(${matchesBytes(table)})) throw ${scope.call("wrongTable", label, `"table ${index.table}"`, "at")};`,
       `at += ${table.length};`,
@@ -24,7 +27,7 @@ export function emitDecodeFrom(context: IndexContext): Statement {
       `if (end - start > ${limit}) throw ${scope.call("keyTooLong", label, "end - start", limit, `start + ${limit}`)};`,
     columns.map((code, position) => [context.comment(position), code.read()]),
     `if (at !== end) throw ${scope.call("trailingBytes", label, "at")};`,
-    `return { ${fields.join(", ")} };`,
+    `return ${context.keyLiteral()};`,
   ];
   return functionOf(
     context.member("decodeFrom"),
@@ -40,15 +43,24 @@ export function emitDecodeFrom(context: IndexContext): Statement {
 
 export function emitDecodeAny(indexes: Index[], scope: ModuleScope): Statement {
   const numbered = indexes.filter((index) => index.table !== null).map((index) => new IndexContext(index, scope));
-  const cases = numbered.map(
-    (context) =>
-      `case ${context.index.table}: return { index: ${context.label}, key: ${context.member("decodeFrom")}(bytes) };`,
-  );
+  // No table number starts another, and most are a single byte.
+  const byFirstByte = new Map<number, string[]>();
+  for (const context of numbered) {
+    const [first, ...rest] = tableBytes(context.index.table);
+    const test = rest.map((byte, offset) => `bytes[${offset + 1}] === ${hex(byte)}`).join(" && ");
+    const result = `return { index: ${context.label}, key: ${context.member("decodeFrom")}(bytes) };`;
+    if (!byFirstByte.has(first!)) byFirstByte.set(first!, []);
+    byFirstByte.get(first!)!.push(test ? `if (${test}) ${result}` : result);
+  }
+  const cases = Array.from(byFirstByte, ([first, tests]) => [
+    `case ${hex(first)}:`,
+    indent([tests, first > 240 && "break;"]),
+  ]);
   const results = numbered.map(({ label, local }) => `| { index: ${label}; key: ${local} }`);
   const body: Code = [
     `${scope.call("checkSource", "bytes", 0, "bytes?.length", "null")};`,
-    cases.length > 0 && block(`switch (${scope.call("readTable", "bytes")}?.table)`, cases),
-    `throw ${scope.call("wrongTable", "null", stringLiteral("one of this schema's numbered indexes"), 0)};`,
+    cases.length > 0 && block("switch (bytes[0])", cases),
+    `throw ${scope.call("wrongTable", "null", stringLiteral("a numbered index"), 0)};`,
   ];
   const returnType = results.length > 0 ? ["(", ...indent(results), ")"].join("\n") : "never";
   return {

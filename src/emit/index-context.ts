@@ -28,11 +28,25 @@ export class IndexContext {
   columnCode(position: number, suffix = ""): ColumnCode {
     const column = this.index.columns[position]!;
     const variable = `$${isPlainName(column.name) ? column.name : position}${suffix}`;
-    return new ColumnCode(column, this.scope, this.member(position), variable);
+    return new ColumnCode(
+      column,
+      this.scope,
+      this.member(position),
+      variable,
+      position === this.index.columns.length - 1,
+    );
   }
 
   columnCodes(): ColumnCode[] {
     return this.index.columns.map((_, position) => this.columnCode(position));
+  }
+
+  /** An object of the columns' variables. */
+  keyLiteral(): string {
+    const fields = this.index.columns.map(
+      ({ name }, position) => `${propertyName(name)}: ${this.columnCode(position).variable}`,
+    );
+    return `{ ${fields.join(", ")} }`;
   }
 
   comment(position: number): string {

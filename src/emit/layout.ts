@@ -1,7 +1,7 @@
 import { declarationOf, typeOf, typescriptOf } from "../columns/index.js";
 import { maxKeyLength } from "../columns/lengths.js";
 import type { ColumnSpec } from "../model.js";
-import { tableBytes } from "../values/stored.js";
+import { nullByte, tableBytes } from "../values/stored.js";
 import { block, hex, stringLiteral } from "./code.js";
 import { ColumnCode, roomFor } from "./column.js";
 import type { IndexContext } from "./index-context.js";
@@ -13,14 +13,16 @@ export function emitLayout(context: IndexContext): Statement[] {
   const { index, scope, label } = context;
   const columns = index.columns.map((column, position) => {
     const { expected, query } = typeOf(column);
-    const bounds = query.bounds ?? { ...column, type: { ...column.type, args: [] } };
+    const write = writerOf(column, scope);
+    const writeBound = writerOf(query.bounds ?? { ...column, type: { ...column.type, args: [] } }, scope);
     const fields = block("", [
       `index: ${label},`,
       `name: ${stringLiteral(column.name)},`,
       `expected: ${stringLiteral(column.nullable ? `${expected}, or null` : expected)},`,
-      `descending: ${column.descending},`,
-      `append: ${appendFunction(column, scope)},`,
-      `appendBound: ${appendFunction({ ...bounds, nullable: false }, scope)},`,
+      column.descending && "descending: true,",
+      column.nullable && `nullByte: ${hex(nullByte(column))},`,
+      `write: ${write},`,
+      writeBound !== write && `writeBound: ${writeBound},`,
       `cut: ${scope.use(query.cut)},`,
       query.startsWith !== undefined && `startsWith: ${scope.use(query.startsWith)},`,
       query.openEnded === true && "openEnded: true,",
@@ -38,23 +40,24 @@ export function emitLayout(context: IndexContext): Statement[] {
   return [...columns, constantOf(context.member("layout"), scope.use("Layout"), layout)];
 }
 
-/** A column's check and write code on its own, for queries. Columns that are declared alike share one. */
-function appendFunction(column: ColumnSpec, scope: ModuleScope): string {
-  const declaration = declarationOf(column);
-  return scope.share(`append ${declaration}`, `append$$${column.type.name}`, (name) => {
-    const code = new ColumnCode(column, scope, "column", "given");
+/** A column's check and write code on its own, for queries. Columns of one type share it, whatever their direction. */
+function writerOf(column: ColumnSpec, scope: ModuleScope): string {
+  const plain = { ...column, nullable: false, descending: false };
+  const declaration = declarationOf(plain);
+  return scope.share(`write ${declaration}`, `write$$${column.type.name}`, (name) => {
+    const code = new ColumnCode(plain, scope, "column", "given", true);
     const body = [
       code.check(),
-      `const view = ${scope.call("reserveAfter", "prefix", roomFor([code], 0), "column.index")};`,
-      "let at = prefix.length;",
+      `const place = ${scope.call("reserve", `at + ${roomFor([code], 0)}`, "column.index")};`,
+      `const view = place[${scope.use("VIEW")}]!;`,
       code.write(),
-      `return ${scope.call("copyOut", "view", "at")};`,
+      `return ${scope.call("copyOf", "place", "at")};`,
     ];
     const structure = functionOf(
       name,
       [
-        ["prefix", "ArrayLike<number>"],
-        ["given", typescriptOf(column)],
+        ["given", typescriptOf(plain)],
+        ["at", "number"],
         ["column", scope.use("Column")],
       ],
       scope.use("Bytes"),

@@ -7,9 +7,9 @@ import { isLoneTag, readFloat } from "../runtime/float.js";
 import { TAG_BYTES, TAG_NAN, TAG_NULL_FIRST, TAG_NULL_LAST, TAG_RAW, TAG_TEXT } from "../runtime/tags.js";
 import { readText } from "../runtime/text-read.js";
 import type { Column } from "../runtime/types.js";
-import { readTable } from "../runtime/varint.js";
 import { showHex, showValue } from "../values/show.js";
 import { best, type Explanation, faultOf, type Run, tableRun } from "./explanation.js";
+import { readTable } from "./table-number.js";
 
 /** The readers use a column only to word their errors. */
 const ANY_COLUMN = { index: "key", name: "", expected: "a number within the format's limits" } as Column;

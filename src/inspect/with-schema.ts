@@ -1,11 +1,11 @@
 import { declarationOf, typeOf } from "../columns/index.js";
 import { attempt, type Decode, loadDecoders } from "../emit/load.js";
 import type { Index } from "../model.js";
-import { readTable } from "../runtime/varint.js";
 import { showValue } from "../values/show.js";
 import { tableBytes } from "../values/stored.js";
 import { explainBare, readRun } from "./bare.js";
 import { best, type Explanation, faultOf, type Run, tableRun } from "./explanation.js";
+import { readTable } from "./table-number.js";
 
 /** Explains keys with the generated decoders of some indexes, which it builds when first needed. */
 export class SchemaInspector {

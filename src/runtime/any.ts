@@ -4,7 +4,7 @@ import { readBytes, writeBytes } from "./bytes.js";
 import { unexpected } from "./errors.js";
 import { isLoneTag, readFloat, scannedFloat, writeFloat } from "./float.js";
 import { scanNumber, scanned } from "./number.js";
-import { TAG_BYTES, TAG_TEXT } from "./tags.js";
+import { TAG_BYTES, TAG_MEDIUM, TAG_TEXT, TAG_ZERO } from "./tags.js";
 import { readText } from "./text-read.js";
 import { writeText } from "./text-write.js";
 import type { Column } from "./types.js";
@@ -31,9 +31,11 @@ export function readAny(source: Uint8Array, at: number, end: number, flip: numbe
   const tag = at < end ? source[at]! ^ flip : 0;
   if (tag === TAG_TEXT) return readText(source, at, end, flip, column);
   if (tag === TAG_BYTES) return readBytes(source, at, end, flip, Infinity, column);
-  if (isLoneTag(tag)) return readFloat(source, at, end, flip, column);
+  // Up to seven base-100 digits before the point, every integer is safe.
+  if (isLoneTag(tag) || Math.abs(tag - TAG_ZERO) <= TAG_MEDIUM + 7 - TAG_ZERO)
+    return readFloat(source, at, end, flip, column);
   scanNumber(source, at, end, flip, column);
-  if (scanned.exponent <= 7 || state.at - scanned.first > scanned.exponent) return scannedFloat(source, at, column);
+  if (state.at - scanned.first > scanned.exponent) return scannedFloat(source, at, column);
   const integer = scannedBigint(source);
   if (integer === null) throw unexpected(column, at, end);
   return Number.isSafeInteger(Number(integer)) ? Number(integer) : integer;

@@ -1,7 +1,7 @@
 import { isBytes } from "./buffers.js";
 import { trimmedLength } from "./collation.js";
 import { invalidValue } from "./errors.js";
-import type { Bytes, Column, KeyRange } from "./types.js";
+import type { Bytes, Column, KeyRange, Write } from "./types.js";
 
 /** The first `length` bytes, then `last`. */
 export function endWith(bytes: ArrayLike<number>, length: number, last: number): Bytes {
@@ -9,6 +9,16 @@ export function endWith(bytes: ArrayLike<number>, length: number, last: number):
   for (let at = 0; at < length; at++) result[at] = bytes[at]!;
   result[length] = last;
   return result;
+}
+
+/** `prefix`, then the column's bytes for a value. With `write`, the value is a bound, and null is none. */
+export function append(column: Column, prefix: ArrayLike<number>, value: unknown, write?: Write): Bytes {
+  const { length } = prefix;
+  if (value === null && column.nullByte && !write) return endWith(prefix, length, column.nullByte);
+  const bytes = (write ?? column.write)(value as never, length, column);
+  for (let at = 0; at < length; at++) bytes[at] = prefix[at]!;
+  if (column.descending) for (let at = length; at < bytes.length; at++) bytes[at] = ~bytes[at]!;
+  return bytes;
 }
 
 /** The least string above all that start with these bytes. It is no longer, so it keeps to a store's size limit. */
@@ -24,8 +34,8 @@ export function pastColumn(column: Column | undefined, bytes: ArrayLike<number>)
 }
 
 export function cutAt(column: Column, prefix: ArrayLike<number>, bound: unknown, above: boolean): Bytes {
-  const bytes = column.appendBound(prefix, bound as never, column);
-  return above === column.descending ? bytes : pastColumn(column, bytes);
+  const bytes = append(column, prefix, bound, column.writeBound ?? column.write);
+  return above === !column.descending ? pastColumn(column, bytes) : bytes;
 }
 
 export function cutFloat(column: Column, prefix: ArrayLike<number>, bound: unknown, above: boolean): Bytes | null {
@@ -36,7 +46,7 @@ export function cutFloat(column: Column, prefix: ArrayLike<number>, bound: unkno
 export function cutInteger(column: Column, prefix: ArrayLike<number>, bound: unknown, above: boolean): Bytes | null {
   if (typeof bound !== "number") throw invalidValue(column, bound);
   if (Math.abs(bound) >= 2 ** 53) return cutAt(column, prefix, Math.sign(bound) * (2 ** 53 - 1), bound > 0);
-  return cutFloat(column, prefix, above ? Math.floor(bound) : Math.ceil(bound), above);
+  return Number.isNaN(bound) ? null : cutAt(column, prefix, above ? Math.floor(bound) : Math.ceil(bound), above);
 }
 
 /** No stored text holds U+0000, so a bound with one lies just above the text before it. */
@@ -55,7 +65,7 @@ export function cutAny(column: Column, prefix: ArrayLike<number>, bound: unknown
 
 export function textStartsWith(column: Column, prefix: ArrayLike<number>, start: unknown): KeyRange {
   if (typeof start === "string" && start.includes("\0")) return { gte: successor(prefix), lt: successor(prefix) };
-  const bytes = column.appendBound(prefix, start as never, column);
+  const bytes = append(column, prefix, start, column.writeBound ?? column.write);
   return { gte: bytes.slice(0, -1), lt: successor(bytes, bytes.length - 1) };
 }
 

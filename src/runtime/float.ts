@@ -3,7 +3,7 @@ import { scannedFigures, tryWriteDecimal } from "./decimal.js";
 import { malformed } from "./errors.js";
 import { scanNumber, scanned, scannedDigits, writeGroups } from "./number.js";
 import { findShortest, fromShortest, POWER_REACH, POWERS, shortest } from "./shortest.js";
-import { TAG_INFINITY, TAG_NAN, TAG_NEGATIVE_INFINITY, TAG_ZERO } from "./tags.js";
+import { TAG_INFINITY, TAG_MEDIUM, TAG_NAN, TAG_NEGATIVE_INFINITY, TAG_ZERO } from "./tags.js";
 import type { Column } from "./types.js";
 
 export function writeFloat(view: DataView, at: number, value: number, flip: number): number {
@@ -33,33 +33,21 @@ export function writeLongFloat(view: DataView, at: number, value: number, flip: 
 
 /** The scanned number as a double. `start` is the place of its tag. */
 export function scannedFloat(source: Uint8Array, start: number, column: Column): number {
-  const { exponent } = scanned;
-  const count = state.at - scanned.first;
-  const power = exponent - count;
   let magnitude = Number.NaN;
-  if (count <= 7 && Math.abs(power) <= 11) {
-    // Both operands are exact, so the one rounding is the right one.
-    const digits = scannedDigits(source, 0, count);
-    const scale = POWERS[2 * (POWER_REACH + Math.abs(power))]!;
-    magnitude = power < 0 ? digits / scale : digits * scale;
-  } else if (count <= 9) {
+  if (state.at - scanned.first <= 9) {
     const a = scannedDigits(source, 0, 4);
-    magnitude = fromShortest(exponent, a, scannedDigits(source, 4, 8), scannedDigits(source, 8, 9));
+    magnitude = fromShortest(scanned.exponent, a, scannedDigits(source, 4, 8), scannedDigits(source, 8, 9));
   }
-  if (Number.isNaN(magnitude)) magnitude = parseScanned(source, start, column);
+  if (Number.isNaN(magnitude)) {
+    // Left to the engine, and accepted if the engine prints the same figures.
+    const figures = scannedFigures(source);
+    magnitude = Number(`0.${figures}e${scanned.exponent * 2}`);
+    const power = scanned.exponent * 2 - (figures.startsWith("0") ? 2 : 1);
+    if (magnitude.toExponential().replace(/[.+]/g, "") !== `${figures.replace(/^0|0$/g, "")}e${power}`) {
+      throw malformed(column, start, "the digits are not the shortest form of a double");
+    }
+  }
   return scanned.negative ? -magnitude : magnitude;
-}
-
-/** Leaves a rare number to the engine, and accepts it if the engine prints the same figures. */
-export function parseScanned(source: Uint8Array, start: number, column: Column): number {
-  const figures = scannedFigures(source);
-  const magnitude = Number(`0.${figures}e${scanned.exponent * 2}`);
-  const digits = figures.replace(/^0|0$/g, "");
-  const power = scanned.exponent * 2 - (figures.startsWith("0") ? 2 : 1);
-  if (magnitude.toExponential().replace(/[.+]/g, "") !== `${digits}e${power}`) {
-    throw malformed(column, start, "the digits are not the shortest form of a double");
-  }
-  return magnitude;
 }
 
 /** Whether the tag is a whole number in itself: zero, NaN or an infinity. */
@@ -67,7 +55,57 @@ export function isLoneTag(tag: number): boolean {
   return tag === TAG_ZERO || tag === TAG_NAN || tag === TAG_NEGATIVE_INFINITY || tag === TAG_INFINITY;
 }
 
-export function readFloat(source: Uint8Array, at: number, end: number, flip: number, column: Column): number {
+/** Reads the medium range in one pass, and leaves all else, faults included, to `readRareFloat`. */
+export function readFloat(source: Uint8Array, start: number, end: number, flip: number, column: Column): number {
+  const tag = start + 1 < end ? source[start]! ^ flip : TAG_ZERO;
+  // Without a branch on the sign, which coordinates would mispredict.
+  const sign = (tag - TAG_ZERO) >> 31;
+  const exponent = ((tag - TAG_ZERO) ^ sign) - sign + TAG_ZERO - TAG_MEDIUM;
+  if (exponent < 0 || exponent > 10) return readRareFloat(source, start, end, flip, column);
+  const mask = (flip ^ sign) & 0xff;
+  const stop = Math.min(end, start + 8);
+  let at = start + 2;
+  let byte = source[start + 1]! ^ mask;
+  let digits = byte >> 1;
+  if (digits === 0) return readRareFloat(source, start, end, flip, column);
+  while (byte & 1 && byte < 200 && at < stop) {
+    byte = source[at++]! ^ mask;
+    digits = digits * 100 + (byte >> 1);
+  }
+  if (byte > 199 || byte === 0) return readRareFloat(source, start, end, flip, column);
+  if (byte & 1) return readLongFloat(source, start, end, flip, column, exponent, digits);
+  state.at = at;
+  // Both operands are exact, so the one rounding is the right one.
+  const power = exponent - (at - start - 1);
+  const scale = POWERS[2 * (POWER_REACH + Math.abs(power))]! * (sign | 1);
+  return power < 0 ? digits / scale : digits * scale;
+}
+
+/** Goes on from the first seven `digits` to the eighth and ninth. */
+export function readLongFloat(
+  source: Uint8Array,
+  start: number,
+  end: number,
+  flip: number,
+  column: Column,
+  exponent: number,
+  digits: number,
+): number {
+  const sign = ((source[start]! ^ flip) - TAG_ZERO) >> 31;
+  const mask = (flip ^ sign) & 0xff;
+  const eighth = start + 8 < end ? source[start + 8]! ^ mask : 0;
+  const more = eighth & 1;
+  const last = start + 8 + more < end ? source[start + 8 + more]! ^ mask : 0;
+  if (eighth < 200 && last < 200 && last !== 0 && (last & 1) === 0) {
+    const a = (digits / 1e6) | 0;
+    const magnitude = fromShortest(exponent, a, ((digits - a * 1e6) * 100 + (eighth >> 1)) | 0, (last >> 1) & -more);
+    state.at = start + 9 + more;
+    if (magnitude > 0) return magnitude * (sign | 1);
+  }
+  return readRareFloat(source, start, end, flip, column);
+}
+
+export function readRareFloat(source: Uint8Array, at: number, end: number, flip: number, column: Column): number {
   const tag = at < end ? source[at]! ^ flip : 0;
   if (isLoneTag(tag)) {
     state.at = at + 1;

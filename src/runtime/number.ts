@@ -14,6 +14,9 @@ export function digitPairs(): Uint16Array {
   return pairs;
 }
 
+/** What the trailing zero digits of a safe integer can come to. */
+export const HUNDREDS: readonly number[] = [1, 100, 1e4, 1e6, 1e8, 1e10, 1e12, 1e14];
+
 /** The four base-100 digits of a number below 10^8, doubled, one a byte. */
 export function digitWord(value: number): number {
   const high = (value / 10000) | 0;
@@ -99,25 +102,32 @@ export function scanNumber(source: Uint8Array, start: number, end: number, flip:
     }
     exponent = tag === TAG_SMALL ? -size : size;
   }
-  const first = at;
-  let byte: number;
-  do {
-    if (at >= end) throw cutShort(column, end);
-    byte = source[at]! ^ mask;
-    if (byte > 199) throw malformed(column, at, "a digit is over 99");
-    if (byte === 0 || (byte === 1 && at === first)) throw malformed(column, at, "a number starts or ends with 00");
-    if (at++ - first > MAX_DIGITS / 2) throw malformed(column, at - 1, "the number has too many digits");
-  } while (byte & 1);
+  state.at = scanDigits(source, at, end, mask, column);
+  if (state.at - at > MAX_DIGITS / 2 + 1)
+    throw malformed(column, at + MAX_DIGITS / 2 + 1, "the number has too many digits");
   scanned.negative = negative;
   scanned.exponent = exponent;
-  scanned.first = first;
+  scanned.first = at;
   scanned.mask = mask;
-  state.at = at;
 }
 
-/** Names the fault in a number that an inlined reader refused. */
-export function numberFault(source: Uint8Array, start: number, end: number, flip: number, column: Column): KeyError {
-  scanNumber(source, start, end, flip, column);
+/** Checks a number's digits, and gives their end. */
+export function scanDigits(source: Uint8Array, first: number, end: number, mask: number, column: Column): number {
+  for (let at = first; at < end; at++) {
+    const byte = source[at]! ^ mask;
+    if (byte > 199) throw malformed(column, at, "a digit is over 99");
+    if (byte < (at === first ? 2 : 1)) throw malformed(column, at, "a number starts or ends with 00");
+    if ((byte & 1) === 0) return at + 1;
+  }
+  throw cutShort(column, end);
+}
+
+/** Names the fault in an integer that an inlined reader refused. */
+export function integerFault(source: Uint8Array, start: number, end: number, flip: number, column: Column): KeyError {
+  const distance = start < end ? (source[start]! ^ flip) - TAG_ZERO : 0;
+  // The tags of the medium range lie 2 to 12 either side of zero's.
+  if (Math.abs(Math.abs(distance) - 7) <= 5)
+    scanDigits(source, start + 1, end, distance < 0 ? flip ^ 0xff : flip, column);
   return unexpected(column, start, end);
 }
 

@@ -1,5 +1,6 @@
-import { describe, KeyError } from "./errors.js";
-import type { Layout } from "./types.js";
+import { append } from "./bounds.js";
+import { describe, KeyError, keyTooLong } from "./errors.js";
+import type { Bytes, Column, Layout } from "./types.js";
 
 export type Fields = Readonly<Record<string, unknown>>;
 
@@ -19,27 +20,42 @@ export function namesIn(layout: Layout, fields: unknown): string[] {
   return Object.keys(fields);
 }
 
-/** How many leading columns are given. Any other name is an error, unless `row` allows it beside a whole key. */
-export function countLeading(layout: Layout, fields: unknown, row: boolean): number {
+/** The table number and the values given, then the last column given, then the condition on it if it has one. */
+export type Leader = [bytes: Bytes, last: Column | undefined, condition: Fields | undefined];
+
+/** Reads leading columns. Only `where` may end in a condition, and only a cursor may be a whole row. */
+export function readLeading(layout: Layout, fields: unknown, role?: "where" | "cursor"): Leader {
   const { columns } = layout;
-  if (row && typeof fields === "object" && fields !== null && !isPlain(fields)) return columns.length;
-  const names = namesIn(layout, fields);
-  let count = 0;
-  while (count < columns.length && names.includes(columns[count]!.name)) count++;
-  if (count === names.length || (row && count === columns.length)) return count;
-  const unknown = names.find((name) => !columns.some((column) => column.name === name));
-  if (unknown !== undefined) throw invalidQuery(layout, "no such column", unknown);
-  throw invalidQuery(layout, "a query cannot skip this column", columns[count]!.name);
+  // A class may keep its columns behind getters, so an instance is taken for a whole row.
+  const instance = role === "cursor" && Object(fields) === fields && !isPlain(fields);
+  const names = instance ? [] : namesIn(layout, fields);
+  const row = instance || (role === "cursor" && columns.every(({ name }) => names.includes(name)));
+  const count = row ? columns.length : names.length;
+  let bytes: ArrayLike<number> = layout.table;
+  let column: Column | undefined;
+  let condition: Fields | undefined;
+  for (let position = 0; position < count; position++) {
+    column = columns[position];
+    if (!column || !(row || names.includes(column.name))) {
+      const unknown = names.find((given) => !columns.some(({ name }) => name === given));
+      throw invalidQuery(
+        layout,
+        unknown === undefined ? "this column cannot be skipped" : "no such column",
+        unknown ?? column?.name,
+      );
+    }
+    const { name } = column;
+    const value = (fields as Fields)[name];
+    if (!isPlain(value)) bytes = append(column, bytes, value);
+    else if (role === "where" && position === count - 1) condition = value;
+    else throw invalidQuery(layout, "a condition can only end `where`", name);
+  }
+  // The table number is shared, and must not be handed out.
+  return [bytes === layout.table ? new Uint8Array(bytes) : (bytes as Bytes), column, condition];
 }
 
-/** The table number and the first `count` columns. */
-export function leadingBytes(layout: Layout, fields: Fields, count: number): ArrayLike<number> {
-  let bytes: ArrayLike<number> = layout.table;
-  for (let position = 0; position < count; position++) {
-    const column = layout.columns[position]!;
-    const value = fields[column.name];
-    if (isPlain(value)) throw invalidQuery(layout, "only the last column of `where` takes a condition", column.name);
-    bytes = column.append(bytes, value as never, column);
-  }
+export function keyPrefix(layout: Layout, fields: unknown): Bytes {
+  const [bytes] = readLeading(layout, fields);
+  if (bytes.length > layout.maxLength) throw keyTooLong(layout.name, bytes.length, layout.maxLength);
   return bytes;
 }

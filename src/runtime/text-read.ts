@@ -1,7 +1,7 @@
 import { state } from "./buffers.js";
 import { cutShort, malformed, unexpected } from "./errors.js";
 import { TAG_TEXT } from "./tags.js";
-import { STAGE_SIZE, stage } from "./text-write.js";
+import { STAGE_SIZE, stageView, viewOf } from "./text-write.js";
 import type { Column } from "./types.js";
 
 export interface Decoder {
@@ -41,6 +41,8 @@ export function unitsToText(count: number): string {
 
 export function readText(source: Uint8Array, start: number, end: number, flip: number, column: Column): string {
   if (start >= end || (source[start]! ^ flip) !== TAG_TEXT) throw unexpected(column, start, end);
+  const long = end - start > SHORT_TEXT ? readLongText(source, start + 1, end, flip) : null;
+  if (long !== null) return long;
   let at = start + 1;
   let text = "";
   let count = 0;
@@ -56,8 +58,6 @@ export function readText(source: Uint8Array, start: number, end: number, flip: n
       units[count++] = point > 0xffff ? 0xdc00 | (point & 0x3ff) : point;
     }
     if (count >= SHORT_TEXT) {
-      const whole = text === "" ? readLongText(source, start + 1, end, flip) : null;
-      if (whole !== null) return whole;
       text += unitsToText(count);
       count = 0;
     }
@@ -68,6 +68,7 @@ export function readText(source: Uint8Array, start: number, end: number, flip: n
 
 /** Reads a sequence of two to four bytes, refusing overlong forms and surrogates. */
 export function readCodePoint(source: Uint8Array, start: number, end: number, flip: number, column: Column): number {
+  if (start >= end) throw cutShort(column, end);
   const lead = source[start]! ^ flip;
   const size = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
   if (lead < 0xc2 || lead > 0xf4) throw malformed(column, start, "the text is not UTF-8");
@@ -91,9 +92,10 @@ export function readLongText(source: Uint8Array, start: number, end: number, fli
   const rest = new Uint8Array(source.buffer, source.byteOffset + start, end - start);
   const size = rest.indexOf(flip);
   if (size < 0) return null;
-  const bytes = size <= STAGE_SIZE ? stage.subarray(0, size) : new Uint8Array(size);
-  if (flip === 0) bytes.set(rest.subarray(0, size));
-  else for (let at = 0; at < size; at++) bytes[at] = ~rest[at]!;
+  const staged = size + 4 <= STAGE_SIZE ? stageView : viewOf(new Uint8Array(size + 4));
+  const bytes = new Uint8Array(staged.buffer, 0, size);
+  bytes.set(new Uint8Array(source.buffer, source.byteOffset + start, size));
+  if (flip !== 0) for (let at = 0; at < size; at += 4) staged.setInt32(at, ~staged.getInt32(at, true), true);
   state.at = start + size + 1;
   try {
     return hostDecoder.decode(bytes);

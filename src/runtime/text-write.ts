@@ -33,9 +33,42 @@ export function writeText(
   flip: number,
   column: Column,
 ): number {
-  view.setUint8(at++, TAG_TEXT ^ flip);
   if (length > 48 && hostEncoder !== null) return writeLongText(view, at, text.slice(0, length), flip, column);
+  // ASCII is gathered four bytes to a store. The zero that ends the text is what the last word has left.
+  const mask = -(flip & 1);
+  let word = TAG_TEXT;
+  let filled = 8;
+  let next = at;
   for (let position = 0; position < length; position++) {
+    const unit = text.charCodeAt(position);
+    if (unit > 0x7f || unit === 0) {
+      view.setInt32(next, word ^ mask, true);
+      return writeUnits(view, at + 1 + position, text, position, length, flip, column);
+    }
+    word |= unit << filled;
+    filled += 8;
+    if (filled === 32) {
+      view.setInt32(next, word ^ mask, true);
+      next += 4;
+      word = 0;
+      filled = 0;
+    }
+  }
+  view.setInt32(next, word ^ mask, true);
+  return at + length + 2;
+}
+
+/** Writes the rest of any text, from the unit at `first`. */
+export function writeUnits(
+  view: DataView,
+  at: number,
+  text: string,
+  first: number,
+  length: number,
+  flip: number,
+  column: Column,
+): number {
+  for (let position = first; position < length; position++) {
     const unit = text.charCodeAt(position);
     if (unit < 0x80 && unit !== 0) view.setUint8(at++, unit ^ flip);
     else {
@@ -72,6 +105,7 @@ export function viewOf(bytes: Uint8Array): DataView {
 }
 
 export function writeLongText(view: DataView, at: number, text: string, flip: number, column: Column): number {
+  view.setUint8(at++, TAG_TEXT ^ flip);
   const room = 3 * text.length + 4;
   const bytes = room <= STAGE_SIZE ? stage : new Uint8Array(room);
   const staged = bytes === stage ? stageView : viewOf(bytes);

@@ -7,8 +7,8 @@ export interface KeyRange {
   lt: Bytes;
 }
 
-/** Checks a column's value and gives `prefix` followed by its bytes. */
-export type Append = (prefix: ArrayLike<number>, value: never, column: Column) => Bytes;
+/** Checks a value and gives its ascending bytes, after `at` bytes that are left for the caller to fill. */
+export type Write = (value: never, at: number, column: Column) => Bytes;
 
 /** The byte string that lies just above or just below a value; null when nothing compares with it. */
 export type Cut = (column: Column, prefix: ArrayLike<number>, bound: unknown, above: boolean) => Bytes | null;
@@ -18,10 +18,11 @@ export interface Column {
   readonly index: string;
   readonly name: string;
   readonly expected: string;
-  readonly descending: boolean;
-  readonly append: Append;
-  /** Like `append`, without the column's declared bounds. */
-  readonly appendBound: Append;
+  readonly descending?: true;
+  readonly nullByte?: number;
+  readonly write: Write;
+  /** Where a bound may lie outside what `write` accepts. */
+  readonly writeBound?: Write;
   readonly cut: Cut;
   readonly startsWith?: (column: Column, prefix: ArrayLike<number>, start: unknown) => KeyRange;
   /** Set where one value's bytes can be the start of another's. */

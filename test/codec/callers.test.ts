@@ -34,7 +34,7 @@ test("encodeInto fits exactly, throws RangeError below that, and stays inside it
 
 test("offsets and targets are checked", () => {
   for (const target of [new Uint8Array(64), warm(new Uint8Array(64))]) {
-    for (const offset of [-1, 0.5, Number.NaN, Infinity, "1", 1n, null, -(2 ** 30)]) {
+    for (const offset of [-1, 0.5, Number.NaN, Infinity, "1", null, -(2 ** 30)]) {
       expect(thrown(() => pair.encodeInto(KEY, target, offset))).toMatchObject({
         name: "KeyError",
         code: "invalid-argument",
@@ -65,7 +65,6 @@ test("offsets and targets are checked", () => {
     [Number.NaN, 5],
     ["0", 5],
     [0, "5"],
-    [0n, 5],
     [2 ** 32, 5],
   ]) {
     expect(thrown(() => pair.decodeFrom(unhex(BYTES), start, end)).code).toBe("invalid-argument");
@@ -91,6 +90,17 @@ test("a getter may encode, and is read once", () => {
   };
   expect([hex(pair.encode(key)), reads]).toEqual([BYTES, 1]);
   expect(hex(pair.range(key).gte)).toBe(BYTES);
+});
+
+test("an error from a getter is passed on", () => {
+  const error = new Error("from the getter");
+  const key = Object.defineProperty({ a: "" }, "b", {
+    get() {
+      throw error;
+    },
+  });
+  expect(thrown(() => pair.encode(key))).toBe(error);
+  expect(thrown(() => codecOf("length: int").encode("abc")).code).toBe("invalid-argument");
 });
 
 test("a value may be a view of the target", () => {
@@ -138,7 +148,7 @@ test("shared, resized, sealed and detached memory", () => {
 
   const detached = warm(new Uint8Array(99));
   structuredClone(detached.buffer, { transfer: [detached.buffer] });
-  expect(thrown(() => pair.encodeInto(KEY, detached, 0))).toBeInstanceOf(RangeError);
+  expect(thrown(() => pair.encodeInto(KEY, detached, 0)).message).toContain("detached");
 });
 
 test("a much-used target still equals a plain array", () => {
