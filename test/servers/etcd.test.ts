@@ -1,0 +1,66 @@
+import { Etcd3 } from "etcd3";
+import { afterAll, expect, test, vi } from "vitest";
+import { etcdKeys, etcdRange } from "../../generated/stores/etcd.js";
+import { eventOf, pageThrough } from "../stores/conformance.js";
+import { codecs, conformance } from "../stores/suite.js";
+import { scratchFolder } from "../support/folders.js";
+import { PATIENCE } from "../support/processes.js";
+import { startEtcd } from "./servers.js";
+
+const cluster = await startEtcd(scratchFolder(), 3);
+const connect = (members) =>
+  new Etcd3({ hosts: members.map(({ url }) => url), defaultCallOptions: () => ({ deadline: Date.now() + 10_000 }) });
+let etcd = connect(cluster.members);
+afterAll(async () => {
+  etcd.close();
+  await cluster.stop();
+});
+
+const store = {
+  refusesHugeKeys: true,
+  put: (codec, key, value) => etcd.put(etcdKeys(codec).encode(key)).value(value).exec(),
+  get: async (codec, key) => (await etcd.get(etcdKeys(codec).encode(key)).string()) ?? undefined,
+  async scan(codec, range, { reverse, limit = 0 }) {
+    const { kvs } = await etcd
+      .getAll()
+      .inRange(etcdRange(range))
+      .sort("Key", reverse ? "Descend" : "Ascend")
+      .limit(limit)
+      .exec();
+    return kvs.map(({ key, value }) => [etcdKeys(codec).decode(key), value.toString()]);
+  },
+  clear: () => etcd.delete().all().exec(),
+  async reopen() {
+    etcd.close();
+    await cluster.stop();
+    await cluster.start();
+    etcd = connect(cluster.members);
+  },
+};
+
+conformance(store);
+
+async function leader() {
+  for (const member of cluster.members) {
+    const client = connect([member]);
+    const status = await client.maintenance.status().finally(() => client.close());
+    if (status.leader === status.header.member_id) return member;
+  }
+  throw new Error("the cluster has no leader");
+}
+
+test("a paged scan loses and repeats no row when the leader is killed halfway", async () => {
+  const { Events } = codecs;
+  const expected = Array.from({ length: 400 }, (_, at) => String(at));
+  await store.clear();
+  for (const at of expected) await store.put(Events, eventOf(Number(at)), at);
+
+  const victim = await leader();
+  etcd.close();
+  etcd = connect([victim, ...cluster.members.filter((member) => member !== victim)]);
+  // A page is asked for again until the others have elected a leader. Its cursor makes that safe.
+  const retrying = { scan: (...query) => vi.waitFor(() => store.scan(...query), PATIENCE) };
+  const onPage = (rows) => rows === 200 && victim.process.stop();
+  expect(await pageThrough(retrying, Events, { user: "zoë" }, { reverse: false, limit: 20, onPage })).toEqual(expected);
+  expect(victim.process.running()).toBe(false);
+});

@@ -1,0 +1,55 @@
+import { once } from "node:events";
+import { createServer } from "node:http";
+import { join } from "node:path";
+import { buildSync } from "esbuild";
+import { afterAll, expect, test } from "vitest";
+import { SCHEMA, scenarios } from "../stores/conformance.js";
+import { launchChromium } from "../support/browser.js";
+import { scratchFolder } from "../support/folders.js";
+import { moduleText } from "../support/load.js";
+
+const folder = scratchFolder({ "codecs.ts": moduleText(SCHEMA) });
+const [script] = buildSync({
+  entryPoints: ["test/servers/indexeddb-page.ts"],
+  alias: { codecs: join(folder, "codecs.ts") },
+  bundle: true,
+  minify: true,
+  format: "esm",
+  write: false,
+}).outputFiles;
+
+const server = createServer((request, response) => {
+  const isScript = request.url === "/page.js";
+  response.writeHead(200, {
+    "content-type": isScript ? "text/javascript" : "text/html",
+    // No eval is allowed, and shared memory is.
+    "content-security-policy": "script-src 'self'",
+    "cross-origin-opener-policy": "same-origin",
+    "cross-origin-embedder-policy": "require-corp",
+  });
+  response.end(isScript ? script.contents : '<script type="module" src="/page.js"></script>');
+}).listen(0, "127.0.0.1");
+await once(server, "listening");
+
+const browser = await launchChromium(join(folder, "profile"));
+afterAll(async () => {
+  await browser.close();
+  server.close();
+});
+const page = await browser.newPage();
+await page.goto(`http://127.0.0.1:${server.address().port}/`);
+await page.waitForFunction(() => "runScenario" in globalThis);
+
+test.each(scenarios.map((scenario, at) => ({ ...scenario, at })))("$name", async ({ at, expected }) => {
+  expect(await page.evaluate((scenario) => globalThis.runScenario(scenario), at)).toEqual(expected({}));
+});
+
+test("long text goes through shared memory", async () => {
+  const a = "é".repeat(500);
+  const trip = (key) => {
+    const { Text } = globalThis.codecs;
+    const target = new Uint8Array(new SharedArrayBuffer(4000));
+    return Array.from({ length: 40 }, () => Text.decodeFrom(target, 1, Text.encodeInto(key, target, 1)).a);
+  };
+  expect(new Set(await page.evaluate(trip, { a }))).toEqual(new Set([a]));
+});
