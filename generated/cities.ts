@@ -259,34 +259,34 @@ export const ByCountry: Codec<ByCountry, "ByCountry", 1, ["country", "population
   };
 
 /** `text(2)` */
-function write$$text(given: string, at: number, column: Column): Bytes {
-  if (typeof given !== "string") throw invalidValue(column, given);
-  const place = reserve(at + 3 + 3 * given.length + 2, column.index);
+function write$$text($value: string, at: number, column: Column): Bytes {
+  if (typeof $value !== "string") throw invalidValue(column, $value);
+  const place = reserve(at + 3 + 3 * $value.length + 2, column.index);
   const view = place[VIEW]!;
   {
     const from = at;
-    at = writeText(view, at, given, given.length, 0, column);
-    if (at - from > 4) throw textTooLong(column, given, at - from - 2);
+    at = writeText(view, at, $value, $value.length, 0, column);
+    if (at - from > 4) throw textTooLong(column, $value, at - from - 2);
   }
   return copyOf(place, at);
 }
 
 /** `text` */
-function write$$text$2(given: string, at: number, column: Column): Bytes {
-  if (typeof given !== "string") throw invalidValue(column, given);
-  const place = reserve(at + 3 + 3 * given.length + 2, column.index);
+function write$$text$2($value: string, at: number, column: Column): Bytes {
+  if (typeof $value !== "string") throw invalidValue(column, $value);
+  const place = reserve(at + 3 + 3 * $value.length + 2, column.index);
   const view = place[VIEW]!;
-  at = writeText(view, at, given, given.length, 0, column);
+  at = writeText(view, at, $value, $value.length, 0, column);
   return copyOf(place, at);
 }
 
 /** `int(0..99999999)` */
-function write$$int(given: number, at: number, column: Column): Bytes {
-  if (!Number.isInteger(given) || given < 0 || given > 99999999) throw invalidValue(column, given);
+function write$$int($value: number, at: number, column: Column): Bytes {
+  if (!Number.isInteger($value) || $value < 0 || $value > 99999999) throw invalidValue(column, $value);
   const place = reserve(at + 8, column.index);
   const view = place[VIEW]!;
   {
-    const head = given & 0x7ffffff;
+    const head = $value & 0x7ffffff;
     let digits = 0;
     if (head < 1e4) {
       digits = PAIRS[head]!;
@@ -318,14 +318,14 @@ function write$$int(given: number, at: number, column: Column): Bytes {
 }
 
 /** `int` */
-function write$$int$2(given: number, at: number, column: Column): Bytes {
-  if (!Number.isSafeInteger(given)) throw invalidValue(column, given);
+function write$$int$2($value: number, at: number, column: Column): Bytes {
+  if (!Number.isSafeInteger($value)) throw invalidValue(column, $value);
   const place = reserve(at + 12, column.index);
   const view = place[VIEW]!;
   {
-    let magnitude = given, mask = 0, shift = 0;
-    if (given < 0) {
-      magnitude = -given;
+    let magnitude = $value, mask = 0, shift = 0;
+    if ($value < 0) {
+      magnitude = -$value;
       mask = -1;
       shift = 0xd5 << 24;
     }
@@ -375,12 +375,12 @@ function write$$int$2(given: number, at: number, column: Column): Bytes {
 }
 
 /** `int(1..99999999)` */
-function write$$int$3(given: number, at: number, column: Column): Bytes {
-  if (!Number.isInteger(given) || given < 1 || given > 99999999) throw invalidValue(column, given);
+function write$$int$3($value: number, at: number, column: Column): Bytes {
+  if (!Number.isInteger($value) || $value < 1 || $value > 99999999) throw invalidValue(column, $value);
   const place = reserve(at + 8, column.index);
   const view = place[VIEW]!;
   {
-    const head = given & 0x7ffffff;
+    const head = $value & 0x7ffffff;
     let digits = 0;
     if (head < 1e4) {
       digits = PAIRS[head]!;
@@ -823,27 +823,27 @@ export const ByName: Codec<ByName, "ByName", 2, ["name", "population", "id"], {
   };
 
 /** `text(200) collate nocase` */
-function write$$text$3(given: string, at: number, column: Column): Bytes {
-  if (typeof given !== "string") throw invalidValue(column, given);
-  const place = reserve(at + 3 + 3 * given.length + 2, column.index);
+function write$$text$3($value: string, at: number, column: Column): Bytes {
+  if (typeof $value !== "string") throw invalidValue(column, $value);
+  const place = reserve(at + 3 + 3 * $value.length + 2, column.index);
   const view = place[VIEW]!;
   {
     const from = at;
-    at = writeText(view, at, given, given.length, 0, column);
-    if (at - from > 202) throw textTooLong(column, given, at - from - 2);
+    at = writeText(view, at, $value, $value.length, 0, column);
+    if (at - from > 202) throw textTooLong(column, $value, at - from - 2);
     foldCase(view, from + 1, at - 1, 0);
   }
   return copyOf(place, at);
 }
 
 /** `text collate nocase` */
-function write$$text$4(given: string, at: number, column: Column): Bytes {
-  if (typeof given !== "string") throw invalidValue(column, given);
-  const place = reserve(at + 3 + 3 * given.length + 2, column.index);
+function write$$text$4($value: string, at: number, column: Column): Bytes {
+  if (typeof $value !== "string") throw invalidValue(column, $value);
+  const place = reserve(at + 3 + 3 * $value.length + 2, column.index);
   const view = place[VIEW]!;
   {
     const from = at;
-    at = writeText(view, at, given, given.length, 0, column);
+    at = writeText(view, at, $value, $value.length, 0, column);
     foldCase(view, from + 1, at - 1, 0);
   }
   return copyOf(place, at);
@@ -1039,11 +1039,11 @@ export const ByLatitude: Codec<ByLatitude, "ByLatitude", 3, ["latitude", "longit
   };
 
 /** `float` */
-function write$$float(given: number, at: number, column: Column): Bytes {
-  if (typeof given !== "number") throw invalidValue(column, given);
+function write$$float($value: number, at: number, column: Column): Bytes {
+  if (typeof $value !== "number") throw invalidValue(column, $value);
   const place = reserve(at + 14, column.index);
   const view = place[VIEW]!;
-  at = writeFloat(view, at, given, 0);
+  at = writeFloat(view, at, $value, 0);
   return copyOf(place, at);
 }
 
@@ -1636,8 +1636,11 @@ type Exact<Given, Key, Tests> = {
     : never;
 };
 
+/** A type whose fields are all optional would also take a string, a Date, an array or a Promise. This does not. */
+type Plain = object & { [Symbol.toPrimitive]?: never; [Symbol.iterator]?: never; [Symbol.toStringTag]?: never };
+
 type Where<Key, Tests, Order> =
-  Absent<keyof Key> | Leading<Key, { [Name in keyof Key]: Key[Name] | Tests[Name & keyof Tests] }, Order>;
+  Absent<keyof Key> | Leading<Key, { [Name in keyof Key]: Key[Name] | (Tests[Name & keyof Tests] & Plain) }, Order>;
 
 /** A whole key may carry other properties; leading columns may not. */
 type Cursor<Given, Key> = Given extends Key | undefined ? unknown : Exact<Given, Key, Key>;

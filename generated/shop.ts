@@ -290,12 +290,12 @@ export const OrdersByCustomer: Codec<OrdersByCustomer, "OrdersByCustomer", 7, ["
   };
 
 /** `int(1..99999999)` */
-function write$$int(given: number, at: number, column: Column): Bytes {
-  if (!Number.isInteger(given) || given < 1 || given > 99999999) throw invalidValue(column, given);
+function write$$int($value: number, at: number, column: Column): Bytes {
+  if (!Number.isInteger($value) || $value < 1 || $value > 99999999) throw invalidValue(column, $value);
   const place = reserve(at + 8, column.index);
   const view = place[VIEW]!;
   {
-    const head = given & 0x7ffffff;
+    const head = $value & 0x7ffffff;
     let digits = 0;
     if (head < 1e4) {
       digits = PAIRS[head]!;
@@ -325,14 +325,14 @@ function write$$int(given: number, at: number, column: Column): Bytes {
 }
 
 /** `int` */
-function write$$int$2(given: number, at: number, column: Column): Bytes {
-  if (!Number.isSafeInteger(given)) throw invalidValue(column, given);
+function write$$int$2($value: number, at: number, column: Column): Bytes {
+  if (!Number.isSafeInteger($value)) throw invalidValue(column, $value);
   const place = reserve(at + 12, column.index);
   const view = place[VIEW]!;
   {
-    let magnitude = given, mask = 0, shift = 0;
-    if (given < 0) {
-      magnitude = -given;
+    let magnitude = $value, mask = 0, shift = 0;
+    if ($value < 0) {
+      magnitude = -$value;
       mask = -1;
       shift = 0xd5 << 24;
     }
@@ -382,14 +382,14 @@ function write$$int$2(given: number, at: number, column: Column): Bytes {
 }
 
 /** `timestamp` */
-function write$$timestamp(given: Date, at: number, column: Column): Bytes {
-  const given$number = timeOf(given, column);
+function write$$timestamp($value: Date, at: number, column: Column): Bytes {
+  const $value$number = timeOf($value, column);
   const place = reserve(at + 12, column.index);
   const view = place[VIEW]!;
   {
-    let magnitude = given$number, mask = 0, shift = 0;
-    if (given$number < 0) {
-      magnitude = -given$number;
+    let magnitude = $value$number, mask = 0, shift = 0;
+    if ($value$number < 0) {
+      magnitude = -$value$number;
       mask = -1;
       shift = 0xd5 << 24;
     }
@@ -439,11 +439,11 @@ function write$$timestamp(given: Date, at: number, column: Column): Bytes {
 }
 
 /** `uuid` */
-function write$$uuid(given: string, at: number, column: Column): Bytes {
-  if (typeof given !== "string") throw invalidValue(column, given);
+function write$$uuid($value: string, at: number, column: Column): Bytes {
+  if (typeof $value !== "string") throw invalidValue(column, $value);
   const place = reserve(at + 24, column.index);
   const view = place[VIEW]!;
-  at = writeBytes(view, at, parseUuid(given, column), 16, 0);
+  at = writeBytes(view, at, parseUuid($value, column), 16, 0);
   return copyOf(place, at);
 }
 
@@ -636,27 +636,27 @@ export const OrdersByCoupon: Codec<OrdersByCoupon, "OrdersByCoupon", 8, ["coupon
   };
 
 /** `text(32) collate nocase` */
-function write$$text(given: string, at: number, column: Column): Bytes {
-  if (typeof given !== "string") throw invalidValue(column, given);
-  const place = reserve(at + 3 + 3 * given.length + 2, column.index);
+function write$$text($value: string, at: number, column: Column): Bytes {
+  if (typeof $value !== "string") throw invalidValue(column, $value);
+  const place = reserve(at + 3 + 3 * $value.length + 2, column.index);
   const view = place[VIEW]!;
   {
     const from = at;
-    at = writeText(view, at, given, given.length, 0, column);
-    if (at - from > 34) throw textTooLong(column, given, at - from - 2);
+    at = writeText(view, at, $value, $value.length, 0, column);
+    if (at - from > 34) throw textTooLong(column, $value, at - from - 2);
     foldCase(view, from + 1, at - 1, 0);
   }
   return copyOf(place, at);
 }
 
 /** `text collate nocase` */
-function write$$text$2(given: string, at: number, column: Column): Bytes {
-  if (typeof given !== "string") throw invalidValue(column, given);
-  const place = reserve(at + 3 + 3 * given.length + 2, column.index);
+function write$$text$2($value: string, at: number, column: Column): Bytes {
+  if (typeof $value !== "string") throw invalidValue(column, $value);
+  const place = reserve(at + 3 + 3 * $value.length + 2, column.index);
   const view = place[VIEW]!;
   {
     const from = at;
-    at = writeText(view, at, given, given.length, 0, column);
+    at = writeText(view, at, $value, $value.length, 0, column);
     foldCase(view, from + 1, at - 1, 0);
   }
   return copyOf(place, at);
@@ -672,12 +672,12 @@ function Status$number(member: string, column: Column): number {
 }
 
 /** `Status` */
-function write$$Status(given: Status, at: number, column: Column): Bytes {
-  const given$number = Status$number(given, column);
+function write$$Status($value: Status, at: number, column: Column): Bytes {
+  const $value$number = Status$number($value, column);
   const place = reserve(at + 5, column.index);
   const view = place[VIEW]!;
   {
-    const head = given$number & 0x7ffffff;
+    const head = $value$number & 0x7ffffff;
     const digits = head << 1;
     view.setInt32(at, (digits << 16) + 0x18000000);
     at += 2;
@@ -686,29 +686,29 @@ function write$$Status(given: Status, at: number, column: Column): Bytes {
 }
 
 /** `decimal(12, 2)` */
-function write$$decimal(given: string, at: number, column: Column): Bytes {
-  if (typeof given !== "string") throw invalidValue(column, given);
+function write$$decimal($value: string, at: number, column: Column): Bytes {
+  if (typeof $value !== "string") throw invalidValue(column, $value);
   const place = reserve(at + 10, column.index);
   const view = place[VIEW]!;
-  at = writeDecimal(view, at, given, 0, 10, 2, column);
+  at = writeDecimal(view, at, $value, 0, 10, 2, column);
   return copyOf(place, at);
 }
 
 /** `decimal` */
-function write$$decimal$2(given: string, at: number, column: Column): Bytes {
-  if (typeof given !== "string") throw invalidValue(column, given);
-  const place = reserve(at + 3 + (given.length >> 1) + 5, column.index);
+function write$$decimal$2($value: string, at: number, column: Column): Bytes {
+  if (typeof $value !== "string") throw invalidValue(column, $value);
+  const place = reserve(at + 3 + ($value.length >> 1) + 5, column.index);
   const view = place[VIEW]!;
-  at = writeDecimal(view, at, given, 0, Infinity, Infinity, column);
+  at = writeDecimal(view, at, $value, 0, Infinity, Infinity, column);
   return copyOf(place, at);
 }
 
 /** `uuid raw` */
-function write$$uuid$2(given: string, at: number, column: Column): Bytes {
-  if (typeof given !== "string") throw invalidValue(column, given);
+function write$$uuid$2($value: string, at: number, column: Column): Bytes {
+  if (typeof $value !== "string") throw invalidValue(column, $value);
   const place = reserve(at + 20, column.index);
   const view = place[VIEW]!;
-  at = writeRaw(view, at, parseUuid(given, column), 16);
+  at = writeRaw(view, at, parseUuid($value, column), 16);
   return copyOf(place, at);
 }
 
@@ -985,11 +985,11 @@ export const Point: Codec<Point, "Point", null, ["x", "y"], {
   };
 
 /** `float` */
-function write$$float(given: number, at: number, column: Column): Bytes {
-  if (typeof given !== "number") throw invalidValue(column, given);
+function write$$float($value: number, at: number, column: Column): Bytes {
+  if (typeof $value !== "number") throw invalidValue(column, $value);
   const place = reserve(at + 14, column.index);
   const view = place[VIEW]!;
-  at = writeFloat(view, at, given, 0);
+  at = writeFloat(view, at, $value, 0);
   return copyOf(place, at);
 }
 
@@ -1477,8 +1477,11 @@ type Exact<Given, Key, Tests> = {
     : never;
 };
 
+/** A type whose fields are all optional would also take a string, a Date, an array or a Promise. This does not. */
+type Plain = object & { [Symbol.toPrimitive]?: never; [Symbol.iterator]?: never; [Symbol.toStringTag]?: never };
+
 type Where<Key, Tests, Order> =
-  Absent<keyof Key> | Leading<Key, { [Name in keyof Key]: Key[Name] | Tests[Name & keyof Tests] }, Order>;
+  Absent<keyof Key> | Leading<Key, { [Name in keyof Key]: Key[Name] | (Tests[Name & keyof Tests] & Plain) }, Order>;
 
 /** A whole key may carry other properties; leading columns may not. */
 type Cursor<Given, Key> = Given extends Key | undefined ? unknown : Exact<Given, Key, Key>;

@@ -1,7 +1,8 @@
+import type { IToken } from "chevrotain";
 import { lexeme } from "./literals.js";
 import { SchemaParser } from "./parser.js";
 import type { Documented, ItemNode, Lexeme, SchemaNode, SyntaxFault } from "./syntax.js";
-import { ForeignComment, lexer, UnclosedComment } from "./tokens.js";
+import { ForeignComment, keywords, lexer, marks, UnclosedComment } from "./tokens.js";
 
 const parser = new SchemaParser();
 
@@ -21,7 +22,15 @@ export function parse(source: string): SchemaNode {
   }
   const comments = commentTokens.map(lexeme);
   attachDocs(items, comments.filter(isDoc));
-  return { items, comments, faults, lostWords: new Set(lost.map((token) => token.image)) };
+  return { items, comments, faults, lostNames: namesAmong(lost) };
+}
+
+/** The words that stood where a declaration's name does: after `enum`, or before an opening brace. */
+function namesAmong(lost: IToken[]): Set<string> {
+  const names = lost.filter(
+    (_, at) => lost[at - 1]?.tokenType === keywords.enum || lost[at + 1]?.tokenType === marks.openBrace,
+  );
+  return new Set(names.map((token) => token.image.toLowerCase()));
 }
 
 export function isDoc(comment: Lexeme): boolean {

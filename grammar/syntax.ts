@@ -86,6 +86,6 @@ export interface SchemaNode {
   items: ItemNode[];
   comments: Lexeme[];
   faults: SyntaxFault[];
-  /** The words in declarations that could not be parsed. A reference to one of them is no new error. */
-  lostWords: Set<string>;
+  /** The names, in lower case, of declarations that could not be parsed. A reference to one of them is no new error. */
+  lostNames: Set<string>;
 }

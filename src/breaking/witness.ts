@@ -77,8 +77,9 @@ export class Witnesses {
       const needed = length + 1 - others;
       const edges = valuesOf(column).edges();
       const options = [...edges, ...edges.flatMap(roundings), ...justLongEnough(needed, column)]
+        .filter(valuesOf(column).has)
         .map((value) => ({ value, size: storedLength(value, column) }))
-        .filter(({ value, size }) => valuesOf(column).has(value) && others + size <= (limit ?? Infinity))
+        .filter(({ size }) => others + size <= (limit ?? Infinity))
         .sort((a, b) => a.size - b.size);
       values[position] = (options.find(({ size }) => size >= needed) ?? options.at(-1)!).value;
       if (this.lengthOf(values) > length) return values;

@@ -23,7 +23,7 @@ export function checkSchema(tree: SchemaNode, context: CheckContext): Schema {
 
   const enums = tree.items.filter((item) => item.kind === "enum").map((node) => checkEnum(node, context));
   const reserved = checkReserved(tree, context);
-  const types = new TypeScope(enums, tree.lostWords);
+  const types = new TypeScope(enums, tree.lostNames);
   const indexes = indexNodes.map((node) => checkIndex(node, types, context));
   checkTableNumbers(indexNodes, new Set(reserved.map(({ table }) => BigInt(table))), context);
   return { enums, indexes, reserved };

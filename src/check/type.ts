@@ -11,10 +11,10 @@ export class TypeScope {
   readonly #exact = new Map<string, Enum>();
   /** Null where two enums differ in case alone. */
   readonly #folded = new Map<string, Enum | null>();
-  readonly lostWords: Set<string>;
+  readonly lostNames: Set<string>;
 
-  constructor(enums: Enum[], lostWords: Set<string>) {
-    this.lostWords = lostWords;
+  constructor(enums: Enum[], lostNames: Set<string>) {
+    this.lostNames = lostNames;
     for (const declared of enums) {
       const folded = declared.name.toLowerCase();
       this.#folded.set(folded, this.#folded.has(folded) ? null : declared);
@@ -45,7 +45,7 @@ export function checkType(node: TypeNode, types: TypeScope, context: CheckContex
   if (builtin === undefined) {
     const declared = types.findEnum(name);
     if (declared === null) {
-      if (types.lostWords.has(name)) return null;
+      if (types.lostNames.has(name.toLowerCase())) return null;
       // Suggestions cost time, and those past the cap are never shown.
       const shown = context.diagnostics.length <= LIMITS.diagnostics;
       return context.report(node.name, errors.unknownType(name, shown ? types.suggest(name) : "declare an enum"));

@@ -45,7 +45,7 @@ function writerOf(column: ColumnSpec, scope: ModuleScope): string {
   const plain = { ...column, nullable: false, descending: false };
   const declaration = declarationOf(plain);
   return scope.share(`write ${declaration}`, `write$$${column.type.name}`, (name) => {
-    const code = new ColumnCode(plain, scope, "column", "given", true);
+    const code = new ColumnCode(plain, scope, "column", "$value", true);
     const body = [
       code.check(),
       `const place = ${scope.call("reserve", `at + ${roomFor([code], 0)}`, "column.index")};`,
@@ -56,7 +56,7 @@ function writerOf(column: ColumnSpec, scope: ModuleScope): string {
     const structure = functionOf(
       name,
       [
-        ["given", typescriptOf(plain)],
+        ["$value", typescriptOf(plain)],
         ["at", "number"],
         ["column", scope.use("Column")],
       ],

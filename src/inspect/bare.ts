@@ -20,7 +20,7 @@ export function readRun(bytes: Uint8Array, start: number): Run {
   const end = bytes.length;
   if (first === undefined) throw cutShort(ANY_COLUMN, end);
   if (first === TAG_NULL_FIRST || first === TAG_NULL_LAST) {
-    const value = `null, sorted ${first === TAG_NULL_FIRST ? "first" : "last"}`;
+    const value = `null (sorts ${first === TAG_NULL_FIRST ? "first" : "last"})`;
     return { start, end: start + 1, type: "null", direction: null, value, column: null };
   }
   const flip = first < 0x80 ? 0 : 0xff;

@@ -13,6 +13,9 @@ export interface PrefixCondition<Value> extends Condition<Value> {
   startsWith?: Value | undefined;
 }
 
+/** A type whose fields are all optional would also take a string, a Date, an array or a Promise. This does not. */
+export type Plain = object & { [Symbol.toPrimitive]?: never; [Symbol.iterator]?: never; [Symbol.toStringTag]?: never };
+
 /** Every object inherits `constructor` and its like, so those names cannot be typed `never`. */
 export type Absent<Names> = {
   [Name in Names & string]?: Name extends keyof typeof Object.prototype ? (typeof Object.prototype)[Name] : never;
@@ -39,7 +42,7 @@ export type Exact<Given, Key, Tests> = {
 };
 
 export type Where<Key, Tests, Order> =
-  Absent<keyof Key> | Leading<Key, { [Name in keyof Key]: Key[Name] | Tests[Name & keyof Tests] }, Order>;
+  Absent<keyof Key> | Leading<Key, { [Name in keyof Key]: Key[Name] | (Tests[Name & keyof Tests] & Plain) }, Order>;
 
 /** A whole key may carry other properties; leading columns may not. */
 export type Cursor<Given, Key> = Given extends Key | undefined ? unknown : Exact<Given, Key, Key>;

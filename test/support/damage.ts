@@ -1,9 +1,8 @@
 import fc from "fast-check";
-import { analyze } from "../../src/check/analyze.js";
-import { SourceText } from "../../src/diagnostics/source-text.js";
 import { explainBare } from "../../src/inspect/bare.js";
 import { renderExplanation } from "../../src/inspect/render.js";
 import { SchemaInspector } from "../../src/inspect/with-schema.js";
+import { analyzed } from "./analyze.js";
 import { rowsFor, sampleIndexes } from "./arbitrary.js";
 import { hex } from "./load.js";
 import { keyBytes } from "./reference.js";
@@ -46,7 +45,7 @@ export function fuzzDecoders({ schemas, casesEach, seed }) {
   const random = randomSource(seed);
   const tally = { accepted: 0, refused: 0 };
   for (const { index, source, module, codec } of sampleIndexes(schemas, seed)) {
-    const inspector = new SchemaInspector(analyze(new SourceText("test.keys", source)).schema.indexes);
+    const inspector = new SchemaInspector(analyzed(source).schema.indexes);
     const keys = fc
       .sample(rowsFor(index, 4), { numRuns: 25, seed })
       .flat()

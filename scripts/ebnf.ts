@@ -1,0 +1,29 @@
+// The grammar in docs/language.md is this file's output, and a test keeps it so.
+import { SchemaParser } from "../grammar/parser.js";
+
+interface Production {
+  type: string;
+  name?: string;
+  label?: string;
+  definition?: Production[];
+}
+
+function sequence(parts: Production[] = [], alone = true): string {
+  return parts.map((part) => print(part, alone && parts.length === 1)).join(" ");
+}
+
+function print({ type, name, label, definition }: Production, alone: boolean): string {
+  if (type === "Terminal") return label!;
+  if (type === "NonTerminal") return name!;
+  if (type === "Option") return `[ ${sequence(definition)} ]`;
+  if (type === "Repetition") return `{ ${sequence(definition)} }`;
+  if (type === "RepetitionMandatory") return `( ${sequence(definition)} )+`;
+  if (type !== "Alternation") throw new Error(`no notation for ${type}`);
+  const choices = definition!.map((choice) => sequence(choice.definition, false));
+  return alone || choices.length === 1 ? choices.join(" | ") : `( ${choices.join(" | ")} )`;
+}
+
+export function ebnf(): string {
+  const rules = new SchemaParser().getSerializedGastProductions() as Production[];
+  return rules.map(({ name, definition }) => `${name!.padEnd(9)} = ${sequence(definition)}`).join("\n");
+}

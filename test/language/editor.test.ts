@@ -1,0 +1,68 @@
+import { readFileSync } from "node:fs";
+import { createRequire } from "node:module";
+import { expect, test } from "vitest";
+import oniguruma from "vscode-oniguruma";
+import textmate from "vscode-textmate";
+import { keywords } from "../../grammar/tokens.js";
+import { TYPE_NAMES } from "../../src/columns/index.js";
+
+await oniguruma.loadWASM(readFileSync(createRequire(import.meta.url).resolve("vscode-oniguruma/release/onig.wasm")));
+const registry = new textmate.Registry({
+  onigLib: Promise.resolve(oniguruma),
+  loadGrammar: async () => JSON.parse(readFileSync("grammar/keys.tmLanguage.json", "utf8")),
+});
+const grammar = await registry.loadGrammar("source.keys");
+
+/** Each token that is not blank, with its innermost scope. */
+function scopes(text) {
+  let state = textmate.INITIAL;
+  return text.split("\n").flatMap((line) => {
+    const { tokens, ruleStack } = grammar.tokenizeLine(line, state);
+    state = ruleStack;
+    return tokens
+      .map((token) => [line.slice(token.startIndex, token.endIndex).trim(), token.scopes.at(-1).replace(/\.keys$/, "")])
+      .filter(([word]) => word);
+  });
+}
+
+test.each(["examples/shop.keys", "examples/cities.keys"])("every token of %s has a scope", (path) => {
+  const tokens = scopes(readFileSync(path, "utf8"));
+  expect(tokens.length).toBeGreaterThan(50);
+  expect(tokens.filter(([, scope]) => scope === "source")).toEqual([]);
+});
+
+test("a word's scope follows its place", () => {
+  const tokens = scopes('/// doc\nenum E { "}" = -1 }\nINDEX K = 1 { desc: TEXT? desc, /* x */ index: E }');
+  expect(tokens.filter(([, scope]) => scope !== "punctuation").map((token) => token.join(" "))).toEqual([
+    "/// doc comment.line.documentation",
+    "enum storage.type.enum",
+    "E entity.name.type.enum",
+    '"}" variable.other.enummember',
+    "= keyword.operator",
+    "-1 constant.numeric",
+    "INDEX storage.type.index",
+    "K entity.name.type.index",
+    "= keyword.operator",
+    "1 constant.numeric",
+    "desc variable.other.property",
+    "TEXT support.type",
+    "? keyword.operator",
+    "desc storage.modifier",
+    "/* comment.block",
+    "x comment.block",
+    "*/ comment.block",
+    "index variable.other.property",
+    "E entity.name.type.enum",
+  ]);
+});
+
+test("it knows every type and keyword that the compiler does", () => {
+  for (const type of TYPE_NAMES) expect(scopes(`index K { a: ${type} }`)).toContainEqual([type, "support.type"]);
+  for (const word of Object.keys(keywords)) {
+    const found = scopes(`${word}\n}\nindex K { a: int ${word} }`).filter(([text]) => text === word);
+    expect(
+      found.some(([, scope]) => /^(storage|keyword)/.test(scope)),
+      word,
+    ).toBe(true);
+  }
+});

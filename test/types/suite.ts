@@ -1,0 +1,111 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { analyzed, EVERYTHING } from "../support/analyze.js";
+import { anyIndex, SEED, schemaText } from "../support/arbitrary.js";
+import { projectFolder, readFiles } from "../support/folders.js";
+import { moduleText } from "../support/load.js";
+import { run } from "../support/processes.js";
+
+export const STRICTEST = {
+  strict: true,
+  noUncheckedIndexedAccess: true,
+  exactOptionalPropertyTypes: true,
+  noUnusedLocals: true,
+  noUnusedParameters: true,
+  noImplicitOverride: true,
+  noImplicitReturns: true,
+  noFallthroughCasesInSwitch: true,
+  noPropertyAccessFromIndexSignature: true,
+  verbatimModuleSyntax: true,
+  erasableSyntaxOnly: true,
+  module: "nodenext",
+  target: "es2022",
+};
+
+/** Every word of a module that holds every helper, and more, as far as the checker admits it as a name. */
+export function awkwardNames() {
+  const others =
+    "exports require module Promise Error NaN then name type as of async declare abstract keyof infer readonly unique is namespace global get constructor";
+  const words = new Set(
+    `${moduleText(EVERYTHING).replace(/\/\*.*?\*\/|\/\/[^\n]*/gs, "")} ${others}`.match(/\b[A-Za-z_]\w*/g),
+  );
+  return [...words].filter((name) => analyzed(`${EVERYTHING} index ${name} { a: bool }`).schema !== null);
+}
+
+export const namedIndexes = (names) =>
+  `${EVERYTHING}${names.map((name, at) => `index ${name} = ${at + 1000} { a: bool }`).join("\n")}`;
+
+function modules() {
+  const names = awkwardNames();
+  const enums = names.filter(
+    (name) => analyzed(`enum ${name} { a = 1 }`).schema && !/^(small|large|unused)$/i.test(name),
+  );
+  const sources = [
+    "",
+    EVERYTHING,
+    namedIndexes(names),
+    `${EVERYTHING}${enums.map((name, at) => `enum ${name} { a = 1 } index Uses${at} { a: ${name}? }`).join("\n")}`,
+    ...fc.sample(anyIndex, { seed: SEED, numRuns: 40 }).map((index) => schemaText(index)),
+    ...[
+      "int",
+      "int(1..9)",
+      "bigint",
+      "float",
+      "decimal",
+      "bool",
+      "timestamp",
+      "text",
+      "bytes raw",
+      "uuid raw",
+      "any",
+    ].map((type) => `index K { a: ${type} }`),
+  ];
+  return Object.fromEntries(sources.map((source, at) => [`module${at}.ts`, moduleText(source)]));
+}
+
+export function typeCheck(tsc, files, compilerOptions, type = "module") {
+  const folder = projectFolder({
+    ...files,
+    "package.json": JSON.stringify({ type }),
+    "tsconfig.json": JSON.stringify({ compilerOptions }),
+  });
+  const { status, stdout, stderr } = run(process.execPath, [tsc, "--project", join(folder, "tsconfig.json")]);
+  return { status, output: (stdout + stderr).slice(0, 6000) };
+}
+
+export const CLEAN = { status: 0, output: "" };
+
+/** Declares the type-level tests for one TypeScript compiler. */
+export function typeTests(tsc) {
+  const bare = { ...STRICTEST, target: "es2020", lib: ["es2020"], types: [], declaration: true, outDir: "out" };
+  const files = modules();
+
+  test("modules compile as ESM under the strictest flags, without Node's or the DOM's types", () => {
+    expect(Object.values(files).join()).not.toContain("@ts-");
+    expect(typeCheck(tsc, files, bare)).toEqual(CLEAN);
+  });
+
+  test("modules compile as CommonJS", () => {
+    expect(typeCheck(tsc, files, { ...bare, verbatimModuleSyntax: false }, "commonjs")).toEqual(CLEAN);
+  });
+
+  test.each([true, false])(
+    "queries and adapters have the right types, with exactOptionalPropertyTypes %s",
+    (exactOptionalPropertyTypes) => {
+      const wide = Array.from({ length: 64 }, (_, at) => `c${at}: bool`)
+        .join()
+        .replaceAll(/(c[01]): bool/g, "$1: int");
+      const usage = {
+        ...readFiles("generated"),
+        "awkward.ts": moduleText(
+          `index Awkward { default: int, constructor: int, key: bytes, offset: bigint } index Wide { ${wide} }`,
+        ),
+        "usage.ts": readFileSync("test/types/usage.ts", "utf8"),
+      };
+      const options = { ...STRICTEST, exactOptionalPropertyTypes, types: ["node"], skipLibCheck: true, noEmit: true };
+      expect(typeCheck(tsc, usage, options)).toEqual(CLEAN);
+    },
+  );
+}

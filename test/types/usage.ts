@@ -1,0 +1,159 @@
+// Compiled, never run. Each @ts-expect-error is a test: it fails the build when its line compiles.
+import { ClassicLevel } from "classic-level";
+import type { Etcd3 } from "etcd3";
+import type { Redis } from "ioredis";
+import { open } from "lmdb";
+import { Awkward, Wide } from "./awkward.js";
+import { decodeAny, KeyError, OrdersByCoupon, OrdersByCustomer, Point, type Status } from "./shop.js";
+import { etcdKeys, etcdRange } from "./stores/etcd.js";
+import { indexeddbKeys, indexeddbRange } from "./stores/indexeddb.js";
+import { levelKeys, levelRange } from "./stores/level.js";
+import { type LmdbDatabase, lmdbKeys, lmdbRange } from "./stores/lmdb.js";
+import { redisKeys, redisRange } from "./stores/redis.js";
+
+type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
+declare function typeOf<Actual>(value: Actual): {
+  is<Expected>(...proof: Same<Actual, Expected> extends true ? [] : [never]): void;
+};
+
+declare const key: OrdersByCustomer;
+declare const row: OrdersByCustomer & { note: string };
+declare const cursor: OrdersByCustomer | undefined;
+declare const maybeDate: Date | undefined;
+declare const flag: boolean;
+declare const bytes: Uint8Array;
+const { range, prefix } = OrdersByCustomer;
+const date = new Date();
+
+// Keys
+typeOf(OrdersByCoupon.decode(bytes)).is<{ coupon: string | null; status: Status; total: string; id: string }>();
+typeOf(OrdersByCustomer.table).is<7>();
+typeOf(Point.table).is<null>();
+OrdersByCustomer.encode(row);
+// @ts-expect-error a missing column
+Point.encode({ x: 1 });
+// @ts-expect-error no such member
+OrdersByCoupon.encode({ coupon: null, status: "lost", total: "1", id: "" });
+const found = decodeAny(bytes);
+typeOf(found.index).is<"OrdersByCustomer" | "OrdersByCoupon">();
+if (found.index === "OrdersByCoupon") typeOf(found.key).is<OrdersByCoupon>();
+export const columnOf = (error: unknown) => error instanceof KeyError && error.code === "invalid-value" && error.column;
+
+// Queries that an index can serve
+range();
+range({});
+range(key);
+range({ customer: 42 });
+range({ customer: {} });
+range({ customer: 42, placedAt: date });
+range({ customer: 42, placedAt: { gte: date, lt: maybeDate } }, { after: cursor });
+range(flag ? { customer: 42 } : { customer: 42, placedAt: date });
+range(undefined, { after: row, before: { customer: 1 } });
+range({}, {});
+OrdersByCoupon.range({ coupon: null });
+OrdersByCoupon.range({ coupon: { startsWith: "x", notNull: true } });
+OrdersByCoupon.range({ coupon: "x", status: { gte: "paid" } });
+OrdersByCoupon.range({ coupon: "x", status: "open" }, { after: { coupon: "x", status: "paid" } });
+prefix({});
+prefix({ customer: 42, placedAt: date });
+Awkward.range();
+Awkward.range({ default: 1 }, { after: { default: 1 } });
+Awkward.range({ default: 1, constructor: { gt: 1 } });
+Awkward.range({ default: 1, constructor: 2, key: bytes, offset: { lt: 5n } });
+Awkward.range({ default: 1, constructor: 2, key: { startsWith: bytes } });
+Wide.range({ c0: 1, c1: { gt: 1 } });
+
+// Queries that it cannot
+const skipping = { customer: 42, id: "" };
+const unknown = { customer: 42, other: 1 };
+// @ts-expect-error a skipped first column
+range({ placedAt: date });
+// @ts-expect-error a skipped middle column
+range({ customer: 42, id: "" });
+// @ts-expect-error the same, from a variable
+range(skipping);
+// @ts-expect-error an unknown column
+range({ customer: 42, other: 1 });
+// @ts-expect-error the same, from a variable
+range(unknown);
+// @ts-expect-error a whole row is no `where`
+range(row);
+// @ts-expect-error a column after a condition
+range({ customer: { gt: 1 }, placedAt: date });
+// @ts-expect-error undefined as a value
+range({ customer: undefined });
+// @ts-expect-error undefined as a later value
+range({ customer: 42, placedAt: undefined });
+// @ts-expect-error a value that may be undefined
+range({ customer: 42, placedAt: maybeDate });
+// @ts-expect-error null where the column has none
+range({ customer: null });
+// @ts-expect-error a value of another type
+range({ customer: "42" });
+// @ts-expect-error a Date for a number
+range({ customer: date });
+// @ts-expect-error a bound of another type
+range({ customer: { gt: "1" } });
+// @ts-expect-error an unknown test
+range({ customer: { gt: 1, below: 2 } });
+// @ts-expect-error startsWith on a number
+range({ customer: { gt: 0, startsWith: 1 } });
+// @ts-expect-error startsWith on a uuid
+range({ ...key, id: { startsWith: "0" } });
+// @ts-expect-error null as a bound
+OrdersByCoupon.range({ coupon: { gt: null } });
+// @ts-expect-error notNull: false
+OrdersByCoupon.range({ coupon: { notNull: false } });
+// @ts-expect-error an unknown option
+range({}, { afer: key });
+// @ts-expect-error a cursor that skips
+range({}, { after: { placedAt: date } });
+// @ts-expect-error a partial cursor with an unknown column
+range({}, { after: unknown });
+// @ts-expect-error a cursor with undefined as a value
+range({}, { after: { customer: 1, placedAt: undefined } });
+// @ts-expect-error a cursor with a condition
+range({}, { before: { customer: { gt: 1 } } });
+// @ts-expect-error an empty cursor
+range({}, { after: {} });
+// @ts-expect-error a prefix with a condition
+prefix({ customer: { gt: 1 } });
+// @ts-expect-error a prefix that skips
+prefix(skipping);
+// @ts-expect-error a skipped column named like a member of every object
+Awkward.range({ default: 1, key: bytes });
+
+// The adapters, against the real clients and without a cast
+const scan = range({ customer: 42 });
+
+const root = open({ path: "" });
+const db = root.openDB({ name: "orders", keyEncoder: lmdbKeys(OrdersByCustomer) });
+db.put(key, "value");
+for (const entry of db.getRange(lmdbRange(scan, { reverse: true, limit: 5 }))) typeOf(entry.key).is<OrdersByCustomer>();
+const typed: LmdbDatabase<Point, string> = root.openDB("points", { keyEncoder: lmdbKeys(Point) });
+typeOf(typed.get({ x: 1, y: 2 })).is<string | undefined>();
+// @ts-expect-error another index's key
+db.get({ x: 1, y: 2 });
+
+const level = new ClassicLevel("", { keyEncoding: levelKeys(OrdersByCustomer) });
+level.put(key, "value");
+level.iterator(scan);
+typeOf(await level.keys(levelRange(OrdersByCustomer, scan, { reverse: true })).all()).is<OrdersByCustomer[]>();
+
+declare const store: IDBObjectStore;
+store.put("value", indexeddbKeys(OrdersByCustomer).encode(key));
+typeOf(store.getAllKeys(indexeddbRange(scan)).result.map(indexeddbKeys(OrdersByCustomer).decode)).is<
+  OrdersByCustomer[]
+>();
+
+declare const redis: Redis;
+redis.zadd("set", 0, redisKeys(OrdersByCustomer).encode(key));
+typeOf((await redis.zrangeBuffer("set", ...redisRange(scan), "BYLEX")).map(redisKeys(OrdersByCustomer).decode)).is<
+  OrdersByCustomer[]
+>();
+
+declare const etcd: Etcd3;
+etcd.put(etcdKeys(OrdersByCustomer).encode(key));
+typeOf((await etcd.getAll().inRange(etcdRange(scan)).keyBuffers()).map(etcdKeys(OrdersByCustomer).decode)).is<
+  OrdersByCustomer[]
+>();
