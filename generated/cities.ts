@@ -1616,6 +1616,9 @@ type Absent<Names> = {
   [Name in Names & string]?: Name extends keyof typeof Object.prototype ? (typeof Object.prototype)[Name] : never;
 };
 
+/** A type whose fields are all optional would also take a string, a Date, an array or a Promise. This does not. */
+type Plain = object & { [Symbol.toPrimitive]?: never; [Symbol.iterator]?: never; [Symbol.toStringTag]?: never };
+
 /** One shape a column: values for the columns before it, `Last` for itself, nothing after it. */
 type Leading<Key, Last, Order, Before = never, Shapes = never> = Order extends [infer Name, ...infer Rest]
   ? Leading<
@@ -1627,20 +1630,21 @@ type Leading<Key, Last, Order, Before = never, Shapes = never> = Order extends [
     >
   : Shapes;
 
+/** `Given`, unless it is `undefined` or a condition with an unknown test. */
+type ExactValue<Given, Value, Test> = Given extends undefined
+  ? never
+  : Given extends Value
+    ? Given
+    : Given & Absent<Exclude<keyof Given, keyof Test | symbol>>;
+
 /** Refuses what the shapes alone let through: unknown names, and `undefined` as a value. */
 type Exact<Given, Key, Tests> = {
-  [Name in keyof Given]: Name extends keyof Key & keyof Tests
-    ? Given[Name] extends Key[Name]
-      ? Given[Name]
-      : Exclude<Given[Name], undefined> & Absent<Exclude<keyof Given[Name], keyof Tests[Name] | keyof Key[Name]>>
-    : never;
+  [Name in keyof Given]: Name extends keyof Key & keyof Tests ? ExactValue<Given[Name], Key[Name], Tests[Name]> : never;
 };
 
-/** A type whose fields are all optional would also take a string, a Date, an array or a Promise. This does not. */
-type Plain = object & { [Symbol.toPrimitive]?: never; [Symbol.iterator]?: never; [Symbol.toStringTag]?: never };
-
 type Where<Key, Tests, Order> =
-  Absent<keyof Key> | Leading<Key, { [Name in keyof Key]: Key[Name] | (Tests[Name & keyof Tests] & Plain) }, Order>;
+  | (Absent<keyof Key> & Plain)
+  | Leading<Key, { [Name in keyof Key]: Key[Name] | (Tests[Name & keyof Tests] & Plain) }, Order>;
 
 /** A whole key may carry other properties; leading columns may not. */
 type Cursor<Given, Key> = Given extends Key | undefined ? unknown : Exact<Given, Key, Key>;
@@ -1661,7 +1665,7 @@ interface Codec<Key, Name, Table, Order, Tests> {
   /** Gives -1, 0 or 1: the order of the two keys' bytes. */
   readonly compare: (a: Key, b: Key) => number;
   /** The bytes of the leading columns. To scan them, use `range`. */
-  readonly prefix: <Given extends Absent<keyof Key> | Leading<Key, Key, Order>>(
+  readonly prefix: <Given extends (Absent<keyof Key> & Plain) | Leading<Key, Key, Order>>(
     columns: Given & Exact<Given, Key, Key>,
   ) => Bytes;
   /** Bounds for a scan: values for the leading columns, then optionally a condition on the next. */
@@ -1764,6 +1768,9 @@ function applyCondition(narrow: Narrow, layout: Layout, column: Column, prefix: 
   const { descending, startsWith } = column;
   // The lowest tag that can match: `notNull` shuts out null, and a comparison NaN as well.
   let lowest = 0;
+  // A cut lies inside those tags, so an end that has one needs no more.
+  let cutLow = false;
+  let cutHigh = false;
   for (const test of Object.keys(condition)) {
     const bound = condition[test];
     const lower = test === "gt" || test === "gte";
@@ -1777,7 +1784,10 @@ function applyCondition(narrow: Narrow, layout: Layout, column: Column, prefix: 
     lowest = Math.max(lowest, compares ? TAG_NEGATIVE_INFINITY : TAG_NAN);
     if (compares) {
       const cut = column.cut(column, prefix, bound, test === "gt" || test === "lte");
-      narrow(cut !== null && lower === !descending, cut ?? prefix);
+      const raises = cut !== null && lower === !descending;
+      narrow(raises, cut ?? prefix);
+      if (raises) cutLow = true;
+      else cutHigh = true;
     } else if (test === "startsWith") {
       const { gte, lt } = startsWith!(column, prefix, bound);
       narrow(true, gte);
@@ -1785,8 +1795,8 @@ function applyCondition(narrow: Narrow, layout: Layout, column: Column, prefix: 
     }
   }
   if (lowest === 0) return;
-  narrow(true, endWith(prefix, prefix.length, descending ? ~TAG_RAW : lowest));
-  narrow(false, endWith(prefix, prefix.length, descending ? ~lowest + 1 : TAG_RAW + 1));
+  if (!cutLow) narrow(true, endWith(prefix, prefix.length, descending ? ~TAG_RAW : lowest));
+  if (!cutHigh) narrow(false, endWith(prefix, prefix.length, descending ? ~lowest + 1 : TAG_RAW + 1));
 }
 
 function keyRange(layout: Layout, where: unknown = {}, page?: unknown): KeyRange {

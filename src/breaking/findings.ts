@@ -60,5 +60,6 @@ function runExample(
     const outcome = attempt(() => readers.get(reader)!(bytes));
     now = outcome.error ? `refused: ${outcome.error.message}` : `read as ${reader.name} ${showKey(outcome.value)}`;
   }
-  return { bytes: showHex(bytes), was, now };
+  // A limit may leave only keys that the edit does not touch.
+  return now === `read as ${was}` ? undefined : { bytes: showHex(bytes), was, now };
 }

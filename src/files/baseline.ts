@@ -38,6 +38,10 @@ function earlierSchemas(paths: string[], against: string): Earlier[] {
   }));
 }
 
+function mayHaveMoved({ expected, places }: Earlier): boolean {
+  return expected || places.some((place) => !existsSync(place));
+}
+
 function sharesIndex({ schema: old }: Analysis, { schema: next }: Analysis): boolean {
   const names = new Set(old?.indexes.map(({ name }) => name));
   return next?.indexes.some(({ name }) => names.has(name)) ?? false;
@@ -57,7 +61,7 @@ export function pairSchemas(paths: string[], against: string): Pair[] {
   const rules: ((old: Earlier, next: Analysis) => boolean)[] = [
     (old, next) => old.places.includes(resolve(next.source.file)),
     (old, next) => fileName(old.analysis) === fileName(next),
-    (old, next) => sharesIndex(old.analysis, next),
+    (old, next) => mayHaveMoved(old) && sharesIndex(old.analysis, next),
     (old) => oneAgainstOne && old.expected,
   ];
   const pairs: Pair[] = [];

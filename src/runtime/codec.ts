@@ -32,17 +32,21 @@ export type Leading<Key, Last, Order, Before = never, Shapes = never> = Order ex
     >
   : Shapes;
 
+/** `Given`, unless it is `undefined` or a condition with an unknown test. */
+export type ExactValue<Given, Value, Test> = Given extends undefined
+  ? never
+  : Given extends Value
+    ? Given
+    : Given & Absent<Exclude<keyof Given, keyof Test | symbol>>;
+
 /** Refuses what the shapes alone let through: unknown names, and `undefined` as a value. */
 export type Exact<Given, Key, Tests> = {
-  [Name in keyof Given]: Name extends keyof Key & keyof Tests
-    ? Given[Name] extends Key[Name]
-      ? Given[Name]
-      : Exclude<Given[Name], undefined> & Absent<Exclude<keyof Given[Name], keyof Tests[Name] | keyof Key[Name]>>
-    : never;
+  [Name in keyof Given]: Name extends keyof Key & keyof Tests ? ExactValue<Given[Name], Key[Name], Tests[Name]> : never;
 };
 
 export type Where<Key, Tests, Order> =
-  Absent<keyof Key> | Leading<Key, { [Name in keyof Key]: Key[Name] | (Tests[Name & keyof Tests] & Plain) }, Order>;
+  | (Absent<keyof Key> & Plain)
+  | Leading<Key, { [Name in keyof Key]: Key[Name] | (Tests[Name & keyof Tests] & Plain) }, Order>;
 
 /** A whole key may carry other properties; leading columns may not. */
 export type Cursor<Given, Key> = Given extends Key | undefined ? unknown : Exact<Given, Key, Key>;
@@ -63,7 +67,7 @@ export interface Codec<Key, Name, Table, Order, Tests> {
   /** Gives -1, 0 or 1: the order of the two keys' bytes. */
   readonly compare: (a: Key, b: Key) => number;
   /** The bytes of the leading columns. To scan them, use `range`. */
-  readonly prefix: <Given extends Absent<keyof Key> | Leading<Key, Key, Order>>(
+  readonly prefix: <Given extends (Absent<keyof Key> & Plain) | Leading<Key, Key, Order>>(
     columns: Given & Exact<Given, Key, Key>,
   ) => Bytes;
   /** Bounds for a scan: values for the leading columns, then optionally a condition on the next. */

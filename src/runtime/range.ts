@@ -12,6 +12,9 @@ export function applyCondition(narrow: Narrow, layout: Layout, column: Column, p
   const { descending, startsWith } = column;
   // The lowest tag that can match: `notNull` shuts out null, and a comparison NaN as well.
   let lowest = 0;
+  // A cut lies inside those tags, so an end that has one needs no more.
+  let cutLow = false;
+  let cutHigh = false;
   for (const test of Object.keys(condition)) {
     const bound = condition[test];
     const lower = test === "gt" || test === "gte";
@@ -25,7 +28,10 @@ export function applyCondition(narrow: Narrow, layout: Layout, column: Column, p
     lowest = Math.max(lowest, compares ? TAG_NEGATIVE_INFINITY : TAG_NAN);
     if (compares) {
       const cut = column.cut(column, prefix, bound, test === "gt" || test === "lte");
-      narrow(cut !== null && lower === !descending, cut ?? prefix);
+      const raises = cut !== null && lower === !descending;
+      narrow(raises, cut ?? prefix);
+      if (raises) cutLow = true;
+      else cutHigh = true;
     } else if (test === "startsWith") {
       const { gte, lt } = startsWith!(column, prefix, bound);
       narrow(true, gte);
@@ -33,8 +39,8 @@ export function applyCondition(narrow: Narrow, layout: Layout, column: Column, p
     }
   }
   if (lowest === 0) return;
-  narrow(true, endWith(prefix, prefix.length, descending ? ~TAG_RAW : lowest));
-  narrow(false, endWith(prefix, prefix.length, descending ? ~lowest + 1 : TAG_RAW + 1));
+  if (!cutLow) narrow(true, endWith(prefix, prefix.length, descending ? ~TAG_RAW : lowest));
+  if (!cutHigh) narrow(false, endWith(prefix, prefix.length, descending ? ~lowest + 1 : TAG_RAW + 1));
 }
 
 export function keyRange(layout: Layout, where: unknown = {}, page?: unknown): KeyRange {

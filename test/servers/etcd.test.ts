@@ -3,6 +3,7 @@ import { afterAll, expect, test, vi } from "vitest";
 import { etcdKeys, etcdRange } from "../../generated/stores/etcd.js";
 import { eventOf, pageThrough } from "../stores/conformance.js";
 import { codecs, conformance } from "../stores/suite.js";
+import { exampleFor, examplesProject, runExample } from "../support/docs.js";
 import { scratchFolder } from "../support/folders.js";
 import { PATIENCE } from "../support/processes.js";
 import { startEtcd } from "./servers.js";
@@ -39,6 +40,12 @@ const store = {
 };
 
 conformance(store);
+
+test("the example in the docs", () => {
+  const example = exampleFor("etcd");
+  const ETCD_URLS = cluster.members.map(({ url }) => url).join();
+  expect(runExample(examplesProject(), example, { ETCD_URLS })).toBe(example.prints);
+});
 
 async function leader() {
   for (const member of cluster.members) {

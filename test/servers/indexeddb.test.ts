@@ -5,29 +5,36 @@ import { buildSync } from "esbuild";
 import { afterAll, expect, test } from "vitest";
 import { SCHEMA, scenarios } from "../stores/conformance.js";
 import { launchChromium } from "../support/browser.js";
+import { exampleFor, examplesProject } from "../support/docs.js";
 import { scratchFolder } from "../support/folders.js";
 import { moduleText } from "../support/load.js";
 
 const folder = scratchFolder({ "codecs.ts": moduleText(SCHEMA) });
-const [script] = buildSync({
-  entryPoints: ["test/servers/indexeddb-page.ts"],
-  alias: { codecs: join(folder, "codecs.ts") },
-  bundle: true,
-  minify: true,
-  format: "esm",
-  write: false,
-}).outputFiles;
+const bundle = (entry) =>
+  buildSync({
+    entryPoints: [entry],
+    alias: { codecs: join(folder, "codecs.ts") },
+    bundle: true,
+    minify: true,
+    format: "esm",
+    write: false,
+  }).outputFiles[0].text;
+const example = exampleFor("browser");
+const scripts = {
+  "/page.js": bundle("test/servers/indexeddb-page.ts"),
+  "/example.js": bundle(join(examplesProject(), example.name)),
+};
 
 const server = createServer((request, response) => {
-  const isScript = request.url === "/page.js";
+  const script = scripts[request.url];
   response.writeHead(200, {
-    "content-type": isScript ? "text/javascript" : "text/html",
+    "content-type": script ? "text/javascript" : "text/html",
     // No eval is allowed, and shared memory is.
     "content-security-policy": "script-src 'self'",
     "cross-origin-opener-policy": "same-origin",
     "cross-origin-embedder-policy": "require-corp",
   });
-  response.end(isScript ? script.contents : '<script type="module" src="/page.js"></script>');
+  response.end(script ?? '<script type="module" src="/page.js"></script>');
 }).listen(0, "127.0.0.1");
 await once(server, "listening");
 
@@ -52,4 +59,10 @@ test("long text goes through shared memory", async () => {
     return Array.from({ length: 40 }, () => Text.decodeFrom(target, 1, Text.encodeInto(key, target, 1)).a);
   };
   expect(new Set(await page.evaluate(trip, { a }))).toEqual(new Set([a]));
+});
+
+test("the example in the docs", async () => {
+  const printed = page.waitForEvent("console");
+  await page.addScriptTag({ url: "/example.js", type: "module" });
+  expect(`${(await printed).text()}\n`).toBe(example.prints);
 });

@@ -1,7 +1,8 @@
 import { Redis } from "ioredis";
-import { afterAll, expect } from "vitest";
+import { afterAll, expect, test } from "vitest";
 import { redisKeys, redisRange } from "../../generated/stores/redis.js";
 import { conformance } from "../stores/suite.js";
+import { exampleFor, examplesProject, runExample } from "../support/docs.js";
 import { scratchFolder } from "../support/folders.js";
 import { startRedis } from "./servers.js";
 
@@ -44,4 +45,11 @@ conformance({
     server = await startRedis(folder);
     redis = new Redis(server.port, "127.0.0.1");
   },
+});
+
+test("the example in the docs", () => {
+  const example = exampleFor("redis");
+  expect(runExample(examplesProject(), example, { REDIS_URL: `redis://127.0.0.1:${server.port}` })).toBe(
+    example.prints,
+  );
 });

@@ -104,6 +104,18 @@ range({ ...key, id: { startsWith: "0" } });
 OrdersByCoupon.range({ coupon: { gt: null } });
 // @ts-expect-error notNull: false
 OrdersByCoupon.range({ coupon: { notNull: false } });
+// @ts-expect-error a misspelt test on its own
+OrdersByCoupon.range({ coupon: { includes: "x" } });
+// @ts-expect-error a number for text
+OrdersByCoupon.range({ coupon: 5 });
+// @ts-expect-error bytes for a number
+range({ customer: bytes });
+// @ts-expect-error a bare value
+range(42);
+// @ts-expect-error a list of values
+range([42]);
+// @ts-expect-error a Promise
+range(Promise.resolve({ customer: 42 }));
 // @ts-expect-error an unknown option
 range({}, { afer: key });
 // @ts-expect-error a cursor that skips

@@ -235,8 +235,11 @@ test("over random edits, the verdict agrees with the two generated codecs", () =
       tally.breaking++;
       // These two change what lookups find or what a number stands for, which no single key shows.
       const provable = breaks.filter(({ code }) => code !== "collation-changed" && code !== "meaning-changed");
-      for (const { code, example } of provable)
+      for (const { code, example } of provable) {
+        // A changed modifier breaks by rule, even where a limit leaves the column nothing but null.
+        if (example === undefined && old.limit && code === "raw-changed") continue;
         expect(example && survives(unhex(example.bytes), old, next), `${code}\n${story}`).toBe(false);
+      }
     }
   }
   expect(tally.safe).toBeGreaterThan(80);

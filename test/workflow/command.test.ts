@@ -249,6 +249,8 @@ describe("breaking", () => {
     rmSync(join(app, "moved"), { recursive: true });
     expect(codes(app, "--against", "HEAD")).toEqual([1, "new-schema", "index-dropped"]);
     expect(codes(app, "b $(é).keys", "--against", "HEAD")).toEqual([0]);
+    writeFiles(app, { "d.keys": B.replace("text", "bool") });
+    expect(codes(app, "d.keys", "--against", "HEAD")).toEqual([0, "new-schema"]);
     for (const ref of ["no-such-branch", "--output=made", "HEAD; touch made"])
       expect(centimal(app, "breaking", `--against=${ref}`).status).toBe(2);
     expect(readFiles(app)).not.toHaveProperty("made");

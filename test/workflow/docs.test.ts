@@ -1,0 +1,96 @@
+import { existsSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { expect, test } from "vitest";
+import { ebnf } from "../../scripts/ebnf.js";
+import { compile } from "../../src/index.js";
+import { blocks, examplesProject, PAGES, runExample } from "../support/docs.js";
+import { scratchFolder, writeFiles } from "../support/folders.js";
+import { CLI, centimal, git, run, succeed } from "../support/processes.js";
+
+const project = examplesProject();
+const text = (path) => readFileSync(path, "utf8");
+
+test("the examples compile", () => {
+  const compilerOptions = {
+    strict: true,
+    module: "nodenext",
+    target: "es2023",
+    skipLibCheck: true,
+    noEmit: true,
+    types: ["node"],
+  };
+  writeFiles(project, { "tsconfig.json": JSON.stringify({ compilerOptions }) });
+  expect(run(process.execPath, ["node_modules/typescript/bin/tsc", "--project", project])).toMatchObject({
+    status: 0,
+    stdout: "",
+  });
+  for (const { code } of blocks("keys")) expect(compile(code).diagnostics).toEqual([]);
+});
+
+// The others run with the servers.
+test.each(blocks("ts").filter(({ needs }) => needs === ""))("$name prints what it says", (example) => {
+  expect(runExample(project, example)).toBe(example.prints);
+});
+
+test("the inspect example is real", () => {
+  const [command, ...output] = blocks("console")[0].code.split("\n");
+  expect(centimal(project, ...command.split(" ").slice(2)).stdout).toBe(output.join("\n"));
+});
+
+test("each step of the migration passes `breaking`, and the shortcut does not", () => {
+  const steps = blocks("keys", ["docs/changes.md"]).map(({ code }) => code);
+  const status = (old, next) =>
+    centimal(scratchFolder({ "old.keys": old, "new.keys": next }), "breaking", "new.keys", "--against", "old.keys")
+      .status;
+  expect([
+    status(steps[0], steps[1]),
+    status(steps[1], steps[2]),
+    status(steps[0], steps[0].replace("text", "text collate nocase")),
+  ]).toEqual([0, 0, 1]);
+});
+
+test("the CI recipe passes a clean branch, and fails a breaking one", () => {
+  const schema = (type) => ({ "a.keys": `index A = 1 {\n  a: ${type}\n}\n` });
+  const origin = scratchFolder(schema("int"));
+  git(origin, "init", "--initial-branch=main");
+  git(origin, "add", ".");
+  git(origin, "commit", "--message=first");
+  const cwd = scratchFolder();
+  git(cwd, "clone", origin, ".");
+  const recipe = blocks("sh", ["docs/command.md"])[0].code.replaceAll("npx centimal", '"$0" "$1"');
+  const statuses = ["bigint", "bool"].map((type) => {
+    writeFiles(cwd, schema(type));
+    centimal(cwd, "generate");
+    return run("bash", ["-ec", recipe, process.execPath, CLI], { cwd }).status;
+  });
+  expect(statuses).toEqual([0, 1]);
+});
+
+test("the language page shows the parser's grammar, and the example schema", () => {
+  expect(blocks("ebnf")[0].code).toBe(`${ebnf()}\n`);
+  expect(blocks("keys", ["docs/language.md"])[0].code).toBe(text("examples/shop.keys"));
+});
+
+test("the diagnostics page lists every code, and no other", () => {
+  const catalogues = text("src/diagnostics/catalogue.ts") + text("src/breaking/catalogue.ts");
+  const codes = Array.from(catalogues.matchAll(/wording\(\s*"([a-z-]+)"/g), (match) => match[1]);
+  const listed = text("docs/diagnostics.md")
+    .match(/^\| `[^|]*/gm)
+    .join()
+    .match(/[a-z-]+/g);
+  expect(new Set(listed)).toEqual(new Set(codes));
+});
+
+test("links lead somewhere", () => {
+  const links = PAGES.flatMap((page) =>
+    Array.from(text(page).matchAll(/\]\((?!https)([^)#]+)/g), (match) => join(dirname(page), match[1])),
+  );
+  expect(links.length).toBeGreaterThan(10);
+  expect(links.filter((link) => !existsSync(link))).toEqual([]);
+});
+
+test("the cities example answers its questions", () => {
+  expect(succeed(process.execPath, ["--import", "tsx", "examples/cities.ts"])).toMatch(
+    /135,233 places.*bytes per key.*keys\/s.*Tokyo.*Sapporo.*The next page\s+[\d,]+\s+Kobe.*San Francisco de .*Longyearbyen.*GeoNames/s,
+  );
+});
