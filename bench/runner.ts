@@ -1,0 +1,51 @@
+import { execFileSync } from "node:child_process";
+import { mkdirSync, writeFileSync } from "node:fs";
+import { buildSync, transformSync } from "esbuild";
+import { compile } from "../src/index.js";
+import type { MEASUREMENTS, Result } from "./measurements.js";
+import { SCHEMAS } from "./schemas.js";
+import { median } from "./timing.js";
+
+export const BUILD = ".tmp/bench";
+
+export function moduleFor(source: string): string {
+  const { code, diagnostics } = compile(source);
+  if (code === undefined) throw new Error(JSON.stringify(diagnostics));
+  return code;
+}
+
+/** Strips types and nothing more, so that the timed processes run plain JavaScript with no loader. */
+export function prepare(): void {
+  mkdirSync(BUILD, { recursive: true });
+  for (const [name, source] of Object.entries(SCHEMAS)) {
+    writeFileSync(
+      `${BUILD}/${name}.keys.mjs`,
+      transformSync(moduleFor(source), { loader: "ts", target: "es2022" }).code,
+    );
+  }
+  buildSync({
+    entryPoints: ["bench/worker.ts", "bench/loops.ts"],
+    outdir: BUILD,
+    outExtension: { ".js": ".mjs" },
+    bundle: true,
+    packages: "external",
+    platform: "node",
+    format: "esm",
+  });
+}
+
+export type Measure = (name: keyof typeof MEASUREMENTS, argument?: string) => Result[];
+
+/** Each call gives the results of `repeats` processes, since the engine does not optimise alike in all of them. */
+export function measurer(node: string, repeats: number): Measure {
+  return (name, argument = "") =>
+    Array.from({ length: repeats }, () =>
+      JSON.parse(execFileSync(node, ["--expose-gc", `${BUILD}/worker.mjs`, name, argument], { encoding: "utf8" })),
+    );
+}
+
+/** The run whose `figure` is the median, so that what is shown of it was measured together. */
+export function middle(runs: Result[], figure: (run: Result) => number): Result {
+  const wanted = median(runs.map(figure));
+  return runs.find((run) => figure(run) === wanted)!;
+}

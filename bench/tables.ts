@@ -1,0 +1,157 @@
+// Runs the measurements and sets them out as Markdown tables, for the terminal and for docs/performance.md alike.
+import { compileCosts, moduleCosts } from "./costs.js";
+import type { Result } from "./measurements.js";
+import { type Measure, middle } from "./runner.js";
+import { SYMMETRY_TYPES } from "./schemas.js";
+import type { Timings } from "./timing.js";
+import { WORKLOADS, type Workload } from "./workloads.js";
+
+export const OPERATIONS = ["encodeInto", "encode", "decodeFrom"] as const;
+
+export interface Engine {
+  name: string;
+  measure: Measure;
+}
+
+/** One key's ratios on one engine, in the order of `OPERATIONS`. */
+export interface Ratios {
+  workload: Workload;
+  engine: string;
+  ratios: number[];
+}
+
+function table(head: string[], rows: (string | number)[][]): string {
+  return [head, head.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`).join("\n");
+}
+
+const short = (value: number): string => value.toFixed(value < 100 ? 1 : 0);
+
+function fastestPeer({ centimal: _, ...peers }: Timings): [string, number] {
+  return Object.entries(peers).reduce((best, peer) => (peer[1] < best[1] ? peer : best));
+}
+
+const ratioOf = (timings: Timings): number => fastestPeer(timings)[1] / timings.centimal!;
+
+/** The median run's ratio, then our time and the peer's. ordered-binary is the fastest peer unless another is named. */
+function contest(runs: Result[], figure: string): { ratio: number; text: string } {
+  const timings = middle(runs, (run) => ratioOf(run[figure]!))[figure]!;
+  const [peer, time] = fastestPeer(timings);
+  const ratio = ratioOf(timings);
+  return {
+    ratio,
+    text: `**${ratio.toFixed(2)}×** ${short(timings.centimal!)} / ${short(time)}${peer === "ordered-binary" ? "" : ` ${peer}`}`,
+  };
+}
+
+export class Tables {
+  readonly ratios: Ratios[] = [];
+  readonly #engines: Engine[];
+  readonly #sizes = new Map<string, Timings>();
+
+  constructor(engines: Engine[]) {
+    this.#engines = engines;
+  }
+
+  /** By the name of its marker in the docs. `sizes` reads what `main` and `types` measured. */
+  readonly sections: Record<string, () => string> = {
+    main: () => this.#keys(true),
+    types: () => this.#keys(false),
+    sizes: () => {
+      const names = ["centimal", "ordered-binary", "fdb-tuple", "index-encoder"];
+      const rows = Array.from(this.#sizes, ([title, bytes]) => [
+        title,
+        ...names.map((name) => bytes[name]?.toFixed(1) ?? ""),
+      ]);
+      return table(["Bytes per key", ...names], rows);
+    },
+    mixed: () => this.#contests("mixed", [...OPERATIONS]),
+    queries: () => this.#contests("queries", ["compare", "range of a prefix", "range between two values"]),
+    lmdb: () => this.#contests("lmdb", ["load, ms", "scan, ms", "file, MB"]),
+    floor: () =>
+      table(
+        ["Node", "Fixed width", "`encodeInto`", "index-encoder's writers", "ordered-binary alone"],
+        this.#engines.map(({ name, measure }) => {
+          const times = middle(measure("floor"), ({ encodeInto }) => encodeInto!.alone! / encodeInto!.centimal!)
+            .encodeInto!;
+          const against = (time: number): string => `${short(time)} (${(time / times.centimal!).toFixed(2)}×)`;
+          return [name, against(times.fixed!), short(times.centimal!), against(times.bare!), against(times.alone!)];
+        }),
+      ),
+    symmetry: () =>
+      table(
+        ["Three columns of", "Node", "Descending: write", "read", "Negative: write", "read"],
+        SYMMETRY_TYPES.flatMap((type) =>
+          this.#engines.map(({ name, measure }) => {
+            const runs = measure("symmetry", type);
+            const change = (variant: string, operation: string): string => {
+              const percent = (run: Result): number => (run[operation]![variant]! / run[operation]!.asc! - 1) * 100;
+              if (Number.isNaN(percent(runs[0]!))) return "";
+              return `${Math.round(percent(middle(runs, percent))).toLocaleString("en-US", { signDisplay: "exceptZero" })}%`;
+            };
+            return [
+              `\`${type}\``,
+              name,
+              ...["desc", "negative"].flatMap((variant) => [
+                change(variant, "encodeInto"),
+                change(variant, "decodeFrom"),
+              ]),
+            ];
+          }),
+        ),
+      ),
+    allocation: () =>
+      table(
+        ["Node", "`encodeInto`, heap bytes a key", "`encode`, heap bytes a key"],
+        this.#engines.map(({ name, measure }) => {
+          const { bytes } = middle(measure("allocation"), (run) => run.bytes!.encodeInto!);
+          return [name, short(bytes!.encodeInto!), short(bytes!.encode!)];
+        }),
+      ),
+    large: () => {
+      const runs = this.#engines[0]!.measure("large");
+      const rows = Object.keys(runs[0]!)
+        .sort()
+        .map((size) => {
+          const { time, memory } = middle(runs, (run) => run[size]!.time!)[size]!;
+          return [size, short(time!), short(memory!)];
+        });
+      return table(["One value", "Round trip, ns a byte", "Memory to encode, bytes a byte"], rows);
+    },
+    modules: () =>
+      table(
+        ["Module", "Minified, bytes", "Gzipped", "Load, ms"],
+        moduleCosts().map(({ title, minified, gzipped, loadMs }) => [title, minified, gzipped, short(loadMs)]),
+      ),
+    compiler: () =>
+      table(
+        ["Indexes of four columns", "Seconds", "Peak memory, MB"],
+        compileCosts().map(({ indexes, seconds, megabytes }) => [indexes, short(seconds), short(megabytes)]),
+      ),
+  };
+
+  #keys(aimed: boolean): string {
+    const chosen = Object.entries<Workload>(WORKLOADS).filter(([, workload]) => Boolean(workload.aims) === aimed);
+    const rows = chosen.flatMap(([key, workload]) =>
+      this.#engines.map(({ name, measure }, position) => {
+        const runs = measure("workload", key);
+        const contests = OPERATIONS.map((operation) => contest(runs, operation));
+        this.#sizes.set(workload.title, runs[0]!.bytes!);
+        if (aimed) this.ratios.push({ workload, engine: name, ratios: contests.map(({ ratio }) => ratio) });
+        const aims = aimed ? [position === 0 ? workload.aims!.join(", ") : ""] : [];
+        return [position === 0 ? workload.title : "", name, ...contests.map(({ text }) => text), ...aims];
+      }),
+    );
+    return table(
+      ["Key", "Node", ...OPERATIONS.map((operation) => `\`${operation}\``), ...(aimed ? ["Aims"] : [])],
+      rows,
+    );
+  }
+
+  #contests(measurement: "mixed" | "queries" | "lmdb", figures: string[]): string {
+    const rows = this.#engines.map(({ name, measure }) => {
+      const runs = measure(measurement);
+      return [name, ...figures.map((figure) => contest(runs, figure).text)];
+    });
+    return table(["Node", ...figures], rows);
+  }
+}

@@ -1,0 +1,142 @@
+import { type City, loadCities } from "../examples/city-data.js";
+
+export type Row = Record<string, unknown>;
+
+export interface Workload {
+  title: string;
+  /** The columns of our index. They are named a, b and c. */
+  columns: string;
+  /** index-encoder's column types, where it has them. */
+  encodings?: string[];
+  /** The peers that cannot order or read back these values. */
+  without?: string[];
+  /** The ratios aimed at for encodeInto, encode and decodeFrom. */
+  aims?: [number, number, number];
+  row(city: City): unknown[];
+}
+
+export const ROW_COUNT = 20_000;
+
+let seed = 20_120_223;
+
+/** A seeded number from 0 up to 1, with all 53 bits. */
+export function random(): number {
+  const next = (): number => {
+    seed = (Math.imul(seed, 1_664_525) + 1_013_904_223) >>> 0;
+    return seed;
+  };
+  return ((next() >>> 5) * 2 ** 26 + (next() >>> 6)) / 2 ** 53;
+}
+
+const upTo = (limit: number): number => 1 + Math.floor(random() * limit);
+const time = (): number => 1.7e12 + upTo(6e10);
+const bytes = (length: number): Buffer => Buffer.from(Array.from({ length }, () => upTo(256) - 1));
+const uuid = (): string =>
+  bytes(16)
+    .toString("hex")
+    .replace(/(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
+const letters = (first: number, span: number, length: number): string =>
+  String.fromCharCode(...Array.from({ length }, () => first + upTo(span) - 1));
+
+const ids = (): unknown[] => [upTo(5000), time(), upTo(1e7)];
+
+export const WORKLOADS = {
+  ids: {
+    title: "id, time descending, id",
+    columns: "a: int, b: int desc, c: int",
+    encodings: ["UINT", "UINT", "UINT"],
+    aims: [3.5, 2, 3],
+    row: ids,
+  },
+  small: {
+    title: "small signed int, small int, time",
+    columns: "a: int, b: int, c: int",
+    encodings: ["INT", "UINT", "UINT"],
+    aims: [3, 2, 2.5],
+    row: () => [upTo(199) - 100, upTo(99), time()],
+  },
+  name: {
+    title: "place name, time descending, id",
+    columns: "a: text, b: int desc, c: int",
+    encodings: ["STRING", "UINT", "UINT"],
+    aims: [1.8, 1.7, 1.4],
+    row: (city) => [city.name, time(), city.id],
+  },
+  texts: {
+    title: "three short texts",
+    columns: "a: text, b: text, c: text",
+    encodings: ["STRING", "STRING", "STRING"],
+    aims: [1.2, 1.3, 1.1],
+    row: (city) => [city.country, letters(97, 26, 3 + upTo(5)), city.name],
+  },
+  floats: {
+    title: "two short floats, id",
+    columns: "a: float, b: float, c: int",
+    aims: [1.2, 1.4, 1.2],
+    row: (city) => [city.latitude, city.longitude, city.id],
+  },
+  doubles: {
+    title: "two full-precision doubles, id",
+    columns: "a: float, b: float, c: int",
+    aims: [0.4, 0.7, 0.3],
+    row: (city) => [random() * 180 - 90, random() * 360 - 180, city.id],
+  },
+  bigint: {
+    title: "63-bit bigint, id",
+    columns: "a: bigint, b: int",
+    row: () => [(BigInt(upTo(2 ** 31)) << 32n) - BigInt(upTo(2 ** 32)), upTo(1e7)],
+  },
+  uuid: {
+    title: "uuid (text for peers), id",
+    columns: "a: uuid, b: int",
+    encodings: ["STRING", "UINT"],
+    row: () => [uuid(), upTo(1e7)],
+  },
+  bytes: {
+    title: "20 bytes, id",
+    columns: "a: bytes, b: int",
+    encodings: ["BUFFER", "UINT"],
+    without: ["ordered-binary"],
+    row: () => [bytes(20), upTo(1e7)],
+  },
+  decimal: {
+    title: "price as decimal (unordered text for peers), id",
+    columns: "a: decimal(12, 2), b: int",
+    encodings: ["STRING", "UINT"],
+    row: () => [(upTo(1e6) / 100).toFixed(2), upTo(1e7)],
+  },
+  timestamp: {
+    title: "timestamp (number for peers), id",
+    columns: "a: timestamp, b: int",
+    encodings: ["UINT", "UINT"],
+    row: () => [new Date(time()), upTo(1e7)],
+  },
+  long: {
+    title: "300 ASCII characters, id",
+    columns: "a: text, b: int",
+    encodings: ["STRING", "UINT"],
+    row: () => [letters(97, 26, 300), upTo(1e7)],
+  },
+  foreign: {
+    title: "Cyrillic text, Chinese text",
+    columns: "a: text, b: text",
+    encodings: ["STRING", "STRING"],
+    row: () => [letters(0x430, 32, 4 + upTo(8)), letters(0x4e00, 5000, 1 + upTo(4))],
+  },
+} satisfies Record<string, Workload>;
+
+export type WorkloadName = keyof typeof WORKLOADS;
+
+/** Ready-made inputs: objects for us, tuples for the peers. Each kind lies together in memory. */
+export function inputs(workload: Pick<Workload, "row">): { rows: Row[]; tuples: unknown[][] } {
+  const cities = loadCities();
+  const values = Array.from({ length: ROW_COUNT }, () => workload.row(cities[upTo(cities.length) - 1]!));
+  // Strings and numbers then take the forms that they have when they come from a request or a store.
+  const fresh = (value: unknown): unknown =>
+    typeof value === "string" || typeof value === "number" ? JSON.parse(JSON.stringify(value)) : value;
+  const rows = values.map(([a, b, c]) =>
+    c === undefined ? { a: fresh(a), b: fresh(b) } : { a: fresh(a), b: fresh(b), c: fresh(c) },
+  );
+  const tuples = values.map((tuple) => tuple.map((value) => (value instanceof Date ? value.getTime() : fresh(value))));
+  return { rows, tuples };
+}
