@@ -1,5 +1,4 @@
 import { deepStrictEqual } from "node:assert";
-import { readFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import type { Row, Workload } from "./workloads.js";
 
@@ -62,10 +61,6 @@ export function peersFor({ encodings, without = [] }: Workload, tuples: unknown[
 /** A generated module, which the parent process has compiled beside this one. */
 export async function generated(name: string): Promise<Record<string, Codec>> {
   return import(new URL(`./${name}.keys.mjs`, import.meta.url).href);
-}
-
-export function generatedText(name: string): string {
-  return readFileSync(new URL(`./${name}.keys.mjs`, import.meta.url), "utf8");
 }
 
 let copies = 0;

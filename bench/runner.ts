@@ -2,9 +2,9 @@ import { execFileSync } from "node:child_process";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { buildSync, transformSync } from "esbuild";
 import { compile } from "../src/index.js";
-import type { MEASUREMENTS, Result } from "./measurements.js";
+import type { MEASUREMENTS } from "./measurements.js";
 import { SCHEMAS } from "./schemas.js";
-import { median } from "./timing.js";
+import { median, type Result } from "./timing.js";
 
 export const BUILD = ".tmp/bench";
 

@@ -1,9 +1,8 @@
 // Runs the measurements and sets them out as Markdown tables, for the terminal and for docs/performance.md alike.
 import { compileCosts, moduleCosts } from "./costs.js";
-import type { Result } from "./measurements.js";
 import { type Measure, middle } from "./runner.js";
 import { SYMMETRY_TYPES } from "./schemas.js";
-import type { Timings } from "./timing.js";
+import type { Result, Timings } from "./timing.js";
 import { WORKLOADS, type Workload } from "./workloads.js";
 
 export const OPERATIONS = ["encodeInto", "encode", "decodeFrom"] as const;

@@ -1,5 +1,8 @@
 export type Timings = Record<string, number>;
 
+/** Figures by what was measured, then by contender. */
+export type Result = Record<string, Timings>;
+
 /** A round does its work once and gives a number that depends on every result. */
 export type Round = () => number;
 

@@ -1,4 +1,4 @@
-import { IndentationText, NewLineKind, Project } from "ts-morph";
+import { printStructure } from "ts-morph";
 import type { Schema } from "../model.js";
 import { emitEnum, emitIndex } from "./declarations.js";
 import { emitDecodeAny } from "./decode.js";
@@ -6,20 +6,12 @@ import { moduleHeader } from "./header.js";
 import { IndexContext } from "./index-context.js";
 import { ModuleScope, type Statement } from "./scope.js";
 
-export function emitModule(schema: Schema, fileName: string): string {
-  const project = new Project({
-    useInMemoryFileSystem: true,
-    skipLoadingLibFiles: true,
-    manipulationSettings: { indentationText: IndentationText.TwoSpaces, newLineKind: NewLineKind.LineFeed },
-  });
-  // ts-morph keeps a syntax tree of all that it prints, so each piece is printed alone and dropped.
-  const print = (statement: Statement): string => {
-    const file = project.createSourceFile("piece.ts", { statements: [statement] });
-    const text = file.getFullText().trimEnd();
-    project.removeSourceFile(file);
-    return text;
-  };
+/** ts-morph prints a structure without parsing it, which keeps time and memory low for a large schema. */
+function print(statement: Statement): string {
+  return typeof statement === "string" ? statement : printStructure(statement, { indentNumberOfSpaces: 2 }).trimEnd();
+}
 
+export function emitModule(schema: Schema, fileName: string): string {
   const scope = new ModuleScope();
   scope.use("KeyError");
   const declarations = schema.enums.flatMap(emitEnum).map(print);

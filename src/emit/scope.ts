@@ -1,9 +1,9 @@
-import type { StatementStructures, WriterFunction } from "ts-morph";
+import type { StatementStructures } from "ts-morph";
 import { helpers } from "./embedded.js";
 
 export type HelperName = keyof typeof helpers;
 
-export type Statement = StatementStructures | WriterFunction | string;
+export type Statement = StatementStructures | string;
 
 /** Globals that generated code relies on, and words that TypeScript or CommonJS read in their own way. */
 const TAKEN_NAMES = new Set(

@@ -37,3 +37,24 @@ test("digits beside a shortest form are read only if they are one themselves", (
   }
   expect(refused).toBeGreaterThan(5000);
 });
+
+test("a digit of 100 is refused, though it adds up to a double's shortest form", () => {
+  const codec = codecOf("a: float");
+  const seen = new Set();
+  for (const value of randomDoubles(40_000, SEED + 2)) {
+    const bytes = numberBytes(String(Math.abs(value)));
+    if (bytes[0] < 0x17 || bytes[0] > 0x21) continue;
+    // One is borrowed from a digit, and comes back as 100 in the place of the zero after it.
+    for (let at = 2; at <= bytes.length; at++) {
+      const last = at === bytes.length;
+      if (bytes[at - 1] < 4 || (!last && bytes[at] !== 1)) continue;
+      const borrowed = [...bytes.slice(0, at - 1), (bytes[at - 1] | 1) - 2, last ? 200 : 201, ...bytes.slice(at + 1)];
+      expect(thrown(() => codec.decode(Uint8Array.from(borrowed)))).toMatchObject({
+        code: "malformed-key",
+        offset: at,
+      });
+      seen.add(`${at} ${last}`);
+    }
+  }
+  expect([...seen]).toEqual(expect.arrayContaining(["7 false", "8 false", "8 true", "9 true"]));
+});

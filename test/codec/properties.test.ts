@@ -40,6 +40,10 @@ test("integers next to every multiple that the inlined path branches on", () => 
   }
   for (const power of [31n, 32n, 53n, 63n, 64n])
     for (const step of [-2n, -1n, 0n, 1n]) values.add(2n ** power + step).add(-(2n ** power) - step);
+  // Up here a double falls on either side of a multiple of 10^8, and the writer has to correct its quotient.
+  for (const quotient of fc.sample(fc.bigInt(10n ** 10n, 10n ** 12n), { seed: SEED, numRuns: 2000, unbiased: true })) {
+    values.add(quotient * 10n ** 8n + 1n).add(1n - quotient * 10n ** 8n);
+  }
   const [int, bigint] = [codecOf("a: int"), codecOf("a: bigint")];
   for (const value of values) {
     const expected = Uint8Array.from(numberBytes(String(value)));
