@@ -13,7 +13,7 @@ const { values, positionals } = parseArgs({
   allowPositionals: true,
   options: { docs: { type: "boolean" }, repeats: { type: "string" } },
 });
-const repeats = Number(values.repeats ?? (values.docs ? 5 : 3));
+const repeats = Number(values.repeats ?? 3);
 if (!Number.isInteger(repeats) || repeats < 1) throw new Error("--repeats takes a whole number from 1");
 
 const versionOf = (node: string): string => execFileSync(node, ["--version"], { encoding: "utf8" }).trim().slice(1);

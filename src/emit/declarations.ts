@@ -11,7 +11,7 @@ import { emitLayout } from "./layout.js";
 import { localName, type Statement } from "./scope.js";
 import { constantOf, docs } from "./structures.js";
 
-function documented({ doc }: Named, ...declaration: string[]): ReturnType<typeof docs> {
+function documented({ doc }: Named, declaration: string[]): ReturnType<typeof docs> {
   return docs(doc.length > 0 ? [...doc, "", ...declaration] : declaration);
 }
 
@@ -25,7 +25,7 @@ export function emitEnum(declared: Enum): Statement[] {
     kind: StructureKind.TypeAlias,
     name: local,
     isExported: local === name,
-    docs: documented(declared, `\`enum ${name}\``, ...listing),
+    docs: documented(declared, [`\`enum ${name}\``, ...listing]),
     type: members.map((member) => stringLiteral(member.name)).join(members.length > 6 ? "\n| " : " | "),
   };
   return local === name ? [alias] : [alias, `export type { ${local} as ${name} };`];
@@ -37,7 +37,7 @@ export function emitIndex(context: IndexContext): Statement[] {
   const limit = index.limit === null ? "" : ` limit ${index.limit}`;
   const shared = {
     isExported: local === index.name,
-    docs: documented(index, `\`index ${index.name}${table}${limit}\``),
+    docs: documented(index, [`\`index ${index.name}${table}${limit}\``]),
   };
   const keyType: Statement = {
     kind: StructureKind.Interface,
@@ -46,7 +46,7 @@ export function emitIndex(context: IndexContext): Statement[] {
     properties: index.columns.map((column) => ({
       name: propertyName(column.name),
       type: typescriptOf(column),
-      docs: documented(column, `\`${columnDeclaration(column)}\``),
+      docs: documented(column, [`\`${columnDeclaration(column)}\``]),
     })),
   };
   return [

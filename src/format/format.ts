@@ -4,7 +4,12 @@ import { type Piece, piecesOf } from "./pieces.js";
 
 /** The canonical layout of a schema without errors. A comment inside a declaration moves to just after it. */
 export function format(tree: SchemaNode, source: string): string {
-  const pieces = tree.items.flatMap((item) => piecesOf(item, tree.comments));
+  let next = 0;
+  const commentStart = (): number => tree.comments[next]?.start ?? Infinity;
+  const pieces = tree.items.flatMap((item) => {
+    while (commentStart() < item.start) next++;
+    return piecesOf(item, commentStart() < item.end);
+  });
   const printer = new Printer(source);
   for (const element of [...pieces, ...tree.comments].sort((a, b) => a.start - b.start)) {
     if ("role" in element) printer.piece(element);

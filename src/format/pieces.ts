@@ -1,14 +1,5 @@
 import stringWidth from "string-width";
-import type {
-  ColumnNode,
-  EnumNode,
-  IndexNode,
-  ItemNode,
-  Lexeme,
-  ModifierNode,
-  Span,
-  TypeNode,
-} from "../../grammar/syntax.js";
+import type { ColumnNode, EnumNode, IndexNode, ItemNode, ModifierNode, Span, TypeNode } from "../../grammar/syntax.js";
 import { builtinType } from "../columns/index.js";
 
 /** One line of the canonical layout, and the stretch of the source that it stands for. */
@@ -20,7 +11,7 @@ export interface Piece extends Span {
 const LINE_WIDTH = 80;
 const MODIFIER_ORDER: ModifierNode["kind"][] = ["collate", "direction", "nulls", "raw"];
 
-export function piecesOf(item: ItemNode, comments: Lexeme[]): Piece[] {
+export function piecesOf(item: ItemNode, commented: boolean): Piece[] {
   const whole = (text: string): Piece[] => [{ role: "whole", text, start: item.start, end: item.end }];
   if (item.kind === "reserved") return whole(`reserved ${item.numbers.map(({ raw }) => raw).join(", ")}`);
   if (item.kind === "index") {
@@ -35,7 +26,6 @@ export function piecesOf(item: ItemNode, comments: Lexeme[]): Piece[] {
   }
   const members = item.body.entries.map(({ name, number }) => `${name.raw} = ${number.raw}`);
   const line = `enum ${item.name.raw} { ${members.join(", ")} }`;
-  const commented = comments.some(({ start }) => start > item.start && start < item.end);
   return line.length <= LINE_WIDTH && !commented ? whole(line) : braced(item, `enum ${item.name.raw}`, members);
 }
 
