@@ -131,8 +131,8 @@ export async function mixed(): Promise<Result> {
         "ordered-binary": (await freshLoops()).callLoop(peer, jobs),
       },
       ROW_COUNT,
-      60,
-      40,
+      21,
+      20,
     );
   return {
     encodeInto: await pair(

@@ -10,17 +10,18 @@ export function median(values: number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1]!;
 }
 
-/** Median nanoseconds for each of the `count` operations of a round. The contenders take turns. */
-export function race(contenders: Record<string, Round>, count: number, rounds = 60, warmUp = 15): Timings {
+/** Median nanoseconds for each of the `count` operations of a round. The contenders take turns, in a varying order. */
+export function race(contenders: Record<string, Round>, count: number, rounds = 21, warmUp = 4): Timings {
   const entries = Object.entries(contenders).map(([name, run]) => ({ name, run, times: [] as number[] }));
   for (let round = -warmUp; round < rounds; round++) {
     for (const { name, run, times } of entries) {
+      // Untimed: it absorbs the cold caches and the garbage that the contender before has left.
+      run();
       const start = performance.now();
       const digest = run();
       if (round >= 0) times.push(((performance.now() - start) * 1e6) / count);
       if (Number.isNaN(digest)) throw new Error(`${name} gave no result`);
     }
-    // A contender pays for the garbage and the cache misses that the one before it leaves, so the order varies.
     entries.push(...entries.splice(Math.floor(Math.random() * entries.length), 1));
   }
   return Object.fromEntries(entries.map(({ name, times }) => [name, median(times)]));
