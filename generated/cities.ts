@@ -1296,7 +1296,17 @@ function copyOf(bytes: Uint8Array, length: number): Bytes {
   if (length > 64) return bytes.slice(0, length);
   // Engines keep an array this short on the heap, where filling it by hand is quickest.
   const copy = new Uint8Array(length);
-  for (let at = 0; at < length; at++) copy[at] = bytes[at]!;
+  let at = length;
+  // Each turn of a loop costs the engine more than the four moves in it.
+  for (; at >= 4; at -= 4) {
+    copy[at - 1] = bytes[at - 1]!;
+    copy[at - 2] = bytes[at - 2]!;
+    copy[at - 3] = bytes[at - 3]!;
+    copy[at - 4] = bytes[at - 4]!;
+  }
+  if (at > 0) copy[0] = bytes[0]!;
+  if (at > 1) copy[1] = bytes[1]!;
+  if (at > 2) copy[2] = bytes[2]!;
   return copy;
 }
 
