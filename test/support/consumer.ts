@@ -1,0 +1,43 @@
+// Projects that use Centimal as its users do: through the built package, with generated modules and adapters.
+import { symlinkSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { buildSync } from "esbuild";
+import { projectFolder } from "./folders.js";
+import { CLI, run, succeed } from "./processes.js";
+
+const compilerOptions = {
+  strict: true,
+  module: "nodenext",
+  target: "es2023",
+  skipLibCheck: true,
+  noEmit: true,
+  types: ["node"],
+};
+
+export async function consumerProject(files) {
+  const folder = projectFolder({
+    "package.json": '{ "type": "module" }',
+    "tsconfig.json": JSON.stringify({ compilerOptions }),
+    "node_modules/.keep": "",
+    ...files,
+  });
+  symlinkSync(resolve("."), join(folder, "node_modules/centimal"), "junction");
+  succeed(process.execPath, [CLI, "generate", "--store", "lmdb,level,indexeddb,redis,etcd"], { cwd: folder });
+  return folder;
+}
+
+/** What `tsc` prints for the project. */
+export function typeErrors(project) {
+  const { status, stdout, stderr } = run(process.execPath, ["node_modules/typescript/bin/tsc", "--project", project]);
+  return status === 0 ? stdout : `${stdout}${stderr}status ${status}`;
+}
+
+/** Runs a file of the project in an empty folder, and gives what it printed. */
+export function runProgram(project, name, env = {}) {
+  const outfile = join(project, `${name}.mjs`);
+  buildSync({ entryPoints: [join(project, name)], outfile, bundle: true, packages: "external", format: "esm" });
+  return succeed(process.execPath, [outfile], {
+    cwd: projectFolder(),
+    env: { ...process.env, ...env, FORCE_COLOR: "0" },
+  });
+}
