@@ -22,7 +22,7 @@ export function readName(token: IToken, faults: SyntaxFault[]): NameNode {
   return { ...written, text: written.raw.slice(1, -1) };
 }
 
-export function readInteger(token: IToken, faults: SyntaxFault[]): IntegerNode {
+export function readIntegerLiteral(token: IToken, faults: SyntaxFault[]): IntegerNode {
   const written = lexeme(token);
   if (/^[-+]?\d/.test(written.raw) && !/[^\d_+-]|__|_$/.test(written.raw)) {
     return { ...written, value: BigInt(written.raw.replaceAll("_", "")) };

@@ -1,5 +1,5 @@
 import { EOF, type IToken, type TokenType } from "chevrotain";
-import { readInteger, readName } from "./literals.js";
+import { readIntegerLiteral, readName } from "./literals.js";
 import { RecoveringParser } from "./recovery.js";
 import type * as Syntax from "./syntax.js";
 import { Integer, keywords, marks, Quoted, Word } from "./tokens.js";
@@ -179,7 +179,7 @@ export class SchemaParser extends RecoveringParser {
   /** `use` tells apart the integers of one rule, as chevrotain demands. */
   private integer(use: number): Syntax.IntegerNode {
     const token = this.consume(use, Integer);
-    return this.ACTION(() => readInteger(token, this.faults));
+    return this.ACTION(() => readIntegerLiteral(token, this.faults));
   }
 
   private word(): Syntax.NameNode {

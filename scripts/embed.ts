@@ -1,4 +1,4 @@
-// Writes src/emit/embedded.ts: the runtime and the adapters as text, so that `compile` reads no file.
+// Writes src/code/embedded.ts: the runtime and the adapters as text, so that `compile` reads no file.
 import { writeFileSync } from "node:fs";
 import { Node, Project, type Statement, SyntaxKind } from "ts-morph";
 
@@ -31,7 +31,7 @@ function needsOf(statement: Statement): string[] {
 }
 
 const helpers: Record<string, Helper> = {};
-for (const file of project.addSourceFilesAtPaths("src/runtime/*.ts").sort(byPath)) {
+for (const file of project.addSourceFilesAtPaths("src/runtime/**/*.ts").sort(byPath)) {
   for (const statement of file.getStatements()) {
     if (Node.isImportDeclaration(statement)) continue;
     const name = nameOf(statement);
@@ -41,13 +41,14 @@ for (const file of project.addSourceFilesAtPaths("src/runtime/*.ts").sort(byPath
   }
 }
 
-const adapters: Record<string, string> = {};
+const adapters: Record<string, string[]> = {};
 for (const file of project.addSourceFilesAtPaths("src/stores/*.ts").sort(byPath)) {
-  adapters[file.getBaseNameWithoutExtension()] = file.getFullText().replaceAll("\r\n", "\n");
+  const statements = file.getStatements().map((statement) => statement.getFullText().trim().replaceAll("\r\n", "\n"));
+  adapters[file.getBaseNameWithoutExtension()] = statements;
 }
 
 const declare = (name: string, value: object): string => `export const ${name} = ${JSON.stringify(value, null, 2)};\n`;
 writeFileSync(
-  "src/emit/embedded.ts",
+  "src/code/embedded.ts",
   `// Written by scripts/embed.ts.\n${declare("helpers", helpers)}${declare("adapters", adapters)}`,
 );

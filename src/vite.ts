@@ -1,10 +1,12 @@
 import { resolve } from "node:path";
 import type { ErrorPayload, Plugin, ViteDevServer } from "vite";
 import type { Analysis } from "./check/analyze.js";
+import type { StoreName } from "./code/store-names.js";
 import { frame, headline, render } from "./diagnostics/render.js";
 import { Failure } from "./files/failure.js";
 import { affectsSchemas, findSchemas } from "./files/find.js";
 import { apply, type GenerateOptions, plan } from "./files/generate.js";
+import { whenSettled } from "./files/settle.js";
 import { escapeControls } from "./runtime/errors.js";
 
 export interface CentimalOptions {
@@ -13,7 +15,7 @@ export interface CentimalOptions {
   /** The output folder, from Vite's root. The default is `generated`. */
   out?: string | undefined;
   /** The adapters to write, as with `--store`. */
-  stores?: ("lmdb" | "level" | "indexeddb" | "redis" | "etcd")[] | undefined;
+  stores?: StoreName[] | undefined;
 }
 
 interface Problem {
@@ -21,9 +23,6 @@ interface Problem {
   text: string;
   overlay: ErrorPayload["err"];
 }
-
-/** Editors save in several steps. */
-const SETTLE_MS = 30;
 
 /** Generates before a build and on every change. In the dev server, errors go to the overlay. */
 export function centimal({ paths = ["."], out = "generated", stores = [] }: CentimalOptions = {}): Plugin {
@@ -64,12 +63,10 @@ function serve(server: ViteDevServer, options: GenerateOptions): void {
   };
   update(false);
 
-  let timer: NodeJS.Timeout | undefined;
+  const changed = whenSettled(() => update(true));
   server.watcher.add(options.paths);
   server.watcher.on("all", (_, path) => {
-    if (!affectsSchemas(options.paths, path, false)) return;
-    clearTimeout(timer);
-    timer = setTimeout(update, SETTLE_MS, true).unref();
+    if (affectsSchemas(options.paths, path, false)) changed();
   });
   server.ws.on("connection", showOverlay);
 }

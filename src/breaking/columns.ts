@@ -28,7 +28,7 @@ function compareOrder(old: Index, next: Index, witnesses: Witnesses): Change[] {
   const report = (at: Column | Index, wording: Change["wording"]): Change =>
     broken(at.span, wording, old, next, witnesses.key());
   const growth = next.columns.length - old.columns.length;
-  // Names that are new beyond the growth are renames.
+  // If more names are new than columns were added, the last count as added and the others as renamed.
   if (growth > 0) {
     const added = next.columns.filter((column) => placeIn(old, column) < 0).slice(-growth);
     return added.map((column) => report(column, breaks.columnAdded(column.name)));
@@ -100,7 +100,7 @@ class ColumnPair {
       if (namesake?.number === number || !this.witnesses.canHold(this.position, value)) return [];
       if (namesake) return this.broken(breaks.memberRenumbered(name, number, namesake.number), value, namesake.span);
       if (heir === undefined) return this.broken(breaks.memberRemoved(name, number), value, next.span);
-      // Another name in another enum is no rename.
+      // The number has a new name. Within one enum that is a rename, but in another enum it means something else.
       if (old.name !== next.name) return this.broken(breaks.meaningChanged(this.next.name, old.name, next.name), value);
       return note(heir.span, notes.renamed("member", name, heir.name));
     });
@@ -109,7 +109,7 @@ class ColumnPair {
   private valueChanges(): Change[] {
     const { old, next } = this;
     const [from, to] = [declarationOf(old), declarationOf(next)];
-    // Alike in all but, perhaps, their enum's members, and those have been compared.
+    // Equal declarations can differ only in an enum's members, which `memberChanges` has compared.
     if (from === to) return [];
     const lost = this.witnesses.outside(this.position, valuesOf(next));
     if (lost === "unknown") return [{ breaking: true, wording: breaks.narrowed(next.name, from, to), span: next.span }];

@@ -43,7 +43,8 @@ function compareIndex(index: Index, old: Schema, next: Schema): Change[] {
   }
   if (heir.name === index.name) return compareColumns(index, heir);
 
-  // A name that another live index had is no rename: that index has moved onto these keys.
+  // If the heir's name belonged to another index that is not retired, this is no rename. That other index has changed
+  // its number, and now reads these keys.
   const former = named(old, heir.name);
   if (former && !reservation(next, former.table)) {
     return [broken(heir.span, breaks.tableChanged(heir.name, former.table, heir.table), index, heir, sample())];
@@ -51,7 +52,10 @@ function compareIndex(index: Index, old: Schema, next: Schema): Change[] {
   return [note(heir.span, notes.renamed("index", index.name, heir.name)), ...compareColumns(index, heir)];
 }
 
-/** The index that now reads these keys. One without a number counts as renamed only if all else is the same. */
+/**
+ * The index that now reads the keys of `index`: the one with its number, or without a number, the one with its name.
+ * Failing that, a new index without a number that has just the same columns counts as the same one, renamed.
+ */
 function findHeir(index: Index, old: Schema, next: Schema): Index | undefined {
   if (index.table !== null) return next.indexes.find(({ table }) => table === index.table);
   const namesake = named(next, index.name);

@@ -4,17 +4,20 @@ import { exact, figureCount } from "../values/exact.js";
 import type { ValueSet } from "../values/sets.js";
 import { type Stored, sizedLength, storedLength, tableBytes } from "../values/stored.js";
 
-/** A number in fewer bytes than this has at most seven digits, and rounding the edges finds every such witness. */
+/**
+ * `roundings` tries numbers of up to seven digits, which is all that fit in fewer bytes than this. Where a limit leaves
+ * more room, finding no witness among them does not prove that there is none.
+ */
 const ROUNDING_REACH = 9;
 
-/** Easy to read, and different for each place, so that moved columns show. */
+/** Values to try first. They are easy to read, and differ from column to column, so that an example shows a swap. */
 function plainValues(position: number): Stored[] {
   const fill = String.fromCharCode(97 + (position % 26));
   const sized = (["text", "bytes"] as const).flatMap((kind) => [1, 16].map((size) => ({ kind, size, fill })));
   return [exact(BigInt(position + 1)), exact(5n, -1), exact(-1n), exact(0n), ...sized];
 }
 
-/** A number's neighbours, on both sides, with one to seven base-100 digits. */
+/** A number rounded down and up to each of one to seven base-100 digits: near values that take fewer bytes. */
 function roundings(value: Stored): Stored[] {
   if (value.kind !== "number") return [];
   const top = Math.ceil((figureCount(value.coefficient) + value.exponent) / 2) * 2;
@@ -26,10 +29,10 @@ function roundings(value: Stored): Stored[] {
   });
 }
 
-/** Finds keys that an index could have written. */
+/** Finds witnesses: keys that an index could have written, within its limit, and that show a given break. */
 export class Witnesses {
   readonly index: Index;
-  /** How many bytes the limit leaves over the shortest key. */
+  /** By how many bytes a key may be longer than the shortest. */
   readonly slack: number;
 
   constructor(index: Index) {
@@ -37,6 +40,7 @@ export class Witnesses {
     this.slack = (index.limit ?? Infinity) - keyLengths(index).min;
   }
 
+  /** The most bytes that this column can take, when all others are at their shortest. */
   private budget(position: number): number {
     return valuesOf(this.index.columns[position]!).minLength + this.slack;
   }
@@ -58,7 +62,7 @@ export class Witnesses {
     return rounded ?? (unsure ? "unknown" : null);
   }
 
-  /** A whole key within the limit, with `chosen` at `chosenAt`. */
+  /** A whole key within the limit whose column `chosenAt` holds `chosen`; null if that value does not fit. */
   key(chosenAt = -1, chosen?: Stored): Stored[] | null {
     if (chosen && !this.canHold(chosenAt, chosen)) return null;
     const { columns, limit } = this.index;
@@ -96,6 +100,7 @@ export class Witnesses {
   }
 }
 
+/** The shortest text, and the shortest bytes, that take at least `length` bytes when stored. */
 function justLongEnough(length: number, { raw }: Column): Stored[] {
   return (["text", "bytes"] as const).map((kind) => {
     let size = Math.max(0, Math.floor(((length - 2) * 7) / 8) - 1);

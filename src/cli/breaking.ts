@@ -6,10 +6,10 @@ import { type Pair, pairSchemas } from "../files/baseline.js";
 import { shorten } from "../values/show.js";
 import { type CommonOptions, count, EXIT, type ExitCode, report, say, wantsColour } from "./reporter.js";
 
-export function breaking(paths: string[], options: CommonOptions & { against: string }): ExitCode {
+export async function breaking(paths: string[], options: CommonOptions & { against: string }): Promise<ExitCode> {
   const pairs = pairSchemas(paths, options.against);
   const analyses = pairs.flatMap(({ old, next }) => [old, next]).filter((analysis) => analysis !== null);
-  const findings = pairs.flatMap(findingsOf);
+  const findings = (await Promise.all(pairs.map(findingsOf))).flat();
   const breaks = findings.filter(({ diagnostic }) => diagnostic.severity === "error").length;
   const errors = report(options, analyses, { findings: findings.map(({ diagnostic }) => diagnostic) }, () => {
     for (const { diagnostic, source } of findings) {
@@ -25,7 +25,7 @@ export function breaking(paths: string[], options: CommonOptions & { against: st
   return errors + breaks > 0 ? EXIT.finding : EXIT.success;
 }
 
-function findingsOf({ old, next }: Pair): Finding[] {
+async function findingsOf({ old, next }: Pair): Promise<Finding[]> {
   if (old?.schema === null || next?.schema === null) return [];
   if (old === null)
     return [{ diagnostic: next!.source.diagnose(FILE_START, notes.newSchema(), "note"), source: next!.source }];

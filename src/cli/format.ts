@@ -1,7 +1,7 @@
 import { requireSchemas } from "../files/find.js";
 import { analyzeBytes, readSchemaBytes } from "../files/read.js";
 import { writeAll } from "../files/write.js";
-import { format as formatTree } from "../format/format.js";
+import { formatSchema } from "../format/format.js";
 import { type CommonOptions, count, EXIT, type ExitCode, report, say } from "./reporter.js";
 
 export function format(paths: string[], options: CommonOptions & { check?: boolean }): ExitCode {
@@ -9,7 +9,7 @@ export function format(paths: string[], options: CommonOptions & { check?: boole
   const analyses = requireSchemas(paths).map((path) => {
     const bytes = readSchemaBytes(path);
     const analysis = analyzeBytes(path, bytes);
-    const content = analysis.tree && formatTree(analysis.tree, analysis.source.text);
+    const content = analysis.tree && formatSchema(analysis.tree, analysis.source.text);
     if (content !== null && !bytes.equals(Buffer.from(content))) changed.push({ path, content });
     return analysis;
   });

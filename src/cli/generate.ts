@@ -2,7 +2,7 @@ import { Failure } from "../files/failure.js";
 import { apply, checkStores, type GenerateOptions, plan, type Status } from "../files/generate.js";
 import { type CommonOptions, count, EXIT, type ExitCode, report, say } from "./reporter.js";
 
-interface Flags extends CommonOptions {
+interface GenerateFlags extends CommonOptions {
   out: string;
   store?: string[];
   check?: boolean;
@@ -11,7 +11,7 @@ interface Flags extends CommonOptions {
 
 const AFTER_WRITING: Partial<Record<Status, string>> = { stale: "wrote", missing: "wrote", orphaned: "removed" };
 
-export async function generate(paths: string[], flags: Flags): Promise<ExitCode> {
+export async function generate(paths: string[], flags: GenerateFlags): Promise<ExitCode> {
   if (flags.out === "") throw new Failure("--out needs a folder");
   const options: GenerateOptions = { paths, out: flags.out, stores: flags.store ?? [], root: "." };
   if (!flags.watch) return generateOnce(options, flags);
@@ -22,7 +22,7 @@ export async function generate(paths: string[], flags: Flags): Promise<ExitCode>
   return EXIT.success;
 }
 
-function generateOnce(options: GenerateOptions, flags: Flags): ExitCode {
+function generateOnce(options: GenerateOptions, flags: GenerateFlags): ExitCode {
   const { failures, outputs } = plan(options);
   if (!flags.check) apply(outputs);
   const files = outputs.map(({ path, status }) => ({

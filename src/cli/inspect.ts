@@ -5,25 +5,24 @@ import { explainBare } from "../inspect/bare.js";
 import type { Explanation } from "../inspect/explanation.js";
 import { parseHex } from "../inspect/hex.js";
 import { renderExplanation } from "../inspect/render.js";
-import { SchemaInspector } from "../inspect/with-schema.js";
 import type { Schema } from "../model.js";
 import { describe } from "../runtime/errors.js";
 import { showHex } from "../values/show.js";
 import { type CommonOptions, complain, EXIT, type ExitCode, report, wantsColour } from "./reporter.js";
 
-interface Flags extends CommonOptions {
+interface InspectFlags extends CommonOptions {
   schema?: string;
   index?: string;
 }
 
-export async function inspect(args: string[], flags: Flags): Promise<ExitCode> {
+export async function inspect(args: string[], flags: InspectFlags): Promise<ExitCode> {
   if (flags.index !== undefined && flags.schema === undefined) throw new Failure("--index needs --schema");
   const analysis = flags.schema === undefined ? null : loadSchema(flags.schema);
   if (analysis?.schema === null) {
     report(flags, [analysis], { keys: [] }, () => {});
     return EXIT.finding;
   }
-  const explain = analysis ? explainerFor(analysis.schema, flags.index) : explainBare;
+  const explain = analysis ? await explainerFor(analysis.schema, flags.index) : explainBare;
 
   let unreadable = false;
   const keys = (await pastedKeys(args)).flatMap((pasted) => {
@@ -43,9 +42,10 @@ export async function inspect(args: string[], flags: Flags): Promise<ExitCode> {
   return keys.some(({ explanation }) => explanation.fault) ? EXIT.finding : EXIT.success;
 }
 
-function explainerFor(schema: Schema, name: string | undefined): (bytes: Uint8Array) => Explanation {
+async function explainerFor(schema: Schema, name: string | undefined): Promise<(bytes: Uint8Array) => Explanation> {
   const indexes = schema.indexes.filter((index) => name === undefined || index.name === name);
   if (name !== undefined && indexes.length === 0) throw new Failure(`the schema has no index ${describe(name)}`);
+  const { SchemaInspector } = await import("../inspect/with-schema.js");
   const inspector = new SchemaInspector(indexes);
   return (bytes) => inspector.explain(bytes);
 }

@@ -1,5 +1,6 @@
 import type { Analysis } from "../check/analyze.js";
 import { render } from "../diagnostics/render.js";
+import { Failure } from "../files/failure.js";
 import { escapeControls } from "../runtime/errors.js";
 
 export const EXIT = { success: 0, finding: 1, failure: 2 } as const;
@@ -24,6 +25,11 @@ export function say(line: string): void {
 
 export function complain(message: string): void {
   process.stderr.write(`centimal: ${escapeControls(message)}\n`);
+}
+
+export function reportCrash(error: unknown): void {
+  if (error instanceof Failure) complain(error.message);
+  else console.error("centimal: internal error\n", error);
 }
 
 /** One line. `JSON.stringify` leaves C1 controls and direction marks as they are, and this may reach a terminal. */

@@ -3,10 +3,8 @@ import { dirname, resolve } from "node:path";
 import { watch as watchFiles } from "chokidar";
 import { Failure } from "../files/failure.js";
 import { affectsSchemas, isFolder } from "../files/find.js";
+import { whenSettled } from "../files/settle.js";
 import { complain } from "./reporter.js";
-
-/** Editors save in several steps, and a checkout touches many files. */
-const SETTLE_MS = 60;
 
 /** Runs `rebuild` now, and after each change to the schemas. The watcher keeps the process alive. */
 export async function watch(paths: string[], rebuild: () => void): Promise<void> {
@@ -28,11 +26,7 @@ export async function watch(paths: string[], rebuild: () => void): Promise<void>
     ignorePermissionErrors: true,
     ignored: (path, stats) => !parents.includes(resolve(path)) && !affectsSchemas(targets, path, !stats?.isFile()),
   });
-  let timer: NodeJS.Timeout | undefined;
-  watcher.on("all", () => {
-    clearTimeout(timer);
-    timer = setTimeout(run, SETTLE_MS);
-  });
+  watcher.on("all", whenSettled(run));
   await once(watcher, "ready");
   watcher.on("error", (error) => complain(`cannot watch: ${(error as Error).message}`));
   run();

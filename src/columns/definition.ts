@@ -1,6 +1,6 @@
+import type { Code } from "../code/lines.js";
+import type { HelperName, ModuleScope } from "../code/scope.js";
 import type { Wording } from "../diagnostics/diagnostic.js";
-import type { Code } from "../emit/code.js";
-import type { HelperName, ModuleScope } from "../emit/scope.js";
 import type { ColumnSpec } from "../model.js";
 import type { ValueSet } from "../values/sets.js";
 
@@ -13,6 +13,8 @@ export interface Site {
   flip: string;
   /** Whether no column follows. */
   last: boolean;
+  /** Set in an index of many columns, where small code matters more than the last nanosecond. */
+  compact: boolean;
 }
 
 /** How one column is typed, checked, written, read and compared. Null is dealt with around it. */
@@ -37,16 +39,20 @@ export interface ColumnType {
   read(result: string, site: Site): Code;
   /** An expression whose sign is the ascending order. Without one, the encoded bytes are compared. */
   compare?(a: string, b: string, site: Site): string;
+  /** Like `compare`, but for values that nobody has checked yet. One call is less code than two checks. */
+  checkAndCompare?(a: string, b: string, site: Site): string;
   query: {
     cut: HelperName;
     startsWith?: HelperName;
-    /** The column that writes this one's range bounds, where that is not the same type without arguments. */
+    /** Queries write every value as its type without arguments would. This then refuses what the arguments rule out. */
+    checkArgs?: HelperName;
+    /** The column that writes this one's bounds, where they are not written as its values are. */
     bounds?: ColumnSpec;
     openEnded?: boolean;
   };
 }
 
-export interface Parameters {
+export interface TypeParameters {
   form: "range" | "list";
   count: number;
   example: string;
@@ -54,7 +60,7 @@ export interface Parameters {
 }
 
 export interface TypeDefinition {
-  parameters?: Parameters;
+  parameters?: TypeParameters;
   modifier?: "collate" | "raw";
   /** What other languages call it, for suggestions. */
   aliases: string[];

@@ -1,16 +1,16 @@
 import type { ColumnSpec } from "../model.js";
-import { any } from "./any.js";
-import { bigint } from "./bigint.js";
-import { bool } from "./bool.js";
-import { bytes } from "./bytes.js";
-import { decimal } from "./decimal.js";
 import type { ColumnType, TypeDefinition } from "./definition.js";
-import { enumType } from "./enum.js";
-import { float } from "./float.js";
-import { int } from "./int.js";
-import { text } from "./text.js";
-import { timestamp } from "./timestamp.js";
-import { uuid } from "./uuid.js";
+import { any } from "./types/any.js";
+import { bigint } from "./types/bigint.js";
+import { bool } from "./types/bool.js";
+import { bytes } from "./types/bytes.js";
+import { decimal } from "./types/decimal.js";
+import { enumType } from "./types/enum.js";
+import { float } from "./types/float.js";
+import { int } from "./types/int.js";
+import { text } from "./types/text.js";
+import { timestamp } from "./types/timestamp.js";
+import { uuid } from "./types/uuid.js";
 
 const TYPES = new Map<string, TypeDefinition>(
   Object.entries({ int, bigint, float, decimal, bool, timestamp, text, bytes, uuid, any }),

@@ -2,9 +2,9 @@ import { errors } from "../diagnostics/catalogue.js";
 import { LIMITS } from "../limits.js";
 import type { ColumnSpec } from "../model.js";
 import { magnitudeOf } from "../values/exact.js";
-import type { Parameters } from "./definition.js";
+import type { TypeParameters } from "./definition.js";
 
-export function boundsWithin(largest: bigint, range: string, hint: string): Parameters {
+export function boundsWithin(largest: bigint, range: string, hint: string): TypeParameters {
   return {
     form: "range",
     count: 2,
@@ -18,7 +18,7 @@ export function boundsWithin(largest: bigint, range: string, hint: string): Para
   };
 }
 
-export const SIZE: Parameters = {
+export const SIZE: TypeParameters = {
   form: "list",
   count: 1,
   example: "(32)",

@@ -1,10 +1,9 @@
+import { matchesConstant, writeConstant } from "../code/constant-bytes.js";
+import { block, type Code, choose, lines } from "../code/lines.js";
 import type { Site } from "../columns/definition.js";
 import { typeOf, typescriptOf } from "../columns/index.js";
 import type { ColumnSpec } from "../model.js";
 import { nullByte } from "../values/stored.js";
-import { block, type Code, choose, lines } from "./code.js";
-import { matchesBytes, writeBytes } from "./constant-bytes.js";
-import type { ModuleScope } from "./scope.js";
 
 /** Stores are four bytes wide, so the last one may reach this far past the key. */
 const OVERSHOOT = 3;
@@ -15,9 +14,9 @@ export class ColumnCode {
   readonly site: Site;
   readonly variable: string;
 
-  constructor(spec: ColumnSpec, scope: ModuleScope, column: string, variable: string, last: boolean) {
+  constructor(spec: ColumnSpec, variable: string, site: Omit<Site, "flip">) {
     this.spec = spec;
-    this.site = { scope, column, flip: spec.descending ? "0xff" : "0", last };
+    this.site = { ...site, flip: spec.descending ? "0xff" : "0" };
     this.variable = variable;
   }
 
@@ -50,7 +49,7 @@ export class ColumnCode {
     const body = typeOf(this.spec).write(this.checked, this.site);
     if (!this.spec.nullable) return scoped(body);
     return choose([
-      [`${this.checked} === null`, writeBytes([nullByte(this.spec)])],
+      [`${this.checked} === null`, writeConstant([nullByte(this.spec)])],
       ["", body],
     ]);
   }
@@ -66,7 +65,7 @@ export class ColumnCode {
     return [
       `${declaration} = null;`,
       choose([
-        [matchesBytes([nullByte(this.spec)]), "at++;"],
+        [matchesConstant([nullByte(this.spec)]), "at++;"],
         ["", body],
       ]),
     ];

@@ -1,15 +1,14 @@
+import { type Declaration, functionOf } from "../code/declarations.js";
+import { propertyOf } from "../code/escape.js";
+import type { Code } from "../code/lines.js";
 import { typeOf } from "../columns/index.js";
-import { type Code, propertyOf } from "./code.js";
 import type { IndexContext } from "./index-context.js";
-import type { Statement } from "./scope.js";
-import { functionOf } from "./structures.js";
 
-export function emitCompare(context: IndexContext): Statement {
+export function emitCompare(context: IndexContext): Declaration {
   const body: Code = [
     `if (!a || !b) throw ${context.scope.call("unreadable", context.label, "a && b", "null")};`,
     "let order: number;",
     context.index.columns.map((_, position) => [
-      context.comment(position),
       compareColumn(context, position),
       "if (order !== 0) return order < 0 ? -1 : 1;",
     ]),
@@ -28,13 +27,16 @@ export function emitCompare(context: IndexContext): Statement {
 
 function compareColumn(context: IndexContext, position: number): Code {
   const column = context.index.columns[position]!;
-  const { compare } = typeOf(column);
+  const { compare, checkAndCompare } = typeOf(column);
   const [inA, inB] = [propertyOf("a", column.name), propertyOf("b", column.name)];
   if (compare === undefined)
-    return `order = ${context.scope.call("compareEncoded", context.member(position), inA, inB)};`;
+    return `order = ${context.scope.call("compareEncoded", context.columnInfo(position), inA, inB)};`;
 
   const left = context.columnCode(position, "$a");
   const right = context.columnCode(position, "$b");
+  if (checkAndCompare && !column.nullable) {
+    return `order = ${column.descending ? checkAndCompare(inB, inA, left.site) : checkAndCompare(inA, inB, left.site)};`;
+  }
   const [a, b] = [left.checked, right.checked];
   const byValue = column.descending ? compare(b, a, left.site) : compare(a, b, left.site);
   const [first, last] = column.nullsFirst ? [b, a] : [a, b];

@@ -1,13 +1,13 @@
+import { matchesConstant } from "../code/constant-bytes.js";
+import { type Declaration, functionOf } from "../code/declarations.js";
+import { stringLiteral } from "../code/escape.js";
+import { block, type Code, hex, indent } from "../code/lines.js";
+import type { ModuleScope } from "../code/scope.js";
 import { checkedLimit } from "../columns/lengths.js";
-import type { Index } from "../model.js";
 import { tableBytes } from "../values/stored.js";
-import { block, type Code, hex, indent, stringLiteral } from "./code.js";
-import { matchesBytes } from "./constant-bytes.js";
-import { IndexContext } from "./index-context.js";
-import type { ModuleScope, Statement } from "./scope.js";
-import { docs, functionOf } from "./structures.js";
+import type { IndexContext } from "./index-context.js";
 
-export function emitDecodeFrom(context: IndexContext): Statement {
+export function emitDecodeFrom(context: IndexContext): Declaration {
   const { index, scope, label } = context;
   const columns = context.columnCodes();
   const table = tableBytes(index.table);
@@ -20,7 +20,7 @@ export function emitDecodeFrom(context: IndexContext): Statement {
       [`${scope.call("checkSource", "source", "start", "end", label)};`, "at = start;"],
     ),
     table.length > 0 && [
-      `if (!(${matchesBytes(table)})) throw ${scope.call("wrongTable", label, `"table ${index.table}"`, "at")};`,
+      `if (!(${matchesConstant(table)})) throw ${scope.call("wrongTable", label, `"table ${index.table}"`, "at")};`,
       `at += ${table.length};`,
     ],
     limit !== null &&
@@ -41,8 +41,8 @@ export function emitDecodeFrom(context: IndexContext): Statement {
   );
 }
 
-export function emitDecodeAny(indexes: Index[], scope: ModuleScope): Statement {
-  const numbered = indexes.filter((index) => index.table !== null).map((index) => new IndexContext(index, scope));
+export function emitDecodeAny(contexts: IndexContext[], scope: ModuleScope): Declaration {
+  const numbered = contexts.filter(({ index }) => index.table !== null);
   // No table number starts another, and most are a single byte.
   const byFirstByte = new Map<number, string[]>();
   for (const context of numbered) {
@@ -62,10 +62,11 @@ export function emitDecodeAny(indexes: Index[], scope: ModuleScope): Statement {
     cases.length > 0 && block("switch (bytes[0])", cases),
     `throw ${scope.call("wrongTable", "null", stringLiteral("a numbered index"), 0)};`,
   ];
-  const returnType = results.length > 0 ? ["(", ...indent(results), ")"].join("\n") : "never";
+  // The printer indents the later lines.
+  const returnType = results.length > 1 ? ["", ...results].join("\n") : (results[0]?.slice(2) ?? "never");
   return {
     ...functionOf("decodeAny", [["bytes", "Uint8Array"]], returnType, body),
-    isExported: true,
-    docs: docs(["Reads a key of any index that has a table number."]),
+    exported: true,
+    doc: ["Reads a key of any index that has a table number."],
   };
 }

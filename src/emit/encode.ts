@@ -1,14 +1,14 @@
+import { writeConstant } from "../code/constant-bytes.js";
+import { type Declaration, functionOf } from "../code/declarations.js";
+import { propertyOf } from "../code/escape.js";
+import { block, type Code, indent } from "../code/lines.js";
 import { typeOf, typescriptOf } from "../columns/index.js";
 import { checkedLimit } from "../columns/lengths.js";
 import { tableBytes } from "../values/stored.js";
-import { block, type Code, indent, propertyOf } from "./code.js";
 import { roomFor } from "./column.js";
-import { writeBytes } from "./constant-bytes.js";
 import type { IndexContext } from "./index-context.js";
-import type { Statement } from "./scope.js";
-import { functionOf } from "./structures.js";
 
-export function emitEncodeInto(context: IndexContext): Statement {
+export function emitEncodeInto(context: IndexContext): Declaration {
   const { index, scope, label } = context;
   const name = context.member("encodeInto");
   const columns = context.columnCodes();
@@ -41,7 +41,7 @@ export function emitEncodeInto(context: IndexContext): Statement {
       `return ${scope.call("encodeByCopy", name, label, context.keyLiteral(), "room", "target", "offset")};`,
     ),
     limit !== null && "const start = at;",
-    table.length > 0 && [`// table ${index.table}`, writeBytes(table)],
+    table.length > 0 && [`// table ${index.table}`, writeConstant(table)],
     columns.map((code, position) => [context.comment(position), code.write()]),
     limit !== null && `if (at - start > ${limit}) throw ${scope.call("keyTooLong", label, "at - start", limit)};`,
     "return at;",

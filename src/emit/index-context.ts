@@ -1,8 +1,11 @@
+import { commentText, isPlainName, propertyName, stringLiteral } from "../code/escape.js";
+import { localName, type ModuleScope } from "../code/scope.js";
 import { declarationOf } from "../columns/index.js";
 import type { Column, Index } from "../model.js";
-import { commentText, isPlainName, propertyName, stringLiteral } from "./code.js";
 import { ColumnCode } from "./column.js";
-import { localName, type ModuleScope } from "./scope.js";
+
+/** An index of more columns gets compact code, or a wide schema would make a module of many megabytes. */
+const UNROLLED_COLUMNS = 6;
 
 /** The names that one index's declarations share. */
 export class IndexContext {
@@ -20,21 +23,31 @@ export class IndexContext {
     this.label = stringLiteral(index.name);
   }
 
-  member(name: string | number): string {
-    return `${this.index.name}$${name}`;
+  /** The name of one of the index's own declarations. */
+  member(name: "encodeInto" | "decodeFrom" | "compare" | "info"): string {
+    return this.scope.name(`${name} of index ${this.index.name}`, `${this.index.name}$${name}`);
+  }
+
+  /** The name of a column's description. */
+  columnInfo(position: number): string {
+    return this.scope.name(`column ${position} of ${this.index.name}`, `${this.index.name}$${this.#word(position)}`);
+  }
+
+  /** A column's name as part of an identifier. One that had to be changed ends in its place, to stay distinct. */
+  #word(position: number): string {
+    const { name } = this.index.columns[position]!;
+    return isPlainName(name) ? name : `${name.match(/\w+/g)?.join("_") ?? "column"}$${position + 1}`;
   }
 
   /** A column's code. Its variable starts with `$`, so that no column's name can hide one of ours. */
   columnCode(position: number, suffix = ""): ColumnCode {
-    const column = this.index.columns[position]!;
-    const variable = `$${isPlainName(column.name) ? column.name : position}${suffix}`;
-    return new ColumnCode(
-      column,
-      this.scope,
-      this.member(position),
-      variable,
-      position === this.index.columns.length - 1,
-    );
+    const { columns } = this.index;
+    return new ColumnCode(columns[position]!, `$${this.#word(position)}${suffix}`, {
+      scope: this.scope,
+      column: this.columnInfo(position),
+      last: position === columns.length - 1,
+      compact: columns.length > UNROLLED_COLUMNS,
+    });
   }
 
   columnCodes(): ColumnCode[] {
@@ -43,9 +56,7 @@ export class IndexContext {
 
   /** An object of the columns' variables. */
   keyLiteral(): string {
-    const fields = this.index.columns.map(
-      ({ name }, position) => `${propertyName(name)}: ${this.columnCode(position).variable}`,
-    );
+    const fields = this.index.columns.map(({ name }, position) => `${propertyName(name)}: $${this.#word(position)}`);
     return `{ ${fields.join(", ")} }`;
   }
 

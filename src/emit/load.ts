@@ -1,27 +1,39 @@
-import { compileFunction } from "node:vm";
-import { ts } from "ts-morph";
+import { constantOf } from "../code/declarations.js";
+import { helpers } from "../code/embedded.js";
+import { block } from "../code/lines.js";
+import { type HelperName, ModuleScope } from "../code/scope.js";
 import type { Index } from "../model.js";
-import type { KeyError } from "../runtime/errors.js";
-import { emitModule } from "./module.js";
+import { emitDecodeFrom } from "./decode.js";
+import { IndexContext } from "./index-context.js";
+import { describingFields } from "./info.js";
+import { stripTypes } from "./javascript.js";
+import { print } from "./print.js";
 
-export type Decode = (bytes: Uint8Array) => Record<string, unknown>;
+export type DecodeKey = (bytes: Uint8Array) => Record<string, unknown>;
 
-/** The generated decoders of one schema's indexes. The commands run them, to say just what a user's code would do. */
-export function loadDecoders(indexes: Index[]): Map<Index, Decode> {
-  if (indexes.length === 0) return new Map();
-  const code = emitModule({ enums: [], indexes, reserved: [] }, "loaded.keys");
-  const compilerOptions = { module: ts.ModuleKind.CommonJS, target: ts.ScriptTarget.ES2022 };
-  const exports: Record<string, { decode: Decode }> = {};
-  compileFunction(ts.transpileModule(code, { compilerOptions }).outputText, ["exports"])(exports);
-  return new Map(indexes.map((index) => [index, exports[index.name]!.decode]));
+const strippedHelpers = new Map<HelperName, string>();
+
+function strippedHelper(name: HelperName): string {
+  if (!strippedHelpers.has(name)) strippedHelpers.set(name, stripTypes(helpers[name].code));
+  return strippedHelpers.get(name)!;
 }
 
-/** Runs a decoder and gives its `KeyError`, of whichever module, as a result. */
-export function attempt<Value>(read: () => Value): { value: Value; error?: never } | { error: KeyError } {
-  try {
-    return { value: read() };
-  } catch (error) {
-    if (error instanceof Error && error.name === "KeyError") return { error: error as KeyError };
-    throw error;
-  }
+/** Emits and runs the decoders of one schema's indexes, so that a command says just what a user's code would do. */
+export function loadDecoders(indexes: Index[]): Map<Index, DecodeKey> {
+  const scope = new ModuleScope();
+  const contexts = indexes.map((index) => new IndexContext(index, scope));
+  const declarations = contexts.flatMap((context) => [
+    emitDecodeFrom(context),
+    ...context.index.columns.map((column, position) =>
+      constantOf(context.columnInfo(position), "object", block("", describingFields(column, context))),
+    ),
+  ]);
+  const code = [
+    '"use strict";',
+    ...Array.from(scope.helpers, strippedHelper),
+    stripTypes([...declarations, ...scope.shared].map(print).join("\n")),
+    `return [${contexts.map((context) => context.member("decodeFrom")).join(", ")}];`,
+  ];
+  const decoders: DecodeKey[] = new Function(code.join("\n"))();
+  return new Map(indexes.map((index, position) => [index, decoders[position]!]));
 }

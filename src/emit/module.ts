@@ -1,25 +1,59 @@
-import { printStructure } from "ts-morph";
+import { helpers } from "../code/embedded.js";
+import { type HelperName, ModuleScope } from "../code/scope.js";
 import type { Schema } from "../model.js";
-import { emitEnum, emitIndex } from "./declarations.js";
-import { emitDecodeAny } from "./decode.js";
+import { emitCompare } from "./compare.js";
+import { emitDecodeAny, emitDecodeFrom } from "./decode.js";
+import { emitEncodeInto } from "./encode.js";
 import { moduleHeader } from "./header.js";
 import { IndexContext } from "./index-context.js";
-import { ModuleScope, type Statement } from "./scope.js";
+import { emitInfo } from "./info.js";
+import { print, type Statement } from "./print.js";
+import { emitCodec, emitEnum, indexHeading } from "./public.js";
 
-/** ts-morph prints a structure without parsing it, which keeps time and memory low for a large schema. */
-function print(statement: Statement): string {
-  return typeof statement === "string" ? statement : printStructure(statement, { indentNumberOfSpaces: 2 }).trimEnd();
-}
+/** The helpers that a signature can show. A project that emits declarations has to be able to name them. */
+const EXPORTED_HELPERS: HelperName[] = [
+  "IndexCodec",
+  "Codec",
+  "KeyRange",
+  "Bytes",
+  "Condition",
+  "PrefixCondition",
+  "ColumnConditions",
+  "LeadingColumns",
+  "KeyPlace",
+  "RangePage",
+  "KeyError",
+  "KeyErrorCode",
+];
 
+/** The public part comes first, then each index's code, then the helpers. Nothing above the helpers runs at load. */
 export function emitModule(schema: Schema, fileName: string): string {
   const scope = new ModuleScope();
-  scope.use("KeyError");
-  const declarations = schema.enums.flatMap(emitEnum).map(print);
-  for (const index of schema.indexes) {
-    const statements = emitIndex(new IndexContext(index, scope));
-    declarations.push(...[...statements, ...scope.takeShared()].map(print));
-  }
-  declarations.push(print(emitDecodeAny(schema.indexes, scope)));
-  // The helpers come last, so that a reader meets the schema's own code first. Nothing above them runs at load.
-  return `${[moduleHeader(fileName), ...declarations, "// The helpers that the code above uses.", ...scope.helperCode()].join("\n\n")}\n`;
+  const contexts = schema.indexes.map((index) => new IndexContext(index, scope));
+  const publicPart = [
+    ...schema.enums.flatMap(emitEnum),
+    ...contexts.flatMap(emitCodec),
+    emitDecodeAny(contexts, scope),
+  ];
+  const indexParts = contexts.map((context) =>
+    section(indexHeading(context), [
+      emitEncodeInto(context),
+      emitDecodeFrom(context),
+      emitCompare(context),
+      ...emitInfo(context),
+    ]),
+  );
+  const ownNames = new Set([...schema.enums, ...schema.indexes].map(({ name }) => name));
+  for (const name of EXPORTED_HELPERS) scope.use(name);
+  // Where the schema has taken a name, the schema's meaning wins.
+  const exported = EXPORTED_HELPERS.filter((name) => !ownNames.has(name));
+  const helperCode = Array.from(scope.helpers, (name) =>
+    exported.includes(name) ? helpers[name].code.replace(/^(?=[a-z])/m, "export ") : helpers[name].code,
+  );
+  const helperPart = section("Helpers: the rest of this file serves the code above", [...scope.shared, ...helperCode]);
+  return `${[moduleHeader(fileName), ...publicPart.map(print), ...indexParts, helperPart].join("\n\n")}\n`;
+}
+
+function section(title: string, statements: Statement[]): string {
+  return [`// ---- ${title} ----`, ...statements.map(print)].join("\n\n");
 }

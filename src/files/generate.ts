@@ -1,10 +1,11 @@
 import { existsSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { type Analysis, failed } from "../check/analyze.js";
+import { STORE_NAMES } from "../code/store-names.js";
 import { errors } from "../diagnostics/catalogue.js";
 import { FILE_START } from "../diagnostics/source-text.js";
-import { adapters } from "../emit/embedded.js";
-import { ADAPTER_HEADER, isGenerated, moduleHeader } from "../emit/header.js";
+import { emitAdapter } from "../emit/adapter.js";
+import { isGenerated, moduleMark } from "../emit/header.js";
 import { emitModule } from "../emit/module.js";
 import { Failure, io } from "./failure.js";
 import { findSchemas, isFolder, noSchemas, schemasIn } from "./find.js";
@@ -37,9 +38,8 @@ export interface Plan {
 }
 
 export function checkStores(stores: string[]): void {
-  const unknown = stores.find((store) => !Object.hasOwn(adapters, store));
-  if (unknown !== undefined)
-    throw new Failure(`unknown store "${unknown}": choose from ${Object.keys(adapters).join(", ")}`);
+  const unknown = stores.find((store) => !STORE_NAMES.some((name) => name === store));
+  if (unknown !== undefined) throw new Failure(`unknown store "${unknown}": choose from ${STORE_NAMES.join(", ")}`);
 }
 
 export function plan({ paths, out, stores, root, allowMissing }: GenerateOptions): Plan {
@@ -54,9 +54,9 @@ export function plan({ paths, out, stores, root, allowMissing }: GenerateOptions
   );
   const orphans = findOrphans(out, modules, [root, ...present]);
   if (modules.length + orphans.length === 0 && !allowMissing) throw noSchemas(paths);
-  const adapterFiles = Object.entries(adapters)
-    .filter(([store]) => stores.includes(store))
-    .map(([store, code]) => compare(join(out, "stores", `${store}.ts`), `${ADAPTER_HEADER}\n\n${code}`));
+  const adapterFiles = STORE_NAMES.filter((store) => stores.includes(store)).map((store) =>
+    compare(join(out, "stores", `${store}.ts`), emitAdapter(store)),
+  );
   return { failures, outputs: [...modules, ...adapterFiles, ...orphans] };
 }
 
@@ -106,7 +106,7 @@ function findOrphans(out: string, modules: Output[], places: string[]): Output[]
     .map(({ name }) => name)
     .filter((name) => {
       // A copy that someone made under another name has a header that names another schema.
-      const header = moduleHeader(name.replace(/\.ts$/, ".keys"));
+      const header = moduleMark(name.replace(/\.ts$/, ".keys"));
       return foldName(readStart(join(out, name), 4096).toString()).startsWith(foldName(header));
     });
   if (strays.length === 0) return [];

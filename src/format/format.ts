@@ -3,7 +3,7 @@ import type { Lexeme, SchemaNode } from "../../grammar/syntax.js";
 import { type Piece, piecesOf } from "./pieces.js";
 
 /** The canonical layout of a schema without errors. A comment inside a declaration moves to just after it. */
-export function format(tree: SchemaNode, source: string): string {
+export function formatSchema(tree: SchemaNode, source: string): string {
   let next = 0;
   const commentStart = (): number => tree.comments[next]?.start ?? Infinity;
   const pieces = tree.items.flatMap((item) => {

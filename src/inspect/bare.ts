@@ -1,18 +1,18 @@
-import { attempt } from "../emit/load.js";
 import { state } from "../runtime/buffers.js";
 import { readBytes, readRaw } from "../runtime/bytes.js";
-import { readDecimal } from "../runtime/decimal.js";
 import { cutShort, malformed } from "../runtime/errors.js";
-import { isLoneTag, readFloat } from "../runtime/float.js";
+import { readDecimal } from "../runtime/numbers/decimal.js";
+import { isLoneTag, readFloat } from "../runtime/numbers/float.js";
 import { TAG_BYTES, TAG_NAN, TAG_NULL_FIRST, TAG_NULL_LAST, TAG_RAW, TAG_TEXT } from "../runtime/tags.js";
-import { readText } from "../runtime/text-read.js";
-import type { Column } from "../runtime/types.js";
+import { readText } from "../runtime/text/read.js";
+import type { ColumnInfo } from "../runtime/types.js";
+import { attempt } from "../values/attempt.js";
 import { showHex, showValue } from "../values/show.js";
 import { best, type Explanation, faultOf, type Run, tableRun } from "./explanation.js";
 import { readTable } from "./table-number.js";
 
 /** The readers use a column only to word their errors. */
-const ANY_COLUMN = { index: "key", name: "", expected: "a number within the format's limits" } as Column;
+const ANY_COLUMN = { index: "key", name: "", expected: "a number within the format's limits" } as ColumnInfo;
 
 /** One value, known by its tag alone. Throws `KeyError` for bytes that no column writes. */
 export function readRun(bytes: Uint8Array, start: number): Run {

@@ -1,6 +1,7 @@
 import { declarationOf, typeOf } from "../columns/index.js";
-import { attempt, type Decode, loadDecoders } from "../emit/load.js";
+import { type DecodeKey, loadDecoders } from "../emit/load.js";
 import type { Index } from "../model.js";
+import { attempt } from "../values/attempt.js";
 import { showValue } from "../values/show.js";
 import { tableBytes } from "../values/stored.js";
 import { explainBare, readRun } from "./bare.js";
@@ -10,7 +11,7 @@ import { readTable } from "./table-number.js";
 /** Explains keys with the generated decoders of some indexes, which it builds when first needed. */
 export class SchemaInspector {
   readonly #indexes: Index[];
-  readonly #decoders = new Map<Index, Decode[]>();
+  readonly #decoders = new Map<Index, DecodeKey[]>();
 
   constructor(indexes: Index[]) {
     this.#indexes = indexes;
@@ -56,7 +57,7 @@ export class SchemaInspector {
   }
 
   /** The index's decoder, then one for each column alone, so that a damaged key still gives its sound columns. */
-  #decodersOf(index: Index): Decode[] {
+  #decodersOf(index: Index): DecodeKey[] {
     let decoders = this.#decoders.get(index);
     if (decoders === undefined) {
       const alone = index.columns.map((column, position) => ({

@@ -1,18 +1,14 @@
 import { invalidArgument, keyTooLong } from "./errors.js";
-import type { Bytes } from "./types.js";
+import { type Bytes, type Target, VIEW } from "./types.js";
 
-/** Keys are stored four bytes at a time, and a `DataView` costs too much to make for each. */
-export const VIEW: unique symbol = /* @__PURE__ */ Symbol.for("centimal.view");
-
-/** `size` is quicker to read than `byteLength`. `own` is set where no caller can reach the memory. */
-export type View = DataView & { readonly size: number; readonly own: boolean };
-
-export type Target = Uint8Array & { readonly [VIEW]?: View };
-
-/** Shared by all calls, so no code of the caller's may run while it holds part of a key. */
+/** Where `encode` writes a key before copying it out. All calls share it, so no caller's code may run in between. */
 export const scratch: Target = /* @__PURE__ */ withView(/* @__PURE__ */ new Uint8Array(8192), true);
 
-/** `at` is where the last reader stopped. `spill` holds a key too large for scratch until it is copied out. */
+/**
+ * `at`: where the value that a helper last read ends.
+ * `misses`: how many keys were copied into arrays without a view.
+ * `spill`: a key too large for `scratch`, until `takeScratch` fetches it.
+ */
 export const state: { at: number; misses: number; spill: Target | null } = { at: 0, misses: 0, spill: null };
 
 /** Also true of an array from another realm. */
@@ -23,7 +19,7 @@ export function isBytes(value: unknown): value is Uint8Array {
   );
 }
 
-/** The view lives on the array, unlisted, so that it pins nothing and serves any number of arrays. */
+/** Gives an array its view, as a hidden property. A cache elsewhere would keep arrays alive, or hold only a few. */
 export function withView(target: Uint8Array, own: boolean): Target {
   const size = target.byteLength;
   const view = Object.assign(new DataView(target.buffer, target.byteOffset, size), { size, own });
@@ -31,19 +27,19 @@ export function withView(target: Uint8Array, own: boolean): Target {
   return target;
 }
 
-/** A private place to write up to `room` bytes. A large one is dropped after use. */
-export function reserve(room: number, index: string): Target {
+/** `usual` if it has `room` bytes, or else a new array that has. */
+export function reserve(usual: Target, room: number, index: string): Target {
   if (room > 2 ** 30) throw keyTooLong(index, room, 2 ** 30);
-  return room > scratch.length ? withView(new Uint8Array(room), true) : scratch;
+  return room > usual.length ? withView(new Uint8Array(room), true) : usual;
 }
 
 /** The first `length` bytes, in an array of their own. */
 export function copyOf(bytes: Uint8Array, length: number): Bytes {
   if (length > 64) return bytes.slice(0, length);
-  // Engines keep an array this short on the heap, where filling it by hand is quickest.
+  // For up to 64 bytes, copying by hand is quicker than `slice`.
   const copy = new Uint8Array(length);
   let at = length;
-  // Each turn of a loop costs the engine more than the four moves in it.
+  // Four bytes a turn, since a turn of the loop costs more than a move.
   for (; at >= 4; at -= 4) {
     copy[at - 1] = bytes[at - 1]!;
     copy[at - 2] = bytes[at - 2]!;
@@ -64,7 +60,10 @@ export function takeScratch(length: number): Bytes {
   return spill.slice(0, length);
 }
 
-/** For a key that cannot be written in place. Here the target and the offset get their checks. */
+/**
+ * The slow route of `encodeInto`, for a target that has no view or may be too short, and for wrong arguments. It
+ * writes the key into `scratch`, checks the target and the offset, and copies the key over.
+ */
 export function encodeByCopy<Key>(
   encodeInto: (key: Key, target: Target, offset: number) => number,
   index: string,
@@ -73,7 +72,7 @@ export function encodeByCopy<Key>(
   target: Target,
   offset = 0,
 ): number {
-  const place = reserve(room, index);
+  const place = reserve(scratch, room, index);
   const length = encodeInto(key, place, 0);
   if (target === scratch) {
     state.spill = place;
@@ -84,7 +83,7 @@ export function encodeByCopy<Key>(
   if (offset + length > target.length) throw new RangeError(`${index}: ${length} bytes do not fit at offset ${offset}`);
   if (length > 64) target.set(place.subarray(0, length), offset);
   else for (let at = 0; at < length; at++) target[offset + at] = place[at]!;
-  // An array that is used once would never repay a view, so only one miss in 32 gets one.
+  // A view pays off only on an array that is used again, so only every 32nd call that lacks one makes one.
   if (!target[VIEW] && ++state.misses > 31) {
     state.misses = 0;
     const buffer = target.buffer as { resizable?: boolean; growable?: boolean };
@@ -93,7 +92,7 @@ export function encodeByCopy<Key>(
   return offset + length;
 }
 
-/** The reason why a key or a target could not be read: it is missing, or else a getter threw `error`. */
+/** What to throw when reading from the key or the target failed: one of them is missing, or a getter threw `error`. */
 export function unreadable(index: string, key: unknown, target: unknown, error?: unknown): unknown {
   if (typeof key !== "object" || !key) return invalidArgument(index, "a key object", key);
   return target ? error : invalidArgument(index, "a Uint8Array", target);

@@ -1,11 +1,16 @@
 import { state } from "./buffers.js";
-import { cutShort, malformed, unexpected } from "./errors.js";
+import { cutShort, invalidValue, malformed, unexpected } from "./errors.js";
 import { TAG_BYTES, TAG_RAW } from "./tags.js";
-import type { Bytes, Column } from "./types.js";
+import type { Bytes, ColumnInfo } from "./types.js";
 
 /** Spreads 28 bits over four bytes, each with its high bit set. */
 export function spreadBits(bits: number): number {
   return 0x80808080 | ((bits << 3) & 0x7f000000) | ((bits << 2) & 0x7f0000) | ((bits << 1) & 0x7f00) | (bits & 0x7f);
+}
+
+/** The `checkArgs` of `bytes(n)`. */
+export function checkBytesSize(column: ColumnInfo, bytes: Uint8Array): void {
+  if (bytes.length > column.args![0]!) throw invalidValue(column, bytes);
 }
 
 export function writeBytes(view: DataView, at: number, bytes: Uint8Array, length: number, flip: number): number {
@@ -31,7 +36,7 @@ export function writeBytes(view: DataView, at: number, bytes: Uint8Array, length
 }
 
 /** Checks a value in groups of seven bits, and gives the number of bytes in it. */
-export function scanBytes(source: Uint8Array, start: number, end: number, flip: number, column: Column): number {
+export function scanBytes(source: Uint8Array, start: number, end: number, flip: number, column: ColumnInfo): number {
   if (start >= end || (source[start]! ^ flip) !== TAG_BYTES) throw unexpected(column, start, end);
   let at = start + 1;
   while (at < end && (source[at]! ^ flip) >= 0x80) at++;
@@ -68,7 +73,7 @@ export function readBytes(
   end: number,
   flip: number,
   maxSize: number,
-  column: Column,
+  column: ColumnInfo,
 ): Bytes {
   const size = scanBytes(source, start, end, flip, column);
   if (size > maxSize) throw unexpected(column, start, end);
@@ -84,7 +89,7 @@ export function writeRaw(view: DataView, at: number, bytes: Uint8Array, length: 
   return at + length;
 }
 
-export function readRaw(source: Uint8Array, start: number, end: number, maxSize: number, column: Column): Bytes {
+export function readRaw(source: Uint8Array, start: number, end: number, maxSize: number, column: ColumnInfo): Bytes {
   const size = end - start - 1;
   if (size < 0 || size > maxSize || source[start] !== TAG_RAW) throw unexpected(column, start, end);
   const bytes = new Uint8Array(size);

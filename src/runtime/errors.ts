@@ -1,4 +1,4 @@
-import type { Column } from "./types.js";
+import type { ColumnInfo } from "./types.js";
 
 export type KeyErrorCode =
   "invalid-value" | "invalid-argument" | "invalid-query" | "key-too-long" | "malformed-key" | "wrong-table";
@@ -28,12 +28,12 @@ export class KeyError extends TypeError {
   }
 }
 
-/** Messages reach logs and terminals, which act on control characters. */
+/** Spells out control characters, since messages reach logs and terminals, which would act on them. */
 export function escapeControls(text: string): string {
   return text.replace(/[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu, (found) => `\\u{${found.codePointAt(0)!.toString(16)}}`);
 }
 
-/** Runs none of the value's own methods, and stays short whatever its size. */
+/** A value for a message. It runs none of the value's own methods, and stays short whatever the value's size. */
 export function describe(value: unknown): string {
   if (typeof value === "string") return JSON.stringify(value.slice(0, 40)) + (value.length > 40 ? "..." : "");
   if (typeof value === "bigint") return Math.abs(Number(value)) < 1e40 ? `${value}n` : "a huge bigint";
@@ -41,7 +41,7 @@ export function describe(value: unknown): string {
   return Object.prototype.toString.call(value);
 }
 
-export function invalidValue(column: Column, value: unknown, got: string = describe(value)): KeyError {
+export function invalidValue(column: ColumnInfo, value: unknown, got: string = describe(value)): KeyError {
   return new KeyError("invalid-value", `expected ${column.expected}, got ${got}`, column.index, column.name);
 }
 
@@ -53,16 +53,16 @@ export function keyTooLong(index: string, length: number, limit: number, offset:
   return new KeyError("key-too-long", `expected at most ${limit} bytes, got ${length}`, index, null, offset);
 }
 
-export function malformed(column: Column, offset: number, problem: string): KeyError {
+export function malformed(column: ColumnInfo, offset: number, problem: string): KeyError {
   return new KeyError("malformed-key", problem, column.index, column.name, offset);
 }
 
-export function cutShort(column: Column, end: number): KeyError {
+export function cutShort(column: ColumnInfo, end: number): KeyError {
   return malformed(column, end, "the key ends too soon");
 }
 
 /** For bytes that may be a sound value, but not one of this column. */
-export function unexpected(column: Column, offset: number, end: number): KeyError {
+export function unexpected(column: ColumnInfo, offset: number, end: number): KeyError {
   return offset < end ? malformed(column, offset, `expected ${column.expected}`) : cutShort(column, end);
 }
 

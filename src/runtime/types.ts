@@ -7,32 +7,55 @@ export interface KeyRange {
   lt: Bytes;
 }
 
-/** Checks a value and gives its ascending bytes, after `at` bytes that are left for the caller to fill. */
-export type Write = (value: never, at: number, column: Column) => Bytes;
+/** Keys are written four bytes at a time through a `DataView`. Making one is slow, so an array keeps its own here. */
+export const VIEW: unique symbol = /* @__PURE__ */ Symbol.for("centimal.view");
 
-/** The byte string that lies just above or just below a value; null when nothing compares with it. */
-export type Cut = (column: Column, prefix: ArrayLike<number>, bound: unknown, above: boolean) => Bytes | null;
+/** `size` is `byteLength`, but quicker to read. `own` is true of this module's arrays, which no caller can reach. */
+export type View = DataView & { readonly size: number; readonly own: boolean };
+
+export type Target = Uint8Array & { readonly [VIEW]?: View };
+
+/** The bytes that a query has written so far: those of `bytes` up to `end`. `bytes` is replaced when it is full. */
+export interface Draft {
+  bytes: Target;
+  end: number;
+}
+
+/** Checks a value's type, writes its ascending bytes from `draft.end` on, and gives their end. */
+export type WriteValue = (draft: Draft, value: never, column: ColumnInfo) => number;
+
+/**
+ * Gives the cut for a bound: the bytes that divide the keys which start with the draft, just above or just below that
+ * value. Null means that no value compares with the bound, as with NaN.
+ */
+export type CutAtBound = (draft: Draft, column: ColumnInfo, bound: unknown, above: boolean) => Bytes | null;
 
 /** What errors and queries know of a column. */
-export interface Column {
+export interface ColumnInfo {
   readonly index: string;
   readonly name: string;
+  /** Completes "expected ..." in an error. */
   readonly expected: string;
   readonly descending?: true;
   readonly nullByte?: number;
-  readonly write: Write;
-  /** Where a bound may lie outside what `write` accepts. */
-  readonly writeBound?: Write;
-  readonly cut: Cut;
-  readonly startsWith?: (column: Column, prefix: ArrayLike<number>, start: unknown) => KeyRange;
-  /** Set where one value's bytes can be the start of another's. */
+  /** Shared by all columns of a type, so it knows nothing of this one's `args`. */
+  readonly write: WriteValue;
+  /** The type's arguments, as in `int(1..99)`. */
+  readonly args?: readonly (number | bigint)[];
+  /** Throws for a value, `size` bytes long when written, that `args` rule out. A query's bounds are exempt. */
+  readonly checkArgs?: (column: ColumnInfo, value: never, size: number) => void;
+  /** Set where a bound is not written as a value is. */
+  readonly writeBound?: WriteValue;
+  readonly cut: CutAtBound;
+  readonly startsWith?: (draft: Draft, column: ColumnInfo, start: unknown) => KeyRange | null;
+  /** Set where one value's bytes can be the start of another's, as under `raw`. */
   readonly openEnded?: true;
 }
 
 /** What queries know of an index. */
-export interface Layout {
+export interface IndexInfo {
   readonly name: string;
   readonly table: readonly number[];
   readonly maxLength: number;
-  readonly columns: readonly Column[];
+  readonly columns: readonly ColumnInfo[];
 }

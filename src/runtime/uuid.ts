@@ -2,22 +2,22 @@ import { state } from "./buffers.js";
 import { scanBytes } from "./bytes.js";
 import { cutShort, invalidValue, unexpected } from "./errors.js";
 import { TAG_BYTES, TAG_RAW } from "./tags.js";
-import type { Column } from "./types.js";
+import type { ColumnInfo } from "./types.js";
 
 /** The bytes of the UUID being written. */
 export const uuidBytes: Uint8Array = /* @__PURE__ */ new Uint8Array(16);
 
-/** Where each byte's two figures stand in the text. */
+/** Where each byte's two hex digits stand in the text. */
 export const UUID_PLACES: readonly number[] = [0, 2, 4, 6, 9, 11, 14, 16, 19, 21, 24, 26, 28, 30, 32, 34];
 
-/** The value of each ASCII hex figure; -1 for any other character. */
+/** The value of each ASCII hex digit; -1 for any other character. */
 export const HEX_VALUES: Int8Array = /* @__PURE__ */ hexValues();
 
 export function hexValues(): Int8Array {
   return new Int8Array(128).map((_, code) => "0123456789abcdef".indexOf(String.fromCharCode(code).toLowerCase()));
 }
 
-export function parseUuid(text: string, column: Column): Uint8Array {
+export function parseUuid(text: string, column: ColumnInfo): Uint8Array {
   if (text.length !== 36 || text[8] !== "-" || text[13] !== "-" || text[18] !== "-" || text[23] !== "-") {
     throw invalidValue(column, text);
   }
@@ -60,12 +60,12 @@ export function wordAt(source: Uint8Array, at: number): number {
   return (source[at]! << 24) | (source[at + 1]! << 16) | (source[at + 2]! << 8) | source[at + 3]!;
 }
 
-/** The 28 bits that four groups hold. */
+/** Joins four groups of seven bits, a byte each, into 28 bits. */
 export function gatherBits(word: number): number {
   return ((word >> 3) & 0xfe00000) | ((word >> 2) & 0x1fc000) | ((word >> 1) & 0x3f80) | (word & 0x7f);
 }
 
-export function readUuid(source: Uint8Array, start: number, end: number, flip: number, column: Column): string {
+export function readUuid(source: Uint8Array, start: number, end: number, flip: number, column: ColumnInfo): string {
   if (start + 21 <= end && (source[start]! ^ flip) === TAG_BYTES) {
     const mask = -(flip & 1);
     const first = wordAt(source, start + 1) ^ mask;
@@ -91,7 +91,7 @@ export function readUuid(source: Uint8Array, start: number, end: number, flip: n
   throw unexpected(column, start, end);
 }
 
-export function readRawUuid(source: Uint8Array, start: number, end: number, column: Column): string {
+export function readRawUuid(source: Uint8Array, start: number, end: number, column: ColumnInfo): string {
   if (start >= end || source[start] !== TAG_RAW) throw unexpected(column, start, end);
   if (start + 17 > end) throw cutShort(column, end);
   state.at = start + 17;

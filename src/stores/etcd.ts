@@ -1,4 +1,5 @@
-interface Codec<Key> {
+/** What this adapter needs of a generated codec. */
+export interface EtcdCodec<Key> {
   encode(key: Key): Uint8Array;
   decode(bytes: Uint8Array): Key;
 }
@@ -9,7 +10,7 @@ export interface EtcdKeys<Key> {
 }
 
 /** Converts between a codec's keys and etcd's. Read with `exec()` or `keyBuffers()`: as strings, keys collide. */
-export function etcdKeys<Key>(codec: Codec<Key>): EtcdKeys<Key> {
+export function etcdKeys<Key>(codec: EtcdCodec<Key>): EtcdKeys<Key> {
   return { encode: (key) => Buffer.from(codec.encode(key)), decode: codec.decode };
 }
 

@@ -1,4 +1,5 @@
-interface Codec<Key, Bytes> {
+/** What this adapter needs of a generated codec. */
+export interface IndexeddbCodec<Key, Bytes> {
   encode(key: Key): Bytes;
   decode(bytes: Uint8Array): Key;
 }
@@ -9,7 +10,7 @@ export interface IndexeddbKeys<Key> {
 }
 
 /** Converts between a codec's keys and IndexedDB's, which come back as an `ArrayBuffer`. */
-export function indexeddbKeys<Key>(codec: Codec<Key, IDBValidKey>): IndexeddbKeys<Key> {
+export function indexeddbKeys<Key>(codec: IndexeddbCodec<Key, IDBValidKey>): IndexeddbKeys<Key> {
   return {
     encode: codec.encode,
     decode(stored) {

@@ -1,4 +1,5 @@
-interface Codec<Key> {
+/** What this adapter needs of a generated codec. */
+export interface LevelCodec<Key> {
   name: string;
   encode(key: Key): Uint8Array;
   decode(bytes: Uint8Array): Key;
@@ -16,7 +17,7 @@ const encodings = /* @__PURE__ */ new WeakMap<object, unknown>();
 let made = 0;
 
 /** The `keyEncoding` option for a codec. Bytes, such as range bounds, pass through as they are. */
-export function levelKeys<Key>(codec: Codec<Key>): LevelKeys<Key> {
+export function levelKeys<Key>(codec: LevelCodec<Key>): LevelKeys<Key> {
   if (!encodings.has(codec)) {
     const encoding: LevelKeys<Key> = {
       // Two schemas may each have an index of this name.
@@ -35,7 +36,7 @@ export function levelKeys<Key>(codec: Codec<Key>): LevelKeys<Key> {
  * it returns as bytes. This also picks the index, where a database holds several.
  */
 export function levelRange<Key, Options extends object = Record<never, never>>(
-  codec: Codec<Key>,
+  codec: LevelCodec<Key>,
   range: { gte: Uint8Array; lt: Uint8Array },
   options?: Options & { reverse?: boolean; limit?: number },
 ): Options & { gte: Key; lt: Key; keyEncoding: LevelKeys<Key> } {

@@ -1,6 +1,7 @@
-import type { Database, Key as LmdbKey, RangeOptions } from "lmdb";
+import type { Database, Key as LmdbKey, DatabaseOptions as LmdbOptions, RangeOptions } from "lmdb";
 
-interface Codec<Key> {
+/** What this adapter needs of a generated codec. */
+export interface LmdbCodec<Key> {
   encodeInto(key: Key, target: Uint8Array, offset: number): number;
   decodeFrom(source: Uint8Array, start: number, end: number): Key;
 }
@@ -10,8 +11,8 @@ export interface LmdbKeys<Key> {
   readKey(source: Uint8Array, start: number, end: number): Key;
 }
 
-/** Is `Key` for any key type, yet passes lmdb's constraint, which lists only what its own encoder takes. */
-type Admitted<Key extends object> = Key extends unknown ? (object extends Key ? LmdbKey : Key) : never;
+/** lmdb's types allow no object as a key. This resolves to `Key`, in a form that its constraint accepts. */
+export type Admitted<Key extends object> = Key extends unknown ? (object extends Key ? LmdbKey : Key) : never;
 
 /** An lmdb database whose keys are a codec's. */
 export type LmdbDatabase<Key extends object, Value = unknown> = Database<Value, Admitted<Key>>;
@@ -20,11 +21,11 @@ export type LmdbDatabase<Key extends object, Value = unknown> = Database<Value, 
 declare module "lmdb" {
   interface RootDatabase<V, K> {
     openDB<Key extends object, Value = V>(
-      options: DatabaseOptions & { name: string; keyEncoder: LmdbKeys<Key> },
+      options: LmdbOptions & { name: string; keyEncoder: LmdbKeys<Key> },
     ): LmdbDatabase<Key, Value>;
     openDB<Key extends object, Value = V>(
       name: string,
-      options: DatabaseOptions & { keyEncoder: LmdbKeys<Key> },
+      options: LmdbOptions & { keyEncoder: LmdbKeys<Key> },
     ): LmdbDatabase<Key, Value>;
   }
 }
@@ -38,7 +39,7 @@ function isDefaultStart(bytes: Uint8Array): boolean {
 }
 
 /** The `keyEncoder` option for a codec. Bytes, such as range bounds, pass through as they are. */
-export function lmdbKeys<Key>(codec: Codec<Key>): LmdbKeys<Key> {
+export function lmdbKeys<Key>(codec: LmdbCodec<Key>): LmdbKeys<Key> {
   const { encodeInto, decodeFrom } = codec;
   return {
     writeKey(key, target, start) {

@@ -1,4 +1,5 @@
-interface Codec<Key> {
+/** What this adapter needs of a generated codec. */
+export interface RedisCodec<Key> {
   encode(key: Key): Uint8Array;
   decode(bytes: Uint8Array): Key;
 }
@@ -9,7 +10,7 @@ export interface RedisKeys<Key> {
 }
 
 /** Converts between a codec's keys and the members of a sorted set. Clients garble or refuse a plain `Uint8Array`. */
-export function redisKeys<Key>(codec: Codec<Key>): RedisKeys<Key> {
+export function redisKeys<Key>(codec: RedisCodec<Key>): RedisKeys<Key> {
   return { encode: (key) => Buffer.from(codec.encode(key)), decode: codec.decode };
 }
 

@@ -1,5 +1,5 @@
 import type { Collation } from "../model.js";
-import { decimalFits } from "../runtime/decimal.js";
+import { decimalFits } from "../runtime/numbers/decimal.js";
 import { MAX_DIGITS } from "../runtime/tags.js";
 import { type Exact, exact, exactOfDouble, exactText, figureCount, integerOf, magnitudeOf } from "./exact.js";
 import { NULL, type Stored, sizedLength, storedLength } from "./stored.js";

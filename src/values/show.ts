@@ -1,4 +1,4 @@
-import { propertyName, stringLiteral } from "../emit/code.js";
+import { propertyName, stringLiteral } from "../code/escape.js";
 
 export function showHex(bytes: ArrayLike<number>): string {
   return Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join(" ");

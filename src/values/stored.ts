@@ -1,7 +1,7 @@
 import type { ColumnSpec } from "../model.js";
 import { writeBytes, writeRaw } from "../runtime/bytes.js";
-import { tryWriteDecimal } from "../runtime/decimal.js";
-import { writeFloat } from "../runtime/float.js";
+import { tryWriteDecimal } from "../runtime/numbers/decimal.js";
+import { writeFloat } from "../runtime/numbers/float.js";
 import { MAX_DIGITS, TAG_NULL_FIRST, TAG_NULL_LAST, TAG_TEXT } from "../runtime/tags.js";
 import { type Exact, exactText } from "./exact.js";
 

@@ -92,6 +92,16 @@ test("a getter may encode, and is read once", () => {
   expect(hex(pair.range(key).gte)).toBe(BYTES);
 });
 
+test("a getter in a query may make a query", () => {
+  const where = {
+    a: "a",
+    get b() {
+      return pair.range({ a: "something else", b: { gt: 1 } }) && 1;
+    },
+  };
+  expect(hex(pair.range(where).gte)).toBe(BYTES);
+});
+
 test("an error from a getter is passed on", () => {
   const error = new Error("from the getter");
   const key = Object.defineProperty({ a: "" }, "b", {
@@ -177,6 +187,23 @@ test("a module runs with no host API and no eval", () => {
   expect(K.decode(K.encode({ a })).a).toBe(a);
 });
 
+test("a megabyte of text and of bytes is stored as the format says, in keys and in bounds", () => {
+  const columns = [
+    { name: "a", type: "text", desc: true },
+    { name: "b", type: "bytes" },
+  ];
+  const codec = codecOf("a: text desc, b: bytes");
+  const key = { a: "aé中😀".repeat(100_000), b: Uint8Array.from({ length: 1e6 }, (_, at) => at * 7 + (at >> 8)) };
+  const expected = keyBytes({ table: null, columns }, key);
+  const target = warm(new Uint8Array(4e6));
+  const into = target.subarray(5, codec.encodeInto(key, target, 5));
+  for (const bytes of [codec.encode(key), into, codec.prefix(key), codec.range(key).gte]) {
+    expect(Buffer.compare(bytes, expected)).toBe(0);
+  }
+  const back = codec.decode(expected);
+  expect([back.a === key.a, Buffer.compare(back.b, key.b)]).toEqual([true, 0]);
+});
+
 test("10 MB keys work, and leave no memory behind", async () => {
   setFlagsFromString("--expose-gc");
   const collect = runInNewContext("gc");
@@ -192,6 +219,7 @@ test("10 MB keys work, and leave no memory behind", async () => {
     const back = codec.decode(codec.encode(key));
     expect(back.a === key.a && Buffer.compare(back.b, key.b) === 0).toBe(true);
     expect(thrown(() => codec.encode({ ...key, c: "no" })).column).toBe("c");
+    expect(codec.range(key).gte.length).toBeGreaterThan(20_000_000);
     pair.encodeInto({ a: key.a, b: 1 }, warm(new Uint8Array(40_000_000)), 0);
   })();
   expect((await held()) - before).toBeLessThan(2_000_000);

@@ -67,10 +67,13 @@ test.each(
 )("$type refuses $problem (%#)", ({ type, bytes, offset, problem }) => {
   const reversible = !/raw|nulls/.test(type);
   const module = load(
-    `enum E { a = 1, c = 3 } index Up { a: ${type} } index Down { a: ${reversible ? type : "int"} desc }`,
+    `enum E { a = 1, c = 3 } index Up { a: ${type} } index Down { a: ${reversible ? type : "int"} desc }
+    index Wide { ${Array.from({ length: 6 }, (_, at) => `c${at}: bool`)}, a: ${type} }`,
   );
   const expected = { code: "malformed-key", offset, message: expect.stringContaining(problem) };
   expect(thrown(() => module.Up.decode(unhex(bytes)))).toMatchObject(expected);
+  const wide = unhex(`eeeeee${"15".repeat(6)}${bytes}`);
+  expect(thrown(() => module.Wide.decodeFrom(wide, 3))).toMatchObject({ ...expected, offset: offset + 9 });
   if (reversible) expect(thrown(() => module.Down.decode(unhex(bytes).map((byte) => ~byte)))).toMatchObject(expected);
 });
 

@@ -107,24 +107,26 @@ test("damaged schemas give diagnostics or a formatted file, and never a crash", 
   expect(refused).toBeGreaterThan(2000);
 });
 
+// Junk is one fault, where it starts. Faults that repeat are cut off at 500, and one more says so.
 test.each([
-  "{",
-  "/*",
-  '"',
-  "'",
-  "“",
-  "index K { ",
-  "a: ",
-  "index K{a:int(",
-  "\\",
-  "1_",
-  "/// a\n",
-  "enum E{a=1}",
-  "reserved 1 ",
-  " ",
-  "x",
-])("a megabyte of %j is dealt with", (unit) => {
+  ["{", 1, "syntax at 1"],
+  ["/*", 2, "syntax at 6"],
+  ['"', 1, "syntax at 1"],
+  ["'", 1, "syntax at 1"],
+  ["“", 1, "wrong-quotes at 1"],
+  ["index K { ", 501, "syntax at 11"],
+  ["a: ", 1, "syntax at 1"],
+  ["index K{a:int(", 501, "syntax at 15"],
+  ["\\", 1, "syntax at 1"],
+  ["1_", 1, "syntax at 1"],
+  ["/// a\n", 0, undefined],
+  ["enum E{a=1}", 501, "duplicate-name at 17"],
+  ["reserved 1 ", 501, "duplicate-number at 21"],
+  [" ", 0, undefined],
+  ["x", 1, "syntax at 1"],
+])("a megabyte of %j gives %d errors", (unit, count, first) => {
   const { diagnostics, schema } = analyzed(unit.repeat(Math.floor(1e6 / unit.length)));
-  expect(diagnostics.length).toBeLessThanOrEqual(501);
-  expect(schema === null).toBe(diagnostics.length > 0);
+  expect(diagnostics).toHaveLength(count);
+  expect(diagnostics.map(({ code, column }) => `${code} at ${column}`)[0]).toBe(first);
+  expect(schema === null).toBe(count > 0);
 });

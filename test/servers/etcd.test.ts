@@ -41,10 +41,10 @@ const store = {
 
 conformance(store);
 
-test("the example in the docs", () => {
+test("the example in the docs", async () => {
   const example = exampleFor("etcd");
   const ETCD_URLS = cluster.members.map(({ url }) => url).join();
-  expect(runExample(examplesProject(), example, { ETCD_URLS })).toBe(example.prints);
+  expect(runExample(await examplesProject(), example, { ETCD_URLS })).toBe(example.prints);
 });
 
 async function leader() {

@@ -22,7 +22,7 @@ const bundle = (entry) =>
 const example = exampleFor("browser");
 const scripts = {
   "/page.js": bundle("test/servers/indexeddb-page.ts"),
-  "/example.js": bundle(join(examplesProject(), example.name)),
+  "/example.js": bundle(join(await examplesProject(), example.name)),
 };
 
 const server = createServer((request, response) => {

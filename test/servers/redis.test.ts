@@ -47,9 +47,9 @@ conformance({
   },
 });
 
-test("the example in the docs", () => {
+test("the example in the docs", async () => {
   const example = exampleFor("redis");
-  expect(runExample(examplesProject(), example, { REDIS_URL: `redis://127.0.0.1:${server.port}` })).toBe(
+  expect(runExample(await examplesProject(), example, { REDIS_URL: `redis://127.0.0.1:${server.port}` })).toBe(
     example.prints,
   );
 });

@@ -1,12 +1,12 @@
 import { analyze } from "../../src/check/analyze.js";
 import { SourceText } from "../../src/diagnostics/source-text.js";
-import { format } from "../../src/format/format.js";
+import { formatSchema } from "../../src/format/format.js";
 
 export const analyzed = (text) => analyze(new SourceText("test.keys", text));
 
 export function formatted(text) {
   const { tree, source } = analyzed(text);
-  return format(tree, source.text);
+  return formatSchema(tree, source.text);
 }
 
 /** Every type and modifier, so that a module made from it holds every helper. */

@@ -79,10 +79,16 @@ const TABLES = [
   2 ** 53 - 1,
 ];
 
+const anyColumn = fc.tuple(columnType, modifiers);
+
 export const anyIndex = fc.record({
   table: fc.constantFrom(...TABLES),
   columns: fc
-    .array(fc.tuple(columnType, modifiers), { minLength: 1, maxLength: 4 })
+    .oneof(
+      { weight: 9, arbitrary: fc.array(anyColumn, { minLength: 1, maxLength: 4 }) },
+      // This many columns get the compact code.
+      fc.array(anyColumn, { minLength: 7, maxLength: 7 }),
+    )
     .map((columns) => legal(columns.map(([type, rest], at) => ({ name: `c${at}`, ...type, ...rest })))),
 });
 

@@ -2,8 +2,10 @@
 import { symlinkSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { buildSync } from "esbuild";
+import { STORE_NAMES } from "../../src/code/store-names.js";
+import { centimal } from "./command.js";
 import { projectFolder } from "./folders.js";
-import { CLI, run, succeed } from "./processes.js";
+import { run, succeed } from "./processes.js";
 
 const compilerOptions = {
   strict: true,
@@ -22,7 +24,8 @@ export async function consumerProject(files) {
     ...files,
   });
   symlinkSync(resolve("."), join(folder, "node_modules/centimal"), "junction");
-  succeed(process.execPath, [CLI, "generate", "--store", "lmdb,level,indexeddb,redis,etcd"], { cwd: folder });
+  const { status, stderr } = await centimal(folder, "generate", "--store", STORE_NAMES.join());
+  if (status !== 0) throw new Error(stderr);
   return folder;
 }
 

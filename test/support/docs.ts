@@ -1,7 +1,5 @@
-import { readdirSync, readFileSync, symlinkSync } from "node:fs";
-import { join, resolve } from "node:path";
-import { projectFolder } from "./folders.js";
-import { CLI, succeed } from "./processes.js";
+import { readdirSync, readFileSync } from "node:fs";
+import { consumerProject, runProgram } from "./consumer.js";
 
 export const PAGES = [
   "README.md",
@@ -29,21 +27,12 @@ export function examplesProject() {
   const named = blocks("keys").flatMap(({ code }) =>
     [...(/^\/\/ (\w+\.keys)\n/.exec(code)?.slice(1) ?? [])].map((name) => [name, code]),
   );
-  const folder = projectFolder({
-    "package.json": '{ "type": "module" }',
+  return consumerProject({
     "shop.keys": readFileSync("examples/shop.keys"),
-    "node_modules/.keep": "",
     ...Object.fromEntries([...named, ...blocks("ts").map(({ name, code }) => [name, code])]),
   });
-  symlinkSync(resolve("."), join(folder, "node_modules/centimal"), "junction");
-  succeed(process.execPath, [CLI, "generate", "--store", "lmdb,level,indexeddb,redis,etcd"], { cwd: folder });
-  return folder;
 }
 
-/** Runs an example in a folder of its own, and gives what it printed. */
-export function runExample(project, { name }, env = {}) {
-  const options = { cwd: projectFolder(), env: { ...process.env, ...env, FORCE_COLOR: "0" } };
-  return succeed(process.execPath, ["--import", "tsx", join(project, name)], options);
-}
+export const runExample = (project, { name }, env = {}) => runProgram(project, name, env);
 
 export const exampleFor = (needs) => blocks("ts").find((example) => example.needs === needs);

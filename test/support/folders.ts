@@ -1,12 +1,12 @@
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, realpathSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join, relative } from "node:path";
-import { afterAll } from "vitest";
 
 const made = [];
-afterAll(() => {
-  for (const folder of made) rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
-});
+
+export function removeFolders() {
+  for (const folder of made.splice(0)) rmSync(folder, { recursive: true, force: true, maxRetries: 5 });
+}
 
 export function writeFiles(folder, files) {
   for (const [name, content] of Object.entries(files)) {
@@ -25,7 +25,7 @@ export function scratchFolder(files = {}, parent = tmpdir()) {
 }
 
 /** Inside the checkout, where imports find our development dependencies. */
-export const projectFolder = (files) => scratchFolder(files, ".tmp");
+export const projectFolder = (files) => scratchFolder(files, join(import.meta.dirname, "../../.tmp"));
 
 export function readFiles(folder) {
   const paths = readdirSync(folder, { recursive: true, withFileTypes: true })

@@ -11,10 +11,16 @@ export function toCommonJs(code) {
   return transformSync(code, { loader: "ts", format: "cjs", target: "es2022" }).code;
 }
 
-/** Compiles a schema and runs the generated module. */
+const compiled = new Map();
+
+/** Runs the module of a schema. Each schema is compiled once, and each call gives a new instance. */
 export function load(source, fileName?) {
+  const key = `${fileName}\n${source}`;
+  if (!compiled.has(key)) {
+    compiled.set(key, new Function("module", `"use strict";${toCommonJs(moduleText(source, fileName))}`));
+  }
   const module = { exports: {} };
-  new Function("module", `"use strict";${toCommonJs(moduleText(source, fileName))}`)(module);
+  compiled.get(key)(module);
   return module.exports;
 }
 

@@ -22,8 +22,6 @@ export function succeed(command, args, options = {}) {
   return stdout;
 }
 
-export const centimal = (cwd, ...args) => run(process.execPath, [CLI, ...args], { cwd });
-
 export const git = (cwd, ...args) =>
   succeed(
     "git",

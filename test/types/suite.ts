@@ -31,23 +31,39 @@ export function awkwardNames() {
   const words = new Set(
     `${moduleText(EVERYTHING).replace(/\/\*.*?\*\/|\/\/[^\n]*/gs, "")} ${others}`.match(/\b[A-Za-z_]\w*/g),
   );
-  return [...words].filter((name) => analyzed(`${EVERYTHING} index ${name} { a: bool }`).schema !== null);
+  const { indexes, enums } = analyzed(EVERYTHING).schema;
+  for (const { name } of [...indexes, ...enums]) words.delete(name);
+  return [...words].filter((name) => analyzed(`index ${name} { a: bool }`).schema !== null);
 }
 
 export const namedIndexes = (names) =>
   `${EVERYTHING}${names.map((name, at) => `index ${name} = ${at + 1000} { a: bool }`).join("\n")}`;
 
-function modules() {
+/** Indexes with a column of each enum. */
+const usesOf = (enums) =>
+  Array.from({ length: Math.ceil(enums.length / 64) }, (_, at) => enums.slice(64 * at, 64 * at + 64))
+    .map((names, at) => `index Uses${at} { ${names.map((name, column) => `c${column}: ${name}?`)} }`)
+    .join("\n");
+
+/** The modules that test names, and then those that test types and their combinations. */
+function modules(randomModules) {
   const names = awkwardNames();
   const enums = names.filter(
     (name) => analyzed(`enum ${name} { a = 1 }`).schema && !/^(small|large|unused)$/i.test(name),
   );
+  const indexes = fc
+    .sample(anyIndex, { seed: SEED, numRuns: 40 })
+    .map((index, at) =>
+      schemaText({ ...index, table: index.table === null ? null : at }, `K${at}`).replace(/\bEc/g, `E${at}c`),
+    );
   const sources = [
     "",
     EVERYTHING,
     namedIndexes(names),
-    `${EVERYTHING}${enums.map((name, at) => `enum ${name} { a = 1 } index Uses${at} { a: ${name}? }`).join("\n")}`,
-    ...fc.sample(anyIndex, { seed: SEED, numRuns: 40 }).map((index) => schemaText(index)),
+    `${EVERYTHING}${enums.map((name) => `enum ${name} { a = 1 }`).join("\n")}${usesOf(enums)}`,
+    ...Array.from({ length: randomModules }, (_, module) =>
+      indexes.filter((_, at) => at % randomModules === module).join(""),
+    ),
     ...[
       "int",
       "int(1..9)",
@@ -77,10 +93,13 @@ export function typeCheck(tsc, files, compilerOptions, type = "module") {
 
 export const CLEAN = { status: 0, output: "" };
 
-/** Declares the type-level tests for one TypeScript compiler. */
-export function typeTests(tsc) {
+/**
+ * Declares the type-level tests for one TypeScript compiler. Every module repeats its helpers, which is most of the
+ * time, so the 40 random indexes share `randomModules` modules.
+ */
+export function typeTests(tsc, { randomModules }) {
   const bare = { ...STRICTEST, target: "es2020", lib: ["es2020"], types: [], declaration: true, outDir: "out" };
-  const files = modules();
+  const files = modules(randomModules);
 
   test("modules compile as ESM under the strictest flags, without Node's or the DOM's types", () => {
     expect(Object.values(files).join()).not.toContain("@ts-");
@@ -103,8 +122,16 @@ export function typeTests(tsc) {
           `index Awkward { default: int, constructor: int, key: bytes, offset: bigint } index Wide { ${wide} }`,
         ),
         "usage.ts": readFileSync("test/types/usage.ts", "utf8"),
+        "declarations.ts": readFileSync("test/types/declarations.ts", "utf8"),
       };
-      const options = { ...STRICTEST, exactOptionalPropertyTypes, types: ["node"], skipLibCheck: true, noEmit: true };
+      const options = {
+        ...STRICTEST,
+        exactOptionalPropertyTypes,
+        types: ["node"],
+        skipLibCheck: true,
+        composite: true,
+        outDir: "out",
+      };
       expect(typeCheck(tsc, usage, options)).toEqual(CLEAN);
     },
   );

@@ -50,6 +50,7 @@ range({ customer: 42, placedAt: { gte: date, lt: maybeDate } }, { after: cursor 
 range(flag ? { customer: 42 } : { customer: 42, placedAt: date });
 range(undefined, { after: row, before: { customer: 1 } });
 range({}, {});
+range({ customer: JSON.parse("42"), placedAt: date });
 OrdersByCoupon.range({ coupon: null });
 OrdersByCoupon.range({ coupon: { startsWith: "x", notNull: true } });
 OrdersByCoupon.range({ coupon: "x", status: { gte: "paid" } });
@@ -130,6 +131,8 @@ range({}, { before: { customer: { gt: 1 } } });
 range({}, { after: {} });
 // @ts-expect-error a prefix with a condition
 prefix({ customer: { gt: 1 } });
+// @ts-expect-error no columns for a prefix
+prefix(undefined);
 // @ts-expect-error a prefix that skips
 prefix(skipping);
 // @ts-expect-error a skipped column named like a member of every object

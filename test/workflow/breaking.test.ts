@@ -6,13 +6,12 @@ import { anyIndex, cellFor, columnType, legal, SEED, schemaText } from "../suppo
 import { hex, load, unhex } from "../support/load.js";
 import { essence, numberBytes } from "../support/reference.js";
 
-const findings = (old, next) => findChanges(analyzed(old), analyzed(next)).map(({ diagnostic }) => diagnostic);
+const findings = async (old, next) =>
+  (await findChanges(analyzed(old), analyzed(next))).map(({ diagnostic }) => diagnostic);
 
 /** The codes of the findings, with a `!` on those that break. */
-const verdict = (old, next) =>
-  findings(old, next)
-    .map(({ code, severity }) => (severity === "error" ? `!${code}` : code))
-    .join(" ");
+const verdict = async (old, next) =>
+  (await findings(old, next)).map(({ code, severity }) => (severity === "error" ? `!${code}` : code)).join(" ");
 
 const ENUMS =
   "enum E { a = 1, b = 2, c = 3 } enum Gap { a = 1, c = 3 } enum Other { x = 1, y = 2, z = 3 } enum Flag { no = 0, yes = 1 }";
@@ -75,8 +74,8 @@ test.each([
   ["text", "text collate nocase", "!collation-changed"],
   ["text collate rtrim", "text", "!collation-changed"],
   ["uuid", "uuid raw", "!raw-changed"],
-])("%s to %s: %j", (old, next, expected) => {
-  expect(verdict(withColumns(`a: ${old}`), withColumns(`a: ${next}`))).toBe(expected);
+])("%s to %s: %j", async (old, next, expected) => {
+  expect(await verdict(withColumns(`a: ${old}`), withColumns(`a: ${next}`))).toBe(expected);
 });
 
 const one = (head, columns = "a: int") => `index ${head} { ${columns} } `;
@@ -126,12 +125,12 @@ test.each([
     one("A", "a: int(0..150)"),
     "!type-narrowed",
   ],
-])("%s", (_, old, next, expected) => {
-  expect(verdict(old, next)).toBe(expected);
+])("%s", async (_, old, next, expected) => {
+  expect(await verdict(old, next)).toBe(expected);
 });
 
-test("a finding points at its line, and shows what becomes of a stored key", () => {
-  expect(findings(one("A = 1", "x: int, y: int"), "index A = 1 {\n  y: int\n  x: int\n}")[0]).toMatchObject({
+test("a finding points at its line, and shows what becomes of a stored key", async () => {
+  expect((await findings(one("A = 1", "x: int, y: int"), "index A = 1 {\n  y: int\n  x: int\n}"))[0]).toMatchObject({
     line: 2,
     column: 3,
     hint: expect.stringContaining("new table number"),
@@ -207,7 +206,7 @@ function survives(bytes, old, next) {
   }
 }
 
-test("over random edits, the verdict agrees with the two generated codecs", () => {
+test("over random edits, the verdict agrees with the two generated codecs", async () => {
   const tally = { safe: 0, breaking: 0 };
   const cases = fc.tuple(anyIndex, fc.option(fc.integer({ min: 4, max: 40 }), { freq: 2 }), anyEdit);
   for (const [base, limit, edit] of fc.sample(cases, { seed: SEED, numRuns: 900 })) {
@@ -220,7 +219,7 @@ test("over random edits, the verdict agrees with the two generated codecs", () =
     if (old.source === next.source || [old, next].some(({ source }) => analyzed(source).schema === null)) continue;
     for (const version of [old, next]) version.codec = load(version.source).K;
     const story = `${old.source}\n${next.source}`;
-    const breaks = findings(old.source, next.source).filter(({ severity }) => severity === "error");
+    const breaks = (await findings(old.source, next.source)).filter(({ severity }) => severity === "error");
 
     if (breaks.length === 0) {
       tally.safe++;

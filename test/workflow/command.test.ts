@@ -2,18 +2,21 @@ import { mkdirSync, readFileSync, renameSync, rmSync, statSync, symlinkSync } fr
 import { join } from "node:path";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { wantsColour } from "../../src/cli/reporter.js";
+import { centimal } from "../support/command.js";
 import { readFiles, scratchFolder, writeFiles } from "../support/folders.js";
 import { moduleText } from "../support/load.js";
-import { CLI, centimal, git, PATIENCE, run, start } from "../support/processes.js";
+import { CLI, git, PATIENCE, run, start } from "../support/processes.js";
 
 const A = "index A = 1 {\n  a: int\n}\n";
 const B = "index B = 1 {\n  b: text\n}\n";
 const BAD = "index A {\n  a: integer\n}\n";
 
-test("--help, --version and wrong calls", () => {
+test("--help, --version and wrong calls", async () => {
   const folder = scratchFolder({ "a.keys": A, "notes.txt": "", "empty/x": "" });
-  expect(centimal(folder, "--version").stdout.trim()).toBe(JSON.parse(readFileSync("package.json", "utf8")).version);
-  expect(centimal(folder, "--help")).toMatchObject({
+  expect((await centimal(folder, "--version")).stdout.trim()).toBe(
+    JSON.parse(readFileSync("package.json", "utf8")).version,
+  );
+  expect(await centimal(folder, "--help")).toMatchObject({
     status: 0,
     stdout: expect.stringMatching(/generate.*check.*format.*breaking.*inspect/s),
   });
@@ -31,13 +34,13 @@ test("--help, --version and wrong calls", () => {
     [["breaking"], "--against"],
     [["breaking", "--against", "nothing"], "no file, folder or git ref"],
   ]) {
-    expect(centimal(folder, ...args)).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
+    expect(await centimal(folder, ...args)).toMatchObject({ status: 2, stderr: expect.stringContaining(message) });
   }
 });
 
-test("a diagnostic shows its place, and reaches a terminal as text", () => {
+test("a diagnostic shows its place, and reaches a terminal as text", async () => {
   const folder = scratchFolder({ "a\u001b.keys": "index A {\n\t中: integer // \u001b[2J\n}" });
-  expect(centimal(folder, "check")).toEqual({
+  expect(await centimal(folder, "check")).toEqual({
     status: 1,
     stdout: "",
     stderr: `a\\u{1b}.keys:2:5: error unknown-type: unknown type "integer"
@@ -48,7 +51,7 @@ test("a diagnostic shows its place, and reaches a terminal as text", () => {
 1 error
 `,
   });
-  expect(JSON.parse(centimal(folder, "check", "--json").stdout).diagnostics).toMatchObject([
+  expect(JSON.parse((await centimal(folder, "check", "--json")).stdout).diagnostics).toMatchObject([
     { code: "unknown-type", line: 2 },
   ]);
 });
@@ -64,53 +67,53 @@ test("colour needs a terminal, and no NO_COLOR", () => {
 });
 
 describe("generate", () => {
-  test("finds schemas, writes only what changed, and writes adapters on request", () => {
+  test("finds schemas, writes only what changed, and writes adapters on request", async () => {
     const folder = scratchFolder({ "a.keys": A, "deep/b.keys": B, "node_modules/x/c.keys": BAD, ".cache/d.keys": BAD });
-    expect(centimal(folder, "generate", "--store", "lmdb,level").status).toBe(0);
+    expect((await centimal(folder, "generate", "--store", "lmdb,level")).status).toBe(0);
     const output = readFiles(join(folder, "generated"));
     expect(Object.keys(output).sort()).toEqual(["a.ts", "b.ts", "stores/level.ts", "stores/lmdb.ts"]);
     expect(output["b.ts"]).toBe(moduleText(B, "b.keys"));
     const { ino } = statSync(join(folder, "generated/a.ts"));
-    expect(centimal(folder, "generate", ".", "a.keys").stdout).toBe("2 files up to date\n");
+    expect((await centimal(folder, "generate", ".", "a.keys")).stdout).toBe("2 files up to date\n");
     expect(statSync(join(folder, "generated/a.ts")).ino).toBe(ino);
     expect(readFiles(join(folder, "generated"))).toEqual(output);
   });
 
-  test("--check names stale, missing and orphaned output, and accepts CRLF", () => {
+  test("--check names stale, missing and orphaned output, and accepts CRLF", async () => {
     const folder = scratchFolder({ "a.keys": A, "b.keys": B, "c.keys": B });
-    centimal(folder, "generate");
+    await centimal(folder, "generate");
     writeFiles(folder, { "generated/a.ts": moduleText(A, "a.keys").replaceAll("\n", "\r\n") });
-    expect(centimal(folder, "generate", "--check").status).toBe(0);
+    expect((await centimal(folder, "generate", "--check")).status).toBe(0);
     renameSync(join(folder, "c.keys"), join(folder, "d.keys"));
     writeFiles(folder, { "b.keys": A });
     const before = readFiles(folder);
-    expect(centimal(folder, "generate", "--check")).toMatchObject({
+    expect(await centimal(folder, "generate", "--check")).toMatchObject({
       status: 1,
       stdout: expect.stringContaining("stale generated/b.ts\nmissing generated/d.ts\norphaned generated/c.ts\n"),
     });
-    expect(JSON.parse(centimal(folder, "generate", "--check", "--json").stdout).files).toContainEqual({
+    expect(JSON.parse((await centimal(folder, "generate", "--check", "--json")).stdout).files).toContainEqual({
       path: "generated/b.ts",
       status: "stale",
     });
     expect(readFiles(folder)).toEqual(before);
-    expect(centimal(folder, "generate").stdout).toBe(
+    expect((await centimal(folder, "generate")).stdout).toBe(
       "wrote generated/b.ts\nwrote generated/d.ts\nremoved generated/c.ts\n",
     );
   });
 
-  test("keeps files that are not its own, and modules whose schema it was not asked about", () => {
+  test("keeps files that are not its own, and modules whose schema it was not asked about", async () => {
     const folder = scratchFolder({
       "x/a.keys": A,
       "y/b.keys": B,
       "generated/mine.ts": "// mine",
       "generated/copy.ts": moduleText(A, "a.keys"),
     });
-    centimal(folder, "generate", "x");
-    centimal(folder, "generate", "y/b.keys");
+    await centimal(folder, "generate", "x");
+    await centimal(folder, "generate", "y/b.keys");
     const before = readFiles(join(folder, "generated"));
     expect(Object.keys(before).sort()).toEqual(["a.ts", "b.ts", "copy.ts", "mine.ts"]);
     writeFiles(folder, { "mine.keys": A, "x/a.keys": B });
-    expect(centimal(folder, "generate")).toMatchObject({
+    expect(await centimal(folder, "generate")).toMatchObject({
       status: 2,
       stderr: expect.stringContaining("mine.ts was not written by Centimal"),
     });
@@ -120,17 +123,17 @@ describe("generate", () => {
   test.each([
     ["a schema error", { "b.keys": BAD }, "unknown-type"],
     ["two schemas with one name", { "sub/A.keys": A }, "output-clash"],
-  ])("after %s, earlier output is as it was", (_, files, code) => {
+  ])("after %s, earlier output is as it was", async (_, files, code) => {
     const folder = scratchFolder({ "a.keys": A });
-    centimal(folder, "generate");
+    await centimal(folder, "generate");
     writeFiles(folder, { "a.keys": B, ...files });
-    expect(centimal(folder, "generate")).toMatchObject({ status: 1, stderr: expect.stringContaining(code) });
+    expect(await centimal(folder, "generate")).toMatchObject({ status: 1, stderr: expect.stringContaining(code) });
     expect(readFiles(join(folder, "generated"))).toEqual({ "a.ts": moduleText(A, "a.keys") });
   });
 
-  test("a write that fails part of the way changes nothing", () => {
+  test("a write that fails part of the way changes nothing", async () => {
     const folder = scratchFolder({ "a.keys": A, "b.keys": A });
-    centimal(folder, "generate");
+    await centimal(folder, "generate");
     const before = readFiles(join(folder, "generated"));
     // The first module fits under the cap on file size, and the second does not.
     writeFiles(folder, {
@@ -142,11 +145,11 @@ describe("generate", () => {
     expect(readFiles(join(folder, "generated"))).toEqual(before);
   });
 
-  test("a run that is killed while it writes leaves the old module", () => {
+  test("a run that is killed while it writes leaves the old module", async () => {
     const killer = `const fs = require("node:fs"), write = fs.writeFileSync;
       fs.writeFileSync = (path, text) => { write(path, text.slice(0, 100)); process.kill(process.pid, "SIGKILL"); };`;
     const folder = scratchFolder({ "a.keys": A, "killer.cjs": killer });
-    centimal(folder, "generate");
+    await centimal(folder, "generate");
     writeFiles(folder, { "a.keys": B });
     expect(run(process.execPath, ["--require", "./killer.cjs", CLI, "generate"], { cwd: folder }).status).toBeNull();
     expect(readFiles(folder)["generated/a.ts"]).toBe(moduleText(A, "a.keys"));
@@ -203,56 +206,61 @@ describe("generate", () => {
   );
 });
 
-test("format rewrites schemas, checks them, and leaves one with errors alone", () => {
+test("format rewrites schemas, checks them, and leaves one with errors alone", async () => {
   const broken = "index   K{a:nope}";
   const folder = scratchFolder({ "a.keys": Buffer.from("\ufeffindex A=1{a:INT}", "utf16le"), "b.keys": B });
-  expect(centimal(folder, "format", "--check")).toMatchObject({ status: 1, stdout: "unformatted a.keys\n" });
+  expect(await centimal(folder, "format", "--check")).toMatchObject({ status: 1, stdout: "unformatted a.keys\n" });
   writeFiles(folder, { "c.keys": broken });
-  expect(centimal(folder, "format")).toMatchObject({ status: 1, stdout: "formatted a.keys\n" });
+  expect(await centimal(folder, "format")).toMatchObject({ status: 1, stdout: "formatted a.keys\n" });
   expect(readFiles(folder)).toEqual({ "a.keys": A, "b.keys": B, "c.keys": broken });
-  expect(centimal(folder, "format", "--check", "a.keys").status).toBe(0);
+  expect((await centimal(folder, "format", "--check", "a.keys")).status).toBe(0);
 });
 
 describe("breaking", () => {
-  const codes = (folder, ...args) => {
-    const { status, stdout } = centimal(folder, "breaking", "--json", ...args);
+  const codes = async (folder, ...args) => {
+    const { status, stdout } = await centimal(folder, "breaking", "--json", ...args);
     return [status, ...JSON.parse(stdout).findings.map(({ code }) => code)];
   };
 
-  test("against a file or a folder", () => {
+  test("against a file or a folder", async () => {
     const folder = scratchFolder({
       "old/a.keys": A,
       "old/b.keys": B,
       "new/a.keys": A.replace("int", "int(0..9)"),
       "new/b.keys": B,
     });
-    expect(codes(folder, "new", "--against", "old")).toEqual([1, "type-narrowed"]);
-    expect(codes(folder, "--against", "old")).toEqual([1, "type-narrowed"]);
-    expect(codes(folder, "old", "--against", "new")).toEqual([0]);
-    expect(codes(folder, "new/b.keys", "--against", "old")).toEqual([0]);
-    expect(codes(folder, "new/b.keys", "--against", "old/a.keys")).toEqual([1, "renamed", "type-narrowed", "renamed"]);
-    expect(centimal(folder, "breaking", "new/a.keys", "--against", "old/a.keys").stdout).toMatch(
+    expect(await codes(folder, "new", "--against", "old")).toEqual([1, "type-narrowed"]);
+    expect(await codes(folder, "--against", "old")).toEqual([1, "type-narrowed"]);
+    expect(await codes(folder, "old", "--against", "new")).toEqual([0]);
+    expect(await codes(folder, "new/b.keys", "--against", "old")).toEqual([0]);
+    expect(await codes(folder, "new/b.keys", "--against", "old/a.keys")).toEqual([
+      1,
+      "renamed",
+      "type-narrowed",
+      "renamed",
+    ]);
+    expect((await centimal(folder, "breaking", "new/a.keys", "--against", "old/a.keys")).stdout).toMatch(
       /^new\/a\.keys:2:3: error type-narrowed.*stored key: 01 12 fd\n {2}written as: A \{ a: -1 \}\n +now: refused: .*hint: .*1 breaking change\n$/s,
     );
   });
 
-  test("against a git ref, through moves, renames and deletions", () => {
+  test("against a git ref, through moves, renames and deletions", async () => {
     const folder = scratchFolder({ "app/a.keys": A, "app/b $(é).keys": B });
     git(folder, "init", "--initial-branch=main");
     git(folder, "add", ".");
     git(folder, "commit", "--message=first");
     const app = join(folder, "app");
-    expect(codes(app, "--against", "main")).toEqual([0]);
+    expect(await codes(app, "--against", "main")).toEqual([0]);
     rmSync(join(app, "a.keys"));
     writeFiles(app, { "moved/renamed.keys": A.replace("int", "int desc"), "c.keys": "index C { c: bool }" });
-    expect(codes(folder, "--against", "HEAD")).toEqual([1, "direction-changed", "new-schema"]);
+    expect(await codes(folder, "--against", "HEAD")).toEqual([1, "direction-changed", "new-schema"]);
     rmSync(join(app, "moved"), { recursive: true });
-    expect(codes(app, "--against", "HEAD")).toEqual([1, "new-schema", "index-dropped"]);
-    expect(codes(app, "b $(é).keys", "--against", "HEAD")).toEqual([0]);
+    expect(await codes(app, "--against", "HEAD")).toEqual([1, "new-schema", "index-dropped"]);
+    expect(await codes(app, "b $(é).keys", "--against", "HEAD")).toEqual([0]);
     writeFiles(app, { "d.keys": B.replace("text", "bool") });
-    expect(codes(app, "d.keys", "--against", "HEAD")).toEqual([0, "new-schema"]);
+    expect(await codes(app, "d.keys", "--against", "HEAD")).toEqual([0, "new-schema"]);
     for (const ref of ["no-such-branch", "--output=made", "HEAD; touch made"])
-      expect(centimal(app, "breaking", `--against=${ref}`).status).toBe(2);
+      expect((await centimal(app, "breaking", `--against=${ref}`)).status).toBe(2);
     expect(readFiles(app)).not.toHaveProperty("made");
   });
 });

@@ -3,27 +3,17 @@ import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { ebnf } from "../../scripts/ebnf.js";
 import { compile } from "../../src/index.js";
+import { centimal } from "../support/command.js";
+import { typeErrors } from "../support/consumer.js";
 import { blocks, examplesProject, PAGES, runExample } from "../support/docs.js";
 import { scratchFolder, writeFiles } from "../support/folders.js";
-import { CLI, centimal, git, run, succeed } from "../support/processes.js";
+import { CLI, git, run, succeed } from "../support/processes.js";
 
-const project = examplesProject();
+const project = await examplesProject();
 const text = (path) => readFileSync(path, "utf8");
 
 test("the examples compile", () => {
-  const compilerOptions = {
-    strict: true,
-    module: "nodenext",
-    target: "es2023",
-    skipLibCheck: true,
-    noEmit: true,
-    types: ["node"],
-  };
-  writeFiles(project, { "tsconfig.json": JSON.stringify({ compilerOptions }) });
-  expect(run(process.execPath, ["node_modules/typescript/bin/tsc", "--project", project])).toMatchObject({
-    status: 0,
-    stdout: "",
-  });
+  expect(typeErrors(project)).toBe("");
   for (const { code } of blocks("keys")) expect(compile(code).diagnostics).toEqual([]);
 });
 
@@ -32,24 +22,31 @@ test.each(blocks("ts").filter(({ needs }) => needs === ""))("$name prints what i
   expect(runExample(project, example)).toBe(example.prints);
 });
 
-test("the inspect example is real", () => {
+test("the inspect example is real", async () => {
   const [command, ...output] = blocks("console")[0].code.split("\n");
-  expect(centimal(project, ...command.split(" ").slice(2)).stdout).toBe(output.join("\n"));
+  expect((await centimal(project, ...command.split(" ").slice(2))).stdout).toBe(output.join("\n"));
 });
 
-test("each step of the migration passes `breaking`, and the shortcut does not", () => {
+test("each step of the migration passes `breaking`, and the shortcut does not", async () => {
   const steps = blocks("keys", ["docs/changes.md"]).map(({ code }) => code);
-  const status = (old, next) =>
-    centimal(scratchFolder({ "old.keys": old, "new.keys": next }), "breaking", "new.keys", "--against", "old.keys")
-      .status;
+  const status = async (old, next) =>
+    (
+      await centimal(
+        scratchFolder({ "old.keys": old, "new.keys": next }),
+        "breaking",
+        "new.keys",
+        "--against",
+        "old.keys",
+      )
+    ).status;
   expect([
-    status(steps[0], steps[1]),
-    status(steps[1], steps[2]),
-    status(steps[0], steps[0].replace("text", "text collate nocase")),
+    await status(steps[0], steps[1]),
+    await status(steps[1], steps[2]),
+    await status(steps[0], steps[0].replace("text", "text collate nocase")),
   ]).toEqual([0, 0, 1]);
 });
 
-test("the CI recipe passes a clean branch, and fails a breaking one", () => {
+test("the CI recipe passes a clean branch, and fails a breaking one", async () => {
   const schema = (type) => ({ "a.keys": `index A = 1 {\n  a: ${type}\n}\n` });
   const origin = scratchFolder(schema("int"));
   git(origin, "init", "--initial-branch=main");
@@ -58,12 +55,11 @@ test("the CI recipe passes a clean branch, and fails a breaking one", () => {
   const cwd = scratchFolder();
   git(cwd, "clone", origin, ".");
   const recipe = blocks("sh", ["docs/command.md"])[0].code.replaceAll("npx centimal", '"$0" "$1"');
-  const statuses = ["bigint", "bool"].map((type) => {
+  for (const [type, status] of Object.entries({ bigint: 0, bool: 1 })) {
     writeFiles(cwd, schema(type));
-    centimal(cwd, "generate");
-    return run("bash", ["-ec", recipe, process.execPath, CLI], { cwd }).status;
-  });
-  expect(statuses).toEqual([0, 1]);
+    await centimal(cwd, "generate");
+    expect(run("bash", ["-ec", recipe, process.execPath, CLI], { cwd }).status).toBe(status);
+  }
 });
 
 test("the language page shows the parser's grammar, and the example schema", () => {

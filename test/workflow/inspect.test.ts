@@ -1,9 +1,10 @@
 import { expect, test } from "vitest";
 import { explainBare } from "../../src/inspect/bare.js";
 import { parseHex } from "../../src/inspect/hex.js";
+import { centimal } from "../support/command.js";
 import { scratchFolder } from "../support/folders.js";
 import { unhex } from "../support/load.js";
-import { CLI, centimal, run } from "../support/processes.js";
+import { CLI, run } from "../support/processes.js";
 import { varint } from "../support/reference.js";
 
 test.each([
@@ -65,8 +66,8 @@ const folder = scratchFolder({
   "bad.keys": "index",
 });
 
-test("with a schema, each run has its column", () => {
-  expect(centimal(folder, "inspect", "--schema", "a.keys", "07 db 9e e4 3d 64 ff 18 02 15")).toEqual({
+test("with a schema, each run has its column", async () => {
+  expect(await centimal(folder, "inspect", "--schema", "a.keys", "07 db 9e e4 3d 64 ff 18 02 15")).toEqual({
     status: 0,
     stderr: "",
     stdout: `K, 10 bytes
@@ -78,8 +79,8 @@ test("with a schema, each run has its column", () => {
   });
 });
 
-test("a damaged key shows what could be read, and the byte at fault", () => {
-  expect(centimal(folder, "inspect", "--schema", "a.keys", "07", "db", "ff", "05", "18", "c8")).toMatchObject({
+test("a damaged key shows what could be read, and the byte at fault", async () => {
+  expect(await centimal(folder, "inspect", "--schema", "a.keys", "07", "db", "ff", "05", "18", "c8")).toMatchObject({
     status: 1,
     stdout: `K, 6 bytes
   07           table        7
@@ -109,17 +110,25 @@ test("keys on standard input, as JSON", () => {
   ]);
 });
 
-test("--index chooses, and wrong calls end with 2", () => {
-  expect(centimal(folder, "inspect", "--schema", "a.keys", "--index", "Q", "1802").stdout).toMatch(/^Q, 2 bytes/);
-  expect(centimal(folder, "inspect", "--schema", "bad.keys", "15").status).toBe(1);
+test("an empty standard input is a wrong call", () => {
+  expect(run(process.execPath, [CLI, "inspect"])).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/^centimal: no key given/),
+  });
+});
+
+test("--index chooses, and wrong calls end with 2", async () => {
+  expect((await centimal(folder, "inspect", "--schema", "a.keys", "--index", "Q", "1802")).stdout).toMatch(
+    /^Q, 2 bytes/,
+  );
+  expect((await centimal(folder, "inspect", "--schema", "bad.keys", "15")).status).toBe(1);
   for (const args of [
     ["zz"],
-    [],
     ["--index", "Q", "15"],
     ["--schema", "a.keys", "--index", "Z", "15"],
     ["--schema", "no.keys", "15"],
   ]) {
-    expect(centimal(folder, "inspect", ...args)).toMatchObject({
+    expect(await centimal(folder, "inspect", ...args)).toMatchObject({
       status: 2,
       stderr: expect.stringMatching(/^centimal: /),
     });

@@ -1,0 +1,71 @@
+import { createRequire } from "node:module";
+import { Command, CommanderError, Option } from "commander";
+import { STORE_NAMES } from "../code/store-names.js";
+import { escapeControls } from "../runtime/errors.js";
+import { EXIT, type ExitCode, reportCrash } from "./reporter.js";
+
+const { version } = createRequire(import.meta.url)("centimal/package.json") as { version: string };
+
+type Action = (args: string[], options: never) => ExitCode | Promise<ExitCode>;
+
+/** An option that takes a list, separated by commas, and may be repeated. */
+function addNames(list: string, earlier: string[] = []): string[] {
+  return [...earlier, ...list.split(",").map((name) => name.trim())];
+}
+
+/** Runs `centimal` with these arguments, and gives its exit status. */
+export async function runCommand(argv: string[]): Promise<ExitCode> {
+  let status: ExitCode = EXIT.success;
+  const program = new Command("centimal")
+    .description("Compiles .keys schemas into TypeScript codecs whose bytes sort as the values do.")
+    .version(version)
+    .showHelpAfterError("(see centimal --help)")
+    .configureOutput({ outputError: (text, write) => write(text.split("\n").map(escapeControls).join("\n")) })
+    .addHelpText("after", "\nExit status: 0 for success, 1 for a finding, 2 for a wrong call or a failure.")
+    .exitOverride();
+
+  // Each command is loaded when called, since the emitter alone takes a while to load.
+  const command = (name: string, description: string, load: () => Promise<Action>): Command =>
+    program
+      .command(name)
+      .description(description)
+      .option("--json", "print the result as JSON")
+      .action(async (args: string[], options: object) => {
+        status = await (await load())(args, options as never);
+      });
+  const schemaCommand: typeof command = (...definition) =>
+    command(...definition).argument("[paths...]", "schema files, or folders to search", ["."]);
+
+  schemaCommand("generate", "write a module for each schema", async () => (await import("./generate.js")).generate)
+    .option("--out <dir>", "the output folder", "generated")
+    .option("--store <names>", `also write adapters: ${STORE_NAMES.join(", ")}`, addNames)
+    .option("--check", "write nothing, and fail if the output is not up to date")
+    .addOption(new Option("--watch", "generate again on every change").conflicts("check"));
+
+  schemaCommand("check", "report errors in schemas", async () => (await import("./check.js")).check);
+
+  schemaCommand("format", "give schemas the canonical layout", async () => (await import("./format.js")).format).option(
+    "--check",
+    "write nothing, and fail if a schema is not formatted",
+  );
+
+  schemaCommand(
+    "breaking",
+    "find edits that would ruin stored keys",
+    async () => (await import("./breaking.js")).breaking,
+  ).requiredOption("--against <path or ref>", "the earlier version: a file, a folder or a git ref");
+
+  command("inspect", "explain keys byte by byte", async () => (await import("./inspect.js")).inspect)
+    .argument("[hex...]", "keys in hex; without any, one a line on standard input")
+    .option("--schema <file>", "name the index and the columns")
+    .option("--index <name>", "read the keys as those of this index");
+
+  try {
+    await program.parseAsync(argv, { from: "user" });
+    return status;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.success : EXIT.failure;
+    reportCrash(error);
+    return EXIT.failure;
+  }
+}

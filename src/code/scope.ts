@@ -1,0 +1,62 @@
+import type { Declaration } from "./declarations.js";
+import { helpers } from "./embedded.js";
+
+export type HelperName = keyof typeof helpers;
+
+/** Globals that generated code relies on, and words that TypeScript or CommonJS read in their own way. */
+const TAKEN_NAMES = new Set(
+  `Array ArrayBuffer ArrayLike BigInt DataView Date Exclude Extract Float64Array Infinity Int8Array JSON Map Math NaN
+  NonNullable Number Object Partial Pick Promise RangeError Readonly Record Reflect ReturnType String Symbol TypeError
+  Uint16Array Uint8Array globalThis exports module require __dirname __filename abstract accessor as asserts async
+  declare infer intrinsic is keyof namespace of out readonly satisfies type unique using`.split(/\s+/),
+);
+
+/** The top level of one module: the names given out, the helpers in use, and the declarations that are shared. */
+export class ModuleScope {
+  /** Each helper follows all that it needs. */
+  readonly helpers = new Set<HelperName>();
+  readonly shared: Declaration[] = [];
+  readonly #namesByKey = new Map<string, string>();
+  readonly #names = new Set<string>();
+
+  /** Gives a helper's name, and records that the module needs it. */
+  use(name: HelperName): string {
+    if (!this.helpers.has(name)) {
+      // Added first, since helpers may refer to each other; then moved behind those that it brought in.
+      this.helpers.add(name);
+      for (const needed of helpers[name].needs) this.use(needed as HelperName);
+      this.helpers.delete(name);
+      this.helpers.add(name);
+    }
+    return name;
+  }
+
+  call(name: HelperName, ...args: (string | number)[]): string {
+    return `${this.use(name)}(${args.join(", ")})`;
+  }
+
+  /** The name of the thing that `key` stands for: `wanted`, with a number after it only if another thing has that. */
+  name(key: string, wanted: string): string {
+    let name = this.#namesByKey.get(key);
+    if (name === undefined) {
+      name = wanted;
+      for (let count = 2; this.#names.has(name); count++) name = `${wanted}$${count}`;
+      this.#namesByKey.set(key, name);
+      this.#names.add(name);
+    }
+    return name;
+  }
+
+  /** Declares something the first time that `key` is asked for, and gives its name. */
+  share(key: string, wanted: string, declare: (name: string) => Declaration): string {
+    const known = this.#namesByKey.has(key);
+    const name = this.name(key, wanted);
+    if (!known) this.shared.push(declare(name));
+    return name;
+  }
+}
+
+/** The name of an index or enum inside the module. A schema's names hold no `$`, so one that does is free. */
+export function localName(name: string): string {
+  return TAKEN_NAMES.has(name) || Object.hasOwn(helpers, name) ? `${name}$` : name;
+}

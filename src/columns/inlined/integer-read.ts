@@ -1,0 +1,70 @@
+import { block, type Code, hex } from "../../code/lines.js";
+import { TAG_MEDIUM, TAG_ZERO } from "../../runtime/tags.js";
+import type { Site } from "../definition.js";
+import type { IntegerShape } from "./integer-shape.js";
+
+/**
+ * What zero's tag gives when it is read as an exponent. Negative numbers' tags mirror the positive ones about zero's,
+ * so this is the same from either side.
+ */
+const ZERO_EXPONENT = TAG_ZERO - TAG_MEDIUM;
+
+/** A digit's byte is odd when another follows, and no digit's byte is over 199. */
+const ANOTHER_DIGIT = "byte & 1 && byte < 200 && at < end";
+
+/**
+ * Code that reads an integer in place, with no call: docs/internals.md works through an example. It leaves the number
+ * in `value`, and the position of its tag in `from`. It only tells good bytes from bad, and a helper names the fault.
+ */
+export function readInteger(shape: IntegerShape, site: Site): Code {
+  const fail = `throw ${site.scope.call("integerFault", "source", "from", "end", site.column)};`;
+  if (shape.maxExponent === 0) {
+    return ["const from = at, value = 0;", `if (at >= end || source[at++] !== ${hex(TAG_ZERO ^ shape.flip)}) ${fail}`];
+  }
+  // The tag, as stored, of a number whose exponent is 0.
+  const base = (shape.signs === "negative" ? TAG_ZERO + ZERO_EXPONENT : TAG_MEDIUM) ^ shape.flip;
+  const exponent = shape.mask ? `${hex(base)} - source[at++]!` : `source[at++]! - ${hex(base)}`;
+  const digits = readDigits(shape, fail, site);
+  return [
+    "const from = at;",
+    `let exponent = at < end ? ${exponent} : 0, value = 0;`,
+    shape.hasZero ? block(`if (exponent !== ${ZERO_EXPONENT})`, digits) : digits,
+  ];
+}
+
+function readDigits({ signs, low, high, flip, mask, maxExponent }: IntegerShape, fail: string, site: Site): Code {
+  const both = signs === "both";
+  const next = `source[at++]!${both ? " ^ mask" : mask ? " ^ 0xff" : ""}`;
+  const addDigit = [`byte = ${next};`, "value = value * 100 + (byte >> 1);"];
+  // Unrolled, because in a loop the engine checks the array again on each turn, which costs a fifth of the time.
+  const unrolled = (count: number): Code =>
+    count > 0 && block(`if (${ANOTHER_DIGIT})`, [addDigit, unrolled(count - 1)]);
+  const negative = `mask === ${hex(~flip)}`;
+  // The bounds of the magnitude, since the sign is applied last.
+  const largest = both && low !== -high ? `(${negative} ? ${-low} : ${high})` : Math.max(high, -low);
+  const smallest = Math.max(low, -high);
+  // In turn: a fraction, a number that is cut short, a digit over 99, a trailing zero digit, and the bounds.
+  const faults = [
+    maxExponent > 1 ? "exponent < 0" : "exponent !== 0",
+    "byte & 1",
+    "byte > 199",
+    "byte === 0",
+    `value > ${largest}`,
+  ];
+  if (smallest > 1) faults.push(`value < ${smallest}`);
+  return [
+    both && [
+      `let mask = ${hex(flip)};`,
+      `if (exponent < 0) { exponent = ${2 * ZERO_EXPONENT} - exponent; mask = ${hex(~flip)}; }`,
+    ],
+    `${maxExponent > 1 ? "let" : "const"} byte = at < end ? ${next} : 0;`,
+    // A number never starts with a zero digit. Compact code lets the check of the bounds catch one that does.
+    site.compact ? "value = byte >> 1 || Infinity;" : ["value = byte >> 1;", `if (value === 0) ${fail}`],
+    site.compact && maxExponent > 2 ? block(`while (${ANOTHER_DIGIT})`, addDigit) : unrolled(maxExponent - 1),
+    // What is left of the exponent is the number of trailing zero digits, which are not stored.
+    "exponent -= at - from - 1;",
+    maxExponent > 1 && `if (exponent > 0) value *= ${site.scope.use("HUNDREDS")}[exponent] ?? Infinity;`,
+    `if (${faults.join(" || ")}) ${fail}`,
+    both ? `if (${negative}) value = -value;` : signs === "negative" && "value = -value;",
+  ];
+}

@@ -1,0 +1,35 @@
+import { integers } from "../../values/sets.js";
+import type { TypeDefinition } from "../definition.js";
+import { readInteger } from "../inlined/integer-read.js";
+import { integerShape } from "../inlined/integer-shape.js";
+import { writeInteger } from "../inlined/integer-write.js";
+import { boundsWithin } from "../parameters.js";
+
+const SAFE = BigInt(Number.MAX_SAFE_INTEGER);
+
+export const int: TypeDefinition = {
+  parameters: boundsWithin(SAFE, `from -${SAFE} to ${SAFE}`, "use bigint for larger numbers"),
+  aliases: ["integer", "smallint", "tinyint", "mediumint", "serial", "int32", "uint32", "uint", "i32", "u32"],
+  create(column) {
+    const [low = -SAFE, high = SAFE] = column.type.args;
+    const bounded = column.type.args.length > 0;
+    const shape = integerShape(Number(low), Number(high), column);
+    return {
+      typescript: "number",
+      expected: bounded ? `an integer from ${low} to ${high}` : "a safe integer",
+      values: integers(low, high),
+      reject: (value) =>
+        bounded
+          ? `!Number.isInteger(${value}) || ${value} < ${low} || ${value} > ${high}`
+          : `!Number.isSafeInteger(${value})`,
+      write: (value, site) => writeInteger(value, shape, site),
+      read: (result, site) => [readInteger(shape, site), `${result} = value;`],
+      compare: (a, b) => `${a} - ${b}`,
+      checkAndCompare: (a, b, site) =>
+        bounded
+          ? site.scope.call("compareWithin", a, b, `${low}`, `${high}`, site.column)
+          : site.scope.call("compareIntegers", a, b, site.column),
+      query: { cut: "cutInteger", checkArgs: "checkBetween" },
+    };
+  },
+};

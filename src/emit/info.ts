@@ -1,0 +1,77 @@
+import { constantOf, type Declaration, functionOf, type Parameter } from "../code/declarations.js";
+import { stringLiteral } from "../code/escape.js";
+import { block, type Code, hex } from "../code/lines.js";
+import type { ModuleScope } from "../code/scope.js";
+import { declarationOf, typeOf, typescriptOf } from "../columns/index.js";
+import { maxKeyLength } from "../columns/lengths.js";
+import type { Column, ColumnSpec } from "../model.js";
+import { nullByte, tableBytes } from "../values/stored.js";
+import { ColumnCode, roomFor } from "./column.js";
+import type { IndexContext } from "./index-context.js";
+
+/** What errors and queries need to know of an index and its columns. Encoding and decoding do not walk it. */
+export function emitInfo(context: IndexContext): Declaration[] {
+  const { index, scope, label } = context;
+  const columns = index.columns.map((column, position) =>
+    constantOf(context.columnInfo(position), scope.use("ColumnInfo"), block("", columnFields(column, context))),
+  );
+  const table = tableBytes(index.table).map((byte) => hex(byte));
+  const fields = block("", [
+    `name: ${label},`,
+    `table: [${table.join(", ")}],`,
+    `maxLength: ${maxKeyLength(index)},`,
+    `columns: [${columns.map(({ name }) => name).join(", ")}],`,
+  ]);
+  return [...columns, constantOf(context.member("info"), scope.use("IndexInfo"), fields)];
+}
+
+/** The fields of a `ColumnInfo` that errors read. */
+export function describingFields(column: Column, { label }: IndexContext): Code {
+  const { expected } = typeOf(column);
+  return [
+    `index: ${label},`,
+    `name: ${stringLiteral(column.name)},`,
+    `expected: ${stringLiteral(column.nullable ? `${expected}, or null` : expected)},`,
+    column.descending && "descending: true,",
+  ];
+}
+
+function columnFields(column: Column, context: IndexContext): Code {
+  const { scope } = context;
+  const { query, typescript } = typeOf(column);
+  const args = column.type.args.map((arg) => (typescript === "bigint" ? `${arg}n` : arg));
+  return [
+    describingFields(column, context),
+    column.nullable && `nullByte: ${hex(nullByte(column))},`,
+    `write: ${writerOf(column, scope)},`,
+    args.length > 0 && [`args: [${args.join(", ")}],`, `checkArgs: ${scope.use(query.checkArgs!)},`],
+    query.bounds !== undefined && `writeBound: ${writerOf(query.bounds, scope)},`,
+    `cut: ${scope.use(query.cut)},`,
+    query.startsWith !== undefined && `startsWith: ${scope.use(query.startsWith)},`,
+    query.openEnded === true && "openEnded: true,",
+  ];
+}
+
+/** A type's code for checking and writing, as a function for queries. Columns share it whatever their bounds. */
+function writerOf(column: ColumnSpec, scope: ModuleScope): string {
+  const plain = { ...column, type: { ...column.type, args: [] }, nullable: false, descending: false };
+  const declaration = declarationOf(plain);
+  const variant = column.collation ?? (column.raw ? "raw" : "");
+  const wanted = `${column.type.name}$write${variant.replace(/^./, (letter) => letter.toUpperCase())}`;
+  return scope.share(`write ${declaration}`, wanted, (name) => {
+    const code = new ColumnCode(plain, "$value", { scope, column: "column", last: true, compact: false });
+    const parameters: Parameter[] = [
+      ["draft", scope.use("Draft")],
+      ["$value", typescriptOf(plain)],
+      ["column", scope.use("ColumnInfo")],
+    ];
+    const body = [
+      code.check(),
+      "let at = draft.end;",
+      `const view = ${scope.call("draftView", "draft", `at + ${roomFor([code], 0)}`, "column")};`,
+      code.write(),
+      "return at;",
+    ];
+    return { ...functionOf(name, parameters, "number", body), doc: [`Writes any \`${declaration}\` for a query.`] };
+  });
+}

@@ -1,0 +1,59 @@
+import { printStructure, type StatementStructures, StructureKind, VariableDeclarationKind } from "ts-morph";
+import type { Declaration } from "../code/declarations.js";
+import { commentText } from "../code/escape.js";
+import { type Code, lines } from "../code/lines.js";
+
+/** A declaration, or a statement that is text already. */
+export type Statement = Declaration | string;
+
+/** Prettier has no comment that covers a whole file, so each statement gets this one. */
+const LEAVE_ALONE = "// prettier-ignore";
+
+export function print(statement: Statement): string {
+  return `${LEAVE_ALONE}\n${typeof statement === "string" ? statement : printDeclaration(statement)}`;
+}
+
+/** ts-morph prints a structure without parsing it, which keeps time and memory low for a large schema. */
+function printDeclaration(declaration: Declaration): string {
+  const text = printStructure(structureOf(declaration), { indentNumberOfSpaces: 2 }).replace(/ +$/gm, "").trimEnd();
+  // ts-morph indents the later lines of a value or a type, which come with their own indentation.
+  const hangs = declaration.kind === "constant" || declaration.kind === "alias";
+  return hangs ? text.replaceAll("\n  ", "\n") : text;
+}
+
+const joined = (code: Code): string => lines(code).join("\n");
+
+function docsOf(text: string[] = []): { description: string }[] {
+  // ts-morph prints a leading "*" hard against its own, and the space keeps a leading "/" away from it.
+  const safe = text.map((line) => commentText(line).replace(/^\*/, " *"));
+  return text.length === 0 ? [] : [{ description: safe.join("\n") }];
+}
+
+function structureOf(declaration: Declaration): StatementStructures {
+  const { name } = declaration;
+  const shared = { isExported: declaration.exported ?? false, docs: docsOf(declaration.doc) };
+  switch (declaration.kind) {
+    case "function": {
+      const { returnType, body } = declaration;
+      const parameters = declaration.parameters.map(([name, type, initializer]) => ({
+        name,
+        type,
+        ...(initializer && { initializer }),
+      }));
+      return { kind: StructureKind.Function, name, parameters, returnType, statements: [joined(body)], ...shared };
+    }
+    case "constant":
+      return {
+        kind: StructureKind.VariableStatement,
+        declarationKind: VariableDeclarationKind.Const,
+        declarations: [{ name, type: declaration.type, initializer: joined(declaration.value) }],
+        ...shared,
+      };
+    case "alias":
+      return { kind: StructureKind.TypeAlias, name, type: joined(declaration.type), ...shared };
+    case "interface": {
+      const properties = declaration.properties.map(({ name, type, doc }) => ({ name, type, docs: docsOf(doc) }));
+      return { kind: StructureKind.Interface, name, properties, ...shared };
+    }
+  }
+}

@@ -1,0 +1,77 @@
+// The part of a module that its users read: the types of keys and enums, and the codecs.
+import { constantOf, type Declaration } from "../code/declarations.js";
+import { propertyName, stringLiteral } from "../code/escape.js";
+import { block, type Code } from "../code/lines.js";
+import { localName } from "../code/scope.js";
+import { typeOf, typescriptOf } from "../columns/index.js";
+import { maxKeyLength } from "../columns/lengths.js";
+import type { Enum, Named } from "../model.js";
+import { columnDeclaration, type IndexContext } from "./index-context.js";
+import type { Statement } from "./print.js";
+
+/** The schema's own doc comment, and then the declaration that it belongs to. */
+function docOf({ doc }: Named, declaration: string[]): string[] {
+  return doc.length > 0 ? [...doc, "", ...declaration] : declaration;
+}
+
+/** Exports declarations under `name`, by an `export` of its own where they had to take another inside the module. */
+function exportAs(name: string, declarations: Declaration[]): Statement[] {
+  const local = localName(name);
+  if (local === name) return declarations.map((declaration) => ({ ...declaration, exported: true }));
+  const typeOnly = declarations.every(({ kind }) => kind === "alias");
+  return [...declarations, `export ${typeOnly ? "type " : ""}{ ${local} as ${name} };`];
+}
+
+export function emitEnum(declared: Enum): Statement[] {
+  const { name, members } = declared;
+  const listing = members.map((member) =>
+    `- \`${propertyName(member.name)} = ${member.number}\` ${member.doc.join(" ")}`.trim(),
+  );
+  const type = members.map((member) => stringLiteral(member.name)).join(members.length > 6 ? "\n  | " : " | ");
+  const doc = docOf(declared, [`\`enum ${name}\``, ...listing]);
+  return exportAs(name, [{ kind: "alias", name: localName(name), doc, type }]);
+}
+
+export function emitCodec(context: IndexContext): Statement[] {
+  const { index, local } = context;
+  const doc = docOf(index, [`\`${indexHeading(context)}\``]);
+  const properties = index.columns.map((column) => ({
+    name: propertyName(column.name),
+    type: typescriptOf(column),
+    doc: docOf(column, [`\`${columnDeclaration(column)}\``]),
+  }));
+  return exportAs(index.name, [
+    { kind: "interface", name: local, doc, properties },
+    { ...constantOf(local, codecType(context), codecValue(context)), doc },
+  ]);
+}
+
+export function indexHeading({ index: { name, table, limit } }: IndexContext): string {
+  return `index ${name}${table === null ? "" : ` = ${table}`}${limit === null ? "" : ` limit ${limit}`}`;
+}
+
+function codecType({ index, scope, local, label }: IndexContext): string {
+  const quoted = ({ name }: Named): string => stringLiteral(name);
+  const prefixed = index.columns.filter((column) => typeOf(column).query.startsWith).map(quoted);
+  const args = [local, label, String(index.table), `[${index.columns.map(quoted).join(", ")}]`, prefixed.join(" | ")];
+  return `${scope.use("IndexCodec")}<${args.filter(Boolean).join(", ")}>`;
+}
+
+function codecValue(context: IndexContext): Code {
+  const { index, scope, label } = context;
+  const info = context.member("info");
+  const encoded = `${context.member("encodeInto")}(key, ${scope.use("scratch")}, 0)`;
+  return block("", [
+    `name: ${label},`,
+    `table: ${index.table},`,
+    `maxLength: ${maxKeyLength(index)},`,
+    `encode: (key) => ${scope.call("takeScratch", encoded)},`,
+    `encodeInto: ${context.member("encodeInto")},`,
+    // Only the first argument is passed on, so that `keys.map(codec.decode)` works.
+    `decode: (bytes) => ${context.member("decodeFrom")}(bytes),`,
+    `decodeFrom: ${context.member("decodeFrom")},`,
+    `compare: ${context.member("compare")},`,
+    `prefix: (columns: unknown) => ${scope.call("keyPrefix", info, "columns")},`,
+    `range: (where?: unknown, page?: unknown) => ${scope.call("keyRange", info, "where", "page")},`,
+  ]);
+}

@@ -1,0 +1,14 @@
+import { invalidValue } from "../errors.js";
+import type { ColumnInfo } from "../types.js";
+
+/** A Date's milliseconds. Calling the built-in method accepts a Date of any realm, and no object that imitates one. */
+export function timeOf(date: Date, column: ColumnInfo): number {
+  let time: number;
+  try {
+    time = Date.prototype.getTime.call(date);
+  } catch {
+    throw invalidValue(column, date);
+  }
+  if (Number.isNaN(time)) throw invalidValue(column, date, "an invalid Date");
+  return time;
+}

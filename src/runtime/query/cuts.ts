@@ -1,0 +1,57 @@
+// For each kind of column: where a condition's bound divides the keys that start with the draft.
+import { copyOf, isBytes } from "../buffers.js";
+import { invalidValue } from "../errors.js";
+import { trimmedLength } from "../text/collation.js";
+import type { Bytes, ColumnInfo, Draft, KeyRange } from "../types.js";
+import { endWith, pastColumn, successor, writeDirected } from "./draft.js";
+
+/** `above` speaks of values. In a descending column, greater values have lesser bytes. */
+export function cutAt(draft: Draft, column: ColumnInfo, bound: unknown, above: boolean): Bytes {
+  const end = writeDirected(draft, column, bound, column.writeBound ?? column.write);
+  return above === !column.descending ? pastColumn(draft, end, column) : copyOf(draft.bytes, end);
+}
+
+export function cutFloat(draft: Draft, column: ColumnInfo, bound: unknown, above: boolean): Bytes | null {
+  return Number.isNaN(bound) ? null : cutAt(draft, column, bound, above);
+}
+
+/** Takes any number, and cuts at the safe integer that selects the same values: above 2.5 is above 2. */
+export function cutInteger(draft: Draft, column: ColumnInfo, bound: unknown, above: boolean): Bytes | null {
+  if (typeof bound !== "number") throw invalidValue(column, bound);
+  if (Math.abs(bound) >= 2 ** 53) return cutAt(draft, column, Math.sign(bound) * (2 ** 53 - 1), bound > 0);
+  return Number.isNaN(bound) ? null : cutAt(draft, column, above ? Math.floor(bound) : Math.ceil(bound), above);
+}
+
+/** No stored text holds U+0000, so a bound with one lies just above the text before it. */
+export function cutText(draft: Draft, column: ColumnInfo, bound: unknown, above: boolean): Bytes {
+  const zero = typeof bound === "string" ? bound.indexOf("\0") : -1;
+  return cutAt(draft, column, zero < 0 ? bound : (bound as string).slice(0, zero), above || zero >= 0);
+}
+
+export function cutTrimmed(draft: Draft, column: ColumnInfo, bound: unknown, above: boolean): Bytes {
+  return cutText(draft, column, typeof bound === "string" ? bound.slice(0, trimmedLength(bound)) : bound, above);
+}
+
+export function cutAny(draft: Draft, column: ColumnInfo, bound: unknown, above: boolean): Bytes | null {
+  return (typeof bound === "string" ? cutText : cutFloat)(draft, column, bound, above);
+}
+
+/** Text without its closing zero is the start of all text that begins with it. Null where none can. */
+export function textStartsWith(draft: Draft, column: ColumnInfo, start: unknown): KeyRange | null {
+  if (typeof start === "string" && start.includes("\0")) return null;
+  const end = writeDirected(draft, column, start, column.writeBound ?? column.write) - 1;
+  return { gte: copyOf(draft.bytes, end), lt: successor(draft.bytes, end) };
+}
+
+/**
+ * Bytes are stored in groups of seven bits, so a value's start is not the start of what is stored. The values that
+ * begin with `start` are instead those from `start` up to its successor, or to the end if it has none.
+ */
+export function bytesStartWith(draft: Draft, column: ColumnInfo, start: unknown): KeyRange {
+  if (!isBytes(start)) throw invalidValue(column, start);
+  const low = cutAt(draft, column, start, false);
+  const high = start.every((byte) => byte === 0xff)
+    ? endWith(draft.bytes, draft.end, column.descending ? 0 : 0xff)
+    : cutAt(draft, column, successor(start, start.length), false);
+  return column.descending ? { gte: high, lt: low } : { gte: low, lt: high };
+}

@@ -1,0 +1,52 @@
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { editorFor } from "../support/language-service.js";
+
+const editor = editorFor(
+  { "shop.ts": readFileSync("generated/shop.ts", "utf8") },
+  'import { OrdersByCoupon } from "./shop"; const { range, prefix } = OrdersByCoupon;',
+);
+
+test.each([
+  ['range({ status: "paid" })', "status", "coupon cannot be skipped"],
+  ['range({ coupon: "x", total: "1" })', "total", "status cannot be skipped"],
+  ['range({ cuopon: "x" })', "cuopon", "there is no column cuopon"],
+  ['range({ coupon: { gt: "x" }, status: "paid" })', "status", "status cannot follow the condition on coupon"],
+  ['range({ coupon: { includes: "x" } })', "includes", "this column has no condition includes"],
+  ['range({ coupon: "x", status: { startsWith: "p" } })', "startsWith", "this column has no condition startsWith"],
+  ['range({ coupon: 5, status: "paid" })', "coupon", "Type 'number' is not assignable to type 'string'"],
+  ["range({ coupon: { gt: 5 } })", "gt", "Type 'number' is not assignable to type 'string'"],
+  ['range({ coupon: "x", status: "lost" })', "status", "not assignable to type 'Status'"],
+  ["range({ coupon: undefined })", "coupon", "Type 'undefined' is not assignable"],
+  ['range("x")', '"x"', "an object of columns"],
+  ['range({}, { after: { status: "paid" } })', "status", "coupon cannot be skipped"],
+  ['prefix({ status: "paid" })', "status", "coupon cannot be skipped"],
+])("%s is one short error at %s", (code, at, cause) => {
+  const errors = editor.errors(code);
+  expect(errors).toEqual([{ at, message: expect.stringContaining(cause) }]);
+  expect(errors[0].message).toMatch(/^.{1,110}$/);
+});
+
+test("a wrong query in a variable ends in the cause", () => {
+  const [{ message }] = editor.errors('const where = { status: "paid" } as const; range(where);');
+  expect(message).toMatch(/"coupon cannot be skipped"'\.$/);
+  expect(message.length).toBeLessThan(330);
+});
+
+test.each([
+  ["range({ § })", ["coupon"]],
+  ['range({ coupon: "x", § })', ["status"]],
+  ['range({ coupon: "x", sta§ })', ["status"]],
+  ['range({ coupon: null, status: "paid", § })', ["total"]],
+  ['range({ coupon: "x", status: "§" })', ["in-transit", "open", "paid"]],
+  ['range({ coupon: "x", status: { § } })', ["gt", "gte", "lt", "lte", "notNull"]],
+  ['prefix({ coupon: "x", § })', ["status"]],
+  ['range({}, { after: { coupon: "x", § } })', ["status"]],
+])("at %s an editor offers %j", (code, names) => {
+  expect(editor.completions(code)).toEqual(names);
+});
+
+test("after a condition, an editor offers no column", () => {
+  const offered = editor.completions('range({ coupon: { gt: "x" }, § })');
+  expect(offered.filter((name) => ["status", "total", "id"].includes(name))).toEqual([]);
+});
