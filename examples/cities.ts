@@ -4,14 +4,14 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { open } from "lmdb";
 import { ByCountry, ByLatitude, ByName } from "../generated/cities.js";
-import { lmdbKeys, lmdbRange } from "../generated/stores/lmdb.js";
+import { lmdbOpen } from "../generated/stores/lmdb.js";
 import { type City, CREDIT, loadCities } from "./city-data.js";
 
 const folder = mkdtempSync(join(tmpdir(), "centimal-cities-"));
 const root = open<string>({ path: folder });
-const byCountry = root.openDB({ name: "country", encoding: "string", keyEncoder: lmdbKeys(ByCountry) });
-const byName = root.openDB({ name: "name", encoding: "string", keyEncoder: lmdbKeys(ByName) });
-const byLatitude = root.openDB({ name: "latitude", encoding: "string", keyEncoder: lmdbKeys(ByLatitude) });
+const byCountry = lmdbOpen(root, ByCountry, { name: "country", encoding: "string" });
+const byName = lmdbOpen(root, ByName, { name: "name", encoding: "string" });
+const byLatitude = lmdbOpen(root, ByLatitude, { name: "latitude", encoding: "string" });
 const cities = loadCities();
 
 const figure = (value: number): string => Math.round(value).toLocaleString("en-US");
@@ -54,26 +54,26 @@ try {
   load(ByName, byName);
   load(ByLatitude, byLatitude);
 
-  const firstPage = [...byCountry.getRange(lmdbRange(ByCountry.range({ country: "JP" }), { limit: 5 }))];
+  const firstPage = [...byCountry.getRange({ ...ByCountry.range({ country: "JP" }), limit: 5 })];
   show("Japan's largest", firstPage);
 
   const nextPage = ByCountry.range({ country: "JP" }, { after: firstPage.at(-1)?.key });
-  show("The next page", byCountry.getRange(lmdbRange(nextPage, { limit: 5 })));
+  show("The next page", byCountry.getRange({ ...nextPage, limit: 5 }));
 
   const millions = ByCountry.range({ country: "BR", population: { gte: 1_000_000 } });
-  const total = byCountry.getCount(lmdbRange(millions));
+  const total = byCountry.getCount(millions);
   show(
     `The smallest of Brazil's ${total} places of a million or more`,
-    byCountry.getRange(lmdbRange(millions, { reverse: true, limit: 3 })),
+    byCountry.getRange({ ...millions, reverse: true, limit: 3 }),
   );
 
   show(
     'Names that start with "SAN FRANCISCO D"',
-    byName.getRange(lmdbRange(ByName.range({ name: { startsWith: "SAN FRANCISCO D" } }), { limit: 5 })),
+    byName.getRange({ ...ByName.range({ name: { startsWith: "SAN FRANCISCO D" } }), limit: 5 }),
   );
 
   console.log("\nNorth of 72 degrees");
-  for (const { key, value } of byLatitude.getRange(lmdbRange(ByLatitude.range({ latitude: { gt: 72 } })))) {
+  for (const { key, value } of byLatitude.getRange(ByLatitude.range({ latitude: { gt: 72 } }))) {
     console.log(`  ${key.latitude.toFixed(5).padStart(10)}  ${value}`);
   }
   console.log(`\n${CREDIT}`);

@@ -135,14 +135,23 @@ export class SchemaParser extends RecoveringParser {
 
   private reserved = this.RULE("reserved", (): Syntax.ReservedNode => {
     const start = this.CONSUME(keywords.reserved).startOffset;
-    const numbers = [this.integer(1)];
-    this.OPTION(() => this.moreIntegers(numbers));
-    return { kind: "reserved", numbers, ...this.documented(start) };
+    const entries = [this.SUBRULE(this.retired)];
+    this.MANY(() => {
+      this.CONSUME(marks.comma);
+      this.OPTION(() => entries.push(this.SUBRULE2(this.retired)));
+    });
+    return { kind: "reserved", entries, ...this.documented(start) };
   });
 
+  private retired = this.RULE("retired", (): Syntax.IntegerNode | Syntax.NameNode =>
+    this.OR<Syntax.IntegerNode | Syntax.NameNode>({
+      ERR_MSG: "a table number or a quoted name",
+      DEF: [{ ALT: () => this.integer(1) }, { ALT: () => this.nameFrom(this.CONSUME(Quoted)) }],
+    }),
+  );
+
   private name = this.RULE("name", (): Syntax.NameNode => {
-    const token = this.OR([{ ALT: () => this.CONSUME(Word) }, { ALT: () => this.CONSUME(Quoted) }]);
-    return this.ACTION(() => readName(token, this.faults)) ?? {};
+    return this.nameFrom(this.OR([{ ALT: () => this.CONSUME(Word) }, { ALT: () => this.CONSUME(Quoted) }]));
   });
 
   private separator = this.RULE("separator", (): void => {
@@ -183,7 +192,10 @@ export class SchemaParser extends RecoveringParser {
   }
 
   private word(): Syntax.NameNode {
-    const token = this.CONSUME(Word);
+    return this.nameFrom(this.CONSUME(Word));
+  }
+
+  private nameFrom(token: IToken): Syntax.NameNode {
     return this.ACTION(() => readName(token, this.faults)) ?? {};
   }
 

@@ -44,7 +44,10 @@ export class RecoveringParser extends EmbeddedActionsParser {
   }
 
   protected atItem(): boolean {
-    if (this.ahead(1, keywords.reserved)) return this.ahead(2, Integer);
+    if (this.ahead(1, keywords.reserved)) {
+      // In `reserved "a": int`, the first word ends a column and the second starts one.
+      return this.ahead(2, Integer) || (this.ahead(2, Quoted) && !this.ahead(3, marks.colon, marks.equals));
+    }
     return (
       this.ahead(1, keywords.index, keywords.enum) &&
       this.ahead(2, Word) &&

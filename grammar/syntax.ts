@@ -73,7 +73,8 @@ export interface EnumNode extends Documented {
 
 export interface ReservedNode extends Documented {
   kind: "reserved";
-  numbers: IntegerNode[];
+  /** Table numbers, and the names of indexes that had none. */
+  entries: (IntegerNode | NameNode)[];
 }
 
 export type ItemNode = IndexNode | EnumNode | ReservedNode;

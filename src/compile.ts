@@ -1,6 +1,7 @@
 import { analyze } from "./check/analyze.js";
 import type { Diagnostic } from "./diagnostics/diagnostic.js";
 import { SourceText } from "./diagnostics/source-text.js";
+import { moduleHeader } from "./emit/header.js";
 import { emitModule } from "./emit/module.js";
 import { describe } from "./runtime/errors.js";
 
@@ -20,5 +21,5 @@ export function compile(source: string, { fileName = "schema.keys" }: CompileOpt
   if (typeof source !== "string")
     throw new TypeError(`compile() takes the schema as a string, got ${describe(source)}`);
   const { schema, diagnostics } = analyze(new SourceText(fileName, source));
-  return { code: schema ? emitModule(schema, fileName) : undefined, diagnostics };
+  return { code: schema ? `${moduleHeader(fileName)}\n\n${emitModule(schema)}` : undefined, diagnostics };
 }

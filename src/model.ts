@@ -4,7 +4,18 @@ import type { Span } from "../grammar/syntax.js";
 export interface Schema {
   enums: Enum[];
   indexes: Index[];
-  reserved: { table: number; span: Span }[];
+  reserved: Reservation[];
+}
+
+export interface Reservation {
+  /** A table number, or the name of an index that had none. */
+  id: number | string;
+  span: Span;
+}
+
+/** What says which stored keys are an index's: its table number, or without one its name. */
+export function idOf({ table, name }: Index): number | string {
+  return table ?? name;
 }
 
 export interface Named {

@@ -1,14 +1,16 @@
-import { resolve } from "node:path";
-import type { ErrorPayload, Plugin, ViteDevServer } from "vite";
+import { mkdirSync, writeFileSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
+import type { ErrorPayload, Logger, Plugin, ViteDevServer } from "vite";
 import type { Analysis } from "./check/analyze.js";
 import type { StoreName } from "./code/store-names.js";
 import { frame, headline, render } from "./diagnostics/render.js";
 import { Failure } from "./files/failure.js";
-import { affectsSchemas, findSchemas } from "./files/find.js";
-import { apply, type GenerateOptions, plan } from "./files/generate.js";
-import { whenSettled } from "./files/settle.js";
+import { apply, type GenerateOptions, Planner } from "./files/generate.js";
+import type { Language } from "./files/settings.js";
+import { SchemaWatcher } from "./files/watch.js";
 import { escapeControls } from "./runtime/errors.js";
 
+/** Each overrides what `centimal.json` says. */
 export interface CentimalOptions {
   /** Schema files, or folders to search, from Vite's root. The default is the root. */
   paths?: string[] | undefined;
@@ -16,6 +18,8 @@ export interface CentimalOptions {
   out?: string | undefined;
   /** The adapters to write, as with `--store`. */
   stores?: StoreName[] | undefined;
+  /** `js` writes JavaScript with declarations. The default is `ts`. */
+  language?: Language | undefined;
 }
 
 interface Problem {
@@ -25,56 +29,94 @@ interface Problem {
 }
 
 /** Generates before a build and on every change. In the dev server, errors go to the overlay. */
-export function centimal({ paths = ["."], out = "generated", stores = [] }: CentimalOptions = {}): Plugin {
+export function centimal({ paths = [], out, stores, language }: CentimalOptions = {}): Plugin {
   let options: GenerateOptions;
+  let planner: Planner | undefined;
+  let logger: Logger;
+  /** A file that is rewritten to make `vite build --watch` build again. It can watch files, but not for new ones. */
+  let signal: string;
+  let watcher: SchemaWatcher | undefined;
   let serving = false;
+
+  const regenerate = (allowMissing: boolean): Problem | null =>
+    problemIn(() => {
+      planner ??= new Planner(options);
+      const { failures, outputs, warnings } = planner.plan(allowMissing);
+      apply(outputs);
+      const remedies = outputs.flatMap(({ path, remedy }) => (remedy ? `${path} ${remedy}` : []));
+      for (const warning of [...remedies, ...warnings]) logger.warn(`centimal: ${escapeControls(warning)}`);
+      return failures;
+    });
+  const watch = (changed: () => void): Promise<void> => {
+    void watcher?.close();
+    watcher = new SchemaWatcher(options, changed, (error) => logger.warn(`centimal: cannot watch: ${error.message}`));
+    return watcher.start();
+  };
+
   return {
     name: "centimal",
-    configResolved({ root }) {
-      options = { paths: paths.map((path) => resolve(root, path)), out: resolve(root, out), stores, root };
+    configResolved({ root, cacheDir, logger: viteLogger }) {
+      options = {
+        paths: paths.map((path) => resolve(root, path)),
+        out: out === undefined ? out : resolve(root, out),
+        stores,
+        language,
+        root,
+      };
+      [planner, logger, signal] = [undefined, viteLogger, join(cacheDir, "centimal-changed")];
     },
-    configureServer(server) {
+    async configureServer(server) {
       serving = true;
-      serve(server, options);
+      const update = updaterFor(server, regenerate);
+      await watch(() => update(true));
+      update(false);
     },
-    buildStart() {
+    async buildStart() {
       if (serving) return;
-      for (const file of findSchemas(options.paths)) this.addWatchFile(file);
-      const problem = generate(options);
+      const rebuilding = watcher !== undefined;
+      if (this.meta.watchMode && !rebuilding) {
+        touch(signal);
+        await watch(() => touch(signal));
+      }
+      if (this.meta.watchMode) this.addWatchFile(signal);
+      const problem = regenerate(rebuilding);
       if (problem) this.error(problem.text);
     },
+    closeBundle: () => (serving ? watcher?.close() : undefined),
+    closeWatcher: () => watcher?.close(),
   };
 }
 
 export default centimal;
 
-function serve(server: ViteDevServer, options: GenerateOptions): void {
+function touch(file: string): void {
+  mkdirSync(dirname(file), { recursive: true });
+  writeFileSync(file, String(Date.now()));
+}
+
+/** Gives a function that generates, and keeps the overlay in step with the result. */
+function updaterFor(
+  server: ViteDevServer,
+  regenerate: (allowMissing: boolean) => Problem | null,
+): (allowMissing: boolean) => void {
   let problem: Problem | null = null;
   const showOverlay = (): void => {
     if (problem) server.ws.send({ type: "error", err: problem.overlay });
   };
-  const update = (allowMissing: boolean): void => {
+  server.ws.on("connection", showOverlay);
+  return (allowMissing) => {
     const hadProblem = problem !== null;
-    problem = generate({ ...options, allowMissing });
+    problem = regenerate(allowMissing);
     if (problem) server.config.logger.error(problem.text);
     // A mended schema may give the very module that is loaded, and then nothing else would clear the overlay.
     else if (hadProblem) server.ws.send({ type: "full-reload" });
     showOverlay();
   };
-  update(false);
-
-  const changed = whenSettled(() => update(true));
-  server.watcher.add(options.paths);
-  server.watcher.on("all", (_, path) => {
-    if (affectsSchemas(options.paths, path, false)) changed();
-  });
-  server.ws.on("connection", showOverlay);
 }
 
-function generate(options: GenerateOptions): Problem | null {
+function problemIn(run: () => Analysis[]): Problem | null {
   try {
-    const { failures, outputs } = plan(options);
-    apply(outputs);
+    const failures = run();
     return failures.length > 0 ? describeFailures(failures) : null;
   } catch (error) {
     if (!(error instanceof Failure)) throw error;
@@ -89,7 +131,8 @@ function describeFailures(failures: Analysis[]): Problem {
   );
   const { source, diagnostics } = failures[0]!;
   const first = diagnostics[0]!;
-  const { file, line, column } = first;
+  const { line, column } = first;
+  const file = resolve(first.file);
   return {
     text: rendered.join("\n"),
     overlay: {

@@ -12,20 +12,23 @@ export interface IndexeddbCodec<Key, Bytes> {
 }
 
 // prettier-ignore
-export interface IndexeddbKeys<Key> {
-  encode(key: Key): IDBValidKey;
-  decode(stored: IDBValidKey): Key;
+export interface IndexeddbKeys<Key, Bytes = IDBValidKey> {
+  encode(key: Key): Bytes;
+  /** Takes a key as IndexedDB or a wrapper such as Dexie gives it. */
+  decode(stored: unknown): Key;
 }
 
 // prettier-ignore
 /** Converts between a codec's keys and IndexedDB's, which come back as an `ArrayBuffer`. */
-export function indexeddbKeys<Key>(codec: IndexeddbCodec<Key, IDBValidKey>): IndexeddbKeys<Key> {
+export function indexeddbKeys<Key, Bytes extends IDBValidKey = IDBValidKey>(
+  codec: IndexeddbCodec<Key, Bytes>,
+): IndexeddbKeys<Key, Bytes> {
   return {
     encode: codec.encode,
     decode(stored) {
       const isBuffer = Object.prototype.toString.call(stored) === "[object ArrayBuffer]";
       // Anything else goes to the codec as it is, for the error that says what was found.
-      return codec.decode(isBuffer ? new Uint8Array(stored as ArrayBuffer) : (stored as unknown as Uint8Array));
+      return codec.decode(isBuffer ? new Uint8Array(stored as ArrayBuffer) : (stored as Uint8Array));
     },
   };
 }

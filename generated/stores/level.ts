@@ -21,19 +21,45 @@ export interface LevelKeys<Key> {
 }
 
 // prettier-ignore
+/** The keys of a level database. */
+export type LevelKeyOf<Database> = Database extends { keyEncoding(): { decode: (data: never) => infer Key } }
+  ? Key
+  : never;
+
+// prettier-ignore
+// An iterator may seek to a key or to bytes, such as a prefix. level's types allow only what its range was given in.
+// @ts-ignore where abstract-level is not among a project's own dependencies, there is nothing to add to
+declare module "abstract-level" {
+  interface AbstractIterator<TDatabase, K, V> {
+    seek(target: K | Uint8Array | LevelKeyOf<TDatabase>): void;
+  }
+  interface AbstractKeyIterator<TDatabase, K> {
+    seek(target: K | Uint8Array | LevelKeyOf<TDatabase>): void;
+  }
+  interface AbstractValueIterator<TDatabase, K, V> {
+    seek(target: K | Uint8Array | LevelKeyOf<TDatabase>): void;
+  }
+}
+
+// prettier-ignore
 /** level keeps every encoding that it meets, so each codec gets only one. */
 const encodings = /* @__PURE__ */ new WeakMap<object, unknown>();
 
 // prettier-ignore
-let made = 0;
+/** level knows an encoding by its name. The count is global, since a program may hold several copies of this file. */
+function uniqueName(index: string): string {
+  const counts = globalThis as Record<symbol, number | undefined>;
+  const made = Symbol.for("centimal.levelKeys");
+  counts[made] = (counts[made] ?? 0) + 1;
+  return `centimal-${index}#${counts[made]}`;
+}
 
 // prettier-ignore
 /** The `keyEncoding` option for a codec. Bytes, such as range bounds, pass through as they are. */
 export function levelKeys<Key>(codec: LevelCodec<Key>): LevelKeys<Key> {
   if (!encodings.has(codec)) {
     const encoding: LevelKeys<Key> = {
-      // Two schemas may each have an index of this name.
-      name: `centimal-${codec.name}-${++made}`,
+      name: uniqueName(codec.name),
       format: "view",
       encode: (key) => (ArrayBuffer.isView(key) ? (key as unknown as Uint8Array) : codec.encode(key)),
       decode: codec.decode,

@@ -6,16 +6,29 @@ const API = "stored keys are unaffected, but this changes the TypeScript API";
 
 const numbered = (table: number | null): string => (table === null ? "no table number" : `table number ${table}`);
 
+const reserved = (id: number | string): string =>
+  typeof id === "number" ? `table number ${id}` : `the name ${quote(id)}`;
+
 /** Edits that ruin stored keys. docs/diagnostics.md lists the codes. */
 export const breaks = {
   indexDropped: (index: string, table: number | null) =>
     table === null
-      ? wording("index-dropped", `index ${index} is gone`, "keep it for as long as its keys are stored")
+      ? wording(
+          "index-dropped",
+          `index ${index} is gone`,
+          `if its keys are no longer needed, add: reserved ${quote(index)}`,
+        )
       : wording("index-dropped", `index ${index} is gone, but ${table} is not reserved`, `add: reserved ${table}`),
   tableChanged: (index: string, from: number | null, to: number | null) =>
     wording("table-changed", `${index} had ${numbered(from)} and now has ${numbered(to)}`, `undo it, or ${MIGRATE}`),
-  reservedReused: (table: number) =>
-    wording("reserved-reused", `table number ${table} was reserved`, "old keys may still carry it: choose another"),
+  reservedReused: (id: number | string) =>
+    wording("reserved-reused", `${reserved(id)} was reserved`, "old keys may still be stored under it: choose another"),
+  unreserved: (id: number | string) =>
+    wording(
+      "reservation-dropped",
+      `${reserved(id)} is no longer reserved`,
+      "keep it, or a later index may reuse it unnoticed",
+    ),
   columnAdded: (column: string) => wording("column-added", `stored keys have no column ${quote(column)}`, MIGRATE),
   columnRemoved: (column: string) => wording("column-removed", `stored keys hold a column ${quote(column)}`, MIGRATE),
   columnMoved: (column: string, from: number, to: number) =>
@@ -40,6 +53,12 @@ export const breaks = {
     ),
   meaningChanged: (column: string, from: string, to: string) =>
     wording("meaning-changed", `${quote(column)} was ${from}, and its numbers mean something else as ${to}`, MIGRATE),
+  floatToAny: (column: string) =>
+    wording(
+      "meaning-changed",
+      `${quote(column)} was float, and any reads a number from 2^53 on as a bigint of another value`,
+      `undo it, or ${MIGRATE}`,
+    ),
   memberRemoved: (member: string, number: number) =>
     wording("member-removed", `stored keys may hold ${quote(member)}`, `keep a member with the number ${number}`),
   memberRenumbered: (member: string, from: number, to: number) =>
@@ -62,17 +81,11 @@ export const notes = {
     wording("renamed", `${what} ${quote(from)} is now ${quote(to)}`, API),
   typeChanged: (column: string, from: string, to: string) =>
     wording("type-changed", `${quote(column)} was ${from} and is now ${to}`, API),
-  retired: (index: string, table: number) =>
+  retired: (index: string, table: number | null) =>
     wording(
       "index-retired",
-      `the keys of ${index} under ${table} are no longer read`,
+      `the keys of ${index}${table === null ? "" : ` under ${table}`} are no longer read`,
       "finish any backfill before you ship this",
-    ),
-  unreserved: (table: number) =>
-    wording(
-      "reservation-dropped",
-      `${table} is no longer reserved`,
-      "keep it reserved, or a later index may reuse it unnoticed",
     ),
   newSchema: () =>
     wording(

@@ -17,11 +17,14 @@ export interface Change {
   /** A place in the new schema, or in the old one for what is gone. */
   span: Span;
   inOld?: true;
-  witness?: Witness;
+  /** The names by which `--allow` can pass it. */
+  subjects: string[];
+  /** Called only for a change that is shown: an edit to an enum is met once for every column that names it. */
+  findWitness?(): Witness | null;
 }
 
 export function note(span: Span, wording: Wording): Change {
-  return { breaking: false, wording, span };
+  return { breaking: false, wording, span, subjects: [] };
 }
 
 export function broken(
@@ -29,7 +32,11 @@ export function broken(
   wording: Wording,
   writer: Index,
   reader: Index | null,
-  values: Stored[] | null,
+  findValues: () => Stored[] | null,
 ): Change {
-  return { breaking: true, wording, span, ...(values && { witness: { writer, reader, values } }) };
+  const findWitness = (): Witness | null => {
+    const values = findValues();
+    return values && { writer, reader, values };
+  };
+  return { breaking: true, wording, span, subjects: reader ? [writer.name, reader.name] : [writer.name], findWitness };
 }

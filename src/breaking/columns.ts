@@ -1,11 +1,14 @@
 import { declarationOf, typeOf, typescriptOf } from "../columns/index.js";
 import { maxKeyLength, valuesOf } from "../columns/lengths.js";
-import type { Column, Enum, Index } from "../model.js";
+import type { Column, Enum, Index, Member } from "../model.js";
 import { exact } from "../values/exact.js";
 import { NULL, type Stored } from "../values/stored.js";
 import { breaks, notes } from "./catalogue.js";
 import { broken, type Change, note } from "./change.js";
 import { Witnesses } from "./witness.js";
+
+/** The digits of 2^60 and of 1e23. As doubles, neither has just the value that its digits have as an integer. */
+const INEXACT_DOUBLES = [exact(1_152_921_504_606_847_000n), exact(1n, 23)];
 
 /** Whether `next` reads, and writes again, every key of `old`. Table numbers are judged elsewhere. */
 export function compareColumns(old: Index, next: Index): Change[] {
@@ -15,9 +18,10 @@ export function compareColumns(old: Index, next: Index): Change[] {
 
   const changes = old.columns.flatMap((_, position) => new ColumnPair(witnesses, next, position).changes());
   const longest = maxKeyLength(old);
-  if (next.limit !== null && longest > next.limit) {
+  const { limit } = next;
+  if (limit !== null && longest > limit) {
     changes.push(
-      broken(next.span, breaks.limitTightened(next.limit, longest), old, next, witnesses.longerThan(next.limit)),
+      broken(next.span, breaks.limitTightened(limit, longest), old, next, () => witnesses.longerThan(limit)),
     );
   }
   return changes;
@@ -26,7 +30,7 @@ export function compareColumns(old: Index, next: Index): Change[] {
 function compareOrder(old: Index, next: Index, witnesses: Witnesses): Change[] {
   const placeIn = (index: Index, { name }: Column): number => index.columns.findIndex((column) => column.name === name);
   const report = (at: Column | Index, wording: Change["wording"]): Change =>
-    broken(at.span, wording, old, next, witnesses.key());
+    broken(at.span, wording, old, next, () => witnesses.key());
   const growth = next.columns.length - old.columns.length;
   // If more names are new than columns were added, the last count as added and the others as renamed.
   if (growth > 0) {
@@ -71,7 +75,7 @@ class ColumnPair {
   }
 
   private broken(wording: Change["wording"], value?: Stored, span = this.next.span): Change {
-    return broken(span, wording, this.witnesses.index, this.reader, this.witnesses.key(this.position, value));
+    return broken(span, wording, this.witnesses.index, this.reader, () => this.witnesses.key(this.position, value));
   }
 
   private layoutChanges(): Change[] {
@@ -90,14 +94,9 @@ class ColumnPair {
   }
 
   private memberChanges(old: Enum, next: Enum): Change[] {
-    if (sameMembers(old, next)) return [];
-    const byName = new Map(next.members.map((member) => [member.name, member]));
-    const byNumber = new Map(next.members.map((member) => [member.number, member]));
-    return old.members.flatMap(({ name, number }) => {
+    return lostMembers(old, next).flatMap(({ member: { name, number }, namesake, heir }) => {
       const value = exact(BigInt(number));
-      const namesake = byName.get(name);
-      const heir = byNumber.get(number);
-      if (namesake?.number === number || !this.witnesses.canHold(this.position, value)) return [];
+      if (!this.witnesses.canHold(this.position, value)) return [];
       if (namesake) return this.broken(breaks.memberRenumbered(name, number, namesake.number), value, namesake.span);
       if (heir === undefined) return this.broken(breaks.memberRemoved(name, number), value, next.span);
       // The number has a new name. Within one enum that is a rename, but in another enum it means something else.
@@ -112,16 +111,38 @@ class ColumnPair {
     // Equal declarations can differ only in an enum's members, which `memberChanges` has compared.
     if (from === to) return [];
     const lost = this.witnesses.outside(this.position, valuesOf(next));
-    if (lost === "unknown") return [{ breaking: true, wording: breaks.narrowed(next.name, from, to), span: next.span }];
+    if (lost === "unknown") return [{ ...this.broken(breaks.narrowed(next.name, from, to)), findWitness: () => null }];
     if (lost !== null) return [this.broken(breaks.narrowed(next.name, from, to), lost)];
+    const inexact = INEXACT_DOUBLES.find((value) => this.witnesses.canHold(this.position, value));
+    if (old.type.name === "float" && next.type.name === "any" && inexact) {
+      return [this.broken(breaks.floatToAny(next.name), inexact)];
+    }
     const [was, is] = [typeOf(old).meaning, typeOf(next).meaning];
     if (was && is && was !== is) return [this.broken(breaks.meaningChanged(next.name, from, to))];
     return typescriptOf(old) === typescriptOf(next) ? [] : [note(next.span, notes.typeChanged(next.name, from, to))];
   }
 }
 
-function sameMembers(old: Enum, next: Enum): boolean {
-  return old.members.every(
-    ({ name, number }, at) => next.members[at]?.name === name && next.members[at].number === number,
-  );
+/** A member that no longer has both its name and its number, and the members that have them now. */
+interface LostMember {
+  member: Member;
+  namesake: Member | undefined;
+  heir: Member | undefined;
+}
+
+/** Two enums are compared once, however many columns name them. */
+const comparedEnums = new WeakMap<Enum, WeakMap<Enum, LostMember[]>>();
+
+function lostMembers(old: Enum, next: Enum): LostMember[] {
+  if (!comparedEnums.has(old)) comparedEnums.set(old, new WeakMap());
+  const byNext = comparedEnums.get(old)!;
+  if (!byNext.has(next)) {
+    const byName = new Map(next.members.map((member) => [member.name, member]));
+    const byNumber = new Map(next.members.map((member) => [member.number, member]));
+    const lost = old.members
+      .map((member) => ({ member, namesake: byName.get(member.name), heir: byNumber.get(member.number) }))
+      .filter(({ member, namesake }) => namesake?.number !== member.number);
+    byNext.set(next, lost);
+  }
+  return byNext.get(next)!;
 }

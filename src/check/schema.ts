@@ -3,7 +3,7 @@ import { builtinType } from "../columns/index.js";
 import { keyLengths } from "../columns/lengths.js";
 import { errors } from "../diagnostics/catalogue.js";
 import { LIMITS } from "../limits.js";
-import type { Enum, Index, Member, Schema } from "../model.js";
+import type { Enum, Index, Member, Reservation, Schema } from "../model.js";
 import { checkColumn } from "./column.js";
 import { type CheckContext, spanOf } from "./context.js";
 import { whyUnexportable } from "./names.js";
@@ -25,7 +25,7 @@ export function checkSchema(tree: SchemaNode, context: CheckContext): Schema {
   const reserved = checkReserved(tree, context);
   const types = new TypeScope(enums, tree.lostNames);
   const indexes = indexNodes.map((node) => checkIndex(node, types, context));
-  checkTableNumbers(indexNodes, new Set(reserved.map(({ table }) => BigInt(table))), context);
+  checkTableNumbers(indexNodes, new Set(reserved.map(({ id }) => id)), context);
   return { enums, indexes, reserved };
 }
 
@@ -58,23 +58,24 @@ function checkEnum(node: EnumNode, context: CheckContext): Enum {
   return { name: node.name.text, doc: node.doc, span: spanOf(node.name), members: [...byNumber.values()] };
 }
 
-function checkReserved(tree: SchemaNode, context: CheckContext): Schema["reserved"] {
-  const spans = new Map<number, Span>();
-  for (const node of tree.items.flatMap((item) => (item.kind === "reserved" ? item.numbers : []))) {
-    const table = context.safeInteger(node, "table number", 0);
-    if (table === null) continue;
-    if (spans.has(table)) context.report(node, errors.reservedTwice(BigInt(table)));
-    else spans.set(table, spanOf(node));
+function checkReserved(tree: SchemaNode, context: CheckContext): Reservation[] {
+  const spans = new Map<Reservation["id"], Span>();
+  for (const node of tree.items.flatMap((item) => (item.kind === "reserved" ? item.entries : []))) {
+    const id = "text" in node ? node.text : context.safeInteger(node, "table number", 0);
+    if (id === null) continue;
+    if (spans.has(id)) context.report(node, errors.reservedTwice(id));
+    else spans.set(id, spanOf(node));
   }
-  return Array.from(spans, ([table, span]) => ({ table, span }));
+  return Array.from(spans, ([id, span]) => ({ id, span }));
 }
 
-function checkTableNumbers(indexes: IndexNode[], reserved: Set<bigint>, context: CheckContext): void {
+function checkTableNumbers(indexes: IndexNode[], reserved: Set<Reservation["id"]>, context: CheckContext): void {
   const owners = new Map<bigint, string>();
   for (const { name, table } of indexes) {
+    if (table === null && reserved.has(name.text)) context.report(name, errors.reservedName(name.text));
     if (table === null || table.value === null || table.value < 0n || table.value > Number.MAX_SAFE_INTEGER) continue;
     const owner = owners.get(table.value);
-    if (reserved.has(table.value)) context.report(table, errors.reservedNumber(table.value));
+    if (reserved.has(Number(table.value))) context.report(table, errors.reservedNumber(table.value));
     else if (owner !== undefined) context.report(table, errors.duplicateNumber(table.value, owner));
     else owners.set(table.value, name.text);
   }

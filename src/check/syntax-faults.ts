@@ -26,6 +26,7 @@ const HINTS: Record<string, string> = {
   '")"': "arguments look like int(0..99), text(32) or decimal(12, 2)",
   INTEGER: "write a whole number in decimal digits",
   WORD: "name it with letters, digits and _, starting with a letter",
+  "a table number or a quoted name": 'write reserved 3, or reserved "Point" for an index without a number',
   "a type": "write a type after the colon, as in id: int",
   "a collation": "write collate nocase or collate rtrim",
   '"first" or "last"': "write nulls first or nulls last",

@@ -1,11 +1,13 @@
-import { requireSchemas } from "../files/find.js";
 import { loadSchema } from "../files/read.js";
 import { type CommonOptions, count, EXIT, type ExitCode, report, say } from "./reporter.js";
+import { inWorkspace } from "./workspace.js";
 
 export function check(paths: string[], options: CommonOptions): ExitCode {
-  const analyses = requireSchemas(paths).map(loadSchema);
-  const errors = report(options, analyses, {}, () => {
-    if (analyses.every(({ schema }) => schema)) say(`${count(analyses.length, "schema")}, no errors`);
+  return inWorkspace(paths, options, {}, (workspace) => {
+    const analyses = workspace.requireSchemas().map(loadSchema);
+    const errors = report(options, analyses, {}, () => {
+      if (analyses.every(({ schema }) => schema)) say(`${count(analyses.length, "schema")}, no errors`);
+    });
+    return errors > 0 ? EXIT.finding : EXIT.success;
   });
-  return errors > 0 ? EXIT.finding : EXIT.success;
 }

@@ -1,16 +1,33 @@
-import { requireSchemas } from "../files/find.js";
+import { failed } from "../check/analyze.js";
+import { errors as catalogue } from "../diagnostics/catalogue.js";
+import { FILE_START } from "../diagnostics/source-text.js";
 import { analyzeBytes, readSchemaBytes } from "../files/read.js";
 import { writeAll } from "../files/write.js";
-import { formatSchema } from "../format/format.js";
+import { formatFile } from "../format/file.js";
+import { LIMITS } from "../limits.js";
 import { type CommonOptions, count, EXIT, type ExitCode, report, say } from "./reporter.js";
+import { inWorkspace } from "./workspace.js";
 
-export function format(paths: string[], options: CommonOptions & { check?: boolean }): ExitCode {
+interface FormatFlags extends CommonOptions {
+  check?: boolean;
+}
+
+const WOULD_BE_TOO_LARGE = catalogue.tooLarge("bytes once formatted", LIMITS.fileSize, "split it into several files");
+
+export function format(paths: string[], options: FormatFlags): ExitCode {
+  return inWorkspace(paths, options, { files: [] }, (workspace) => formatAll(workspace.requireSchemas(), options));
+}
+
+function formatAll(schemas: string[], options: FormatFlags): ExitCode {
   const changed: { path: string; content: string }[] = [];
-  const analyses = requireSchemas(paths).map((path) => {
+  const analyses = schemas.map((path) => {
     const bytes = readSchemaBytes(path);
     const analysis = analyzeBytes(path, bytes);
-    const content = analysis.tree && formatSchema(analysis.tree, analysis.source.text);
-    if (content !== null && !bytes.equals(Buffer.from(content))) changed.push({ path, content });
+    const { tree, source } = analysis;
+    if (tree === null) return analysis;
+    const content = formatFile(tree, source.text);
+    if (content === null) return failed(source, [source.diagnose(FILE_START, WOULD_BE_TOO_LARGE)]);
+    if (!bytes.equals(Buffer.from(content))) changed.push({ path, content });
     return analysis;
   });
   if (!options.check) writeAll(changed);

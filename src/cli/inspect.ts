@@ -1,11 +1,14 @@
 import { text as readAll } from "node:stream/consumers";
+import type { Analysis } from "../check/analyze.js";
 import { Failure } from "../files/failure.js";
+import { Project } from "../files/project.js";
 import { loadSchema } from "../files/read.js";
+import { Workspace } from "../files/workspace.js";
 import { explainBare } from "../inspect/bare.js";
 import type { Explanation } from "../inspect/explanation.js";
 import { parseHex } from "../inspect/hex.js";
 import { renderExplanation } from "../inspect/render.js";
-import type { Schema } from "../model.js";
+import type { Index } from "../model.js";
 import { describe } from "../runtime/errors.js";
 import { showHex } from "../values/show.js";
 import { type CommonOptions, complain, EXIT, type ExitCode, report, wantsColour } from "./reporter.js";
@@ -16,13 +19,14 @@ interface InspectFlags extends CommonOptions {
 }
 
 export async function inspect(args: string[], flags: InspectFlags): Promise<ExitCode> {
-  if (flags.index !== undefined && flags.schema === undefined) throw new Failure("--index needs --schema");
-  const analysis = flags.schema === undefined ? null : loadSchema(flags.schema);
-  if (analysis?.schema === null) {
-    report(flags, [analysis], { keys: [] }, () => {});
+  const analyses = schemasFor(flags);
+  if (flags.index !== undefined && analyses.length === 0) throw new Failure("--index needs --schema");
+  if (analyses.some(({ schema }) => schema === null)) {
+    report(flags, analyses, { keys: [] }, () => {});
     return EXIT.finding;
   }
-  const explain = analysis ? await explainerFor(analysis.schema, flags.index) : explainBare;
+  const indexes = analyses.flatMap(({ schema }) => schema!.indexes);
+  const explain = analyses.length > 0 ? await explainerFor(indexes, flags.index) : explainBare;
 
   let unreadable = false;
   const keys = (await pastedKeys(args)).flatMap((pasted) => {
@@ -42,8 +46,16 @@ export async function inspect(args: string[], flags: InspectFlags): Promise<Exit
   return keys.some(({ explanation }) => explanation.fault) ? EXIT.finding : EXIT.success;
 }
 
-async function explainerFor(schema: Schema, name: string | undefined): Promise<(bytes: Uint8Array) => Explanation> {
-  const indexes = schema.indexes.filter((index) => name === undefined || index.name === name);
+/** The schema that was named, or else those of the project that holds the current folder. */
+function schemasFor({ schema }: InspectFlags): Analysis[] {
+  if (schema !== undefined) return [loadSchema(schema)];
+  if (Project.rootAbove(".") === undefined) return [];
+  const { faults, schemas } = new Workspace({ paths: [], root: "." });
+  return faults.length > 0 ? faults : schemas.map(loadSchema);
+}
+
+async function explainerFor(all: Index[], name: string | undefined): Promise<(bytes: Uint8Array) => Explanation> {
+  const indexes = all.filter((index) => name === undefined || index.name === name);
   if (name !== undefined && indexes.length === 0) throw new Failure(`the schema has no index ${describe(name)}`);
   const { SchemaInspector } = await import("../inspect/with-schema.js");
   const inspector = new SchemaInspector(indexes);

@@ -21,7 +21,10 @@ export async function runCommand(argv: string[]): Promise<ExitCode> {
     .version(version)
     .showHelpAfterError("(see centimal --help)")
     .configureOutput({ outputError: (text, write) => write(text.split("\n").map(escapeControls).join("\n")) })
-    .addHelpText("after", "\nExit status: 0 for success, 1 for a finding, 2 for a wrong call or a failure.")
+    .addHelpText(
+      "after",
+      "\nSettings come from the nearest centimal.json, and flags override them.\nExit status: 0 for success, 1 for a finding, 2 for a wrong call or a failure.",
+    )
     .exitOverride();
 
   // Each command is loaded when called, since the emitter alone takes a while to load.
@@ -34,11 +37,15 @@ export async function runCommand(argv: string[]): Promise<ExitCode> {
         status = await (await load())(args, options as never);
       });
   const schemaCommand: typeof command = (...definition) =>
-    command(...definition).argument("[paths...]", "schema files, or folders to search", ["."]);
+    command(...definition).argument(
+      "[paths...]",
+      "schema files, or folders to search (default: the project, or this folder)",
+    );
 
   schemaCommand("generate", "write a module for each schema", async () => (await import("./generate.js")).generate)
-    .option("--out <dir>", "the output folder", "generated")
+    .option("--out <dir>", "the output folder (default: generated)")
     .option("--store <names>", `also write adapters: ${STORE_NAMES.join(", ")}`, addNames)
+    .option("--language <ts|js>", "write TypeScript, or JavaScript with declarations (default: ts)")
     .option("--check", "write nothing, and fail if the output is not up to date")
     .addOption(new Option("--watch", "generate again on every change").conflicts("check"));
 
@@ -53,7 +60,9 @@ export async function runCommand(argv: string[]): Promise<ExitCode> {
     "breaking",
     "find edits that would ruin stored keys",
     async () => (await import("./breaking.js")).breaking,
-  ).requiredOption("--against <path or ref>", "the earlier version: a file, a folder or a git ref");
+  )
+    .requiredOption("--against <path or ref>", "the earlier version: a file, a folder or a git ref")
+    .option("--allow <names>", "turn the findings on these indexes into notes", addNames);
 
   command("inspect", "explain keys byte by byte", async () => (await import("./inspect.js")).inspect)
     .argument("[hex...]", "keys in hex; without any, one a line on standard input")

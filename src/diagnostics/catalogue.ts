@@ -5,6 +5,10 @@ export function wording(code: string, message: string, hint: string): Wording {
   return { code, message, hint };
 }
 
+export const SETTINGS_FILE = "centimal.json";
+
+export const EXCLUDE_IT = `list it under "exclude" in ${SETTINGS_FILE}`;
+
 const INDEX_EXAMPLE = "index Users = 1 { name: text, id: int }";
 
 /** Every error in a schema. docs/diagnostics.md lists the codes. */
@@ -40,7 +44,12 @@ export const errors = {
     wording("duplicate-name", `${quote(name)} is already declared on line ${line}`, "rename or remove one of them"),
   duplicateNumber: (number: bigint, owner: string) =>
     wording("duplicate-number", `${number} already belongs to ${quote(owner)}`, "choose a number that is not in use"),
-  reservedTwice: (number: bigint) => wording("duplicate-number", `${number} is already reserved`, "list it once"),
+  reservedTwice: (id: number | string) =>
+    typeof id === "number"
+      ? wording("duplicate-number", `${id} is already reserved`, "list it once")
+      : wording("duplicate-name", `${quote(id)} is already reserved`, "list it once"),
+  reservedName: (name: string) =>
+    wording("reserved-name", `${quote(name)} is reserved`, "choose another name, or give this index a table number"),
   reservedNumber: (number: bigint) =>
     wording("reserved-number", `table number ${number} is reserved`, "old keys may still carry it: choose another"),
   unexportable: (name: string, reason: string) =>
@@ -68,5 +77,23 @@ export const errors = {
     wording("impossible-limit", `no key fits in ${limit} bytes`, `the shortest key of this index has ${shortest}`),
 
   outputClash: (other: string, output: string) =>
-    wording("output-clash", `this schema and ${other} would both write ${output}`, "rename one, or use another --out"),
+    wording(
+      "output-clash",
+      `this schema and ${other} would both write ${output}`,
+      `rename one, give each package a ${SETTINGS_FILE}, or if one is a copy, ${EXCLUDE_IT}`,
+    ),
+
+  settingsSyntax: (problem: string) =>
+    wording("invalid-settings", `this is not JSON: ${problem}`, 'settings look like { "out": "src/generated" }'),
+  unknownSetting: (name: string, hint: string) =>
+    wording("invalid-settings", `there is no setting ${quote(name)}`, hint),
+  repeatedSetting: (name: string) => wording("invalid-settings", `${quote(name)} is set twice`, "keep one of them"),
+  wrongSetting: (name: string, expected: string, example: string) =>
+    wording("invalid-settings", `${quote(name)} takes ${expected}`, `write it as in "${name}": ${example}`),
+  missingPath: (path: string) =>
+    wording(
+      "invalid-settings",
+      `there is no file or folder ${quote(path)}`,
+      `paths start from the folder of ${SETTINGS_FILE}`,
+    ),
 };

@@ -62,11 +62,17 @@ export function emitDecodeAny(contexts: IndexContext[], scope: ModuleScope): Dec
     cases.length > 0 && block("switch (bytes[0])", cases),
     `throw ${scope.call("wrongTable", "null", stringLiteral("a numbered index"), 0)};`,
   ];
+  const unnumbered = contexts.filter(({ index }) => index.table === null).map(({ index }) => `\`${index.name}\``);
+  const warning = [
+    "",
+    `Never pass it a key of an index without a number: ${unnumbered.join(", ")}. It would take the key's first byte for a`,
+    "table number, and may return it as a key of another index.",
+  ];
   // The printer indents the later lines.
   const returnType = results.length > 1 ? ["", ...results].join("\n") : (results[0]?.slice(2) ?? "never");
   return {
     ...functionOf("decodeAny", [["bytes", "Uint8Array"]], returnType, body),
     exported: true,
-    doc: ["Reads a key of any index that has a table number."],
+    doc: ["Reads a key of any index that has a table number.", ...(unnumbered.length > 0 ? warning : [])],
   };
 }

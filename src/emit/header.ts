@@ -8,13 +8,26 @@ const LINTERS_OFF = [
   ...["lint", "format", "assist"].map((tool) => `// biome-ignore-all ${tool}: generated`),
 ].join("\n");
 
-/** A module's first line. It names the schema without its folder, so that output is the same on every machine. */
+/** A module's first line, the same in every release. */
 export function moduleMark(schemaPath: string): string {
   return `${MARK} from ${commentText(schemaPath.replace(/^.*[/\\]/s, ""))}. Do not edit.`;
 }
 
-export function moduleHeader(schemaPath: string): string {
-  return `${moduleMark(schemaPath)}\n${LINTERS_OFF}`;
+/** `route` is the way from the module's folder to its schema, with `/` between the parts. */
+export function moduleHeader(schemaPath: string, route?: string): string {
+  // As in a URL, so that any name stays text and can be read back.
+  const escaped = route?.replace(/\p{Cs}/gu, "\ufffd").replace(/[^\p{L}\p{N} ./_()[\]+-]/gu, encodeURIComponent);
+  return [moduleMark(schemaPath), ...(escaped ? [`// Schema: ${escaped}`] : []), LINTERS_OFF].join("\n");
+}
+
+/** The route that a module records. Those of the first release, and those from `compile`, record none. */
+export function routeIn(text: string): string | null {
+  const escaped = /^.*\r?\n\/\/ Schema: (.+)/.exec(text)?.[1];
+  try {
+    return escaped === undefined ? null : decodeURIComponent(escaped);
+  } catch {
+    return null;
+  }
 }
 
 export const ADAPTER_HEADER = `${MARK}. Do not edit.\n${LINTERS_OFF}`;

@@ -4,7 +4,6 @@ import type { Schema } from "../model.js";
 import { emitCompare } from "./compare.js";
 import { emitDecodeAny, emitDecodeFrom } from "./decode.js";
 import { emitEncodeInto } from "./encode.js";
-import { moduleHeader } from "./header.js";
 import { IndexContext } from "./index-context.js";
 import { emitInfo } from "./info.js";
 import { print, type Statement } from "./print.js";
@@ -15,6 +14,7 @@ const EXPORTED_HELPERS: HelperName[] = [
   "IndexCodec",
   "Codec",
   "KeyRange",
+  "IndexRange",
   "Bytes",
   "Condition",
   "PrefixCondition",
@@ -26,8 +26,8 @@ const EXPORTED_HELPERS: HelperName[] = [
   "KeyErrorCode",
 ];
 
-/** The public part comes first, then each index's code, then the helpers. Nothing above the helpers runs at load. */
-export function emitModule(schema: Schema, fileName: string): string {
+/** A module without its header. The public part comes first, then each index's code, then the helpers. Nothing above the helpers runs at load. */
+export function emitModule(schema: Schema): string {
   const scope = new ModuleScope();
   const contexts = schema.indexes.map((index) => new IndexContext(index, scope));
   const publicPart = [
@@ -36,7 +36,7 @@ export function emitModule(schema: Schema, fileName: string): string {
     emitDecodeAny(contexts, scope),
   ];
   const indexParts = contexts.map((context) =>
-    section(indexHeading(context), [
+    section(indexHeading(context.index), [
       emitEncodeInto(context),
       emitDecodeFrom(context),
       emitCompare(context),
@@ -51,7 +51,7 @@ export function emitModule(schema: Schema, fileName: string): string {
     exported.includes(name) ? helpers[name].code.replace(/^(?=[a-z])/m, "export ") : helpers[name].code,
   );
   const helperPart = section("Helpers: the rest of this file serves the code above", [...scope.shared, ...helperCode]);
-  return `${[moduleHeader(fileName), ...publicPart.map(print), ...indexParts, helperPart].join("\n\n")}\n`;
+  return `${[...publicPart.map(print), ...indexParts, helperPart].join("\n\n")}\n`;
 }
 
 function section(title: string, statements: Statement[]): string {

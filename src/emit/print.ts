@@ -7,7 +7,7 @@ import { type Code, lines } from "../code/lines.js";
 export type Statement = Declaration | string;
 
 /** Prettier has no comment that covers a whole file, so each statement gets this one. */
-const LEAVE_ALONE = "// prettier-ignore";
+export const LEAVE_ALONE = "// prettier-ignore";
 
 export function print(statement: Statement): string {
   return `${LEAVE_ALONE}\n${typeof statement === "string" ? statement : printDeclaration(statement)}`;

@@ -5,9 +5,14 @@ import { block, type Code } from "../code/lines.js";
 import { localName } from "../code/scope.js";
 import { typeOf, typescriptOf } from "../columns/index.js";
 import { maxKeyLength } from "../columns/lengths.js";
-import type { Enum, Named } from "../model.js";
+import type { Enum, Index, Named } from "../model.js";
 import { columnDeclaration, type IndexContext } from "./index-context.js";
 import type { Statement } from "./print.js";
+
+const UNNUMBERED = [
+  "",
+  "Without a table number, its keys need a store or sub-database of their own, and `decodeAny` may mistake them.",
+];
 
 /** The schema's own doc comment, and then the declaration that it belongs to. */
 function docOf({ doc }: Named, declaration: string[]): string[] {
@@ -34,7 +39,7 @@ export function emitEnum(declared: Enum): Statement[] {
 
 export function emitCodec(context: IndexContext): Statement[] {
   const { index, local } = context;
-  const doc = docOf(index, [`\`${indexHeading(context)}\``]);
+  const doc = docOf(index, [`\`${indexHeading(index)}\``, ...(index.table === null ? UNNUMBERED : [])]);
   const properties = index.columns.map((column) => ({
     name: propertyName(column.name),
     type: typescriptOf(column),
@@ -46,7 +51,7 @@ export function emitCodec(context: IndexContext): Statement[] {
   ]);
 }
 
-export function indexHeading({ index: { name, table, limit } }: IndexContext): string {
+export function indexHeading({ name, table, limit }: Index): string {
   return `index ${name}${table === null ? "" : ` = ${table}`}${limit === null ? "" : ` limit ${limit}`}`;
 }
 

@@ -1,82 +1,112 @@
+// The earlier schemas that `breaking` compares with: those of a file, a folder or a git ref.
 import { existsSync } from "node:fs";
-import { basename, relative, resolve } from "node:path";
+import { dirname, join, relative, resolve } from "node:path";
 import type { Analysis } from "../check/analyze.js";
-import { findSchemas, isFolder, requireSchemas } from "./find.js";
-import { schemasAtRef } from "./git.js";
+import { Failure } from "./failure.js";
+import { distinctFiles, filesIn, isFolder, isSchemaName, noSchemas } from "./find.js";
+import { History, type Snapshot } from "./history.js";
+import { fromHere, isWithin, placeOf, realPath, upFrom } from "./paths.js";
 import { analyzeBytes, loadSchema } from "./read.js";
+import type { Workspace } from "./workspace.js";
 
-/** One schema before and after. Either side may be missing. */
-export interface Pair {
-  old: Analysis | null;
-  next: Analysis | null;
-}
-
-interface Earlier {
-  analysis: Analysis;
-  /** Where the file would be today, had it stayed in its place. */
-  places: string[];
-  /** Whether the caller asked about it. A mere neighbour of a named file is not missed when it has no successor. */
+export interface Earlier {
+  /** Where it lay. */
+  path: string;
+  load(): Analysis;
+  /** Whether the paths of this run cover it, so that it is missed if it has no successor. */
   expected: boolean;
+  /** The file that stands in its place today, if there is one. */
+  today: string | null;
 }
 
-function earlierSchemas(paths: string[], against: string): Earlier[] {
-  const folders = paths.filter(isFolder);
-  if (!existsSync(against)) {
-    const committed = [...paths.filter((path) => !isFolder(path)), ...folders].flatMap((path) =>
-      schemasAtRef(path, against).map(({ path: file, bytes }): [string, Earlier] => {
-        const analysis = analyzeBytes(`${against}:${file}`, bytes);
-        return [resolve(file), { analysis, places: [resolve(file)], expected: folders.includes(path) }];
-      }),
-    );
-    return [...new Map(committed).values()];
-  }
-  if (!isFolder(against)) return [{ analysis: loadSchema(against), places: [], expected: true }];
-  return requireSchemas([against]).map((file) => ({
-    analysis: loadSchema(file),
-    places: folders.map((folder) => resolve(folder, relative(against, file))),
-    expected: folders.length > 0,
-  }));
+export interface Baseline {
+  earlier: Earlier[];
+  /** Today's schemas, each with the earlier one that stood in its place. */
+  current: Map<string, Earlier | undefined>;
+  /** Throws unless `earlier` is all that there was. Only then can a schema be called new. */
+  requireComplete(): void;
 }
 
-function mayHaveMoved({ expected, places }: Earlier): boolean {
-  return expected || places.some((place) => !existsSync(place));
+function once<Value>(make: () => Value): () => Value {
+  let made: Value | undefined;
+  return () => (made ??= make());
 }
 
-function sharesIndex({ schema: old }: Analysis, { schema: next }: Analysis): boolean {
-  const names = new Set(old?.indexes.map(({ name }) => name));
-  return next?.indexes.some(({ name }) => names.has(name)) ?? false;
+export function baselineOf(workspace: Workspace, against: string): Baseline {
+  return existsSync(against) ? fromFiles(workspace, against) : fromGit(workspace, against);
 }
 
-/** Pairs each schema with its earlier version: by place, then by file name, then by an index that they share. */
-export function pairSchemas(paths: string[], against: string): Pair[] {
-  const earlier = new Set(earlierSchemas(paths, against));
+function fromFiles(workspace: Workspace, against: string): Baseline {
+  const files = isFolder(against) ? distinctFiles(filesIn(against, isSchemaName)) : [against];
+  if (files.length === 0) throw noSchemas([against]);
+  const folders = workspace.paths.filter(isFolder);
+  // A copy of a project is laid out from its root, and a copy of a folder from that folder.
+  const bases = [...folders, ...workspace.groups.flatMap(({ project }) => project?.root ?? [])];
+  const byPlace = new Map<string, Earlier>();
+  const earlier = files.map((path) => {
+    const places = path === against ? [] : bases.map((base) => realPath(resolve(base, relative(against, path))));
+    const today = places.find((place) => existsSync(place)) ?? null;
+    const expected = path === against || places.some((place) => workspace.covers(place));
+    const one: Earlier = { path, load: once(() => loadSchema(path)), expected, today };
+    for (const place of places) if (!byPlace.has(place)) byPlace.set(place, one);
+    return one;
+  });
+
   // A copy of the old schemas may well lie inside the folder that is searched.
-  const copies = new Set(existsSync(against) ? [...earlier].map(({ analysis }) => resolve(analysis.source.file)) : []);
-  const all = earlier.size > 0 ? findSchemas(paths) : requireSchemas(paths);
-  const current = all.filter((file) => !copies.has(resolve(file)));
-  const unpaired = new Set((current.length > 0 ? current : all).map(loadSchema));
-  const oneAgainstOne = earlier.size === 1 && unpaired.size === 1;
+  const copies = new Set(files.map(realPath));
+  const current = workspace.schemas.filter((file) => !copies.has(realPath(file)));
+  const requireComplete = (): void => {
+    if (!new History(against).isKnownIn(".")) return;
+    throw new Failure(`--against ${against} is both a path and a git ref: write ./${against} or ${against}~0`);
+  };
+  if (current.length === 0 && workspace.schemas.length > 0) {
+    requireComplete();
+    throw new Failure(`--against ${against} holds the very schemas that are to be checked: name an earlier copy`);
+  }
+  return { earlier, current: new Map(current.map((file) => [file, byPlace.get(realPath(file))])), requireComplete };
+}
 
-  const fileName = ({ source }: Analysis): string => basename(source.file.replace(`${against}:`, ""));
-  const rules: ((old: Earlier, next: Analysis) => boolean)[] = [
-    (old, next) => old.places.includes(resolve(next.source.file)),
-    (old, next) => fileName(old.analysis) === fileName(next),
-    (old, next) => mayHaveMoved(old) && sharesIndex(old.analysis, next),
-    (old) => oneAgainstOne && old.expected,
-  ];
-  const pairs: Pair[] = [];
-  for (const rule of rules) {
-    for (const next of unpaired) {
-      const old = [...earlier].find((candidate) => rule(candidate, next));
-      if (old === undefined) continue;
-      pairs.push({ old: old.analysis, next });
-      earlier.delete(old);
-      unpaired.delete(next);
+function fromGit(workspace: Workspace, ref: string): Baseline {
+  const history = new History(ref);
+  const known = new Map<string, Earlier>();
+  const earlierAt = (snapshot: Snapshot, path: string): Earlier | undefined => {
+    const read = snapshot.schemas.get(path);
+    if (read && !known.has(path)) {
+      const load = once(() => analyzeBytes(`${ref}:${fromHere(path)}`, read()));
+      known.set(path, { path, load, expected: workspace.covers(path), today: existsSync(path) ? path : null });
+    }
+    return known.get(path);
+  };
+  /** What a path led to at the ref. A link may lead into another repository. */
+  const follow = (snapshot: Snapshot, path: string): Earlier | undefined => {
+    const reached = snapshot.follow(path);
+    return earlierAt(isWithin(snapshot.root, reached) ? snapshot : history.of(dirname(reached)), reached);
+  };
+
+  for (const path of workspace.paths) history.of(isFolder(path) ? path : dirname(path));
+  const current = new Map(
+    workspace.schemas.map((file) => {
+      // As it is written first: a link on the way may have led elsewhere at the ref.
+      const snapshot = history.snapshots.find(({ root }) => isWithin(root, resolve(file)));
+      const asWritten = snapshot && follow(snapshot, resolve(file));
+      return [file, asWritten ?? follow(history.of(dirname(realPath(file))), realPath(file))];
+    }),
+  );
+  for (const snapshot of history.snapshots) {
+    for (const path of snapshot.schemas.keys()) earlierAt(snapshot, path);
+    for (const link of snapshot.links.keys()) {
+      const target = isSchemaName(link) && workspace.covers(link) ? follow(snapshot, link) : undefined;
+      if (target && target.today === null) target.expected = true;
     }
   }
-  return [
-    ...pairs,
-    ...[...unpaired].map((next) => ({ old: null, next })),
-    ...[...earlier].filter(({ expected }) => expected).map(({ analysis }) => ({ old: analysis, next: null })),
-  ];
+
+  const requireReadable = (matters: (folder: string) => boolean): void => {
+    for (const [folder, { message }] of history.snapshots.flatMap(({ unreadable }) => [...unreadable])) {
+      if (!matters(folder)) continue;
+      throw new Failure(`cannot read the submodule ${fromHere(folder)} as it was at ${ref}, so fetch it: ${message}`);
+    }
+  };
+  const inUse = new Set(workspace.schemas.flatMap((file) => upFrom(placeOf(file))));
+  requireReadable((folder) => inUse.has(folder) || workspace.covers(join(folder, "any.keys")));
+  return { earlier: [...known.values()], current, requireComplete: () => requireReadable(() => true) };
 }

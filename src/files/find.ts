@@ -1,56 +1,47 @@
-import { realpathSync, statSync } from "node:fs";
-import { isAbsolute, join, relative, sep } from "node:path";
+import { statSync } from "node:fs";
+import { join } from "node:path";
 import { globSync } from "tinyglobby";
+import { SETTINGS_FILE } from "../diagnostics/catalogue.js";
 import { Failure, io } from "./failure.js";
+import { isWithin, realPath, routeTo } from "./paths.js";
 
 export function isSchemaName(path: string): boolean {
   return /\.keys$/i.test(path);
 }
 
-/** Whether a search of a folder passes over an entry of this name. */
-export function isSkipped(name: string): boolean {
+/** Whether any search of a folder passes over an entry of this name. */
+function isHidden(name: string): boolean {
   return name === "node_modules" || name.startsWith(".");
+}
+
+/** Whether a search of the folder would come to this path. */
+export function isReached(folder: string, path: string): boolean {
+  return isWithin(folder, path) && !routeTo(folder, path).split("/").some(isHidden);
 }
 
 export function isFolder(path: string): boolean {
   return io(`read ${path}`, () => statSync(path).isDirectory());
 }
 
-/** The schemas below a folder, as paths from it, in an order that no locale changes. */
-export function schemasIn(folder: string): string[] {
-  return globSync("**/*.keys", { cwd: folder, ignore: "**/node_modules/**", caseSensitiveMatch: false }).sort();
+/** The files below a folder whose names pass `wanted`, in an order that no locale changes. */
+export function filesIn(folder: string, wanted: (name: string) => boolean): string[] {
+  return globSync("**/*", { cwd: folder, ignore: "**/node_modules/**" })
+    .filter((route) => wanted(route.slice(route.lastIndexOf("/") + 1)))
+    .sort()
+    .map((route) => join(folder, route));
 }
 
-/** The files that these files and folders stand for, each once. */
-export function findSchemas(paths: string[]): string[] {
+export function isInputName(name: string): boolean {
+  return isSchemaName(name) || name === SETTINGS_FILE;
+}
+
+/** Each file once, however many links lead to it. */
+export function distinctFiles(files: string[]): string[] {
   const found = new Map<string, string>();
-  for (const path of paths) {
-    const folder = isFolder(path);
-    if (!folder && !isSchemaName(path)) throw new Failure(`${path} is not a .keys file`);
-    for (const file of folder ? schemasIn(path).map((name) => join(path, name)) : [path]) {
-      const real = io(`read ${file}`, () => realpathSync(file));
-      if (!found.has(real)) found.set(real, file);
-    }
-  }
+  for (const file of files) if (!found.has(realPath(file))) found.set(realPath(file), file);
   return [...found.values()];
 }
 
 export function noSchemas(paths: string[]): Failure {
   return new Failure(`no .keys files in ${paths.map((path) => (path === "." ? "this folder" : path)).join(", ")}`);
-}
-
-export function requireSchemas(paths: string[]): string[] {
-  const files = findSchemas(paths);
-  if (files.length === 0) throw noSchemas(paths);
-  return files;
-}
-
-/** Whether a search of `targets` would reach this path. A folder counts, as it may come to hold schemas. */
-export function affectsSchemas(targets: string[], path: string, mayBeFolder: boolean): boolean {
-  return targets.some((target) => {
-    const route = relative(target, path);
-    return (
-      route === "" || (!isAbsolute(route) && !route.split(sep).some(isSkipped) && (mayBeFolder || isSchemaName(path)))
-    );
-  });
 }

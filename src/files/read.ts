@@ -1,8 +1,8 @@
 import { isUtf8 } from "node:buffer";
 import { closeSync, openSync, readSync } from "node:fs";
 import { type Analysis, analyze, failed, fileTooLarge } from "../check/analyze.js";
-import { errors } from "../diagnostics/catalogue.js";
-import type { Wording } from "../diagnostics/diagnostic.js";
+import { EXCLUDE_IT, errors } from "../diagnostics/catalogue.js";
+import type { Diagnostic, Wording } from "../diagnostics/diagnostic.js";
 import { SourceText } from "../diagnostics/source-text.js";
 import { LIMITS } from "../limits.js";
 import { io } from "./failure.js";
@@ -27,31 +27,56 @@ export function readSchemaBytes(path: string): Buffer {
   return readStart(path, LIMITS.fileSize + 1);
 }
 
+/** Reads schemas, and analyses one again only when its bytes have changed. */
+export class SchemaLoader {
+  readonly #known = new Map<string, { bytes: Buffer; analysis: Analysis }>();
+
+  load = (path: string): Analysis => {
+    const bytes = readSchemaBytes(path);
+    const known = this.#known.get(path);
+    if (known?.bytes.equals(bytes)) return known.analysis;
+    const analysis = analyzeBytes(path, bytes);
+    // A copy, since `bytes` is a view of a megabyte.
+    this.#known.set(path, { bytes: Buffer.from(bytes), analysis });
+    return analysis;
+  };
+}
+
 export function loadSchema(path: string): Analysis {
   return analyzeBytes(path, readSchemaBytes(path));
 }
 
-/** The one place where bytes become text. */
 export function analyzeBytes(file: string, bytes: Buffer): Analysis {
-  const refuse = (text: string, offset: number, wording: Wording): Analysis => {
+  const { source, fault } = decodeText(file, bytes);
+  const analysis = fault ? failed(source, [fault]) : analyze(source);
+  const [first] = analysis.diagnostics;
+  // SSH keys, for one, are often kept in files that end in .keys.
+  const stray = first && !/\{|^\s*(index|enum|reserved)\b/i.test(source.text) && first.code !== "sql-syntax";
+  return stray
+    ? failed(source, [{ ...first, hint: `${first.hint}; if this file is no schema, ${EXCLUDE_IT}` }])
+    : analysis;
+}
+
+/** The one place where bytes become text. */
+export function decodeText(file: string, bytes: Buffer): { source: SourceText; fault?: Diagnostic } {
+  const refuse = (text: string, offset: number, wording: Wording): ReturnType<typeof decodeText> => {
     const source = new SourceText(file, text);
-    return failed(source, [source.diagnose({ start: offset, end: offset }, wording)]);
+    return { source, fault: source.diagnose({ start: offset, end: offset }, wording) };
   };
   if (bytes.length > LIMITS.fileSize) return refuse("", 0, fileTooLarge);
   const head = bytes.toString("hex", 0, 4);
   if (/^(fffe|(?!00)..00)0000$|^0000/.test(head)) return refuse("", 0, errors.encoding("UTF-32, or not text"));
 
-  // Without a byte-order mark, UTF-16 shows by the zero beside a schema's first character, which is ASCII.
+  // Without a byte-order mark, UTF-16 shows by the zero beside the first character, which is ASCII.
   const order = /^(fffe|..00)/.test(head) ? "little" : /^(feff|00)/.test(head) ? "big" : null;
   if (order !== null) {
     if (bytes.length % 2 === 1) return refuse("", 0, errors.encoding("UTF-16 that is cut short"));
-    return analyze(new SourceText(file, (order === "big" ? Buffer.from(bytes).swap16() : bytes).toString("utf16le")));
+    return {
+      source: new SourceText(file, (order === "big" ? Buffer.from(bytes).swap16() : bytes).toString("utf16le")),
+    };
   }
   const text = bytes.toString("utf8").replace(/^\ufeff/, "");
-  if (isUtf8(bytes)) return analyze(new SourceText(file, text));
-  return refuse(
-    text,
-    text.indexOf("\ufffd"),
-    errors.encoding("not UTF-8; it may be in a legacy code page such as Windows-1252"),
-  );
+  if (isUtf8(bytes)) return { source: new SourceText(file, text) };
+  const legacy = errors.encoding("not UTF-8; it may be in a legacy code page such as Windows-1252");
+  return refuse(text, text.indexOf("\ufffd"), legacy);
 }

@@ -2,25 +2,55 @@ import { isDoc } from "../../grammar/parse.js";
 import type { Lexeme, SchemaNode } from "../../grammar/syntax.js";
 import { type Piece, piecesOf } from "./pieces.js";
 
-/** The canonical layout of a schema without errors. A comment inside a declaration moves to just after it. */
-export function formatSchema(tree: SchemaNode, source: string): string {
+/** Keeps a comment of very many lines after a very long one from taking memory without bound. */
+const LONGEST_SHIFT = 400;
+
+/**
+ * The canonical layout of a schema without errors. A comment inside a declaration moves to just after it. Without
+ * `aligned`, nothing is padded to line up.
+ */
+export function formatSchema(tree: SchemaNode, source: string, aligned = true): string {
   let next = 0;
   const commentStart = (): number => tree.comments[next]?.start ?? Infinity;
   const pieces = tree.items.flatMap((item) => {
     while (commentStart() < item.start) next++;
-    return piecesOf(item, commentStart() < item.end);
+    return piecesOf(item, commentStart() < item.end, aligned);
   });
-  const printer = new Printer(source);
-  for (const element of [...pieces, ...tree.comments].sort((a, b) => a.start - b.start)) {
+  const elements = [...pieces, ...tree.comments].sort((a, b) => a.start - b.start);
+  const leading = leadingComments(elements, source);
+  const printer = new Printer(source, aligned);
+  for (const element of elements) {
     if ("role" in element) printer.piece(element);
-    else printer.comment(element);
+    else printer.comment(element, leading.has(element));
   }
   return printer.lines.map((line) => `${line}\n`).join("");
+}
+
+/** The block comments that speak of what follows them on their line, as that between the comma and `b` in `a, b`. */
+function leadingComments(elements: (Piece | Lexeme)[], source: string): Set<Lexeme> {
+  const leading = new Set<Lexeme>();
+  let piece: Piece | undefined;
+  let run: Lexeme[] = [];
+  let separated = false;
+  let reached = 0;
+  for (const element of elements) {
+    if (element.start < reached) continue;
+    const gap = source.slice(reached, element.start);
+    reached = element.end;
+    if (/[,;\r\n]/.test(gap)) [run, separated] = [[], true];
+    if ("role" in element) {
+      // With no separator on either side, a comment between two entries stays with the first.
+      if (element.role !== "closer" && (separated || piece?.role !== "entry")) for (const one of run) leading.add(one);
+      [piece, run, separated] = [element, [], false];
+    } else run.push(element);
+  }
+  return leading;
 }
 
 class Printer {
   readonly lines: string[] = [];
   readonly #source: string;
+  readonly #aligned: boolean;
   /** How far into the source the printed elements reach. */
   #reached = 0;
   #inBody = false;
@@ -28,8 +58,9 @@ class Printer {
   #blank: "always" | "never" | "as written" = "never";
   #lineTakesComment = false;
 
-  constructor(source: string) {
+  constructor(source: string, aligned: boolean) {
     this.#source = source;
+    this.#aligned = aligned;
   }
 
   piece(piece: Piece): void {
@@ -44,14 +75,25 @@ class Printer {
     if (piece.role !== "entry") this.#blank = piece.role === "opener" ? "never" : "always";
   }
 
-  comment(comment: Lexeme): void {
-    const text = comment.raw.replace(/\r\n?/g, "\n").trimEnd();
+  comment(comment: Lexeme, leads: boolean): void {
     // A doc comment belongs to what follows it, so it never trails a line.
-    const trails = this.#lineTakesComment && !isDoc(comment) && !/[\r\n]/.test(this.#gapBefore(comment.start));
-    if (trails) this.lines[this.lines.length - 1] += ` ${text}`;
-    else this.#startLine(text, comment.start);
+    const trails =
+      this.#lineTakesComment && !leads && !isDoc(comment) && !/[\r\n]/.test(this.#gapBefore(comment.start));
+    if (trails) this.lines[this.lines.length - 1] += " ";
+    else this.#startLine("", comment.start);
+    const [first, ...later] = comment.raw.trimEnd().split(/\r\n?|\n/);
+    // The later lines of a block comment move as far as its first does.
+    const shift = later.length > 0 && this.#aligned ? this.lines.at(-1)!.length - this.#columnOf(comment.start) : 0;
+    this.lines[this.lines.length - 1] += first!;
+    for (const line of later) this.lines.push(shifted(line, shift));
     this.#reached = Math.max(this.#reached, comment.end);
-    this.#lineTakesComment = text.startsWith("/*");
+    this.#lineTakesComment = comment.raw.startsWith("/*");
+  }
+
+  #columnOf(offset: number): number {
+    let start = offset;
+    while (start > 0 && !"\r\n".includes(this.#source[start - 1]!)) start--;
+    return offset - start;
   }
 
   #gapBefore(offset: number): string {
@@ -64,4 +106,12 @@ class Printer {
     this.lines.push(this.#inBody ? `  ${text}` : text);
     this.#blank = "as written";
   }
+}
+
+/** A line moved to the right, or to the left as far as its own indentation allows. */
+function shifted(line: string, shift: number): string {
+  if (line.trim() === "") return line;
+  return shift >= 0
+    ? " ".repeat(Math.min(shift, LONGEST_SHIFT)) + line
+    : line.slice(Math.min(-shift, line.search(/\S/)));
 }

@@ -11,13 +11,13 @@ export interface Piece extends Span {
 const LINE_WIDTH = 80;
 const MODIFIER_ORDER: ModifierNode["kind"][] = ["collate", "direction", "nulls", "raw"];
 
-export function piecesOf(item: ItemNode, commented: boolean): Piece[] {
+export function piecesOf(item: ItemNode, commented: boolean, aligned: boolean): Piece[] {
   const whole = (text: string): Piece[] => [{ role: "whole", text, start: item.start, end: item.end }];
-  if (item.kind === "reserved") return whole(`reserved ${item.numbers.map(({ raw }) => raw).join(", ")}`);
+  if (item.kind === "reserved") return whole(`reserved ${item.entries.map(({ raw }) => raw).join(", ")}`);
   if (item.kind === "index") {
     const { name, table, limit, body } = item;
     const head = `index ${name.raw}${table ? ` = ${table.raw}` : ""}${limit ? ` limit ${limit.raw}` : ""}`;
-    const width = Math.max(...body.entries.map((column) => stringWidth(column.name.raw)));
+    const width = aligned ? Math.max(...body.entries.map((column) => stringWidth(column.name.raw))) : 0;
     return braced(
       item,
       head,
@@ -43,7 +43,7 @@ function columnText({ name, type, nullable, modifiers }: ColumnNode, width: numb
   const sorted = modifiers.toSorted((a, b) => MODIFIER_ORDER.indexOf(a.kind) - MODIFIER_ORDER.indexOf(b.kind));
   const words = sorted.map(({ kind, value }) => (kind === "nulls" || kind === "collate" ? `${kind} ${value}` : value));
   return [
-    `${name.raw}:${" ".repeat(width - stringWidth(name.raw))}`,
+    `${name.raw}:${" ".repeat(Math.max(0, width - stringWidth(name.raw)))}`,
     typeText(type) + (nullable ? "?" : ""),
     ...words,
   ].join(" ");

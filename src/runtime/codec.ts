@@ -1,5 +1,5 @@
 import type { ColumnConditions, KeyPlace, LeadingColumns } from "./query/where.js";
-import type { Bytes, KeyRange } from "./types.js";
+import type { Bytes, IndexRange } from "./types.js";
 
 /** Turns keys into bytes that sort as the keys do, and back. */
 export interface Codec<Key, Name = string, Table = number | null> {
@@ -10,7 +10,12 @@ export interface Codec<Key, Name = string, Table = number | null> {
   readonly maxLength: number;
   /** The key's bytes, in a new array that owns its whole buffer. */
   readonly encode: (key: Key) => Bytes;
-  /** Writes the key at `offset` and gives its end. Throws `RangeError` when it does not fit. */
+  /**
+   * Writes the key at `offset` and gives its end. Throws `RangeError` when it does not fit.
+   *
+   * It may also change up to three bytes after that end, so write what follows a key after the key. A short test will
+   * not show this: it starts once a target has been used some 32 times.
+   */
   readonly encodeInto: (key: Key, target: Uint8Array, offset?: number) => number;
   readonly decode: (bytes: Uint8Array) => Key;
   /** Reads the key that fills `source` from `start` up to `end`. */
@@ -35,5 +40,5 @@ export interface IndexCodec<Key, Name, Table, Order, Prefixed = never> extends C
   readonly range: <const Given = object, const After = undefined, const Before = undefined>(
     where?: LeadingColumns<Given, Key, ColumnConditions<Key, Prefixed>, Order> | undefined,
     page?: RangePage<KeyPlace<After, Key, Order>, KeyPlace<Before, Key, Order>>,
-  ) => KeyRange;
+  ) => IndexRange<Name>;
 }

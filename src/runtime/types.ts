@@ -5,6 +5,14 @@ export type Bytes = ReturnType<Uint8Array["slice"]>;
 export interface KeyRange {
   gte: Bytes;
   lt: Bytes;
+  /** Never present. Its type keeps a range out of lmdb's own scans, which would ignore it and give every row. */
+  exclusiveStart?: "lmdb ignores gte and lt: open the database with lmdbOpen";
+}
+
+/** A range that knows its index. Any can be assigned to any other, but an adapter can tell them apart. */
+export interface IndexRange<Name> extends KeyRange {
+  /** Never present. */
+  ofIndex?: { [Index in (Name & string) | "any index"]?: never };
 }
 
 /** Keys are written four bytes at a time through a `DataView`. Making one is slow, so an array keeps its own here. */

@@ -1,6 +1,14 @@
-import type { Database, Key as LmdbKey, DatabaseOptions as LmdbOptions, RangeOptions } from "lmdb";
+import type {
+  Database,
+  Key as LmdbKey,
+  DatabaseOptions as LmdbOptions,
+  RootDatabase as LmdbRoot,
+  RootDatabaseOptions as LmdbRootOptions,
+  RangeIterable,
+  RangeOptions,
+} from "lmdb";
 
-/** What this adapter needs of a generated codec. */
+/** What `lmdbKeys` needs of a generated codec. */
 export interface LmdbCodec<Key> {
   encodeInto(key: Key, target: Uint8Array, offset: number): number;
   decodeFrom(source: Uint8Array, start: number, end: number): Key;
@@ -14,11 +22,35 @@ export interface LmdbKeys<Key> {
 /** lmdb's types allow no object as a key. This resolves to `Key`, in a form that its constraint accepts. */
 export type Admitted<Key extends object> = Key extends unknown ? (object extends Key ? LmdbKey : Key) : never;
 
-/** An lmdb database whose keys are a codec's. */
-export type LmdbDatabase<Key extends object, Value = unknown> = Database<Value, Admitted<Key>>;
+/** What `lmdbRange` gives for a forward scan. The property exists in the type alone. */
+export interface LmdbForward {
+  readonly "made for": "a forward scan";
+}
 
-// lmdb takes `keyEncoder` for every database, but types it for the root alone.
+/** In reverse, lmdb wants the ends swapped, and finds nothing if they are not. This makes that a type error. */
+export type LmdbReversedTooLate = {
+  [Scan in "getRange" | "getKeys" | "getCount" | "getKeysCount"]: (
+    options: LmdbForward & RangeOptions & { reverse: true },
+  ) => {
+    error: "pass reverse to lmdbRange, not beside it";
+  };
+};
+
+/** An lmdb database that was opened with `lmdbKeys`. */
+export type LmdbDatabase<Key extends object, Value = unknown> = LmdbReversedTooLate & Database<Value, Admitted<Key>>;
+
+// lmdb takes a `keyEncoder` for every database, but its types know nothing of the keys that it brings.
 declare module "lmdb" {
+  function open<Key extends object, Value = unknown>(
+    options: LmdbRootOptions & { path?: string; keyEncoder: LmdbKeys<Key> },
+  ): LmdbReversedTooLate & LmdbRoot<Value, Admitted<Key>>;
+  function open<Key extends object, Value = unknown>(
+    path: string,
+    options: LmdbRootOptions & { keyEncoder: LmdbKeys<Key> },
+  ): LmdbReversedTooLate & LmdbRoot<Value, Admitted<Key>>;
+  // lmdb's own signature again, since `ReturnType<typeof open>` reads the last.
+  // biome-ignore lint/suspicious/noExplicitAny: as lmdb has it
+  function open<V = any, K extends LmdbKey = LmdbKey>(options: LmdbRootOptions & { path?: string }): LmdbRoot<V, K>;
   interface RootDatabase<V, K> {
     openDB<Key extends object, Value = V>(
       options: LmdbOptions & { name: string; keyEncoder: LmdbKeys<Key> },
@@ -38,15 +70,26 @@ function isDefaultStart(bytes: Uint8Array): boolean {
   return bytes.length === 1 && bytes[0] === 5 && "readUInt8" in bytes;
 }
 
+function copyKey(key: Uint8Array, target: Uint8Array, start: number): number {
+  const bytes = isDefaultStart(key) ? BEFORE_ALL_KEYS : key;
+  if (start + bytes.length > target.length) {
+    throw new RangeError(`a key or bound of ${bytes.length} bytes is too long for lmdb: lmdbOpen shortens such bounds`);
+  }
+  target.set(bytes, start);
+  return start + bytes.length;
+}
+
 /** The `keyEncoder` option for a codec. Bytes, such as range bounds, pass through as they are. */
 export function lmdbKeys<Key>(codec: LmdbCodec<Key>): LmdbKeys<Key> {
   const { encodeInto, decodeFrom } = codec;
   return {
-    writeKey(key, target, start) {
-      if (!ArrayBuffer.isView(key)) return encodeInto(key, target, start);
-      const bytes = isDefaultStart(key as Uint8Array) ? BEFORE_ALL_KEYS : (key as Uint8Array);
-      target.set(bytes, start);
-      return start + bytes.length;
+    writeKey(this: { cache?: unknown; cachePuts?: boolean } | undefined, key, target, start) {
+      // lmdb calls this on the database. Its cache knows a key object by identity, so an equal key would leave it stale.
+      if (this?.cache) this.cachePuts = false;
+      const end = ArrayBuffer.isView(key) ? copyKey(key as Uint8Array, target, start) : encodeInto(key, target, start);
+      // If other code opened this name first, without a `keyEncoder`, lmdb compares on past the key and expects zeros.
+      for (let at = end; at < end + 12 && at < target.length; at++) target[at] = 0;
+      return end;
     },
     readKey: decodeFrom,
   };
@@ -59,21 +102,190 @@ export interface LmdbBounds {
   inclusiveEnd: boolean;
 }
 
-/** A bound that ends in `00` lies just after the bytes before it. Said that way, it fits wherever the key does. */
-function shorten(bound: Uint8Array): { bytes: Uint8Array; justAfter: boolean } {
-  const justAfter = bound.length > 1 && bound[bound.length - 1] === 0;
-  return { bytes: new Uint8Array(justAfter ? bound.subarray(0, -1) : bound), justAfter };
+/** The keys from `gte` up to, but without, `lt`. */
+export interface LmdbByteRange {
+  gte: Uint8Array;
+  lt: Uint8Array;
 }
 
-/** Options for `getRange`, `getKeys` and `getCount`. Others, such as `limit`, are passed on. */
-export function lmdbRange<Options extends Omit<RangeOptions, keyof LmdbBounds> = Record<never, never>>(
-  range: { gte: Uint8Array; lt: Uint8Array },
-  options?: Options,
-): Options & LmdbBounds {
-  const low = shorten(range.gte);
-  const high = shorten(range.lt);
-  const bounds: LmdbBounds = options?.reverse
+/** Says a bound in bytes that fit wherever a key does. One that ends in `00`, or is too long, lies just after them. */
+function fitted(bound: Uint8Array, maxKeySize: number): { bytes: Uint8Array; justAfter: boolean } {
+  const endsInZero = bound.length > 1 && bound[bound.length - 1] === 0;
+  const length = Math.min(bound.length - (endsInZero ? 1 : 0), maxKeySize);
+  return { bytes: new Uint8Array(bound.subarray(0, length)), justAfter: length < bound.length };
+}
+
+function boundsOf(range: LmdbByteRange, reverse: boolean | undefined, maxKeySize: number): LmdbBounds {
+  const low = fitted(range.gte, maxKeySize);
+  const high = fitted(range.lt, maxKeySize);
+  return reverse
     ? { start: high.bytes, exclusiveStart: !high.justAfter, end: low.bytes, inclusiveEnd: !low.justAfter }
     : { start: low.bytes, exclusiveStart: low.justAfter, end: high.bytes, inclusiveEnd: high.justAfter };
-  return { ...(options as Options), ...bounds };
+}
+
+/** The range behind each `start` that `lmdbRange` made, so that `lmdbOpen` can scan it in either direction. */
+const rangesByStart = /* @__PURE__ */ new WeakMap<object, LmdbByteRange>();
+
+/** lmdb writes a flag into the options of `getCount` and `getKeys`, and reads it once. It must not outlast that call. */
+function forgetAfterReading(options: Record<string, unknown>, flag: string): void {
+  const given = options[flag];
+  let value = given;
+  Object.defineProperty(options, flag, {
+    set: (written) => {
+      value = written;
+    },
+    get: () => {
+      const read = value;
+      value = given;
+      return read;
+    },
+  });
+}
+
+/** Options for `getRange`, `getKeys` and `getCount` on a database opened with `lmdbKeys`. Others are passed on. */
+export function lmdbRange<Options extends Omit<RangeOptions, keyof LmdbBounds> = Record<never, never>>(
+  range: LmdbByteRange,
+  options?: Options,
+): NoInfer<Options> & LmdbBounds & ("reverse" extends keyof Options ? unknown : LmdbForward) {
+  const result = { ...options, ...boundsOf(range, options?.reverse, Infinity) };
+  rangesByStart.set(result.start, range);
+  for (const flag of ["onlyCount", "values"]) forgetAfterReading(result, flag);
+  return result as never;
+}
+
+/** What `lmdbOpen` needs of a generated codec. */
+export interface LmdbIndexCodec<Key = never> {
+  readonly name: string;
+  encode(key: Key): Uint8Array;
+  encodeInto(key: Key, target: Uint8Array, offset: number): number;
+  decodeFrom(source: Uint8Array, start: number, end: number): object;
+  range(): LmdbByteRange;
+}
+
+/** A range, or bounds of one's own as level takes them, beside lmdb's other options. */
+export interface LmdbScan<Key, Name extends string> extends Omit<RangeOptions, "start" | "end" | "exclusiveStart"> {
+  gt?: Key | Uint8Array | undefined;
+  gte?: Key | Uint8Array | undefined;
+  lt?: Key | Uint8Array | undefined;
+  lte?: Key | Uint8Array | undefined;
+  start?: Key | Uint8Array;
+  end?: Key | Uint8Array;
+  /** A string is the type that a range has here. */
+  exclusiveStart?: boolean | string;
+  /** Never present. A range of another index has no name in common with this, which makes it a type error. */
+  ofIndex?: { [Index in Name]?: never };
+}
+
+export interface LmdbScans<Key, Name extends string, Value> {
+  getRange(options?: LmdbScan<Key, Name>): RangeIterable<{ key: Key; value: Value; version?: number }>;
+  getKeys(options?: LmdbScan<Key, Name>): RangeIterable<Key>;
+  getCount(options?: LmdbScan<Key, Name>): number;
+  getKeysCount(options?: LmdbScan<Key, Name>): number;
+}
+
+/** The database that `lmdbOpen` gives, as in `LmdbIndex<typeof Orders, string>`. */
+export type LmdbIndex<Codec extends LmdbIndexCodec, Value = unknown> = Omit<
+  Database<Value, Admitted<ReturnType<Codec["decodeFrom"]>>>,
+  keyof LmdbScans<never, never, never>
+> &
+  LmdbScans<ReturnType<Codec["decodeFrom"]>, Codec["name"], Value>;
+
+export interface LmdbOpenOptions extends Omit<LmdbOptions, "cache" | "keyEncoding" | "sharedStructuresKey"> {
+  name: string;
+  /** `Uint8Array.of(0)`, which is no key of any index. */
+  sharedStructuresKey?: Uint8Array;
+}
+
+const REFUSED_OPTIONS: Record<string, string> = {
+  cache: "it knows a key object by identity, and would give stale rows",
+  keyEncoding: "the codec encodes the keys",
+  keyEncoder: "the codec encodes the keys",
+  keyIsBuffer: "the codec encodes the keys",
+  keyIsUint32: "the codec encodes the keys",
+  reverseKey: "keys would no longer sort as their values do",
+};
+
+const BOUND_OPTIONS = ["gt", "gte", "lt", "lte", "start", "end", "exclusiveStart", "inclusiveEnd"];
+
+const SCAN_OPTIONS = ["reverse", "limit", "offset", "versions", "snapshot", "transaction", "values", "onlyCount"];
+
+function byteOrder(a: Uint8Array, b: Uint8Array): number {
+  for (let at = 0; at < a.length && at < b.length; at++) if (a[at] !== b[at]) return a[at]! - b[at]!;
+  return a.length - b.length;
+}
+
+/** The keys of one index that a scan's options select. */
+function selectedBy(codec: LmdbIndexCodec<unknown>, options: LmdbScan<unknown, string>): LmdbByteRange {
+  const { start, end, reverse, exclusiveStart, inclusiveEnd } = options;
+  const whole = codec.range();
+  const range = { gte: byteOrder(whole.gte, BEFORE_ALL_KEYS) < 0 ? BEFORE_ALL_KEYS : whole.gte, lt: whole.lt };
+  const narrow = (side: "gte" | "lt", bound: unknown, justAfter: unknown): void => {
+    if (bound === undefined) return;
+    const bytes = ArrayBuffer.isView(bound) ? (bound as Uint8Array) : codec.encode(bound);
+    if (byteOrder(bytes, whole.gte) < 0 || byteOrder(bytes, whole.lt) > 0) {
+      throw new RangeError(`${codec.name}: this range belongs to another index`);
+    }
+    const cut = justAfter ? Uint8Array.from([...bytes, 0]) : bytes;
+    if (byteOrder(cut, range[side]) * (side === "gte" ? 1 : -1) > 0) range[side] = cut;
+  };
+  const made = rangesByStart.get(start as object);
+  narrow("gte", options.gte, false);
+  narrow("gte", options.gt, true);
+  narrow("lt", options.lt, false);
+  narrow("lt", options.lte, true);
+  narrow("gte", made ? made.gte : reverse ? end : start, !made && (reverse ? !inclusiveEnd : exclusiveStart));
+  narrow("lt", made ? made.lt : reverse ? start : end, !made && (reverse ? !exclusiveStart : inclusiveEnd));
+  return byteOrder(range.gte, range.lt) < 0 ? range : { gte: whole.lt, lt: whole.lt };
+}
+
+/**
+ * Opens a database whose keys are a codec's. Its scans and counts take a range, as in
+ * `db.getRange({ ...Orders.range(where), reverse: true, limit: 10 })`, and without one cover that index alone.
+ */
+export function lmdbOpen<Codec extends LmdbIndexCodec, RootValue, RootKey extends LmdbKey, Value = RootValue>(
+  root: LmdbRoot<RootValue, RootKey>,
+  codec: Codec,
+  options: LmdbOpenOptions,
+): LmdbIndex<Codec, Value> {
+  const index = codec as LmdbIndexCodec<unknown>;
+  const refuse = (problem: string): TypeError => new TypeError(`lmdbOpen for ${index.name}: ${problem}`);
+  if (typeof options?.name !== "string") throw refuse("the options need a name");
+  for (const [option, value] of Object.entries(options)) {
+    if (value && Object.keys(REFUSED_OPTIONS).includes(option))
+      throw refuse(`${option} cannot work: ${REFUSED_OPTIONS[option]}`);
+  }
+  const shared = options.sharedStructuresKey;
+  if (shared !== undefined && !(ArrayBuffer.isView(shared) && shared.length === 1 && shared[0] === 0)) {
+    throw refuse("sharedStructuresKey must be Uint8Array.of(0), which is no key of any index");
+  }
+  const opened: unknown = root.openDB({ ...options, keyEncoder: lmdbKeys<object>(index) });
+  if (opened === undefined) throw refuse(`there is no database ${JSON.stringify(options.name)}`);
+
+  const db = opened as Database & { maxKeySize: number };
+  const { getRange, getKeys, getCount, getKeysCount, prefetch } = db;
+  const scan = (given: LmdbScan<unknown, string> = {}): unknown => {
+    // lmdb's own call for the values of one key, under `dupSort`.
+    if ("valuesForKey" in given) return getRange.call(db, given as RangeOptions);
+    // lmdb would ignore an option that it does not know, and scan more than was meant.
+    const unknown = Object.keys(given).find((name) => !BOUND_OPTIONS.includes(name) && !SCAN_OPTIONS.includes(name));
+    if (unknown !== undefined)
+      throw refuse(`a scan has no option ${JSON.stringify(unknown)}: give it ${index.name}.range(where)`);
+    return getRange.call(db, { ...given, ...boundsOf(selectedBy(index, given), given.reverse, db.maxKeySize) });
+  };
+  return Object.assign(db, {
+    getRange: scan,
+    // These write to their options, so they get a copy.
+    getKeys: (given?: RangeOptions) => getKeys.call(db, { ...given }),
+    getCount: (given?: RangeOptions) => getCount.call(db, { ...given }),
+    getKeysCount: (given?: RangeOptions) => getKeysCount.call(db, { ...given }),
+    // lmdb would take a key with columns called `key` and `value` for a pair. `getMany` comes through here too.
+    prefetch: (keys: unknown[], done?: () => void) =>
+      prefetch.call(
+        db,
+        keys.map((key) => (ArrayBuffer.isView(key) ? (key as Uint8Array) : index.encode(key))),
+        done,
+      ),
+    // lmdb's own would keep the writes that came before a throw, such as a `KeyError`.
+    transaction: db.childTransaction,
+  }) as never;
 }

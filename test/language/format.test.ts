@@ -51,6 +51,22 @@ test.each(["examples/shop.keys", "examples/cities.keys"])("%s is formatted", (pa
   expect(formatted(readFileSync(path, "utf8"))).toBe(readFileSync(path, "utf8"));
 });
 
+test.each([
+  ["a: int, /* b */ b: int", "a: int\n  /* b */\n  b: int"],
+  ["/* a */ a: int, /* b */ /* too */ b: int", "/* a */\n  a: int\n  /* b */\n  /* too */\n  b: int"],
+  ["a: int /* a */, b: int /* b */", "a: int /* a */\n  b: int /* b */"],
+  ["a: int, /* a */\nb: int", "a: int /* a */\n  b: int"],
+  ["a: int /* a */ b: int", "a: int /* a */\n  b: int"],
+  ["\n      /* one\n       * two\n       */\n      a: int", "/* one\n   * two\n   */\n  a: int"],
+  ["\n/* one\n   two */\na: int", "/* one\n     two */\n  a: int"],
+])("a block comment stays with its column, and keeps its shape: %j", (body, expected) => {
+  expect(formatted(`index K { ${body} }`)).toBe(`index K {\n  ${expected}\n}\n`);
+});
+
+test("reserved names are formatted", () => {
+  expect(formatted('RESERVED "Point",3 ,"a b",')).toBe('reserved "Point", 3, "a b"\n');
+});
+
 const words = (text) => text.match(/\.\.|-?\w+|\S/g);
 
 test("wherever comments stand, formatting keeps them, is idempotent, and leaves the module alone", () => {
@@ -72,7 +88,7 @@ test("wherever comments stand, formatting keeps them, is idempotent, and leaves 
     const parts = words(`${schemaText(index)} reserved 77, 78 index Last { z: bool }`);
     const source = [...parts, ""].map((word, at) => `${gaps[at % 200].replace("@", `c${at}`)}${word}`).join("");
     const result = formatted(source);
-    const comments = (text) => parse(text).comments.map(({ raw }) => raw.replaceAll("\r", "").trimEnd());
+    const comments = (text) => parse(text).comments.map(({ raw }) => raw.replace(/\r|^ +/gm, "").trimEnd());
     expect(comments(result)).toEqual(comments(source));
     expect(formatted(result)).toBe(result);
     expect(moduleText(result)).toBe(moduleText(source));

@@ -44,7 +44,7 @@ test.each([
   expect(Buffer.from(saved).equals(Buffer.from(CLEAN))).toBe(false);
   const { schema, diagnostics } = analyzeBytes("test.keys", Buffer.from(saved));
   expect(diagnostics).toEqual([]);
-  expect(emitModule(schema, "test.keys")).toBe(moduleText(CLEAN));
+  expect(emitModule(schema)).toBe(emitModule(analyzeBytes("test.keys", Buffer.from(CLEAN)).schema));
 });
 
 test.each([

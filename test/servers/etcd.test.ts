@@ -47,6 +47,35 @@ test("the example in the docs", async () => {
   expect(runExample(await examplesProject(), example, { ETCD_URLS })).toBe(example.prints);
 });
 
+test("a watch on a prefix sees that prefix alone", async () => {
+  const keys = etcdKeys(codecs.Events);
+  const watcher = await etcd
+    .watch()
+    .prefix(keys.prefix({ user: "zoë" }))
+    .create();
+  const seen = new Promise((done) => watcher.on("put", ({ key }) => done(keys.decode(key))));
+  for (const user of ["zoëy", "zoë"]) await store.put(codecs.Events, { ...eventOf(0), user }, "");
+  expect(await seen).toEqual(eventOf(0));
+  await watcher.cancel();
+});
+
+test("stm tells apart keys that read alike as text", async () => {
+  const keys = [70, 71].map((a) => etcdKeys(codecs.Table1).encode({ a }));
+  expect(Buffer.from(keys[0]).toString()).toBe(Buffer.from(keys[1]).toString());
+  for (const [at, key] of keys.entries()) await etcd.put(key).value(at);
+  const read = await etcd
+    .stm()
+    .transact(async (tx) => [await tx.get(keys[0]).number(), await tx.get(keys[1]).number()]);
+  expect(read).toEqual([0, 1]);
+});
+
+test("a key that still has its namespace is refused", async () => {
+  const [space, keys] = [etcd.namespace("app/"), etcdKeys(codecs.Table1)];
+  await space.put(keys.encode({ a: 1 })).value("");
+  const { kvs } = await space.get(keys.encode({ a: 1 })).exec();
+  expect(() => keys.decode(kvs[0].key)).toThrow("expected a key of table 1");
+});
+
 async function leader() {
   for (const member of cluster.members) {
     const client = connect([member]);

@@ -1,5 +1,6 @@
 // Runs in the browser. The test supplies the "codecs" module.
 import * as codecs from "codecs";
+import { Dexie } from "dexie";
 import { indexeddbKeys, indexeddbRange } from "../../generated/stores/indexeddb.js";
 import { scenarios } from "../stores/conformance.js";
 
@@ -40,4 +41,14 @@ globalThis.codecs = codecs;
 globalThis.runScenario = async (at) => {
   await done(rows().clear());
   return scenarios[at].run(store, codecs);
+};
+
+globalThis.scanWithDexie = async (conditions) => {
+  const dexie = new Dexie("dexie");
+  dexie.version(1).stores({ rows: "" });
+  const keys = indexeddbKeys(codecs.Table1);
+  for (const a of [1, 2, 3]) await dexie.table("rows").put("", keys.encode({ a }));
+  const scan = async ({ gte, lt }) =>
+    (await dexie.table("rows").where(":id").between(gte, lt).primaryKeys()).map(keys.decode);
+  return Promise.all(conditions.map((a) => scan(codecs.Table1.range({ a }))));
 };

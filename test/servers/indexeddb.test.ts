@@ -66,3 +66,11 @@ test("the example in the docs", async () => {
   await page.addScriptTag({ url: "/example.js", type: "module" });
   expect(`${(await printed).text()}\n`).toBe(example.prints);
 });
+
+test("Dexie's between takes a range, an empty one too", async () => {
+  const found = await page.evaluate(
+    (conditions) => globalThis.scanWithDexie(conditions),
+    [{ gt: 1 }, { gt: 1, lt: 1 }],
+  );
+  expect(found).toEqual([[{ a: 2 }, { a: 3 }], []]);
+});

@@ -1,8 +1,9 @@
+import { readFileSync } from "node:fs";
 import { ClassicLevel } from "classic-level";
 import { afterAll, expect, test } from "vitest";
 import { levelKeys, levelRange } from "../../generated/stores/level.js";
 import { scratchFolder } from "../support/folders.js";
-import { codecOf } from "../support/load.js";
+import { codecOf, runModule } from "../support/load.js";
 import { codecs, conformance } from "./suite.js";
 
 const path = scratchFolder();
@@ -32,6 +33,11 @@ test("a plain range, a batch, a seek and a sublevel", async () => {
   }
   expect(() => own.keys({ gt: undefined })).toThrow(/expected a key object/);
   await own.close();
+});
+
+test("two copies of the adapter give no name twice", () => {
+  const copies = [0, 1].map(() => runModule(readFileSync("generated/stores/level.ts", "utf8")));
+  expect(new Set(copies.map((copy) => copy.levelKeys(codecs.Text).name)).size).toBe(2);
 });
 
 test("two indexes of one name keep their own encodings", () => {

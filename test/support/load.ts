@@ -13,16 +13,15 @@ export function toCommonJs(code) {
 
 const compiled = new Map();
 
-/** Runs the module of a schema. Each schema is compiled once, and each call gives a new instance. */
-export function load(source, fileName?) {
-  const key = `${fileName}\n${source}`;
-  if (!compiled.has(key)) {
-    compiled.set(key, new Function("module", `"use strict";${toCommonJs(moduleText(source, fileName))}`));
-  }
+/** Runs generated code. Each text is compiled once, and each call gives a new instance. */
+export function runModule(code) {
+  if (!compiled.has(code)) compiled.set(code, new Function("module", `"use strict";${toCommonJs(code)}`));
   const module = { exports: {} };
-  compiled.get(key)(module);
+  compiled.get(code)(module);
   return module.exports;
 }
+
+export const load = (source, fileName?) => runModule(moduleText(source, fileName));
 
 /** The codec of an index without a number that has these columns. */
 export const codecOf = (columns) => load(`index K { ${columns} }`).K;

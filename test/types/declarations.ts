@@ -4,7 +4,7 @@ import { type Codec, decodeAny, KeyError, type KeyRange, OrdersByCoupon, Point }
 import { etcdKeys, etcdRange } from "./stores/etcd.js";
 import { indexeddbKeys } from "./stores/indexeddb.js";
 import { levelKeys, levelRange } from "./stores/level.js";
-import { lmdbKeys, lmdbRange } from "./stores/lmdb.js";
+import { lmdbKeys, lmdbOpen, lmdbRange } from "./stores/lmdb.js";
 import { redisKeys } from "./stores/redis.js";
 
 export const whole = OrdersByCoupon.range();
@@ -20,6 +20,8 @@ export const length = lengthOf(Point, { x: 1, y: 2 });
 export const named: KeyRange = whole;
 
 export const db = open({ path: "" }).openDB({ name: "points", keyEncoder: lmdbKeys(Point) });
+export const opened = lmdbOpen(open({ path: "" }), Point, { name: "points" });
+export const keyedRoot = open({ path: "", keyEncoder: lmdbKeys(Point) });
 export const keys = [
   lmdbKeys(Point),
   levelKeys(Point),

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { toDeclarations } from "../../src/emit/javascript.js";
 import { analyzed, EVERYTHING } from "../support/analyze.js";
 import { anyIndex, SEED, schemaText } from "../support/arbitrary.js";
 import { projectFolder, readFiles } from "../support/folders.js";
@@ -91,6 +92,9 @@ export function typeCheck(tsc, files, compilerOptions, type = "module") {
   return { status, output: (stdout + stderr).slice(0, 6000) };
 }
 
+const asDeclarations = (files) =>
+  Object.fromEntries(Object.entries(files).map(([name, code]) => [name.replace(/ts$/, "d.ts"), toDeclarations(code)]));
+
 export const CLEAN = { status: 0, output: "" };
 
 /**
@@ -110,14 +114,17 @@ export function typeTests(tsc, { randomModules }) {
     expect(typeCheck(tsc, files, { ...bare, verbatimModuleSyntax: false }, "commonjs")).toEqual(CLEAN);
   });
 
-  test.each([true, false])(
-    "queries and adapters have the right types, with exactOptionalPropertyTypes %s",
-    (exactOptionalPropertyTypes) => {
+  test.each([
+    ["TypeScript", true, (files) => files],
+    ["JavaScript", false, asDeclarations],
+  ])(
+    "queries and adapters have the right types as %s output, with exactOptionalPropertyTypes %s",
+    (_, exactOptionalPropertyTypes, convert) => {
       const wide = Array.from({ length: 64 }, (_, at) => `c${at}: bool`)
         .join()
         .replaceAll(/(c[01]): bool/g, "$1: int");
       const usage = {
-        ...readFiles("generated"),
+        ...convert(readFiles("generated")),
         "awkward.ts": moduleText(
           `index Awkward { default: int, constructor: int, key: bytes, offset: bigint } index Wide { ${wide} }`,
         ),

@@ -1,5 +1,6 @@
 // Compiled, never run. Each @ts-expect-error is a test: it fails the build when its line compiles.
 import { ClassicLevel } from "classic-level";
+import { Dexie } from "dexie";
 import type { Etcd3 } from "etcd3";
 import type { Redis } from "ioredis";
 import { open } from "lmdb";
@@ -8,7 +9,7 @@ import { decodeAny, KeyError, OrdersByCoupon, OrdersByCustomer, Point, type Stat
 import { etcdKeys, etcdRange } from "./stores/etcd.js";
 import { indexeddbKeys, indexeddbRange } from "./stores/indexeddb.js";
 import { levelKeys, levelRange } from "./stores/level.js";
-import { type LmdbDatabase, lmdbKeys, lmdbRange } from "./stores/lmdb.js";
+import { type LmdbDatabase, type LmdbIndex, lmdbKeys, lmdbOpen, lmdbRange } from "./stores/lmdb.js";
 import { redisKeys, redisRange } from "./stores/redis.js";
 
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
@@ -150,10 +151,53 @@ typeOf(typed.get({ x: 1, y: 2 })).is<string | undefined>();
 // @ts-expect-error another index's key
 db.get({ x: 1, y: 2 });
 
+// @ts-expect-error lmdb would ignore the range
+db.getRange({ ...scan, limit: 10 });
+// @ts-expect-error the same, on any other database
+root.getKeys(scan);
+// @ts-expect-error reversed after its ends were set
+Array.from(db.getRange({ ...lmdbRange(scan), reverse: true }), (entry) => entry.key);
+for (const entry of db.getRange({ ...lmdbRange(scan), limit: 1 })) typeOf(entry.key).is<OrdersByCustomer>();
+
+const later: ReturnType<typeof open> = root;
+later.put("any key", 1);
+
+const keyedRoot = open({ path: "", keyEncoder: lmdbKeys(Point) });
+keyedRoot.put({ x: 1, y: 2 }, "value");
+for (const found of keyedRoot.getKeys(lmdbRange(Point.range()))) typeOf(found).is<Point>();
+open("", { keyEncoder: lmdbKeys(Point) }).get({ x: 1, y: 2 });
+
+const orders: LmdbIndex<typeof OrdersByCustomer, string> = lmdbOpen(root, OrdersByCustomer, { name: "orders" });
+orders.put(key, "value");
+for (const entry of orders.getRange({ ...scan, reverse: true, limit: 10 }))
+  typeOf(entry).is<{ key: OrdersByCustomer; value: string; version?: number }>();
+typeOf([orders.getCount(scan), orders.getCount(lmdbRange(scan)), orders.getCount({ gt: key })]).is<number[]>();
+typeOf(lmdbOpen(open<Date>({}), Point, { name: "points" }).get({ x: 1, y: 2 })).is<Date | undefined>();
+// @ts-expect-error another index's range
+orders.getRange(Point.range());
+// @ts-expect-error the same, among other options
+orders.getKeys({ ...OrdersByCoupon.range(), limit: 10 });
+// @ts-expect-error another index's key
+orders.get({ x: 1, y: 2 });
+// @ts-expect-error a cache would give stale rows
+lmdbOpen(root, Point, { name: "points", cache: true });
+
 const level = new ClassicLevel("", { keyEncoding: levelKeys(OrdersByCustomer) });
 level.put(key, "value");
 level.iterator(scan);
 typeOf(await level.keys(levelRange(OrdersByCustomer, scan, { reverse: true })).all()).is<OrdersByCustomer[]>();
+
+level.iterator(scan).seek(key);
+level.keys({ ...scan, reverse: true }).seek(key);
+level.values(levelRange(OrdersByCustomer, scan)).seek(prefix({ customer: 42 }));
+// @ts-expect-error another index's key
+level.iterator(scan).seek({ x: 1, y: 2 });
+
+const dexie = new Dexie("").table("orders");
+dexie.put("value", indexeddbKeys(OrdersByCustomer).encode(key));
+typeOf(
+  (await dexie.where(":id").between(scan.gte, scan.lt).primaryKeys()).map(indexeddbKeys(OrdersByCustomer).decode),
+).is<OrdersByCustomer[]>();
 
 declare const store: IDBObjectStore;
 store.put("value", indexeddbKeys(OrdersByCustomer).encode(key));
@@ -168,6 +212,9 @@ typeOf((await redis.zrangeBuffer("set", ...redisRange(scan), "BYLEX")).map(redis
 >();
 
 declare const etcd: Etcd3;
+etcd.watch().prefix(etcdKeys(OrdersByCustomer).prefix({ customer: 42 }));
+// @ts-expect-error a prefix that skips
+etcdKeys(OrdersByCustomer).prefix({ placedAt: date });
 etcd.put(etcdKeys(OrdersByCustomer).encode(key));
 typeOf((await etcd.getAll().inRange(etcdRange(scan)).keyBuffers()).map(etcdKeys(OrdersByCustomer).decode)).is<
   OrdersByCustomer[]

@@ -39,7 +39,7 @@ test.each([
   ["bigint", "any", "type-changed"],
   ["bigint", "decimal(4000, 0)", "!type-narrowed"],
   ["float", "decimal", "!type-narrowed"],
-  ["float", "any", "type-changed"],
+  ["float", "any", "!meaning-changed"],
   ["decimal", "any", "!type-narrowed"],
   ["decimal(15, 3)", "float", "type-changed"],
   ["decimal(16, 16)", "float", "!type-narrowed"],
@@ -108,7 +108,20 @@ test.each([
     "index-retired renamed",
   ],
   ["a reused number", "reserved 1", one("A = 1"), "!reserved-reused"],
-  ["a dropped reservation", "reserved 1", "", "reservation-dropped"],
+  ["a dropped reservation", "reserved 1", "", "!reservation-dropped"],
+  ["a name that moves on to an empty table", one("Users = 1"), one("Archive = 1") + one("Users = 2"), "!table-changed"],
+  ["the same, without its number", one("Users = 1"), one("Archive = 1") + one("Users"), "!table-changed"],
+  ["a retired name", one("Point"), 'reserved "Point"', "index-retired"],
+  ["a retired name beside a new index of its shape", one("Point"), `${one("Other")}reserved "Point"`, "index-retired"],
+  [
+    "a numbered successor that takes a retired name",
+    one("P") + one("Q = 2"),
+    `${one("P = 2")}reserved "P"`,
+    "index-retired renamed",
+  ],
+  ["a name in place of the number", one("A = 1"), 'reserved "A"', "!index-dropped"],
+  ["a reused name", 'reserved "Point"', one("Point"), "!reserved-reused"],
+  ["a dropped name", 'reserved 1, "Point"', "reserved 1", "!reservation-dropped"],
   ["a new member", withEnum("a = 1"), withEnum("z = 0, a = 1"), ""],
   ["a renamed member", withEnum("a = 1"), withEnum("b = 1"), "renamed"],
   ["a removed member", withEnum("a = 1, b = 2"), withEnum("a = 1"), "!member-removed"],
@@ -136,6 +149,24 @@ test("a finding points at its line, and shows what becomes of a stored key", asy
     hint: expect.stringContaining("new table number"),
     example: { bytes: "01 18 02 18 04", was: "A { x: 1, y: 2 }", now: "read as A { y: 1, x: 2 }" },
   });
+});
+
+test("a float that becomes any is shown to come back as another number", async () => {
+  expect((await findings(one("A", "a: float"), one("A", "a: any")))[0].example).toMatchObject({
+    was: `A { a: ${2 ** 60} }`,
+    now: "read as A { a: 1152921504606847000n }",
+  });
+});
+
+test("an edit to an enum is reported once, and passes only if all its indexes are allowed", async () => {
+  const schema = (members) =>
+    `enum E { ${members} } ${Array.from({ length: 300 }, (_, at) => one(`K${at} = ${at}`, "e: E"))}`;
+  const [old, next] = ["a = 1, b = 2", "a = 1"].map((members) => analyzed(schema(members)));
+  const severities = async (count) => {
+    const allowed = new Map(Array.from({ length: count }, (_, at) => [`K${at}`, false]));
+    return (await findChanges(old, next, allowed)).map(({ diagnostic }) => diagnostic.severity);
+  };
+  expect([await severities(0), await severities(299), await severities(300)]).toEqual([["error"], ["error"], ["note"]]);
 });
 
 const nudged = (args, at, step) =>

@@ -1,15 +1,10 @@
-import { mkdirSync, readFileSync, renameSync, rmSync, statSync, symlinkSync } from "node:fs";
-import { join } from "node:path";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
 import { wantsColour } from "../../src/cli/reporter.js";
 import { centimal } from "../support/command.js";
 import { readFiles, scratchFolder, writeFiles } from "../support/folders.js";
-import { moduleText } from "../support/load.js";
-import { CLI, git, PATIENCE, run, start } from "../support/processes.js";
-
-const A = "index A = 1 {\n  a: int\n}\n";
-const B = "index B = 1 {\n  b: text\n}\n";
-const BAD = "index A {\n  a: integer\n}\n";
+import { CLI, run } from "../support/processes.js";
+import { A, B, BAD } from "../support/projects.js";
 
 test("--help, --version and wrong calls", async () => {
   const folder = scratchFolder({ "a.keys": A, "notes.txt": "", "empty/x": "" });
@@ -66,146 +61,6 @@ test("colour needs a terminal, and no NO_COLOR", () => {
   expect(wantsColour({ isTTY: true }, { NO_COLOR: "1" })).toBe(false);
 });
 
-describe("generate", () => {
-  test("finds schemas, writes only what changed, and writes adapters on request", async () => {
-    const folder = scratchFolder({ "a.keys": A, "deep/b.keys": B, "node_modules/x/c.keys": BAD, ".cache/d.keys": BAD });
-    expect((await centimal(folder, "generate", "--store", "lmdb,level")).status).toBe(0);
-    const output = readFiles(join(folder, "generated"));
-    expect(Object.keys(output).sort()).toEqual(["a.ts", "b.ts", "stores/level.ts", "stores/lmdb.ts"]);
-    expect(output["b.ts"]).toBe(moduleText(B, "b.keys"));
-    const { ino } = statSync(join(folder, "generated/a.ts"));
-    expect((await centimal(folder, "generate", ".", "a.keys")).stdout).toBe("2 files up to date\n");
-    expect(statSync(join(folder, "generated/a.ts")).ino).toBe(ino);
-    expect(readFiles(join(folder, "generated"))).toEqual(output);
-  });
-
-  test("--check names stale, missing and orphaned output, and accepts CRLF", async () => {
-    const folder = scratchFolder({ "a.keys": A, "b.keys": B, "c.keys": B });
-    await centimal(folder, "generate");
-    writeFiles(folder, { "generated/a.ts": moduleText(A, "a.keys").replaceAll("\n", "\r\n") });
-    expect((await centimal(folder, "generate", "--check")).status).toBe(0);
-    renameSync(join(folder, "c.keys"), join(folder, "d.keys"));
-    writeFiles(folder, { "b.keys": A });
-    const before = readFiles(folder);
-    expect(await centimal(folder, "generate", "--check")).toMatchObject({
-      status: 1,
-      stdout: expect.stringContaining("stale generated/b.ts\nmissing generated/d.ts\norphaned generated/c.ts\n"),
-    });
-    expect(JSON.parse((await centimal(folder, "generate", "--check", "--json")).stdout).files).toContainEqual({
-      path: "generated/b.ts",
-      status: "stale",
-    });
-    expect(readFiles(folder)).toEqual(before);
-    expect((await centimal(folder, "generate")).stdout).toBe(
-      "wrote generated/b.ts\nwrote generated/d.ts\nremoved generated/c.ts\n",
-    );
-  });
-
-  test("keeps files that are not its own, and modules whose schema it was not asked about", async () => {
-    const folder = scratchFolder({
-      "x/a.keys": A,
-      "y/b.keys": B,
-      "generated/mine.ts": "// mine",
-      "generated/copy.ts": moduleText(A, "a.keys"),
-    });
-    await centimal(folder, "generate", "x");
-    await centimal(folder, "generate", "y/b.keys");
-    const before = readFiles(join(folder, "generated"));
-    expect(Object.keys(before).sort()).toEqual(["a.ts", "b.ts", "copy.ts", "mine.ts"]);
-    writeFiles(folder, { "mine.keys": A, "x/a.keys": B });
-    expect(await centimal(folder, "generate")).toMatchObject({
-      status: 2,
-      stderr: expect.stringContaining("mine.ts was not written by Centimal"),
-    });
-    expect(readFiles(join(folder, "generated"))).toEqual(before);
-  });
-
-  test.each([
-    ["a schema error", { "b.keys": BAD }, "unknown-type"],
-    ["two schemas with one name", { "sub/A.keys": A }, "output-clash"],
-  ])("after %s, earlier output is as it was", async (_, files, code) => {
-    const folder = scratchFolder({ "a.keys": A });
-    await centimal(folder, "generate");
-    writeFiles(folder, { "a.keys": B, ...files });
-    expect(await centimal(folder, "generate")).toMatchObject({ status: 1, stderr: expect.stringContaining(code) });
-    expect(readFiles(join(folder, "generated"))).toEqual({ "a.ts": moduleText(A, "a.keys") });
-  });
-
-  test("a write that fails part of the way changes nothing", async () => {
-    const folder = scratchFolder({ "a.keys": A, "b.keys": A });
-    await centimal(folder, "generate");
-    const before = readFiles(join(folder, "generated"));
-    // The first module fits under the cap on file size, and the second does not.
-    writeFiles(folder, {
-      "a.keys": "",
-      "b.keys": Array.from({ length: 30 }, (_, at) => `index K${at} { a: int }`).join("\n"),
-    });
-    const result = run("bash", ["-c", 'ulimit -f 32; exec "$0" "$1" generate', process.execPath, CLI], { cwd: folder });
-    expect(result).toMatchObject({ status: 2, stderr: expect.stringContaining("cannot write generated/b.ts") });
-    expect(readFiles(join(folder, "generated"))).toEqual(before);
-  });
-
-  test("a run that is killed while it writes leaves the old module", async () => {
-    const killer = `const fs = require("node:fs"), write = fs.writeFileSync;
-      fs.writeFileSync = (path, text) => { write(path, text.slice(0, 100)); process.kill(process.pid, "SIGKILL"); };`;
-    const folder = scratchFolder({ "a.keys": A, "killer.cjs": killer });
-    await centimal(folder, "generate");
-    writeFiles(folder, { "a.keys": B });
-    expect(run(process.execPath, ["--require", "./killer.cjs", CLI, "generate"], { cwd: folder }).status).toBeNull();
-    expect(readFiles(folder)["generated/a.ts"]).toBe(moduleText(A, "a.keys"));
-  });
-
-  test("input past the limits is refused under a small heap", () => {
-    const folder = scratchFolder({ "many.keys": "index K{a:int}".repeat(70_000), "junk.keys": "{".repeat(1e6) });
-    symlinkSync("/dev/zero", join(folder, "endless.keys"));
-    for (const [file, code] of [
-      ["many.keys", "too-large"],
-      ["endless.keys", "too-large"],
-      ["junk.keys", "syntax"],
-    ]) {
-      const result = run(process.execPath, ["--max-old-space-size=256", CLI, "generate", file], { cwd: folder });
-      expect(result).toMatchObject({ status: 1, stderr: expect.stringContaining(code) });
-    }
-  });
-
-  test("output is the same under any locale, time zone and working folder", () => {
-    const source = "/// Iİı\nINDEX I = 1234567 { at: TIMESTAMP, i: INT(-1000000..1000000) }";
-    const folder = scratchFolder({ "deep/a.keys": source });
-    const env = { ...process.env, LC_ALL: "tr_TR.UTF-8", TZ: "Pacific/Chatham" };
-    run(process.execPath, [CLI, "generate", join(folder, "deep/a.keys"), "--out", "../out"], {
-      cwd: join(folder, "deep"),
-      env,
-    });
-    expect(readFiles(join(folder, "out"))).toEqual({ "a.ts": moduleText(source, "a.keys") });
-  });
-
-  test.each([[[]], [["schemas"]], [["schemas/a.keys"]]])(
-    "--watch %j outlives errors, renames, new and deleted files",
-    async (paths) => {
-      const folder = scratchFolder({ "schemas/a.keys": BAD });
-      const watcher = await start(process.execPath, [CLI, "generate", "--watch", ...paths], { cwd: folder });
-      onTestFinished(() => watcher.stop());
-      const output = (name) => expect.poll(() => readFiles(folder)[`generated/${name}`], PATIENCE);
-      await expect.poll(() => watcher.output, PATIENCE).toMatch(/unknown-type.*watching|watching.*unknown-type/s);
-      for (const source of [A, B, A]) {
-        writeFiles(folder, { "schemas/.draft": source });
-        renameSync(join(folder, "schemas/.draft"), join(folder, "schemas/a.keys"));
-        await output("a.ts").toBe(moduleText(source, "a.keys"));
-      }
-      if (!paths[0]?.endsWith(".keys")) {
-        mkdirSync(join(folder, "schemas/new"));
-        writeFiles(folder, { "schemas/new/b.keys": B });
-        await output("b.ts").toBe(moduleText(B, "b.keys"));
-      }
-      rmSync(join(folder, "schemas/a.keys"));
-      await output("a.ts").toBeUndefined();
-      writeFiles(folder, { "schemas/a.keys": B });
-      await output("a.ts").toBe(moduleText(B, "a.keys"));
-      expect(watcher.running()).toBe(true);
-    },
-  );
-});
-
 test("format rewrites schemas, checks them, and leaves one with errors alone", async () => {
   const broken = "index   K{a:nope}";
   const folder = scratchFolder({ "a.keys": Buffer.from("\ufeffindex A=1{a:INT}", "utf16le"), "b.keys": B });
@@ -216,51 +71,28 @@ test("format rewrites schemas, checks them, and leaves one with errors alone", a
   expect((await centimal(folder, "format", "--check", "a.keys")).status).toBe(0);
 });
 
-describe("breaking", () => {
-  const codes = async (folder, ...args) => {
-    const { status, stdout } = await centimal(folder, "breaking", "--json", ...args);
-    return [status, ...JSON.parse(stdout).findings.map(({ code }) => code)];
-  };
-
-  test("against a file or a folder", async () => {
-    const folder = scratchFolder({
-      "old/a.keys": A,
-      "old/b.keys": B,
-      "new/a.keys": A.replace("int", "int(0..9)"),
-      "new/b.keys": B,
-    });
-    expect(await codes(folder, "new", "--against", "old")).toEqual([1, "type-narrowed"]);
-    expect(await codes(folder, "--against", "old")).toEqual([1, "type-narrowed"]);
-    expect(await codes(folder, "old", "--against", "new")).toEqual([0]);
-    expect(await codes(folder, "new/b.keys", "--against", "old")).toEqual([0]);
-    expect(await codes(folder, "new/b.keys", "--against", "old/a.keys")).toEqual([
-      1,
-      "renamed",
-      "type-narrowed",
-      "renamed",
-    ]);
-    expect((await centimal(folder, "breaking", "new/a.keys", "--against", "old/a.keys")).stdout).toMatch(
-      /^new\/a\.keys:2:3: error type-narrowed.*stored key: 01 12 fd\n {2}written as: A \{ a: -1 \}\n +now: refused: .*hint: .*1 breaking change\n$/s,
-    );
+test("format keeps CRLF line ends, and --check accepts them", async () => {
+  const crlf = (text) => text.replaceAll("\n", "\r\n");
+  const folder = scratchFolder({
+    "a.keys": crlf(A),
+    "b.keys": crlf(B.replace(": ", ":")),
+    "c.keys": B.replace("\n", "\r\n"),
   });
+  expect((await centimal(folder, "format", "--check")).stdout).toBe("unformatted b.keys\nunformatted c.keys\n");
+  await centimal(folder, "format");
+  expect(readFiles(folder)).toEqual({ "a.keys": crlf(A), "b.keys": crlf(B), "c.keys": B });
+});
 
-  test("against a git ref, through moves, renames and deletions", async () => {
-    const folder = scratchFolder({ "app/a.keys": A, "app/b $(é).keys": B });
-    git(folder, "init", "--initial-branch=main");
-    git(folder, "add", ".");
-    git(folder, "commit", "--message=first");
-    const app = join(folder, "app");
-    expect(await codes(app, "--against", "main")).toEqual([0]);
-    rmSync(join(app, "a.keys"));
-    writeFiles(app, { "moved/renamed.keys": A.replace("int", "int desc"), "c.keys": "index C { c: bool }" });
-    expect(await codes(folder, "--against", "HEAD")).toEqual([1, "direction-changed", "new-schema"]);
-    rmSync(join(app, "moved"), { recursive: true });
-    expect(await codes(app, "--against", "HEAD")).toEqual([1, "new-schema", "index-dropped"]);
-    expect(await codes(app, "b $(é).keys", "--against", "HEAD")).toEqual([0]);
-    writeFiles(app, { "d.keys": B.replace("text", "bool") });
-    expect(await codes(app, "d.keys", "--against", "HEAD")).toEqual([0, "new-schema"]);
-    for (const ref of ["no-such-branch", "--output=made", "HEAD; touch made"])
-      expect((await centimal(app, "breaking", `--against=${ref}`)).status).toBe(2);
-    expect(readFiles(app)).not.toHaveProperty("made");
+test("format never makes a file too large to read", async () => {
+  const columns = Array.from({ length: 63 }, (_, at) => `c${at}:int`);
+  const padded = Array.from({ length: 70 }, (_, at) => `index K${at} { ${"n".repeat(255)}:int,${columns} }`).join("\n");
+  const full = `index K {${columns}}/*${"x".repeat(2 ** 20 - 600)}*/`;
+  const folder = scratchFolder({ "padded.keys": padded, "full.keys": full });
+  expect(await centimal(folder, "format")).toMatchObject({
+    status: 1,
+    stdout: "formatted padded.keys\n",
+    stderr: expect.stringContaining("bytes once formatted"),
   });
+  expect(readFiles(folder)["full.keys"] === full).toBe(true);
+  expect((await centimal(folder, "format", "--check", "padded.keys")).status).toBe(0);
 });

@@ -46,3 +46,20 @@ test("the dev server starts despite an error, and follows changes", async () => 
   rmSync(join(root, "keys/b.keys"));
   await expect.poll(() => readFiles(root)["out/b.ts"], PATIENCE).toBeUndefined();
 });
+
+test("the plugin reads centimal.json, and its options override it", async () => {
+  const root = scratchFolder({ ...FILES, "centimal.json": '{ "out": "out", "language": "js", "stores": ["lmdb"] }' });
+  await build({ root, logLevel: "silent", plugins: [centimal({ stores: [] })], build: library });
+  expect(Object.keys(readFiles(join(root, "out"))).sort()).toEqual(["a.d.ts", "a.js"]);
+});
+
+test("a watching build takes up a new schema", async () => {
+  const root = scratchFolder(FILES);
+  const watcher = await build({ ...config(root), build: { ...library, write: true, watch: {} } });
+  onTestFinished(() => watcher.close());
+  await new Promise((done) => watcher.on("event", ({ code }) => code === "END" && done()));
+  for (const name of ["b", "c"]) {
+    writeFiles(root, { [`keys/new/${name}.keys`]: "index Added { n: int }" });
+    await expect.poll(() => readFiles(root)[`out/${name}.ts`], PATIENCE).toContain("Added");
+  }
+});

@@ -1,0 +1,131 @@
+// Whose module a file is. One that has lost track of its schema is neither overwritten nor deleted on a guess.
+import { existsSync } from "node:fs";
+import { basename, dirname, resolve } from "node:path";
+import type { Analysis } from "../check/analyze.js";
+import { routeIn } from "../emit/header.js";
+import { columnDeclaration } from "../emit/index-context.js";
+import { indexHeading } from "../emit/public.js";
+import { distinctFiles, filesIn, isFolder, isReached } from "./find.js";
+import { orNull, Repository } from "./git.js";
+import { foldName, fromHere, isWithin, realPath, routeTo } from "./paths.js";
+import { Project } from "./project.js";
+import { loadSchema } from "./read.js";
+
+/** A file with our header. */
+export interface GeneratedModule {
+  path: string;
+  text: string;
+  /** The file name of its schema. */
+  schemaName: string;
+}
+
+/** What a module shows of its schema: each index's heading and columns, which every release has put in comments. */
+function declarationsIn(text: string): Set<string> {
+  return new Set(Array.from(text.matchAll(/\* `(index .*|.*: .*)`(?: \*\/)?\r?$/gm), (match) => match[1]!));
+}
+
+function declarationsOf({ schema }: Analysis): Set<string> {
+  return new Set(schema?.indexes.flatMap((index) => [indexHeading(index), ...index.columns.map(columnDeclaration)]));
+}
+
+/** From 0 for nothing in common to 1 for the same. */
+function likeness(a: Set<string>, b: Set<string>): number {
+  const shared = [...a].filter((declaration) => b.has(declaration)).length;
+  return shared === 0 ? 0 : shared / (a.size + b.size - shared);
+}
+
+function recordedSchema({ path, text }: GeneratedModule): string | null {
+  const route = routeIn(text);
+  return route === null ? null : resolve(realPath(dirname(path)), route);
+}
+
+export class Ownership {
+  /** The current folder, the projects and the paths of this run. */
+  readonly #places: string[];
+
+  constructor(places: string[]) {
+    this.#places = places.map(realPath);
+  }
+
+  /** Another living schema that owns the module, or may, so that `schema` must not write over it. */
+  rivalOf(module: GeneratedModule, schema: Analysis): string | null {
+    const own = realPath(schema.source.file);
+    const recorded = recordedSchema(module);
+    if (recorded !== null && existsSync(recorded)) return realPath(recorded) === own ? null : fromHere(recorded);
+    const [shown, ours] = [declarationsIn(module.text), declarationsOf(schema)];
+    const rival = this.#namesakes(module).find((file) => {
+      if (realPath(file) === own) return false;
+      const theirs = declarationsOf(loadSchema(file));
+      const isCopy = likeness(ours, theirs) === 1;
+      return !isCopy && likeness(shown, theirs) > 0 && likeness(shown, theirs) >= likeness(shown, ours);
+    });
+    return rival === undefined ? null : fromHere(rival);
+  }
+
+  /** What has become of the schema of a module that this run does not write. */
+  fateOf(module: GeneratedModule): "living" | "gone" | "unknown" {
+    const recorded = recordedSchema(module);
+    if (recorded !== null && existsSync(recorded)) return "living";
+    const shown = declarationsIn(module.text);
+    const namesakes = this.#namesakes(module).map(loadSchema);
+    if (recorded === null) return namesakes.length > 0 ? "living" : wasDeleted(module) ? "gone" : "unknown";
+    // The schema may have been moved, or the output folder.
+    const moved = namesakes.some((one) => one.schema === null || likeness(shown, declarationsOf(one)) > 0);
+    return !moved && this.#wouldBeSeen(recorded, module) ? "gone" : "unknown";
+  }
+
+  /** The schemas of the module's name in its repository and near this run, but for those that write elsewhere. */
+  #namesakes(module: GeneratedModule): string[] {
+    const out = realPath(dirname(module.path));
+    const top = orNull(() => Repository.holding(out).root) ?? dirname(out);
+    const folders = [...new Set([top, ...this.#places])].filter((place) => existsSync(place) && isFolder(place));
+    const outermost = folders.filter(
+      (folder) => !folders.some((other) => other !== folder && isReached(other, folder)),
+    );
+    const name = foldName(module.schemaName);
+    return distinctFiles(outermost.flatMap((folder) => filesIn(folder, (found) => foldName(found) === name))).filter(
+      (file) => {
+        const root = Project.rootAbove(file);
+        return root === undefined || isWithin(root, out) || realPath(new Project(root, true).out) === out;
+      },
+    );
+  }
+
+  /** Whether the schema would be at its recorded place if it existed. A checkout can lack parts of a project. */
+  #wouldBeSeen(recorded: string, { path }: GeneratedModule): boolean {
+    const repository = orNull(() => Repository.holding(path));
+    if (repository === null || !isWithin(repository.root, recorded)) {
+      return existsSync(dirname(recorded)) || this.#places.some((place) => isReached(place, recorded));
+    }
+    const route = routeTo(repository.root, recorded);
+    const inAbsentSubmodule = [...repository.submodules().keys()].some(
+      (folder) => isWithin(folder, recorded) && !existsSync(resolve(folder, ".git")),
+    );
+    const isSparse = orNull(() => repository.line("ls-files", "-t", "--", `:(literal)${route}`))?.startsWith("S");
+    // Such as node_modules before an install.
+    const isIgnored = orNull(() => repository.line("check-ignore", "--", `./${route}`)) !== null;
+    return !inAbsentSubmodule && !isSparse && (existsSync(dirname(recorded)) || !isIgnored);
+  }
+}
+
+/** For a module that records no place: whether git knows that the repository once had a schema of its name. */
+function wasDeleted({ path, schemaName }: GeneratedModule): boolean {
+  const found = orNull(() => {
+    const repository = Repository.holding(path);
+    const removed = [
+      ...repository.records("diff", "-z", "--name-only", "--no-renames", "--diff-filter=D", "HEAD"),
+      ...repository.records(
+        "log",
+        "-z",
+        "--name-only",
+        "--no-renames",
+        "--diff-filter=D",
+        "--format=",
+        "--",
+        ":(icase)*.keys",
+      ),
+    ];
+    return removed.some((route) => foldName(basename(route)) === foldName(schemaName));
+  });
+  return found ?? false;
+}

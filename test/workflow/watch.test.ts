@@ -1,0 +1,78 @@
+import { cpSync, mkdirSync, renameSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { SchemaParser } from "../../grammar/parser.js";
+import { IndexContext } from "../../src/emit/index-context.js";
+import { Planner } from "../../src/files/generate.js";
+import { readFiles, scratchFolder, writeFiles } from "../support/folders.js";
+import { CLI, PATIENCE, start } from "../support/processes.js";
+import { A, B, BAD, writtenModule } from "../support/projects.js";
+
+test.each([[[]], [["schemas"]], [["schemas/a.keys"]]])(
+  "--watch %j outlives errors, renames, new and deleted files",
+  async (paths) => {
+    const folder = scratchFolder({ "schemas/a.keys": BAD });
+    const watcher = await start(process.execPath, [CLI, "generate", "--watch", ...paths], { cwd: folder });
+    onTestFinished(() => watcher.stop());
+    const output = (name) => expect.poll(() => readFiles(folder)[`generated/${name}`], PATIENCE);
+    await expect.poll(() => watcher.output, PATIENCE).toMatch(/unknown-type.*watching|watching.*unknown-type/s);
+    for (const source of [A, B, A]) {
+      writeFiles(folder, { "schemas/.draft": source });
+      renameSync(join(folder, "schemas/.draft"), join(folder, "schemas/a.keys"));
+      await output("a.ts").toBe(writtenModule(source, "../schemas/a.keys"));
+    }
+    if (!paths[0]?.endsWith(".keys")) {
+      mkdirSync(join(folder, "schemas/new"));
+      writeFiles(folder, { "schemas/new/b.keys": B });
+      await output("b.ts").toBe(writtenModule(B, "../schemas/new/b.keys"));
+    }
+    rmSync(join(folder, "schemas/a.keys"));
+    await output("a.ts").toBeUndefined();
+    writeFiles(folder, { "schemas/a.keys": B });
+    await output("a.ts").toBe(writtenModule(B, "../schemas/a.keys"));
+    expect(watcher.running()).toBe(true);
+  },
+);
+
+test.each([
+  ["the parent of a watched folder", ".", ["app/db/schemas", "--out", "out"]],
+  ["the current folder", "app/db", ["--out", "../../out"]],
+])("--watch goes on when %s is replaced", async (_, cwd, args) => {
+  const folder = scratchFolder({ "app/db/schemas/a.keys": A });
+  const watcher = await start(process.execPath, [CLI, "generate", "--watch", ...args], { cwd: join(folder, cwd) });
+  onTestFinished(() => watcher.stop());
+  const output = (name) => expect.poll(() => readFiles(folder)[`out/${name}`], PATIENCE);
+  await expect.poll(() => watcher.output, PATIENCE).toContain("watching");
+  for (const [source, added] of [
+    [B, "b"],
+    [A, "c"],
+  ]) {
+    rmSync(join(folder, "app"), { recursive: true });
+    cpSync(scratchFolder({ "db/schemas/a.keys": source }), join(folder, "app"), { recursive: true });
+    await output("a.ts").toBe(writtenModule(source, "../app/db/schemas/a.keys"));
+    writeFiles(folder, { [`app/db/schemas/new/${added}.keys`]: B });
+    await output(`${added}.ts`).toContain("index B");
+  }
+});
+
+test("--watch follows a change to the settings", async () => {
+  const folder = scratchFolder({ "centimal.json": '{ "paths": ["x"] }', "x/a.keys": A, "y/b.keys": B });
+  const watcher = await start(process.execPath, [CLI, "generate", "--watch"], { cwd: folder });
+  onTestFinished(() => watcher.stop());
+  await expect.poll(() => watcher.output, PATIENCE).toContain("watching");
+  writeFiles(folder, { "centimal.json": '{ "paths": ["y"], "out": "other" }' });
+  await expect.poll(() => readFiles(folder)["other/b.ts"], PATIENCE).toContain("index B");
+});
+
+test("a second plan compiles only the schema that has changed", () => {
+  const root = scratchFolder({ "a.keys": A, "b.keys": B });
+  const planner = new Planner({ paths: [], root });
+  planner.plan();
+  writeFiles(root, { "b.keys": B.replace("text", "uuid") });
+  const parsed = vi.spyOn(SchemaParser.prototype, "parse");
+  const emitted = vi.spyOn(IndexContext.prototype, "keyLiteral");
+  onTestFinished(() => vi.restoreAllMocks());
+  expect(planner.plan().outputs).toHaveLength(2);
+  expect(parsed).toHaveBeenCalledOnce();
+  expect(new Set(emitted.mock.contexts.map(({ index }) => index.name))).toEqual(new Set(["B"]));
+});
