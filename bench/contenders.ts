@@ -1,5 +1,6 @@
 import { deepStrictEqual } from "node:assert";
 import { createRequire } from "node:module";
+import type { EncodedKeys } from "../generated/shop.js";
 import type { Row, Workload } from "./workloads.js";
 
 const require = createRequire(import.meta.url);
@@ -20,9 +21,11 @@ export interface Peer {
   readKey?(source: Buffer, start: number, end: number): unknown;
 }
 
-export const orderedBinary = require("ordered-binary");
-export const fdbTuple = require("fdb-tuple");
-export const IndexEncoder = require("index-encoder");
+/** A copy of a peer that has met no call yet. A function that has seen one kind of input and one buffer is at its best. */
+export function freshPeer(name: "ordered-binary" | "fdb-tuple" | "index-encoder"): ReturnType<typeof require> {
+  for (const path of Object.keys(require.cache)) if (path.includes(name)) delete require.cache[path];
+  return require(name);
+}
 
 /** For a peer whose documented API has no way to write into a buffer. */
 function copying(encode: Peer["encode"]): Peer["encodeInto"] {
@@ -33,13 +36,15 @@ function copying(encode: Peer["encode"]): Peer["encodeInto"] {
   };
 }
 
-export function indexEncoderFor(encodings: string[]): InstanceType<typeof IndexEncoder> {
+export function indexEncoderFor(encodings: string[]): ReturnType<typeof require> {
+  const IndexEncoder = freshPeer("index-encoder");
   return new IndexEncoder(encodings.map((name) => IndexEncoder[name]));
 }
 
-/** The peers that can do a workload, each shown to round-trip it. None has descending columns, so all store ascending. */
-export function peersFor({ encodings, without = [] }: Workload, tuples: unknown[][]): Record<string, Peer> {
-  const { toBufferKey, writeKey, fromBufferKey, readKey } = orderedBinary;
+/** New copies of the peers that can do a workload. None has descending columns, so all store ascending. */
+export function peersFor({ encodings, without = [] }: Workload): Record<string, Peer> {
+  const { toBufferKey, writeKey, fromBufferKey, readKey } = freshPeer("ordered-binary");
+  const fdbTuple = freshPeer("fdb-tuple");
   const peers: Record<string, Peer> = {
     "ordered-binary": { encode: toBufferKey, encodeInto: writeKey, decode: fromBufferKey, readKey },
     "fdb-tuple": { encode: fdbTuple.pack, encodeInto: copying(fdbTuple.pack), decode: fdbTuple.unpack },
@@ -50,20 +55,24 @@ export function peersFor({ encodings, without = [] }: Workload, tuples: unknown[
     peers["index-encoder"] = { encode, encodeInto: copying(encode), decode: (key) => index.decode(key) };
   }
   for (const name of without) delete peers[name];
-  // ordered-binary gives a bigint back as a number where that is exact.
-  const plain = (tuple: unknown[]): unknown[] =>
-    tuple.map((value) => (Number.isInteger(value) ? BigInt(value as number) : value));
-  for (const peer of Object.values(peers))
-    deepStrictEqual(plain(peer.decode(peer.encode(tuples[0]!))), plain(tuples[0]!));
   return peers;
 }
 
-/** A generated module, which the parent process has compiled beside this one. */
-export async function generated(name: string): Promise<Record<string, Codec>> {
-  return import(new URL(`./${name}.keys.mjs`, import.meta.url).href);
+export function checkRoundTrip(peer: Peer, tuple: unknown[]): void {
+  // ordered-binary gives a bigint back as a number where that is exact.
+  const plain = (values: unknown[]): unknown[] =>
+    values.map((value) => (Number.isInteger(value) ? BigInt(value as number) : value));
+  deepStrictEqual(plain(peer.decode(peer.encode(tuple))), plain(tuple));
 }
 
+export type EncodeMany = (codec: Codec, rows: Row[], options?: { sort: boolean }) => EncodedKeys;
+
 let copies = 0;
+
+/** A new copy of a generated module, which the parent process has compiled beside this one. */
+export async function generated(name: string): Promise<Record<string, Codec> & { encodeMany: EncodeMany }> {
+  return import(new URL(`./${name}.keys.mjs?${++copies}`, import.meta.url).href);
+}
 
 export async function freshLoops(): Promise<typeof import("./loops.js")> {
   return import(new URL(`./loops.mjs?${++copies}`, import.meta.url).href);

@@ -22,7 +22,7 @@ export interface CompileCost {
 const THREE_INTS = "index K = 1 { a: int, b: int desc, c: int }";
 
 const MODULES: [title: string, source: string, imported: string][] = [
-  ["three `int`, all exports", THREE_INTS, "*"],
+  ["three `int`, all exports, `encodeMany` too", THREE_INTS, "*"],
   ["three `int`, the codec alone", THREE_INTS, "{ K }"],
   [
     "the same, beside an unused index of text and floats",

@@ -1,6 +1,19 @@
-import { lmdb } from "./lmdb.js";
+import { bulk, scaling } from "./bulk.js";
+import { lmdb, lmdbBulk } from "./lmdb.js";
 import { allocation, large } from "./memory.js";
 import { floor, mixed, queries, symmetry, workload } from "./speed.js";
 
 /** Each runs in a process of its own, so that no other has shaped the engine's view of any contender. */
-export const MEASUREMENTS = { workload, floor, queries, mixed, symmetry, allocation, large, lmdb };
+export const MEASUREMENTS = {
+  workload,
+  floor,
+  queries,
+  mixed,
+  symmetry,
+  allocation,
+  large,
+  lmdb,
+  lmdbBulk,
+  bulk,
+  scaling,
+};

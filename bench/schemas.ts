@@ -10,8 +10,8 @@ export const SYMMETRY_TYPES = ["int", "float", "text"] as const;
 
 /** The schemas that the measurements import, by name. */
 export const SCHEMAS: Record<string, string> = {
-  ...Object.fromEntries(Object.entries(WORKLOADS).map(([name, { columns }]) => [name, `index K { ${columns} }`])),
-  mixed: MIXED.map((name, turn) => `index K${turn} { ${WORKLOADS[name].columns} }`).join("\n"),
+  ...Object.fromEntries(Object.entries(WORKLOADS).map(([name, { columns }]) => [name, `index K = 1 { ${columns} }`])),
+  mixed: MIXED.map((name, turn) => `index K${turn} = ${turn + 1} { ${WORKLOADS[name].columns} }`).join("\n"),
   ...Object.fromEntries(
     SYMMETRY_TYPES.flatMap((type) =>
       ["asc", "desc", "negative"].map((variant) => {
@@ -22,5 +22,5 @@ export const SCHEMAS: Record<string, string> = {
   ),
   allocation: "enum E { x = 1, y = 2 } index K = 1 { a: int, b: int desc, c: E, d: bool, e: text collate nocase }",
   large: "index Text { a: text } index Binary { a: bytes }",
-  lmdb: "index K { a: text, b: int desc, c: int }",
+  lmdb: "index K = 1 { a: text, b: int desc, c: int }",
 };

@@ -1,26 +1,38 @@
-import { type Codec, fdbTuple, freshLoops, generated, indexEncoderFor, orderedBinary, peersFor } from "./contenders.js";
+import {
+  type Codec,
+  checkRoundTrip,
+  freshLoops,
+  freshPeer,
+  generated,
+  indexEncoderFor,
+  peersFor,
+} from "./contenders.js";
 import { MIXED, type SYMMETRY_TYPES } from "./schemas.js";
 import { type Result, type Round, race, type Timings } from "./timing.js";
 import { inputs, ROW_COUNT, type Row, WORKLOADS, type WorkloadName } from "./workloads.js";
 
 const meanLength = (keys: Uint8Array[]): number => keys.reduce((sum, key) => sum + key.length, 0) / keys.length;
 
+/** Each operation of each contender has a copy of the contender's code to itself. */
 export async function workload(name: WorkloadName): Promise<Result> {
   const { rows, tuples } = inputs(WORKLOADS[name]);
-  const codec = (await generated(name)).K!;
+  const codec = async (): Promise<Codec> => (await generated(name)).K!;
   const own = await freshLoops();
-  const ownKeys = rows.map((row) => codec.encode(row));
-  const encodeInto: Record<string, Round> = { centimal: own.writeLoop(codec.encodeInto, rows) };
-  const encode: Record<string, Round> = { centimal: own.callLoop(codec.encode, rows) };
-  const decodeFrom: Record<string, Round> = { centimal: own.readLoop(codec.decodeFrom, ownKeys) };
+  const ownKeys = rows.map((await codec()).encode);
+  const encodeInto: Record<string, Round> = { centimal: own.writeLoop((await codec()).encodeInto, rows) };
+  const encode: Record<string, Round> = { centimal: own.callLoop((await codec()).encode, rows) };
+  const decodeFrom: Record<string, Round> = { centimal: own.readLoop((await codec()).decodeFrom, ownKeys) };
   const bytes: Timings = { centimal: meanLength(ownKeys) };
-  for (const [peerName, peer] of Object.entries(peersFor(WORKLOADS[name], tuples))) {
+  const [preparers, writers, encoders, readers] = [0, 1, 2, 3].map(() => peersFor(WORKLOADS[name]));
+  for (const [peer, preparer] of Object.entries(preparers!)) {
     const [writing, reading] = [await freshLoops(), await freshLoops()];
-    const keys = tuples.map((tuple) => peer.encode(tuple));
-    encodeInto[peerName] = writing.writeLoop(peer.encodeInto, tuples);
-    encode[peerName] = writing.callLoop(peer.encode, tuples);
-    decodeFrom[peerName] = peer.readKey ? reading.readLoop(peer.readKey, keys) : reading.callLoop(peer.decode, keys);
-    bytes[peerName] = meanLength(keys);
+    const keys = tuples.map((tuple) => preparer.encode(tuple));
+    const { readKey, decode } = readers![peer]!;
+    checkRoundTrip(preparer, tuples[0]!);
+    encodeInto[peer] = writing.writeLoop(writers![peer]!.encodeInto, tuples);
+    encode[peer] = writing.callLoop(encoders![peer]!.encode, tuples);
+    decodeFrom[peer] = readKey ? reading.readLoop(readKey, keys) : reading.callLoop(decode, keys);
+    bytes[peer] = meanLength(keys);
   }
   return {
     encodeInto: race(encodeInto, ROW_COUNT),
@@ -30,10 +42,7 @@ export async function workload(name: WorkloadName): Promise<Result> {
   };
 }
 
-/**
- * The first workload against its hardest rivals: fixed-width stores, index-encoder's column writers called bare, and
- * ordered-binary in a process where it has met no other call and no other buffer.
- */
+/** The first workload against its hardest rivals: fixed-width stores, and index-encoder's column writers called bare. */
 export async function floor(): Promise<Result> {
   const { rows, tuples } = inputs(WORKLOADS.ids);
   const view = new DataView(new ArrayBuffer(4096));
@@ -52,7 +61,6 @@ export async function floor(): Promise<Result> {
   const contenders = {
     centimal: (await freshLoops()).writeLoop((await generated("ids")).K!.encodeInto, rows),
     fixed: (await freshLoops()).writeLoop(fixed, rows),
-    alone: (await freshLoops()).writeLoop(orderedBinary.writeKey, tuples),
     bare: (await freshLoops()).writeLoop(bare, tuples),
   };
   return { encodeInto: race(contenders, ROW_COUNT) };
@@ -60,47 +68,40 @@ export async function floor(): Promise<Result> {
 
 export async function queries(): Promise<Result> {
   const { rows, tuples } = inputs(WORKLOADS.ids);
-  const codec = (await generated("ids")).K!;
-  const index = indexEncoderFor(WORKLOADS.ids.encodings);
-  const [own, first, second] = [await freshLoops(), await freshLoops(), await freshLoops()];
-  const compare = {
-    centimal: own.compareLoop(codec.compare, rows),
-    "ordered-binary": first.compareLoop(orderedBinary.compareKeys, tuples),
+  const calls = async <Input>(call: (input: Input) => unknown, given: Input[]): Promise<Round> =>
+    (await freshLoops()).callLoop(call, given);
+  const ours = async (queries: Row[]): Promise<Round> => calls((await generated("ids")).K!.range, queries);
+  const indexEncoder = (queries: object[]): Promise<Round> => {
+    const index = indexEncoderFor(WORKLOADS.ids.encodings);
+    return calls((query) => index.encodeRange(query), queries);
   };
-  const range = {
-    centimal: own.callLoop(
-      codec.range,
-      rows.map(({ a }) => ({ a })),
-    ),
-    "fdb-tuple": first.callLoop(
-      fdbTuple.range,
+  const compare = {
+    centimal: (await freshLoops()).compareLoop((await generated("ids")).K!.compare, rows),
+    "ordered-binary": (await freshLoops()).compareLoop(freshPeer("ordered-binary").compareKeys, tuples),
+  };
+  const prefix = {
+    centimal: await ours(rows.map(({ a }) => ({ a }))),
+    "fdb-tuple": await calls(
+      freshPeer("fdb-tuple").range,
       tuples.map(([a]) => [a]),
     ),
-    "index-encoder": second.callLoop(
-      (query) => index.encodeRange(query),
-      tuples.map(([a]) => ({ gte: [a], lte: [a] })),
-    ),
+    "index-encoder": await indexEncoder(tuples.map(([a]) => ({ gte: [a], lte: [a] }))),
   };
   const between = {
-    centimal: own.callLoop(
-      codec.range,
-      rows.map(({ a, b }) => ({ a, b: { gte: b, lt: (b as number) + 1e6 } })),
-    ),
-    "index-encoder": second.callLoop(
-      (query) => index.encodeRange(query),
-      tuples.map(([a, b]) => ({ gte: [a, b], lt: [a, (b as number) + 1e6] })),
-    ),
+    centimal: await ours(rows.map(({ a, b }) => ({ a, b: { gte: b, lt: (b as number) + 1e6 } }))),
+    "index-encoder": await indexEncoder(tuples.map(([a, b]) => ({ gte: [a, b], lt: [a, (b as number) + 1e6] }))),
   };
   return {
     compare: race(compare, ROW_COUNT),
-    "range of a prefix": race(range, ROW_COUNT),
+    "range of a prefix": race(prefix, ROW_COUNT),
     "range between two values": race(between, ROW_COUNT),
   };
 }
 
 /** Twenty indexes in turn, seven targets of both kinds, and one call site that sees them all. */
 export async function mixed(): Promise<Result> {
-  const module = await generated("mixed");
+  const [module, writers, encoders, readers] = await Promise.all([0, 1, 2, 3].map(() => generated("mixed")));
+  const orderedBinary = freshPeer("ordered-binary");
   const data = new Map([...new Set(MIXED)].map((name) => [name, inputs(WORKLOADS[name])]));
   // Neither 3 nor 7 divides 20, so every index meets every kind of source and every target.
   const source = (bytes: Uint8Array, at: number): Uint8Array =>
@@ -108,11 +109,13 @@ export async function mixed(): Promise<Result> {
   // Each list is made in one go and read in order, so that the codecs are timed and not the cache.
   const each = <Item>(make: (input: ReturnType<typeof inputs>, row: number, at: number) => Item): Item[] =>
     Array.from({ length: ROW_COUNT }, (_, at) => make(data.get(MIXED[at % 20]!)!, Math.floor(at / data.size), at));
-  const codecAt = (at: number): Codec => module[`K${at % 20}`]!;
+  const codecAt = (at: number, copy = module): Codec => copy![`K${at % 20}`]!;
   const ours = each(({ rows }, row, at) => source(codecAt(at).encode(rows[row]!), at));
   const theirs = each(({ tuples }, row, at) => source(orderedBinary.toBufferKey(tuples[row]), at));
   const jobs = each(({ rows, tuples }, row, at) => ({
-    codec: codecAt(at),
+    writer: codecAt(at, writers),
+    encoder: codecAt(at, encoders),
+    reader: codecAt(at, readers),
     row: rows[row]!,
     tuple: tuples[row]!,
     slot: at % 7,
@@ -122,7 +125,7 @@ export async function mixed(): Promise<Result> {
   const makeTargets = (): Uint8Array[] =>
     Array.from({ length: 7 }, (_, slot) => (slot % 2 ? Buffer.alloc(4096) : new Uint8Array(4096)));
   const [ownTargets, peerTargets] = [makeTargets(), makeTargets()];
-  const { writeKey, toBufferKey, readKey } = orderedBinary;
+  const [{ writeKey }, { toBufferKey }, { readKey }] = [0, 1, 2].map(() => freshPeer("ordered-binary"));
   type Job = (typeof jobs)[number];
   const pair = async (own: (job: Job) => unknown, peer: (job: Job) => unknown): Promise<Timings> =>
     race(
@@ -136,15 +139,15 @@ export async function mixed(): Promise<Result> {
     );
   return {
     encodeInto: await pair(
-      (job) => job.codec.encodeInto(job.row, ownTargets[job.slot]!, 8),
+      (job) => job.writer.encodeInto(job.row, ownTargets[job.slot]!, 8),
       (job) => writeKey(job.tuple, peerTargets[job.slot], 8),
     ),
     encode: await pair(
-      (job) => job.codec.encode(job.row),
+      (job) => job.encoder.encode(job.row),
       (job) => toBufferKey(job.tuple),
     ),
     decodeFrom: await pair(
-      (job) => job.codec.decodeFrom(job.ours, 0, job.ours.length),
+      (job) => job.reader.decodeFrom(job.ours, 0, job.ours.length),
       (job) => readKey(job.theirs, 0, job.theirs.length),
     ),
   };

@@ -31,14 +31,16 @@ function fastestPeer({ centimal: _, ...peers }: Timings): [string, number] {
 
 const ratioOf = (timings: Timings): number => fastestPeer(timings)[1] / timings.centimal!;
 
-/** The median run's ratio, then our time and the peer's. ordered-binary is the fastest peer unless another is named. */
+/** The median run's ratio and the spread of all, then our time and the peer's. ordered-binary is the fastest peer unless another is named. */
 function contest(runs: Result[], figure: string): { ratio: number; text: string } {
   const timings = middle(runs, (run) => ratioOf(run[figure]!))[figure]!;
   const [peer, time] = fastestPeer(timings);
   const ratio = ratioOf(timings);
+  const all = runs.map((run) => ratioOf(run[figure]!));
+  const spread = `${Math.min(...all).toFixed(1)}–${Math.max(...all).toFixed(1)}`;
   return {
     ratio,
-    text: `**${ratio.toFixed(2)}×** ${short(timings.centimal!)} / ${short(time)}${peer === "ordered-binary" ? "" : ` ${peer}`}`,
+    text: `**${ratio.toFixed(2)}×** (${spread}) ${short(timings.centimal!)} / ${short(time)}${peer === "ordered-binary" ? "" : ` ${peer}`}`,
   };
 }
 
@@ -66,14 +68,17 @@ export class Tables {
     mixed: () => this.#contests("mixed", [...OPERATIONS]),
     queries: () => this.#contests("queries", ["compare", "range of a prefix", "range between two values"]),
     lmdb: () => this.#contests("lmdb", ["load, ms", "scan, ms", "file, MB"]),
+    bulk: () => this.#contests("bulk", ["encodeMany", "with sort"]),
+    lmdbBulk: () => this.#contests("lmdbBulk", ["load, ms", "scan, ms", "file, MB"], this.#engines.slice(0, 1)),
+    scaling: () => this.#costs("scaling", ["`encodeMany` with `sort`", "ns a key", "Bytes of arrays a key"]),
     floor: () =>
       table(
-        ["Node", "Fixed width", "`encodeInto`", "index-encoder's writers", "ordered-binary alone"],
+        ["Node", "Fixed width", "`encodeInto`", "index-encoder's writers"],
         this.#engines.map(({ name, measure }) => {
-          const times = middle(measure("floor"), ({ encodeInto }) => encodeInto!.alone! / encodeInto!.centimal!)
+          const times = middle(measure("floor"), ({ encodeInto }) => encodeInto!.bare! / encodeInto!.centimal!)
             .encodeInto!;
           const against = (time: number): string => `${short(time)} (${(time / times.centimal!).toFixed(2)}×)`;
-          return [name, against(times.fixed!), short(times.centimal!), against(times.bare!), against(times.alone!)];
+          return [name, against(times.fixed!), short(times.centimal!), against(times.bare!)];
         }),
       ),
     symmetry: () =>
@@ -106,16 +111,7 @@ export class Tables {
           return [name, short(bytes!.encodeInto!), short(bytes!.encode!)];
         }),
       ),
-    large: () => {
-      const runs = this.#engines[0]!.measure("large");
-      const rows = Object.keys(runs[0]!)
-        .sort()
-        .map((size) => {
-          const { time, memory } = middle(runs, (run) => run[size]!.time!)[size]!;
-          return [size, short(time!), short(memory!)];
-        });
-      return table(["One value", "Round trip, ns a byte", "Memory to encode, bytes a byte"], rows);
-    },
+    large: () => this.#costs("large", ["One value", "Round trip, ns a byte", "Memory to encode, bytes a byte"]),
     modules: () =>
       table(
         ["Module", "Minified, bytes", "Gzipped", "Load, ms"],
@@ -128,26 +124,32 @@ export class Tables {
       ),
   };
 
-  #keys(aimed: boolean): string {
-    const chosen = Object.entries<Workload>(WORKLOADS).filter(([, workload]) => Boolean(workload.aims) === aimed);
+  #keys(main: boolean): string {
+    const chosen = Object.entries<Workload>(WORKLOADS).filter(([, workload]) => Boolean(workload.main) === main);
     const rows = chosen.flatMap(([key, workload]) =>
       this.#engines.map(({ name, measure }, position) => {
         const runs = measure("workload", key);
         const contests = OPERATIONS.map((operation) => contest(runs, operation));
         this.#sizes.set(workload.title, runs[0]!.bytes!);
-        if (aimed) this.ratios.push({ workload, engine: name, ratios: contests.map(({ ratio }) => ratio) });
-        const aims = aimed ? [position === 0 ? workload.aims!.join(", ") : ""] : [];
-        return [position === 0 ? workload.title : "", name, ...contests.map(({ text }) => text), ...aims];
+        if (main) this.ratios.push({ workload, engine: name, ratios: contests.map(({ ratio }) => ratio) });
+        return [position === 0 ? workload.title : "", name, ...contests.map(({ text }) => text)];
       }),
     );
-    return table(
-      ["Key", "Node", ...OPERATIONS.map((operation) => `\`${operation}\``), ...(aimed ? ["Aims"] : [])],
-      rows,
-    );
+    return table(["Key", "Node", ...OPERATIONS.map((operation) => `\`${operation}\``)], rows);
   }
 
-  #contests(measurement: "mixed" | "queries" | "lmdb", figures: string[]): string {
-    const rows = this.#engines.map(({ name, measure }) => {
+  /** Time and memory, where there is no peer. */
+  #costs(measurement: "large" | "scaling", head: string[]): string {
+    const runs = this.#engines[0]!.measure(measurement);
+    const rows = Object.keys(runs[0]!).map((what) => {
+      const { time, memory } = middle(runs, (run) => run[what]!.time!)[what]!;
+      return [what, short(time!), short(memory!)];
+    });
+    return table(head, rows);
+  }
+
+  #contests(measurement: Parameters<Measure>[0], figures: string[], engines = this.#engines): string {
+    const rows = engines.map(({ name, measure }) => {
       const runs = measure(measurement);
       return [name, ...figures.map((figure) => contest(runs, figure).text)];
     });

@@ -10,8 +10,8 @@ export interface Workload {
   encodings?: string[];
   /** The peers that cannot order or read back these values. */
   without?: string[];
-  /** The ratios aimed at for encodeInto, encode and decodeFrom. */
-  aims?: [number, number, number];
+  /** Set on those of the first table. */
+  main?: true;
   row(city: City): unknown[];
 }
 
@@ -40,46 +40,53 @@ const letters = (first: number, span: number, length: number): string =>
 
 const ids = (): unknown[] => [upTo(5000), time(), upTo(1e7)];
 
+const doubles = (city: City): unknown[] => [random() * 180 - 90, random() * 360 - 180, city.id];
+
 export const WORKLOADS = {
   ids: {
     title: "id, time descending, id",
     columns: "a: int, b: int desc, c: int",
     encodings: ["UINT", "UINT", "UINT"],
-    aims: [3.5, 2, 3],
+    main: true,
     row: ids,
   },
   small: {
     title: "small signed int, small int, time",
     columns: "a: int, b: int, c: int",
     encodings: ["INT", "UINT", "UINT"],
-    aims: [3, 2, 2.5],
+    main: true,
     row: () => [upTo(199) - 100, upTo(99), time()],
   },
   name: {
     title: "place name, time descending, id",
     columns: "a: text, b: int desc, c: int",
     encodings: ["STRING", "UINT", "UINT"],
-    aims: [1.8, 1.7, 1.4],
+    main: true,
     row: (city) => [city.name, time(), city.id],
   },
   texts: {
     title: "three short texts",
     columns: "a: text, b: text, c: text",
     encodings: ["STRING", "STRING", "STRING"],
-    aims: [1.2, 1.3, 1.1],
+    main: true,
     row: (city) => [city.country, letters(97, 26, 3 + upTo(5)), city.name],
   },
   floats: {
     title: "two short floats, id",
     columns: "a: float, b: float, c: int",
-    aims: [1.2, 1.4, 1.2],
+    main: true,
     row: (city) => [city.latitude, city.longitude, city.id],
   },
+  float64: {
+    title: "two doubles as float64, id",
+    columns: "a: float64, b: float64, c: int",
+    main: true,
+    row: doubles,
+  },
   doubles: {
-    title: "two full-precision doubles, id",
+    title: "two doubles as float, id",
     columns: "a: float, b: float, c: int",
-    aims: [0.4, 0.7, 0.3],
-    row: (city) => [random() * 180 - 90, random() * 360 - 180, city.id],
+    row: doubles,
   },
   bigint: {
     title: "63-bit bigint, id",
@@ -128,9 +135,9 @@ export const WORKLOADS = {
 export type WorkloadName = keyof typeof WORKLOADS;
 
 /** Ready-made inputs: objects for us, tuples for the peers. Each kind lies together in memory. */
-export function inputs(workload: Pick<Workload, "row">): { rows: Row[]; tuples: unknown[][] } {
+export function inputs(workload: Pick<Workload, "row">, count = ROW_COUNT): { rows: Row[]; tuples: unknown[][] } {
   const cities = loadCities();
-  const values = Array.from({ length: ROW_COUNT }, () => workload.row(cities[upTo(cities.length) - 1]!));
+  const values = Array.from({ length: count }, () => workload.row(cities[upTo(cities.length) - 1]!));
   // Strings and numbers then take the forms that they have when they come from a request or a store.
   const fresh = (value: unknown): unknown =>
     typeof value === "string" || typeof value === "number" ? JSON.parse(JSON.stringify(value)) : value;

@@ -102,7 +102,7 @@ export const ByLatitude: IndexCodec<ByLatitude, "ByLatitude", 3, ["latitude", "l
   name: "ByLatitude",
   table: 3,
   maxLength: 28,
-  encode: (key) => takeScratch(ByLatitude$encodeInto(key, scratch, 0)),
+  encode: (key) => copyOf(scratch, ByLatitude$encodeInto(key, scratch, 0)),
   encodeInto: ByLatitude$encodeInto,
   decode: (bytes) => ByLatitude$decodeFrom(bytes),
   decodeFrom: ByLatitude$decodeFrom,
@@ -175,8 +175,7 @@ function ByCountry$encodeInto(key: ByCountry, target: Target, offset?: number): 
         view.setUint8(at++, 0xea); // zero
       }
     } else {
-      const high = (head / 1e4) | 0;
-      digits = (PAIRS[high]! << 16) | PAIRS[(head - Math.imul(high, 1e4)) | 0]!;
+      digits = digitWord(head);
       if (head < 1e6) {
         view.setInt32(at, 0xe5fefeff - digits); // tag, 3 digits
         at += 4;
@@ -186,7 +185,11 @@ function ByCountry$encodeInto(key: ByCountry, target: Target, offset?: number): 
         at += 5;
       }
     }
-    if ((digits & 0xff) === 0 && digits !== 0) at = dropZeroDigits(view, at, digits, 0xff);
+    if ((digits & 0xff) === 0 && digits !== 0) {
+      // Step back over trailing zero digits, and mark the last one left.
+      do at--; while (((digits >>= 8) & 0xff) === 0);
+      view.setUint8(at - 1, 0xff - digits);
+    }
   }
   // id: int(1..99999999)
   {
@@ -202,14 +205,17 @@ function ByCountry$encodeInto(key: ByCountry, target: Target, offset?: number): 
         at += 2;
       }
     } else {
-      const high = (head / 1e4) | 0;
-      digits = (PAIRS[high]! << 16) | PAIRS[(head - Math.imul(high, 1e4)) | 0]!;
+      digits = digitWord(head);
       const fourth = (999999 - head) >>> 31;
       view.setUint8(at, fourth + 0x1a); // tag
       view.setInt32(at + 1, ((digits + 0x01010100) << (8 - 8 * fourth))); // 3 or 4 digits
       at += 4 + fourth;
     }
-    if ((digits & 0xff) === 0) at = dropZeroDigits(view, at, digits, 0x00);
+    if ((digits & 0xff) === 0) {
+      // Step back over trailing zero digits, and mark the last one left.
+      do at--; while (((digits >>= 8) & 0xff) === 0);
+      view.setUint8(at - 1, digits);
+    }
   }
   return at;
 }
@@ -237,16 +243,16 @@ function ByCountry$decodeFrom(source: Uint8Array, start: number = 0, end: number
     const from = at;
     let exponent = at < end ? 0xe8 - source[at++]! : 0, value = 0;
     if (exponent !== -2) {
-      let byte = at < end ? source[at++]! ^ 0xff : 0;
+      let byte = source[at++]! ^ 0xff;
       value = byte >> 1;
       if (value === 0) throw integerFault(source, from, end, ByCountry$population);
-      if (byte & 1 && byte < 200 && at < end) {
+      if (byte & 1 && byte < 200) {
         byte = source[at++]! ^ 0xff;
         value = value * 100 + (byte >> 1);
-        if (byte & 1 && byte < 200 && at < end) {
+        if (byte & 1 && byte < 200) {
           byte = source[at++]! ^ 0xff;
           value = value * 100 + (byte >> 1);
-          if (byte & 1 && byte < 200 && at < end) {
+          if (byte & 1 && byte < 200) {
             byte = source[at++]! ^ 0xff;
             value = value * 100 + (byte >> 1);
           }
@@ -254,7 +260,7 @@ function ByCountry$decodeFrom(source: Uint8Array, start: number = 0, end: number
       }
       exponent -= at - from - 1;
       if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-      if (exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 99999999) throw integerFault(source, from, end, ByCountry$population);
+      if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 99999999) throw integerFault(source, from, end, ByCountry$population);
     }
     $population = value;
   }
@@ -263,16 +269,16 @@ function ByCountry$decodeFrom(source: Uint8Array, start: number = 0, end: number
   {
     const from = at;
     let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
-    let byte = at < end ? source[at++]! : 0;
+    let byte = source[at++]!;
     value = byte >> 1;
     if (value === 0) throw integerFault(source, from, end, ByCountry$id);
-    if (byte & 1 && byte < 200 && at < end) {
+    if (byte & 1 && byte < 200) {
       byte = source[at++]!;
       value = value * 100 + (byte >> 1);
-      if (byte & 1 && byte < 200 && at < end) {
+      if (byte & 1 && byte < 200) {
         byte = source[at++]!;
         value = value * 100 + (byte >> 1);
-        if (byte & 1 && byte < 200 && at < end) {
+        if (byte & 1 && byte < 200) {
           byte = source[at++]!;
           value = value * 100 + (byte >> 1);
         }
@@ -280,7 +286,7 @@ function ByCountry$decodeFrom(source: Uint8Array, start: number = 0, end: number
     }
     exponent -= at - from - 1;
     if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-    if (exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 99999999) throw integerFault(source, from, end, ByCountry$id);
+    if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 99999999) throw integerFault(source, from, end, ByCountry$id);
     $id = value;
   }
   if (at !== end) throw trailingBytes("ByCountry", at);
@@ -296,9 +302,15 @@ function ByCountry$compare(a: ByCountry, b: ByCountry): number {
   if (typeof $country$b !== "string") throw invalidValue(ByCountry$country, $country$b);
   order = compareText($country$a, $country$a.length, $country$b, $country$b.length, false);
   if (order !== 0) return order < 0 ? -1 : 1;
-  order = compareWithin(b.population, a.population, 0, 99999999, ByCountry$population);
+  const $population$a = a.population, $population$b = b.population;
+  if (!Number.isInteger($population$a) || $population$a < 0 || $population$a > 99999999) throw invalidValue(ByCountry$population, $population$a);
+  if (!Number.isInteger($population$b) || $population$b < 0 || $population$b > 99999999) throw invalidValue(ByCountry$population, $population$b);
+  order = $population$b - $population$a;
   if (order !== 0) return order < 0 ? -1 : 1;
-  order = compareWithin(a.id, b.id, 1, 99999999, ByCountry$id);
+  const $id$a = a.id, $id$b = b.id;
+  if (!Number.isInteger($id$a) || $id$a < 1 || $id$a > 99999999) throw invalidValue(ByCountry$id, $id$a);
+  if (!Number.isInteger($id$b) || $id$b < 1 || $id$b > 99999999) throw invalidValue(ByCountry$id, $id$b);
+  order = $id$a - $id$b;
   if (order !== 0) return order < 0 ? -1 : 1;
   return 0;
 }
@@ -343,6 +355,7 @@ const ByCountry$info: IndexInfo = {
   name: "ByCountry",
   table: [0x01],
   maxLength: 15,
+  clip: clipBound,
   columns: [ByCountry$country, ByCountry$population, ByCountry$id],
 };
 
@@ -393,8 +406,7 @@ function ByName$encodeInto(key: ByName, target: Target, offset?: number): number
         view.setUint8(at++, 0xea); // zero
       }
     } else {
-      const high = (head / 1e4) | 0;
-      digits = (PAIRS[high]! << 16) | PAIRS[(head - Math.imul(high, 1e4)) | 0]!;
+      digits = digitWord(head);
       if (head < 1e6) {
         view.setInt32(at, 0xe5fefeff - digits); // tag, 3 digits
         at += 4;
@@ -404,7 +416,11 @@ function ByName$encodeInto(key: ByName, target: Target, offset?: number): number
         at += 5;
       }
     }
-    if ((digits & 0xff) === 0 && digits !== 0) at = dropZeroDigits(view, at, digits, 0xff);
+    if ((digits & 0xff) === 0 && digits !== 0) {
+      // Step back over trailing zero digits, and mark the last one left.
+      do at--; while (((digits >>= 8) & 0xff) === 0);
+      view.setUint8(at - 1, 0xff - digits);
+    }
   }
   // id: int(1..99999999)
   {
@@ -420,14 +436,17 @@ function ByName$encodeInto(key: ByName, target: Target, offset?: number): number
         at += 2;
       }
     } else {
-      const high = (head / 1e4) | 0;
-      digits = (PAIRS[high]! << 16) | PAIRS[(head - Math.imul(high, 1e4)) | 0]!;
+      digits = digitWord(head);
       const fourth = (999999 - head) >>> 31;
       view.setUint8(at, fourth + 0x1a); // tag
       view.setInt32(at + 1, ((digits + 0x01010100) << (8 - 8 * fourth))); // 3 or 4 digits
       at += 4 + fourth;
     }
-    if ((digits & 0xff) === 0) at = dropZeroDigits(view, at, digits, 0x00);
+    if ((digits & 0xff) === 0) {
+      // Step back over trailing zero digits, and mark the last one left.
+      do at--; while (((digits >>= 8) & 0xff) === 0);
+      view.setUint8(at - 1, digits);
+    }
   }
   return at;
 }
@@ -456,16 +475,16 @@ function ByName$decodeFrom(source: Uint8Array, start: number = 0, end: number = 
     const from = at;
     let exponent = at < end ? 0xe8 - source[at++]! : 0, value = 0;
     if (exponent !== -2) {
-      let byte = at < end ? source[at++]! ^ 0xff : 0;
+      let byte = source[at++]! ^ 0xff;
       value = byte >> 1;
       if (value === 0) throw integerFault(source, from, end, ByName$population);
-      if (byte & 1 && byte < 200 && at < end) {
+      if (byte & 1 && byte < 200) {
         byte = source[at++]! ^ 0xff;
         value = value * 100 + (byte >> 1);
-        if (byte & 1 && byte < 200 && at < end) {
+        if (byte & 1 && byte < 200) {
           byte = source[at++]! ^ 0xff;
           value = value * 100 + (byte >> 1);
-          if (byte & 1 && byte < 200 && at < end) {
+          if (byte & 1 && byte < 200) {
             byte = source[at++]! ^ 0xff;
             value = value * 100 + (byte >> 1);
           }
@@ -473,7 +492,7 @@ function ByName$decodeFrom(source: Uint8Array, start: number = 0, end: number = 
       }
       exponent -= at - from - 1;
       if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-      if (exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 99999999) throw integerFault(source, from, end, ByName$population);
+      if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 99999999) throw integerFault(source, from, end, ByName$population);
     }
     $population = value;
   }
@@ -482,16 +501,16 @@ function ByName$decodeFrom(source: Uint8Array, start: number = 0, end: number = 
   {
     const from = at;
     let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
-    let byte = at < end ? source[at++]! : 0;
+    let byte = source[at++]!;
     value = byte >> 1;
     if (value === 0) throw integerFault(source, from, end, ByName$id);
-    if (byte & 1 && byte < 200 && at < end) {
+    if (byte & 1 && byte < 200) {
       byte = source[at++]!;
       value = value * 100 + (byte >> 1);
-      if (byte & 1 && byte < 200 && at < end) {
+      if (byte & 1 && byte < 200) {
         byte = source[at++]!;
         value = value * 100 + (byte >> 1);
-        if (byte & 1 && byte < 200 && at < end) {
+        if (byte & 1 && byte < 200) {
           byte = source[at++]!;
           value = value * 100 + (byte >> 1);
         }
@@ -499,7 +518,7 @@ function ByName$decodeFrom(source: Uint8Array, start: number = 0, end: number = 
     }
     exponent -= at - from - 1;
     if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-    if (exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 99999999) throw integerFault(source, from, end, ByName$id);
+    if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 99999999) throw integerFault(source, from, end, ByName$id);
     $id = value;
   }
   if (at !== end) throw trailingBytes("ByName", at);
@@ -515,9 +534,15 @@ function ByName$compare(a: ByName, b: ByName): number {
   if (typeof $name$b !== "string") throw invalidValue(ByName$name, $name$b);
   order = compareText($name$a, $name$a.length, $name$b, $name$b.length, true);
   if (order !== 0) return order < 0 ? -1 : 1;
-  order = compareWithin(b.population, a.population, 0, 99999999, ByName$population);
+  const $population$a = a.population, $population$b = b.population;
+  if (!Number.isInteger($population$a) || $population$a < 0 || $population$a > 99999999) throw invalidValue(ByName$population, $population$a);
+  if (!Number.isInteger($population$b) || $population$b < 0 || $population$b > 99999999) throw invalidValue(ByName$population, $population$b);
+  order = $population$b - $population$a;
   if (order !== 0) return order < 0 ? -1 : 1;
-  order = compareWithin(a.id, b.id, 1, 99999999, ByName$id);
+  const $id$a = a.id, $id$b = b.id;
+  if (!Number.isInteger($id$a) || $id$a < 1 || $id$a > 99999999) throw invalidValue(ByName$id, $id$a);
+  if (!Number.isInteger($id$b) || $id$b < 1 || $id$b > 99999999) throw invalidValue(ByName$id, $id$b);
+  order = $id$a - $id$b;
   if (order !== 0) return order < 0 ? -1 : 1;
   return 0;
 }
@@ -562,6 +587,7 @@ const ByName$info: IndexInfo = {
   name: "ByName",
   table: [0x02],
   maxLength: 213,
+  clip: clipBound,
   columns: [ByName$name, ByName$population, ByName$id],
 };
 
@@ -585,7 +611,7 @@ function ByLatitude$encodeInto(key: ByLatitude, target: Target, offset?: number)
   const room = 31;
   let at = offset! & 0x3fffffff;
   if (view === undefined || (at !== offset && offset !== undefined) || at + room > view.size) {
-    return encodeByCopy(ByLatitude$encodeInto, "ByLatitude", { latitude: $latitude, longitude: $longitude, id: $id }, room, target, offset);
+    return copyInto(scratch, ByLatitude$encodeInto({ latitude: $latitude, longitude: $longitude, id: $id }, scratch, 0), "ByLatitude", target, offset);
   }
   // table 3
   view.setUint8(at++, 0x03);
@@ -607,14 +633,17 @@ function ByLatitude$encodeInto(key: ByLatitude, target: Target, offset?: number)
         at += 2;
       }
     } else {
-      const high = (head / 1e4) | 0;
-      digits = (PAIRS[high]! << 16) | PAIRS[(head - Math.imul(high, 1e4)) | 0]!;
+      digits = digitWord(head);
       const fourth = (999999 - head) >>> 31;
       view.setUint8(at, fourth + 0x1a); // tag
       view.setInt32(at + 1, ((digits + 0x01010100) << (8 - 8 * fourth))); // 3 or 4 digits
       at += 4 + fourth;
     }
-    if ((digits & 0xff) === 0) at = dropZeroDigits(view, at, digits, 0x00);
+    if ((digits & 0xff) === 0) {
+      // Step back over trailing zero digits, and mark the last one left.
+      do at--; while (((digits >>= 8) & 0xff) === 0);
+      view.setUint8(at - 1, digits);
+    }
   }
   return at;
 }
@@ -639,16 +668,16 @@ function ByLatitude$decodeFrom(source: Uint8Array, start: number = 0, end: numbe
   {
     const from = at;
     let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
-    let byte = at < end ? source[at++]! : 0;
+    let byte = source[at++]!;
     value = byte >> 1;
     if (value === 0) throw integerFault(source, from, end, ByLatitude$id);
-    if (byte & 1 && byte < 200 && at < end) {
+    if (byte & 1 && byte < 200) {
       byte = source[at++]!;
       value = value * 100 + (byte >> 1);
-      if (byte & 1 && byte < 200 && at < end) {
+      if (byte & 1 && byte < 200) {
         byte = source[at++]!;
         value = value * 100 + (byte >> 1);
-        if (byte & 1 && byte < 200 && at < end) {
+        if (byte & 1 && byte < 200) {
           byte = source[at++]!;
           value = value * 100 + (byte >> 1);
         }
@@ -656,7 +685,7 @@ function ByLatitude$decodeFrom(source: Uint8Array, start: number = 0, end: numbe
     }
     exponent -= at - from - 1;
     if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-    if (exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 99999999) throw integerFault(source, from, end, ByLatitude$id);
+    if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 99999999) throw integerFault(source, from, end, ByLatitude$id);
     $id = value;
   }
   if (at !== end) throw trailingBytes("ByLatitude", at);
@@ -677,7 +706,10 @@ function ByLatitude$compare(a: ByLatitude, b: ByLatitude): number {
   if (typeof $longitude$b !== "number") throw invalidValue(ByLatitude$longitude, $longitude$b);
   order = compareFloats($longitude$a, $longitude$b);
   if (order !== 0) return order < 0 ? -1 : 1;
-  order = compareWithin(a.id, b.id, 1, 99999999, ByLatitude$id);
+  const $id$a = a.id, $id$b = b.id;
+  if (!Number.isInteger($id$a) || $id$a < 1 || $id$a > 99999999) throw invalidValue(ByLatitude$id, $id$a);
+  if (!Number.isInteger($id$b) || $id$b < 1 || $id$b > 99999999) throw invalidValue(ByLatitude$id, $id$b);
+  order = $id$a - $id$b;
   if (order !== 0) return order < 0 ? -1 : 1;
   return 0;
 }
@@ -717,6 +749,7 @@ const ByLatitude$info: IndexInfo = {
   name: "ByLatitude",
   table: [0x03],
   maxLength: 28,
+  clip: clipBound,
   columns: [ByLatitude$latitude, ByLatitude$longitude, ByLatitude$id],
 };
 
@@ -726,6 +759,7 @@ const ByLatitude$info: IndexInfo = {
 /** Reads up to 24 code units, each into a variable, since one call then makes the string. */
 function text$read(source: Uint8Array, start: number, end: number, column: ColumnInfo): string {
   if (start >= end || source[start] !== 0x24) return readText(source, start, end, 0, column);
+  if (end - start > 200) return readText(source, start, end, 0, column);
   let at = start + 1;
   let a = at++ < end ? source[at - 1]! : 0xff;
   if (a === 0) { state.at = at; return String.fromCharCode(); }
@@ -885,7 +919,7 @@ function text$read(source: Uint8Array, start: number, end: number, column: Colum
 function text$write(draft: Draft, $value: string, column: ColumnInfo): number {
   if (typeof $value !== "string") throw invalidValue(column, $value);
   let at = draft.end;
-  const view = draftView(draft, at + 3 + 3 * $value.length + 2, column);
+  const view = grownView(draft, 3 + 3 * $value.length + 2, column);
   at = writeText(view, at, $value, $value.length, 0, column);
   return at;
 }
@@ -893,9 +927,9 @@ function text$write(draft: Draft, $value: string, column: ColumnInfo): number {
 // prettier-ignore
 /** Writes any `int` for a query. */
 function int$write(draft: Draft, $value: number, column: ColumnInfo): number {
-  if (!Number.isSafeInteger($value)) throw invalidValue(column, $value);
+  if (!isSafeInteger($value)) throw invalidValue(column, $value);
   let at = draft.end;
-  const view = draftView(draft, at + 12, column);
+  const view = draft.view;
   {
     let magnitude = $value, mask = 0, shift = 0;
     if ($value < 0) {
@@ -924,20 +958,22 @@ function int$write(draft: Draft, $value: number, column: ColumnInfo): number {
         view.setUint8(at++, 0x15); // zero
       }
     } else {
-      const high = (head / 1e4) | 0;
-      digits = (PAIRS[high]! << 16) | PAIRS[(head - Math.imul(high, 1e4)) | 0]! | more;
+      digits = digitWord(head) | more;
       const fourth = (999999 - head) >>> 31;
       view.setUint8(at, ((shift >> 24) + fourth + 0x1a) ^ mask); // tag
       view.setInt32(at + 1, ((digits + 0x01010100) << (8 - 8 * fourth)) ^ mask); // 3 or 4 digits
       at += 4 + fourth;
     }
     if (tail !== 0) {
-      const high = (tail / 1e4) | 0;
-      digits = (PAIRS[high]! << 16) | PAIRS[(tail - Math.imul(high, 1e4)) | 0]!;
+      digits = digitWord(tail);
       view.setInt32(at, (digits + 0x01010100) ^ mask); // 4 digits
       at += 4;
     }
-    if ((digits & 0xff) === 0 && digits !== 0) at = dropZeroDigits(view, at, digits, mask);
+    if ((digits & 0xff) === 0 && digits !== 0) {
+      // Step back over trailing zero digits, and mark the last one left.
+      do at--; while (((digits >>= 8) & 0xff) === 0);
+      view.setUint8(at - 1, digits ^ mask);
+    }
   }
   return at;
 }
@@ -947,7 +983,7 @@ function int$write(draft: Draft, $value: number, column: ColumnInfo): number {
 function text$writeNocase(draft: Draft, $value: string, column: ColumnInfo): number {
   if (typeof $value !== "string") throw invalidValue(column, $value);
   let at = draft.end;
-  const view = draftView(draft, at + 3 + 3 * $value.length + 2, column);
+  const view = grownView(draft, 3 + 3 * $value.length + 2, column);
   {
     const from = at;
     at = writeText(view, at, $value, $value.length, 0, column);
@@ -961,7 +997,7 @@ function text$writeNocase(draft: Draft, $value: string, column: ColumnInfo): num
 function float$write(draft: Draft, $value: number, column: ColumnInfo): number {
   if (typeof $value !== "number") throw invalidValue(column, $value);
   let at = draft.end;
-  const view = draftView(draft, at + 14, column);
+  const view = draft.view;
   at = writeFloat(view, at, $value, 0);
   return at;
 }
@@ -1184,70 +1220,14 @@ export interface IndexCodec<Key, Name, Table, Order, Prefixed = never> extends C
 }
 
 // prettier-ignore
-/** Keys are written four bytes at a time through a `DataView`. Making one is slow, so an array keeps its own here. */
-const VIEW: unique symbol = /* @__PURE__ */ Symbol.for("centimal.view");
+/** `bytes` is its array, and `size` a quick `byteLength`. `own` is true of this module's arrays, which no caller can reach. */
+type View = DataView & { readonly bytes: Uint8Array; readonly size: number; readonly own: boolean };
 
 // prettier-ignore
-/** `size` is `byteLength`, but quicker to read. `own` is true of this module's arrays, which no caller can reach. */
-type View = DataView & { readonly size: number; readonly own: boolean };
-
-// prettier-ignore
-type Target = Uint8Array & { readonly [VIEW]?: View };
-
-// prettier-ignore
-/** Gives an array its view, as a hidden property. A cache elsewhere would keep arrays alive, or hold only a few. */
-function withView(target: Uint8Array, own: boolean): Target {
-  const size = target.byteLength;
-  const view = Object.assign(new DataView(target.buffer, target.byteOffset, size), { size, own });
-  Reflect.defineProperty(target, VIEW, { value: view });
-  return target;
-}
-
-// prettier-ignore
-/** Where `encode` writes a key before copying it out. All calls share it, so no caller's code may run in between. */
-const scratch: Target = /* @__PURE__ */ withView(/* @__PURE__ */ new Uint8Array(8192), true);
-
-// prettier-ignore
-/**
- * `at`: where the value that a helper last read ends.
- * `misses`: how many keys were copied into arrays without a view.
- * `spill`: a key too large for `scratch`, until `takeScratch` fetches it.
- */
-const state: { at: number; misses: number; spill: Target | null } = { at: 0, misses: 0, spill: null };
-
-// prettier-ignore
-/** The first `length` bytes, in an array of their own. */
-function copyOf(bytes: Uint8Array, length: number): Bytes {
-  if (length > 64) return bytes.slice(0, length);
-  // For up to 64 bytes, copying by hand is quicker than `slice`.
-  const copy = new Uint8Array(length);
-  let at = length;
-  // Four bytes a turn, since a turn of the loop costs more than a move.
-  for (; at >= 4; at -= 4) {
-    copy[at - 1] = bytes[at - 1]!;
-    copy[at - 2] = bytes[at - 2]!;
-    copy[at - 3] = bytes[at - 3]!;
-    copy[at - 4] = bytes[at - 4]!;
-  }
-  if (at > 0) copy[0] = bytes[0]!;
-  if (at > 1) copy[1] = bytes[1]!;
-  if (at > 2) copy[2] = bytes[2]!;
-  return copy;
-}
-
-// prettier-ignore
-/** The key that was just encoded into scratch. */
-function takeScratch(length: number): Bytes {
-  const { spill } = state;
-  if (spill === null) return copyOf(scratch, length);
-  state.spill = null;
-  return spill.slice(0, length);
-}
-
-// prettier-ignore
-/** The bytes that a query has written so far: those of `bytes` up to `end`. `bytes` is replaced when it is full. */
+/** The bytes that a query has written so far: those of `bytes` up to `end`. `bytes` and `view` are replaced when full. */
 interface Draft {
-  bytes: Target;
+  bytes: Uint8Array;
+  view: View;
   end: number;
 }
 
@@ -1261,6 +1241,14 @@ type WriteValue = (draft: Draft, value: never, column: ColumnInfo) => number;
  * value. Null means that no value compares with the bound, as with NaN.
  */
 type CutAtBound = (draft: Draft, column: ColumnInfo, bound: unknown, above: boolean) => Bytes | null;
+
+// prettier-ignore
+/** A range in the making. An end is undefined until something sets it, which saves making an array to replace it. */
+interface Ends {
+  gte: Bytes | undefined;
+  lt: Bytes | undefined;
+  empty: boolean;
+}
 
 // prettier-ignore
 /** What errors and queries know of a column. */
@@ -1280,9 +1268,11 @@ interface ColumnInfo {
   /** Set where a bound is not written as a value is. */
   readonly writeBound?: WriteValue;
   readonly cut: CutAtBound;
-  readonly startsWith?: (draft: Draft, column: ColumnInfo, start: unknown) => KeyRange | null;
+  readonly startsWith?: (ends: Ends, draft: Draft, column: ColumnInfo, start: unknown) => void;
   /** Set where one value's bytes can be the start of another's, as under `raw`. */
   readonly openEnded?: true;
+  /** Set where a value's tag lies above that of raw bytes, the highest in SQLite4. */
+  readonly highestTag?: number;
 }
 
 // prettier-ignore
@@ -1290,7 +1280,9 @@ interface ColumnInfo {
 interface IndexInfo {
   readonly name: string;
   readonly table: readonly number[];
-  readonly maxLength: number;
+  /** Both are set where a bound can be longer than any key. */
+  readonly maxLength?: number;
+  readonly clip?: (bound: Bytes, maxLength: number) => Bytes;
   readonly columns: readonly ColumnInfo[];
 }
 
@@ -1299,9 +1291,33 @@ interface IndexInfo {
 const spareDrafts: Draft[] = [];
 
 // prettier-ignore
+/** Keys are written four bytes at a time through a `DataView`. Making one is slow, so an array keeps its own here. */
+const VIEW: unique symbol = /* @__PURE__ */ Symbol.for("centimal.view.2");
+
+// prettier-ignore
+type Target = Uint8Array & { readonly [VIEW]?: View };
+
+// prettier-ignore
+function newDraft(bytes: Target): Draft {
+  return { bytes, view: bytes[VIEW]!, end: 0 };
+}
+
+// prettier-ignore
+/** Gives an array its view, as a hidden property. A cache elsewhere would keep arrays alive, or hold only a few. */
+function withView(target: Uint8Array, own: boolean): Target {
+  const size = target.byteLength;
+  const view = Object.assign(new DataView(target.buffer, target.byteOffset, size), { bytes: target, size, own });
+  Reflect.defineProperty(target, VIEW, { value: view });
+  return target;
+}
+
+// prettier-ignore
+const DRAFT_SIZE = 4096;
+
+// prettier-ignore
 /** A draft that holds a table number. */
 function openDraft(table: readonly number[]): Draft {
-  const draft = spareDrafts.pop() ?? { bytes: withView(new Uint8Array(1024), true), end: 0 };
+  const draft = spareDrafts.pop() ?? newDraft(withView(new Uint8Array(DRAFT_SIZE), true));
   for (draft.end = 0; draft.end < table.length; draft.end++) draft.bytes[draft.end] = table[draft.end]!;
   return draft;
 }
@@ -1330,11 +1346,13 @@ function escapeControls(text: string): string {
 /** A value that cannot be encoded, bytes that are no key, or a query that the index cannot serve. */
 export class KeyError extends TypeError {
   override readonly name = "KeyError";
-  readonly code: KeyErrorCode;
-  readonly index: string | null;
-  readonly column: string | null;
+  declare readonly code: KeyErrorCode;
+  declare readonly index: string | null;
+  declare readonly column: string | null;
   /** When decoding: the position of the fault in the array that was passed. */
-  readonly offset: number | null;
+  declare readonly offset: number | null;
+  /** From `encodeMany`: the position of the row. */
+  declare readonly row?: number;
 
   constructor(
     code: KeyErrorCode,
@@ -1371,46 +1389,25 @@ function givenColumn(index: IndexInfo, names: string[], position: number): Colum
 /** Whether this is an object literal, of any realm. A Map or a Promise would pass for `{}`, and widen a scan. */
 function isPlain(value: unknown): value is Fields {
   if (typeof value !== "object" || value === null) return false;
+  // Reading a property first tells the engine the object's shape, and it then knows the prototype without a call.
+  if (value.constructor === Object && Object.getPrototypeOf(value) === Object.prototype) return true;
   const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null;
-}
-
-// prettier-ignore
-function keyTooLong(index: string, length: number, limit: number, offset: number | null = null): KeyError {
-  return new KeyError("key-too-long", `expected at most ${limit} bytes, got ${length}`, index, null, offset);
-}
-
-// prettier-ignore
-/** `usual` if it has `room` bytes, or else a new array that has. */
-function reserve(usual: Target, room: number, index: string): Target {
-  if (room > 2 ** 30) throw keyTooLong(index, room, 2 ** 30);
-  return room > usual.length ? withView(new Uint8Array(room), true) : usual;
-}
-
-// prettier-ignore
-/** The draft's view, with room for `size` bytes in all. One byte more is left for a cut to add. */
-function draftView(draft: Draft, size: number, column: ColumnInfo): View {
-  const { bytes } = draft;
-  if (size >= bytes.length) {
-    draft.bytes = reserve(bytes, size + 1, column.index);
-    draft.bytes.set(bytes);
-  }
-  return draft.bytes[VIEW]!;
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
 // prettier-ignore
 /** Writes a value behind the draft, in the column's direction, and gives its end. `draft.end` stays. */
 function writeDirected(draft: Draft, column: ColumnInfo, value: unknown, write: WriteValue): number {
   const end = write(draft, value as never, column);
-  const { bytes } = draft;
-  if (column.descending) for (let at = draft.end; at < end; at++) bytes[at] = ~bytes[at]!;
+  const { view } = draft;
+  if (column.descending) for (let at = draft.end; at < end; at += 4) view.setInt32(at, ~view.getInt32(at, true), true);
   return end;
 }
 
 // prettier-ignore
 /** Adds a column's value to the draft, checked as `encode` checks it. */
 function appendValue(draft: Draft, column: ColumnInfo, value: unknown): void {
-  if (value === null && column.nullByte) draftView(draft, draft.end + 1, column).setUint8(draft.end++, column.nullByte);
+  if (value === null && column.nullByte) draft.bytes[draft.end++] = column.nullByte;
   else {
     const end = writeDirected(draft, column, value, column.write);
     column.checkArgs?.(column, value as never, end - draft.end);
@@ -1457,24 +1454,59 @@ function namesIn(index: IndexInfo, fields: unknown): string[] {
 // prettier-ignore
 /** A draft that has grown is not kept, so that one large query holds no memory. */
 function closeDraft(draft: Draft): void {
-  if (draft.bytes.length === 1024) spareDrafts.push(draft);
+  if (draft.view.size === DRAFT_SIZE) spareDrafts.push(draft);
+}
+
+// prettier-ignore
+/** The first `length` bytes, in an array of their own. */
+function copyOf(bytes: Uint8Array, length: number): Bytes {
+  if (length > 64) return bytes.slice(0, length);
+  // For up to 64 bytes, copying by hand is quicker than `slice`.
+  const copy = new Uint8Array(length);
+  let at = length;
+  // Four bytes a turn, since a turn of the loop costs more than a move.
+  for (; at >= 4; at -= 4) {
+    copy[at - 1] = bytes[at - 1]!;
+    copy[at - 2] = bytes[at - 2]!;
+    copy[at - 3] = bytes[at - 3]!;
+    copy[at - 4] = bytes[at - 4]!;
+  }
+  if (at > 0) copy[0] = bytes[0]!;
+  if (at > 1) copy[1] = bytes[1]!;
+  if (at > 2) copy[2] = bytes[2]!;
+  return copy;
 }
 
 // prettier-ignore
 function keyPrefix(index: IndexInfo, fields: unknown): Bytes {
   const draft = openDraft(index.table);
   appendLeading(draft, index, fields, namesIn(index, fields));
-  if (draft.end > index.maxLength) throw keyTooLong(index.name, draft.end, index.maxLength);
   closeDraft(draft);
   return copyOf(draft.bytes, draft.end);
 }
 
 // prettier-ignore
-/** A range in the making. An end is undefined until something sets it, which saves making an array to replace it. */
-interface Ends {
-  gte: Bytes | undefined;
-  lt: Bytes | undefined;
-  empty: boolean;
+const SCRATCH_SIZE = 8192;
+
+// prettier-ignore
+/** Where `encode` writes a key before copying it out. All calls share it, so no caller's code may run in between. */
+const scratch: Target = /* @__PURE__ */ withView(/* @__PURE__ */ new Uint8Array(SCRATCH_SIZE), true);
+
+// prettier-ignore
+/**
+ * `at`: where the value that a helper last read ends.
+ * `misses`: how many keys were copied into arrays without a view.
+ * `spill`: a key too large for `scratch`, until `takeScratch` fetches it.
+ */
+const state: { at: number; misses: number; spill: Target | null } = { at: 0, misses: 0, spill: null };
+
+// prettier-ignore
+/** The key that was just encoded into scratch, or that was too large for it. */
+function takeScratch(length: number): Bytes {
+  const { spill } = state;
+  if (spill === null) return copyOf(scratch, length);
+  state.spill = null;
+  return spill.slice(0, length);
 }
 
 // prettier-ignore
@@ -1486,10 +1518,16 @@ function endWith(bytes: Uint8Array, length: number, last: number): Bytes {
 }
 
 // prettier-ignore
-const TAG_NEGATIVE_INFINITY = 0x07;
-
-// prettier-ignore
-const TAG_NAN = 0x06;
+function checkTests(index: IndexInfo, column: ColumnInfo, condition: Fields): void {
+  for (const test in condition) {
+    const compares = test === "gte" || test === "lt" || test === "gt" || test === "lte";
+    const isPrefix = test === "startsWith" && column.startsWith;
+    const isNotNull = test === "notNull" && (condition[test] === true || condition[test] === undefined);
+    if (!(compares || isPrefix || isNotNull) && Object.keys(condition).includes(test)) {
+      throw invalidQuery(index, `no condition ${test}: ${describe(condition[test])}`, column.name);
+    }
+  }
+}
 
 // prettier-ignore
 function compareBytes(a: Uint8Array, b: Uint8Array): number {
@@ -1509,47 +1547,32 @@ function narrow(ends: Ends, lower: boolean, cut: Bytes | null): void {
 }
 
 // prettier-ignore
+const TAG_NEGATIVE_INFINITY = 0x07;
+
+// prettier-ignore
+const TAG_NAN = 0x06;
+
+// prettier-ignore
 const TAG_RAW = 0x26;
 
 // prettier-ignore
-function applyCondition(
-  ends: Ends,
-  draft: Draft,
-  index: IndexInfo,
-  column: ColumnInfo,
-  condition: Fields,
-): void {
-  const { descending, startsWith } = column;
-  // The lowest tag that can match: every test shuts out null, and a comparison NaN as well.
-  let lowestTag = 0;
-  let hasLowerCut = false;
-  let hasUpperCut = false;
-  for (const test of Object.keys(condition)) {
-    const bound = condition[test];
-    const isGreater = test === "gt" || test === "gte";
-    const compares = isGreater || test === "lt" || test === "lte";
-    const isPrefix = test === "startsWith" && startsWith;
-    const isNotNull = test === "notNull" && (bound === true || bound === undefined);
-    if (!(compares || isPrefix || isNotNull)) {
-      throw invalidQuery(index, `no condition ${test}: ${describe(bound)}`, column.name);
-    }
-    if (bound === undefined) continue;
-    lowestTag = Math.max(lowestTag, compares ? TAG_NEGATIVE_INFINITY : TAG_NAN);
-    if (compares) {
-      const lower = isGreater === !descending;
-      narrow(ends, lower, column.cut(draft, column, bound, test === "gt" || test === "lte"));
-      if (lower) hasLowerCut = true;
-      else hasUpperCut = true;
-    } else if (isPrefix) {
-      const span = startsWith(draft, column, bound);
-      narrow(ends, true, span?.gte ?? null);
-      narrow(ends, false, span?.lt ?? null);
-    }
-  }
-  if (lowestTag === 0) return;
-  // A bound from gt or lt already shuts out null and NaN. Only an end without one needs the tag limit.
-  if (!hasLowerCut) narrow(ends, true, endWith(draft.bytes, draft.end, descending ? ~TAG_RAW : lowestTag));
-  if (!hasUpperCut) narrow(ends, false, endWith(draft.bytes, draft.end, descending ? ~lowestTag + 1 : TAG_RAW + 1));
+function applyCondition(ends: Ends, draft: Draft, column: ColumnInfo, condition: Fields): void {
+  const { gt, gte, lt, lte, startsWith, notNull } = condition;
+  const ascending = !column.descending;
+  if (gt !== undefined) narrow(ends, ascending, column.cut(draft, column, gt, true));
+  if (gte !== undefined) narrow(ends, ascending, column.cut(draft, column, gte, false));
+  if (lt !== undefined) narrow(ends, !ascending, column.cut(draft, column, lt, false));
+  if (lte !== undefined) narrow(ends, !ascending, column.cut(draft, column, lte, true));
+  const hasLeast = gt !== undefined || gte !== undefined;
+  const hasGreatest = lt !== undefined || lte !== undefined;
+  if (startsWith !== undefined) column.startsWith!(ends, draft, column, startsWith);
+  else if (!(hasLeast || hasGreatest || notNull)) return;
+
+  // A bound from gt or lt already shuts out null and NaN. Only an end without one needs a limit on the tag.
+  const lowestTag = hasGreatest ? TAG_NEGATIVE_INFINITY : TAG_NAN;
+  const highestTag = column.highestTag ?? TAG_RAW;
+  if (!hasLeast) narrow(ends, ascending, endWith(draft.bytes, draft.end, ascending ? lowestTag : -lowestTag));
+  if (!hasGreatest) narrow(ends, !ascending, endWith(draft.bytes, draft.end, ascending ? highestTag + 1 : ~highestTag));
 }
 
 // prettier-ignore
@@ -1584,26 +1607,24 @@ function applyPlace(ends: Ends, index: IndexInfo, option: string, place: unknown
 }
 
 // prettier-ignore
-/** No key is longer than `maxLength`, so a longer bound has a short one that selects the same keys. */
-function clipBound(bound: Bytes, maxLength: number): Bytes {
-  return bound.length > maxLength ? successor(bound, maxLength) : bound;
-}
-
-// prettier-ignore
 function keyRange(index: IndexInfo, where: unknown = {}, page?: unknown): KeyRange {
   const draft = openDraft(index.table);
   const { column, condition } = appendLeading(draft, index, where, namesIn(index, where), true);
   // Stores give an empty bound meanings of their own, so 01 stands in for it. No column starts with 00.
   const ends: Ends = { gte: draft.end > 0 ? undefined : endWith(draft.bytes, 0, 1), lt: undefined, empty: false };
-  if (condition) applyCondition(ends, draft, index, column!, condition);
+  if (condition) {
+    checkTests(index, column!, condition);
+    applyCondition(ends, draft, column!, condition);
+  }
   ends.gte ??= copyOf(draft.bytes, draft.end);
   ends.lt ??= pastColumn(draft, draft.end, condition ? undefined : column);
   closeDraft(draft);
   if (page !== undefined) {
     for (const option of namesIn(index, page)) applyPlace(ends, index, option, (page as Fields)[option]);
   }
-  const lt = clipBound(ends.lt, index.maxLength);
-  return { gte: ends.empty ? lt.slice() : clipBound(ends.gte, index.maxLength), lt };
+  const { clip, maxLength } = index;
+  const lt = clip?.(ends.lt, maxLength!) ?? ends.lt;
+  return { gte: ends.empty ? lt.slice() : (clip?.(ends.gte, maxLength!) ?? ends.gte), lt };
 }
 
 // prettier-ignore
@@ -1634,36 +1655,23 @@ function wrongTable(index: string | null, expected: string, offset: number): Key
 }
 
 // prettier-ignore
-/** What to throw when reading from the key or the target failed: one of them is missing, or a getter threw `error`. */
-function unreadable(index: string, key: unknown, target: unknown, error?: unknown): unknown {
-  if (typeof key !== "object" || !key) return invalidArgument(index, "a key object", key);
-  return target ? error : invalidArgument(index, "a Uint8Array", target);
+function keyTooLong(index: string, length: number, limit: number, offset: number | null = null): KeyError {
+  return new KeyError("key-too-long", `expected at most ${limit} bytes, got ${length}`, index, null, offset);
 }
 
 // prettier-ignore
-function invalidValue(column: ColumnInfo, value: unknown, got: string = describe(value)): KeyError {
-  return new KeyError("invalid-value", `expected ${column.expected}, got ${got}`, column.index, column.name);
+/** `usual` if it has `room` bytes, or else a new array that has. */
+function reserve(usual: Target, room: number, index: string): Target {
+  if (room > 2 ** 30) throw keyTooLong(index, room, 2 ** 30);
+  return room > usual.length ? withView(new Uint8Array(room), true) : usual;
 }
 
 // prettier-ignore
 /**
- * The slow route of `encodeInto`, for a target that has no view or may be too short, and for wrong arguments. It
- * writes the key into `scratch`, checks the target and the offset, and copies the key over.
+ * Copies a key that could not be written in place, because the target has no view or may be too short, or because an
+ * argument is wrong. Here the target and the offset get their checks.
  */
-function encodeByCopy<Key>(
-  encodeInto: (key: Key, target: Target, offset: number) => number,
-  index: string,
-  key: Key,
-  room: number,
-  target: Target,
-  offset = 0,
-): number {
-  const place = reserve(scratch, room, index);
-  const length = encodeInto(key, place, 0);
-  if (target === scratch) {
-    state.spill = place;
-    return length;
-  }
+function copyInto(place: Uint8Array, length: number, index: string, target: Target, offset = 0): number {
   if (!isBytes(target)) throw invalidArgument(index, "a Uint8Array", target);
   if (!Number.isInteger(offset) || offset < 0) throw invalidArgument(index, "an offset of 0 or more", offset);
   if (offset + length > target.length) throw new RangeError(`${index}: ${length} bytes do not fit at offset ${offset}`);
@@ -1676,6 +1684,35 @@ function encodeByCopy<Key>(
     if (!buffer.resizable && !buffer.growable) withView(target, false);
   }
   return offset + length;
+}
+
+// prettier-ignore
+/** The slow route of `encodeInto` for keys of any size: it writes the key elsewhere first. */
+function encodeByCopy<Key>(
+  encodeInto: (key: Key, target: Target, offset: number) => number,
+  index: string,
+  key: Key,
+  room: number,
+  target: Target,
+  offset: number | undefined,
+): number {
+  const place = reserve(scratch, room, index);
+  const length = encodeInto(key, place, 0);
+  if (target !== scratch) return copyInto(place, length, index, target, offset);
+  state.spill = place;
+  return length;
+}
+
+// prettier-ignore
+/** What to throw when reading from the key or the target failed: one of them is missing, or a getter threw `error`. */
+function unreadable(index: string, key: unknown, target: unknown, error?: unknown): unknown {
+  if (typeof key !== "object" || !key) return invalidArgument(index, "a key object", key);
+  return target ? error : invalidArgument(index, "a Uint8Array", target);
+}
+
+// prettier-ignore
+function invalidValue(column: ColumnInfo, value: unknown, got: string = describe(value)): KeyError {
+  return new KeyError("invalid-value", `expected ${column.expected}, got ${got}`, column.index, column.name);
 }
 
 // prettier-ignore
@@ -1696,6 +1733,34 @@ const hostEncoder: Encoder | null = /* @__PURE__ */ findEncoder();
 
 // prettier-ignore
 const TAG_TEXT = 0x24;
+
+// prettier-ignore
+/** Node's own routines for text, which work on any `Uint8Array` and need no view of the part in question. */
+interface NativeText {
+  utf8Write(this: Uint8Array, text: string, at: number, room: number): number;
+  utf8Slice(this: Uint8Array, start: number, end: number): string;
+  indexOf(this: Uint8Array, byte: number, start: number): number;
+}
+
+// prettier-ignore
+function findNativeText(): NativeText | null {
+  try {
+    const { utf8Write, utf8Slice, indexOf } = (globalThis as unknown as { Buffer: { prototype: NativeText } }).Buffer
+      .prototype;
+    const bytes = new Uint8Array(12).subarray(2);
+    const works =
+      utf8Write.call(bytes, "\ufeffé", 1, 9) === 5 &&
+      indexOf.call(bytes, 0, 1) === 6 &&
+      utf8Slice.call(bytes, 1, 6) === "\ufeffé";
+    return works ? { utf8Write, utf8Slice, indexOf } : null;
+  } catch {
+    return null;
+  }
+}
+
+// prettier-ignore
+/** Null in a browser, and wherever an imitation of Node's `Buffer` does not do just the same. */
+const nativeText: NativeText | null = /* @__PURE__ */ findNativeText();
 
 // prettier-ignore
 /** Long text passes through private memory, since hosts refuse to encode into or decode from shared memory. */
@@ -1726,15 +1791,22 @@ function invalidText(column: ColumnInfo, text: string): KeyError {
 }
 
 // prettier-ignore
-function writeLongText(view: DataView, at: number, text: string, flip: number, column: ColumnInfo): number {
+function writeLongText(view: View, at: number, text: string, flip: number, column: ColumnInfo): number {
   view.setUint8(at++, TAG_TEXT ^ flip);
-  const { bytes, view: staged } = stageFor(3 * text.length);
-  const size = hostEncoder!.encodeInto(text, bytes).written;
+  const room = 3 * text.length;
+  const staged = nativeText ? null : stageFor(room);
+  const size = staged
+    ? hostEncoder!.encodeInto(text, staged.bytes).written
+    : nativeText!.utf8Write.call(view.bytes, text, at, room);
   // The host silently writes U+FFFD for a lone surrogate. Only text that is not all ASCII can hold one.
   if (text.includes("\0") || (size !== text.length && /\p{Cs}/u.test(text))) throw invalidText(column, text);
-  const mask = -(flip & 1);
-  for (let offset = 0; offset < size; offset += 4)
-    view.setInt32(at + offset, staged.getInt32(offset, true) ^ mask, true);
+  if (staged || flip !== 0) {
+    const [from, start] = staged ? [staged.view, 0] : [view, at];
+    const mask = -(flip & 1);
+    for (let offset = 0; offset < size; offset += 4) {
+      view.setInt32(at + offset, from.getInt32(start + offset, true) ^ mask, true);
+    }
+  }
   view.setUint8(at + size, flip);
   return at + size + 1;
 }
@@ -1778,7 +1850,7 @@ function writeUnits(
 // prettier-ignore
 /** Writes the first `length` code units of the text. */
 function writeText(
-  view: DataView,
+  view: View,
   at: number,
   text: string,
   length: number,
@@ -1830,15 +1902,13 @@ const PAIRS: Uint16Array = /* @__PURE__ */ digitPairs();
 
 // prettier-ignore
 /**
- * Ends a number whose last word of `digits` was just stored up to `at`, and gives its true end. Trailing zero digits
- * are not stored, and the last digit that is must not say that another follows.
+ * The four base-100 digits of a number below 10^8, in one 32-bit word: a byte each, holding twice the digit.
+ * It is a constant, since the engine would check on each call that a declared function has not been replaced.
  */
-function dropZeroDigits(view: DataView, at: number, digits: number, mask: number): number {
-  const zeroBits = (31 - Math.clz32(digits & -digits)) & 24;
-  const end = at - (zeroBits >> 3);
-  view.setUint8(end - 1, (digits >> zeroBits) ^ mask);
-  return end;
-}
+const digitWord = (value: number): number => {
+  const high = (value / 10000) | 0;
+  return (PAIRS[high]! << 16) | PAIRS[(value - Math.imul(high, 10000)) | 0]!;
+};
 
 // prettier-ignore
 function malformed(column: ColumnInfo, offset: number, problem: string): KeyError {
@@ -1881,6 +1951,15 @@ const hostDecoder: Decoder | null = /* @__PURE__ */ findDecoder();
 // prettier-ignore
 /** Reads text with the host's decoder. Null if there is none or the bytes are bad: `readText` then names the fault. */
 function readLongText(source: Uint8Array, start: number, end: number, flip: number): string | null {
+  if (nativeText !== null && flip === 0) {
+    // The search may pass `end`, but only in bytes that are no key, and what it finds there is not used.
+    const stop = nativeText.indexOf.call(source, 0, start);
+    if (stop < 0 || stop >= end) return null;
+    const text = nativeText.utf8Slice.call(source, start, stop);
+    state.at = stop + 1;
+    // It puts U+FFFD in place of bad bytes, so text that holds one goes on to the strict decoder.
+    if (!text.includes("\ufffd")) return text;
+  }
   if (hostDecoder === null) return null;
   const rest = new Uint8Array(source.buffer, source.byteOffset + start, end - start);
   const size = rest.indexOf(flip);
@@ -2032,10 +2111,18 @@ function compareText(a: string, aLength: number, b: string, bLength: number, noc
 }
 
 // prettier-ignore
-function compareWithin(a: number, b: number, low: number, high: number, column: ColumnInfo): number {
-  if (!Number.isInteger(a) || a < low || a > high) throw invalidValue(column, a);
-  if (!Number.isInteger(b) || b < low || b > high) throw invalidValue(column, b);
-  return a - b;
+/** The most room of a value that is written without asking for it. A draft always has that for each of 64 columns. */
+const SMALL_VALUE = 32;
+
+// prettier-ignore
+/** The draft's view, with `room` for a value, and for all the small ones that may follow. */
+function grownView(draft: Draft, room: number, column: ColumnInfo): View {
+  const bytes = reserve(draft.bytes, draft.end + room + 64 * SMALL_VALUE, column.index);
+  if (bytes !== draft.bytes) {
+    bytes.set(draft.bytes);
+    Object.assign(draft, newDraft(bytes), { end: draft.end });
+  }
+  return draft.view;
 }
 
 // prettier-ignore
@@ -2059,12 +2146,23 @@ function cutText(draft: Draft, column: ColumnInfo, bound: unknown, above: boolea
 }
 
 // prettier-ignore
-/** Text without its closing zero is the start of all text that begins with it. Null where none can. */
-function textStartsWith(draft: Draft, column: ColumnInfo, start: unknown): KeyRange | null {
-  if (typeof start === "string" && start.includes("\0")) return null;
+/** Narrows to the keys that start with a value's bytes, less the zero that closes them. */
+function startsWithBytesOf(ends: Ends, draft: Draft, column: ColumnInfo, start: unknown): void {
   const end = writeDirected(draft, column, start, column.writeBound ?? column.write) - 1;
-  return { gte: copyOf(draft.bytes, end), lt: successor(draft.bytes, end) };
+  narrow(ends, true, copyOf(draft.bytes, end));
+  narrow(ends, false, successor(draft.bytes, end));
 }
+
+// prettier-ignore
+/** No stored text holds U+0000, so none starts with text that does. */
+function textStartsWith(ends: Ends, draft: Draft, column: ColumnInfo, start: unknown): void {
+  if (typeof start === "string" && start.includes("\0")) narrow(ends, true, null);
+  else startsWithBytesOf(ends, draft, column, start);
+}
+
+// prettier-ignore
+/** Under a name of its own, which a minifier can shorten, since every integer column calls it. */
+const isSafeInteger: (value: unknown) => boolean = Number.isSafeInteger;
 
 // prettier-ignore
 /** The `checkArgs` of `int(low..high)` and `bigint(low..high)`. */
@@ -2081,6 +2179,12 @@ function cutInteger(draft: Draft, column: ColumnInfo, bound: unknown, above: boo
 }
 
 // prettier-ignore
+/** No key is longer than `maxLength`, so a longer bound has a short one that selects the same keys. */
+function clipBound(bound: Bytes, maxLength: number): Bytes {
+  return bound.length > maxLength ? successor(bound, maxLength) : bound;
+}
+
+// prettier-ignore
 /** Lowers A to Z in text that is already written. That is safe byte by byte: UTF-8 uses ASCII bytes for nothing else. */
 function foldCase(view: DataView, start: number, end: number, flip: number): void {
   for (let at = start; at < end; at++) {
@@ -2094,13 +2198,6 @@ function checkFolded(source: Uint8Array, start: number, end: number, flip: numbe
   for (let at = start; at < end; at++) {
     if (isCapital(source[at]! ^ flip)) throw malformed(column, at, "text under nocase holds a capital");
   }
-}
-
-// prettier-ignore
-/** The four base-100 digits of a number below 10^8, in one 32-bit word: a byte each, holding twice the digit. */
-function digitWord(value: number): number {
-  const high = (value / 10000) | 0;
-  return (PAIRS[high]! << 16) | PAIRS[(value - Math.imul(high, 10000)) | 0]!;
 }
 
 // prettier-ignore
@@ -2138,6 +2235,18 @@ function writeExponent(view: DataView, at: number, negative: boolean, exponent: 
 }
 
 // prettier-ignore
+/**
+ * Ends a number whose last word of `digits` was just stored up to `at`, and gives its true end. Trailing zero digits
+ * are not stored, and the last digit that is must not say that another follows.
+ */
+function dropZeroDigits(view: DataView, at: number, digits: number, mask: number): number {
+  const zeroBits = (31 - Math.clz32(digits & -digits)) & 24;
+  const end = at - (zeroBits >> 3);
+  view.setUint8(end - 1, (digits >> zeroBits) ^ mask);
+  return end;
+}
+
+// prettier-ignore
 /** Writes 0.ABC x 100^exponent, where A, B and C are groups of four base-100 digits and A is not zero. */
 function writeGroups(
   view: DataView,
@@ -2170,7 +2279,7 @@ function writeGroups(
 }
 
 // prettier-ignore
-/** A double is stored here to read its exponent bits. */
+/** A double is stored here to read its bits, or made from bits that are stored here. */
 const doubleBits: DataView = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(8));
 
 // prettier-ignore
@@ -2540,4 +2649,193 @@ function compareFloats(a: number, b: number): number {
 // prettier-ignore
 function cutFloat(draft: Draft, column: ColumnInfo, bound: unknown, above: boolean): Bytes | null {
   return Number.isNaN(bound) ? null : cutAt(draft, column, bound, above);
+}
+
+// prettier-ignore
+/** Key `i` is `bytes.subarray(offsets[i], offsets[i + 1])`, and belongs to `rows[order[i]]`. */
+export interface EncodedKeys {
+  bytes: Bytes;
+  offsets: Uint32Array;
+  order: Uint32Array;
+}
+
+// prettier-ignore
+/** With this much left in the arena, all but very long keys are written in place. */
+const ARENA_SLACK = 4096;
+
+// prettier-ignore
+/** A new arena of about `size` bytes, with the `used` bytes of the old one and room for `extra` more. */
+function grownArena(arena: Uint8Array, used: number, size: number, index: string, extra = 0): Target {
+  // Offsets have 32 bits.
+  const most = 2 ** 32 - 1;
+  if (used + extra + ARENA_SLACK > most) throw keyTooLong(index, used + extra + ARENA_SLACK, most);
+  const grown = withView(new Uint8Array(Math.min(size + ARENA_SLACK, most)), true);
+  grown.set(arena.subarray(0, used));
+  return grown;
+}
+
+// prettier-ignore
+/** Puts the row into a `KeyError`. It is known by its name, since the codec may be another module's. */
+function withRow(error: unknown, row: number): unknown {
+  if ((error as KeyError | null)?.name !== "KeyError") return error;
+  return Object.assign(error as KeyError, { row, message: `rows[${row}]: ${(error as KeyError).message}` });
+}
+
+// prettier-ignore
+/** Writes the keys one after another, and the end of each into `offsets`. */
+function fillArena<Key>(codec: Codec<Key>, rows: readonly Key[], offsets: Uint32Array): Bytes {
+  const { encodeInto } = codec;
+  const count = offsets.length - 1;
+  let arena = grownArena(new Uint8Array(0), 0, Math.min(codec.maxLength, 32) * count, codec.name);
+  let row = 0;
+  while (row < count) {
+    try {
+      for (let at = offsets[row]!; row < count; offsets[++row] = at) {
+        if (arena.length - at < ARENA_SLACK) arena = grownArena(arena, at, 2 * at, codec.name);
+        at = encodeInto(rows[row]!, arena, at);
+      }
+    } catch (error) {
+      if (!(error instanceof RangeError)) throw withRow(error, row);
+      // A key that is longer than the slack. If a getter threw instead, it throws again here.
+      const key = codec.encode(rows[row]!);
+      const at = offsets[row]!;
+      arena = grownArena(arena, at, 2 * at + key.length, codec.name, key.length);
+      arena.set(key, at);
+      offsets[++row] = at + key.length;
+    }
+  }
+  return arena.subarray(0, offsets[count]) as Bytes;
+}
+
+// prettier-ignore
+/** Copies the keys into a new array, in the given order. */
+function gatherKeys(source: Bytes, starts: Uint32Array, order: Uint32Array): EncodedKeys {
+  // Four bytes are moved at a time. Both buffers have room after the last key.
+  const bytes = new Uint8Array(source.length + 3);
+  const [from, to] = [new DataView(source.buffer), new DataView(bytes.buffer)];
+  const offsets = new Uint32Array(starts.length);
+  let at = 0;
+  for (let place = 0; place < order.length; place++) {
+    const start = starts[order[place]!]!;
+    const length = starts[order[place]! + 1]! - start;
+    for (let done = 0; done < length; done += 4) to.setInt32(at + done, from.getInt32(start + done, true), true);
+    at += length;
+    offsets[place + 1] = at;
+  }
+  return { bytes: bytes.subarray(0, at), offsets, order };
+}
+
+// prettier-ignore
+/** The keys being sorted: key `row` lies in `bytes` from `offsets[row]` up to `offsets[row + 1]`. */
+interface KeySort {
+  bytes: Uint8Array;
+  offsets: Uint32Array;
+  /** Rows, in the order reached so far. */
+  order: Uint32Array;
+}
+
+// prettier-ignore
+/** Up to this many keys are sorted by insertion, since a pass over 257 buckets would take longer. */
+const FEW_KEYS = 16;
+
+// prettier-ignore
+function isKeyAfter({ bytes, offsets }: KeySort, row: number, other: number, known: number): boolean {
+  const end = offsets[row + 1]!;
+  const otherEnd = offsets[other + 1]!;
+  let at = offsets[row]! + known;
+  let otherAt = offsets[other]! + known;
+  for (; at < end && otherAt < otherEnd; at++, otherAt++) {
+    if (bytes[at] !== bytes[otherAt]) return bytes[at]! > bytes[otherAt]!;
+  }
+  return at < end;
+}
+
+// prettier-ignore
+function insertKeys(keys: KeySort, start: number, end: number, known: number): void {
+  const { order } = keys;
+  for (let next = start + 1; next < end; next++) {
+    const row = order[next]!;
+    let place = next;
+    for (; place > start && isKeyAfter(keys, order[place - 1]!, row, known); place--) order[place] = order[place - 1]!;
+    order[place] = row;
+  }
+}
+
+// prettier-ignore
+/** How many bytes the keys of a stretch all start with, `known` of them for certain. */
+function sharedLength({ bytes, offsets, order }: KeySort, start: number, end: number, known: number): number {
+  const first = offsets[order[start]!]!;
+  // At most this many bytes a call, or keys that differ only far into the stretch would be read again and again.
+  let shared = Math.min(offsets[order[start]! + 1]! - first, known + 16);
+  for (let place = start + 1; place < end && shared > known; place++) {
+    const other = offsets[order[place]!]!;
+    const limit = Math.min(shared, offsets[order[place]! + 1]! - other);
+    shared = known;
+    while (shared < limit && bytes[first + shared] === bytes[other + shared]) shared++;
+  }
+  return shared;
+}
+
+// prettier-ignore
+/**
+ * Sorts `order` by the rows' keys, and keeps equal keys in their order. It is a radix sort from the first byte on, so
+ * the time follows the bytes that tell the keys apart. It keeps a stack of its own, which no key is too long for.
+ */
+function byteOrderOf(bytes: Uint8Array, offsets: Uint32Array, order: Uint32Array): Uint32Array {
+  const keys: KeySort = { bytes, offsets, order };
+  const spare = new Uint32Array(order.length);
+  // Bucket 0 is for keys that have ended, and bucket `byte + 1` for the others.
+  const buckets = new Uint16Array(order.length);
+  const places = new Uint32Array(257);
+  // In threes: a stretch of `order` that is still to be sorted, and how many bytes its keys are known to share.
+  const pending = [0, order.length, 0];
+  while (pending.length > 0) {
+    const known = pending.pop()!;
+    const end = pending.pop()!;
+    const start = pending.pop()!;
+    if (end - start <= FEW_KEYS) {
+      insertKeys(keys, start, end, known);
+      continue;
+    }
+    const depth = sharedLength(keys, start, end, known);
+    let lowest = 256;
+    let highest = 0;
+    for (let place = start; place < end; place++) {
+      const at = offsets[order[place]!]! + depth;
+      const bucket = at < offsets[order[place]! + 1]! ? bytes[at]! + 1 : 0;
+      buckets[place] = bucket;
+      places[bucket]!++;
+      lowest = Math.min(lowest, bucket);
+      highest = Math.max(highest, bucket);
+    }
+    for (let bucket = lowest, place = start; bucket <= highest; bucket++) {
+      const count = places[bucket]!;
+      if (count > 1 && bucket > 0) pending.push(place, place + count, depth + 1);
+      places[bucket] = place;
+      place += count;
+    }
+    for (let place = start; place < end; place++) spare[places[buckets[place]!]!++] = order[place]!;
+    for (let place = start; place < end; place++) order[place] = spare[place]!;
+    places.fill(0, lowest, highest + 1);
+  }
+  return order;
+}
+
+// prettier-ignore
+/** Encodes rows into one array. With `sort`, the keys are in byte order, and equal keys in the order of their rows. */
+export function encodeMany<Key>(
+  codec: Codec<Key>,
+  rows: readonly NoInfer<Key>[],
+  options: { sort?: boolean | undefined } = {},
+): EncodedKeys {
+  if (typeof codec?.encodeInto !== "function") throw invalidArgument(null, "a codec", codec);
+  if (!Array.isArray(rows)) throw invalidArgument(codec.name, "an array of rows", rows);
+  if (Object(options) !== options || Object.keys(options).some((name) => name !== "sort")) {
+    throw invalidArgument(codec.name, "{ sort } as the options", options);
+  }
+  const offsets = new Uint32Array(rows.length + 1);
+  const bytes = fillArena(codec, rows, offsets);
+  const order = new Uint32Array(offsets.length - 1);
+  for (let row = 0; row < order.length; row++) order[row] = row;
+  return options.sort ? gatherKeys(bytes, offsets, byteOrderOf(bytes, offsets, order)) : { bytes, offsets, order };
 }

@@ -39,7 +39,7 @@ export const OrdersByCustomer: IndexCodec<OrdersByCustomer, "OrdersByCustomer", 
   name: "OrdersByCustomer",
   table: 7,
   maxLength: 36,
-  encode: (key) => takeScratch(OrdersByCustomer$encodeInto(key, scratch, 0)),
+  encode: (key) => copyOf(scratch, OrdersByCustomer$encodeInto(key, scratch, 0)),
   encodeInto: OrdersByCustomer$encodeInto,
   decode: (bytes) => OrdersByCustomer$decodeFrom(bytes),
   decodeFrom: OrdersByCustomer$decodeFrom,
@@ -99,7 +99,7 @@ export const Point: IndexCodec<Point, "Point", null, ["x", "y"]> = {
   name: "Point",
   table: null,
   maxLength: 22,
-  encode: (key) => takeScratch(Point$encodeInto(key, scratch, 0)),
+  encode: (key) => copyOf(scratch, Point$encodeInto(key, scratch, 0)),
   encodeInto: Point$encodeInto,
   decode: (bytes) => Point$decodeFrom(bytes),
   decodeFrom: Point$decodeFrom,
@@ -148,7 +148,7 @@ function OrdersByCustomer$encodeInto(key: OrdersByCustomer, target: Target, offs
   const room = 39;
   let at = offset! & 0x3fffffff;
   if (view === undefined || (at !== offset && offset !== undefined) || at + room > view.size) {
-    return encodeByCopy(OrdersByCustomer$encodeInto, "OrdersByCustomer", { customer: $customer, placedAt: $placedAt, id: $id }, room, target, offset);
+    return copyInto(scratch, OrdersByCustomer$encodeInto({ customer: $customer, placedAt: $placedAt, id: $id }, scratch, 0), "OrdersByCustomer", target, offset);
   }
   // table 7
   view.setUint8(at++, 0x07);
@@ -166,8 +166,7 @@ function OrdersByCustomer$encodeInto(key: OrdersByCustomer, target: Target, offs
         at += 2;
       }
     } else {
-      const high = (head / 1e4) | 0;
-      digits = (PAIRS[high]! << 16) | PAIRS[(head - Math.imul(high, 1e4)) | 0]!;
+      digits = digitWord(head);
       if (head < 1e6) {
         view.setInt32(at, digits + 0x1a010100); // tag, 3 digits
         at += 4;
@@ -177,7 +176,11 @@ function OrdersByCustomer$encodeInto(key: OrdersByCustomer, target: Target, offs
         at += 5;
       }
     }
-    if ((digits & 0xff) === 0) at = dropZeroDigits(view, at, digits, 0x00);
+    if ((digits & 0xff) === 0) {
+      // Step back over trailing zero digits, and mark the last one left.
+      do at--; while (((digits >>= 8) & 0xff) === 0);
+      view.setUint8(at - 1, digits);
+    }
   }
   // placedAt: timestamp desc
   {
@@ -208,8 +211,7 @@ function OrdersByCustomer$encodeInto(key: OrdersByCustomer, target: Target, offs
         view.setUint8(at++, 0xea); // zero
       }
     } else {
-      const high = (head / 1e4) | 0;
-      digits = (PAIRS[high]! << 16) | PAIRS[(head - Math.imul(high, 1e4)) | 0]! | more;
+      digits = digitWord(head) | more;
       if (head < 1e6) {
         view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); // tag, 3 digits
         at += 4;
@@ -220,12 +222,15 @@ function OrdersByCustomer$encodeInto(key: OrdersByCustomer, target: Target, offs
       }
     }
     if (tail !== 0) {
-      const high = (tail / 1e4) | 0;
-      digits = (PAIRS[high]! << 16) | PAIRS[(tail - Math.imul(high, 1e4)) | 0]!;
+      digits = digitWord(tail);
       view.setInt32(at, (digits + 0x01010100) ^ mask); // 4 digits
       at += 4;
     }
-    if ((digits & 0xff) === 0 && digits !== 0) at = dropZeroDigits(view, at, digits, mask);
+    if ((digits & 0xff) === 0 && digits !== 0) {
+      // Step back over trailing zero digits, and mark the last one left.
+      do at--; while (((digits >>= 8) & 0xff) === 0);
+      view.setUint8(at - 1, digits ^ mask);
+    }
   }
   // id: uuid
   at = writeBytes(view, at, parseUuid($id, OrdersByCustomer$id), 16, 0);
@@ -246,16 +251,16 @@ function OrdersByCustomer$decodeFrom(source: Uint8Array, start: number = 0, end:
   {
     const from = at;
     let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
-    let byte = at < end ? source[at++]! : 0;
+    let byte = source[at++]!;
     value = byte >> 1;
     if (value === 0) throw integerFault(source, from, end, OrdersByCustomer$customer);
-    if (byte & 1 && byte < 200 && at < end) {
+    if (byte & 1 && byte < 200) {
       byte = source[at++]!;
       value = value * 100 + (byte >> 1);
-      if (byte & 1 && byte < 200 && at < end) {
+      if (byte & 1 && byte < 200) {
         byte = source[at++]!;
         value = value * 100 + (byte >> 1);
-        if (byte & 1 && byte < 200 && at < end) {
+        if (byte & 1 && byte < 200) {
           byte = source[at++]!;
           value = value * 100 + (byte >> 1);
         }
@@ -263,7 +268,7 @@ function OrdersByCustomer$decodeFrom(source: Uint8Array, start: number = 0, end:
     }
     exponent -= at - from - 1;
     if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-    if (exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 99999999) throw integerFault(source, from, end, OrdersByCustomer$customer);
+    if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 99999999) throw integerFault(source, from, end, OrdersByCustomer$customer);
     $customer = value;
   }
   // placedAt: timestamp desc
@@ -274,28 +279,28 @@ function OrdersByCustomer$decodeFrom(source: Uint8Array, start: number = 0, end:
     if (exponent !== -2) {
       let mask = 0xff;
       if (exponent < 0) { exponent = -4 - exponent; mask = 0x00; }
-      let byte = at < end ? source[at++]! ^ mask : 0;
+      let byte = source[at++]! ^ mask;
       value = byte >> 1;
       if (value === 0) throw integerFault(source, from, end, OrdersByCustomer$placedAt);
-      if (byte & 1 && byte < 200 && at < end) {
+      if (byte & 1 && byte < 200) {
         byte = source[at++]! ^ mask;
         value = value * 100 + (byte >> 1);
-        if (byte & 1 && byte < 200 && at < end) {
+        if (byte & 1 && byte < 200) {
           byte = source[at++]! ^ mask;
           value = value * 100 + (byte >> 1);
-          if (byte & 1 && byte < 200 && at < end) {
+          if (byte & 1 && byte < 200) {
             byte = source[at++]! ^ mask;
             value = value * 100 + (byte >> 1);
-            if (byte & 1 && byte < 200 && at < end) {
+            if (byte & 1 && byte < 200) {
               byte = source[at++]! ^ mask;
               value = value * 100 + (byte >> 1);
-              if (byte & 1 && byte < 200 && at < end) {
+              if (byte & 1 && byte < 200) {
                 byte = source[at++]! ^ mask;
                 value = value * 100 + (byte >> 1);
-                if (byte & 1 && byte < 200 && at < end) {
+                if (byte & 1 && byte < 200) {
                   byte = source[at++]! ^ mask;
                   value = value * 100 + (byte >> 1);
-                  if (byte & 1 && byte < 200 && at < end) {
+                  if (byte & 1 && byte < 200) {
                     byte = source[at++]! ^ mask;
                     value = value * 100 + (byte >> 1);
                   }
@@ -307,7 +312,7 @@ function OrdersByCustomer$decodeFrom(source: Uint8Array, start: number = 0, end:
       }
       exponent -= at - from - 1;
       if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-      if (exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 8640000000000000) throw integerFault(source, from, end, OrdersByCustomer$placedAt);
+      if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 8640000000000000) throw integerFault(source, from, end, OrdersByCustomer$placedAt);
       if (mask === 0x00) value = -value;
     }
     $placedAt = new Date(value);
@@ -323,7 +328,10 @@ function OrdersByCustomer$decodeFrom(source: Uint8Array, start: number = 0, end:
 function OrdersByCustomer$compare(a: OrdersByCustomer, b: OrdersByCustomer): number {
   if (!a || !b) throw unreadable("OrdersByCustomer", a && b, null);
   let order: number;
-  order = compareWithin(a.customer, b.customer, 1, 99999999, OrdersByCustomer$customer);
+  const $customer$a = a.customer, $customer$b = b.customer;
+  if (!Number.isInteger($customer$a) || $customer$a < 1 || $customer$a > 99999999) throw invalidValue(OrdersByCustomer$customer, $customer$a);
+  if (!Number.isInteger($customer$b) || $customer$b < 1 || $customer$b > 99999999) throw invalidValue(OrdersByCustomer$customer, $customer$b);
+  order = $customer$a - $customer$b;
   if (order !== 0) return order < 0 ? -1 : 1;
   const $placedAt$a = a.placedAt, $placedAt$b = b.placedAt;
   const $placedAt$a$number = timeOf($placedAt$a, OrdersByCustomer$placedAt);
@@ -370,6 +378,7 @@ const OrdersByCustomer$info: IndexInfo = {
   name: "OrdersByCustomer",
   table: [0x07],
   maxLength: 36,
+  clip: clipBound,
   columns: [OrdersByCustomer$customer, OrdersByCustomer$placedAt, OrdersByCustomer$id],
 };
 
@@ -447,11 +456,11 @@ function OrdersByCoupon$decodeFrom(source: Uint8Array, start: number = 0, end: n
   {
     const from = at;
     let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
-    const byte = at < end ? source[at++]! : 0;
+    const byte = source[at++]!;
     value = byte >> 1;
     if (value === 0) throw integerFault(source, from, end, OrdersByCoupon$status);
     exponent -= at - from - 1;
-    if (exponent !== 0 || byte & 1 || byte > 199 || byte === 0 || value > 3) throw integerFault(source, from, end, OrdersByCoupon$status);
+    if (at > end || exponent !== 0 || byte & 1 || byte > 199 || byte === 0 || value > 3) throw integerFault(source, from, end, OrdersByCoupon$status);
     const member = Status$memberOf(value);
     if (member === undefined) throw unexpected(OrdersByCoupon$status, from, end);
     $status = member;
@@ -535,6 +544,7 @@ const OrdersByCoupon$info: IndexInfo = {
   name: "OrdersByCoupon",
   table: [0x08],
   maxLength: 61,
+  clip: clipBound,
   columns: [OrdersByCoupon$coupon, OrdersByCoupon$status, OrdersByCoupon$total, OrdersByCoupon$id],
 };
 
@@ -556,7 +566,7 @@ function Point$encodeInto(key: Point, target: Target, offset?: number): number {
   const room = 25;
   let at = offset! & 0x3fffffff;
   if (view === undefined || (at !== offset && offset !== undefined) || at + room > view.size) {
-    return encodeByCopy(Point$encodeInto, "Point", { x: $x, y: $y }, room, target, offset);
+    return copyInto(scratch, Point$encodeInto({ x: $x, y: $y }, scratch, 0), "Point", target, offset);
   }
   // x: float
   at = writeFloat(view, at, $x, 0);
@@ -621,7 +631,6 @@ const Point$y: ColumnInfo = {
 const Point$info: IndexInfo = {
   name: "Point",
   table: [],
-  maxLength: 22,
   columns: [Point$x, Point$y],
 };
 
@@ -630,9 +639,9 @@ const Point$info: IndexInfo = {
 // prettier-ignore
 /** Writes any `int` for a query. */
 function int$write(draft: Draft, $value: number, column: ColumnInfo): number {
-  if (!Number.isSafeInteger($value)) throw invalidValue(column, $value);
+  if (!isSafeInteger($value)) throw invalidValue(column, $value);
   let at = draft.end;
-  const view = draftView(draft, at + 12, column);
+  const view = draft.view;
   {
     let magnitude = $value, mask = 0, shift = 0;
     if ($value < 0) {
@@ -661,20 +670,22 @@ function int$write(draft: Draft, $value: number, column: ColumnInfo): number {
         view.setUint8(at++, 0x15); // zero
       }
     } else {
-      const high = (head / 1e4) | 0;
-      digits = (PAIRS[high]! << 16) | PAIRS[(head - Math.imul(high, 1e4)) | 0]! | more;
+      digits = digitWord(head) | more;
       const fourth = (999999 - head) >>> 31;
       view.setUint8(at, ((shift >> 24) + fourth + 0x1a) ^ mask); // tag
       view.setInt32(at + 1, ((digits + 0x01010100) << (8 - 8 * fourth)) ^ mask); // 3 or 4 digits
       at += 4 + fourth;
     }
     if (tail !== 0) {
-      const high = (tail / 1e4) | 0;
-      digits = (PAIRS[high]! << 16) | PAIRS[(tail - Math.imul(high, 1e4)) | 0]!;
+      digits = digitWord(tail);
       view.setInt32(at, (digits + 0x01010100) ^ mask); // 4 digits
       at += 4;
     }
-    if ((digits & 0xff) === 0 && digits !== 0) at = dropZeroDigits(view, at, digits, mask);
+    if ((digits & 0xff) === 0 && digits !== 0) {
+      // Step back over trailing zero digits, and mark the last one left.
+      do at--; while (((digits >>= 8) & 0xff) === 0);
+      view.setUint8(at - 1, digits ^ mask);
+    }
   }
   return at;
 }
@@ -684,7 +695,7 @@ function int$write(draft: Draft, $value: number, column: ColumnInfo): number {
 function timestamp$write(draft: Draft, $value: Date, column: ColumnInfo): number {
   const $value$number = timeOf($value, column);
   let at = draft.end;
-  const view = draftView(draft, at + 12, column);
+  const view = draft.view;
   {
     let magnitude = $value$number, mask = 0, shift = 0;
     if ($value$number < 0) {
@@ -713,20 +724,22 @@ function timestamp$write(draft: Draft, $value: Date, column: ColumnInfo): number
         view.setUint8(at++, 0x15); // zero
       }
     } else {
-      const high = (head / 1e4) | 0;
-      digits = (PAIRS[high]! << 16) | PAIRS[(head - Math.imul(high, 1e4)) | 0]! | more;
+      digits = digitWord(head) | more;
       const fourth = (999999 - head) >>> 31;
       view.setUint8(at, ((shift >> 24) + fourth + 0x1a) ^ mask); // tag
       view.setInt32(at + 1, ((digits + 0x01010100) << (8 - 8 * fourth)) ^ mask); // 3 or 4 digits
       at += 4 + fourth;
     }
     if (tail !== 0) {
-      const high = (tail / 1e4) | 0;
-      digits = (PAIRS[high]! << 16) | PAIRS[(tail - Math.imul(high, 1e4)) | 0]!;
+      digits = digitWord(tail);
       view.setInt32(at, (digits + 0x01010100) ^ mask); // 4 digits
       at += 4;
     }
-    if ((digits & 0xff) === 0 && digits !== 0) at = dropZeroDigits(view, at, digits, mask);
+    if ((digits & 0xff) === 0 && digits !== 0) {
+      // Step back over trailing zero digits, and mark the last one left.
+      do at--; while (((digits >>= 8) & 0xff) === 0);
+      view.setUint8(at - 1, digits ^ mask);
+    }
   }
   return at;
 }
@@ -736,7 +749,7 @@ function timestamp$write(draft: Draft, $value: Date, column: ColumnInfo): number
 function uuid$write(draft: Draft, $value: string, column: ColumnInfo): number {
   if (typeof $value !== "string") throw invalidValue(column, $value);
   let at = draft.end;
-  const view = draftView(draft, at + 24, column);
+  const view = draft.view;
   at = writeBytes(view, at, parseUuid($value, column), 16, 0);
   return at;
 }
@@ -755,6 +768,7 @@ function Status$numberOf(member: string, column: ColumnInfo): number {
 /** Reads up to 24 code units, each into a variable, since one call then makes the string. */
 function text$read(source: Uint8Array, start: number, end: number, column: ColumnInfo): string {
   if (start >= end || source[start] !== 0x24) return readText(source, start, end, 0, column);
+  if (end - start > 200) return readText(source, start, end, 0, column);
   let at = start + 1;
   let a = at++ < end ? source[at - 1]! : 0xff;
   if (a === 0) { state.at = at; return String.fromCharCode(); }
@@ -924,7 +938,7 @@ function Status$memberOf(number: number): Status | undefined {
 function text$writeNocase(draft: Draft, $value: string, column: ColumnInfo): number {
   if (typeof $value !== "string") throw invalidValue(column, $value);
   let at = draft.end;
-  const view = draftView(draft, at + 3 + 3 * $value.length + 2, column);
+  const view = grownView(draft, 3 + 3 * $value.length + 2, column);
   {
     const from = at;
     at = writeText(view, at, $value, $value.length, 0, column);
@@ -938,7 +952,7 @@ function text$writeNocase(draft: Draft, $value: string, column: ColumnInfo): num
 function Status$write(draft: Draft, $value: Status, column: ColumnInfo): number {
   const $value$number = Status$numberOf($value, column);
   let at = draft.end;
-  const view = draftView(draft, at + 5, column);
+  const view = draft.view;
   {
     const head = $value$number & 0x7ffffff;
     const digits = head << 1;
@@ -953,7 +967,7 @@ function Status$write(draft: Draft, $value: Status, column: ColumnInfo): number 
 function decimal$write(draft: Draft, $value: string, column: ColumnInfo): number {
   if (typeof $value !== "string") throw invalidValue(column, $value);
   let at = draft.end;
-  const view = draftView(draft, at + 3 + ($value.length >> 1) + 5, column);
+  const view = grownView(draft, 3 + ($value.length >> 1) + 5, column);
   at = writeDecimal(view, at, $value, 0, Infinity, Infinity, column);
   return at;
 }
@@ -963,7 +977,7 @@ function decimal$write(draft: Draft, $value: string, column: ColumnInfo): number
 function uuid$writeRaw(draft: Draft, $value: string, column: ColumnInfo): number {
   if (typeof $value !== "string") throw invalidValue(column, $value);
   let at = draft.end;
-  const view = draftView(draft, at + 20, column);
+  const view = draft.view;
   at = writeRaw(view, at, parseUuid($value, column), 16);
   return at;
 }
@@ -973,7 +987,7 @@ function uuid$writeRaw(draft: Draft, $value: string, column: ColumnInfo): number
 function float$write(draft: Draft, $value: number, column: ColumnInfo): number {
   if (typeof $value !== "number") throw invalidValue(column, $value);
   let at = draft.end;
-  const view = draftView(draft, at + 14, column);
+  const view = draft.view;
   at = writeFloat(view, at, $value, 0);
   return at;
 }
@@ -1196,70 +1210,14 @@ export interface IndexCodec<Key, Name, Table, Order, Prefixed = never> extends C
 }
 
 // prettier-ignore
-/** Keys are written four bytes at a time through a `DataView`. Making one is slow, so an array keeps its own here. */
-const VIEW: unique symbol = /* @__PURE__ */ Symbol.for("centimal.view");
+/** `bytes` is its array, and `size` a quick `byteLength`. `own` is true of this module's arrays, which no caller can reach. */
+type View = DataView & { readonly bytes: Uint8Array; readonly size: number; readonly own: boolean };
 
 // prettier-ignore
-/** `size` is `byteLength`, but quicker to read. `own` is true of this module's arrays, which no caller can reach. */
-type View = DataView & { readonly size: number; readonly own: boolean };
-
-// prettier-ignore
-type Target = Uint8Array & { readonly [VIEW]?: View };
-
-// prettier-ignore
-/** Gives an array its view, as a hidden property. A cache elsewhere would keep arrays alive, or hold only a few. */
-function withView(target: Uint8Array, own: boolean): Target {
-  const size = target.byteLength;
-  const view = Object.assign(new DataView(target.buffer, target.byteOffset, size), { size, own });
-  Reflect.defineProperty(target, VIEW, { value: view });
-  return target;
-}
-
-// prettier-ignore
-/** Where `encode` writes a key before copying it out. All calls share it, so no caller's code may run in between. */
-const scratch: Target = /* @__PURE__ */ withView(/* @__PURE__ */ new Uint8Array(8192), true);
-
-// prettier-ignore
-/**
- * `at`: where the value that a helper last read ends.
- * `misses`: how many keys were copied into arrays without a view.
- * `spill`: a key too large for `scratch`, until `takeScratch` fetches it.
- */
-const state: { at: number; misses: number; spill: Target | null } = { at: 0, misses: 0, spill: null };
-
-// prettier-ignore
-/** The first `length` bytes, in an array of their own. */
-function copyOf(bytes: Uint8Array, length: number): Bytes {
-  if (length > 64) return bytes.slice(0, length);
-  // For up to 64 bytes, copying by hand is quicker than `slice`.
-  const copy = new Uint8Array(length);
-  let at = length;
-  // Four bytes a turn, since a turn of the loop costs more than a move.
-  for (; at >= 4; at -= 4) {
-    copy[at - 1] = bytes[at - 1]!;
-    copy[at - 2] = bytes[at - 2]!;
-    copy[at - 3] = bytes[at - 3]!;
-    copy[at - 4] = bytes[at - 4]!;
-  }
-  if (at > 0) copy[0] = bytes[0]!;
-  if (at > 1) copy[1] = bytes[1]!;
-  if (at > 2) copy[2] = bytes[2]!;
-  return copy;
-}
-
-// prettier-ignore
-/** The key that was just encoded into scratch. */
-function takeScratch(length: number): Bytes {
-  const { spill } = state;
-  if (spill === null) return copyOf(scratch, length);
-  state.spill = null;
-  return spill.slice(0, length);
-}
-
-// prettier-ignore
-/** The bytes that a query has written so far: those of `bytes` up to `end`. `bytes` is replaced when it is full. */
+/** The bytes that a query has written so far: those of `bytes` up to `end`. `bytes` and `view` are replaced when full. */
 interface Draft {
-  bytes: Target;
+  bytes: Uint8Array;
+  view: View;
   end: number;
 }
 
@@ -1273,6 +1231,14 @@ type WriteValue = (draft: Draft, value: never, column: ColumnInfo) => number;
  * value. Null means that no value compares with the bound, as with NaN.
  */
 type CutAtBound = (draft: Draft, column: ColumnInfo, bound: unknown, above: boolean) => Bytes | null;
+
+// prettier-ignore
+/** A range in the making. An end is undefined until something sets it, which saves making an array to replace it. */
+interface Ends {
+  gte: Bytes | undefined;
+  lt: Bytes | undefined;
+  empty: boolean;
+}
 
 // prettier-ignore
 /** What errors and queries know of a column. */
@@ -1292,9 +1258,11 @@ interface ColumnInfo {
   /** Set where a bound is not written as a value is. */
   readonly writeBound?: WriteValue;
   readonly cut: CutAtBound;
-  readonly startsWith?: (draft: Draft, column: ColumnInfo, start: unknown) => KeyRange | null;
+  readonly startsWith?: (ends: Ends, draft: Draft, column: ColumnInfo, start: unknown) => void;
   /** Set where one value's bytes can be the start of another's, as under `raw`. */
   readonly openEnded?: true;
+  /** Set where a value's tag lies above that of raw bytes, the highest in SQLite4. */
+  readonly highestTag?: number;
 }
 
 // prettier-ignore
@@ -1302,7 +1270,9 @@ interface ColumnInfo {
 interface IndexInfo {
   readonly name: string;
   readonly table: readonly number[];
-  readonly maxLength: number;
+  /** Both are set where a bound can be longer than any key. */
+  readonly maxLength?: number;
+  readonly clip?: (bound: Bytes, maxLength: number) => Bytes;
   readonly columns: readonly ColumnInfo[];
 }
 
@@ -1311,9 +1281,33 @@ interface IndexInfo {
 const spareDrafts: Draft[] = [];
 
 // prettier-ignore
+/** Keys are written four bytes at a time through a `DataView`. Making one is slow, so an array keeps its own here. */
+const VIEW: unique symbol = /* @__PURE__ */ Symbol.for("centimal.view.2");
+
+// prettier-ignore
+type Target = Uint8Array & { readonly [VIEW]?: View };
+
+// prettier-ignore
+function newDraft(bytes: Target): Draft {
+  return { bytes, view: bytes[VIEW]!, end: 0 };
+}
+
+// prettier-ignore
+/** Gives an array its view, as a hidden property. A cache elsewhere would keep arrays alive, or hold only a few. */
+function withView(target: Uint8Array, own: boolean): Target {
+  const size = target.byteLength;
+  const view = Object.assign(new DataView(target.buffer, target.byteOffset, size), { bytes: target, size, own });
+  Reflect.defineProperty(target, VIEW, { value: view });
+  return target;
+}
+
+// prettier-ignore
+const DRAFT_SIZE = 4096;
+
+// prettier-ignore
 /** A draft that holds a table number. */
 function openDraft(table: readonly number[]): Draft {
-  const draft = spareDrafts.pop() ?? { bytes: withView(new Uint8Array(1024), true), end: 0 };
+  const draft = spareDrafts.pop() ?? newDraft(withView(new Uint8Array(DRAFT_SIZE), true));
   for (draft.end = 0; draft.end < table.length; draft.end++) draft.bytes[draft.end] = table[draft.end]!;
   return draft;
 }
@@ -1342,11 +1336,13 @@ function escapeControls(text: string): string {
 /** A value that cannot be encoded, bytes that are no key, or a query that the index cannot serve. */
 export class KeyError extends TypeError {
   override readonly name = "KeyError";
-  readonly code: KeyErrorCode;
-  readonly index: string | null;
-  readonly column: string | null;
+  declare readonly code: KeyErrorCode;
+  declare readonly index: string | null;
+  declare readonly column: string | null;
   /** When decoding: the position of the fault in the array that was passed. */
-  readonly offset: number | null;
+  declare readonly offset: number | null;
+  /** From `encodeMany`: the position of the row. */
+  declare readonly row?: number;
 
   constructor(
     code: KeyErrorCode,
@@ -1383,46 +1379,25 @@ function givenColumn(index: IndexInfo, names: string[], position: number): Colum
 /** Whether this is an object literal, of any realm. A Map or a Promise would pass for `{}`, and widen a scan. */
 function isPlain(value: unknown): value is Fields {
   if (typeof value !== "object" || value === null) return false;
+  // Reading a property first tells the engine the object's shape, and it then knows the prototype without a call.
+  if (value.constructor === Object && Object.getPrototypeOf(value) === Object.prototype) return true;
   const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null;
-}
-
-// prettier-ignore
-function keyTooLong(index: string, length: number, limit: number, offset: number | null = null): KeyError {
-  return new KeyError("key-too-long", `expected at most ${limit} bytes, got ${length}`, index, null, offset);
-}
-
-// prettier-ignore
-/** `usual` if it has `room` bytes, or else a new array that has. */
-function reserve(usual: Target, room: number, index: string): Target {
-  if (room > 2 ** 30) throw keyTooLong(index, room, 2 ** 30);
-  return room > usual.length ? withView(new Uint8Array(room), true) : usual;
-}
-
-// prettier-ignore
-/** The draft's view, with room for `size` bytes in all. One byte more is left for a cut to add. */
-function draftView(draft: Draft, size: number, column: ColumnInfo): View {
-  const { bytes } = draft;
-  if (size >= bytes.length) {
-    draft.bytes = reserve(bytes, size + 1, column.index);
-    draft.bytes.set(bytes);
-  }
-  return draft.bytes[VIEW]!;
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
 // prettier-ignore
 /** Writes a value behind the draft, in the column's direction, and gives its end. `draft.end` stays. */
 function writeDirected(draft: Draft, column: ColumnInfo, value: unknown, write: WriteValue): number {
   const end = write(draft, value as never, column);
-  const { bytes } = draft;
-  if (column.descending) for (let at = draft.end; at < end; at++) bytes[at] = ~bytes[at]!;
+  const { view } = draft;
+  if (column.descending) for (let at = draft.end; at < end; at += 4) view.setInt32(at, ~view.getInt32(at, true), true);
   return end;
 }
 
 // prettier-ignore
 /** Adds a column's value to the draft, checked as `encode` checks it. */
 function appendValue(draft: Draft, column: ColumnInfo, value: unknown): void {
-  if (value === null && column.nullByte) draftView(draft, draft.end + 1, column).setUint8(draft.end++, column.nullByte);
+  if (value === null && column.nullByte) draft.bytes[draft.end++] = column.nullByte;
   else {
     const end = writeDirected(draft, column, value, column.write);
     column.checkArgs?.(column, value as never, end - draft.end);
@@ -1469,25 +1444,43 @@ function namesIn(index: IndexInfo, fields: unknown): string[] {
 // prettier-ignore
 /** A draft that has grown is not kept, so that one large query holds no memory. */
 function closeDraft(draft: Draft): void {
-  if (draft.bytes.length === 1024) spareDrafts.push(draft);
+  if (draft.view.size === DRAFT_SIZE) spareDrafts.push(draft);
+}
+
+// prettier-ignore
+/** The first `length` bytes, in an array of their own. */
+function copyOf(bytes: Uint8Array, length: number): Bytes {
+  if (length > 64) return bytes.slice(0, length);
+  // For up to 64 bytes, copying by hand is quicker than `slice`.
+  const copy = new Uint8Array(length);
+  let at = length;
+  // Four bytes a turn, since a turn of the loop costs more than a move.
+  for (; at >= 4; at -= 4) {
+    copy[at - 1] = bytes[at - 1]!;
+    copy[at - 2] = bytes[at - 2]!;
+    copy[at - 3] = bytes[at - 3]!;
+    copy[at - 4] = bytes[at - 4]!;
+  }
+  if (at > 0) copy[0] = bytes[0]!;
+  if (at > 1) copy[1] = bytes[1]!;
+  if (at > 2) copy[2] = bytes[2]!;
+  return copy;
 }
 
 // prettier-ignore
 function keyPrefix(index: IndexInfo, fields: unknown): Bytes {
   const draft = openDraft(index.table);
   appendLeading(draft, index, fields, namesIn(index, fields));
-  if (draft.end > index.maxLength) throw keyTooLong(index.name, draft.end, index.maxLength);
   closeDraft(draft);
   return copyOf(draft.bytes, draft.end);
 }
 
 // prettier-ignore
-/** A range in the making. An end is undefined until something sets it, which saves making an array to replace it. */
-interface Ends {
-  gte: Bytes | undefined;
-  lt: Bytes | undefined;
-  empty: boolean;
-}
+const SCRATCH_SIZE = 8192;
+
+// prettier-ignore
+/** Where `encode` writes a key before copying it out. All calls share it, so no caller's code may run in between. */
+const scratch: Target = /* @__PURE__ */ withView(/* @__PURE__ */ new Uint8Array(SCRATCH_SIZE), true);
 
 // prettier-ignore
 /** A copy of the first `length` bytes, with `last` after them. */
@@ -1498,10 +1491,16 @@ function endWith(bytes: Uint8Array, length: number, last: number): Bytes {
 }
 
 // prettier-ignore
-const TAG_NEGATIVE_INFINITY = 0x07;
-
-// prettier-ignore
-const TAG_NAN = 0x06;
+function checkTests(index: IndexInfo, column: ColumnInfo, condition: Fields): void {
+  for (const test in condition) {
+    const compares = test === "gte" || test === "lt" || test === "gt" || test === "lte";
+    const isPrefix = test === "startsWith" && column.startsWith;
+    const isNotNull = test === "notNull" && (condition[test] === true || condition[test] === undefined);
+    if (!(compares || isPrefix || isNotNull) && Object.keys(condition).includes(test)) {
+      throw invalidQuery(index, `no condition ${test}: ${describe(condition[test])}`, column.name);
+    }
+  }
+}
 
 // prettier-ignore
 function compareBytes(a: Uint8Array, b: Uint8Array): number {
@@ -1521,47 +1520,32 @@ function narrow(ends: Ends, lower: boolean, cut: Bytes | null): void {
 }
 
 // prettier-ignore
+const TAG_NEGATIVE_INFINITY = 0x07;
+
+// prettier-ignore
+const TAG_NAN = 0x06;
+
+// prettier-ignore
 const TAG_RAW = 0x26;
 
 // prettier-ignore
-function applyCondition(
-  ends: Ends,
-  draft: Draft,
-  index: IndexInfo,
-  column: ColumnInfo,
-  condition: Fields,
-): void {
-  const { descending, startsWith } = column;
-  // The lowest tag that can match: every test shuts out null, and a comparison NaN as well.
-  let lowestTag = 0;
-  let hasLowerCut = false;
-  let hasUpperCut = false;
-  for (const test of Object.keys(condition)) {
-    const bound = condition[test];
-    const isGreater = test === "gt" || test === "gte";
-    const compares = isGreater || test === "lt" || test === "lte";
-    const isPrefix = test === "startsWith" && startsWith;
-    const isNotNull = test === "notNull" && (bound === true || bound === undefined);
-    if (!(compares || isPrefix || isNotNull)) {
-      throw invalidQuery(index, `no condition ${test}: ${describe(bound)}`, column.name);
-    }
-    if (bound === undefined) continue;
-    lowestTag = Math.max(lowestTag, compares ? TAG_NEGATIVE_INFINITY : TAG_NAN);
-    if (compares) {
-      const lower = isGreater === !descending;
-      narrow(ends, lower, column.cut(draft, column, bound, test === "gt" || test === "lte"));
-      if (lower) hasLowerCut = true;
-      else hasUpperCut = true;
-    } else if (isPrefix) {
-      const span = startsWith(draft, column, bound);
-      narrow(ends, true, span?.gte ?? null);
-      narrow(ends, false, span?.lt ?? null);
-    }
-  }
-  if (lowestTag === 0) return;
-  // A bound from gt or lt already shuts out null and NaN. Only an end without one needs the tag limit.
-  if (!hasLowerCut) narrow(ends, true, endWith(draft.bytes, draft.end, descending ? ~TAG_RAW : lowestTag));
-  if (!hasUpperCut) narrow(ends, false, endWith(draft.bytes, draft.end, descending ? ~lowestTag + 1 : TAG_RAW + 1));
+function applyCondition(ends: Ends, draft: Draft, column: ColumnInfo, condition: Fields): void {
+  const { gt, gte, lt, lte, startsWith, notNull } = condition;
+  const ascending = !column.descending;
+  if (gt !== undefined) narrow(ends, ascending, column.cut(draft, column, gt, true));
+  if (gte !== undefined) narrow(ends, ascending, column.cut(draft, column, gte, false));
+  if (lt !== undefined) narrow(ends, !ascending, column.cut(draft, column, lt, false));
+  if (lte !== undefined) narrow(ends, !ascending, column.cut(draft, column, lte, true));
+  const hasLeast = gt !== undefined || gte !== undefined;
+  const hasGreatest = lt !== undefined || lte !== undefined;
+  if (startsWith !== undefined) column.startsWith!(ends, draft, column, startsWith);
+  else if (!(hasLeast || hasGreatest || notNull)) return;
+
+  // A bound from gt or lt already shuts out null and NaN. Only an end without one needs a limit on the tag.
+  const lowestTag = hasGreatest ? TAG_NEGATIVE_INFINITY : TAG_NAN;
+  const highestTag = column.highestTag ?? TAG_RAW;
+  if (!hasLeast) narrow(ends, ascending, endWith(draft.bytes, draft.end, ascending ? lowestTag : -lowestTag));
+  if (!hasGreatest) narrow(ends, !ascending, endWith(draft.bytes, draft.end, ascending ? highestTag + 1 : ~highestTag));
 }
 
 // prettier-ignore
@@ -1596,26 +1580,41 @@ function applyPlace(ends: Ends, index: IndexInfo, option: string, place: unknown
 }
 
 // prettier-ignore
-/** No key is longer than `maxLength`, so a longer bound has a short one that selects the same keys. */
-function clipBound(bound: Bytes, maxLength: number): Bytes {
-  return bound.length > maxLength ? successor(bound, maxLength) : bound;
-}
-
-// prettier-ignore
 function keyRange(index: IndexInfo, where: unknown = {}, page?: unknown): KeyRange {
   const draft = openDraft(index.table);
   const { column, condition } = appendLeading(draft, index, where, namesIn(index, where), true);
   // Stores give an empty bound meanings of their own, so 01 stands in for it. No column starts with 00.
   const ends: Ends = { gte: draft.end > 0 ? undefined : endWith(draft.bytes, 0, 1), lt: undefined, empty: false };
-  if (condition) applyCondition(ends, draft, index, column!, condition);
+  if (condition) {
+    checkTests(index, column!, condition);
+    applyCondition(ends, draft, column!, condition);
+  }
   ends.gte ??= copyOf(draft.bytes, draft.end);
   ends.lt ??= pastColumn(draft, draft.end, condition ? undefined : column);
   closeDraft(draft);
   if (page !== undefined) {
     for (const option of namesIn(index, page)) applyPlace(ends, index, option, (page as Fields)[option]);
   }
-  const lt = clipBound(ends.lt, index.maxLength);
-  return { gte: ends.empty ? lt.slice() : clipBound(ends.gte, index.maxLength), lt };
+  const { clip, maxLength } = index;
+  const lt = clip?.(ends.lt, maxLength!) ?? ends.lt;
+  return { gte: ends.empty ? lt.slice() : (clip?.(ends.gte, maxLength!) ?? ends.gte), lt };
+}
+
+// prettier-ignore
+/**
+ * `at`: where the value that a helper last read ends.
+ * `misses`: how many keys were copied into arrays without a view.
+ * `spill`: a key too large for `scratch`, until `takeScratch` fetches it.
+ */
+const state: { at: number; misses: number; spill: Target | null } = { at: 0, misses: 0, spill: null };
+
+// prettier-ignore
+/** The key that was just encoded into scratch, or that was too large for it. */
+function takeScratch(length: number): Bytes {
+  const { spill } = state;
+  if (spill === null) return copyOf(scratch, length);
+  state.spill = null;
+  return spill.slice(0, length);
 }
 
 // prettier-ignore
@@ -1646,6 +1645,26 @@ function wrongTable(index: string | null, expected: string, offset: number): Key
 }
 
 // prettier-ignore
+/**
+ * Copies a key that could not be written in place, because the target has no view or may be too short, or because an
+ * argument is wrong. Here the target and the offset get their checks.
+ */
+function copyInto(place: Uint8Array, length: number, index: string, target: Target, offset = 0): number {
+  if (!isBytes(target)) throw invalidArgument(index, "a Uint8Array", target);
+  if (!Number.isInteger(offset) || offset < 0) throw invalidArgument(index, "an offset of 0 or more", offset);
+  if (offset + length > target.length) throw new RangeError(`${index}: ${length} bytes do not fit at offset ${offset}`);
+  if (length > 64) target.set(place.subarray(0, length), offset);
+  else for (let at = 0; at < length; at++) target[offset + at] = place[at]!;
+  // A view pays off only on an array that is used again, so only every 32nd call that lacks one makes one.
+  if (!target[VIEW] && ++state.misses > 31) {
+    state.misses = 0;
+    const buffer = target.buffer as { resizable?: boolean; growable?: boolean };
+    if (!buffer.resizable && !buffer.growable) withView(target, false);
+  }
+  return offset + length;
+}
+
+// prettier-ignore
 /** What to throw when reading from the key or the target failed: one of them is missing, or a getter threw `error`. */
 function unreadable(index: string, key: unknown, target: unknown, error?: unknown): unknown {
   if (typeof key !== "object" || !key) return invalidArgument(index, "a key object", key);
@@ -1671,39 +1690,6 @@ function timeOf(date: Date, column: ColumnInfo): number {
 }
 
 // prettier-ignore
-/**
- * The slow route of `encodeInto`, for a target that has no view or may be too short, and for wrong arguments. It
- * writes the key into `scratch`, checks the target and the offset, and copies the key over.
- */
-function encodeByCopy<Key>(
-  encodeInto: (key: Key, target: Target, offset: number) => number,
-  index: string,
-  key: Key,
-  room: number,
-  target: Target,
-  offset = 0,
-): number {
-  const place = reserve(scratch, room, index);
-  const length = encodeInto(key, place, 0);
-  if (target === scratch) {
-    state.spill = place;
-    return length;
-  }
-  if (!isBytes(target)) throw invalidArgument(index, "a Uint8Array", target);
-  if (!Number.isInteger(offset) || offset < 0) throw invalidArgument(index, "an offset of 0 or more", offset);
-  if (offset + length > target.length) throw new RangeError(`${index}: ${length} bytes do not fit at offset ${offset}`);
-  if (length > 64) target.set(place.subarray(0, length), offset);
-  else for (let at = 0; at < length; at++) target[offset + at] = place[at]!;
-  // A view pays off only on an array that is used again, so only every 32nd call that lacks one makes one.
-  if (!target[VIEW] && ++state.misses > 31) {
-    state.misses = 0;
-    const buffer = target.buffer as { resizable?: boolean; growable?: boolean };
-    if (!buffer.resizable && !buffer.growable) withView(target, false);
-  }
-  return offset + length;
-}
-
-// prettier-ignore
 function digitPairs(): Uint16Array {
   const pairs = new Uint16Array(10000);
   for (let high = 0, at = 0; high < 100; high++) {
@@ -1718,15 +1704,13 @@ const PAIRS: Uint16Array = /* @__PURE__ */ digitPairs();
 
 // prettier-ignore
 /**
- * Ends a number whose last word of `digits` was just stored up to `at`, and gives its true end. Trailing zero digits
- * are not stored, and the last digit that is must not say that another follows.
+ * The four base-100 digits of a number below 10^8, in one 32-bit word: a byte each, holding twice the digit.
+ * It is a constant, since the engine would check on each call that a declared function has not been replaced.
  */
-function dropZeroDigits(view: DataView, at: number, digits: number, mask: number): number {
-  const zeroBits = (31 - Math.clz32(digits & -digits)) & 24;
-  const end = at - (zeroBits >> 3);
-  view.setUint8(end - 1, (digits >> zeroBits) ^ mask);
-  return end;
-}
+const digitWord = (value: number): number => {
+  const high = (value / 10000) | 0;
+  return (PAIRS[high]! << 16) | PAIRS[(value - Math.imul(high, 10000)) | 0]!;
+};
 
 // prettier-ignore
 /** Where each byte's two hex digits stand in the text. */
@@ -1844,6 +1828,7 @@ function integerFault(source: Uint8Array, start: number, end: number, column: Co
 const HUNDREDS: readonly number[] = [1, 100, 1e4, 1e6, 1e8, 1e10, 1e12, 1e14];
 
 // prettier-ignore
+/** Four bytes, big-endian. */
 function wordAt(source: Uint8Array, at: number): number {
   return (source[at]! << 24) | (source[at + 1]! << 16) | (source[at + 2]! << 8) | source[at + 3]!;
 }
@@ -1927,13 +1912,6 @@ function trailingBytes(index: string, offset: number): KeyError {
 }
 
 // prettier-ignore
-function compareWithin(a: number, b: number, low: number, high: number, column: ColumnInfo): number {
-  if (!Number.isInteger(a) || a < low || a > high) throw invalidValue(column, a);
-  if (!Number.isInteger(b) || b < low || b > high) throw invalidValue(column, b);
-  return a - b;
-}
-
-// prettier-ignore
 /** Compares two values by writing them, for types whose order is plainest to read from their bytes. */
 function compareEncoded(column: ColumnInfo, a: unknown, b: unknown): number {
   const draft = openDraft([]);
@@ -1947,6 +1925,10 @@ function compareEncoded(column: ColumnInfo, a: unknown, b: unknown): number {
   }
   return middle - (end - middle);
 }
+
+// prettier-ignore
+/** Under a name of its own, which a minifier can shorten, since every integer column calls it. */
+const isSafeInteger: (value: unknown) => boolean = Number.isSafeInteger;
 
 // prettier-ignore
 /** The `checkArgs` of `int(low..high)` and `bigint(low..high)`. */
@@ -1970,6 +1952,41 @@ function cutInteger(draft: Draft, column: ColumnInfo, bound: unknown, above: boo
 }
 
 // prettier-ignore
+/** No key is longer than `maxLength`, so a longer bound has a short one that selects the same keys. */
+function clipBound(bound: Bytes, maxLength: number): Bytes {
+  return bound.length > maxLength ? successor(bound, maxLength) : bound;
+}
+
+// prettier-ignore
+function keyTooLong(index: string, length: number, limit: number, offset: number | null = null): KeyError {
+  return new KeyError("key-too-long", `expected at most ${limit} bytes, got ${length}`, index, null, offset);
+}
+
+// prettier-ignore
+/** `usual` if it has `room` bytes, or else a new array that has. */
+function reserve(usual: Target, room: number, index: string): Target {
+  if (room > 2 ** 30) throw keyTooLong(index, room, 2 ** 30);
+  return room > usual.length ? withView(new Uint8Array(room), true) : usual;
+}
+
+// prettier-ignore
+/** The slow route of `encodeInto` for keys of any size: it writes the key elsewhere first. */
+function encodeByCopy<Key>(
+  encodeInto: (key: Key, target: Target, offset: number) => number,
+  index: string,
+  key: Key,
+  room: number,
+  target: Target,
+  offset: number | undefined,
+): number {
+  const place = reserve(scratch, room, index);
+  const length = encodeInto(key, place, 0);
+  if (target !== scratch) return copyInto(place, length, index, target, offset);
+  state.spill = place;
+  return length;
+}
+
+// prettier-ignore
 interface Encoder {
   encodeInto(text: string, target: Uint8Array): { written: number };
 }
@@ -1987,6 +2004,34 @@ const hostEncoder: Encoder | null = /* @__PURE__ */ findEncoder();
 
 // prettier-ignore
 const TAG_TEXT = 0x24;
+
+// prettier-ignore
+/** Node's own routines for text, which work on any `Uint8Array` and need no view of the part in question. */
+interface NativeText {
+  utf8Write(this: Uint8Array, text: string, at: number, room: number): number;
+  utf8Slice(this: Uint8Array, start: number, end: number): string;
+  indexOf(this: Uint8Array, byte: number, start: number): number;
+}
+
+// prettier-ignore
+function findNativeText(): NativeText | null {
+  try {
+    const { utf8Write, utf8Slice, indexOf } = (globalThis as unknown as { Buffer: { prototype: NativeText } }).Buffer
+      .prototype;
+    const bytes = new Uint8Array(12).subarray(2);
+    const works =
+      utf8Write.call(bytes, "\ufeffé", 1, 9) === 5 &&
+      indexOf.call(bytes, 0, 1) === 6 &&
+      utf8Slice.call(bytes, 1, 6) === "\ufeffé";
+    return works ? { utf8Write, utf8Slice, indexOf } : null;
+  } catch {
+    return null;
+  }
+}
+
+// prettier-ignore
+/** Null in a browser, and wherever an imitation of Node's `Buffer` does not do just the same. */
+const nativeText: NativeText | null = /* @__PURE__ */ findNativeText();
 
 // prettier-ignore
 /** Long text passes through private memory, since hosts refuse to encode into or decode from shared memory. */
@@ -2017,15 +2062,22 @@ function invalidText(column: ColumnInfo, text: string): KeyError {
 }
 
 // prettier-ignore
-function writeLongText(view: DataView, at: number, text: string, flip: number, column: ColumnInfo): number {
+function writeLongText(view: View, at: number, text: string, flip: number, column: ColumnInfo): number {
   view.setUint8(at++, TAG_TEXT ^ flip);
-  const { bytes, view: staged } = stageFor(3 * text.length);
-  const size = hostEncoder!.encodeInto(text, bytes).written;
+  const room = 3 * text.length;
+  const staged = nativeText ? null : stageFor(room);
+  const size = staged
+    ? hostEncoder!.encodeInto(text, staged.bytes).written
+    : nativeText!.utf8Write.call(view.bytes, text, at, room);
   // The host silently writes U+FFFD for a lone surrogate. Only text that is not all ASCII can hold one.
   if (text.includes("\0") || (size !== text.length && /\p{Cs}/u.test(text))) throw invalidText(column, text);
-  const mask = -(flip & 1);
-  for (let offset = 0; offset < size; offset += 4)
-    view.setInt32(at + offset, staged.getInt32(offset, true) ^ mask, true);
+  if (staged || flip !== 0) {
+    const [from, start] = staged ? [staged.view, 0] : [view, at];
+    const mask = -(flip & 1);
+    for (let offset = 0; offset < size; offset += 4) {
+      view.setInt32(at + offset, from.getInt32(start + offset, true) ^ mask, true);
+    }
+  }
   view.setUint8(at + size, flip);
   return at + size + 1;
 }
@@ -2069,7 +2121,7 @@ function writeUnits(
 // prettier-ignore
 /** Writes the first `length` code units of the text. */
 function writeText(
-  view: DataView,
+  view: View,
   at: number,
   text: string,
   length: number,
@@ -2264,6 +2316,15 @@ const hostDecoder: Decoder | null = /* @__PURE__ */ findDecoder();
 // prettier-ignore
 /** Reads text with the host's decoder. Null if there is none or the bytes are bad: `readText` then names the fault. */
 function readLongText(source: Uint8Array, start: number, end: number, flip: number): string | null {
+  if (nativeText !== null && flip === 0) {
+    // The search may pass `end`, but only in bytes that are no key, and what it finds there is not used.
+    const stop = nativeText.indexOf.call(source, 0, start);
+    if (stop < 0 || stop >= end) return null;
+    const text = nativeText.utf8Slice.call(source, start, stop);
+    state.at = stop + 1;
+    // It puts U+FFFD in place of bad bytes, so text that holds one goes on to the strict decoder.
+    if (!text.includes("\ufffd")) return text;
+  }
   if (hostDecoder === null) return null;
   const rest = new Uint8Array(source.buffer, source.byteOffset + start, end - start);
   const size = rest.indexOf(flip);
@@ -2363,6 +2424,17 @@ function checkFolded(source: Uint8Array, start: number, end: number, flip: numbe
 }
 
 // prettier-ignore
+function digitTexts(): string[] {
+  const bare = Array.from({ length: 100 }, (_, digit) => String(digit));
+  const padded = bare.map((text) => text.padStart(2, "0"));
+  return [...bare, ...padded, ...padded.map((text) => `.${text}`)];
+}
+
+// prettier-ignore
+/** For each digit from 0 to 99: its text as "5", then at 100 as "05", and at 200 as ".05". */
+const DIGIT_TEXTS: readonly string[] = /* @__PURE__ */ digitTexts();
+
+// prettier-ignore
 /** What `scanNumber` found. The number's digits lie from `first` up to `state.at`, each XORed with `mask`. */
 const scanned = { negative: false, exponent: 0, first: 0, mask: 0 };
 
@@ -2424,7 +2496,7 @@ function scannedDecimal(source: Uint8Array, whole: number, places: number): stri
 }
 
 // prettier-ignore
-function readDecimal(
+function readAnyDecimal(
   source: Uint8Array,
   at: number,
   end: number,
@@ -2441,6 +2513,42 @@ function readDecimal(
   const text = scannedDecimal(source, whole, places);
   if (text === null) throw unexpected(column, at, end);
   return text;
+}
+
+// prettier-ignore
+/** Reads the medium range in one pass, and leaves all else, faults included, to `readAnyDecimal`. */
+function readDecimal(
+  source: Uint8Array,
+  start: number,
+  end: number,
+  flip: number,
+  whole: number,
+  places: number,
+  column: ColumnInfo,
+): string {
+  const distance = start + 1 < end ? (source[start]! ^ flip) - TAG_ZERO : 0;
+  const mask = distance < 0 ? flip ^ 0xff : flip;
+  const exponent = Math.abs(distance) + TAG_ZERO - TAG_MEDIUM;
+  let byte = exponent >= 0 && exponent <= 10 ? source[start + 1]! ^ mask : 0;
+  let sound = byte > 1 && byte < 200 && 2 * exponent - (byte < 20 ? 1 : 0) <= whole;
+  let text = exponent > 0 ? DIGIT_TEXTS[byte >> 1]! : `0${DIGIT_TEXTS[200 + (byte >> 1)]}`;
+  let at = start + 2;
+  for (; sound && byte & 1; at++) {
+    byte = at < end && at < start + 40 ? source[at]! ^ mask : 0;
+    sound = byte > 0 && byte < 200;
+    text += DIGIT_TEXTS[(at - start - 1 === exponent ? 200 : 100) + (byte >> 1)];
+  }
+  // The places that `text` has. Below zero, these are zeros before the point, which are not stored.
+  const written = 2 * (at - start - 1 - exponent);
+  const needed = written > 0 && byte % 20 === 0 ? written - 1 : written;
+  if (!sound || needed > places) return readAnyDecimal(source, start, end, flip, whole, places, column);
+  state.at = at;
+  const wanted = places === Infinity ? Math.max(needed, 0) : places;
+  if (written < 0) text += "0".repeat(-written);
+  if (written > wanted) text = text.slice(0, -1);
+  else if (written > 0 && written < wanted) text += "0".repeat(wanted - written);
+  else if (written <= 0 && wanted > 0) text += `.${"0".repeat(wanted)}`;
+  return distance < 0 ? `-${text}` : text;
 }
 
 // prettier-ignore
@@ -2476,6 +2584,21 @@ function compareText(a: string, aLength: number, b: string, bLength: number, noc
 }
 
 // prettier-ignore
+/** The most room of a value that is written without asking for it. A draft always has that for each of 64 columns. */
+const SMALL_VALUE = 32;
+
+// prettier-ignore
+/** The draft's view, with `room` for a value, and for all the small ones that may follow. */
+function grownView(draft: Draft, room: number, column: ColumnInfo): View {
+  const bytes = reserve(draft.bytes, draft.end + room + 64 * SMALL_VALUE, column.index);
+  if (bytes !== draft.bytes) {
+    bytes.set(draft.bytes);
+    Object.assign(draft, newDraft(bytes), { end: draft.end });
+  }
+  return draft.view;
+}
+
+// prettier-ignore
 /** The `checkArgs` of `text(n)`. The tag and the closing zero are no part of the size. */
 function checkTextSize(column: ColumnInfo, text: string, size: number): void {
   if (size - 2 > column.args![0]!) throw textTooLong(column, text, size - 2);
@@ -2489,11 +2612,18 @@ function cutText(draft: Draft, column: ColumnInfo, bound: unknown, above: boolea
 }
 
 // prettier-ignore
-/** Text without its closing zero is the start of all text that begins with it. Null where none can. */
-function textStartsWith(draft: Draft, column: ColumnInfo, start: unknown): KeyRange | null {
-  if (typeof start === "string" && start.includes("\0")) return null;
+/** Narrows to the keys that start with a value's bytes, less the zero that closes them. */
+function startsWithBytesOf(ends: Ends, draft: Draft, column: ColumnInfo, start: unknown): void {
   const end = writeDirected(draft, column, start, column.writeBound ?? column.write) - 1;
-  return { gte: copyOf(draft.bytes, end), lt: successor(draft.bytes, end) };
+  narrow(ends, true, copyOf(draft.bytes, end));
+  narrow(ends, false, successor(draft.bytes, end));
+}
+
+// prettier-ignore
+/** No stored text holds U+0000, so none starts with text that does. */
+function textStartsWith(ends: Ends, draft: Draft, column: ColumnInfo, start: unknown): void {
+  if (typeof start === "string" && start.includes("\0")) narrow(ends, true, null);
+  else startsWithBytesOf(ends, draft, column, start);
 }
 
 // prettier-ignore
@@ -2504,10 +2634,15 @@ function checkDecimalDigits(column: ColumnInfo, text: string): void {
 }
 
 // prettier-ignore
-/** The four base-100 digits of a number below 10^8, in one 32-bit word: a byte each, holding twice the digit. */
-function digitWord(value: number): number {
-  const high = (value / 10000) | 0;
-  return (PAIRS[high]! << 16) | PAIRS[(value - Math.imul(high, 10000)) | 0]!;
+/**
+ * Ends a number whose last word of `digits` was just stored up to `at`, and gives its true end. Trailing zero digits
+ * are not stored, and the last digit that is must not say that another follows.
+ */
+function dropZeroDigits(view: DataView, at: number, digits: number, mask: number): number {
+  const zeroBits = (31 - Math.clz32(digits & -digits)) & 24;
+  const end = at - (zeroBits >> 3);
+  view.setUint8(end - 1, (digits >> zeroBits) ^ mask);
+  return end;
 }
 
 // prettier-ignore
@@ -2543,7 +2678,7 @@ function writeGroups(
 }
 
 // prettier-ignore
-/** A double is stored here to read its exponent bits. */
+/** A double is stored here to read its bits, or made from bits that are stored here. */
 const doubleBits: DataView = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(8));
 
 // prettier-ignore
@@ -2804,4 +2939,193 @@ function compareFloats(a: number, b: number): number {
 // prettier-ignore
 function cutFloat(draft: Draft, column: ColumnInfo, bound: unknown, above: boolean): Bytes | null {
   return Number.isNaN(bound) ? null : cutAt(draft, column, bound, above);
+}
+
+// prettier-ignore
+/** Key `i` is `bytes.subarray(offsets[i], offsets[i + 1])`, and belongs to `rows[order[i]]`. */
+export interface EncodedKeys {
+  bytes: Bytes;
+  offsets: Uint32Array;
+  order: Uint32Array;
+}
+
+// prettier-ignore
+/** With this much left in the arena, all but very long keys are written in place. */
+const ARENA_SLACK = 4096;
+
+// prettier-ignore
+/** A new arena of about `size` bytes, with the `used` bytes of the old one and room for `extra` more. */
+function grownArena(arena: Uint8Array, used: number, size: number, index: string, extra = 0): Target {
+  // Offsets have 32 bits.
+  const most = 2 ** 32 - 1;
+  if (used + extra + ARENA_SLACK > most) throw keyTooLong(index, used + extra + ARENA_SLACK, most);
+  const grown = withView(new Uint8Array(Math.min(size + ARENA_SLACK, most)), true);
+  grown.set(arena.subarray(0, used));
+  return grown;
+}
+
+// prettier-ignore
+/** Puts the row into a `KeyError`. It is known by its name, since the codec may be another module's. */
+function withRow(error: unknown, row: number): unknown {
+  if ((error as KeyError | null)?.name !== "KeyError") return error;
+  return Object.assign(error as KeyError, { row, message: `rows[${row}]: ${(error as KeyError).message}` });
+}
+
+// prettier-ignore
+/** Writes the keys one after another, and the end of each into `offsets`. */
+function fillArena<Key>(codec: Codec<Key>, rows: readonly Key[], offsets: Uint32Array): Bytes {
+  const { encodeInto } = codec;
+  const count = offsets.length - 1;
+  let arena = grownArena(new Uint8Array(0), 0, Math.min(codec.maxLength, 32) * count, codec.name);
+  let row = 0;
+  while (row < count) {
+    try {
+      for (let at = offsets[row]!; row < count; offsets[++row] = at) {
+        if (arena.length - at < ARENA_SLACK) arena = grownArena(arena, at, 2 * at, codec.name);
+        at = encodeInto(rows[row]!, arena, at);
+      }
+    } catch (error) {
+      if (!(error instanceof RangeError)) throw withRow(error, row);
+      // A key that is longer than the slack. If a getter threw instead, it throws again here.
+      const key = codec.encode(rows[row]!);
+      const at = offsets[row]!;
+      arena = grownArena(arena, at, 2 * at + key.length, codec.name, key.length);
+      arena.set(key, at);
+      offsets[++row] = at + key.length;
+    }
+  }
+  return arena.subarray(0, offsets[count]) as Bytes;
+}
+
+// prettier-ignore
+/** Copies the keys into a new array, in the given order. */
+function gatherKeys(source: Bytes, starts: Uint32Array, order: Uint32Array): EncodedKeys {
+  // Four bytes are moved at a time. Both buffers have room after the last key.
+  const bytes = new Uint8Array(source.length + 3);
+  const [from, to] = [new DataView(source.buffer), new DataView(bytes.buffer)];
+  const offsets = new Uint32Array(starts.length);
+  let at = 0;
+  for (let place = 0; place < order.length; place++) {
+    const start = starts[order[place]!]!;
+    const length = starts[order[place]! + 1]! - start;
+    for (let done = 0; done < length; done += 4) to.setInt32(at + done, from.getInt32(start + done, true), true);
+    at += length;
+    offsets[place + 1] = at;
+  }
+  return { bytes: bytes.subarray(0, at), offsets, order };
+}
+
+// prettier-ignore
+/** The keys being sorted: key `row` lies in `bytes` from `offsets[row]` up to `offsets[row + 1]`. */
+interface KeySort {
+  bytes: Uint8Array;
+  offsets: Uint32Array;
+  /** Rows, in the order reached so far. */
+  order: Uint32Array;
+}
+
+// prettier-ignore
+/** Up to this many keys are sorted by insertion, since a pass over 257 buckets would take longer. */
+const FEW_KEYS = 16;
+
+// prettier-ignore
+function isKeyAfter({ bytes, offsets }: KeySort, row: number, other: number, known: number): boolean {
+  const end = offsets[row + 1]!;
+  const otherEnd = offsets[other + 1]!;
+  let at = offsets[row]! + known;
+  let otherAt = offsets[other]! + known;
+  for (; at < end && otherAt < otherEnd; at++, otherAt++) {
+    if (bytes[at] !== bytes[otherAt]) return bytes[at]! > bytes[otherAt]!;
+  }
+  return at < end;
+}
+
+// prettier-ignore
+function insertKeys(keys: KeySort, start: number, end: number, known: number): void {
+  const { order } = keys;
+  for (let next = start + 1; next < end; next++) {
+    const row = order[next]!;
+    let place = next;
+    for (; place > start && isKeyAfter(keys, order[place - 1]!, row, known); place--) order[place] = order[place - 1]!;
+    order[place] = row;
+  }
+}
+
+// prettier-ignore
+/** How many bytes the keys of a stretch all start with, `known` of them for certain. */
+function sharedLength({ bytes, offsets, order }: KeySort, start: number, end: number, known: number): number {
+  const first = offsets[order[start]!]!;
+  // At most this many bytes a call, or keys that differ only far into the stretch would be read again and again.
+  let shared = Math.min(offsets[order[start]! + 1]! - first, known + 16);
+  for (let place = start + 1; place < end && shared > known; place++) {
+    const other = offsets[order[place]!]!;
+    const limit = Math.min(shared, offsets[order[place]! + 1]! - other);
+    shared = known;
+    while (shared < limit && bytes[first + shared] === bytes[other + shared]) shared++;
+  }
+  return shared;
+}
+
+// prettier-ignore
+/**
+ * Sorts `order` by the rows' keys, and keeps equal keys in their order. It is a radix sort from the first byte on, so
+ * the time follows the bytes that tell the keys apart. It keeps a stack of its own, which no key is too long for.
+ */
+function byteOrderOf(bytes: Uint8Array, offsets: Uint32Array, order: Uint32Array): Uint32Array {
+  const keys: KeySort = { bytes, offsets, order };
+  const spare = new Uint32Array(order.length);
+  // Bucket 0 is for keys that have ended, and bucket `byte + 1` for the others.
+  const buckets = new Uint16Array(order.length);
+  const places = new Uint32Array(257);
+  // In threes: a stretch of `order` that is still to be sorted, and how many bytes its keys are known to share.
+  const pending = [0, order.length, 0];
+  while (pending.length > 0) {
+    const known = pending.pop()!;
+    const end = pending.pop()!;
+    const start = pending.pop()!;
+    if (end - start <= FEW_KEYS) {
+      insertKeys(keys, start, end, known);
+      continue;
+    }
+    const depth = sharedLength(keys, start, end, known);
+    let lowest = 256;
+    let highest = 0;
+    for (let place = start; place < end; place++) {
+      const at = offsets[order[place]!]! + depth;
+      const bucket = at < offsets[order[place]! + 1]! ? bytes[at]! + 1 : 0;
+      buckets[place] = bucket;
+      places[bucket]!++;
+      lowest = Math.min(lowest, bucket);
+      highest = Math.max(highest, bucket);
+    }
+    for (let bucket = lowest, place = start; bucket <= highest; bucket++) {
+      const count = places[bucket]!;
+      if (count > 1 && bucket > 0) pending.push(place, place + count, depth + 1);
+      places[bucket] = place;
+      place += count;
+    }
+    for (let place = start; place < end; place++) spare[places[buckets[place]!]!++] = order[place]!;
+    for (let place = start; place < end; place++) order[place] = spare[place]!;
+    places.fill(0, lowest, highest + 1);
+  }
+  return order;
+}
+
+// prettier-ignore
+/** Encodes rows into one array. With `sort`, the keys are in byte order, and equal keys in the order of their rows. */
+export function encodeMany<Key>(
+  codec: Codec<Key>,
+  rows: readonly NoInfer<Key>[],
+  options: { sort?: boolean | undefined } = {},
+): EncodedKeys {
+  if (typeof codec?.encodeInto !== "function") throw invalidArgument(null, "a codec", codec);
+  if (!Array.isArray(rows)) throw invalidArgument(codec.name, "an array of rows", rows);
+  if (Object(options) !== options || Object.keys(options).some((name) => name !== "sort")) {
+    throw invalidArgument(codec.name, "{ sort } as the options", options);
+  }
+  const offsets = new Uint32Array(rows.length + 1);
+  const bytes = fillArena(codec, rows, offsets);
+  const order = new Uint32Array(offsets.length - 1);
+  for (let row = 0; row < order.length; row++) order[row] = row;
+  return options.sort ? gatherKeys(bytes, offsets, byteOrderOf(bytes, offsets, order)) : { bytes, offsets, order };
 }

@@ -14,7 +14,14 @@ const ROUNDING_REACH = 9;
 function plainValues(position: number): Stored[] {
   const fill = String.fromCharCode(97 + (position % 26));
   const sized = (["text", "bytes"] as const).flatMap((kind) => [1, 16].map((size) => ({ kind, size, fill })));
-  return [exact(BigInt(position + 1)), exact(5n, -1), exact(-1n), exact(0n), ...sized];
+  return [
+    exact(BigInt(position + 1)),
+    exact(5n, -1),
+    exact(-1n),
+    exact(0n),
+    ...sized,
+    { kind: "float64", value: position + 1.5 },
+  ];
 }
 
 /** A number rounded down and up to each of one to seven base-100 digits: near values that take fewer bytes. */

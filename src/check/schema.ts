@@ -16,7 +16,8 @@ export function checkSchema(tree: SchemaNode, context: CheckContext): Schema {
   const names = new Map<string, Span>();
   for (const item of tree.items) {
     if (item.kind === "reserved" || !context.declare(names, item.name)) continue;
-    const shadows = item.kind === "enum" && builtinType(item.name.text);
+    const builtin = item.kind === "enum" ? builtinType(item.name.text) : undefined;
+    const shadows = builtin && !builtin.yieldsToEnum;
     const reason = whyUnexportable(item.name.text) ?? (shadows ? "it is the name of a column type" : null);
     if (reason) context.report(item.name, errors.unexportable(item.name.text, reason));
   }

@@ -41,7 +41,7 @@ export class TypeScope {
 
 export function checkType(node: TypeNode, types: TypeScope, context: CheckContext): TypeReference | null {
   const name = node.name.text;
-  const builtin = builtinType(name);
+  const builtin = types.findEnum(name) && builtinType(name)?.yieldsToEnum ? undefined : builtinType(name);
   if (builtin === undefined) {
     const declared = types.findEnum(name);
     if (declared === null) {

@@ -6,8 +6,8 @@ export type HelperName = keyof typeof helpers;
 /** Globals that generated code relies on, and words that TypeScript or CommonJS read in their own way. */
 const TAKEN_NAMES = new Set(
   `Array ArrayBuffer ArrayLike BigInt DataView Date Exclude Extract Float64Array Infinity Int8Array JSON Map Math NaN
-  NonNullable Number Object Partial Pick Promise RangeError Readonly Record Reflect ReturnType String Symbol TypeError
-  Uint16Array Uint8Array globalThis exports module require __dirname __filename abstract accessor as asserts async
+  NoInfer NonNullable Number Object Partial Pick Promise RangeError Readonly Record Reflect ReturnType String Symbol TypeError
+  Uint16Array Uint32Array Uint8Array globalThis exports module require __dirname __filename abstract accessor as asserts async
   declare infer intrinsic is keyof namespace of out readonly satisfies type unique using`.split(/\s+/),
 );
 

@@ -39,7 +39,7 @@ export interface ColumnType {
   read(result: string, site: Site): Code;
   /** An expression whose sign is the ascending order. Without one, the encoded bytes are compared. */
   compare?(a: string, b: string, site: Site): string;
-  /** Like `compare`, but for values that nobody has checked yet. One call is less code than two checks. */
+  /** Like `compare`, but for values that nobody has checked yet. Compact code uses it: it is shorter than two checks. */
   checkAndCompare?(a: string, b: string, site: Site): string;
   query: {
     cut: HelperName;
@@ -49,6 +49,8 @@ export interface ColumnType {
     /** The column that writes this one's bounds, where they are not written as its values are. */
     bounds?: ColumnSpec;
     openEnded?: boolean;
+    /** Set where a value's tag lies above those of SQLite4. */
+    highestTag?: number;
   };
 }
 
@@ -64,6 +66,8 @@ export interface TypeDefinition {
   modifier?: "collate" | "raw";
   /** What other languages call it, for suggestions. */
   aliases: string[];
+  /** Set on a type that came after the first release. A schema may have an enum of its name, which then wins. */
+  yieldsToEnum?: true;
   create(column: ColumnSpec): ColumnType;
 }
 

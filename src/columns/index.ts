@@ -7,13 +7,14 @@ import { bytes } from "./types/bytes.js";
 import { decimal } from "./types/decimal.js";
 import { enumType } from "./types/enum.js";
 import { float } from "./types/float.js";
+import { float64 } from "./types/float64.js";
 import { int } from "./types/int.js";
 import { text } from "./types/text.js";
 import { timestamp } from "./types/timestamp.js";
 import { uuid } from "./types/uuid.js";
 
 const TYPES = new Map<string, TypeDefinition>(
-  Object.entries({ int, bigint, float, decimal, bool, timestamp, text, bytes, uuid, any }),
+  Object.entries({ int, bigint, float, float64, decimal, bool, timestamp, text, bytes, uuid, any }),
 );
 
 export const TYPE_NAMES = [...TYPES.keys()];

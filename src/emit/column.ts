@@ -77,8 +77,10 @@ function scoped(body: Code): Code {
   return lines(body).some((line) => /^(const|let) /.test(line)) ? block("", body) : body;
 }
 
-export function roomFor(columns: ColumnCode[], fixed: number): string {
+/** The most bytes that writing these columns can touch: a number where no value decides it. */
+export function roomFor(columns: ColumnCode[], fixed: number): number | string {
   const rooms = columns.map((column) => column.room());
   const constant = rooms.reduce<number>((sum, room) => sum + (typeof room === "number" ? room : 0), fixed + OVERSHOOT);
-  return [constant, ...rooms.filter((room) => typeof room === "string")].join(" + ");
+  const varying = rooms.filter((room) => typeof room === "string");
+  return varying.length === 0 ? constant : [constant, ...varying].join(" + ");
 }

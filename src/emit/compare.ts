@@ -34,7 +34,7 @@ function compareColumn(context: IndexContext, position: number): Code {
 
   const left = context.columnCode(position, "$a");
   const right = context.columnCode(position, "$b");
-  if (checkAndCompare && !column.nullable) {
+  if (checkAndCompare && left.site.compact && !column.nullable) {
     return `order = ${column.descending ? checkAndCompare(inB, inA, left.site) : checkAndCompare(inA, inB, left.site)};`;
   }
   const [a, b] = [left.checked, right.checked];

@@ -4,9 +4,23 @@ import { propertyOf } from "../code/escape.js";
 import { block, type Code, indent } from "../code/lines.js";
 import { typeOf, typescriptOf } from "../columns/index.js";
 import { checkedLimit } from "../columns/lengths.js";
+import { SCRATCH_SIZE } from "../runtime/buffers.js";
 import { tableBytes } from "../values/stored.js";
 import { roomFor } from "./column.js";
 import type { IndexContext } from "./index-context.js";
+
+/** Whether every key of the index has room in scratch. Its module then needs no code for those that have not. */
+function fitsScratch(context: IndexContext): boolean {
+  const room = roomFor(context.columnCodes(), tableBytes(context.index.table).length);
+  return typeof room === "number" && room <= SCRATCH_SIZE;
+}
+
+/** The body of `encode`, as an expression. */
+export function encodeExpression(context: IndexContext): string {
+  const { scope } = context;
+  const length = `${context.member("encodeInto")}(key, ${scope.use("scratch")}, 0)`;
+  return fitsScratch(context) ? scope.call("copyOf", "scratch", length) : scope.call("takeScratch", length);
+}
 
 export function emitEncodeInto(context: IndexContext): Declaration {
   const { index, scope, label } = context;
@@ -22,6 +36,11 @@ export function emitEncodeInto(context: IndexContext): Declaration {
     "at + room > view.size",
   ];
 
+  const key = context.keyLiteral();
+  const byCopy = fitsScratch(context)
+    ? scope.call("copyInto", scope.use("scratch"), `${name}(${key}, scratch, 0)`, label, "target", "offset")
+    : scope.call("encodeByCopy", name, label, key, "room", "target", "offset");
+
   const body: Code = [
     `let ${columns.map((code) => `${code.variable}: ${typescriptOf(code.spec)}`).join(", ")}, view: ${scope.use("View")} | undefined;`,
     // Getters all run here, before the first byte is written, so they may encode too. Unlike a test for a missing
@@ -36,10 +55,7 @@ export function emitEncodeInto(context: IndexContext): Declaration {
     columns.map((code) => code.check()),
     `const room = ${roomFor(columns, table.length)};`,
     "let at = offset! & 0x3fffffff;",
-    block(
-      `if (${unfit.join(" || ")})`,
-      `return ${scope.call("encodeByCopy", name, label, context.keyLiteral(), "room", "target", "offset")};`,
-    ),
+    block(`if (${unfit.join(" || ")})`, `return ${byCopy};`),
     limit !== null && "const start = at;",
     table.length > 0 && [`// table ${index.table}`, writeConstant(table)],
     columns.map((code, position) => [context.comment(position), code.write()]),

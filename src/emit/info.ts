@@ -5,6 +5,7 @@ import type { ModuleScope } from "../code/scope.js";
 import { declarationOf, typeOf, typescriptOf } from "../columns/index.js";
 import { maxKeyLength } from "../columns/lengths.js";
 import type { Column, ColumnSpec } from "../model.js";
+import { SMALL_VALUE } from "../runtime/query/draft.js";
 import { nullByte, tableBytes } from "../values/stored.js";
 import { ColumnCode, roomFor } from "./column.js";
 import type { IndexContext } from "./index-context.js";
@@ -16,10 +17,14 @@ export function emitInfo(context: IndexContext): Declaration[] {
     constantOf(context.columnInfo(position), scope.use("ColumnInfo"), block("", columnFields(column, context))),
   );
   const table = tableBytes(index.table).map((byte) => hex(byte));
+  const maxLength = maxKeyLength(index);
+  // A bound is longer than any key only if its value lies outside a column's arguments, or the index's limit.
+  const mayClip =
+    maxLength < Infinity && (index.limit !== null || index.columns.some(({ type }) => type.args.length > 0));
   const fields = block("", [
     `name: ${label},`,
     `table: [${table.join(", ")}],`,
-    `maxLength: ${maxKeyLength(index)},`,
+    mayClip && [`maxLength: ${maxLength},`, `clip: ${scope.use("clipBound")},`],
     `columns: [${columns.map(({ name }) => name).join(", ")}],`,
   ]);
   return [...columns, constantOf(context.member("info"), scope.use("IndexInfo"), fields)];
@@ -49,6 +54,7 @@ function columnFields(column: Column, context: IndexContext): Code {
     `cut: ${scope.use(query.cut)},`,
     query.startsWith !== undefined && `startsWith: ${scope.use(query.startsWith)},`,
     query.openEnded === true && "openEnded: true,",
+    query.highestTag !== undefined && `highestTag: ${hex(query.highestTag)},`,
   ];
 }
 
@@ -65,10 +71,12 @@ function writerOf(column: ColumnSpec, scope: ModuleScope): string {
       ["$value", typescriptOf(plain)],
       ["column", scope.use("ColumnInfo")],
     ];
+    const room = roomFor([code], 0);
+    const isSmall = typeof room === "number" && room <= SMALL_VALUE;
     const body = [
       code.check(),
       "let at = draft.end;",
-      `const view = ${scope.call("draftView", "draft", `at + ${roomFor([code], 0)}`, "column")};`,
+      `const view = ${isSmall ? "draft.view" : scope.call("grownView", "draft", room, "column")};`,
       code.write(),
       "return at;",
     ];

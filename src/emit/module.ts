@@ -9,7 +9,7 @@ import { emitInfo } from "./info.js";
 import { print, type Statement } from "./print.js";
 import { emitCodec, emitEnum, indexHeading } from "./public.js";
 
-/** The helpers that a signature can show. A project that emits declarations has to be able to name them. */
+/** Beside the API, all types that a signature can show: a project that emits declarations has to name them. */
 const EXPORTED_HELPERS: HelperName[] = [
   "IndexCodec",
   "Codec",
@@ -22,6 +22,8 @@ const EXPORTED_HELPERS: HelperName[] = [
   "LeadingColumns",
   "KeyPlace",
   "RangePage",
+  "encodeMany",
+  "EncodedKeys",
   "KeyError",
   "KeyErrorCode",
 ];
@@ -44,9 +46,9 @@ export function emitModule(schema: Schema): string {
     ]),
   );
   const ownNames = new Set([...schema.enums, ...schema.indexes].map(({ name }) => name));
-  for (const name of EXPORTED_HELPERS) scope.use(name);
   // Where the schema has taken a name, the schema's meaning wins.
   const exported = EXPORTED_HELPERS.filter((name) => !ownNames.has(name));
+  for (const name of exported) scope.use(name);
   const helperCode = Array.from(scope.helpers, (name) =>
     exported.includes(name) ? helpers[name].code.replace(/^(?=[a-z])/m, "export ") : helpers[name].code,
   );

@@ -4,8 +4,9 @@ import { propertyName, stringLiteral } from "../code/escape.js";
 import { block, type Code } from "../code/lines.js";
 import { localName } from "../code/scope.js";
 import { typeOf, typescriptOf } from "../columns/index.js";
-import { maxKeyLength } from "../columns/lengths.js";
+import { checkedLimit, maxKeyLength } from "../columns/lengths.js";
 import type { Enum, Index, Named } from "../model.js";
+import { encodeExpression } from "./encode.js";
 import { columnDeclaration, type IndexContext } from "./index-context.js";
 import type { Statement } from "./print.js";
 
@@ -65,18 +66,19 @@ function codecType({ index, scope, local, label }: IndexContext): string {
 function codecValue(context: IndexContext): Code {
   const { index, scope, label } = context;
   const info = context.member("info");
-  const encoded = `${context.member("encodeInto")}(key, ${scope.use("scratch")}, 0)`;
+  const limit = checkedLimit(index);
+  const prefix = scope.call("keyPrefix", info, "columns");
   return block("", [
     `name: ${label},`,
     `table: ${index.table},`,
     `maxLength: ${maxKeyLength(index)},`,
-    `encode: (key) => ${scope.call("takeScratch", encoded)},`,
+    `encode: (key) => ${encodeExpression(context)},`,
     `encodeInto: ${context.member("encodeInto")},`,
     // Only the first argument is passed on, so that `keys.map(codec.decode)` works.
     `decode: (bytes) => ${context.member("decodeFrom")}(bytes),`,
     `decodeFrom: ${context.member("decodeFrom")},`,
     `compare: ${context.member("compare")},`,
-    `prefix: (columns: unknown) => ${scope.call("keyPrefix", info, "columns")},`,
+    `prefix: (columns: unknown) => ${limit === null ? prefix : scope.call("withinLimit", prefix, limit, label)},`,
     `range: (where?: unknown, page?: unknown) => ${scope.call("keyRange", info, "where", "page")},`,
   ]);
 }

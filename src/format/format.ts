@@ -10,11 +10,12 @@ const LONGEST_SHIFT = 400;
  * `aligned`, nothing is padded to line up.
  */
 export function formatSchema(tree: SchemaNode, source: string, aligned = true): string {
+  const enums = new Set(tree.items.flatMap((item) => (item.kind === "enum" ? item.name.text.toLowerCase() : [])));
   let next = 0;
   const commentStart = (): number => tree.comments[next]?.start ?? Infinity;
   const pieces = tree.items.flatMap((item) => {
     while (commentStart() < item.start) next++;
-    return piecesOf(item, commentStart() < item.end, aligned);
+    return piecesOf(item, commentStart() < item.end, { aligned, enums });
   });
   const elements = [...pieces, ...tree.comments].sort((a, b) => a.start - b.start);
   const leading = leadingComments(elements, source);

@@ -8,10 +8,16 @@ export interface Piece extends Span {
   text: string;
 }
 
+export interface Style {
+  aligned: boolean;
+  /** The file's enums, in lower case. One that has the name of a type keeps its spelling. */
+  enums: Set<string>;
+}
+
 const LINE_WIDTH = 80;
 const MODIFIER_ORDER: ModifierNode["kind"][] = ["collate", "direction", "nulls", "raw"];
 
-export function piecesOf(item: ItemNode, commented: boolean, aligned: boolean): Piece[] {
+export function piecesOf(item: ItemNode, commented: boolean, { aligned, enums }: Style): Piece[] {
   const whole = (text: string): Piece[] => [{ role: "whole", text, start: item.start, end: item.end }];
   if (item.kind === "reserved") return whole(`reserved ${item.entries.map(({ raw }) => raw).join(", ")}`);
   if (item.kind === "index") {
@@ -21,7 +27,7 @@ export function piecesOf(item: ItemNode, commented: boolean, aligned: boolean): 
     return braced(
       item,
       head,
-      body.entries.map((column) => columnText(column, width)),
+      body.entries.map((column) => columnText(column, width, enums)),
     );
   }
   const members = item.body.entries.map(({ name, number }) => `${name.raw} = ${number.raw}`);
@@ -39,17 +45,17 @@ function braced(item: IndexNode | EnumNode, head: string, texts: string[]): Piec
   ];
 }
 
-function columnText({ name, type, nullable, modifiers }: ColumnNode, width: number): string {
+function columnText({ name, type, nullable, modifiers }: ColumnNode, width: number, enums: Set<string>): string {
   const sorted = modifiers.toSorted((a, b) => MODIFIER_ORDER.indexOf(a.kind) - MODIFIER_ORDER.indexOf(b.kind));
   const words = sorted.map(({ kind, value }) => (kind === "nulls" || kind === "collate" ? `${kind} ${value}` : value));
   return [
     `${name.raw}:${" ".repeat(Math.max(0, width - stringWidth(name.raw)))}`,
-    typeText(type) + (nullable ? "?" : ""),
+    typeText(type, enums) + (nullable ? "?" : ""),
     ...words,
   ].join(" ");
 }
 
-function typeText({ name, form, args }: TypeNode): string {
-  const word = builtinType(name.raw) ? name.raw.toLowerCase() : name.raw;
+function typeText({ name, form, args }: TypeNode, enums: Set<string>): string {
+  const word = builtinType(name.raw) && !enums.has(name.raw.toLowerCase()) ? name.raw.toLowerCase() : name.raw;
   return form === "bare" ? word : `${word}(${args.map(({ raw }) => raw).join(form === "range" ? ".." : ", ")})`;
 }

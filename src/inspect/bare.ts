@@ -3,7 +3,8 @@ import { readBytes, readRaw } from "../runtime/bytes.js";
 import { cutShort, malformed } from "../runtime/errors.js";
 import { readDecimal } from "../runtime/numbers/decimal.js";
 import { isLoneTag, readFloat } from "../runtime/numbers/float.js";
-import { TAG_BYTES, TAG_NAN, TAG_NULL_FIRST, TAG_NULL_LAST, TAG_RAW, TAG_TEXT } from "../runtime/tags.js";
+import { readFloat64 } from "../runtime/numbers/float64.js";
+import { TAG_BYTES, TAG_FLOAT64, TAG_NAN, TAG_NULL_FIRST, TAG_NULL_LAST, TAG_RAW, TAG_TEXT } from "../runtime/tags.js";
 import { readText } from "../runtime/text/read.js";
 import type { ColumnInfo } from "../runtime/types.js";
 import { attempt } from "../values/attempt.js";
@@ -36,6 +37,7 @@ export function readRun(bytes: Uint8Array, start: number): Run {
   if (tag === TAG_TEXT) return run("text", showValue(readText(bytes, start, end, flip, ANY_COLUMN)));
   if (tag === TAG_BYTES) return run("bytes", showValue(readBytes(bytes, start, end, flip, Infinity, ANY_COLUMN)));
   if (first === TAG_RAW) return run("raw bytes", showValue(readRaw(bytes, start, end, Infinity, ANY_COLUMN)));
+  if (tag === TAG_FLOAT64) return run("float64", String(readFloat64(bytes, start, end, flip, ANY_COLUMN)));
   if (tag < TAG_NAN || tag > TAG_BYTES) throw malformed(ANY_COLUMN, start, `no value starts with ${showHex([first])}`);
   if (isLoneTag(tag)) return run("number", String(readFloat(bytes, start, end, flip, ANY_COLUMN)));
   return run("number", compact(readDecimal(bytes, start, end, flip, Infinity, Infinity, ANY_COLUMN)));

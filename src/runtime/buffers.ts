@@ -1,8 +1,10 @@
 import { invalidArgument, keyTooLong } from "./errors.js";
 import { type Bytes, type Target, VIEW } from "./types.js";
 
+export const SCRATCH_SIZE = 8192;
+
 /** Where `encode` writes a key before copying it out. All calls share it, so no caller's code may run in between. */
-export const scratch: Target = /* @__PURE__ */ withView(/* @__PURE__ */ new Uint8Array(8192), true);
+export const scratch: Target = /* @__PURE__ */ withView(/* @__PURE__ */ new Uint8Array(SCRATCH_SIZE), true);
 
 /**
  * `at`: where the value that a helper last read ends.
@@ -22,7 +24,7 @@ export function isBytes(value: unknown): value is Uint8Array {
 /** Gives an array its view, as a hidden property. A cache elsewhere would keep arrays alive, or hold only a few. */
 export function withView(target: Uint8Array, own: boolean): Target {
   const size = target.byteLength;
-  const view = Object.assign(new DataView(target.buffer, target.byteOffset, size), { size, own });
+  const view = Object.assign(new DataView(target.buffer, target.byteOffset, size), { bytes: target, size, own });
   Reflect.defineProperty(target, VIEW, { value: view });
   return target;
 }
@@ -52,7 +54,7 @@ export function copyOf(bytes: Uint8Array, length: number): Bytes {
   return copy;
 }
 
-/** The key that was just encoded into scratch. */
+/** The key that was just encoded into scratch, or that was too large for it. */
 export function takeScratch(length: number): Bytes {
   const { spill } = state;
   if (spill === null) return copyOf(scratch, length);
@@ -60,24 +62,27 @@ export function takeScratch(length: number): Bytes {
   return spill.slice(0, length);
 }
 
-/**
- * The slow route of `encodeInto`, for a target that has no view or may be too short, and for wrong arguments. It
- * writes the key into `scratch`, checks the target and the offset, and copies the key over.
- */
+/** The slow route of `encodeInto` for keys of any size: it writes the key elsewhere first. */
 export function encodeByCopy<Key>(
   encodeInto: (key: Key, target: Target, offset: number) => number,
   index: string,
   key: Key,
   room: number,
   target: Target,
-  offset = 0,
+  offset: number | undefined,
 ): number {
   const place = reserve(scratch, room, index);
   const length = encodeInto(key, place, 0);
-  if (target === scratch) {
-    state.spill = place;
-    return length;
-  }
+  if (target !== scratch) return copyInto(place, length, index, target, offset);
+  state.spill = place;
+  return length;
+}
+
+/**
+ * Copies a key that could not be written in place, because the target has no view or may be too short, or because an
+ * argument is wrong. Here the target and the offset get their checks.
+ */
+export function copyInto(place: Uint8Array, length: number, index: string, target: Target, offset = 0): number {
   if (!isBytes(target)) throw invalidArgument(index, "a Uint8Array", target);
   if (!Number.isInteger(offset) || offset < 0) throw invalidArgument(index, "an offset of 0 or more", offset);
   if (offset + length > target.length) throw new RangeError(`${index}: ${length} bytes do not fit at offset ${offset}`);

@@ -6,11 +6,13 @@ export type KeyErrorCode =
 /** A value that cannot be encoded, bytes that are no key, or a query that the index cannot serve. */
 export class KeyError extends TypeError {
   override readonly name = "KeyError";
-  readonly code: KeyErrorCode;
-  readonly index: string | null;
-  readonly column: string | null;
+  declare readonly code: KeyErrorCode;
+  declare readonly index: string | null;
+  declare readonly column: string | null;
   /** When decoding: the position of the fault in the array that was passed. */
-  readonly offset: number | null;
+  declare readonly offset: number | null;
+  /** From `encodeMany`: the position of the row. */
+  declare readonly row?: number;
 
   constructor(
     code: KeyErrorCode,

@@ -16,17 +16,25 @@ export interface IndexRange<Name> extends KeyRange {
 }
 
 /** Keys are written four bytes at a time through a `DataView`. Making one is slow, so an array keeps its own here. */
-export const VIEW: unique symbol = /* @__PURE__ */ Symbol.for("centimal.view");
+export const VIEW: unique symbol = /* @__PURE__ */ Symbol.for("centimal.view.2");
 
-/** `size` is `byteLength`, but quicker to read. `own` is true of this module's arrays, which no caller can reach. */
-export type View = DataView & { readonly size: number; readonly own: boolean };
+/** `bytes` is its array, and `size` a quick `byteLength`. `own` is true of this module's arrays, which no caller can reach. */
+export type View = DataView & { readonly bytes: Uint8Array; readonly size: number; readonly own: boolean };
 
 export type Target = Uint8Array & { readonly [VIEW]?: View };
 
-/** The bytes that a query has written so far: those of `bytes` up to `end`. `bytes` is replaced when it is full. */
+/** The bytes that a query has written so far: those of `bytes` up to `end`. `bytes` and `view` are replaced when full. */
 export interface Draft {
-  bytes: Target;
+  bytes: Uint8Array;
+  view: View;
   end: number;
+}
+
+/** A range in the making. An end is undefined until something sets it, which saves making an array to replace it. */
+export interface Ends {
+  gte: Bytes | undefined;
+  lt: Bytes | undefined;
+  empty: boolean;
 }
 
 /** Checks a value's type, writes its ascending bytes from `draft.end` on, and gives their end. */
@@ -55,15 +63,19 @@ export interface ColumnInfo {
   /** Set where a bound is not written as a value is. */
   readonly writeBound?: WriteValue;
   readonly cut: CutAtBound;
-  readonly startsWith?: (draft: Draft, column: ColumnInfo, start: unknown) => KeyRange | null;
+  readonly startsWith?: (ends: Ends, draft: Draft, column: ColumnInfo, start: unknown) => void;
   /** Set where one value's bytes can be the start of another's, as under `raw`. */
   readonly openEnded?: true;
+  /** Set where a value's tag lies above that of raw bytes, the highest in SQLite4. */
+  readonly highestTag?: number;
 }
 
 /** What queries know of an index. */
 export interface IndexInfo {
   readonly name: string;
   readonly table: readonly number[];
-  readonly maxLength: number;
+  /** Both are set where a bound can be longer than any key. */
+  readonly maxLength?: number;
+  readonly clip?: (bound: Bytes, maxLength: number) => Bytes;
   readonly columns: readonly ColumnInfo[];
 }

@@ -3,6 +3,7 @@ import { scanBytes } from "./bytes.js";
 import { cutShort, invalidValue, unexpected } from "./errors.js";
 import { TAG_BYTES, TAG_RAW } from "./tags.js";
 import type { ColumnInfo } from "./types.js";
+import { wordAt } from "./words.js";
 
 /** The bytes of the UUID being written. */
 export const uuidBytes: Uint8Array = /* @__PURE__ */ new Uint8Array(16);
@@ -54,10 +55,6 @@ export function uuidText(a: number, b: number, c: number, d: number): string {
     hex[d >>> 28]!, hex[(d >> 24) & 15]!, hex[(d >> 20) & 15]!, hex[(d >> 16) & 15]!,
     hex[(d >> 12) & 15]!, hex[(d >> 8) & 15]!, hex[(d >> 4) & 15]!, hex[d & 15]!,
   );
-}
-
-export function wordAt(source: Uint8Array, at: number): number {
-  return (source[at]! << 24) | (source[at + 1]! << 16) | (source[at + 2]! << 8) | source[at + 3]!;
 }
 
 /** Joins four groups of seven bits, a byte each, into 28 bits. */

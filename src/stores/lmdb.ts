@@ -49,7 +49,6 @@ declare module "lmdb" {
     options: LmdbRootOptions & { keyEncoder: LmdbKeys<Key> },
   ): LmdbReversedTooLate & LmdbRoot<Value, Admitted<Key>>;
   // lmdb's own signature again, since `ReturnType<typeof open>` reads the last.
-  // biome-ignore lint/suspicious/noExplicitAny: as lmdb has it
   function open<V = any, K extends LmdbKey = LmdbKey>(options: LmdbRootOptions & { path?: string }): LmdbRoot<V, K>;
   interface RootDatabase<V, K> {
     openDB<Key extends object, Value = V>(

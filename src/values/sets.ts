@@ -96,6 +96,17 @@ export const doubles: ValueSet = {
   ...lengthsOf(doubleExtremes),
 };
 
+/** NaN has the same byte here as among `doubles`. */
+export const ieeeDoubles: ValueSet = {
+  has: (value) => value.kind === "float64" || (value.kind === "non-finite" && Number.isNaN(value.value)),
+  edges: () => [
+    { kind: "float64", value: 1.5 },
+    { kind: "non-finite", value: Number.NaN },
+  ],
+  minLength: 1,
+  maxLength: 9,
+};
+
 export function sized(
   kind: "text" | "bytes",
   [minSize, maxSize]: [number, number],

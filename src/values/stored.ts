@@ -2,6 +2,7 @@ import type { ColumnSpec } from "../model.js";
 import { writeBytes, writeRaw } from "../runtime/bytes.js";
 import { tryWriteDecimal } from "../runtime/numbers/decimal.js";
 import { writeFloat } from "../runtime/numbers/float.js";
+import { writeFloat64 } from "../runtime/numbers/float64.js";
 import { MAX_DIGITS, TAG_NULL_FIRST, TAG_NULL_LAST, TAG_TEXT } from "../runtime/tags.js";
 import { type Exact, exactText } from "./exact.js";
 
@@ -10,6 +11,7 @@ export type Stored =
   | Exact
   | { kind: "null" }
   | { kind: "non-finite"; value: number }
+  | { kind: "float64"; value: number }
   | { kind: "text" | "bytes"; size: number; fill: string };
 
 export const NULL: Stored = { kind: "null" };
@@ -40,6 +42,7 @@ export function storedBytes(value: Stored, placement: Placement): number[] {
   let end: number;
   if (value.kind === "number") end = tryWriteDecimal(view, 0, exactText(value), flip, Infinity, Infinity);
   else if (value.kind === "non-finite") end = writeFloat(view, 0, value.value, flip);
+  else if (value.kind === "float64") end = writeFloat64(view, 0, value.value, flip);
   else {
     const content = new Uint8Array(value.size).fill(value.fill.charCodeAt(0));
     if (value.kind === "text") return [TAG_TEXT, ...content, 0].map((byte) => byte ^ flip);

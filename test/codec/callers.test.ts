@@ -176,15 +176,24 @@ test("values from another realm", () => {
   expect(hex(codec.range(where).gte)).toBe("16");
 });
 
-test("a module runs with no host API and no eval", () => {
-  const context = { module: {} };
-  runInNewContext(toCommonJs(moduleText("index K { a: text desc }")), context, {
+test.each([
+  ["no host API", {}],
+  ["a browser's", { TextEncoder, TextDecoder }],
+  ["an imitation of Buffer", { TextEncoder, TextDecoder, Buffer: { prototype: { utf8Write: () => 0 } } }],
+  ["Node's", { TextEncoder, TextDecoder, Buffer }],
+])("a module runs with %s and no eval", (_, host) => {
+  const context = { module: {}, ...host };
+  runInNewContext(toCommonJs(moduleText("index K { a: text desc, b: text }")), context, {
     contextCodeGeneration: { strings: false },
   });
   const { K } = context.module.exports;
-  const a = "aé中😀".repeat(100);
-  expect(hex(K.encode({ a }))).toBe(hex(keyBytes({ table: null, columns: [{ name: "a", desc: true }] }, { a })));
-  expect(K.decode(K.encode({ a })).a).toBe(a);
+  const index = { table: null, columns: [{ name: "a", desc: true }, { name: "b" }] };
+  for (const text of ["aé中😀".repeat(100), "a".repeat(300), "é".repeat(3000)]) {
+    const key = { a: text, b: text };
+    expect(hex(K.encode(key))).toBe(hex(keyBytes(index, key)));
+    expect({ ...K.decode(K.encode(key)) }).toEqual(key);
+    for (const fault of ["\0", "\ud800"]) expect(thrown(() => K.encode({ a: "", b: text + fault })).column).toBe("b");
+  }
 });
 
 test("a megabyte of text and of bytes is stored as the format says, in keys and in bounds", () => {

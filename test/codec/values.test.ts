@@ -12,6 +12,7 @@ describe.each([
   ["bigint", 5n, [5, "5", 10n ** 4001n, 10n ** 4000n + 1n, -(1n << 100_000n)]],
   ["bigint(0..255)", 255n, [256n, -1n]],
   ["float", 0.5, ["0.5", 5n]],
+  ["float64", 0.5, ["0.5", 5n]],
   [
     "decimal",
     "1.5",
@@ -125,6 +126,8 @@ test.each(
     ["bigint", 10n ** 4001n - 10n, 10n ** 4001n - 10n],
     ["int", -0, 0],
     ["float desc", -0, 0],
+    ["float64", -0, 0],
+    ["text", `\ufffd${LONG}`, `\ufffd${LONG}`],
     ["uuid", UUID.toUpperCase(), UUID],
     ["text", "\ufeffa", "\ufeffa"],
     ["text", `\ufeff${LONG}`, `\ufeff${LONG}`],
@@ -152,6 +155,10 @@ test.each([
   ["index K limit 50 { a: any }", 50],
 ])("%s has a maxLength of %d", (source, maxLength) => {
   expect(load(source).K.maxLength).toBe(maxLength);
+});
+
+test("float64 has the bytes of the format's example", () => {
+  expect(hex(codecOf("a: float64").encode({ a: 1.5 }))).toBe("27bff8000000000000");
 });
 
 test("a limit holds to the byte, in both directions", () => {

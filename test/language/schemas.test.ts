@@ -132,6 +132,6 @@ test.each(["default", "constructor", "toString", "key", "offset", "at", "view", 
 test("a module holds only the helpers that it uses, and imports nothing", () => {
   const code = moduleText("index K { a: int }");
   expect(code).not.toMatch(/^import |require\(|function (writeText|writeFloat|writeDecimal|writeBytes)|\bBuffer\b/m);
-  expect(Object.keys(load("index K { a: int }")).sort()).toEqual(["K", "KeyError", "decodeAny"]);
+  expect(Object.keys(load("index K { a: int }")).sort()).toEqual(["K", "KeyError", "decodeAny", "encodeMany"]);
   expect(toCommonJs(compile("").code)).toContain("decodeAny");
 });

@@ -23,6 +23,7 @@ export const columnType = fc.oneof(
   { weight: 3, arbitrary: typed("int", optional(bounds(15))) },
   typed("bigint", optional(bounds(30))),
   typed("float"),
+  typed("float64"),
   typed("decimal", optional(fc.integer({ min: 1, max: 24 }).chain((p) => fc.tuple(fc.constant(p), fc.nat(p))))),
   typed("bool"),
   typed("timestamp"),
@@ -189,6 +190,7 @@ export function valueFor({ type, args, members }) {
     int: () => integerIn(...(args ?? [-SAFE, SAFE]), 16).map(Number),
     bigint: () => integerIn(...(args ?? [-wide, wide]), 26),
     float: () => anyDouble,
+    float64: () => anyDouble,
     decimal: () => decimalWithin(args),
     bool: () => fc.boolean(),
     timestamp: () =>

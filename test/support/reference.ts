@@ -37,6 +37,13 @@ function sevenBitBytes(bytes) {
   return [0x25, ...(bits.match(/.{1,7}/g) ?? []).map((group) => 0x80 | Number.parseInt(group.padEnd(7, "0"), 2)), 0];
 }
 
+function float64Bytes(value) {
+  if (Number.isNaN(value)) return [0x06];
+  const bytes = Buffer.alloc(8);
+  bytes.writeDoubleBE(value === 0 ? 0 : value);
+  return [0x27, ...(value < 0 ? flipped([...bytes]) : [bytes[0] ^ 0x80, ...bytes.subarray(1)])];
+}
+
 export function fold(column, text) {
   if (column.collate === "nocase") return text.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
   return column.collate === "rtrim" ? text.replace(/ +$/, "") : text;
@@ -57,10 +64,14 @@ export const nullsFirst = (column) => (column.nulls ? column.nulls === "first" :
 
 export function columnBytes(column, value) {
   if (value === null) return [nullsFirst(column) ? 0x05 : 0xfa];
+  return column.desc ? flipped(ascendingBytes(column, value)) : ascendingBytes(column, value);
+}
+
+function ascendingBytes(column, value) {
+  if (column.type === "float64") return float64Bytes(value);
   const { number, text, bytes } = essence(column, value);
   if (column.raw) return [0x26, ...bytes];
-  const ascending = number ? numberBytes(number) : bytes ? sevenBitBytes(bytes) : [0x24, ...Buffer.from(text), 0];
-  return column.desc ? flipped(ascending) : ascending;
+  return number ? numberBytes(number) : bytes ? sevenBitBytes(bytes) : [0x24, ...Buffer.from(text), 0];
 }
 
 export function keyBytes(index, row) {

@@ -70,6 +70,7 @@ function modules(randomModules) {
       "int(1..9)",
       "bigint",
       "float",
+      "float64",
       "decimal",
       "bool",
       "timestamp",

@@ -5,7 +5,7 @@ import type { Etcd3 } from "etcd3";
 import type { Redis } from "ioredis";
 import { open } from "lmdb";
 import { Awkward, Wide } from "./awkward.js";
-import { decodeAny, KeyError, OrdersByCoupon, OrdersByCustomer, Point, type Status } from "./shop.js";
+import { decodeAny, encodeMany, KeyError, OrdersByCoupon, OrdersByCustomer, Point, type Status } from "./shop.js";
 import { etcdKeys, etcdRange } from "./stores/etcd.js";
 import { indexeddbKeys, indexeddbRange } from "./stores/indexeddb.js";
 import { levelKeys, levelRange } from "./stores/level.js";
@@ -35,6 +35,9 @@ OrdersByCustomer.encode(row);
 Point.encode({ x: 1 });
 // @ts-expect-error no such member
 OrdersByCoupon.encode({ coupon: null, status: "lost", total: "1", id: "" });
+typeOf(encodeMany(OrdersByCustomer, [row, key], { sort: true }).order).is<Uint32Array>();
+// @ts-expect-error another index's rows
+encodeMany(Point, [key]);
 const found = decodeAny(bytes);
 typeOf(found.index).is<"OrdersByCustomer" | "OrdersByCoupon">();
 if (found.index === "OrdersByCoupon") typeOf(found.key).is<OrdersByCoupon>();

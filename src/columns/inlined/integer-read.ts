@@ -10,7 +10,7 @@ import type { IntegerShape } from "./integer-shape.js";
 const ZERO_EXPONENT = TAG_ZERO - TAG_MEDIUM;
 
 /** A digit's byte is odd when another follows, and no digit's byte is over 199. */
-const ANOTHER_DIGIT = "byte & 1 && byte < 200 && at < end";
+const ANOTHER_DIGIT = "byte & 1 && byte < 200";
 
 /**
  * Code that reads an integer in place, with no call: docs/internals.md works through an example. It leaves the number
@@ -43,8 +43,9 @@ function readDigits({ signs, low, high, flip, mask, maxExponent }: IntegerShape,
   // The bounds of the magnitude, since the sign is applied last.
   const largest = both && low !== -high ? `(${negative} ? ${-low} : ${high})` : Math.max(high, -low);
   const smallest = Math.max(low, -high);
-  // In turn: a fraction, a number that is cut short, a digit over 99, a trailing zero digit, and the bounds.
+  // In turn: a number that runs past the key, a fraction, too many digits, one over 99, a trailing zero, the bounds.
   const faults = [
+    "at > end",
     maxExponent > 1 ? "exponent < 0" : "exponent !== 0",
     "byte & 1",
     "byte > 199",
@@ -57,10 +58,12 @@ function readDigits({ signs, low, high, flip, mask, maxExponent }: IntegerShape,
       `let mask = ${hex(flip)};`,
       `if (exponent < 0) { exponent = ${2 * ZERO_EXPONENT} - exponent; mask = ${hex(~flip)}; }`,
     ],
-    `${maxExponent > 1 ? "let" : "const"} byte = at < end ? ${next} : 0;`,
+    `${maxExponent > 1 ? "let" : "const"} byte = ${next};`,
     // A number never starts with a zero digit. Compact code lets the check of the bounds catch one that does.
     site.compact ? "value = byte >> 1 || Infinity;" : ["value = byte >> 1;", `if (value === 0) ${fail}`],
-    site.compact && maxExponent > 2 ? block(`while (${ANOTHER_DIGIT})`, addDigit) : unrolled(maxExponent - 1),
+    site.compact && maxExponent > 2
+      ? block(`while (${ANOTHER_DIGIT} && at < end)`, addDigit)
+      : unrolled(maxExponent - 1),
     // What is left of the exponent is the number of trailing zero digits, which are not stored.
     "exponent -= at - from - 1;",
     maxExponent > 1 && `if (exponent > 0) value *= ${site.scope.use("HUNDREDS")}[exponent] ?? Infinity;`,

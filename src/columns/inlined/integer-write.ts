@@ -47,14 +47,27 @@ class IntegerWriter {
   write(): Code {
     const { maxExponent, hasZero } = this.shape;
     const store = `view.setInt32(at, ${this.masked(["digits"], CONTINUED, 4)}); // 4 digits`;
-    const mask = this.bothSigns ? "mask" : hex(this.shape.mask);
-    const dropZeros = (): string => this.site.scope.call("dropZeroDigits", "view", "at", "digits", mask);
     return [
       this.split(),
       maxExponent === 1 && !hasZero ? ["const digits = head << 1;", this.store(1)] : ["let digits = 0;", this.head()],
       this.long && block("if (tail !== 0)", [this.fourDigits("tail"), store, "at += 4;"]),
-      maxExponent > 1 && `if ((digits & 0xff) === 0${hasZero ? " && digits !== 0" : ""}) at = ${dropZeros()};`,
+      maxExponent > 1 && this.dropZeroDigits(),
     ];
+  }
+
+  /** Trailing zero digits are not stored. A call, however rare, costs a tenth of the time, so only compact code has one. */
+  private dropZeroDigits(): Code {
+    const { hasZero, mask } = this.shape;
+    const test = `if ((digits & 0xff) === 0${hasZero ? " && digits !== 0" : ""})`;
+    if (this.site.compact) {
+      const call = this.site.scope.call("dropZeroDigits", "view", "at", "digits", this.bothSigns ? "mask" : hex(mask));
+      return `${test} at = ${call} | 0;`;
+    }
+    return block(test, [
+      "// Step back over trailing zero digits, and mark the last one left.",
+      "do at--; while (((digits >>= 8) & 0xff) === 0);",
+      `view.setUint8(at - 1, ${this.masked(["digits"], 0, 1)});`,
+    ]);
   }
 
   /** Declares `head`, and as needed `tail`, `more` (1 if the tail has digits), `mask` and `shift`. */
@@ -131,14 +144,9 @@ class IntegerWriter {
     ]);
   }
 
-  /** Sets `digits` to the four digits of `word`. */
+  /** Sets `digits` to the four digits of `word`. The helper is small enough for the engine to inline. */
   private fourDigits(word: string, suffix = ""): Code {
-    if (this.site.compact) return `digits = ${this.site.scope.call("digitWord", word)}${suffix};`;
-    const pairs = this.site.scope.use("PAIRS");
-    return [
-      `const high = (${word} / 1e4) | 0;`,
-      `digits = (${pairs}[high]! << 16) | ${pairs}[(${word} - Math.imul(high, 1e4)) | 0]!${suffix};`,
-    ];
+    return `digits = ${this.site.scope.call("digitWord", word)}${suffix};`;
   }
 
   /** The tag for a head of `count` digits, before `shift` and the mask. */

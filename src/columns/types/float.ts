@@ -2,7 +2,7 @@ import { doubles } from "../../values/sets.js";
 import { readWith, type TypeDefinition, writeWith } from "../definition.js";
 
 export const float: TypeDefinition = {
-  aliases: ["real", "double", "number", "float32", "float64", "f32", "f64"],
+  aliases: ["real", "double", "number", "float32", "f32"],
   create: () => ({
     typescript: "number",
     expected: "a number",

@@ -18,17 +18,14 @@ export const int: TypeDefinition = {
       typescript: "number",
       expected: bounded ? `an integer from ${low} to ${high}` : "a safe integer",
       values: integers(low, high),
-      reject: (value) =>
+      reject: (value, { scope }) =>
         bounded
           ? `!Number.isInteger(${value}) || ${value} < ${low} || ${value} > ${high}`
-          : `!Number.isSafeInteger(${value})`,
+          : `!${scope.call("isSafeInteger", value)}`,
       write: (value, site) => writeInteger(value, shape, site),
       read: (result, site) => [readInteger(shape, site), `${result} = value;`],
       compare: (a, b) => `${a} - ${b}`,
-      checkAndCompare: (a, b, site) =>
-        bounded
-          ? site.scope.call("compareWithin", a, b, `${low}`, `${high}`, site.column)
-          : site.scope.call("compareIntegers", a, b, site.column),
+      checkAndCompare: (a, b, site) => site.scope.call("compareIntegers", a, b, site.column),
       query: { cut: "cutInteger", checkArgs: "checkBetween" },
     };
   },

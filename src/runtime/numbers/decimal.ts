@@ -1,6 +1,6 @@
 import { scratch, state } from "../buffers.js";
 import { invalidValue, unexpected } from "../errors.js";
-import { MAX_DIGITS, TAG_ZERO } from "../tags.js";
+import { MAX_DIGITS, TAG_MEDIUM, TAG_ZERO } from "../tags.js";
 import { type ColumnInfo, VIEW } from "../types.js";
 import { scanNumber, scanned, writeExponent } from "./number.js";
 
@@ -103,7 +103,7 @@ export function scannedDecimal(source: Uint8Array, whole: number, places: number
   return (scanned.negative ? "-" : "") + (fraction === "" ? integer : `${integer}.${fraction}`);
 }
 
-export function readDecimal(
+export function readAnyDecimal(
   source: Uint8Array,
   at: number,
   end: number,
@@ -120,4 +120,48 @@ export function readDecimal(
   const text = scannedDecimal(source, whole, places);
   if (text === null) throw unexpected(column, at, end);
   return text;
+}
+
+/** For each digit from 0 to 99: its text as "5", then at 100 as "05", and at 200 as ".05". */
+export const DIGIT_TEXTS: readonly string[] = /* @__PURE__ */ digitTexts();
+
+export function digitTexts(): string[] {
+  const bare = Array.from({ length: 100 }, (_, digit) => String(digit));
+  const padded = bare.map((text) => text.padStart(2, "0"));
+  return [...bare, ...padded, ...padded.map((text) => `.${text}`)];
+}
+
+/** Reads the medium range in one pass, and leaves all else, faults included, to `readAnyDecimal`. */
+export function readDecimal(
+  source: Uint8Array,
+  start: number,
+  end: number,
+  flip: number,
+  whole: number,
+  places: number,
+  column: ColumnInfo,
+): string {
+  const distance = start + 1 < end ? (source[start]! ^ flip) - TAG_ZERO : 0;
+  const mask = distance < 0 ? flip ^ 0xff : flip;
+  const exponent = Math.abs(distance) + TAG_ZERO - TAG_MEDIUM;
+  let byte = exponent >= 0 && exponent <= 10 ? source[start + 1]! ^ mask : 0;
+  let sound = byte > 1 && byte < 200 && 2 * exponent - (byte < 20 ? 1 : 0) <= whole;
+  let text = exponent > 0 ? DIGIT_TEXTS[byte >> 1]! : `0${DIGIT_TEXTS[200 + (byte >> 1)]}`;
+  let at = start + 2;
+  for (; sound && byte & 1; at++) {
+    byte = at < end && at < start + 40 ? source[at]! ^ mask : 0;
+    sound = byte > 0 && byte < 200;
+    text += DIGIT_TEXTS[(at - start - 1 === exponent ? 200 : 100) + (byte >> 1)];
+  }
+  // The places that `text` has. Below zero, these are zeros before the point, which are not stored.
+  const written = 2 * (at - start - 1 - exponent);
+  const needed = written > 0 && byte % 20 === 0 ? written - 1 : written;
+  if (!sound || needed > places) return readAnyDecimal(source, start, end, flip, whole, places, column);
+  state.at = at;
+  const wanted = places === Infinity ? Math.max(needed, 0) : places;
+  if (written < 0) text += "0".repeat(-written);
+  if (written > wanted) text = text.slice(0, -1);
+  else if (written > 0 && written < wanted) text += "0".repeat(wanted - written);
+  else if (written <= 0 && wanted > 0) text += `.${"0".repeat(wanted)}`;
+  return distance < 0 ? `-${text}` : text;
 }

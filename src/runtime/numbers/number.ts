@@ -3,6 +3,9 @@ import { cutShort, invalidValue, type KeyError, malformed, unexpected } from "..
 import { MAX_DIGITS, NEGATIVE_SHIFT, TAG_LARGE, TAG_MEDIUM, TAG_SMALL, TAG_ZERO } from "../tags.js";
 import type { ColumnInfo } from "../types.js";
 
+/** Under a name of its own, which a minifier can shorten, since every integer column calls it. */
+export const isSafeInteger: (value: unknown) => boolean = Number.isSafeInteger;
+
 /** For each number below 10,000, its two base-100 digits as they are stored: a byte each, holding twice the digit. */
 export const PAIRS: Uint16Array = /* @__PURE__ */ digitPairs();
 
@@ -17,11 +20,14 @@ export function digitPairs(): Uint16Array {
 /** Powers of 100, to put back the trailing zero digits of a safe integer, which are not stored. */
 export const HUNDREDS: readonly number[] = [1, 100, 1e4, 1e6, 1e8, 1e10, 1e12, 1e14];
 
-/** The four base-100 digits of a number below 10^8, in one 32-bit word: a byte each, holding twice the digit. */
-export function digitWord(value: number): number {
+/**
+ * The four base-100 digits of a number below 10^8, in one 32-bit word: a byte each, holding twice the digit.
+ * It is a constant, since the engine would check on each call that a declared function has not been replaced.
+ */
+export const digitWord = (value: number): number => {
   const high = (value / 10000) | 0;
   return (PAIRS[high]! << 16) | PAIRS[(value - Math.imul(high, 10000)) | 0]!;
-}
+};
 
 /**
  * Ends a number whose last word of `digits` was just stored up to `at`, and gives its true end. Trailing zero digits
@@ -141,12 +147,8 @@ export function integerFault(source: Uint8Array, start: number, end: number, col
 }
 
 export function compareIntegers(a: number, b: number, column: ColumnInfo): number {
-  if (!Number.isSafeInteger(a)) throw invalidValue(column, a);
-  if (!Number.isSafeInteger(b)) throw invalidValue(column, b);
-  return a - b;
-}
-
-export function compareWithin(a: number, b: number, low: number, high: number, column: ColumnInfo): number {
+  const low = column.args?.[0] ?? Number.MIN_SAFE_INTEGER;
+  const high = column.args?.[1] ?? Number.MAX_SAFE_INTEGER;
   if (!Number.isInteger(a) || a < low || a > high) throw invalidValue(column, a);
   if (!Number.isInteger(b) || b < low || b > high) throw invalidValue(column, b);
   return a - b;

@@ -1,11 +1,10 @@
+import { doubleBits } from "../words.js";
+
 /** Powers of 100 are tabled this far either way, which keeps every product below clear of overflow. */
 export const POWER_REACH = 140;
 
 /** Powers of 100, each as two doubles whose sum is good to about 95 bits. */
 export const POWERS: Float64Array = /* @__PURE__ */ powersOfHundred();
-
-/** A double is stored here to read its exponent bits. */
-export const doubleBits: DataView = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(8));
 
 /** What `findShortest` found: 0.ABC x 100^exponent, where A and B have four base-100 digits and C has one. */
 export const shortest = { exponent: 0, a: 0, b: 0, c: 0 };

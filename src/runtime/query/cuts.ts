@@ -1,9 +1,19 @@
 // For each kind of column: where a condition's bound divides the keys that start with the draft.
-import { copyOf, isBytes } from "../buffers.js";
+import { compareBytes, copyOf, isBytes } from "../buffers.js";
 import { invalidValue } from "../errors.js";
 import { trimmedLength } from "../text/collation.js";
-import type { Bytes, ColumnInfo, Draft, KeyRange } from "../types.js";
+import type { Bytes, ColumnInfo, Draft, Ends } from "../types.js";
 import { endWith, pastColumn, successor, writeDirected } from "./draft.js";
+
+/** Moves the lower or the upper end inwards to `cut`. If it would reach the other, or `cut` is null, nothing is left. */
+export function narrow(ends: Ends, lower: boolean, cut: Bytes | null): void {
+  const { gte, lt } = ends;
+  if (ends.empty || !cut) ends.empty = true;
+  else if (lt && compareBytes(cut, lt) >= 0) ends.empty = lower;
+  else if (gte && compareBytes(cut, gte) <= 0) ends.empty = !lower;
+  else if (lower) ends.gte = cut;
+  else ends.lt = cut;
+}
 
 /** `above` speaks of values. In a descending column, greater values have lesser bytes. */
 export function cutAt(draft: Draft, column: ColumnInfo, bound: unknown, above: boolean): Bytes {
@@ -36,22 +46,29 @@ export function cutAny(draft: Draft, column: ColumnInfo, bound: unknown, above: 
   return (typeof bound === "string" ? cutText : cutFloat)(draft, column, bound, above);
 }
 
-/** Text without its closing zero is the start of all text that begins with it. Null where none can. */
-export function textStartsWith(draft: Draft, column: ColumnInfo, start: unknown): KeyRange | null {
-  if (typeof start === "string" && start.includes("\0")) return null;
+/** No stored text holds U+0000, so none starts with text that does. */
+export function textStartsWith(ends: Ends, draft: Draft, column: ColumnInfo, start: unknown): void {
+  if (typeof start === "string" && start.includes("\0")) narrow(ends, true, null);
+  else startsWithBytesOf(ends, draft, column, start);
+}
+
+/** Narrows to the keys that start with a value's bytes, less the zero that closes them. */
+export function startsWithBytesOf(ends: Ends, draft: Draft, column: ColumnInfo, start: unknown): void {
   const end = writeDirected(draft, column, start, column.writeBound ?? column.write) - 1;
-  return { gte: copyOf(draft.bytes, end), lt: successor(draft.bytes, end) };
+  narrow(ends, true, copyOf(draft.bytes, end));
+  narrow(ends, false, successor(draft.bytes, end));
 }
 
 /**
  * Bytes are stored in groups of seven bits, so a value's start is not the start of what is stored. The values that
  * begin with `start` are instead those from `start` up to its successor, or to the end if it has none.
  */
-export function bytesStartWith(draft: Draft, column: ColumnInfo, start: unknown): KeyRange {
+export function bytesStartWith(ends: Ends, draft: Draft, column: ColumnInfo, start: unknown): void {
   if (!isBytes(start)) throw invalidValue(column, start);
   const low = cutAt(draft, column, start, false);
   const high = start.every((byte) => byte === 0xff)
     ? endWith(draft.bytes, draft.end, column.descending ? 0 : 0xff)
     : cutAt(draft, column, successor(start, start.length), false);
-  return column.descending ? { gte: high, lt: low } : { gte: low, lt: high };
+  narrow(ends, true, column.descending ? high : low);
+  narrow(ends, false, column.descending ? low : high);
 }

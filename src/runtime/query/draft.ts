@@ -1,43 +1,52 @@
 import { copyOf, reserve, withView } from "../buffers.js";
 import { invalidValue } from "../errors.js";
-import { type Bytes, type ColumnInfo, type Draft, VIEW, type View, type WriteValue } from "../types.js";
+import { type Bytes, type ColumnInfo, type Draft, type Target, VIEW, type View, type WriteValue } from "../types.js";
 
 /** A query takes a draft from here while it runs, so a getter that makes a query of its own gets another. */
 export const spareDrafts: Draft[] = [];
 
+/** The most room of a value that is written without asking for it. A draft always has that for each of 64 columns. */
+export const SMALL_VALUE = 32;
+
+export const DRAFT_SIZE = 4096;
+
+export function newDraft(bytes: Target): Draft {
+  return { bytes, view: bytes[VIEW]!, end: 0 };
+}
+
 /** A draft that holds a table number. */
 export function openDraft(table: readonly number[]): Draft {
-  const draft = spareDrafts.pop() ?? { bytes: withView(new Uint8Array(1024), true), end: 0 };
+  const draft = spareDrafts.pop() ?? newDraft(withView(new Uint8Array(DRAFT_SIZE), true));
   for (draft.end = 0; draft.end < table.length; draft.end++) draft.bytes[draft.end] = table[draft.end]!;
   return draft;
 }
 
 /** A draft that has grown is not kept, so that one large query holds no memory. */
 export function closeDraft(draft: Draft): void {
-  if (draft.bytes.length === 1024) spareDrafts.push(draft);
+  if (draft.view.size === DRAFT_SIZE) spareDrafts.push(draft);
 }
 
-/** The draft's view, with room for `size` bytes in all. One byte more is left for a cut to add. */
-export function draftView(draft: Draft, size: number, column: ColumnInfo): View {
-  const { bytes } = draft;
-  if (size >= bytes.length) {
-    draft.bytes = reserve(bytes, size + 1, column.index);
-    draft.bytes.set(bytes);
+/** The draft's view, with `room` for a value, and for all the small ones that may follow. */
+export function grownView(draft: Draft, room: number, column: ColumnInfo): View {
+  const bytes = reserve(draft.bytes, draft.end + room + 64 * SMALL_VALUE, column.index);
+  if (bytes !== draft.bytes) {
+    bytes.set(draft.bytes);
+    Object.assign(draft, newDraft(bytes), { end: draft.end });
   }
-  return draft.bytes[VIEW]!;
+  return draft.view;
 }
 
 /** Writes a value behind the draft, in the column's direction, and gives its end. `draft.end` stays. */
 export function writeDirected(draft: Draft, column: ColumnInfo, value: unknown, write: WriteValue): number {
   const end = write(draft, value as never, column);
-  const { bytes } = draft;
-  if (column.descending) for (let at = draft.end; at < end; at++) bytes[at] = ~bytes[at]!;
+  const { view } = draft;
+  if (column.descending) for (let at = draft.end; at < end; at += 4) view.setInt32(at, ~view.getInt32(at, true), true);
   return end;
 }
 
 /** Adds a column's value to the draft, checked as `encode` checks it. */
 export function appendValue(draft: Draft, column: ColumnInfo, value: unknown): void {
-  if (value === null && column.nullByte) draftView(draft, draft.end + 1, column).setUint8(draft.end++, column.nullByte);
+  if (value === null && column.nullByte) draft.bytes[draft.end++] = column.nullByte;
   else {
     const end = writeDirected(draft, column, value, column.write);
     column.checkArgs?.(column, value as never, end - draft.end);
@@ -67,4 +76,9 @@ export function successor(bytes: Uint8Array, length: number): Bytes {
 /** The least bytes above every key whose columns, up to and with this one, are the draft's first `length` bytes. */
 export function pastColumn({ bytes }: Draft, length: number, column: ColumnInfo | undefined): Bytes {
   return column?.openEnded ? endWith(bytes, length, 0) : successor(bytes, length);
+}
+
+/** No key is longer than `maxLength`, so a longer bound has a short one that selects the same keys. */
+export function clipBound(bound: Bytes, maxLength: number): Bytes {
+  return bound.length > maxLength ? successor(bound, maxLength) : bound;
 }

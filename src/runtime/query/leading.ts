@@ -12,8 +12,10 @@ export function invalidQuery(index: IndexInfo, problem: string, column: string |
 /** Whether this is an object literal, of any realm. A Map or a Promise would pass for `{}`, and widen a scan. */
 export function isPlain(value: unknown): value is Fields {
   if (typeof value !== "object" || value === null) return false;
+  // Reading a property first tells the engine the object's shape, and it then knows the prototype without a call.
+  if (value.constructor === Object && Object.getPrototypeOf(value) === Object.prototype) return true;
   const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === Object.prototype || prototype === null || Object.getPrototypeOf(prototype) === null;
+  return prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
 export function namesIn(index: IndexInfo, fields: unknown): string[] {
@@ -59,7 +61,11 @@ export function appendLeading(
 export function keyPrefix(index: IndexInfo, fields: unknown): Bytes {
   const draft = openDraft(index.table);
   appendLeading(draft, index, fields, namesIn(index, fields));
-  if (draft.end > index.maxLength) throw keyTooLong(index.name, draft.end, index.maxLength);
   closeDraft(draft);
   return copyOf(draft.bytes, draft.end);
+}
+
+export function withinLimit(prefix: Bytes, limit: number, index: string): Bytes {
+  if (prefix.length > limit) throw keyTooLong(index, prefix.length, limit);
+  return prefix;
 }

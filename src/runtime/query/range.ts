@@ -1,65 +1,39 @@
-import { compareBytes, copyOf } from "../buffers.js";
+import { copyOf } from "../buffers.js";
 import { describe } from "../errors.js";
 import { TAG_NAN, TAG_NEGATIVE_INFINITY, TAG_RAW } from "../tags.js";
-import type { Bytes, ColumnInfo, Draft, IndexInfo, KeyRange } from "../types.js";
-import { closeDraft, endWith, openDraft, pastColumn, successor } from "./draft.js";
+import type { ColumnInfo, Draft, Ends, IndexInfo, KeyRange } from "../types.js";
+import { narrow } from "./cuts.js";
+import { closeDraft, endWith, openDraft, pastColumn } from "./draft.js";
 import { appendLeading, type Fields, invalidQuery, isPlain, namesIn } from "./leading.js";
 
-/** A range in the making. An end is undefined until something sets it, which saves making an array to replace it. */
-export interface Ends {
-  gte: Bytes | undefined;
-  lt: Bytes | undefined;
-  empty: boolean;
-}
-
-/** Moves the lower or the upper end inwards to `cut`. If it would reach the other, or `cut` is null, nothing is left. */
-export function narrow(ends: Ends, lower: boolean, cut: Bytes | null): void {
-  const { gte, lt } = ends;
-  if (ends.empty || !cut) ends.empty = true;
-  else if (lt && compareBytes(cut, lt) >= 0) ends.empty = lower;
-  else if (gte && compareBytes(cut, gte) <= 0) ends.empty = !lower;
-  else if (lower) ends.gte = cut;
-  else ends.lt = cut;
-}
-
-export function applyCondition(
-  ends: Ends,
-  draft: Draft,
-  index: IndexInfo,
-  column: ColumnInfo,
-  condition: Fields,
-): void {
-  const { descending, startsWith } = column;
-  // The lowest tag that can match: every test shuts out null, and a comparison NaN as well.
-  let lowestTag = 0;
-  let hasLowerCut = false;
-  let hasUpperCut = false;
-  for (const test of Object.keys(condition)) {
-    const bound = condition[test];
-    const isGreater = test === "gt" || test === "gte";
-    const compares = isGreater || test === "lt" || test === "lte";
-    const isPrefix = test === "startsWith" && startsWith;
-    const isNotNull = test === "notNull" && (bound === true || bound === undefined);
-    if (!(compares || isPrefix || isNotNull)) {
-      throw invalidQuery(index, `no condition ${test}: ${describe(bound)}`, column.name);
-    }
-    if (bound === undefined) continue;
-    lowestTag = Math.max(lowestTag, compares ? TAG_NEGATIVE_INFINITY : TAG_NAN);
-    if (compares) {
-      const lower = isGreater === !descending;
-      narrow(ends, lower, column.cut(draft, column, bound, test === "gt" || test === "lte"));
-      if (lower) hasLowerCut = true;
-      else hasUpperCut = true;
-    } else if (isPrefix) {
-      const span = startsWith(draft, column, bound);
-      narrow(ends, true, span?.gte ?? null);
-      narrow(ends, false, span?.lt ?? null);
+export function checkTests(index: IndexInfo, column: ColumnInfo, condition: Fields): void {
+  for (const test in condition) {
+    const compares = test === "gte" || test === "lt" || test === "gt" || test === "lte";
+    const isPrefix = test === "startsWith" && column.startsWith;
+    const isNotNull = test === "notNull" && (condition[test] === true || condition[test] === undefined);
+    if (!(compares || isPrefix || isNotNull) && Object.keys(condition).includes(test)) {
+      throw invalidQuery(index, `no condition ${test}: ${describe(condition[test])}`, column.name);
     }
   }
-  if (lowestTag === 0) return;
-  // A bound from gt or lt already shuts out null and NaN. Only an end without one needs the tag limit.
-  if (!hasLowerCut) narrow(ends, true, endWith(draft.bytes, draft.end, descending ? ~TAG_RAW : lowestTag));
-  if (!hasUpperCut) narrow(ends, false, endWith(draft.bytes, draft.end, descending ? ~lowestTag + 1 : TAG_RAW + 1));
+}
+
+export function applyCondition(ends: Ends, draft: Draft, column: ColumnInfo, condition: Fields): void {
+  const { gt, gte, lt, lte, startsWith, notNull } = condition;
+  const ascending = !column.descending;
+  if (gt !== undefined) narrow(ends, ascending, column.cut(draft, column, gt, true));
+  if (gte !== undefined) narrow(ends, ascending, column.cut(draft, column, gte, false));
+  if (lt !== undefined) narrow(ends, !ascending, column.cut(draft, column, lt, false));
+  if (lte !== undefined) narrow(ends, !ascending, column.cut(draft, column, lte, true));
+  const hasLeast = gt !== undefined || gte !== undefined;
+  const hasGreatest = lt !== undefined || lte !== undefined;
+  if (startsWith !== undefined) column.startsWith!(ends, draft, column, startsWith);
+  else if (!(hasLeast || hasGreatest || notNull)) return;
+
+  // A bound from gt or lt already shuts out null and NaN. Only an end without one needs a limit on the tag.
+  const lowestTag = hasGreatest ? TAG_NEGATIVE_INFINITY : TAG_NAN;
+  const highestTag = column.highestTag ?? TAG_RAW;
+  if (!hasLeast) narrow(ends, ascending, endWith(draft.bytes, draft.end, ascending ? lowestTag : -lowestTag));
+  if (!hasGreatest) narrow(ends, !ascending, endWith(draft.bytes, draft.end, ascending ? highestTag + 1 : ~highestTag));
 }
 
 /** Applies one of the options that name a place in the index: a whole key, or its leading columns. */
@@ -78,23 +52,22 @@ export function applyPlace(ends: Ends, index: IndexInfo, option: string, place: 
   closeDraft(draft);
 }
 
-/** No key is longer than `maxLength`, so a longer bound has a short one that selects the same keys. */
-export function clipBound(bound: Bytes, maxLength: number): Bytes {
-  return bound.length > maxLength ? successor(bound, maxLength) : bound;
-}
-
 export function keyRange(index: IndexInfo, where: unknown = {}, page?: unknown): KeyRange {
   const draft = openDraft(index.table);
   const { column, condition } = appendLeading(draft, index, where, namesIn(index, where), true);
   // Stores give an empty bound meanings of their own, so 01 stands in for it. No column starts with 00.
   const ends: Ends = { gte: draft.end > 0 ? undefined : endWith(draft.bytes, 0, 1), lt: undefined, empty: false };
-  if (condition) applyCondition(ends, draft, index, column!, condition);
+  if (condition) {
+    checkTests(index, column!, condition);
+    applyCondition(ends, draft, column!, condition);
+  }
   ends.gte ??= copyOf(draft.bytes, draft.end);
   ends.lt ??= pastColumn(draft, draft.end, condition ? undefined : column);
   closeDraft(draft);
   if (page !== undefined) {
     for (const option of namesIn(index, page)) applyPlace(ends, index, option, (page as Fields)[option]);
   }
-  const lt = clipBound(ends.lt, index.maxLength);
-  return { gte: ends.empty ? lt.slice() : clipBound(ends.gte, index.maxLength), lt };
+  const { clip, maxLength } = index;
+  const lt = clip?.(ends.lt, maxLength!) ?? ends.lt;
+  return { gte: ends.empty ? lt.slice() : (clip?.(ends.gte, maxLength!) ?? ends.gte), lt };
 }

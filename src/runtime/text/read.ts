@@ -2,6 +2,7 @@ import { state } from "../buffers.js";
 import { cutShort, malformed, unexpected } from "../errors.js";
 import { TAG_TEXT } from "../tags.js";
 import type { ColumnInfo } from "../types.js";
+import { nativeText } from "./native.js";
 import { stageFor } from "./stage.js";
 
 export interface Decoder {
@@ -94,6 +95,15 @@ export function readCodePoint(
 
 /** Reads text with the host's decoder. Null if there is none or the bytes are bad: `readText` then names the fault. */
 export function readLongText(source: Uint8Array, start: number, end: number, flip: number): string | null {
+  if (nativeText !== null && flip === 0) {
+    // The search may pass `end`, but only in bytes that are no key, and what it finds there is not used.
+    const stop = nativeText.indexOf.call(source, 0, start);
+    if (stop < 0 || stop >= end) return null;
+    const text = nativeText.utf8Slice.call(source, start, stop);
+    state.at = stop + 1;
+    // It puts U+FFFD in place of bad bytes, so text that holds one goes on to the strict decoder.
+    if (!text.includes("\ufffd")) return text;
+  }
   if (hostDecoder === null) return null;
   const rest = new Uint8Array(source.buffer, source.byteOffset + start, end - start);
   const size = rest.indexOf(flip);

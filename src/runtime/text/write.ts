@@ -1,6 +1,7 @@
 import { describe, invalidValue, type KeyError } from "../errors.js";
 import { TAG_TEXT } from "../tags.js";
-import type { ColumnInfo } from "../types.js";
+import type { ColumnInfo, View } from "../types.js";
+import { nativeText } from "./native.js";
 import { stageFor } from "./stage.js";
 
 export interface Encoder {
@@ -32,7 +33,7 @@ export function checkTextSize(column: ColumnInfo, text: string, size: number): v
 
 /** Writes the first `length` code units of the text. */
 export function writeText(
-  view: DataView,
+  view: View,
   at: number,
   text: string,
   length: number,
@@ -99,15 +100,22 @@ export function writeUnits(
   return at + 1;
 }
 
-export function writeLongText(view: DataView, at: number, text: string, flip: number, column: ColumnInfo): number {
+export function writeLongText(view: View, at: number, text: string, flip: number, column: ColumnInfo): number {
   view.setUint8(at++, TAG_TEXT ^ flip);
-  const { bytes, view: staged } = stageFor(3 * text.length);
-  const size = hostEncoder!.encodeInto(text, bytes).written;
+  const room = 3 * text.length;
+  const staged = nativeText ? null : stageFor(room);
+  const size = staged
+    ? hostEncoder!.encodeInto(text, staged.bytes).written
+    : nativeText!.utf8Write.call(view.bytes, text, at, room);
   // The host silently writes U+FFFD for a lone surrogate. Only text that is not all ASCII can hold one.
   if (text.includes("\0") || (size !== text.length && /\p{Cs}/u.test(text))) throw invalidText(column, text);
-  const mask = -(flip & 1);
-  for (let offset = 0; offset < size; offset += 4)
-    view.setInt32(at + offset, staged.getInt32(offset, true) ^ mask, true);
+  if (staged || flip !== 0) {
+    const [from, start] = staged ? [staged.view, 0] : [view, at];
+    const mask = -(flip & 1);
+    for (let offset = 0; offset < size; offset += 4) {
+      view.setInt32(at + offset, from.getInt32(start + offset, true) ^ mask, true);
+    }
+  }
   view.setUint8(at + size, flip);
   return at + size + 1;
 }

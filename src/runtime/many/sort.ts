@@ -1,0 +1,89 @@
+/** Up to this many keys are sorted by insertion, since a pass over 257 buckets would take longer. */
+export const FEW_KEYS = 16;
+
+/** The keys being sorted: key `row` lies in `bytes` from `offsets[row]` up to `offsets[row + 1]`. */
+export interface KeySort {
+  bytes: Uint8Array;
+  offsets: Uint32Array;
+  /** Rows, in the order reached so far. */
+  order: Uint32Array;
+}
+
+/**
+ * Sorts `order` by the rows' keys, and keeps equal keys in their order. It is a radix sort from the first byte on, so
+ * the time follows the bytes that tell the keys apart. It keeps a stack of its own, which no key is too long for.
+ */
+export function byteOrderOf(bytes: Uint8Array, offsets: Uint32Array, order: Uint32Array): Uint32Array {
+  const keys: KeySort = { bytes, offsets, order };
+  const spare = new Uint32Array(order.length);
+  // Bucket 0 is for keys that have ended, and bucket `byte + 1` for the others.
+  const buckets = new Uint16Array(order.length);
+  const places = new Uint32Array(257);
+  // In threes: a stretch of `order` that is still to be sorted, and how many bytes its keys are known to share.
+  const pending = [0, order.length, 0];
+  while (pending.length > 0) {
+    const known = pending.pop()!;
+    const end = pending.pop()!;
+    const start = pending.pop()!;
+    if (end - start <= FEW_KEYS) {
+      insertKeys(keys, start, end, known);
+      continue;
+    }
+    const depth = sharedLength(keys, start, end, known);
+    let lowest = 256;
+    let highest = 0;
+    for (let place = start; place < end; place++) {
+      const at = offsets[order[place]!]! + depth;
+      const bucket = at < offsets[order[place]! + 1]! ? bytes[at]! + 1 : 0;
+      buckets[place] = bucket;
+      places[bucket]!++;
+      lowest = Math.min(lowest, bucket);
+      highest = Math.max(highest, bucket);
+    }
+    for (let bucket = lowest, place = start; bucket <= highest; bucket++) {
+      const count = places[bucket]!;
+      if (count > 1 && bucket > 0) pending.push(place, place + count, depth + 1);
+      places[bucket] = place;
+      place += count;
+    }
+    for (let place = start; place < end; place++) spare[places[buckets[place]!]!++] = order[place]!;
+    for (let place = start; place < end; place++) order[place] = spare[place]!;
+    places.fill(0, lowest, highest + 1);
+  }
+  return order;
+}
+
+/** How many bytes the keys of a stretch all start with, `known` of them for certain. */
+export function sharedLength({ bytes, offsets, order }: KeySort, start: number, end: number, known: number): number {
+  const first = offsets[order[start]!]!;
+  // At most this many bytes a call, or keys that differ only far into the stretch would be read again and again.
+  let shared = Math.min(offsets[order[start]! + 1]! - first, known + 16);
+  for (let place = start + 1; place < end && shared > known; place++) {
+    const other = offsets[order[place]!]!;
+    const limit = Math.min(shared, offsets[order[place]! + 1]! - other);
+    shared = known;
+    while (shared < limit && bytes[first + shared] === bytes[other + shared]) shared++;
+  }
+  return shared;
+}
+
+export function insertKeys(keys: KeySort, start: number, end: number, known: number): void {
+  const { order } = keys;
+  for (let next = start + 1; next < end; next++) {
+    const row = order[next]!;
+    let place = next;
+    for (; place > start && isKeyAfter(keys, order[place - 1]!, row, known); place--) order[place] = order[place - 1]!;
+    order[place] = row;
+  }
+}
+
+export function isKeyAfter({ bytes, offsets }: KeySort, row: number, other: number, known: number): boolean {
+  const end = offsets[row + 1]!;
+  const otherEnd = offsets[other + 1]!;
+  let at = offsets[row]! + known;
+  let otherAt = offsets[other]! + known;
+  for (; at < end && otherAt < otherEnd; at++, otherAt++) {
+    if (bytes[at] !== bytes[otherAt]) return bytes[at]! > bytes[otherAt]!;
+  }
+  return at < end;
+}
