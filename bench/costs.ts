@@ -31,9 +31,10 @@ const MODULES: [title: string, source: string, imported: string][] = [
   ],
   ["three `int(0..9999)`", THREE_INTS.replaceAll("int", "int(0..9999)"), "{ K }"],
   ["`text`, `timestamp`, `uuid`", "index K = 1 { a: text, b: timestamp desc, c: uuid }", "{ K }"],
+  ["`text collate casefold`", "index K = 1 { a: text collate casefold }", "{ K }"],
   [
     "every type",
-    "index K = 1 { a: any, b: int, c: bigint, d: decimal, e: bool, f: timestamp, g: uuid, h: bytes, i: text, j: float }",
+    "index K = 1 { a: any, b: int, c: bigint, d: decimal, e: bool, f: timestamp, g: uuid, h: bytes, i: text, j: float, k: float64, l: date, m: instant, n: text[] collate casefold }",
     "{ K }",
   ],
 ];

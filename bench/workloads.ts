@@ -42,6 +42,8 @@ const ids = (): unknown[] => [upTo(5000), time(), upTo(1e7)];
 
 const doubles = (city: City): unknown[] => [random() * 180 - 90, random() * 360 - 180, city.id];
 
+const asciiName = (city: City): unknown[] => [city.name.replace(/[^ -~]/g, "e"), city.id];
+
 export const WORKLOADS = {
   ids: {
     title: "id, time descending, id",
@@ -118,6 +120,35 @@ export const WORKLOADS = {
     encodings: ["UINT", "UINT"],
     row: () => [new Date(time()), upTo(1e7)],
   },
+  date: {
+    title: "date (text for peers), id",
+    columns: "a: date, b: int",
+    encodings: ["STRING", "UINT"],
+    row: () => [new Date(time()).toISOString().slice(0, 10), upTo(1e7)],
+  },
+  instant: {
+    title: "instant(6) (unchecked text for peers), id",
+    columns: "a: instant(6), b: int",
+    encodings: ["STRING", "UINT"],
+    row: () => [new Date(time()).toISOString().replace("Z", `${99 + upTo(900)}Z`), upTo(1e7)],
+  },
+  list: {
+    title: "list of 1 to 5 ints (a flat tuple for peers), id",
+    columns: "a: int[], b: int",
+    row: () => [Array.from({ length: upTo(5) }, () => upTo(1e5)), upTo(1e7)],
+  },
+  nocase: {
+    title: "ASCII name under nocase (as it is for peers), id",
+    columns: "a: text collate nocase, b: int",
+    encodings: ["STRING", "UINT"],
+    row: asciiName,
+  },
+  casefold: {
+    title: "the same under casefold",
+    columns: "a: text collate casefold, b: int",
+    encodings: ["STRING", "UINT"],
+    row: asciiName,
+  },
   long: {
     title: "300 ASCII characters, id",
     columns: "a: text, b: int",
@@ -144,6 +175,8 @@ export function inputs(workload: Pick<Workload, "row">, count = ROW_COUNT): { ro
   const rows = values.map(([a, b, c]) =>
     c === undefined ? { a: fresh(a), b: fresh(b) } : { a: fresh(a), b: fresh(b), c: fresh(c) },
   );
-  const tuples = values.map((tuple) => tuple.map((value) => (value instanceof Date ? value.getTime() : fresh(value))));
+  const tuples = values.map((tuple) =>
+    tuple.flat().map((value) => (value instanceof Date ? value.getTime() : fresh(value))),
+  );
   return { rows, tuples };
 }

@@ -41,6 +41,7 @@ export const ByCountry: IndexCodec<ByCountry, "ByCountry", 1, ["country", "popul
   compare: ByCountry$compare,
   prefix: (columns: unknown) => keyPrefix(ByCountry$info, columns),
   range: (where?: unknown, page?: unknown) => keyRange(ByCountry$info, where, page),
+  ranges: (where?: unknown, page?: unknown) => keyRanges(ByCountry$info, where, page),
 };
 
 // prettier-ignore
@@ -75,6 +76,7 @@ export const ByName: IndexCodec<ByName, "ByName", 2, ["name", "population", "id"
   compare: ByName$compare,
   prefix: (columns: unknown) => keyPrefix(ByName$info, columns),
   range: (where?: unknown, page?: unknown) => keyRange(ByName$info, where, page),
+  ranges: (where?: unknown, page?: unknown) => keyRanges(ByName$info, where, page),
 };
 
 // prettier-ignore
@@ -109,6 +111,7 @@ export const ByLatitude: IndexCodec<ByLatitude, "ByLatitude", 3, ["latitude", "l
   compare: ByLatitude$compare,
   prefix: (columns: unknown) => keyPrefix(ByLatitude$info, columns),
   range: (where?: unknown, page?: unknown) => keyRange(ByLatitude$info, where, page),
+  ranges: (where?: unknown, page?: unknown) => keyRanges(ByLatitude$info, where, page),
 };
 
 // prettier-ignore
@@ -354,6 +357,7 @@ const ByCountry$id: ColumnInfo = {
 const ByCountry$info: IndexInfo = {
   name: "ByCountry",
   table: [0x01],
+  decode: ByCountry$decodeFrom,
   maxLength: 15,
   clip: clipBound,
   columns: [ByCountry$country, ByCountry$population, ByCountry$id],
@@ -586,6 +590,7 @@ const ByName$id: ColumnInfo = {
 const ByName$info: IndexInfo = {
   name: "ByName",
   table: [0x02],
+  decode: ByName$decodeFrom,
   maxLength: 213,
   clip: clipBound,
   columns: [ByName$name, ByName$population, ByName$id],
@@ -748,6 +753,7 @@ const ByLatitude$id: ColumnInfo = {
 const ByLatitude$info: IndexInfo = {
   name: "ByLatitude",
   table: [0x03],
+  decode: ByLatitude$decodeFrom,
   maxLength: 28,
   clip: clipBound,
   columns: [ByLatitude$latitude, ByLatitude$longitude, ByLatitude$id],
@@ -1007,27 +1013,27 @@ function float$write(draft: Draft, $value: number, column: ColumnInfo): number {
 export type Bytes = ReturnType<Uint8Array["slice"]>;
 
 // prettier-ignore
-/** Turns keys into bytes that sort as the keys do, and back. */
-export interface Codec<Key, Name = string, Table = number | null> {
+/** Turns keys into bytes that sort as the keys do, and back. `Accepted` is `Key`, with readonly lists. */
+export interface Codec<Key, Name = string, Table = number | null, Accepted = Key> {
   readonly name: Name;
   /** The table number, or null where keys have no prefix. */
   readonly table: Table;
   /** No key is longer than this, in bytes. */
   readonly maxLength: number;
   /** The key's bytes, in a new array that owns its whole buffer. */
-  readonly encode: (key: Key) => Bytes;
+  readonly encode: (key: Accepted) => Bytes;
   /**
    * Writes the key at `offset` and gives its end. Throws `RangeError` when it does not fit.
    *
    * It may also change up to three bytes after that end, so write what follows a key after the key. A short test will
    * not show this: it starts once a target has been used some 32 times.
    */
-  readonly encodeInto: (key: Key, target: Uint8Array, offset?: number) => number;
+  readonly encodeInto: (key: Accepted, target: Uint8Array, offset?: number) => number;
   readonly decode: (bytes: Uint8Array) => Key;
   /** Reads the key that fills `source` from `start` up to `end`. */
   readonly decodeFrom: (source: Uint8Array, start?: number, end?: number) => Key;
   /** Gives -1, 0 or 1: the order of the two keys' bytes. */
-  readonly compare: (a: Key, b: Key) => number;
+  readonly compare: (a: Accepted, b: Accepted) => number;
 }
 
 // prettier-ignore
@@ -1083,13 +1089,23 @@ type Misplaced<Given, Name extends string, Open> = Open extends [infer First ext
   : never;
 
 // prettier-ignore
+/** Why a condition cannot have this test. Unknown, if it can. */
+type WrongTest<Given, Test, Name extends string> = [Name] extends [keyof Test]
+  ? [Given, Name] extends [{ in: unknown }, Exclude<Name, "in">]
+    ? `${Name} cannot stand beside in`
+    : unknown
+  : Name extends "in"
+    ? "only ranges takes in"
+    : `this column has no condition ${Name}`;
+
+// prettier-ignore
 /** A value should be of the column's type. An object should be a condition, where `Test` allows one. */
 type ExpectedValue<Given, Value, Test> = Given extends Value
   ? Value
   : [Test] extends [never]
     ? Value
     : Given extends Plain
-      ? Test & { [Name in Exclude<keyof Given, keyof Test> & string]?: `this column has no condition ${Name}` }
+      ? Test & { [Name in keyof Given & string]?: WrongTest<Given, Test, Name> }
       : Value;
 
 // prettier-ignore
@@ -1112,7 +1128,7 @@ type OpenColumns<Given, Key, Order> = Order extends [infer Name, ...infer Rest]
     ? Order
     : [Given[Name & keyof Given]] extends [Key[Name & keyof Key]]
       ? OpenColumns<Given, Key, Rest>
-      : [Extract<Given[Name & keyof Given], Plain>] extends [never]
+      : [Extract<Exclude<Given[Name & keyof Given], { in: unknown }>, Plain>] extends [never]
         ? OpenColumns<Given, Key, Rest>
         : Order
   : [];
@@ -1149,6 +1165,48 @@ export type LeadingColumns<Given, Key, Tests, Order> = unknown extends Given
       : ExpectedColumns<WrongMembers<Given, Key, Tests, Order>, Key, Tests, Order>;
 
 // prettier-ignore
+/** Where a scan starts and stops, in index order. Each may be a key, its bytes or its leading columns, or null for none. */
+export interface RangePage<After, Before, From, Through> {
+  /** Only keys after this one. */
+  after?: After | undefined;
+  /** Only keys before this one. */
+  before?: Before | undefined;
+  /** Only this key and those after it. */
+  from?: From | undefined;
+  /** Only this key and those before it. */
+  through?: Through | undefined;
+}
+
+// prettier-ignore
+/** A place in the index: a whole key, which may carry other properties, its bytes, or one leading column or more. */
+export type KeyPlace<Given, Key, Order> = unknown extends Given
+  ? AnyLeading<Key, unknown, Order> | Uint8Array | null
+  : [Given] extends [Key | Uint8Array | null | undefined]
+    ? Given
+    :
+        | Extract<Given, Key | Uint8Array | null>
+        | (LeadingColumns<Exclude<Given, Key | Uint8Array | null | undefined>, Key, unknown, Order> &
+            Pick<Key, Order[0 & keyof Order] & keyof Key>);
+
+// prettier-ignore
+/** A function of a query, whose columns take the conditions in `Tests`. */
+export type KeyQuery<Key, Tests, Order, Result> = <
+  const Given = object,
+  const After = undefined,
+  const Before = undefined,
+  const From = undefined,
+  const Through = undefined,
+>(
+  where?: LeadingColumns<Given, Key, Tests, Order> | undefined,
+  page?: RangePage<
+    KeyPlace<After, Key, Order>,
+    KeyPlace<Before, Key, Order>,
+    KeyPlace<From, Key, Order>,
+    KeyPlace<Through, Key, Order>
+  >,
+) => Result;
+
+// prettier-ignore
 /** Speaks of values, whatever the column's direction. All parts must hold. */
 export interface Condition<Value> {
   gt?: Value | undefined;
@@ -1172,26 +1230,6 @@ export type ColumnConditions<Key, Prefixed> = {
 };
 
 // prettier-ignore
-/** Where a scan starts and stops, in index order. */
-export interface RangePage<After, Before> {
-  /** Only keys after this one. */
-  after?: After | undefined;
-  /** Only keys before this one. */
-  before?: Before | undefined;
-}
-
-// prettier-ignore
-/** A place in the index: a whole key, which may carry other properties, or else one leading column or more. */
-export type KeyPlace<Given, Key, Order> = unknown extends Given
-  ? AnyLeading<Key, unknown, Order>
-  : [Given] extends [Key | undefined]
-    ? Given
-    :
-        | Extract<Given, Key>
-        | (LeadingColumns<Exclude<Given, Key | undefined>, Key, unknown, Order> &
-            Pick<Key, Order[0 & keyof Order] & keyof Key>);
-
-// prettier-ignore
 /** A key is in the range when `gte <= key < lt`, comparing bytes. */
 export interface KeyRange {
   gte: Bytes;
@@ -1208,15 +1246,21 @@ export interface IndexRange<Name> extends KeyRange {
 }
 
 // prettier-ignore
+/** Like `ColumnConditions`, and each column takes `in` as well. */
+export type ColumnChoices<Key, Prefixed> = {
+  [Name in keyof Key]: ColumnConditions<Key, Prefixed>[Name] & { in?: readonly Key[Name][] };
+};
+
+// prettier-ignore
 /** A codec with its queries. `Order` lists the columns, and `Prefixed` names those that take `startsWith`. */
-export interface IndexCodec<Key, Name, Table, Order, Prefixed = never> extends Codec<Key, Name, Table> {
+export interface IndexCodec<Key, Name, Table, Order, Prefixed = never, Accepted = Key>
+  extends Codec<Key, Name, Table, Accepted> {
   /** The bytes of the leading columns. To scan them, use `range`. */
-  readonly prefix: <const Given = object>(columns: LeadingColumns<Given, Key, unknown, Order>) => Bytes;
+  readonly prefix: <const Given = object>(columns: LeadingColumns<Given, Accepted, unknown, Order>) => Bytes;
   /** Bounds for a scan: values for the leading columns, then optionally a condition on the next. */
-  readonly range: <const Given = object, const After = undefined, const Before = undefined>(
-    where?: LeadingColumns<Given, Key, ColumnConditions<Key, Prefixed>, Order> | undefined,
-    page?: RangePage<KeyPlace<After, Key, Order>, KeyPlace<Before, Key, Order>>,
-  ) => IndexRange<Name>;
+  readonly range: KeyQuery<Accepted, ColumnConditions<Accepted, Prefixed>, Order, IndexRange<Name>>;
+  /** Like `range`, but a leading column may have `{ in: [...] }`. The ranges are in index order, and none is empty. */
+  readonly ranges: KeyQuery<Accepted, ColumnChoices<Accepted, Prefixed>, Order, IndexRange<Name>[]>;
 }
 
 // prettier-ignore
@@ -1265,6 +1309,8 @@ interface ColumnInfo {
   readonly args?: readonly (number | bigint)[];
   /** Throws for a value, `size` bytes long when written, that `args` rule out. A query's bounds are exempt. */
   readonly checkArgs?: (column: ColumnInfo, value: never, size: number) => void;
+  /** In a list whose elements' type has arguments: what checks those. */
+  readonly element?: ColumnInfo;
   /** Set where a bound is not written as a value is. */
   readonly writeBound?: WriteValue;
   readonly cut: CutAtBound;
@@ -1280,6 +1326,7 @@ interface ColumnInfo {
 interface IndexInfo {
   readonly name: string;
   readonly table: readonly number[];
+  readonly decode: (bytes: Uint8Array) => unknown;
   /** Both are set where a bound can be longer than any key. */
   readonly maxLength?: number;
   readonly clip?: (bound: Bytes, maxLength: number) => Bytes;
@@ -1590,11 +1637,22 @@ function pastColumn({ bytes }: Draft, length: number, column: ColumnInfo | undef
 }
 
 // prettier-ignore
-/** Applies one of the options that name a place in the index: a whole key, or its leading columns. */
-function applyPlace(ends: Ends, index: IndexInfo, option: string, place: unknown): void {
-  const lower = option === "after";
-  if (!lower && option !== "before") throw invalidQuery(index, `no option ${option}`);
-  if (place === undefined) return;
+/** Also true of an array from another realm. */
+function isBytes(value: unknown): value is Uint8Array {
+  return (
+    value instanceof Uint8Array ||
+    (ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === "Uint8Array")
+  );
+}
+
+// prettier-ignore
+/** Applies one of the options that name a place in the index: a whole key, its bytes, or its leading columns. */
+function applyPlace(ends: Ends, index: IndexInfo, option: string, given: unknown): void {
+  const lower = option === "after" || option === "from";
+  const past = option === "after" || option === "through";
+  if (!(lower || past || option === "before")) throw invalidQuery(index, `no option ${option}`);
+  if (given === undefined || given === null) return;
+  const place = isBytes(given) ? index.decode(given) : given;
   const all = index.columns.map(({ name }) => name);
   // A class may keep its columns behind getters, so an instance is taken for a whole key.
   const names = Object(place) === place && !isPlain(place) ? all : namesIn(index, place);
@@ -1602,7 +1660,7 @@ function applyPlace(ends: Ends, index: IndexInfo, option: string, place: unknown
   // A whole key may carry other properties.
   const { column } = appendLeading(draft, index, place, all.every((name) => names.includes(name)) ? all : names);
   if (!column) throw invalidQuery(index, `${option} needs a column`);
-  narrow(ends, lower, lower ? pastColumn(draft, draft.end, column) : copyOf(draft.bytes, draft.end));
+  narrow(ends, lower, past ? pastColumn(draft, draft.end, column) : copyOf(draft.bytes, draft.end));
   closeDraft(draft);
 }
 
@@ -1628,12 +1686,39 @@ function keyRange(index: IndexInfo, where: unknown = {}, page?: unknown): KeyRan
 }
 
 // prettier-ignore
-/** Also true of an array from another realm. */
-function isBytes(value: unknown): value is Uint8Array {
-  return (
-    value instanceof Uint8Array ||
-    (ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === "Uint8Array")
+/** The values that a query offers for a column: those under `in`, or else the one given. */
+function choicesFor(index: IndexInfo, name: string, given: unknown): unknown[] {
+  if (!isPlain(given) || !("in" in given)) return [given];
+  const { in: choices } = given;
+  if (Array.isArray(choices) && Object.keys(given).length === 1 && !choices.some(isPlain)) return [...choices];
+  throw invalidQuery(index, "`in` stands alone, and takes an array of values", name);
+}
+
+// prettier-ignore
+/** One query for each combination of the values under `in`. */
+function combinations(index: IndexInfo, where: unknown): Fields[] {
+  const names = namesIn(index, where);
+  const choices = names.map((name, position) => {
+    // Checked here too, since an empty `in` leaves no query to check.
+    givenColumn(index, names, position);
+    return choicesFor(index, name, (where as Fields)[name]);
+  });
+  const count = choices.reduce((product, { length }) => product * length, 1);
+  if (count > 10_000) throw invalidQuery(index, "over 10,000 combinations");
+  return choices.reduce<Fields[]>(
+    (queries, values, at) => queries.flatMap((query) => values.map((value) => ({ ...query, [names[at]!]: value }))),
+    count ? [{}] : [],
   );
+}
+
+// prettier-ignore
+/** Ranges of different values never overlap, and those of values that are stored alike are the same. */
+function keyRanges(index: IndexInfo, where: unknown = {}, page?: unknown): KeyRange[] {
+  return combinations(index, where)
+    .map((query) => keyRange(index, query, page))
+    .filter(({ gte, lt }) => compareBytes(gte, lt) < 0)
+    .sort((a, b) => compareBytes(a.gte, b.gte))
+    .filter(({ gte }, at, all) => !at || compareBytes(gte, all[at - 1]!.gte) > 0);
 }
 
 // prettier-ignore
@@ -1797,7 +1882,7 @@ function writeLongText(view: View, at: number, text: string, flip: number, colum
   const staged = nativeText ? null : stageFor(room);
   const size = staged
     ? hostEncoder!.encodeInto(text, staged.bytes).written
-    : nativeText!.utf8Write.call(view.bytes, text, at, room);
+    : nativeText!.utf8Write.call(view.bytes, text, at, Math.min(room, view.size - at));
   // The host silently writes U+FFFD for a lone surrogate. Only text that is not all ASCII can hold one.
   if (text.includes("\0") || (size !== text.length && /\p{Cs}/u.test(text))) throw invalidText(column, text);
   if (staged || flip !== 0) {
@@ -2196,7 +2281,7 @@ function foldCase(view: DataView, start: number, end: number, flip: number): voi
 // prettier-ignore
 function checkFolded(source: Uint8Array, start: number, end: number, flip: number, column: ColumnInfo): void {
   for (let at = start; at < end; at++) {
-    if (isCapital(source[at]! ^ flip)) throw malformed(column, at, "text under nocase holds a capital");
+    if (isCapital(source[at]! ^ flip)) throw malformed(column, at, "folded text holds a capital");
   }
 }
 
@@ -2652,6 +2737,13 @@ function cutFloat(draft: Draft, column: ColumnInfo, bound: unknown, above: boole
 }
 
 // prettier-ignore
+type ReadonlyList<Value> = Value extends (infer Element)[] ? readonly Element[] : Value;
+
+// prettier-ignore
+/** A key type whose lists may be readonly. */
+export type WithReadonlyLists<Key> = { [Name in keyof Key]: ReadonlyList<Key[Name]> };
+
+// prettier-ignore
 /** Key `i` is `bytes.subarray(offsets[i], offsets[i + 1])`, and belongs to `rows[order[i]]`. */
 export interface EncodedKeys {
   bytes: Bytes;
@@ -2683,7 +2775,11 @@ function withRow(error: unknown, row: number): unknown {
 
 // prettier-ignore
 /** Writes the keys one after another, and the end of each into `offsets`. */
-function fillArena<Key>(codec: Codec<Key>, rows: readonly Key[], offsets: Uint32Array): Bytes {
+function fillArena<Key>(
+  codec: Codec<unknown, string, number | null, Key>,
+  rows: readonly Key[],
+  offsets: Uint32Array,
+): Bytes {
   const { encodeInto } = codec;
   const count = offsets.length - 1;
   let arena = grownArena(new Uint8Array(0), 0, Math.min(codec.maxLength, 32) * count, codec.name);
@@ -2824,7 +2920,7 @@ function byteOrderOf(bytes: Uint8Array, offsets: Uint32Array, order: Uint32Array
 // prettier-ignore
 /** Encodes rows into one array. With `sort`, the keys are in byte order, and equal keys in the order of their rows. */
 export function encodeMany<Key>(
-  codec: Codec<Key>,
+  codec: Codec<unknown, string, number | null, Key>,
   rows: readonly NoInfer<Key>[],
   options: { sort?: boolean | undefined } = {},
 ): EncodedKeys {

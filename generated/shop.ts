@@ -15,6 +15,14 @@
 export type Status = "open" | "paid" | "in-transit";
 
 // prettier-ignore
+/** The members of each enum, in sort order. */
+export const enums: {
+  readonly Status: readonly ["open", "paid", "in-transit"];
+} = {
+  Status: ["open", "paid", "in-transit"],
+};
+
+// prettier-ignore
 /**
  * A customer's orders, newest first.
  *
@@ -46,6 +54,7 @@ export const OrdersByCustomer: IndexCodec<OrdersByCustomer, "OrdersByCustomer", 
   compare: OrdersByCustomer$compare,
   prefix: (columns: unknown) => keyPrefix(OrdersByCustomer$info, columns),
   range: (where?: unknown, page?: unknown) => keyRange(OrdersByCustomer$info, where, page),
+  ranges: (where?: unknown, page?: unknown) => keyRanges(OrdersByCustomer$info, where, page),
 };
 
 // prettier-ignore
@@ -74,6 +83,7 @@ export const OrdersByCoupon: IndexCodec<OrdersByCoupon, "OrdersByCoupon", 8, ["c
   compare: OrdersByCoupon$compare,
   prefix: (columns: unknown) => keyPrefix(OrdersByCoupon$info, columns),
   range: (where?: unknown, page?: unknown) => keyRange(OrdersByCoupon$info, where, page),
+  ranges: (where?: unknown, page?: unknown) => keyRanges(OrdersByCoupon$info, where, page),
 };
 
 // prettier-ignore
@@ -106,6 +116,7 @@ export const Point: IndexCodec<Point, "Point", null, ["x", "y"]> = {
   compare: Point$compare,
   prefix: (columns: unknown) => keyPrefix(Point$info, columns),
   range: (where?: unknown, page?: unknown) => keyRange(Point$info, where, page),
+  ranges: (where?: unknown, page?: unknown) => keyRanges(Point$info, where, page),
 };
 
 // prettier-ignore
@@ -143,7 +154,7 @@ function OrdersByCustomer$encodeInto(key: OrdersByCustomer, target: Target, offs
   }
   if (typeof key !== "object") throw unreadable("OrdersByCustomer", key, target);
   if (!Number.isInteger($customer) || $customer < 1 || $customer > 99999999) throw invalidValue(OrdersByCustomer$customer, $customer);
-  const $placedAt$number = timeOf($placedAt, OrdersByCustomer$placedAt);
+  const $placedAt$checked = timeOf($placedAt, OrdersByCustomer$placedAt);
   if (typeof $id !== "string") throw invalidValue(OrdersByCustomer$id, $id);
   const room = 39;
   let at = offset! & 0x3fffffff;
@@ -184,9 +195,9 @@ function OrdersByCustomer$encodeInto(key: OrdersByCustomer, target: Target, offs
   }
   // placedAt: timestamp desc
   {
-    let magnitude = $placedAt$number, mask = -1, shift = 0;
-    if ($placedAt$number < 0) {
-      magnitude = -$placedAt$number;
+    let magnitude = $placedAt$checked, mask = -1, shift = 0;
+    if ($placedAt$checked < 0) {
+      magnitude = -$placedAt$checked;
       mask = 0;
       shift = 0xd5 << 24;
     }
@@ -334,9 +345,9 @@ function OrdersByCustomer$compare(a: OrdersByCustomer, b: OrdersByCustomer): num
   order = $customer$a - $customer$b;
   if (order !== 0) return order < 0 ? -1 : 1;
   const $placedAt$a = a.placedAt, $placedAt$b = b.placedAt;
-  const $placedAt$a$number = timeOf($placedAt$a, OrdersByCustomer$placedAt);
-  const $placedAt$b$number = timeOf($placedAt$b, OrdersByCustomer$placedAt);
-  order = $placedAt$b$number - $placedAt$a$number;
+  const $placedAt$a$checked = timeOf($placedAt$a, OrdersByCustomer$placedAt);
+  const $placedAt$b$checked = timeOf($placedAt$b, OrdersByCustomer$placedAt);
+  order = $placedAt$b$checked - $placedAt$a$checked;
   if (order !== 0) return order < 0 ? -1 : 1;
   order = compareEncoded(OrdersByCustomer$id, a.id, b.id);
   if (order !== 0) return order < 0 ? -1 : 1;
@@ -377,6 +388,7 @@ const OrdersByCustomer$id: ColumnInfo = {
 const OrdersByCustomer$info: IndexInfo = {
   name: "OrdersByCustomer",
   table: [0x07],
+  decode: OrdersByCustomer$decodeFrom,
   maxLength: 36,
   clip: clipBound,
   columns: [OrdersByCustomer$customer, OrdersByCustomer$placedAt, OrdersByCustomer$id],
@@ -398,7 +410,7 @@ function OrdersByCoupon$encodeInto(key: OrdersByCoupon, target: Target, offset?:
   }
   if (typeof key !== "object") throw unreadable("OrdersByCoupon", key, target);
   if ($coupon !== null && (typeof $coupon !== "string")) throw invalidValue(OrdersByCoupon$coupon, $coupon);
-  const $status$number = Status$numberOf($status, OrdersByCoupon$status);
+  const $status$checked = Status$numberOf($status, OrdersByCoupon$status);
   if (typeof $total !== "string") throw invalidValue(OrdersByCoupon$total, $total);
   if (typeof $id !== "string") throw invalidValue(OrdersByCoupon$id, $id);
   const room = 30 + ($coupon === null ? 1 : 3 * $coupon.length + 2);
@@ -419,7 +431,7 @@ function OrdersByCoupon$encodeInto(key: OrdersByCoupon, target: Target, offset?:
   }
   // status: Status
   {
-    const head = $status$number & 0x7ffffff;
+    const head = $status$checked & 0x7ffffff;
     const digits = head << 1;
     view.setInt32(at, (digits << 16) + 0x18000000); // tag, 1 digit
     at += 2;
@@ -485,9 +497,9 @@ function OrdersByCoupon$compare(a: OrdersByCoupon, b: OrdersByCoupon): number {
   order = $coupon$a === null || $coupon$b === null ? +($coupon$a === null) - +($coupon$b === null) : compareText($coupon$a, $coupon$a.length, $coupon$b, $coupon$b.length, true);
   if (order !== 0) return order < 0 ? -1 : 1;
   const $status$a = a.status, $status$b = b.status;
-  const $status$a$number = Status$numberOf($status$a, OrdersByCoupon$status);
-  const $status$b$number = Status$numberOf($status$b, OrdersByCoupon$status);
-  order = $status$a$number - $status$b$number;
+  const $status$a$checked = Status$numberOf($status$a, OrdersByCoupon$status);
+  const $status$b$checked = Status$numberOf($status$b, OrdersByCoupon$status);
+  order = $status$a$checked - $status$b$checked;
   if (order !== 0) return order < 0 ? -1 : 1;
   order = compareEncoded(OrdersByCoupon$total, a.total, b.total);
   if (order !== 0) return order < 0 ? -1 : 1;
@@ -543,6 +555,7 @@ const OrdersByCoupon$id: ColumnInfo = {
 const OrdersByCoupon$info: IndexInfo = {
   name: "OrdersByCoupon",
   table: [0x08],
+  decode: OrdersByCoupon$decodeFrom,
   maxLength: 61,
   clip: clipBound,
   columns: [OrdersByCoupon$coupon, OrdersByCoupon$status, OrdersByCoupon$total, OrdersByCoupon$id],
@@ -631,6 +644,7 @@ const Point$y: ColumnInfo = {
 const Point$info: IndexInfo = {
   name: "Point",
   table: [],
+  decode: Point$decodeFrom,
   columns: [Point$x, Point$y],
 };
 
@@ -693,13 +707,13 @@ function int$write(draft: Draft, $value: number, column: ColumnInfo): number {
 // prettier-ignore
 /** Writes any `timestamp` for a query. */
 function timestamp$write(draft: Draft, $value: Date, column: ColumnInfo): number {
-  const $value$number = timeOf($value, column);
+  const $value$checked = timeOf($value, column);
   let at = draft.end;
   const view = draft.view;
   {
-    let magnitude = $value$number, mask = 0, shift = 0;
-    if ($value$number < 0) {
-      magnitude = -$value$number;
+    let magnitude = $value$checked, mask = 0, shift = 0;
+    if ($value$checked < 0) {
+      magnitude = -$value$checked;
       mask = -1;
       shift = 0xd5 << 24;
     }
@@ -950,11 +964,11 @@ function text$writeNocase(draft: Draft, $value: string, column: ColumnInfo): num
 // prettier-ignore
 /** Writes any `Status` for a query. */
 function Status$write(draft: Draft, $value: Status, column: ColumnInfo): number {
-  const $value$number = Status$numberOf($value, column);
+  const $value$checked = Status$numberOf($value, column);
   let at = draft.end;
   const view = draft.view;
   {
-    const head = $value$number & 0x7ffffff;
+    const head = $value$checked & 0x7ffffff;
     const digits = head << 1;
     view.setInt32(at, (digits << 16) + 0x18000000); // tag, 1 digit
     at += 2;
@@ -997,27 +1011,27 @@ function float$write(draft: Draft, $value: number, column: ColumnInfo): number {
 export type Bytes = ReturnType<Uint8Array["slice"]>;
 
 // prettier-ignore
-/** Turns keys into bytes that sort as the keys do, and back. */
-export interface Codec<Key, Name = string, Table = number | null> {
+/** Turns keys into bytes that sort as the keys do, and back. `Accepted` is `Key`, with readonly lists. */
+export interface Codec<Key, Name = string, Table = number | null, Accepted = Key> {
   readonly name: Name;
   /** The table number, or null where keys have no prefix. */
   readonly table: Table;
   /** No key is longer than this, in bytes. */
   readonly maxLength: number;
   /** The key's bytes, in a new array that owns its whole buffer. */
-  readonly encode: (key: Key) => Bytes;
+  readonly encode: (key: Accepted) => Bytes;
   /**
    * Writes the key at `offset` and gives its end. Throws `RangeError` when it does not fit.
    *
    * It may also change up to three bytes after that end, so write what follows a key after the key. A short test will
    * not show this: it starts once a target has been used some 32 times.
    */
-  readonly encodeInto: (key: Key, target: Uint8Array, offset?: number) => number;
+  readonly encodeInto: (key: Accepted, target: Uint8Array, offset?: number) => number;
   readonly decode: (bytes: Uint8Array) => Key;
   /** Reads the key that fills `source` from `start` up to `end`. */
   readonly decodeFrom: (source: Uint8Array, start?: number, end?: number) => Key;
   /** Gives -1, 0 or 1: the order of the two keys' bytes. */
-  readonly compare: (a: Key, b: Key) => number;
+  readonly compare: (a: Accepted, b: Accepted) => number;
 }
 
 // prettier-ignore
@@ -1073,13 +1087,23 @@ type Misplaced<Given, Name extends string, Open> = Open extends [infer First ext
   : never;
 
 // prettier-ignore
+/** Why a condition cannot have this test. Unknown, if it can. */
+type WrongTest<Given, Test, Name extends string> = [Name] extends [keyof Test]
+  ? [Given, Name] extends [{ in: unknown }, Exclude<Name, "in">]
+    ? `${Name} cannot stand beside in`
+    : unknown
+  : Name extends "in"
+    ? "only ranges takes in"
+    : `this column has no condition ${Name}`;
+
+// prettier-ignore
 /** A value should be of the column's type. An object should be a condition, where `Test` allows one. */
 type ExpectedValue<Given, Value, Test> = Given extends Value
   ? Value
   : [Test] extends [never]
     ? Value
     : Given extends Plain
-      ? Test & { [Name in Exclude<keyof Given, keyof Test> & string]?: `this column has no condition ${Name}` }
+      ? Test & { [Name in keyof Given & string]?: WrongTest<Given, Test, Name> }
       : Value;
 
 // prettier-ignore
@@ -1102,7 +1126,7 @@ type OpenColumns<Given, Key, Order> = Order extends [infer Name, ...infer Rest]
     ? Order
     : [Given[Name & keyof Given]] extends [Key[Name & keyof Key]]
       ? OpenColumns<Given, Key, Rest>
-      : [Extract<Given[Name & keyof Given], Plain>] extends [never]
+      : [Extract<Exclude<Given[Name & keyof Given], { in: unknown }>, Plain>] extends [never]
         ? OpenColumns<Given, Key, Rest>
         : Order
   : [];
@@ -1139,6 +1163,48 @@ export type LeadingColumns<Given, Key, Tests, Order> = unknown extends Given
       : ExpectedColumns<WrongMembers<Given, Key, Tests, Order>, Key, Tests, Order>;
 
 // prettier-ignore
+/** Where a scan starts and stops, in index order. Each may be a key, its bytes or its leading columns, or null for none. */
+export interface RangePage<After, Before, From, Through> {
+  /** Only keys after this one. */
+  after?: After | undefined;
+  /** Only keys before this one. */
+  before?: Before | undefined;
+  /** Only this key and those after it. */
+  from?: From | undefined;
+  /** Only this key and those before it. */
+  through?: Through | undefined;
+}
+
+// prettier-ignore
+/** A place in the index: a whole key, which may carry other properties, its bytes, or one leading column or more. */
+export type KeyPlace<Given, Key, Order> = unknown extends Given
+  ? AnyLeading<Key, unknown, Order> | Uint8Array | null
+  : [Given] extends [Key | Uint8Array | null | undefined]
+    ? Given
+    :
+        | Extract<Given, Key | Uint8Array | null>
+        | (LeadingColumns<Exclude<Given, Key | Uint8Array | null | undefined>, Key, unknown, Order> &
+            Pick<Key, Order[0 & keyof Order] & keyof Key>);
+
+// prettier-ignore
+/** A function of a query, whose columns take the conditions in `Tests`. */
+export type KeyQuery<Key, Tests, Order, Result> = <
+  const Given = object,
+  const After = undefined,
+  const Before = undefined,
+  const From = undefined,
+  const Through = undefined,
+>(
+  where?: LeadingColumns<Given, Key, Tests, Order> | undefined,
+  page?: RangePage<
+    KeyPlace<After, Key, Order>,
+    KeyPlace<Before, Key, Order>,
+    KeyPlace<From, Key, Order>,
+    KeyPlace<Through, Key, Order>
+  >,
+) => Result;
+
+// prettier-ignore
 /** Speaks of values, whatever the column's direction. All parts must hold. */
 export interface Condition<Value> {
   gt?: Value | undefined;
@@ -1162,26 +1228,6 @@ export type ColumnConditions<Key, Prefixed> = {
 };
 
 // prettier-ignore
-/** Where a scan starts and stops, in index order. */
-export interface RangePage<After, Before> {
-  /** Only keys after this one. */
-  after?: After | undefined;
-  /** Only keys before this one. */
-  before?: Before | undefined;
-}
-
-// prettier-ignore
-/** A place in the index: a whole key, which may carry other properties, or else one leading column or more. */
-export type KeyPlace<Given, Key, Order> = unknown extends Given
-  ? AnyLeading<Key, unknown, Order>
-  : [Given] extends [Key | undefined]
-    ? Given
-    :
-        | Extract<Given, Key>
-        | (LeadingColumns<Exclude<Given, Key | undefined>, Key, unknown, Order> &
-            Pick<Key, Order[0 & keyof Order] & keyof Key>);
-
-// prettier-ignore
 /** A key is in the range when `gte <= key < lt`, comparing bytes. */
 export interface KeyRange {
   gte: Bytes;
@@ -1198,15 +1244,21 @@ export interface IndexRange<Name> extends KeyRange {
 }
 
 // prettier-ignore
+/** Like `ColumnConditions`, and each column takes `in` as well. */
+export type ColumnChoices<Key, Prefixed> = {
+  [Name in keyof Key]: ColumnConditions<Key, Prefixed>[Name] & { in?: readonly Key[Name][] };
+};
+
+// prettier-ignore
 /** A codec with its queries. `Order` lists the columns, and `Prefixed` names those that take `startsWith`. */
-export interface IndexCodec<Key, Name, Table, Order, Prefixed = never> extends Codec<Key, Name, Table> {
+export interface IndexCodec<Key, Name, Table, Order, Prefixed = never, Accepted = Key>
+  extends Codec<Key, Name, Table, Accepted> {
   /** The bytes of the leading columns. To scan them, use `range`. */
-  readonly prefix: <const Given = object>(columns: LeadingColumns<Given, Key, unknown, Order>) => Bytes;
+  readonly prefix: <const Given = object>(columns: LeadingColumns<Given, Accepted, unknown, Order>) => Bytes;
   /** Bounds for a scan: values for the leading columns, then optionally a condition on the next. */
-  readonly range: <const Given = object, const After = undefined, const Before = undefined>(
-    where?: LeadingColumns<Given, Key, ColumnConditions<Key, Prefixed>, Order> | undefined,
-    page?: RangePage<KeyPlace<After, Key, Order>, KeyPlace<Before, Key, Order>>,
-  ) => IndexRange<Name>;
+  readonly range: KeyQuery<Accepted, ColumnConditions<Accepted, Prefixed>, Order, IndexRange<Name>>;
+  /** Like `range`, but a leading column may have `{ in: [...] }`. The ranges are in index order, and none is empty. */
+  readonly ranges: KeyQuery<Accepted, ColumnChoices<Accepted, Prefixed>, Order, IndexRange<Name>[]>;
 }
 
 // prettier-ignore
@@ -1255,6 +1307,8 @@ interface ColumnInfo {
   readonly args?: readonly (number | bigint)[];
   /** Throws for a value, `size` bytes long when written, that `args` rule out. A query's bounds are exempt. */
   readonly checkArgs?: (column: ColumnInfo, value: never, size: number) => void;
+  /** In a list whose elements' type has arguments: what checks those. */
+  readonly element?: ColumnInfo;
   /** Set where a bound is not written as a value is. */
   readonly writeBound?: WriteValue;
   readonly cut: CutAtBound;
@@ -1270,6 +1324,7 @@ interface ColumnInfo {
 interface IndexInfo {
   readonly name: string;
   readonly table: readonly number[];
+  readonly decode: (bytes: Uint8Array) => unknown;
   /** Both are set where a bound can be longer than any key. */
   readonly maxLength?: number;
   readonly clip?: (bound: Bytes, maxLength: number) => Bytes;
@@ -1563,11 +1618,22 @@ function pastColumn({ bytes }: Draft, length: number, column: ColumnInfo | undef
 }
 
 // prettier-ignore
-/** Applies one of the options that name a place in the index: a whole key, or its leading columns. */
-function applyPlace(ends: Ends, index: IndexInfo, option: string, place: unknown): void {
-  const lower = option === "after";
-  if (!lower && option !== "before") throw invalidQuery(index, `no option ${option}`);
-  if (place === undefined) return;
+/** Also true of an array from another realm. */
+function isBytes(value: unknown): value is Uint8Array {
+  return (
+    value instanceof Uint8Array ||
+    (ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === "Uint8Array")
+  );
+}
+
+// prettier-ignore
+/** Applies one of the options that name a place in the index: a whole key, its bytes, or its leading columns. */
+function applyPlace(ends: Ends, index: IndexInfo, option: string, given: unknown): void {
+  const lower = option === "after" || option === "from";
+  const past = option === "after" || option === "through";
+  if (!(lower || past || option === "before")) throw invalidQuery(index, `no option ${option}`);
+  if (given === undefined || given === null) return;
+  const place = isBytes(given) ? index.decode(given) : given;
   const all = index.columns.map(({ name }) => name);
   // A class may keep its columns behind getters, so an instance is taken for a whole key.
   const names = Object(place) === place && !isPlain(place) ? all : namesIn(index, place);
@@ -1575,7 +1641,7 @@ function applyPlace(ends: Ends, index: IndexInfo, option: string, place: unknown
   // A whole key may carry other properties.
   const { column } = appendLeading(draft, index, place, all.every((name) => names.includes(name)) ? all : names);
   if (!column) throw invalidQuery(index, `${option} needs a column`);
-  narrow(ends, lower, lower ? pastColumn(draft, draft.end, column) : copyOf(draft.bytes, draft.end));
+  narrow(ends, lower, past ? pastColumn(draft, draft.end, column) : copyOf(draft.bytes, draft.end));
   closeDraft(draft);
 }
 
@@ -1601,6 +1667,42 @@ function keyRange(index: IndexInfo, where: unknown = {}, page?: unknown): KeyRan
 }
 
 // prettier-ignore
+/** The values that a query offers for a column: those under `in`, or else the one given. */
+function choicesFor(index: IndexInfo, name: string, given: unknown): unknown[] {
+  if (!isPlain(given) || !("in" in given)) return [given];
+  const { in: choices } = given;
+  if (Array.isArray(choices) && Object.keys(given).length === 1 && !choices.some(isPlain)) return [...choices];
+  throw invalidQuery(index, "`in` stands alone, and takes an array of values", name);
+}
+
+// prettier-ignore
+/** One query for each combination of the values under `in`. */
+function combinations(index: IndexInfo, where: unknown): Fields[] {
+  const names = namesIn(index, where);
+  const choices = names.map((name, position) => {
+    // Checked here too, since an empty `in` leaves no query to check.
+    givenColumn(index, names, position);
+    return choicesFor(index, name, (where as Fields)[name]);
+  });
+  const count = choices.reduce((product, { length }) => product * length, 1);
+  if (count > 10_000) throw invalidQuery(index, "over 10,000 combinations");
+  return choices.reduce<Fields[]>(
+    (queries, values, at) => queries.flatMap((query) => values.map((value) => ({ ...query, [names[at]!]: value }))),
+    count ? [{}] : [],
+  );
+}
+
+// prettier-ignore
+/** Ranges of different values never overlap, and those of values that are stored alike are the same. */
+function keyRanges(index: IndexInfo, where: unknown = {}, page?: unknown): KeyRange[] {
+  return combinations(index, where)
+    .map((query) => keyRange(index, query, page))
+    .filter(({ gte, lt }) => compareBytes(gte, lt) < 0)
+    .sort((a, b) => compareBytes(a.gte, b.gte))
+    .filter(({ gte }, at, all) => !at || compareBytes(gte, all[at - 1]!.gte) > 0);
+}
+
+// prettier-ignore
 /**
  * `at`: where the value that a helper last read ends.
  * `misses`: how many keys were copied into arrays without a view.
@@ -1615,15 +1717,6 @@ function takeScratch(length: number): Bytes {
   if (spill === null) return copyOf(scratch, length);
   state.spill = null;
   return spill.slice(0, length);
-}
-
-// prettier-ignore
-/** Also true of an array from another realm. */
-function isBytes(value: unknown): value is Uint8Array {
-  return (
-    value instanceof Uint8Array ||
-    (ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === "Uint8Array")
-  );
 }
 
 // prettier-ignore
@@ -2068,7 +2161,7 @@ function writeLongText(view: View, at: number, text: string, flip: number, colum
   const staged = nativeText ? null : stageFor(room);
   const size = staged
     ? hostEncoder!.encodeInto(text, staged.bytes).written
-    : nativeText!.utf8Write.call(view.bytes, text, at, room);
+    : nativeText!.utf8Write.call(view.bytes, text, at, Math.min(room, view.size - at));
   // The host silently writes U+FFFD for a lone surrogate. Only text that is not all ASCII can hold one.
   if (text.includes("\0") || (size !== text.length && /\p{Cs}/u.test(text))) throw invalidText(column, text);
   if (staged || flip !== 0) {
@@ -2419,7 +2512,7 @@ function readText(source: Uint8Array, start: number, end: number, flip: number, 
 // prettier-ignore
 function checkFolded(source: Uint8Array, start: number, end: number, flip: number, column: ColumnInfo): void {
   for (let at = start; at < end; at++) {
-    if (isCapital(source[at]! ^ flip)) throw malformed(column, at, "text under nocase holds a capital");
+    if (isCapital(source[at]! ^ flip)) throw malformed(column, at, "folded text holds a capital");
   }
 }
 
@@ -2942,6 +3035,13 @@ function cutFloat(draft: Draft, column: ColumnInfo, bound: unknown, above: boole
 }
 
 // prettier-ignore
+type ReadonlyList<Value> = Value extends (infer Element)[] ? readonly Element[] : Value;
+
+// prettier-ignore
+/** A key type whose lists may be readonly. */
+export type WithReadonlyLists<Key> = { [Name in keyof Key]: ReadonlyList<Key[Name]> };
+
+// prettier-ignore
 /** Key `i` is `bytes.subarray(offsets[i], offsets[i + 1])`, and belongs to `rows[order[i]]`. */
 export interface EncodedKeys {
   bytes: Bytes;
@@ -2973,7 +3073,11 @@ function withRow(error: unknown, row: number): unknown {
 
 // prettier-ignore
 /** Writes the keys one after another, and the end of each into `offsets`. */
-function fillArena<Key>(codec: Codec<Key>, rows: readonly Key[], offsets: Uint32Array): Bytes {
+function fillArena<Key>(
+  codec: Codec<unknown, string, number | null, Key>,
+  rows: readonly Key[],
+  offsets: Uint32Array,
+): Bytes {
   const { encodeInto } = codec;
   const count = offsets.length - 1;
   let arena = grownArena(new Uint8Array(0), 0, Math.min(codec.maxLength, 32) * count, codec.name);
@@ -3114,7 +3218,7 @@ function byteOrderOf(bytes: Uint8Array, offsets: Uint32Array, order: Uint32Array
 // prettier-ignore
 /** Encodes rows into one array. With `sort`, the keys are in byte order, and equal keys in the order of their rows. */
 export function encodeMany<Key>(
-  codec: Codec<Key>,
+  codec: Codec<unknown, string, number | null, Key>,
   rows: readonly NoInfer<Key>[],
   options: { sort?: boolean | undefined } = {},
 ): EncodedKeys {

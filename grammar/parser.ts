@@ -61,11 +61,12 @@ export class SchemaParser extends RecoveringParser {
     const name = this.SUBRULE(this.name);
     this.CONSUME(marks.colon);
     const type = this.SUBRULE(this.type);
+    const list = this.OPTION2(() => this.SUBRULE(this.list)) ?? null;
     const nullable = this.OPTION(() => this.CONSUME(marks.question)) !== undefined;
     const modifiers: Syntax.ModifierNode[] = [];
     // A keyword before a colon is the name of the next column.
     this.MANY({ GATE: () => !this.ahead(2, marks.colon), DEF: () => modifiers.push(this.SUBRULE(this.modifier)) });
-    return { name, type, nullable, modifiers, ...this.documented(name.start) };
+    return { name, type, list, nullable, modifiers, ...this.documented(name.start) };
   });
 
   private type = this.RULE("type", (): Syntax.TypeNode => {
@@ -91,6 +92,13 @@ export class SchemaParser extends RecoveringParser {
       this.CONSUME(marks.closeParen);
     });
     return { name, form, args, ...this.spanFrom(name.start) };
+  });
+
+  private list = this.RULE("list", (): Syntax.ListNode => {
+    const start = this.CONSUME(marks.openBracket).startOffset;
+    const most = this.OPTION(() => this.integer(1)) ?? null;
+    this.CONSUME(marks.closeBracket);
+    return { most, ...this.spanFrom(start) };
   });
 
   private modifier = this.RULE("modifier", (): Syntax.ModifierNode => {

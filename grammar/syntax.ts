@@ -26,6 +26,11 @@ export interface TypeNode extends Span {
   args: IntegerNode[];
 }
 
+/** The brackets after a type. */
+export interface ListNode extends Span {
+  most: IntegerNode | null;
+}
+
 export interface ModifierNode extends Span {
   kind: "direction" | "nulls" | "collate" | "raw";
   /** The last word, in lower case. */
@@ -40,6 +45,7 @@ export interface Documented extends Span {
 export interface ColumnNode extends Documented {
   name: NameNode;
   type: TypeNode;
+  list: ListNode | null;
   nullable: boolean;
   modifiers: ModifierNode[];
 }

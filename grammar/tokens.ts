@@ -50,6 +50,8 @@ export const marks = {
   closeBrace: mark("CloseBrace", "}"),
   openParen: mark("OpenParen", "("),
   closeParen: mark("CloseParen", ")"),
+  openBracket: mark("OpenBracket", "["),
+  closeBracket: mark("CloseBracket", "]"),
   colon: mark("Colon", ":"),
   comma: mark("Comma", ","),
   semicolon: mark("Semicolon", ";"),

@@ -1,11 +1,14 @@
 // Writes src/code/embedded.ts: the runtime and the adapters as text, so that `compile` reads no file.
 import { writeFileSync } from "node:fs";
 import { Node, Project, type Statement, SyntaxKind } from "ts-morph";
+import { writeFoldingTable } from "./folding.js";
 
 interface Helper {
   code: string;
   needs: string[];
 }
+
+writeFoldingTable();
 
 const project = new Project({ compilerOptions: { noLib: true, types: [] } });
 const byPath = (a: { getFilePath(): string }, b: { getFilePath(): string }): number =>

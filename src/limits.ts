@@ -6,5 +6,6 @@ export const LIMITS = {
   columnsPerFile: 20_000,
   nameLength: 255,
   valueSize: 2 ** 28,
+  listLength: 2 ** 24,
   diagnostics: 500,
 } as const;

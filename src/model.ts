@@ -38,11 +38,16 @@ export interface Index extends Named {
   columns: Column[];
 }
 
-export type Collation = "nocase" | "rtrim";
+export const COLLATIONS = ["nocase", "casefold", "rtrim"] as const;
+
+export type Collation = (typeof COLLATIONS)[number];
 
 /** All that decides a column's bytes. */
 export interface ColumnSpec {
+  /** In a list, the type of the elements. */
   type: TypeReference;
+  /** The most elements, which may be infinite; null where the column is no list. */
+  list: number | null;
   nullable: boolean;
   descending: boolean;
   nullsFirst: boolean;

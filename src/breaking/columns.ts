@@ -2,10 +2,11 @@ import { declarationOf, typeOf, typescriptOf } from "../columns/index.js";
 import { maxKeyLength, valuesOf } from "../columns/lengths.js";
 import type { Column, Enum, Index, Member } from "../model.js";
 import { exact } from "../values/exact.js";
+import { unfoldedText } from "../values/sets.js";
 import { NULL, type Stored } from "../values/stored.js";
 import { breaks, notes } from "./catalogue.js";
 import { broken, type Change, note } from "./change.js";
-import { Witnesses } from "./witness.js";
+import { listOf, Witnesses } from "./witness.js";
 
 /** The digits of 2^60 and of 1e23. As doubles, neither has just the value that its digits have as an integer. */
 const INEXACT_DOUBLES = [exact(1_152_921_504_606_847_000n), exact(1n, 23)];
@@ -68,7 +69,8 @@ class ColumnPair {
   changes(): Change[] {
     const { old, next } = this;
     const changes = this.layoutChanges();
-    if (old.type.enum && next.type.enum) changes.push(...this.memberChanges(old.type.enum, next.type.enum));
+    if (old.type.enum && next.type.enum && (old.list === null) === (next.list === null))
+      changes.push(...this.memberChanges(old.type.enum, next.type.enum));
     if (!changes.some((change) => change.breaking)) changes.push(...this.valueChanges());
     if (old.name !== next.name) changes.push(note(next.span, notes.renamed("column", old.name, next.name)));
     return changes;
@@ -76,6 +78,11 @@ class ColumnPair {
 
   private broken(wording: Change["wording"], value?: Stored, span = this.next.span): Change {
     return broken(span, wording, this.witnesses.index, this.reader, () => this.witnesses.key(this.position, value));
+  }
+
+  /** A value of the old column's type, as that column stores it. */
+  private asStored(value: Stored): Stored {
+    return this.old.list === null ? value : listOf(value, 1);
   }
 
   private layoutChanges(): Change[] {
@@ -87,7 +94,10 @@ class ColumnPair {
     }
     if (old.collation !== next.collation) {
       const wording = breaks.collationChanged(next.name, old.collation ?? "none", next.collation ?? "none");
-      changes.push(this.broken(wording, { kind: "text", size: 1, fill: next.collation === "rtrim" ? " " : "A" }));
+      const samples = unfoldedText(next.collation ?? old.collation).map((text) => this.asStored(text));
+      changes.push(
+        this.broken(wording, samples.find((text) => this.witnesses.canHold(this.position, text)) ?? samples[0]),
+      );
     }
     if (old.raw !== next.raw) changes.push(this.broken(breaks.rawChanged(next.name, next.raw)));
     return changes;
@@ -95,7 +105,7 @@ class ColumnPair {
 
   private memberChanges(old: Enum, next: Enum): Change[] {
     return lostMembers(old, next).flatMap(({ member: { name, number }, namesake, heir }) => {
-      const value = exact(BigInt(number));
+      const value = this.asStored(exact(BigInt(number)));
       if (!this.witnesses.canHold(this.position, value)) return [];
       if (namesake) return this.broken(breaks.memberRenumbered(name, number, namesake.number), value, namesake.span);
       if (heir === undefined) return this.broken(breaks.memberRemoved(name, number), value, next.span);
@@ -113,13 +123,17 @@ class ColumnPair {
     const lost = this.witnesses.outside(this.position, valuesOf(next));
     if (lost === "unknown") return [{ ...this.broken(breaks.narrowed(next.name, from, to)), findWitness: () => null }];
     if (lost !== null) return [this.broken(breaks.narrowed(next.name, from, to), lost)];
-    const inexact = INEXACT_DOUBLES.find((value) => this.witnesses.canHold(this.position, value));
+    const inexact = INEXACT_DOUBLES.map((value) => this.asStored(value)).find((value) =>
+      this.witnesses.canHold(this.position, value),
+    );
     if (old.type.name === "float" && next.type.name === "any" && inexact) {
       return [this.broken(breaks.floatToAny(next.name), inexact)];
     }
     const [was, is] = [typeOf(old).meaning, typeOf(next).meaning];
     if (was && is && was !== is) return [this.broken(breaks.meaningChanged(next.name, from, to))];
-    return typescriptOf(old) === typescriptOf(next) ? [] : [note(next.span, notes.typeChanged(next.name, from, to))];
+    return typescriptOf(old) === typescriptOf(next) && was === is
+      ? []
+      : [note(next.span, notes.typeChanged(next.name, from, to))];
   }
 }
 

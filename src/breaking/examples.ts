@@ -1,7 +1,7 @@
 import { loadDecoders } from "../emit/load.js";
 import { attempt } from "../values/attempt.js";
 import { showHex, showKey } from "../values/show.js";
-import { storedBytes, tableBytes } from "../values/stored.js";
+import { storedBytes, storedLength, tableBytes } from "../values/stored.js";
 import type { Witness } from "./change.js";
 
 export interface Example {
@@ -19,7 +19,7 @@ export function runWitnesses(witnesses: Witness[]): Map<Witness, Example | undef
   const writers = loadDecoders([...new Set(witnesses.map(({ writer }) => writer))]);
   const readers = loadDecoders([...new Set(witnesses.flatMap(({ reader }) => reader ?? []))]);
   const run = ({ writer, reader, values }: Witness): Example | undefined => {
-    if (values.some((value) => "size" in value && value.size > LONGEST_EXAMPLE)) return undefined;
+    if (values.some((value) => storedLength(value) > LONGEST_EXAMPLE)) return undefined;
     const columns = values.flatMap((value, position) => storedBytes(value, writer.columns[position]!));
     const bytes = Uint8Array.from([...tableBytes(writer.table), ...columns]);
     const was = `${writer.name} ${showKey(writers.get(writer)!(bytes))}`;

@@ -1,3 +1,4 @@
+import { elementOf } from "../columns/index.js";
 import { keyLengths, valuesOf } from "../columns/lengths.js";
 import type { Column, Index } from "../model.js";
 import { exact, figureCount } from "../values/exact.js";
@@ -10,22 +11,33 @@ import { type Stored, sizedLength, storedLength, tableBytes } from "../values/st
  */
 const ROUNDING_REACH = 9;
 
+export function listOf(element: Stored, count: number): Stored {
+  return { kind: "list", element, count };
+}
+
+/** Each list among the values, at each length that one of them has. A witness may need one's length and another's element. */
+function crossedLists(values: Stored[]): Stored[] {
+  const lists = values.filter((value) => value.kind === "list");
+  const counts = [...new Set(lists.map(({ count }) => count))];
+  return lists
+    .filter(({ count }) => count === 1)
+    .flatMap(({ element }) => counts.map((count) => listOf(element, count)));
+}
+
+const isNumeric = (value: Stored): boolean => (value.kind === "list" ? value.element : value).kind === "number";
+
 /** Values to try first. They are easy to read, and differ from column to column, so that an example shows a swap. */
 function plainValues(position: number): Stored[] {
   const fill = String.fromCharCode(97 + (position % 26));
   const sized = (["text", "bytes"] as const).flatMap((kind) => [1, 16].map((size) => ({ kind, size, fill })));
-  return [
-    exact(BigInt(position + 1)),
-    exact(5n, -1),
-    exact(-1n),
-    exact(0n),
-    ...sized,
-    { kind: "float64", value: position + 1.5 },
-  ];
+  const numbers = [exact(BigInt(position + 1)), exact(5n, -1), exact(-1n), exact(0n)];
+  const values: Stored[] = [...numbers, ...sized, { kind: "float64", value: position + 1.5 }];
+  return [...values, ...values.map((element) => listOf(element, 1))];
 }
 
 /** A number rounded down and up to each of one to seven base-100 digits: near values that take fewer bytes. */
 function roundings(value: Stored): Stored[] {
+  if (value.kind === "list") return roundings(value.element).map((element) => listOf(element, value.count));
   if (value.kind !== "number") return [];
   const top = Math.ceil((figureCount(value.coefficient) + value.exponent) / 2) * 2;
   return [1, 2, 3, 4, 5, 6, 7].flatMap((digits) => {
@@ -61,11 +73,12 @@ export class Witnesses {
   outside(position: number, other: ValueSet): Stored | "unknown" | null {
     const own = valuesOf(this.index.columns[position]!);
     const edges = [...plainValues(position), ...other.edges(), ...own.edges()];
+    edges.push(...crossedLists(edges));
     const lacking = edges.filter((value) => own.has(value) && !other.has(value));
     const found = lacking.find((value) => this.canHold(position, value));
     if (found || lacking.length === 0) return found ?? null;
     const rounded = edges.flatMap(roundings).find((value) => this.canHold(position, value) && !other.has(value));
-    const unsure = this.budget(position) >= ROUNDING_REACH && lacking.some((value) => value.kind === "number");
+    const unsure = this.budget(position) >= ROUNDING_REACH && lacking.some(isNumeric);
     return rounded ?? (unsure ? "unknown" : null);
   }
 
@@ -87,7 +100,11 @@ export class Witnesses {
       const others = this.lengthOf(values) - storedLength(values[position]!, column);
       const needed = length + 1 - others;
       const edges = valuesOf(column).edges();
-      const options = [...edges, ...edges.flatMap(roundings), ...justLongEnough(needed, column)]
+      const options = [
+        ...edges,
+        ...edges.flatMap(roundings),
+        ...justLongEnough(needed, column, edges.filter(valuesOf(column).has)),
+      ]
         .filter(valuesOf(column).has)
         .map((value) => ({ value, size: storedLength(value, column) }))
         .filter(({ size }) => others + size <= (limit ?? Infinity))
@@ -107,8 +124,16 @@ export class Witnesses {
   }
 }
 
+/** For each of many elements, the shortest list of it that takes at least `length` bytes, or else the longest. */
+function longEnoughLists(length: number, column: Column): Stored[] {
+  const { edges, has } = valuesOf(elementOf(column));
+  const elements = [...edges(), ...edges().flatMap(roundings), ...justLongEnough(length - 2, false)].filter(has);
+  const needed = (element: Stored): number => Math.max(1, Math.ceil((length - 2) / storedLength(element)));
+  return elements.map((element) => listOf(element, Math.min(column.list!, needed(element))));
+}
+
 /** The shortest text, and the shortest bytes, that take at least `length` bytes when stored. */
-function justLongEnough(length: number, { raw }: Column): Stored[] {
+function justLongEnough(length: number, raw: boolean): Stored[] {
   return (["text", "bytes"] as const).map((kind) => {
     let size = Math.max(0, Math.floor(((length - 2) * 7) / 8) - 1);
     size += kind === "text" || raw ? Math.max(0, length - sizedLength(kind, size, raw)) : 0;

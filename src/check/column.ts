@@ -1,7 +1,8 @@
-import type { ColumnNode, ModifierNode } from "../../grammar/syntax.js";
+import type { ColumnNode, ListNode, ModifierNode } from "../../grammar/syntax.js";
 import { builtinType, typesWith } from "../columns/index.js";
 import { errors } from "../diagnostics/catalogue.js";
-import type { Collation, Column, TypeReference } from "../model.js";
+import { LIMITS } from "../limits.js";
+import { COLLATIONS, type Collation, type Column, type TypeReference } from "../model.js";
 import { type CheckContext, spanOf } from "./context.js";
 import { checkType, type TypeScope } from "./type.js";
 
@@ -21,13 +22,16 @@ export function checkColumn(node: ColumnNode, isLast: boolean, types: TypeScope,
 
   let collation: Collation | null = null;
   if (collate && suits(collate, "collate", type, context)) {
-    if (collate.value === "nocase" || collate.value === "rtrim") collation = collate.value;
-    else context.report(collate, errors.unknownCollation(collate.value));
+    collation =
+      COLLATIONS.find((name) => name === collate.value) ??
+      context.report(collate, errors.unknownCollation(collate.value));
   }
   const isRaw = raw !== undefined && suits(raw, "raw", type, context);
-  if (isRaw && !isLast) context.report(raw, errors.rawNotLast());
+  if (isRaw && node.list) context.report(raw, errors.rawList());
+  else if (isRaw && !isLast) context.report(raw, errors.rawNotLast());
   else if (isRaw && descending) context.report(raw, errors.rawDescending());
 
+  const list = node.list && checkList(node.list, context);
   if (type === null) return null;
   const { nullable, doc } = node;
   const nullsFirst = nulls ? nulls.value === "first" : !descending;
@@ -36,12 +40,20 @@ export function checkColumn(node: ColumnNode, isLast: boolean, types: TypeScope,
     doc,
     span: spanOf(node),
     type,
+    list,
     nullable,
     descending,
     nullsFirst,
     collation,
     raw: isRaw,
   };
+}
+
+function checkList({ most }: ListNode, context: CheckContext): number {
+  if (most === null || most.value === null) return Infinity;
+  if (most.value >= 1n && most.value <= LIMITS.listLength) return Number(most.value);
+  context.report(most, errors.outOfRange("list's length", `from 1 to ${LIMITS.listLength}`, "write [] to allow any"));
+  return Infinity;
 }
 
 function suits(

@@ -1,5 +1,5 @@
 import type { SyntaxFault } from "../../grammar/syntax.js";
-import { errors } from "../diagnostics/catalogue.js";
+import { errors, SETTINGS_FILE } from "../diagnostics/catalogue.js";
 import type { Wording } from "../diagnostics/diagnostic.js";
 import type { SourceText } from "../diagnostics/source-text.js";
 import { describe } from "../runtime/errors.js";
@@ -15,7 +15,30 @@ const STRAY_WORDS: [RegExp, string][] = [
   [/^null(able)?$/i, "put ? after the type to allow null"],
   [/^(primary|unique|default|references|autoincrement)$/i, "a key has no SQL constraints: remove it"],
   [/^(ascending|descending)$/i, "write asc or desc"],
-  [/^(nocase|rtrim)$/i, "write collate before it"],
+  [/^(nocase|casefold|rtrim)$/i, "write collate before it"],
+  [/^(precision|varying)$/i, "a type is one word: write float64 or text"],
+  [/^with(out)?$/i, "a type is one word: write timestamp for a Date, or instant for text with a zone"],
+  [/^(un)?signed$/i, "give the type bounds instead, as in int(0..4_294_967_295)"],
+  [/^array$/i, "write [] after the type, as in text[]"],
+  [/^readonly$/i, "remove it: a list takes readonly arrays as it is"],
+];
+
+/** Words that start a declaration in other languages. */
+const FOREIGN_DECLARATIONS: [RegExp, string][] = [
+  [/^(import|include|require|use)$/i, "a schema is one file, and imports nothing: copy the enum that it needs"],
+  [/^export$/i, "remove it: every index and enum is exported"],
+  [/^(model|interface|type|class|struct|message)$/i, "write index, and list only the key's columns, in sort order"],
+  [/^(datasource|generator)$/i, `remove it: settings go in ${SETTINGS_FILE}`],
+];
+
+/** Signs that other languages put in or after a type, each matched with the text that follows it. */
+const FOREIGN_SIGNS: [RegExp, string][] = [
+  [/^\|\s*(null|undefined)\b/, "put ? after the type to allow null, as in text?"],
+  [/^\||^["'].*?["']\s*\|/, "for a choice of names, declare an enum; for numbers or text, write any"],
+  [/^</, "write [] after the type of the elements, as in text[]"],
+  [/^@/, "a key has no attributes: remove it"],
+  [/^\[/, "a list is written text[] or text[]?: it holds neither lists nor null"],
+  [/^\?/, "? goes straight after the type, as in name: text? desc"],
 ];
 
 const HINTS: Record<string, string> = {
@@ -24,11 +47,12 @@ const HINTS: Record<string, string> = {
   '"{"': "a declaration is index Name = 1 limit 511 { ... }, or enum Name { ... }",
   '"}"': "close the declaration with }",
   '")"': "arguments look like int(0..99), text(32) or decimal(12, 2)",
+  '"]"': "a list looks like text[] or text[10]",
   INTEGER: "write a whole number in decimal digits",
   WORD: "name it with letters, digits and _, starting with a letter",
   "a table number or a quoted name": 'write reserved 3, or reserved "Point" for an index without a number',
   "a type": "write a type after the colon, as in id: int",
-  "a collation": "write collate nocase or collate rtrim",
+  "a collation": "write collate casefold, nocase or rtrim",
   '"first" or "last"': "write nulls first or nulls last",
 };
 
@@ -60,13 +84,18 @@ function explainUnexpected(fault: Unexpected, source: SourceText): Wording {
   let hint = HINTS[expected] ?? "declarations look like index Users = 1 { name: text? desc, id: int }";
   if (expected === '":"' && previous) {
     wanted += ` after ${describe(previous.raw)}`;
-    hint = STRAY_WORDS.find(([pattern]) => pattern.test(previous.raw))?.[1] ?? hint;
+    hint = hintIn(STRAY_WORDS, previous.raw) ?? hint;
   }
-  if (raw === "?") hint = "? goes straight after the type, as in name: text? desc";
+  if (expected.startsWith('"index"')) hint = hintIn(FOREIGN_DECLARATIONS, raw) ?? hint;
+  else hint = hintIn(FOREIGN_SIGNS, source.text.slice(fault.start, fault.start + 80)) ?? hint;
   if (raw.startsWith("-") && source.text[fault.start - 1] === previous?.raw.at(-1)) {
     hint = 'a name with a hyphen needs quotes, as in "in-transit"';
   }
   return errors.syntax(wanted, describeFound(raw), hint);
+}
+
+function hintIn(hints: [RegExp, string][], text: string): string | undefined {
+  return hints.find(([pattern]) => pattern.test(text))?.[1];
 }
 
 function describeFound(raw: string): string {

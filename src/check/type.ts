@@ -1,10 +1,10 @@
-import { distance } from "fastest-levenshtein";
 import type { TypeNode } from "../../grammar/syntax.js";
-import { builtinType, TYPE_NAMES, typeForAlias } from "../columns/index.js";
+import { builtinType } from "../columns/index.js";
 import { errors } from "../diagnostics/catalogue.js";
 import { LIMITS } from "../limits.js";
 import type { Enum, TypeReference } from "../model.js";
 import type { CheckContext } from "./context.js";
+import { hintForArguments, hintForType } from "./type-hints.js";
 
 /** The enums that a column can name. */
 export class TypeScope {
@@ -27,15 +27,7 @@ export class TypeScope {
   }
 
   suggest(name: string): string {
-    const folded = name.toLowerCase();
-    let best = typeForAlias(folded);
-    let least = best ? 0 : Math.max(2, Math.min(3, name.length / 2)) + 0.5;
-    for (const candidate of [...TYPE_NAMES, ...this.#exact.keys()]) {
-      if (Math.abs(candidate.length - name.length) >= least || name.length > LIMITS.nameLength) continue;
-      const edits = distance(folded, candidate.toLowerCase());
-      if (edits < least) [best, least] = [candidate, edits];
-    }
-    return best ? `did you mean ${best}?` : `use one of ${TYPE_NAMES.join(", ")}, or declare an enum`;
+    return hintForType(name, [...this.#exact.keys()]);
   }
 }
 
@@ -50,7 +42,8 @@ export function checkType(node: TypeNode, types: TypeScope, context: CheckContex
       const shown = context.diagnostics.length <= LIMITS.diagnostics;
       return context.report(node.name, errors.unknownType(name, shown ? types.suggest(name) : "declare an enum"));
     }
-    if (node.form !== "bare") return context.report(node, errors.typeArguments(declared.name, declared.name));
+    if (node.form !== "bare")
+      return context.report(node, errors.typeArguments(declared.name, `write ${declared.name}`));
     return declared.members.length > 0 ? { name: declared.name, args: [], enum: declared } : null;
   }
 
@@ -58,8 +51,12 @@ export function checkType(node: TypeNode, types: TypeScope, context: CheckContex
   const { parameters } = builtin;
   if (node.form === "bare") return { name: keyword, args: [], enum: null };
   if (node.form !== parameters?.form || node.args.length !== parameters.count) {
-    const forms = parameters ? `${keyword} or ${keyword}${parameters.example}` : keyword;
-    return context.report(node, errors.typeArguments(keyword, forms));
+    const hint = hintForArguments(
+      keyword,
+      node.args.map(({ raw }) => raw),
+      parameters?.example,
+    );
+    return context.report(node, errors.typeArguments(keyword, hint));
   }
   const args = node.args.map((arg) => arg.value);
   if (!args.every((arg) => arg !== null)) return null;

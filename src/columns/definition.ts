@@ -20,11 +20,13 @@ export interface Site {
 /** How one column is typed, checked, written, read and compared. Null is dealt with around it. */
 export interface ColumnType {
   typescript: string;
+  /** What `encode` takes, where that is more than what `decode` gives. */
+  accepts?: string;
   /** Completes "expected ..." in an error. */
   expected: string;
   values: ValueSet;
   /** Set where a stored number stands for something else. */
-  meaning?: "instant" | "choice";
+  meaning?: "instant" | "day" | "choice";
   /** A condition that holds for a value that must be refused. `write` may refuse more. */
   reject?(value: string, site: Site): string;
   /** An expression for what `write` and `compare` take in place of the value. It throws for a bad one. */

@@ -4,17 +4,20 @@ import { any } from "./types/any.js";
 import { bigint } from "./types/bigint.js";
 import { bool } from "./types/bool.js";
 import { bytes } from "./types/bytes.js";
+import { date } from "./types/date.js";
 import { decimal } from "./types/decimal.js";
 import { enumType } from "./types/enum.js";
 import { float } from "./types/float.js";
 import { float64 } from "./types/float64.js";
+import { instant } from "./types/instant.js";
 import { int } from "./types/int.js";
+import { listType } from "./types/list.js";
 import { text } from "./types/text.js";
 import { timestamp } from "./types/timestamp.js";
 import { uuid } from "./types/uuid.js";
 
 const TYPES = new Map<string, TypeDefinition>(
-  Object.entries({ int, bigint, float, float64, decimal, bool, timestamp, text, bytes, uuid, any }),
+  Object.entries({ int, bigint, float, float64, decimal, bool, timestamp, date, instant, text, bytes, uuid, any }),
 );
 
 export const TYPE_NAMES = [...TYPES.keys()];
@@ -31,12 +34,18 @@ export function typesWith(modifier: TypeDefinition["modifier"]): string[] {
   return TYPE_NAMES.filter((name) => TYPES.get(name)!.modifier === modifier);
 }
 
+/** A column for one element of a list. */
+export function elementOf<Spec extends ColumnSpec>(list: Spec): Spec {
+  return { ...list, list: null, nullable: false };
+}
+
 const created = new WeakMap<ColumnSpec, ColumnType>();
 
 export function typeOf(column: ColumnSpec): ColumnType {
   let type = created.get(column);
   if (type === undefined) {
-    type = column.type.enum ? enumType(column.type.enum, column) : TYPES.get(column.type.name)!.create(column);
+    if (column.list !== null) type = listType(typeOf(elementOf(column)), column.list, column);
+    else type = column.type.enum ? enumType(column.type.enum, column) : TYPES.get(column.type.name)!.create(column);
     created.set(column, type);
   }
   return type;
@@ -46,8 +55,9 @@ export function typeOf(column: ColumnSpec): ColumnType {
 export function declarationOf(column: ColumnSpec): string {
   const { name, args } = column.type;
   const separator = builtinType(name)?.parameters?.form === "range" ? ".." : ", ";
+  const brackets = column.list === null ? "" : `[${column.list === Infinity ? "" : column.list}]`;
   return [
-    name + (args.length > 0 ? `(${args.join(separator)})` : "") + (column.nullable ? "?" : ""),
+    name + (args.length > 0 ? `(${args.join(separator)})` : "") + brackets + (column.nullable ? "?" : ""),
     column.collation && `collate ${column.collation}`,
     column.descending && "desc",
     column.nullable && column.nullsFirst === column.descending && `nulls ${column.nullsFirst ? "first" : "last"}`,
@@ -59,4 +69,10 @@ export function declarationOf(column: ColumnSpec): string {
 
 export function typescriptOf(column: ColumnSpec): string {
   return typeOf(column).typescript + (column.nullable ? " | null" : "");
+}
+
+/** The type that `encode` takes for the column. */
+export function acceptedTypeOf(column: ColumnSpec): string {
+  const { accepts, typescript } = typeOf(column);
+  return (accepts ?? typescript) + (column.nullable ? " | null" : "");
 }

@@ -33,8 +33,8 @@ export const errors = {
     wording("invalid-number", `${quote(raw)} is not an integer`, "write it in decimal digits, as in 1_000_000"),
 
   unknownType: (name: string, hint: string) => wording("unknown-type", `unknown type ${quote(name)}`, hint),
-  typeArguments: (type: string, forms: string) =>
-    wording("invalid-arguments", `${type} does not take these arguments`, `write ${forms}`),
+  typeArguments: (type: string, hint: string) =>
+    wording("invalid-arguments", `${type} does not take these arguments`, hint),
   outOfRange: (what: string, range: string, hint = `choose a ${what} in that range`) =>
     wording("out-of-range", `a ${what} must be ${range}`, hint),
   invertedBounds: (fixed: string) =>
@@ -68,9 +68,14 @@ export const errors = {
   repeatedModifier: (kind: string) =>
     wording("duplicate-modifier", `this column already has a ${kind} modifier`, "keep one of them"),
   unknownCollation: (name: string) =>
-    wording("unknown-collation", `unknown collation ${quote(name)}`, "use nocase or rtrim; text is binary by default"),
+    wording(
+      "unknown-collation",
+      `unknown collation ${quote(name)}`,
+      "use casefold, nocase or rtrim; text is binary by default",
+    ),
   rawNotLast: () =>
     wording("misplaced-raw", "only the last column can be raw", "raw bytes have no end mark: remove raw"),
+  rawList: () => wording("misplaced-raw", "a list cannot be raw", "raw bytes have no end mark: remove raw"),
   rawDescending: () =>
     wording("misplaced-raw", "a raw column cannot be descending", "flipped raw bytes sort wrongly: remove raw"),
   impossibleLimit: (limit: number, shortest: number) =>

@@ -22,7 +22,7 @@ export class ColumnCode {
 
   /** The variable that holds the checked value, in the form that is written and compared. */
   get checked(): string {
-    return typeOf(this.spec).convert ? `${this.variable}$number` : this.variable;
+    return typeOf(this.spec).convert ? `${this.variable}$checked` : this.variable;
   }
 
   check(): Code {

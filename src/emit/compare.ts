@@ -17,8 +17,8 @@ export function emitCompare(context: IndexContext): Declaration {
   return functionOf(
     context.member("compare"),
     [
-      ["a", context.local],
-      ["b", context.local],
+      ["a", context.accepted],
+      ["b", context.accepted],
     ],
     "number",
     body,

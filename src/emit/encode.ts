@@ -2,7 +2,7 @@ import { writeConstant } from "../code/constant-bytes.js";
 import { type Declaration, functionOf } from "../code/declarations.js";
 import { propertyOf } from "../code/escape.js";
 import { block, type Code, indent } from "../code/lines.js";
-import { typeOf, typescriptOf } from "../columns/index.js";
+import { acceptedTypeOf, typeOf } from "../columns/index.js";
 import { checkedLimit } from "../columns/lengths.js";
 import { SCRATCH_SIZE } from "../runtime/buffers.js";
 import { tableBytes } from "../values/stored.js";
@@ -42,7 +42,7 @@ export function emitEncodeInto(context: IndexContext): Declaration {
     : scope.call("encodeByCopy", name, label, key, "room", "target", "offset");
 
   const body: Code = [
-    `let ${columns.map((code) => `${code.variable}: ${typescriptOf(code.spec)}`).join(", ")}, view: ${scope.use("View")} | undefined;`,
+    `let ${columns.map((code) => `${code.variable}: ${acceptedTypeOf(code.spec)}`).join(", ")}, view: ${scope.use("View")} | undefined;`,
     // Getters all run here, before the first byte is written, so they may encode too. Unlike a test for a missing
     // key or target, the `try` costs nothing.
     "try {",
@@ -65,7 +65,7 @@ export function emitEncodeInto(context: IndexContext): Declaration {
   return functionOf(
     name,
     [
-      ["key", context.local],
+      ["key", context.accepted],
       ["target", scope.use("Target")],
       ["offset?", "number"],
     ],

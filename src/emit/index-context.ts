@@ -23,6 +23,12 @@ export class IndexContext {
     this.label = stringLiteral(index.name);
   }
 
+  /** The type of the keys that the codec takes, which is wider than that of those it gives where it has lists. */
+  get accepted(): string {
+    const hasList = this.index.columns.some(({ list }) => list !== null);
+    return hasList ? `${this.scope.use("WithReadonlyLists")}<${this.local}>` : this.local;
+  }
+
   /** The name of one of the index's own declarations. */
   member(name: "encodeInto" | "decodeFrom" | "compare" | "info"): string {
     return this.scope.name(`${name} of index ${this.index.name}`, `${this.index.name}$${name}`);

@@ -7,7 +7,7 @@ import { emitEncodeInto } from "./encode.js";
 import { IndexContext } from "./index-context.js";
 import { emitInfo } from "./info.js";
 import { print, type Statement } from "./print.js";
-import { emitCodec, emitEnum, indexHeading } from "./public.js";
+import { emitCodec, emitEnum, emitEnums, indexHeading } from "./public.js";
 
 /** Beside the API, all types that a signature can show: a project that emits declarations has to name them. */
 const EXPORTED_HELPERS: HelperName[] = [
@@ -19,8 +19,11 @@ const EXPORTED_HELPERS: HelperName[] = [
   "Condition",
   "PrefixCondition",
   "ColumnConditions",
+  "ColumnChoices",
+  "WithReadonlyLists",
   "LeadingColumns",
   "KeyPlace",
+  "KeyQuery",
   "RangePage",
   "encodeMany",
   "EncodedKeys",
@@ -32,8 +35,11 @@ const EXPORTED_HELPERS: HelperName[] = [
 export function emitModule(schema: Schema): string {
   const scope = new ModuleScope();
   const contexts = schema.indexes.map((index) => new IndexContext(index, scope));
+  // Where the schema has taken the name of an export, the schema's meaning wins.
+  const ownNames = new Set([...schema.enums, ...schema.indexes].map(({ name }) => name));
   const publicPart = [
     ...schema.enums.flatMap(emitEnum),
+    ...(schema.enums.length > 0 && !ownNames.has("enums") ? [emitEnums(schema.enums)] : []),
     ...contexts.flatMap(emitCodec),
     emitDecodeAny(contexts, scope),
   ];
@@ -45,8 +51,6 @@ export function emitModule(schema: Schema): string {
       ...emitInfo(context),
     ]),
   );
-  const ownNames = new Set([...schema.enums, ...schema.indexes].map(({ name }) => name));
-  // Where the schema has taken a name, the schema's meaning wins.
   const exported = EXPORTED_HELPERS.filter((name) => !ownNames.has(name));
   for (const name of exported) scope.use(name);
   const helperCode = Array.from(scope.helpers, (name) =>

@@ -38,6 +38,22 @@ export function emitEnum(declared: Enum): Statement[] {
   return exportAs(name, [{ kind: "alias", name: localName(name), doc, type }]);
 }
 
+export function emitEnums(enums: Enum[]): Statement {
+  const lists = enums.map(({ name, members }) => {
+    const names = members.toSorted((a, b) => a.number - b.number).map((member) => stringLiteral(member.name));
+    return [propertyName(name), `[${names.join(", ")}]`];
+  });
+  const type = block(
+    "",
+    lists.map(([name, list]) => `readonly ${name}: readonly ${list};`),
+  ).join("\n");
+  const value = block(
+    "",
+    lists.map(([name, list]) => `${name}: ${list},`),
+  );
+  return { ...constantOf("enums", type, value), exported: true, doc: ["The members of each enum, in sort order."] };
+}
+
 export function emitCodec(context: IndexContext): Statement[] {
   const { index, local } = context;
   const doc = docOf(index, [`\`${indexHeading(index)}\``, ...(index.table === null ? UNNUMBERED : [])]);
@@ -56,11 +72,14 @@ export function indexHeading({ name, table, limit }: Index): string {
   return `index ${name}${table === null ? "" : ` = ${table}`}${limit === null ? "" : ` limit ${limit}`}`;
 }
 
-function codecType({ index, scope, local, label }: IndexContext): string {
+function codecType({ index, scope, local, label, accepted }: IndexContext): string {
   const quoted = ({ name }: Named): string => stringLiteral(name);
   const prefixed = index.columns.filter((column) => typeOf(column).query.startsWith).map(quoted);
-  const args = [local, label, String(index.table), `[${index.columns.map(quoted).join(", ")}]`, prefixed.join(" | ")];
-  return `${scope.use("IndexCodec")}<${args.filter(Boolean).join(", ")}>`;
+  const args = [local, label, String(index.table), `[${index.columns.map(quoted).join(", ")}]`];
+  if (prefixed.length > 0) args.push(prefixed.join(" | "));
+  // A list takes `startsWith`, so this never comes without the argument before it.
+  if (accepted !== local) args.push(accepted);
+  return `${scope.use("IndexCodec")}<${args.join(", ")}>`;
 }
 
 function codecValue(context: IndexContext): Code {
@@ -80,5 +99,6 @@ function codecValue(context: IndexContext): Code {
     `compare: ${context.member("compare")},`,
     `prefix: (columns: unknown) => ${limit === null ? prefix : scope.call("withinLimit", prefix, limit, label)},`,
     `range: (where?: unknown, page?: unknown) => ${scope.call("keyRange", info, "where", "page")},`,
+    `ranges: (where?: unknown, page?: unknown) => ${scope.call("keyRanges", info, "where", "page")},`,
   ]);
 }

@@ -45,12 +45,12 @@ function braced(item: IndexNode | EnumNode, head: string, texts: string[]): Piec
   ];
 }
 
-function columnText({ name, type, nullable, modifiers }: ColumnNode, width: number, enums: Set<string>): string {
+function columnText({ name, type, list, nullable, modifiers }: ColumnNode, width: number, enums: Set<string>): string {
   const sorted = modifiers.toSorted((a, b) => MODIFIER_ORDER.indexOf(a.kind) - MODIFIER_ORDER.indexOf(b.kind));
   const words = sorted.map(({ kind, value }) => (kind === "nulls" || kind === "collate" ? `${kind} ${value}` : value));
   return [
     `${name.raw}:${" ".repeat(Math.max(0, width - stringWidth(name.raw)))}`,
-    typeText(type, enums) + (nullable ? "?" : ""),
+    typeText(type, enums) + (list ? `[${list.most?.raw ?? ""}]` : "") + (nullable ? "?" : ""),
     ...words,
   ].join(" ");
 }

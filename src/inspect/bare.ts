@@ -4,7 +4,16 @@ import { cutShort, malformed } from "../runtime/errors.js";
 import { readDecimal } from "../runtime/numbers/decimal.js";
 import { isLoneTag, readFloat } from "../runtime/numbers/float.js";
 import { readFloat64 } from "../runtime/numbers/float64.js";
-import { TAG_BYTES, TAG_FLOAT64, TAG_NAN, TAG_NULL_FIRST, TAG_NULL_LAST, TAG_RAW, TAG_TEXT } from "../runtime/tags.js";
+import {
+  TAG_BYTES,
+  TAG_FLOAT64,
+  TAG_LIST,
+  TAG_NAN,
+  TAG_NULL_FIRST,
+  TAG_NULL_LAST,
+  TAG_RAW,
+  TAG_TEXT,
+} from "../runtime/tags.js";
 import { readText } from "../runtime/text/read.js";
 import type { ColumnInfo } from "../runtime/types.js";
 import { attempt } from "../values/attempt.js";
@@ -38,9 +47,28 @@ export function readRun(bytes: Uint8Array, start: number): Run {
   if (tag === TAG_BYTES) return run("bytes", showValue(readBytes(bytes, start, end, flip, Infinity, ANY_COLUMN)));
   if (first === TAG_RAW) return run("raw bytes", showValue(readRaw(bytes, start, end, Infinity, ANY_COLUMN)));
   if (tag === TAG_FLOAT64) return run("float64", String(readFloat64(bytes, start, end, flip, ANY_COLUMN)));
+  if (tag === TAG_LIST) return run("list", readElements(bytes, start, flip));
   if (tag < TAG_NAN || tag > TAG_BYTES) throw malformed(ANY_COLUMN, start, `no value starts with ${showHex([first])}`);
   if (isLoneTag(tag)) return run("number", String(readFloat(bytes, start, end, flip, ANY_COLUMN)));
   return run("number", compact(readDecimal(bytes, start, end, flip, Infinity, Infinity, ANY_COLUMN)));
+}
+
+/** The list whose tag is at `start`. Like the other readers, it leaves its end in `state.at`. */
+function readElements(bytes: Uint8Array, start: number, flip: number): string {
+  const values: string[] = [];
+  let at = start + 1;
+  while (bytes[at] !== flip) {
+    const tag = (bytes[at] ?? TAG_NAN ^ flip) ^ flip;
+    // An element has the direction of its list, and is neither null, raw nor a list.
+    if (tag < TAG_NAN || tag > TAG_FLOAT64 || tag === TAG_RAW) {
+      throw malformed(ANY_COLUMN, at, `no element starts with ${showHex([bytes[at]!])}`);
+    }
+    const { value, end } = readRun(bytes, at);
+    values.push(value);
+    at = end;
+  }
+  state.at = at + 1;
+  return `[${values.join(", ")}]`;
 }
 
 /** Puts an exponent in place of a long row of zeros. */

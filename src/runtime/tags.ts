@@ -10,6 +10,7 @@ export const TAG_TEXT = 0x24;
 export const TAG_BYTES = 0x25;
 export const TAG_RAW = 0x26;
 export const TAG_FLOAT64 = 0x27;
+export const TAG_LIST = 0x28;
 export const TAG_NULL_LAST = 0xfa;
 
 /** A negative number is its magnitude's bytes with this added to the tag, then every bit flipped. */

@@ -60,6 +60,8 @@ export interface ColumnInfo {
   readonly args?: readonly (number | bigint)[];
   /** Throws for a value, `size` bytes long when written, that `args` rule out. A query's bounds are exempt. */
   readonly checkArgs?: (column: ColumnInfo, value: never, size: number) => void;
+  /** In a list whose elements' type has arguments: what checks those. */
+  readonly element?: ColumnInfo;
   /** Set where a bound is not written as a value is. */
   readonly writeBound?: WriteValue;
   readonly cut: CutAtBound;
@@ -74,6 +76,7 @@ export interface ColumnInfo {
 export interface IndexInfo {
   readonly name: string;
   readonly table: readonly number[];
+  readonly decode: (bytes: Uint8Array) => unknown;
   /** Both are set where a bound can be longer than any key. */
   readonly maxLength?: number;
   readonly clip?: (bound: Bytes, maxLength: number) => Bytes;

@@ -47,6 +47,20 @@ export function integers(low: bigint, high: bigint): ValueSet {
   };
 }
 
+/** The multiples of 10^exponent, up to `reach` either way. */
+export function multiples(exponent: number, reach: bigint): ValueSet {
+  const most = integerOf(exact(reach, -exponent))!;
+  const inside = bothSigns([0n, 1n, most, most - 1n].map((count) => exact(count, exponent)));
+  return {
+    has(value) {
+      const count = value.kind === "number" ? integerOf(exact(value.coefficient, value.exponent - exponent)) : null;
+      return count !== null && magnitudeOf(count) <= most;
+    },
+    edges: () => [...bothSigns([exact(reach + 1n), exact(most + 1n, exponent), exact(1n, exponent - 1)]), ...inside],
+    ...lengthsOf(inside),
+  };
+}
+
 export function listed(numbers: number[]): ValueSet {
   const inside = numbers.map((number) => exactOfDouble(number));
   const known = new Set(inside.map(exactText));
@@ -107,21 +121,43 @@ export const ieeeDoubles: ValueSet = {
   maxLength: 9,
 };
 
+/** Characters that no text stored under a collation is made of. */
+const UNFOLDED: Record<Collation, string[]> = { nocase: ["A"], casefold: ["A", "É"], rtrim: [" "] };
+
+/** Text that the collation would have changed, or without one, that any would. */
+export function unfoldedText(collation: Collation | null = null): { kind: "text"; size: number; fill: string }[] {
+  const fills = collation === null ? [...new Set(Object.values(UNFOLDED).flat())] : UNFOLDED[collation];
+  return fills.map((fill) => ({ kind: "text", size: new TextEncoder().encode(fill).length, fill }));
+}
+
+export function lists(elements: ValueSet, most: number): ValueSet {
+  return {
+    has: (value) => value.kind === "list" && value.count <= most && (value.count === 0 || elements.has(value.element)),
+    edges: () => [
+      ...[1, most, most + 1]
+        .filter(Number.isFinite)
+        .flatMap((count) => elements.edges().map((element): Stored => ({ kind: "list", element, count }))),
+      { kind: "list", element: NULL, count: 0 },
+    ],
+    minLength: 2,
+    maxLength: 2 + most * elements.maxLength,
+  };
+}
+
 export function sized(
   kind: "text" | "bytes",
   [minSize, maxSize]: [number, number],
   { raw, collation }: { raw: boolean; collation: Collation | null },
 ): ValueSet {
-  const unfolded = { nocase: "A", rtrim: " " };
   return {
     has: (value) =>
       value.kind === kind &&
       value.size >= minSize &&
       value.size <= maxSize &&
-      (collation === null || value.size === 0 || value.fill !== unfolded[collation]),
+      (collation === null || value.size === 0 || !UNFOLDED[collation].includes(value.fill)),
     edges: () => [
       ...[maxSize + 1, minSize, maxSize].filter(Number.isFinite).map((size) => ({ kind, size, fill: "a" })),
-      ...Object.values(unfolded).map((fill) => ({ kind, size: 1, fill })),
+      ...unfoldedText().map((text) => ({ ...text, kind })),
     ],
     minLength: sizedLength(kind, minSize, raw),
     maxLength: sizedLength(kind, maxSize, raw),

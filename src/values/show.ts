@@ -8,6 +8,7 @@ export function showHex(bytes: ArrayLike<number>): string {
 export function showValue(value: unknown): string {
   if (typeof value === "string") return stringLiteral(value);
   if (typeof value === "bigint") return `${value}n`;
+  if (Array.isArray(value)) return `[${value.map(showValue).join(", ")}]`;
   if (value instanceof Date) return value.toISOString();
   return value instanceof Uint8Array ? `<${showHex(value)}>` : String(value);
 }

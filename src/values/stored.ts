@@ -3,15 +3,16 @@ import { writeBytes, writeRaw } from "../runtime/bytes.js";
 import { tryWriteDecimal } from "../runtime/numbers/decimal.js";
 import { writeFloat } from "../runtime/numbers/float.js";
 import { writeFloat64 } from "../runtime/numbers/float64.js";
-import { MAX_DIGITS, TAG_NULL_FIRST, TAG_NULL_LAST, TAG_TEXT } from "../runtime/tags.js";
+import { MAX_DIGITS, TAG_LIST, TAG_NULL_FIRST, TAG_NULL_LAST, TAG_TEXT } from "../runtime/tags.js";
 import { type Exact, exactText } from "./exact.js";
 
-/** A value as the format sees it, whatever type it came from. Text and bytes are `size` copies of an ASCII `fill`. */
+/** A value as the format sees it, whatever type it came from. Text and bytes are `size` bytes that repeat `fill`. */
 export type Stored =
   | Exact
   | { kind: "null" }
   | { kind: "non-finite"; value: number }
   | { kind: "float64"; value: number }
+  | { kind: "list"; element: Stored; count: number }
   | { kind: "text" | "bytes"; size: number; fill: string };
 
 export const NULL: Stored = { kind: "null" };
@@ -29,6 +30,7 @@ export function sizedLength(kind: "text" | "bytes", size: number, raw: boolean):
 }
 
 export function storedLength(value: Stored, placement: Placement = ASCENDING): number {
+  if (value.kind === "list") return 2 + value.count * storedLength(value.element);
   return "size" in value ? sizedLength(value.kind, value.size, placement.raw) : storedBytes(value, placement).length;
 }
 
@@ -38,13 +40,17 @@ const numberView = new DataView(new ArrayBuffer(MAX_DIGITS));
 export function storedBytes(value: Stored, placement: Placement): number[] {
   if (value.kind === "null") return [nullByte(placement)];
   const flip = placement.descending ? 0xff : 0;
+  if (value.kind === "list") {
+    const element = value.count > 0 ? storedBytes(value.element, placement) : [];
+    return [TAG_LIST ^ flip, ...Array.from({ length: value.count }, () => element).flat(), flip];
+  }
   let view = numberView;
   let end: number;
   if (value.kind === "number") end = tryWriteDecimal(view, 0, exactText(value), flip, Infinity, Infinity);
   else if (value.kind === "non-finite") end = writeFloat(view, 0, value.value, flip);
   else if (value.kind === "float64") end = writeFloat64(view, 0, value.value, flip);
   else {
-    const content = new Uint8Array(value.size).fill(value.fill.charCodeAt(0));
+    const content = new TextEncoder().encode(value.fill.repeat(value.size)).subarray(0, value.size);
     if (value.kind === "text") return [TAG_TEXT, ...content, 0].map((byte) => byte ^ flip);
     view = new DataView(new ArrayBuffer(2 * value.size + 8));
     end = placement.raw ? writeRaw(view, 0, content, value.size) : writeBytes(view, 0, content, value.size, flip);

@@ -45,6 +45,21 @@ describe.each([
     new Date(5),
     [5, "2020-01-01", new Date(Number.NaN), { getTime: () => 5 }, Object.create(Date.prototype)],
   ],
+  ["date", "2026-01-05", ["2026-02-29", "2026-1-5", "2026-01-05T00:00:00Z", "+002026-01-05", new Date(0), 5]],
+  [
+    "instant(3)",
+    "2026-01-05T10:00:00Z",
+    [
+      "2026-01-05T10:00:00",
+      "2026-01-05",
+      "2026-01-05T10:00:00.0001Z",
+      "2016-12-31T23:59:60Z",
+      "+275760-09-13T00:00:00.001Z",
+      new Date(0),
+      5,
+    ],
+  ],
+  ["text collate casefold", "É", ["É\0", "É\ud800"]],
   ["E", "a", ["c", "A", 1, "constructor", "__proto__"]],
   ["Wide", "m3", ["m20", 3, "constructor"]],
   [
@@ -157,6 +172,34 @@ test.each([
   expect(load(source).K.maxLength).toBe(maxLength);
 });
 
+test.each([
+  ["int(0..9)[2]", [[1, 2, 3], [10], [null], [undefined], Array(1), ["1"], [[1]], Uint8Array.of(1), "12", null]],
+  ["text(1)[]", [["ab"], ["\0"], [5]]],
+  ["timestamp[]", [[5], [new Date(Number.NaN)]]],
+])("%s refuses what it cannot store", (type, bad) => {
+  const { encode, prefix } = codecOf(`a: ${type}`);
+  for (const a of bad)
+    for (const call of [encode, prefix])
+      expect(thrown(() => call({ a }))).toMatchObject({ code: "invalid-value", column: "a" });
+});
+
+test("a list has the bytes of the format's example, and its elements are read once", () => {
+  const codec = codecOf("a: text[]");
+  let reads = 0;
+  const a = Object.defineProperty(["a", ""], 1, {
+    get: () => (++reads > 1 ? 5 : codec.decode(codec.encode({ a: ["other", ""] })).a[1]),
+  });
+  expect(hex(codec.encode({ a }))).toBe("28246100240000");
+});
+
+test("enums gives the members in sort order, unless the schema has taken that name", () => {
+  expect(load('enum E { b = 2, "a-z" = 10, c = -1 } enum constructor { x = 1 }').enums).toEqual({
+    E: ["c", "b", "a-z"],
+    constructor: ["x"],
+  });
+  expect(load("enum E { a = 1 } index enums { a: E }").enums.name).toBe("enums");
+});
+
 test("float64 has the bytes of the format's example", () => {
   expect(hex(codecOf("a: float64").encode({ a: 1.5 }))).toBe("27bff8000000000000");
 });
@@ -174,6 +217,7 @@ test("bounds and limits remove the code that they rule out", () => {
   const encoder = (source) => /function K\$encodeInto.*?\n}/s.exec(moduleText(source))[0];
   expect(encoder("index K { a: int }")).toMatch(/< 0\).*1e8/s);
   expect(encoder("index K { a: int }")).not.toMatch(/BigInt|String|write[A-Z]|new /);
+  expect(encoder("index K { a: int[] }")).toMatch(/for \(const element.*1e8/s);
   expect(encoder("index K { a: int(1..99) }")).not.toMatch(/< 0\)|=== 0\)|1e8|1e4|PAIRS/);
   expect(encoder("index K limit 8 { a: int }")).toContain("keyTooLong");
   expect(encoder("index K limit 9 { a: int }")).not.toContain("keyTooLong");

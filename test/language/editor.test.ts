@@ -56,6 +56,12 @@ test("a word's scope follows its place", () => {
   ]);
 });
 
+test("lists, the later collation and a reserved name have scopes", () => {
+  const tokens = scopes('index K { a: text[3]? collate casefold } reserved "Point"');
+  expect(tokens.filter(([, scope]) => /^(source|meta)/.test(scope))).toEqual([]);
+  expect(tokens).toContainEqual(["casefold", "support.constant.collation"]);
+});
+
 test("it knows every type and keyword that the compiler does", () => {
   for (const type of TYPE_NAMES) expect(scopes(`index K { a: ${type} }`)).toContainEqual([type, "support.type"]);
   for (const word of Object.keys(keywords)) {

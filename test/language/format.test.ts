@@ -63,6 +63,12 @@ test.each([
   expect(formatted(`index K { ${body} }`)).toBe(`index K {\n  ${expected}\n}\n`);
 });
 
+test("lists are formatted, and an enum with a type's name keeps its spelling", () => {
+  expect(formatted("enum Date{a=1}index K{a:INT( 0..9 ) [ 3 ] ?,b:Date [],c:INSTANT}")).toBe(
+    "enum Date { a = 1 }\n\nindex K {\n  a: int(0..9)[3]?\n  b: Date[]\n  c: instant\n}\n",
+  );
+});
+
 test("reserved names are formatted", () => {
   expect(formatted('RESERVED "Point",3 ,"a b",')).toBe('reserved "Point", 3, "a b"\n');
 });

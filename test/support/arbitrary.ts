@@ -1,6 +1,8 @@
 // Random schemas and rows, as plain descriptions that the reference understands.
 import fc from "fast-check";
 import { load } from "./load.js";
+import { casefold, elementOf } from "./reference.js";
+import { utcString } from "./reference-time.js";
 
 export const SEED = 20_120_223;
 
@@ -27,6 +29,8 @@ export const columnType = fc.oneof(
   typed("decimal", optional(fc.integer({ min: 1, max: 24 }).chain((p) => fc.tuple(fc.constant(p), fc.nat(p))))),
   typed("bool"),
   typed("timestamp"),
+  typed("date"),
+  typed("instant", optional(fc.tuple(fc.nat(9)))),
   { weight: 2, arbitrary: typed("text", optional(fc.tuple(fc.constantFrom(0, 1, 4, 12, 200)))) },
   typed("bytes", optional(fc.tuple(fc.constantFrom(0, 1, 7, 16, 30)))),
   typed("uuid"),
@@ -49,7 +53,12 @@ export function legal(columns) {
     ...column,
     nulls: column.nullable ? column.nulls : undefined,
     collate: column.type === "text" ? column.collate : undefined,
-    raw: Boolean(column.raw) && ["bytes", "uuid"].includes(column.type) && !column.desc && at === columns.length - 1,
+    raw:
+      Boolean(column.raw) &&
+      ["bytes", "uuid"].includes(column.type) &&
+      !column.desc &&
+      !column.list &&
+      at === columns.length - 1,
   }));
 }
 
@@ -57,7 +66,8 @@ const modifiers = fc.record({
   nullable: fc.boolean(),
   desc: fc.boolean(),
   nulls: fc.constantFrom(undefined, "first", "last"),
-  collate: fc.constantFrom(undefined, undefined, "nocase", "rtrim"),
+  collate: fc.constantFrom(undefined, undefined, "nocase", "casefold", "rtrim"),
+  list: fc.constantFrom(...Array(10).fill(undefined), Infinity, 1, 3),
   raw: fc.boolean(),
 });
 
@@ -99,7 +109,9 @@ export function schemaText({ table, limit, columns }, name = "K") {
     .map((column) => `enum E${column.name} { ${column.members.map((member) => member.join(" = ")).join(", ")} }\n`);
   const lines = columns.map((column) => {
     const args = column.args ? `(${column.args.join(column.type.endsWith("int") ? ".." : ", ")})` : "";
-    const type = (column.type === "enum" ? `E${column.name}` : column.type + args) + (column.nullable ? "?" : "");
+    const brackets = column.list ? `[${column.list === Infinity ? "" : column.list}]` : "";
+    const type =
+      (column.type === "enum" ? `E${column.name}` : column.type + args) + brackets + (column.nullable ? "?" : "");
     const words = [
       column.desc && "desc",
       column.nulls && `nulls ${column.nulls}`,
@@ -142,6 +154,9 @@ const LETTERS = [
   "\u0080",
   "é",
   "É",
+  "ß",
+  "ΐ",
+  "\u{10400}",
   "\u07ff",
   "\u0800",
   "\ud7ff",
@@ -153,14 +168,15 @@ const LETTERS = [
   "\u{10ffff}",
 ];
 
-function textUpTo(size) {
+function textUpTo(size, collate?) {
   const unit = fc.constantFrom(...LETTERS);
   const text = fc.oneof(
     { weight: 6, arbitrary: fc.array(unit, { maxLength: 4 }) },
     fc.array(unit, { maxLength: 150, size: "max" }),
   );
   return text.map((letters) => {
-    while (Buffer.byteLength(letters.join("")) > size) letters.pop();
+    while (Buffer.byteLength(collate === "casefold" ? casefold(letters.join("")) : letters.join("")) > size)
+      letters.pop();
     return letters.join("");
   });
 }
@@ -182,8 +198,26 @@ function decimalWithin(args) {
     .map(([whole, fraction, e]) => `${whole}${fraction ? `.${fraction}` : ""}${e}`);
 }
 
+function instantWithin(places) {
+  const unit = 10n ** BigInt(9 - places);
+  const reach = (864n * 10n ** 19n) / unit;
+  const zones = fc.constantFrom("Z", "+00", "-00:00");
+  return fc
+    .tuple(integerIn(-reach, reach, 22), zones)
+    .map(([count, zone]) => utcString(count * unit, places).replace("Z", zone));
+}
+
 /** A value that is not null. */
-export function valueFor({ type, args, members }) {
+export function valueFor(column) {
+  const { type, args, members, collate, list } = column;
+  if (list) {
+    // Few distinct elements, so that lists often start alike.
+    const picks = fc.array(fc.nat(1), { maxLength: Math.min(list, 4) });
+    const element = valueFor(elementOf(column));
+    return fc
+      .tuple(element, element, picks)
+      .map(([first, second, chosen]) => chosen.map((at) => (at ? first : second)));
+  }
   const size = args?.[0] ?? Infinity;
   const wide = 10n ** 60n;
   return {
@@ -195,8 +229,11 @@ export function valueFor({ type, args, members }) {
     bool: () => fc.boolean(),
     timestamp: () =>
       integerIn(-8_640_000_000_000_000n, 8_640_000_000_000_000n, 16).map((time) => new Date(Number(time))),
+    date: () =>
+      integerIn(-719_528n, 2_932_896n, 7).map((days) => new Date(Number(days) * 864e5).toISOString().slice(0, 10)),
+    instant: () => instantWithin(args?.[0] ?? 9),
     enum: () => fc.constantFrom(...members.map(([name]) => name)),
-    text: () => textUpTo(size),
+    text: () => textUpTo(size, collate),
     bytes: () => bytesUpTo(size),
     uuid: () =>
       fc.oneof(

@@ -73,6 +73,20 @@ const CASES = [
     expected: [1, 2],
   },
   {
+    columns: "a: text[]%",
+    rows: [["src"], ["src", "a"], ["src2"], []].map((a) => ({ a })),
+    where: { a: { startsWith: ["src"] } },
+    expected: [0, 1],
+  },
+  { columns: "a: int[]?%", rows: [[1], null, [2, 0]].map((a) => ({ a })), where: { a: { gt: [] } }, expected: [0, 2] },
+  { columns: "a: float64?%", rows: rowsOf(Number.NaN, null, -1, Infinity), where: { a: { gt: -2 } }, expected: [2, 3] },
+  {
+    columns: "a: text% collate casefold",
+    rows: rowsOf("Straße", "Strand"),
+    where: { a: { startsWith: "STRASS" } },
+    expected: [0],
+  },
+  {
     columns: "a: text% collate rtrim",
     rows: rowsOf("new", "new york", "newark"),
     where: { a: { startsWith: "new " } },

@@ -20,3 +20,10 @@ export function vectorValue(type, text) {
 export function vectorRow(columns, values) {
   return Object.fromEntries(columns.map(({ name, type }, at) => [name, vectorValue(type, values[at])]));
 }
+
+/** All code points that text can hold, 4,096 to a string. Like `vectorValue`, it runs anywhere. */
+export function allCodePoints() {
+  const points = (block) => Array.from({ length: 4096 }, (_, at) => block * 4096 + at);
+  const isAllowed = (point) => point > 0 && point >> 11 !== 0x1b;
+  return Array.from({ length: 0x110 }, (_, block) => String.fromCodePoint(...points(block).filter(isAllowed)));
+}

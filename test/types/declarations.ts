@@ -10,7 +10,7 @@ import { redisKeys } from "./stores/redis.js";
 export const whole = OrdersByCoupon.range();
 export const codec = OrdersByCoupon;
 export const members = { ...OrdersByCoupon };
-export const { encode, prefix, range } = OrdersByCoupon;
+export const { encode, prefix, range, ranges: several } = OrdersByCoupon;
 export const found = decodeAny(whole.gte);
 export const code = new KeyError("invalid-query", "", null).code;
 export const passOn = (...args: Parameters<typeof Point.range>) => Point.range(...args);

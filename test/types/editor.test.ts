@@ -4,7 +4,7 @@ import { editorFor } from "../support/language-service.js";
 
 const editor = editorFor(
   { "shop.ts": readFileSync("generated/shop.ts", "utf8") },
-  'import { OrdersByCoupon } from "./shop"; const { range, prefix } = OrdersByCoupon;',
+  'import { OrdersByCoupon } from "./shop"; const { range, ranges, prefix } = OrdersByCoupon;',
 );
 
 test.each([
@@ -18,6 +18,8 @@ test.each([
   ["range({ coupon: { gt: 5 } })", "gt", "Type 'number' is not assignable to type 'string'"],
   ['range({ coupon: "x", status: "lost" })', "status", "not assignable to type 'Status'"],
   ["range({ coupon: undefined })", "coupon", "Type 'undefined' is not assignable"],
+  ['range({ coupon: { in: ["x"] }, status: "paid" })', "in", "only ranges takes in"],
+  ['ranges({ coupon: { in: ["x"], gt: "a" } })', "gt", "gt cannot stand beside in"],
   ['range("x")', '"x"', "an object of columns"],
   ['range({}, { after: { status: "paid" } })', "status", "coupon cannot be skipped"],
   ['prefix({ status: "paid" })', "status", "coupon cannot be skipped"],
@@ -40,6 +42,7 @@ test.each([
   ['range({ coupon: null, status: "paid", § })', ["total"]],
   ['range({ coupon: "x", status: "§" })', ["in-transit", "open", "paid"]],
   ['range({ coupon: "x", status: { § } })', ["gt", "gte", "lt", "lte", "notNull"]],
+  ['ranges({ coupon: { in: ["x"] }, § })', ["status"]],
   ['prefix({ coupon: "x", § })', ["status"]],
   ['range({}, { after: { coupon: "x", § } })', ["status"]],
 ])("at %s an editor offers %j", (code, names) => {

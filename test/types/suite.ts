@@ -50,7 +50,7 @@ const usesOf = (enums) =>
 function modules(randomModules) {
   const names = awkwardNames();
   const enums = names.filter(
-    (name) => analyzed(`enum ${name} { a = 1 }`).schema && !/^(small|large|unused)$/i.test(name),
+    (name) => analyzed(`enum ${name} { a = 1 }`).schema && !/^(small|large|unused|date|instant|float64)$/i.test(name),
   );
   const indexes = fc
     .sample(anyIndex, { seed: SEED, numRuns: 40 })
@@ -71,6 +71,10 @@ function modules(randomModules) {
       "bigint",
       "float",
       "float64",
+      "date",
+      "instant",
+      "uuid[]",
+      "text[2] collate casefold",
       "decimal",
       "bool",
       "timestamp",
@@ -127,7 +131,7 @@ export function typeTests(tsc, { randomModules }) {
       const usage = {
         ...convert(readFiles("generated")),
         "awkward.ts": moduleText(
-          `index Awkward { default: int, constructor: int, key: bytes, offset: bigint } index Wide { ${wide} }`,
+          `index Awkward { default: int, constructor: int, key: bytes, offset: bigint } index Lists { tags: text[], ids: int[2]? } index Wide { ${wide} }`,
         ),
         "usage.ts": readFileSync("test/types/usage.ts", "utf8"),
         "declarations.ts": readFileSync("test/types/declarations.ts", "utf8"),

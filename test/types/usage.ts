@@ -4,8 +4,17 @@ import { Dexie } from "dexie";
 import type { Etcd3 } from "etcd3";
 import type { Redis } from "ioredis";
 import { open } from "lmdb";
-import { Awkward, Wide } from "./awkward.js";
-import { decodeAny, encodeMany, KeyError, OrdersByCoupon, OrdersByCustomer, Point, type Status } from "./shop.js";
+import { Awkward, Lists, Wide } from "./awkward.js";
+import {
+  decodeAny,
+  encodeMany,
+  enums,
+  KeyError,
+  OrdersByCoupon,
+  OrdersByCustomer,
+  Point,
+  type Status,
+} from "./shop.js";
 import { etcdKeys, etcdRange } from "./stores/etcd.js";
 import { indexeddbKeys, indexeddbRange } from "./stores/indexeddb.js";
 import { levelKeys, levelRange } from "./stores/level.js";
@@ -67,6 +76,30 @@ Awkward.range({ default: 1, constructor: { gt: 1 } });
 Awkward.range({ default: 1, constructor: 2, key: bytes, offset: { lt: 5n } });
 Awkward.range({ default: 1, constructor: 2, key: { startsWith: bytes } });
 Wide.range({ c0: 1, c1: { gt: 1 } });
+
+const { ranges } = OrdersByCustomer;
+const customers: readonly number[] = [1, 2];
+range({}, { from: { customer: 1 }, through: key, after: bytes, before: null });
+range({}, { after: flag ? bytes : null });
+ranges();
+ranges({ customer: { in: customers }, placedAt: { in: [date] }, id: { gt: "" } }, { from: row });
+OrdersByCoupon.ranges({ coupon: { in: ["x", null] }, status: { in: ["paid", "open"] } });
+typeOf(enums.Status).is<readonly ["open", "paid", "in-transit"]>();
+const tags: readonly string[] = [];
+typeOf(Lists.decode(Lists.encode({ tags, ids: [1] as const }))).is<{ tags: string[]; ids: number[] | null }>();
+encodeMany(Lists, [{ tags, ids: null }]);
+Lists.range({ tags: { startsWith: ["src"] } });
+Lists.ranges({ tags: { in: [tags, ["a"]] }, ids: { gte: [1] } }, { after: { tags } });
+// @ts-expect-error `in` is for `ranges`
+range({ customer: { in: [1] } });
+// @ts-expect-error `in` stands alone
+ranges({ customer: { in: [1], gt: 0 } });
+// @ts-expect-error a value of another type under `in`
+ranges({ customer: { in: ["1"] } });
+// @ts-expect-error a skipped column after `in`
+ranges({ customer: { in: [1] }, id: "" });
+// @ts-expect-error an element for a list
+Lists.range({ tags: { startsWith: "src" } });
 
 // Queries that it cannot
 const skipping = { customer: 42, id: "" };
@@ -182,6 +215,8 @@ orders.getRange(Point.range());
 orders.getKeys({ ...OrdersByCoupon.range(), limit: 10 });
 // @ts-expect-error another index's key
 orders.get({ x: 1, y: 2 });
+for (const one of ranges()) orders.getRange(one);
+lmdbOpen(root, Lists, { name: "lists" }).put({ tags: ["a"], ids: null }, "");
 // @ts-expect-error a cache would give stale rows
 lmdbOpen(root, Point, { name: "points", cache: true });
 

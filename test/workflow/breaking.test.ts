@@ -4,7 +4,7 @@ import { findChanges } from "../../src/breaking/findings.js";
 import { analyzed } from "../support/analyze.js";
 import { anyIndex, cellFor, columnType, legal, SEED, schemaText } from "../support/arbitrary.js";
 import { hex, load, unhex } from "../support/load.js";
-import { essence, numberBytes } from "../support/reference.js";
+import { elementOf, essence, keyBytes, numberBytes } from "../support/reference.js";
 
 const findings = async (old, next) =>
   (await findChanges(analyzed(old), analyzed(next))).map(({ diagnostic }) => diagnostic);
@@ -59,6 +59,26 @@ test.each([
   ["int(0..1)", "bool", "type-changed"],
   ["timestamp", "int", "type-changed"],
   ["int", "timestamp", "!type-narrowed"],
+  ["timestamp", "instant(3)", "type-changed"],
+  ["timestamp", "instant", "type-changed"],
+  ["timestamp", "instant(2)", "!type-narrowed"],
+  ["instant(3)", "instant(6)", ""],
+  ["instant(6)", "instant(3)", "!type-narrowed"],
+  ["instant(3)", "timestamp", "type-changed"],
+  ["instant", "decimal", "type-changed"],
+  ["date", "timestamp", "!meaning-changed"],
+  ["date", "instant", "!meaning-changed"],
+  ["instant(0)", "date", "!type-narrowed"],
+  ["date", "int", "type-changed"],
+  ["int[2]", "bigint[]", "type-changed"],
+  ["int[]", "int[9]", "!type-narrowed"],
+  ["int(1..9)[]", "int[9]", "!type-narrowed"],
+  ["int[]", "int(0..9)[]", "!type-narrowed"],
+  ["int", "int[]", "!type-narrowed"],
+  ["int[1]", "int", "!type-narrowed"],
+  ["E[]", "Gap[]", "!member-removed"],
+  ["float[]", "any[]", "!meaning-changed"],
+  ["text collate nocase", "text collate casefold", "!collation-changed"],
   ["int(1..3)", "E", "type-changed"],
   ["int(1..3)", "Gap", "!type-narrowed"],
   ["Gap", "E", "type-changed"],
@@ -156,6 +176,16 @@ test("a finding points at its line, and shows what becomes of a stored key", asy
   });
 });
 
+test.each([
+  ["text collate nocase", "text collate casefold", '{ a: "É" }'],
+  ["int(1..9)[]", "int[2]", "{ a: [1, 1, 1] }"],
+  ["instant(6)", "instant(3)", '{ a: "1970-01-01T00:00:00.000500Z" }'],
+  ["float64", "float", "{ a: 1.5 }"],
+])("%s to %s is shown on %s", async (old, next, key) => {
+  const [{ example }] = await findings(one("A", `a: ${old}`), one("A", `a: ${next}`));
+  expect(example).toMatchObject({ was: `A ${key}`, now: expect.stringContaining("refused") });
+});
+
 test("a float that becomes any is shown to come back as another number", async () => {
   expect((await findings(one("A", "a: float"), one("A", "a: any")))[0].example).toMatchObject({
     was: `A { a: ${2 ** 60} }`,
@@ -186,6 +216,7 @@ const onColumn = (change) =>
 const retype = (type) => () => ({ args: undefined, members: undefined, ...type });
 
 const anyEdit = fc.oneof(
+  onColumn(fc.constantFrom(undefined, 2, Infinity).map((list) => () => ({ list }))),
   onColumn(columnType.map(retype)),
   onColumn(fc.constantFrom("int", "bigint", "float", "decimal", "any", "bytes").map((type) => retype({ type }))),
   onColumn(
@@ -221,7 +252,8 @@ const anyEdit = fc.oneof(
 
 /** What a value means, whatever its type. A member means its name to another enum, and its number to all else. */
 function meaning(column, value, other) {
-  if (value === null || (column.type === "enum" && other.type === "enum")) return value;
+  if (value === null || (column.type === "enum" && other.type === "enum" && !column.list)) return value;
+  if (column.list) return JSON.stringify(value.map((element) => meaning(elementOf(column), element, other)));
   const { number, text, bytes } = essence(column, value);
   return number ? `number ${numberBytes(number)}` : bytes ? `bytes ${hex(bytes)}` : `text ${text}`;
 }
@@ -243,7 +275,7 @@ function survives(bytes, old, next) {
 }
 
 test("over random edits, the verdict agrees with the two generated codecs", async () => {
-  const tally = { safe: 0, breaking: 0 };
+  const tally = { safe: 0, breaking: 0, unproven: 0 };
   const cases = fc.tuple(anyIndex, fc.option(fc.integer({ min: 4, max: 40 }), { freq: 2 }), anyEdit);
   for (const [base, limit, edit] of fc.sample(cases, { seed: SEED, numRuns: 900 })) {
     const first = { ...base, limit };
@@ -263,8 +295,7 @@ test("over random edits, the verdict agrees with the two generated codecs", asyn
         fc.record(Object.fromEntries(old.columns.map((column) => [column.name, cellFor(column)]))),
         { seed: SEED, numRuns: 300 },
       );
-      const unlimited = load(schemaText({ ...old, limit: null })).K;
-      const keys = rows.map(unlimited.encode).filter((key) => key.length <= (old.limit ?? Infinity));
+      const keys = rows.map((row) => keyBytes(old, row)).filter((key) => key.length <= (old.limit ?? Infinity));
       expect(keys.filter((key) => !survives(key, old, next)).map(hex), story).toEqual([]);
     } else {
       tally.breaking++;
@@ -273,10 +304,13 @@ test("over random edits, the verdict agrees with the two generated codecs", asyn
       for (const { code, example } of provable) {
         // A changed modifier breaks by rule, even where a limit leaves the column nothing but null.
         if (example === undefined && old.limit && code === "raw-changed") continue;
+        // Under a limit, the few numbers that tell two types apart may not be found. docs/changes.md says so.
+        if (example === undefined && old.limit && code === "type-narrowed" && ++tally.unproven) continue;
         expect(example && survives(unhex(example.bytes), old, next), `${code}\n${story}`).toBe(false);
       }
     }
   }
   expect(tally.safe).toBeGreaterThan(80);
   expect(tally.breaking).toBeGreaterThan(200);
+  expect(tally.unproven).toBeLessThan(3);
 });

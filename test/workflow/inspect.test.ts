@@ -47,6 +47,7 @@ test.each([
     "0112e6ba9bf9221002165e0a",
     ["table  1", "number asc -12.345", "number desc NaN", "number asc 1e30", "number asc 5e-324"],
   ],
+  ["01d7db9effe7fdff27bff8000000000000", ["table  1", 'list desc ["a", 1]', "float64 asc 1.5"]],
   ...[241, 2288, 67824, 2 ** 53 - 1].map((table) => [
     `${Buffer.from(varint(table)).toString("hex")}2600`,
     [`table  ${table}`, "raw bytes asc <00>"],
@@ -77,6 +78,16 @@ test("with a schema, each run has its column", async () => {
   15                 at    timestamp  asc   1970-01-01T00:00:00.000Z
 `,
   });
+});
+
+test("with a schema, dates, moments and lists are shown as their values", async () => {
+  const later = scratchFolder({ "a.keys": "index K = 1 { d: date, i: instant(6), l: date[] }" });
+  const { stdout } = await centimal(later, "inspect", "--json", "--schema", "a.keys", "01 1802 180364 281500");
+  expect(
+    JSON.parse(stdout)
+      .keys[0].runs.slice(1)
+      .map(({ type, value }) => `${type} ${value}`),
+  ).toEqual(['date "1970-01-02"', 'instant(6) "1970-01-01T00:00:00.001500Z"', 'date[] ["1970-01-01"]']);
 });
 
 test("a damaged key shows what could be read, and the byte at fault", async () => {

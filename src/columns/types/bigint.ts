@@ -7,7 +7,7 @@ export const allIntegers = decimals(Infinity, 0);
 
 export const bigint: TypeDefinition = {
   parameters: boundsWithin(10n ** BigInt(MAX_DIGITS) - 1n, `at most ${MAX_DIGITS} digits long`, "leave the bounds out"),
-  aliases: ["long", "int64", "uint64", "i64", "u64", "bigserial", "biginteger"],
+  aliases: ["long", "int8", "int64", "uint64", "i64", "u64", "bigserial", "biginteger"],
   create({ type }) {
     const [low, high] = type.args;
     const bounded = low !== undefined && high !== undefined;

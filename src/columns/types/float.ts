@@ -2,7 +2,7 @@ import { doubles } from "../../values/sets.js";
 import { readWith, type TypeDefinition, writeWith } from "../definition.js";
 
 export const float: TypeDefinition = {
-  aliases: ["real", "double", "number", "float32", "f32"],
+  aliases: ["real", "float4", "float32", "f32"],
   create: () => ({
     typescript: "number",
     expected: "a number",

@@ -3,7 +3,7 @@ import { ieeeDoubles } from "../../values/sets.js";
 import { readWith, type TypeDefinition, writeWith } from "../definition.js";
 
 export const float64: TypeDefinition = {
-  aliases: ["f64", "float8"],
+  aliases: ["double", "f64", "float8"],
   yieldsToEnum: true,
   create: () => ({
     typescript: "number",

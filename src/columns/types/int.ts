@@ -9,7 +9,21 @@ const SAFE = BigInt(Number.MAX_SAFE_INTEGER);
 
 export const int: TypeDefinition = {
   parameters: boundsWithin(SAFE, `from -${SAFE} to ${SAFE}`, "use bigint for larger numbers"),
-  aliases: ["integer", "smallint", "tinyint", "mediumint", "serial", "int32", "uint32", "uint", "i32", "u32"],
+  aliases: [
+    "integer",
+    "smallint",
+    "tinyint",
+    "mediumint",
+    "serial",
+    "smallserial",
+    "int2",
+    "int4",
+    "int32",
+    "uint32",
+    "uint",
+    "i32",
+    "u32",
+  ],
   create(column) {
     const [low = -SAFE, high = SAFE] = column.type.args;
     const bounded = column.type.args.length > 0;

@@ -1,18 +1,16 @@
+import { DATE_REACH } from "../../runtime/time/timestamp.js";
 import { integers } from "../../values/sets.js";
 import type { TypeDefinition } from "../definition.js";
 import { readInteger } from "../inlined/integer-read.js";
 import { integerShape } from "../inlined/integer-shape.js";
 import { writeInteger } from "../inlined/integer-write.js";
 
-/** How far a Date reaches from the epoch, in milliseconds. */
-const REACH = 8.64e15;
-
-const values = integers(BigInt(-REACH), BigInt(REACH));
+const values = integers(BigInt(-DATE_REACH), BigInt(DATE_REACH));
 
 export const timestamp: TypeDefinition = {
-  aliases: ["date", "datetime", "time", "timestamptz", "instant"],
+  aliases: [],
   create(column) {
-    const shape = integerShape(-REACH, REACH, column);
+    const shape = integerShape(-DATE_REACH, DATE_REACH, column);
     return {
       typescript: "Date",
       expected: "a valid Date",

@@ -16,7 +16,7 @@ export const ARENA_SLACK = 4096;
 
 /** Encodes rows into one array. With `sort`, the keys are in byte order, and equal keys in the order of their rows. */
 export function encodeMany<Key>(
-  codec: Codec<Key>,
+  codec: Codec<unknown, string, number | null, Key>,
   rows: readonly NoInfer<Key>[],
   options: { sort?: boolean | undefined } = {},
 ): EncodedKeys {
@@ -33,7 +33,11 @@ export function encodeMany<Key>(
 }
 
 /** Writes the keys one after another, and the end of each into `offsets`. */
-export function fillArena<Key>(codec: Codec<Key>, rows: readonly Key[], offsets: Uint32Array): Bytes {
+export function fillArena<Key>(
+  codec: Codec<unknown, string, number | null, Key>,
+  rows: readonly Key[],
+  offsets: Uint32Array,
+): Bytes {
   const { encodeInto } = codec;
   const count = offsets.length - 1;
   let arena = grownArena(new Uint8Array(0), 0, Math.min(codec.maxLength, 32) * count, codec.name);

@@ -1,4 +1,4 @@
-import { copyOf } from "../buffers.js";
+import { copyOf, isBytes } from "../buffers.js";
 import { describe } from "../errors.js";
 import { TAG_NAN, TAG_NEGATIVE_INFINITY, TAG_RAW } from "../tags.js";
 import type { ColumnInfo, Draft, Ends, IndexInfo, KeyRange } from "../types.js";
@@ -36,11 +36,13 @@ export function applyCondition(ends: Ends, draft: Draft, column: ColumnInfo, con
   if (!hasGreatest) narrow(ends, !ascending, endWith(draft.bytes, draft.end, ascending ? highestTag + 1 : ~highestTag));
 }
 
-/** Applies one of the options that name a place in the index: a whole key, or its leading columns. */
-export function applyPlace(ends: Ends, index: IndexInfo, option: string, place: unknown): void {
-  const lower = option === "after";
-  if (!lower && option !== "before") throw invalidQuery(index, `no option ${option}`);
-  if (place === undefined) return;
+/** Applies one of the options that name a place in the index: a whole key, its bytes, or its leading columns. */
+export function applyPlace(ends: Ends, index: IndexInfo, option: string, given: unknown): void {
+  const lower = option === "after" || option === "from";
+  const past = option === "after" || option === "through";
+  if (!(lower || past || option === "before")) throw invalidQuery(index, `no option ${option}`);
+  if (given === undefined || given === null) return;
+  const place = isBytes(given) ? index.decode(given) : given;
   const all = index.columns.map(({ name }) => name);
   // A class may keep its columns behind getters, so an instance is taken for a whole key.
   const names = Object(place) === place && !isPlain(place) ? all : namesIn(index, place);
@@ -48,7 +50,7 @@ export function applyPlace(ends: Ends, index: IndexInfo, option: string, place: 
   // A whole key may carry other properties.
   const { column } = appendLeading(draft, index, place, all.every((name) => names.includes(name)) ? all : names);
   if (!column) throw invalidQuery(index, `${option} needs a column`);
-  narrow(ends, lower, lower ? pastColumn(draft, draft.end, column) : copyOf(draft.bytes, draft.end));
+  narrow(ends, lower, past ? pastColumn(draft, draft.end, column) : copyOf(draft.bytes, draft.end));
   closeDraft(draft);
 }
 

@@ -21,6 +21,11 @@ export type ColumnConditions<Key, Prefixed> = {
     : Condition<NonNullable<Key[Name]>>;
 };
 
+/** Like `ColumnConditions`, and each column takes `in` as well. */
+export type ColumnChoices<Key, Prefixed> = {
+  [Name in keyof Key]: ColumnConditions<Key, Prefixed>[Name] & { in?: readonly Key[Name][] };
+};
+
 /** Any object but a Date, an array, a Promise and their like. */
 export type Plain = object & { [Symbol.toPrimitive]?: never; [Symbol.iterator]?: never; [Symbol.toStringTag]?: never };
 
@@ -39,10 +44,19 @@ export type OpenColumns<Given, Key, Order> = Order extends [infer Name, ...infer
     ? Order
     : [Given[Name & keyof Given]] extends [Key[Name & keyof Key]]
       ? OpenColumns<Given, Key, Rest>
-      : [Extract<Given[Name & keyof Given], Plain>] extends [never]
+      : [Extract<Exclude<Given[Name & keyof Given], { in: unknown }>, Plain>] extends [never]
         ? OpenColumns<Given, Key, Rest>
         : Order
   : [];
+
+/** Why a condition cannot have this test. Unknown, if it can. */
+export type WrongTest<Given, Test, Name extends string> = [Name] extends [keyof Test]
+  ? [Given, Name] extends [{ in: unknown }, Exclude<Name, "in">]
+    ? `${Name} cannot stand beside in`
+    : unknown
+  : Name extends "in"
+    ? "only ranges takes in"
+    : `this column has no condition ${Name}`;
 
 /** A value should be of the column's type. An object should be a condition, where `Test` allows one. */
 export type ExpectedValue<Given, Value, Test> = Given extends Value
@@ -50,7 +64,7 @@ export type ExpectedValue<Given, Value, Test> = Given extends Value
   : [Test] extends [never]
     ? Value
     : Given extends Plain
-      ? Test & { [Name in Exclude<keyof Given, keyof Test> & string]?: `this column has no condition ${Name}` }
+      ? Test & { [Name in keyof Given & string]?: WrongTest<Given, Test, Name> }
       : Value;
 
 /** Why `Name` cannot be given, where the columns `Open` have no value. Never, if it can. */
@@ -125,12 +139,12 @@ export type LeadingColumns<Given, Key, Tests, Order> = unknown extends Given
       ? ExpectedColumns<Given, Key, Tests, Order>
       : ExpectedColumns<WrongMembers<Given, Key, Tests, Order>, Key, Tests, Order>;
 
-/** A place in the index: a whole key, which may carry other properties, or else one leading column or more. */
+/** A place in the index: a whole key, which may carry other properties, its bytes, or one leading column or more. */
 export type KeyPlace<Given, Key, Order> = unknown extends Given
-  ? AnyLeading<Key, unknown, Order>
-  : [Given] extends [Key | undefined]
+  ? AnyLeading<Key, unknown, Order> | Uint8Array | null
+  : [Given] extends [Key | Uint8Array | null | undefined]
     ? Given
     :
-        | Extract<Given, Key>
-        | (LeadingColumns<Exclude<Given, Key | undefined>, Key, unknown, Order> &
+        | Extract<Given, Key | Uint8Array | null>
+        | (LeadingColumns<Exclude<Given, Key | Uint8Array | null | undefined>, Key, unknown, Order> &
             Pick<Key, Order[0 & keyof Order] & keyof Key>);

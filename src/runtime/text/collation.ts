@@ -15,7 +15,7 @@ export function foldCase(view: DataView, start: number, end: number, flip: numbe
 
 export function checkFolded(source: Uint8Array, start: number, end: number, flip: number, column: ColumnInfo): void {
   for (let at = start; at < end; at++) {
-    if (isCapital(source[at]! ^ flip)) throw malformed(column, at, "text under nocase holds a capital");
+    if (isCapital(source[at]! ^ flip)) throw malformed(column, at, "folded text holds a capital");
   }
 }
 

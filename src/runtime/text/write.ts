@@ -106,7 +106,7 @@ export function writeLongText(view: View, at: number, text: string, flip: number
   const staged = nativeText ? null : stageFor(room);
   const size = staged
     ? hostEncoder!.encodeInto(text, staged.bytes).written
-    : nativeText!.utf8Write.call(view.bytes, text, at, room);
+    : nativeText!.utf8Write.call(view.bytes, text, at, Math.min(room, view.size - at));
   // The host silently writes U+FFFD for a lone surrogate. Only text that is not all ASCII can hold one.
   if (text.includes("\0") || (size !== text.length && /\p{Cs}/u.test(text))) throw invalidText(column, text);
   if (staged || flip !== 0) {

@@ -1,0 +1,56 @@
+// What to say of a type that does not exist. People bring names from SQL, TypeScript and Prisma.
+import { distance } from "fastest-levenshtein";
+import { TYPE_NAMES, typeForAlias } from "../columns/index.js";
+import { LIMITS } from "../limits.js";
+
+/** Names that stand for no single type of ours. One that does is among that type's `aliases`. */
+const ADVICE: [names: string, hint: string][] = [
+  ["number", "write int for whole numbers, and float or float64 for others"],
+  ["citext", "write text collate casefold"],
+  [
+    "timestamptz datetime datetime2 datetimeoffset",
+    "write timestamp for a Date, or instant for text finer than a millisecond",
+  ],
+  ["time timetz", "store a time of day as an int, such as seconds since midnight"],
+  ["interval duration year", "store it as an int, in a unit of your choice"],
+  ["inet cidr ip ipv4 ipv6 macaddr", "store an address as bytes, which sort numerically"],
+  ["ulid", "store a ULID as text(26), which sorts by time"],
+  ["cuid cuid2 nanoid ksuid objectid", "store it as text"],
+  ["byte", "write int(0..255) for one byte, or bytes for many"],
+  ["json jsonb xml object record map hstore", "a key holds no document: give each part that orders it a column"],
+  ["array list set readonlyarray", "write [] after the type of the elements, as in text[]"],
+  ["enum", "declare it by name, as in enum Status { open = 1 }, and write that name here"],
+  ["point geometry geography", "give each coordinate a float64 column"],
+  ["null undefined", "put ? after a type to allow null, as in text?"],
+];
+
+const ADVICE_BY_NAME = new Map(ADVICE.flatMap(([names, hint]) => names.split(" ").map((name) => [name, hint])));
+
+const letters = (word: string): string => [...word].sort().join("");
+
+/** One slip: a letter too many, too few or wrong, or two that are swapped. A long name may have two. */
+function isLikelyTypo(written: string, meant: string): boolean {
+  if (written[0] !== meant[0] || Math.abs(written.length - meant.length) > 2) return false;
+  const edits = distance(written, meant);
+  return edits <= (meant.length >= 8 ? 2 : 1) || (edits === 2 && letters(written) === letters(meant));
+}
+
+export function hintForType(name: string, enums: string[]): string {
+  const written = name.toLowerCase();
+  const advice = ADVICE_BY_NAME.get(written);
+  if (advice) return advice;
+  const candidates = name.length > LIMITS.nameLength ? [] : [...TYPE_NAMES, ...enums];
+  const [nearest] = candidates
+    .filter((candidate) => isLikelyTypo(written, candidate.toLowerCase()))
+    .sort((a, b) => distance(written, a.toLowerCase()) - distance(written, b.toLowerCase()));
+  const meant = typeForAlias(written) ?? nearest;
+  return meant ? `did you mean ${meant}?` : `use one of ${TYPE_NAMES.join(", ")}, or declare an enum`;
+}
+
+/** For a type that exists, but not with these arguments. */
+export function hintForArguments(keyword: string, args: string[], example: string | undefined): string {
+  const [only] = args.length === 1 ? args : [];
+  if (keyword === "timestamp" && only)
+    return `write instant(${only}) for that many places of a second, or timestamp for a Date`;
+  return example ? `write ${keyword} or ${keyword}${example}` : `write ${keyword}`;
+}
