@@ -103,7 +103,7 @@ export class Witnesses {
       const options = [
         ...edges,
         ...edges.flatMap(roundings),
-        ...justLongEnough(needed, column, edges.filter(valuesOf(column).has)),
+        ...(column.list === null ? justLongEnough(needed, column.raw) : longEnoughLists(needed, column)),
       ]
         .filter(valuesOf(column).has)
         .map((value) => ({ value, size: storedLength(value, column) }))

@@ -27,21 +27,22 @@ export function dateText(days: number): string {
   const day = dayOfYear - (((153 * sinceMarch + 2) / 5) | 0) + 1;
   const month = ((sinceMarch + 2) % 12) + 1;
   const year = era * 400 + yearOfEra + (month > 2 ? 0 : 1);
-  const last = Math.abs(year) % 10_000;
+  const last = (Math.abs(year) | 0) % 10_000;
+  const century = (last / 100) | 0;
   // biome-ignore format: the year, the month and the day
   const text = String.fromCharCode(
-    digitCode(last, 1000), digitCode(last, 100), digitCode(last, 10), digitCode(last, 1), 45,
-    digitCode(month, 10), digitCode(month, 1), 45,
-    digitCode(day, 10), digitCode(day, 1),
+    tensCode(century), onesCode(century), tensCode(last % 100), onesCode(last), 45,
+    tensCode(month), onesCode(month), 45,
+    tensCode(day), onesCode(day),
   );
   if (year === last) return text;
   return (year < 0 ? "-" : "+") + String((Math.abs(year) - last) / 10_000).padStart(2, "0") + text;
 }
 
-/** The character code of one decimal digit of a number: that of the ones, the tens, and so on. */
-export function digitCode(value: number, unit: number): number {
-  return 48 + (((value / unit) | 0) % 10);
-}
+/** The character code of the tens of a number below 100. Multiplying by 103 / 1024 divides those exactly. */
+export const tensCode = (value: number): number => 48 + ((value * 103) >> 10);
+
+export const onesCode = (value: number): number => 48 + (value % 10);
 
 /** The number that the characters from `start` up to `end` spell, or NaN where one is no digit. */
 export function digitsAt(text: string, start: number, end: number): number {

@@ -3,7 +3,7 @@ import { invalidValue, unexpected } from "../errors.js";
 import { scanNumber, scanned, scannedDigits, writeGroups } from "../numbers/number.js";
 import { TAG_ZERO } from "../tags.js";
 import type { ColumnInfo } from "../types.js";
-import { dateText, dayAt, digitCode, digitsAt } from "./calendar.js";
+import { dateText, dayAt, digitsAt, onesCode, tensCode } from "./calendar.js";
 import { DATE_REACH } from "./timestamp.js";
 
 /** What `parseInstant` found: whole seconds since 1970, and the nanoseconds after them. */
@@ -33,7 +33,7 @@ export function clockAt(text: string, at: number, end: number): number {
  */
 export function parseInstant(text: string, places: number, column: ColumnInfo): void {
   const signed = text[0] === "+" || text[0] === "-";
-  const beforeChrist = text.endsWith(" BC");
+  const beforeChrist = text[text.length - 1] === "C" && text.endsWith(" BC");
   const yearEnd = endOfDigits(text, signed ? 1 : 0);
   const digits = digitsAt(text, signed ? 1 : 0, yearEnd);
   const isYear = signed
@@ -60,7 +60,7 @@ export function parseInstant(text: string, places: number, column: ColumnInfo): 
     throw invalidValue(column, text);
   }
   moment.seconds = seconds;
-  moment.nanoseconds = nanoseconds;
+  moment.nanoseconds = nanoseconds | 0;
 }
 
 /** The `checkArgs` of `instant(places)`. */
@@ -82,7 +82,7 @@ export function writeInstant(
   // The distance from 1970, in seconds and nanoseconds.
   const borrows = negative && moment.nanoseconds > 0;
   const seconds = Math.abs(moment.seconds) - (borrows ? 1 : 0);
-  const nanoseconds = borrows ? 1e9 - moment.nanoseconds : moment.nanoseconds;
+  const nanoseconds = (borrows ? 1e9 - moment.nanoseconds : moment.nanoseconds) | 0;
   // In milliseconds, as three groups of eight decimal digits: two before the point, and one after it.
   const high = (seconds / 1e5) | 0;
   const low = ((seconds - high * 1e5) * 1000 + nanoseconds / 1e6) | 0;
@@ -114,7 +114,7 @@ export function readInstant(
   const seconds = Math.floor(milliseconds / 1000);
   const nanoseconds =
     ((milliseconds - seconds * 1000) * 1e6 + scannedDigits(source, Math.max(exponent, 0), exponent + 3)) | 0;
-  if (seconds + Math.sign(nanoseconds) > DATE_REACH / 1000 || nanoseconds % PLACE_UNITS[places]! !== 0) {
+  if (seconds + Math.sign(nanoseconds) > DATE_REACH / 1000 || nanoseconds % (PLACE_UNITS[places]! | 0) !== 0) {
     throw unexpected(column, at, end);
   }
   if (!negative) return instantText(seconds, nanoseconds, places);
@@ -127,13 +127,15 @@ export function instantText(seconds: number, nanoseconds: number, places: number
   const hour = (ofDay / 3600) | 0;
   const minute = ((ofDay / 60) | 0) % 60;
   const second = ofDay % 60;
-  // biome-ignore format: the hour, the minute and the second
-  const clock = String.fromCharCode(
-    84, digitCode(hour, 10), digitCode(hour, 1),
-    58, digitCode(minute, 10), digitCode(minute, 1),
-    58, digitCode(second, 10), digitCode(second, 1),
+  // The fraction, in four pairs of digits and a ninth.
+  const a = (nanoseconds / 1e7) | 0;
+  const b = ((nanoseconds / 1e5) | 0) % 100;
+  const c = ((nanoseconds / 1e3) | 0) % 100;
+  const d = ((nanoseconds / 10) | 0) % 100;
+  // biome-ignore format: the clock, and the fraction
+  const time = String.fromCharCode(
+    84, tensCode(hour), onesCode(hour), 58, tensCode(minute), onesCode(minute), 58, tensCode(second), onesCode(second), 46,
+    tensCode(a), onesCode(a), tensCode(b), onesCode(b), tensCode(c), onesCode(c), tensCode(d), onesCode(d), onesCode(nanoseconds),
   );
-  // The leading 1 keeps the zeros after the point.
-  const fraction = places === 0 ? "" : `.${String(1e9 + nanoseconds).slice(1, places + 1)}`;
-  return `${dateText(days)}${clock}${fraction}Z`;
+  return `${dateText(days)}${time.slice(0, places === 0 ? 9 : 10 + places)}Z`;
 }
