@@ -765,7 +765,6 @@ const ByLatitude$info: IndexInfo = {
 /** Reads up to 24 code units, each into a variable, since one call then makes the string. */
 function text$read(source: Uint8Array, start: number, end: number, column: ColumnInfo): string {
   if (start >= end || source[start] !== 0x24) return readText(source, start, end, 0, column);
-  if (end - start > 200) return readText(source, start, end, 0, column);
   let at = start + 1;
   let a = at++ < end ? source[at - 1]! : 0xff;
   if (a === 0) { state.at = at; return String.fromCharCode(); }
@@ -1505,7 +1504,7 @@ function closeDraft(draft: Draft): void {
 }
 
 // prettier-ignore
-/** The first `length` bytes, in an array of their own. */
+/** The first `length` bytes, in an array of their own. Never pass a caller's array: a Buffer's `slice` is a view. */
 function copyOf(bytes: Uint8Array, length: number): Bytes {
   if (length > 64) return bytes.slice(0, length);
   // For up to 64 bytes, copying by hand is quicker than `slice`.

@@ -68,7 +68,7 @@ export function centimal({ paths = [], out, stores, language }: CentimalOptions 
     async configureServer(server) {
       serving = true;
       const update = updaterFor(server, regenerate);
-      await watch(() => update(true));
+      if (server.config.server.watch !== null) await watch(() => update(true));
       update(false);
     },
     async buildStart() {

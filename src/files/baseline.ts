@@ -39,7 +39,7 @@ export function baselineOf(workspace: Workspace, against: string): Baseline {
 function fromFiles(workspace: Workspace, against: string): Baseline {
   const files = isFolder(against) ? distinctFiles(filesIn(against, isSchemaName)) : [against];
   if (files.length === 0) throw noSchemas([against]);
-  const folders = workspace.paths.filter(isFolder);
+  const folders = workspace.paths.map((path) => (isFolder(path) ? path : dirname(path)));
   // A copy of a project is laid out from its root, and a copy of a folder from that folder.
   const bases = [...folders, ...workspace.groups.flatMap(({ project }) => project?.root ?? [])];
   const byPlace = new Map<string, Earlier>();

@@ -1,5 +1,5 @@
 // Whose module a file is. One that has lost track of its schema is neither overwritten nor deleted on a guess.
-import { existsSync } from "node:fs";
+import { existsSync, lstatSync } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
 import type { Analysis } from "../check/analyze.js";
 import { routeIn } from "../emit/header.js";
@@ -7,7 +7,7 @@ import { columnDeclaration } from "../emit/index-context.js";
 import { indexHeading } from "../emit/public.js";
 import { distinctFiles, filesIn, isFolder, isReached } from "./find.js";
 import { orNull, Repository } from "./git.js";
-import { foldName, fromHere, isWithin, realPath, routeTo } from "./paths.js";
+import { foldName, fromHere, isWithin, realPath, routeTo, upFrom } from "./paths.js";
 import { Project } from "./project.js";
 import { loadSchema } from "./read.js";
 
@@ -37,6 +37,17 @@ function likeness(a: Set<string>, b: Set<string>): number {
 function recordedSchema({ path, text }: GeneratedModule): string | null {
   const route = routeIn(text);
   return route === null ? null : resolve(realPath(dirname(path)), route);
+}
+
+/** Not so for a link that leads nowhere, nor for a path in a folder that cannot be read. */
+function isAbsent(path: string): boolean {
+  return upFrom(path).every((step) => {
+    try {
+      return lstatSync(step) && existsSync(step);
+    } catch (error) {
+      return (error as NodeJS.ErrnoException).code === "ENOENT";
+    }
+  });
 }
 
 export class Ownership {
@@ -93,6 +104,7 @@ export class Ownership {
 
   /** Whether the schema would be at its recorded place if it existed. A checkout can lack parts of a project. */
   #wouldBeSeen(recorded: string, { path }: GeneratedModule): boolean {
+    if (!isAbsent(recorded)) return false;
     const repository = orNull(() => Repository.holding(path));
     if (repository === null || !isWithin(repository.root, recorded)) {
       return existsSync(dirname(recorded)) || this.#places.some((place) => isReached(place, recorded));

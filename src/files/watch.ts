@@ -53,7 +53,7 @@ export class SchemaWatcher {
   #findInputs(): string[] {
     try {
       // The current folder may have been replaced as well.
-      if (fingerprint(".") !== fingerprint(this.#home)) process.chdir(this.#home);
+      if (process.cwd() === this.#home && fingerprint(".") !== fingerprint(this.#home)) process.chdir(this.#home);
       return new Workspace(this.#request).inputs;
     } catch (error) {
       // A checkout is under way, or the run that follows will report it.

@@ -32,6 +32,27 @@ test("encodeInto fits exactly, throws RangeError below that, and stays inside it
   }
 });
 
+test("encodeInto changes at most three bytes after the key", () => {
+  const target = warm(new Uint8Array(20_000));
+  const check = (codec, row, source) => {
+    const end = codec.encodeInto(row, target.fill(0xee), 0);
+    expect(
+      target.findLastIndex((byte) => byte !== 0xee),
+      source,
+    ).toBeLessThan(end + 3);
+  };
+  for (const { index, source, codec } of sampleIndexes(80, SEED + 2)) {
+    for (const row of fc.sample(rowsFor(index, 4), { numRuns: 5, seed: SEED }).flat()) check(codec, row, source);
+  }
+  check(codecOf("a: text collate casefold"), { a: "\u212a".repeat(9) });
+});
+
+test("a query leaves a Buffer that it is given alone", () => {
+  const start = Buffer.alloc(100, 7);
+  codecOf("a: bytes").range({ a: { startsWith: start } });
+  expect(start).toEqual(Buffer.alloc(100, 7));
+});
+
 test("offsets and targets are checked", () => {
   for (const target of [new Uint8Array(64), warm(new Uint8Array(64))]) {
     for (const offset of [-1, 0.5, Number.NaN, Infinity, "1", null, -(2 ** 30)]) {

@@ -22,7 +22,9 @@ test("against a file or a folder", async () => {
   expect(await codes(folder, "new", "--against", "old")).toEqual([1, "type-narrowed"]);
   expect(await codes(folder, "--against", "old")).toEqual([1, "type-narrowed"]);
   expect(await codes(folder, "old", "--against", "new")).toEqual([0]);
-  expect(await codes(folder, "new/b.keys", "--against", "old")).toEqual([0]);
+  expect((await centimal(folder, "breaking", "new/b.keys", "--against", "old")).stdout).toBe(
+    "compared 1 schema\nno breaking changes against old\n",
+  );
   expect(await codes(folder, "new/b.keys", "--against", "old/a.keys")).toEqual([
     1,
     "renamed",

@@ -1,5 +1,5 @@
 // `generate` deletes or overwrites a module only when it knows whose it is.
-import { cpSync, mkdirSync, renameSync, rmSync } from "node:fs";
+import { cpSync, mkdirSync, renameSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { centimal } from "../support/command.js";
@@ -110,4 +110,12 @@ test("a schema that this checkout lacks is not gone", async () => {
   expect((await centimal(clone, "generate", "--out", "app/gen")).stdout).toBe(
     ["a", "c", "d"].map((name) => `unclaimed app/gen/${name}.ts\n`).join(""),
   );
+});
+
+test("a schema behind a link that leads nowhere is not gone", async () => {
+  const folder = scratchFolder({ "b.keys": B, ".far/a.keys": A });
+  symlinkSync(".far/a.keys", join(folder, "a.keys"));
+  await centimal(folder, "generate");
+  rmSync(join(folder, ".far"), { recursive: true });
+  expect((await centimal(folder, "generate")).stdout).toBe("unclaimed generated/a.ts\n");
 });

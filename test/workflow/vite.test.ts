@@ -54,7 +54,7 @@ test("the plugin reads centimal.json, and its options override it", async () => 
 });
 
 test("a watching build takes up a new schema", async () => {
-  const root = scratchFolder(FILES);
+  const root = scratchFolder({ ...FILES, "package.json": '{ "name": "app" }' });
   const watcher = await build({ ...config(root), build: { ...library, write: true, watch: {} } });
   onTestFinished(() => watcher.close());
   await new Promise((done) => watcher.on("event", ({ code }) => code === "END" && done()));

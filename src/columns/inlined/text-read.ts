@@ -6,9 +6,6 @@ import type { Site } from "../definition.js";
 /** Holds nearly all names. Each unit more adds about 170 bytes to a minified module. */
 const UNROLLED_UNITS = 24;
 
-/** With more bytes than this left in a key, the text is likely to be long. */
-const LONG_REST = 200;
-
 /**
  * Short text is read into variables, so that one call of `String.fromCharCode` makes the string: engines have no
  * quicker way. There is one such reader a direction, and it leaves all other text to the general helper.
@@ -29,8 +26,6 @@ export function shortTextReader({ scope, flip }: Site): string {
     ];
     const body = [
       `if (start >= end || source[start] !== ${hex(descending ? ~TAG_TEXT : TAG_TEXT)}) ${general}`,
-      // Else long text would be read twice over at its start.
-      `if (end - start > ${LONG_REST}) ${general}`,
       "let at = start + 1;",
       units.map(step),
       general,

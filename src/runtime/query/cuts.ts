@@ -68,7 +68,7 @@ export function bytesStartWith(ends: Ends, draft: Draft, column: ColumnInfo, sta
   const low = cutAt(draft, column, start, false);
   const high = start.every((byte) => byte === 0xff)
     ? endWith(draft.bytes, draft.end, column.descending ? 0 : 0xff)
-    : cutAt(draft, column, successor(start, start.length), false);
+    : cutAt(draft, column, successor(new Uint8Array(start), start.length), false);
   narrow(ends, true, column.descending ? high : low);
   narrow(ends, false, column.descending ? low : high);
 }

@@ -1,6 +1,7 @@
 import { malformed } from "../errors.js";
+import { TAG_TEXT } from "../tags.js";
 import type { ColumnInfo, View } from "../types.js";
-import { checkFolded, compareText, foldCase, isCapital } from "./collation.js";
+import { checkFolded, compareText, isCapital } from "./collation.js";
 import { FOLDING_EXPANSIONS, FOLDING_RUNS } from "./folding-table.js";
 import { writeText } from "./write.js";
 
@@ -34,15 +35,19 @@ export function foldText(text: string): string {
   return folded + text.slice(copied);
 }
 
-/** Writes the text as it is first. If that took a byte a character, it is ASCII, and is folded where it stands. */
+/** ASCII is folded as it is written. At any other character, this starts again with the table. */
 export function writeFolded(view: View, at: number, text: string, flip: number, column: ColumnInfo): number {
-  const end = writeText(view, at, text, text.length, flip, column);
-  if (end - at - 2 === text.length) {
-    foldCase(view, at + 1, end - 1, flip);
-    return end;
+  for (let position = 0; position < text.length; position++) {
+    const unit = text.charCodeAt(position);
+    if (unit > 0x7f || unit === 0) {
+      const folded = foldText(text);
+      return writeText(view, at, folded, folded.length, flip, column);
+    }
+    view.setUint8(at + 1 + position, (isCapital(unit) ? unit + 0x20 : unit) ^ flip);
   }
-  const folded = foldText(text);
-  return folded === text ? end : writeText(view, at, folded, folded.length, flip, column);
+  view.setUint8(at, TAG_TEXT ^ flip);
+  view.setUint8(at + 1 + text.length, flip);
+  return at + text.length + 2;
 }
 
 /** `text` was read from the bytes from `start` up to `end`. */
