@@ -28,7 +28,7 @@ if (unknown) throw new Error(`no section "${unknown}": choose from ${Object.keys
 
 prepare();
 console.log(
-  "A cell gives the fastest peer's time over ours, then our time and the peer's, in ns unless it says otherwise.",
+  "A cell gives the fastest peer's time over ours, its spread, then our time and the peer's, in ns unless it says otherwise.",
 );
 for (const [name, measure] of Object.entries(sections)) {
   if (positionals.length > 0 && !positionals.includes(name)) continue;

@@ -26,6 +26,13 @@ test("no code point that folds is read, nor grows past the room kept for it", ()
   expect(folding.decode(folding.encode({ a })).a).toBe(casefold(a));
 });
 
+test("every ASCII character folds at each place of a word", () => {
+  const ascii = String.fromCharCode(...Array.from({ length: 127 }, (_, at) => at + 1));
+  for (const a of ["", "Z", "@[", "AZa"].map((start) => start + ascii)) {
+    expect(folding.encode({ a })).toEqual(plain.encode({ a: casefold(a) }));
+  }
+});
+
 test("names in any case are one key, and a size counts the folded text", () => {
   expect(hex(folding.encode({ a: "ÉCOLE" }))).toBe(hex(plain.encode({ a: "école" })));
   expect(folding.compare({ a: "STRASSE" }, { a: "straße" })).toBe(0);

@@ -53,18 +53,23 @@ export function byteOrderOf(bytes: Uint8Array, offsets: Uint32Array, order: Uint
   return order;
 }
 
-/** How many bytes the keys of a stretch all start with, `known` of them for certain. */
+/**
+ * How many bytes the keys of a stretch all start with, `known` of them for certain. It looks further ahead only after
+ * all keys have matched so far, or a key that differs early would have made it read all the others for nothing.
+ */
 export function sharedLength({ bytes, offsets, order }: KeySort, start: number, end: number, known: number): number {
   const first = offsets[order[start]!]!;
-  // At most this many bytes a call, or keys that differ only far into the stretch would be read again and again.
-  let shared = Math.min(offsets[order[start]! + 1]! - first, known + 16);
-  for (let place = start + 1; place < end && shared > known; place++) {
-    const other = offsets[order[place]!]!;
-    const limit = Math.min(shared, offsets[order[place]! + 1]! - other);
-    shared = known;
-    while (shared < limit && bytes[first + shared] === bytes[other + shared]) shared++;
+  for (let ahead = 16; ; ahead *= 4) {
+    let shared = Math.min(offsets[order[start]! + 1]! - first, known + ahead);
+    for (let place = start + 1; place < end && shared > known; place++) {
+      const other = offsets[order[place]!]!;
+      const limit = Math.min(shared, offsets[order[place]! + 1]! - other);
+      shared = known;
+      while (shared < limit && bytes[first + shared] === bytes[other + shared]) shared++;
+    }
+    if (shared < known + ahead) return shared;
+    known = shared;
   }
-  return shared;
 }
 
 export function insertKeys(keys: KeySort, start: number, end: number, known: number): void {

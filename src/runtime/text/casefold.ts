@@ -35,20 +35,35 @@ export function foldText(text: string): string {
   return folded + text.slice(copied);
 }
 
-/** ASCII is folded as it is written. At any other character, this starts again with the table. */
+/** ASCII is folded four bytes to a store, as `writeText` gathers it. At any other character, this starts again. */
 export function writeFolded(view: View, at: number, text: string, flip: number, column: ColumnInfo): number {
-  for (let position = 0; position < text.length; position++) {
+  const mask = -(flip & 1);
+  const { length } = text;
+  let word = TAG_TEXT;
+  let filled = 8;
+  let next = at;
+  for (let position = 0; position < length; position++) {
     const unit = text.charCodeAt(position);
     if (unit > 0x7f || unit === 0) {
       const folded = foldText(text);
       return writeText(view, at, folded, folded.length, flip, column);
     }
-    view.setUint8(at + 1 + position, (isCapital(unit) ? unit + 0x20 : unit) ^ flip);
+    word |= unit << filled;
+    filled += 8;
+    if (filled === 32) {
+      view.setInt32(next, lowerWord(word) ^ mask, true);
+      next += 4;
+      word = 0;
+      filled = 0;
+    }
   }
-  view.setUint8(at, TAG_TEXT ^ flip);
-  view.setUint8(at + 1 + text.length, flip);
-  return at + text.length + 2;
+  view.setInt32(next, lowerWord(word) ^ mask, true);
+  return at + length + 2;
 }
+
+/** Lowers the capitals among four ASCII bytes. One sum sets a byte's high bit from "A" on, and the other past "Z". */
+export const lowerWord = (word: number): number =>
+  word | ((((word + 0x3f3f3f3f) & ~(word + 0x25252525)) >> 2) & 0x20202020);
 
 /** `text` was read from the bytes from `start` up to `end`. */
 export function checkCasefolded(
