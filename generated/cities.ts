@@ -2736,10 +2736,14 @@ function cutFloat(draft: Draft, column: ColumnInfo, bound: unknown, above: boole
 }
 
 // prettier-ignore
-type ReadonlyList<Value> = Value extends (infer Element)[] ? readonly Element[] : Value;
+type ReadonlyList<Value> = Value extends (infer Element)[]
+  ? readonly Element[]
+  : Value extends Date | Uint8Array | string | number | bigint | boolean | null | undefined
+    ? Value
+    : WithReadonlyLists<Value>;
 
 // prettier-ignore
-/** A key type whose lists may be readonly. */
+/** A key or row type whose lists may be readonly. */
 export type WithReadonlyLists<Key> = { [Name in keyof Key]: ReadonlyList<Key[Name]> };
 
 // prettier-ignore
@@ -2857,18 +2861,23 @@ function insertKeys(keys: KeySort, start: number, end: number, known: number): v
 }
 
 // prettier-ignore
-/** How many bytes the keys of a stretch all start with, `known` of them for certain. */
+/**
+ * How many bytes the keys of a stretch all start with, `known` of them for certain. It looks further ahead only after
+ * all keys have matched so far, or a key that differs early would have made it read all the others for nothing.
+ */
 function sharedLength({ bytes, offsets, order }: KeySort, start: number, end: number, known: number): number {
   const first = offsets[order[start]!]!;
-  // At most this many bytes a call, or keys that differ only far into the stretch would be read again and again.
-  let shared = Math.min(offsets[order[start]! + 1]! - first, known + 16);
-  for (let place = start + 1; place < end && shared > known; place++) {
-    const other = offsets[order[place]!]!;
-    const limit = Math.min(shared, offsets[order[place]! + 1]! - other);
-    shared = known;
-    while (shared < limit && bytes[first + shared] === bytes[other + shared]) shared++;
+  for (let ahead = 16; ; ahead *= 4) {
+    let shared = Math.min(offsets[order[start]! + 1]! - first, known + ahead);
+    for (let place = start + 1; place < end && shared > known; place++) {
+      const other = offsets[order[place]!]!;
+      const limit = Math.min(shared, offsets[order[place]! + 1]! - other);
+      shared = known;
+      while (shared < limit && bytes[first + shared] === bytes[other + shared]) shared++;
+    }
+    if (shared < known + ahead) return shared;
+    known = shared;
   }
-  return shared;
 }
 
 // prettier-ignore

@@ -1,10 +1,9 @@
-import { EOF, type IToken, type TokenType } from "chevrotain";
-import { readIntegerLiteral, readName } from "./literals.js";
-import { RecoveringParser } from "./recovery.js";
+import { EOF, type IToken } from "chevrotain";
 import type * as Syntax from "./syntax.js";
-import { Integer, keywords, marks, Quoted, Word } from "./tokens.js";
+import { TableParser } from "./tables.js";
+import { keywords, marks, Quoted } from "./tokens.js";
 
-export class SchemaParser extends RecoveringParser {
+export class SchemaParser extends TableParser {
   constructor() {
     super();
     this.performSelfAnalysis();
@@ -25,9 +24,10 @@ export class SchemaParser extends RecoveringParser {
     const items: Syntax.ItemNode[] = [];
     const step = (): void => {
       this.OR({
-        ERR_MSG: '"index", "enum" or "reserved"',
+        ERR_MSG: '"index", "table", "enum" or "reserved"',
         DEF: [
           { ALT: () => items.push(this.SUBRULE(this.index)) },
+          { ALT: () => items.push(this.SUBRULE(this.table)) },
           { ALT: () => items.push(this.SUBRULE(this.enum)) },
           { ALT: () => items.push(this.SUBRULE(this.reserved)) },
           { ALT: () => this.SUBRULE(this.separator) },
@@ -45,87 +45,15 @@ export class SchemaParser extends RecoveringParser {
   private index = this.RULE("index", (): Syntax.IndexNode => {
     const start = this.CONSUME(keywords.index).startOffset;
     const name = this.word();
-    const table = this.OPTION(() => {
-      this.CONSUME(marks.equals);
-      return this.integer(1);
-    });
-    const limit = this.OPTION2(() => {
-      this.CONSUME(keywords.limit);
-      return this.integer(2);
-    });
+    const table = this.tableNumber();
+    const limit = this.limit();
     const body = this.body(marks.colon, "a column", () => this.SUBRULE(this.column));
-    return { kind: "index", name, table: table ?? null, limit: limit ?? null, body, ...this.documented(start) };
+    return { kind: "index", name, table, limit, body, ...this.documented(start) };
   });
 
   private column = this.RULE("column", (): Syntax.ColumnNode => {
     const name = this.SUBRULE(this.name);
-    this.CONSUME(marks.colon);
-    const type = this.SUBRULE(this.type);
-    const list = this.OPTION2(() => this.SUBRULE(this.list)) ?? null;
-    const nullable = this.OPTION(() => this.CONSUME(marks.question)) !== undefined;
-    const modifiers: Syntax.ModifierNode[] = [];
-    // A keyword before a colon is the name of the next column.
-    this.MANY({ GATE: () => !this.ahead(2, marks.colon), DEF: () => modifiers.push(this.SUBRULE(this.modifier)) });
-    return { name, type, list, nullable, modifiers, ...this.documented(name.start) };
-  });
-
-  private type = this.RULE("type", (): Syntax.TypeNode => {
-    const name = this.valueWord("a type");
-    const args: Syntax.IntegerNode[] = [];
-    let form: Syntax.TypeNode["form"] = "bare";
-    this.OPTION(() => {
-      this.CONSUME(marks.openParen);
-      args.push(this.integer(1));
-      form = "list";
-      this.OPTION2(() => {
-        this.OR2([
-          {
-            ALT: () => {
-              this.CONSUME(marks.dots);
-              form = "range";
-              args.push(this.integer(2));
-            },
-          },
-          { ALT: () => this.moreIntegers(args) },
-        ]);
-      });
-      this.CONSUME(marks.closeParen);
-    });
-    return { name, form, args, ...this.spanFrom(name.start) };
-  });
-
-  private list = this.RULE("list", (): Syntax.ListNode => {
-    const start = this.CONSUME(marks.openBracket).startOffset;
-    const most = this.OPTION(() => this.integer(1)) ?? null;
-    this.CONSUME(marks.closeBracket);
-    return { most, ...this.spanFrom(start) };
-  });
-
-  private modifier = this.RULE("modifier", (): Syntax.ModifierNode => {
-    const start = this.ACTION(() => this.LA(1).startOffset);
-    const kind = this.OR2<Syntax.ModifierNode["kind"]>([
-      { ALT: () => this.CONSUME(keywords.asc) && "direction" },
-      { ALT: () => this.CONSUME(keywords.desc) && "direction" },
-      {
-        ALT: () => {
-          this.CONSUME(keywords.nulls);
-          this.OR3({
-            ERR_MSG: '"first" or "last"',
-            DEF: [{ ALT: () => this.CONSUME(keywords.first) }, { ALT: () => this.CONSUME(keywords.last) }],
-          });
-          return "nulls";
-        },
-      },
-      {
-        ALT: () => {
-          this.CONSUME(keywords.collate);
-          this.valueWord("a collation");
-          return "collate";
-        },
-      },
-      { ALT: () => this.CONSUME(keywords.raw) && "raw" },
-    ]);
-    return this.ACTION(() => ({ kind, value: this.LA(0).image.toLowerCase(), ...this.spanFrom(start) }));
+    return { name, ...this.typed(), ...this.documented(name.start) };
   });
 
   private enum = this.RULE("enum", (): Syntax.EnumNode => {
@@ -157,66 +85,4 @@ export class SchemaParser extends RecoveringParser {
       DEF: [{ ALT: () => this.integer(1) }, { ALT: () => this.nameFrom(this.CONSUME(Quoted)) }],
     }),
   );
-
-  private name = this.RULE("name", (): Syntax.NameNode => {
-    return this.nameFrom(this.OR([{ ALT: () => this.CONSUME(Word) }, { ALT: () => this.CONSUME(Quoted) }]));
-  });
-
-  private separator = this.RULE("separator", (): void => {
-    this.OR([{ ALT: () => this.CONSUME(marks.comma) }, { ALT: () => this.CONSUME(marks.semicolon) }]);
-  });
-
-  private body<Entry>(sign: TokenType, entryName: string, entry: () => Entry): Syntax.Body<Entry> {
-    const opened = this.CONSUME(marks.openBrace).startOffset + 1;
-    const entries: Entry[] = [];
-    const step = (): void => {
-      this.OR({
-        ERR_MSG: `${entryName} or "}"`,
-        DEF: [{ ALT: () => entries.push(entry()) }, { ALT: () => this.SUBRULE(this.separator) }],
-      });
-    };
-    const lost = this.repeat(
-      step,
-      () => this.atBodyEnd(),
-      () => this.atEntry(sign),
-    );
-    const closed = this.RECORDING_PHASE || this.ahead(1, marks.closeBrace);
-    if (closed) this.CONSUME(marks.closeBrace);
-    else if (lost.length === 0) this.reportUnexpected('"}"');
-    return { entries, broken: lost.length > 0 || !closed, opened };
-  }
-
-  private moreIntegers(list: Syntax.IntegerNode[]): void {
-    this.AT_LEAST_ONE(() => {
-      this.CONSUME(marks.comma);
-      this.OPTION3(() => list.push(this.integer(3)));
-    });
-  }
-
-  /** `use` tells apart the integers of one rule, as chevrotain demands. */
-  private integer(use: number): Syntax.IntegerNode {
-    const token = this.consume(use, Integer);
-    return this.ACTION(() => readIntegerLiteral(token, this.faults));
-  }
-
-  private word(): Syntax.NameNode {
-    return this.nameFrom(this.CONSUME(Word));
-  }
-
-  private nameFrom(token: IToken): Syntax.NameNode {
-    return this.ACTION(() => readName(token, this.faults)) ?? {};
-  }
-
-  /** A word that is not the name of the next column. */
-  private valueWord(expected: string): Syntax.NameNode {
-    return this.OR({ ERR_MSG: expected, DEF: [{ GATE: () => !this.ahead(2, marks.colon), ALT: () => this.word() }] });
-  }
-
-  private spanFrom(start: number): Syntax.Span {
-    return { start, end: this.RECORDING_PHASE ? start : this.taken };
-  }
-
-  private documented(start: number): Syntax.Documented {
-    return { doc: [], ...this.spanFrom(start) };
-  }
 }

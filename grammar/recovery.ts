@@ -49,10 +49,17 @@ export class RecoveringParser extends EmbeddedActionsParser {
       return this.ahead(2, Integer) || (this.ahead(2, Quoted) && !this.ahead(3, marks.colon, marks.equals));
     }
     return (
-      this.ahead(1, keywords.index, keywords.enum) &&
+      this.ahead(1, keywords.index, keywords.enum, keywords.table) &&
       this.ahead(2, Word) &&
+      // With a parenthesis after its number, an index is a table's.
+      !(this.ahead(3, marks.equals) && this.ahead(5, marks.openParen)) &&
       this.ahead(3, marks.equals, marks.openBrace, keywords.limit)
     );
+  }
+
+  /** At a word that starts a column or a field, whichever keyword it may also be. */
+  protected atName(): boolean {
+    return this.ahead(2, marks.colon, marks.dot);
   }
 
   protected atBodyEnd(): boolean {

@@ -83,7 +83,48 @@ export interface ReservedNode extends Documented {
   entries: (IntegerNode | NameNode)[];
 }
 
-export type ItemNode = IndexNode | EnumNode | ReservedNode;
+/** A field's name, with a part for each nested object. */
+export interface PathNode extends Span {
+  parts: NameNode[];
+}
+
+export interface FieldNode extends Documented, Omit<ColumnNode, "name"> {
+  kind: "field";
+  path: PathNode;
+}
+
+/** A column of one of a table's keys. */
+export interface KeyColumnNode extends Span {
+  each: Span | null;
+  path: PathNode;
+  modifiers: ModifierNode[];
+  alias: NameNode | null;
+}
+
+export interface TestNode extends Span {
+  path: PathNode;
+  operator: "is null" | "is not null" | "=" | "in";
+  values: (IntegerNode | NameNode)[];
+}
+
+export interface TableKeyNode extends Documented {
+  kind: "key" | "index" | "unique";
+  /** The name, or for `key` that word. */
+  name: NameNode;
+  table: IntegerNode | null;
+  columns: KeyColumnNode[];
+  limit: IntegerNode | null;
+  tests: TestNode[];
+}
+
+export interface TableNode extends Documented {
+  kind: "table";
+  name: NameNode;
+  table: IntegerNode | null;
+  body: Body<FieldNode | TableKeyNode>;
+}
+
+export type ItemNode = TableNode | IndexNode | EnumNode | ReservedNode;
 
 export type SyntaxFault =
   | (Lexeme & { kind: "quotes" | "name" | "integer" | "unclosed-name" | "unclosed-comment" | "foreign-comment" })

@@ -43,6 +43,18 @@ export const keywords = {
   last: keyword("last"),
   collate: keyword("collate"),
   raw: keyword("raw"),
+  // Those of tables. Each stands after the longer ones that start with it, such as `in` after `index`.
+  table: keyword("table"),
+  key: keyword("key"),
+  unique: keyword("unique"),
+  each: keyword("each"),
+  as: keyword("as"),
+  where: keyword("where"),
+  and: keyword("and"),
+  is: keyword("is"),
+  not: keyword("not"),
+  null: keyword("null"),
+  in: keyword("in"),
 };
 
 export const marks = {
@@ -58,6 +70,7 @@ export const marks = {
   equals: mark("Equals", "="),
   question: mark("Question", "?"),
   dots: mark("Dots", ".."),
+  dot: mark("Dot", "."),
 };
 
 /** Wider than a valid integer, so that `1.5` or `0x10` is one fault and not several. */

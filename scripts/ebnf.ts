@@ -25,5 +25,13 @@ function print({ type, name, label, definition }: Production, alone: boolean): s
 
 export function ebnf(): string {
   const rules = new SchemaParser().getSerializedGastProductions() as Production[];
-  return rules.map(({ name, definition }) => `${name!.padEnd(9)} = ${sequence(definition)}`).join("\n");
+  // Rules are declared from the parts up, and read best from the whole down.
+  const ordered = [rules.find(({ name }) => name === "schema")!];
+  const addUsed = ({ type, name, definition = [] }: Production): void => {
+    const used = rules.find((rule) => type === "NonTerminal" && rule.name === name);
+    if (used && !ordered.includes(used)) ordered.push(used);
+    for (const part of definition) addUsed(part);
+  };
+  for (const rule of ordered) addUsed(rule);
+  return ordered.map(({ name, definition }) => `${name!.padEnd(9)} = ${sequence(definition)}`).join("\n");
 }

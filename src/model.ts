@@ -3,9 +3,13 @@ import type { Span } from "../grammar/syntax.js";
 /** A checked schema: plain data, with no trace of how it was written but the places to point at. */
 export interface Schema {
   enums: Enum[];
+  /** The plain indexes, and the keys of all tables. */
   indexes: Index[];
+  tables: Table[];
   reserved: Reservation[];
 }
+
+export const EMPTY_SCHEMA: Schema = { enums: [], indexes: [], tables: [], reserved: [] };
 
 export interface Reservation {
   /** A table number, or the name of an index that had none. */
@@ -36,6 +40,35 @@ export interface Index extends Named {
   table: number | null;
   limit: number | null;
   columns: Column[];
+}
+
+export interface Table extends Named {
+  fields: Field[];
+  key: TableKey;
+  indexes: TableKey[];
+}
+
+/** Its `name` is its path with dots between the parts. It has the modifiers of a column that names none. */
+export interface Field extends Column {
+  path: string[];
+}
+
+/** One of a table's keys: an ordinary index, and how a row gives its values. */
+export interface TableKey {
+  /** As the table declares it. The index is named `Issues.recent`, or for the primary key `Issues`. */
+  name: string;
+  index: Index;
+  unique: boolean;
+  /** For each column of the index, the field that it holds. */
+  sources: { field: Field; each: boolean }[];
+  /** A row has entries only if all hold. */
+  tests: FieldTest[];
+}
+
+export interface FieldTest {
+  field: Field;
+  /** The field is one of these. Null stands for any value but null. */
+  values: (string | number | bigint | boolean | null)[] | null;
 }
 
 export const COLLATIONS = ["nocase", "casefold", "rtrim"] as const;

@@ -67,6 +67,30 @@ export const breaks = {
       `${quote(member)} was ${from} and is now ${to}`,
       `give it ${from} again; new members take new numbers`,
     ),
+  kindChanged: (name: string, from: string, to: string) =>
+    wording(
+      "kind-changed",
+      `${name} was ${from} and is now ${to}`,
+      "undo it, or give it a new number and reserve the old",
+    ),
+  entriesChanged: (index: string, what: string) =>
+    wording("entries-changed", `${index} changed ${what}, so its stored entries are wrong`, `undo it, or ${MIGRATE}`),
+  fieldAdded: (field: string) =>
+    wording("field-added", `stored rows have no field ${quote(field)}`, "put ? after its type"),
+  fieldRenamed: (from: string, to: string) =>
+    wording(
+      "field-renamed",
+      `stored rows hold ${quote(from)}, and not ${quote(to)}`,
+      "keep the old field beside the new one",
+    ),
+  fieldRetyped: (field: string, from: string, to: string) =>
+    wording(
+      "field-retyped",
+      `${quote(field)} was ${from}, and not every stored value is one of ${to}`,
+      "undo it, or add a new field",
+    ),
+  memberRenamedInRows: (member: string, field: string) =>
+    wording("member-removed", `stored rows may hold ${quote(member)} in ${quote(field)}`, "keep a member of that name"),
   limitTightened: (limit: number, longest: number) =>
     wording(
       "limit-tightened",

@@ -3,6 +3,7 @@ import { type Index, idOf, type Reservation, type Schema } from "../model.js";
 import { breaks, notes } from "./catalogue.js";
 import { broken, type Change, note } from "./change.js";
 import { compareColumns } from "./columns.js";
+import { compareTables } from "./tables.js";
 import { Witnesses } from "./witness.js";
 
 /** One version of a schema, arranged so that no lookup walks all its indexes. */
@@ -33,7 +34,7 @@ export function compareSchemas(oldSchema: Schema, nextSchema: Schema): Change[] 
       changes.push({ breaking: true, wording: breaks.unreserved(id), span, inOld: true, subjects: [String(id)] });
     }
   }
-  return changes;
+  return [...changes, ...compareTables(oldSchema, nextSchema)];
 }
 
 /** `heir` is the index that now reads the keys of `index`, if any does. */

@@ -15,3 +15,10 @@ export function whyUnexportable(name: string): string | null {
   if (/[\u{10000}-\u{10ffff}]/u.test(name)) return "not every compiler accepts its letters";
   return null;
 }
+
+/** In a file with tables, a few more names are kept for the API of tables on a store. */
+export function whyTakenByTables(name: string, isTable: boolean): string | null {
+  if (name === "openTables" || name === "TableError") return "that name is kept for the API of tables";
+  const isMember = ["transaction", "migrate", "verify", "then"].includes(name);
+  return isTable && isMember ? "that name is kept for a method beside the tables" : null;
+}

@@ -1,42 +1,70 @@
-import type { EnumNode, IndexNode, SchemaNode, Span } from "../../grammar/syntax.js";
+import type { EnumNode, IndexNode, SchemaNode, Span, TableKeyNode, TableNode } from "../../grammar/syntax.js";
 import { builtinType } from "../columns/index.js";
-import { keyLengths } from "../columns/lengths.js";
 import { errors } from "../diagnostics/catalogue.js";
 import { LIMITS } from "../limits.js";
-import type { Enum, Index, Member, Reservation, Schema } from "../model.js";
-import { checkColumn } from "./column.js";
+import { EMPTY_SCHEMA, type Enum, type Member, type Reservation, type Schema } from "../model.js";
 import { type CheckContext, spanOf } from "./context.js";
-import { whyUnexportable } from "./names.js";
+import { checkIndex } from "./index.js";
+import { whyTakenByTables, whyUnexportable } from "./names.js";
+import { checkTable } from "./table/table.js";
 import { TypeScope } from "./type.js";
 
 export function checkSchema(tree: SchemaNode, context: CheckContext): Schema {
-  const indexNodes = tree.items.filter((item) => item.kind === "index");
-  if (!withinLimits(indexNodes, context)) return { enums: [], indexes: [], reserved: [] };
-
-  const names = new Map<string, Span>();
-  for (const item of tree.items) {
-    if (item.kind === "reserved" || !context.declare(names, item.name)) continue;
-    const builtin = item.kind === "enum" ? builtinType(item.name.text) : undefined;
-    const shadows = builtin && !builtin.yieldsToEnum;
-    const reason = whyUnexportable(item.name.text) ?? (shadows ? "it is the name of a column type" : null);
-    if (reason) context.report(item.name, errors.unexportable(item.name.text, reason));
-  }
-
+  if (!withinLimits(tree, context)) return EMPTY_SCHEMA;
+  checkNames(tree, context);
   const enums = tree.items.filter((item) => item.kind === "enum").map((node) => checkEnum(node, context));
   const reserved = checkReserved(tree, context);
   const types = new TypeScope(enums, tree.lostNames);
-  const indexes = indexNodes.map((node) => checkIndex(node, types, context));
-  checkTableNumbers(indexNodes, new Set(reserved.map(({ id }) => id)), context);
-  return { enums, indexes, reserved };
+  const schema: Schema = { enums, indexes: [], tables: [], reserved };
+  for (const item of tree.items) {
+    if (item.kind === "index") schema.indexes.push(checkIndex(item, types, context));
+    const table = item.kind === "table" ? checkTable(item, types, context) : null;
+    if (table === null) continue;
+    schema.tables.push(table);
+    schema.indexes.push(...[table.key, ...table.indexes].map(({ index }) => index));
+  }
+  checkTableNumbers(tree, new Set(reserved.map(({ id }) => id)), context);
+  return schema;
 }
 
-function withinLimits(indexes: IndexNode[], context: CheckContext): boolean {
-  let columns = 0;
+function checkNames({ items }: SchemaNode, context: CheckContext): void {
+  const names = new Map<string, Span>();
+  const hasTables = items.some(({ kind }) => kind === "table");
+  for (const item of items) {
+    if (item.kind === "reserved" || !context.declare(names, item.name)) continue;
+    const name = item.name.text;
+    const builtin = item.kind === "enum" ? builtinType(name) : undefined;
+    const reason =
+      whyUnexportable(name) ??
+      (builtin && !builtin.yieldsToEnum ? "it is the name of a column type" : null) ??
+      (hasTables ? whyTakenByTables(name, item.kind === "table") : null);
+    if (reason) context.report(item.name, errors.unexportable(name, reason));
+  }
+}
+
+/** All that has a table number, or may have one, each with the count of the columns or fields that it declares. */
+function numberedIn({ items }: SchemaNode): { node: IndexNode | TableNode | TableKeyNode; columns: number }[] {
+  return items.flatMap((item): ReturnType<typeof numberedIn> => {
+    if (item.kind === "index") return [{ node: item, columns: item.body.entries.length }];
+    if (item.kind !== "table") return [];
+    const keys = item.body.entries.filter((entry) => entry.kind !== "field");
+    // Each index may repeat all columns of the primary key.
+    const repeated = keys.find(({ kind }) => kind === "key")?.columns.length ?? 0;
+    const indexes = keys.filter(({ kind }) => kind !== "key");
+    return [
+      { node: item, columns: item.body.entries.length - keys.length + repeated },
+      ...indexes.map((node) => ({ node, columns: node.columns.length + repeated })),
+    ];
+  });
+}
+
+function withinLimits(tree: SchemaNode, context: CheckContext): boolean {
+  let total = 0;
   const split = "split the schema into several files";
-  return indexes.every(({ name, body }, position) => {
-    columns += body.entries.length;
+  return numberedIn(tree).every(({ node: { name }, columns }, position) => {
+    total += columns;
     if (position >= LIMITS.indexes) return context.report(name, errors.tooLarge("indexes", LIMITS.indexes, split));
-    if (columns > LIMITS.columnsPerFile) {
+    if (total > LIMITS.columnsPerFile) {
       return context.report(name, errors.tooLarge("columns in one file", LIMITS.columnsPerFile, split));
     }
     return true;
@@ -70,43 +98,17 @@ function checkReserved(tree: SchemaNode, context: CheckContext): Reservation[] {
   return Array.from(spans, ([id, span]) => ({ id, span }));
 }
 
-function checkTableNumbers(indexes: IndexNode[], reserved: Set<Reservation["id"]>, context: CheckContext): void {
+function checkTableNumbers(tree: SchemaNode, reserved: Set<Reservation["id"]>, context: CheckContext): void {
   const owners = new Map<bigint, string>();
-  for (const { name, table } of indexes) {
-    if (table === null && reserved.has(name.text)) context.report(name, errors.reservedName(name.text));
+  for (const { node } of numberedIn(tree)) {
+    const { name, table } = node;
+    const isPlainIndex = node.kind === "index" && "body" in node;
+    if (table === null && !isPlainIndex) context.report(name, errors.missingNumber(name.text));
+    else if (table === null && reserved.has(name.text)) context.report(name, errors.reservedName(name.text));
     if (table === null || table.value === null || table.value < 0n || table.value > Number.MAX_SAFE_INTEGER) continue;
     const owner = owners.get(table.value);
     if (reserved.has(Number(table.value))) context.report(table, errors.reservedNumber(table.value));
     else if (owner !== undefined) context.report(table, errors.duplicateNumber(table.value, owner));
     else owners.set(table.value, name.text);
   }
-}
-
-function checkIndex(node: IndexNode, types: TypeScope, context: CheckContext): Index {
-  const { entries, broken } = node.body;
-  if (entries.length === 0 && !broken) context.report(node.name, errors.emptyIndex(node.name.text));
-  const surplus = entries[LIMITS.columnsPerIndex];
-  if (surplus) {
-    const hint = "keep in the key only what orders it, and the rest in the value";
-    context.report(surplus.name, errors.tooLarge("columns in one index", LIMITS.columnsPerIndex, hint));
-  }
-  const names = new Map<string, Span>();
-  const columns = entries.flatMap((entry) => {
-    context.declare(names, entry.name);
-    return checkColumn(entry, entry === entries.at(-1), types, context) ?? [];
-  });
-  const index: Index = {
-    name: node.name.text,
-    doc: node.doc,
-    span: { start: node.name.start, end: (node.limit ?? node.table ?? node.name).end },
-    table: node.table && context.safeInteger(node.table, "table number", 0),
-    limit: node.limit && context.safeInteger(node.limit, "limit", 0),
-    columns,
-  };
-  // Columns with errors are left out, which can only make the shortest key shorter.
-  if (node.limit && index.limit !== null) {
-    const { min } = keyLengths(index);
-    if (min > index.limit) context.report(node.limit, errors.impossibleLimit(index.limit, min));
-  }
-  return index;
 }

@@ -9,11 +9,15 @@ type Unexpected = Extract<SyntaxFault, { kind: "unexpected" }>;
 const SQL_STATEMENT = /^(create|alter|drop|select|insert|begin|pragma|with)$/i;
 const CURLY_QUOTE = /[‘’“”„«»]/;
 
+const FOR_TABLES =
+  "unique and where are for the indexes of a table, as in table Users = 1 { ... unique email = 2 (email) }";
+
 /** Words that are taken for a column's name when they follow a type. */
 const STRAY_WORDS: [RegExp, string][] = [
   [/^not$/i, "SQL's NOT NULL is the default: remove it"],
   [/^null(able)?$/i, "put ? after the type to allow null"],
-  [/^(primary|unique|default|references|autoincrement)$/i, "a key has no SQL constraints: remove it"],
+  [/^(unique|where)$/i, FOR_TABLES],
+  [/^(primary|default|references|autoincrement)$/i, "a key has no SQL constraints: remove it"],
   [/^(ascending|descending)$/i, "write asc or desc"],
   [/^(nocase|casefold|rtrim)$/i, "write collate before it"],
   [/^(precision|varying)$/i, "a type is one word: write float64 or text"],
@@ -26,8 +30,9 @@ const STRAY_WORDS: [RegExp, string][] = [
 /** Words that start a declaration in other languages. */
 const FOREIGN_DECLARATIONS: [RegExp, string][] = [
   [/^(import|include|require|use)$/i, "a schema is one file, and imports nothing: copy the enum that it needs"],
+  [/^(unique|where)$/i, FOR_TABLES],
   [/^export$/i, "remove it: every index and enum is exported"],
-  [/^(model|interface|type|class|struct|message)$/i, "write index, and list only the key's columns, in sort order"],
+  [/^(model|interface|type|class|struct|message)$/i, "write table for a kind of row, or index for one key's columns"],
   [/^(datasource|generator)$/i, `remove it: settings go in ${SETTINGS_FILE}`],
 ];
 
@@ -35,6 +40,7 @@ const FOREIGN_DECLARATIONS: [RegExp, string][] = [
 const FOREIGN_SIGNS: [RegExp, string][] = [
   [/^\|\s*(null|undefined)\b/, "put ? after the type to allow null, as in text?"],
   [/^\||^["'].*?["']\s*\|/, "for a choice of names, declare an enum; for numbers or text, write any"],
+  [/^(unique|where)\b/i, FOR_TABLES],
   [/^</, "write [] after the type of the elements, as in text[]"],
   [/^@/, "a key has no attributes: remove it"],
   [/^\[/, "a list is written text[] or text[]?: it holds neither lists nor null"],
@@ -45,8 +51,12 @@ const HINTS: Record<string, string> = {
   '":"': "a column is name: type, then any of ?, asc, desc, nulls first, nulls last, collate and raw",
   '"="': "give each member its number, as in open = 1",
   '"{"': "a declaration is index Name = 1 limit 511 { ... }, or enum Name { ... }",
+  '"("': "a table's keys look like key (id), or index recent = 2 (at desc)",
+  '"is", "=" or "in"': "a test is one of: is null, is not null, = value, in (values)",
+  '"null"': "write is null or is not null",
+  "a value": 'write a member, an integer, true, false, or text as in "draft"',
   '"}"': "close the declaration with }",
-  '")"': "arguments look like int(0..99), text(32) or decimal(12, 2)",
+  '")"': "separate what stands in parentheses with commas, as in decimal(12, 2) or key (a, b); bounds are int(0..99)",
   '"]"': "a list looks like text[] or text[10]",
   INTEGER: "write a whole number in decimal digits",
   WORD: "name it with letters, digits and _, starting with a letter",

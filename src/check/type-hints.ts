@@ -35,15 +35,20 @@ function isLikelyTypo(written: string, meant: string): boolean {
   return edits <= (meant.length >= 8 ? 2 : 1) || (edits === 2 && letters(written) === letters(meant));
 }
 
+/** The candidate that `name` is most likely a typo of, if it is of any. */
+export function nearestName(name: string, candidates: string[]): string | undefined {
+  if (name.length > LIMITS.nameLength) return undefined;
+  const written = name.toLowerCase();
+  return candidates
+    .filter((candidate) => isLikelyTypo(written, candidate.toLowerCase()))
+    .sort((a, b) => distance(written, a.toLowerCase()) - distance(written, b.toLowerCase()))[0];
+}
+
 export function hintForType(name: string, enums: string[]): string {
   const written = name.toLowerCase();
   const advice = ADVICE_BY_NAME.get(written);
   if (advice) return advice;
-  const candidates = name.length > LIMITS.nameLength ? [] : [...TYPE_NAMES, ...enums];
-  const [nearest] = candidates
-    .filter((candidate) => isLikelyTypo(written, candidate.toLowerCase()))
-    .sort((a, b) => distance(written, a.toLowerCase()) - distance(written, b.toLowerCase()));
-  const meant = typeForAlias(written) ?? nearest;
+  const meant = typeForAlias(written) ?? nearestName(name, [...TYPE_NAMES, ...enums]);
   return meant ? `did you mean ${meant}?` : `use one of ${TYPE_NAMES.join(", ")}, or declare an enum`;
 }
 

@@ -3,6 +3,7 @@ import { type Allowances, type Finding, findChanges } from "../breaking/findings
 import { render } from "../diagnostics/render.js";
 import { FILE_START } from "../diagnostics/source-text.js";
 import { type Pair, type Pairing, pairSchemas } from "../files/pairs.js";
+import { EMPTY_SCHEMA } from "../model.js";
 import { shorten } from "../values/show.js";
 import { type CommonOptions, count, EXIT, type ExitCode, report, say, wantsColour } from "./reporter.js";
 import { inWorkspace } from "./workspace.js";
@@ -53,5 +54,5 @@ async function findingsOf({ old, next }: Pair, allowed: Allowances): Promise<Fin
   if (old === null) {
     return [{ diagnostic: next!.source.diagnose(FILE_START, notes.newSchema(), "note"), source: next!.source }];
   }
-  return findChanges(old, next ?? { source: old.source, schema: { enums: [], indexes: [], reserved: [] } }, allowed);
+  return findChanges(old, next ?? { source: old.source, schema: EMPTY_SCHEMA }, allowed);
 }

@@ -81,6 +81,49 @@ export const errors = {
   impossibleLimit: (limit: number, shortest: number) =>
     wording("impossible-limit", `no key fits in ${limit} bytes`, `the shortest key of this index has ${shortest}`),
 
+  missingNumber: (name: string) =>
+    wording("missing-number", `${quote(name)} has no number`, "a table and each of its indexes needs one, as in = 2"),
+  missingKey: (table: string) => wording("missing-key", `table ${quote(table)} has no key`, "add one, as in key (id)"),
+  secondKey: () => wording("duplicate-key", "this table already has a key", "declare the other as unique"),
+  unknownField: (name: string, meant: string | undefined) =>
+    wording(
+      "unknown-field",
+      `there is no field ${quote(name)}`,
+      meant ? `did you mean ${meant}?` : "declare it, as in id: int",
+    ),
+  fieldInField: (outer: string) =>
+    wording(
+      "invalid-name",
+      `${quote(outer)} is a field, and so holds no others`,
+      "remove it, and keep those inside it",
+    ),
+  modifierOnField: () =>
+    wording("invalid-modifier", "a field takes no modifier", "put it on the column, as in index recent = 2 (at desc)"),
+  rawBeforeKey: () =>
+    wording("misplaced-raw", "the table's key follows this column", "raw bytes have no end mark: remove raw"),
+  plainKeyOnly: () => wording("invalid-column", "the columns of key take no each and no as", "remove it"),
+  secondEach: () =>
+    wording("invalid-column", "this index already has an each", "give the other list an index of its own"),
+  eachWithoutList: (field: string) => wording("invalid-column", `${quote(field)} is no list`, "remove each"),
+  needsAlias: (name: string) =>
+    wording(
+      "duplicate-name",
+      `the table's key adds a column ${quote(name)} as well`,
+      "give this one another name with as",
+    ),
+  nullInUnique: (field: string) =>
+    wording("invalid-column", `${quote(field)} may be null, which cannot be unique`, `add: where ${field} is not null`),
+  neverNull: (field: string) =>
+    wording("invalid-test", `${quote(field)} is never null`, "remove the test, or put ? after its type"),
+  incomparable: (field: string) =>
+    wording(
+      "invalid-test",
+      `${quote(field)} cannot be compared`,
+      "= and in are for enum, bool, integer and text fields",
+    ),
+  wrongLiteral: (raw: string, field: string, hint: string) =>
+    wording("invalid-test", `${quote(field)} can never be ${quote(raw)}`, hint),
+
   outputClash: (other: string, output: string) =>
     wording(
       "output-clash",

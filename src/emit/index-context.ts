@@ -16,10 +16,15 @@ export class IndexContext {
   /** The index's name as a string literal. */
   readonly label: string;
 
-  constructor(index: Index, scope: ModuleScope) {
+  /** What the names of its declarations start with. */
+  readonly #stem: string;
+
+  /** A table's key has a `stem`, such as `Issues$recent`, since its own name is no identifier or is the table's. */
+  constructor(index: Index, scope: ModuleScope, stem?: string) {
     this.index = index;
     this.scope = scope;
-    this.local = localName(index.name);
+    this.#stem = stem === undefined ? index.name : scope.name(`index ${index.name}`, stem);
+    this.local = stem === undefined ? localName(index.name) : this.#stem;
     this.label = stringLiteral(index.name);
   }
 
@@ -31,18 +36,16 @@ export class IndexContext {
 
   /** The name of one of the index's own declarations. */
   member(name: "encodeInto" | "decodeFrom" | "compare" | "info"): string {
-    return this.scope.name(`${name} of index ${this.index.name}`, `${this.index.name}$${name}`);
+    return this.scope.name(`${name} of index ${this.index.name}`, `${this.#stem}$${name}`);
   }
 
   /** The name of a column's description. */
   columnInfo(position: number): string {
-    return this.scope.name(`column ${position} of ${this.index.name}`, `${this.index.name}$${this.#word(position)}`);
+    return this.scope.name(`column ${position} of ${this.index.name}`, `${this.#stem}$${this.#word(position)}`);
   }
 
-  /** A column's name as part of an identifier. One that had to be changed ends in its place, to stay distinct. */
   #word(position: number): string {
-    const { name } = this.index.columns[position]!;
-    return isPlainName(name) ? name : `${name.match(/\w+/g)?.join("_") ?? "column"}$${position + 1}`;
+    return wordFor(this.index.columns[position]!.name, position);
   }
 
   /** A column's code. Its variable starts with `$`, so that no column's name can hide one of ours. */
@@ -73,4 +76,9 @@ export class IndexContext {
 
 export function columnDeclaration(column: Column): string {
   return `${propertyName(column.name)}: ${declarationOf(column)}`;
+}
+
+/** The name of a column or a field as part of an identifier. One that had to be changed ends in its place. */
+export function wordFor(name: string, position: number): string {
+  return isPlainName(name) ? name : `${name.match(/\w+/g)?.join("_") ?? "column"}$${position + 1}`;
 }

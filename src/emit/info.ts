@@ -36,7 +36,7 @@ export function emitInfo(context: IndexContext): Declaration[] {
 }
 
 /** The fields of a `ColumnInfo` that errors read. */
-export function describingFields(column: Column, { label }: IndexContext): Code {
+export function describingFields(column: Column, { label }: { label: string }): Code {
   const { expected } = typeOf(column);
   return [
     `index: ${label},`,
@@ -46,7 +46,7 @@ export function describingFields(column: Column, { label }: IndexContext): Code 
   ];
 }
 
-function columnFields(column: Column, describing: Code, scope: ModuleScope): Code {
+export function columnFields(column: Column, describing: Code, scope: ModuleScope): Code {
   const { query } = typeOf(column);
   const args = argsOf(column);
   const hasElement = column.list !== null && column.type.args.length > 0;

@@ -21,7 +21,7 @@ function strippedHelper(name: HelperName): string {
 /** Emits and runs the decoders of one schema's indexes, so that a command says just what a user's code would do. */
 export function loadDecoders(indexes: Index[]): Map<Index, DecodeKey> {
   const scope = new ModuleScope();
-  const contexts = indexes.map((index) => new IndexContext(index, scope));
+  const contexts = indexes.map((index, position) => new IndexContext(index, scope, `index$${position}`));
   const declarations = contexts.flatMap((context) => [
     emitDecodeFrom(context),
     ...context.index.columns.map((column, position) =>

@@ -8,6 +8,7 @@ import { IndexContext } from "./index-context.js";
 import { emitInfo } from "./info.js";
 import { print, type Statement } from "./print.js";
 import { emitCodec, emitEnum, emitEnums, indexHeading } from "./public.js";
+import { TableEmitter } from "./table.js";
 
 /** Beside the API, all types that a signature can show: a project that emits declarations has to name them. */
 const EXPORTED_HELPERS: HelperName[] = [
@@ -31,16 +32,23 @@ const EXPORTED_HELPERS: HelperName[] = [
   "KeyErrorCode",
 ];
 
+const EXPORTED_FOR_TABLES: HelperName[] = ["TableCodecs", "AcceptedRow", "EntryChanges", "IndexEntry"];
+
 /** A module without its header. The public part comes first, then each index's code, then the helpers. Nothing above the helpers runs at load. */
 export function emitModule(schema: Schema): string {
   const scope = new ModuleScope();
-  const contexts = schema.indexes.map((index) => new IndexContext(index, scope));
+  const tables = schema.tables.map((table) => new TableEmitter(table, scope));
+  const lowered = new Map(
+    tables.flatMap(({ contexts }) => Array.from(contexts, ([key, context]) => [key.index, context])),
+  );
+  const contexts = schema.indexes.map((index) => lowered.get(index) ?? new IndexContext(index, scope));
   // Where the schema has taken the name of an export, the schema's meaning wins.
-  const ownNames = new Set([...schema.enums, ...schema.indexes].map(({ name }) => name));
+  const ownNames = new Set([...schema.enums, ...schema.indexes, ...schema.tables].map(({ name }) => name));
   const publicPart = [
     ...schema.enums.flatMap(emitEnum),
     ...(schema.enums.length > 0 && !ownNames.has("enums") ? [emitEnums(schema.enums)] : []),
-    ...contexts.flatMap(emitCodec),
+    ...contexts.filter(({ index }) => !lowered.has(index)).flatMap(emitCodec),
+    ...tables.flatMap((table) => table.publicPart()),
     emitDecodeAny(contexts, scope),
   ];
   const indexParts = contexts.map((context) =>
@@ -51,13 +59,16 @@ export function emitModule(schema: Schema): string {
       ...emitInfo(context),
     ]),
   );
-  const exported = EXPORTED_HELPERS.filter((name) => !ownNames.has(name));
+  const tableParts = tables.map((table) => section(table.heading, table.code()));
+  const exported = [...EXPORTED_HELPERS, ...(tables.length > 0 ? EXPORTED_FOR_TABLES : [])].filter(
+    (name) => !ownNames.has(name),
+  );
   for (const name of exported) scope.use(name);
   const helperCode = Array.from(scope.helpers, (name) =>
     exported.includes(name) ? helpers[name].code.replace(/^(?=[a-z])/m, "export ") : helpers[name].code,
   );
   const helperPart = section("Helpers: the rest of this file serves the code above", [...scope.shared, ...helperCode]);
-  return `${[...publicPart.map(print), ...indexParts, helperPart].join("\n\n")}\n`;
+  return `${[...publicPart.map(print), ...tableParts, ...indexParts, helperPart].join("\n\n")}\n`;
 }
 
 function section(title: string, statements: Statement[]): string {

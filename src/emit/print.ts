@@ -23,6 +23,12 @@ function printDeclaration(declaration: Declaration): string {
 
 const joined = (code: Code): string => lines(code).join("\n");
 
+/** A doc comment as lines of code, for a place that the printer has no structure for. */
+export function docComment(text: string[]): string[] {
+  const safe = text.map(commentText);
+  return safe.length === 1 ? [`/** ${safe[0]} */`] : ["/**", ...safe.map((line) => ` * ${line}`.trimEnd()), " */"];
+}
+
 function docsOf(text: string[] = []): { description: string }[] {
   // ts-morph prints a leading "*" hard against its own, and the space keeps a leading "/" away from it.
   const safe = text.map((line) => commentText(line).replace(/^\*/, " *"));

@@ -16,12 +16,12 @@ const UNNUMBERED = [
 ];
 
 /** The schema's own doc comment, and then the declaration that it belongs to. */
-function docOf({ doc }: Named, declaration: string[]): string[] {
+export function docOf({ doc }: Named, declaration: string[]): string[] {
   return doc.length > 0 ? [...doc, "", ...declaration] : declaration;
 }
 
 /** Exports declarations under `name`, by an `export` of its own where they had to take another inside the module. */
-function exportAs(name: string, declarations: Declaration[]): Statement[] {
+export function exportAs(name: string, declarations: Declaration[]): Statement[] {
   const local = localName(name);
   if (local === name) return declarations.map((declaration) => ({ ...declaration, exported: true }));
   const typeOnly = declarations.every(({ kind }) => kind === "alias");
@@ -54,7 +54,8 @@ export function emitEnums(enums: Enum[]): Statement {
   return { ...constantOf("enums", type, value), exported: true, doc: ["The members of each enum, in sort order."] };
 }
 
-export function emitCodec(context: IndexContext): Statement[] {
+/** The type of an index's keys, and its codec. */
+export function codecDeclarations(context: IndexContext): [Declaration & { kind: "interface" }, Declaration] {
   const { index, local } = context;
   const doc = docOf(index, [`\`${indexHeading(index)}\``, ...(index.table === null ? UNNUMBERED : [])]);
   const properties = index.columns.map((column) => ({
@@ -62,17 +63,21 @@ export function emitCodec(context: IndexContext): Statement[] {
     type: typescriptOf(column),
     doc: docOf(column, [`\`${columnDeclaration(column)}\``]),
   }));
-  return exportAs(index.name, [
+  return [
     { kind: "interface", name: local, doc, properties },
     { ...constantOf(local, codecType(context), codecValue(context)), doc },
-  ]);
+  ];
+}
+
+export function emitCodec(context: IndexContext): Statement[] {
+  return exportAs(context.index.name, codecDeclarations(context));
 }
 
 export function indexHeading({ name, table, limit }: Index): string {
   return `index ${name}${table === null ? "" : ` = ${table}`}${limit === null ? "" : ` limit ${limit}`}`;
 }
 
-function codecType({ index, scope, local, label, accepted }: IndexContext): string {
+export function codecType({ index, scope, local, label, accepted }: IndexContext): string {
   const quoted = ({ name }: Named): string => stringLiteral(name);
   const prefixed = index.columns.filter((column) => typeOf(column).query.startsWith).map(quoted);
   const args = [local, label, String(index.table), `[${index.columns.map(quoted).join(", ")}]`];

@@ -84,5 +84,6 @@ function movedPart(old: Earlier, next: Analysis): Analysis | null {
   const stayed = new Set(old.today === null ? [] : indexesOf(loadSchema(old.today)).map(({ name }) => name));
   const arrived = new Set(indexesOf(next).map(({ name }) => name));
   const indexes = before.schema.indexes.filter(({ name }) => arrived.has(name) && !stayed.has(name));
-  return indexes.length === 0 ? null : { ...before, schema: { ...before.schema, indexes, reserved: [] } };
+  const tables = before.schema.tables.filter(({ key }) => indexes.includes(key.index));
+  return indexes.length === 0 ? null : { ...before, schema: { ...before.schema, indexes, tables, reserved: [] } };
 }

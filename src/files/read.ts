@@ -51,7 +51,7 @@ export function analyzeBytes(file: string, bytes: Buffer): Analysis {
   const analysis = fault ? failed(source, [fault]) : analyze(source);
   const [first] = analysis.diagnostics;
   // SSH keys, for one, are often kept in files that end in .keys.
-  const stray = first && !/\{|^\s*(index|enum|reserved)\b/i.test(source.text) && first.code !== "sql-syntax";
+  const stray = first && !/\{|^\s*(index|table|enum|reserved)\b/i.test(source.text) && first.code !== "sql-syntax";
   return stray
     ? failed(source, [{ ...first, hint: `${first.hint}; if this file is no schema, ${EXCLUDE_IT}` }])
     : analysis;

@@ -2,10 +2,14 @@ import { describe, invalidValue } from "./errors.js";
 import { appendValue, closeDraft, openDraft } from "./query/draft.js";
 import type { ColumnInfo } from "./types.js";
 
-/** A key type whose lists may be readonly. */
+/** A key or row type whose lists may be readonly. */
 export type WithReadonlyLists<Key> = { [Name in keyof Key]: ReadonlyList<Key[Name]> };
 
-export type ReadonlyList<Value> = Value extends (infer Element)[] ? readonly Element[] : Value;
+export type ReadonlyList<Value> = Value extends (infer Element)[]
+  ? readonly Element[]
+  : Value extends Date | Uint8Array | string | number | bigint | boolean | null | undefined
+    ? Value
+    : WithReadonlyLists<Value>;
 
 /** The checked elements, in an array of our own: each is read once, before any byte is written. */
 export function checkedList<Given, Checked>(

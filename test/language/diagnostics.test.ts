@@ -31,7 +31,7 @@ test.each(
     ["index K { a: int[]§[] }", "syntax", "neither lists nor null"],
     ["index K { a: int?§[] }", "syntax", "neither lists nor null"],
     ['§import { E } from "e"\nindex K { a: int }', "syntax", "imports nothing"],
-    ["§model User { id Int @id }", "syntax", "write index"],
+    ["§model User { id Int @id }", "syntax", "write table"],
     ["index K { a: §instant(10), b: int[§0] }", "out-of-range", "number of places"],
     ["index K { a: bytes[] §raw }", "misplaced-raw", "no end mark"],
     ["enum Ab { a = 1 } enum AB { a = 1 } index K { a: §ab }", "unknown-type", "did you mean Ab?"],

@@ -5,6 +5,7 @@ import oniguruma from "vscode-oniguruma";
 import textmate from "vscode-textmate";
 import { keywords } from "../../grammar/tokens.js";
 import { TYPE_NAMES } from "../../src/columns/index.js";
+import { TRACKER } from "../tables/tracker.js";
 
 await oniguruma.loadWASM(readFileSync(createRequire(import.meta.url).resolve("vscode-oniguruma/release/onig.wasm")));
 const registry = new textmate.Registry({
@@ -62,10 +63,18 @@ test("lists, the later collation and a reserved name have scopes", () => {
   expect(tokens).toContainEqual(["casefold", "support.constant.collation"]);
 });
 
+test("every token of a table has a scope", () => {
+  const tokens = scopes(TRACKER);
+  expect(tokens.filter(([, scope]) => scope === "source")).toEqual([]);
+  expect(tokens).toContainEqual(["recent", "entity.name.type.index"]);
+});
+
 test("it knows every type and keyword that the compiler does", () => {
   for (const type of TYPE_NAMES) expect(scopes(`index K { a: ${type} }`)).toContainEqual([type, "support.type"]);
   for (const word of Object.keys(keywords)) {
-    const found = scopes(`${word}\n}\nindex K { a: int ${word} }`).filter(([text]) => text === word);
+    const found = scopes(`${word}\n}\nindex K { a: int ${word} }\ntable T { ${word} x (a) ${word} (a) }`).filter(
+      ([text]) => text === word,
+    );
     expect(
       found.some(([, scope]) => /^(storage|keyword)/.test(scope)),
       word,

@@ -8,6 +8,7 @@ import { anyIndex, SEED, schemaText } from "../support/arbitrary.js";
 import { projectFolder, readFiles } from "../support/folders.js";
 import { moduleText } from "../support/load.js";
 import { run } from "../support/processes.js";
+import { AWKWARD, TRACKER } from "../tables/tracker.js";
 
 export const STRICTEST = {
   strict: true,
@@ -60,6 +61,7 @@ function modules(randomModules) {
   const sources = [
     "",
     EVERYTHING,
+    TRACKER + AWKWARD,
     namedIndexes(names),
     `${EVERYTHING}${enums.map((name) => `enum ${name} { a = 1 }`).join("\n")}${usesOf(enums)}`,
     ...Array.from({ length: randomModules }, (_, module) =>
@@ -133,6 +135,8 @@ export function typeTests(tsc, { randomModules }) {
         "awkward.ts": moduleText(
           `index Awkward { default: int, constructor: int, key: bytes, offset: bigint } index Lists { tags: text[], ids: int[2]? } index Wide { ${wide} }`,
         ),
+        "tracker.ts": moduleText(TRACKER),
+        "tables.ts": readFileSync("test/types/tables.ts", "utf8"),
         "usage.ts": readFileSync("test/types/usage.ts", "utf8"),
         "declarations.ts": readFileSync("test/types/declarations.ts", "utf8"),
       };

@@ -1,0 +1,163 @@
+import type { IToken, TokenType } from "chevrotain";
+import { readIntegerLiteral, readName } from "./literals.js";
+import { RecoveringParser } from "./recovery.js";
+import type * as Syntax from "./syntax.js";
+import { Integer, keywords, marks, Quoted, Word } from "./tokens.js";
+
+/** The rules that indexes and tables share: types, modifiers, names and bodies. */
+export class ColumnParser extends RecoveringParser {
+  protected type = this.RULE("type", (): Syntax.TypeNode => {
+    const name = this.valueWord("a type");
+    const args: Syntax.IntegerNode[] = [];
+    let form: Syntax.TypeNode["form"] = "bare";
+    this.OPTION(() => {
+      this.CONSUME(marks.openParen);
+      args.push(this.integer(1));
+      form = "list";
+      this.OPTION2(() => {
+        this.OR2([
+          {
+            ALT: () => {
+              this.CONSUME(marks.dots);
+              form = "range";
+              args.push(this.integer(2));
+            },
+          },
+          { ALT: () => this.moreIntegers(args) },
+        ]);
+      });
+      this.CONSUME(marks.closeParen);
+    });
+    return { name, form, args, ...this.spanFrom(name.start) };
+  });
+
+  protected list = this.RULE("list", (): Syntax.ListNode => {
+    const start = this.CONSUME(marks.openBracket).startOffset;
+    const most = this.OPTION(() => this.integer(1)) ?? null;
+    this.CONSUME(marks.closeBracket);
+    return { most, ...this.spanFrom(start) };
+  });
+
+  protected modifier = this.RULE("modifier", (): Syntax.ModifierNode => {
+    const start = this.ACTION(() => this.LA(1).startOffset);
+    const kind = this.OR2<Syntax.ModifierNode["kind"]>([
+      { ALT: () => this.CONSUME(keywords.asc) && "direction" },
+      { ALT: () => this.CONSUME(keywords.desc) && "direction" },
+      {
+        ALT: () => {
+          this.CONSUME(keywords.nulls);
+          this.OR3({
+            ERR_MSG: '"first" or "last"',
+            DEF: [{ ALT: () => this.CONSUME(keywords.first) }, { ALT: () => this.CONSUME(keywords.last) }],
+          });
+          return "nulls";
+        },
+      },
+      {
+        ALT: () => {
+          this.CONSUME(keywords.collate);
+          this.valueWord("a collation");
+          return "collate";
+        },
+      },
+      { ALT: () => this.CONSUME(keywords.raw) && "raw" },
+    ]);
+    return this.ACTION(() => ({ kind, value: this.LA(0).image.toLowerCase(), ...this.spanFrom(start) }));
+  });
+
+  /** What follows the name of a column or a field. */
+  protected typed(): Pick<Syntax.ColumnNode, "type" | "list" | "nullable" | "modifiers"> {
+    this.CONSUME(marks.colon);
+    const type = this.SUBRULE(this.type);
+    const list = this.OPTION2(() => this.SUBRULE(this.list)) ?? null;
+    const nullable = this.OPTION(() => this.CONSUME(marks.question)) !== undefined;
+    return { type, list, nullable, modifiers: this.modifiers() };
+  }
+
+  protected modifiers(): Syntax.ModifierNode[] {
+    const modifiers: Syntax.ModifierNode[] = [];
+    this.MANY({ GATE: () => !this.atName(), DEF: () => modifiers.push(this.SUBRULE(this.modifier)) });
+    return modifiers;
+  }
+
+  /** The optional `= 7` after a name. */
+  protected tableNumber(): Syntax.IntegerNode | null {
+    return (
+      this.OPTION(() => {
+        this.CONSUME(marks.equals);
+        return this.integer(1);
+      }) ?? null
+    );
+  }
+
+  protected limit(): Syntax.IntegerNode | null {
+    const DEF = (): Syntax.IntegerNode => {
+      this.CONSUME(keywords.limit);
+      return this.integer(2);
+    };
+    return this.OPTION2({ GATE: () => !this.atName(), DEF }) ?? null;
+  }
+
+  protected name = this.RULE("name", (): Syntax.NameNode => {
+    const DEF = [{ ALT: () => this.CONSUME(Word) }, { ALT: () => this.CONSUME(Quoted) }];
+    return this.nameFrom(this.OR({ ERR_MSG: "WORD", DEF }));
+  });
+
+  protected separator = this.RULE("separator", (): void => {
+    this.OR([{ ALT: () => this.CONSUME(marks.comma) }, { ALT: () => this.CONSUME(marks.semicolon) }]);
+  });
+
+  protected body<Entry>(sign: TokenType, entryName: string, entry: () => Entry): Syntax.Body<Entry> {
+    const opened = this.CONSUME(marks.openBrace).startOffset + 1;
+    const entries: Entry[] = [];
+    const step = (): void => {
+      this.OR({
+        ERR_MSG: `${entryName} or "}"`,
+        DEF: [{ ALT: () => entries.push(entry()) }, { ALT: () => this.SUBRULE(this.separator) }],
+      });
+    };
+    const lost = this.repeat(
+      step,
+      () => this.atBodyEnd(),
+      () => this.atEntry(sign),
+    );
+    const closed = this.RECORDING_PHASE || this.ahead(1, marks.closeBrace);
+    if (closed) this.CONSUME(marks.closeBrace);
+    else if (lost.length === 0) this.reportUnexpected('"}"');
+    return { entries, broken: lost.length > 0 || !closed, opened };
+  }
+
+  protected moreIntegers(list: Syntax.IntegerNode[]): void {
+    this.AT_LEAST_ONE(() => {
+      this.CONSUME(marks.comma);
+      this.OPTION3(() => list.push(this.integer(3)));
+    });
+  }
+
+  /** `use` tells apart the integers of one rule, as chevrotain demands. */
+  protected integer(use: number): Syntax.IntegerNode {
+    const token = this.consume(use, Integer);
+    return this.ACTION(() => readIntegerLiteral(token, this.faults));
+  }
+
+  protected word(): Syntax.NameNode {
+    return this.nameFrom(this.CONSUME(Word));
+  }
+
+  protected nameFrom(token: IToken): Syntax.NameNode {
+    return this.ACTION(() => readName(token, this.faults)) ?? {};
+  }
+
+  /** A word that is not the name of the next column. */
+  protected valueWord(expected: string): Syntax.NameNode {
+    return this.OR({ ERR_MSG: expected, DEF: [{ GATE: () => !this.atName(), ALT: () => this.word() }] });
+  }
+
+  protected spanFrom(start: number): Syntax.Span {
+    return { start, end: this.RECORDING_PHASE ? start : this.taken };
+  }
+
+  protected documented(start: number): Syntax.Documented {
+    return { doc: [], ...this.spanFrom(start) };
+  }
+}

@@ -1,0 +1,139 @@
+import { ColumnParser } from "./columns.js";
+import { lexeme } from "./literals.js";
+import type * as Syntax from "./syntax.js";
+import { keywords, marks, Quoted, Word } from "./tokens.js";
+
+/** The words that may follow a field in a column. Before one of them, `each` is a field's name. */
+const AFTER_FIELD = [keywords.asc, keywords.desc, keywords.nulls, keywords.collate, keywords.raw, keywords.as];
+
+export class TableParser extends ColumnParser {
+  protected table = this.RULE("table", (): Syntax.TableNode => {
+    const start = this.CONSUME(keywords.table).startOffset;
+    const name = this.word();
+    const table = this.tableNumber();
+    const body = this.body(marks.colon, "a field, a key", () =>
+      this.OR2<Syntax.FieldNode | Syntax.TableKeyNode>({
+        IGNORE_AMBIGUITIES: true,
+        DEF: [
+          { GATE: () => !this.atName(), ALT: () => this.SUBRULE(this.primary) },
+          { GATE: () => !this.atName(), ALT: () => this.SUBRULE(this.secondary) },
+          { ALT: () => this.SUBRULE(this.field) },
+        ],
+      }),
+    );
+    return { kind: "table", name, table, body, ...this.documented(start) };
+  });
+
+  private field = this.RULE("field", (): Syntax.FieldNode => {
+    const path = this.SUBRULE(this.path);
+    return { kind: "field", path, ...this.typed(), ...this.documented(path.start) };
+  });
+
+  private primary = this.RULE("primary", (): Syntax.TableKeyNode => {
+    const name = this.nameFrom(this.CONSUME(keywords.key));
+    const columns = this.parenthesised((use) => this.subrule(use, this.keyColumn));
+    return { kind: "key", name, table: null, columns, limit: this.limit(), tests: [], ...this.documented(name.start) };
+  });
+
+  private secondary = this.RULE("secondary", (): Syntax.TableKeyNode => {
+    const opener = this.OR([{ ALT: () => this.CONSUME(keywords.index) }, { ALT: () => this.CONSUME(keywords.unique) }]);
+    const name = this.word();
+    const table = this.tableNumber();
+    const columns = this.parenthesised((use) => this.subrule(use, this.keyColumn));
+    const limit = this.limit();
+    const tests = this.OPTION3({ GATE: () => !this.atName(), DEF: () => this.SUBRULE(this.where) }) ?? [];
+    const kind = opener?.tokenType === keywords.unique ? "unique" : "index";
+    return { kind, name, table, columns, limit, tests, ...this.documented(opener?.startOffset) };
+  });
+
+  private keyColumn = this.RULE("keyColumn", (): Syntax.KeyColumnNode => {
+    const isEach = (): boolean => this.ahead(2, Word, Quoted) && !this.ahead(2, ...AFTER_FIELD);
+    const word = this.OPTION({ GATE: isEach, DEF: () => this.CONSUME(keywords.each) });
+    const each = this.ACTION(() => (word ? lexeme(word) : null));
+    const path = this.SUBRULE(this.path);
+    const modifiers = this.modifiers();
+    const alias = this.OPTION2(() => {
+      this.CONSUME(keywords.as);
+      return this.SUBRULE(this.name);
+    });
+    return { each, path, modifiers, alias: alias ?? null, ...this.spanFrom((each ?? path).start) };
+  });
+
+  private where = this.RULE("where", (): Syntax.TestNode[] => {
+    this.CONSUME(keywords.where);
+    const tests = [this.SUBRULE(this.test)];
+    const DEF = (): void => {
+      this.CONSUME(keywords.and);
+      tests.push(this.SUBRULE2(this.test));
+    };
+    this.MANY({ GATE: () => !this.atName(), DEF });
+    return tests;
+  });
+
+  private test = this.RULE("test", (): Syntax.TestNode => {
+    const path = this.SUBRULE(this.path);
+    let values: Syntax.TestNode["values"] = [];
+    const operator = this.OR<Syntax.TestNode["operator"]>({
+      ERR_MSG: '"is", "=" or "in"',
+      DEF: [
+        {
+          ALT: () => {
+            this.CONSUME(keywords.is);
+            const negated = this.OPTION(() => this.CONSUME(keywords.not));
+            this.CONSUME(keywords.null);
+            return negated ? "is not null" : "is null";
+          },
+        },
+        {
+          ALT: () => {
+            this.CONSUME(marks.equals);
+            values = [this.SUBRULE(this.value)];
+            return "=";
+          },
+        },
+        {
+          ALT: () => {
+            this.CONSUME(keywords.in);
+            values = this.parenthesised((use) => this.subrule(use + 1, this.value));
+            return "in";
+          },
+        },
+      ],
+    });
+    return { path, operator, values, ...this.spanFrom(path.start) };
+  });
+
+  private value = this.RULE("value", (): Syntax.IntegerNode | Syntax.NameNode =>
+    this.OR<Syntax.IntegerNode | Syntax.NameNode>({
+      ERR_MSG: "a value",
+      DEF: [{ ALT: () => this.integer(1) }, { GATE: () => !this.atName(), ALT: () => this.valueName() }],
+    }),
+  );
+
+  private path = this.RULE("path", (): Syntax.PathNode => {
+    const parts = [this.SUBRULE(this.name)];
+    this.MANY(() => {
+      this.CONSUME(marks.dot);
+      parts.push(this.SUBRULE2(this.name));
+    });
+    return { parts, ...this.spanFrom(parts[0]!.start) };
+  });
+
+  /** Unlike a name, a value may be empty text. */
+  private valueName(): Syntax.NameNode {
+    const token = this.OR2([{ ALT: () => this.CONSUME(Word) }, { ALT: () => this.CONSUME(Quoted) }]);
+    return token?.image === '""' ? { ...lexeme(token), text: "" } : this.nameFrom(token);
+  }
+
+  /** One item or more, with commas between. `use` tells apart the two places of the item, as chevrotain demands. */
+  private parenthesised<Item>(item: (use: number) => Item): Item[] {
+    this.CONSUME(marks.openParen);
+    const items = [item(0)];
+    this.MANY2(() => {
+      this.CONSUME(marks.comma);
+      this.OPTION4(() => items.push(item(1)));
+    });
+    this.CONSUME(marks.closeParen);
+    return items;
+  }
+}

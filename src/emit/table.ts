@@ -1,0 +1,191 @@
+// What belongs to one table: its row type, and how a row gives its keys. The keys themselves are ordinary indexes.
+import { constantOf, type Declaration, functionOf } from "../code/declarations.js";
+import { propertyName, propertyOf, stringLiteral } from "../code/escape.js";
+import { block, type Code, indent, lines } from "../code/lines.js";
+import { localName, type ModuleScope } from "../code/scope.js";
+import { acceptedTypeOf, typescriptOf } from "../columns/index.js";
+import type { Field, FieldTest, Table, TableKey } from "../model.js";
+import { columnDeclaration, IndexContext, wordFor } from "./index-context.js";
+import { columnFields, describingFields } from "./info.js";
+import { docComment, type Statement } from "./print.js";
+import { codecDeclarations, codecType, docOf, exportAs } from "./public.js";
+
+export class TableEmitter {
+  readonly table: Table;
+  /** Of the primary key, and then of each index. */
+  readonly contexts: Map<TableKey, IndexContext>;
+  readonly #scope: ModuleScope;
+  readonly #local: string;
+
+  constructor(table: Table, scope: ModuleScope) {
+    this.table = table;
+    this.#scope = scope;
+    this.#local = localName(table.name);
+    const keys = [table.key, ...table.indexes];
+    this.contexts = new Map(keys.map((key) => [key, new IndexContext(key.index, scope, `${table.name}$${key.name}`)]));
+  }
+
+  get heading(): string {
+    return `table ${this.table.name} = ${this.table.key.index.table}`;
+  }
+
+  /** The keys come first, since the table's object refers to them at load. */
+  publicPart(): Statement[] {
+    const { table } = this;
+    const doc = docOf(table, [`\`${this.heading}\``]);
+    const by = (describe: (context: IndexContext) => string, prefix: string, end: string): string[] =>
+      block(
+        "",
+        table.indexes.map((key) => `${prefix}${propertyName(key.name)}: ${describe(this.contexts.get(key)!)}${end}`),
+      );
+    const key = this.contexts.get(table.key)!;
+    const type = `${this.#scope.use("TableCodecs")}<${this.#local}, ${codecType(key)}, ${by(codecType, "readonly ", ";").join("\n")}>`;
+    const changes = this.#scope.call("rowChanges", this.#member("table"), "before", "after");
+    const value = block("", [
+      `key: ${key.local},`,
+      opening(
+        "by: ",
+        by(({ local }) => local, "", ","),
+        ",",
+      ),
+      `changes: (before, after) => ${changes},`,
+    ]);
+    return [
+      ...[...this.contexts.values()].flatMap(keyDeclarations),
+      ...exportAs(table.name, [
+        { kind: "alias", name: this.#local, doc, type: rowType(table.fields, 0) },
+        { ...constantOf(this.#local, type, value), doc },
+      ]),
+    ];
+  }
+
+  /** What the runtime needs of the table. */
+  code(): Declaration[] {
+    const { table } = this;
+    const scope = this.#scope;
+    const label = stringLiteral(table.name);
+    const [values, row] = [this.#member("values"), `${scope.use("WithReadonlyLists")}<${this.#local}>`];
+    const valueTypes = table.fields.map((field) => `${propertyName(field.name)}: ${acceptedTypeOf(field)};`);
+    const reads = table.fields.map((field, position) => `${propertyName(field.name)}: ${this.#read(field, position)},`);
+    const fields = table.fields.map((field, position) =>
+      constantOf(
+        this.#fieldInfo(position),
+        scope.use("ColumnInfo"),
+        block("", columnFields(field, describingFields(field, { label }), scope)),
+      ),
+    );
+    const indexes = table.indexes.map((key) =>
+      opening(
+        "",
+        block("", [
+          `name: ${stringLiteral(key.name)},`,
+          `unique: ${key.unique},`,
+          `keysOf: (values) => ${this.#keysOf(key)},`,
+        ]),
+        ",",
+      ),
+    );
+    const names = table.indexes.map(({ name }) => stringLiteral(name)).join(" | ") || "never";
+    const info = block("", [
+      `name: ${label},`,
+      `fields: [${fields.map(({ name }) => name).join(", ")}],`,
+      `read: ${this.#member("read")},`,
+      `keyOf: (values) => ${this.#encode(table.key)},`,
+      ["indexes: [", indent(indexes), "],"],
+    ]);
+    return [
+      { kind: "alias", name: values, type: block("", valueTypes) },
+      functionOf(this.#member("read"), [["row", row]], values, opening("return ", block("", reads), ";")),
+      ...fields,
+      constantOf(this.#member("table"), `${scope.use("TableInfo")}<${row}, ${values}, ${names}>`, info),
+    ];
+  }
+
+  #member(name: "table" | "values" | "read"): string {
+    return this.#scope.name(`${name} of table ${this.table.name}`, `${this.table.name}$${name}`);
+  }
+
+  #fieldInfo(position: number): string {
+    const { name, fields } = this.table;
+    return this.#scope.name(
+      `field ${position} of ${name}`,
+      `${name}$field$${wordFor(fields[position]!.name, position)}`,
+    );
+  }
+
+  /** An expression for the field's value. A missing object gives `undefined`, which the field's check then names. */
+  #read({ path, nullable }: Field, position: number): string {
+    const value = path.reduce((holder, part, depth) => {
+      const access = propertyOf("", part);
+      const property =
+        depth === 0
+          ? holder + access
+          : `${this.#scope.call("holderOf", holder, this.#fieldInfo(position))}?.${access.replace(/^\./, "")}`;
+      return part in Object.prototype ? this.#scope.call("unlessInherited", property, stringLiteral(part)) : property;
+    }, "row");
+    return nullable ? `${value} ?? null` : path.some((part) => part in Object.prototype) ? `${value}!` : value;
+  }
+
+  #encode(key: TableKey): string {
+    const columns = key.index.columns.map((column, position) => {
+      const { field, each } = key.sources[position]!;
+      // The index's `where` has ruled out null.
+      const value = each
+        ? "element"
+        : propertyOf("values", field.name) + (field.nullable && !column.nullable ? "!" : "");
+      return `${propertyName(column.name)}: ${value}`;
+    });
+    return `${this.contexts.get(key)!.local}.encode({ ${columns.join(", ")} })`;
+  }
+
+  #keysOf(key: TableKey): string {
+    const listed = key.sources.find(({ each }) => each)?.field;
+    const list = listed && propertyOf("values", listed.name);
+    const keys = listed
+      ? `${listed.nullable ? `(${list} ?? [])` : list}.map((element) => ${this.#encode(key)})`
+      : `[${this.#encode(key)}]`;
+    return key.tests.length === 0 ? keys : `${key.tests.map((test) => this.#test(test)).join(" && ")} ? ${keys} : []`;
+  }
+
+  #test({ field, values }: FieldTest): string {
+    const literal = (value: unknown): string =>
+      typeof value === "string" ? stringLiteral(value) : `${value}${typeof value === "bigint" ? "n" : ""}`;
+    const value = propertyOf("values", field.name);
+    return values === null
+      ? `!${this.#scope.call("isAmong", value, "[null]")}`
+      : this.#scope.call("isAmong", value, `[${values.map(literal).join(", ")}]`);
+  }
+}
+
+/** Lines with something put before the first and after the last. */
+function opening(before: string, code: Code, after: string): string[] {
+  return `${before}${lines(code).join("\n")}${after}`.split("\n");
+}
+
+/** A key's type is an alias and no interface, so that a project's declarations can spell it out without its name. */
+function keyDeclarations(context: IndexContext): Declaration[] {
+  const [{ name, doc, properties }, codec] = codecDeclarations(context);
+  const type = block(
+    "",
+    properties.map((property) => [docComment(property.doc), `${property.name}: ${property.type};`]),
+  );
+  return [{ kind: "alias", name, doc: doc!, type }, codec];
+}
+
+/** The object that holds these fields, which share the first `depth` parts of their paths. */
+function rowType(fields: Field[], depth: number): string[] {
+  const byPart = new Map<string, Field[]>();
+  for (const field of fields) byPart.set(field.path[depth]!, [...(byPart.get(field.path[depth]!) ?? []), field]);
+  const properties = Array.from(byPart, ([part, inside]): Code => {
+    const optional = inside.every(({ nullable }) => nullable);
+    const name = `${propertyName(part)}${optional ? "?" : ""}: `;
+    const field = inside[0]!;
+    if (field.path.length > depth + 1)
+      return opening(name, rowType(inside, depth + 1), optional ? " | null | undefined;" : ";");
+    return [
+      docComment(docOf(field, [`\`${columnDeclaration(field)}\``])),
+      `${name}${typescriptOf(field)}${optional ? " | undefined" : ""};`,
+    ];
+  });
+  return block("", properties);
+}

@@ -1,0 +1,94 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { SEED } from "../support/arbitrary.js";
+import { hex, load, thrown } from "../support/load.js";
+import { keyBytes } from "../support/reference.js";
+import { AWKWARD, TRACKER } from "./tracker.js";
+
+const { Issues, decodeAny, KeyError } = load(TRACKER);
+
+const int = (name) => ({ name, type: "int" });
+const KEY = [int("project"), int("id")];
+const NEWEST = { name: "updatedAt", type: "timestamp", desc: true };
+const STATUS = { name: "status", type: "enum", members: Object.entries({ open: 1, blocked: 2, closed: 3 }) };
+
+/** A row's entries as "index key value", from the rules for tables and the reference codec. */
+function expectedEntries(row) {
+  if (row === undefined) return [];
+  const bytes = (table, columns, values = row) => hex(keyBytes({ table, columns }, values));
+  const isAssigned = typeof row.assignee === "string" && row.status !== "closed";
+  const label = { name: "label", type: "text", collate: "nocase" };
+  return [
+    `recent ${bytes(2, [KEY[0], STATUS, NEWEST, KEY[1]])} `,
+    `slug ${bytes(3, [KEY[0], { name: "slug", type: "text", collate: "casefold" }])} ${bytes(1, KEY)}`,
+    ...(isAssigned ? [`assignee ${bytes(4, [{ name: "assignee", type: "text" }, NEWEST, ...KEY])} `] : []),
+    ...new Set(row.labels.map((one) => `label ${bytes(5, [label, NEWEST, ...KEY], { ...row, label: one })} `)),
+    `author ${bytes(6, [int("author"), ...KEY], { ...row, author: row.author.id })} `,
+  ];
+}
+
+const shown = (entries) => entries.map(({ index, key, value }) => `${index} ${hex(key)} ${hex(value)}`).sort();
+
+const anyRow = fc.record({
+  project: fc.constant(1),
+  id: fc.constantFrom(1, 1, 1, 2),
+  slug: fc.constantFrom("straße", "STRASSE", "other"),
+  status: fc.constantFrom("open", "blocked", "closed"),
+  assignee: fc.constantFrom("ada", "bob", null, undefined),
+  updatedAt: fc.constantFrom(new Date(1), new Date(1), new Date(2)),
+  labels: fc.array(fc.constantFrom("bug", "BUG", "docs", ""), { maxLength: 4 }),
+  author: fc.record({ id: fc.constantFrom(7, 7, 8), name: fc.string() }),
+});
+
+test("changes gives just the entries that differ", () => {
+  const version = fc.option(anyRow, { nil: undefined });
+  const property = fc.property(version, version, (before, after) => {
+    const [old, next] = [before, after].map(expectedEntries);
+    const { remove, add } = Issues.changes(before, after);
+    expect(shown(remove)).toEqual(old.filter((entry) => !next.includes(entry)).sort());
+    expect(shown(add)).toEqual(next.filter((entry) => !old.includes(entry)).sort());
+  });
+  fc.assert(property, { seed: SEED, numRuns: 1000 });
+});
+
+const ROW = { project: 1, id: 2, slug: "a", status: "open", updatedAt: new Date(0), labels: ["x"], author: { id: 7 } };
+
+test("each key is an ordinary index", () => {
+  expect(decodeAny(Issues.key.encode(ROW))).toEqual({ index: "Issues", key: { project: 1, id: 2 } });
+  const { key } = Issues.changes(undefined, ROW).add.find(({ index }) => index === "label");
+  expect(decodeAny(key)).toEqual({
+    index: "Issues.label",
+    key: { label: "x", updatedAt: new Date(0), project: 1, id: 2 },
+  });
+  expect(hex(Issues.by.label.range({ label: "X" }).gte)).toBe("05247800");
+});
+
+test.each([
+  [{ id: undefined }, "id"],
+  [{ status: "lost" }, "status"],
+  [{ assignee: 5, status: "closed" }, "assignee"],
+  [{ labels: ["a", null] }, "labels"],
+  [{ labels: undefined }, "labels"],
+  [{ author: undefined }, "author.id"],
+  [{ author: 7 }, "author.id"],
+])("a row with %o is refused, with the table and the field named", (change, column) => {
+  const error = thrown(() => Issues.changes(ROW, { ...ROW, ...change }));
+  expect(error).toBeInstanceOf(KeyError);
+  expect(error).toMatchObject({ code: "invalid-value", index: "Issues", column });
+});
+
+test("null is no row, and no missing one either", () => {
+  expect(thrown(() => Issues.changes(null, ROW)).code).toBe("invalid-argument");
+});
+
+test("awkward names, absent objects and every kind of test", () => {
+  const module = load(AWKWARD);
+  const added = (fields) => shown(module.Date.changes(undefined, { key: "K", each: true, toString: 1, ...fields }).add);
+  expect(added({ index: {}, x: null })).toEqual([]);
+  expect(added({ where: -2n, "a.b c": [1, 1] })).toEqual(["table 081802 07dbb4ff"]);
+  expect(added({ where: 2n, "a.b c": [1] })).toEqual([]);
+  expect(added({ where: 1n })).toEqual([]);
+  expect(added({ index: { constructor: "" } })).toEqual(["info 09e7fd246b00dbb4ff "]);
+  expect(added({ index: { constructor: "" }, x: { y: { z: 0 } } })).toEqual([]);
+  expect(thrown(() => added({ x: { y: 1 } })).column).toBe("x.y.z");
+});
