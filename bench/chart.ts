@@ -1,4 +1,4 @@
-import { OPERATIONS, type Ratios } from "./tables.js";
+import { OPERATIONS, type Ratios } from "./report.js";
 
 const LABELS = 230;
 const PANEL = 200;

@@ -3,8 +3,8 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { arch, cpus, type } from "node:os";
 import { parseArgs } from "node:util";
 import { chart } from "./chart.js";
+import { Report } from "./report.js";
 import { measurer, prepare } from "./runner.js";
-import { Tables } from "./tables.js";
 
 const DOCS = "docs/performance.md";
 const NODE_24 = "test/toolchains/node_modules/node/bin/node";
@@ -18,11 +18,11 @@ if (!Number.isInteger(repeats) || repeats < 1) throw new Error("--repeats takes 
 
 const versionOf = (node: string): string => execFileSync(node, ["--version"], { encoding: "utf8" }).trim().slice(1);
 const nodes = values.docs ? [process.execPath, NODE_24] : [process.execPath];
-const tables = new Tables(
+const report = new Report(
   nodes.map((node) => ({ name: versionOf(node).split(".")[0]!, measure: measurer(node, repeats) })),
 );
 const machine = `${cpus()[0]?.model}, ${cpus().length} cores, ${type()} ${arch()}; Node ${nodes.map(versionOf).join(" and ")}; ${repeats} processes a figure.`;
-const sections: Record<string, () => string> = { machine: () => machine, ...tables.sections };
+const sections: Record<string, () => string> = { machine: () => machine, ...report.sections };
 const unknown = positionals.find((name) => !Object.hasOwn(sections, name));
 if (unknown) throw new Error(`no section "${unknown}": choose from ${Object.keys(sections).join(", ")}`);
 
@@ -40,5 +40,5 @@ for (const [name, measure] of Object.entries(sections)) {
     DOCS,
     readFileSync(DOCS, "utf8").replace(place, () => `${text}\n`),
   );
-  if (name === "main") writeFileSync("docs/performance.svg", chart(tables.ratios));
+  if (name === "main") writeFileSync("docs/performance.svg", chart(report.ratios));
 }

@@ -1,6 +1,8 @@
 import { bulk, scaling } from "./bulk.js";
 import { lmdb, lmdbBulk } from "./lmdb.js";
 import { allocation, large } from "./memory.js";
+import { rowMemory } from "./row-memory.js";
+import { rows } from "./rows.js";
 import { floor, mixed, queries, symmetry, workload } from "./speed.js";
 
 /** Each runs in a process of its own, so that no other has shaped the engine's view of any contender. */
@@ -16,4 +18,6 @@ export const MEASUREMENTS = {
   lmdbBulk,
   bulk,
   scaling,
+  rows,
+  rowMemory,
 };

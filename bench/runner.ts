@@ -34,12 +34,12 @@ export function prepare(): void {
   });
 }
 
-export type Measure = (name: keyof typeof MEASUREMENTS, argument?: string) => Result[];
+export type Measure = (name: keyof typeof MEASUREMENTS, argument?: string, processes?: number) => Result[];
 
 /** Each call gives the results of `repeats` processes, since the engine does not optimise alike in all of them. */
 export function measurer(node: string, repeats: number): Measure {
-  return (name, argument = "") =>
-    Array.from({ length: repeats }, () =>
+  return (name, argument = "", processes = repeats) =>
+    Array.from({ length: processes }, () =>
       JSON.parse(execFileSync(node, ["--expose-gc", `${BUILD}/worker.mjs`, name, argument], { encoding: "utf8" })),
     );
 }

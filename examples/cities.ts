@@ -1,81 +1,59 @@
-// Loads the places of GeoNames into LMDB under three indexes, and answers questions by range scan.
+// Loads the places of GeoNames into LMDB as one table with three indexes, and asks it questions.
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { open } from "lmdb";
-import { ByCountry, ByLatitude, ByName } from "../generated/cities.js";
-import { lmdbOpen } from "../generated/stores/lmdb.js";
-import { type City, CREDIT, loadCities } from "./city-data.js";
-
-const folder = mkdtempSync(join(tmpdir(), "centimal-cities-"));
-const root = open<string>({ path: folder });
-const byCountry = lmdbOpen(root, ByCountry, { name: "country", encoding: "string" });
-const byName = lmdbOpen(root, ByName, { name: "name", encoding: "string" });
-const byLatitude = lmdbOpen(root, ByLatitude, { name: "latitude", encoding: "string" });
-const cities = loadCities();
+import { pack, unpack } from "msgpackr";
+import { type Cities, openTables } from "../generated/cities.js";
+import { lmdbStore } from "../generated/stores/lmdb.js";
+import { CREDIT, loadCities } from "./city-data.js";
 
 const figure = (value: number): string => Math.round(value).toLocaleString("en-US");
 
-function keysPerSecond(work: () => void): string {
-  const start = performance.now();
-  work();
-  return figure((cities.length * 1000) / (performance.now() - start));
-}
-
-function load(
-  codec: { name: string; encode(city: City): Uint8Array },
-  db: { putSync(key: City, value: string): unknown; getKeys(): Iterable<unknown> },
-): void {
-  // A whole row serves as a key: properties that are not columns are ignored.
-  const stored = keysPerSecond(() => {
-    root.transactionSync(() => {
-      for (const city of cities) db.putSync(city, `${city.name} (${city.country})`);
-    });
-  });
-  let count = 0;
-  const scanned = keysPerSecond(() => {
-    for (const _ of db.getKeys()) count++;
-  });
-  const bytes = cities.reduce((sum, city) => sum + codec.encode(city).length, 0) / cities.length;
-  console.log(
-    `  ${codec.name.padEnd(11)}${figure(count)} keys, ${bytes.toFixed(1)} bytes per key,`,
-    `${stored} keys/s stored, ${scanned} keys/s read back in order`,
-  );
-}
-
-function show(title: string, rows: Iterable<{ key: { population: number }; value: string }>): void {
-  console.log(`\n${title}`);
-  for (const { key, value } of rows) console.log(`  ${figure(key.population).padStart(10)}  ${value}`);
-}
-
-try {
-  console.log(`\n${figure(cities.length)} places in LMDB`);
-  load(ByCountry, byCountry);
-  load(ByName, byName);
-  load(ByLatitude, byLatitude);
-
-  const firstPage = [...byCountry.getRange({ ...ByCountry.range({ country: "JP" }), limit: 5 })];
-  show("Japan's largest", firstPage);
-
-  const nextPage = ByCountry.range({ country: "JP" }, { after: firstPage.at(-1)?.key });
-  show("The next page", byCountry.getRange({ ...nextPage, limit: 5 }));
-
-  const millions = ByCountry.range({ country: "BR", population: { gte: 1_000_000 } });
-  const total = byCountry.getCount(millions);
-  show(
-    `The smallest of Brazil's ${total} places of a million or more`,
-    byCountry.getRange({ ...millions, reverse: true, limit: 3 }),
-  );
-
-  show(
-    'Names that start with "SAN FRANCISCO D"',
-    byName.getRange({ ...ByName.range({ name: { startsWith: "SAN FRANCISCO D" } }), limit: 5 }),
-  );
-
-  console.log("\nNorth of 72 degrees");
-  for (const { key, value } of byLatitude.getRange(ByLatitude.range({ latitude: { gt: 72 } }))) {
-    console.log(`  ${key.latitude.toFixed(5).padStart(10)}  ${value}`);
+/** Passes the rows on, and shows how many have gone by. */
+function* withProgress<Row>(rows: Row[]): Generator<Row> {
+  const step = Math.ceil(rows.length / 30);
+  process.stdout.write(`Loading ${figure(rows.length)} places `);
+  for (const [at, row] of rows.entries()) {
+    if (at % step === 0) process.stdout.write("▪");
+    yield row;
   }
+}
+
+async function show(title: string, rows: Iterable<Cities> | AsyncIterable<Cities>): Promise<void> {
+  console.log(`\n${title}`);
+  for await (const { population, name, country } of rows) {
+    console.log(`  ${figure(population).padStart(10)}  ${name} (${country})`);
+  }
+}
+
+const folder = mkdtempSync(join(tmpdir(), "centimal-cities-"));
+const root = open({ path: folder });
+try {
+  const db = await openTables(lmdbStore(root), { values: { encode: pack, decode: unpack } });
+  const { country, name, latitude } = db.Cities.by;
+
+  const cities = loadCities();
+  const start = performance.now();
+  const count = await db.Cities.putMany(withProgress(cities));
+  console.log(` ${figure((count * 1000) / (performance.now() - start))} rows a second, with their indexes`);
+
+  const { rows, cursor } = await country.page({ country: "JP" }, { limit: 5 });
+  await show("Japan's largest", rows);
+  await show("The next page", (await country.page({ country: "JP" }, { limit: 5, cursor })).rows);
+
+  const nordic = { country: { in: ["DK", "FI", "IS", "NO", "SE"] } };
+  await show("The largest of five countries, merged", country.scan(nordic, { orderBy: "population", limit: 5 }));
+
+  const millions = { country: "BR", population: { gte: 1_000_000 } };
+  const title = `The smallest of Brazil's ${await country.count(millions)} places of a million or more`;
+  await show(title, country.scan(millions, { reverse: true, limit: 3 }));
+
+  await show(
+    'Names that start with "SAN FRANCISCO D"',
+    name.scan({ name: { startsWith: "SAN FRANCISCO D" } }, { limit: 5 }),
+  );
+  await show("North of 72 degrees", latitude.scan({ latitude: { gt: 72 } }));
   console.log(`\n${CREDIT}`);
 } finally {
   await root.close();

@@ -6,12 +6,35 @@
 // biome-ignore-all assist: generated
 
 // prettier-ignore
+/** `index Cities = 1` */
+type Cities$key = {
+  /** `id: int(1..99999999)` */
+  id: number;
+};
+
+// prettier-ignore
+/** `index Cities = 1` */
+const Cities$key: IndexCodec<Cities$key, "Cities", 1, ["id"]> = {
+  name: "Cities",
+  table: 1,
+  maxLength: 6,
+  encode: (key) => copyOf(scratch, Cities$key$encodeInto(key, scratch, 0)),
+  encodeInto: Cities$key$encodeInto,
+  decode: (bytes) => Cities$key$decodeFrom(bytes),
+  decodeFrom: Cities$key$decodeFrom,
+  compare: Cities$key$compare,
+  prefix: (columns: unknown) => keyPrefix(Cities$key$info, columns),
+  range: (where?: unknown, page?: unknown) => keyRange(Cities$key$info, where, page),
+  ranges: (where?: unknown, page?: unknown) => keyRanges(Cities$key$info, where, page),
+};
+
+// prettier-ignore
 /**
  * A country's places, largest first.
  *
- * `index ByCountry = 1`
+ * `index Cities.country = 2`
  */
-export interface ByCountry {
+type Cities$country = {
   /**
    * ISO 3166 code.
    *
@@ -22,120 +45,317 @@ export interface ByCountry {
   population: number;
   /** `id: int(1..99999999)` */
   id: number;
-}
+};
 
 // prettier-ignore
 /**
  * A country's places, largest first.
  *
- * `index ByCountry = 1`
+ * `index Cities.country = 2`
  */
-export const ByCountry: IndexCodec<ByCountry, "ByCountry", 1, ["country", "population", "id"], "country"> = {
-  name: "ByCountry",
-  table: 1,
+const Cities$country: IndexCodec<Cities$country, "Cities.country", 2, ["country", "population", "id"], "country"> = {
+  name: "Cities.country",
+  table: 2,
   maxLength: 15,
-  encode: (key) => takeScratch(ByCountry$encodeInto(key, scratch, 0)),
-  encodeInto: ByCountry$encodeInto,
-  decode: (bytes) => ByCountry$decodeFrom(bytes),
-  decodeFrom: ByCountry$decodeFrom,
-  compare: ByCountry$compare,
-  prefix: (columns: unknown) => keyPrefix(ByCountry$info, columns),
-  range: (where?: unknown, page?: unknown) => keyRange(ByCountry$info, where, page),
-  ranges: (where?: unknown, page?: unknown) => keyRanges(ByCountry$info, where, page),
+  encode: (key) => takeScratch(Cities$country$encodeInto(key, scratch, 0)),
+  encodeInto: Cities$country$encodeInto,
+  decode: (bytes) => Cities$country$decodeFrom(bytes),
+  decodeFrom: Cities$country$decodeFrom,
+  compare: Cities$country$compare,
+  prefix: (columns: unknown) => keyPrefix(Cities$country$info, columns),
+  range: (where?: unknown, page?: unknown) => keyRange(Cities$country$info, where, page),
+  ranges: (where?: unknown, page?: unknown) => keyRanges(Cities$country$info, where, page),
 };
 
 // prettier-ignore
 /**
  * Places by name, whatever its case, and the largest first among namesakes.
  *
- * `index ByName = 2`
+ * `index Cities.name = 3`
  */
-export interface ByName {
+type Cities$name = {
   /** `name: text(200) collate nocase` */
   name: string;
   /** `population: int(0..99999999) desc` */
   population: number;
   /** `id: int(1..99999999)` */
   id: number;
-}
+};
 
 // prettier-ignore
 /**
  * Places by name, whatever its case, and the largest first among namesakes.
  *
- * `index ByName = 2`
+ * `index Cities.name = 3`
  */
-export const ByName: IndexCodec<ByName, "ByName", 2, ["name", "population", "id"], "name"> = {
-  name: "ByName",
-  table: 2,
+const Cities$name: IndexCodec<Cities$name, "Cities.name", 3, ["name", "population", "id"], "name"> = {
+  name: "Cities.name",
+  table: 3,
   maxLength: 213,
-  encode: (key) => takeScratch(ByName$encodeInto(key, scratch, 0)),
-  encodeInto: ByName$encodeInto,
-  decode: (bytes) => ByName$decodeFrom(bytes),
-  decodeFrom: ByName$decodeFrom,
-  compare: ByName$compare,
-  prefix: (columns: unknown) => keyPrefix(ByName$info, columns),
-  range: (where?: unknown, page?: unknown) => keyRange(ByName$info, where, page),
-  ranges: (where?: unknown, page?: unknown) => keyRanges(ByName$info, where, page),
+  encode: (key) => takeScratch(Cities$name$encodeInto(key, scratch, 0)),
+  encodeInto: Cities$name$encodeInto,
+  decode: (bytes) => Cities$name$decodeFrom(bytes),
+  decodeFrom: Cities$name$decodeFrom,
+  compare: Cities$name$compare,
+  prefix: (columns: unknown) => keyPrefix(Cities$name$info, columns),
+  range: (where?: unknown, page?: unknown) => keyRange(Cities$name$info, where, page),
+  ranges: (where?: unknown, page?: unknown) => keyRanges(Cities$name$info, where, page),
 };
 
 // prettier-ignore
 /**
  * Places from north to south.
  *
- * `index ByLatitude = 3`
+ * `index Cities.latitude = 4`
  */
-export interface ByLatitude {
+type Cities$latitude = {
   /** `latitude: float desc` */
   latitude: number;
   /** `longitude: float` */
   longitude: number;
   /** `id: int(1..99999999)` */
   id: number;
-}
+};
 
 // prettier-ignore
 /**
  * Places from north to south.
  *
- * `index ByLatitude = 3`
+ * `index Cities.latitude = 4`
  */
-export const ByLatitude: IndexCodec<ByLatitude, "ByLatitude", 3, ["latitude", "longitude", "id"]> = {
-  name: "ByLatitude",
-  table: 3,
+const Cities$latitude: IndexCodec<Cities$latitude, "Cities.latitude", 4, ["latitude", "longitude", "id"]> = {
+  name: "Cities.latitude",
+  table: 4,
   maxLength: 28,
-  encode: (key) => copyOf(scratch, ByLatitude$encodeInto(key, scratch, 0)),
-  encodeInto: ByLatitude$encodeInto,
-  decode: (bytes) => ByLatitude$decodeFrom(bytes),
-  decodeFrom: ByLatitude$decodeFrom,
-  compare: ByLatitude$compare,
-  prefix: (columns: unknown) => keyPrefix(ByLatitude$info, columns),
-  range: (where?: unknown, page?: unknown) => keyRange(ByLatitude$info, where, page),
-  ranges: (where?: unknown, page?: unknown) => keyRanges(ByLatitude$info, where, page),
+  encode: (key) => copyOf(scratch, Cities$latitude$encodeInto(key, scratch, 0)),
+  encodeInto: Cities$latitude$encodeInto,
+  decode: (bytes) => Cities$latitude$decodeFrom(bytes),
+  decodeFrom: Cities$latitude$decodeFrom,
+  compare: Cities$latitude$compare,
+  prefix: (columns: unknown) => keyPrefix(Cities$latitude$info, columns),
+  range: (where?: unknown, page?: unknown) => keyRange(Cities$latitude$info, where, page),
+  ranges: (where?: unknown, page?: unknown) => keyRanges(Cities$latitude$info, where, page),
 };
+
+// prettier-ignore
+/**
+ * The places of GeoNames with a thousand people or more.
+ *
+ * `table Cities = 1`
+ */
+export type Cities = {
+  /** `id: int(1..99999999)` */
+  id: number;
+  /** `name: text(200)` */
+  name: string;
+  /**
+   * ISO 3166 code.
+   *
+   * `country: text(2)`
+   */
+  country: string;
+  /** `population: int(0..99999999)` */
+  population: number;
+  /** `latitude: float` */
+  latitude: number;
+  /** `longitude: float` */
+  longitude: number;
+};
+
+// prettier-ignore
+/**
+ * The places of GeoNames with a thousand people or more.
+ *
+ * `table Cities = 1`
+ */
+export const Cities: TableCodecs<Cities, IndexCodec<Cities$key, "Cities", 1, ["id"]>, {
+  readonly country: IndexCodec<Cities$country, "Cities.country", 2, ["country", "population", "id"], "country">;
+  readonly name: IndexCodec<Cities$name, "Cities.name", 3, ["name", "population", "id"], "name">;
+  readonly latitude: IndexCodec<Cities$latitude, "Cities.latitude", 4, ["latitude", "longitude", "id"]>;
+}> = {
+  key: Cities$key,
+  by: {
+    country: Cities$country,
+    name: Cities$name,
+    latitude: Cities$latitude,
+  },
+  changes: (before, after) => rowChanges(Cities$table, before, after),
+};
+
+// prettier-ignore
+/** The type of each table's rows. Name fuller ones as in `openTables<{ Posts: Post }>(store, options)`. */
+export type TableRows = {
+  Cities?: Cities;
+};
+
+// prettier-ignore
+/** The tables on a store. */
+export type Tables<Rows extends TableRows = Record<never, never>> = TableUpkeep<Transaction<Rows>> & {
+  readonly Cities: StoredTable<NamedRow<Rows, "Cities", Cities>, NamedInput<Rows, "Cities", Cities>, Cities$key, ["id"], never, {
+    readonly country: IndexQueries<NamedRow<Rows, "Cities", Cities>, Cities$country, ["country", "population", "id"], "country">;
+    readonly name: IndexQueries<NamedRow<Rows, "Cities", Cities>, Cities$name, ["name", "population", "id"], "name">;
+    readonly latitude: IndexQueries<NamedRow<Rows, "Cities", Cities>, Cities$latitude, ["latitude", "longitude", "id"], never>;
+  }>;
+};
+
+// prettier-ignore
+/** What a transaction can do: the calls on single rows. */
+export type Transaction<Rows extends TableRows = Record<never, never>> = {
+  readonly Cities: TransactionTable<NamedRow<Rows, "Cities", Cities>, NamedInput<Rows, "Cities", Cities>, Cities$key, {
+  }>;
+};
+
+// prettier-ignore
+/** Opens the tables on a store. A table without rows gets its indexes at once, and any other from `migrate`. */
+export function openTables<Rows extends TableRows = Record<never, never>>(store: TableStore, options: OpenTablesOptions): Promise<Tables<Rows>> {
+  return openOnStore(store, options, [Cities$table], []) as Promise<Tables<Rows>>;
+}
 
 // prettier-ignore
 /** Reads a key of any index that has a table number. */
 export function decodeAny(bytes: Uint8Array):
-  | { index: "ByCountry"; key: ByCountry }
-  | { index: "ByName"; key: ByName }
-  | { index: "ByLatitude"; key: ByLatitude } {
+  | { index: "Cities"; key: Cities$key }
+  | { index: "Cities.country"; key: Cities$country }
+  | { index: "Cities.name"; key: Cities$name }
+  | { index: "Cities.latitude"; key: Cities$latitude } {
   checkSource(bytes, 0, bytes?.length, null);
   switch (bytes[0]) {
     case 0x01:
-      return { index: "ByCountry", key: ByCountry$decodeFrom(bytes) };
+      return { index: "Cities", key: Cities$key$decodeFrom(bytes) };
     case 0x02:
-      return { index: "ByName", key: ByName$decodeFrom(bytes) };
+      return { index: "Cities.country", key: Cities$country$decodeFrom(bytes) };
     case 0x03:
-      return { index: "ByLatitude", key: ByLatitude$decodeFrom(bytes) };
+      return { index: "Cities.name", key: Cities$name$decodeFrom(bytes) };
+    case 0x04:
+      return { index: "Cities.latitude", key: Cities$latitude$decodeFrom(bytes) };
   }
   throw wrongTable(null, "a numbered index", 0);
 }
 
-// ---- index ByCountry = 1 ----
+// ---- index Cities = 1 ----
 
 // prettier-ignore
-function ByCountry$encodeInto(key: ByCountry, target: Target, offset?: number): number {
+function Cities$key$encodeInto(key: Cities$key, target: Target, offset?: number): number {
+  let $id: number, view: View | undefined;
+  try {
+    $id = key.id;
+    view = target[VIEW];
+  } catch (error) {
+    throw unreadable("Cities", key, target, error);
+  }
+  if (typeof key !== "object") throw unreadable("Cities", key, target);
+  if (!Number.isInteger($id) || $id < 1 || $id > 99999999) throw invalidValue(Cities$key$id, $id);
+  const room = 9;
+  let at = offset! & 0x3fffffff;
+  if (view === undefined || (at !== offset && offset !== undefined) || at + room > view.size) {
+    return copyInto(scratch, Cities$key$encodeInto({ id: $id }, scratch, 0), "Cities", target, offset);
+  }
+  // table 1
+  view.setUint8(at++, 0x01);
+  // id: int(1..99999999)
+  {
+    const head = $id & 0x7ffffff;
+    let digits = 0;
+    if (head < 1e4) {
+      digits = PAIRS[head]!;
+      if (head >= 100) {
+        view.setInt32(at, (digits << 8) + 0x19010000); // tag, 2 digits
+        at += 3;
+      } else {
+        view.setInt32(at, (digits << 16) + 0x18000000); // tag, 1 digit
+        at += 2;
+      }
+    } else {
+      digits = digitWord(head);
+      const fourth = (999999 - head) >>> 31;
+      view.setUint8(at, fourth + 0x1a); // tag
+      view.setInt32(at + 1, ((digits + 0x01010100) << (8 - 8 * fourth))); // 3 or 4 digits
+      at += 4 + fourth;
+    }
+    if ((digits & 0xff) === 0) {
+      // Step back over trailing zero digits, and mark the last one left.
+      do at--; while (((digits >>= 8) & 0xff) === 0);
+      view.setUint8(at - 1, digits);
+    }
+  }
+  return at;
+}
+
+// prettier-ignore
+function Cities$key$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): Cities$key {
+  let at = start & 0x3fffffff;
+  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined || !(end <= source.length && source instanceof Uint8Array)) {
+    checkSource(source, start, end, "Cities");
+    at = start;
+  }
+  if (!(at < end && source[at] === 0x01)) throw wrongTable("Cities", "table 1", at);
+  at += 1;
+  // id: int(1..99999999)
+  let $id: number;
+  {
+    const from = at;
+    let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
+    let byte = source[at++]!;
+    value = byte >> 1;
+    if (value === 0) throw integerFault(source, from, end, Cities$key$id);
+    if (byte & 1 && byte < 200) {
+      byte = source[at++]!;
+      value = value * 100 + (byte >> 1);
+      if (byte & 1 && byte < 200) {
+        byte = source[at++]!;
+        value = value * 100 + (byte >> 1);
+        if (byte & 1 && byte < 200) {
+          byte = source[at++]!;
+          value = value * 100 + (byte >> 1);
+        }
+      }
+    }
+    exponent -= at - from - 1;
+    if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
+    if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 99999999) throw integerFault(source, from, end, Cities$key$id);
+    $id = value;
+  }
+  if (at !== end) throw trailingBytes("Cities", at);
+  return { id: $id };
+}
+
+// prettier-ignore
+function Cities$key$compare(a: Cities$key, b: Cities$key): number {
+  if (!a || !b) throw unreadable("Cities", a && b, null);
+  let order: number;
+  const $id$a = a.id, $id$b = b.id;
+  if (!Number.isInteger($id$a) || $id$a < 1 || $id$a > 99999999) throw invalidValue(Cities$key$id, $id$a);
+  if (!Number.isInteger($id$b) || $id$b < 1 || $id$b > 99999999) throw invalidValue(Cities$key$id, $id$b);
+  order = $id$a - $id$b;
+  if (order !== 0) return order < 0 ? -1 : 1;
+  return 0;
+}
+
+// prettier-ignore
+const Cities$key$id: ColumnInfo = {
+  index: "Cities",
+  name: "id",
+  expected: "an integer from 1 to 99999999",
+  write: int$write,
+  args: [1, 99999999],
+  checkArgs: checkBetween,
+  cut: cutInteger,
+};
+
+// prettier-ignore
+const Cities$key$info: IndexInfo = {
+  name: "Cities",
+  table: [0x01],
+  decode: Cities$key$decodeFrom,
+  maxLength: 6,
+  clip: clipBound,
+  columns: [Cities$key$id],
+};
+
+// ---- index Cities.country = 2 ----
+
+// prettier-ignore
+function Cities$country$encodeInto(key: Cities$country, target: Target, offset?: number): number {
   let $country: string, $population: number, $id: number, view: View | undefined;
   try {
     $country = key.country;
@@ -143,24 +363,24 @@ function ByCountry$encodeInto(key: ByCountry, target: Target, offset?: number): 
     $id = key.id;
     view = target[VIEW];
   } catch (error) {
-    throw unreadable("ByCountry", key, target, error);
+    throw unreadable("Cities.country", key, target, error);
   }
-  if (typeof key !== "object") throw unreadable("ByCountry", key, target);
-  if (typeof $country !== "string") throw invalidValue(ByCountry$country, $country);
-  if (!Number.isInteger($population) || $population < 0 || $population > 99999999) throw invalidValue(ByCountry$population, $population);
-  if (!Number.isInteger($id) || $id < 1 || $id > 99999999) throw invalidValue(ByCountry$id, $id);
+  if (typeof key !== "object") throw unreadable("Cities.country", key, target);
+  if (typeof $country !== "string") throw invalidValue(Cities$country$country, $country);
+  if (!Number.isInteger($population) || $population < 0 || $population > 99999999) throw invalidValue(Cities$country$population, $population);
+  if (!Number.isInteger($id) || $id < 1 || $id > 99999999) throw invalidValue(Cities$country$id, $id);
   const room = 14 + 3 * $country.length + 2;
   let at = offset! & 0x3fffffff;
   if (view === undefined || (at !== offset && offset !== undefined) || at + room > view.size) {
-    return encodeByCopy(ByCountry$encodeInto, "ByCountry", { country: $country, population: $population, id: $id }, room, target, offset);
+    return encodeByCopy(Cities$country$encodeInto, "Cities.country", { country: $country, population: $population, id: $id }, room, target, offset);
   }
-  // table 1
-  view.setUint8(at++, 0x01);
+  // table 2
+  view.setUint8(at++, 0x02);
   // country: text(2)
   {
     const from = at;
-    at = writeText(view, at, $country, $country.length, 0, ByCountry$country);
-    if (at - from > 4) throw textTooLong(ByCountry$country, $country, at - from - 2);
+    at = writeText(view, at, $country, $country.length, 0, Cities$country$country);
+    if (at - from > 4) throw textTooLong(Cities$country$country, $country, at - from - 2);
   }
   // population: int(0..99999999) desc
   {
@@ -224,21 +444,21 @@ function ByCountry$encodeInto(key: ByCountry, target: Target, offset?: number): 
 }
 
 // prettier-ignore
-function ByCountry$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): ByCountry {
+function Cities$country$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): Cities$country {
   let at = start & 0x3fffffff;
   if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined || !(end <= source.length && source instanceof Uint8Array)) {
-    checkSource(source, start, end, "ByCountry");
+    checkSource(source, start, end, "Cities.country");
     at = start;
   }
-  if (!(at < end && source[at] === 0x01)) throw wrongTable("ByCountry", "table 1", at);
+  if (!(at < end && source[at] === 0x02)) throw wrongTable("Cities.country", "table 2", at);
   at += 1;
   // country: text(2)
   let $country: string;
   {
     const from = at;
-    $country = text$read(source, at, end, ByCountry$country);
+    $country = text$read(source, at, end, Cities$country$country);
     at = state.at;
-    if (at - from > 4) throw unexpected(ByCountry$country, from, end);
+    if (at - from > 4) throw unexpected(Cities$country$country, from, end);
   }
   // population: int(0..99999999) desc
   let $population: number;
@@ -248,7 +468,7 @@ function ByCountry$decodeFrom(source: Uint8Array, start: number = 0, end: number
     if (exponent !== -2) {
       let byte = source[at++]! ^ 0xff;
       value = byte >> 1;
-      if (value === 0) throw integerFault(source, from, end, ByCountry$population);
+      if (value === 0) throw integerFault(source, from, end, Cities$country$population);
       if (byte & 1 && byte < 200) {
         byte = source[at++]! ^ 0xff;
         value = value * 100 + (byte >> 1);
@@ -263,7 +483,7 @@ function ByCountry$decodeFrom(source: Uint8Array, start: number = 0, end: number
       }
       exponent -= at - from - 1;
       if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-      if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 99999999) throw integerFault(source, from, end, ByCountry$population);
+      if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 99999999) throw integerFault(source, from, end, Cities$country$population);
     }
     $population = value;
   }
@@ -274,7 +494,7 @@ function ByCountry$decodeFrom(source: Uint8Array, start: number = 0, end: number
     let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
     let byte = source[at++]!;
     value = byte >> 1;
-    if (value === 0) throw integerFault(source, from, end, ByCountry$id);
+    if (value === 0) throw integerFault(source, from, end, Cities$country$id);
     if (byte & 1 && byte < 200) {
       byte = source[at++]!;
       value = value * 100 + (byte >> 1);
@@ -289,38 +509,38 @@ function ByCountry$decodeFrom(source: Uint8Array, start: number = 0, end: number
     }
     exponent -= at - from - 1;
     if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-    if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 99999999) throw integerFault(source, from, end, ByCountry$id);
+    if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 99999999) throw integerFault(source, from, end, Cities$country$id);
     $id = value;
   }
-  if (at !== end) throw trailingBytes("ByCountry", at);
+  if (at !== end) throw trailingBytes("Cities.country", at);
   return { country: $country, population: $population, id: $id };
 }
 
 // prettier-ignore
-function ByCountry$compare(a: ByCountry, b: ByCountry): number {
-  if (!a || !b) throw unreadable("ByCountry", a && b, null);
+function Cities$country$compare(a: Cities$country, b: Cities$country): number {
+  if (!a || !b) throw unreadable("Cities.country", a && b, null);
   let order: number;
   const $country$a = a.country, $country$b = b.country;
-  if (typeof $country$a !== "string") throw invalidValue(ByCountry$country, $country$a);
-  if (typeof $country$b !== "string") throw invalidValue(ByCountry$country, $country$b);
+  if (typeof $country$a !== "string") throw invalidValue(Cities$country$country, $country$a);
+  if (typeof $country$b !== "string") throw invalidValue(Cities$country$country, $country$b);
   order = compareText($country$a, $country$a.length, $country$b, $country$b.length, false);
   if (order !== 0) return order < 0 ? -1 : 1;
   const $population$a = a.population, $population$b = b.population;
-  if (!Number.isInteger($population$a) || $population$a < 0 || $population$a > 99999999) throw invalidValue(ByCountry$population, $population$a);
-  if (!Number.isInteger($population$b) || $population$b < 0 || $population$b > 99999999) throw invalidValue(ByCountry$population, $population$b);
+  if (!Number.isInteger($population$a) || $population$a < 0 || $population$a > 99999999) throw invalidValue(Cities$country$population, $population$a);
+  if (!Number.isInteger($population$b) || $population$b < 0 || $population$b > 99999999) throw invalidValue(Cities$country$population, $population$b);
   order = $population$b - $population$a;
   if (order !== 0) return order < 0 ? -1 : 1;
   const $id$a = a.id, $id$b = b.id;
-  if (!Number.isInteger($id$a) || $id$a < 1 || $id$a > 99999999) throw invalidValue(ByCountry$id, $id$a);
-  if (!Number.isInteger($id$b) || $id$b < 1 || $id$b > 99999999) throw invalidValue(ByCountry$id, $id$b);
+  if (!Number.isInteger($id$a) || $id$a < 1 || $id$a > 99999999) throw invalidValue(Cities$country$id, $id$a);
+  if (!Number.isInteger($id$b) || $id$b < 1 || $id$b > 99999999) throw invalidValue(Cities$country$id, $id$b);
   order = $id$a - $id$b;
   if (order !== 0) return order < 0 ? -1 : 1;
   return 0;
 }
 
 // prettier-ignore
-const ByCountry$country: ColumnInfo = {
-  index: "ByCountry",
+const Cities$country$country: ColumnInfo = {
+  index: "Cities.country",
   name: "country",
   expected: "text of at most 2 bytes",
   write: text$write,
@@ -331,8 +551,8 @@ const ByCountry$country: ColumnInfo = {
 };
 
 // prettier-ignore
-const ByCountry$population: ColumnInfo = {
-  index: "ByCountry",
+const Cities$country$population: ColumnInfo = {
+  index: "Cities.country",
   name: "population",
   expected: "an integer from 0 to 99999999",
   descending: true,
@@ -343,8 +563,8 @@ const ByCountry$population: ColumnInfo = {
 };
 
 // prettier-ignore
-const ByCountry$id: ColumnInfo = {
-  index: "ByCountry",
+const Cities$country$id: ColumnInfo = {
+  index: "Cities.country",
   name: "id",
   expected: "an integer from 1 to 99999999",
   write: int$write,
@@ -354,19 +574,19 @@ const ByCountry$id: ColumnInfo = {
 };
 
 // prettier-ignore
-const ByCountry$info: IndexInfo = {
-  name: "ByCountry",
-  table: [0x01],
-  decode: ByCountry$decodeFrom,
+const Cities$country$info: IndexInfo = {
+  name: "Cities.country",
+  table: [0x02],
+  decode: Cities$country$decodeFrom,
   maxLength: 15,
   clip: clipBound,
-  columns: [ByCountry$country, ByCountry$population, ByCountry$id],
+  columns: [Cities$country$country, Cities$country$population, Cities$country$id],
 };
 
-// ---- index ByName = 2 ----
+// ---- index Cities.name = 3 ----
 
 // prettier-ignore
-function ByName$encodeInto(key: ByName, target: Target, offset?: number): number {
+function Cities$name$encodeInto(key: Cities$name, target: Target, offset?: number): number {
   let $name: string, $population: number, $id: number, view: View | undefined;
   try {
     $name = key.name;
@@ -374,24 +594,24 @@ function ByName$encodeInto(key: ByName, target: Target, offset?: number): number
     $id = key.id;
     view = target[VIEW];
   } catch (error) {
-    throw unreadable("ByName", key, target, error);
+    throw unreadable("Cities.name", key, target, error);
   }
-  if (typeof key !== "object") throw unreadable("ByName", key, target);
-  if (typeof $name !== "string") throw invalidValue(ByName$name, $name);
-  if (!Number.isInteger($population) || $population < 0 || $population > 99999999) throw invalidValue(ByName$population, $population);
-  if (!Number.isInteger($id) || $id < 1 || $id > 99999999) throw invalidValue(ByName$id, $id);
+  if (typeof key !== "object") throw unreadable("Cities.name", key, target);
+  if (typeof $name !== "string") throw invalidValue(Cities$name$name, $name);
+  if (!Number.isInteger($population) || $population < 0 || $population > 99999999) throw invalidValue(Cities$name$population, $population);
+  if (!Number.isInteger($id) || $id < 1 || $id > 99999999) throw invalidValue(Cities$name$id, $id);
   const room = 14 + 3 * $name.length + 2;
   let at = offset! & 0x3fffffff;
   if (view === undefined || (at !== offset && offset !== undefined) || at + room > view.size) {
-    return encodeByCopy(ByName$encodeInto, "ByName", { name: $name, population: $population, id: $id }, room, target, offset);
+    return encodeByCopy(Cities$name$encodeInto, "Cities.name", { name: $name, population: $population, id: $id }, room, target, offset);
   }
-  // table 2
-  view.setUint8(at++, 0x02);
+  // table 3
+  view.setUint8(at++, 0x03);
   // name: text(200) collate nocase
   {
     const from = at;
-    at = writeText(view, at, $name, $name.length, 0, ByName$name);
-    if (at - from > 202) throw textTooLong(ByName$name, $name, at - from - 2);
+    at = writeText(view, at, $name, $name.length, 0, Cities$name$name);
+    if (at - from > 202) throw textTooLong(Cities$name$name, $name, at - from - 2);
     foldCase(view, from + 1, at - 1, 0);
   }
   // population: int(0..99999999) desc
@@ -456,22 +676,22 @@ function ByName$encodeInto(key: ByName, target: Target, offset?: number): number
 }
 
 // prettier-ignore
-function ByName$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): ByName {
+function Cities$name$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): Cities$name {
   let at = start & 0x3fffffff;
   if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined || !(end <= source.length && source instanceof Uint8Array)) {
-    checkSource(source, start, end, "ByName");
+    checkSource(source, start, end, "Cities.name");
     at = start;
   }
-  if (!(at < end && source[at] === 0x02)) throw wrongTable("ByName", "table 2", at);
+  if (!(at < end && source[at] === 0x03)) throw wrongTable("Cities.name", "table 3", at);
   at += 1;
   // name: text(200) collate nocase
   let $name: string;
   {
     const from = at;
-    $name = text$read(source, at, end, ByName$name);
+    $name = text$read(source, at, end, Cities$name$name);
     at = state.at;
-    if (at - from > 202) throw unexpected(ByName$name, from, end);
-    checkFolded(source, from + 1, at - 1, 0, ByName$name);
+    if (at - from > 202) throw unexpected(Cities$name$name, from, end);
+    checkFolded(source, from + 1, at - 1, 0, Cities$name$name);
   }
   // population: int(0..99999999) desc
   let $population: number;
@@ -481,7 +701,7 @@ function ByName$decodeFrom(source: Uint8Array, start: number = 0, end: number = 
     if (exponent !== -2) {
       let byte = source[at++]! ^ 0xff;
       value = byte >> 1;
-      if (value === 0) throw integerFault(source, from, end, ByName$population);
+      if (value === 0) throw integerFault(source, from, end, Cities$name$population);
       if (byte & 1 && byte < 200) {
         byte = source[at++]! ^ 0xff;
         value = value * 100 + (byte >> 1);
@@ -496,7 +716,7 @@ function ByName$decodeFrom(source: Uint8Array, start: number = 0, end: number = 
       }
       exponent -= at - from - 1;
       if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-      if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 99999999) throw integerFault(source, from, end, ByName$population);
+      if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 99999999) throw integerFault(source, from, end, Cities$name$population);
     }
     $population = value;
   }
@@ -507,7 +727,7 @@ function ByName$decodeFrom(source: Uint8Array, start: number = 0, end: number = 
     let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
     let byte = source[at++]!;
     value = byte >> 1;
-    if (value === 0) throw integerFault(source, from, end, ByName$id);
+    if (value === 0) throw integerFault(source, from, end, Cities$name$id);
     if (byte & 1 && byte < 200) {
       byte = source[at++]!;
       value = value * 100 + (byte >> 1);
@@ -522,38 +742,38 @@ function ByName$decodeFrom(source: Uint8Array, start: number = 0, end: number = 
     }
     exponent -= at - from - 1;
     if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-    if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 99999999) throw integerFault(source, from, end, ByName$id);
+    if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 99999999) throw integerFault(source, from, end, Cities$name$id);
     $id = value;
   }
-  if (at !== end) throw trailingBytes("ByName", at);
+  if (at !== end) throw trailingBytes("Cities.name", at);
   return { name: $name, population: $population, id: $id };
 }
 
 // prettier-ignore
-function ByName$compare(a: ByName, b: ByName): number {
-  if (!a || !b) throw unreadable("ByName", a && b, null);
+function Cities$name$compare(a: Cities$name, b: Cities$name): number {
+  if (!a || !b) throw unreadable("Cities.name", a && b, null);
   let order: number;
   const $name$a = a.name, $name$b = b.name;
-  if (typeof $name$a !== "string") throw invalidValue(ByName$name, $name$a);
-  if (typeof $name$b !== "string") throw invalidValue(ByName$name, $name$b);
+  if (typeof $name$a !== "string") throw invalidValue(Cities$name$name, $name$a);
+  if (typeof $name$b !== "string") throw invalidValue(Cities$name$name, $name$b);
   order = compareText($name$a, $name$a.length, $name$b, $name$b.length, true);
   if (order !== 0) return order < 0 ? -1 : 1;
   const $population$a = a.population, $population$b = b.population;
-  if (!Number.isInteger($population$a) || $population$a < 0 || $population$a > 99999999) throw invalidValue(ByName$population, $population$a);
-  if (!Number.isInteger($population$b) || $population$b < 0 || $population$b > 99999999) throw invalidValue(ByName$population, $population$b);
+  if (!Number.isInteger($population$a) || $population$a < 0 || $population$a > 99999999) throw invalidValue(Cities$name$population, $population$a);
+  if (!Number.isInteger($population$b) || $population$b < 0 || $population$b > 99999999) throw invalidValue(Cities$name$population, $population$b);
   order = $population$b - $population$a;
   if (order !== 0) return order < 0 ? -1 : 1;
   const $id$a = a.id, $id$b = b.id;
-  if (!Number.isInteger($id$a) || $id$a < 1 || $id$a > 99999999) throw invalidValue(ByName$id, $id$a);
-  if (!Number.isInteger($id$b) || $id$b < 1 || $id$b > 99999999) throw invalidValue(ByName$id, $id$b);
+  if (!Number.isInteger($id$a) || $id$a < 1 || $id$a > 99999999) throw invalidValue(Cities$name$id, $id$a);
+  if (!Number.isInteger($id$b) || $id$b < 1 || $id$b > 99999999) throw invalidValue(Cities$name$id, $id$b);
   order = $id$a - $id$b;
   if (order !== 0) return order < 0 ? -1 : 1;
   return 0;
 }
 
 // prettier-ignore
-const ByName$name: ColumnInfo = {
-  index: "ByName",
+const Cities$name$name: ColumnInfo = {
+  index: "Cities.name",
   name: "name",
   expected: "text of at most 200 bytes",
   write: text$writeNocase,
@@ -564,8 +784,8 @@ const ByName$name: ColumnInfo = {
 };
 
 // prettier-ignore
-const ByName$population: ColumnInfo = {
-  index: "ByName",
+const Cities$name$population: ColumnInfo = {
+  index: "Cities.name",
   name: "population",
   expected: "an integer from 0 to 99999999",
   descending: true,
@@ -576,8 +796,8 @@ const ByName$population: ColumnInfo = {
 };
 
 // prettier-ignore
-const ByName$id: ColumnInfo = {
-  index: "ByName",
+const Cities$name$id: ColumnInfo = {
+  index: "Cities.name",
   name: "id",
   expected: "an integer from 1 to 99999999",
   write: int$write,
@@ -587,19 +807,19 @@ const ByName$id: ColumnInfo = {
 };
 
 // prettier-ignore
-const ByName$info: IndexInfo = {
-  name: "ByName",
-  table: [0x02],
-  decode: ByName$decodeFrom,
+const Cities$name$info: IndexInfo = {
+  name: "Cities.name",
+  table: [0x03],
+  decode: Cities$name$decodeFrom,
   maxLength: 213,
   clip: clipBound,
-  columns: [ByName$name, ByName$population, ByName$id],
+  columns: [Cities$name$name, Cities$name$population, Cities$name$id],
 };
 
-// ---- index ByLatitude = 3 ----
+// ---- index Cities.latitude = 4 ----
 
 // prettier-ignore
-function ByLatitude$encodeInto(key: ByLatitude, target: Target, offset?: number): number {
+function Cities$latitude$encodeInto(key: Cities$latitude, target: Target, offset?: number): number {
   let $latitude: number, $longitude: number, $id: number, view: View | undefined;
   try {
     $latitude = key.latitude;
@@ -607,19 +827,19 @@ function ByLatitude$encodeInto(key: ByLatitude, target: Target, offset?: number)
     $id = key.id;
     view = target[VIEW];
   } catch (error) {
-    throw unreadable("ByLatitude", key, target, error);
+    throw unreadable("Cities.latitude", key, target, error);
   }
-  if (typeof key !== "object") throw unreadable("ByLatitude", key, target);
-  if (typeof $latitude !== "number") throw invalidValue(ByLatitude$latitude, $latitude);
-  if (typeof $longitude !== "number") throw invalidValue(ByLatitude$longitude, $longitude);
-  if (!Number.isInteger($id) || $id < 1 || $id > 99999999) throw invalidValue(ByLatitude$id, $id);
+  if (typeof key !== "object") throw unreadable("Cities.latitude", key, target);
+  if (typeof $latitude !== "number") throw invalidValue(Cities$latitude$latitude, $latitude);
+  if (typeof $longitude !== "number") throw invalidValue(Cities$latitude$longitude, $longitude);
+  if (!Number.isInteger($id) || $id < 1 || $id > 99999999) throw invalidValue(Cities$latitude$id, $id);
   const room = 31;
   let at = offset! & 0x3fffffff;
   if (view === undefined || (at !== offset && offset !== undefined) || at + room > view.size) {
-    return copyInto(scratch, ByLatitude$encodeInto({ latitude: $latitude, longitude: $longitude, id: $id }, scratch, 0), "ByLatitude", target, offset);
+    return copyInto(scratch, Cities$latitude$encodeInto({ latitude: $latitude, longitude: $longitude, id: $id }, scratch, 0), "Cities.latitude", target, offset);
   }
-  // table 3
-  view.setUint8(at++, 0x03);
+  // table 4
+  view.setUint8(at++, 0x04);
   // latitude: float desc
   at = writeFloat(view, at, $latitude, 0xff);
   // longitude: float
@@ -654,19 +874,19 @@ function ByLatitude$encodeInto(key: ByLatitude, target: Target, offset?: number)
 }
 
 // prettier-ignore
-function ByLatitude$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): ByLatitude {
+function Cities$latitude$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): Cities$latitude {
   let at = start & 0x3fffffff;
   if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined || !(end <= source.length && source instanceof Uint8Array)) {
-    checkSource(source, start, end, "ByLatitude");
+    checkSource(source, start, end, "Cities.latitude");
     at = start;
   }
-  if (!(at < end && source[at] === 0x03)) throw wrongTable("ByLatitude", "table 3", at);
+  if (!(at < end && source[at] === 0x04)) throw wrongTable("Cities.latitude", "table 4", at);
   at += 1;
   // latitude: float desc
-  const $latitude = readFloat(source, at, end, 0xff, ByLatitude$latitude);
+  const $latitude = readFloat(source, at, end, 0xff, Cities$latitude$latitude);
   at = state.at;
   // longitude: float
-  const $longitude = readFloat(source, at, end, 0, ByLatitude$longitude);
+  const $longitude = readFloat(source, at, end, 0, Cities$latitude$longitude);
   at = state.at;
   // id: int(1..99999999)
   let $id: number;
@@ -675,7 +895,7 @@ function ByLatitude$decodeFrom(source: Uint8Array, start: number = 0, end: numbe
     let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
     let byte = source[at++]!;
     value = byte >> 1;
-    if (value === 0) throw integerFault(source, from, end, ByLatitude$id);
+    if (value === 0) throw integerFault(source, from, end, Cities$latitude$id);
     if (byte & 1 && byte < 200) {
       byte = source[at++]!;
       value = value * 100 + (byte >> 1);
@@ -690,38 +910,38 @@ function ByLatitude$decodeFrom(source: Uint8Array, start: number = 0, end: numbe
     }
     exponent -= at - from - 1;
     if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-    if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 99999999) throw integerFault(source, from, end, ByLatitude$id);
+    if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 99999999) throw integerFault(source, from, end, Cities$latitude$id);
     $id = value;
   }
-  if (at !== end) throw trailingBytes("ByLatitude", at);
+  if (at !== end) throw trailingBytes("Cities.latitude", at);
   return { latitude: $latitude, longitude: $longitude, id: $id };
 }
 
 // prettier-ignore
-function ByLatitude$compare(a: ByLatitude, b: ByLatitude): number {
-  if (!a || !b) throw unreadable("ByLatitude", a && b, null);
+function Cities$latitude$compare(a: Cities$latitude, b: Cities$latitude): number {
+  if (!a || !b) throw unreadable("Cities.latitude", a && b, null);
   let order: number;
   const $latitude$a = a.latitude, $latitude$b = b.latitude;
-  if (typeof $latitude$a !== "number") throw invalidValue(ByLatitude$latitude, $latitude$a);
-  if (typeof $latitude$b !== "number") throw invalidValue(ByLatitude$latitude, $latitude$b);
+  if (typeof $latitude$a !== "number") throw invalidValue(Cities$latitude$latitude, $latitude$a);
+  if (typeof $latitude$b !== "number") throw invalidValue(Cities$latitude$latitude, $latitude$b);
   order = compareFloats($latitude$b, $latitude$a);
   if (order !== 0) return order < 0 ? -1 : 1;
   const $longitude$a = a.longitude, $longitude$b = b.longitude;
-  if (typeof $longitude$a !== "number") throw invalidValue(ByLatitude$longitude, $longitude$a);
-  if (typeof $longitude$b !== "number") throw invalidValue(ByLatitude$longitude, $longitude$b);
+  if (typeof $longitude$a !== "number") throw invalidValue(Cities$latitude$longitude, $longitude$a);
+  if (typeof $longitude$b !== "number") throw invalidValue(Cities$latitude$longitude, $longitude$b);
   order = compareFloats($longitude$a, $longitude$b);
   if (order !== 0) return order < 0 ? -1 : 1;
   const $id$a = a.id, $id$b = b.id;
-  if (!Number.isInteger($id$a) || $id$a < 1 || $id$a > 99999999) throw invalidValue(ByLatitude$id, $id$a);
-  if (!Number.isInteger($id$b) || $id$b < 1 || $id$b > 99999999) throw invalidValue(ByLatitude$id, $id$b);
+  if (!Number.isInteger($id$a) || $id$a < 1 || $id$a > 99999999) throw invalidValue(Cities$latitude$id, $id$a);
+  if (!Number.isInteger($id$b) || $id$b < 1 || $id$b > 99999999) throw invalidValue(Cities$latitude$id, $id$b);
   order = $id$a - $id$b;
   if (order !== 0) return order < 0 ? -1 : 1;
   return 0;
 }
 
 // prettier-ignore
-const ByLatitude$latitude: ColumnInfo = {
-  index: "ByLatitude",
+const Cities$latitude$latitude: ColumnInfo = {
+  index: "Cities.latitude",
   name: "latitude",
   expected: "a number",
   descending: true,
@@ -730,8 +950,8 @@ const ByLatitude$latitude: ColumnInfo = {
 };
 
 // prettier-ignore
-const ByLatitude$longitude: ColumnInfo = {
-  index: "ByLatitude",
+const Cities$latitude$longitude: ColumnInfo = {
+  index: "Cities.latitude",
   name: "longitude",
   expected: "a number",
   write: float$write,
@@ -739,8 +959,8 @@ const ByLatitude$longitude: ColumnInfo = {
 };
 
 // prettier-ignore
-const ByLatitude$id: ColumnInfo = {
-  index: "ByLatitude",
+const Cities$latitude$id: ColumnInfo = {
+  index: "Cities.latitude",
   name: "id",
   expected: "an integer from 1 to 99999999",
   write: int$write,
@@ -750,16 +970,208 @@ const ByLatitude$id: ColumnInfo = {
 };
 
 // prettier-ignore
-const ByLatitude$info: IndexInfo = {
-  name: "ByLatitude",
-  table: [0x03],
-  decode: ByLatitude$decodeFrom,
+const Cities$latitude$info: IndexInfo = {
+  name: "Cities.latitude",
+  table: [0x04],
+  decode: Cities$latitude$decodeFrom,
   maxLength: 28,
   clip: clipBound,
-  columns: [ByLatitude$latitude, ByLatitude$longitude, ByLatitude$id],
+  columns: [Cities$latitude$latitude, Cities$latitude$longitude, Cities$latitude$id],
+};
+
+// ---- table Cities = 1 ----
+
+// prettier-ignore
+type Cities$values = {
+  id: number;
+  name: string;
+  country: string;
+  population: number;
+  latitude: number;
+  longitude: number;
+};
+
+// prettier-ignore
+function Cities$read(row: WithReadonlyLists<Cities>): Cities$values {
+  return {
+    id: row.id,
+    name: row.name,
+    country: row.country,
+    population: row.population,
+    latitude: row.latitude,
+    longitude: row.longitude,
+  };
+}
+
+// prettier-ignore
+const Cities$field$id: ColumnInfo = {
+  index: "Cities",
+  name: "id",
+  expected: "an integer from 1 to 99999999",
+  write: int$write,
+  args: [1, 99999999],
+  checkArgs: checkBetween,
+  cut: cutInteger,
+};
+
+// prettier-ignore
+const Cities$field$name: ColumnInfo = {
+  index: "Cities",
+  name: "name",
+  expected: "text of at most 200 bytes",
+  write: text$write,
+  args: [200],
+  checkArgs: checkTextSize,
+  cut: cutText,
+  startsWith: textStartsWith,
+};
+
+// prettier-ignore
+const Cities$field$country: ColumnInfo = {
+  index: "Cities",
+  name: "country",
+  expected: "text of at most 2 bytes",
+  write: text$write,
+  args: [2],
+  checkArgs: checkTextSize,
+  cut: cutText,
+  startsWith: textStartsWith,
+};
+
+// prettier-ignore
+const Cities$field$population: ColumnInfo = {
+  index: "Cities",
+  name: "population",
+  expected: "an integer from 0 to 99999999",
+  write: int$write,
+  args: [0, 99999999],
+  checkArgs: checkBetween,
+  cut: cutInteger,
+};
+
+// prettier-ignore
+const Cities$field$latitude: ColumnInfo = {
+  index: "Cities",
+  name: "latitude",
+  expected: "a number",
+  write: float$write,
+  cut: cutFloat,
+};
+
+// prettier-ignore
+const Cities$field$longitude: ColumnInfo = {
+  index: "Cities",
+  name: "longitude",
+  expected: "a number",
+  write: float$write,
+  cut: cutFloat,
+};
+
+// prettier-ignore
+const Cities$table: TableInfo<WithReadonlyLists<Cities>, Cities$values, "country" | "name" | "latitude"> = {
+  name: "Cities",
+  fields: [Cities$field$id, Cities$field$name, Cities$field$country, Cities$field$population, Cities$field$latitude, Cities$field$longitude],
+  key: {
+    number: 1,
+    info: Cities$key$info,
+    encode: (key) => Cities$key.encode(key),
+    definition: { layout: "unique (id number)", codes: {} },
+    endsRaw: false,
+  },
+  read: Cities$read,
+  keyOf: (values) => Cities$key.encode({ id: values.id }),
+  indexes: [
+    {
+      name: "country",
+      unique: false,
+      number: 2,
+      info: Cities$country$info,
+      encode: (key) => Cities$country.encode(key),
+      definition: { layout: "(country text, population number desc, id number)", codes: {} },
+      sources: ["country", "population", "id"],
+      keyColumns: [2],
+      keysOf: (values) => [Cities$country.encode({ country: values.country, population: values.population, id: values.id })],
+    },
+    {
+      name: "name",
+      unique: false,
+      number: 3,
+      info: Cities$name$info,
+      encode: (key) => Cities$name.encode(key),
+      definition: { layout: "(name text nocase, population number desc, id number)", codes: {} },
+      sources: ["name", "population", "id"],
+      keyColumns: [2],
+      keysOf: (values) => [Cities$name.encode({ name: values.name, population: values.population, id: values.id })],
+    },
+    {
+      name: "latitude",
+      unique: false,
+      number: 4,
+      info: Cities$latitude$info,
+      encode: (key) => Cities$latitude.encode(key),
+      definition: { layout: "(latitude number desc, longitude number, id number)", codes: {} },
+      sources: ["latitude", "longitude", "id"],
+      keyColumns: [2],
+      keysOf: (values) => [Cities$latitude.encode({ latitude: values.latitude, longitude: values.longitude, id: values.id })],
+    },
+  ],
 };
 
 // ---- Helpers: the rest of this file serves the code above ----
+
+// prettier-ignore
+/** Writes any `int` for a query. */
+function int$write(draft: Draft, $value: number, column: ColumnInfo): number {
+  if (!isSafeInteger($value)) throw invalidValue(column, $value);
+  let at = draft.end;
+  const view = draft.view;
+  {
+    let magnitude = $value, mask = 0, shift = 0;
+    if ($value < 0) {
+      magnitude = -$value;
+      mask = -1;
+      shift = 0xd5 << 24;
+    }
+    let head: number, tail = 0, more = 0;
+    if (magnitude < 1e8) head = magnitude & 0x7ffffff;
+    else {
+      head = (magnitude * 1e-8) & 0x7ffffff;
+      tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
+      if (tail !== 0) more = 1;
+      shift += 4 << 24;
+    }
+    let digits = 0;
+    if (head < 1e4) {
+      digits = PAIRS[head]! | more;
+      if (head >= 100) {
+        view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); // tag, 2 digits
+        at += 3;
+      } else if (head !== 0) {
+        view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); // tag, 1 digit
+        at += 2;
+      } else {
+        view.setUint8(at++, 0x15); // zero
+      }
+    } else {
+      digits = digitWord(head) | more;
+      const fourth = (999999 - head) >>> 31;
+      view.setUint8(at, ((shift >> 24) + fourth + 0x1a) ^ mask); // tag
+      view.setInt32(at + 1, ((digits + 0x01010100) << (8 - 8 * fourth)) ^ mask); // 3 or 4 digits
+      at += 4 + fourth;
+    }
+    if (tail !== 0) {
+      digits = digitWord(tail);
+      view.setInt32(at, (digits + 0x01010100) ^ mask); // 4 digits
+      at += 4;
+    }
+    if ((digits & 0xff) === 0 && digits !== 0) {
+      // Step back over trailing zero digits, and mark the last one left.
+      do at--; while (((digits >>= 8) & 0xff) === 0);
+      view.setUint8(at - 1, digits ^ mask);
+    }
+  }
+  return at;
+}
 
 // prettier-ignore
 /** Reads up to 24 code units, each into a variable, since one call then makes the string. */
@@ -930,60 +1342,6 @@ function text$write(draft: Draft, $value: string, column: ColumnInfo): number {
 }
 
 // prettier-ignore
-/** Writes any `int` for a query. */
-function int$write(draft: Draft, $value: number, column: ColumnInfo): number {
-  if (!isSafeInteger($value)) throw invalidValue(column, $value);
-  let at = draft.end;
-  const view = draft.view;
-  {
-    let magnitude = $value, mask = 0, shift = 0;
-    if ($value < 0) {
-      magnitude = -$value;
-      mask = -1;
-      shift = 0xd5 << 24;
-    }
-    let head: number, tail = 0, more = 0;
-    if (magnitude < 1e8) head = magnitude & 0x7ffffff;
-    else {
-      head = (magnitude * 1e-8) & 0x7ffffff;
-      tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
-      if (tail !== 0) more = 1;
-      shift += 4 << 24;
-    }
-    let digits = 0;
-    if (head < 1e4) {
-      digits = PAIRS[head]! | more;
-      if (head >= 100) {
-        view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); // tag, 2 digits
-        at += 3;
-      } else if (head !== 0) {
-        view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); // tag, 1 digit
-        at += 2;
-      } else {
-        view.setUint8(at++, 0x15); // zero
-      }
-    } else {
-      digits = digitWord(head) | more;
-      const fourth = (999999 - head) >>> 31;
-      view.setUint8(at, ((shift >> 24) + fourth + 0x1a) ^ mask); // tag
-      view.setInt32(at + 1, ((digits + 0x01010100) << (8 - 8 * fourth)) ^ mask); // 3 or 4 digits
-      at += 4 + fourth;
-    }
-    if (tail !== 0) {
-      digits = digitWord(tail);
-      view.setInt32(at, (digits + 0x01010100) ^ mask); // 4 digits
-      at += 4;
-    }
-    if ((digits & 0xff) === 0 && digits !== 0) {
-      // Step back over trailing zero digits, and mark the last one left.
-      do at--; while (((digits >>= 8) & 0xff) === 0);
-      view.setUint8(at - 1, digits ^ mask);
-    }
-  }
-  return at;
-}
-
-// prettier-ignore
 /** Writes any `text collate nocase` for a query. */
 function text$writeNocase(draft: Draft, $value: string, column: ColumnInfo): number {
   if (typeof $value !== "string") throw invalidValue(column, $value);
@@ -1008,8 +1366,52 @@ function float$write(draft: Draft, $value: number, column: ColumnInfo): number {
 }
 
 // prettier-ignore
+type ReadonlyList<Value> = Value extends (infer Element)[]
+  ? readonly Element[]
+  : Value extends Date | Uint8Array | string | number | bigint | boolean | null | undefined
+    ? Value
+    : WithReadonlyLists<Value>;
+
+// prettier-ignore
+/** A key or row type whose lists may be readonly. */
+export type WithReadonlyLists<Key> = { [Name in keyof Key]: ReadonlyList<Key[Name]> };
+
+// prettier-ignore
+/** A row may have readonly lists, and properties that are no fields. */
+export type AcceptedRow<Row> = WithReadonlyLists<Row> | (WithReadonlyLists<Row> & Readonly<Record<string, unknown>>);
+
+// prettier-ignore
 /** A `Uint8Array` over a plain `ArrayBuffer`. */
 export type Bytes = ReturnType<Uint8Array["slice"]>;
+
+// prettier-ignore
+/** What a store holds for a row in one index. `value` is empty, or in a unique index the row's primary key. */
+export interface IndexEntry<Index = string> {
+  index: Index;
+  key: Bytes;
+  value: Bytes;
+}
+
+// prettier-ignore
+/** Remove first and then add, since an entry whose value alone differs is in both. */
+export interface EntryChanges<Index = string> {
+  remove: IndexEntry<Index>[];
+  add: IndexEntry<Index>[];
+}
+
+// prettier-ignore
+/** The keys of one kind of row. Nothing here does I/O, so it fits into any store's own transaction. */
+export interface TableCodecs<Row, Key, By> {
+  /** The codec of the primary key. */
+  readonly key: Key;
+  /** The codec of each index. */
+  readonly by: By;
+  /** The index entries that differ between two versions of a row. Either may be `undefined`, for no row. */
+  readonly changes: (
+    before: AcceptedRow<Row> | undefined,
+    after: AcceptedRow<Row> | undefined,
+  ) => EntryChanges<keyof By>;
+}
 
 // prettier-ignore
 /** Turns keys into bytes that sort as the keys do, and back. `Accepted` is `Key`, with readonly lists. */
@@ -1333,6 +1735,99 @@ interface IndexInfo {
 }
 
 // prettier-ignore
+/** All that decides which keys a row has. A store remembers it, and a safe edit adds codes at most. */
+interface KeyDefinition {
+  readonly layout: string;
+  /** The numbers that stand for enum members and for null, by column. */
+  readonly codes: Readonly<Record<string, number>>;
+}
+
+// prettier-ignore
+/** What the primary key and the indexes of a table have in common. */
+interface TableKeyInfo {
+  readonly number: number;
+  readonly info: IndexInfo;
+  readonly encode: (key: never) => Bytes;
+  readonly definition: KeyDefinition;
+}
+
+// prettier-ignore
+interface TableIndexInfo<Values, Index> extends TableKeyInfo {
+  readonly name: Index;
+  readonly unique: boolean;
+  /** For each column, the name of its field. Null stands for an element of a list. */
+  readonly sources: readonly (string | null)[];
+  /** Where the columns of the primary key are. In a unique index, the entry's value has them instead. */
+  readonly keyColumns: readonly number[];
+  keysOf(values: Values): Bytes[];
+}
+
+// prettier-ignore
+/** How one table's rows give their keys. `Values` has the value of each field, by its whole name. */
+interface TableInfo<Row, Values, Index> {
+  readonly name: string;
+  readonly fields: readonly ColumnInfo[];
+  readonly key: TableKeyInfo & { readonly endsRaw: boolean };
+  readonly indexes: readonly TableIndexInfo<Values, Index>[];
+  read(row: Row): Values;
+  keyOf(values: Values): Bytes;
+}
+
+// prettier-ignore
+export type KeyErrorCode =
+  "invalid-value" | "invalid-argument" | "invalid-query" | "key-too-long" | "malformed-key" | "wrong-table";
+
+// prettier-ignore
+/** Spells out control characters, since messages reach logs and terminals, which would act on them. */
+function escapeControls(text: string): string {
+  return text.replace(/[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu, (found) => `\\u{${found.codePointAt(0)!.toString(16)}}`);
+}
+
+// prettier-ignore
+/** A value that cannot be encoded, bytes that are no key, or a query that the index cannot serve. */
+export class KeyError extends TypeError {
+  override readonly name = "KeyError";
+  declare readonly code: KeyErrorCode;
+  declare readonly index: string | null;
+  declare readonly column: string | null;
+  /** When decoding: the position of the fault in the array that was passed. */
+  declare readonly offset: number | null;
+  /** From `encodeMany` and `putMany`: the position of the row. */
+  declare readonly row?: number;
+  /** Where a stored row does not fit its table: the row's primary key. */
+  declare readonly key?: Record<string, unknown> | null;
+
+  constructor(
+    code: KeyErrorCode,
+    problem: string,
+    index: string | null,
+    column: string | null = null,
+    offset: number | null = null,
+  ) {
+    const place = `${index ?? "key"}${column === null ? "" : `.${column}`}${offset === null ? "" : ` at byte ${offset}`}`;
+    super(escapeControls(`${place}: ${problem}`));
+    this.code = code;
+    this.index = index;
+    this.column = column;
+    this.offset = offset;
+  }
+}
+
+// prettier-ignore
+/** A value for a message. It runs none of the value's own methods, and stays short whatever the value's size. */
+function describe(value: unknown): string {
+  if (typeof value === "string") return JSON.stringify(value.slice(0, 40)) + (value.length > 40 ? "..." : "");
+  if (typeof value === "bigint") return Math.abs(Number(value)) < 1e40 ? `${value}n` : "a huge bigint";
+  if (Object(value) !== value) return String(value);
+  return Object.prototype.toString.call(value);
+}
+
+// prettier-ignore
+function invalidArgument(index: string | null, expected: string, value: unknown): KeyError {
+  return new KeyError("invalid-argument", `expected ${expected}, got ${describe(value)}`, index);
+}
+
+// prettier-ignore
 /** A query takes a draft from here while it runs, so a getter that makes a query of its own gets another. */
 const spareDrafts: Draft[] = [];
 
@@ -1369,6 +1864,93 @@ function openDraft(table: readonly number[]): Draft {
 }
 
 // prettier-ignore
+/** Writes a value behind the draft, in the column's direction, and gives its end. `draft.end` stays. */
+function writeDirected(draft: Draft, column: ColumnInfo, value: unknown, write: WriteValue): number {
+  const end = write(draft, value as never, column);
+  const { view } = draft;
+  if (column.descending) for (let at = draft.end; at < end; at += 4) view.setInt32(at, ~view.getInt32(at, true), true);
+  return end;
+}
+
+// prettier-ignore
+/** Adds a column's value to the draft, checked as `encode` checks it. */
+function appendValue(draft: Draft, column: ColumnInfo, value: unknown): void {
+  if (value === null && column.nullByte) draft.bytes[draft.end++] = column.nullByte;
+  else {
+    const end = writeDirected(draft, column, value, column.write);
+    column.checkArgs?.(column, value as never, end - draft.end);
+    draft.end = end;
+  }
+}
+
+// prettier-ignore
+/** A draft that has grown is not kept, so that one large query holds no memory. */
+function closeDraft(draft: Draft): void {
+  if (draft.view.size === DRAFT_SIZE) spareDrafts.push(draft);
+}
+
+// prettier-ignore
+/** Reads each field once, and checks it as a column of its type would be. */
+function checkedValues<Row, Values>(table: TableInfo<Row, Values, unknown>, row: Row): Values {
+  if (typeof row !== "object" || row === null) throw invalidArgument(table.name, "a row", row);
+  const values = table.read(row);
+  const draft = openDraft([]);
+  for (const field of table.fields) {
+    draft.end = 0;
+    appendValue(draft, field, (values as Record<string, unknown>)[field.name]);
+  }
+  closeDraft(draft);
+  return values;
+}
+
+// prettier-ignore
+function compareBytes(a: Uint8Array, b: Uint8Array): number {
+  for (let at = 0; at < a.length && at < b.length; at++) if (a[at] !== b[at]) return a[at]! - b[at]!;
+  return a.length - b.length;
+}
+
+// prettier-ignore
+/** The keys of a row's entries in one index, in order. Elements of a list that are stored alike give one. */
+function distinctKeys<Values>(index: TableIndexInfo<Values, unknown>, values: Values): Bytes[] {
+  const keys = index.keysOf(values);
+  if (keys.length < 2) return keys;
+  return keys.sort(compareBytes).filter((key, at) => at === 0 || compareBytes(key, keys[at - 1]!) !== 0);
+}
+
+// prettier-ignore
+/** The keys that `others` lacks. Both lists are in order. */
+function keysNotIn<Key extends Uint8Array>(keys: Key[], others: Uint8Array[] | undefined): Key[] {
+  if (others === undefined) return keys;
+  let at = 0;
+  return keys.filter((key) => {
+    while (at < others.length && compareBytes(others[at]!, key) < 0) at++;
+    return at === others.length || compareBytes(others[at]!, key) !== 0;
+  });
+}
+
+// prettier-ignore
+function rowChanges<Row, Values, Index>(
+  table: TableInfo<Row, Values, Index>,
+  before: Row | undefined,
+  after: Row | undefined,
+): EntryChanges<Index> {
+  const [old, next] = [before, after].map((row) => {
+    if (row === undefined) return undefined;
+    const values = checkedValues(table, row);
+    return { key: table.keyOf(values), entries: table.indexes.map((index) => distinctKeys(index, values)) };
+  });
+  const isSameRow = old && next && compareBytes(old.key, next.key) === 0;
+  const onlyIn = (row: typeof old, other: typeof old): IndexEntry<Index>[] =>
+    table.indexes.flatMap(({ name, unique }, position) => {
+      // Under another primary key, a unique entry differs by its value even where its key is the same.
+      const shared = isSameRow || !unique ? other?.entries[position] : undefined;
+      const keys = keysNotIn(row?.entries[position] ?? [], shared);
+      return keys.map((key) => ({ index: name, key, value: unique ? row!.key.slice() : new Uint8Array(0) }));
+    });
+  return { remove: onlyIn(old, next), add: onlyIn(next, old) };
+}
+
+// prettier-ignore
 type Fields = Readonly<Record<string, unknown>>;
 
 // prettier-ignore
@@ -1376,44 +1958,6 @@ type Fields = Readonly<Record<string, unknown>>;
 interface LastGiven {
   column: ColumnInfo | undefined;
   condition: Fields | undefined;
-}
-
-// prettier-ignore
-export type KeyErrorCode =
-  "invalid-value" | "invalid-argument" | "invalid-query" | "key-too-long" | "malformed-key" | "wrong-table";
-
-// prettier-ignore
-/** Spells out control characters, since messages reach logs and terminals, which would act on them. */
-function escapeControls(text: string): string {
-  return text.replace(/[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu, (found) => `\\u{${found.codePointAt(0)!.toString(16)}}`);
-}
-
-// prettier-ignore
-/** A value that cannot be encoded, bytes that are no key, or a query that the index cannot serve. */
-export class KeyError extends TypeError {
-  override readonly name = "KeyError";
-  declare readonly code: KeyErrorCode;
-  declare readonly index: string | null;
-  declare readonly column: string | null;
-  /** When decoding: the position of the fault in the array that was passed. */
-  declare readonly offset: number | null;
-  /** From `encodeMany`: the position of the row. */
-  declare readonly row?: number;
-
-  constructor(
-    code: KeyErrorCode,
-    problem: string,
-    index: string | null,
-    column: string | null = null,
-    offset: number | null = null,
-  ) {
-    const place = `${index ?? "key"}${column === null ? "" : `.${column}`}${offset === null ? "" : ` at byte ${offset}`}`;
-    super(escapeControls(`${place}: ${problem}`));
-    this.code = code;
-    this.index = index;
-    this.column = column;
-    this.offset = offset;
-  }
 }
 
 // prettier-ignore
@@ -1442,26 +1986,6 @@ function isPlain(value: unknown): value is Fields {
 }
 
 // prettier-ignore
-/** Writes a value behind the draft, in the column's direction, and gives its end. `draft.end` stays. */
-function writeDirected(draft: Draft, column: ColumnInfo, value: unknown, write: WriteValue): number {
-  const end = write(draft, value as never, column);
-  const { view } = draft;
-  if (column.descending) for (let at = draft.end; at < end; at += 4) view.setInt32(at, ~view.getInt32(at, true), true);
-  return end;
-}
-
-// prettier-ignore
-/** Adds a column's value to the draft, checked as `encode` checks it. */
-function appendValue(draft: Draft, column: ColumnInfo, value: unknown): void {
-  if (value === null && column.nullByte) draft.bytes[draft.end++] = column.nullByte;
-  else {
-    const end = writeDirected(draft, column, value, column.write);
-    column.checkArgs?.(column, value as never, end - draft.end);
-    draft.end = end;
-  }
-}
-
-// prettier-ignore
 /** Adds the values of the leading columns to the draft. `names` are the columns that `fields` gives. */
 function appendLeading(
   draft: Draft,
@@ -1483,28 +2007,13 @@ function appendLeading(
 }
 
 // prettier-ignore
-/** A value for a message. It runs none of the value's own methods, and stays short whatever the value's size. */
-function describe(value: unknown): string {
-  if (typeof value === "string") return JSON.stringify(value.slice(0, 40)) + (value.length > 40 ? "..." : "");
-  if (typeof value === "bigint") return Math.abs(Number(value)) < 1e40 ? `${value}n` : "a huge bigint";
-  if (Object(value) !== value) return String(value);
-  return Object.prototype.toString.call(value);
-}
-
-// prettier-ignore
 function namesIn(index: IndexInfo, fields: unknown): string[] {
   if (!isPlain(fields)) throw invalidQuery(index, `expected a plain object, got ${describe(fields)}`);
   return Object.keys(fields);
 }
 
 // prettier-ignore
-/** A draft that has grown is not kept, so that one large query holds no memory. */
-function closeDraft(draft: Draft): void {
-  if (draft.view.size === DRAFT_SIZE) spareDrafts.push(draft);
-}
-
-// prettier-ignore
-/** The first `length` bytes, in an array of their own. Never pass a caller's array: a Buffer's `slice` is a view. */
+/** The first `length` bytes, in an array of their own. Never pass a caller's array: in Node, its `slice` may be a view. */
 function copyOf(bytes: Uint8Array, length: number): Bytes {
   if (length > 64) return bytes.slice(0, length);
   // For up to 64 bytes, copying by hand is quicker than `slice`.
@@ -1539,23 +2048,6 @@ const SCRATCH_SIZE = 8192;
 const scratch: Target = /* @__PURE__ */ withView(/* @__PURE__ */ new Uint8Array(SCRATCH_SIZE), true);
 
 // prettier-ignore
-/**
- * `at`: where the value that a helper last read ends.
- * `misses`: how many keys were copied into arrays without a view.
- * `spill`: a key too large for `scratch`, until `takeScratch` fetches it.
- */
-const state: { at: number; misses: number; spill: Target | null } = { at: 0, misses: 0, spill: null };
-
-// prettier-ignore
-/** The key that was just encoded into scratch, or that was too large for it. */
-function takeScratch(length: number): Bytes {
-  const { spill } = state;
-  if (spill === null) return copyOf(scratch, length);
-  state.spill = null;
-  return spill.slice(0, length);
-}
-
-// prettier-ignore
 /** A copy of the first `length` bytes, with `last` after them. */
 function endWith(bytes: Uint8Array, length: number, last: number): Bytes {
   const copy = copyOf(bytes, length + 1);
@@ -1573,12 +2065,6 @@ function checkTests(index: IndexInfo, column: ColumnInfo, condition: Fields): vo
       throw invalidQuery(index, `no condition ${test}: ${describe(condition[test])}`, column.name);
     }
   }
-}
-
-// prettier-ignore
-function compareBytes(a: Uint8Array, b: Uint8Array): number {
-  for (let at = 0; at < a.length && at < b.length; at++) if (a[at] !== b[at]) return a[at]! - b[at]!;
-  return a.length - b.length;
 }
 
 // prettier-ignore
@@ -1721,8 +2207,2638 @@ function keyRanges(index: IndexInfo, where: unknown = {}, page?: unknown): KeyRa
 }
 
 // prettier-ignore
-function invalidArgument(index: string | null, expected: string, value: unknown): KeyError {
-  return new KeyError("invalid-argument", `expected ${expected}, got ${describe(value)}`, index);
+/**
+ * `at`: where the value that a helper last read ends.
+ * `misses`: how many keys were copied into arrays without a view.
+ * `spill`: a key too large for `scratch`, until `takeScratch` fetches it.
+ */
+const state: { at: number; misses: number; spill: Target | null } = { at: 0, misses: 0, spill: null };
+
+// prettier-ignore
+/** The key that was just encoded into scratch, or that was too large for it. */
+function takeScratch(length: number): Bytes {
+  const { spill } = state;
+  if (spill === null) return copyOf(scratch, length);
+  state.spill = null;
+  return spill.slice(0, length);
+}
+
+// prettier-ignore
+/** The type that `Rows` names for a table's rows, or else the declared one. */
+type NamedRow<Rows, Name, Declared> = Name extends keyof Rows ? NonNullable<Rows[Name]> : Declared;
+
+// prettier-ignore
+type NamedInput<Rows, Name, Declared> = Name extends keyof Rows
+  ? NonNullable<Rows[Name]>
+  : AcceptedRow<Declared>;
+
+// prettier-ignore
+export interface RowLookup<Row, Key> {
+  /** The row that has this key, if there is one. */
+  readonly get: (key: WithReadonlyLists<Key>) => Promise<Row | undefined>;
+}
+
+// prettier-ignore
+/** The calls on single rows. `Input` is `Row` as a write takes it. */
+interface RowCalls<Row, Input, Key> extends RowLookup<Row, Key> {
+  /** Stores a new row, and refuses one whose key is taken. */
+  readonly insert: (row: Input) => Promise<void>;
+  /** Stores a row, in place of any that has its key. */
+  readonly put: (row: Input) => Promise<void>;
+  /** Gives the new row, or undefined if there was none. `change` may run more than once, and has to keep the key. */
+  readonly update: (key: WithReadonlyLists<Key>, change: (row: Row) => Input) => Promise<Row | undefined>;
+  /** Tells whether there was a row. */
+  readonly delete: (key: WithReadonlyLists<Key>) => Promise<boolean>;
+}
+
+// prettier-ignore
+/** A table within a transaction. */
+export interface TransactionTable<Row, Input, Key, By> extends RowCalls<Row, Input, Key> {
+  readonly by: By;
+}
+
+// prettier-ignore
+export interface MigrationProgress {
+  table: string;
+  /** The indexes being filled. */
+  indexes: string[];
+  /** How many of the table's rows this call has gone through. */
+  rows: number;
+}
+
+// prettier-ignore
+export interface MigrateOptions {
+  /** Called after each batch of rows. */
+  onProgress?: ((progress: MigrationProgress) => void) | undefined;
+  /** An `AbortSignal`. The next call goes on from where this one stopped. */
+  signal?: { throwIfAborted(): void } | undefined;
+}
+
+// prettier-ignore
+export interface VerifyReport {
+  /** How many rows were checked. */
+  rows: number;
+  /** Entries that a row should have, and did not. */
+  missing: number;
+  /** Entries that belong to no row. */
+  stray: number;
+}
+
+// prettier-ignore
+/** What a store of tables offers beside them. */
+export interface TableUpkeep<Transaction> {
+  /** Commits all of its writes or none. `work` runs again if what it read has changed, so it should do nothing else. */
+  readonly transaction: <Result>(work: (tx: Transaction) => Result | Promise<Result>) => Promise<Result>;
+  /** Builds new and changed indexes, and clears reserved ones. It deletes no row, and is cheap if there is nothing to do. */
+  readonly migrate: (options?: MigrateOptions) => Promise<void>;
+  /** Counts the entries that are out of step with the rows, and with `repair` mends them. */
+  readonly verify: (options?: { repair?: boolean | undefined }) => Promise<VerifyReport>;
+}
+
+// prettier-ignore
+/** Values or `in` for the leading columns, and then perhaps a condition on the next. */
+export type RowFilter<Given, Key, Order, Prefixed> = LeadingColumns<Given, Key, ColumnChoices<Key, Prefixed>, Order>;
+
+// prettier-ignore
+export interface DistinctOptions {
+  reverse?: boolean | undefined;
+  limit?: number | undefined;
+}
+
+// prettier-ignore
+export interface RowQueryOptions<Column> extends DistinctOptions {
+  /** The column from which several ranges are merged. Each column before it needs a value or `in`. */
+  orderBy?: Column | undefined;
+  cursor?: string | null | undefined;
+}
+
+// prettier-ignore
+/** The columns that have a value or `in`, and the one after them. */
+type OrderableColumns<Given, Key, Order> =
+  OpenColumns<Given, Key, Order> extends [unknown, ...infer Later]
+    ? Exclude<Order[number & keyof Order], Later[number]>
+    : Order[number & keyof Order];
+
+// prettier-ignore
+type QueryBounds<Key, Order, After, Before, From, Through> = RangePage<
+  KeyPlace<After, Key, Order>,
+  KeyPlace<Before, Key, Order>,
+  KeyPlace<From, Key, Order>,
+  KeyPlace<Through, Key, Order>
+>;
+
+// prettier-ignore
+export type RowQuery<Key, Order, Prefixed, Result> = <
+  const Given = object,
+  const After = undefined,
+  const Before = undefined,
+  const From = undefined,
+  const Through = undefined,
+>(
+  where?: RowFilter<Given, Key, Order, Prefixed> | undefined,
+  options?: RowQueryOptions<NoInfer<OrderableColumns<Given, Key, Order>>> &
+    QueryBounds<Key, Order, After, Before, From, Through>,
+) => Result;
+
+// prettier-ignore
+export interface RowPage<Row> {
+  rows: Row[];
+  /** Pass it as `cursor` for the next page. It is safe in a URL, and null on the last page. */
+  cursor: string | null;
+}
+
+// prettier-ignore
+/** The type of the first column that has no value. */
+type NextValue<Given, Key, Order> =
+  OpenColumns<Given, Key, Order> extends [infer Name extends keyof Key, ...unknown[]] ? Key[Name] : never;
+
+// prettier-ignore
+/** The queries on one key of a table. `Order` lists its columns, and `Prefixed` names those that take `startsWith`. */
+export interface IndexQueries<Row, Key, Order, Prefixed> {
+  /** Up to `limit` rows, 100 if it is left out, and the cursor for those that follow. */
+  readonly page: RowQuery<WithReadonlyLists<Key>, Order, Prefixed, Promise<RowPage<Row>>>;
+  /** The rows, read a batch at a time. */
+  readonly scan: RowQuery<WithReadonlyLists<Key>, Order, Prefixed, AsyncIterableIterator<Row>>;
+  /** The values of the first column that has none in `where`, each once and as stored. */
+  readonly distinct: <
+    const Given = object,
+    const After = undefined,
+    const Before = undefined,
+    const From = undefined,
+    const Through = undefined,
+  >(
+    where?: RowFilter<Given, WithReadonlyLists<Key>, Order, Prefixed> | undefined,
+    options?: DistinctOptions & QueryBounds<WithReadonlyLists<Key>, Order, After, Before, From, Through>,
+  ) => AsyncIterableIterator<NextValue<Given, Key, Order>>;
+  /** How many rows `scan` would give. It reads none of them. */
+  readonly count: <
+    const Given = object,
+    const After = undefined,
+    const Before = undefined,
+    const From = undefined,
+    const Through = undefined,
+  >(
+    where?: RowFilter<Given, WithReadonlyLists<Key>, Order, Prefixed> | undefined,
+    options?: QueryBounds<WithReadonlyLists<Key>, Order, After, Before, From, Through>,
+  ) => Promise<number>;
+}
+
+// prettier-ignore
+/** A table on a store. Its own queries go by primary key. */
+export interface StoredTable<Row, Input, Key, Order, Prefixed, By>
+  extends RowCalls<Row, Input, Key>,
+    IndexQueries<Row, Key, Order, Prefixed> {
+  readonly by: By;
+  /** Puts rows in batches, and gives their count. After an error, just the rows before `error.row` are stored. */
+  readonly putMany: (rows: Iterable<Input> | AsyncIterable<Input>) => Promise<number>;
+  /** Deletes rows in batches, and gives their count. */
+  readonly deleteMany: <const Given>(
+    where: RowFilter<Given, WithReadonlyLists<Key>, Order, Prefixed>,
+  ) => Promise<number>;
+}
+
+// prettier-ignore
+/** A key, and what the store held under it when it was read. */
+export interface StoreRead {
+  readonly key: Uint8Array;
+  /** Undefined where there is nothing. An empty value is something. */
+  readonly value: Uint8Array | undefined;
+  /** The store's own note, such as a revision, by which `commit` can tell that the key has not changed. */
+  readonly version?: unknown;
+}
+
+// prettier-ignore
+/** Up to `limit` keys with `gte <= key < lt`, from the least or in `reverse` from the greatest. It is never empty. */
+export interface StoreScan {
+  readonly gte: Uint8Array;
+  readonly lt: Uint8Array;
+  readonly reverse: boolean;
+  readonly limit: number;
+}
+
+// prettier-ignore
+/** Without a value, the key is removed. */
+export interface StoreWrite {
+  readonly key: Uint8Array;
+  readonly value: Uint8Array | undefined;
+}
+
+// prettier-ignore
+/** `tooLarge` says which of the store's limits was passed. `unknown` is the error that left the outcome in doubt. */
+export type CommitOutcome = "committed" | "conflict" | { tooLarge: string } | { unknown: unknown };
+
+// prettier-ignore
+/** An ordered store of bytes, as `openTables` needs it. Neither side changes an array after handing it over. */
+export interface TableStore {
+  /** One result for each key, in their order. */
+  get(keys: readonly Uint8Array[]): StoreRead[] | Promise<StoreRead[]>;
+  /** Gives fewer than `limit` only if the range has no more. */
+  scan(range: StoreScan): StoreRead[] | Promise<StoreRead[]>;
+  /** Makes all the writes if none of the reads has changed, and otherwise none. No key is written twice. */
+  commit(reads: readonly StoreRead[], writes: readonly StoreWrite[]): CommitOutcome | Promise<CommitOutcome>;
+  /** The most rows that are worth trying in one commit: 1,000 if left out. A batch that is too large is halved. */
+  readonly batchSize?: number;
+  /** For a store that can count keys without reading them. */
+  count?(range: { gte: Uint8Array; lt: Uint8Array }): number | Promise<number>;
+  /** For a store with a write lock: runs `work` while holding it, so that a write which lost a race wins the next. */
+  exclusively?<Result>(work: (store: TableStore) => Promise<Result>): Promise<Result>;
+}
+
+// prettier-ignore
+/** Turns rows into bytes and back, as `pack` and `unpack` of msgpackr do. */
+export interface RowValues {
+  encode(row: unknown): Uint8Array;
+  decode(bytes: Uint8Array): unknown;
+}
+
+// prettier-ignore
+export interface OpenTablesOptions {
+  /** Turns rows into bytes and back. It has to give back every declared field as it was, a `Date` included. */
+  values: RowValues;
+}
+
+// prettier-ignore
+type FieldValues = Readonly<Record<string, unknown>>;
+
+// prettier-ignore
+type AnyTable = TableInfo<unknown, FieldValues, string>;
+
+// prettier-ignore
+function requireMethods(holder: unknown, methods: string[], expected: string): void {
+  if (methods.some((name) => typeof Object(holder)[name] !== "function"))
+    throw invalidArgument("openTables", expected, holder);
+}
+
+// prettier-ignore
+/** A misspelt option must not pass for one that was left out. */
+function checkedOptions<Options>(call: string, options: Options, types: Record<string, string>): Options {
+  const expected = `{ ${Object.keys(types).join(", ")} } as the options`;
+  if (!isPlain(options)) throw invalidArgument(call, expected, options);
+  for (const [name, value] of Object.entries(options)) {
+    if (!Object.keys(types).includes(name))
+      throw new KeyError("invalid-argument", `no option ${name}: expected ${expected}`, call);
+    if (value !== undefined && typeof value !== types[name])
+      throw invalidArgument(call, `${name} of type ${types[name]}`, value);
+  }
+  return options;
+}
+
+// prettier-ignore
+/** A store, and the queue in which this program's attempts wait after a conflict, so that they stop racing each other. */
+interface Connection {
+  readonly store: TableStore;
+  lastInQueue: Promise<void>;
+  /** The keys that the attempt at the head of the queue depends on. Others leave them alone until it is done. */
+  wanted: Set<string> | null;
+}
+
+// prettier-ignore
+/** Writes keep up an index from `filling` on, and queries use it once it is `built`. None touches a `retired` one. */
+type IndexStage = "clearing" | "filling" | "built" | "retired";
+
+// prettier-ignore
+interface IndexRecord extends KeyDefinition {
+  number: number;
+  /** Only for messages. */
+  name: string;
+  stage: IndexStage;
+  /** The record's revision when the index reached its stage. */
+  since: number;
+  /** The definitions that this number had before. A program with one of them is out of date. */
+  replaced: KeyDefinition[];
+}
+
+// prettier-ignore
+interface TableRecord {
+  /** Rises with each change, so that a record never has the same bytes twice. */
+  revision: number;
+  number: number;
+  name: string;
+  key: KeyDefinition;
+  indexes: IndexRecord[];
+}
+
+// prettier-ignore
+interface TableState {
+  readonly read: StoreRead;
+  readonly record: TableRecord;
+  /** For each of the program's indexes: what the record says of it, if it knows it. */
+  readonly indexes: (IndexRecord | undefined)[];
+  /** An index in use that this program cannot keep up. */
+  readonly unknown: IndexRecord | undefined;
+  /** The record that has to be stored with this program's next write, where that is not the present one. */
+  readonly amended: TableRecord | null;
+}
+
+// prettier-ignore
+/** A table on a store. */
+interface OpenTable {
+  readonly info: AnyTable;
+  readonly connection: Connection;
+  readonly values: RowValues;
+  /** The numbers that the schema reserves. */
+  readonly reserved: readonly number[];
+  readonly recordKey: Uint8Array;
+  /** The record as it was last read. A write may start from it, since its commit checks it. */
+  lastSeen: TableState | null;
+}
+
+// prettier-ignore
+function joinBytes(head: ArrayLike<number>, tail: ArrayLike<number>): Bytes {
+  const joined = new Uint8Array(head.length + tail.length);
+  joined.set(head);
+  joined.set(tail, head.length);
+  return joined;
+}
+
+// prettier-ignore
+/** A number as the start of a key: SQLite4's varint. */
+function numberPrefix(number: number): number[] {
+  if (number <= 240) return [number];
+  if (number <= 2287) return [241 + ((number - 240) >> 8), (number - 240) & 0xff];
+  if (number <= 67823) return [249, (number - 2288) >> 8, (number - 2288) & 0xff];
+  const bytes: number[] = [];
+  for (let rest = number; rest > 0; rest = Math.floor(rest / 256)) bytes.unshift(rest % 256);
+  return [247 + bytes.length, ...bytes];
+}
+
+// prettier-ignore
+function recordKey(number: number): Uint8Array {
+  return joinBytes([0xff], numberPrefix(number));
+}
+
+// prettier-ignore
+function sameBytes(a: Uint8Array | undefined, b: Uint8Array | undefined): boolean {
+  if (a === undefined || b === undefined) return a === b;
+  if (a.length !== b.length) return false;
+  for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
+  return true;
+}
+
+// prettier-ignore
+export type TableErrorCode =
+  | "row-exists"
+  | "unique-violation"
+  | "index-not-built"
+  | "schema-outdated"
+  | "lossy-values"
+  | "conflict"
+  | "too-large"
+  | "outcome-unknown";
+
+// prettier-ignore
+type AnyIndex = TableIndexInfo<FieldValues, string>;
+
+// prettier-ignore
+/** What a failure concerns. */
+interface Culprit {
+  table?: AnyTable | undefined;
+  index?: AnyIndex | undefined;
+  /** The bytes of a row's primary key. */
+  key?: Uint8Array | undefined;
+  cause?: unknown;
+}
+
+// prettier-ignore
+function decodedOrNull(index: IndexInfo, key: Uint8Array): Record<string, unknown> | null {
+  try {
+    return index.decode(key) as Record<string, unknown>;
+  } catch {
+    return null;
+  }
+}
+
+// prettier-ignore
+/** A write or a query that the store's contents, or its limits, do not allow. */
+export class TableError extends Error {
+  override readonly name = "TableError";
+  declare readonly code: TableErrorCode;
+  declare readonly table: string | null;
+  declare readonly index: string | null;
+  /** The primary key of the row that was refused. */
+  declare readonly key: Record<string, unknown> | null;
+  /** From `putMany`: the position of that row. */
+  declare readonly row?: number;
+
+  constructor(code: TableErrorCode, problem: string, { table, index, key, cause }: Culprit) {
+    super(escapeControls(`${index?.info.name ?? table?.name ?? "transaction"}: ${problem}`));
+    this.code = code;
+    this.table = table?.name ?? null;
+    this.index = index?.name ?? null;
+    this.key = table && key ? decodedOrNull(table.key.info, key) : null;
+    if (cause !== undefined) Object.assign(this, { cause });
+  }
+}
+
+// prettier-ignore
+const RECORD_VERSION = 1;
+
+// prettier-ignore
+/** A character a byte: for use as the key of a Map, and in the order of the bytes. */
+function bytesAsText(bytes: Uint8Array): string {
+  let text = "";
+  // In pieces, since a call takes only so many arguments.
+  for (let at = 0; at < bytes.length; at += 4096) {
+    const piece = bytes.length > 4096 ? bytes.subarray(at, at + 4096) : bytes;
+    text += String.fromCharCode.apply(null, piece as unknown as number[]);
+  }
+  return text;
+}
+
+// prettier-ignore
+function isDefinition(found: KeyDefinition): boolean {
+  return typeof found.layout === "string" && Object.values(found.codes).every(Number.isInteger);
+}
+
+// prettier-ignore
+function isIndexRecord(found: IndexRecord): boolean {
+  return (
+    isDefinition(found) &&
+    [found.number, found.since].every(Number.isInteger) &&
+    ["clearing", "filling", "built", "retired"].includes(found.stage) &&
+    found.replaced.every(isDefinition)
+  );
+}
+
+// prettier-ignore
+function parseRecord(bytes: Uint8Array, table: AnyTable | undefined): TableRecord {
+  const refuse = (problem: string, cause?: unknown): TableError =>
+    new TableError("schema-outdated", `the store's record of a table ${problem}`, { table, cause });
+  if (bytes.length > 0 && bytes[0] !== RECORD_VERSION) {
+    throw refuse(
+      `has version ${bytes[0]}, and this program reads version ${RECORD_VERSION}: upgrade Centimal and generate again`,
+    );
+  }
+  let cause: unknown;
+  try {
+    const record = JSON.parse(bytesAsText(bytes.subarray(1))) as TableRecord;
+    const hasNumbers = [record.revision, record.number].every(Number.isInteger);
+    if (hasNumbers && isDefinition(record.key) && record.indexes.every(isIndexRecord)) return record;
+  } catch (error) {
+    cause = error;
+  }
+  throw refuse("is damaged", cause);
+}
+
+// prettier-ignore
+/** Whether a row has the same keys under both. One may know codes that the other lacks, as after a safe edit. */
+function agrees(one: KeyDefinition, other: KeyDefinition): boolean {
+  const isSame = ([name, code]: [string, number]): boolean => (other.codes[name] ?? code) === code;
+  return one.layout === other.layout && Object.entries(one.codes).every(isSame);
+}
+
+// prettier-ignore
+/** What the record says of the index as this program defines it. */
+function recordOfIndex(record: TableRecord, index: AnyIndex): IndexRecord | undefined {
+  return record.indexes.find((stored) => stored.number === index.number && agrees(stored, index.definition));
+}
+
+// prettier-ignore
+function wasReplaced(stored: IndexRecord, index: AnyIndex): boolean {
+  return stored.replaced.some((former) => agrees(former, index.definition));
+}
+
+// prettier-ignore
+/** Whether this program is newer than a stored index: it reserves the number, or has a definition that is new for it. */
+function mayRetire({ info, reserved }: OpenTable, stored: IndexRecord): boolean {
+  const heir = info.indexes.find(({ number }) => number === stored.number);
+  return heir ? !wasReplaced(stored, heir) : reserved.includes(stored.number);
+}
+
+// prettier-ignore
+/** A copy of the record in which some indexes have reached a stage. */
+function withStage(record: TableRecord, moved: IndexRecord[], stage: IndexStage): TableRecord {
+  const revision = record.revision + 1;
+  const others = record.indexes.filter(({ number }) => !moved.some((index) => index.number === number));
+  return { ...record, revision, indexes: [...others, ...moved.map((index) => ({ ...index, stage, since: revision }))] };
+}
+
+// prettier-ignore
+/** Retires the indexes that this program will not keep up, and notes the codes that it may write, such as a new member's. */
+function amendedRecord(info: AnyTable, record: TableRecord, retiring: IndexRecord[]): TableRecord | null {
+  const withCodes = <Stored extends KeyDefinition>(stored: Stored, own: KeyDefinition | undefined): Stored =>
+    own && agrees(stored, own) ? { ...stored, codes: { ...stored.codes, ...own.codes } } : stored;
+  const next = {
+    ...record,
+    key: withCodes(record.key, info.key.definition),
+    indexes: record.indexes.map((stored) =>
+      withCodes(stored, info.indexes.find(({ number }) => number === stored.number)?.definition),
+    ),
+  };
+  return retiring.length > 0 || JSON.stringify(next) !== JSON.stringify(record)
+    ? withStage(next, retiring, "retired")
+    : null;
+}
+
+// prettier-ignore
+/** Takes in a read of the table's record. */
+function stateFrom(table: OpenTable, read: StoreRead): TableState {
+  const { info, lastSeen } = table;
+  if (lastSeen && sameBytes(lastSeen.read.value, read.value)) {
+    table.lastSeen = { ...lastSeen, read };
+    return table.lastSeen;
+  }
+  const refuse = (problem: string): TableError => new TableError("schema-outdated", problem, { table: info });
+  if (read.value === undefined) throw refuse("the store has lost its record of this table: open the tables again");
+  const record = parseRecord(read.value, info);
+  if (!agrees(record.key, info.key.definition)) {
+    const keys = [record.key, info.key.definition].map((key) => `${key.layout} with ${JSON.stringify(key.codes)}`);
+    const [stored, wanted] =
+      record.key.layout === info.key.definition.layout ? keys : [record.key.layout, info.key.definition.layout];
+    throw refuse(
+      `the primary key cannot change from ${stored} to ${wanted}: copy the rows into a table with a new number`,
+    );
+  }
+  const indexes = info.indexes.map((index) => recordOfIndex(record, index));
+  const foreign = record.indexes.filter((stored) => stored.stage !== "retired" && !indexes.includes(stored));
+  const unknown = foreign.find((stored) => !mayRetire(table, stored));
+  table.lastSeen = { read, record, indexes, unknown, amended: unknown ? null : amendedRecord(info, record, foreign) };
+  return table.lastSeen;
+}
+
+// prettier-ignore
+/** One try at a commit. */
+interface Attempt {
+  readonly store: TableStore;
+  /** After a conflict, nothing that was remembered from earlier reads may be used. */
+  readonly isRetry: boolean;
+  readonly reads: StoreRead[];
+  writes: StoreWrite[];
+  /** What to blame if the commit fails. */
+  culprit: Culprit;
+}
+
+// prettier-ignore
+/** `settle` gives the result or throws the error. It is null after a conflict. */
+interface Tried<Result> {
+  attempt: Attempt;
+  settle: (() => Result) | null;
+}
+
+// prettier-ignore
+function messageOf(error: unknown): string {
+  const message = (error as Error | null | undefined)?.message;
+  return typeof message === "string" ? message : describe(error);
+}
+
+// prettier-ignore
+function commitFailure(outcome: Exclude<CommitOutcome, string>, culprit: Culprit): TableError {
+  if (typeof outcome === "object" && outcome !== null && "tooLarge" in outcome) {
+    return new TableError("too-large", `nothing was written: ${outcome.tooLarge}`, culprit);
+  }
+  const cause = outcome?.unknown ?? `the store's commit gave ${messageOf(outcome)}`;
+  const problem = `the store may or may not have committed: ${typeof cause === "string" ? cause : messageOf(cause)}`;
+  return new TableError("outcome-unknown", problem, { ...culprit, cause });
+}
+
+// prettier-ignore
+async function tryOnce<Result>(
+  store: TableStore,
+  work: (attempt: Attempt) => Promise<Result>,
+  isRetry: boolean,
+  mustYield: (attempt: Attempt) => boolean,
+): Promise<Tried<Result>> {
+  const attempt: Attempt = { store, isRetry, reads: [], writes: [], culprit: {} };
+  let settle: () => Result;
+  try {
+    const result = await work(attempt);
+    settle = () => result;
+  } catch (error) {
+    // The reads are still checked, since the error may come from a state that never was, or is no more.
+    attempt.writes = [];
+    settle = () => {
+      throw error;
+    };
+  }
+  const { reads, writes } = attempt;
+  if (reads.length === 0 && writes.length === 0) return { attempt, settle };
+  const outcome = mustYield(attempt) ? "conflict" : await store.commit(reads, writes);
+  if (outcome === "conflict") return { attempt, settle: null };
+  if (outcome !== "committed") throw commitFailure(outcome, attempt.culprit);
+  return { attempt, settle };
+}
+
+// prettier-ignore
+function writesWanted({ wanted }: Connection, { writes }: Attempt): boolean {
+  return wanted !== null && writes.some(({ key }) => wanted.has(bytesAsText(key)));
+}
+
+// prettier-ignore
+/** Every runtime has these, but ES2020 does not declare them. */
+interface Timers {
+  setTimeout(run: () => void, milliseconds: number): unknown;
+  clearTimeout(timer: unknown): void;
+}
+
+// prettier-ignore
+/** In milliseconds: how long one attempt may hold up the queue. A transaction may be waiting for a call behind it. */
+const MAX_TURN = 250;
+
+// prettier-ignore
+/** Resolves at the head of the queue, to the function that leaves it. */
+async function waitForTurn(connection: Connection, lost: Attempt): Promise<() => void> {
+  const ahead = connection.lastInQueue;
+  let admitNext!: () => void;
+  connection.lastInQueue = new Promise((resolve) => {
+    admitNext = resolve;
+  });
+  await ahead;
+  const wanted = new Set(lost.reads.map(({ key }) => bytesAsText(key)));
+  connection.wanted = wanted;
+  const timers = globalThis as unknown as Timers;
+  const leave = (): void => {
+    timers.clearTimeout(timer);
+    if (connection.wanted === wanted) connection.wanted = null;
+    admitNext();
+  };
+  const timer = timers.setTimeout(leave, MAX_TURN);
+  return leave;
+}
+
+// prettier-ignore
+const MAX_ATTEMPTS = 100;
+
+// prettier-ignore
+function pause(milliseconds: number): Promise<void> {
+  return new Promise((resolve) => (globalThis as unknown as Timers).setTimeout(resolve, milliseconds));
+}
+
+// prettier-ignore
+/** In milliseconds: the longest pause between attempts. */
+const MAX_BACKOFF = 100;
+
+// prettier-ignore
+/**
+ * Runs `work` and commits, again and again until nothing that it read has changed meanwhile. `awaitsUser` is set where
+ * it awaits a caller's code, which must not run under the store's write lock.
+ */
+async function atomically<Result>(
+  connection: Connection,
+  work: (attempt: Attempt) => Promise<Result>,
+  awaitsUser = false,
+): Promise<Result> {
+  const { store } = connection;
+  const first = await tryOnce(store, work, false, (attempt) => writesWanted(connection, attempt));
+  if (first.settle) return first.settle();
+  const leave = await waitForTurn(connection, first.attempt);
+  try {
+    for (let count = 1; count < MAX_ATTEMPTS; count++) {
+      if (count > 1) await pause(Math.random() * Math.min(2 ** count / 4, MAX_BACKOFF));
+      const retry = (through: TableStore): Promise<Tried<Result>> => tryOnce(through, work, true, () => false);
+      const { settle } = await (store.exclusively && !awaitsUser ? store.exclusively(retry) : retry(store));
+      if (settle) return settle();
+    }
+  } finally {
+    leave();
+  }
+  throw new TableError(
+    "conflict",
+    `what it read kept changing, through ${MAX_ATTEMPTS} attempts`,
+    first.attempt.culprit,
+  );
+}
+
+// prettier-ignore
+/** Reads keys, and makes the commit depend on them. */
+async function readInto(attempt: Attempt, keys: Uint8Array[]): Promise<StoreRead[]> {
+  const found = keys.length > 0 ? await attempt.store.get(keys) : [];
+  for (const read of found) attempt.reads.push(read);
+  return found;
+}
+
+// prettier-ignore
+interface ByteRange {
+  gte: Uint8Array;
+  lt: Uint8Array;
+}
+
+// prettier-ignore
+/** Spares the store an empty range, which some refuse. */
+function scanRange(
+  store: TableStore,
+  { gte, lt }: ByteRange,
+  limit: number,
+  reverse = false,
+): StoreRead[] | Promise<StoreRead[]> {
+  return compareBytes(gte, lt) < 0 ? store.scan({ gte, lt, limit, reverse }) : [];
+}
+
+// prettier-ignore
+/** A job that scans holds no more rows than this at a time, whatever the store could commit. */
+const SCAN_BATCH = 1000;
+
+// prettier-ignore
+/** The least key that is greater than this one. */
+function keyAfter(key: Uint8Array): Bytes {
+  return joinBytes(key, [0]);
+}
+
+// prettier-ignore
+/** What is left of a range after a scan that ended at `key`. */
+function rangePast({ gte, lt }: ByteRange, key: Uint8Array, reverse: boolean): ByteRange {
+  return reverse ? { gte, lt: key } : { gte: keyAfter(key), lt };
+}
+
+// prettier-ignore
+async function* scanBatches(store: TableStore, range: ByteRange): AsyncGenerator<StoreRead[], void> {
+  for (;;) {
+    const batch = await scanRange(store, range, SCAN_BATCH);
+    if (batch.length > 0) yield batch;
+    if (batch.length < SCAN_BATCH) return;
+    range = rangePast(range, batch[batch.length - 1]!.key, false);
+  }
+}
+
+// prettier-ignore
+/** Whether `ff` is followed by one number and nothing else. The first byte of a varint tells its length. */
+function isRecordKey(key: Uint8Array): boolean {
+  const first = key[1]!;
+  return key.length === 1 + (first <= 240 ? 1 : first <= 248 ? 2 : first - 246);
+}
+
+// prettier-ignore
+/** Building an index clears its range, which must not be another table's rows or entries. */
+async function refuseTakenNumbers({ store }: Attempt, table: AnyTable, numbers: number[]): Promise<void> {
+  for await (const batch of scanBatches(store, { gte: Uint8Array.of(0xff), lt: Uint8Array.of(0xff, 0xff) })) {
+    for (const { key, value } of batch) {
+      if (!isRecordKey(key)) continue;
+      const other = parseRecord(value!, table);
+      const taken = [other, ...other.indexes].find(({ number }) => numbers.includes(number));
+      if (!taken || other.number === table.key.number) continue;
+      const owner = taken === other ? `table ${other.name}` : `index ${other.name}.${taken.name}`;
+      throw new TableError(
+        "schema-outdated",
+        `in this store, number ${taken.number} belongs to ${owner}: choose another`,
+        { table },
+      );
+    }
+  }
+}
+
+// prettier-ignore
+/** A byte for the version, and then JSON in ASCII. */
+function recordBytes(record: TableRecord): Uint8Array {
+  const escaped = (found: string): string => `\\u${found.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  const text = JSON.stringify(record).replace(/[\u007f-\uffff]/g, escaped);
+  return joinBytes(
+    [RECORD_VERSION],
+    Array.from(text, (character) => character.charCodeAt(0)),
+  );
+}
+
+// prettier-ignore
+/** Reads a table's record, after writing a first one if there is none. That one knows of no index. */
+async function claimTable(table: OpenTable): Promise<TableState> {
+  const { info, connection, recordKey: key } = table;
+  const known = (await connection.store.get([key]))[0]!;
+  if (known.value) return stateFrom(table, known);
+  await atomically(connection, async (attempt) => {
+    attempt.culprit = { table: info };
+    if ((await readInto(attempt, [key]))[0]!.value) return;
+    const { number, definition } = info.key;
+    await refuseTakenNumbers(attempt, info, [number]);
+    attempt.writes.push({
+      key,
+      value: recordBytes({ revision: 1, number, name: info.name, key: definition, indexes: [] }),
+    });
+  });
+  return stateFrom(table, (await connection.store.get([key]))[0]!);
+}
+
+// prettier-ignore
+function isFullyBuilt({ indexes }: TableState): boolean {
+  return indexes.every((index) => index?.stage === "built");
+}
+
+// prettier-ignore
+/** All keys of a table or an index, whether or not they fit the schema. */
+function rangeOfNumber(number: number): ByteRange {
+  const gte = new Uint8Array(numberPrefix(number));
+  return { gte, lt: successor(gte, gte.length) };
+}
+
+// prettier-ignore
+/** How many rows the next commit of a long job takes. It shrinks when the store or other writers push back. */
+interface Pace {
+  size: number;
+  readonly most: number;
+}
+
+// prettier-ignore
+function paceFor({ store }: Connection, most: number = SCAN_BATCH): Pace {
+  const size = Math.max(1, Math.min(store.batchSize ?? SCAN_BATCH, most));
+  return { size, most: size };
+}
+
+// prettier-ignore
+/**
+ * Commits one batch, of as many rows as `work` is told to take. A batch that is refused is halved, so an error that
+ * comes out is about the batch's first row, and all rows before it are done.
+ */
+async function commitBatch<Result>(
+  connection: Connection,
+  pace: Pace,
+  work: (attempt: Attempt, size: number) => Promise<Result>,
+): Promise<Result> {
+  for (;;) {
+    try {
+      const result = await atomically(connection, (attempt) => {
+        if (attempt.isRetry) pace.size = Math.ceil(pace.size / 2);
+        return work(attempt, pace.size);
+      });
+      pace.size = Math.min(pace.size + 1 + (pace.size >> 3), pace.most);
+      return result;
+    } catch (error) {
+      const dependsOnRows =
+        error instanceof TableError && (error.code === "too-large" || error.code === "unique-violation");
+      if (!dependsOnRows || pace.size === 1) throw error;
+      pace.size >>= 1;
+    }
+  }
+}
+
+// prettier-ignore
+/** What a step did: nothing, since nothing is left; or something, perhaps with rows. */
+type MigrationStep = null | { indexes: AnyIndex[]; rows: number };
+
+// prettier-ignore
+/** Reads the record, and makes the commit depend on it. */
+async function readState(attempt: Attempt, table: OpenTable, mayRemember = false): Promise<TableState> {
+  attempt.culprit.table ??= table.info;
+  const remembered = mayRemember && !attempt.isRetry && table.lastSeen?.read;
+  const read = remembered || (await attempt.store.get([table.recordKey]))[0]!;
+  attempt.reads.push(read);
+  return read === table.lastSeen?.read ? table.lastSeen : stateFrom(table, read);
+}
+
+// prettier-ignore
+function refuseIfOutdated({ info }: OpenTable, { unknown }: TableState): void {
+  if (!unknown) return;
+  const remedy = info.indexes.some(({ number }) => number === unknown.number)
+    ? "a later definition of it than this schema has. Deploy that schema, or to go back, give the index a new number and"
+    : "it, and this schema lacks it. Deploy the schema that has it, or to drop the index,";
+  const problem = `writing would leave index ${unknown.name} = ${unknown.number} behind: the store has ${remedy} reserve ${unknown.number}`;
+  throw new TableError("schema-outdated", problem, { table: info });
+}
+
+// prettier-ignore
+const STEP_WITHOUT_ROWS: MigrationStep = { indexes: [], rows: 0 };
+
+// prettier-ignore
+/** The record of an index that is about to be built. It remembers the definitions that it replaces. */
+function markOf({ info }: OpenTable, state: TableState, index: AnyIndex): IndexRecord {
+  const { number, name, definition } = index;
+  const stored = state.record.indexes.find((other) => other.number === number);
+  const isSame = stored === state.indexes[info.indexes.indexOf(index)];
+  if (stored && !isSame && wasReplaced(stored, index)) {
+    const problem = `the store has had a later definition of this index: to go back, give it a new number and reserve ${number}`;
+    throw new TableError("schema-outdated", problem, { table: info, index });
+  }
+  const replaced =
+    !stored || isSame ? (stored?.replaced ?? []) : [...stored.replaced, { layout: stored.layout, codes: stored.codes }];
+  return { number, name, ...definition, stage: "clearing", since: 0, replaced };
+}
+
+// prettier-ignore
+/** Holds the last primary key that `migrate` has indexed. It is apart from the record, which every write depends on. */
+function progressKey(number: number): Uint8Array {
+  return joinBytes(recordKey(number), [1]);
+}
+
+// prettier-ignore
+/** Removes some entries of an index, and tells whether there were any. */
+async function clearSome(attempt: Attempt, number: number, size: number): Promise<boolean> {
+  const entries = await scanRange(attempt.store, rangeOfNumber(number), size);
+  for (const { key } of entries) attempt.writes.push({ key, value: undefined });
+  return entries.length > 0;
+}
+
+// prettier-ignore
+/** A table, and how its rows are stored. */
+interface RowFormat {
+  readonly info: AnyTable;
+  readonly values: RowValues;
+}
+
+// prettier-ignore
+function valueText(value: unknown): string {
+  if (value instanceof Date) return value.toISOString();
+  if (Array.isArray(value)) return `[${value.slice(0, 8).map(valueText).join(", ")}${value.length > 8 ? ", ..." : ""}]`;
+  if (!isBytes(value)) return describe(value);
+  const digits = Array.from(value.subarray(0, 32), (byte) => byte.toString(16).padStart(2, "0"));
+  return `<${digits.join(" ")}${value.length > 32 ? " ..." : ""}>`;
+}
+
+// prettier-ignore
+/** A key for a message: its columns, or else its bytes. */
+function keyText(index: IndexInfo, key: Uint8Array): string {
+  const columns = decodedOrNull(index, key);
+  if (columns === null) return valueText(key);
+  return `{ ${index.columns.map(({ name }) => `${name}: ${valueText(columns[name])}`).join(", ")} }`;
+}
+
+// prettier-ignore
+/** For a stored row that cannot be decoded, or does not fit the schema. The error names it, and has its `key`. */
+function unfitRow(table: AnyTable, key: Uint8Array, cause: unknown): KeyError {
+  const error =
+    cause instanceof KeyError
+      ? cause
+      : new KeyError("invalid-value", `values.decode threw: ${messageOf(cause)}`, table.name);
+  const message = `${error.message}, in the stored row ${escapeControls(keyText(table.key.info, key))}`;
+  return Object.assign(error, { message, key: decodedOrNull(table.key.info, key) });
+}
+
+// prettier-ignore
+/** A stored row, whether or not it fits the schema. */
+function decodeRow({ info, values }: RowFormat, { key, value }: StoreRead): unknown {
+  try {
+    return values.decode(value!);
+  } catch (error) {
+    throw unfitRow(info, key, error);
+  }
+}
+
+// prettier-ignore
+/** The keys of the entries that a stored row should have in each of these indexes. It throws if any field is unfit. */
+function storedEntries(table: RowFormat, read: StoreRead, indexes: readonly AnyIndex[]): Bytes[][] {
+  const row = decodeRow(table, read);
+  try {
+    const fields = checkedValues(table.info, row);
+    return indexes.map((index) => distinctKeys(index, fields));
+  } catch (error) {
+    throw unfitRow(table.info, read.key, error);
+  }
+}
+
+// prettier-ignore
+/** An entry, and the primary key of the row that gives it. */
+interface OwnedEntry {
+  readonly key: Uint8Array;
+  readonly owner: Uint8Array;
+}
+
+// prettier-ignore
+/** The keys being sorted: key `row` lies in `bytes` from `offsets[row]` up to `offsets[row + 1]`. */
+interface KeySort {
+  bytes: Uint8Array;
+  offsets: Uint32Array;
+  /** Rows, in the order reached so far. */
+  order: Uint32Array;
+}
+
+// prettier-ignore
+/** Up to this many keys are sorted by insertion, since a pass over 257 buckets would take longer. */
+const FEW_KEYS = 16;
+
+// prettier-ignore
+function isKeyAfter({ bytes, offsets }: KeySort, row: number, other: number, known: number): boolean {
+  const end = offsets[row + 1]!;
+  const otherEnd = offsets[other + 1]!;
+  let at = offsets[row]! + known;
+  let otherAt = offsets[other]! + known;
+  for (; at < end && otherAt < otherEnd; at++, otherAt++) {
+    if (bytes[at] !== bytes[otherAt]) return bytes[at]! > bytes[otherAt]!;
+  }
+  return at < end;
+}
+
+// prettier-ignore
+function insertKeys(keys: KeySort, start: number, end: number, known: number): void {
+  const { order } = keys;
+  for (let next = start + 1; next < end; next++) {
+    const row = order[next]!;
+    let place = next;
+    for (; place > start && isKeyAfter(keys, order[place - 1]!, row, known); place--) order[place] = order[place - 1]!;
+    order[place] = row;
+  }
+}
+
+// prettier-ignore
+/**
+ * How many bytes the keys of a stretch all start with, `known` of them for certain. It looks further ahead only after
+ * all keys have matched so far, or a key that differs early would have made it read all the others for nothing.
+ */
+function sharedLength({ bytes, offsets, order }: KeySort, start: number, end: number, known: number): number {
+  const first = offsets[order[start]!]!;
+  for (let ahead = 16; ; ahead *= 4) {
+    let shared = Math.min(offsets[order[start]! + 1]! - first, known + ahead);
+    for (let place = start + 1; place < end && shared > known; place++) {
+      const other = offsets[order[place]!]!;
+      const limit = Math.min(shared, offsets[order[place]! + 1]! - other);
+      shared = known;
+      while (shared < limit && bytes[first + shared] === bytes[other + shared]) shared++;
+    }
+    if (shared < known + ahead) return shared;
+    known = shared;
+  }
+}
+
+// prettier-ignore
+/**
+ * Sorts `order` by the rows' keys, and keeps equal keys in their order. It is a radix sort from the first byte on, so
+ * the time follows the bytes that tell the keys apart. It keeps a stack of its own, which no key is too long for.
+ */
+function byteOrderOf(bytes: Uint8Array, offsets: Uint32Array, order: Uint32Array): Uint32Array {
+  const keys: KeySort = { bytes, offsets, order };
+  const spare = new Uint32Array(order.length);
+  // Bucket 0 is for keys that have ended, and bucket `byte + 1` for the others.
+  const buckets = new Uint16Array(order.length);
+  const places = new Uint32Array(257);
+  // In threes: a stretch of `order` that is still to be sorted, and how many bytes its keys are known to share.
+  const pending = [0, order.length, 0];
+  while (pending.length > 0) {
+    const known = pending.pop()!;
+    const end = pending.pop()!;
+    const start = pending.pop()!;
+    if (end - start <= FEW_KEYS) {
+      insertKeys(keys, start, end, known);
+      continue;
+    }
+    const depth = sharedLength(keys, start, end, known);
+    let lowest = 256;
+    let highest = 0;
+    for (let place = start; place < end; place++) {
+      const at = offsets[order[place]!]! + depth;
+      const bucket = at < offsets[order[place]! + 1]! ? bytes[at]! + 1 : 0;
+      buckets[place] = bucket;
+      places[bucket]!++;
+      lowest = Math.min(lowest, bucket);
+      highest = Math.max(highest, bucket);
+    }
+    for (let bucket = lowest, place = start; bucket <= highest; bucket++) {
+      const count = places[bucket]!;
+      if (count > 1 && bucket > 0) pending.push(place, place + count, depth + 1);
+      places[bucket] = place;
+      place += count;
+    }
+    for (let place = start; place < end; place++) spare[places[buckets[place]!]!++] = order[place]!;
+    for (let place = start; place < end; place++) order[place] = spare[place]!;
+    places.fill(0, lowest, highest + 1);
+  }
+  return order;
+}
+
+// prettier-ignore
+/** A sorted copy, in which equal keys keep their order. */
+function inKeyOrder<Item extends { readonly key: Uint8Array }>(items: Item[]): Item[] {
+  if (items.length < 64) return [...items].sort((a, b) => compareBytes(a.key, b.key));
+  const offsets = new Uint32Array(items.length + 1);
+  const order = new Uint32Array(items.length);
+  for (let at = 0; at < items.length; at++) {
+    offsets[at + 1] = offsets[at]! + items[at]!.key.length;
+    order[at] = at;
+  }
+  const bytes = new Uint8Array(offsets[items.length]!);
+  for (let at = 0; at < items.length; at++) bytes.set(items[at]!.key, offsets[at]);
+  const sorted: Item[] = [];
+  for (const at of byteOrderOf(bytes, offsets, order)) sorted.push(items[at]!);
+  return sorted;
+}
+
+// prettier-ignore
+function uniqueViolation(
+  table: AnyTable,
+  index: AnyIndex,
+  entry: Uint8Array,
+  key: Uint8Array,
+  holder: Uint8Array,
+): TableError {
+  const [row, other] = [key, holder].map((bytes) => keyText(table.key.info, bytes));
+  const problem = `the row ${row} cannot have ${keyText(index.info, entry)}, which the row ${other} has`;
+  return new TableError("unique-violation", problem, { table, index, key });
+}
+
+// prettier-ignore
+/** All removals count before any claim, so rows may swap their values. */
+async function planUnique(
+  attempt: Attempt,
+  table: OpenTable,
+  index: AnyIndex,
+  removed: OwnedEntry[],
+  added: OwnedEntry[],
+): Promise<void> {
+  const givenUp = new Set<OwnedEntry>(removed);
+  // Of equal keys, the removals stay first.
+  const touched = inKeyOrder([...removed, ...added]);
+  const keys = touched.map(({ key }) => key).filter((key, at, all) => !sameBytes(key, all[at - 1]));
+  let at = 0;
+  for (const { key, value: before } of await readInto(attempt, keys)) {
+    let holder = before;
+    for (; at < touched.length && sameBytes(touched[at]!.key, key); at++) {
+      const { owner } = touched[at]!;
+      const isOwn = sameBytes(holder, owner);
+      // While an index is being filled, a row's value may be another's entry, which has to stay.
+      if (givenUp.has(touched[at]!)) holder = isOwn ? undefined : holder;
+      else if (holder === undefined || isOwn) holder = owner;
+      else throw uniqueViolation(table.info, index, key, owner, holder);
+    }
+    if (!sameBytes(holder, before)) attempt.writes.push({ key, value: holder });
+  }
+}
+
+// prettier-ignore
+const NO_BYTES: Uint8Array = /* @__PURE__ */ new Uint8Array(0);
+
+// prettier-ignore
+/** Entries are written in key order, in which a B-tree takes them fastest. */
+async function planEntries(
+  attempt: Attempt,
+  table: OpenTable,
+  index: AnyIndex,
+  removed: OwnedEntry[],
+  added: OwnedEntry[],
+): Promise<void> {
+  if (index.unique) return planUnique(attempt, table, index, removed, added);
+  for (const { key } of inKeyOrder(removed)) attempt.writes.push({ key, value: undefined });
+  for (const { key } of inKeyOrder(added)) attempt.writes.push({ key, value: NO_BYTES });
+}
+
+// prettier-ignore
+/** Writes the entries of the first rows in a range, and gives those rows' keys. */
+async function fillSome(
+  attempt: Attempt,
+  table: OpenTable,
+  indexes: AnyIndex[],
+  range: ByteRange,
+  size: number,
+): Promise<Uint8Array[]> {
+  const rows = await scanRange(attempt.store, range, size);
+  attempt.reads.push(...rows);
+  attempt.culprit = { table: table.info, key: rows[0]?.key };
+  const entries = rows.map((row) => storedEntries(table, row, indexes));
+  for (const [position, index] of indexes.entries()) {
+    const added = rows.flatMap(({ key: owner }, at) => entries[at]![position]!.map((key) => ({ key, owner })));
+    await planEntries(attempt, table, index, [], added);
+  }
+  return rows.map(({ key }) => key);
+}
+
+// prettier-ignore
+async function nextStep(
+  attempt: Attempt,
+  table: OpenTable,
+  size: number,
+  isFirst: boolean,
+): Promise<MigrationStep> {
+  const state = await readState(attempt, table);
+  if (isFullyBuilt(state) && !state.amended) return null;
+  refuseIfOutdated(table, state);
+  const store = (record: TableRecord): MigrationStep => {
+    attempt.writes.push({ key: table.recordKey, value: recordBytes(record) });
+    return STEP_WITHOUT_ROWS;
+  };
+  const at = (...stages: unknown[]): AnyIndex[] =>
+    table.info.indexes.filter((_, place) => stages.includes(state.indexes[place]?.stage));
+  const recordsAt = (stage: string): IndexRecord[] => state.record.indexes.filter((index) => index.stage === stage);
+
+  const unmarked = at(undefined, "retired");
+  if (unmarked.length > 0) {
+    // Marking it again would start a tug of war with that program.
+    if (!isFirst)
+      throw new TableError(
+        "schema-outdated",
+        "a program with another schema retired this index while it was being built",
+        { table: table.info, index: unmarked[0] },
+      );
+    await refuseTakenNumbers(
+      attempt,
+      table.info,
+      unmarked.map(({ number }) => number),
+    );
+    return store(
+      withStage(
+        state.amended ?? state.record,
+        unmarked.map((index) => markOf(table, state, index)),
+        "clearing",
+      ),
+    );
+  }
+  if (state.amended) return store(state.amended);
+
+  const progress = progressKey(table.info.key.number);
+  if (at("clearing").length > 0) {
+    for (const { number } of at("clearing")) if (await clearSome(attempt, number, size)) return STEP_WITHOUT_ROWS;
+    // Rows that were done for other indexes have to be gone through again.
+    attempt.writes.push({ key: progress, value: undefined });
+    return store(withStage(state.record, recordsAt("clearing"), "filling"));
+  }
+
+  const last = (await readInto(attempt, [progress]))[0]!.value;
+  const all = rangeOfNumber(table.info.key.number);
+  const keys = await fillSome(attempt, table, at("filling"), last ? rangePast(all, last, false) : all, size);
+  const isDone = keys.length < size;
+  attempt.writes.push({ key: progress, value: isDone ? undefined : keys[keys.length - 1] });
+  if (isDone) store(withStage(state.record, recordsAt("filling"), "built"));
+  return { indexes: at("filling"), rows: keys.length };
+}
+
+// prettier-ignore
+async function buildIndexes(table: OpenTable, { onProgress, signal }: MigrateOptions): Promise<void> {
+  const pace = paceFor(table.connection);
+  for (let rows = 0, isFirst = true; ; isFirst = false) {
+    signal?.throwIfAborted();
+    const step = await commitBatch(table.connection, pace, (attempt, size) => nextStep(attempt, table, size, isFirst));
+    if (step === null) return;
+    rows += step.rows;
+    if (step.rows > 0) onProgress?.({ table: table.info.name, indexes: step.indexes.map(({ name }) => name), rows });
+  }
+}
+
+// prettier-ignore
+function byName<Item>(
+  items: readonly Item[],
+  nameOf: (item: Item) => string,
+  make: (item: Item) => object,
+): object {
+  return Object.fromEntries(items.map((item) => [nameOf(item), make(item)]));
+}
+
+// prettier-ignore
+/** Ranges in index order, and how to go through them. */
+interface Selection {
+  readonly index: IndexInfo;
+  readonly ranges: ByteRange[];
+  readonly reverse: boolean;
+  /** The position of the column from which the ranges are merged. From the first, they simply follow each other. */
+  readonly mergeFrom: number;
+}
+
+// prettier-ignore
+interface CheckedQuery extends Selection {
+  readonly limit: number | undefined;
+  /** How many leading columns have a value or `in`. */
+  readonly fixed: number;
+}
+
+// prettier-ignore
+const BOUND_NAMES: readonly string[] = ["after", "before", "from", "through"];
+
+// prettier-ignore
+function mergePosition(index: IndexInfo, orderBy: unknown, fixed: number, bounds: Fields): number {
+  const position = index.columns.findIndex(({ name }) => name === orderBy);
+  if (position < 0) throw invalidQuery(index, `expected a column for orderBy, got ${describe(orderBy)}`);
+  if (position > fixed)
+    throw invalidQuery(index, `needs a value or \`in\` to order by ${orderBy}`, index.columns[fixed]!.name);
+  const bound = BOUND_NAMES.find((name) => bounds[name] !== undefined && bounds[name] !== null);
+  if (bound) throw invalidQuery(index, `${bound} cannot stand beside orderBy: use a condition, or a cursor`);
+  return position;
+}
+
+// prettier-ignore
+const TAG_FLOAT64 = 0x27;
+
+// prettier-ignore
+const TAG_TEXT = 0x24;
+
+// prettier-ignore
+const TAG_BYTES = 0x25;
+
+// prettier-ignore
+const TAG_LIST = 0x28;
+
+// prettier-ignore
+const TAG_ZERO = 0x15;
+
+// prettier-ignore
+/** A negative number is its magnitude's bytes with this added to the tag, then every bit flipped. */
+const NEGATIVE_SHIFT = 0xd5;
+
+// prettier-ignore
+const TAG_SMALL = 0x16;
+
+// prettier-ignore
+const TAG_LARGE = 0x22;
+
+// prettier-ignore
+/** Where the value that starts at `at` ends. In a damaged key that is somewhere after `at`, perhaps past the key's end. */
+function valueEnd(key: Uint8Array, at: number, flip: number): number {
+  const tag = key[at++]! ^ flip;
+  if (tag === TAG_RAW) return Math.max(at, key.length);
+  if (tag === TAG_FLOAT64) return at + 8;
+  if (tag === TAG_TEXT || tag === TAG_BYTES || tag === TAG_LIST) {
+    const holdsValues = tag === TAG_LIST;
+    // No list lies in a list, so the recursion is one deep.
+    while (at < key.length && key[at] !== flip)
+      at = holdsValues && key[at] !== (tag ^ flip) ? valueEnd(key, at, flip) : at + 1;
+    return at + 1;
+  }
+  const negative = tag < TAG_ZERO;
+  const size = negative ? (tag ^ 0xff) - NEGATIVE_SHIFT : tag;
+  // Null, NaN, zero and the infinities are a tag alone.
+  if (size < TAG_SMALL || size > TAG_LARGE) return at;
+  const mask = negative ? flip ^ 0xff : flip;
+  if (size === TAG_SMALL || size === TAG_LARGE)
+    at += (key[at]! ^ (size === TAG_SMALL ? mask ^ 0xff : mask)) > 240 ? 2 : 1;
+  // Each digit but the last has its low bit set.
+  while (at < key.length && (key[at]! ^ mask) & 1) at++;
+  return at + 1;
+}
+
+// prettier-ignore
+/** Where the column at `position` starts, which is where the one before it ends. */
+function columnStart(index: IndexInfo, key: Uint8Array, position: number): number {
+  let at = index.table.length;
+  for (let column = 0; column < position; column++)
+    at = valueEnd(key, at, index.columns[column]!.descending ? 0xff : 0);
+  return Math.min(at, key.length);
+}
+
+// prettier-ignore
+/** The part of a range on one side of `cut`: from it on, or in reverse before it. */
+function rangeFrom({ gte, lt }: ByteRange, cut: Uint8Array, reverse: boolean): ByteRange {
+  if (reverse) return { gte, lt: compareBytes(cut, lt) < 0 ? cut : lt };
+  return { gte: compareBytes(cut, gte) > 0 ? cut : gte, lt };
+}
+
+// prettier-ignore
+/** Narrows a selection to what comes after an entry, which need not be one of its own. */
+function selectionAfter(selection: Selection, entry: Uint8Array): Selection {
+  const { index, reverse, mergeFrom } = selection;
+  const split = columnStart(index, entry, mergeFrom);
+  const ranges = selection.ranges.map((range) => {
+    const prefix = range.gte.subarray(0, columnStart(index, range.gte, mergeFrom));
+    const twin = joinBytes(prefix, entry.subarray(split));
+    // The entry's twin in this range differs in the earlier columns alone, so they tell which of the two comes first.
+    const order = compareBytes(prefix, entry.subarray(0, split));
+    return rangeFrom(range, (reverse ? order < 0 : order <= 0) ? keyAfter(twin) : twin, reverse);
+  });
+  return { ...selection, ranges };
+}
+
+// prettier-ignore
+const CURSOR_DIGITS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
+
+// prettier-ignore
+function cursorOf(key: Uint8Array): string {
+  let cursor = "";
+  for (let bit = 0; bit < 8 * key.length; bit += 6) {
+    const pair = (key[bit >> 3]! << 8) | (key[(bit >> 3) + 1] ?? 0);
+    cursor += CURSOR_DIGITS[(pair >> (10 - (bit & 7))) & 63];
+  }
+  return cursor;
+}
+
+// prettier-ignore
+function keyInCursor(index: IndexInfo, cursor: unknown): Uint8Array {
+  const refuse = (): Error =>
+    invalidQuery(index, `expected a cursor from a page of this index, got ${describe(cursor)}`);
+  if (typeof cursor !== "string" || /[^\w-]/.test(cursor)) throw refuse();
+  const key = new Uint8Array(Math.floor((cursor.length * 6) / 8)).map((_, at) => {
+    const digit = Math.floor((8 * at) / 6);
+    const pair = (CURSOR_DIGITS.indexOf(cursor[digit]!) << 6) | CURSOR_DIGITS.indexOf(cursor[digit + 1]!);
+    return pair >> (4 - ((8 * at) % 6));
+  });
+  try {
+    index.decode(key);
+  } catch {
+    throw refuse();
+  }
+  if (cursorOf(key) !== cursor) throw refuse();
+  return key;
+}
+
+// prettier-ignore
+/** `allowed` names the options that the call takes beside the four bounds. */
+function checkQuery(
+  index: IndexInfo,
+  allowed: string[],
+  where: unknown = {},
+  options: unknown = {},
+): CheckedQuery {
+  const unknown = namesIn(index, options).find((name) => !BOUND_NAMES.includes(name) && !allowed.includes(name));
+  if (unknown !== undefined) throw invalidQuery(index, `no option ${unknown}`);
+  const { reverse = false, limit, orderBy, cursor, ...bounds } = options as Fields;
+  if (typeof reverse !== "boolean")
+    throw invalidQuery(index, `expected true or false for reverse, got ${describe(reverse)}`);
+  if (limit !== undefined && !(Number.isSafeInteger(limit) && (limit as number) > 0)) {
+    throw invalidQuery(index, `expected a whole number from 1 for limit, got ${describe(limit)}`);
+  }
+  const ranges = keyRanges(index, where, bounds);
+  const fixed = Object.values(where as Fields).filter((given) => !isPlain(given) || "in" in given).length;
+  const mergeFrom = orderBy === undefined ? 0 : mergePosition(index, orderBy, fixed, bounds);
+  const selection = { index, ranges, reverse, mergeFrom };
+  const narrowed =
+    cursor === undefined || cursor === null ? selection : selectionAfter(selection, keyInCursor(index, cursor));
+  return { ...narrowed, limit: limit as number | undefined, fixed };
+}
+
+// prettier-ignore
+function checkRowQuery(
+  table: OpenTable,
+  index: AnyIndex | null,
+  where: unknown,
+  options: unknown,
+): CheckedQuery {
+  return checkQuery((index ?? table.info.key).info, ["reverse", "limit", "orderBy", "cursor"], where, options);
+}
+
+// prettier-ignore
+const DEFAULT_PAGE = 100;
+
+// prettier-ignore
+/** Reads keys together with the table's record, and throws unless the index has been built since the query began. */
+type GuardedGet = (keys: Uint8Array[]) => Promise<StoreRead[]>;
+
+// prettier-ignore
+/** The revision since which an index has been built. While that stays the same, the index has been complete throughout. */
+function builtSince({ info }: OpenTable, state: TableState, index: AnyIndex): number {
+  const stored = state.indexes[info.indexes.indexOf(index)];
+  if (stored?.stage === "built") return stored.since;
+  const problem =
+    stored === undefined
+      ? "the store does not have this index as the schema defines it: call migrate()"
+      : stored.stage === "retired"
+        ? "a program with another schema has retired this index: migrate() builds it again"
+        : "this index is still being built: migrate() finishes it";
+  throw new TableError("index-not-built", problem, { table: info, index });
+}
+
+// prettier-ignore
+/** Begins a query on an index, or with null on the primary key. */
+async function beginQuery(table: OpenTable, index: AnyIndex | null): Promise<GuardedGet> {
+  let began: number | undefined;
+  const get: GuardedGet = async (keys) => {
+    const found = await table.connection.store.get([...keys, table.recordKey]);
+    const state = stateFrom(table, found.pop()!);
+    const since = index ? builtSince(table, state, index) : 0;
+    began ??= since;
+    if (since === began) return found;
+    throw new TableError("index-not-built", "this index was built anew during the query", {
+      table: table.info,
+      index: index!,
+    });
+  };
+  // The primary key is always complete, so one look at the record after each read is enough.
+  if (index) await get([]);
+  return get;
+}
+
+// prettier-ignore
+/** Gives the next entries: fewer than `count` only at the end. */
+type EntrySource = (count: number) => Promise<StoreRead[]>;
+
+// prettier-ignore
+/** One of the ranges being merged: the entries fetched from it, with the next one last, and what is left after them. */
+interface MergeLane {
+  readonly prefixLength: number;
+  fetched: StoreRead[];
+  rest: ByteRange | null;
+  /** How many entries to fetch next time. It grows, since the range that has run dry is likely to do so again. */
+  appetite: number;
+}
+
+// prettier-ignore
+/** The order of two lanes' next entries: by the merged columns, and then by those before them. */
+function compareLanes(a: MergeLane, b: MergeLane): number {
+  const [left, right] = [a.fetched[a.fetched.length - 1]!.key, b.fetched[b.fetched.length - 1]!.key];
+  let [at, other] = [a.prefixLength, b.prefixLength];
+  for (; at < left.length && other < right.length; at++, other++)
+    if (left[at] !== right[other]) return left[at]! - right[other]!;
+  return left.length - at - (right.length - other) || compareBytes(left, right);
+}
+
+// prettier-ignore
+function mergedSource(store: TableStore, { index, ranges, reverse, mergeFrom }: Selection): EntrySource {
+  // Lanes that have an entry, with the one that comes next last; and lanes that have to fetch first.
+  const ready: MergeLane[] = [];
+  const dry = ranges.map(
+    (rest): MergeLane => ({ prefixLength: columnStart(index, rest.gte, mergeFrom), fetched: [], rest, appetite: 0 }),
+  );
+  const mostFetched = Math.max(16, Math.ceil((2 * SCAN_BATCH) / ranges.length));
+  const line = (lane: MergeLane): void => {
+    let [low, high] = [0, ready.length];
+    while (low < high) {
+      const middle = (low + high) >> 1;
+      if (compareLanes(ready[middle]!, lane) > 0 !== reverse) low = middle + 1;
+      else high = middle;
+    }
+    ready.splice(low, 0, lane);
+  };
+  const fetch = async (lane: MergeLane, wanted: number): Promise<void> => {
+    lane.appetite = Math.min(2 * lane.appetite || Math.ceil((2 * wanted) / ranges.length), mostFetched);
+    const limit = Math.min(lane.appetite, wanted);
+    lane.fetched = (await scanRange(store, lane.rest!, limit, reverse)).reverse();
+    lane.rest = lane.fetched.length < limit ? null : rangePast(lane.rest!, lane.fetched[0]!.key, reverse);
+    if (lane.fetched.length > 0) line(lane);
+  };
+  return async (count) => {
+    const entries: StoreRead[] = [];
+    while (entries.length < count) {
+      while (dry.length > 0) await Promise.all(dry.splice(-16).map((lane) => fetch(lane, count - entries.length)));
+      const lane = ready.pop();
+      if (lane === undefined) break;
+      entries.push(lane.fetched.pop()!);
+      if (lane.fetched.length > 0) line(lane);
+      else if (lane.rest) dry.push(lane);
+    }
+    return entries;
+  };
+}
+
+// prettier-ignore
+function chainedSource(store: TableStore, { ranges, reverse }: Selection): EntrySource {
+  // The next range is the last.
+  const pending = reverse ? [...ranges] : [...ranges].reverse();
+  return async (count) => {
+    let entries: StoreRead[] = [];
+    while (entries.length < count && pending.length > 0) {
+      const range = pending.pop()!;
+      const found = await scanRange(store, range, count - entries.length, reverse);
+      entries = entries.length > 0 ? entries.concat(found) : found;
+      if (entries.length === count) pending.push(rangePast(range, entries[count - 1]!.key, reverse));
+    }
+    return entries;
+  };
+}
+
+// prettier-ignore
+function entrySource(store: TableStore, selection: Selection): EntrySource {
+  return selection.mergeFrom > 0 && selection.ranges.length > 1
+    ? mergedSource(store, selection)
+    : chainedSource(store, selection);
+}
+
+// prettier-ignore
+function keyTooLong(index: string, length: number, limit: number, offset: number | null = null): KeyError {
+  return new KeyError("key-too-long", `expected at most ${limit} bytes, got ${length}`, index, null, offset);
+}
+
+// prettier-ignore
+/** `usual` if it has `room` bytes, or else a new array that has. */
+function reserve(usual: Target, room: number, index: string): Target {
+  if (room > 2 ** 30) throw keyTooLong(index, room, 2 ** 30);
+  return room > usual.length ? withView(new Uint8Array(room), true) : usual;
+}
+
+// prettier-ignore
+/** The most room of a value that is written without asking for it. A draft always has that for each of 64 columns. */
+const SMALL_VALUE = 32;
+
+// prettier-ignore
+/** The draft's view, with `room` for a value, and for all the small ones that may follow. */
+function grownView(draft: Draft, room: number, column: ColumnInfo): View {
+  const bytes = reserve(draft.bytes, draft.end + room + 64 * SMALL_VALUE, column.index);
+  if (bytes !== draft.bytes) {
+    bytes.set(draft.bytes);
+    Object.assign(draft, newDraft(bytes), { end: draft.end });
+  }
+  return draft.view;
+}
+
+// prettier-ignore
+const TAG_NULL_FIRST = 0x05;
+
+// prettier-ignore
+const TAG_NULL_LAST = 0xfa;
+
+// prettier-ignore
+/** Spreads 28 bits over four bytes, each with its high bit set. */
+function spreadBits(bits: number): number {
+  return 0x80808080 | ((bits << 3) & 0x7f000000) | ((bits << 2) & 0x7f0000) | ((bits << 1) & 0x7f00) | (bits & 0x7f);
+}
+
+// prettier-ignore
+function writeBytes(view: DataView, at: number, bytes: Uint8Array, length: number, flip: number): number {
+  const mask = -(flip & 1);
+  view.setUint8(at++, TAG_BYTES ^ flip);
+  let position = 0;
+  for (; position + 7 <= length; position += 7, at += 8) {
+    const middle = bytes[position + 3]!;
+    const high = (bytes[position]! << 20) | (bytes[position + 1]! << 12) | (bytes[position + 2]! << 4) | (middle >> 4);
+    const low = (middle << 24) | (bytes[position + 4]! << 16) | (bytes[position + 5]! << 8) | bytes[position + 6]!;
+    view.setInt32(at, spreadBits(high) ^ mask);
+    view.setInt32(at + 4, spreadBits(low) ^ mask);
+  }
+  let bits = 0;
+  let held = 0;
+  while (position < length) {
+    bits = (bits << 8) | bytes[position++]!;
+    view.setUint8(at++, (0x80 | (bits >> ++held)) ^ flip);
+  }
+  if (held > 0) view.setUint8(at++, (0x80 | (bits << (7 - held))) ^ flip);
+  view.setUint8(at, flip);
+  return at + 1;
+}
+
+// prettier-ignore
+function malformed(column: ColumnInfo, offset: number, problem: string): KeyError {
+  return new KeyError("malformed-key", problem, column.index, column.name, offset);
+}
+
+// prettier-ignore
+function cutShort(column: ColumnInfo, end: number): KeyError {
+  return malformed(column, end, "the key ends too soon");
+}
+
+// prettier-ignore
+/** For bytes that may be a sound value, but not one of this column. */
+function unexpected(column: ColumnInfo, offset: number, end: number): KeyError {
+  return offset < end ? malformed(column, offset, `expected ${column.expected}`) : cutShort(column, end);
+}
+
+// prettier-ignore
+/** Checks a value in groups of seven bits, and gives the number of bytes in it. */
+function scanBytes(source: Uint8Array, start: number, end: number, flip: number, column: ColumnInfo): number {
+  if (start >= end || (source[start]! ^ flip) !== TAG_BYTES) throw unexpected(column, start, end);
+  let at = start + 1;
+  while (at < end && (source[at]! ^ flip) >= 0x80) at++;
+  if (at >= end) throw cutShort(column, end);
+  if (source[at] !== flip) throw malformed(column, at, "a group of seven bits lacks its high bit");
+  const groups = at - start - 1;
+  const padding = -groups & 7;
+  if (padding === 7) throw malformed(column, at - 1, "the last group holds no bits of the value");
+  if (((source[at - 1]! ^ flip) & ((1 << padding) - 1)) !== 0) {
+    throw malformed(column, at - 1, "the padding bits are not zero");
+  }
+  state.at = at + 1;
+  return groups - Math.ceil(groups / 8);
+}
+
+// prettier-ignore
+/** Fills `bytes` from the groups that follow the tag at `start`. */
+function unpackBytes(source: Uint8Array, start: number, flip: number, bytes: Uint8Array): void {
+  let at = start + 1;
+  let bits = 0;
+  let held = 0;
+  for (let position = 0; position < bytes.length; position++) {
+    if (held === 0) {
+      bits = source[at++]! ^ flip;
+      held = 7;
+    }
+    bits = (bits << 7) | ((source[at++]! ^ flip) & 0x7f);
+    bytes[position] = bits >> --held;
+  }
+}
+
+// prettier-ignore
+function readBytes(
+  source: Uint8Array,
+  start: number,
+  end: number,
+  flip: number,
+  maxSize: number,
+  column: ColumnInfo,
+): Bytes {
+  const size = scanBytes(source, start, end, flip, column);
+  if (size > maxSize) throw unexpected(column, start, end);
+  const bytes = new Uint8Array(size);
+  unpackBytes(source, start, flip, bytes);
+  return bytes;
+}
+
+// prettier-ignore
+function writeRaw(view: DataView, at: number, bytes: Uint8Array, length: number): number {
+  view.setUint8(at++, TAG_RAW);
+  if (length > 64) new Uint8Array(view.buffer, view.byteOffset + at, length).set(bytes);
+  else for (let position = 0; position < length; position++) view.setUint8(at + position, bytes[position]!);
+  return at + length;
+}
+
+// prettier-ignore
+/** Copies a column of the primary key out of an entry, where its direction, its nulls and `raw` may be otherwise. */
+function appendKeyColumn(
+  draft: Draft,
+  table: AnyTable,
+  place: number,
+  index: AnyIndex,
+  entry: Uint8Array,
+): void {
+  const position = index.keyColumns[place]!;
+  const from = index.info.columns[position]!;
+  const to = table.key.info.columns[place]!;
+  const flip = from.descending ? 0xff : 0;
+  const start = columnStart(index.info, entry, position);
+  const end = Math.min(valueEnd(entry, start, flip), entry.length);
+  const view = grownView(draft, 2 * entry.length, to);
+  const tag = entry[start]! ^ flip;
+  const wantsRaw = table.key.endsRaw && place === index.keyColumns.length - 1;
+  if (tag === TAG_NULL_FIRST || tag === TAG_NULL_LAST) draft.bytes[draft.end++] = to.nullByte ?? TAG_NULL_FIRST;
+  else if (tag === TAG_RAW && !wantsRaw) {
+    draft.end = writeBytes(view, draft.end, entry.subarray(start + 1), end - start - 1, to.descending ? 0xff : 0);
+  } else if (tag === TAG_BYTES && wantsRaw) {
+    try {
+      const bytes = readBytes(entry, start, end, flip, Infinity, from);
+      draft.end = writeRaw(view, draft.end, bytes, bytes.length);
+    } catch {
+      // A damaged entry. The key stays cut short, and finds no row.
+    }
+  } else {
+    const mask = from.descending === to.descending ? 0 : 0xff;
+    for (let at = start; at < end; at++) draft.bytes[draft.end++] = entry[at]! ^ mask;
+  }
+}
+
+// prettier-ignore
+/** The primary key that an entry points to. For a damaged entry, it is some key in the table's range. */
+function rowKeyOf(table: AnyTable, index: AnyIndex, entry: Uint8Array, value: Uint8Array): Uint8Array {
+  const prefix = table.key.info.table;
+  if (index.unique) return prefix.every((byte, at) => value[at] === byte) ? value : new Uint8Array(prefix);
+  const draft = openDraft(prefix);
+  for (let place = 0; place < index.keyColumns.length; place++) appendKeyColumn(draft, table, place, index, entry);
+  const key: Bytes = copyOf(draft.bytes, draft.end);
+  closeDraft(draft);
+  return key;
+}
+
+// prettier-ignore
+/** Whether a stored row gives this entry. It throws if a field that the index holds is unfit. */
+function givesEntry(
+  { info }: RowFormat,
+  index: AnyIndex,
+  key: Uint8Array,
+  row: unknown,
+  entry: Uint8Array,
+): boolean {
+  try {
+    for (const given of index.keysOf(info.read(row))) if (sameBytes(given, entry)) return true;
+    return false;
+  } catch (error) {
+    // Only a field's own check says what is wrong with it in the schema's terms.
+    try {
+      checkedValues(info, row);
+    } catch (fault) {
+      throw unfitRow(info, key, fault);
+    }
+    throw unfitRow(info, key, error);
+  }
+}
+
+// prettier-ignore
+/** For each entry its row, or undefined where the row has gone or moved since the entry was read. */
+async function rowsOf(
+  table: OpenTable,
+  index: AnyIndex | null,
+  get: GuardedGet,
+  entries: StoreRead[],
+): Promise<unknown[]> {
+  const found = await get(index ? entries.map(({ key, value }) => rowKeyOf(table.info, index, key, value!)) : []);
+  if (!index) return entries.map((read) => decodeRow(table, read));
+  return found.map((read, at) => {
+    const row = read.value && decodeRow(table, read);
+    return row !== undefined && givesEntry(table, index, read.key, row, entries[at]!.key) ? row : undefined;
+  });
+}
+
+// prettier-ignore
+/** Up to `limit` rows in batches, each row with the key of its entry. The batches grow, as most scans are left early. */
+async function* rowBatches(
+  table: OpenTable,
+  index: AnyIndex | null,
+  query: CheckedQuery,
+  limit: number,
+): AsyncGenerator<{ rows: unknown[]; keys: Uint8Array[] }, void> {
+  const get = await beginQuery(table, index);
+  const next = entrySource(table.connection.store, query);
+  for (let left = limit, size = limit === Infinity ? 32 : limit; left > 0; size *= 4) {
+    const count = Math.min(size, left, SCAN_BATCH);
+    const entries = await next(count);
+    const found = await rowsOf(table, index, get, entries);
+    const rows = found.filter((row) => row !== undefined);
+    left -= rows.length;
+    if (rows.length > 0) yield { rows, keys: entries.filter((_, at) => found[at] !== undefined).map(({ key }) => key) };
+    if (entries.length < count) return;
+  }
+}
+
+// prettier-ignore
+async function pageOf(
+  table: OpenTable,
+  index: AnyIndex | null,
+  where: unknown,
+  options: unknown,
+): Promise<{ rows: unknown[]; cursor: string | null }> {
+  const query = checkRowQuery(table, index, where, options);
+  const { limit = DEFAULT_PAGE } = query;
+  const rows: unknown[] = [];
+  const keys: Uint8Array[] = [];
+  // One row more tells whether this page is the last.
+  for await (const batch of rowBatches(table, index, query, limit + 1)) {
+    rows.push(...batch.rows);
+    keys.push(...batch.keys);
+  }
+  return { rows: rows.slice(0, limit), cursor: rows.length > limit ? cursorOf(keys[limit - 1]!) : null };
+}
+
+// prettier-ignore
+/** Written by hand, since a generator takes three turns of the microtask queue for each row. */
+function scanOf(
+  table: OpenTable,
+  index: AnyIndex | null,
+  where: unknown,
+  options: unknown,
+): AsyncIterableIterator<unknown> {
+  const query = checkRowQuery(table, index, where, options);
+  const batches = rowBatches(table, index, query, query.limit ?? Infinity);
+  let rows: unknown[] = [];
+  let at = 0;
+  let fetching: Promise<boolean> | null = null;
+  const fetch = async (): Promise<boolean> => {
+    try {
+      const batch = await batches.next();
+      [rows, at] = [batch.done ? [] : batch.value.rows, 0];
+      return !batch.done;
+    } finally {
+      fetching = null;
+    }
+  };
+  const iterator: AsyncIterableIterator<unknown> = {
+    [Symbol.asyncIterator]: () => iterator,
+    next() {
+      if (at < rows.length) return Promise.resolve({ done: false, value: rows[at++] });
+      fetching ??= fetch();
+      return fetching.then((hasMore) => (hasMore ? iterator.next() : { done: true, value: undefined }));
+    },
+    async return() {
+      await batches.return();
+      rows = [];
+      return { done: true, value: undefined };
+    },
+  };
+  return iterator;
+}
+
+// prettier-ignore
+/** The next entry of a range, and in it the bytes of the column whose values are wanted. */
+interface DistinctHead {
+  range: ByteRange;
+  key: Uint8Array;
+  value: Uint8Array;
+  start: number;
+}
+
+// prettier-ignore
+/** Reads one entry for each value in each range, and then seeks past all others that have that value. */
+async function* distinctValues(
+  table: OpenTable,
+  index: AnyIndex | null,
+  query: CheckedQuery,
+): AsyncGenerator<unknown, void> {
+  const { index: info, fixed, reverse, limit = Infinity } = query;
+  const column = info.columns[fixed]!;
+  const get = await beginQuery(table, index);
+  let heads: DistinctHead[] = [];
+  let unread = query.ranges;
+  for (let count = 0; count < limit; count++) {
+    for (const range of unread) {
+      for (const { key } of await scanRange(table.connection.store, range, 1, reverse)) {
+        const start = columnStart(info, key, fixed);
+        heads.push({ range, key, start, value: key.subarray(start, columnStart(info, key, fixed + 1)) });
+      }
+    }
+    await get([]);
+    if (heads.length === 0) return;
+    const { key, value } = heads.reduce((a, b) => (compareBytes(b.value, a.value) * (reverse ? -1 : 1) < 0 ? b : a));
+    yield (info.decode(key) as Fields)[column.name];
+    unread = heads
+      .filter((head) => sameBytes(head.value, value))
+      .map((head) => {
+        const first = joinBytes(head.key.subarray(0, head.start), value);
+        const past = column.openEnded ? keyAfter(first) : successor(first, first.length);
+        return rangeFrom(head.range, reverse ? first : past, reverse);
+      });
+    heads = heads.filter((head) => !sameBytes(head.value, value));
+  }
+}
+
+// prettier-ignore
+function distinctOf(
+  table: OpenTable,
+  index: AnyIndex | null,
+  where: unknown,
+  options: unknown,
+): AsyncIterableIterator<unknown> {
+  const { info } = index ?? table.info.key;
+  const query = checkQuery(info, ["reverse", "limit"], where, options);
+  if (query.fixed === info.columns.length) throw invalidQuery(info, "distinct needs a column that has no value");
+  return distinctValues(table, index, query);
+}
+
+// prettier-ignore
+async function countOf(
+  table: OpenTable,
+  index: AnyIndex | null,
+  where: unknown,
+  options: unknown,
+): Promise<number> {
+  const { ranges } = checkQuery((index ?? table.info.key).info, [], where, options);
+  const { store } = table.connection;
+  const get = await beginQuery(table, index);
+  let count = 0;
+  for (const range of ranges) {
+    if (store.count) count += await store.count(range);
+    else for await (const batch of scanBatches(store, range)) count += batch.length;
+  }
+  await get([]);
+  return count;
+}
+
+// prettier-ignore
+function queryCalls(table: OpenTable, index: AnyIndex | null): object {
+  return {
+    page: (where: unknown, options: unknown) => pageOf(table, index, where, options),
+    scan: (where: unknown, options: unknown) => scanOf(table, index, where, options),
+    distinct: (where: unknown, options: unknown) => distinctOf(table, index, where, options),
+    count: (where: unknown, options: unknown) => countOf(table, index, where, options),
+  };
+}
+
+// prettier-ignore
+async function getByUnique(table: OpenTable, index: AnyIndex, key: Uint8Array): Promise<unknown> {
+  const get = await beginQuery(table, index);
+  // The value may pass to another row between the two reads. An entry that stays and has no row is a stray.
+  for (let holder: Uint8Array | undefined; ; ) {
+    const entry = (await get([key]))[0]!;
+    if (entry.value === undefined || sameBytes(entry.value, holder)) return undefined;
+    const [row] = await rowsOf(table, index, get, [entry]);
+    if (row !== undefined) return row;
+    holder = entry.value;
+  }
+}
+
+// prettier-ignore
+/** All that a write stores. It shares nothing with the caller's row, which may change afterwards. */
+interface PreparedRow {
+  readonly key: Bytes;
+  readonly value: Uint8Array;
+  /** For each index, the keys of the row's entries. */
+  readonly entries: Bytes[][];
+}
+
+// prettier-ignore
+/** A row as it was read, and what is to be stored in its place: nothing, to delete it. */
+interface RowChange {
+  readonly before: StoreRead;
+  after: PreparedRow | undefined;
+}
+
+// prettier-ignore
+/** The rows that a transaction has read, and those of them that it has written. */
+interface RowSet {
+  readonly attempt: Attempt;
+  readonly loaded: Map<string, Promise<RowChange>>;
+  readonly written: Map<OpenTable, Set<RowChange>>;
+}
+
+// prettier-ignore
+/** Runs a call on rows: in a transaction of its own, or in one that is under way. */
+type RowRunner = <Result>(call: (rows: RowSet) => Promise<Result>) => Promise<Result>;
+
+// prettier-ignore
+const SLAB_SIZE = 32_768;
+
+// prettier-ignore
+/** The buffer that `pooledCopy` is filling. */
+const slab: { bytes: Uint8Array | null; used: number } = { bytes: null, used: 0 };
+
+// prettier-ignore
+/** A copy that shares its buffer with other copies. For a short row, a buffer of its own costs more than decoding it. */
+function pooledCopy(bytes: Uint8Array): Uint8Array {
+  const { length } = bytes;
+  if (length > SLAB_SIZE / 8) return new Uint8Array(bytes.subarray(0, length));
+  // A caller may have transferred the buffer away, which leaves it with no length.
+  if (slab.bytes === null || slab.used + length > slab.bytes.length) {
+    slab.bytes = new Uint8Array(SLAB_SIZE);
+    slab.used = 0;
+  }
+  const copy = slab.bytes.subarray(slab.used, slab.used + length);
+  slab.used += length;
+  // lmdb lends a large array with `length` overridden, which `set` would not heed.
+  copy.set(bytes.byteLength === length ? bytes : bytes.subarray(0, length));
+  return copy;
+}
+
+// prettier-ignore
+/** `given` has passed its field's check. Both zeros are one value, as they are in a key. */
+function sameValue(given: unknown, back: unknown): boolean {
+  if (typeof given !== "object" || given === null) return given === back || Object.is(given, back);
+  if (isBytes(given)) return isBytes(back) && sameBytes(given, back);
+  if (Array.isArray(given)) {
+    return (
+      Array.isArray(back) && given.length === back.length && given.every((element, at) => sameValue(element, back[at]))
+    );
+  }
+  const isDate = back instanceof Date || Object.prototype.toString.call(back) === "[object Date]";
+  return isDate && Date.prototype.getTime.call(given) === (back as Date).getTime();
+}
+
+// prettier-ignore
+/** Checks a row's fields, and that each survives the trip through `values`. */
+function prepareRow({ info, values }: RowFormat, row: unknown): PreparedRow {
+  const fields = checkedValues(info, row);
+  const key = info.keyOf(fields);
+  const entries = info.indexes.map((index) => distinctKeys(index, fields));
+  const lossy = (problem: string, cause?: unknown): TableError =>
+    new TableError("lossy-values", problem, { table: info, key, cause });
+  let value: Uint8Array;
+  let back: FieldValues;
+  try {
+    const encoded = values.encode(row);
+    if (!isBytes(encoded)) throw invalidArgument(info.name, "a Uint8Array from values.encode", encoded);
+    // An encoder may use its buffer again.
+    value = pooledCopy(encoded);
+    back = info.read(values.decode(value));
+  } catch (error) {
+    throw lossy(`values could not encode the row and decode it again: ${messageOf(error)}`, error);
+  }
+  for (const { name } of info.fields) {
+    if (sameValue(fields[name], back[name])) continue;
+    throw lossy(
+      `values gives back ${name} as ${describe(back[name])}, and not as the ${describe(fields[name])} that it was given`,
+    );
+  }
+  return { key, value, entries };
+}
+
+// prettier-ignore
+function loadRow({ attempt, loaded }: RowSet, key: Uint8Array): Promise<RowChange> {
+  const name = bytesAsText(key);
+  if (!loaded.has(name))
+    loaded.set(
+      name,
+      readInto(attempt, [key]).then(([before]) => ({ before: before!, after: undefined })),
+    );
+  return loaded.get(name)!;
+}
+
+// prettier-ignore
+/** The row's bytes as the transaction sees them. */
+function presentValue({ written }: RowSet, table: OpenTable, row: RowChange): Uint8Array | undefined {
+  return written.get(table)?.has(row) ? row.after?.value : row.before.value;
+}
+
+// prettier-ignore
+function setRow({ written }: RowSet, table: OpenTable, row: RowChange, after: PreparedRow | undefined): void {
+  row.after = after;
+  written.set(table, (written.get(table) ?? new Set<RowChange>()).add(row));
+}
+
+// prettier-ignore
+async function putRow(rows: RowSet, table: OpenTable, next: PreparedRow, mayReplace: boolean): Promise<void> {
+  const { key } = next;
+  const row = await loadRow(rows, key);
+  if (!mayReplace && presentValue(rows, table, row)) {
+    throw new TableError("row-exists", `there is a row ${keyText(table.info.key.info, key)} already`, {
+      table: table.info,
+      key,
+    });
+  }
+  setRow(rows, table, row, next);
+}
+
+// prettier-ignore
+function presentRow(rows: RowSet, table: OpenTable, row: RowChange): unknown {
+  const value = presentValue(rows, table, row);
+  // From a copy: a decoder may give views of its input, and the caller may change them.
+  return value && decodeRow(table, { key: row.before.key, value: new Uint8Array(value) });
+}
+
+// prettier-ignore
+async function updateRow(rows: RowSet, table: OpenTable, key: Uint8Array, change: unknown): Promise<unknown> {
+  const { name, key: primary } = table.info;
+  if (typeof change !== "function") throw invalidArgument(name, "a function that gives the new row", change);
+  const row = await loadRow(rows, key);
+  const present = presentRow(rows, table, row);
+  if (present === undefined) return undefined;
+  const changed: unknown = change(present);
+  if (changed instanceof Promise)
+    throw invalidArgument(name, "the new row at once (to await, use a transaction)", changed);
+  const next = prepareRow(table, changed);
+  if (!sameBytes(next.key, key)) {
+    const [from, to] = [key, next.key].map((bytes) => keyText(primary.info, bytes));
+    throw new KeyError(
+      "invalid-value",
+      `update cannot change the key ${from} to ${to}: delete the row and insert it`,
+      name,
+    );
+  }
+  setRow(rows, table, row, next);
+  return changed;
+}
+
+// prettier-ignore
+async function deleteRow(rows: RowSet, table: OpenTable, key: Uint8Array): Promise<boolean> {
+  const row = await loadRow(rows, key);
+  const existed = presentValue(rows, table, row) !== undefined;
+  setRow(rows, table, row, undefined);
+  return existed;
+}
+
+// prettier-ignore
+/** Each checks its arguments before it reads anything, and is async so that a refusal is a rejection too. */
+function rowWrites(table: OpenTable, run: RowRunner): object {
+  const { encode } = table.info.key;
+  const store = async (row: unknown, mayReplace: boolean): Promise<void> => {
+    const prepared = prepareRow(table, row);
+    return run((rows) => putRow(rows, table, prepared, mayReplace));
+  };
+  return {
+    insert: (row: unknown) => store(row, false),
+    put: (row: unknown) => store(row, true),
+    async update(key: never, change: unknown) {
+      const bytes = encode(key);
+      return run((rows) => updateRow(rows, table, bytes, change));
+    },
+    async delete(key: never) {
+      const bytes = encode(key);
+      return run((rows) => deleteRow(rows, table, bytes));
+    },
+  };
+}
+
+// prettier-ignore
+/** For each of the table's indexes, whether a write has to keep it up. */
+async function indexesToKeep(attempt: Attempt, table: OpenTable): Promise<boolean[]> {
+  const state = await readState(attempt, table, true);
+  refuseIfOutdated(table, state);
+  if (state.amended) {
+    attempt.writes.push({ key: table.recordKey, value: recordBytes(state.amended) });
+    table.lastSeen = null;
+  }
+  return state.indexes.map((index) => index?.stage === "filling" || index?.stage === "built");
+}
+
+// prettier-ignore
+/** The entries under one prefix of an index have to be searched for those of `rows`, which are known by primary key. */
+interface EntrySearch {
+  index: AnyIndex;
+  prefix: Uint8Array;
+  rows: Map<string, Uint8Array[]>;
+}
+
+// prettier-ignore
+function fieldsIfReadable({ info, values }: OpenTable, value: Uint8Array): FieldValues | null {
+  try {
+    return info.read(values.decode(value));
+  } catch {
+    return null;
+  }
+}
+
+// prettier-ignore
+function keysIfFit(index: AnyIndex, fields: FieldValues | null): Uint8Array[] | null {
+  try {
+    return fields && distinctKeys(index, fields);
+  } catch {
+    return null;
+  }
+}
+
+// prettier-ignore
+/** The bytes that all of a row's entries start with: those of the leading columns that still fit. */
+function fitPrefix({ info, sources }: AnyIndex, fields: FieldValues | null): Uint8Array {
+  const draft = openDraft(info.table);
+  try {
+    for (const [position, field] of sources.entries()) {
+      if (fields === null || field === null) break;
+      appendValue(draft, info.columns[position]!, fields[field]);
+    }
+  } catch {
+    // The draft ends before the value that was refused.
+  }
+  const prefix = copyOf(draft.bytes, draft.end);
+  closeDraft(draft);
+  return prefix;
+}
+
+// prettier-ignore
+/**
+ * For each row that exists, and each index that is `kept`, the keys of its entries in order. They follow from the row,
+ * unless a field no longer fits the schema. The index is then searched for the entries that point to the row.
+ */
+async function formerEntries(
+  store: TableStore,
+  table: OpenTable,
+  rows: { before: StoreRead }[],
+  kept: boolean[],
+): Promise<(Uint8Array[][] | undefined)[]> {
+  const searches = new Map<string, EntrySearch>();
+  const entries = rows.map(({ before: { key, value } }) => {
+    if (value === undefined) return undefined;
+    const fields = fieldsIfReadable(table, value);
+    return table.info.indexes.map((index, position) => {
+      const derived = kept[position] ? keysIfFit(index, fields) : [];
+      if (derived) return derived;
+      const prefix = fitPrefix(index, fields);
+      const search = searches.get(bytesAsText(prefix)) ?? { index, prefix, rows: new Map() };
+      const found: Uint8Array[] = [];
+      searches.set(bytesAsText(prefix), search);
+      search.rows.set(bytesAsText(key), found);
+      return found;
+    });
+  });
+  for (const { index, prefix, rows: owners } of searches.values()) {
+    for await (const batch of scanBatches(store, { gte: prefix, lt: successor(prefix, prefix.length) })) {
+      for (const { key, value } of batch) owners.get(bytesAsText(rowKeyOf(table.info, index, key, value!)))?.push(key);
+    }
+  }
+  return entries;
+}
+
+// prettier-ignore
+/** Adds the writes for these rows, each of which comes once, to the attempt. */
+async function planWrites(attempt: Attempt, table: OpenTable, all: RowChange[]): Promise<void> {
+  if (all.length === 0) return;
+  attempt.culprit = { table: table.info, key: all[0]!.before.key };
+  const kept = await indexesToKeep(attempt, table);
+  const changes = all.filter(({ before, after }) => !sameBytes(before.value, after?.value));
+  for (const { before, after } of changes) attempt.writes.push({ key: before.key, value: after?.value });
+  const former = await formerEntries(attempt.store, table, changes, kept);
+  for (const [position, index] of table.info.indexes.entries()) {
+    if (!kept[position]) continue;
+    const removed: OwnedEntry[] = [];
+    const added: OwnedEntry[] = [];
+    changes.forEach(({ before: { key: owner }, after }, at) => {
+      const [old, next] = [former[at]?.[position], after?.entries[position]];
+      if (old) for (const key of keysNotIn(old, next)) removed.push({ key, owner });
+      if (next) for (const key of keysNotIn(next, old)) added.push({ key, owner });
+    });
+    await planEntries(attempt, table, index, removed, added);
+  }
+}
+
+// prettier-ignore
+/** Runs `work` on rows, and commits what it wrote with the entries that follow from it. */
+function withRows<Result>(
+  connection: Connection,
+  work: (rows: RowSet) => Promise<Result>,
+  awaitsUser = false,
+): Promise<Result> {
+  const commit = async (attempt: Attempt): Promise<Result> => {
+    const rows: RowSet = { attempt, loaded: new Map(), written: new Map() };
+    const result = await work(rows);
+    for (const [table, changes] of rows.written) await planWrites(attempt, table, [...changes]);
+    return result;
+  };
+  return atomically(connection, commit, awaitsUser);
+}
+
+// prettier-ignore
+async function getByKey(table: OpenTable, key: Uint8Array): Promise<unknown> {
+  const read = (await table.connection.store.get([key]))[0]!;
+  return read.value && decodeRow(table, read);
+}
+
+// prettier-ignore
+/** A batch of `putMany` ends once its values have this many bytes. */
+const BATCH_BYTES: number = 8 * 2 ** 20;
+
+// prettier-ignore
+/** Works through items in batches, and gives the sum of what `work` counted. `onDone` hears of each batch's size. */
+async function commitAll<Item>(
+  connection: Connection,
+  pace: Pace,
+  items: Item[],
+  work: (attempt: Attempt, items: Item[]) => Promise<number>,
+  onDone?: (size: number) => void,
+): Promise<number> {
+  let total = 0;
+  for (let done = 0; done < items.length; ) {
+    let batch: Item[] = [];
+    total += await commitBatch(connection, pace, (attempt, size) => {
+      batch = items.slice(done, done + size);
+      return work(attempt, batch);
+    });
+    done += batch.length;
+    onDone?.(batch.length);
+  }
+  return total;
+}
+
+// prettier-ignore
+/** Of rows with one key, the last counts. */
+async function planPuts(attempt: Attempt, table: OpenTable, rows: PreparedRow[]): Promise<number> {
+  const distinct = inKeyOrder(rows).filter(({ key }, at, all) => !sameBytes(key, all[at + 1]?.key));
+  const found = await readInto(
+    attempt,
+    distinct.map(({ key }) => key),
+  );
+  await planWrites(
+    attempt,
+    table,
+    distinct.map((after, at) => ({ before: found[at]!, after })),
+  );
+  return rows.length;
+}
+
+// prettier-ignore
+/** After an error, the rows before `error.row` are stored, and no others. */
+async function putRows(table: OpenTable, rows: Iterable<unknown> | AsyncIterable<unknown>): Promise<number> {
+  const isAsync = Symbol.asyncIterator in Object(rows);
+  if (!isAsync && !(Symbol.iterator in Object(rows)))
+    throw invalidArgument(table.info.name, "an iterable of rows", rows);
+  const pace = paceFor(table.connection, Infinity);
+  let batch: PreparedRow[] = [];
+  let bytes = 0;
+  let stored = 0;
+  const isFullWith = (row: unknown): boolean => {
+    const prepared = prepareRow(table, row);
+    bytes += prepared.value.length;
+    return batch.push(prepared) >= pace.most || bytes >= BATCH_BYTES;
+  };
+  const flush = async (): Promise<void> => {
+    const full = batch;
+    [batch, bytes] = [[], 0];
+    await commitAll(
+      table.connection,
+      pace,
+      full,
+      (attempt, part) => planPuts(attempt, table, part),
+      (size) => {
+        stored += size;
+      },
+    );
+  };
+  try {
+    try {
+      if (isAsync) {
+        for await (const row of rows) if (isFullWith(row)) await flush();
+      } else for (const row of rows as Iterable<unknown>) if (isFullWith(row)) await flush();
+    } finally {
+      await flush();
+    }
+  } catch (error) {
+    const { name, message } = Object(error) as Error;
+    const isOurs = name === "KeyError" || name === "TableError";
+    throw isOurs ? Object.assign(error as Error, { row: stored, message: `rows[${stored}]: ${message}` }) : error;
+  }
+  return stored;
+}
+
+// prettier-ignore
+async function deleteRows(table: OpenTable, where: unknown): Promise<number> {
+  // A missing argument must not empty the table.
+  if (where === undefined) throw invalidArgument(table.info.name, "a query, or {} for all rows", where);
+  const pace = paceFor(table.connection);
+  let count = 0;
+  for (const { gte, lt } of keyRanges(table.info.key.info, where)) {
+    for (let from: Uint8Array | null = gte; from; ) {
+      const range = { gte: from, lt };
+      const [found, isLast] = await commitBatch(table.connection, pace, async (attempt, size) => {
+        const reads = await scanRange(attempt.store, range, size);
+        attempt.reads.push(...reads);
+        await planWrites(
+          attempt,
+          table,
+          reads.map((before) => ({ before, after: undefined })),
+        );
+        return [reads, reads.length < size] as const;
+      });
+      count += found.length;
+      from = isLast ? null : keyAfter(found[found.length - 1]!.key);
+    }
+  }
+  return count;
+}
+
+// prettier-ignore
+function tableCalls(table: OpenTable): object {
+  const indexCalls = (index: AnyIndex): object => ({
+    ...queryCalls(table, index),
+    ...(index.unique && { get: async (key: never) => getByUnique(table, index, index.encode(key)) }),
+  });
+  return {
+    ...rowWrites(table, (call) => withRows(table.connection, call)),
+    ...queryCalls(table, null),
+    get: async (key: never) => getByKey(table, table.info.key.encode(key)),
+    putMany: (rows: Iterable<unknown>) => putRows(table, rows),
+    deleteMany: (where: unknown) => deleteRows(table, where),
+    by: byName(table.info.indexes, ({ name }) => name, indexCalls),
+  };
+}
+
+// prettier-ignore
+/** The row that has a value of a unique index, as the transaction sees it. */
+async function getHolder(rows: RowSet, table: OpenTable, index: AnyIndex, entry: Uint8Array): Promise<unknown> {
+  builtSince(table, await readState(rows.attempt, table, true), index);
+  const { value } = (await loadRow(rows, entry)).before;
+  const stored = value && (await loadRow(rows, rowKeyOf(table.info, index, entry, value)));
+  const position = table.info.indexes.indexOf(index);
+  for (const row of rows.written.get(table) ?? []) {
+    if (row.after?.entries[position]?.some((key) => sameBytes(key, entry))) return presentRow(rows, table, row);
+  }
+  const row = stored && presentRow(rows, table, stored);
+  return row !== undefined && givesEntry(table, index, stored!.before.key, row, entry) ? row : undefined;
+}
+
+// prettier-ignore
+async function getRow(rows: RowSet, table: OpenTable, key: Uint8Array): Promise<unknown> {
+  return presentRow(rows, table, await loadRow(rows, key));
+}
+
+// prettier-ignore
+function transactionCalls(table: OpenTable, run: RowRunner): object {
+  const uniques = table.info.indexes.filter(({ unique }) => unique);
+  const lookup = (index: AnyIndex): object => ({
+    get: (key: never) => run(async (rows) => getHolder(rows, table, index, index.encode(key))),
+  });
+  return {
+    ...rowWrites(table, run),
+    get: (key: never) => run(async (rows) => getRow(rows, table, table.info.key.encode(key))),
+    by: byName(uniques, ({ name }) => name, lookup),
+  };
+}
+
+// prettier-ignore
+async function runTransaction(connection: Connection, tables: OpenTable[], work: unknown): Promise<unknown> {
+  if (typeof work !== "function") throw invalidArgument("transaction", "a function", work);
+  const runWork = async (rows: RowSet): Promise<unknown> => {
+    const running = new Set<Promise<unknown>>();
+    let isOver = false;
+    const run: RowRunner = async (call) => {
+      if (isOver)
+        throw new KeyError("invalid-argument", "it has ended: await each call on tx inside it", "transaction");
+      const result = call(rows);
+      running.add(result);
+      return result.finally(() => running.delete(result));
+    };
+    try {
+      const result: unknown = await work(
+        byName(
+          tables,
+          ({ info }) => info.name,
+          (table) => transactionCalls(table, run),
+        ),
+      );
+      // A call that was not awaited still belongs to the transaction, and so does its failure.
+      while (running.size > 0) await Promise.all(running);
+      return result;
+    } finally {
+      isOver = true;
+      await Promise.allSettled(running);
+    }
+  };
+  return withRows(connection, runWork, true);
+}
+
+// prettier-ignore
+/** Clears the reserved indexes of a table, which may itself be reserved. Its rows stay. */
+async function clearReserved(
+  connection: Connection,
+  number: number,
+  reserved: readonly number[],
+  { signal }: MigrateOptions,
+): Promise<void> {
+  const pace = paceFor(connection);
+  const key = recordKey(number);
+  const step = async (attempt: Attempt, size: number): Promise<boolean> => {
+    const { value } = (await readInto(attempt, [key]))[0]!;
+    const record = value && parseRecord(value, undefined);
+    const index = record?.indexes.find((stored) => reserved.includes(stored.number));
+    if (!record || !index) return false;
+    if (index.stage !== "retired")
+      attempt.writes.push({ key, value: recordBytes(withStage(record, [index], "retired")) });
+    else if (!(await clearSome(attempt, index.number, size))) {
+      const indexes = record.indexes.filter((other) => other !== index);
+      attempt.writes.push({ key, value: recordBytes({ ...record, revision: record.revision + 1, indexes }) });
+    }
+    return true;
+  };
+  do signal?.throwIfAborted();
+  while (await commitBatch(connection, pace, step));
+}
+
+// prettier-ignore
+/** Reads keys. The first look uses the store itself, and the second an attempt. */
+type KeyLookup = (keys: Uint8Array[]) => StoreRead[] | Promise<StoreRead[]>;
+
+// prettier-ignore
+/** A check that could not look at every index fails. */
+function requireComplete(table: OpenTable, state: TableState): void {
+  refuseIfOutdated(table, state);
+  for (const index of table.info.indexes) builtSince(table, state, index);
+}
+
+// prettier-ignore
+/** The keys of the entries that their rows do not give. */
+async function straysAmong(
+  table: OpenTable,
+  index: AnyIndex,
+  reads: StoreRead[],
+  get: KeyLookup,
+): Promise<Uint8Array[]> {
+  const entries = reads.filter(({ value }) => value !== undefined);
+  const rows = await get(entries.map(({ key, value }) => rowKeyOf(table.info, index, key, value!)));
+  const isSound = ({ key, value }: StoreRead, row: StoreRead): boolean =>
+    row.value !== undefined &&
+    sameBytes(value, index.unique ? row.key : NO_BYTES) &&
+    givesEntry(table, index, row.key, decodeRow(table, row), key);
+  return entries.filter((entry, at) => !isSound(entry, rows[at]!)).map(({ key }) => key);
+}
+
+// prettier-ignore
+/** For each index, the entries that these rows give and the store lacks. */
+async function missingOf(
+  table: OpenTable,
+  indexes: readonly AnyIndex[],
+  reads: StoreRead[],
+  get: KeyLookup,
+  isOfInterest: (entry: OwnedEntry) => boolean = () => true,
+): Promise<OwnedEntry[][]> {
+  const rows = reads.filter(({ value }) => value !== undefined);
+  const given = rows.map((row) => storedEntries(table, row, indexes));
+  const missing: OwnedEntry[][] = [];
+  for (const [position, { unique }] of indexes.entries()) {
+    const wanted = rows
+      .flatMap(({ key: owner }, at) => given[at]![position]!.map((key) => ({ key, owner })))
+      .filter(isOfInterest);
+    const found = await get(wanted.map(({ key }) => key));
+    missing.push(wanted.filter(({ owner }, at) => !sameBytes(found[at]!.value, unique ? owner : NO_BYTES)));
+  }
+  return missing;
+}
+
+// prettier-ignore
+/** Strays go first, since one may stand where a unique index lacks an entry. */
+async function verifyTable(table: OpenTable, repair: boolean, report: VerifyReport): Promise<void> {
+  const { connection, info } = table;
+  const { store } = connection;
+  const pace = paceFor(connection);
+  const look: KeyLookup = (keys) => (keys.length > 0 ? store.get(keys) : []);
+  const checkRecord = async (): Promise<void> =>
+    requireComplete(table, stateFrom(table, (await look([table.recordKey]))[0]!));
+  const confirm = <Suspect>(
+    suspects: Suspect[],
+    mend: (attempt: Attempt, part: Suspect[], again: KeyLookup) => Promise<number>,
+  ): Promise<number> =>
+    commitAll(connection, pace, suspects, async (attempt, part) => {
+      requireComplete(table, await readState(attempt, table));
+      return mend(attempt, part, (keys) => readInto(attempt, keys));
+    });
+
+  await checkRecord();
+  for (const index of info.indexes) {
+    for await (const entries of scanBatches(store, rangeOfNumber(index.number))) {
+      report.stray += await confirm(await straysAmong(table, index, entries, look), async (attempt, keys, again) => {
+        const strays = await straysAmong(table, index, await again(keys), again);
+        if (repair) for (const key of strays) attempt.writes.push({ key, value: undefined });
+        return strays.length;
+      });
+      // A store that answers at once would otherwise keep all else waiting.
+      await pause(0);
+    }
+  }
+  for await (const rows of scanBatches(store, rangeOfNumber(info.key.number))) {
+    report.rows += rows.length;
+    for (const [position, lacking] of (await missingOf(table, info.indexes, rows, look)).entries()) {
+      const index = info.indexes[position]!;
+      report.missing += await confirm(lacking, async (attempt, part, again) => {
+        const suspected = new Set(part.map(({ key, owner }) => bytesAsText(key) + bytesAsText(owner)));
+        const owners = await again([...new Set(part.map(({ owner }) => owner))]);
+        const isSuspected = ({ key, owner }: OwnedEntry): boolean =>
+          suspected.has(bytesAsText(key) + bytesAsText(owner));
+        const missing = (await missingOf(table, [index], owners, again, isSuspected))[0]!;
+        if (repair) await planEntries(attempt, table, index, [], missing);
+        return missing.length;
+      });
+    }
+    await pause(0);
+  }
+  await checkRecord();
+}
+
+// prettier-ignore
+async function openOnStore(
+  store: TableStore,
+  options: OpenTablesOptions,
+  infos: readonly AnyTable[],
+  reserved: readonly number[],
+): Promise<unknown> {
+  requireMethods(store, ["get", "scan", "commit"], "a store, such as lmdbStore(root)");
+  const { values } = checkedOptions("openTables", options, { values: "object" });
+  requireMethods(values, ["encode", "decode"], "{ values: { encode, decode } } as the options");
+  const connection: Connection = { store, lastInQueue: Promise.resolve(), wanted: null };
+  const tables = infos.map(
+    (info): OpenTable => ({
+      info,
+      connection,
+      values,
+      reserved,
+      recordKey: recordKey(info.key.number),
+      lastSeen: null,
+    }),
+  );
+  for (const table of tables) {
+    const state = await claimTable(table);
+    if (isFullyBuilt(state) || state.unknown) continue;
+    if ((await scanRange(store, rangeOfNumber(table.info.key.number), 1)).length === 0) await buildIndexes(table, {});
+  }
+  return {
+    ...byName(tables, ({ info }) => info.name, tableCalls),
+    transaction: (work: unknown) => runTransaction(connection, tables, work),
+    async migrate(given: MigrateOptions = {}): Promise<void> {
+      const settings = checkedOptions("migrate", given, { onProgress: "function", signal: "object" });
+      for (const table of tables) await buildIndexes(table, settings);
+      if (reserved.length === 0) return;
+      const numbers = [...infos.map(({ key }) => key.number), ...reserved];
+      for (const number of numbers) await clearReserved(connection, number, reserved, settings);
+    },
+    async verify(given: { repair?: boolean } = {}): Promise<VerifyReport> {
+      const { repair = false } = checkedOptions("verify", given, { repair: "boolean" });
+      const report = { rows: 0, missing: 0, stray: 0 };
+      for (const table of tables) await verifyTable(table, repair, report);
+      return report;
+    },
+  };
 }
 
 // prettier-ignore
@@ -1736,18 +4852,6 @@ function checkSource(source: Uint8Array, start: number, end: number, index: stri
 // prettier-ignore
 function wrongTable(index: string | null, expected: string, offset: number): KeyError {
   return new KeyError("wrong-table", `expected a key of ${expected}`, index, null, offset);
-}
-
-// prettier-ignore
-function keyTooLong(index: string, length: number, limit: number, offset: number | null = null): KeyError {
-  return new KeyError("key-too-long", `expected at most ${limit} bytes, got ${length}`, index, null, offset);
-}
-
-// prettier-ignore
-/** `usual` if it has `room` bytes, or else a new array that has. */
-function reserve(usual: Target, room: number, index: string): Target {
-  if (room > 2 ** 30) throw keyTooLong(index, room, 2 ** 30);
-  return room > usual.length ? withView(new Uint8Array(room), true) : usual;
 }
 
 // prettier-ignore
@@ -1771,6 +4875,104 @@ function copyInto(place: Uint8Array, length: number, index: string, target: Targ
 }
 
 // prettier-ignore
+/** What to throw when reading from the key or the target failed: one of them is missing, or a getter threw `error`. */
+function unreadable(index: string, key: unknown, target: unknown, error?: unknown): unknown {
+  if (typeof key !== "object" || !key) return invalidArgument(index, "a key object", key);
+  return target ? error : invalidArgument(index, "a Uint8Array", target);
+}
+
+// prettier-ignore
+function invalidValue(column: ColumnInfo, value: unknown, got: string = describe(value)): KeyError {
+  return new KeyError("invalid-value", `expected ${column.expected}, got ${got}`, column.index, column.name);
+}
+
+// prettier-ignore
+function digitPairs(): Uint16Array {
+  const pairs = new Uint16Array(10000);
+  for (let high = 0, at = 0; high < 100; high++) {
+    for (let low = 0; low < 100; low++) pairs[at++] = (high << 9) | (low << 1);
+  }
+  return pairs;
+}
+
+// prettier-ignore
+/** For each number below 10,000, its two base-100 digits as they are stored: a byte each, holding twice the digit. */
+const PAIRS: Uint16Array = /* @__PURE__ */ digitPairs();
+
+// prettier-ignore
+/**
+ * The four base-100 digits of a number below 10^8, in one 32-bit word: a byte each, holding twice the digit.
+ * It is a constant, since the engine would check on each call that a declared function has not been replaced.
+ */
+const digitWord = (value: number): number => {
+  const high = (value / 10000) | 0;
+  return (PAIRS[high]! << 16) | PAIRS[(value - Math.imul(high, 10000)) | 0]!;
+};
+
+// prettier-ignore
+/** Checks a number's digits, and gives their end. */
+function scanDigits(source: Uint8Array, first: number, end: number, mask: number, column: ColumnInfo): number {
+  for (let at = first; at < end; at++) {
+    const byte = source[at]! ^ mask;
+    if (byte > 199) throw malformed(column, at, "a digit is over 99");
+    if (byte < (at === first ? 2 : 1)) throw malformed(column, at, "a number starts or ends with 00");
+    if ((byte & 1) === 0) return at + 1;
+  }
+  throw cutShort(column, end);
+}
+
+// prettier-ignore
+/** Reads again an integer that an inlined reader refused, to say what is wrong with it. */
+function integerFault(source: Uint8Array, start: number, end: number, column: ColumnInfo): KeyError {
+  const flip = column.descending ? 0xff : 0;
+  const distance = start < end ? (source[start]! ^ flip) - TAG_ZERO : 0;
+  // Digits follow at once only after a tag of the medium range, which lies 2 to 12 above or below zero's.
+  if (Math.abs(Math.abs(distance) - 7) <= 5)
+    scanDigits(source, start + 1, end, distance < 0 ? flip ^ 0xff : flip, column);
+  return unexpected(column, start, end);
+}
+
+// prettier-ignore
+/** Powers of 100, to put back the trailing zero digits of a safe integer, which are not stored. */
+const HUNDREDS: readonly number[] = [1, 100, 1e4, 1e6, 1e8, 1e10, 1e12, 1e14];
+
+// prettier-ignore
+function trailingBytes(index: string, offset: number): KeyError {
+  return new KeyError("malformed-key", "bytes follow the last column", index, null, offset);
+}
+
+// prettier-ignore
+/** Under a name of its own, which a minifier can shorten, since every integer column calls it. */
+const isSafeInteger: (value: unknown) => boolean = Number.isSafeInteger;
+
+// prettier-ignore
+/** The `checkArgs` of `int(low..high)` and `bigint(low..high)`. */
+function checkBetween(column: ColumnInfo, value: number | bigint): void {
+  if (value < column.args![0]! || value > column.args![1]!) throw invalidValue(column, value);
+}
+
+// prettier-ignore
+/** `above` speaks of values. In a descending column, greater values have lesser bytes. */
+function cutAt(draft: Draft, column: ColumnInfo, bound: unknown, above: boolean): Bytes {
+  const end = writeDirected(draft, column, bound, column.writeBound ?? column.write);
+  return above === !column.descending ? pastColumn(draft, end, column) : copyOf(draft.bytes, end);
+}
+
+// prettier-ignore
+/** Takes any number, and cuts at the safe integer that selects the same values: above 2.5 is above 2. */
+function cutInteger(draft: Draft, column: ColumnInfo, bound: unknown, above: boolean): Bytes | null {
+  if (typeof bound !== "number") throw invalidValue(column, bound);
+  if (Math.abs(bound) >= 2 ** 53) return cutAt(draft, column, Math.sign(bound) * (2 ** 53 - 1), bound > 0);
+  return Number.isNaN(bound) ? null : cutAt(draft, column, above ? Math.floor(bound) : Math.ceil(bound), above);
+}
+
+// prettier-ignore
+/** No key is longer than `maxLength`, so a longer bound has a short one that selects the same keys. */
+function clipBound(bound: Bytes, maxLength: number): Bytes {
+  return bound.length > maxLength ? successor(bound, maxLength) : bound;
+}
+
+// prettier-ignore
 /** The slow route of `encodeInto` for keys of any size: it writes the key elsewhere first. */
 function encodeByCopy<Key>(
   encodeInto: (key: Key, target: Target, offset: number) => number,
@@ -1788,18 +4990,6 @@ function encodeByCopy<Key>(
 }
 
 // prettier-ignore
-/** What to throw when reading from the key or the target failed: one of them is missing, or a getter threw `error`. */
-function unreadable(index: string, key: unknown, target: unknown, error?: unknown): unknown {
-  if (typeof key !== "object" || !key) return invalidArgument(index, "a key object", key);
-  return target ? error : invalidArgument(index, "a Uint8Array", target);
-}
-
-// prettier-ignore
-function invalidValue(column: ColumnInfo, value: unknown, got: string = describe(value)): KeyError {
-  return new KeyError("invalid-value", `expected ${column.expected}, got ${got}`, column.index, column.name);
-}
-
-// prettier-ignore
 interface Encoder {
   encodeInto(text: string, target: Uint8Array): { written: number };
 }
@@ -1814,9 +5004,6 @@ function findEncoder(): Encoder | null {
 // prettier-ignore
 /** The host's UTF-8 encoder, where it has one. It pays off on long text only. */
 const hostEncoder: Encoder | null = /* @__PURE__ */ findEncoder();
-
-// prettier-ignore
-const TAG_TEXT = 0x24;
 
 // prettier-ignore
 /** Node's own routines for text, which work on any `Uint8Array` and need no view of the part in question. */
@@ -1972,45 +5159,6 @@ function textTooLong(column: ColumnInfo, text: string, size: number): KeyError {
 }
 
 // prettier-ignore
-function digitPairs(): Uint16Array {
-  const pairs = new Uint16Array(10000);
-  for (let high = 0, at = 0; high < 100; high++) {
-    for (let low = 0; low < 100; low++) pairs[at++] = (high << 9) | (low << 1);
-  }
-  return pairs;
-}
-
-// prettier-ignore
-/** For each number below 10,000, its two base-100 digits as they are stored: a byte each, holding twice the digit. */
-const PAIRS: Uint16Array = /* @__PURE__ */ digitPairs();
-
-// prettier-ignore
-/**
- * The four base-100 digits of a number below 10^8, in one 32-bit word: a byte each, holding twice the digit.
- * It is a constant, since the engine would check on each call that a declared function has not been replaced.
- */
-const digitWord = (value: number): number => {
-  const high = (value / 10000) | 0;
-  return (PAIRS[high]! << 16) | PAIRS[(value - Math.imul(high, 10000)) | 0]!;
-};
-
-// prettier-ignore
-function malformed(column: ColumnInfo, offset: number, problem: string): KeyError {
-  return new KeyError("malformed-key", problem, column.index, column.name, offset);
-}
-
-// prettier-ignore
-function cutShort(column: ColumnInfo, end: number): KeyError {
-  return malformed(column, end, "the key ends too soon");
-}
-
-// prettier-ignore
-/** For bytes that may be a sound value, but not one of this column. */
-function unexpected(column: ColumnInfo, offset: number, end: number): KeyError {
-  return offset < end ? malformed(column, offset, `expected ${column.expected}`) : cutShort(column, end);
-}
-
-// prettier-ignore
 const SHORT_TEXT = 64;
 
 // prettier-ignore
@@ -2136,41 +5284,6 @@ function readText(source: Uint8Array, start: number, end: number, flip: number, 
 }
 
 // prettier-ignore
-const TAG_ZERO = 0x15;
-
-// prettier-ignore
-/** Checks a number's digits, and gives their end. */
-function scanDigits(source: Uint8Array, first: number, end: number, mask: number, column: ColumnInfo): number {
-  for (let at = first; at < end; at++) {
-    const byte = source[at]! ^ mask;
-    if (byte > 199) throw malformed(column, at, "a digit is over 99");
-    if (byte < (at === first ? 2 : 1)) throw malformed(column, at, "a number starts or ends with 00");
-    if ((byte & 1) === 0) return at + 1;
-  }
-  throw cutShort(column, end);
-}
-
-// prettier-ignore
-/** Reads again an integer that an inlined reader refused, to say what is wrong with it. */
-function integerFault(source: Uint8Array, start: number, end: number, column: ColumnInfo): KeyError {
-  const flip = column.descending ? 0xff : 0;
-  const distance = start < end ? (source[start]! ^ flip) - TAG_ZERO : 0;
-  // Digits follow at once only after a tag of the medium range, which lies 2 to 12 above or below zero's.
-  if (Math.abs(Math.abs(distance) - 7) <= 5)
-    scanDigits(source, start + 1, end, distance < 0 ? flip ^ 0xff : flip, column);
-  return unexpected(column, start, end);
-}
-
-// prettier-ignore
-/** Powers of 100, to put back the trailing zero digits of a safe integer, which are not stored. */
-const HUNDREDS: readonly number[] = [1, 100, 1e4, 1e6, 1e8, 1e10, 1e12, 1e14];
-
-// prettier-ignore
-function trailingBytes(index: string, offset: number): KeyError {
-  return new KeyError("malformed-key", "bytes follow the last column", index, null, offset);
-}
-
-// prettier-ignore
 function isCapital(code: number): boolean {
   return code >= 0x41 && code <= 0x5a;
 }
@@ -2195,31 +5308,9 @@ function compareText(a: string, aLength: number, b: string, bLength: number, noc
 }
 
 // prettier-ignore
-/** The most room of a value that is written without asking for it. A draft always has that for each of 64 columns. */
-const SMALL_VALUE = 32;
-
-// prettier-ignore
-/** The draft's view, with `room` for a value, and for all the small ones that may follow. */
-function grownView(draft: Draft, room: number, column: ColumnInfo): View {
-  const bytes = reserve(draft.bytes, draft.end + room + 64 * SMALL_VALUE, column.index);
-  if (bytes !== draft.bytes) {
-    bytes.set(draft.bytes);
-    Object.assign(draft, newDraft(bytes), { end: draft.end });
-  }
-  return draft.view;
-}
-
-// prettier-ignore
 /** The `checkArgs` of `text(n)`. The tag and the closing zero are no part of the size. */
 function checkTextSize(column: ColumnInfo, text: string, size: number): void {
   if (size - 2 > column.args![0]!) throw textTooLong(column, text, size - 2);
-}
-
-// prettier-ignore
-/** `above` speaks of values. In a descending column, greater values have lesser bytes. */
-function cutAt(draft: Draft, column: ColumnInfo, bound: unknown, above: boolean): Bytes {
-  const end = writeDirected(draft, column, bound, column.writeBound ?? column.write);
-  return above === !column.descending ? pastColumn(draft, end, column) : copyOf(draft.bytes, end);
 }
 
 // prettier-ignore
@@ -2245,30 +5336,6 @@ function textStartsWith(ends: Ends, draft: Draft, column: ColumnInfo, start: unk
 }
 
 // prettier-ignore
-/** Under a name of its own, which a minifier can shorten, since every integer column calls it. */
-const isSafeInteger: (value: unknown) => boolean = Number.isSafeInteger;
-
-// prettier-ignore
-/** The `checkArgs` of `int(low..high)` and `bigint(low..high)`. */
-function checkBetween(column: ColumnInfo, value: number | bigint): void {
-  if (value < column.args![0]! || value > column.args![1]!) throw invalidValue(column, value);
-}
-
-// prettier-ignore
-/** Takes any number, and cuts at the safe integer that selects the same values: above 2.5 is above 2. */
-function cutInteger(draft: Draft, column: ColumnInfo, bound: unknown, above: boolean): Bytes | null {
-  if (typeof bound !== "number") throw invalidValue(column, bound);
-  if (Math.abs(bound) >= 2 ** 53) return cutAt(draft, column, Math.sign(bound) * (2 ** 53 - 1), bound > 0);
-  return Number.isNaN(bound) ? null : cutAt(draft, column, above ? Math.floor(bound) : Math.ceil(bound), above);
-}
-
-// prettier-ignore
-/** No key is longer than `maxLength`, so a longer bound has a short one that selects the same keys. */
-function clipBound(bound: Bytes, maxLength: number): Bytes {
-  return bound.length > maxLength ? successor(bound, maxLength) : bound;
-}
-
-// prettier-ignore
 /** Lowers A to Z in text that is already written. That is safe byte by byte: UTF-8 uses ASCII bytes for nothing else. */
 function foldCase(view: DataView, start: number, end: number, flip: number): void {
   for (let at = start; at < end; at++) {
@@ -2285,17 +5352,7 @@ function checkFolded(source: Uint8Array, start: number, end: number, flip: numbe
 }
 
 // prettier-ignore
-/** A negative number is its magnitude's bytes with this added to the tag, then every bit flipped. */
-const NEGATIVE_SHIFT = 0xd5;
-
-// prettier-ignore
 const TAG_MEDIUM = 0x17;
-
-// prettier-ignore
-const TAG_SMALL = 0x16;
-
-// prettier-ignore
-const TAG_LARGE = 0x22;
 
 // prettier-ignore
 /** Writes a number's tag and exponent. `mask` is all ones if the column is descending or the number negative, not both. */
@@ -2736,17 +5793,6 @@ function cutFloat(draft: Draft, column: ColumnInfo, bound: unknown, above: boole
 }
 
 // prettier-ignore
-type ReadonlyList<Value> = Value extends (infer Element)[]
-  ? readonly Element[]
-  : Value extends Date | Uint8Array | string | number | bigint | boolean | null | undefined
-    ? Value
-    : WithReadonlyLists<Value>;
-
-// prettier-ignore
-/** A key or row type whose lists may be readonly. */
-export type WithReadonlyLists<Key> = { [Name in keyof Key]: ReadonlyList<Key[Name]> };
-
-// prettier-ignore
 /** Key `i` is `bytes.subarray(offsets[i], offsets[i + 1])`, and belongs to `rows[order[i]]`. */
 export interface EncodedKeys {
   bytes: Bytes;
@@ -2825,107 +5871,6 @@ function gatherKeys(source: Bytes, starts: Uint32Array, order: Uint32Array): Enc
 }
 
 // prettier-ignore
-/** The keys being sorted: key `row` lies in `bytes` from `offsets[row]` up to `offsets[row + 1]`. */
-interface KeySort {
-  bytes: Uint8Array;
-  offsets: Uint32Array;
-  /** Rows, in the order reached so far. */
-  order: Uint32Array;
-}
-
-// prettier-ignore
-/** Up to this many keys are sorted by insertion, since a pass over 257 buckets would take longer. */
-const FEW_KEYS = 16;
-
-// prettier-ignore
-function isKeyAfter({ bytes, offsets }: KeySort, row: number, other: number, known: number): boolean {
-  const end = offsets[row + 1]!;
-  const otherEnd = offsets[other + 1]!;
-  let at = offsets[row]! + known;
-  let otherAt = offsets[other]! + known;
-  for (; at < end && otherAt < otherEnd; at++, otherAt++) {
-    if (bytes[at] !== bytes[otherAt]) return bytes[at]! > bytes[otherAt]!;
-  }
-  return at < end;
-}
-
-// prettier-ignore
-function insertKeys(keys: KeySort, start: number, end: number, known: number): void {
-  const { order } = keys;
-  for (let next = start + 1; next < end; next++) {
-    const row = order[next]!;
-    let place = next;
-    for (; place > start && isKeyAfter(keys, order[place - 1]!, row, known); place--) order[place] = order[place - 1]!;
-    order[place] = row;
-  }
-}
-
-// prettier-ignore
-/**
- * How many bytes the keys of a stretch all start with, `known` of them for certain. It looks further ahead only after
- * all keys have matched so far, or a key that differs early would have made it read all the others for nothing.
- */
-function sharedLength({ bytes, offsets, order }: KeySort, start: number, end: number, known: number): number {
-  const first = offsets[order[start]!]!;
-  for (let ahead = 16; ; ahead *= 4) {
-    let shared = Math.min(offsets[order[start]! + 1]! - first, known + ahead);
-    for (let place = start + 1; place < end && shared > known; place++) {
-      const other = offsets[order[place]!]!;
-      const limit = Math.min(shared, offsets[order[place]! + 1]! - other);
-      shared = known;
-      while (shared < limit && bytes[first + shared] === bytes[other + shared]) shared++;
-    }
-    if (shared < known + ahead) return shared;
-    known = shared;
-  }
-}
-
-// prettier-ignore
-/**
- * Sorts `order` by the rows' keys, and keeps equal keys in their order. It is a radix sort from the first byte on, so
- * the time follows the bytes that tell the keys apart. It keeps a stack of its own, which no key is too long for.
- */
-function byteOrderOf(bytes: Uint8Array, offsets: Uint32Array, order: Uint32Array): Uint32Array {
-  const keys: KeySort = { bytes, offsets, order };
-  const spare = new Uint32Array(order.length);
-  // Bucket 0 is for keys that have ended, and bucket `byte + 1` for the others.
-  const buckets = new Uint16Array(order.length);
-  const places = new Uint32Array(257);
-  // In threes: a stretch of `order` that is still to be sorted, and how many bytes its keys are known to share.
-  const pending = [0, order.length, 0];
-  while (pending.length > 0) {
-    const known = pending.pop()!;
-    const end = pending.pop()!;
-    const start = pending.pop()!;
-    if (end - start <= FEW_KEYS) {
-      insertKeys(keys, start, end, known);
-      continue;
-    }
-    const depth = sharedLength(keys, start, end, known);
-    let lowest = 256;
-    let highest = 0;
-    for (let place = start; place < end; place++) {
-      const at = offsets[order[place]!]! + depth;
-      const bucket = at < offsets[order[place]! + 1]! ? bytes[at]! + 1 : 0;
-      buckets[place] = bucket;
-      places[bucket]!++;
-      lowest = Math.min(lowest, bucket);
-      highest = Math.max(highest, bucket);
-    }
-    for (let bucket = lowest, place = start; bucket <= highest; bucket++) {
-      const count = places[bucket]!;
-      if (count > 1 && bucket > 0) pending.push(place, place + count, depth + 1);
-      places[bucket] = place;
-      place += count;
-    }
-    for (let place = start; place < end; place++) spare[places[buckets[place]!]!++] = order[place]!;
-    for (let place = start; place < end; place++) order[place] = spare[place]!;
-    places.fill(0, lowest, highest + 1);
-  }
-  return order;
-}
-
-// prettier-ignore
 /** Encodes rows into one array. With `sort`, the keys are in byte order, and equal keys in the order of their rows. */
 export function encodeMany<Key>(
   codec: Codec<unknown, string, number | null, Key>,
@@ -2943,3 +5888,8 @@ export function encodeMany<Key>(
   for (let row = 0; row < order.length; row++) order[row] = row;
   return options.sort ? gatherKeys(bytes, offsets, byteOrderOf(bytes, offsets, order)) : { bytes, offsets, order };
 }
+
+// prettier-ignore
+export interface UniqueQueries<Row, Key, Order, Prefixed>
+  extends IndexQueries<Row, Key, Order, Prefixed>,
+    RowLookup<Row, Key> {}

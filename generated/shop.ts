@@ -1395,8 +1395,10 @@ export class KeyError extends TypeError {
   declare readonly column: string | null;
   /** When decoding: the position of the fault in the array that was passed. */
   declare readonly offset: number | null;
-  /** From `encodeMany`: the position of the row. */
+  /** From `encodeMany` and `putMany`: the position of the row. */
   declare readonly row?: number;
+  /** Where a stored row does not fit its table: the row's primary key. */
+  declare readonly key?: Record<string, unknown> | null;
 
   constructor(
     code: KeyErrorCode,
@@ -1502,7 +1504,7 @@ function closeDraft(draft: Draft): void {
 }
 
 // prettier-ignore
-/** The first `length` bytes, in an array of their own. Never pass a caller's array: a Buffer's `slice` is a view. */
+/** The first `length` bytes, in an array of their own. Never pass a caller's array: in Node, its `slice` may be a view. */
 function copyOf(bytes: Uint8Array, length: number): Bytes {
   if (length > 64) return bytes.slice(0, length);
   // For up to 64 bytes, copying by hand is quicker than `slice`.

@@ -44,10 +44,17 @@ for (const file of project.addSourceFilesAtPaths("src/runtime/**/*.ts").sort(byP
   }
 }
 
-const adapters: Record<string, string[]> = {};
+/** What an adapter imports from the runtime is copied into it, so those imports become its `needs`. */
+const adapters: Record<string, { statements: string[]; needs: string[] }> = {};
 for (const file of project.addSourceFilesAtPaths("src/stores/*.ts").sort(byPath)) {
-  const statements = file.getStatements().map((statement) => statement.getFullText().trim().replaceAll("\r\n", "\n"));
-  adapters[file.getBaseNameWithoutExtension()] = statements;
+  const fromRuntime = file.getImportDeclarations().filter((one) => one.isModuleSpecifierRelative());
+  adapters[file.getBaseNameWithoutExtension()] = {
+    statements: file
+      .getStatements()
+      .filter((statement) => !fromRuntime.some((one) => one === statement))
+      .map((statement) => statement.getFullText().trim().replaceAll("\r\n", "\n")),
+    needs: fromRuntime.flatMap((one) => one.getNamedImports().map((named) => named.getName())),
+  };
 }
 
 const declare = (name: string, value: object): string => `export const ${name} = ${JSON.stringify(value, null, 2)};\n`;

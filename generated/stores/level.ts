@@ -81,3 +81,127 @@ export function levelRange<Key, Options extends object = Record<never, never>>(
 ): Options & { gte: Key; lt: Key; keyEncoding: LevelKeys<Key> } {
   return { ...(options as Options), gte: range.gte as Key, lt: range.lt as Key, keyEncoding: levelKeys(codec) };
 }
+
+// prettier-ignore
+/** Makes a call take and give bytes, whatever encodings the database has. */
+export interface LevelViews {
+  keyEncoding: "view";
+  valueEncoding: "view";
+}
+
+// prettier-ignore
+export type LevelWrite = { type: "put"; key: Uint8Array; value: Uint8Array } | { type: "del"; key: Uint8Array };
+
+// prettier-ignore
+/** What `levelStore` needs of a database or a sublevel. */
+export interface LevelDatabase {
+  getMany(keys: Uint8Array[], options: LevelViews): Promise<unknown[]>;
+  iterator(options: LevelViews & { gte: Uint8Array; lt: Uint8Array; reverse: boolean; limit: number }): {
+    all(): Promise<unknown[]>;
+  };
+  batch(writes: LevelWrite[], options: LevelViews): Promise<void>;
+}
+
+// prettier-ignore
+const VIEWS: LevelViews = { keyEncoding: "view", valueEncoding: "view" };
+
+// prettier-ignore
+/** level has no transactions, so commits take turns. The queue is on the database, where all copies of this file find it. */
+function inTurn(db: LevelDatabase, commit: () => Promise<CommitOutcome>): Promise<CommitOutcome> {
+  let root: object = db;
+  // Each call of `sublevel` gives a new object for the same keys.
+  while ((root as { parent?: object }).parent) root = (root as { parent: object }).parent;
+  const queues = root as Record<symbol, Promise<unknown> | undefined>;
+  const queue = Symbol.for("centimal.levelStore");
+  const outcome = Promise.resolve(queues[queue]).then(commit);
+  queues[queue] = outcome.catch(() => undefined);
+  return outcome;
+}
+
+// prettier-ignore
+/** A store for `openTables`. It has to be the only writer of its keys: level cannot guard a read against another. */
+export function levelStore(db: LevelDatabase): TableStore {
+  const valuesOf = async (keys: Uint8Array[]): Promise<(Uint8Array | undefined)[]> =>
+    ((await db.getMany(keys, VIEWS)) as (Uint8Array | undefined)[]).map((value) => value && plainBytes(value));
+  return {
+    batchSize: 4096,
+    get: async (keys) => (await valuesOf([...keys])).map((value, at) => ({ key: keys[at]!, value })),
+    async scan(range) {
+      const entries = (await db.iterator({ ...range, ...VIEWS }).all()) as [Uint8Array, Uint8Array][];
+      return entries.map(([key, value]) => ({ key: plainBytes(key), value: plainBytes(value) }));
+    },
+    commit: (reads, writes) =>
+      inTurn(db, async () => {
+        const present = await valuesOf(reads.map(({ key }) => key));
+        if (reads.some(({ value }, at) => !sameBytes(value, present[at]))) return "conflict";
+        await db.batch(
+          writes.map(({ key, value }): LevelWrite => (value ? { type: "put", key, value } : { type: "del", key })),
+          VIEWS,
+        );
+        return "committed";
+      }),
+  };
+}
+
+// ---- Helpers, and the types of a store ----
+
+// prettier-ignore
+/** The same bytes as a plain `Uint8Array`, so that a decoded row is alike on every store. */
+function plainBytes(bytes: Uint8Array): Uint8Array {
+  return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+// prettier-ignore
+function sameBytes(a: Uint8Array | undefined, b: Uint8Array | undefined): boolean {
+  if (a === undefined || b === undefined) return a === b;
+  if (a.length !== b.length) return false;
+  for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
+  return true;
+}
+
+// prettier-ignore
+/** `tooLarge` says which of the store's limits was passed. `unknown` is the error that left the outcome in doubt. */
+export type CommitOutcome = "committed" | "conflict" | { tooLarge: string } | { unknown: unknown };
+
+// prettier-ignore
+/** A key, and what the store held under it when it was read. */
+export interface StoreRead {
+  readonly key: Uint8Array;
+  /** Undefined where there is nothing. An empty value is something. */
+  readonly value: Uint8Array | undefined;
+  /** The store's own note, such as a revision, by which `commit` can tell that the key has not changed. */
+  readonly version?: unknown;
+}
+
+// prettier-ignore
+/** Up to `limit` keys with `gte <= key < lt`, from the least or in `reverse` from the greatest. It is never empty. */
+export interface StoreScan {
+  readonly gte: Uint8Array;
+  readonly lt: Uint8Array;
+  readonly reverse: boolean;
+  readonly limit: number;
+}
+
+// prettier-ignore
+/** Without a value, the key is removed. */
+export interface StoreWrite {
+  readonly key: Uint8Array;
+  readonly value: Uint8Array | undefined;
+}
+
+// prettier-ignore
+/** An ordered store of bytes, as `openTables` needs it. Neither side changes an array after handing it over. */
+export interface TableStore {
+  /** One result for each key, in their order. */
+  get(keys: readonly Uint8Array[]): StoreRead[] | Promise<StoreRead[]>;
+  /** Gives fewer than `limit` only if the range has no more. */
+  scan(range: StoreScan): StoreRead[] | Promise<StoreRead[]>;
+  /** Makes all the writes if none of the reads has changed, and otherwise none. No key is written twice. */
+  commit(reads: readonly StoreRead[], writes: readonly StoreWrite[]): CommitOutcome | Promise<CommitOutcome>;
+  /** The most rows that are worth trying in one commit: 1,000 if left out. A batch that is too large is halved. */
+  readonly batchSize?: number;
+  /** For a store that can count keys without reading them. */
+  count?(range: { gte: Uint8Array; lt: Uint8Array }): number | Promise<number>;
+  /** For a store with a write lock: runs `work` while holding it, so that a write which lost a race wins the next. */
+  exclusively?<Result>(work: (store: TableStore) => Promise<Result>): Promise<Result>;
+}

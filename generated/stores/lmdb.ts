@@ -96,6 +96,13 @@ function copyKey(key: Uint8Array, target: Uint8Array, start: number): number {
 }
 
 // prettier-ignore
+/** If other code opened a name first, without a `keyEncoder`, lmdb compares on past a key's `end` and expects zeros. */
+function padded(target: Uint8Array, end: number): number {
+  for (let at = end; at < end + 12 && at < target.length; at++) target[at] = 0;
+  return end;
+}
+
+// prettier-ignore
 /** The `keyEncoder` option for a codec. Bytes, such as range bounds, pass through as they are. */
 export function lmdbKeys<Key>(codec: LmdbCodec<Key>): LmdbKeys<Key> {
   const { encodeInto, decodeFrom } = codec;
@@ -103,10 +110,10 @@ export function lmdbKeys<Key>(codec: LmdbCodec<Key>): LmdbKeys<Key> {
     writeKey(this: { cache?: unknown; cachePuts?: boolean } | undefined, key, target, start) {
       // lmdb calls this on the database. Its cache knows a key object by identity, so an equal key would leave it stale.
       if (this?.cache) this.cachePuts = false;
-      const end = ArrayBuffer.isView(key) ? copyKey(key as Uint8Array, target, start) : encodeInto(key, target, start);
-      // If other code opened this name first, without a `keyEncoder`, lmdb compares on past the key and expects zeros.
-      for (let at = end; at < end + 12 && at < target.length; at++) target[at] = 0;
-      return end;
+      return padded(
+        target,
+        ArrayBuffer.isView(key) ? copyKey(key as Uint8Array, target, start) : encodeInto(key, target, start),
+      );
     },
     readKey: decodeFrom,
   };
@@ -242,25 +249,19 @@ const BOUND_OPTIONS = ["gt", "gte", "lt", "lte", "start", "end", "exclusiveStart
 const SCAN_OPTIONS = ["reverse", "limit", "offset", "versions", "snapshot", "transaction", "values", "onlyCount"];
 
 // prettier-ignore
-function byteOrder(a: Uint8Array, b: Uint8Array): number {
-  for (let at = 0; at < a.length && at < b.length; at++) if (a[at] !== b[at]) return a[at]! - b[at]!;
-  return a.length - b.length;
-}
-
-// prettier-ignore
 /** The keys of one index that a scan's options select. */
 function selectedBy(codec: LmdbIndexCodec<unknown>, options: LmdbScan<unknown, string>): LmdbByteRange {
   const { start, end, reverse, exclusiveStart, inclusiveEnd } = options;
   const whole = codec.range();
-  const range = { gte: byteOrder(whole.gte, BEFORE_ALL_KEYS) < 0 ? BEFORE_ALL_KEYS : whole.gte, lt: whole.lt };
+  const range = { gte: compareBytes(whole.gte, BEFORE_ALL_KEYS) < 0 ? BEFORE_ALL_KEYS : whole.gte, lt: whole.lt };
   const narrow = (side: "gte" | "lt", bound: unknown, justAfter: unknown): void => {
     if (bound === undefined) return;
     const bytes = ArrayBuffer.isView(bound) ? (bound as Uint8Array) : codec.encode(bound);
-    if (byteOrder(bytes, whole.gte) < 0 || byteOrder(bytes, whole.lt) > 0) {
+    if (compareBytes(bytes, whole.gte) < 0 || compareBytes(bytes, whole.lt) > 0) {
       throw new RangeError(`${codec.name}: this range belongs to another index`);
     }
     const cut = justAfter ? Uint8Array.from([...bytes, 0]) : bytes;
-    if (byteOrder(cut, range[side]) * (side === "gte" ? 1 : -1) > 0) range[side] = cut;
+    if (compareBytes(cut, range[side]) * (side === "gte" ? 1 : -1) > 0) range[side] = cut;
   };
   const made = rangesByStart.get(start as object);
   narrow("gte", options.gte, false);
@@ -269,7 +270,7 @@ function selectedBy(codec: LmdbIndexCodec<unknown>, options: LmdbScan<unknown, s
   narrow("lt", options.lte, true);
   narrow("gte", made ? made.gte : reverse ? end : start, !made && (reverse ? !inclusiveEnd : exclusiveStart));
   narrow("lt", made ? made.lt : reverse ? start : end, !made && (reverse ? !exclusiveStart : inclusiveEnd));
-  return byteOrder(range.gte, range.lt) < 0 ? range : { gte: whole.lt, lt: whole.lt };
+  return compareBytes(range.gte, range.lt) < 0 ? range : { gte: whole.lt, lt: whole.lt };
 }
 
 // prettier-ignore
@@ -323,4 +324,158 @@ export function lmdbOpen<Codec extends LmdbIndexCodec, RootValue, RootKey extend
     // lmdb's own would keep the writes that came before a throw, such as a `KeyError`.
     transaction: db.childTransaction,
   }) as never;
+}
+
+// prettier-ignore
+const BYTE_KEYS: LmdbKeys<Uint8Array> = {
+  writeKey: (key, target, start) => padded(target, copyKey(key, target, start)),
+  readKey(source, start, end) {
+    const key = new Uint8Array(end - start);
+    for (let at = start; at < end; at++) key[at - start] = source[at]!;
+    return key;
+  },
+};
+
+// prettier-ignore
+/** Values as plain bytes. lmdb lends its own buffer to a decoder, so this one copies. */
+const BYTE_VALUES = { encode: (value: Uint8Array): Uint8Array => value, decode: pooledCopy };
+
+// prettier-ignore
+/** A store for `openTables`, in the sub-database `tables` unless another is named. Several processes may share it. */
+export function lmdbStore<RootValue, RootKey extends LmdbKey>(
+  root: LmdbRoot<RootValue, RootKey>,
+  options: { name?: string | undefined } = {},
+): TableStore {
+  const { name = "tables", ...others } = options;
+  if (typeof options !== "object" || typeof name !== "string" || Object.keys(others).length > 0) {
+    throw new TypeError("lmdbStore: expected { name } as the options");
+  }
+  // The encoding is named, or the root's would be inherited.
+  const settings = { name, keyEncoder: BYTE_KEYS, encoder: BYTE_VALUES, encoding: "binary" } as const;
+  const opened: unknown = root.openDB(settings);
+  if (opened === undefined) throw new TypeError(`lmdbStore: there is no database ${JSON.stringify(name)}`);
+  const db = opened as Database<Uint8Array, Uint8Array> & { maxKeySize: number };
+  const { maxKeySize } = db;
+
+  const storedAt = (key: Uint8Array): Uint8Array | undefined => (key.length > maxKeySize ? undefined : db.get(key));
+  const allHold = (reads: readonly StoreRead[]): boolean =>
+    reads.every(({ key, value }) => sameBytes(storedAt(key), value));
+  /** Runs within a write transaction. */
+  const apply = (reads: readonly StoreRead[], writes: readonly StoreWrite[]): CommitOutcome => {
+    if (!allHold(reads)) return "conflict";
+    const long = writes.find(({ key }) => key.length > maxKeySize);
+    if (long) return { tooLarge: `a key has ${long.key.length} bytes, and lmdb takes ${maxKeySize}` };
+    // lmdb's outer transaction keeps the writes that came before a throw. This inner one rolls them back.
+    db.transactionSync(() => {
+      for (const { key, value } of writes) {
+        if (value) db.putSync(key, value);
+        else db.removeSync(key);
+      }
+    });
+    return "committed";
+  };
+  const store: TableStore = {
+    batchSize: 32_768,
+    get: (keys) => keys.map((key) => ({ key, value: storedAt(key) })),
+    scan: (range) =>
+      Array.from(
+        db.getRange({ ...boundsOf(range, range.reverse, maxKeySize), reverse: range.reverse, limit: range.limit }),
+      ),
+    count: (range) => db.getKeysCount(boundsOf(range, false, maxKeySize)),
+    commit(reads, writes) {
+      if (writes.length > 0) return db.transaction(() => apply(reads, writes));
+      // Reads keep one snapshot for a turn of the event loop, and another process may have written since.
+      db.resetReadTxn();
+      return allHold(reads) ? "committed" : "conflict";
+    },
+    exclusively: async (work) => db.transaction(() => work({ ...store, commit: apply })),
+  };
+  return store;
+}
+
+// ---- Helpers, and the types of a store ----
+
+// prettier-ignore
+function compareBytes(a: Uint8Array, b: Uint8Array): number {
+  for (let at = 0; at < a.length && at < b.length; at++) if (a[at] !== b[at]) return a[at]! - b[at]!;
+  return a.length - b.length;
+}
+
+// prettier-ignore
+const SLAB_SIZE = 32_768;
+
+// prettier-ignore
+/** The buffer that `pooledCopy` is filling. */
+const slab: { bytes: Uint8Array | null; used: number } = { bytes: null, used: 0 };
+
+// prettier-ignore
+/** A copy that shares its buffer with other copies. For a short row, a buffer of its own costs more than decoding it. */
+function pooledCopy(bytes: Uint8Array): Uint8Array {
+  const { length } = bytes;
+  if (length > SLAB_SIZE / 8) return new Uint8Array(bytes.subarray(0, length));
+  // A caller may have transferred the buffer away, which leaves it with no length.
+  if (slab.bytes === null || slab.used + length > slab.bytes.length) {
+    slab.bytes = new Uint8Array(SLAB_SIZE);
+    slab.used = 0;
+  }
+  const copy = slab.bytes.subarray(slab.used, slab.used + length);
+  slab.used += length;
+  // lmdb lends a large array with `length` overridden, which `set` would not heed.
+  copy.set(bytes.byteLength === length ? bytes : bytes.subarray(0, length));
+  return copy;
+}
+
+// prettier-ignore
+function sameBytes(a: Uint8Array | undefined, b: Uint8Array | undefined): boolean {
+  if (a === undefined || b === undefined) return a === b;
+  if (a.length !== b.length) return false;
+  for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
+  return true;
+}
+
+// prettier-ignore
+/** `tooLarge` says which of the store's limits was passed. `unknown` is the error that left the outcome in doubt. */
+export type CommitOutcome = "committed" | "conflict" | { tooLarge: string } | { unknown: unknown };
+
+// prettier-ignore
+/** A key, and what the store held under it when it was read. */
+export interface StoreRead {
+  readonly key: Uint8Array;
+  /** Undefined where there is nothing. An empty value is something. */
+  readonly value: Uint8Array | undefined;
+  /** The store's own note, such as a revision, by which `commit` can tell that the key has not changed. */
+  readonly version?: unknown;
+}
+
+// prettier-ignore
+/** Without a value, the key is removed. */
+export interface StoreWrite {
+  readonly key: Uint8Array;
+  readonly value: Uint8Array | undefined;
+}
+
+// prettier-ignore
+/** Up to `limit` keys with `gte <= key < lt`, from the least or in `reverse` from the greatest. It is never empty. */
+export interface StoreScan {
+  readonly gte: Uint8Array;
+  readonly lt: Uint8Array;
+  readonly reverse: boolean;
+  readonly limit: number;
+}
+
+// prettier-ignore
+/** An ordered store of bytes, as `openTables` needs it. Neither side changes an array after handing it over. */
+export interface TableStore {
+  /** One result for each key, in their order. */
+  get(keys: readonly Uint8Array[]): StoreRead[] | Promise<StoreRead[]>;
+  /** Gives fewer than `limit` only if the range has no more. */
+  scan(range: StoreScan): StoreRead[] | Promise<StoreRead[]>;
+  /** Makes all the writes if none of the reads has changed, and otherwise none. No key is written twice. */
+  commit(reads: readonly StoreRead[], writes: readonly StoreWrite[]): CommitOutcome | Promise<CommitOutcome>;
+  /** The most rows that are worth trying in one commit: 1,000 if left out. A batch that is too large is halved. */
+  readonly batchSize?: number;
+  /** For a store that can count keys without reading them. */
+  count?(range: { gte: Uint8Array; lt: Uint8Array }): number | Promise<number>;
+  /** For a store with a write lock: runs `work` while holding it, so that a write which lost a race wins the next. */
+  exclusively?<Result>(work: (store: TableStore) => Promise<Result>): Promise<Result>;
 }

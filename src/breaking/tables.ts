@@ -1,5 +1,6 @@
 // What breaks in a table beyond its keys, which are compared as any index is. Stored rows hold names and values.
 import type { Span } from "../../grammar/syntax.js";
+import { pathText, whereText } from "../check/table/where.js";
 import { declarationOf, typeOf } from "../columns/index.js";
 import { valuesOf } from "../columns/lengths.js";
 import type { Wording } from "../diagnostics/diagnostic.js";
@@ -47,34 +48,26 @@ export function compareTables(old: Schema, next: Schema): Change[] {
   });
 }
 
-const pathOf = ({ path }: Field): string => JSON.stringify(path);
-
 function entryDifferences(old: TableKey, next: TableKey): string[] {
-  const where = ({ tests }: TableKey): string => {
-    const texts = tests.map(({ field, values }) =>
-      JSON.stringify([field.path, values?.map((value) => `${typeof value} ${value}`).sort()]),
-    );
-    return [...new Set(texts)].sort().join();
-  };
   const each = ({ sources }: TableKey): string =>
-    sources.flatMap((source) => (source.each ? pathOf(source.field) : [])).join();
+    sources.flatMap((source) => (source.each ? pathText(source.field) : [])).join();
   // Columns that came or went have been reported already.
   const isRefilled =
     old.sources.length === next.sources.length &&
-    old.sources.some(({ field }, at) => pathOf(field) !== pathOf(next.sources[at]!.field));
+    old.sources.some(({ field }, at) => pathText(field) !== pathText(next.sources[at]!.field));
   return [
-    ...(where(old) !== where(next) ? ["its where"] : []),
+    ...(whereText(old.tests) !== whereText(next.tests) ? ["its where"] : []),
     ...(each(old) !== each(next) ? ["its each"] : isRefilled ? ["the fields that it holds"] : []),
   ];
 }
 
 function compareFields(old: Field[], next: Field[]): [Span, Wording][] {
-  const before = new Map(old.map((field) => [pathOf(field), field]));
-  const kept = new Set(next.map(pathOf));
+  const before = new Map(old.map((field) => [pathText(field), field]));
+  const kept = new Set(next.map(pathText));
   // A field that is gone is no break in itself, since a row may carry more than its fields.
-  const gone = old.filter((field) => !kept.has(pathOf(field)));
+  const gone = old.filter((field) => !kept.has(pathText(field)));
   return next.flatMap((field): [Span, Wording][] => {
-    const was = before.get(pathOf(field));
+    const was = before.get(pathText(field));
     if (was) return retypings(was, field).map((wording) => [field.span, wording]);
     const former = gone.find(({ type, list }) => type.name === field.type.name && list === field.list);
     if (former) return [[field.span, breaks.fieldRenamed(former.name, field.name)]];

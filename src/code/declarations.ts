@@ -1,7 +1,7 @@
 import type { Code } from "./lines.js";
 
 /** A top-level statement as plain data. Only the emitter prints it, so describing one loads no printer. */
-export type Declaration = { name: string; doc?: string[]; exported?: boolean } & (
+export type Declaration = { name: string; doc?: string[]; exported?: boolean; typeParameter?: string } & (
   | { kind: "function"; parameters: Parameter[]; returnType: string; body: Code }
   | { kind: "constant"; type: string; value: Code }
   | { kind: "alias"; type: Code }

@@ -29,3 +29,8 @@ export function hex(value: number, bytes = 1): string {
   const unsigned = bytes === 4 ? value >>> 0 : value & (256 ** bytes - 1);
   return `0x${unsigned.toString(16).padStart(2 * bytes, "0")}`;
 }
+
+/** Lines with something put before the first and after the last. */
+export function opening(before: string, code: Code, after: string): string[] {
+  return `${before}${lines(code).join("\n")}${after}`.split("\n");
+}

@@ -3,12 +3,13 @@ import { helpers } from "./embedded.js";
 
 export type HelperName = keyof typeof helpers;
 
-/** Globals that generated code relies on, and words that TypeScript or CommonJS read in their own way. */
+/** Globals and type parameters that generated code relies on, and words that TypeScript or CommonJS read in their own way. */
 const TAKEN_NAMES = new Set(
-  `Array ArrayBuffer ArrayLike BigInt DataView Date Exclude Extract Float64Array Infinity Int8Array JSON Map Math NaN
-  NoInfer NonNullable Number Object Partial Pick Promise RangeError Readonly Record Reflect ReturnType String Symbol TypeError
-  Uint16Array Uint32Array Uint8Array globalThis exports module require __dirname __filename abstract accessor as asserts async
-  declare infer intrinsic is keyof namespace of out readonly satisfies type unique using`.split(/\s+/),
+  `Array ArrayBuffer ArrayLike AsyncGenerator AsyncIterable AsyncIterableIterator BigInt DataView Date Error Exclude Extract
+  Float64Array Infinity Int8Array Iterable JSON Map Math NaN NoInfer NonNullable Number Object Partial Pick Promise
+  RangeError Readonly Record Reflect ReturnType Rows Set String Symbol TypeError Uint16Array Uint32Array Uint8Array
+  globalThis exports module require __dirname __filename abstract accessor as asserts async declare infer intrinsic is
+  keyof namespace of out readonly satisfies type unique using`.split(/\s+/),
 );
 
 /** The top level of one module: the names given out, the helpers in use, and the declarations that are shared. */

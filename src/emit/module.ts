@@ -6,9 +6,10 @@ import { emitDecodeAny, emitDecodeFrom } from "./decode.js";
 import { emitEncodeInto } from "./encode.js";
 import { IndexContext } from "./index-context.js";
 import { emitInfo } from "./info.js";
-import { print, type Statement } from "./print.js";
+import { exported, print, section } from "./print.js";
 import { emitCodec, emitEnum, emitEnums, indexHeading } from "./public.js";
-import { TableEmitter } from "./table.js";
+import { emitOpenTables } from "./table/open.js";
+import { TableEmitter } from "./table/table.js";
 
 /** Beside the API, all types that a signature can show: a project that emits declarations has to name them. */
 const EXPORTED_HELPERS: HelperName[] = [
@@ -32,7 +33,35 @@ const EXPORTED_HELPERS: HelperName[] = [
   "KeyErrorCode",
 ];
 
-const EXPORTED_FOR_TABLES: HelperName[] = ["TableCodecs", "AcceptedRow", "EntryChanges", "IndexEntry"];
+const EXPORTED_FOR_TABLES: HelperName[] = [
+  "TableCodecs",
+  "AcceptedRow",
+  "EntryChanges",
+  "IndexEntry",
+  "TableError",
+  "TableErrorCode",
+  "TableStore",
+  "StoreRead",
+  "StoreWrite",
+  "StoreScan",
+  "CommitOutcome",
+  "OpenTablesOptions",
+  "RowValues",
+  "TableUpkeep",
+  "StoredTable",
+  "TransactionTable",
+  "IndexQueries",
+  "UniqueQueries",
+  "RowLookup",
+  "RowQuery",
+  "RowFilter",
+  "RowPage",
+  "RowQueryOptions",
+  "DistinctOptions",
+  "MigrateOptions",
+  "MigrationProgress",
+  "VerifyReport",
+];
 
 /** A module without its header. The public part comes first, then each index's code, then the helpers. Nothing above the helpers runs at load. */
 export function emitModule(schema: Schema): string {
@@ -49,6 +78,7 @@ export function emitModule(schema: Schema): string {
     ...(schema.enums.length > 0 && !ownNames.has("enums") ? [emitEnums(schema.enums)] : []),
     ...contexts.filter(({ index }) => !lowered.has(index)).flatMap(emitCodec),
     ...tables.flatMap((table) => table.publicPart()),
+    ...(tables.length > 0 ? emitOpenTables(tables, schema.reserved, scope, ownNames) : []),
     emitDecodeAny(contexts, scope),
   ];
   const indexParts = contexts.map((context) =>
@@ -60,17 +90,13 @@ export function emitModule(schema: Schema): string {
     ]),
   );
   const tableParts = tables.map((table) => section(table.heading, table.code()));
-  const exported = [...EXPORTED_HELPERS, ...(tables.length > 0 ? EXPORTED_FOR_TABLES : [])].filter(
+  const exports = [...EXPORTED_HELPERS, ...(tables.length > 0 ? EXPORTED_FOR_TABLES : [])].filter(
     (name) => !ownNames.has(name),
   );
-  for (const name of exported) scope.use(name);
+  for (const name of exports) scope.use(name);
   const helperCode = Array.from(scope.helpers, (name) =>
-    exported.includes(name) ? helpers[name].code.replace(/^(?=[a-z])/m, "export ") : helpers[name].code,
+    exports.includes(name) ? exported(helpers[name].code) : helpers[name].code,
   );
   const helperPart = section("Helpers: the rest of this file serves the code above", [...scope.shared, ...helperCode]);
-  return `${[...publicPart.map(print), ...tableParts, ...indexParts, helperPart].join("\n\n")}\n`;
-}
-
-function section(title: string, statements: Statement[]): string {
-  return [`// ---- ${title} ----`, ...statements.map(print)].join("\n\n");
+  return `${[...publicPart.map(print), ...indexParts, ...tableParts, helperPart].join("\n\n")}\n`;
 }

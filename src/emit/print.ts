@@ -13,6 +13,15 @@ export function print(statement: Statement): string {
   return `${LEAVE_ALONE}\n${typeof statement === "string" ? statement : printDeclaration(statement)}`;
 }
 
+export function section(title: string, statements: Statement[]): string {
+  return [`// ---- ${title} ----`, ...statements.map(print)].join("\n\n");
+}
+
+/** A declaration that is text already, with `export` after its doc comment. */
+export function exported(code: string): string {
+  return code.replace(/^(?=[a-z])/m, "export ");
+}
+
 /** ts-morph prints a structure without parsing it, which keeps time and memory low for a large schema. */
 function printDeclaration(declaration: Declaration): string {
   const text = printStructure(structureOf(declaration), { indentNumberOfSpaces: 2 }).replace(/ +$/gm, "").trimEnd();
@@ -38,6 +47,7 @@ function docsOf(text: string[] = []): { description: string }[] {
 function structureOf(declaration: Declaration): StatementStructures {
   const { name } = declaration;
   const shared = { isExported: declaration.exported ?? false, docs: docsOf(declaration.doc) };
+  const generic = { ...shared, typeParameters: declaration.typeParameter ? [declaration.typeParameter] : [] };
   switch (declaration.kind) {
     case "function": {
       const { returnType, body } = declaration;
@@ -46,7 +56,7 @@ function structureOf(declaration: Declaration): StatementStructures {
         type,
         ...(initializer && { initializer }),
       }));
-      return { kind: StructureKind.Function, name, parameters, returnType, statements: [joined(body)], ...shared };
+      return { kind: StructureKind.Function, name, parameters, returnType, statements: [joined(body)], ...generic };
     }
     case "constant":
       return {
@@ -56,7 +66,7 @@ function structureOf(declaration: Declaration): StatementStructures {
         ...shared,
       };
     case "alias":
-      return { kind: StructureKind.TypeAlias, name, type: joined(declaration.type), ...shared };
+      return { kind: StructureKind.TypeAlias, name, type: joined(declaration.type), ...generic };
     case "interface": {
       const properties = declaration.properties.map(({ name, type, doc }) => ({ name, type, docs: docsOf(doc) }));
       return { kind: StructureKind.Interface, name, properties, ...shared };

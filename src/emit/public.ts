@@ -77,11 +77,15 @@ export function indexHeading({ name, table, limit }: Index): string {
   return `index ${name}${table === null ? "" : ` = ${table}`}${limit === null ? "" : ` limit ${limit}`}`;
 }
 
-export function codecType({ index, scope, local, label, accepted }: IndexContext): string {
+/** As types: the names of an index's columns in order, and then those that take `startsWith`, if any do. */
+export function queryArguments({ columns }: Index): string[] {
   const quoted = ({ name }: Named): string => stringLiteral(name);
-  const prefixed = index.columns.filter((column) => typeOf(column).query.startsWith).map(quoted);
-  const args = [local, label, String(index.table), `[${index.columns.map(quoted).join(", ")}]`];
-  if (prefixed.length > 0) args.push(prefixed.join(" | "));
+  const prefixed = columns.filter((column) => typeOf(column).query.startsWith).map(quoted);
+  return [`[${columns.map(quoted).join(", ")}]`, ...(prefixed.length > 0 ? [prefixed.join(" | ")] : [])];
+}
+
+export function codecType({ index, scope, local, label, accepted }: IndexContext): string {
+  const args = [local, label, String(index.table), ...queryArguments(index)];
   // A list takes `startsWith`, so this never comes without the argument before it.
   if (accepted !== local) args.push(accepted);
   return `${scope.use("IndexCodec")}<${args.join(", ")}>`;

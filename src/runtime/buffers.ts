@@ -35,7 +35,7 @@ export function reserve(usual: Target, room: number, index: string): Target {
   return room > usual.length ? withView(new Uint8Array(room), true) : usual;
 }
 
-/** The first `length` bytes, in an array of their own. Never pass a caller's array: a Buffer's `slice` is a view. */
+/** The first `length` bytes, in an array of their own. Never pass a caller's array: in Node, its `slice` may be a view. */
 export function copyOf(bytes: Uint8Array, length: number): Bytes {
   if (length > 64) return bytes.slice(0, length);
   // For up to 64 bytes, copying by hand is quicker than `slice`.

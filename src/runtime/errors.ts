@@ -11,8 +11,10 @@ export class KeyError extends TypeError {
   declare readonly column: string | null;
   /** When decoding: the position of the fault in the array that was passed. */
   declare readonly offset: number | null;
-  /** From `encodeMany`: the position of the row. */
+  /** From `encodeMany` and `putMany`: the position of the row. */
   declare readonly row?: number;
+  /** Where a stored row does not fit its table: the row's primary key. */
+  declare readonly key?: Record<string, unknown> | null;
 
   constructor(
     code: KeyErrorCode,

@@ -1,3 +1,6 @@
+import { plainBytes, sameBytes } from "../runtime/table/store/bytes.js";
+import type { CommitOutcome, TableStore } from "../runtime/table/store/contract.js";
+
 /** What this adapter needs of a generated codec. */
 export interface LevelCodec<Key> {
   name: string;
@@ -66,4 +69,59 @@ export function levelRange<Key, Options extends object = Record<never, never>>(
   options?: Options & { reverse?: boolean; limit?: number },
 ): Options & { gte: Key; lt: Key; keyEncoding: LevelKeys<Key> } {
   return { ...(options as Options), gte: range.gte as Key, lt: range.lt as Key, keyEncoding: levelKeys(codec) };
+}
+
+/** Makes a call take and give bytes, whatever encodings the database has. */
+export interface LevelViews {
+  keyEncoding: "view";
+  valueEncoding: "view";
+}
+
+export type LevelWrite = { type: "put"; key: Uint8Array; value: Uint8Array } | { type: "del"; key: Uint8Array };
+
+/** What `levelStore` needs of a database or a sublevel. */
+export interface LevelDatabase {
+  getMany(keys: Uint8Array[], options: LevelViews): Promise<unknown[]>;
+  iterator(options: LevelViews & { gte: Uint8Array; lt: Uint8Array; reverse: boolean; limit: number }): {
+    all(): Promise<unknown[]>;
+  };
+  batch(writes: LevelWrite[], options: LevelViews): Promise<void>;
+}
+
+const VIEWS: LevelViews = { keyEncoding: "view", valueEncoding: "view" };
+
+/** level has no transactions, so commits take turns. The queue is on the database, where all copies of this file find it. */
+function inTurn(db: LevelDatabase, commit: () => Promise<CommitOutcome>): Promise<CommitOutcome> {
+  let root: object = db;
+  // Each call of `sublevel` gives a new object for the same keys.
+  while ((root as { parent?: object }).parent) root = (root as { parent: object }).parent;
+  const queues = root as Record<symbol, Promise<unknown> | undefined>;
+  const queue = Symbol.for("centimal.levelStore");
+  const outcome = Promise.resolve(queues[queue]).then(commit);
+  queues[queue] = outcome.catch(() => undefined);
+  return outcome;
+}
+
+/** A store for `openTables`. It has to be the only writer of its keys: level cannot guard a read against another. */
+export function levelStore(db: LevelDatabase): TableStore {
+  const valuesOf = async (keys: Uint8Array[]): Promise<(Uint8Array | undefined)[]> =>
+    ((await db.getMany(keys, VIEWS)) as (Uint8Array | undefined)[]).map((value) => value && plainBytes(value));
+  return {
+    batchSize: 4096,
+    get: async (keys) => (await valuesOf([...keys])).map((value, at) => ({ key: keys[at]!, value })),
+    async scan(range) {
+      const entries = (await db.iterator({ ...range, ...VIEWS }).all()) as [Uint8Array, Uint8Array][];
+      return entries.map(([key, value]) => ({ key: plainBytes(key), value: plainBytes(value) }));
+    },
+    commit: (reads, writes) =>
+      inTurn(db, async () => {
+        const present = await valuesOf(reads.map(({ key }) => key));
+        if (reads.some(({ value }, at) => !sameBytes(value, present[at]))) return "conflict";
+        await db.batch(
+          writes.map(({ key, value }): LevelWrite => (value ? { type: "put", key, value } : { type: "del", key })),
+          VIEWS,
+        );
+        return "committed";
+      }),
+  };
 }

@@ -7,6 +7,9 @@ import type {
   RangeIterable,
   RangeOptions,
 } from "lmdb";
+import { compareBytes } from "../runtime/buffers.js";
+import { pooledCopy, sameBytes } from "../runtime/table/store/bytes.js";
+import type { CommitOutcome, StoreRead, StoreWrite, TableStore } from "../runtime/table/store/contract.js";
 
 /** What `lmdbKeys` needs of a generated codec. */
 export interface LmdbCodec<Key> {
@@ -78,6 +81,12 @@ function copyKey(key: Uint8Array, target: Uint8Array, start: number): number {
   return start + bytes.length;
 }
 
+/** If other code opened a name first, without a `keyEncoder`, lmdb compares on past a key's `end` and expects zeros. */
+function padded(target: Uint8Array, end: number): number {
+  for (let at = end; at < end + 12 && at < target.length; at++) target[at] = 0;
+  return end;
+}
+
 /** The `keyEncoder` option for a codec. Bytes, such as range bounds, pass through as they are. */
 export function lmdbKeys<Key>(codec: LmdbCodec<Key>): LmdbKeys<Key> {
   const { encodeInto, decodeFrom } = codec;
@@ -85,10 +94,10 @@ export function lmdbKeys<Key>(codec: LmdbCodec<Key>): LmdbKeys<Key> {
     writeKey(this: { cache?: unknown; cachePuts?: boolean } | undefined, key, target, start) {
       // lmdb calls this on the database. Its cache knows a key object by identity, so an equal key would leave it stale.
       if (this?.cache) this.cachePuts = false;
-      const end = ArrayBuffer.isView(key) ? copyKey(key as Uint8Array, target, start) : encodeInto(key, target, start);
-      // If other code opened this name first, without a `keyEncoder`, lmdb compares on past the key and expects zeros.
-      for (let at = end; at < end + 12 && at < target.length; at++) target[at] = 0;
-      return end;
+      return padded(
+        target,
+        ArrayBuffer.isView(key) ? copyKey(key as Uint8Array, target, start) : encodeInto(key, target, start),
+      );
     },
     readKey: decodeFrom,
   };
@@ -208,24 +217,19 @@ const BOUND_OPTIONS = ["gt", "gte", "lt", "lte", "start", "end", "exclusiveStart
 
 const SCAN_OPTIONS = ["reverse", "limit", "offset", "versions", "snapshot", "transaction", "values", "onlyCount"];
 
-function byteOrder(a: Uint8Array, b: Uint8Array): number {
-  for (let at = 0; at < a.length && at < b.length; at++) if (a[at] !== b[at]) return a[at]! - b[at]!;
-  return a.length - b.length;
-}
-
 /** The keys of one index that a scan's options select. */
 function selectedBy(codec: LmdbIndexCodec<unknown>, options: LmdbScan<unknown, string>): LmdbByteRange {
   const { start, end, reverse, exclusiveStart, inclusiveEnd } = options;
   const whole = codec.range();
-  const range = { gte: byteOrder(whole.gte, BEFORE_ALL_KEYS) < 0 ? BEFORE_ALL_KEYS : whole.gte, lt: whole.lt };
+  const range = { gte: compareBytes(whole.gte, BEFORE_ALL_KEYS) < 0 ? BEFORE_ALL_KEYS : whole.gte, lt: whole.lt };
   const narrow = (side: "gte" | "lt", bound: unknown, justAfter: unknown): void => {
     if (bound === undefined) return;
     const bytes = ArrayBuffer.isView(bound) ? (bound as Uint8Array) : codec.encode(bound);
-    if (byteOrder(bytes, whole.gte) < 0 || byteOrder(bytes, whole.lt) > 0) {
+    if (compareBytes(bytes, whole.gte) < 0 || compareBytes(bytes, whole.lt) > 0) {
       throw new RangeError(`${codec.name}: this range belongs to another index`);
     }
     const cut = justAfter ? Uint8Array.from([...bytes, 0]) : bytes;
-    if (byteOrder(cut, range[side]) * (side === "gte" ? 1 : -1) > 0) range[side] = cut;
+    if (compareBytes(cut, range[side]) * (side === "gte" ? 1 : -1) > 0) range[side] = cut;
   };
   const made = rangesByStart.get(start as object);
   narrow("gte", options.gte, false);
@@ -234,7 +238,7 @@ function selectedBy(codec: LmdbIndexCodec<unknown>, options: LmdbScan<unknown, s
   narrow("lt", options.lte, true);
   narrow("gte", made ? made.gte : reverse ? end : start, !made && (reverse ? !inclusiveEnd : exclusiveStart));
   narrow("lt", made ? made.lt : reverse ? start : end, !made && (reverse ? !exclusiveStart : inclusiveEnd));
-  return byteOrder(range.gte, range.lt) < 0 ? range : { gte: whole.lt, lt: whole.lt };
+  return compareBytes(range.gte, range.lt) < 0 ? range : { gte: whole.lt, lt: whole.lt };
 }
 
 /**
@@ -287,4 +291,68 @@ export function lmdbOpen<Codec extends LmdbIndexCodec, RootValue, RootKey extend
     // lmdb's own would keep the writes that came before a throw, such as a `KeyError`.
     transaction: db.childTransaction,
   }) as never;
+}
+
+const BYTE_KEYS: LmdbKeys<Uint8Array> = {
+  writeKey: (key, target, start) => padded(target, copyKey(key, target, start)),
+  readKey(source, start, end) {
+    const key = new Uint8Array(end - start);
+    for (let at = start; at < end; at++) key[at - start] = source[at]!;
+    return key;
+  },
+};
+
+/** Values as plain bytes. lmdb lends its own buffer to a decoder, so this one copies. */
+const BYTE_VALUES = { encode: (value: Uint8Array): Uint8Array => value, decode: pooledCopy };
+
+/** A store for `openTables`, in the sub-database `tables` unless another is named. Several processes may share it. */
+export function lmdbStore<RootValue, RootKey extends LmdbKey>(
+  root: LmdbRoot<RootValue, RootKey>,
+  options: { name?: string | undefined } = {},
+): TableStore {
+  const { name = "tables", ...others } = options;
+  if (typeof options !== "object" || typeof name !== "string" || Object.keys(others).length > 0) {
+    throw new TypeError("lmdbStore: expected { name } as the options");
+  }
+  // The encoding is named, or the root's would be inherited.
+  const settings = { name, keyEncoder: BYTE_KEYS, encoder: BYTE_VALUES, encoding: "binary" } as const;
+  const opened: unknown = root.openDB(settings);
+  if (opened === undefined) throw new TypeError(`lmdbStore: there is no database ${JSON.stringify(name)}`);
+  const db = opened as Database<Uint8Array, Uint8Array> & { maxKeySize: number };
+  const { maxKeySize } = db;
+
+  const storedAt = (key: Uint8Array): Uint8Array | undefined => (key.length > maxKeySize ? undefined : db.get(key));
+  const allHold = (reads: readonly StoreRead[]): boolean =>
+    reads.every(({ key, value }) => sameBytes(storedAt(key), value));
+  /** Runs within a write transaction. */
+  const apply = (reads: readonly StoreRead[], writes: readonly StoreWrite[]): CommitOutcome => {
+    if (!allHold(reads)) return "conflict";
+    const long = writes.find(({ key }) => key.length > maxKeySize);
+    if (long) return { tooLarge: `a key has ${long.key.length} bytes, and lmdb takes ${maxKeySize}` };
+    // lmdb's outer transaction keeps the writes that came before a throw. This inner one rolls them back.
+    db.transactionSync(() => {
+      for (const { key, value } of writes) {
+        if (value) db.putSync(key, value);
+        else db.removeSync(key);
+      }
+    });
+    return "committed";
+  };
+  const store: TableStore = {
+    batchSize: 32_768,
+    get: (keys) => keys.map((key) => ({ key, value: storedAt(key) })),
+    scan: (range) =>
+      Array.from(
+        db.getRange({ ...boundsOf(range, range.reverse, maxKeySize), reverse: range.reverse, limit: range.limit }),
+      ),
+    count: (range) => db.getKeysCount(boundsOf(range, false, maxKeySize)),
+    commit(reads, writes) {
+      if (writes.length > 0) return db.transaction(() => apply(reads, writes));
+      // Reads keep one snapshot for a turn of the event loop, and another process may have written since.
+      db.resetReadTxn();
+      return allHold(reads) ? "committed" : "conflict";
+    },
+    exclusively: async (work) => db.transaction(() => work({ ...store, commit: apply })),
+  };
+  return store;
 }

@@ -3,6 +3,7 @@ import { writeBytes, writeRaw } from "../runtime/bytes.js";
 import { tryWriteDecimal } from "../runtime/numbers/decimal.js";
 import { writeFloat } from "../runtime/numbers/float.js";
 import { writeFloat64 } from "../runtime/numbers/float64.js";
+import { numberPrefix } from "../runtime/table/store/record.js";
 import { MAX_DIGITS, TAG_LIST, TAG_NULL_FIRST, TAG_NULL_LAST, TAG_TEXT } from "../runtime/tags.js";
 import { type Exact, exactText } from "./exact.js";
 
@@ -60,11 +61,5 @@ export function storedBytes(value: Stored, placement: Placement): number[] {
 
 /** The table number as a varint; nothing for an index without one. */
 export function tableBytes(table: number | null): number[] {
-  if (table === null) return [];
-  if (table <= 240) return [table];
-  if (table <= 2287) return [241 + ((table - 240) >> 8), (table - 240) & 0xff];
-  if (table <= 67823) return [249, (table - 2288) >> 8, (table - 2288) & 0xff];
-  const bytes: number[] = [];
-  for (let rest = table; rest > 0; rest = Math.floor(rest / 256)) bytes.unshift(rest % 256);
-  return [247 + bytes.length, ...bytes];
+  return table === null ? [] : numberPrefix(table);
 }

@@ -2,30 +2,10 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { SEED } from "../support/arbitrary.js";
 import { hex, load, thrown } from "../support/load.js";
-import { keyBytes } from "../support/reference.js";
+import { issueEntries } from "./suite/kit.js";
 import { AWKWARD, TRACKER } from "./tracker.js";
 
 const { Issues, decodeAny, KeyError } = load(TRACKER);
-
-const int = (name) => ({ name, type: "int" });
-const KEY = [int("project"), int("id")];
-const NEWEST = { name: "updatedAt", type: "timestamp", desc: true };
-const STATUS = { name: "status", type: "enum", members: Object.entries({ open: 1, blocked: 2, closed: 3 }) };
-
-/** A row's entries as "index key value", from the rules for tables and the reference codec. */
-function expectedEntries(row) {
-  if (row === undefined) return [];
-  const bytes = (table, columns, values = row) => hex(keyBytes({ table, columns }, values));
-  const isAssigned = typeof row.assignee === "string" && row.status !== "closed";
-  const label = { name: "label", type: "text", collate: "nocase" };
-  return [
-    `recent ${bytes(2, [KEY[0], STATUS, NEWEST, KEY[1]])} `,
-    `slug ${bytes(3, [KEY[0], { name: "slug", type: "text", collate: "casefold" }])} ${bytes(1, KEY)}`,
-    ...(isAssigned ? [`assignee ${bytes(4, [{ name: "assignee", type: "text" }, NEWEST, ...KEY])} `] : []),
-    ...new Set(row.labels.map((one) => `label ${bytes(5, [label, NEWEST, ...KEY], { ...row, label: one })} `)),
-    `author ${bytes(6, [int("author"), ...KEY], { ...row, author: row.author.id })} `,
-  ];
-}
 
 const shown = (entries) => entries.map(({ index, key, value }) => `${index} ${hex(key)} ${hex(value)}`).sort();
 
@@ -43,7 +23,7 @@ const anyRow = fc.record({
 test("changes gives just the entries that differ", () => {
   const version = fc.option(anyRow, { nil: undefined });
   const property = fc.property(version, version, (before, after) => {
-    const [old, next] = [before, after].map(expectedEntries);
+    const [old, next] = [before, after].map(issueEntries);
     const { remove, add } = Issues.changes(before, after);
     expect(shown(remove)).toEqual(old.filter((entry) => !next.includes(entry)).sort());
     expect(shown(add)).toEqual(next.filter((entry) => !old.includes(entry)).sort());

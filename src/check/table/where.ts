@@ -49,3 +49,18 @@ function literalOf(node: TestNode["values"][number], field: Field): Literal | un
 export function rulesOutNull(tests: FieldTest[], field: Field): boolean {
   return tests.some((test) => test.field === field && !test.values?.includes(null));
 }
+
+/** A field as a schema would name it. */
+export function pathText({ path }: Field): string {
+  return path.map((part) => (/^\w+$/.test(part) ? part : JSON.stringify(part))).join(".");
+}
+
+/** The tests in a form that is the same whatever their order and their spelling. Stores keep it, so it never changes. */
+export function whereText(tests: FieldTest[]): string {
+  const literal = (value: Literal): string =>
+    typeof value === "string" ? JSON.stringify(value) : `${value}${typeof value === "bigint" ? "n" : ""}`;
+  const texts = tests.map(({ field, values }) =>
+    values ? `${pathText(field)} in (${values.map(literal).sort().join(", ")})` : `${pathText(field)} is not null`,
+  );
+  return [...new Set(texts)].sort().join(" and ");
+}

@@ -2,7 +2,7 @@ import { compareBytes } from "../buffers.js";
 import { describe, invalidArgument, invalidValue } from "../errors.js";
 import type { WithReadonlyLists } from "../list.js";
 import { appendValue, closeDraft, openDraft } from "../query/draft.js";
-import type { Bytes, ColumnInfo } from "../types.js";
+import type { Bytes, ColumnInfo, IndexInfo } from "../types.js";
 
 /** What a store holds for a row in one index. `value` is empty, or in a unique index the row's primary key. */
 export interface IndexEntry<Index = string> {
@@ -33,14 +33,46 @@ export interface TableCodecs<Row, Key, By> {
 /** A row may have readonly lists, and properties that are no fields. */
 export type AcceptedRow<Row> = WithReadonlyLists<Row> | (WithReadonlyLists<Row> & Readonly<Record<string, unknown>>);
 
+/** All that decides which keys a row has. A store remembers it, and a safe edit adds codes at most. */
+export interface KeyDefinition {
+  readonly layout: string;
+  /** The numbers that stand for enum members and for null, by column. */
+  readonly codes: Readonly<Record<string, number>>;
+}
+
+/** What the primary key and the indexes of a table have in common. */
+export interface TableKeyInfo {
+  readonly number: number;
+  readonly info: IndexInfo;
+  readonly encode: (key: never) => Bytes;
+  readonly definition: KeyDefinition;
+}
+
+export interface TableIndexInfo<Values, Index> extends TableKeyInfo {
+  readonly name: Index;
+  readonly unique: boolean;
+  /** For each column, the name of its field. Null stands for an element of a list. */
+  readonly sources: readonly (string | null)[];
+  /** Where the columns of the primary key are. In a unique index, the entry's value has them instead. */
+  readonly keyColumns: readonly number[];
+  keysOf(values: Values): Bytes[];
+}
+
 /** How one table's rows give their keys. `Values` has the value of each field, by its whole name. */
 export interface TableInfo<Row, Values, Index> {
   readonly name: string;
   readonly fields: readonly ColumnInfo[];
-  readonly read: (row: Row) => Values;
-  readonly keyOf: (values: Values) => Bytes;
-  readonly indexes: readonly { name: Index; unique: boolean; keysOf: (values: Values) => Bytes[] }[];
+  readonly key: TableKeyInfo & { readonly endsRaw: boolean };
+  readonly indexes: readonly TableIndexInfo<Values, Index>[];
+  read(row: Row): Values;
+  keyOf(values: Values): Bytes;
 }
+
+export type FieldValues = Readonly<Record<string, unknown>>;
+
+export type AnyTable = TableInfo<unknown, FieldValues, string>;
+
+export type AnyIndex = TableIndexInfo<FieldValues, string>;
 
 /** The object that a nested field lies in. Where there is none, the field is absent. */
 export function holderOf<Holder>(holder: Holder, field: ColumnInfo): Holder {
@@ -71,29 +103,20 @@ export function checkedValues<Row, Values>(table: TableInfo<Row, Values, unknown
   return values;
 }
 
-/** For each index, a row's entries in key order. Elements of a list that are stored alike give one. */
-export function entriesOf<Row, Values, Index>(
-  table: TableInfo<Row, Values, Index>,
-  row: Row | undefined,
-): IndexEntry<Index>[][] {
-  if (row === undefined) return table.indexes.map(() => []);
-  const values = checkedValues(table, row);
-  const primaryKey = table.keyOf(values);
-  return table.indexes.map(({ name, unique, keysOf }) =>
-    keysOf(values)
-      .sort(compareBytes)
-      .filter((key, at, all) => at === 0 || compareBytes(key, all[at - 1]!) !== 0)
-      .map((key) => ({ index: name, key, value: unique ? primaryKey.slice() : new Uint8Array(0) })),
-  );
+/** The keys of a row's entries in one index, in order. Elements of a list that are stored alike give one. */
+export function distinctKeys<Values>(index: TableIndexInfo<Values, unknown>, values: Values): Bytes[] {
+  const keys = index.keysOf(values);
+  if (keys.length < 2) return keys;
+  return keys.sort(compareBytes).filter((key, at) => at === 0 || compareBytes(key, keys[at - 1]!) !== 0);
 }
 
-/** The entries that `others` lacks. Both lists are in key order. */
-export function entriesNotIn<Index>(entries: IndexEntry<Index>[], others: IndexEntry<Index>[]): IndexEntry<Index>[] {
+/** The keys that `others` lacks. Both lists are in order. */
+export function keysNotIn<Key extends Uint8Array>(keys: Key[], others: Uint8Array[] | undefined): Key[] {
+  if (others === undefined) return keys;
   let at = 0;
-  return entries.filter(({ key, value }) => {
-    while (at < others.length && compareBytes(others[at]!.key, key) < 0) at++;
-    const other = others[at];
-    return !other || compareBytes(other.key, key) !== 0 || compareBytes(other.value, value) !== 0;
+  return keys.filter((key) => {
+    while (at < others.length && compareBytes(others[at]!, key) < 0) at++;
+    return at === others.length || compareBytes(others[at]!, key) !== 0;
   });
 }
 
@@ -102,9 +125,18 @@ export function rowChanges<Row, Values, Index>(
   before: Row | undefined,
   after: Row | undefined,
 ): EntryChanges<Index> {
-  const [old, next] = [entriesOf(table, before), entriesOf(table, after)];
-  return {
-    remove: old.flatMap((entries, index) => entriesNotIn(entries, next[index]!)),
-    add: next.flatMap((entries, index) => entriesNotIn(entries, old[index]!)),
-  };
+  const [old, next] = [before, after].map((row) => {
+    if (row === undefined) return undefined;
+    const values = checkedValues(table, row);
+    return { key: table.keyOf(values), entries: table.indexes.map((index) => distinctKeys(index, values)) };
+  });
+  const isSameRow = old && next && compareBytes(old.key, next.key) === 0;
+  const onlyIn = (row: typeof old, other: typeof old): IndexEntry<Index>[] =>
+    table.indexes.flatMap(({ name, unique }, position) => {
+      // Under another primary key, a unique entry differs by its value even where its key is the same.
+      const shared = isSameRow || !unique ? other?.entries[position] : undefined;
+      const keys = keysNotIn(row?.entries[position] ?? [], shared);
+      return keys.map((key) => ({ index: name, key, value: unique ? row!.key.slice() : new Uint8Array(0) }));
+    });
+  return { remove: onlyIn(old, next), add: onlyIn(next, old) };
 }

@@ -1,26 +1,28 @@
 // What belongs to one table: its row type, and how a row gives its keys. The keys themselves are ordinary indexes.
-import { constantOf, type Declaration, functionOf } from "../code/declarations.js";
-import { propertyName, propertyOf, stringLiteral } from "../code/escape.js";
-import { block, type Code, indent, lines } from "../code/lines.js";
-import { localName, type ModuleScope } from "../code/scope.js";
-import { acceptedTypeOf, typescriptOf } from "../columns/index.js";
-import type { Field, FieldTest, Table, TableKey } from "../model.js";
-import { columnDeclaration, IndexContext, wordFor } from "./index-context.js";
-import { columnFields, describingFields } from "./info.js";
-import { docComment, type Statement } from "./print.js";
-import { codecDeclarations, codecType, docOf, exportAs } from "./public.js";
+import { constantOf, type Declaration, functionOf } from "../../code/declarations.js";
+import { propertyName, propertyOf, stringLiteral } from "../../code/escape.js";
+import { block, type Code, indent, opening } from "../../code/lines.js";
+import { localName, type ModuleScope } from "../../code/scope.js";
+import { acceptedTypeOf, typescriptOf } from "../../columns/index.js";
+import type { Field, FieldTest, Table, TableKey } from "../../model.js";
+import { columnDeclaration, IndexContext, wordFor } from "../index-context.js";
+import { columnFields, describingFields } from "../info.js";
+import { docComment, type Statement } from "../print.js";
+import { codecDeclarations, codecType, docOf, exportAs } from "../public.js";
+import { definitionOf } from "./definition.js";
 
 export class TableEmitter {
   readonly table: Table;
   /** Of the primary key, and then of each index. */
   readonly contexts: Map<TableKey, IndexContext>;
   readonly #scope: ModuleScope;
-  readonly #local: string;
+  /** The name of the row type, and of the table's object. */
+  readonly local: string;
 
   constructor(table: Table, scope: ModuleScope) {
     this.table = table;
     this.#scope = scope;
-    this.#local = localName(table.name);
+    this.local = localName(table.name);
     const keys = [table.key, ...table.indexes];
     this.contexts = new Map(keys.map((key) => [key, new IndexContext(key.index, scope, `${table.name}$${key.name}`)]));
   }
@@ -39,7 +41,7 @@ export class TableEmitter {
         table.indexes.map((key) => `${prefix}${propertyName(key.name)}: ${describe(this.contexts.get(key)!)}${end}`),
       );
     const key = this.contexts.get(table.key)!;
-    const type = `${this.#scope.use("TableCodecs")}<${this.#local}, ${codecType(key)}, ${by(codecType, "readonly ", ";").join("\n")}>`;
+    const type = `${this.#scope.use("TableCodecs")}<${this.local}, ${codecType(key)}, ${by(codecType, "readonly ", ";").join("\n")}>`;
     const changes = this.#scope.call("rowChanges", this.#member("table"), "before", "after");
     const value = block("", [
       `key: ${key.local},`,
@@ -53,8 +55,8 @@ export class TableEmitter {
     return [
       ...[...this.contexts.values()].flatMap(keyDeclarations),
       ...exportAs(table.name, [
-        { kind: "alias", name: this.#local, doc, type: rowType(table.fields, 0) },
-        { ...constantOf(this.#local, type, value), doc },
+        { kind: "alias", name: this.local, doc, type: rowType(table.fields, 0) },
+        { ...constantOf(this.local, type, value), doc },
       ]),
     ];
   }
@@ -64,7 +66,7 @@ export class TableEmitter {
     const { table } = this;
     const scope = this.#scope;
     const label = stringLiteral(table.name);
-    const [values, row] = [this.#member("values"), `${scope.use("WithReadonlyLists")}<${this.#local}>`];
+    const [values, row] = [this.#member("values"), `${scope.use("WithReadonlyLists")}<${this.local}>`];
     const valueTypes = table.fields.map((field) => `${propertyName(field.name)}: ${acceptedTypeOf(field)};`);
     const reads = table.fields.map((field, position) => `${propertyName(field.name)}: ${this.#read(field, position)},`);
     const fields = table.fields.map((field, position) =>
@@ -80,6 +82,9 @@ export class TableEmitter {
         block("", [
           `name: ${stringLiteral(key.name)},`,
           `unique: ${key.unique},`,
+          this.#keyFields(key),
+          `sources: [${key.sources.map(({ field, each }) => (each ? "null" : stringLiteral(field.name))).join(", ")}],`,
+          `keyColumns: [${key.unique ? "" : table.key.sources.map((_, place) => this.#positionIn(key, place)).join(", ")}],`,
           `keysOf: (values) => ${this.#keysOf(key)},`,
         ]),
         ",",
@@ -89,6 +94,11 @@ export class TableEmitter {
     const info = block("", [
       `name: ${label},`,
       `fields: [${fields.map(({ name }) => name).join(", ")}],`,
+      opening(
+        "key: ",
+        block("", [this.#keyFields(table.key), `endsRaw: ${table.key.index.columns.at(-1)!.raw},`]),
+        ",",
+      ),
       `read: ${this.#member("read")},`,
       `keyOf: (values) => ${this.#encode(table.key)},`,
       ["indexes: [", indent(indexes), "],"],
@@ -99,6 +109,32 @@ export class TableEmitter {
       ...fields,
       constantOf(this.#member("table"), `${scope.use("TableInfo")}<${row}, ${values}, ${names}>`, info),
     ];
+  }
+
+  /** The name of the table's `TableInfo`. */
+  get info(): string {
+    return this.#member("table");
+  }
+
+  #keyFields(key: TableKey): Code {
+    const context = this.contexts.get(key)!;
+    const { layout, codes } = definitionOf(key);
+    const pairs = Object.entries(codes).map(([name, code]) => `${stringLiteral(name)}: ${code}`);
+    return [
+      `number: ${key.index.table},`,
+      `info: ${context.member("info")},`,
+      `encode: (key) => ${context.local}.encode(key),`,
+      `definition: { layout: ${stringLiteral(layout)}, codes: {${pairs.length > 0 ? ` ${pairs.join(", ")} ` : ""}} },`,
+    ];
+  }
+
+  /** Where an index holds a column of the primary key, with the same collation. */
+  #positionIn({ index, sources }: TableKey, place: number): number {
+    const { field } = this.table.key.sources[place]!;
+    const { collation } = this.table.key.index.columns[place]!;
+    return sources.findIndex(
+      (source, at) => source.field === field && !source.each && index.columns[at]!.collation === collation,
+    );
   }
 
   #member(name: "table" | "values" | "read"): string {
@@ -155,11 +191,6 @@ export class TableEmitter {
       ? `!${this.#scope.call("isAmong", value, "[null]")}`
       : this.#scope.call("isAmong", value, `[${values.map(literal).join(", ")}]`);
   }
-}
-
-/** Lines with something put before the first and after the last. */
-function opening(before: string, code: Code, after: string): string[] {
-  return `${before}${lines(code).join("\n")}${after}`.split("\n");
 }
 
 /** A key's type is an alias and no interface, so that a project's declarations can spell it out without its name. */

@@ -44,7 +44,7 @@ function contest(runs: Result[], figure: string): { ratio: number; text: string 
   };
 }
 
-export class Tables {
+export class Report {
   readonly ratios: Ratios[] = [];
   readonly #engines: Engine[];
   readonly #sizes = new Map<string, Timings>();
@@ -71,6 +71,12 @@ export class Tables {
     bulk: () => this.#contests("bulk", ["encodeMany", "with sort"]),
     lmdbBulk: () => this.#contests("lmdbBulk", ["load, ms", "scan, ms", "file, MB"], this.#engines.slice(0, 1)),
     scaling: () => this.#costs("scaling", ["`encodeMany` with `sort`", "ns a key", "Bytes of arrays a key"]),
+    rows: () => this.#contests("rows", ["putMany", "scan", "put", "get"]),
+    rowMemory: () => {
+      const [small, large] = ["100000", "1000000"].map((count) => this.#engines[0]!.measure("rowMemory", count, 1)[0]!);
+      const rows = Object.keys(small!).map((job) => [job, short(small![job]!.figure!), short(large![job]!.figure!)]);
+      return table(["", "100,000 rows", "1,000,000 rows"], rows.sort());
+    },
     floor: () =>
       table(
         ["Node", "Fixed width", "`encodeInto`", "index-encoder's writers"],

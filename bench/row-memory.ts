@@ -1,0 +1,82 @@
+// What the long jobs of a table keep in memory, and what a page costs at its start and at its end.
+import { Cities, openTables, type TableStore } from "../generated/cities.js";
+import { lmdbStore } from "../generated/stores/lmdb.js";
+import { inNewLmdb, values } from "./rows.js";
+import { median, type Result } from "./timing.js";
+
+function* madeUpRows(count: number): Generator<Cities> {
+  for (let id = 1; id <= count; id++) {
+    const mixed = Math.imul(id, 0x9e3779b1) >>> 8;
+    yield {
+      id,
+      name: `place ${mixed}`,
+      country: `C${mixed % 10}`,
+      population: mixed,
+      latitude: mixed / 1e5,
+      longitude: id / 1e4,
+    };
+  }
+}
+
+/** Megabytes of heap and arrays that are still in use after a collection. */
+function liveMemory(): number {
+  gc!();
+  gc!();
+  const { heapUsed, arrayBuffers } = process.memoryUsage();
+  return (heapUsed + arrayBuffers) / 1e6;
+}
+
+export function rowMemory(count: string): Promise<Result> {
+  return inNewLmdb(async (root) => {
+    const lmdb = lmdbStore(root);
+    let [most, calls] = [0, 0];
+    // A job holds the most when it has just read a batch, or is about to commit one. Collecting is slow, so ever more are skipped.
+    const sample = <Value>(value: Value): Value => {
+      if (++calls < 8 || Number.isInteger(Math.sqrt(calls))) most = Math.max(most, liveMemory());
+      return value;
+    };
+    const { count: _, ...uncounting } = lmdb;
+    const store: TableStore = {
+      ...uncounting,
+      scan: (range) => sample(lmdb.scan(range)),
+      commit: (reads, writes) => lmdb.commit(reads, sample(writes)),
+    };
+    const db = await openTables(store, { values });
+    const result: Result = {};
+    const measure = async (job: string, work: () => Promise<unknown>): Promise<void> => {
+      const before = liveMemory();
+      [most, calls] = [before, 0];
+      await work();
+      result[`\`${job}\`, MB`] = { figure: most - before };
+    };
+
+    await measure("putMany", () => db.Cities.putMany(madeUpRows(Number(count))));
+    await measure("scan", async () => {
+      for await (const row of db.Cities.by.name.scan()) if (!row.id) throw new Error("a row has no id");
+    });
+    await measure("count", () => db.Cities.by.name.count());
+    await measure("verify", () => db.verify());
+
+    const { name } = (await openTables(lmdb, { values })).Cities.by;
+    for (const [place, reverse] of [
+      ["first", false],
+      ["last", true],
+    ] as const) {
+      const { cursor } = await name.page({}, { limit: 30, reverse });
+      const times: number[] = [];
+      for (let turn = 0; turn < 2001; turn++) {
+        const start = performance.now();
+        await name.page({}, { limit: 20, cursor });
+        times.push((performance.now() - start) * 1000);
+      }
+      result[`A page of 20 among the ${place} rows, µs`] = { figure: median(times) };
+    }
+
+    // Without its record, the table has rows and no index that is built.
+    await lmdb.commit([], [{ key: Uint8Array.of(0xff, Cities.key.table), value: undefined }]);
+    const reopened = await openTables(store, { values });
+    await measure("migrate", () => reopened.migrate());
+    await measure("deleteMany", () => reopened.Cities.deleteMany({}));
+    return result;
+  });
+}

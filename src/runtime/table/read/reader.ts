@@ -1,0 +1,62 @@
+// From entries to their rows, with the check that the index was complete all the while.
+import { rowKeyOf } from "../columns.js";
+import type { AnyIndex } from "../rows.js";
+import { sameBytes } from "../store/bytes.js";
+import type { StoreRead } from "../store/contract.js";
+import { TableError } from "../store/errors.js";
+import { builtSince, type OpenTable, stateFrom } from "../store/state.js";
+import { decodeRow, givesEntry } from "../store/values.js";
+
+/** Reads keys together with the table's record, and throws unless the index has been built since the query began. */
+export type GuardedGet = (keys: Uint8Array[]) => Promise<StoreRead[]>;
+
+/** Begins a query on an index, or with null on the primary key. */
+export async function beginQuery(table: OpenTable, index: AnyIndex | null): Promise<GuardedGet> {
+  let began: number | undefined;
+  const get: GuardedGet = async (keys) => {
+    const found = await table.connection.store.get([...keys, table.recordKey]);
+    const state = stateFrom(table, found.pop()!);
+    const since = index ? builtSince(table, state, index) : 0;
+    began ??= since;
+    if (since === began) return found;
+    throw new TableError("index-not-built", "this index was built anew during the query", {
+      table: table.info,
+      index: index!,
+    });
+  };
+  // The primary key is always complete, so one look at the record after each read is enough.
+  if (index) await get([]);
+  return get;
+}
+
+/** For each entry its row, or undefined where the row has gone or moved since the entry was read. */
+export async function rowsOf(
+  table: OpenTable,
+  index: AnyIndex | null,
+  get: GuardedGet,
+  entries: StoreRead[],
+): Promise<unknown[]> {
+  const found = await get(index ? entries.map(({ key, value }) => rowKeyOf(table.info, index, key, value!)) : []);
+  if (!index) return entries.map((read) => decodeRow(table, read));
+  return found.map((read, at) => {
+    const row = read.value && decodeRow(table, read);
+    return row !== undefined && givesEntry(table, index, read.key, row, entries[at]!.key) ? row : undefined;
+  });
+}
+
+export async function getByKey(table: OpenTable, key: Uint8Array): Promise<unknown> {
+  const read = (await table.connection.store.get([key]))[0]!;
+  return read.value && decodeRow(table, read);
+}
+
+export async function getByUnique(table: OpenTable, index: AnyIndex, key: Uint8Array): Promise<unknown> {
+  const get = await beginQuery(table, index);
+  // The value may pass to another row between the two reads. An entry that stays and has no row is a stray.
+  for (let holder: Uint8Array | undefined; ; ) {
+    const entry = (await get([key]))[0]!;
+    if (entry.value === undefined || sameBytes(entry.value, holder)) return undefined;
+    const [row] = await rowsOf(table, index, get, [entry]);
+    if (row !== undefined) return row;
+    holder = entry.value;
+  }
+}

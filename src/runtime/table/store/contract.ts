@@ -1,0 +1,41 @@
+/** A key, and what the store held under it when it was read. */
+export interface StoreRead {
+  readonly key: Uint8Array;
+  /** Undefined where there is nothing. An empty value is something. */
+  readonly value: Uint8Array | undefined;
+  /** The store's own note, such as a revision, by which `commit` can tell that the key has not changed. */
+  readonly version?: unknown;
+}
+
+/** Without a value, the key is removed. */
+export interface StoreWrite {
+  readonly key: Uint8Array;
+  readonly value: Uint8Array | undefined;
+}
+
+/** Up to `limit` keys with `gte <= key < lt`, from the least or in `reverse` from the greatest. It is never empty. */
+export interface StoreScan {
+  readonly gte: Uint8Array;
+  readonly lt: Uint8Array;
+  readonly reverse: boolean;
+  readonly limit: number;
+}
+
+/** `tooLarge` says which of the store's limits was passed. `unknown` is the error that left the outcome in doubt. */
+export type CommitOutcome = "committed" | "conflict" | { tooLarge: string } | { unknown: unknown };
+
+/** An ordered store of bytes, as `openTables` needs it. Neither side changes an array after handing it over. */
+export interface TableStore {
+  /** One result for each key, in their order. */
+  get(keys: readonly Uint8Array[]): StoreRead[] | Promise<StoreRead[]>;
+  /** Gives fewer than `limit` only if the range has no more. */
+  scan(range: StoreScan): StoreRead[] | Promise<StoreRead[]>;
+  /** Makes all the writes if none of the reads has changed, and otherwise none. No key is written twice. */
+  commit(reads: readonly StoreRead[], writes: readonly StoreWrite[]): CommitOutcome | Promise<CommitOutcome>;
+  /** The most rows that are worth trying in one commit: 1,000 if left out. A batch that is too large is halved. */
+  readonly batchSize?: number;
+  /** For a store that can count keys without reading them. */
+  count?(range: { gte: Uint8Array; lt: Uint8Array }): number | Promise<number>;
+  /** For a store with a write lock: runs `work` while holding it, so that a write which lost a race wins the next. */
+  exclusively?<Result>(work: (store: TableStore) => Promise<Result>): Promise<Result>;
+}

@@ -1,0 +1,29 @@
+// The stores that need no server, each in a folder.
+import { ClassicLevel } from "classic-level";
+import { open } from "lmdb";
+import { levelStore } from "../../generated/stores/level.js";
+import { lmdbStore } from "../../generated/stores/lmdb.js";
+
+export const LOCAL_STORES = {
+  lmdb(path, options = {}) {
+    const root = open({ path, ...options });
+    return {
+      store: lmdbStore(root),
+      dump: () =>
+        Array.from(
+          root.openDB({ name: "tables", keyEncoding: "binary", encoding: "binary" }).getRange(),
+          ({ key, value }) => [key, value],
+        ),
+      traits: { tooLarge: [{ slug: "x".repeat(2000) }], cursors: 3000 },
+      close: () => root.close(),
+    };
+  },
+  level(path) {
+    const db = new ClassicLevel(path, { valueEncoding: "json" });
+    return {
+      store: levelStore(db),
+      dump: () => db.iterator({ keyEncoding: "view", valueEncoding: "view" }).all(),
+      close: () => db.close(),
+    };
+  },
+};

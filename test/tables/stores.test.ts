@@ -1,0 +1,61 @@
+import { ClassicLevel } from "classic-level";
+import { open } from "lmdb";
+import { describe, expect, test } from "vitest";
+import { levelStore } from "../../generated/stores/level.js";
+import { lmdbStore } from "../../generated/stores/lmdb.js";
+import { scratchFolder } from "../support/folders.js";
+import { LOCAL_STORES } from "./local-stores.js";
+import { modules, tableSuite } from "./on-node.js";
+import { all, issue, upTo, values } from "./suite/kit.js";
+
+describe.each(Object.keys(LOCAL_STORES))("on %s", (name) => tableSuite(() => LOCAL_STORES[name](scratchFolder())));
+
+const openOn = (store) => modules.tracker.openTables(store, { values });
+
+test.each([{ compression: true }, { useWritemap: true }, { encoding: "json", useVersions: true }, { cache: true }])(
+  "lmdb's options %o change nothing, for large rows either",
+  async (options) => {
+    const { store, close } = LOCAL_STORES.lmdb(scratchFolder(), options);
+    const { Issues } = await openOn(store);
+    const rows = [10, 5000, 70_000, 3_000_000, 20].map((size, id) => issue(id, { body: "é".repeat(size) }));
+    await Issues.putMany(rows);
+    expect([await all(Issues.scan()), await all(Issues.by.author.scan())]).toEqual([rows, rows]);
+    await close();
+  },
+);
+
+test("lmdbStore keeps to its sub-database, and reads one that is read-only", async () => {
+  const path = scratchFolder();
+  const root = open({ path });
+  await (await openOn(lmdbStore(root, { name: "other" }))).Issues.put(issue(1));
+  expect(await (await openOn(lmdbStore(root))).Issues.count()).toBe(0);
+  expect(() => lmdbStore(root, "other")).toThrow("expected { name }");
+  await root.close();
+  const readOnly = open({ path, readOnly: true });
+  const db = await openOn(lmdbStore(readOnly, { name: "other" }));
+  await db.migrate();
+  expect([await db.Issues.by.recent.count(), await db.verify()]).toEqual([1, { rows: 1, missing: 0, stray: 0 }]);
+  expect(() => lmdbStore(readOnly, { name: "none" })).toThrow('no database "none"');
+  await readOnly.close();
+});
+
+test("two stores on one sublevel take turns", async () => {
+  const level = new ClassicLevel(scratchFolder());
+  const dbs = [await openOn(levelStore(level.sublevel("a"))), await openOn(levelStore(level.sublevel("a")))];
+  await dbs[0].Counters.put({ name: "a", count: 0 });
+  await Promise.all(
+    upTo(40).map((at) => dbs[at % 2].Counters.update({ name: "a" }, (row) => ({ ...row, count: row.count + 1 }))),
+  );
+  expect(await all(dbs[0].Counters.scan())).toEqual([{ name: "a", count: 40 }]);
+  await level.close();
+});
+
+test("retries run out, and are then a conflict", async () => {
+  const { store, close } = LOCAL_STORES.lmdb(scratchFolder());
+  await openOn(store);
+  let commits = 0;
+  const db = await openOn({ ...store, exclusively: undefined, commit: () => ++commits && "conflict" });
+  await expect(db.Counters.put({ name: "a", count: 0 })).rejects.toMatchObject({ code: "conflict", table: "Counters" });
+  expect(commits).toBe(100);
+  await close();
+});

@@ -1,0 +1,6 @@
+// One suite for every store. Each scenario gets a kit on an empty store.
+import { queries } from "./queries.js";
+import { upkeep } from "./upkeep.js";
+import { writes } from "./writes.js";
+
+export const SCENARIOS = { ...writes, ...queries, ...upkeep };

@@ -1,0 +1,37 @@
+// The schemas of the suite. Most are versions of one table, to be open side by side.
+import { TRACKER } from "../tracker.js";
+
+const people = ({ role = "admin = 1, guest = 2", fields = "", name = "text", keys = "", after = "", key = "id" }) => `
+enum Role { ${role} }
+table People = 1 {
+  id: int, name: ${name}, email: text, role: Role ${fields}
+  key (${key})
+  ${keys}
+}
+${after}`;
+
+const BY_NAME = "index name = 2 (name)";
+const BY_ROLE = "index role = 3 (role, name)";
+
+export const SCHEMAS = {
+  tracker: `${TRACKER}
+    table Comments = 7 { issue: int, at: timestamp, body: bytes? key (issue, at) }
+    table Counters = 300 { name: text, count: int key (name) }`,
+  first: people({ keys: `${BY_NAME} ${BY_ROLE}` }),
+  added: people({ keys: `${BY_NAME} ${BY_ROLE} unique email = 4 (email)` }),
+  changed: people({ keys: `index name = 2 (name desc) ${BY_ROLE}` }),
+  reserving: people({ keys: BY_ROLE, after: "reserved 2" }),
+  rekeyed: people({ keys: `${BY_NAME} ${BY_ROLE}`, key: "id desc" }),
+  widened: people({
+    role: "admin = 1, guest = 2, owner = 3",
+    name: "text?",
+    fields: ", age: int?",
+    keys: "index called = 2 (name as called) limit 900 index role = 3 (role, name nulls last)",
+  }),
+  renumbered: people({ role: "admin = 1, guest = 2, owner = 4", keys: `${BY_NAME} ${BY_ROLE}` }),
+  narrowed: people({ role: "admin = 1", name: "text(3)", fields: ", age: int", keys: `${BY_NAME} ${BY_ROLE}` }),
+  aged: people({ fields: ", age: int", keys: `${BY_NAME} ${BY_ROLE} index age = 5 (age)` }),
+  dropped: "table Other = 9 { id: int key (id) } reserved 1, 2, 3",
+  colliding: "table Other = 9 { id: int key (id) index id = 1 (id desc) }",
+  squatting: "table Other = 2 { id: int key (id) }",
+};
