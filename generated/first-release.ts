@@ -3791,7 +3791,9 @@ function inKeyOrder<Item extends { readonly key: Uint8Array }>(items: Item[]): I
     order[at] = at;
   }
   const bytes = new Uint8Array(offsets[items.length]!);
-  for (let at = 0; at < items.length; at++) bytes.set(items[at]!.key, offsets[at]);
+  let end = 0;
+  // Keys are short, and `set` is slow to start.
+  for (const { key } of items) for (let at = 0; at < key.length; at++) bytes[end++] = key[at]!;
   const sorted: Item[] = [];
   for (const at of byteOrderOf(bytes, offsets, order)) sorted.push(items[at]!);
   return sorted;
@@ -4261,6 +4263,10 @@ function entrySource(store: TableStore, selection: Selection): EntrySource {
 }
 
 // prettier-ignore
+/** A query reads no more rows at a time. Larger batches are slower, since they outlive the young part of the heap. */
+const ROW_BATCH = 256;
+
+// prettier-ignore
 function keyTooLong(index: string, length: number, limit: number, offset: number | null = null): KeyError {
   return new KeyError("key-too-long", `expected at most ${limit} bytes, got ${length}`, index, null, offset);
 }
@@ -4482,22 +4488,22 @@ async function rowsOf(
 }
 
 // prettier-ignore
-/** Up to `limit` rows in batches, each row with the key of its entry. The batches grow, as most scans are left early. */
+/** Up to `limit` rows in batches, each row with its entry. The batches grow, as most scans are left early. */
 async function* rowBatches(
   table: OpenTable,
   index: AnyIndex | null,
   query: CheckedQuery,
   limit: number,
-): AsyncGenerator<{ rows: unknown[]; keys: Uint8Array[] }, void> {
+): AsyncGenerator<{ rows: unknown[]; entries: StoreRead[] }, void> {
   const get = await beginQuery(table, index);
   const next = entrySource(table.connection.store, query);
   for (let left = limit, size = limit === Infinity ? 32 : limit; left > 0; size *= 4) {
-    const count = Math.min(size, left, SCAN_BATCH);
+    const count = Math.min(size, left, ROW_BATCH);
     const entries = await next(count);
     const found = await rowsOf(table, index, get, entries);
     const rows = found.filter((row) => row !== undefined);
     left -= rows.length;
-    if (rows.length > 0) yield { rows, keys: entries.filter((_, at) => found[at] !== undefined).map(({ key }) => key) };
+    if (rows.length > 0) yield { rows, entries: entries.filter((_, at) => found[at] !== undefined) };
     if (entries.length < count) return;
   }
 }
@@ -4512,13 +4518,13 @@ async function pageOf(
   const query = checkRowQuery(table, index, where, options);
   const { limit = DEFAULT_PAGE } = query;
   const rows: unknown[] = [];
-  const keys: Uint8Array[] = [];
+  const entries: StoreRead[] = [];
   // One row more tells whether this page is the last.
   for await (const batch of rowBatches(table, index, query, limit + 1)) {
     rows.push(...batch.rows);
-    keys.push(...batch.keys);
+    entries.push(...batch.entries);
   }
-  return { rows: rows.slice(0, limit), cursor: rows.length > limit ? cursorOf(keys[limit - 1]!) : null };
+  return { rows: rows.slice(0, limit), cursor: rows.length > limit ? cursorOf(entries[limit - 1]!.key) : null };
 }
 
 // prettier-ignore
@@ -4690,22 +4696,24 @@ const SLAB_SIZE = 32_768;
 
 // prettier-ignore
 /** The buffer that `pooledCopy` is filling. */
-const slab: { bytes: Uint8Array | null; used: number } = { bytes: null, used: 0 };
+const slab: { buffer: ArrayBuffer | null; used: number } = { buffer: null, used: 0 };
 
 // prettier-ignore
 /** A copy that shares its buffer with other copies. For a short row, a buffer of its own costs more than decoding it. */
 function pooledCopy(bytes: Uint8Array): Uint8Array {
   const { length } = bytes;
+  if (length === 0) return NO_BYTES;
   if (length > SLAB_SIZE / 8) return new Uint8Array(bytes.subarray(0, length));
   // A caller may have transferred the buffer away, which leaves it with no length.
-  if (slab.bytes === null || slab.used + length > slab.bytes.length) {
-    slab.bytes = new Uint8Array(SLAB_SIZE);
+  if (slab.buffer === null || slab.used + length > slab.buffer.byteLength) {
+    slab.buffer = new ArrayBuffer(SLAB_SIZE);
     slab.used = 0;
   }
-  const copy = slab.bytes.subarray(slab.used, slab.used + length);
+  const copy = new Uint8Array(slab.buffer, slab.used, length);
   slab.used += length;
   // lmdb lends a large array with `length` overridden, which `set` would not heed.
-  copy.set(bytes.byteLength === length ? bytes : bytes.subarray(0, length));
+  if (length > 256) copy.set(bytes.subarray(0, length));
+  else for (let at = 0; at < length; at++) copy[at] = bytes[at]!;
   return copy;
 }
 
@@ -4738,7 +4746,7 @@ function prepareRow({ info, values }: RowFormat, row: unknown): PreparedRow {
     if (!isBytes(encoded)) throw invalidArgument(info.name, "a Uint8Array from values.encode", encoded);
     // An encoder may use its buffer again.
     value = pooledCopy(encoded);
-    back = info.read(values.decode(value));
+    back = info.read(values.decode(encoded));
   } catch (error) {
     throw lossy(`values could not encode the row and decode it again: ${messageOf(error)}`, error);
   }
@@ -4949,11 +4957,13 @@ async function planWrites(attempt: Attempt, table: OpenTable, all: RowChange[]):
     if (!kept[position]) continue;
     const removed: OwnedEntry[] = [];
     const added: OwnedEntry[] = [];
-    changes.forEach(({ before: { key: owner }, after }, at) => {
-      const [old, next] = [former[at]?.[position], after?.entries[position]];
+    for (let at = 0; at < changes.length; at++) {
+      const owner = changes[at]!.before.key;
+      const old = former[at]?.[position];
+      const next = changes[at]!.after?.entries[position];
       if (old) for (const key of keysNotIn(old, next)) removed.push({ key, owner });
       if (next) for (const key of keysNotIn(next, old)) added.push({ key, owner });
-    });
+    }
     await planEntries(attempt, table, index, removed, added);
   }
 }

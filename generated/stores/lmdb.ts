@@ -328,7 +328,11 @@ export function lmdbOpen<Codec extends LmdbIndexCodec, RootValue, RootKey extend
 
 // prettier-ignore
 const BYTE_KEYS: LmdbKeys<Uint8Array> = {
-  writeKey: (key, target, start) => padded(target, copyKey(key, target, start)),
+  writeKey(key, target, start) {
+    if (key.length > 64 || start + key.length > target.length) return padded(target, copyKey(key, target, start));
+    for (let at = 0; at < key.length; at++) target[start + at] = key[at]!;
+    return padded(target, start + key.length);
+  },
   readKey(source, start, end) {
     const key = new Uint8Array(end - start);
     for (let at = start; at < end; at++) key[at - start] = source[at]!;
@@ -402,26 +406,31 @@ function compareBytes(a: Uint8Array, b: Uint8Array): number {
 }
 
 // prettier-ignore
+const NO_BYTES: Uint8Array = /* @__PURE__ */ new Uint8Array(0);
+
+// prettier-ignore
 const SLAB_SIZE = 32_768;
 
 // prettier-ignore
 /** The buffer that `pooledCopy` is filling. */
-const slab: { bytes: Uint8Array | null; used: number } = { bytes: null, used: 0 };
+const slab: { buffer: ArrayBuffer | null; used: number } = { buffer: null, used: 0 };
 
 // prettier-ignore
 /** A copy that shares its buffer with other copies. For a short row, a buffer of its own costs more than decoding it. */
 function pooledCopy(bytes: Uint8Array): Uint8Array {
   const { length } = bytes;
+  if (length === 0) return NO_BYTES;
   if (length > SLAB_SIZE / 8) return new Uint8Array(bytes.subarray(0, length));
   // A caller may have transferred the buffer away, which leaves it with no length.
-  if (slab.bytes === null || slab.used + length > slab.bytes.length) {
-    slab.bytes = new Uint8Array(SLAB_SIZE);
+  if (slab.buffer === null || slab.used + length > slab.buffer.byteLength) {
+    slab.buffer = new ArrayBuffer(SLAB_SIZE);
     slab.used = 0;
   }
-  const copy = slab.bytes.subarray(slab.used, slab.used + length);
+  const copy = new Uint8Array(slab.buffer, slab.used, length);
   slab.used += length;
   // lmdb lends a large array with `length` overridden, which `set` would not heed.
-  copy.set(bytes.byteLength === length ? bytes : bytes.subarray(0, length));
+  if (length > 256) copy.set(bytes.subarray(0, length));
+  else for (let at = 0; at < length; at++) copy[at] = bytes[at]!;
   return copy;
 }
 

@@ -294,7 +294,11 @@ export function lmdbOpen<Codec extends LmdbIndexCodec, RootValue, RootKey extend
 }
 
 const BYTE_KEYS: LmdbKeys<Uint8Array> = {
-  writeKey: (key, target, start) => padded(target, copyKey(key, target, start)),
+  writeKey(key, target, start) {
+    if (key.length > 64 || start + key.length > target.length) return padded(target, copyKey(key, target, start));
+    for (let at = 0; at < key.length; at++) target[start + at] = key[at]!;
+    return padded(target, start + key.length);
+  },
   readKey(source, start, end) {
     const key = new Uint8Array(end - start);
     for (let at = start; at < end; at++) key[at - start] = source[at]!;

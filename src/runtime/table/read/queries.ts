@@ -4,8 +4,8 @@ import { successor } from "../../query/draft.js";
 import { type Fields, invalidQuery } from "../../query/leading.js";
 import { columnStart } from "../columns.js";
 import type { AnyIndex } from "../rows.js";
-import { SCAN_BATCH } from "../store/batches.js";
 import { joinBytes, keyAfter, sameBytes } from "../store/bytes.js";
+import type { StoreRead } from "../store/contract.js";
 import type { OpenTable } from "../store/state.js";
 import { cursorOf } from "./cursor.js";
 import { entrySource } from "./entries.js";
@@ -14,6 +14,9 @@ import { type ByteRange, rangeFrom, scanBatches, scanRange } from "./ranges.js";
 import { beginQuery, rowsOf } from "./reader.js";
 
 export const DEFAULT_PAGE = 100;
+
+/** A query reads no more rows at a time. Larger batches are slower, since they outlive the young part of the heap. */
+export const ROW_BATCH = 256;
 
 export function checkRowQuery(
   table: OpenTable,
@@ -24,22 +27,22 @@ export function checkRowQuery(
   return checkQuery((index ?? table.info.key).info, ["reverse", "limit", "orderBy", "cursor"], where, options);
 }
 
-/** Up to `limit` rows in batches, each row with the key of its entry. The batches grow, as most scans are left early. */
+/** Up to `limit` rows in batches, each row with its entry. The batches grow, as most scans are left early. */
 export async function* rowBatches(
   table: OpenTable,
   index: AnyIndex | null,
   query: CheckedQuery,
   limit: number,
-): AsyncGenerator<{ rows: unknown[]; keys: Uint8Array[] }, void> {
+): AsyncGenerator<{ rows: unknown[]; entries: StoreRead[] }, void> {
   const get = await beginQuery(table, index);
   const next = entrySource(table.connection.store, query);
   for (let left = limit, size = limit === Infinity ? 32 : limit; left > 0; size *= 4) {
-    const count = Math.min(size, left, SCAN_BATCH);
+    const count = Math.min(size, left, ROW_BATCH);
     const entries = await next(count);
     const found = await rowsOf(table, index, get, entries);
     const rows = found.filter((row) => row !== undefined);
     left -= rows.length;
-    if (rows.length > 0) yield { rows, keys: entries.filter((_, at) => found[at] !== undefined).map(({ key }) => key) };
+    if (rows.length > 0) yield { rows, entries: entries.filter((_, at) => found[at] !== undefined) };
     if (entries.length < count) return;
   }
 }
@@ -53,13 +56,13 @@ export async function pageOf(
   const query = checkRowQuery(table, index, where, options);
   const { limit = DEFAULT_PAGE } = query;
   const rows: unknown[] = [];
-  const keys: Uint8Array[] = [];
+  const entries: StoreRead[] = [];
   // One row more tells whether this page is the last.
   for await (const batch of rowBatches(table, index, query, limit + 1)) {
     rows.push(...batch.rows);
-    keys.push(...batch.keys);
+    entries.push(...batch.entries);
   }
-  return { rows: rows.slice(0, limit), cursor: rows.length > limit ? cursorOf(keys[limit - 1]!) : null };
+  return { rows: rows.slice(0, limit), cursor: rows.length > limit ? cursorOf(entries[limit - 1]!.key) : null };
 }
 
 /** Written by hand, since a generator takes three turns of the microtask queue for each row. */

@@ -1,6 +1,8 @@
 // Small operations on bytes that the tables and their stores share.
 import type { Bytes } from "../../types.js";
 
+export const NO_BYTES: Uint8Array = /* @__PURE__ */ new Uint8Array(0);
+
 export function sameBytes(a: Uint8Array | undefined, b: Uint8Array | undefined): boolean {
   if (a === undefined || b === undefined) return a === b;
   if (a.length !== b.length) return false;
@@ -39,20 +41,22 @@ export function plainBytes(bytes: Uint8Array): Uint8Array {
 export const SLAB_SIZE = 32_768;
 
 /** The buffer that `pooledCopy` is filling. */
-export const slab: { bytes: Uint8Array | null; used: number } = { bytes: null, used: 0 };
+export const slab: { buffer: ArrayBuffer | null; used: number } = { buffer: null, used: 0 };
 
 /** A copy that shares its buffer with other copies. For a short row, a buffer of its own costs more than decoding it. */
 export function pooledCopy(bytes: Uint8Array): Uint8Array {
   const { length } = bytes;
+  if (length === 0) return NO_BYTES;
   if (length > SLAB_SIZE / 8) return new Uint8Array(bytes.subarray(0, length));
   // A caller may have transferred the buffer away, which leaves it with no length.
-  if (slab.bytes === null || slab.used + length > slab.bytes.length) {
-    slab.bytes = new Uint8Array(SLAB_SIZE);
+  if (slab.buffer === null || slab.used + length > slab.buffer.byteLength) {
+    slab.buffer = new ArrayBuffer(SLAB_SIZE);
     slab.used = 0;
   }
-  const copy = slab.bytes.subarray(slab.used, slab.used + length);
+  const copy = new Uint8Array(slab.buffer, slab.used, length);
   slab.used += length;
   // lmdb lends a large array with `length` overridden, which `set` would not heed.
-  copy.set(bytes.byteLength === length ? bytes : bytes.subarray(0, length));
+  if (length > 256) copy.set(bytes.subarray(0, length));
+  else for (let at = 0; at < length; at++) copy[at] = bytes[at]!;
   return copy;
 }

@@ -41,7 +41,7 @@ export function prepareRow({ info, values }: RowFormat, row: unknown): PreparedR
     if (!isBytes(encoded)) throw invalidArgument(info.name, "a Uint8Array from values.encode", encoded);
     // An encoder may use its buffer again.
     value = pooledCopy(encoded);
-    back = info.read(values.decode(value));
+    back = info.read(values.decode(encoded));
   } catch (error) {
     throw lossy(`values could not encode the row and decode it again: ${messageOf(error)}`, error);
   }

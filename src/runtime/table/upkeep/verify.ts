@@ -4,11 +4,11 @@ import { rangeOfNumber, scanBatches } from "../read/ranges.js";
 import type { AnyIndex } from "../rows.js";
 import { type Attempt, pause, readInto } from "../store/attempt.js";
 import { commitAll, paceFor } from "../store/batches.js";
-import { bytesAsText, sameBytes } from "../store/bytes.js";
+import { bytesAsText, NO_BYTES, sameBytes } from "../store/bytes.js";
 import type { StoreRead } from "../store/contract.js";
 import { builtSince, type OpenTable, readState, refuseIfOutdated, stateFrom, type TableState } from "../store/state.js";
 import { decodeRow, givesEntry, storedEntries } from "../store/values.js";
-import { NO_BYTES, type OwnedEntry, planEntries } from "../write/plan.js";
+import { type OwnedEntry, planEntries } from "../write/plan.js";
 
 export interface VerifyReport {
   /** How many rows were checked. */

@@ -3,7 +3,7 @@ import { compareBytes } from "../../buffers.js";
 import { byteOrderOf } from "../../many/sort.js";
 import { type AnyIndex, keysNotIn } from "../rows.js";
 import { type Attempt, readInto } from "../store/attempt.js";
-import { sameBytes } from "../store/bytes.js";
+import { NO_BYTES, sameBytes } from "../store/bytes.js";
 import type { StoreRead } from "../store/contract.js";
 import { uniqueViolation } from "../store/errors.js";
 import { indexesToKeep, type OpenTable } from "../store/state.js";
@@ -22,8 +22,6 @@ export interface OwnedEntry {
   readonly owner: Uint8Array;
 }
 
-export const NO_BYTES: Uint8Array = /* @__PURE__ */ new Uint8Array(0);
-
 /** Adds the writes for these rows, each of which comes once, to the attempt. */
 export async function planWrites(attempt: Attempt, table: OpenTable, all: RowChange[]): Promise<void> {
   if (all.length === 0) return;
@@ -36,11 +34,13 @@ export async function planWrites(attempt: Attempt, table: OpenTable, all: RowCha
     if (!kept[position]) continue;
     const removed: OwnedEntry[] = [];
     const added: OwnedEntry[] = [];
-    changes.forEach(({ before: { key: owner }, after }, at) => {
-      const [old, next] = [former[at]?.[position], after?.entries[position]];
+    for (let at = 0; at < changes.length; at++) {
+      const owner = changes[at]!.before.key;
+      const old = former[at]?.[position];
+      const next = changes[at]!.after?.entries[position];
       if (old) for (const key of keysNotIn(old, next)) removed.push({ key, owner });
       if (next) for (const key of keysNotIn(next, old)) added.push({ key, owner });
-    });
+    }
     await planEntries(attempt, table, index, removed, added);
   }
 }
@@ -95,7 +95,9 @@ export function inKeyOrder<Item extends { readonly key: Uint8Array }>(items: Ite
     order[at] = at;
   }
   const bytes = new Uint8Array(offsets[items.length]!);
-  for (let at = 0; at < items.length; at++) bytes.set(items[at]!.key, offsets[at]);
+  let end = 0;
+  // Keys are short, and `set` is slow to start.
+  for (const { key } of items) for (let at = 0; at < key.length; at++) bytes[end++] = key[at]!;
   const sorted: Item[] = [];
   for (const at of byteOrderOf(bytes, offsets, order)) sorted.push(items[at]!);
   return sorted;
