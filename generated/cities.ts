@@ -2424,6 +2424,12 @@ export interface StoreWrite {
 }
 
 // prettier-ignore
+/** No key comes twice. They can be gone through more than once, and an array will do. */
+interface StoreWrites extends Iterable<StoreWrite> {
+  readonly length: number;
+}
+
+// prettier-ignore
 /** `tooLarge` says which of the store's limits was passed. `unknown` is the error that left the outcome in doubt. */
 export type CommitOutcome = "committed" | "conflict" | { tooLarge: string } | { unknown: unknown };
 
@@ -2434,8 +2440,8 @@ export interface TableStore {
   get(keys: readonly Uint8Array[]): StoreRead[] | Promise<StoreRead[]>;
   /** Gives fewer than `limit` only if the range has no more. */
   scan(range: StoreScan): StoreRead[] | Promise<StoreRead[]>;
-  /** Makes all the writes if none of the reads has changed, and otherwise none. No key is written twice. */
-  commit(reads: readonly StoreRead[], writes: readonly StoreWrite[]): CommitOutcome | Promise<CommitOutcome>;
+  /** Makes all the writes if none of the reads has changed, and otherwise none. */
+  commit(reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome | Promise<CommitOutcome>;
   /** The most rows that are worth trying in one commit: 1,000 if left out. A batch that is too large is halved. */
   readonly batchSize?: number;
   /** For a store that can count keys without reading them. */
@@ -2757,6 +2763,22 @@ function stateFrom(table: OpenTable, read: StoreRead): TableState {
 }
 
 // prettier-ignore
+/** Item `at` lies in `bytes` from `offsets[at]` up to `offsets[at + 1]`. */
+interface PackedList {
+  bytes: Uint8Array;
+  offsets: Uint32Array;
+  length: number;
+}
+
+// prettier-ignore
+/** Writes of the items at the positions in `order`. Without a list of values, each value is empty. */
+interface PackedWrites {
+  readonly keys: PackedList;
+  readonly values: PackedList | null;
+  readonly order: ArrayLike<number>;
+}
+
+// prettier-ignore
 /** One try at a commit. */
 interface Attempt {
   readonly store: TableStore;
@@ -2764,6 +2786,7 @@ interface Attempt {
   readonly isRetry: boolean;
   readonly reads: StoreRead[];
   writes: StoreWrite[];
+  packed: PackedWrites[];
   /** What to blame if the commit fails. */
   culprit: Culprit;
 }
@@ -2773,6 +2796,29 @@ interface Attempt {
 interface Tried<Result> {
   attempt: Attempt;
   settle: (() => Result) | null;
+}
+
+// prettier-ignore
+function itemOf({ bytes, offsets }: PackedList, at: number): Uint8Array {
+  return bytes.subarray(offsets[at]!, offsets[at + 1]!);
+}
+
+// prettier-ignore
+const NO_BYTES: Uint8Array = /* @__PURE__ */ new Uint8Array(0);
+
+// prettier-ignore
+/** A packed write becomes an object only as the store comes to it, and is garbage before a collection would move it. */
+function writesOf({ writes, packed }: Attempt): StoreWrites {
+  return {
+    length: packed.reduce((count, { order }) => count + order.length, writes.length),
+    *[Symbol.iterator]() {
+      for (const { keys, values, order } of packed) {
+        for (let at = 0; at < order.length; at++)
+          yield { key: itemOf(keys, order[at]!), value: values ? itemOf(values, order[at]!) : NO_BYTES };
+      }
+      yield* writes;
+    },
+  };
 }
 
 // prettier-ignore
@@ -2798,7 +2844,7 @@ async function tryOnce<Result>(
   isRetry: boolean,
   mustYield: (attempt: Attempt) => boolean,
 ): Promise<Tried<Result>> {
-  const attempt: Attempt = { store, isRetry, reads: [], writes: [], culprit: {} };
+  const attempt: Attempt = { store, isRetry, reads: [], writes: [], packed: [], culprit: {} };
   let settle: () => Result;
   try {
     const result = await work(attempt);
@@ -2806,11 +2852,13 @@ async function tryOnce<Result>(
   } catch (error) {
     // The reads are still checked, since the error may come from a state that never was, or is no more.
     attempt.writes = [];
+    attempt.packed = [];
     settle = () => {
       throw error;
     };
   }
-  const { reads, writes } = attempt;
+  const { reads } = attempt;
+  const writes = writesOf(attempt);
   if (reads.length === 0 && writes.length === 0) return { attempt, settle };
   const outcome = mustYield(attempt) ? "conflict" : await store.commit(reads, writes);
   if (outcome === "conflict") return { attempt, settle: null };
@@ -2819,8 +2867,8 @@ async function tryOnce<Result>(
 }
 
 // prettier-ignore
-function writesWanted({ wanted }: Connection, { writes }: Attempt): boolean {
-  return wanted !== null && writes.some(({ key }) => wanted.has(bytesAsText(key)));
+function writesWanted({ wanted }: Connection, attempt: Attempt): boolean {
+  return wanted !== null && [...writesOf(attempt)].some(({ key }) => wanted.has(bytesAsText(key)));
 }
 
 // prettier-ignore
@@ -3178,6 +3226,36 @@ interface OwnedEntry {
 }
 
 // prettier-ignore
+function emptyPackedList(): PackedList {
+  return { bytes: new Uint8Array(64), offsets: new Uint32Array(16), length: 0 };
+}
+
+// prettier-ignore
+function makeRoom(list: PackedList, end: number): void {
+  const { bytes, offsets } = list;
+  if (end > bytes.length) {
+    list.bytes = new Uint8Array(Math.max(end, 2 * bytes.length));
+    list.bytes.set(bytes);
+  }
+  if (list.length + 2 > offsets.length) {
+    list.offsets = new Uint32Array(2 * offsets.length);
+    list.offsets.set(offsets);
+  }
+}
+
+// prettier-ignore
+function appendItem(list: PackedList, item: Uint8Array): void {
+  const start = list.offsets[list.length]!;
+  const end = start + item.length;
+  if (end > list.bytes.length || list.length + 2 > list.offsets.length) makeRoom(list, end);
+  const { bytes } = list;
+  // `set` is slow to start.
+  if (item.length > 24) bytes.set(item, start);
+  else for (let at = start; at < end; at++) bytes[at] = item[at - start]!;
+  list.offsets[++list.length] = end;
+}
+
+// prettier-ignore
 /** The keys being sorted: key `row` lies in `bytes` from `offsets[row]` up to `offsets[row + 1]`. */
 interface KeySort {
   bytes: Uint8Array;
@@ -3279,22 +3357,19 @@ function byteOrderOf(bytes: Uint8Array, offsets: Uint32Array, order: Uint32Array
 }
 
 // prettier-ignore
+/** Sorts positions by their items. Equal items keep their order. */
+function inItemOrder({ bytes, offsets }: PackedList, positions: number[]): Uint32Array {
+  const order = new Uint32Array(positions);
+  return order.length < 2 ? order : byteOrderOf(bytes, offsets, order);
+}
+
+// prettier-ignore
 /** A sorted copy, in which equal keys keep their order. */
-function inKeyOrder<Item extends { readonly key: Uint8Array }>(items: Item[]): Item[] {
-  if (items.length < 64) return [...items].sort((a, b) => compareBytes(a.key, b.key));
-  const offsets = new Uint32Array(items.length + 1);
-  const order = new Uint32Array(items.length);
-  for (let at = 0; at < items.length; at++) {
-    offsets[at + 1] = offsets[at]! + items[at]!.key.length;
-    order[at] = at;
-  }
-  const bytes = new Uint8Array(offsets[items.length]!);
-  let end = 0;
-  // Keys are short, and `set` is slow to start.
-  for (const { key } of items) for (let at = 0; at < key.length; at++) bytes[end++] = key[at]!;
-  const sorted: Item[] = [];
-  for (const at of byteOrderOf(bytes, offsets, order)) sorted.push(items[at]!);
-  return sorted;
+function inKeyOrder(entries: OwnedEntry[]): OwnedEntry[] {
+  if (entries.length < 64) return [...entries].sort((a, b) => compareBytes(a.key, b.key));
+  const keys = emptyPackedList();
+  for (const { key } of entries) appendItem(keys, key);
+  return Array.from(inItemOrder(keys, [...entries.keys()]), (at) => entries[at]!);
 }
 
 // prettier-ignore
@@ -3339,10 +3414,6 @@ async function planUnique(
 }
 
 // prettier-ignore
-const NO_BYTES: Uint8Array = /* @__PURE__ */ new Uint8Array(0);
-
-// prettier-ignore
-/** Entries are written in key order, in which a B-tree takes them fastest. */
 async function planEntries(
   attempt: Attempt,
   table: OpenTable,
@@ -4162,7 +4233,7 @@ async function getByUnique(table: OpenTable, index: AnyIndex, key: Uint8Array): 
 }
 
 // prettier-ignore
-/** All that a write stores. It shares nothing with the caller's row, which may change afterwards. */
+/** All that a write stores. */
 interface PreparedRow {
   readonly key: Bytes;
   readonly value: Uint8Array;
@@ -4171,8 +4242,8 @@ interface PreparedRow {
 }
 
 // prettier-ignore
-/** A row as it was read, and what is to be stored in its place: nothing, to delete it. */
-interface RowChange {
+/** A row as it was read and, once it is written, what is to be stored in its place: nothing, to delete it. */
+interface LoadedRow {
   readonly before: StoreRead;
   after: PreparedRow | undefined;
 }
@@ -4181,13 +4252,53 @@ interface RowChange {
 /** The rows that a transaction has read, and those of them that it has written. */
 interface RowSet {
   readonly attempt: Attempt;
-  readonly loaded: Map<string, Promise<RowChange>>;
-  readonly written: Map<OpenTable, Set<RowChange>>;
+  readonly loaded: Map<string, Promise<LoadedRow>>;
+  readonly written: Map<OpenTable, Set<LoadedRow>>;
 }
 
 // prettier-ignore
 /** Runs a call on rows: in a transaction of its own, or in one that is under way. */
 type RowRunner = <Result>(call: (rows: RowSet) => Promise<Result>) => Promise<Result>;
+
+// prettier-ignore
+/** `given` has passed its field's check. Both zeros are one value, as they are in a key. */
+function sameValue(given: unknown, back: unknown): boolean {
+  if (typeof given !== "object" || given === null) return given === back || Object.is(given, back);
+  if (isBytes(given)) return isBytes(back) && sameBytes(given, back);
+  if (Array.isArray(given)) {
+    return (
+      Array.isArray(back) && given.length === back.length && given.every((element, at) => sameValue(element, back[at]))
+    );
+  }
+  const isDate = back instanceof Date || Object.prototype.toString.call(back) === "[object Date]";
+  return isDate && Date.prototype.getTime.call(given) === (back as Date).getTime();
+}
+
+// prettier-ignore
+/** Checks a row's fields, and that each survives the trip through `values`. The encoder may use the value's bytes again. */
+function checkRow({ info, values }: RowFormat, row: unknown): PreparedRow {
+  const fields = checkedValues(info, row);
+  const key = info.keyOf(fields);
+  const entries = info.indexes.map((index) => distinctKeys(index, fields));
+  const lossy = (problem: string, cause?: unknown): TableError =>
+    new TableError("lossy-values", problem, { table: info, key, cause });
+  let value: Uint8Array;
+  let back: FieldValues;
+  try {
+    value = values.encode(row);
+    if (!isBytes(value)) throw invalidArgument(info.name, "a Uint8Array from values.encode", value);
+    back = info.read(values.decode(value));
+  } catch (error) {
+    throw lossy(`values could not encode the row and decode it again: ${messageOf(error)}`, error);
+  }
+  for (const { name } of info.fields) {
+    if (sameValue(fields[name], back[name])) continue;
+    throw lossy(
+      `values gives back ${name} as ${describe(back[name])}, and not as the ${describe(fields[name])} that it was given`,
+    );
+  }
+  return { key, value, entries };
+}
 
 // prettier-ignore
 const SLAB_SIZE = 32_768;
@@ -4216,49 +4327,14 @@ function pooledCopy(bytes: Uint8Array): Uint8Array {
 }
 
 // prettier-ignore
-/** `given` has passed its field's check. Both zeros are one value, as they are in a key. */
-function sameValue(given: unknown, back: unknown): boolean {
-  if (typeof given !== "object" || given === null) return given === back || Object.is(given, back);
-  if (isBytes(given)) return isBytes(back) && sameBytes(given, back);
-  if (Array.isArray(given)) {
-    return (
-      Array.isArray(back) && given.length === back.length && given.every((element, at) => sameValue(element, back[at]))
-    );
-  }
-  const isDate = back instanceof Date || Object.prototype.toString.call(back) === "[object Date]";
-  return isDate && Date.prototype.getTime.call(given) === (back as Date).getTime();
+/** The result shares nothing with the caller's row, which may change afterwards. */
+function prepareRow(format: RowFormat, row: unknown): PreparedRow {
+  const { key, value, entries } = checkRow(format, row);
+  return { key, value: pooledCopy(value), entries };
 }
 
 // prettier-ignore
-/** Checks a row's fields, and that each survives the trip through `values`. */
-function prepareRow({ info, values }: RowFormat, row: unknown): PreparedRow {
-  const fields = checkedValues(info, row);
-  const key = info.keyOf(fields);
-  const entries = info.indexes.map((index) => distinctKeys(index, fields));
-  const lossy = (problem: string, cause?: unknown): TableError =>
-    new TableError("lossy-values", problem, { table: info, key, cause });
-  let value: Uint8Array;
-  let back: FieldValues;
-  try {
-    const encoded = values.encode(row);
-    if (!isBytes(encoded)) throw invalidArgument(info.name, "a Uint8Array from values.encode", encoded);
-    // An encoder may use its buffer again.
-    value = pooledCopy(encoded);
-    back = info.read(values.decode(encoded));
-  } catch (error) {
-    throw lossy(`values could not encode the row and decode it again: ${messageOf(error)}`, error);
-  }
-  for (const { name } of info.fields) {
-    if (sameValue(fields[name], back[name])) continue;
-    throw lossy(
-      `values gives back ${name} as ${describe(back[name])}, and not as the ${describe(fields[name])} that it was given`,
-    );
-  }
-  return { key, value, entries };
-}
-
-// prettier-ignore
-function loadRow({ attempt, loaded }: RowSet, key: Uint8Array): Promise<RowChange> {
+function loadRow({ attempt, loaded }: RowSet, key: Uint8Array): Promise<LoadedRow> {
   const name = bytesAsText(key);
   if (!loaded.has(name))
     loaded.set(
@@ -4270,14 +4346,14 @@ function loadRow({ attempt, loaded }: RowSet, key: Uint8Array): Promise<RowChang
 
 // prettier-ignore
 /** The row's bytes as the transaction sees them. */
-function presentValue({ written }: RowSet, table: OpenTable, row: RowChange): Uint8Array | undefined {
+function presentValue({ written }: RowSet, table: OpenTable, row: LoadedRow): Uint8Array | undefined {
   return written.get(table)?.has(row) ? row.after?.value : row.before.value;
 }
 
 // prettier-ignore
-function setRow({ written }: RowSet, table: OpenTable, row: RowChange, after: PreparedRow | undefined): void {
+function setRow({ written }: RowSet, table: OpenTable, row: LoadedRow, after: PreparedRow | undefined): void {
   row.after = after;
-  written.set(table, (written.get(table) ?? new Set<RowChange>()).add(row));
+  written.set(table, (written.get(table) ?? new Set<LoadedRow>()).add(row));
 }
 
 // prettier-ignore
@@ -4294,7 +4370,7 @@ async function putRow(rows: RowSet, table: OpenTable, next: PreparedRow, mayRepl
 }
 
 // prettier-ignore
-function presentRow(rows: RowSet, table: OpenTable, row: RowChange): unknown {
+function presentRow(rows: RowSet, table: OpenTable, row: LoadedRow): unknown {
   const value = presentValue(rows, table, row);
   // From a copy: a decoder may give views of its input, and the caller may change them.
   return value && decodeRow(table, { key: row.before.key, value: new Uint8Array(value) });
@@ -4351,6 +4427,46 @@ function rowWrites(table: OpenTable, run: RowRunner): object {
       return run((rows) => deleteRow(rows, table, bytes));
     },
   };
+}
+
+// prettier-ignore
+/** The keys of one index's entries. Those of a row start at `firsts[row]`, and end where the next row's start. */
+interface PackedEntries {
+  readonly keys: PackedList;
+  readonly firsts: number[];
+}
+
+// prettier-ignore
+interface RowPack {
+  readonly keys: PackedList;
+  readonly values: PackedList;
+  readonly entries: PackedEntries[];
+}
+
+// prettier-ignore
+function emptyRowPack({ indexes }: AnyTable): RowPack {
+  const entries = indexes.map(() => ({ keys: emptyPackedList(), firsts: [0] }));
+  return { keys: emptyPackedList(), values: emptyPackedList(), entries };
+}
+
+// prettier-ignore
+/** Copies a row in, and gives its position. */
+function packRow(pack: RowPack, row: PreparedRow): number {
+  appendItem(pack.keys, row.key);
+  appendItem(pack.values, row.value);
+  for (let position = 0; position < row.entries.length; position++) {
+    const { keys, firsts } = pack.entries[position]!;
+    for (const key of row.entries[position]!) appendItem(keys, key);
+    firsts.push(keys.length);
+  }
+  return pack.keys.length - 1;
+}
+
+// prettier-ignore
+/** A row as it was read, and the position in a pack of what is to be stored in its place. Without one, it is deleted. */
+interface RowChange {
+  readonly before: StoreRead;
+  readonly after: number | undefined;
 }
 
 // prettier-ignore
@@ -4443,25 +4559,46 @@ async function formerEntries(
 }
 
 // prettier-ignore
+function entriesOfRow({ keys, firsts }: PackedEntries, row: number): Uint8Array[] {
+  const entries: Uint8Array[] = [];
+  for (let item = firsts[row]!; item < firsts[row + 1]!; item++) entries.push(itemOf(keys, item));
+  return entries;
+}
+
+// prettier-ignore
 /** Adds the writes for these rows, each of which comes once, to the attempt. */
-async function planWrites(attempt: Attempt, table: OpenTable, all: RowChange[]): Promise<void> {
+async function planWrites(attempt: Attempt, table: OpenTable, pack: RowPack, all: RowChange[]): Promise<void> {
   if (all.length === 0) return;
   attempt.culprit = { table: table.info, key: all[0]!.before.key };
   const kept = await indexesToKeep(attempt, table);
-  const changes = all.filter(({ before, after }) => !sameBytes(before.value, after?.value));
-  for (const { before, after } of changes) attempt.writes.push({ key: before.key, value: after?.value });
+  const changes = all.filter(({ before: { value }, after }) =>
+    value && after !== undefined ? !sameBytes(value, itemOf(pack.values, after)) : value || after !== undefined,
+  );
+  const stored: number[] = [];
+  for (const { before, after } of changes) {
+    if (after === undefined) attempt.writes.push({ key: before.key, value: undefined });
+    else stored.push(after);
+  }
+  attempt.packed.push({ keys: pack.keys, values: pack.values, order: stored });
+
   const former = await formerEntries(attempt.store, table, changes, kept);
   for (const [position, index] of table.info.indexes.entries()) {
     if (!kept[position]) continue;
+    const entries = pack.entries[position]!;
     const removed: OwnedEntry[] = [];
     const added: OwnedEntry[] = [];
+    // The entries of new rows need no second look, unless another row may hold them, and so they stay packed.
+    const fresh: number[] = [];
     for (let at = 0; at < changes.length; at++) {
-      const owner = changes[at]!.before.key;
+      const { before, after } = changes[at]!;
       const old = former[at]?.[position];
-      const next = changes[at]!.after?.entries[position];
-      if (old) for (const key of keysNotIn(old, next)) removed.push({ key, owner });
-      if (next) for (const key of keysNotIn(next, old)) added.push({ key, owner });
+      if (old || index.unique) {
+        const next = after === undefined ? [] : entriesOfRow(entries, after);
+        for (const key of keysNotIn(old ?? [], next)) removed.push({ key, owner: before.key });
+        for (const key of keysNotIn(next, old)) added.push({ key, owner: before.key });
+      } else for (let item = entries.firsts[after!]!; item < entries.firsts[after! + 1]!; item++) fresh.push(item);
     }
+    attempt.packed.push({ keys: entries.keys, values: null, order: inItemOrder(entries.keys, fresh) });
     await planEntries(attempt, table, index, removed, added);
   }
 }
@@ -4476,7 +4613,11 @@ function withRows<Result>(
   const commit = async (attempt: Attempt): Promise<Result> => {
     const rows: RowSet = { attempt, loaded: new Map(), written: new Map() };
     const result = await work(rows);
-    for (const [table, changes] of rows.written) await planWrites(attempt, table, [...changes]);
+    for (const [table, written] of rows.written) {
+      const pack = emptyRowPack(table.info);
+      const changes = Array.from(written, ({ before, after }) => ({ before, after: after && packRow(pack, after) }));
+      await planWrites(attempt, table, pack, changes);
+    }
     return result;
   };
   return atomically(connection, commit, awaitsUser);
@@ -4516,17 +4657,16 @@ async function commitAll<Item>(
 
 // prettier-ignore
 /** Of rows with one key, the last counts. */
-async function planPuts(attempt: Attempt, table: OpenTable, rows: PreparedRow[]): Promise<number> {
-  const distinct = inKeyOrder(rows).filter(({ key }, at, all) => !sameBytes(key, all[at + 1]?.key));
-  const found = await readInto(
-    attempt,
-    distinct.map(({ key }) => key),
-  );
-  await planWrites(
-    attempt,
-    table,
-    distinct.map((after, at) => ({ before: found[at]!, after })),
-  );
+async function planPuts(attempt: Attempt, table: OpenTable, pack: RowPack, rows: number[]): Promise<number> {
+  const keys: Uint8Array[] = [];
+  const distinct: number[] = [];
+  for (const row of inItemOrder(pack.keys, rows)) {
+    const key = itemOf(pack.keys, row);
+    if (!sameBytes(key, keys[keys.length - 1])) keys.push(key);
+    distinct[keys.length - 1] = row;
+  }
+  const changes = (await readInto(attempt, keys)).map((before, at) => ({ before, after: distinct[at] }));
+  await planWrites(attempt, table, pack, changes);
   return rows.length;
 }
 
@@ -4537,22 +4677,20 @@ async function putRows(table: OpenTable, rows: Iterable<unknown> | AsyncIterable
   if (!isAsync && !(Symbol.iterator in Object(rows)))
     throw invalidArgument(table.info.name, "an iterable of rows", rows);
   const pace = paceFor(table.connection, Infinity);
-  let batch: PreparedRow[] = [];
-  let bytes = 0;
+  let pack = emptyRowPack(table.info);
   let stored = 0;
   const isFullWith = (row: unknown): boolean => {
-    const prepared = prepareRow(table, row);
-    bytes += prepared.value.length;
-    return batch.push(prepared) >= pace.most || bytes >= BATCH_BYTES;
+    const count = packRow(pack, checkRow(table, row)) + 1;
+    return count >= pace.most || pack.values.offsets[count]! >= BATCH_BYTES;
   };
   const flush = async (): Promise<void> => {
-    const full = batch;
-    [batch, bytes] = [[], 0];
+    const full = pack;
+    pack = emptyRowPack(table.info);
     await commitAll(
       table.connection,
       pace,
-      full,
-      (attempt, part) => planPuts(attempt, table, part),
+      Array.from({ length: full.keys.length }, (_, row) => row),
+      (attempt, part) => planPuts(attempt, table, full, part),
       (size) => {
         stored += size;
       },
@@ -4586,11 +4724,8 @@ async function deleteRows(table: OpenTable, where: unknown): Promise<number> {
       const [found, isLast] = await commitBatch(table.connection, pace, async (attempt, size) => {
         const reads = await scanRange(attempt.store, range, size);
         attempt.reads.push(...reads);
-        await planWrites(
-          attempt,
-          table,
-          reads.map((before) => ({ before, after: undefined })),
-        );
+        const changes = reads.map((before) => ({ before, after: undefined }));
+        await planWrites(attempt, table, emptyRowPack(table.info), changes);
         return [reads, reads.length < size] as const;
       });
       count += found.length;
@@ -4681,15 +4816,14 @@ async function runTransaction(connection: Connection, tables: OpenTable[], work:
 }
 
 // prettier-ignore
-/** Clears the reserved indexes of a table, which may itself be reserved. Its rows stay. */
+/** Clears the reserved indexes of the table whose record has this key. The table may itself be reserved. Its rows stay. */
 async function clearReserved(
   connection: Connection,
-  number: number,
+  key: Uint8Array,
   reserved: readonly number[],
   { signal }: MigrateOptions,
 ): Promise<void> {
   const pace = paceFor(connection);
-  const key = recordKey(number);
   const step = async (attempt: Attempt, size: number): Promise<boolean> => {
     const { value } = (await readInto(attempt, [key]))[0]!;
     const record = value && parseRecord(value, undefined);
@@ -4839,8 +4973,9 @@ async function openOnStore(
       const settings = checkedOptions("migrate", given, { onProgress: "function", signal: "object" });
       for (const table of tables) await buildIndexes(table, settings);
       if (reserved.length === 0) return;
-      const numbers = [...infos.map(({ key }) => key.number), ...reserved];
-      for (const number of numbers) await clearReserved(connection, number, reserved, settings);
+      const keys = [...infos.map(({ key }) => key.number), ...reserved].map(recordKey);
+      for (const { key, value } of await store.get(keys))
+        if (value) await clearReserved(connection, key, reserved, settings);
     },
     async verify(given: { repair?: boolean } = {}): Promise<VerifyReport> {
       const { repair = false } = checkedOptions("verify", given, { repair: "boolean" });

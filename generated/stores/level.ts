@@ -135,7 +135,10 @@ export function levelStore(db: LevelDatabase): TableStore {
         const present = await valuesOf(reads.map(({ key }) => key));
         if (reads.some(({ value }, at) => !sameBytes(value, present[at]))) return "conflict";
         await db.batch(
-          writes.map(({ key, value }): LevelWrite => (value ? { type: "put", key, value } : { type: "del", key })),
+          Array.from(
+            writes,
+            ({ key, value }): LevelWrite => (value ? { type: "put", key, value } : { type: "del", key }),
+          ),
           VIEWS,
         );
         return "committed";
@@ -190,14 +193,20 @@ export interface StoreWrite {
 }
 
 // prettier-ignore
+/** No key comes twice. They can be gone through more than once, and an array will do. */
+export interface StoreWrites extends Iterable<StoreWrite> {
+  readonly length: number;
+}
+
+// prettier-ignore
 /** An ordered store of bytes, as `openTables` needs it. Neither side changes an array after handing it over. */
 export interface TableStore {
   /** One result for each key, in their order. */
   get(keys: readonly Uint8Array[]): StoreRead[] | Promise<StoreRead[]>;
   /** Gives fewer than `limit` only if the range has no more. */
   scan(range: StoreScan): StoreRead[] | Promise<StoreRead[]>;
-  /** Makes all the writes if none of the reads has changed, and otherwise none. No key is written twice. */
-  commit(reads: readonly StoreRead[], writes: readonly StoreWrite[]): CommitOutcome | Promise<CommitOutcome>;
+  /** Makes all the writes if none of the reads has changed, and otherwise none. */
+  commit(reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome | Promise<CommitOutcome>;
   /** The most rows that are worth trying in one commit: 1,000 if left out. A batch that is too large is halved. */
   readonly batchSize?: number;
   /** For a store that can count keys without reading them. */

@@ -365,18 +365,25 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
   const allHold = (reads: readonly StoreRead[]): boolean =>
     reads.every(({ key, value }) => sameBytes(storedAt(key), value));
   /** Runs within a write transaction. */
-  const apply = (reads: readonly StoreRead[], writes: readonly StoreWrite[]): CommitOutcome => {
+  const apply = (reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome => {
     if (!allHold(reads)) return "conflict";
-    const long = writes.find(({ key }) => key.length > maxKeySize);
-    if (long) return { tooLarge: `a key has ${long.key.length} bytes, and lmdb takes ${maxKeySize}` };
+    let outcome: CommitOutcome = "committed";
     // lmdb's outer transaction keeps the writes that came before a throw. This inner one rolls them back.
-    db.transactionSync(() => {
-      for (const { key, value } of writes) {
-        if (value) db.putSync(key, value);
-        else db.removeSync(key);
-      }
-    });
-    return "committed";
+    try {
+      db.transactionSync(() => {
+        for (const { key, value } of writes) {
+          if (key.length > maxKeySize) {
+            outcome = { tooLarge: `a key has ${key.length} bytes, and lmdb takes ${maxKeySize}` };
+            throw new RangeError(outcome.tooLarge);
+          }
+          if (value) db.putSync(key, value);
+          else db.removeSync(key);
+        }
+      });
+    } catch (error) {
+      if (outcome === "committed") throw error;
+    }
+    return outcome;
   };
   const store: TableStore = {
     batchSize: 32_768,
@@ -464,6 +471,12 @@ export interface StoreWrite {
 }
 
 // prettier-ignore
+/** No key comes twice. They can be gone through more than once, and an array will do. */
+export interface StoreWrites extends Iterable<StoreWrite> {
+  readonly length: number;
+}
+
+// prettier-ignore
 /** Up to `limit` keys with `gte <= key < lt`, from the least or in `reverse` from the greatest. It is never empty. */
 export interface StoreScan {
   readonly gte: Uint8Array;
@@ -479,8 +492,8 @@ export interface TableStore {
   get(keys: readonly Uint8Array[]): StoreRead[] | Promise<StoreRead[]>;
   /** Gives fewer than `limit` only if the range has no more. */
   scan(range: StoreScan): StoreRead[] | Promise<StoreRead[]>;
-  /** Makes all the writes if none of the reads has changed, and otherwise none. No key is written twice. */
-  commit(reads: readonly StoreRead[], writes: readonly StoreWrite[]): CommitOutcome | Promise<CommitOutcome>;
+  /** Makes all the writes if none of the reads has changed, and otherwise none. */
+  commit(reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome | Promise<CommitOutcome>;
   /** The most rows that are worth trying in one commit: 1,000 if left out. A batch that is too large is halved. */
   readonly batchSize?: number;
   /** For a store that can count keys without reading them. */

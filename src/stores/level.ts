@@ -118,7 +118,10 @@ export function levelStore(db: LevelDatabase): TableStore {
         const present = await valuesOf(reads.map(({ key }) => key));
         if (reads.some(({ value }, at) => !sameBytes(value, present[at]))) return "conflict";
         await db.batch(
-          writes.map(({ key, value }): LevelWrite => (value ? { type: "put", key, value } : { type: "del", key })),
+          Array.from(
+            writes,
+            ({ key, value }): LevelWrite => (value ? { type: "put", key, value } : { type: "del", key }),
+          ),
           VIEWS,
         );
         return "committed";

@@ -9,7 +9,7 @@ import type {
 } from "lmdb";
 import { compareBytes } from "../runtime/buffers.js";
 import { pooledCopy, sameBytes } from "../runtime/table/store/bytes.js";
-import type { CommitOutcome, StoreRead, StoreWrite, TableStore } from "../runtime/table/store/contract.js";
+import type { CommitOutcome, StoreRead, StoreWrites, TableStore } from "../runtime/table/store/contract.js";
 
 /** What `lmdbKeys` needs of a generated codec. */
 export interface LmdbCodec<Key> {
@@ -329,18 +329,25 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
   const allHold = (reads: readonly StoreRead[]): boolean =>
     reads.every(({ key, value }) => sameBytes(storedAt(key), value));
   /** Runs within a write transaction. */
-  const apply = (reads: readonly StoreRead[], writes: readonly StoreWrite[]): CommitOutcome => {
+  const apply = (reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome => {
     if (!allHold(reads)) return "conflict";
-    const long = writes.find(({ key }) => key.length > maxKeySize);
-    if (long) return { tooLarge: `a key has ${long.key.length} bytes, and lmdb takes ${maxKeySize}` };
+    let outcome: CommitOutcome = "committed";
     // lmdb's outer transaction keeps the writes that came before a throw. This inner one rolls them back.
-    db.transactionSync(() => {
-      for (const { key, value } of writes) {
-        if (value) db.putSync(key, value);
-        else db.removeSync(key);
-      }
-    });
-    return "committed";
+    try {
+      db.transactionSync(() => {
+        for (const { key, value } of writes) {
+          if (key.length > maxKeySize) {
+            outcome = { tooLarge: `a key has ${key.length} bytes, and lmdb takes ${maxKeySize}` };
+            throw new RangeError(outcome.tooLarge);
+          }
+          if (value) db.putSync(key, value);
+          else db.removeSync(key);
+        }
+      });
+    } catch (error) {
+      if (outcome === "committed") throw error;
+    }
+    return outcome;
   };
   const store: TableStore = {
     batchSize: 32_768,

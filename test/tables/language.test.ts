@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { findChanges } from "../../src/breaking/findings.js";
 import { compile } from "../../src/index.js";
-import { analyzed, formatted } from "../support/analyze.js";
+import { analyzed, EVERYTHING, formatted } from "../support/analyze.js";
 import { centimal } from "../support/command.js";
 import { scratchFolder } from "../support/folders.js";
 import { moduleText } from "../support/load.js";
@@ -81,4 +81,9 @@ test.each([
   const findings = await findChanges(analyzed(old), analyzed(old.replace(from, to)));
   const errors = findings.map(({ diagnostic }) => diagnostic).filter(({ severity }) => severity === "error");
   expect(errors.map(({ code }) => code).join(" ")).toBe(expected);
+});
+
+test("a schema without tables carries none of their code", () => {
+  const words = /TableError|TableStore|openTables|openOnStore|rowChanges/;
+  expect([words.test(moduleText(EVERYTHING)), words.test(moduleText(TRACKER))]).toEqual([false, true]);
 });

@@ -1,6 +1,8 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { editorFor } from "../support/language-service.js";
+import { moduleText } from "../support/load.js";
+import { TRACKER } from "../tables/tracker.js";
 
 const editor = editorFor(
   { "shop.ts": readFileSync("generated/shop.ts", "utf8") },
@@ -52,4 +54,31 @@ test.each([
 test("after a condition, an editor offers no column", () => {
   const offered = editor.completions('range({ coupon: { gt: "x" }, § })');
   expect(offered.filter((name) => ["status", "total", "id"].includes(name))).toEqual([]);
+});
+
+const tables = editorFor(
+  { "tracker.ts": moduleText(TRACKER) },
+  'import type { Issues, Tables } from "./tracker"; declare const db: Tables, row: Issues; const { by } = db.Issues;',
+);
+
+test.each([
+  ['by.recent.page({ status: "open" })', "status", "project cannot be skipped"],
+  ['by.recent.scan({ project: 1 }, { orderBy: "updatedAt" })', "orderBy", '"project" | "status"'],
+  ["by.label.count({ lable: 1 })", "lable", "there is no column lable"],
+  ["by.recent.get({})", "get", "'get' does not exist"],
+  ["by.slug.get({ project: 1, slug: 1 })", "slug", "Type 'number' is not assignable to type 'string'"],
+  ['db.Issues.put({ ...row, status: "lost" })', "status", "not assignable to type 'Status'"],
+  ["db.Issues.deleteMany({ id: 1 })", "id", "project cannot be skipped"],
+])("on a table, %s is one short error at %s", (code, at, cause) => {
+  const errors = tables.errors(code);
+  expect(errors).toEqual([{ at, message: expect.stringContaining(cause) }]);
+  expect(errors[0].message).toMatch(/^.{1,160}$/);
+});
+
+test.each([
+  ["by.§", ["assignee", "author", "label", "recent", "slug"]],
+  ["by.recent.page({ project: 1, § })", ["status"]],
+  ['by.recent.page({ project: 1, status: { in: [] } }, { orderBy: "§" })', ["project", "status", "updatedAt"]],
+])("on a table, at %s an editor offers %j", (code, names) => {
+  expect(tables.completions(code)).toEqual(names);
 });

@@ -27,19 +27,26 @@ export const STRICTEST = {
 };
 
 /** Every word of a module that holds every helper, and more, as far as the checker admits it as a name. */
-export function awkwardNames() {
+export function awkwardNames(schema = EVERYTHING) {
   const others =
     "exports require module Promise Error NaN then name type as of async declare abstract keyof infer readonly unique is namespace global get constructor";
   const words = new Set(
-    `${moduleText(EVERYTHING).replace(/\/\*.*?\*\/|\/\/[^\n]*/gs, "")} ${others}`.match(/\b[A-Za-z_]\w*/g),
+    `${moduleText(schema).replace(/\/\*.*?\*\/|\/\/[^\n]*/gs, "")} ${others}`.match(/\b[A-Za-z_]\w*/g),
   );
-  const { indexes, enums } = analyzed(EVERYTHING).schema;
+  const { indexes, enums } = analyzed(schema).schema;
   for (const { name } of [...indexes, ...enums]) words.delete(name);
   return [...words].filter((name) => analyzed(`index ${name} { a: bool }`).schema !== null);
 }
 
 export const namedIndexes = (names) =>
   `${EVERYTHING}${names.map((name, at) => `index ${name} = ${at + 1000} { a: bool }`).join("\n")}`;
+
+/** The words that only a module with tables has, as names of indexes beside a table. */
+export function namedBesideTables(taken) {
+  const isAdmitted = (name) => analyzed(`table T = 1 { a: bool key (a) } index ${name} { a: bool }`).schema !== null;
+  const names = awkwardNames(TRACKER).filter((name) => !taken.includes(name) && isAdmitted(name));
+  return `${TRACKER}${names.map((name) => `index ${name} { a: bool }`).join("\n")}`;
+}
 
 /** Indexes with a column of each enum. */
 const usesOf = (enums) =>
@@ -63,6 +70,7 @@ function modules(randomModules) {
     EVERYTHING,
     TRACKER + AWKWARD,
     namedIndexes(names),
+    namedBesideTables(names),
     `${EVERYTHING}${enums.map((name) => `enum ${name} { a = 1 }`).join("\n")}${usesOf(enums)}`,
     ...Array.from({ length: randomModules }, (_, module) =>
       indexes.filter((_, at) => at % randomModules === module).join(""),

@@ -8,6 +8,7 @@ import { typeErrors } from "../support/consumer.js";
 import { blocks, examplesProject, PAGES, runExample } from "../support/docs.js";
 import { scratchFolder, writeFiles } from "../support/folders.js";
 import { CLI, git, run, succeed } from "../support/processes.js";
+import { TRACKER_LINES } from "../tables/suite/example.js";
 
 const project = await examplesProject();
 const text = (path) => readFileSync(path, "utf8");
@@ -87,6 +88,12 @@ test("links lead somewhere", () => {
 
 test("the cities example answers its questions", () => {
   expect(succeed(process.execPath, ["--import", "tsx", "examples/cities.ts"])).toMatch(
-    /135,233 places.*bytes per key.*keys\/s.*Tokyo.*Sapporo.*The next page\s+[\d,]+\s+Kobe.*San Francisco de .*Longyearbyen.*GeoNames/s,
+    /135,233 places ▪+ [\d,]+ rows a second.*Tokyo.*Sapporo.*The next page\s+[\d,]+\s+Kobe.*San Francisco de .*Longyearbyen.*GeoNames/s,
+  );
+});
+
+test("the tracker example prints what it should", () => {
+  expect(succeed(process.execPath, ["--import", "tsx", "examples/tracker/main.ts"]).trimEnd().split("\n")).toEqual(
+    TRACKER_LINES,
   );
 });

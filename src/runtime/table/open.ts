@@ -52,8 +52,9 @@ export async function openOnStore(
       const settings = checkedOptions("migrate", given, { onProgress: "function", signal: "object" });
       for (const table of tables) await buildIndexes(table, settings);
       if (reserved.length === 0) return;
-      const numbers = [...infos.map(({ key }) => key.number), ...reserved];
-      for (const number of numbers) await clearReserved(connection, number, reserved, settings);
+      const keys = [...infos.map(({ key }) => key.number), ...reserved].map(recordKey);
+      for (const { key, value } of await store.get(keys))
+        if (value) await clearReserved(connection, key, reserved, settings);
     },
     async verify(given: { repair?: boolean } = {}): Promise<VerifyReport> {
       const { repair = false } = checkedOptions("verify", given, { repair: "boolean" });

@@ -1,6 +1,7 @@
 // One suite for every store. Each scenario gets a kit on an empty store.
+import { example } from "./example.js";
 import { queries } from "./queries.js";
 import { upkeep } from "./upkeep.js";
 import { writes } from "./writes.js";
 
-export const SCENARIOS = { ...writes, ...queries, ...upkeep };
+export const SCENARIOS = { ...writes, ...queries, ...upkeep, ...example };

@@ -250,7 +250,7 @@ export const queries = {
     const tried = [
       ...cursors,
       ...fc.sample(fc.oneof({ weight: 9, arbitrary: damaged }, fc.string()), {
-        seed: SEED,
+        seed: traits.seed ?? SEED,
         numRuns: traits.cursors ?? 300,
       }),
     ];

@@ -1,7 +1,8 @@
 // Every write is optimistic: it reads, works out its writes, and commits them if what it read still holds.
-import { bytesAsText } from "./bytes.js";
-import type { CommitOutcome, StoreRead, StoreWrite, TableStore } from "./contract.js";
+import { bytesAsText, NO_BYTES } from "./bytes.js";
+import type { CommitOutcome, StoreRead, StoreWrite, StoreWrites, TableStore } from "./contract.js";
 import { type Culprit, messageOf, TableError } from "./errors.js";
+import { itemOf, type PackedList } from "./packed.js";
 
 /** One try at a commit. */
 export interface Attempt {
@@ -10,8 +11,16 @@ export interface Attempt {
   readonly isRetry: boolean;
   readonly reads: StoreRead[];
   writes: StoreWrite[];
+  packed: PackedWrites[];
   /** What to blame if the commit fails. */
   culprit: Culprit;
+}
+
+/** Writes of the items at the positions in `order`. Without a list of values, each value is empty. */
+export interface PackedWrites {
+  readonly keys: PackedList;
+  readonly values: PackedList | null;
+  readonly order: ArrayLike<number>;
 }
 
 /** A store, and the queue in which this program's attempts wait after a conflict, so that they stop racing each other. */
@@ -89,7 +98,7 @@ export async function tryOnce<Result>(
   isRetry: boolean,
   mustYield: (attempt: Attempt) => boolean,
 ): Promise<Tried<Result>> {
-  const attempt: Attempt = { store, isRetry, reads: [], writes: [], culprit: {} };
+  const attempt: Attempt = { store, isRetry, reads: [], writes: [], packed: [], culprit: {} };
   let settle: () => Result;
   try {
     const result = await work(attempt);
@@ -97,16 +106,32 @@ export async function tryOnce<Result>(
   } catch (error) {
     // The reads are still checked, since the error may come from a state that never was, or is no more.
     attempt.writes = [];
+    attempt.packed = [];
     settle = () => {
       throw error;
     };
   }
-  const { reads, writes } = attempt;
+  const { reads } = attempt;
+  const writes = writesOf(attempt);
   if (reads.length === 0 && writes.length === 0) return { attempt, settle };
   const outcome = mustYield(attempt) ? "conflict" : await store.commit(reads, writes);
   if (outcome === "conflict") return { attempt, settle: null };
   if (outcome !== "committed") throw commitFailure(outcome, attempt.culprit);
   return { attempt, settle };
+}
+
+/** A packed write becomes an object only as the store comes to it, and is garbage before a collection would move it. */
+export function writesOf({ writes, packed }: Attempt): StoreWrites {
+  return {
+    length: packed.reduce((count, { order }) => count + order.length, writes.length),
+    *[Symbol.iterator]() {
+      for (const { keys, values, order } of packed) {
+        for (let at = 0; at < order.length; at++)
+          yield { key: itemOf(keys, order[at]!), value: values ? itemOf(values, order[at]!) : NO_BYTES };
+      }
+      yield* writes;
+    },
+  };
 }
 
 export function commitFailure(outcome: Exclude<CommitOutcome, string>, culprit: Culprit): TableError {
@@ -118,8 +143,8 @@ export function commitFailure(outcome: Exclude<CommitOutcome, string>, culprit: 
   return new TableError("outcome-unknown", problem, { ...culprit, cause });
 }
 
-export function writesWanted({ wanted }: Connection, { writes }: Attempt): boolean {
-  return wanted !== null && writes.some(({ key }) => wanted.has(bytesAsText(key)));
+export function writesWanted({ wanted }: Connection, attempt: Attempt): boolean {
+  return wanted !== null && [...writesOf(attempt)].some(({ key }) => wanted.has(bytesAsText(key)));
 }
 
 /** Resolves at the head of the queue, to the function that leaves it. */

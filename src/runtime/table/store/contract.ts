@@ -13,6 +13,11 @@ export interface StoreWrite {
   readonly value: Uint8Array | undefined;
 }
 
+/** No key comes twice. They can be gone through more than once, and an array will do. */
+export interface StoreWrites extends Iterable<StoreWrite> {
+  readonly length: number;
+}
+
 /** Up to `limit` keys with `gte <= key < lt`, from the least or in `reverse` from the greatest. It is never empty. */
 export interface StoreScan {
   readonly gte: Uint8Array;
@@ -30,8 +35,8 @@ export interface TableStore {
   get(keys: readonly Uint8Array[]): StoreRead[] | Promise<StoreRead[]>;
   /** Gives fewer than `limit` only if the range has no more. */
   scan(range: StoreScan): StoreRead[] | Promise<StoreRead[]>;
-  /** Makes all the writes if none of the reads has changed, and otherwise none. No key is written twice. */
-  commit(reads: readonly StoreRead[], writes: readonly StoreWrite[]): CommitOutcome | Promise<CommitOutcome>;
+  /** Makes all the writes if none of the reads has changed, and otherwise none. */
+  commit(reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome | Promise<CommitOutcome>;
   /** The most rows that are worth trying in one commit: 1,000 if left out. A batch that is too large is halved. */
   readonly batchSize?: number;
   /** For a store that can count keys without reading them. */

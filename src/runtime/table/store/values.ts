@@ -19,7 +19,7 @@ export interface RowFormat {
   readonly values: RowValues;
 }
 
-/** All that a write stores. It shares nothing with the caller's row, which may change afterwards. */
+/** All that a write stores. */
 export interface PreparedRow {
   readonly key: Bytes;
   readonly value: Uint8Array;
@@ -27,8 +27,14 @@ export interface PreparedRow {
   readonly entries: Bytes[][];
 }
 
-/** Checks a row's fields, and that each survives the trip through `values`. */
-export function prepareRow({ info, values }: RowFormat, row: unknown): PreparedRow {
+/** The result shares nothing with the caller's row, which may change afterwards. */
+export function prepareRow(format: RowFormat, row: unknown): PreparedRow {
+  const { key, value, entries } = checkRow(format, row);
+  return { key, value: pooledCopy(value), entries };
+}
+
+/** Checks a row's fields, and that each survives the trip through `values`. The encoder may use the value's bytes again. */
+export function checkRow({ info, values }: RowFormat, row: unknown): PreparedRow {
   const fields = checkedValues(info, row);
   const key = info.keyOf(fields);
   const entries = info.indexes.map((index) => distinctKeys(index, fields));
@@ -37,11 +43,9 @@ export function prepareRow({ info, values }: RowFormat, row: unknown): PreparedR
   let value: Uint8Array;
   let back: FieldValues;
   try {
-    const encoded = values.encode(row);
-    if (!isBytes(encoded)) throw invalidArgument(info.name, "a Uint8Array from values.encode", encoded);
-    // An encoder may use its buffer again.
-    value = pooledCopy(encoded);
-    back = info.read(values.decode(encoded));
+    value = values.encode(row);
+    if (!isBytes(value)) throw invalidArgument(info.name, "a Uint8Array from values.encode", value);
+    back = info.read(values.decode(value));
   } catch (error) {
     throw lossy(`values could not encode the row and decode it again: ${messageOf(error)}`, error);
   }

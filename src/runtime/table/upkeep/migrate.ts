@@ -10,13 +10,12 @@ import {
   parseRecord,
   progressKey,
   recordBytes,
-  recordKey,
   type TableRecord,
   withStage,
 } from "../store/record.js";
 import { type OpenTable, readState, refuseIfOutdated, type TableState, wasReplaced } from "../store/state.js";
 import { storedEntries } from "../store/values.js";
-import { planEntries } from "../write/plan.js";
+import { planEntries } from "../write/entries.js";
 import { refuseTakenNumbers } from "./claim.js";
 
 export interface MigrationProgress {
@@ -152,15 +151,14 @@ export async function fillSome(
   return rows.map(({ key }) => key);
 }
 
-/** Clears the reserved indexes of a table, which may itself be reserved. Its rows stay. */
+/** Clears the reserved indexes of the table whose record has this key. The table may itself be reserved. Its rows stay. */
 export async function clearReserved(
   connection: Connection,
-  number: number,
+  key: Uint8Array,
   reserved: readonly number[],
   { signal }: MigrateOptions,
 ): Promise<void> {
   const pace = paceFor(connection);
-  const key = recordKey(number);
   const step = async (attempt: Attempt, size: number): Promise<boolean> => {
     const { value } = (await readInto(attempt, [key]))[0]!;
     const record = value && parseRecord(value, undefined);

@@ -8,7 +8,7 @@ import { bytesAsText, NO_BYTES, sameBytes } from "../store/bytes.js";
 import type { StoreRead } from "../store/contract.js";
 import { builtSince, type OpenTable, readState, refuseIfOutdated, stateFrom, type TableState } from "../store/state.js";
 import { decodeRow, givesEntry, storedEntries } from "../store/values.js";
-import { type OwnedEntry, planEntries } from "../write/plan.js";
+import { type OwnedEntry, planEntries } from "../write/entries.js";
 
 export interface VerifyReport {
   /** How many rows were checked. */

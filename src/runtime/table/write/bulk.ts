@@ -4,9 +4,11 @@ import { scanRange } from "../read/ranges.js";
 import { type Attempt, readInto } from "../store/attempt.js";
 import { commitAll, commitBatch, paceFor } from "../store/batches.js";
 import { keyAfter, sameBytes } from "../store/bytes.js";
+import { inItemOrder, itemOf } from "../store/packed.js";
 import type { OpenTable } from "../store/state.js";
-import { type PreparedRow, prepareRow } from "../store/values.js";
-import { inKeyOrder, planWrites } from "./plan.js";
+import { checkRow } from "../store/values.js";
+import { emptyRowPack, packRow, type RowPack } from "./pack.js";
+import { planWrites } from "./plan.js";
 
 /** A batch of `putMany` ends once its values have this many bytes. */
 export const BATCH_BYTES: number = 8 * 2 ** 20;
@@ -17,22 +19,20 @@ export async function putRows(table: OpenTable, rows: Iterable<unknown> | AsyncI
   if (!isAsync && !(Symbol.iterator in Object(rows)))
     throw invalidArgument(table.info.name, "an iterable of rows", rows);
   const pace = paceFor(table.connection, Infinity);
-  let batch: PreparedRow[] = [];
-  let bytes = 0;
+  let pack = emptyRowPack(table.info);
   let stored = 0;
   const isFullWith = (row: unknown): boolean => {
-    const prepared = prepareRow(table, row);
-    bytes += prepared.value.length;
-    return batch.push(prepared) >= pace.most || bytes >= BATCH_BYTES;
+    const count = packRow(pack, checkRow(table, row)) + 1;
+    return count >= pace.most || pack.values.offsets[count]! >= BATCH_BYTES;
   };
   const flush = async (): Promise<void> => {
-    const full = batch;
-    [batch, bytes] = [[], 0];
+    const full = pack;
+    pack = emptyRowPack(table.info);
     await commitAll(
       table.connection,
       pace,
-      full,
-      (attempt, part) => planPuts(attempt, table, part),
+      Array.from({ length: full.keys.length }, (_, row) => row),
+      (attempt, part) => planPuts(attempt, table, full, part),
       (size) => {
         stored += size;
       },
@@ -55,17 +55,16 @@ export async function putRows(table: OpenTable, rows: Iterable<unknown> | AsyncI
 }
 
 /** Of rows with one key, the last counts. */
-export async function planPuts(attempt: Attempt, table: OpenTable, rows: PreparedRow[]): Promise<number> {
-  const distinct = inKeyOrder(rows).filter(({ key }, at, all) => !sameBytes(key, all[at + 1]?.key));
-  const found = await readInto(
-    attempt,
-    distinct.map(({ key }) => key),
-  );
-  await planWrites(
-    attempt,
-    table,
-    distinct.map((after, at) => ({ before: found[at]!, after })),
-  );
+export async function planPuts(attempt: Attempt, table: OpenTable, pack: RowPack, rows: number[]): Promise<number> {
+  const keys: Uint8Array[] = [];
+  const distinct: number[] = [];
+  for (const row of inItemOrder(pack.keys, rows)) {
+    const key = itemOf(pack.keys, row);
+    if (!sameBytes(key, keys[keys.length - 1])) keys.push(key);
+    distinct[keys.length - 1] = row;
+  }
+  const changes = (await readInto(attempt, keys)).map((before, at) => ({ before, after: distinct[at] }));
+  await planWrites(attempt, table, pack, changes);
   return rows.length;
 }
 
@@ -80,11 +79,8 @@ export async function deleteRows(table: OpenTable, where: unknown): Promise<numb
       const [found, isLast] = await commitBatch(table.connection, pace, async (attempt, size) => {
         const reads = await scanRange(attempt.store, range, size);
         attempt.reads.push(...reads);
-        await planWrites(
-          attempt,
-          table,
-          reads.map((before) => ({ before, after: undefined })),
-        );
+        const changes = reads.map((before) => ({ before, after: undefined }));
+        await planWrites(attempt, table, emptyRowPack(table.info), changes);
         return [reads, reads.length < size] as const;
       });
       count += found.length;

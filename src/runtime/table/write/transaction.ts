@@ -4,16 +4,24 @@ import { rowKeyOf } from "../columns.js";
 import type { AnyIndex } from "../rows.js";
 import { type Attempt, atomically, type Connection, readInto } from "../store/attempt.js";
 import { bytesAsText, sameBytes } from "../store/bytes.js";
+import type { StoreRead } from "../store/contract.js";
 import { keyText, TableError } from "../store/errors.js";
 import { builtSince, type OpenTable, readState } from "../store/state.js";
 import { decodeRow, givesEntry, type PreparedRow, prepareRow } from "../store/values.js";
-import { planWrites, type RowChange } from "./plan.js";
+import { emptyRowPack, packRow } from "./pack.js";
+import { planWrites } from "./plan.js";
+
+/** A row as it was read and, once it is written, what is to be stored in its place: nothing, to delete it. */
+export interface LoadedRow {
+  readonly before: StoreRead;
+  after: PreparedRow | undefined;
+}
 
 /** The rows that a transaction has read, and those of them that it has written. */
 export interface RowSet {
   readonly attempt: Attempt;
-  readonly loaded: Map<string, Promise<RowChange>>;
-  readonly written: Map<OpenTable, Set<RowChange>>;
+  readonly loaded: Map<string, Promise<LoadedRow>>;
+  readonly written: Map<OpenTable, Set<LoadedRow>>;
 }
 
 /** Runs `work` on rows, and commits what it wrote with the entries that follow from it. */
@@ -25,13 +33,17 @@ export function withRows<Result>(
   const commit = async (attempt: Attempt): Promise<Result> => {
     const rows: RowSet = { attempt, loaded: new Map(), written: new Map() };
     const result = await work(rows);
-    for (const [table, changes] of rows.written) await planWrites(attempt, table, [...changes]);
+    for (const [table, written] of rows.written) {
+      const pack = emptyRowPack(table.info);
+      const changes = Array.from(written, ({ before, after }) => ({ before, after: after && packRow(pack, after) }));
+      await planWrites(attempt, table, pack, changes);
+    }
     return result;
   };
   return atomically(connection, commit, awaitsUser);
 }
 
-export function loadRow({ attempt, loaded }: RowSet, key: Uint8Array): Promise<RowChange> {
+export function loadRow({ attempt, loaded }: RowSet, key: Uint8Array): Promise<LoadedRow> {
   const name = bytesAsText(key);
   if (!loaded.has(name))
     loaded.set(
@@ -42,19 +54,19 @@ export function loadRow({ attempt, loaded }: RowSet, key: Uint8Array): Promise<R
 }
 
 /** The row's bytes as the transaction sees them. */
-export function presentValue({ written }: RowSet, table: OpenTable, row: RowChange): Uint8Array | undefined {
+export function presentValue({ written }: RowSet, table: OpenTable, row: LoadedRow): Uint8Array | undefined {
   return written.get(table)?.has(row) ? row.after?.value : row.before.value;
 }
 
-export function presentRow(rows: RowSet, table: OpenTable, row: RowChange): unknown {
+export function presentRow(rows: RowSet, table: OpenTable, row: LoadedRow): unknown {
   const value = presentValue(rows, table, row);
   // From a copy: a decoder may give views of its input, and the caller may change them.
   return value && decodeRow(table, { key: row.before.key, value: new Uint8Array(value) });
 }
 
-export function setRow({ written }: RowSet, table: OpenTable, row: RowChange, after: PreparedRow | undefined): void {
+export function setRow({ written }: RowSet, table: OpenTable, row: LoadedRow, after: PreparedRow | undefined): void {
   row.after = after;
-  written.set(table, (written.get(table) ?? new Set<RowChange>()).add(row));
+  written.set(table, (written.get(table) ?? new Set<LoadedRow>()).add(row));
 }
 
 export async function getRow(rows: RowSet, table: OpenTable, key: Uint8Array): Promise<unknown> {
