@@ -6248,9 +6248,11 @@ function withRows<Result>(
 }
 
 // prettier-ignore
-async function getByKey(table: OpenTable, key: Uint8Array): Promise<unknown> {
-  const read = (await table.connection.store.get([key]))[0]!;
-  return read.value && decodeRow(table, read);
+/** A store that answers at once is not awaited, which would cost as much as the read. */
+function getByKey(table: OpenTable, key: Uint8Array): unknown {
+  const rowIn = ([read]: StoreRead[]): unknown => read!.value && decodeRow(table, read!);
+  const found = table.connection.store.get([key]);
+  return Array.isArray(found) ? rowIn(found) : found.then(rowIn);
 }
 
 // prettier-ignore

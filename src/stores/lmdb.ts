@@ -309,6 +309,17 @@ const BYTE_KEYS: LmdbKeys<Uint8Array> = {
 /** Values as plain bytes. lmdb lends its own buffer to a decoder, so this one copies. */
 const BYTE_VALUES = { encode: (value: Uint8Array): Uint8Array => value, decode: pooledCopy };
 
+/** No object literal: V8 would learn from a bulk load that those live long, and every later scan would pay a quarter more. */
+class LmdbRead implements StoreRead {
+  declare readonly key: Uint8Array;
+  declare readonly value: Uint8Array | undefined;
+
+  constructor(key: Uint8Array, value: Uint8Array | undefined) {
+    this.key = key;
+    this.value = value;
+  }
+}
+
 /** A store for `openTables`, in the sub-database `tables` unless another is named. Several processes may share it. */
 export function lmdbStore<RootValue, RootKey extends LmdbKey>(
   root: LmdbRoot<RootValue, RootKey>,
@@ -351,7 +362,7 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
   };
   const store: TableStore = {
     batchSize: 32_768,
-    get: (keys) => keys.map((key) => ({ key, value: storedAt(key) })),
+    get: (keys) => keys.map((key) => new LmdbRead(key, storedAt(key))),
     scan: (range) =>
       Array.from(
         db.getRange({ ...boundsOf(range, range.reverse, maxKeySize), reverse: range.reverse, limit: range.limit }),

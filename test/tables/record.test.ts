@@ -30,7 +30,7 @@ const RECORD = {
     built(
       4,
       "assignee",
-      "(assignee text, updatedAt timestamp desc, project number, id number) where assignee is not null and status in (\"blocked\", \"open\")",
+      '(assignee text, updatedAt timestamp desc, project number, id number) where assignee is not null and status in ("blocked", "open")',
     ),
     built(5, "label", "(each labels text nocase, updatedAt timestamp desc, project number, id number)"),
     built(6, "author", "(author.id number, project number, id number)"),

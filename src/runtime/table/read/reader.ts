@@ -44,9 +44,11 @@ export async function rowsOf(
   });
 }
 
-export async function getByKey(table: OpenTable, key: Uint8Array): Promise<unknown> {
-  const read = (await table.connection.store.get([key]))[0]!;
-  return read.value && decodeRow(table, read);
+/** A store that answers at once is not awaited, which would cost as much as the read. */
+export function getByKey(table: OpenTable, key: Uint8Array): unknown {
+  const rowIn = ([read]: StoreRead[]): unknown => read!.value && decodeRow(table, read!);
+  const found = table.connection.store.get([key]);
+  return Array.isArray(found) ? rowIn(found) : found.then(rowIn);
 }
 
 export async function getByUnique(table: OpenTable, index: AnyIndex, key: Uint8Array): Promise<unknown> {
