@@ -2,12 +2,12 @@ import { execFileSync } from "node:child_process";
 import { readFileSync, writeFileSync } from "node:fs";
 import { arch, cpus, type } from "node:os";
 import { parseArgs } from "node:util";
+import { node24 } from "../scripts/processes.js";
 import { chart } from "./chart.js";
 import { Report } from "./report.js";
 import { measurer, prepare } from "./runner.js";
 
 const DOCS = "docs/performance.md";
-const NODE_24 = "test/toolchains/node_modules/node/bin/node";
 
 const { values, positionals } = parseArgs({
   allowPositionals: true,
@@ -17,7 +17,7 @@ const repeats = Number(values.repeats ?? 3);
 if (!Number.isInteger(repeats) || repeats < 1) throw new Error("--repeats takes a whole number from 1");
 
 const versionOf = (node: string): string => execFileSync(node, ["--version"], { encoding: "utf8" }).trim().slice(1);
-const nodes = values.docs ? [process.execPath, NODE_24] : [process.execPath];
+const nodes = values.docs ? [process.execPath, node24()] : [process.execPath];
 const report = new Report(
   nodes.map((node) => ({ name: versionOf(node).split(".")[0]!, measure: measurer(node, repeats) })),
 );

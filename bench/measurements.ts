@@ -1,4 +1,5 @@
 import { bulk, scaling } from "./bulk.js";
+import { etcd } from "./etcd.js";
 import { lmdb, lmdbBulk } from "./lmdb.js";
 import { allocation, large } from "./memory.js";
 import { rowMemory } from "./row-memory.js";
@@ -20,4 +21,5 @@ export const MEASUREMENTS = {
   scaling,
   rows,
   rowMemory,
+  etcd,
 };

@@ -77,6 +77,16 @@ export class Report {
       const rows = Object.keys(small!).map((job) => [job, short(small![job]!.figure!), short(large![job]!.figure!)]);
       return table(["", "100,000 rows", "1,000,000 rows"], rows.sort());
     },
+    etcd: () =>
+      table(
+        ["Rows a second", "Tables", "Blind writes", "Ratio"],
+        Object.entries(this.#engines[0]!.measure("etcd", "", 1)[0]!).map(([job, { centimal, blind }]) => [
+          job,
+          short(centimal!),
+          short(blind!),
+          `**${(centimal! / blind!).toFixed(2)}×**`,
+        ]),
+      ),
     floor: () =>
       table(
         ["Node", "Fixed width", "`encodeInto`", "index-encoder's writers"],

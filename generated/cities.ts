@@ -2425,7 +2425,7 @@ export interface StoreWrite {
 
 // prettier-ignore
 /** No key comes twice. They can be gone through more than once, and an array will do. */
-interface StoreWrites extends Iterable<StoreWrite> {
+export interface StoreWrites extends Iterable<StoreWrite> {
   readonly length: number;
 }
 
@@ -2436,7 +2436,7 @@ export type CommitOutcome = "committed" | "conflict" | { tooLarge: string } | { 
 // prettier-ignore
 /** An ordered store of bytes, as `openTables` needs it. Neither side changes an array after handing it over. */
 export interface TableStore {
-  /** One result for each key, in their order. */
+  /** One result for each key, in their order. The last key is read no earlier than the others. */
   get(keys: readonly Uint8Array[]): StoreRead[] | Promise<StoreRead[]>;
   /** Gives fewer than `limit` only if the range has no more. */
   scan(range: StoreScan): StoreRead[] | Promise<StoreRead[]>;

@@ -44,3 +44,358 @@ export function etcdKeys<Key, Columns = never>(codec: EtcdCodec<Key, Columns>): 
 export function etcdRange(range: { gte: Uint8Array; lt: Uint8Array }): { start: Buffer; end: Buffer } {
   return { start: Buffer.from(range.gte), end: Buffer.from(range.lt) };
 }
+
+// prettier-ignore
+export interface EtcdEntry {
+  key: Buffer;
+  value: Buffer;
+  mod_revision: string;
+}
+
+// prettier-ignore
+export interface EtcdRangeRequest {
+  key: Buffer;
+  range_end?: Buffer;
+  limit?: number;
+  revision?: string;
+  sort_order?: "Descend";
+  count_only?: boolean;
+}
+
+// prettier-ignore
+export interface EtcdComparison {
+  key: Buffer;
+  target: "Mod";
+  result: "Equal" | "Less";
+  mod_revision: string;
+}
+
+// prettier-ignore
+export type EtcdOperation =
+  | { request_range: EtcdRangeRequest }
+  | { request_put: { key: Buffer; value: Buffer; prev_kv?: boolean } }
+  | { request_delete_range: { key: Buffer } };
+
+// prettier-ignore
+export interface EtcdReply {
+  header: { revision: string };
+}
+
+// prettier-ignore
+export interface EtcdRangeReply extends EtcdReply {
+  kvs: EtcdEntry[];
+  count: string;
+}
+
+// prettier-ignore
+export interface EtcdTransactionReply extends EtcdReply {
+  succeeded: boolean;
+  responses: { response_range: EtcdRangeReply; response_put: { prev_kv: EtcdEntry | null } }[];
+}
+
+// prettier-ignore
+/** What `etcdStore` needs of an `Etcd3` client, or of one of its namespaces. */
+export interface EtcdClient {
+  readonly prefix: Buffer;
+  readonly kv: {
+    range(request: EtcdRangeRequest): Promise<EtcdRangeReply>;
+    txn(request: {
+      compare?: EtcdComparison[];
+      success: EtcdOperation[];
+      failure?: EtcdOperation[];
+    }): Promise<EtcdTransactionReply>;
+  };
+}
+
+// prettier-ignore
+/** The server's flags of these names, where they are not the defaults. */
+export interface EtcdLimits {
+  maxTxnOps?: number | undefined;
+  maxRequestBytes?: number | undefined;
+}
+
+// prettier-ignore
+interface Cluster {
+  readonly client: EtcdClient;
+  readonly maxTxnOps: number;
+  readonly maxRequestBytes: number;
+  /** The highest revision that a reply has named. Whatever is sent from now on takes effect after it. */
+  revision: bigint;
+  /** How many values a reply is likely to hold. */
+  readSize: number;
+}
+
+// prettier-ignore
+/** In milliseconds. Together they outlast an election, and the five seconds for which the client shuns a member. */
+const RESEND_PAUSES = [50, 100, 200, 400, 800, 1600, 3200, 6400];
+
+// prettier-ignore
+/** Half of the reply that the client accepts by default. */
+const REPLY_BYTES = 2 * 2 ** 20;
+
+// prettier-ignore
+function says(error: unknown, words: RegExp): boolean {
+  return error instanceof Error && words.test(error.message);
+}
+
+// prettier-ignore
+/** Sends a request that is safe to repeat, and sends it again while the cluster cannot be reached. */
+async function send<Reply extends EtcdReply>(cluster: Cluster, request: () => Promise<Reply>): Promise<Reply> {
+  for (let count = 0; ; count++) {
+    try {
+      const reply = await request();
+      if (BigInt(reply.header.revision) > cluster.revision) cluster.revision = BigInt(reply.header.revision);
+      return reply;
+    } catch (error) {
+      const mayPass = says(error, /UNAVAILABLE|DEADLINE_EXCEEDED|CANCELLED|INTERNAL|circuit breaker/);
+      if (!mayPass || count === RESEND_PAUSES.length) throw error;
+      await pause(RESEND_PAUSES[count]!);
+    }
+  }
+}
+
+// prettier-ignore
+function inNamespace({ client }: Cluster, key: Uint8Array): Buffer {
+  return Buffer.concat([client.prefix, key]);
+}
+
+// prettier-ignore
+function readOf(key: Uint8Array, entry: EtcdEntry | undefined): StoreRead {
+  return { key, value: entry && plainBytes(entry.value), version: entry?.mod_revision ?? "0" };
+}
+
+// prettier-ignore
+/** Reads up to `wanted` keys, in as many pieces as keep each reply within what the client accepts. */
+async function readInPieces(
+  cluster: Cluster,
+  wanted: number,
+  readPiece: (done: StoreRead[], most: number) => Promise<{ reads: StoreRead[]; isLast: boolean }>,
+): Promise<StoreRead[]> {
+  const done: StoreRead[] = [];
+  while (done.length < wanted) {
+    const most = Math.min(cluster.readSize, wanted - done.length);
+    try {
+      const { reads, isLast } = await readPiece(done, most);
+      const largest = reads.reduce((size, { key, value }) => Math.max(size, key.length + (value?.length ?? 0)), 0);
+      // It grows slowly, since small entries and large rows are read in turn.
+      cluster.readSize = Math.max(1, Math.min(Math.floor(REPLY_BYTES / largest), cluster.readSize + 1, 1000));
+      done.push(...reads);
+      if (isLast) break;
+    } catch (error) {
+      if (most === 1 || !says(error, /message larger than max/)) throw error;
+      cluster.readSize = 1;
+    }
+  }
+  return done;
+}
+
+// prettier-ignore
+/**
+ * A commit may be sent twice, and would then look like a conflict with itself. So it leaves a receipt, a random text
+ * under one of 256 keys. It takes effect only if nothing has been written there since it was first sent, and it writes
+ * there even where it fails. That makes every later copy of it fail.
+ */
+async function commitOnce(cluster: Cluster, reads: readonly StoreRead[], writes: StoreWrites): Promise<CommitOutcome> {
+  const key = inNamespace(cluster, Uint8Array.of(0xff, 0xff, Math.random() * 256));
+  const receipt = Buffer.from(`${Math.random()}${Math.random()}`);
+  const sentAfter = cluster.revision;
+  const compare = comparisonsOf(cluster, reads);
+  // Without a read, nothing says that the revision is a recent one.
+  if (reads.length > 0) compare.push({ key, target: "Mod", result: "Less", mod_revision: `${sentAfter + 1n}` });
+  const success = Array.from(
+    writes,
+    ({ key, value }): EtcdOperation =>
+      value
+        ? { request_put: { key: inNamespace(cluster, key), value: Buffer.from(value) } }
+        : { request_delete_range: { key: inNamespace(cluster, key) } },
+  );
+  success.push({ request_put: { key, value: receipt } });
+  const failure = [{ request_put: { key, value: Buffer.alloc(0), prev_kv: true } }];
+  const reply = await send(cluster, () => cluster.client.kv.txn({ compare, success, failure }));
+  if (reply.succeeded) return "committed";
+  let earlier: EtcdEntry | null | undefined = reply.responses[0]!.response_put.prev_kv;
+  while (earlier && BigInt(earlier.mod_revision) > sentAfter) {
+    if (earlier.value.equals(receipt)) return "committed";
+    const revision: string = `${BigInt(earlier.mod_revision) - 1n}`;
+    [earlier] = (await send(cluster, () => cluster.client.kv.range({ key, revision }))).kvs;
+  }
+  return "conflict";
+}
+
+// prettier-ignore
+function comparisonsOf(cluster: Cluster, reads: readonly StoreRead[]): EtcdComparison[] {
+  return reads.map(({ key, version }) => ({
+    key: inNamespace(cluster, key),
+    target: "Mod",
+    result: "Equal",
+    mod_revision: version as string,
+  }));
+}
+
+// prettier-ignore
+/** The limit that a commit would pass with its receipt, if there is one. */
+function limitPassed(cluster: Cluster, reads: readonly StoreRead[], writes: StoreWrites): string | undefined {
+  const { client, maxTxnOps, maxRequestBytes } = cluster;
+  const operations = Math.max(reads.length, writes.length) + 1;
+  if (operations > maxTxnOps) return `the commit has ${operations} operations, and etcd takes ${maxTxnOps}`;
+  const overhead = client.prefix.length + 24;
+  let size = 3 * overhead + 100;
+  for (const { key } of reads) size += overhead + key.length;
+  for (const { key, value } of writes) size += overhead + key.length + (value?.length ?? 0);
+  return size > maxRequestBytes ? `the commit has about ${size} bytes, and etcd takes ${maxRequestBytes}` : undefined;
+}
+
+// prettier-ignore
+/** A store for `openTables`. Give it a namespace where the cluster holds other keys too. */
+export function etcdStore(client: EtcdClient, limits: EtcdLimits = {}): TableStore {
+  const { maxTxnOps = 128, maxRequestBytes = 1.5 * 2 ** 20, ...others } = limits;
+  if (
+    ![maxTxnOps, maxRequestBytes].every((limit) => Number.isInteger(limit) && limit > 1) ||
+    Object.keys(others).length > 0
+  ) {
+    throw new TypeError("etcdStore: expected { maxTxnOps, maxRequestBytes } as the limits, each a whole number from 2");
+  }
+  const cluster: Cluster = { client, maxTxnOps, maxRequestBytes, revision: 0n, readSize: 1000 };
+  const readRange = (gte: Uint8Array, lt: Uint8Array, more: Partial<EtcdRangeRequest>): Promise<EtcdRangeReply> =>
+    send(cluster, () =>
+      client.kv.range({ key: inNamespace(cluster, gte), range_end: inNamespace(cluster, lt), ...more }),
+    );
+  return {
+    batchSize: Math.ceil(maxTxnOps / 2),
+    get: (keys) =>
+      readInPieces(cluster, keys.length, async (done, most) => {
+        const piece = keys.slice(done.length, done.length + Math.min(most, maxTxnOps));
+        const success = piece.map((key) => ({ request_range: { key: inNamespace(cluster, key) } }));
+        const { responses } = await send(cluster, () => client.kv.txn({ success }));
+        return { reads: piece.map((key, at) => readOf(key, responses[at]!.response_range.kvs[0])), isLast: false };
+      }),
+    scan: (range) =>
+      readInPieces(cluster, range.limit, async (done, limit) => {
+        const { gte, lt } = done.length > 0 ? rangePast(range, done[done.length - 1]!.key, range.reverse) : range;
+        const { kvs } = await readRange(gte, lt, range.reverse ? { limit, sort_order: "Descend" } : { limit });
+        const reads = kvs.map((entry) => readOf(plainBytes(entry.key.subarray(client.prefix.length)), entry));
+        return { reads, isLast: reads.length < limit };
+      }),
+    count: async ({ gte, lt }) => Number((await readRange(gte, lt, { count_only: true })).count),
+    async commit(reads, writes) {
+      const tooLarge = limitPassed(cluster, reads, writes);
+      if (tooLarge) return { tooLarge };
+      try {
+        if (writes.length > 0) return await commitOnce(cluster, reads, writes);
+        const compare = comparisonsOf(cluster, reads);
+        return (await send(cluster, () => client.kv.txn({ compare, success: [] }))).succeeded
+          ? "committed"
+          : "conflict";
+      } catch (error) {
+        // The server's limits are lower than those that this store was given.
+        if (says(error, /too many operations|request is too large|message larger than max/))
+          return { tooLarge: (error as Error).message };
+        if (writes.length === 0) throw error;
+        return { unknown: error };
+      }
+    },
+  };
+}
+
+// ---- Helpers, and the types of a store ----
+
+// prettier-ignore
+export interface ByteRange {
+  gte: Uint8Array;
+  lt: Uint8Array;
+}
+
+// prettier-ignore
+/** A `Uint8Array` over a plain `ArrayBuffer`. */
+export type Bytes = ReturnType<Uint8Array["slice"]>;
+
+// prettier-ignore
+function joinBytes(head: ArrayLike<number>, tail: ArrayLike<number>): Bytes {
+  const joined = new Uint8Array(head.length + tail.length);
+  joined.set(head);
+  joined.set(tail, head.length);
+  return joined;
+}
+
+// prettier-ignore
+/** The least key that is greater than this one. */
+function keyAfter(key: Uint8Array): Bytes {
+  return joinBytes(key, [0]);
+}
+
+// prettier-ignore
+/** What is left of a range after a scan that ended at `key`. */
+function rangePast({ gte, lt }: ByteRange, key: Uint8Array, reverse: boolean): ByteRange {
+  return reverse ? { gte, lt: key } : { gte: keyAfter(key), lt };
+}
+
+// prettier-ignore
+/** Every runtime has these, but ES2020 does not declare them. */
+export interface Timers {
+  setTimeout(run: () => void, milliseconds: number): unknown;
+  clearTimeout(timer: unknown): void;
+}
+
+// prettier-ignore
+function pause(milliseconds: number): Promise<void> {
+  return new Promise((resolve) => (globalThis as unknown as Timers).setTimeout(resolve, milliseconds));
+}
+
+// prettier-ignore
+/** The same bytes as a plain `Uint8Array`, so that a decoded row is alike on every store. */
+function plainBytes(bytes: Uint8Array): Uint8Array {
+  return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+// prettier-ignore
+/** `tooLarge` says which of the store's limits was passed. `unknown` is the error that left the outcome in doubt. */
+export type CommitOutcome = "committed" | "conflict" | { tooLarge: string } | { unknown: unknown };
+
+// prettier-ignore
+/** A key, and what the store held under it when it was read. */
+export interface StoreRead {
+  readonly key: Uint8Array;
+  /** Undefined where there is nothing. An empty value is something. */
+  readonly value: Uint8Array | undefined;
+  /** The store's own note, such as a revision, by which `commit` can tell that the key has not changed. */
+  readonly version?: unknown;
+}
+
+// prettier-ignore
+/** Without a value, the key is removed. */
+export interface StoreWrite {
+  readonly key: Uint8Array;
+  readonly value: Uint8Array | undefined;
+}
+
+// prettier-ignore
+/** No key comes twice. They can be gone through more than once, and an array will do. */
+export interface StoreWrites extends Iterable<StoreWrite> {
+  readonly length: number;
+}
+
+// prettier-ignore
+/** Up to `limit` keys with `gte <= key < lt`, from the least or in `reverse` from the greatest. It is never empty. */
+export interface StoreScan {
+  readonly gte: Uint8Array;
+  readonly lt: Uint8Array;
+  readonly reverse: boolean;
+  readonly limit: number;
+}
+
+// prettier-ignore
+/** An ordered store of bytes, as `openTables` needs it. Neither side changes an array after handing it over. */
+export interface TableStore {
+  /** One result for each key, in their order. The last key is read no earlier than the others. */
+  get(keys: readonly Uint8Array[]): StoreRead[] | Promise<StoreRead[]>;
+  /** Gives fewer than `limit` only if the range has no more. */
+  scan(range: StoreScan): StoreRead[] | Promise<StoreRead[]>;
+  /** Makes all the writes if none of the reads has changed, and otherwise none. */
+  commit(reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome | Promise<CommitOutcome>;
+  /** The most rows that are worth trying in one commit: 1,000 if left out. A batch that is too large is halved. */
+  readonly batchSize?: number;
+  /** For a store that can count keys without reading them. */
+  count?(range: { gte: Uint8Array; lt: Uint8Array }): number | Promise<number>;
+  /** For a store with a write lock: runs `work` while holding it, so that a write which lost a race wins the next. */
+  exclusively?<Result>(work: (store: TableStore) => Promise<Result>): Promise<Result>;
+}

@@ -44,3 +44,164 @@ export function indexeddbRange(range: { gte: Uint8Array; lt: Uint8Array }): IDBK
   next.set(gte);
   return IDBKeyRange.bound(gte, next, true, true);
 }
+
+// prettier-ignore
+/** IndexedDB stores the whole buffer behind a view, and takes none that is shared. */
+function ownCopy(bytes: Uint8Array): Uint8Array & IDBValidKey {
+  return new Uint8Array(bytes);
+}
+
+// prettier-ignore
+/**
+ * Runs one transaction. `begin` makes the requests, and gives what reads their results after the commit. Nothing is
+ * awaited in between, since that would end the transaction.
+ */
+function transact<Result>(objects: IDBObjectStore, begin: (objects: IDBObjectStore) => () => Result): Promise<Result> {
+  const { transaction } = objects;
+  return new Promise((resolve, reject) => {
+    transaction.onabort = () => reject(transaction.error ?? new Error("IndexedDB aborted the transaction"));
+    const result = begin(objects);
+    transaction.oncomplete = () => resolve(result());
+  });
+}
+
+// prettier-ignore
+function requestEach(objects: IDBObjectStore, keys: readonly Uint8Array[]): IDBRequest<Uint8Array | undefined>[] {
+  return keys.map((key) => objects.get(ownCopy(key)));
+}
+
+// prettier-ignore
+function requestScan(objects: IDBObjectStore, range: StoreScan): () => StoreRead[] {
+  const readOf = (key: IDBValidKey, value: Uint8Array): StoreRead => ({
+    key: new Uint8Array(key as ArrayBuffer),
+    value,
+  });
+  if (!range.reverse) {
+    const keys = objects.getAllKeys(indexeddbRange(range), range.limit);
+    const values = objects.getAll(indexeddbRange(range), range.limit);
+    return () => keys.result.map((key, at) => readOf(key, values.result[at]));
+  }
+  const found: StoreRead[] = [];
+  const request = objects.openCursor(indexeddbRange(range), "prev");
+  request.onsuccess = () => {
+    const cursor = request.result;
+    if (cursor && found.push(readOf(cursor.key, cursor.value)) < range.limit) cursor.continue();
+  };
+  return () => found;
+}
+
+// prettier-ignore
+function requestCommit(objects: IDBObjectStore, reads: readonly StoreRead[], writes: StoreWrites): () => CommitOutcome {
+  let outcome: CommitOutcome = "conflict";
+  const present = requestEach(
+    objects,
+    reads.map(({ key }) => key),
+  );
+  const write = (): void => {
+    if (reads.some(({ value }, at) => !sameBytes(value, present[at]!.result))) return;
+    for (const { key, value } of writes) {
+      if (value) objects.put(ownCopy(value), ownCopy(key));
+      else objects.delete(ownCopy(key));
+    }
+    outcome = "committed";
+  };
+  // Requests succeed in their order.
+  if (present.length > 0) present[present.length - 1]!.onsuccess = write;
+  else write();
+  return () => outcome;
+}
+
+// prettier-ignore
+/** A store for `openTables`, in an object store that was made with `createObjectStore(name)`. Tabs may share it. */
+export function indexeddbStore(db: IDBDatabase, name: string): TableStore {
+  const refuse = (problem: string): TypeError =>
+    new TypeError(`indexeddbStore: ${problem}: call createObjectStore(${JSON.stringify(name)}) in onupgradeneeded`);
+  const open = (mode: IDBTransactionMode): IDBObjectStore => db.transaction(name, mode).objectStore(name);
+  if (!db.objectStoreNames.contains(name)) throw refuse("there is no such object store");
+  if (open("readonly").keyPath !== null) throw refuse("the object store has a keyPath");
+  return {
+    get: async (keys) =>
+      transact(open("readonly"), (objects) => {
+        const requests = requestEach(objects, keys);
+        return () => keys.map((key, at) => ({ key, value: requests[at]!.result }));
+      }),
+    scan: async (range) => transact(open("readonly"), (objects) => requestScan(objects, range)),
+    count: async (range) =>
+      transact(open("readonly"), (objects) => {
+        const request = objects.count(indexeddbRange(range));
+        return () => request.result;
+      }),
+    async commit(reads, writes) {
+      try {
+        const mode = writes.length > 0 ? "readwrite" : "readonly";
+        return await transact(open(mode), (objects) => requestCommit(objects, reads, writes));
+      } catch (error) {
+        if ((error as Error).name !== "QuotaExceededError") throw error;
+        return { tooLarge: "the browser's storage quota is used up" };
+      }
+    },
+  };
+}
+
+// ---- Helpers, and the types of a store ----
+
+// prettier-ignore
+function sameBytes(a: Uint8Array | undefined, b: Uint8Array | undefined): boolean {
+  if (a === undefined || b === undefined) return a === b;
+  if (a.length !== b.length) return false;
+  for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
+  return true;
+}
+
+// prettier-ignore
+/** `tooLarge` says which of the store's limits was passed. `unknown` is the error that left the outcome in doubt. */
+export type CommitOutcome = "committed" | "conflict" | { tooLarge: string } | { unknown: unknown };
+
+// prettier-ignore
+/** A key, and what the store held under it when it was read. */
+export interface StoreRead {
+  readonly key: Uint8Array;
+  /** Undefined where there is nothing. An empty value is something. */
+  readonly value: Uint8Array | undefined;
+  /** The store's own note, such as a revision, by which `commit` can tell that the key has not changed. */
+  readonly version?: unknown;
+}
+
+// prettier-ignore
+/** Up to `limit` keys with `gte <= key < lt`, from the least or in `reverse` from the greatest. It is never empty. */
+export interface StoreScan {
+  readonly gte: Uint8Array;
+  readonly lt: Uint8Array;
+  readonly reverse: boolean;
+  readonly limit: number;
+}
+
+// prettier-ignore
+/** Without a value, the key is removed. */
+export interface StoreWrite {
+  readonly key: Uint8Array;
+  readonly value: Uint8Array | undefined;
+}
+
+// prettier-ignore
+/** No key comes twice. They can be gone through more than once, and an array will do. */
+export interface StoreWrites extends Iterable<StoreWrite> {
+  readonly length: number;
+}
+
+// prettier-ignore
+/** An ordered store of bytes, as `openTables` needs it. Neither side changes an array after handing it over. */
+export interface TableStore {
+  /** One result for each key, in their order. The last key is read no earlier than the others. */
+  get(keys: readonly Uint8Array[]): StoreRead[] | Promise<StoreRead[]>;
+  /** Gives fewer than `limit` only if the range has no more. */
+  scan(range: StoreScan): StoreRead[] | Promise<StoreRead[]>;
+  /** Makes all the writes if none of the reads has changed, and otherwise none. */
+  commit(reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome | Promise<CommitOutcome>;
+  /** The most rows that are worth trying in one commit: 1,000 if left out. A batch that is too large is halved. */
+  readonly batchSize?: number;
+  /** For a store that can count keys without reading them. */
+  count?(range: { gte: Uint8Array; lt: Uint8Array }): number | Promise<number>;
+  /** For a store with a write lock: runs `work` while holding it, so that a write which lost a race wins the next. */
+  exclusively?<Result>(work: (store: TableStore) => Promise<Result>): Promise<Result>;
+}

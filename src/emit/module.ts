@@ -43,6 +43,7 @@ const EXPORTED_FOR_TABLES: HelperName[] = [
   "TableStore",
   "StoreRead",
   "StoreWrite",
+  "StoreWrites",
   "StoreScan",
   "CommitOutcome",
   "OpenTablesOptions",

@@ -1,3 +1,6 @@
+import { sameBytes } from "../runtime/table/store/bytes.js";
+import type { CommitOutcome, StoreRead, StoreScan, StoreWrites, TableStore } from "../runtime/table/store/contract.js";
+
 /** What this adapter needs of a generated codec. */
 export interface IndexeddbCodec<Key, Bytes> {
   encode(key: Key): Bytes;
@@ -33,4 +36,96 @@ export function indexeddbRange(range: { gte: Uint8Array; lt: Uint8Array }): IDBK
   const next = new Uint8Array(gte.length + 1);
   next.set(gte);
   return IDBKeyRange.bound(gte, next, true, true);
+}
+
+/** IndexedDB stores the whole buffer behind a view, and takes none that is shared. */
+function ownCopy(bytes: Uint8Array): Uint8Array & IDBValidKey {
+  return new Uint8Array(bytes);
+}
+
+/**
+ * Runs one transaction. `begin` makes the requests, and gives what reads their results after the commit. Nothing is
+ * awaited in between, since that would end the transaction.
+ */
+function transact<Result>(objects: IDBObjectStore, begin: (objects: IDBObjectStore) => () => Result): Promise<Result> {
+  const { transaction } = objects;
+  return new Promise((resolve, reject) => {
+    transaction.onabort = () => reject(transaction.error ?? new Error("IndexedDB aborted the transaction"));
+    const result = begin(objects);
+    transaction.oncomplete = () => resolve(result());
+  });
+}
+
+function requestEach(objects: IDBObjectStore, keys: readonly Uint8Array[]): IDBRequest<Uint8Array | undefined>[] {
+  return keys.map((key) => objects.get(ownCopy(key)));
+}
+
+function requestScan(objects: IDBObjectStore, range: StoreScan): () => StoreRead[] {
+  const readOf = (key: IDBValidKey, value: Uint8Array): StoreRead => ({
+    key: new Uint8Array(key as ArrayBuffer),
+    value,
+  });
+  if (!range.reverse) {
+    const keys = objects.getAllKeys(indexeddbRange(range), range.limit);
+    const values = objects.getAll(indexeddbRange(range), range.limit);
+    return () => keys.result.map((key, at) => readOf(key, values.result[at]));
+  }
+  const found: StoreRead[] = [];
+  const request = objects.openCursor(indexeddbRange(range), "prev");
+  request.onsuccess = () => {
+    const cursor = request.result;
+    if (cursor && found.push(readOf(cursor.key, cursor.value)) < range.limit) cursor.continue();
+  };
+  return () => found;
+}
+
+function requestCommit(objects: IDBObjectStore, reads: readonly StoreRead[], writes: StoreWrites): () => CommitOutcome {
+  let outcome: CommitOutcome = "conflict";
+  const present = requestEach(
+    objects,
+    reads.map(({ key }) => key),
+  );
+  const write = (): void => {
+    if (reads.some(({ value }, at) => !sameBytes(value, present[at]!.result))) return;
+    for (const { key, value } of writes) {
+      if (value) objects.put(ownCopy(value), ownCopy(key));
+      else objects.delete(ownCopy(key));
+    }
+    outcome = "committed";
+  };
+  // Requests succeed in their order.
+  if (present.length > 0) present[present.length - 1]!.onsuccess = write;
+  else write();
+  return () => outcome;
+}
+
+/** A store for `openTables`, in an object store that was made with `createObjectStore(name)`. Tabs may share it. */
+export function indexeddbStore(db: IDBDatabase, name: string): TableStore {
+  const refuse = (problem: string): TypeError =>
+    new TypeError(`indexeddbStore: ${problem}: call createObjectStore(${JSON.stringify(name)}) in onupgradeneeded`);
+  const open = (mode: IDBTransactionMode): IDBObjectStore => db.transaction(name, mode).objectStore(name);
+  if (!db.objectStoreNames.contains(name)) throw refuse("there is no such object store");
+  if (open("readonly").keyPath !== null) throw refuse("the object store has a keyPath");
+  return {
+    get: async (keys) =>
+      transact(open("readonly"), (objects) => {
+        const requests = requestEach(objects, keys);
+        return () => keys.map((key, at) => ({ key, value: requests[at]!.result }));
+      }),
+    scan: async (range) => transact(open("readonly"), (objects) => requestScan(objects, range)),
+    count: async (range) =>
+      transact(open("readonly"), (objects) => {
+        const request = objects.count(indexeddbRange(range));
+        return () => request.result;
+      }),
+    async commit(reads, writes) {
+      try {
+        const mode = writes.length > 0 ? "readwrite" : "readonly";
+        return await transact(open(mode), (objects) => requestCommit(objects, reads, writes));
+      } catch (error) {
+        if ((error as Error).name !== "QuotaExceededError") throw error;
+        return { tooLarge: "the browser's storage quota is used up" };
+      }
+    },
+  };
 }

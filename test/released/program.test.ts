@@ -10,5 +10,5 @@ test("a program written against commit f0429a1 compiles, and prints what it prin
     "program.ts": text("program.ts"),
   });
   expect(typeErrors(project)).toBe("");
-  expect(runProgram(project, "program.ts")).toBe(text("program.txt"));
+  expect(await runProgram(project, "program.ts")).toBe(text("program.txt"));
 });

@@ -1,16 +1,14 @@
-import { Etcd3 } from "etcd3";
 import { afterAll, expect, test, vi } from "vitest";
 import { etcdKeys, etcdRange } from "../../generated/stores/etcd.js";
+import { startEtcd } from "../../scripts/servers.js";
 import { eventOf, pageThrough } from "../stores/conformance.js";
 import { codecs, conformance } from "../stores/suite.js";
 import { exampleFor, examplesProject, runExample } from "../support/docs.js";
 import { scratchFolder } from "../support/folders.js";
 import { PATIENCE } from "../support/processes.js";
-import { startEtcd } from "./servers.js";
+import { connect, leaderOf } from "./etcd-clients.js";
 
 const cluster = await startEtcd(scratchFolder(), 3);
-const connect = (members) =>
-  new Etcd3({ hosts: members.map(({ url }) => url), defaultCallOptions: () => ({ deadline: Date.now() + 10_000 }) });
 let etcd = connect(cluster.members);
 afterAll(async () => {
   etcd.close();
@@ -18,7 +16,7 @@ afterAll(async () => {
 });
 
 const store = {
-  refusesHugeKeys: true,
+  hugeKey: "refused",
   put: (codec, key, value) => etcd.put(etcdKeys(codec).encode(key)).value(value).exec(),
   get: async (codec, key) => (await etcd.get(etcdKeys(codec).encode(key)).string()) ?? undefined,
   async scan(codec, range, { reverse, limit = 0 }) {
@@ -41,10 +39,11 @@ const store = {
 
 conformance(store);
 
-test("the example in the docs", async () => {
+test.each(["ts", "js"])("the example in the docs, on %s output", async (language) => {
+  await store.clear();
   const example = exampleFor("etcd");
   const ETCD_URLS = cluster.members.map(({ url }) => url).join();
-  expect(runExample(await examplesProject(), example, { ETCD_URLS })).toBe(example.prints);
+  expect(await runExample(await examplesProject({ language }), example, { ETCD_URLS })).toBe(example.prints);
 });
 
 test("a watch on a prefix sees that prefix alone", async () => {
@@ -76,22 +75,13 @@ test("a key that still has its namespace is refused", async () => {
   expect(() => keys.decode(kvs[0].key)).toThrow("expected a key of table 1");
 });
 
-async function leader() {
-  for (const member of cluster.members) {
-    const client = connect([member]);
-    const status = await client.maintenance.status().finally(() => client.close());
-    if (status.leader === status.header.member_id) return member;
-  }
-  throw new Error("the cluster has no leader");
-}
-
 test("a paged scan loses and repeats no row when the leader is killed halfway", async () => {
   const { Events } = codecs;
   const expected = Array.from({ length: 400 }, (_, at) => String(at));
   await store.clear();
   for (const at of expected) await store.put(Events, eventOf(Number(at)), at);
 
-  const victim = await leader();
+  const victim = await leaderOf(cluster);
   etcd.close();
   etcd = connect([victim, ...cluster.members.filter((member) => member !== victim)]);
   // A page is asked for again until the others have elected a leader. Its cursor makes that safe.

@@ -1,10 +1,8 @@
-import { once } from "node:events";
-import { createServer } from "node:http";
 import { join } from "node:path";
 import { buildSync } from "esbuild";
 import { afterAll, expect, test } from "vitest";
 import { SCHEMA, scenarios } from "../stores/conformance.js";
-import { launchChromium } from "../support/browser.js";
+import { launchChromium, serveScripts } from "../support/browser.js";
 import { exampleFor, examplesProject } from "../support/docs.js";
 import { scratchFolder } from "../support/folders.js";
 import { moduleText } from "../support/load.js";
@@ -22,21 +20,11 @@ const bundle = (entry) =>
 const example = exampleFor("browser");
 const scripts = {
   "/page.js": bundle("test/servers/indexeddb-page.ts"),
-  "/example.js": bundle(join(await examplesProject(), example.name)),
+  "/ts.js": bundle(join(await examplesProject(), example.name)),
+  "/js.js": bundle(join(await examplesProject({ language: "js" }), example.name)),
 };
 
-const server = createServer((request, response) => {
-  const script = scripts[request.url];
-  response.writeHead(200, {
-    "content-type": script ? "text/javascript" : "text/html",
-    // No eval is allowed, and shared memory is.
-    "content-security-policy": "script-src 'self'",
-    "cross-origin-opener-policy": "same-origin",
-    "cross-origin-embedder-policy": "require-corp",
-  });
-  response.end(script ?? '<script type="module" src="/page.js"></script>');
-}).listen(0, "127.0.0.1");
-await once(server, "listening");
+const { server, url } = await serveScripts(scripts);
 
 const browser = await launchChromium(join(folder, "profile"));
 afterAll(async () => {
@@ -44,7 +32,7 @@ afterAll(async () => {
   server.close();
 });
 const page = await browser.newPage();
-await page.goto(`http://127.0.0.1:${server.address().port}/`);
+await page.goto(url);
 await page.waitForFunction(() => "runScenario" in globalThis);
 
 test.each(scenarios.map((scenario, at) => ({ ...scenario, at })))("$name", async ({ at, expected }) => {
@@ -61,9 +49,9 @@ test("long text goes through shared memory", async () => {
   expect(new Set(await page.evaluate(trip, { a }))).toEqual(new Set([a]));
 });
 
-test("the example in the docs", async () => {
+test.each(["ts", "js"])("the example in the docs, on %s output", async (language) => {
   const printed = page.waitForEvent("console");
-  await page.addScriptTag({ url: "/example.js", type: "module" });
+  await page.addScriptTag({ url: `/${language}.js`, type: "module" });
   expect(`${(await printed).text()}\n`).toBe(example.prints);
 });
 

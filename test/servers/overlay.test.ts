@@ -1,9 +1,10 @@
 import { createServer } from "vite";
 import { expect, onTestFinished, test } from "vitest";
 import { centimal } from "../../dist/src/vite.js";
+import { freePorts } from "../../scripts/processes.js";
 import { launchChromium } from "../support/browser.js";
 import { scratchFolder, writeFiles } from "../support/folders.js";
-import { freePorts, PATIENCE } from "../support/processes.js";
+import { PATIENCE } from "../support/processes.js";
 
 test("a browser shows a schema error in Vite's overlay, and the mended schema's key after it", async () => {
   const root = scratchFolder({

@@ -1,10 +1,10 @@
 import { Redis } from "ioredis";
 import { afterAll, expect, test } from "vitest";
 import { redisKeys, redisRange } from "../../generated/stores/redis.js";
+import { startRedis } from "../../scripts/servers.js";
 import { conformance } from "../stores/suite.js";
 import { exampleFor, examplesProject, runExample } from "../support/docs.js";
 import { scratchFolder } from "../support/folders.js";
-import { startRedis } from "./servers.js";
 
 const folder = scratchFolder();
 let server = await startRedis(folder);
@@ -49,7 +49,7 @@ conformance({
 
 test("the example in the docs", async () => {
   const example = exampleFor("redis");
-  expect(runExample(await examplesProject(), example, { REDIS_URL: `redis://127.0.0.1:${server.port}` })).toBe(
+  expect(await runExample(await examplesProject(), example, { REDIS_URL: `redis://127.0.0.1:${server.port}` })).toBe(
     example.prints,
   );
 });

@@ -142,10 +142,11 @@ export const scenarios = [
       await store.put(Text, { a: "y" }, "small");
       return [limited, invalid, huge, (await store.scan(Text, Text.range(), {})).map(([{ a }]) => a.length)];
     },
-    expected: ({ refusesHugeKeys }) => [
+    expected: ({ hugeKey = "done" }) => [
       "key-too-long",
       "invalid-value",
-      ...(refusesHugeKeys ? ["refused", [1]] : ["done", [1_800_000, 1]]),
+      hugeKey,
+      hugeKey === "done" ? [1_800_000, 1] : [1],
     ],
   },
   {

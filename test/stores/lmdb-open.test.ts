@@ -15,7 +15,7 @@ describe.each(["alone", "after a handle without a keyEncoder"])("opened %s", (na
     return lmdbOpen(root, codec, { name });
   };
   conformance({
-    refusesHugeKeys: true,
+    hugeKey: "refused",
     put: (codec, key, value) => openFor(codec).put(key, value),
     get: (codec, key) => openFor(codec).get(key),
     scan: (codec, range, options) =>

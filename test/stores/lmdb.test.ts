@@ -13,7 +13,7 @@ const openFor = (codec, name = "shared", options = {}) =>
   root.openDB({ name, keyEncoder: lmdbKeys(codec), ...options });
 
 conformance({
-  refusesHugeKeys: true,
+  hugeKey: "refused",
   put: (codec, key, value) => openFor(codec).put(key, value),
   get: (codec, key) => openFor(codec).get(key),
   scan(codec, range, options) {

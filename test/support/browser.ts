@@ -1,4 +1,6 @@
+import { once } from "node:events";
 import { existsSync } from "node:fs";
+import { createServer } from "node:http";
 import { delimiter, join } from "node:path";
 import { chromium } from "playwright-core";
 
@@ -16,4 +18,21 @@ export function launchChromium(profile) {
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
   ];
   return chromium.launchPersistentContext(profile, { executablePath, args });
+}
+
+/** Serves scripts by their paths, and at any other a page that loads /page.js. */
+export async function serveScripts(scripts) {
+  const server = createServer((request, response) => {
+    const script = scripts[request.url];
+    response.writeHead(200, {
+      "content-type": script ? "text/javascript" : "text/html",
+      // No eval is allowed, and shared memory is.
+      "content-security-policy": "script-src 'self'",
+      "cross-origin-opener-policy": "same-origin",
+      "cross-origin-embedder-policy": "require-corp",
+    });
+    response.end(script ?? '<script type="module" src="/page.js"></script>');
+  }).listen(0, "127.0.0.1");
+  await once(server, "listening");
+  return { server, url: `http://127.0.0.1:${server.address().port}/` };
 }

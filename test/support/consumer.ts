@@ -1,11 +1,13 @@
 // Projects that use Centimal as its users do: through the built package, with generated modules and adapters.
+import { execFile } from "node:child_process";
 import { symlinkSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { promisify } from "node:util";
 import { buildSync } from "esbuild";
 import { STORE_NAMES } from "../../src/code/store-names.js";
 import { centimal } from "./command.js";
-import { projectFolder } from "./folders.js";
-import { run, succeed } from "./processes.js";
+import { projectFolder, scratchFolder } from "./folders.js";
+import { run } from "./processes.js";
 
 const compilerOptions = {
   strict: true,
@@ -16,15 +18,19 @@ const compilerOptions = {
   types: ["node"],
 };
 
-export async function consumerProject(files) {
-  const folder = projectFolder({
-    "package.json": '{ "type": "module" }',
-    "tsconfig.json": JSON.stringify({ compilerOptions }),
-    "node_modules/.keep": "",
-    ...files,
-  });
+/** Imports find the dependencies of the folder `within`, and ours. */
+export async function consumerProject(files, { language = "ts", within = "." } = {}) {
+  const folder = scratchFolder(
+    {
+      "package.json": '{ "type": "module" }',
+      "tsconfig.json": JSON.stringify({ compilerOptions }),
+      "node_modules/.keep": "",
+      ...files,
+    },
+    resolve(within, ".tmp"),
+  );
   symlinkSync(resolve("."), join(folder, "node_modules/centimal"), "junction");
-  const { status, stderr } = await centimal(folder, "generate", "--store", STORE_NAMES.join());
+  const { status, stderr } = await centimal(folder, "generate", "--store", STORE_NAMES.join(), "--language", language);
   if (status !== 0) throw new Error(stderr);
   return folder;
 }
@@ -36,11 +42,10 @@ export function typeErrors(project) {
 }
 
 /** Runs a file of the project in an empty folder, and gives what it printed. */
-export function runProgram(project, name, env = {}) {
+export async function runProgram(project, name, env = {}) {
   const outfile = join(project, `${name}.mjs`);
   buildSync({ entryPoints: [join(project, name)], outfile, bundle: true, packages: "external", format: "esm" });
-  return succeed(process.execPath, [outfile], {
-    cwd: projectFolder(),
-    env: { ...process.env, ...env, FORCE_COLOR: "0" },
-  });
+  // Without blocking, since a server that it calls may live in this process.
+  const options = { cwd: projectFolder(), env: { ...process.env, ...env, FORCE_COLOR: "0" } };
+  return (await promisify(execFile)(process.execPath, [outfile], options)).stdout;
 }

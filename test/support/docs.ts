@@ -22,15 +22,22 @@ export function blocks(language, pages = PAGES) {
   );
 }
 
-/** A project with every example, and the output for the schemas that they import. */
-export function examplesProject() {
+/** The examples that need a package from test/clients. */
+const NEEDS_CLIENT = ["denokv", "dynamodb", "postgres", "worker"];
+
+/** A project with the examples that need such a client, or with all others, and the output for their schemas. */
+export function examplesProject({ clients = false, language = "ts" } = {}) {
+  const examples = blocks("ts").filter(({ needs }) => NEEDS_CLIENT.includes(needs) === clients);
   const named = blocks("keys").flatMap(({ code }) =>
     [...(/^\/\/ (\w+\.keys)\n/.exec(code)?.slice(1) ?? [])].map((name) => [name, code]),
   );
-  return consumerProject({
-    "shop.keys": readFileSync("examples/shop.keys"),
-    ...Object.fromEntries([...named, ...blocks("ts").map(({ name, code }) => [name, code])]),
-  });
+  return consumerProject(
+    {
+      "shop.keys": readFileSync("examples/shop.keys"),
+      ...Object.fromEntries([...named, ...examples.map(({ name, code }) => [name, code])]),
+    },
+    { language, within: clients ? "test/clients" : "." },
+  );
 }
 
 export const runExample = (project, { name }, env = {}) => runProgram(project, name, env);

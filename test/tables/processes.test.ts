@@ -1,6 +1,7 @@
 import { describe, expect, test, vi } from "vitest";
+import { start } from "../../scripts/processes.js";
 import { scratchFolder } from "../support/folders.js";
-import { PATIENCE, start } from "../support/processes.js";
+import { PATIENCE } from "../support/processes.js";
 import { bundleWithModules } from "./bundle.js";
 import { LOCAL_STORES } from "./local-stores.js";
 import { modules } from "./on-node.js";

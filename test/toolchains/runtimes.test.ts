@@ -1,6 +1,7 @@
 import { resolve } from "node:path";
 import { buildSync } from "esbuild";
 import { describe, expect, test } from "vitest";
+import { node24 } from "../../scripts/processes.js";
 import { scratchFolder } from "../support/folders.js";
 import { moduleText } from "../support/load.js";
 import { succeed } from "../support/processes.js";
@@ -48,7 +49,7 @@ const installed = (name) => resolve("test/toolchains/node_modules/.bin", name);
 // All but Node 20 run the TypeScript as it is.
 describe.each([
   ["this Node", process.execPath, (file) => [`bundled/${file}`]],
-  ["Node 24", installed("node"), (file) => [file]],
+  ["Node 24", node24(), (file) => [file]],
   ["Bun", installed("bun"), (file) => ["--no-install", file]],
   ["Deno", installed("deno"), (file) => ["run", "--no-remote", file]],
 ])("on %s", (_, command, argsFor) => {

@@ -1,7 +1,10 @@
 // Compiled, never run. Each @ts-expect-error is a test.
 import { ClassicLevel } from "classic-level";
+import { Etcd3 } from "etcd3";
 import { open } from "lmdb";
 import { pack, unpack } from "msgpackr";
+import { etcdStore } from "./stores/etcd.js";
+import { indexeddbStore } from "./stores/indexeddb.js";
 import { levelStore } from "./stores/level.js";
 import { lmdbStore } from "./stores/lmdb.js";
 import { decodeAny, Issues, openTables, TableError, type Tables } from "./tracker.js";
@@ -33,6 +36,9 @@ by.recent.range({ status: "open" });
 
 const options = { values: { encode: pack, decode: unpack } };
 export const stores = [lmdbStore(open({ path: "" })), levelStore(new ClassicLevel("").sublevel("a"))] as const;
+declare const inBrowser: IDBDatabase;
+export const others = [etcdStore(new Etcd3()), etcdStore(new Etcd3().namespace("a/")), indexeddbStore(inBrowser, "a")];
+for (const store of others) await openTables(store, options);
 export const db = await openTables(stores[0], options);
 export const { recent, slug, label } = db.Issues.by;
 export const key = { project: 1, id: 1 };

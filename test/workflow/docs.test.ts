@@ -19,8 +19,8 @@ test("the examples compile", () => {
 });
 
 // The others run with the servers.
-test.each(blocks("ts").filter(({ needs }) => needs === ""))("$name prints what it says", (example) => {
-  expect(runExample(project, example)).toBe(example.prints);
+test.each(blocks("ts").filter(({ needs }) => needs === ""))("$name prints what it says", async (example) => {
+  expect(await runExample(project, example)).toBe(example.prints);
 });
 
 test("the inspect example is real", async () => {

@@ -3,8 +3,9 @@ import { join } from "node:path";
 import { build, createServer } from "vite";
 import { expect, onTestFinished, test } from "vitest";
 import { centimal } from "../../dist/src/vite.js";
+import { freePorts } from "../../scripts/processes.js";
 import { readFiles, scratchFolder, writeFiles } from "../support/folders.js";
-import { freePorts, PATIENCE } from "../support/processes.js";
+import { PATIENCE } from "../support/processes.js";
 
 const FILES = {
   "keys/a.keys": "index Used = 1 { n: int } index Dropped = 2 { t: text, f: float, u: uuid }",

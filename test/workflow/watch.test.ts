@@ -2,10 +2,11 @@ import { cpSync, mkdirSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { SchemaParser } from "../../grammar/parser.js";
+import { start } from "../../scripts/processes.js";
 import { IndexContext } from "../../src/emit/index-context.js";
 import { Planner } from "../../src/files/generate.js";
 import { readFiles, scratchFolder, writeFiles } from "../support/folders.js";
-import { CLI, PATIENCE, start } from "../support/processes.js";
+import { CLI, PATIENCE } from "../support/processes.js";
 import { A, B, BAD, writtenModule } from "../support/projects.js";
 
 test.each([[[]], [["schemas"]], [["schemas/a.keys"]]])(

@@ -327,6 +327,8 @@ export const upkeep = {
         const id = 10 + (turn % 10);
         rows[id] = issue(id, { slug: `turn-${turn}`, labels: [`${turn}`] });
         await db.Issues.put(rows[id]);
+        // On a store that answers at once, nothing else would get a turn.
+        await new Promise((resolve) => setTimeout(resolve));
       }
     };
     const writing = write();

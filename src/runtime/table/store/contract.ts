@@ -31,7 +31,7 @@ export type CommitOutcome = "committed" | "conflict" | { tooLarge: string } | { 
 
 /** An ordered store of bytes, as `openTables` needs it. Neither side changes an array after handing it over. */
 export interface TableStore {
-  /** One result for each key, in their order. */
+  /** One result for each key, in their order. The last key is read no earlier than the others. */
   get(keys: readonly Uint8Array[]): StoreRead[] | Promise<StoreRead[]>;
   /** Gives fewer than `limit` only if the range has no more. */
   scan(range: StoreScan): StoreRead[] | Promise<StoreRead[]>;

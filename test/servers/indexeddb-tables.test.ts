@@ -1,0 +1,85 @@
+import { readFileSync } from "node:fs";
+import { afterAll, describe, expect, test } from "vitest";
+import { launchChromium, serveScripts } from "../support/browser.js";
+import { scratchFolder } from "../support/folders.js";
+import { bundleWithModules } from "../tables/bundle.js";
+import { SCENARIOS } from "../tables/suite/index.js";
+import { peopleEntries, person, upTo } from "../tables/suite/kit.js";
+
+const script = readFileSync(bundleWithModules("test/servers/indexeddb-tables-page.ts"), "utf8");
+const { server, url } = await serveScripts({ "/page.js": script });
+const browser = await launchChromium(scratchFolder());
+afterAll(async () => {
+  await browser.close();
+  server.close();
+});
+
+async function loaded(tab) {
+  await tab.goto(url);
+  await tab.waitForFunction(() => "suite" in globalThis);
+  return tab;
+}
+
+const page = await loaded(await browser.newPage());
+
+describe("on IndexedDB", () => {
+  test.each(Object.keys(SCENARIOS))("%s", (name) => page.evaluate((scenario) => suite.run(scenario), name));
+});
+
+test("an object store that is missing, or has a keyPath, is refused", async () => {
+  const storeOn = (name) =>
+    page.evaluate(async (one) => suite.indexeddbStore((await suite.kitOn("wrong")).db, one), name);
+  await expect(storeOn("none")).rejects.toThrow('no such object store: call createObjectStore("none")');
+  await expect(storeOn("inline")).rejects.toThrow("has a keyPath");
+});
+
+test("two tabs that write at once lose no update, and each unique value has one winner", async () => {
+  const tabs = [page, await loaded(await browser.newPage())];
+  await page.evaluate(async () => {
+    const { Counters } = await (await suite.kitOn("tabs")).open("tracker");
+    await Counters.putMany(["hits", "ready"].map((name) => ({ name, count: 0 })));
+  });
+  const write = async (tab) => {
+    const db = await (await suite.kitOn("tabs")).open("tracker");
+    const add = (name) => db.Counters.update({ name }, (row) => ({ ...row, count: row.count + 1 }));
+    await add("ready");
+    while ((await db.Counters.get({ name: "ready" })).count < 2);
+    const claims = suite.upTo(50).map((at) => db.Issues.insert(suite.issue(2 * at + tab, { slug: `${at}` })));
+    const won = (await Promise.allSettled(claims)).map(({ reason }) => reason?.code ?? "won");
+    const counts = await Promise.all(suite.upTo(100).map(() => add("hits")));
+    return { won, counts: counts.map(({ count }) => count - 1), report: await db.verify() };
+  };
+  const [one, other] = await Promise.all(tabs.map((tab, at) => tab.evaluate(write, at)));
+  expect([...one.counts, ...other.counts].sort((a, b) => a - b)).toEqual(upTo(200));
+  expect(one.won.map((outcome, at) => [outcome, other.won[at]].sort())).toEqual(
+    upTo(50).map(() => ["unique-violation", "won"]),
+  );
+  expect(other.report).toEqual({ rows: 52, missing: 0, stray: 0 });
+});
+
+test("after a reload in the middle of migrate, the next finishes the job", async () => {
+  const rows = upTo(2000).map((id) => person(id));
+  await page.evaluate(
+    async (people) => (await (await suite.kitOn("reload")).open("first")).People.putMany(people),
+    rows,
+  );
+  await page.evaluate(async () => {
+    const { open, paced } = await suite.kitOn("reload");
+    const db = await open("added", paced(1));
+    await new Promise((halfway) => db.migrate({ onProgress: ({ rows }) => rows === 20 && halfway() }));
+  });
+  await loaded(page);
+  const after = await page.evaluate(async () => {
+    const { open, entries } = await suite.kitOn("reload");
+    const db = await open("added");
+    const before = await db.People.by.email.count().catch(({ code }) => code);
+    let filled = 0;
+    await db.migrate({ onProgress: (progress) => (filled = progress.rows) });
+    return { before, resumed: filled <= 1980, entries: await entries() };
+  });
+  expect(after).toEqual({
+    before: "index-not-built",
+    resumed: true,
+    entries: peopleEntries(rows, "name", "role", "email"),
+  });
+});
