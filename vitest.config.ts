@@ -3,7 +3,7 @@ import { defineConfig } from "vitest/config";
 // Generous: these guard against hangs, and no test asserts a time.
 const patience = { testTimeout: 300_000, hookTimeout: 300_000 };
 
-const SLOW = ["clients", "install", "servers", "toolchains"];
+const SLOW = ["clients", "editors", "install", "servers", "toolchains"];
 
 export default defineConfig({
   test: {

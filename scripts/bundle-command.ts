@@ -1,7 +1,8 @@
 // Writes the command as a bundle. Loaded as it is published, chevrotain is some 700 files, which would take longer
 // than all the work of `centimal check`.
-import { readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { buildSync } from "esbuild";
+import { noticesFor } from "./notices.js";
 
 const OUT = "dist/src/cli";
 const { dependencies } = JSON.parse(readFileSync("package.json", "utf8")) as { dependencies: object };
@@ -18,14 +19,4 @@ const { metafile } = buildSync({
   external: Object.keys(dependencies).filter((name) => name !== "chevrotain"),
   metafile: true,
 });
-
-const bundled = new Set(
-  Object.keys(metafile.inputs).map((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0]),
-);
-const notices = [...bundled].sort().flatMap((folder) => {
-  if (folder === undefined) return [];
-  const licence = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));
-  if (licence === undefined) throw new Error(`${folder} has no licence file`);
-  return `# ${folder.replace(/^.*node_modules\//, "")}\n\n${readFileSync(`${folder}/${licence}`, "utf8")}`;
-});
-writeFileSync(`${OUT}/NOTICES.md`, notices.join("\n"));
+writeFileSync(`${OUT}/NOTICES.md`, noticesFor(metafile));

@@ -1,6 +1,7 @@
 // What breaks in a table beyond its keys, which are compared as any index is. Stored rows hold names and values.
 import type { Span } from "../../grammar/syntax.js";
-import { pathText, whereText } from "../check/table/where.js";
+import { pathText } from "../check/table/fields.js";
+import { whereText } from "../check/table/where.js";
 import { declarationOf, typeOf } from "../columns/index.js";
 import { valuesOf } from "../columns/lengths.js";
 import type { Wording } from "../diagnostics/diagnostic.js";

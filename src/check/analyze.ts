@@ -1,10 +1,10 @@
 import { parse } from "../../grammar/parse.js";
 import type { SchemaNode } from "../../grammar/syntax.js";
 import { errors } from "../diagnostics/catalogue.js";
-import type { Diagnostic } from "../diagnostics/diagnostic.js";
-import { byPlace, FILE_START, type SourceText } from "../diagnostics/source-text.js";
+import type { Diagnostic, Problem } from "../diagnostics/diagnostic.js";
+import { FILE_START, type SourceText } from "../diagnostics/source-text.js";
 import { LIMITS } from "../limits.js";
-import type { Schema } from "../model.js";
+import { EMPTY_SCHEMA, type Schema } from "../model.js";
 import { CheckContext } from "./context.js";
 import { checkSchema } from "./schema.js";
 import { explainFault } from "./syntax-faults.js";
@@ -20,17 +20,32 @@ export function failed(source: SourceText, diagnostics: Diagnostic[]): Analysis 
   return { source, diagnostics, tree: null, schema: null };
 }
 
-/** Text to tree to model. There is a model only where there is no error. */
-export function analyze(source: SourceText): Analysis {
-  if (source.text.length > LIMITS.fileSize) return failed(source, [source.diagnose(FILE_START, fileTooLarge)]);
+/** As much of the tree and the model as the errors leave: for an editor, which has to work beside them. */
+export interface Examination {
+  source: SourceText;
+  tree: SchemaNode;
+  schema: Schema;
+  problems: Problem[];
+}
+
+export function examine(source: SourceText): Examination {
+  if (source.text.length > LIMITS.fileSize) {
+    return { source, tree: parse(""), schema: EMPTY_SCHEMA, problems: [{ ...fileTooLarge, span: FILE_START }] };
+  }
   const tree = parse(source.text);
   const context = new CheckContext(source);
   for (const fault of tree.faults) context.report(fault, explainFault(fault, source));
   const schema = checkSchema(tree, context);
 
-  const diagnostics = context.diagnostics.sort(byPlace);
-  if (diagnostics.length === 0) return { source, diagnostics, tree, schema };
-  const firstUnshown = diagnostics.splice(LIMITS.diagnostics)[0];
-  if (firstUnshown) diagnostics.push({ ...firstUnshown, ...errors.tooManyErrors() });
-  return failed(source, diagnostics);
+  const problems = context.problems.sort((a, b) => a.span.start - b.span.start);
+  const firstUnshown = problems.splice(LIMITS.diagnostics)[0];
+  if (firstUnshown) problems.push({ ...errors.tooManyErrors(), span: firstUnshown.span });
+  return { source, tree, schema, problems };
+}
+
+/** Text to tree to model. There is a model only where there is no error. */
+export function analyze(source: SourceText): Analysis {
+  const { tree, schema, problems } = examine(source);
+  const diagnostics = problems.map((problem) => source.diagnose(problem.span, problem));
+  return problems.length === 0 ? { source, diagnostics, tree, schema } : failed(source, diagnostics);
 }

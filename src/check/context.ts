@@ -1,12 +1,12 @@
 import type { IntegerNode, NameNode, Span } from "../../grammar/syntax.js";
 import { errors } from "../diagnostics/catalogue.js";
-import type { Diagnostic, Wording } from "../diagnostics/diagnostic.js";
+import type { Problem, Wording } from "../diagnostics/diagnostic.js";
 import type { SourceText } from "../diagnostics/source-text.js";
 import { LIMITS } from "../limits.js";
 
 /** Collects one file's errors, and holds the checks that several declarations share. */
 export class CheckContext {
-  readonly diagnostics: Diagnostic[] = [];
+  readonly problems: Problem[] = [];
   readonly source: SourceText;
 
   constructor(source: SourceText) {
@@ -14,7 +14,7 @@ export class CheckContext {
   }
 
   report(span: Span, wording: Wording): null {
-    this.diagnostics.push(this.source.diagnose(span, wording));
+    this.problems.push({ ...wording, span: spanOf(span) });
     return null;
   }
 
@@ -39,4 +39,9 @@ export class CheckContext {
 
 export function spanOf({ start, end }: Span): Span {
   return { start, end };
+}
+
+/** The empty span at the end of another, where a fix adds text. */
+export function justAfter({ end }: Span): Span {
+  return { start: end, end };
 }

@@ -1,9 +1,9 @@
 import type { EnumNode, IndexNode, SchemaNode, Span, TableKeyNode, TableNode } from "../../grammar/syntax.js";
 import { builtinType } from "../columns/index.js";
-import { errors } from "../diagnostics/catalogue.js";
+import { errors, fixable } from "../diagnostics/catalogue.js";
 import { LIMITS } from "../limits.js";
 import { EMPTY_SCHEMA, type Enum, type Member, type Reservation, type Schema } from "../model.js";
-import { type CheckContext, spanOf } from "./context.js";
+import { type CheckContext, justAfter, spanOf } from "./context.js";
 import { checkIndex } from "./index.js";
 import { whyTakenByTables, whyUnexportable } from "./names.js";
 import { checkTable } from "./table/table.js";
@@ -100,15 +100,22 @@ function checkReserved(tree: SchemaNode, context: CheckContext): Reservation[] {
 
 function checkTableNumbers(tree: SchemaNode, reserved: Set<Reservation["id"]>, context: CheckContext): void {
   const owners = new Map<bigint, string>();
-  for (const { node } of numberedIn(tree)) {
+  const nodes = numberedIn(tree).map(({ node }) => node);
+  const numbers = [...nodes.map(({ table }) => table?.value), ...reserved].map(Number).filter(Number.isSafeInteger);
+  // Above all others, since a gap may be a number that was once in use.
+  const unused = numbers.reduce((highest, number) => Math.max(highest, number), 0) + 1;
+  for (const node of nodes) {
     const { name, table } = node;
     const isPlainIndex = node.kind === "index" && "body" in node;
-    if (table === null && !isPlainIndex) context.report(name, errors.missingNumber(name.text));
+    if (table === null && !isPlainIndex)
+      context.report(name, fixable(errors.missingNumber(name.text), { span: justAfter(name), text: ` = ${unused}` }));
     else if (table === null && reserved.has(name.text)) context.report(name, errors.reservedName(name.text));
     if (table === null || table.value === null || table.value < 0n || table.value > Number.MAX_SAFE_INTEGER) continue;
     const owner = owners.get(table.value);
-    if (reserved.has(Number(table.value))) context.report(table, errors.reservedNumber(table.value));
-    else if (owner !== undefined) context.report(table, errors.duplicateNumber(table.value, owner));
+    if (reserved.has(Number(table.value)))
+      context.report(table, fixable(errors.reservedNumber(table.value), `${unused}`));
+    else if (owner !== undefined)
+      context.report(table, fixable(errors.duplicateNumber(table.value, owner), `${unused}`));
     else owners.set(table.value, name.text);
   }
 }

@@ -1,6 +1,6 @@
 import type { SyntaxFault } from "../../grammar/syntax.js";
-import { errors, SETTINGS_FILE } from "../diagnostics/catalogue.js";
-import type { Wording } from "../diagnostics/diagnostic.js";
+import { errors, fixable, SETTINGS_FILE } from "../diagnostics/catalogue.js";
+import type { Fix, Wording } from "../diagnostics/diagnostic.js";
 import type { SourceText } from "../diagnostics/source-text.js";
 import { describe } from "../runtime/errors.js";
 
@@ -47,6 +47,14 @@ const FOREIGN_SIGNS: [RegExp, string][] = [
   [/^\?/, "? goes straight after the type, as in name: text? desc"],
 ];
 
+/** The hints above that an editor can carry out: what stands there, and what should. */
+const RESPELLINGS: [RegExp, string][] = [
+  [/^not\s+null\b|^export\s+|^readonly\s+/i, ""],
+  [/^\|\s*(null|undefined)\b/, "?"],
+  [/^(asc|desc)ending\b/i, "$1"],
+  [/^(nocase|casefold|rtrim)\b/i, "collate $1"],
+];
+
 const HINTS: Record<string, string> = {
   '":"': "a column is name: type, then any of ?, asc, desc, nulls first, nulls last, collate and raw",
   '"="': "give each member its number, as in open = 1",
@@ -69,7 +77,10 @@ const HINTS: Record<string, string> = {
 export function explainFault(fault: SyntaxFault, source: SourceText): Wording {
   switch (fault.kind) {
     case "quotes":
-      return errors.quotes(CURLY_QUOTE.test(fault.raw) ? "curly quotes" : "single quotes or backticks");
+      return fixable(
+        errors.quotes(CURLY_QUOTE.test(fault.raw) ? "curly quotes" : "single quotes or backticks"),
+        `"${fault.raw.slice(1, -1)}"`,
+      );
     case "name":
       return errors.badName();
     case "integer":
@@ -79,7 +90,10 @@ export function explainFault(fault: SyntaxFault, source: SourceText): Wording {
     case "unclosed-comment":
       return errors.unclosed("comment", "*/");
     case "foreign-comment":
-      return errors.foreignComment(fault.raw.startsWith("#") ? "#" : "SQL's --");
+      return fixable(errors.foreignComment(fault.raw.startsWith("#") ? "#" : "SQL's --"), {
+        span: { start: fault.start, end: fault.start + (fault.raw.startsWith("#") ? 1 : 2) },
+        text: "//",
+      });
     case "unexpected":
       return explainUnexpected(fault, source);
   }
@@ -101,7 +115,15 @@ function explainUnexpected(fault: Unexpected, source: SourceText): Wording {
   if (raw.startsWith("-") && source.text[fault.start - 1] === previous?.raw.at(-1)) {
     hint = 'a name with a hyphen needs quotes, as in "in-transit"';
   }
-  return errors.syntax(wanted, describeFound(raw), hint);
+  return fixable(errors.syntax(wanted, describeFound(raw), hint), ...respellings(fault, source));
+}
+
+function respellings(fault: Unexpected, source: SourceText): Fix[] {
+  const start = fault.expected === '":"' && fault.previous ? fault.previous.start : fault.start;
+  return RESPELLINGS.flatMap(([pattern, spelling]) => {
+    const [found] = pattern.exec(source.text.slice(start, start + 80)) ?? [];
+    return found ? { span: { start, end: start + found.length }, text: found.replace(pattern, spelling) } : [];
+  });
 }
 
 function hintIn(hints: [RegExp, string][], text: string): string | undefined {

@@ -1,22 +1,26 @@
 // What to say of a type that does not exist. People bring names from SQL, TypeScript and Prisma.
 import { distance } from "fastest-levenshtein";
 import { TYPE_NAMES, typeForAlias } from "../columns/index.js";
+import { errors } from "../diagnostics/catalogue.js";
+import type { Wording } from "../diagnostics/diagnostic.js";
 import { LIMITS } from "../limits.js";
 
 /** Names that stand for no single type of ours. One that does is among that type's `aliases`. */
-const ADVICE: [names: string, hint: string][] = [
-  ["number", "write int for whole numbers, and float or float64 for others"],
+const ADVICE: [names: string, hint: string, ...types: string[]][] = [
+  ["number", "write int for whole numbers, and float or float64 for others", "int", "float", "float64"],
   ["citext", "write text collate casefold"],
   [
     "timestamptz datetime datetime2 datetimeoffset",
     "write timestamp for a Date, or instant for text finer than a millisecond",
+    "timestamp",
+    "instant",
   ],
-  ["time timetz", "store a time of day as an int, such as seconds since midnight"],
-  ["interval duration year", "store it as an int, in a unit of your choice"],
-  ["inet cidr ip ipv4 ipv6 macaddr", "store an address as bytes, which sort numerically"],
-  ["ulid", "store a ULID as text(26), which sorts by time"],
-  ["cuid cuid2 nanoid ksuid objectid", "store it as text"],
-  ["byte", "write int(0..255) for one byte, or bytes for many"],
+  ["time timetz", "store a time of day as an int, such as seconds since midnight", "int"],
+  ["interval duration year", "store it as an int, in a unit of your choice", "int"],
+  ["inet cidr ip ipv4 ipv6 macaddr", "store an address as bytes, which sort numerically", "bytes"],
+  ["ulid", "store a ULID as text(26), which sorts by time", "text(26)"],
+  ["cuid cuid2 nanoid ksuid objectid", "store it as text", "text"],
+  ["byte", "write int(0..255) for one byte, or bytes for many", "int(0..255)", "bytes"],
   ["json jsonb xml object record map hstore", "a key holds no document: give each part that orders it a column"],
   ["array list set readonlyarray", "write [] after the type of the elements, as in text[]"],
   ["enum", "declare it by name, as in enum Status { open = 1 }, and write that name here"],
@@ -24,7 +28,9 @@ const ADVICE: [names: string, hint: string][] = [
   ["null undefined", "put ? after a type to allow null, as in text?"],
 ];
 
-const ADVICE_BY_NAME = new Map(ADVICE.flatMap(([names, hint]) => names.split(" ").map((name) => [name, hint])));
+const ADVICE_BY_NAME = new Map(
+  ADVICE.flatMap(([names, ...advice]) => names.split(" ").map((name) => [name, advice] as const)),
+);
 
 const letters = (word: string): string => [...word].sort().join("");
 
@@ -44,12 +50,13 @@ export function nearestName(name: string, candidates: string[]): string | undefi
     .sort((a, b) => distance(written, a.toLowerCase()) - distance(written, b.toLowerCase()))[0];
 }
 
-export function hintForType(name: string, enums: string[]): string {
+export function unknownType(name: string, enums: string[]): Wording {
   const written = name.toLowerCase();
-  const advice = ADVICE_BY_NAME.get(written);
-  if (advice) return advice;
+  const [advice, ...types] = ADVICE_BY_NAME.get(written) ?? [];
+  if (advice) return errors.unknownType(name, advice, types);
   const meant = typeForAlias(written) ?? nearestName(name, [...TYPE_NAMES, ...enums]);
-  return meant ? `did you mean ${meant}?` : `use one of ${TYPE_NAMES.join(", ")}, or declare an enum`;
+  if (meant) return errors.unknownType(name, `did you mean ${meant}?`, [meant]);
+  return errors.unknownType(name, `use one of ${TYPE_NAMES.join(", ")}, or declare an enum`);
 }
 
 /** For a type that exists, but not with these arguments. */

@@ -1,10 +1,11 @@
 import type { TypeNode } from "../../grammar/syntax.js";
 import { builtinType } from "../columns/index.js";
-import { errors } from "../diagnostics/catalogue.js";
+import { errors, fixable } from "../diagnostics/catalogue.js";
+import type { Wording } from "../diagnostics/diagnostic.js";
 import { LIMITS } from "../limits.js";
 import type { Enum, TypeReference } from "../model.js";
 import type { CheckContext } from "./context.js";
-import { hintForArguments, hintForType } from "./type-hints.js";
+import { hintForArguments, unknownType } from "./type-hints.js";
 
 /** The enums that a column can name. */
 export class TypeScope {
@@ -26,8 +27,8 @@ export class TypeScope {
     return this.#exact.get(name) ?? this.#folded.get(name.toLowerCase()) ?? null;
   }
 
-  suggest(name: string): string {
-    return hintForType(name, [...this.#exact.keys()]);
+  unknown(name: string): Wording {
+    return unknownType(name, [...this.#exact.keys()]);
   }
 }
 
@@ -39,11 +40,14 @@ export function checkType(node: TypeNode, types: TypeScope, context: CheckContex
     if (declared === null) {
       if (types.lostNames.has(name.toLowerCase())) return null;
       // Suggestions cost time, and those past the cap are never shown.
-      const shown = context.diagnostics.length <= LIMITS.diagnostics;
-      return context.report(node.name, errors.unknownType(name, shown ? types.suggest(name) : "declare an enum"));
+      const shown = context.problems.length <= LIMITS.diagnostics;
+      return context.report(node.name, shown ? types.unknown(name) : errors.unknownType(name, "declare an enum"));
     }
     if (node.form !== "bare")
-      return context.report(node, errors.typeArguments(declared.name, `write ${declared.name}`));
+      return context.report(
+        node,
+        fixable(errors.typeArguments(declared.name, `write ${declared.name}`), declared.name),
+      );
     return declared.members.length > 0 ? { name: declared.name, args: [], enum: declared } : null;
   }
 
@@ -56,7 +60,7 @@ export function checkType(node: TypeNode, types: TypeScope, context: CheckContex
       node.args.map(({ raw }) => raw),
       parameters?.example,
     );
-    return context.report(node, errors.typeArguments(keyword, hint));
+    return context.report(node, fixable(errors.typeArguments(keyword, hint), keyword));
   }
   const args = node.args.map((arg) => arg.value);
   if (!args.every((arg) => arg !== null)) return null;

@@ -42,10 +42,22 @@ export async function runCommand(argv: string[]): Promise<ExitCode> {
       "schema files, or folders to search (default: the project, or this folder)",
     );
 
-  schemaCommand("generate", "write a module for each schema", async () => (await import("./generate.js")).generate)
-    .option("--out <dir>", "the output folder (default: generated)")
-    .option("--store <names>", `also write adapters: ${STORE_NAMES.join(", ")}`, addNames)
-    .option("--language <ts|js>", "write TypeScript, or JavaScript with declarations (default: ts)")
+  const withOutputFlags = (taker: Command): Command =>
+    taker
+      .option("--out <dir>", "the output folder (default: generated)")
+      .option("--store <names>", `also write adapters: ${STORE_NAMES.join(", ")}`, addNames)
+      .option("--language <ts|js>", "write TypeScript, or JavaScript with declarations (default: ts)");
+
+  withOutputFlags(program.command("init"))
+    .description("write centimal.json and a first schema, and overwrite nothing")
+    .option("--json", "print the result as JSON")
+    .action(async (options: object) => {
+      status = (await import("./init.js")).init(options);
+    });
+
+  withOutputFlags(
+    schemaCommand("generate", "write a module for each schema", async () => (await import("./generate.js")).generate),
+  )
     .option("--check", "write nothing, and fail if the output is not up to date")
     .addOption(new Option("--watch", "generate again on every change").conflicts("check"));
 
@@ -68,6 +80,14 @@ export async function runCommand(argv: string[]): Promise<ExitCode> {
     .argument("[hex...]", "keys in hex; without any, one a line on standard input")
     .option("--schema <file>", "name the index and the columns")
     .option("--index <name>", "read the keys as those of this index");
+
+  program
+    .command("lsp")
+    .description("serve an editor over standard streams")
+    .option("--stdio", "accepted, since editors pass it")
+    // The library reads this from the arguments itself, and ends with that process.
+    .addOption(new Option("--clientProcessId <id>").hideHelp())
+    .action(async () => (await import("../lsp/server.js")).serve());
 
   try {
     await program.parseAsync(argv, { from: "user" });

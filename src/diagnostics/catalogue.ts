@@ -1,9 +1,16 @@
 import { describe as quote } from "../runtime/errors.js";
-import type { Wording } from "./diagnostic.js";
+import type { Fix, Wording } from "./diagnostic.js";
 
 export function wording(code: string, message: string, hint: string): Wording {
   return { code, message, hint };
 }
+
+/** Adds the edits that an editor offers. A text alone replaces what the error points at. */
+export function fixable(error: Wording, ...fixes: (string | Fix)[]): Wording {
+  return { ...error, fixes: fixes.map((fix) => (typeof fix === "string" ? { text: fix } : fix)) };
+}
+
+const removable = (error: Wording): Wording => fixable(error, "");
 
 export const SETTINGS_FILE = "centimal.json";
 
@@ -32,13 +39,14 @@ export const errors = {
   badInteger: (raw: string) =>
     wording("invalid-number", `${quote(raw)} is not an integer`, "write it in decimal digits, as in 1_000_000"),
 
-  unknownType: (name: string, hint: string) => wording("unknown-type", `unknown type ${quote(name)}`, hint),
+  unknownType: (name: string, hint: string, meant: string[] = []) =>
+    fixable(wording("unknown-type", `unknown type ${quote(name)}`, hint), ...meant),
   typeArguments: (type: string, hint: string) =>
     wording("invalid-arguments", `${type} does not take these arguments`, hint),
   outOfRange: (what: string, range: string, hint = `choose a ${what} in that range`) =>
     wording("out-of-range", `a ${what} must be ${range}`, hint),
   invertedBounds: (fixed: string) =>
-    wording("inverted-bounds", "the lower bound is above the upper bound", `write ${fixed}`),
+    fixable(wording("inverted-bounds", "the lower bound is above the upper bound", `write ${fixed}`), fixed),
 
   duplicateName: (name: string, line: number) =>
     wording("duplicate-name", `${quote(name)} is already declared on line ${line}`, "rename or remove one of them"),
@@ -62,22 +70,29 @@ export const errors = {
     wording("empty-enum", `enum ${quote(name)} has no members`, "add at least one, as in open = 1"),
 
   wrongModifier: (modifier: string, type: string, suited: string) =>
-    wording("invalid-modifier", `${modifier} does not apply to ${type}`, `remove it: it is for ${suited}`),
+    removable(wording("invalid-modifier", `${modifier} does not apply to ${type}`, `remove it: it is for ${suited}`)),
   nullsOnRequired: () =>
-    wording("invalid-modifier", "this column cannot be null", "put ? after its type, or remove the nulls clause"),
+    removable(
+      wording("invalid-modifier", "this column cannot be null", "put ? after its type, or remove the nulls clause"),
+    ),
   repeatedModifier: (kind: string) =>
-    wording("duplicate-modifier", `this column already has a ${kind} modifier`, "keep one of them"),
+    removable(wording("duplicate-modifier", `this column already has a ${kind} modifier`, "keep one of them")),
   unknownCollation: (name: string) =>
-    wording(
-      "unknown-collation",
-      `unknown collation ${quote(name)}`,
-      "use casefold, nocase or rtrim; text is binary by default",
+    fixable(
+      wording(
+        "unknown-collation",
+        `unknown collation ${quote(name)}`,
+        "use casefold, nocase or rtrim; text is binary by default",
+      ),
+      ...["casefold", "nocase", "rtrim"].map((known) => `collate ${known}`),
     ),
   rawNotLast: () =>
-    wording("misplaced-raw", "only the last column can be raw", "raw bytes have no end mark: remove raw"),
-  rawList: () => wording("misplaced-raw", "a list cannot be raw", "raw bytes have no end mark: remove raw"),
+    removable(wording("misplaced-raw", "only the last column can be raw", "raw bytes have no end mark: remove raw")),
+  rawList: () => removable(wording("misplaced-raw", "a list cannot be raw", "raw bytes have no end mark: remove raw")),
   rawDescending: () =>
-    wording("misplaced-raw", "a raw column cannot be descending", "flipped raw bytes sort wrongly: remove raw"),
+    removable(
+      wording("misplaced-raw", "a raw column cannot be descending", "flipped raw bytes sort wrongly: remove raw"),
+    ),
   impossibleLimit: (limit: number, shortest: number) =>
     wording("impossible-limit", `no key fits in ${limit} bytes`, `the shortest key of this index has ${shortest}`),
 
@@ -86,10 +101,13 @@ export const errors = {
   missingKey: (table: string) => wording("missing-key", `table ${quote(table)} has no key`, "add one, as in key (id)"),
   secondKey: () => wording("duplicate-key", "this table already has a key", "declare the other as unique"),
   unknownField: (name: string, meant: string | undefined) =>
-    wording(
-      "unknown-field",
-      `there is no field ${quote(name)}`,
-      meant ? `did you mean ${meant}?` : "declare it, as in id: int",
+    fixable(
+      wording(
+        "unknown-field",
+        `there is no field ${quote(name)}`,
+        meant ? `did you mean ${meant}?` : "declare it, as in id: int",
+      ),
+      ...(meant ? [meant] : []),
     ),
   fieldInField: (outer: string) =>
     wording(
@@ -98,13 +116,21 @@ export const errors = {
       "remove it, and keep those inside it",
     ),
   modifierOnField: () =>
-    wording("invalid-modifier", "a field takes no modifier", "put it on the column, as in index recent = 2 (at desc)"),
+    removable(
+      wording(
+        "invalid-modifier",
+        "a field takes no modifier",
+        "put it on the column, as in index recent = 2 (at desc)",
+      ),
+    ),
   rawBeforeKey: () =>
-    wording("misplaced-raw", "the table's key follows this column", "raw bytes have no end mark: remove raw"),
+    removable(
+      wording("misplaced-raw", "the table's key follows this column", "raw bytes have no end mark: remove raw"),
+    ),
   plainKeyOnly: () => wording("invalid-column", "the columns of key take no each and no as", "remove it"),
   secondEach: () =>
     wording("invalid-column", "this index already has an each", "give the other list an index of its own"),
-  eachWithoutList: (field: string) => wording("invalid-column", `${quote(field)} is no list`, "remove each"),
+  eachWithoutList: (field: string) => removable(wording("invalid-column", `${quote(field)} is no list`, "remove each")),
   needsAlias: (name: string) =>
     wording(
       "duplicate-name",

@@ -1,3 +1,5 @@
+import type { Span } from "../../grammar/syntax.js";
+
 export interface Diagnostic {
   /** Stable across releases, unlike the wording. */
   code: string;
@@ -13,4 +15,15 @@ export interface Diagnostic {
   endColumn: number;
 }
 
-export type Wording = Pick<Diagnostic, "code" | "message" | "hint">;
+/** An edit that does what a hint says. Without a span, it replaces the text that the error points at. */
+export interface Fix {
+  text: string;
+  span?: Span;
+}
+
+export type Wording = Pick<Diagnostic, "code" | "message" | "hint"> & { fixes?: Fix[] };
+
+/** An error, at offsets into the text. */
+export interface Problem extends Wording {
+  span: Span;
+}

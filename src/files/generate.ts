@@ -11,7 +11,7 @@ import { adapterBody, EXTENSIONS, EXTENSIONS_OF, type Extension, moduleBody } fr
 import { type GeneratedModule, Ownership } from "./ownership.js";
 import { foldName, fromHere, placeOf, realPath, routeTo } from "./paths.js";
 import { readStart, SchemaLoader } from "./read.js";
-import { LANGUAGES, type Language } from "./settings.js";
+import { chosen, LANGUAGES, type Language } from "./settings.js";
 import { type Request, Workspace } from "./workspace.js";
 import { writeAll } from "./write.js";
 
@@ -49,12 +49,6 @@ interface Job {
   language: Language;
   stores: StoreName[];
   analyses: Analysis[];
-}
-
-function chosen<Name extends string>(what: string, name: string, names: readonly Name[]): Name {
-  const found = names.find((known) => known === name);
-  if (found === undefined) throw new Failure(`unknown ${what} "${name}": choose from ${names.join(", ")}`);
-  return found;
 }
 
 /** Works out what to write and to remove. A watcher keeps one, which then compiles only what has changed. */

@@ -32,16 +32,27 @@ export class Project {
 
   /** Tells which paths a search of the folder skips. No rule that covers the folder itself counts: it was named. */
   skipper(folder: string): (path: string) => boolean {
-    const routesUp = (path: string): string[] =>
-      upFrom(path).flatMap((step) => (isWithin(step, this.root) ? [] : routeTo(this.root, step)));
-    const matchers = (this.file.settings.exclude ?? [])
-      .map((pattern) => picomatch(pattern.replace(/^\.?\/|\/$/g, "") || "**", { dot: true, nonegate: true }))
-      .filter((matches) => !routesUp(folder).some((route) => matches(route)));
+    const isExcluded = this.#excluder(folder);
     const above = new Set(upFrom(realPath(folder)));
     const isIgnored = (path: string): boolean => {
       this.#ignored ??= new Set(orNull(() => Repository.holding(this.root).ignored()));
       return upFrom(placeOf(path)).some((step) => !above.has(step) && this.#ignored!.has(step));
     };
-    return (path) => routesUp(path).some((route) => matchers.some((matches) => matches(route))) || isIgnored(path);
+    return (path) => isExcluded(path) || isIgnored(path);
+  }
+
+  /** Whether `exclude` keeps a file out of the project, which it does not where `paths` names the file. */
+  excludes(file: string): boolean {
+    const holders = this.paths.filter((path) => isWithin(path, file));
+    return (holders.length > 0 ? holders : [this.root]).every((holder) => this.#excluder(holder)(file));
+  }
+
+  #excluder(folder: string): (path: string) => boolean {
+    const routesUp = (path: string): string[] =>
+      upFrom(path).flatMap((step) => (isWithin(step, this.root) ? [] : routeTo(this.root, step)));
+    const matchers = (this.file.settings.exclude ?? [])
+      .map((pattern) => picomatch(pattern.replace(/^\.?\/|\/$/g, "") || "**", { dot: true, nonegate: true }))
+      .filter((matches) => !routesUp(folder).some((route) => matches(route)));
+    return (path) => routesUp(path).some((route) => matchers.some((matches) => matches(route)));
   }
 }

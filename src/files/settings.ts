@@ -6,6 +6,7 @@ import { STORE_NAMES, type StoreName } from "../code/store-names.js";
 import { errors } from "../diagnostics/catalogue.js";
 import type { Diagnostic, Wording } from "../diagnostics/diagnostic.js";
 import type { SourceText } from "../diagnostics/source-text.js";
+import { Failure } from "./failure.js";
 import { decodeText, readSchemaBytes } from "./read.js";
 
 export const LANGUAGES = ["ts", "js"] as const;
@@ -41,6 +42,12 @@ export const SETTING_RULES: Record<keyof Settings, SettingRule> = {
   },
   language: { list: false, choices: LANGUAGES, expected: '"ts" or "js"', example: '"js"' },
 };
+
+export function chosen<Name extends string>(what: string, name: string, names: readonly Name[]): Name {
+  const found = names.find((known) => known === name);
+  if (found === undefined) throw new Failure(`unknown ${what} "${name}": choose from ${names.join(", ")}`);
+  return found;
+}
 
 export interface SettingsFile {
   source: SourceText;

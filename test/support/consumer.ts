@@ -7,7 +7,7 @@ import { buildSync } from "esbuild";
 import { STORE_NAMES } from "../../src/code/store-names.js";
 import { centimal } from "./command.js";
 import { projectFolder, scratchFolder } from "./folders.js";
-import { run } from "./processes.js";
+import { CLI, run } from "./processes.js";
 
 const compilerOptions = {
   strict: true,
@@ -18,18 +18,19 @@ const compilerOptions = {
   types: ["node"],
 };
 
-/** Imports find the dependencies of the folder `within`, and ours. */
-export async function consumerProject(files, { language = "ts", within = "." } = {}) {
+/** A folder in which Centimal is installed, as a link to this checkout. Imports find the dependencies of `within` too. */
+export function installedFolder(files, within = ".") {
   const folder = scratchFolder(
-    {
-      "package.json": '{ "type": "module" }',
-      "tsconfig.json": JSON.stringify({ compilerOptions }),
-      "node_modules/.keep": "",
-      ...files,
-    },
+    { "package.json": '{ "type": "module" }', "node_modules/.bin/.keep": "", ...files },
     resolve(within, ".tmp"),
   );
   symlinkSync(resolve("."), join(folder, "node_modules/centimal"), "junction");
+  symlinkSync(CLI, join(folder, "node_modules/.bin/centimal"));
+  return folder;
+}
+
+export async function consumerProject(files, { language = "ts", within = "." } = {}) {
+  const folder = installedFolder({ "tsconfig.json": JSON.stringify({ compilerOptions }), ...files }, within);
   const { status, stderr } = await centimal(folder, "generate", "--store", STORE_NAMES.join(), "--language", language);
   if (status !== 0) throw new Error(stderr);
   return folder;

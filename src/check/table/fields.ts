@@ -13,6 +13,11 @@ export function nameOf({ parts, start, end }: PathNode): NameNode {
   return { text, raw: text, start, end };
 }
 
+/** A field as a schema would name it. */
+export function pathText({ path }: Field): string {
+  return path.map((part) => (/^\w+$/.test(part) ? part : JSON.stringify(part))).join(".");
+}
+
 /** The fields of one table. */
 export class FieldScope {
   readonly fields: Field[] = [];
@@ -54,16 +59,12 @@ export class FieldScope {
     if (field !== undefined || this.#broken) return field ?? null;
     const { text } = nameOf(node);
     // Suggestions cost time, and those past the cap are never shown.
-    const others = this.#context.diagnostics.length > LIMITS.diagnostics ? [] : [...this.#byName.keys()];
-    return this.#context.report(
-      node,
-      errors.unknownField(
-        text,
-        nearestName(
-          text,
-          others.filter((name) => name !== text),
-        ),
-      ),
+    const others = this.#context.problems.length > LIMITS.diagnostics ? [] : [...this.#byName.keys()];
+    const nearest = nearestName(
+      text,
+      others.filter((name) => name !== text),
     );
+    const meant = nearest === undefined ? undefined : this.#byName.get(nearest);
+    return this.#context.report(node, errors.unknownField(text, meant ? pathText(meant) : nearest));
   }
 }

@@ -1,13 +1,13 @@
 // Checks a table, and lowers each of its keys to an ordinary index.
 import type { KeyColumnNode, Span, TableKeyNode, TableNode } from "../../../grammar/syntax.js";
-import { errors } from "../../diagnostics/catalogue.js";
+import { errors, fixable } from "../../diagnostics/catalogue.js";
 import { LIMITS } from "../../limits.js";
 import type { Column, Field, FieldTest, Table, TableKey } from "../../model.js";
 import { checkModifiers } from "../column.js";
-import { type CheckContext, spanOf } from "../context.js";
+import { type CheckContext, justAfter, spanOf } from "../context.js";
 import { indexOf, TOO_MANY_COLUMNS } from "../index.js";
 import type { TypeScope } from "../type.js";
-import { FieldScope, nameOf } from "./fields.js";
+import { FieldScope, nameOf, pathText } from "./fields.js";
 import { checkTest, rulesOutNull } from "./where.js";
 
 /** A column of a key, with the field that it holds. */
@@ -124,8 +124,10 @@ class KeyChecker {
     const each = node.each !== null;
     const list = each ? null : field.list;
     const nullable = field.nullable && !each && !rulesOutNull(this.#tests, field);
-    if (nullable && kind === "unique" && !this.#checked.includes(null))
-      context.report(node, errors.nullInUnique(field.name));
+    if (nullable && kind === "unique" && !this.#checked.includes(null)) {
+      const text = ` ${this.#tests.length > 0 ? "and" : "where"} ${pathText(field)} is not null`;
+      context.report(node, fixable(errors.nullInUnique(field.name), { span: justAfter(this.#node), text }));
+    }
     const modifiers = checkModifiers(
       node.modifiers,
       { type: field.type, list, nullable: field.nullable, isLast },

@@ -4,7 +4,7 @@ import { errors } from "../../diagnostics/catalogue.js";
 import type { Field, FieldTest } from "../../model.js";
 import { exact } from "../../values/exact.js";
 import type { CheckContext } from "../context.js";
-import type { FieldScope } from "./fields.js";
+import { type FieldScope, pathText } from "./fields.js";
 
 type Literal = NonNullable<FieldTest["values"]>[number];
 
@@ -48,11 +48,6 @@ function literalOf(node: TestNode["values"][number], field: Field): Literal | un
 /** Whether the tests leave out every row in which the field is null. */
 export function rulesOutNull(tests: FieldTest[], field: Field): boolean {
   return tests.some((test) => test.field === field && !test.values?.includes(null));
-}
-
-/** A field as a schema would name it. */
-export function pathText({ path }: Field): string {
-  return path.map((part) => (/^\w+$/.test(part) ? part : JSON.stringify(part))).join(".");
 }
 
 /** The tests in a form that is the same whatever their order and their spelling. Stores keep it, so it never changes. */

@@ -1,5 +1,6 @@
 // What a store remembers of a key. Stores compare these texts with a program's, so their form never changes.
-import { pathText, whereText } from "../../check/table/where.js";
+import { pathText } from "../../check/table/fields.js";
+import { whereText } from "../../check/table/where.js";
 import type { Column, TableKey } from "../../model.js";
 import type { KeyDefinition } from "../../runtime/table/rows.js";
 import { nullByte } from "../../values/stored.js";

@@ -1,0 +1,20 @@
+import { type ExtensionContext, workspace } from "vscode";
+import { LanguageClient, TransportKind } from "vscode-languageclient/node";
+
+let client: LanguageClient | undefined;
+
+export function activate(context: ExtensionContext): Promise<void> {
+  const settings = workspace.createFileSystemWatcher("**/centimal.json");
+  context.subscriptions.push(settings);
+  client = new LanguageClient(
+    "centimal",
+    "Centimal",
+    { module: context.asAbsolutePath("dist/server.cjs"), transport: TransportKind.stdio },
+    { documentSelector: [{ language: "keys" }], synchronize: { fileEvents: settings } },
+  );
+  return client.start();
+}
+
+export function deactivate(): Promise<void> | undefined {
+  return client?.stop();
+}

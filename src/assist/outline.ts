@@ -1,0 +1,41 @@
+import type { IntegerNode, ItemNode, Span } from "../../grammar/syntax.js";
+import type { Examination } from "../check/analyze.js";
+
+export interface OutlineEntry {
+  kind: "table" | "index" | "enum" | "field" | "member";
+  name: string;
+  detail: string;
+  span: Span;
+  nameSpan: Span;
+  children: OutlineEntry[];
+}
+
+export function outlineOf({ source, tree }: Examination): OutlineEntry[] {
+  const textOf = (start: number, end: number): string => source.text.slice(start, end).replace(/\s+/g, " ");
+  const numbered = (number: IntegerNode | null): string => (number ? `= ${number.raw}` : "");
+  const entry = (
+    kind: OutlineEntry["kind"],
+    span: Span,
+    nameSpan: Span,
+    detail: string,
+    children: OutlineEntry[] = [],
+  ): OutlineEntry => ({
+    kind,
+    name: textOf(nameSpan.start, nameSpan.end),
+    detail,
+    span,
+    nameSpan,
+    children,
+  });
+  const childrenOf = ({ body }: Exclude<ItemNode, { kind: "reserved" }>): OutlineEntry[] =>
+    body.entries.map((node) => {
+      if ("number" in node) return entry("member", node, node.name, numbered(node.number));
+      if ("columns" in node) return entry("index", node, node.name, numbered(node.table));
+      return entry("field", node, "path" in node ? node.path : node.name, textOf(node.type.start, node.end));
+    });
+  return tree.items
+    .filter((item) => item.kind !== "reserved")
+    .map((item) =>
+      entry(item.kind, item, item.name, item.kind === "enum" ? "" : numbered(item.table), childrenOf(item)),
+    );
+}

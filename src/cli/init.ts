@@ -1,0 +1,65 @@
+import { existsSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { STORE_NAMES } from "../code/store-names.js";
+import { SETTINGS_FILE } from "../diagnostics/catalogue.js";
+import { io } from "../files/failure.js";
+import { chosen, LANGUAGES } from "../files/settings.js";
+import { Workspace } from "../files/workspace.js";
+import { type CommonOptions, complain, EXIT, type ExitCode, report, say } from "./reporter.js";
+
+interface InitFlags extends CommonOptions {
+  out?: string;
+  store?: string[];
+  language?: string;
+}
+
+const FIRST_SCHEMA = `table Users = 1 {
+  id:       int
+  email:    text
+  joinedAt: timestamp
+
+  key (id)
+  unique email  = 2 (email collate casefold)
+  index  newest = 3 (joinedAt desc)
+}
+`;
+
+/** Writes the file unless there is one, and tells which. */
+function create(path: string, content: string): { path: string; status: "wrote" | "kept" } {
+  return io(`write ${path}`, () => {
+    try {
+      writeFileSync(path, content, { flag: "wx" });
+      return { path, status: "wrote" };
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== "EEXIST") throw error;
+      return { path, status: "kept" };
+    }
+  });
+}
+
+function settingsText({ out, store = ["lmdb"], language = "ts" }: InitFlags): string {
+  const settings = {
+    $schema: "./node_modules/centimal/centimal.schema.json",
+    out: out || (existsSync("src") ? "src/generated" : "generated"),
+    stores: store.map((name) => chosen("store", name, STORE_NAMES)),
+    language: chosen("language", language, LANGUAGES),
+  };
+  const fields = Object.entries(settings).map(([name, value]) => `  "${name}": ${JSON.stringify(value)}`);
+  return `{\n${fields.join(",\n")}\n}\n`;
+}
+
+export function init(flags: InitFlags): ExitCode {
+  const settings = create(SETTINGS_FILE, settingsText(flags));
+  if (settings.status === "kept" && (flags.out || flags.store || flags.language)) {
+    complain(`the flags have no effect, since ${SETTINGS_FILE} exists: edit it instead`);
+  }
+  const { faults, schemas, groups } = new Workspace({ paths: [], root: "." });
+  const folder = groups[0]?.paths[0] ?? ".";
+  const needsSchema = faults.length === 0 && schemas.length === 0;
+  const files = [settings, ...(needsSchema ? [create(join(folder, "db.keys"), FIRST_SCHEMA)] : [])];
+  const errors = report(flags, faults, { files }, () => {
+    for (const { path, status } of files) say(`${status} ${path}`);
+    if (faults.length === 0) say(`next, ${needsSchema ? `edit ${files[1]!.path} and ` : ""}run: npx centimal generate`);
+  });
+  return errors > 0 ? EXIT.finding : EXIT.success;
+}

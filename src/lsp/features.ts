@@ -1,0 +1,94 @@
+// The answers of `assist/` and the formatter, in the protocol's terms.
+import * as lsp from "vscode-languageserver/node";
+import { type Completion, completionsAt } from "../assist/completion.js";
+import { definitionAt } from "../assist/definition.js";
+import { quickFixes } from "../assist/fixes.js";
+import { hoverAt } from "../assist/hover.js";
+import { type OutlineEntry, outlineOf } from "../assist/outline.js";
+import type { Wording } from "../diagnostics/diagnostic.js";
+import { formatFile } from "../format/file.js";
+import { escapeControls } from "../runtime/errors.js";
+import type { OpenSchema } from "./document.js";
+
+const COMPLETION_KINDS: Record<Completion["kind"], lsp.CompletionItemKind> = {
+  keyword: lsp.CompletionItemKind.Keyword,
+  type: lsp.CompletionItemKind.Class,
+  enum: lsp.CompletionItemKind.Enum,
+  field: lsp.CompletionItemKind.Field,
+  member: lsp.CompletionItemKind.EnumMember,
+};
+
+const SYMBOL_KINDS: Record<OutlineEntry["kind"], lsp.SymbolKind> = {
+  table: lsp.SymbolKind.Struct,
+  index: lsp.SymbolKind.Key,
+  enum: lsp.SymbolKind.Enum,
+  field: lsp.SymbolKind.Field,
+  member: lsp.SymbolKind.EnumMember,
+};
+
+export function diagnosticOf(range: lsp.Range, { code, message, hint }: Wording): lsp.Diagnostic {
+  const text = `${escapeControls(message)}\nhint: ${escapeControls(hint)}`;
+  return { range, code, message: text, severity: lsp.DiagnosticSeverity.Error, source: "centimal" };
+}
+
+export function diagnostics(schema: OpenSchema): lsp.Diagnostic[] {
+  return schema.examination.problems.map((problem) => diagnosticOf(schema.rangeOf(problem.span), problem));
+}
+
+export function codeActions(schema: OpenSchema, { range }: lsp.CodeActionParams): lsp.CodeAction[] {
+  const { problems, source } = schema.examination;
+  return problems.flatMap((problem) => {
+    const diagnostic = diagnosticOf(schema.rangeOf(problem.span), problem);
+    if (diagnostic.range.start.line > range.end.line || diagnostic.range.end.line < range.start.line) return [];
+    return quickFixes(problem, source).map(({ title, span, text }, _, all) => ({
+      title: escapeControls(title),
+      kind: lsp.CodeActionKind.QuickFix,
+      diagnostics: [diagnostic],
+      isPreferred: all.length === 1,
+      edit: { changes: { [schema.uri]: [lsp.TextEdit.replace(schema.rangeOf(span), text)] } },
+    }));
+  });
+}
+
+export function completion(schema: OpenSchema, { position }: lsp.CompletionParams): lsp.CompletionItem[] {
+  const { span, options } = completionsAt(schema.examination, schema.offsetAt(position));
+  const range = schema.rangeOf(span);
+  return options.map((option) => ({
+    ...option,
+    kind: COMPLETION_KINDS[option.kind],
+    textEdit: lsp.TextEdit.replace(range, option.label),
+  }));
+}
+
+export function hover(schema: OpenSchema, { position }: lsp.HoverParams): lsp.Hover | null {
+  const found = hoverAt(schema.examination, schema.offsetAt(position));
+  if (found === undefined) return null;
+  const value = ["```keys", ...found.code, "```", found.remark].join("\n");
+  return { range: schema.rangeOf(found.span), contents: { kind: lsp.MarkupKind.Markdown, value } };
+}
+
+export function definition(schema: OpenSchema, { position }: lsp.DefinitionParams): lsp.Location | null {
+  const span = definitionAt(schema.examination.tree, schema.offsetAt(position));
+  return span ? { uri: schema.uri, range: schema.rangeOf(span) } : null;
+}
+
+export function symbols(schema: OpenSchema): lsp.DocumentSymbol[] {
+  const symbolOf = ({ name, detail, kind, span, nameSpan, children }: OutlineEntry): lsp.DocumentSymbol => ({
+    name: escapeControls(name),
+    detail: escapeControls(detail),
+    kind: SYMBOL_KINDS[kind],
+    range: schema.rangeOf(span),
+    selectionRange: schema.rangeOf(nameSpan),
+    children: children.map(symbolOf),
+  });
+  return outlineOf(schema.examination).map(symbolOf);
+}
+
+/** As the command does, it leaves a file with errors alone. */
+export function formatting(schema: OpenSchema): lsp.TextEdit[] | null {
+  const { tree, source, problems } = schema.examination;
+  const formatted = problems.length > 0 ? null : formatFile(tree, source.text);
+  if (formatted === null) return null;
+  const whole = schema.rangeOf({ start: 0, end: source.text.length });
+  return formatted === source.text ? [] : [lsp.TextEdit.replace(whole, formatted)];
+}

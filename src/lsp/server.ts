@@ -1,0 +1,82 @@
+import {
+  CodeActionKind,
+  createConnection,
+  type ServerCapabilities,
+  type TextDocumentIdentifier,
+  TextDocumentSyncKind,
+  TextDocuments,
+} from "vscode-languageserver/node";
+import { TextDocument } from "vscode-languageserver-textdocument";
+import { OpenSchema } from "./document.js";
+import * as features from "./features.js";
+import { type ProjectView, projectOf } from "./settings.js";
+
+const CAPABILITIES: ServerCapabilities = {
+  textDocumentSync: { openClose: true, change: TextDocumentSyncKind.Incremental, save: true },
+  codeActionProvider: { codeActionKinds: [CodeActionKind.QuickFix] },
+  completionProvider: { triggerCharacters: [" ", "(", "."] },
+  definitionProvider: true,
+  documentFormattingProvider: true,
+  documentSymbolProvider: true,
+  hoverProvider: true,
+};
+
+/** In milliseconds. Changes that come faster are checked together, so that a large file builds up no queue. */
+const CHECK_DELAY = 50;
+
+/** Speaks the Language Server Protocol over standard streams, until the client ends the process. */
+export function serve(): void {
+  const connection = createConnection(process.stdin, process.stdout);
+  const documents = new TextDocuments(TextDocument);
+  const log = (error: unknown): void =>
+    connection.console.error(error instanceof Error ? error.message : String(error));
+
+  const check = async (uri: string): Promise<void> => {
+    const document = documents.get(uri);
+    if (document === undefined) return connection.sendDiagnostics({ uri, diagnostics: [] });
+    let project: ProjectView | undefined;
+    try {
+      project = projectOf(uri);
+    } catch (error) {
+      // Settings that cannot be read must not hide the schema's own errors.
+      log(error);
+    }
+    const diagnostics = project?.isExcluded ? [] : features.diagnostics(OpenSchema.of(document));
+    const reports = [{ uri, version: document.version, diagnostics }, ...(project ? [project.settings] : [])];
+    await Promise.all(reports.map((report) => connection.sendDiagnostics(report)));
+  };
+  const due = new Set<string>();
+  const checkSoon = ({ document: { uri } }: { document: TextDocument }): void => {
+    if (due.has(uri)) return;
+    due.add(uri);
+    setTimeout(() => {
+      due.delete(uri);
+      check(uri).catch(log);
+    }, CHECK_DELAY);
+  };
+  documents.onDidChangeContent(checkSoon);
+  documents.onDidSave(checkSoon);
+  documents.onDidClose(checkSoon);
+  connection.onDidChangeWatchedFiles(() => {
+    for (const document of documents.all()) checkSoon({ document });
+  });
+
+  const answer =
+    <Params extends { textDocument: TextDocumentIdentifier }, Result>(
+      feature: (schema: OpenSchema, params: Params) => Result,
+    ) =>
+    (params: Params): Result | null => {
+      const document = documents.get(params.textDocument.uri);
+      return document ? feature(OpenSchema.of(document), params) : null;
+    };
+  connection.onInitialize(() => ({ capabilities: CAPABILITIES, serverInfo: { name: "centimal" } }));
+  connection.onCodeAction(answer(features.codeActions));
+  connection.onCompletion(answer(features.completion));
+  connection.onDefinition(answer(features.definition));
+  connection.onDocumentFormatting(answer(features.formatting));
+  connection.onDocumentSymbol(answer(features.symbols));
+  connection.onHover(answer(features.hover));
+
+  documents.listen(connection);
+  connection.listen();
+}

@@ -1,0 +1,49 @@
+import { expect, test } from "vitest";
+import { centimal } from "../support/command.js";
+import { readFiles, scratchFolder } from "../support/folders.js";
+
+test("in an empty folder it writes a project that is formatted and generates", async () => {
+  const cwd = scratchFolder();
+  expect(await centimal(cwd, "init")).toEqual({
+    status: 0,
+    stdout: "wrote centimal.json\nwrote db.keys\nnext, edit db.keys and run: npx centimal generate\n",
+    stderr: "",
+  });
+  expect((await centimal(cwd, "format", "--check")).status).toBe(0);
+  expect((await centimal(cwd, "generate")).stdout).toBe("wrote generated/db.ts\nwrote generated/stores/lmdb.ts\n");
+});
+
+test("the flags become settings, and the output goes into a src that is there", async () => {
+  const cwd = scratchFolder({ "src/main.js": "" });
+  await centimal(cwd, "init", "--store", "level,text", "--language", "js");
+  expect(JSON.parse(readFiles(cwd)["centimal.json"])).toMatchObject({
+    out: "src/generated",
+    stores: ["level", "text"],
+    language: "js",
+  });
+});
+
+test.each([
+  [{ "db.keys": "mine" }, [], 0, ["centimal.json"]],
+  [{ "deep/a.keys": "mine" }, [], 0, ["centimal.json"]],
+  [{ "centimal.json": '{ "paths": ["schemas"] }', "schemas/.keep": "" }, [], 0, ["schemas/db.keys"]],
+  [{ "centimal.json": '{ "exclude": ["db.keys"] }', "db.keys": "mine" }, [], 0, []],
+  [{ "centimal.json": "{ broken" }, [], 1, []],
+  [{}, ["--store", "mongo"], 2, []],
+])("beside %j, with %j, it overwrites nothing", async (files, flags, status, added) => {
+  const cwd = scratchFolder(files);
+  expect((await centimal(cwd, "init", ...flags)).status).toBe(status);
+  expect(readFiles(cwd)).toEqual({ ...files, ...Object.fromEntries(added.map((name) => [name, expect.any(String)])) });
+});
+
+test("flags that come too late are not passed over in silence", async () => {
+  const { stdout, stderr } = await centimal(
+    scratchFolder({ "centimal.json": "{}", "a.keys": "" }),
+    "init",
+    "--out",
+    "x",
+    "--json",
+  );
+  expect(JSON.parse(stdout)).toEqual({ diagnostics: [], files: [{ path: "centimal.json", status: "kept" }] });
+  expect(stderr).toContain("the flags have no effect");
+});
