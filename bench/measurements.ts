@@ -1,4 +1,5 @@
 import { bulk, scaling } from "./bulk.js";
+import { editor } from "./editor.js";
 import { etcd } from "./etcd.js";
 import { lmdb, lmdbBulk } from "./lmdb.js";
 import { allocation, large } from "./memory.js";
@@ -22,4 +23,5 @@ export const MEASUREMENTS = {
   rows,
   rowMemory,
   etcd,
+  editor,
 };

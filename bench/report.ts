@@ -87,6 +87,15 @@ export class Report {
           `**${(centimal! / blind!).toFixed(2)}×**`,
         ]),
       ),
+    editor: () =>
+      table(
+        ["From an edit to", "Median, ms", "Slowest, ms"],
+        Object.entries(this.#engines[0]!.measure("editor", "", 1)[0]!).map(([method, times]) => [
+          method,
+          short(times.median!),
+          short(times.slowest!),
+        ]),
+      ),
     floor: () =>
       table(
         ["Node", "Fixed width", "`encodeInto`", "index-encoder's writers"],

@@ -3,7 +3,7 @@ import type { Metafile } from "esbuild";
 
 /** The licences of the packages that went into bundles. */
 export function noticesFor(...bundles: Metafile[]): string {
-  const paths = bundles.flatMap(({ inputs }) => Object.keys(inputs));
+  const paths = bundles.flatMap(({ inputs }) => Object.keys(inputs)).filter((path) => !path.startsWith("(disabled)"));
   const folders = new Set(paths.flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []));
   const notices = [...folders].sort().map((folder) => {
     const licence = readdirSync(folder).find((name) => /^licen[cs]e/i.test(name));

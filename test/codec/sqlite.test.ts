@@ -19,16 +19,16 @@ const codecs = load(`${readFileSync("examples/cities.keys", "utf8")}
   index Nulls { known: int? nulls last, longitude: float desc, id: int }`);
 
 test.each([
-  ["ByCountry", "country, population DESC, id"],
-  ["ByName", "name COLLATE NOCASE, population DESC, id"],
-  ["ByLatitude", "latitude DESC, longitude, id"],
+  ["country", "country, population DESC, id"],
+  ["name", "name COLLATE NOCASE, population DESC, id"],
+  ["latitude", "latitude DESC, longitude, id"],
   ["Binary", "name DESC, id"],
   ["Trimmed", "name COLLATE RTRIM, id DESC"],
   ["Nulls", "known NULLS LAST, longitude DESC, id"],
-])("the cities under %s sort as SQLite 3 sorts %s", (name, order) => {
+])("the cities by %s sort as SQLite 3 sorts %s", (name, order) => {
   const expected = database.exec(`SELECT id FROM city ORDER BY ${order}`)[0].values.flat();
-  const keys = rows.map((row) => Buffer.from(codecs[name].encode(row)).toString("latin1")).sort();
-  const ids = keys.map((key) => codecs[name].decode(Buffer.from(key, "latin1")).id);
+  const keys = rows.map((row) => Buffer.from(codecs.Cities.by[name].encode(row)).toString("latin1")).sort();
+  const ids = keys.map((key) => codecs.Cities.by[name].decode(Buffer.from(key, "latin1")).id);
   expect(ids).toHaveLength(135_233);
   expect(ids.findIndex((id, at) => id !== expected[at])).toBe(-1);
 });

@@ -1,9 +1,12 @@
 import { cpSync, existsSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { expect, test } from "vitest";
+import { blocks } from "../support/docs.js";
 import { scratchFolder, writeFiles } from "../support/folders.js";
 import { toCommonJs } from "../support/load.js";
+import { connectToServer } from "../support/lsp-client.js";
 import { git, run, succeed } from "../support/processes.js";
+import { followWalkThrough } from "../support/walk-through.js";
 
 /** npm hands its own settings to the scripts that it runs, and they would point a nested npm at this checkout. */
 const env = Object.fromEntries(
@@ -41,18 +44,32 @@ test("publint and are-the-types-wrong pass", () => {
 });
 
 test.each([
-  ["npm pack", () => tarball],
-  ["a git URL", repository],
-])("installed from %s, every command works, and the module outlives the package", (_, source) => {
+  ["npm pack", "ts", () => tarball],
+  ["a git URL", "js", repository],
+])("installed from %s, the walk-through and the README work in %s", (_, language, source) => {
+  const cwd = scratchFolder();
+  const install = blocks("sh", ["docs/start.md"])[0].code.replace("git+file:///path/to/centimal", '"$0"');
+  succeed("bash", ["-ec", install, source()], { cwd, env: { ...env, npm_config_prefer_offline: "true" } });
+  followWalkThrough(cwd, env, language);
+
+  const [{ code, prints }] = blocks("ts", ["README.md"]);
+  writeFiles(cwd, { [`readme.${language}`]: code });
+  const runner = language === "ts" ? ["--import", "tsx"] : [];
+  expect(succeed(process.execPath, [...runner, `readme.${language}`], { cwd, env })).toBe(prints);
+});
+
+test("installed, every command works, and the module outlives the package", async () => {
   const schema = "index K = 7 {\n  a: int\n}\n";
   const cwd = scratchFolder({ "package.json": "{}", "a.keys": schema });
-  succeed("npm", ["install", "--save-dev", "--prefer-offline", source()], { cwd, env });
+  succeed("npm", ["install", "--save-dev", "--prefer-offline", tarball], { cwd, env });
   const npx = (...args) => succeed("npx", ["--no", "centimal", ...args], { cwd, env });
   expect(npx("generate", "--store", "lmdb")).toContain("wrote generated/a.ts");
   expect(npx("check") + npx("format", "--check")).toBe("1 schema, no errors\n1 schema already formatted\n");
   expect(npx("inspect", "--schema", "a.keys", "071854")).toContain("42");
   writeFiles(cwd, { ".old/a.keys": schema });
   expect(npx("breaking", "--against", ".old")).toContain("no breaking changes");
+  const server = await connectToServer([join(cwd, "node_modules/.bin/centimal"), "lsp"]);
+  expect([await (await server.open("?")).diagnostics, await server.stop()]).toMatchObject([[{ code: "syntax" }], 0]);
   const exported =
     'for (const name of ["centimal", "centimal/vite"]) console.log(Object.keys(await import(name)).join())';
   expect(succeed(process.execPath, ["--input-type=module", "--eval", exported], { cwd })).toBe(

@@ -252,7 +252,9 @@ test("no message ends the server", async () => {
   for (const header of ["no colon", "Content-Length: many", "Other: 1"]) server.child.stdin.write(`${header}\r\n\r\n`);
   // After a bad header, the library reads on only when more arrives.
   const nudge = setInterval(() => server.child.stdin.write(framed("null")), 20);
-  await server.connection.sendRequest("textDocument/hover", { textDocument: { uri: "none" } }).finally(() => clearInterval(nudge));
+  await server.connection
+    .sendRequest("textDocument/hover", { textDocument: { uri: "none" } })
+    .finally(() => clearInterval(nudge));
   await expect(server.connection.sendRequest("textDocument/hover", {})).rejects.toMatchObject({ code: -32603 });
   await expect(server.connection.sendRequest("no/such")).rejects.toMatchObject({ code: -32601 });
   expect(await (await server.open("index K { a: itn }")).diagnostics).toHaveLength(1);

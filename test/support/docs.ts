@@ -8,7 +8,7 @@ export const PAGES = [
     .map((name) => `docs/${name}`),
 ];
 
-/** The fenced blocks of one language. `needs` is the word after it, for an example that needs a server. */
+/** The fenced blocks of one language. `needs` is the word after it: a server or a client, or "file" in the walk-through. */
 export function blocks(language, pages = PAGES) {
   return pages.flatMap((page) =>
     Array.from(readFileSync(page, "utf8").matchAll(/^```(\w+) ?(\w*)\n(.*?)^```$/gms))
@@ -27,10 +27,10 @@ const NEEDS_CLIENT = ["denokv", "dynamodb", "postgres", "worker"];
 
 /** A project with the examples that need such a client, or with all others, and the output for their schemas. */
 export function examplesProject({ clients = false, language = "ts" } = {}) {
-  const examples = blocks("ts").filter(({ needs }) => NEEDS_CLIENT.includes(needs) === clients);
-  const named = blocks("keys").flatMap(({ code }) =>
-    [...(/^\/\/ (\w+\.keys)\n/.exec(code)?.slice(1) ?? [])].map((name) => [name, code]),
-  );
+  const examples = blocks("ts").filter(({ needs }) => needs !== "file" && NEEDS_CLIENT.includes(needs) === clients);
+  const named = blocks("keys")
+    .filter(({ needs }) => needs !== "file")
+    .flatMap(({ code }) => [...(/^\/\/ (\w+\.keys)\n/.exec(code)?.slice(1) ?? [])].map((name) => [name, code]));
   return consumerProject(
     {
       "shop.keys": readFileSync("examples/shop.keys"),

@@ -1,13 +1,14 @@
-import { existsSync, readFileSync } from "node:fs";
-import { dirname, join } from "node:path";
+import { existsSync, readFileSync, symlinkSync } from "node:fs";
+import { dirname, join, resolve } from "node:path";
 import { expect, test } from "vitest";
 import { ebnf } from "../../scripts/ebnf.js";
 import { compile } from "../../src/index.js";
 import { centimal } from "../support/command.js";
-import { typeErrors } from "../support/consumer.js";
+import { installedFolder, typeErrors } from "../support/consumer.js";
 import { blocks, examplesProject, PAGES, runExample } from "../support/docs.js";
 import { scratchFolder, writeFiles } from "../support/folders.js";
 import { CLI, git, run, succeed } from "../support/processes.js";
+import { followWalkThrough } from "../support/walk-through.js";
 import { TRACKER_LINES } from "../tables/suite/example.js";
 
 const project = await examplesProject();
@@ -23,8 +24,21 @@ test.each(blocks("ts").filter(({ needs }) => needs === ""))("$name prints what i
   expect(await runExample(project, example)).toBe(example.prints);
 });
 
+test("the walk-through goes as it says, and its files compile", () => {
+  const cwd = installedFolder({ "tsconfig.json": text(join(project, "tsconfig.json")) });
+  symlinkSync(resolve("node_modules/.bin/tsx"), join(cwd, "node_modules/.bin/tsx"));
+  followWalkThrough(cwd, process.env);
+  expect(typeErrors(cwd)).toBe("");
+});
+
+test("the README's schema is the one that init writes", async () => {
+  const cwd = scratchFolder();
+  await centimal(cwd, "init");
+  expect(`// db.keys\n${text(join(cwd, "db.keys"))}`).toBe(blocks("keys", ["README.md"])[0].code);
+});
+
 test("the inspect example is real", async () => {
-  const [command, ...output] = blocks("console")[0].code.split("\n");
+  const [command, ...output] = blocks("console", ["docs/command.md"])[0].code.split("\n");
   expect((await centimal(project, ...command.split(" ").slice(2))).stdout).toBe(output.join("\n"));
 });
 
@@ -55,7 +69,7 @@ test("the CI recipe passes a clean branch, and fails a breaking one", async () =
   git(origin, "commit", "--message=first");
   const cwd = scratchFolder();
   git(cwd, "clone", origin, ".");
-  const recipe = blocks("sh", ["docs/command.md"])[0].code.replaceAll("npx centimal", '"$0" "$1"');
+  const recipe = blocks("sh", ["docs/start.md"]).at(-1).code.replaceAll("npx centimal", '"$0" "$1"');
   for (const [type, status] of Object.entries({ bigint: 0, bool: 1 })) {
     writeFiles(cwd, schema(type));
     await centimal(cwd, "generate");

@@ -1,0 +1,34 @@
+/** All that a visitor has typed and chosen. It is text, and stays text: nothing here is run, or written as markup. */
+export interface State {
+  schema: string;
+  rows: string;
+  /** The name of the index that is shown. */
+  index: string;
+  /** By the name of their index. */
+  queries: Map<string, string>;
+  hex: string;
+}
+
+const QUERY = "query.";
+
+export function toFragment({ queries, ...texts }: State): string {
+  const named = Array.from(queries, ([index, query]) => [QUERY + index, query]);
+  return `#${new URLSearchParams([...Object.entries(texts), ...named])}`;
+}
+
+/** Null where the URL holds no state. */
+export function fromFragment(fragment: string): State | null {
+  const fields = new URLSearchParams(fragment.slice(1));
+  if (!fields.has("schema")) return null;
+  const text = (name: string): string => (fields.get(name) ?? "").replace(/\r\n?/g, "\n");
+  const queries = [...fields].flatMap(([name, query]): [string, string][] =>
+    name.startsWith(QUERY) ? [[name.slice(QUERY.length), query]] : [],
+  );
+  return {
+    schema: text("schema").replace(/^\ufeff+/, ""),
+    rows: text("rows"),
+    index: text("index"),
+    queries: new Map(queries),
+    hex: text("hex"),
+  };
+}
