@@ -26,9 +26,10 @@ test.each([
   ["Trimmed", "name COLLATE RTRIM, id DESC"],
   ["Nulls", "known NULLS LAST, longitude DESC, id"],
 ])("the cities by %s sort as SQLite 3 sorts %s", (name, order) => {
+  const codec = codecs.Cities.by[name] ?? codecs[name];
   const expected = database.exec(`SELECT id FROM city ORDER BY ${order}`)[0].values.flat();
-  const keys = rows.map((row) => Buffer.from(codecs.Cities.by[name].encode(row)).toString("latin1")).sort();
-  const ids = keys.map((key) => codecs.Cities.by[name].decode(Buffer.from(key, "latin1")).id);
+  const keys = rows.map((row) => Buffer.from(codec.encode(row)).toString("latin1")).sort();
+  const ids = keys.map((key) => codec.decode(Buffer.from(key, "latin1")).id);
   expect(ids).toHaveLength(135_233);
   expect(ids.findIndex((id, at) => id !== expected[at])).toBe(-1);
 });
