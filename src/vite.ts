@@ -5,7 +5,7 @@ import type { Analysis } from "./check/analyze.js";
 import type { StoreName } from "./code/store-names.js";
 import { frame, headline, render } from "./diagnostics/render.js";
 import { Failure } from "./files/failure.js";
-import { apply, type GenerateOptions, Planner } from "./files/generate.js";
+import { apply, type GenerateOptions, Planner } from "./files/output/plan.js";
 import type { Language } from "./files/settings.js";
 import { SchemaWatcher } from "./files/watch.js";
 import { escapeControls } from "./runtime/errors.js";

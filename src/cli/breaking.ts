@@ -2,7 +2,7 @@ import { notes } from "../breaking/catalogue.js";
 import { type Allowances, type Finding, findChanges } from "../breaking/findings.js";
 import { render } from "../diagnostics/render.js";
 import { FILE_START } from "../diagnostics/source-text.js";
-import { type Pair, type Pairing, pairSchemas } from "../files/pairs.js";
+import { type Pair, type Pairing, pairSchemas } from "../files/earlier/pairs.js";
 import { EMPTY_SCHEMA } from "../model.js";
 import { shorten } from "../values/show.js";
 import { type CommonOptions, count, EXIT, type ExitCode, report, say, wantsColour } from "./reporter.js";

@@ -1,6 +1,7 @@
 import { Failure } from "../files/failure.js";
 import { isFolder } from "../files/find.js";
-import { apply, type OutputStatus, type Plan, Planner } from "../files/generate.js";
+import { apply, type Plan, Planner } from "../files/output/plan.js";
+import type { OutputStatus } from "../files/output/statuses.js";
 import { type CommonOptions, complain, count, EXIT, type ExitCode, report, say } from "./reporter.js";
 
 interface GenerateFlags extends CommonOptions {

@@ -33,7 +33,7 @@ export function reportCrash(error: unknown): void {
 }
 
 /** One line. `JSON.stringify` leaves C1 controls and direction marks as they are, and this may reach a terminal. */
-export function printJson(value: object): void {
+function printJson(value: object): void {
   const escapeUnits = (found: string): string =>
     found.replace(/./gs, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
   process.stdout.write(`${JSON.stringify(value).replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, escapeUnits)}\n`);

@@ -130,6 +130,8 @@ function limitPassed(writes: StoreWrites): string | undefined {
 
 /** A store for `openTables`. It uses the keys that start with a `Uint8Array`, and leaves all others alone. */
 export function denokvStore(kv: DenokvDatabase): TableStore {
+  // Nothing tells which client this is, so each refusal lowers the guess.
+  let mostChecks = Infinity;
   return {
     batchSize: 96,
     get: (keys) => readAll(kv, keys),
@@ -141,7 +143,8 @@ export function denokvStore(kv: DenokvDatabase): TableStore {
       return found;
     },
     async commit(reads, writes) {
-      const tooLarge = limitPassed(writes);
+      const tooManyChecks = `the commit depends on ${reads.length} keys, and Deno KV checks 100, or 10 in @deno/kv`;
+      const tooLarge = reads.length > mostChecks ? tooManyChecks : limitPassed(writes);
       if (tooLarge) return { tooLarge };
       const atomic = kv.atomic();
       for (const { key, version } of reads)
@@ -154,8 +157,13 @@ export function denokvStore(kv: DenokvDatabase): TableStore {
         return (await atomic.commit()).ok ? "committed" : "conflict";
       } catch (error) {
         // Deno says "Too many checks", and @deno/kv "TooManyChecks", perhaps with a stack after it.
-        const [refusal] = /.*too ?(many ?checks|many ?mutations|large).*/i.exec((error as Error).message) ?? [];
-        if (refusal) return { tooLarge: `Deno KV says: ${refusal}` };
+        const { message } = error as Error;
+        if (/too ?many ?checks/i.test(message)) {
+          mostChecks = reads.length - 1;
+          return { tooLarge: tooManyChecks };
+        }
+        if (/too ?(many ?mutations|large)/i.test(message))
+          return { tooLarge: `Deno KV says: ${message.split("\n")[0]}` };
         if (writes.length === 0) throw error;
         return { unknown: error };
       }

@@ -20,7 +20,7 @@ export const NULL: Stored = { kind: "null" };
 
 type Placement = Pick<ColumnSpec, "descending" | "nullsFirst" | "raw">;
 
-export const ASCENDING: Placement = { descending: false, nullsFirst: true, raw: false };
+const ASCENDING: Placement = { descending: false, nullsFirst: true, raw: false };
 
 export function nullByte({ nullsFirst }: Placement): number {
   return nullsFirst ? TAG_NULL_FIRST : TAG_NULL_LAST;

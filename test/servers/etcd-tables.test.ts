@@ -160,7 +160,7 @@ test("four processes write while the leader is killed: nothing acknowledged is l
     await Promise.all(workers.map((one) => one.stop("SIGTERM")));
   }
   for (const [project, one] of workers.entries()) {
-    expect(one.output.replace(/^(acknowledged|outcome-unknown) \d+\n/gm, "")).toBe("");
+    expect(one.output.replace(/^(acknowledged|outcome-unknown|conflict) \d+\n/gm, "")).toBe("");
     const stored = (await all(db.Issues.scan({ project }))).map(({ id }) => id);
     expect(stored).toEqual(expect.arrayContaining(acknowledged(one)));
   }

@@ -76,7 +76,7 @@ export function essence(column, value) {
 
 export const nullsFirst = (column) => (column.nulls ? column.nulls === "first" : !column.desc);
 
-export function columnBytes(column, value) {
+function columnBytes(column, value) {
   if (value === null) return [nullsFirst(column) ? 0x05 : 0xfa];
   return column.desc ? flipped(ascendingBytes(column, value)) : ascendingBytes(column, value);
 }
@@ -108,7 +108,7 @@ function compareLists(a, b) {
 }
 
 /** The ascending order of two values that are not null. It never looks at encoded bytes. */
-export function compareValues(column, a, b) {
+function compareValues(column, a, b) {
   if (column.list) {
     const orders = a.slice(0, b.length).map((element, at) => compareValues(elementOf(column), element, b[at]));
     return orders.find((order) => order !== 0) ?? a.length - b.length;
@@ -147,7 +147,7 @@ function plainDecimal(text, places) {
 }
 
 /** What decoding should give for a value. */
-export function decodedValue(column, value) {
+function decodedValue(column, value) {
   if (value === null) return null;
   if (column.list) return value.map((element) => decodedValue(elementOf(column), element));
   if (column.type === "instant") return instantString(value, column.args?.[0] ?? 9);

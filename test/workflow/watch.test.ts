@@ -4,7 +4,7 @@ import { expect, onTestFinished, test, vi } from "vitest";
 import { SchemaParser } from "../../grammar/parser.js";
 import { start } from "../../scripts/processes.js";
 import { IndexContext } from "../../src/emit/index-context.js";
-import { Planner } from "../../src/files/generate.js";
+import { Planner } from "../../src/files/output/plan.js";
 import { readFiles, scratchFolder, writeFiles } from "../support/folders.js";
 import { CLI, PATIENCE } from "../support/processes.js";
 import { A, B, BAD, writtenModule } from "../support/projects.js";

@@ -61,7 +61,7 @@ const KEY = [int("project"), int("id")];
 const NEWEST = { name: "updatedAt", type: "timestamp", desc: true };
 const STATUS = { name: "status", type: "enum", members: Object.entries({ open: 1, blocked: 2, closed: 3 }) };
 
-export const issueKey = (row) => hex(keyBytes({ table: 1, columns: KEY }, row));
+const issueKey = (row) => hex(keyBytes({ table: 1, columns: KEY }, row));
 
 /** An issue's entries as "index key value", from the rules for tables and the reference codec. */
 export function issueEntries(row) {

@@ -1,13 +1,13 @@
 // The earlier schemas that `breaking` compares with: those of a file, a folder or a git ref.
 import { existsSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
-import type { Analysis } from "../check/analyze.js";
-import { Failure } from "./failure.js";
-import { distinctFiles, filesIn, isFolder, isSchemaName, noSchemas } from "./find.js";
+import type { Analysis } from "../../check/analyze.js";
+import { Failure } from "../failure.js";
+import { distinctFiles, filesIn, isFolder, isSchemaName, noSchemas } from "../find.js";
+import { fromHere, isWithin, placeOf, realPath, upFrom } from "../paths.js";
+import { analyzeBytes, loadSchema } from "../read.js";
+import type { Workspace } from "../workspace.js";
 import { History, type Snapshot } from "./history.js";
-import { fromHere, isWithin, placeOf, realPath, upFrom } from "./paths.js";
-import { analyzeBytes, loadSchema } from "./read.js";
-import type { Workspace } from "./workspace.js";
 
 export interface Earlier {
   /** Where it lay. */

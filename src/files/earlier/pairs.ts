@@ -1,10 +1,10 @@
 import { basename } from "node:path";
-import type { Analysis } from "../check/analyze.js";
-import type { Index } from "../model.js";
+import type { Analysis } from "../../check/analyze.js";
+import type { Index } from "../../model.js";
+import { fromHere } from "../paths.js";
+import { loadSchema } from "../read.js";
+import type { Workspace } from "../workspace.js";
 import { baselineOf, type Earlier } from "./baseline.js";
-import { fromHere } from "./paths.js";
-import { loadSchema } from "./read.js";
-import type { Workspace } from "./workspace.js";
 
 /** One schema before and after. Either side may be missing. */
 export interface Pair {

@@ -1,15 +1,15 @@
 // Whose module a file is. One that has lost track of its schema is neither overwritten nor deleted on a guess.
 import { existsSync, lstatSync } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
-import type { Analysis } from "../check/analyze.js";
-import { routeIn } from "../emit/header.js";
-import { columnDeclaration } from "../emit/index-context.js";
-import { indexHeading } from "../emit/public.js";
-import { distinctFiles, filesIn, isFolder, isReached } from "./find.js";
-import { orNull, Repository } from "./git.js";
-import { foldName, fromHere, isWithin, realPath, routeTo, upFrom } from "./paths.js";
-import { Project } from "./project.js";
-import { loadSchema } from "./read.js";
+import type { Analysis } from "../../check/analyze.js";
+import { routeIn } from "../../emit/header.js";
+import { columnDeclaration } from "../../emit/index-context.js";
+import { indexHeading } from "../../emit/public.js";
+import { distinctFiles, filesIn, isFolder, isReached } from "../find.js";
+import { orNull, Repository } from "../git.js";
+import { foldName, fromHere, isWithin, realPath, routeTo, upFrom } from "../paths.js";
+import { Project } from "../project.js";
+import { loadSchema } from "../read.js";
 
 /** A file with our header. */
 export interface GeneratedModule {

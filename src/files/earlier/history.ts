@@ -1,9 +1,9 @@
 // The schemas that a repository held at a git ref.
 import { basename, dirname, join, resolve } from "node:path";
-import { Failure } from "./failure.js";
-import { isSchemaName } from "./find.js";
-import { GitFailure, orNull, Repository } from "./git.js";
-import { fromHere, isWithin, realPath, upFrom } from "./paths.js";
+import { Failure } from "../failure.js";
+import { isSchemaName } from "../find.js";
+import { GitFailure, orNull, Repository } from "../git.js";
+import { fromHere, isWithin, realPath, upFrom } from "../paths.js";
 
 /** As many as Linux follows. */
 const MOST_LINKS = 40;

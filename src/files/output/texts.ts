@@ -1,10 +1,10 @@
 // The files that a schema or an adapter becomes, in each language.
-import type { Analysis } from "../check/analyze.js";
-import type { StoreName } from "../code/store-names.js";
-import { emitAdapter } from "../emit/adapter.js";
-import { toDeclarations, toJavaScript } from "../emit/javascript.js";
-import { emitModule } from "../emit/module.js";
-import type { Language } from "./settings.js";
+import type { Analysis } from "../../check/analyze.js";
+import type { StoreName } from "../../code/store-names.js";
+import { emitAdapter } from "../../emit/adapter.js";
+import { toDeclarations, toJavaScript } from "../../emit/javascript.js";
+import { emitModule } from "../../emit/module.js";
+import type { Language } from "../settings.js";
 
 const CONVERTERS = { ".d.ts": toDeclarations, ".js": toJavaScript, ".ts": (code: string): string => code };
 

@@ -1,0 +1,110 @@
+import { rmSync } from "node:fs";
+import { join } from "node:path";
+import { type Analysis, failed } from "../../check/analyze.js";
+import { STORE_NAMES, type StoreName } from "../../code/store-names.js";
+import { errors } from "../../diagnostics/catalogue.js";
+import { FILE_START } from "../../diagnostics/source-text.js";
+import { Failure, io } from "../failure.js";
+import { noSchemas } from "../find.js";
+import { foldName, fromHere, placeOf, realPath } from "../paths.js";
+import { SchemaLoader } from "../read.js";
+import { chosen, LANGUAGES, type Language } from "../settings.js";
+import { type Request, Workspace } from "../workspace.js";
+import { writeAll } from "../write.js";
+import { Ownership } from "./ownership.js";
+import { adapterOutputs, type Job, leftStale, moduleOutputs, type Output, stemOf, strayOutputs } from "./statuses.js";
+import { EXTENSIONS_OF } from "./texts.js";
+
+/** Each overrides what a project's settings say. */
+export interface GenerateOptions extends Request {
+  out?: string | undefined;
+  stores?: string[] | undefined;
+  language?: string | undefined;
+}
+
+/** With any failure there are no outputs: all is compiled before anything is written. */
+export interface Plan {
+  failures: Analysis[];
+  outputs: Output[];
+  warnings: string[];
+}
+
+/** Works out what to write and to remove. A watcher keeps one, which then compiles only what has changed. */
+export class Planner {
+  readonly #options: GenerateOptions;
+  readonly #stores: StoreName[] | undefined;
+  readonly #language: Language | undefined;
+  readonly #loader = new SchemaLoader();
+
+  constructor(options: GenerateOptions) {
+    if (options.out === "") throw new Failure("--out needs a folder");
+    this.#options = options;
+    this.#stores = options.stores?.map((name) => chosen("store", name, STORE_NAMES));
+    this.#language = options.language === undefined ? undefined : chosen("language", options.language, LANGUAGES);
+  }
+
+  plan(allowMissing = false): Plan {
+    const { root } = this.#options;
+    const workspace = new Workspace({ ...this.#options, allowMissing });
+    const refuse = (failures: Analysis[]): Plan => ({ failures, outputs: [], warnings: [] });
+    if (workspace.faults.length > 0) return refuse(workspace.faults);
+    const jobs = workspace.groups.map(
+      ({ project, schemas }): Job => ({
+        out: this.#options.out ?? project?.out ?? fromHere(join(root, "generated")),
+        language: this.#language ?? project?.file.settings.language ?? "ts",
+        stores: this.#stores ?? project?.file.settings.stores ?? [],
+        analyses: schemas.map(this.#loader.load),
+      }),
+    );
+    const failures = withClashes(jobs).filter(({ schema }) => schema === null);
+    if (failures.length > 0) return refuse(failures);
+
+    const roots = workspace.groups.flatMap(({ project }) => project?.root ?? []);
+    const ownership = new Ownership([root, ...roots, ...workspace.paths]);
+    const modules = jobs.flatMap((job) => job.analyses.flatMap((analysis) => moduleOutputs(job, analysis, ownership)));
+    const adapters = jobs.filter(({ analyses }) => analyses.length > 0).flatMap(adapterOutputs);
+    const strays = jobs.flatMap(({ out }) => strayOutputs(out, modules, ownership));
+    if (modules.length === 0 && !strays.some(({ status }) => status === "orphaned") && !allowMissing) {
+      throw noSchemas(workspace.paths);
+    }
+    const looseJob = jobs[workspace.groups.findIndex(({ project }) => project === null)];
+    const warnings = looseJob && this.#options.out === undefined ? leftStale(looseJob, root) : [];
+    return { failures, outputs: distinctOutputs([...modules, ...adapters, ...strays]), warnings };
+  }
+}
+
+export function apply(outputs: Output[]): void {
+  const foreign = outputs.find(({ status }) => status === "foreign");
+  if (foreign) throw new Failure(`${foreign.path} ${foreign.remedy}`);
+  writeAll(outputs.flatMap(({ path, status, content }) => (content && status !== "fresh" ? { path, content } : [])));
+  for (const { path, status } of outputs) if (status === "orphaned") io(`remove ${path}`, () => rmSync(path));
+}
+
+/** Projects may share an output folder. Where one wants a file that another would remove, it stays. */
+function distinctOutputs(outputs: Output[]): Output[] {
+  const byPath = new Map<string, Output>();
+  for (const output of outputs) {
+    if (byPath.get(placeOf(output.path))?.content === undefined) byPath.set(placeOf(output.path), output);
+  }
+  return [...byPath.values()];
+}
+
+/** All the analyses, with an error added to each that would write the same file as an earlier one. */
+function withClashes(jobs: Job[]): Analysis[] {
+  const writers = new Map<string, string>();
+  return jobs.flatMap(({ out, language, analyses }) =>
+    analyses.map((analysis) => {
+      const { source, diagnostics } = analysis;
+      const stem = join(out, stemOf(analysis));
+      // Modules of one name clash in either language, since writing one removes the other.
+      const paths = [".ts", ...EXTENSIONS_OF[language]].map((extension) => foldName(placeOf(stem + extension)));
+      const other = paths
+        .map((path) => writers.get(path))
+        .find((file) => file && realPath(file) !== realPath(source.file));
+      for (const path of paths) if (!writers.has(path)) writers.set(path, source.file);
+      if (other === undefined) return analysis;
+      const clash = errors.outputClash(other, stem + EXTENSIONS_OF[language][0]);
+      return failed(source, [source.diagnose(FILE_START, clash), ...diagnostics]);
+    }),
+  );
+}

@@ -1,0 +1,146 @@
+// How each file in an output folder stands to what the schemas call for.
+import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import type { Analysis } from "../../check/analyze.js";
+import { STORE_NAMES, type StoreName } from "../../code/store-names.js";
+import { SETTINGS_FILE } from "../../diagnostics/catalogue.js";
+import { ADAPTER_HEADER, isGenerated, moduleHeader, moduleMark, routeIn } from "../../emit/header.js";
+import { io } from "../failure.js";
+import { filesIn } from "../find.js";
+import { foldName, fromHere, placeOf, realPath, routeTo } from "../paths.js";
+import { readStart } from "../read.js";
+import type { Language } from "../settings.js";
+import type { GeneratedModule, Ownership } from "./ownership.js";
+import { adapterBody, EXTENSIONS, EXTENSIONS_OF, type Extension, moduleBody } from "./texts.js";
+
+/** "foreign" is in the way and not ours to replace. "unclaimed" is a module whose schema is neither found nor known to be gone. */
+export type OutputStatus = "fresh" | "stale" | "missing" | "orphaned" | "foreign" | "unclaimed";
+
+export interface Output {
+  path: string;
+  status: OutputStatus;
+  content?: string;
+  /** Why a foreign or unclaimed file stays, and what to do about it. */
+  remedy?: string;
+}
+
+/** One output folder, and what one group of schemas puts there. */
+export interface Job {
+  out: string;
+  language: Language;
+  stores: StoreName[];
+  analyses: Analysis[];
+}
+
+export function stemOf({ source }: Analysis): string {
+  return basename(source.file).replace(/\.keys$/i, "");
+}
+
+/** Null where there is no file. git may have converted the line ends. */
+function textAt(path: string): string | null {
+  return existsSync(path) ? io(`read ${path}`, () => readFileSync(path, "utf8")).replaceAll("\r\n", "\n") : null;
+}
+
+function compare(path: string, found: string | null, content: string): Output {
+  if (found === null || isGenerated(found)) {
+    return { path, status: found === null ? "missing" : found === content ? "fresh" : "stale", content };
+  }
+  return {
+    path,
+    status: "foreign",
+    remedy: "was not written by Centimal, so it stays: move it, or choose another --out",
+  };
+}
+
+/** Whether this is the module of a schema of that name. A copy made under another name has another's header. */
+function isModuleOf(text: string, schemaName: string): boolean {
+  return foldName(text.replace(/^\ufeff/, "").slice(0, 4096)).startsWith(foldName(moduleMark(schemaName)));
+}
+
+function contentFor(out: string, analysis: Analysis, extension: Extension): string {
+  const { file } = analysis.source;
+  return `${moduleHeader(file, routeTo(realPath(out), placeOf(file)))}\n\n${moduleBody(analysis, extension)}`;
+}
+
+/** A schema's files in the job's language, and the removal of those in the other. */
+export function moduleOutputs({ out, language }: Job, analysis: Analysis, ownership: Ownership): Output[] {
+  const schemaName = basename(analysis.source.file);
+  return EXTENSIONS.flatMap((extension): Output | Output[] => {
+    const path = join(out, stemOf(analysis) + extension);
+    const wanted = EXTENSIONS_OF[language].includes(extension);
+    const text = textAt(path);
+    // What tsc made of our module has our header too, and is left to its owner.
+    if (!wanted && (text === null || !isModuleOf(text, schemaName) || !isOurs(text, extension))) return [];
+    const rival = text !== null && isGenerated(text) ? ownership.rivalOf({ path, text, schemaName }, analysis) : null;
+    if (rival !== null) {
+      const remedy = `is the module of ${rival}, so it stays: choose another --out, rename a schema, or delete it to hand it over`;
+      return { path, status: "foreign", remedy };
+    }
+    return wanted ? compare(path, text, contentFor(out, analysis, extension)) : { path, status: "orphaned" };
+  }).sort((a, b) => +(a.status === "orphaned") - +(b.status === "orphaned"));
+}
+
+/** Whether we wrote a file with our header. A compiler that copies the header drops the blank lines. */
+function isOurs(text: string, extension: Extension): boolean {
+  return extension === ".ts" || text.includes("\n\n// prettier-ignore\n");
+}
+
+/** The adapters that were asked for. One that is there already is kept up to date, even if its flag was forgotten. */
+export function adapterOutputs({ out, language, stores }: Job): Output[] {
+  return STORE_NAMES.flatMap((store) => {
+    const files = EXTENSIONS.map((extension) => {
+      const path = join(out, "stores", store + extension);
+      const text = textAt(path);
+      return { path, extension, text, ours: text !== null && isGenerated(text) && isOurs(text, extension) };
+    });
+    const asked = stores.includes(store);
+    if (!asked && !files.some(({ ours }) => ours)) return [];
+    const outputs = files.flatMap(({ path, extension, text, ours }): Output | Output[] => {
+      if (!EXTENSIONS_OF[language].includes(extension)) return ours ? { path, status: "orphaned" } : [];
+      return compare(path, text, `${ADAPTER_HEADER}\n\n${adapterBody(store, extension)}`);
+    });
+    return outputs.filter(({ status }) => asked || status !== "fresh");
+  });
+}
+
+/** The module at this path, if it is one of ours under its own name. */
+function moduleAt(path: string): (GeneratedModule & { extension: Extension }) | null {
+  const extension = EXTENSIONS.find((candidate) => path.endsWith(candidate));
+  if (extension === undefined) return null;
+  const schemaName = `${basename(path, extension)}.keys`;
+  if (!isModuleOf(readStart(path, 4096).toString(), schemaName)) return null;
+  const text = textAt(path)!;
+  return isOurs(text, extension) ? { path, text, schemaName, extension } : null;
+}
+
+/** Our modules in the folder that this run does not write, unless their schema is alive. */
+export function strayOutputs(out: string, planned: Output[], ownership: Ownership): Output[] {
+  if (!existsSync(out)) return [];
+  const known = new Set(planned.map(({ path }) => foldName(placeOf(path))));
+  const paths = io(`read ${out}`, () => readdirSync(out, { withFileTypes: true }))
+    .filter((entry) => entry.isFile())
+    .map(({ name }) => join(out, name))
+    .filter((path) => !known.has(foldName(placeOf(path))));
+  return paths.sort().flatMap((path): Output | Output[] => {
+    const module = moduleAt(path);
+    const fate = module ? ownership.fateOf(module) : "living";
+    if (fate !== "unknown") return fate === "gone" ? { path, status: "orphaned" } : [];
+    const remedy = `stays, since ${module!.schemaName} is neither found nor known to be gone: generate it again, or delete it`;
+    return { path, status: "unclaimed", remedy };
+  });
+}
+
+/** Without settings or --out, a run may have been meant for another folder, where a module is now left behind. */
+export function leftStale({ out, analyses }: Job, root: string): string[] {
+  const byName = new Map(
+    analyses.flatMap((one) => [".ts", ".js"].map((extension) => [stemOf(one) + extension, one] as const)),
+  );
+  return filesIn(root, (name) => byName.has(name)).flatMap((path) => {
+    const [folder, analysis] = [dirname(path), byName.get(basename(path))!];
+    const module = realPath(folder) === realPath(out) ? null : moduleAt(path);
+    const route = module && routeIn(module.text);
+    if (!module || !route || realPath(join(realPath(folder), route)) !== realPath(analysis.source.file)) return [];
+    if (module.text === contentFor(folder, analysis, module.extension)) return [];
+    return `${fromHere(path)} is stale, and lies outside ${out}: pass --out, or set "out" once in ${SETTINGS_FILE}`;
+  });
+}
