@@ -7,19 +7,24 @@ const REASONS: Record<string, string> = {
   EPERM: "permission denied",
   EISDIR: "it is a folder",
   ENOTDIR: "a part of the path is not a folder",
+  ELOOP: "its links go round in a circle",
   EEXIST: "a file is in the way",
   ENOSPC: "the disk is full",
   EFBIG: "the file would be too large",
   EROFS: "the file system is read-only",
 };
 
+export function reasonFor(error: unknown): string {
+  const { code = "", message } = error as NodeJS.ErrnoException;
+  return REASONS[code] ?? message;
+}
+
 /** Runs file operations, and words their errors for people. */
 export function io<Result>(action: string, run: () => Result): Result {
   try {
     return run();
   } catch (error) {
-    const { code, message } = error as NodeJS.ErrnoException;
-    if (error instanceof Failure || code === undefined) throw error;
-    throw new Failure(`cannot ${action}: ${REASONS[code] ?? message}`);
+    if (error instanceof Failure || (error as NodeJS.ErrnoException).code === undefined) throw error;
+    throw new Failure(`cannot ${action}: ${reasonFor(error)}`);
   }
 }

@@ -1,8 +1,9 @@
-import { statSync } from "node:fs";
-import { join } from "node:path";
+import { type Dirent, readdirSync, statSync } from "node:fs";
+import { join, relative } from "node:path";
 import { globSync } from "tinyglobby";
-import { SETTINGS_FILE } from "../diagnostics/catalogue.js";
-import { Failure, io } from "./failure.js";
+import { EXCLUDE_IT, SETTINGS_FILE } from "../diagnostics/catalogue.js";
+import { Failure, io, reasonFor } from "./failure.js";
+import { isIgnoredByGit } from "./git.js";
 import { isWithin, realPath, routeTo } from "./paths.js";
 
 export function isSchemaName(path: string): boolean {
@@ -23,12 +24,56 @@ export function isFolder(path: string): boolean {
   return io(`read ${path}`, () => statSync(path).isDirectory());
 }
 
-/** The files below a folder whose names pass `wanted`, in an order that no locale changes. */
-export function filesIn(folder: string, wanted: (name: string) => boolean): string[] {
-  return globSync("**/*", { cwd: folder, ignore: "**/node_modules/**" })
+export interface Listing {
+  /** In an order that no locale changes. */
+  files: string[];
+  /** Closed folders and broken links, which may hide more such files. Not those that git ignores, such as a database's. */
+  unreadable: { path: string; reason: string }[];
+}
+
+/** What lies below a folder under a name that passes `wanted`. */
+export function listingOf(folder: string, wanted: (name: string) => boolean): Listing {
+  const unreadable: Listing["unreadable"] = [];
+  const note = (absolute: string, error: unknown): void => {
+    const path = join(folder, relative(folder, absolute));
+    if (!isIgnoredByGit(path)) unreadable.push({ path, reason: reasonFor(error) });
+  };
+  // The search itself passes over errors without a word, so it reads folders through this.
+  const entriesOf = (path: string): Dirent[] => {
+    try {
+      const entries = readdirSync(path, { withFileTypes: true });
+      for (const { name } of entries.filter((entry) => entry.isSymbolicLink())) {
+        try {
+          if (wanted(name) && !isHidden(name)) statSync(join(path, name));
+        } catch (error) {
+          note(join(path, name), error);
+        }
+      }
+      return entries;
+    } catch (error) {
+      // A folder that has gone meanwhile hides nothing.
+      if ((error as NodeJS.ErrnoException).code !== "ENOENT") note(path, error);
+      return [];
+    }
+  };
+  const fs = { readdirSync: entriesOf as unknown as typeof readdirSync };
+  const files = globSync("**/*", { cwd: folder, ignore: "**/node_modules/**", fs })
     .filter((route) => wanted(route.slice(route.lastIndexOf("/") + 1)))
     .sort()
     .map((route) => join(folder, route));
+  return { files, unreadable };
+}
+
+/** All such files that are not skipped. It fails where it could not look. */
+export function filesIn(
+  folder: string,
+  wanted: (name: string) => boolean,
+  isSkipped: (path: string) => boolean = () => false,
+): string[] {
+  const { files, unreadable } = listingOf(folder, wanted);
+  const first = unreadable.find(({ path }) => !isSkipped(path));
+  if (first) throw new Failure(`cannot read ${first.path}: ${first.reason}; to leave it out, ${EXCLUDE_IT}`);
+  return files.filter((file) => !isSkipped(file));
 }
 
 export function isInputName(name: string): boolean {

@@ -1,8 +1,8 @@
 import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
-import { join, resolve } from "node:path";
+import { dirname, join, resolve } from "node:path";
 import { Failure } from "./failure.js";
-import { isWithin, realPath, upFrom } from "./paths.js";
+import { isWithin, placeOf, realPath, routeTo, upFrom } from "./paths.js";
 
 /** git sets these for its hooks. They name the hook's repository, and would mislead git in any other folder. */
 const HOOK_VARIABLES = /^GIT_(DIR|WORK_TREE|COMMON_DIR|INDEX_FILE|PREFIX|IMPLICIT_WORK_TREE|OBJECT_DIRECTORY)$/;
@@ -105,4 +105,13 @@ export class Repository {
     const routes = this.records("ls-files", "-z", "--others", "--ignored", "--exclude-standard", "--directory");
     return routes.map((route) => resolve(this.root, route));
   }
+}
+
+/** False also outside a repository. The path need not exist. */
+export function isIgnoredByGit(path: string): boolean {
+  const rule = orNull(() => {
+    const repository = Repository.holding(dirname(path));
+    return repository.line("check-ignore", "--", `./${routeTo(repository.root, placeOf(path))}`);
+  });
+  return rule !== null;
 }

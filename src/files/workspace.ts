@@ -115,9 +115,8 @@ export class Workspace {
     if (project.file.diagnostics.length > 0) return;
     for (const path of project.paths) this.#add(path, project);
     if (project.paths.some((path) => isWithin(path, below))) return;
-    const skips = project.skipper(below);
     this.#serveAll(
-      filesIn(below, (name) => name === SETTINGS_FILE).filter((file) => !skips(file)),
+      filesIn(below, (name) => name === SETTINGS_FILE, project.skipper(below)),
       project,
     );
   }
@@ -146,7 +145,7 @@ export class Workspace {
   #search(folder: string, project: Project | null): void {
     const group = this.#groupOf(project);
     const isSkipped = project?.skipper(folder) ?? (() => false);
-    const found = filesIn(folder, isInputName).filter((file) => !isSkipped(file));
+    const found = filesIn(folder, isInputName, isSkipped);
     // A folder that a project lists is its own, even with a centimal.json in it.
     const inner = this.#serveAll(
       found.filter((file) => !project || resolve(dirname(file)) !== resolve(folder)),

@@ -117,5 +117,6 @@ test("a schema behind a link that leads nowhere is not gone", async () => {
   symlinkSync(".far/a.keys", join(folder, "a.keys"));
   await centimal(folder, "generate");
   rmSync(join(folder, ".far"), { recursive: true });
+  writeFiles(folder, { "centimal.json": '{ "exclude": ["a.keys"] }' });
   expect((await centimal(folder, "generate")).stdout).toBe("unclaimed generated/a.ts\n");
 });

@@ -5,8 +5,8 @@ import type { Analysis } from "../../check/analyze.js";
 import { routeIn } from "../../emit/header.js";
 import { columnDeclaration } from "../../emit/index-context.js";
 import { indexHeading } from "../../emit/public.js";
-import { distinctFiles, filesIn, isFolder, isReached } from "../find.js";
-import { orNull, Repository } from "../git.js";
+import { distinctFiles, isFolder, isReached, listingOf } from "../find.js";
+import { isIgnoredByGit, orNull, Repository } from "../git.js";
 import { foldName, fromHere, isWithin, realPath, routeTo, upFrom } from "../paths.js";
 import { Project } from "../project.js";
 import { loadSchema } from "../read.js";
@@ -62,9 +62,9 @@ export class Ownership {
   rivalOf(module: GeneratedModule, schema: Analysis): string | null {
     const own = realPath(schema.source.file);
     const recorded = recordedSchema(module);
-    if (recorded !== null && existsSync(recorded)) return realPath(recorded) === own ? null : fromHere(recorded);
+    if (recorded !== null && !isAbsent(recorded)) return realPath(recorded) === own ? null : fromHere(recorded);
     const [shown, ours] = [declarationsIn(module.text), declarationsOf(schema)];
-    const rival = this.#namesakes(module).find((file) => {
+    const rival = this.#namesakes(module).files.find((file) => {
       if (realPath(file) === own) return false;
       const theirs = declarationsOf(loadSchema(file));
       const isCopy = likeness(ours, theirs) === 1;
@@ -78,15 +78,15 @@ export class Ownership {
     const recorded = recordedSchema(module);
     if (recorded !== null && existsSync(recorded)) return "living";
     const shown = declarationsIn(module.text);
-    const namesakes = this.#namesakes(module).map(loadSchema);
-    if (recorded === null) return namesakes.length > 0 ? "living" : wasDeleted(module) ? "gone" : "unknown";
+    const { files, areAll } = this.#namesakes(module);
+    if (recorded === null) return files.length > 0 ? "living" : areAll && wasDeleted(module) ? "gone" : "unknown";
     // The schema may have been moved, or the output folder.
-    const moved = namesakes.some((one) => one.schema === null || likeness(shown, declarationsOf(one)) > 0);
-    return !moved && this.#wouldBeSeen(recorded, module) ? "gone" : "unknown";
+    const moved = files.map(loadSchema).some((one) => one.schema === null || likeness(shown, declarationsOf(one)) > 0);
+    return areAll && !moved && this.#wouldBeSeen(recorded, module) ? "gone" : "unknown";
   }
 
   /** The schemas of the module's name in its repository and near this run, but for those that write elsewhere. */
-  #namesakes(module: GeneratedModule): string[] {
+  #namesakes(module: GeneratedModule): { files: string[]; areAll: boolean } {
     const out = realPath(dirname(module.path));
     const top = orNull(() => Repository.holding(out).root) ?? dirname(out);
     const folders = [...new Set([top, ...this.#places])].filter((place) => existsSync(place) && isFolder(place));
@@ -94,12 +94,12 @@ export class Ownership {
       (folder) => !folders.some((other) => other !== folder && isReached(other, folder)),
     );
     const name = foldName(module.schemaName);
-    return distinctFiles(outermost.flatMap((folder) => filesIn(folder, (found) => foldName(found) === name))).filter(
-      (file) => {
-        const root = Project.rootAbove(file);
-        return root === undefined || isWithin(root, out) || realPath(new Project(root, true).out) === out;
-      },
-    );
+    const listings = outermost.map((folder) => listingOf(folder, (found) => foldName(found) === name));
+    const files = distinctFiles(listings.flatMap((listing) => listing.files)).filter((file) => {
+      const root = Project.rootAbove(file);
+      return root === undefined || isWithin(root, out) || realPath(new Project(root, true).out) === out;
+    });
+    return { files, areAll: listings.every(({ unreadable }) => unreadable.length === 0) };
   }
 
   /** Whether the schema would be at its recorded place if it existed. A checkout can lack parts of a project. */
@@ -114,9 +114,8 @@ export class Ownership {
       (folder) => isWithin(folder, recorded) && !existsSync(resolve(folder, ".git")),
     );
     const isSparse = orNull(() => repository.line("ls-files", "-t", "--", `:(literal)${route}`))?.startsWith("S");
-    // Such as node_modules before an install.
-    const isIgnored = orNull(() => repository.line("check-ignore", "--", `./${route}`)) !== null;
-    return !inAbsentSubmodule && !isSparse && (existsSync(dirname(recorded)) || !isIgnored);
+    // An ignored folder may be missing for now, as node_modules is before an install.
+    return !inAbsentSubmodule && !isSparse && (existsSync(dirname(recorded)) || !isIgnoredByGit(recorded));
   }
 }
 

@@ -6,7 +6,7 @@ import { STORE_NAMES, type StoreName } from "../../code/store-names.js";
 import { SETTINGS_FILE } from "../../diagnostics/catalogue.js";
 import { ADAPTER_HEADER, isGenerated, moduleHeader, moduleMark, routeIn } from "../../emit/header.js";
 import { io } from "../failure.js";
-import { filesIn } from "../find.js";
+import { listingOf } from "../find.js";
 import { foldName, fromHere, placeOf, realPath, routeTo } from "../paths.js";
 import { readStart } from "../read.js";
 import type { Language } from "../settings.js";
@@ -135,7 +135,7 @@ export function leftStale({ out, analyses }: Job, root: string): string[] {
   const byName = new Map(
     analyses.flatMap((one) => [".ts", ".js"].map((extension) => [stemOf(one) + extension, one] as const)),
   );
-  return filesIn(root, (name) => byName.has(name)).flatMap((path) => {
+  return listingOf(root, (name) => byName.has(name)).files.flatMap((path) => {
     const [folder, analysis] = [dirname(path), byName.get(basename(path))!];
     const module = realPath(folder) === realPath(out) ? null : moduleAt(path);
     const route = module && routeIn(module.text);
