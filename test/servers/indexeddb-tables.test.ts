@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import { afterAll, describe, expect, test } from "vitest";
+import { afterAll, describe, expect, onTestFinished, test } from "vitest";
 import { launchChromium, serveScripts } from "../support/browser.js";
 import { scratchFolder } from "../support/folders.js";
 import { bundleWithModules } from "../tables/bundle.js";
@@ -14,8 +14,8 @@ afterAll(async () => {
   server.close();
 });
 
-async function loaded(tab) {
-  await tab.goto(url);
+async function loaded(tab, address = url) {
+  await tab.goto(address);
   await tab.waitForFunction(() => "suite" in globalThis);
   return tab;
 }
@@ -82,4 +82,23 @@ test("after a reload in the middle of migrate, the next finishes the job", async
     resumed: true,
     entries: peopleEntries(rows, "name", "role", "email"),
   });
+});
+
+test("a write past the browser's quota is too-large, and leaves nothing behind", async () => {
+  // An origin of its own, since Chromium remembers for a while how much room one has.
+  const other = await serveScripts({ "/page.js": script });
+  onTestFinished(() => other.server.close());
+  const tab = await browser.newPage();
+  const devtools = await browser.newCDPSession(tab);
+  await devtools.send("Storage.overrideQuotaForOrigin", { origin: new URL(other.url).origin, quotaSize: 2 ** 20 });
+  await loaded(tab, other.url);
+  const outcome = await tab.evaluate(async () => {
+    const db = await (await suite.kitOn("quota")).open("tracker");
+    await db.Issues.put(suite.issue(1));
+    // Random, or Chromium would compress it to fit.
+    const noise = suite.upTo(64).map(() => crypto.getRandomValues(new Uint8Array(65_536)));
+    const code = await db.Issues.put(suite.issue(2, { noise })).catch((error) => error.code);
+    return { code, report: await db.verify() };
+  });
+  expect(outcome).toEqual({ code: "too-large", report: { rows: 1, missing: 0, stray: 0 } });
 });
