@@ -1479,6 +1479,7 @@ const Issues$field$labels: ColumnInfo = {
 const Issues$table: TableInfo<WithReadonlyLists<Issues>, Issues$values, "recent" | "slug" | "assignee"> = {
   name: "Issues",
   fields: [Issues$field$project, Issues$field$id, Issues$field$slug, Issues$field$status, Issues$field$assignee, Issues$field$updatedAt, Issues$field$labels],
+  unkeyed: [Issues$field$slug, Issues$field$assignee, Issues$field$labels],
   key: {
     number: 1,
     info: Issues$key$info,
@@ -2264,10 +2265,20 @@ interface TableIndexInfo<Values, Index> extends TableKeyInfo {
 interface TableInfo<Row, Values, Index> {
   readonly name: string;
   readonly fields: readonly ColumnInfo[];
+  /** The fields that making all of a row's keys does not check. */
+  readonly unkeyed: readonly ColumnInfo[];
   readonly key: TableKeyInfo & { readonly endsRaw: boolean };
   readonly indexes: readonly TableIndexInfo<Values, Index>[];
   read(row: Row): Values;
   keyOf(values: Values): Bytes;
+}
+
+// prettier-ignore
+/** A row's fields, its primary key, and for each index the keys of its entries. */
+interface KeyedRow<Values> {
+  fields: Values;
+  key: Bytes;
+  entries: Bytes[][];
 }
 
 // prettier-ignore
@@ -2381,23 +2392,35 @@ function appendValue(draft: Draft, column: ColumnInfo, value: unknown): void {
 }
 
 // prettier-ignore
+type FieldValues = Readonly<Record<string, unknown>>;
+
+// prettier-ignore
 /** A draft that has grown is not kept, so that one large query holds no memory. */
 function closeDraft(draft: Draft): void {
   if (draft.view.size === DRAFT_SIZE) spareDrafts.push(draft);
 }
 
 // prettier-ignore
-/** Reads each field once, and checks it as a column of its type would be. */
-function checkedValues<Row, Values>(table: TableInfo<Row, Values, unknown>, row: Row): Values {
-  if (typeof row !== "object" || row === null) throw invalidArgument(table.name, "a row", row);
-  const values = table.read(row);
+/** Checks each of these fields as a column of its type would be. */
+function checkFields<Values>(fields: readonly ColumnInfo[], values: Values): Values {
   const draft = openDraft([]);
-  for (const field of table.fields) {
+  for (const field of fields) {
     draft.end = 0;
-    appendValue(draft, field, (values as Record<string, unknown>)[field.name]);
+    appendValue(draft, field, (values as FieldValues)[field.name]);
   }
   closeDraft(draft);
   return values;
+}
+
+// prettier-ignore
+/** Reads each field once, and checks those that are asked for. */
+function checkedValues<Row, Values>(
+  table: TableInfo<Row, Values, unknown>,
+  row: Row,
+  fields: readonly ColumnInfo[] = table.fields,
+): Values {
+  if (typeof row !== "object" || row === null) throw invalidArgument(table.name, "a row", row);
+  return checkFields(fields, table.read(row));
 }
 
 // prettier-ignore
@@ -2412,6 +2435,19 @@ function distinctKeys<Values>(index: TableIndexInfo<Values, unknown>, values: Va
   const keys = index.keysOf(values);
   if (keys.length < 2) return keys;
   return keys.sort(compareBytes).filter((key, at) => at === 0 || compareBytes(key, keys[at - 1]!) !== 0);
+}
+
+// prettier-ignore
+/** It throws if any field is unfit. */
+function keyedRow<Row, Values>(table: TableInfo<Row, Values, unknown>, row: Row): KeyedRow<Values> {
+  const fields = checkedValues(table, row, table.unkeyed);
+  try {
+    return { fields, key: table.keyOf(fields), entries: table.indexes.map((index) => distinctKeys(index, fields)) };
+  } catch (error) {
+    // The error names an index and its column, where the caller knows the table and its field.
+    checkFields(table.fields, fields);
+    throw error;
+  }
 }
 
 // prettier-ignore
@@ -2431,11 +2467,7 @@ function rowChanges<Row, Values, Index>(
   before: Row | undefined,
   after: Row | undefined,
 ): EntryChanges<Index> {
-  const [old, next] = [before, after].map((row) => {
-    if (row === undefined) return undefined;
-    const values = checkedValues(table, row);
-    return { key: table.keyOf(values), entries: table.indexes.map((index) => distinctKeys(index, values)) };
-  });
+  const [old, next] = [before, after].map((row) => (row === undefined ? undefined : keyedRow(table, row)));
   const isSameRow = old && next && compareBytes(old.key, next.key) === 0;
   const onlyIn = (row: typeof old, other: typeof old): IndexEntry<Index>[] =>
     table.indexes.flatMap(({ name, unique }, position) => {
@@ -2966,9 +2998,6 @@ export interface OpenTablesOptions {
 }
 
 // prettier-ignore
-type FieldValues = Readonly<Record<string, unknown>>;
-
-// prettier-ignore
 type AnyTable = TableInfo<unknown, FieldValues, string>;
 
 // prettier-ignore
@@ -3268,6 +3297,8 @@ function stateFrom(table: OpenTable, read: StoreRead): TableState {
 /** Item `at` lies in `bytes` from `offsets[at]` up to `offsets[at + 1]`. */
 interface PackedList {
   bytes: Uint8Array;
+  /** That of `bytes`, which is slow to ask for. */
+  buffer: ArrayBuffer;
   offsets: Uint32Array;
   length: number;
 }
@@ -3301,8 +3332,8 @@ interface Tried<Result> {
 }
 
 // prettier-ignore
-function itemOf({ bytes, offsets }: PackedList, at: number): Uint8Array {
-  return bytes.subarray(offsets[at]!, offsets[at + 1]!);
+function itemOf({ buffer, offsets }: PackedList, at: number): Uint8Array {
+  return new Uint8Array(buffer, offsets[at]!, offsets[at + 1]! - offsets[at]!);
 }
 
 // prettier-ignore
@@ -3729,14 +3760,16 @@ interface OwnedEntry {
 
 // prettier-ignore
 function emptyPackedList(): PackedList {
-  return { bytes: new Uint8Array(64), offsets: new Uint32Array(16), length: 0 };
+  const buffer = new ArrayBuffer(64);
+  return { bytes: new Uint8Array(buffer), buffer, offsets: new Uint32Array(16), length: 0 };
 }
 
 // prettier-ignore
 function makeRoom(list: PackedList, end: number): void {
   const { bytes, offsets } = list;
   if (end > bytes.length) {
-    list.bytes = new Uint8Array(Math.max(end, 2 * bytes.length));
+    list.buffer = new ArrayBuffer(Math.max(end, 2 * bytes.length));
+    list.bytes = new Uint8Array(list.buffer);
     list.bytes.set(bytes);
   }
   if (list.length + 2 > offsets.length) {
@@ -4779,9 +4812,7 @@ function sameValue(given: unknown, back: unknown): boolean {
 // prettier-ignore
 /** Checks a row's fields, and that each survives the trip through `values`. The encoder may use the value's bytes again. */
 function checkRow({ info, values }: RowFormat, row: unknown): PreparedRow {
-  const fields = checkedValues(info, row);
-  const key = info.keyOf(fields);
-  const entries = info.indexes.map((index) => distinctKeys(index, fields));
+  const { fields, key, entries } = keyedRow(info, row);
   const lossy = (problem: string, cause?: unknown): TableError =>
     new TableError("lossy-values", problem, { table: info, key, cause });
   let value: Uint8Array;

@@ -357,6 +357,10 @@ class LmdbRead implements StoreRead {
 }
 
 // prettier-ignore
+/** A seek costs as much as several reads. */
+const MISSES_BEFORE_SEEK = 16;
+
+// prettier-ignore
 /** A store for `openTables`, in the sub-database `tables` unless another is named. Several processes may share it. */
 export function lmdbStore<RootValue, RootKey extends LmdbKey>(
   root: LmdbRoot<RootValue, RootKey>,
@@ -374,8 +378,26 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
   const { maxKeySize } = db;
 
   const storedAt = (key: Uint8Array): Uint8Array | undefined => (key.length > maxKeySize ? undefined : db.get(key));
-  const allHold = (reads: readonly StoreRead[]): boolean =>
-    reads.every(({ key, value }) => sameBytes(storedAt(key), value));
+  /** Reads keys within one snapshot. A bulk load's come in order, so after a run of absent ones a seek finds the run's end. */
+  const newReader = (): typeof storedAt => {
+    let misses = 0;
+    let gap: { from: Uint8Array; next: Uint8Array | undefined } | undefined;
+    return (key) => {
+      if (gap && compareBytes(gap.from, key) <= 0 && (!gap.next || compareBytes(key, gap.next) < 0)) return undefined;
+      const value = storedAt(key);
+      misses = value ? 0 : misses + 1;
+      if (misses >= MISSES_BEFORE_SEEK && key.length <= maxKeySize) {
+        const [next] = db.getKeys({ start: key, limit: 1 });
+        gap = { from: key, next };
+        misses = 0;
+      }
+      return value;
+    };
+  };
+  const allHold = (reads: readonly StoreRead[]): boolean => {
+    const read = newReader();
+    return reads.every(({ key, value }) => sameBytes(read(key), value));
+  };
   /** Runs within a write transaction. */
   const apply = (reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome => {
     if (!allHold(reads)) return "conflict";
@@ -399,7 +421,10 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
   };
   const store: TableStore = {
     batchSize: 32_768,
-    get: (keys) => keys.map((key) => new LmdbRead(key, storedAt(key))),
+    get(keys) {
+      const read = newReader();
+      return keys.map((key) => new LmdbRead(key, read(key)));
+    },
     scan: (range) =>
       Array.from(
         db.getRange({ ...boundsOf(range, range.reverse, maxKeySize), reverse: range.reverse, limit: range.limit }),

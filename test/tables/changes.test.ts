@@ -72,3 +72,23 @@ test("awkward names, absent objects and every kind of test", () => {
   expect(added({ index: { constructor: "" }, x: { y: { z: 0 } } })).toEqual([]);
   expect(thrown(() => added({ x: { y: 1 } })).column).toBe("x.y.z");
 });
+
+test.each([
+  ["only in a partial index", { partial: 1.5, on: false }, "partial"],
+  ["only beside an empty list", { beside: 1.5, list: [] }, "beside"],
+  ["too long until it is trimmed", { trimmed: "ab  " }, "trimmed"],
+  ["too long until it is folded", { folded: "\u212a" }, "folded"],
+  ["in an index under another name", { plain: "abc" }, "plain"],
+  ["in no key", { loose: 1.5 }, "loose"],
+])("an unfit field that is %s is refused", (_, change, column) => {
+  const { T } = load(`table T = 1 {
+    id: int, on: bool, partial: int, beside: int, list: int[], trimmed: text(2), folded: text(2), plain: text(2), loose: int
+    key (id)
+    index partial = 2 (partial) where on = true
+    index each = 3 (each list as element, beside)
+    index texts = 4 (trimmed collate rtrim, folded collate casefold, plain collate nocase as other)
+  }`);
+  const row = { id: 1, on: true, partial: 1, beside: 1, list: [1], trimmed: "", folded: "", plain: "", loose: 1 };
+  expect(T.changes(undefined, row).add).toHaveLength(3);
+  expect(thrown(() => T.changes(undefined, { ...row, ...change }))).toMatchObject({ index: "T", column });
+});

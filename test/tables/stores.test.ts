@@ -59,3 +59,22 @@ test("retries run out, and are then a conflict", async () => {
   expect(commits).toBe(100);
   await close();
 });
+
+test("lmdbStore finds each key among long runs of absent ones, in any order", async () => {
+  const { store, close } = LOCAL_STORES.lmdb(scratchFolder());
+  const keyOf = (number) => Uint8Array.of(9, number >> 8, number & 0xff);
+  const put = (numbers) => numbers.map((number) => ({ key: keyOf(number), value: keyOf(number) }));
+  const stored = [15, 32, 33, 256, 700];
+  await store.commit([], put(stored));
+  for (const numbers of [upTo(1000), upTo(1000).reverse(), [...upTo(1000).slice(701), ...upTo(701)]]) {
+    const reads = store.get(numbers.map(keyOf));
+    expect(numbers.filter((_, at) => reads[at].value).sort((a, b) => a - b)).toEqual(stored);
+  }
+  for (const planted of [500, 999]) {
+    const reads = store.get(upTo(1000).map(keyOf));
+    // lmdb runs the two in one transaction of its own.
+    const commits = [planted, 2000].map((number) => store.commit(reads, put([number])));
+    expect(await Promise.all(commits)).toEqual(["committed", "conflict"]);
+  }
+  await close();
+});

@@ -94,6 +94,7 @@ export class TableEmitter {
     const info = block("", [
       `name: ${label},`,
       `fields: [${fields.map(({ name }) => name).join(", ")}],`,
+      `unkeyed: [${table.fields.flatMap((field, at) => (isKeyed(table, field) ? [] : this.#fieldInfo(at))).join(", ")}],`,
       opening(
         "key: ",
         block("", [this.#keyFields(table.key), `endsRaw: ${table.key.index.columns.at(-1)!.raw},`]),
@@ -191,6 +192,17 @@ export class TableEmitter {
       ? `!${this.#scope.call("isAmong", value, "[null]")}`
       : this.#scope.call("isAmong", value, `[${values.map(literal).join(", ")}]`);
   }
+}
+
+/** Whether every row has a key whose column refuses just what the field does. Folding and trimming change a text's size. */
+function isKeyed({ key, indexes }: Table, field: Field): boolean {
+  return [key, ...indexes]
+    .filter(({ tests, sources }) => tests.length === 0 && !sources.some(({ each }) => each))
+    .some(({ index, sources }) =>
+      index.columns.some(
+        ({ collation }, at) => sources[at]!.field === field && (collation === null || collation === "nocase"),
+      ),
+    );
 }
 
 /** A key's type is an alias and no interface, so that a project's declarations can spell it out without its name. */

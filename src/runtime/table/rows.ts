@@ -62,6 +62,8 @@ export interface TableIndexInfo<Values, Index> extends TableKeyInfo {
 export interface TableInfo<Row, Values, Index> {
   readonly name: string;
   readonly fields: readonly ColumnInfo[];
+  /** The fields that making all of a row's keys does not check. */
+  readonly unkeyed: readonly ColumnInfo[];
   readonly key: TableKeyInfo & { readonly endsRaw: boolean };
   readonly indexes: readonly TableIndexInfo<Values, Index>[];
   read(row: Row): Values;
@@ -90,17 +92,44 @@ export function isAmong(value: unknown, values: unknown[]): boolean {
   return values.includes(value);
 }
 
-/** Reads each field once, and checks it as a column of its type would be. */
-export function checkedValues<Row, Values>(table: TableInfo<Row, Values, unknown>, row: Row): Values {
-  if (typeof row !== "object" || row === null) throw invalidArgument(table.name, "a row", row);
-  const values = table.read(row);
+/** Checks each of these fields as a column of its type would be. */
+export function checkFields<Values>(fields: readonly ColumnInfo[], values: Values): Values {
   const draft = openDraft([]);
-  for (const field of table.fields) {
+  for (const field of fields) {
     draft.end = 0;
-    appendValue(draft, field, (values as Record<string, unknown>)[field.name]);
+    appendValue(draft, field, (values as FieldValues)[field.name]);
   }
   closeDraft(draft);
   return values;
+}
+
+/** Reads each field once, and checks those that are asked for. */
+export function checkedValues<Row, Values>(
+  table: TableInfo<Row, Values, unknown>,
+  row: Row,
+  fields: readonly ColumnInfo[] = table.fields,
+): Values {
+  if (typeof row !== "object" || row === null) throw invalidArgument(table.name, "a row", row);
+  return checkFields(fields, table.read(row));
+}
+
+/** A row's fields, its primary key, and for each index the keys of its entries. */
+export interface KeyedRow<Values> {
+  fields: Values;
+  key: Bytes;
+  entries: Bytes[][];
+}
+
+/** It throws if any field is unfit. */
+export function keyedRow<Row, Values>(table: TableInfo<Row, Values, unknown>, row: Row): KeyedRow<Values> {
+  const fields = checkedValues(table, row, table.unkeyed);
+  try {
+    return { fields, key: table.keyOf(fields), entries: table.indexes.map((index) => distinctKeys(index, fields)) };
+  } catch (error) {
+    // The error names an index and its column, where the caller knows the table and its field.
+    checkFields(table.fields, fields);
+    throw error;
+  }
 }
 
 /** The keys of a row's entries in one index, in order. Elements of a list that are stored alike give one. */
@@ -125,11 +154,7 @@ export function rowChanges<Row, Values, Index>(
   before: Row | undefined,
   after: Row | undefined,
 ): EntryChanges<Index> {
-  const [old, next] = [before, after].map((row) => {
-    if (row === undefined) return undefined;
-    const values = checkedValues(table, row);
-    return { key: table.keyOf(values), entries: table.indexes.map((index) => distinctKeys(index, values)) };
-  });
+  const [old, next] = [before, after].map((row) => (row === undefined ? undefined : keyedRow(table, row)));
   const isSameRow = old && next && compareBytes(old.key, next.key) === 0;
   const onlyIn = (row: typeof old, other: typeof old): IndexEntry<Index>[] =>
     table.indexes.flatMap(({ name, unique }, position) => {

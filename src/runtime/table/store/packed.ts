@@ -4,12 +4,15 @@ import { byteOrderOf } from "../../many/sort.js";
 /** Item `at` lies in `bytes` from `offsets[at]` up to `offsets[at + 1]`. */
 export interface PackedList {
   bytes: Uint8Array;
+  /** That of `bytes`, which is slow to ask for. */
+  buffer: ArrayBuffer;
   offsets: Uint32Array;
   length: number;
 }
 
 export function emptyPackedList(): PackedList {
-  return { bytes: new Uint8Array(64), offsets: new Uint32Array(16), length: 0 };
+  const buffer = new ArrayBuffer(64);
+  return { bytes: new Uint8Array(buffer), buffer, offsets: new Uint32Array(16), length: 0 };
 }
 
 export function appendItem(list: PackedList, item: Uint8Array): void {
@@ -26,7 +29,8 @@ export function appendItem(list: PackedList, item: Uint8Array): void {
 export function makeRoom(list: PackedList, end: number): void {
   const { bytes, offsets } = list;
   if (end > bytes.length) {
-    list.bytes = new Uint8Array(Math.max(end, 2 * bytes.length));
+    list.buffer = new ArrayBuffer(Math.max(end, 2 * bytes.length));
+    list.bytes = new Uint8Array(list.buffer);
     list.bytes.set(bytes);
   }
   if (list.length + 2 > offsets.length) {
@@ -35,8 +39,8 @@ export function makeRoom(list: PackedList, end: number): void {
   }
 }
 
-export function itemOf({ bytes, offsets }: PackedList, at: number): Uint8Array {
-  return bytes.subarray(offsets[at]!, offsets[at + 1]!);
+export function itemOf({ buffer, offsets }: PackedList, at: number): Uint8Array {
+  return new Uint8Array(buffer, offsets[at]!, offsets[at + 1]! - offsets[at]!);
 }
 
 /** Sorts positions by their items. Equal items keep their order. */

@@ -2,7 +2,7 @@
 import { isBytes } from "../../buffers.js";
 import { describe, invalidArgument } from "../../errors.js";
 import type { Bytes } from "../../types.js";
-import { type AnyIndex, type AnyTable, checkedValues, distinctKeys, type FieldValues } from "../rows.js";
+import { type AnyIndex, type AnyTable, checkedValues, distinctKeys, type FieldValues, keyedRow } from "../rows.js";
 import { pooledCopy, sameBytes } from "./bytes.js";
 import type { StoreRead } from "./contract.js";
 import { messageOf, TableError, unfitRow } from "./errors.js";
@@ -35,9 +35,7 @@ export function prepareRow(format: RowFormat, row: unknown): PreparedRow {
 
 /** Checks a row's fields, and that each survives the trip through `values`. The encoder may use the value's bytes again. */
 export function checkRow({ info, values }: RowFormat, row: unknown): PreparedRow {
-  const fields = checkedValues(info, row);
-  const key = info.keyOf(fields);
-  const entries = info.indexes.map((index) => distinctKeys(index, fields));
+  const { fields, key, entries } = keyedRow(info, row);
   const lossy = (problem: string, cause?: unknown): TableError =>
     new TableError("lossy-values", problem, { table: info, key, cause });
   let value: Uint8Array;
