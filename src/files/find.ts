@@ -38,17 +38,19 @@ export function listingOf(folder: string, wanted: (name: string) => boolean): Li
     const path = join(folder, relative(folder, absolute));
     if (!isIgnoredByGit(path)) unreadable.push({ path, reason: reasonFor(error) });
   };
+  const noteIfBroken = (link: string): void => {
+    try {
+      statSync(link);
+    } catch (error) {
+      note(link, error);
+    }
+  };
   // The search itself passes over errors without a word, so it reads folders through this.
   const entriesOf = (path: string): Dirent[] => {
     try {
       const entries = readdirSync(path, { withFileTypes: true });
-      for (const { name } of entries.filter((entry) => entry.isSymbolicLink())) {
-        try {
-          if (wanted(name) && !isHidden(name)) statSync(join(path, name));
-        } catch (error) {
-          note(join(path, name), error);
-        }
-      }
+      const links = entries.filter((entry) => entry.isSymbolicLink());
+      for (const { name } of links) if (wanted(name) && !isHidden(name)) noteIfBroken(join(path, name));
       return entries;
     } catch (error) {
       // A folder that has gone meanwhile hides nothing.
