@@ -2520,56 +2520,68 @@ const Issues$table: TableInfo<WithReadonlyLists<Issues>, Issues$values, "recent"
   key: {
     number: 1,
     info: Issues$key$info,
-    encode: (key) => Issues$key.encode(key),
+    encodeInto: Issues$key$encodeInto,
     definition: { layout: "unique (project number, id number)", codes: {} },
     endsRaw: false,
   },
   read: Issues$read,
-  keyOf: (values) => Issues$key.encode({ project: values.project, id: values.id }),
+  same: (a, b) =>
+    sameValue(a.project, b.project) &&
+    sameValue(a.id, b.id) &&
+    sameValue(a.slug, b.slug) &&
+    sameValue(a.status, b.status) &&
+    sameValue(a.assignee, b.assignee) &&
+    sameValue(a.updatedAt, b.updatedAt) &&
+    sameValue(a.labels, b.labels),
+  keyOf: (values): Issues$key => ({ project: values.project, id: values.id }),
   indexes: [
     {
       name: "recent",
       unique: false,
       number: 2,
       info: Issues$recent$info,
-      encode: (key) => Issues$recent.encode(key),
+      encodeInto: Issues$recent$encodeInto,
       definition: { layout: "(project number, status enum, updatedAt timestamp desc, id number)", codes: { "1 open": 1, "1 blocked": 2, "1 closed": 3 } },
       sources: ["project", "status", "updatedAt", "id"],
       keyColumns: [0, 3],
-      keysOf: (values) => [Issues$recent.encode({ project: values.project, status: values.status, updatedAt: values.updatedAt, id: values.id })],
+      endsWithKey: false,
+      keysOf: (values): Issues$recent[] => [{ project: values.project, status: values.status, updatedAt: values.updatedAt, id: values.id }],
     },
     {
       name: "slug",
       unique: true,
       number: 3,
       info: Issues$slug$info,
-      encode: (key) => Issues$slug.encode(key),
+      encodeInto: Issues$slug$encodeInto,
       definition: { layout: "unique (project number, slug text casefold)", codes: {} },
       sources: ["project", "slug"],
       keyColumns: [],
-      keysOf: (values) => [Issues$slug.encode({ project: values.project, slug: values.slug })],
+      endsWithKey: false,
+      keysOf: (values): Issues$slug[] => [{ project: values.project, slug: values.slug }],
     },
     {
       name: "label",
       unique: false,
       number: 5,
       info: Issues$label$info,
-      encode: (key) => Issues$label.encode(key),
+      encodeInto: Issues$label$encodeInto,
       definition: { layout: "(each labels text, updatedAt timestamp desc, project number, id number)", codes: {} },
       sources: [null, "updatedAt", "project", "id"],
       keyColumns: [2, 3],
-      keysOf: (values) => values.labels.map((element) => Issues$label.encode({ label: element, updatedAt: values.updatedAt, project: values.project, id: values.id })),
+      endsWithKey: true,
+      keysOf: (values): Issues$label[] => values.labels.map((element) => ({ label: element, updatedAt: values.updatedAt, project: values.project, id: values.id })),
     },
     {
       name: "todo",
       unique: false,
       number: 6,
       info: Issues$todo$info,
-      encode: (key) => Issues$todo.encode(key),
+      encodeInto: Issues$todo$encodeInto,
       definition: { layout: "(assignee text, updatedAt timestamp desc, project number, id number) where assignee is not null and status in (\"blocked\", \"open\")", codes: {} },
       sources: ["assignee", "updatedAt", "project", "id"],
       keyColumns: [2, 3],
-      keysOf: (values) => !isAmong(values.assignee, [null]) && isAmong(values.status, ["open", "blocked"]) ? [Issues$todo.encode({ assignee: values.assignee!, updatedAt: values.updatedAt, project: values.project, id: values.id })] : [],
+      endsWithKey: true,
+      keysOf: (values): Issues$todo[] => !isAmong(values.assignee, [null]) && isAmong(values.status, ["open", "blocked"]) ? [{ assignee: values.assignee!, updatedAt: values.updatedAt, project: values.project, id: values.id }] : [],
     },
   ],
 };
@@ -2639,12 +2651,17 @@ const Comments$table: TableInfo<WithReadonlyLists<Comments>, Comments$values, ne
   key: {
     number: 7,
     info: Comments$key$info,
-    encode: (key) => Comments$key.encode(key),
+    encodeInto: Comments$key$encodeInto,
     definition: { layout: "unique (project number, issue number, at timestamp, author text)", codes: {} },
     endsRaw: false,
   },
   read: Comments$read,
-  keyOf: (values) => Comments$key.encode({ project: values.project, issue: values.issue, at: values.at, author: values.author }),
+  same: (a, b) =>
+    sameValue(a.project, b.project) &&
+    sameValue(a.issue, b.issue) &&
+    sameValue(a.at, b.at) &&
+    sameValue(a.author, b.author),
+  keyOf: (values): Comments$key => ({ project: values.project, issue: values.issue, at: values.at, author: values.author }),
   indexes: [
   ],
 };
@@ -3356,6 +3373,13 @@ interface IndexInfo {
 }
 
 // prettier-ignore
+/** Keys are written four bytes at a time through a `DataView`. Making one is slow, so an array keeps its own here. */
+const VIEW: unique symbol = /* @__PURE__ */ Symbol.for("centimal.view.2");
+
+// prettier-ignore
+type Target = Uint8Array & { readonly [VIEW]?: View };
+
+// prettier-ignore
 /** All that decides which keys a row has. A store remembers it, and a safe edit adds codes at most. */
 interface KeyDefinition {
   readonly layout: string;
@@ -3368,7 +3392,7 @@ interface KeyDefinition {
 interface TableKeyInfo {
   readonly number: number;
   readonly info: IndexInfo;
-  readonly encode: (key: never) => Bytes;
+  readonly encodeInto: (key: never, target: Target, offset: number) => number;
   readonly definition: KeyDefinition;
 }
 
@@ -3380,7 +3404,9 @@ interface TableIndexInfo<Values, Index> extends TableKeyInfo {
   readonly sources: readonly (string | null)[];
   /** Where the columns of the primary key are. In a unique index, the entry's value has them instead. */
   readonly keyColumns: readonly number[];
-  keysOf(values: Values): Bytes[];
+  /** Whether those are its last columns, with the bytes that they have in the primary key. */
+  readonly endsWithKey: boolean;
+  keysOf(values: Values): object[];
 }
 
 // prettier-ignore
@@ -3393,7 +3419,9 @@ interface TableInfo<Row, Values, Index> {
   readonly key: TableKeyInfo & { readonly endsRaw: boolean };
   readonly indexes: readonly TableIndexInfo<Values, Index>[];
   read(row: Row): Values;
-  keyOf(values: Values): Bytes;
+  /** Whether `b` has each value that `a` has. */
+  same(a: Values, b: Values): boolean;
+  keyOf(values: Values): object;
 }
 
 // prettier-ignore
@@ -3461,13 +3489,6 @@ function invalidArgument(index: string | null, expected: string, value: unknown)
 // prettier-ignore
 /** A query takes a draft from here while it runs, so a getter that makes a query of its own gets another. */
 const spareDrafts: Draft[] = [];
-
-// prettier-ignore
-/** Keys are written four bytes at a time through a `DataView`. Making one is slow, so an array keeps its own here. */
-const VIEW: unique symbol = /* @__PURE__ */ Symbol.for("centimal.view.2");
-
-// prettier-ignore
-type Target = Uint8Array & { readonly [VIEW]?: View };
 
 // prettier-ignore
 function newDraft(bytes: Target): Draft {
@@ -3547,6 +3568,55 @@ function checkedValues<Row, Values>(
 }
 
 // prettier-ignore
+/**
+ * `at`: where the value that a helper last read ends.
+ * `misses`: how many keys were copied into arrays without a view.
+ * `spill`: a key too large for `scratch`, until `takeScratch` fetches it.
+ */
+const state: { at: number; misses: number; spill: Target | null } = { at: 0, misses: 0, spill: null };
+
+// prettier-ignore
+/** The first `length` bytes, in an array of their own. Never pass a caller's array: in Node, its `slice` may be a view. */
+function copyOf(bytes: Uint8Array, length: number): Bytes {
+  if (length > 64) return bytes.slice(0, length);
+  // For up to 64 bytes, copying by hand is quicker than `slice`.
+  const copy = new Uint8Array(length);
+  let at = length;
+  // Four bytes a turn, since a turn of the loop costs more than a move.
+  for (; at >= 4; at -= 4) {
+    copy[at - 1] = bytes[at - 1]!;
+    copy[at - 2] = bytes[at - 2]!;
+    copy[at - 3] = bytes[at - 3]!;
+    copy[at - 4] = bytes[at - 4]!;
+  }
+  if (at > 0) copy[0] = bytes[0]!;
+  if (at > 1) copy[1] = bytes[1]!;
+  if (at > 2) copy[2] = bytes[2]!;
+  return copy;
+}
+
+// prettier-ignore
+const SCRATCH_SIZE = 8192;
+
+// prettier-ignore
+/** Where `encode` writes a key before copying it out. All calls share it, so no caller's code may run in between. */
+const scratch: Target = /* @__PURE__ */ withView(/* @__PURE__ */ new Uint8Array(SCRATCH_SIZE), true);
+
+// prettier-ignore
+/** The key that was just encoded into scratch, or that was too large for it. */
+function takeScratch(length: number): Bytes {
+  const { spill } = state;
+  if (spill === null) return copyOf(scratch, length);
+  state.spill = null;
+  return spill.slice(0, length);
+}
+
+// prettier-ignore
+function keyBytes({ encodeInto }: TableKeyInfo, key: unknown): Bytes {
+  return takeScratch(encodeInto(key as never, scratch, 0));
+}
+
+// prettier-ignore
 function compareBytes(a: Uint8Array, b: Uint8Array): number {
   for (let at = 0; at < a.length && at < b.length; at++) if (a[at] !== b[at]) return a[at]! - b[at]!;
   return a.length - b.length;
@@ -3555,7 +3625,7 @@ function compareBytes(a: Uint8Array, b: Uint8Array): number {
 // prettier-ignore
 /** The keys of a row's entries in one index, in order. Elements of a list that are stored alike give one. */
 function distinctKeys<Values>(index: TableIndexInfo<Values, unknown>, values: Values): Bytes[] {
-  const keys = index.keysOf(values);
+  const keys = index.keysOf(values).map((key) => keyBytes(index, key));
   if (keys.length < 2) return keys;
   return keys.sort(compareBytes).filter((key, at) => at === 0 || compareBytes(key, keys[at - 1]!) !== 0);
 }
@@ -3565,7 +3635,11 @@ function distinctKeys<Values>(index: TableIndexInfo<Values, unknown>, values: Va
 function keyedRow<Row, Values>(table: TableInfo<Row, Values, unknown>, row: Row): KeyedRow<Values> {
   const fields = checkedValues(table, row, table.unkeyed);
   try {
-    return { fields, key: table.keyOf(fields), entries: table.indexes.map((index) => distinctKeys(index, fields)) };
+    return {
+      fields,
+      key: keyBytes(table.key, table.keyOf(fields)),
+      entries: table.indexes.map((index) => distinctKeys(index, fields)),
+    };
   } catch (error) {
     // The error names an index and its column, where the caller knows the table and its field.
     checkFields(table.fields, fields);
@@ -3665,39 +3739,12 @@ function namesIn(index: IndexInfo, fields: unknown): string[] {
 }
 
 // prettier-ignore
-/** The first `length` bytes, in an array of their own. Never pass a caller's array: in Node, its `slice` may be a view. */
-function copyOf(bytes: Uint8Array, length: number): Bytes {
-  if (length > 64) return bytes.slice(0, length);
-  // For up to 64 bytes, copying by hand is quicker than `slice`.
-  const copy = new Uint8Array(length);
-  let at = length;
-  // Four bytes a turn, since a turn of the loop costs more than a move.
-  for (; at >= 4; at -= 4) {
-    copy[at - 1] = bytes[at - 1]!;
-    copy[at - 2] = bytes[at - 2]!;
-    copy[at - 3] = bytes[at - 3]!;
-    copy[at - 4] = bytes[at - 4]!;
-  }
-  if (at > 0) copy[0] = bytes[0]!;
-  if (at > 1) copy[1] = bytes[1]!;
-  if (at > 2) copy[2] = bytes[2]!;
-  return copy;
-}
-
-// prettier-ignore
 function keyPrefix(index: IndexInfo, fields: unknown): Bytes {
   const draft = openDraft(index.table);
   appendLeading(draft, index, fields, namesIn(index, fields));
   closeDraft(draft);
   return copyOf(draft.bytes, draft.end);
 }
-
-// prettier-ignore
-const SCRATCH_SIZE = 8192;
-
-// prettier-ignore
-/** Where `encode` writes a key before copying it out. All calls share it, so no caller's code may run in between. */
-const scratch: Target = /* @__PURE__ */ withView(/* @__PURE__ */ new Uint8Array(SCRATCH_SIZE), true);
 
 // prettier-ignore
 /** A copy of the first `length` bytes, with `last` after them. */
@@ -3856,23 +3903,6 @@ function keyRanges(index: IndexInfo, where: unknown = {}, page?: unknown): KeyRa
     .filter(({ gte, lt }) => compareBytes(gte, lt) < 0)
     .sort((a, b) => compareBytes(a.gte, b.gte))
     .filter(({ gte }, at, all) => !at || compareBytes(gte, all[at - 1]!.gte) > 0);
-}
-
-// prettier-ignore
-/**
- * `at`: where the value that a helper last read ends.
- * `misses`: how many keys were copied into arrays without a view.
- * `spill`: a key too large for `scratch`, until `takeScratch` fetches it.
- */
-const state: { at: number; misses: number; spill: Target | null } = { at: 0, misses: 0, spill: null };
-
-// prettier-ignore
-/** The key that was just encoded into scratch, or that was too large for it. */
-function takeScratch(length: number): Bytes {
-  const { spill } = state;
-  if (spill === null) return copyOf(scratch, length);
-  state.spill = null;
-  return spill.slice(0, length);
 }
 
 // prettier-ignore
@@ -4081,9 +4111,19 @@ export interface StoreWrite {
 }
 
 // prettier-ignore
+/** The bytes of `view` from `start` up to `end`. */
+interface ByteSpan {
+  readonly view: DataView;
+  readonly start: number;
+  readonly end: number;
+}
+
+// prettier-ignore
 /** No key comes twice. They can be gone through more than once, and an array will do. */
 export interface StoreWrites extends Iterable<StoreWrite> {
   readonly length: number;
+  /** A faster way through them, for a store that copies each key: it makes no array for a key that has none. */
+  forEachInPlace?(visit: (key: Uint8Array | ByteSpan, value: Uint8Array | undefined) => void): void;
 }
 
 // prettier-ignore
@@ -4228,11 +4268,15 @@ function recordKey(number: number): Uint8Array {
 }
 
 // prettier-ignore
+function startsWithBytes(bytes: Uint8Array, start: Uint8Array): boolean {
+  for (let at = 0; at < start.length; at++) if (bytes[at] !== start[at]) return false;
+  return true;
+}
+
+// prettier-ignore
 function sameBytes(a: Uint8Array | undefined, b: Uint8Array | undefined): boolean {
   if (a === undefined || b === undefined) return a === b;
-  if (a.length !== b.length) return false;
-  for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
-  return true;
+  return a.length === b.length && startsWithBytes(a, b);
 }
 
 // prettier-ignore
@@ -4422,6 +4466,7 @@ interface PackedList {
   bytes: Uint8Array;
   /** That of `bytes`, which is slow to ask for. */
   buffer: ArrayBuffer;
+  view: DataView;
   offsets: Uint32Array;
   length: number;
 }
@@ -4473,6 +4518,16 @@ function writesOf({ writes, packed }: Attempt): StoreWrites {
           yield { key: itemOf(keys, order[at]!), value: values ? itemOf(values, order[at]!) : NO_BYTES };
       }
       yield* writes;
+    },
+    forEachInPlace(visit) {
+      for (const { keys, values, order } of packed) {
+        const { view, offsets } = keys;
+        for (let at = 0; at < order.length; at++) {
+          const item = order[at]!;
+          visit({ view, start: offsets[item]!, end: offsets[item + 1]! }, values ? itemOf(values, item) : NO_BYTES);
+        }
+      }
+      for (const { key, value } of writes) visit(key, value);
     },
   };
 }
@@ -4882,9 +4937,11 @@ interface OwnedEntry {
 }
 
 // prettier-ignore
-function emptyPackedList(): PackedList {
-  const buffer = new ArrayBuffer(64);
-  return { bytes: new Uint8Array(buffer), buffer, offsets: new Uint32Array(16), length: 0 };
+/** It starts with room for about as much as `like` holds. */
+function emptyPackedList(like?: PackedList): PackedList {
+  const buffer = new ArrayBuffer(64 + Math.ceil(1.125 * (like ? like.offsets[like.length]! : 0)));
+  const offsets = new Uint32Array(16 + (like?.length ?? 0));
+  return { bytes: new Uint8Array(buffer), buffer, view: new DataView(buffer), offsets, length: 0 };
 }
 
 // prettier-ignore
@@ -4892,6 +4949,7 @@ function makeRoom(list: PackedList, end: number): void {
   const { bytes, offsets } = list;
   if (end > bytes.length) {
     list.buffer = new ArrayBuffer(Math.max(end, 2 * bytes.length));
+    list.view = new DataView(list.buffer);
     list.bytes = new Uint8Array(list.buffer);
     list.bytes.set(bytes);
   }
@@ -4902,15 +4960,21 @@ function makeRoom(list: PackedList, end: number): void {
 }
 
 // prettier-ignore
-function appendItem(list: PackedList, item: Uint8Array): void {
+/** Appends an item whose bytes are yet to be written, and gives their place. */
+function appendRoom(list: PackedList, length: number): number {
   const start = list.offsets[list.length]!;
-  const end = start + item.length;
-  if (end > list.bytes.length || list.length + 2 > list.offsets.length) makeRoom(list, end);
+  if (start + length > list.bytes.length || list.length + 2 > list.offsets.length) makeRoom(list, start + length);
+  list.offsets[++list.length] = start + length;
+  return start;
+}
+
+// prettier-ignore
+function appendItem(list: PackedList, item: Uint8Array): void {
+  const start = appendRoom(list, item.length);
   const { bytes } = list;
   // `set` is slow to start.
   if (item.length > 24) bytes.set(item, start);
-  else for (let at = start; at < end; at++) bytes[at] = item[at - start]!;
-  list.offsets[++list.length] = end;
+  else for (let at = 0; at < item.length; at++) bytes[start + at] = item[at]!;
 }
 
 // prettier-ignore
@@ -5389,7 +5453,7 @@ function builtSince({ info }: OpenTable, state: TableState, index: AnyIndex): nu
 async function beginQuery(table: OpenTable, index: AnyIndex | null): Promise<GuardedGet> {
   let began: number | undefined;
   const get: GuardedGet = async (keys) => {
-    const found = await table.connection.store.get([...keys, table.recordKey]);
+    const found = await table.connection.store.get(keys.concat([table.recordKey]));
     const state = stateFrom(table, found.pop()!);
     const since = index ? builtSince(table, state, index) : 0;
     began ??= since;
@@ -5491,7 +5555,7 @@ function entrySource(store: TableStore, selection: Selection): EntrySource {
 
 // prettier-ignore
 /** A query reads no more rows at a time. Larger batches are slower, since they outlive the young part of the heap. */
-const ROW_BATCH = 256;
+const ROW_BATCH = 512;
 
 // prettier-ignore
 function keyTooLong(index: string, length: number, limit: number, offset: number | null = null): KeyError {
@@ -5676,6 +5740,28 @@ function rowKeyOf(table: AnyTable, index: AnyIndex, entry: Uint8Array, value: Ui
 }
 
 // prettier-ignore
+/** `rowKeyOf` for many entries. Where they end with the primary key, it only has to be cut off. */
+function rowKeysOf(table: AnyTable, index: AnyIndex, entries: readonly StoreRead[]): Uint8Array[] {
+  if (!index.endsWithKey) return entries.map(({ key, value }) => rowKeyOf(table, index, key, value!));
+  const prefix = table.key.info.table;
+  return entries.map(({ key: entry }) => {
+    const shift = columnStart(index.info, entry, index.keyColumns[0]!) - prefix.length;
+    const key = new Uint8Array(entry.length - shift);
+    for (let at = 0; at < prefix.length; at++) key[at] = prefix[at]!;
+    for (let at = prefix.length; at < key.length; at++) key[at] = entry[at + shift]!;
+    return key;
+  });
+}
+
+// prettier-ignore
+/** Like `takeScratch`, but without a copy: the array that starts with that key, until the next one is encoded. */
+function borrowScratch(): Target {
+  const place = state.spill ?? scratch;
+  state.spill = null;
+  return place;
+}
+
+// prettier-ignore
 /** Whether a stored row gives this entry. It throws if a field that the index holds is unfit. */
 function givesEntry(
   { info }: RowFormat,
@@ -5685,8 +5771,13 @@ function givesEntry(
   entry: Uint8Array,
 ): boolean {
   try {
-    for (const given of index.keysOf(info.read(row))) if (sameBytes(given, entry)) return true;
-    return false;
+    let isGiven = false;
+    for (const given of index.keysOf(info.read(row))) {
+      const length = index.encodeInto(given as never, scratch, 0);
+      const bytes = borrowScratch();
+      isGiven ||= length === entry.length && startsWithBytes(bytes, entry);
+    }
+    return isGiven;
   } catch (error) {
     // Only a field's own check says what is wrong with it in the schema's terms.
     try {
@@ -5706,7 +5797,7 @@ async function rowsOf(
   get: GuardedGet,
   entries: StoreRead[],
 ): Promise<unknown[]> {
-  const found = await get(index ? entries.map(({ key, value }) => rowKeyOf(table.info, index, key, value!)) : []);
+  const found = await get(index ? rowKeysOf(table.info, index, entries) : []);
   if (!index) return entries.map((read) => decodeRow(table, read));
   return found.map((read, at) => {
     const row = read.value && decodeRow(table, read);
@@ -5728,9 +5819,12 @@ async function* rowBatches(
     const count = Math.min(size, left, ROW_BATCH);
     const entries = await next(count);
     const found = await rowsOf(table, index, get, entries);
-    const rows = found.filter((row) => row !== undefined);
-    left -= rows.length;
-    if (rows.length > 0) yield { rows, entries: entries.filter((_, at) => found[at] !== undefined) };
+    const isFound = (_: unknown, at: number): boolean => found[at] !== undefined;
+    const batch = found.includes(undefined)
+      ? { rows: found.filter(isFound), entries: entries.filter(isFound) }
+      : { rows: found, entries };
+    left -= batch.rows.length;
+    if (batch.rows.length > 0) yield batch;
     if (entries.length < count) return;
   }
 }
@@ -5919,6 +6013,74 @@ interface RowSet {
 type RowRunner = <Result>(call: (rows: RowSet) => Promise<Result>) => Promise<Result>;
 
 // prettier-ignore
+const LONGEST_POOLED = 4096;
+
+// prettier-ignore
+/** The buffer that `pooledCopy` is filling. */
+const slab: { buffer: ArrayBuffer | null; bytes: Uint8Array; used: number } = {
+  buffer: null,
+  bytes: NO_BYTES,
+  used: 0,
+};
+
+// prettier-ignore
+const SLAB_SIZE = 32_768;
+
+// prettier-ignore
+/** A copy that shares its buffer with other copies. For a short row, a buffer of its own costs more than decoding it. */
+function pooledCopy(bytes: Uint8Array): Uint8Array {
+  const { length } = bytes;
+  if (length === 0) return NO_BYTES;
+  if (length > LONGEST_POOLED) return new Uint8Array(bytes);
+  // A caller may have transferred the buffer away, which leaves `bytes` with no length.
+  if (slab.used + length > slab.bytes.length) {
+    slab.buffer = new ArrayBuffer(SLAB_SIZE);
+    slab.bytes = new Uint8Array(slab.buffer);
+    slab.used = 0;
+  }
+  const copy = new Uint8Array(slab.buffer!, slab.used, length);
+  slab.used += length;
+  copy.set(bytes);
+  return copy;
+}
+
+// prettier-ignore
+/** Views of the start of an array, each made once. That costs more than to copy a row, and a decoder may add to it. */
+interface StartViews {
+  readonly bytes: Uint8Array;
+  readonly byLength: Uint8Array[];
+}
+
+// prettier-ignore
+const trialViews: StartViews = { bytes: /* @__PURE__ */ new Uint8Array(1024), byLength: [] };
+
+// prettier-ignore
+/** The same bytes as a plain `Uint8Array`, so that a decoded row is alike on every store. */
+function plainBytes(bytes: Uint8Array): Uint8Array {
+  return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
+}
+
+// prettier-ignore
+function startOf({ bytes, byLength }: StartViews, length: number): Uint8Array {
+  byLength[length] ??= new Uint8Array(bytes.buffer, bytes.byteOffset, length);
+  return byLength[length];
+}
+
+// prettier-ignore
+/** A plain array, as a store would give. The row decoded from it is dropped at once, so one array serves many. */
+function forTrial(value: Uint8Array): Uint8Array {
+  if (value.length > trialViews.bytes.length) return plainBytes(value);
+  trialViews.bytes.set(value);
+  return startOf(trialViews, value.length);
+}
+
+// prettier-ignore
+function lossyValues(table: AnyTable, fields: FieldValues, problem: string, cause?: unknown): TableError {
+  const key = keyBytes(table.key, table.keyOf(fields));
+  return new TableError("lossy-values", `values ${problem}`, { table, key, cause });
+}
+
+// prettier-ignore
 /** `given` has passed its field's check. Both zeros are one value, as they are in a key. */
 function sameValue(given: unknown, back: unknown): boolean {
   if (typeof given !== "object" || given === null) return given === back || Object.is(given, back);
@@ -5933,60 +6095,28 @@ function sameValue(given: unknown, back: unknown): boolean {
 }
 
 // prettier-ignore
-/** Checks a row's fields, and that each survives the trip through `values`. The encoder may use the value's bytes again. */
-function checkRow({ info, values }: RowFormat, row: unknown): PreparedRow {
-  const { fields, key, entries } = keyedRow(info, row);
-  const lossy = (problem: string, cause?: unknown): TableError =>
-    new TableError("lossy-values", problem, { table: info, key, cause });
+/** A row's bytes, once each field has survived the trip through `values`. The encoder may use them again. */
+function checkedBytes({ info, values }: RowFormat, row: unknown, fields: FieldValues): Uint8Array {
   let value: Uint8Array;
   let back: FieldValues;
   try {
     value = values.encode(row);
     if (!isBytes(value)) throw invalidArgument(info.name, "a Uint8Array from values.encode", value);
-    back = info.read(values.decode(value));
+    back = info.read(values.decode(forTrial(value)));
   } catch (error) {
-    throw lossy(`values could not encode the row and decode it again: ${messageOf(error)}`, error);
+    throw lossyValues(info, fields, `could not encode the row and decode it again: ${messageOf(error)}`, error);
   }
-  for (const { name } of info.fields) {
-    if (sameValue(fields[name], back[name])) continue;
-    throw lossy(
-      `values gives back ${name} as ${describe(back[name])}, and not as the ${describe(fields[name])} that it was given`,
-    );
-  }
-  return { key, value, entries };
-}
-
-// prettier-ignore
-const SLAB_SIZE = 32_768;
-
-// prettier-ignore
-/** The buffer that `pooledCopy` is filling. */
-const slab: { buffer: ArrayBuffer | null; used: number } = { buffer: null, used: 0 };
-
-// prettier-ignore
-/** A copy that shares its buffer with other copies. For a short row, a buffer of its own costs more than decoding it. */
-function pooledCopy(bytes: Uint8Array): Uint8Array {
-  const { length } = bytes;
-  if (length === 0) return NO_BYTES;
-  if (length > SLAB_SIZE / 8) return new Uint8Array(bytes.subarray(0, length));
-  // A caller may have transferred the buffer away, which leaves it with no length.
-  if (slab.buffer === null || slab.used + length > slab.buffer.byteLength) {
-    slab.buffer = new ArrayBuffer(SLAB_SIZE);
-    slab.used = 0;
-  }
-  const copy = new Uint8Array(slab.buffer, slab.used, length);
-  slab.used += length;
-  // lmdb lends a large array with `length` overridden, which `set` would not heed.
-  if (length > 256) copy.set(bytes.subarray(0, length));
-  else for (let at = 0; at < length; at++) copy[at] = bytes[at]!;
-  return copy;
+  if (info.same(fields, back)) return value;
+  const { name } = info.fields.find((field) => !sameValue(fields[field.name], back[field.name]))!;
+  const [given, found] = [fields[name], back[name]].map((field) => describe(field));
+  throw lossyValues(info, fields, `gives back ${name} as ${found}, and not as the ${given} that it was given`);
 }
 
 // prettier-ignore
 /** The result shares nothing with the caller's row, which may change afterwards. */
 function prepareRow(format: RowFormat, row: unknown): PreparedRow {
-  const { key, value, entries } = checkRow(format, row);
-  return { key, value: pooledCopy(value), entries };
+  const { fields, key, entries } = keyedRow(format.info, row);
+  return { key, value: pooledCopy(checkedBytes(format, row, fields)), entries };
 }
 
 // prettier-ignore
@@ -6066,7 +6196,6 @@ async function deleteRow(rows: RowSet, table: OpenTable, key: Uint8Array): Promi
 // prettier-ignore
 /** Each checks its arguments before it reads anything, and is async so that a refusal is a rejection too. */
 function rowWrites(table: OpenTable, run: RowRunner): object {
-  const { encode } = table.info.key;
   const store = async (row: unknown, mayReplace: boolean): Promise<void> => {
     const prepared = prepareRow(table, row);
     return run((rows) => putRow(rows, table, prepared, mayReplace));
@@ -6074,12 +6203,12 @@ function rowWrites(table: OpenTable, run: RowRunner): object {
   return {
     insert: (row: unknown) => store(row, false),
     put: (row: unknown) => store(row, true),
-    async update(key: never, change: unknown) {
-      const bytes = encode(key);
+    async update(key: unknown, change: unknown) {
+      const bytes = keyBytes(table.info.key, key);
       return run((rows) => updateRow(rows, table, bytes, change));
     },
-    async delete(key: never) {
-      const bytes = encode(key);
+    async delete(key: unknown) {
+      const bytes = keyBytes(table.info.key, key);
       return run((rows) => deleteRow(rows, table, bytes));
     },
   };
@@ -6093,6 +6222,7 @@ interface PackedEntries {
 }
 
 // prettier-ignore
+/** It has as many rows as values. A row that was refused may have left keys behind them, and no row may follow that. */
 interface RowPack {
   readonly keys: PackedList;
   readonly values: PackedList;
@@ -6100,9 +6230,10 @@ interface RowPack {
 }
 
 // prettier-ignore
-function emptyRowPack({ indexes }: AnyTable): RowPack {
-  const entries = indexes.map(() => ({ keys: emptyPackedList(), firsts: [0] }));
-  return { keys: emptyPackedList(), values: emptyPackedList(), entries };
+/** It starts with room for about as much as `like` holds. */
+function emptyRowPack({ indexes }: AnyTable, like?: RowPack): RowPack {
+  const entries = indexes.map((_, at) => ({ keys: emptyPackedList(like?.entries[at]?.keys), firsts: [0] }));
+  return { keys: emptyPackedList(like?.keys), values: emptyPackedList(like?.values), entries };
 }
 
 // prettier-ignore
@@ -6288,6 +6419,36 @@ function getByKey(table: OpenTable, key: Uint8Array): unknown {
 }
 
 // prettier-ignore
+/** Rows on their way in. One batch is checked while the one before it is committed, and none follows one that failed. */
+interface RowLoad {
+  stored: number;
+  /** Checks a row, and says whether `advance` has to come before the next. */
+  add(row: unknown): boolean;
+  advance(): Promise<void>;
+  /** Commits the rows that are left. */
+  finish(): Promise<void>;
+}
+
+// prettier-ignore
+interface Background {
+  readonly result: Promise<unknown>;
+  hasSucceeded: boolean;
+}
+
+// prettier-ignore
+function inBackground(result: Promise<unknown>): Background {
+  const job = { result, hasSucceeded: false };
+  result.then(
+    () => {
+      job.hasSucceeded = true;
+    },
+    // A failure is no unhandled rejection: the caller comes back for it.
+    () => {},
+  );
+  return job;
+}
+
+// prettier-ignore
 /** A batch of `putMany` ends once its values have this many bytes. */
 const BATCH_BYTES: number = 8 * 2 ** 20;
 
@@ -6329,45 +6490,121 @@ async function planPuts(attempt: Attempt, table: OpenTable, pack: RowPack, rows:
 }
 
 // prettier-ignore
+/** For keys, which are too short for `set` to pay off. It touches nothing outside the two spans. */
+function copySpan(from: DataView, start: number, end: number, to: DataView, offset: number): void {
+  const shift = offset - start;
+  if (end - start < 4) for (let at = start; at < end; at++) to.setUint8(at + shift, from.getUint8(at));
+  else {
+    for (let at = start; at < end - 4; at += 4) to.setInt32(at + shift, from.getInt32(at, true), true);
+    to.setInt32(end - 4 + shift, from.getInt32(end - 4, true), true);
+  }
+}
+
+// prettier-ignore
+function appendKey(list: PackedList, { encodeInto }: TableKeyInfo, key: object): void {
+  const length = encodeInto(key as never, scratch, 0);
+  const start = appendRoom(list, length);
+  copySpan(borrowScratch()[VIEW]!, 0, length, list.view, start);
+}
+
+// prettier-ignore
+/** Does what `prepareRow` and `packRow` do together, without an array for each key. */
+function checkAndPackRow(pack: RowPack, format: RowFormat, row: unknown): void {
+  const { info } = format;
+  const fields = checkedValues(info, row, info.unkeyed);
+  try {
+    appendKey(pack.keys, info.key, info.keyOf(fields));
+    for (let position = 0; position < info.indexes.length; position++) {
+      const index = info.indexes[position]!;
+      const { keys, firsts } = pack.entries[position]!;
+      const given = index.keysOf(fields);
+      if (given.length === 1) appendKey(keys, index, given[0]!);
+      else for (const key of distinctKeys(index, fields)) appendItem(keys, key);
+      firsts.push(keys.length);
+    }
+  } catch (error) {
+    checkFields(info.fields, fields);
+    throw error;
+  }
+  appendItem(pack.values, checkedBytes(format, row, fields));
+}
+
+// prettier-ignore
+/** A commit that is under way gets a turn of the event loop whenever so many more rows have been checked. */
+const ROWS_A_TURN = 2048;
+
+// prettier-ignore
+/** Lets the event loop turn, which the job needs to move on. It rejects if the job has failed. */
+async function giveTurnTo({ result }: Background): Promise<void> {
+  const timers = globalThis as unknown as Timers;
+  let timer: unknown;
+  const turn = new Promise<void>((resolve) => {
+    timer = timers.setTimeout(resolve, 0);
+  });
+  await Promise.race([result, turn]).finally(() => timers.clearTimeout(timer));
+}
+
+// prettier-ignore
+function beginLoad(table: OpenTable): RowLoad {
+  const pace = paceFor(table.connection, Infinity);
+  let pack = emptyRowPack(table.info);
+  let committing = inBackground(Promise.resolve());
+  const isFull = ({ values }: RowPack): boolean =>
+    values.length >= pace.most || values.offsets[values.length]! >= BATCH_BYTES;
+  const commit = (full: RowPack): Promise<unknown> =>
+    commitAll(
+      table.connection,
+      pace,
+      new Array(full.values.length).fill(0).map((_, row) => row),
+      (attempt, part) => planPuts(attempt, table, full, part),
+      (size) => {
+        load.stored += size;
+      },
+    );
+  const load: RowLoad = {
+    stored: 0,
+    add(row) {
+      checkAndPackRow(pack, table, row);
+      return isFull(pack) || (pack.values.length % ROWS_A_TURN === 0 && !committing.hasSucceeded);
+    },
+    async advance() {
+      if (isFull(pack)) {
+        await committing.result;
+        committing = inBackground(commit(pack));
+        pack = emptyRowPack(table.info, pack);
+      }
+      await giveTurnTo(committing);
+    },
+    async finish() {
+      await committing.result;
+      await commit(pack);
+    },
+  };
+  return load;
+}
+
+// prettier-ignore
 /** After an error, the rows before `error.row` are stored, and no others. */
 async function putRows(table: OpenTable, rows: Iterable<unknown> | AsyncIterable<unknown>): Promise<number> {
   const isAsync = Symbol.asyncIterator in Object(rows);
   if (!isAsync && !(Symbol.iterator in Object(rows)))
     throw invalidArgument(table.info.name, "an iterable of rows", rows);
-  const pace = paceFor(table.connection, Infinity);
-  let pack = emptyRowPack(table.info);
-  let stored = 0;
-  const isFullWith = (row: unknown): boolean => {
-    const count = packRow(pack, checkRow(table, row)) + 1;
-    return count >= pace.most || pack.values.offsets[count]! >= BATCH_BYTES;
-  };
-  const flush = async (): Promise<void> => {
-    const full = pack;
-    pack = emptyRowPack(table.info);
-    await commitAll(
-      table.connection,
-      pace,
-      Array.from({ length: full.keys.length }, (_, row) => row),
-      (attempt, part) => planPuts(attempt, table, full, part),
-      (size) => {
-        stored += size;
-      },
-    );
-  };
+  const load = beginLoad(table);
   try {
     try {
       if (isAsync) {
-        for await (const row of rows) if (isFullWith(row)) await flush();
-      } else for (const row of rows as Iterable<unknown>) if (isFullWith(row)) await flush();
+        for await (const row of rows) if (load.add(row)) await load.advance();
+      } else for (const row of rows as Iterable<unknown>) if (load.add(row)) await load.advance();
     } finally {
-      await flush();
+      await load.finish();
     }
   } catch (error) {
     const { name, message } = Object(error) as Error;
     const isOurs = name === "KeyError" || name === "TableError";
-    throw isOurs ? Object.assign(error as Error, { row: stored, message: `rows[${stored}]: ${message}` }) : error;
+    const row = load.stored;
+    throw isOurs ? Object.assign(error as Error, { row, message: `rows[${row}]: ${message}` }) : error;
   }
-  return stored;
+  return load.stored;
 }
 
 // prettier-ignore
@@ -6397,12 +6634,12 @@ async function deleteRows(table: OpenTable, where: unknown): Promise<number> {
 function tableCalls(table: OpenTable): object {
   const indexCalls = (index: AnyIndex): object => ({
     ...queryCalls(table, index),
-    ...(index.unique && { get: async (key: never) => getByUnique(table, index, index.encode(key)) }),
+    ...(index.unique && { get: async (key: unknown) => getByUnique(table, index, keyBytes(index, key)) }),
   });
   return {
     ...rowWrites(table, (call) => withRows(table.connection, call)),
     ...queryCalls(table, null),
-    get: async (key: never) => getByKey(table, table.info.key.encode(key)),
+    get: async (key: unknown) => getByKey(table, keyBytes(table.info.key, key)),
     putMany: (rows: Iterable<unknown>) => putRows(table, rows),
     deleteMany: (where: unknown) => deleteRows(table, where),
     by: byName(table.info.indexes, ({ name }) => name, indexCalls),
@@ -6432,11 +6669,11 @@ async function getRow(rows: RowSet, table: OpenTable, key: Uint8Array): Promise<
 function transactionCalls(table: OpenTable, run: RowRunner): object {
   const uniques = table.info.indexes.filter(({ unique }) => unique);
   const lookup = (index: AnyIndex): object => ({
-    get: (key: never) => run(async (rows) => getHolder(rows, table, index, index.encode(key))),
+    get: (key: unknown) => run(async (rows) => getHolder(rows, table, index, keyBytes(index, key))),
   });
   return {
     ...rowWrites(table, run),
-    get: (key: never) => run(async (rows) => getRow(rows, table, table.info.key.encode(key))),
+    get: (key: unknown) => run(async (rows) => getRow(rows, table, keyBytes(table.info.key, key))),
     by: byName(uniques, ({ name }) => name, lookup),
   };
 }
@@ -6519,7 +6756,7 @@ async function straysAmong(
   get: KeyLookup,
 ): Promise<Uint8Array[]> {
   const entries = reads.filter(({ value }) => value !== undefined);
-  const rows = await get(entries.map(({ key, value }) => rowKeyOf(table.info, index, key, value!)));
+  const rows = await get(rowKeysOf(table.info, index, entries));
   const isSound = ({ key, value }: StoreRead, row: StoreRead): boolean =>
     row.value !== undefined &&
     sameBytes(value, index.unique ? row.key : NO_BYTES) &&

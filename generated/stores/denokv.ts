@@ -329,9 +329,19 @@ export interface StoreWrite {
 }
 
 // prettier-ignore
+/** The bytes of `view` from `start` up to `end`. */
+export interface ByteSpan {
+  readonly view: DataView;
+  readonly start: number;
+  readonly end: number;
+}
+
+// prettier-ignore
 /** No key comes twice. They can be gone through more than once, and an array will do. */
 export interface StoreWrites extends Iterable<StoreWrite> {
   readonly length: number;
+  /** A faster way through them, for a store that copies each key: it makes no array for a key that has none. */
+  forEachInPlace?(visit: (key: Uint8Array | ByteSpan, value: Uint8Array | undefined) => void): void;
 }
 
 // prettier-ignore

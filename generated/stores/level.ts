@@ -155,11 +155,15 @@ function plainBytes(bytes: Uint8Array): Uint8Array {
 }
 
 // prettier-ignore
+function startsWithBytes(bytes: Uint8Array, start: Uint8Array): boolean {
+  for (let at = 0; at < start.length; at++) if (bytes[at] !== start[at]) return false;
+  return true;
+}
+
+// prettier-ignore
 function sameBytes(a: Uint8Array | undefined, b: Uint8Array | undefined): boolean {
   if (a === undefined || b === undefined) return a === b;
-  if (a.length !== b.length) return false;
-  for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
-  return true;
+  return a.length === b.length && startsWithBytes(a, b);
 }
 
 // prettier-ignore
@@ -193,9 +197,19 @@ export interface StoreWrite {
 }
 
 // prettier-ignore
+/** The bytes of `view` from `start` up to `end`. */
+export interface ByteSpan {
+  readonly view: DataView;
+  readonly start: number;
+  readonly end: number;
+}
+
+// prettier-ignore
 /** No key comes twice. They can be gone through more than once, and an array will do. */
 export interface StoreWrites extends Iterable<StoreWrite> {
   readonly length: number;
+  /** A faster way through them, for a store that copies each key: it makes no array for a key that has none. */
+  forEachInPlace?(visit: (key: Uint8Array | ByteSpan, value: Uint8Array | undefined) => void): void;
 }
 
 // prettier-ignore

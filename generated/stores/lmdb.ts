@@ -98,7 +98,7 @@ function copyKey(key: Uint8Array, target: Uint8Array, start: number): number {
 // prettier-ignore
 /** If other code opened a name first, without a `keyEncoder`, lmdb compares on past a key's `end` and expects zeros. */
 function padded(target: Uint8Array, end: number): number {
-  for (let at = end; at < end + 12 && at < target.length; at++) target[at] = 0;
+  for (let at = Math.min(end + 12, target.length); at > end; ) target[--at] = 0;
   return end;
 }
 
@@ -139,7 +139,9 @@ export interface LmdbByteRange {
 function fitted(bound: Uint8Array, maxKeySize: number): { bytes: Uint8Array; justAfter: boolean } {
   const endsInZero = bound.length > 1 && bound[bound.length - 1] === 0;
   const length = Math.min(bound.length - (endsInZero ? 1 : 0), maxKeySize);
-  return { bytes: new Uint8Array(bound.subarray(0, length)), justAfter: length < bound.length };
+  const bytes = new Uint8Array(length);
+  for (let at = 0; at < length; at++) bytes[at] = bound[at]!;
+  return { bytes, justAfter: length < bound.length };
 }
 
 // prettier-ignore
@@ -327,11 +329,23 @@ export function lmdbOpen<Codec extends LmdbIndexCodec, RootValue, RootKey extend
 }
 
 // prettier-ignore
-const BYTE_KEYS: LmdbKeys<Uint8Array> = {
-  writeKey(key, target, start) {
-    if (key.length > 64 || start + key.length > target.length) return padded(target, copyKey(key, target, start));
-    for (let at = 0; at < key.length; at++) target[start + at] = key[at]!;
-    return padded(target, start + key.length);
+function lengthOf(key: Uint8Array | ByteSpan): number {
+  return ArrayBuffer.isView(key) ? key.length : key.end - key.start;
+}
+
+// prettier-ignore
+const BYTE_KEYS: LmdbKeys<Uint8Array | ByteSpan> = {
+  writeKey(key, target: Target, start) {
+    const length = lengthOf(key);
+    const end = start + length;
+    const view = target[VIEW] ?? withView(target, false)[VIEW]!;
+    if (!ArrayBuffer.isView(key)) copySpan(key.view, key.start, key.end, view, start);
+    else if (length > 64 || end > view.size) copyKey(key, target, start);
+    else for (let at = 0; at < length; at++) view.setUint8(start + at, key[at]!);
+    if (end + 12 > view.size) return padded(target, end);
+    view.setInt32(end, 0);
+    view.setFloat64(end + 4, 0);
+    return end;
   },
   readKey(source, start, end) {
     const key = new Uint8Array(end - start);
@@ -341,8 +355,22 @@ const BYTE_KEYS: LmdbKeys<Uint8Array> = {
 };
 
 // prettier-ignore
-/** Values as plain bytes. lmdb lends its own buffer to a decoder, so this one copies. */
-const BYTE_VALUES = { encode: (value: Uint8Array): Uint8Array => value, decode: pooledCopy };
+/** Values as plain bytes. lmdb lends a decoder one large array with `length` overridden, so this one copies. */
+function byteValues(): { encode(value: Uint8Array): Uint8Array; decode(lent: Uint8Array): Uint8Array } {
+  // An entry's value. With `start` and `end`, lmdb does not ask for its buffer, which is slow.
+  const empty = Object.assign(new Uint8Array(new ArrayBuffer(8), 0, 0), { start: 0, end: 0 });
+  let views: StartViews | undefined;
+  return {
+    encode: (value) => (value.length === 0 ? empty : value),
+    decode(lent) {
+      const { length } = lent;
+      if (length === 0) return NO_BYTES;
+      if (length > LONGEST_POOLED) return pooledCopy(lent.subarray(0, length));
+      if (views?.bytes !== lent) views = { bytes: lent, byLength: [] };
+      return pooledCopy(startOf(views, length));
+    },
+  };
+}
 
 // prettier-ignore
 /** No object literal: V8 would learn from a bulk load that those live long, and every later scan would pay a quarter more. */
@@ -371,7 +399,7 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
     throw new TypeError("lmdbStore: expected { name } as the options");
   }
   // The encoding is named, or the root's would be inherited.
-  const settings = { name, keyEncoder: BYTE_KEYS, encoder: BYTE_VALUES, encoding: "binary" } as const;
+  const settings = { name, keyEncoder: BYTE_KEYS, encoder: byteValues(), encoding: "binary" } as const;
   const opened: unknown = root.openDB(settings);
   if (opened === undefined) throw new TypeError(`lmdbStore: there is no database ${JSON.stringify(name)}`);
   const db = opened as Database<Uint8Array, Uint8Array> & { maxKeySize: number };
@@ -402,17 +430,19 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
   const apply = (reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome => {
     if (!allHold(reads)) return "conflict";
     let outcome: CommitOutcome = "committed";
+    const write = (key: Uint8Array | ByteSpan, value: Uint8Array | undefined): void => {
+      if (lengthOf(key) > maxKeySize) {
+        outcome = { tooLarge: `a key has ${lengthOf(key)} bytes, and lmdb takes ${maxKeySize}` };
+        throw new RangeError(outcome.tooLarge);
+      }
+      if (value) db.putSync(key as Uint8Array, value);
+      else db.removeSync(key as Uint8Array);
+    };
     // lmdb's outer transaction keeps the writes that came before a throw. This inner one rolls them back.
     try {
       db.transactionSync(() => {
-        for (const { key, value } of writes) {
-          if (key.length > maxKeySize) {
-            outcome = { tooLarge: `a key has ${key.length} bytes, and lmdb takes ${maxKeySize}` };
-            throw new RangeError(outcome.tooLarge);
-          }
-          if (value) db.putSync(key, value);
-          else db.removeSync(key);
-        }
+        if (writes.forEachInPlace) writes.forEachInPlace(write);
+        else for (const { key, value } of writes) write(key, value);
       });
     } catch (error) {
       if (outcome === "committed") throw error;
@@ -420,15 +450,16 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
     return outcome;
   };
   const store: TableStore = {
-    batchSize: 32_768,
+    batchSize: 8192,
     get(keys) {
       const read = newReader();
       return keys.map((key) => new LmdbRead(key, read(key)));
     },
-    scan: (range) =>
-      Array.from(
-        db.getRange({ ...boundsOf(range, range.reverse, maxKeySize), reverse: range.reverse, limit: range.limit }),
-      ),
+    scan({ reverse, limit, ...range }) {
+      const found: StoreRead[] = [];
+      for (const read of db.getRange({ ...boundsOf(range, reverse, maxKeySize), reverse, limit })) found.push(read);
+      return found;
+    },
     count: (range) => db.getKeysCount(boundsOf(range, false, maxKeySize)),
     commit(reads, writes) {
       if (writes.length > 0) return db.transaction(() => apply(reads, writes));
@@ -450,40 +481,102 @@ function compareBytes(a: Uint8Array, b: Uint8Array): number {
 }
 
 // prettier-ignore
+/** Keys are written four bytes at a time through a `DataView`. Making one is slow, so an array keeps its own here. */
+const VIEW: unique symbol = /* @__PURE__ */ Symbol.for("centimal.view.2");
+
+// prettier-ignore
+/** `bytes` is its array, and `size` a quick `byteLength`. `own` is true of this module's arrays, which no caller can reach. */
+export type View = DataView & { readonly bytes: Uint8Array; readonly size: number; readonly own: boolean };
+
+// prettier-ignore
+export type Target = Uint8Array & { readonly [VIEW]?: View };
+
+// prettier-ignore
+/** Gives an array its view, as a hidden property. A cache elsewhere would keep arrays alive, or hold only a few. */
+function withView(target: Uint8Array, own: boolean): Target {
+  const size = target.byteLength;
+  const view = Object.assign(new DataView(target.buffer, target.byteOffset, size), { bytes: target, size, own });
+  Reflect.defineProperty(target, VIEW, { value: view });
+  return target;
+}
+
+// prettier-ignore
+/** For keys, which are too short for `set` to pay off. It touches nothing outside the two spans. */
+function copySpan(from: DataView, start: number, end: number, to: DataView, offset: number): void {
+  const shift = offset - start;
+  if (end - start < 4) for (let at = start; at < end; at++) to.setUint8(at + shift, from.getUint8(at));
+  else {
+    for (let at = start; at < end - 4; at += 4) to.setInt32(at + shift, from.getInt32(at, true), true);
+    to.setInt32(end - 4 + shift, from.getInt32(end - 4, true), true);
+  }
+}
+
+// prettier-ignore
+const LONGEST_POOLED = 4096;
+
+// prettier-ignore
 const NO_BYTES: Uint8Array = /* @__PURE__ */ new Uint8Array(0);
 
 // prettier-ignore
-const SLAB_SIZE = 32_768;
+/** The buffer that `pooledCopy` is filling. */
+const slab: { buffer: ArrayBuffer | null; bytes: Uint8Array; used: number } = {
+  buffer: null,
+  bytes: NO_BYTES,
+  used: 0,
+};
 
 // prettier-ignore
-/** The buffer that `pooledCopy` is filling. */
-const slab: { buffer: ArrayBuffer | null; used: number } = { buffer: null, used: 0 };
+const SLAB_SIZE = 32_768;
 
 // prettier-ignore
 /** A copy that shares its buffer with other copies. For a short row, a buffer of its own costs more than decoding it. */
 function pooledCopy(bytes: Uint8Array): Uint8Array {
   const { length } = bytes;
   if (length === 0) return NO_BYTES;
-  if (length > SLAB_SIZE / 8) return new Uint8Array(bytes.subarray(0, length));
-  // A caller may have transferred the buffer away, which leaves it with no length.
-  if (slab.buffer === null || slab.used + length > slab.buffer.byteLength) {
+  if (length > LONGEST_POOLED) return new Uint8Array(bytes);
+  // A caller may have transferred the buffer away, which leaves `bytes` with no length.
+  if (slab.used + length > slab.bytes.length) {
     slab.buffer = new ArrayBuffer(SLAB_SIZE);
+    slab.bytes = new Uint8Array(slab.buffer);
     slab.used = 0;
   }
-  const copy = new Uint8Array(slab.buffer, slab.used, length);
+  const copy = new Uint8Array(slab.buffer!, slab.used, length);
   slab.used += length;
-  // lmdb lends a large array with `length` overridden, which `set` would not heed.
-  if (length > 256) copy.set(bytes.subarray(0, length));
-  else for (let at = 0; at < length; at++) copy[at] = bytes[at]!;
+  copy.set(bytes);
   return copy;
+}
+
+// prettier-ignore
+/** Views of the start of an array, each made once. That costs more than to copy a row, and a decoder may add to it. */
+export interface StartViews {
+  readonly bytes: Uint8Array;
+  readonly byLength: Uint8Array[];
+}
+
+// prettier-ignore
+function startsWithBytes(bytes: Uint8Array, start: Uint8Array): boolean {
+  for (let at = 0; at < start.length; at++) if (bytes[at] !== start[at]) return false;
+  return true;
 }
 
 // prettier-ignore
 function sameBytes(a: Uint8Array | undefined, b: Uint8Array | undefined): boolean {
   if (a === undefined || b === undefined) return a === b;
-  if (a.length !== b.length) return false;
-  for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
-  return true;
+  return a.length === b.length && startsWithBytes(a, b);
+}
+
+// prettier-ignore
+function startOf({ bytes, byLength }: StartViews, length: number): Uint8Array {
+  byLength[length] ??= new Uint8Array(bytes.buffer, bytes.byteOffset, length);
+  return byLength[length];
+}
+
+// prettier-ignore
+/** The bytes of `view` from `start` up to `end`. */
+export interface ByteSpan {
+  readonly view: DataView;
+  readonly start: number;
+  readonly end: number;
 }
 
 // prettier-ignore
@@ -511,6 +604,8 @@ export interface StoreWrite {
 /** No key comes twice. They can be gone through more than once, and an array will do. */
 export interface StoreWrites extends Iterable<StoreWrite> {
   readonly length: number;
+  /** A faster way through them, for a store that copies each key: it makes no array for a key that has none. */
+  forEachInPlace?(visit: (key: Uint8Array | ByteSpan, value: Uint8Array | undefined) => void): void;
 }
 
 // prettier-ignore

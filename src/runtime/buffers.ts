@@ -62,6 +62,13 @@ export function takeScratch(length: number): Bytes {
   return spill.slice(0, length);
 }
 
+/** Like `takeScratch`, but without a copy: the array that starts with that key, until the next one is encoded. */
+export function borrowScratch(): Target {
+  const place = state.spill ?? scratch;
+  state.spill = null;
+  return place;
+}
+
 /** The slow route of `encodeInto` for keys of any size: it writes the key elsewhere first. */
 export function encodeByCopy<Key>(
   encodeInto: (key: Key, target: Target, offset: number) => number,

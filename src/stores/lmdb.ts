@@ -7,9 +7,18 @@ import type {
   RangeIterable,
   RangeOptions,
 } from "lmdb";
-import { compareBytes } from "../runtime/buffers.js";
-import { pooledCopy, sameBytes } from "../runtime/table/store/bytes.js";
-import type { CommitOutcome, StoreRead, StoreWrites, TableStore } from "../runtime/table/store/contract.js";
+import { compareBytes, withView } from "../runtime/buffers.js";
+import {
+  copySpan,
+  LONGEST_POOLED,
+  NO_BYTES,
+  pooledCopy,
+  type StartViews,
+  sameBytes,
+  startOf,
+} from "../runtime/table/store/bytes.js";
+import type { ByteSpan, CommitOutcome, StoreRead, StoreWrites, TableStore } from "../runtime/table/store/contract.js";
+import { type Target, VIEW } from "../runtime/types.js";
 
 /** What `lmdbKeys` needs of a generated codec. */
 export interface LmdbCodec<Key> {
@@ -83,7 +92,7 @@ function copyKey(key: Uint8Array, target: Uint8Array, start: number): number {
 
 /** If other code opened a name first, without a `keyEncoder`, lmdb compares on past a key's `end` and expects zeros. */
 function padded(target: Uint8Array, end: number): number {
-  for (let at = end; at < end + 12 && at < target.length; at++) target[at] = 0;
+  for (let at = Math.min(end + 12, target.length); at > end; ) target[--at] = 0;
   return end;
 }
 
@@ -120,7 +129,9 @@ export interface LmdbByteRange {
 function fitted(bound: Uint8Array, maxKeySize: number): { bytes: Uint8Array; justAfter: boolean } {
   const endsInZero = bound.length > 1 && bound[bound.length - 1] === 0;
   const length = Math.min(bound.length - (endsInZero ? 1 : 0), maxKeySize);
-  return { bytes: new Uint8Array(bound.subarray(0, length)), justAfter: length < bound.length };
+  const bytes = new Uint8Array(length);
+  for (let at = 0; at < length; at++) bytes[at] = bound[at]!;
+  return { bytes, justAfter: length < bound.length };
 }
 
 function boundsOf(range: LmdbByteRange, reverse: boolean | undefined, maxKeySize: number): LmdbBounds {
@@ -293,11 +304,22 @@ export function lmdbOpen<Codec extends LmdbIndexCodec, RootValue, RootKey extend
   }) as never;
 }
 
-const BYTE_KEYS: LmdbKeys<Uint8Array> = {
-  writeKey(key, target, start) {
-    if (key.length > 64 || start + key.length > target.length) return padded(target, copyKey(key, target, start));
-    for (let at = 0; at < key.length; at++) target[start + at] = key[at]!;
-    return padded(target, start + key.length);
+function lengthOf(key: Uint8Array | ByteSpan): number {
+  return ArrayBuffer.isView(key) ? key.length : key.end - key.start;
+}
+
+const BYTE_KEYS: LmdbKeys<Uint8Array | ByteSpan> = {
+  writeKey(key, target: Target, start) {
+    const length = lengthOf(key);
+    const end = start + length;
+    const view = target[VIEW] ?? withView(target, false)[VIEW]!;
+    if (!ArrayBuffer.isView(key)) copySpan(key.view, key.start, key.end, view, start);
+    else if (length > 64 || end > view.size) copyKey(key, target, start);
+    else for (let at = 0; at < length; at++) view.setUint8(start + at, key[at]!);
+    if (end + 12 > view.size) return padded(target, end);
+    view.setInt32(end, 0);
+    view.setFloat64(end + 4, 0);
+    return end;
   },
   readKey(source, start, end) {
     const key = new Uint8Array(end - start);
@@ -306,8 +328,22 @@ const BYTE_KEYS: LmdbKeys<Uint8Array> = {
   },
 };
 
-/** Values as plain bytes. lmdb lends its own buffer to a decoder, so this one copies. */
-const BYTE_VALUES = { encode: (value: Uint8Array): Uint8Array => value, decode: pooledCopy };
+/** Values as plain bytes. lmdb lends a decoder one large array with `length` overridden, so this one copies. */
+function byteValues(): { encode(value: Uint8Array): Uint8Array; decode(lent: Uint8Array): Uint8Array } {
+  // An entry's value. With `start` and `end`, lmdb does not ask for its buffer, which is slow.
+  const empty = Object.assign(new Uint8Array(new ArrayBuffer(8), 0, 0), { start: 0, end: 0 });
+  let views: StartViews | undefined;
+  return {
+    encode: (value) => (value.length === 0 ? empty : value),
+    decode(lent) {
+      const { length } = lent;
+      if (length === 0) return NO_BYTES;
+      if (length > LONGEST_POOLED) return pooledCopy(lent.subarray(0, length));
+      if (views?.bytes !== lent) views = { bytes: lent, byLength: [] };
+      return pooledCopy(startOf(views, length));
+    },
+  };
+}
 
 /** No object literal: V8 would learn from a bulk load that those live long, and every later scan would pay a quarter more. */
 class LmdbRead implements StoreRead {
@@ -333,7 +369,7 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
     throw new TypeError("lmdbStore: expected { name } as the options");
   }
   // The encoding is named, or the root's would be inherited.
-  const settings = { name, keyEncoder: BYTE_KEYS, encoder: BYTE_VALUES, encoding: "binary" } as const;
+  const settings = { name, keyEncoder: BYTE_KEYS, encoder: byteValues(), encoding: "binary" } as const;
   const opened: unknown = root.openDB(settings);
   if (opened === undefined) throw new TypeError(`lmdbStore: there is no database ${JSON.stringify(name)}`);
   const db = opened as Database<Uint8Array, Uint8Array> & { maxKeySize: number };
@@ -364,17 +400,19 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
   const apply = (reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome => {
     if (!allHold(reads)) return "conflict";
     let outcome: CommitOutcome = "committed";
+    const write = (key: Uint8Array | ByteSpan, value: Uint8Array | undefined): void => {
+      if (lengthOf(key) > maxKeySize) {
+        outcome = { tooLarge: `a key has ${lengthOf(key)} bytes, and lmdb takes ${maxKeySize}` };
+        throw new RangeError(outcome.tooLarge);
+      }
+      if (value) db.putSync(key as Uint8Array, value);
+      else db.removeSync(key as Uint8Array);
+    };
     // lmdb's outer transaction keeps the writes that came before a throw. This inner one rolls them back.
     try {
       db.transactionSync(() => {
-        for (const { key, value } of writes) {
-          if (key.length > maxKeySize) {
-            outcome = { tooLarge: `a key has ${key.length} bytes, and lmdb takes ${maxKeySize}` };
-            throw new RangeError(outcome.tooLarge);
-          }
-          if (value) db.putSync(key, value);
-          else db.removeSync(key);
-        }
+        if (writes.forEachInPlace) writes.forEachInPlace(write);
+        else for (const { key, value } of writes) write(key, value);
       });
     } catch (error) {
       if (outcome === "committed") throw error;
@@ -382,15 +420,16 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
     return outcome;
   };
   const store: TableStore = {
-    batchSize: 32_768,
+    batchSize: 8192,
     get(keys) {
       const read = newReader();
       return keys.map((key) => new LmdbRead(key, read(key)));
     },
-    scan: (range) =>
-      Array.from(
-        db.getRange({ ...boundsOf(range, range.reverse, maxKeySize), reverse: range.reverse, limit: range.limit }),
-      ),
+    scan({ reverse, limit, ...range }) {
+      const found: StoreRead[] = [];
+      for (const read of db.getRange({ ...boundsOf(range, reverse, maxKeySize), reverse, limit })) found.push(read);
+      return found;
+    },
     count: (range) => db.getKeysCount(boundsOf(range, false, maxKeySize)),
     commit(reads, writes) {
       if (writes.length > 0) return db.transaction(() => apply(reads, writes));

@@ -4,12 +4,15 @@ import { propertyName, propertyOf, stringLiteral } from "../../code/escape.js";
 import { block, type Code, indent, opening } from "../../code/lines.js";
 import { localName, type ModuleScope } from "../../code/scope.js";
 import { acceptedTypeOf, typescriptOf } from "../../columns/index.js";
-import type { Field, FieldTest, Table, TableKey } from "../../model.js";
+import type { Column, Field, FieldTest, Table, TableKey } from "../../model.js";
 import { columnDeclaration, IndexContext, wordFor } from "../index-context.js";
 import { columnFields, describingFields } from "../info.js";
 import { docComment, type Statement } from "../print.js";
 import { codecDeclarations, codecType, docOf, exportAs } from "../public.js";
 import { definitionOf } from "./definition.js";
+
+/** Beside its field and its collation, all that decides a column's bytes. */
+const LAYOUT = ["descending", "nullsFirst", "raw"] as const;
 
 export class TableEmitter {
   readonly table: Table;
@@ -85,11 +88,16 @@ export class TableEmitter {
           this.#keyFields(key),
           `sources: [${key.sources.map(({ field, each }) => (each ? "null" : stringLiteral(field.name))).join(", ")}],`,
           `keyColumns: [${key.unique ? "" : table.key.sources.map((_, place) => this.#positionIn(key, place)).join(", ")}],`,
-          `keysOf: (values) => ${this.#keysOf(key)},`,
+          `endsWithKey: ${this.#endsWithKey(key)},`,
+          `keysOf: (values): ${this.contexts.get(key)!.local}[] => ${this.#keysOf(key)},`,
         ]),
         ",",
       ),
     );
+    const comparisons = table.fields.map(({ name }, at, all) => {
+      const same = scope.call("sameValue", propertyOf("a", name), propertyOf("b", name));
+      return at < all.length - 1 ? `${same} &&` : `${same},`;
+    });
     const names = table.indexes.map(({ name }) => stringLiteral(name)).join(" | ") || "never";
     const info = block("", [
       `name: ${label},`,
@@ -101,7 +109,8 @@ export class TableEmitter {
         ",",
       ),
       `read: ${this.#member("read")},`,
-      `keyOf: (values) => ${this.#encode(table.key)},`,
+      ["same: (a, b) =>", indent(comparisons)],
+      `keyOf: (values): ${this.contexts.get(table.key)!.local} => (${this.#key(table.key)}),`,
       ["indexes: [", indent(indexes), "],"],
     ]);
     return [
@@ -124,7 +133,7 @@ export class TableEmitter {
     return [
       `number: ${key.index.table},`,
       `info: ${context.member("info")},`,
-      `encode: (key) => ${context.local}.encode(key),`,
+      `encodeInto: ${context.member("encodeInto")},`,
       `definition: { layout: ${stringLiteral(layout)}, codes: {${pairs.length > 0 ? ` ${pairs.join(", ")} ` : ""}} },`,
     ];
   }
@@ -136,6 +145,15 @@ export class TableEmitter {
     return sources.findIndex(
       (source, at) => source.field === field && !source.each && index.columns[at]!.collation === collation,
     );
+  }
+
+  #endsWithKey(key: TableKey): boolean {
+    const own = this.table.key.index.columns;
+    const first = key.index.columns.length - own.length;
+    const isAlike = (column: Column, place: number): boolean =>
+      this.#positionIn(key, place) === first + place &&
+      LAYOUT.every((trait) => key.index.columns[first + place]![trait] === column[trait]);
+    return !key.unique && own.every(isAlike);
   }
 
   #member(name: "table" | "values" | "read"): string {
@@ -163,7 +181,7 @@ export class TableEmitter {
     return nullable ? `${value} ?? null` : path.some((part) => part in Object.prototype) ? `${value}!` : value;
   }
 
-  #encode(key: TableKey): string {
+  #key(key: TableKey): string {
     const columns = key.index.columns.map((column, position) => {
       const { field, each } = key.sources[position]!;
       // The index's `where` has ruled out null.
@@ -172,15 +190,15 @@ export class TableEmitter {
         : propertyOf("values", field.name) + (field.nullable && !column.nullable ? "!" : "");
       return `${propertyName(column.name)}: ${value}`;
     });
-    return `${this.contexts.get(key)!.local}.encode({ ${columns.join(", ")} })`;
+    return `{ ${columns.join(", ")} }`;
   }
 
   #keysOf(key: TableKey): string {
     const listed = key.sources.find(({ each }) => each)?.field;
     const list = listed && propertyOf("values", listed.name);
     const keys = listed
-      ? `${listed.nullable ? `(${list} ?? [])` : list}.map((element) => ${this.#encode(key)})`
-      : `[${this.#encode(key)}]`;
+      ? `${listed.nullable ? `(${list} ?? [])` : list}.map((element) => (${this.#key(key)}))`
+      : `[${this.#key(key)}]`;
     return key.tests.length === 0 ? keys : `${key.tests.map((test) => this.#test(test)).join(" && ")} ? ${keys} : []`;
   }
 

@@ -17,6 +17,7 @@ import {
 } from "../tags.js";
 import type { Bytes, Draft, IndexInfo } from "../types.js";
 import type { AnyIndex, AnyTable } from "./rows.js";
+import type { StoreRead } from "./store/contract.js";
 
 /** Where the value that starts at `at` ends. In a damaged key that is somewhere after `at`, perhaps past the key's end. */
 export function valueEnd(key: Uint8Array, at: number, flip: number): number {
@@ -59,6 +60,19 @@ export function rowKeyOf(table: AnyTable, index: AnyIndex, entry: Uint8Array, va
   const key: Bytes = copyOf(draft.bytes, draft.end);
   closeDraft(draft);
   return key;
+}
+
+/** `rowKeyOf` for many entries. Where they end with the primary key, it only has to be cut off. */
+export function rowKeysOf(table: AnyTable, index: AnyIndex, entries: readonly StoreRead[]): Uint8Array[] {
+  if (!index.endsWithKey) return entries.map(({ key, value }) => rowKeyOf(table, index, key, value!));
+  const prefix = table.key.info.table;
+  return entries.map(({ key: entry }) => {
+    const shift = columnStart(index.info, entry, index.keyColumns[0]!) - prefix.length;
+    const key = new Uint8Array(entry.length - shift);
+    for (let at = 0; at < prefix.length; at++) key[at] = prefix[at]!;
+    for (let at = prefix.length; at < key.length; at++) key[at] = entry[at + shift]!;
+    return key;
+  });
 }
 
 /** Copies a column of the primary key out of an entry, where its direction, its nulls and `raw` may be otherwise. */

@@ -5,7 +5,7 @@ import type { OpenTablesOptions } from "./api.js";
 import { countOf, distinctOf, pageOf, scanOf } from "./read/queries.js";
 import { rangeOfNumber, scanRange } from "./read/ranges.js";
 import { getByKey, getByUnique } from "./read/reader.js";
-import type { AnyIndex, AnyTable } from "./rows.js";
+import { type AnyIndex, type AnyTable, keyBytes } from "./rows.js";
 import type { Connection } from "./store/attempt.js";
 import type { TableStore } from "./store/contract.js";
 import { recordKey } from "./store/record.js";
@@ -93,7 +93,6 @@ export function byName<Item>(
 
 /** Each checks its arguments before it reads anything, and is async so that a refusal is a rejection too. */
 export function rowWrites(table: OpenTable, run: RowRunner): object {
-  const { encode } = table.info.key;
   const store = async (row: unknown, mayReplace: boolean): Promise<void> => {
     const prepared = prepareRow(table, row);
     return run((rows) => putRow(rows, table, prepared, mayReplace));
@@ -101,12 +100,12 @@ export function rowWrites(table: OpenTable, run: RowRunner): object {
   return {
     insert: (row: unknown) => store(row, false),
     put: (row: unknown) => store(row, true),
-    async update(key: never, change: unknown) {
-      const bytes = encode(key);
+    async update(key: unknown, change: unknown) {
+      const bytes = keyBytes(table.info.key, key);
       return run((rows) => updateRow(rows, table, bytes, change));
     },
-    async delete(key: never) {
-      const bytes = encode(key);
+    async delete(key: unknown) {
+      const bytes = keyBytes(table.info.key, key);
       return run((rows) => deleteRow(rows, table, bytes));
     },
   };
@@ -124,12 +123,12 @@ export function queryCalls(table: OpenTable, index: AnyIndex | null): object {
 export function tableCalls(table: OpenTable): object {
   const indexCalls = (index: AnyIndex): object => ({
     ...queryCalls(table, index),
-    ...(index.unique && { get: async (key: never) => getByUnique(table, index, index.encode(key)) }),
+    ...(index.unique && { get: async (key: unknown) => getByUnique(table, index, keyBytes(index, key)) }),
   });
   return {
     ...rowWrites(table, (call) => withRows(table.connection, call)),
     ...queryCalls(table, null),
-    get: async (key: never) => getByKey(table, table.info.key.encode(key)),
+    get: async (key: unknown) => getByKey(table, keyBytes(table.info.key, key)),
     putMany: (rows: Iterable<unknown>) => putRows(table, rows),
     deleteMany: (where: unknown) => deleteRows(table, where),
     by: byName(table.info.indexes, ({ name }) => name, indexCalls),
@@ -139,11 +138,11 @@ export function tableCalls(table: OpenTable): object {
 export function transactionCalls(table: OpenTable, run: RowRunner): object {
   const uniques = table.info.indexes.filter(({ unique }) => unique);
   const lookup = (index: AnyIndex): object => ({
-    get: (key: never) => run(async (rows) => getHolder(rows, table, index, index.encode(key))),
+    get: (key: unknown) => run(async (rows) => getHolder(rows, table, index, keyBytes(index, key))),
   });
   return {
     ...rowWrites(table, run),
-    get: (key: never) => run(async (rows) => getRow(rows, table, table.info.key.encode(key))),
+    get: (key: unknown) => run(async (rows) => getRow(rows, table, keyBytes(table.info.key, key))),
     by: byName(uniques, ({ name }) => name, lookup),
   };
 }

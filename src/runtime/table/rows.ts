@@ -1,8 +1,9 @@
-import { compareBytes } from "../buffers.js";
+import { compareBytes, isBytes, scratch, takeScratch } from "../buffers.js";
 import { describe, invalidArgument, invalidValue } from "../errors.js";
 import type { WithReadonlyLists } from "../list.js";
 import { appendValue, closeDraft, openDraft } from "../query/draft.js";
-import type { Bytes, ColumnInfo, IndexInfo } from "../types.js";
+import type { Bytes, ColumnInfo, IndexInfo, Target } from "../types.js";
+import { sameBytes } from "./store/bytes.js";
 
 /** What a store holds for a row in one index. `value` is empty, or in a unique index the row's primary key. */
 export interface IndexEntry<Index = string> {
@@ -44,7 +45,7 @@ export interface KeyDefinition {
 export interface TableKeyInfo {
   readonly number: number;
   readonly info: IndexInfo;
-  readonly encode: (key: never) => Bytes;
+  readonly encodeInto: (key: never, target: Target, offset: number) => number;
   readonly definition: KeyDefinition;
 }
 
@@ -55,7 +56,9 @@ export interface TableIndexInfo<Values, Index> extends TableKeyInfo {
   readonly sources: readonly (string | null)[];
   /** Where the columns of the primary key are. In a unique index, the entry's value has them instead. */
   readonly keyColumns: readonly number[];
-  keysOf(values: Values): Bytes[];
+  /** Whether those are its last columns, with the bytes that they have in the primary key. */
+  readonly endsWithKey: boolean;
+  keysOf(values: Values): object[];
 }
 
 /** How one table's rows give their keys. `Values` has the value of each field, by its whole name. */
@@ -67,7 +70,9 @@ export interface TableInfo<Row, Values, Index> {
   readonly key: TableKeyInfo & { readonly endsRaw: boolean };
   readonly indexes: readonly TableIndexInfo<Values, Index>[];
   read(row: Row): Values;
-  keyOf(values: Values): Bytes;
+  /** Whether `b` has each value that `a` has. */
+  same(a: Values, b: Values): boolean;
+  keyOf(values: Values): object;
 }
 
 export type FieldValues = Readonly<Record<string, unknown>>;
@@ -90,6 +95,23 @@ export function unlessInherited<Value>(value: Value, name: string): Value | unde
 /** One test of an index's `where`. */
 export function isAmong(value: unknown, values: unknown[]): boolean {
   return values.includes(value);
+}
+
+/** `given` has passed its field's check. Both zeros are one value, as they are in a key. */
+export function sameValue(given: unknown, back: unknown): boolean {
+  if (typeof given !== "object" || given === null) return given === back || Object.is(given, back);
+  if (isBytes(given)) return isBytes(back) && sameBytes(given, back);
+  if (Array.isArray(given)) {
+    return (
+      Array.isArray(back) && given.length === back.length && given.every((element, at) => sameValue(element, back[at]))
+    );
+  }
+  const isDate = back instanceof Date || Object.prototype.toString.call(back) === "[object Date]";
+  return isDate && Date.prototype.getTime.call(given) === (back as Date).getTime();
+}
+
+export function keyBytes({ encodeInto }: TableKeyInfo, key: unknown): Bytes {
+  return takeScratch(encodeInto(key as never, scratch, 0));
 }
 
 /** Checks each of these fields as a column of its type would be. */
@@ -124,7 +146,11 @@ export interface KeyedRow<Values> {
 export function keyedRow<Row, Values>(table: TableInfo<Row, Values, unknown>, row: Row): KeyedRow<Values> {
   const fields = checkedValues(table, row, table.unkeyed);
   try {
-    return { fields, key: table.keyOf(fields), entries: table.indexes.map((index) => distinctKeys(index, fields)) };
+    return {
+      fields,
+      key: keyBytes(table.key, table.keyOf(fields)),
+      entries: table.indexes.map((index) => distinctKeys(index, fields)),
+    };
   } catch (error) {
     // The error names an index and its column, where the caller knows the table and its field.
     checkFields(table.fields, fields);
@@ -134,7 +160,7 @@ export function keyedRow<Row, Values>(table: TableInfo<Row, Values, unknown>, ro
 
 /** The keys of a row's entries in one index, in order. Elements of a list that are stored alike give one. */
 export function distinctKeys<Values>(index: TableIndexInfo<Values, unknown>, values: Values): Bytes[] {
-  const keys = index.keysOf(values);
+  const keys = index.keysOf(values).map((key) => keyBytes(index, key));
   if (keys.length < 2) return keys;
   return keys.sort(compareBytes).filter((key, at) => at === 0 || compareBytes(key, keys[at - 1]!) !== 0);
 }

@@ -16,7 +16,7 @@ import { beginQuery, rowsOf } from "./reader.js";
 export const DEFAULT_PAGE = 100;
 
 /** A query reads no more rows at a time. Larger batches are slower, since they outlive the young part of the heap. */
-export const ROW_BATCH = 256;
+export const ROW_BATCH = 512;
 
 export function checkRowQuery(
   table: OpenTable,
@@ -40,9 +40,12 @@ export async function* rowBatches(
     const count = Math.min(size, left, ROW_BATCH);
     const entries = await next(count);
     const found = await rowsOf(table, index, get, entries);
-    const rows = found.filter((row) => row !== undefined);
-    left -= rows.length;
-    if (rows.length > 0) yield { rows, entries: entries.filter((_, at) => found[at] !== undefined) };
+    const isFound = (_: unknown, at: number): boolean => found[at] !== undefined;
+    const batch = found.includes(undefined)
+      ? { rows: found.filter(isFound), entries: entries.filter(isFound) }
+      : { rows: found, entries };
+    left -= batch.rows.length;
+    if (batch.rows.length > 0) yield batch;
     if (entries.length < count) return;
   }
 }

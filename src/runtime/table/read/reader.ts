@@ -1,5 +1,5 @@
 // From entries to their rows, with the check that the index was complete all the while.
-import { rowKeyOf } from "../columns.js";
+import { rowKeysOf } from "../columns.js";
 import type { AnyIndex } from "../rows.js";
 import { sameBytes } from "../store/bytes.js";
 import type { StoreRead } from "../store/contract.js";
@@ -14,7 +14,7 @@ export type GuardedGet = (keys: Uint8Array[]) => Promise<StoreRead[]>;
 export async function beginQuery(table: OpenTable, index: AnyIndex | null): Promise<GuardedGet> {
   let began: number | undefined;
   const get: GuardedGet = async (keys) => {
-    const found = await table.connection.store.get([...keys, table.recordKey]);
+    const found = await table.connection.store.get(keys.concat([table.recordKey]));
     const state = stateFrom(table, found.pop()!);
     const since = index ? builtSince(table, state, index) : 0;
     began ??= since;
@@ -36,7 +36,7 @@ export async function rowsOf(
   get: GuardedGet,
   entries: StoreRead[],
 ): Promise<unknown[]> {
-  const found = await get(index ? entries.map(({ key, value }) => rowKeyOf(table.info, index, key, value!)) : []);
+  const found = await get(index ? rowKeysOf(table.info, index, entries) : []);
   if (!index) return entries.map((read) => decodeRow(table, read));
   return found.map((read, at) => {
     const row = read.value && decodeRow(table, read);

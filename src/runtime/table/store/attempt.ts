@@ -131,6 +131,16 @@ export function writesOf({ writes, packed }: Attempt): StoreWrites {
       }
       yield* writes;
     },
+    forEachInPlace(visit) {
+      for (const { keys, values, order } of packed) {
+        const { view, offsets } = keys;
+        for (let at = 0; at < order.length; at++) {
+          const item = order[at]!;
+          visit({ view, start: offsets[item]!, end: offsets[item + 1]! }, values ? itemOf(values, item) : NO_BYTES);
+        }
+      }
+      for (const { key, value } of writes) visit(key, value);
+    },
   };
 }
 

@@ -5,9 +5,22 @@ export const NO_BYTES: Uint8Array = /* @__PURE__ */ new Uint8Array(0);
 
 export function sameBytes(a: Uint8Array | undefined, b: Uint8Array | undefined): boolean {
   if (a === undefined || b === undefined) return a === b;
-  if (a.length !== b.length) return false;
-  for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
+  return a.length === b.length && startsWithBytes(a, b);
+}
+
+export function startsWithBytes(bytes: Uint8Array, start: Uint8Array): boolean {
+  for (let at = 0; at < start.length; at++) if (bytes[at] !== start[at]) return false;
   return true;
+}
+
+/** For keys, which are too short for `set` to pay off. It touches nothing outside the two spans. */
+export function copySpan(from: DataView, start: number, end: number, to: DataView, offset: number): void {
+  const shift = offset - start;
+  if (end - start < 4) for (let at = start; at < end; at++) to.setUint8(at + shift, from.getUint8(at));
+  else {
+    for (let at = start; at < end - 4; at += 4) to.setInt32(at + shift, from.getInt32(at, true), true);
+    to.setInt32(end - 4 + shift, from.getInt32(end - 4, true), true);
+  }
 }
 
 /** A character a byte: for use as the key of a Map, and in the order of the bytes. */
@@ -40,23 +53,39 @@ export function plainBytes(bytes: Uint8Array): Uint8Array {
 
 export const SLAB_SIZE = 32_768;
 
+export const LONGEST_POOLED = 4096;
+
 /** The buffer that `pooledCopy` is filling. */
-export const slab: { buffer: ArrayBuffer | null; used: number } = { buffer: null, used: 0 };
+export const slab: { buffer: ArrayBuffer | null; bytes: Uint8Array; used: number } = {
+  buffer: null,
+  bytes: NO_BYTES,
+  used: 0,
+};
 
 /** A copy that shares its buffer with other copies. For a short row, a buffer of its own costs more than decoding it. */
 export function pooledCopy(bytes: Uint8Array): Uint8Array {
   const { length } = bytes;
   if (length === 0) return NO_BYTES;
-  if (length > SLAB_SIZE / 8) return new Uint8Array(bytes.subarray(0, length));
-  // A caller may have transferred the buffer away, which leaves it with no length.
-  if (slab.buffer === null || slab.used + length > slab.buffer.byteLength) {
+  if (length > LONGEST_POOLED) return new Uint8Array(bytes);
+  // A caller may have transferred the buffer away, which leaves `bytes` with no length.
+  if (slab.used + length > slab.bytes.length) {
     slab.buffer = new ArrayBuffer(SLAB_SIZE);
+    slab.bytes = new Uint8Array(slab.buffer);
     slab.used = 0;
   }
-  const copy = new Uint8Array(slab.buffer, slab.used, length);
+  const copy = new Uint8Array(slab.buffer!, slab.used, length);
   slab.used += length;
-  // lmdb lends a large array with `length` overridden, which `set` would not heed.
-  if (length > 256) copy.set(bytes.subarray(0, length));
-  else for (let at = 0; at < length; at++) copy[at] = bytes[at]!;
+  copy.set(bytes);
   return copy;
+}
+
+/** Views of the start of an array, each made once. That costs more than to copy a row, and a decoder may add to it. */
+export interface StartViews {
+  readonly bytes: Uint8Array;
+  readonly byLength: Uint8Array[];
+}
+
+export function startOf({ bytes, byLength }: StartViews, length: number): Uint8Array {
+  byLength[length] ??= new Uint8Array(bytes.buffer, bytes.byteOffset, length);
+  return byLength[length];
 }

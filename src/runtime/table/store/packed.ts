@@ -6,30 +6,39 @@ export interface PackedList {
   bytes: Uint8Array;
   /** That of `bytes`, which is slow to ask for. */
   buffer: ArrayBuffer;
+  view: DataView;
   offsets: Uint32Array;
   length: number;
 }
 
-export function emptyPackedList(): PackedList {
-  const buffer = new ArrayBuffer(64);
-  return { bytes: new Uint8Array(buffer), buffer, offsets: new Uint32Array(16), length: 0 };
+/** It starts with room for about as much as `like` holds. */
+export function emptyPackedList(like?: PackedList): PackedList {
+  const buffer = new ArrayBuffer(64 + Math.ceil(1.125 * (like ? like.offsets[like.length]! : 0)));
+  const offsets = new Uint32Array(16 + (like?.length ?? 0));
+  return { bytes: new Uint8Array(buffer), buffer, view: new DataView(buffer), offsets, length: 0 };
 }
 
 export function appendItem(list: PackedList, item: Uint8Array): void {
-  const start = list.offsets[list.length]!;
-  const end = start + item.length;
-  if (end > list.bytes.length || list.length + 2 > list.offsets.length) makeRoom(list, end);
+  const start = appendRoom(list, item.length);
   const { bytes } = list;
   // `set` is slow to start.
   if (item.length > 24) bytes.set(item, start);
-  else for (let at = start; at < end; at++) bytes[at] = item[at - start]!;
-  list.offsets[++list.length] = end;
+  else for (let at = 0; at < item.length; at++) bytes[start + at] = item[at]!;
+}
+
+/** Appends an item whose bytes are yet to be written, and gives their place. */
+export function appendRoom(list: PackedList, length: number): number {
+  const start = list.offsets[list.length]!;
+  if (start + length > list.bytes.length || list.length + 2 > list.offsets.length) makeRoom(list, start + length);
+  list.offsets[++list.length] = start + length;
+  return start;
 }
 
 export function makeRoom(list: PackedList, end: number): void {
   const { bytes, offsets } = list;
   if (end > bytes.length) {
     list.buffer = new ArrayBuffer(Math.max(end, 2 * bytes.length));
+    list.view = new DataView(list.buffer);
     list.bytes = new Uint8Array(list.buffer);
     list.bytes.set(bytes);
   }

@@ -1,9 +1,18 @@
 // Rows on their way into the store, and back.
-import { isBytes } from "../../buffers.js";
+import { borrowScratch, isBytes, scratch } from "../../buffers.js";
 import { describe, invalidArgument } from "../../errors.js";
 import type { Bytes } from "../../types.js";
-import { type AnyIndex, type AnyTable, checkedValues, distinctKeys, type FieldValues, keyedRow } from "../rows.js";
-import { pooledCopy, sameBytes } from "./bytes.js";
+import {
+  type AnyIndex,
+  type AnyTable,
+  checkedValues,
+  distinctKeys,
+  type FieldValues,
+  keyBytes,
+  keyedRow,
+  sameValue,
+} from "../rows.js";
+import { plainBytes, pooledCopy, type StartViews, startOf, startsWithBytes } from "./bytes.js";
 import type { StoreRead } from "./contract.js";
 import { messageOf, TableError, unfitRow } from "./errors.js";
 
@@ -29,44 +38,39 @@ export interface PreparedRow {
 
 /** The result shares nothing with the caller's row, which may change afterwards. */
 export function prepareRow(format: RowFormat, row: unknown): PreparedRow {
-  const { key, value, entries } = checkRow(format, row);
-  return { key, value: pooledCopy(value), entries };
+  const { fields, key, entries } = keyedRow(format.info, row);
+  return { key, value: pooledCopy(checkedBytes(format, row, fields)), entries };
 }
 
-/** Checks a row's fields, and that each survives the trip through `values`. The encoder may use the value's bytes again. */
-export function checkRow({ info, values }: RowFormat, row: unknown): PreparedRow {
-  const { fields, key, entries } = keyedRow(info, row);
-  const lossy = (problem: string, cause?: unknown): TableError =>
-    new TableError("lossy-values", problem, { table: info, key, cause });
+/** A row's bytes, once each field has survived the trip through `values`. The encoder may use them again. */
+export function checkedBytes({ info, values }: RowFormat, row: unknown, fields: FieldValues): Uint8Array {
   let value: Uint8Array;
   let back: FieldValues;
   try {
     value = values.encode(row);
     if (!isBytes(value)) throw invalidArgument(info.name, "a Uint8Array from values.encode", value);
-    back = info.read(values.decode(value));
+    back = info.read(values.decode(forTrial(value)));
   } catch (error) {
-    throw lossy(`values could not encode the row and decode it again: ${messageOf(error)}`, error);
+    throw lossyValues(info, fields, `could not encode the row and decode it again: ${messageOf(error)}`, error);
   }
-  for (const { name } of info.fields) {
-    if (sameValue(fields[name], back[name])) continue;
-    throw lossy(
-      `values gives back ${name} as ${describe(back[name])}, and not as the ${describe(fields[name])} that it was given`,
-    );
-  }
-  return { key, value, entries };
+  if (info.same(fields, back)) return value;
+  const { name } = info.fields.find((field) => !sameValue(fields[field.name], back[field.name]))!;
+  const [given, found] = [fields[name], back[name]].map((field) => describe(field));
+  throw lossyValues(info, fields, `gives back ${name} as ${found}, and not as the ${given} that it was given`);
 }
 
-/** `given` has passed its field's check. Both zeros are one value, as they are in a key. */
-export function sameValue(given: unknown, back: unknown): boolean {
-  if (typeof given !== "object" || given === null) return given === back || Object.is(given, back);
-  if (isBytes(given)) return isBytes(back) && sameBytes(given, back);
-  if (Array.isArray(given)) {
-    return (
-      Array.isArray(back) && given.length === back.length && given.every((element, at) => sameValue(element, back[at]))
-    );
-  }
-  const isDate = back instanceof Date || Object.prototype.toString.call(back) === "[object Date]";
-  return isDate && Date.prototype.getTime.call(given) === (back as Date).getTime();
+export const trialViews: StartViews = { bytes: /* @__PURE__ */ new Uint8Array(1024), byLength: [] };
+
+/** A plain array, as a store would give. The row decoded from it is dropped at once, so one array serves many. */
+export function forTrial(value: Uint8Array): Uint8Array {
+  if (value.length > trialViews.bytes.length) return plainBytes(value);
+  trialViews.bytes.set(value);
+  return startOf(trialViews, value.length);
+}
+
+export function lossyValues(table: AnyTable, fields: FieldValues, problem: string, cause?: unknown): TableError {
+  const key = keyBytes(table.key, table.keyOf(fields));
+  return new TableError("lossy-values", `values ${problem}`, { table, key, cause });
 }
 
 /** A stored row, whether or not it fits the schema. */
@@ -98,8 +102,13 @@ export function givesEntry(
   entry: Uint8Array,
 ): boolean {
   try {
-    for (const given of index.keysOf(info.read(row))) if (sameBytes(given, entry)) return true;
-    return false;
+    let isGiven = false;
+    for (const given of index.keysOf(info.read(row))) {
+      const length = index.encodeInto(given as never, scratch, 0);
+      const bytes = borrowScratch();
+      isGiven ||= length === entry.length && startsWithBytes(bytes, entry);
+    }
+    return isGiven;
   } catch (error) {
     // Only a field's own check says what is wrong with it in the schema's terms.
     try {

@@ -1,5 +1,5 @@
 // Compares rows and entries, beside live writes. What looks wrong at first sight is looked at again in a commit.
-import { rowKeyOf } from "../columns.js";
+import { rowKeysOf } from "../columns.js";
 import { rangeOfNumber, scanBatches } from "../read/ranges.js";
 import type { AnyIndex } from "../rows.js";
 import { type Attempt, pause, readInto } from "../store/attempt.js";
@@ -84,7 +84,7 @@ export async function straysAmong(
   get: KeyLookup,
 ): Promise<Uint8Array[]> {
   const entries = reads.filter(({ value }) => value !== undefined);
-  const rows = await get(entries.map(({ key, value }) => rowKeyOf(table.info, index, key, value!)));
+  const rows = await get(rowKeysOf(table.info, index, entries));
   const isSound = ({ key, value }: StoreRead, row: StoreRead): boolean =>
     row.value !== undefined &&
     sameBytes(value, index.unique ? row.key : NO_BYTES) &&

@@ -2,56 +2,89 @@ import { invalidArgument } from "../../errors.js";
 import { keyRanges } from "../../query/ranges.js";
 import { scanRange } from "../read/ranges.js";
 import { type Attempt, readInto } from "../store/attempt.js";
+import { giveTurnTo, inBackground } from "../store/background.js";
 import { commitAll, commitBatch, paceFor } from "../store/batches.js";
 import { keyAfter, sameBytes } from "../store/bytes.js";
 import { inItemOrder, itemOf } from "../store/packed.js";
 import type { OpenTable } from "../store/state.js";
-import { checkRow } from "../store/values.js";
-import { emptyRowPack, packRow, type RowPack } from "./pack.js";
+import { checkAndPackRow, emptyRowPack, type RowPack } from "./pack.js";
 import { planWrites } from "./plan.js";
 
 /** A batch of `putMany` ends once its values have this many bytes. */
 export const BATCH_BYTES: number = 8 * 2 ** 20;
+
+/** A commit that is under way gets a turn of the event loop whenever so many more rows have been checked. */
+export const ROWS_A_TURN = 2048;
 
 /** After an error, the rows before `error.row` are stored, and no others. */
 export async function putRows(table: OpenTable, rows: Iterable<unknown> | AsyncIterable<unknown>): Promise<number> {
   const isAsync = Symbol.asyncIterator in Object(rows);
   if (!isAsync && !(Symbol.iterator in Object(rows)))
     throw invalidArgument(table.info.name, "an iterable of rows", rows);
-  const pace = paceFor(table.connection, Infinity);
-  let pack = emptyRowPack(table.info);
-  let stored = 0;
-  const isFullWith = (row: unknown): boolean => {
-    const count = packRow(pack, checkRow(table, row)) + 1;
-    return count >= pace.most || pack.values.offsets[count]! >= BATCH_BYTES;
-  };
-  const flush = async (): Promise<void> => {
-    const full = pack;
-    pack = emptyRowPack(table.info);
-    await commitAll(
-      table.connection,
-      pace,
-      Array.from({ length: full.keys.length }, (_, row) => row),
-      (attempt, part) => planPuts(attempt, table, full, part),
-      (size) => {
-        stored += size;
-      },
-    );
-  };
+  const load = beginLoad(table);
   try {
     try {
       if (isAsync) {
-        for await (const row of rows) if (isFullWith(row)) await flush();
-      } else for (const row of rows as Iterable<unknown>) if (isFullWith(row)) await flush();
+        for await (const row of rows) if (load.add(row)) await load.advance();
+      } else for (const row of rows as Iterable<unknown>) if (load.add(row)) await load.advance();
     } finally {
-      await flush();
+      await load.finish();
     }
   } catch (error) {
     const { name, message } = Object(error) as Error;
     const isOurs = name === "KeyError" || name === "TableError";
-    throw isOurs ? Object.assign(error as Error, { row: stored, message: `rows[${stored}]: ${message}` }) : error;
+    const row = load.stored;
+    throw isOurs ? Object.assign(error as Error, { row, message: `rows[${row}]: ${message}` }) : error;
   }
-  return stored;
+  return load.stored;
+}
+
+/** Rows on their way in. One batch is checked while the one before it is committed, and none follows one that failed. */
+export interface RowLoad {
+  stored: number;
+  /** Checks a row, and says whether `advance` has to come before the next. */
+  add(row: unknown): boolean;
+  advance(): Promise<void>;
+  /** Commits the rows that are left. */
+  finish(): Promise<void>;
+}
+
+export function beginLoad(table: OpenTable): RowLoad {
+  const pace = paceFor(table.connection, Infinity);
+  let pack = emptyRowPack(table.info);
+  let committing = inBackground(Promise.resolve());
+  const isFull = ({ values }: RowPack): boolean =>
+    values.length >= pace.most || values.offsets[values.length]! >= BATCH_BYTES;
+  const commit = (full: RowPack): Promise<unknown> =>
+    commitAll(
+      table.connection,
+      pace,
+      new Array(full.values.length).fill(0).map((_, row) => row),
+      (attempt, part) => planPuts(attempt, table, full, part),
+      (size) => {
+        load.stored += size;
+      },
+    );
+  const load: RowLoad = {
+    stored: 0,
+    add(row) {
+      checkAndPackRow(pack, table, row);
+      return isFull(pack) || (pack.values.length % ROWS_A_TURN === 0 && !committing.hasSucceeded);
+    },
+    async advance() {
+      if (isFull(pack)) {
+        await committing.result;
+        committing = inBackground(commit(pack));
+        pack = emptyRowPack(table.info, pack);
+      }
+      await giveTurnTo(committing);
+    },
+    async finish() {
+      await committing.result;
+      await commit(pack);
+    },
+  };
+  return load;
 }
 
 /** Of rows with one key, the last counts. */

@@ -1,7 +1,10 @@
 // The rows of one commit, packed.
-import type { AnyTable } from "../rows.js";
-import { appendItem, emptyPackedList, type PackedList } from "../store/packed.js";
-import type { PreparedRow } from "../store/values.js";
+import { borrowScratch, scratch } from "../../buffers.js";
+import { VIEW } from "../../types.js";
+import { type AnyTable, checkedValues, checkFields, distinctKeys, type TableKeyInfo } from "../rows.js";
+import { copySpan } from "../store/bytes.js";
+import { appendItem, appendRoom, emptyPackedList, type PackedList } from "../store/packed.js";
+import { checkedBytes, type PreparedRow, type RowFormat } from "../store/values.js";
 
 /** The keys of one index's entries. Those of a row start at `firsts[row]`, and end where the next row's start. */
 export interface PackedEntries {
@@ -9,15 +12,17 @@ export interface PackedEntries {
   readonly firsts: number[];
 }
 
+/** It has as many rows as values. A row that was refused may have left keys behind them, and no row may follow that. */
 export interface RowPack {
   readonly keys: PackedList;
   readonly values: PackedList;
   readonly entries: PackedEntries[];
 }
 
-export function emptyRowPack({ indexes }: AnyTable): RowPack {
-  const entries = indexes.map(() => ({ keys: emptyPackedList(), firsts: [0] }));
-  return { keys: emptyPackedList(), values: emptyPackedList(), entries };
+/** It starts with room for about as much as `like` holds. */
+export function emptyRowPack({ indexes }: AnyTable, like?: RowPack): RowPack {
+  const entries = indexes.map((_, at) => ({ keys: emptyPackedList(like?.entries[at]?.keys), firsts: [0] }));
+  return { keys: emptyPackedList(like?.keys), values: emptyPackedList(like?.values), entries };
 }
 
 /** Copies a row in, and gives its position. */
@@ -30,4 +35,31 @@ export function packRow(pack: RowPack, row: PreparedRow): number {
     firsts.push(keys.length);
   }
   return pack.keys.length - 1;
+}
+
+/** Does what `prepareRow` and `packRow` do together, without an array for each key. */
+export function checkAndPackRow(pack: RowPack, format: RowFormat, row: unknown): void {
+  const { info } = format;
+  const fields = checkedValues(info, row, info.unkeyed);
+  try {
+    appendKey(pack.keys, info.key, info.keyOf(fields));
+    for (let position = 0; position < info.indexes.length; position++) {
+      const index = info.indexes[position]!;
+      const { keys, firsts } = pack.entries[position]!;
+      const given = index.keysOf(fields);
+      if (given.length === 1) appendKey(keys, index, given[0]!);
+      else for (const key of distinctKeys(index, fields)) appendItem(keys, key);
+      firsts.push(keys.length);
+    }
+  } catch (error) {
+    checkFields(info.fields, fields);
+    throw error;
+  }
+  appendItem(pack.values, checkedBytes(format, row, fields));
+}
+
+export function appendKey(list: PackedList, { encodeInto }: TableKeyInfo, key: object): void {
+  const length = encodeInto(key as never, scratch, 0);
+  const start = appendRoom(list, length);
+  copySpan(borrowScratch()[VIEW]!, 0, length, list.view, start);
 }
