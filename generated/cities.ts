@@ -2460,6 +2460,8 @@ export interface StoreRead {
   readonly value: Uint8Array | undefined;
   /** The store's own note, such as a revision, by which `commit` can tell that the key has not changed. */
   readonly version?: unknown;
+  /** Only for a store that `checksGaps`: there was no key at all from `key` up to, but without, this one. */
+  readonly gapEnd?: Uint8Array;
 }
 
 // prettier-ignore
@@ -2487,11 +2489,14 @@ interface ByteSpan {
 }
 
 // prettier-ignore
+type WriteVisitor = (key: Uint8Array | ByteSpan, value: Uint8Array | ByteSpan | undefined) => void;
+
+// prettier-ignore
 /** No key comes twice. They can be gone through more than once, and an array will do. */
 export interface StoreWrites extends Iterable<StoreWrite> {
   readonly length: number;
-  /** A faster way through them, for a store that copies each key: it makes no array for a key that has none. */
-  forEachInPlace?(visit: (key: Uint8Array | ByteSpan, value: Uint8Array | undefined) => void): void;
+  /** A faster way through them, for a store that copies what it writes: it makes no array for bytes that have none. */
+  forEachInPlace?(visit: WriteVisitor): void;
 }
 
 // prettier-ignore
@@ -2509,6 +2514,8 @@ export interface TableStore {
   commit(reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome | Promise<CommitOutcome>;
   /** The most rows that are worth trying in one commit: 1,000 if left out. A batch that is too large is halved. */
   readonly batchSize?: number;
+  /** Set by a store whose `commit` checks a read's `gapEnd`. A bulk load then reads a run of absent keys as one. */
+  readonly checksGaps?: boolean;
   /** For a store that can count keys without reading them. */
   count?(range: { gte: Uint8Array; lt: Uint8Array }): number | Promise<number>;
   /** For a store with a write lock: runs `work` while holding it, so that a write which lost a race wins the next. */
@@ -2636,15 +2643,11 @@ function recordKey(number: number): Uint8Array {
 }
 
 // prettier-ignore
-function startsWithBytes(bytes: Uint8Array, start: Uint8Array): boolean {
-  for (let at = 0; at < start.length; at++) if (bytes[at] !== start[at]) return false;
-  return true;
-}
-
-// prettier-ignore
 function sameBytes(a: Uint8Array | undefined, b: Uint8Array | undefined): boolean {
   if (a === undefined || b === undefined) return a === b;
-  return a.length === b.length && startsWithBytes(a, b);
+  if (a.length !== b.length) return false;
+  for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
+  return true;
 }
 
 // prettier-ignore
@@ -2876,6 +2879,11 @@ function itemOf({ buffer, offsets }: PackedList, at: number): Uint8Array {
 const NO_BYTES: Uint8Array = /* @__PURE__ */ new Uint8Array(0);
 
 // prettier-ignore
+function spanOf({ view, offsets }: PackedList, at: number): ByteSpan {
+  return { view, start: offsets[at]!, end: offsets[at + 1]! };
+}
+
+// prettier-ignore
 /** A packed write becomes an object only as the store comes to it, and is garbage before a collection would move it. */
 function writesOf({ writes, packed }: Attempt): StoreWrites {
   return {
@@ -2889,11 +2897,8 @@ function writesOf({ writes, packed }: Attempt): StoreWrites {
     },
     forEachInPlace(visit) {
       for (const { keys, values, order } of packed) {
-        const { view, offsets } = keys;
-        for (let at = 0; at < order.length; at++) {
-          const item = order[at]!;
-          visit({ view, start: offsets[item]!, end: offsets[item + 1]! }, values ? itemOf(values, item) : NO_BYTES);
-        }
+        for (let at = 0; at < order.length; at++)
+          visit(spanOf(keys, order[at]!), values ? spanOf(values, order[at]!) : NO_BYTES);
       }
       for (const { key, value } of writes) visit(key, value);
     },
@@ -3463,6 +3468,51 @@ function inKeyOrder(entries: OwnedEntry[]): OwnedEntry[] {
 }
 
 // prettier-ignore
+/** Distinct keys in ascending order, of which only those that are asked for have to become arrays. */
+interface SortedKeys {
+  readonly length: number;
+  at(position: number): Uint8Array;
+}
+
+// prettier-ignore
+/** A seek costs as much as several reads. */
+const MISSES_BEFORE_SEEK = 16;
+
+// prettier-ignore
+/** Reads the absent keys that start at a position, and gives the position after them. */
+async function readGap(attempt: Attempt, keys: SortedKeys, from: number): Promise<number> {
+  const key = keys.at(from);
+  const lt = keyAfter(keys.at(keys.length - 1));
+  const [edge] = await attempt.store.scan({ gte: key, lt, reverse: false, limit: 1 });
+  let [low, high] = [from, keys.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (!edge || compareBytes(keys.at(middle), edge.key) < 0) low = middle + 1;
+    else high = middle;
+  }
+  if (low > from) attempt.reads.push({ key, value: undefined, gapEnd: keyAfter(keys.at(low - 1)) });
+  return low;
+}
+
+// prettier-ignore
+/** Makes the commit depend on all of the keys, and gives the reads of those that are stored, by position. */
+async function readStored(attempt: Attempt, keys: SortedKeys): Promise<Map<number, StoreRead>> {
+  const stored = new Map<number, StoreRead>();
+  const step = attempt.store.checksGaps ? MISSES_BEFORE_SEEK : keys.length;
+  for (let next = 0; next < keys.length; ) {
+    const known = stored.size;
+    const some: Uint8Array[] = [];
+    while (some.length < step && next + some.length < keys.length) some.push(keys.at(next + some.length));
+    for (const read of await readInto(attempt, some)) {
+      if (read.value) stored.set(next, read);
+      next++;
+    }
+    if (next < keys.length && stored.size === known) next = await readGap(attempt, keys, next);
+  }
+  return stored;
+}
+
+// prettier-ignore
 function uniqueViolation(
   table: AnyTable,
   index: AnyIndex,
@@ -3488,8 +3538,10 @@ async function planUnique(
   // Of equal keys, the removals stay first.
   const touched = inKeyOrder([...removed, ...added]);
   const keys = touched.map(({ key }) => key).filter((key, at, all) => !sameBytes(key, all[at - 1]));
+  const stored = await readStored(attempt, { length: keys.length, at: (position) => keys[position]! });
   let at = 0;
-  for (const { key, value: before } of await readInto(attempt, keys)) {
+  for (const [position, key] of keys.entries()) {
+    const before = stored.get(position)?.value;
     let holder = before;
     for (; at < touched.length && sameBytes(touched[at]!.key, key); at++) {
       const { owner } = touched[at]!;
@@ -3922,10 +3974,6 @@ function entrySource(store: TableStore, selection: Selection): EntrySource {
 }
 
 // prettier-ignore
-/** A query reads no more rows at a time. Larger batches are slower, since they outlive the young part of the heap. */
-const ROW_BATCH = 512;
-
-// prettier-ignore
 function keyTooLong(index: string, length: number, limit: number, offset: number | null = null): KeyError {
   return new KeyError("key-too-long", `expected at most ${limit} bytes, got ${length}`, index, null, offset);
 }
@@ -4139,11 +4187,14 @@ function givesEntry(
   entry: Uint8Array,
 ): boolean {
   try {
+    const keys = index.keysOf(info.read(row));
     let isGiven = false;
-    for (const given of index.keysOf(info.read(row))) {
-      const length = index.encodeInto(given as never, scratch, 0);
+    for (let place = 0; place < keys.length; place++) {
+      const length = index.encodeInto(keys[place] as never, scratch, 0);
       const bytes = borrowScratch();
-      isGiven ||= length === entry.length && startsWithBytes(bytes, entry);
+      let same = 0;
+      while (same < entry.length && bytes[same] === entry[same]) same++;
+      isGiven ||= same === length && length === entry.length;
     }
     return isGiven;
   } catch (error) {
@@ -4167,10 +4218,13 @@ async function rowsOf(
 ): Promise<unknown[]> {
   const found = await get(index ? rowKeysOf(table.info, index, entries) : []);
   if (!index) return entries.map((read) => decodeRow(table, read));
-  return found.map((read, at) => {
-    const row = read.value && decodeRow(table, read);
-    return row !== undefined && givesEntry(table, index, read.key, row, entries[at]!.key) ? row : undefined;
-  });
+  // Two passes are faster than one that does both.
+  const rows = new Array<unknown>(found.length);
+  for (let at = 0; at < rows.length; at++) rows[at] = found[at]!.value && decodeRow(table, found[at]!);
+  for (let at = 0; at < rows.length; at++)
+    if (rows[at] !== undefined && !givesEntry(table, index, found[at]!.key, rows[at], entries[at]!.key))
+      rows[at] = undefined;
+  return rows;
 }
 
 // prettier-ignore
@@ -4184,7 +4238,7 @@ async function* rowBatches(
   const get = await beginQuery(table, index);
   const next = entrySource(table.connection.store, query);
   for (let left = limit, size = limit === Infinity ? 32 : limit; left > 0; size *= 4) {
-    const count = Math.min(size, left, ROW_BATCH);
+    const count = Math.min(size, left, SCAN_BATCH);
     const entries = await next(count);
     const found = await rowsOf(table, index, get, entries);
     const isFound = (_: unknown, at: number): boolean => found[at] !== undefined;
@@ -4721,10 +4775,26 @@ function entriesOfRow({ keys, firsts }: PackedEntries, row: number): Uint8Array[
 }
 
 // prettier-ignore
-/** Adds the writes for these rows, each of which comes once, to the attempt. */
-async function planWrites(attempt: Attempt, table: OpenTable, pack: RowPack, all: RowChange[]): Promise<void> {
-  if (all.length === 0) return;
-  attempt.culprit = { table: table.info, key: all[0]!.before.key };
+function entryWrites({ keys, firsts }: PackedEntries, rows: number[]): PackedWrites {
+  const items: number[] = [];
+  for (const row of rows) for (let item = firsts[row]!; item < firsts[row + 1]!; item++) items.push(item);
+  return { keys, values: null, order: inItemOrder(keys, items) };
+}
+
+// prettier-ignore
+/**
+ * Adds the writes for these rows, each of which comes once, to the attempt. `newRows` are the positions of further rows
+ * in the pack, whose keys were read as absent.
+ */
+async function planWrites(
+  attempt: Attempt,
+  table: OpenTable,
+  pack: RowPack,
+  all: RowChange[],
+  newRows: number[] = [],
+): Promise<void> {
+  if (all.length + newRows.length === 0) return;
+  attempt.culprit = { table: table.info, key: all[0]?.before.key ?? itemOf(pack.keys, newRows[0]!) };
   const kept = await indexesToKeep(attempt, table);
   const changes = all.filter(({ before: { value }, after }) =>
     value && after !== undefined ? !sameBytes(value, itemOf(pack.values, after)) : value || after !== undefined,
@@ -4734,7 +4804,7 @@ async function planWrites(attempt: Attempt, table: OpenTable, pack: RowPack, all
     if (after === undefined) attempt.writes.push({ key: before.key, value: undefined });
     else stored.push(after);
   }
-  attempt.packed.push({ keys: pack.keys, values: pack.values, order: stored });
+  attempt.packed.push({ keys: pack.keys, values: pack.values, order: stored.concat(newRows) });
 
   const former = await formerEntries(attempt.store, table, changes, kept);
   for (const [position, index] of table.info.indexes.entries()) {
@@ -4742,18 +4812,15 @@ async function planWrites(attempt: Attempt, table: OpenTable, pack: RowPack, all
     const entries = pack.entries[position]!;
     const removed: OwnedEntry[] = [];
     const added: OwnedEntry[] = [];
+    const compare = (owner: Uint8Array, old: Uint8Array[] | undefined, after: number | undefined): void => {
+      const next = after === undefined ? [] : entriesOfRow(entries, after);
+      for (const key of keysNotIn(old ?? [], next)) removed.push({ key, owner });
+      for (const key of keysNotIn(next, old)) added.push({ key, owner });
+    };
+    for (const [at, { before, after }] of changes.entries()) compare(before.key, former[at]?.[position], after);
     // The entries of new rows need no second look, unless another row may hold them, and so they stay packed.
-    const fresh: number[] = [];
-    for (let at = 0; at < changes.length; at++) {
-      const { before, after } = changes[at]!;
-      const old = former[at]?.[position];
-      if (old || index.unique) {
-        const next = after === undefined ? [] : entriesOfRow(entries, after);
-        for (const key of keysNotIn(old ?? [], next)) removed.push({ key, owner: before.key });
-        for (const key of keysNotIn(next, old)) added.push({ key, owner: before.key });
-      } else for (let item = entries.firsts[after!]!; item < entries.firsts[after! + 1]!; item++) fresh.push(item);
-    }
-    attempt.packed.push({ keys: entries.keys, values: null, order: inItemOrder(entries.keys, fresh) });
+    if (index.unique) for (const row of newRows) compare(itemOf(pack.keys, row), undefined, row);
+    else if (newRows.length > 0) attempt.packed.push(entryWrites(entries, newRows));
     await planEntries(attempt, table, index, removed, added);
   }
 }
@@ -4843,17 +4910,23 @@ async function commitAll<Item>(
 }
 
 // prettier-ignore
+/** Of sorted positions, those whose item the next one does not repeat. */
+function lastOfEachItem({ bytes, offsets }: PackedList, order: Uint32Array): number[] {
+  const items = { bytes, offsets, order };
+  const kept: number[] = [];
+  for (let at = 0; at < order.length; at++)
+    if (at === order.length - 1 || isKeyAfter(items, order[at + 1]!, order[at]!, 0)) kept.push(order[at]!);
+  return kept;
+}
+
+// prettier-ignore
 /** Of rows with one key, the last counts. */
 async function planPuts(attempt: Attempt, table: OpenTable, pack: RowPack, rows: number[]): Promise<number> {
-  const keys: Uint8Array[] = [];
-  const distinct: number[] = [];
-  for (const row of inItemOrder(pack.keys, rows)) {
-    const key = itemOf(pack.keys, row);
-    if (!sameBytes(key, keys[keys.length - 1])) keys.push(key);
-    distinct[keys.length - 1] = row;
-  }
-  const changes = (await readInto(attempt, keys)).map((before, at) => ({ before, after: distinct[at] }));
-  await planWrites(attempt, table, pack, changes);
+  const sorted = lastOfEachItem(pack.keys, inItemOrder(pack.keys, rows));
+  const stored = await readStored(attempt, { length: sorted.length, at: (at) => itemOf(pack.keys, sorted[at]!) });
+  const changes = Array.from(stored, ([at, before]) => ({ before, after: sorted[at] }));
+  const newRows = sorted.filter((_, at) => !stored.has(at));
+  await planWrites(attempt, table, pack, changes, newRows);
   return rows.length;
 }
 

@@ -319,6 +319,8 @@ export interface StoreRead {
   readonly value: Uint8Array | undefined;
   /** The store's own note, such as a revision, by which `commit` can tell that the key has not changed. */
   readonly version?: unknown;
+  /** Only for a store that `checksGaps`: there was no key at all from `key` up to, but without, this one. */
+  readonly gapEnd?: Uint8Array;
 }
 
 // prettier-ignore
@@ -337,11 +339,14 @@ export interface ByteSpan {
 }
 
 // prettier-ignore
+export type WriteVisitor = (key: Uint8Array | ByteSpan, value: Uint8Array | ByteSpan | undefined) => void;
+
+// prettier-ignore
 /** No key comes twice. They can be gone through more than once, and an array will do. */
 export interface StoreWrites extends Iterable<StoreWrite> {
   readonly length: number;
-  /** A faster way through them, for a store that copies each key: it makes no array for a key that has none. */
-  forEachInPlace?(visit: (key: Uint8Array | ByteSpan, value: Uint8Array | undefined) => void): void;
+  /** A faster way through them, for a store that copies what it writes: it makes no array for bytes that have none. */
+  forEachInPlace?(visit: WriteVisitor): void;
 }
 
 // prettier-ignore
@@ -368,6 +373,8 @@ export interface TableStore {
   commit(reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome | Promise<CommitOutcome>;
   /** The most rows that are worth trying in one commit: 1,000 if left out. A batch that is too large is halved. */
   readonly batchSize?: number;
+  /** Set by a store whose `commit` checks a read's `gapEnd`. A bulk load then reads a run of absent keys as one. */
+  readonly checksGaps?: boolean;
   /** For a store that can count keys without reading them. */
   count?(range: { gte: Uint8Array; lt: Uint8Array }): number | Promise<number>;
   /** For a store with a write lock: runs `work` while holding it, so that a write which lost a race wins the next. */

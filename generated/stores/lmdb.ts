@@ -355,13 +355,33 @@ const BYTE_KEYS: LmdbKeys<Uint8Array | ByteSpan> = {
 };
 
 // prettier-ignore
+/** lmdb stores the part from `start` up to `end`, and remembers where the array lies in memory. */
+type MarkedBytes = Uint8Array & { start: number; end: number };
+
+// prettier-ignore
+function marked(buffer: ArrayBufferLike): MarkedBytes {
+  return Object.assign(new Uint8Array(buffer), { start: 0, end: 0 });
+}
+
+// prettier-ignore
 /** Values as plain bytes. lmdb lends a decoder one large array with `length` overridden, so this one copies. */
-function byteValues(): { encode(value: Uint8Array): Uint8Array; decode(lent: Uint8Array): Uint8Array } {
-  // An entry's value. With `start` and `end`, lmdb does not ask for its buffer, which is slow.
-  const empty = Object.assign(new Uint8Array(new ArrayBuffer(8), 0, 0), { start: 0, end: 0 });
+function byteValues(): { encode(value: Uint8Array | ByteSpan): Uint8Array; decode(lent: Uint8Array): Uint8Array } {
+  const empty = marked(new ArrayBuffer(8));
+  const wholes = new WeakMap<DataView, MarkedBytes>();
   let views: StartViews | undefined;
   return {
-    encode: (value) => (value.length === 0 ? empty : value),
+    encode(value) {
+      if (ArrayBuffer.isView(value)) return value.length === 0 ? empty : value;
+      const { view, start, end } = value;
+      let whole = wholes.get(view);
+      if (!whole) {
+        whole = marked(view.buffer);
+        wholes.set(view, whole);
+      }
+      whole.start = view.byteOffset + start;
+      whole.end = view.byteOffset + end;
+      return whole;
+    },
     decode(lent) {
       const { length } = lent;
       if (length === 0) return NO_BYTES;
@@ -385,8 +405,10 @@ class LmdbRead implements StoreRead {
 }
 
 // prettier-ignore
-/** A seek costs as much as several reads. */
-const MISSES_BEFORE_SEEK = 16;
+function forEachWrite(writes: StoreWrites, visit: WriteVisitor): void {
+  if (writes.forEachInPlace) writes.forEachInPlace(visit);
+  else for (const { key, value } of writes) visit(key, value);
+}
 
 // prettier-ignore
 /** A store for `openTables`, in the sub-database `tables` unless another is named. Several processes may share it. */
@@ -406,60 +428,38 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
   const { maxKeySize } = db;
 
   const storedAt = (key: Uint8Array): Uint8Array | undefined => (key.length > maxKeySize ? undefined : db.get(key));
-  /** Reads keys within one snapshot. A bulk load's come in order, so after a run of absent ones a seek finds the run's end. */
-  const newReader = (): typeof storedAt => {
-    let misses = 0;
-    let gap: { from: Uint8Array; next: Uint8Array | undefined } | undefined;
-    return (key) => {
-      if (gap && compareBytes(gap.from, key) <= 0 && (!gap.next || compareBytes(key, gap.next) < 0)) return undefined;
-      const value = storedAt(key);
-      misses = value ? 0 : misses + 1;
-      if (misses >= MISSES_BEFORE_SEEK && key.length <= maxKeySize) {
-        const [next] = db.getKeys({ start: key, limit: 1 });
-        gap = { from: key, next };
-        misses = 0;
-      }
-      return value;
-    };
+  const scan = ({ reverse, limit, ...range }: StoreScan): StoreRead[] => {
+    const found: StoreRead[] = [];
+    for (const read of db.getRange({ ...boundsOf(range, reverse, maxKeySize), reverse, limit })) found.push(read);
+    return found;
   };
-  const allHold = (reads: readonly StoreRead[]): boolean => {
-    const read = newReader();
-    return reads.every(({ key, value }) => sameBytes(read(key), value));
-  };
+  const allHold = (reads: readonly StoreRead[]): boolean =>
+    reads.every(({ key, value, gapEnd }) =>
+      gapEnd ? scan({ gte: key, lt: gapEnd, reverse: false, limit: 1 }).length === 0 : sameBytes(storedAt(key), value),
+    );
   /** Runs within a write transaction. */
   const apply = (reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome => {
     if (!allHold(reads)) return "conflict";
-    let outcome: CommitOutcome = "committed";
-    const write = (key: Uint8Array | ByteSpan, value: Uint8Array | undefined): void => {
-      if (lengthOf(key) > maxKeySize) {
-        outcome = { tooLarge: `a key has ${lengthOf(key)} bytes, and lmdb takes ${maxKeySize}` };
-        throw new RangeError(outcome.tooLarge);
-      }
-      if (value) db.putSync(key as Uint8Array, value);
-      else db.removeSync(key as Uint8Array);
-    };
+    // Before any write, since lmdb cannot take one back under `useWritemap`.
+    let longest = 0;
+    forEachWrite(writes, (key) => {
+      longest = Math.max(longest, lengthOf(key));
+    });
+    if (longest > maxKeySize) return { tooLarge: `a key has ${longest} bytes, and lmdb takes ${maxKeySize}` };
     // lmdb's outer transaction keeps the writes that came before a throw. This inner one rolls them back.
-    try {
-      db.transactionSync(() => {
-        if (writes.forEachInPlace) writes.forEachInPlace(write);
-        else for (const { key, value } of writes) write(key, value);
-      });
-    } catch (error) {
-      if (outcome === "committed") throw error;
-    }
-    return outcome;
+    db.transactionSync(() =>
+      forEachWrite(writes, (key, value) => {
+        if (value) db.putSync(key as Uint8Array, value as Uint8Array);
+        else db.removeSync(key as Uint8Array);
+      }),
+    );
+    return "committed";
   };
   const store: TableStore = {
-    batchSize: 8192,
-    get(keys) {
-      const read = newReader();
-      return keys.map((key) => new LmdbRead(key, read(key)));
-    },
-    scan({ reverse, limit, ...range }) {
-      const found: StoreRead[] = [];
-      for (const read of db.getRange({ ...boundsOf(range, reverse, maxKeySize), reverse, limit })) found.push(read);
-      return found;
-    },
+    batchSize: 32768,
+    checksGaps: true,
+    get: (keys) => keys.map((key) => new LmdbRead(key, storedAt(key))),
+    scan,
     count: (range) => db.getKeysCount(boundsOf(range, false, maxKeySize)),
     commit(reads, writes) {
       if (writes.length > 0) return db.transaction(() => apply(reads, writes));
@@ -554,15 +554,11 @@ export interface StartViews {
 }
 
 // prettier-ignore
-function startsWithBytes(bytes: Uint8Array, start: Uint8Array): boolean {
-  for (let at = 0; at < start.length; at++) if (bytes[at] !== start[at]) return false;
-  return true;
-}
-
-// prettier-ignore
 function sameBytes(a: Uint8Array | undefined, b: Uint8Array | undefined): boolean {
   if (a === undefined || b === undefined) return a === b;
-  return a.length === b.length && startsWithBytes(a, b);
+  if (a.length !== b.length) return false;
+  for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
+  return true;
 }
 
 // prettier-ignore
@@ -591,6 +587,17 @@ export interface StoreRead {
   readonly value: Uint8Array | undefined;
   /** The store's own note, such as a revision, by which `commit` can tell that the key has not changed. */
   readonly version?: unknown;
+  /** Only for a store that `checksGaps`: there was no key at all from `key` up to, but without, this one. */
+  readonly gapEnd?: Uint8Array;
+}
+
+// prettier-ignore
+/** Up to `limit` keys with `gte <= key < lt`, from the least or in `reverse` from the greatest. It is never empty. */
+export interface StoreScan {
+  readonly gte: Uint8Array;
+  readonly lt: Uint8Array;
+  readonly reverse: boolean;
+  readonly limit: number;
 }
 
 // prettier-ignore
@@ -601,20 +608,14 @@ export interface StoreWrite {
 }
 
 // prettier-ignore
+export type WriteVisitor = (key: Uint8Array | ByteSpan, value: Uint8Array | ByteSpan | undefined) => void;
+
+// prettier-ignore
 /** No key comes twice. They can be gone through more than once, and an array will do. */
 export interface StoreWrites extends Iterable<StoreWrite> {
   readonly length: number;
-  /** A faster way through them, for a store that copies each key: it makes no array for a key that has none. */
-  forEachInPlace?(visit: (key: Uint8Array | ByteSpan, value: Uint8Array | undefined) => void): void;
-}
-
-// prettier-ignore
-/** Up to `limit` keys with `gte <= key < lt`, from the least or in `reverse` from the greatest. It is never empty. */
-export interface StoreScan {
-  readonly gte: Uint8Array;
-  readonly lt: Uint8Array;
-  readonly reverse: boolean;
-  readonly limit: number;
+  /** A faster way through them, for a store that copies what it writes: it makes no array for bytes that have none. */
+  forEachInPlace?(visit: WriteVisitor): void;
 }
 
 // prettier-ignore
@@ -628,6 +629,8 @@ export interface TableStore {
   commit(reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome | Promise<CommitOutcome>;
   /** The most rows that are worth trying in one commit: 1,000 if left out. A batch that is too large is halved. */
   readonly batchSize?: number;
+  /** Set by a store whose `commit` checks a read's `gapEnd`. A bulk load then reads a run of absent keys as one. */
+  readonly checksGaps?: boolean;
   /** For a store that can count keys without reading them. */
   count?(range: { gte: Uint8Array; lt: Uint8Array }): number | Promise<number>;
   /** For a store with a write lock: runs `work` while holding it, so that a write which lost a race wins the next. */

@@ -17,7 +17,15 @@ import {
   sameBytes,
   startOf,
 } from "../runtime/table/store/bytes.js";
-import type { ByteSpan, CommitOutcome, StoreRead, StoreWrites, TableStore } from "../runtime/table/store/contract.js";
+import type {
+  ByteSpan,
+  CommitOutcome,
+  StoreRead,
+  StoreScan,
+  StoreWrites,
+  TableStore,
+  WriteVisitor,
+} from "../runtime/table/store/contract.js";
 import { type Target, VIEW } from "../runtime/types.js";
 
 /** What `lmdbKeys` needs of a generated codec. */
@@ -328,13 +336,31 @@ const BYTE_KEYS: LmdbKeys<Uint8Array | ByteSpan> = {
   },
 };
 
+/** lmdb stores the part from `start` up to `end`, and remembers where the array lies in memory. */
+type MarkedBytes = Uint8Array & { start: number; end: number };
+
+function marked(buffer: ArrayBufferLike): MarkedBytes {
+  return Object.assign(new Uint8Array(buffer), { start: 0, end: 0 });
+}
+
 /** Values as plain bytes. lmdb lends a decoder one large array with `length` overridden, so this one copies. */
-function byteValues(): { encode(value: Uint8Array): Uint8Array; decode(lent: Uint8Array): Uint8Array } {
-  // An entry's value. With `start` and `end`, lmdb does not ask for its buffer, which is slow.
-  const empty = Object.assign(new Uint8Array(new ArrayBuffer(8), 0, 0), { start: 0, end: 0 });
+function byteValues(): { encode(value: Uint8Array | ByteSpan): Uint8Array; decode(lent: Uint8Array): Uint8Array } {
+  const empty = marked(new ArrayBuffer(8));
+  const wholes = new WeakMap<DataView, MarkedBytes>();
   let views: StartViews | undefined;
   return {
-    encode: (value) => (value.length === 0 ? empty : value),
+    encode(value) {
+      if (ArrayBuffer.isView(value)) return value.length === 0 ? empty : value;
+      const { view, start, end } = value;
+      let whole = wholes.get(view);
+      if (!whole) {
+        whole = marked(view.buffer);
+        wholes.set(view, whole);
+      }
+      whole.start = view.byteOffset + start;
+      whole.end = view.byteOffset + end;
+      return whole;
+    },
     decode(lent) {
       const { length } = lent;
       if (length === 0) return NO_BYTES;
@@ -356,8 +382,10 @@ class LmdbRead implements StoreRead {
   }
 }
 
-/** A seek costs as much as several reads. */
-const MISSES_BEFORE_SEEK = 16;
+function forEachWrite(writes: StoreWrites, visit: WriteVisitor): void {
+  if (writes.forEachInPlace) writes.forEachInPlace(visit);
+  else for (const { key, value } of writes) visit(key, value);
+}
 
 /** A store for `openTables`, in the sub-database `tables` unless another is named. Several processes may share it. */
 export function lmdbStore<RootValue, RootKey extends LmdbKey>(
@@ -376,60 +404,38 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
   const { maxKeySize } = db;
 
   const storedAt = (key: Uint8Array): Uint8Array | undefined => (key.length > maxKeySize ? undefined : db.get(key));
-  /** Reads keys within one snapshot. A bulk load's come in order, so after a run of absent ones a seek finds the run's end. */
-  const newReader = (): typeof storedAt => {
-    let misses = 0;
-    let gap: { from: Uint8Array; next: Uint8Array | undefined } | undefined;
-    return (key) => {
-      if (gap && compareBytes(gap.from, key) <= 0 && (!gap.next || compareBytes(key, gap.next) < 0)) return undefined;
-      const value = storedAt(key);
-      misses = value ? 0 : misses + 1;
-      if (misses >= MISSES_BEFORE_SEEK && key.length <= maxKeySize) {
-        const [next] = db.getKeys({ start: key, limit: 1 });
-        gap = { from: key, next };
-        misses = 0;
-      }
-      return value;
-    };
+  const scan = ({ reverse, limit, ...range }: StoreScan): StoreRead[] => {
+    const found: StoreRead[] = [];
+    for (const read of db.getRange({ ...boundsOf(range, reverse, maxKeySize), reverse, limit })) found.push(read);
+    return found;
   };
-  const allHold = (reads: readonly StoreRead[]): boolean => {
-    const read = newReader();
-    return reads.every(({ key, value }) => sameBytes(read(key), value));
-  };
+  const allHold = (reads: readonly StoreRead[]): boolean =>
+    reads.every(({ key, value, gapEnd }) =>
+      gapEnd ? scan({ gte: key, lt: gapEnd, reverse: false, limit: 1 }).length === 0 : sameBytes(storedAt(key), value),
+    );
   /** Runs within a write transaction. */
   const apply = (reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome => {
     if (!allHold(reads)) return "conflict";
-    let outcome: CommitOutcome = "committed";
-    const write = (key: Uint8Array | ByteSpan, value: Uint8Array | undefined): void => {
-      if (lengthOf(key) > maxKeySize) {
-        outcome = { tooLarge: `a key has ${lengthOf(key)} bytes, and lmdb takes ${maxKeySize}` };
-        throw new RangeError(outcome.tooLarge);
-      }
-      if (value) db.putSync(key as Uint8Array, value);
-      else db.removeSync(key as Uint8Array);
-    };
+    // Before any write, since lmdb cannot take one back under `useWritemap`.
+    let longest = 0;
+    forEachWrite(writes, (key) => {
+      longest = Math.max(longest, lengthOf(key));
+    });
+    if (longest > maxKeySize) return { tooLarge: `a key has ${longest} bytes, and lmdb takes ${maxKeySize}` };
     // lmdb's outer transaction keeps the writes that came before a throw. This inner one rolls them back.
-    try {
-      db.transactionSync(() => {
-        if (writes.forEachInPlace) writes.forEachInPlace(write);
-        else for (const { key, value } of writes) write(key, value);
-      });
-    } catch (error) {
-      if (outcome === "committed") throw error;
-    }
-    return outcome;
+    db.transactionSync(() =>
+      forEachWrite(writes, (key, value) => {
+        if (value) db.putSync(key as Uint8Array, value as Uint8Array);
+        else db.removeSync(key as Uint8Array);
+      }),
+    );
+    return "committed";
   };
   const store: TableStore = {
-    batchSize: 8192,
-    get(keys) {
-      const read = newReader();
-      return keys.map((key) => new LmdbRead(key, read(key)));
-    },
-    scan({ reverse, limit, ...range }) {
-      const found: StoreRead[] = [];
-      for (const read of db.getRange({ ...boundsOf(range, reverse, maxKeySize), reverse, limit })) found.push(read);
-      return found;
-    },
+    batchSize: 32768,
+    checksGaps: true,
+    get: (keys) => keys.map((key) => new LmdbRead(key, storedAt(key))),
+    scan,
     count: (range) => db.getKeysCount(boundsOf(range, false, maxKeySize)),
     commit(reads, writes) {
       if (writes.length > 0) return db.transaction(() => apply(reads, writes));

@@ -60,21 +60,20 @@ test("retries run out, and are then a conflict", async () => {
   await close();
 });
 
-test("lmdbStore finds each key among long runs of absent ones, in any order", async () => {
+test("lmdbStore checks a gap from its key up to, but without, its end", async () => {
   const { store, close } = LOCAL_STORES.lmdb(scratchFolder());
-  const keyOf = (number) => Uint8Array.of(9, number >> 8, number & 0xff);
-  const put = (numbers) => numbers.map((number) => ({ key: keyOf(number), value: keyOf(number) }));
-  const stored = [15, 32, 33, 256, 700];
-  await store.commit([], put(stored));
-  for (const numbers of [upTo(1000), upTo(1000).reverse(), [...upTo(1000).slice(701), ...upTo(701)]]) {
-    const reads = store.get(numbers.map(keyOf));
-    expect(numbers.filter((_, at) => reads[at].value).sort((a, b) => a - b)).toEqual(stored);
-  }
-  for (const planted of [500, 999]) {
-    const reads = store.get(upTo(1000).map(keyOf));
+  const put = (byte) => [{ key: Uint8Array.of(9, byte), value: Uint8Array.of(1) }];
+  const reads = [{ key: Uint8Array.of(9, 10), value: undefined, gapEnd: Uint8Array.of(9, 20) }];
+  for (const [planted, outcome] of [
+    [9, "committed"],
+    [20, "committed"],
+    [10, "conflict"],
+    [19, "conflict"],
+  ]) {
     // lmdb runs the two in one transaction of its own.
-    const commits = [planted, 2000].map((number) => store.commit(reads, put([number])));
-    expect(await Promise.all(commits)).toEqual(["committed", "conflict"]);
+    const commits = [planted, 99].map((byte) => store.commit(reads, put(byte)));
+    expect(await Promise.all(commits)).toEqual(["committed", outcome]);
+    await store.commit([], [{ key: Uint8Array.of(9, planted), value: undefined }]);
   }
   await close();
 });

@@ -4,6 +4,7 @@ import { successor } from "../../query/draft.js";
 import { type Fields, invalidQuery } from "../../query/leading.js";
 import { columnStart } from "../columns.js";
 import type { AnyIndex } from "../rows.js";
+import { SCAN_BATCH } from "../store/batches.js";
 import { joinBytes, keyAfter, sameBytes } from "../store/bytes.js";
 import type { StoreRead } from "../store/contract.js";
 import type { OpenTable } from "../store/state.js";
@@ -14,9 +15,6 @@ import { type ByteRange, rangeFrom, scanBatches, scanRange } from "./ranges.js";
 import { beginQuery, rowsOf } from "./reader.js";
 
 export const DEFAULT_PAGE = 100;
-
-/** A query reads no more rows at a time. Larger batches are slower, since they outlive the young part of the heap. */
-export const ROW_BATCH = 512;
 
 export function checkRowQuery(
   table: OpenTable,
@@ -37,7 +35,7 @@ export async function* rowBatches(
   const get = await beginQuery(table, index);
   const next = entrySource(table.connection.store, query);
   for (let left = limit, size = limit === Infinity ? 32 : limit; left > 0; size *= 4) {
-    const count = Math.min(size, left, ROW_BATCH);
+    const count = Math.min(size, left, SCAN_BATCH);
     const entries = await next(count);
     const found = await rowsOf(table, index, get, entries);
     const isFound = (_: unknown, at: number): boolean => found[at] !== undefined;

@@ -38,10 +38,13 @@ export async function rowsOf(
 ): Promise<unknown[]> {
   const found = await get(index ? rowKeysOf(table.info, index, entries) : []);
   if (!index) return entries.map((read) => decodeRow(table, read));
-  return found.map((read, at) => {
-    const row = read.value && decodeRow(table, read);
-    return row !== undefined && givesEntry(table, index, read.key, row, entries[at]!.key) ? row : undefined;
-  });
+  // Two passes are faster than one that does both.
+  const rows = new Array<unknown>(found.length);
+  for (let at = 0; at < rows.length; at++) rows[at] = found[at]!.value && decodeRow(table, found[at]!);
+  for (let at = 0; at < rows.length; at++)
+    if (rows[at] !== undefined && !givesEntry(table, index, found[at]!.key, rows[at], entries[at]!.key))
+      rows[at] = undefined;
+  return rows;
 }
 
 /** A store that answers at once is not awaited, which would cost as much as the read. */

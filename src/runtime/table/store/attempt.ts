@@ -2,7 +2,7 @@
 import { bytesAsText, NO_BYTES } from "./bytes.js";
 import type { CommitOutcome, StoreRead, StoreWrite, StoreWrites, TableStore } from "./contract.js";
 import { type Culprit, messageOf, TableError } from "./errors.js";
-import { itemOf, type PackedList } from "./packed.js";
+import { itemOf, type PackedList, spanOf } from "./packed.js";
 
 /** One try at a commit. */
 export interface Attempt {
@@ -133,11 +133,8 @@ export function writesOf({ writes, packed }: Attempt): StoreWrites {
     },
     forEachInPlace(visit) {
       for (const { keys, values, order } of packed) {
-        const { view, offsets } = keys;
-        for (let at = 0; at < order.length; at++) {
-          const item = order[at]!;
-          visit({ view, start: offsets[item]!, end: offsets[item + 1]! }, values ? itemOf(values, item) : NO_BYTES);
-        }
+        for (let at = 0; at < order.length; at++)
+          visit(spanOf(keys, order[at]!), values ? spanOf(values, order[at]!) : NO_BYTES);
       }
       for (const { key, value } of writes) visit(key, value);
     },

@@ -1,5 +1,6 @@
 // Many short byte strings in one array. As objects of their own, a large batch of them would keep the collector busy.
-import { byteOrderOf } from "../../many/sort.js";
+import { byteOrderOf, isKeyAfter } from "../../many/sort.js";
+import type { ByteSpan } from "./contract.js";
 
 /** Item `at` lies in `bytes` from `offsets[at]` up to `offsets[at + 1]`. */
 export interface PackedList {
@@ -52,8 +53,21 @@ export function itemOf({ buffer, offsets }: PackedList, at: number): Uint8Array 
   return new Uint8Array(buffer, offsets[at]!, offsets[at + 1]! - offsets[at]!);
 }
 
+export function spanOf({ view, offsets }: PackedList, at: number): ByteSpan {
+  return { view, start: offsets[at]!, end: offsets[at + 1]! };
+}
+
 /** Sorts positions by their items. Equal items keep their order. */
 export function inItemOrder({ bytes, offsets }: PackedList, positions: number[]): Uint32Array {
   const order = new Uint32Array(positions);
   return order.length < 2 ? order : byteOrderOf(bytes, offsets, order);
+}
+
+/** Of sorted positions, those whose item the next one does not repeat. */
+export function lastOfEachItem({ bytes, offsets }: PackedList, order: Uint32Array): number[] {
+  const items = { bytes, offsets, order };
+  const kept: number[] = [];
+  for (let at = 0; at < order.length; at++)
+    if (at === order.length - 1 || isKeyAfter(items, order[at + 1]!, order[at]!, 0)) kept.push(order[at]!);
+  return kept;
 }

@@ -12,7 +12,7 @@ import {
   keyedRow,
   sameValue,
 } from "../rows.js";
-import { plainBytes, pooledCopy, type StartViews, startOf, startsWithBytes } from "./bytes.js";
+import { plainBytes, pooledCopy, type StartViews, startOf } from "./bytes.js";
 import type { StoreRead } from "./contract.js";
 import { messageOf, TableError, unfitRow } from "./errors.js";
 
@@ -102,11 +102,14 @@ export function givesEntry(
   entry: Uint8Array,
 ): boolean {
   try {
+    const keys = index.keysOf(info.read(row));
     let isGiven = false;
-    for (const given of index.keysOf(info.read(row))) {
-      const length = index.encodeInto(given as never, scratch, 0);
+    for (let place = 0; place < keys.length; place++) {
+      const length = index.encodeInto(keys[place] as never, scratch, 0);
       const bytes = borrowScratch();
-      isGiven ||= length === entry.length && startsWithBytes(bytes, entry);
+      let same = 0;
+      while (same < entry.length && bytes[same] === entry[same]) same++;
+      isGiven ||= same === length && length === entry.length;
     }
     return isGiven;
   } catch (error) {

@@ -1,11 +1,12 @@
 import { invalidArgument } from "../../errors.js";
 import { keyRanges } from "../../query/ranges.js";
 import { scanRange } from "../read/ranges.js";
-import { type Attempt, readInto } from "../store/attempt.js";
+import type { Attempt } from "../store/attempt.js";
 import { giveTurnTo, inBackground } from "../store/background.js";
 import { commitAll, commitBatch, paceFor } from "../store/batches.js";
-import { keyAfter, sameBytes } from "../store/bytes.js";
-import { inItemOrder, itemOf } from "../store/packed.js";
+import { keyAfter } from "../store/bytes.js";
+import { readStored } from "../store/gaps.js";
+import { inItemOrder, itemOf, lastOfEachItem } from "../store/packed.js";
 import type { OpenTable } from "../store/state.js";
 import { checkAndPackRow, emptyRowPack, type RowPack } from "./pack.js";
 import { planWrites } from "./plan.js";
@@ -89,15 +90,11 @@ export function beginLoad(table: OpenTable): RowLoad {
 
 /** Of rows with one key, the last counts. */
 export async function planPuts(attempt: Attempt, table: OpenTable, pack: RowPack, rows: number[]): Promise<number> {
-  const keys: Uint8Array[] = [];
-  const distinct: number[] = [];
-  for (const row of inItemOrder(pack.keys, rows)) {
-    const key = itemOf(pack.keys, row);
-    if (!sameBytes(key, keys[keys.length - 1])) keys.push(key);
-    distinct[keys.length - 1] = row;
-  }
-  const changes = (await readInto(attempt, keys)).map((before, at) => ({ before, after: distinct[at] }));
-  await planWrites(attempt, table, pack, changes);
+  const sorted = lastOfEachItem(pack.keys, inItemOrder(pack.keys, rows));
+  const stored = await readStored(attempt, { length: sorted.length, at: (at) => itemOf(pack.keys, sorted[at]!) });
+  const changes = Array.from(stored, ([at, before]) => ({ before, after: sorted[at] }));
+  const newRows = sorted.filter((_, at) => !stored.has(at));
+  await planWrites(attempt, table, pack, changes, newRows);
   return rows.length;
 }
 

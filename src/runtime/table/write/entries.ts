@@ -1,9 +1,10 @@
 // The writes that add entries to an index and remove them. They come in key order, in which a B-tree takes them fastest.
 import { compareBytes } from "../../buffers.js";
 import type { AnyIndex } from "../rows.js";
-import { type Attempt, readInto } from "../store/attempt.js";
+import type { Attempt } from "../store/attempt.js";
 import { NO_BYTES, sameBytes } from "../store/bytes.js";
 import { uniqueViolation } from "../store/errors.js";
+import { readStored } from "../store/gaps.js";
 import { appendItem, emptyPackedList, inItemOrder } from "../store/packed.js";
 import type { OpenTable } from "../store/state.js";
 
@@ -37,8 +38,10 @@ export async function planUnique(
   // Of equal keys, the removals stay first.
   const touched = inKeyOrder([...removed, ...added]);
   const keys = touched.map(({ key }) => key).filter((key, at, all) => !sameBytes(key, all[at - 1]));
+  const stored = await readStored(attempt, { length: keys.length, at: (position) => keys[position]! });
   let at = 0;
-  for (const { key, value: before } of await readInto(attempt, keys)) {
+  for (const [position, key] of keys.entries()) {
+    const before = stored.get(position)?.value;
     let holder = before;
     for (; at < touched.length && sameBytes(touched[at]!.key, key); at++) {
       const { owner } = touched[at]!;

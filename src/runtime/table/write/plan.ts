@@ -1,6 +1,6 @@
 // From changed rows to the writes that keep their entries in step.
 import { keysNotIn } from "../rows.js";
-import type { Attempt } from "../store/attempt.js";
+import type { Attempt, PackedWrites } from "../store/attempt.js";
 import { sameBytes } from "../store/bytes.js";
 import type { StoreRead } from "../store/contract.js";
 import { inItemOrder, itemOf } from "../store/packed.js";
@@ -15,10 +15,19 @@ export interface RowChange {
   readonly after: number | undefined;
 }
 
-/** Adds the writes for these rows, each of which comes once, to the attempt. */
-export async function planWrites(attempt: Attempt, table: OpenTable, pack: RowPack, all: RowChange[]): Promise<void> {
-  if (all.length === 0) return;
-  attempt.culprit = { table: table.info, key: all[0]!.before.key };
+/**
+ * Adds the writes for these rows, each of which comes once, to the attempt. `newRows` are the positions of further rows
+ * in the pack, whose keys were read as absent.
+ */
+export async function planWrites(
+  attempt: Attempt,
+  table: OpenTable,
+  pack: RowPack,
+  all: RowChange[],
+  newRows: number[] = [],
+): Promise<void> {
+  if (all.length + newRows.length === 0) return;
+  attempt.culprit = { table: table.info, key: all[0]?.before.key ?? itemOf(pack.keys, newRows[0]!) };
   const kept = await indexesToKeep(attempt, table);
   const changes = all.filter(({ before: { value }, after }) =>
     value && after !== undefined ? !sameBytes(value, itemOf(pack.values, after)) : value || after !== undefined,
@@ -28,7 +37,7 @@ export async function planWrites(attempt: Attempt, table: OpenTable, pack: RowPa
     if (after === undefined) attempt.writes.push({ key: before.key, value: undefined });
     else stored.push(after);
   }
-  attempt.packed.push({ keys: pack.keys, values: pack.values, order: stored });
+  attempt.packed.push({ keys: pack.keys, values: pack.values, order: stored.concat(newRows) });
 
   const former = await formerEntries(attempt.store, table, changes, kept);
   for (const [position, index] of table.info.indexes.entries()) {
@@ -36,20 +45,23 @@ export async function planWrites(attempt: Attempt, table: OpenTable, pack: RowPa
     const entries = pack.entries[position]!;
     const removed: OwnedEntry[] = [];
     const added: OwnedEntry[] = [];
+    const compare = (owner: Uint8Array, old: Uint8Array[] | undefined, after: number | undefined): void => {
+      const next = after === undefined ? [] : entriesOfRow(entries, after);
+      for (const key of keysNotIn(old ?? [], next)) removed.push({ key, owner });
+      for (const key of keysNotIn(next, old)) added.push({ key, owner });
+    };
+    for (const [at, { before, after }] of changes.entries()) compare(before.key, former[at]?.[position], after);
     // The entries of new rows need no second look, unless another row may hold them, and so they stay packed.
-    const fresh: number[] = [];
-    for (let at = 0; at < changes.length; at++) {
-      const { before, after } = changes[at]!;
-      const old = former[at]?.[position];
-      if (old || index.unique) {
-        const next = after === undefined ? [] : entriesOfRow(entries, after);
-        for (const key of keysNotIn(old ?? [], next)) removed.push({ key, owner: before.key });
-        for (const key of keysNotIn(next, old)) added.push({ key, owner: before.key });
-      } else for (let item = entries.firsts[after!]!; item < entries.firsts[after! + 1]!; item++) fresh.push(item);
-    }
-    attempt.packed.push({ keys: entries.keys, values: null, order: inItemOrder(entries.keys, fresh) });
+    if (index.unique) for (const row of newRows) compare(itemOf(pack.keys, row), undefined, row);
+    else if (newRows.length > 0) attempt.packed.push(entryWrites(entries, newRows));
     await planEntries(attempt, table, index, removed, added);
   }
+}
+
+export function entryWrites({ keys, firsts }: PackedEntries, rows: number[]): PackedWrites {
+  const items: number[] = [];
+  for (const row of rows) for (let item = firsts[row]!; item < firsts[row + 1]!; item++) items.push(item);
+  return { keys, values: null, order: inItemOrder(keys, items) };
 }
 
 export function entriesOfRow({ keys, firsts }: PackedEntries, row: number): Uint8Array[] {
