@@ -4127,6 +4127,8 @@ type WriteVisitor = (key: Uint8Array | ByteSpan, value: Uint8Array | ByteSpan | 
 /** No key comes twice. They can be gone through more than once, and an array will do. */
 export interface StoreWrites extends Iterable<StoreWrite> {
   readonly length: number;
+  /** The length of their longest key, without going through them. */
+  longestKey?(): number;
   /** A faster way through them, for a store that copies what it writes: it makes no array for bytes that have none. */
   forEachInPlace?(visit: WriteVisitor): void;
 }
@@ -4511,6 +4513,14 @@ function itemOf({ buffer, offsets }: PackedList, at: number): Uint8Array {
 const NO_BYTES: Uint8Array = /* @__PURE__ */ new Uint8Array(0);
 
 // prettier-ignore
+function longestItem({ offsets }: PackedList, positions: ArrayLike<number>): number {
+  let longest = 0;
+  for (let at = 0; at < positions.length; at++)
+    longest = Math.max(longest, offsets[positions[at]! + 1]! - offsets[positions[at]!]!);
+  return longest;
+}
+
+// prettier-ignore
 function spanOf({ view, offsets }: PackedList, at: number): ByteSpan {
   return { view, start: offsets[at]!, end: offsets[at + 1]! };
 }
@@ -4527,6 +4537,11 @@ function writesOf({ writes, packed }: Attempt): StoreWrites {
       }
       yield* writes;
     },
+    longestKey: () =>
+      Math.max(
+        writes.reduce((longest, { key }) => Math.max(longest, key.length), 0),
+        ...packed.map(({ keys, order }) => longestItem(keys, order)),
+      ),
     forEachInPlace(visit) {
       for (const { keys, values, order } of packed) {
         for (let at = 0; at < order.length; at++)
@@ -5107,8 +5122,8 @@ interface SortedKeys {
 }
 
 // prettier-ignore
-/** A seek costs as much as several reads. */
-const MISSES_BEFORE_SEEK = 16;
+/** On LMDB, a seek costs about as much as this many reads. */
+const MISSES_BEFORE_SEEK = 32;
 
 // prettier-ignore
 /** Reads the absent keys that start at a position, and gives the position after them. */

@@ -312,13 +312,9 @@ export function lmdbOpen<Codec extends LmdbIndexCodec, RootValue, RootKey extend
   }) as never;
 }
 
-function lengthOf(key: Uint8Array | ByteSpan): number {
-  return ArrayBuffer.isView(key) ? key.length : key.end - key.start;
-}
-
 const BYTE_KEYS: LmdbKeys<Uint8Array | ByteSpan> = {
   writeKey(key, target: Target, start) {
-    const length = lengthOf(key);
+    const length = ArrayBuffer.isView(key) ? key.length : key.end - key.start;
     const end = start + length;
     const view = target[VIEW] ?? withView(target, false)[VIEW]!;
     if (!ArrayBuffer.isView(key)) copySpan(key.view, key.start, key.end, view, start);
@@ -382,11 +378,6 @@ class LmdbRead implements StoreRead {
   }
 }
 
-function forEachWrite(writes: StoreWrites, visit: WriteVisitor): void {
-  if (writes.forEachInPlace) writes.forEachInPlace(visit);
-  else for (const { key, value } of writes) visit(key, value);
-}
-
 /** A store for `openTables`, in the sub-database `tables` unless another is named. Several processes may share it. */
 export function lmdbStore<RootValue, RootKey extends LmdbKey>(
   root: LmdbRoot<RootValue, RootKey>,
@@ -413,22 +404,21 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
     reads.every(({ key, value, gapEnd }) =>
       gapEnd ? scan({ gte: key, lt: gapEnd, reverse: false, limit: 1 }).length === 0 : sameBytes(storedAt(key), value),
     );
+  const write: WriteVisitor = (key, value) => {
+    if (value) db.putSync(key as Uint8Array, value as Uint8Array);
+    else db.removeSync(key as Uint8Array);
+  };
   /** Runs within a write transaction. */
   const apply = (reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome => {
     if (!allHold(reads)) return "conflict";
     // Before any write, since lmdb cannot take one back under `useWritemap`.
-    let longest = 0;
-    forEachWrite(writes, (key) => {
-      longest = Math.max(longest, lengthOf(key));
-    });
+    const longest = writes.longestKey?.() ?? [...writes].reduce((most, { key }) => Math.max(most, key.length), 0);
     if (longest > maxKeySize) return { tooLarge: `a key has ${longest} bytes, and lmdb takes ${maxKeySize}` };
     // lmdb's outer transaction keeps the writes that came before a throw. This inner one rolls them back.
-    db.transactionSync(() =>
-      forEachWrite(writes, (key, value) => {
-        if (value) db.putSync(key as Uint8Array, value as Uint8Array);
-        else db.removeSync(key as Uint8Array);
-      }),
-    );
+    db.transactionSync(() => {
+      if (writes.forEachInPlace) writes.forEachInPlace(write);
+      else for (const { key, value } of writes) write(key, value);
+    });
     return "committed";
   };
   const store: TableStore = {

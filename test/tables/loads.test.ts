@@ -28,7 +28,7 @@ function interrupted(store, meanwhile) {
 describe.each(Object.keys(LOCAL_STORES))("on %s", (name) => {
   const rows = upTo(200).map((id) => issue(id));
 
-  test.each([[[0]], [[16]], [[17, 18]], [[15, 32, 33, 100]], [[199]], [upTo(200)]])(
+  test.each([[[0]], [[32]], [[33, 34]], [[31, 96, 97, 170]], [[199]], [upTo(200)]])(
     "stored rows among runs of new ones lose their old entries: case %#",
     async (ids) => {
       const { open, contents } = kitOn(name);
@@ -39,7 +39,7 @@ describe.each(Object.keys(LOCAL_STORES))("on %s", (name) => {
     },
   );
 
-  test.each([3, 16, 100, 199])("row %i, put by another writer during a load, is replaced whole", async (id) => {
+  test.each([3, 32, 100, 199])("row %i, put by another writer during a load, is replaced whole", async (id) => {
     const { open, contents, store } = kitOn(name);
     const other = await open("tracker");
     const racing = interrupted(store, () => other.Issues.put(issue(id, { slug: "a", labels: ["old"] })));
@@ -164,4 +164,19 @@ test("a store gets the same writes in place as by iteration", async () => {
   // Two rows, the three entries of the new one, and the label that the other lost.
   expect(inPlace).toHaveLength(6);
   expect(inPlace).toEqual(iterated);
+});
+
+test("a store is told the length of the longest key of just the rows in the commit", async () => {
+  const { open, paced, store } = kitOn("level");
+  await open("tracker");
+  const lengths = [];
+  const commit = (reads, writes) => {
+    lengths.push([writes.longestKey(), Math.max(...Array.from(writes, ({ key }) => key.length))]);
+    return lengths.length === 1 ? { tooLarge: "try half" } : store.commit(reads, writes);
+  };
+  const { Counters } = await open("tracker", paced(2, { commit }));
+  await Counters.putMany(["a", "long name"].map((name) => ({ name, count: 0 })));
+  await Counters.delete({ name: "a" });
+  // Two bytes for table 300, and two around the text.
+  expect(lengths).toEqual([13, 5, 13, 5].map((length) => [length, length]));
 });

@@ -2,7 +2,7 @@
 import { bytesAsText, NO_BYTES } from "./bytes.js";
 import type { CommitOutcome, StoreRead, StoreWrite, StoreWrites, TableStore } from "./contract.js";
 import { type Culprit, messageOf, TableError } from "./errors.js";
-import { itemOf, type PackedList, spanOf } from "./packed.js";
+import { itemOf, longestItem, type PackedList, spanOf } from "./packed.js";
 
 /** One try at a commit. */
 export interface Attempt {
@@ -131,6 +131,11 @@ export function writesOf({ writes, packed }: Attempt): StoreWrites {
       }
       yield* writes;
     },
+    longestKey: () =>
+      Math.max(
+        writes.reduce((longest, { key }) => Math.max(longest, key.length), 0),
+        ...packed.map(({ keys, order }) => longestItem(keys, order)),
+      ),
     forEachInPlace(visit) {
       for (const { keys, values, order } of packed) {
         for (let at = 0; at < order.length; at++)

@@ -10,8 +10,8 @@ export interface SortedKeys {
   at(position: number): Uint8Array;
 }
 
-/** A seek costs as much as several reads. */
-export const MISSES_BEFORE_SEEK = 16;
+/** On LMDB, a seek costs about as much as this many reads. */
+export const MISSES_BEFORE_SEEK = 32;
 
 /** Makes the commit depend on all of the keys, and gives the reads of those that are stored, by position. */
 export async function readStored(attempt: Attempt, keys: SortedKeys): Promise<Map<number, StoreRead>> {

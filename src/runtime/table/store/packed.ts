@@ -57,6 +57,13 @@ export function spanOf({ view, offsets }: PackedList, at: number): ByteSpan {
   return { view, start: offsets[at]!, end: offsets[at + 1]! };
 }
 
+export function longestItem({ offsets }: PackedList, positions: ArrayLike<number>): number {
+  let longest = 0;
+  for (let at = 0; at < positions.length; at++)
+    longest = Math.max(longest, offsets[positions[at]! + 1]! - offsets[positions[at]!]!);
+  return longest;
+}
+
 /** Sorts positions by their items. Equal items keep their order. */
 export function inItemOrder({ bytes, offsets }: PackedList, positions: number[]): Uint32Array {
   const order = new Uint32Array(positions);
