@@ -66,16 +66,17 @@ export function listingOf(folder: string, wanted: (name: string) => boolean): Li
   return { files, unreadable };
 }
 
-/** All such files that are not skipped. It fails where it could not look. */
+/** All such files that are not skipped. It fails where it could not look. `isSkipped` stands for a project's `exclude`. */
 export function filesIn(
   folder: string,
   wanted: (name: string) => boolean,
-  isSkipped: (path: string) => boolean = () => false,
+  isSkipped?: (path: string) => boolean,
 ): string[] {
   const { files, unreadable } = listingOf(folder, wanted);
-  const first = unreadable.find(({ path }) => !isSkipped(path));
-  if (first) throw new Failure(`cannot read ${first.path}: ${first.reason}; to leave it out, ${EXCLUDE_IT}`);
-  return files.filter((file) => !isSkipped(file));
+  const first = unreadable.find(({ path }) => !isSkipped?.(path));
+  const remedy = isSkipped ? `; to leave it out, ${EXCLUDE_IT}` : "";
+  if (first) throw new Failure(`cannot read ${first.path}: ${first.reason}${remedy}`);
+  return files.filter((file) => !isSkipped?.(file));
 }
 
 export function isInputName(name: string): boolean {

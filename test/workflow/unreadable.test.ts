@@ -31,6 +31,15 @@ test("no command passes over a folder that it cannot read", () => {
   }
 });
 
+test("a closed folder among the earlier schemas fails, with no advice to exclude it", () => {
+  const folder = scratchFolder({ "new/a.keys": A, "old/a.keys": A, "old/closed/b.keys": B });
+  close(join(folder, "old/closed"));
+  expect(unprivileged(folder, "breaking", "new", "--against", "old")).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/cannot read old\/closed: permission denied\n$/),
+  });
+});
+
 test.each([
   ["git ignores", { ".gitignore": "volume/\n" }],
   ["the project excludes", { "centimal.json": '{ "exclude": ["volume"] }' }],
