@@ -9,6 +9,7 @@ export interface Started {
   /** All that it has printed so far. */
   output: string;
   running(): boolean;
+  signal(signal: NodeJS.Signals): void;
   stop(signal?: NodeJS.Signals): Promise<void>;
 }
 
@@ -18,6 +19,7 @@ export async function start(command: string, args: string[], options: SpawnOptio
   const started: Started = {
     output: "",
     running: () => child.exitCode === null && child.signalCode === null,
+    signal: (signal) => void child.kill(signal),
     async stop(signal = "SIGKILL") {
       if (!started.running()) return;
       child.kill(signal);

@@ -223,6 +223,15 @@ async function commitOnce(cluster: Cluster, reads: readonly StoreRead[], writes:
 }
 
 // prettier-ignore
+async function checkReads(cluster: Cluster, reads: readonly StoreRead[]): Promise<CommitOutcome> {
+  const compare = comparisonsOf(cluster, reads);
+  // A member answers bare comparisons by itself, even if it is behind. A read among them makes it ask the leader.
+  const success = [{ request_range: { key: inNamespace(cluster, Uint8Array.of(0)), count_only: true } }];
+  const { succeeded } = await send(cluster, () => cluster.client.kv.txn({ compare, success }));
+  return succeeded ? "committed" : "conflict";
+}
+
+// prettier-ignore
 function comparisonsOf(cluster: Cluster, reads: readonly StoreRead[]): EtcdComparison[] {
   return reads.map(({ key, version }) => ({
     key: inNamespace(cluster, key),
@@ -281,11 +290,7 @@ export function etcdStore(client: EtcdClient, limits: EtcdLimits = {}): TableSto
       const tooLarge = limitPassed(cluster, reads, writes);
       if (tooLarge) return { tooLarge };
       try {
-        if (writes.length > 0) return await commitOnce(cluster, reads, writes);
-        const compare = comparisonsOf(cluster, reads);
-        return (await send(cluster, () => client.kv.txn({ compare, success: [] }))).succeeded
-          ? "committed"
-          : "conflict";
+        return await (writes.length > 0 ? commitOnce(cluster, reads, writes) : checkReads(cluster, reads));
       } catch (error) {
         // The server's limits are lower than those that this store was given.
         if (says(error, /too many operations|request is too large|message larger than max/))

@@ -141,6 +141,28 @@ describe("a commit whose reply is dropped", () => {
   });
 });
 
+test("a member that is cut off does not vouch for the reads of a transaction that writes nothing", async () => {
+  const [alone, ...others] = cluster.members;
+  const client = connect([alone]);
+  const store = etcdStore(client.namespace(freshSpace().prefix));
+  const reads = await store.get([Uint8Array.of(1)]);
+  try {
+    for (const { process } of others) process.signal("SIGSTOP");
+    // A member answers these reads by itself, so they give it its chance to answer the commit too.
+    const askAlone = async () => {
+      for (const _ of upTo(20)) await client.kv.range({ key: Buffer.of(1), serializable: true });
+    };
+    await askAlone();
+    const outcome = store.commit(reads, []);
+    expect(await Promise.race([outcome, askAlone().then(() => "waiting")])).toBe("waiting");
+    for (const { process } of others) process.signal("SIGCONT");
+    expect(await outcome).toBe("committed");
+  } finally {
+    for (const { process } of others) process.signal("SIGCONT");
+    client.close();
+  }
+});
+
 test("four processes write while the leader is killed: nothing acknowledged is lost, and nothing applied twice", async () => {
   const db = await openOn(etcdStore(etcd.namespace("failover/")));
   await db.Counters.put({ name: "issues", count: 0 });
