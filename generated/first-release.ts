@@ -2435,7 +2435,8 @@ function checkedValues<Row, Values>(
   fields: readonly ColumnInfo[] = table.fields,
 ): Values {
   if (typeof row !== "object" || row === null) throw invalidArgument(table.name, "a row", row);
-  return checkFields(fields, table.read(row));
+  const values = table.read(row);
+  return fields.length > 0 ? checkFields(fields, values) : values;
 }
 
 // prettier-ignore
@@ -3970,10 +3971,16 @@ function byteOrderOf(bytes: Uint8Array, offsets: Uint32Array, order: Uint32Array
 }
 
 // prettier-ignore
-/** Sorts positions by their items. Equal items keep their order. */
-function inItemOrder({ bytes, offsets }: PackedList, positions: number[]): Uint32Array {
-  const order = new Uint32Array(positions);
-  return order.length < 2 ? order : byteOrderOf(bytes, offsets, order);
+/** Sorts positions by their items, in place. Equal items keep their order. */
+function sortByItem({ bytes, offsets }: PackedList, positions: Uint32Array): Uint32Array {
+  return positions.length < 2 ? positions : byteOrderOf(bytes, offsets, positions);
+}
+
+// prettier-ignore
+function positionsIn({ length }: PackedList): Uint32Array {
+  const positions = new Uint32Array(length);
+  for (let at = 0; at < length; at++) positions[at] = at;
+  return positions;
 }
 
 // prettier-ignore
@@ -3982,7 +3989,7 @@ function inKeyOrder(entries: OwnedEntry[]): OwnedEntry[] {
   if (entries.length < 64) return [...entries].sort((a, b) => compareBytes(a.key, b.key));
   const keys = emptyPackedList();
   for (const { key } of entries) appendItem(keys, key);
-  return Array.from(inItemOrder(keys, [...entries.keys()]), (at) => entries[at]!);
+  return Array.from(sortByItem(keys, positionsIn(keys)), (at) => entries[at]!);
 }
 
 // prettier-ignore
@@ -5293,10 +5300,12 @@ function entriesOfRow({ keys, firsts }: PackedEntries, row: number): Uint8Array[
 }
 
 // prettier-ignore
-function entryWrites({ keys, firsts }: PackedEntries, rows: number[]): PackedWrites {
-  const items: number[] = [];
-  for (const row of rows) for (let item = firsts[row]!; item < firsts[row + 1]!; item++) items.push(item);
-  return { keys, values: null, order: inItemOrder(keys, items) };
+function entryWrites({ keys, firsts }: PackedEntries, rows: Uint32Array): PackedWrites {
+  const items = new Uint32Array(keys.length);
+  let count = 0;
+  for (let at = 0; at < rows.length; at++)
+    for (let item = firsts[rows[at]!]!; item < firsts[rows[at]! + 1]!; item++) items[count++] = item;
+  return { keys, values: null, order: sortByItem(keys, items.subarray(0, count)) };
 }
 
 // prettier-ignore
@@ -5309,7 +5318,7 @@ async function planWrites(
   table: OpenTable,
   pack: RowPack,
   all: RowChange[],
-  newRows: number[] = [],
+  newRows: Uint32Array = new Uint32Array(0),
 ): Promise<void> {
   if (all.length + newRows.length === 0) return;
   attempt.culprit = { table: table.info, key: all[0]?.before.key ?? itemOf(pack.keys, newRows[0]!) };
@@ -5322,7 +5331,7 @@ async function planWrites(
     if (after === undefined) attempt.writes.push({ key: before.key, value: undefined });
     else stored.push(after);
   }
-  attempt.packed.push({ keys: pack.keys, values: pack.values, order: stored.concat(newRows) });
+  for (const order of [stored, newRows]) attempt.packed.push({ keys: pack.keys, values: pack.values, order });
 
   const former = await formerEntries(attempt.store, table, changes, kept);
   for (const [position, index] of table.info.indexes.entries()) {
@@ -5407,16 +5416,16 @@ const BATCH_BYTES: number = 8 * 2 ** 20;
 
 // prettier-ignore
 /** Works through items in batches, and gives the sum of what `work` counted. `onDone` hears of each batch's size. */
-async function commitAll<Item>(
+async function commitAll<Items extends { length: number; slice(start: number, end: number): Items }>(
   connection: Connection,
   pace: Pace,
-  items: Item[],
-  work: (attempt: Attempt, items: Item[]) => Promise<number>,
+  items: Items,
+  work: (attempt: Attempt, items: Items) => Promise<number>,
   onDone?: (size: number) => void,
 ): Promise<number> {
   let total = 0;
   for (let done = 0; done < items.length; ) {
-    let batch: Item[] = [];
+    let batch = items;
     total += await commitBatch(connection, pace, (attempt, size) => {
       batch = items.slice(done, done + size);
       return work(attempt, batch);
@@ -5429,21 +5438,22 @@ async function commitAll<Item>(
 
 // prettier-ignore
 /** Of sorted positions, those whose item the next one does not repeat. */
-function lastOfEachItem({ bytes, offsets }: PackedList, order: Uint32Array): number[] {
+function lastOfEachItem({ bytes, offsets }: PackedList, order: Uint32Array): Uint32Array {
   const items = { bytes, offsets, order };
-  const kept: number[] = [];
+  const kept = new Uint32Array(order.length);
+  let count = 0;
   for (let at = 0; at < order.length; at++)
-    if (at === order.length - 1 || isKeyAfter(items, order[at + 1]!, order[at]!, 0)) kept.push(order[at]!);
-  return kept;
+    if (at === order.length - 1 || isKeyAfter(items, order[at + 1]!, order[at]!, 0)) kept[count++] = order[at]!;
+  return kept.subarray(0, count);
 }
 
 // prettier-ignore
 /** Of rows with one key, the last counts. */
-async function planPuts(attempt: Attempt, table: OpenTable, pack: RowPack, rows: number[]): Promise<number> {
-  const sorted = lastOfEachItem(pack.keys, inItemOrder(pack.keys, rows));
+async function planPuts(attempt: Attempt, table: OpenTable, pack: RowPack, rows: Uint32Array): Promise<number> {
+  const sorted = lastOfEachItem(pack.keys, sortByItem(pack.keys, rows));
   const stored = await readStored(attempt, { length: sorted.length, at: (at) => itemOf(pack.keys, sorted[at]!) });
   const changes = Array.from(stored, ([at, before]) => ({ before, after: sorted[at] }));
-  const newRows = sorted.filter((_, at) => !stored.has(at));
+  const newRows = stored.size === 0 ? sorted : sorted.filter((_, at) => !stored.has(at));
   await planWrites(attempt, table, pack, changes, newRows);
   return rows.length;
 }
@@ -5514,7 +5524,7 @@ function beginLoad(table: OpenTable): RowLoad {
     commitAll(
       table.connection,
       pace,
-      new Array(full.values.length).fill(0).map((_, row) => row),
+      positionsIn(full.values),
       (attempt, part) => planPuts(attempt, table, full, part),
       (size) => {
         load.stored += size;

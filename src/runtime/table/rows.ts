@@ -132,7 +132,8 @@ export function checkedValues<Row, Values>(
   fields: readonly ColumnInfo[] = table.fields,
 ): Values {
   if (typeof row !== "object" || row === null) throw invalidArgument(table.name, "a row", row);
-  return checkFields(fields, table.read(row));
+  const values = table.read(row);
+  return fields.length > 0 ? checkFields(fields, values) : values;
 }
 
 /** A row's fields, its primary key, and for each index the keys of its entries. */

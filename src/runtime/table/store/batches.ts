@@ -42,16 +42,16 @@ export async function commitBatch<Result>(
 }
 
 /** Works through items in batches, and gives the sum of what `work` counted. `onDone` hears of each batch's size. */
-export async function commitAll<Item>(
+export async function commitAll<Items extends { length: number; slice(start: number, end: number): Items }>(
   connection: Connection,
   pace: Pace,
-  items: Item[],
-  work: (attempt: Attempt, items: Item[]) => Promise<number>,
+  items: Items,
+  work: (attempt: Attempt, items: Items) => Promise<number>,
   onDone?: (size: number) => void,
 ): Promise<number> {
   let total = 0;
   for (let done = 0; done < items.length; ) {
-    let batch: Item[] = [];
+    let batch = items;
     total += await commitBatch(connection, pace, (attempt, size) => {
       batch = items.slice(done, done + size);
       return work(attempt, batch);

@@ -64,17 +64,23 @@ export function longestItem({ offsets }: PackedList, positions: ArrayLike<number
   return longest;
 }
 
-/** Sorts positions by their items. Equal items keep their order. */
-export function inItemOrder({ bytes, offsets }: PackedList, positions: number[]): Uint32Array {
-  const order = new Uint32Array(positions);
-  return order.length < 2 ? order : byteOrderOf(bytes, offsets, order);
+export function positionsIn({ length }: PackedList): Uint32Array {
+  const positions = new Uint32Array(length);
+  for (let at = 0; at < length; at++) positions[at] = at;
+  return positions;
+}
+
+/** Sorts positions by their items, in place. Equal items keep their order. */
+export function sortByItem({ bytes, offsets }: PackedList, positions: Uint32Array): Uint32Array {
+  return positions.length < 2 ? positions : byteOrderOf(bytes, offsets, positions);
 }
 
 /** Of sorted positions, those whose item the next one does not repeat. */
-export function lastOfEachItem({ bytes, offsets }: PackedList, order: Uint32Array): number[] {
+export function lastOfEachItem({ bytes, offsets }: PackedList, order: Uint32Array): Uint32Array {
   const items = { bytes, offsets, order };
-  const kept: number[] = [];
+  const kept = new Uint32Array(order.length);
+  let count = 0;
   for (let at = 0; at < order.length; at++)
-    if (at === order.length - 1 || isKeyAfter(items, order[at + 1]!, order[at]!, 0)) kept.push(order[at]!);
-  return kept;
+    if (at === order.length - 1 || isKeyAfter(items, order[at + 1]!, order[at]!, 0)) kept[count++] = order[at]!;
+  return kept.subarray(0, count);
 }

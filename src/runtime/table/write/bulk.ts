@@ -6,7 +6,7 @@ import { giveTurnTo, inBackground } from "../store/background.js";
 import { commitAll, commitBatch, paceFor } from "../store/batches.js";
 import { keyAfter } from "../store/bytes.js";
 import { readStored } from "../store/gaps.js";
-import { inItemOrder, itemOf, lastOfEachItem } from "../store/packed.js";
+import { itemOf, lastOfEachItem, positionsIn, sortByItem } from "../store/packed.js";
 import type { OpenTable } from "../store/state.js";
 import { checkAndPackRow, emptyRowPack, type RowPack } from "./pack.js";
 import { planWrites } from "./plan.js";
@@ -60,7 +60,7 @@ export function beginLoad(table: OpenTable): RowLoad {
     commitAll(
       table.connection,
       pace,
-      new Array(full.values.length).fill(0).map((_, row) => row),
+      positionsIn(full.values),
       (attempt, part) => planPuts(attempt, table, full, part),
       (size) => {
         load.stored += size;
@@ -89,11 +89,11 @@ export function beginLoad(table: OpenTable): RowLoad {
 }
 
 /** Of rows with one key, the last counts. */
-export async function planPuts(attempt: Attempt, table: OpenTable, pack: RowPack, rows: number[]): Promise<number> {
-  const sorted = lastOfEachItem(pack.keys, inItemOrder(pack.keys, rows));
+export async function planPuts(attempt: Attempt, table: OpenTable, pack: RowPack, rows: Uint32Array): Promise<number> {
+  const sorted = lastOfEachItem(pack.keys, sortByItem(pack.keys, rows));
   const stored = await readStored(attempt, { length: sorted.length, at: (at) => itemOf(pack.keys, sorted[at]!) });
   const changes = Array.from(stored, ([at, before]) => ({ before, after: sorted[at] }));
-  const newRows = sorted.filter((_, at) => !stored.has(at));
+  const newRows = stored.size === 0 ? sorted : sorted.filter((_, at) => !stored.has(at));
   await planWrites(attempt, table, pack, changes, newRows);
   return rows.length;
 }

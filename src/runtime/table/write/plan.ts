@@ -3,7 +3,7 @@ import { keysNotIn } from "../rows.js";
 import type { Attempt, PackedWrites } from "../store/attempt.js";
 import { sameBytes } from "../store/bytes.js";
 import type { StoreRead } from "../store/contract.js";
-import { inItemOrder, itemOf } from "../store/packed.js";
+import { itemOf, sortByItem } from "../store/packed.js";
 import { indexesToKeep, type OpenTable } from "../store/state.js";
 import { type OwnedEntry, planEntries } from "./entries.js";
 import { formerEntries } from "./former.js";
@@ -24,7 +24,7 @@ export async function planWrites(
   table: OpenTable,
   pack: RowPack,
   all: RowChange[],
-  newRows: number[] = [],
+  newRows: Uint32Array = new Uint32Array(0),
 ): Promise<void> {
   if (all.length + newRows.length === 0) return;
   attempt.culprit = { table: table.info, key: all[0]?.before.key ?? itemOf(pack.keys, newRows[0]!) };
@@ -37,7 +37,7 @@ export async function planWrites(
     if (after === undefined) attempt.writes.push({ key: before.key, value: undefined });
     else stored.push(after);
   }
-  attempt.packed.push({ keys: pack.keys, values: pack.values, order: stored.concat(newRows) });
+  for (const order of [stored, newRows]) attempt.packed.push({ keys: pack.keys, values: pack.values, order });
 
   const former = await formerEntries(attempt.store, table, changes, kept);
   for (const [position, index] of table.info.indexes.entries()) {
@@ -58,10 +58,12 @@ export async function planWrites(
   }
 }
 
-export function entryWrites({ keys, firsts }: PackedEntries, rows: number[]): PackedWrites {
-  const items: number[] = [];
-  for (const row of rows) for (let item = firsts[row]!; item < firsts[row + 1]!; item++) items.push(item);
-  return { keys, values: null, order: inItemOrder(keys, items) };
+export function entryWrites({ keys, firsts }: PackedEntries, rows: Uint32Array): PackedWrites {
+  const items = new Uint32Array(keys.length);
+  let count = 0;
+  for (let at = 0; at < rows.length; at++)
+    for (let item = firsts[rows[at]!]!; item < firsts[rows[at]! + 1]!; item++) items[count++] = item;
+  return { keys, values: null, order: sortByItem(keys, items.subarray(0, count)) };
 }
 
 export function entriesOfRow({ keys, firsts }: PackedEntries, row: number): Uint8Array[] {
