@@ -26,6 +26,27 @@ function liveMemory(): number {
   return (heapUsed + arrayBuffers) / 1e6;
 }
 
+/** The two pages take turns, or a change in the machine's load would look like a cost of depth. */
+async function pageTimes(store: TableStore): Promise<Result> {
+  const { name } = (await openTables(store, { values })).Cities.by;
+  const pages = await Promise.all(
+    ["first", "last"].map(async (place) => {
+      const { cursor } = await name.page({}, { limit: 30, reverse: place === "last" });
+      return { place, cursor, times: [] as number[] };
+    }),
+  );
+  for (let turn = 0; turn < 2001; turn++) {
+    for (const { cursor, times } of pages) {
+      const start = performance.now();
+      await name.page({}, { limit: 20, cursor });
+      times.push((performance.now() - start) * 1000);
+    }
+  }
+  return Object.fromEntries(
+    pages.map(({ place, times }) => [`A page of 20 among the ${place} rows, µs`, { figure: median(times) }]),
+  );
+}
+
 export function rowMemory(count: string): Promise<Result> {
   return inNewLmdb(async (root) => {
     const lmdb = lmdbStore(root);
@@ -57,20 +78,7 @@ export function rowMemory(count: string): Promise<Result> {
     await measure("count", () => db.Cities.by.name.count());
     await measure("verify", () => db.verify());
 
-    const { name } = (await openTables(lmdb, { values })).Cities.by;
-    for (const [place, reverse] of [
-      ["first", false],
-      ["last", true],
-    ] as const) {
-      const { cursor } = await name.page({}, { limit: 30, reverse });
-      const times: number[] = [];
-      for (let turn = 0; turn < 2001; turn++) {
-        const start = performance.now();
-        await name.page({}, { limit: 20, cursor });
-        times.push((performance.now() - start) * 1000);
-      }
-      result[`A page of 20 among the ${place} rows, µs`] = { figure: median(times) };
-    }
+    Object.assign(result, await pageTimes(lmdb));
 
     // Without its record, the table has rows and no index that is built.
     await lmdb.commit([], [{ key: Uint8Array.of(0xff, Cities.key.table), value: undefined }]);
