@@ -3107,6 +3107,14 @@ function fillArena<Key>(
 }
 
 // prettier-ignore
+/** The rows from 0 up to, but without, `count`. */
+function givenOrder(count: number): Uint32Array {
+  const order = new Uint32Array(count);
+  for (let row = 0; row < count; row++) order[row] = row;
+  return order;
+}
+
+// prettier-ignore
 /** Copies the keys into a new array, in the given order. */
 function gatherKeys(source: Bytes, starts: Uint32Array, order: Uint32Array): EncodedKeys {
   // Four bytes are moved at a time. Both buffers have room after the last key.
@@ -3239,7 +3247,6 @@ export function encodeMany<Key>(
   }
   const offsets = new Uint32Array(rows.length + 1);
   const bytes = fillArena(codec, rows, offsets);
-  const order = new Uint32Array(offsets.length - 1);
-  for (let row = 0; row < order.length; row++) order[row] = row;
+  const order = givenOrder(offsets.length - 1);
   return options.sort ? gatherKeys(bytes, offsets, byteOrderOf(bytes, offsets, order)) : { bytes, offsets, order };
 }

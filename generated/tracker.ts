@@ -3547,6 +3547,7 @@ function closeDraft(draft: Draft): void {
 // prettier-ignore
 /** Checks each of these fields as a column of its type would be. */
 function checkFields<Values>(fields: readonly ColumnInfo[], values: Values): Values {
+  if (fields.length === 0) return values;
   const draft = openDraft([]);
   for (const field of fields) {
     draft.end = 0;
@@ -3564,8 +3565,7 @@ function checkedValues<Row, Values>(
   fields: readonly ColumnInfo[] = table.fields,
 ): Values {
   if (typeof row !== "object" || row === null) throw invalidArgument(table.name, "a row", row);
-  const values = table.read(row);
-  return fields.length > 0 ? checkFields(fields, values) : values;
+  return checkFields(fields, table.read(row));
 }
 
 // prettier-ignore
@@ -4128,7 +4128,7 @@ type WriteVisitor = (key: Uint8Array | ByteSpan, value: Uint8Array | ByteSpan | 
 /** No key comes twice. They can be gone through more than once, and an array will do. */
 export interface StoreWrites extends Iterable<StoreWrite> {
   readonly length: number;
-  /** The length of their longest key, without going through them. */
+  /** The length of their longest key. Unlike iteration, it makes no array for a key. */
   longestKey?(): number;
   /** A faster way through them, for a store that copies what it writes: it makes no array for bytes that have none. */
   forEachInPlace?(visit: WriteVisitor): void;
@@ -5106,10 +5106,11 @@ function sortByItem({ bytes, offsets }: PackedList, positions: Uint32Array): Uin
 }
 
 // prettier-ignore
-function positionsIn({ length }: PackedList): Uint32Array {
-  const positions = new Uint32Array(length);
-  for (let at = 0; at < length; at++) positions[at] = at;
-  return positions;
+/** The rows from 0 up to, but without, `count`. */
+function givenOrder(count: number): Uint32Array {
+  const order = new Uint32Array(count);
+  for (let row = 0; row < count; row++) order[row] = row;
+  return order;
 }
 
 // prettier-ignore
@@ -5118,7 +5119,7 @@ function inKeyOrder(entries: OwnedEntry[]): OwnedEntry[] {
   if (entries.length < 64) return [...entries].sort((a, b) => compareBytes(a.key, b.key));
   const keys = emptyPackedList();
   for (const { key } of entries) appendItem(keys, key);
-  return Array.from(sortByItem(keys, positionsIn(keys)), (at) => entries[at]!);
+  return Array.from(sortByItem(keys, givenOrder(keys.length)), (at) => entries[at]!);
 }
 
 // prettier-ignore
@@ -5846,9 +5847,11 @@ function givesEntry(
     for (let place = 0; place < keys.length; place++) {
       const length = index.encodeInto(keys[place] as never, scratch, 0);
       const bytes = borrowScratch();
+      if (length !== entry.length) continue;
+      // A loop of its own, since one shared with `sameBytes` makes a scan slower.
       let same = 0;
-      while (same < entry.length && bytes[same] === entry[same]) same++;
-      isGiven ||= same === length && length === entry.length;
+      while (same < length && bytes[same] === entry[same]) same++;
+      isGiven ||= same === length;
     }
     return isGiven;
   } catch (error) {
@@ -6653,7 +6656,7 @@ function beginLoad(table: OpenTable): RowLoad {
     commitAll(
       table.connection,
       pace,
-      positionsIn(full.values),
+      givenOrder(full.values.length),
       (attempt, part) => planPuts(attempt, table, full, part),
       (size) => {
         load.stored += size;
@@ -7751,7 +7754,6 @@ export function encodeMany<Key>(
   }
   const offsets = new Uint32Array(rows.length + 1);
   const bytes = fillArena(codec, rows, offsets);
-  const order = new Uint32Array(offsets.length - 1);
-  for (let row = 0; row < order.length; row++) order[row] = row;
+  const order = givenOrder(offsets.length - 1);
   return options.sort ? gatherKeys(bytes, offsets, byteOrderOf(bytes, offsets, order)) : { bytes, offsets, order };
 }

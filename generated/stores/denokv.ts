@@ -345,7 +345,7 @@ export type WriteVisitor = (key: Uint8Array | ByteSpan, value: Uint8Array | Byte
 /** No key comes twice. They can be gone through more than once, and an array will do. */
 export interface StoreWrites extends Iterable<StoreWrite> {
   readonly length: number;
-  /** The length of their longest key, without going through them. */
+  /** The length of their longest key. Unlike iteration, it makes no array for a key. */
   longestKey?(): number;
   /** A faster way through them, for a store that copies what it writes: it makes no array for bytes that have none. */
   forEachInPlace?(visit: WriteVisitor): void;

@@ -1,4 +1,5 @@
 // `putMany` checks one batch while it commits another, reads runs of absent keys as one, and keeps its bytes packed.
+import { setTimeout as pause } from "node:timers/promises";
 import { pack, unpack } from "msgpackr";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { scratchFolder } from "../support/folders.js";
@@ -96,7 +97,6 @@ describe.each(Object.keys(LOCAL_STORES))("on %s", (name) => {
   test("a commit that fails while the source is waiting is reported by putMany", async () => {
     const { open, contents, paced } = kitOn(name);
     await open("tracker");
-    const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
     const failure = new Error("the disk is full");
     const commit = () => pause(10).then(() => Promise.reject(failure));
     async function* slow() {

@@ -2,7 +2,7 @@ import { withView } from "../buffers.js";
 import type { Codec } from "../codec.js";
 import { invalidArgument, type KeyError, keyTooLong } from "../errors.js";
 import type { Bytes, Target } from "../types.js";
-import { byteOrderOf } from "./sort.js";
+import { byteOrderOf, givenOrder } from "./sort.js";
 
 /** Key `i` is `bytes.subarray(offsets[i], offsets[i + 1])`, and belongs to `rows[order[i]]`. */
 export interface EncodedKeys {
@@ -27,8 +27,7 @@ export function encodeMany<Key>(
   }
   const offsets = new Uint32Array(rows.length + 1);
   const bytes = fillArena(codec, rows, offsets);
-  const order = new Uint32Array(offsets.length - 1);
-  for (let row = 0; row < order.length; row++) order[row] = row;
+  const order = givenOrder(offsets.length - 1);
   return options.sort ? gatherKeys(bytes, offsets, byteOrderOf(bytes, offsets, order)) : { bytes, offsets, order };
 }
 

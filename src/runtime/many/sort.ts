@@ -9,6 +9,13 @@ export interface KeySort {
   order: Uint32Array;
 }
 
+/** The rows from 0 up to, but without, `count`. */
+export function givenOrder(count: number): Uint32Array {
+  const order = new Uint32Array(count);
+  for (let row = 0; row < count; row++) order[row] = row;
+  return order;
+}
+
 /**
  * Sorts `order` by the rows' keys, and keeps equal keys in their order. It is a radix sort from the first byte on, so
  * the time follows the bytes that tell the keys apart. It keeps a stack of its own, which no key is too long for.

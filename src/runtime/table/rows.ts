@@ -116,6 +116,7 @@ export function keyBytes({ encodeInto }: TableKeyInfo, key: unknown): Bytes {
 
 /** Checks each of these fields as a column of its type would be. */
 export function checkFields<Values>(fields: readonly ColumnInfo[], values: Values): Values {
+  if (fields.length === 0) return values;
   const draft = openDraft([]);
   for (const field of fields) {
     draft.end = 0;
@@ -132,8 +133,7 @@ export function checkedValues<Row, Values>(
   fields: readonly ColumnInfo[] = table.fields,
 ): Values {
   if (typeof row !== "object" || row === null) throw invalidArgument(table.name, "a row", row);
-  const values = table.read(row);
-  return fields.length > 0 ? checkFields(fields, values) : values;
+  return checkFields(fields, table.read(row));
 }
 
 /** A row's fields, its primary key, and for each index the keys of its entries. */

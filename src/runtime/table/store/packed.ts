@@ -64,12 +64,6 @@ export function longestItem({ offsets }: PackedList, positions: ArrayLike<number
   return longest;
 }
 
-export function positionsIn({ length }: PackedList): Uint32Array {
-  const positions = new Uint32Array(length);
-  for (let at = 0; at < length; at++) positions[at] = at;
-  return positions;
-}
-
 /** Sorts positions by their items, in place. Equal items keep their order. */
 export function sortByItem({ bytes, offsets }: PackedList, positions: Uint32Array): Uint32Array {
   return positions.length < 2 ? positions : byteOrderOf(bytes, offsets, positions);

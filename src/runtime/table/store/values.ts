@@ -107,9 +107,11 @@ export function givesEntry(
     for (let place = 0; place < keys.length; place++) {
       const length = index.encodeInto(keys[place] as never, scratch, 0);
       const bytes = borrowScratch();
+      if (length !== entry.length) continue;
+      // A loop of its own, since one shared with `sameBytes` makes a scan slower.
       let same = 0;
-      while (same < entry.length && bytes[same] === entry[same]) same++;
-      isGiven ||= same === length && length === entry.length;
+      while (same < length && bytes[same] === entry[same]) same++;
+      isGiven ||= same === length;
     }
     return isGiven;
   } catch (error) {

@@ -1,4 +1,5 @@
 import { invalidArgument } from "../../errors.js";
+import { givenOrder } from "../../many/sort.js";
 import { keyRanges } from "../../query/ranges.js";
 import { scanRange } from "../read/ranges.js";
 import type { Attempt } from "../store/attempt.js";
@@ -6,7 +7,7 @@ import { giveTurnTo, inBackground } from "../store/background.js";
 import { commitAll, commitBatch, paceFor } from "../store/batches.js";
 import { keyAfter } from "../store/bytes.js";
 import { readStored } from "../store/gaps.js";
-import { itemOf, lastOfEachItem, positionsIn, sortByItem } from "../store/packed.js";
+import { itemOf, lastOfEachItem, sortByItem } from "../store/packed.js";
 import type { OpenTable } from "../store/state.js";
 import { checkAndPackRow, emptyRowPack, type RowPack } from "./pack.js";
 import { planWrites } from "./plan.js";
@@ -60,7 +61,7 @@ export function beginLoad(table: OpenTable): RowLoad {
     commitAll(
       table.connection,
       pace,
-      positionsIn(full.values),
+      givenOrder(full.values.length),
       (attempt, part) => planPuts(attempt, table, full, part),
       (size) => {
         load.stored += size;

@@ -1,11 +1,12 @@
 // The writes that add entries to an index and remove them. They come in key order, in which a B-tree takes them fastest.
 import { compareBytes } from "../../buffers.js";
+import { givenOrder } from "../../many/sort.js";
 import type { AnyIndex } from "../rows.js";
 import type { Attempt } from "../store/attempt.js";
 import { NO_BYTES, sameBytes } from "../store/bytes.js";
 import { uniqueViolation } from "../store/errors.js";
 import { readStored } from "../store/gaps.js";
-import { appendItem, emptyPackedList, positionsIn, sortByItem } from "../store/packed.js";
+import { appendItem, emptyPackedList, sortByItem } from "../store/packed.js";
 import type { OpenTable } from "../store/state.js";
 
 /** An entry, and the primary key of the row that gives it. */
@@ -60,5 +61,5 @@ export function inKeyOrder(entries: OwnedEntry[]): OwnedEntry[] {
   if (entries.length < 64) return [...entries].sort((a, b) => compareBytes(a.key, b.key));
   const keys = emptyPackedList();
   for (const { key } of entries) appendItem(keys, key);
-  return Array.from(sortByItem(keys, positionsIn(keys)), (at) => entries[at]!);
+  return Array.from(sortByItem(keys, givenOrder(keys.length)), (at) => entries[at]!);
 }
