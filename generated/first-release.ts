@@ -2969,12 +2969,32 @@ export interface StoreRead {
 }
 
 // prettier-ignore
+/** Many short byte strings in one buffer. Item `at` lies from `offsets[at]` up to `offsets[at + 1]`. */
+interface PackedBytes {
+  readonly buffer: ArrayBuffer;
+  /** Of the whole buffer. */
+  readonly view: DataView;
+  readonly offsets: Uint32Array;
+  readonly length: number;
+}
+
+// prettier-ignore
+interface StoreGet {
+  /** One result for each key, in their order. The last key is read no earlier than the others. */
+  (keys: readonly Uint8Array[]): StoreRead[] | Promise<StoreRead[]>;
+  /** The values alone, from a store that answers at once. It lies here so that a wrapper of `get` is not bypassed. */
+  readonly packed?: (keys: PackedBytes) => (Uint8Array | undefined)[];
+}
+
+// prettier-ignore
 /** Up to `limit` keys with `gte <= key < lt`, from the least or in `reverse` from the greatest. It is never empty. */
 export interface StoreScan {
   readonly gte: Uint8Array;
   readonly lt: Uint8Array;
   readonly reverse: boolean;
   readonly limit: number;
+  /** Set where the values are not looked at, so that the store may give empty ones. */
+  readonly keysOnly?: boolean;
 }
 
 // prettier-ignore
@@ -2985,24 +3005,19 @@ export interface StoreWrite {
 }
 
 // prettier-ignore
-/** The bytes of `view` from `start` up to `end`. */
-interface ByteSpan {
-  readonly view: DataView;
-  readonly start: number;
-  readonly end: number;
+/** Writes of the items at the positions in `order`. Without a list of values, each value is empty. */
+interface PackedWrites<List = PackedBytes> {
+  readonly keys: List;
+  readonly values: List | null;
+  readonly order: ArrayLike<number>;
 }
-
-// prettier-ignore
-type WriteVisitor = (key: Uint8Array | ByteSpan, value: Uint8Array | ByteSpan | undefined) => void;
 
 // prettier-ignore
 /** No key comes twice. They can be gone through more than once, and an array will do. */
 export interface StoreWrites extends Iterable<StoreWrite> {
   readonly length: number;
-  /** The length of their longest key. Unlike iteration, it makes no array for a key. */
-  longestKey?(): number;
-  /** A faster way through them, for a store that copies what it writes: it makes no array for bytes that have none. */
-  forEachInPlace?(visit: WriteVisitor): void;
+  /** The same writes without an array for each, for a store that copies them: packed bytes change after the commit. */
+  readonly parts?: { readonly packed: readonly PackedWrites[]; readonly loose: readonly StoreWrite[] };
 }
 
 // prettier-ignore
@@ -3012,8 +3027,7 @@ export type CommitOutcome = "committed" | "conflict" | { tooLarge: string } | { 
 // prettier-ignore
 /** An ordered store of bytes, as `openTables` needs it. Neither side changes an array after handing it over. */
 export interface TableStore {
-  /** One result for each key, in their order. The last key is read no earlier than the others. */
-  get(keys: readonly Uint8Array[]): StoreRead[] | Promise<StoreRead[]>;
+  get: StoreGet;
   /** Gives fewer than `limit` only if the range has no more. */
   scan(range: StoreScan): StoreRead[] | Promise<StoreRead[]>;
   /** Makes all the writes if none of the reads has changed, and otherwise none. */
@@ -3338,22 +3352,15 @@ function stateFrom(table: OpenTable, read: StoreRead): TableState {
 }
 
 // prettier-ignore
-/** Item `at` lies in `bytes` from `offsets[at]` up to `offsets[at + 1]`. */
-interface PackedList {
+/** Packed bytes that can grow. */
+interface PackedList extends PackedBytes {
   bytes: Uint8Array;
-  /** That of `bytes`, which is slow to ask for. */
   buffer: ArrayBuffer;
   view: DataView;
   offsets: Uint32Array;
   length: number;
-}
-
-// prettier-ignore
-/** Writes of the items at the positions in `order`. Without a list of values, each value is empty. */
-interface PackedWrites {
-  readonly keys: PackedList;
-  readonly values: PackedList | null;
-  readonly order: ArrayLike<number>;
+  /** Whether `itemOf` has given out a part of this buffer, which a store or an error may then hold for good. */
+  isLent: boolean;
 }
 
 // prettier-ignore
@@ -3364,7 +3371,7 @@ interface Attempt {
   readonly isRetry: boolean;
   readonly reads: StoreRead[];
   writes: StoreWrite[];
-  packed: PackedWrites[];
+  packed: PackedWrites<PackedList>[];
   /** What to blame if the commit fails. */
   culprit: Culprit;
 }
@@ -3377,25 +3384,14 @@ interface Tried<Result> {
 }
 
 // prettier-ignore
-function itemOf({ buffer, offsets }: PackedList, at: number): Uint8Array {
+function itemOf(list: PackedList, at: number): Uint8Array {
+  const { buffer, offsets } = list;
+  list.isLent = true;
   return new Uint8Array(buffer, offsets[at]!, offsets[at + 1]! - offsets[at]!);
 }
 
 // prettier-ignore
 const NO_BYTES: Uint8Array = /* @__PURE__ */ new Uint8Array(0);
-
-// prettier-ignore
-function longestItem({ offsets }: PackedList, positions: ArrayLike<number>): number {
-  let longest = 0;
-  for (let at = 0; at < positions.length; at++)
-    longest = Math.max(longest, offsets[positions[at]! + 1]! - offsets[positions[at]!]!);
-  return longest;
-}
-
-// prettier-ignore
-function spanOf({ view, offsets }: PackedList, at: number): ByteSpan {
-  return { view, start: offsets[at]!, end: offsets[at + 1]! };
-}
 
 // prettier-ignore
 /** A packed write becomes an object only as the store comes to it, and is garbage before a collection would move it. */
@@ -3409,18 +3405,7 @@ function writesOf({ writes, packed }: Attempt): StoreWrites {
       }
       yield* writes;
     },
-    longestKey: () =>
-      Math.max(
-        writes.reduce((longest, { key }) => Math.max(longest, key.length), 0),
-        ...packed.map(({ keys, order }) => longestItem(keys, order)),
-      ),
-    forEachInPlace(visit) {
-      for (const { keys, values, order } of packed) {
-        for (let at = 0; at < order.length; at++)
-          visit(spanOf(keys, order[at]!), values ? spanOf(values, order[at]!) : NO_BYTES);
-      }
-      for (const { key, value } of writes) visit(key, value);
-    },
+    parts: { packed, loose: writes },
   };
 }
 
@@ -3570,8 +3555,9 @@ function scanRange(
   { gte, lt }: ByteRange,
   limit: number,
   reverse = false,
+  keysOnly = false,
 ): StoreRead[] | Promise<StoreRead[]> {
-  return compareBytes(gte, lt) < 0 ? store.scan({ gte, lt, limit, reverse }) : [];
+  return compareBytes(gte, lt) < 0 ? store.scan({ gte, lt, limit, reverse, keysOnly }) : [];
 }
 
 // prettier-ignore
@@ -3829,26 +3815,36 @@ interface OwnedEntry {
 }
 
 // prettier-ignore
-/** It starts with room for about as much as `like` holds. */
-function emptyPackedList(like?: PackedList): PackedList {
-  const buffer = new ArrayBuffer(64 + Math.ceil(1.125 * (like ? like.offsets[like.length]! : 0)));
-  const offsets = new Uint32Array(16 + (like?.length ?? 0));
-  return { bytes: new Uint8Array(buffer), buffer, view: new DataView(buffer), offsets, length: 0 };
+/** It starts with room for at least so many items and bytes. */
+function emptyPackedList(count = 0, size = 0): PackedList {
+  const buffer = new ArrayBuffer(64 + size);
+  const offsets = new Uint32Array(16 + count);
+  return { bytes: new Uint8Array(buffer), buffer, view: new DataView(buffer), offsets, length: 0, isLent: false };
+}
+
+// prettier-ignore
+function renewBuffer(list: PackedList, size: number): void {
+  list.buffer = new ArrayBuffer(size);
+  list.view = new DataView(list.buffer);
+  list.bytes = new Uint8Array(list.buffer);
+  list.isLent = false;
+}
+
+// prettier-ignore
+function doubled(numbers: Uint32Array): Uint32Array {
+  const longer = new Uint32Array(2 * numbers.length);
+  longer.set(numbers);
+  return longer;
 }
 
 // prettier-ignore
 function makeRoom(list: PackedList, end: number): void {
   const { bytes, offsets } = list;
   if (end > bytes.length) {
-    list.buffer = new ArrayBuffer(Math.max(end, 2 * bytes.length));
-    list.view = new DataView(list.buffer);
-    list.bytes = new Uint8Array(list.buffer);
+    renewBuffer(list, Math.max(end, 2 * bytes.length));
     list.bytes.set(bytes);
   }
-  if (list.length + 2 > offsets.length) {
-    list.offsets = new Uint32Array(2 * offsets.length);
-    list.offsets.set(offsets);
-  }
+  if (list.length + 2 > offsets.length) list.offsets = doubled(offsets);
 }
 
 // prettier-ignore
@@ -4419,6 +4415,10 @@ async function beginQuery(table: OpenTable, index: AnyIndex | null): Promise<Gua
 type EntrySource = (count: number) => Promise<StoreRead[]>;
 
 // prettier-ignore
+/** Reads from one end of a range, in the selection's direction. */
+type RangeReader = (range: ByteRange, limit: number) => StoreRead[] | Promise<StoreRead[]>;
+
+// prettier-ignore
 /** One of the ranges being merged: the entries fetched from it, with the next one last, and what is left after them. */
 interface MergeLane {
   readonly prefixLength: number;
@@ -4439,7 +4439,7 @@ function compareLanes(a: MergeLane, b: MergeLane): number {
 }
 
 // prettier-ignore
-function mergedSource(store: TableStore, { index, ranges, reverse, mergeFrom }: Selection): EntrySource {
+function mergedSource(read: RangeReader, { index, ranges, reverse, mergeFrom }: Selection): EntrySource {
   // Lanes that have an entry, with the one that comes next last; and lanes that have to fetch first.
   const ready: MergeLane[] = [];
   const dry = ranges.map(
@@ -4458,7 +4458,7 @@ function mergedSource(store: TableStore, { index, ranges, reverse, mergeFrom }: 
   const fetch = async (lane: MergeLane, wanted: number): Promise<void> => {
     lane.appetite = Math.min(2 * lane.appetite || Math.ceil((2 * wanted) / ranges.length), mostFetched);
     const limit = Math.min(lane.appetite, wanted);
-    lane.fetched = (await scanRange(store, lane.rest!, limit, reverse)).reverse();
+    lane.fetched = (await read(lane.rest!, limit)).reverse();
     lane.rest = lane.fetched.length < limit ? null : rangePast(lane.rest!, lane.fetched[0]!.key, reverse);
     if (lane.fetched.length > 0) line(lane);
   };
@@ -4477,14 +4477,14 @@ function mergedSource(store: TableStore, { index, ranges, reverse, mergeFrom }: 
 }
 
 // prettier-ignore
-function chainedSource(store: TableStore, { ranges, reverse }: Selection): EntrySource {
+function chainedSource(read: RangeReader, { ranges, reverse }: Selection): EntrySource {
   // The next range is the last.
   const pending = reverse ? [...ranges] : [...ranges].reverse();
   return async (count) => {
     let entries: StoreRead[] = [];
     while (entries.length < count && pending.length > 0) {
       const range = pending.pop()!;
-      const found = await scanRange(store, range, count - entries.length, reverse);
+      const found = await read(range, count - entries.length);
       entries = entries.length > 0 ? entries.concat(found) : found;
       if (entries.length === count) pending.push(rangePast(range, entries[count - 1]!.key, reverse));
     }
@@ -4493,10 +4493,11 @@ function chainedSource(store: TableStore, { ranges, reverse }: Selection): Entry
 }
 
 // prettier-ignore
-function entrySource(store: TableStore, selection: Selection): EntrySource {
+function entrySource(store: TableStore, selection: Selection, keysOnly: boolean): EntrySource {
+  const read: RangeReader = (range, limit) => scanRange(store, range, limit, selection.reverse, keysOnly);
   return selection.mergeFrom > 0 && selection.ranges.length > 1
-    ? mergedSource(store, selection)
-    : chainedSource(store, selection);
+    ? mergedSource(read, selection)
+    : chainedSource(read, selection);
 }
 
 // prettier-ignore
@@ -4683,16 +4684,27 @@ function rowKeyOf(table: AnyTable, index: AnyIndex, entry: Uint8Array, value: Ui
 
 // prettier-ignore
 /** `rowKeyOf` for many entries. Where they end with the primary key, it only has to be cut off. */
-function rowKeysOf(table: AnyTable, index: AnyIndex, entries: readonly StoreRead[]): Uint8Array[] {
-  if (!index.endsWithKey) return entries.map(({ key, value }) => rowKeyOf(table, index, key, value!));
+function rowKeysOf(table: AnyTable, index: AnyIndex, entries: readonly StoreRead[]): PackedList {
   const prefix = table.key.info.table;
-  return entries.map(({ key: entry }) => {
-    const shift = columnStart(index.info, entry, index.keyColumns[0]!) - prefix.length;
-    const key = new Uint8Array(entry.length - shift);
-    for (let at = 0; at < prefix.length; at++) key[at] = prefix[at]!;
-    for (let at = prefix.length; at < key.length; at++) key[at] = entry[at + shift]!;
-    return key;
-  });
+  const keys = emptyPackedList(entries.length, 8 * entries.length);
+  for (let place = 0; place < entries.length; place++) {
+    const { key: entry, value } = entries[place]!;
+    if (!index.endsWithKey) {
+      appendItem(keys, rowKeyOf(table, index, entry, value!));
+      continue;
+    }
+    const start = columnStart(index.info, entry, index.keyColumns[0]!);
+    let end = appendRoom(keys, prefix.length + entry.length - start);
+    const { bytes } = keys;
+    for (let at = 0; at < prefix.length; at++) bytes[end++] = prefix[at]!;
+    for (let at = start; at < entry.length; at++) bytes[end++] = entry[at]!;
+  }
+  return keys;
+}
+
+// prettier-ignore
+function itemsOf(list: PackedList): Uint8Array[] {
+  return Array.from({ length: list.length }, (_, at) => itemOf(list, at));
 }
 
 // prettier-ignore
@@ -4704,16 +4716,10 @@ function borrowScratch(): Target {
 }
 
 // prettier-ignore
-/** Whether a stored row gives this entry. It throws if a field that the index holds is unfit. */
-function givesEntry(
-  { info }: RowFormat,
-  index: AnyIndex,
-  key: Uint8Array,
-  row: unknown,
-  entry: Uint8Array,
-): boolean {
+/** `givesEntry` for a caller that names the row in an error itself. */
+function isEntryOf(table: AnyTable, index: AnyIndex, row: unknown, entry: Uint8Array): boolean {
   try {
-    const keys = index.keysOf(info.read(row));
+    const keys = index.keysOf(table.read(row));
     let isGiven = false;
     for (let place = 0; place < keys.length; place++) {
       const length = index.encodeInto(keys[place] as never, scratch, 0);
@@ -4727,13 +4733,31 @@ function givesEntry(
     return isGiven;
   } catch (error) {
     // Only a field's own check says what is wrong with it in the schema's terms.
-    try {
-      checkedValues(info, row);
-    } catch (fault) {
-      throw unfitRow(info, key, fault);
-    }
-    throw unfitRow(info, key, error);
+    checkedValues(table, row);
+    throw error;
   }
+}
+
+// prettier-ignore
+/** Decodes the values that were found under the entries' row keys, and keeps the rows that still give their entry. */
+function matchingRows(
+  { info, values }: OpenTable,
+  index: AnyIndex,
+  entries: StoreRead[],
+  keys: PackedList,
+  found: (Uint8Array | undefined)[],
+): unknown[] {
+  const rows = new Array<unknown>(found.length);
+  let at = 0;
+  try {
+    // Two passes are faster than one that does both.
+    for (; at < rows.length; at++) rows[at] = found[at] && values.decode(found[at]!);
+    for (at = 0; at < rows.length; at++)
+      if (rows[at] !== undefined && !isEntryOf(info, index, rows[at], entries[at]!.key)) rows[at] = undefined;
+  } catch (error) {
+    throw unfitRow(info, itemOf(keys, at), error);
+  }
+  return rows;
 }
 
 // prettier-ignore
@@ -4744,15 +4768,15 @@ async function rowsOf(
   get: GuardedGet,
   entries: StoreRead[],
 ): Promise<unknown[]> {
-  const found = await get(index ? rowKeysOf(table.info, index, entries) : []);
-  if (!index) return entries.map((read) => decodeRow(table, read));
-  // Two passes are faster than one that does both.
-  const rows = new Array<unknown>(found.length);
-  for (let at = 0; at < rows.length; at++) rows[at] = found[at]!.value && decodeRow(table, found[at]!);
-  for (let at = 0; at < rows.length; at++)
-    if (rows[at] !== undefined && !givesEntry(table, index, found[at]!.key, rows[at], entries[at]!.key))
-      rows[at] = undefined;
-  return rows;
+  if (!index) {
+    await get([]);
+    return entries.map((read) => decodeRow(table, read));
+  }
+  const keys = rowKeysOf(table.info, index, entries);
+  const atOnce = table.connection.store.get.packed?.(keys);
+  // Either way, the record is read after the rows.
+  const reads = await get(atOnce ? [] : itemsOf(keys));
+  return matchingRows(table, index, entries, keys, atOnce ?? reads.map(({ value }) => value));
 }
 
 // prettier-ignore
@@ -4764,7 +4788,7 @@ async function* rowBatches(
   limit: number,
 ): AsyncGenerator<{ rows: unknown[]; entries: StoreRead[] }, void> {
   const get = await beginQuery(table, index);
-  const next = entrySource(table.connection.store, query);
+  const next = entrySource(table.connection.store, query, index !== null && !index.unique);
   for (let left = limit, size = limit === Infinity ? 32 : limit; left > 0; size *= 4) {
     const count = Math.min(size, left, SCAN_BATCH);
     const entries = await next(count);
@@ -5168,7 +5192,7 @@ function rowWrites(table: OpenTable, run: RowRunner): object {
 /** The keys of one index's entries. Those of a row start at `firsts[row]`, and end where the next row's start. */
 interface PackedEntries {
   readonly keys: PackedList;
-  readonly firsts: number[];
+  firsts: Uint32Array;
 }
 
 // prettier-ignore
@@ -5180,10 +5204,26 @@ interface RowPack {
 }
 
 // prettier-ignore
+/** It starts with room for a little more than `like` holds. */
+function emptyListLike(like: PackedList | undefined): PackedList {
+  return like ? emptyPackedList(like.length, Math.ceil(1.125 * like.offsets[like.length]!)) : emptyPackedList();
+}
+
+// prettier-ignore
 /** It starts with room for about as much as `like` holds. */
 function emptyRowPack({ indexes }: AnyTable, like?: RowPack): RowPack {
-  const entries = indexes.map((_, at) => ({ keys: emptyPackedList(like?.entries[at]?.keys), firsts: [0] }));
-  return { keys: emptyPackedList(like?.keys), values: emptyPackedList(like?.values), entries };
+  const entries = indexes.map((_, at) => ({
+    keys: emptyListLike(like?.entries[at]?.keys),
+    firsts: new Uint32Array(16 + (like?.keys.length ?? 0)),
+  }));
+  return { keys: emptyListLike(like?.keys), values: emptyListLike(like?.values), entries };
+}
+
+// prettier-ignore
+/** The entries that come from now on are those of this row. */
+function beginEntriesOf(entries: PackedEntries, row: number): void {
+  if (row === entries.firsts.length) entries.firsts = doubled(entries.firsts);
+  entries.firsts[row] = entries.keys.length;
 }
 
 // prettier-ignore
@@ -5192,9 +5232,9 @@ function packRow(pack: RowPack, row: PreparedRow): number {
   appendItem(pack.keys, row.key);
   appendItem(pack.values, row.value);
   for (let position = 0; position < row.entries.length; position++) {
-    const { keys, firsts } = pack.entries[position]!;
-    for (const key of row.entries[position]!) appendItem(keys, key);
-    firsts.push(keys.length);
+    const entries = pack.entries[position]!;
+    for (const key of row.entries[position]!) appendItem(entries.keys, key);
+    beginEntriesOf(entries, pack.keys.length);
   }
   return pack.keys.length - 1;
 }
@@ -5303,7 +5343,7 @@ function entriesOfRow({ keys, firsts }: PackedEntries, row: number): Uint8Array[
 }
 
 // prettier-ignore
-function entryWrites({ keys, firsts }: PackedEntries, rows: Uint32Array): PackedWrites {
+function entryWrites({ keys, firsts }: PackedEntries, rows: Uint32Array): PackedWrites<PackedList> {
   const items = new Uint32Array(keys.length);
   let count = 0;
   for (let at = 0; at < rows.length; at++)
@@ -5488,11 +5528,11 @@ function checkAndPackRow(pack: RowPack, format: RowFormat, row: unknown): void {
     appendKey(pack.keys, info.key, info.keyOf(fields));
     for (let position = 0; position < info.indexes.length; position++) {
       const index = info.indexes[position]!;
-      const { keys, firsts } = pack.entries[position]!;
+      const entries = pack.entries[position]!;
       const given = index.keysOf(fields);
-      if (given.length === 1) appendKey(keys, index, given[0]!);
-      else for (const key of distinctKeys(index, fields)) appendItem(keys, key);
-      firsts.push(keys.length);
+      if (given.length === 1) appendKey(entries.keys, index, given[0]!);
+      else for (const key of distinctKeys(index, fields)) appendItem(entries.keys, key);
+      beginEntriesOf(entries, pack.keys.length);
     }
   } catch (error) {
     checkFields(info.fields, fields);
@@ -5504,6 +5544,19 @@ function checkAndPackRow(pack: RowPack, format: RowFormat, row: unknown): void {
 // prettier-ignore
 /** A commit that is under way gets a turn of the event loop whenever so many more rows have been checked. */
 const ROWS_A_TURN = 2048;
+
+// prettier-ignore
+/** Its memory is used again where that is safe. New buffers for each batch would soon cause a full collection. */
+function clearList(list: PackedList): void {
+  list.length = 0;
+  if (list.isLent) renewBuffer(list, list.bytes.length);
+}
+
+// prettier-ignore
+function clearedPack(pack: RowPack): RowPack {
+  for (const list of [pack.keys, pack.values, ...pack.entries.map(({ keys }) => keys)]) clearList(list);
+  return pack;
+}
 
 // prettier-ignore
 /** Lets the event loop turn, which the job needs to move on. It rejects if the job has failed. */
@@ -5520,6 +5573,7 @@ async function giveTurnTo({ result }: Background): Promise<void> {
 function beginLoad(table: OpenTable): RowLoad {
   const pace = paceFor(table.connection, Infinity);
   let pack = emptyRowPack(table.info);
+  let previous: RowPack | undefined;
   let committing = inBackground(Promise.resolve());
   const isFull = ({ values }: RowPack): boolean =>
     values.length >= pace.most || values.offsets[values.length]! >= BATCH_BYTES;
@@ -5543,7 +5597,7 @@ function beginLoad(table: OpenTable): RowLoad {
       if (isFull(pack)) {
         await committing.result;
         committing = inBackground(commit(pack));
-        pack = emptyRowPack(table.info, pack);
+        [previous, pack] = [pack, previous ? clearedPack(previous) : emptyRowPack(table.info, pack)];
       }
       await giveTurnTo(committing);
     },
@@ -5616,6 +5670,22 @@ function tableCalls(table: OpenTable): object {
     deleteMany: (where: unknown) => deleteRows(table, where),
     by: byName(table.info.indexes, ({ name }) => name, indexCalls),
   };
+}
+
+// prettier-ignore
+/** Whether a stored row gives this entry. It throws if a field that the index holds is unfit. */
+function givesEntry(
+  { info }: RowFormat,
+  index: AnyIndex,
+  key: Uint8Array,
+  row: unknown,
+  entry: Uint8Array,
+): boolean {
+  try {
+    return isEntryOf(info, index, row, entry);
+  } catch (error) {
+    throw unfitRow(info, key, error);
+  }
 }
 
 // prettier-ignore
@@ -5728,7 +5798,7 @@ async function straysAmong(
   get: KeyLookup,
 ): Promise<Uint8Array[]> {
   const entries = reads.filter(({ value }) => value !== undefined);
-  const rows = await get(rowKeysOf(table.info, index, entries));
+  const rows = await get(itemsOf(rowKeysOf(table.info, index, entries)));
   const isSound = ({ key, value }: StoreRead, row: StoreRead): boolean =>
     row.value !== undefined &&
     sameBytes(value, index.unique ? row.key : NO_BYTES) &&

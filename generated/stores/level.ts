@@ -179,12 +179,32 @@ export interface StoreRead {
 }
 
 // prettier-ignore
+/** Many short byte strings in one buffer. Item `at` lies from `offsets[at]` up to `offsets[at + 1]`. */
+export interface PackedBytes {
+  readonly buffer: ArrayBuffer;
+  /** Of the whole buffer. */
+  readonly view: DataView;
+  readonly offsets: Uint32Array;
+  readonly length: number;
+}
+
+// prettier-ignore
+export interface StoreGet {
+  /** One result for each key, in their order. The last key is read no earlier than the others. */
+  (keys: readonly Uint8Array[]): StoreRead[] | Promise<StoreRead[]>;
+  /** The values alone, from a store that answers at once. It lies here so that a wrapper of `get` is not bypassed. */
+  readonly packed?: (keys: PackedBytes) => (Uint8Array | undefined)[];
+}
+
+// prettier-ignore
 /** Up to `limit` keys with `gte <= key < lt`, from the least or in `reverse` from the greatest. It is never empty. */
 export interface StoreScan {
   readonly gte: Uint8Array;
   readonly lt: Uint8Array;
   readonly reverse: boolean;
   readonly limit: number;
+  /** Set where the values are not looked at, so that the store may give empty ones. */
+  readonly keysOnly?: boolean;
 }
 
 // prettier-ignore
@@ -195,31 +215,25 @@ export interface StoreWrite {
 }
 
 // prettier-ignore
-/** The bytes of `view` from `start` up to `end`. */
-export interface ByteSpan {
-  readonly view: DataView;
-  readonly start: number;
-  readonly end: number;
+/** Writes of the items at the positions in `order`. Without a list of values, each value is empty. */
+export interface PackedWrites<List = PackedBytes> {
+  readonly keys: List;
+  readonly values: List | null;
+  readonly order: ArrayLike<number>;
 }
-
-// prettier-ignore
-export type WriteVisitor = (key: Uint8Array | ByteSpan, value: Uint8Array | ByteSpan | undefined) => void;
 
 // prettier-ignore
 /** No key comes twice. They can be gone through more than once, and an array will do. */
 export interface StoreWrites extends Iterable<StoreWrite> {
   readonly length: number;
-  /** The length of their longest key. Unlike iteration, it makes no array for a key. */
-  longestKey?(): number;
-  /** A faster way through them, for a store that copies what it writes: it makes no array for bytes that have none. */
-  forEachInPlace?(visit: WriteVisitor): void;
+  /** The same writes without an array for each, for a store that copies them: packed bytes change after the commit. */
+  readonly parts?: { readonly packed: readonly PackedWrites[]; readonly loose: readonly StoreWrite[] };
 }
 
 // prettier-ignore
 /** An ordered store of bytes, as `openTables` needs it. Neither side changes an array after handing it over. */
 export interface TableStore {
-  /** One result for each key, in their order. The last key is read no earlier than the others. */
-  get(keys: readonly Uint8Array[]): StoreRead[] | Promise<StoreRead[]>;
+  get: StoreGet;
   /** Gives fewer than `limit` only if the range has no more. */
   scan(range: StoreScan): StoreRead[] | Promise<StoreRead[]>;
   /** Makes all the writes if none of the reads has changed, and otherwise none. */

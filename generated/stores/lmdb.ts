@@ -329,6 +329,14 @@ export function lmdbOpen<Codec extends LmdbIndexCodec, RootValue, RootKey extend
 }
 
 // prettier-ignore
+/** The bytes of `view` from `start` up to `end`. */
+interface ByteSpan {
+  readonly view: DataView;
+  start: number;
+  end: number;
+}
+
+// prettier-ignore
 const BYTE_KEYS: LmdbKeys<Uint8Array | ByteSpan> = {
   writeKey(key, target: Target, start) {
     const length = ArrayBuffer.isView(key) ? key.length : key.end - key.start;
@@ -359,24 +367,32 @@ function marked(buffer: ArrayBufferLike): MarkedBytes {
 }
 
 // prettier-ignore
+const EMPTY_VALUE = /* @__PURE__ */ marked(/* @__PURE__ */ new ArrayBuffer(8));
+
+// prettier-ignore
+/** Within a transaction, where `put` is done with a key and a value when it returns, so one of each serves them all. */
+function putPacked(db: Database<Uint8Array, Uint8Array>, { keys, values, order }: PackedWrites): void {
+  const key: ByteSpan = { view: keys.view, start: 0, end: 0 };
+  const value = values ? marked(values.buffer) : EMPTY_VALUE;
+  const put = db.put.bind(db);
+  for (let at = 0; at < order.length; at++) {
+    const item = order[at]!;
+    key.start = keys.offsets[item]!;
+    key.end = keys.offsets[item + 1]!;
+    if (values) {
+      value.start = values.offsets[item]!;
+      value.end = values.offsets[item + 1]!;
+    }
+    put(key as never, value);
+  }
+}
+
+// prettier-ignore
 /** Values as plain bytes. lmdb lends a decoder one large array with `length` overridden, so this one copies. */
-function byteValues(): { encode(value: Uint8Array | ByteSpan): Uint8Array; decode(lent: Uint8Array): Uint8Array } {
-  const empty = marked(new ArrayBuffer(8));
-  const wholes = new WeakMap<DataView, MarkedBytes>();
+function byteValues(): { encode(value: Uint8Array): Uint8Array; decode(lent: Uint8Array): Uint8Array } {
   let views: StartViews | undefined;
   return {
-    encode(value) {
-      if (ArrayBuffer.isView(value)) return value.length === 0 ? empty : value;
-      const { view, start, end } = value;
-      let whole = wholes.get(view);
-      if (!whole) {
-        whole = marked(view.buffer);
-        wholes.set(view, whole);
-      }
-      whole.start = view.byteOffset + start;
-      whole.end = view.byteOffset + end;
-      return whole;
-    },
+    encode: (value) => value,
     decode(lent) {
       const { length } = lent;
       if (length === 0) return NO_BYTES;
@@ -417,36 +433,52 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
   const { maxKeySize } = db;
 
   const storedAt = (key: Uint8Array): Uint8Array | undefined => (key.length > maxKeySize ? undefined : db.get(key));
-  const scan = ({ reverse, limit, ...range }: StoreScan): StoreRead[] => {
+  const get = (keys: readonly Uint8Array[]): StoreRead[] => keys.map((key) => new LmdbRead(key, storedAt(key)));
+  get.packed = (keys: PackedBytes): (Uint8Array | undefined)[] => {
+    const key: ByteSpan = { view: keys.view, start: 0, end: 0 };
+    const values = new Array<Uint8Array | undefined>(keys.length);
+    for (let at = 0; at < values.length; at++) {
+      key.start = keys.offsets[at]!;
+      key.end = keys.offsets[at + 1]!;
+      values[at] = key.end - key.start > maxKeySize ? undefined : db.get(key as never);
+    }
+    return values;
+  };
+  const scan = ({ reverse, limit, keysOnly, ...range }: StoreScan): StoreRead[] => {
+    const options = { ...boundsOf(range, reverse, maxKeySize), reverse, limit };
     const found: StoreRead[] = [];
-    for (const read of db.getRange({ ...boundsOf(range, reverse, maxKeySize), reverse, limit })) found.push(read);
+    if (keysOnly) for (const key of db.getKeys(options)) found.push({ key, value: NO_BYTES });
+    else for (const read of db.getRange(options)) found.push(read);
     return found;
   };
   const allHold = (reads: readonly StoreRead[]): boolean =>
     reads.every(({ key, value, gapEnd }) =>
       gapEnd ? scan({ gte: key, lt: gapEnd, reverse: false, limit: 1 }).length === 0 : sameBytes(storedAt(key), value),
     );
-  const write: WriteVisitor = (key, value) => {
-    if (value) db.putSync(key as Uint8Array, value as Uint8Array);
-    else db.removeSync(key as Uint8Array);
-  };
   /** Runs within a write transaction. */
   const apply = (reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome => {
     if (!allHold(reads)) return "conflict";
+    const { packed, loose } = writes.parts ?? { packed: [], loose: [...writes] };
     // Before any write, since lmdb cannot take one back under `useWritemap`.
-    const longest = writes.longestKey?.() ?? [...writes].reduce((most, { key }) => Math.max(most, key.length), 0);
+    const longest = Math.max(
+      loose.reduce((most, { key }) => Math.max(most, key.length), 0),
+      ...packed.map(({ keys, order }) => longestItem(keys, order)),
+    );
     if (longest > maxKeySize) return { tooLarge: `a key has ${longest} bytes, and lmdb takes ${maxKeySize}` };
     // lmdb's outer transaction keeps the writes that came before a throw. This inner one rolls them back.
     db.transactionSync(() => {
-      if (writes.forEachInPlace) writes.forEachInPlace(write);
-      else for (const { key, value } of writes) write(key, value);
+      for (const part of packed) putPacked(db, part);
+      for (const { key, value } of loose) {
+        if (value) db.putSync(key, value.length === 0 ? EMPTY_VALUE : value);
+        else db.removeSync(key);
+      }
     });
     return "committed";
   };
   const store: TableStore = {
     batchSize: 32768,
     checksGaps: true,
-    get: (keys) => keys.map((key) => new LmdbRead(key, storedAt(key))),
+    get,
     scan,
     count: (range) => db.getKeysCount(boundsOf(range, false, maxKeySize)),
     commit(reads, writes) {
@@ -556,16 +588,26 @@ function startOf({ bytes, byLength }: StartViews, length: number): Uint8Array {
 }
 
 // prettier-ignore
-/** The bytes of `view` from `start` up to `end`. */
-export interface ByteSpan {
+/** `tooLarge` says which of the store's limits was passed. `unknown` is the error that left the outcome in doubt. */
+export type CommitOutcome = "committed" | "conflict" | { tooLarge: string } | { unknown: unknown };
+
+// prettier-ignore
+/** Many short byte strings in one buffer. Item `at` lies from `offsets[at]` up to `offsets[at + 1]`. */
+export interface PackedBytes {
+  readonly buffer: ArrayBuffer;
+  /** Of the whole buffer. */
   readonly view: DataView;
-  readonly start: number;
-  readonly end: number;
+  readonly offsets: Uint32Array;
+  readonly length: number;
 }
 
 // prettier-ignore
-/** `tooLarge` says which of the store's limits was passed. `unknown` is the error that left the outcome in doubt. */
-export type CommitOutcome = "committed" | "conflict" | { tooLarge: string } | { unknown: unknown };
+/** Writes of the items at the positions in `order`. Without a list of values, each value is empty. */
+export interface PackedWrites<List = PackedBytes> {
+  readonly keys: List;
+  readonly values: List | null;
+  readonly order: ArrayLike<number>;
+}
 
 // prettier-ignore
 /** A key, and what the store held under it when it was read. */
@@ -586,6 +628,8 @@ export interface StoreScan {
   readonly lt: Uint8Array;
   readonly reverse: boolean;
   readonly limit: number;
+  /** Set where the values are not looked at, so that the store may give empty ones. */
+  readonly keysOnly?: boolean;
 }
 
 // prettier-ignore
@@ -596,23 +640,25 @@ export interface StoreWrite {
 }
 
 // prettier-ignore
-export type WriteVisitor = (key: Uint8Array | ByteSpan, value: Uint8Array | ByteSpan | undefined) => void;
-
-// prettier-ignore
 /** No key comes twice. They can be gone through more than once, and an array will do. */
 export interface StoreWrites extends Iterable<StoreWrite> {
   readonly length: number;
-  /** The length of their longest key. Unlike iteration, it makes no array for a key. */
-  longestKey?(): number;
-  /** A faster way through them, for a store that copies what it writes: it makes no array for bytes that have none. */
-  forEachInPlace?(visit: WriteVisitor): void;
+  /** The same writes without an array for each, for a store that copies them: packed bytes change after the commit. */
+  readonly parts?: { readonly packed: readonly PackedWrites[]; readonly loose: readonly StoreWrite[] };
+}
+
+// prettier-ignore
+export interface StoreGet {
+  /** One result for each key, in their order. The last key is read no earlier than the others. */
+  (keys: readonly Uint8Array[]): StoreRead[] | Promise<StoreRead[]>;
+  /** The values alone, from a store that answers at once. It lies here so that a wrapper of `get` is not bypassed. */
+  readonly packed?: (keys: PackedBytes) => (Uint8Array | undefined)[];
 }
 
 // prettier-ignore
 /** An ordered store of bytes, as `openTables` needs it. Neither side changes an array after handing it over. */
 export interface TableStore {
-  /** One result for each key, in their order. The last key is read no earlier than the others. */
-  get(keys: readonly Uint8Array[]): StoreRead[] | Promise<StoreRead[]>;
+  get: StoreGet;
   /** Gives fewer than `limit` only if the range has no more. */
   scan(range: StoreScan): StoreRead[] | Promise<StoreRead[]>;
   /** Makes all the writes if none of the reads has changed, and otherwise none. */
@@ -625,4 +671,12 @@ export interface TableStore {
   count?(range: { gte: Uint8Array; lt: Uint8Array }): number | Promise<number>;
   /** For a store with a write lock: runs `work` while holding it, so that a write which lost a race wins the next. */
   exclusively?<Result>(work: (store: TableStore) => Promise<Result>): Promise<Result>;
+}
+
+// prettier-ignore
+function longestItem({ offsets }: PackedBytes, positions: ArrayLike<number>): number {
+  let longest = 0;
+  for (let at = 0; at < positions.length; at++)
+    longest = Math.max(longest, offsets[positions[at]! + 1]! - offsets[positions[at]!]!);
+  return longest;
 }

@@ -18,14 +18,15 @@ import {
   startOf,
 } from "../runtime/table/store/bytes.js";
 import type {
-  ByteSpan,
   CommitOutcome,
+  PackedBytes,
+  PackedWrites,
   StoreRead,
   StoreScan,
   StoreWrites,
   TableStore,
-  WriteVisitor,
 } from "../runtime/table/store/contract.js";
+import { longestItem } from "../runtime/table/store/packed.js";
 import { type Target, VIEW } from "../runtime/types.js";
 
 /** What `lmdbKeys` needs of a generated codec. */
@@ -312,6 +313,13 @@ export function lmdbOpen<Codec extends LmdbIndexCodec, RootValue, RootKey extend
   }) as never;
 }
 
+/** The bytes of `view` from `start` up to `end`. */
+interface ByteSpan {
+  readonly view: DataView;
+  start: number;
+  end: number;
+}
+
 const BYTE_KEYS: LmdbKeys<Uint8Array | ByteSpan> = {
   writeKey(key, target: Target, start) {
     const length = ArrayBuffer.isView(key) ? key.length : key.end - key.start;
@@ -339,24 +347,30 @@ function marked(buffer: ArrayBufferLike): MarkedBytes {
   return Object.assign(new Uint8Array(buffer), { start: 0, end: 0 });
 }
 
+const EMPTY_VALUE = /* @__PURE__ */ marked(/* @__PURE__ */ new ArrayBuffer(8));
+
+/** Within a transaction, where `put` is done with a key and a value when it returns, so one of each serves them all. */
+function putPacked(db: Database<Uint8Array, Uint8Array>, { keys, values, order }: PackedWrites): void {
+  const key: ByteSpan = { view: keys.view, start: 0, end: 0 };
+  const value = values ? marked(values.buffer) : EMPTY_VALUE;
+  const put = db.put.bind(db);
+  for (let at = 0; at < order.length; at++) {
+    const item = order[at]!;
+    key.start = keys.offsets[item]!;
+    key.end = keys.offsets[item + 1]!;
+    if (values) {
+      value.start = values.offsets[item]!;
+      value.end = values.offsets[item + 1]!;
+    }
+    put(key as never, value);
+  }
+}
+
 /** Values as plain bytes. lmdb lends a decoder one large array with `length` overridden, so this one copies. */
-function byteValues(): { encode(value: Uint8Array | ByteSpan): Uint8Array; decode(lent: Uint8Array): Uint8Array } {
-  const empty = marked(new ArrayBuffer(8));
-  const wholes = new WeakMap<DataView, MarkedBytes>();
+function byteValues(): { encode(value: Uint8Array): Uint8Array; decode(lent: Uint8Array): Uint8Array } {
   let views: StartViews | undefined;
   return {
-    encode(value) {
-      if (ArrayBuffer.isView(value)) return value.length === 0 ? empty : value;
-      const { view, start, end } = value;
-      let whole = wholes.get(view);
-      if (!whole) {
-        whole = marked(view.buffer);
-        wholes.set(view, whole);
-      }
-      whole.start = view.byteOffset + start;
-      whole.end = view.byteOffset + end;
-      return whole;
-    },
+    encode: (value) => value,
     decode(lent) {
       const { length } = lent;
       if (length === 0) return NO_BYTES;
@@ -395,36 +409,52 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
   const { maxKeySize } = db;
 
   const storedAt = (key: Uint8Array): Uint8Array | undefined => (key.length > maxKeySize ? undefined : db.get(key));
-  const scan = ({ reverse, limit, ...range }: StoreScan): StoreRead[] => {
+  const get = (keys: readonly Uint8Array[]): StoreRead[] => keys.map((key) => new LmdbRead(key, storedAt(key)));
+  get.packed = (keys: PackedBytes): (Uint8Array | undefined)[] => {
+    const key: ByteSpan = { view: keys.view, start: 0, end: 0 };
+    const values = new Array<Uint8Array | undefined>(keys.length);
+    for (let at = 0; at < values.length; at++) {
+      key.start = keys.offsets[at]!;
+      key.end = keys.offsets[at + 1]!;
+      values[at] = key.end - key.start > maxKeySize ? undefined : db.get(key as never);
+    }
+    return values;
+  };
+  const scan = ({ reverse, limit, keysOnly, ...range }: StoreScan): StoreRead[] => {
+    const options = { ...boundsOf(range, reverse, maxKeySize), reverse, limit };
     const found: StoreRead[] = [];
-    for (const read of db.getRange({ ...boundsOf(range, reverse, maxKeySize), reverse, limit })) found.push(read);
+    if (keysOnly) for (const key of db.getKeys(options)) found.push({ key, value: NO_BYTES });
+    else for (const read of db.getRange(options)) found.push(read);
     return found;
   };
   const allHold = (reads: readonly StoreRead[]): boolean =>
     reads.every(({ key, value, gapEnd }) =>
       gapEnd ? scan({ gte: key, lt: gapEnd, reverse: false, limit: 1 }).length === 0 : sameBytes(storedAt(key), value),
     );
-  const write: WriteVisitor = (key, value) => {
-    if (value) db.putSync(key as Uint8Array, value as Uint8Array);
-    else db.removeSync(key as Uint8Array);
-  };
   /** Runs within a write transaction. */
   const apply = (reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome => {
     if (!allHold(reads)) return "conflict";
+    const { packed, loose } = writes.parts ?? { packed: [], loose: [...writes] };
     // Before any write, since lmdb cannot take one back under `useWritemap`.
-    const longest = writes.longestKey?.() ?? [...writes].reduce((most, { key }) => Math.max(most, key.length), 0);
+    const longest = Math.max(
+      loose.reduce((most, { key }) => Math.max(most, key.length), 0),
+      ...packed.map(({ keys, order }) => longestItem(keys, order)),
+    );
     if (longest > maxKeySize) return { tooLarge: `a key has ${longest} bytes, and lmdb takes ${maxKeySize}` };
     // lmdb's outer transaction keeps the writes that came before a throw. This inner one rolls them back.
     db.transactionSync(() => {
-      if (writes.forEachInPlace) writes.forEachInPlace(write);
-      else for (const { key, value } of writes) write(key, value);
+      for (const part of packed) putPacked(db, part);
+      for (const { key, value } of loose) {
+        if (value) db.putSync(key, value.length === 0 ? EMPTY_VALUE : value);
+        else db.removeSync(key);
+      }
     });
     return "committed";
   };
   const store: TableStore = {
     batchSize: 32768,
     checksGaps: true,
-    get: (keys) => keys.map((key) => new LmdbRead(key, storedAt(key))),
+    get,
     scan,
     count: (range) => db.getKeysCount(boundsOf(range, false, maxKeySize)),
     commit(reads, writes) {

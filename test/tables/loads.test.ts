@@ -149,34 +149,61 @@ test("keys of any length are loaded, and found again through an index", async ()
   expect(await all(Notes.by.topic.scan())).toEqual(notes);
 });
 
-test("a store gets the same writes in place as by iteration", async () => {
+test("a store gets the same writes in parts as by iteration", async () => {
   const { open, store } = kitOn("level");
   await (await open("tracker")).Issues.put(issue(1, { labels: ["old"] }));
-  const text = (bytes) =>
-    bytes && hex(bytes.view ? new Uint8Array(bytes.view.buffer).subarray(bytes.start, bytes.end) : bytes);
-  const [inPlace, iterated] = [[], []];
+  const item = (list, at) =>
+    list ? hex(new Uint8Array(list.buffer.slice(list.offsets[at], list.offsets[at + 1]))) : "";
+  const text = ({ key, value }) => [hex(key), value && hex(value)];
+  let [inParts, iterated] = [[], []];
   const commit = (reads, writes) => {
-    writes.forEachInPlace((key, value) => inPlace.push([text(key), text(value)]));
-    for (const { key, value } of writes) iterated.push([text(key), text(value)]);
+    const { packed, loose } = writes.parts;
+    inParts = [
+      ...packed.flatMap(({ keys, values, order }) => Array.from(order, (at) => [item(keys, at), item(values, at)])),
+      ...loose.map(text),
+    ];
+    iterated = Array.from(writes, text);
     return store.commit(reads, writes);
   };
   await (await open("tracker", { ...store, commit })).Issues.putMany([issue(2), issue(1)]);
   // Two rows, the three entries of the new one, and the label that the other lost.
-  expect(inPlace).toHaveLength(6);
-  expect(inPlace).toEqual(iterated);
+  expect(inParts).toHaveLength(6);
+  expect(inParts).toEqual(iterated);
 });
 
-test("a store is told the length of the longest key of just the rows in the commit", async () => {
-  const { open, paced, store } = kitOn("level");
-  await open("tracker");
-  const lengths = [];
+const unevenIssues = upTo(300).map((id) =>
+  issue(id, { body: "x".repeat((id * 37) % 500), labels: upTo((id * 7) % 5).map((at) => `label ${at}`) }),
+);
+
+test("on lmdb, batches that use the memory of earlier ones store nothing of theirs", async () => {
+  const { open, paced, store, contents } = kitOn("lmdb");
+  const buffers = [];
   const commit = (reads, writes) => {
-    lengths.push([writes.longestKey(), Math.max(...Array.from(writes, ({ key }) => key.length))]);
-    return lengths.length === 1 ? { tooLarge: "try half" } : store.commit(reads, writes);
+    buffers.push(writes.parts.packed[0].values.buffer);
+    return store.commit(reads, writes);
   };
-  const { Counters } = await open("tracker", paced(2, { commit }));
-  await Counters.putMany(["a", "long name"].map((name) => ({ name, count: 0 })));
-  await Counters.delete({ name: "a" });
-  // Two bytes for table 300, and two around the text.
-  expect(lengths).toEqual([13, 5, 13, 5].map((length) => [length, length]));
+  await open("tracker");
+  await (await open("tracker", paced(23, { commit }))).Issues.putMany(unevenIssues);
+  expect(await contents()).toEqual(storedIssues(unevenIssues));
+  expect(new Set(buffers).size).toBeLessThan(buffers.length / 2);
+});
+
+test("an array that a store was given stays as it is through later batches", async () => {
+  const { open, paced, store } = kitOn("level");
+  const given = [];
+  const keep = (bytes) => bytes && given.push([bytes, hex(bytes)]);
+  const commit = (reads, writes) => {
+    for (const { key, value } of [...reads, ...writes]) [key, value].forEach(keep);
+    return store.commit(reads, writes);
+  };
+  await (await open("tracker", paced(23, { commit }))).Issues.putMany(unevenIssues);
+  expect(given.length).toBeGreaterThan(4 * unevenIssues.length);
+  expect(given.map(([bytes]) => hex(bytes))).toEqual(given.map(([, text]) => text));
+});
+
+test("on lmdb, a key that is too long stops a load at its own row", async () => {
+  const { open, contents } = kitOn("lmdb");
+  const rows = upTo(9).map((id) => issue(id, { labels: [id === 6 ? "x".repeat(2000) : "fits"] }));
+  await refused((await open("tracker")).Issues.putMany(rows), { code: "too-large", row: 6 });
+  expect(await contents()).toEqual(storedIssues(rows.slice(0, 6)));
 });

@@ -77,3 +77,32 @@ test("lmdbStore checks a gap from its key up to, but without, its end", async ()
   }
   await close();
 });
+
+test("a wrapper of lmdbStore's get sees the rows of a scan", async () => {
+  const { store, close } = LOCAL_STORES.lmdb(scratchFolder());
+  await (await openOn(store)).Issues.putMany([issue(1), issue(2)]);
+  const get = (keys) =>
+    store.get(keys).map(({ key, value }) => ({
+      key,
+      value: key[0] === 1 ? values.encode({ ...values.decode(value), body: "seen" }) : value,
+    }));
+  const { Issues } = await openOn({ ...store, get });
+  expect(await all(Issues.by.author.scan())).toEqual([1, 2].map((id) => issue(id, { body: "seen" })));
+  await close();
+});
+
+test("lmdbStore reads packed keys, and keys without their values", async () => {
+  const { store, close } = LOCAL_STORES.lmdb(scratchFolder());
+  const stored = [
+    { key: Uint8Array.of(9, 1), value: Uint8Array.of(7, 7) },
+    { key: Uint8Array.of(9, 1, 0), value: Uint8Array.of() },
+  ];
+  await store.commit([], stored);
+  // Those two, one that is absent, and one that is longer than lmdb holds.
+  const { buffer } = Uint8Array.from([9, 1, 9, 1, 0, 9, 2, ...Array(9000).fill(9)]);
+  const keys = { buffer, view: new DataView(buffer), offsets: Uint32Array.of(0, 2, 5, 7, 9007), length: 4 };
+  expect(store.get.packed(keys)).toEqual([...stored.map(({ value }) => value), undefined, undefined]);
+  const range = { gte: Uint8Array.of(9), lt: Uint8Array.of(10), reverse: true, limit: 5, keysOnly: true };
+  expect(store.scan(range)).toEqual(stored.map(({ key }) => ({ key, value: Uint8Array.of() })).reverse());
+  await close();
+});

@@ -18,6 +18,7 @@ import {
 import type { Bytes, Draft, IndexInfo } from "../types.js";
 import type { AnyIndex, AnyTable } from "./rows.js";
 import type { StoreRead } from "./store/contract.js";
+import { appendItem, appendRoom, emptyPackedList, type PackedList } from "./store/packed.js";
 
 /** Where the value that starts at `at` ends. In a damaged key that is somewhere after `at`, perhaps past the key's end. */
 export function valueEnd(key: Uint8Array, at: number, flip: number): number {
@@ -63,16 +64,22 @@ export function rowKeyOf(table: AnyTable, index: AnyIndex, entry: Uint8Array, va
 }
 
 /** `rowKeyOf` for many entries. Where they end with the primary key, it only has to be cut off. */
-export function rowKeysOf(table: AnyTable, index: AnyIndex, entries: readonly StoreRead[]): Uint8Array[] {
-  if (!index.endsWithKey) return entries.map(({ key, value }) => rowKeyOf(table, index, key, value!));
+export function rowKeysOf(table: AnyTable, index: AnyIndex, entries: readonly StoreRead[]): PackedList {
   const prefix = table.key.info.table;
-  return entries.map(({ key: entry }) => {
-    const shift = columnStart(index.info, entry, index.keyColumns[0]!) - prefix.length;
-    const key = new Uint8Array(entry.length - shift);
-    for (let at = 0; at < prefix.length; at++) key[at] = prefix[at]!;
-    for (let at = prefix.length; at < key.length; at++) key[at] = entry[at + shift]!;
-    return key;
-  });
+  const keys = emptyPackedList(entries.length, 8 * entries.length);
+  for (let place = 0; place < entries.length; place++) {
+    const { key: entry, value } = entries[place]!;
+    if (!index.endsWithKey) {
+      appendItem(keys, rowKeyOf(table, index, entry, value!));
+      continue;
+    }
+    const start = columnStart(index.info, entry, index.keyColumns[0]!);
+    let end = appendRoom(keys, prefix.length + entry.length - start);
+    const { bytes } = keys;
+    for (let at = 0; at < prefix.length; at++) bytes[end++] = prefix[at]!;
+    for (let at = start; at < entry.length; at++) bytes[end++] = entry[at]!;
+  }
+  return keys;
 }
 
 /** Copies a column of the primary key out of an entry, where its direction, its nulls and `raw` may be otherwise. */

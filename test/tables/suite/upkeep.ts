@@ -296,6 +296,15 @@ export const upkeep = {
     assert.deepEqual(await entries(), peopleEntries([person(0), person(1), rows[5]], "name", "role"));
   },
 
+  async "a scan by an index names the row that it cannot read, among others that it can"({ open, plant }) {
+    const { People } = await open("first");
+    await People.putMany(upTo(6).map((id) => person(id, { name: id === 2 ? "n2 too long" : `n${id}` })));
+    const narrowed = await open("narrowed");
+    await refused(all(narrowed.People.by.name.scan()), { name: "KeyError", key: { id: 2 } }, "name");
+    await plant("011808", "c1c1");
+    await refused(all(People.by.name.scan()), { name: "KeyError", key: { id: 4 } }, "values.decode threw");
+  },
+
   async "verify finds what was removed or planted, and repair mends it beside live writes"({
     open,
     plant,

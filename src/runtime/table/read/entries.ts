@@ -33,20 +33,24 @@ export function selectionAfter(selection: Selection, entry: Uint8Array): Selecti
   return { ...selection, ranges };
 }
 
-export function entrySource(store: TableStore, selection: Selection): EntrySource {
+/** Reads from one end of a range, in the selection's direction. */
+export type RangeReader = (range: ByteRange, limit: number) => StoreRead[] | Promise<StoreRead[]>;
+
+export function entrySource(store: TableStore, selection: Selection, keysOnly: boolean): EntrySource {
+  const read: RangeReader = (range, limit) => scanRange(store, range, limit, selection.reverse, keysOnly);
   return selection.mergeFrom > 0 && selection.ranges.length > 1
-    ? mergedSource(store, selection)
-    : chainedSource(store, selection);
+    ? mergedSource(read, selection)
+    : chainedSource(read, selection);
 }
 
-export function chainedSource(store: TableStore, { ranges, reverse }: Selection): EntrySource {
+export function chainedSource(read: RangeReader, { ranges, reverse }: Selection): EntrySource {
   // The next range is the last.
   const pending = reverse ? [...ranges] : [...ranges].reverse();
   return async (count) => {
     let entries: StoreRead[] = [];
     while (entries.length < count && pending.length > 0) {
       const range = pending.pop()!;
-      const found = await scanRange(store, range, count - entries.length, reverse);
+      const found = await read(range, count - entries.length);
       entries = entries.length > 0 ? entries.concat(found) : found;
       if (entries.length === count) pending.push(rangePast(range, entries[count - 1]!.key, reverse));
     }
@@ -72,7 +76,7 @@ export function compareLanes(a: MergeLane, b: MergeLane): number {
   return left.length - at - (right.length - other) || compareBytes(left, right);
 }
 
-export function mergedSource(store: TableStore, { index, ranges, reverse, mergeFrom }: Selection): EntrySource {
+export function mergedSource(read: RangeReader, { index, ranges, reverse, mergeFrom }: Selection): EntrySource {
   // Lanes that have an entry, with the one that comes next last; and lanes that have to fetch first.
   const ready: MergeLane[] = [];
   const dry = ranges.map(
@@ -91,7 +95,7 @@ export function mergedSource(store: TableStore, { index, ranges, reverse, mergeF
   const fetch = async (lane: MergeLane, wanted: number): Promise<void> => {
     lane.appetite = Math.min(2 * lane.appetite || Math.ceil((2 * wanted) / ranges.length), mostFetched);
     const limit = Math.min(lane.appetite, wanted);
-    lane.fetched = (await scanRange(store, lane.rest!, limit, reverse)).reverse();
+    lane.fetched = (await read(lane.rest!, limit)).reverse();
     lane.rest = lane.fetched.length < limit ? null : rangePast(lane.rest!, lane.fetched[0]!.key, reverse);
     if (lane.fetched.length > 0) line(lane);
   };

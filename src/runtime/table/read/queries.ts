@@ -33,7 +33,7 @@ export async function* rowBatches(
   limit: number,
 ): AsyncGenerator<{ rows: unknown[]; entries: StoreRead[] }, void> {
   const get = await beginQuery(table, index);
-  const next = entrySource(table.connection.store, query);
+  const next = entrySource(table.connection.store, query, index !== null && !index.unique);
   for (let left = limit, size = limit === Infinity ? 32 : limit; left > 0; size *= 4) {
     const count = Math.min(size, left, SCAN_BATCH);
     const entries = await next(count);

@@ -23,8 +23,9 @@ export function scanRange(
   { gte, lt }: ByteRange,
   limit: number,
   reverse = false,
+  keysOnly = false,
 ): StoreRead[] | Promise<StoreRead[]> {
-  return compareBytes(gte, lt) < 0 ? store.scan({ gte, lt, limit, reverse }) : [];
+  return compareBytes(gte, lt) < 0 ? store.scan({ gte, lt, limit, reverse, keysOnly }) : [];
 }
 
 /** What is left of a range after a scan that ended at `key`. */

@@ -3,9 +3,10 @@ import { rowKeysOf } from "../columns.js";
 import type { AnyIndex } from "../rows.js";
 import { sameBytes } from "../store/bytes.js";
 import type { StoreRead } from "../store/contract.js";
-import { TableError } from "../store/errors.js";
+import { TableError, unfitRow } from "../store/errors.js";
+import { itemOf, itemsOf, type PackedList } from "../store/packed.js";
 import { builtSince, type OpenTable, stateFrom } from "../store/state.js";
-import { decodeRow, givesEntry } from "../store/values.js";
+import { decodeRow, isEntryOf } from "../store/values.js";
 
 /** Reads keys together with the table's record, and throws unless the index has been built since the query began. */
 export type GuardedGet = (keys: Uint8Array[]) => Promise<StoreRead[]>;
@@ -36,14 +37,35 @@ export async function rowsOf(
   get: GuardedGet,
   entries: StoreRead[],
 ): Promise<unknown[]> {
-  const found = await get(index ? rowKeysOf(table.info, index, entries) : []);
-  if (!index) return entries.map((read) => decodeRow(table, read));
-  // Two passes are faster than one that does both.
+  if (!index) {
+    await get([]);
+    return entries.map((read) => decodeRow(table, read));
+  }
+  const keys = rowKeysOf(table.info, index, entries);
+  const atOnce = table.connection.store.get.packed?.(keys);
+  // Either way, the record is read after the rows.
+  const reads = await get(atOnce ? [] : itemsOf(keys));
+  return matchingRows(table, index, entries, keys, atOnce ?? reads.map(({ value }) => value));
+}
+
+/** Decodes the values that were found under the entries' row keys, and keeps the rows that still give their entry. */
+export function matchingRows(
+  { info, values }: OpenTable,
+  index: AnyIndex,
+  entries: StoreRead[],
+  keys: PackedList,
+  found: (Uint8Array | undefined)[],
+): unknown[] {
   const rows = new Array<unknown>(found.length);
-  for (let at = 0; at < rows.length; at++) rows[at] = found[at]!.value && decodeRow(table, found[at]!);
-  for (let at = 0; at < rows.length; at++)
-    if (rows[at] !== undefined && !givesEntry(table, index, found[at]!.key, rows[at], entries[at]!.key))
-      rows[at] = undefined;
+  let at = 0;
+  try {
+    // Two passes are faster than one that does both.
+    for (; at < rows.length; at++) rows[at] = found[at] && values.decode(found[at]!);
+    for (at = 0; at < rows.length; at++)
+      if (rows[at] !== undefined && !isEntryOf(info, index, rows[at], entries[at]!.key)) rows[at] = undefined;
+  } catch (error) {
+    throw unfitRow(info, itemOf(keys, at), error);
+  }
   return rows;
 }
 

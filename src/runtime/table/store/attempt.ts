@@ -1,8 +1,8 @@
 // Every write is optimistic: it reads, works out its writes, and commits them if what it read still holds.
 import { bytesAsText, NO_BYTES } from "./bytes.js";
-import type { CommitOutcome, StoreRead, StoreWrite, StoreWrites, TableStore } from "./contract.js";
+import type { CommitOutcome, PackedWrites, StoreRead, StoreWrite, StoreWrites, TableStore } from "./contract.js";
 import { type Culprit, messageOf, TableError } from "./errors.js";
-import { itemOf, longestItem, type PackedList, spanOf } from "./packed.js";
+import { itemOf, type PackedList } from "./packed.js";
 
 /** One try at a commit. */
 export interface Attempt {
@@ -11,16 +11,9 @@ export interface Attempt {
   readonly isRetry: boolean;
   readonly reads: StoreRead[];
   writes: StoreWrite[];
-  packed: PackedWrites[];
+  packed: PackedWrites<PackedList>[];
   /** What to blame if the commit fails. */
   culprit: Culprit;
-}
-
-/** Writes of the items at the positions in `order`. Without a list of values, each value is empty. */
-export interface PackedWrites {
-  readonly keys: PackedList;
-  readonly values: PackedList | null;
-  readonly order: ArrayLike<number>;
 }
 
 /** A store, and the queue in which this program's attempts wait after a conflict, so that they stop racing each other. */
@@ -131,18 +124,7 @@ export function writesOf({ writes, packed }: Attempt): StoreWrites {
       }
       yield* writes;
     },
-    longestKey: () =>
-      Math.max(
-        writes.reduce((longest, { key }) => Math.max(longest, key.length), 0),
-        ...packed.map(({ keys, order }) => longestItem(keys, order)),
-      ),
-    forEachInPlace(visit) {
-      for (const { keys, values, order } of packed) {
-        for (let at = 0; at < order.length; at++)
-          visit(spanOf(keys, order[at]!), values ? spanOf(values, order[at]!) : NO_BYTES);
-      }
-      for (const { key, value } of writes) visit(key, value);
-    },
+    parts: { packed, loose: writes },
   };
 }
 

@@ -1,22 +1,41 @@
 // Many short byte strings in one array. As objects of their own, a large batch of them would keep the collector busy.
 import { byteOrderOf, isKeyAfter } from "../../many/sort.js";
-import type { ByteSpan } from "./contract.js";
+import type { PackedBytes } from "./contract.js";
 
-/** Item `at` lies in `bytes` from `offsets[at]` up to `offsets[at + 1]`. */
-export interface PackedList {
+/** Packed bytes that can grow. */
+export interface PackedList extends PackedBytes {
   bytes: Uint8Array;
-  /** That of `bytes`, which is slow to ask for. */
   buffer: ArrayBuffer;
   view: DataView;
   offsets: Uint32Array;
   length: number;
+  /** Whether `itemOf` has given out a part of this buffer, which a store or an error may then hold for good. */
+  isLent: boolean;
 }
 
-/** It starts with room for about as much as `like` holds. */
-export function emptyPackedList(like?: PackedList): PackedList {
-  const buffer = new ArrayBuffer(64 + Math.ceil(1.125 * (like ? like.offsets[like.length]! : 0)));
-  const offsets = new Uint32Array(16 + (like?.length ?? 0));
-  return { bytes: new Uint8Array(buffer), buffer, view: new DataView(buffer), offsets, length: 0 };
+/** It starts with room for at least so many items and bytes. */
+export function emptyPackedList(count = 0, size = 0): PackedList {
+  const buffer = new ArrayBuffer(64 + size);
+  const offsets = new Uint32Array(16 + count);
+  return { bytes: new Uint8Array(buffer), buffer, view: new DataView(buffer), offsets, length: 0, isLent: false };
+}
+
+/** It starts with room for a little more than `like` holds. */
+export function emptyListLike(like: PackedList | undefined): PackedList {
+  return like ? emptyPackedList(like.length, Math.ceil(1.125 * like.offsets[like.length]!)) : emptyPackedList();
+}
+
+/** Its memory is used again where that is safe. New buffers for each batch would soon cause a full collection. */
+export function clearList(list: PackedList): void {
+  list.length = 0;
+  if (list.isLent) renewBuffer(list, list.bytes.length);
+}
+
+export function renewBuffer(list: PackedList, size: number): void {
+  list.buffer = new ArrayBuffer(size);
+  list.view = new DataView(list.buffer);
+  list.bytes = new Uint8Array(list.buffer);
+  list.isLent = false;
 }
 
 export function appendItem(list: PackedList, item: Uint8Array): void {
@@ -38,26 +57,29 @@ export function appendRoom(list: PackedList, length: number): number {
 export function makeRoom(list: PackedList, end: number): void {
   const { bytes, offsets } = list;
   if (end > bytes.length) {
-    list.buffer = new ArrayBuffer(Math.max(end, 2 * bytes.length));
-    list.view = new DataView(list.buffer);
-    list.bytes = new Uint8Array(list.buffer);
+    renewBuffer(list, Math.max(end, 2 * bytes.length));
     list.bytes.set(bytes);
   }
-  if (list.length + 2 > offsets.length) {
-    list.offsets = new Uint32Array(2 * offsets.length);
-    list.offsets.set(offsets);
-  }
+  if (list.length + 2 > offsets.length) list.offsets = doubled(offsets);
 }
 
-export function itemOf({ buffer, offsets }: PackedList, at: number): Uint8Array {
+export function doubled(numbers: Uint32Array): Uint32Array {
+  const longer = new Uint32Array(2 * numbers.length);
+  longer.set(numbers);
+  return longer;
+}
+
+export function itemOf(list: PackedList, at: number): Uint8Array {
+  const { buffer, offsets } = list;
+  list.isLent = true;
   return new Uint8Array(buffer, offsets[at]!, offsets[at + 1]! - offsets[at]!);
 }
 
-export function spanOf({ view, offsets }: PackedList, at: number): ByteSpan {
-  return { view, start: offsets[at]!, end: offsets[at + 1]! };
+export function itemsOf(list: PackedList): Uint8Array[] {
+  return Array.from({ length: list.length }, (_, at) => itemOf(list, at));
 }
 
-export function longestItem({ offsets }: PackedList, positions: ArrayLike<number>): number {
+export function longestItem({ offsets }: PackedBytes, positions: ArrayLike<number>): number {
   let longest = 0;
   for (let at = 0; at < positions.length; at++)
     longest = Math.max(longest, offsets[positions[at]! + 1]! - offsets[positions[at]!]!);

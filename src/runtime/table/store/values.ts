@@ -102,7 +102,16 @@ export function givesEntry(
   entry: Uint8Array,
 ): boolean {
   try {
-    const keys = index.keysOf(info.read(row));
+    return isEntryOf(info, index, row, entry);
+  } catch (error) {
+    throw unfitRow(info, key, error);
+  }
+}
+
+/** `givesEntry` for a caller that names the row in an error itself. */
+export function isEntryOf(table: AnyTable, index: AnyIndex, row: unknown, entry: Uint8Array): boolean {
+  try {
+    const keys = index.keysOf(table.read(row));
     let isGiven = false;
     for (let place = 0; place < keys.length; place++) {
       const length = index.encodeInto(keys[place] as never, scratch, 0);
@@ -116,11 +125,7 @@ export function givesEntry(
     return isGiven;
   } catch (error) {
     // Only a field's own check says what is wrong with it in the schema's terms.
-    try {
-      checkedValues(info, row);
-    } catch (fault) {
-      throw unfitRow(info, key, fault);
-    }
-    throw unfitRow(info, key, error);
+    checkedValues(table, row);
+    throw error;
   }
 }

@@ -9,7 +9,7 @@ import { keyAfter } from "../store/bytes.js";
 import { readStored } from "../store/gaps.js";
 import { itemOf, lastOfEachItem, sortByItem } from "../store/packed.js";
 import type { OpenTable } from "../store/state.js";
-import { checkAndPackRow, emptyRowPack, type RowPack } from "./pack.js";
+import { checkAndPackRow, clearedPack, emptyRowPack, type RowPack } from "./pack.js";
 import { planWrites } from "./plan.js";
 
 /** A batch of `putMany` ends once its values have this many bytes. */
@@ -54,6 +54,7 @@ export interface RowLoad {
 export function beginLoad(table: OpenTable): RowLoad {
   const pace = paceFor(table.connection, Infinity);
   let pack = emptyRowPack(table.info);
+  let previous: RowPack | undefined;
   let committing = inBackground(Promise.resolve());
   const isFull = ({ values }: RowPack): boolean =>
     values.length >= pace.most || values.offsets[values.length]! >= BATCH_BYTES;
@@ -77,7 +78,7 @@ export function beginLoad(table: OpenTable): RowLoad {
       if (isFull(pack)) {
         await committing.result;
         committing = inBackground(commit(pack));
-        pack = emptyRowPack(table.info, pack);
+        [previous, pack] = [pack, previous ? clearedPack(previous) : emptyRowPack(table.info, pack)];
       }
       await giveTurnTo(committing);
     },

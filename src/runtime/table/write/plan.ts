@@ -1,9 +1,9 @@
 // From changed rows to the writes that keep their entries in step.
 import { keysNotIn } from "../rows.js";
-import type { Attempt, PackedWrites } from "../store/attempt.js";
+import type { Attempt } from "../store/attempt.js";
 import { sameBytes } from "../store/bytes.js";
-import type { StoreRead } from "../store/contract.js";
-import { itemOf, sortByItem } from "../store/packed.js";
+import type { PackedWrites, StoreRead } from "../store/contract.js";
+import { itemOf, type PackedList, sortByItem } from "../store/packed.js";
 import { indexesToKeep, type OpenTable } from "../store/state.js";
 import { type OwnedEntry, planEntries } from "./entries.js";
 import { formerEntries } from "./former.js";
@@ -58,7 +58,7 @@ export async function planWrites(
   }
 }
 
-export function entryWrites({ keys, firsts }: PackedEntries, rows: Uint32Array): PackedWrites {
+export function entryWrites({ keys, firsts }: PackedEntries, rows: Uint32Array): PackedWrites<PackedList> {
   const items = new Uint32Array(keys.length);
   let count = 0;
   for (let at = 0; at < rows.length; at++)
