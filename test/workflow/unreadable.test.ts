@@ -87,3 +87,19 @@ test("a module whose schema may have moved into a closed folder is not removed",
   expect(unprivileged(folder, "generate", "keys").stderr).toContain("neither found nor known to be gone");
   expect(readFileSync(join(folder, "generated/b.ts"), "utf8")).toContain("index B = 1");
 });
+
+test("a module whose schema may have moved into a closed folder is overwritten only by one that it matches", async () => {
+  const folder = scratchFolder({ "a/db.keys": A, "b/db.keys": B, "closed/.keep": "" });
+  await centimal(folder, "generate", "a");
+  const before = readFileSync(join(folder, "generated/db.ts"), "utf8");
+  renameSync(join(folder, "a"), join(folder, "closed/a"));
+  close(join(folder, "closed"));
+  expect(unprivileged(folder, "generate", "b")).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("may be the module of a schema at closed, which cannot be read"),
+  });
+  expect(readFileSync(join(folder, "generated/db.ts"), "utf8")).toBe(before);
+  writeFiles(folder, { "b/db.keys": A });
+  expect(unprivileged(folder, "generate", "b").status).toBe(0);
+  expect(readFileSync(join(folder, "generated/db.ts"), "utf8")).toContain("b/db.keys");
+});

@@ -50,6 +50,9 @@ function isAbsent(path: string): boolean {
   });
 }
 
+/** A schema that owns a module, or a place that could not be searched for one. */
+export type Rival = { schema: string } | { unreadable: string };
+
 export class Ownership {
   /** The current folder, the projects and the paths of this run. */
   readonly #places: string[];
@@ -59,18 +62,22 @@ export class Ownership {
   }
 
   /** Another living schema that owns the module, or may, so that `schema` must not write over it. */
-  rivalOf(module: GeneratedModule, schema: Analysis): string | null {
+  rivalOf(module: GeneratedModule, schema: Analysis): Rival | null {
     const own = realPath(schema.source.file);
     const recorded = recordedSchema(module);
-    if (recorded !== null && !isAbsent(recorded)) return realPath(recorded) === own ? null : fromHere(recorded);
+    if (recorded !== null && !isAbsent(recorded))
+      return realPath(recorded) === own ? null : { schema: fromHere(recorded) };
     const [shown, ours] = [declarationsIn(module.text), declarationsOf(schema)];
-    const rival = this.#namesakes(module).files.find((file) => {
+    const { files, unreadable } = this.#namesakes(module);
+    const rival = files.find((file) => {
       if (realPath(file) === own) return false;
       const theirs = declarationsOf(loadSchema(file));
       const isCopy = likeness(ours, theirs) === 1;
       return !isCopy && likeness(shown, theirs) > 0 && likeness(shown, theirs) >= likeness(shown, ours);
     });
-    return rival === undefined ? null : fromHere(rival);
+    if (rival !== undefined) return { schema: fromHere(rival) };
+    // Where the module shows just this schema, nothing that is hidden could resemble it more.
+    return unreadable !== undefined && likeness(shown, ours) < 1 ? { unreadable: fromHere(unreadable) } : null;
   }
 
   /** What has become of the schema of a module that this run does not write. */
@@ -78,7 +85,8 @@ export class Ownership {
     const recorded = recordedSchema(module);
     if (recorded !== null && existsSync(recorded)) return "living";
     const shown = declarationsIn(module.text);
-    const { files, areAll } = this.#namesakes(module);
+    const { files, unreadable } = this.#namesakes(module);
+    const areAll = unreadable === undefined;
     if (recorded === null) return files.length > 0 ? "living" : areAll && wasDeleted(module) ? "gone" : "unknown";
     // The schema may have been moved, or the output folder.
     const moved = files.map(loadSchema).some((one) => one.schema === null || likeness(shown, declarationsOf(one)) > 0);
@@ -86,7 +94,7 @@ export class Ownership {
   }
 
   /** The schemas of the module's name in its repository and near this run, but for those that write elsewhere. */
-  #namesakes(module: GeneratedModule): { files: string[]; areAll: boolean } {
+  #namesakes(module: GeneratedModule): { files: string[]; unreadable: string | undefined } {
     const out = realPath(dirname(module.path));
     const top = orNull(() => Repository.holding(out).root) ?? dirname(out);
     const folders = [...new Set([top, ...this.#places])].filter((place) => existsSync(place) && isFolder(place));
@@ -99,7 +107,7 @@ export class Ownership {
       const root = Project.rootAbove(file);
       return root === undefined || isWithin(root, out) || realPath(new Project(root, true).out) === out;
     });
-    return { files, areAll: listings.every(({ unreadable }) => unreadable.length === 0) };
+    return { files, unreadable: listings.flatMap((listing) => listing.unreadable)[0]?.path };
   }
 
   /** Whether the schema would be at its recorded place if it existed. A checkout can lack parts of a project. */

@@ -73,7 +73,11 @@ export function moduleOutputs({ out, language }: Job, analysis: Analysis, owners
     if (!wanted && (text === null || !isModuleOf(text, schemaName) || !isOurs(text, extension))) return [];
     const rival = text !== null && isGenerated(text) ? ownership.rivalOf({ path, text, schemaName }, analysis) : null;
     if (rival !== null) {
-      const remedy = `is the module of ${rival}, so it stays: choose another --out, rename a schema, or delete it to hand it over`;
+      const claim =
+        "schema" in rival
+          ? `is the module of ${rival.schema}`
+          : `may be the module of a schema at ${rival.unreadable}, which cannot be read`;
+      const remedy = `${claim}, so it stays: choose another --out, rename a schema, or delete it to hand it over`;
       return { path, status: "foreign", remedy };
     }
     return wanted ? compare(path, text, contentFor(out, analysis, extension)) : { path, status: "orphaned" };
