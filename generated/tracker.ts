@@ -4122,8 +4122,18 @@ export interface StoreScan {
   readonly lt: Uint8Array;
   readonly reverse: boolean;
   readonly limit: number;
-  /** Set where the values are not looked at, so that the store may give empty ones. */
-  readonly keysOnly?: boolean;
+}
+
+// prettier-ignore
+/** Is lent the bytes of `view` from `start` up to `end`, until it returns. */
+type KeyVisitor = (view: DataView, start: number, end: number) => void;
+
+// prettier-ignore
+interface StoreScanner {
+  /** Gives fewer than `limit` only if the range has no more. */
+  (range: StoreScan): StoreRead[] | Promise<StoreRead[]>;
+  /** The keys alone, without an array for each, from a store that answers at once. */
+  readonly eachKey?: (range: StoreScan, visit: KeyVisitor) => void;
 }
 
 // prettier-ignore
@@ -4157,8 +4167,7 @@ export type CommitOutcome = "committed" | "conflict" | { tooLarge: string } | { 
 /** An ordered store of bytes, as `openTables` needs it. Neither side changes an array after handing it over. */
 export interface TableStore {
   get: StoreGet;
-  /** Gives fewer than `limit` only if the range has no more. */
-  scan(range: StoreScan): StoreRead[] | Promise<StoreRead[]>;
+  scan: StoreScanner;
   /** Makes all the writes if none of the reads has changed, and otherwise none. */
   commit(reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome | Promise<CommitOutcome>;
   /** The most rows that are worth trying in one commit: 1,000 if left out. A batch that is too large is halved. */
@@ -4684,9 +4693,8 @@ function scanRange(
   { gte, lt }: ByteRange,
   limit: number,
   reverse = false,
-  keysOnly = false,
 ): StoreRead[] | Promise<StoreRead[]> {
-  return compareBytes(gte, lt) < 0 ? store.scan({ gte, lt, limit, reverse, keysOnly }) : [];
+  return compareBytes(gte, lt) < 0 ? store.scan({ gte, lt, limit, reverse }) : [];
 }
 
 // prettier-ignore
@@ -5376,16 +5384,16 @@ const TAG_SMALL = 0x16;
 const TAG_LARGE = 0x22;
 
 // prettier-ignore
-/** Where the value that starts at `at` ends. In a damaged key that is somewhere after `at`, perhaps past the key's end. */
-function valueEnd(key: Uint8Array, at: number, flip: number): number {
+/** Where the value that starts at `at` ends. In a damaged key that is somewhere after `at`, perhaps past the key's `end`. */
+function valueEnd(key: Uint8Array, at: number, flip: number, end: number = key.length): number {
   const tag = key[at++]! ^ flip;
-  if (tag === TAG_RAW) return Math.max(at, key.length);
+  if (tag === TAG_RAW) return Math.max(at, end);
   if (tag === TAG_FLOAT64) return at + 8;
   if (tag === TAG_TEXT || tag === TAG_BYTES || tag === TAG_LIST) {
     const holdsValues = tag === TAG_LIST;
     // No list lies in a list, so the recursion is one deep.
-    while (at < key.length && key[at] !== flip)
-      at = holdsValues && key[at] !== (tag ^ flip) ? valueEnd(key, at, flip) : at + 1;
+    while (at < end && key[at] !== flip)
+      at = holdsValues && key[at] !== (tag ^ flip) ? valueEnd(key, at, flip, end) : at + 1;
     return at + 1;
   }
   const negative = tag < TAG_ZERO;
@@ -5396,17 +5404,23 @@ function valueEnd(key: Uint8Array, at: number, flip: number): number {
   if (size === TAG_SMALL || size === TAG_LARGE)
     at += (key[at]! ^ (size === TAG_SMALL ? mask ^ 0xff : mask)) > 240 ? 2 : 1;
   // Each digit but the last has its low bit set.
-  while (at < key.length && (key[at]! ^ mask) & 1) at++;
+  while (at < end && (key[at]! ^ mask) & 1) at++;
   return at + 1;
 }
 
 // prettier-ignore
-/** Where the column at `position` starts, which is where the one before it ends. */
-function columnStart(index: IndexInfo, key: Uint8Array, position: number): number {
-  let at = index.table.length;
+/** Where the column at `position` starts, which is where the one before it ends. The key may be a part of `bytes`. */
+function columnStart(
+  index: IndexInfo,
+  bytes: Uint8Array,
+  position: number,
+  start = 0,
+  end: number = bytes.length,
+): number {
+  let at = start + index.table.length;
   for (let column = 0; column < position; column++)
-    at = valueEnd(key, at, index.columns[column]!.descending ? 0xff : 0);
-  return Math.min(at, key.length);
+    at = valueEnd(bytes, at, index.columns[column]!.descending ? 0xff : 0, end);
+  return Math.min(at, end);
 }
 
 // prettier-ignore
@@ -5502,6 +5516,13 @@ function checkRowQuery(
 const DEFAULT_PAGE = 100;
 
 // prettier-ignore
+interface RowBatch {
+  readonly rows: unknown[];
+  /** The key of the entry that led to the row at this position. */
+  entryOf(position: number): Uint8Array;
+}
+
+// prettier-ignore
 /** Reads keys together with the table's record, and throws unless the index has been built since the query began. */
 type GuardedGet = (keys: Uint8Array[]) => Promise<StoreRead[]>;
 
@@ -5540,12 +5561,15 @@ async function beginQuery(table: OpenTable, index: AnyIndex | null): Promise<Gua
 }
 
 // prettier-ignore
-/** Gives the next entries: fewer than `count` only at the end. */
-type EntrySource = (count: number) => Promise<StoreRead[]>;
+/** Entries in the order of a selection. Their values may be left out where the keys alone were asked for. */
+interface EntryBatch {
+  readonly keys: PackedList;
+  readonly values: (Uint8Array | undefined)[];
+}
 
 // prettier-ignore
-/** Reads from one end of a range, in the selection's direction. */
-type RangeReader = (range: ByteRange, limit: number) => StoreRead[] | Promise<StoreRead[]>;
+/** Gives the next entries: fewer than `count` only at the end. */
+type EntrySource = (count: number) => Promise<EntryBatch>;
 
 // prettier-ignore
 /** One of the ranges being merged: the entries fetched from it, with the next one last, and what is left after them. */
@@ -5568,7 +5592,18 @@ function compareLanes(a: MergeLane, b: MergeLane): number {
 }
 
 // prettier-ignore
-function mergedSource(read: RangeReader, { index, ranges, reverse, mergeFrom }: Selection): EntrySource {
+function emptyEntryBatch(count: number): EntryBatch {
+  return { keys: emptyPackedList(count, 24 * count), values: [] };
+}
+
+// prettier-ignore
+function addEntry({ keys, values }: EntryBatch, { key, value }: StoreRead): void {
+  appendItem(keys, key);
+  values.push(value);
+}
+
+// prettier-ignore
+function mergedSource(store: TableStore, { index, ranges, reverse, mergeFrom }: Selection): EntrySource {
   // Lanes that have an entry, with the one that comes next last; and lanes that have to fetch first.
   const ready: MergeLane[] = [];
   const dry = ranges.map(
@@ -5587,46 +5622,84 @@ function mergedSource(read: RangeReader, { index, ranges, reverse, mergeFrom }: 
   const fetch = async (lane: MergeLane, wanted: number): Promise<void> => {
     lane.appetite = Math.min(2 * lane.appetite || Math.ceil((2 * wanted) / ranges.length), mostFetched);
     const limit = Math.min(lane.appetite, wanted);
-    lane.fetched = (await read(lane.rest!, limit)).reverse();
+    lane.fetched = (await scanRange(store, lane.rest!, limit, reverse)).reverse();
     lane.rest = lane.fetched.length < limit ? null : rangePast(lane.rest!, lane.fetched[0]!.key, reverse);
     if (lane.fetched.length > 0) line(lane);
   };
   return async (count) => {
-    const entries: StoreRead[] = [];
-    while (entries.length < count) {
-      while (dry.length > 0) await Promise.all(dry.splice(-16).map((lane) => fetch(lane, count - entries.length)));
+    const batch = emptyEntryBatch(count);
+    for (let left = count; left > 0; left--) {
+      while (dry.length > 0) await Promise.all(dry.splice(-16).map((lane) => fetch(lane, left)));
       const lane = ready.pop();
       if (lane === undefined) break;
-      entries.push(lane.fetched.pop()!);
+      addEntry(batch, lane.fetched.pop()!);
       if (lane.fetched.length > 0) line(lane);
       else if (lane.rest) dry.push(lane);
     }
-    return entries;
+    return batch;
   };
 }
 
 // prettier-ignore
-function chainedSource(read: RangeReader, { ranges, reverse }: Selection): EntrySource {
+/** For keys, which are too short for `set` to pay off. It touches nothing outside the two spans. */
+function copySpan(from: DataView, start: number, end: number, to: DataView, offset: number): void {
+  const shift = offset - start;
+  if (end - start < 4) for (let at = start; at < end; at++) to.setUint8(at + shift, from.getUint8(at));
+  else {
+    for (let at = start; at < end - 4; at += 4) to.setInt32(at + shift, from.getInt32(at, true), true);
+    to.setInt32(end - 4 + shift, from.getInt32(end - 4, true), true);
+  }
+}
+
+// prettier-ignore
+function appendSpan(list: PackedList, view: DataView, start: number, end: number): void {
+  const offset = appendRoom(list, end - start);
+  copySpan(view, start, end, list.view, offset);
+}
+
+// prettier-ignore
+function chainedSource(store: TableStore, { ranges, reverse }: Selection, keysOnly: boolean): EntrySource {
   // The next range is the last.
   const pending = reverse ? [...ranges] : [...ranges].reverse();
+  const eachKey = keysOnly && store.scan.eachKey;
   return async (count) => {
-    let entries: StoreRead[] = [];
-    while (entries.length < count && pending.length > 0) {
-      const range = pending.pop()!;
-      const found = await read(range, count - entries.length);
-      entries = entries.length > 0 ? entries.concat(found) : found;
-      if (entries.length === count) pending.push(rangePast(range, entries[count - 1]!.key, reverse));
+    const batch = emptyEntryBatch(count);
+    const { keys } = batch;
+    const addKey: KeyVisitor = (view, start, end) => appendSpan(keys, view, start, end);
+    while (keys.length < count && pending.length > 0) {
+      const { gte, lt } = pending.pop()!;
+      if (compareBytes(gte, lt) >= 0) continue;
+      const range = { gte, lt, reverse, limit: count - keys.length };
+      if (eachKey) eachKey(range, addKey);
+      else for (const read of await store.scan(range)) addEntry(batch, read);
+      if (keys.length === count) pending.push(rangePast(range, itemOf(keys, count - 1).slice(), reverse));
     }
-    return entries;
+    return batch;
   };
 }
 
 // prettier-ignore
 function entrySource(store: TableStore, selection: Selection, keysOnly: boolean): EntrySource {
-  const read: RangeReader = (range, limit) => scanRange(store, range, limit, selection.reverse, keysOnly);
   return selection.mergeFrom > 0 && selection.ranges.length > 1
-    ? mergedSource(read, selection)
-    : chainedSource(read, selection);
+    ? mergedSource(store, selection)
+    : chainedSource(store, selection, keysOnly);
+}
+
+// prettier-ignore
+/** Decodes the values that were found under these row keys. */
+function decodedRows(
+  { info, values }: OpenTable,
+  keys: PackedList,
+  found: (Uint8Array | undefined)[],
+): unknown[] {
+  const rows = new Array<unknown>(found.length);
+  let at = 0;
+  try {
+    for (; at < rows.length; at++) rows[at] = found[at] && values.decode(found[at]!);
+  } catch (error) {
+    throw unfitRow(info, itemOf(keys, at), error);
+  }
+  return rows;
 }
 
 // prettier-ignore
@@ -5813,20 +5886,25 @@ function rowKeyOf(table: AnyTable, index: AnyIndex, entry: Uint8Array, value: Ui
 
 // prettier-ignore
 /** `rowKeyOf` for many entries. Where they end with the primary key, it only has to be cut off. */
-function rowKeysOf(table: AnyTable, index: AnyIndex, entries: readonly StoreRead[]): PackedList {
+function rowKeysOf(
+  table: AnyTable,
+  index: AnyIndex,
+  entries: PackedList,
+  values: (Uint8Array | undefined)[],
+): PackedList {
   const prefix = table.key.info.table;
   const keys = emptyPackedList(entries.length, 8 * entries.length);
+  const { bytes, view, offsets } = entries;
   for (let place = 0; place < entries.length; place++) {
-    const { key: entry, value } = entries[place]!;
     if (!index.endsWithKey) {
-      appendItem(keys, rowKeyOf(table, index, entry, value!));
+      appendItem(keys, rowKeyOf(table, index, itemOf(entries, place), values[place]!));
       continue;
     }
-    const start = columnStart(index.info, entry, index.keyColumns[0]!);
-    let end = appendRoom(keys, prefix.length + entry.length - start);
-    const { bytes } = keys;
-    for (let at = 0; at < prefix.length; at++) bytes[end++] = prefix[at]!;
-    for (let at = start; at < entry.length; at++) bytes[end++] = entry[at]!;
+    const end = offsets[place + 1]!;
+    const start = columnStart(index.info, bytes, index.keyColumns[0]!, offsets[place]!, end);
+    let offset = appendRoom(keys, prefix.length + end - start);
+    for (let at = 0; at < prefix.length; at++) keys.bytes[offset++] = prefix[at]!;
+    copySpan(view, start, end, keys.view, offset);
   }
   return keys;
 }
@@ -5845,18 +5923,24 @@ function borrowScratch(): Target {
 }
 
 // prettier-ignore
-/** `givesEntry` for a caller that names the row in an error itself. */
-function isEntryOf(table: AnyTable, index: AnyIndex, row: unknown, entry: Uint8Array): boolean {
+/** `givesEntry` for the entry that lies in `entries` from `start` up to `end`. The caller names the row in an error. */
+function isEntryOf(
+  table: AnyTable,
+  index: AnyIndex,
+  row: unknown,
+  entries: Uint8Array,
+  start: number,
+  end: number,
+): boolean {
   try {
     const keys = index.keysOf(table.read(row));
     let isGiven = false;
     for (let place = 0; place < keys.length; place++) {
       const length = index.encodeInto(keys[place] as never, scratch, 0);
       const bytes = borrowScratch();
-      if (length !== entry.length) continue;
-      // A loop of its own, since one shared with `sameBytes` makes a scan slower.
+      if (length !== end - start) continue;
       let same = 0;
-      while (same < length && bytes[same] === entry[same]) same++;
+      while (same < length && bytes[same] === entries[start + same]) same++;
       isGiven ||= same === length;
     }
     return isGiven;
@@ -5868,25 +5952,22 @@ function isEntryOf(table: AnyTable, index: AnyIndex, row: unknown, entry: Uint8A
 }
 
 // prettier-ignore
-/** Decodes the values that were found under the entries' row keys, and keeps the rows that still give their entry. */
-function matchingRows(
-  { info, values }: OpenTable,
+/** Keeps the rows that still give their entry. As a pass of its own, this is faster than while decoding. */
+function dropMovedRows(
+  { info }: OpenTable,
   index: AnyIndex,
-  entries: StoreRead[],
   keys: PackedList,
-  found: (Uint8Array | undefined)[],
-): unknown[] {
-  const rows = new Array<unknown>(found.length);
+  rows: unknown[],
+  { bytes, offsets }: PackedList,
+): void {
   let at = 0;
   try {
-    // Two passes are faster than one that does both.
-    for (; at < rows.length; at++) rows[at] = found[at] && values.decode(found[at]!);
-    for (at = 0; at < rows.length; at++)
-      if (rows[at] !== undefined && !isEntryOf(info, index, rows[at], entries[at]!.key)) rows[at] = undefined;
+    for (; at < rows.length; at++)
+      if (rows[at] !== undefined && !isEntryOf(info, index, rows[at], bytes, offsets[at]!, offsets[at + 1]!))
+        rows[at] = undefined;
   } catch (error) {
     throw unfitRow(info, itemOf(keys, at), error);
   }
-  return rows;
 }
 
 // prettier-ignore
@@ -5895,40 +5976,41 @@ async function rowsOf(
   table: OpenTable,
   index: AnyIndex | null,
   get: GuardedGet,
-  entries: StoreRead[],
+  entries: EntryBatch,
 ): Promise<unknown[]> {
   if (!index) {
     await get([]);
-    return entries.map((read) => decodeRow(table, read));
+    return decodedRows(table, entries.keys, entries.values);
   }
-  const keys = rowKeysOf(table.info, index, entries);
+  const keys = rowKeysOf(table.info, index, entries.keys, entries.values);
   const atOnce = table.connection.store.get.packed?.(keys);
   // Either way, the record is read after the rows.
   const reads = await get(atOnce ? [] : itemsOf(keys));
-  return matchingRows(table, index, entries, keys, atOnce ?? reads.map(({ value }) => value));
+  const rows = decodedRows(table, keys, atOnce ?? reads.map(({ value }) => value));
+  dropMovedRows(table, index, keys, rows, entries.keys);
+  return rows;
 }
 
 // prettier-ignore
-/** Up to `limit` rows in batches, each row with its entry. The batches grow, as most scans are left early. */
+/** Up to `limit` rows in batches. The batches grow, as most scans are left early. */
 async function* rowBatches(
   table: OpenTable,
   index: AnyIndex | null,
   query: CheckedQuery,
   limit: number,
-): AsyncGenerator<{ rows: unknown[]; entries: StoreRead[] }, void> {
+): AsyncGenerator<RowBatch, void> {
   const get = await beginQuery(table, index);
   const next = entrySource(table.connection.store, query, index !== null && !index.unique);
   for (let left = limit, size = limit === Infinity ? 32 : limit; left > 0; size *= 4) {
     const count = Math.min(size, left, SCAN_BATCH);
     const entries = await next(count);
     const found = await rowsOf(table, index, get, entries);
-    const isFound = (_: unknown, at: number): boolean => found[at] !== undefined;
-    const batch = found.includes(undefined)
-      ? { rows: found.filter(isFound), entries: entries.filter(isFound) }
-      : { rows: found, entries };
-    left -= batch.rows.length;
-    if (batch.rows.length > 0) yield batch;
-    if (entries.length < count) return;
+    const rows = found.includes(undefined) ? found.filter((row) => row !== undefined) : found;
+    const entryOf = (position: number): Uint8Array =>
+      itemOf(entries.keys, [...found.keys()].filter((at) => found[at] !== undefined)[position]!);
+    left -= rows.length;
+    if (rows.length > 0) yield { rows, entryOf };
+    if (entries.keys.length < count) return;
   }
 }
 
@@ -5942,13 +6024,14 @@ async function pageOf(
   const query = checkRowQuery(table, index, where, options);
   const { limit = DEFAULT_PAGE } = query;
   const rows: unknown[] = [];
-  const entries: StoreRead[] = [];
+  let last: Uint8Array | undefined;
   // One row more tells whether this page is the last.
   for await (const batch of rowBatches(table, index, query, limit + 1)) {
+    const wanted = limit - rows.length;
+    if (wanted > 0 && wanted <= batch.rows.length) last = batch.entryOf(wanted - 1);
     rows.push(...batch.rows);
-    entries.push(...batch.entries);
   }
-  return { rows: rows.slice(0, limit), cursor: rows.length > limit ? cursorOf(entries[limit - 1]!.key) : null };
+  return { rows: rows.slice(0, limit), cursor: rows.length > limit ? cursorOf(last!) : null };
 }
 
 // prettier-ignore
@@ -6075,14 +6158,31 @@ function queryCalls(table: OpenTable, index: AnyIndex | null): object {
 }
 
 // prettier-ignore
+/** Whether a stored row gives this entry. It throws if a field that the index holds is unfit. */
+function givesEntry(
+  { info }: RowFormat,
+  index: AnyIndex,
+  key: Uint8Array,
+  row: unknown,
+  entry: Uint8Array,
+): boolean {
+  try {
+    return isEntryOf(info, index, row, entry, 0, entry.length);
+  } catch (error) {
+    throw unfitRow(info, key, error);
+  }
+}
+
+// prettier-ignore
 async function getByUnique(table: OpenTable, index: AnyIndex, key: Uint8Array): Promise<unknown> {
   const get = await beginQuery(table, index);
   // The value may pass to another row between the two reads. An entry that stays and has no row is a stray.
   for (let holder: Uint8Array | undefined; ; ) {
     const entry = (await get([key]))[0]!;
     if (entry.value === undefined || sameBytes(entry.value, holder)) return undefined;
-    const [row] = await rowsOf(table, index, get, [entry]);
-    if (row !== undefined) return row;
+    const read = (await get([rowKeyOf(table.info, index, key, entry.value)]))[0]!;
+    const row = read.value && decodeRow(table, read);
+    if (row !== undefined && givesEntry(table, index, read.key, row, key)) return row;
     holder = entry.value;
   }
 }
@@ -6631,17 +6731,6 @@ async function planPuts(attempt: Attempt, table: OpenTable, pack: RowPack, rows:
 }
 
 // prettier-ignore
-/** For keys, which are too short for `set` to pay off. It touches nothing outside the two spans. */
-function copySpan(from: DataView, start: number, end: number, to: DataView, offset: number): void {
-  const shift = offset - start;
-  if (end - start < 4) for (let at = start; at < end; at++) to.setUint8(at + shift, from.getUint8(at));
-  else {
-    for (let at = start; at < end - 4; at += 4) to.setInt32(at + shift, from.getInt32(at, true), true);
-    to.setInt32(end - 4 + shift, from.getInt32(end - 4, true), true);
-  }
-}
-
-// prettier-ignore
 function appendKey(list: PackedList, { encodeInto }: TableKeyInfo, key: object): void {
   const length = encodeInto(key as never, scratch, 0);
   const start = appendRoom(list, length);
@@ -6802,22 +6891,6 @@ function tableCalls(table: OpenTable): object {
 }
 
 // prettier-ignore
-/** Whether a stored row gives this entry. It throws if a field that the index holds is unfit. */
-function givesEntry(
-  { info }: RowFormat,
-  index: AnyIndex,
-  key: Uint8Array,
-  row: unknown,
-  entry: Uint8Array,
-): boolean {
-  try {
-    return isEntryOf(info, index, row, entry);
-  } catch (error) {
-    throw unfitRow(info, key, error);
-  }
-}
-
-// prettier-ignore
 /** The row that has a value of a unique index, as the transaction sees it. */
 async function getHolder(rows: RowSet, table: OpenTable, index: AnyIndex, entry: Uint8Array): Promise<unknown> {
   builtSince(table, await readState(rows.attempt, table, true), index);
@@ -6927,7 +7000,7 @@ async function straysAmong(
   get: KeyLookup,
 ): Promise<Uint8Array[]> {
   const entries = reads.filter(({ value }) => value !== undefined);
-  const rows = await get(itemsOf(rowKeysOf(table.info, index, entries)));
+  const rows = await get(entries.map(({ key, value }) => rowKeyOf(table.info, index, key, value!)));
   const isSound = ({ key, value }: StoreRead, row: StoreRead): boolean =>
     row.value !== undefined &&
     sameBytes(value, index.unique ? row.key : NO_BYTES) &&

@@ -313,16 +313,16 @@ const TAG_SMALL = 0x16;
 const TAG_LARGE = 0x22;
 
 // prettier-ignore
-/** Where the value that starts at `at` ends. In a damaged key that is somewhere after `at`, perhaps past the key's end. */
-function valueEnd(key: Uint8Array, at: number, flip: number): number {
+/** Where the value that starts at `at` ends. In a damaged key that is somewhere after `at`, perhaps past the key's `end`. */
+function valueEnd(key: Uint8Array, at: number, flip: number, end: number = key.length): number {
   const tag = key[at++]! ^ flip;
-  if (tag === TAG_RAW) return Math.max(at, key.length);
+  if (tag === TAG_RAW) return Math.max(at, end);
   if (tag === TAG_FLOAT64) return at + 8;
   if (tag === TAG_TEXT || tag === TAG_BYTES || tag === TAG_LIST) {
     const holdsValues = tag === TAG_LIST;
     // No list lies in a list, so the recursion is one deep.
-    while (at < key.length && key[at] !== flip)
-      at = holdsValues && key[at] !== (tag ^ flip) ? valueEnd(key, at, flip) : at + 1;
+    while (at < end && key[at] !== flip)
+      at = holdsValues && key[at] !== (tag ^ flip) ? valueEnd(key, at, flip, end) : at + 1;
     return at + 1;
   }
   const negative = tag < TAG_ZERO;
@@ -333,7 +333,7 @@ function valueEnd(key: Uint8Array, at: number, flip: number): number {
   if (size === TAG_SMALL || size === TAG_LARGE)
     at += (key[at]! ^ (size === TAG_SMALL ? mask ^ 0xff : mask)) > 240 ? 2 : 1;
   // Each digit but the last has its low bit set.
-  while (at < key.length && (key[at]! ^ mask) & 1) at++;
+  while (at < end && (key[at]! ^ mask) & 1) at++;
   return at + 1;
 }
 

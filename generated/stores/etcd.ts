@@ -416,16 +416,25 @@ export interface StoreScan {
   readonly lt: Uint8Array;
   readonly reverse: boolean;
   readonly limit: number;
-  /** Set where the values are not looked at, so that the store may give empty ones. */
-  readonly keysOnly?: boolean;
+}
+
+// prettier-ignore
+/** Is lent the bytes of `view` from `start` up to `end`, until it returns. */
+export type KeyVisitor = (view: DataView, start: number, end: number) => void;
+
+// prettier-ignore
+export interface StoreScanner {
+  /** Gives fewer than `limit` only if the range has no more. */
+  (range: StoreScan): StoreRead[] | Promise<StoreRead[]>;
+  /** The keys alone, without an array for each, from a store that answers at once. */
+  readonly eachKey?: (range: StoreScan, visit: KeyVisitor) => void;
 }
 
 // prettier-ignore
 /** An ordered store of bytes, as `openTables` needs it. Neither side changes an array after handing it over. */
 export interface TableStore {
   get: StoreGet;
-  /** Gives fewer than `limit` only if the range has no more. */
-  scan(range: StoreScan): StoreRead[] | Promise<StoreRead[]>;
+  scan: StoreScanner;
   /** Makes all the writes if none of the reads has changed, and otherwise none. */
   commit(reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome | Promise<CommitOutcome>;
   /** The most rows that are worth trying in one commit: 1,000 if left out. A batch that is too large is halved. */

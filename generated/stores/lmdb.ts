@@ -337,25 +337,37 @@ interface ByteSpan {
 }
 
 // prettier-ignore
-const BYTE_KEYS: LmdbKeys<Uint8Array | ByteSpan> = {
-  writeKey(key, target: Target, start) {
-    const length = ArrayBuffer.isView(key) ? key.length : key.end - key.start;
-    const end = start + length;
-    const view = target[VIEW] ?? withView(target, false)[VIEW]!;
-    if (!ArrayBuffer.isView(key)) copySpan(key.view, key.start, key.end, view, start);
-    else if (length > 64 || end > view.size) copyKey(key, target, start);
-    else for (let at = 0; at < length; at++) view.setUint8(start + at, key[at]!);
-    if (end + 12 > view.size) return padded(target, end);
-    view.setInt32(end, 0);
-    view.setFloat64(end + 4, 0);
-    return end;
-  },
-  readKey(source, start, end) {
-    const key = new Uint8Array(end - start);
-    for (let at = start; at < end; at++) key[at - start] = source[at]!;
-    return key;
-  },
-};
+function viewOf(bytes: Target): View {
+  return bytes[VIEW] ?? withView(bytes, false)[VIEW]!;
+}
+
+// prettier-ignore
+/** Keys as plain bytes. While there is a `visitor`, a key that is read goes to it instead. */
+function byteKeys(reading: { visitor: KeyVisitor | null }): LmdbKeys<Uint8Array | ByteSpan> {
+  return {
+    writeKey(key, target, start) {
+      const length = ArrayBuffer.isView(key) ? key.length : key.end - key.start;
+      const end = start + length;
+      const view = viewOf(target);
+      if (!ArrayBuffer.isView(key)) copySpan(key.view, key.start, key.end, view, start);
+      else if (length > 64 || end > view.size) copyKey(key, target, start);
+      else for (let at = 0; at < length; at++) view.setUint8(start + at, key[at]!);
+      if (end + 12 > view.size) return padded(target, end);
+      view.setInt32(end, 0);
+      view.setFloat64(end + 4, 0);
+      return end;
+    },
+    readKey(source, start, end) {
+      if (reading.visitor) {
+        reading.visitor(viewOf(source), start, end);
+        return NO_BYTES;
+      }
+      const key = new Uint8Array(end - start);
+      for (let at = start; at < end; at++) key[at - start] = source[at]!;
+      return key;
+    },
+  };
+}
 
 // prettier-ignore
 /** lmdb stores the part from `start` up to `end`, and remembers where the array lies in memory. */
@@ -425,8 +437,9 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
   if (typeof options !== "object" || typeof name !== "string" || Object.keys(others).length > 0) {
     throw new TypeError("lmdbStore: expected { name } as the options");
   }
+  const reading: { visitor: KeyVisitor | null } = { visitor: null };
   // The encoding is named, or the root's would be inherited.
-  const settings = { name, keyEncoder: BYTE_KEYS, encoder: byteValues(), encoding: "binary" } as const;
+  const settings = { name, keyEncoder: byteKeys(reading), encoder: byteValues(), encoding: "binary" } as const;
   const opened: unknown = root.openDB(settings);
   if (opened === undefined) throw new TypeError(`lmdbStore: there is no database ${JSON.stringify(name)}`);
   const db = opened as Database<Uint8Array, Uint8Array> & { maxKeySize: number };
@@ -444,12 +457,20 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
     }
     return values;
   };
-  const scan = ({ reverse, limit, keysOnly, ...range }: StoreScan): StoreRead[] => {
-    const options = { ...boundsOf(range, reverse, maxKeySize), reverse, limit };
+  const optionsOf = (range: StoreScan): RangeOptions =>
+    Object.assign(boundsOf(range, range.reverse, maxKeySize), { reverse: range.reverse, limit: range.limit });
+  const scan = (range: StoreScan): StoreRead[] => {
     const found: StoreRead[] = [];
-    if (keysOnly) for (const key of db.getKeys(options)) found.push({ key, value: NO_BYTES });
-    else for (const read of db.getRange(options)) found.push(read);
+    for (const read of db.getRange(optionsOf(range))) found.push(read);
     return found;
+  };
+  scan.eachKey = (range: StoreScan, visit: KeyVisitor): void => {
+    reading.visitor = visit;
+    try {
+      for (const _ of db.getKeys(optionsOf(range)));
+    } finally {
+      reading.visitor = null;
+    }
   };
   const allHold = (reads: readonly StoreRead[]): boolean =>
     reads.every(({ key, value, gapEnd }) =>
@@ -592,6 +613,10 @@ function startOf({ bytes, byLength }: StartViews, length: number): Uint8Array {
 export type CommitOutcome = "committed" | "conflict" | { tooLarge: string } | { unknown: unknown };
 
 // prettier-ignore
+/** Is lent the bytes of `view` from `start` up to `end`, until it returns. */
+export type KeyVisitor = (view: DataView, start: number, end: number) => void;
+
+// prettier-ignore
 /** Many short byte strings in one buffer. Item `at` lies from `offsets[at]` up to `offsets[at + 1]`. */
 export interface PackedBytes {
   readonly buffer: ArrayBuffer;
@@ -628,8 +653,6 @@ export interface StoreScan {
   readonly lt: Uint8Array;
   readonly reverse: boolean;
   readonly limit: number;
-  /** Set where the values are not looked at, so that the store may give empty ones. */
-  readonly keysOnly?: boolean;
 }
 
 // prettier-ignore
@@ -656,11 +679,18 @@ export interface StoreGet {
 }
 
 // prettier-ignore
+export interface StoreScanner {
+  /** Gives fewer than `limit` only if the range has no more. */
+  (range: StoreScan): StoreRead[] | Promise<StoreRead[]>;
+  /** The keys alone, without an array for each, from a store that answers at once. */
+  readonly eachKey?: (range: StoreScan, visit: KeyVisitor) => void;
+}
+
+// prettier-ignore
 /** An ordered store of bytes, as `openTables` needs it. Neither side changes an array after handing it over. */
 export interface TableStore {
   get: StoreGet;
-  /** Gives fewer than `limit` only if the range has no more. */
-  scan(range: StoreScan): StoreRead[] | Promise<StoreRead[]>;
+  scan: StoreScanner;
   /** Makes all the writes if none of the reads has changed, and otherwise none. */
   commit(reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome | Promise<CommitOutcome>;
   /** The most rows that are worth trying in one commit: 1,000 if left out. A batch that is too large is halved. */

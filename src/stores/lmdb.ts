@@ -19,6 +19,7 @@ import {
 } from "../runtime/table/store/bytes.js";
 import type {
   CommitOutcome,
+  KeyVisitor,
   PackedBytes,
   PackedWrites,
   StoreRead,
@@ -27,7 +28,7 @@ import type {
   TableStore,
 } from "../runtime/table/store/contract.js";
 import { longestItem } from "../runtime/table/store/packed.js";
-import { type Target, VIEW } from "../runtime/types.js";
+import { type Target, VIEW, type View } from "../runtime/types.js";
 
 /** What `lmdbKeys` needs of a generated codec. */
 export interface LmdbCodec<Key> {
@@ -320,25 +321,36 @@ interface ByteSpan {
   end: number;
 }
 
-const BYTE_KEYS: LmdbKeys<Uint8Array | ByteSpan> = {
-  writeKey(key, target: Target, start) {
-    const length = ArrayBuffer.isView(key) ? key.length : key.end - key.start;
-    const end = start + length;
-    const view = target[VIEW] ?? withView(target, false)[VIEW]!;
-    if (!ArrayBuffer.isView(key)) copySpan(key.view, key.start, key.end, view, start);
-    else if (length > 64 || end > view.size) copyKey(key, target, start);
-    else for (let at = 0; at < length; at++) view.setUint8(start + at, key[at]!);
-    if (end + 12 > view.size) return padded(target, end);
-    view.setInt32(end, 0);
-    view.setFloat64(end + 4, 0);
-    return end;
-  },
-  readKey(source, start, end) {
-    const key = new Uint8Array(end - start);
-    for (let at = start; at < end; at++) key[at - start] = source[at]!;
-    return key;
-  },
-};
+function viewOf(bytes: Target): View {
+  return bytes[VIEW] ?? withView(bytes, false)[VIEW]!;
+}
+
+/** Keys as plain bytes. While there is a `visitor`, a key that is read goes to it instead. */
+function byteKeys(reading: { visitor: KeyVisitor | null }): LmdbKeys<Uint8Array | ByteSpan> {
+  return {
+    writeKey(key, target, start) {
+      const length = ArrayBuffer.isView(key) ? key.length : key.end - key.start;
+      const end = start + length;
+      const view = viewOf(target);
+      if (!ArrayBuffer.isView(key)) copySpan(key.view, key.start, key.end, view, start);
+      else if (length > 64 || end > view.size) copyKey(key, target, start);
+      else for (let at = 0; at < length; at++) view.setUint8(start + at, key[at]!);
+      if (end + 12 > view.size) return padded(target, end);
+      view.setInt32(end, 0);
+      view.setFloat64(end + 4, 0);
+      return end;
+    },
+    readKey(source, start, end) {
+      if (reading.visitor) {
+        reading.visitor(viewOf(source), start, end);
+        return NO_BYTES;
+      }
+      const key = new Uint8Array(end - start);
+      for (let at = start; at < end; at++) key[at - start] = source[at]!;
+      return key;
+    },
+  };
+}
 
 /** lmdb stores the part from `start` up to `end`, and remembers where the array lies in memory. */
 type MarkedBytes = Uint8Array & { start: number; end: number };
@@ -401,8 +413,9 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
   if (typeof options !== "object" || typeof name !== "string" || Object.keys(others).length > 0) {
     throw new TypeError("lmdbStore: expected { name } as the options");
   }
+  const reading: { visitor: KeyVisitor | null } = { visitor: null };
   // The encoding is named, or the root's would be inherited.
-  const settings = { name, keyEncoder: BYTE_KEYS, encoder: byteValues(), encoding: "binary" } as const;
+  const settings = { name, keyEncoder: byteKeys(reading), encoder: byteValues(), encoding: "binary" } as const;
   const opened: unknown = root.openDB(settings);
   if (opened === undefined) throw new TypeError(`lmdbStore: there is no database ${JSON.stringify(name)}`);
   const db = opened as Database<Uint8Array, Uint8Array> & { maxKeySize: number };
@@ -420,12 +433,20 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
     }
     return values;
   };
-  const scan = ({ reverse, limit, keysOnly, ...range }: StoreScan): StoreRead[] => {
-    const options = { ...boundsOf(range, reverse, maxKeySize), reverse, limit };
+  const optionsOf = (range: StoreScan): RangeOptions =>
+    Object.assign(boundsOf(range, range.reverse, maxKeySize), { reverse: range.reverse, limit: range.limit });
+  const scan = (range: StoreScan): StoreRead[] => {
     const found: StoreRead[] = [];
-    if (keysOnly) for (const key of db.getKeys(options)) found.push({ key, value: NO_BYTES });
-    else for (const read of db.getRange(options)) found.push(read);
+    for (const read of db.getRange(optionsOf(range))) found.push(read);
     return found;
+  };
+  scan.eachKey = (range: StoreScan, visit: KeyVisitor): void => {
+    reading.visitor = visit;
+    try {
+      for (const _ of db.getKeys(optionsOf(range)));
+    } finally {
+      reading.visitor = null;
+    }
   };
   const allHold = (reads: readonly StoreRead[]): boolean =>
     reads.every(({ key, value, gapEnd }) =>

@@ -91,6 +91,14 @@ test("a wrapper of lmdbStore's get sees the rows of a scan", async () => {
   await close();
 });
 
+test("a wrapper of lmdbStore's scan sees the entries of a scan", async () => {
+  const { store, close } = LOCAL_STORES.lmdb(scratchFolder());
+  await (await openOn(store)).Issues.putMany([issue(1), issue(2)]);
+  const { Issues } = await openOn({ ...store, scan: (range) => store.scan(range).slice(1) });
+  expect(await all(Issues.by.author.scan())).toEqual([issue(2)]);
+  await close();
+});
+
 test("lmdbStore reads packed keys, and keys without their values", async () => {
   const { store, close } = LOCAL_STORES.lmdb(scratchFolder());
   const stored = [
@@ -102,7 +110,19 @@ test("lmdbStore reads packed keys, and keys without their values", async () => {
   const { buffer } = Uint8Array.from([9, 1, 9, 1, 0, 9, 2, ...Array(9000).fill(9)]);
   const keys = { buffer, view: new DataView(buffer), offsets: Uint32Array.of(0, 2, 5, 7, 9007), length: 4 };
   expect(store.get.packed(keys)).toEqual([...stored.map(({ value }) => value), undefined, undefined]);
-  const range = { gte: Uint8Array.of(9), lt: Uint8Array.of(10), reverse: true, limit: 5, keysOnly: true };
-  expect(store.scan(range)).toEqual(stored.map(({ key }) => ({ key, value: Uint8Array.of() })).reverse());
+  const range = { gte: Uint8Array.of(9), lt: Uint8Array.of(10), reverse: true, limit: 5 };
+  const visited = [];
+  store.scan.eachKey(range, (view, start, end) =>
+    visited.push(upTo(end - start).map((at) => view.getUint8(start + at))),
+  );
+  expect(visited).toEqual([
+    [9, 1, 0],
+    [9, 1],
+  ]);
+  const failing = () => {
+    throw new Error("no room");
+  };
+  expect(() => store.scan.eachKey(range, failing)).toThrow("no room");
+  expect(store.scan(range)).toEqual(stored.toReversed());
   await close();
 });

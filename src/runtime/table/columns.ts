@@ -17,19 +17,19 @@ import {
 } from "../tags.js";
 import type { Bytes, Draft, IndexInfo } from "../types.js";
 import type { AnyIndex, AnyTable } from "./rows.js";
-import type { StoreRead } from "./store/contract.js";
-import { appendItem, appendRoom, emptyPackedList, type PackedList } from "./store/packed.js";
+import { copySpan } from "./store/bytes.js";
+import { appendItem, appendRoom, emptyPackedList, itemOf, type PackedList } from "./store/packed.js";
 
-/** Where the value that starts at `at` ends. In a damaged key that is somewhere after `at`, perhaps past the key's end. */
-export function valueEnd(key: Uint8Array, at: number, flip: number): number {
+/** Where the value that starts at `at` ends. In a damaged key that is somewhere after `at`, perhaps past the key's `end`. */
+export function valueEnd(key: Uint8Array, at: number, flip: number, end: number = key.length): number {
   const tag = key[at++]! ^ flip;
-  if (tag === TAG_RAW) return Math.max(at, key.length);
+  if (tag === TAG_RAW) return Math.max(at, end);
   if (tag === TAG_FLOAT64) return at + 8;
   if (tag === TAG_TEXT || tag === TAG_BYTES || tag === TAG_LIST) {
     const holdsValues = tag === TAG_LIST;
     // No list lies in a list, so the recursion is one deep.
-    while (at < key.length && key[at] !== flip)
-      at = holdsValues && key[at] !== (tag ^ flip) ? valueEnd(key, at, flip) : at + 1;
+    while (at < end && key[at] !== flip)
+      at = holdsValues && key[at] !== (tag ^ flip) ? valueEnd(key, at, flip, end) : at + 1;
     return at + 1;
   }
   const negative = tag < TAG_ZERO;
@@ -40,16 +40,22 @@ export function valueEnd(key: Uint8Array, at: number, flip: number): number {
   if (size === TAG_SMALL || size === TAG_LARGE)
     at += (key[at]! ^ (size === TAG_SMALL ? mask ^ 0xff : mask)) > 240 ? 2 : 1;
   // Each digit but the last has its low bit set.
-  while (at < key.length && (key[at]! ^ mask) & 1) at++;
+  while (at < end && (key[at]! ^ mask) & 1) at++;
   return at + 1;
 }
 
-/** Where the column at `position` starts, which is where the one before it ends. */
-export function columnStart(index: IndexInfo, key: Uint8Array, position: number): number {
-  let at = index.table.length;
+/** Where the column at `position` starts, which is where the one before it ends. The key may be a part of `bytes`. */
+export function columnStart(
+  index: IndexInfo,
+  bytes: Uint8Array,
+  position: number,
+  start = 0,
+  end: number = bytes.length,
+): number {
+  let at = start + index.table.length;
   for (let column = 0; column < position; column++)
-    at = valueEnd(key, at, index.columns[column]!.descending ? 0xff : 0);
-  return Math.min(at, key.length);
+    at = valueEnd(bytes, at, index.columns[column]!.descending ? 0xff : 0, end);
+  return Math.min(at, end);
 }
 
 /** The primary key that an entry points to. For a damaged entry, it is some key in the table's range. */
@@ -64,20 +70,25 @@ export function rowKeyOf(table: AnyTable, index: AnyIndex, entry: Uint8Array, va
 }
 
 /** `rowKeyOf` for many entries. Where they end with the primary key, it only has to be cut off. */
-export function rowKeysOf(table: AnyTable, index: AnyIndex, entries: readonly StoreRead[]): PackedList {
+export function rowKeysOf(
+  table: AnyTable,
+  index: AnyIndex,
+  entries: PackedList,
+  values: (Uint8Array | undefined)[],
+): PackedList {
   const prefix = table.key.info.table;
   const keys = emptyPackedList(entries.length, 8 * entries.length);
+  const { bytes, view, offsets } = entries;
   for (let place = 0; place < entries.length; place++) {
-    const { key: entry, value } = entries[place]!;
     if (!index.endsWithKey) {
-      appendItem(keys, rowKeyOf(table, index, entry, value!));
+      appendItem(keys, rowKeyOf(table, index, itemOf(entries, place), values[place]!));
       continue;
     }
-    const start = columnStart(index.info, entry, index.keyColumns[0]!);
-    let end = appendRoom(keys, prefix.length + entry.length - start);
-    const { bytes } = keys;
-    for (let at = 0; at < prefix.length; at++) bytes[end++] = prefix[at]!;
-    for (let at = start; at < entry.length; at++) bytes[end++] = entry[at]!;
+    const end = offsets[place + 1]!;
+    const start = columnStart(index.info, bytes, index.keyColumns[0]!, offsets[place]!, end);
+    let offset = appendRoom(keys, prefix.length + end - start);
+    for (let at = 0; at < prefix.length; at++) keys.bytes[offset++] = prefix[at]!;
+    copySpan(view, start, end, keys.view, offset);
   }
   return keys;
 }

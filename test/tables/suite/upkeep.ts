@@ -305,6 +305,28 @@ export const upkeep = {
     await refused(all(People.by.name.scan()), { name: "KeyError", key: { id: 4 } }, "values.decode threw");
   },
 
+  async "pages give each row once where stray and damaged entries lie between them"({ open, plant }) {
+    const { People } = await open("first");
+    const rows = upTo(5).map((id) => person(id));
+    await People.putMany(rows);
+    const keysOf = (people) => peopleEntries(people, "name").map((entry) => entry.trim());
+    const cutShort = keysOf(rows.slice(1, 3)).flatMap((key) => [2, 4, 6].map((cut) => key.slice(0, -cut)));
+    const strays = keysOf([person(8), person(10), person(0, { name: "n3" })]);
+    for (const key of [...cutShort, ...strays]) await plant(key, "");
+    for (const reverse of [false, true]) {
+      for (const limit of [1, 2, 3]) {
+        const pages = [await People.by.name.page({}, { reverse, limit })];
+        while (pages.at(-1).cursor && pages.length <= rows.length)
+          pages.push(await People.by.name.page({}, { reverse, limit, cursor: pages.at(-1).cursor }));
+        assert.deepEqual(
+          pages.flatMap((page) => page.rows),
+          reverse ? rows.toReversed() : rows,
+        );
+        assert.lengthOf(pages, Math.ceil(rows.length / limit));
+      }
+    }
+  },
+
   async "verify finds what was removed or planted, and repair mends it beside live writes"({
     open,
     plant,

@@ -4,7 +4,8 @@ import type { IndexInfo } from "../../types.js";
 import { columnStart } from "../columns.js";
 import { SCAN_BATCH } from "../store/batches.js";
 import { joinBytes, keyAfter } from "../store/bytes.js";
-import type { StoreRead, TableStore } from "../store/contract.js";
+import type { KeyVisitor, StoreRead, TableStore } from "../store/contract.js";
+import { appendItem, appendSpan, emptyPackedList, itemOf, type PackedList } from "../store/packed.js";
 import { type ByteRange, rangeFrom, rangePast, scanRange } from "./ranges.js";
 
 /** Ranges in index order, and how to go through them. */
@@ -16,8 +17,23 @@ export interface Selection {
   readonly mergeFrom: number;
 }
 
+/** Entries in the order of a selection. Their values may be left out where the keys alone were asked for. */
+export interface EntryBatch {
+  readonly keys: PackedList;
+  readonly values: (Uint8Array | undefined)[];
+}
+
 /** Gives the next entries: fewer than `count` only at the end. */
-export type EntrySource = (count: number) => Promise<StoreRead[]>;
+export type EntrySource = (count: number) => Promise<EntryBatch>;
+
+export function emptyEntryBatch(count: number): EntryBatch {
+  return { keys: emptyPackedList(count, 24 * count), values: [] };
+}
+
+export function addEntry({ keys, values }: EntryBatch, { key, value }: StoreRead): void {
+  appendItem(keys, key);
+  values.push(value);
+}
 
 /** Narrows a selection to what comes after an entry, which need not be one of its own. */
 export function selectionAfter(selection: Selection, entry: Uint8Array): Selection {
@@ -33,28 +49,29 @@ export function selectionAfter(selection: Selection, entry: Uint8Array): Selecti
   return { ...selection, ranges };
 }
 
-/** Reads from one end of a range, in the selection's direction. */
-export type RangeReader = (range: ByteRange, limit: number) => StoreRead[] | Promise<StoreRead[]>;
-
 export function entrySource(store: TableStore, selection: Selection, keysOnly: boolean): EntrySource {
-  const read: RangeReader = (range, limit) => scanRange(store, range, limit, selection.reverse, keysOnly);
   return selection.mergeFrom > 0 && selection.ranges.length > 1
-    ? mergedSource(read, selection)
-    : chainedSource(read, selection);
+    ? mergedSource(store, selection)
+    : chainedSource(store, selection, keysOnly);
 }
 
-export function chainedSource(read: RangeReader, { ranges, reverse }: Selection): EntrySource {
+export function chainedSource(store: TableStore, { ranges, reverse }: Selection, keysOnly: boolean): EntrySource {
   // The next range is the last.
   const pending = reverse ? [...ranges] : [...ranges].reverse();
+  const eachKey = keysOnly && store.scan.eachKey;
   return async (count) => {
-    let entries: StoreRead[] = [];
-    while (entries.length < count && pending.length > 0) {
-      const range = pending.pop()!;
-      const found = await read(range, count - entries.length);
-      entries = entries.length > 0 ? entries.concat(found) : found;
-      if (entries.length === count) pending.push(rangePast(range, entries[count - 1]!.key, reverse));
+    const batch = emptyEntryBatch(count);
+    const { keys } = batch;
+    const addKey: KeyVisitor = (view, start, end) => appendSpan(keys, view, start, end);
+    while (keys.length < count && pending.length > 0) {
+      const { gte, lt } = pending.pop()!;
+      if (compareBytes(gte, lt) >= 0) continue;
+      const range = { gte, lt, reverse, limit: count - keys.length };
+      if (eachKey) eachKey(range, addKey);
+      else for (const read of await store.scan(range)) addEntry(batch, read);
+      if (keys.length === count) pending.push(rangePast(range, itemOf(keys, count - 1).slice(), reverse));
     }
-    return entries;
+    return batch;
   };
 }
 
@@ -76,7 +93,7 @@ export function compareLanes(a: MergeLane, b: MergeLane): number {
   return left.length - at - (right.length - other) || compareBytes(left, right);
 }
 
-export function mergedSource(read: RangeReader, { index, ranges, reverse, mergeFrom }: Selection): EntrySource {
+export function mergedSource(store: TableStore, { index, ranges, reverse, mergeFrom }: Selection): EntrySource {
   // Lanes that have an entry, with the one that comes next last; and lanes that have to fetch first.
   const ready: MergeLane[] = [];
   const dry = ranges.map(
@@ -95,20 +112,20 @@ export function mergedSource(read: RangeReader, { index, ranges, reverse, mergeF
   const fetch = async (lane: MergeLane, wanted: number): Promise<void> => {
     lane.appetite = Math.min(2 * lane.appetite || Math.ceil((2 * wanted) / ranges.length), mostFetched);
     const limit = Math.min(lane.appetite, wanted);
-    lane.fetched = (await read(lane.rest!, limit)).reverse();
+    lane.fetched = (await scanRange(store, lane.rest!, limit, reverse)).reverse();
     lane.rest = lane.fetched.length < limit ? null : rangePast(lane.rest!, lane.fetched[0]!.key, reverse);
     if (lane.fetched.length > 0) line(lane);
   };
   return async (count) => {
-    const entries: StoreRead[] = [];
-    while (entries.length < count) {
-      while (dry.length > 0) await Promise.all(dry.splice(-16).map((lane) => fetch(lane, count - entries.length)));
+    const batch = emptyEntryBatch(count);
+    for (let left = count; left > 0; left--) {
+      while (dry.length > 0) await Promise.all(dry.splice(-16).map((lane) => fetch(lane, left)));
       const lane = ready.pop();
       if (lane === undefined) break;
-      entries.push(lane.fetched.pop()!);
+      addEntry(batch, lane.fetched.pop()!);
       if (lane.fetched.length > 0) line(lane);
       else if (lane.rest) dry.push(lane);
     }
-    return entries;
+    return batch;
   };
 }

@@ -6,7 +6,7 @@ import { columnStart } from "../columns.js";
 import type { AnyIndex } from "../rows.js";
 import { SCAN_BATCH } from "../store/batches.js";
 import { joinBytes, keyAfter, sameBytes } from "../store/bytes.js";
-import type { StoreRead } from "../store/contract.js";
+import { itemOf } from "../store/packed.js";
 import type { OpenTable } from "../store/state.js";
 import { cursorOf } from "./cursor.js";
 import { entrySource } from "./entries.js";
@@ -25,26 +25,31 @@ export function checkRowQuery(
   return checkQuery((index ?? table.info.key).info, ["reverse", "limit", "orderBy", "cursor"], where, options);
 }
 
-/** Up to `limit` rows in batches, each row with its entry. The batches grow, as most scans are left early. */
+export interface RowBatch {
+  readonly rows: unknown[];
+  /** The key of the entry that led to the row at this position. */
+  entryOf(position: number): Uint8Array;
+}
+
+/** Up to `limit` rows in batches. The batches grow, as most scans are left early. */
 export async function* rowBatches(
   table: OpenTable,
   index: AnyIndex | null,
   query: CheckedQuery,
   limit: number,
-): AsyncGenerator<{ rows: unknown[]; entries: StoreRead[] }, void> {
+): AsyncGenerator<RowBatch, void> {
   const get = await beginQuery(table, index);
   const next = entrySource(table.connection.store, query, index !== null && !index.unique);
   for (let left = limit, size = limit === Infinity ? 32 : limit; left > 0; size *= 4) {
     const count = Math.min(size, left, SCAN_BATCH);
     const entries = await next(count);
     const found = await rowsOf(table, index, get, entries);
-    const isFound = (_: unknown, at: number): boolean => found[at] !== undefined;
-    const batch = found.includes(undefined)
-      ? { rows: found.filter(isFound), entries: entries.filter(isFound) }
-      : { rows: found, entries };
-    left -= batch.rows.length;
-    if (batch.rows.length > 0) yield batch;
-    if (entries.length < count) return;
+    const rows = found.includes(undefined) ? found.filter((row) => row !== undefined) : found;
+    const entryOf = (position: number): Uint8Array =>
+      itemOf(entries.keys, [...found.keys()].filter((at) => found[at] !== undefined)[position]!);
+    left -= rows.length;
+    if (rows.length > 0) yield { rows, entryOf };
+    if (entries.keys.length < count) return;
   }
 }
 
@@ -57,13 +62,14 @@ export async function pageOf(
   const query = checkRowQuery(table, index, where, options);
   const { limit = DEFAULT_PAGE } = query;
   const rows: unknown[] = [];
-  const entries: StoreRead[] = [];
+  let last: Uint8Array | undefined;
   // One row more tells whether this page is the last.
   for await (const batch of rowBatches(table, index, query, limit + 1)) {
+    const wanted = limit - rows.length;
+    if (wanted > 0 && wanted <= batch.rows.length) last = batch.entryOf(wanted - 1);
     rows.push(...batch.rows);
-    entries.push(...batch.entries);
   }
-  return { rows: rows.slice(0, limit), cursor: rows.length > limit ? cursorOf(entries[limit - 1]!.key) : null };
+  return { rows: rows.slice(0, limit), cursor: rows.length > limit ? cursorOf(last!) : null };
 }
 
 /** Written by hand, since a generator takes three turns of the microtask queue for each row. */

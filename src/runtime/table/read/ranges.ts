@@ -23,9 +23,8 @@ export function scanRange(
   { gte, lt }: ByteRange,
   limit: number,
   reverse = false,
-  keysOnly = false,
 ): StoreRead[] | Promise<StoreRead[]> {
-  return compareBytes(gte, lt) < 0 ? store.scan({ gte, lt, limit, reverse, keysOnly }) : [];
+  return compareBytes(gte, lt) < 0 ? store.scan({ gte, lt, limit, reverse }) : [];
 }
 
 /** What is left of a range after a scan that ended at `key`. */

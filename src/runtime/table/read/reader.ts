@@ -1,12 +1,13 @@
 // From entries to their rows, with the check that the index was complete all the while.
-import { rowKeysOf } from "../columns.js";
+import { rowKeyOf, rowKeysOf } from "../columns.js";
 import type { AnyIndex } from "../rows.js";
 import { sameBytes } from "../store/bytes.js";
 import type { StoreRead } from "../store/contract.js";
 import { TableError, unfitRow } from "../store/errors.js";
 import { itemOf, itemsOf, type PackedList } from "../store/packed.js";
 import { builtSince, type OpenTable, stateFrom } from "../store/state.js";
-import { decodeRow, isEntryOf } from "../store/values.js";
+import { decodeRow, givesEntry, isEntryOf } from "../store/values.js";
+import type { EntryBatch } from "./entries.js";
 
 /** Reads keys together with the table's record, and throws unless the index has been built since the query began. */
 export type GuardedGet = (keys: Uint8Array[]) => Promise<StoreRead[]>;
@@ -35,38 +36,53 @@ export async function rowsOf(
   table: OpenTable,
   index: AnyIndex | null,
   get: GuardedGet,
-  entries: StoreRead[],
+  entries: EntryBatch,
 ): Promise<unknown[]> {
   if (!index) {
     await get([]);
-    return entries.map((read) => decodeRow(table, read));
+    return decodedRows(table, entries.keys, entries.values);
   }
-  const keys = rowKeysOf(table.info, index, entries);
+  const keys = rowKeysOf(table.info, index, entries.keys, entries.values);
   const atOnce = table.connection.store.get.packed?.(keys);
   // Either way, the record is read after the rows.
   const reads = await get(atOnce ? [] : itemsOf(keys));
-  return matchingRows(table, index, entries, keys, atOnce ?? reads.map(({ value }) => value));
+  const rows = decodedRows(table, keys, atOnce ?? reads.map(({ value }) => value));
+  dropMovedRows(table, index, keys, rows, entries.keys);
+  return rows;
 }
 
-/** Decodes the values that were found under the entries' row keys, and keeps the rows that still give their entry. */
-export function matchingRows(
+/** Decodes the values that were found under these row keys. */
+export function decodedRows(
   { info, values }: OpenTable,
-  index: AnyIndex,
-  entries: StoreRead[],
   keys: PackedList,
   found: (Uint8Array | undefined)[],
 ): unknown[] {
   const rows = new Array<unknown>(found.length);
   let at = 0;
   try {
-    // Two passes are faster than one that does both.
     for (; at < rows.length; at++) rows[at] = found[at] && values.decode(found[at]!);
-    for (at = 0; at < rows.length; at++)
-      if (rows[at] !== undefined && !isEntryOf(info, index, rows[at], entries[at]!.key)) rows[at] = undefined;
   } catch (error) {
     throw unfitRow(info, itemOf(keys, at), error);
   }
   return rows;
+}
+
+/** Keeps the rows that still give their entry. As a pass of its own, this is faster than while decoding. */
+export function dropMovedRows(
+  { info }: OpenTable,
+  index: AnyIndex,
+  keys: PackedList,
+  rows: unknown[],
+  { bytes, offsets }: PackedList,
+): void {
+  let at = 0;
+  try {
+    for (; at < rows.length; at++)
+      if (rows[at] !== undefined && !isEntryOf(info, index, rows[at], bytes, offsets[at]!, offsets[at + 1]!))
+        rows[at] = undefined;
+  } catch (error) {
+    throw unfitRow(info, itemOf(keys, at), error);
+  }
 }
 
 /** A store that answers at once is not awaited, which would cost as much as the read. */
@@ -82,8 +98,9 @@ export async function getByUnique(table: OpenTable, index: AnyIndex, key: Uint8A
   for (let holder: Uint8Array | undefined; ; ) {
     const entry = (await get([key]))[0]!;
     if (entry.value === undefined || sameBytes(entry.value, holder)) return undefined;
-    const [row] = await rowsOf(table, index, get, [entry]);
-    if (row !== undefined) return row;
+    const read = (await get([rowKeyOf(table.info, index, key, entry.value)]))[0]!;
+    const row = read.value && decodeRow(table, read);
+    if (row !== undefined && givesEntry(table, index, read.key, row, key)) return row;
     holder = entry.value;
   }
 }

@@ -1,5 +1,6 @@
 // Many short byte strings in one array. As objects of their own, a large batch of them would keep the collector busy.
 import { byteOrderOf, isKeyAfter } from "../../many/sort.js";
+import { copySpan } from "./bytes.js";
 import type { PackedBytes } from "./contract.js";
 
 /** Packed bytes that can grow. */
@@ -44,6 +45,11 @@ export function appendItem(list: PackedList, item: Uint8Array): void {
   // `set` is slow to start.
   if (item.length > 24) bytes.set(item, start);
   else for (let at = 0; at < item.length; at++) bytes[start + at] = item[at]!;
+}
+
+export function appendSpan(list: PackedList, view: DataView, start: number, end: number): void {
+  const offset = appendRoom(list, end - start);
+  copySpan(view, start, end, list.view, offset);
 }
 
 /** Appends an item whose bytes are yet to be written, and gives their place. */

@@ -102,24 +102,30 @@ export function givesEntry(
   entry: Uint8Array,
 ): boolean {
   try {
-    return isEntryOf(info, index, row, entry);
+    return isEntryOf(info, index, row, entry, 0, entry.length);
   } catch (error) {
     throw unfitRow(info, key, error);
   }
 }
 
-/** `givesEntry` for a caller that names the row in an error itself. */
-export function isEntryOf(table: AnyTable, index: AnyIndex, row: unknown, entry: Uint8Array): boolean {
+/** `givesEntry` for the entry that lies in `entries` from `start` up to `end`. The caller names the row in an error. */
+export function isEntryOf(
+  table: AnyTable,
+  index: AnyIndex,
+  row: unknown,
+  entries: Uint8Array,
+  start: number,
+  end: number,
+): boolean {
   try {
     const keys = index.keysOf(table.read(row));
     let isGiven = false;
     for (let place = 0; place < keys.length; place++) {
       const length = index.encodeInto(keys[place] as never, scratch, 0);
       const bytes = borrowScratch();
-      if (length !== entry.length) continue;
-      // A loop of its own, since one shared with `sameBytes` makes a scan slower.
+      if (length !== end - start) continue;
       let same = 0;
-      while (same < length && bytes[same] === entry[same]) same++;
+      while (same < length && bytes[same] === entries[start + same]) same++;
       isGiven ||= same === length;
     }
     return isGiven;

@@ -1,12 +1,11 @@
 // Compares rows and entries, beside live writes. What looks wrong at first sight is looked at again in a commit.
-import { rowKeysOf } from "../columns.js";
+import { rowKeyOf } from "../columns.js";
 import { rangeOfNumber, scanBatches } from "../read/ranges.js";
 import type { AnyIndex } from "../rows.js";
 import { type Attempt, pause, readInto } from "../store/attempt.js";
 import { commitAll, paceFor } from "../store/batches.js";
 import { bytesAsText, NO_BYTES, sameBytes } from "../store/bytes.js";
 import type { StoreRead } from "../store/contract.js";
-import { itemsOf } from "../store/packed.js";
 import { builtSince, type OpenTable, readState, refuseIfOutdated, stateFrom, type TableState } from "../store/state.js";
 import { decodeRow, givesEntry, storedEntries } from "../store/values.js";
 import { type OwnedEntry, planEntries } from "../write/entries.js";
@@ -85,7 +84,7 @@ export async function straysAmong(
   get: KeyLookup,
 ): Promise<Uint8Array[]> {
   const entries = reads.filter(({ value }) => value !== undefined);
-  const rows = await get(itemsOf(rowKeysOf(table.info, index, entries)));
+  const rows = await get(entries.map(({ key, value }) => rowKeyOf(table.info, index, key, value!)));
   const isSound = ({ key, value }: StoreRead, row: StoreRead): boolean =>
     row.value !== undefined &&
     sameBytes(value, index.unique ? row.key : NO_BYTES) &&
