@@ -389,10 +389,10 @@ function Cities$country$encodeInto(key: Cities$country, target: Target, offset?:
     if (head < 1e4) {
       digits = PAIRS[head]!;
       if (head >= 100) {
-        view.setInt32(at, 0xe6feffff - (digits << 8)); // tag, 2 digits
+        view.setInt32(at, -0x19010001 - (digits << 8)); // tag, 2 digits
         at += 3;
       } else if (head !== 0) {
-        view.setInt32(at, 0xe7ffffff - (digits << 16)); // tag, 1 digit
+        view.setInt32(at, -0x18000001 - (digits << 16)); // tag, 1 digit
         at += 2;
       } else {
         view.setUint8(at++, 0xea); // zero
@@ -400,11 +400,11 @@ function Cities$country$encodeInto(key: Cities$country, target: Target, offset?:
     } else {
       digits = digitWord(head);
       if (head < 1e6) {
-        view.setInt32(at, 0xe5fefeff - digits); // tag, 3 digits
+        view.setInt32(at, -0x1a010101 - digits); // tag, 3 digits
         at += 4;
       } else {
         view.setUint8(at, 0xe4); // tag
-        view.setInt32(at + 1, 0xfefefeff - digits); // 4 digits
+        view.setInt32(at + 1, -0x01010101 - digits); // 4 digits
         at += 5;
       }
     }
@@ -621,10 +621,10 @@ function Cities$name$encodeInto(key: Cities$name, target: Target, offset?: numbe
     if (head < 1e4) {
       digits = PAIRS[head]!;
       if (head >= 100) {
-        view.setInt32(at, 0xe6feffff - (digits << 8)); // tag, 2 digits
+        view.setInt32(at, -0x19010001 - (digits << 8)); // tag, 2 digits
         at += 3;
       } else if (head !== 0) {
-        view.setInt32(at, 0xe7ffffff - (digits << 16)); // tag, 1 digit
+        view.setInt32(at, -0x18000001 - (digits << 16)); // tag, 1 digit
         at += 2;
       } else {
         view.setUint8(at++, 0xea); // zero
@@ -632,11 +632,11 @@ function Cities$name$encodeInto(key: Cities$name, target: Target, offset?: numbe
     } else {
       digits = digitWord(head);
       if (head < 1e6) {
-        view.setInt32(at, 0xe5fefeff - digits); // tag, 3 digits
+        view.setInt32(at, -0x1a010101 - digits); // tag, 3 digits
         at += 4;
       } else {
         view.setUint8(at, 0xe4); // tag
-        view.setInt32(at + 1, 0xfefefeff - digits); // 4 digits
+        view.setInt32(at + 1, -0x01010101 - digits); // 4 digits
         at += 5;
       }
     }

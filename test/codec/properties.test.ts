@@ -1,5 +1,5 @@
 import fc from "fast-check";
-import { expect, test } from "vitest";
+import { expect, test, vi } from "vitest";
 import { rowsFor, SEED, sampleIndexes } from "../support/arbitrary.js";
 import { codecOf, hex, warm } from "../support/load.js";
 import { compareRows, decodedRow, keyBytes, numberBytes } from "../support/reference.js";
@@ -27,6 +27,32 @@ test("over random schemas, keys round-trip, and byte order, compare and value or
       });
     });
     fc.assert(property, { seed: SEED, numRuns: 15 });
+  }
+});
+
+test("each word that is stored fits 32 signed bits, or Node 24 would stop inlining the store", () => {
+  const setInt32 = vi.spyOn(DataView.prototype, "setInt32");
+  try {
+    const magnitudes = Array.from({ length: 15 }, (_, power) => [10 ** power, 10 ** (power + 1) - 1]).flat();
+    for (const most of magnitudes.filter((magnitude) => magnitude % 10 === 9)) {
+      for (const [least, greatest] of [
+        [0, most],
+        [-most, -1],
+        [-most, most],
+      ]) {
+        for (const order of ["asc", "desc"]) {
+          const type = `int(${least}..${greatest}) ${order}`;
+          const codec = codecOf(`a: ${type}, b: ${type}`);
+          for (const a of magnitudes.flatMap((magnitude) => [magnitude, -magnitude]))
+            if (a >= least && a <= greatest) codec.encode({ a, b: a });
+        }
+      }
+    }
+    const words = setInt32.mock.calls.map(([, word]) => word);
+    expect(words.length).toBeGreaterThan(1000);
+    expect(words.filter((word) => word !== (word | 0))).toEqual([]);
+  } finally {
+    setInt32.mockRestore();
   }
 });
 

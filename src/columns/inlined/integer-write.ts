@@ -199,8 +199,10 @@ class IntegerWriter {
   private masked(terms: string[], bits: number, bytes: number): string {
     const all = bits === 0 ? terms : [...terms, hex(bits, bytes)];
     if (this.bothSigns) return `${sum(all)} ^ mask`;
-    if (this.shape.mask === 0) return all.join(" + ");
+    // Node 24 stops inlining a `setInt32` for good once it has been given 2^31 or more, so such a word is made negative.
+    const constant = (value: number): string => (bytes === 4 && value < 0 ? `-${hex(-value, 4)}` : hex(value, bytes));
+    if (this.shape.mask === 0) return bits < 0 ? [constant(bits), ...terms].join(" + ") : all.join(" + ");
     // ~(x + bits) is ~bits - x.
-    return terms.length === 0 ? hex(~bits, bytes) : `${hex(~bits, bytes)} - ${sum(terms)}`;
+    return terms.length === 0 ? constant(~bits) : `${constant(~bits)} - ${sum(terms)}`;
   }
 }
