@@ -3328,6 +3328,10 @@ function emptyPackedList(count = 0, size = 0): PackedList {
 }
 
 // prettier-ignore
+/** Bytes that stay free. Node 24 stops inlining a view's calls for good once they have come close to its end. */
+const PACKED_SLACK = 16;
+
+// prettier-ignore
 function renewBuffer(list: PackedList, size: number): void {
   list.buffer = new ArrayBuffer(size);
   list.view = new DataView(list.buffer);
@@ -3343,10 +3347,10 @@ function doubled(numbers: Uint32Array): Uint32Array {
 }
 
 // prettier-ignore
-function makeRoom(list: PackedList, end: number): void {
+function makeRoom(list: PackedList, size: number): void {
   const { bytes, offsets } = list;
-  if (end > bytes.length) {
-    renewBuffer(list, Math.max(end, 2 * bytes.length));
+  if (size > bytes.length) {
+    renewBuffer(list, Math.max(size, 2 * bytes.length));
     list.bytes.set(bytes);
   }
   if (list.length + 2 > offsets.length) list.offsets = doubled(offsets);
@@ -3356,7 +3360,8 @@ function makeRoom(list: PackedList, end: number): void {
 /** Appends an item whose bytes are yet to be written, and gives their place. */
 function appendRoom(list: PackedList, length: number): number {
   const start = list.offsets[list.length]!;
-  if (start + length > list.bytes.length || list.length + 2 > list.offsets.length) makeRoom(list, start + length);
+  const size = start + length + PACKED_SLACK;
+  if (size > list.bytes.length || list.length + 2 > list.offsets.length) makeRoom(list, size);
   list.offsets[++list.length] = start + length;
   return start;
 }

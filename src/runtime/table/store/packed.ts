@@ -14,6 +14,9 @@ export interface PackedList extends PackedBytes {
   isLent: boolean;
 }
 
+/** Bytes that stay free. Node 24 stops inlining a view's calls for good once they have come close to its end. */
+export const PACKED_SLACK = 16;
+
 /** It starts with room for at least so many items and bytes. */
 export function emptyPackedList(count = 0, size = 0): PackedList {
   const buffer = new ArrayBuffer(64 + size);
@@ -55,15 +58,16 @@ export function appendSpan(list: PackedList, view: DataView, start: number, end:
 /** Appends an item whose bytes are yet to be written, and gives their place. */
 export function appendRoom(list: PackedList, length: number): number {
   const start = list.offsets[list.length]!;
-  if (start + length > list.bytes.length || list.length + 2 > list.offsets.length) makeRoom(list, start + length);
+  const size = start + length + PACKED_SLACK;
+  if (size > list.bytes.length || list.length + 2 > list.offsets.length) makeRoom(list, size);
   list.offsets[++list.length] = start + length;
   return start;
 }
 
-export function makeRoom(list: PackedList, end: number): void {
+export function makeRoom(list: PackedList, size: number): void {
   const { bytes, offsets } = list;
-  if (end > bytes.length) {
-    renewBuffer(list, Math.max(end, 2 * bytes.length));
+  if (size > bytes.length) {
+    renewBuffer(list, Math.max(size, 2 * bytes.length));
     list.bytes.set(bytes);
   }
   if (list.length + 2 > offsets.length) list.offsets = doubled(offsets);
