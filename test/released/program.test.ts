@@ -1,14 +1,13 @@
-import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { consumerProject, runProgram, typeErrors } from "../support/consumer.js";
+import { readFiles } from "../support/folders.js";
 
-const text = (name) => readFileSync(`test/released/v1/${name}`, "utf8");
-
-test("a program written against commit f0429a1 compiles, and prints what it printed then", async () => {
-  const project = await consumerProject({
-    "everything.keys": text("everything.keys"),
-    "program.ts": text("program.ts"),
-  });
+test.each([
+  ["f0429a1", "v1"],
+  ["eaae79b", "tables-v1"],
+])("a program written against commit %s compiles, and prints what it printed then", async (_, folder) => {
+  const files = readFiles(`test/released/${folder}`);
+  const project = await consumerProject(files);
   expect(typeErrors(project)).toBe("");
-  expect(await runProgram(project, "program.ts")).toBe(text("program.txt"));
+  expect(await runProgram(project, "program.ts")).toBe(files["program.txt"]);
 });
