@@ -6,6 +6,7 @@ import { allocation, large } from "./memory.js";
 import { rowMemory } from "./row-memory.js";
 import { rows } from "./rows.js";
 import { floor, mixed, queries, symmetry, workload } from "./speed.js";
+import { strain } from "./strain.js";
 
 /** Each runs in a process of its own, so that no other has shaped the engine's view of any contender. */
 export const MEASUREMENTS = {
@@ -22,6 +23,7 @@ export const MEASUREMENTS = {
   scaling,
   rows,
   rowMemory,
+  strain,
   etcd,
   editor,
 };

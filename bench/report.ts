@@ -71,12 +71,21 @@ export class Report {
     bulk: () => this.#contests("bulk", ["encodeMany", "with sort"]),
     lmdbBulk: () => this.#contests("lmdbBulk", ["load, ms", "scan, ms", "file, MB"], this.#engines.slice(0, 1)),
     scaling: () => this.#costs("scaling", ["`encodeMany` with `sort`", "ns a key", "Bytes of arrays a key"]),
-    rows: () => this.#contests("rows", ["putMany", "scan", "put", "get"]),
+    rows: () => this.#contests("rows", ["putMany", "scan", "put", "5,000 puts at once", "get"]),
     rowMemory: () => {
       const [small, large] = ["100000", "1000000"].map((count) => this.#engines[0]!.measure("rowMemory", count, 1)[0]!);
       const rows = Object.keys(small!).map((job) => [job, short(small![job]!.figure!), short(large![job]!.figure!)]);
       return table(["", "100,000 rows", "1,000,000 rows"], rows.sort());
     },
+    strain: () =>
+      table(
+        ["Work", "Size", "Ten times the size"],
+        Object.entries(this.#engines[0]!.measure("strain", "", 1)[0]!).map(([job, { small, large }]) => [
+          job,
+          short(small!),
+          short(large!),
+        ]),
+      ),
     etcd: () =>
       table(
         ["Rows a second", "Tables", "Blind writes", "Ratio"],

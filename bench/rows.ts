@@ -14,6 +14,8 @@ export const values = { encode: pack, decode: unpack };
 interface Upkeep {
   putMany(rows: City[]): Promise<unknown>;
   put(row: City): Promise<unknown>;
+  /** Many puts that are not awaited one by one. */
+  putAtOnce(rows: City[]): Promise<unknown>;
   /** These two give the sum of the populations that they saw. */
   scan(): Promise<number> | number;
   getEach(ids: number[]): Promise<number> | number;
@@ -24,6 +26,7 @@ async function withTables(root: RootDatabase): Promise<Upkeep> {
   return {
     putMany: Cities.putMany,
     put: Cities.put,
+    putAtOnce: (all) => Promise.all(all.map((row) => Cities.put(row))),
     async scan() {
       let sum = 0;
       for await (const row of Cities.by.country.scan()) sum += row.population;
@@ -61,6 +64,8 @@ function byHand(root: RootDatabase): Upkeep {
   return {
     putMany: (all) => root.transaction(() => all.forEach(put)),
     put: (row) => root.childTransaction(() => put(row)),
+    // lmdb runs them in one commit. Without a child transaction each, which is its quickest way.
+    putAtOnce: (all) => Promise.all(all.map((row) => root.transaction(() => put(row)))),
     scan() {
       let sum = 0;
       for (const key of country!.getKeys()) sum += rows.get((key as number[])[2]!)!.population;
@@ -86,15 +91,20 @@ export async function rows(): Promise<Result> {
   const cities = loadCities();
   const ids = cities.map(({ id }) => id);
   const changed = cities.filter((_, at) => at % 64 === 0).map((city) => ({ ...city, population: city.population + 1 }));
+  const burst = cities
+    .filter((_, at) => at % 27 === 1)
+    .slice(0, 5000)
+    .map((city) => ({ ...city, population: city.population + 1 }));
   const population = cities.reduce((sum, city) => sum + city.population, 0);
-  const samples: Record<string, Record<string, number[]>> = { putMany: {}, scan: {}, get: {}, put: {} };
+  const samples: Record<string, Record<string, number[]>> = {};
   for (let round = 0; round < 7; round++) {
     for (const [name, begin] of Object.entries({ centimal: withTables, "by hand": byHand })) {
       const time = async (figure: string, count: number, work: () => unknown): Promise<unknown> => {
         gc!();
         const start = performance.now();
         const result = await work();
-        samples[figure]![name] = [...(samples[figure]![name] ?? []), ((performance.now() - start) * 1e6) / count];
+        samples[figure] ??= {};
+        samples[figure][name] = [...(samples[figure][name] ?? []), ((performance.now() - start) * 1e6) / count];
         return result;
       };
       await inNewLmdb(async (root) => {
@@ -108,6 +118,7 @@ export async function rows(): Promise<Result> {
         await time("put", changed.length, async () => {
           for (const city of changed) await upkeep.put(city);
         });
+        await time("5,000 puts at once", burst.length, () => upkeep.putAtOnce(burst));
       });
     }
   }

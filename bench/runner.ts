@@ -36,11 +36,16 @@ export function prepare(): void {
 
 export type Measure = (name: keyof typeof MEASUREMENTS, argument?: string, processes?: number) => Result[];
 
+const flagsFor = (name: string): string[] => [
+  "--expose-gc",
+  ...(name === "strain" ? ["--max-old-space-size=256"] : []),
+];
+
 /** Each call gives the results of `repeats` processes, since the engine does not optimise alike in all of them. */
 export function measurer(node: string, repeats: number): Measure {
   return (name, argument = "", processes = repeats) =>
     Array.from({ length: processes }, () =>
-      JSON.parse(execFileSync(node, ["--expose-gc", `${BUILD}/worker.mjs`, name, argument], { encoding: "utf8" })),
+      JSON.parse(execFileSync(node, [...flagsFor(name), `${BUILD}/worker.mjs`, name, argument], { encoding: "utf8" })),
     );
 }
 

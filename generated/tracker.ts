@@ -296,8 +296,23 @@ export type Transaction<Rows extends TableRows = Record<never, never>> = {
 
 // prettier-ignore
 /** Opens the tables on a store. A table without rows gets its indexes at once, and any other from `migrate`. */
-export function openTables<Rows extends TableRows = Record<never, never>>(store: TableStore, options: OpenTablesOptions): Promise<Tables<Rows>> {
-  return openOnStore(store, options, [Issues$table, Comments$table], [4]) as Promise<Tables<Rows>>;
+export async function openTables<Rows extends TableRows = Record<never, never>>(store: TableStore, options: OpenTablesOptions): Promise<Tables<Rows>> {
+  const schema = await openSchema(store, options, [Issues$table, Comments$table], [4]);
+  return {
+    Issues: storedTable(schema, Issues$table, (table) => ({
+      recent: indexQueries(table, "recent"),
+      slug: uniqueQueries(table, "slug"),
+      label: indexQueries(table, "label"),
+      todo: indexQueries(table, "todo"),
+    })),
+    Comments: storedTable(schema, Comments$table, () => ({})),
+    ...tableUpkeep(schema, (scope) => ({
+      Issues: transactionTable(schema, scope, Issues$table, (lookup) => ({
+        slug: lookup("slug"),
+      })),
+      Comments: transactionTable(schema, scope, Comments$table, () => ({})),
+    })),
+  };
 }
 
 // prettier-ignore
@@ -3397,8 +3412,8 @@ interface TableKeyInfo {
 }
 
 // prettier-ignore
-interface TableIndexInfo<Values, Index> extends TableKeyInfo {
-  readonly name: Index;
+interface TableIndexInfo<Values, Name> extends TableKeyInfo {
+  readonly name: Name;
   readonly unique: boolean;
   /** For each column, the name of its field. Null stands for an element of a list. */
   readonly sources: readonly (string | null)[];
@@ -3406,30 +3421,36 @@ interface TableIndexInfo<Values, Index> extends TableKeyInfo {
   readonly keyColumns: readonly number[];
   /** Whether those are its last columns, with the bytes that they have in the primary key. */
   readonly endsWithKey: boolean;
+  /** The keys of a row's entries, not yet encoded. */
   keysOf(values: Values): object[];
 }
 
 // prettier-ignore
+/** Checks the object that a nested field lies in, and gives it back. `name` is the property that is read from it. */
+type ParentCheck = <Parent>(parent: Parent, name: string, field: ColumnInfo) => Parent;
+
+// prettier-ignore
 /** How one table's rows give their keys. `Values` has the value of each field, by its whole name. */
-interface TableInfo<Row, Values, Index> {
+interface TableInfo<Row, Values, IndexName> {
   readonly name: string;
   readonly fields: readonly ColumnInfo[];
-  /** The fields that making all of a row's keys does not check. */
+  /** The fields that encoding all of a row's keys does not check. */
   readonly unkeyed: readonly ColumnInfo[];
   readonly key: TableKeyInfo & { readonly endsRaw: boolean };
-  readonly indexes: readonly TableIndexInfo<Values, Index>[];
-  read(row: Row): Values;
+  readonly indexes: readonly TableIndexInfo<Values, IndexName>[];
+  read(row: Row, checkParent: ParentCheck): Values;
   /** Whether `b` has each value that `a` has. */
   same(a: Values, b: Values): boolean;
   keyOf(values: Values): object;
 }
 
 // prettier-ignore
-/** A row's fields, its primary key, and for each index the keys of its entries. */
-interface KeyedRow<Values> {
-  fields: Values;
-  key: Bytes;
-  entries: Bytes[][];
+/** A value for a message. It runs none of the value's own methods, and stays short whatever the value's size. */
+function describe(value: unknown): string {
+  if (typeof value === "string") return JSON.stringify(value.slice(0, 40)) + (value.length > 40 ? "..." : "");
+  if (typeof value === "bigint") return Math.abs(Number(value)) < 1e40 ? `${value}n` : "a huge bigint";
+  if (Object(value) !== value) return String(value);
+  return Object.prototype.toString.call(value);
 }
 
 // prettier-ignore
@@ -3473,17 +3494,37 @@ export class KeyError extends TypeError {
 }
 
 // prettier-ignore
-/** A value for a message. It runs none of the value's own methods, and stays short whatever the value's size. */
-function describe(value: unknown): string {
-  if (typeof value === "string") return JSON.stringify(value.slice(0, 40)) + (value.length > 40 ? "..." : "");
-  if (typeof value === "bigint") return Math.abs(Number(value)) < 1e40 ? `${value}n` : "a huge bigint";
-  if (Object(value) !== value) return String(value);
-  return Object.prototype.toString.call(value);
+function invalidValue(column: ColumnInfo, value: unknown, got: string = describe(value)): KeyError {
+  return new KeyError("invalid-value", `expected ${column.expected}, got ${got}`, column.index, column.name);
 }
 
 // prettier-ignore
-function invalidArgument(index: string | null, expected: string, value: unknown): KeyError {
-  return new KeyError("invalid-argument", `expected ${expected}, got ${describe(value)}`, index);
+function wrongParent(parent: unknown, field: ColumnInfo): Error {
+  const got = Array.isArray(parent) ? "a list" : describe(parent);
+  return invalidValue(field, parent, `${got} in place of the object that holds it`);
+}
+
+// prettier-ignore
+/**
+ * The `ParentCheck` for a row that is being written. A list has no property of a field's name, so its elements would
+ * pass for an absent field and never be indexed. The same goes for a Set or a Map.
+ */
+function parentInNewRow<Parent>(parent: Parent, name: string, field: ColumnInfo): Parent {
+  if (parent === undefined || parent === null) return parent;
+  const isObject = typeof parent === "object" && !Array.isArray(parent);
+  if (isObject && (name in parent || !(Symbol.iterator in parent))) return parent;
+  throw wrongParent(parent, field);
+}
+
+// prettier-ignore
+/** For each index of a table, the keys of a row's entries in ascending order. */
+type RowEntries = readonly (readonly Uint8Array[])[];
+
+// prettier-ignore
+interface KeyedRow<Values> {
+  readonly fields: Values;
+  readonly key: Uint8Array;
+  readonly entries: RowEntries;
 }
 
 // prettier-ignore
@@ -3545,7 +3586,7 @@ function closeDraft(draft: Draft): void {
 }
 
 // prettier-ignore
-/** Checks each of these fields as a column of its type would be. */
+/** Checks each of these fields as a column of its type would be checked. */
 function checkFields<Values>(fields: readonly ColumnInfo[], values: Values): Values {
   if (fields.length === 0) return values;
   const draft = openDraft([]);
@@ -3558,14 +3599,66 @@ function checkFields<Values>(fields: readonly ColumnInfo[], values: Values): Val
 }
 
 // prettier-ignore
-/** Reads each field once, and checks those that are asked for. */
-function checkedValues<Row, Values>(
+function invalidArgument(index: string | null, expected: string, value: unknown): KeyError {
+  return new KeyError("invalid-argument", `expected ${expected}, got ${describe(value)}`, index);
+}
+
+// prettier-ignore
+/** Reads each field once, so that a getter cannot give one value to the check and another to a key. */
+function readFields<Row, Values>(
   table: TableInfo<Row, Values, unknown>,
   row: Row,
-  fields: readonly ColumnInfo[] = table.fields,
+  checkParent: ParentCheck,
 ): Values {
-  if (typeof row !== "object" || row === null) throw invalidArgument(table.name, "a row", row);
-  return checkFields(fields, table.read(row));
+  const isList = Array.isArray(row) && checkParent === parentInNewRow;
+  if (typeof row !== "object" || row === null || isList) throw invalidArgument(table.name, "a row", row);
+  return table.read(row, checkParent);
+}
+
+// prettier-ignore
+const NO_BYTES: Uint8Array = /* @__PURE__ */ new Uint8Array(0);
+
+// prettier-ignore
+const LONGEST_POOLED = 4096;
+
+// prettier-ignore
+/** The buffer that `pooledBytes` is handing out. */
+const slab: { buffer: ArrayBuffer | null; bytes: Uint8Array; used: number } = {
+  buffer: null,
+  bytes: NO_BYTES,
+  used: 0,
+};
+
+// prettier-ignore
+const SLAB_SIZE = 32_768;
+
+// prettier-ignore
+/** A new array that shares its buffer with others. For a short row, a buffer of its own costs more than decoding it. */
+function pooledBytes(length: number): Uint8Array {
+  if (length === 0) return NO_BYTES;
+  if (length > LONGEST_POOLED) return new Uint8Array(length);
+  // This also holds if a caller has transferred the buffer away, which leaves `bytes` with no length.
+  if (slab.used + length > slab.bytes.length) {
+    slab.buffer = new ArrayBuffer(SLAB_SIZE);
+    slab.bytes = new Uint8Array(slab.buffer);
+    slab.used = 0;
+  }
+  slab.used += length;
+  return new Uint8Array(slab.buffer!, slab.used - length, length);
+}
+
+// prettier-ignore
+const SCRATCH_SIZE = 8192;
+
+// prettier-ignore
+/** Where `encode` writes a key before copying it out. All calls share it, so no caller's code may run in between. */
+const scratch: Target = /* @__PURE__ */ withView(/* @__PURE__ */ new Uint8Array(SCRATCH_SIZE), true);
+
+// prettier-ignore
+/** Copies `from[start]` up to `from[end]` into `to`. For a short key, a loop is quicker than `subarray` and `set`. */
+function copyBytes(from: Uint8Array, start: number, end: number, to: Uint8Array, offset: number): void {
+  if (end - start > 48) to.set(from.subarray(start, end), offset);
+  else for (let at = start; at < end; at++) to[offset++] = from[at]!;
 }
 
 // prettier-ignore
@@ -3575,6 +3668,1242 @@ function checkedValues<Row, Values>(
  * `spill`: a key too large for `scratch`, until `takeScratch` fetches it.
  */
 const state: { at: number; misses: number; spill: Target | null } = { at: 0, misses: 0, spill: null };
+
+// prettier-ignore
+/** Like `takeScratch`, but without a copy: the array that starts with that key, until the next one is encoded. */
+function borrowScratch(): Target {
+  const place = state.spill ?? scratch;
+  state.spill = null;
+  return place;
+}
+
+// prettier-ignore
+function keyBytes({ encodeInto }: TableKeyInfo, key: unknown): Uint8Array {
+  const bytes = pooledBytes(encodeInto(key as never, scratch, 0));
+  copyBytes(borrowScratch(), 0, bytes.length, bytes, 0);
+  return bytes;
+}
+
+// prettier-ignore
+function compareBytes(a: Uint8Array, b: Uint8Array): number {
+  for (let at = 0; at < a.length && at < b.length; at++) if (a[at] !== b[at]) return a[at]! - b[at]!;
+  return a.length - b.length;
+}
+
+// prettier-ignore
+/** The keys of a row's entries in one index, in order. Elements of a list that are stored alike give one entry. */
+function entryKeys<Values>(index: TableIndexInfo<Values, unknown>, fields: Values): Uint8Array[] {
+  const keys = index.keysOf(fields).map((key) => keyBytes(index, key));
+  if (keys.length < 2) return keys;
+  return keys.sort(compareBytes).filter((key, at) => at === 0 || compareBytes(key, keys[at - 1]!) !== 0);
+}
+
+// prettier-ignore
+/** Checks every field of a row, and encodes its keys. */
+function keyedRow<Row, Values>(
+  table: TableInfo<Row, Values, unknown>,
+  row: Row,
+  checkParent: ParentCheck = parentInNewRow,
+): KeyedRow<Values> {
+  const fields = checkFields(table.unkeyed, readFields(table, row, checkParent));
+  try {
+    const key = keyBytes(table.key, table.keyOf(fields));
+    return { fields, key, entries: table.indexes.map((index) => entryKeys(index, fields)) };
+  } catch (error) {
+    // The encoder's error names an index and its column. The field's own check names the table and the field.
+    checkFields(table.fields, fields);
+    throw error;
+  }
+}
+
+// prettier-ignore
+/** The `ParentCheck` for a stored row. It allows a list, since a store may hold such a row, with entries to be found. */
+function parentInStoredRow<Parent>(parent: Parent, _name: string, field: ColumnInfo): Parent {
+  if (typeof parent === "object" || parent === undefined) return parent;
+  throw wrongParent(parent, field);
+}
+
+// prettier-ignore
+type AnyTable = TableInfo<unknown, FieldValues, string>;
+
+// prettier-ignore
+type AnyIndex = TableIndexInfo<FieldValues, string>;
+
+// prettier-ignore
+/** A key, and what the store held under it when it was read. */
+export interface StoreRead {
+  readonly key: Uint8Array;
+  /** Undefined if the key is absent. An empty array is a value like any other. */
+  readonly value: Uint8Array | undefined;
+  /** The store's own note, such as a revision, by which `commit` can tell that the key has not changed. */
+  readonly version?: unknown;
+  /** Only for a store that `checksGaps`: there was no key at all from `key` up to, but without, this one. */
+  readonly gapEnd?: Uint8Array;
+}
+
+// prettier-ignore
+/** @deprecated Declared so that a store which has `get.packed` or reads `parts` still compiles. */
+interface PackedBytes {
+  readonly buffer: ArrayBuffer;
+  readonly view: DataView;
+  readonly offsets: Uint32Array;
+  readonly length: number;
+}
+
+// prettier-ignore
+interface StoreGet {
+  /** One result for each key, in their order. The last key is read no earlier than the others. */
+  (keys: readonly Uint8Array[]): StoreRead[] | Promise<StoreRead[]>;
+  /** @deprecated Never called. */
+  readonly packed?: (keys: PackedBytes) => (Uint8Array | undefined)[];
+}
+
+// prettier-ignore
+/** Up to `limit` keys with `gte <= key < lt`, from the least or in `reverse` from the greatest. It is never empty. */
+export interface StoreScan {
+  readonly gte: Uint8Array;
+  readonly lt: Uint8Array;
+  readonly reverse: boolean;
+  readonly limit: number;
+}
+
+// prettier-ignore
+/** @deprecated Declared so that a store which has `scan.eachKey` still compiles. */
+type KeyVisitor = (view: DataView, start: number, end: number) => void;
+
+// prettier-ignore
+interface StoreScanner {
+  /** Gives fewer than `limit` only if the range has no more. */
+  (range: StoreScan): StoreRead[] | Promise<StoreRead[]>;
+  /** @deprecated Never called. */
+  readonly eachKey?: (range: StoreScan, visit: KeyVisitor) => void;
+}
+
+// prettier-ignore
+/** Without a value, the key is removed. */
+export interface StoreWrite {
+  readonly key: Uint8Array;
+  readonly value: Uint8Array | undefined;
+}
+
+// prettier-ignore
+/** @deprecated Declared so that a store which reads `parts` still compiles. */
+interface PackedWrites<List = PackedBytes> {
+  readonly keys: List;
+  readonly values: List | null;
+  readonly order: ArrayLike<number>;
+}
+
+// prettier-ignore
+/** The writes of one commit, in key order. No key comes twice. They can be iterated more than once. */
+export interface StoreWrites extends Iterable<StoreWrite> {
+  readonly length: number;
+  /** @deprecated Has all the writes under `loose`. Iterate over them instead. */
+  readonly parts?: { readonly packed: readonly PackedWrites[]; readonly loose: readonly StoreWrite[] };
+}
+
+// prettier-ignore
+/** `tooLarge` says which of the store's limits was passed. `unknown` is the error that left the outcome in doubt. */
+export type CommitOutcome = "committed" | "conflict" | { tooLarge: string } | { unknown: unknown };
+
+// prettier-ignore
+/** An ordered store of bytes, as `openTables` needs it. Neither side changes an array after handing it over. */
+export interface TableStore {
+  get: StoreGet;
+  scan: StoreScanner;
+  /**
+   * Makes all the writes if none of the reads has changed, and otherwise none. A range that was read is among the
+   * reads too, as the keys that it held and the gaps between them, so a wrapper has just these two arguments to pass on.
+   */
+  commit(reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome | Promise<CommitOutcome>;
+  /** The most rows that are worth trying in one commit: 1,000 if left out. A batch that is too large is halved. */
+  readonly batchSize?: number;
+  /** Set by a store whose `commit` checks a read's `gapEnd`. No other store is given such a read. */
+  readonly checksGaps?: boolean;
+  /** For a store that can count keys without reading them. */
+  count?(range: { gte: Uint8Array; lt: Uint8Array }): number | Promise<number>;
+  /** For a store with a write lock: runs `work` while holding it, so that a write which lost a race wins the next. */
+  exclusively?<Result>(work: (store: TableStore) => Promise<Result>): Promise<Result>;
+}
+
+// prettier-ignore
+/** What a query reads from: a store, or a transaction on one. */
+type StoreReader = Pick<TableStore, "get" | "scan" | "count">;
+
+// prettier-ignore
+function sizeOfRead({ key, value }: StoreRead): number {
+  return key.length + (value?.length ?? 0);
+}
+
+// prettier-ignore
+const BATCH_ROWS = 1000;
+
+// prettier-ignore
+/** A batch ends once it has this many bytes. */
+const BATCH_BYTES: number = 8 * 2 ** 20;
+
+// prettier-ignore
+/**
+ * Chooses how many keys to ask the store for in one call. A store takes a count and no size, so the count follows the
+ * sizes seen so far. It is capped too, in case large rows follow small ones.
+ */
+class ReadSizer {
+  count = 32;
+  private readonly readsRows: boolean;
+
+  constructor(what: "rows" | "entries") {
+    this.readsRows = what === "rows";
+  }
+
+  /** Awaits a store's answer, and learns from it. */
+  async measure(answer: StoreRead[] | Promise<StoreRead[]>): Promise<StoreRead[]> {
+    const reads = await answer;
+    let largest = 1;
+    for (const read of reads) largest = Math.max(largest, sizeOfRead(read));
+    // Another call costs little where the store answers at once, and a round trip where it does not.
+    const cap = !this.readsRows ? BATCH_ROWS : Array.isArray(answer) ? 64 : 256;
+    this.count = Math.max(1, Math.min(Math.floor(BATCH_BYTES / largest), 4 * this.count, cap));
+    return reads;
+  }
+}
+
+// prettier-ignore
+/** The keys being sorted: key `row` lies in `bytes` from `offsets[row]` up to `offsets[row + 1]`. */
+interface KeySort {
+  bytes: Uint8Array;
+  offsets: Uint32Array;
+  /** Rows, in the order reached so far. */
+  order: Uint32Array;
+}
+
+// prettier-ignore
+/** Up to this many keys are sorted by insertion, since a pass over 257 buckets would take longer. */
+const FEW_KEYS = 16;
+
+// prettier-ignore
+function isKeyAfter({ bytes, offsets }: KeySort, row: number, other: number, known: number): boolean {
+  const end = offsets[row + 1]!;
+  const otherEnd = offsets[other + 1]!;
+  let at = offsets[row]! + known;
+  let otherAt = offsets[other]! + known;
+  for (; at < end && otherAt < otherEnd; at++, otherAt++) {
+    if (bytes[at] !== bytes[otherAt]) return bytes[at]! > bytes[otherAt]!;
+  }
+  return at < end;
+}
+
+// prettier-ignore
+function insertKeys(keys: KeySort, start: number, end: number, known: number): void {
+  const { order } = keys;
+  for (let next = start + 1; next < end; next++) {
+    const row = order[next]!;
+    let place = next;
+    for (; place > start && isKeyAfter(keys, order[place - 1]!, row, known); place--) order[place] = order[place - 1]!;
+    order[place] = row;
+  }
+}
+
+// prettier-ignore
+/**
+ * How many bytes the keys of a stretch all start with, `known` of them for certain. It looks further ahead only after
+ * all keys have matched so far, or a key that differs early would have made it read all the others for nothing.
+ */
+function sharedLength({ bytes, offsets, order }: KeySort, start: number, end: number, known: number): number {
+  const first = offsets[order[start]!]!;
+  for (let ahead = 16; ; ahead *= 4) {
+    let shared = Math.min(offsets[order[start]! + 1]! - first, known + ahead);
+    for (let place = start + 1; place < end && shared > known; place++) {
+      const other = offsets[order[place]!]!;
+      const limit = Math.min(shared, offsets[order[place]! + 1]! - other);
+      shared = known;
+      while (shared < limit && bytes[first + shared] === bytes[other + shared]) shared++;
+    }
+    if (shared < known + ahead) return shared;
+    known = shared;
+  }
+}
+
+// prettier-ignore
+/**
+ * Sorts `order` by the rows' keys, and keeps equal keys in their order. It is a radix sort from the first byte on, so
+ * the time follows the bytes that tell the keys apart. It keeps a stack of its own, which no key is too long for.
+ */
+function byteOrderOf(bytes: Uint8Array, offsets: Uint32Array, order: Uint32Array): Uint32Array {
+  const keys: KeySort = { bytes, offsets, order };
+  const spare = new Uint32Array(order.length);
+  // Bucket 0 is for keys that have ended, and bucket `byte + 1` for the others.
+  const buckets = new Uint16Array(order.length);
+  const places = new Uint32Array(257);
+  // In threes: a stretch of `order` that is still to be sorted, and how many bytes its keys are known to share.
+  const pending = [0, order.length, 0];
+  while (pending.length > 0) {
+    const known = pending.pop()!;
+    const end = pending.pop()!;
+    const start = pending.pop()!;
+    if (end - start <= FEW_KEYS) {
+      insertKeys(keys, start, end, known);
+      continue;
+    }
+    const depth = sharedLength(keys, start, end, known);
+    let lowest = 256;
+    let highest = 0;
+    for (let place = start; place < end; place++) {
+      const at = offsets[order[place]!]! + depth;
+      const bucket = at < offsets[order[place]! + 1]! ? bytes[at]! + 1 : 0;
+      buckets[place] = bucket;
+      places[bucket]!++;
+      lowest = Math.min(lowest, bucket);
+      highest = Math.max(highest, bucket);
+    }
+    for (let bucket = lowest, place = start; bucket <= highest; bucket++) {
+      const count = places[bucket]!;
+      if (count > 1 && bucket > 0) pending.push(place, place + count, depth + 1);
+      places[bucket] = place;
+      place += count;
+    }
+    for (let place = start; place < end; place++) spare[places[buckets[place]!]!++] = order[place]!;
+    for (let place = start; place < end; place++) order[place] = spare[place]!;
+    places.fill(0, lowest, highest + 1);
+  }
+  return order;
+}
+
+// prettier-ignore
+/**
+ * A list of byte strings that lie in one buffer. As arrays of their own, a large batch of keys would keep the garbage
+ * collector busier than the store. An item never changes once it has been added.
+ */
+class ByteList {
+  length = 0;
+  private buffer = new ArrayBuffer(256);
+  private bytes = new Uint8Array(this.buffer);
+  /** Item `at` lies in `bytes` from `offsets[at]` up to `offsets[at + 1]`. */
+  private offsets = new Uint32Array(16);
+
+  /** The bytes of all items. */
+  get size(): number {
+    return this.offsets[this.length]!;
+  }
+
+  push(item: Uint8Array): void {
+    const start = this.size;
+    const end = start + item.length;
+    if (end > this.bytes.length) {
+      const { bytes } = this;
+      this.buffer = new ArrayBuffer(Math.max(end, 2 * bytes.length));
+      this.bytes = new Uint8Array(this.buffer);
+      this.bytes.set(bytes);
+    }
+    if (this.length + 1 === this.offsets.length) {
+      const { offsets } = this;
+      this.offsets = new Uint32Array(2 * offsets.length);
+      this.offsets.set(offsets);
+    }
+    if (item.length > 24) this.bytes.set(item, start);
+    else copyBytes(item, 0, item.length, this.bytes, start);
+    this.offsets[++this.length] = end;
+  }
+
+  /** A view of an item. */
+  at(position: number): Uint8Array {
+    const start = this.offsets[position]!;
+    return new Uint8Array(this.buffer, start, this.offsets[position + 1]! - start);
+  }
+
+  equals(position: number, other: Uint8Array): boolean {
+    const start = this.offsets[position]!;
+    if (this.offsets[position + 1]! - start !== other.length) return false;
+    for (let at = 0; at < other.length; at++) if (this.bytes[start + at] !== other[at]) return false;
+    return true;
+  }
+
+  /** Sorts positions by their items, in place. */
+  sort(positions: Uint32Array): Uint32Array {
+    return byteOrderOf(this.bytes, this.offsets, positions);
+  }
+}
+
+// prettier-ignore
+/**
+ * A set of keys, in which each has a slot: 0 for the first that was added, 1 for the next, and so on. It is a hash table
+ * of our own. A Map would need a string for each key, which costs a bulk load more than encoding the key.
+ */
+class KeySlots {
+  /** By slot. */
+  readonly keys: ByteList = new ByteList();
+  /**
+   * A bucket is two numbers: a key's hash, and its slot plus one, or zero if the bucket is free. A key takes the first
+   * free bucket from its hash on, and at most half of them are in use.
+   */
+  private buckets = new Int32Array(16);
+  /** Random, so that keys from a stranger cannot be chosen to collide. */
+  private readonly seed = (Math.random() * 2 ** 30) | 0;
+
+  /** The key's slot, or -1. */
+  find(key: Uint8Array): number {
+    return this.buckets[this.bucketOf(key, this.hashOf(key)) + 1]! - 1;
+  }
+
+  /** The key's slot, which is a new one unless the key was added before. */
+  add(key: Uint8Array): number {
+    if (4 * this.keys.length === this.buckets.length) this.grow();
+    const hash = this.hashOf(key);
+    const bucket = this.bucketOf(key, hash);
+    if (this.buckets[bucket + 1] === 0) {
+      this.keys.push(key);
+      this.buckets[bucket] = hash;
+      this.buckets[bucket + 1] = this.keys.length;
+    }
+    return this.buckets[bucket + 1]! - 1;
+  }
+
+  /** FNV-1a, with its high bits folded in, since only the low ones choose a bucket. */
+  private hashOf(key: Uint8Array): number {
+    let hash = this.seed;
+    for (let at = 0; at < key.length; at++) hash = Math.imul(hash ^ key[at]!, 0x01000193);
+    hash = Math.imul(hash ^ (hash >>> 15), 0x2c1b3c6d);
+    return hash ^ (hash >>> 15);
+  }
+
+  /** Where the bucket starts that holds the key, or else the free one in which it belongs. */
+  private bucketOf(key: Uint8Array, hash: number): number {
+    const { buckets } = this;
+    const mask = buckets.length - 2;
+    for (let bucket = hash & mask; ; bucket = (bucket + 2) & mask) {
+      const slot = buckets[bucket + 1]! - 1;
+      if (slot < 0 || (buckets[bucket] === hash && this.keys.equals(slot, key))) return bucket;
+    }
+  }
+
+  private grow(): void {
+    const old = this.buckets;
+    const buckets = new Int32Array(2 * old.length);
+    const mask = buckets.length - 2;
+    for (let from = 0; from < old.length; from += 2) {
+      if (old[from + 1] === 0) continue;
+      let bucket = old[from]! & mask;
+      while (buckets[bucket + 1] !== 0) bucket = (bucket + 2) & mask;
+      buckets[bucket] = old[from]!;
+      buckets[bucket + 1] = old[from + 1]!;
+    }
+    this.buckets = buckets;
+  }
+}
+
+// prettier-ignore
+/** The keys from `gte` up to, but without, `lt`. */
+interface ByteRange {
+  gte: Uint8Array;
+  lt: Uint8Array;
+}
+
+// prettier-ignore
+function joinBytes(head: ArrayLike<number>, tail: ArrayLike<number>): Bytes {
+  const joined = new Uint8Array(head.length + tail.length);
+  joined.set(head);
+  joined.set(tail, head.length);
+  return joined;
+}
+
+// prettier-ignore
+/** The least key that is greater than this one. */
+function keyAfter(key: Uint8Array): Bytes {
+  return joinBytes(key, [0]);
+}
+
+// prettier-ignore
+/** After this many absent keys in a row, one seek finds out how many more are absent. On LMDB the two cost the same. */
+const MISSES_BEFORE_SEEK = 32;
+
+// prettier-ignore
+export type TableErrorCode =
+  | "row-exists"
+  | "unique-violation"
+  | "index-not-built"
+  | "schema-outdated"
+  | "lossy-values"
+  | "conflict"
+  | "too-large"
+  | "outcome-unknown";
+
+// prettier-ignore
+/** The table, index and row that an error is about. */
+interface ErrorContext {
+  table?: { readonly name: string; readonly key: { readonly info: IndexInfo } } | undefined;
+  index?: { readonly name: string; readonly info: IndexInfo } | undefined;
+  /** The bytes of the row's primary key. */
+  key?: Uint8Array | undefined;
+  cause?: unknown;
+}
+
+// prettier-ignore
+function decodedOrNull(index: IndexInfo, key: Uint8Array): Record<string, unknown> | null {
+  try {
+    return index.decode(key) as Record<string, unknown>;
+  } catch {
+    return null;
+  }
+}
+
+// prettier-ignore
+/** A write or a query that the store's contents, or its limits, do not allow. */
+export class TableError extends Error {
+  override readonly name = "TableError";
+  declare readonly code: TableErrorCode;
+  declare readonly table: string | null;
+  declare readonly index: string | null;
+  /** The primary key of the row that was refused. */
+  declare readonly key: Record<string, unknown> | null;
+  /** From `putMany`: the position of that row. */
+  declare readonly row?: number;
+
+  constructor(code: TableErrorCode, problem: string, { table, index, key, cause }: ErrorContext) {
+    super(escapeControls(`${index?.info.name ?? table?.name ?? "transaction"}: ${problem}`));
+    this.code = code;
+    this.table = table?.name ?? null;
+    this.index = index?.name ?? null;
+    this.key = table && key ? decodedOrNull(table.key.info, key) : null;
+    if (cause !== undefined) Object.assign(this, { cause });
+  }
+}
+
+// prettier-ignore
+/** Does not ask the store about an empty range, since some refuse one. */
+function scanRange(
+  reader: Pick<StoreReader, "scan">,
+  { gte, lt }: ByteRange,
+  limit: number,
+  reverse = false,
+): StoreRead[] | Promise<StoreRead[]> {
+  return compareBytes(gte, lt) < 0 ? reader.scan({ gte, lt, limit, reverse }) : [];
+}
+
+// prettier-ignore
+/** A binary search: how many of the positions below `length` pass the test. Those that pass must come first. */
+function countLeading(length: number, passes: (position: number) => boolean): number {
+  let [low, high] = [0, length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (passes(middle)) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+// prettier-ignore
+/** What a transaction has read from the store. Each key is read once, and keeps that value for the whole transaction. */
+class ReadSet {
+  /** What the commit has to find unchanged: keys, and the gaps of ranges. A key that was only loaded is not among them. */
+  readonly dependencies: StoreRead[] = [];
+  /** Loading stops with `too-large` past this many bytes, so that the caller can try a smaller batch. */
+  mostBytes = Infinity;
+  private readonly store: TableStore;
+  private readonly sizer: ReadSizer;
+  private readonly slots = new KeySlots();
+  /** By slot: the read of that key, or the gap that it lies in. */
+  private readonly reads: (StoreRead | undefined)[] = [];
+  private readonly isDependency: boolean[] = [];
+  /** By slot: the number of the last call of `load` that wanted the key, so that one call asks for it only once. */
+  private readonly askedFor: number[] = [];
+  private loads = 1;
+  private loadedBytes = 0;
+
+  constructor(store: TableStore, sizer: ReadSizer) {
+    this.store = store;
+    this.sizer = sizer;
+  }
+
+  get isOverBudget(): boolean {
+    return this.loadedBytes > this.mostBytes;
+  }
+
+  /** Reads the keys that have not been read yet, in as few calls as their size allows. */
+  load(keys: readonly Uint8Array[]): Promise<void> | undefined {
+    const missing: number[] = [];
+    for (const key of keys) {
+      const slot = this.slotOf(key);
+      if (this.reads[slot] || this.askedFor[slot] === this.loads) continue;
+      this.askedFor[slot] = this.loads;
+      missing.push(slot);
+    }
+    this.loads++;
+    return missing.length > 0 ? this.fetch(missing) : undefined;
+  }
+
+  /** The read of a key, if it has been loaded. The commit does not come to depend on it. */
+  peek(key: Uint8Array): StoreRead | undefined {
+    const slot = this.slots.find(key);
+    return slot < 0 ? undefined : this.reads[slot];
+  }
+
+  /** The value of a key that has been loaded. The commit now depends on it. */
+  valueAt(key: Uint8Array): Uint8Array | undefined {
+    return this.dependOnSlot(this.slots.find(key));
+  }
+
+  /** Takes in a read that was made elsewhere, unless the key has been read already, and gives the key's value. */
+  dependOn(read: StoreRead): Uint8Array | undefined {
+    const slot = this.slotOf(read.key);
+    this.reads[slot] ??= read;
+    return this.dependOnSlot(slot);
+  }
+
+  /** Makes the commit depend on a range holding no keys but those that were `found`, which are in ascending order. */
+  dependOnGaps({ gte, lt }: ByteRange, found: readonly StoreRead[]): void {
+    if (!this.store.checksGaps) throw new TypeError("this store cannot check that a range is unchanged");
+    for (let at = 0; at <= found.length; at++) {
+      const [key, gapEnd] = [at === 0 ? gte : keyAfter(found[at - 1]!.key), found[at]?.key ?? lt];
+      if (compareBytes(key, gapEnd) < 0) this.dependencies.push({ key, value: undefined, gapEnd });
+    }
+  }
+
+  private slotOf(key: Uint8Array): number {
+    const slot = this.slots.add(key);
+    if (slot === this.reads.length) {
+      this.reads.push(undefined);
+      this.isDependency.push(false);
+      this.askedFor.push(0);
+    }
+    return slot;
+  }
+
+  private dependOnSlot(slot: number): Uint8Array | undefined {
+    const read = this.reads[slot]!;
+    if (!this.isDependency[slot]) this.dependencies.push(read);
+    this.isDependency[slot] = true;
+    return read.value;
+  }
+
+  private async fetch(missing: number[]): Promise<void> {
+    const seeks = this.store.checksGaps && missing.length > MISSES_BEFORE_SEEK;
+    const slots = seeks ? Array.from(this.slots.keys.sort(new Uint32Array(missing))) : missing;
+    for (let next = 0; next < slots.length; ) {
+      if (this.isOverBudget) throw new TableError("too-large", "the batch reads too many bytes", {});
+      const piece = slots.slice(next, next + Math.min(this.sizer.count, seeks ? MISSES_BEFORE_SEEK : Infinity));
+      const reads = await this.sizer.measure(this.store.get(piece.map((slot) => this.slots.keys.at(slot))));
+      for (const read of reads) {
+        this.reads[slots[next++]!] ??= read;
+        this.loadedBytes += sizeOfRead(read);
+      }
+      const wereAbsent = reads.every(({ value }) => value === undefined);
+      if (seeks && wereAbsent && next < slots.length) next = await this.skipAbsent(slots, next);
+    }
+  }
+
+  /** Reads the run of absent keys that starts at `from` as one gap, and gives the position after it. */
+  private async skipAbsent(sorted: number[], from: number): Promise<number> {
+    const keyAt = (position: number): Uint8Array => this.slots.keys.at(sorted[position]!);
+    const [stored] = await scanRange(this.store, { gte: keyAt(from), lt: keyAfter(keyAt(sorted.length - 1)) }, 1);
+    const end = countLeading(sorted.length, (at) => !stored || compareBytes(keyAt(at), stored.key) < 0);
+    if (end === from) return from;
+    const gap = { key: keyAt(from), value: undefined, gapEnd: keyAfter(keyAt(end - 1)) };
+    this.dependencies.push(gap);
+    for (let at = from; at < end; at++) {
+      this.reads[sorted[at]!] = gap;
+      this.isDependency[sorted[at]!] = true;
+    }
+    return end;
+  }
+}
+
+// prettier-ignore
+/** What a transaction is going to do to a key: store these bytes, remove it (null), or nothing (undefined). */
+type PendingWrite = Uint8Array | null | undefined;
+
+// prettier-ignore
+/** The rows from 0 up to, but without, `count`. */
+function givenOrder(count: number): Uint32Array {
+  const order = new Uint32Array(count);
+  for (let row = 0; row < count; row++) order[row] = row;
+  return order;
+}
+
+// prettier-ignore
+/** The writes that a transaction has not yet committed. */
+class WriteBuffer {
+  private readonly slots = new KeySlots();
+  private readonly pending: PendingWrite[] = [];
+  /** For scans: the slots in the order of their keys. Those that were added since the last scan are missing. */
+  private order: number[] = [];
+  /** Since the last savepoint: each slot that was written, and what it held before. */
+  private undoLog: [slot: number, before: PendingWrite][] | null = null;
+
+  at(key: Uint8Array): PendingWrite {
+    const slot = this.slots.find(key);
+    return slot < 0 ? undefined : this.pending[slot];
+  }
+
+  set(key: Uint8Array, write: PendingWrite): void {
+    this.setSlot(this.slotOf(key), write);
+  }
+
+  /** Like `set`, but a removal cancels a pending write of the key, and a write cancels a pending removal. */
+  setOrCancel(key: Uint8Array, write: Uint8Array | null): void {
+    const slot = this.slotOf(key);
+    const before = this.pending[slot];
+    this.setSlot(slot, before !== undefined && (before === null) !== (write === null) ? undefined : write);
+  }
+
+  savepoint(): void {
+    this.undoLog = [];
+  }
+
+  rollBackToSavepoint(): void {
+    for (const [slot, before] of this.undoLog!.splice(0).reverse()) this.pending[slot] = before;
+  }
+
+  /** The writes within a range, in the order of a scan. The buffer must not change while they are gone through. */
+  *within({ gte, lt }: ByteRange, reverse: boolean): Generator<StoreWrite, void> {
+    this.updateOrder();
+    const [start, end] = [this.countBelow(gte), this.countBelow(lt)];
+    for (let step = 0; step < end - start; step++) {
+      const slot = this.order[reverse ? end - 1 - step : start + step]!;
+      if (this.pending[slot] !== undefined) yield this.writeAt(slot);
+    }
+  }
+
+  /** All writes in key order, in which a B-tree takes them fastest. Each becomes an object only as it is reached. */
+  all(): StoreWrites {
+    const written = new Uint32Array(this.pending.length);
+    let length = 0;
+    for (let slot = 0; slot < written.length; slot++) if (this.pending[slot] !== undefined) written[length++] = slot;
+    const sorted = this.slots.keys.sort(written.subarray(0, length));
+    const writeAt = (slot: number): StoreWrite => this.writeAt(slot);
+    return {
+      length,
+      *[Symbol.iterator]() {
+        for (let at = 0; at < length; at++) yield writeAt(sorted[at]!);
+      },
+      get parts() {
+        return { packed: [], loose: Array.from(sorted, writeAt) };
+      },
+    };
+  }
+
+  private slotOf(key: Uint8Array): number {
+    const slot = this.slots.add(key);
+    if (slot === this.pending.length) this.pending.push(undefined);
+    return slot;
+  }
+
+  private setSlot(slot: number, write: PendingWrite): void {
+    this.undoLog?.push([slot, this.pending[slot]]);
+    this.pending[slot] = write;
+  }
+
+  private writeAt(slot: number): StoreWrite {
+    return { key: this.slots.keys.at(slot), value: this.pending[slot] ?? undefined };
+  }
+
+  private countBelow(key: Uint8Array): number {
+    return countLeading(this.order.length, (at) => compareBytes(this.slots.keys.at(this.order[at]!), key) < 0);
+  }
+
+  /** A few new keys are inserted, so that scans between writes do not each sort the whole buffer. */
+  private updateOrder(): void {
+    const { keys } = this.slots;
+    if (keys.length > 1.125 * this.order.length + 8) this.order = Array.from(keys.sort(givenOrder(keys.length)));
+    for (let slot = this.order.length; slot < keys.length; slot++)
+      this.order.splice(this.countBelow(keys.at(slot)), 0, slot);
+  }
+}
+
+// prettier-ignore
+function pooledCopy(bytes: Uint8Array): Uint8Array {
+  const copy = pooledBytes(bytes.length);
+  copy.set(bytes);
+  return copy;
+}
+
+// prettier-ignore
+function copiedRead(key: Uint8Array, value: Uint8Array | undefined): StoreRead {
+  return { key, value: value && pooledCopy(value) };
+}
+
+// prettier-ignore
+/** The part of a range that a scan has passed when it reaches `key`, that key included. */
+function rangeThrough({ gte, lt }: ByteRange, key: Uint8Array, reverse: boolean): ByteRange {
+  return reverse ? { gte: key, lt } : { gte, lt: keyAfter(key) };
+}
+
+// prettier-ignore
+/** What is left of a range after a scan that ended at `key`. */
+function rangePast({ gte, lt }: ByteRange, key: Uint8Array, reverse: boolean): ByteRange {
+  return reverse ? { gte, lt: key } : { gte: keyAfter(key), lt };
+}
+
+// prettier-ignore
+function sameBytes(a: Uint8Array | undefined, b: Uint8Array | undefined): boolean {
+  if (a === b) return true;
+  if (a === undefined || b === undefined || a.length !== b.length) return false;
+  for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
+  return true;
+}
+
+// prettier-ignore
+/**
+ * One try at a commit: a buffer of writes, laid over what has been read from the store. It takes no lock. The store
+ * commits the writes only if all that was read still holds. It knows nothing of rows or indexes.
+ */
+class ByteTransaction implements StoreReader {
+  readonly store: TableStore;
+  readonly reads: ReadSet;
+  writes: WriteBuffer = new WriteBuffer();
+  /** What to name in the error if the commit fails. */
+  errorContext: ErrorContext = {};
+
+  constructor(store: TableStore, sizer: ReadSizer) {
+    this.store = store;
+    this.reads = new ReadSet(store, sizer);
+  }
+
+  /** Makes keys ready for `valueAt`. Loading many at once saves round trips, and commits the transaction to nothing. */
+  load(keys: readonly Uint8Array[]): Promise<void> | undefined {
+    return this.reads.load(keys);
+  }
+
+  /** The value of a loaded key, with this transaction's own writes. The array must not be changed. */
+  valueAt(key: Uint8Array): Uint8Array | undefined {
+    const pending = this.writes.at(key);
+    return pending === undefined ? this.reads.valueAt(key) : (pending ?? undefined);
+  }
+
+  /** Gives copies, since a decoded row may keep views of its bytes, and the caller may change that row. */
+  async get(keys: readonly Uint8Array[]): Promise<StoreRead[]> {
+    await this.load(keys);
+    return keys.map((key) => copiedRead(key, this.valueAt(key)));
+  }
+
+  /** The commit depends on the part of the range that was read: no key may come into it, leave it, or change. */
+  async scan({ limit, reverse, ...range }: StoreScan): Promise<StoreRead[]> {
+    const found: StoreRead[] = [];
+    // A pending removal hides a stored key, so the store may have to be asked more than once.
+    for (let rest: ByteRange | null = range; rest && found.length < limit; ) {
+      const wanted = limit - found.length;
+      const stored: StoreRead[] = await scanRange(this.store, rest, wanted, reverse);
+      const known = stored.length < wanted ? rest : rangeThrough(rest, stored[stored.length - 1]!.key, reverse);
+      const passed: StoreRead[] = [];
+      for (const [{ key, value }, read] of this.overlay(known, stored, reverse)) {
+        if (read) passed.push(read);
+        if (value && found.push(copiedRead(key, value)) === limit) break;
+      }
+      const seen = found.length < limit ? known : rangeThrough(rest, found[limit - 1]!.key, reverse);
+      this.reads.dependOnGaps(seen, reverse ? passed.reverse() : passed);
+      rest = stored.length < wanted ? null : rangePast(rest, stored[stored.length - 1]!.key, reverse);
+    }
+    return found;
+  }
+
+  /** Without a value, the key is removed. A write that leaves a key as it was read is not sent to the store. */
+  set(key: Uint8Array, value: Uint8Array | undefined): void {
+    const read = this.reads.peek(key);
+    const isUnchanged = read !== undefined && sameBytes(read.value, value);
+    if (isUnchanged) this.reads.valueAt(key);
+    this.writes.set(key, isUnchanged ? undefined : (value ?? null));
+  }
+
+  /**
+   * Adds a key that the caller knows to be absent, or removes one that it knows to be there, without reading it. Doing
+   * the one and then the other leaves nothing to send.
+   */
+  toggle(key: Uint8Array, value: Uint8Array | undefined): void {
+    this.writes.setOrCancel(key, value ?? null);
+  }
+
+  /**
+   * Makes another transaction part of this one, as if it ran now. It gives false, and takes no write, if something that
+   * the other read has changed. With `trusts`, what this one has not read itself is left for the commit to check.
+   */
+  async absorb(other: ByteTransaction, trusts: boolean): Promise<boolean> {
+    const keyReads = other.reads.dependencies.filter(({ gapEnd }) => !gapEnd);
+    if (!trusts) await this.load(keyReads.map(({ key }) => key));
+    const isCurrent = (read: StoreRead): boolean => {
+      const pending = this.writes.at(read.key);
+      const value = pending === undefined ? (this.reads.peek(read.key) ?? read).value : (pending ?? undefined);
+      return sameBytes(value, read.value);
+    };
+    if (!keyReads.every(isCurrent)) return false;
+    for (const { key, gapEnd } of other.reads.dependencies) {
+      if (gapEnd && (await this.scan({ gte: key, lt: gapEnd, limit: 1, reverse: false })).length > 0) return false;
+    }
+    for (const read of keyReads) if (this.writes.at(read.key) === undefined) this.reads.dependOn(read);
+    for (const { key, value } of other.writes.all()) {
+      if (other.reads.peek(key)) this.set(key, value);
+      else this.toggle(key, value);
+    }
+    return true;
+  }
+
+  /** Merges the stored keys of a range with the writes to it. Each key comes with its read, if the store has it. */
+  private *overlay(range: ByteRange, stored: StoreRead[], reverse: boolean): Generator<[StoreRead, StoreRead?], void> {
+    const writes = this.writes.within(range, reverse);
+    let write = writes.next().value;
+    for (const read of stored) {
+      for (; write && compareBytes(write.key, read.key) * (reverse ? -1 : 1) < 0; write = writes.next().value)
+        yield [write];
+      const value = this.reads.dependOn(read);
+      if (write && sameBytes(write.key, read.key)) {
+        yield [write, read];
+        write = writes.next().value;
+      } else yield [{ key: read.key, value }, read];
+    }
+    for (; write; write = writes.next().value) yield [write];
+  }
+}
+
+// prettier-ignore
+/** Keeps one index in step, through a group of writes that succeed or fail together. */
+interface IndexMaintainer {
+  /** Makes the writes for a row that has lost some entries and gained others. */
+  update(rowKey: Uint8Array, removed: readonly Uint8Array[], added: readonly Uint8Array[]): void;
+  /** Called after the last update. It throws if the writes, taken together, break the index's rule. */
+  check?(): void | Promise<void>;
+}
+
+// prettier-ignore
+interface IndexKind {
+  /** Whether its maintainer reads each entry that it changes. Those are then loaded together beforehand. */
+  readonly readsEntries: boolean;
+  /** What is stored under an entry of the row that has this primary key. */
+  entryValue(rowKey: Uint8Array): Uint8Array;
+  /** The primary key that a stored entry points to. For a damaged entry, it is some key in the table's range. */
+  rowKeyOf(table: AnyTable, index: AnyIndex, entry: StoreRead): Uint8Array;
+  maintainer(tx: ByteTransaction, table: AnyTable, index: AnyIndex): IndexMaintainer;
+}
+
+// prettier-ignore
+/** Also true of an array from another realm. */
+function isBytes(value: unknown): value is Uint8Array {
+  return (
+    value instanceof Uint8Array ||
+    (ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === "Uint8Array")
+  );
+}
+
+// prettier-ignore
+/** A column's value for a message, cut short if it is long. */
+function valueText(value: unknown): string {
+  if (value instanceof Date) return value.toISOString();
+  if (Array.isArray(value)) return `[${value.slice(0, 8).map(valueText).join(", ")}${value.length > 8 ? ", ..." : ""}]`;
+  if (!isBytes(value)) return describe(value);
+  const digits = Array.from(value.subarray(0, 32), (byte) => byte.toString(16).padStart(2, "0"));
+  return `<${digits.join(" ")}${value.length > 32 ? " ..." : ""}>`;
+}
+
+// prettier-ignore
+/** A key for a message: its columns, or its bytes if it cannot be decoded. */
+function keyText(index: IndexInfo, key: Uint8Array): string {
+  const columns = decodedOrNull(index, key);
+  if (columns === null) return valueText(key);
+  return `{ ${index.columns.map(({ name }) => `${name}: ${valueText(columns[name])}`).join(", ")} }`;
+}
+
+// prettier-ignore
+/** A string with one character for each byte, which can be the key of a Map. */
+function bytesAsText(bytes: Uint8Array): string {
+  let text = "";
+  // In pieces, since a call takes only so many arguments.
+  for (let at = 0; at < bytes.length; at += 4096) {
+    const piece = bytes.length > 4096 ? bytes.subarray(at, at + 4096) : bytes;
+    text += String.fromCharCode.apply(null, piece as unknown as number[]);
+  }
+  return text;
+}
+
+// prettier-ignore
+/** Rows may share a value until the check, so that two can swap theirs. Meanwhile the entry points to the latest. */
+class UniqueMaintainer implements IndexMaintainer {
+  private readonly tx: ByteTransaction;
+  private readonly table: AnyTable;
+  private readonly index: AnyIndex;
+  /** For each value that more than one row has: the rows that had it before the latest, oldest first. */
+  private displaced: Map<string, { entry: Uint8Array; rows: Uint8Array[] }> | undefined;
+
+  constructor(tx: ByteTransaction, table: AnyTable, index: AnyIndex) {
+    this.tx = tx;
+    this.table = table;
+    this.index = index;
+  }
+
+  update(rowKey: Uint8Array, removed: readonly Uint8Array[], added: readonly Uint8Array[]): void {
+    for (const entry of removed) this.remove(entry, rowKey);
+    for (const entry of added) this.add(entry, rowKey);
+  }
+
+  check(): void {
+    const { tx, table, index } = this;
+    for (const { entry, rows } of this.displaced?.values() ?? []) {
+      const [owningRow, key = tx.valueAt(entry)!] = rows;
+      if (owningRow === undefined) continue;
+      const [refused, owner] = [key, owningRow].map((row) => keyText(table.key.info, row));
+      const problem = `the row ${refused} cannot have ${keyText(index.info, entry)}, which the row ${owner} has`;
+      throw new TableError("unique-violation", problem, { table, index, key });
+    }
+  }
+
+  private add(entry: Uint8Array, rowKey: Uint8Array): void {
+    const owningRow = this.tx.valueAt(entry);
+    if (owningRow && !sameBytes(owningRow, rowKey)) {
+      const name = bytesAsText(entry);
+      this.displaced ??= new Map();
+      if (!this.displaced.has(name)) this.displaced.set(name, { entry, rows: [] });
+      this.displaced.get(name)!.rows.push(owningRow);
+    }
+    this.tx.set(entry, rowKey);
+  }
+
+  /** While the index is being filled, the entry may belong to another row with the same value, and then has to stay. */
+  private remove(entry: Uint8Array, rowKey: Uint8Array): void {
+    const rows = this.displaced?.get(bytesAsText(entry))?.rows ?? [];
+    if (sameBytes(this.tx.valueAt(entry), rowKey)) this.tx.set(entry, rows.pop());
+    const position = rows.findIndex((row) => sameBytes(row, rowKey));
+    if (position >= 0) rows.splice(position, 1);
+  }
+}
+
+// prettier-ignore
+const UNIQUE_INDEX: IndexKind = {
+  readsEntries: true,
+  entryValue: (rowKey) => rowKey,
+  rowKeyOf(table, _index, { value }) {
+    const prefix = table.key.info.table;
+    return prefix.every((byte, at) => value![at] === byte) ? value! : new Uint8Array(prefix);
+  },
+  maintainer: (tx, table, index) => new UniqueMaintainer(tx, table, index),
+};
+
+// prettier-ignore
+const TAG_RAW = 0x26;
+
+// prettier-ignore
+const TAG_FLOAT64 = 0x27;
+
+// prettier-ignore
+const TAG_TEXT = 0x24;
+
+// prettier-ignore
+const TAG_BYTES = 0x25;
+
+// prettier-ignore
+const TAG_LIST = 0x28;
+
+// prettier-ignore
+const TAG_ZERO = 0x15;
+
+// prettier-ignore
+/** A negative number is its magnitude's bytes with this added to the tag, then every bit flipped. */
+const NEGATIVE_SHIFT = 0xd5;
+
+// prettier-ignore
+const TAG_SMALL = 0x16;
+
+// prettier-ignore
+const TAG_LARGE = 0x22;
+
+// prettier-ignore
+/** Where the value that starts at `at` ends. In a damaged key that is somewhere after `at`, perhaps past the key's end. */
+function valueEnd(key: Uint8Array, at: number, flip: number): number {
+  const end = key.length;
+  const tag = key[at++]! ^ flip;
+  if (tag === TAG_RAW) return Math.max(at, end);
+  if (tag === TAG_FLOAT64) return at + 8;
+  if (tag === TAG_TEXT || tag === TAG_BYTES || tag === TAG_LIST) {
+    const holdsValues = tag === TAG_LIST;
+    // No list lies in a list, so the recursion is one deep.
+    while (at < end && key[at] !== flip)
+      at = holdsValues && key[at] !== (tag ^ flip) ? valueEnd(key, at, flip) : at + 1;
+    return at + 1;
+  }
+  const negative = tag < TAG_ZERO;
+  const size = negative ? (tag ^ 0xff) - NEGATIVE_SHIFT : tag;
+  // Null, NaN, zero and the infinities are a tag alone.
+  if (size < TAG_SMALL || size > TAG_LARGE) return at;
+  const mask = negative ? flip ^ 0xff : flip;
+  if (size === TAG_SMALL || size === TAG_LARGE)
+    at += (key[at]! ^ (size === TAG_SMALL ? mask ^ 0xff : mask)) > 240 ? 2 : 1;
+  // Each digit but the last has its low bit set.
+  while (at < end && (key[at]! ^ mask) & 1) at++;
+  return at + 1;
+}
+
+// prettier-ignore
+/** Where the column at `position` starts, which is where the one before it ends. */
+function columnStart(index: IndexInfo, key: Uint8Array, position: number): number {
+  let at = index.table.length;
+  for (let column = 0; column < position; column++)
+    at = valueEnd(key, at, index.columns[column]!.descending ? 0xff : 0);
+  return Math.min(at, key.length);
+}
+
+// prettier-ignore
+function keyTooLong(index: string, length: number, limit: number, offset: number | null = null): KeyError {
+  return new KeyError("key-too-long", `expected at most ${limit} bytes, got ${length}`, index, null, offset);
+}
+
+// prettier-ignore
+/** `usual` if it has `room` bytes, or else a new array that has. */
+function reserve(usual: Target, room: number, index: string): Target {
+  if (room > 2 ** 30) throw keyTooLong(index, room, 2 ** 30);
+  return room > usual.length ? withView(new Uint8Array(room), true) : usual;
+}
+
+// prettier-ignore
+/** The most room of a value that is written without asking for it. A draft always has that for each of 64 columns. */
+const SMALL_VALUE = 32;
+
+// prettier-ignore
+/** The draft's view, with `room` for a value, and for all the small ones that may follow. */
+function grownView(draft: Draft, room: number, column: ColumnInfo): View {
+  const bytes = reserve(draft.bytes, draft.end + room + 64 * SMALL_VALUE, column.index);
+  if (bytes !== draft.bytes) {
+    bytes.set(draft.bytes);
+    Object.assign(draft, newDraft(bytes), { end: draft.end });
+  }
+  return draft.view;
+}
+
+// prettier-ignore
+const TAG_NULL_FIRST = 0x05;
+
+// prettier-ignore
+const TAG_NULL_LAST = 0xfa;
+
+// prettier-ignore
+/** Spreads 28 bits over four bytes, each with its high bit set. */
+function spreadBits(bits: number): number {
+  return 0x80808080 | ((bits << 3) & 0x7f000000) | ((bits << 2) & 0x7f0000) | ((bits << 1) & 0x7f00) | (bits & 0x7f);
+}
+
+// prettier-ignore
+function writeBytes(view: DataView, at: number, bytes: Uint8Array, length: number, flip: number): number {
+  const mask = -(flip & 1);
+  view.setUint8(at++, TAG_BYTES ^ flip);
+  let position = 0;
+  for (; position + 7 <= length; position += 7, at += 8) {
+    const middle = bytes[position + 3]!;
+    const high = (bytes[position]! << 20) | (bytes[position + 1]! << 12) | (bytes[position + 2]! << 4) | (middle >> 4);
+    const low = (middle << 24) | (bytes[position + 4]! << 16) | (bytes[position + 5]! << 8) | bytes[position + 6]!;
+    view.setInt32(at, spreadBits(high) ^ mask);
+    view.setInt32(at + 4, spreadBits(low) ^ mask);
+  }
+  let bits = 0;
+  let held = 0;
+  while (position < length) {
+    bits = (bits << 8) | bytes[position++]!;
+    view.setUint8(at++, (0x80 | (bits >> ++held)) ^ flip);
+  }
+  if (held > 0) view.setUint8(at++, (0x80 | (bits << (7 - held))) ^ flip);
+  view.setUint8(at, flip);
+  return at + 1;
+}
+
+// prettier-ignore
+function malformed(column: ColumnInfo, offset: number, problem: string): KeyError {
+  return new KeyError("malformed-key", problem, column.index, column.name, offset);
+}
+
+// prettier-ignore
+function cutShort(column: ColumnInfo, end: number): KeyError {
+  return malformed(column, end, "the key ends too soon");
+}
+
+// prettier-ignore
+/** For bytes that may be a sound value, but not one of this column. */
+function unexpected(column: ColumnInfo, offset: number, end: number): KeyError {
+  return offset < end ? malformed(column, offset, `expected ${column.expected}`) : cutShort(column, end);
+}
+
+// prettier-ignore
+/** Checks a value in groups of seven bits, and gives the number of bytes in it. */
+function scanBytes(source: Uint8Array, start: number, end: number, flip: number, column: ColumnInfo): number {
+  if (start >= end || (source[start]! ^ flip) !== TAG_BYTES) throw unexpected(column, start, end);
+  let at = start + 1;
+  while (at < end && (source[at]! ^ flip) >= 0x80) at++;
+  if (at >= end) throw cutShort(column, end);
+  if (source[at] !== flip) throw malformed(column, at, "a group of seven bits lacks its high bit");
+  const groups = at - start - 1;
+  const padding = -groups & 7;
+  if (padding === 7) throw malformed(column, at - 1, "the last group holds no bits of the value");
+  if (((source[at - 1]! ^ flip) & ((1 << padding) - 1)) !== 0) {
+    throw malformed(column, at - 1, "the padding bits are not zero");
+  }
+  state.at = at + 1;
+  return groups - Math.ceil(groups / 8);
+}
+
+// prettier-ignore
+/** Fills `bytes` from the groups that follow the tag at `start`. */
+function unpackBytes(source: Uint8Array, start: number, flip: number, bytes: Uint8Array): void {
+  let at = start + 1;
+  let bits = 0;
+  let held = 0;
+  for (let position = 0; position < bytes.length; position++) {
+    if (held === 0) {
+      bits = source[at++]! ^ flip;
+      held = 7;
+    }
+    bits = (bits << 7) | ((source[at++]! ^ flip) & 0x7f);
+    bytes[position] = bits >> --held;
+  }
+}
+
+// prettier-ignore
+function readBytes(
+  source: Uint8Array,
+  start: number,
+  end: number,
+  flip: number,
+  maxSize: number,
+  column: ColumnInfo,
+): Bytes {
+  const size = scanBytes(source, start, end, flip, column);
+  if (size > maxSize) throw unexpected(column, start, end);
+  const bytes = new Uint8Array(size);
+  unpackBytes(source, start, flip, bytes);
+  return bytes;
+}
+
+// prettier-ignore
+function writeRaw(view: DataView, at: number, bytes: Uint8Array, length: number): number {
+  view.setUint8(at++, TAG_RAW);
+  if (length > 64) new Uint8Array(view.buffer, view.byteOffset + at, length).set(bytes);
+  else for (let position = 0; position < length; position++) view.setUint8(at + position, bytes[position]!);
+  return at + length;
+}
+
+// prettier-ignore
+/** Copies a column of the primary key out of an entry, where its direction, its nulls and `raw` may be otherwise. */
+function appendKeyColumn(
+  draft: Draft,
+  table: AnyTable,
+  place: number,
+  index: AnyIndex,
+  entry: Uint8Array,
+): void {
+  const position = index.keyColumns[place]!;
+  const from = index.info.columns[position]!;
+  const to = table.key.info.columns[place]!;
+  const flip = from.descending ? 0xff : 0;
+  const start = columnStart(index.info, entry, position);
+  const end = Math.min(valueEnd(entry, start, flip), entry.length);
+  const view = grownView(draft, 2 * entry.length, to);
+  const tag = entry[start]! ^ flip;
+  const wantsRaw = table.key.endsRaw && place === index.keyColumns.length - 1;
+  if (tag === TAG_NULL_FIRST || tag === TAG_NULL_LAST) draft.bytes[draft.end++] = to.nullByte ?? TAG_NULL_FIRST;
+  else if (tag === TAG_RAW && !wantsRaw) {
+    draft.end = writeBytes(view, draft.end, entry.subarray(start + 1), end - start - 1, to.descending ? 0xff : 0);
+  } else if (tag === TAG_BYTES && wantsRaw) {
+    try {
+      const bytes = readBytes(entry, start, end, flip, Infinity, from);
+      draft.end = writeRaw(view, draft.end, bytes, bytes.length);
+    } catch {
+      // A damaged entry. The key stays cut short, and finds no row.
+    }
+  } else {
+    const mask = from.descending === to.descending ? 0 : 0xff;
+    for (let at = start; at < end; at++) draft.bytes[draft.end++] = entry[at]! ^ mask;
+  }
+}
 
 // prettier-ignore
 /** The first `length` bytes, in an array of their own. Never pass a caller's array: in Node, its `slice` may be a view. */
@@ -3597,61 +4926,51 @@ function copyOf(bytes: Uint8Array, length: number): Bytes {
 }
 
 // prettier-ignore
-const SCRATCH_SIZE = 8192;
-
-// prettier-ignore
-/** Where `encode` writes a key before copying it out. All calls share it, so no caller's code may run in between. */
-const scratch: Target = /* @__PURE__ */ withView(/* @__PURE__ */ new Uint8Array(SCRATCH_SIZE), true);
-
-// prettier-ignore
-/** The key that was just encoded into scratch, or that was too large for it. */
-function takeScratch(length: number): Bytes {
-  const { spill } = state;
-  if (spill === null) return copyOf(scratch, length);
-  state.spill = null;
-  return spill.slice(0, length);
-}
-
-// prettier-ignore
-function keyBytes({ encodeInto }: TableKeyInfo, key: unknown): Bytes {
-  return takeScratch(encodeInto(key as never, scratch, 0));
-}
-
-// prettier-ignore
-function compareBytes(a: Uint8Array, b: Uint8Array): number {
-  for (let at = 0; at < a.length && at < b.length; at++) if (a[at] !== b[at]) return a[at]! - b[at]!;
-  return a.length - b.length;
-}
-
-// prettier-ignore
-/** The keys of a row's entries in one index, in order. Elements of a list that are stored alike give one. */
-function distinctKeys<Values>(index: TableIndexInfo<Values, unknown>, values: Values): Bytes[] {
-  const keys = index.keysOf(values).map((key) => keyBytes(index, key));
-  if (keys.length < 2) return keys;
-  return keys.sort(compareBytes).filter((key, at) => at === 0 || compareBytes(key, keys[at - 1]!) !== 0);
-}
-
-// prettier-ignore
-/** It throws if any field is unfit. */
-function keyedRow<Row, Values>(table: TableInfo<Row, Values, unknown>, row: Row): KeyedRow<Values> {
-  const fields = checkedValues(table, row, table.unkeyed);
-  try {
-    return {
-      fields,
-      key: keyBytes(table.key, table.keyOf(fields)),
-      entries: table.indexes.map((index) => distinctKeys(index, fields)),
-    };
-  } catch (error) {
-    // The error names an index and its column, where the caller knows the table and its field.
-    checkFields(table.fields, fields);
-    throw error;
+/** Puts together the primary key that an entry holds. For a damaged entry, it is some key in the table's range. */
+function primaryKeyIn(table: AnyTable, index: AnyIndex, entry: Uint8Array): Uint8Array {
+  const prefix = table.key.info.table;
+  if (index.endsWithKey) {
+    const start = columnStart(index.info, entry, index.keyColumns[0]!);
+    const key = pooledBytes(prefix.length + entry.length - start);
+    for (let at = 0; at < prefix.length; at++) key[at] = prefix[at]!;
+    copyBytes(entry, start, entry.length, key, prefix.length);
+    return key;
   }
+  const draft = openDraft(prefix);
+  for (let place = 0; place < index.keyColumns.length; place++) appendKeyColumn(draft, table, place, index, entry);
+  const key = copyOf(draft.bytes, draft.end);
+  closeDraft(draft);
+  return key;
 }
+
+// prettier-ignore
+const PLAIN_INDEX: IndexKind = {
+  readsEntries: false,
+  entryValue: () => NO_BYTES,
+  rowKeyOf: (table, index, { key }) => primaryKeyIn(table, index, key),
+  maintainer: (tx) => ({
+    update(_rowKey, removed, added) {
+      for (const entry of removed) tx.toggle(entry, undefined);
+      for (const entry of added) tx.toggle(entry, NO_BYTES);
+    },
+  }),
+};
+
+// prettier-ignore
+function kindOfIndex({ unique }: { readonly unique: boolean }): IndexKind {
+  return unique ? UNIQUE_INDEX : PLAIN_INDEX;
+}
+
+// prettier-ignore
+const NO_KEYS: readonly Uint8Array[] = [];
 
 // prettier-ignore
 /** The keys that `others` lacks. Both lists are in order. */
-function keysNotIn<Key extends Uint8Array>(keys: Key[], others: Uint8Array[] | undefined): Key[] {
-  if (others === undefined) return keys;
+function keysNotIn(
+  keys: readonly Uint8Array[] = NO_KEYS,
+  others: readonly Uint8Array[] = NO_KEYS,
+): readonly Uint8Array[] {
+  if (keys.length === 0 || others.length === 0) return keys;
   let at = 0;
   return keys.filter((key) => {
     while (at < others.length && compareBytes(others[at]!, key) < 0) at++;
@@ -3665,14 +4984,16 @@ function rowChanges<Row, Values, Index>(
   before: Row | undefined,
   after: Row | undefined,
 ): EntryChanges<Index> {
-  const [old, next] = [before, after].map((row) => (row === undefined ? undefined : keyedRow(table, row)));
-  const isSameRow = old && next && compareBytes(old.key, next.key) === 0;
+  const old = before === undefined ? undefined : keyedRow(table, before, parentInStoredRow);
+  const next = after === undefined ? undefined : keyedRow(table, after);
   const onlyIn = (row: typeof old, other: typeof old): IndexEntry<Index>[] =>
-    table.indexes.flatMap(({ name, unique }, position) => {
-      // Under another primary key, a unique entry differs by its value even where its key is the same.
-      const shared = isSameRow || !unique ? other?.entries[position] : undefined;
-      const keys = keysNotIn(row?.entries[position] ?? [], shared);
-      return keys.map((key) => ({ index: name, key, value: unique ? row!.key.slice() : new Uint8Array(0) }));
+    table.indexes.flatMap((index, position) => {
+      if (row === undefined) return [];
+      const { entryValue } = kindOfIndex(index);
+      const value = entryValue(row.key);
+      const shared = other && sameBytes(value, entryValue(other.key)) ? other.entries[position] : undefined;
+      const keys = keysNotIn(row.entries[position], shared);
+      return keys.map((key) => ({ index: index.name, key: key.slice(), value: value.slice() }));
     });
   return { remove: onlyIn(old, next), add: onlyIn(next, old) };
 }
@@ -3785,9 +5106,6 @@ const TAG_NEGATIVE_INFINITY = 0x07;
 const TAG_NAN = 0x06;
 
 // prettier-ignore
-const TAG_RAW = 0x26;
-
-// prettier-ignore
 function applyCondition(ends: Ends, draft: Draft, column: ColumnInfo, condition: Fields): void {
   const { gt, gte, lt, lte, startsWith, notNull } = condition;
   const ascending = !column.descending;
@@ -3819,15 +5137,6 @@ function successor(bytes: Uint8Array, length: number): Bytes {
 /** The least bytes above every key whose columns, up to and with this one, are the draft's first `length` bytes. */
 function pastColumn({ bytes }: Draft, length: number, column: ColumnInfo | undefined): Bytes {
   return column?.openEnded ? endWith(bytes, length, 0) : successor(bytes, length);
-}
-
-// prettier-ignore
-/** Also true of an array from another realm. */
-function isBytes(value: unknown): value is Uint8Array {
-  return (
-    value instanceof Uint8Array ||
-    (ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === "Uint8Array")
-  );
 }
 
 // prettier-ignore
@@ -3904,6 +5213,15 @@ function keyRanges(index: IndexInfo, where: unknown = {}, page?: unknown): KeyRa
     .filter(({ gte, lt }) => compareBytes(gte, lt) < 0)
     .sort((a, b) => compareBytes(a.gte, b.gte))
     .filter(({ gte }, at, all) => !at || compareBytes(gte, all[at - 1]!.gte) > 0);
+}
+
+// prettier-ignore
+/** The key that was just encoded into scratch, or that was too large for it. */
+function takeScratch(length: number): Bytes {
+  const { spill } = state;
+  if (spill === null) return copyOf(scratch, length);
+  state.spill = null;
+  return spill.slice(0, length);
 }
 
 // prettier-ignore
@@ -4086,101 +5404,6 @@ export interface StoredTable<Row, Input, Key, Order, Prefixed, By>
 }
 
 // prettier-ignore
-/** A key, and what the store held under it when it was read. */
-export interface StoreRead {
-  readonly key: Uint8Array;
-  /** Undefined where there is nothing. An empty value is something. */
-  readonly value: Uint8Array | undefined;
-  /** The store's own note, such as a revision, by which `commit` can tell that the key has not changed. */
-  readonly version?: unknown;
-  /** Only for a store that `checksGaps`: there was no key at all from `key` up to, but without, this one. */
-  readonly gapEnd?: Uint8Array;
-}
-
-// prettier-ignore
-/** Many short byte strings in one buffer. Item `at` lies from `offsets[at]` up to `offsets[at + 1]`. */
-interface PackedBytes {
-  readonly buffer: ArrayBuffer;
-  /** Of the whole buffer. */
-  readonly view: DataView;
-  readonly offsets: Uint32Array;
-  readonly length: number;
-}
-
-// prettier-ignore
-interface StoreGet {
-  /** One result for each key, in their order. The last key is read no earlier than the others. */
-  (keys: readonly Uint8Array[]): StoreRead[] | Promise<StoreRead[]>;
-  /** The values alone, from a store that answers at once. It lies here so that a wrapper of `get` is not bypassed. */
-  readonly packed?: (keys: PackedBytes) => (Uint8Array | undefined)[];
-}
-
-// prettier-ignore
-/** Up to `limit` keys with `gte <= key < lt`, from the least or in `reverse` from the greatest. It is never empty. */
-export interface StoreScan {
-  readonly gte: Uint8Array;
-  readonly lt: Uint8Array;
-  readonly reverse: boolean;
-  readonly limit: number;
-}
-
-// prettier-ignore
-/** Is lent the bytes of `view` from `start` up to `end`, until it returns. */
-type KeyVisitor = (view: DataView, start: number, end: number) => void;
-
-// prettier-ignore
-interface StoreScanner {
-  /** Gives fewer than `limit` only if the range has no more. */
-  (range: StoreScan): StoreRead[] | Promise<StoreRead[]>;
-  /** The keys alone, without an array for each, from a store that answers at once. */
-  readonly eachKey?: (range: StoreScan, visit: KeyVisitor) => void;
-}
-
-// prettier-ignore
-/** Without a value, the key is removed. */
-export interface StoreWrite {
-  readonly key: Uint8Array;
-  readonly value: Uint8Array | undefined;
-}
-
-// prettier-ignore
-/** Writes of the items at the positions in `order`. Without a list of values, each value is empty. */
-interface PackedWrites<List = PackedBytes> {
-  readonly keys: List;
-  readonly values: List | null;
-  readonly order: ArrayLike<number>;
-}
-
-// prettier-ignore
-/** No key comes twice. They can be gone through more than once, and an array will do. */
-export interface StoreWrites extends Iterable<StoreWrite> {
-  readonly length: number;
-  /** The same writes without an array for each, for a store that copies them: packed bytes change after the commit. */
-  readonly parts?: { readonly packed: readonly PackedWrites[]; readonly loose: readonly StoreWrite[] };
-}
-
-// prettier-ignore
-/** `tooLarge` says which of the store's limits was passed. `unknown` is the error that left the outcome in doubt. */
-export type CommitOutcome = "committed" | "conflict" | { tooLarge: string } | { unknown: unknown };
-
-// prettier-ignore
-/** An ordered store of bytes, as `openTables` needs it. Neither side changes an array after handing it over. */
-export interface TableStore {
-  get: StoreGet;
-  scan: StoreScanner;
-  /** Makes all the writes if none of the reads has changed, and otherwise none. */
-  commit(reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome | Promise<CommitOutcome>;
-  /** The most rows that are worth trying in one commit: 1,000 if left out. A batch that is too large is halved. */
-  readonly batchSize?: number;
-  /** Set by a store whose `commit` checks a read's `gapEnd`. A bulk load then reads a run of absent keys as one. */
-  readonly checksGaps?: boolean;
-  /** For a store that can count keys without reading them. */
-  count?(range: { gte: Uint8Array; lt: Uint8Array }): number | Promise<number>;
-  /** For a store with a write lock: runs `work` while holding it, so that a write which lost a race wins the next. */
-  exclusively?<Result>(work: (store: TableStore) => Promise<Result>): Promise<Result>;
-}
-
-// prettier-ignore
 /** Turns rows into bytes and back, as `pack` and `unpack` of msgpackr do. */
 export interface RowValues {
   encode(row: unknown): Uint8Array;
@@ -4194,408 +5417,8 @@ export interface OpenTablesOptions {
 }
 
 // prettier-ignore
-type AnyTable = TableInfo<unknown, FieldValues, string>;
-
-// prettier-ignore
-function requireMethods(holder: unknown, methods: string[], expected: string): void {
-  if (methods.some((name) => typeof Object(holder)[name] !== "function"))
-    throw invalidArgument("openTables", expected, holder);
-}
-
-// prettier-ignore
-/** A misspelt option must not pass for one that was left out. */
-function checkedOptions<Options>(call: string, options: Options, types: Record<string, string>): Options {
-  const expected = `{ ${Object.keys(types).join(", ")} } as the options`;
-  if (!isPlain(options)) throw invalidArgument(call, expected, options);
-  for (const [name, value] of Object.entries(options)) {
-    if (!Object.keys(types).includes(name))
-      throw new KeyError("invalid-argument", `no option ${name}: expected ${expected}`, call);
-    if (value !== undefined && typeof value !== types[name])
-      throw invalidArgument(call, `${name} of type ${types[name]}`, value);
-  }
-  return options;
-}
-
-// prettier-ignore
-/** A store, and the queue in which this program's attempts wait after a conflict, so that they stop racing each other. */
-interface Connection {
-  readonly store: TableStore;
-  lastInQueue: Promise<void>;
-  /** The keys that the attempt at the head of the queue depends on. Others leave them alone until it is done. */
-  wanted: Set<string> | null;
-}
-
-// prettier-ignore
-/** Writes keep up an index from `filling` on, and queries use it once it is `built`. None touches a `retired` one. */
-type IndexStage = "clearing" | "filling" | "built" | "retired";
-
-// prettier-ignore
-interface IndexRecord extends KeyDefinition {
-  number: number;
-  /** Only for messages. */
-  name: string;
-  stage: IndexStage;
-  /** The record's revision when the index reached its stage. */
-  since: number;
-  /** The definitions that this number had before. A program with one of them is out of date. */
-  replaced: KeyDefinition[];
-}
-
-// prettier-ignore
-interface TableRecord {
-  /** Rises with each change, so that a record never has the same bytes twice. */
-  revision: number;
-  number: number;
-  name: string;
-  key: KeyDefinition;
-  indexes: IndexRecord[];
-}
-
-// prettier-ignore
-interface TableState {
-  readonly read: StoreRead;
-  readonly record: TableRecord;
-  /** For each of the program's indexes: what the record says of it, if it knows it. */
-  readonly indexes: (IndexRecord | undefined)[];
-  /** An index in use that this program cannot keep up. */
-  readonly unknown: IndexRecord | undefined;
-  /** The record that has to be stored with this program's next write, where that is not the present one. */
-  readonly amended: TableRecord | null;
-}
-
-// prettier-ignore
-/** A table on a store. */
-interface OpenTable {
-  readonly info: AnyTable;
-  readonly connection: Connection;
-  readonly values: RowValues;
-  /** The numbers that the schema reserves. */
-  readonly reserved: readonly number[];
-  readonly recordKey: Uint8Array;
-  /** The record as it was last read. A write may start from it, since its commit checks it. */
-  lastSeen: TableState | null;
-}
-
-// prettier-ignore
-function joinBytes(head: ArrayLike<number>, tail: ArrayLike<number>): Bytes {
-  const joined = new Uint8Array(head.length + tail.length);
-  joined.set(head);
-  joined.set(tail, head.length);
-  return joined;
-}
-
-// prettier-ignore
-/** A number as the start of a key: SQLite4's varint. */
-function numberPrefix(number: number): number[] {
-  if (number <= 240) return [number];
-  if (number <= 2287) return [241 + ((number - 240) >> 8), (number - 240) & 0xff];
-  if (number <= 67823) return [249, (number - 2288) >> 8, (number - 2288) & 0xff];
-  const bytes: number[] = [];
-  for (let rest = number; rest > 0; rest = Math.floor(rest / 256)) bytes.unshift(rest % 256);
-  return [247 + bytes.length, ...bytes];
-}
-
-// prettier-ignore
-function recordKey(number: number): Uint8Array {
-  return joinBytes([0xff], numberPrefix(number));
-}
-
-// prettier-ignore
-function sameBytes(a: Uint8Array | undefined, b: Uint8Array | undefined): boolean {
-  if (a === undefined || b === undefined) return a === b;
-  if (a.length !== b.length) return false;
-  for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
-  return true;
-}
-
-// prettier-ignore
-export type TableErrorCode =
-  | "row-exists"
-  | "unique-violation"
-  | "index-not-built"
-  | "schema-outdated"
-  | "lossy-values"
-  | "conflict"
-  | "too-large"
-  | "outcome-unknown";
-
-// prettier-ignore
-type AnyIndex = TableIndexInfo<FieldValues, string>;
-
-// prettier-ignore
-/** What a failure concerns. */
-interface Culprit {
-  table?: AnyTable | undefined;
-  index?: AnyIndex | undefined;
-  /** The bytes of a row's primary key. */
-  key?: Uint8Array | undefined;
-  cause?: unknown;
-}
-
-// prettier-ignore
-function decodedOrNull(index: IndexInfo, key: Uint8Array): Record<string, unknown> | null {
-  try {
-    return index.decode(key) as Record<string, unknown>;
-  } catch {
-    return null;
-  }
-}
-
-// prettier-ignore
-/** A write or a query that the store's contents, or its limits, do not allow. */
-export class TableError extends Error {
-  override readonly name = "TableError";
-  declare readonly code: TableErrorCode;
-  declare readonly table: string | null;
-  declare readonly index: string | null;
-  /** The primary key of the row that was refused. */
-  declare readonly key: Record<string, unknown> | null;
-  /** From `putMany`: the position of that row. */
-  declare readonly row?: number;
-
-  constructor(code: TableErrorCode, problem: string, { table, index, key, cause }: Culprit) {
-    super(escapeControls(`${index?.info.name ?? table?.name ?? "transaction"}: ${problem}`));
-    this.code = code;
-    this.table = table?.name ?? null;
-    this.index = index?.name ?? null;
-    this.key = table && key ? decodedOrNull(table.key.info, key) : null;
-    if (cause !== undefined) Object.assign(this, { cause });
-  }
-}
-
-// prettier-ignore
-const RECORD_VERSION = 1;
-
-// prettier-ignore
-/** A character a byte: for use as the key of a Map, and in the order of the bytes. */
-function bytesAsText(bytes: Uint8Array): string {
-  let text = "";
-  // In pieces, since a call takes only so many arguments.
-  for (let at = 0; at < bytes.length; at += 4096) {
-    const piece = bytes.length > 4096 ? bytes.subarray(at, at + 4096) : bytes;
-    text += String.fromCharCode.apply(null, piece as unknown as number[]);
-  }
-  return text;
-}
-
-// prettier-ignore
-function isDefinition(found: KeyDefinition): boolean {
-  return typeof found.layout === "string" && Object.values(found.codes).every(Number.isInteger);
-}
-
-// prettier-ignore
-function isIndexRecord(found: IndexRecord): boolean {
-  return (
-    isDefinition(found) &&
-    [found.number, found.since].every(Number.isInteger) &&
-    ["clearing", "filling", "built", "retired"].includes(found.stage) &&
-    found.replaced.every(isDefinition)
-  );
-}
-
-// prettier-ignore
-function parseRecord(bytes: Uint8Array, table: AnyTable | undefined): TableRecord {
-  const refuse = (problem: string, cause?: unknown): TableError =>
-    new TableError("schema-outdated", `the store's record of a table ${problem}`, { table, cause });
-  if (bytes.length > 0 && bytes[0] !== RECORD_VERSION) {
-    throw refuse(
-      `has version ${bytes[0]}, and this program reads version ${RECORD_VERSION}: upgrade Centimal and generate again`,
-    );
-  }
-  let cause: unknown;
-  try {
-    const record = JSON.parse(bytesAsText(bytes.subarray(1))) as TableRecord;
-    const hasNumbers = [record.revision, record.number].every(Number.isInteger);
-    if (hasNumbers && isDefinition(record.key) && record.indexes.every(isIndexRecord)) return record;
-  } catch (error) {
-    cause = error;
-  }
-  throw refuse("is damaged", cause);
-}
-
-// prettier-ignore
-/** Whether a row has the same keys under both. One may know codes that the other lacks, as after a safe edit. */
-function agrees(one: KeyDefinition, other: KeyDefinition): boolean {
-  const isSame = ([name, code]: [string, number]): boolean => (other.codes[name] ?? code) === code;
-  return one.layout === other.layout && Object.entries(one.codes).every(isSame);
-}
-
-// prettier-ignore
-/** What the record says of the index as this program defines it. */
-function recordOfIndex(record: TableRecord, index: AnyIndex): IndexRecord | undefined {
-  return record.indexes.find((stored) => stored.number === index.number && agrees(stored, index.definition));
-}
-
-// prettier-ignore
-function wasReplaced(stored: IndexRecord, index: AnyIndex): boolean {
-  return stored.replaced.some((former) => agrees(former, index.definition));
-}
-
-// prettier-ignore
-/** Whether this program is newer than a stored index: it reserves the number, or has a definition that is new for it. */
-function mayRetire({ info, reserved }: OpenTable, stored: IndexRecord): boolean {
-  const heir = info.indexes.find(({ number }) => number === stored.number);
-  return heir ? !wasReplaced(stored, heir) : reserved.includes(stored.number);
-}
-
-// prettier-ignore
-/** A copy of the record in which some indexes have reached a stage. */
-function withStage(record: TableRecord, moved: IndexRecord[], stage: IndexStage): TableRecord {
-  const revision = record.revision + 1;
-  const others = record.indexes.filter(({ number }) => !moved.some((index) => index.number === number));
-  return { ...record, revision, indexes: [...others, ...moved.map((index) => ({ ...index, stage, since: revision }))] };
-}
-
-// prettier-ignore
-/** Retires the indexes that this program will not keep up, and notes the codes that it may write, such as a new member's. */
-function amendedRecord(info: AnyTable, record: TableRecord, retiring: IndexRecord[]): TableRecord | null {
-  const withCodes = <Stored extends KeyDefinition>(stored: Stored, own: KeyDefinition | undefined): Stored =>
-    own && agrees(stored, own) ? { ...stored, codes: { ...stored.codes, ...own.codes } } : stored;
-  const next = {
-    ...record,
-    key: withCodes(record.key, info.key.definition),
-    indexes: record.indexes.map((stored) =>
-      withCodes(stored, info.indexes.find(({ number }) => number === stored.number)?.definition),
-    ),
-  };
-  return retiring.length > 0 || JSON.stringify(next) !== JSON.stringify(record)
-    ? withStage(next, retiring, "retired")
-    : null;
-}
-
-// prettier-ignore
-/** Takes in a read of the table's record. */
-function stateFrom(table: OpenTable, read: StoreRead): TableState {
-  const { info, lastSeen } = table;
-  if (lastSeen && sameBytes(lastSeen.read.value, read.value)) {
-    table.lastSeen = { ...lastSeen, read };
-    return table.lastSeen;
-  }
-  const refuse = (problem: string): TableError => new TableError("schema-outdated", problem, { table: info });
-  if (read.value === undefined) throw refuse("the store has lost its record of this table: open the tables again");
-  const record = parseRecord(read.value, info);
-  if (!agrees(record.key, info.key.definition)) {
-    const keys = [record.key, info.key.definition].map((key) => `${key.layout} with ${JSON.stringify(key.codes)}`);
-    const [stored, wanted] =
-      record.key.layout === info.key.definition.layout ? keys : [record.key.layout, info.key.definition.layout];
-    throw refuse(
-      `the primary key cannot change from ${stored} to ${wanted}: copy the rows into a table with a new number`,
-    );
-  }
-  const indexes = info.indexes.map((index) => recordOfIndex(record, index));
-  const foreign = record.indexes.filter((stored) => stored.stage !== "retired" && !indexes.includes(stored));
-  const unknown = foreign.find((stored) => !mayRetire(table, stored));
-  table.lastSeen = { read, record, indexes, unknown, amended: unknown ? null : amendedRecord(info, record, foreign) };
-  return table.lastSeen;
-}
-
-// prettier-ignore
-/** Packed bytes that can grow. */
-interface PackedList extends PackedBytes {
-  bytes: Uint8Array;
-  buffer: ArrayBuffer;
-  view: DataView;
-  offsets: Uint32Array;
-  length: number;
-  /** Whether `itemOf` has given out a part of this buffer, which a store or an error may then hold for good. */
-  isLent: boolean;
-}
-
-// prettier-ignore
-/** One try at a commit. */
-interface Attempt {
-  readonly store: TableStore;
-  /** After a conflict, nothing that was remembered from earlier reads may be used. */
-  readonly isRetry: boolean;
-  readonly reads: StoreRead[];
-  writes: StoreWrite[];
-  packed: PackedWrites<PackedList>[];
-  /** What to blame if the commit fails. */
-  culprit: Culprit;
-}
-
-// prettier-ignore
-/** `settle` gives the result or throws the error. It is null after a conflict. */
-interface Tried<Result> {
-  attempt: Attempt;
-  settle: (() => Result) | null;
-}
-
-// prettier-ignore
-function itemOf(list: PackedList, at: number): Uint8Array {
-  const { buffer, offsets } = list;
-  list.isLent = true;
-  return new Uint8Array(buffer, offsets[at]!, offsets[at + 1]! - offsets[at]!);
-}
-
-// prettier-ignore
-const NO_BYTES: Uint8Array = /* @__PURE__ */ new Uint8Array(0);
-
-// prettier-ignore
-/** A packed write becomes an object only as the store comes to it, and is garbage before a collection would move it. */
-function writesOf({ writes, packed }: Attempt): StoreWrites {
-  return {
-    length: packed.reduce((count, { order }) => count + order.length, writes.length),
-    *[Symbol.iterator]() {
-      for (const { keys, values, order } of packed) {
-        for (let at = 0; at < order.length; at++)
-          yield { key: itemOf(keys, order[at]!), value: values ? itemOf(values, order[at]!) : NO_BYTES };
-      }
-      yield* writes;
-    },
-    parts: { packed, loose: writes },
-  };
-}
-
-// prettier-ignore
-function messageOf(error: unknown): string {
-  const message = (error as Error | null | undefined)?.message;
-  return typeof message === "string" ? message : describe(error);
-}
-
-// prettier-ignore
-function commitFailure(outcome: Exclude<CommitOutcome, string>, culprit: Culprit): TableError {
-  if (typeof outcome === "object" && outcome !== null && "tooLarge" in outcome) {
-    return new TableError("too-large", `nothing was written: ${outcome.tooLarge}`, culprit);
-  }
-  const cause = outcome?.unknown ?? `the store's commit gave ${messageOf(outcome)}`;
-  const problem = `the store may or may not have committed: ${typeof cause === "string" ? cause : messageOf(cause)}`;
-  return new TableError("outcome-unknown", problem, { ...culprit, cause });
-}
-
-// prettier-ignore
-async function tryOnce<Result>(
-  store: TableStore,
-  work: (attempt: Attempt) => Promise<Result>,
-  isRetry: boolean,
-  mustYield: (attempt: Attempt) => boolean,
-): Promise<Tried<Result>> {
-  const attempt: Attempt = { store, isRetry, reads: [], writes: [], packed: [], culprit: {} };
-  let settle: () => Result;
-  try {
-    const result = await work(attempt);
-    settle = () => result;
-  } catch (error) {
-    // The reads are still checked, since the error may come from a state that never was, or is no more.
-    attempt.writes = [];
-    attempt.packed = [];
-    settle = () => {
-      throw error;
-    };
-  }
-  const { reads } = attempt;
-  const writes = writesOf(attempt);
-  if (reads.length === 0 && writes.length === 0) return { attempt, settle };
-  const outcome = mustYield(attempt) ? "conflict" : await store.commit(reads, writes);
-  if (outcome === "conflict") return { attempt, settle: null };
-  if (outcome !== "committed") throw commitFailure(outcome, attempt.culprit);
-  return { attempt, settle };
-}
-
-// prettier-ignore
-function writesWanted({ wanted }: Connection, attempt: Attempt): boolean {
-  return wanted !== null && [...writesOf(attempt)].some(({ key }) => wanted.has(bytesAsText(key)));
-}
+/** In milliseconds: how long a job works before it lets the event loop run. */
+const TIME_SLICE = 10;
 
 // prettier-ignore
 /** Every runtime has these, but ES2020 does not declare them. */
@@ -4605,36 +5428,94 @@ interface Timers {
 }
 
 // prettier-ignore
-/** In milliseconds: how long one attempt may hold up the queue. A transaction may be waiting for a call behind it. */
-const MAX_TURN = 250;
+/** Ways to wait for the next turn of the event loop, of which a runtime has one or both. */
+interface TaskQueues {
+  setImmediate?: (run: () => void) => unknown;
+  MessageChannel?: new () => {
+    port1: { onmessage: (() => void) | null; close(): void };
+    port2: { postMessage(message: null): void };
+  };
+}
 
 // prettier-ignore
-/** Resolves at the head of the queue, to the function that leaves it. */
-async function waitForTurn(connection: Connection, lost: Attempt): Promise<() => void> {
-  const ahead = connection.lastInQueue;
-  let admitNext!: () => void;
-  connection.lastInQueue = new Promise((resolve) => {
-    admitNext = resolve;
+function hostTimers(): Timers & TaskQueues {
+  return globalThis as unknown as Timers & TaskQueues;
+}
+
+// prettier-ignore
+function pause(milliseconds: number): Promise<void> {
+  return new Promise((resolve) => hostTimers().setTimeout(resolve, milliseconds));
+}
+
+// prettier-ignore
+/** Lets timers and I/O run. A timer is the last resort, since a browser delays those of a hidden tab by a second. */
+function nextTurn(): Promise<void> {
+  const { setImmediate, MessageChannel } = hostTimers();
+  if (setImmediate) return new Promise((resolve) => setImmediate(resolve));
+  if (!MessageChannel) return pause(0);
+  const { port1, port2 } = new MessageChannel();
+  return new Promise((resolve) => {
+    port1.onmessage = () => {
+      port1.close();
+      resolve();
+    };
+    port2.postMessage(null);
   });
-  await ahead;
-  const wanted = new Set(lost.reads.map(({ key }) => bytesAsText(key)));
-  connection.wanted = wanted;
-  const timers = globalThis as unknown as Timers;
-  const leave = (): void => {
-    timers.clearTimeout(timer);
-    if (connection.wanted === wanted) connection.wanted = null;
-    admitNext();
-  };
-  const timer = timers.setTimeout(leave, MAX_TURN);
-  return leave;
+}
+
+// prettier-ignore
+/** A store that answers at once, such as LMDB, never makes a job wait. Without this, a long job would stall every timer. */
+class TimeSlicer {
+  private sliceStart = Date.now();
+
+  /** To be awaited between two steps of the job. */
+  yieldIfDue(): Promise<void> | undefined {
+    if (Math.abs(Date.now() - this.sliceStart) < TIME_SLICE) return undefined;
+    return nextTurn().then(() => {
+      this.sliceStart = Date.now();
+    });
+  }
 }
 
 // prettier-ignore
 const MAX_ATTEMPTS = 100;
 
 // prettier-ignore
-function pause(milliseconds: number): Promise<void> {
-  return new Promise((resolve) => (globalThis as unknown as Timers).setTimeout(resolve, milliseconds));
+/** How a piece of work ended, kept until it is known to count. */
+type Settled<Result> = { result: Result } | { error: unknown };
+
+// prettier-ignore
+/** Runs `work` on a transaction. If it throws, the writes are dropped and the reads are kept. */
+async function settle<Result>(tx: ByteTransaction, work: () => Promise<Result>): Promise<Settled<Result>> {
+  try {
+    return { result: await work() };
+  } catch (error) {
+    // It may have thrown because it read stale data. So its reads are validated too, and it runs again if they changed.
+    tx.writes = new WriteBuffer();
+    return { error };
+  }
+}
+
+// prettier-ignore
+function messageOf(error: unknown): string {
+  const message = (error as Error | null | undefined)?.message;
+  return typeof message === "string" ? message : describe(error);
+}
+
+// prettier-ignore
+function commitFailure(outcome: Exclude<CommitOutcome, string>, context: ErrorContext): TableError {
+  if (typeof outcome === "object" && outcome !== null && "tooLarge" in outcome) {
+    return new TableError("too-large", `nothing was written: ${outcome.tooLarge}`, context);
+  }
+  const cause = outcome?.unknown ?? `the store's commit gave ${messageOf(outcome)}`;
+  const problem = `the store may or may not have committed: ${typeof cause === "string" ? cause : messageOf(cause)}`;
+  return new TableError("outcome-unknown", problem, { ...context, cause });
+}
+
+// prettier-ignore
+function unwrap<Result>(settled: Settled<Result>): Result {
+  if ("error" in settled) throw settled.error;
+  return settled.result;
 }
 
 // prettier-ignore
@@ -4642,277 +5523,1010 @@ function pause(milliseconds: number): Promise<void> {
 const MAX_BACKOFF = 100;
 
 // prettier-ignore
-/**
- * Runs `work` and commits, again and again until nothing that it read has changed meanwhile. `awaitsUser` is set where
- * it awaits a caller's code, which must not run under the store's write lock.
- */
-async function atomically<Result>(
-  connection: Connection,
-  work: (attempt: Attempt) => Promise<Result>,
-  awaitsUser = false,
-): Promise<Result> {
-  const { store } = connection;
-  const first = await tryOnce(store, work, false, (attempt) => writesWanted(connection, attempt));
-  if (first.settle) return first.settle();
-  const leave = await waitForTurn(connection, first.attempt);
-  try {
-    for (let count = 1; count < MAX_ATTEMPTS; count++) {
-      if (count > 1) await pause(Math.random() * Math.min(2 ** count / 4, MAX_BACKOFF));
-      const retry = (through: TableStore): Promise<Tried<Result>> => tryOnce(through, work, true, () => false);
-      const { settle } = await (store.exclusively && !awaitsUser ? store.exclusively(retry) : retry(store));
-      if (settle) return settle();
-    }
-  } finally {
-    leave();
-  }
-  throw new TableError(
-    "conflict",
-    `what it read kept changing, through ${MAX_ATTEMPTS} attempts`,
-    first.attempt.culprit,
-  );
+/** Waits before the next attempt, for a random time that grows with the conflicts so far. The first retry is at once. */
+function backOff(conflicts: number): Promise<void> | undefined {
+  return conflicts > 1 ? pause(Math.random() * Math.min(2 ** conflicts / 4, MAX_BACKOFF)) : undefined;
 }
 
 // prettier-ignore
-/** Reads keys, and makes the commit depend on them. */
-async function readInto(attempt: Attempt, keys: Uint8Array[]): Promise<StoreRead[]> {
-  const found = keys.length > 0 ? await attempt.store.get(keys) : [];
-  for (const read of found) attempt.reads.push(read);
-  return found;
-}
-
-// prettier-ignore
-interface ByteRange {
-  gte: Uint8Array;
-  lt: Uint8Array;
-}
-
-// prettier-ignore
-/** Spares the store an empty range, which some refuse. */
-function scanRange(
+/** Runs `work` and commits, again and again until nothing that it read has changed meanwhile. */
+async function commitWithRetries<Result>(
   store: TableStore,
-  { gte, lt }: ByteRange,
-  limit: number,
-  reverse = false,
-): StoreRead[] | Promise<StoreRead[]> {
-  return compareBytes(gte, lt) < 0 ? store.scan({ gte, lt, limit, reverse }) : [];
-}
-
-// prettier-ignore
-/** A job that scans holds no more rows than this at a time, whatever the store could commit. */
-const SCAN_BATCH = 1000;
-
-// prettier-ignore
-/** The least key that is greater than this one. */
-function keyAfter(key: Uint8Array): Bytes {
-  return joinBytes(key, [0]);
-}
-
-// prettier-ignore
-/** What is left of a range after a scan that ended at `key`. */
-function rangePast({ gte, lt }: ByteRange, key: Uint8Array, reverse: boolean): ByteRange {
-  return reverse ? { gte, lt: key } : { gte: keyAfter(key), lt };
-}
-
-// prettier-ignore
-async function* scanBatches(store: TableStore, range: ByteRange): AsyncGenerator<StoreRead[], void> {
-  for (;;) {
-    const batch = await scanRange(store, range, SCAN_BATCH);
-    if (batch.length > 0) yield batch;
-    if (batch.length < SCAN_BATCH) return;
-    range = rangePast(range, batch[batch.length - 1]!.key, false);
+  work: (tx: ByteTransaction, conflicts: number) => Promise<Result>,
+  sizer: ReadSizer = new ReadSizer("rows"),
+): Promise<Result> {
+  let errorContext: ErrorContext = {};
+  for (let conflicts = 0; conflicts < MAX_ATTEMPTS; conflicts++) {
+    const attempt = async (through: TableStore): Promise<Settled<Result> | null> => {
+      const tx = new ByteTransaction(through, sizer);
+      const settled = await settle(tx, () => work(tx, conflicts));
+      ({ errorContext } = tx);
+      const [reads, writes] = [tx.reads.dependencies, tx.writes.all()];
+      const outcome = reads.length + writes.length > 0 ? await through.commit(reads, writes) : "committed";
+      if (outcome === "committed") return settled;
+      return outcome === "conflict" ? null : { error: commitFailure(outcome, errorContext) };
+    };
+    const settled = await (conflicts > 0 && store.exclusively ? store.exclusively(attempt) : attempt(store));
+    if (settled) return unwrap(settled);
+    await backOff(conflicts + 1);
   }
+  throw new TableError("conflict", `what it read kept changing, through ${MAX_ATTEMPTS} attempts`, errorContext);
 }
 
 // prettier-ignore
-/** Whether `ff` is followed by one number and nothing else. The first byte of a varint tells its length. */
-function isRecordKey(key: Uint8Array): boolean {
-  const first = key[1]!;
-  return key.length === 1 + (first <= 240 ? 1 : first <= 248 ? 2 : first - 246);
+function hasCode(error: unknown, ...codes: TableErrorCode[]): error is TableError {
+  return error instanceof TableError && codes.includes(error.code);
 }
 
 // prettier-ignore
-/** Building an index clears its range, which must not be another table's rows or entries. */
-async function refuseTakenNumbers({ store }: Attempt, table: AnyTable, numbers: number[]): Promise<void> {
-  for await (const batch of scanBatches(store, { gte: Uint8Array.of(0xff), lt: Uint8Array.of(0xff, 0xff) })) {
-    for (const { key, value } of batch) {
-      if (!isRecordKey(key)) continue;
-      const other = parseRecord(value!, table);
-      const taken = [other, ...other.indexes].find(({ number }) => numbers.includes(number));
-      if (!taken || other.number === table.key.number) continue;
-      const owner = taken === other ? `table ${other.name}` : `index ${other.name}.${taken.name}`;
-      throw new TableError(
-        "schema-outdated",
-        `in this store, number ${taken.number} belongs to ${owner}: choose another`,
-        { table },
+/** Commits a job in batches. They shrink when the store or other writers push back, and then grow again. */
+class BatchCommitter {
+  /** The most items that a batch ever has. */
+  readonly most: number;
+  private readonly store: TableStore;
+  private readonly sizer = new ReadSizer("rows");
+  private readonly slicer = new TimeSlicer();
+  private size: number;
+
+  constructor(store: TableStore, most: number = BATCH_ROWS) {
+    this.store = store;
+    this.most = Math.max(1, Math.min(store.batchSize ?? BATCH_ROWS, most));
+    this.size = this.most;
+  }
+
+  /**
+   * Commits one batch, of up to `available` items. `work` is told how many to take. A batch that is refused is halved,
+   * so an error that comes out is about the batch's first item.
+   */
+  async commit<Result>(
+    work: (tx: ByteTransaction, count: number, conflicts: number) => Promise<Result>,
+    available = Infinity,
+  ): Promise<Result> {
+    let count = Math.min(this.size, available);
+    const halve = (): void => {
+      count = Math.ceil(count / 2);
+      this.size = count;
+    };
+    const attempt = (tx: ByteTransaction, conflicts: number): Promise<Result> => {
+      if (conflicts > 1) halve();
+      if (count > 1) tx.reads.mostBytes = 2 * BATCH_BYTES;
+      return work(tx, count, conflicts);
+    };
+    for (;;) {
+      try {
+        const result = await commitWithRetries(this.store, attempt, this.sizer);
+        this.size = Math.min(this.size + 1 + (this.size >> 3), this.most);
+        return result;
+      } catch (error) {
+        if (count === 1 || !hasCode(error, "too-large", "unique-violation")) throw error;
+        halve();
+      }
+    }
+  }
+
+  /** Commits one batch after another, for as long as `goesOn` says so of the one just committed. */
+  async repeat<Result>(
+    work: (tx: ByteTransaction, count: number) => Promise<Result>,
+    goesOn: (result: Result) => boolean,
+  ): Promise<void> {
+    do await this.slicer.yieldIfDue();
+    while (goesOn(await this.commit(work)));
+  }
+
+  /** Works through the positions below `length`. After an error, `onCommitted` has heard of all that came before it. */
+  async commitAll<Result>(
+    length: number,
+    work: (tx: ByteTransaction, start: number, end: number) => Promise<Result>,
+    onCommitted: (result: Result, count: number) => void,
+  ): Promise<void> {
+    for (let done = 0; done < length; ) {
+      await this.slicer.yieldIfDue();
+      const [result, count] = await this.commit(
+        async (tx, count) => [await work(tx, done, done + count), count] as const,
+        length - done,
       );
+      done += count;
+      onCommitted(result, count);
     }
   }
 }
 
 // prettier-ignore
-/** A byte for the version, and then JSON in ASCII. */
-function recordBytes(record: TableRecord): Uint8Array {
-  const escaped = (found: string): string => `\\u${found.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  const text = JSON.stringify(record).replace(/[\u007f-\uffff]/g, escaped);
-  return joinBytes(
-    [RECORD_VERSION],
-    Array.from(text, (character) => character.charCodeAt(0)),
-  );
+/** A write that succeeds or fails as a whole. */
+interface QueuedWrite<Result> {
+  /** Keys that it is likely to read. Those of all the writes in a commit are loaded together. */
+  readonly keys: readonly Uint8Array[];
+  readonly errorContext: ErrorContext;
+  /** It runs again after a conflict, with `isRetry` set. */
+  run(tx: ByteTransaction, isRetry: boolean): Promise<Result>;
 }
 
 // prettier-ignore
-/** Reads a table's record, after writing a first one if there is none. That one knows of no index. */
-async function claimTable(table: OpenTable): Promise<TableState> {
-  const { info, connection, recordKey: key } = table;
-  const known = (await connection.store.get([key]))[0]!;
-  if (known.value) return stateFrom(table, known);
-  await atomically(connection, async (attempt) => {
-    attempt.culprit = { table: info };
-    if ((await readInto(attempt, [key]))[0]!.value) return;
-    const { number, definition } = info.key;
-    await refuseTakenNumbers(attempt, info, [number]);
-    attempt.writes.push({
-      key,
-      value: recordBytes({ revision: 1, number, name: info.name, key: definition, indexes: [] }),
-    });
-  });
-  return stateFrom(table, (await connection.store.get([key]))[0]!);
+interface WaitingWrite<Result = unknown> {
+  readonly write: QueuedWrite<Result>;
+  resolve(result: Result): void;
+  reject(error: unknown): void;
 }
 
 // prettier-ignore
-function isFullyBuilt({ indexes }: TableState): boolean {
-  return indexes.every((index) => index?.stage === "built");
-}
-
-// prettier-ignore
-/** All keys of a table or an index, whether or not they fit the schema. */
-function rangeOfNumber(number: number): ByteRange {
-  const gte = new Uint8Array(numberPrefix(number));
-  return { gte, lt: successor(gte, gte.length) };
-}
-
-// prettier-ignore
-/** How many rows the next commit of a long job takes. It shrinks when the store or other writers push back. */
-interface Pace {
-  size: number;
-  readonly most: number;
-}
-
-// prettier-ignore
-function paceFor({ store }: Connection, most: number = SCAN_BATCH): Pace {
-  const size = Math.max(1, Math.min(store.batchSize ?? SCAN_BATCH, most));
-  return { size, most: size };
+async function runEach(
+  tx: ByteTransaction,
+  group: WaitingWrite[],
+  isRetry: boolean,
+): Promise<Settled<unknown>[]> {
+  const keys: Uint8Array[] = [];
+  for (const { write } of group) for (const key of write.keys) keys.push(key);
+  await tx.load(keys);
+  const outcomes: Settled<unknown>[] = [];
+  for (const { write } of group) {
+    tx.writes.savepoint();
+    try {
+      outcomes.push({ result: await write.run(tx, isRetry) });
+    } catch (error) {
+      // The group has read too much, which is no fault of this write's. It is tried again in halves.
+      if (hasCode(error, "too-large") && tx.reads.isOverBudget) throw error;
+      tx.writes.rollBackToSavepoint();
+      outcomes.push({ error });
+    }
+  }
+  tx.errorContext = group[0]!.write.errorContext;
+  return outcomes;
 }
 
 // prettier-ignore
 /**
- * Commits one batch, of as many rows as `work` is told to take. A batch that is refused is halved, so an error that
- * comes out is about the batch's first row, and all rows before it are done.
+ * Commits writes in the order of their arrival, one commit at a time. The writes that arrive during a commit share the
+ * next. Each sees those before it, and one that fails is rolled back alone.
  */
-async function commitBatch<Result>(
-  connection: Connection,
-  pace: Pace,
-  work: (attempt: Attempt, size: number) => Promise<Result>,
-): Promise<Result> {
-  for (;;) {
+class CommitQueue {
+  private readonly committer: BatchCommitter;
+  private waiting: WaitingWrite[] = [];
+  private isDraining = false;
+
+  constructor(store: TableStore) {
+    this.committer = new BatchCommitter(store, Infinity);
+  }
+
+  submit<Result>(write: QueuedWrite<Result>): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      this.waiting.push({ write, resolve, reject });
+      if (!this.isDraining) void this.drain();
+    });
+  }
+
+  /** Resolves once the writes that were submitted so far have ended, whether or not they succeeded. */
+  async flushed(): Promise<void> {
+    if (this.isDraining) await this.submit({ keys: [], errorContext: {}, run: async () => {} }).catch(() => {});
+  }
+
+  private async drain(): Promise<void> {
+    this.isDraining = true;
+    while (this.waiting.length > 0) {
+      // The caller may be about to make more writes, which can then join the first.
+      await undefined;
+      const writes = this.waiting;
+      this.waiting = [];
+      for (let done = 0; done < writes.length; ) done += await this.commitFrom(writes, done);
+    }
+    this.isDraining = false;
+  }
+
+  /** Commits as many of the writes from `start` on as fit into one commit, answers them, and gives their count. */
+  private async commitFrom(writes: WaitingWrite[], start: number): Promise<number> {
+    let group: WaitingWrite[] = [];
     try {
-      const result = await atomically(connection, (attempt) => {
-        if (attempt.isRetry) pace.size = Math.ceil(pace.size / 2);
-        return work(attempt, pace.size);
-      });
-      pace.size = Math.min(pace.size + 1 + (pace.size >> 3), pace.most);
-      return result;
+      const outcomes = await this.committer.commit((tx, count, conflicts) => {
+        group = writes.slice(start, start + count);
+        return runEach(tx, group, conflicts > 0);
+      }, writes.length - start);
+      for (const [at, outcome] of outcomes.entries()) {
+        if ("error" in outcome) group[at]!.reject(outcome.error);
+        else group[at]!.resolve(outcome.result);
+      }
     } catch (error) {
-      const dependsOnRows =
-        error instanceof TableError && (error.code === "too-large" || error.code === "unique-violation");
-      if (!dependsOnRows || pace.size === 1) throw error;
-      pace.size >>= 1;
+      // Each write gets an error that names its own row.
+      const unknown = hasCode(error, "outcome-unknown") && { unknown: (error as { cause?: unknown }).cause };
+      for (const { write, reject } of group) reject(unknown ? commitFailure(unknown, write.errorContext) : error);
+    }
+    return group.length;
+  }
+}
+
+// prettier-ignore
+/** A write that waits for older holds. Tickets rise in the order of the calls. */
+interface HeldWrite {
+  readonly ticket: number;
+  /** An older hold that is in its way. */
+  blocker(): KeyHold | undefined;
+  proceed(): void;
+}
+
+// prettier-ignore
+/** In milliseconds: how long a hold lasts while its owner waits for the caller's own code. */
+const HOLD_PATIENCE = 100;
+
+// prettier-ignore
+function isInRange({ gte, lt }: ByteRange, key: Uint8Array): boolean {
+  return compareBytes(gte, key) <= 0 && compareBytes(key, lt) < 0;
+}
+
+// prettier-ignore
+function proceedOrWait(write: HeldWrite): void {
+  const hold = write.blocker();
+  if (hold) hold.block(write);
+  else write.proceed();
+}
+
+// prettier-ignore
+/**
+ * The keys, or the range, that one transaction or bulk write holds. The caller's code may be waiting for a write that
+ * this hold blocks. So the time spent waiting for that code is counted, and the hold lapses when its patience is used up.
+ */
+class KeyHold {
+  readonly ticket: number;
+  readonly range: ByteRange | null;
+  /** By their text. */
+  readonly keys: Map<string, Uint8Array> = new Map();
+  /** In milliseconds: the time spent waiting for the caller's code, since the hold was taken or renewed. */
+  idleTime = 0;
+  isHeld = false;
+  private readonly holds: KeyHolds;
+  private patience = 0;
+  private idleSince: number | null = null;
+  private timer: unknown;
+  private blocked: HeldWrite[] = [];
+
+  constructor(holds: KeyHolds, range: ByteRange | null = null) {
+    this.holds = holds;
+    this.ticket = holds.nextTicket();
+    this.range = range;
+    this.renew(HOLD_PATIENCE);
+  }
+
+  /** Starts the count afresh. A hold that has lapsed is taken again, and keeps its ticket. */
+  renew(patience: number): void {
+    if (!this.isHeld) this.holds.add(this);
+    this.isHeld = true;
+    this.patience = patience;
+    this.idleTime = 0;
+  }
+
+  addKey(key: Uint8Array): void {
+    const name = bytesAsText(key);
+    if (this.isHeld && !this.keys.has(name)) this.holds.addKey(this, name);
+    this.keys.set(name, key);
+  }
+
+  touches(other: ByteRange): boolean {
+    if (this.range) return compareBytes(this.range.gte, other.lt) < 0 && compareBytes(other.gte, this.range.lt) < 0;
+    return [...this.keys.values()].some((key) => isInRange(other, key));
+  }
+
+  /** Tells whether the owner is now waiting for the caller's code, and not for the store. */
+  setIdle(isIdle: boolean): void {
+    const now = Date.now();
+    if (this.idleSince !== null) this.idleTime += now - this.idleSince;
+    this.idleSince = isIdle ? now : null;
+    this.resetTimer();
+  }
+
+  block(write: HeldWrite): void {
+    if (this.blocked.push(write) === 1) this.resetTimer();
+  }
+
+  release(): void {
+    if (!this.isHeld) return;
+    this.isHeld = false;
+    this.holds.remove(this);
+    const writes = this.blocked.splice(0).sort((a, b) => a.ticket - b.ticket);
+    this.resetTimer();
+    for (const write of writes) proceedOrWait(write);
+  }
+
+  private resetTimer(): void {
+    if (this.timer !== undefined) hostTimers().clearTimeout(this.timer);
+    this.timer = undefined;
+    if (this.idleSince === null || this.blocked.length === 0) return;
+    const left = this.patience - this.idleTime - (Date.now() - this.idleSince);
+    this.timer = hostTimers().setTimeout(() => this.release(), Math.max(0, left));
+  }
+}
+
+// prettier-ignore
+function countOlder(holds: readonly KeyHold[], ticket: number): number {
+  return countLeading(holds.length, (at) => holds[at]!.ticket < ticket);
+}
+
+// prettier-ignore
+/** The latest, so that in a long line each write waits for its neighbour, and is woken once. */
+function latestBefore(
+  ticket: number,
+  holds: readonly KeyHold[],
+  isInTheWay: (hold: KeyHold) => boolean,
+): KeyHold | undefined {
+  for (let at = countOlder(holds, ticket) - 1; at >= 0; at--) if (isInTheWay(holds[at]!)) return holds[at];
+  return undefined;
+}
+
+// prettier-ignore
+function insertHold(holds: KeyHold[], hold: KeyHold): void {
+  holds.splice(countOlder(holds, hold.ticket), 0, hold);
+}
+
+// prettier-ignore
+function removeHold(holds: KeyHold[], hold: KeyHold): void {
+  holds.splice(countOlder(holds, hold.ticket), 1);
+}
+
+// prettier-ignore
+/** The holds on one store. Each list is in the order of the tickets. */
+class KeyHolds {
+  private lastTicket = 0;
+  private readonly all: KeyHold[] = [];
+  private readonly onRanges: KeyHold[] = [];
+  private readonly byKey = new Map<string, KeyHold[]>();
+
+  nextTicket(): number {
+    return ++this.lastTicket;
+  }
+
+  /** Calls `write` once no hold that is older than the ticket has any of these keys: at once, if none has. */
+  afterOlder<Result>(ticket: number, keys: readonly Uint8Array[], write: () => Promise<Result>): Promise<Result> {
+    if (this.all.length === 0) return write();
+    const blocker = (): KeyHold | undefined => {
+      for (const key of keys) {
+        const hold =
+          latestBefore(ticket, this.byKey.get(bytesAsText(key)) ?? [], () => true) ??
+          latestBefore(ticket, this.onRanges, ({ range }) => isInRange(range!, key));
+        if (hold) return hold;
+      }
+      return undefined;
+    };
+    return new Promise((resolve) => proceedOrWait({ ticket, blocker, proceed: () => resolve(write()) }));
+  }
+
+  /** Resolves once no older hold has a key in the range of this one. */
+  afterOlderInRange({ ticket, range }: KeyHold): Promise<void> {
+    const blocker = (): KeyHold | undefined => latestBefore(ticket, this.all, (older) => older.touches(range!));
+    return new Promise((proceed) => proceedOrWait({ ticket, blocker, proceed }));
+  }
+
+  add(hold: KeyHold): void {
+    insertHold(this.all, hold);
+    if (hold.range) insertHold(this.onRanges, hold);
+    for (const name of hold.keys.keys()) this.addKey(hold, name);
+  }
+
+  addKey(hold: KeyHold, name: string): void {
+    if (!this.byKey.has(name)) this.byKey.set(name, []);
+    insertHold(this.byKey.get(name)!, hold);
+  }
+
+  remove(hold: KeyHold): void {
+    removeHold(this.all, hold);
+    if (hold.range) removeHold(this.onRanges, hold);
+    for (const name of hold.keys.keys()) {
+      const holds = this.byKey.get(name)!;
+      if (holds.length === 1) this.byKey.delete(name);
+      else removeHold(holds, hold);
     }
   }
 }
 
 // prettier-ignore
-/** What a step did: nothing, since nothing is left; or something, perhaps with rows. */
-type MigrationStep = null | { indexes: AnyIndex[]; rows: number };
-
-// prettier-ignore
-/** Reads the record, and makes the commit depend on it. */
-async function readState(attempt: Attempt, table: OpenTable, mayRemember = false): Promise<TableState> {
-  attempt.culprit.table ??= table.info;
-  const remembered = mayRemember && !attempt.isRetry && table.lastSeen?.read;
-  const read = remembered || (await attempt.store.get([table.recordKey]))[0]!;
-  attempt.reads.push(read);
-  return read === table.lastSeen?.read ? table.lastSeen : stateFrom(table, read);
+/** One attempt of a transaction that runs the caller's code. */
+interface TransactionAttempt {
+  readonly tx: ByteTransaction;
+  /** Takes each key that the attempt reads or writes. */
+  readonly hold: KeyHold;
+  /** The keys that it was asked to write. Its commit waits for older holds on them. */
+  readonly targets: Uint8Array[];
 }
 
 // prettier-ignore
-function refuseIfOutdated({ info }: OpenTable, { unknown }: TableState): void {
-  if (!unknown) return;
-  const remedy = info.indexes.some(({ number }) => number === unknown.number)
+/** A transaction is given up once its hold has lapsed in so many attempts in a row, each with twice the patience. */
+const MAX_LAPSES = 4;
+
+// prettier-ignore
+function repeatedConflict(attempts: number): string {
+  return (
+    `what it read kept changing, through ${attempts} attempts. If the transaction itself writes to a row that it has ` +
+    "read, it must do so through tx: a write on db is no part of it, and is applied again with each attempt"
+  );
+}
+
+// prettier-ignore
+/** This program's way to write to a store. Writes to one key take effect in the order of their calls. */
+class StoreConnection {
+  readonly store: TableStore;
+  private readonly queue: CommitQueue;
+  private readonly holds = new KeyHolds();
+  private readonly sizer = new ReadSizer("rows");
+
+  constructor(store: TableStore) {
+    this.store = store;
+    this.queue = new CommitQueue(store);
+  }
+
+  /** A write to one key. */
+  write<Result>(key: Uint8Array, write: QueuedWrite<Result>): Promise<Result> {
+    return this.holds.afterOlder(this.holds.nextTicket(), [key], () => this.queue.submit(write));
+  }
+
+  /** A job that makes its own commits within a range. It awaits `turn` before the first, to follow earlier writes. */
+  async writeRange<Result>(
+    range: ByteRange,
+    job: (turn: Promise<void>, hold: KeyHold) => Promise<Result>,
+  ): Promise<Result> {
+    const hold = new KeyHold(this.holds, range);
+    const turn = this.holds.afterOlderInRange(hold).then(() => this.queue.flushed());
+    try {
+      return await job(turn, hold);
+    } finally {
+      hold.release();
+    }
+  }
+
+  /** Runs `work` outside the queue, which must not wait for the caller's code, and then submits what it did. */
+  async transact<Result>(work: (attempt: TransactionAttempt) => Promise<Result>): Promise<Result> {
+    const hold = new KeyHold(this.holds);
+    try {
+      for (let attempts = 1, lapses = 0; ; attempts++) {
+        const tx = new ByteTransaction(this.store, this.sizer);
+        const targets: Uint8Array[] = [];
+        const settled = await settle(tx, () => work({ tx, hold, targets }));
+        const { errorContext } = tx;
+        const write: QueuedWrite<boolean> = {
+          keys: [],
+          errorContext,
+          run: (group, isRetry) => group.absorb(tx, !isRetry),
+        };
+        if (await this.holds.afterOlder(hold.ticket, targets, () => this.queue.submit(write))) return unwrap(settled);
+
+        lapses = hold.isHeld ? 0 : lapses + 1;
+        if (lapses === MAX_LAPSES || attempts === MAX_ATTEMPTS)
+          throw new TableError("conflict", repeatedConflict(attempts), errorContext);
+        hold.renew(Math.max(HOLD_PATIENCE, 2 * hold.idleTime));
+        await backOff(attempts);
+      }
+    } finally {
+      hold.release();
+    }
+  }
+}
+
+// prettier-ignore
+/** How the rows of one table become bytes. */
+interface RowFormat<Row> {
+  /** `fields` have been read from `row`, and checked. The bytes are only valid until the next call. */
+  encode(row: unknown, fields: FieldValues): Uint8Array;
+  /** Gives a stored row, whether or not it still fits the schema. */
+  decode(key: Uint8Array, value: Uint8Array): Row;
+}
+
+// prettier-ignore
+interface FormattedTable<Row = unknown> {
+  readonly info: AnyTable;
+  readonly format: RowFormat<Row>;
+}
+
+// prettier-ignore
+/** Writes keep up an index from `filling` on, and queries use it once it is `built`. Neither touches a `retired` one. */
+type IndexStage = "clearing" | "filling" | "built" | "retired";
+
+// prettier-ignore
+interface CatalogIndex extends KeyDefinition {
+  number: number;
+  /** Only for messages. */
+  name: string;
+  stage: IndexStage;
+  /** The record's revision when the index reached its stage. */
+  since: number;
+  /** The definitions that this number had before, oldest first. A program with one of them is out of date. */
+  replaced: KeyDefinition[];
+}
+
+// prettier-ignore
+interface CatalogRecord {
+  /** Rises with each change, so that a record never has the same bytes twice. */
+  revision: number;
+  number: number;
+  name: string;
+  key: KeyDefinition;
+  indexes: CatalogIndex[];
+}
+
+// prettier-ignore
+interface TableState {
+  readonly bytes: Uint8Array;
+  /** The stored record, with the codes that only this program knows, such as that of a new enum member. */
+  readonly record: CatalogRecord;
+  /** Whether there are such codes. They have to be stored before any entry that uses them. */
+  readonly hasNewCodes: boolean;
+  /** For each of the program's indexes: what the record says of it, if it has it. */
+  readonly indexes: readonly (CatalogIndex | undefined)[];
+  /** Indexes in use that this program has dropped or redefined. Its first write retires them. */
+  readonly obsolete: CatalogIndex[];
+  /** An index in use that comes from a newer schema. This program cannot keep it up, and so must not write. */
+  readonly fromNewerSchema: CatalogIndex | undefined;
+}
+
+// prettier-ignore
+/** A table on a store. */
+interface OpenTable<Row = unknown> extends FormattedTable<Row> {
+  readonly connection: StoreConnection;
+  /** The numbers that the schema reserves. */
+  readonly reserved: readonly number[];
+  readonly catalogKey: Uint8Array;
+  /** Remembers how large this table's rows are. */
+  readonly rowSizer: ReadSizer;
+  /** Kept so that a record is only parsed when its bytes have changed. */
+  lastState: TableState | null;
+}
+
+// prettier-ignore
+/** A schema's tables on a store. */
+interface OpenSchema {
+  readonly connection: StoreConnection;
+  readonly tables: ReadonlyMap<AnyTable, OpenTable>;
+  readonly reserved: readonly number[];
+}
+
+// prettier-ignore
+/** The type that the caller names for a table's rows is taken on trust: only the declared fields are checked. */
+function openTableOf<Row>({ tables }: OpenSchema, info: AnyTable): OpenTable<Row> {
+  return tables.get(info) as OpenTable<Row>;
+}
+
+// prettier-ignore
+/** The indexes of a table that writes have to keep up, each with its position in the table and its maintainer. */
+interface MaintainedIndexes {
+  readonly indexes: AnyIndex[];
+  readonly positions: number[];
+  readonly maintainers: IndexMaintainer[];
+}
+
+// prettier-ignore
+/** All that a write stores. It shares nothing with the caller's row, which may change afterwards. */
+interface EncodedRow {
+  readonly key: Uint8Array;
+  readonly value: Uint8Array;
+  readonly entries: RowEntries;
+}
+
+// prettier-ignore
+/** A row to store, or a primary key alone, whose row is to be deleted. */
+type RowWrite =
+  EncodedRow | { readonly key: Uint8Array; readonly value?: undefined; readonly entries?: undefined };
+
+// prettier-ignore
+/** A part of an index that has to be searched. Each entry that points to one of `rows` is added to that row's list. */
+interface EntrySearch {
+  readonly index: AnyIndex;
+  readonly prefix: Uint8Array;
+  readonly rows: Map<string, Uint8Array[]>;
+}
+
+// prettier-ignore
+function orNull<Result>(compute: () => Result): Result | null {
+  try {
+    return compute();
+  } catch {
+    return null;
+  }
+}
+
+// prettier-ignore
+/** The bytes that all of a row's entries start with: those of the leading columns that still fit. */
+function fittingPrefix({ info, sources }: AnyIndex, fields: FieldValues | null): Uint8Array {
+  const draft = openDraft(info.table);
+  try {
+    for (const [position, field] of sources.entries()) {
+      if (fields === null || field === null) break;
+      appendValue(draft, info.columns[position]!, fields[field]);
+    }
+  } catch {
+    // The draft ends before the value that was refused.
+  }
+  const prefix = copyOf(draft.bytes, draft.end);
+  closeDraft(draft);
+  return prefix;
+}
+
+// prettier-ignore
+/** Keys with their values, a batch at a time. */
+interface BatchSource {
+  readonly isDone: boolean;
+  /** Gives fewer than `count` at the end, and where more would make the batch too large. */
+  next(count: number): Promise<StoreRead[]>;
+}
+
+// prettier-ignore
+/** Reads ranges one after the other. They are given in ascending order, also for a reverse scan. */
+class RangeReader implements BatchSource {
+  private readonly reader: Pick<StoreReader, "scan">;
+  private readonly sizer: ReadSizer;
+  private readonly reverse: boolean;
+  /** A stack, with the next range on top. */
+  private readonly unread: ByteRange[];
+  private readonly slicer = new TimeSlicer();
+
+  constructor(reader: Pick<StoreReader, "scan">, ranges: readonly ByteRange[], sizer: ReadSizer, reverse = false) {
+    this.reader = reader;
+    this.sizer = sizer;
+    this.reverse = reverse;
+    this.unread = reverse ? [...ranges] : [...ranges].reverse();
+  }
+
+  get isDone(): boolean {
+    return this.unread.length === 0;
+  }
+
+  async next(count: number): Promise<StoreRead[]> {
+    await this.slicer.yieldIfDue();
+    const batch: StoreRead[] = [];
+    for (let size = 0; batch.length < count && size < BATCH_BYTES && !this.isDone; ) {
+      const range = this.unread.pop()!;
+      const limit = Math.min(count - batch.length, this.sizer.count);
+      const reads = await this.sizer.measure(scanRange(this.reader, range, limit, this.reverse));
+      for (const read of reads) {
+        batch.push(read);
+        size += sizeOfRead(read);
+      }
+      if (reads.length >= limit) this.unread.push(rangePast(range, reads[reads.length - 1]!.key, this.reverse));
+    }
+    return batch;
+  }
+}
+
+// prettier-ignore
+async function* scanBatches(
+  reader: StoreReader,
+  ranges: readonly ByteRange[],
+  sizer: ReadSizer = new ReadSizer("entries"),
+): AsyncGenerator<StoreRead[], void> {
+  for (const source = new RangeReader(reader, ranges, sizer); !source.isDone; ) yield await source.next(BATCH_ROWS);
+}
+
+// prettier-ignore
+function rangeOfPrefix(prefix: Uint8Array): ByteRange {
+  return { gte: prefix, lt: successor(prefix, prefix.length) };
+}
+
+// prettier-ignore
+function rowKeyOfEntry(table: AnyTable, index: AnyIndex, entry: StoreRead): Uint8Array {
+  return kindOfIndex(index).rowKeyOf(table, index, entry);
+}
+
+// prettier-ignore
+/**
+ * A row's entries follow from its fields, unless one of those no longer fits the schema. The index is then searched for
+ * the entries that point to the row. The searches are collected, so that a batch of such rows needs just one.
+ */
+class FormerEntries {
+  private readonly table: FormattedTable;
+  private searches: Map<string, EntrySearch> | undefined;
+
+  constructor(table: FormattedTable) {
+    this.table = table;
+  }
+
+  /** The keys of a stored row's entries in each of these indexes, in order. They are complete after `search`. */
+  of(key: Uint8Array, value: Uint8Array, indexes: readonly AnyIndex[]): Uint8Array[][] {
+    const { info, format } = this.table;
+    const fields = indexes.length > 0 ? orNull(() => info.read(format.decode(key, value), parentInStoredRow)) : null;
+    return indexes.map((index) => (fields && orNull(() => entryKeys(index, fields))) ?? this.plan(index, key, fields));
+  }
+
+  search(reader: StoreReader): Promise<void> | undefined {
+    return this.searches && this.searchAll(reader, this.searches.values());
+  }
+
+  private plan(index: AnyIndex, rowKey: Uint8Array, fields: FieldValues | null): Uint8Array[] {
+    const prefix = fittingPrefix(index, fields);
+    const name = bytesAsText(prefix);
+    this.searches ??= new Map();
+    if (!this.searches.has(name)) this.searches.set(name, { index, prefix, rows: new Map() });
+    const found: Uint8Array[] = [];
+    this.searches.get(name)!.rows.set(bytesAsText(rowKey), found);
+    return found;
+  }
+
+  private async searchAll(reader: StoreReader, searches: Iterable<EntrySearch>): Promise<void> {
+    for (const { index, prefix, rows } of searches) {
+      for await (const batch of scanBatches(reader, [rangeOfPrefix(prefix)])) {
+        for (const entry of batch) rows.get(bytesAsText(rowKeyOfEntry(this.table.info, index, entry)))?.push(entry.key);
+      }
+    }
+  }
+}
+
+// prettier-ignore
+const RECORD_VERSION = 1;
+
+// prettier-ignore
+function isDefinition(found: KeyDefinition): boolean {
+  return typeof found.layout === "string" && Object.values(found.codes).every(Number.isInteger);
+}
+
+// prettier-ignore
+function isCatalogIndex(found: CatalogIndex): boolean {
+  return (
+    isDefinition(found) &&
+    [found.number, found.since].every(Number.isInteger) &&
+    ["clearing", "filling", "built", "retired"].includes(found.stage) &&
+    found.replaced.every(isDefinition)
+  );
+}
+
+// prettier-ignore
+function parseRecord(bytes: Uint8Array, table: AnyTable | undefined): CatalogRecord {
+  const refuse = (problem: string, cause?: unknown): TableError =>
+    new TableError("schema-outdated", `the store's record of a table ${problem}`, { table, cause });
+  if (bytes.length > 0 && bytes[0] !== RECORD_VERSION) {
+    throw refuse(
+      `has version ${bytes[0]}, and this program reads version ${RECORD_VERSION}: upgrade Centimal and generate again`,
+    );
+  }
+  let cause: unknown;
+  try {
+    const record = JSON.parse(bytesAsText(bytes.subarray(1))) as CatalogRecord;
+    const hasNumbers = [record.revision, record.number].every(Number.isInteger);
+    if (hasNumbers && isDefinition(record.key) && record.indexes.every(isCatalogIndex)) return record;
+  } catch (error) {
+    cause = error;
+  }
+  throw refuse("is damaged", cause);
+}
+
+// prettier-ignore
+/** Whether a row has the same keys under both. One may know codes that the other lacks, as after a safe edit. */
+function definitionsAgree(one: KeyDefinition, other: KeyDefinition): boolean {
+  const isSame = ([name, code]: [string, number]): boolean => (other.codes[name] ?? code) === code;
+  return one.layout === other.layout && Object.entries(one.codes).every(isSame);
+}
+
+// prettier-ignore
+function requireSamePrimaryKey(table: AnyTable, stored: KeyDefinition): void {
+  const wanted = table.key.definition;
+  if (definitionsAgree(stored, wanted)) return;
+  const [from, to] = [stored, wanted].map(({ layout, codes }) =>
+    stored.layout === wanted.layout ? `${layout} with ${JSON.stringify(codes)}` : layout,
+  );
+  const problem = `the primary key cannot change from ${from} to ${to}: copy the rows into a table with a new number`;
+  throw new TableError("schema-outdated", problem, { table });
+}
+
+// prettier-ignore
+function withOwnCodes(table: AnyTable, record: CatalogRecord): CatalogRecord {
+  const withCodes = <Stored extends KeyDefinition>(stored: Stored, own: KeyDefinition | undefined): Stored =>
+    own && definitionsAgree(stored, own) ? { ...stored, codes: { ...stored.codes, ...own.codes } } : stored;
+  return {
+    ...record,
+    key: withCodes(record.key, table.key.definition),
+    indexes: record.indexes.map((stored) =>
+      withCodes(stored, table.indexes.find(({ number }) => number === stored.number)?.definition),
+    ),
+  };
+}
+
+// prettier-ignore
+/** What the record says of an index, if it has that index as this program defines it. */
+function findInRecord(record: CatalogRecord, index: AnyIndex): CatalogIndex | undefined {
+  return record.indexes.find((stored) => stored.number === index.number && definitionsAgree(stored, index.definition));
+}
+
+// prettier-ignore
+/** Whether the store has had this program's definition of an index, and has since replaced it with a later one. */
+function wasReplaced(stored: CatalogIndex, index: AnyIndex): boolean {
+  return stored.replaced.some((former) => definitionsAgree(former, index.definition));
+}
+
+// prettier-ignore
+/** Whether this program is newer than a stored index: it reserves the number, or has a definition that is new for it. */
+function isObsolete({ info, reserved }: OpenTable, stored: CatalogIndex): boolean {
+  const successor = info.indexes.find(({ number }) => number === stored.number);
+  return successor ? !wasReplaced(stored, successor) : reserved.includes(stored.number);
+}
+
+// prettier-ignore
+/** `bytes` are what the store has under the table's catalog key. */
+function stateFrom(table: OpenTable, bytes: Uint8Array | undefined): TableState {
+  const { info, lastState } = table;
+  if (lastState && sameBytes(lastState.bytes, bytes)) {
+    // The next comparison is then quick, if it is given the same array.
+    if (lastState.bytes !== bytes) table.lastState = { ...lastState, bytes: bytes! };
+    return lastState;
+  }
+  if (bytes === undefined) {
+    const problem = "the store has lost its record of this table: open the tables again";
+    throw new TableError("schema-outdated", problem, { table: info });
+  }
+  const stored = parseRecord(bytes, info);
+  requireSamePrimaryKey(info, stored.key);
+  const record = withOwnCodes(info, stored);
+  const indexes = info.indexes.map((index) => findInRecord(record, index));
+  const others = record.indexes.filter((index) => index.stage !== "retired" && !indexes.includes(index));
+  table.lastState = {
+    bytes,
+    record,
+    hasNewCodes: JSON.stringify(record) !== JSON.stringify(stored),
+    indexes,
+    obsolete: others.filter((index) => isObsolete(table, index)),
+    fromNewerSchema: others.find((index) => !isObsolete(table, index)),
+  };
+  return table.lastState;
+}
+
+// prettier-ignore
+function refuseIfOutdated({ info }: OpenTable, { fromNewerSchema }: TableState): void {
+  if (!fromNewerSchema) return;
+  const { name, number } = fromNewerSchema;
+  const remedy = info.indexes.some((index) => index.number === number)
     ? "a later definition of it than this schema has. Deploy that schema, or to go back, give the index a new number and"
     : "it, and this schema lacks it. Deploy the schema that has it, or to drop the index,";
-  const problem = `writing would leave index ${unknown.name} = ${unknown.number} behind: the store has ${remedy} reserve ${unknown.number}`;
+  const problem = `writing would leave index ${name} = ${number} behind: the store has ${remedy} reserve ${number}`;
   throw new TableError("schema-outdated", problem, { table: info });
 }
 
 // prettier-ignore
-const STEP_WITHOUT_ROWS: MigrationStep = { indexes: [], rows: 0 };
+/** The reverse of `bytesAsText`. */
+function textAsBytes(text: string): Bytes {
+  return new Uint8Array(text.length).map((_, at) => text.charCodeAt(at));
+}
 
 // prettier-ignore
-/** The record of an index that is about to be built. It remembers the definitions that it replaces. */
-function markOf({ info }: OpenTable, state: TableState, index: AnyIndex): IndexRecord {
-  const { number, name, definition } = index;
-  const stored = state.record.indexes.find((other) => other.number === number);
-  const isSame = stored === state.indexes[info.indexes.indexOf(index)];
-  if (stored && !isSame && wasReplaced(stored, index)) {
-    const problem = `the store has had a later definition of this index: to go back, give it a new number and reserve ${number}`;
-    throw new TableError("schema-outdated", problem, { table: info, index });
+/** A byte for the version, and then JSON in ASCII. */
+function recordBytes(record: CatalogRecord): Uint8Array {
+  const escaped = (found: string): string => `\\u${found.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  return joinBytes([RECORD_VERSION], textAsBytes(JSON.stringify(record).replace(/[\u007f-\uffff]/g, escaped)));
+}
+
+// prettier-ignore
+function storeRecord(tx: ByteTransaction, table: OpenTable, record: CatalogRecord): void {
+  tx.set(table.catalogKey, recordBytes(record));
+}
+
+// prettier-ignore
+/** The record's next revision, in which these indexes have reached a stage. */
+function withStage(record: CatalogRecord, moved: CatalogIndex[], stage: IndexStage): CatalogRecord {
+  const revision = record.revision + 1;
+  const others = record.indexes.filter(({ number }) => !moved.some((index) => index.number === number));
+  return { ...record, revision, indexes: [...others, ...moved.map((index) => ({ ...index, stage, since: revision }))] };
+}
+
+// prettier-ignore
+/** Stores this program's new codes, and retires these indexes. It tells whether there was anything to store. */
+function amendRecord(
+  tx: ByteTransaction,
+  table: OpenTable,
+  state: TableState,
+  retiring: CatalogIndex[],
+): boolean {
+  if (!state.hasNewCodes && retiring.length === 0) return false;
+  storeRecord(tx, table, withStage(state.record, retiring, "retired"));
+  return true;
+}
+
+// prettier-ignore
+/** Changes rows and their entries in a transaction. What one writer does succeeds or fails together, at `finish`. */
+class RowWriter {
+  readonly tx: ByteTransaction;
+  private readonly tables = new Map<OpenTable, MaintainedIndexes>();
+
+  constructor(tx: ByteTransaction) {
+    this.tx = tx;
   }
-  const replaced =
-    !stored || isSame ? (stored?.replaced ?? []) : [...stored.replaced, { layout: stored.layout, codes: stored.codes }];
-  return { number, name, ...definition, stage: "clearing", since: 0, replaced };
+
+  /** No key may come twice. All reading comes before the first write, so a failure leaves the transaction as it was. */
+  async write(table: OpenTable, writes: readonly RowWrite[]): Promise<void> {
+    if (writes.length === 0) return;
+    const { tx } = this;
+    if (!tx.errorContext.table) tx.errorContext = { table: table.info, key: writes[0]!.key };
+    await tx.load([...writes.map(({ key }) => key), table.catalogKey]);
+    const { indexes, positions, maintainers } = this.maintained(table);
+
+    const former = new FormerEntries(table);
+    const changed: RowWrite[] = [];
+    const before: (Uint8Array[][] | undefined)[] = [];
+    for (const write of writes) {
+      const stored = tx.valueAt(write.key);
+      if (sameBytes(stored, write.value)) continue;
+      changed.push(write);
+      before.push(stored && former.of(write.key, stored, indexes));
+    }
+    await former.search(tx.store);
+
+    const forEachChange = (index: number, visit: IndexMaintainer["update"]): void => {
+      for (let row = 0; row < changed.length; row++) {
+        const old = before[row]?.[index];
+        const next = changed[row]!.entries?.[positions[index]!];
+        visit(changed[row]!.key, keysNotIn(old, next), keysNotIn(next, old));
+      }
+    };
+    const entriesToRead: Uint8Array[] = [];
+    for (let index = 0; index < indexes.length; index++) {
+      if (!kindOfIndex(indexes[index]!).readsEntries) continue;
+      forEachChange(index, (_, removed, added) => {
+        for (const entry of removed) entriesToRead.push(entry);
+        for (const entry of added) entriesToRead.push(entry);
+      });
+    }
+    await tx.load(entriesToRead);
+
+    for (const { key, value } of changed) tx.set(key, value);
+    for (const [index, maintainer] of maintainers.entries())
+      forEachChange(index, (rowKey, removed, added) => maintainer.update(rowKey, removed, added));
+  }
+
+  /** Checks the rules that only have to hold at the end, such as uniqueness. */
+  async finish(): Promise<void> {
+    for (const { maintainers } of this.tables.values())
+      for (const maintainer of maintainers) if (maintainer.check) await maintainer.check();
+  }
+
+  /** This reads the table's record, so the commit fails if a migration has changed that meanwhile. */
+  private maintained(table: OpenTable): MaintainedIndexes {
+    const known = this.tables.get(table);
+    if (known) return known;
+    const { tx } = this;
+    const state = stateFrom(table, tx.valueAt(table.catalogKey));
+    refuseIfOutdated(table, state);
+    amendRecord(tx, table, state, state.obsolete);
+    const kept: MaintainedIndexes = { indexes: [], positions: [], maintainers: [] };
+    for (const [position, index] of table.info.indexes.entries()) {
+      const stage = state.indexes[position]?.stage;
+      if (stage !== "filling" && stage !== "built") continue;
+      kept.indexes.push(index);
+      kept.positions.push(position);
+      kept.maintainers.push(kindOfIndex(index).maintainer(tx, table.info, index));
+    }
+    this.tables.set(table, kept);
+    return kept;
+  }
 }
 
 // prettier-ignore
-/** Holds the last primary key that `migrate` has indexed. It is apart from the record, which every write depends on. */
-function progressKey(number: number): Uint8Array {
-  return joinBytes(recordKey(number), [1]);
+/** A call on one row. */
+interface RowOperation<Result> {
+  /** The primary key of the row that it writes. A read has none. */
+  readonly target: Uint8Array | null;
+  /** What has to be loaded before it runs. The first is the key that it was called with. */
+  readonly keys: readonly Uint8Array[];
+  run(writer: RowWriter): Promise<Result>;
 }
 
 // prettier-ignore
-/** Removes some entries of an index, and tells whether there were any. */
-async function clearSome(attempt: Attempt, number: number, size: number): Promise<boolean> {
-  const entries = await scanRange(attempt.store, rangeOfNumber(number), size);
-  for (const { key } of entries) attempt.writes.push({ key, value: undefined });
-  return entries.length > 0;
+/** Makes an operation and runs it: as a write of its own, or as part of a transaction. A bad argument is a rejection. */
+type OperationRunner = <Result>(prepare: () => RowOperation<Result>) => Promise<Result>;
+
+// prettier-ignore
+/** Checks a row, encodes it, and gives it its entries. Every row that is written comes through here. */
+function encodeRow({ info, format }: FormattedTable, row: unknown): EncodedRow {
+  const { fields, key, entries } = keyedRow(info, row);
+  return { key, value: pooledCopy(format.encode(row, fields)), entries };
 }
 
 // prettier-ignore
-/** A table, and how its rows are stored. */
-interface RowFormat {
-  readonly info: AnyTable;
-  readonly values: RowValues;
+function putOperation(table: OpenTable, given: unknown, mayReplace: boolean): RowOperation<void> {
+  const { info } = table;
+  const row = encodeRow(table, given);
+  const { key } = row;
+  const keys = [key, table.catalogKey];
+  for (let position = 0; position < info.indexes.length; position++)
+    if (kindOfIndex(info.indexes[position]!).readsEntries) for (const entry of row.entries[position]!) keys.push(entry);
+  return {
+    target: key,
+    keys,
+    run(writer) {
+      if (mayReplace || writer.tx.valueAt(key) === undefined) return writer.write(table, [row]);
+      throw new TableError("row-exists", `there is a row ${keyText(info.key.info, key)} already`, { table: info, key });
+    },
+  };
 }
 
 // prettier-ignore
-function valueText(value: unknown): string {
-  if (value instanceof Date) return value.toISOString();
-  if (Array.isArray(value)) return `[${value.slice(0, 8).map(valueText).join(", ")}${value.length > 8 ? ", ..." : ""}]`;
-  if (!isBytes(value)) return describe(value);
-  const digits = Array.from(value.subarray(0, 32), (byte) => byte.toString(16).padStart(2, "0"));
-  return `<${digits.join(" ")}${value.length > 32 ? " ..." : ""}>`;
-}
-
-// prettier-ignore
-/** A key for a message: its columns, or else its bytes. */
-function keyText(index: IndexInfo, key: Uint8Array): string {
-  const columns = decodedOrNull(index, key);
-  if (columns === null) return valueText(key);
-  return `{ ${index.columns.map(({ name }) => `${name}: ${valueText(columns[name])}`).join(", ")} }`;
-}
-
-// prettier-ignore
-/** For a stored row that cannot be decoded, or does not fit the schema. The error names it, and has its `key`. */
+/** The error for a stored row that cannot be decoded, or does not fit the schema. It names the row, and has its `key`. */
 function unfitRow(table: AnyTable, key: Uint8Array, cause: unknown): KeyError {
   const error =
     cause instanceof KeyError
@@ -4923,430 +6537,584 @@ function unfitRow(table: AnyTable, key: Uint8Array, cause: unknown): KeyError {
 }
 
 // prettier-ignore
-/** A stored row, whether or not it fits the schema. */
-function decodeRow({ info, values }: RowFormat, { key, value }: StoreRead): unknown {
+function decodeRow<Row>({ info, format }: FormattedTable<Row>, key: Uint8Array, value: Uint8Array): Row {
   try {
-    return values.decode(value!);
+    return format.decode(key, value);
   } catch (error) {
     throw unfitRow(info, key, error);
   }
 }
 
 // prettier-ignore
-/** The keys of the entries that a stored row should have in each of these indexes. It throws if any field is unfit. */
-function storedEntries(table: RowFormat, read: StoreRead, indexes: readonly AnyIndex[]): Bytes[][] {
-  const row = decodeRow(table, read);
-  try {
-    const fields = checkedValues(table.info, row);
-    return indexes.map((index) => distinctKeys(index, fields));
-  } catch (error) {
-    throw unfitRow(table.info, read.key, error);
-  }
-}
-
-// prettier-ignore
-/** An entry, and the primary key of the row that gives it. */
-interface OwnedEntry {
-  readonly key: Uint8Array;
-  readonly owner: Uint8Array;
-}
-
-// prettier-ignore
-/** It starts with room for at least so many items and bytes. */
-function emptyPackedList(count = 0, size = 0): PackedList {
-  const buffer = new ArrayBuffer(64 + size);
-  const offsets = new Uint32Array(16 + count);
-  return { bytes: new Uint8Array(buffer), buffer, view: new DataView(buffer), offsets, length: 0, isLent: false };
-}
-
-// prettier-ignore
-/** Bytes that stay free. Node 24 stops inlining a view's calls for good once they have come close to its end. */
-const PACKED_SLACK = 16;
-
-// prettier-ignore
-function renewBuffer(list: PackedList, size: number): void {
-  list.buffer = new ArrayBuffer(size);
-  list.view = new DataView(list.buffer);
-  list.bytes = new Uint8Array(list.buffer);
-  list.isLent = false;
-}
-
-// prettier-ignore
-function doubled(numbers: Uint32Array): Uint32Array {
-  const longer = new Uint32Array(2 * numbers.length);
-  longer.set(numbers);
-  return longer;
-}
-
-// prettier-ignore
-function makeRoom(list: PackedList, size: number): void {
-  const { bytes, offsets } = list;
-  if (size > bytes.length) {
-    renewBuffer(list, Math.max(size, 2 * bytes.length));
-    list.bytes.set(bytes);
-  }
-  if (list.length + 2 > offsets.length) list.offsets = doubled(offsets);
-}
-
-// prettier-ignore
-/** Appends an item whose bytes are yet to be written, and gives their place. */
-function appendRoom(list: PackedList, length: number): number {
-  const start = list.offsets[list.length]!;
-  const size = start + length + PACKED_SLACK;
-  if (size > list.bytes.length || list.length + 2 > list.offsets.length) makeRoom(list, size);
-  list.offsets[++list.length] = start + length;
-  return start;
-}
-
-// prettier-ignore
-function appendItem(list: PackedList, item: Uint8Array): void {
-  const start = appendRoom(list, item.length);
-  const { bytes } = list;
-  // `set` is slow to start.
-  if (item.length > 24) bytes.set(item, start);
-  else for (let at = 0; at < item.length; at++) bytes[start + at] = item[at]!;
-}
-
-// prettier-ignore
-/** The keys being sorted: key `row` lies in `bytes` from `offsets[row]` up to `offsets[row + 1]`. */
-interface KeySort {
-  bytes: Uint8Array;
-  offsets: Uint32Array;
-  /** Rows, in the order reached so far. */
-  order: Uint32Array;
-}
-
-// prettier-ignore
-/** Up to this many keys are sorted by insertion, since a pass over 257 buckets would take longer. */
-const FEW_KEYS = 16;
-
-// prettier-ignore
-function isKeyAfter({ bytes, offsets }: KeySort, row: number, other: number, known: number): boolean {
-  const end = offsets[row + 1]!;
-  const otherEnd = offsets[other + 1]!;
-  let at = offsets[row]! + known;
-  let otherAt = offsets[other]! + known;
-  for (; at < end && otherAt < otherEnd; at++, otherAt++) {
-    if (bytes[at] !== bytes[otherAt]) return bytes[at]! > bytes[otherAt]!;
-  }
-  return at < end;
-}
-
-// prettier-ignore
-function insertKeys(keys: KeySort, start: number, end: number, known: number): void {
-  const { order } = keys;
-  for (let next = start + 1; next < end; next++) {
-    const row = order[next]!;
-    let place = next;
-    for (; place > start && isKeyAfter(keys, order[place - 1]!, row, known); place--) order[place] = order[place - 1]!;
-    order[place] = row;
-  }
-}
-
-// prettier-ignore
-/**
- * How many bytes the keys of a stretch all start with, `known` of them for certain. It looks further ahead only after
- * all keys have matched so far, or a key that differs early would have made it read all the others for nothing.
- */
-function sharedLength({ bytes, offsets, order }: KeySort, start: number, end: number, known: number): number {
-  const first = offsets[order[start]!]!;
-  for (let ahead = 16; ; ahead *= 4) {
-    let shared = Math.min(offsets[order[start]! + 1]! - first, known + ahead);
-    for (let place = start + 1; place < end && shared > known; place++) {
-      const other = offsets[order[place]!]!;
-      const limit = Math.min(shared, offsets[order[place]! + 1]! - other);
-      shared = known;
-      while (shared < limit && bytes[first + shared] === bytes[other + shared]) shared++;
-    }
-    if (shared < known + ahead) return shared;
-    known = shared;
-  }
-}
-
-// prettier-ignore
-/**
- * Sorts `order` by the rows' keys, and keeps equal keys in their order. It is a radix sort from the first byte on, so
- * the time follows the bytes that tell the keys apart. It keeps a stack of its own, which no key is too long for.
- */
-function byteOrderOf(bytes: Uint8Array, offsets: Uint32Array, order: Uint32Array): Uint32Array {
-  const keys: KeySort = { bytes, offsets, order };
-  const spare = new Uint32Array(order.length);
-  // Bucket 0 is for keys that have ended, and bucket `byte + 1` for the others.
-  const buckets = new Uint16Array(order.length);
-  const places = new Uint32Array(257);
-  // In threes: a stretch of `order` that is still to be sorted, and how many bytes its keys are known to share.
-  const pending = [0, order.length, 0];
-  while (pending.length > 0) {
-    const known = pending.pop()!;
-    const end = pending.pop()!;
-    const start = pending.pop()!;
-    if (end - start <= FEW_KEYS) {
-      insertKeys(keys, start, end, known);
-      continue;
-    }
-    const depth = sharedLength(keys, start, end, known);
-    let lowest = 256;
-    let highest = 0;
-    for (let place = start; place < end; place++) {
-      const at = offsets[order[place]!]! + depth;
-      const bucket = at < offsets[order[place]! + 1]! ? bytes[at]! + 1 : 0;
-      buckets[place] = bucket;
-      places[bucket]!++;
-      lowest = Math.min(lowest, bucket);
-      highest = Math.max(highest, bucket);
-    }
-    for (let bucket = lowest, place = start; bucket <= highest; bucket++) {
-      const count = places[bucket]!;
-      if (count > 1 && bucket > 0) pending.push(place, place + count, depth + 1);
-      places[bucket] = place;
-      place += count;
-    }
-    for (let place = start; place < end; place++) spare[places[buckets[place]!]!++] = order[place]!;
-    for (let place = start; place < end; place++) order[place] = spare[place]!;
-    places.fill(0, lowest, highest + 1);
-  }
-  return order;
-}
-
-// prettier-ignore
-/** Sorts positions by their items, in place. Equal items keep their order. */
-function sortByItem({ bytes, offsets }: PackedList, positions: Uint32Array): Uint32Array {
-  return positions.length < 2 ? positions : byteOrderOf(bytes, offsets, positions);
-}
-
-// prettier-ignore
-/** The rows from 0 up to, but without, `count`. */
-function givenOrder(count: number): Uint32Array {
-  const order = new Uint32Array(count);
-  for (let row = 0; row < count; row++) order[row] = row;
-  return order;
-}
-
-// prettier-ignore
-/** A sorted copy, in which equal keys keep their order. */
-function inKeyOrder(entries: OwnedEntry[]): OwnedEntry[] {
-  if (entries.length < 64) return [...entries].sort((a, b) => compareBytes(a.key, b.key));
-  const keys = emptyPackedList();
-  for (const { key } of entries) appendItem(keys, key);
-  return Array.from(sortByItem(keys, givenOrder(keys.length)), (at) => entries[at]!);
-}
-
-// prettier-ignore
-/** Distinct keys in ascending order, of which only those that are asked for have to become arrays. */
-interface SortedKeys {
-  readonly length: number;
-  at(position: number): Uint8Array;
-}
-
-// prettier-ignore
-/** On LMDB, a seek costs about as much as this many reads. */
-const MISSES_BEFORE_SEEK = 32;
-
-// prettier-ignore
-/** Reads the absent keys that start at a position, and gives the position after them. */
-async function readGap(attempt: Attempt, keys: SortedKeys, from: number): Promise<number> {
-  const key = keys.at(from);
-  const lt = keyAfter(keys.at(keys.length - 1));
-  const [edge] = await attempt.store.scan({ gte: key, lt, reverse: false, limit: 1 });
-  let [low, high] = [from, keys.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (!edge || compareBytes(keys.at(middle), edge.key) < 0) low = middle + 1;
-    else high = middle;
-  }
-  if (low > from) attempt.reads.push({ key, value: undefined, gapEnd: keyAfter(keys.at(low - 1)) });
-  return low;
-}
-
-// prettier-ignore
-/** Makes the commit depend on all of the keys, and gives the reads of those that are stored, by position. */
-async function readStored(attempt: Attempt, keys: SortedKeys): Promise<Map<number, StoreRead>> {
-  const stored = new Map<number, StoreRead>();
-  const step = attempt.store.checksGaps ? MISSES_BEFORE_SEEK : keys.length;
-  for (let next = 0; next < keys.length; ) {
-    const known = stored.size;
-    const some: Uint8Array[] = [];
-    while (some.length < step && next + some.length < keys.length) some.push(keys.at(next + some.length));
-    for (const read of await readInto(attempt, some)) {
-      if (read.value) stored.set(next, read);
-      next++;
-    }
-    if (next < keys.length && stored.size === known) next = await readGap(attempt, keys, next);
-  }
-  return stored;
-}
-
-// prettier-ignore
-function uniqueViolation(
-  table: AnyTable,
-  index: AnyIndex,
-  entry: Uint8Array,
+function updateOperation<Row>(
+  table: OpenTable<Row>,
   key: Uint8Array,
-  holder: Uint8Array,
-): TableError {
-  const [row, other] = [key, holder].map((bytes) => keyText(table.key.info, bytes));
-  const problem = `the row ${row} cannot have ${keyText(index.info, entry)}, which the row ${other} has`;
-  return new TableError("unique-violation", problem, { table, index, key });
-}
-
-// prettier-ignore
-/** All removals count before any claim, so rows may swap their values. */
-async function planUnique(
-  attempt: Attempt,
-  table: OpenTable,
-  index: AnyIndex,
-  removed: OwnedEntry[],
-  added: OwnedEntry[],
-): Promise<void> {
-  const givenUp = new Set<OwnedEntry>(removed);
-  // Of equal keys, the removals stay first.
-  const touched = inKeyOrder([...removed, ...added]);
-  const keys = touched.map(({ key }) => key).filter((key, at, all) => !sameBytes(key, all[at - 1]));
-  const stored = await readStored(attempt, { length: keys.length, at: (position) => keys[position]! });
-  let at = 0;
-  for (const [position, key] of keys.entries()) {
-    const before = stored.get(position)?.value;
-    let holder = before;
-    for (; at < touched.length && sameBytes(touched[at]!.key, key); at++) {
-      const { owner } = touched[at]!;
-      const isOwn = sameBytes(holder, owner);
-      // While an index is being filled, a row's value may be another's entry, which has to stay.
-      if (givenUp.has(touched[at]!)) holder = isOwn ? undefined : holder;
-      else if (holder === undefined || isOwn) holder = owner;
-      else throw uniqueViolation(table.info, index, key, owner, holder);
-    }
-    if (!sameBytes(holder, before)) attempt.writes.push({ key, value: holder });
-  }
-}
-
-// prettier-ignore
-async function planEntries(
-  attempt: Attempt,
-  table: OpenTable,
-  index: AnyIndex,
-  removed: OwnedEntry[],
-  added: OwnedEntry[],
-): Promise<void> {
-  if (index.unique) return planUnique(attempt, table, index, removed, added);
-  for (const { key } of inKeyOrder(removed)) attempt.writes.push({ key, value: undefined });
-  for (const { key } of inKeyOrder(added)) attempt.writes.push({ key, value: NO_BYTES });
-}
-
-// prettier-ignore
-/** Writes the entries of the first rows in a range, and gives those rows' keys. */
-async function fillSome(
-  attempt: Attempt,
-  table: OpenTable,
-  indexes: AnyIndex[],
-  range: ByteRange,
-  size: number,
-): Promise<Uint8Array[]> {
-  const rows = await scanRange(attempt.store, range, size);
-  attempt.reads.push(...rows);
-  attempt.culprit = { table: table.info, key: rows[0]?.key };
-  const entries = rows.map((row) => storedEntries(table, row, indexes));
-  for (const [position, index] of indexes.entries()) {
-    const added = rows.flatMap(({ key: owner }, at) => entries[at]![position]!.map((key) => ({ key, owner })));
-    await planEntries(attempt, table, index, [], added);
-  }
-  return rows.map(({ key }) => key);
-}
-
-// prettier-ignore
-async function nextStep(
-  attempt: Attempt,
-  table: OpenTable,
-  size: number,
-  isFirst: boolean,
-): Promise<MigrationStep> {
-  const state = await readState(attempt, table);
-  if (isFullyBuilt(state) && !state.amended) return null;
-  refuseIfOutdated(table, state);
-  const store = (record: TableRecord): MigrationStep => {
-    attempt.writes.push({ key: table.recordKey, value: recordBytes(record) });
-    return STEP_WITHOUT_ROWS;
+  change: (row: Row) => unknown,
+): RowOperation<Row | undefined> {
+  const { name, key: primary } = table.info;
+  if (typeof change !== "function") throw invalidArgument(name, "a function that gives the new row", change);
+  return {
+    target: key,
+    keys: [key, table.catalogKey],
+    async run(writer) {
+      const stored = writer.tx.valueAt(key);
+      if (stored === undefined) return undefined;
+      // From a copy, since a decoded row may keep views of its bytes, and `change` may write to those.
+      const changed = change(decodeRow(table, key, pooledCopy(stored)));
+      if (changed instanceof Promise)
+        throw invalidArgument(name, "the new row at once (to await, use a transaction)", changed);
+      const row = encodeRow(table, changed);
+      if (!sameBytes(row.key, key)) {
+        const [from, to] = [key, row.key].map((bytes) => keyText(primary.info, bytes));
+        const problem = `update cannot change the key ${from} to ${to}: delete the row and insert it`;
+        throw new KeyError("invalid-value", problem, name);
+      }
+      await writer.write(table, [row]);
+      // It has passed every field's check.
+      return changed as Row;
+    },
   };
-  const at = (...stages: unknown[]): AnyIndex[] =>
-    table.info.indexes.filter((_, place) => stages.includes(state.indexes[place]?.stage));
-  const recordsAt = (stage: string): IndexRecord[] => state.record.indexes.filter((index) => index.stage === stage);
-
-  const unmarked = at(undefined, "retired");
-  if (unmarked.length > 0) {
-    // Marking it again would start a tug of war with that program.
-    if (!isFirst)
-      throw new TableError(
-        "schema-outdated",
-        "a program with another schema retired this index while it was being built",
-        { table: table.info, index: unmarked[0] },
-      );
-    await refuseTakenNumbers(
-      attempt,
-      table.info,
-      unmarked.map(({ number }) => number),
-    );
-    return store(
-      withStage(
-        state.amended ?? state.record,
-        unmarked.map((index) => markOf(table, state, index)),
-        "clearing",
-      ),
-    );
-  }
-  if (state.amended) return store(state.amended);
-
-  const progress = progressKey(table.info.key.number);
-  if (at("clearing").length > 0) {
-    for (const { number } of at("clearing")) if (await clearSome(attempt, number, size)) return STEP_WITHOUT_ROWS;
-    // Rows that were done for other indexes have to be gone through again.
-    attempt.writes.push({ key: progress, value: undefined });
-    return store(withStage(state.record, recordsAt("clearing"), "filling"));
-  }
-
-  const last = (await readInto(attempt, [progress]))[0]!.value;
-  const all = rangeOfNumber(table.info.key.number);
-  const keys = await fillSome(attempt, table, at("filling"), last ? rangePast(all, last, false) : all, size);
-  const isDone = keys.length < size;
-  attempt.writes.push({ key: progress, value: isDone ? undefined : keys[keys.length - 1] });
-  if (isDone) store(withStage(state.record, recordsAt("filling"), "built"));
-  return { indexes: at("filling"), rows: keys.length };
 }
 
 // prettier-ignore
-async function buildIndexes(table: OpenTable, { onProgress, signal }: MigrateOptions): Promise<void> {
-  const pace = paceFor(table.connection);
-  for (let rows = 0, isFirst = true; ; isFirst = false) {
-    signal?.throwIfAborted();
-    const step = await commitBatch(table.connection, pace, (attempt, size) => nextStep(attempt, table, size, isFirst));
-    if (step === null) return;
-    rows += step.rows;
-    if (step.rows > 0) onProgress?.({ table: table.info.name, indexes: step.indexes.map(({ name }) => name), rows });
+function deleteOperation(table: OpenTable, key: Uint8Array): RowOperation<boolean> {
+  return {
+    target: key,
+    keys: [key, table.catalogKey],
+    async run(writer) {
+      const existed = writer.tx.valueAt(key) !== undefined;
+      await writer.write(table, [{ key }]);
+      return existed;
+    },
+  };
+}
+
+// prettier-ignore
+function rowCalls<Row, Input, Key>(
+  table: OpenTable<Row>,
+  run: OperationRunner,
+  { get }: RowLookup<Row, Key>,
+): RowCalls<Row, Input, Key> {
+  const primary = table.info.key;
+  return {
+    get,
+    insert: (row) => run(() => putOperation(table, row, false)),
+    put: (row) => run(() => putOperation(table, row, true)),
+    update: (key, change) => run(() => updateOperation(table, keyBytes(primary, key), change)),
+    delete: (key) => run(() => deleteOperation(table, keyBytes(primary, key))),
+  };
+}
+
+// prettier-ignore
+/** Runs each operation as a write of its own. It may share a commit with others. */
+function runOnStore({ info, connection }: OpenTable): OperationRunner {
+  return async (prepare) => {
+    const { target, keys, run } = prepare();
+    return connection.write(target!, {
+      keys,
+      errorContext: { table: info, key: target! },
+      async run(tx) {
+        const writer = new RowWriter(tx);
+        const result = await run(writer);
+        await writer.finish();
+        return result;
+      },
+    });
+  };
+}
+
+// prettier-ignore
+/** The key that a query goes by, and where it reads: from the store, or from a transaction. */
+interface QueryTarget<Row = unknown> {
+  readonly reader: StoreReader;
+  readonly table: OpenTable<Row>;
+  /** Null stands for the primary key. */
+  readonly index: AnyIndex | null;
+}
+
+// prettier-ignore
+/** Reads keys, and then the table's record. It throws unless the index has been complete since the query began. */
+type GuardedGet = (keys: readonly Uint8Array[]) => Promise<StoreRead[]>;
+
+// prettier-ignore
+/** The revision since which an index has been built. While that stays the same, the index has been complete throughout. */
+function builtSince({ info }: OpenTable, state: TableState, index: AnyIndex): number {
+  const stored = state.indexes[info.indexes.indexOf(index)];
+  if (stored?.stage === "built") return stored.since;
+  const problem =
+    stored === undefined
+      ? "the store does not have this index as the schema defines it: call migrate()"
+      : stored.stage === "retired"
+        ? "this index was retired, by a program with another schema or by a migrate() that failed: call migrate()"
+        : "this index is still being built: migrate() finishes it";
+  throw new TableError("index-not-built", problem, { table: info, index });
+}
+
+// prettier-ignore
+/** Another program may retire an index at any time. So a query calls the guard after it has read entries, before it answers. */
+async function beginQuery({ reader, table, index }: QueryTarget): Promise<GuardedGet> {
+  let began: number | undefined;
+  const get: GuardedGet = async (keys) => {
+    const answer = reader.get([...keys, table.catalogKey]);
+    const found = await (keys.length > 0 ? table.rowSizer.measure(answer) : answer);
+    const state = stateFrom(table, found.pop()!.value);
+    if (!index) return found;
+    const since = builtSince(table, state, index);
+    began ??= since;
+    if (since === began) return found;
+    throw new TableError("index-not-built", "this index was built anew during the query", { table: table.info, index });
+  };
+  // The primary key is always complete, so it needs no look at the record beforehand.
+  if (index) await get([]);
+  return get;
+}
+
+// prettier-ignore
+interface RememberedRow<Row> {
+  readonly value: Uint8Array;
+  readonly row: Row;
+  readonly entries: KeySlots;
+  /** A guess at the memory that it takes, in bytes. */
+  readonly size: number;
+  /** How many entries it has answered for. */
+  uses: number;
+}
+
+// prettier-ignore
+/** A row with more entries than this in one index is remembered, or each of them would cost a pass over all the others. */
+const MANY_ENTRIES = 64;
+
+// prettier-ignore
+/** In bytes: how much such rows may take. Past this, the one that was read first is forgotten. */
+const MOST_REMEMBERED: number = 64 * 2 ** 20;
+
+// prettier-ignore
+/** Tells, for the entries of one index, whether their rows have them. */
+class EntryMatcher<Row> {
+  private readonly table: FormattedTable<Row>;
+  private readonly index: AnyIndex;
+  /** By primary key, oldest first. */
+  private readonly remembered = new Map<string, RememberedRow<Row>>();
+  private rememberedSize = 0;
+
+  constructor(table: FormattedTable<Row>, index: AnyIndex) {
+    this.table = table;
+    this.index = index;
+  }
+
+  /** The row, if it was read a moment ago and had this entry. It then need not be read again. */
+  recall(rowKey: Uint8Array, entry: Uint8Array): Row | undefined {
+    const known = this.lookUp(rowKey);
+    if (!known || known.entries.find(entry) < 0) return undefined;
+    // It is read again eight times over all of its entries, so that a long query notices a change.
+    return ++known.uses % (1 + (known.entries.keys.length >> 3)) === 0 ? undefined : known.row;
+  }
+
+  /** The row that was read, if it exists and has this entry. It throws if a field that the index holds is unfit. */
+  match({ key, value }: StoreRead, entry: Uint8Array): Row | undefined {
+    const known = this.lookUp(key);
+    if (known && sameBytes(known.value, value)) return known.entries.find(entry) >= 0 ? known.row : undefined;
+    if (known) this.forget(bytesAsText(key));
+    if (value === undefined) return undefined;
+    const row = decodeRow(this.table, key, value);
+    try {
+      const fields = readFields(this.table.info, row, parentInStoredRow);
+      try {
+        const keys = this.index.keysOf(fields);
+        const isFound =
+          keys.length > MANY_ENTRIES
+            ? this.remember(key, value, row, keys).find(entry) >= 0
+            : this.hasEntry(keys, entry);
+        return isFound ? row : undefined;
+      } catch (error) {
+        // The encoder's error names a column of the index. The field's own check names the field.
+        checkFields(this.table.info.fields, fields);
+        throw error;
+      }
+    } catch (error) {
+      throw unfitRow(this.table.info, key, error);
+    }
+  }
+
+  /** Every key is encoded, so that an unfit element is an error wherever it stands in its list. */
+  private hasEntry(keys: object[], entry: Uint8Array): boolean {
+    let isFound = false;
+    for (const key of keys) {
+      const length = this.index.encodeInto(key as never, scratch, 0);
+      const bytes = borrowScratch();
+      if (length !== entry.length) continue;
+      let same = 0;
+      while (same < length && bytes[same] === entry[same]) same++;
+      isFound ||= same === length;
+    }
+    return isFound;
+  }
+
+  private lookUp(rowKey: Uint8Array): RememberedRow<Row> | undefined {
+    return this.remembered.size > 0 ? this.remembered.get(bytesAsText(rowKey)) : undefined;
+  }
+
+  /** Gives the row's entries. */
+  private remember(rowKey: Uint8Array, value: Uint8Array, row: Row, keys: object[]): KeySlots {
+    const entries = new KeySlots();
+    for (const key of keys) entries.add(keyBytes(this.index, key));
+    const size = 3 * value.length + 48 * keys.length;
+    this.rememberedSize += size;
+    for (const oldest of this.remembered.keys()) {
+      if (this.rememberedSize <= MOST_REMEMBERED) break;
+      this.forget(oldest);
+    }
+    this.remembered.set(bytesAsText(rowKey), { value, row, entries, size, uses: 0 });
+    return entries;
+  }
+
+  private forget(name: string): void {
+    this.rememberedSize -= this.remembered.get(name)!.size;
+    this.remembered.delete(name);
   }
 }
 
 // prettier-ignore
-function byName<Item>(
-  items: readonly Item[],
-  nameOf: (item: Item) => string,
-  make: (item: Item) => object,
-): object {
-  return Object.fromEntries(items.map((item) => [nameOf(item), make(item)]));
+/** Finds the rows of one query's entries. The entries of the primary key are the rows themselves. */
+class RowFinder<Row> {
+  private readonly target: QueryTarget<Row>;
+  private readonly get: GuardedGet;
+  private readonly matcher: EntryMatcher<Row> | null;
+
+  constructor(target: QueryTarget<Row>, get: GuardedGet) {
+    this.target = target;
+    this.get = get;
+    this.matcher = target.index && new EntryMatcher(target.table, target.index);
+  }
+
+  /**
+   * The rows of the entries from `start` on: of at least one, and of as many more as the size of a batch allows. Undefined
+   * stands for a row that has gone, or no longer has its entry.
+   */
+  async rowsFrom(entries: readonly StoreRead[], start: number): Promise<(Row | undefined)[]> {
+    const { table, index } = this.target;
+    const piece = entries.slice(start, start + table.rowSizer.count);
+    const recalled: (Row | undefined)[] = [];
+    const unread: Uint8Array[] = [];
+    for (const entry of piece) {
+      const rowKey = index ? rowKeyOfEntry(table.info, index, entry) : entry.key;
+      const row = this.matcher?.recall(rowKey, entry.key);
+      recalled.push(row);
+      if (index ? row === undefined : entry.value === undefined) unread.push(rowKey);
+    }
+    const reads = await this.get(unread);
+
+    const rows: (Row | undefined)[] = [];
+    for (let size = 0, next = 0; rows.length < piece.length && size < BATCH_BYTES; ) {
+      const entry = piece[rows.length]!;
+      let row = recalled[rows.length];
+      if (row === undefined) {
+        const read = index || entry.value === undefined ? reads[next++]! : entry;
+        size += read.value?.length ?? 0;
+        row = this.matcher ? this.matcher.match(read, entry.key) : read.value && decodeRow(table, read.key, read.value);
+      }
+      rows.push(row);
+    }
+    return rows;
+  }
+}
+
+// prettier-ignore
+async function rowByUniqueKey<Row>(target: QueryTarget<Row>, key: Uint8Array): Promise<Row | undefined> {
+  const get = await beginQuery(target);
+  const finder = new RowFinder(target, get);
+  // The value may pass to another row between the two reads. An entry that stays, and has no row, is a stray.
+  for (let owningRow: Uint8Array | undefined; ; ) {
+    const entry = (await get([key]))[0]!;
+    if (entry.value === undefined || sameBytes(entry.value, owningRow)) return undefined;
+    const [row] = await finder.rowsFrom([entry], 0);
+    if (row !== undefined) return row;
+    owningRow = entry.value;
+  }
+}
+
+// prettier-ignore
+/** A store that answers at once is not awaited, which would cost as much as the read. */
+function rowByPrimaryKey<Row>(
+  { reader, table }: QueryTarget<Row>,
+  key: Uint8Array,
+): Row | undefined | Promise<Row | undefined> {
+  const rowIn = ([read]: StoreRead[]): Row | undefined => read!.value && decodeRow(table, key, read!.value);
+  const found = reader.get([key]);
+  return Array.isArray(found) ? rowIn(found) : found.then(rowIn);
+}
+
+// prettier-ignore
+/** By the primary key, or by a unique index. */
+function rowByKey<Row>(target: QueryTarget<Row>, key: Uint8Array): Row | undefined | Promise<Row | undefined> {
+  return target.index ? rowByUniqueKey(target, key) : rowByPrimaryKey(target, key);
+}
+
+// prettier-ignore
+function lookupOn<Row, Key>(target: QueryTarget<Row>): RowLookup<Row, Key> {
+  const keyInfo = target.index ?? target.table.info.key;
+  return { get: async (key) => rowByKey(target, keyBytes(keyInfo, key)) };
+}
+
+// prettier-ignore
+function targetOnStore<Row>(table: OpenTable<Row>, indexName?: string): QueryTarget<Row> {
+  const index = table.info.indexes.find(({ name }) => name === indexName) ?? null;
+  return { reader: table.connection.store, table, index };
 }
 
 // prettier-ignore
 /** Ranges in index order, and how to go through them. */
-interface Selection {
+interface EntrySelection {
   readonly index: IndexInfo;
-  readonly ranges: ByteRange[];
+  readonly ranges: readonly ByteRange[];
   readonly reverse: boolean;
-  /** The position of the column from which the ranges are merged. From the first, they simply follow each other. */
+  /** The position of the column from which the ranges are merged. With 0, they simply follow each other. */
   readonly mergeFrom: number;
+  /** The entry after which the query goes on. It need not lie in any of the ranges. */
+  readonly after: Uint8Array | null;
 }
 
 // prettier-ignore
-interface CheckedQuery extends Selection {
+interface CheckedQuery extends EntrySelection {
   readonly limit: number | undefined;
   /** How many leading columns have a value or `in`. */
   readonly fixed: number;
+}
+
+// prettier-ignore
+const DEFAULT_PAGE = 100;
+
+// prettier-ignore
+/** Rows, and for each the entry that led to it. */
+interface RowBatch<Row> {
+  readonly rows: Row[];
+  readonly entries: StoreRead[];
+}
+
+// prettier-ignore
+/** A binary heap. `pop` gives the item that `compare` sorts first. */
+class MinHeap<Item> {
+  private readonly items: Item[] = [];
+  private readonly compare: (a: Item, b: Item) => number;
+
+  constructor(compare: (a: Item, b: Item) => number) {
+    this.compare = compare;
+  }
+
+  peek(): Item | undefined {
+    return this.items[0];
+  }
+
+  push(item: Item): void {
+    const { items } = this;
+    let at = items.length;
+    for (; at > 0 && this.compare(item, items[(at - 1) >> 1]!) < 0; at = (at - 1) >> 1)
+      items[at] = items[(at - 1) >> 1]!;
+    items[at] = item;
+  }
+
+  pop(): Item | undefined {
+    const { items } = this;
+    const [first, last] = [items[0], items.pop()!];
+    if (items.length === 0) return first;
+    let at = 0;
+    for (let child = 1; child < items.length; child = 2 * at + 1) {
+      if (child + 1 < items.length && this.compare(items[child + 1]!, items[child]!) < 0) child++;
+      if (this.compare(items[child]!, last) >= 0) break;
+      items[at] = items[child]!;
+      at = child;
+    }
+    items[at] = last;
+    return first;
+  }
+}
+
+// prettier-ignore
+/** One of the ranges being merged. */
+interface MergeLane {
+  /** The length of the columns that come before the merged ones. */
+  readonly prefixLength: number;
+  /** A stack of the entries that have been read from it, with the next one on top. */
+  fetched: StoreRead[];
+  unread: ByteRange | null;
+  /** How many entries were last asked for, or 0. It doubles, since a range that has run dry is likely to do so again. */
+  fetchCount: number;
+}
+
+// prettier-ignore
+/** The order of two lanes' next entries: by the merged columns, and then by those before them. */
+function compareLanes(a: MergeLane, b: MergeLane): number {
+  const [left, right] = [a.fetched[a.fetched.length - 1]!.key, b.fetched[b.fetched.length - 1]!.key];
+  let [at, other] = [a.prefixLength, b.prefixLength];
+  for (; at < left.length && other < right.length; at++, other++)
+    if (left[at] !== right[other]) return left[at]! - right[other]!;
+  return left.length - at - (right.length - other) || compareBytes(left, right);
+}
+
+// prettier-ignore
+/** How many ranges are asked for at the same time. */
+const PARALLEL_SCANS = 16;
+
+// prettier-ignore
+/** The part of a range on one side of `cut`: from it on, or in reverse before it. */
+function rangeFrom({ gte, lt }: ByteRange, cut: Uint8Array, reverse: boolean): ByteRange {
+  if (reverse) return { gte, lt: compareBytes(cut, lt) < 0 ? cut : lt };
+  return { gte: compareBytes(cut, gte) > 0 ? cut : gte, lt };
+}
+
+// prettier-ignore
+/** Where a range goes on after the cursor. Unless the ranges are merged, that is the same for all of them. */
+function cutAfterCursor(
+  { index, reverse, mergeFrom }: EntrySelection,
+  after: Uint8Array,
+  range: ByteRange,
+): Uint8Array {
+  const split = columnStart(index, after, mergeFrom);
+  const prefix = range.gte.subarray(0, columnStart(index, range.gte, mergeFrom));
+  // This key has the cursor's merged columns. It ties with the cursor, so the columns before those decide their order.
+  const tie = joinBytes(prefix, after.subarray(split));
+  const order = compareBytes(prefix, after.subarray(0, split));
+  return (reverse ? order < 0 : order <= 0) ? keyAfter(tie) : tie;
+}
+
+// prettier-ignore
+/** Merges the ranges of an `in` by the columns from `mergeFrom` on. */
+class RangeMerger implements BatchSource {
+  private readonly reader: StoreReader;
+  private readonly selection: EntrySelection;
+  private readonly sizer: ReadSizer;
+  private readonly holdsRows: boolean;
+  private readonly slicer = new TimeSlicer();
+  /** The lanes that have an entry at hand. */
+  private readonly ready: MinHeap<MergeLane>;
+  /** The lanes that have to fetch before the next entry can be chosen. */
+  private readonly dry: MergeLane[];
+
+  constructor(reader: StoreReader, selection: EntrySelection, sizer: ReadSizer, holdsRows: boolean) {
+    const { index, ranges, reverse, mergeFrom } = selection;
+    this.reader = reader;
+    this.selection = selection;
+    this.sizer = sizer;
+    this.holdsRows = holdsRows;
+    this.ready = new MinHeap(reverse ? (a, b) => compareLanes(b, a) : compareLanes);
+    this.dry = ranges.map((unread) => {
+      return { prefixLength: columnStart(index, unread.gte, mergeFrom), fetched: [], unread, fetchCount: 0 };
+    });
+  }
+
+  get isDone(): boolean {
+    return this.dry.length === 0 && this.ready.peek() === undefined;
+  }
+
+  async next(count: number): Promise<StoreRead[]> {
+    const batch: StoreRead[] = [];
+    for (let size = 0; batch.length < count && size < BATCH_BYTES; ) {
+      while (this.dry.length > 0) {
+        await this.slicer.yieldIfDue();
+        await Promise.all(this.dry.splice(-PARALLEL_SCANS).map((lane) => this.fetch(lane, count - batch.length)));
+      }
+      const lane = this.ready.pop();
+      if (lane === undefined) break;
+      const entry = lane.fetched.pop()!;
+      batch.push(entry);
+      size += sizeOfRead(entry);
+      if (lane.fetched.length > 0) this.ready.push(lane);
+      else if (lane.unread) this.dry.push(lane);
+    }
+    return batch;
+  }
+
+  private async fetch(lane: MergeLane, wanted: number): Promise<void> {
+    const { ranges, reverse, after } = this.selection;
+    let range = lane.unread!;
+    // The cursor is applied only now, since a copy of a long one for each of many ranges would fill the memory.
+    if (after && lane.fetchCount === 0) range = rangeFrom(range, cutAfterCursor(this.selection, after, range), reverse);
+    const share = (total: number): number => Math.ceil((2 * total) / ranges.length);
+    lane.fetchCount = Math.min(2 * lane.fetchCount || share(wanted), Math.max(16, share(BATCH_ROWS)));
+    const limit = Math.min(lane.fetchCount, wanted, this.sizer.count);
+    const reads = await this.sizer.measure(scanRange(this.reader, range, limit, reverse));
+    lane.unread = reads.length < limit ? null : rangePast(range, reads[reads.length - 1]!.key, reverse);
+    const isTooLarge = this.holdsRows && reads.reduce((size, read) => size + sizeOfRead(read), 0) > share(BATCH_BYTES);
+    lane.fetched = reads.map((read) => (isTooLarge ? { key: read.key, value: undefined } : read)).reverse();
+    if (reads.length > 0) this.ready.push(lane);
+  }
+}
+
+// prettier-ignore
+/** `holdsRows` is set for the primary key. A merge may then leave out a large value, which the caller reads again. */
+function entrySource(
+  reader: StoreReader,
+  selection: EntrySelection,
+  sizer: ReadSizer,
+  holdsRows: boolean,
+): BatchSource {
+  const { ranges, reverse, mergeFrom, after } = selection;
+  if (mergeFrom > 0 && ranges.length > 1) return new RangeMerger(reader, selection, sizer, holdsRows);
+  const cut = after && ranges[0] && cutAfterCursor(selection, after, ranges[0]);
+  return new RangeReader(reader, cut ? ranges.map((range) => rangeFrom(range, cut, reverse)) : ranges, sizer, reverse);
+}
+
+// prettier-ignore
+function sizerFor({ table, index }: QueryTarget): ReadSizer {
+  return index ? new ReadSizer("entries") : table.rowSizer;
+}
+
+// prettier-ignore
+/** Up to `limit` rows, in batches that are never empty. Without a limit they start small, as most scans are left early. */
+async function* rowBatches<Row>(
+  target: QueryTarget<Row>,
+  query: CheckedQuery,
+  limit: number,
+): AsyncGenerator<RowBatch<Row>, void> {
+  const finder = new RowFinder(target, await beginQuery(target));
+  const source = entrySource(target.reader, query, sizerFor(target), target.index === null);
+  const slicer = new TimeSlicer();
+  let [left, size] = [limit, limit === Infinity ? 32 : limit];
+  do {
+    const entries = await source.next(Math.min(size, left, BATCH_ROWS));
+    size *= 4;
+    // This runs even without entries, since finding rows is what checks that the index was complete.
+    let start = 0;
+    do {
+      await slicer.yieldIfDue();
+      const batch: RowBatch<Row> = { rows: [], entries: [] };
+      for (const row of await finder.rowsFrom(entries, start)) {
+        if (row !== undefined) {
+          batch.rows.push(row);
+          batch.entries.push(entries[start]!);
+        }
+        start++;
+      }
+      left -= batch.rows.length;
+      if (batch.rows.length > 0) yield batch;
+    } while (start < entries.length);
+  } while (left > 0 && !source.isDone);
+}
+
+// prettier-ignore
+const CURSOR_DIGITS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
+
+// prettier-ignore
+function cursorOf(key: Uint8Array): string {
+  const digits = new Uint8Array(Math.ceil((8 * key.length) / 6)).map((_, at) => {
+    const bit = 6 * at;
+    const pair = (key[bit >> 3]! << 8) | (key[(bit >> 3) + 1] ?? 0);
+    return CURSOR_DIGITS.charCodeAt((pair >> (10 - (bit & 7))) & 63);
+  });
+  return bytesAsText(digits);
+}
+
+// prettier-ignore
+async function pageOf<Row>(target: QueryTarget<Row>, query: CheckedQuery): Promise<RowPage<Row>> {
+  const { limit = DEFAULT_PAGE } = query;
+  const rows: Row[] = [];
+  let lastEntry: StoreRead | undefined;
+  // One row more tells whether this page is the last.
+  for await (const batch of rowBatches(target, query, limit + 1)) {
+    lastEntry ??= batch.entries[limit - 1 - rows.length];
+    rows.push(...batch.rows);
+  }
+  return { rows: rows.slice(0, limit), cursor: rows.length > limit ? cursorOf(lastEntry!.key) : null };
 }
 
 // prettier-ignore
@@ -5364,110 +7132,17 @@ function mergePosition(index: IndexInfo, orderBy: unknown, fixed: number, bounds
 }
 
 // prettier-ignore
-const TAG_FLOAT64 = 0x27;
-
-// prettier-ignore
-const TAG_TEXT = 0x24;
-
-// prettier-ignore
-const TAG_BYTES = 0x25;
-
-// prettier-ignore
-const TAG_LIST = 0x28;
-
-// prettier-ignore
-const TAG_ZERO = 0x15;
-
-// prettier-ignore
-/** A negative number is its magnitude's bytes with this added to the tag, then every bit flipped. */
-const NEGATIVE_SHIFT = 0xd5;
-
-// prettier-ignore
-const TAG_SMALL = 0x16;
-
-// prettier-ignore
-const TAG_LARGE = 0x22;
-
-// prettier-ignore
-/** Where the value that starts at `at` ends. In a damaged key that is somewhere after `at`, perhaps past the key's `end`. */
-function valueEnd(key: Uint8Array, at: number, flip: number, end: number = key.length): number {
-  const tag = key[at++]! ^ flip;
-  if (tag === TAG_RAW) return Math.max(at, end);
-  if (tag === TAG_FLOAT64) return at + 8;
-  if (tag === TAG_TEXT || tag === TAG_BYTES || tag === TAG_LIST) {
-    const holdsValues = tag === TAG_LIST;
-    // No list lies in a list, so the recursion is one deep.
-    while (at < end && key[at] !== flip)
-      at = holdsValues && key[at] !== (tag ^ flip) ? valueEnd(key, at, flip, end) : at + 1;
-    return at + 1;
-  }
-  const negative = tag < TAG_ZERO;
-  const size = negative ? (tag ^ 0xff) - NEGATIVE_SHIFT : tag;
-  // Null, NaN, zero and the infinities are a tag alone.
-  if (size < TAG_SMALL || size > TAG_LARGE) return at;
-  const mask = negative ? flip ^ 0xff : flip;
-  if (size === TAG_SMALL || size === TAG_LARGE)
-    at += (key[at]! ^ (size === TAG_SMALL ? mask ^ 0xff : mask)) > 240 ? 2 : 1;
-  // Each digit but the last has its low bit set.
-  while (at < end && (key[at]! ^ mask) & 1) at++;
-  return at + 1;
-}
-
-// prettier-ignore
-/** Where the column at `position` starts, which is where the one before it ends. The key may be a part of `bytes`. */
-function columnStart(
-  index: IndexInfo,
-  bytes: Uint8Array,
-  position: number,
-  start = 0,
-  end: number = bytes.length,
-): number {
-  let at = start + index.table.length;
-  for (let column = 0; column < position; column++)
-    at = valueEnd(bytes, at, index.columns[column]!.descending ? 0xff : 0, end);
-  return Math.min(at, end);
-}
-
-// prettier-ignore
-/** The part of a range on one side of `cut`: from it on, or in reverse before it. */
-function rangeFrom({ gte, lt }: ByteRange, cut: Uint8Array, reverse: boolean): ByteRange {
-  if (reverse) return { gte, lt: compareBytes(cut, lt) < 0 ? cut : lt };
-  return { gte: compareBytes(cut, gte) > 0 ? cut : gte, lt };
-}
-
-// prettier-ignore
-/** Narrows a selection to what comes after an entry, which need not be one of its own. */
-function selectionAfter(selection: Selection, entry: Uint8Array): Selection {
-  const { index, reverse, mergeFrom } = selection;
-  const split = columnStart(index, entry, mergeFrom);
-  const ranges = selection.ranges.map((range) => {
-    const prefix = range.gte.subarray(0, columnStart(index, range.gte, mergeFrom));
-    const twin = joinBytes(prefix, entry.subarray(split));
-    // The entry's twin in this range differs in the earlier columns alone, so they tell which of the two comes first.
-    const order = compareBytes(prefix, entry.subarray(0, split));
-    return rangeFrom(range, (reverse ? order < 0 : order <= 0) ? keyAfter(twin) : twin, reverse);
-  });
-  return { ...selection, ranges };
-}
-
-// prettier-ignore
-const CURSOR_DIGITS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
-
-// prettier-ignore
-function cursorOf(key: Uint8Array): string {
-  let cursor = "";
-  for (let bit = 0; bit < 8 * key.length; bit += 6) {
-    const pair = (key[bit >> 3]! << 8) | (key[(bit >> 3) + 1] ?? 0);
-    cursor += CURSOR_DIGITS[(pair >> (10 - (bit & 7))) & 63];
-  }
-  return cursor;
-}
+/** In characters. A cursor may come from a stranger, so a longer one is refused unread. It holds a key of 768 KiB. */
+const MAX_CURSOR_LENGTH: number = 2 ** 20;
 
 // prettier-ignore
 function keyInCursor(index: IndexInfo, cursor: unknown): Uint8Array {
   const refuse = (): Error =>
     invalidQuery(index, `expected a cursor from a page of this index, got ${describe(cursor)}`);
-  if (typeof cursor !== "string" || /[^\w-]/.test(cursor)) throw refuse();
+  if (typeof cursor !== "string") throw refuse();
+  if (cursor.length > MAX_CURSOR_LENGTH)
+    throw invalidQuery(index, `expected a cursor of at most ${MAX_CURSOR_LENGTH} characters, got ${cursor.length}`);
+  if (/[^\w-]/.test(cursor)) throw refuse();
   const key = new Uint8Array(Math.floor((cursor.length * 6) / 8)).map((_, at) => {
     const digit = Math.floor((8 * at) / 6);
     const pair = (CURSOR_DIGITS.indexOf(cursor[digit]!) << 6) | CURSOR_DIGITS.indexOf(cursor[digit + 1]!);
@@ -5486,7 +7161,7 @@ function keyInCursor(index: IndexInfo, cursor: unknown): Uint8Array {
 /** `allowed` names the options that the call takes beside the four bounds. */
 function checkQuery(
   index: IndexInfo,
-  allowed: string[],
+  allowed: readonly string[],
   where: unknown = {},
   options: unknown = {},
 ): CheckedQuery {
@@ -5501,555 +7176,18 @@ function checkQuery(
   const ranges = keyRanges(index, where, bounds);
   const fixed = Object.values(where as Fields).filter((given) => !isPlain(given) || "in" in given).length;
   const mergeFrom = orderBy === undefined ? 0 : mergePosition(index, orderBy, fixed, bounds);
-  const selection = { index, ranges, reverse, mergeFrom };
-  const narrowed =
-    cursor === undefined || cursor === null ? selection : selectionAfter(selection, keyInCursor(index, cursor));
-  return { ...narrowed, limit: limit as number | undefined, fixed };
+  const after = cursor === undefined || cursor === null ? null : keyInCursor(index, cursor);
+  return { index, ranges, reverse, mergeFrom, after, limit: limit as number | undefined, fixed };
 }
 
 // prettier-ignore
-function checkRowQuery(
-  table: OpenTable,
-  index: AnyIndex | null,
-  where: unknown,
-  options: unknown,
-): CheckedQuery {
-  return checkQuery((index ?? table.info.key).info, ["reverse", "limit", "orderBy", "cursor"], where, options);
-}
+const ROW_QUERY_OPTIONS: readonly string[] = ["reverse", "limit", "orderBy", "cursor"];
 
 // prettier-ignore
-const DEFAULT_PAGE = 100;
-
-// prettier-ignore
-interface RowBatch {
-  readonly rows: unknown[];
-  /** The key of the entry that led to the row at this position. */
-  entryOf(position: number): Uint8Array;
-}
-
-// prettier-ignore
-/** Reads keys together with the table's record, and throws unless the index has been built since the query began. */
-type GuardedGet = (keys: Uint8Array[]) => Promise<StoreRead[]>;
-
-// prettier-ignore
-/** The revision since which an index has been built. While that stays the same, the index has been complete throughout. */
-function builtSince({ info }: OpenTable, state: TableState, index: AnyIndex): number {
-  const stored = state.indexes[info.indexes.indexOf(index)];
-  if (stored?.stage === "built") return stored.since;
-  const problem =
-    stored === undefined
-      ? "the store does not have this index as the schema defines it: call migrate()"
-      : stored.stage === "retired"
-        ? "a program with another schema has retired this index: migrate() builds it again"
-        : "this index is still being built: migrate() finishes it";
-  throw new TableError("index-not-built", problem, { table: info, index });
-}
-
-// prettier-ignore
-/** Begins a query on an index, or with null on the primary key. */
-async function beginQuery(table: OpenTable, index: AnyIndex | null): Promise<GuardedGet> {
-  let began: number | undefined;
-  const get: GuardedGet = async (keys) => {
-    const found = await table.connection.store.get(keys.concat([table.recordKey]));
-    const state = stateFrom(table, found.pop()!);
-    const since = index ? builtSince(table, state, index) : 0;
-    began ??= since;
-    if (since === began) return found;
-    throw new TableError("index-not-built", "this index was built anew during the query", {
-      table: table.info,
-      index: index!,
-    });
-  };
-  // The primary key is always complete, so one look at the record after each read is enough.
-  if (index) await get([]);
-  return get;
-}
-
-// prettier-ignore
-/** Entries in the order of a selection. Their values may be left out where the keys alone were asked for. */
-interface EntryBatch {
-  readonly keys: PackedList;
-  readonly values: (Uint8Array | undefined)[];
-}
-
-// prettier-ignore
-/** Gives the next entries: fewer than `count` only at the end. */
-type EntrySource = (count: number) => Promise<EntryBatch>;
-
-// prettier-ignore
-/** One of the ranges being merged: the entries fetched from it, with the next one last, and what is left after them. */
-interface MergeLane {
-  readonly prefixLength: number;
-  fetched: StoreRead[];
-  rest: ByteRange | null;
-  /** How many entries to fetch next time. It grows, since the range that has run dry is likely to do so again. */
-  appetite: number;
-}
-
-// prettier-ignore
-/** The order of two lanes' next entries: by the merged columns, and then by those before them. */
-function compareLanes(a: MergeLane, b: MergeLane): number {
-  const [left, right] = [a.fetched[a.fetched.length - 1]!.key, b.fetched[b.fetched.length - 1]!.key];
-  let [at, other] = [a.prefixLength, b.prefixLength];
-  for (; at < left.length && other < right.length; at++, other++)
-    if (left[at] !== right[other]) return left[at]! - right[other]!;
-  return left.length - at - (right.length - other) || compareBytes(left, right);
-}
-
-// prettier-ignore
-function emptyEntryBatch(count: number): EntryBatch {
-  return { keys: emptyPackedList(count, 24 * count), values: [] };
-}
-
-// prettier-ignore
-function addEntry({ keys, values }: EntryBatch, { key, value }: StoreRead): void {
-  appendItem(keys, key);
-  values.push(value);
-}
-
-// prettier-ignore
-function mergedSource(store: TableStore, { index, ranges, reverse, mergeFrom }: Selection): EntrySource {
-  // Lanes that have an entry, with the one that comes next last; and lanes that have to fetch first.
-  const ready: MergeLane[] = [];
-  const dry = ranges.map(
-    (rest): MergeLane => ({ prefixLength: columnStart(index, rest.gte, mergeFrom), fetched: [], rest, appetite: 0 }),
-  );
-  const mostFetched = Math.max(16, Math.ceil((2 * SCAN_BATCH) / ranges.length));
-  const line = (lane: MergeLane): void => {
-    let [low, high] = [0, ready.length];
-    while (low < high) {
-      const middle = (low + high) >> 1;
-      if (compareLanes(ready[middle]!, lane) > 0 !== reverse) low = middle + 1;
-      else high = middle;
-    }
-    ready.splice(low, 0, lane);
-  };
-  const fetch = async (lane: MergeLane, wanted: number): Promise<void> => {
-    lane.appetite = Math.min(2 * lane.appetite || Math.ceil((2 * wanted) / ranges.length), mostFetched);
-    const limit = Math.min(lane.appetite, wanted);
-    lane.fetched = (await scanRange(store, lane.rest!, limit, reverse)).reverse();
-    lane.rest = lane.fetched.length < limit ? null : rangePast(lane.rest!, lane.fetched[0]!.key, reverse);
-    if (lane.fetched.length > 0) line(lane);
-  };
-  return async (count) => {
-    const batch = emptyEntryBatch(count);
-    for (let left = count; left > 0; left--) {
-      while (dry.length > 0) await Promise.all(dry.splice(-16).map((lane) => fetch(lane, left)));
-      const lane = ready.pop();
-      if (lane === undefined) break;
-      addEntry(batch, lane.fetched.pop()!);
-      if (lane.fetched.length > 0) line(lane);
-      else if (lane.rest) dry.push(lane);
-    }
-    return batch;
-  };
-}
-
-// prettier-ignore
-/** For keys, which are too short for `set` to pay off. It touches nothing outside the two spans. */
-function copySpan(from: DataView, start: number, end: number, to: DataView, offset: number): void {
-  const shift = offset - start;
-  if (end - start < 4) for (let at = start; at < end; at++) to.setUint8(at + shift, from.getUint8(at));
-  else {
-    for (let at = start; at < end - 4; at += 4) to.setInt32(at + shift, from.getInt32(at, true), true);
-    to.setInt32(end - 4 + shift, from.getInt32(end - 4, true), true);
-  }
-}
-
-// prettier-ignore
-function appendSpan(list: PackedList, view: DataView, start: number, end: number): void {
-  const offset = appendRoom(list, end - start);
-  copySpan(view, start, end, list.view, offset);
-}
-
-// prettier-ignore
-function chainedSource(store: TableStore, { ranges, reverse }: Selection, keysOnly: boolean): EntrySource {
-  // The next range is the last.
-  const pending = reverse ? [...ranges] : [...ranges].reverse();
-  const eachKey = keysOnly && store.scan.eachKey;
-  return async (count) => {
-    const batch = emptyEntryBatch(count);
-    const { keys } = batch;
-    const addKey: KeyVisitor = (view, start, end) => appendSpan(keys, view, start, end);
-    while (keys.length < count && pending.length > 0) {
-      const { gte, lt } = pending.pop()!;
-      if (compareBytes(gte, lt) >= 0) continue;
-      const range = { gte, lt, reverse, limit: count - keys.length };
-      if (eachKey) eachKey(range, addKey);
-      else for (const read of await store.scan(range)) addEntry(batch, read);
-      if (keys.length === count) pending.push(rangePast(range, itemOf(keys, count - 1).slice(), reverse));
-    }
-    return batch;
-  };
-}
-
-// prettier-ignore
-function entrySource(store: TableStore, selection: Selection, keysOnly: boolean): EntrySource {
-  return selection.mergeFrom > 0 && selection.ranges.length > 1
-    ? mergedSource(store, selection)
-    : chainedSource(store, selection, keysOnly);
-}
-
-// prettier-ignore
-/** Decodes the values that were found under these row keys. */
-function decodedRows(
-  { info, values }: OpenTable,
-  keys: PackedList,
-  found: (Uint8Array | undefined)[],
-): unknown[] {
-  const rows = new Array<unknown>(found.length);
-  let at = 0;
-  try {
-    for (; at < rows.length; at++) rows[at] = found[at] && values.decode(found[at]!);
-  } catch (error) {
-    throw unfitRow(info, itemOf(keys, at), error);
-  }
-  return rows;
-}
-
-// prettier-ignore
-function keyTooLong(index: string, length: number, limit: number, offset: number | null = null): KeyError {
-  return new KeyError("key-too-long", `expected at most ${limit} bytes, got ${length}`, index, null, offset);
-}
-
-// prettier-ignore
-/** `usual` if it has `room` bytes, or else a new array that has. */
-function reserve(usual: Target, room: number, index: string): Target {
-  if (room > 2 ** 30) throw keyTooLong(index, room, 2 ** 30);
-  return room > usual.length ? withView(new Uint8Array(room), true) : usual;
-}
-
-// prettier-ignore
-/** The most room of a value that is written without asking for it. A draft always has that for each of 64 columns. */
-const SMALL_VALUE = 32;
-
-// prettier-ignore
-/** The draft's view, with `room` for a value, and for all the small ones that may follow. */
-function grownView(draft: Draft, room: number, column: ColumnInfo): View {
-  const bytes = reserve(draft.bytes, draft.end + room + 64 * SMALL_VALUE, column.index);
-  if (bytes !== draft.bytes) {
-    bytes.set(draft.bytes);
-    Object.assign(draft, newDraft(bytes), { end: draft.end });
-  }
-  return draft.view;
-}
-
-// prettier-ignore
-const TAG_NULL_FIRST = 0x05;
-
-// prettier-ignore
-const TAG_NULL_LAST = 0xfa;
-
-// prettier-ignore
-/** Spreads 28 bits over four bytes, each with its high bit set. */
-function spreadBits(bits: number): number {
-  return 0x80808080 | ((bits << 3) & 0x7f000000) | ((bits << 2) & 0x7f0000) | ((bits << 1) & 0x7f00) | (bits & 0x7f);
-}
-
-// prettier-ignore
-function writeBytes(view: DataView, at: number, bytes: Uint8Array, length: number, flip: number): number {
-  const mask = -(flip & 1);
-  view.setUint8(at++, TAG_BYTES ^ flip);
-  let position = 0;
-  for (; position + 7 <= length; position += 7, at += 8) {
-    const middle = bytes[position + 3]!;
-    const high = (bytes[position]! << 20) | (bytes[position + 1]! << 12) | (bytes[position + 2]! << 4) | (middle >> 4);
-    const low = (middle << 24) | (bytes[position + 4]! << 16) | (bytes[position + 5]! << 8) | bytes[position + 6]!;
-    view.setInt32(at, spreadBits(high) ^ mask);
-    view.setInt32(at + 4, spreadBits(low) ^ mask);
-  }
-  let bits = 0;
-  let held = 0;
-  while (position < length) {
-    bits = (bits << 8) | bytes[position++]!;
-    view.setUint8(at++, (0x80 | (bits >> ++held)) ^ flip);
-  }
-  if (held > 0) view.setUint8(at++, (0x80 | (bits << (7 - held))) ^ flip);
-  view.setUint8(at, flip);
-  return at + 1;
-}
-
-// prettier-ignore
-function malformed(column: ColumnInfo, offset: number, problem: string): KeyError {
-  return new KeyError("malformed-key", problem, column.index, column.name, offset);
-}
-
-// prettier-ignore
-function cutShort(column: ColumnInfo, end: number): KeyError {
-  return malformed(column, end, "the key ends too soon");
-}
-
-// prettier-ignore
-/** For bytes that may be a sound value, but not one of this column. */
-function unexpected(column: ColumnInfo, offset: number, end: number): KeyError {
-  return offset < end ? malformed(column, offset, `expected ${column.expected}`) : cutShort(column, end);
-}
-
-// prettier-ignore
-/** Checks a value in groups of seven bits, and gives the number of bytes in it. */
-function scanBytes(source: Uint8Array, start: number, end: number, flip: number, column: ColumnInfo): number {
-  if (start >= end || (source[start]! ^ flip) !== TAG_BYTES) throw unexpected(column, start, end);
-  let at = start + 1;
-  while (at < end && (source[at]! ^ flip) >= 0x80) at++;
-  if (at >= end) throw cutShort(column, end);
-  if (source[at] !== flip) throw malformed(column, at, "a group of seven bits lacks its high bit");
-  const groups = at - start - 1;
-  const padding = -groups & 7;
-  if (padding === 7) throw malformed(column, at - 1, "the last group holds no bits of the value");
-  if (((source[at - 1]! ^ flip) & ((1 << padding) - 1)) !== 0) {
-    throw malformed(column, at - 1, "the padding bits are not zero");
-  }
-  state.at = at + 1;
-  return groups - Math.ceil(groups / 8);
-}
-
-// prettier-ignore
-/** Fills `bytes` from the groups that follow the tag at `start`. */
-function unpackBytes(source: Uint8Array, start: number, flip: number, bytes: Uint8Array): void {
-  let at = start + 1;
-  let bits = 0;
-  let held = 0;
-  for (let position = 0; position < bytes.length; position++) {
-    if (held === 0) {
-      bits = source[at++]! ^ flip;
-      held = 7;
-    }
-    bits = (bits << 7) | ((source[at++]! ^ flip) & 0x7f);
-    bytes[position] = bits >> --held;
-  }
-}
-
-// prettier-ignore
-function readBytes(
-  source: Uint8Array,
-  start: number,
-  end: number,
-  flip: number,
-  maxSize: number,
-  column: ColumnInfo,
-): Bytes {
-  const size = scanBytes(source, start, end, flip, column);
-  if (size > maxSize) throw unexpected(column, start, end);
-  const bytes = new Uint8Array(size);
-  unpackBytes(source, start, flip, bytes);
-  return bytes;
-}
-
-// prettier-ignore
-function writeRaw(view: DataView, at: number, bytes: Uint8Array, length: number): number {
-  view.setUint8(at++, TAG_RAW);
-  if (length > 64) new Uint8Array(view.buffer, view.byteOffset + at, length).set(bytes);
-  else for (let position = 0; position < length; position++) view.setUint8(at + position, bytes[position]!);
-  return at + length;
-}
-
-// prettier-ignore
-/** Copies a column of the primary key out of an entry, where its direction, its nulls and `raw` may be otherwise. */
-function appendKeyColumn(
-  draft: Draft,
-  table: AnyTable,
-  place: number,
-  index: AnyIndex,
-  entry: Uint8Array,
-): void {
-  const position = index.keyColumns[place]!;
-  const from = index.info.columns[position]!;
-  const to = table.key.info.columns[place]!;
-  const flip = from.descending ? 0xff : 0;
-  const start = columnStart(index.info, entry, position);
-  const end = Math.min(valueEnd(entry, start, flip), entry.length);
-  const view = grownView(draft, 2 * entry.length, to);
-  const tag = entry[start]! ^ flip;
-  const wantsRaw = table.key.endsRaw && place === index.keyColumns.length - 1;
-  if (tag === TAG_NULL_FIRST || tag === TAG_NULL_LAST) draft.bytes[draft.end++] = to.nullByte ?? TAG_NULL_FIRST;
-  else if (tag === TAG_RAW && !wantsRaw) {
-    draft.end = writeBytes(view, draft.end, entry.subarray(start + 1), end - start - 1, to.descending ? 0xff : 0);
-  } else if (tag === TAG_BYTES && wantsRaw) {
-    try {
-      const bytes = readBytes(entry, start, end, flip, Infinity, from);
-      draft.end = writeRaw(view, draft.end, bytes, bytes.length);
-    } catch {
-      // A damaged entry. The key stays cut short, and finds no row.
-    }
-  } else {
-    const mask = from.descending === to.descending ? 0 : 0xff;
-    for (let at = start; at < end; at++) draft.bytes[draft.end++] = entry[at]! ^ mask;
-  }
-}
-
-// prettier-ignore
-/** The primary key that an entry points to. For a damaged entry, it is some key in the table's range. */
-function rowKeyOf(table: AnyTable, index: AnyIndex, entry: Uint8Array, value: Uint8Array): Uint8Array {
-  const prefix = table.key.info.table;
-  if (index.unique) return prefix.every((byte, at) => value[at] === byte) ? value : new Uint8Array(prefix);
-  const draft = openDraft(prefix);
-  for (let place = 0; place < index.keyColumns.length; place++) appendKeyColumn(draft, table, place, index, entry);
-  const key: Bytes = copyOf(draft.bytes, draft.end);
-  closeDraft(draft);
-  return key;
-}
-
-// prettier-ignore
-/** `rowKeyOf` for many entries. Where they end with the primary key, it only has to be cut off. */
-function rowKeysOf(
-  table: AnyTable,
-  index: AnyIndex,
-  entries: PackedList,
-  values: (Uint8Array | undefined)[],
-): PackedList {
-  const prefix = table.key.info.table;
-  const keys = emptyPackedList(entries.length, 8 * entries.length);
-  const { bytes, view, offsets } = entries;
-  for (let place = 0; place < entries.length; place++) {
-    if (!index.endsWithKey) {
-      appendItem(keys, rowKeyOf(table, index, itemOf(entries, place), values[place]!));
-      continue;
-    }
-    const end = offsets[place + 1]!;
-    const start = columnStart(index.info, bytes, index.keyColumns[0]!, offsets[place]!, end);
-    let offset = appendRoom(keys, prefix.length + end - start);
-    for (let at = 0; at < prefix.length; at++) keys.bytes[offset++] = prefix[at]!;
-    copySpan(view, start, end, keys.view, offset);
-  }
-  return keys;
-}
-
-// prettier-ignore
-function itemsOf(list: PackedList): Uint8Array[] {
-  return Array.from({ length: list.length }, (_, at) => itemOf(list, at));
-}
-
-// prettier-ignore
-/** Like `takeScratch`, but without a copy: the array that starts with that key, until the next one is encoded. */
-function borrowScratch(): Target {
-  const place = state.spill ?? scratch;
-  state.spill = null;
-  return place;
-}
-
-// prettier-ignore
-/** `givesEntry` for the entry that lies in `entries` from `start` up to `end`. The caller names the row in an error. */
-function isEntryOf(
-  table: AnyTable,
-  index: AnyIndex,
-  row: unknown,
-  entries: Uint8Array,
-  start: number,
-  end: number,
-): boolean {
-  try {
-    const keys = index.keysOf(table.read(row));
-    let isGiven = false;
-    for (let place = 0; place < keys.length; place++) {
-      const length = index.encodeInto(keys[place] as never, scratch, 0);
-      const bytes = borrowScratch();
-      if (length !== end - start) continue;
-      let same = 0;
-      while (same < length && bytes[same] === entries[start + same]) same++;
-      isGiven ||= same === length;
-    }
-    return isGiven;
-  } catch (error) {
-    // Only a field's own check says what is wrong with it in the schema's terms.
-    checkedValues(table, row);
-    throw error;
-  }
-}
-
-// prettier-ignore
-/** Keeps the rows that still give their entry. As a pass of its own, this is faster than while decoding. */
-function dropMovedRows(
-  { info }: OpenTable,
-  index: AnyIndex,
-  keys: PackedList,
-  rows: unknown[],
-  { bytes, offsets }: PackedList,
-): void {
-  let at = 0;
-  try {
-    for (; at < rows.length; at++)
-      if (rows[at] !== undefined && !isEntryOf(info, index, rows[at], bytes, offsets[at]!, offsets[at + 1]!))
-        rows[at] = undefined;
-  } catch (error) {
-    throw unfitRow(info, itemOf(keys, at), error);
-  }
-}
-
-// prettier-ignore
-/** For each entry its row, or undefined where the row has gone or moved since the entry was read. */
-async function rowsOf(
-  table: OpenTable,
-  index: AnyIndex | null,
-  get: GuardedGet,
-  entries: EntryBatch,
-): Promise<unknown[]> {
-  if (!index) {
-    await get([]);
-    return decodedRows(table, entries.keys, entries.values);
-  }
-  const keys = rowKeysOf(table.info, index, entries.keys, entries.values);
-  const atOnce = table.connection.store.get.packed?.(keys);
-  // Either way, the record is read after the rows.
-  const reads = await get(atOnce ? [] : itemsOf(keys));
-  const rows = decodedRows(table, keys, atOnce ?? reads.map(({ value }) => value));
-  dropMovedRows(table, index, keys, rows, entries.keys);
-  return rows;
-}
-
-// prettier-ignore
-/** Up to `limit` rows in batches. The batches grow, as most scans are left early. */
-async function* rowBatches(
-  table: OpenTable,
-  index: AnyIndex | null,
-  query: CheckedQuery,
-  limit: number,
-): AsyncGenerator<RowBatch, void> {
-  const get = await beginQuery(table, index);
-  const next = entrySource(table.connection.store, query, index !== null && !index.unique);
-  for (let left = limit, size = limit === Infinity ? 32 : limit; left > 0; size *= 4) {
-    const count = Math.min(size, left, SCAN_BATCH);
-    const entries = await next(count);
-    const found = await rowsOf(table, index, get, entries);
-    const rows = found.includes(undefined) ? found.filter((row) => row !== undefined) : found;
-    const entryOf = (position: number): Uint8Array =>
-      itemOf(entries.keys, [...found.keys()].filter((at) => found[at] !== undefined)[position]!);
-    left -= rows.length;
-    if (rows.length > 0) yield { rows, entryOf };
-    if (entries.keys.length < count) return;
-  }
-}
-
-// prettier-ignore
-async function pageOf(
-  table: OpenTable,
-  index: AnyIndex | null,
-  where: unknown,
-  options: unknown,
-): Promise<{ rows: unknown[]; cursor: string | null }> {
-  const query = checkRowQuery(table, index, where, options);
-  const { limit = DEFAULT_PAGE } = query;
-  const rows: unknown[] = [];
-  let last: Uint8Array | undefined;
-  // One row more tells whether this page is the last.
-  for await (const batch of rowBatches(table, index, query, limit + 1)) {
-    const wanted = limit - rows.length;
-    if (wanted > 0 && wanted <= batch.rows.length) last = batch.entryOf(wanted - 1);
-    rows.push(...batch.rows);
-  }
-  return { rows: rows.slice(0, limit), cursor: rows.length > limit ? cursorOf(last!) : null };
-}
-
-// prettier-ignore
-/** Written by hand, since a generator takes three turns of the microtask queue for each row. */
-function scanOf(
-  table: OpenTable,
-  index: AnyIndex | null,
-  where: unknown,
-  options: unknown,
-): AsyncIterableIterator<unknown> {
-  const query = checkRowQuery(table, index, where, options);
-  const batches = rowBatches(table, index, query, query.limit ?? Infinity);
-  let rows: unknown[] = [];
+/** This is no generator, since one takes three turns of the microtask queue for each row. */
+function scanOf<Row>(target: QueryTarget<Row>, query: CheckedQuery): AsyncIterableIterator<Row> {
+  const batches = rowBatches(target, query, query.limit ?? Infinity);
+  let rows: Row[] = [];
   let at = 0;
   let fetching: Promise<boolean> | null = null;
   const fetch = async (): Promise<boolean> => {
@@ -6061,10 +7199,10 @@ function scanOf(
       fetching = null;
     }
   };
-  const iterator: AsyncIterableIterator<unknown> = {
+  const iterator: AsyncIterableIterator<Row> = {
     [Symbol.asyncIterator]: () => iterator,
     next() {
-      if (at < rows.length) return Promise.resolve({ done: false, value: rows[at++] });
+      if (at < rows.length) return Promise.resolve({ done: false, value: rows[at++]! });
       fetching ??= fetch();
       return fetching.then((hasMore) => (hasMore ? iterator.next() : { done: true, value: undefined }));
     },
@@ -6078,182 +7216,1134 @@ function scanOf(
 }
 
 // prettier-ignore
-/** The next entry of a range, and in it the bytes of the column whose values are wanted. */
-interface DistinctHead {
-  range: ByteRange;
-  key: Uint8Array;
-  value: Uint8Array;
-  start: number;
-}
-
-// prettier-ignore
-/** Reads one entry for each value in each range, and then seeks past all others that have that value. */
-async function* distinctValues(
-  table: OpenTable,
-  index: AnyIndex | null,
-  query: CheckedQuery,
-): AsyncGenerator<unknown, void> {
-  const { index: info, fixed, reverse, limit = Infinity } = query;
-  const column = info.columns[fixed]!;
-  const get = await beginQuery(table, index);
-  let heads: DistinctHead[] = [];
-  let unread = query.ranges;
-  for (let count = 0; count < limit; count++) {
-    for (const range of unread) {
-      for (const { key } of await scanRange(table.connection.store, range, 1, reverse)) {
-        const start = columnStart(info, key, fixed);
-        heads.push({ range, key, start, value: key.subarray(start, columnStart(info, key, fixed + 1)) });
-      }
-    }
-    await get([]);
-    if (heads.length === 0) return;
-    const { key, value } = heads.reduce((a, b) => (compareBytes(b.value, a.value) * (reverse ? -1 : 1) < 0 ? b : a));
-    yield (info.decode(key) as Fields)[column.name];
-    unread = heads
-      .filter((head) => sameBytes(head.value, value))
-      .map((head) => {
-        const first = joinBytes(head.key.subarray(0, head.start), value);
-        const past = column.openEnded ? keyAfter(first) : successor(first, first.length);
-        return rangeFrom(head.range, reverse ? first : past, reverse);
-      });
-    heads = heads.filter((head) => !sameBytes(head.value, value));
-  }
-}
-
-// prettier-ignore
-function distinctOf(
-  table: OpenTable,
-  index: AnyIndex | null,
-  where: unknown,
-  options: unknown,
-): AsyncIterableIterator<unknown> {
-  const { info } = index ?? table.info.key;
-  const query = checkQuery(info, ["reverse", "limit"], where, options);
-  if (query.fixed === info.columns.length) throw invalidQuery(info, "distinct needs a column that has no value");
-  return distinctValues(table, index, query);
-}
-
-// prettier-ignore
-async function countOf(
-  table: OpenTable,
-  index: AnyIndex | null,
-  where: unknown,
-  options: unknown,
-): Promise<number> {
-  const { ranges } = checkQuery((index ?? table.info.key).info, [], where, options);
-  const { store } = table.connection;
-  const get = await beginQuery(table, index);
+async function countOf(target: QueryTarget, { ranges }: CheckedQuery): Promise<number> {
+  const { reader } = target;
+  const get = await beginQuery(target);
+  const slicer = new TimeSlicer();
   let count = 0;
-  for (const range of ranges) {
-    if (store.count) count += await store.count(range);
-    else for await (const batch of scanBatches(store, range)) count += batch.length;
-  }
+  if (reader.count) {
+    for (const range of ranges) {
+      await slicer.yieldIfDue();
+      count += await reader.count(range);
+    }
+  } else for await (const batch of scanBatches(reader, ranges, sizerFor(target))) count += batch.length;
   await get([]);
   return count;
 }
 
 // prettier-ignore
-function queryCalls(table: OpenTable, index: AnyIndex | null): object {
+/** The next entry of a range. `value` is the column whose values are wanted, and ends at `end` in the key. */
+interface DistinctHead {
+  readonly range: ByteRange;
+  readonly key: Uint8Array;
+  readonly value: Uint8Array;
+  readonly end: number;
+}
+
+// prettier-ignore
+/** Reads one entry for each value in each range, and then seeks past all others that have that value. */
+async function* distinctValues<Value>(target: QueryTarget, query: CheckedQuery): AsyncGenerator<Value, void> {
+  const { index, fixed, reverse, limit = Infinity } = query;
+  const column = index.columns[fixed]!;
+  const heads = new MinHeap<DistinctHead>((a, b) => compareBytes(a.value, b.value) * (reverse ? -1 : 1));
+  const readHead = async (range: ByteRange): Promise<void> => {
+    for (const { key } of await scanRange(target.reader, range, 1, reverse)) {
+      const end = columnStart(index, key, fixed + 1);
+      heads.push({ range, key, value: key.subarray(columnStart(index, key, fixed), end), end });
+    }
+  };
+  const rangePastValue = ({ range, key, end }: DistinctHead): ByteRange => {
+    const first = key.subarray(0, end);
+    return rangeFrom(range, reverse ? first : column.openEnded ? keyAfter(first) : successor(first, end), reverse);
+  };
+
+  const get = await beginQuery(target);
+  const slicer = new TimeSlicer();
+  const unread = [...query.ranges];
+  for (let count = 0; count < limit; count++) {
+    while (unread.length > 0) {
+      await slicer.yieldIfDue();
+      await Promise.all(unread.splice(-PARALLEL_SCANS).map(readHead));
+    }
+    await get([]);
+    const least = heads.peek();
+    if (least === undefined) return;
+    yield (index.decode(least.key) as Record<string, Value>)[column.name]!;
+    while (sameBytes(heads.peek()?.value, least.value)) unread.push(rangePastValue(heads.pop()!));
+  }
+}
+
+// prettier-ignore
+function queriesOn<Row, Key, Order, Prefixed>(
+  target: QueryTarget<Row>,
+): IndexQueries<Row, Key, Order, Prefixed> {
+  const { info } = target.index ?? target.table.info.key;
   return {
-    page: (where: unknown, options: unknown) => pageOf(table, index, where, options),
-    scan: (where: unknown, options: unknown) => scanOf(table, index, where, options),
-    distinct: (where: unknown, options: unknown) => distinctOf(table, index, where, options),
-    count: (where: unknown, options: unknown) => countOf(table, index, where, options),
+    page: async (where, options) => pageOf(target, checkQuery(info, ROW_QUERY_OPTIONS, where, options)),
+    scan: (where, options) => scanOf(target, checkQuery(info, ROW_QUERY_OPTIONS, where, options)),
+    count: async (where, options) => countOf(target, checkQuery(info, [], where, options)),
+    distinct(where, options) {
+      const query = checkQuery(info, ["reverse", "limit"], where, options);
+      if (query.fixed === info.columns.length) throw invalidQuery(info, "distinct needs a column that has no value");
+      return distinctValues(target, query);
+    },
   };
 }
 
 // prettier-ignore
-/** Whether a stored row gives this entry. It throws if a field that the index holds is unfit. */
-function givesEntry(
-  { info }: RowFormat,
-  index: AnyIndex,
-  key: Uint8Array,
-  row: unknown,
-  entry: Uint8Array,
-): boolean {
+/** The bytes that each key of a table or an index starts with: its number, as SQLite4's varint. */
+function numberPrefix(number: number): number[] {
+  if (number <= 240) return [number];
+  if (number <= 2287) return [241 + ((number - 240) >> 8), (number - 240) & 0xff];
+  if (number <= 67823) return [249, (number - 2288) >> 8, (number - 2288) & 0xff];
+  const bytes: number[] = [];
+  for (let rest = number; rest > 0; rest = Math.floor(rest / 256)) bytes.unshift(rest % 256);
+  return [247 + bytes.length, ...bytes];
+}
+
+// prettier-ignore
+/** All keys of a table or an index, whether or not they fit the schema. */
+function rangeOfNumber(number: number): ByteRange {
+  return rangeOfPrefix(new Uint8Array(numberPrefix(number)));
+}
+
+// prettier-ignore
+/** Encoded rows that wait for their commit. They are kept as bytes alone, and become objects again a few at a time. */
+class EncodedBatch {
+  length = 0;
+  /** For each row: its key, its value, and then its entries. */
+  private readonly items = new ByteList();
+  /** For each row: where its items start, and then how many entries it has in each index. */
+  private readonly counts: number[] = [];
+  private readonly indexCount: number;
+
+  constructor(indexCount: number) {
+    this.indexCount = indexCount;
+  }
+
+  get size(): number {
+    return this.items.size;
+  }
+
+  push({ key, value, entries }: EncodedRow): void {
+    const { items, counts } = this;
+    counts.push(items.length);
+    items.push(key);
+    items.push(value);
+    for (const keys of entries) {
+      counts.push(keys.length);
+      for (const entry of keys) items.push(entry);
+    }
+    this.length++;
+  }
+
+  at(row: number): EncodedRow {
+    const { items, counts, indexCount } = this;
+    let count = row * (indexCount + 1);
+    let item = counts[count++]!;
+    const key = items.at(item++);
+    const value = items.at(item++);
+    const entries = new Array<Uint8Array[]>(indexCount);
+    for (let index = 0; index < indexCount; index++) {
+      const keys = new Array<Uint8Array>(counts[count++]!);
+      for (let at = 0; at < keys.length; at++) keys[at] = items.at(item++);
+      entries[index] = keys;
+    }
+    return { key, value, entries };
+  }
+}
+
+// prettier-ignore
+/** The event loop gets a chance to turn whenever so many more rows have been encoded, so that a commit can move on. */
+const ROWS_A_TURN = 1024;
+
+// prettier-ignore
+/** So many rows of a batch are objects at a time, which lets them die young. */
+const ROWS_A_WRITE = 512;
+
+// prettier-ignore
+/** Of rows with one key, the last counts. */
+async function writeBatch(
+  tx: ByteTransaction,
+  table: OpenTable,
+  batch: EncodedBatch,
+  start: number,
+  end: number,
+): Promise<void> {
+  const writer = new RowWriter(tx);
+  for (let at = start; at < end; ) {
+    const slots = new KeySlots();
+    const rows: EncodedRow[] = [];
+    for (const stop = Math.min(at + ROWS_A_WRITE, end); at < stop; at++) {
+      const row = batch.at(at);
+      rows[slots.add(row.key)] = row;
+    }
+    await writer.write(table, rows);
+  }
+  await writer.finish();
+}
+
+// prettier-ignore
+/** Rows on their way in. One batch is encoded while the one before it is committed, and none follows one that failed. */
+class BulkLoad {
+  stored = 0;
+  private readonly table: OpenTable;
+  private readonly committer: BatchCommitter;
+  private readonly slicer = new TimeSlicer();
+  private batch: EncodedBatch;
+  /** What the next commit has to wait for: the writes that were called earlier, and then the batch before it. */
+  private ahead: Promise<void>;
+
+  constructor(table: OpenTable, turn: Promise<void>) {
+    this.table = table;
+    this.committer = new BatchCommitter(table.connection.store, Infinity);
+    this.batch = new EncodedBatch(table.info.indexes.length);
+    this.ahead = turn;
+  }
+
+  /** Checks and encodes a row, and says whether `advance` has to be awaited before the next. */
+  add(row: unknown): boolean {
+    this.batch.push(encodeRow(this.table, row));
+    return this.isFull() || this.batch.length % ROWS_A_TURN === 0;
+  }
+
+  async advance(): Promise<void> {
+    if (this.isFull()) await this.commitBatch();
+    await this.slicer.yieldIfDue();
+  }
+
+  /** Commits the rows that are left. */
+  async finish(): Promise<void> {
+    await this.commitBatch();
+    await this.ahead;
+  }
+
+  private isFull(): boolean {
+    return this.batch.length >= this.committer.most || this.batch.size >= BATCH_BYTES;
+  }
+
+  private async commitBatch(): Promise<void> {
+    const { table, batch } = this;
+    await this.ahead;
+    this.ahead = this.committer.commitAll(
+      batch.length,
+      (tx, start, end) => writeBatch(tx, table, batch, start, end),
+      (_, count) => {
+        this.stored += count;
+      },
+    );
+    // A failure is not unhandled: the next batch, or `finish`, awaits it.
+    this.ahead.catch(() => {});
+    this.batch = new EncodedBatch(table.info.indexes.length);
+  }
+}
+
+// prettier-ignore
+/** The source may be slow, or may itself wait for a write to this table. So waiting for it lets the hold lapse. */
+async function addAsyncRows(
+  load: BulkLoad,
+  rows: Iterable<unknown> | AsyncIterable<unknown>,
+  hold: KeyHold,
+): Promise<void> {
   try {
-    return isEntryOf(info, index, row, entry, 0, entry.length);
+    hold.setIdle(true);
+    for await (const row of rows) {
+      hold.setIdle(false);
+      try {
+        if (load.add(row)) await load.advance();
+      } finally {
+        hold.setIdle(true);
+      }
+    }
+  } finally {
+    hold.setIdle(false);
+  }
+}
+
+// prettier-ignore
+/** After an error, the rows before `error.row` are stored, and no others. */
+async function putRows(table: OpenTable, rows: Iterable<unknown> | AsyncIterable<unknown>): Promise<number> {
+  const isAsync = Symbol.asyncIterator in Object(rows);
+  if (!isAsync && !(Symbol.iterator in Object(rows)))
+    throw invalidArgument(table.info.name, "an iterable of rows", rows);
+  return table.connection.writeRange(rangeOfNumber(table.info.key.number), async (turn, hold) => {
+    const load = new BulkLoad(table, turn);
+    try {
+      try {
+        if (isAsync) await addAsyncRows(load, rows, hold);
+        else for (const row of rows as Iterable<unknown>) if (load.add(row)) await load.advance();
+      } finally {
+        await load.finish();
+      }
+    } catch (error) {
+      const { name, message } = Object(error) as Error;
+      const isOurs = name === "KeyError" || name === "TableError";
+      const row = load.stored;
+      throw isOurs ? Object.assign(error as Error, { row, message: `rows[${row}]: ${message}` }) : error;
+    }
+    return load.stored;
+  });
+}
+
+// prettier-ignore
+/**
+ * Reads the next batch of a job that works through a range, and gives what is left of the range. The commit depends on
+ * these rows, but not on the gaps between them, so this works on every store. It has to come before the first write.
+ */
+async function readLeading(
+  tx: ByteTransaction,
+  range: ByteRange,
+  count: number,
+  sizer: ReadSizer,
+): Promise<{ rows: StoreRead[]; rest: ByteRange | null }> {
+  const source = new RangeReader(tx.store, [range], sizer);
+  const rows = await source.next(count);
+  for (const row of rows) tx.reads.dependOn(row);
+  return { rows, rest: source.isDone ? null : rangePast(range, rows[rows.length - 1]!.key, false) };
+}
+
+// prettier-ignore
+async function deleteRows(table: OpenTable, where: unknown): Promise<number> {
+  // A missing argument must not empty the table.
+  if (where === undefined) throw invalidArgument(table.info.name, "a query, or {} for all rows", where);
+  const ranges: ByteRange[] = keyRanges(table.info.key.info, where);
+  if (ranges.length === 0) return 0;
+  const span = { gte: ranges[0]!.gte, lt: ranges[ranges.length - 1]!.lt };
+  return table.connection.writeRange(span, async (turn) => {
+    await turn;
+    // A stack, with the next range on top.
+    const unread = ranges.reverse();
+    let deleted = 0;
+    await new BatchCommitter(table.connection.store).repeat(
+      async (tx, count) => {
+        const batch = await readLeading(tx, unread[unread.length - 1]!, count, table.rowSizer);
+        const writer = new RowWriter(tx);
+        await writer.write(
+          table,
+          batch.rows.map(({ key }) => ({ key })),
+        );
+        await writer.finish();
+        return batch;
+      },
+      ({ rows, rest }) => {
+        deleted += rows.length;
+        unread.pop();
+        if (rest) unread.push(rest);
+        return unread.length > 0;
+      },
+    );
+    return deleted;
+  });
+}
+
+// prettier-ignore
+function storedTable<Row, Input, Key, Order, Prefixed, By>(
+  schema: OpenSchema,
+  info: AnyTable,
+  indexesOf: (table: OpenTable<Row>) => By,
+): StoredTable<Row, Input, Key, Order, Prefixed, By> {
+  const table = openTableOf<Row>(schema, info);
+  return {
+    ...rowCalls<Row, Input, Key>(table, runOnStore(table), lookupOn(targetOnStore(table))),
+    ...queriesOn<Row, Key, Order, Prefixed>(targetOnStore(table)),
+    putMany: (rows) => putRows(table, rows),
+    deleteMany: (where) => deleteRows(table, where),
+    by: indexesOf(table),
+  };
+}
+
+// prettier-ignore
+function indexQueries<Row, Key, Order, Prefixed>(
+  table: OpenTable<Row>,
+  name: string,
+): IndexQueries<Row, Key, Order, Prefixed> {
+  return queriesOn(targetOnStore(table, name));
+}
+
+// prettier-ignore
+function uniqueQueries<Row, Key, Order, Prefixed>(
+  table: OpenTable<Row>,
+  name: string,
+): UniqueQueries<Row, Key, Order, Prefixed> {
+  const target = targetOnStore(table, name);
+  return { ...queriesOn<Row, Key, Order, Prefixed>(target), ...lookupOn<Row, Key>(target) };
+}
+
+// prettier-ignore
+/** What is known of one call, shared by its promise and all that are chained from it. */
+interface WatchedCall {
+  /** Set by `await`, and by all else that takes both outcomes, such as `Promise.all`. */
+  isAwaited: boolean;
+  failure: { error: unknown } | null;
+  readonly promises: Promise<unknown>[];
+}
+
+// prettier-ignore
+interface PendingCall<Result = unknown> {
+  readonly operation: RowOperation<Result>;
+  resolve(result: Result): void;
+  reject(error: unknown): void;
+}
+
+// prettier-ignore
+function markHandled(promise: Promise<unknown>): void {
+  Promise.prototype.then.call(promise, undefined, () => {});
+}
+
+// prettier-ignore
+class WatchedPromise<Value> extends Promise<Value> {
+  private call: WatchedCall | undefined;
+  private isInFinally = false;
+
+  watchFor(call: WatchedCall): this {
+    this.call = call;
+    call.promises.push(this);
+    if (call.failure) markHandled(this);
+    return this;
+  }
+
+  override then<Fulfilled = Value, Rejected = never>(
+    onFulfilled?: ((value: Value) => Fulfilled | PromiseLike<Fulfilled>) | null,
+    onRejected?: ((reason: unknown) => Rejected | PromiseLike<Rejected>) | null,
+  ): Promise<Fulfilled | Rejected> {
+    const next = super.then(onFulfilled, onRejected) as WatchedPromise<Fulfilled | Rejected>;
+    if (!this.call) return next;
+    if (onFulfilled && onRejected && !this.isInFinally) this.call.isAwaited = true;
+    return next.watchFor(this.call);
+  }
+
+  /** `finally` calls `then` with two handlers too, but passes the failure on. */
+  override finally(onFinally?: (() => void) | null): Promise<Value> {
+    this.isInFinally = true;
+    const next = super.finally(onFinally);
+    this.isInFinally = false;
+    return next;
+  }
+}
+
+// prettier-ignore
+/** The transaction reports the failure, so the runtime must not report it as an unhandled rejection too. */
+function noteFailure(call: WatchedCall, error: unknown): void {
+  call.failure = { error };
+  for (const promise of call.promises) markHandled(promise);
+}
+
+// prettier-ignore
+/** One run of a transaction's function. Its calls take effect in their order, whether or not they are awaited. */
+class TransactionScope {
+  /** Reads with the transaction's own writes, and holds each key that it reads. */
+  readonly reader: StoreReader;
+  private readonly attempt: TransactionAttempt;
+  private readonly writer: RowWriter;
+  private readonly failedCalls: WatchedCall[] = [];
+  private pending: PendingCall[] = [];
+  private draining: Promise<void> | null = null;
+  private isFunctionRunning = true;
+  private hasEnded = false;
+
+  constructor(attempt: TransactionAttempt) {
+    const { tx, hold } = attempt;
+    this.attempt = attempt;
+    this.writer = new RowWriter(tx);
+    this.reader = {
+      get(keys) {
+        for (const key of keys) hold.addKey(key);
+        return tx.get(keys);
+      },
+      scan: (range) => tx.scan(range),
+    };
+  }
+
+  readonly run: OperationRunner = <Result>(prepare: () => RowOperation<Result>): Promise<Result> => {
+    if (this.hasEnded) {
+      const problem = "it has ended: await each call on tx inside it";
+      return Promise.reject(new KeyError("invalid-argument", problem, "transaction"));
+    }
+    const call: WatchedCall = { isAwaited: false, failure: null, promises: [] };
+    let pending!: Pick<PendingCall<Result>, "resolve" | "reject">;
+    const promise = new WatchedPromise<Result>((resolve, reject) => {
+      pending = { resolve, reject };
+    }).watchFor(call);
+    const reject = (error: unknown): void => {
+      noteFailure(call, error);
+      this.failedCalls.push(call);
+      pending.reject(error);
+    };
+    try {
+      this.enqueue({ operation: prepare(), resolve: pending.resolve, reject });
+    } catch (error) {
+      reject(error);
+    }
+    return promise;
+  };
+
+  /** Runs the caller's function, waits for the calls that it left running, and makes the checks that belong to the end. */
+  async complete<Result>(work: () => Result | Promise<Result>): Promise<Result> {
+    const { hold } = this.attempt;
+    let result: Result;
+    try {
+      hold.setIdle(true);
+      result = await work();
+    } finally {
+      this.isFunctionRunning = false;
+      hold.setIdle(false);
+      while (this.draining) await this.draining;
+      this.hasEnded = true;
+    }
+    const unnoticed = this.failedCalls.find(({ isAwaited }) => !isAwaited);
+    if (unnoticed) throw unnoticed.failure!.error;
+    await this.writer.finish();
+    return result;
+  }
+
+  private enqueue(call: PendingCall): void {
+    const { target, keys } = call.operation;
+    this.attempt.hold.addKey(keys[0]!);
+    if (target) this.attempt.targets.push(target);
+    this.pending.push(call);
+    this.draining ??= this.drain();
+  }
+
+  private async drain(): Promise<void> {
+    const { tx, hold } = this.attempt;
+    hold.setIdle(false);
+    do {
+      // The function may be about to make more calls, whose keys can then be loaded with those of the first.
+      await undefined;
+      const calls = this.pending;
+      this.pending = [];
+      const loaded = tx.load(calls.flatMap(({ operation }) => operation.keys));
+      for (const { operation, resolve, reject } of calls) {
+        try {
+          await loaded;
+          resolve(await operation.run(this.writer));
+        } catch (error) {
+          reject(error);
+        }
+      }
+      // What is chained to the last call may make another.
+      await undefined;
+    } while (this.pending.length > 0);
+    this.draining = null;
+    hold.setIdle(this.isFunctionRunning);
+  }
+}
+
+// prettier-ignore
+/** `get` in a transaction: by the primary key, or by a unique index. */
+function lookupInTransaction<Row, Key>(
+  { run, reader }: TransactionScope,
+  table: OpenTable<Row>,
+  index: AnyIndex | null,
+): RowLookup<Row, Key> {
+  return {
+    get: (given) =>
+      run(() => {
+        const key = keyBytes(index ?? table.info.key, given);
+        const keys = index ? [key, table.catalogKey] : [key];
+        return { target: null, keys, run: async () => rowByKey({ reader, table, index }, key) };
+      }),
+  };
+}
+
+// prettier-ignore
+function transactionTable<Row, Input, Key, By>(
+  schema: OpenSchema,
+  scope: TransactionScope,
+  info: AnyTable,
+  indexesOf: (lookup: <UniqueKey>(name: string) => RowLookup<Row, UniqueKey>) => By,
+): TransactionTable<Row, Input, Key, By> {
+  const table = openTableOf<Row>(schema, info);
+  return {
+    ...rowCalls<Row, Input, Key>(table, scope.run, lookupInTransaction(scope, table, null)),
+    by: indexesOf((name) => lookupInTransaction(scope, table, targetOnStore(table, name).index)),
+  };
+}
+
+// prettier-ignore
+async function runTransaction<Calls, Result>(
+  connection: StoreConnection,
+  callsOf: (scope: TransactionScope) => Calls,
+  work: (tx: Calls) => Result | Promise<Result>,
+): Promise<Result> {
+  if (typeof work !== "function") throw invalidArgument("transaction", "a function", work);
+  return connection.transact((attempt) => {
+    const scope = new TransactionScope(attempt);
+    return scope.complete(() => work(callsOf(scope)));
+  });
+}
+
+// prettier-ignore
+/** `types` has what `typeof` should give for each option. A misspelt option must not pass for one that was left out. */
+function checkedOptions<Options>(call: string, options: Options, types: Record<string, string>): Options {
+  const expected = `{ ${Object.keys(types).join(", ")} } as the options`;
+  if (!isPlain(options)) throw invalidArgument(call, expected, options);
+  for (const [name, value] of Object.entries(options)) {
+    if (!Object.keys(types).includes(name))
+      throw new KeyError("invalid-argument", `no option ${name}: expected ${expected}`, call);
+    if (value !== undefined && typeof value !== types[name])
+      throw invalidArgument(call, `${name} of type ${types[name]}`, value);
+  }
+  return options;
+}
+
+// prettier-ignore
+/** In a transaction, this makes the commit depend on the record. */
+async function readState(reader: StoreReader, table: OpenTable): Promise<TableState> {
+  const [read] = await reader.get([table.catalogKey]);
+  return stateFrom(table, read!.value);
+}
+
+// prettier-ignore
+/** What the record says of this program's indexes that are at one of these stages. */
+function storedAt({ record, indexes }: TableState, ...stages: IndexStage[]): CatalogIndex[] {
+  return record.indexes.filter((index) => indexes.includes(index) && stages.includes(index.stage));
+}
+
+// prettier-ignore
+/** Undoes what `markOf` did to a redefined index, so that the release before may build its own definition again. */
+function withFormerDefinition(mark: CatalogIndex): CatalogIndex {
+  return { ...mark, ...mark.replaced[mark.replaced.length - 1], replaced: mark.replaced.slice(0, -1) };
+}
+
+// prettier-ignore
+/** The key of a table's record. */
+function catalogKey(number: number): Uint8Array {
+  return joinBytes([0xff], numberPrefix(number));
+}
+
+// prettier-ignore
+/** Holds the last primary key that `migrate` has indexed. It is kept out of the record, which every write depends on. */
+function progressKey(number: number): Uint8Array {
+  return joinBytes(catalogKey(number), [1]);
+}
+
+// prettier-ignore
+/** What one commit did. */
+interface BuildStep {
+  readonly isLast?: boolean;
+  readonly hasMarked?: boolean;
+  /** The indexes that it filled, and how many rows it went through for them. */
+  readonly filled?: { readonly indexes: AnyIndex[]; readonly rows: number };
+}
+
+// prettier-ignore
+function isFullyBuilt({ indexes }: TableState): boolean {
+  return indexes.every((index) => index?.stage === "built");
+}
+
+// prettier-ignore
+function needsMigration(state: TableState): boolean {
+  if (!isFullyBuilt(state)) return true;
+  // A program that is out of date may still read, so it has nothing to do while its own indexes are built.
+  return !state.fromNewerSchema && (state.hasNewCodes || state.obsolete.length > 0);
+}
+
+// prettier-ignore
+/** This program's indexes that are at one of these stages. Undefined stands for one that the record lacks. */
+function indexesAt({ info }: OpenTable, state: TableState, ...stages: (IndexStage | undefined)[]): AnyIndex[] {
+  return info.indexes.filter((_, position) => stages.includes(state.indexes[position]?.stage));
+}
+
+// prettier-ignore
+/** Whether `ff` is followed by one number and nothing else. The first byte of a varint tells its length. */
+function isCatalogKey(key: Uint8Array): boolean {
+  const first = key[1] ?? 0;
+  return key.length === 1 + (first <= 240 ? 1 : first <= 248 ? 2 : first - 246);
+}
+
+// prettier-ignore
+/** Throws if the record of any table but `owner` has one of these numbers. `table` is named in the error. */
+async function refuseSharedNumbers(
+  reader: StoreReader,
+  owner: number,
+  numbers: number[],
+  table?: AnyTable,
+): Promise<void> {
+  for await (const batch of scanBatches(reader, [{ gte: Uint8Array.of(0xff), lt: Uint8Array.of(0xff, 0xff) }])) {
+    for (const { key, value } of batch) {
+      if (!isCatalogKey(key)) continue;
+      const other = parseRecord(value!, table);
+      const taken = [other, ...other.indexes].find(({ number }) => numbers.includes(number));
+      if (!taken || other.number === owner) continue;
+      const user = taken === other ? `table ${other.name}` : `index ${other.name}.${taken.name}`;
+      const problem = `in this store, number ${taken.number} belongs to ${user}: choose another`;
+      throw new TableError("schema-outdated", problem, { table });
+    }
+  }
+}
+
+// prettier-ignore
+/**
+ * Has to be part of each commit that puts a number into a record. Not every store can check that the whole catalog is
+ * unchanged. So each claim raises a count under the key `ff`, which makes two claims at once conflict.
+ */
+async function claimNumbers(tx: ByteTransaction, table: AnyTable, numbers: number[]): Promise<void> {
+  const countKey = Uint8Array.of(0xff);
+  const { value } = (await tx.get([countKey]))[0]!;
+  await refuseSharedNumbers(tx.store, table.key.number, numbers, table);
+  const claims = (value && Number.parseInt(bytesAsText(value), 10)) || 0;
+  tx.set(countKey, textAsBytes(`${claims + 1}`));
+}
+
+// prettier-ignore
+/** What the record is to say of an index that is about to be built. It remembers the definitions that it replaces. */
+function markOf({ info }: OpenTable, state: TableState, index: AnyIndex): CatalogIndex {
+  const { number, name, definition } = index;
+  const stored = state.record.indexes.find((other) => other.number === number);
+  const replaced = [...(stored?.replaced ?? [])];
+  if (stored && !state.indexes.includes(stored)) {
+    if (wasReplaced(stored, index)) {
+      const problem = `the store has had a later definition of this index: to go back, give it a new number and reserve ${number}`;
+      throw new TableError("schema-outdated", problem, { table: info, index });
+    }
+    replaced.push({ layout: stored.layout, codes: stored.codes });
+  }
+  return { number, name, ...definition, stage: "clearing", since: 0, replaced };
+}
+
+// prettier-ignore
+/** Removes some entries of an index that no write keeps up, and tells whether there were any. */
+async function clearSomeEntries(tx: ByteTransaction, index: number, count: number): Promise<boolean> {
+  const entries = await new RangeReader(tx.store, [rangeOfNumber(index)], new ReadSizer("entries")).next(count);
+  for (const { key } of entries) tx.set(key, undefined);
+  return entries.length > 0;
+}
+
+// prettier-ignore
+/** The entries that a stored row should have. It throws if any field does not fit the schema. */
+function entriesOfStoredRow(table: FormattedTable, key: Uint8Array, value: Uint8Array): RowEntries {
+  const row = decodeRow(table, key, value);
+  try {
+    return keyedRow(table.info, row).entries;
   } catch (error) {
-    throw unfitRow(info, key, error);
+    throw unfitRow(table.info, key, error);
   }
 }
 
 // prettier-ignore
-async function getByUnique(table: OpenTable, index: AnyIndex, key: Uint8Array): Promise<unknown> {
-  const get = await beginQuery(table, index);
-  // The value may pass to another row between the two reads. An entry that stays and has no row is a stray.
-  for (let holder: Uint8Array | undefined; ; ) {
-    const entry = (await get([key]))[0]!;
-    if (entry.value === undefined || sameBytes(entry.value, holder)) return undefined;
-    const read = (await get([rowKeyOf(table.info, index, key, entry.value)]))[0]!;
-    const row = read.value && decodeRow(table, read);
-    if (row !== undefined && givesEntry(table, index, read.key, row, key)) return row;
-    holder = entry.value;
+/** The key of an entry, and the primary key of the row that it belongs to. */
+interface OwnedEntry {
+  readonly key: Uint8Array;
+  readonly rowKey: Uint8Array;
+}
+
+// prettier-ignore
+/** Gives stored rows entries that they lack, as `migrate` and a repair do. */
+async function addEntries(
+  tx: ByteTransaction,
+  table: AnyTable,
+  index: AnyIndex,
+  entries: readonly OwnedEntry[],
+): Promise<void> {
+  const kind = kindOfIndex(index);
+  if (kind.readsEntries) await tx.load(entries.map(({ key }) => key));
+  const maintainer = kind.maintainer(tx, table, index);
+  for (const { key, rowKey } of entries) maintainer.update(rowKey, [], [key]);
+  await maintainer.check?.();
+}
+
+// prettier-ignore
+/** One call of `migrate`, for one table. */
+class IndexBuilder {
+  readonly table: OpenTable;
+  /** Whether this call has put indexes into the record. From then on, a program that lacks them cannot write. */
+  hasMarked = false;
+  private readonly options: MigrateOptions;
+  private readonly committer: BatchCommitter;
+  private hasBegun = false;
+  private rowsDone = 0;
+
+  constructor(table: OpenTable, options: MigrateOptions) {
+    this.table = table;
+    this.options = options;
+    this.committer = new BatchCommitter(table.connection.store);
+  }
+
+  /** Gives every row its entries. With `publishes`, it then opens the indexes to queries. */
+  async build(publishes: boolean): Promise<void> {
+    const { signal, onProgress } = this.options;
+    signal?.throwIfAborted();
+    await this.committer.repeat(
+      (tx, count) => this.nextStep(tx, count, publishes),
+      ({ isLast, hasMarked, filled }) => {
+        this.hasBegun = true;
+        this.hasMarked ||= hasMarked === true;
+        if (filled && filled.rows > 0) {
+          this.rowsDone += filled.rows;
+          const indexes = filled.indexes.map(({ name }) => name);
+          onProgress?.({ table: this.table.info.name, indexes, rows: this.rowsDone });
+        }
+        signal?.throwIfAborted();
+        return !isLast;
+      },
+    );
+  }
+
+  /** Retires the indexes that are not yet built, so that the release before this one may write again, and gives them. */
+  takeMarksBack(): Promise<CatalogIndex[]> {
+    const { table } = this;
+    return commitWithRetries(table.connection.store, async (tx) => {
+      const state = await readState(tx, table);
+      const marks = storedAt(state, "clearing", "filling");
+      // A newer program has taken the table over, and the marks are now its own.
+      if (marks.length === 0 || state.fromNewerSchema) return [];
+      storeRecord(tx, table, withStage(state.record, marks.map(withFormerDefinition), "retired"));
+      tx.set(progressKey(table.info.key.number), undefined);
+      return marks;
+    });
+  }
+
+  private async nextStep(tx: ByteTransaction, count: number, publishes: boolean): Promise<BuildStep> {
+    const { table } = this;
+    tx.errorContext = { table: table.info };
+    const state = await readState(tx, table);
+    if (!needsMigration(state)) return { isLast: true };
+    refuseIfOutdated(table, state);
+    const unmarked = indexesAt(table, state, undefined, "retired");
+    if (unmarked.length > 0) return this.mark(tx, state, unmarked);
+    if (isFullyBuilt(state)) {
+      if (publishes) amendRecord(tx, table, state, state.obsolete);
+      return { isLast: true };
+    }
+    // A built index that this schema has dropped serves the release before it until the new ones are published.
+    const halfBuilt = state.obsolete.filter(({ stage }) => stage !== "built");
+    if (amendRecord(tx, table, state, halfBuilt)) return {};
+    if (storedAt(state, "clearing").length > 0) return this.clear(tx, state, count);
+    return this.fill(tx, state, count, publishes);
+  }
+
+  private async mark(tx: ByteTransaction, state: TableState, indexes: AnyIndex[]): Promise<BuildStep> {
+    const { table } = this;
+    // Marking it again could go back and forth for ever.
+    if (this.hasBegun) {
+      const problem =
+        "this index was retired while it was being built, by a program with another schema or by a migrate() that failed";
+      throw new TableError("schema-outdated", problem, { table: table.info, index: indexes[0] });
+    }
+    await claimNumbers(
+      tx,
+      table.info,
+      indexes.map(({ number }) => number),
+    );
+    const marks = indexes.map((index) => markOf(table, state, index));
+    storeRecord(tx, table, withStage(state.record, marks, "clearing"));
+    return { hasMarked: true };
+  }
+
+  private async clear(tx: ByteTransaction, state: TableState, count: number): Promise<BuildStep> {
+    const clearing = storedAt(state, "clearing");
+    for (const { number } of clearing) if (await clearSomeEntries(tx, number, count)) return {};
+    // Rows that were done for other indexes have to be gone through again.
+    tx.set(progressKey(this.table.info.key.number), undefined);
+    storeRecord(tx, this.table, withStage(state.record, clearing, "filling"));
+    return {};
+  }
+
+  private async fill(tx: ByteTransaction, state: TableState, count: number, publishes: boolean): Promise<BuildStep> {
+    const { table } = this;
+    const { info } = table;
+    const progress = progressKey(info.key.number);
+    const lastDone = (await tx.get([progress]))[0]!.value;
+    const all = rangeOfNumber(info.key.number);
+    const range = lastDone ? rangePast(all, lastDone, false) : all;
+    const { rows, rest } = await readLeading(tx, range, count, table.rowSizer);
+    tx.errorContext = { table: info, key: rows[0]?.key };
+
+    const entries = rows.map(({ key, value }) => entriesOfStoredRow(table, key, value!));
+    const indexes = indexesAt(table, state, "filling");
+    for (const index of indexes) {
+      const position = info.indexes.indexOf(index);
+      const owned = rows.flatMap(({ key: rowKey }, at) => entries[at]![position]!.map((key) => ({ key, rowKey })));
+      await addEntries(tx, info, index, owned);
+    }
+    if (rest === null && publishes) {
+      tx.set(progress, undefined);
+      const record = state.obsolete.length > 0 ? withStage(state.record, state.obsolete, "retired") : state.record;
+      storeRecord(tx, table, withStage(record, storedAt(state, "filling"), "built"));
+    } else if (rows.length > 0) tx.set(progress, rows[rows.length - 1]!.key);
+    return { isLast: rest === null, filled: { indexes, rows: rows.length } };
   }
 }
 
 // prettier-ignore
-/** All that a write stores. */
-interface PreparedRow {
-  readonly key: Bytes;
-  readonly value: Uint8Array;
-  /** For each index, the keys of the row's entries. */
-  readonly entries: Bytes[][];
+/** For a job that deletes entries. A store may already hold two tables that share a number. */
+function refuseSharedIndexes({ info, connection }: OpenTable): Promise<void> {
+  const numbers = info.indexes.map(({ number }) => number);
+  return refuseSharedNumbers(connection.store, info.key.number, numbers, info);
 }
 
 // prettier-ignore
-/** A row as it was read and, once it is written, what is to be stored in its place: nothing, to delete it. */
-interface LoadedRow {
-  readonly before: StoreRead;
-  after: PreparedRow | undefined;
+/** The record of the table with this number, which the schema may no longer have. */
+async function recordOfTable(reader: StoreReader, table: number): Promise<CatalogRecord | undefined> {
+  const { value } = (await reader.get([catalogKey(table)]))[0]!;
+  return value && parseRecord(value, undefined);
 }
 
 // prettier-ignore
-/** The rows that a transaction has read, and those of them that it has written. */
-interface RowSet {
-  readonly attempt: Attempt;
-  readonly loaded: Map<string, Promise<LoadedRow>>;
-  readonly written: Map<OpenTable, Set<LoadedRow>>;
+/**
+ * Deletes the entries of a retired index, and with `freesNumber` takes it out of the record. It stops if another
+ * program begins to build the index again.
+ */
+async function clearRetired(
+  store: TableStore,
+  table: number,
+  index: number,
+  { freesNumber, signal }: { freesNumber: boolean; signal?: MigrateOptions["signal"] },
+): Promise<void> {
+  await refuseSharedNumbers(store, table, [index]);
+  await new BatchCommitter(store).repeat(
+    async (tx, count) => {
+      const record = await recordOfTable(tx, table);
+      if (!record?.indexes.some(({ number, stage }) => number === index && stage === "retired")) return false;
+      if (await clearSomeEntries(tx, index, count)) return true;
+      const indexes = record.indexes.filter(({ number }) => number !== index);
+      if (freesNumber) tx.set(catalogKey(table), recordBytes({ ...record, revision: record.revision + 1, indexes }));
+      return false;
+    },
+    (hadEntries) => {
+      signal?.throwIfAborted();
+      return hadEntries;
+    },
+  );
 }
 
 // prettier-ignore
-/** Runs a call on rows: in a transaction of its own, or in one that is under way. */
-type RowRunner = <Result>(call: (rows: RowSet) => Promise<Result>) => Promise<Result>;
-
-// prettier-ignore
-const LONGEST_POOLED = 4096;
-
-// prettier-ignore
-/** The buffer that `pooledCopy` is filling. */
-const slab: { buffer: ArrayBuffer | null; bytes: Uint8Array; used: number } = {
-  buffer: null,
-  bytes: NO_BYTES,
-  used: 0,
-};
-
-// prettier-ignore
-const SLAB_SIZE = 32_768;
-
-// prettier-ignore
-/** A copy that shares its buffer with other copies. For a short row, a buffer of its own costs more than decoding it. */
-function pooledCopy(bytes: Uint8Array): Uint8Array {
-  const { length } = bytes;
-  if (length === 0) return NO_BYTES;
-  if (length > LONGEST_POOLED) return new Uint8Array(bytes);
-  // A caller may have transferred the buffer away, which leaves `bytes` with no length.
-  if (slab.used + length > slab.bytes.length) {
-    slab.buffer = new ArrayBuffer(SLAB_SIZE);
-    slab.bytes = new Uint8Array(slab.buffer);
-    slab.used = 0;
+/** Every table is reopened to writes before the first entry is deleted, which may take long. */
+async function undoMarks(builders: readonly IndexBuilder[]): Promise<void> {
+  const retired: [OpenTable, CatalogIndex[]][] = [];
+  for (const builder of builders) retired.push([builder.table, await builder.takeMarksBack()]);
+  for (const [{ info, connection }, marks] of retired) {
+    for (const { number, replaced } of marks)
+      await clearRetired(connection.store, info.key.number, number, { freesNumber: replaced.length === 0 });
   }
-  const copy = new Uint8Array(slab.buffer!, slab.used, length);
-  slab.used += length;
-  copy.set(bytes);
-  return copy;
 }
 
 // prettier-ignore
-/** Views of the start of an array, each made once. That costs more than to copy a row, and a decoder may add to it. */
+/**
+ * Builds what these tables lack. No index is published before all are filled. So if a row of any table stands in the
+ * way, every mark can still be taken back, and the release that is running goes on writing.
+ */
+async function migrateTables(tables: readonly OpenTable[], options: MigrateOptions): Promise<void> {
+  options.signal?.throwIfAborted();
+  const builders: IndexBuilder[] = [];
+  for (const table of tables) {
+    if (!needsMigration(await readState(table.connection.store, table))) continue;
+    await refuseSharedIndexes(table);
+    builders.push(new IndexBuilder(table, options));
+  }
+  try {
+    for (const builder of builders.slice(0, -1)) await builder.build(false);
+    for (const builder of [...builders].reverse()) await builder.build(true);
+  } catch (error) {
+    // After any other error, such as an abort or a lost connection, the next call goes on from where this one stopped.
+    if (error instanceof KeyError || hasCode(error, "unique-violation", "too-large")) await undoMarks(builders);
+    else if (hasCode(error, "schema-outdated")) await undoMarks(builders.filter(({ hasMarked }) => hasMarked));
+    throw error;
+  }
+}
+
+// prettier-ignore
+/** Removes the reserved indexes of these tables. A table may itself be reserved, and its rows stay. */
+async function removeReserved(
+  store: TableStore,
+  tables: readonly number[],
+  reserved: readonly number[],
+  { signal }: MigrateOptions,
+): Promise<void> {
+  if (reserved.length === 0) return;
+  const reservedIn = (record: CatalogRecord | undefined): CatalogRecord["indexes"] =>
+    record?.indexes.filter(({ number }) => reserved.includes(number)) ?? [];
+  for (const [at, { value }] of (await store.get(tables.map(catalogKey))).entries()) {
+    const table = tables[at]!;
+    const indexes = reservedIn(value && parseRecord(value, undefined));
+    if (indexes.length === 0) continue;
+    signal?.throwIfAborted();
+    await commitWithRetries(store, async (tx) => {
+      const record = await recordOfTable(tx, table);
+      const inUse = reservedIn(record).filter(({ stage }) => stage !== "retired");
+      if (inUse.length > 0) tx.set(catalogKey(table), recordBytes(withStage(record!, inUse, "retired")));
+    });
+    for (const { number } of indexes) await clearRetired(store, table, number, { freesNumber: true, signal });
+  }
+}
+
+// prettier-ignore
+/** A check that could not look at every index fails. */
+async function requireComplete(reader: StoreReader, table: OpenTable): Promise<void> {
+  const state = await readState(reader, table);
+  refuseIfOutdated(table, state);
+  for (const index of table.info.indexes) builtSince(table, state, index);
+}
+
+// prettier-ignore
+function hasRightValue({ info }: OpenTable, index: AnyIndex, entry: StoreRead): boolean {
+  return sameBytes(entry.value, kindOfIndex(index).entryValue(rowKeyOfEntry(info, index, entry)));
+}
+
+// prettier-ignore
+/** The keys of the entries that a query would find no row for, or that have the wrong value. */
+async function* suspectedStrays(table: OpenTable, index: AnyIndex): AsyncGenerator<Uint8Array[], void> {
+  const target = { reader: table.connection.store, table, index };
+  const finder = new RowFinder(target, await beginQuery(target));
+  for await (const entries of scanBatches(target.reader, [rangeOfNumber(index.number)])) {
+    const suspects: Uint8Array[] = [];
+    for (let at = 0; at < entries.length; ) {
+      for (const row of await finder.rowsFrom(entries, at)) {
+        const entry = entries[at++]!;
+        if (row === undefined || !hasRightValue(table, index, entry)) suspects.push(entry.key);
+      }
+    }
+    yield suspects;
+  }
+}
+
+// prettier-ignore
+/** Of these entries, those that their rows have, as the transaction sees them. */
+async function entriesOfRows<Entry extends OwnedEntry>(
+  tx: ByteTransaction,
+  table: OpenTable,
+  index: AnyIndex,
+  entries: readonly Entry[],
+): Promise<Entry[]> {
+  await tx.load(entries.map(({ rowKey }) => rowKey));
+  const matcher = new EntryMatcher(table, index);
+  return entries.filter(
+    ({ key, rowKey }) => matcher.match({ key: rowKey, value: tx.valueAt(rowKey) }, key) !== undefined,
+  );
+}
+
+// prettier-ignore
+async function recheckStrays(
+  tx: ByteTransaction,
+  table: OpenTable,
+  index: AnyIndex,
+  keys: Uint8Array[],
+  repair: boolean,
+): Promise<number> {
+  const entries = (await tx.get(keys)).filter(({ value }) => value !== undefined);
+  const plausible = entries
+    .filter((entry) => hasRightValue(table, index, entry))
+    .map((entry) => ({ key: entry.key, rowKey: rowKeyOfEntry(table.info, index, entry) }));
+  const sound = new Set((await entriesOfRows(tx, table, index, plausible)).map(({ key }) => key));
+  const strays = entries.filter(({ key }) => !sound.has(key));
+  if (repair) for (const { key } of strays) tx.set(key, undefined);
+  return strays.length;
+}
+
+// prettier-ignore
+/** Of these entries, those that the store lacks, or has with another value. */
+async function entriesLacking(
+  reader: StoreReader,
+  index: AnyIndex,
+  entries: readonly OwnedEntry[],
+): Promise<OwnedEntry[]> {
+  const { entryValue } = kindOfIndex(index);
+  const slicer = new TimeSlicer();
+  const lacking: OwnedEntry[] = [];
+  for (let start = 0; start < entries.length; start += BATCH_ROWS) {
+    await slicer.yieldIfDue();
+    const batch = entries.slice(start, start + BATCH_ROWS);
+    const found = await reader.get(batch.map(({ key }) => key));
+    lacking.push(...batch.filter(({ rowKey }, at) => !sameBytes(found[at]!.value, entryValue(rowKey))));
+  }
+  return lacking;
+}
+
+// prettier-ignore
+async function recheckMissing(
+  tx: ByteTransaction,
+  table: OpenTable,
+  index: AnyIndex,
+  suspects: OwnedEntry[],
+  repair: boolean,
+): Promise<number> {
+  const missing = await entriesLacking(tx, index, await entriesOfRows(tx, table, index, suspects));
+  if (repair) await addEntries(tx, table.info, index, missing);
+  return missing.length;
+}
+
+// prettier-ignore
+/** Adds one table's counts to the report. Strays go first, since one may stand where a unique index lacks an entry. */
+async function verifyTable(table: OpenTable, repair: boolean, report: VerifyReport): Promise<void> {
+  const { info, connection } = table;
+  const { store } = connection;
+  const committer = new BatchCommitter(store);
+  const confirm = <Suspect>(
+    fault: "stray" | "missing",
+    suspects: Suspect[],
+    recheck: (tx: ByteTransaction, batch: Suspect[]) => Promise<number>,
+  ): Promise<void> =>
+    committer.commitAll(
+      suspects.length,
+      async (tx, start, end) => {
+        tx.errorContext = { table: info };
+        await requireComplete(tx, table);
+        return recheck(tx, suspects.slice(start, end));
+      },
+      (count) => {
+        report[fault] += count;
+      },
+    );
+
+  await requireComplete(store, table);
+  await refuseSharedIndexes(table);
+  for (const index of info.indexes) {
+    for await (const suspects of suspectedStrays(table, index))
+      await confirm("stray", suspects, (tx, keys) => recheckStrays(tx, table, index, keys, repair));
+  }
+  for await (const rows of scanBatches(store, [rangeOfNumber(info.key.number)], table.rowSizer)) {
+    report.rows += rows.length;
+    const entries = rows.map(({ key, value }) => entriesOfStoredRow(table, key, value!));
+    for (const [position, index] of info.indexes.entries()) {
+      const owed = rows.flatMap(({ key: rowKey }, at) => entries[at]![position]!.map((key) => ({ key, rowKey })));
+      const suspects = await entriesLacking(store, index, owed);
+      await confirm("missing", suspects, (tx, batch) => recheckMissing(tx, table, index, batch, repair));
+    }
+  }
+  await requireComplete(store, table);
+}
+
+// prettier-ignore
+function tableUpkeep<Calls>(
+  { connection, tables, reserved }: OpenSchema,
+  transactionCalls: (scope: TransactionScope) => Calls,
+): TableUpkeep<Calls> {
+  return {
+    transaction: (work) => runTransaction(connection, transactionCalls, work),
+    async migrate(given = {}) {
+      const options = checkedOptions("migrate", given, { onProgress: "function", signal: "object" });
+      await migrateTables([...tables.values()], options);
+      const numbers = Array.from(tables.keys(), ({ key }) => key.number);
+      await removeReserved(connection.store, [...numbers, ...reserved], reserved, options);
+    },
+    async verify(given = {}) {
+      const { repair = false } = checkedOptions("verify", given, { repair: "boolean" });
+      const report = { rows: 0, missing: 0, stray: 0 };
+      for (const table of tables.values()) await verifyTable(table, repair, report);
+      return report;
+    },
+  };
+}
+
+// prettier-ignore
+function requireMethods(given: unknown, methods: string[], expected: string): void {
+  if (methods.some((name) => typeof Object(given)[name] !== "function"))
+    throw invalidArgument("openTables", expected, given);
+}
+
+// prettier-ignore
+/** Tables that are opened on one store object share their connection, and so the order of their writes. */
+const connections: WeakMap<TableStore, StoreConnection> = /* @__PURE__ */ new WeakMap();
+
+// prettier-ignore
+function connectionTo(store: TableStore): StoreConnection {
+  if (!connections.has(store)) connections.set(store, new StoreConnection(store));
+  return connections.get(store)!;
+}
+
+// prettier-ignore
+/** A cache of views that start where `bytes` does, by their length. Making a view costs more than copying a short row. */
 interface StartViews {
   readonly bytes: Uint8Array;
   readonly byLength: Uint8Array[];
@@ -6263,7 +8353,7 @@ interface StartViews {
 const trialViews: StartViews = { bytes: /* @__PURE__ */ new Uint8Array(1024), byLength: [] };
 
 // prettier-ignore
-/** The same bytes as a plain `Uint8Array`, so that a decoded row is alike on every store. */
+/** The same bytes as a plain `Uint8Array` and no `Buffer`, so that a decoded row is alike on every store. */
 function plainBytes(bytes: Uint8Array): Uint8Array {
   return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
 }
@@ -6275,8 +8365,8 @@ function startOf({ bytes, byLength }: StartViews, length: number): Uint8Array {
 }
 
 // prettier-ignore
-/** A plain array, as a store would give. The row decoded from it is dropped at once, so one array serves many. */
-function forTrial(value: Uint8Array): Uint8Array {
+/** The bytes as a plain `Uint8Array`. The row that is decoded from it is dropped at once, so one array serves many. */
+function asFromStore(value: Uint8Array): Uint8Array {
   if (value.length > trialViews.bytes.length) return plainBytes(value);
   trialViews.bytes.set(value);
   return startOf(trialViews, value.length);
@@ -6289,7 +8379,7 @@ function lossyValues(table: AnyTable, fields: FieldValues, problem: string, caus
 }
 
 // prettier-ignore
-/** `given` has passed its field's check. Both zeros are one value, as they are in a key. */
+/** Whether a field came back from storage as it was given. `given` has passed its check. Both zeros count as one. */
 function sameValue(given: unknown, back: unknown): boolean {
   if (typeof given !== "object" || given === null) return given === back || Object.is(given, back);
   if (isBytes(given)) return isBytes(back) && sameBytes(given, back);
@@ -6303,831 +8393,73 @@ function sameValue(given: unknown, back: unknown): boolean {
 }
 
 // prettier-ignore
-/** A row's bytes, once each field has survived the trip through `values`. The encoder may use them again. */
-function checkedBytes({ info, values }: RowFormat, row: unknown, fields: FieldValues): Uint8Array {
-  let value: Uint8Array;
-  let back: FieldValues;
-  try {
-    value = values.encode(row);
-    if (!isBytes(value)) throw invalidArgument(info.name, "a Uint8Array from values.encode", value);
-    back = info.read(values.decode(forTrial(value)));
-  } catch (error) {
-    throw lossyValues(info, fields, `could not encode the row and decode it again: ${messageOf(error)}`, error);
-  }
-  if (info.same(fields, back)) return value;
-  const { name } = info.fields.find((field) => !sameValue(fields[field.name], back[field.name]))!;
-  const [given, found] = [fields[name], back[name]].map((field) => describe(field));
-  throw lossyValues(info, fields, `gives back ${name} as ${found}, and not as the ${given} that it was given`);
-}
-
-// prettier-ignore
-/** The result shares nothing with the caller's row, which may change afterwards. */
-function prepareRow(format: RowFormat, row: unknown): PreparedRow {
-  const { fields, key, entries } = keyedRow(format.info, row);
-  return { key, value: pooledCopy(checkedBytes(format, row, fields)), entries };
-}
-
-// prettier-ignore
-function loadRow({ attempt, loaded }: RowSet, key: Uint8Array): Promise<LoadedRow> {
-  const name = bytesAsText(key);
-  if (!loaded.has(name))
-    loaded.set(
-      name,
-      readInto(attempt, [key]).then(([before]) => ({ before: before!, after: undefined })),
-    );
-  return loaded.get(name)!;
-}
-
-// prettier-ignore
-/** The row's bytes as the transaction sees them. */
-function presentValue({ written }: RowSet, table: OpenTable, row: LoadedRow): Uint8Array | undefined {
-  return written.get(table)?.has(row) ? row.after?.value : row.before.value;
-}
-
-// prettier-ignore
-function setRow({ written }: RowSet, table: OpenTable, row: LoadedRow, after: PreparedRow | undefined): void {
-  row.after = after;
-  written.set(table, (written.get(table) ?? new Set<LoadedRow>()).add(row));
-}
-
-// prettier-ignore
-async function putRow(rows: RowSet, table: OpenTable, next: PreparedRow, mayReplace: boolean): Promise<void> {
-  const { key } = next;
-  const row = await loadRow(rows, key);
-  if (!mayReplace && presentValue(rows, table, row)) {
-    throw new TableError("row-exists", `there is a row ${keyText(table.info.key.info, key)} already`, {
-      table: table.info,
-      key,
-    });
-  }
-  setRow(rows, table, row, next);
-}
-
-// prettier-ignore
-function presentRow(rows: RowSet, table: OpenTable, row: LoadedRow): unknown {
-  const value = presentValue(rows, table, row);
-  // From a copy: a decoder may give views of its input, and the caller may change them.
-  return value && decodeRow(table, { key: row.before.key, value: new Uint8Array(value) });
-}
-
-// prettier-ignore
-async function updateRow(rows: RowSet, table: OpenTable, key: Uint8Array, change: unknown): Promise<unknown> {
-  const { name, key: primary } = table.info;
-  if (typeof change !== "function") throw invalidArgument(name, "a function that gives the new row", change);
-  const row = await loadRow(rows, key);
-  const present = presentRow(rows, table, row);
-  if (present === undefined) return undefined;
-  const changed: unknown = change(present);
-  if (changed instanceof Promise)
-    throw invalidArgument(name, "the new row at once (to await, use a transaction)", changed);
-  const next = prepareRow(table, changed);
-  if (!sameBytes(next.key, key)) {
-    const [from, to] = [key, next.key].map((bytes) => keyText(primary.info, bytes));
-    throw new KeyError(
-      "invalid-value",
-      `update cannot change the key ${from} to ${to}: delete the row and insert it`,
-      name,
-    );
-  }
-  setRow(rows, table, row, next);
-  return changed;
-}
-
-// prettier-ignore
-async function deleteRow(rows: RowSet, table: OpenTable, key: Uint8Array): Promise<boolean> {
-  const row = await loadRow(rows, key);
-  const existed = presentValue(rows, table, row) !== undefined;
-  setRow(rows, table, row, undefined);
-  return existed;
-}
-
-// prettier-ignore
-/** Each checks its arguments before it reads anything, and is async so that a refusal is a rejection too. */
-function rowWrites(table: OpenTable, run: RowRunner): object {
-  const store = async (row: unknown, mayReplace: boolean): Promise<void> => {
-    const prepared = prepareRow(table, row);
-    return run((rows) => putRow(rows, table, prepared, mayReplace));
-  };
+/** Each row is decoded again before it is stored. If a field came back changed, its entries could never be found. */
+function valuesFormat(table: AnyTable, values: RowValues): RowFormat<unknown> {
   return {
-    insert: (row: unknown) => store(row, false),
-    put: (row: unknown) => store(row, true),
-    async update(key: unknown, change: unknown) {
-      const bytes = keyBytes(table.info.key, key);
-      return run((rows) => updateRow(rows, table, bytes, change));
-    },
-    async delete(key: unknown) {
-      const bytes = keyBytes(table.info.key, key);
-      return run((rows) => deleteRow(rows, table, bytes));
-    },
-  };
-}
-
-// prettier-ignore
-/** The keys of one index's entries. Those of a row start at `firsts[row]`, and end where the next row's start. */
-interface PackedEntries {
-  readonly keys: PackedList;
-  firsts: Uint32Array;
-}
-
-// prettier-ignore
-/** It has as many rows as values. A row that was refused may have left keys behind them, and no row may follow that. */
-interface RowPack {
-  readonly keys: PackedList;
-  readonly values: PackedList;
-  readonly entries: PackedEntries[];
-}
-
-// prettier-ignore
-/** It starts with room for a little more than `like` holds. */
-function emptyListLike(like: PackedList | undefined): PackedList {
-  return like ? emptyPackedList(like.length, Math.ceil(1.125 * like.offsets[like.length]!)) : emptyPackedList();
-}
-
-// prettier-ignore
-/** It starts with room for about as much as `like` holds. */
-function emptyRowPack({ indexes }: AnyTable, like?: RowPack): RowPack {
-  const entries = indexes.map((_, at) => ({
-    keys: emptyListLike(like?.entries[at]?.keys),
-    firsts: new Uint32Array(16 + (like?.keys.length ?? 0)),
-  }));
-  return { keys: emptyListLike(like?.keys), values: emptyListLike(like?.values), entries };
-}
-
-// prettier-ignore
-/** The entries that come from now on are those of this row. */
-function beginEntriesOf(entries: PackedEntries, row: number): void {
-  if (row === entries.firsts.length) entries.firsts = doubled(entries.firsts);
-  entries.firsts[row] = entries.keys.length;
-}
-
-// prettier-ignore
-/** Copies a row in, and gives its position. */
-function packRow(pack: RowPack, row: PreparedRow): number {
-  appendItem(pack.keys, row.key);
-  appendItem(pack.values, row.value);
-  for (let position = 0; position < row.entries.length; position++) {
-    const entries = pack.entries[position]!;
-    for (const key of row.entries[position]!) appendItem(entries.keys, key);
-    beginEntriesOf(entries, pack.keys.length);
-  }
-  return pack.keys.length - 1;
-}
-
-// prettier-ignore
-/** A row as it was read, and the position in a pack of what is to be stored in its place. Without one, it is deleted. */
-interface RowChange {
-  readonly before: StoreRead;
-  readonly after: number | undefined;
-}
-
-// prettier-ignore
-/** For each of the table's indexes, whether a write has to keep it up. */
-async function indexesToKeep(attempt: Attempt, table: OpenTable): Promise<boolean[]> {
-  const state = await readState(attempt, table, true);
-  refuseIfOutdated(table, state);
-  if (state.amended) {
-    attempt.writes.push({ key: table.recordKey, value: recordBytes(state.amended) });
-    table.lastSeen = null;
-  }
-  return state.indexes.map((index) => index?.stage === "filling" || index?.stage === "built");
-}
-
-// prettier-ignore
-/** The entries under one prefix of an index have to be searched for those of `rows`, which are known by primary key. */
-interface EntrySearch {
-  index: AnyIndex;
-  prefix: Uint8Array;
-  rows: Map<string, Uint8Array[]>;
-}
-
-// prettier-ignore
-function fieldsIfReadable({ info, values }: OpenTable, value: Uint8Array): FieldValues | null {
-  try {
-    return info.read(values.decode(value));
-  } catch {
-    return null;
-  }
-}
-
-// prettier-ignore
-function keysIfFit(index: AnyIndex, fields: FieldValues | null): Uint8Array[] | null {
-  try {
-    return fields && distinctKeys(index, fields);
-  } catch {
-    return null;
-  }
-}
-
-// prettier-ignore
-/** The bytes that all of a row's entries start with: those of the leading columns that still fit. */
-function fitPrefix({ info, sources }: AnyIndex, fields: FieldValues | null): Uint8Array {
-  const draft = openDraft(info.table);
-  try {
-    for (const [position, field] of sources.entries()) {
-      if (fields === null || field === null) break;
-      appendValue(draft, info.columns[position]!, fields[field]);
-    }
-  } catch {
-    // The draft ends before the value that was refused.
-  }
-  const prefix = copyOf(draft.bytes, draft.end);
-  closeDraft(draft);
-  return prefix;
-}
-
-// prettier-ignore
-/**
- * For each row that exists, and each index that is `kept`, the keys of its entries in order. They follow from the row,
- * unless a field no longer fits the schema. The index is then searched for the entries that point to the row.
- */
-async function formerEntries(
-  store: TableStore,
-  table: OpenTable,
-  rows: { before: StoreRead }[],
-  kept: boolean[],
-): Promise<(Uint8Array[][] | undefined)[]> {
-  const searches = new Map<string, EntrySearch>();
-  const entries = rows.map(({ before: { key, value } }) => {
-    if (value === undefined) return undefined;
-    const fields = fieldsIfReadable(table, value);
-    return table.info.indexes.map((index, position) => {
-      const derived = kept[position] ? keysIfFit(index, fields) : [];
-      if (derived) return derived;
-      const prefix = fitPrefix(index, fields);
-      const search = searches.get(bytesAsText(prefix)) ?? { index, prefix, rows: new Map() };
-      const found: Uint8Array[] = [];
-      searches.set(bytesAsText(prefix), search);
-      search.rows.set(bytesAsText(key), found);
-      return found;
-    });
-  });
-  for (const { index, prefix, rows: owners } of searches.values()) {
-    for await (const batch of scanBatches(store, { gte: prefix, lt: successor(prefix, prefix.length) })) {
-      for (const { key, value } of batch) owners.get(bytesAsText(rowKeyOf(table.info, index, key, value!)))?.push(key);
-    }
-  }
-  return entries;
-}
-
-// prettier-ignore
-function entriesOfRow({ keys, firsts }: PackedEntries, row: number): Uint8Array[] {
-  const entries: Uint8Array[] = [];
-  for (let item = firsts[row]!; item < firsts[row + 1]!; item++) entries.push(itemOf(keys, item));
-  return entries;
-}
-
-// prettier-ignore
-function entryWrites({ keys, firsts }: PackedEntries, rows: Uint32Array): PackedWrites<PackedList> {
-  const items = new Uint32Array(keys.length);
-  let count = 0;
-  for (let at = 0; at < rows.length; at++)
-    for (let item = firsts[rows[at]!]!; item < firsts[rows[at]! + 1]!; item++) items[count++] = item;
-  return { keys, values: null, order: sortByItem(keys, items.subarray(0, count)) };
-}
-
-// prettier-ignore
-/**
- * Adds the writes for these rows, each of which comes once, to the attempt. `newRows` are the positions of further rows
- * in the pack, whose keys were read as absent.
- */
-async function planWrites(
-  attempt: Attempt,
-  table: OpenTable,
-  pack: RowPack,
-  all: RowChange[],
-  newRows: Uint32Array = new Uint32Array(0),
-): Promise<void> {
-  if (all.length + newRows.length === 0) return;
-  attempt.culprit = { table: table.info, key: all[0]?.before.key ?? itemOf(pack.keys, newRows[0]!) };
-  const kept = await indexesToKeep(attempt, table);
-  const changes = all.filter(({ before: { value }, after }) =>
-    value && after !== undefined ? !sameBytes(value, itemOf(pack.values, after)) : value || after !== undefined,
-  );
-  const stored: number[] = [];
-  for (const { before, after } of changes) {
-    if (after === undefined) attempt.writes.push({ key: before.key, value: undefined });
-    else stored.push(after);
-  }
-  for (const order of [stored, newRows]) attempt.packed.push({ keys: pack.keys, values: pack.values, order });
-
-  const former = await formerEntries(attempt.store, table, changes, kept);
-  for (const [position, index] of table.info.indexes.entries()) {
-    if (!kept[position]) continue;
-    const entries = pack.entries[position]!;
-    const removed: OwnedEntry[] = [];
-    const added: OwnedEntry[] = [];
-    const compare = (owner: Uint8Array, old: Uint8Array[] | undefined, after: number | undefined): void => {
-      const next = after === undefined ? [] : entriesOfRow(entries, after);
-      for (const key of keysNotIn(old ?? [], next)) removed.push({ key, owner });
-      for (const key of keysNotIn(next, old)) added.push({ key, owner });
-    };
-    for (const [at, { before, after }] of changes.entries()) compare(before.key, former[at]?.[position], after);
-    // The entries of new rows need no second look, unless another row may hold them, and so they stay packed.
-    if (index.unique) for (const row of newRows) compare(itemOf(pack.keys, row), undefined, row);
-    else if (newRows.length > 0) attempt.packed.push(entryWrites(entries, newRows));
-    await planEntries(attempt, table, index, removed, added);
-  }
-}
-
-// prettier-ignore
-/** Runs `work` on rows, and commits what it wrote with the entries that follow from it. */
-function withRows<Result>(
-  connection: Connection,
-  work: (rows: RowSet) => Promise<Result>,
-  awaitsUser = false,
-): Promise<Result> {
-  const commit = async (attempt: Attempt): Promise<Result> => {
-    const rows: RowSet = { attempt, loaded: new Map(), written: new Map() };
-    const result = await work(rows);
-    for (const [table, written] of rows.written) {
-      const pack = emptyRowPack(table.info);
-      const changes = Array.from(written, ({ before, after }) => ({ before, after: after && packRow(pack, after) }));
-      await planWrites(attempt, table, pack, changes);
-    }
-    return result;
-  };
-  return atomically(connection, commit, awaitsUser);
-}
-
-// prettier-ignore
-/** A store that answers at once is not awaited, which would cost as much as the read. */
-function getByKey(table: OpenTable, key: Uint8Array): unknown {
-  const rowIn = ([read]: StoreRead[]): unknown => read!.value && decodeRow(table, read!);
-  const found = table.connection.store.get([key]);
-  return Array.isArray(found) ? rowIn(found) : found.then(rowIn);
-}
-
-// prettier-ignore
-/** Rows on their way in. One batch is checked while the one before it is committed, and none follows one that failed. */
-interface RowLoad {
-  stored: number;
-  /** Checks a row, and says whether `advance` has to come before the next. */
-  add(row: unknown): boolean;
-  advance(): Promise<void>;
-  /** Commits the rows that are left. */
-  finish(): Promise<void>;
-}
-
-// prettier-ignore
-interface Background {
-  readonly result: Promise<unknown>;
-  hasSucceeded: boolean;
-}
-
-// prettier-ignore
-function inBackground(result: Promise<unknown>): Background {
-  const job = { result, hasSucceeded: false };
-  result.then(
-    () => {
-      job.hasSucceeded = true;
-    },
-    // A failure is no unhandled rejection: the caller comes back for it.
-    () => {},
-  );
-  return job;
-}
-
-// prettier-ignore
-/** A batch of `putMany` ends once its values have this many bytes. */
-const BATCH_BYTES: number = 8 * 2 ** 20;
-
-// prettier-ignore
-/** Works through items in batches, and gives the sum of what `work` counted. `onDone` hears of each batch's size. */
-async function commitAll<Items extends { length: number; slice(start: number, end: number): Items }>(
-  connection: Connection,
-  pace: Pace,
-  items: Items,
-  work: (attempt: Attempt, items: Items) => Promise<number>,
-  onDone?: (size: number) => void,
-): Promise<number> {
-  let total = 0;
-  for (let done = 0; done < items.length; ) {
-    let batch = items;
-    total += await commitBatch(connection, pace, (attempt, size) => {
-      batch = items.slice(done, done + size);
-      return work(attempt, batch);
-    });
-    done += batch.length;
-    onDone?.(batch.length);
-  }
-  return total;
-}
-
-// prettier-ignore
-/** Of sorted positions, those whose item the next one does not repeat. */
-function lastOfEachItem({ bytes, offsets }: PackedList, order: Uint32Array): Uint32Array {
-  const items = { bytes, offsets, order };
-  const kept = new Uint32Array(order.length);
-  let count = 0;
-  for (let at = 0; at < order.length; at++)
-    if (at === order.length - 1 || isKeyAfter(items, order[at + 1]!, order[at]!, 0)) kept[count++] = order[at]!;
-  return kept.subarray(0, count);
-}
-
-// prettier-ignore
-/** Of rows with one key, the last counts. */
-async function planPuts(attempt: Attempt, table: OpenTable, pack: RowPack, rows: Uint32Array): Promise<number> {
-  const sorted = lastOfEachItem(pack.keys, sortByItem(pack.keys, rows));
-  const stored = await readStored(attempt, { length: sorted.length, at: (at) => itemOf(pack.keys, sorted[at]!) });
-  const changes = Array.from(stored, ([at, before]) => ({ before, after: sorted[at] }));
-  const newRows = stored.size === 0 ? sorted : sorted.filter((_, at) => !stored.has(at));
-  await planWrites(attempt, table, pack, changes, newRows);
-  return rows.length;
-}
-
-// prettier-ignore
-function appendKey(list: PackedList, { encodeInto }: TableKeyInfo, key: object): void {
-  const length = encodeInto(key as never, scratch, 0);
-  const start = appendRoom(list, length);
-  copySpan(borrowScratch()[VIEW]!, 0, length, list.view, start);
-}
-
-// prettier-ignore
-/** Does what `prepareRow` and `packRow` do together, without an array for each key. */
-function checkAndPackRow(pack: RowPack, format: RowFormat, row: unknown): void {
-  const { info } = format;
-  const fields = checkedValues(info, row, info.unkeyed);
-  try {
-    appendKey(pack.keys, info.key, info.keyOf(fields));
-    for (let position = 0; position < info.indexes.length; position++) {
-      const index = info.indexes[position]!;
-      const entries = pack.entries[position]!;
-      const given = index.keysOf(fields);
-      if (given.length === 1) appendKey(entries.keys, index, given[0]!);
-      else for (const key of distinctKeys(index, fields)) appendItem(entries.keys, key);
-      beginEntriesOf(entries, pack.keys.length);
-    }
-  } catch (error) {
-    checkFields(info.fields, fields);
-    throw error;
-  }
-  appendItem(pack.values, checkedBytes(format, row, fields));
-}
-
-// prettier-ignore
-/** A commit that is under way gets a turn of the event loop whenever so many more rows have been checked. */
-const ROWS_A_TURN = 2048;
-
-// prettier-ignore
-/** Its memory is used again where that is safe. New buffers for each batch would soon cause a full collection. */
-function clearList(list: PackedList): void {
-  list.length = 0;
-  if (list.isLent) renewBuffer(list, list.bytes.length);
-}
-
-// prettier-ignore
-function clearedPack(pack: RowPack): RowPack {
-  for (const list of [pack.keys, pack.values, ...pack.entries.map(({ keys }) => keys)]) clearList(list);
-  return pack;
-}
-
-// prettier-ignore
-/** Lets the event loop turn, which the job needs to move on. It rejects if the job has failed. */
-async function giveTurnTo({ result }: Background): Promise<void> {
-  const timers = globalThis as unknown as Timers;
-  let timer: unknown;
-  const turn = new Promise<void>((resolve) => {
-    timer = timers.setTimeout(resolve, 0);
-  });
-  await Promise.race([result, turn]).finally(() => timers.clearTimeout(timer));
-}
-
-// prettier-ignore
-function beginLoad(table: OpenTable): RowLoad {
-  const pace = paceFor(table.connection, Infinity);
-  let pack = emptyRowPack(table.info);
-  let previous: RowPack | undefined;
-  let committing = inBackground(Promise.resolve());
-  const isFull = ({ values }: RowPack): boolean =>
-    values.length >= pace.most || values.offsets[values.length]! >= BATCH_BYTES;
-  const commit = (full: RowPack): Promise<unknown> =>
-    commitAll(
-      table.connection,
-      pace,
-      givenOrder(full.values.length),
-      (attempt, part) => planPuts(attempt, table, full, part),
-      (size) => {
-        load.stored += size;
-      },
-    );
-  const load: RowLoad = {
-    stored: 0,
-    add(row) {
-      checkAndPackRow(pack, table, row);
-      return isFull(pack) || (pack.values.length % ROWS_A_TURN === 0 && !committing.hasSucceeded);
-    },
-    async advance() {
-      if (isFull(pack)) {
-        await committing.result;
-        committing = inBackground(commit(pack));
-        [previous, pack] = [pack, previous ? clearedPack(previous) : emptyRowPack(table.info, pack)];
+    encode(row, fields) {
+      let value: Uint8Array;
+      let back: FieldValues;
+      try {
+        value = values.encode(row);
+        if (!isBytes(value)) throw invalidArgument(table.name, "a Uint8Array from values.encode", value);
+        back = table.read(values.decode(asFromStore(value)), parentInStoredRow);
+      } catch (error) {
+        throw lossyValues(table, fields, `could not encode the row and decode it again: ${messageOf(error)}`, error);
       }
-      await giveTurnTo(committing);
+      if (table.same(fields, back)) return value;
+      const { name } = table.fields.find((field) => !sameValue(fields[field.name], back[field.name]))!;
+      const [given, found] = [fields[name], back[name]].map((field) => describe(field));
+      throw lossyValues(table, fields, `gives back ${name} as ${found}, and not as the ${given} that it was given`);
     },
-    async finish() {
-      await committing.result;
-      await commit(pack);
-    },
+    decode: (_key, value) => values.decode(value),
   };
-  return load;
 }
 
 // prettier-ignore
-/** After an error, the rows before `error.row` are stored, and no others. */
-async function putRows(table: OpenTable, rows: Iterable<unknown> | AsyncIterable<unknown>): Promise<number> {
-  const isAsync = Symbol.asyncIterator in Object(rows);
-  if (!isAsync && !(Symbol.iterator in Object(rows)))
-    throw invalidArgument(table.info.name, "an iterable of rows", rows);
-  const load = beginLoad(table);
-  try {
-    try {
-      if (isAsync) {
-        for await (const row of rows) if (load.add(row)) await load.advance();
-      } else for (const row of rows as Iterable<unknown>) if (load.add(row)) await load.advance();
-    } finally {
-      await load.finish();
-    }
-  } catch (error) {
-    const { name, message } = Object(error) as Error;
-    const isOurs = name === "KeyError" || name === "TableError";
-    const row = load.stored;
-    throw isOurs ? Object.assign(error as Error, { row, message: `rows[${row}]: ${message}` }) : error;
-  }
-  return load.stored;
-}
-
-// prettier-ignore
-async function deleteRows(table: OpenTable, where: unknown): Promise<number> {
-  // A missing argument must not empty the table.
-  if (where === undefined) throw invalidArgument(table.info.name, "a query, or {} for all rows", where);
-  const pace = paceFor(table.connection);
-  let count = 0;
-  for (const { gte, lt } of keyRanges(table.info.key.info, where)) {
-    for (let from: Uint8Array | null = gte; from; ) {
-      const range = { gte: from, lt };
-      const [found, isLast] = await commitBatch(table.connection, pace, async (attempt, size) => {
-        const reads = await scanRange(attempt.store, range, size);
-        attempt.reads.push(...reads);
-        const changes = reads.map((before) => ({ before, after: undefined }));
-        await planWrites(attempt, table, emptyRowPack(table.info), changes);
-        return [reads, reads.length < size] as const;
-      });
-      count += found.length;
-      from = isLast ? null : keyAfter(found[found.length - 1]!.key);
-    }
-  }
-  return count;
-}
-
-// prettier-ignore
-function tableCalls(table: OpenTable): object {
-  const indexCalls = (index: AnyIndex): object => ({
-    ...queryCalls(table, index),
-    ...(index.unique && { get: async (key: unknown) => getByUnique(table, index, keyBytes(index, key)) }),
+/** Reads a table's record, after writing a first one if there is none. That one has no index yet. */
+async function claimTable(table: OpenTable): Promise<TableState> {
+  const { info, connection, catalogKey } = table;
+  const [known] = await connection.store.get([catalogKey]);
+  if (known!.value) return stateFrom(table, known!.value);
+  await commitWithRetries(connection.store, async (tx) => {
+    tx.errorContext = { table: info };
+    if ((await tx.get([catalogKey]))[0]!.value) return;
+    const { number, definition } = info.key;
+    await claimNumbers(tx, info, [number]);
+    storeRecord(tx, table, { revision: 1, number, name: info.name, key: definition, indexes: [] });
   });
-  return {
-    ...rowWrites(table, (call) => withRows(table.connection, call)),
-    ...queryCalls(table, null),
-    get: async (key: unknown) => getByKey(table, keyBytes(table.info.key, key)),
-    putMany: (rows: Iterable<unknown>) => putRows(table, rows),
-    deleteMany: (where: unknown) => deleteRows(table, where),
-    by: byName(table.info.indexes, ({ name }) => name, indexCalls),
-  };
+  return readState(connection.store, table);
 }
 
 // prettier-ignore
-/** The row that has a value of a unique index, as the transaction sees it. */
-async function getHolder(rows: RowSet, table: OpenTable, index: AnyIndex, entry: Uint8Array): Promise<unknown> {
-  builtSince(table, await readState(rows.attempt, table, true), index);
-  const { value } = (await loadRow(rows, entry)).before;
-  const stored = value && (await loadRow(rows, rowKeyOf(table.info, index, entry, value)));
-  const position = table.info.indexes.indexOf(index);
-  for (const row of rows.written.get(table) ?? []) {
-    if (row.after?.entries[position]?.some((key) => sameBytes(key, entry))) return presentRow(rows, table, row);
-  }
-  const row = stored && presentRow(rows, table, stored);
-  return row !== undefined && givesEntry(table, index, stored!.before.key, row, entry) ? row : undefined;
-}
-
-// prettier-ignore
-async function getRow(rows: RowSet, table: OpenTable, key: Uint8Array): Promise<unknown> {
-  return presentRow(rows, table, await loadRow(rows, key));
-}
-
-// prettier-ignore
-function transactionCalls(table: OpenTable, run: RowRunner): object {
-  const uniques = table.info.indexes.filter(({ unique }) => unique);
-  const lookup = (index: AnyIndex): object => ({
-    get: (key: unknown) => run(async (rows) => getHolder(rows, table, index, keyBytes(index, key))),
-  });
-  return {
-    ...rowWrites(table, run),
-    get: (key: unknown) => run(async (rows) => getRow(rows, table, keyBytes(table.info.key, key))),
-    by: byName(uniques, ({ name }) => name, lookup),
-  };
-}
-
-// prettier-ignore
-async function runTransaction(connection: Connection, tables: OpenTable[], work: unknown): Promise<unknown> {
-  if (typeof work !== "function") throw invalidArgument("transaction", "a function", work);
-  const runWork = async (rows: RowSet): Promise<unknown> => {
-    const running = new Set<Promise<unknown>>();
-    let isOver = false;
-    const run: RowRunner = async (call) => {
-      if (isOver)
-        throw new KeyError("invalid-argument", "it has ended: await each call on tx inside it", "transaction");
-      const result = call(rows);
-      running.add(result);
-      return result.finally(() => running.delete(result));
-    };
-    try {
-      const result: unknown = await work(
-        byName(
-          tables,
-          ({ info }) => info.name,
-          (table) => transactionCalls(table, run),
-        ),
-      );
-      // A call that was not awaited still belongs to the transaction, and so does its failure.
-      while (running.size > 0) await Promise.all(running);
-      return result;
-    } finally {
-      isOver = true;
-      await Promise.allSettled(running);
-    }
-  };
-  return withRows(connection, runWork, true);
-}
-
-// prettier-ignore
-/** Clears the reserved indexes of the table whose record has this key. The table may itself be reserved. Its rows stay. */
-async function clearReserved(
-  connection: Connection,
-  key: Uint8Array,
-  reserved: readonly number[],
-  { signal }: MigrateOptions,
-): Promise<void> {
-  const pace = paceFor(connection);
-  const step = async (attempt: Attempt, size: number): Promise<boolean> => {
-    const { value } = (await readInto(attempt, [key]))[0]!;
-    const record = value && parseRecord(value, undefined);
-    const index = record?.indexes.find((stored) => reserved.includes(stored.number));
-    if (!record || !index) return false;
-    if (index.stage !== "retired")
-      attempt.writes.push({ key, value: recordBytes(withStage(record, [index], "retired")) });
-    else if (!(await clearSome(attempt, index.number, size))) {
-      const indexes = record.indexes.filter((other) => other !== index);
-      attempt.writes.push({ key, value: recordBytes({ ...record, revision: record.revision + 1, indexes }) });
-    }
-    return true;
-  };
-  do signal?.throwIfAborted();
-  while (await commitBatch(connection, pace, step));
-}
-
-// prettier-ignore
-/** Reads keys. The first look uses the store itself, and the second an attempt. */
-type KeyLookup = (keys: Uint8Array[]) => StoreRead[] | Promise<StoreRead[]>;
-
-// prettier-ignore
-/** A check that could not look at every index fails. */
-function requireComplete(table: OpenTable, state: TableState): void {
-  refuseIfOutdated(table, state);
-  for (const index of table.info.indexes) builtSince(table, state, index);
-}
-
-// prettier-ignore
-/** The keys of the entries that their rows do not give. */
-async function straysAmong(
-  table: OpenTable,
-  index: AnyIndex,
-  reads: StoreRead[],
-  get: KeyLookup,
-): Promise<Uint8Array[]> {
-  const entries = reads.filter(({ value }) => value !== undefined);
-  const rows = await get(entries.map(({ key, value }) => rowKeyOf(table.info, index, key, value!)));
-  const isSound = ({ key, value }: StoreRead, row: StoreRead): boolean =>
-    row.value !== undefined &&
-    sameBytes(value, index.unique ? row.key : NO_BYTES) &&
-    givesEntry(table, index, row.key, decodeRow(table, row), key);
-  return entries.filter((entry, at) => !isSound(entry, rows[at]!)).map(({ key }) => key);
-}
-
-// prettier-ignore
-/** For each index, the entries that these rows give and the store lacks. */
-async function missingOf(
-  table: OpenTable,
-  indexes: readonly AnyIndex[],
-  reads: StoreRead[],
-  get: KeyLookup,
-  isOfInterest: (entry: OwnedEntry) => boolean = () => true,
-): Promise<OwnedEntry[][]> {
-  const rows = reads.filter(({ value }) => value !== undefined);
-  const given = rows.map((row) => storedEntries(table, row, indexes));
-  const missing: OwnedEntry[][] = [];
-  for (const [position, { unique }] of indexes.entries()) {
-    const wanted = rows
-      .flatMap(({ key: owner }, at) => given[at]![position]!.map((key) => ({ key, owner })))
-      .filter(isOfInterest);
-    const found = await get(wanted.map(({ key }) => key));
-    missing.push(wanted.filter(({ owner }, at) => !sameBytes(found[at]!.value, unique ? owner : NO_BYTES)));
-  }
-  return missing;
-}
-
-// prettier-ignore
-/** Strays go first, since one may stand where a unique index lacks an entry. */
-async function verifyTable(table: OpenTable, repair: boolean, report: VerifyReport): Promise<void> {
-  const { connection, info } = table;
-  const { store } = connection;
-  const pace = paceFor(connection);
-  const look: KeyLookup = (keys) => (keys.length > 0 ? store.get(keys) : []);
-  const checkRecord = async (): Promise<void> =>
-    requireComplete(table, stateFrom(table, (await look([table.recordKey]))[0]!));
-  const confirm = <Suspect>(
-    suspects: Suspect[],
-    mend: (attempt: Attempt, part: Suspect[], again: KeyLookup) => Promise<number>,
-  ): Promise<number> =>
-    commitAll(connection, pace, suspects, async (attempt, part) => {
-      requireComplete(table, await readState(attempt, table));
-      return mend(attempt, part, (keys) => readInto(attempt, keys));
-    });
-
-  await checkRecord();
-  for (const index of info.indexes) {
-    for await (const entries of scanBatches(store, rangeOfNumber(index.number))) {
-      report.stray += await confirm(await straysAmong(table, index, entries, look), async (attempt, keys, again) => {
-        const strays = await straysAmong(table, index, await again(keys), again);
-        if (repair) for (const key of strays) attempt.writes.push({ key, value: undefined });
-        return strays.length;
-      });
-      // A store that answers at once would otherwise keep all else waiting.
-      await pause(0);
-    }
-  }
-  for await (const rows of scanBatches(store, rangeOfNumber(info.key.number))) {
-    report.rows += rows.length;
-    for (const [position, lacking] of (await missingOf(table, info.indexes, rows, look)).entries()) {
-      const index = info.indexes[position]!;
-      report.missing += await confirm(lacking, async (attempt, part, again) => {
-        const suspected = new Set(part.map(({ key, owner }) => bytesAsText(key) + bytesAsText(owner)));
-        const owners = await again([...new Set(part.map(({ owner }) => owner))]);
-        const isSuspected = ({ key, owner }: OwnedEntry): boolean =>
-          suspected.has(bytesAsText(key) + bytesAsText(owner));
-        const missing = (await missingOf(table, [index], owners, again, isSuspected))[0]!;
-        if (repair) await planEntries(attempt, table, index, [], missing);
-        return missing.length;
-      });
-    }
-    await pause(0);
-  }
-  await checkRecord();
-}
-
-// prettier-ignore
-async function openOnStore(
+async function openSchema(
   store: TableStore,
   options: OpenTablesOptions,
   infos: readonly AnyTable[],
   reserved: readonly number[],
-): Promise<unknown> {
+): Promise<OpenSchema> {
   requireMethods(store, ["get", "scan", "commit"], "a store, such as lmdbStore(root)");
   const { values } = checkedOptions("openTables", options, { values: "object" });
   requireMethods(values, ["encode", "decode"], "{ values: { encode, decode } } as the options");
-  const connection: Connection = { store, lastInQueue: Promise.resolve(), wanted: null };
-  const tables = infos.map(
-    (info): OpenTable => ({
+  const connection = connectionTo(store);
+  const tables = new Map<AnyTable, OpenTable>();
+  for (const info of infos) {
+    const { number } = info.key;
+    const table: OpenTable = {
       info,
+      format: valuesFormat(info, values),
       connection,
-      values,
       reserved,
-      recordKey: recordKey(info.key.number),
-      lastSeen: null,
-    }),
-  );
-  for (const table of tables) {
+      catalogKey: catalogKey(number),
+      rowSizer: new ReadSizer("rows"),
+      lastState: null,
+    };
+    tables.set(info, table);
     const state = await claimTable(table);
-    if (isFullyBuilt(state) || state.unknown) continue;
-    if ((await scanRange(store, rangeOfNumber(table.info.key.number), 1)).length === 0) await buildIndexes(table, {});
+    if (isFullyBuilt(state) || state.fromNewerSchema) continue;
+    if ((await scanRange(store, rangeOfNumber(number), 1)).length === 0) await migrateTables([table], {});
   }
-  return {
-    ...byName(tables, ({ info }) => info.name, tableCalls),
-    transaction: (work: unknown) => runTransaction(connection, tables, work),
-    async migrate(given: MigrateOptions = {}): Promise<void> {
-      const settings = checkedOptions("migrate", given, { onProgress: "function", signal: "object" });
-      for (const table of tables) await buildIndexes(table, settings);
-      if (reserved.length === 0) return;
-      const keys = [...infos.map(({ key }) => key.number), ...reserved].map(recordKey);
-      for (const { key, value } of await store.get(keys))
-        if (value) await clearReserved(connection, key, reserved, settings);
-    },
-    async verify(given: { repair?: boolean } = {}): Promise<VerifyReport> {
-      const { repair = false } = checkedOptions("verify", given, { repair: "boolean" });
-      const report = { rows: 0, missing: 0, stray: 0 };
-      for (const table of tables) await verifyTable(table, repair, report);
-      return report;
-    },
-  };
+  return { connection, tables, reserved };
 }
 
 // prettier-ignore
@@ -7173,11 +8505,6 @@ function unreadable(index: string, key: unknown, target: unknown, error?: unknow
 // prettier-ignore
 /** Under a name of its own, which a minifier can shorten, since every integer column calls it. */
 const isSafeInteger: (value: unknown) => boolean = Number.isSafeInteger;
-
-// prettier-ignore
-function invalidValue(column: ColumnInfo, value: unknown, got: string = describe(value)): KeyError {
-  return new KeyError("invalid-value", `expected ${column.expected}, got ${got}`, column.index, column.name);
-}
 
 // prettier-ignore
 function digitPairs(): Uint16Array {

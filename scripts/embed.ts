@@ -1,6 +1,6 @@
-// Writes src/code/embedded.ts: the runtime and the adapters as text, so that `compile` reads no file.
+// Writes src/code/embedded.ts: the helpers and the adapters as text, so that `compile` reads no file.
 import { writeFileSync } from "node:fs";
-import { Node, Project, type Statement, SyntaxKind } from "ts-morph";
+import { type ImportDeclaration, Node, Project, type SourceFile, type Statement, SyntaxKind } from "ts-morph";
 import { writeFoldingTable } from "./folding.js";
 
 interface Helper {
@@ -17,7 +17,7 @@ const byPath = (a: { getFilePath(): string }, b: { getFilePath(): string }): num
 function nameOf(statement: Statement): string {
   if (Node.isVariableStatement(statement)) return statement.getDeclarations()[0]!.getName();
   if (Node.hasName(statement)) return statement.getName();
-  throw new Error(`The runtime may hold declarations only: ${statement.getText()}`);
+  throw new Error(`The helpers may be declarations only: ${statement.getText()}`);
 }
 
 /** The top-level names that a declaration refers to. A local that shadows one is no reference. */
@@ -34,27 +34,70 @@ function needsOf(statement: Statement): string[] {
 }
 
 const helpers: Record<string, Helper> = {};
-for (const file of project.addSourceFilesAtPaths("src/runtime/**/*.ts").sort(byPath)) {
+for (const file of project.addSourceFilesAtPaths("src/{runtime,tables}/**/*.ts").sort(byPath)) {
   for (const statement of file.getStatements()) {
     if (Node.isImportDeclaration(statement)) continue;
     const name = nameOf(statement);
-    if (Object.hasOwn(helpers, name)) throw new Error(`The runtime declares ${name} twice`);
+    if (Object.hasOwn(helpers, name)) throw new Error(`The helpers declare ${name} twice`);
     const code = statement.getText({ includeJsDocComments: true }).replace(/^export /m, "");
     helpers[name] = { code: code.replaceAll("\r\n", "\n"), needs: needsOf(statement) };
   }
 }
 
-/** What an adapter imports from the runtime is copied into it, so those imports become its `needs`. */
-const adapters: Record<string, { statements: string[]; needs: string[] }> = {};
-for (const file of project.addSourceFilesAtPaths("src/stores/*.ts").sort(byPath)) {
-  const fromRuntime = file.getImportDeclarations().filter((one) => one.isModuleSpecifierRelative());
-  adapters[file.getBaseNameWithoutExtension()] = {
-    statements: file
-      .getStatements()
-      .filter((statement) => !fromRuntime.some((one) => one === statement))
-      .map((statement) => statement.getFullText().trim().replaceAll("\r\n", "\n")),
-    needs: fromRuntime.flatMap((one) => one.getNamedImports().map((named) => named.getName())),
+/** What an adapter takes from the helpers is copied into it: `needs` for its own use, and `reexports` for its users. */
+interface Adapter {
+  statements: string[];
+  needs: string[];
+  reexports: string[];
+}
+
+/** An adapter is one file, or a folder whose `index.ts` lists its exports. Either way it becomes one module. */
+function adapterFrom(entry: SourceFile): Adapter {
+  const files = new Set<SourceFile>();
+  const visit = (file: SourceFile): void => {
+    for (const other of file.getReferencedSourceFiles())
+      if (other.getDirectory() === entry.getDirectory()) visit(other);
+    files.add(file);
   };
+  visit(entry);
+  const isHelper = (name: string): boolean => Object.hasOwn(helpers, name);
+  const listed = entry.getExportDeclarations().flatMap((one) => one.getNamedExports().map((named) => named.getName()));
+  const imports = [...files].flatMap((file) => file.getImportDeclarations());
+  const needs = imports
+    .filter((one) => one.isModuleSpecifierRelative())
+    .flatMap((one) => one.getNamedImports().map((named) => named.getName()));
+  const statements = [...files].flatMap((file) =>
+    file
+      .getStatements()
+      .filter((statement) => !Node.isImportDeclaration(statement) && !Node.isExportDeclaration(statement))
+      .map((statement) => {
+        const text = statement.getFullText().trim().replaceAll("\r\n", "\n");
+        const isPrivate = file !== entry && !Node.isModuleDeclaration(statement) && !listed.includes(nameOf(statement));
+        return isPrivate ? text.replace(/^export /m, "") : text;
+      }),
+  );
+  return {
+    statements: [...typeImports(imports.filter((one) => !one.isModuleSpecifierRelative())), ...statements],
+    needs: [...new Set(needs.filter(isHelper))],
+    reexports: listed.filter(isHelper),
+  };
+}
+
+/** One statement for each package. An adapter imports only types. */
+function typeImports(imports: ImportDeclaration[]): string[] {
+  const packages = new Set(imports.map((one) => one.getModuleSpecifierValue()));
+  return Array.from(packages, (name) => {
+    const from = imports.filter((one) => one.getModuleSpecifierValue() === name);
+    const names = new Set(from.flatMap((one) => one.getNamedImports().map((named) => `  ${named.getText()},\n`)));
+    return `import type {\n${[...names].join("")}} from "${name}";`;
+  });
+}
+
+project.addSourceFilesAtPaths("src/stores/**/*.ts");
+const adapters: Record<string, Adapter> = {};
+for (const entry of project.getSourceFiles(["src/stores/*.ts", "src/stores/*/index.ts"]).sort(byPath)) {
+  const name = entry.getBaseNameWithoutExtension();
+  adapters[name === "index" ? entry.getDirectory().getBaseName() : name] = adapterFrom(entry);
 }
 
 const declare = (name: string, value: object): string => `export const ${name} = ${JSON.stringify(value, null, 2)};\n`;

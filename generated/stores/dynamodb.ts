@@ -313,8 +313,9 @@ const TAG_SMALL = 0x16;
 const TAG_LARGE = 0x22;
 
 // prettier-ignore
-/** Where the value that starts at `at` ends. In a damaged key that is somewhere after `at`, perhaps past the key's `end`. */
-function valueEnd(key: Uint8Array, at: number, flip: number, end: number = key.length): number {
+/** Where the value that starts at `at` ends. In a damaged key that is somewhere after `at`, perhaps past the key's end. */
+function valueEnd(key: Uint8Array, at: number, flip: number): number {
+  const end = key.length;
   const tag = key[at++]! ^ flip;
   if (tag === TAG_RAW) return Math.max(at, end);
   if (tag === TAG_FLOAT64) return at + 8;
@@ -322,7 +323,7 @@ function valueEnd(key: Uint8Array, at: number, flip: number, end: number = key.l
     const holdsValues = tag === TAG_LIST;
     // No list lies in a list, so the recursion is one deep.
     while (at < end && key[at] !== flip)
-      at = holdsValues && key[at] !== (tag ^ flip) ? valueEnd(key, at, flip, end) : at + 1;
+      at = holdsValues && key[at] !== (tag ^ flip) ? valueEnd(key, at, flip) : at + 1;
     return at + 1;
   }
   const negative = tag < TAG_ZERO;
@@ -346,7 +347,7 @@ function joinBytes(head: ArrayLike<number>, tail: ArrayLike<number>): Bytes {
 }
 
 // prettier-ignore
-/** A number as the start of a key: SQLite4's varint. */
+/** The bytes that each key of a table or an index starts with: its number, as SQLite4's varint. */
 function numberPrefix(number: number): number[] {
   if (number <= 240) return [number];
   if (number <= 2287) return [241 + ((number - 240) >> 8), (number - 240) & 0xff];

@@ -147,8 +147,8 @@ export function indexeddbStore(db: IDBDatabase, name: string): TableStore {
 
 // prettier-ignore
 function sameBytes(a: Uint8Array | undefined, b: Uint8Array | undefined): boolean {
-  if (a === undefined || b === undefined) return a === b;
-  if (a.length !== b.length) return false;
+  if (a === b) return true;
+  if (a === undefined || b === undefined || a.length !== b.length) return false;
   for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
   return true;
 }
@@ -161,7 +161,7 @@ export type CommitOutcome = "committed" | "conflict" | { tooLarge: string } | { 
 /** A key, and what the store held under it when it was read. */
 export interface StoreRead {
   readonly key: Uint8Array;
-  /** Undefined where there is nothing. An empty value is something. */
+  /** Undefined if the key is absent. An empty array is a value like any other. */
   readonly value: Uint8Array | undefined;
   /** The store's own note, such as a revision, by which `commit` can tell that the key has not changed. */
   readonly version?: unknown;
@@ -186,17 +186,16 @@ export interface StoreWrite {
 }
 
 // prettier-ignore
-/** Many short byte strings in one buffer. Item `at` lies from `offsets[at]` up to `offsets[at + 1]`. */
+/** @deprecated Declared so that a store which has `get.packed` or reads `parts` still compiles. */
 export interface PackedBytes {
   readonly buffer: ArrayBuffer;
-  /** Of the whole buffer. */
   readonly view: DataView;
   readonly offsets: Uint32Array;
   readonly length: number;
 }
 
 // prettier-ignore
-/** Writes of the items at the positions in `order`. Without a list of values, each value is empty. */
+/** @deprecated Declared so that a store which reads `parts` still compiles. */
 export interface PackedWrites<List = PackedBytes> {
   readonly keys: List;
   readonly values: List | null;
@@ -204,10 +203,10 @@ export interface PackedWrites<List = PackedBytes> {
 }
 
 // prettier-ignore
-/** No key comes twice. They can be gone through more than once, and an array will do. */
+/** The writes of one commit, in key order. No key comes twice. They can be iterated more than once. */
 export interface StoreWrites extends Iterable<StoreWrite> {
   readonly length: number;
-  /** The same writes without an array for each, for a store that copies them: packed bytes change after the commit. */
+  /** @deprecated Has all the writes under `loose`. Iterate over them instead. */
   readonly parts?: { readonly packed: readonly PackedWrites[]; readonly loose: readonly StoreWrite[] };
 }
 
@@ -215,19 +214,19 @@ export interface StoreWrites extends Iterable<StoreWrite> {
 export interface StoreGet {
   /** One result for each key, in their order. The last key is read no earlier than the others. */
   (keys: readonly Uint8Array[]): StoreRead[] | Promise<StoreRead[]>;
-  /** The values alone, from a store that answers at once. It lies here so that a wrapper of `get` is not bypassed. */
+  /** @deprecated Never called. */
   readonly packed?: (keys: PackedBytes) => (Uint8Array | undefined)[];
 }
 
 // prettier-ignore
-/** Is lent the bytes of `view` from `start` up to `end`, until it returns. */
+/** @deprecated Declared so that a store which has `scan.eachKey` still compiles. */
 export type KeyVisitor = (view: DataView, start: number, end: number) => void;
 
 // prettier-ignore
 export interface StoreScanner {
   /** Gives fewer than `limit` only if the range has no more. */
   (range: StoreScan): StoreRead[] | Promise<StoreRead[]>;
-  /** The keys alone, without an array for each, from a store that answers at once. */
+  /** @deprecated Never called. */
   readonly eachKey?: (range: StoreScan, visit: KeyVisitor) => void;
 }
 
@@ -236,11 +235,14 @@ export interface StoreScanner {
 export interface TableStore {
   get: StoreGet;
   scan: StoreScanner;
-  /** Makes all the writes if none of the reads has changed, and otherwise none. */
+  /**
+   * Makes all the writes if none of the reads has changed, and otherwise none. A range that was read is among the
+   * reads too, as the keys that it held and the gaps between them, so a wrapper has just these two arguments to pass on.
+   */
   commit(reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome | Promise<CommitOutcome>;
   /** The most rows that are worth trying in one commit: 1,000 if left out. A batch that is too large is halved. */
   readonly batchSize?: number;
-  /** Set by a store whose `commit` checks a read's `gapEnd`. A bulk load then reads a run of absent keys as one. */
+  /** Set by a store whose `commit` checks a read's `gapEnd`. No other store is given such a read. */
   readonly checksGaps?: boolean;
   /** For a store that can count keys without reading them. */
   count?(range: { gte: Uint8Array; lt: Uint8Array }): number | Promise<number>;

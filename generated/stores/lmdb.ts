@@ -11,8 +11,8 @@ import type {
   DatabaseOptions as LmdbOptions,
   RootDatabase as LmdbRoot,
   RootDatabaseOptions as LmdbRootOptions,
-  RangeIterable,
   RangeOptions,
+  RangeIterable,
 } from "lmdb";
 
 // prettier-ignore
@@ -329,75 +329,111 @@ export function lmdbOpen<Codec extends LmdbIndexCodec, RootValue, RootKey extend
 }
 
 // prettier-ignore
-/** The bytes of `view` from `start` up to `end`. */
-interface ByteSpan {
-  readonly view: DataView;
-  start: number;
-  end: number;
+// Guards against a fault in lmdb-js (LMDB's ITS#9496). A process that opens a directory resets the count of commits that
+// all processes share, without taking the write lock. If a commit lands at that moment, the count falls behind. The next
+// write transaction then starts from the state before that commit, and would erase it.
+
+/** The parts of an lmdb database that its types do not declare. */
+interface LmdbInternals {
+  readonly path: string;
+  readonly env: { info(): { lastTxnId: number }; readonly writeTxn?: object | null };
+  getWriteTxnId(): number;
 }
 
 // prettier-ignore
-function viewOf(bytes: Target): View {
-  return bytes[VIEW] ?? withView(bytes, false)[VIEW]!;
-}
-
-// prettier-ignore
-/** Keys as plain bytes. While there is a `visitor`, a key that is read goes to it instead. */
-function byteKeys(reading: { visitor: KeyVisitor | null }): LmdbKeys<Uint8Array | ByteSpan> {
-  return {
-    writeKey(key, target, start) {
-      const length = ArrayBuffer.isView(key) ? key.length : key.end - key.start;
-      const end = start + length;
-      const view = viewOf(target);
-      if (!ArrayBuffer.isView(key)) copySpan(key.view, key.start, key.end, view, start);
-      else if (length > 64 || end > view.size) copyKey(key, target, start);
-      else for (let at = 0; at < length; at++) view.setUint8(start + at, key[at]!);
-      if (end + 12 > view.size) return padded(target, end);
-      view.setInt32(end, 0);
-      view.setFloat64(end + 4, 0);
-      return end;
-    },
-    readKey(source, start, end) {
-      if (reading.visitor) {
-        reading.visitor(viewOf(source), start, end);
-        return NO_BYTES;
-      }
-      const key = new Uint8Array(end - start);
-      for (let at = start; at < end; at++) key[at - start] = source[at]!;
-      return key;
-    },
+/** What the repair needs of Node's `process`. */
+interface NodeProcess {
+  readonly execPath: string;
+  readonly argv: string[];
+  readonly env: Record<string, string | undefined>;
+  getBuiltinModule?(name: "node:child_process"): {
+    execFileSync(program: string, args: string[], options: object): unknown;
   };
 }
 
 // prettier-ignore
-/** lmdb stores the part from `start` up to `end`, and remembers where the array lies in memory. */
-type MarkedBytes = Uint8Array & { start: number; end: number };
+/** Takes the database's path, and that of the program, from where it finds lmdb. */
+const REOPEN_SCRIPT = `
+  const [path, program = "."] = process.argv.slice(1);
+  const { realpathSync, statSync } = require("node:fs");
+  const { open } = require(require.resolve("lmdb", { paths: [realpathSync(program), process.cwd()] }));
+  open({ path, readOnly: true, noSubdir: statSync(path).isFile() }).close();`;
 
 // prettier-ignore
-function marked(buffer: ArrayBufferLike): MarkedBytes {
-  return Object.assign(new Uint8Array(buffer), { start: 0, end: 0 });
+/**
+ * Opening the directory sets the count right, provided that no commit can land meanwhile. So this has to be called with
+ * the write lock held. It takes another process, since lmdb opens a directory only once in each.
+ */
+function reopenInChildProcess(path: string): void {
+  const host = (globalThis as { process?: unknown }).process as NodeProcess | undefined;
+  // In a packaged application, `execPath` would start that application again.
+  if (!host?.getBuiltinModule || !/(^|[/\\])node(js|\.exe)?$/.test(host.execPath))
+    throw new Error("only Node can repair this by itself");
+  host
+    .getBuiltinModule("node:child_process")
+    .execFileSync(host.execPath, ["--eval", REOPEN_SCRIPT, "--", path, ...host.argv.slice(1, 2)], {
+      env: { ...host.env, NODE_OPTIONS: "" },
+      stdio: "pipe",
+      timeout: 10_000,
+    });
 }
 
 // prettier-ignore
-const EMPTY_VALUE = /* @__PURE__ */ marked(/* @__PURE__ */ new ArrayBuffer(8));
-
-// prettier-ignore
-/** Within a transaction, where `put` is done with a key and a value when it returns, so one of each serves them all. */
-function putPacked(db: Database<Uint8Array, Uint8Array>, { keys, values, order }: PackedWrites): void {
-  const key: ByteSpan = { view: keys.view, start: 0, end: 0 };
-  const value = values ? marked(values.buffer) : EMPTY_VALUE;
-  const put = db.put.bind(db);
-  for (let at = 0; at < order.length; at++) {
-    const item = order[at]!;
-    key.start = keys.offsets[item]!;
-    key.end = keys.offsets[item + 1]!;
-    if (values) {
-      value.start = values.offsets[item]!;
-      value.end = values.offsets[item + 1]!;
+/**
+ * Gives a check to make within each write transaction, before anything else. It tells whether the transaction started
+ * from the latest commit. If not, the count has been repaired, and the next transaction will. It throws if it could not be.
+ */
+function staleStateCheck(db: LmdbInternals): () => boolean {
+  let repair: { transaction: unknown; lastCommit: number } | null = null;
+  return () => {
+    const lastCommit = db.env.info().lastTxnId;
+    if (db.getWriteTxnId() === lastCommit + 1) {
+      repair = null;
+      return true;
     }
-    put(key as never, value);
-  }
+    // lmdb runs several commits in one transaction, and one repair serves them all.
+    if (repair && repair.transaction === db.env.writeTxn) return false;
+    try {
+      if (repair?.lastCommit === lastCommit) throw new Error("opening it in a child process did not help");
+      reopenInChildProcess(db.path);
+      repair = { transaction: db.env.writeTxn, lastCommit };
+      return false;
+    } catch (cause) {
+      repair = null;
+      const message =
+        "lmdbStore: nothing was written, since it would have erased an earlier commit. Another process opened " +
+        `${JSON.stringify(db.path)} during that commit, which upsets lmdb. Restart any process that uses it, and write again`;
+      throw Object.assign(new Error(message), { cause });
+    }
+  };
 }
+
+// prettier-ignore
+/** Keys as plain bytes. */
+const BYTE_KEYS: LmdbKeys<Uint8Array> = {
+  writeKey(key, target: Target, start) {
+    const end = start + key.length;
+    const view = target[VIEW] ?? withView(target, false)[VIEW]!;
+    if (key.length > 64 || end + 12 > view.size) return padded(target, copyKey(key, target, start));
+    for (let at = 0; at < key.length; at++) view.setUint8(start + at, key[at]!);
+    // The twelve zeros of `padded`, in two stores.
+    view.setInt32(end, 0);
+    view.setFloat64(end + 4, 0);
+    return end;
+  },
+  readKey(source, start, end) {
+    const key = pooledBytes(end - start);
+    copyBytes(source, start, end, key, 0);
+    return key;
+  },
+};
+
+// prettier-ignore
+/** lmdb stores the part of an array from `start` up to `end`, and is quicker with that than with an empty array. */
+const EMPTY_VALUE = /* @__PURE__ */ Object.assign(/* @__PURE__ */ new Uint8Array(/* @__PURE__ */ new ArrayBuffer(8)), {
+  start: 0,
+  end: 0,
+});
 
 // prettier-ignore
 /** Values as plain bytes. lmdb lends a decoder one large array with `length` overridden, so this one copies. */
@@ -416,7 +452,10 @@ function byteValues(): { encode(value: Uint8Array): Uint8Array; decode(lent: Uin
 }
 
 // prettier-ignore
-/** No object literal: V8 would learn from a bulk load that those live long, and every later scan would pay a quarter more. */
+/**
+ * A class and not an object literal. A bulk load keeps its reads for long, so V8 would go on to allocate all that come
+ * from one literal as long-lived, which makes every later scan a quarter slower.
+ */
 class LmdbRead implements StoreRead {
   declare readonly key: Uint8Array;
   declare readonly value: Uint8Array | undefined;
@@ -437,78 +476,63 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
   if (typeof options !== "object" || typeof name !== "string" || Object.keys(others).length > 0) {
     throw new TypeError("lmdbStore: expected { name } as the options");
   }
-  const reading: { visitor: KeyVisitor | null } = { visitor: null };
   // The encoding is named, or the root's would be inherited.
-  const settings = { name, keyEncoder: byteKeys(reading), encoder: byteValues(), encoding: "binary" } as const;
+  const settings = { name, keyEncoder: BYTE_KEYS, encoder: byteValues(), encoding: "binary" } as const;
   const opened: unknown = root.openDB(settings);
   if (opened === undefined) throw new TypeError(`lmdbStore: there is no database ${JSON.stringify(name)}`);
-  const db = opened as Database<Uint8Array, Uint8Array> & { maxKeySize: number };
+  const db = opened as Database<Uint8Array, Uint8Array> & LmdbInternals & { maxKeySize: number };
   const { maxKeySize } = db;
+  const startsFromLatest = staleStateCheck(db);
 
   const storedAt = (key: Uint8Array): Uint8Array | undefined => (key.length > maxKeySize ? undefined : db.get(key));
   const get = (keys: readonly Uint8Array[]): StoreRead[] => keys.map((key) => new LmdbRead(key, storedAt(key)));
-  get.packed = (keys: PackedBytes): (Uint8Array | undefined)[] => {
-    const key: ByteSpan = { view: keys.view, start: 0, end: 0 };
-    const values = new Array<Uint8Array | undefined>(keys.length);
-    for (let at = 0; at < values.length; at++) {
-      key.start = keys.offsets[at]!;
-      key.end = keys.offsets[at + 1]!;
-      values[at] = key.end - key.start > maxKeySize ? undefined : db.get(key as never);
-    }
-    return values;
-  };
-  const optionsOf = (range: StoreScan): RangeOptions =>
-    Object.assign(boundsOf(range, range.reverse, maxKeySize), { reverse: range.reverse, limit: range.limit });
   const scan = (range: StoreScan): StoreRead[] => {
+    const { reverse, limit } = range;
     const found: StoreRead[] = [];
-    for (const read of db.getRange(optionsOf(range))) found.push(read);
+    for (const read of db.getRange(Object.assign(boundsOf(range, reverse, maxKeySize), { reverse, limit })))
+      found.push(read);
     return found;
-  };
-  scan.eachKey = (range: StoreScan, visit: KeyVisitor): void => {
-    reading.visitor = visit;
-    try {
-      for (const _ of db.getKeys(optionsOf(range)));
-    } finally {
-      reading.visitor = null;
-    }
   };
   const allHold = (reads: readonly StoreRead[]): boolean =>
     reads.every(({ key, value, gapEnd }) =>
       gapEnd ? scan({ gte: key, lt: gapEnd, reverse: false, limit: 1 }).length === 0 : sameBytes(storedAt(key), value),
     );
-  /** Runs within a write transaction. */
-  const apply = (reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome => {
-    if (!allHold(reads)) return "conflict";
-    const { packed, loose } = writes.parts ?? { packed: [], loose: [...writes] };
+  const commitUnderLock = (reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome => {
+    if (!startsFromLatest() || !allHold(reads)) return "conflict";
+    if (writes.length === 0) return "committed";
     // Before any write, since lmdb cannot take one back under `useWritemap`.
-    const longest = Math.max(
-      loose.reduce((most, { key }) => Math.max(most, key.length), 0),
-      ...packed.map(({ keys, order }) => longestItem(keys, order)),
-    );
-    if (longest > maxKeySize) return { tooLarge: `a key has ${longest} bytes, and lmdb takes ${maxKeySize}` };
+    for (const { key } of writes)
+      if (key.length > maxKeySize) return { tooLarge: `a key has ${key.length} bytes, and lmdb takes ${maxKeySize}` };
     // lmdb's outer transaction keeps the writes that came before a throw. This inner one rolls them back.
     db.transactionSync(() => {
-      for (const part of packed) putPacked(db, part);
-      for (const { key, value } of loose) {
+      for (const { key, value } of writes) {
         if (value) db.putSync(key, value.length === 0 ? EMPTY_VALUE : value);
         else db.removeSync(key);
       }
     });
     return "committed";
   };
+  const commit = (reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome | Promise<CommitOutcome> => {
+    if (writes.length === 0 && db.env.writeTxn) return commitUnderLock(reads, writes);
+    // Without writes too, since only a write transaction can tell that the state is stale. A read-only root has none.
+    if (writes.length > 0 || "transaction" in db) return db.transaction(() => commitUnderLock(reads, writes));
+    // Reads keep one snapshot for a turn of the event loop, and another process may have written since.
+    root.resetReadTxn();
+    return allHold(reads) ? "committed" : "conflict";
+  };
   const store: TableStore = {
     batchSize: 32768,
     checksGaps: true,
     get,
     scan,
+    commit,
     count: (range) => db.getKeysCount(boundsOf(range, false, maxKeySize)),
-    commit(reads, writes) {
-      if (writes.length > 0) return db.transaction(() => apply(reads, writes));
-      // Reads keep one snapshot for a turn of the event loop, and another process may have written since.
-      db.resetReadTxn();
-      return allHold(reads) ? "committed" : "conflict";
+    async exclusively(this: TableStore | undefined, work) {
+      // A wrapper such as `{ ...store, commit }` has to see every call, and its own code must not run under the lock.
+      const isWrapped = this && (this.get !== get || this.scan !== scan || this.commit !== commit);
+      if (isWrapped || !("transaction" in root)) return work(this ?? store);
+      return db.transaction(() => work({ ...store, commit: commitUnderLock }));
     },
-    exclusively: async (work) => db.transaction(() => work({ ...store, commit: apply })),
   };
   return store;
 }
@@ -542,14 +566,10 @@ function withView(target: Uint8Array, own: boolean): Target {
 }
 
 // prettier-ignore
-/** For keys, which are too short for `set` to pay off. It touches nothing outside the two spans. */
-function copySpan(from: DataView, start: number, end: number, to: DataView, offset: number): void {
-  const shift = offset - start;
-  if (end - start < 4) for (let at = start; at < end; at++) to.setUint8(at + shift, from.getUint8(at));
-  else {
-    for (let at = start; at < end - 4; at += 4) to.setInt32(at + shift, from.getInt32(at, true), true);
-    to.setInt32(end - 4 + shift, from.getInt32(end - 4, true), true);
-  }
+/** Copies `from[start]` up to `from[end]` into `to`. For a short key, a loop is quicker than `subarray` and `set`. */
+function copyBytes(from: Uint8Array, start: number, end: number, to: Uint8Array, offset: number): void {
+  if (end - start > 48) to.set(from.subarray(start, end), offset);
+  else for (let at = start; at < end; at++) to[offset++] = from[at]!;
 }
 
 // prettier-ignore
@@ -559,7 +579,7 @@ const LONGEST_POOLED = 4096;
 const NO_BYTES: Uint8Array = /* @__PURE__ */ new Uint8Array(0);
 
 // prettier-ignore
-/** The buffer that `pooledCopy` is filling. */
+/** The buffer that `pooledBytes` is handing out. */
 const slab: { buffer: ArrayBuffer | null; bytes: Uint8Array; used: number } = {
   buffer: null,
   bytes: NO_BYTES,
@@ -570,25 +590,29 @@ const slab: { buffer: ArrayBuffer | null; bytes: Uint8Array; used: number } = {
 const SLAB_SIZE = 32_768;
 
 // prettier-ignore
-/** A copy that shares its buffer with other copies. For a short row, a buffer of its own costs more than decoding it. */
-function pooledCopy(bytes: Uint8Array): Uint8Array {
-  const { length } = bytes;
+/** A new array that shares its buffer with others. For a short row, a buffer of its own costs more than decoding it. */
+function pooledBytes(length: number): Uint8Array {
   if (length === 0) return NO_BYTES;
-  if (length > LONGEST_POOLED) return new Uint8Array(bytes);
-  // A caller may have transferred the buffer away, which leaves `bytes` with no length.
+  if (length > LONGEST_POOLED) return new Uint8Array(length);
+  // This also holds if a caller has transferred the buffer away, which leaves `bytes` with no length.
   if (slab.used + length > slab.bytes.length) {
     slab.buffer = new ArrayBuffer(SLAB_SIZE);
     slab.bytes = new Uint8Array(slab.buffer);
     slab.used = 0;
   }
-  const copy = new Uint8Array(slab.buffer!, slab.used, length);
   slab.used += length;
+  return new Uint8Array(slab.buffer!, slab.used - length, length);
+}
+
+// prettier-ignore
+function pooledCopy(bytes: Uint8Array): Uint8Array {
+  const copy = pooledBytes(bytes.length);
   copy.set(bytes);
   return copy;
 }
 
 // prettier-ignore
-/** Views of the start of an array, each made once. That costs more than to copy a row, and a decoder may add to it. */
+/** A cache of views that start where `bytes` does, by their length. Making a view costs more than copying a short row. */
 export interface StartViews {
   readonly bytes: Uint8Array;
   readonly byLength: Uint8Array[];
@@ -596,8 +620,8 @@ export interface StartViews {
 
 // prettier-ignore
 function sameBytes(a: Uint8Array | undefined, b: Uint8Array | undefined): boolean {
-  if (a === undefined || b === undefined) return a === b;
-  if (a.length !== b.length) return false;
+  if (a === b) return true;
+  if (a === undefined || b === undefined || a.length !== b.length) return false;
   for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
   return true;
 }
@@ -613,32 +637,10 @@ function startOf({ bytes, byLength }: StartViews, length: number): Uint8Array {
 export type CommitOutcome = "committed" | "conflict" | { tooLarge: string } | { unknown: unknown };
 
 // prettier-ignore
-/** Is lent the bytes of `view` from `start` up to `end`, until it returns. */
-export type KeyVisitor = (view: DataView, start: number, end: number) => void;
-
-// prettier-ignore
-/** Many short byte strings in one buffer. Item `at` lies from `offsets[at]` up to `offsets[at + 1]`. */
-export interface PackedBytes {
-  readonly buffer: ArrayBuffer;
-  /** Of the whole buffer. */
-  readonly view: DataView;
-  readonly offsets: Uint32Array;
-  readonly length: number;
-}
-
-// prettier-ignore
-/** Writes of the items at the positions in `order`. Without a list of values, each value is empty. */
-export interface PackedWrites<List = PackedBytes> {
-  readonly keys: List;
-  readonly values: List | null;
-  readonly order: ArrayLike<number>;
-}
-
-// prettier-ignore
 /** A key, and what the store held under it when it was read. */
 export interface StoreRead {
   readonly key: Uint8Array;
-  /** Undefined where there is nothing. An empty value is something. */
+  /** Undefined if the key is absent. An empty array is a value like any other. */
   readonly value: Uint8Array | undefined;
   /** The store's own note, such as a revision, by which `commit` can tell that the key has not changed. */
   readonly version?: unknown;
@@ -663,10 +665,27 @@ export interface StoreWrite {
 }
 
 // prettier-ignore
-/** No key comes twice. They can be gone through more than once, and an array will do. */
+/** @deprecated Declared so that a store which has `get.packed` or reads `parts` still compiles. */
+export interface PackedBytes {
+  readonly buffer: ArrayBuffer;
+  readonly view: DataView;
+  readonly offsets: Uint32Array;
+  readonly length: number;
+}
+
+// prettier-ignore
+/** @deprecated Declared so that a store which reads `parts` still compiles. */
+export interface PackedWrites<List = PackedBytes> {
+  readonly keys: List;
+  readonly values: List | null;
+  readonly order: ArrayLike<number>;
+}
+
+// prettier-ignore
+/** The writes of one commit, in key order. No key comes twice. They can be iterated more than once. */
 export interface StoreWrites extends Iterable<StoreWrite> {
   readonly length: number;
-  /** The same writes without an array for each, for a store that copies them: packed bytes change after the commit. */
+  /** @deprecated Has all the writes under `loose`. Iterate over them instead. */
   readonly parts?: { readonly packed: readonly PackedWrites[]; readonly loose: readonly StoreWrite[] };
 }
 
@@ -674,15 +693,19 @@ export interface StoreWrites extends Iterable<StoreWrite> {
 export interface StoreGet {
   /** One result for each key, in their order. The last key is read no earlier than the others. */
   (keys: readonly Uint8Array[]): StoreRead[] | Promise<StoreRead[]>;
-  /** The values alone, from a store that answers at once. It lies here so that a wrapper of `get` is not bypassed. */
+  /** @deprecated Never called. */
   readonly packed?: (keys: PackedBytes) => (Uint8Array | undefined)[];
 }
+
+// prettier-ignore
+/** @deprecated Declared so that a store which has `scan.eachKey` still compiles. */
+export type KeyVisitor = (view: DataView, start: number, end: number) => void;
 
 // prettier-ignore
 export interface StoreScanner {
   /** Gives fewer than `limit` only if the range has no more. */
   (range: StoreScan): StoreRead[] | Promise<StoreRead[]>;
-  /** The keys alone, without an array for each, from a store that answers at once. */
+  /** @deprecated Never called. */
   readonly eachKey?: (range: StoreScan, visit: KeyVisitor) => void;
 }
 
@@ -691,22 +714,17 @@ export interface StoreScanner {
 export interface TableStore {
   get: StoreGet;
   scan: StoreScanner;
-  /** Makes all the writes if none of the reads has changed, and otherwise none. */
+  /**
+   * Makes all the writes if none of the reads has changed, and otherwise none. A range that was read is among the
+   * reads too, as the keys that it held and the gaps between them, so a wrapper has just these two arguments to pass on.
+   */
   commit(reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome | Promise<CommitOutcome>;
   /** The most rows that are worth trying in one commit: 1,000 if left out. A batch that is too large is halved. */
   readonly batchSize?: number;
-  /** Set by a store whose `commit` checks a read's `gapEnd`. A bulk load then reads a run of absent keys as one. */
+  /** Set by a store whose `commit` checks a read's `gapEnd`. No other store is given such a read. */
   readonly checksGaps?: boolean;
   /** For a store that can count keys without reading them. */
   count?(range: { gte: Uint8Array; lt: Uint8Array }): number | Promise<number>;
   /** For a store with a write lock: runs `work` while holding it, so that a write which lost a race wins the next. */
   exclusively?<Result>(work: (store: TableStore) => Promise<Result>): Promise<Result>;
-}
-
-// prettier-ignore
-function longestItem({ offsets }: PackedBytes, positions: ArrayLike<number>): number {
-  let longest = 0;
-  for (let at = 0; at < positions.length; at++)
-    longest = Math.max(longest, offsets[positions[at]! + 1]! - offsets[positions[at]!]!);
-  return longest;
 }

@@ -4,8 +4,8 @@ import { compile } from "../../src/compile.js";
 import { SourceText } from "../../src/diagnostics/source-text.js";
 import { SchemaInspector } from "../../src/inspect/with-schema.js";
 import type { Column, Index, Schema } from "../../src/model.js";
-import type { TableCodecs } from "../../src/runtime/table/rows.js";
 import type { KeyRange } from "../../src/runtime/types.js";
+import type { TableCodecs } from "../../src/tables/indexes/changes.js";
 
 interface AnyCodec {
   encode(key: unknown): Uint8Array;

@@ -2,7 +2,7 @@ import type { Code } from "./lines.js";
 
 /** A top-level statement as plain data. Only the emitter prints it, so describing one loads no printer. */
 export type Declaration = { name: string; doc?: string[]; exported?: boolean; typeParameter?: string } & (
-  | { kind: "function"; parameters: Parameter[]; returnType: string; body: Code }
+  | { kind: "function"; parameters: Parameter[]; returnType: string; body: Code; isAsync?: boolean }
   | { kind: "constant"; type: string; value: Code }
   | { kind: "alias"; type: Code }
   | { kind: "interface"; properties: { name: string; type: string; doc: string[] }[] }
@@ -10,7 +10,12 @@ export type Declaration = { name: string; doc?: string[]; exported?: boolean; ty
 
 export type Parameter = [name: string, type: string, initializer?: string];
 
-export function functionOf(name: string, parameters: Parameter[], returnType: string, body: Code): Declaration {
+export function functionOf(
+  name: string,
+  parameters: Parameter[],
+  returnType: string,
+  body: Code,
+): Declaration & { kind: "function" } {
   return { kind: "function", name, parameters, returnType, body };
 }
 

@@ -3,13 +3,15 @@ import { type HelperName, ModuleScope } from "../code/scope.js";
 import type { StoreName } from "../code/store-names.js";
 import { exported, print, section } from "./print.js";
 
-/** An adapter without its header. The types that it takes from the runtime are exported, since its signatures show them. */
+/** An adapter without its header. */
 export function emitAdapter(store: StoreName): string {
-  const { statements, needs } = adapters[store];
+  const { statements, needs, reexports } = adapters[store];
   const scope = new ModuleScope();
-  for (const name of needs) scope.use(name as HelperName);
-  const taken = Array.from(scope.helpers, (name) => helpers[name].code);
-  const shared = taken.map((code) => (/^(type|interface) /m.test(code) ? exported(code) : code));
+  for (const name of [...needs, ...reexports]) scope.use(name as HelperName);
+  const isExported = new Set<string>(reexports);
+  const shared = Array.from(scope.helpers, (name) =>
+    isExported.has(name) ? exported(helpers[name].code) : helpers[name].code,
+  );
   const parts = [
     ...statements.map(print),
     ...(shared.length > 0 ? [section("Helpers, and the types of a store", shared)] : []),

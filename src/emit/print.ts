@@ -50,13 +50,14 @@ function structureOf(declaration: Declaration): StatementStructures {
   const generic = { ...shared, typeParameters: declaration.typeParameter ? [declaration.typeParameter] : [] };
   switch (declaration.kind) {
     case "function": {
-      const { returnType, body } = declaration;
+      const { returnType, body, isAsync = false } = declaration;
       const parameters = declaration.parameters.map(([name, type, initializer]) => ({
         name,
         type,
         ...(initializer && { initializer }),
       }));
-      return { kind: StructureKind.Function, name, parameters, returnType, statements: [joined(body)], ...generic };
+      const statements = [joined(body)];
+      return { kind: StructureKind.Function, name, isAsync, parameters, returnType, statements, ...generic };
     }
     case "constant":
       return {

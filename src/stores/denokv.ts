@@ -1,8 +1,24 @@
 import { compareBytes, isBytes } from "../runtime/buffers.js";
 import { describe, KeyError } from "../runtime/errors.js";
 import { successor } from "../runtime/query/draft.js";
-import { joinBytes, plainBytes } from "../runtime/table/store/bytes.js";
-import type { StoreRead, StoreWrites, TableStore } from "../runtime/table/store/contract.js";
+import { joinBytes, plainBytes } from "../tables/store/bytes.js";
+import type { StoreRead, StoreWrites, TableStore } from "../tables/store/contract.js";
+
+export type { KeyErrorCode } from "../runtime/errors.js";
+export type { Bytes } from "../runtime/types.js";
+export type {
+  CommitOutcome,
+  KeyVisitor,
+  PackedBytes,
+  PackedWrites,
+  StoreGet,
+  StoreRead,
+  StoreScan,
+  StoreScanner,
+  StoreWrite,
+  StoreWrites,
+  TableStore,
+} from "../tables/store/contract.js";
 
 /** What this adapter needs of a generated codec. */
 export interface DenokvCodec<Key, Accepted> {

@@ -2,9 +2,13 @@ import { compareBytes, isBytes } from "../runtime/buffers.js";
 import { describe, KeyError } from "../runtime/errors.js";
 import { successor } from "../runtime/query/draft.js";
 import { isPlain } from "../runtime/query/leading.js";
-import { valueEnd } from "../runtime/table/columns.js";
-import { joinBytes } from "../runtime/table/store/bytes.js";
-import { numberPrefix } from "../runtime/table/store/record.js";
+import { valueEnd } from "../tables/indexes/columns.js";
+import { joinBytes } from "../tables/store/bytes.js";
+import { numberPrefix } from "../tables/store/ranges.js";
+
+export type { KeyErrorCode } from "../runtime/errors.js";
+export type { Fields } from "../runtime/query/leading.js";
+export type { Bytes } from "../runtime/types.js";
 
 /** What this adapter needs of a generated codec. */
 export interface DynamodbCodec<Key, Accepted, Where, Page> {

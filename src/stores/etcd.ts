@@ -1,7 +1,24 @@
-import { rangePast } from "../runtime/table/read/ranges.js";
-import { pause } from "../runtime/table/store/attempt.js";
-import { plainBytes } from "../runtime/table/store/bytes.js";
-import type { CommitOutcome, StoreRead, StoreWrites, TableStore } from "../runtime/table/store/contract.js";
+import { plainBytes } from "../tables/store/bytes.js";
+import type { CommitOutcome, StoreRead, StoreWrites, TableStore } from "../tables/store/contract.js";
+import { rangePast } from "../tables/store/ranges.js";
+import { pause } from "../tables/store/timers.js";
+
+export type { Bytes } from "../runtime/types.js";
+export type {
+  CommitOutcome,
+  KeyVisitor,
+  PackedBytes,
+  PackedWrites,
+  StoreGet,
+  StoreRead,
+  StoreScan,
+  StoreScanner,
+  StoreWrite,
+  StoreWrites,
+  TableStore,
+} from "../tables/store/contract.js";
+export type { ByteRange } from "../tables/store/ranges.js";
+export type { Timers } from "../tables/store/timers.js";
 
 /** What this adapter needs of a generated codec. */
 export interface EtcdCodec<Key, Columns> {

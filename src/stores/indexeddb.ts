@@ -1,5 +1,19 @@
-import { sameBytes } from "../runtime/table/store/bytes.js";
-import type { CommitOutcome, StoreRead, StoreScan, StoreWrites, TableStore } from "../runtime/table/store/contract.js";
+import { sameBytes } from "../tables/store/bytes.js";
+import type { CommitOutcome, StoreRead, StoreScan, StoreWrites, TableStore } from "../tables/store/contract.js";
+
+export type {
+  CommitOutcome,
+  KeyVisitor,
+  PackedBytes,
+  PackedWrites,
+  StoreGet,
+  StoreRead,
+  StoreScan,
+  StoreScanner,
+  StoreWrite,
+  StoreWrites,
+  TableStore,
+} from "../tables/store/contract.js";
 
 /** What this adapter needs of a generated codec. */
 export interface IndexeddbCodec<Key, Bytes> {

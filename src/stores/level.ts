@@ -1,5 +1,19 @@
-import { plainBytes, sameBytes } from "../runtime/table/store/bytes.js";
-import type { CommitOutcome, TableStore } from "../runtime/table/store/contract.js";
+import { plainBytes, sameBytes } from "../tables/store/bytes.js";
+import type { CommitOutcome, TableStore } from "../tables/store/contract.js";
+
+export type {
+  CommitOutcome,
+  KeyVisitor,
+  PackedBytes,
+  PackedWrites,
+  StoreGet,
+  StoreRead,
+  StoreScan,
+  StoreScanner,
+  StoreWrite,
+  StoreWrites,
+  TableStore,
+} from "../tables/store/contract.js";
 
 /** What this adapter needs of a generated codec. */
 export interface LevelCodec<Key> {

@@ -1,6 +1,8 @@
 import { compareBytes } from "../runtime/buffers.js";
 import { describe, KeyError } from "../runtime/errors.js";
 
+export type { KeyErrorCode } from "../runtime/errors.js";
+
 /** What this adapter needs of a generated codec. */
 export interface TextCodec<Key, Accepted, Columns> {
   readonly name: string;

@@ -3,8 +3,8 @@ import { writeBytes, writeRaw } from "../runtime/bytes.js";
 import { tryWriteDecimal } from "../runtime/numbers/decimal.js";
 import { writeFloat } from "../runtime/numbers/float.js";
 import { writeFloat64 } from "../runtime/numbers/float64.js";
-import { numberPrefix } from "../runtime/table/store/record.js";
 import { MAX_DIGITS, TAG_LIST, TAG_NULL_FIRST, TAG_NULL_LAST, TAG_TEXT } from "../runtime/tags.js";
+import { numberPrefix } from "../tables/store/ranges.js";
 import { type Exact, exactText } from "./exact.js";
 
 /** A value as the format sees it, whatever type it came from. Text and bytes are `size` bytes that repeat `fill`. */

@@ -1,4 +1,4 @@
-// `putMany` checks one batch while it commits another, reads runs of absent keys as one, and keeps its bytes packed.
+// `putMany` checks one batch while it commits another, and reads runs of absent keys as one.
 import { setTimeout as pause } from "node:timers/promises";
 import { pack, unpack } from "msgpackr";
 import { describe, expect, onTestFinished, test } from "vitest";
@@ -149,43 +149,31 @@ test("keys of any length are loaded, and found again through an index", async ()
   expect(await all(Notes.by.topic.scan())).toEqual(notes);
 });
 
-test("a store gets the same writes in parts as by iteration", async () => {
+test("a store gets its writes in key order, and the same ones in parts", async () => {
   const { open, store } = kitOn("level");
   await (await open("tracker")).Issues.put(issue(1, { labels: ["old"] }));
-  const item = (list, at) =>
-    list ? hex(new Uint8Array(list.buffer.slice(list.offsets[at], list.offsets[at + 1]))) : "";
-  const text = ({ key, value }) => [hex(key), value && hex(value)];
-  let [inParts, iterated] = [[], []];
+  let given: unknown;
   const commit = (reads, writes) => {
-    const { packed, loose } = writes.parts;
-    inParts = [
-      ...packed.flatMap(({ keys, values, order }) => Array.from(order, (at) => [item(keys, at), item(values, at)])),
-      ...loose.map(text),
-    ];
-    iterated = Array.from(writes, text);
+    given = writes;
     return store.commit(reads, writes);
   };
   await (await open("tracker", { ...store, commit })).Issues.putMany([issue(2), issue(1)]);
+  const keys = Array.from(given, ({ key }) => hex(key));
   // Two rows, the three entries of the new one, and the label that the other lost.
-  expect(inParts).toHaveLength(6);
-  expect(inParts).toEqual(iterated);
+  expect([given.length, keys.length]).toEqual([6, 6]);
+  expect(keys).toEqual(keys.toSorted());
+  expect(given.parts).toEqual({ packed: [], loose: [...given] });
 });
 
 const unevenIssues = upTo(300).map((id) =>
   issue(id, { body: "x".repeat((id * 37) % 500), labels: upTo((id * 7) % 5).map((at) => `label ${at}`) }),
 );
 
-test("on lmdb, batches that use the memory of earlier ones store nothing of theirs", async () => {
-  const { open, paced, store, contents } = kitOn("lmdb");
-  const buffers = [];
-  const commit = (reads, writes) => {
-    buffers.push(writes.parts.packed[0].values.buffer);
-    return store.commit(reads, writes);
-  };
-  await open("tracker");
-  await (await open("tracker", paced(23, { commit }))).Issues.putMany(unevenIssues);
+test("of rows with one key the last counts, however far apart they lie in a batch", async () => {
+  const { open, contents } = kitOn("lmdb");
+  const drafts = (round) => unevenIssues.map((row) => ({ ...row, slug: `${round} ${row.id}`, labels: [`${round}`] }));
+  await (await open("tracker")).Issues.putMany([...upTo(5).flatMap(drafts), ...unevenIssues]);
   expect(await contents()).toEqual(storedIssues(unevenIssues));
-  expect(new Set(buffers).size).toBeLessThan(buffers.length / 2);
 });
 
 test("an array that a store was given stays as it is through later batches", async () => {

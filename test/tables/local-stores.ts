@@ -15,6 +15,7 @@ export const LOCAL_STORES = {
           ({ key, value }) => [key, value],
         ),
       traits: { tooLarge: [{ slug: "x".repeat(2000) }], cursors: 3000 },
+      flushed: () => root.flushed,
       close: () => root.close(),
     };
   },

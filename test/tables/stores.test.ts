@@ -99,30 +99,18 @@ test("a wrapper of lmdbStore's scan sees the entries of a scan", async () => {
   await close();
 });
 
-test("lmdbStore reads packed keys, and keys without their values", async () => {
+test("a wrapper of lmdbStore's commit sees every commit, a retry too", async () => {
   const { store, close } = LOCAL_STORES.lmdb(scratchFolder());
-  const stored = [
-    { key: Uint8Array.of(9, 1), value: Uint8Array.of(7, 7) },
-    { key: Uint8Array.of(9, 1, 0), value: Uint8Array.of() },
-  ];
-  await store.commit([], stored);
-  // Those two, one that is absent, and one that is longer than lmdb holds.
-  const { buffer } = Uint8Array.from([9, 1, 9, 1, 0, 9, 2, ...Array(9000).fill(9)]);
-  const keys = { buffer, view: new DataView(buffer), offsets: Uint32Array.of(0, 2, 5, 7, 9007), length: 4 };
-  expect(store.get.packed(keys)).toEqual([...stored.map(({ value }) => value), undefined, undefined]);
-  const range = { gte: Uint8Array.of(9), lt: Uint8Array.of(10), reverse: true, limit: 5 };
-  const visited = [];
-  store.scan.eachKey(range, (view, start, end) =>
-    visited.push(upTo(end - start).map((at) => view.getUint8(start + at))),
-  );
-  expect(visited).toEqual([
-    [9, 1, 0],
-    [9, 1],
-  ]);
-  const failing = () => {
-    throw new Error("no room");
+  const other = await openOn(store);
+  await other.Counters.put({ name: "a", count: 0 });
+  const outcomes = [];
+  const commit = async (reads, writes) => {
+    if (outcomes.length === 0) await other.Counters.put({ name: "a", count: 10 });
+    outcomes.push(await store.commit(reads, writes));
+    return outcomes.at(-1);
   };
-  expect(() => store.scan.eachKey(range, failing)).toThrow("no room");
-  expect(store.scan(range)).toEqual(stored.toReversed());
+  const { Counters } = await openOn({ ...store, commit });
+  const { count } = await Counters.update({ name: "a" }, (row) => ({ ...row, count: row.count + 1 }));
+  expect([count, outcomes]).toEqual([11, ["conflict", "committed"]]);
   await close();
 });

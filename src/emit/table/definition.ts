@@ -2,7 +2,7 @@
 import { pathText } from "../../check/table/fields.js";
 import { whereText } from "../../check/table/where.js";
 import type { Column, TableKey } from "../../model.js";
-import type { KeyDefinition } from "../../runtime/table/rows.js";
+import type { KeyDefinition } from "../../tables/rows/table.js";
 import { nullByte } from "../../values/stored.js";
 
 /** Leaves out all that a safe edit may change: names, bounds, sizes, limits and `?`. */

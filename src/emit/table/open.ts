@@ -45,28 +45,47 @@ export function emitOpenTables(
   const upkeep = `${scope.use("TableUpkeep")}<${transaction.name}<Rows>> & `;
   const all = alias("Tables", "The tables on a store.", opening(upkeep, members(storedType), ""), typeParameter);
 
-  const numbers = reserved.map(({ id }) => id).filter((id) => typeof id === "number");
-  const opened = scope.call(
-    "openOnStore",
-    "store",
-    "options",
-    `[${tables.map(({ info }) => info).join(", ")}]`,
-    `[${numbers.join(", ")}]`,
-  );
-  const result = `Promise<${all.name}<Rows>>`;
   const open = functionOf(
     "openTables",
     [
       ["store", scope.use("TableStore")],
       ["options", scope.use("OpenTablesOptions")],
     ],
-    result,
-    `return ${opened} as ${result};`,
+    `Promise<${all.name}<Rows>>`,
+    openingCode(tables, reserved, scope),
   );
   const doc = [
     "Opens the tables on a store. A table without rows gets its indexes at once, and any other from `migrate`.",
   ];
-  return [rows, all, transaction, { ...open, typeParameter, exported: true, doc }];
+  return [rows, all, transaction, { ...open, isAsync: true, typeParameter, exported: true, doc }];
+}
+
+/** It has no cast, so the compiler checks what it builds against the declared types. */
+function openingCode(tables: TableEmitter[], reserved: Reservation[], scope: ModuleScope): Code {
+  const numbers = reserved.map(({ id }) => id).filter((id) => typeof id === "number");
+  const infos = tables.map(({ info }) => info);
+  /** A function that gives an object with a property for each of these keys. */
+  const byKey = (parameter: string, keys: TableKey[], value: (key: TableKey) => string): Code => {
+    const properties = keys.map((key) => `${propertyName(key.name)}: ${value(key)},`);
+    return keys.length > 0 ? opening(`(${parameter}) => (`, block("", properties), ")") : "() => ({})";
+  };
+  const stored = tables.map(({ table, info }) => {
+    const queries = ({ name, unique }: TableKey): string =>
+      scope.call(unique ? "uniqueQueries" : "indexQueries", "table", stringLiteral(name));
+    const head = `${propertyName(table.name)}: ${scope.use("storedTable")}(schema, ${info}, `;
+    return opening(head, byKey("table", table.indexes, queries), "),");
+  });
+  const inTransaction = tables.map(({ table, info }) => {
+    const uniques = table.indexes.filter(({ unique }) => unique);
+    const lookups = byKey("lookup", uniques, ({ name }) => `lookup(${stringLiteral(name)})`);
+    const head = `${propertyName(table.name)}: ${scope.use("transactionTable")}(schema, scope, ${info}, `;
+    return opening(head, lookups, "),");
+  });
+  const upkeep = opening(`...${scope.use("tableUpkeep")}(schema, (scope) => (`, block("", inTransaction), ")),");
+  return [
+    `const schema = await ${scope.call("openSchema", "store", "options", `[${infos.join(", ")}]`, `[${numbers.join(", ")}]`)};`,
+    opening("return ", block("", [stored, upkeep]), ";"),
+  ];
 }
 
 function rowArguments({ table, local }: TableEmitter, scope: ModuleScope): { row: string; input: string } {

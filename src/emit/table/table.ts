@@ -1,5 +1,5 @@
 // What belongs to one table: its row type, and how a row gives its keys. The keys themselves are ordinary indexes.
-import { constantOf, type Declaration, functionOf } from "../../code/declarations.js";
+import { constantOf, type Declaration, functionOf, type Parameter } from "../../code/declarations.js";
 import { propertyName, propertyOf, stringLiteral } from "../../code/escape.js";
 import { block, type Code, indent, opening } from "../../code/lines.js";
 import { localName, type ModuleScope } from "../../code/scope.js";
@@ -72,6 +72,8 @@ export class TableEmitter {
     const [values, row] = [this.#member("values"), `${scope.use("WithReadonlyLists")}<${this.local}>`];
     const valueTypes = table.fields.map((field) => `${propertyName(field.name)}: ${acceptedTypeOf(field)};`);
     const reads = table.fields.map((field, position) => `${propertyName(field.name)}: ${this.#read(field, position)},`);
+    const readParameters: Parameter[] = [["row", row]];
+    if (table.fields.some(({ path }) => path.length > 1)) readParameters.push(["checked", scope.use("ParentCheck")]);
     const fields = table.fields.map((field, position) =>
       constantOf(
         this.#fieldInfo(position),
@@ -115,7 +117,7 @@ export class TableEmitter {
     ]);
     return [
       { kind: "alias", name: values, type: block("", valueTypes) },
-      functionOf(this.#member("read"), [["row", row]], values, opening("return ", block("", reads), ";")),
+      functionOf(this.#member("read"), readParameters, values, opening("return ", block("", reads), ";")),
       ...fields,
       constantOf(this.#member("table"), `${scope.use("TableInfo")}<${row}, ${values}, ${names}>`, info),
     ];
@@ -170,12 +172,12 @@ export class TableEmitter {
 
   /** An expression for the field's value. A missing object gives `undefined`, which the field's check then names. */
   #read({ path, nullable }: Field, position: number): string {
-    const value = path.reduce((holder, part, depth) => {
+    const value = path.reduce((parent, part, depth) => {
       const access = propertyOf("", part);
       const property =
         depth === 0
-          ? holder + access
-          : `${this.#scope.call("holderOf", holder, this.#fieldInfo(position))}?.${access.replace(/^\./, "")}`;
+          ? parent + access
+          : `checked(${parent}, ${stringLiteral(part)}, ${this.#fieldInfo(position)})?.${access.replace(/^\./, "")}`;
       return part in Object.prototype ? this.#scope.call("unlessInherited", property, stringLiteral(part)) : property;
     }, "row");
     return nullable ? `${value} ?? null` : path.some((part) => part in Object.prototype) ? `${value}!` : value;

@@ -3,6 +3,10 @@ import { assert } from "chai";
 import { pack, unpack } from "msgpackr";
 import { keyBytes } from "../../support/reference.js";
 
+export const SEED = 20_120_223;
+
+export const STATUSES = ["open", "blocked", "closed"];
+
 export const values = { encode: pack, decode: unpack };
 
 export const hex = (bytes) => Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");

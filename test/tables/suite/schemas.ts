@@ -13,6 +13,8 @@ ${after}`;
 const BY_NAME = "index name = 2 (name)";
 const BY_ROLE = "index role = 3 (role, name)";
 
+const TEAMS = (keys) => `table Teams = 20 { id: int, name: text key (id) ${keys} }`;
+
 export const SCHEMAS = {
   tracker: `${TRACKER}
     table Comments = 7 { issue: int, at: timestamp, body: bytes? key (issue, at) }
@@ -33,5 +35,16 @@ export const SCHEMAS = {
   aged: people({ fields: ", age: int", keys: `${BY_NAME} ${BY_ROLE} index age = 5 (age)` }),
   dropped: "table Other = 9 { id: int key (id) } reserved 1, 2, 3",
   colliding: "table Other = 9 { id: int key (id) index id = 1 (id desc) }",
+  pair: people({ keys: `${BY_NAME} ${BY_ROLE}`, after: TEAMS("") }),
+  pairAdded: people({
+    keys: `${BY_ROLE} unique email = 4 (email)`,
+    after: `${TEAMS("unique name = 21 (name)")} reserved 2`,
+  }),
+  madeUnique: people({ keys: `unique name = 2 (name) ${BY_ROLE}` }),
+  sharingIndex: "table Other = 9 { id: int key (id) index id = 3 (id desc) }",
+  nested: `table Orders = 1 {
+    id: int, items.sku: text[]?, items.box.size: int?
+    key (id) index sku = 2 (each items.sku as sku) index newest = 3 (id desc)
+  }`,
   squatting: "table Other = 2 { id: int key (id) }",
 };

@@ -126,8 +126,8 @@ export const writes = {
     assert.equal((await Counters.get({ name: "hits" })).count, 100);
   },
 
-  async "nor do transactions that loop beside updates, on two connections"({ open }) {
-    const [one, other] = [await open("tracker"), await open("tracker")];
+  async "nor do transactions that loop beside updates, on two connections"({ open, store }) {
+    const [one, other] = [await open("tracker"), await open("tracker", { ...store })];
     await one.Counters.put({ name: "hits", count: 0 });
     const loop = async (step) => {
       for (const _ of upTo(10)) await step();

@@ -1,0 +1,118 @@
+// Work that could take quadratic time, or stall the event loop, at two sizes. The process has 256 MB of heap.
+import * as firstRelease from "../generated/first-release.js";
+import { lmdbStore } from "../generated/stores/lmdb.js";
+import { type Issues, openTables, type TableStore, type Tables } from "../generated/tracker.js";
+import { inNewLmdb, values } from "./rows.js";
+import type { Result } from "./timing.js";
+
+const upTo = (count: number): number[] => Array.from({ length: count }, (_, at) => at);
+
+function issue(id: number, fields: object = {}): Issues {
+  return { project: 1, id, slug: `${id}`, status: "open", updatedAt: new Date(id), labels: [], ...fields };
+}
+
+function* issues(count: number, fieldsOf: (id: number) => object): Generator<Issues> {
+  for (let id = 0; id < count; id++) yield issue(id, fieldsOf(id));
+}
+
+async function drain(items: AsyncIterable<unknown>, expected: number): Promise<void> {
+  let count = 0;
+  for await (const _ of items) count++;
+  if (count !== expected) throw new Error(`expected ${expected} items, got ${count}`);
+}
+
+async function milliseconds(work: () => Promise<unknown>): Promise<number> {
+  const start = performance.now();
+  await work();
+  return performance.now() - start;
+}
+
+/** The longest time for which no timer could run. */
+async function longestStall(work: () => Promise<unknown>): Promise<number> {
+  let [last, longest] = [performance.now(), 0];
+  const tick = (): void => {
+    longest = Math.max(longest, performance.now() - last);
+    last = performance.now();
+  };
+  const timer = setInterval(tick, 1);
+  await work().finally(() => clearInterval(timer));
+  tick();
+  return longest;
+}
+
+const open = (store: TableStore): Promise<Tables> => openTables(store, { values });
+
+async function loaded(store: TableStore, count: number, fieldsOf: (id: number) => object): Promise<Tables> {
+  const db = await open(store);
+  await db.Issues.putMany(issues(count, fieldsOf));
+  return db;
+}
+
+const large = (): object => ({ body: "x".repeat(300_000) });
+
+const labelled = (count: number) => (): object => ({ labels: upTo(count).map(String) });
+
+/** By title: the smaller size, and the job, which gives its figure. */
+const JOBS: Record<string, [number, (store: TableStore, size: number) => Promise<number>]> = {
+  "`scan` of 200 rows of 300 KB": [
+    200,
+    async (store, size) => {
+      const db = await loaded(store, size, large);
+      return milliseconds(() => drain(db.Issues.by.slug.scan(), size));
+    },
+  ],
+  "`migrate` of those": [
+    200,
+    async (store, size) => {
+      await (await firstRelease.openTables(store, { values })).Issues.putMany(issues(size, large));
+      return milliseconds((await open(store)).migrate);
+    },
+  ],
+  "`verify` of a row with an `each` list of 1,000": [
+    1000,
+    async (store, size) => milliseconds((await loaded(store, 1, labelled(size))).verify),
+  ],
+  "`scan` of that row's entries": [
+    1000,
+    async (store, size) => {
+      const db = await loaded(store, 1, labelled(size));
+      return milliseconds(() => drain(db.Issues.by.label.scan(), size));
+    },
+  ],
+  "A transaction of 2,000 unique lookups and puts": [
+    2000,
+    async (store, size) => {
+      const db = await open(store);
+      return milliseconds(() =>
+        db.transaction(async (tx) => {
+          for (const id of upTo(size)) if (!(await tx.Issues.by.slug.get(issue(id)))) await tx.Issues.put(issue(id));
+        }),
+      );
+    },
+  ],
+  "`distinct` with 1,000 values under `in`": [
+    1000,
+    async (store, size) => {
+      const db = await loaded(store, size, (project) => ({ project }));
+      return milliseconds(() => drain(db.Issues.distinct({ project: { in: upTo(size) } }), size));
+    },
+  ],
+  "The longest stall of a timer, in `scan` and `distinct` over 100,000 rows": [
+    100_000,
+    async (store, size) => {
+      const { Issues } = await loaded(store, size, () => ({}));
+      return longestStall(() => drain(Issues.scan(), size).then(() => drain(Issues.distinct({ project: 1 }), size)));
+    },
+  ],
+};
+
+/** Milliseconds. Each job first runs once untimed, so that both figures are of compiled code. */
+export async function strain(): Promise<Result> {
+  const result: Result = {};
+  for (const [title, [size, job]] of Object.entries(JOBS)) {
+    const run = (count: number): Promise<number> => inNewLmdb((root) => job(lmdbStore(root), count));
+    await run(size);
+    result[title] = { small: await run(size), large: await run(10 * size) };
+  }
+  return result;
+}

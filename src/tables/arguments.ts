@@ -1,0 +1,21 @@
+// Checks the arguments of `openTables`, `migrate` and `verify`.
+import { invalidArgument, KeyError } from "../runtime/errors.js";
+import { isPlain } from "../runtime/query/leading.js";
+
+export function requireMethods(given: unknown, methods: string[], expected: string): void {
+  if (methods.some((name) => typeof Object(given)[name] !== "function"))
+    throw invalidArgument("openTables", expected, given);
+}
+
+/** `types` has what `typeof` should give for each option. A misspelt option must not pass for one that was left out. */
+export function checkedOptions<Options>(call: string, options: Options, types: Record<string, string>): Options {
+  const expected = `{ ${Object.keys(types).join(", ")} } as the options`;
+  if (!isPlain(options)) throw invalidArgument(call, expected, options);
+  for (const [name, value] of Object.entries(options)) {
+    if (!Object.keys(types).includes(name))
+      throw new KeyError("invalid-argument", `no option ${name}: expected ${expected}`, call);
+    if (value !== undefined && typeof value !== types[name])
+      throw invalidArgument(call, `${name} of type ${types[name]}`, value);
+  }
+  return options;
+}

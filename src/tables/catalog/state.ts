@@ -1,0 +1,146 @@
+// Compares a table's record with this program's schema, to tell what the program may do.
+import type { FormattedTable } from "../rows/format.js";
+import type { AnyIndex, AnyTable, KeyDefinition } from "../rows/table.js";
+import type { ReadSizer } from "../store/batches.js";
+import { sameBytes } from "../store/bytes.js";
+import type { StoreReader } from "../store/contract.js";
+import { TableError } from "../store/errors.js";
+import type { StoreConnection } from "../transaction/connection.js";
+import type { ByteTransaction } from "../transaction/transaction.js";
+import {
+  type CatalogIndex,
+  type CatalogRecord,
+  definitionsAgree,
+  findInRecord,
+  parseRecord,
+  recordBytes,
+  wasReplaced,
+  withStage,
+} from "./record.js";
+
+/** A table on a store. */
+export interface OpenTable<Row = unknown> extends FormattedTable<Row> {
+  readonly connection: StoreConnection;
+  /** The numbers that the schema reserves. */
+  readonly reserved: readonly number[];
+  readonly catalogKey: Uint8Array;
+  /** Remembers how large this table's rows are. */
+  readonly rowSizer: ReadSizer;
+  /** Kept so that a record is only parsed when its bytes have changed. */
+  lastState: TableState | null;
+}
+
+export interface TableState {
+  readonly bytes: Uint8Array;
+  /** The stored record, with the codes that only this program knows, such as that of a new enum member. */
+  readonly record: CatalogRecord;
+  /** Whether there are such codes. They have to be stored before any entry that uses them. */
+  readonly hasNewCodes: boolean;
+  /** For each of the program's indexes: what the record says of it, if it has it. */
+  readonly indexes: readonly (CatalogIndex | undefined)[];
+  /** Indexes in use that this program has dropped or redefined. Its first write retires them. */
+  readonly obsolete: CatalogIndex[];
+  /** An index in use that comes from a newer schema. This program cannot keep it up, and so must not write. */
+  readonly fromNewerSchema: CatalogIndex | undefined;
+}
+
+/** `bytes` are what the store has under the table's catalog key. */
+export function stateFrom(table: OpenTable, bytes: Uint8Array | undefined): TableState {
+  const { info, lastState } = table;
+  if (lastState && sameBytes(lastState.bytes, bytes)) {
+    // The next comparison is then quick, if it is given the same array.
+    if (lastState.bytes !== bytes) table.lastState = { ...lastState, bytes: bytes! };
+    return lastState;
+  }
+  if (bytes === undefined) {
+    const problem = "the store has lost its record of this table: open the tables again";
+    throw new TableError("schema-outdated", problem, { table: info });
+  }
+  const stored = parseRecord(bytes, info);
+  requireSamePrimaryKey(info, stored.key);
+  const record = withOwnCodes(info, stored);
+  const indexes = info.indexes.map((index) => findInRecord(record, index));
+  const others = record.indexes.filter((index) => index.stage !== "retired" && !indexes.includes(index));
+  table.lastState = {
+    bytes,
+    record,
+    hasNewCodes: JSON.stringify(record) !== JSON.stringify(stored),
+    indexes,
+    obsolete: others.filter((index) => isObsolete(table, index)),
+    fromNewerSchema: others.find((index) => !isObsolete(table, index)),
+  };
+  return table.lastState;
+}
+
+/** In a transaction, this makes the commit depend on the record. */
+export async function readState(reader: StoreReader, table: OpenTable): Promise<TableState> {
+  const [read] = await reader.get([table.catalogKey]);
+  return stateFrom(table, read!.value);
+}
+
+export function requireSamePrimaryKey(table: AnyTable, stored: KeyDefinition): void {
+  const wanted = table.key.definition;
+  if (definitionsAgree(stored, wanted)) return;
+  const [from, to] = [stored, wanted].map(({ layout, codes }) =>
+    stored.layout === wanted.layout ? `${layout} with ${JSON.stringify(codes)}` : layout,
+  );
+  const problem = `the primary key cannot change from ${from} to ${to}: copy the rows into a table with a new number`;
+  throw new TableError("schema-outdated", problem, { table });
+}
+
+/** Whether this program is newer than a stored index: it reserves the number, or has a definition that is new for it. */
+export function isObsolete({ info, reserved }: OpenTable, stored: CatalogIndex): boolean {
+  const successor = info.indexes.find(({ number }) => number === stored.number);
+  return successor ? !wasReplaced(stored, successor) : reserved.includes(stored.number);
+}
+
+export function withOwnCodes(table: AnyTable, record: CatalogRecord): CatalogRecord {
+  const withCodes = <Stored extends KeyDefinition>(stored: Stored, own: KeyDefinition | undefined): Stored =>
+    own && definitionsAgree(stored, own) ? { ...stored, codes: { ...stored.codes, ...own.codes } } : stored;
+  return {
+    ...record,
+    key: withCodes(record.key, table.key.definition),
+    indexes: record.indexes.map((stored) =>
+      withCodes(stored, table.indexes.find(({ number }) => number === stored.number)?.definition),
+    ),
+  };
+}
+
+export function storeRecord(tx: ByteTransaction, table: OpenTable, record: CatalogRecord): void {
+  tx.set(table.catalogKey, recordBytes(record));
+}
+
+/** Stores this program's new codes, and retires these indexes. It tells whether there was anything to store. */
+export function amendRecord(
+  tx: ByteTransaction,
+  table: OpenTable,
+  state: TableState,
+  retiring: CatalogIndex[],
+): boolean {
+  if (!state.hasNewCodes && retiring.length === 0) return false;
+  storeRecord(tx, table, withStage(state.record, retiring, "retired"));
+  return true;
+}
+
+export function refuseIfOutdated({ info }: OpenTable, { fromNewerSchema }: TableState): void {
+  if (!fromNewerSchema) return;
+  const { name, number } = fromNewerSchema;
+  const remedy = info.indexes.some((index) => index.number === number)
+    ? "a later definition of it than this schema has. Deploy that schema, or to go back, give the index a new number and"
+    : "it, and this schema lacks it. Deploy the schema that has it, or to drop the index,";
+  const problem = `writing would leave index ${name} = ${number} behind: the store has ${remedy} reserve ${number}`;
+  throw new TableError("schema-outdated", problem, { table: info });
+}
+
+/** The revision since which an index has been built. While that stays the same, the index has been complete throughout. */
+export function builtSince({ info }: OpenTable, state: TableState, index: AnyIndex): number {
+  const stored = state.indexes[info.indexes.indexOf(index)];
+  if (stored?.stage === "built") return stored.since;
+  const problem =
+    stored === undefined
+      ? "the store does not have this index as the schema defines it: call migrate()"
+      : stored.stage === "retired"
+        ? "this index was retired, by a program with another schema or by a migrate() that failed: call migrate()"
+        : "this index is still being built: migrate() finishes it";
+  throw new TableError("index-not-built", problem, { table: info, index });
+}

@@ -1,0 +1,53 @@
+// A table without a store: which entries differ between two versions of a row.
+import type { Bytes } from "../../runtime/types.js";
+import type { AcceptedRow } from "../api.js";
+import { parentInStoredRow } from "../rows/fields.js";
+import { keyedRow, keysNotIn } from "../rows/keys.js";
+import type { TableInfo } from "../rows/table.js";
+import { sameBytes } from "../store/bytes.js";
+import { kindOfIndex } from "./kinds.js";
+
+/** What a store holds for a row in one index. `value` is empty, or in a unique index the row's primary key. */
+export interface IndexEntry<Index = string> {
+  index: Index;
+  key: Bytes;
+  value: Bytes;
+}
+
+/** Remove first and then add, since an entry whose value alone differs is in both. */
+export interface EntryChanges<Index = string> {
+  remove: IndexEntry<Index>[];
+  add: IndexEntry<Index>[];
+}
+
+/** The keys of one kind of row. Nothing here does I/O, so it fits into any store's own transaction. */
+export interface TableCodecs<Row, Key, By> {
+  /** The codec of the primary key. */
+  readonly key: Key;
+  /** The codec of each index. */
+  readonly by: By;
+  /** The index entries that differ between two versions of a row. Either may be `undefined`, for no row. */
+  readonly changes: (
+    before: AcceptedRow<Row> | undefined,
+    after: AcceptedRow<Row> | undefined,
+  ) => EntryChanges<keyof By>;
+}
+
+export function rowChanges<Row, Values, Index>(
+  table: TableInfo<Row, Values, Index>,
+  before: Row | undefined,
+  after: Row | undefined,
+): EntryChanges<Index> {
+  const old = before === undefined ? undefined : keyedRow(table, before, parentInStoredRow);
+  const next = after === undefined ? undefined : keyedRow(table, after);
+  const onlyIn = (row: typeof old, other: typeof old): IndexEntry<Index>[] =>
+    table.indexes.flatMap((index, position) => {
+      if (row === undefined) return [];
+      const { entryValue } = kindOfIndex(index);
+      const value = entryValue(row.key);
+      const shared = other && sameBytes(value, entryValue(other.key)) ? other.entries[position] : undefined;
+      const keys = keysNotIn(row.entries[position], shared);
+      return keys.map((key) => ({ index: index.name, key: key.slice(), value: value.slice() }));
+    });
+  return { remove: onlyIn(old, next), add: onlyIn(next, old) };
+}

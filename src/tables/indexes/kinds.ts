@@ -1,0 +1,34 @@
+import type { AnyIndex, AnyTable } from "../rows/table.js";
+import type { StoreRead } from "../store/contract.js";
+import type { ByteTransaction } from "../transaction/transaction.js";
+import type { IndexKind } from "./kind.js";
+import { PLAIN_INDEX } from "./plain.js";
+import { UNIQUE_INDEX } from "./unique.js";
+
+export function kindOfIndex({ unique }: { readonly unique: boolean }): IndexKind {
+  return unique ? UNIQUE_INDEX : PLAIN_INDEX;
+}
+
+export function rowKeyOfEntry(table: AnyTable, index: AnyIndex, entry: StoreRead): Uint8Array {
+  return kindOfIndex(index).rowKeyOf(table, index, entry);
+}
+
+/** The key of an entry, and the primary key of the row that it belongs to. */
+export interface OwnedEntry {
+  readonly key: Uint8Array;
+  readonly rowKey: Uint8Array;
+}
+
+/** Gives stored rows entries that they lack, as `migrate` and a repair do. */
+export async function addEntries(
+  tx: ByteTransaction,
+  table: AnyTable,
+  index: AnyIndex,
+  entries: readonly OwnedEntry[],
+): Promise<void> {
+  const kind = kindOfIndex(index);
+  if (kind.readsEntries) await tx.load(entries.map(({ key }) => key));
+  const maintainer = kind.maintainer(tx, table, index);
+  for (const { key, rowKey } of entries) maintainer.update(rowKey, [], [key]);
+  await maintainer.check?.();
+}

@@ -1,0 +1,50 @@
+import { compareBytes } from "../../runtime/buffers.js";
+import { successor } from "../../runtime/query/draft.js";
+import { columnStart } from "../indexes/columns.js";
+import { keyAfter, sameBytes } from "../store/bytes.js";
+import { type ByteRange, rangeFrom, scanRange } from "../store/ranges.js";
+import { TimeSlicer } from "../store/timers.js";
+import { beginQuery, type QueryTarget } from "./guard.js";
+import { MinHeap } from "./heap.js";
+import type { CheckedQuery } from "./options.js";
+import { PARALLEL_SCANS } from "./selection.js";
+
+/** The next entry of a range. `value` is the column whose values are wanted, and ends at `end` in the key. */
+export interface DistinctHead {
+  readonly range: ByteRange;
+  readonly key: Uint8Array;
+  readonly value: Uint8Array;
+  readonly end: number;
+}
+
+/** Reads one entry for each value in each range, and then seeks past all others that have that value. */
+export async function* distinctValues<Value>(target: QueryTarget, query: CheckedQuery): AsyncGenerator<Value, void> {
+  const { index, fixed, reverse, limit = Infinity } = query;
+  const column = index.columns[fixed]!;
+  const heads = new MinHeap<DistinctHead>((a, b) => compareBytes(a.value, b.value) * (reverse ? -1 : 1));
+  const readHead = async (range: ByteRange): Promise<void> => {
+    for (const { key } of await scanRange(target.reader, range, 1, reverse)) {
+      const end = columnStart(index, key, fixed + 1);
+      heads.push({ range, key, value: key.subarray(columnStart(index, key, fixed), end), end });
+    }
+  };
+  const rangePastValue = ({ range, key, end }: DistinctHead): ByteRange => {
+    const first = key.subarray(0, end);
+    return rangeFrom(range, reverse ? first : column.openEnded ? keyAfter(first) : successor(first, end), reverse);
+  };
+
+  const get = await beginQuery(target);
+  const slicer = new TimeSlicer();
+  const unread = [...query.ranges];
+  for (let count = 0; count < limit; count++) {
+    while (unread.length > 0) {
+      await slicer.yieldIfDue();
+      await Promise.all(unread.splice(-PARALLEL_SCANS).map(readHead));
+    }
+    await get([]);
+    const least = heads.peek();
+    if (least === undefined) return;
+    yield (index.decode(least.key) as Record<string, Value>)[column.name]!;
+    while (sameBytes(heads.peek()?.value, least.value)) unread.push(rangePastValue(heads.pop()!));
+  }
+}

@@ -1,0 +1,53 @@
+// What the compiler tells the engine about a table.
+import type { ColumnInfo, IndexInfo, Target } from "../../runtime/types.js";
+
+/** All that decides which keys a row has. A store remembers it, and a safe edit adds codes at most. */
+export interface KeyDefinition {
+  readonly layout: string;
+  /** The numbers that stand for enum members and for null, by column. */
+  readonly codes: Readonly<Record<string, number>>;
+}
+
+/** What the primary key and the indexes of a table have in common. */
+export interface TableKeyInfo {
+  readonly number: number;
+  readonly info: IndexInfo;
+  readonly encodeInto: (key: never, target: Target, offset: number) => number;
+  readonly definition: KeyDefinition;
+}
+
+export interface TableIndexInfo<Values, Name> extends TableKeyInfo {
+  readonly name: Name;
+  readonly unique: boolean;
+  /** For each column, the name of its field. Null stands for an element of a list. */
+  readonly sources: readonly (string | null)[];
+  /** Where the columns of the primary key are. In a unique index, the entry's value has them instead. */
+  readonly keyColumns: readonly number[];
+  /** Whether those are its last columns, with the bytes that they have in the primary key. */
+  readonly endsWithKey: boolean;
+  /** The keys of a row's entries, not yet encoded. */
+  keysOf(values: Values): object[];
+}
+
+/** Checks the object that a nested field lies in, and gives it back. `name` is the property that is read from it. */
+export type ParentCheck = <Parent>(parent: Parent, name: string, field: ColumnInfo) => Parent;
+
+/** How one table's rows give their keys. `Values` has the value of each field, by its whole name. */
+export interface TableInfo<Row, Values, IndexName> {
+  readonly name: string;
+  readonly fields: readonly ColumnInfo[];
+  /** The fields that encoding all of a row's keys does not check. */
+  readonly unkeyed: readonly ColumnInfo[];
+  readonly key: TableKeyInfo & { readonly endsRaw: boolean };
+  readonly indexes: readonly TableIndexInfo<Values, IndexName>[];
+  read(row: Row, checkParent: ParentCheck): Values;
+  /** Whether `b` has each value that `a` has. */
+  same(a: Values, b: Values): boolean;
+  keyOf(values: Values): object;
+}
+
+export type FieldValues = Readonly<Record<string, unknown>>;
+
+export type AnyTable = TableInfo<unknown, FieldValues, string>;
+
+export type AnyIndex = TableIndexInfo<FieldValues, string>;

@@ -1,0 +1,51 @@
+// Rows that are stored with the user's own serialiser.
+import { isBytes } from "../../runtime/buffers.js";
+import { describe, invalidArgument } from "../../runtime/errors.js";
+import { plainBytes, type StartViews, startOf } from "../store/bytes.js";
+import { messageOf, TableError } from "../store/errors.js";
+import { parentInStoredRow, sameValue } from "./fields.js";
+import type { RowFormat } from "./format.js";
+import { keyBytes } from "./keys.js";
+import type { AnyTable, FieldValues } from "./table.js";
+
+/** Turns rows into bytes and back, as `pack` and `unpack` of msgpackr do. */
+export interface RowValues {
+  encode(row: unknown): Uint8Array;
+  decode(bytes: Uint8Array): unknown;
+}
+
+/** Each row is decoded again before it is stored. If a field came back changed, its entries could never be found. */
+export function valuesFormat(table: AnyTable, values: RowValues): RowFormat<unknown> {
+  return {
+    encode(row, fields) {
+      let value: Uint8Array;
+      let back: FieldValues;
+      try {
+        value = values.encode(row);
+        if (!isBytes(value)) throw invalidArgument(table.name, "a Uint8Array from values.encode", value);
+        back = table.read(values.decode(asFromStore(value)), parentInStoredRow);
+      } catch (error) {
+        throw lossyValues(table, fields, `could not encode the row and decode it again: ${messageOf(error)}`, error);
+      }
+      if (table.same(fields, back)) return value;
+      const { name } = table.fields.find((field) => !sameValue(fields[field.name], back[field.name]))!;
+      const [given, found] = [fields[name], back[name]].map((field) => describe(field));
+      throw lossyValues(table, fields, `gives back ${name} as ${found}, and not as the ${given} that it was given`);
+    },
+    decode: (_key, value) => values.decode(value),
+  };
+}
+
+export const trialViews: StartViews = { bytes: /* @__PURE__ */ new Uint8Array(1024), byLength: [] };
+
+/** The bytes as a plain `Uint8Array`. The row that is decoded from it is dropped at once, so one array serves many. */
+export function asFromStore(value: Uint8Array): Uint8Array {
+  if (value.length > trialViews.bytes.length) return plainBytes(value);
+  trialViews.bytes.set(value);
+  return startOf(trialViews, value.length);
+}
+
+export function lossyValues(table: AnyTable, fields: FieldValues, problem: string, cause?: unknown): TableError {
+  const key = keyBytes(table.key, table.keyOf(fields));
+  return new TableError("lossy-values", `values ${problem}`, { table, key, cause });
+}

@@ -1,0 +1,90 @@
+// Reads a store in batches that are bounded in rows and in bytes. Nothing stays open between two of them, so a scan
+// may be left at any time.
+import type { StoreRead, StoreReader } from "./contract.js";
+import { type ByteRange, rangePast, scanRange } from "./ranges.js";
+import { TimeSlicer } from "./timers.js";
+
+export const BATCH_ROWS = 1000;
+
+/** A batch ends once it has this many bytes. */
+export const BATCH_BYTES: number = 8 * 2 ** 20;
+
+export function sizeOfRead({ key, value }: StoreRead): number {
+  return key.length + (value?.length ?? 0);
+}
+
+/**
+ * Chooses how many keys to ask the store for in one call. A store takes a count and no size, so the count follows the
+ * sizes seen so far. It is capped too, in case large rows follow small ones.
+ */
+export class ReadSizer {
+  count = 32;
+  private readonly readsRows: boolean;
+
+  constructor(what: "rows" | "entries") {
+    this.readsRows = what === "rows";
+  }
+
+  /** Awaits a store's answer, and learns from it. */
+  async measure(answer: StoreRead[] | Promise<StoreRead[]>): Promise<StoreRead[]> {
+    const reads = await answer;
+    let largest = 1;
+    for (const read of reads) largest = Math.max(largest, sizeOfRead(read));
+    // Another call costs little where the store answers at once, and a round trip where it does not.
+    const cap = !this.readsRows ? BATCH_ROWS : Array.isArray(answer) ? 64 : 256;
+    this.count = Math.max(1, Math.min(Math.floor(BATCH_BYTES / largest), 4 * this.count, cap));
+    return reads;
+  }
+}
+
+/** Keys with their values, a batch at a time. */
+export interface BatchSource {
+  readonly isDone: boolean;
+  /** Gives fewer than `count` at the end, and where more would make the batch too large. */
+  next(count: number): Promise<StoreRead[]>;
+}
+
+/** Reads ranges one after the other. They are given in ascending order, also for a reverse scan. */
+export class RangeReader implements BatchSource {
+  private readonly reader: Pick<StoreReader, "scan">;
+  private readonly sizer: ReadSizer;
+  private readonly reverse: boolean;
+  /** A stack, with the next range on top. */
+  private readonly unread: ByteRange[];
+  private readonly slicer = new TimeSlicer();
+
+  constructor(reader: Pick<StoreReader, "scan">, ranges: readonly ByteRange[], sizer: ReadSizer, reverse = false) {
+    this.reader = reader;
+    this.sizer = sizer;
+    this.reverse = reverse;
+    this.unread = reverse ? [...ranges] : [...ranges].reverse();
+  }
+
+  get isDone(): boolean {
+    return this.unread.length === 0;
+  }
+
+  async next(count: number): Promise<StoreRead[]> {
+    await this.slicer.yieldIfDue();
+    const batch: StoreRead[] = [];
+    for (let size = 0; batch.length < count && size < BATCH_BYTES && !this.isDone; ) {
+      const range = this.unread.pop()!;
+      const limit = Math.min(count - batch.length, this.sizer.count);
+      const reads = await this.sizer.measure(scanRange(this.reader, range, limit, this.reverse));
+      for (const read of reads) {
+        batch.push(read);
+        size += sizeOfRead(read);
+      }
+      if (reads.length >= limit) this.unread.push(rangePast(range, reads[reads.length - 1]!.key, this.reverse));
+    }
+    return batch;
+  }
+}
+
+export async function* scanBatches(
+  reader: StoreReader,
+  ranges: readonly ByteRange[],
+  sizer: ReadSizer = new ReadSizer("entries"),
+): AsyncGenerator<StoreRead[], void> {
+  for (const source = new RangeReader(reader, ranges, sizer); !source.isDone; ) yield await source.next(BATCH_ROWS);
+}

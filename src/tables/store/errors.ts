@@ -1,0 +1,76 @@
+import { isBytes } from "../../runtime/buffers.js";
+import { describe, escapeControls } from "../../runtime/errors.js";
+import type { IndexInfo } from "../../runtime/types.js";
+
+export type TableErrorCode =
+  | "row-exists"
+  | "unique-violation"
+  | "index-not-built"
+  | "schema-outdated"
+  | "lossy-values"
+  | "conflict"
+  | "too-large"
+  | "outcome-unknown";
+
+/** The table, index and row that an error is about. */
+export interface ErrorContext {
+  table?: { readonly name: string; readonly key: { readonly info: IndexInfo } } | undefined;
+  index?: { readonly name: string; readonly info: IndexInfo } | undefined;
+  /** The bytes of the row's primary key. */
+  key?: Uint8Array | undefined;
+  cause?: unknown;
+}
+
+/** A write or a query that the store's contents, or its limits, do not allow. */
+export class TableError extends Error {
+  override readonly name = "TableError";
+  declare readonly code: TableErrorCode;
+  declare readonly table: string | null;
+  declare readonly index: string | null;
+  /** The primary key of the row that was refused. */
+  declare readonly key: Record<string, unknown> | null;
+  /** From `putMany`: the position of that row. */
+  declare readonly row?: number;
+
+  constructor(code: TableErrorCode, problem: string, { table, index, key, cause }: ErrorContext) {
+    super(escapeControls(`${index?.info.name ?? table?.name ?? "transaction"}: ${problem}`));
+    this.code = code;
+    this.table = table?.name ?? null;
+    this.index = index?.name ?? null;
+    this.key = table && key ? decodedOrNull(table.key.info, key) : null;
+    if (cause !== undefined) Object.assign(this, { cause });
+  }
+}
+
+export function hasCode(error: unknown, ...codes: TableErrorCode[]): error is TableError {
+  return error instanceof TableError && codes.includes(error.code);
+}
+
+export function decodedOrNull(index: IndexInfo, key: Uint8Array): Record<string, unknown> | null {
+  try {
+    return index.decode(key) as Record<string, unknown>;
+  } catch {
+    return null;
+  }
+}
+
+/** A column's value for a message, cut short if it is long. */
+export function valueText(value: unknown): string {
+  if (value instanceof Date) return value.toISOString();
+  if (Array.isArray(value)) return `[${value.slice(0, 8).map(valueText).join(", ")}${value.length > 8 ? ", ..." : ""}]`;
+  if (!isBytes(value)) return describe(value);
+  const digits = Array.from(value.subarray(0, 32), (byte) => byte.toString(16).padStart(2, "0"));
+  return `<${digits.join(" ")}${value.length > 32 ? " ..." : ""}>`;
+}
+
+/** A key for a message: its columns, or its bytes if it cannot be decoded. */
+export function keyText(index: IndexInfo, key: Uint8Array): string {
+  const columns = decodedOrNull(index, key);
+  if (columns === null) return valueText(key);
+  return `{ ${index.columns.map(({ name }) => `${name}: ${valueText(columns[name])}`).join(", ")} }`;
+}
+
+export function messageOf(error: unknown): string {
+  const message = (error as Error | null | undefined)?.message;
+  return typeof message === "string" ? message : describe(error);
+}

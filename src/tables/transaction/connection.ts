@@ -1,0 +1,94 @@
+import { ReadSizer } from "../store/batches.js";
+import type { TableStore } from "../store/contract.js";
+import { TableError } from "../store/errors.js";
+import type { ByteRange } from "../store/ranges.js";
+import { backOff, MAX_ATTEMPTS, settle, unwrap } from "./commit.js";
+import { HOLD_PATIENCE, KeyHold, KeyHolds } from "./holds.js";
+import { CommitQueue, type QueuedWrite } from "./queue.js";
+import { ByteTransaction } from "./transaction.js";
+
+/** A transaction is given up once its hold has lapsed in so many attempts in a row, each with twice the patience. */
+export const MAX_LAPSES = 4;
+
+/** One attempt of a transaction that runs the caller's code. */
+export interface TransactionAttempt {
+  readonly tx: ByteTransaction;
+  /** Takes each key that the attempt reads or writes. */
+  readonly hold: KeyHold;
+  /** The keys that it was asked to write. Its commit waits for older holds on them. */
+  readonly targets: Uint8Array[];
+}
+
+/** This program's way to write to a store. Writes to one key take effect in the order of their calls. */
+export class StoreConnection {
+  readonly store: TableStore;
+  private readonly queue: CommitQueue;
+  private readonly holds = new KeyHolds();
+  private readonly sizer = new ReadSizer("rows");
+
+  constructor(store: TableStore) {
+    this.store = store;
+    this.queue = new CommitQueue(store);
+  }
+
+  /** A write to one key. */
+  write<Result>(key: Uint8Array, write: QueuedWrite<Result>): Promise<Result> {
+    return this.holds.afterOlder(this.holds.nextTicket(), [key], () => this.queue.submit(write));
+  }
+
+  /** A job that makes its own commits within a range. It awaits `turn` before the first, to follow earlier writes. */
+  async writeRange<Result>(
+    range: ByteRange,
+    job: (turn: Promise<void>, hold: KeyHold) => Promise<Result>,
+  ): Promise<Result> {
+    const hold = new KeyHold(this.holds, range);
+    const turn = this.holds.afterOlderInRange(hold).then(() => this.queue.flushed());
+    try {
+      return await job(turn, hold);
+    } finally {
+      hold.release();
+    }
+  }
+
+  /** Runs `work` outside the queue, which must not wait for the caller's code, and then submits what it did. */
+  async transact<Result>(work: (attempt: TransactionAttempt) => Promise<Result>): Promise<Result> {
+    const hold = new KeyHold(this.holds);
+    try {
+      for (let attempts = 1, lapses = 0; ; attempts++) {
+        const tx = new ByteTransaction(this.store, this.sizer);
+        const targets: Uint8Array[] = [];
+        const settled = await settle(tx, () => work({ tx, hold, targets }));
+        const { errorContext } = tx;
+        const write: QueuedWrite<boolean> = {
+          keys: [],
+          errorContext,
+          run: (group, isRetry) => group.absorb(tx, !isRetry),
+        };
+        if (await this.holds.afterOlder(hold.ticket, targets, () => this.queue.submit(write))) return unwrap(settled);
+
+        lapses = hold.isHeld ? 0 : lapses + 1;
+        if (lapses === MAX_LAPSES || attempts === MAX_ATTEMPTS)
+          throw new TableError("conflict", repeatedConflict(attempts), errorContext);
+        hold.renew(Math.max(HOLD_PATIENCE, 2 * hold.idleTime));
+        await backOff(attempts);
+      }
+    } finally {
+      hold.release();
+    }
+  }
+}
+
+export function repeatedConflict(attempts: number): string {
+  return (
+    `what it read kept changing, through ${attempts} attempts. If the transaction itself writes to a row that it has ` +
+    "read, it must do so through tx: a write on db is no part of it, and is applied again with each attempt"
+  );
+}
+
+/** Tables that are opened on one store object share their connection, and so the order of their writes. */
+export const connections: WeakMap<TableStore, StoreConnection> = /* @__PURE__ */ new WeakMap();
+
+export function connectionTo(store: TableStore): StoreConnection {
+  if (!connections.has(store)) connections.set(store, new StoreConnection(store));
+  return connections.get(store)!;
+}

@@ -1,0 +1,125 @@
+import { compareBytes } from "../../runtime/buffers.js";
+import { type ReadSizer, sizeOfRead } from "../store/batches.js";
+import { keyAfter } from "../store/bytes.js";
+import type { StoreRead, TableStore } from "../store/contract.js";
+import { TableError } from "../store/errors.js";
+import { type ByteRange, countLeading, scanRange } from "../store/ranges.js";
+import { KeySlots } from "./key-slots.js";
+
+/** After this many absent keys in a row, one seek finds out how many more are absent. On LMDB the two cost the same. */
+export const MISSES_BEFORE_SEEK = 32;
+
+/** What a transaction has read from the store. Each key is read once, and keeps that value for the whole transaction. */
+export class ReadSet {
+  /** What the commit has to find unchanged: keys, and the gaps of ranges. A key that was only loaded is not among them. */
+  readonly dependencies: StoreRead[] = [];
+  /** Loading stops with `too-large` past this many bytes, so that the caller can try a smaller batch. */
+  mostBytes = Infinity;
+  private readonly store: TableStore;
+  private readonly sizer: ReadSizer;
+  private readonly slots = new KeySlots();
+  /** By slot: the read of that key, or the gap that it lies in. */
+  private readonly reads: (StoreRead | undefined)[] = [];
+  private readonly isDependency: boolean[] = [];
+  /** By slot: the number of the last call of `load` that wanted the key, so that one call asks for it only once. */
+  private readonly askedFor: number[] = [];
+  private loads = 1;
+  private loadedBytes = 0;
+
+  constructor(store: TableStore, sizer: ReadSizer) {
+    this.store = store;
+    this.sizer = sizer;
+  }
+
+  get isOverBudget(): boolean {
+    return this.loadedBytes > this.mostBytes;
+  }
+
+  /** Reads the keys that have not been read yet, in as few calls as their size allows. */
+  load(keys: readonly Uint8Array[]): Promise<void> | undefined {
+    const missing: number[] = [];
+    for (const key of keys) {
+      const slot = this.slotOf(key);
+      if (this.reads[slot] || this.askedFor[slot] === this.loads) continue;
+      this.askedFor[slot] = this.loads;
+      missing.push(slot);
+    }
+    this.loads++;
+    return missing.length > 0 ? this.fetch(missing) : undefined;
+  }
+
+  /** The read of a key, if it has been loaded. The commit does not come to depend on it. */
+  peek(key: Uint8Array): StoreRead | undefined {
+    const slot = this.slots.find(key);
+    return slot < 0 ? undefined : this.reads[slot];
+  }
+
+  /** The value of a key that has been loaded. The commit now depends on it. */
+  valueAt(key: Uint8Array): Uint8Array | undefined {
+    return this.dependOnSlot(this.slots.find(key));
+  }
+
+  /** Takes in a read that was made elsewhere, unless the key has been read already, and gives the key's value. */
+  dependOn(read: StoreRead): Uint8Array | undefined {
+    const slot = this.slotOf(read.key);
+    this.reads[slot] ??= read;
+    return this.dependOnSlot(slot);
+  }
+
+  /** Makes the commit depend on a range holding no keys but those that were `found`, which are in ascending order. */
+  dependOnGaps({ gte, lt }: ByteRange, found: readonly StoreRead[]): void {
+    if (!this.store.checksGaps) throw new TypeError("this store cannot check that a range is unchanged");
+    for (let at = 0; at <= found.length; at++) {
+      const [key, gapEnd] = [at === 0 ? gte : keyAfter(found[at - 1]!.key), found[at]?.key ?? lt];
+      if (compareBytes(key, gapEnd) < 0) this.dependencies.push({ key, value: undefined, gapEnd });
+    }
+  }
+
+  private slotOf(key: Uint8Array): number {
+    const slot = this.slots.add(key);
+    if (slot === this.reads.length) {
+      this.reads.push(undefined);
+      this.isDependency.push(false);
+      this.askedFor.push(0);
+    }
+    return slot;
+  }
+
+  private dependOnSlot(slot: number): Uint8Array | undefined {
+    const read = this.reads[slot]!;
+    if (!this.isDependency[slot]) this.dependencies.push(read);
+    this.isDependency[slot] = true;
+    return read.value;
+  }
+
+  private async fetch(missing: number[]): Promise<void> {
+    const seeks = this.store.checksGaps && missing.length > MISSES_BEFORE_SEEK;
+    const slots = seeks ? Array.from(this.slots.keys.sort(new Uint32Array(missing))) : missing;
+    for (let next = 0; next < slots.length; ) {
+      if (this.isOverBudget) throw new TableError("too-large", "the batch reads too many bytes", {});
+      const piece = slots.slice(next, next + Math.min(this.sizer.count, seeks ? MISSES_BEFORE_SEEK : Infinity));
+      const reads = await this.sizer.measure(this.store.get(piece.map((slot) => this.slots.keys.at(slot))));
+      for (const read of reads) {
+        this.reads[slots[next++]!] ??= read;
+        this.loadedBytes += sizeOfRead(read);
+      }
+      const wereAbsent = reads.every(({ value }) => value === undefined);
+      if (seeks && wereAbsent && next < slots.length) next = await this.skipAbsent(slots, next);
+    }
+  }
+
+  /** Reads the run of absent keys that starts at `from` as one gap, and gives the position after it. */
+  private async skipAbsent(sorted: number[], from: number): Promise<number> {
+    const keyAt = (position: number): Uint8Array => this.slots.keys.at(sorted[position]!);
+    const [stored] = await scanRange(this.store, { gte: keyAt(from), lt: keyAfter(keyAt(sorted.length - 1)) }, 1);
+    const end = countLeading(sorted.length, (at) => !stored || compareBytes(keyAt(at), stored.key) < 0);
+    if (end === from) return from;
+    const gap = { key: keyAt(from), value: undefined, gapEnd: keyAfter(keyAt(end - 1)) };
+    this.dependencies.push(gap);
+    for (let at = from; at < end; at++) {
+      this.reads[sorted[at]!] = gap;
+      this.isDependency[sorted[at]!] = true;
+    }
+    return end;
+  }
+}

@@ -1,0 +1,192 @@
+// Builds a table's indexes beside live writes: it marks them, clears their ranges, fills them, and publishes them. Each
+// step is one commit that starts from the store's record, so a run may stop anywhere, and several may run at once.
+import type { MigrateOptions } from "../api.js";
+import { claimNumbers } from "../catalog/numbers.js";
+import { type CatalogIndex, type IndexStage, progressKey, wasReplaced, withStage } from "../catalog/record.js";
+import {
+  amendRecord,
+  type OpenTable,
+  readState,
+  refuseIfOutdated,
+  storeRecord,
+  type TableState,
+} from "../catalog/state.js";
+import { addEntries } from "../indexes/kinds.js";
+import { entriesOfStoredRow } from "../rows/format.js";
+import type { AnyIndex } from "../rows/table.js";
+import { TableError } from "../store/errors.js";
+import { rangeOfNumber, rangePast } from "../store/ranges.js";
+import { BatchCommitter, commitWithRetries } from "../transaction/commit.js";
+import { readLeading } from "../transaction/leading.js";
+import type { ByteTransaction } from "../transaction/transaction.js";
+import { clearSomeEntries } from "./clear.js";
+
+/** What one commit did. */
+export interface BuildStep {
+  readonly isLast?: boolean;
+  readonly hasMarked?: boolean;
+  /** The indexes that it filled, and how many rows it went through for them. */
+  readonly filled?: { readonly indexes: AnyIndex[]; readonly rows: number };
+}
+
+export function isFullyBuilt({ indexes }: TableState): boolean {
+  return indexes.every((index) => index?.stage === "built");
+}
+
+export function needsMigration(state: TableState): boolean {
+  if (!isFullyBuilt(state)) return true;
+  // A program that is out of date may still read, so it has nothing to do while its own indexes are built.
+  return !state.fromNewerSchema && (state.hasNewCodes || state.obsolete.length > 0);
+}
+
+/** One call of `migrate`, for one table. */
+export class IndexBuilder {
+  readonly table: OpenTable;
+  /** Whether this call has put indexes into the record. From then on, a program that lacks them cannot write. */
+  hasMarked = false;
+  private readonly options: MigrateOptions;
+  private readonly committer: BatchCommitter;
+  private hasBegun = false;
+  private rowsDone = 0;
+
+  constructor(table: OpenTable, options: MigrateOptions) {
+    this.table = table;
+    this.options = options;
+    this.committer = new BatchCommitter(table.connection.store);
+  }
+
+  /** Gives every row its entries. With `publishes`, it then opens the indexes to queries. */
+  async build(publishes: boolean): Promise<void> {
+    const { signal, onProgress } = this.options;
+    signal?.throwIfAborted();
+    await this.committer.repeat(
+      (tx, count) => this.nextStep(tx, count, publishes),
+      ({ isLast, hasMarked, filled }) => {
+        this.hasBegun = true;
+        this.hasMarked ||= hasMarked === true;
+        if (filled && filled.rows > 0) {
+          this.rowsDone += filled.rows;
+          const indexes = filled.indexes.map(({ name }) => name);
+          onProgress?.({ table: this.table.info.name, indexes, rows: this.rowsDone });
+        }
+        signal?.throwIfAborted();
+        return !isLast;
+      },
+    );
+  }
+
+  /** Retires the indexes that are not yet built, so that the release before this one may write again, and gives them. */
+  takeMarksBack(): Promise<CatalogIndex[]> {
+    const { table } = this;
+    return commitWithRetries(table.connection.store, async (tx) => {
+      const state = await readState(tx, table);
+      const marks = storedAt(state, "clearing", "filling");
+      // A newer program has taken the table over, and the marks are now its own.
+      if (marks.length === 0 || state.fromNewerSchema) return [];
+      storeRecord(tx, table, withStage(state.record, marks.map(withFormerDefinition), "retired"));
+      tx.set(progressKey(table.info.key.number), undefined);
+      return marks;
+    });
+  }
+
+  private async nextStep(tx: ByteTransaction, count: number, publishes: boolean): Promise<BuildStep> {
+    const { table } = this;
+    tx.errorContext = { table: table.info };
+    const state = await readState(tx, table);
+    if (!needsMigration(state)) return { isLast: true };
+    refuseIfOutdated(table, state);
+    const unmarked = indexesAt(table, state, undefined, "retired");
+    if (unmarked.length > 0) return this.mark(tx, state, unmarked);
+    if (isFullyBuilt(state)) {
+      if (publishes) amendRecord(tx, table, state, state.obsolete);
+      return { isLast: true };
+    }
+    // A built index that this schema has dropped serves the release before it until the new ones are published.
+    const halfBuilt = state.obsolete.filter(({ stage }) => stage !== "built");
+    if (amendRecord(tx, table, state, halfBuilt)) return {};
+    if (storedAt(state, "clearing").length > 0) return this.clear(tx, state, count);
+    return this.fill(tx, state, count, publishes);
+  }
+
+  private async mark(tx: ByteTransaction, state: TableState, indexes: AnyIndex[]): Promise<BuildStep> {
+    const { table } = this;
+    // Marking it again could go back and forth for ever.
+    if (this.hasBegun) {
+      const problem =
+        "this index was retired while it was being built, by a program with another schema or by a migrate() that failed";
+      throw new TableError("schema-outdated", problem, { table: table.info, index: indexes[0] });
+    }
+    await claimNumbers(
+      tx,
+      table.info,
+      indexes.map(({ number }) => number),
+    );
+    const marks = indexes.map((index) => markOf(table, state, index));
+    storeRecord(tx, table, withStage(state.record, marks, "clearing"));
+    return { hasMarked: true };
+  }
+
+  private async clear(tx: ByteTransaction, state: TableState, count: number): Promise<BuildStep> {
+    const clearing = storedAt(state, "clearing");
+    for (const { number } of clearing) if (await clearSomeEntries(tx, number, count)) return {};
+    // Rows that were done for other indexes have to be gone through again.
+    tx.set(progressKey(this.table.info.key.number), undefined);
+    storeRecord(tx, this.table, withStage(state.record, clearing, "filling"));
+    return {};
+  }
+
+  private async fill(tx: ByteTransaction, state: TableState, count: number, publishes: boolean): Promise<BuildStep> {
+    const { table } = this;
+    const { info } = table;
+    const progress = progressKey(info.key.number);
+    const lastDone = (await tx.get([progress]))[0]!.value;
+    const all = rangeOfNumber(info.key.number);
+    const range = lastDone ? rangePast(all, lastDone, false) : all;
+    const { rows, rest } = await readLeading(tx, range, count, table.rowSizer);
+    tx.errorContext = { table: info, key: rows[0]?.key };
+
+    const entries = rows.map(({ key, value }) => entriesOfStoredRow(table, key, value!));
+    const indexes = indexesAt(table, state, "filling");
+    for (const index of indexes) {
+      const position = info.indexes.indexOf(index);
+      const owned = rows.flatMap(({ key: rowKey }, at) => entries[at]![position]!.map((key) => ({ key, rowKey })));
+      await addEntries(tx, info, index, owned);
+    }
+    if (rest === null && publishes) {
+      tx.set(progress, undefined);
+      const record = state.obsolete.length > 0 ? withStage(state.record, state.obsolete, "retired") : state.record;
+      storeRecord(tx, table, withStage(record, storedAt(state, "filling"), "built"));
+    } else if (rows.length > 0) tx.set(progress, rows[rows.length - 1]!.key);
+    return { isLast: rest === null, filled: { indexes, rows: rows.length } };
+  }
+}
+
+/** This program's indexes that are at one of these stages. Undefined stands for one that the record lacks. */
+export function indexesAt({ info }: OpenTable, state: TableState, ...stages: (IndexStage | undefined)[]): AnyIndex[] {
+  return info.indexes.filter((_, position) => stages.includes(state.indexes[position]?.stage));
+}
+
+/** What the record says of this program's indexes that are at one of these stages. */
+export function storedAt({ record, indexes }: TableState, ...stages: IndexStage[]): CatalogIndex[] {
+  return record.indexes.filter((index) => indexes.includes(index) && stages.includes(index.stage));
+}
+
+/** What the record is to say of an index that is about to be built. It remembers the definitions that it replaces. */
+export function markOf({ info }: OpenTable, state: TableState, index: AnyIndex): CatalogIndex {
+  const { number, name, definition } = index;
+  const stored = state.record.indexes.find((other) => other.number === number);
+  const replaced = [...(stored?.replaced ?? [])];
+  if (stored && !state.indexes.includes(stored)) {
+    if (wasReplaced(stored, index)) {
+      const problem = `the store has had a later definition of this index: to go back, give it a new number and reserve ${number}`;
+      throw new TableError("schema-outdated", problem, { table: info, index });
+    }
+    replaced.push({ layout: stored.layout, codes: stored.codes });
+  }
+  return { number, name, ...definition, stage: "clearing", since: 0, replaced };
+}
+
+/** Undoes what `markOf` did to a redefined index, so that the release before may build its own definition again. */
+export function withFormerDefinition(mark: CatalogIndex): CatalogIndex {
+  return { ...mark, ...mark.replaced[mark.replaced.length - 1], replaced: mark.replaced.slice(0, -1) };
+}

@@ -1,0 +1,73 @@
+// Takes indexes out of service, and deletes their entries.
+import type { MigrateOptions } from "../api.js";
+import { refuseSharedNumbers } from "../catalog/numbers.js";
+import { type CatalogRecord, catalogKey, parseRecord, recordBytes, withStage } from "../catalog/record.js";
+import { RangeReader, ReadSizer } from "../store/batches.js";
+import type { StoreReader, TableStore } from "../store/contract.js";
+import { rangeOfNumber } from "../store/ranges.js";
+import { BatchCommitter, commitWithRetries } from "../transaction/commit.js";
+import type { ByteTransaction } from "../transaction/transaction.js";
+
+/** Removes some entries of an index that no write keeps up, and tells whether there were any. */
+export async function clearSomeEntries(tx: ByteTransaction, index: number, count: number): Promise<boolean> {
+  const entries = await new RangeReader(tx.store, [rangeOfNumber(index)], new ReadSizer("entries")).next(count);
+  for (const { key } of entries) tx.set(key, undefined);
+  return entries.length > 0;
+}
+
+/** The record of the table with this number, which the schema may no longer have. */
+export async function recordOfTable(reader: StoreReader, table: number): Promise<CatalogRecord | undefined> {
+  const { value } = (await reader.get([catalogKey(table)]))[0]!;
+  return value && parseRecord(value, undefined);
+}
+
+/**
+ * Deletes the entries of a retired index, and with `freesNumber` takes it out of the record. It stops if another
+ * program begins to build the index again.
+ */
+export async function clearRetired(
+  store: TableStore,
+  table: number,
+  index: number,
+  { freesNumber, signal }: { freesNumber: boolean; signal?: MigrateOptions["signal"] },
+): Promise<void> {
+  await refuseSharedNumbers(store, table, [index]);
+  await new BatchCommitter(store).repeat(
+    async (tx, count) => {
+      const record = await recordOfTable(tx, table);
+      if (!record?.indexes.some(({ number, stage }) => number === index && stage === "retired")) return false;
+      if (await clearSomeEntries(tx, index, count)) return true;
+      const indexes = record.indexes.filter(({ number }) => number !== index);
+      if (freesNumber) tx.set(catalogKey(table), recordBytes({ ...record, revision: record.revision + 1, indexes }));
+      return false;
+    },
+    (hadEntries) => {
+      signal?.throwIfAborted();
+      return hadEntries;
+    },
+  );
+}
+
+/** Removes the reserved indexes of these tables. A table may itself be reserved, and its rows stay. */
+export async function removeReserved(
+  store: TableStore,
+  tables: readonly number[],
+  reserved: readonly number[],
+  { signal }: MigrateOptions,
+): Promise<void> {
+  if (reserved.length === 0) return;
+  const reservedIn = (record: CatalogRecord | undefined): CatalogRecord["indexes"] =>
+    record?.indexes.filter(({ number }) => reserved.includes(number)) ?? [];
+  for (const [at, { value }] of (await store.get(tables.map(catalogKey))).entries()) {
+    const table = tables[at]!;
+    const indexes = reservedIn(value && parseRecord(value, undefined));
+    if (indexes.length === 0) continue;
+    signal?.throwIfAborted();
+    await commitWithRetries(store, async (tx) => {
+      const record = await recordOfTable(tx, table);
+      const inUse = reservedIn(record).filter(({ stage }) => stage !== "retired");
+      if (inUse.length > 0) tx.set(catalogKey(table), recordBytes(withStage(record!, inUse, "retired")));
+    });
+    for (const { number } of indexes) await clearRetired(store, table, number, { freesNumber: true, signal });
+  }
+}

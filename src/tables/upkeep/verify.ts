@@ -1,0 +1,146 @@
+// Compares rows and entries, beside live writes. A write may make an entry look wrong for a moment, so each suspect is
+// looked at again in a transaction, and counts only if that commits.
+import type { VerifyReport } from "../api.js";
+import { refuseSharedIndexes } from "../catalog/numbers.js";
+import { builtSince, type OpenTable, readState, refuseIfOutdated } from "../catalog/state.js";
+import { addEntries, kindOfIndex, type OwnedEntry, rowKeyOfEntry } from "../indexes/kinds.js";
+import { RowFinder } from "../queries/finder.js";
+import { beginQuery } from "../queries/guard.js";
+import { EntryMatcher } from "../queries/matcher.js";
+import { entriesOfStoredRow } from "../rows/format.js";
+import type { AnyIndex } from "../rows/table.js";
+import { BATCH_ROWS, scanBatches } from "../store/batches.js";
+import { sameBytes } from "../store/bytes.js";
+import type { StoreRead, StoreReader } from "../store/contract.js";
+import { rangeOfNumber } from "../store/ranges.js";
+import { TimeSlicer } from "../store/timers.js";
+import { BatchCommitter } from "../transaction/commit.js";
+import type { ByteTransaction } from "../transaction/transaction.js";
+
+/** Adds one table's counts to the report. Strays go first, since one may stand where a unique index lacks an entry. */
+export async function verifyTable(table: OpenTable, repair: boolean, report: VerifyReport): Promise<void> {
+  const { info, connection } = table;
+  const { store } = connection;
+  const committer = new BatchCommitter(store);
+  const confirm = <Suspect>(
+    fault: "stray" | "missing",
+    suspects: Suspect[],
+    recheck: (tx: ByteTransaction, batch: Suspect[]) => Promise<number>,
+  ): Promise<void> =>
+    committer.commitAll(
+      suspects.length,
+      async (tx, start, end) => {
+        tx.errorContext = { table: info };
+        await requireComplete(tx, table);
+        return recheck(tx, suspects.slice(start, end));
+      },
+      (count) => {
+        report[fault] += count;
+      },
+    );
+
+  await requireComplete(store, table);
+  await refuseSharedIndexes(table);
+  for (const index of info.indexes) {
+    for await (const suspects of suspectedStrays(table, index))
+      await confirm("stray", suspects, (tx, keys) => recheckStrays(tx, table, index, keys, repair));
+  }
+  for await (const rows of scanBatches(store, [rangeOfNumber(info.key.number)], table.rowSizer)) {
+    report.rows += rows.length;
+    const entries = rows.map(({ key, value }) => entriesOfStoredRow(table, key, value!));
+    for (const [position, index] of info.indexes.entries()) {
+      const owed = rows.flatMap(({ key: rowKey }, at) => entries[at]![position]!.map((key) => ({ key, rowKey })));
+      const suspects = await entriesLacking(store, index, owed);
+      await confirm("missing", suspects, (tx, batch) => recheckMissing(tx, table, index, batch, repair));
+    }
+  }
+  await requireComplete(store, table);
+}
+
+/** A check that could not look at every index fails. */
+export async function requireComplete(reader: StoreReader, table: OpenTable): Promise<void> {
+  const state = await readState(reader, table);
+  refuseIfOutdated(table, state);
+  for (const index of table.info.indexes) builtSince(table, state, index);
+}
+
+export function hasRightValue({ info }: OpenTable, index: AnyIndex, entry: StoreRead): boolean {
+  return sameBytes(entry.value, kindOfIndex(index).entryValue(rowKeyOfEntry(info, index, entry)));
+}
+
+/** The keys of the entries that a query would find no row for, or that have the wrong value. */
+export async function* suspectedStrays(table: OpenTable, index: AnyIndex): AsyncGenerator<Uint8Array[], void> {
+  const target = { reader: table.connection.store, table, index };
+  const finder = new RowFinder(target, await beginQuery(target));
+  for await (const entries of scanBatches(target.reader, [rangeOfNumber(index.number)])) {
+    const suspects: Uint8Array[] = [];
+    for (let at = 0; at < entries.length; ) {
+      for (const row of await finder.rowsFrom(entries, at)) {
+        const entry = entries[at++]!;
+        if (row === undefined || !hasRightValue(table, index, entry)) suspects.push(entry.key);
+      }
+    }
+    yield suspects;
+  }
+}
+
+/** Of these entries, those that their rows have, as the transaction sees them. */
+export async function entriesOfRows<Entry extends OwnedEntry>(
+  tx: ByteTransaction,
+  table: OpenTable,
+  index: AnyIndex,
+  entries: readonly Entry[],
+): Promise<Entry[]> {
+  await tx.load(entries.map(({ rowKey }) => rowKey));
+  const matcher = new EntryMatcher(table, index);
+  return entries.filter(
+    ({ key, rowKey }) => matcher.match({ key: rowKey, value: tx.valueAt(rowKey) }, key) !== undefined,
+  );
+}
+
+export async function recheckStrays(
+  tx: ByteTransaction,
+  table: OpenTable,
+  index: AnyIndex,
+  keys: Uint8Array[],
+  repair: boolean,
+): Promise<number> {
+  const entries = (await tx.get(keys)).filter(({ value }) => value !== undefined);
+  const plausible = entries
+    .filter((entry) => hasRightValue(table, index, entry))
+    .map((entry) => ({ key: entry.key, rowKey: rowKeyOfEntry(table.info, index, entry) }));
+  const sound = new Set((await entriesOfRows(tx, table, index, plausible)).map(({ key }) => key));
+  const strays = entries.filter(({ key }) => !sound.has(key));
+  if (repair) for (const { key } of strays) tx.set(key, undefined);
+  return strays.length;
+}
+
+/** Of these entries, those that the store lacks, or has with another value. */
+export async function entriesLacking(
+  reader: StoreReader,
+  index: AnyIndex,
+  entries: readonly OwnedEntry[],
+): Promise<OwnedEntry[]> {
+  const { entryValue } = kindOfIndex(index);
+  const slicer = new TimeSlicer();
+  const lacking: OwnedEntry[] = [];
+  for (let start = 0; start < entries.length; start += BATCH_ROWS) {
+    await slicer.yieldIfDue();
+    const batch = entries.slice(start, start + BATCH_ROWS);
+    const found = await reader.get(batch.map(({ key }) => key));
+    lacking.push(...batch.filter(({ rowKey }, at) => !sameBytes(found[at]!.value, entryValue(rowKey))));
+  }
+  return lacking;
+}
+
+export async function recheckMissing(
+  tx: ByteTransaction,
+  table: OpenTable,
+  index: AnyIndex,
+  suspects: OwnedEntry[],
+  repair: boolean,
+): Promise<number> {
+  const missing = await entriesLacking(tx, index, await entriesOfRows(tx, table, index, suspects));
+  if (repair) await addEntries(tx, table.info, index, missing);
+  return missing.length;
+}

@@ -1,0 +1,98 @@
+// The one path by which rows change: a single write, a transaction and a batch all come through `RowWriter.write`.
+import { amendRecord, type OpenTable, refuseIfOutdated, stateFrom } from "../catalog/state.js";
+import type { IndexMaintainer } from "../indexes/kind.js";
+import { kindOfIndex } from "../indexes/kinds.js";
+import type { EncodedRow } from "../rows/format.js";
+import { keysNotIn } from "../rows/keys.js";
+import type { AnyIndex } from "../rows/table.js";
+import { sameBytes } from "../store/bytes.js";
+import type { ByteTransaction } from "../transaction/transaction.js";
+import { FormerEntries } from "./former.js";
+
+/** A row to store, or a primary key alone, whose row is to be deleted. */
+export type RowWrite =
+  EncodedRow | { readonly key: Uint8Array; readonly value?: undefined; readonly entries?: undefined };
+
+/** The indexes of a table that writes have to keep up, each with its position in the table and its maintainer. */
+export interface MaintainedIndexes {
+  readonly indexes: AnyIndex[];
+  readonly positions: number[];
+  readonly maintainers: IndexMaintainer[];
+}
+
+/** Changes rows and their entries in a transaction. What one writer does succeeds or fails together, at `finish`. */
+export class RowWriter {
+  readonly tx: ByteTransaction;
+  private readonly tables = new Map<OpenTable, MaintainedIndexes>();
+
+  constructor(tx: ByteTransaction) {
+    this.tx = tx;
+  }
+
+  /** No key may come twice. All reading comes before the first write, so a failure leaves the transaction as it was. */
+  async write(table: OpenTable, writes: readonly RowWrite[]): Promise<void> {
+    if (writes.length === 0) return;
+    const { tx } = this;
+    if (!tx.errorContext.table) tx.errorContext = { table: table.info, key: writes[0]!.key };
+    await tx.load([...writes.map(({ key }) => key), table.catalogKey]);
+    const { indexes, positions, maintainers } = this.maintained(table);
+
+    const former = new FormerEntries(table);
+    const changed: RowWrite[] = [];
+    const before: (Uint8Array[][] | undefined)[] = [];
+    for (const write of writes) {
+      const stored = tx.valueAt(write.key);
+      if (sameBytes(stored, write.value)) continue;
+      changed.push(write);
+      before.push(stored && former.of(write.key, stored, indexes));
+    }
+    await former.search(tx.store);
+
+    const forEachChange = (index: number, visit: IndexMaintainer["update"]): void => {
+      for (let row = 0; row < changed.length; row++) {
+        const old = before[row]?.[index];
+        const next = changed[row]!.entries?.[positions[index]!];
+        visit(changed[row]!.key, keysNotIn(old, next), keysNotIn(next, old));
+      }
+    };
+    const entriesToRead: Uint8Array[] = [];
+    for (let index = 0; index < indexes.length; index++) {
+      if (!kindOfIndex(indexes[index]!).readsEntries) continue;
+      forEachChange(index, (_, removed, added) => {
+        for (const entry of removed) entriesToRead.push(entry);
+        for (const entry of added) entriesToRead.push(entry);
+      });
+    }
+    await tx.load(entriesToRead);
+
+    for (const { key, value } of changed) tx.set(key, value);
+    for (const [index, maintainer] of maintainers.entries())
+      forEachChange(index, (rowKey, removed, added) => maintainer.update(rowKey, removed, added));
+  }
+
+  /** Checks the rules that only have to hold at the end, such as uniqueness. */
+  async finish(): Promise<void> {
+    for (const { maintainers } of this.tables.values())
+      for (const maintainer of maintainers) if (maintainer.check) await maintainer.check();
+  }
+
+  /** This reads the table's record, so the commit fails if a migration has changed that meanwhile. */
+  private maintained(table: OpenTable): MaintainedIndexes {
+    const known = this.tables.get(table);
+    if (known) return known;
+    const { tx } = this;
+    const state = stateFrom(table, tx.valueAt(table.catalogKey));
+    refuseIfOutdated(table, state);
+    amendRecord(tx, table, state, state.obsolete);
+    const kept: MaintainedIndexes = { indexes: [], positions: [], maintainers: [] };
+    for (const [position, index] of table.info.indexes.entries()) {
+      const stage = state.indexes[position]?.stage;
+      if (stage !== "filling" && stage !== "built") continue;
+      kept.indexes.push(index);
+      kept.positions.push(position);
+      kept.maintainers.push(kindOfIndex(index).maintainer(tx, table.info, index));
+    }
+    this.tables.set(table, kept);
+    return kept;
+  }
+}
