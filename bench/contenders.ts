@@ -1,6 +1,6 @@
 import { deepStrictEqual } from "node:assert";
 import { createRequire } from "node:module";
-import type { EncodedKeys } from "../generated/shop.js";
+import type { EncodedKeys } from "../generated/standalone/shop.js";
 import type { Row, Workload } from "./workloads.js";
 
 const require = createRequire(import.meta.url);

@@ -6,6 +6,33 @@
 // biome-ignore-all assist: generated
 
 // prettier-ignore
+import {
+  checkCasefolded, checkSource, compareFolded, compareText, copyInto, copyOf, cutAt, cutInteger, cutText, digitWord,
+  encodeByCopy, HUNDREDS, indexQueries, int$write, integerFault, invalidValue, isAmong, isSafeInteger, keyPrefix,
+  keyRange, keyRanges, openSchema, PAIRS, rowChanges, sameValue, scratch, startsWithBytesOf, state, storedTable,
+  tableUpkeep, takeScratch, text$read, text$write, text$writeCasefold, text$writeList, textStartsWith, timeOf,
+  timestamp$write, trailingBytes, transactionTable, unexpected, uniqueQueries, unreadable, VIEW, writeFolded,
+  writeText, wrongTable,
+} from "./runtime.js";
+// prettier-ignore
+import type {
+  ColumnInfo, Draft, IndexCodec, IndexInfo, IndexQueries, NamedInput, NamedRow, OpenTablesOptions, RowLookup,
+  StoredTable, TableCodecs, TableInfo, TableStore, TableUpkeep, Target, TransactionTable, UniqueQueries, View,
+  WithReadonlyLists,
+} from "./runtime.js";
+// prettier-ignore
+export { encodeMany, KeyError, TableError } from "./runtime.js";
+// prettier-ignore
+export type {
+  AcceptedRow, Bytes, Codec, ColumnChoices, ColumnConditions, CommitOutcome, Condition, DistinctOptions, EncodedKeys,
+  EntryChanges, IndexCodec, IndexEntry, IndexQueries, IndexRange, KeyErrorCode, KeyPlace, KeyQuery, KeyRange,
+  LeadingColumns, MigrateOptions, MigrationProgress, OpenTablesOptions, PrefixCondition, RangePage, RowFilter,
+  RowLookup, RowPage, RowQuery, RowQueryOptions, RowValues, StoredTable, StoreRead, StoreScan, StoreWrite,
+  StoreWrites, TableCodecs, TableErrorCode, TableStore, TableUpkeep, TransactionTable, UniqueQueries, VerifyReport,
+  WithReadonlyLists,
+} from "./runtime.js";
+
+// prettier-ignore
 /**
  * `enum Status`
  * - `open = 1`
@@ -32,16 +59,11 @@ type Issues$key = {
 };
 
 // prettier-ignore
-/** `index Issues = 1` */
 const Issues$key: IndexCodec<Issues$key, "Issues", 1, ["project", "id"]> = {
-  name: "Issues",
-  table: 1,
-  maxLength: 19,
-  encode: (key) => copyOf(scratch, Issues$key$encodeInto(key, scratch, 0)),
-  encodeInto: Issues$key$encodeInto,
-  decode: (bytes) => Issues$key$decodeFrom(bytes),
-  decodeFrom: Issues$key$decodeFrom,
+  name: "Issues", table: 1, maxLength: 19, encodeInto: Issues$key$encodeInto, decodeFrom: Issues$key$decodeFrom,
   compare: Issues$key$compare,
+  encode: (key) => copyOf(scratch, Issues$key$encodeInto(key, scratch, 0)),
+  decode: (bytes) => Issues$key$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Issues$key$info, columns),
   range: (where?: unknown, page?: unknown) => keyRange(Issues$key$info, where, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Issues$key$info, where, page),
@@ -61,16 +83,11 @@ type Issues$recent = {
 };
 
 // prettier-ignore
-/** `index Issues.recent = 2` */
 const Issues$recent: IndexCodec<Issues$recent, "Issues.recent", 2, ["project", "status", "updatedAt", "id"]> = {
-  name: "Issues.recent",
-  table: 2,
-  maxLength: 30,
+  name: "Issues.recent", table: 2, maxLength: 30, encodeInto: Issues$recent$encodeInto,
+  decodeFrom: Issues$recent$decodeFrom, compare: Issues$recent$compare,
   encode: (key) => copyOf(scratch, Issues$recent$encodeInto(key, scratch, 0)),
-  encodeInto: Issues$recent$encodeInto,
   decode: (bytes) => Issues$recent$decodeFrom(bytes),
-  decodeFrom: Issues$recent$decodeFrom,
-  compare: Issues$recent$compare,
   prefix: (columns: unknown) => keyPrefix(Issues$recent$info, columns),
   range: (where?: unknown, page?: unknown) => keyRange(Issues$recent$info, where, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Issues$recent$info, where, page),
@@ -86,16 +103,11 @@ type Issues$slug = {
 };
 
 // prettier-ignore
-/** `index Issues.slug = 3` */
 const Issues$slug: IndexCodec<Issues$slug, "Issues.slug", 3, ["project", "slug"], "slug"> = {
-  name: "Issues.slug",
-  table: 3,
-  maxLength: Infinity,
+  name: "Issues.slug", table: 3, maxLength: Infinity, encodeInto: Issues$slug$encodeInto,
+  decodeFrom: Issues$slug$decodeFrom, compare: Issues$slug$compare,
   encode: (key) => takeScratch(Issues$slug$encodeInto(key, scratch, 0)),
-  encodeInto: Issues$slug$encodeInto,
   decode: (bytes) => Issues$slug$decodeFrom(bytes),
-  decodeFrom: Issues$slug$decodeFrom,
-  compare: Issues$slug$compare,
   prefix: (columns: unknown) => keyPrefix(Issues$slug$info, columns),
   range: (where?: unknown, page?: unknown) => keyRange(Issues$slug$info, where, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Issues$slug$info, where, page),
@@ -119,20 +131,11 @@ type Issues$label = {
 };
 
 // prettier-ignore
-/**
- * An issue stands once under each of its labels.
- *
- * `index Issues.label = 5`
- */
 const Issues$label: IndexCodec<Issues$label, "Issues.label", 5, ["label", "updatedAt", "project", "id"], "label"> = {
-  name: "Issues.label",
-  table: 5,
-  maxLength: Infinity,
+  name: "Issues.label", table: 5, maxLength: Infinity, encodeInto: Issues$label$encodeInto,
+  decodeFrom: Issues$label$decodeFrom, compare: Issues$label$compare,
   encode: (key) => takeScratch(Issues$label$encodeInto(key, scratch, 0)),
-  encodeInto: Issues$label$encodeInto,
   decode: (bytes) => Issues$label$decodeFrom(bytes),
-  decodeFrom: Issues$label$decodeFrom,
-  compare: Issues$label$compare,
   prefix: (columns: unknown) => keyPrefix(Issues$label$info, columns),
   range: (where?: unknown, page?: unknown) => keyRange(Issues$label$info, where, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Issues$label$info, where, page),
@@ -156,20 +159,11 @@ type Issues$todo = {
 };
 
 // prettier-ignore
-/**
- * What each person has to do.
- *
- * `index Issues.todo = 6`
- */
 const Issues$todo: IndexCodec<Issues$todo, "Issues.todo", 6, ["assignee", "updatedAt", "project", "id"], "assignee"> = {
-  name: "Issues.todo",
-  table: 6,
-  maxLength: Infinity,
+  name: "Issues.todo", table: 6, maxLength: Infinity, encodeInto: Issues$todo$encodeInto,
+  decodeFrom: Issues$todo$decodeFrom, compare: Issues$todo$compare,
   encode: (key) => takeScratch(Issues$todo$encodeInto(key, scratch, 0)),
-  encodeInto: Issues$todo$encodeInto,
   decode: (bytes) => Issues$todo$decodeFrom(bytes),
-  decodeFrom: Issues$todo$decodeFrom,
-  compare: Issues$todo$compare,
   prefix: (columns: unknown) => keyPrefix(Issues$todo$info, columns),
   range: (where?: unknown, page?: unknown) => keyRange(Issues$todo$info, where, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Issues$todo$info, where, page),
@@ -196,19 +190,11 @@ export type Issues = {
 
 // prettier-ignore
 /** `table Issues = 1` */
-export const Issues: TableCodecs<Issues, IndexCodec<Issues$key, "Issues", 1, ["project", "id"]>, {
-  readonly recent: IndexCodec<Issues$recent, "Issues.recent", 2, ["project", "status", "updatedAt", "id"]>;
-  readonly slug: IndexCodec<Issues$slug, "Issues.slug", 3, ["project", "slug"], "slug">;
-  readonly label: IndexCodec<Issues$label, "Issues.label", 5, ["label", "updatedAt", "project", "id"], "label">;
-  readonly todo: IndexCodec<Issues$todo, "Issues.todo", 6, ["assignee", "updatedAt", "project", "id"], "assignee">;
+export const Issues: TableCodecs<Issues, typeof Issues$key, {
+  readonly recent: typeof Issues$recent; readonly slug: typeof Issues$slug; readonly label: typeof Issues$label;
+  readonly todo: typeof Issues$todo;
 }> = {
-  key: Issues$key,
-  by: {
-    recent: Issues$recent,
-    slug: Issues$slug,
-    label: Issues$label,
-    todo: Issues$todo,
-  },
+  key: Issues$key, by: { recent: Issues$recent, slug: Issues$slug, label: Issues$label, todo: Issues$todo },
   changes: (before, after) => rowChanges(Issues$table, before, after),
 };
 
@@ -226,16 +212,11 @@ type Comments$key = {
 };
 
 // prettier-ignore
-/** `index Comments = 7` */
 const Comments$key: IndexCodec<Comments$key, "Comments", 7, ["project", "issue", "at", "author"], "author"> = {
-  name: "Comments",
-  table: 7,
-  maxLength: Infinity,
+  name: "Comments", table: 7, maxLength: Infinity, encodeInto: Comments$key$encodeInto,
+  decodeFrom: Comments$key$decodeFrom, compare: Comments$key$compare,
   encode: (key) => takeScratch(Comments$key$encodeInto(key, scratch, 0)),
-  encodeInto: Comments$key$encodeInto,
   decode: (bytes) => Comments$key$decodeFrom(bytes),
-  decodeFrom: Comments$key$decodeFrom,
-  compare: Comments$key$compare,
   prefix: (columns: unknown) => keyPrefix(Comments$key$info, columns),
   range: (where?: unknown, page?: unknown) => keyRange(Comments$key$info, where, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Comments$key$info, where, page),
@@ -256,20 +237,14 @@ export type Comments = {
 
 // prettier-ignore
 /** `table Comments = 7` */
-export const Comments: TableCodecs<Comments, IndexCodec<Comments$key, "Comments", 7, ["project", "issue", "at", "author"], "author">, {
-}> = {
-  key: Comments$key,
-  by: {
-  },
+export const Comments: TableCodecs<Comments, typeof Comments$key, {}> = {
+  key: Comments$key, by: {},
   changes: (before, after) => rowChanges(Comments$table, before, after),
 };
 
 // prettier-ignore
 /** The type of each table's rows. Name fuller ones as in `openTables<{ Posts: Post }>(store, options)`. */
-export type TableRows = {
-  Issues?: Issues;
-  Comments?: Comments;
-};
+export type TableRows = { Issues?: Issues; Comments?: Comments };
 
 // prettier-ignore
 /** The tables on a store. */
@@ -280,18 +255,14 @@ export type Tables<Rows extends TableRows = Record<never, never>> = TableUpkeep<
     readonly label: IndexQueries<NamedRow<Rows, "Issues", Issues>, Issues$label, ["label", "updatedAt", "project", "id"], "label">;
     readonly todo: IndexQueries<NamedRow<Rows, "Issues", Issues>, Issues$todo, ["assignee", "updatedAt", "project", "id"], "assignee">;
   }>;
-  readonly Comments: StoredTable<NamedRow<Rows, "Comments", Comments>, NamedInput<Rows, "Comments", Comments>, Comments$key, ["project", "issue", "at", "author"], "author", {
-  }>;
+  readonly Comments: StoredTable<NamedRow<Rows, "Comments", Comments>, NamedInput<Rows, "Comments", Comments>, Comments$key, ["project", "issue", "at", "author"], "author", {}>;
 };
 
 // prettier-ignore
 /** What a transaction can do: the calls on single rows. */
 export type Transaction<Rows extends TableRows = Record<never, never>> = {
-  readonly Issues: TransactionTable<NamedRow<Rows, "Issues", Issues>, NamedInput<Rows, "Issues", Issues>, Issues$key, {
-    readonly slug: RowLookup<NamedRow<Rows, "Issues", Issues>, Issues$slug>;
-  }>;
-  readonly Comments: TransactionTable<NamedRow<Rows, "Comments", Comments>, NamedInput<Rows, "Comments", Comments>, Comments$key, {
-  }>;
+  readonly Issues: TransactionTable<NamedRow<Rows, "Issues", Issues>, NamedInput<Rows, "Issues", Issues>, Issues$key, { readonly slug: RowLookup<NamedRow<Rows, "Issues", Issues>, Issues$slug> }>;
+  readonly Comments: TransactionTable<NamedRow<Rows, "Comments", Comments>, NamedInput<Rows, "Comments", Comments>, Comments$key, {}>;
 };
 
 // prettier-ignore
@@ -300,16 +271,12 @@ export async function openTables<Rows extends TableRows = Record<never, never>>(
   const schema = await openSchema(store, options, [Issues$table, Comments$table], [4]);
   return {
     Issues: storedTable(schema, Issues$table, (table) => ({
-      recent: indexQueries(table, "recent"),
-      slug: uniqueQueries(table, "slug"),
-      label: indexQueries(table, "label"),
+      recent: indexQueries(table, "recent"), slug: uniqueQueries(table, "slug"), label: indexQueries(table, "label"),
       todo: indexQueries(table, "todo"),
     })),
     Comments: storedTable(schema, Comments$table, () => ({})),
     ...tableUpkeep(schema, (scope) => ({
-      Issues: transactionTable(schema, scope, Issues$table, (lookup) => ({
-        slug: lookup("slug"),
-      })),
+      Issues: transactionTable(schema, scope, Issues$table, (lookup) => ({ slug: lookup("slug") })),
       Comments: transactionTable(schema, scope, Comments$table, () => ({})),
     })),
   };
@@ -326,18 +293,12 @@ export function decodeAny(bytes: Uint8Array):
   | { index: "Comments"; key: Comments$key } {
   checkSource(bytes, 0, bytes?.length, null);
   switch (bytes[0]) {
-    case 0x01:
-      return { index: "Issues", key: Issues$key$decodeFrom(bytes) };
-    case 0x02:
-      return { index: "Issues.recent", key: Issues$recent$decodeFrom(bytes) };
-    case 0x03:
-      return { index: "Issues.slug", key: Issues$slug$decodeFrom(bytes) };
-    case 0x05:
-      return { index: "Issues.label", key: Issues$label$decodeFrom(bytes) };
-    case 0x06:
-      return { index: "Issues.todo", key: Issues$todo$decodeFrom(bytes) };
-    case 0x07:
-      return { index: "Comments", key: Comments$key$decodeFrom(bytes) };
+    case 0x01: return { index: "Issues", key: Issues$key$decodeFrom(bytes) };
+    case 0x02: return { index: "Issues.recent", key: Issues$recent$decodeFrom(bytes) };
+    case 0x03: return { index: "Issues.slug", key: Issues$slug$decodeFrom(bytes) };
+    case 0x05: return { index: "Issues.label", key: Issues$label$decodeFrom(bytes) };
+    case 0x06: return { index: "Issues.todo", key: Issues$todo$decodeFrom(bytes) };
+    case 0x07: return { index: "Comments", key: Comments$key$decodeFrom(bytes) };
   }
   throw wrongTable(null, "a numbered index", 0);
 }
@@ -347,32 +308,20 @@ export function decodeAny(bytes: Uint8Array):
 // prettier-ignore
 function Issues$key$encodeInto(key: Issues$key, target: Target, offset?: number): number {
   let $project: number, $id: number, view: View | undefined;
-  try {
-    $project = key.project;
-    $id = key.id;
-    view = target[VIEW];
-  } catch (error) {
-    throw unreadable("Issues", key, target, error);
-  }
+  try { $project = key.project; $id = key.id; view = target[VIEW]; }
+  catch (error) { throw unreadable("Issues", key, target, error); }
   if (typeof key !== "object") throw unreadable("Issues", key, target);
   if (!isSafeInteger($project)) throw invalidValue(Issues$key$project, $project);
   if (!isSafeInteger($id)) throw invalidValue(Issues$key$id, $id);
-  const room = 22;
   let at = offset! & 0x3fffffff;
-  if (view === undefined || (at !== offset && offset !== undefined) || at + room > view.size) {
+  if (view === undefined || (at !== offset && offset !== undefined) || at + 22 > view.size)
     return copyInto(scratch, Issues$key$encodeInto({ project: $project, id: $id }, scratch, 0), "Issues", target, offset);
-  }
-  // table 1
-  view.setUint8(at++, 0x01);
+  view.setUint8(at++, 0x01); // table 1
   // project: int
   {
     let magnitude = $project, mask = 0, shift = 0;
-    if ($project < 0) {
-      magnitude = -$project;
-      mask = -1;
-      shift = 0xd5 << 24;
-    }
-    let head: number, tail = 0, more = 0;
+    if ($project < 0) { magnitude = -$project; mask = -1; shift = 0xd5 << 24; }
+    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -380,49 +329,27 @@ function Issues$key$encodeInto(key: Issues$key, target: Target, offset?: number)
       if (tail !== 0) more = 1;
       shift += 4 << 24;
     }
-    let digits = 0;
     if (head < 1e4) {
       digits = PAIRS[head]! | more;
-      if (head >= 100) {
-        view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); // tag, 2 digits
-        at += 3;
-      } else if (head !== 0) {
-        view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); // tag, 1 digit
-        at += 2;
-      } else {
-        view.setUint8(at++, 0x15); // zero
-      }
+      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
+      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
+      else view.setUint8(at++, 0x15); // zero
     } else {
       digits = digitWord(head) | more;
-      if (head < 1e6) {
-        view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); // tag, 3 digits
-        at += 4;
-      } else {
-        view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); // tag
-        view.setInt32(at + 1, (digits + 0x01010100) ^ mask); // 4 digits
-        at += 5;
-      }
+      if (head < 1e6) { view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); at += 4; } // tag, 3 digits
+      else { view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); view.setInt32(at + 1, (digits + 0x01010100) ^ mask); at += 5; } // tag, 4 digits
     }
-    if (tail !== 0) {
-      digits = digitWord(tail);
-      view.setInt32(at, (digits + 0x01010100) ^ mask); // 4 digits
-      at += 4;
-    }
+    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
     if ((digits & 0xff) === 0 && digits !== 0) {
-      // Step back over trailing zero digits, and mark the last one left.
-      do at--; while (((digits >>= 8) & 0xff) === 0);
-      view.setUint8(at - 1, digits ^ mask);
+      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
+      view.setUint8(at - 1, digits ^ mask); // mark the last one left
     }
   }
   // id: int
   {
     let magnitude = $id, mask = 0, shift = 0;
-    if ($id < 0) {
-      magnitude = -$id;
-      mask = -1;
-      shift = 0xd5 << 24;
-    }
-    let head: number, tail = 0, more = 0;
+    if ($id < 0) { magnitude = -$id; mask = -1; shift = 0xd5 << 24; }
+    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -430,18 +357,11 @@ function Issues$key$encodeInto(key: Issues$key, target: Target, offset?: number)
       if (tail !== 0) more = 1;
       shift += 4 << 24;
     }
-    let digits = 0;
     if (head < 1e4) {
       digits = PAIRS[head]! | more;
-      if (head >= 100) {
-        view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); // tag, 2 digits
-        at += 3;
-      } else if (head !== 0) {
-        view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); // tag, 1 digit
-        at += 2;
-      } else {
-        view.setUint8(at++, 0x15); // zero
-      }
+      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
+      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
+      else view.setUint8(at++, 0x15); // zero
     } else {
       digits = digitWord(head) | more;
       const fourth = (999999 - head) >>> 31;
@@ -449,15 +369,10 @@ function Issues$key$encodeInto(key: Issues$key, target: Target, offset?: number)
       view.setInt32(at + 1, ((digits + 0x01010100) << (8 - 8 * fourth)) ^ mask); // 3 or 4 digits
       at += 4 + fourth;
     }
-    if (tail !== 0) {
-      digits = digitWord(tail);
-      view.setInt32(at, (digits + 0x01010100) ^ mask); // 4 digits
-      at += 4;
-    }
+    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
     if ((digits & 0xff) === 0 && digits !== 0) {
-      // Step back over trailing zero digits, and mark the last one left.
-      do at--; while (((digits >>= 8) & 0xff) === 0);
-      view.setUint8(at - 1, digits ^ mask);
+      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
+      view.setUint8(at - 1, digits ^ mask); // mark the last one left
     }
   }
   return at;
@@ -466,12 +381,9 @@ function Issues$key$encodeInto(key: Issues$key, target: Target, offset?: number)
 // prettier-ignore
 function Issues$key$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): Issues$key {
   let at = start & 0x3fffffff;
-  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined || !(end <= source.length && source instanceof Uint8Array)) {
-    checkSource(source, start, end, "Issues");
-    at = start;
-  }
-  if (!(at < end && source[at] === 0x01)) throw wrongTable("Issues", "table 1", at);
-  at += 1;
+  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined ||
+    !(end <= source.length && source instanceof Uint8Array)) { checkSource(source, start, end, "Issues"); at = start; }
+  if (at < end && source[at] === 0x01) at += 1; else throw wrongTable("Issues", "table 1", at);
   // project: int
   let $project: number;
   {
@@ -481,35 +393,15 @@ function Issues$key$decodeFrom(source: Uint8Array, start: number = 0, end: numbe
       let mask = 0x00;
       if (exponent < 0) { exponent = -4 - exponent; mask = 0xff; }
       let byte = source[at++]! ^ mask;
-      value = byte >> 1;
-      if (value === 0) throw integerFault(source, from, end, Issues$key$project);
-      if (byte & 1 && byte < 200) {
-        byte = source[at++]! ^ mask;
-        value = value * 100 + (byte >> 1);
-        if (byte & 1 && byte < 200) {
-          byte = source[at++]! ^ mask;
-          value = value * 100 + (byte >> 1);
-          if (byte & 1 && byte < 200) {
-            byte = source[at++]! ^ mask;
-            value = value * 100 + (byte >> 1);
-            if (byte & 1 && byte < 200) {
-              byte = source[at++]! ^ mask;
-              value = value * 100 + (byte >> 1);
-              if (byte & 1 && byte < 200) {
-                byte = source[at++]! ^ mask;
-                value = value * 100 + (byte >> 1);
-                if (byte & 1 && byte < 200) {
-                  byte = source[at++]! ^ mask;
-                  value = value * 100 + (byte >> 1);
-                  if (byte & 1 && byte < 200) {
-                    byte = source[at++]! ^ mask;
-                    value = value * 100 + (byte >> 1);
-                  }
-                }
-              }
-            }
-          }
-        }
+      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Issues$key$project);
+      digits: {
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
       }
       exponent -= at - from - 1;
       if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
@@ -527,35 +419,15 @@ function Issues$key$decodeFrom(source: Uint8Array, start: number = 0, end: numbe
       let mask = 0x00;
       if (exponent < 0) { exponent = -4 - exponent; mask = 0xff; }
       let byte = source[at++]! ^ mask;
-      value = byte >> 1;
-      if (value === 0) throw integerFault(source, from, end, Issues$key$id);
-      if (byte & 1 && byte < 200) {
-        byte = source[at++]! ^ mask;
-        value = value * 100 + (byte >> 1);
-        if (byte & 1 && byte < 200) {
-          byte = source[at++]! ^ mask;
-          value = value * 100 + (byte >> 1);
-          if (byte & 1 && byte < 200) {
-            byte = source[at++]! ^ mask;
-            value = value * 100 + (byte >> 1);
-            if (byte & 1 && byte < 200) {
-              byte = source[at++]! ^ mask;
-              value = value * 100 + (byte >> 1);
-              if (byte & 1 && byte < 200) {
-                byte = source[at++]! ^ mask;
-                value = value * 100 + (byte >> 1);
-                if (byte & 1 && byte < 200) {
-                  byte = source[at++]! ^ mask;
-                  value = value * 100 + (byte >> 1);
-                  if (byte & 1 && byte < 200) {
-                    byte = source[at++]! ^ mask;
-                    value = value * 100 + (byte >> 1);
-                  }
-                }
-              }
-            }
-          }
-        }
+      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Issues$key$id);
+      digits: {
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
       }
       exponent -= at - from - 1;
       if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
@@ -571,45 +443,22 @@ function Issues$key$decodeFrom(source: Uint8Array, start: number = 0, end: numbe
 // prettier-ignore
 function Issues$key$compare(a: Issues$key, b: Issues$key): number {
   if (!a || !b) throw unreadable("Issues", a && b, null);
-  let order: number;
   const $project$a = a.project, $project$b = b.project;
   if (!isSafeInteger($project$a)) throw invalidValue(Issues$key$project, $project$a);
   if (!isSafeInteger($project$b)) throw invalidValue(Issues$key$project, $project$b);
-  order = $project$a - $project$b;
+  let order = $project$a - $project$b;
   if (order !== 0) return order < 0 ? -1 : 1;
   const $id$a = a.id, $id$b = b.id;
   if (!isSafeInteger($id$a)) throw invalidValue(Issues$key$id, $id$a);
   if (!isSafeInteger($id$b)) throw invalidValue(Issues$key$id, $id$b);
   order = $id$a - $id$b;
-  if (order !== 0) return order < 0 ? -1 : 1;
-  return 0;
+  return order === 0 ? 0 : order < 0 ? -1 : 1;
 }
 
 // prettier-ignore
-const Issues$key$project: ColumnInfo = {
-  index: "Issues",
-  name: "project",
-  expected: "a safe integer",
-  write: int$write,
-  cut: cutInteger,
-};
-
-// prettier-ignore
-const Issues$key$id: ColumnInfo = {
-  index: "Issues",
-  name: "id",
-  expected: "a safe integer",
-  write: int$write,
-  cut: cutInteger,
-};
-
-// prettier-ignore
-const Issues$key$info: IndexInfo = {
-  name: "Issues",
-  table: [0x01],
-  decode: Issues$key$decodeFrom,
-  columns: [Issues$key$project, Issues$key$id],
-};
+const Issues$key$project: ColumnInfo = { index: "Issues", name: "project", expected: "a safe integer", write: int$write, cut: cutInteger },
+  Issues$key$id: ColumnInfo = { index: "Issues", name: "id", expected: "a safe integer", write: int$write, cut: cutInteger },
+  Issues$key$info: IndexInfo = { name: "Issues", table: [0x01], decode: Issues$key$decodeFrom, columns: [Issues$key$project, Issues$key$id] };
 
 // ---- index Issues.recent = 2 ----
 
@@ -622,30 +471,22 @@ function Issues$recent$encodeInto(key: Issues$recent, target: Target, offset?: n
     $updatedAt = key.updatedAt;
     $id = key.id;
     view = target[VIEW];
-  } catch (error) {
-    throw unreadable("Issues.recent", key, target, error);
   }
+  catch (error) { throw unreadable("Issues.recent", key, target, error); }
   if (typeof key !== "object") throw unreadable("Issues.recent", key, target);
   if (!isSafeInteger($project)) throw invalidValue(Issues$recent$project, $project);
   const $status$checked = Status$numberOf($status, Issues$recent$status);
   const $updatedAt$checked = timeOf($updatedAt, Issues$recent$updatedAt);
   if (!isSafeInteger($id)) throw invalidValue(Issues$recent$id, $id);
-  const room = 33;
   let at = offset! & 0x3fffffff;
-  if (view === undefined || (at !== offset && offset !== undefined) || at + room > view.size) {
+  if (view === undefined || (at !== offset && offset !== undefined) || at + 33 > view.size)
     return copyInto(scratch, Issues$recent$encodeInto({ project: $project, status: $status, updatedAt: $updatedAt, id: $id }, scratch, 0), "Issues.recent", target, offset);
-  }
-  // table 2
-  view.setUint8(at++, 0x02);
+  view.setUint8(at++, 0x02); // table 2
   // project: int
   {
     let magnitude = $project, mask = 0, shift = 0;
-    if ($project < 0) {
-      magnitude = -$project;
-      mask = -1;
-      shift = 0xd5 << 24;
-    }
-    let head: number, tail = 0, more = 0;
+    if ($project < 0) { magnitude = -$project; mask = -1; shift = 0xd5 << 24; }
+    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -653,38 +494,20 @@ function Issues$recent$encodeInto(key: Issues$recent, target: Target, offset?: n
       if (tail !== 0) more = 1;
       shift += 4 << 24;
     }
-    let digits = 0;
     if (head < 1e4) {
       digits = PAIRS[head]! | more;
-      if (head >= 100) {
-        view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); // tag, 2 digits
-        at += 3;
-      } else if (head !== 0) {
-        view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); // tag, 1 digit
-        at += 2;
-      } else {
-        view.setUint8(at++, 0x15); // zero
-      }
+      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
+      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
+      else view.setUint8(at++, 0x15); // zero
     } else {
       digits = digitWord(head) | more;
-      if (head < 1e6) {
-        view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); // tag, 3 digits
-        at += 4;
-      } else {
-        view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); // tag
-        view.setInt32(at + 1, (digits + 0x01010100) ^ mask); // 4 digits
-        at += 5;
-      }
+      if (head < 1e6) { view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); at += 4; } // tag, 3 digits
+      else { view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); view.setInt32(at + 1, (digits + 0x01010100) ^ mask); at += 5; } // tag, 4 digits
     }
-    if (tail !== 0) {
-      digits = digitWord(tail);
-      view.setInt32(at, (digits + 0x01010100) ^ mask); // 4 digits
-      at += 4;
-    }
+    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
     if ((digits & 0xff) === 0 && digits !== 0) {
-      // Step back over trailing zero digits, and mark the last one left.
-      do at--; while (((digits >>= 8) & 0xff) === 0);
-      view.setUint8(at - 1, digits ^ mask);
+      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
+      view.setUint8(at - 1, digits ^ mask); // mark the last one left
     }
   }
   // status: Status
@@ -697,12 +520,8 @@ function Issues$recent$encodeInto(key: Issues$recent, target: Target, offset?: n
   // updatedAt: timestamp desc
   {
     let magnitude = $updatedAt$checked, mask = -1, shift = 0;
-    if ($updatedAt$checked < 0) {
-      magnitude = -$updatedAt$checked;
-      mask = 0;
-      shift = 0xd5 << 24;
-    }
-    let head: number, tail = 0, more = 0;
+    if ($updatedAt$checked < 0) { magnitude = -$updatedAt$checked; mask = 0; shift = 0xd5 << 24; }
+    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -710,49 +529,27 @@ function Issues$recent$encodeInto(key: Issues$recent, target: Target, offset?: n
       if (tail !== 0) more = 1;
       shift += 4 << 24;
     }
-    let digits = 0;
     if (head < 1e4) {
       digits = PAIRS[head]! | more;
-      if (head >= 100) {
-        view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); // tag, 2 digits
-        at += 3;
-      } else if (head !== 0) {
-        view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); // tag, 1 digit
-        at += 2;
-      } else {
-        view.setUint8(at++, 0xea); // zero
-      }
+      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
+      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
+      else view.setUint8(at++, 0xea); // zero
     } else {
       digits = digitWord(head) | more;
-      if (head < 1e6) {
-        view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); // tag, 3 digits
-        at += 4;
-      } else {
-        view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); // tag
-        view.setInt32(at + 1, (digits + 0x01010100) ^ mask); // 4 digits
-        at += 5;
-      }
+      if (head < 1e6) { view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); at += 4; } // tag, 3 digits
+      else { view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); view.setInt32(at + 1, (digits + 0x01010100) ^ mask); at += 5; } // tag, 4 digits
     }
-    if (tail !== 0) {
-      digits = digitWord(tail);
-      view.setInt32(at, (digits + 0x01010100) ^ mask); // 4 digits
-      at += 4;
-    }
+    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
     if ((digits & 0xff) === 0 && digits !== 0) {
-      // Step back over trailing zero digits, and mark the last one left.
-      do at--; while (((digits >>= 8) & 0xff) === 0);
-      view.setUint8(at - 1, digits ^ mask);
+      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
+      view.setUint8(at - 1, digits ^ mask); // mark the last one left
     }
   }
   // id: int
   {
     let magnitude = $id, mask = 0, shift = 0;
-    if ($id < 0) {
-      magnitude = -$id;
-      mask = -1;
-      shift = 0xd5 << 24;
-    }
-    let head: number, tail = 0, more = 0;
+    if ($id < 0) { magnitude = -$id; mask = -1; shift = 0xd5 << 24; }
+    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -760,18 +557,11 @@ function Issues$recent$encodeInto(key: Issues$recent, target: Target, offset?: n
       if (tail !== 0) more = 1;
       shift += 4 << 24;
     }
-    let digits = 0;
     if (head < 1e4) {
       digits = PAIRS[head]! | more;
-      if (head >= 100) {
-        view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); // tag, 2 digits
-        at += 3;
-      } else if (head !== 0) {
-        view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); // tag, 1 digit
-        at += 2;
-      } else {
-        view.setUint8(at++, 0x15); // zero
-      }
+      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
+      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
+      else view.setUint8(at++, 0x15); // zero
     } else {
       digits = digitWord(head) | more;
       const fourth = (999999 - head) >>> 31;
@@ -779,15 +569,10 @@ function Issues$recent$encodeInto(key: Issues$recent, target: Target, offset?: n
       view.setInt32(at + 1, ((digits + 0x01010100) << (8 - 8 * fourth)) ^ mask); // 3 or 4 digits
       at += 4 + fourth;
     }
-    if (tail !== 0) {
-      digits = digitWord(tail);
-      view.setInt32(at, (digits + 0x01010100) ^ mask); // 4 digits
-      at += 4;
-    }
+    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
     if ((digits & 0xff) === 0 && digits !== 0) {
-      // Step back over trailing zero digits, and mark the last one left.
-      do at--; while (((digits >>= 8) & 0xff) === 0);
-      view.setUint8(at - 1, digits ^ mask);
+      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
+      view.setUint8(at - 1, digits ^ mask); // mark the last one left
     }
   }
   return at;
@@ -796,12 +581,9 @@ function Issues$recent$encodeInto(key: Issues$recent, target: Target, offset?: n
 // prettier-ignore
 function Issues$recent$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): Issues$recent {
   let at = start & 0x3fffffff;
-  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined || !(end <= source.length && source instanceof Uint8Array)) {
-    checkSource(source, start, end, "Issues.recent");
-    at = start;
-  }
-  if (!(at < end && source[at] === 0x02)) throw wrongTable("Issues.recent", "table 2", at);
-  at += 1;
+  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined ||
+    !(end <= source.length && source instanceof Uint8Array)) { checkSource(source, start, end, "Issues.recent"); at = start; }
+  if (at < end && source[at] === 0x02) at += 1; else throw wrongTable("Issues.recent", "table 2", at);
   // project: int
   let $project: number;
   {
@@ -811,35 +593,15 @@ function Issues$recent$decodeFrom(source: Uint8Array, start: number = 0, end: nu
       let mask = 0x00;
       if (exponent < 0) { exponent = -4 - exponent; mask = 0xff; }
       let byte = source[at++]! ^ mask;
-      value = byte >> 1;
-      if (value === 0) throw integerFault(source, from, end, Issues$recent$project);
-      if (byte & 1 && byte < 200) {
-        byte = source[at++]! ^ mask;
-        value = value * 100 + (byte >> 1);
-        if (byte & 1 && byte < 200) {
-          byte = source[at++]! ^ mask;
-          value = value * 100 + (byte >> 1);
-          if (byte & 1 && byte < 200) {
-            byte = source[at++]! ^ mask;
-            value = value * 100 + (byte >> 1);
-            if (byte & 1 && byte < 200) {
-              byte = source[at++]! ^ mask;
-              value = value * 100 + (byte >> 1);
-              if (byte & 1 && byte < 200) {
-                byte = source[at++]! ^ mask;
-                value = value * 100 + (byte >> 1);
-                if (byte & 1 && byte < 200) {
-                  byte = source[at++]! ^ mask;
-                  value = value * 100 + (byte >> 1);
-                  if (byte & 1 && byte < 200) {
-                    byte = source[at++]! ^ mask;
-                    value = value * 100 + (byte >> 1);
-                  }
-                }
-              }
-            }
-          }
-        }
+      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Issues$recent$project);
+      digits: {
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
       }
       exponent -= at - from - 1;
       if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
@@ -854,8 +616,7 @@ function Issues$recent$decodeFrom(source: Uint8Array, start: number = 0, end: nu
     const from = at;
     let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
     const byte = source[at++]!;
-    value = byte >> 1;
-    if (value === 0) throw integerFault(source, from, end, Issues$recent$status);
+    if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Issues$recent$status);
     exponent -= at - from - 1;
     if (at > end || exponent !== 0 || byte & 1 || byte > 199 || byte === 0 || value > 3) throw integerFault(source, from, end, Issues$recent$status);
     const member = Status$memberOf(value);
@@ -871,35 +632,15 @@ function Issues$recent$decodeFrom(source: Uint8Array, start: number = 0, end: nu
       let mask = 0xff;
       if (exponent < 0) { exponent = -4 - exponent; mask = 0x00; }
       let byte = source[at++]! ^ mask;
-      value = byte >> 1;
-      if (value === 0) throw integerFault(source, from, end, Issues$recent$updatedAt);
-      if (byte & 1 && byte < 200) {
-        byte = source[at++]! ^ mask;
-        value = value * 100 + (byte >> 1);
-        if (byte & 1 && byte < 200) {
-          byte = source[at++]! ^ mask;
-          value = value * 100 + (byte >> 1);
-          if (byte & 1 && byte < 200) {
-            byte = source[at++]! ^ mask;
-            value = value * 100 + (byte >> 1);
-            if (byte & 1 && byte < 200) {
-              byte = source[at++]! ^ mask;
-              value = value * 100 + (byte >> 1);
-              if (byte & 1 && byte < 200) {
-                byte = source[at++]! ^ mask;
-                value = value * 100 + (byte >> 1);
-                if (byte & 1 && byte < 200) {
-                  byte = source[at++]! ^ mask;
-                  value = value * 100 + (byte >> 1);
-                  if (byte & 1 && byte < 200) {
-                    byte = source[at++]! ^ mask;
-                    value = value * 100 + (byte >> 1);
-                  }
-                }
-              }
-            }
-          }
-        }
+      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Issues$recent$updatedAt);
+      digits: {
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
       }
       exponent -= at - from - 1;
       if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
@@ -917,35 +658,15 @@ function Issues$recent$decodeFrom(source: Uint8Array, start: number = 0, end: nu
       let mask = 0x00;
       if (exponent < 0) { exponent = -4 - exponent; mask = 0xff; }
       let byte = source[at++]! ^ mask;
-      value = byte >> 1;
-      if (value === 0) throw integerFault(source, from, end, Issues$recent$id);
-      if (byte & 1 && byte < 200) {
-        byte = source[at++]! ^ mask;
-        value = value * 100 + (byte >> 1);
-        if (byte & 1 && byte < 200) {
-          byte = source[at++]! ^ mask;
-          value = value * 100 + (byte >> 1);
-          if (byte & 1 && byte < 200) {
-            byte = source[at++]! ^ mask;
-            value = value * 100 + (byte >> 1);
-            if (byte & 1 && byte < 200) {
-              byte = source[at++]! ^ mask;
-              value = value * 100 + (byte >> 1);
-              if (byte & 1 && byte < 200) {
-                byte = source[at++]! ^ mask;
-                value = value * 100 + (byte >> 1);
-                if (byte & 1 && byte < 200) {
-                  byte = source[at++]! ^ mask;
-                  value = value * 100 + (byte >> 1);
-                  if (byte & 1 && byte < 200) {
-                    byte = source[at++]! ^ mask;
-                    value = value * 100 + (byte >> 1);
-                  }
-                }
-              }
-            }
-          }
-        }
+      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Issues$recent$id);
+      digits: {
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
       }
       exponent -= at - from - 1;
       if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
@@ -961,11 +682,10 @@ function Issues$recent$decodeFrom(source: Uint8Array, start: number = 0, end: nu
 // prettier-ignore
 function Issues$recent$compare(a: Issues$recent, b: Issues$recent): number {
   if (!a || !b) throw unreadable("Issues.recent", a && b, null);
-  let order: number;
   const $project$a = a.project, $project$b = b.project;
   if (!isSafeInteger($project$a)) throw invalidValue(Issues$recent$project, $project$a);
   if (!isSafeInteger($project$b)) throw invalidValue(Issues$recent$project, $project$b);
-  order = $project$a - $project$b;
+  let order = $project$a - $project$b;
   if (order !== 0) return order < 0 ? -1 : 1;
   const $status$a = a.status, $status$b = b.status;
   const $status$a$checked = Status$numberOf($status$a, Issues$recent$status);
@@ -981,86 +701,42 @@ function Issues$recent$compare(a: Issues$recent, b: Issues$recent): number {
   if (!isSafeInteger($id$a)) throw invalidValue(Issues$recent$id, $id$a);
   if (!isSafeInteger($id$b)) throw invalidValue(Issues$recent$id, $id$b);
   order = $id$a - $id$b;
-  if (order !== 0) return order < 0 ? -1 : 1;
-  return 0;
+  return order === 0 ? 0 : order < 0 ? -1 : 1;
 }
 
 // prettier-ignore
-const Issues$recent$project: ColumnInfo = {
-  index: "Issues.recent",
-  name: "project",
-  expected: "a safe integer",
-  write: int$write,
-  cut: cutInteger,
-};
-
-// prettier-ignore
-const Issues$recent$status: ColumnInfo = {
-  index: "Issues.recent",
-  name: "status",
-  expected: "a member of Status (\"open\", \"blocked\", \"closed\")",
-  write: Status$write,
-  cut: cutAt,
-};
-
-// prettier-ignore
-const Issues$recent$updatedAt: ColumnInfo = {
-  index: "Issues.recent",
-  name: "updatedAt",
-  expected: "a valid Date",
-  descending: true,
-  write: timestamp$write,
-  cut: cutAt,
-};
-
-// prettier-ignore
-const Issues$recent$id: ColumnInfo = {
-  index: "Issues.recent",
-  name: "id",
-  expected: "a safe integer",
-  write: int$write,
-  cut: cutInteger,
-};
-
-// prettier-ignore
-const Issues$recent$info: IndexInfo = {
-  name: "Issues.recent",
-  table: [0x02],
-  decode: Issues$recent$decodeFrom,
-  columns: [Issues$recent$project, Issues$recent$status, Issues$recent$updatedAt, Issues$recent$id],
-};
+const Issues$recent$project: ColumnInfo = { index: "Issues.recent", name: "project", expected: "a safe integer", write: int$write, cut: cutInteger },
+  Issues$recent$status: ColumnInfo = {
+    index: "Issues.recent", name: "status", expected: "a member of Status (\"open\", \"blocked\", \"closed\")", write: Status$write,
+    cut: cutAt,
+  },
+  Issues$recent$updatedAt: ColumnInfo = { index: "Issues.recent", name: "updatedAt", expected: "a valid Date", descending: true, write: timestamp$write, cut: cutAt },
+  Issues$recent$id: ColumnInfo = { index: "Issues.recent", name: "id", expected: "a safe integer", write: int$write, cut: cutInteger },
+  Issues$recent$info: IndexInfo = {
+    name: "Issues.recent", table: [0x02], decode: Issues$recent$decodeFrom,
+    columns: [Issues$recent$project, Issues$recent$status, Issues$recent$updatedAt, Issues$recent$id],
+  };
 
 // ---- index Issues.slug = 3 ----
 
 // prettier-ignore
 function Issues$slug$encodeInto(key: Issues$slug, target: Target, offset?: number): number {
   let $project: number, $slug: string, view: View | undefined;
-  try {
-    $project = key.project;
-    $slug = key.slug;
-    view = target[VIEW];
-  } catch (error) {
-    throw unreadable("Issues.slug", key, target, error);
-  }
+  try { $project = key.project; $slug = key.slug; view = target[VIEW]; }
+  catch (error) { throw unreadable("Issues.slug", key, target, error); }
   if (typeof key !== "object") throw unreadable("Issues.slug", key, target);
   if (!isSafeInteger($project)) throw invalidValue(Issues$slug$project, $project);
   if (typeof $slug !== "string") throw invalidValue(Issues$slug$slug, $slug);
   const room = 13 + 6 * $slug.length + 2;
   let at = offset! & 0x3fffffff;
-  if (view === undefined || (at !== offset && offset !== undefined) || at + room > view.size) {
+  if (view === undefined || (at !== offset && offset !== undefined) || at + room > view.size)
     return encodeByCopy(Issues$slug$encodeInto, "Issues.slug", { project: $project, slug: $slug }, room, target, offset);
-  }
-  // table 3
-  view.setUint8(at++, 0x03);
+  view.setUint8(at++, 0x03); // table 3
   // project: int
   {
     let magnitude = $project, mask = 0, shift = 0;
-    if ($project < 0) {
-      magnitude = -$project;
-      mask = -1;
-      shift = 0xd5 << 24;
-    }
-    let head: number, tail = 0, more = 0;
+    if ($project < 0) { magnitude = -$project; mask = -1; shift = 0xd5 << 24; }
+    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -1068,38 +744,20 @@ function Issues$slug$encodeInto(key: Issues$slug, target: Target, offset?: numbe
       if (tail !== 0) more = 1;
       shift += 4 << 24;
     }
-    let digits = 0;
     if (head < 1e4) {
       digits = PAIRS[head]! | more;
-      if (head >= 100) {
-        view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); // tag, 2 digits
-        at += 3;
-      } else if (head !== 0) {
-        view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); // tag, 1 digit
-        at += 2;
-      } else {
-        view.setUint8(at++, 0x15); // zero
-      }
+      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
+      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
+      else view.setUint8(at++, 0x15); // zero
     } else {
       digits = digitWord(head) | more;
-      if (head < 1e6) {
-        view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); // tag, 3 digits
-        at += 4;
-      } else {
-        view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); // tag
-        view.setInt32(at + 1, (digits + 0x01010100) ^ mask); // 4 digits
-        at += 5;
-      }
+      if (head < 1e6) { view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); at += 4; } // tag, 3 digits
+      else { view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); view.setInt32(at + 1, (digits + 0x01010100) ^ mask); at += 5; } // tag, 4 digits
     }
-    if (tail !== 0) {
-      digits = digitWord(tail);
-      view.setInt32(at, (digits + 0x01010100) ^ mask); // 4 digits
-      at += 4;
-    }
+    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
     if ((digits & 0xff) === 0 && digits !== 0) {
-      // Step back over trailing zero digits, and mark the last one left.
-      do at--; while (((digits >>= 8) & 0xff) === 0);
-      view.setUint8(at - 1, digits ^ mask);
+      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
+      view.setUint8(at - 1, digits ^ mask); // mark the last one left
     }
   }
   // slug: text collate casefold
@@ -1110,12 +768,9 @@ function Issues$slug$encodeInto(key: Issues$slug, target: Target, offset?: numbe
 // prettier-ignore
 function Issues$slug$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): Issues$slug {
   let at = start & 0x3fffffff;
-  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined || !(end <= source.length && source instanceof Uint8Array)) {
-    checkSource(source, start, end, "Issues.slug");
-    at = start;
-  }
-  if (!(at < end && source[at] === 0x03)) throw wrongTable("Issues.slug", "table 3", at);
-  at += 1;
+  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined ||
+    !(end <= source.length && source instanceof Uint8Array)) { checkSource(source, start, end, "Issues.slug"); at = start; }
+  if (at < end && source[at] === 0x03) at += 1; else throw wrongTable("Issues.slug", "table 3", at);
   // project: int
   let $project: number;
   {
@@ -1125,35 +780,15 @@ function Issues$slug$decodeFrom(source: Uint8Array, start: number = 0, end: numb
       let mask = 0x00;
       if (exponent < 0) { exponent = -4 - exponent; mask = 0xff; }
       let byte = source[at++]! ^ mask;
-      value = byte >> 1;
-      if (value === 0) throw integerFault(source, from, end, Issues$slug$project);
-      if (byte & 1 && byte < 200) {
-        byte = source[at++]! ^ mask;
-        value = value * 100 + (byte >> 1);
-        if (byte & 1 && byte < 200) {
-          byte = source[at++]! ^ mask;
-          value = value * 100 + (byte >> 1);
-          if (byte & 1 && byte < 200) {
-            byte = source[at++]! ^ mask;
-            value = value * 100 + (byte >> 1);
-            if (byte & 1 && byte < 200) {
-              byte = source[at++]! ^ mask;
-              value = value * 100 + (byte >> 1);
-              if (byte & 1 && byte < 200) {
-                byte = source[at++]! ^ mask;
-                value = value * 100 + (byte >> 1);
-                if (byte & 1 && byte < 200) {
-                  byte = source[at++]! ^ mask;
-                  value = value * 100 + (byte >> 1);
-                  if (byte & 1 && byte < 200) {
-                    byte = source[at++]! ^ mask;
-                    value = value * 100 + (byte >> 1);
-                  }
-                }
-              }
-            }
-          }
-        }
+      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Issues$slug$project);
+      digits: {
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
       }
       exponent -= at - from - 1;
       if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
@@ -1177,46 +812,22 @@ function Issues$slug$decodeFrom(source: Uint8Array, start: number = 0, end: numb
 // prettier-ignore
 function Issues$slug$compare(a: Issues$slug, b: Issues$slug): number {
   if (!a || !b) throw unreadable("Issues.slug", a && b, null);
-  let order: number;
   const $project$a = a.project, $project$b = b.project;
   if (!isSafeInteger($project$a)) throw invalidValue(Issues$slug$project, $project$a);
   if (!isSafeInteger($project$b)) throw invalidValue(Issues$slug$project, $project$b);
-  order = $project$a - $project$b;
+  let order = $project$a - $project$b;
   if (order !== 0) return order < 0 ? -1 : 1;
   const $slug$a = a.slug, $slug$b = b.slug;
   if (typeof $slug$a !== "string") throw invalidValue(Issues$slug$slug, $slug$a);
   if (typeof $slug$b !== "string") throw invalidValue(Issues$slug$slug, $slug$b);
   order = compareFolded($slug$a, $slug$b);
-  if (order !== 0) return order < 0 ? -1 : 1;
-  return 0;
+  return order === 0 ? 0 : order < 0 ? -1 : 1;
 }
 
 // prettier-ignore
-const Issues$slug$project: ColumnInfo = {
-  index: "Issues.slug",
-  name: "project",
-  expected: "a safe integer",
-  write: int$write,
-  cut: cutInteger,
-};
-
-// prettier-ignore
-const Issues$slug$slug: ColumnInfo = {
-  index: "Issues.slug",
-  name: "slug",
-  expected: "text",
-  write: text$writeCasefold,
-  cut: cutText,
-  startsWith: textStartsWith,
-};
-
-// prettier-ignore
-const Issues$slug$info: IndexInfo = {
-  name: "Issues.slug",
-  table: [0x03],
-  decode: Issues$slug$decodeFrom,
-  columns: [Issues$slug$project, Issues$slug$slug],
-};
+const Issues$slug$project: ColumnInfo = { index: "Issues.slug", name: "project", expected: "a safe integer", write: int$write, cut: cutInteger },
+  Issues$slug$slug: ColumnInfo = { index: "Issues.slug", name: "slug", expected: "text", write: text$writeCasefold, cut: cutText, startsWith: textStartsWith },
+  Issues$slug$info: IndexInfo = { name: "Issues.slug", table: [0x03], decode: Issues$slug$decodeFrom, columns: [Issues$slug$project, Issues$slug$slug] };
 
 // ---- index Issues.label = 5 ----
 
@@ -1229,9 +840,8 @@ function Issues$label$encodeInto(key: Issues$label, target: Target, offset?: num
     $project = key.project;
     $id = key.id;
     view = target[VIEW];
-  } catch (error) {
-    throw unreadable("Issues.label", key, target, error);
   }
+  catch (error) { throw unreadable("Issues.label", key, target, error); }
   if (typeof key !== "object") throw unreadable("Issues.label", key, target);
   if (typeof $label !== "string") throw invalidValue(Issues$label$label, $label);
   const $updatedAt$checked = timeOf($updatedAt, Issues$label$updatedAt);
@@ -1239,22 +849,16 @@ function Issues$label$encodeInto(key: Issues$label, target: Target, offset?: num
   if (!isSafeInteger($id)) throw invalidValue(Issues$label$id, $id);
   const room = 31 + 3 * $label.length + 2;
   let at = offset! & 0x3fffffff;
-  if (view === undefined || (at !== offset && offset !== undefined) || at + room > view.size) {
+  if (view === undefined || (at !== offset && offset !== undefined) || at + room > view.size)
     return encodeByCopy(Issues$label$encodeInto, "Issues.label", { label: $label, updatedAt: $updatedAt, project: $project, id: $id }, room, target, offset);
-  }
-  // table 5
-  view.setUint8(at++, 0x05);
+  view.setUint8(at++, 0x05); // table 5
   // label: text
   at = writeText(view, at, $label, $label.length, 0, Issues$label$label);
   // updatedAt: timestamp desc
   {
     let magnitude = $updatedAt$checked, mask = -1, shift = 0;
-    if ($updatedAt$checked < 0) {
-      magnitude = -$updatedAt$checked;
-      mask = 0;
-      shift = 0xd5 << 24;
-    }
-    let head: number, tail = 0, more = 0;
+    if ($updatedAt$checked < 0) { magnitude = -$updatedAt$checked; mask = 0; shift = 0xd5 << 24; }
+    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -1262,49 +866,27 @@ function Issues$label$encodeInto(key: Issues$label, target: Target, offset?: num
       if (tail !== 0) more = 1;
       shift += 4 << 24;
     }
-    let digits = 0;
     if (head < 1e4) {
       digits = PAIRS[head]! | more;
-      if (head >= 100) {
-        view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); // tag, 2 digits
-        at += 3;
-      } else if (head !== 0) {
-        view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); // tag, 1 digit
-        at += 2;
-      } else {
-        view.setUint8(at++, 0xea); // zero
-      }
+      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
+      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
+      else view.setUint8(at++, 0xea); // zero
     } else {
       digits = digitWord(head) | more;
-      if (head < 1e6) {
-        view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); // tag, 3 digits
-        at += 4;
-      } else {
-        view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); // tag
-        view.setInt32(at + 1, (digits + 0x01010100) ^ mask); // 4 digits
-        at += 5;
-      }
+      if (head < 1e6) { view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); at += 4; } // tag, 3 digits
+      else { view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); view.setInt32(at + 1, (digits + 0x01010100) ^ mask); at += 5; } // tag, 4 digits
     }
-    if (tail !== 0) {
-      digits = digitWord(tail);
-      view.setInt32(at, (digits + 0x01010100) ^ mask); // 4 digits
-      at += 4;
-    }
+    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
     if ((digits & 0xff) === 0 && digits !== 0) {
-      // Step back over trailing zero digits, and mark the last one left.
-      do at--; while (((digits >>= 8) & 0xff) === 0);
-      view.setUint8(at - 1, digits ^ mask);
+      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
+      view.setUint8(at - 1, digits ^ mask); // mark the last one left
     }
   }
   // project: int
   {
     let magnitude = $project, mask = 0, shift = 0;
-    if ($project < 0) {
-      magnitude = -$project;
-      mask = -1;
-      shift = 0xd5 << 24;
-    }
-    let head: number, tail = 0, more = 0;
+    if ($project < 0) { magnitude = -$project; mask = -1; shift = 0xd5 << 24; }
+    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -1312,49 +894,27 @@ function Issues$label$encodeInto(key: Issues$label, target: Target, offset?: num
       if (tail !== 0) more = 1;
       shift += 4 << 24;
     }
-    let digits = 0;
     if (head < 1e4) {
       digits = PAIRS[head]! | more;
-      if (head >= 100) {
-        view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); // tag, 2 digits
-        at += 3;
-      } else if (head !== 0) {
-        view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); // tag, 1 digit
-        at += 2;
-      } else {
-        view.setUint8(at++, 0x15); // zero
-      }
+      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
+      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
+      else view.setUint8(at++, 0x15); // zero
     } else {
       digits = digitWord(head) | more;
-      if (head < 1e6) {
-        view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); // tag, 3 digits
-        at += 4;
-      } else {
-        view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); // tag
-        view.setInt32(at + 1, (digits + 0x01010100) ^ mask); // 4 digits
-        at += 5;
-      }
+      if (head < 1e6) { view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); at += 4; } // tag, 3 digits
+      else { view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); view.setInt32(at + 1, (digits + 0x01010100) ^ mask); at += 5; } // tag, 4 digits
     }
-    if (tail !== 0) {
-      digits = digitWord(tail);
-      view.setInt32(at, (digits + 0x01010100) ^ mask); // 4 digits
-      at += 4;
-    }
+    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
     if ((digits & 0xff) === 0 && digits !== 0) {
-      // Step back over trailing zero digits, and mark the last one left.
-      do at--; while (((digits >>= 8) & 0xff) === 0);
-      view.setUint8(at - 1, digits ^ mask);
+      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
+      view.setUint8(at - 1, digits ^ mask); // mark the last one left
     }
   }
   // id: int
   {
     let magnitude = $id, mask = 0, shift = 0;
-    if ($id < 0) {
-      magnitude = -$id;
-      mask = -1;
-      shift = 0xd5 << 24;
-    }
-    let head: number, tail = 0, more = 0;
+    if ($id < 0) { magnitude = -$id; mask = -1; shift = 0xd5 << 24; }
+    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -1362,18 +922,11 @@ function Issues$label$encodeInto(key: Issues$label, target: Target, offset?: num
       if (tail !== 0) more = 1;
       shift += 4 << 24;
     }
-    let digits = 0;
     if (head < 1e4) {
       digits = PAIRS[head]! | more;
-      if (head >= 100) {
-        view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); // tag, 2 digits
-        at += 3;
-      } else if (head !== 0) {
-        view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); // tag, 1 digit
-        at += 2;
-      } else {
-        view.setUint8(at++, 0x15); // zero
-      }
+      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
+      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
+      else view.setUint8(at++, 0x15); // zero
     } else {
       digits = digitWord(head) | more;
       const fourth = (999999 - head) >>> 31;
@@ -1381,15 +934,10 @@ function Issues$label$encodeInto(key: Issues$label, target: Target, offset?: num
       view.setInt32(at + 1, ((digits + 0x01010100) << (8 - 8 * fourth)) ^ mask); // 3 or 4 digits
       at += 4 + fourth;
     }
-    if (tail !== 0) {
-      digits = digitWord(tail);
-      view.setInt32(at, (digits + 0x01010100) ^ mask); // 4 digits
-      at += 4;
-    }
+    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
     if ((digits & 0xff) === 0 && digits !== 0) {
-      // Step back over trailing zero digits, and mark the last one left.
-      do at--; while (((digits >>= 8) & 0xff) === 0);
-      view.setUint8(at - 1, digits ^ mask);
+      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
+      view.setUint8(at - 1, digits ^ mask); // mark the last one left
     }
   }
   return at;
@@ -1398,12 +946,9 @@ function Issues$label$encodeInto(key: Issues$label, target: Target, offset?: num
 // prettier-ignore
 function Issues$label$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): Issues$label {
   let at = start & 0x3fffffff;
-  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined || !(end <= source.length && source instanceof Uint8Array)) {
-    checkSource(source, start, end, "Issues.label");
-    at = start;
-  }
-  if (!(at < end && source[at] === 0x05)) throw wrongTable("Issues.label", "table 5", at);
-  at += 1;
+  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined ||
+    !(end <= source.length && source instanceof Uint8Array)) { checkSource(source, start, end, "Issues.label"); at = start; }
+  if (at < end && source[at] === 0x05) at += 1; else throw wrongTable("Issues.label", "table 5", at);
   // label: text
   const $label = text$read(source, at, end, Issues$label$label);
   at = state.at;
@@ -1416,35 +961,15 @@ function Issues$label$decodeFrom(source: Uint8Array, start: number = 0, end: num
       let mask = 0xff;
       if (exponent < 0) { exponent = -4 - exponent; mask = 0x00; }
       let byte = source[at++]! ^ mask;
-      value = byte >> 1;
-      if (value === 0) throw integerFault(source, from, end, Issues$label$updatedAt);
-      if (byte & 1 && byte < 200) {
-        byte = source[at++]! ^ mask;
-        value = value * 100 + (byte >> 1);
-        if (byte & 1 && byte < 200) {
-          byte = source[at++]! ^ mask;
-          value = value * 100 + (byte >> 1);
-          if (byte & 1 && byte < 200) {
-            byte = source[at++]! ^ mask;
-            value = value * 100 + (byte >> 1);
-            if (byte & 1 && byte < 200) {
-              byte = source[at++]! ^ mask;
-              value = value * 100 + (byte >> 1);
-              if (byte & 1 && byte < 200) {
-                byte = source[at++]! ^ mask;
-                value = value * 100 + (byte >> 1);
-                if (byte & 1 && byte < 200) {
-                  byte = source[at++]! ^ mask;
-                  value = value * 100 + (byte >> 1);
-                  if (byte & 1 && byte < 200) {
-                    byte = source[at++]! ^ mask;
-                    value = value * 100 + (byte >> 1);
-                  }
-                }
-              }
-            }
-          }
-        }
+      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Issues$label$updatedAt);
+      digits: {
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
       }
       exponent -= at - from - 1;
       if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
@@ -1462,35 +987,15 @@ function Issues$label$decodeFrom(source: Uint8Array, start: number = 0, end: num
       let mask = 0x00;
       if (exponent < 0) { exponent = -4 - exponent; mask = 0xff; }
       let byte = source[at++]! ^ mask;
-      value = byte >> 1;
-      if (value === 0) throw integerFault(source, from, end, Issues$label$project);
-      if (byte & 1 && byte < 200) {
-        byte = source[at++]! ^ mask;
-        value = value * 100 + (byte >> 1);
-        if (byte & 1 && byte < 200) {
-          byte = source[at++]! ^ mask;
-          value = value * 100 + (byte >> 1);
-          if (byte & 1 && byte < 200) {
-            byte = source[at++]! ^ mask;
-            value = value * 100 + (byte >> 1);
-            if (byte & 1 && byte < 200) {
-              byte = source[at++]! ^ mask;
-              value = value * 100 + (byte >> 1);
-              if (byte & 1 && byte < 200) {
-                byte = source[at++]! ^ mask;
-                value = value * 100 + (byte >> 1);
-                if (byte & 1 && byte < 200) {
-                  byte = source[at++]! ^ mask;
-                  value = value * 100 + (byte >> 1);
-                  if (byte & 1 && byte < 200) {
-                    byte = source[at++]! ^ mask;
-                    value = value * 100 + (byte >> 1);
-                  }
-                }
-              }
-            }
-          }
-        }
+      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Issues$label$project);
+      digits: {
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
       }
       exponent -= at - from - 1;
       if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
@@ -1508,35 +1013,15 @@ function Issues$label$decodeFrom(source: Uint8Array, start: number = 0, end: num
       let mask = 0x00;
       if (exponent < 0) { exponent = -4 - exponent; mask = 0xff; }
       let byte = source[at++]! ^ mask;
-      value = byte >> 1;
-      if (value === 0) throw integerFault(source, from, end, Issues$label$id);
-      if (byte & 1 && byte < 200) {
-        byte = source[at++]! ^ mask;
-        value = value * 100 + (byte >> 1);
-        if (byte & 1 && byte < 200) {
-          byte = source[at++]! ^ mask;
-          value = value * 100 + (byte >> 1);
-          if (byte & 1 && byte < 200) {
-            byte = source[at++]! ^ mask;
-            value = value * 100 + (byte >> 1);
-            if (byte & 1 && byte < 200) {
-              byte = source[at++]! ^ mask;
-              value = value * 100 + (byte >> 1);
-              if (byte & 1 && byte < 200) {
-                byte = source[at++]! ^ mask;
-                value = value * 100 + (byte >> 1);
-                if (byte & 1 && byte < 200) {
-                  byte = source[at++]! ^ mask;
-                  value = value * 100 + (byte >> 1);
-                  if (byte & 1 && byte < 200) {
-                    byte = source[at++]! ^ mask;
-                    value = value * 100 + (byte >> 1);
-                  }
-                }
-              }
-            }
-          }
-        }
+      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Issues$label$id);
+      digits: {
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
       }
       exponent -= at - from - 1;
       if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
@@ -1552,11 +1037,10 @@ function Issues$label$decodeFrom(source: Uint8Array, start: number = 0, end: num
 // prettier-ignore
 function Issues$label$compare(a: Issues$label, b: Issues$label): number {
   if (!a || !b) throw unreadable("Issues.label", a && b, null);
-  let order: number;
   const $label$a = a.label, $label$b = b.label;
   if (typeof $label$a !== "string") throw invalidValue(Issues$label$label, $label$a);
   if (typeof $label$b !== "string") throw invalidValue(Issues$label$label, $label$b);
-  order = compareText($label$a, $label$a.length, $label$b, $label$b.length, false);
+  let order = compareText($label$a, $label$a.length, $label$b, $label$b.length, false);
   if (order !== 0) return order < 0 ? -1 : 1;
   const $updatedAt$a = a.updatedAt, $updatedAt$b = b.updatedAt;
   const $updatedAt$a$checked = timeOf($updatedAt$a, Issues$label$updatedAt);
@@ -1572,55 +1056,18 @@ function Issues$label$compare(a: Issues$label, b: Issues$label): number {
   if (!isSafeInteger($id$a)) throw invalidValue(Issues$label$id, $id$a);
   if (!isSafeInteger($id$b)) throw invalidValue(Issues$label$id, $id$b);
   order = $id$a - $id$b;
-  if (order !== 0) return order < 0 ? -1 : 1;
-  return 0;
+  return order === 0 ? 0 : order < 0 ? -1 : 1;
 }
 
 // prettier-ignore
-const Issues$label$label: ColumnInfo = {
-  index: "Issues.label",
-  name: "label",
-  expected: "text",
-  write: text$write,
-  cut: cutText,
-  startsWith: textStartsWith,
-};
-
-// prettier-ignore
-const Issues$label$updatedAt: ColumnInfo = {
-  index: "Issues.label",
-  name: "updatedAt",
-  expected: "a valid Date",
-  descending: true,
-  write: timestamp$write,
-  cut: cutAt,
-};
-
-// prettier-ignore
-const Issues$label$project: ColumnInfo = {
-  index: "Issues.label",
-  name: "project",
-  expected: "a safe integer",
-  write: int$write,
-  cut: cutInteger,
-};
-
-// prettier-ignore
-const Issues$label$id: ColumnInfo = {
-  index: "Issues.label",
-  name: "id",
-  expected: "a safe integer",
-  write: int$write,
-  cut: cutInteger,
-};
-
-// prettier-ignore
-const Issues$label$info: IndexInfo = {
-  name: "Issues.label",
-  table: [0x05],
-  decode: Issues$label$decodeFrom,
-  columns: [Issues$label$label, Issues$label$updatedAt, Issues$label$project, Issues$label$id],
-};
+const Issues$label$label: ColumnInfo = { index: "Issues.label", name: "label", expected: "text", write: text$write, cut: cutText, startsWith: textStartsWith },
+  Issues$label$updatedAt: ColumnInfo = { index: "Issues.label", name: "updatedAt", expected: "a valid Date", descending: true, write: timestamp$write, cut: cutAt },
+  Issues$label$project: ColumnInfo = { index: "Issues.label", name: "project", expected: "a safe integer", write: int$write, cut: cutInteger },
+  Issues$label$id: ColumnInfo = { index: "Issues.label", name: "id", expected: "a safe integer", write: int$write, cut: cutInteger },
+  Issues$label$info: IndexInfo = {
+    name: "Issues.label", table: [0x05], decode: Issues$label$decodeFrom,
+    columns: [Issues$label$label, Issues$label$updatedAt, Issues$label$project, Issues$label$id],
+  };
 
 // ---- index Issues.todo = 6 ----
 
@@ -1633,9 +1080,8 @@ function Issues$todo$encodeInto(key: Issues$todo, target: Target, offset?: numbe
     $project = key.project;
     $id = key.id;
     view = target[VIEW];
-  } catch (error) {
-    throw unreadable("Issues.todo", key, target, error);
   }
+  catch (error) { throw unreadable("Issues.todo", key, target, error); }
   if (typeof key !== "object") throw unreadable("Issues.todo", key, target);
   if (typeof $assignee !== "string") throw invalidValue(Issues$todo$assignee, $assignee);
   const $updatedAt$checked = timeOf($updatedAt, Issues$todo$updatedAt);
@@ -1643,22 +1089,16 @@ function Issues$todo$encodeInto(key: Issues$todo, target: Target, offset?: numbe
   if (!isSafeInteger($id)) throw invalidValue(Issues$todo$id, $id);
   const room = 31 + 3 * $assignee.length + 2;
   let at = offset! & 0x3fffffff;
-  if (view === undefined || (at !== offset && offset !== undefined) || at + room > view.size) {
+  if (view === undefined || (at !== offset && offset !== undefined) || at + room > view.size)
     return encodeByCopy(Issues$todo$encodeInto, "Issues.todo", { assignee: $assignee, updatedAt: $updatedAt, project: $project, id: $id }, room, target, offset);
-  }
-  // table 6
-  view.setUint8(at++, 0x06);
+  view.setUint8(at++, 0x06); // table 6
   // assignee: text
   at = writeText(view, at, $assignee, $assignee.length, 0, Issues$todo$assignee);
   // updatedAt: timestamp desc
   {
     let magnitude = $updatedAt$checked, mask = -1, shift = 0;
-    if ($updatedAt$checked < 0) {
-      magnitude = -$updatedAt$checked;
-      mask = 0;
-      shift = 0xd5 << 24;
-    }
-    let head: number, tail = 0, more = 0;
+    if ($updatedAt$checked < 0) { magnitude = -$updatedAt$checked; mask = 0; shift = 0xd5 << 24; }
+    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -1666,49 +1106,27 @@ function Issues$todo$encodeInto(key: Issues$todo, target: Target, offset?: numbe
       if (tail !== 0) more = 1;
       shift += 4 << 24;
     }
-    let digits = 0;
     if (head < 1e4) {
       digits = PAIRS[head]! | more;
-      if (head >= 100) {
-        view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); // tag, 2 digits
-        at += 3;
-      } else if (head !== 0) {
-        view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); // tag, 1 digit
-        at += 2;
-      } else {
-        view.setUint8(at++, 0xea); // zero
-      }
+      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
+      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
+      else view.setUint8(at++, 0xea); // zero
     } else {
       digits = digitWord(head) | more;
-      if (head < 1e6) {
-        view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); // tag, 3 digits
-        at += 4;
-      } else {
-        view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); // tag
-        view.setInt32(at + 1, (digits + 0x01010100) ^ mask); // 4 digits
-        at += 5;
-      }
+      if (head < 1e6) { view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); at += 4; } // tag, 3 digits
+      else { view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); view.setInt32(at + 1, (digits + 0x01010100) ^ mask); at += 5; } // tag, 4 digits
     }
-    if (tail !== 0) {
-      digits = digitWord(tail);
-      view.setInt32(at, (digits + 0x01010100) ^ mask); // 4 digits
-      at += 4;
-    }
+    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
     if ((digits & 0xff) === 0 && digits !== 0) {
-      // Step back over trailing zero digits, and mark the last one left.
-      do at--; while (((digits >>= 8) & 0xff) === 0);
-      view.setUint8(at - 1, digits ^ mask);
+      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
+      view.setUint8(at - 1, digits ^ mask); // mark the last one left
     }
   }
   // project: int
   {
     let magnitude = $project, mask = 0, shift = 0;
-    if ($project < 0) {
-      magnitude = -$project;
-      mask = -1;
-      shift = 0xd5 << 24;
-    }
-    let head: number, tail = 0, more = 0;
+    if ($project < 0) { magnitude = -$project; mask = -1; shift = 0xd5 << 24; }
+    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -1716,49 +1134,27 @@ function Issues$todo$encodeInto(key: Issues$todo, target: Target, offset?: numbe
       if (tail !== 0) more = 1;
       shift += 4 << 24;
     }
-    let digits = 0;
     if (head < 1e4) {
       digits = PAIRS[head]! | more;
-      if (head >= 100) {
-        view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); // tag, 2 digits
-        at += 3;
-      } else if (head !== 0) {
-        view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); // tag, 1 digit
-        at += 2;
-      } else {
-        view.setUint8(at++, 0x15); // zero
-      }
+      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
+      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
+      else view.setUint8(at++, 0x15); // zero
     } else {
       digits = digitWord(head) | more;
-      if (head < 1e6) {
-        view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); // tag, 3 digits
-        at += 4;
-      } else {
-        view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); // tag
-        view.setInt32(at + 1, (digits + 0x01010100) ^ mask); // 4 digits
-        at += 5;
-      }
+      if (head < 1e6) { view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); at += 4; } // tag, 3 digits
+      else { view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); view.setInt32(at + 1, (digits + 0x01010100) ^ mask); at += 5; } // tag, 4 digits
     }
-    if (tail !== 0) {
-      digits = digitWord(tail);
-      view.setInt32(at, (digits + 0x01010100) ^ mask); // 4 digits
-      at += 4;
-    }
+    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
     if ((digits & 0xff) === 0 && digits !== 0) {
-      // Step back over trailing zero digits, and mark the last one left.
-      do at--; while (((digits >>= 8) & 0xff) === 0);
-      view.setUint8(at - 1, digits ^ mask);
+      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
+      view.setUint8(at - 1, digits ^ mask); // mark the last one left
     }
   }
   // id: int
   {
     let magnitude = $id, mask = 0, shift = 0;
-    if ($id < 0) {
-      magnitude = -$id;
-      mask = -1;
-      shift = 0xd5 << 24;
-    }
-    let head: number, tail = 0, more = 0;
+    if ($id < 0) { magnitude = -$id; mask = -1; shift = 0xd5 << 24; }
+    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -1766,18 +1162,11 @@ function Issues$todo$encodeInto(key: Issues$todo, target: Target, offset?: numbe
       if (tail !== 0) more = 1;
       shift += 4 << 24;
     }
-    let digits = 0;
     if (head < 1e4) {
       digits = PAIRS[head]! | more;
-      if (head >= 100) {
-        view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); // tag, 2 digits
-        at += 3;
-      } else if (head !== 0) {
-        view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); // tag, 1 digit
-        at += 2;
-      } else {
-        view.setUint8(at++, 0x15); // zero
-      }
+      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
+      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
+      else view.setUint8(at++, 0x15); // zero
     } else {
       digits = digitWord(head) | more;
       const fourth = (999999 - head) >>> 31;
@@ -1785,15 +1174,10 @@ function Issues$todo$encodeInto(key: Issues$todo, target: Target, offset?: numbe
       view.setInt32(at + 1, ((digits + 0x01010100) << (8 - 8 * fourth)) ^ mask); // 3 or 4 digits
       at += 4 + fourth;
     }
-    if (tail !== 0) {
-      digits = digitWord(tail);
-      view.setInt32(at, (digits + 0x01010100) ^ mask); // 4 digits
-      at += 4;
-    }
+    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
     if ((digits & 0xff) === 0 && digits !== 0) {
-      // Step back over trailing zero digits, and mark the last one left.
-      do at--; while (((digits >>= 8) & 0xff) === 0);
-      view.setUint8(at - 1, digits ^ mask);
+      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
+      view.setUint8(at - 1, digits ^ mask); // mark the last one left
     }
   }
   return at;
@@ -1802,12 +1186,9 @@ function Issues$todo$encodeInto(key: Issues$todo, target: Target, offset?: numbe
 // prettier-ignore
 function Issues$todo$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): Issues$todo {
   let at = start & 0x3fffffff;
-  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined || !(end <= source.length && source instanceof Uint8Array)) {
-    checkSource(source, start, end, "Issues.todo");
-    at = start;
-  }
-  if (!(at < end && source[at] === 0x06)) throw wrongTable("Issues.todo", "table 6", at);
-  at += 1;
+  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined ||
+    !(end <= source.length && source instanceof Uint8Array)) { checkSource(source, start, end, "Issues.todo"); at = start; }
+  if (at < end && source[at] === 0x06) at += 1; else throw wrongTable("Issues.todo", "table 6", at);
   // assignee: text
   const $assignee = text$read(source, at, end, Issues$todo$assignee);
   at = state.at;
@@ -1820,35 +1201,15 @@ function Issues$todo$decodeFrom(source: Uint8Array, start: number = 0, end: numb
       let mask = 0xff;
       if (exponent < 0) { exponent = -4 - exponent; mask = 0x00; }
       let byte = source[at++]! ^ mask;
-      value = byte >> 1;
-      if (value === 0) throw integerFault(source, from, end, Issues$todo$updatedAt);
-      if (byte & 1 && byte < 200) {
-        byte = source[at++]! ^ mask;
-        value = value * 100 + (byte >> 1);
-        if (byte & 1 && byte < 200) {
-          byte = source[at++]! ^ mask;
-          value = value * 100 + (byte >> 1);
-          if (byte & 1 && byte < 200) {
-            byte = source[at++]! ^ mask;
-            value = value * 100 + (byte >> 1);
-            if (byte & 1 && byte < 200) {
-              byte = source[at++]! ^ mask;
-              value = value * 100 + (byte >> 1);
-              if (byte & 1 && byte < 200) {
-                byte = source[at++]! ^ mask;
-                value = value * 100 + (byte >> 1);
-                if (byte & 1 && byte < 200) {
-                  byte = source[at++]! ^ mask;
-                  value = value * 100 + (byte >> 1);
-                  if (byte & 1 && byte < 200) {
-                    byte = source[at++]! ^ mask;
-                    value = value * 100 + (byte >> 1);
-                  }
-                }
-              }
-            }
-          }
-        }
+      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Issues$todo$updatedAt);
+      digits: {
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
       }
       exponent -= at - from - 1;
       if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
@@ -1866,35 +1227,15 @@ function Issues$todo$decodeFrom(source: Uint8Array, start: number = 0, end: numb
       let mask = 0x00;
       if (exponent < 0) { exponent = -4 - exponent; mask = 0xff; }
       let byte = source[at++]! ^ mask;
-      value = byte >> 1;
-      if (value === 0) throw integerFault(source, from, end, Issues$todo$project);
-      if (byte & 1 && byte < 200) {
-        byte = source[at++]! ^ mask;
-        value = value * 100 + (byte >> 1);
-        if (byte & 1 && byte < 200) {
-          byte = source[at++]! ^ mask;
-          value = value * 100 + (byte >> 1);
-          if (byte & 1 && byte < 200) {
-            byte = source[at++]! ^ mask;
-            value = value * 100 + (byte >> 1);
-            if (byte & 1 && byte < 200) {
-              byte = source[at++]! ^ mask;
-              value = value * 100 + (byte >> 1);
-              if (byte & 1 && byte < 200) {
-                byte = source[at++]! ^ mask;
-                value = value * 100 + (byte >> 1);
-                if (byte & 1 && byte < 200) {
-                  byte = source[at++]! ^ mask;
-                  value = value * 100 + (byte >> 1);
-                  if (byte & 1 && byte < 200) {
-                    byte = source[at++]! ^ mask;
-                    value = value * 100 + (byte >> 1);
-                  }
-                }
-              }
-            }
-          }
-        }
+      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Issues$todo$project);
+      digits: {
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
       }
       exponent -= at - from - 1;
       if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
@@ -1912,35 +1253,15 @@ function Issues$todo$decodeFrom(source: Uint8Array, start: number = 0, end: numb
       let mask = 0x00;
       if (exponent < 0) { exponent = -4 - exponent; mask = 0xff; }
       let byte = source[at++]! ^ mask;
-      value = byte >> 1;
-      if (value === 0) throw integerFault(source, from, end, Issues$todo$id);
-      if (byte & 1 && byte < 200) {
-        byte = source[at++]! ^ mask;
-        value = value * 100 + (byte >> 1);
-        if (byte & 1 && byte < 200) {
-          byte = source[at++]! ^ mask;
-          value = value * 100 + (byte >> 1);
-          if (byte & 1 && byte < 200) {
-            byte = source[at++]! ^ mask;
-            value = value * 100 + (byte >> 1);
-            if (byte & 1 && byte < 200) {
-              byte = source[at++]! ^ mask;
-              value = value * 100 + (byte >> 1);
-              if (byte & 1 && byte < 200) {
-                byte = source[at++]! ^ mask;
-                value = value * 100 + (byte >> 1);
-                if (byte & 1 && byte < 200) {
-                  byte = source[at++]! ^ mask;
-                  value = value * 100 + (byte >> 1);
-                  if (byte & 1 && byte < 200) {
-                    byte = source[at++]! ^ mask;
-                    value = value * 100 + (byte >> 1);
-                  }
-                }
-              }
-            }
-          }
-        }
+      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Issues$todo$id);
+      digits: {
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
       }
       exponent -= at - from - 1;
       if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
@@ -1956,11 +1277,10 @@ function Issues$todo$decodeFrom(source: Uint8Array, start: number = 0, end: numb
 // prettier-ignore
 function Issues$todo$compare(a: Issues$todo, b: Issues$todo): number {
   if (!a || !b) throw unreadable("Issues.todo", a && b, null);
-  let order: number;
   const $assignee$a = a.assignee, $assignee$b = b.assignee;
   if (typeof $assignee$a !== "string") throw invalidValue(Issues$todo$assignee, $assignee$a);
   if (typeof $assignee$b !== "string") throw invalidValue(Issues$todo$assignee, $assignee$b);
-  order = compareText($assignee$a, $assignee$a.length, $assignee$b, $assignee$b.length, false);
+  let order = compareText($assignee$a, $assignee$a.length, $assignee$b, $assignee$b.length, false);
   if (order !== 0) return order < 0 ? -1 : 1;
   const $updatedAt$a = a.updatedAt, $updatedAt$b = b.updatedAt;
   const $updatedAt$a$checked = timeOf($updatedAt$a, Issues$todo$updatedAt);
@@ -1976,55 +1296,18 @@ function Issues$todo$compare(a: Issues$todo, b: Issues$todo): number {
   if (!isSafeInteger($id$a)) throw invalidValue(Issues$todo$id, $id$a);
   if (!isSafeInteger($id$b)) throw invalidValue(Issues$todo$id, $id$b);
   order = $id$a - $id$b;
-  if (order !== 0) return order < 0 ? -1 : 1;
-  return 0;
+  return order === 0 ? 0 : order < 0 ? -1 : 1;
 }
 
 // prettier-ignore
-const Issues$todo$assignee: ColumnInfo = {
-  index: "Issues.todo",
-  name: "assignee",
-  expected: "text",
-  write: text$write,
-  cut: cutText,
-  startsWith: textStartsWith,
-};
-
-// prettier-ignore
-const Issues$todo$updatedAt: ColumnInfo = {
-  index: "Issues.todo",
-  name: "updatedAt",
-  expected: "a valid Date",
-  descending: true,
-  write: timestamp$write,
-  cut: cutAt,
-};
-
-// prettier-ignore
-const Issues$todo$project: ColumnInfo = {
-  index: "Issues.todo",
-  name: "project",
-  expected: "a safe integer",
-  write: int$write,
-  cut: cutInteger,
-};
-
-// prettier-ignore
-const Issues$todo$id: ColumnInfo = {
-  index: "Issues.todo",
-  name: "id",
-  expected: "a safe integer",
-  write: int$write,
-  cut: cutInteger,
-};
-
-// prettier-ignore
-const Issues$todo$info: IndexInfo = {
-  name: "Issues.todo",
-  table: [0x06],
-  decode: Issues$todo$decodeFrom,
-  columns: [Issues$todo$assignee, Issues$todo$updatedAt, Issues$todo$project, Issues$todo$id],
-};
+const Issues$todo$assignee: ColumnInfo = { index: "Issues.todo", name: "assignee", expected: "text", write: text$write, cut: cutText, startsWith: textStartsWith },
+  Issues$todo$updatedAt: ColumnInfo = { index: "Issues.todo", name: "updatedAt", expected: "a valid Date", descending: true, write: timestamp$write, cut: cutAt },
+  Issues$todo$project: ColumnInfo = { index: "Issues.todo", name: "project", expected: "a safe integer", write: int$write, cut: cutInteger },
+  Issues$todo$id: ColumnInfo = { index: "Issues.todo", name: "id", expected: "a safe integer", write: int$write, cut: cutInteger },
+  Issues$todo$info: IndexInfo = {
+    name: "Issues.todo", table: [0x06], decode: Issues$todo$decodeFrom,
+    columns: [Issues$todo$assignee, Issues$todo$updatedAt, Issues$todo$project, Issues$todo$id],
+  };
 
 // ---- index Comments = 7 ----
 
@@ -2037,9 +1320,8 @@ function Comments$key$encodeInto(key: Comments$key, target: Target, offset?: num
     $at = key.at;
     $author = key.author;
     view = target[VIEW];
-  } catch (error) {
-    throw unreadable("Comments", key, target, error);
   }
+  catch (error) { throw unreadable("Comments", key, target, error); }
   if (typeof key !== "object") throw unreadable("Comments", key, target);
   if (!isSafeInteger($project)) throw invalidValue(Comments$key$project, $project);
   if (!isSafeInteger($issue)) throw invalidValue(Comments$key$issue, $issue);
@@ -2047,20 +1329,14 @@ function Comments$key$encodeInto(key: Comments$key, target: Target, offset?: num
   if (typeof $author !== "string") throw invalidValue(Comments$key$author, $author);
   const room = 31 + 3 * $author.length + 2;
   let at = offset! & 0x3fffffff;
-  if (view === undefined || (at !== offset && offset !== undefined) || at + room > view.size) {
+  if (view === undefined || (at !== offset && offset !== undefined) || at + room > view.size)
     return encodeByCopy(Comments$key$encodeInto, "Comments", { project: $project, issue: $issue, at: $at, author: $author }, room, target, offset);
-  }
-  // table 7
-  view.setUint8(at++, 0x07);
+  view.setUint8(at++, 0x07); // table 7
   // project: int
   {
     let magnitude = $project, mask = 0, shift = 0;
-    if ($project < 0) {
-      magnitude = -$project;
-      mask = -1;
-      shift = 0xd5 << 24;
-    }
-    let head: number, tail = 0, more = 0;
+    if ($project < 0) { magnitude = -$project; mask = -1; shift = 0xd5 << 24; }
+    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -2068,49 +1344,27 @@ function Comments$key$encodeInto(key: Comments$key, target: Target, offset?: num
       if (tail !== 0) more = 1;
       shift += 4 << 24;
     }
-    let digits = 0;
     if (head < 1e4) {
       digits = PAIRS[head]! | more;
-      if (head >= 100) {
-        view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); // tag, 2 digits
-        at += 3;
-      } else if (head !== 0) {
-        view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); // tag, 1 digit
-        at += 2;
-      } else {
-        view.setUint8(at++, 0x15); // zero
-      }
+      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
+      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
+      else view.setUint8(at++, 0x15); // zero
     } else {
       digits = digitWord(head) | more;
-      if (head < 1e6) {
-        view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); // tag, 3 digits
-        at += 4;
-      } else {
-        view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); // tag
-        view.setInt32(at + 1, (digits + 0x01010100) ^ mask); // 4 digits
-        at += 5;
-      }
+      if (head < 1e6) { view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); at += 4; } // tag, 3 digits
+      else { view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); view.setInt32(at + 1, (digits + 0x01010100) ^ mask); at += 5; } // tag, 4 digits
     }
-    if (tail !== 0) {
-      digits = digitWord(tail);
-      view.setInt32(at, (digits + 0x01010100) ^ mask); // 4 digits
-      at += 4;
-    }
+    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
     if ((digits & 0xff) === 0 && digits !== 0) {
-      // Step back over trailing zero digits, and mark the last one left.
-      do at--; while (((digits >>= 8) & 0xff) === 0);
-      view.setUint8(at - 1, digits ^ mask);
+      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
+      view.setUint8(at - 1, digits ^ mask); // mark the last one left
     }
   }
   // issue: int
   {
     let magnitude = $issue, mask = 0, shift = 0;
-    if ($issue < 0) {
-      magnitude = -$issue;
-      mask = -1;
-      shift = 0xd5 << 24;
-    }
-    let head: number, tail = 0, more = 0;
+    if ($issue < 0) { magnitude = -$issue; mask = -1; shift = 0xd5 << 24; }
+    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -2118,49 +1372,27 @@ function Comments$key$encodeInto(key: Comments$key, target: Target, offset?: num
       if (tail !== 0) more = 1;
       shift += 4 << 24;
     }
-    let digits = 0;
     if (head < 1e4) {
       digits = PAIRS[head]! | more;
-      if (head >= 100) {
-        view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); // tag, 2 digits
-        at += 3;
-      } else if (head !== 0) {
-        view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); // tag, 1 digit
-        at += 2;
-      } else {
-        view.setUint8(at++, 0x15); // zero
-      }
+      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
+      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
+      else view.setUint8(at++, 0x15); // zero
     } else {
       digits = digitWord(head) | more;
-      if (head < 1e6) {
-        view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); // tag, 3 digits
-        at += 4;
-      } else {
-        view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); // tag
-        view.setInt32(at + 1, (digits + 0x01010100) ^ mask); // 4 digits
-        at += 5;
-      }
+      if (head < 1e6) { view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); at += 4; } // tag, 3 digits
+      else { view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); view.setInt32(at + 1, (digits + 0x01010100) ^ mask); at += 5; } // tag, 4 digits
     }
-    if (tail !== 0) {
-      digits = digitWord(tail);
-      view.setInt32(at, (digits + 0x01010100) ^ mask); // 4 digits
-      at += 4;
-    }
+    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
     if ((digits & 0xff) === 0 && digits !== 0) {
-      // Step back over trailing zero digits, and mark the last one left.
-      do at--; while (((digits >>= 8) & 0xff) === 0);
-      view.setUint8(at - 1, digits ^ mask);
+      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
+      view.setUint8(at - 1, digits ^ mask); // mark the last one left
     }
   }
   // at: timestamp
   {
     let magnitude = $at$checked, mask = 0, shift = 0;
-    if ($at$checked < 0) {
-      magnitude = -$at$checked;
-      mask = -1;
-      shift = 0xd5 << 24;
-    }
-    let head: number, tail = 0, more = 0;
+    if ($at$checked < 0) { magnitude = -$at$checked; mask = -1; shift = 0xd5 << 24; }
+    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -2168,38 +1400,20 @@ function Comments$key$encodeInto(key: Comments$key, target: Target, offset?: num
       if (tail !== 0) more = 1;
       shift += 4 << 24;
     }
-    let digits = 0;
     if (head < 1e4) {
       digits = PAIRS[head]! | more;
-      if (head >= 100) {
-        view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); // tag, 2 digits
-        at += 3;
-      } else if (head !== 0) {
-        view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); // tag, 1 digit
-        at += 2;
-      } else {
-        view.setUint8(at++, 0x15); // zero
-      }
+      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
+      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
+      else view.setUint8(at++, 0x15); // zero
     } else {
       digits = digitWord(head) | more;
-      if (head < 1e6) {
-        view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); // tag, 3 digits
-        at += 4;
-      } else {
-        view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); // tag
-        view.setInt32(at + 1, (digits + 0x01010100) ^ mask); // 4 digits
-        at += 5;
-      }
+      if (head < 1e6) { view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); at += 4; } // tag, 3 digits
+      else { view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); view.setInt32(at + 1, (digits + 0x01010100) ^ mask); at += 5; } // tag, 4 digits
     }
-    if (tail !== 0) {
-      digits = digitWord(tail);
-      view.setInt32(at, (digits + 0x01010100) ^ mask); // 4 digits
-      at += 4;
-    }
+    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
     if ((digits & 0xff) === 0 && digits !== 0) {
-      // Step back over trailing zero digits, and mark the last one left.
-      do at--; while (((digits >>= 8) & 0xff) === 0);
-      view.setUint8(at - 1, digits ^ mask);
+      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
+      view.setUint8(at - 1, digits ^ mask); // mark the last one left
     }
   }
   // author: text
@@ -2210,12 +1424,9 @@ function Comments$key$encodeInto(key: Comments$key, target: Target, offset?: num
 // prettier-ignore
 function Comments$key$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): Comments$key {
   let at = start & 0x3fffffff;
-  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined || !(end <= source.length && source instanceof Uint8Array)) {
-    checkSource(source, start, end, "Comments");
-    at = start;
-  }
-  if (!(at < end && source[at] === 0x07)) throw wrongTable("Comments", "table 7", at);
-  at += 1;
+  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined ||
+    !(end <= source.length && source instanceof Uint8Array)) { checkSource(source, start, end, "Comments"); at = start; }
+  if (at < end && source[at] === 0x07) at += 1; else throw wrongTable("Comments", "table 7", at);
   // project: int
   let $project: number;
   {
@@ -2225,35 +1436,15 @@ function Comments$key$decodeFrom(source: Uint8Array, start: number = 0, end: num
       let mask = 0x00;
       if (exponent < 0) { exponent = -4 - exponent; mask = 0xff; }
       let byte = source[at++]! ^ mask;
-      value = byte >> 1;
-      if (value === 0) throw integerFault(source, from, end, Comments$key$project);
-      if (byte & 1 && byte < 200) {
-        byte = source[at++]! ^ mask;
-        value = value * 100 + (byte >> 1);
-        if (byte & 1 && byte < 200) {
-          byte = source[at++]! ^ mask;
-          value = value * 100 + (byte >> 1);
-          if (byte & 1 && byte < 200) {
-            byte = source[at++]! ^ mask;
-            value = value * 100 + (byte >> 1);
-            if (byte & 1 && byte < 200) {
-              byte = source[at++]! ^ mask;
-              value = value * 100 + (byte >> 1);
-              if (byte & 1 && byte < 200) {
-                byte = source[at++]! ^ mask;
-                value = value * 100 + (byte >> 1);
-                if (byte & 1 && byte < 200) {
-                  byte = source[at++]! ^ mask;
-                  value = value * 100 + (byte >> 1);
-                  if (byte & 1 && byte < 200) {
-                    byte = source[at++]! ^ mask;
-                    value = value * 100 + (byte >> 1);
-                  }
-                }
-              }
-            }
-          }
-        }
+      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Comments$key$project);
+      digits: {
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
       }
       exponent -= at - from - 1;
       if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
@@ -2271,35 +1462,15 @@ function Comments$key$decodeFrom(source: Uint8Array, start: number = 0, end: num
       let mask = 0x00;
       if (exponent < 0) { exponent = -4 - exponent; mask = 0xff; }
       let byte = source[at++]! ^ mask;
-      value = byte >> 1;
-      if (value === 0) throw integerFault(source, from, end, Comments$key$issue);
-      if (byte & 1 && byte < 200) {
-        byte = source[at++]! ^ mask;
-        value = value * 100 + (byte >> 1);
-        if (byte & 1 && byte < 200) {
-          byte = source[at++]! ^ mask;
-          value = value * 100 + (byte >> 1);
-          if (byte & 1 && byte < 200) {
-            byte = source[at++]! ^ mask;
-            value = value * 100 + (byte >> 1);
-            if (byte & 1 && byte < 200) {
-              byte = source[at++]! ^ mask;
-              value = value * 100 + (byte >> 1);
-              if (byte & 1 && byte < 200) {
-                byte = source[at++]! ^ mask;
-                value = value * 100 + (byte >> 1);
-                if (byte & 1 && byte < 200) {
-                  byte = source[at++]! ^ mask;
-                  value = value * 100 + (byte >> 1);
-                  if (byte & 1 && byte < 200) {
-                    byte = source[at++]! ^ mask;
-                    value = value * 100 + (byte >> 1);
-                  }
-                }
-              }
-            }
-          }
-        }
+      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Comments$key$issue);
+      digits: {
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
       }
       exponent -= at - from - 1;
       if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
@@ -2317,35 +1488,15 @@ function Comments$key$decodeFrom(source: Uint8Array, start: number = 0, end: num
       let mask = 0x00;
       if (exponent < 0) { exponent = -4 - exponent; mask = 0xff; }
       let byte = source[at++]! ^ mask;
-      value = byte >> 1;
-      if (value === 0) throw integerFault(source, from, end, Comments$key$at);
-      if (byte & 1 && byte < 200) {
-        byte = source[at++]! ^ mask;
-        value = value * 100 + (byte >> 1);
-        if (byte & 1 && byte < 200) {
-          byte = source[at++]! ^ mask;
-          value = value * 100 + (byte >> 1);
-          if (byte & 1 && byte < 200) {
-            byte = source[at++]! ^ mask;
-            value = value * 100 + (byte >> 1);
-            if (byte & 1 && byte < 200) {
-              byte = source[at++]! ^ mask;
-              value = value * 100 + (byte >> 1);
-              if (byte & 1 && byte < 200) {
-                byte = source[at++]! ^ mask;
-                value = value * 100 + (byte >> 1);
-                if (byte & 1 && byte < 200) {
-                  byte = source[at++]! ^ mask;
-                  value = value * 100 + (byte >> 1);
-                  if (byte & 1 && byte < 200) {
-                    byte = source[at++]! ^ mask;
-                    value = value * 100 + (byte >> 1);
-                  }
-                }
-              }
-            }
-          }
-        }
+      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Comments$key$at);
+      digits: {
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
+        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
       }
       exponent -= at - from - 1;
       if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
@@ -2364,11 +1515,10 @@ function Comments$key$decodeFrom(source: Uint8Array, start: number = 0, end: num
 // prettier-ignore
 function Comments$key$compare(a: Comments$key, b: Comments$key): number {
   if (!a || !b) throw unreadable("Comments", a && b, null);
-  let order: number;
   const $project$a = a.project, $project$b = b.project;
   if (!isSafeInteger($project$a)) throw invalidValue(Comments$key$project, $project$a);
   if (!isSafeInteger($project$b)) throw invalidValue(Comments$key$project, $project$b);
-  order = $project$a - $project$b;
+  let order = $project$a - $project$b;
   if (order !== 0) return order < 0 ? -1 : 1;
   const $issue$a = a.issue, $issue$b = b.issue;
   if (!isSafeInteger($issue$a)) throw invalidValue(Comments$key$issue, $issue$a);
@@ -2384,148 +1534,52 @@ function Comments$key$compare(a: Comments$key, b: Comments$key): number {
   if (typeof $author$a !== "string") throw invalidValue(Comments$key$author, $author$a);
   if (typeof $author$b !== "string") throw invalidValue(Comments$key$author, $author$b);
   order = compareText($author$a, $author$a.length, $author$b, $author$b.length, false);
-  if (order !== 0) return order < 0 ? -1 : 1;
-  return 0;
+  return order === 0 ? 0 : order < 0 ? -1 : 1;
 }
 
 // prettier-ignore
-const Comments$key$project: ColumnInfo = {
-  index: "Comments",
-  name: "project",
-  expected: "a safe integer",
-  write: int$write,
-  cut: cutInteger,
-};
-
-// prettier-ignore
-const Comments$key$issue: ColumnInfo = {
-  index: "Comments",
-  name: "issue",
-  expected: "a safe integer",
-  write: int$write,
-  cut: cutInteger,
-};
-
-// prettier-ignore
-const Comments$key$at: ColumnInfo = {
-  index: "Comments",
-  name: "at",
-  expected: "a valid Date",
-  write: timestamp$write,
-  cut: cutAt,
-};
-
-// prettier-ignore
-const Comments$key$author: ColumnInfo = {
-  index: "Comments",
-  name: "author",
-  expected: "text",
-  write: text$write,
-  cut: cutText,
-  startsWith: textStartsWith,
-};
-
-// prettier-ignore
-const Comments$key$info: IndexInfo = {
-  name: "Comments",
-  table: [0x07],
-  decode: Comments$key$decodeFrom,
-  columns: [Comments$key$project, Comments$key$issue, Comments$key$at, Comments$key$author],
-};
+const Comments$key$project: ColumnInfo = { index: "Comments", name: "project", expected: "a safe integer", write: int$write, cut: cutInteger },
+  Comments$key$issue: ColumnInfo = { index: "Comments", name: "issue", expected: "a safe integer", write: int$write, cut: cutInteger },
+  Comments$key$at: ColumnInfo = { index: "Comments", name: "at", expected: "a valid Date", write: timestamp$write, cut: cutAt },
+  Comments$key$author: ColumnInfo = { index: "Comments", name: "author", expected: "text", write: text$write, cut: cutText, startsWith: textStartsWith },
+  Comments$key$info: IndexInfo = {
+    name: "Comments", table: [0x07], decode: Comments$key$decodeFrom,
+    columns: [Comments$key$project, Comments$key$issue, Comments$key$at, Comments$key$author],
+  };
 
 // ---- table Issues = 1 ----
 
 // prettier-ignore
 type Issues$values = {
-  project: number;
-  id: number;
-  slug: string;
-  status: Status;
-  assignee: string | null;
-  updatedAt: Date;
+  project: number; id: number; slug: string; status: Status; assignee: string | null; updatedAt: Date;
   labels: readonly string[];
 };
 
 // prettier-ignore
 function Issues$read(row: WithReadonlyLists<Issues>): Issues$values {
   return {
-    project: row.project,
-    id: row.id,
-    slug: row.slug,
-    status: row.status,
-    assignee: row.assignee ?? null,
-    updatedAt: row.updatedAt,
-    labels: row.labels,
+    project: row.project, id: row.id, slug: row.slug, status: row.status, assignee: row.assignee ?? null,
+    updatedAt: row.updatedAt, labels: row.labels,
   };
 }
 
 // prettier-ignore
-const Issues$field$project: ColumnInfo = {
-  index: "Issues",
-  name: "project",
-  expected: "a safe integer",
-  write: int$write,
-  cut: cutInteger,
-};
-
-// prettier-ignore
-const Issues$field$id: ColumnInfo = {
-  index: "Issues",
-  name: "id",
-  expected: "a safe integer",
-  write: int$write,
-  cut: cutInteger,
-};
-
-// prettier-ignore
-const Issues$field$slug: ColumnInfo = {
-  index: "Issues",
-  name: "slug",
-  expected: "text",
-  write: text$write,
-  cut: cutText,
-  startsWith: textStartsWith,
-};
-
-// prettier-ignore
-const Issues$field$status: ColumnInfo = {
-  index: "Issues",
-  name: "status",
-  expected: "a member of Status (\"open\", \"blocked\", \"closed\")",
-  write: Status$write,
-  cut: cutAt,
-};
-
-// prettier-ignore
-const Issues$field$assignee: ColumnInfo = {
-  index: "Issues",
-  name: "assignee",
-  expected: "text, or null",
-  nullByte: 0x05,
-  write: text$write,
-  cut: cutText,
-  startsWith: textStartsWith,
-};
-
-// prettier-ignore
-const Issues$field$updatedAt: ColumnInfo = {
-  index: "Issues",
-  name: "updatedAt",
-  expected: "a valid Date",
-  write: timestamp$write,
-  cut: cutAt,
-};
-
-// prettier-ignore
-const Issues$field$labels: ColumnInfo = {
-  index: "Issues",
-  name: "labels",
-  expected: "a list of elements, each text",
-  write: text$writeList,
-  cut: cutAt,
-  startsWith: startsWithBytesOf,
-  highestTag: 0x28,
-};
+const Issues$field$project: ColumnInfo = { index: "Issues", name: "project", expected: "a safe integer", write: int$write, cut: cutInteger },
+  Issues$field$id: ColumnInfo = { index: "Issues", name: "id", expected: "a safe integer", write: int$write, cut: cutInteger },
+  Issues$field$slug: ColumnInfo = { index: "Issues", name: "slug", expected: "text", write: text$write, cut: cutText, startsWith: textStartsWith },
+  Issues$field$status: ColumnInfo = {
+    index: "Issues", name: "status", expected: "a member of Status (\"open\", \"blocked\", \"closed\")", write: Status$write,
+    cut: cutAt,
+  },
+  Issues$field$assignee: ColumnInfo = {
+    index: "Issues", name: "assignee", expected: "text, or null", nullByte: 0x05, write: text$write, cut: cutText,
+    startsWith: textStartsWith,
+  },
+  Issues$field$updatedAt: ColumnInfo = { index: "Issues", name: "updatedAt", expected: "a valid Date", write: timestamp$write, cut: cutAt },
+  Issues$field$labels: ColumnInfo = {
+    index: "Issues", name: "labels", expected: "a list of elements, each text", write: text$writeList, cut: cutAt,
+    startsWith: startsWithBytesOf, highestTag: 0x28,
+  };
 
 // prettier-ignore
 const Issues$table: TableInfo<WithReadonlyLists<Issues>, Issues$values, "recent" | "slug" | "label" | "todo"> = {
@@ -2533,11 +1587,8 @@ const Issues$table: TableInfo<WithReadonlyLists<Issues>, Issues$values, "recent"
   fields: [Issues$field$project, Issues$field$id, Issues$field$slug, Issues$field$status, Issues$field$assignee, Issues$field$updatedAt, Issues$field$labels],
   unkeyed: [Issues$field$slug, Issues$field$assignee, Issues$field$labels],
   key: {
-    number: 1,
-    info: Issues$key$info,
-    encodeInto: Issues$key$encodeInto,
-    definition: { layout: "unique (project number, id number)", codes: {} },
-    endsRaw: false,
+    number: 1, info: Issues$key$info, encodeInto: Issues$key$encodeInto,
+    definition: { layout: "unique (project number, id number)", codes: {} }, endsRaw: false,
   },
   read: Issues$read,
   same: (a, b) =>
@@ -2551,51 +1602,27 @@ const Issues$table: TableInfo<WithReadonlyLists<Issues>, Issues$values, "recent"
   keyOf: (values): Issues$key => ({ project: values.project, id: values.id }),
   indexes: [
     {
-      name: "recent",
-      unique: false,
-      number: 2,
-      info: Issues$recent$info,
-      encodeInto: Issues$recent$encodeInto,
+      name: "recent", unique: false, number: 2, info: Issues$recent$info, encodeInto: Issues$recent$encodeInto,
       definition: { layout: "(project number, status enum, updatedAt timestamp desc, id number)", codes: { "1 open": 1, "1 blocked": 2, "1 closed": 3 } },
-      sources: ["project", "status", "updatedAt", "id"],
-      keyColumns: [0, 3],
-      endsWithKey: false,
+      sources: ["project", "status", "updatedAt", "id"], keyColumns: [0, 3], endsWithKey: false,
       keysOf: (values): Issues$recent[] => [{ project: values.project, status: values.status, updatedAt: values.updatedAt, id: values.id }],
     },
     {
-      name: "slug",
-      unique: true,
-      number: 3,
-      info: Issues$slug$info,
-      encodeInto: Issues$slug$encodeInto,
-      definition: { layout: "unique (project number, slug text casefold)", codes: {} },
-      sources: ["project", "slug"],
-      keyColumns: [],
-      endsWithKey: false,
+      name: "slug", unique: true, number: 3, info: Issues$slug$info, encodeInto: Issues$slug$encodeInto,
+      definition: { layout: "unique (project number, slug text casefold)", codes: {} }, sources: ["project", "slug"],
+      keyColumns: [], endsWithKey: false,
       keysOf: (values): Issues$slug[] => [{ project: values.project, slug: values.slug }],
     },
     {
-      name: "label",
-      unique: false,
-      number: 5,
-      info: Issues$label$info,
-      encodeInto: Issues$label$encodeInto,
+      name: "label", unique: false, number: 5, info: Issues$label$info, encodeInto: Issues$label$encodeInto,
       definition: { layout: "(each labels text, updatedAt timestamp desc, project number, id number)", codes: {} },
-      sources: [null, "updatedAt", "project", "id"],
-      keyColumns: [2, 3],
-      endsWithKey: true,
+      sources: [null, "updatedAt", "project", "id"], keyColumns: [2, 3], endsWithKey: true,
       keysOf: (values): Issues$label[] => values.labels.map((element) => ({ label: element, updatedAt: values.updatedAt, project: values.project, id: values.id })),
     },
     {
-      name: "todo",
-      unique: false,
-      number: 6,
-      info: Issues$todo$info,
-      encodeInto: Issues$todo$encodeInto,
+      name: "todo", unique: false, number: 6, info: Issues$todo$info, encodeInto: Issues$todo$encodeInto,
       definition: { layout: "(assignee text, updatedAt timestamp desc, project number, id number) where assignee is not null and status in (\"blocked\", \"open\")", codes: {} },
-      sources: ["assignee", "updatedAt", "project", "id"],
-      keyColumns: [2, 3],
-      endsWithKey: true,
+      sources: ["assignee", "updatedAt", "project", "id"], keyColumns: [2, 3], endsWithKey: true,
       keysOf: (values): Issues$todo[] => !isAmong(values.assignee, [null]) && isAmong(values.status, ["open", "blocked"]) ? [{ assignee: values.assignee!, updatedAt: values.updatedAt, project: values.project, id: values.id }] : [],
     },
   ],
@@ -2604,69 +1631,25 @@ const Issues$table: TableInfo<WithReadonlyLists<Issues>, Issues$values, "recent"
 // ---- table Comments = 7 ----
 
 // prettier-ignore
-type Comments$values = {
-  project: number;
-  issue: number;
-  at: Date;
-  author: string;
-};
+type Comments$values = { project: number; issue: number; at: Date; author: string };
 
 // prettier-ignore
 function Comments$read(row: WithReadonlyLists<Comments>): Comments$values {
-  return {
-    project: row.project,
-    issue: row.issue,
-    at: row.at,
-    author: row.author,
-  };
+  return { project: row.project, issue: row.issue, at: row.at, author: row.author };
 }
 
 // prettier-ignore
-const Comments$field$project: ColumnInfo = {
-  index: "Comments",
-  name: "project",
-  expected: "a safe integer",
-  write: int$write,
-  cut: cutInteger,
-};
-
-// prettier-ignore
-const Comments$field$issue: ColumnInfo = {
-  index: "Comments",
-  name: "issue",
-  expected: "a safe integer",
-  write: int$write,
-  cut: cutInteger,
-};
-
-// prettier-ignore
-const Comments$field$at: ColumnInfo = {
-  index: "Comments",
-  name: "at",
-  expected: "a valid Date",
-  write: timestamp$write,
-  cut: cutAt,
-};
-
-// prettier-ignore
-const Comments$field$author: ColumnInfo = {
-  index: "Comments",
-  name: "author",
-  expected: "text",
-  write: text$write,
-  cut: cutText,
-  startsWith: textStartsWith,
-};
+const Comments$field$project: ColumnInfo = { index: "Comments", name: "project", expected: "a safe integer", write: int$write, cut: cutInteger },
+  Comments$field$issue: ColumnInfo = { index: "Comments", name: "issue", expected: "a safe integer", write: int$write, cut: cutInteger },
+  Comments$field$at: ColumnInfo = { index: "Comments", name: "at", expected: "a valid Date", write: timestamp$write, cut: cutAt },
+  Comments$field$author: ColumnInfo = { index: "Comments", name: "author", expected: "text", write: text$write, cut: cutText, startsWith: textStartsWith };
 
 // prettier-ignore
 const Comments$table: TableInfo<WithReadonlyLists<Comments>, Comments$values, never> = {
-  name: "Comments",
-  fields: [Comments$field$project, Comments$field$issue, Comments$field$at, Comments$field$author],
+  name: "Comments", fields: [Comments$field$project, Comments$field$issue, Comments$field$at, Comments$field$author],
   unkeyed: [],
   key: {
-    number: 7,
-    info: Comments$key$info,
-    encodeInto: Comments$key$encodeInto,
+    number: 7, info: Comments$key$info, encodeInto: Comments$key$encodeInto,
     definition: { layout: "unique (project number, issue number, at timestamp, author text)", codes: {} },
     endsRaw: false,
   },
@@ -2681,61 +1664,7 @@ const Comments$table: TableInfo<WithReadonlyLists<Comments>, Comments$values, ne
   ],
 };
 
-// ---- Helpers: the rest of this file serves the code above ----
-
-// prettier-ignore
-/** Writes any `int` for a query. */
-function int$write(draft: Draft, $value: number, column: ColumnInfo): number {
-  if (!isSafeInteger($value)) throw invalidValue(column, $value);
-  let at = draft.end;
-  const view = draft.view;
-  {
-    let magnitude = $value, mask = 0, shift = 0;
-    if ($value < 0) {
-      magnitude = -$value;
-      mask = -1;
-      shift = 0xd5 << 24;
-    }
-    let head: number, tail = 0, more = 0;
-    if (magnitude < 1e8) head = magnitude & 0x7ffffff;
-    else {
-      head = (magnitude * 1e-8) & 0x7ffffff;
-      tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
-      if (tail !== 0) more = 1;
-      shift += 4 << 24;
-    }
-    let digits = 0;
-    if (head < 1e4) {
-      digits = PAIRS[head]! | more;
-      if (head >= 100) {
-        view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); // tag, 2 digits
-        at += 3;
-      } else if (head !== 0) {
-        view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); // tag, 1 digit
-        at += 2;
-      } else {
-        view.setUint8(at++, 0x15); // zero
-      }
-    } else {
-      digits = digitWord(head) | more;
-      const fourth = (999999 - head) >>> 31;
-      view.setUint8(at, ((shift >> 24) + fourth + 0x1a) ^ mask); // tag
-      view.setInt32(at + 1, ((digits + 0x01010100) << (8 - 8 * fourth)) ^ mask); // 3 or 4 digits
-      at += 4 + fourth;
-    }
-    if (tail !== 0) {
-      digits = digitWord(tail);
-      view.setInt32(at, (digits + 0x01010100) ^ mask); // 4 digits
-      at += 4;
-    }
-    if ((digits & 0xff) === 0 && digits !== 0) {
-      // Step back over trailing zero digits, and mark the last one left.
-      do at--; while (((digits >>= 8) & 0xff) === 0);
-      view.setUint8(at - 1, digits ^ mask);
-    }
-  }
-  return at;
-}
+// ---- The members of enums ----
 
 // prettier-ignore
 function Status$numberOf(member: string, column: ColumnInfo): number {
@@ -2770,6465 +1699,4 @@ function Status$write(draft: Draft, $value: Status, column: ColumnInfo): number 
     at += 2;
   }
   return at;
-}
-
-// prettier-ignore
-/** Writes any `timestamp` for a query. */
-function timestamp$write(draft: Draft, $value: Date, column: ColumnInfo): number {
-  const $value$checked = timeOf($value, column);
-  let at = draft.end;
-  const view = draft.view;
-  {
-    let magnitude = $value$checked, mask = 0, shift = 0;
-    if ($value$checked < 0) {
-      magnitude = -$value$checked;
-      mask = -1;
-      shift = 0xd5 << 24;
-    }
-    let head: number, tail = 0, more = 0;
-    if (magnitude < 1e8) head = magnitude & 0x7ffffff;
-    else {
-      head = (magnitude * 1e-8) & 0x7ffffff;
-      tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
-      if (tail !== 0) more = 1;
-      shift += 4 << 24;
-    }
-    let digits = 0;
-    if (head < 1e4) {
-      digits = PAIRS[head]! | more;
-      if (head >= 100) {
-        view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); // tag, 2 digits
-        at += 3;
-      } else if (head !== 0) {
-        view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); // tag, 1 digit
-        at += 2;
-      } else {
-        view.setUint8(at++, 0x15); // zero
-      }
-    } else {
-      digits = digitWord(head) | more;
-      const fourth = (999999 - head) >>> 31;
-      view.setUint8(at, ((shift >> 24) + fourth + 0x1a) ^ mask); // tag
-      view.setInt32(at + 1, ((digits + 0x01010100) << (8 - 8 * fourth)) ^ mask); // 3 or 4 digits
-      at += 4 + fourth;
-    }
-    if (tail !== 0) {
-      digits = digitWord(tail);
-      view.setInt32(at, (digits + 0x01010100) ^ mask); // 4 digits
-      at += 4;
-    }
-    if ((digits & 0xff) === 0 && digits !== 0) {
-      // Step back over trailing zero digits, and mark the last one left.
-      do at--; while (((digits >>= 8) & 0xff) === 0);
-      view.setUint8(at - 1, digits ^ mask);
-    }
-  }
-  return at;
-}
-
-// prettier-ignore
-/** Reads up to 24 code units, each into a variable, since one call then makes the string. */
-function text$read(source: Uint8Array, start: number, end: number, column: ColumnInfo): string {
-  if (start >= end || source[start] !== 0x24) return readText(source, start, end, 0, column);
-  let at = start + 1;
-  let a = at++ < end ? source[at - 1]! : 0xff;
-  if (a === 0) { state.at = at; return String.fromCharCode(); }
-  if (a > 0x7f) {
-    a = readCodePoint(source, at - 1, end, 0, column); at = state.at;
-    if (a > 0xffff) return readText(source, start, end, 0, column);
-  }
-  let b = at++ < end ? source[at - 1]! : 0xff;
-  if (b === 0) { state.at = at; return String.fromCharCode(a); }
-  if (b > 0x7f) {
-    b = readCodePoint(source, at - 1, end, 0, column); at = state.at;
-    if (b > 0xffff) return readText(source, start, end, 0, column);
-  }
-  let c = at++ < end ? source[at - 1]! : 0xff;
-  if (c === 0) { state.at = at; return String.fromCharCode(a, b); }
-  if (c > 0x7f) {
-    c = readCodePoint(source, at - 1, end, 0, column); at = state.at;
-    if (c > 0xffff) return readText(source, start, end, 0, column);
-  }
-  let d = at++ < end ? source[at - 1]! : 0xff;
-  if (d === 0) { state.at = at; return String.fromCharCode(a, b, c); }
-  if (d > 0x7f) {
-    d = readCodePoint(source, at - 1, end, 0, column); at = state.at;
-    if (d > 0xffff) return readText(source, start, end, 0, column);
-  }
-  let e = at++ < end ? source[at - 1]! : 0xff;
-  if (e === 0) { state.at = at; return String.fromCharCode(a, b, c, d); }
-  if (e > 0x7f) {
-    e = readCodePoint(source, at - 1, end, 0, column); at = state.at;
-    if (e > 0xffff) return readText(source, start, end, 0, column);
-  }
-  let f = at++ < end ? source[at - 1]! : 0xff;
-  if (f === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e); }
-  if (f > 0x7f) {
-    f = readCodePoint(source, at - 1, end, 0, column); at = state.at;
-    if (f > 0xffff) return readText(source, start, end, 0, column);
-  }
-  let g = at++ < end ? source[at - 1]! : 0xff;
-  if (g === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f); }
-  if (g > 0x7f) {
-    g = readCodePoint(source, at - 1, end, 0, column); at = state.at;
-    if (g > 0xffff) return readText(source, start, end, 0, column);
-  }
-  let h = at++ < end ? source[at - 1]! : 0xff;
-  if (h === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g); }
-  if (h > 0x7f) {
-    h = readCodePoint(source, at - 1, end, 0, column); at = state.at;
-    if (h > 0xffff) return readText(source, start, end, 0, column);
-  }
-  let i = at++ < end ? source[at - 1]! : 0xff;
-  if (i === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g, h); }
-  if (i > 0x7f) {
-    i = readCodePoint(source, at - 1, end, 0, column); at = state.at;
-    if (i > 0xffff) return readText(source, start, end, 0, column);
-  }
-  let j = at++ < end ? source[at - 1]! : 0xff;
-  if (j === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g, h, i); }
-  if (j > 0x7f) {
-    j = readCodePoint(source, at - 1, end, 0, column); at = state.at;
-    if (j > 0xffff) return readText(source, start, end, 0, column);
-  }
-  let k = at++ < end ? source[at - 1]! : 0xff;
-  if (k === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g, h, i, j); }
-  if (k > 0x7f) {
-    k = readCodePoint(source, at - 1, end, 0, column); at = state.at;
-    if (k > 0xffff) return readText(source, start, end, 0, column);
-  }
-  let l = at++ < end ? source[at - 1]! : 0xff;
-  if (l === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g, h, i, j, k); }
-  if (l > 0x7f) {
-    l = readCodePoint(source, at - 1, end, 0, column); at = state.at;
-    if (l > 0xffff) return readText(source, start, end, 0, column);
-  }
-  let m = at++ < end ? source[at - 1]! : 0xff;
-  if (m === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g, h, i, j, k, l); }
-  if (m > 0x7f) {
-    m = readCodePoint(source, at - 1, end, 0, column); at = state.at;
-    if (m > 0xffff) return readText(source, start, end, 0, column);
-  }
-  let n = at++ < end ? source[at - 1]! : 0xff;
-  if (n === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g, h, i, j, k, l, m); }
-  if (n > 0x7f) {
-    n = readCodePoint(source, at - 1, end, 0, column); at = state.at;
-    if (n > 0xffff) return readText(source, start, end, 0, column);
-  }
-  let o = at++ < end ? source[at - 1]! : 0xff;
-  if (o === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g, h, i, j, k, l, m, n); }
-  if (o > 0x7f) {
-    o = readCodePoint(source, at - 1, end, 0, column); at = state.at;
-    if (o > 0xffff) return readText(source, start, end, 0, column);
-  }
-  let p = at++ < end ? source[at - 1]! : 0xff;
-  if (p === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o); }
-  if (p > 0x7f) {
-    p = readCodePoint(source, at - 1, end, 0, column); at = state.at;
-    if (p > 0xffff) return readText(source, start, end, 0, column);
-  }
-  let q = at++ < end ? source[at - 1]! : 0xff;
-  if (q === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p); }
-  if (q > 0x7f) {
-    q = readCodePoint(source, at - 1, end, 0, column); at = state.at;
-    if (q > 0xffff) return readText(source, start, end, 0, column);
-  }
-  let r = at++ < end ? source[at - 1]! : 0xff;
-  if (r === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q); }
-  if (r > 0x7f) {
-    r = readCodePoint(source, at - 1, end, 0, column); at = state.at;
-    if (r > 0xffff) return readText(source, start, end, 0, column);
-  }
-  let s = at++ < end ? source[at - 1]! : 0xff;
-  if (s === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r); }
-  if (s > 0x7f) {
-    s = readCodePoint(source, at - 1, end, 0, column); at = state.at;
-    if (s > 0xffff) return readText(source, start, end, 0, column);
-  }
-  let t = at++ < end ? source[at - 1]! : 0xff;
-  if (t === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s); }
-  if (t > 0x7f) {
-    t = readCodePoint(source, at - 1, end, 0, column); at = state.at;
-    if (t > 0xffff) return readText(source, start, end, 0, column);
-  }
-  let u = at++ < end ? source[at - 1]! : 0xff;
-  if (u === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t); }
-  if (u > 0x7f) {
-    u = readCodePoint(source, at - 1, end, 0, column); at = state.at;
-    if (u > 0xffff) return readText(source, start, end, 0, column);
-  }
-  let v = at++ < end ? source[at - 1]! : 0xff;
-  if (v === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u); }
-  if (v > 0x7f) {
-    v = readCodePoint(source, at - 1, end, 0, column); at = state.at;
-    if (v > 0xffff) return readText(source, start, end, 0, column);
-  }
-  let w = at++ < end ? source[at - 1]! : 0xff;
-  if (w === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u, v); }
-  if (w > 0x7f) {
-    w = readCodePoint(source, at - 1, end, 0, column); at = state.at;
-    if (w > 0xffff) return readText(source, start, end, 0, column);
-  }
-  let x = at++ < end ? source[at - 1]! : 0xff;
-  if (x === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u, v, w); }
-  if (x > 0x7f) {
-    x = readCodePoint(source, at - 1, end, 0, column); at = state.at;
-    if (x > 0xffff) return readText(source, start, end, 0, column);
-  }
-  let y = at++ < end ? source[at - 1]! : 0xff;
-  if (y === 0) { state.at = at; return String.fromCharCode(a, b, c, d, e, f, g, h, i, j, k, l, m, n, o, p, q, r, s, t, u, v, w, x); }
-  if (y > 0x7f) {
-    y = readCodePoint(source, at - 1, end, 0, column); at = state.at;
-    if (y > 0xffff) return readText(source, start, end, 0, column);
-  }
-  return readText(source, start, end, 0, column);
-}
-
-// prettier-ignore
-/** Writes any `text collate casefold` for a query. */
-function text$writeCasefold(draft: Draft, $value: string, column: ColumnInfo): number {
-  if (typeof $value !== "string") throw invalidValue(column, $value);
-  let at = draft.end;
-  const view = grownView(draft, 3 + 6 * $value.length + 2, column);
-  at = writeFolded(view, at, $value, 0, column);
-  return at;
-}
-
-// prettier-ignore
-/** Writes any `text` for a query. */
-function text$write(draft: Draft, $value: string, column: ColumnInfo): number {
-  if (typeof $value !== "string") throw invalidValue(column, $value);
-  let at = draft.end;
-  const view = grownView(draft, 3 + 3 * $value.length + 2, column);
-  at = writeText(view, at, $value, $value.length, 0, column);
-  return at;
-}
-
-// prettier-ignore
-/** Writes any `text[]` for a query. */
-function text$writeList(draft: Draft, $value: readonly string[], column: ColumnInfo): number {
-  const $value$checked = checkedList($value, Infinity, column, (element) => typeof element !== "string" ? refuseElement(column, element) : element);
-  let at = draft.end;
-  const view = grownView(draft, 3 + $value$checked.reduce((sum: number, element) => sum + 3 * element.length + 2, 2), column);
-  view.setUint8(at++, 0x28);
-  for (const element of $value$checked) {
-    at = writeText(view, at, element, element.length, 0, column);
-  }
-  view.setUint8(at++, 0x00);
-  return at;
-}
-
-// prettier-ignore
-type ReadonlyList<Value> = Value extends (infer Element)[]
-  ? readonly Element[]
-  : Value extends Date | Uint8Array | string | number | bigint | boolean | null | undefined
-    ? Value
-    : WithReadonlyLists<Value>;
-
-// prettier-ignore
-/** A key or row type whose lists may be readonly. */
-export type WithReadonlyLists<Key> = { [Name in keyof Key]: ReadonlyList<Key[Name]> };
-
-// prettier-ignore
-/** A row may have readonly lists, and properties that are no fields. */
-export type AcceptedRow<Row> = WithReadonlyLists<Row> | (WithReadonlyLists<Row> & Readonly<Record<string, unknown>>);
-
-// prettier-ignore
-/** A `Uint8Array` over a plain `ArrayBuffer`. */
-export type Bytes = ReturnType<Uint8Array["slice"]>;
-
-// prettier-ignore
-/** What a store holds for a row in one index. `value` is empty, or in a unique index the row's primary key. */
-export interface IndexEntry<Index = string> {
-  index: Index;
-  key: Bytes;
-  value: Bytes;
-}
-
-// prettier-ignore
-/** Remove first and then add, since an entry whose value alone differs is in both. */
-export interface EntryChanges<Index = string> {
-  remove: IndexEntry<Index>[];
-  add: IndexEntry<Index>[];
-}
-
-// prettier-ignore
-/** The keys of one kind of row. Nothing here does I/O, so it fits into any store's own transaction. */
-export interface TableCodecs<Row, Key, By> {
-  /** The codec of the primary key. */
-  readonly key: Key;
-  /** The codec of each index. */
-  readonly by: By;
-  /** The index entries that differ between two versions of a row. Either may be `undefined`, for no row. */
-  readonly changes: (
-    before: AcceptedRow<Row> | undefined,
-    after: AcceptedRow<Row> | undefined,
-  ) => EntryChanges<keyof By>;
-}
-
-// prettier-ignore
-/** Turns keys into bytes that sort as the keys do, and back. `Accepted` is `Key`, with readonly lists. */
-export interface Codec<Key, Name = string, Table = number | null, Accepted = Key> {
-  readonly name: Name;
-  /** The table number, or null where keys have no prefix. */
-  readonly table: Table;
-  /** No key is longer than this, in bytes. */
-  readonly maxLength: number;
-  /** The key's bytes, in a new array that owns its whole buffer. */
-  readonly encode: (key: Accepted) => Bytes;
-  /**
-   * Writes the key at `offset` and gives its end. Throws `RangeError` when it does not fit.
-   *
-   * It may also change up to three bytes after that end, so write what follows a key after the key. A short test will
-   * not show this: it starts once a target has been used some 32 times.
-   */
-  readonly encodeInto: (key: Accepted, target: Uint8Array, offset?: number) => number;
-  readonly decode: (bytes: Uint8Array) => Key;
-  /** Reads the key that fills `source` from `start` up to `end`. */
-  readonly decodeFrom: (source: Uint8Array, start?: number, end?: number) => Key;
-  /** Gives -1, 0 or 1: the order of the two keys' bytes. */
-  readonly compare: (a: Accepted, b: Accepted) => number;
-}
-
-// prettier-ignore
-/** Any object but a Date, an array, a Promise and their like. */
-type Plain = object & { [Symbol.toPrimitive]?: never; [Symbol.iterator]?: never; [Symbol.toStringTag]?: never };
-
-// prettier-ignore
-/** What an object has under a name that it does not give: nothing, or else a member such as `constructor`. */
-type Inherited<Name> = Name extends keyof typeof Object.prototype ? (typeof Object.prototype)[Name] : never;
-
-// prettier-ignore
-type Absent<Names> = { [Name in Names & string]?: Inherited<Name> };
-
-// prettier-ignore
-/** Every right object with a column, as a union. It serves where nothing was given to look at, as in `Parameters<typeof K.range>`. */
-type AnyLeading<Key, Tests, Order, Before = unknown, Found = never> = Order extends [
-  infer First extends keyof Key,
-  ...infer Rest,
-]
-  ? AnyLeading<
-      Key,
-      Tests,
-      Rest,
-      Before & Pick<Key, First>,
-      | Found
-      | (Before & { [Name in First]: Key[Name] | (Tests[Name & keyof Tests] & Plain) } & Absent<
-            Rest[number & keyof Rest]
-          >)
-    >
-  : Found;
-
-// prettier-ignore
-/** One object type in place of an intersection, which keeps an error short. */
-type Merged<Parts> = { [Name in keyof Parts]: Parts[Name] } & unknown;
-
-// prettier-ignore
-type IsRequired<Given, Name> = Name extends keyof Given
-  ? Record<never, never> extends Pick<Given, Name>
-    ? false
-    : true
-  : false;
-
-// prettier-ignore
-/** Why `Name` cannot be given, where the columns `Open` have no value. Never, if it can. */
-type Misplaced<Given, Name extends string, Open> = Open extends [infer First extends string, ...infer Later]
-  ? Name extends Later[number & keyof Later]
-    ? IsRequired<Given, First> extends true
-      ? `${Name} cannot follow the condition on ${First}`
-      : `${First} cannot be skipped`
-    : IsRequired<Given, Name> extends true
-      ? never
-      : `${Name} cannot be optional`
-  : never;
-
-// prettier-ignore
-/** Why a condition cannot have this test. Unknown, if it can. */
-type WrongTest<Given, Test, Name extends string> = [Name] extends [keyof Test]
-  ? [Given, Name] extends [{ in: unknown }, Exclude<Name, "in">]
-    ? `${Name} cannot stand beside in`
-    : unknown
-  : Name extends "in"
-    ? "only ranges takes in"
-    : `this column has no condition ${Name}`;
-
-// prettier-ignore
-/** A value should be of the column's type. An object should be a condition, where `Test` allows one. */
-type ExpectedValue<Given, Value, Test> = Given extends Value
-  ? Value
-  : [Test] extends [never]
-    ? Value
-    : Given extends Plain
-      ? Test & { [Name in keyof Given & string]?: WrongTest<Given, Test, Name> }
-      : Value;
-
-// prettier-ignore
-type ExpectedProperty<Given, Key, Tests, Open, Name extends keyof Given> = Name extends symbol
-  ? Given[Name]
-  : // The union of two object literals gives each the other's names, as optional and undefined.
-    [IsRequired<Given, Name>, Given[Name]] extends [false, Inherited<Name> | undefined]
-    ? Given[Name]
-    : Name extends keyof Key & string
-      ? [Misplaced<Given, Name, Open>] extends [never]
-        ? ExpectedValue<Given[Name], Key[Name], Tests[Name & keyof Tests]>
-        : Misplaced<Given, Name, Open>
-      : // In a tuple, or an editor would offer the sentence while a name is being typed.
-        [`there is no column ${Name & (string | number)}`];
-
-// prettier-ignore
-/** The columns in `Order`, from the first that `Given` leaves out or gives a condition. */
-type OpenColumns<Given, Key, Order> = Order extends [infer Name, ...infer Rest]
-  ? IsRequired<Given, Name> extends false
-    ? Order
-    : [Given[Name & keyof Given]] extends [Key[Name & keyof Key]]
-      ? OpenColumns<Given, Key, Rest>
-      : [Extract<Exclude<Given[Name & keyof Given], { in: unknown }>, Plain>] extends [never]
-        ? OpenColumns<Given, Key, Rest>
-        : Order
-  : [];
-
-// prettier-ignore
-/** The column that may come next, as an optional property, so that an editor offers it and no other. */
-type NextColumn<Given, Key, Tests, Open> = Open extends [infer First extends keyof Key, ...unknown[]]
-  ? { [Name in Exclude<First, keyof Given>]?: Key[Name] | Tests[Name & keyof Tests] | Inherited<Name> }
-  : unknown;
-
-// prettier-ignore
-type ExpectedColumns<Given, Key, Tests, Order> = Given extends Plain
-  ? Merged<
-      {
-        [Name in keyof Given]: ExpectedProperty<Given, Key, Tests, OpenColumns<Given, Key, Order>, Name>;
-      } & NextColumn<Given, Key, Tests, OpenColumns<Given, Key, Order>>
-    >
-  : "an object of columns";
-
-// prettier-ignore
-/** The members of the union `Given` that are wrong. */
-type WrongMembers<Given, Key, Tests, Order> =
-  Given extends ExpectedColumns<Given, Key, Tests, Order> ? never : Given;
-
-// prettier-ignore
-/** Values for the leading columns, and then a condition on the next if `Tests` has one for it. */
-export type LeadingColumns<Given, Key, Tests, Order> = unknown extends Given
-  ? AnyLeading<Key, Tests, Order> | (Absent<keyof Key> & Plain)
-  : [Given] extends [never]
-    ? // The compiler infers `Given` from this branch, which no argument reaches.
-      Given
-    : [WrongMembers<Given, Key, Tests, Order>] extends [never]
-      ? ExpectedColumns<Given, Key, Tests, Order>
-      : ExpectedColumns<WrongMembers<Given, Key, Tests, Order>, Key, Tests, Order>;
-
-// prettier-ignore
-/** Where a scan starts and stops, in index order. Each may be a key, its bytes or its leading columns, or null for none. */
-export interface RangePage<After, Before, From, Through> {
-  /** Only keys after this one. */
-  after?: After | undefined;
-  /** Only keys before this one. */
-  before?: Before | undefined;
-  /** Only this key and those after it. */
-  from?: From | undefined;
-  /** Only this key and those before it. */
-  through?: Through | undefined;
-}
-
-// prettier-ignore
-/** A place in the index: a whole key, which may carry other properties, its bytes, or one leading column or more. */
-export type KeyPlace<Given, Key, Order> = unknown extends Given
-  ? AnyLeading<Key, unknown, Order> | Uint8Array | null
-  : [Given] extends [Key | Uint8Array | null | undefined]
-    ? Given
-    :
-        | Extract<Given, Key | Uint8Array | null>
-        | (LeadingColumns<Exclude<Given, Key | Uint8Array | null | undefined>, Key, unknown, Order> &
-            Pick<Key, Order[0 & keyof Order] & keyof Key>);
-
-// prettier-ignore
-/** A function of a query, whose columns take the conditions in `Tests`. */
-export type KeyQuery<Key, Tests, Order, Result> = <
-  const Given = object,
-  const After = undefined,
-  const Before = undefined,
-  const From = undefined,
-  const Through = undefined,
->(
-  where?: LeadingColumns<Given, Key, Tests, Order> | undefined,
-  page?: RangePage<
-    KeyPlace<After, Key, Order>,
-    KeyPlace<Before, Key, Order>,
-    KeyPlace<From, Key, Order>,
-    KeyPlace<Through, Key, Order>
-  >,
-) => Result;
-
-// prettier-ignore
-/** Speaks of values, whatever the column's direction. All parts must hold. */
-export interface Condition<Value> {
-  gt?: Value | undefined;
-  gte?: Value | undefined;
-  lt?: Value | undefined;
-  lte?: Value | undefined;
-  notNull?: true | undefined;
-}
-
-// prettier-ignore
-export interface PrefixCondition<Value> extends Condition<Value> {
-  startsWith?: Value | undefined;
-}
-
-// prettier-ignore
-/** The condition that each column takes. `Prefixed` names those that take `startsWith`. */
-export type ColumnConditions<Key, Prefixed> = {
-  [Name in keyof Key]: Name extends Prefixed
-    ? PrefixCondition<NonNullable<Key[Name]>>
-    : Condition<NonNullable<Key[Name]>>;
-};
-
-// prettier-ignore
-/** A key is in the range when `gte <= key < lt`, comparing bytes. */
-export interface KeyRange {
-  gte: Bytes;
-  lt: Bytes;
-  /** Never present. Its type keeps a range out of lmdb's own scans, which would ignore it and give every row. */
-  exclusiveStart?: "lmdb ignores gte and lt: open the database with lmdbOpen";
-}
-
-// prettier-ignore
-/** A range that knows its index. Any can be assigned to any other, but an adapter can tell them apart. */
-export interface IndexRange<Name> extends KeyRange {
-  /** Never present. */
-  ofIndex?: { [Index in (Name & string) | "any index"]?: never };
-}
-
-// prettier-ignore
-/** Like `ColumnConditions`, and each column takes `in` as well. */
-export type ColumnChoices<Key, Prefixed> = {
-  [Name in keyof Key]: ColumnConditions<Key, Prefixed>[Name] & { in?: readonly Key[Name][] };
-};
-
-// prettier-ignore
-/** A codec with its queries. `Order` lists the columns, and `Prefixed` names those that take `startsWith`. */
-export interface IndexCodec<Key, Name, Table, Order, Prefixed = never, Accepted = Key>
-  extends Codec<Key, Name, Table, Accepted> {
-  /** The bytes of the leading columns. To scan them, use `range`. */
-  readonly prefix: <const Given = object>(columns: LeadingColumns<Given, Accepted, unknown, Order>) => Bytes;
-  /** Bounds for a scan: values for the leading columns, then optionally a condition on the next. */
-  readonly range: KeyQuery<Accepted, ColumnConditions<Accepted, Prefixed>, Order, IndexRange<Name>>;
-  /** Like `range`, but a leading column may have `{ in: [...] }`. The ranges are in index order, and none is empty. */
-  readonly ranges: KeyQuery<Accepted, ColumnChoices<Accepted, Prefixed>, Order, IndexRange<Name>[]>;
-}
-
-// prettier-ignore
-/** `bytes` is its array, and `size` a quick `byteLength`. `own` is true of this module's arrays, which no caller can reach. */
-type View = DataView & { readonly bytes: Uint8Array; readonly size: number; readonly own: boolean };
-
-// prettier-ignore
-/** The bytes that a query has written so far: those of `bytes` up to `end`. `bytes` and `view` are replaced when full. */
-interface Draft {
-  bytes: Uint8Array;
-  view: View;
-  end: number;
-}
-
-// prettier-ignore
-/** Checks a value's type, writes its ascending bytes from `draft.end` on, and gives their end. */
-type WriteValue = (draft: Draft, value: never, column: ColumnInfo) => number;
-
-// prettier-ignore
-/**
- * Gives the cut for a bound: the bytes that divide the keys which start with the draft, just above or just below that
- * value. Null means that no value compares with the bound, as with NaN.
- */
-type CutAtBound = (draft: Draft, column: ColumnInfo, bound: unknown, above: boolean) => Bytes | null;
-
-// prettier-ignore
-/** A range in the making. An end is undefined until something sets it, which saves making an array to replace it. */
-interface Ends {
-  gte: Bytes | undefined;
-  lt: Bytes | undefined;
-  empty: boolean;
-}
-
-// prettier-ignore
-/** What errors and queries know of a column. */
-interface ColumnInfo {
-  readonly index: string;
-  readonly name: string;
-  /** Completes "expected ..." in an error. */
-  readonly expected: string;
-  readonly descending?: true;
-  readonly nullByte?: number;
-  /** Shared by all columns of a type, so it knows nothing of this one's `args`. */
-  readonly write: WriteValue;
-  /** The type's arguments, as in `int(1..99)`. */
-  readonly args?: readonly (number | bigint)[];
-  /** Throws for a value, `size` bytes long when written, that `args` rule out. A query's bounds are exempt. */
-  readonly checkArgs?: (column: ColumnInfo, value: never, size: number) => void;
-  /** In a list whose elements' type has arguments: what checks those. */
-  readonly element?: ColumnInfo;
-  /** Set where a bound is not written as a value is. */
-  readonly writeBound?: WriteValue;
-  readonly cut: CutAtBound;
-  readonly startsWith?: (ends: Ends, draft: Draft, column: ColumnInfo, start: unknown) => void;
-  /** Set where one value's bytes can be the start of another's, as under `raw`. */
-  readonly openEnded?: true;
-  /** Set where a value's tag lies above that of raw bytes, the highest in SQLite4. */
-  readonly highestTag?: number;
-}
-
-// prettier-ignore
-/** What queries know of an index. */
-interface IndexInfo {
-  readonly name: string;
-  readonly table: readonly number[];
-  readonly decode: (bytes: Uint8Array) => unknown;
-  /** Both are set where a bound can be longer than any key. */
-  readonly maxLength?: number;
-  readonly clip?: (bound: Bytes, maxLength: number) => Bytes;
-  readonly columns: readonly ColumnInfo[];
-}
-
-// prettier-ignore
-/** Keys are written four bytes at a time through a `DataView`. Making one is slow, so an array keeps its own here. */
-const VIEW: unique symbol = /* @__PURE__ */ Symbol.for("centimal.view.2");
-
-// prettier-ignore
-type Target = Uint8Array & { readonly [VIEW]?: View };
-
-// prettier-ignore
-/** All that decides which keys a row has. A store remembers it, and a safe edit adds codes at most. */
-interface KeyDefinition {
-  readonly layout: string;
-  /** The numbers that stand for enum members and for null, by column. */
-  readonly codes: Readonly<Record<string, number>>;
-}
-
-// prettier-ignore
-/** What the primary key and the indexes of a table have in common. */
-interface TableKeyInfo {
-  readonly number: number;
-  readonly info: IndexInfo;
-  readonly encodeInto: (key: never, target: Target, offset: number) => number;
-  readonly definition: KeyDefinition;
-}
-
-// prettier-ignore
-interface TableIndexInfo<Values, Name> extends TableKeyInfo {
-  readonly name: Name;
-  readonly unique: boolean;
-  /** For each column, the name of its field. Null stands for an element of a list. */
-  readonly sources: readonly (string | null)[];
-  /** Where the columns of the primary key are. In a unique index, the entry's value has them instead. */
-  readonly keyColumns: readonly number[];
-  /** Whether those are its last columns, with the bytes that they have in the primary key. */
-  readonly endsWithKey: boolean;
-  /** The keys of a row's entries, not yet encoded. */
-  keysOf(values: Values): object[];
-}
-
-// prettier-ignore
-/** Checks the object that a nested field lies in, and gives it back. `name` is the property that is read from it. */
-type ParentCheck = <Parent>(parent: Parent, name: string, field: ColumnInfo) => Parent;
-
-// prettier-ignore
-/** How one table's rows give their keys. `Values` has the value of each field, by its whole name. */
-interface TableInfo<Row, Values, IndexName> {
-  readonly name: string;
-  readonly fields: readonly ColumnInfo[];
-  /** The fields that encoding all of a row's keys does not check. */
-  readonly unkeyed: readonly ColumnInfo[];
-  readonly key: TableKeyInfo & { readonly endsRaw: boolean };
-  readonly indexes: readonly TableIndexInfo<Values, IndexName>[];
-  read(row: Row, checkParent: ParentCheck): Values;
-  /** Whether `b` has each value that `a` has. */
-  same(a: Values, b: Values): boolean;
-  keyOf(values: Values): object;
-}
-
-// prettier-ignore
-/** A value for a message. It runs none of the value's own methods, and stays short whatever the value's size. */
-function describe(value: unknown): string {
-  if (typeof value === "string") return JSON.stringify(value.slice(0, 40)) + (value.length > 40 ? "..." : "");
-  if (typeof value === "bigint") return Math.abs(Number(value)) < 1e40 ? `${value}n` : "a huge bigint";
-  if (Object(value) !== value) return String(value);
-  return Object.prototype.toString.call(value);
-}
-
-// prettier-ignore
-export type KeyErrorCode =
-  "invalid-value" | "invalid-argument" | "invalid-query" | "key-too-long" | "malformed-key" | "wrong-table";
-
-// prettier-ignore
-/** Spells out control characters, since messages reach logs and terminals, which would act on them. */
-function escapeControls(text: string): string {
-  return text.replace(/[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu, (found) => `\\u{${found.codePointAt(0)!.toString(16)}}`);
-}
-
-// prettier-ignore
-/** A value that cannot be encoded, bytes that are no key, or a query that the index cannot serve. */
-export class KeyError extends TypeError {
-  override readonly name = "KeyError";
-  declare readonly code: KeyErrorCode;
-  declare readonly index: string | null;
-  declare readonly column: string | null;
-  /** When decoding: the position of the fault in the array that was passed. */
-  declare readonly offset: number | null;
-  /** From `encodeMany` and `putMany`: the position of the row. */
-  declare readonly row?: number;
-  /** Where a stored row does not fit its table: the row's primary key. */
-  declare readonly key?: Record<string, unknown> | null;
-
-  constructor(
-    code: KeyErrorCode,
-    problem: string,
-    index: string | null,
-    column: string | null = null,
-    offset: number | null = null,
-  ) {
-    const place = `${index ?? "key"}${column === null ? "" : `.${column}`}${offset === null ? "" : ` at byte ${offset}`}`;
-    super(escapeControls(`${place}: ${problem}`));
-    this.code = code;
-    this.index = index;
-    this.column = column;
-    this.offset = offset;
-  }
-}
-
-// prettier-ignore
-function invalidValue(column: ColumnInfo, value: unknown, got: string = describe(value)): KeyError {
-  return new KeyError("invalid-value", `expected ${column.expected}, got ${got}`, column.index, column.name);
-}
-
-// prettier-ignore
-function wrongParent(parent: unknown, field: ColumnInfo): Error {
-  const got = Array.isArray(parent) ? "a list" : describe(parent);
-  return invalidValue(field, parent, `${got} in place of the object that holds it`);
-}
-
-// prettier-ignore
-/**
- * The `ParentCheck` for a row that is being written. A list has no property of a field's name, so its elements would
- * pass for an absent field and never be indexed. The same goes for a Set or a Map.
- */
-function parentInNewRow<Parent>(parent: Parent, name: string, field: ColumnInfo): Parent {
-  if (parent === undefined || parent === null) return parent;
-  const isObject = typeof parent === "object" && !Array.isArray(parent);
-  if (isObject && (name in parent || !(Symbol.iterator in parent))) return parent;
-  throw wrongParent(parent, field);
-}
-
-// prettier-ignore
-/** For each index of a table, the keys of a row's entries in ascending order. */
-type RowEntries = readonly (readonly Uint8Array[])[];
-
-// prettier-ignore
-interface KeyedRow<Values> {
-  readonly fields: Values;
-  readonly key: Uint8Array;
-  readonly entries: RowEntries;
-}
-
-// prettier-ignore
-/** A query takes a draft from here while it runs, so a getter that makes a query of its own gets another. */
-const spareDrafts: Draft[] = [];
-
-// prettier-ignore
-function newDraft(bytes: Target): Draft {
-  return { bytes, view: bytes[VIEW]!, end: 0 };
-}
-
-// prettier-ignore
-/** Gives an array its view, as a hidden property. A cache elsewhere would keep arrays alive, or hold only a few. */
-function withView(target: Uint8Array, own: boolean): Target {
-  const size = target.byteLength;
-  const view = Object.assign(new DataView(target.buffer, target.byteOffset, size), { bytes: target, size, own });
-  Reflect.defineProperty(target, VIEW, { value: view });
-  return target;
-}
-
-// prettier-ignore
-const DRAFT_SIZE = 4096;
-
-// prettier-ignore
-/** A draft that holds a table number. */
-function openDraft(table: readonly number[]): Draft {
-  const draft = spareDrafts.pop() ?? newDraft(withView(new Uint8Array(DRAFT_SIZE), true));
-  for (draft.end = 0; draft.end < table.length; draft.end++) draft.bytes[draft.end] = table[draft.end]!;
-  return draft;
-}
-
-// prettier-ignore
-/** Writes a value behind the draft, in the column's direction, and gives its end. `draft.end` stays. */
-function writeDirected(draft: Draft, column: ColumnInfo, value: unknown, write: WriteValue): number {
-  const end = write(draft, value as never, column);
-  const { view } = draft;
-  if (column.descending) for (let at = draft.end; at < end; at += 4) view.setInt32(at, ~view.getInt32(at, true), true);
-  return end;
-}
-
-// prettier-ignore
-/** Adds a column's value to the draft, checked as `encode` checks it. */
-function appendValue(draft: Draft, column: ColumnInfo, value: unknown): void {
-  if (value === null && column.nullByte) draft.bytes[draft.end++] = column.nullByte;
-  else {
-    const end = writeDirected(draft, column, value, column.write);
-    column.checkArgs?.(column, value as never, end - draft.end);
-    draft.end = end;
-  }
-}
-
-// prettier-ignore
-type FieldValues = Readonly<Record<string, unknown>>;
-
-// prettier-ignore
-/** A draft that has grown is not kept, so that one large query holds no memory. */
-function closeDraft(draft: Draft): void {
-  if (draft.view.size === DRAFT_SIZE) spareDrafts.push(draft);
-}
-
-// prettier-ignore
-/** Checks each of these fields as a column of its type would be checked. */
-function checkFields<Values>(fields: readonly ColumnInfo[], values: Values): Values {
-  if (fields.length === 0) return values;
-  const draft = openDraft([]);
-  for (const field of fields) {
-    draft.end = 0;
-    appendValue(draft, field, (values as FieldValues)[field.name]);
-  }
-  closeDraft(draft);
-  return values;
-}
-
-// prettier-ignore
-function invalidArgument(index: string | null, expected: string, value: unknown): KeyError {
-  return new KeyError("invalid-argument", `expected ${expected}, got ${describe(value)}`, index);
-}
-
-// prettier-ignore
-/** Reads each field once, so that a getter cannot give one value to the check and another to a key. */
-function readFields<Row, Values>(
-  table: TableInfo<Row, Values, unknown>,
-  row: Row,
-  checkParent: ParentCheck,
-): Values {
-  const isList = Array.isArray(row) && checkParent === parentInNewRow;
-  if (typeof row !== "object" || row === null || isList) throw invalidArgument(table.name, "a row", row);
-  return table.read(row, checkParent);
-}
-
-// prettier-ignore
-const NO_BYTES: Uint8Array = /* @__PURE__ */ new Uint8Array(0);
-
-// prettier-ignore
-const LONGEST_POOLED = 4096;
-
-// prettier-ignore
-/** The buffer that `pooledBytes` is handing out. */
-const slab: { buffer: ArrayBuffer | null; bytes: Uint8Array; used: number } = {
-  buffer: null,
-  bytes: NO_BYTES,
-  used: 0,
-};
-
-// prettier-ignore
-const SLAB_SIZE = 32_768;
-
-// prettier-ignore
-/** A new array that shares its buffer with others. For a short row, a buffer of its own costs more than decoding it. */
-function pooledBytes(length: number): Uint8Array {
-  if (length === 0) return NO_BYTES;
-  if (length > LONGEST_POOLED) return new Uint8Array(length);
-  // This also holds if a caller has transferred the buffer away, which leaves `bytes` with no length.
-  if (slab.used + length > slab.bytes.length) {
-    slab.buffer = new ArrayBuffer(SLAB_SIZE);
-    slab.bytes = new Uint8Array(slab.buffer);
-    slab.used = 0;
-  }
-  slab.used += length;
-  return new Uint8Array(slab.buffer!, slab.used - length, length);
-}
-
-// prettier-ignore
-const SCRATCH_SIZE = 8192;
-
-// prettier-ignore
-/** Where `encode` writes a key before copying it out. All calls share it, so no caller's code may run in between. */
-const scratch: Target = /* @__PURE__ */ withView(/* @__PURE__ */ new Uint8Array(SCRATCH_SIZE), true);
-
-// prettier-ignore
-/** Copies `from[start]` up to `from[end]` into `to`. For a short key, a loop is quicker than `subarray` and `set`. */
-function copyBytes(from: Uint8Array, start: number, end: number, to: Uint8Array, offset: number): void {
-  if (end - start > 48) to.set(from.subarray(start, end), offset);
-  else for (let at = start; at < end; at++) to[offset++] = from[at]!;
-}
-
-// prettier-ignore
-/**
- * `at`: where the value that a helper last read ends.
- * `misses`: how many keys were copied into arrays without a view.
- * `spill`: a key too large for `scratch`, until `takeScratch` fetches it.
- */
-const state: { at: number; misses: number; spill: Target | null } = { at: 0, misses: 0, spill: null };
-
-// prettier-ignore
-/** Like `takeScratch`, but without a copy: the array that starts with that key, until the next one is encoded. */
-function borrowScratch(): Target {
-  const place = state.spill ?? scratch;
-  state.spill = null;
-  return place;
-}
-
-// prettier-ignore
-function keyBytes({ encodeInto }: TableKeyInfo, key: unknown): Uint8Array {
-  const bytes = pooledBytes(encodeInto(key as never, scratch, 0));
-  copyBytes(borrowScratch(), 0, bytes.length, bytes, 0);
-  return bytes;
-}
-
-// prettier-ignore
-function compareBytes(a: Uint8Array, b: Uint8Array): number {
-  for (let at = 0; at < a.length && at < b.length; at++) if (a[at] !== b[at]) return a[at]! - b[at]!;
-  return a.length - b.length;
-}
-
-// prettier-ignore
-/** The keys of a row's entries in one index, in order. Elements of a list that are stored alike give one entry. */
-function entryKeys<Values>(index: TableIndexInfo<Values, unknown>, fields: Values): Uint8Array[] {
-  const keys = index.keysOf(fields).map((key) => keyBytes(index, key));
-  if (keys.length < 2) return keys;
-  return keys.sort(compareBytes).filter((key, at) => at === 0 || compareBytes(key, keys[at - 1]!) !== 0);
-}
-
-// prettier-ignore
-/** Checks every field of a row, and encodes its keys. */
-function keyedRow<Row, Values>(
-  table: TableInfo<Row, Values, unknown>,
-  row: Row,
-  checkParent: ParentCheck = parentInNewRow,
-): KeyedRow<Values> {
-  const fields = checkFields(table.unkeyed, readFields(table, row, checkParent));
-  try {
-    const key = keyBytes(table.key, table.keyOf(fields));
-    return { fields, key, entries: table.indexes.map((index) => entryKeys(index, fields)) };
-  } catch (error) {
-    // The encoder's error names an index and its column. The field's own check names the table and the field.
-    checkFields(table.fields, fields);
-    throw error;
-  }
-}
-
-// prettier-ignore
-/** The `ParentCheck` for a stored row. It allows a list, since a store may hold such a row, with entries to be found. */
-function parentInStoredRow<Parent>(parent: Parent, _name: string, field: ColumnInfo): Parent {
-  if (typeof parent === "object" || parent === undefined) return parent;
-  throw wrongParent(parent, field);
-}
-
-// prettier-ignore
-type AnyTable = TableInfo<unknown, FieldValues, string>;
-
-// prettier-ignore
-type AnyIndex = TableIndexInfo<FieldValues, string>;
-
-// prettier-ignore
-/** A key, and what the store held under it when it was read. */
-export interface StoreRead {
-  readonly key: Uint8Array;
-  /** Undefined if the key is absent. An empty array is a value like any other. */
-  readonly value: Uint8Array | undefined;
-  /** The store's own note, such as a revision, by which `commit` can tell that the key has not changed. */
-  readonly version?: unknown;
-  /** Only for a store that `checksGaps`: there was no key at all from `key` up to, but without, this one. */
-  readonly gapEnd?: Uint8Array;
-}
-
-// prettier-ignore
-/** @deprecated Declared so that a store which has `get.packed` or reads `parts` still compiles. */
-interface PackedBytes {
-  readonly buffer: ArrayBuffer;
-  readonly view: DataView;
-  readonly offsets: Uint32Array;
-  readonly length: number;
-}
-
-// prettier-ignore
-interface StoreGet {
-  /** One result for each key, in their order. The last key is read no earlier than the others. */
-  (keys: readonly Uint8Array[]): StoreRead[] | Promise<StoreRead[]>;
-  /** @deprecated Never called. */
-  readonly packed?: (keys: PackedBytes) => (Uint8Array | undefined)[];
-}
-
-// prettier-ignore
-/** Up to `limit` keys with `gte <= key < lt`, from the least or in `reverse` from the greatest. It is never empty. */
-export interface StoreScan {
-  readonly gte: Uint8Array;
-  readonly lt: Uint8Array;
-  readonly reverse: boolean;
-  readonly limit: number;
-}
-
-// prettier-ignore
-/** @deprecated Declared so that a store which has `scan.eachKey` still compiles. */
-type KeyVisitor = (view: DataView, start: number, end: number) => void;
-
-// prettier-ignore
-interface StoreScanner {
-  /** Gives fewer than `limit` only if the range has no more. */
-  (range: StoreScan): StoreRead[] | Promise<StoreRead[]>;
-  /** @deprecated Never called. */
-  readonly eachKey?: (range: StoreScan, visit: KeyVisitor) => void;
-}
-
-// prettier-ignore
-/** Without a value, the key is removed. */
-export interface StoreWrite {
-  readonly key: Uint8Array;
-  readonly value: Uint8Array | undefined;
-}
-
-// prettier-ignore
-/** @deprecated Declared so that a store which reads `parts` still compiles. */
-interface PackedWrites<List = PackedBytes> {
-  readonly keys: List;
-  readonly values: List | null;
-  readonly order: ArrayLike<number>;
-}
-
-// prettier-ignore
-/** The writes of one commit, in key order. No key comes twice. They can be iterated more than once. */
-export interface StoreWrites extends Iterable<StoreWrite> {
-  readonly length: number;
-  /** @deprecated Has all the writes under `loose`. Iterate over them instead. */
-  readonly parts?: { readonly packed: readonly PackedWrites[]; readonly loose: readonly StoreWrite[] };
-}
-
-// prettier-ignore
-/** `tooLarge` says which of the store's limits was passed. `unknown` is the error that left the outcome in doubt. */
-export type CommitOutcome = "committed" | "conflict" | { tooLarge: string } | { unknown: unknown };
-
-// prettier-ignore
-/** An ordered store of bytes, as `openTables` needs it. Neither side changes an array after handing it over. */
-export interface TableStore {
-  get: StoreGet;
-  scan: StoreScanner;
-  /**
-   * Makes all the writes if none of the reads has changed, and otherwise none. A range that was read is among the
-   * reads too, as the keys that it held and the gaps between them, so a wrapper has just these two arguments to pass on.
-   */
-  commit(reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome | Promise<CommitOutcome>;
-  /** The most rows that are worth trying in one commit: 1,000 if left out. A batch that is too large is halved. */
-  readonly batchSize?: number;
-  /** Set by a store whose `commit` checks a read's `gapEnd`. No other store is given such a read. */
-  readonly checksGaps?: boolean;
-  /** For a store that can count keys without reading them. */
-  count?(range: { gte: Uint8Array; lt: Uint8Array }): number | Promise<number>;
-  /** For a store with a write lock: runs `work` while holding it, so that a write which lost a race wins the next. */
-  exclusively?<Result>(work: (store: TableStore) => Promise<Result>): Promise<Result>;
-}
-
-// prettier-ignore
-/** What a query reads from: a store, or a transaction on one. */
-type StoreReader = Pick<TableStore, "get" | "scan" | "count">;
-
-// prettier-ignore
-function sizeOfRead({ key, value }: StoreRead): number {
-  return key.length + (value?.length ?? 0);
-}
-
-// prettier-ignore
-const BATCH_ROWS = 1000;
-
-// prettier-ignore
-/** A batch ends once it has this many bytes. */
-const BATCH_BYTES: number = 8 * 2 ** 20;
-
-// prettier-ignore
-/**
- * Chooses how many keys to ask the store for in one call. A store takes a count and no size, so the count follows the
- * sizes seen so far. It is capped too, in case large rows follow small ones.
- */
-class ReadSizer {
-  count = 32;
-  private readonly readsRows: boolean;
-
-  constructor(what: "rows" | "entries") {
-    this.readsRows = what === "rows";
-  }
-
-  /** Awaits a store's answer, and learns from it. */
-  async measure(answer: StoreRead[] | Promise<StoreRead[]>): Promise<StoreRead[]> {
-    const reads = await answer;
-    let largest = 1;
-    for (const read of reads) largest = Math.max(largest, sizeOfRead(read));
-    // Another call costs little where the store answers at once, and a round trip where it does not.
-    const cap = !this.readsRows ? BATCH_ROWS : Array.isArray(answer) ? 64 : 256;
-    this.count = Math.max(1, Math.min(Math.floor(BATCH_BYTES / largest), 4 * this.count, cap));
-    return reads;
-  }
-}
-
-// prettier-ignore
-/** The keys being sorted: key `row` lies in `bytes` from `offsets[row]` up to `offsets[row + 1]`. */
-interface KeySort {
-  bytes: Uint8Array;
-  offsets: Uint32Array;
-  /** Rows, in the order reached so far. */
-  order: Uint32Array;
-}
-
-// prettier-ignore
-/** Up to this many keys are sorted by insertion, since a pass over 257 buckets would take longer. */
-const FEW_KEYS = 16;
-
-// prettier-ignore
-function isKeyAfter({ bytes, offsets }: KeySort, row: number, other: number, known: number): boolean {
-  const end = offsets[row + 1]!;
-  const otherEnd = offsets[other + 1]!;
-  let at = offsets[row]! + known;
-  let otherAt = offsets[other]! + known;
-  for (; at < end && otherAt < otherEnd; at++, otherAt++) {
-    if (bytes[at] !== bytes[otherAt]) return bytes[at]! > bytes[otherAt]!;
-  }
-  return at < end;
-}
-
-// prettier-ignore
-function insertKeys(keys: KeySort, start: number, end: number, known: number): void {
-  const { order } = keys;
-  for (let next = start + 1; next < end; next++) {
-    const row = order[next]!;
-    let place = next;
-    for (; place > start && isKeyAfter(keys, order[place - 1]!, row, known); place--) order[place] = order[place - 1]!;
-    order[place] = row;
-  }
-}
-
-// prettier-ignore
-/**
- * How many bytes the keys of a stretch all start with, `known` of them for certain. It looks further ahead only after
- * all keys have matched so far, or a key that differs early would have made it read all the others for nothing.
- */
-function sharedLength({ bytes, offsets, order }: KeySort, start: number, end: number, known: number): number {
-  const first = offsets[order[start]!]!;
-  for (let ahead = 16; ; ahead *= 4) {
-    let shared = Math.min(offsets[order[start]! + 1]! - first, known + ahead);
-    for (let place = start + 1; place < end && shared > known; place++) {
-      const other = offsets[order[place]!]!;
-      const limit = Math.min(shared, offsets[order[place]! + 1]! - other);
-      shared = known;
-      while (shared < limit && bytes[first + shared] === bytes[other + shared]) shared++;
-    }
-    if (shared < known + ahead) return shared;
-    known = shared;
-  }
-}
-
-// prettier-ignore
-/**
- * Sorts `order` by the rows' keys, and keeps equal keys in their order. It is a radix sort from the first byte on, so
- * the time follows the bytes that tell the keys apart. It keeps a stack of its own, which no key is too long for.
- */
-function byteOrderOf(bytes: Uint8Array, offsets: Uint32Array, order: Uint32Array): Uint32Array {
-  const keys: KeySort = { bytes, offsets, order };
-  const spare = new Uint32Array(order.length);
-  // Bucket 0 is for keys that have ended, and bucket `byte + 1` for the others.
-  const buckets = new Uint16Array(order.length);
-  const places = new Uint32Array(257);
-  // In threes: a stretch of `order` that is still to be sorted, and how many bytes its keys are known to share.
-  const pending = [0, order.length, 0];
-  while (pending.length > 0) {
-    const known = pending.pop()!;
-    const end = pending.pop()!;
-    const start = pending.pop()!;
-    if (end - start <= FEW_KEYS) {
-      insertKeys(keys, start, end, known);
-      continue;
-    }
-    const depth = sharedLength(keys, start, end, known);
-    let lowest = 256;
-    let highest = 0;
-    for (let place = start; place < end; place++) {
-      const at = offsets[order[place]!]! + depth;
-      const bucket = at < offsets[order[place]! + 1]! ? bytes[at]! + 1 : 0;
-      buckets[place] = bucket;
-      places[bucket]!++;
-      lowest = Math.min(lowest, bucket);
-      highest = Math.max(highest, bucket);
-    }
-    for (let bucket = lowest, place = start; bucket <= highest; bucket++) {
-      const count = places[bucket]!;
-      if (count > 1 && bucket > 0) pending.push(place, place + count, depth + 1);
-      places[bucket] = place;
-      place += count;
-    }
-    for (let place = start; place < end; place++) spare[places[buckets[place]!]!++] = order[place]!;
-    for (let place = start; place < end; place++) order[place] = spare[place]!;
-    places.fill(0, lowest, highest + 1);
-  }
-  return order;
-}
-
-// prettier-ignore
-/**
- * A list of byte strings that lie in one buffer. As arrays of their own, a large batch of keys would keep the garbage
- * collector busier than the store. An item never changes once it has been added.
- */
-class ByteList {
-  length = 0;
-  private buffer = new ArrayBuffer(256);
-  private bytes = new Uint8Array(this.buffer);
-  /** Item `at` lies in `bytes` from `offsets[at]` up to `offsets[at + 1]`. */
-  private offsets = new Uint32Array(16);
-
-  /** The bytes of all items. */
-  get size(): number {
-    return this.offsets[this.length]!;
-  }
-
-  push(item: Uint8Array): void {
-    const start = this.size;
-    const end = start + item.length;
-    if (end > this.bytes.length) {
-      const { bytes } = this;
-      this.buffer = new ArrayBuffer(Math.max(end, 2 * bytes.length));
-      this.bytes = new Uint8Array(this.buffer);
-      this.bytes.set(bytes);
-    }
-    if (this.length + 1 === this.offsets.length) {
-      const { offsets } = this;
-      this.offsets = new Uint32Array(2 * offsets.length);
-      this.offsets.set(offsets);
-    }
-    if (item.length > 24) this.bytes.set(item, start);
-    else copyBytes(item, 0, item.length, this.bytes, start);
-    this.offsets[++this.length] = end;
-  }
-
-  /** A view of an item. */
-  at(position: number): Uint8Array {
-    const start = this.offsets[position]!;
-    return new Uint8Array(this.buffer, start, this.offsets[position + 1]! - start);
-  }
-
-  equals(position: number, other: Uint8Array): boolean {
-    const start = this.offsets[position]!;
-    if (this.offsets[position + 1]! - start !== other.length) return false;
-    for (let at = 0; at < other.length; at++) if (this.bytes[start + at] !== other[at]) return false;
-    return true;
-  }
-
-  /** Sorts positions by their items, in place. */
-  sort(positions: Uint32Array): Uint32Array {
-    return byteOrderOf(this.bytes, this.offsets, positions);
-  }
-}
-
-// prettier-ignore
-/**
- * A set of keys, in which each has a slot: 0 for the first that was added, 1 for the next, and so on. It is a hash table
- * of our own. A Map would need a string for each key, which costs a bulk load more than encoding the key.
- */
-class KeySlots {
-  /** By slot. */
-  readonly keys: ByteList = new ByteList();
-  /**
-   * A bucket is two numbers: a key's hash, and its slot plus one, or zero if the bucket is free. A key takes the first
-   * free bucket from its hash on, and at most half of them are in use.
-   */
-  private buckets = new Int32Array(16);
-  /** Random, so that keys from a stranger cannot be chosen to collide. */
-  private readonly seed = (Math.random() * 2 ** 30) | 0;
-
-  /** The key's slot, or -1. */
-  find(key: Uint8Array): number {
-    return this.buckets[this.bucketOf(key, this.hashOf(key)) + 1]! - 1;
-  }
-
-  /** The key's slot, which is a new one unless the key was added before. */
-  add(key: Uint8Array): number {
-    if (4 * this.keys.length === this.buckets.length) this.grow();
-    const hash = this.hashOf(key);
-    const bucket = this.bucketOf(key, hash);
-    if (this.buckets[bucket + 1] === 0) {
-      this.keys.push(key);
-      this.buckets[bucket] = hash;
-      this.buckets[bucket + 1] = this.keys.length;
-    }
-    return this.buckets[bucket + 1]! - 1;
-  }
-
-  /** FNV-1a, with its high bits folded in, since only the low ones choose a bucket. */
-  private hashOf(key: Uint8Array): number {
-    let hash = this.seed;
-    for (let at = 0; at < key.length; at++) hash = Math.imul(hash ^ key[at]!, 0x01000193);
-    hash = Math.imul(hash ^ (hash >>> 15), 0x2c1b3c6d);
-    return hash ^ (hash >>> 15);
-  }
-
-  /** Where the bucket starts that holds the key, or else the free one in which it belongs. */
-  private bucketOf(key: Uint8Array, hash: number): number {
-    const { buckets } = this;
-    const mask = buckets.length - 2;
-    for (let bucket = hash & mask; ; bucket = (bucket + 2) & mask) {
-      const slot = buckets[bucket + 1]! - 1;
-      if (slot < 0 || (buckets[bucket] === hash && this.keys.equals(slot, key))) return bucket;
-    }
-  }
-
-  private grow(): void {
-    const old = this.buckets;
-    const buckets = new Int32Array(2 * old.length);
-    const mask = buckets.length - 2;
-    for (let from = 0; from < old.length; from += 2) {
-      if (old[from + 1] === 0) continue;
-      let bucket = old[from]! & mask;
-      while (buckets[bucket + 1] !== 0) bucket = (bucket + 2) & mask;
-      buckets[bucket] = old[from]!;
-      buckets[bucket + 1] = old[from + 1]!;
-    }
-    this.buckets = buckets;
-  }
-}
-
-// prettier-ignore
-/** The keys from `gte` up to, but without, `lt`. */
-interface ByteRange {
-  gte: Uint8Array;
-  lt: Uint8Array;
-}
-
-// prettier-ignore
-function joinBytes(head: ArrayLike<number>, tail: ArrayLike<number>): Bytes {
-  const joined = new Uint8Array(head.length + tail.length);
-  joined.set(head);
-  joined.set(tail, head.length);
-  return joined;
-}
-
-// prettier-ignore
-/** The least key that is greater than this one. */
-function keyAfter(key: Uint8Array): Bytes {
-  return joinBytes(key, [0]);
-}
-
-// prettier-ignore
-/** After this many absent keys in a row, one seek finds out how many more are absent. On LMDB the two cost the same. */
-const MISSES_BEFORE_SEEK = 32;
-
-// prettier-ignore
-export type TableErrorCode =
-  | "row-exists"
-  | "unique-violation"
-  | "index-not-built"
-  | "schema-outdated"
-  | "lossy-values"
-  | "conflict"
-  | "too-large"
-  | "outcome-unknown";
-
-// prettier-ignore
-/** The table, index and row that an error is about. */
-interface ErrorContext {
-  table?: { readonly name: string; readonly key: { readonly info: IndexInfo } } | undefined;
-  index?: { readonly name: string; readonly info: IndexInfo } | undefined;
-  /** The bytes of the row's primary key. */
-  key?: Uint8Array | undefined;
-  cause?: unknown;
-}
-
-// prettier-ignore
-function decodedOrNull(index: IndexInfo, key: Uint8Array): Record<string, unknown> | null {
-  try {
-    return index.decode(key) as Record<string, unknown>;
-  } catch {
-    return null;
-  }
-}
-
-// prettier-ignore
-/** A write or a query that the store's contents, or its limits, do not allow. */
-export class TableError extends Error {
-  override readonly name = "TableError";
-  declare readonly code: TableErrorCode;
-  declare readonly table: string | null;
-  declare readonly index: string | null;
-  /** The primary key of the row that was refused. */
-  declare readonly key: Record<string, unknown> | null;
-  /** From `putMany`: the position of that row. */
-  declare readonly row?: number;
-
-  constructor(code: TableErrorCode, problem: string, { table, index, key, cause }: ErrorContext) {
-    super(escapeControls(`${index?.info.name ?? table?.name ?? "transaction"}: ${problem}`));
-    this.code = code;
-    this.table = table?.name ?? null;
-    this.index = index?.name ?? null;
-    this.key = table && key ? decodedOrNull(table.key.info, key) : null;
-    if (cause !== undefined) Object.assign(this, { cause });
-  }
-}
-
-// prettier-ignore
-/** Does not ask the store about an empty range, since some refuse one. */
-function scanRange(
-  reader: Pick<StoreReader, "scan">,
-  { gte, lt }: ByteRange,
-  limit: number,
-  reverse = false,
-): StoreRead[] | Promise<StoreRead[]> {
-  return compareBytes(gte, lt) < 0 ? reader.scan({ gte, lt, limit, reverse }) : [];
-}
-
-// prettier-ignore
-/** A binary search: how many of the positions below `length` pass the test. Those that pass must come first. */
-function countLeading(length: number, passes: (position: number) => boolean): number {
-  let [low, high] = [0, length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if (passes(middle)) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
-// prettier-ignore
-/** What a transaction has read from the store. Each key is read once, and keeps that value for the whole transaction. */
-class ReadSet {
-  /** What the commit has to find unchanged: keys, and the gaps of ranges. A key that was only loaded is not among them. */
-  readonly dependencies: StoreRead[] = [];
-  /** Loading stops with `too-large` past this many bytes, so that the caller can try a smaller batch. */
-  mostBytes = Infinity;
-  private readonly store: TableStore;
-  private readonly sizer: ReadSizer;
-  private readonly slots = new KeySlots();
-  /** By slot: the read of that key, or the gap that it lies in. */
-  private readonly reads: (StoreRead | undefined)[] = [];
-  private readonly isDependency: boolean[] = [];
-  /** By slot: the number of the last call of `load` that wanted the key, so that one call asks for it only once. */
-  private readonly askedFor: number[] = [];
-  private loads = 1;
-  private loadedBytes = 0;
-
-  constructor(store: TableStore, sizer: ReadSizer) {
-    this.store = store;
-    this.sizer = sizer;
-  }
-
-  get isOverBudget(): boolean {
-    return this.loadedBytes > this.mostBytes;
-  }
-
-  /** Reads the keys that have not been read yet, in as few calls as their size allows. */
-  load(keys: readonly Uint8Array[]): Promise<void> | undefined {
-    const missing: number[] = [];
-    for (const key of keys) {
-      const slot = this.slotOf(key);
-      if (this.reads[slot] || this.askedFor[slot] === this.loads) continue;
-      this.askedFor[slot] = this.loads;
-      missing.push(slot);
-    }
-    this.loads++;
-    return missing.length > 0 ? this.fetch(missing) : undefined;
-  }
-
-  /** The read of a key, if it has been loaded. The commit does not come to depend on it. */
-  peek(key: Uint8Array): StoreRead | undefined {
-    const slot = this.slots.find(key);
-    return slot < 0 ? undefined : this.reads[slot];
-  }
-
-  /** The value of a key that has been loaded. The commit now depends on it. */
-  valueAt(key: Uint8Array): Uint8Array | undefined {
-    return this.dependOnSlot(this.slots.find(key));
-  }
-
-  /** Takes in a read that was made elsewhere, unless the key has been read already, and gives the key's value. */
-  dependOn(read: StoreRead): Uint8Array | undefined {
-    const slot = this.slotOf(read.key);
-    this.reads[slot] ??= read;
-    return this.dependOnSlot(slot);
-  }
-
-  /** Makes the commit depend on a range holding no keys but those that were `found`, which are in ascending order. */
-  dependOnGaps({ gte, lt }: ByteRange, found: readonly StoreRead[]): void {
-    if (!this.store.checksGaps) throw new TypeError("this store cannot check that a range is unchanged");
-    for (let at = 0; at <= found.length; at++) {
-      const [key, gapEnd] = [at === 0 ? gte : keyAfter(found[at - 1]!.key), found[at]?.key ?? lt];
-      if (compareBytes(key, gapEnd) < 0) this.dependencies.push({ key, value: undefined, gapEnd });
-    }
-  }
-
-  private slotOf(key: Uint8Array): number {
-    const slot = this.slots.add(key);
-    if (slot === this.reads.length) {
-      this.reads.push(undefined);
-      this.isDependency.push(false);
-      this.askedFor.push(0);
-    }
-    return slot;
-  }
-
-  private dependOnSlot(slot: number): Uint8Array | undefined {
-    const read = this.reads[slot]!;
-    if (!this.isDependency[slot]) this.dependencies.push(read);
-    this.isDependency[slot] = true;
-    return read.value;
-  }
-
-  private async fetch(missing: number[]): Promise<void> {
-    const seeks = this.store.checksGaps && missing.length > MISSES_BEFORE_SEEK;
-    const slots = seeks ? Array.from(this.slots.keys.sort(new Uint32Array(missing))) : missing;
-    for (let next = 0; next < slots.length; ) {
-      if (this.isOverBudget) throw new TableError("too-large", "the batch reads too many bytes", {});
-      const piece = slots.slice(next, next + Math.min(this.sizer.count, seeks ? MISSES_BEFORE_SEEK : Infinity));
-      const reads = await this.sizer.measure(this.store.get(piece.map((slot) => this.slots.keys.at(slot))));
-      for (const read of reads) {
-        this.reads[slots[next++]!] ??= read;
-        this.loadedBytes += sizeOfRead(read);
-      }
-      const wereAbsent = reads.every(({ value }) => value === undefined);
-      if (seeks && wereAbsent && next < slots.length) next = await this.skipAbsent(slots, next);
-    }
-  }
-
-  /** Reads the run of absent keys that starts at `from` as one gap, and gives the position after it. */
-  private async skipAbsent(sorted: number[], from: number): Promise<number> {
-    const keyAt = (position: number): Uint8Array => this.slots.keys.at(sorted[position]!);
-    const [stored] = await scanRange(this.store, { gte: keyAt(from), lt: keyAfter(keyAt(sorted.length - 1)) }, 1);
-    const end = countLeading(sorted.length, (at) => !stored || compareBytes(keyAt(at), stored.key) < 0);
-    if (end === from) return from;
-    const gap = { key: keyAt(from), value: undefined, gapEnd: keyAfter(keyAt(end - 1)) };
-    this.dependencies.push(gap);
-    for (let at = from; at < end; at++) {
-      this.reads[sorted[at]!] = gap;
-      this.isDependency[sorted[at]!] = true;
-    }
-    return end;
-  }
-}
-
-// prettier-ignore
-/** What a transaction is going to do to a key: store these bytes, remove it (null), or nothing (undefined). */
-type PendingWrite = Uint8Array | null | undefined;
-
-// prettier-ignore
-/** The rows from 0 up to, but without, `count`. */
-function givenOrder(count: number): Uint32Array {
-  const order = new Uint32Array(count);
-  for (let row = 0; row < count; row++) order[row] = row;
-  return order;
-}
-
-// prettier-ignore
-/** The writes that a transaction has not yet committed. */
-class WriteBuffer {
-  private readonly slots = new KeySlots();
-  private readonly pending: PendingWrite[] = [];
-  /** For scans: the slots in the order of their keys. Those that were added since the last scan are missing. */
-  private order: number[] = [];
-  /** Since the last savepoint: each slot that was written, and what it held before. */
-  private undoLog: [slot: number, before: PendingWrite][] | null = null;
-
-  at(key: Uint8Array): PendingWrite {
-    const slot = this.slots.find(key);
-    return slot < 0 ? undefined : this.pending[slot];
-  }
-
-  set(key: Uint8Array, write: PendingWrite): void {
-    this.setSlot(this.slotOf(key), write);
-  }
-
-  /** Like `set`, but a removal cancels a pending write of the key, and a write cancels a pending removal. */
-  setOrCancel(key: Uint8Array, write: Uint8Array | null): void {
-    const slot = this.slotOf(key);
-    const before = this.pending[slot];
-    this.setSlot(slot, before !== undefined && (before === null) !== (write === null) ? undefined : write);
-  }
-
-  savepoint(): void {
-    this.undoLog = [];
-  }
-
-  rollBackToSavepoint(): void {
-    for (const [slot, before] of this.undoLog!.splice(0).reverse()) this.pending[slot] = before;
-  }
-
-  /** The writes within a range, in the order of a scan. The buffer must not change while they are gone through. */
-  *within({ gte, lt }: ByteRange, reverse: boolean): Generator<StoreWrite, void> {
-    this.updateOrder();
-    const [start, end] = [this.countBelow(gte), this.countBelow(lt)];
-    for (let step = 0; step < end - start; step++) {
-      const slot = this.order[reverse ? end - 1 - step : start + step]!;
-      if (this.pending[slot] !== undefined) yield this.writeAt(slot);
-    }
-  }
-
-  /** All writes in key order, in which a B-tree takes them fastest. Each becomes an object only as it is reached. */
-  all(): StoreWrites {
-    const written = new Uint32Array(this.pending.length);
-    let length = 0;
-    for (let slot = 0; slot < written.length; slot++) if (this.pending[slot] !== undefined) written[length++] = slot;
-    const sorted = this.slots.keys.sort(written.subarray(0, length));
-    const writeAt = (slot: number): StoreWrite => this.writeAt(slot);
-    return {
-      length,
-      *[Symbol.iterator]() {
-        for (let at = 0; at < length; at++) yield writeAt(sorted[at]!);
-      },
-      get parts() {
-        return { packed: [], loose: Array.from(sorted, writeAt) };
-      },
-    };
-  }
-
-  private slotOf(key: Uint8Array): number {
-    const slot = this.slots.add(key);
-    if (slot === this.pending.length) this.pending.push(undefined);
-    return slot;
-  }
-
-  private setSlot(slot: number, write: PendingWrite): void {
-    this.undoLog?.push([slot, this.pending[slot]]);
-    this.pending[slot] = write;
-  }
-
-  private writeAt(slot: number): StoreWrite {
-    return { key: this.slots.keys.at(slot), value: this.pending[slot] ?? undefined };
-  }
-
-  private countBelow(key: Uint8Array): number {
-    return countLeading(this.order.length, (at) => compareBytes(this.slots.keys.at(this.order[at]!), key) < 0);
-  }
-
-  /** A few new keys are inserted, so that scans between writes do not each sort the whole buffer. */
-  private updateOrder(): void {
-    const { keys } = this.slots;
-    if (keys.length > 1.125 * this.order.length + 8) this.order = Array.from(keys.sort(givenOrder(keys.length)));
-    for (let slot = this.order.length; slot < keys.length; slot++)
-      this.order.splice(this.countBelow(keys.at(slot)), 0, slot);
-  }
-}
-
-// prettier-ignore
-function pooledCopy(bytes: Uint8Array): Uint8Array {
-  const copy = pooledBytes(bytes.length);
-  copy.set(bytes);
-  return copy;
-}
-
-// prettier-ignore
-function copiedRead(key: Uint8Array, value: Uint8Array | undefined): StoreRead {
-  return { key, value: value && pooledCopy(value) };
-}
-
-// prettier-ignore
-/** The part of a range that a scan has passed when it reaches `key`, that key included. */
-function rangeThrough({ gte, lt }: ByteRange, key: Uint8Array, reverse: boolean): ByteRange {
-  return reverse ? { gte: key, lt } : { gte, lt: keyAfter(key) };
-}
-
-// prettier-ignore
-/** What is left of a range after a scan that ended at `key`. */
-function rangePast({ gte, lt }: ByteRange, key: Uint8Array, reverse: boolean): ByteRange {
-  return reverse ? { gte, lt: key } : { gte: keyAfter(key), lt };
-}
-
-// prettier-ignore
-function sameBytes(a: Uint8Array | undefined, b: Uint8Array | undefined): boolean {
-  if (a === b) return true;
-  if (a === undefined || b === undefined || a.length !== b.length) return false;
-  for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
-  return true;
-}
-
-// prettier-ignore
-/**
- * One try at a commit: a buffer of writes, laid over what has been read from the store. It takes no lock. The store
- * commits the writes only if all that was read still holds. It knows nothing of rows or indexes.
- */
-class ByteTransaction implements StoreReader {
-  readonly store: TableStore;
-  readonly reads: ReadSet;
-  writes: WriteBuffer = new WriteBuffer();
-  /** What to name in the error if the commit fails. */
-  errorContext: ErrorContext = {};
-
-  constructor(store: TableStore, sizer: ReadSizer) {
-    this.store = store;
-    this.reads = new ReadSet(store, sizer);
-  }
-
-  /** Makes keys ready for `valueAt`. Loading many at once saves round trips, and commits the transaction to nothing. */
-  load(keys: readonly Uint8Array[]): Promise<void> | undefined {
-    return this.reads.load(keys);
-  }
-
-  /** The value of a loaded key, with this transaction's own writes. The array must not be changed. */
-  valueAt(key: Uint8Array): Uint8Array | undefined {
-    const pending = this.writes.at(key);
-    return pending === undefined ? this.reads.valueAt(key) : (pending ?? undefined);
-  }
-
-  /** Gives copies, since a decoded row may keep views of its bytes, and the caller may change that row. */
-  async get(keys: readonly Uint8Array[]): Promise<StoreRead[]> {
-    await this.load(keys);
-    return keys.map((key) => copiedRead(key, this.valueAt(key)));
-  }
-
-  /** The commit depends on the part of the range that was read: no key may come into it, leave it, or change. */
-  async scan({ limit, reverse, ...range }: StoreScan): Promise<StoreRead[]> {
-    const found: StoreRead[] = [];
-    // A pending removal hides a stored key, so the store may have to be asked more than once.
-    for (let rest: ByteRange | null = range; rest && found.length < limit; ) {
-      const wanted = limit - found.length;
-      const stored: StoreRead[] = await scanRange(this.store, rest, wanted, reverse);
-      const known = stored.length < wanted ? rest : rangeThrough(rest, stored[stored.length - 1]!.key, reverse);
-      const passed: StoreRead[] = [];
-      for (const [{ key, value }, read] of this.overlay(known, stored, reverse)) {
-        if (read) passed.push(read);
-        if (value && found.push(copiedRead(key, value)) === limit) break;
-      }
-      const seen = found.length < limit ? known : rangeThrough(rest, found[limit - 1]!.key, reverse);
-      this.reads.dependOnGaps(seen, reverse ? passed.reverse() : passed);
-      rest = stored.length < wanted ? null : rangePast(rest, stored[stored.length - 1]!.key, reverse);
-    }
-    return found;
-  }
-
-  /** Without a value, the key is removed. A write that leaves a key as it was read is not sent to the store. */
-  set(key: Uint8Array, value: Uint8Array | undefined): void {
-    const read = this.reads.peek(key);
-    const isUnchanged = read !== undefined && sameBytes(read.value, value);
-    if (isUnchanged) this.reads.valueAt(key);
-    this.writes.set(key, isUnchanged ? undefined : (value ?? null));
-  }
-
-  /**
-   * Adds a key that the caller knows to be absent, or removes one that it knows to be there, without reading it. Doing
-   * the one and then the other leaves nothing to send.
-   */
-  toggle(key: Uint8Array, value: Uint8Array | undefined): void {
-    this.writes.setOrCancel(key, value ?? null);
-  }
-
-  /**
-   * Makes another transaction part of this one, as if it ran now. It gives false, and takes no write, if something that
-   * the other read has changed. With `trusts`, what this one has not read itself is left for the commit to check.
-   */
-  async absorb(other: ByteTransaction, trusts: boolean): Promise<boolean> {
-    const keyReads = other.reads.dependencies.filter(({ gapEnd }) => !gapEnd);
-    if (!trusts) await this.load(keyReads.map(({ key }) => key));
-    const isCurrent = (read: StoreRead): boolean => {
-      const pending = this.writes.at(read.key);
-      const value = pending === undefined ? (this.reads.peek(read.key) ?? read).value : (pending ?? undefined);
-      return sameBytes(value, read.value);
-    };
-    if (!keyReads.every(isCurrent)) return false;
-    for (const { key, gapEnd } of other.reads.dependencies) {
-      if (gapEnd && (await this.scan({ gte: key, lt: gapEnd, limit: 1, reverse: false })).length > 0) return false;
-    }
-    for (const read of keyReads) if (this.writes.at(read.key) === undefined) this.reads.dependOn(read);
-    for (const { key, value } of other.writes.all()) {
-      if (other.reads.peek(key)) this.set(key, value);
-      else this.toggle(key, value);
-    }
-    return true;
-  }
-
-  /** Merges the stored keys of a range with the writes to it. Each key comes with its read, if the store has it. */
-  private *overlay(range: ByteRange, stored: StoreRead[], reverse: boolean): Generator<[StoreRead, StoreRead?], void> {
-    const writes = this.writes.within(range, reverse);
-    let write = writes.next().value;
-    for (const read of stored) {
-      for (; write && compareBytes(write.key, read.key) * (reverse ? -1 : 1) < 0; write = writes.next().value)
-        yield [write];
-      const value = this.reads.dependOn(read);
-      if (write && sameBytes(write.key, read.key)) {
-        yield [write, read];
-        write = writes.next().value;
-      } else yield [{ key: read.key, value }, read];
-    }
-    for (; write; write = writes.next().value) yield [write];
-  }
-}
-
-// prettier-ignore
-/** Keeps one index in step, through a group of writes that succeed or fail together. */
-interface IndexMaintainer {
-  /** Makes the writes for a row that has lost some entries and gained others. */
-  update(rowKey: Uint8Array, removed: readonly Uint8Array[], added: readonly Uint8Array[]): void;
-  /** Called after the last update. It throws if the writes, taken together, break the index's rule. */
-  check?(): void | Promise<void>;
-}
-
-// prettier-ignore
-interface IndexKind {
-  /** Whether its maintainer reads each entry that it changes. Those are then loaded together beforehand. */
-  readonly readsEntries: boolean;
-  /** What is stored under an entry of the row that has this primary key. */
-  entryValue(rowKey: Uint8Array): Uint8Array;
-  /** The primary key that a stored entry points to. For a damaged entry, it is some key in the table's range. */
-  rowKeyOf(table: AnyTable, index: AnyIndex, entry: StoreRead): Uint8Array;
-  maintainer(tx: ByteTransaction, table: AnyTable, index: AnyIndex): IndexMaintainer;
-}
-
-// prettier-ignore
-/** Also true of an array from another realm. */
-function isBytes(value: unknown): value is Uint8Array {
-  return (
-    value instanceof Uint8Array ||
-    (ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === "Uint8Array")
-  );
-}
-
-// prettier-ignore
-/** A column's value for a message, cut short if it is long. */
-function valueText(value: unknown): string {
-  if (value instanceof Date) return value.toISOString();
-  if (Array.isArray(value)) return `[${value.slice(0, 8).map(valueText).join(", ")}${value.length > 8 ? ", ..." : ""}]`;
-  if (!isBytes(value)) return describe(value);
-  const digits = Array.from(value.subarray(0, 32), (byte) => byte.toString(16).padStart(2, "0"));
-  return `<${digits.join(" ")}${value.length > 32 ? " ..." : ""}>`;
-}
-
-// prettier-ignore
-/** A key for a message: its columns, or its bytes if it cannot be decoded. */
-function keyText(index: IndexInfo, key: Uint8Array): string {
-  const columns = decodedOrNull(index, key);
-  if (columns === null) return valueText(key);
-  return `{ ${index.columns.map(({ name }) => `${name}: ${valueText(columns[name])}`).join(", ")} }`;
-}
-
-// prettier-ignore
-/** A string with one character for each byte, which can be the key of a Map. */
-function bytesAsText(bytes: Uint8Array): string {
-  let text = "";
-  // In pieces, since a call takes only so many arguments.
-  for (let at = 0; at < bytes.length; at += 4096) {
-    const piece = bytes.length > 4096 ? bytes.subarray(at, at + 4096) : bytes;
-    text += String.fromCharCode.apply(null, piece as unknown as number[]);
-  }
-  return text;
-}
-
-// prettier-ignore
-/** Rows may share a value until the check, so that two can swap theirs. Meanwhile the entry points to the latest. */
-class UniqueMaintainer implements IndexMaintainer {
-  private readonly tx: ByteTransaction;
-  private readonly table: AnyTable;
-  private readonly index: AnyIndex;
-  /** For each value that more than one row has: the rows that had it before the latest, oldest first. */
-  private displaced: Map<string, { entry: Uint8Array; rows: Uint8Array[] }> | undefined;
-
-  constructor(tx: ByteTransaction, table: AnyTable, index: AnyIndex) {
-    this.tx = tx;
-    this.table = table;
-    this.index = index;
-  }
-
-  update(rowKey: Uint8Array, removed: readonly Uint8Array[], added: readonly Uint8Array[]): void {
-    for (const entry of removed) this.remove(entry, rowKey);
-    for (const entry of added) this.add(entry, rowKey);
-  }
-
-  check(): void {
-    const { tx, table, index } = this;
-    for (const { entry, rows } of this.displaced?.values() ?? []) {
-      const [owningRow, key = tx.valueAt(entry)!] = rows;
-      if (owningRow === undefined) continue;
-      const [refused, owner] = [key, owningRow].map((row) => keyText(table.key.info, row));
-      const problem = `the row ${refused} cannot have ${keyText(index.info, entry)}, which the row ${owner} has`;
-      throw new TableError("unique-violation", problem, { table, index, key });
-    }
-  }
-
-  private add(entry: Uint8Array, rowKey: Uint8Array): void {
-    const owningRow = this.tx.valueAt(entry);
-    if (owningRow && !sameBytes(owningRow, rowKey)) {
-      const name = bytesAsText(entry);
-      this.displaced ??= new Map();
-      if (!this.displaced.has(name)) this.displaced.set(name, { entry, rows: [] });
-      this.displaced.get(name)!.rows.push(owningRow);
-    }
-    this.tx.set(entry, rowKey);
-  }
-
-  /** While the index is being filled, the entry may belong to another row with the same value, and then has to stay. */
-  private remove(entry: Uint8Array, rowKey: Uint8Array): void {
-    const rows = this.displaced?.get(bytesAsText(entry))?.rows ?? [];
-    if (sameBytes(this.tx.valueAt(entry), rowKey)) this.tx.set(entry, rows.pop());
-    const position = rows.findIndex((row) => sameBytes(row, rowKey));
-    if (position >= 0) rows.splice(position, 1);
-  }
-}
-
-// prettier-ignore
-const UNIQUE_INDEX: IndexKind = {
-  readsEntries: true,
-  entryValue: (rowKey) => rowKey,
-  rowKeyOf(table, _index, { value }) {
-    const prefix = table.key.info.table;
-    return prefix.every((byte, at) => value![at] === byte) ? value! : new Uint8Array(prefix);
-  },
-  maintainer: (tx, table, index) => new UniqueMaintainer(tx, table, index),
-};
-
-// prettier-ignore
-const TAG_RAW = 0x26;
-
-// prettier-ignore
-const TAG_FLOAT64 = 0x27;
-
-// prettier-ignore
-const TAG_TEXT = 0x24;
-
-// prettier-ignore
-const TAG_BYTES = 0x25;
-
-// prettier-ignore
-const TAG_LIST = 0x28;
-
-// prettier-ignore
-const TAG_ZERO = 0x15;
-
-// prettier-ignore
-/** A negative number is its magnitude's bytes with this added to the tag, then every bit flipped. */
-const NEGATIVE_SHIFT = 0xd5;
-
-// prettier-ignore
-const TAG_SMALL = 0x16;
-
-// prettier-ignore
-const TAG_LARGE = 0x22;
-
-// prettier-ignore
-/** Where the value that starts at `at` ends. In a damaged key that is somewhere after `at`, perhaps past the key's end. */
-function valueEnd(key: Uint8Array, at: number, flip: number): number {
-  const end = key.length;
-  const tag = key[at++]! ^ flip;
-  if (tag === TAG_RAW) return Math.max(at, end);
-  if (tag === TAG_FLOAT64) return at + 8;
-  if (tag === TAG_TEXT || tag === TAG_BYTES || tag === TAG_LIST) {
-    const holdsValues = tag === TAG_LIST;
-    // No list lies in a list, so the recursion is one deep.
-    while (at < end && key[at] !== flip)
-      at = holdsValues && key[at] !== (tag ^ flip) ? valueEnd(key, at, flip) : at + 1;
-    return at + 1;
-  }
-  const negative = tag < TAG_ZERO;
-  const size = negative ? (tag ^ 0xff) - NEGATIVE_SHIFT : tag;
-  // Null, NaN, zero and the infinities are a tag alone.
-  if (size < TAG_SMALL || size > TAG_LARGE) return at;
-  const mask = negative ? flip ^ 0xff : flip;
-  if (size === TAG_SMALL || size === TAG_LARGE)
-    at += (key[at]! ^ (size === TAG_SMALL ? mask ^ 0xff : mask)) > 240 ? 2 : 1;
-  // Each digit but the last has its low bit set.
-  while (at < end && (key[at]! ^ mask) & 1) at++;
-  return at + 1;
-}
-
-// prettier-ignore
-/** Where the column at `position` starts, which is where the one before it ends. */
-function columnStart(index: IndexInfo, key: Uint8Array, position: number): number {
-  let at = index.table.length;
-  for (let column = 0; column < position; column++)
-    at = valueEnd(key, at, index.columns[column]!.descending ? 0xff : 0);
-  return Math.min(at, key.length);
-}
-
-// prettier-ignore
-function keyTooLong(index: string, length: number, limit: number, offset: number | null = null): KeyError {
-  return new KeyError("key-too-long", `expected at most ${limit} bytes, got ${length}`, index, null, offset);
-}
-
-// prettier-ignore
-/** `usual` if it has `room` bytes, or else a new array that has. */
-function reserve(usual: Target, room: number, index: string): Target {
-  if (room > 2 ** 30) throw keyTooLong(index, room, 2 ** 30);
-  return room > usual.length ? withView(new Uint8Array(room), true) : usual;
-}
-
-// prettier-ignore
-/** The most room of a value that is written without asking for it. A draft always has that for each of 64 columns. */
-const SMALL_VALUE = 32;
-
-// prettier-ignore
-/** The draft's view, with `room` for a value, and for all the small ones that may follow. */
-function grownView(draft: Draft, room: number, column: ColumnInfo): View {
-  const bytes = reserve(draft.bytes, draft.end + room + 64 * SMALL_VALUE, column.index);
-  if (bytes !== draft.bytes) {
-    bytes.set(draft.bytes);
-    Object.assign(draft, newDraft(bytes), { end: draft.end });
-  }
-  return draft.view;
-}
-
-// prettier-ignore
-const TAG_NULL_FIRST = 0x05;
-
-// prettier-ignore
-const TAG_NULL_LAST = 0xfa;
-
-// prettier-ignore
-/** Spreads 28 bits over four bytes, each with its high bit set. */
-function spreadBits(bits: number): number {
-  return 0x80808080 | ((bits << 3) & 0x7f000000) | ((bits << 2) & 0x7f0000) | ((bits << 1) & 0x7f00) | (bits & 0x7f);
-}
-
-// prettier-ignore
-function writeBytes(view: DataView, at: number, bytes: Uint8Array, length: number, flip: number): number {
-  const mask = -(flip & 1);
-  view.setUint8(at++, TAG_BYTES ^ flip);
-  let position = 0;
-  for (; position + 7 <= length; position += 7, at += 8) {
-    const middle = bytes[position + 3]!;
-    const high = (bytes[position]! << 20) | (bytes[position + 1]! << 12) | (bytes[position + 2]! << 4) | (middle >> 4);
-    const low = (middle << 24) | (bytes[position + 4]! << 16) | (bytes[position + 5]! << 8) | bytes[position + 6]!;
-    view.setInt32(at, spreadBits(high) ^ mask);
-    view.setInt32(at + 4, spreadBits(low) ^ mask);
-  }
-  let bits = 0;
-  let held = 0;
-  while (position < length) {
-    bits = (bits << 8) | bytes[position++]!;
-    view.setUint8(at++, (0x80 | (bits >> ++held)) ^ flip);
-  }
-  if (held > 0) view.setUint8(at++, (0x80 | (bits << (7 - held))) ^ flip);
-  view.setUint8(at, flip);
-  return at + 1;
-}
-
-// prettier-ignore
-function malformed(column: ColumnInfo, offset: number, problem: string): KeyError {
-  return new KeyError("malformed-key", problem, column.index, column.name, offset);
-}
-
-// prettier-ignore
-function cutShort(column: ColumnInfo, end: number): KeyError {
-  return malformed(column, end, "the key ends too soon");
-}
-
-// prettier-ignore
-/** For bytes that may be a sound value, but not one of this column. */
-function unexpected(column: ColumnInfo, offset: number, end: number): KeyError {
-  return offset < end ? malformed(column, offset, `expected ${column.expected}`) : cutShort(column, end);
-}
-
-// prettier-ignore
-/** Checks a value in groups of seven bits, and gives the number of bytes in it. */
-function scanBytes(source: Uint8Array, start: number, end: number, flip: number, column: ColumnInfo): number {
-  if (start >= end || (source[start]! ^ flip) !== TAG_BYTES) throw unexpected(column, start, end);
-  let at = start + 1;
-  while (at < end && (source[at]! ^ flip) >= 0x80) at++;
-  if (at >= end) throw cutShort(column, end);
-  if (source[at] !== flip) throw malformed(column, at, "a group of seven bits lacks its high bit");
-  const groups = at - start - 1;
-  const padding = -groups & 7;
-  if (padding === 7) throw malformed(column, at - 1, "the last group holds no bits of the value");
-  if (((source[at - 1]! ^ flip) & ((1 << padding) - 1)) !== 0) {
-    throw malformed(column, at - 1, "the padding bits are not zero");
-  }
-  state.at = at + 1;
-  return groups - Math.ceil(groups / 8);
-}
-
-// prettier-ignore
-/** Fills `bytes` from the groups that follow the tag at `start`. */
-function unpackBytes(source: Uint8Array, start: number, flip: number, bytes: Uint8Array): void {
-  let at = start + 1;
-  let bits = 0;
-  let held = 0;
-  for (let position = 0; position < bytes.length; position++) {
-    if (held === 0) {
-      bits = source[at++]! ^ flip;
-      held = 7;
-    }
-    bits = (bits << 7) | ((source[at++]! ^ flip) & 0x7f);
-    bytes[position] = bits >> --held;
-  }
-}
-
-// prettier-ignore
-function readBytes(
-  source: Uint8Array,
-  start: number,
-  end: number,
-  flip: number,
-  maxSize: number,
-  column: ColumnInfo,
-): Bytes {
-  const size = scanBytes(source, start, end, flip, column);
-  if (size > maxSize) throw unexpected(column, start, end);
-  const bytes = new Uint8Array(size);
-  unpackBytes(source, start, flip, bytes);
-  return bytes;
-}
-
-// prettier-ignore
-function writeRaw(view: DataView, at: number, bytes: Uint8Array, length: number): number {
-  view.setUint8(at++, TAG_RAW);
-  if (length > 64) new Uint8Array(view.buffer, view.byteOffset + at, length).set(bytes);
-  else for (let position = 0; position < length; position++) view.setUint8(at + position, bytes[position]!);
-  return at + length;
-}
-
-// prettier-ignore
-/** Copies a column of the primary key out of an entry, where its direction, its nulls and `raw` may be otherwise. */
-function appendKeyColumn(
-  draft: Draft,
-  table: AnyTable,
-  place: number,
-  index: AnyIndex,
-  entry: Uint8Array,
-): void {
-  const position = index.keyColumns[place]!;
-  const from = index.info.columns[position]!;
-  const to = table.key.info.columns[place]!;
-  const flip = from.descending ? 0xff : 0;
-  const start = columnStart(index.info, entry, position);
-  const end = Math.min(valueEnd(entry, start, flip), entry.length);
-  const view = grownView(draft, 2 * entry.length, to);
-  const tag = entry[start]! ^ flip;
-  const wantsRaw = table.key.endsRaw && place === index.keyColumns.length - 1;
-  if (tag === TAG_NULL_FIRST || tag === TAG_NULL_LAST) draft.bytes[draft.end++] = to.nullByte ?? TAG_NULL_FIRST;
-  else if (tag === TAG_RAW && !wantsRaw) {
-    draft.end = writeBytes(view, draft.end, entry.subarray(start + 1), end - start - 1, to.descending ? 0xff : 0);
-  } else if (tag === TAG_BYTES && wantsRaw) {
-    try {
-      const bytes = readBytes(entry, start, end, flip, Infinity, from);
-      draft.end = writeRaw(view, draft.end, bytes, bytes.length);
-    } catch {
-      // A damaged entry. The key stays cut short, and finds no row.
-    }
-  } else {
-    const mask = from.descending === to.descending ? 0 : 0xff;
-    for (let at = start; at < end; at++) draft.bytes[draft.end++] = entry[at]! ^ mask;
-  }
-}
-
-// prettier-ignore
-/** The first `length` bytes, in an array of their own. Never pass a caller's array: in Node, its `slice` may be a view. */
-function copyOf(bytes: Uint8Array, length: number): Bytes {
-  if (length > 64) return bytes.slice(0, length);
-  // For up to 64 bytes, copying by hand is quicker than `slice`.
-  const copy = new Uint8Array(length);
-  let at = length;
-  // Four bytes a turn, since a turn of the loop costs more than a move.
-  for (; at >= 4; at -= 4) {
-    copy[at - 1] = bytes[at - 1]!;
-    copy[at - 2] = bytes[at - 2]!;
-    copy[at - 3] = bytes[at - 3]!;
-    copy[at - 4] = bytes[at - 4]!;
-  }
-  if (at > 0) copy[0] = bytes[0]!;
-  if (at > 1) copy[1] = bytes[1]!;
-  if (at > 2) copy[2] = bytes[2]!;
-  return copy;
-}
-
-// prettier-ignore
-/** Puts together the primary key that an entry holds. For a damaged entry, it is some key in the table's range. */
-function primaryKeyIn(table: AnyTable, index: AnyIndex, entry: Uint8Array): Uint8Array {
-  const prefix = table.key.info.table;
-  if (index.endsWithKey) {
-    const start = columnStart(index.info, entry, index.keyColumns[0]!);
-    const key = pooledBytes(prefix.length + entry.length - start);
-    for (let at = 0; at < prefix.length; at++) key[at] = prefix[at]!;
-    copyBytes(entry, start, entry.length, key, prefix.length);
-    return key;
-  }
-  const draft = openDraft(prefix);
-  for (let place = 0; place < index.keyColumns.length; place++) appendKeyColumn(draft, table, place, index, entry);
-  const key = copyOf(draft.bytes, draft.end);
-  closeDraft(draft);
-  return key;
-}
-
-// prettier-ignore
-const PLAIN_INDEX: IndexKind = {
-  readsEntries: false,
-  entryValue: () => NO_BYTES,
-  rowKeyOf: (table, index, { key }) => primaryKeyIn(table, index, key),
-  maintainer: (tx) => ({
-    update(_rowKey, removed, added) {
-      for (const entry of removed) tx.toggle(entry, undefined);
-      for (const entry of added) tx.toggle(entry, NO_BYTES);
-    },
-  }),
-};
-
-// prettier-ignore
-function kindOfIndex({ unique }: { readonly unique: boolean }): IndexKind {
-  return unique ? UNIQUE_INDEX : PLAIN_INDEX;
-}
-
-// prettier-ignore
-const NO_KEYS: readonly Uint8Array[] = [];
-
-// prettier-ignore
-/** The keys that `others` lacks. Both lists are in order. */
-function keysNotIn(
-  keys: readonly Uint8Array[] = NO_KEYS,
-  others: readonly Uint8Array[] = NO_KEYS,
-): readonly Uint8Array[] {
-  if (keys.length === 0 || others.length === 0) return keys;
-  let at = 0;
-  return keys.filter((key) => {
-    while (at < others.length && compareBytes(others[at]!, key) < 0) at++;
-    return at === others.length || compareBytes(others[at]!, key) !== 0;
-  });
-}
-
-// prettier-ignore
-function rowChanges<Row, Values, Index>(
-  table: TableInfo<Row, Values, Index>,
-  before: Row | undefined,
-  after: Row | undefined,
-): EntryChanges<Index> {
-  const old = before === undefined ? undefined : keyedRow(table, before, parentInStoredRow);
-  const next = after === undefined ? undefined : keyedRow(table, after);
-  const onlyIn = (row: typeof old, other: typeof old): IndexEntry<Index>[] =>
-    table.indexes.flatMap((index, position) => {
-      if (row === undefined) return [];
-      const { entryValue } = kindOfIndex(index);
-      const value = entryValue(row.key);
-      const shared = other && sameBytes(value, entryValue(other.key)) ? other.entries[position] : undefined;
-      const keys = keysNotIn(row.entries[position], shared);
-      return keys.map((key) => ({ index: index.name, key: key.slice(), value: value.slice() }));
-    });
-  return { remove: onlyIn(old, next), add: onlyIn(next, old) };
-}
-
-// prettier-ignore
-type Fields = Readonly<Record<string, unknown>>;
-
-// prettier-ignore
-/** The last column that a query names, and the condition on it if it has one in place of a value. */
-interface LastGiven {
-  column: ColumnInfo | undefined;
-  condition: Fields | undefined;
-}
-
-// prettier-ignore
-function invalidQuery(index: IndexInfo, problem: string, column: string | null = null): KeyError {
-  return new KeyError("invalid-query", problem, index.name, column);
-}
-
-// prettier-ignore
-/** The column at `position`, which a query with these names must give. */
-function givenColumn(index: IndexInfo, names: string[], position: number): ColumnInfo {
-  const column = index.columns[position];
-  if (column && (names[position] === column.name || names.includes(column.name))) return column;
-  const unknown = names.find((given) => !index.columns.some(({ name }) => name === given));
-  const problem = unknown === undefined ? "this column cannot be skipped" : "no such column";
-  throw invalidQuery(index, problem, unknown ?? column?.name);
-}
-
-// prettier-ignore
-/** Whether this is an object literal, of any realm. A Map or a Promise would pass for `{}`, and widen a scan. */
-function isPlain(value: unknown): value is Fields {
-  if (typeof value !== "object" || value === null) return false;
-  // Reading a property first tells the engine the object's shape, and it then knows the prototype without a call.
-  if (value.constructor === Object && Object.getPrototypeOf(value) === Object.prototype) return true;
-  const prototype: unknown = Object.getPrototypeOf(value);
-  return prototype === null || Object.getPrototypeOf(prototype) === null;
-}
-
-// prettier-ignore
-/** Adds the values of the leading columns to the draft. `names` are the columns that `fields` gives. */
-function appendLeading(
-  draft: Draft,
-  index: IndexInfo,
-  fields: unknown,
-  names: string[],
-  mayEndInCondition?: boolean,
-): LastGiven {
-  let column: ColumnInfo | undefined;
-  let condition: Fields | undefined;
-  for (let position = 0; position < names.length; position++) {
-    column = givenColumn(index, names, position);
-    const value = (fields as Fields)[column.name];
-    if (!isPlain(value)) appendValue(draft, column, value);
-    else if (mayEndInCondition && position === names.length - 1) condition = value;
-    else throw invalidQuery(index, "a condition can only end `where`", column.name);
-  }
-  return { column, condition };
-}
-
-// prettier-ignore
-function namesIn(index: IndexInfo, fields: unknown): string[] {
-  if (!isPlain(fields)) throw invalidQuery(index, `expected a plain object, got ${describe(fields)}`);
-  return Object.keys(fields);
-}
-
-// prettier-ignore
-function keyPrefix(index: IndexInfo, fields: unknown): Bytes {
-  const draft = openDraft(index.table);
-  appendLeading(draft, index, fields, namesIn(index, fields));
-  closeDraft(draft);
-  return copyOf(draft.bytes, draft.end);
-}
-
-// prettier-ignore
-/** A copy of the first `length` bytes, with `last` after them. */
-function endWith(bytes: Uint8Array, length: number, last: number): Bytes {
-  const copy = copyOf(bytes, length + 1);
-  copy[length] = last;
-  return copy;
-}
-
-// prettier-ignore
-function checkTests(index: IndexInfo, column: ColumnInfo, condition: Fields): void {
-  for (const test in condition) {
-    const compares = test === "gte" || test === "lt" || test === "gt" || test === "lte";
-    const isPrefix = test === "startsWith" && column.startsWith;
-    const isNotNull = test === "notNull" && (condition[test] === true || condition[test] === undefined);
-    if (!(compares || isPrefix || isNotNull) && Object.keys(condition).includes(test)) {
-      throw invalidQuery(index, `no condition ${test}: ${describe(condition[test])}`, column.name);
-    }
-  }
-}
-
-// prettier-ignore
-/** Moves the lower or the upper end inwards to `cut`. If it would reach the other, or `cut` is null, nothing is left. */
-function narrow(ends: Ends, lower: boolean, cut: Bytes | null): void {
-  const { gte, lt } = ends;
-  if (ends.empty || !cut) ends.empty = true;
-  else if (lt && compareBytes(cut, lt) >= 0) ends.empty = lower;
-  else if (gte && compareBytes(cut, gte) <= 0) ends.empty = !lower;
-  else if (lower) ends.gte = cut;
-  else ends.lt = cut;
-}
-
-// prettier-ignore
-const TAG_NEGATIVE_INFINITY = 0x07;
-
-// prettier-ignore
-const TAG_NAN = 0x06;
-
-// prettier-ignore
-function applyCondition(ends: Ends, draft: Draft, column: ColumnInfo, condition: Fields): void {
-  const { gt, gte, lt, lte, startsWith, notNull } = condition;
-  const ascending = !column.descending;
-  if (gt !== undefined) narrow(ends, ascending, column.cut(draft, column, gt, true));
-  if (gte !== undefined) narrow(ends, ascending, column.cut(draft, column, gte, false));
-  if (lt !== undefined) narrow(ends, !ascending, column.cut(draft, column, lt, false));
-  if (lte !== undefined) narrow(ends, !ascending, column.cut(draft, column, lte, true));
-  const hasLeast = gt !== undefined || gte !== undefined;
-  const hasGreatest = lt !== undefined || lte !== undefined;
-  if (startsWith !== undefined) column.startsWith!(ends, draft, column, startsWith);
-  else if (!(hasLeast || hasGreatest || notNull)) return;
-
-  // A bound from gt or lt already shuts out null and NaN. Only an end without one needs a limit on the tag.
-  const lowestTag = hasGreatest ? TAG_NEGATIVE_INFINITY : TAG_NAN;
-  const highestTag = column.highestTag ?? TAG_RAW;
-  if (!hasLeast) narrow(ends, ascending, endWith(draft.bytes, draft.end, ascending ? lowestTag : -lowestTag));
-  if (!hasGreatest) narrow(ends, !ascending, endWith(draft.bytes, draft.end, ascending ? highestTag + 1 : ~highestTag));
-}
-
-// prettier-ignore
-/** The least bytes above all that start with the first `length`. They are no longer, so they fit a store's limit. */
-function successor(bytes: Uint8Array, length: number): Bytes {
-  while (length > 0 && bytes[length - 1] === 0xff) length--;
-  // No key starts with ff, so that lies above them all.
-  return length === 0 ? endWith(bytes, 0, 0xff) : endWith(bytes, length - 1, bytes[length - 1]! + 1);
-}
-
-// prettier-ignore
-/** The least bytes above every key whose columns, up to and with this one, are the draft's first `length` bytes. */
-function pastColumn({ bytes }: Draft, length: number, column: ColumnInfo | undefined): Bytes {
-  return column?.openEnded ? endWith(bytes, length, 0) : successor(bytes, length);
-}
-
-// prettier-ignore
-/** Applies one of the options that name a place in the index: a whole key, its bytes, or its leading columns. */
-function applyPlace(ends: Ends, index: IndexInfo, option: string, given: unknown): void {
-  const lower = option === "after" || option === "from";
-  const past = option === "after" || option === "through";
-  if (!(lower || past || option === "before")) throw invalidQuery(index, `no option ${option}`);
-  if (given === undefined || given === null) return;
-  const place = isBytes(given) ? index.decode(given) : given;
-  const all = index.columns.map(({ name }) => name);
-  // A class may keep its columns behind getters, so an instance is taken for a whole key.
-  const names = Object(place) === place && !isPlain(place) ? all : namesIn(index, place);
-  const draft = openDraft(index.table);
-  // A whole key may carry other properties.
-  const { column } = appendLeading(draft, index, place, all.every((name) => names.includes(name)) ? all : names);
-  if (!column) throw invalidQuery(index, `${option} needs a column`);
-  narrow(ends, lower, past ? pastColumn(draft, draft.end, column) : copyOf(draft.bytes, draft.end));
-  closeDraft(draft);
-}
-
-// prettier-ignore
-function keyRange(index: IndexInfo, where: unknown = {}, page?: unknown): KeyRange {
-  const draft = openDraft(index.table);
-  const { column, condition } = appendLeading(draft, index, where, namesIn(index, where), true);
-  // Stores give an empty bound meanings of their own, so 01 stands in for it. No column starts with 00.
-  const ends: Ends = { gte: draft.end > 0 ? undefined : endWith(draft.bytes, 0, 1), lt: undefined, empty: false };
-  if (condition) {
-    checkTests(index, column!, condition);
-    applyCondition(ends, draft, column!, condition);
-  }
-  ends.gte ??= copyOf(draft.bytes, draft.end);
-  ends.lt ??= pastColumn(draft, draft.end, condition ? undefined : column);
-  closeDraft(draft);
-  if (page !== undefined) {
-    for (const option of namesIn(index, page)) applyPlace(ends, index, option, (page as Fields)[option]);
-  }
-  const { clip, maxLength } = index;
-  const lt = clip?.(ends.lt, maxLength!) ?? ends.lt;
-  return { gte: ends.empty ? lt.slice() : (clip?.(ends.gte, maxLength!) ?? ends.gte), lt };
-}
-
-// prettier-ignore
-/** The values that a query offers for a column: those under `in`, or else the one given. */
-function choicesFor(index: IndexInfo, name: string, given: unknown): unknown[] {
-  if (!isPlain(given) || !("in" in given)) return [given];
-  const { in: choices } = given;
-  if (Array.isArray(choices) && Object.keys(given).length === 1 && !choices.some(isPlain)) return [...choices];
-  throw invalidQuery(index, "`in` stands alone, and takes an array of values", name);
-}
-
-// prettier-ignore
-/** One query for each combination of the values under `in`. */
-function combinations(index: IndexInfo, where: unknown): Fields[] {
-  const names = namesIn(index, where);
-  const choices = names.map((name, position) => {
-    // Checked here too, since an empty `in` leaves no query to check.
-    givenColumn(index, names, position);
-    return choicesFor(index, name, (where as Fields)[name]);
-  });
-  const count = choices.reduce((product, { length }) => product * length, 1);
-  if (count > 10_000) throw invalidQuery(index, "over 10,000 combinations");
-  return choices.reduce<Fields[]>(
-    (queries, values, at) => queries.flatMap((query) => values.map((value) => ({ ...query, [names[at]!]: value }))),
-    count ? [{}] : [],
-  );
-}
-
-// prettier-ignore
-/** Ranges of different values never overlap, and those of values that are stored alike are the same. */
-function keyRanges(index: IndexInfo, where: unknown = {}, page?: unknown): KeyRange[] {
-  return combinations(index, where)
-    .map((query) => keyRange(index, query, page))
-    .filter(({ gte, lt }) => compareBytes(gte, lt) < 0)
-    .sort((a, b) => compareBytes(a.gte, b.gte))
-    .filter(({ gte }, at, all) => !at || compareBytes(gte, all[at - 1]!.gte) > 0);
-}
-
-// prettier-ignore
-/** The key that was just encoded into scratch, or that was too large for it. */
-function takeScratch(length: number): Bytes {
-  const { spill } = state;
-  if (spill === null) return copyOf(scratch, length);
-  state.spill = null;
-  return spill.slice(0, length);
-}
-
-// prettier-ignore
-/** The type that `Rows` names for a table's rows, or else the declared one. */
-type NamedRow<Rows, Name, Declared> = Name extends keyof Rows ? NonNullable<Rows[Name]> : Declared;
-
-// prettier-ignore
-type NamedInput<Rows, Name, Declared> = Name extends keyof Rows
-  ? NonNullable<Rows[Name]>
-  : AcceptedRow<Declared>;
-
-// prettier-ignore
-export interface RowLookup<Row, Key> {
-  /** The row that has this key, if there is one. */
-  readonly get: (key: WithReadonlyLists<Key>) => Promise<Row | undefined>;
-}
-
-// prettier-ignore
-/** The calls on single rows. `Input` is `Row` as a write takes it. */
-interface RowCalls<Row, Input, Key> extends RowLookup<Row, Key> {
-  /** Stores a new row, and refuses one whose key is taken. */
-  readonly insert: (row: Input) => Promise<void>;
-  /** Stores a row, in place of any that has its key. */
-  readonly put: (row: Input) => Promise<void>;
-  /** Gives the new row, or undefined if there was none. `change` may run more than once, and has to keep the key. */
-  readonly update: (key: WithReadonlyLists<Key>, change: (row: Row) => Input) => Promise<Row | undefined>;
-  /** Tells whether there was a row. */
-  readonly delete: (key: WithReadonlyLists<Key>) => Promise<boolean>;
-}
-
-// prettier-ignore
-/** A table within a transaction. */
-export interface TransactionTable<Row, Input, Key, By> extends RowCalls<Row, Input, Key> {
-  readonly by: By;
-}
-
-// prettier-ignore
-export interface MigrationProgress {
-  table: string;
-  /** The indexes being filled. */
-  indexes: string[];
-  /** How many of the table's rows this call has gone through. */
-  rows: number;
-}
-
-// prettier-ignore
-export interface MigrateOptions {
-  /** Called after each batch of rows. */
-  onProgress?: ((progress: MigrationProgress) => void) | undefined;
-  /** An `AbortSignal`. The next call goes on from where this one stopped. */
-  signal?: { throwIfAborted(): void } | undefined;
-}
-
-// prettier-ignore
-export interface VerifyReport {
-  /** How many rows were checked. */
-  rows: number;
-  /** Entries that a row should have, and did not. */
-  missing: number;
-  /** Entries that belong to no row. */
-  stray: number;
-}
-
-// prettier-ignore
-/** What a store of tables offers beside them. */
-export interface TableUpkeep<Transaction> {
-  /** Commits all of its writes or none. `work` runs again if what it read has changed, so it should do nothing else. */
-  readonly transaction: <Result>(work: (tx: Transaction) => Result | Promise<Result>) => Promise<Result>;
-  /** Builds new and changed indexes, and clears reserved ones. It deletes no row, and is cheap if there is nothing to do. */
-  readonly migrate: (options?: MigrateOptions) => Promise<void>;
-  /** Counts the entries that are out of step with the rows, and with `repair` mends them. */
-  readonly verify: (options?: { repair?: boolean | undefined }) => Promise<VerifyReport>;
-}
-
-// prettier-ignore
-/** Values or `in` for the leading columns, and then perhaps a condition on the next. */
-export type RowFilter<Given, Key, Order, Prefixed> = LeadingColumns<Given, Key, ColumnChoices<Key, Prefixed>, Order>;
-
-// prettier-ignore
-export interface DistinctOptions {
-  reverse?: boolean | undefined;
-  limit?: number | undefined;
-}
-
-// prettier-ignore
-export interface RowQueryOptions<Column> extends DistinctOptions {
-  /** The column from which several ranges are merged. Each column before it needs a value or `in`. */
-  orderBy?: Column | undefined;
-  cursor?: string | null | undefined;
-}
-
-// prettier-ignore
-/** The columns that have a value or `in`, and the one after them. */
-type OrderableColumns<Given, Key, Order> =
-  OpenColumns<Given, Key, Order> extends [unknown, ...infer Later]
-    ? Exclude<Order[number & keyof Order], Later[number]>
-    : Order[number & keyof Order];
-
-// prettier-ignore
-type QueryBounds<Key, Order, After, Before, From, Through> = RangePage<
-  KeyPlace<After, Key, Order>,
-  KeyPlace<Before, Key, Order>,
-  KeyPlace<From, Key, Order>,
-  KeyPlace<Through, Key, Order>
->;
-
-// prettier-ignore
-export type RowQuery<Key, Order, Prefixed, Result> = <
-  const Given = object,
-  const After = undefined,
-  const Before = undefined,
-  const From = undefined,
-  const Through = undefined,
->(
-  where?: RowFilter<Given, Key, Order, Prefixed> | undefined,
-  options?: RowQueryOptions<NoInfer<OrderableColumns<Given, Key, Order>>> &
-    QueryBounds<Key, Order, After, Before, From, Through>,
-) => Result;
-
-// prettier-ignore
-export interface RowPage<Row> {
-  rows: Row[];
-  /** Pass it as `cursor` for the next page. It is safe in a URL, and null on the last page. */
-  cursor: string | null;
-}
-
-// prettier-ignore
-/** The type of the first column that has no value. */
-type NextValue<Given, Key, Order> =
-  OpenColumns<Given, Key, Order> extends [infer Name extends keyof Key, ...unknown[]] ? Key[Name] : never;
-
-// prettier-ignore
-/** The queries on one key of a table. `Order` lists its columns, and `Prefixed` names those that take `startsWith`. */
-export interface IndexQueries<Row, Key, Order, Prefixed> {
-  /** Up to `limit` rows, 100 if it is left out, and the cursor for those that follow. */
-  readonly page: RowQuery<WithReadonlyLists<Key>, Order, Prefixed, Promise<RowPage<Row>>>;
-  /** The rows, read a batch at a time. */
-  readonly scan: RowQuery<WithReadonlyLists<Key>, Order, Prefixed, AsyncIterableIterator<Row>>;
-  /** The values of the first column that has none in `where`, each once and as stored. */
-  readonly distinct: <
-    const Given = object,
-    const After = undefined,
-    const Before = undefined,
-    const From = undefined,
-    const Through = undefined,
-  >(
-    where?: RowFilter<Given, WithReadonlyLists<Key>, Order, Prefixed> | undefined,
-    options?: DistinctOptions & QueryBounds<WithReadonlyLists<Key>, Order, After, Before, From, Through>,
-  ) => AsyncIterableIterator<NextValue<Given, Key, Order>>;
-  /** How many rows `scan` would give. It reads none of them. */
-  readonly count: <
-    const Given = object,
-    const After = undefined,
-    const Before = undefined,
-    const From = undefined,
-    const Through = undefined,
-  >(
-    where?: RowFilter<Given, WithReadonlyLists<Key>, Order, Prefixed> | undefined,
-    options?: QueryBounds<WithReadonlyLists<Key>, Order, After, Before, From, Through>,
-  ) => Promise<number>;
-}
-
-// prettier-ignore
-export interface UniqueQueries<Row, Key, Order, Prefixed>
-  extends IndexQueries<Row, Key, Order, Prefixed>,
-    RowLookup<Row, Key> {}
-
-// prettier-ignore
-/** A table on a store. Its own queries go by primary key. */
-export interface StoredTable<Row, Input, Key, Order, Prefixed, By>
-  extends RowCalls<Row, Input, Key>,
-    IndexQueries<Row, Key, Order, Prefixed> {
-  readonly by: By;
-  /** Puts rows in batches, and gives their count. After an error, just the rows before `error.row` are stored. */
-  readonly putMany: (rows: Iterable<Input> | AsyncIterable<Input>) => Promise<number>;
-  /** Deletes rows in batches, and gives their count. */
-  readonly deleteMany: <const Given>(
-    where: RowFilter<Given, WithReadonlyLists<Key>, Order, Prefixed>,
-  ) => Promise<number>;
-}
-
-// prettier-ignore
-/** Turns rows into bytes and back, as `pack` and `unpack` of msgpackr do. */
-export interface RowValues {
-  encode(row: unknown): Uint8Array;
-  decode(bytes: Uint8Array): unknown;
-}
-
-// prettier-ignore
-export interface OpenTablesOptions {
-  /** Turns rows into bytes and back. It has to give back every declared field as it was, a `Date` included. */
-  values: RowValues;
-}
-
-// prettier-ignore
-/** In milliseconds: how long a job works before it lets the event loop run. */
-const TIME_SLICE = 10;
-
-// prettier-ignore
-/** Every runtime has these, but ES2020 does not declare them. */
-interface Timers {
-  setTimeout(run: () => void, milliseconds: number): unknown;
-  clearTimeout(timer: unknown): void;
-}
-
-// prettier-ignore
-/** Ways to wait for the next turn of the event loop, of which a runtime has one or both. */
-interface TaskQueues {
-  setImmediate?: (run: () => void) => unknown;
-  MessageChannel?: new () => {
-    port1: { onmessage: (() => void) | null; close(): void };
-    port2: { postMessage(message: null): void };
-  };
-}
-
-// prettier-ignore
-function hostTimers(): Timers & TaskQueues {
-  return globalThis as unknown as Timers & TaskQueues;
-}
-
-// prettier-ignore
-function pause(milliseconds: number): Promise<void> {
-  return new Promise((resolve) => hostTimers().setTimeout(resolve, milliseconds));
-}
-
-// prettier-ignore
-/** Lets timers and I/O run. A timer is the last resort, since a browser delays those of a hidden tab by a second. */
-function nextTurn(): Promise<void> {
-  const { setImmediate, MessageChannel } = hostTimers();
-  if (setImmediate) return new Promise((resolve) => setImmediate(resolve));
-  if (!MessageChannel) return pause(0);
-  const { port1, port2 } = new MessageChannel();
-  return new Promise((resolve) => {
-    port1.onmessage = () => {
-      port1.close();
-      resolve();
-    };
-    port2.postMessage(null);
-  });
-}
-
-// prettier-ignore
-/** A store that answers at once, such as LMDB, never makes a job wait. Without this, a long job would stall every timer. */
-class TimeSlicer {
-  private sliceStart = Date.now();
-
-  /** To be awaited between two steps of the job. */
-  yieldIfDue(): Promise<void> | undefined {
-    if (Math.abs(Date.now() - this.sliceStart) < TIME_SLICE) return undefined;
-    return nextTurn().then(() => {
-      this.sliceStart = Date.now();
-    });
-  }
-}
-
-// prettier-ignore
-const MAX_ATTEMPTS = 100;
-
-// prettier-ignore
-/** How a piece of work ended, kept until it is known to count. */
-type Settled<Result> = { result: Result } | { error: unknown };
-
-// prettier-ignore
-/** Runs `work` on a transaction. If it throws, the writes are dropped and the reads are kept. */
-async function settle<Result>(tx: ByteTransaction, work: () => Promise<Result>): Promise<Settled<Result>> {
-  try {
-    return { result: await work() };
-  } catch (error) {
-    // It may have thrown because it read stale data. So its reads are validated too, and it runs again if they changed.
-    tx.writes = new WriteBuffer();
-    return { error };
-  }
-}
-
-// prettier-ignore
-function messageOf(error: unknown): string {
-  const message = (error as Error | null | undefined)?.message;
-  return typeof message === "string" ? message : describe(error);
-}
-
-// prettier-ignore
-function commitFailure(outcome: Exclude<CommitOutcome, string>, context: ErrorContext): TableError {
-  if (typeof outcome === "object" && outcome !== null && "tooLarge" in outcome) {
-    return new TableError("too-large", `nothing was written: ${outcome.tooLarge}`, context);
-  }
-  const cause = outcome?.unknown ?? `the store's commit gave ${messageOf(outcome)}`;
-  const problem = `the store may or may not have committed: ${typeof cause === "string" ? cause : messageOf(cause)}`;
-  return new TableError("outcome-unknown", problem, { ...context, cause });
-}
-
-// prettier-ignore
-function unwrap<Result>(settled: Settled<Result>): Result {
-  if ("error" in settled) throw settled.error;
-  return settled.result;
-}
-
-// prettier-ignore
-/** In milliseconds: the longest pause between attempts. */
-const MAX_BACKOFF = 100;
-
-// prettier-ignore
-/** Waits before the next attempt, for a random time that grows with the conflicts so far. The first retry is at once. */
-function backOff(conflicts: number): Promise<void> | undefined {
-  return conflicts > 1 ? pause(Math.random() * Math.min(2 ** conflicts / 4, MAX_BACKOFF)) : undefined;
-}
-
-// prettier-ignore
-/** Runs `work` and commits, again and again until nothing that it read has changed meanwhile. */
-async function commitWithRetries<Result>(
-  store: TableStore,
-  work: (tx: ByteTransaction, conflicts: number) => Promise<Result>,
-  sizer: ReadSizer = new ReadSizer("rows"),
-): Promise<Result> {
-  let errorContext: ErrorContext = {};
-  for (let conflicts = 0; conflicts < MAX_ATTEMPTS; conflicts++) {
-    const attempt = async (through: TableStore): Promise<Settled<Result> | null> => {
-      const tx = new ByteTransaction(through, sizer);
-      const settled = await settle(tx, () => work(tx, conflicts));
-      ({ errorContext } = tx);
-      const [reads, writes] = [tx.reads.dependencies, tx.writes.all()];
-      const outcome = reads.length + writes.length > 0 ? await through.commit(reads, writes) : "committed";
-      if (outcome === "committed") return settled;
-      return outcome === "conflict" ? null : { error: commitFailure(outcome, errorContext) };
-    };
-    const settled = await (conflicts > 0 && store.exclusively ? store.exclusively(attempt) : attempt(store));
-    if (settled) return unwrap(settled);
-    await backOff(conflicts + 1);
-  }
-  throw new TableError("conflict", `what it read kept changing, through ${MAX_ATTEMPTS} attempts`, errorContext);
-}
-
-// prettier-ignore
-function hasCode(error: unknown, ...codes: TableErrorCode[]): error is TableError {
-  return error instanceof TableError && codes.includes(error.code);
-}
-
-// prettier-ignore
-/** Commits a job in batches. They shrink when the store or other writers push back, and then grow again. */
-class BatchCommitter {
-  /** The most items that a batch ever has. */
-  readonly most: number;
-  private readonly store: TableStore;
-  private readonly sizer = new ReadSizer("rows");
-  private readonly slicer = new TimeSlicer();
-  private size: number;
-
-  constructor(store: TableStore, most: number = BATCH_ROWS) {
-    this.store = store;
-    this.most = Math.max(1, Math.min(store.batchSize ?? BATCH_ROWS, most));
-    this.size = this.most;
-  }
-
-  /**
-   * Commits one batch, of up to `available` items. `work` is told how many to take. A batch that is refused is halved,
-   * so an error that comes out is about the batch's first item.
-   */
-  async commit<Result>(
-    work: (tx: ByteTransaction, count: number, conflicts: number) => Promise<Result>,
-    available = Infinity,
-  ): Promise<Result> {
-    let count = Math.min(this.size, available);
-    const halve = (): void => {
-      count = Math.ceil(count / 2);
-      this.size = count;
-    };
-    const attempt = (tx: ByteTransaction, conflicts: number): Promise<Result> => {
-      if (conflicts > 1) halve();
-      if (count > 1) tx.reads.mostBytes = 2 * BATCH_BYTES;
-      return work(tx, count, conflicts);
-    };
-    for (;;) {
-      try {
-        const result = await commitWithRetries(this.store, attempt, this.sizer);
-        this.size = Math.min(this.size + 1 + (this.size >> 3), this.most);
-        return result;
-      } catch (error) {
-        if (count === 1 || !hasCode(error, "too-large", "unique-violation")) throw error;
-        halve();
-      }
-    }
-  }
-
-  /** Commits one batch after another, for as long as `goesOn` says so of the one just committed. */
-  async repeat<Result>(
-    work: (tx: ByteTransaction, count: number) => Promise<Result>,
-    goesOn: (result: Result) => boolean,
-  ): Promise<void> {
-    do await this.slicer.yieldIfDue();
-    while (goesOn(await this.commit(work)));
-  }
-
-  /** Works through the positions below `length`. After an error, `onCommitted` has heard of all that came before it. */
-  async commitAll<Result>(
-    length: number,
-    work: (tx: ByteTransaction, start: number, end: number) => Promise<Result>,
-    onCommitted: (result: Result, count: number) => void,
-  ): Promise<void> {
-    for (let done = 0; done < length; ) {
-      await this.slicer.yieldIfDue();
-      const [result, count] = await this.commit(
-        async (tx, count) => [await work(tx, done, done + count), count] as const,
-        length - done,
-      );
-      done += count;
-      onCommitted(result, count);
-    }
-  }
-}
-
-// prettier-ignore
-/** A write that succeeds or fails as a whole. */
-interface QueuedWrite<Result> {
-  /** Keys that it is likely to read. Those of all the writes in a commit are loaded together. */
-  readonly keys: readonly Uint8Array[];
-  readonly errorContext: ErrorContext;
-  /** It runs again after a conflict, with `isRetry` set. */
-  run(tx: ByteTransaction, isRetry: boolean): Promise<Result>;
-}
-
-// prettier-ignore
-interface WaitingWrite<Result = unknown> {
-  readonly write: QueuedWrite<Result>;
-  resolve(result: Result): void;
-  reject(error: unknown): void;
-}
-
-// prettier-ignore
-async function runEach(
-  tx: ByteTransaction,
-  group: WaitingWrite[],
-  isRetry: boolean,
-): Promise<Settled<unknown>[]> {
-  const keys: Uint8Array[] = [];
-  for (const { write } of group) for (const key of write.keys) keys.push(key);
-  await tx.load(keys);
-  const outcomes: Settled<unknown>[] = [];
-  for (const { write } of group) {
-    tx.writes.savepoint();
-    try {
-      outcomes.push({ result: await write.run(tx, isRetry) });
-    } catch (error) {
-      // The group has read too much, which is no fault of this write's. It is tried again in halves.
-      if (hasCode(error, "too-large") && tx.reads.isOverBudget) throw error;
-      tx.writes.rollBackToSavepoint();
-      outcomes.push({ error });
-    }
-  }
-  tx.errorContext = group[0]!.write.errorContext;
-  return outcomes;
-}
-
-// prettier-ignore
-/**
- * Commits writes in the order of their arrival, one commit at a time. The writes that arrive during a commit share the
- * next. Each sees those before it, and one that fails is rolled back alone.
- */
-class CommitQueue {
-  private readonly committer: BatchCommitter;
-  private waiting: WaitingWrite[] = [];
-  private isDraining = false;
-
-  constructor(store: TableStore) {
-    this.committer = new BatchCommitter(store, Infinity);
-  }
-
-  submit<Result>(write: QueuedWrite<Result>): Promise<Result> {
-    return new Promise((resolve, reject) => {
-      this.waiting.push({ write, resolve, reject });
-      if (!this.isDraining) void this.drain();
-    });
-  }
-
-  /** Resolves once the writes that were submitted so far have ended, whether or not they succeeded. */
-  async flushed(): Promise<void> {
-    if (this.isDraining) await this.submit({ keys: [], errorContext: {}, run: async () => {} }).catch(() => {});
-  }
-
-  private async drain(): Promise<void> {
-    this.isDraining = true;
-    while (this.waiting.length > 0) {
-      // The caller may be about to make more writes, which can then join the first.
-      await undefined;
-      const writes = this.waiting;
-      this.waiting = [];
-      for (let done = 0; done < writes.length; ) done += await this.commitFrom(writes, done);
-    }
-    this.isDraining = false;
-  }
-
-  /** Commits as many of the writes from `start` on as fit into one commit, answers them, and gives their count. */
-  private async commitFrom(writes: WaitingWrite[], start: number): Promise<number> {
-    let group: WaitingWrite[] = [];
-    try {
-      const outcomes = await this.committer.commit((tx, count, conflicts) => {
-        group = writes.slice(start, start + count);
-        return runEach(tx, group, conflicts > 0);
-      }, writes.length - start);
-      for (const [at, outcome] of outcomes.entries()) {
-        if ("error" in outcome) group[at]!.reject(outcome.error);
-        else group[at]!.resolve(outcome.result);
-      }
-    } catch (error) {
-      // Each write gets an error that names its own row.
-      const unknown = hasCode(error, "outcome-unknown") && { unknown: (error as { cause?: unknown }).cause };
-      for (const { write, reject } of group) reject(unknown ? commitFailure(unknown, write.errorContext) : error);
-    }
-    return group.length;
-  }
-}
-
-// prettier-ignore
-/** A write that waits for older holds. Tickets rise in the order of the calls. */
-interface HeldWrite {
-  readonly ticket: number;
-  /** An older hold that is in its way. */
-  blocker(): KeyHold | undefined;
-  proceed(): void;
-}
-
-// prettier-ignore
-/** In milliseconds: how long a hold lasts while its owner waits for the caller's own code. */
-const HOLD_PATIENCE = 100;
-
-// prettier-ignore
-function isInRange({ gte, lt }: ByteRange, key: Uint8Array): boolean {
-  return compareBytes(gte, key) <= 0 && compareBytes(key, lt) < 0;
-}
-
-// prettier-ignore
-function proceedOrWait(write: HeldWrite): void {
-  const hold = write.blocker();
-  if (hold) hold.block(write);
-  else write.proceed();
-}
-
-// prettier-ignore
-/**
- * The keys, or the range, that one transaction or bulk write holds. The caller's code may be waiting for a write that
- * this hold blocks. So the time spent waiting for that code is counted, and the hold lapses when its patience is used up.
- */
-class KeyHold {
-  readonly ticket: number;
-  readonly range: ByteRange | null;
-  /** By their text. */
-  readonly keys: Map<string, Uint8Array> = new Map();
-  /** In milliseconds: the time spent waiting for the caller's code, since the hold was taken or renewed. */
-  idleTime = 0;
-  isHeld = false;
-  private readonly holds: KeyHolds;
-  private patience = 0;
-  private idleSince: number | null = null;
-  private timer: unknown;
-  private blocked: HeldWrite[] = [];
-
-  constructor(holds: KeyHolds, range: ByteRange | null = null) {
-    this.holds = holds;
-    this.ticket = holds.nextTicket();
-    this.range = range;
-    this.renew(HOLD_PATIENCE);
-  }
-
-  /** Starts the count afresh. A hold that has lapsed is taken again, and keeps its ticket. */
-  renew(patience: number): void {
-    if (!this.isHeld) this.holds.add(this);
-    this.isHeld = true;
-    this.patience = patience;
-    this.idleTime = 0;
-  }
-
-  addKey(key: Uint8Array): void {
-    const name = bytesAsText(key);
-    if (this.isHeld && !this.keys.has(name)) this.holds.addKey(this, name);
-    this.keys.set(name, key);
-  }
-
-  touches(other: ByteRange): boolean {
-    if (this.range) return compareBytes(this.range.gte, other.lt) < 0 && compareBytes(other.gte, this.range.lt) < 0;
-    return [...this.keys.values()].some((key) => isInRange(other, key));
-  }
-
-  /** Tells whether the owner is now waiting for the caller's code, and not for the store. */
-  setIdle(isIdle: boolean): void {
-    const now = Date.now();
-    if (this.idleSince !== null) this.idleTime += now - this.idleSince;
-    this.idleSince = isIdle ? now : null;
-    this.resetTimer();
-  }
-
-  block(write: HeldWrite): void {
-    if (this.blocked.push(write) === 1) this.resetTimer();
-  }
-
-  release(): void {
-    if (!this.isHeld) return;
-    this.isHeld = false;
-    this.holds.remove(this);
-    const writes = this.blocked.splice(0).sort((a, b) => a.ticket - b.ticket);
-    this.resetTimer();
-    for (const write of writes) proceedOrWait(write);
-  }
-
-  private resetTimer(): void {
-    if (this.timer !== undefined) hostTimers().clearTimeout(this.timer);
-    this.timer = undefined;
-    if (this.idleSince === null || this.blocked.length === 0) return;
-    const left = this.patience - this.idleTime - (Date.now() - this.idleSince);
-    this.timer = hostTimers().setTimeout(() => this.release(), Math.max(0, left));
-  }
-}
-
-// prettier-ignore
-function countOlder(holds: readonly KeyHold[], ticket: number): number {
-  return countLeading(holds.length, (at) => holds[at]!.ticket < ticket);
-}
-
-// prettier-ignore
-/** The latest, so that in a long line each write waits for its neighbour, and is woken once. */
-function latestBefore(
-  ticket: number,
-  holds: readonly KeyHold[],
-  isInTheWay: (hold: KeyHold) => boolean,
-): KeyHold | undefined {
-  for (let at = countOlder(holds, ticket) - 1; at >= 0; at--) if (isInTheWay(holds[at]!)) return holds[at];
-  return undefined;
-}
-
-// prettier-ignore
-function insertHold(holds: KeyHold[], hold: KeyHold): void {
-  holds.splice(countOlder(holds, hold.ticket), 0, hold);
-}
-
-// prettier-ignore
-function removeHold(holds: KeyHold[], hold: KeyHold): void {
-  holds.splice(countOlder(holds, hold.ticket), 1);
-}
-
-// prettier-ignore
-/** The holds on one store. Each list is in the order of the tickets. */
-class KeyHolds {
-  private lastTicket = 0;
-  private readonly all: KeyHold[] = [];
-  private readonly onRanges: KeyHold[] = [];
-  private readonly byKey = new Map<string, KeyHold[]>();
-
-  nextTicket(): number {
-    return ++this.lastTicket;
-  }
-
-  /** Calls `write` once no hold that is older than the ticket has any of these keys: at once, if none has. */
-  afterOlder<Result>(ticket: number, keys: readonly Uint8Array[], write: () => Promise<Result>): Promise<Result> {
-    if (this.all.length === 0) return write();
-    const blocker = (): KeyHold | undefined => {
-      for (const key of keys) {
-        const hold =
-          latestBefore(ticket, this.byKey.get(bytesAsText(key)) ?? [], () => true) ??
-          latestBefore(ticket, this.onRanges, ({ range }) => isInRange(range!, key));
-        if (hold) return hold;
-      }
-      return undefined;
-    };
-    return new Promise((resolve) => proceedOrWait({ ticket, blocker, proceed: () => resolve(write()) }));
-  }
-
-  /** Resolves once no older hold has a key in the range of this one. */
-  afterOlderInRange({ ticket, range }: KeyHold): Promise<void> {
-    const blocker = (): KeyHold | undefined => latestBefore(ticket, this.all, (older) => older.touches(range!));
-    return new Promise((proceed) => proceedOrWait({ ticket, blocker, proceed }));
-  }
-
-  add(hold: KeyHold): void {
-    insertHold(this.all, hold);
-    if (hold.range) insertHold(this.onRanges, hold);
-    for (const name of hold.keys.keys()) this.addKey(hold, name);
-  }
-
-  addKey(hold: KeyHold, name: string): void {
-    if (!this.byKey.has(name)) this.byKey.set(name, []);
-    insertHold(this.byKey.get(name)!, hold);
-  }
-
-  remove(hold: KeyHold): void {
-    removeHold(this.all, hold);
-    if (hold.range) removeHold(this.onRanges, hold);
-    for (const name of hold.keys.keys()) {
-      const holds = this.byKey.get(name)!;
-      if (holds.length === 1) this.byKey.delete(name);
-      else removeHold(holds, hold);
-    }
-  }
-}
-
-// prettier-ignore
-/** One attempt of a transaction that runs the caller's code. */
-interface TransactionAttempt {
-  readonly tx: ByteTransaction;
-  /** Takes each key that the attempt reads or writes. */
-  readonly hold: KeyHold;
-  /** The keys that it was asked to write. Its commit waits for older holds on them. */
-  readonly targets: Uint8Array[];
-}
-
-// prettier-ignore
-/** A transaction is given up once its hold has lapsed in so many attempts in a row, each with twice the patience. */
-const MAX_LAPSES = 4;
-
-// prettier-ignore
-function repeatedConflict(attempts: number): string {
-  return (
-    `what it read kept changing, through ${attempts} attempts. If the transaction itself writes to a row that it has ` +
-    "read, it must do so through tx: a write on db is no part of it, and is applied again with each attempt"
-  );
-}
-
-// prettier-ignore
-/** This program's way to write to a store. Writes to one key take effect in the order of their calls. */
-class StoreConnection {
-  readonly store: TableStore;
-  private readonly queue: CommitQueue;
-  private readonly holds = new KeyHolds();
-  private readonly sizer = new ReadSizer("rows");
-
-  constructor(store: TableStore) {
-    this.store = store;
-    this.queue = new CommitQueue(store);
-  }
-
-  /** A write to one key. */
-  write<Result>(key: Uint8Array, write: QueuedWrite<Result>): Promise<Result> {
-    return this.holds.afterOlder(this.holds.nextTicket(), [key], () => this.queue.submit(write));
-  }
-
-  /** A job that makes its own commits within a range. It awaits `turn` before the first, to follow earlier writes. */
-  async writeRange<Result>(
-    range: ByteRange,
-    job: (turn: Promise<void>, hold: KeyHold) => Promise<Result>,
-  ): Promise<Result> {
-    const hold = new KeyHold(this.holds, range);
-    const turn = this.holds.afterOlderInRange(hold).then(() => this.queue.flushed());
-    try {
-      return await job(turn, hold);
-    } finally {
-      hold.release();
-    }
-  }
-
-  /** Runs `work` outside the queue, which must not wait for the caller's code, and then submits what it did. */
-  async transact<Result>(work: (attempt: TransactionAttempt) => Promise<Result>): Promise<Result> {
-    const hold = new KeyHold(this.holds);
-    try {
-      for (let attempts = 1, lapses = 0; ; attempts++) {
-        const tx = new ByteTransaction(this.store, this.sizer);
-        const targets: Uint8Array[] = [];
-        const settled = await settle(tx, () => work({ tx, hold, targets }));
-        const { errorContext } = tx;
-        const write: QueuedWrite<boolean> = {
-          keys: [],
-          errorContext,
-          run: (group, isRetry) => group.absorb(tx, !isRetry),
-        };
-        if (await this.holds.afterOlder(hold.ticket, targets, () => this.queue.submit(write))) return unwrap(settled);
-
-        lapses = hold.isHeld ? 0 : lapses + 1;
-        if (lapses === MAX_LAPSES || attempts === MAX_ATTEMPTS)
-          throw new TableError("conflict", repeatedConflict(attempts), errorContext);
-        hold.renew(Math.max(HOLD_PATIENCE, 2 * hold.idleTime));
-        await backOff(attempts);
-      }
-    } finally {
-      hold.release();
-    }
-  }
-}
-
-// prettier-ignore
-/** How the rows of one table become bytes. */
-interface RowFormat<Row> {
-  /** `fields` have been read from `row`, and checked. The bytes are only valid until the next call. */
-  encode(row: unknown, fields: FieldValues): Uint8Array;
-  /** Gives a stored row, whether or not it still fits the schema. */
-  decode(key: Uint8Array, value: Uint8Array): Row;
-}
-
-// prettier-ignore
-interface FormattedTable<Row = unknown> {
-  readonly info: AnyTable;
-  readonly format: RowFormat<Row>;
-}
-
-// prettier-ignore
-/** Writes keep up an index from `filling` on, and queries use it once it is `built`. Neither touches a `retired` one. */
-type IndexStage = "clearing" | "filling" | "built" | "retired";
-
-// prettier-ignore
-interface CatalogIndex extends KeyDefinition {
-  number: number;
-  /** Only for messages. */
-  name: string;
-  stage: IndexStage;
-  /** The record's revision when the index reached its stage. */
-  since: number;
-  /** The definitions that this number had before, oldest first. A program with one of them is out of date. */
-  replaced: KeyDefinition[];
-}
-
-// prettier-ignore
-interface CatalogRecord {
-  /** Rises with each change, so that a record never has the same bytes twice. */
-  revision: number;
-  number: number;
-  name: string;
-  key: KeyDefinition;
-  indexes: CatalogIndex[];
-}
-
-// prettier-ignore
-interface TableState {
-  readonly bytes: Uint8Array;
-  /** The stored record, with the codes that only this program knows, such as that of a new enum member. */
-  readonly record: CatalogRecord;
-  /** Whether there are such codes. They have to be stored before any entry that uses them. */
-  readonly hasNewCodes: boolean;
-  /** For each of the program's indexes: what the record says of it, if it has it. */
-  readonly indexes: readonly (CatalogIndex | undefined)[];
-  /** Indexes in use that this program has dropped or redefined. Its first write retires them. */
-  readonly obsolete: CatalogIndex[];
-  /** An index in use that comes from a newer schema. This program cannot keep it up, and so must not write. */
-  readonly fromNewerSchema: CatalogIndex | undefined;
-}
-
-// prettier-ignore
-/** A table on a store. */
-interface OpenTable<Row = unknown> extends FormattedTable<Row> {
-  readonly connection: StoreConnection;
-  /** The numbers that the schema reserves. */
-  readonly reserved: readonly number[];
-  readonly catalogKey: Uint8Array;
-  /** Remembers how large this table's rows are. */
-  readonly rowSizer: ReadSizer;
-  /** Kept so that a record is only parsed when its bytes have changed. */
-  lastState: TableState | null;
-}
-
-// prettier-ignore
-/** A schema's tables on a store. */
-interface OpenSchema {
-  readonly connection: StoreConnection;
-  readonly tables: ReadonlyMap<AnyTable, OpenTable>;
-  readonly reserved: readonly number[];
-}
-
-// prettier-ignore
-/** The type that the caller names for a table's rows is taken on trust: only the declared fields are checked. */
-function openTableOf<Row>({ tables }: OpenSchema, info: AnyTable): OpenTable<Row> {
-  return tables.get(info) as OpenTable<Row>;
-}
-
-// prettier-ignore
-/** The indexes of a table that writes have to keep up, each with its position in the table and its maintainer. */
-interface MaintainedIndexes {
-  readonly indexes: AnyIndex[];
-  readonly positions: number[];
-  readonly maintainers: IndexMaintainer[];
-}
-
-// prettier-ignore
-/** All that a write stores. It shares nothing with the caller's row, which may change afterwards. */
-interface EncodedRow {
-  readonly key: Uint8Array;
-  readonly value: Uint8Array;
-  readonly entries: RowEntries;
-}
-
-// prettier-ignore
-/** A row to store, or a primary key alone, whose row is to be deleted. */
-type RowWrite =
-  EncodedRow | { readonly key: Uint8Array; readonly value?: undefined; readonly entries?: undefined };
-
-// prettier-ignore
-/** A part of an index that has to be searched. Each entry that points to one of `rows` is added to that row's list. */
-interface EntrySearch {
-  readonly index: AnyIndex;
-  readonly prefix: Uint8Array;
-  readonly rows: Map<string, Uint8Array[]>;
-}
-
-// prettier-ignore
-function orNull<Result>(compute: () => Result): Result | null {
-  try {
-    return compute();
-  } catch {
-    return null;
-  }
-}
-
-// prettier-ignore
-/** The bytes that all of a row's entries start with: those of the leading columns that still fit. */
-function fittingPrefix({ info, sources }: AnyIndex, fields: FieldValues | null): Uint8Array {
-  const draft = openDraft(info.table);
-  try {
-    for (const [position, field] of sources.entries()) {
-      if (fields === null || field === null) break;
-      appendValue(draft, info.columns[position]!, fields[field]);
-    }
-  } catch {
-    // The draft ends before the value that was refused.
-  }
-  const prefix = copyOf(draft.bytes, draft.end);
-  closeDraft(draft);
-  return prefix;
-}
-
-// prettier-ignore
-/** Keys with their values, a batch at a time. */
-interface BatchSource {
-  readonly isDone: boolean;
-  /** Gives fewer than `count` at the end, and where more would make the batch too large. */
-  next(count: number): Promise<StoreRead[]>;
-}
-
-// prettier-ignore
-/** Reads ranges one after the other. They are given in ascending order, also for a reverse scan. */
-class RangeReader implements BatchSource {
-  private readonly reader: Pick<StoreReader, "scan">;
-  private readonly sizer: ReadSizer;
-  private readonly reverse: boolean;
-  /** A stack, with the next range on top. */
-  private readonly unread: ByteRange[];
-  private readonly slicer = new TimeSlicer();
-
-  constructor(reader: Pick<StoreReader, "scan">, ranges: readonly ByteRange[], sizer: ReadSizer, reverse = false) {
-    this.reader = reader;
-    this.sizer = sizer;
-    this.reverse = reverse;
-    this.unread = reverse ? [...ranges] : [...ranges].reverse();
-  }
-
-  get isDone(): boolean {
-    return this.unread.length === 0;
-  }
-
-  async next(count: number): Promise<StoreRead[]> {
-    await this.slicer.yieldIfDue();
-    const batch: StoreRead[] = [];
-    for (let size = 0; batch.length < count && size < BATCH_BYTES && !this.isDone; ) {
-      const range = this.unread.pop()!;
-      const limit = Math.min(count - batch.length, this.sizer.count);
-      const reads = await this.sizer.measure(scanRange(this.reader, range, limit, this.reverse));
-      for (const read of reads) {
-        batch.push(read);
-        size += sizeOfRead(read);
-      }
-      if (reads.length >= limit) this.unread.push(rangePast(range, reads[reads.length - 1]!.key, this.reverse));
-    }
-    return batch;
-  }
-}
-
-// prettier-ignore
-async function* scanBatches(
-  reader: StoreReader,
-  ranges: readonly ByteRange[],
-  sizer: ReadSizer = new ReadSizer("entries"),
-): AsyncGenerator<StoreRead[], void> {
-  for (const source = new RangeReader(reader, ranges, sizer); !source.isDone; ) yield await source.next(BATCH_ROWS);
-}
-
-// prettier-ignore
-function rangeOfPrefix(prefix: Uint8Array): ByteRange {
-  return { gte: prefix, lt: successor(prefix, prefix.length) };
-}
-
-// prettier-ignore
-function rowKeyOfEntry(table: AnyTable, index: AnyIndex, entry: StoreRead): Uint8Array {
-  return kindOfIndex(index).rowKeyOf(table, index, entry);
-}
-
-// prettier-ignore
-/**
- * A row's entries follow from its fields, unless one of those no longer fits the schema. The index is then searched for
- * the entries that point to the row. The searches are collected, so that a batch of such rows needs just one.
- */
-class FormerEntries {
-  private readonly table: FormattedTable;
-  private searches: Map<string, EntrySearch> | undefined;
-
-  constructor(table: FormattedTable) {
-    this.table = table;
-  }
-
-  /** The keys of a stored row's entries in each of these indexes, in order. They are complete after `search`. */
-  of(key: Uint8Array, value: Uint8Array, indexes: readonly AnyIndex[]): Uint8Array[][] {
-    const { info, format } = this.table;
-    const fields = indexes.length > 0 ? orNull(() => info.read(format.decode(key, value), parentInStoredRow)) : null;
-    return indexes.map((index) => (fields && orNull(() => entryKeys(index, fields))) ?? this.plan(index, key, fields));
-  }
-
-  search(reader: StoreReader): Promise<void> | undefined {
-    return this.searches && this.searchAll(reader, this.searches.values());
-  }
-
-  private plan(index: AnyIndex, rowKey: Uint8Array, fields: FieldValues | null): Uint8Array[] {
-    const prefix = fittingPrefix(index, fields);
-    const name = bytesAsText(prefix);
-    this.searches ??= new Map();
-    if (!this.searches.has(name)) this.searches.set(name, { index, prefix, rows: new Map() });
-    const found: Uint8Array[] = [];
-    this.searches.get(name)!.rows.set(bytesAsText(rowKey), found);
-    return found;
-  }
-
-  private async searchAll(reader: StoreReader, searches: Iterable<EntrySearch>): Promise<void> {
-    for (const { index, prefix, rows } of searches) {
-      for await (const batch of scanBatches(reader, [rangeOfPrefix(prefix)])) {
-        for (const entry of batch) rows.get(bytesAsText(rowKeyOfEntry(this.table.info, index, entry)))?.push(entry.key);
-      }
-    }
-  }
-}
-
-// prettier-ignore
-const RECORD_VERSION = 1;
-
-// prettier-ignore
-function isDefinition(found: KeyDefinition): boolean {
-  return typeof found.layout === "string" && Object.values(found.codes).every(Number.isInteger);
-}
-
-// prettier-ignore
-function isCatalogIndex(found: CatalogIndex): boolean {
-  return (
-    isDefinition(found) &&
-    [found.number, found.since].every(Number.isInteger) &&
-    ["clearing", "filling", "built", "retired"].includes(found.stage) &&
-    found.replaced.every(isDefinition)
-  );
-}
-
-// prettier-ignore
-function parseRecord(bytes: Uint8Array, table: AnyTable | undefined): CatalogRecord {
-  const refuse = (problem: string, cause?: unknown): TableError =>
-    new TableError("schema-outdated", `the store's record of a table ${problem}`, { table, cause });
-  if (bytes.length > 0 && bytes[0] !== RECORD_VERSION) {
-    throw refuse(
-      `has version ${bytes[0]}, and this program reads version ${RECORD_VERSION}: upgrade Centimal and generate again`,
-    );
-  }
-  let cause: unknown;
-  try {
-    const record = JSON.parse(bytesAsText(bytes.subarray(1))) as CatalogRecord;
-    const hasNumbers = [record.revision, record.number].every(Number.isInteger);
-    if (hasNumbers && isDefinition(record.key) && record.indexes.every(isCatalogIndex)) return record;
-  } catch (error) {
-    cause = error;
-  }
-  throw refuse("is damaged", cause);
-}
-
-// prettier-ignore
-/** Whether a row has the same keys under both. One may know codes that the other lacks, as after a safe edit. */
-function definitionsAgree(one: KeyDefinition, other: KeyDefinition): boolean {
-  const isSame = ([name, code]: [string, number]): boolean => (other.codes[name] ?? code) === code;
-  return one.layout === other.layout && Object.entries(one.codes).every(isSame);
-}
-
-// prettier-ignore
-function requireSamePrimaryKey(table: AnyTable, stored: KeyDefinition): void {
-  const wanted = table.key.definition;
-  if (definitionsAgree(stored, wanted)) return;
-  const [from, to] = [stored, wanted].map(({ layout, codes }) =>
-    stored.layout === wanted.layout ? `${layout} with ${JSON.stringify(codes)}` : layout,
-  );
-  const problem = `the primary key cannot change from ${from} to ${to}: copy the rows into a table with a new number`;
-  throw new TableError("schema-outdated", problem, { table });
-}
-
-// prettier-ignore
-function withOwnCodes(table: AnyTable, record: CatalogRecord): CatalogRecord {
-  const withCodes = <Stored extends KeyDefinition>(stored: Stored, own: KeyDefinition | undefined): Stored =>
-    own && definitionsAgree(stored, own) ? { ...stored, codes: { ...stored.codes, ...own.codes } } : stored;
-  return {
-    ...record,
-    key: withCodes(record.key, table.key.definition),
-    indexes: record.indexes.map((stored) =>
-      withCodes(stored, table.indexes.find(({ number }) => number === stored.number)?.definition),
-    ),
-  };
-}
-
-// prettier-ignore
-/** What the record says of an index, if it has that index as this program defines it. */
-function findInRecord(record: CatalogRecord, index: AnyIndex): CatalogIndex | undefined {
-  return record.indexes.find((stored) => stored.number === index.number && definitionsAgree(stored, index.definition));
-}
-
-// prettier-ignore
-/** Whether the store has had this program's definition of an index, and has since replaced it with a later one. */
-function wasReplaced(stored: CatalogIndex, index: AnyIndex): boolean {
-  return stored.replaced.some((former) => definitionsAgree(former, index.definition));
-}
-
-// prettier-ignore
-/** Whether this program is newer than a stored index: it reserves the number, or has a definition that is new for it. */
-function isObsolete({ info, reserved }: OpenTable, stored: CatalogIndex): boolean {
-  const successor = info.indexes.find(({ number }) => number === stored.number);
-  return successor ? !wasReplaced(stored, successor) : reserved.includes(stored.number);
-}
-
-// prettier-ignore
-/** `bytes` are what the store has under the table's catalog key. */
-function stateFrom(table: OpenTable, bytes: Uint8Array | undefined): TableState {
-  const { info, lastState } = table;
-  if (lastState && sameBytes(lastState.bytes, bytes)) {
-    // The next comparison is then quick, if it is given the same array.
-    if (lastState.bytes !== bytes) table.lastState = { ...lastState, bytes: bytes! };
-    return lastState;
-  }
-  if (bytes === undefined) {
-    const problem = "the store has lost its record of this table: open the tables again";
-    throw new TableError("schema-outdated", problem, { table: info });
-  }
-  const stored = parseRecord(bytes, info);
-  requireSamePrimaryKey(info, stored.key);
-  const record = withOwnCodes(info, stored);
-  const indexes = info.indexes.map((index) => findInRecord(record, index));
-  const others = record.indexes.filter((index) => index.stage !== "retired" && !indexes.includes(index));
-  table.lastState = {
-    bytes,
-    record,
-    hasNewCodes: JSON.stringify(record) !== JSON.stringify(stored),
-    indexes,
-    obsolete: others.filter((index) => isObsolete(table, index)),
-    fromNewerSchema: others.find((index) => !isObsolete(table, index)),
-  };
-  return table.lastState;
-}
-
-// prettier-ignore
-function refuseIfOutdated({ info }: OpenTable, { fromNewerSchema }: TableState): void {
-  if (!fromNewerSchema) return;
-  const { name, number } = fromNewerSchema;
-  const remedy = info.indexes.some((index) => index.number === number)
-    ? "a later definition of it than this schema has. Deploy that schema, or to go back, give the index a new number and"
-    : "it, and this schema lacks it. Deploy the schema that has it, or to drop the index,";
-  const problem = `writing would leave index ${name} = ${number} behind: the store has ${remedy} reserve ${number}`;
-  throw new TableError("schema-outdated", problem, { table: info });
-}
-
-// prettier-ignore
-/** The reverse of `bytesAsText`. */
-function textAsBytes(text: string): Bytes {
-  return new Uint8Array(text.length).map((_, at) => text.charCodeAt(at));
-}
-
-// prettier-ignore
-/** A byte for the version, and then JSON in ASCII. */
-function recordBytes(record: CatalogRecord): Uint8Array {
-  const escaped = (found: string): string => `\\u${found.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  return joinBytes([RECORD_VERSION], textAsBytes(JSON.stringify(record).replace(/[\u007f-\uffff]/g, escaped)));
-}
-
-// prettier-ignore
-function storeRecord(tx: ByteTransaction, table: OpenTable, record: CatalogRecord): void {
-  tx.set(table.catalogKey, recordBytes(record));
-}
-
-// prettier-ignore
-/** The record's next revision, in which these indexes have reached a stage. */
-function withStage(record: CatalogRecord, moved: CatalogIndex[], stage: IndexStage): CatalogRecord {
-  const revision = record.revision + 1;
-  const others = record.indexes.filter(({ number }) => !moved.some((index) => index.number === number));
-  return { ...record, revision, indexes: [...others, ...moved.map((index) => ({ ...index, stage, since: revision }))] };
-}
-
-// prettier-ignore
-/** Stores this program's new codes, and retires these indexes. It tells whether there was anything to store. */
-function amendRecord(
-  tx: ByteTransaction,
-  table: OpenTable,
-  state: TableState,
-  retiring: CatalogIndex[],
-): boolean {
-  if (!state.hasNewCodes && retiring.length === 0) return false;
-  storeRecord(tx, table, withStage(state.record, retiring, "retired"));
-  return true;
-}
-
-// prettier-ignore
-/** Changes rows and their entries in a transaction. What one writer does succeeds or fails together, at `finish`. */
-class RowWriter {
-  readonly tx: ByteTransaction;
-  private readonly tables = new Map<OpenTable, MaintainedIndexes>();
-
-  constructor(tx: ByteTransaction) {
-    this.tx = tx;
-  }
-
-  /** No key may come twice. All reading comes before the first write, so a failure leaves the transaction as it was. */
-  async write(table: OpenTable, writes: readonly RowWrite[]): Promise<void> {
-    if (writes.length === 0) return;
-    const { tx } = this;
-    if (!tx.errorContext.table) tx.errorContext = { table: table.info, key: writes[0]!.key };
-    await tx.load([...writes.map(({ key }) => key), table.catalogKey]);
-    const { indexes, positions, maintainers } = this.maintained(table);
-
-    const former = new FormerEntries(table);
-    const changed: RowWrite[] = [];
-    const before: (Uint8Array[][] | undefined)[] = [];
-    for (const write of writes) {
-      const stored = tx.valueAt(write.key);
-      if (sameBytes(stored, write.value)) continue;
-      changed.push(write);
-      before.push(stored && former.of(write.key, stored, indexes));
-    }
-    await former.search(tx.store);
-
-    const forEachChange = (index: number, visit: IndexMaintainer["update"]): void => {
-      for (let row = 0; row < changed.length; row++) {
-        const old = before[row]?.[index];
-        const next = changed[row]!.entries?.[positions[index]!];
-        visit(changed[row]!.key, keysNotIn(old, next), keysNotIn(next, old));
-      }
-    };
-    const entriesToRead: Uint8Array[] = [];
-    for (let index = 0; index < indexes.length; index++) {
-      if (!kindOfIndex(indexes[index]!).readsEntries) continue;
-      forEachChange(index, (_, removed, added) => {
-        for (const entry of removed) entriesToRead.push(entry);
-        for (const entry of added) entriesToRead.push(entry);
-      });
-    }
-    await tx.load(entriesToRead);
-
-    for (const { key, value } of changed) tx.set(key, value);
-    for (const [index, maintainer] of maintainers.entries())
-      forEachChange(index, (rowKey, removed, added) => maintainer.update(rowKey, removed, added));
-  }
-
-  /** Checks the rules that only have to hold at the end, such as uniqueness. */
-  async finish(): Promise<void> {
-    for (const { maintainers } of this.tables.values())
-      for (const maintainer of maintainers) if (maintainer.check) await maintainer.check();
-  }
-
-  /** This reads the table's record, so the commit fails if a migration has changed that meanwhile. */
-  private maintained(table: OpenTable): MaintainedIndexes {
-    const known = this.tables.get(table);
-    if (known) return known;
-    const { tx } = this;
-    const state = stateFrom(table, tx.valueAt(table.catalogKey));
-    refuseIfOutdated(table, state);
-    amendRecord(tx, table, state, state.obsolete);
-    const kept: MaintainedIndexes = { indexes: [], positions: [], maintainers: [] };
-    for (const [position, index] of table.info.indexes.entries()) {
-      const stage = state.indexes[position]?.stage;
-      if (stage !== "filling" && stage !== "built") continue;
-      kept.indexes.push(index);
-      kept.positions.push(position);
-      kept.maintainers.push(kindOfIndex(index).maintainer(tx, table.info, index));
-    }
-    this.tables.set(table, kept);
-    return kept;
-  }
-}
-
-// prettier-ignore
-/** A call on one row. */
-interface RowOperation<Result> {
-  /** The primary key of the row that it writes. A read has none. */
-  readonly target: Uint8Array | null;
-  /** What has to be loaded before it runs. The first is the key that it was called with. */
-  readonly keys: readonly Uint8Array[];
-  run(writer: RowWriter): Promise<Result>;
-}
-
-// prettier-ignore
-/** Makes an operation and runs it: as a write of its own, or as part of a transaction. A bad argument is a rejection. */
-type OperationRunner = <Result>(prepare: () => RowOperation<Result>) => Promise<Result>;
-
-// prettier-ignore
-/** Checks a row, encodes it, and gives it its entries. Every row that is written comes through here. */
-function encodeRow({ info, format }: FormattedTable, row: unknown): EncodedRow {
-  const { fields, key, entries } = keyedRow(info, row);
-  return { key, value: pooledCopy(format.encode(row, fields)), entries };
-}
-
-// prettier-ignore
-function putOperation(table: OpenTable, given: unknown, mayReplace: boolean): RowOperation<void> {
-  const { info } = table;
-  const row = encodeRow(table, given);
-  const { key } = row;
-  const keys = [key, table.catalogKey];
-  for (let position = 0; position < info.indexes.length; position++)
-    if (kindOfIndex(info.indexes[position]!).readsEntries) for (const entry of row.entries[position]!) keys.push(entry);
-  return {
-    target: key,
-    keys,
-    run(writer) {
-      if (mayReplace || writer.tx.valueAt(key) === undefined) return writer.write(table, [row]);
-      throw new TableError("row-exists", `there is a row ${keyText(info.key.info, key)} already`, { table: info, key });
-    },
-  };
-}
-
-// prettier-ignore
-/** The error for a stored row that cannot be decoded, or does not fit the schema. It names the row, and has its `key`. */
-function unfitRow(table: AnyTable, key: Uint8Array, cause: unknown): KeyError {
-  const error =
-    cause instanceof KeyError
-      ? cause
-      : new KeyError("invalid-value", `values.decode threw: ${messageOf(cause)}`, table.name);
-  const message = `${error.message}, in the stored row ${escapeControls(keyText(table.key.info, key))}`;
-  return Object.assign(error, { message, key: decodedOrNull(table.key.info, key) });
-}
-
-// prettier-ignore
-function decodeRow<Row>({ info, format }: FormattedTable<Row>, key: Uint8Array, value: Uint8Array): Row {
-  try {
-    return format.decode(key, value);
-  } catch (error) {
-    throw unfitRow(info, key, error);
-  }
-}
-
-// prettier-ignore
-function updateOperation<Row>(
-  table: OpenTable<Row>,
-  key: Uint8Array,
-  change: (row: Row) => unknown,
-): RowOperation<Row | undefined> {
-  const { name, key: primary } = table.info;
-  if (typeof change !== "function") throw invalidArgument(name, "a function that gives the new row", change);
-  return {
-    target: key,
-    keys: [key, table.catalogKey],
-    async run(writer) {
-      const stored = writer.tx.valueAt(key);
-      if (stored === undefined) return undefined;
-      // From a copy, since a decoded row may keep views of its bytes, and `change` may write to those.
-      const changed = change(decodeRow(table, key, pooledCopy(stored)));
-      if (changed instanceof Promise)
-        throw invalidArgument(name, "the new row at once (to await, use a transaction)", changed);
-      const row = encodeRow(table, changed);
-      if (!sameBytes(row.key, key)) {
-        const [from, to] = [key, row.key].map((bytes) => keyText(primary.info, bytes));
-        const problem = `update cannot change the key ${from} to ${to}: delete the row and insert it`;
-        throw new KeyError("invalid-value", problem, name);
-      }
-      await writer.write(table, [row]);
-      // It has passed every field's check.
-      return changed as Row;
-    },
-  };
-}
-
-// prettier-ignore
-function deleteOperation(table: OpenTable, key: Uint8Array): RowOperation<boolean> {
-  return {
-    target: key,
-    keys: [key, table.catalogKey],
-    async run(writer) {
-      const existed = writer.tx.valueAt(key) !== undefined;
-      await writer.write(table, [{ key }]);
-      return existed;
-    },
-  };
-}
-
-// prettier-ignore
-function rowCalls<Row, Input, Key>(
-  table: OpenTable<Row>,
-  run: OperationRunner,
-  { get }: RowLookup<Row, Key>,
-): RowCalls<Row, Input, Key> {
-  const primary = table.info.key;
-  return {
-    get,
-    insert: (row) => run(() => putOperation(table, row, false)),
-    put: (row) => run(() => putOperation(table, row, true)),
-    update: (key, change) => run(() => updateOperation(table, keyBytes(primary, key), change)),
-    delete: (key) => run(() => deleteOperation(table, keyBytes(primary, key))),
-  };
-}
-
-// prettier-ignore
-/** Runs each operation as a write of its own. It may share a commit with others. */
-function runOnStore({ info, connection }: OpenTable): OperationRunner {
-  return async (prepare) => {
-    const { target, keys, run } = prepare();
-    return connection.write(target!, {
-      keys,
-      errorContext: { table: info, key: target! },
-      async run(tx) {
-        const writer = new RowWriter(tx);
-        const result = await run(writer);
-        await writer.finish();
-        return result;
-      },
-    });
-  };
-}
-
-// prettier-ignore
-/** The key that a query goes by, and where it reads: from the store, or from a transaction. */
-interface QueryTarget<Row = unknown> {
-  readonly reader: StoreReader;
-  readonly table: OpenTable<Row>;
-  /** Null stands for the primary key. */
-  readonly index: AnyIndex | null;
-}
-
-// prettier-ignore
-/** Reads keys, and then the table's record. It throws unless the index has been complete since the query began. */
-type GuardedGet = (keys: readonly Uint8Array[]) => Promise<StoreRead[]>;
-
-// prettier-ignore
-/** The revision since which an index has been built. While that stays the same, the index has been complete throughout. */
-function builtSince({ info }: OpenTable, state: TableState, index: AnyIndex): number {
-  const stored = state.indexes[info.indexes.indexOf(index)];
-  if (stored?.stage === "built") return stored.since;
-  const problem =
-    stored === undefined
-      ? "the store does not have this index as the schema defines it: call migrate()"
-      : stored.stage === "retired"
-        ? "this index was retired, by a program with another schema or by a migrate() that failed: call migrate()"
-        : "this index is still being built: migrate() finishes it";
-  throw new TableError("index-not-built", problem, { table: info, index });
-}
-
-// prettier-ignore
-/** Another program may retire an index at any time. So a query calls the guard after it has read entries, before it answers. */
-async function beginQuery({ reader, table, index }: QueryTarget): Promise<GuardedGet> {
-  let began: number | undefined;
-  const get: GuardedGet = async (keys) => {
-    const answer = reader.get([...keys, table.catalogKey]);
-    const found = await (keys.length > 0 ? table.rowSizer.measure(answer) : answer);
-    const state = stateFrom(table, found.pop()!.value);
-    if (!index) return found;
-    const since = builtSince(table, state, index);
-    began ??= since;
-    if (since === began) return found;
-    throw new TableError("index-not-built", "this index was built anew during the query", { table: table.info, index });
-  };
-  // The primary key is always complete, so it needs no look at the record beforehand.
-  if (index) await get([]);
-  return get;
-}
-
-// prettier-ignore
-interface RememberedRow<Row> {
-  readonly value: Uint8Array;
-  readonly row: Row;
-  readonly entries: KeySlots;
-  /** A guess at the memory that it takes, in bytes. */
-  readonly size: number;
-  /** How many entries it has answered for. */
-  uses: number;
-}
-
-// prettier-ignore
-/** A row with more entries than this in one index is remembered, or each of them would cost a pass over all the others. */
-const MANY_ENTRIES = 64;
-
-// prettier-ignore
-/** In bytes: how much such rows may take. Past this, the one that was read first is forgotten. */
-const MOST_REMEMBERED: number = 64 * 2 ** 20;
-
-// prettier-ignore
-/** Tells, for the entries of one index, whether their rows have them. */
-class EntryMatcher<Row> {
-  private readonly table: FormattedTable<Row>;
-  private readonly index: AnyIndex;
-  /** By primary key, oldest first. */
-  private readonly remembered = new Map<string, RememberedRow<Row>>();
-  private rememberedSize = 0;
-
-  constructor(table: FormattedTable<Row>, index: AnyIndex) {
-    this.table = table;
-    this.index = index;
-  }
-
-  /** The row, if it was read a moment ago and had this entry. It then need not be read again. */
-  recall(rowKey: Uint8Array, entry: Uint8Array): Row | undefined {
-    const known = this.lookUp(rowKey);
-    if (!known || known.entries.find(entry) < 0) return undefined;
-    // It is read again eight times over all of its entries, so that a long query notices a change.
-    return ++known.uses % (1 + (known.entries.keys.length >> 3)) === 0 ? undefined : known.row;
-  }
-
-  /** The row that was read, if it exists and has this entry. It throws if a field that the index holds is unfit. */
-  match({ key, value }: StoreRead, entry: Uint8Array): Row | undefined {
-    const known = this.lookUp(key);
-    if (known && sameBytes(known.value, value)) return known.entries.find(entry) >= 0 ? known.row : undefined;
-    if (known) this.forget(bytesAsText(key));
-    if (value === undefined) return undefined;
-    const row = decodeRow(this.table, key, value);
-    try {
-      const fields = readFields(this.table.info, row, parentInStoredRow);
-      try {
-        const keys = this.index.keysOf(fields);
-        const isFound =
-          keys.length > MANY_ENTRIES
-            ? this.remember(key, value, row, keys).find(entry) >= 0
-            : this.hasEntry(keys, entry);
-        return isFound ? row : undefined;
-      } catch (error) {
-        // The encoder's error names a column of the index. The field's own check names the field.
-        checkFields(this.table.info.fields, fields);
-        throw error;
-      }
-    } catch (error) {
-      throw unfitRow(this.table.info, key, error);
-    }
-  }
-
-  /** Every key is encoded, so that an unfit element is an error wherever it stands in its list. */
-  private hasEntry(keys: object[], entry: Uint8Array): boolean {
-    let isFound = false;
-    for (const key of keys) {
-      const length = this.index.encodeInto(key as never, scratch, 0);
-      const bytes = borrowScratch();
-      if (length !== entry.length) continue;
-      let same = 0;
-      while (same < length && bytes[same] === entry[same]) same++;
-      isFound ||= same === length;
-    }
-    return isFound;
-  }
-
-  private lookUp(rowKey: Uint8Array): RememberedRow<Row> | undefined {
-    return this.remembered.size > 0 ? this.remembered.get(bytesAsText(rowKey)) : undefined;
-  }
-
-  /** Gives the row's entries. */
-  private remember(rowKey: Uint8Array, value: Uint8Array, row: Row, keys: object[]): KeySlots {
-    const entries = new KeySlots();
-    for (const key of keys) entries.add(keyBytes(this.index, key));
-    const size = 3 * value.length + 48 * keys.length;
-    this.rememberedSize += size;
-    for (const oldest of this.remembered.keys()) {
-      if (this.rememberedSize <= MOST_REMEMBERED) break;
-      this.forget(oldest);
-    }
-    this.remembered.set(bytesAsText(rowKey), { value, row, entries, size, uses: 0 });
-    return entries;
-  }
-
-  private forget(name: string): void {
-    this.rememberedSize -= this.remembered.get(name)!.size;
-    this.remembered.delete(name);
-  }
-}
-
-// prettier-ignore
-/** Finds the rows of one query's entries. The entries of the primary key are the rows themselves. */
-class RowFinder<Row> {
-  private readonly target: QueryTarget<Row>;
-  private readonly get: GuardedGet;
-  private readonly matcher: EntryMatcher<Row> | null;
-
-  constructor(target: QueryTarget<Row>, get: GuardedGet) {
-    this.target = target;
-    this.get = get;
-    this.matcher = target.index && new EntryMatcher(target.table, target.index);
-  }
-
-  /**
-   * The rows of the entries from `start` on: of at least one, and of as many more as the size of a batch allows. Undefined
-   * stands for a row that has gone, or no longer has its entry.
-   */
-  async rowsFrom(entries: readonly StoreRead[], start: number): Promise<(Row | undefined)[]> {
-    const { table, index } = this.target;
-    const piece = entries.slice(start, start + table.rowSizer.count);
-    const recalled: (Row | undefined)[] = [];
-    const unread: Uint8Array[] = [];
-    for (const entry of piece) {
-      const rowKey = index ? rowKeyOfEntry(table.info, index, entry) : entry.key;
-      const row = this.matcher?.recall(rowKey, entry.key);
-      recalled.push(row);
-      if (index ? row === undefined : entry.value === undefined) unread.push(rowKey);
-    }
-    const reads = await this.get(unread);
-
-    const rows: (Row | undefined)[] = [];
-    for (let size = 0, next = 0; rows.length < piece.length && size < BATCH_BYTES; ) {
-      const entry = piece[rows.length]!;
-      let row = recalled[rows.length];
-      if (row === undefined) {
-        const read = index || entry.value === undefined ? reads[next++]! : entry;
-        size += read.value?.length ?? 0;
-        row = this.matcher ? this.matcher.match(read, entry.key) : read.value && decodeRow(table, read.key, read.value);
-      }
-      rows.push(row);
-    }
-    return rows;
-  }
-}
-
-// prettier-ignore
-async function rowByUniqueKey<Row>(target: QueryTarget<Row>, key: Uint8Array): Promise<Row | undefined> {
-  const get = await beginQuery(target);
-  const finder = new RowFinder(target, get);
-  // The value may pass to another row between the two reads. An entry that stays, and has no row, is a stray.
-  for (let owningRow: Uint8Array | undefined; ; ) {
-    const entry = (await get([key]))[0]!;
-    if (entry.value === undefined || sameBytes(entry.value, owningRow)) return undefined;
-    const [row] = await finder.rowsFrom([entry], 0);
-    if (row !== undefined) return row;
-    owningRow = entry.value;
-  }
-}
-
-// prettier-ignore
-/** A store that answers at once is not awaited, which would cost as much as the read. */
-function rowByPrimaryKey<Row>(
-  { reader, table }: QueryTarget<Row>,
-  key: Uint8Array,
-): Row | undefined | Promise<Row | undefined> {
-  const rowIn = ([read]: StoreRead[]): Row | undefined => read!.value && decodeRow(table, key, read!.value);
-  const found = reader.get([key]);
-  return Array.isArray(found) ? rowIn(found) : found.then(rowIn);
-}
-
-// prettier-ignore
-/** By the primary key, or by a unique index. */
-function rowByKey<Row>(target: QueryTarget<Row>, key: Uint8Array): Row | undefined | Promise<Row | undefined> {
-  return target.index ? rowByUniqueKey(target, key) : rowByPrimaryKey(target, key);
-}
-
-// prettier-ignore
-function lookupOn<Row, Key>(target: QueryTarget<Row>): RowLookup<Row, Key> {
-  const keyInfo = target.index ?? target.table.info.key;
-  return { get: async (key) => rowByKey(target, keyBytes(keyInfo, key)) };
-}
-
-// prettier-ignore
-function targetOnStore<Row>(table: OpenTable<Row>, indexName?: string): QueryTarget<Row> {
-  const index = table.info.indexes.find(({ name }) => name === indexName) ?? null;
-  return { reader: table.connection.store, table, index };
-}
-
-// prettier-ignore
-/** Ranges in index order, and how to go through them. */
-interface EntrySelection {
-  readonly index: IndexInfo;
-  readonly ranges: readonly ByteRange[];
-  readonly reverse: boolean;
-  /** The position of the column from which the ranges are merged. With 0, they simply follow each other. */
-  readonly mergeFrom: number;
-  /** The entry after which the query goes on. It need not lie in any of the ranges. */
-  readonly after: Uint8Array | null;
-}
-
-// prettier-ignore
-interface CheckedQuery extends EntrySelection {
-  readonly limit: number | undefined;
-  /** How many leading columns have a value or `in`. */
-  readonly fixed: number;
-}
-
-// prettier-ignore
-const DEFAULT_PAGE = 100;
-
-// prettier-ignore
-/** Rows, and for each the entry that led to it. */
-interface RowBatch<Row> {
-  readonly rows: Row[];
-  readonly entries: StoreRead[];
-}
-
-// prettier-ignore
-/** A binary heap. `pop` gives the item that `compare` sorts first. */
-class MinHeap<Item> {
-  private readonly items: Item[] = [];
-  private readonly compare: (a: Item, b: Item) => number;
-
-  constructor(compare: (a: Item, b: Item) => number) {
-    this.compare = compare;
-  }
-
-  peek(): Item | undefined {
-    return this.items[0];
-  }
-
-  push(item: Item): void {
-    const { items } = this;
-    let at = items.length;
-    for (; at > 0 && this.compare(item, items[(at - 1) >> 1]!) < 0; at = (at - 1) >> 1)
-      items[at] = items[(at - 1) >> 1]!;
-    items[at] = item;
-  }
-
-  pop(): Item | undefined {
-    const { items } = this;
-    const [first, last] = [items[0], items.pop()!];
-    if (items.length === 0) return first;
-    let at = 0;
-    for (let child = 1; child < items.length; child = 2 * at + 1) {
-      if (child + 1 < items.length && this.compare(items[child + 1]!, items[child]!) < 0) child++;
-      if (this.compare(items[child]!, last) >= 0) break;
-      items[at] = items[child]!;
-      at = child;
-    }
-    items[at] = last;
-    return first;
-  }
-}
-
-// prettier-ignore
-/** One of the ranges being merged. */
-interface MergeLane {
-  /** The length of the columns that come before the merged ones. */
-  readonly prefixLength: number;
-  /** A stack of the entries that have been read from it, with the next one on top. */
-  fetched: StoreRead[];
-  unread: ByteRange | null;
-  /** How many entries were last asked for, or 0. It doubles, since a range that has run dry is likely to do so again. */
-  fetchCount: number;
-}
-
-// prettier-ignore
-/** The order of two lanes' next entries: by the merged columns, and then by those before them. */
-function compareLanes(a: MergeLane, b: MergeLane): number {
-  const [left, right] = [a.fetched[a.fetched.length - 1]!.key, b.fetched[b.fetched.length - 1]!.key];
-  let [at, other] = [a.prefixLength, b.prefixLength];
-  for (; at < left.length && other < right.length; at++, other++)
-    if (left[at] !== right[other]) return left[at]! - right[other]!;
-  return left.length - at - (right.length - other) || compareBytes(left, right);
-}
-
-// prettier-ignore
-/** How many ranges are asked for at the same time. */
-const PARALLEL_SCANS = 16;
-
-// prettier-ignore
-/** The part of a range on one side of `cut`: from it on, or in reverse before it. */
-function rangeFrom({ gte, lt }: ByteRange, cut: Uint8Array, reverse: boolean): ByteRange {
-  if (reverse) return { gte, lt: compareBytes(cut, lt) < 0 ? cut : lt };
-  return { gte: compareBytes(cut, gte) > 0 ? cut : gte, lt };
-}
-
-// prettier-ignore
-/** Where a range goes on after the cursor. Unless the ranges are merged, that is the same for all of them. */
-function cutAfterCursor(
-  { index, reverse, mergeFrom }: EntrySelection,
-  after: Uint8Array,
-  range: ByteRange,
-): Uint8Array {
-  const split = columnStart(index, after, mergeFrom);
-  const prefix = range.gte.subarray(0, columnStart(index, range.gte, mergeFrom));
-  // This key has the cursor's merged columns. It ties with the cursor, so the columns before those decide their order.
-  const tie = joinBytes(prefix, after.subarray(split));
-  const order = compareBytes(prefix, after.subarray(0, split));
-  return (reverse ? order < 0 : order <= 0) ? keyAfter(tie) : tie;
-}
-
-// prettier-ignore
-/** Merges the ranges of an `in` by the columns from `mergeFrom` on. */
-class RangeMerger implements BatchSource {
-  private readonly reader: StoreReader;
-  private readonly selection: EntrySelection;
-  private readonly sizer: ReadSizer;
-  private readonly holdsRows: boolean;
-  private readonly slicer = new TimeSlicer();
-  /** The lanes that have an entry at hand. */
-  private readonly ready: MinHeap<MergeLane>;
-  /** The lanes that have to fetch before the next entry can be chosen. */
-  private readonly dry: MergeLane[];
-
-  constructor(reader: StoreReader, selection: EntrySelection, sizer: ReadSizer, holdsRows: boolean) {
-    const { index, ranges, reverse, mergeFrom } = selection;
-    this.reader = reader;
-    this.selection = selection;
-    this.sizer = sizer;
-    this.holdsRows = holdsRows;
-    this.ready = new MinHeap(reverse ? (a, b) => compareLanes(b, a) : compareLanes);
-    this.dry = ranges.map((unread) => {
-      return { prefixLength: columnStart(index, unread.gte, mergeFrom), fetched: [], unread, fetchCount: 0 };
-    });
-  }
-
-  get isDone(): boolean {
-    return this.dry.length === 0 && this.ready.peek() === undefined;
-  }
-
-  async next(count: number): Promise<StoreRead[]> {
-    const batch: StoreRead[] = [];
-    for (let size = 0; batch.length < count && size < BATCH_BYTES; ) {
-      while (this.dry.length > 0) {
-        await this.slicer.yieldIfDue();
-        await Promise.all(this.dry.splice(-PARALLEL_SCANS).map((lane) => this.fetch(lane, count - batch.length)));
-      }
-      const lane = this.ready.pop();
-      if (lane === undefined) break;
-      const entry = lane.fetched.pop()!;
-      batch.push(entry);
-      size += sizeOfRead(entry);
-      if (lane.fetched.length > 0) this.ready.push(lane);
-      else if (lane.unread) this.dry.push(lane);
-    }
-    return batch;
-  }
-
-  private async fetch(lane: MergeLane, wanted: number): Promise<void> {
-    const { ranges, reverse, after } = this.selection;
-    let range = lane.unread!;
-    // The cursor is applied only now, since a copy of a long one for each of many ranges would fill the memory.
-    if (after && lane.fetchCount === 0) range = rangeFrom(range, cutAfterCursor(this.selection, after, range), reverse);
-    const share = (total: number): number => Math.ceil((2 * total) / ranges.length);
-    lane.fetchCount = Math.min(2 * lane.fetchCount || share(wanted), Math.max(16, share(BATCH_ROWS)));
-    const limit = Math.min(lane.fetchCount, wanted, this.sizer.count);
-    const reads = await this.sizer.measure(scanRange(this.reader, range, limit, reverse));
-    lane.unread = reads.length < limit ? null : rangePast(range, reads[reads.length - 1]!.key, reverse);
-    const isTooLarge = this.holdsRows && reads.reduce((size, read) => size + sizeOfRead(read), 0) > share(BATCH_BYTES);
-    lane.fetched = reads.map((read) => (isTooLarge ? { key: read.key, value: undefined } : read)).reverse();
-    if (reads.length > 0) this.ready.push(lane);
-  }
-}
-
-// prettier-ignore
-/** `holdsRows` is set for the primary key. A merge may then leave out a large value, which the caller reads again. */
-function entrySource(
-  reader: StoreReader,
-  selection: EntrySelection,
-  sizer: ReadSizer,
-  holdsRows: boolean,
-): BatchSource {
-  const { ranges, reverse, mergeFrom, after } = selection;
-  if (mergeFrom > 0 && ranges.length > 1) return new RangeMerger(reader, selection, sizer, holdsRows);
-  const cut = after && ranges[0] && cutAfterCursor(selection, after, ranges[0]);
-  return new RangeReader(reader, cut ? ranges.map((range) => rangeFrom(range, cut, reverse)) : ranges, sizer, reverse);
-}
-
-// prettier-ignore
-function sizerFor({ table, index }: QueryTarget): ReadSizer {
-  return index ? new ReadSizer("entries") : table.rowSizer;
-}
-
-// prettier-ignore
-/** Up to `limit` rows, in batches that are never empty. Without a limit they start small, as most scans are left early. */
-async function* rowBatches<Row>(
-  target: QueryTarget<Row>,
-  query: CheckedQuery,
-  limit: number,
-): AsyncGenerator<RowBatch<Row>, void> {
-  const finder = new RowFinder(target, await beginQuery(target));
-  const source = entrySource(target.reader, query, sizerFor(target), target.index === null);
-  const slicer = new TimeSlicer();
-  let [left, size] = [limit, limit === Infinity ? 32 : limit];
-  do {
-    const entries = await source.next(Math.min(size, left, BATCH_ROWS));
-    size *= 4;
-    // This runs even without entries, since finding rows is what checks that the index was complete.
-    let start = 0;
-    do {
-      await slicer.yieldIfDue();
-      const batch: RowBatch<Row> = { rows: [], entries: [] };
-      for (const row of await finder.rowsFrom(entries, start)) {
-        if (row !== undefined) {
-          batch.rows.push(row);
-          batch.entries.push(entries[start]!);
-        }
-        start++;
-      }
-      left -= batch.rows.length;
-      if (batch.rows.length > 0) yield batch;
-    } while (start < entries.length);
-  } while (left > 0 && !source.isDone);
-}
-
-// prettier-ignore
-const CURSOR_DIGITS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789-_";
-
-// prettier-ignore
-function cursorOf(key: Uint8Array): string {
-  const digits = new Uint8Array(Math.ceil((8 * key.length) / 6)).map((_, at) => {
-    const bit = 6 * at;
-    const pair = (key[bit >> 3]! << 8) | (key[(bit >> 3) + 1] ?? 0);
-    return CURSOR_DIGITS.charCodeAt((pair >> (10 - (bit & 7))) & 63);
-  });
-  return bytesAsText(digits);
-}
-
-// prettier-ignore
-async function pageOf<Row>(target: QueryTarget<Row>, query: CheckedQuery): Promise<RowPage<Row>> {
-  const { limit = DEFAULT_PAGE } = query;
-  const rows: Row[] = [];
-  let lastEntry: StoreRead | undefined;
-  // One row more tells whether this page is the last.
-  for await (const batch of rowBatches(target, query, limit + 1)) {
-    lastEntry ??= batch.entries[limit - 1 - rows.length];
-    rows.push(...batch.rows);
-  }
-  return { rows: rows.slice(0, limit), cursor: rows.length > limit ? cursorOf(lastEntry!.key) : null };
-}
-
-// prettier-ignore
-const BOUND_NAMES: readonly string[] = ["after", "before", "from", "through"];
-
-// prettier-ignore
-function mergePosition(index: IndexInfo, orderBy: unknown, fixed: number, bounds: Fields): number {
-  const position = index.columns.findIndex(({ name }) => name === orderBy);
-  if (position < 0) throw invalidQuery(index, `expected a column for orderBy, got ${describe(orderBy)}`);
-  if (position > fixed)
-    throw invalidQuery(index, `needs a value or \`in\` to order by ${orderBy}`, index.columns[fixed]!.name);
-  const bound = BOUND_NAMES.find((name) => bounds[name] !== undefined && bounds[name] !== null);
-  if (bound) throw invalidQuery(index, `${bound} cannot stand beside orderBy: use a condition, or a cursor`);
-  return position;
-}
-
-// prettier-ignore
-/** In characters. A cursor may come from a stranger, so a longer one is refused unread. It holds a key of 768 KiB. */
-const MAX_CURSOR_LENGTH: number = 2 ** 20;
-
-// prettier-ignore
-function keyInCursor(index: IndexInfo, cursor: unknown): Uint8Array {
-  const refuse = (): Error =>
-    invalidQuery(index, `expected a cursor from a page of this index, got ${describe(cursor)}`);
-  if (typeof cursor !== "string") throw refuse();
-  if (cursor.length > MAX_CURSOR_LENGTH)
-    throw invalidQuery(index, `expected a cursor of at most ${MAX_CURSOR_LENGTH} characters, got ${cursor.length}`);
-  if (/[^\w-]/.test(cursor)) throw refuse();
-  const key = new Uint8Array(Math.floor((cursor.length * 6) / 8)).map((_, at) => {
-    const digit = Math.floor((8 * at) / 6);
-    const pair = (CURSOR_DIGITS.indexOf(cursor[digit]!) << 6) | CURSOR_DIGITS.indexOf(cursor[digit + 1]!);
-    return pair >> (4 - ((8 * at) % 6));
-  });
-  try {
-    index.decode(key);
-  } catch {
-    throw refuse();
-  }
-  if (cursorOf(key) !== cursor) throw refuse();
-  return key;
-}
-
-// prettier-ignore
-/** `allowed` names the options that the call takes beside the four bounds. */
-function checkQuery(
-  index: IndexInfo,
-  allowed: readonly string[],
-  where: unknown = {},
-  options: unknown = {},
-): CheckedQuery {
-  const unknown = namesIn(index, options).find((name) => !BOUND_NAMES.includes(name) && !allowed.includes(name));
-  if (unknown !== undefined) throw invalidQuery(index, `no option ${unknown}`);
-  const { reverse = false, limit, orderBy, cursor, ...bounds } = options as Fields;
-  if (typeof reverse !== "boolean")
-    throw invalidQuery(index, `expected true or false for reverse, got ${describe(reverse)}`);
-  if (limit !== undefined && !(Number.isSafeInteger(limit) && (limit as number) > 0)) {
-    throw invalidQuery(index, `expected a whole number from 1 for limit, got ${describe(limit)}`);
-  }
-  const ranges = keyRanges(index, where, bounds);
-  const fixed = Object.values(where as Fields).filter((given) => !isPlain(given) || "in" in given).length;
-  const mergeFrom = orderBy === undefined ? 0 : mergePosition(index, orderBy, fixed, bounds);
-  const after = cursor === undefined || cursor === null ? null : keyInCursor(index, cursor);
-  return { index, ranges, reverse, mergeFrom, after, limit: limit as number | undefined, fixed };
-}
-
-// prettier-ignore
-const ROW_QUERY_OPTIONS: readonly string[] = ["reverse", "limit", "orderBy", "cursor"];
-
-// prettier-ignore
-/** This is no generator, since one takes three turns of the microtask queue for each row. */
-function scanOf<Row>(target: QueryTarget<Row>, query: CheckedQuery): AsyncIterableIterator<Row> {
-  const batches = rowBatches(target, query, query.limit ?? Infinity);
-  let rows: Row[] = [];
-  let at = 0;
-  let fetching: Promise<boolean> | null = null;
-  const fetch = async (): Promise<boolean> => {
-    try {
-      const batch = await batches.next();
-      [rows, at] = [batch.done ? [] : batch.value.rows, 0];
-      return !batch.done;
-    } finally {
-      fetching = null;
-    }
-  };
-  const iterator: AsyncIterableIterator<Row> = {
-    [Symbol.asyncIterator]: () => iterator,
-    next() {
-      if (at < rows.length) return Promise.resolve({ done: false, value: rows[at++]! });
-      fetching ??= fetch();
-      return fetching.then((hasMore) => (hasMore ? iterator.next() : { done: true, value: undefined }));
-    },
-    async return() {
-      await batches.return();
-      rows = [];
-      return { done: true, value: undefined };
-    },
-  };
-  return iterator;
-}
-
-// prettier-ignore
-async function countOf(target: QueryTarget, { ranges }: CheckedQuery): Promise<number> {
-  const { reader } = target;
-  const get = await beginQuery(target);
-  const slicer = new TimeSlicer();
-  let count = 0;
-  if (reader.count) {
-    for (const range of ranges) {
-      await slicer.yieldIfDue();
-      count += await reader.count(range);
-    }
-  } else for await (const batch of scanBatches(reader, ranges, sizerFor(target))) count += batch.length;
-  await get([]);
-  return count;
-}
-
-// prettier-ignore
-/** The next entry of a range. `value` is the column whose values are wanted, and ends at `end` in the key. */
-interface DistinctHead {
-  readonly range: ByteRange;
-  readonly key: Uint8Array;
-  readonly value: Uint8Array;
-  readonly end: number;
-}
-
-// prettier-ignore
-/** Reads one entry for each value in each range, and then seeks past all others that have that value. */
-async function* distinctValues<Value>(target: QueryTarget, query: CheckedQuery): AsyncGenerator<Value, void> {
-  const { index, fixed, reverse, limit = Infinity } = query;
-  const column = index.columns[fixed]!;
-  const heads = new MinHeap<DistinctHead>((a, b) => compareBytes(a.value, b.value) * (reverse ? -1 : 1));
-  const readHead = async (range: ByteRange): Promise<void> => {
-    for (const { key } of await scanRange(target.reader, range, 1, reverse)) {
-      const end = columnStart(index, key, fixed + 1);
-      heads.push({ range, key, value: key.subarray(columnStart(index, key, fixed), end), end });
-    }
-  };
-  const rangePastValue = ({ range, key, end }: DistinctHead): ByteRange => {
-    const first = key.subarray(0, end);
-    return rangeFrom(range, reverse ? first : column.openEnded ? keyAfter(first) : successor(first, end), reverse);
-  };
-
-  const get = await beginQuery(target);
-  const slicer = new TimeSlicer();
-  const unread = [...query.ranges];
-  for (let count = 0; count < limit; count++) {
-    while (unread.length > 0) {
-      await slicer.yieldIfDue();
-      await Promise.all(unread.splice(-PARALLEL_SCANS).map(readHead));
-    }
-    await get([]);
-    const least = heads.peek();
-    if (least === undefined) return;
-    yield (index.decode(least.key) as Record<string, Value>)[column.name]!;
-    while (sameBytes(heads.peek()?.value, least.value)) unread.push(rangePastValue(heads.pop()!));
-  }
-}
-
-// prettier-ignore
-function queriesOn<Row, Key, Order, Prefixed>(
-  target: QueryTarget<Row>,
-): IndexQueries<Row, Key, Order, Prefixed> {
-  const { info } = target.index ?? target.table.info.key;
-  return {
-    page: async (where, options) => pageOf(target, checkQuery(info, ROW_QUERY_OPTIONS, where, options)),
-    scan: (where, options) => scanOf(target, checkQuery(info, ROW_QUERY_OPTIONS, where, options)),
-    count: async (where, options) => countOf(target, checkQuery(info, [], where, options)),
-    distinct(where, options) {
-      const query = checkQuery(info, ["reverse", "limit"], where, options);
-      if (query.fixed === info.columns.length) throw invalidQuery(info, "distinct needs a column that has no value");
-      return distinctValues(target, query);
-    },
-  };
-}
-
-// prettier-ignore
-/** The bytes that each key of a table or an index starts with: its number, as SQLite4's varint. */
-function numberPrefix(number: number): number[] {
-  if (number <= 240) return [number];
-  if (number <= 2287) return [241 + ((number - 240) >> 8), (number - 240) & 0xff];
-  if (number <= 67823) return [249, (number - 2288) >> 8, (number - 2288) & 0xff];
-  const bytes: number[] = [];
-  for (let rest = number; rest > 0; rest = Math.floor(rest / 256)) bytes.unshift(rest % 256);
-  return [247 + bytes.length, ...bytes];
-}
-
-// prettier-ignore
-/** All keys of a table or an index, whether or not they fit the schema. */
-function rangeOfNumber(number: number): ByteRange {
-  return rangeOfPrefix(new Uint8Array(numberPrefix(number)));
-}
-
-// prettier-ignore
-/** Encoded rows that wait for their commit. They are kept as bytes alone, and become objects again a few at a time. */
-class EncodedBatch {
-  length = 0;
-  /** For each row: its key, its value, and then its entries. */
-  private readonly items = new ByteList();
-  /** For each row: where its items start, and then how many entries it has in each index. */
-  private readonly counts: number[] = [];
-  private readonly indexCount: number;
-
-  constructor(indexCount: number) {
-    this.indexCount = indexCount;
-  }
-
-  get size(): number {
-    return this.items.size;
-  }
-
-  push({ key, value, entries }: EncodedRow): void {
-    const { items, counts } = this;
-    counts.push(items.length);
-    items.push(key);
-    items.push(value);
-    for (const keys of entries) {
-      counts.push(keys.length);
-      for (const entry of keys) items.push(entry);
-    }
-    this.length++;
-  }
-
-  at(row: number): EncodedRow {
-    const { items, counts, indexCount } = this;
-    let count = row * (indexCount + 1);
-    let item = counts[count++]!;
-    const key = items.at(item++);
-    const value = items.at(item++);
-    const entries = new Array<Uint8Array[]>(indexCount);
-    for (let index = 0; index < indexCount; index++) {
-      const keys = new Array<Uint8Array>(counts[count++]!);
-      for (let at = 0; at < keys.length; at++) keys[at] = items.at(item++);
-      entries[index] = keys;
-    }
-    return { key, value, entries };
-  }
-}
-
-// prettier-ignore
-/** The event loop gets a chance to turn whenever so many more rows have been encoded, so that a commit can move on. */
-const ROWS_A_TURN = 1024;
-
-// prettier-ignore
-/** So many rows of a batch are objects at a time, which lets them die young. */
-const ROWS_A_WRITE = 512;
-
-// prettier-ignore
-/** Of rows with one key, the last counts. */
-async function writeBatch(
-  tx: ByteTransaction,
-  table: OpenTable,
-  batch: EncodedBatch,
-  start: number,
-  end: number,
-): Promise<void> {
-  const writer = new RowWriter(tx);
-  for (let at = start; at < end; ) {
-    const slots = new KeySlots();
-    const rows: EncodedRow[] = [];
-    for (const stop = Math.min(at + ROWS_A_WRITE, end); at < stop; at++) {
-      const row = batch.at(at);
-      rows[slots.add(row.key)] = row;
-    }
-    await writer.write(table, rows);
-  }
-  await writer.finish();
-}
-
-// prettier-ignore
-/** Rows on their way in. One batch is encoded while the one before it is committed, and none follows one that failed. */
-class BulkLoad {
-  stored = 0;
-  private readonly table: OpenTable;
-  private readonly committer: BatchCommitter;
-  private readonly slicer = new TimeSlicer();
-  private batch: EncodedBatch;
-  /** What the next commit has to wait for: the writes that were called earlier, and then the batch before it. */
-  private ahead: Promise<void>;
-
-  constructor(table: OpenTable, turn: Promise<void>) {
-    this.table = table;
-    this.committer = new BatchCommitter(table.connection.store, Infinity);
-    this.batch = new EncodedBatch(table.info.indexes.length);
-    this.ahead = turn;
-  }
-
-  /** Checks and encodes a row, and says whether `advance` has to be awaited before the next. */
-  add(row: unknown): boolean {
-    this.batch.push(encodeRow(this.table, row));
-    return this.isFull() || this.batch.length % ROWS_A_TURN === 0;
-  }
-
-  async advance(): Promise<void> {
-    if (this.isFull()) await this.commitBatch();
-    await this.slicer.yieldIfDue();
-  }
-
-  /** Commits the rows that are left. */
-  async finish(): Promise<void> {
-    await this.commitBatch();
-    await this.ahead;
-  }
-
-  private isFull(): boolean {
-    return this.batch.length >= this.committer.most || this.batch.size >= BATCH_BYTES;
-  }
-
-  private async commitBatch(): Promise<void> {
-    const { table, batch } = this;
-    await this.ahead;
-    this.ahead = this.committer.commitAll(
-      batch.length,
-      (tx, start, end) => writeBatch(tx, table, batch, start, end),
-      (_, count) => {
-        this.stored += count;
-      },
-    );
-    // A failure is not unhandled: the next batch, or `finish`, awaits it.
-    this.ahead.catch(() => {});
-    this.batch = new EncodedBatch(table.info.indexes.length);
-  }
-}
-
-// prettier-ignore
-/** The source may be slow, or may itself wait for a write to this table. So waiting for it lets the hold lapse. */
-async function addAsyncRows(
-  load: BulkLoad,
-  rows: Iterable<unknown> | AsyncIterable<unknown>,
-  hold: KeyHold,
-): Promise<void> {
-  try {
-    hold.setIdle(true);
-    for await (const row of rows) {
-      hold.setIdle(false);
-      try {
-        if (load.add(row)) await load.advance();
-      } finally {
-        hold.setIdle(true);
-      }
-    }
-  } finally {
-    hold.setIdle(false);
-  }
-}
-
-// prettier-ignore
-/** After an error, the rows before `error.row` are stored, and no others. */
-async function putRows(table: OpenTable, rows: Iterable<unknown> | AsyncIterable<unknown>): Promise<number> {
-  const isAsync = Symbol.asyncIterator in Object(rows);
-  if (!isAsync && !(Symbol.iterator in Object(rows)))
-    throw invalidArgument(table.info.name, "an iterable of rows", rows);
-  return table.connection.writeRange(rangeOfNumber(table.info.key.number), async (turn, hold) => {
-    const load = new BulkLoad(table, turn);
-    try {
-      try {
-        if (isAsync) await addAsyncRows(load, rows, hold);
-        else for (const row of rows as Iterable<unknown>) if (load.add(row)) await load.advance();
-      } finally {
-        await load.finish();
-      }
-    } catch (error) {
-      const { name, message } = Object(error) as Error;
-      const isOurs = name === "KeyError" || name === "TableError";
-      const row = load.stored;
-      throw isOurs ? Object.assign(error as Error, { row, message: `rows[${row}]: ${message}` }) : error;
-    }
-    return load.stored;
-  });
-}
-
-// prettier-ignore
-/**
- * Reads the next batch of a job that works through a range, and gives what is left of the range. The commit depends on
- * these rows, but not on the gaps between them, so this works on every store. It has to come before the first write.
- */
-async function readLeading(
-  tx: ByteTransaction,
-  range: ByteRange,
-  count: number,
-  sizer: ReadSizer,
-): Promise<{ rows: StoreRead[]; rest: ByteRange | null }> {
-  const source = new RangeReader(tx.store, [range], sizer);
-  const rows = await source.next(count);
-  for (const row of rows) tx.reads.dependOn(row);
-  return { rows, rest: source.isDone ? null : rangePast(range, rows[rows.length - 1]!.key, false) };
-}
-
-// prettier-ignore
-async function deleteRows(table: OpenTable, where: unknown): Promise<number> {
-  // A missing argument must not empty the table.
-  if (where === undefined) throw invalidArgument(table.info.name, "a query, or {} for all rows", where);
-  const ranges: ByteRange[] = keyRanges(table.info.key.info, where);
-  if (ranges.length === 0) return 0;
-  const span = { gte: ranges[0]!.gte, lt: ranges[ranges.length - 1]!.lt };
-  return table.connection.writeRange(span, async (turn) => {
-    await turn;
-    // A stack, with the next range on top.
-    const unread = ranges.reverse();
-    let deleted = 0;
-    await new BatchCommitter(table.connection.store).repeat(
-      async (tx, count) => {
-        const batch = await readLeading(tx, unread[unread.length - 1]!, count, table.rowSizer);
-        const writer = new RowWriter(tx);
-        await writer.write(
-          table,
-          batch.rows.map(({ key }) => ({ key })),
-        );
-        await writer.finish();
-        return batch;
-      },
-      ({ rows, rest }) => {
-        deleted += rows.length;
-        unread.pop();
-        if (rest) unread.push(rest);
-        return unread.length > 0;
-      },
-    );
-    return deleted;
-  });
-}
-
-// prettier-ignore
-function storedTable<Row, Input, Key, Order, Prefixed, By>(
-  schema: OpenSchema,
-  info: AnyTable,
-  indexesOf: (table: OpenTable<Row>) => By,
-): StoredTable<Row, Input, Key, Order, Prefixed, By> {
-  const table = openTableOf<Row>(schema, info);
-  return {
-    ...rowCalls<Row, Input, Key>(table, runOnStore(table), lookupOn(targetOnStore(table))),
-    ...queriesOn<Row, Key, Order, Prefixed>(targetOnStore(table)),
-    putMany: (rows) => putRows(table, rows),
-    deleteMany: (where) => deleteRows(table, where),
-    by: indexesOf(table),
-  };
-}
-
-// prettier-ignore
-function indexQueries<Row, Key, Order, Prefixed>(
-  table: OpenTable<Row>,
-  name: string,
-): IndexQueries<Row, Key, Order, Prefixed> {
-  return queriesOn(targetOnStore(table, name));
-}
-
-// prettier-ignore
-function uniqueQueries<Row, Key, Order, Prefixed>(
-  table: OpenTable<Row>,
-  name: string,
-): UniqueQueries<Row, Key, Order, Prefixed> {
-  const target = targetOnStore(table, name);
-  return { ...queriesOn<Row, Key, Order, Prefixed>(target), ...lookupOn<Row, Key>(target) };
-}
-
-// prettier-ignore
-/** What is known of one call, shared by its promise and all that are chained from it. */
-interface WatchedCall {
-  /** Set by `await`, and by all else that takes both outcomes, such as `Promise.all`. */
-  isAwaited: boolean;
-  failure: { error: unknown } | null;
-  readonly promises: Promise<unknown>[];
-}
-
-// prettier-ignore
-interface PendingCall<Result = unknown> {
-  readonly operation: RowOperation<Result>;
-  resolve(result: Result): void;
-  reject(error: unknown): void;
-}
-
-// prettier-ignore
-function markHandled(promise: Promise<unknown>): void {
-  Promise.prototype.then.call(promise, undefined, () => {});
-}
-
-// prettier-ignore
-class WatchedPromise<Value> extends Promise<Value> {
-  private call: WatchedCall | undefined;
-  private isInFinally = false;
-
-  watchFor(call: WatchedCall): this {
-    this.call = call;
-    call.promises.push(this);
-    if (call.failure) markHandled(this);
-    return this;
-  }
-
-  override then<Fulfilled = Value, Rejected = never>(
-    onFulfilled?: ((value: Value) => Fulfilled | PromiseLike<Fulfilled>) | null,
-    onRejected?: ((reason: unknown) => Rejected | PromiseLike<Rejected>) | null,
-  ): Promise<Fulfilled | Rejected> {
-    const next = super.then(onFulfilled, onRejected) as WatchedPromise<Fulfilled | Rejected>;
-    if (!this.call) return next;
-    if (onFulfilled && onRejected && !this.isInFinally) this.call.isAwaited = true;
-    return next.watchFor(this.call);
-  }
-
-  /** `finally` calls `then` with two handlers too, but passes the failure on. */
-  override finally(onFinally?: (() => void) | null): Promise<Value> {
-    this.isInFinally = true;
-    const next = super.finally(onFinally);
-    this.isInFinally = false;
-    return next;
-  }
-}
-
-// prettier-ignore
-/** The transaction reports the failure, so the runtime must not report it as an unhandled rejection too. */
-function noteFailure(call: WatchedCall, error: unknown): void {
-  call.failure = { error };
-  for (const promise of call.promises) markHandled(promise);
-}
-
-// prettier-ignore
-/** One run of a transaction's function. Its calls take effect in their order, whether or not they are awaited. */
-class TransactionScope {
-  /** Reads with the transaction's own writes, and holds each key that it reads. */
-  readonly reader: StoreReader;
-  private readonly attempt: TransactionAttempt;
-  private readonly writer: RowWriter;
-  private readonly failedCalls: WatchedCall[] = [];
-  private pending: PendingCall[] = [];
-  private draining: Promise<void> | null = null;
-  private isFunctionRunning = true;
-  private hasEnded = false;
-
-  constructor(attempt: TransactionAttempt) {
-    const { tx, hold } = attempt;
-    this.attempt = attempt;
-    this.writer = new RowWriter(tx);
-    this.reader = {
-      get(keys) {
-        for (const key of keys) hold.addKey(key);
-        return tx.get(keys);
-      },
-      scan: (range) => tx.scan(range),
-    };
-  }
-
-  readonly run: OperationRunner = <Result>(prepare: () => RowOperation<Result>): Promise<Result> => {
-    if (this.hasEnded) {
-      const problem = "it has ended: await each call on tx inside it";
-      return Promise.reject(new KeyError("invalid-argument", problem, "transaction"));
-    }
-    const call: WatchedCall = { isAwaited: false, failure: null, promises: [] };
-    let pending!: Pick<PendingCall<Result>, "resolve" | "reject">;
-    const promise = new WatchedPromise<Result>((resolve, reject) => {
-      pending = { resolve, reject };
-    }).watchFor(call);
-    const reject = (error: unknown): void => {
-      noteFailure(call, error);
-      this.failedCalls.push(call);
-      pending.reject(error);
-    };
-    try {
-      this.enqueue({ operation: prepare(), resolve: pending.resolve, reject });
-    } catch (error) {
-      reject(error);
-    }
-    return promise;
-  };
-
-  /** Runs the caller's function, waits for the calls that it left running, and makes the checks that belong to the end. */
-  async complete<Result>(work: () => Result | Promise<Result>): Promise<Result> {
-    const { hold } = this.attempt;
-    let result: Result;
-    try {
-      hold.setIdle(true);
-      result = await work();
-    } finally {
-      this.isFunctionRunning = false;
-      hold.setIdle(false);
-      while (this.draining) await this.draining;
-      this.hasEnded = true;
-    }
-    const unnoticed = this.failedCalls.find(({ isAwaited }) => !isAwaited);
-    if (unnoticed) throw unnoticed.failure!.error;
-    await this.writer.finish();
-    return result;
-  }
-
-  private enqueue(call: PendingCall): void {
-    const { target, keys } = call.operation;
-    this.attempt.hold.addKey(keys[0]!);
-    if (target) this.attempt.targets.push(target);
-    this.pending.push(call);
-    this.draining ??= this.drain();
-  }
-
-  private async drain(): Promise<void> {
-    const { tx, hold } = this.attempt;
-    hold.setIdle(false);
-    do {
-      // The function may be about to make more calls, whose keys can then be loaded with those of the first.
-      await undefined;
-      const calls = this.pending;
-      this.pending = [];
-      const loaded = tx.load(calls.flatMap(({ operation }) => operation.keys));
-      for (const { operation, resolve, reject } of calls) {
-        try {
-          await loaded;
-          resolve(await operation.run(this.writer));
-        } catch (error) {
-          reject(error);
-        }
-      }
-      // What is chained to the last call may make another.
-      await undefined;
-    } while (this.pending.length > 0);
-    this.draining = null;
-    hold.setIdle(this.isFunctionRunning);
-  }
-}
-
-// prettier-ignore
-/** `get` in a transaction: by the primary key, or by a unique index. */
-function lookupInTransaction<Row, Key>(
-  { run, reader }: TransactionScope,
-  table: OpenTable<Row>,
-  index: AnyIndex | null,
-): RowLookup<Row, Key> {
-  return {
-    get: (given) =>
-      run(() => {
-        const key = keyBytes(index ?? table.info.key, given);
-        const keys = index ? [key, table.catalogKey] : [key];
-        return { target: null, keys, run: async () => rowByKey({ reader, table, index }, key) };
-      }),
-  };
-}
-
-// prettier-ignore
-function transactionTable<Row, Input, Key, By>(
-  schema: OpenSchema,
-  scope: TransactionScope,
-  info: AnyTable,
-  indexesOf: (lookup: <UniqueKey>(name: string) => RowLookup<Row, UniqueKey>) => By,
-): TransactionTable<Row, Input, Key, By> {
-  const table = openTableOf<Row>(schema, info);
-  return {
-    ...rowCalls<Row, Input, Key>(table, scope.run, lookupInTransaction(scope, table, null)),
-    by: indexesOf((name) => lookupInTransaction(scope, table, targetOnStore(table, name).index)),
-  };
-}
-
-// prettier-ignore
-async function runTransaction<Calls, Result>(
-  connection: StoreConnection,
-  callsOf: (scope: TransactionScope) => Calls,
-  work: (tx: Calls) => Result | Promise<Result>,
-): Promise<Result> {
-  if (typeof work !== "function") throw invalidArgument("transaction", "a function", work);
-  return connection.transact((attempt) => {
-    const scope = new TransactionScope(attempt);
-    return scope.complete(() => work(callsOf(scope)));
-  });
-}
-
-// prettier-ignore
-/** `types` has what `typeof` should give for each option. A misspelt option must not pass for one that was left out. */
-function checkedOptions<Options>(call: string, options: Options, types: Record<string, string>): Options {
-  const expected = `{ ${Object.keys(types).join(", ")} } as the options`;
-  if (!isPlain(options)) throw invalidArgument(call, expected, options);
-  for (const [name, value] of Object.entries(options)) {
-    if (!Object.keys(types).includes(name))
-      throw new KeyError("invalid-argument", `no option ${name}: expected ${expected}`, call);
-    if (value !== undefined && typeof value !== types[name])
-      throw invalidArgument(call, `${name} of type ${types[name]}`, value);
-  }
-  return options;
-}
-
-// prettier-ignore
-/** In a transaction, this makes the commit depend on the record. */
-async function readState(reader: StoreReader, table: OpenTable): Promise<TableState> {
-  const [read] = await reader.get([table.catalogKey]);
-  return stateFrom(table, read!.value);
-}
-
-// prettier-ignore
-/** What the record says of this program's indexes that are at one of these stages. */
-function storedAt({ record, indexes }: TableState, ...stages: IndexStage[]): CatalogIndex[] {
-  return record.indexes.filter((index) => indexes.includes(index) && stages.includes(index.stage));
-}
-
-// prettier-ignore
-/** Undoes what `markOf` did to a redefined index, so that the release before may build its own definition again. */
-function withFormerDefinition(mark: CatalogIndex): CatalogIndex {
-  return { ...mark, ...mark.replaced[mark.replaced.length - 1], replaced: mark.replaced.slice(0, -1) };
-}
-
-// prettier-ignore
-/** The key of a table's record. */
-function catalogKey(number: number): Uint8Array {
-  return joinBytes([0xff], numberPrefix(number));
-}
-
-// prettier-ignore
-/** Holds the last primary key that `migrate` has indexed. It is kept out of the record, which every write depends on. */
-function progressKey(number: number): Uint8Array {
-  return joinBytes(catalogKey(number), [1]);
-}
-
-// prettier-ignore
-/** What one commit did. */
-interface BuildStep {
-  readonly isLast?: boolean;
-  readonly hasMarked?: boolean;
-  /** The indexes that it filled, and how many rows it went through for them. */
-  readonly filled?: { readonly indexes: AnyIndex[]; readonly rows: number };
-}
-
-// prettier-ignore
-function isFullyBuilt({ indexes }: TableState): boolean {
-  return indexes.every((index) => index?.stage === "built");
-}
-
-// prettier-ignore
-function needsMigration(state: TableState): boolean {
-  if (!isFullyBuilt(state)) return true;
-  // A program that is out of date may still read, so it has nothing to do while its own indexes are built.
-  return !state.fromNewerSchema && (state.hasNewCodes || state.obsolete.length > 0);
-}
-
-// prettier-ignore
-/** This program's indexes that are at one of these stages. Undefined stands for one that the record lacks. */
-function indexesAt({ info }: OpenTable, state: TableState, ...stages: (IndexStage | undefined)[]): AnyIndex[] {
-  return info.indexes.filter((_, position) => stages.includes(state.indexes[position]?.stage));
-}
-
-// prettier-ignore
-/** Whether `ff` is followed by one number and nothing else. The first byte of a varint tells its length. */
-function isCatalogKey(key: Uint8Array): boolean {
-  const first = key[1] ?? 0;
-  return key.length === 1 + (first <= 240 ? 1 : first <= 248 ? 2 : first - 246);
-}
-
-// prettier-ignore
-/** Throws if the record of any table but `owner` has one of these numbers. `table` is named in the error. */
-async function refuseSharedNumbers(
-  reader: StoreReader,
-  owner: number,
-  numbers: number[],
-  table?: AnyTable,
-): Promise<void> {
-  for await (const batch of scanBatches(reader, [{ gte: Uint8Array.of(0xff), lt: Uint8Array.of(0xff, 0xff) }])) {
-    for (const { key, value } of batch) {
-      if (!isCatalogKey(key)) continue;
-      const other = parseRecord(value!, table);
-      const taken = [other, ...other.indexes].find(({ number }) => numbers.includes(number));
-      if (!taken || other.number === owner) continue;
-      const user = taken === other ? `table ${other.name}` : `index ${other.name}.${taken.name}`;
-      const problem = `in this store, number ${taken.number} belongs to ${user}: choose another`;
-      throw new TableError("schema-outdated", problem, { table });
-    }
-  }
-}
-
-// prettier-ignore
-/**
- * Has to be part of each commit that puts a number into a record. Not every store can check that the whole catalog is
- * unchanged. So each claim raises a count under the key `ff`, which makes two claims at once conflict.
- */
-async function claimNumbers(tx: ByteTransaction, table: AnyTable, numbers: number[]): Promise<void> {
-  const countKey = Uint8Array.of(0xff);
-  const { value } = (await tx.get([countKey]))[0]!;
-  await refuseSharedNumbers(tx.store, table.key.number, numbers, table);
-  const claims = (value && Number.parseInt(bytesAsText(value), 10)) || 0;
-  tx.set(countKey, textAsBytes(`${claims + 1}`));
-}
-
-// prettier-ignore
-/** What the record is to say of an index that is about to be built. It remembers the definitions that it replaces. */
-function markOf({ info }: OpenTable, state: TableState, index: AnyIndex): CatalogIndex {
-  const { number, name, definition } = index;
-  const stored = state.record.indexes.find((other) => other.number === number);
-  const replaced = [...(stored?.replaced ?? [])];
-  if (stored && !state.indexes.includes(stored)) {
-    if (wasReplaced(stored, index)) {
-      const problem = `the store has had a later definition of this index: to go back, give it a new number and reserve ${number}`;
-      throw new TableError("schema-outdated", problem, { table: info, index });
-    }
-    replaced.push({ layout: stored.layout, codes: stored.codes });
-  }
-  return { number, name, ...definition, stage: "clearing", since: 0, replaced };
-}
-
-// prettier-ignore
-/** Removes some entries of an index that no write keeps up, and tells whether there were any. */
-async function clearSomeEntries(tx: ByteTransaction, index: number, count: number): Promise<boolean> {
-  const entries = await new RangeReader(tx.store, [rangeOfNumber(index)], new ReadSizer("entries")).next(count);
-  for (const { key } of entries) tx.set(key, undefined);
-  return entries.length > 0;
-}
-
-// prettier-ignore
-/** The entries that a stored row should have. It throws if any field does not fit the schema. */
-function entriesOfStoredRow(table: FormattedTable, key: Uint8Array, value: Uint8Array): RowEntries {
-  const row = decodeRow(table, key, value);
-  try {
-    return keyedRow(table.info, row).entries;
-  } catch (error) {
-    throw unfitRow(table.info, key, error);
-  }
-}
-
-// prettier-ignore
-/** The key of an entry, and the primary key of the row that it belongs to. */
-interface OwnedEntry {
-  readonly key: Uint8Array;
-  readonly rowKey: Uint8Array;
-}
-
-// prettier-ignore
-/** Gives stored rows entries that they lack, as `migrate` and a repair do. */
-async function addEntries(
-  tx: ByteTransaction,
-  table: AnyTable,
-  index: AnyIndex,
-  entries: readonly OwnedEntry[],
-): Promise<void> {
-  const kind = kindOfIndex(index);
-  if (kind.readsEntries) await tx.load(entries.map(({ key }) => key));
-  const maintainer = kind.maintainer(tx, table, index);
-  for (const { key, rowKey } of entries) maintainer.update(rowKey, [], [key]);
-  await maintainer.check?.();
-}
-
-// prettier-ignore
-/** One call of `migrate`, for one table. */
-class IndexBuilder {
-  readonly table: OpenTable;
-  /** Whether this call has put indexes into the record. From then on, a program that lacks them cannot write. */
-  hasMarked = false;
-  private readonly options: MigrateOptions;
-  private readonly committer: BatchCommitter;
-  private hasBegun = false;
-  private rowsDone = 0;
-
-  constructor(table: OpenTable, options: MigrateOptions) {
-    this.table = table;
-    this.options = options;
-    this.committer = new BatchCommitter(table.connection.store);
-  }
-
-  /** Gives every row its entries. With `publishes`, it then opens the indexes to queries. */
-  async build(publishes: boolean): Promise<void> {
-    const { signal, onProgress } = this.options;
-    signal?.throwIfAborted();
-    await this.committer.repeat(
-      (tx, count) => this.nextStep(tx, count, publishes),
-      ({ isLast, hasMarked, filled }) => {
-        this.hasBegun = true;
-        this.hasMarked ||= hasMarked === true;
-        if (filled && filled.rows > 0) {
-          this.rowsDone += filled.rows;
-          const indexes = filled.indexes.map(({ name }) => name);
-          onProgress?.({ table: this.table.info.name, indexes, rows: this.rowsDone });
-        }
-        signal?.throwIfAborted();
-        return !isLast;
-      },
-    );
-  }
-
-  /** Retires the indexes that are not yet built, so that the release before this one may write again, and gives them. */
-  takeMarksBack(): Promise<CatalogIndex[]> {
-    const { table } = this;
-    return commitWithRetries(table.connection.store, async (tx) => {
-      const state = await readState(tx, table);
-      const marks = storedAt(state, "clearing", "filling");
-      // A newer program has taken the table over, and the marks are now its own.
-      if (marks.length === 0 || state.fromNewerSchema) return [];
-      storeRecord(tx, table, withStage(state.record, marks.map(withFormerDefinition), "retired"));
-      tx.set(progressKey(table.info.key.number), undefined);
-      return marks;
-    });
-  }
-
-  private async nextStep(tx: ByteTransaction, count: number, publishes: boolean): Promise<BuildStep> {
-    const { table } = this;
-    tx.errorContext = { table: table.info };
-    const state = await readState(tx, table);
-    if (!needsMigration(state)) return { isLast: true };
-    refuseIfOutdated(table, state);
-    const unmarked = indexesAt(table, state, undefined, "retired");
-    if (unmarked.length > 0) return this.mark(tx, state, unmarked);
-    if (isFullyBuilt(state)) {
-      if (publishes) amendRecord(tx, table, state, state.obsolete);
-      return { isLast: true };
-    }
-    // A built index that this schema has dropped serves the release before it until the new ones are published.
-    const halfBuilt = state.obsolete.filter(({ stage }) => stage !== "built");
-    if (amendRecord(tx, table, state, halfBuilt)) return {};
-    if (storedAt(state, "clearing").length > 0) return this.clear(tx, state, count);
-    return this.fill(tx, state, count, publishes);
-  }
-
-  private async mark(tx: ByteTransaction, state: TableState, indexes: AnyIndex[]): Promise<BuildStep> {
-    const { table } = this;
-    // Marking it again could go back and forth for ever.
-    if (this.hasBegun) {
-      const problem =
-        "this index was retired while it was being built, by a program with another schema or by a migrate() that failed";
-      throw new TableError("schema-outdated", problem, { table: table.info, index: indexes[0] });
-    }
-    await claimNumbers(
-      tx,
-      table.info,
-      indexes.map(({ number }) => number),
-    );
-    const marks = indexes.map((index) => markOf(table, state, index));
-    storeRecord(tx, table, withStage(state.record, marks, "clearing"));
-    return { hasMarked: true };
-  }
-
-  private async clear(tx: ByteTransaction, state: TableState, count: number): Promise<BuildStep> {
-    const clearing = storedAt(state, "clearing");
-    for (const { number } of clearing) if (await clearSomeEntries(tx, number, count)) return {};
-    // Rows that were done for other indexes have to be gone through again.
-    tx.set(progressKey(this.table.info.key.number), undefined);
-    storeRecord(tx, this.table, withStage(state.record, clearing, "filling"));
-    return {};
-  }
-
-  private async fill(tx: ByteTransaction, state: TableState, count: number, publishes: boolean): Promise<BuildStep> {
-    const { table } = this;
-    const { info } = table;
-    const progress = progressKey(info.key.number);
-    const lastDone = (await tx.get([progress]))[0]!.value;
-    const all = rangeOfNumber(info.key.number);
-    const range = lastDone ? rangePast(all, lastDone, false) : all;
-    const { rows, rest } = await readLeading(tx, range, count, table.rowSizer);
-    tx.errorContext = { table: info, key: rows[0]?.key };
-
-    const entries = rows.map(({ key, value }) => entriesOfStoredRow(table, key, value!));
-    const indexes = indexesAt(table, state, "filling");
-    for (const index of indexes) {
-      const position = info.indexes.indexOf(index);
-      const owned = rows.flatMap(({ key: rowKey }, at) => entries[at]![position]!.map((key) => ({ key, rowKey })));
-      await addEntries(tx, info, index, owned);
-    }
-    if (rest === null && publishes) {
-      tx.set(progress, undefined);
-      const record = state.obsolete.length > 0 ? withStage(state.record, state.obsolete, "retired") : state.record;
-      storeRecord(tx, table, withStage(record, storedAt(state, "filling"), "built"));
-    } else if (rows.length > 0) tx.set(progress, rows[rows.length - 1]!.key);
-    return { isLast: rest === null, filled: { indexes, rows: rows.length } };
-  }
-}
-
-// prettier-ignore
-/** For a job that deletes entries. A store may already hold two tables that share a number. */
-function refuseSharedIndexes({ info, connection }: OpenTable): Promise<void> {
-  const numbers = info.indexes.map(({ number }) => number);
-  return refuseSharedNumbers(connection.store, info.key.number, numbers, info);
-}
-
-// prettier-ignore
-/** The record of the table with this number, which the schema may no longer have. */
-async function recordOfTable(reader: StoreReader, table: number): Promise<CatalogRecord | undefined> {
-  const { value } = (await reader.get([catalogKey(table)]))[0]!;
-  return value && parseRecord(value, undefined);
-}
-
-// prettier-ignore
-/**
- * Deletes the entries of a retired index, and with `freesNumber` takes it out of the record. It stops if another
- * program begins to build the index again.
- */
-async function clearRetired(
-  store: TableStore,
-  table: number,
-  index: number,
-  { freesNumber, signal }: { freesNumber: boolean; signal?: MigrateOptions["signal"] },
-): Promise<void> {
-  await refuseSharedNumbers(store, table, [index]);
-  await new BatchCommitter(store).repeat(
-    async (tx, count) => {
-      const record = await recordOfTable(tx, table);
-      if (!record?.indexes.some(({ number, stage }) => number === index && stage === "retired")) return false;
-      if (await clearSomeEntries(tx, index, count)) return true;
-      const indexes = record.indexes.filter(({ number }) => number !== index);
-      if (freesNumber) tx.set(catalogKey(table), recordBytes({ ...record, revision: record.revision + 1, indexes }));
-      return false;
-    },
-    (hadEntries) => {
-      signal?.throwIfAborted();
-      return hadEntries;
-    },
-  );
-}
-
-// prettier-ignore
-/** Every table is reopened to writes before the first entry is deleted, which may take long. */
-async function undoMarks(builders: readonly IndexBuilder[]): Promise<void> {
-  const retired: [OpenTable, CatalogIndex[]][] = [];
-  for (const builder of builders) retired.push([builder.table, await builder.takeMarksBack()]);
-  for (const [{ info, connection }, marks] of retired) {
-    for (const { number, replaced } of marks)
-      await clearRetired(connection.store, info.key.number, number, { freesNumber: replaced.length === 0 });
-  }
-}
-
-// prettier-ignore
-/**
- * Builds what these tables lack. No index is published before all are filled. So if a row of any table stands in the
- * way, every mark can still be taken back, and the release that is running goes on writing.
- */
-async function migrateTables(tables: readonly OpenTable[], options: MigrateOptions): Promise<void> {
-  options.signal?.throwIfAborted();
-  const builders: IndexBuilder[] = [];
-  for (const table of tables) {
-    if (!needsMigration(await readState(table.connection.store, table))) continue;
-    await refuseSharedIndexes(table);
-    builders.push(new IndexBuilder(table, options));
-  }
-  try {
-    for (const builder of builders.slice(0, -1)) await builder.build(false);
-    for (const builder of [...builders].reverse()) await builder.build(true);
-  } catch (error) {
-    // After any other error, such as an abort or a lost connection, the next call goes on from where this one stopped.
-    if (error instanceof KeyError || hasCode(error, "unique-violation", "too-large")) await undoMarks(builders);
-    else if (hasCode(error, "schema-outdated")) await undoMarks(builders.filter(({ hasMarked }) => hasMarked));
-    throw error;
-  }
-}
-
-// prettier-ignore
-/** Removes the reserved indexes of these tables. A table may itself be reserved, and its rows stay. */
-async function removeReserved(
-  store: TableStore,
-  tables: readonly number[],
-  reserved: readonly number[],
-  { signal }: MigrateOptions,
-): Promise<void> {
-  if (reserved.length === 0) return;
-  const reservedIn = (record: CatalogRecord | undefined): CatalogRecord["indexes"] =>
-    record?.indexes.filter(({ number }) => reserved.includes(number)) ?? [];
-  for (const [at, { value }] of (await store.get(tables.map(catalogKey))).entries()) {
-    const table = tables[at]!;
-    const indexes = reservedIn(value && parseRecord(value, undefined));
-    if (indexes.length === 0) continue;
-    signal?.throwIfAborted();
-    await commitWithRetries(store, async (tx) => {
-      const record = await recordOfTable(tx, table);
-      const inUse = reservedIn(record).filter(({ stage }) => stage !== "retired");
-      if (inUse.length > 0) tx.set(catalogKey(table), recordBytes(withStage(record!, inUse, "retired")));
-    });
-    for (const { number } of indexes) await clearRetired(store, table, number, { freesNumber: true, signal });
-  }
-}
-
-// prettier-ignore
-/** A check that could not look at every index fails. */
-async function requireComplete(reader: StoreReader, table: OpenTable): Promise<void> {
-  const state = await readState(reader, table);
-  refuseIfOutdated(table, state);
-  for (const index of table.info.indexes) builtSince(table, state, index);
-}
-
-// prettier-ignore
-function hasRightValue({ info }: OpenTable, index: AnyIndex, entry: StoreRead): boolean {
-  return sameBytes(entry.value, kindOfIndex(index).entryValue(rowKeyOfEntry(info, index, entry)));
-}
-
-// prettier-ignore
-/** The keys of the entries that a query would find no row for, or that have the wrong value. */
-async function* suspectedStrays(table: OpenTable, index: AnyIndex): AsyncGenerator<Uint8Array[], void> {
-  const target = { reader: table.connection.store, table, index };
-  const finder = new RowFinder(target, await beginQuery(target));
-  for await (const entries of scanBatches(target.reader, [rangeOfNumber(index.number)])) {
-    const suspects: Uint8Array[] = [];
-    for (let at = 0; at < entries.length; ) {
-      for (const row of await finder.rowsFrom(entries, at)) {
-        const entry = entries[at++]!;
-        if (row === undefined || !hasRightValue(table, index, entry)) suspects.push(entry.key);
-      }
-    }
-    yield suspects;
-  }
-}
-
-// prettier-ignore
-/** Of these entries, those that their rows have, as the transaction sees them. */
-async function entriesOfRows<Entry extends OwnedEntry>(
-  tx: ByteTransaction,
-  table: OpenTable,
-  index: AnyIndex,
-  entries: readonly Entry[],
-): Promise<Entry[]> {
-  await tx.load(entries.map(({ rowKey }) => rowKey));
-  const matcher = new EntryMatcher(table, index);
-  return entries.filter(
-    ({ key, rowKey }) => matcher.match({ key: rowKey, value: tx.valueAt(rowKey) }, key) !== undefined,
-  );
-}
-
-// prettier-ignore
-async function recheckStrays(
-  tx: ByteTransaction,
-  table: OpenTable,
-  index: AnyIndex,
-  keys: Uint8Array[],
-  repair: boolean,
-): Promise<number> {
-  const entries = (await tx.get(keys)).filter(({ value }) => value !== undefined);
-  const plausible = entries
-    .filter((entry) => hasRightValue(table, index, entry))
-    .map((entry) => ({ key: entry.key, rowKey: rowKeyOfEntry(table.info, index, entry) }));
-  const sound = new Set((await entriesOfRows(tx, table, index, plausible)).map(({ key }) => key));
-  const strays = entries.filter(({ key }) => !sound.has(key));
-  if (repair) for (const { key } of strays) tx.set(key, undefined);
-  return strays.length;
-}
-
-// prettier-ignore
-/** Of these entries, those that the store lacks, or has with another value. */
-async function entriesLacking(
-  reader: StoreReader,
-  index: AnyIndex,
-  entries: readonly OwnedEntry[],
-): Promise<OwnedEntry[]> {
-  const { entryValue } = kindOfIndex(index);
-  const slicer = new TimeSlicer();
-  const lacking: OwnedEntry[] = [];
-  for (let start = 0; start < entries.length; start += BATCH_ROWS) {
-    await slicer.yieldIfDue();
-    const batch = entries.slice(start, start + BATCH_ROWS);
-    const found = await reader.get(batch.map(({ key }) => key));
-    lacking.push(...batch.filter(({ rowKey }, at) => !sameBytes(found[at]!.value, entryValue(rowKey))));
-  }
-  return lacking;
-}
-
-// prettier-ignore
-async function recheckMissing(
-  tx: ByteTransaction,
-  table: OpenTable,
-  index: AnyIndex,
-  suspects: OwnedEntry[],
-  repair: boolean,
-): Promise<number> {
-  const missing = await entriesLacking(tx, index, await entriesOfRows(tx, table, index, suspects));
-  if (repair) await addEntries(tx, table.info, index, missing);
-  return missing.length;
-}
-
-// prettier-ignore
-/** Adds one table's counts to the report. Strays go first, since one may stand where a unique index lacks an entry. */
-async function verifyTable(table: OpenTable, repair: boolean, report: VerifyReport): Promise<void> {
-  const { info, connection } = table;
-  const { store } = connection;
-  const committer = new BatchCommitter(store);
-  const confirm = <Suspect>(
-    fault: "stray" | "missing",
-    suspects: Suspect[],
-    recheck: (tx: ByteTransaction, batch: Suspect[]) => Promise<number>,
-  ): Promise<void> =>
-    committer.commitAll(
-      suspects.length,
-      async (tx, start, end) => {
-        tx.errorContext = { table: info };
-        await requireComplete(tx, table);
-        return recheck(tx, suspects.slice(start, end));
-      },
-      (count) => {
-        report[fault] += count;
-      },
-    );
-
-  await requireComplete(store, table);
-  await refuseSharedIndexes(table);
-  for (const index of info.indexes) {
-    for await (const suspects of suspectedStrays(table, index))
-      await confirm("stray", suspects, (tx, keys) => recheckStrays(tx, table, index, keys, repair));
-  }
-  for await (const rows of scanBatches(store, [rangeOfNumber(info.key.number)], table.rowSizer)) {
-    report.rows += rows.length;
-    const entries = rows.map(({ key, value }) => entriesOfStoredRow(table, key, value!));
-    for (const [position, index] of info.indexes.entries()) {
-      const owed = rows.flatMap(({ key: rowKey }, at) => entries[at]![position]!.map((key) => ({ key, rowKey })));
-      const suspects = await entriesLacking(store, index, owed);
-      await confirm("missing", suspects, (tx, batch) => recheckMissing(tx, table, index, batch, repair));
-    }
-  }
-  await requireComplete(store, table);
-}
-
-// prettier-ignore
-function tableUpkeep<Calls>(
-  { connection, tables, reserved }: OpenSchema,
-  transactionCalls: (scope: TransactionScope) => Calls,
-): TableUpkeep<Calls> {
-  return {
-    transaction: (work) => runTransaction(connection, transactionCalls, work),
-    async migrate(given = {}) {
-      const options = checkedOptions("migrate", given, { onProgress: "function", signal: "object" });
-      await migrateTables([...tables.values()], options);
-      const numbers = Array.from(tables.keys(), ({ key }) => key.number);
-      await removeReserved(connection.store, [...numbers, ...reserved], reserved, options);
-    },
-    async verify(given = {}) {
-      const { repair = false } = checkedOptions("verify", given, { repair: "boolean" });
-      const report = { rows: 0, missing: 0, stray: 0 };
-      for (const table of tables.values()) await verifyTable(table, repair, report);
-      return report;
-    },
-  };
-}
-
-// prettier-ignore
-function requireMethods(given: unknown, methods: string[], expected: string): void {
-  if (methods.some((name) => typeof Object(given)[name] !== "function"))
-    throw invalidArgument("openTables", expected, given);
-}
-
-// prettier-ignore
-/** Tables that are opened on one store object share their connection, and so the order of their writes. */
-const connections: WeakMap<TableStore, StoreConnection> = /* @__PURE__ */ new WeakMap();
-
-// prettier-ignore
-function connectionTo(store: TableStore): StoreConnection {
-  if (!connections.has(store)) connections.set(store, new StoreConnection(store));
-  return connections.get(store)!;
-}
-
-// prettier-ignore
-/** A cache of views that start where `bytes` does, by their length. Making a view costs more than copying a short row. */
-interface StartViews {
-  readonly bytes: Uint8Array;
-  readonly byLength: Uint8Array[];
-}
-
-// prettier-ignore
-const trialViews: StartViews = { bytes: /* @__PURE__ */ new Uint8Array(1024), byLength: [] };
-
-// prettier-ignore
-/** The same bytes as a plain `Uint8Array` and no `Buffer`, so that a decoded row is alike on every store. */
-function plainBytes(bytes: Uint8Array): Uint8Array {
-  return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
-}
-
-// prettier-ignore
-function startOf({ bytes, byLength }: StartViews, length: number): Uint8Array {
-  byLength[length] ??= new Uint8Array(bytes.buffer, bytes.byteOffset, length);
-  return byLength[length];
-}
-
-// prettier-ignore
-/** The bytes as a plain `Uint8Array`. The row that is decoded from it is dropped at once, so one array serves many. */
-function asFromStore(value: Uint8Array): Uint8Array {
-  if (value.length > trialViews.bytes.length) return plainBytes(value);
-  trialViews.bytes.set(value);
-  return startOf(trialViews, value.length);
-}
-
-// prettier-ignore
-function lossyValues(table: AnyTable, fields: FieldValues, problem: string, cause?: unknown): TableError {
-  const key = keyBytes(table.key, table.keyOf(fields));
-  return new TableError("lossy-values", `values ${problem}`, { table, key, cause });
-}
-
-// prettier-ignore
-/** Whether a field came back from storage as it was given. `given` has passed its check. Both zeros count as one. */
-function sameValue(given: unknown, back: unknown): boolean {
-  if (typeof given !== "object" || given === null) return given === back || Object.is(given, back);
-  if (isBytes(given)) return isBytes(back) && sameBytes(given, back);
-  if (Array.isArray(given)) {
-    return (
-      Array.isArray(back) && given.length === back.length && given.every((element, at) => sameValue(element, back[at]))
-    );
-  }
-  const isDate = back instanceof Date || Object.prototype.toString.call(back) === "[object Date]";
-  return isDate && Date.prototype.getTime.call(given) === (back as Date).getTime();
-}
-
-// prettier-ignore
-/** Each row is decoded again before it is stored. If a field came back changed, its entries could never be found. */
-function valuesFormat(table: AnyTable, values: RowValues): RowFormat<unknown> {
-  return {
-    encode(row, fields) {
-      let value: Uint8Array;
-      let back: FieldValues;
-      try {
-        value = values.encode(row);
-        if (!isBytes(value)) throw invalidArgument(table.name, "a Uint8Array from values.encode", value);
-        back = table.read(values.decode(asFromStore(value)), parentInStoredRow);
-      } catch (error) {
-        throw lossyValues(table, fields, `could not encode the row and decode it again: ${messageOf(error)}`, error);
-      }
-      if (table.same(fields, back)) return value;
-      const { name } = table.fields.find((field) => !sameValue(fields[field.name], back[field.name]))!;
-      const [given, found] = [fields[name], back[name]].map((field) => describe(field));
-      throw lossyValues(table, fields, `gives back ${name} as ${found}, and not as the ${given} that it was given`);
-    },
-    decode: (_key, value) => values.decode(value),
-  };
-}
-
-// prettier-ignore
-/** Reads a table's record, after writing a first one if there is none. That one has no index yet. */
-async function claimTable(table: OpenTable): Promise<TableState> {
-  const { info, connection, catalogKey } = table;
-  const [known] = await connection.store.get([catalogKey]);
-  if (known!.value) return stateFrom(table, known!.value);
-  await commitWithRetries(connection.store, async (tx) => {
-    tx.errorContext = { table: info };
-    if ((await tx.get([catalogKey]))[0]!.value) return;
-    const { number, definition } = info.key;
-    await claimNumbers(tx, info, [number]);
-    storeRecord(tx, table, { revision: 1, number, name: info.name, key: definition, indexes: [] });
-  });
-  return readState(connection.store, table);
-}
-
-// prettier-ignore
-async function openSchema(
-  store: TableStore,
-  options: OpenTablesOptions,
-  infos: readonly AnyTable[],
-  reserved: readonly number[],
-): Promise<OpenSchema> {
-  requireMethods(store, ["get", "scan", "commit"], "a store, such as lmdbStore(root)");
-  const { values } = checkedOptions("openTables", options, { values: "object" });
-  requireMethods(values, ["encode", "decode"], "{ values: { encode, decode } } as the options");
-  const connection = connectionTo(store);
-  const tables = new Map<AnyTable, OpenTable>();
-  for (const info of infos) {
-    const { number } = info.key;
-    const table: OpenTable = {
-      info,
-      format: valuesFormat(info, values),
-      connection,
-      reserved,
-      catalogKey: catalogKey(number),
-      rowSizer: new ReadSizer("rows"),
-      lastState: null,
-    };
-    tables.set(info, table);
-    const state = await claimTable(table);
-    if (isFullyBuilt(state) || state.fromNewerSchema) continue;
-    if ((await scanRange(store, rangeOfNumber(number), 1)).length === 0) await migrateTables([table], {});
-  }
-  return { connection, tables, reserved };
-}
-
-// prettier-ignore
-function checkSource(source: Uint8Array, start: number, end: number, index: string | null): void {
-  if (!isBytes(source)) throw invalidArgument(index, "a Uint8Array", source);
-  if (!(Number.isInteger(start) && Number.isInteger(end) && start >= 0 && start <= end && end <= source.length)) {
-    throw invalidArgument(index, "a start and an end within the array", start >= 0 && start <= end ? end : start);
-  }
-}
-
-// prettier-ignore
-function wrongTable(index: string | null, expected: string, offset: number): KeyError {
-  return new KeyError("wrong-table", `expected a key of ${expected}`, index, null, offset);
-}
-
-// prettier-ignore
-/**
- * Copies a key that could not be written in place, because the target has no view or may be too short, or because an
- * argument is wrong. Here the target and the offset get their checks.
- */
-function copyInto(place: Uint8Array, length: number, index: string, target: Target, offset = 0): number {
-  if (!isBytes(target)) throw invalidArgument(index, "a Uint8Array", target);
-  if (!Number.isInteger(offset) || offset < 0) throw invalidArgument(index, "an offset of 0 or more", offset);
-  if (offset + length > target.length) throw new RangeError(`${index}: ${length} bytes do not fit at offset ${offset}`);
-  if (length > 64) target.set(place.subarray(0, length), offset);
-  else for (let at = 0; at < length; at++) target[offset + at] = place[at]!;
-  // A view pays off only on an array that is used again, so only every 32nd call that lacks one makes one.
-  if (!target[VIEW] && ++state.misses > 31) {
-    state.misses = 0;
-    const buffer = target.buffer as { resizable?: boolean; growable?: boolean };
-    if (!buffer.resizable && !buffer.growable) withView(target, false);
-  }
-  return offset + length;
-}
-
-// prettier-ignore
-/** What to throw when reading from the key or the target failed: one of them is missing, or a getter threw `error`. */
-function unreadable(index: string, key: unknown, target: unknown, error?: unknown): unknown {
-  if (typeof key !== "object" || !key) return invalidArgument(index, "a key object", key);
-  return target ? error : invalidArgument(index, "a Uint8Array", target);
-}
-
-// prettier-ignore
-/** Under a name of its own, which a minifier can shorten, since every integer column calls it. */
-const isSafeInteger: (value: unknown) => boolean = Number.isSafeInteger;
-
-// prettier-ignore
-function digitPairs(): Uint16Array {
-  const pairs = new Uint16Array(10000);
-  for (let high = 0, at = 0; high < 100; high++) {
-    for (let low = 0; low < 100; low++) pairs[at++] = (high << 9) | (low << 1);
-  }
-  return pairs;
-}
-
-// prettier-ignore
-/** For each number below 10,000, its two base-100 digits as they are stored: a byte each, holding twice the digit. */
-const PAIRS: Uint16Array = /* @__PURE__ */ digitPairs();
-
-// prettier-ignore
-/**
- * The four base-100 digits of a number below 10^8, in one 32-bit word: a byte each, holding twice the digit.
- * It is a constant, since the engine would check on each call that a declared function has not been replaced.
- */
-const digitWord = (value: number): number => {
-  const high = (value / 10000) | 0;
-  return (PAIRS[high]! << 16) | PAIRS[(value - Math.imul(high, 10000)) | 0]!;
-};
-
-// prettier-ignore
-/** Checks a number's digits, and gives their end. */
-function scanDigits(source: Uint8Array, first: number, end: number, mask: number, column: ColumnInfo): number {
-  for (let at = first; at < end; at++) {
-    const byte = source[at]! ^ mask;
-    if (byte > 199) throw malformed(column, at, "a digit is over 99");
-    if (byte < (at === first ? 2 : 1)) throw malformed(column, at, "a number starts or ends with 00");
-    if ((byte & 1) === 0) return at + 1;
-  }
-  throw cutShort(column, end);
-}
-
-// prettier-ignore
-/** Reads again an integer that an inlined reader refused, to say what is wrong with it. */
-function integerFault(source: Uint8Array, start: number, end: number, column: ColumnInfo): KeyError {
-  const flip = column.descending ? 0xff : 0;
-  const distance = start < end ? (source[start]! ^ flip) - TAG_ZERO : 0;
-  // Digits follow at once only after a tag of the medium range, which lies 2 to 12 above or below zero's.
-  if (Math.abs(Math.abs(distance) - 7) <= 5)
-    scanDigits(source, start + 1, end, distance < 0 ? flip ^ 0xff : flip, column);
-  return unexpected(column, start, end);
-}
-
-// prettier-ignore
-/** Powers of 100, to put back the trailing zero digits of a safe integer, which are not stored. */
-const HUNDREDS: readonly number[] = [1, 100, 1e4, 1e6, 1e8, 1e10, 1e12, 1e14];
-
-// prettier-ignore
-function trailingBytes(index: string, offset: number): KeyError {
-  return new KeyError("malformed-key", "bytes follow the last column", index, null, offset);
-}
-
-// prettier-ignore
-/** `above` speaks of values. In a descending column, greater values have lesser bytes. */
-function cutAt(draft: Draft, column: ColumnInfo, bound: unknown, above: boolean): Bytes {
-  const end = writeDirected(draft, column, bound, column.writeBound ?? column.write);
-  return above === !column.descending ? pastColumn(draft, end, column) : copyOf(draft.bytes, end);
-}
-
-// prettier-ignore
-/** Takes any number, and cuts at the safe integer that selects the same values: above 2.5 is above 2. */
-function cutInteger(draft: Draft, column: ColumnInfo, bound: unknown, above: boolean): Bytes | null {
-  if (typeof bound !== "number") throw invalidValue(column, bound);
-  if (Math.abs(bound) >= 2 ** 53) return cutAt(draft, column, Math.sign(bound) * (2 ** 53 - 1), bound > 0);
-  return Number.isNaN(bound) ? null : cutAt(draft, column, above ? Math.floor(bound) : Math.ceil(bound), above);
-}
-
-// prettier-ignore
-/** A Date's milliseconds. Calling the built-in method accepts a Date of any realm, and no object that imitates one. */
-function timeOf(date: Date, column: ColumnInfo): number {
-  let time: number;
-  try {
-    time = Date.prototype.getTime.call(date);
-  } catch {
-    throw invalidValue(column, date);
-  }
-  if (Number.isNaN(time)) throw invalidValue(column, date, "an invalid Date");
-  return time;
-}
-
-// prettier-ignore
-/** The slow route of `encodeInto` for keys of any size: it writes the key elsewhere first. */
-function encodeByCopy<Key>(
-  encodeInto: (key: Key, target: Target, offset: number) => number,
-  index: string,
-  key: Key,
-  room: number,
-  target: Target,
-  offset: number | undefined,
-): number {
-  const place = reserve(scratch, room, index);
-  const length = encodeInto(key, place, 0);
-  if (target !== scratch) return copyInto(place, length, index, target, offset);
-  state.spill = place;
-  return length;
-}
-
-// prettier-ignore
-/** What each code point that changes folds to. It is filled when the first text beyond ASCII comes. */
-const foldings: Map<number, string> = /* @__PURE__ */ new Map();
-
-// prettier-ignore
-/**
- * The C mappings of CaseFolding.txt in Unicode 17.0.0, (c) Unicode, Inc., under the Unicode License v3. Four numbers a
- * run: how far it starts after the run before, its count of letters, the step between them, and what folding adds.
- */
-const FOLDING_RUNS: readonly number[] = [
-  65, 26, 1, 32, 116, 1, 1, 775, 11, 23, 1, 32, 24, 7, 1, 32, 40, 24, 2, 1, 50, 3, 2, 1,
-  7, 8, 2, 1, 17, 23, 2, 1, 46, 1, 1, -121, 1, 3, 2, 1, 6, 1, 1, -268, 2, 1, 1, 210,
-  1, 2, 2, 1, 4, 1, 1, 206, 1, 1, 1, 1, 2, 2, 1, 205, 2, 1, 1, 1, 3, 1, 1, 79,
-  1, 1, 1, 202, 1, 1, 1, 203, 1, 1, 1, 1, 2, 1, 1, 205, 1, 1, 1, 207, 2, 1, 1, 211,
-  1, 1, 1, 209, 1, 1, 1, 1, 4, 1, 1, 211, 1, 1, 1, 213, 2, 1, 1, 214, 1, 3, 2, 1,
-  6, 1, 1, 218, 1, 1, 1, 1, 2, 1, 1, 218, 3, 1, 1, 1, 2, 1, 1, 218, 1, 1, 1, 1,
-  2, 2, 1, 217, 2, 2, 2, 1, 4, 1, 1, 219, 1, 1, 1, 1, 4, 1, 1, 1, 8, 1, 1, 2,
-  1, 1, 1, 1, 2, 1, 1, 2, 1, 1, 1, 1, 2, 1, 1, 2, 1, 9, 2, 1, 19, 9, 2, 1,
-  19, 1, 1, 2, 1, 2, 2, 1, 4, 1, 1, -97, 1, 1, 1, -56, 1, 20, 2, 1, 40, 1, 1, -130,
-  2, 9, 2, 1, 24, 1, 1, 10795, 1, 1, 1, 1, 2, 1, 1, -163, 1, 1, 1, 10792, 3, 1, 1, 1,
-  2, 1, 1, -195, 1, 1, 1, 69, 1, 1, 1, 71, 1, 5, 2, 1, 255, 1, 1, 116, 43, 2, 2, 1,
-  6, 1, 1, 1, 9, 1, 1, 116, 7, 1, 1, 38, 2, 3, 1, 37, 4, 1, 1, 64, 2, 2, 1, 63,
-  3, 17, 1, 32, 18, 9, 1, 32, 31, 1, 1, 1, 13, 1, 1, 8, 1, 1, 1, -30, 1, 1, 1, -25,
-  4, 1, 1, -15, 1, 1, 1, -22, 2, 12, 2, 1, 24, 1, 1, -54, 1, 1, 1, -48, 3, 1, 1, -60,
-  1, 1, 1, -64, 2, 1, 1, 1, 2, 1, 1, -7, 1, 1, 1, 1, 3, 3, 1, -130, 3, 16, 1, 80,
-  16, 32, 1, 32, 80, 17, 2, 1, 42, 27, 2, 1, 54, 1, 1, 15, 1, 7, 2, 1, 15, 48, 2, 1,
-  97, 38, 1, 48, 2927, 38, 1, 7264, 39, 1, 1, 7264, 6, 1, 1, 7264, 811, 6, 1, -8, 2184, 1, 1, -6222,
-  1, 1, 1, -6221, 1, 1, 1, -6212, 1, 2, 1, -6210, 2, 1, 1, -6211, 1, 1, 1, -6204, 1, 1, 1, -6180,
-  1, 1, 1, 35267, 1, 1, 1, 1, 7, 43, 1, -3008, 45, 3, 1, -3008, 323, 75, 2, 1, 155, 1, 1, -58,
-  5, 48, 2, 1, 104, 8, 1, -8, 16, 6, 1, -8, 16, 8, 1, -8, 16, 8, 1, -8, 16, 6, 1, -8,
-  17, 4, 2, -8, 15, 8, 1, -8, 80, 2, 1, -8, 2, 2, 1, -74, 4, 1, 1, -7173, 10, 4, 1, -86,
-  16, 2, 1, -8, 2, 2, 1, -100, 14, 2, 1, -8, 2, 2, 1, -112, 2, 1, 1, -7, 12, 2, 1, -128,
-  2, 2, 1, -126, 300, 1, 1, -7517, 4, 1, 1, -8383, 1, 1, 1, -8262, 7, 1, 1, 28, 46, 16, 1, 16,
-  35, 1, 1, 1, 819, 26, 1, 26, 1866, 48, 1, 48, 96, 1, 1, 1, 2, 1, 1, -10743, 1, 1, 1, -3814,
-  1, 1, 1, -10727, 3, 3, 2, 1, 6, 1, 1, -10780, 1, 1, 1, -10749, 1, 1, 1, -10783, 1, 1, 1, -10782,
-  2, 1, 1, 1, 3, 1, 1, 1, 9, 2, 1, -10815, 2, 50, 2, 1, 107, 2, 2, 1, 7, 1, 1, 1,
-  31054, 23, 2, 1, 64, 14, 2, 1, 162, 7, 2, 1, 16, 31, 2, 1, 71, 2, 2, 1, 4, 1, 1, -35332,
-  1, 5, 2, 1, 13, 1, 1, 1, 2, 1, 1, -42280, 3, 2, 2, 1, 6, 10, 2, 1, 20, 1, 1, -42308,
-  1, 1, 1, -42319, 1, 1, 1, -42315, 1, 1, 1, -42305, 1, 1, 1, -42308, 2, 1, 1, -42258, 1, 1, 1, -42282,
-  1, 1, 1, -42261, 1, 1, 1, 928, 1, 8, 2, 1, 16, 1, 1, -48, 1, 1, 1, -42307, 1, 1, 1, -35384,
-  1, 2, 2, 1, 4, 1, 1, -42343, 1, 8, 2, 1, 16, 1, 1, -42561, 25, 1, 1, 1, 891, 80, 1, -38864,
-  21425, 26, 1, 32, 1247, 40, 1, 40, 176, 36, 1, 40, 192, 11, 1, 39, 12, 15, 1, 39, 16, 7, 1, 39,
-  8, 2, 1, 39, 1772, 51, 1, 64, 208, 22, 1, 32, 2896, 32, 1, 32, 21920, 32, 1, 32, 96, 25, 1, 27,
-  31328, 34, 1, 34,
-];
-
-// prettier-ignore
-/** The F mappings of the same file: a code point, and then the two or three that it folds to. */
-const FOLDING_EXPANSIONS: readonly (readonly number[])[] = [
-  [223, 115, 115], [304, 105, 775], [329, 700, 110], [496, 106, 780], [912, 953, 776, 769],
-  [944, 965, 776, 769], [1415, 1381, 1410], [7830, 104, 817], [7831, 116, 776], [7832, 119, 778],
-  [7833, 121, 778], [7834, 97, 702], [7838, 115, 115], [8016, 965, 787], [8018, 965, 787, 768],
-  [8020, 965, 787, 769], [8022, 965, 787, 834], [8064, 7936, 953], [8065, 7937, 953], [8066, 7938, 953],
-  [8067, 7939, 953], [8068, 7940, 953], [8069, 7941, 953], [8070, 7942, 953], [8071, 7943, 953],
-  [8072, 7936, 953], [8073, 7937, 953], [8074, 7938, 953], [8075, 7939, 953], [8076, 7940, 953],
-  [8077, 7941, 953], [8078, 7942, 953], [8079, 7943, 953], [8080, 7968, 953], [8081, 7969, 953],
-  [8082, 7970, 953], [8083, 7971, 953], [8084, 7972, 953], [8085, 7973, 953], [8086, 7974, 953],
-  [8087, 7975, 953], [8088, 7968, 953], [8089, 7969, 953], [8090, 7970, 953], [8091, 7971, 953],
-  [8092, 7972, 953], [8093, 7973, 953], [8094, 7974, 953], [8095, 7975, 953], [8096, 8032, 953],
-  [8097, 8033, 953], [8098, 8034, 953], [8099, 8035, 953], [8100, 8036, 953], [8101, 8037, 953],
-  [8102, 8038, 953], [8103, 8039, 953], [8104, 8032, 953], [8105, 8033, 953], [8106, 8034, 953],
-  [8107, 8035, 953], [8108, 8036, 953], [8109, 8037, 953], [8110, 8038, 953], [8111, 8039, 953],
-  [8114, 8048, 953], [8115, 945, 953], [8116, 940, 953], [8118, 945, 834], [8119, 945, 834, 953],
-  [8124, 945, 953], [8130, 8052, 953], [8131, 951, 953], [8132, 942, 953], [8134, 951, 834],
-  [8135, 951, 834, 953], [8140, 951, 953], [8146, 953, 776, 768], [8147, 953, 776, 769], [8150, 953, 834],
-  [8151, 953, 776, 834], [8162, 965, 776, 768], [8163, 965, 776, 769], [8164, 961, 787], [8166, 965, 834],
-  [8167, 965, 776, 834], [8178, 8060, 953], [8179, 969, 953], [8180, 974, 953], [8182, 969, 834],
-  [8183, 969, 834, 953], [8188, 969, 953], [64256, 102, 102], [64257, 102, 105], [64258, 102, 108],
-  [64259, 102, 102, 105], [64260, 102, 102, 108], [64261, 115, 116], [64262, 115, 116], [64275, 1396, 1398],
-  [64276, 1396, 1381], [64277, 1396, 1387], [64278, 1406, 1398], [64279, 1396, 1389],
-];
-
-// prettier-ignore
-function fillFoldings(): void {
-  for (let at = 0, first = 0; at < FOLDING_RUNS.length; at += 4) {
-    const [gap, count, step, shift] = FOLDING_RUNS.slice(at, at + 4) as [number, number, number, number];
-    first += gap;
-    for (let point = first; point < first + count * step; point += step) {
-      foldings.set(point, String.fromCodePoint(point + shift));
-    }
-  }
-  for (const [point, ...folded] of FOLDING_EXPANSIONS) foldings.set(point!, String.fromCodePoint(...folded));
-}
-
-// prettier-ignore
-function isCapital(code: number): boolean {
-  return code >= 0x41 && code <= 0x5a;
-}
-
-// prettier-ignore
-/** Unicode's full case folding. The engine is not asked, since each has its own version of Unicode. */
-function foldText(text: string): string {
-  if (foldings.size === 0) fillFoldings();
-  let folded = "";
-  let copied = 0;
-  for (let at = 0, next = 0; at < text.length; at = next) {
-    const point = text.codePointAt(at)!;
-    next = at + (point > 0xffff ? 2 : 1);
-    const replacement = point < 0x80 && !isCapital(point) ? undefined : foldings.get(point);
-    if (replacement === undefined) continue;
-    folded += text.slice(copied, at) + replacement;
-    copied = next;
-  }
-  return folded + text.slice(copied);
-}
-
-// prettier-ignore
-interface Encoder {
-  encodeInto(text: string, target: Uint8Array): { written: number };
-}
-
-// prettier-ignore
-function findEncoder(): Encoder | null {
-  const host = globalThis as { TextEncoder?: new () => Partial<Encoder> };
-  const encoder = host.TextEncoder ? new host.TextEncoder() : null;
-  return encoder?.encodeInto ? (encoder as Encoder) : null;
-}
-
-// prettier-ignore
-/** The host's UTF-8 encoder, where it has one. It pays off on long text only. */
-const hostEncoder: Encoder | null = /* @__PURE__ */ findEncoder();
-
-// prettier-ignore
-/** Node's own routines for text, which work on any `Uint8Array` and need no view of the part in question. */
-interface NativeText {
-  utf8Write(this: Uint8Array, text: string, at: number, room: number): number;
-  utf8Slice(this: Uint8Array, start: number, end: number): string;
-  indexOf(this: Uint8Array, byte: number, start: number): number;
-}
-
-// prettier-ignore
-function findNativeText(): NativeText | null {
-  try {
-    const { utf8Write, utf8Slice, indexOf } = (globalThis as unknown as { Buffer: { prototype: NativeText } }).Buffer
-      .prototype;
-    const bytes = new Uint8Array(12).subarray(2);
-    const works =
-      utf8Write.call(bytes, "\ufeffé", 1, 9) === 5 &&
-      indexOf.call(bytes, 0, 1) === 6 &&
-      utf8Slice.call(bytes, 1, 6) === "\ufeffé";
-    return works ? { utf8Write, utf8Slice, indexOf } : null;
-  } catch {
-    return null;
-  }
-}
-
-// prettier-ignore
-/** Null in a browser, and wherever an imitation of Node's `Buffer` does not do just the same. */
-const nativeText: NativeText | null = /* @__PURE__ */ findNativeText();
-
-// prettier-ignore
-/** Long text passes through private memory, since hosts refuse to encode into or decode from shared memory. */
-interface Stage {
-  bytes: Uint8Array;
-  view: DataView;
-}
-
-// prettier-ignore
-function newStage(size: number): Stage {
-  const bytes = new Uint8Array(size);
-  return { bytes, view: new DataView(bytes.buffer) };
-}
-
-// prettier-ignore
-const usualStage: Stage = /* @__PURE__ */ newStage(4096);
-
-// prettier-ignore
-/** A stage for `size` bytes, which may be handled four at a time. A large one is dropped after use. */
-function stageFor(size: number): Stage {
-  return size + 4 <= usualStage.bytes.length ? usualStage : newStage(size + 4);
-}
-
-// prettier-ignore
-function invalidText(column: ColumnInfo, text: string): KeyError {
-  const fault = text.includes("\0") ? "U+0000" : "a lone surrogate";
-  return invalidValue(column, text, `${fault} in ${describe(text)}`);
-}
-
-// prettier-ignore
-function writeLongText(view: View, at: number, text: string, flip: number, column: ColumnInfo): number {
-  view.setUint8(at++, TAG_TEXT ^ flip);
-  const room = 3 * text.length;
-  const staged = nativeText ? null : stageFor(room);
-  const size = staged
-    ? hostEncoder!.encodeInto(text, staged.bytes).written
-    : nativeText!.utf8Write.call(view.bytes, text, at, Math.min(room, view.size - at));
-  // The host silently writes U+FFFD for a lone surrogate. Only text that is not all ASCII can hold one.
-  if (text.includes("\0") || (size !== text.length && /\p{Cs}/u.test(text))) throw invalidText(column, text);
-  if (staged || flip !== 0) {
-    const [from, start] = staged ? [staged.view, 0] : [view, at];
-    const mask = -(flip & 1);
-    for (let offset = 0; offset < size; offset += 4) {
-      view.setInt32(at + offset, from.getInt32(start + offset, true) ^ mask, true);
-    }
-  }
-  view.setUint8(at + size, flip);
-  return at + size + 1;
-}
-
-// prettier-ignore
-/** Writes text as UTF-8, from its code unit at `first` on, and then the closing zero. */
-function writeUnits(
-  view: DataView,
-  at: number,
-  text: string,
-  first: number,
-  length: number,
-  flip: number,
-  column: ColumnInfo,
-): number {
-  for (let position = first; position < length; position++) {
-    const unit = text.charCodeAt(position);
-    if (unit < 0x80 && unit !== 0) view.setUint8(at++, unit ^ flip);
-    else {
-      const mask = -(flip & 1);
-      if (unit === 0) throw invalidText(column, text);
-      if (unit < 0x800) {
-        view.setUint16(at, (0xc080 | ((unit >> 6) << 8) | (unit & 0x3f)) ^ mask);
-        at += 2;
-      } else if (unit < 0xd800 || unit > 0xdfff) {
-        view.setInt32(at, (0xe0808000 | ((unit >> 12) << 24) | ((unit & 0xfc0) << 10) | ((unit & 0x3f) << 8)) ^ mask);
-        at += 3;
-      } else {
-        const point = text.codePointAt(position++)!;
-        if (point <= 0xffff) throw invalidText(column, text);
-        const bits = ((point >> 18) << 24) | ((point & 0x3f000) << 4) | ((point & 0xfc0) << 2) | (point & 0x3f);
-        view.setInt32(at, (0xf0808080 | bits) ^ mask);
-        at += 4;
-      }
-    }
-  }
-  view.setUint8(at, flip);
-  return at + 1;
-}
-
-// prettier-ignore
-/** Writes the first `length` code units of the text. */
-function writeText(
-  view: View,
-  at: number,
-  text: string,
-  length: number,
-  flip: number,
-  column: ColumnInfo,
-): number {
-  if (length > 48 && hostEncoder !== null) return writeLongText(view, at, text.slice(0, length), flip, column);
-  // ASCII is gathered in `word` and stored four bytes at a time. The last word's unfilled byte is the closing zero.
-  const mask = -(flip & 1);
-  let word = TAG_TEXT;
-  let filled = 8;
-  let next = at;
-  for (let position = 0; position < length; position++) {
-    const unit = text.charCodeAt(position);
-    if (unit > 0x7f || unit === 0) {
-      view.setInt32(next, word ^ mask, true);
-      return writeUnits(view, at + 1 + position, text, position, length, flip, column);
-    }
-    word |= unit << filled;
-    filled += 8;
-    if (filled === 32) {
-      view.setInt32(next, word ^ mask, true);
-      next += 4;
-      word = 0;
-      filled = 0;
-    }
-  }
-  view.setInt32(next, word ^ mask, true);
-  return at + length + 2;
-}
-
-// prettier-ignore
-/** Lowers the capitals among four ASCII bytes. One sum sets a byte's high bit from "A" on, and the other past "Z". */
-const lowerWord = (word: number): number =>
-  word | ((((word + 0x3f3f3f3f) & ~(word + 0x25252525)) >> 2) & 0x20202020);
-
-// prettier-ignore
-/** ASCII is folded four bytes to a store, as `writeText` gathers it. At any other character, this starts again. */
-function writeFolded(view: View, at: number, text: string, flip: number, column: ColumnInfo): number {
-  const mask = -(flip & 1);
-  const { length } = text;
-  let word = TAG_TEXT;
-  let filled = 8;
-  let next = at;
-  for (let position = 0; position < length; position++) {
-    const unit = text.charCodeAt(position);
-    if (unit > 0x7f || unit === 0) {
-      const folded = foldText(text);
-      return writeText(view, at, folded, folded.length, flip, column);
-    }
-    word |= unit << filled;
-    filled += 8;
-    if (filled === 32) {
-      view.setInt32(next, lowerWord(word) ^ mask, true);
-      next += 4;
-      word = 0;
-      filled = 0;
-    }
-  }
-  view.setInt32(next, lowerWord(word) ^ mask, true);
-  return at + length + 2;
-}
-
-// prettier-ignore
-const SHORT_TEXT = 64;
-
-// prettier-ignore
-interface Decoder {
-  decode(bytes: Uint8Array): string;
-}
-
-// prettier-ignore
-function findDecoder(): Decoder | null {
-  const host = globalThis as unknown as { TextDecoder: new (label: string, options: object) => Decoder };
-  try {
-    return new host.TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
-  } catch {
-    return null;
-  }
-}
-
-// prettier-ignore
-/** The host's UTF-8 decoder, where it has one that can be strict. It pays off on long text only. */
-const hostDecoder: Decoder | null = /* @__PURE__ */ findDecoder();
-
-// prettier-ignore
-/** Reads text with the host's decoder. Null if there is none or the bytes are bad: `readText` then names the fault. */
-function readLongText(source: Uint8Array, start: number, end: number, flip: number): string | null {
-  if (nativeText !== null && flip === 0) {
-    // The search may pass `end`, but only in bytes that are no key, and what it finds there is not used.
-    const stop = nativeText.indexOf.call(source, 0, start);
-    if (stop < 0 || stop >= end) return null;
-    const text = nativeText.utf8Slice.call(source, start, stop);
-    state.at = stop + 1;
-    // It puts U+FFFD in place of bad bytes, so text that holds one goes on to the strict decoder.
-    if (!text.includes("\ufffd")) return text;
-  }
-  if (hostDecoder === null) return null;
-  const rest = new Uint8Array(source.buffer, source.byteOffset + start, end - start);
-  const size = rest.indexOf(flip);
-  if (size < 0) return null;
-  const { bytes, view: staged } = stageFor(size);
-  bytes.set(rest.subarray(0, size));
-  if (flip !== 0) for (let at = 0; at < size; at += 4) staged.setInt32(at, ~staged.getInt32(at, true), true);
-  state.at = start + size + 1;
-  try {
-    return hostDecoder.decode(bytes.subarray(0, size));
-  } catch {
-    return null;
-  }
-}
-
-// prettier-ignore
-/** The code units of the text being read. There is one place more, for a surrogate pair that starts in the last. */
-const units: Uint16Array = /* @__PURE__ */ new Uint16Array(SHORT_TEXT + 1);
-
-// prettier-ignore
-/** Reads a sequence of two to four bytes, refusing overlong forms and surrogates. */
-function readCodePoint(
-  source: Uint8Array,
-  start: number,
-  end: number,
-  flip: number,
-  column: ColumnInfo,
-): number {
-  if (start >= end) throw cutShort(column, end);
-  const lead = source[start]! ^ flip;
-  const size = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
-  if (lead < 0xc2 || lead > 0xf4) throw malformed(column, start, "the text is not UTF-8");
-  let point = lead & (0x7f >> size);
-  for (let at = start + 1; at < start + size; at++) {
-    if (at >= end) throw cutShort(column, end);
-    const byte = source[at]! ^ flip;
-    if ((byte & 0xc0) !== 0x80) throw malformed(column, at, "the text is not UTF-8");
-    point = (point << 6) | (byte & 0x3f);
-  }
-  if (size === 3 ? point < 0x800 || point >> 11 === 0x1b : size === 4 && (point < 0x10000 || point > 0x10ffff)) {
-    throw malformed(column, start, "the text is not UTF-8");
-  }
-  state.at = start + size;
-  return point;
-}
-
-// prettier-ignore
-/** `String.fromCharCode.apply` wants an array of just the right length, so one is kept for each short length. */
-const unitLists: number[][] = [];
-
-// prettier-ignore
-function unitList(length: number): number[] {
-  while (unitLists.length <= length) unitLists.push(Array.from(unitLists, () => 0));
-  return unitLists[length]!;
-}
-
-// prettier-ignore
-function unitsToText(count: number): string {
-  const list = unitList(count);
-  for (let position = 0; position < count; position++) list[position] = units[position]!;
-  return String.fromCharCode.apply(null, list);
-}
-
-// prettier-ignore
-function readText(source: Uint8Array, start: number, end: number, flip: number, column: ColumnInfo): string {
-  if (start >= end || (source[start]! ^ flip) !== TAG_TEXT) throw unexpected(column, start, end);
-  const long = end - start > SHORT_TEXT ? readLongText(source, start + 1, end, flip) : null;
-  if (long !== null) return long;
-  let at = start + 1;
-  let text = "";
-  let count = 0;
-  for (;;) {
-    if (at >= end) throw cutShort(column, end);
-    const lead = source[at++]! ^ flip;
-    if (lead === 0) break;
-    if (lead < 0x80) units[count++] = lead;
-    else {
-      const point = readCodePoint(source, at - 1, end, flip, column);
-      at = state.at;
-      if (point > 0xffff) units[count++] = 0xd7c0 + (point >> 10);
-      units[count++] = point > 0xffff ? 0xdc00 | (point & 0x3ff) : point;
-    }
-    if (count >= SHORT_TEXT) {
-      text += unitsToText(count);
-      count = 0;
-    }
-  }
-  state.at = at;
-  return text + unitsToText(count);
-}
-
-// prettier-ignore
-function checkFolded(source: Uint8Array, start: number, end: number, flip: number, column: ColumnInfo): void {
-  for (let at = start; at < end; at++) {
-    if (isCapital(source[at]! ^ flip)) throw malformed(column, at, "folded text holds a capital");
-  }
-}
-
-// prettier-ignore
-/** `text` was read from the bytes from `start` up to `end`. */
-function checkCasefolded(
-  text: string,
-  source: Uint8Array,
-  start: number,
-  end: number,
-  flip: number,
-  column: ColumnInfo,
-): void {
-  checkFolded(source, start, end, flip, column);
-  if (end - start !== text.length && foldText(text) !== text) throw malformed(column, start, "the text is not folded");
-}
-
-// prettier-ignore
-/** Compares by code point, as the bytes do. */
-function compareText(a: string, aLength: number, b: string, bLength: number, nocase: boolean): number {
-  const shared = Math.min(aLength, bLength);
-  for (let position = 0; position < shared; position++) {
-    let left = a.charCodeAt(position);
-    let right = b.charCodeAt(position);
-    if (left === right) continue;
-    if (nocase) {
-      if (isCapital(left)) left += 0x20;
-      if (isCapital(right)) right += 0x20;
-      if (left === right) continue;
-    }
-    // A surrogate is half of a code point above U+FFFF, so it must rank above every other code unit.
-    return (left >> 11 === 0x1b ? left + 0x10000 : left) - (right >> 11 === 0x1b ? right + 0x10000 : right);
-  }
-  return aLength - bLength;
-}
-
-// prettier-ignore
-function compareFolded(a: string, b: string): number {
-  let at = 0;
-  for (; at < a.length && at < b.length; at++) {
-    const left = a.charCodeAt(at);
-    const right = b.charCodeAt(at);
-    if ((left | right) > 0x7f) break;
-    const order = (isCapital(left) ? left + 0x20 : left) - (isCapital(right) ? right + 0x20 : right);
-    if (order !== 0) return order;
-  }
-  if (at === a.length || at === b.length) return a.length - b.length;
-  const [left, right] = [foldText(a.slice(at)), foldText(b.slice(at))];
-  return compareText(left, left.length, right, right.length, false);
-}
-
-// prettier-ignore
-/** No stored text holds U+0000, so a bound with one lies just above the text before it. */
-function cutText(draft: Draft, column: ColumnInfo, bound: unknown, above: boolean): Bytes {
-  const zero = typeof bound === "string" ? bound.indexOf("\0") : -1;
-  return cutAt(draft, column, zero < 0 ? bound : (bound as string).slice(0, zero), above || zero >= 0);
-}
-
-// prettier-ignore
-/** Narrows to the keys that start with a value's bytes, less the zero that closes them. */
-function startsWithBytesOf(ends: Ends, draft: Draft, column: ColumnInfo, start: unknown): void {
-  const end = writeDirected(draft, column, start, column.writeBound ?? column.write) - 1;
-  narrow(ends, true, copyOf(draft.bytes, end));
-  narrow(ends, false, successor(draft.bytes, end));
-}
-
-// prettier-ignore
-/** No stored text holds U+0000, so none starts with text that does. */
-function textStartsWith(ends: Ends, draft: Draft, column: ColumnInfo, start: unknown): void {
-  if (typeof start === "string" && start.includes("\0")) narrow(ends, true, null);
-  else startsWithBytesOf(ends, draft, column, start);
-}
-
-// prettier-ignore
-function refuseElement(column: ColumnInfo, element: unknown): never {
-  throw invalidValue(column, element, `${describe(element)} among them`);
-}
-
-// prettier-ignore
-/** The checked elements, in an array of our own: each is read once, before any byte is written. */
-function checkedList<Given, Checked>(
-  list: readonly Given[],
-  most: number,
-  column: ColumnInfo,
-  check: (element: Given) => Checked,
-): Checked[] {
-  if (!Array.isArray(list)) throw invalidValue(column, list);
-  const { length } = list;
-  if (length > most) throw invalidValue(column, list, `${length} elements`);
-  const checked: Checked[] = [];
-  for (let place = 0; place < length; place++) checked.push(check(list[place]));
-  return checked;
-}
-
-// prettier-ignore
-/** One test of an index's `where`. */
-function isAmong(value: unknown, values: unknown[]): boolean {
-  return values.includes(value);
-}
-
-// prettier-ignore
-/** Key `i` is `bytes.subarray(offsets[i], offsets[i + 1])`, and belongs to `rows[order[i]]`. */
-export interface EncodedKeys {
-  bytes: Bytes;
-  offsets: Uint32Array;
-  order: Uint32Array;
-}
-
-// prettier-ignore
-/** With this much left in the arena, all but very long keys are written in place. */
-const ARENA_SLACK = 4096;
-
-// prettier-ignore
-/** A new arena of about `size` bytes, with the `used` bytes of the old one and room for `extra` more. */
-function grownArena(arena: Uint8Array, used: number, size: number, index: string, extra = 0): Target {
-  // Offsets have 32 bits.
-  const most = 2 ** 32 - 1;
-  if (used + extra + ARENA_SLACK > most) throw keyTooLong(index, used + extra + ARENA_SLACK, most);
-  const grown = withView(new Uint8Array(Math.min(size + ARENA_SLACK, most)), true);
-  grown.set(arena.subarray(0, used));
-  return grown;
-}
-
-// prettier-ignore
-/** Puts the row into a `KeyError`. It is known by its name, since the codec may be another module's. */
-function withRow(error: unknown, row: number): unknown {
-  if ((error as KeyError | null)?.name !== "KeyError") return error;
-  return Object.assign(error as KeyError, { row, message: `rows[${row}]: ${(error as KeyError).message}` });
-}
-
-// prettier-ignore
-/** Writes the keys one after another, and the end of each into `offsets`. */
-function fillArena<Key>(
-  codec: Codec<unknown, string, number | null, Key>,
-  rows: readonly Key[],
-  offsets: Uint32Array,
-): Bytes {
-  const { encodeInto } = codec;
-  const count = offsets.length - 1;
-  let arena = grownArena(new Uint8Array(0), 0, Math.min(codec.maxLength, 32) * count, codec.name);
-  let row = 0;
-  while (row < count) {
-    try {
-      for (let at = offsets[row]!; row < count; offsets[++row] = at) {
-        if (arena.length - at < ARENA_SLACK) arena = grownArena(arena, at, 2 * at, codec.name);
-        at = encodeInto(rows[row]!, arena, at);
-      }
-    } catch (error) {
-      if (!(error instanceof RangeError)) throw withRow(error, row);
-      // A key that is longer than the slack. If a getter threw instead, it throws again here.
-      const key = codec.encode(rows[row]!);
-      const at = offsets[row]!;
-      arena = grownArena(arena, at, 2 * at + key.length, codec.name, key.length);
-      arena.set(key, at);
-      offsets[++row] = at + key.length;
-    }
-  }
-  return arena.subarray(0, offsets[count]) as Bytes;
-}
-
-// prettier-ignore
-/** Copies the keys into a new array, in the given order. */
-function gatherKeys(source: Bytes, starts: Uint32Array, order: Uint32Array): EncodedKeys {
-  // Four bytes are moved at a time. Both buffers have room after the last key.
-  const bytes = new Uint8Array(source.length + 3);
-  const [from, to] = [new DataView(source.buffer), new DataView(bytes.buffer)];
-  const offsets = new Uint32Array(starts.length);
-  let at = 0;
-  for (let place = 0; place < order.length; place++) {
-    const start = starts[order[place]!]!;
-    const length = starts[order[place]! + 1]! - start;
-    for (let done = 0; done < length; done += 4) to.setInt32(at + done, from.getInt32(start + done, true), true);
-    at += length;
-    offsets[place + 1] = at;
-  }
-  return { bytes: bytes.subarray(0, at), offsets, order };
-}
-
-// prettier-ignore
-/** Encodes rows into one array. With `sort`, the keys are in byte order, and equal keys in the order of their rows. */
-export function encodeMany<Key>(
-  codec: Codec<unknown, string, number | null, Key>,
-  rows: readonly NoInfer<Key>[],
-  options: { sort?: boolean | undefined } = {},
-): EncodedKeys {
-  if (typeof codec?.encodeInto !== "function") throw invalidArgument(null, "a codec", codec);
-  if (!Array.isArray(rows)) throw invalidArgument(codec.name, "an array of rows", rows);
-  if (Object(options) !== options || Object.keys(options).some((name) => name !== "sort")) {
-    throw invalidArgument(codec.name, "{ sort } as the options", options);
-  }
-  const offsets = new Uint32Array(rows.length + 1);
-  const bytes = fillArena(codec, rows, offsets);
-  const order = givenOrder(offsets.length - 1);
-  return options.sort ? gatherKeys(bytes, offsets, byteOrderOf(bytes, offsets, order)) : { bytes, offsets, order };
 }

@@ -1,4 +1,5 @@
 // Writes src/code/embedded.ts: the helpers and the adapters as text, so that `compile` reads no file.
+import { createHash } from "node:crypto";
 import { writeFileSync } from "node:fs";
 import { type ImportDeclaration, Node, Project, type SourceFile, type Statement, SyntaxKind } from "ts-morph";
 import { writeFoldingTable } from "./folding.js";
@@ -6,6 +7,7 @@ import { writeFoldingTable } from "./folding.js";
 interface Helper {
   code: string;
   needs: string[];
+  isType: boolean;
 }
 
 writeFoldingTable();
@@ -40,7 +42,8 @@ for (const file of project.addSourceFilesAtPaths("src/{runtime,tables}/**/*.ts")
     const name = nameOf(statement);
     if (Object.hasOwn(helpers, name)) throw new Error(`The helpers declare ${name} twice`);
     const code = statement.getText({ includeJsDocComments: true }).replace(/^export /m, "");
-    helpers[name] = { code: code.replaceAll("\r\n", "\n"), needs: needsOf(statement) };
+    const isType = Node.isInterfaceDeclaration(statement) || Node.isTypeAliasDeclaration(statement);
+    helpers[name] = { code: code.replaceAll("\r\n", "\n"), needs: needsOf(statement), isType };
   }
 }
 
@@ -100,8 +103,18 @@ for (const entry of project.getSourceFiles(["src/stores/*.ts", "src/stores/*/ind
   adapters[name === "index" ? entry.getDirectory().getBaseName() : name] = adapterFrom(entry);
 }
 
-const declare = (name: string, value: object): string => `export const ${name} = ${JSON.stringify(value, null, 2)};\n`;
+/** Changes whenever a helper does, comments aside, so that modules of two releases never share one runtime file. */
+const version = createHash("sha256")
+  .update(
+    Object.values(helpers)
+      .map(({ code }) => code.replace(/\/\*.*?\*\/|^ *\/\/[^\n]*|\s+/gms, ""))
+      .join(),
+  )
+  .digest("hex")
+  .slice(0, 12);
+
+const declare = (name: string, value: unknown): string => `export const ${name} = ${JSON.stringify(value, null, 2)};\n`;
 writeFileSync(
   "src/code/embedded.ts",
-  `// Written by scripts/embed.ts.\n${declare("helpers", helpers)}${declare("adapters", adapters)}`,
+  `// Written by scripts/embed.ts.\n${declare("helpers", helpers)}${declare("adapters", adapters)}${declare("HELPERS_VERSION", version)}`,
 );

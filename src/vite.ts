@@ -20,6 +20,8 @@ export interface CentimalOptions {
   stores?: StoreName[] | undefined;
   /** `js` writes JavaScript with declarations. The default is `ts`. */
   language?: Language | undefined;
+  /** The file in the output folder that holds the helpers, such as `runtime.js`. Without one, each module has a copy. */
+  runtime?: string | undefined;
 }
 
 interface Problem {
@@ -29,7 +31,7 @@ interface Problem {
 }
 
 /** Generates before a build and on every change. In the dev server, errors go to the overlay. */
-export function centimal({ paths = [], out, stores, language }: CentimalOptions = {}): Plugin {
+export function centimal({ paths = [], out, stores, language, runtime }: CentimalOptions = {}): Plugin {
   let options: GenerateOptions;
   let planner: Planner | undefined;
   let logger: Logger;
@@ -61,6 +63,7 @@ export function centimal({ paths = [], out, stores, language }: CentimalOptions 
         out: out === undefined ? out : resolve(root, out),
         stores,
         language,
+        runtime,
         root,
       };
       [planner, logger, signal] = [undefined, viteLogger, join(cacheDir, "centimal-changed")];

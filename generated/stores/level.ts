@@ -5,6 +5,16 @@
 // biome-ignore-all assist: generated
 
 // prettier-ignore
+import { plainBytes, sameBytes } from "../runtime.js";
+// prettier-ignore
+import type { CommitOutcome, TableStore } from "../runtime.js";
+// prettier-ignore
+export type {
+  CommitOutcome, KeyVisitor, PackedBytes, PackedWrites, StoreGet, StoreRead, StoreScan, StoreScanner, StoreWrite,
+  StoreWrites, TableStore,
+} from "../runtime.js";
+
+// prettier-ignore
 /** What this adapter needs of a generated codec. */
 export interface LevelCodec<Key> {
   name: string;
@@ -144,117 +154,4 @@ export function levelStore(db: LevelDatabase): TableStore {
         return "committed";
       }),
   };
-}
-
-// ---- Helpers, and the types of a store ----
-
-// prettier-ignore
-/** The same bytes as a plain `Uint8Array` and no `Buffer`, so that a decoded row is alike on every store. */
-function plainBytes(bytes: Uint8Array): Uint8Array {
-  return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
-}
-
-// prettier-ignore
-function sameBytes(a: Uint8Array | undefined, b: Uint8Array | undefined): boolean {
-  if (a === b) return true;
-  if (a === undefined || b === undefined || a.length !== b.length) return false;
-  for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
-  return true;
-}
-
-// prettier-ignore
-/** `tooLarge` says which of the store's limits was passed. `unknown` is the error that left the outcome in doubt. */
-export type CommitOutcome = "committed" | "conflict" | { tooLarge: string } | { unknown: unknown };
-
-// prettier-ignore
-/** A key, and what the store held under it when it was read. */
-export interface StoreRead {
-  readonly key: Uint8Array;
-  /** Undefined if the key is absent. An empty array is a value like any other. */
-  readonly value: Uint8Array | undefined;
-  /** The store's own note, such as a revision, by which `commit` can tell that the key has not changed. */
-  readonly version?: unknown;
-  /** Only for a store that `checksGaps`: there was no key at all from `key` up to, but without, this one. */
-  readonly gapEnd?: Uint8Array;
-}
-
-// prettier-ignore
-/** @deprecated Declared so that a store which has `get.packed` or reads `parts` still compiles. */
-export interface PackedBytes {
-  readonly buffer: ArrayBuffer;
-  readonly view: DataView;
-  readonly offsets: Uint32Array;
-  readonly length: number;
-}
-
-// prettier-ignore
-export interface StoreGet {
-  /** One result for each key, in their order. The last key is read no earlier than the others. */
-  (keys: readonly Uint8Array[]): StoreRead[] | Promise<StoreRead[]>;
-  /** @deprecated Never called. */
-  readonly packed?: (keys: PackedBytes) => (Uint8Array | undefined)[];
-}
-
-// prettier-ignore
-/** Up to `limit` keys with `gte <= key < lt`, from the least or in `reverse` from the greatest. It is never empty. */
-export interface StoreScan {
-  readonly gte: Uint8Array;
-  readonly lt: Uint8Array;
-  readonly reverse: boolean;
-  readonly limit: number;
-}
-
-// prettier-ignore
-/** @deprecated Declared so that a store which has `scan.eachKey` still compiles. */
-export type KeyVisitor = (view: DataView, start: number, end: number) => void;
-
-// prettier-ignore
-export interface StoreScanner {
-  /** Gives fewer than `limit` only if the range has no more. */
-  (range: StoreScan): StoreRead[] | Promise<StoreRead[]>;
-  /** @deprecated Never called. */
-  readonly eachKey?: (range: StoreScan, visit: KeyVisitor) => void;
-}
-
-// prettier-ignore
-/** Without a value, the key is removed. */
-export interface StoreWrite {
-  readonly key: Uint8Array;
-  readonly value: Uint8Array | undefined;
-}
-
-// prettier-ignore
-/** @deprecated Declared so that a store which reads `parts` still compiles. */
-export interface PackedWrites<List = PackedBytes> {
-  readonly keys: List;
-  readonly values: List | null;
-  readonly order: ArrayLike<number>;
-}
-
-// prettier-ignore
-/** The writes of one commit, in key order. No key comes twice. They can be iterated more than once. */
-export interface StoreWrites extends Iterable<StoreWrite> {
-  readonly length: number;
-  /** @deprecated Has all the writes under `loose`. Iterate over them instead. */
-  readonly parts?: { readonly packed: readonly PackedWrites[]; readonly loose: readonly StoreWrite[] };
-}
-
-// prettier-ignore
-/** An ordered store of bytes, as `openTables` needs it. Neither side changes an array after handing it over. */
-export interface TableStore {
-  get: StoreGet;
-  scan: StoreScanner;
-  /**
-   * Makes all the writes if none of the reads has changed, and otherwise none. A range that was read is among the
-   * reads too, as the keys that it held and the gaps between them, so a wrapper has just these two arguments to pass on.
-   */
-  commit(reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome | Promise<CommitOutcome>;
-  /** The most rows that are worth trying in one commit: 1,000 if left out. A batch that is too large is halved. */
-  readonly batchSize?: number;
-  /** Set by a store whose `commit` checks a read's `gapEnd`. No other store is given such a read. */
-  readonly checksGaps?: boolean;
-  /** For a store that can count keys without reading them. */
-  count?(range: { gte: Uint8Array; lt: Uint8Array }): number | Promise<number>;
-  /** For a store with a write lock: runs `work` while holding it, so that a write which lost a race wins the next. */
-  exclusively?<Result>(work: (store: TableStore) => Promise<Result>): Promise<Result>;
 }

@@ -5,6 +5,18 @@
 // biome-ignore-all assist: generated
 
 // prettier-ignore
+import {
+  compareBytes, copyBytes, LONGEST_POOLED, NO_BYTES, pooledBytes, pooledCopy, sameBytes, startOf, VIEW, withView,
+} from "../runtime.js";
+// prettier-ignore
+import type { CommitOutcome, StartViews, StoreRead, StoreScan, StoreWrites, TableStore, Target } from "../runtime.js";
+// prettier-ignore
+export type {
+  CommitOutcome, KeyVisitor, PackedBytes, PackedWrites, StartViews, StoreGet, StoreRead, StoreScan, StoreScanner,
+  StoreWrite, StoreWrites, TableStore, Target, View,
+} from "../runtime.js";
+
+// prettier-ignore
 import type {
   Database,
   Key as LmdbKey,
@@ -535,196 +547,4 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
     },
   };
   return store;
-}
-
-// ---- Helpers, and the types of a store ----
-
-// prettier-ignore
-function compareBytes(a: Uint8Array, b: Uint8Array): number {
-  for (let at = 0; at < a.length && at < b.length; at++) if (a[at] !== b[at]) return a[at]! - b[at]!;
-  return a.length - b.length;
-}
-
-// prettier-ignore
-/** Keys are written four bytes at a time through a `DataView`. Making one is slow, so an array keeps its own here. */
-const VIEW: unique symbol = /* @__PURE__ */ Symbol.for("centimal.view.2");
-
-// prettier-ignore
-/** `bytes` is its array, and `size` a quick `byteLength`. `own` is true of this module's arrays, which no caller can reach. */
-export type View = DataView & { readonly bytes: Uint8Array; readonly size: number; readonly own: boolean };
-
-// prettier-ignore
-export type Target = Uint8Array & { readonly [VIEW]?: View };
-
-// prettier-ignore
-/** Gives an array its view, as a hidden property. A cache elsewhere would keep arrays alive, or hold only a few. */
-function withView(target: Uint8Array, own: boolean): Target {
-  const size = target.byteLength;
-  const view = Object.assign(new DataView(target.buffer, target.byteOffset, size), { bytes: target, size, own });
-  Reflect.defineProperty(target, VIEW, { value: view });
-  return target;
-}
-
-// prettier-ignore
-/** Copies `from[start]` up to `from[end]` into `to`. For a short key, a loop is quicker than `subarray` and `set`. */
-function copyBytes(from: Uint8Array, start: number, end: number, to: Uint8Array, offset: number): void {
-  if (end - start > 48) to.set(from.subarray(start, end), offset);
-  else for (let at = start; at < end; at++) to[offset++] = from[at]!;
-}
-
-// prettier-ignore
-const LONGEST_POOLED = 4096;
-
-// prettier-ignore
-const NO_BYTES: Uint8Array = /* @__PURE__ */ new Uint8Array(0);
-
-// prettier-ignore
-/** The buffer that `pooledBytes` is handing out. */
-const slab: { buffer: ArrayBuffer | null; bytes: Uint8Array; used: number } = {
-  buffer: null,
-  bytes: NO_BYTES,
-  used: 0,
-};
-
-// prettier-ignore
-const SLAB_SIZE = 32_768;
-
-// prettier-ignore
-/** A new array that shares its buffer with others. For a short row, a buffer of its own costs more than decoding it. */
-function pooledBytes(length: number): Uint8Array {
-  if (length === 0) return NO_BYTES;
-  if (length > LONGEST_POOLED) return new Uint8Array(length);
-  // This also holds if a caller has transferred the buffer away, which leaves `bytes` with no length.
-  if (slab.used + length > slab.bytes.length) {
-    slab.buffer = new ArrayBuffer(SLAB_SIZE);
-    slab.bytes = new Uint8Array(slab.buffer);
-    slab.used = 0;
-  }
-  slab.used += length;
-  return new Uint8Array(slab.buffer!, slab.used - length, length);
-}
-
-// prettier-ignore
-function pooledCopy(bytes: Uint8Array): Uint8Array {
-  const copy = pooledBytes(bytes.length);
-  copy.set(bytes);
-  return copy;
-}
-
-// prettier-ignore
-/** A cache of views that start where `bytes` does, by their length. Making a view costs more than copying a short row. */
-export interface StartViews {
-  readonly bytes: Uint8Array;
-  readonly byLength: Uint8Array[];
-}
-
-// prettier-ignore
-function sameBytes(a: Uint8Array | undefined, b: Uint8Array | undefined): boolean {
-  if (a === b) return true;
-  if (a === undefined || b === undefined || a.length !== b.length) return false;
-  for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
-  return true;
-}
-
-// prettier-ignore
-function startOf({ bytes, byLength }: StartViews, length: number): Uint8Array {
-  byLength[length] ??= new Uint8Array(bytes.buffer, bytes.byteOffset, length);
-  return byLength[length];
-}
-
-// prettier-ignore
-/** `tooLarge` says which of the store's limits was passed. `unknown` is the error that left the outcome in doubt. */
-export type CommitOutcome = "committed" | "conflict" | { tooLarge: string } | { unknown: unknown };
-
-// prettier-ignore
-/** A key, and what the store held under it when it was read. */
-export interface StoreRead {
-  readonly key: Uint8Array;
-  /** Undefined if the key is absent. An empty array is a value like any other. */
-  readonly value: Uint8Array | undefined;
-  /** The store's own note, such as a revision, by which `commit` can tell that the key has not changed. */
-  readonly version?: unknown;
-  /** Only for a store that `checksGaps`: there was no key at all from `key` up to, but without, this one. */
-  readonly gapEnd?: Uint8Array;
-}
-
-// prettier-ignore
-/** Up to `limit` keys with `gte <= key < lt`, from the least or in `reverse` from the greatest. It is never empty. */
-export interface StoreScan {
-  readonly gte: Uint8Array;
-  readonly lt: Uint8Array;
-  readonly reverse: boolean;
-  readonly limit: number;
-}
-
-// prettier-ignore
-/** Without a value, the key is removed. */
-export interface StoreWrite {
-  readonly key: Uint8Array;
-  readonly value: Uint8Array | undefined;
-}
-
-// prettier-ignore
-/** @deprecated Declared so that a store which has `get.packed` or reads `parts` still compiles. */
-export interface PackedBytes {
-  readonly buffer: ArrayBuffer;
-  readonly view: DataView;
-  readonly offsets: Uint32Array;
-  readonly length: number;
-}
-
-// prettier-ignore
-/** @deprecated Declared so that a store which reads `parts` still compiles. */
-export interface PackedWrites<List = PackedBytes> {
-  readonly keys: List;
-  readonly values: List | null;
-  readonly order: ArrayLike<number>;
-}
-
-// prettier-ignore
-/** The writes of one commit, in key order. No key comes twice. They can be iterated more than once. */
-export interface StoreWrites extends Iterable<StoreWrite> {
-  readonly length: number;
-  /** @deprecated Has all the writes under `loose`. Iterate over them instead. */
-  readonly parts?: { readonly packed: readonly PackedWrites[]; readonly loose: readonly StoreWrite[] };
-}
-
-// prettier-ignore
-export interface StoreGet {
-  /** One result for each key, in their order. The last key is read no earlier than the others. */
-  (keys: readonly Uint8Array[]): StoreRead[] | Promise<StoreRead[]>;
-  /** @deprecated Never called. */
-  readonly packed?: (keys: PackedBytes) => (Uint8Array | undefined)[];
-}
-
-// prettier-ignore
-/** @deprecated Declared so that a store which has `scan.eachKey` still compiles. */
-export type KeyVisitor = (view: DataView, start: number, end: number) => void;
-
-// prettier-ignore
-export interface StoreScanner {
-  /** Gives fewer than `limit` only if the range has no more. */
-  (range: StoreScan): StoreRead[] | Promise<StoreRead[]>;
-  /** @deprecated Never called. */
-  readonly eachKey?: (range: StoreScan, visit: KeyVisitor) => void;
-}
-
-// prettier-ignore
-/** An ordered store of bytes, as `openTables` needs it. Neither side changes an array after handing it over. */
-export interface TableStore {
-  get: StoreGet;
-  scan: StoreScanner;
-  /**
-   * Makes all the writes if none of the reads has changed, and otherwise none. A range that was read is among the
-   * reads too, as the keys that it held and the gaps between them, so a wrapper has just these two arguments to pass on.
-   */
-  commit(reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome | Promise<CommitOutcome>;
-  /** The most rows that are worth trying in one commit: 1,000 if left out. A batch that is too large is halved. */
-  readonly batchSize?: number;
-  /** Set by a store whose `commit` checks a read's `gapEnd`. No other store is given such a read. */
-  readonly checksGaps?: boolean;
-  /** For a store that can count keys without reading them. */
-  count?(range: { gte: Uint8Array; lt: Uint8Array }): number | Promise<number>;
-  /** For a store with a write lock: runs `work` while holding it, so that a write which lost a race wins the next. */
-  exclusively?<Result>(work: (store: TableStore) => Promise<Result>): Promise<Result>;
 }

@@ -5,6 +5,11 @@
 // biome-ignore-all assist: generated
 
 // prettier-ignore
+import { compareBytes, describe, KeyError } from "../runtime.js";
+// prettier-ignore
+export type { KeyErrorCode } from "../runtime.js";
+
+// prettier-ignore
 /** What this adapter needs of a generated codec. */
 export interface TextCodec<Key, Accepted, Columns> {
   readonly name: string;
@@ -57,61 +62,4 @@ export function textKeys<Key, Accepted, Columns>(
 /** The keys from `start` up to, but without, `end`, as the `list` of a Durable Object's storage takes them. */
 export function textRange({ gte, lt }: { gte: Uint8Array; lt: Uint8Array }): { start: string; end: string } {
   return { start: toHex(compareBytes(gte, lt) < 0 ? gte : lt), end: toHex(lt) };
-}
-
-// ---- Helpers, and the types of a store ----
-
-// prettier-ignore
-function compareBytes(a: Uint8Array, b: Uint8Array): number {
-  for (let at = 0; at < a.length && at < b.length; at++) if (a[at] !== b[at]) return a[at]! - b[at]!;
-  return a.length - b.length;
-}
-
-// prettier-ignore
-/** A value for a message. It runs none of the value's own methods, and stays short whatever the value's size. */
-function describe(value: unknown): string {
-  if (typeof value === "string") return JSON.stringify(value.slice(0, 40)) + (value.length > 40 ? "..." : "");
-  if (typeof value === "bigint") return Math.abs(Number(value)) < 1e40 ? `${value}n` : "a huge bigint";
-  if (Object(value) !== value) return String(value);
-  return Object.prototype.toString.call(value);
-}
-
-// prettier-ignore
-export type KeyErrorCode =
-  "invalid-value" | "invalid-argument" | "invalid-query" | "key-too-long" | "malformed-key" | "wrong-table";
-
-// prettier-ignore
-/** Spells out control characters, since messages reach logs and terminals, which would act on them. */
-function escapeControls(text: string): string {
-  return text.replace(/[\p{Cc}\p{Cf}\p{Cs}\p{Zl}\p{Zp}]/gu, (found) => `\\u{${found.codePointAt(0)!.toString(16)}}`);
-}
-
-// prettier-ignore
-/** A value that cannot be encoded, bytes that are no key, or a query that the index cannot serve. */
-class KeyError extends TypeError {
-  override readonly name = "KeyError";
-  declare readonly code: KeyErrorCode;
-  declare readonly index: string | null;
-  declare readonly column: string | null;
-  /** When decoding: the position of the fault in the array that was passed. */
-  declare readonly offset: number | null;
-  /** From `encodeMany` and `putMany`: the position of the row. */
-  declare readonly row?: number;
-  /** Where a stored row does not fit its table: the row's primary key. */
-  declare readonly key?: Record<string, unknown> | null;
-
-  constructor(
-    code: KeyErrorCode,
-    problem: string,
-    index: string | null,
-    column: string | null = null,
-    offset: number | null = null,
-  ) {
-    const place = `${index ?? "key"}${column === null ? "" : `.${column}`}${offset === null ? "" : ` at byte ${offset}`}`;
-    super(escapeControls(`${place}: ${problem}`));
-    this.code = code;
-    this.index = index;
-    this.column = column;
-    this.offset = offset;
-  }
 }

@@ -8,6 +8,7 @@ interface GenerateFlags extends CommonOptions {
   out?: string;
   store?: string[];
   language?: string;
+  runtime?: string;
   check?: boolean;
   watch?: boolean;
 }
@@ -15,7 +16,8 @@ interface GenerateFlags extends CommonOptions {
 const AFTER_WRITING: Partial<Record<OutputStatus, string>> = { stale: "wrote", missing: "wrote", orphaned: "removed" };
 
 export async function generate(paths: string[], flags: GenerateFlags): Promise<ExitCode> {
-  const options = { paths, root: ".", out: flags.out, stores: flags.store, language: flags.language };
+  const { out, store: stores, language, runtime } = flags;
+  const options = { paths, root: ".", out, stores, language, runtime };
   const planner = new Planner(options);
   if (!flags.watch) return carryOut(planner.plan(), flags);
 

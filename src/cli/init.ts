@@ -1,9 +1,10 @@
-import { existsSync, writeFileSync } from "node:fs";
+import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { parse } from "jsonc-parser";
 import { STORE_NAMES } from "../code/store-names.js";
 import { SETTINGS_FILE } from "../diagnostics/catalogue.js";
 import { io } from "../files/failure.js";
-import { chosen, LANGUAGES } from "../files/settings.js";
+import { checkRuntimeName, chosen, LANGUAGES } from "../files/settings.js";
 import { Workspace } from "../files/workspace.js";
 import { type CommonOptions, complain, EXIT, type ExitCode, report, say } from "./reporter.js";
 
@@ -11,6 +12,7 @@ interface InitFlags extends CommonOptions {
   out?: string;
   store?: string[];
   language?: string;
+  runtime?: string;
 }
 
 const FIRST_SCHEMA = `table Users = 1 {
@@ -37,20 +39,30 @@ function create(path: string, content: string): { path: string; status: "wrote" 
   });
 }
 
-function settingsText({ out, store = ["lmdb"], language = "ts" }: InitFlags): string {
+/** Whether this folder is set up for Deno or for Node's type stripping, which look for a file under the name that it has. */
+function importsByTsName(): boolean {
+  if (existsSync("deno.json") || existsSync("deno.jsonc")) return true;
+  if (!existsSync("tsconfig.json")) return false;
+  const options = parse(io("read tsconfig.json", () => readFileSync("tsconfig.json", "utf8")))?.compilerOptions;
+  return options?.allowImportingTsExtensions === true || options?.rewriteRelativeImportExtensions === true;
+}
+
+function settingsText({ out, store = ["lmdb"], language = "ts", runtime }: InitFlags): string {
   const settings = {
     $schema: "./node_modules/centimal/centimal.schema.json",
     out: out || (existsSync("src") ? "src/generated" : "generated"),
     stores: store.map((name) => chosen("store", name, STORE_NAMES)),
     language: chosen("language", language, LANGUAGES),
+    runtime: runtime ?? (language === "ts" && importsByTsName() ? "runtime.ts" : "runtime.js"),
   };
+  checkRuntimeName(settings.runtime, settings.language);
   const fields = Object.entries(settings).map(([name, value]) => `  "${name}": ${JSON.stringify(value)}`);
   return `{\n${fields.join(",\n")}\n}\n`;
 }
 
 export function init(flags: InitFlags): ExitCode {
   const settings = create(SETTINGS_FILE, settingsText(flags));
-  if (settings.status === "kept" && (flags.out || flags.store || flags.language)) {
+  if (settings.status === "kept" && (flags.out || flags.store || flags.language || flags.runtime)) {
     complain(`the flags have no effect, since ${SETTINGS_FILE} exists: edit it instead`);
   }
   const { faults, schemas, groups } = new Workspace({ paths: [], root: "." });

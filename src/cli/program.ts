@@ -46,7 +46,8 @@ export async function runCommand(argv: string[]): Promise<ExitCode> {
     taker
       .option("--out <dir>", "the output folder (default: generated)")
       .option("--store <names>", `also write adapters: ${STORE_NAMES.join(", ")}`, addNames)
-      .option("--language <ts|js>", "write TypeScript, or JavaScript with declarations (default: ts)");
+      .option("--language <ts|js>", "write TypeScript, or JavaScript with declarations (default: ts)")
+      .option("--runtime <file>", "write the helpers once, to this file in the output folder, such as runtime.js");
 
   withOutputFlags(program.command("init"))
     .description("write centimal.json and a first schema, and overwrite nothing")

@@ -1,4 +1,4 @@
-import type { Code } from "./lines.js";
+import { type Code, opening } from "./lines.js";
 
 /** A top-level statement as plain data. Only the emitter prints it, so describing one loads no printer. */
 export type Declaration = { name: string; doc?: string[]; exported?: boolean; typeParameter?: string } & (
@@ -19,6 +19,14 @@ export function functionOf(
   return { kind: "function", name, parameters, returnType, body };
 }
 
-export function constantOf(name: string, type: string, value: Code): Declaration {
+/** Constants that belong together, as one statement. */
+export function constantsOf(constants: Constant[]): string {
+  const each = constants.map(({ name, type, value }) => opening(`${name}: ${type} = `, value, "").join("\n  "));
+  return `const ${each.join(",\n  ")};`;
+}
+
+export type Constant = Declaration & { kind: "constant" };
+
+export function constantOf(name: string, type: string, value: Code): Constant {
   return { kind: "constant", name, type, value };
 }

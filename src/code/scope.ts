@@ -14,21 +14,38 @@ const TAKEN_NAMES = new Set(
 
 /** The top level of one module: the names given out, the helpers in use, and the declarations that are shared. */
 export class ModuleScope {
-  /** Each helper follows all that it needs. */
+  /** The helpers that the module declares itself. Each follows all that it needs. */
   readonly helpers = new Set<HelperName>();
+  /** The helpers that it imports instead, each with the name that it has here. */
+  readonly imports = new Map<string, string>();
   readonly shared: Declaration[] = [];
+  /** The path from which helpers are imported. With null, they are copied in. */
+  readonly runtime: string | null;
   readonly #namesByKey = new Map<string, string>();
   readonly #names = new Set<string>();
 
+  constructor(runtime: string | null = null) {
+    this.runtime = runtime;
+  }
+
   /** Gives a helper's name, and records that the module needs it. */
   use(name: HelperName): string {
-    if (!this.helpers.has(name)) {
+    if (this.runtime !== null) this.imports.set(name, name);
+    else if (!this.helpers.has(name)) {
       // Added first, since helpers may refer to each other; then moved behind those that it brought in.
       this.helpers.add(name);
       for (const needed of helpers[name].needs) this.use(needed as HelperName);
       this.helpers.delete(name);
       this.helpers.add(name);
     }
+    return name;
+  }
+
+  /** Like `use`, for a helper that the emitter writes, and that is the same for every schema. */
+  common(wanted: string, declare: (name: string) => Declaration): string {
+    if (this.runtime === null) return this.share(`helper ${wanted}`, wanted, declare);
+    const name = this.name(`helper ${wanted}`, wanted);
+    this.imports.set(wanted, name);
     return name;
   }
 

@@ -1,20 +1,14 @@
-import { adapters, helpers } from "../code/embedded.js";
+import { adapters } from "../code/embedded.js";
 import { type HelperName, ModuleScope } from "../code/scope.js";
 import type { StoreName } from "../code/store-names.js";
-import { exported, print, section } from "./print.js";
+import { helperParts } from "./helpers.js";
+import { print } from "./print.js";
 
-/** An adapter without its header. */
-export function emitAdapter(store: StoreName): string {
+/** An adapter without its header. It lies one folder below the file `runtime`, if there is one. */
+export function emitAdapter(store: StoreName, runtime: string | null = null): string {
   const { statements, needs, reexports } = adapters[store];
-  const scope = new ModuleScope();
-  for (const name of [...needs, ...reexports]) scope.use(name as HelperName);
-  const isExported = new Set<string>(reexports);
-  const shared = Array.from(scope.helpers, (name) =>
-    isExported.has(name) ? exported(helpers[name].code) : helpers[name].code,
-  );
-  const parts = [
-    ...statements.map(print),
-    ...(shared.length > 0 ? [section("Helpers, and the types of a store", shared)] : []),
-  ];
-  return `${parts.join("\n\n")}\n`;
+  const scope = new ModuleScope(runtime && `../${runtime}`);
+  for (const name of needs) scope.use(name as HelperName);
+  const { imports, ending } = helperParts(scope, reexports as HelperName[]);
+  return `${[...imports, ...statements.map(print), ...ending].join("\n\n")}\n`;
 }

@@ -5,14 +5,14 @@ import { typeOf } from "../columns/index.js";
 import type { IndexContext } from "./index-context.js";
 
 export function emitCompare(context: IndexContext): Declaration {
+  const { columns } = context.index;
   const body: Code = [
     `if (!a || !b) throw ${context.scope.call("unreadable", context.label, "a && b", "null")};`,
-    "let order: number;",
-    context.index.columns.map((_, position) => [
-      compareColumn(context, position),
-      "if (order !== 0) return order < 0 ? -1 : 1;",
+    columns.map((_, position) => [
+      compareColumn(context, position, position === 0 ? `${columns.length > 1 ? "let" : "const"} order` : "order"),
+      position < columns.length - 1 && "if (order !== 0) return order < 0 ? -1 : 1;",
     ]),
-    "return 0;",
+    "return order === 0 ? 0 : order < 0 ? -1 : 1;",
   ];
   return functionOf(
     context.member("compare"),
@@ -25,17 +25,17 @@ export function emitCompare(context: IndexContext): Declaration {
   );
 }
 
-function compareColumn(context: IndexContext, position: number): Code {
+function compareColumn(context: IndexContext, position: number, order: string): Code {
   const column = context.index.columns[position]!;
   const { compare, checkAndCompare } = typeOf(column);
   const [inA, inB] = [propertyOf("a", column.name), propertyOf("b", column.name)];
   if (compare === undefined)
-    return `order = ${context.scope.call("compareEncoded", context.columnInfo(position), inA, inB)};`;
+    return `${order} = ${context.scope.call("compareEncoded", context.columnInfo(position), inA, inB)};`;
 
   const left = context.columnCode(position, "$a");
   const right = context.columnCode(position, "$b");
   if (checkAndCompare && left.site.compact && !column.nullable) {
-    return `order = ${column.descending ? checkAndCompare(inB, inA, left.site) : checkAndCompare(inA, inB, left.site)};`;
+    return `${order} = ${column.descending ? checkAndCompare(inB, inA, left.site) : checkAndCompare(inA, inB, left.site)};`;
   }
   const [a, b] = [left.checked, right.checked];
   const byValue = column.descending ? compare(b, a, left.site) : compare(a, b, left.site);
@@ -45,6 +45,6 @@ function compareColumn(context: IndexContext, position: number): Code {
     `const ${left.variable} = ${inA}, ${right.variable} = ${inB};`,
     left.check(),
     right.check(),
-    `order = ${column.nullable ? byNull : ""}${byValue};`,
+    `${order} = ${column.nullable ? byNull : ""}${byValue};`,
   ];
 }

@@ -15,14 +15,12 @@ export function emitDecodeFrom(context: IndexContext): Declaration {
   const body: Code = [
     "let at = start & 0x3fffffff;",
     // The usual call is settled here, which also tells the engine that positions are small integers.
-    block(
-      "if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined || !(end <= source.length && source instanceof Uint8Array))",
-      [`${scope.call("checkSource", "source", "start", "end", label)};`, "at = start;"],
+    "if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined ||",
+    indent(
+      `!(end <= source.length && source instanceof Uint8Array)) { ${scope.call("checkSource", "source", "start", "end", label)}; at = start; }`,
     ),
-    table.length > 0 && [
-      `if (!(${matchesConstant(table)})) throw ${scope.call("wrongTable", label, `"table ${index.table}"`, "at")};`,
-      `at += ${table.length};`,
-    ],
+    table.length > 0 &&
+      `if (${matchesConstant(table)}) at += ${table.length}; else throw ${scope.call("wrongTable", label, `"table ${index.table}"`, "at")};`,
     limit !== null &&
       `if (end - start > ${limit}) throw ${scope.call("keyTooLong", label, "end - start", limit, `start + ${limit}`)};`,
     columns.map((code, position) => [context.comment(position), code.read()]),
@@ -52,10 +50,9 @@ export function emitDecodeAny(contexts: IndexContext[], scope: ModuleScope): Dec
     if (!byFirstByte.has(first!)) byFirstByte.set(first!, []);
     byFirstByte.get(first!)!.push(test ? `if (${test}) ${result}` : result);
   }
-  const cases = Array.from(byFirstByte, ([first, tests]) => [
-    `case ${hex(first)}:`,
-    indent([tests, first > 240 && "break;"]),
-  ]);
+  const cases = Array.from(byFirstByte, ([first, tests]) =>
+    first > 240 ? [`case ${hex(first)}:`, indent([tests, "break;"])] : `case ${hex(first)}: ${tests[0]}`,
+  );
   const results = numbered.map(({ label, local }) => `| { index: ${label}; key: ${local} }`);
   const body: Code = [
     `${scope.call("checkSource", "bytes", 0, "bytes?.length", "null")};`,

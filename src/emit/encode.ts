@@ -30,34 +30,39 @@ export function emitEncodeInto(context: IndexContext): Declaration {
   const limit = checkedLimit(index);
   // A value that is a view of the target would be overwritten while it is read.
   const mayOverlap = index.columns.some((column) => typeOf(column).mayOverlap);
+  const room = roomFor(columns, table.length);
+  const isFixed = fitsScratch(context);
   const unfit = [
     mayOverlap ? "!view?.own" : "view === undefined",
     "(at !== offset && offset !== undefined)",
-    "at + room > view.size",
+    `at + ${isFixed ? room : "room"} > view.size`,
   ];
 
   const key = context.keyLiteral();
-  const byCopy = fitsScratch(context)
+  const byCopy = isFixed
     ? scope.call("copyInto", scope.use("scratch"), `${name}(${key}, scratch, 0)`, label, "target", "offset")
     : scope.call("encodeByCopy", name, label, key, "room", "target", "offset");
 
+  const reads = [
+    ...columns.map((code, position) => `${code.variable} = ${propertyOf("key", index.columns[position]!.name)};`),
+    `view = target[${scope.use("VIEW")}];`,
+  ];
   const body: Code = [
     `let ${columns.map((code) => `${code.variable}: ${acceptedTypeOf(code.spec)}`).join(", ")}, view: ${scope.use("View")} | undefined;`,
     // Getters all run here, before the first byte is written, so they may encode too. Unlike a test for a missing
     // key or target, the `try` costs nothing.
-    "try {",
-    indent([
-      columns.map((code, position) => `${code.variable} = ${propertyOf("key", index.columns[position]!.name)};`),
-      `view = target[${scope.use("VIEW")}];`,
-    ]),
-    block("} catch (error)", `throw ${scope.call("unreadable", label, "key", "target", "error")};`),
+    reads.length > 4 ? block("try", reads) : `try { ${reads.join(" ")} }`,
+    `catch (error) { throw ${scope.call("unreadable", label, "key", "target", "error")}; }`,
     `if (typeof key !== "object") throw ${scope.call("unreadable", label, "key", "target")};`,
     columns.map((code) => code.check()),
-    `const room = ${roomFor(columns, table.length)};`,
+    !isFixed && `const room = ${room};`,
     "let at = offset! & 0x3fffffff;",
-    block(`if (${unfit.join(" || ")})`, `return ${byCopy};`),
+    `if (${unfit.join(" || ")})`,
+    indent(`return ${byCopy};`),
     limit !== null && "const start = at;",
-    table.length > 0 && [`// table ${index.table}`, writeConstant(table)],
+    table.length === 1
+      ? `${writeConstant(table)} // table ${index.table}`
+      : table.length > 1 && [`// table ${index.table}`, writeConstant(table)],
     columns.map((code, position) => [context.comment(position), code.write()]),
     limit !== null && `if (at - start > ${limit}) throw ${scope.call("keyTooLong", label, "at - start", limit)};`,
     "return at;",

@@ -1,22 +1,79 @@
+// Generated TypeScript as JavaScript, and as declarations.
+import { transform } from "sucrase";
 import { ts } from "ts-morph";
-import { LEAVE_ALONE } from "./print.js";
+import { HELPERS_TITLE, LEAVE_ALONE } from "./print.js";
 
 const compilerOptions = {
   module: ts.ModuleKind.Preserve,
   target: ts.ScriptTarget.ES2020,
   newLine: ts.NewLineKind.LineFeed,
   moduleDetection: ts.ModuleDetectionKind.Legacy,
+  verbatimModuleSyntax: true,
 };
 
-/** The same statements without their types. */
+const HELPERS = `// ---- ${HELPERS_TITLE} ----`;
+
+/** A statement that leaves nothing in JavaScript. The first line that is no comment tells. */
+const TYPES_ALONE = /^(?:(?:\/\/|\/\*| \*).*\n)*(?:(?:export |import )?(?:type|interface)|declare) /;
+
+/** The same statements without their types. It also turns a class's fields into ES2020. */
 export function stripTypes(code: string): string {
   return ts.transpileModule(code, { compilerOptions }).outputText;
 }
 
+/** The code that a schema gave, and then the helpers. A large schema makes the first many megabytes long. */
+function splitAtHelpers(code: string): [own: string, helpers: string] {
+  const start = `\n${code}`.indexOf(`\n${HELPERS}\n`);
+  return start < 0 ? [code, ""] : [code.slice(0, start), code.slice(start)];
+}
+
+/** For a module. Its own code has no class, so erasing its types will do, which is ten times as fast as compiling it. */
+export function moduleAsJavaScript(code: string): string {
+  const [own, helpers] = splitAtHelpers(code);
+  const statements = own.split(new RegExp(`^(?=${LEAVE_ALONE}$|// ---- )`, "m"));
+  return statements.map(eraseTypes).join("") + toJavaScript(helpers);
+}
+
+function eraseTypes(statement: string): string {
+  if (TYPES_ALONE.test(statement)) return "";
+  const { code } = transform(statement, {
+    transforms: ["typescript"],
+    disableESTransforms: true,
+    keepUnusedImports: true,
+  });
+  // A type of several lines leaves its line ends behind.
+  return `${code.trimEnd().replace(/\n+(?= [={])/g, "")}\n\n`;
+}
+
+/** For code that was written by hand: an adapter, or helpers. */
 export function toJavaScript(code: string): string {
   return laidOut(stripTypes(code));
 }
 
+/** For a module. Its public part has a type written on everything, so leaving out the values and the bodies will do. */
+export function moduleAsDeclarations(code: string): string {
+  const [own, helpers] = splitAtHelpers(code);
+  const signatures = own
+    .split(/^\/\/ ---- /m, 1)[0]!
+    .replace(new RegExp(`^${LEAVE_ALONE}\\nimport \\{[^}]*\\}.*\\n`, "m"), "")
+    .replace(/^(export )?(const .*?) = \{\n.*?^\};$/gms, "$1declare $2;")
+    .replace(/^export (?:async )?(function .*?) \{\n.*?^\}$/gms, "export declare $1;");
+  // The compiler keeps only the helpers that an export shows. So one export names all that the signatures do.
+  const words = new Set(signatures.match(/\w+/g));
+  const shown = Array.from(helpers.matchAll(/^(?:type|interface) (\w+)/gm), ([, name]) => name!).filter((name) =>
+    words.has(name),
+  );
+  const declared = toDeclarations(`${helpers}\nexport type $Shown = [${shown.join(", ")}];`);
+  return (
+    signatures.trimEnd() +
+    `\n\n${declared}`.replace(
+      /\/\/.*\nexport type \$Shown = .*\n+(\/\/.*\nexport \{\};\n)?/,
+      `${LEAVE_ALONE}\nexport {};\n`,
+    )
+  );
+}
+
+/** For code that was written by hand. */
 export function toDeclarations(code: string): string {
   const { outputText, diagnostics = [] } = ts.transpileDeclaration(code, { compilerOptions, reportDiagnostics: true });
   const [fault] = diagnostics;

@@ -1,12 +1,12 @@
-import { helpers } from "../code/embedded.js";
 import { type HelperName, ModuleScope } from "../code/scope.js";
 import type { Schema } from "../model.js";
 import { emitCompare } from "./compare.js";
 import { emitDecodeAny, emitDecodeFrom } from "./decode.js";
 import { emitEncodeInto } from "./encode.js";
+import { helperParts } from "./helpers.js";
 import { IndexContext } from "./index-context.js";
 import { emitInfo } from "./info.js";
-import { exported, print, section } from "./print.js";
+import { print, section } from "./print.js";
 import { emitCodec, emitEnum, emitEnums, indexHeading } from "./public.js";
 import { emitOpenTables } from "./table/open.js";
 import { TableEmitter } from "./table/table.js";
@@ -64,9 +64,12 @@ const EXPORTED_FOR_TABLES: HelperName[] = [
   "VerifyReport",
 ];
 
-/** A module without its header. The public part comes first, then each index's code, then the helpers. Nothing above the helpers runs at load. */
-export function emitModule(schema: Schema): string {
-  const scope = new ModuleScope();
+/**
+ * A module without its header. The public part comes first, then each index's code, then the helpers, unless those are
+ * imported from the file `runtime`. Nothing above the helpers calls anything at load.
+ */
+export function emitModule(schema: Schema, runtime: string | null = null): string {
+  const scope = new ModuleScope(runtime && `./${runtime}`);
   const tables = schema.tables.map((table) => new TableEmitter(table, scope));
   const lowered = new Map(
     tables.flatMap(({ contexts }) => Array.from(contexts, ([key, context]) => [key.index, context])),
@@ -87,17 +90,13 @@ export function emitModule(schema: Schema): string {
       emitEncodeInto(context),
       emitDecodeFrom(context),
       emitCompare(context),
-      ...emitInfo(context),
+      emitInfo(context),
     ]),
   );
   const tableParts = tables.map((table) => section(table.heading, table.code()));
   const exports = [...EXPORTED_HELPERS, ...(tables.length > 0 ? EXPORTED_FOR_TABLES : [])].filter(
     (name) => !ownNames.has(name),
   );
-  for (const name of exports) scope.use(name);
-  const helperCode = Array.from(scope.helpers, (name) =>
-    exports.includes(name) ? exported(helpers[name].code) : helpers[name].code,
-  );
-  const helperPart = section("Helpers: the rest of this file serves the code above", [...scope.shared, ...helperCode]);
-  return `${[...publicPart.map(print), ...indexParts, ...tableParts, helperPart].join("\n\n")}\n`;
+  const { imports, ending } = helperParts(scope, exports);
+  return `${[...imports, ...publicPart.map(print), ...indexParts, ...tableParts, ...ending].join("\n\n")}\n`;
 }

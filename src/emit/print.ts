@@ -9,6 +9,9 @@ export type Statement = Declaration | string;
 /** Prettier has no comment that covers a whole file, so each statement gets this one. */
 export const LEAVE_ALONE = "// prettier-ignore";
 
+/** The title of the section that holds copies of helpers. It is the last of its file. */
+export const HELPERS_TITLE = "Helpers";
+
 export function print(statement: Statement): string {
   return `${LEAVE_ALONE}\n${typeof statement === "string" ? statement : printDeclaration(statement)}`;
 }

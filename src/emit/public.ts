@@ -1,7 +1,7 @@
 // The part of a module that its users read: the types of keys and enums, and the codecs.
 import { constantOf, type Declaration } from "../code/declarations.js";
 import { propertyName, stringLiteral } from "../code/escape.js";
-import { block, type Code } from "../code/lines.js";
+import { block, braces, type Code } from "../code/lines.js";
 import { localName } from "../code/scope.js";
 import { typeOf, typescriptOf } from "../columns/index.js";
 import { checkedLimit, maxKeyLength } from "../columns/lengths.js";
@@ -96,16 +96,16 @@ function codecValue(context: IndexContext): Code {
   const info = context.member("info");
   const limit = checkedLimit(index);
   const prefix = scope.call("keyPrefix", info, "columns");
-  return block("", [
+  return braces([
     `name: ${label},`,
     `table: ${index.table},`,
     `maxLength: ${maxKeyLength(index)},`,
-    `encode: (key) => ${encodeExpression(context)},`,
     `encodeInto: ${context.member("encodeInto")},`,
-    // Only the first argument is passed on, so that `keys.map(codec.decode)` works.
-    `decode: (bytes) => ${context.member("decodeFrom")}(bytes),`,
     `decodeFrom: ${context.member("decodeFrom")},`,
     `compare: ${context.member("compare")},`,
+    `encode: (key) => ${encodeExpression(context)},`,
+    // Only the first argument is passed on, so that `keys.map(codec.decode)` works.
+    `decode: (bytes) => ${context.member("decodeFrom")}(bytes),`,
     `prefix: (columns: unknown) => ${limit === null ? prefix : scope.call("withinLimit", prefix, limit, label)},`,
     `range: (where?: unknown, page?: unknown) => ${scope.call("keyRange", info, "where", "page")},`,
     `ranges: (where?: unknown, page?: unknown) => ${scope.call("keyRanges", info, "where", "page")},`,

@@ -20,12 +20,14 @@ export interface Settings {
   out?: string;
   stores?: StoreName[];
   language?: Language;
+  runtime?: string;
 }
 
 interface SettingRule {
   /** Whether it takes a list of strings, and not one. */
   list: boolean;
   choices?: readonly string[];
+  pattern?: RegExp;
   expected: string;
   example: string;
 }
@@ -41,7 +43,22 @@ export const SETTING_RULES: Record<keyof Settings, SettingRule> = {
     example: '["lmdb"]',
   },
   language: { list: false, choices: LANGUAGES, expected: '"ts" or "js"', example: '"js"' },
+  runtime: {
+    list: false,
+    pattern: /^\w[\w-]*(\.(?!d\.)[\w-]+)*\.[jt]s$/,
+    expected: "a file name that ends in .js or .ts, without a folder",
+    example: '"runtime.js"',
+  },
 };
+
+/** For a name from a flag, and for one that has to suit the language. */
+export function checkRuntimeName(name: string, language: Language = "ts"): string {
+  const { pattern, expected } = SETTING_RULES.runtime;
+  if (!pattern!.test(name)) throw new Failure(`--runtime takes ${expected}, such as runtime.js, and not "${name}"`);
+  if (language === "js" && !name.endsWith(".js"))
+    throw new Failure(`JavaScript cannot import its helpers from ${name}: let the runtime's name end in .js`);
+  return name;
+}
 
 export function chosen<Name extends string>(what: string, name: string, names: readonly Name[]): Name {
   const found = names.find((known) => known === name);
@@ -117,8 +134,8 @@ function parseJson(text: string, faults: ParseError[]): Node | undefined {
 }
 
 /** Control characters come from a backslash that JSON took for an escape, as in "src\new". */
-function isAllowed({ type, value }: Node, { choices }: SettingRule): boolean {
-  return type === "string" && /^\P{Cc}+$/u.test(value) && (choices?.includes(value) ?? true);
+function isAllowed({ type, value }: Node, { choices, pattern = /^\P{Cc}+$/u }: SettingRule): boolean {
+  return type === "string" && pattern.test(value) && (choices?.includes(value) ?? true);
 }
 
 function suggestSetting(name: string): string {

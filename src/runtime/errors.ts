@@ -29,7 +29,23 @@ export class KeyError extends TypeError {
     this.index = index;
     this.column = column;
     this.offset = offset;
+    brandError(this, "KeyError");
   }
+
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return isErrorOf(this, KeyError, "KeyError", value);
+  }
+}
+
+/** A program may hold several copies of an error's class. This mark lets `instanceof` hold between all of them. */
+export function brandError(error: Error, name: string): void {
+  Object.defineProperty(error, Symbol.for(`centimal.${name}`), { value: true });
+}
+
+/** `value instanceof asked`, where `asked` is `base` or a program's own subclass of it. */
+export function isErrorOf(asked: { prototype: object }, base: object, name: string, value: unknown): boolean {
+  if (asked === base) return Symbol.for(`centimal.${name}`) in Object(value);
+  return Object.prototype.isPrototypeOf.call(asked.prototype, value as object);
 }
 
 /** Spells out control characters, since messages reach logs and terminals, which would act on them. */

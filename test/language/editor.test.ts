@@ -26,7 +26,7 @@ function scopes(text) {
   });
 }
 
-test.each(["examples/shop.keys", "examples/cities.keys"])("every token of %s has a scope", (path) => {
+test.each(["examples/standalone/shop.keys", "examples/cities.keys"])("every token of %s has a scope", (path) => {
   const tokens = scopes(readFileSync(path, "utf8"));
   expect(tokens.length).toBeGreaterThan(50);
   expect(tokens.filter(([, scope]) => scope === "source")).toEqual([]);

@@ -47,7 +47,7 @@ reserved 1, 2
 `);
 });
 
-test.each(["examples/shop.keys", "examples/cities.keys"])("%s is formatted", (path) => {
+test.each(["examples/standalone/shop.keys", "examples/cities.keys"])("%s is formatted", (path) => {
   expect(formatted(readFileSync(path, "utf8"))).toBe(readFileSync(path, "utf8"));
 });
 

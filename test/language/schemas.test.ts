@@ -6,7 +6,7 @@ import { analyzeBytes } from "../../src/files/read.js";
 import { compile } from "../../src/index.js";
 import { hex, load, moduleText, thrown, toCommonJs } from "../support/load.js";
 
-const CLEAN = `${readFileSync("examples/shop.keys", "utf8")}\n/// Café 中\nindex Größe { é: int }\n`;
+const CLEAN = `${readFileSync("examples/standalone/shop.keys", "utf8")}\n/// Café 中\nindex Größe { é: int }\n`;
 const utf16 = (text) => Buffer.from(text, "utf16le");
 const inCode = (change) => CLEAN.replace(/^(?!\/\/).*$/gm, change);
 

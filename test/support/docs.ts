@@ -33,7 +33,7 @@ export function examplesProject({ clients = false, language = "ts" } = {}) {
     .flatMap(({ code }) => [...(/^\/\/ (\w+\.keys)\n/.exec(code)?.slice(1) ?? [])].map((name) => [name, code]));
   return consumerProject(
     {
-      "shop.keys": readFileSync("examples/shop.keys"),
+      "shop.keys": readFileSync("examples/standalone/shop.keys"),
       ...Object.fromEntries([...named, ...examples.map(({ name, code }) => [name, code])]),
     },
     { language, within: clients ? "test/clients" : "." },

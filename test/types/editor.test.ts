@@ -5,7 +5,7 @@ import { moduleText } from "../support/load.js";
 import { TRACKER } from "../tables/tracker.js";
 
 const editor = editorFor(
-  { "shop.ts": readFileSync("generated/shop.ts", "utf8") },
+  { "shop.ts": readFileSync("generated/standalone/shop.ts", "utf8") },
   'import { OrdersByCoupon } from "./shop"; const { range, ranges, prefix } = OrdersByCoupon;',
 );
 

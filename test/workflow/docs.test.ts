@@ -79,7 +79,7 @@ test("the CI recipe passes a clean branch, and fails a breaking one", async () =
 
 test("the language page shows the parser's grammar, and the example schema", () => {
   expect(blocks("ebnf")[0].code).toBe(`${ebnf()}\n`);
-  expect(blocks("keys", ["docs/language.md"])[0].code).toBe(text("examples/shop.keys"));
+  expect(blocks("keys", ["docs/language.md"])[0].code).toBe(text("examples/standalone/shop.keys"));
 });
 
 test("the diagnostics page lists every code, and no other", () => {

@@ -1,4 +1,4 @@
-import { block, type Code, hex } from "../../code/lines.js";
+import { block, type Code, hex, oneLine } from "../../code/lines.js";
 import { TAG_MEDIUM, TAG_ZERO } from "../../runtime/tags.js";
 import type { Site } from "../definition.js";
 import type { IntegerShape } from "./integer-shape.js";
@@ -37,8 +37,12 @@ function readDigits({ signs, low, high, flip, mask, maxExponent }: IntegerShape,
   const next = `source[at++]!${both ? " ^ mask" : mask ? " ^ 0xff" : ""}`;
   const addDigit = [`byte = ${next};`, "value = value * 100 + (byte >> 1);"];
   // Unrolled, because in a loop the engine checks the array again on each turn, which costs a fifth of the time.
-  const unrolled = (count: number): Code =>
-    count > 0 && block(`if (${ANOTHER_DIGIT})`, [addDigit, unrolled(count - 1)]);
+  const unrolled = (count: number): Code => {
+    const step = oneLine(`if (${ANOTHER_DIGIT})`, addDigit);
+    return count > 1
+      ? block("digits:", [Array(count - 1).fill(`${step} else break digits;`), step])
+      : count > 0 && step;
+  };
   const negative = `mask === ${hex(~flip)}`;
   // The bounds of the magnitude, since the sign is applied last.
   const largest = both && low !== -high ? `(${negative} ? ${-low} : ${high})` : Math.max(high, -low);
@@ -60,7 +64,7 @@ function readDigits({ signs, low, high, flip, mask, maxExponent }: IntegerShape,
     ],
     `${maxExponent > 1 ? "let" : "const"} byte = ${next};`,
     // A number never starts with a zero digit. Compact code lets the check of the bounds catch one that does.
-    site.compact ? "value = byte >> 1 || Infinity;" : ["value = byte >> 1;", `if (value === 0) ${fail}`],
+    site.compact ? "value = byte >> 1 || Infinity;" : `if ((value = byte >> 1) === 0) ${fail}`,
     site.compact && maxExponent > 2
       ? block(`while (${ANOTHER_DIGIT} && at < end)`, addDigit)
       : unrolled(maxExponent - 1),

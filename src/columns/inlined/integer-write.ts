@@ -1,4 +1,4 @@
-import { block, type Code, choose, hex } from "../../code/lines.js";
+import { block, type Code, choose, chooseInline, hex, oneLine } from "../../code/lines.js";
 import { NEGATIVE_SHIFT, TAG_MEDIUM, TAG_ZERO } from "../../runtime/tags.js";
 import type { Site } from "../definition.js";
 import type { IntegerShape } from "./integer-shape.js";
@@ -49,8 +49,10 @@ class IntegerWriter {
     const store = `view.setInt32(at, ${this.masked(["digits"], CONTINUED, 4)}); // 4 digits`;
     return [
       this.split(),
-      maxExponent === 1 && !hasZero ? ["const digits = head << 1;", this.store(1)] : ["let digits = 0;", this.head()],
-      this.long && block("if (tail !== 0)", [this.fourDigits("tail"), store, "at += 4;"]),
+      maxExponent === 1 && !hasZero
+        ? ["const digits = head << 1;", this.store(1)]
+        : [!(this.short && this.long) && "let digits = 0;", this.head()],
+      this.long && oneLine("if (tail !== 0)", [this.fourDigits("tail"), store, "at += 4;"]),
       maxExponent > 1 && this.dropZeroDigits(),
     ];
   }
@@ -64,9 +66,8 @@ class IntegerWriter {
       return `${test} at = ${call} | 0;`;
     }
     return block(test, [
-      "// Step back over trailing zero digits, and mark the last one left.",
-      "do at--; while (((digits >>= 8) & 0xff) === 0);",
-      `view.setUint8(at - 1, ${this.masked(["digits"], 0, 1)});`,
+      "do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits",
+      `view.setUint8(at - 1, ${this.masked(["digits"], 0, 1)}); // mark the last one left`,
     ]);
   }
 
@@ -86,7 +87,7 @@ class IntegerWriter {
       this.bothSigns
         ? [
             `let magnitude = ${value}, mask = ${flip ? -1 : 0}, shift = 0;`,
-            block(`if (${value} < 0)`, [
+            oneLine(`if (${value} < 0)`, [
               `magnitude = -${value};`,
               `mask = ${flip ? 0 : -1};`,
               `shift = ${hex(NEGATIVE_SHIFT)} << 24;`,
@@ -95,7 +96,7 @@ class IntegerWriter {
         : this.shifts && "let shift = 0;",
       short && long
         ? [
-            "let head: number, tail = 0, more = 0;",
+            "let head: number, tail = 0, more = 0, digits = 0;",
             `if (${magnitude} < 1e8) head = ${whole};`,
             block("else", [`head = ${head};`, `tail = ${tail};`, "if (tail !== 0) more = 1;", "shift += 4 << 24;"]),
           ]
@@ -125,7 +126,7 @@ class IntegerWriter {
         "head < 1e4",
         [
           `digits = ${two ? `${pairs()}[head]!` : this.long ? "(head << 1)" : "head << 1"}${this.orMore};`,
-          choose([
+          chooseInline([
             two && ["head >= 100", this.store(2)],
             one && ["head !== 0", this.store(1)],
             this.shape.hasZero && ["", writeZero(this.shape)],
@@ -138,7 +139,7 @@ class IntegerWriter {
           this.fourDigits("head", this.orMore),
           three && four && this.site.last
             ? this.storeThreeOrFour()
-            : choose([three && ["head < 1e6", this.store(3)], four && ["", this.store(4)]]),
+            : chooseInline([three && ["head < 1e6", this.store(3)], four && ["", this.store(4)]]),
         ],
       ],
     ]);

@@ -6,13 +6,16 @@ import type { Site } from "../definition.js";
 /** Holds nearly all names. Each unit more adds about 170 bytes to a minified module. */
 const UNROLLED_UNITS = 24;
 
+/** The name of the reader for each `flip`. */
+export const TEXT_READERS = { "0": "text$read", "0xff": "text$readDescending" };
+
 /**
  * Short text is read into variables, so that one call of `String.fromCharCode` makes the string: engines have no
  * quicker way. There is one such reader a direction, and it leaves all other text to the general helper.
  */
-export function shortTextReader({ scope, flip }: Site): string {
+export function shortTextReader({ scope, flip }: Pick<Site, "scope" | "flip">): string {
   const descending = flip !== "0";
-  return scope.share(`read text ${flip}`, descending ? "text$readDescending" : "text$read", (name) => {
+  return scope.common(TEXT_READERS[descending ? "0xff" : "0"], (name) => {
     const general = `return ${scope.call("readText", "source", "start", "end", flip, "column")};`;
     const state = scope.use("state");
     const units = Array.from({ length: UNROLLED_UNITS + 1 }, (_, position) => String.fromCharCode(97 + position));

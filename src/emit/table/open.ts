@@ -1,7 +1,7 @@
 // `openTables`, and the types of what it gives.
 import { type Declaration, functionOf } from "../../code/declarations.js";
 import { propertyName, stringLiteral } from "../../code/escape.js";
-import { block, type Code, opening } from "../../code/lines.js";
+import { block, braces, type Code, opening } from "../../code/lines.js";
 import type { ModuleScope } from "../../code/scope.js";
 import type { Reservation, TableKey } from "../../model.js";
 import { queryArguments } from "../public.js";
@@ -25,9 +25,9 @@ export function emitOpenTables(
   const rows = alias(
     "TableRows",
     "The type of each table's rows. Name fuller ones as in `openTables<{ Posts: Post }>(store, options)`.",
-    block(
-      "",
+    braces(
       tables.map(({ table, local }) => `${propertyName(table.name)}?: ${local};`),
+      90,
     ),
   );
   const typeParameter = `Rows extends ${rows.name} = Record<never, never>`;
@@ -67,7 +67,7 @@ function openingCode(tables: TableEmitter[], reserved: Reservation[], scope: Mod
   /** A function that gives an object with a property for each of these keys. */
   const byKey = (parameter: string, keys: TableKey[], value: (key: TableKey) => string): Code => {
     const properties = keys.map((key) => `${propertyName(key.name)}: ${value(key)},`);
-    return keys.length > 0 ? opening(`(${parameter}) => (`, block("", properties), ")") : "() => ({})";
+    return keys.length > 0 ? opening(`(${parameter}) => (`, braces(properties, 80), ")") : "() => ({})";
   };
   const stored = tables.map(({ table, info }) => {
     const queries = ({ name, unique }: TableKey): string =>
@@ -94,9 +94,9 @@ function rowArguments({ table, local }: TableEmitter, scope: ModuleScope): { row
 }
 
 function byType(keys: TableKey[], typeOf: (key: TableKey) => string): string[] {
-  return block(
-    "",
+  return braces(
     keys.map((key) => `readonly ${propertyName(key.name)}: ${typeOf(key)};`),
+    80,
   );
 }
 

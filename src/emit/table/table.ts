@@ -1,14 +1,14 @@
 // What belongs to one table: its row type, and how a row gives its keys. The keys themselves are ordinary indexes.
-import { constantOf, type Declaration, functionOf, type Parameter } from "../../code/declarations.js";
+import { constantOf, constantsOf, type Declaration, functionOf, type Parameter } from "../../code/declarations.js";
 import { propertyName, propertyOf, stringLiteral } from "../../code/escape.js";
-import { block, type Code, indent, opening } from "../../code/lines.js";
+import { block, braces, type Code, indent, opening } from "../../code/lines.js";
 import { localName, type ModuleScope } from "../../code/scope.js";
 import { acceptedTypeOf, typescriptOf } from "../../columns/index.js";
 import type { Column, Field, FieldTest, Table, TableKey } from "../../model.js";
 import { columnDeclaration, IndexContext, wordFor } from "../index-context.js";
-import { columnFields, describingFields } from "../info.js";
+import { columnFields, describingFields, INFO_WIDTH } from "../info.js";
 import { docComment, type Statement } from "../print.js";
-import { codecDeclarations, codecType, docOf, exportAs } from "../public.js";
+import { codecDeclarations, docOf, exportAs } from "../public.js";
 import { definitionOf } from "./definition.js";
 
 /** Beside its field and its collation, all that decides a column's bytes. */
@@ -39,14 +39,14 @@ export class TableEmitter {
     const { table } = this;
     const doc = docOf(table, [`\`${this.heading}\``]);
     const by = (describe: (context: IndexContext) => string, prefix: string, end: string): string[] =>
-      block(
-        "",
+      braces(
         table.indexes.map((key) => `${prefix}${propertyName(key.name)}: ${describe(this.contexts.get(key)!)}${end}`),
       );
     const key = this.contexts.get(table.key)!;
-    const type = `${this.#scope.use("TableCodecs")}<${this.local}, ${codecType(key)}, ${by(codecType, "readonly ", ";").join("\n")}>`;
+    const typeOfCodec = ({ local }: IndexContext): string => `typeof ${local}`;
+    const type = `${this.#scope.use("TableCodecs")}<${this.local}, ${typeOfCodec(key)}, ${by(typeOfCodec, "readonly ", ";").join("\n")}>`;
     const changes = this.#scope.call("rowChanges", this.#member("table"), "before", "after");
-    const value = block("", [
+    const value = braces([
       `key: ${key.local},`,
       opening(
         "by: ",
@@ -65,7 +65,7 @@ export class TableEmitter {
   }
 
   /** What the runtime needs of the table. */
-  code(): Declaration[] {
+  code(): Statement[] {
     const { table } = this;
     const scope = this.#scope;
     const label = stringLiteral(table.name);
@@ -78,13 +78,13 @@ export class TableEmitter {
       constantOf(
         this.#fieldInfo(position),
         scope.use("ColumnInfo"),
-        block("", columnFields(field, describingFields(field, { label }), scope)),
+        braces(columnFields(field, describingFields(field, { label }), scope), INFO_WIDTH),
       ),
     );
     const indexes = table.indexes.map((key) =>
       opening(
         "",
-        block("", [
+        braces([
           `name: ${stringLiteral(key.name)},`,
           `unique: ${key.unique},`,
           this.#keyFields(key),
@@ -101,24 +101,20 @@ export class TableEmitter {
       return at < all.length - 1 ? `${same} &&` : `${same},`;
     });
     const names = table.indexes.map(({ name }) => stringLiteral(name)).join(" | ") || "never";
-    const info = block("", [
+    const info = braces([
       `name: ${label},`,
       `fields: [${fields.map(({ name }) => name).join(", ")}],`,
       `unkeyed: [${table.fields.flatMap((field, at) => (isKeyed(table, field) ? [] : this.#fieldInfo(at))).join(", ")}],`,
-      opening(
-        "key: ",
-        block("", [this.#keyFields(table.key), `endsRaw: ${table.key.index.columns.at(-1)!.raw},`]),
-        ",",
-      ),
+      opening("key: ", braces([this.#keyFields(table.key), `endsRaw: ${table.key.index.columns.at(-1)!.raw},`]), ","),
       `read: ${this.#member("read")},`,
-      ["same: (a, b) =>", indent(comparisons)],
+      comparisons.length > 3 ? ["same: (a, b) =>", indent(comparisons)] : `same: (a, b) => ${comparisons.join(" ")}`,
       `keyOf: (values): ${this.contexts.get(table.key)!.local} => (${this.#key(table.key)}),`,
       ["indexes: [", indent(indexes), "],"],
     ]);
     return [
-      { kind: "alias", name: values, type: block("", valueTypes) },
-      functionOf(this.#member("read"), readParameters, values, opening("return ", block("", reads), ";")),
-      ...fields,
+      { kind: "alias", name: values, type: braces(valueTypes, 90) },
+      functionOf(this.#member("read"), readParameters, values, opening("return ", braces(reads), ";")),
+      constantsOf(fields),
       constantOf(this.#member("table"), `${scope.use("TableInfo")}<${row}, ${values}, ${names}>`, info),
     ];
   }
@@ -232,7 +228,10 @@ function keyDeclarations(context: IndexContext): Declaration[] {
     "",
     properties.map((property) => [docComment(property.doc), `${property.name}: ${property.type};`]),
   );
-  return [{ kind: "alias", name, doc: doc!, type }, codec];
+  return [
+    { kind: "alias", name, doc: doc!, type },
+    { ...codec, doc: [] },
+  ];
 }
 
 /** The object that holds these fields, which share the first `depth` parts of their paths. */

@@ -1,5 +1,5 @@
 // Whose module a file is. One that has lost track of its schema is neither overwritten nor deleted on a guess.
-import { existsSync, lstatSync } from "node:fs";
+import { existsSync, lstatSync, statSync } from "node:fs";
 import { basename, dirname, resolve } from "node:path";
 import type { Analysis } from "../../check/analyze.js";
 import { routeIn } from "../../emit/header.js";
@@ -50,6 +50,14 @@ function isAbsent(path: string): boolean {
   });
 }
 
+/** Where the file system ignores case, a schema that was renamed from `Db.keys` to `db.keys` answers to both names. */
+function isSameFile(one: string, other: string): boolean {
+  if (realPath(one) === other) return true;
+  if (foldName(realPath(one)) !== foldName(other)) return false;
+  const [a, b] = [one, other].map((path) => statSync(path, { bigint: true }));
+  return a!.ino === b!.ino && a!.dev === b!.dev;
+}
+
 /** A schema that owns a module, or a place that could not be searched for one. */
 export type Rival = { schema: string } | { unreadable: string };
 
@@ -66,7 +74,7 @@ export class Ownership {
     const own = realPath(schema.source.file);
     const recorded = recordedSchema(module);
     if (recorded !== null && !isAbsent(recorded))
-      return realPath(recorded) === own ? null : { schema: fromHere(recorded) };
+      return isSameFile(recorded, own) ? null : { schema: fromHere(recorded) };
     const [shown, ours] = [declarationsIn(module.text), declarationsOf(schema)];
     const { files, unreadable } = this.#namesakes(module);
     const rival = files.find((file) => {
@@ -78,6 +86,12 @@ export class Ownership {
     if (rival !== undefined) return { schema: fromHere(rival) };
     // Where the module shows just this schema, nothing that is hidden could resemble it more.
     return unreadable !== undefined && likeness(shown, ours) < 1 ? { unreadable: fromHere(unreadable) } : null;
+  }
+
+  /** Whether the module records where its schema was, and nothing is there. */
+  hasLostItsSchema(module: GeneratedModule): boolean {
+    const recorded = recordedSchema(module);
+    return recorded !== null && this.#wouldBeSeen(recorded, module);
   }
 
   /** What has become of the schema of a module that this run does not write. */

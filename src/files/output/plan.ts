@@ -1,4 +1,4 @@
-import { rmSync } from "node:fs";
+import { renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { type Analysis, failed } from "../../check/analyze.js";
 import { STORE_NAMES, type StoreName } from "../../code/store-names.js";
@@ -8,10 +8,11 @@ import { Failure, io } from "../failure.js";
 import { noSchemas } from "../find.js";
 import { foldName, fromHere, placeOf, realPath } from "../paths.js";
 import { SchemaLoader } from "../read.js";
-import { chosen, LANGUAGES, type Language } from "../settings.js";
+import { checkRuntimeName, chosen, LANGUAGES, type Language } from "../settings.js";
 import { type Request, Workspace } from "../workspace.js";
 import { writeAll } from "../write.js";
 import { Ownership } from "./ownership.js";
+import { runtimeOutputs } from "./runtime.js";
 import { adapterOutputs, type Job, leftStale, moduleOutputs, type Output, stemOf, strayOutputs } from "./statuses.js";
 import { EXTENSIONS_OF } from "./texts.js";
 
@@ -20,6 +21,7 @@ export interface GenerateOptions extends Request {
   out?: string | undefined;
   stores?: string[] | undefined;
   language?: string | undefined;
+  runtime?: string | undefined;
 }
 
 /** With any failure there are no outputs: all is compiled before anything is written. */
@@ -38,6 +40,7 @@ export class Planner {
 
   constructor(options: GenerateOptions) {
     if (options.out === "") throw new Failure("--out needs a folder");
+    if (options.runtime !== undefined) checkRuntimeName(options.runtime);
     this.#options = options;
     this.#stores = options.stores?.map((name) => chosen("store", name, STORE_NAMES));
     this.#language = options.language === undefined ? undefined : chosen("language", options.language, LANGUAGES);
@@ -53,9 +56,11 @@ export class Planner {
         out: this.#options.out ?? project?.out ?? fromHere(join(root, "generated")),
         language: this.#language ?? project?.file.settings.language ?? "ts",
         stores: this.#stores ?? project?.file.settings.stores ?? [],
+        runtime: this.#options.runtime ?? project?.file.settings.runtime ?? null,
         analyses: schemas.map(this.#loader.load),
       }),
     );
+    for (const { runtime, language } of jobs) if (runtime !== null) checkRuntimeName(runtime, language);
     const failures = withClashes(jobs).filter(({ schema }) => schema === null);
     if (failures.length > 0) return refuse(failures);
 
@@ -69,15 +74,25 @@ export class Planner {
     }
     const looseJob = jobs[workspace.groups.findIndex(({ project }) => project === null)];
     const warnings = looseJob && this.#options.out === undefined ? leftStale(looseJob, root) : [];
-    return { failures, outputs: distinctOutputs([...modules, ...adapters, ...strays]), warnings };
+    const outputs = distinctOutputs([...modules, ...adapters, ...strays]);
+    const folders = new Set(jobs.map(({ out }) => realPath(out)));
+    const runtimes = [...folders].flatMap((folder) =>
+      runtimeOutputs(
+        jobs.filter(({ out }) => realPath(out) === folder),
+        outputs,
+      ),
+    );
+    return { failures, outputs: [...outputs, ...runtimes], warnings };
   }
 }
 
 export function apply(outputs: Output[]): void {
   const foreign = outputs.find(({ status }) => status === "foreign");
   if (foreign) throw new Failure(`${foreign.path} ${foreign.remedy}`);
+  for (const { path, becomes } of outputs) if (becomes) io(`rename ${path}`, () => renameSync(path, becomes));
   writeAll(outputs.flatMap(({ path, status, content }) => (content && status !== "fresh" ? { path, content } : [])));
-  for (const { path, status } of outputs) if (status === "orphaned") io(`remove ${path}`, () => rmSync(path));
+  for (const { path, status, becomes } of outputs)
+    if (status === "orphaned" && !becomes) io(`remove ${path}`, () => rmSync(path));
 }
 
 /** Projects may share an output folder. Where one wants a file that another would remove, it stays. */

@@ -1,5 +1,5 @@
 // How each file in an output folder stands to what the schemas call for.
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { existsSync, lstatSync, readdirSync, readFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import type { Analysis } from "../../check/analyze.js";
 import { STORE_NAMES, type StoreName } from "../../code/store-names.js";
@@ -22,6 +22,8 @@ export interface Output {
   content?: string;
   /** Why a foreign or unclaimed file stays, and what to do about it. */
   remedy?: string;
+  /** For an orphan on a file system that ignores case: the path under which this same file is about to be written. */
+  becomes?: string;
 }
 
 /** One output folder, and what one group of schemas puts there. */
@@ -29,6 +31,8 @@ export interface Job {
   out: string;
   language: Language;
   stores: StoreName[];
+  /** The name by which modules and adapters import their helpers. With null, each has its own copy. */
+  runtime: string | null;
   analyses: Analysis[];
 }
 
@@ -37,11 +41,11 @@ export function stemOf({ source }: Analysis): string {
 }
 
 /** Null where there is no file. git may have converted the line ends. */
-function textAt(path: string): string | null {
+export function textAt(path: string): string | null {
   return existsSync(path) ? io(`read ${path}`, () => readFileSync(path, "utf8")).replaceAll("\r\n", "\n") : null;
 }
 
-function compare(path: string, found: string | null, content: string): Output {
+export function compare(path: string, found: string | null, content: string): Output {
   if (found === null || isGenerated(found)) {
     return { path, status: found === null ? "missing" : found === content ? "fresh" : "stale", content };
   }
@@ -57,13 +61,14 @@ function isModuleOf(text: string, schemaName: string): boolean {
   return foldName(text.replace(/^\ufeff/, "").slice(0, 4096)).startsWith(foldName(moduleMark(schemaName)));
 }
 
-function contentFor(out: string, analysis: Analysis, extension: Extension): string {
+function contentFor({ out, runtime }: Pick<Job, "out" | "runtime">, analysis: Analysis, extension: Extension): string {
   const { file } = analysis.source;
-  return `${moduleHeader(file, routeTo(realPath(out), placeOf(file)))}\n\n${moduleBody(analysis, extension)}`;
+  return `${moduleHeader(file, routeTo(realPath(out), placeOf(file)))}\n\n${moduleBody(analysis, runtime, extension)}`;
 }
 
 /** A schema's files in the job's language, and the removal of those in the other. */
-export function moduleOutputs({ out, language }: Job, analysis: Analysis, ownership: Ownership): Output[] {
+export function moduleOutputs(job: Job, analysis: Analysis, ownership: Ownership): Output[] {
+  const { out, language } = job;
   const schemaName = basename(analysis.source.file);
   return EXTENSIONS.flatMap((extension): Output | Output[] => {
     const path = join(out, stemOf(analysis) + extension);
@@ -80,17 +85,17 @@ export function moduleOutputs({ out, language }: Job, analysis: Analysis, owners
       const remedy = `${claim}, so it stays: choose another --out, rename a schema, or delete it to hand it over`;
       return { path, status: "foreign", remedy };
     }
-    return wanted ? compare(path, text, contentFor(out, analysis, extension)) : { path, status: "orphaned" };
+    return wanted ? compare(path, text, contentFor(job, analysis, extension)) : { path, status: "orphaned" };
   }).sort((a, b) => +(a.status === "orphaned") - +(b.status === "orphaned"));
 }
 
 /** Whether we wrote a file with our header. A compiler that copies the header drops the blank lines. */
-function isOurs(text: string, extension: Extension): boolean {
+export function isOurs(text: string, extension: Extension): boolean {
   return extension === ".ts" || text.includes("\n\n// prettier-ignore\n");
 }
 
 /** The adapters that were asked for. One that is there already is kept up to date, even if its flag was forgotten. */
-export function adapterOutputs({ out, language, stores }: Job): Output[] {
+export function adapterOutputs({ out, language, stores, runtime }: Job): Output[] {
   return STORE_NAMES.flatMap((store) => {
     const files = EXTENSIONS.map((extension) => {
       const path = join(out, "stores", store + extension);
@@ -101,7 +106,7 @@ export function adapterOutputs({ out, language, stores }: Job): Output[] {
     if (!asked && !files.some(({ ours }) => ours)) return [];
     const outputs = files.flatMap(({ path, extension, text, ours }): Output | Output[] => {
       if (!EXTENSIONS_OF[language].includes(extension)) return ours ? { path, status: "orphaned" } : [];
-      return compare(path, text, `${ADAPTER_HEADER}\n\n${adapterBody(store, extension)}`);
+      return compare(path, text, `${ADAPTER_HEADER}\n\n${adapterBody(store, runtime, extension)}`);
     });
     return outputs.filter(({ status }) => asked || status !== "fresh");
   });
@@ -117,15 +122,32 @@ function moduleAt(path: string): (GeneratedModule & { extension: Extension }) | 
   return isOurs(text, extension) ? { path, text, schemaName, extension } : null;
 }
 
+/** The paths of the files in a folder, with their names as they are stored. */
+export function filesOf(folder: string): string[] {
+  if (!existsSync(folder)) return [];
+  const entries = io(`read ${folder}`, () => readdirSync(folder, { withFileTypes: true }));
+  return entries.flatMap((entry) => (entry.isDirectory() ? [] : join(folder, entry.name))).sort();
+}
+
 /** Our modules in the folder that this run does not write, unless their schema is alive. */
 export function strayOutputs(out: string, planned: Output[], ownership: Ownership): Output[] {
-  if (!existsSync(out)) return [];
-  const known = new Set(planned.map(({ path }) => foldName(placeOf(path))));
-  const paths = io(`read ${out}`, () => readdirSync(out, { withFileTypes: true }))
-    .filter((entry) => entry.isFile())
-    .map(({ name }) => join(out, name))
-    .filter((path) => !known.has(foldName(placeOf(path))));
-  return paths.sort().flatMap((path): Output | Output[] => {
+  const files = filesOf(out);
+  const places = new Set(files.map(placeOf));
+  const byFoldedName = new Map(planned.map(({ path }) => [foldName(placeOf(path)), path]));
+  return files.flatMap((path): Output | Output[] => {
+    const namesake = byFoldedName.get(foldName(placeOf(path)));
+    if (namesake !== undefined && placeOf(namesake) === placeOf(path)) return [];
+    if (!lstatSync(path).isFile()) return [];
+    if (namesake !== undefined) {
+      // The two names differ in case alone. Where both lead to this file, it has to be renamed and not deleted.
+      const isSameFile = existsSync(namesake) && !places.has(placeOf(namesake));
+      if (isSameFile)
+        return basename(namesake).normalize() === basename(path).normalize()
+          ? []
+          : { path, status: "orphaned", becomes: namesake };
+      const module = moduleAt(path);
+      if (module && ownership.hasLostItsSchema(module)) return { path, status: "orphaned" };
+    }
     const module = moduleAt(path);
     const fate = module ? ownership.fateOf(module) : "living";
     if (fate !== "unknown") return fate === "gone" ? { path, status: "orphaned" } : [];
@@ -135,7 +157,7 @@ export function strayOutputs(out: string, planned: Output[], ownership: Ownershi
 }
 
 /** Without settings or --out, a run may have been meant for another folder, where a module is now left behind. */
-export function leftStale({ out, analyses }: Job, root: string): string[] {
+export function leftStale({ out, analyses, runtime }: Job, root: string): string[] {
   const byName = new Map(
     analyses.flatMap((one) => [".ts", ".js"].map((extension) => [stemOf(one) + extension, one] as const)),
   );
@@ -144,7 +166,7 @@ export function leftStale({ out, analyses }: Job, root: string): string[] {
     const module = realPath(folder) === realPath(out) ? null : moduleAt(path);
     const route = module && routeIn(module.text);
     if (!module || !route || realPath(join(realPath(folder), route)) !== realPath(analysis.source.file)) return [];
-    if (module.text === contentFor(folder, analysis, module.extension)) return [];
+    if (module.text === contentFor({ out: folder, runtime }, analysis, module.extension)) return [];
     return `${fromHere(path)} is stale, and lies outside ${out}: pass --out, or set "out" once in ${SETTINGS_FILE}`;
   });
 }

@@ -1,5 +1,5 @@
 import { isBytes } from "../../runtime/buffers.js";
-import { describe, escapeControls } from "../../runtime/errors.js";
+import { brandError, describe, escapeControls, isErrorOf } from "../../runtime/errors.js";
 import type { IndexInfo } from "../../runtime/types.js";
 
 export type TableErrorCode =
@@ -39,6 +39,11 @@ export class TableError extends Error {
     this.index = index?.name ?? null;
     this.key = table && key ? decodedOrNull(table.key.info, key) : null;
     if (cause !== undefined) Object.assign(this, { cause });
+    brandError(this, "TableError");
+  }
+
+  static override [Symbol.hasInstance](value: unknown): boolean {
+    return isErrorOf(this, TableError, "TableError", value);
   }
 }
 

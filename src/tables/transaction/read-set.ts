@@ -14,7 +14,7 @@ export class ReadSet {
   /** What the commit has to find unchanged: keys, and the gaps of ranges. A key that was only loaded is not among them. */
   readonly dependencies: StoreRead[] = [];
   /** Loading stops with `too-large` past this many bytes, so that the caller can try a smaller batch. */
-  mostBytes = Infinity;
+  mostBytes: number = Infinity;
   private readonly store: TableStore;
   private readonly sizer: ReadSizer;
   private readonly slots = new KeySlots();

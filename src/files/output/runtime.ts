@@ -1,0 +1,112 @@
+// The file of helpers that an output folder's modules and adapters share. It holds what they import, so it is worked
+// out from their texts: from the new one where this run writes the file, and from the disk where it does not.
+import { existsSync } from "node:fs";
+import { basename, dirname, join } from "node:path";
+import { isGenerated, isRuntime, RUNTIME_HEADER } from "../../emit/header.js";
+import { helpersImportedBy, isKnownHelper } from "../../emit/helpers.js";
+import { Failure } from "../failure.js";
+import { foldName, placeOf, realPath } from "../paths.js";
+import { readStart } from "../read.js";
+import { compare, filesOf, isOurs, type Job, type Output, textAt } from "./statuses.js";
+import { EXTENSIONS, EXTENSIONS_OF, type Extension, runtimeBody } from "./texts.js";
+
+interface GeneratedFile {
+  path: string;
+  text: string;
+  /** Whether it stays as an earlier run left it. */
+  isKept: boolean;
+}
+
+/** The files that import one runtime, and the names that they take from it. */
+interface Demand {
+  names: Set<string>;
+  importers: GeneratedFile[];
+}
+
+const extensionOf = (path: string): Extension | undefined => EXTENSIONS.find((extension) => path.endsWith(extension));
+
+/** A runtime is known by its name without the ending, since `runtime.js` is `runtime.ts` on disk in TypeScript. */
+const stemOf = (path: string): string => basename(path, extensionOf(path));
+
+/** Our files in the folder, as they will be after this run. */
+function filesAfter(out: string, planned: Output[]): GeneratedFile[] {
+  const folders = [out, join(out, "stores")];
+  const settled = planned.filter(({ status }) => status !== "unclaimed");
+  const places = new Set(settled.map(({ path }) => placeOf(path)));
+  const written = settled.flatMap(({ path, content }) =>
+    content && folders.map(realPath).includes(realPath(dirname(path))) ? { path, text: content, isKept: false } : [],
+  );
+  const kept = folders.flatMap(filesOf).flatMap((path) => {
+    const extension = extensionOf(path);
+    if (!extension || places.has(placeOf(path)) || !existsSync(path)) return [];
+    if (!isGenerated(readStart(path, 4096).toString())) return [];
+    const text = textAt(path)!;
+    return isOurs(text, extension) ? { path, text, isKept: true } : [];
+  });
+  return [...written, ...kept];
+}
+
+function demandsOf(files: GeneratedFile[]): Map<string, Demand> {
+  const demands = new Map<string, Demand>();
+  for (const file of files) {
+    for (const [runtime, names] of helpersImportedBy(file.text)) {
+      const demand = demands.get(stemOf(runtime)) ?? { names: new Set(), importers: [] };
+      for (const name of names) demand.names.add(name);
+      demand.importers.push(file);
+      demands.set(stemOf(runtime), demand);
+    }
+  }
+  return demands;
+}
+
+/** For jobs that share an output folder: the runtime of each, and the removal of any that nothing imports. */
+export function runtimeOutputs(jobs: Job[], planned: Output[]): Output[] {
+  const { out } = jobs[0]!;
+  const files = filesAfter(out, planned);
+  const demands = demandsOf(files);
+  const present = files.filter(({ text }) => isRuntime(text));
+  for (const [stem, { importers }] of demands) {
+    const module = files.find(
+      ({ path, text }) =>
+        !isRuntime(text) && foldName(placeOf(join(dirname(path), stemOf(path)))) === foldName(placeOf(join(out, stem))),
+    );
+    if (module) {
+      const remedy = 'rename its schema, or choose another name for "runtime"';
+      throw new Failure(
+        `${module.path} is a module, but ${importers[0]!.path} imports helpers by that name: ${remedy}`,
+      );
+    }
+  }
+
+  const wanted = new Map(
+    jobs.flatMap(({ runtime, language }) => (runtime ? [[stemOf(runtime), language] as const] : [])),
+  );
+  const outputs = [...wanted].flatMap(([stem, language]) => {
+    const demand = demands.get(stem);
+    if (!demand) return [];
+    requireOneRelease(
+      demand,
+      present.find(({ path }) => stemOf(path) === stem),
+    );
+    return EXTENSIONS_OF[language].map((extension) => {
+      const path = join(out, stem + extension);
+      return compare(path, textAt(path), `${RUNTIME_HEADER}\n\n${runtimeBody(demand.names, extension)}`);
+    });
+  });
+  const isNeeded = ({ path }: GeneratedFile): boolean =>
+    demands.has(stemOf(path)) && (!wanted.has(stemOf(path)) || outputs.some((output) => output.path === path));
+  return [
+    ...outputs,
+    ...present.flatMap((file): Output[] => (isNeeded(file) ? [] : [{ path: file.path, status: "orphaned" }])),
+  ];
+}
+
+/** Helpers change between releases, so a module that this run leaves alone has to be of this one. */
+function requireOneRelease({ names, importers }: Demand, present: GeneratedFile | undefined): void {
+  const kept = importers.find(({ isKept }) => isKept);
+  const isCurrent = present === undefined || present.text.includes(RUNTIME_HEADER);
+  if (!kept || (isCurrent && [...names].every(isKnownHelper))) return;
+  throw new Failure(
+    `${kept.path} needs the helpers of another release of Centimal: generate all schemas of that folder in one run, or delete it`,
+  );
+}
