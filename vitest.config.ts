@@ -7,7 +7,8 @@ const SLOW = ["clients", "editors", "install", "servers", "toolchains"];
 
 export default defineConfig({
   test: {
-    maxWorkers: "100%",
+    // More than there are cores, since many tests wait for a timer, a disk or another process.
+    maxWorkers: "150%",
     projects: [
       {
         test: {
@@ -16,6 +17,18 @@ export default defineConfig({
           exclude: [`test/{${SLOW}}/**`],
           // The files of one worker share their imports, so the compiler is loaded once and not for each file.
           isolate: false,
+          setupFiles: "test/support/clean-up.ts",
+          ...patience,
+        },
+      },
+      {
+        test: {
+          name: "long",
+          include: [
+            "test/codec/{callers,damaged,many,properties,ranges}.test.ts",
+            "test/{language/format,workflow/breaking}.test.ts",
+          ],
+          env: { CENTIMAL_LONG: "1" },
           setupFiles: "test/support/clean-up.ts",
           ...patience,
         },

@@ -57,7 +57,7 @@ export function helpersImportedBy(text: string): [runtime: string, names: string
 }
 
 /** The helpers that the emitter writes, each with the function that declares it. */
-function commonHelpers(): Map<string, (scope: ModuleScope) => string> {
+export function commonHelpers(): Map<string, (scope: ModuleScope) => string> {
   const readers = Object.entries(TEXT_READERS).map(
     ([flip, name]) => [name, (scope: ModuleScope) => shortTextReader({ scope, flip })] as const,
   );

@@ -27,7 +27,7 @@ function splitAtHelpers(code: string): [own: string, helpers: string] {
   return start < 0 ? [code, ""] : [code.slice(0, start), code.slice(start)];
 }
 
-/** For a module. Its own code has no class, so erasing its types will do, which is ten times as fast as compiling it. */
+/** For a module. Its own code has no class, so erasing its types will do, which is many times as fast as compiling it. */
 export function moduleAsJavaScript(code: string): string {
   const [own, helpers] = splitAtHelpers(code);
   const statements = own.split(new RegExp(`^(?=${LEAVE_ALONE}$|// ---- )`, "m"));

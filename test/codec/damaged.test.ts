@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { SEED } from "../support/arbitrary.js";
 import { fuzzDecoders } from "../support/damage.js";
 import { load, thrown, unhex } from "../support/load.js";
+import { scaled } from "../support/long.js";
 
 const MANY = "61".repeat(80);
 
@@ -96,7 +97,7 @@ test.each(
 });
 
 test("any bytes decode to a key that encodes to them, or throw KeyError", () => {
-  const { accepted, refused } = fuzzDecoders({ schemas: 100, casesEach: 2000, seed: SEED });
-  expect(accepted).toBeGreaterThan(5000);
-  expect(refused).toBeGreaterThan(100_000);
+  const { accepted, refused } = fuzzDecoders({ schemas: 100, casesEach: scaled(2000), seed: SEED });
+  expect(accepted).toBeGreaterThan(scaled(5000));
+  expect(refused).toBeGreaterThan(scaled(100_000));
 });

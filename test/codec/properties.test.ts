@@ -2,11 +2,12 @@ import fc from "fast-check";
 import { expect, test, vi } from "vitest";
 import { rowsFor, SEED, sampleIndexes } from "../support/arbitrary.js";
 import { codecOf, hex, warm } from "../support/load.js";
+import { scaled } from "../support/long.js";
 import { compareRows, decodedRow, keyBytes, numberBytes } from "../support/reference.js";
 
 test("over random schemas, keys round-trip, and byte order, compare and value order agree", () => {
   const target = warm(new Uint8Array(20_000));
-  for (const { index, source, codec } of sampleIndexes(300, SEED)) {
+  for (const { index, source, codec } of sampleIndexes(scaled(300), SEED)) {
     const property = fc.property(rowsFor(index, 5), (rows) => {
       const keys = rows.map(codec.encode);
       rows.forEach((row, at) => {

@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { rowsFor, SEED, sampleIndexes, valueFor } from "../support/arbitrary.js";
 import { codecOf, hex, load, thrown } from "../support/load.js";
+import { scaled } from "../support/long.js";
 import { compareRows, keyBytes, selects } from "../support/reference.js";
 
 const within = ({ gte, lt }, key) => Buffer.compare(gte, key) <= 0 && Buffer.compare(key, lt) < 0;
@@ -69,7 +70,7 @@ function queryFor(index, rows) {
 
 test("a range selects what a filter over the values selects, and paging visits each row once", () => {
   let partial = 0;
-  for (const { index, source, codec } of sampleIndexes(250, SEED + 3)) {
+  for (const { index, source, codec } of sampleIndexes(scaled(250), SEED + 3)) {
     const cases = rowsFor(index, 10).chain((rows) => fc.tuple(fc.constant(rows), queryFor(index, rows)));
     const property = fc.property(cases, ([rows, query]) => {
       const { equal, condition, ...page } = query;
@@ -104,12 +105,12 @@ test("a range selects what a filter over the values selects, and paging visits e
     });
     fc.assert(property, { seed: SEED, numRuns: 30, unbiased: true });
   }
-  expect(partial).toBeGreaterThan(2000);
+  expect(partial).toBeGreaterThan(scaled(2000));
 });
 
 test("ranges select what a filter selects, each row once and in index order", () => {
   let several = 0;
-  for (const { index, source, codec } of sampleIndexes(80, SEED + 5)) {
+  for (const { index, source, codec } of sampleIndexes(scaled(80), SEED + 5)) {
     const cases = rowsFor(index, 10).chain((rows) =>
       fc.tuple(
         fc.constant(rows),
@@ -147,7 +148,7 @@ test("ranges select what a filter selects, each row once and in index order", ()
     });
     fc.assert(property, { seed: SEED, numRuns: 15, unbiased: true });
   }
-  expect(several).toBeGreaterThan(100);
+  expect(several).toBeGreaterThan(scaled(100));
 });
 
 const { K, KeyError } = load("index K = 7 { a: int, b: text, c: timestamp? }");

@@ -6,6 +6,7 @@ import { render } from "../../src/diagnostics/render.js";
 import { analyzed, EVERYTHING, formatted } from "../support/analyze.js";
 import { anyIndex, SEED, schemaText } from "../support/arbitrary.js";
 import { moduleText } from "../support/load.js";
+import { scaled } from "../support/long.js";
 
 test("the canonical layout", () => {
   const messy = `
@@ -99,7 +100,7 @@ test("wherever comments stand, formatting keeps them, is idempotent, and leaves 
     expect(formatted(result)).toBe(result);
     expect(moduleText(result)).toBe(moduleText(source));
   });
-  fc.assert(property, { seed: SEED, numRuns: 150 });
+  fc.assert(property, { seed: SEED, numRuns: scaled(150) });
 });
 
 test("damaged schemas give diagnostics or a formatted file, and never a crash", () => {
@@ -125,8 +126,8 @@ test("damaged schemas give diagnostics or a formatted file, and never a crash", 
         /^test\.keys:\d+:\d+: error [a-z-]+: [^\p{Cc}]+(\n[^\p{Cc}]+){3}\n$/u,
       );
   });
-  fc.assert(property, { seed: SEED, numRuns: 2500 });
-  expect(refused).toBeGreaterThan(2000);
+  fc.assert(property, { seed: SEED, numRuns: scaled(2500) });
+  expect(refused).toBeGreaterThan(scaled(2000));
 });
 
 // Junk is one fault, where it starts. Faults that repeat are cut off at 500, and one more says so.

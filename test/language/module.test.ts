@@ -8,7 +8,10 @@ const code = moduleText(EVERYTHING);
 test("types and codecs come first, then each index's code, then the helpers", () => {
   const [publicPart, ...sections] = code.split(/^\/\/ ---- /m);
   const declared = (text) =>
-    Array.from(text.matchAll(/^(?:export )?(?:const|function) ([\w$]+)/gm), (match) => match[1]);
+    Array.from(
+      text.matchAll(/^(?:export )?(?:const|function) ([\w$]+)|^ {2}([\w$]+): \w+Info =/gm),
+      (match) => match[1] ?? match[2],
+    );
   expect(declared(publicPart)).toEqual(expect.arrayContaining(["Numbers", "Exact", "Texts", "Binary", "decodeAny"]));
   expect(publicPart).not.toMatch(/^(const|function|interface|type) /m);
   expect(sections.at(-1)).toMatch(/^Helpers/);
@@ -36,7 +39,9 @@ test("each block is indented by two spaces, and closes where it opened", () => {
     if (/^\s*\}/.test(line)) expect(depth, line).toBe(open.pop());
     if (!line.endsWith("{")) continue;
     // The last line of a union that is returned stands deeper than its function.
-    open.push(/^\s*\|/.test(line) ? 0 : depth);
+    // And the first of several constants is indented like those after it.
+    const isFirstOfSeveral = /^const \S+: ColumnInfo/.test(line);
+    open.push(/^\s*\|/.test(line) ? 0 : isFirstOfSeveral ? 2 : depth);
     expect(lines[at + 1].search(/\S/), lines[at + 1]).toBe(open.at(-1) + 2);
   }
 });
@@ -44,7 +49,7 @@ test("each block is indented by two spaces, and closes where it opened", () => {
 test("a packed constant has a comment", () => {
   const stores = code.slice(0, code.indexOf("// ---- Helpers")).match(/^.*view\.set.*0x\w{8}.*$/gm);
   expect(stores.length).toBeGreaterThan(10);
-  expect(stores.filter((line) => !/; \/\/ \w/.test(line))).toEqual([]);
+  expect(stores.filter((line) => !/[;}] \/\/ \w/.test(line))).toEqual([]);
 });
 
 test("no helper is copied for each pair of bounds", () => {

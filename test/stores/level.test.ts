@@ -1,7 +1,7 @@
-import { readFileSync } from "node:fs";
 import { ClassicLevel } from "classic-level";
 import { afterAll, expect, test } from "vitest";
 import { levelKeys, levelRange } from "../../generated/stores/level.js";
+import { emitAdapter } from "../../src/emit/adapter.js";
 import { scratchFolder } from "../support/folders.js";
 import { codecOf, runModule } from "../support/load.js";
 import { codecs, conformance } from "./suite.js";
@@ -36,7 +36,7 @@ test("a plain range, a batch, a seek and a sublevel", async () => {
 });
 
 test("two copies of the adapter give no name twice", () => {
-  const copies = [0, 1].map(() => runModule(readFileSync("generated/stores/level.ts", "utf8")));
+  const copies = [0, 1].map(() => runModule(emitAdapter("level")));
   expect(new Set(copies.map((copy) => copy.levelKeys(codecs.Text).name)).size).toBe(2);
 });
 

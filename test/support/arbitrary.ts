@@ -1,6 +1,6 @@
 // Random schemas and rows, as plain descriptions that the reference understands.
 import fc from "fast-check";
-import { load } from "./load.js";
+import { loadQuickly } from "./load.js";
 import { casefold, elementOf } from "./reference.js";
 import { utcString } from "./reference-time.js";
 
@@ -127,7 +127,7 @@ export function schemaText({ table, limit, columns }, name = "K") {
 export function* sampleIndexes(count, seed) {
   for (const index of fc.sample(anyIndex, { numRuns: count, seed })) {
     const source = schemaText(index);
-    const module = load(source);
+    const module = loadQuickly(source);
     yield { index, source, module, codec: module.K };
   }
 }

@@ -33,6 +33,8 @@ export function examplesProject({ clients = false, language = "ts" } = {}) {
     .flatMap(({ code }) => [...(/^\/\/ (\w+\.keys)\n/.exec(code)?.slice(1) ?? [])].map((name) => [name, code]));
   return consumerProject(
     {
+      // Deno runs one of the clients' examples as it is, and would look for the runtime under another name.
+      ...(!clients && { "centimal.json": '{ "runtime": "runtime.js" }' }),
       "shop.keys": readFileSync("examples/standalone/shop.keys"),
       ...Object.fromEntries([...named, ...examples.map(({ name, code }) => [name, code])]),
     },

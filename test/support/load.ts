@@ -1,5 +1,11 @@
 import { transformSync } from "esbuild";
+import { transform } from "sucrase";
+import { helpers } from "../../src/code/embedded.js";
+import { commonHelpers, emitRuntime } from "../../src/emit/helpers.js";
+import { emitModule } from "../../src/emit/module.js";
 import { compile } from "../../src/index.js";
+import { analyzed } from "./analyze.js";
+import { IS_LONG } from "./long.js";
 
 export function moduleText(source, fileName = "test.keys") {
   const { code, diagnostics } = compile(source, { fileName });
@@ -23,8 +29,30 @@ export function runModule(code) {
 
 export const load = (source, fileName?) => runModule(moduleText(source, fileName));
 
+/** A runtime file that has every helper. */
+export const wholeRuntime = () => emitRuntime(new Set([...Object.keys(helpers), ...commonHelpers().keys()]));
+
+/** A module that imports its helpers from runtime.js. */
+export function sharingText(source) {
+  const { schema, diagnostics } = analyzed(source);
+  if (schema === null) throw new Error(`${source}\n${JSON.stringify(diagnostics, null, 2)}`);
+  return emitModule(schema, "runtime.js");
+}
+
+let runtime: unknown;
+
+/** Like `load`, for tests that load hundreds of modules. They share one runtime, which saves most of the time. */
+export function loadQuickly(source) {
+  if (IS_LONG) return load(source);
+  runtime ??= runModule(wholeRuntime());
+  const { code } = transform(sharingText(source), { transforms: ["typescript", "imports"], disableESTransforms: true });
+  const exports = {};
+  new Function("exports", "require", code)(exports, () => runtime);
+  return exports;
+}
+
 /** The codec of an index without a number that has these columns. */
-export const codecOf = (columns) => load(`index K { ${columns} }`).K;
+export const codecOf = (columns) => loadQuickly(`index K { ${columns} }`).K;
 
 export const hex = (bytes) => Buffer.from(bytes).toString("hex");
 

@@ -1,6 +1,6 @@
 import { ClassicLevel } from "classic-level";
 import { open } from "lmdb";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { levelStore } from "../../generated/stores/level.js";
 import { lmdbStore } from "../../generated/stores/lmdb.js";
 import { scratchFolder } from "../support/folders.js";
@@ -53,6 +53,9 @@ test("two stores on one sublevel take turns", async () => {
 test("retries run out, and are then a conflict", async () => {
   const { store, close } = LOCAL_STORES.lmdb(scratchFolder());
   await openOn(store);
+  // No pause between the attempts.
+  const random = vi.spyOn(Math, "random").mockReturnValue(0);
+  onTestFinished(() => random.mockRestore());
   let commits = 0;
   const db = await openOn({ ...store, exclusively: undefined, commit: () => ++commits && "conflict" });
   await expect(db.Counters.put({ name: "a", count: 0 })).rejects.toMatchObject({ code: "conflict", table: "Counters" });

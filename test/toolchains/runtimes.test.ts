@@ -2,9 +2,9 @@ import { resolve } from "node:path";
 import { buildSync } from "esbuild";
 import { describe, expect, test } from "vitest";
 import { node24 } from "../../scripts/processes.js";
-import { scratchFolder } from "../support/folders.js";
+import { scratchFolder, writeFiles } from "../support/folders.js";
 import { moduleText } from "../support/load.js";
-import { succeed } from "../support/processes.js";
+import { CLI, succeed } from "../support/processes.js";
 import { casefold } from "../support/reference.js";
 import { allCodePoints, vectorRow, vectors, vectorValue } from "../support/vectors.js";
 
@@ -36,9 +36,31 @@ const cwd = scratchFolder({
   "text.ts": moduleText("index K { folded: text collate casefold, plain: text desc }"),
   ...Object.fromEntries(vectors.map(({ schema }, at) => [`module${at}.ts`, moduleText(schema)])),
 });
+
+// Two schemas and an adapter that share a runtime, in each language.
+const sharing = (ending) => `import { K, KeyError } from "./${ending}/keys.${ending}";
+import { openTables, TableError } from "./${ending}/table.${ending}";
+import { levelStore } from "./${ending}/stores/level.${ending}";
+const items = new Map();
+const level = {
+  getMany: async (keys) => keys.map((key) => items.get(key.join())),
+  iterator: () => ({ all: async () => [] }),
+  batch: async (writes) => writes.forEach(({ key, value }) => items.set(key.join(), value)),
+};
+const values = { encode: (row) => K.encode(row), decode: K.decode };
+const { T } = await openTables(levelStore(level), { values });
+await T.insert({ a: 42 });
+const [taken, wrong] = await Promise.all([{ a: 42 }, { a: "" }].map((row) => T.insert(row).catch((error) => error)));
+console.log((await T.get({ a: 42 })).a, taken instanceof TableError, wrong instanceof KeyError);`;
+writeFiles(cwd, { "keys.keys": "index K { a: int }", "table.keys": "table T = 1 { a: int key (a) }" });
+for (const language of ["ts", "js"]) {
+  writeFiles(cwd, { [`sharing-${language}.js`]: sharing(language) });
+  const flags = ["--out", language, "--language", language, "--runtime", `runtime.${language}`, "--store", "level"];
+  succeed(process.execPath, [CLI, "generate", ...flags], { cwd });
+}
 buildSync({
   absWorkingDir: cwd,
-  entryPoints: ["main.js", "folding.js"],
+  entryPoints: ["main.js", "folding.js", "sharing-ts.js", "sharing-js.js"],
   bundle: true,
   format: "esm",
   outdir: "bundled",
@@ -58,6 +80,10 @@ describe.each([
   test("the vectors pass", () => {
     const expected = vectors.flatMap(({ keys }) => keys.map(([, bytes]) => `${bytes} ${bytes}\n`));
     expect(succeed(command, argsFor("main.js"), { cwd, env })).toBe(expected.join(""));
+  });
+
+  test.each(["ts", "js"])("modules that share a runtime run as %s", (language) => {
+    expect(succeed(command, argsFor(`sharing-${language}.js`), { cwd, env })).toBe("42 true true\n");
   });
 
   test("every code point folds as Unicode 17 says", () => {

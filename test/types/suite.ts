@@ -1,12 +1,15 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
-import { expect, test } from "vitest";
-import { toDeclarations } from "../../src/emit/javascript.js";
+import { describe, expect, test } from "vitest";
+import { STORE_NAMES } from "../../src/code/store-names.js";
+import { emitAdapter } from "../../src/emit/adapter.js";
+import { emitRuntime, helpersImportedBy } from "../../src/emit/helpers.js";
+import { moduleAsDeclarations, toDeclarations } from "../../src/emit/javascript.js";
 import { analyzed, EVERYTHING } from "../support/analyze.js";
 import { anyIndex, SEED, schemaText } from "../support/arbitrary.js";
-import { projectFolder, readFiles } from "../support/folders.js";
-import { moduleText } from "../support/load.js";
+import { projectFolder } from "../support/folders.js";
+import { moduleText, sharingText } from "../support/load.js";
 import { run } from "../support/processes.js";
 import { AWKWARD, TRACKER } from "../tables/tracker.js";
 
@@ -54,24 +57,27 @@ const usesOf = (enums) =>
     .map((names, at) => `index Uses${at} { ${names.map((name, column) => `c${column}: ${name}?`)} }`)
     .join("\n");
 
-/** The modules that test names, and then those that test types and their combinations. */
-function modules(randomModules) {
+/** Schemas that use every word of a module as a name of their own. */
+function schemasOfNames() {
   const names = awkwardNames();
   const enums = names.filter(
     (name) => analyzed(`enum ${name} { a = 1 }`).schema && !/^(small|large|unused|date|instant|float64)$/i.test(name),
   );
+  return [
+    namedIndexes(names),
+    namedBesideTables(names),
+    `${EVERYTHING}${enums.map((name) => `enum ${name} { a = 1 }`).join("\n")}${usesOf(enums)}`,
+  ];
+}
+
+/** Schemas that test types and their combinations. */
+function schemasOfTypes(randomModules) {
   const indexes = fc
     .sample(anyIndex, { seed: SEED, numRuns: 40 })
     .map((index, at) =>
       schemaText({ ...index, table: index.table === null ? null : at }, `K${at}`).replace(/\bEc/g, `E${at}c`),
     );
-  const sources = [
-    "",
-    EVERYTHING,
-    TRACKER + AWKWARD,
-    namedIndexes(names),
-    namedBesideTables(names),
-    `${EVERYTHING}${enums.map((name) => `enum ${name} { a = 1 }`).join("\n")}${usesOf(enums)}`,
+  return [
     ...Array.from({ length: randomModules }, (_, module) =>
       indexes.filter((_, at) => at % randomModules === module).join(""),
     ),
@@ -94,7 +100,14 @@ function modules(randomModules) {
       "any",
     ].map((type) => `index K { a: ${type} }`),
   ];
-  return Object.fromEntries(sources.map((source, at) => [`module${at}.ts`, moduleText(source)]));
+}
+
+const numbered = (stem, texts) => Object.fromEntries(texts.map((text, at) => [`${stem}${at}.ts`, text]));
+
+/** Modules and adapters, with a runtime that has just what they import. */
+function withRuntime(files) {
+  const names = Object.values(files).flatMap((text) => helpersImportedBy(text).flatMap(([, imported]) => imported));
+  return { ...files, "runtime.ts": emitRuntime(new Set(names)) };
 }
 
 export function typeCheck(tsc, files, compilerOptions, type = "module") {
@@ -108,57 +121,94 @@ export function typeCheck(tsc, files, compilerOptions, type = "module") {
 }
 
 const asDeclarations = (files) =>
-  Object.fromEntries(Object.entries(files).map(([name, code]) => [name.replace(/ts$/, "d.ts"), toDeclarations(code)]));
+  Object.fromEntries(
+    Object.entries(files).map(([name, code]) => {
+      const isModule = !/^(runtime|stores\/)/.test(name);
+      return [name.replace(/ts$/, "d.ts"), (isModule ? moduleAsDeclarations : toDeclarations)(code)];
+    }),
+  );
 
 export const CLEAN = { status: 0, output: "" };
 
+const BARE = { ...STRICTEST, target: "es2020", lib: ["es2020"], types: [], declaration: true, outDir: "out" };
+
+/** The files that use generated code, and the output that they import, in one of the `FORMS`. */
+function usageFiles(text) {
+  const wide = Array.from({ length: 64 }, (_, at) => `c${at}: bool`)
+    .join()
+    .replaceAll(/(c[01]): bool/g, "$1: int");
+  const adapters = STORE_NAMES.map((store) => [`stores/${store}.ts`, text.adapter(store)]);
+  const output = text.finish({
+    ...Object.fromEntries(adapters),
+    "shop.ts": text.module(readFileSync("examples/standalone/shop.keys", "utf8")),
+    "awkward.ts": text.module(
+      `index Awkward { default: int, constructor: int, key: bytes, offset: bigint } index Lists { tags: text[], ids: int[2]? } index Wide { ${wide} }`,
+    ),
+    "tracker.ts": text.module(TRACKER),
+  });
+  const users = ["tables.ts", "usage.ts", "declarations.ts"].map((name) => [
+    name,
+    readFileSync(`test/types/${name}`, "utf8"),
+  ]);
+  return { output, users: Object.fromEntries(users) };
+}
+
+const FORMS = {
+  "with a runtime": { module: sharingText, adapter: (store) => emitAdapter(store, "runtime.js"), finish: withRuntime },
+  "that import nothing": { module: moduleText, adapter: emitAdapter, finish: (files) => files },
+};
+
 /**
- * Declares the type-level tests for one TypeScript compiler. Every module repeats its helpers, which is most of the
- * time, so the 40 random indexes share `randomModules` modules.
+ * Declares the type-level tests for one TypeScript compiler. A module that imports nothing repeats the helpers, which
+ * is slow to check. So only a `thorough` run has every test in that form too, as CommonJS and as JavaScript output,
+ * and with the thousands of names.
  */
-export function typeTests(tsc, { randomModules }) {
-  const bare = { ...STRICTEST, target: "es2020", lib: ["es2020"], types: [], declaration: true, outDir: "out" };
-  const files = modules(randomModules);
+export function typeTests(tsc, { thorough }) {
+  // Only names and exports can make a difference to CommonJS, or to declarations.
+  const named = ["", EVERYTHING, TRACKER + AWKWARD, ...(thorough ? schemasOfNames() : [])];
+  const sources = [...named, ...schemasOfTypes(thorough ? 40 : 2)];
+  const forms = Object.entries(FORMS).slice(0, thorough ? 2 : 1);
 
-  test("modules compile as ESM under the strictest flags, without Node's or the DOM's types", () => {
-    expect(Object.values(files).join()).not.toContain("@ts-");
-    expect(typeCheck(tsc, files, bare)).toEqual(CLEAN);
-  });
-
-  test("modules compile as CommonJS", () => {
-    // Only names and exports can make a difference here.
-    const named = Object.fromEntries(Object.entries(files).slice(0, 6));
-    expect(typeCheck(tsc, named, { ...bare, verbatimModuleSyntax: false }, "commonjs")).toEqual(CLEAN);
-  });
-
-  test.each([
-    ["TypeScript", true, (files) => files],
-    ["JavaScript", false, asDeclarations],
-  ])(
-    "queries and adapters have the right types as %s output, with exactOptionalPropertyTypes %s",
-    (_, exactOptionalPropertyTypes, convert) => {
-      const wide = Array.from({ length: 64 }, (_, at) => `c${at}: bool`)
-        .join()
-        .replaceAll(/(c[01]): bool/g, "$1: int");
-      const usage = {
-        ...convert(readFiles("generated")),
-        "awkward.ts": moduleText(
-          `index Awkward { default: int, constructor: int, key: bytes, offset: bigint } index Lists { tags: text[], ids: int[2]? } index Wide { ${wide} }`,
+  describe.each(forms)("modules %s", (_, form) => {
+    const modules = (some) =>
+      form.finish(
+        numbered(
+          "module",
+          some.map((source) => form.module(source)),
         ),
-        "tracker.ts": moduleText(TRACKER),
-        "tables.ts": readFileSync("test/types/tables.ts", "utf8"),
-        "usage.ts": readFileSync("test/types/usage.ts", "utf8"),
-        "declarations.ts": readFileSync("test/types/declarations.ts", "utf8"),
-      };
-      const options = {
-        ...STRICTEST,
-        exactOptionalPropertyTypes,
-        types: ["node"],
-        skipLibCheck: true,
-        composite: true,
-        outDir: "out",
-      };
-      expect(typeCheck(tsc, usage, options)).toEqual(CLEAN);
-    },
-  );
+      );
+
+    test("compile as ESM under the strictest flags, without Node's or the DOM's types", () => {
+      const files = { ...modules(sources), "alone.ts": moduleText(TRACKER) };
+      expect(Object.values(files).join()).not.toContain("@ts-");
+      expect(typeCheck(tsc, files, BARE)).toEqual(CLEAN);
+    });
+
+    if (thorough) {
+      test("compile as CommonJS", () => {
+        const options = { ...BARE, verbatimModuleSyntax: false };
+        expect(typeCheck(tsc, modules(named), options, "commonjs")).toEqual(CLEAN);
+      });
+
+      test("have declarations that compile", () => {
+        expect(typeCheck(tsc, asDeclarations(modules(named)), BARE)).toEqual(CLEAN);
+      });
+    }
+
+    test.each([["TypeScript", true, (files) => files], ...(thorough ? [["JavaScript", false, asDeclarations]] : [])])(
+      "give queries and adapters the right types as %s output, with exactOptionalPropertyTypes %s",
+      (_, exactOptionalPropertyTypes, convert) => {
+        const { output, users } = usageFiles(form);
+        const options = {
+          ...STRICTEST,
+          exactOptionalPropertyTypes,
+          types: ["node"],
+          skipLibCheck: true,
+          composite: true,
+          outDir: "out",
+        };
+        expect(typeCheck(tsc, { ...convert(output), ...users }, options)).toEqual(CLEAN);
+      },
+    );
+  });
 }

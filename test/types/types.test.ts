@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import { hex, load, thrown } from "../support/load.js";
 import { awkwardNames, namedIndexes, typeTests } from "./suite.js";
 
-typeTests("node_modules/typescript/bin/tsc", { randomModules: 2 });
+typeTests("node_modules/typescript/bin/tsc", { thorough: false });
 
 test("an index may have the name of any global or helper", () => {
   const names = awkwardNames();

@@ -3,7 +3,8 @@ import { expect, test } from "vitest";
 import { findChanges } from "../../src/breaking/findings.js";
 import { analyzed } from "../support/analyze.js";
 import { anyIndex, cellFor, columnType, legal, SEED, schemaText } from "../support/arbitrary.js";
-import { hex, load, unhex } from "../support/load.js";
+import { hex, loadQuickly, unhex } from "../support/load.js";
+import { scaled } from "../support/long.js";
 import { elementOf, essence, keyBytes, numberBytes } from "../support/reference.js";
 
 const findings = async (old, next) =>
@@ -277,7 +278,7 @@ function survives(bytes, old, next) {
 test("over random edits, the verdict agrees with the two generated codecs", async () => {
   const tally = { safe: 0, breaking: 0, unproven: 0 };
   const cases = fc.tuple(anyIndex, fc.option(fc.integer({ min: 4, max: 40 }), { freq: 2 }), anyEdit);
-  for (const [base, limit, edit] of fc.sample(cases, { seed: SEED, numRuns: 900 })) {
+  for (const [base, limit, edit] of fc.sample(cases, { seed: SEED, numRuns: scaled(900) })) {
     const first = { ...base, limit };
     const edited = edit(first);
     const [old, next] = [first, { ...edited, columns: legal(edited.columns) }].map((index) => ({
@@ -285,7 +286,7 @@ test("over random edits, the verdict agrees with the two generated codecs", asyn
       source: schemaText(index),
     }));
     if (old.source === next.source || [old, next].some(({ source }) => analyzed(source).schema === null)) continue;
-    for (const version of [old, next]) version.codec = load(version.source).K;
+    for (const version of [old, next]) version.codec = loadQuickly(version.source).K;
     const story = `${old.source}\n${next.source}`;
     const breaks = (await findings(old.source, next.source)).filter(({ severity }) => severity === "error");
 
@@ -310,7 +311,7 @@ test("over random edits, the verdict agrees with the two generated codecs", asyn
       }
     }
   }
-  expect(tally.safe).toBeGreaterThan(80);
-  expect(tally.breaking).toBeGreaterThan(200);
+  expect(tally.safe).toBeGreaterThan(scaled(80));
+  expect(tally.breaking).toBeGreaterThan(scaled(200));
   expect(tally.unproven).toBeLessThan(3);
 });

@@ -10,7 +10,27 @@ test("in an empty folder it writes a project that is formatted and generates", a
     stderr: "",
   });
   expect((await centimal(cwd, "format", "--check")).status).toBe(0);
-  expect((await centimal(cwd, "generate")).stdout).toBe("wrote generated/db.ts\nwrote generated/stores/lmdb.ts\n");
+  expect((await centimal(cwd, "generate")).stdout).toBe(
+    "wrote generated/db.ts\nwrote generated/stores/lmdb.ts\nwrote generated/runtime.ts\n",
+  );
+  expect(readFiles(cwd)["generated/db.ts"].split("\n").length).toBeLessThan(500);
+});
+
+test.each([
+  [{}, [], "runtime.js"],
+  [{ "deno.json": "{}" }, [], "runtime.ts"],
+  [{ "deno.json": "{}" }, ["--language", "js"], "runtime.js"],
+  [
+    { "tsconfig.json": '{ // Node\n"compilerOptions": { "rewriteRelativeImportExtensions": true, } }' },
+    [],
+    "runtime.ts",
+  ],
+  [{ "tsconfig.json": "" }, [], "runtime.js"],
+  [{}, ["--runtime", "shared.ts"], "shared.ts"],
+])("beside %j, with %j, the runtime is %s", async (files, flags, runtime) => {
+  const cwd = scratchFolder(files);
+  await centimal(cwd, "init", ...flags);
+  expect(JSON.parse(readFiles(cwd)["centimal.json"])).toMatchObject({ runtime });
 });
 
 test("the flags become settings, and the output goes into a src that is there", async () => {
@@ -30,6 +50,7 @@ test.each([
   [{ "centimal.json": '{ "exclude": ["db.keys"] }', "db.keys": "mine" }, [], 0, []],
   [{ "centimal.json": "{ broken" }, [], 1, []],
   [{}, ["--store", "mongo"], 2, []],
+  [{}, ["--runtime", "runtime.ts", "--language", "js"], 2, []],
 ])("beside %j, with %j, it overwrites nothing", async (files, flags, status, added) => {
   const cwd = scratchFolder(files);
   expect((await centimal(cwd, "init", ...flags)).status).toBe(status);

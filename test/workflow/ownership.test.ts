@@ -120,3 +120,11 @@ test("a schema behind a link that leads nowhere is not gone", async () => {
   writeFiles(folder, { "centimal.json": '{ "exclude": ["a.keys"] }' });
   expect((await centimal(folder, "generate")).stdout).toBe("unclaimed generated/a.ts\n");
 });
+
+test("a module is not overwritten for a copy of its schema, while the schema that it records is alive", async () => {
+  const folder = scratchFolder({ "a/db.keys": A, "b/db.keys": A, "gen/db.ts": writtenModule(A, "../a/db.keys") });
+  expect(await centimal(join(folder, "b"), "generate", "--out", "../gen")).toMatchObject({
+    status: 2,
+    stderr: expect.stringContaining("is the module of ../a/db.keys"),
+  });
+});

@@ -41,6 +41,7 @@ function recordedSchema({ path, text }: GeneratedModule): string | null {
 
 /** Not so for a link that leads nowhere, nor for a path in a folder that cannot be read. */
 function isAbsent(path: string): boolean {
+  if (existsSync(path)) return false;
   return upFrom(path).every((step) => {
     try {
       return lstatSync(step) && existsSync(step);

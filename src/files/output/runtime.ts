@@ -88,7 +88,7 @@ export function runtimeOutputs(jobs: Job[], planned: Output[]): Output[] {
       demand,
       present.find(({ path }) => stemOf(path) === stem),
     );
-    return EXTENSIONS_OF[language].map((extension) => {
+    return EXTENSIONS.filter((extension) => EXTENSIONS_OF[language].includes(extension)).map((extension) => {
       const path = join(out, stem + extension);
       return compare(path, textAt(path), `${RUNTIME_HEADER}\n\n${runtimeBody(demand.names, extension)}`);
     });

@@ -137,19 +137,15 @@ export function strayOutputs(out: string, planned: Output[], ownership: Ownershi
   return files.flatMap((path): Output | Output[] => {
     const namesake = byFoldedName.get(foldName(placeOf(path)));
     if (namesake !== undefined && placeOf(namesake) === placeOf(path)) return [];
-    if (!lstatSync(path).isFile()) return [];
-    if (namesake !== undefined) {
-      // The two names differ in case alone. Where both lead to this file, it has to be renamed and not deleted.
-      const isSameFile = existsSync(namesake) && !places.has(placeOf(namesake));
-      if (isSameFile)
-        return basename(namesake).normalize() === basename(path).normalize()
-          ? []
-          : { path, status: "orphaned", becomes: namesake };
-      const module = moduleAt(path);
-      if (module && ownership.hasLostItsSchema(module)) return { path, status: "orphaned" };
+    // The two names differ in case alone. If both lead to this file, it has to be renamed and not deleted.
+    if (namesake !== undefined && existsSync(namesake) && !places.has(placeOf(namesake))) {
+      const differs = basename(namesake).normalize() !== basename(path).normalize();
+      return differs ? { path, status: "orphaned", becomes: namesake } : [];
     }
-    const module = moduleAt(path);
-    const fate = module ? ownership.fateOf(module) : "living";
+    const module = lstatSync(path).isFile() ? moduleAt(path) : null;
+    // Otherwise the schema under its new name would pass for one that has moved.
+    const wasRenamed = namesake !== undefined && module !== null && ownership.hasLostItsSchema(module);
+    const fate = wasRenamed ? "gone" : module ? ownership.fateOf(module) : "living";
     if (fate !== "unknown") return fate === "gone" ? { path, status: "orphaned" } : [];
     const remedy = `stays, since ${module!.schemaName} is neither found nor known to be gone: generate it again, or delete it`;
     return { path, status: "unclaimed", remedy };

@@ -89,7 +89,7 @@ export class BatchCommitter {
    */
   async commit<Result>(
     work: (tx: ByteTransaction, count: number, conflicts: number) => Promise<Result>,
-    available = Infinity,
+    available: number = Infinity,
   ): Promise<Result> {
     let count = Math.min(this.size, available);
     const halve = (): void => {

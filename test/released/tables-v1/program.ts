@@ -167,8 +167,8 @@ async function all<Item>(items: AsyncIterable<Item>): Promise<Item[]> {
 
 function failure(error: unknown): unknown {
   if (error instanceof KeyError) return [error.name, error.code, error.index, error.column, error.row];
-  if (error instanceof TableError) return [error.name, error.code, error.table, error.index, error.key, error.row];
-  return error instanceof first.TableError ? [error.name, error.code] : String(error);
+  if (!(error instanceof TableError || error instanceof first.TableError)) return String(error);
+  return [error.name, error.code, error.table, error.index, error.key, error.row];
 }
 
 async function run(store: TableStore): Promise<string> {
