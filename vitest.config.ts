@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
 // Generous: these guard against hangs, and no test asserts a time.
@@ -8,13 +9,13 @@ const SLOW = ["clients", "editors", "install", "servers", "toolchains"];
 export default defineConfig({
   test: {
     // More than there are cores, since many tests wait for a timer, a disk or another process.
-    maxWorkers: "150%",
+    maxWorkers: availableParallelism() + 1,
     projects: [
       {
         test: {
           name: "core",
           include: ["test/**/*.test.ts"],
-          exclude: [`test/{${SLOW}}/**`],
+          exclude: [`test/{${SLOW},long}/**`],
           // The files of one worker share their imports, so the compiler is loaded once and not for each file.
           isolate: false,
           setupFiles: "test/support/clean-up.ts",
@@ -25,6 +26,7 @@ export default defineConfig({
         test: {
           name: "long",
           include: [
+            "test/long/*.test.ts",
             "test/codec/{callers,damaged,many,properties,ranges}.test.ts",
             "test/{language/format,workflow/breaking}.test.ts",
           ],

@@ -8,10 +8,10 @@
 // prettier-ignore
 import {
   checkBetween, checkFolded, checkSource, checkTextSize, clipBound, compareFloats, compareText, copyInto, copyOf,
-  cutFloat, cutInteger, cutText, digitWord, encodeByCopy, float$write, foldCase, HUNDREDS, indexQueries, int$write,
-  integerFault, invalidValue, keyPrefix, keyRange, keyRanges, openSchema, PAIRS, readFloat, rowChanges, sameValue,
-  scratch, state, storedTable, tableUpkeep, takeScratch, text$read, text$write, text$writeNocase, textStartsWith,
-  textTooLong, trailingBytes, transactionTable, unexpected, unreadable, VIEW, writeFloat, writeText, wrongTable,
+  cutFloat, cutInteger, cutText, $digitWord, encodeByCopy, float$write, foldCase, $HUNDREDS, indexQueries, int$write,
+  integerFault, invalidValue, keyPrefix, keyRange, keyRanges, openSchema, $PAIRS, readFloat, rowChanges, sameValue,
+  $scratch, $state, storedTable, tableUpkeep, takeScratch, text$read, text$write, text$writeNocase, textStartsWith,
+  textTooLong, trailingBytes, transactionTable, unexpected, unreadable, $VIEW, writeFloat, writeText, wrongTable,
 } from "./runtime.js";
 // prettier-ignore
 import type {
@@ -29,6 +29,9 @@ export type {
   StoreWrites, TableCodecs, TableErrorCode, TableStore, TableUpkeep, TransactionTable, UniqueQueries, VerifyReport,
   WithReadonlyLists,
 } from "./runtime.js";
+// prettier-ignore
+// A constant of this file's own is faster than an imported one.
+const digitWord = $digitWord, HUNDREDS = $HUNDREDS, PAIRS = $PAIRS, scratch = $scratch, state = $state, VIEW: typeof $VIEW = $VIEW;
 
 // prettier-ignore
 /** `index Cities = 1` */

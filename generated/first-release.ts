@@ -7,11 +7,11 @@
 
 // prettier-ignore
 import {
-  checkCasefolded, checkSource, compareFolded, compareText, copyInto, copyOf, cutAt, cutInteger, cutText, digitWord,
-  encodeByCopy, HUNDREDS, indexQueries, int$write, integerFault, invalidValue, isAmong, isSafeInteger, keyPrefix,
-  keyRange, keyRanges, openSchema, PAIRS, rowChanges, sameValue, scratch, startsWithBytesOf, state, storedTable,
+  checkCasefolded, checkSource, compareFolded, compareText, copyInto, copyOf, cutAt, cutInteger, cutText, $digitWord,
+  encodeByCopy, $HUNDREDS, indexQueries, int$write, integerFault, invalidValue, isAmong, $isSafeInteger, keyPrefix,
+  keyRange, keyRanges, openSchema, $PAIRS, rowChanges, sameValue, $scratch, startsWithBytesOf, $state, storedTable,
   tableUpkeep, takeScratch, text$read, text$write, text$writeCasefold, text$writeList, textStartsWith, timeOf,
-  timestamp$write, trailingBytes, transactionTable, unexpected, uniqueQueries, unreadable, VIEW, writeFolded,
+  timestamp$write, trailingBytes, transactionTable, unexpected, uniqueQueries, unreadable, $VIEW, writeFolded,
   writeText, wrongTable,
 } from "./runtime.js";
 // prettier-ignore
@@ -31,6 +31,9 @@ export type {
   StoreWrites, TableCodecs, TableErrorCode, TableStore, TableUpkeep, TransactionTable, UniqueQueries, VerifyReport,
   WithReadonlyLists,
 } from "./runtime.js";
+// prettier-ignore
+// A constant of this file's own is faster than an imported one.
+const digitWord = $digitWord, HUNDREDS = $HUNDREDS, isSafeInteger = $isSafeInteger, PAIRS = $PAIRS, scratch = $scratch, state = $state, VIEW: typeof $VIEW = $VIEW;
 
 // prettier-ignore
 /**
@@ -229,9 +232,8 @@ function Issues$key$encodeInto(key: Issues$key, target: Target, offset?: number)
   view.setUint8(at++, 0x01); // table 1
   // project: int
   {
-    let magnitude = $project, mask = 0, shift = 0;
+    let magnitude = $project, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
     if ($project < 0) { magnitude = -$project; mask = -1; shift = 0xd5 << 24; }
-    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -257,9 +259,8 @@ function Issues$key$encodeInto(key: Issues$key, target: Target, offset?: number)
   }
   // id: int
   {
-    let magnitude = $id, mask = 0, shift = 0;
+    let magnitude = $id, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
     if ($id < 0) { magnitude = -$id; mask = -1; shift = 0xd5 << 24; }
-    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -394,9 +395,8 @@ function Issues$recent$encodeInto(key: Issues$recent, target: Target, offset?: n
   view.setUint8(at++, 0x02); // table 2
   // project: int
   {
-    let magnitude = $project, mask = 0, shift = 0;
+    let magnitude = $project, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
     if ($project < 0) { magnitude = -$project; mask = -1; shift = 0xd5 << 24; }
-    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -429,9 +429,8 @@ function Issues$recent$encodeInto(key: Issues$recent, target: Target, offset?: n
   }
   // updatedAt: timestamp desc
   {
-    let magnitude = $updatedAt$checked, mask = -1, shift = 0;
+    let magnitude = $updatedAt$checked, mask = -1, shift = 0, head: number, tail = 0, more = 0, digits = 0;
     if ($updatedAt$checked < 0) { magnitude = -$updatedAt$checked; mask = 0; shift = 0xd5 << 24; }
-    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -457,9 +456,8 @@ function Issues$recent$encodeInto(key: Issues$recent, target: Target, offset?: n
   }
   // id: int
   {
-    let magnitude = $id, mask = 0, shift = 0;
+    let magnitude = $id, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
     if ($id < 0) { magnitude = -$id; mask = -1; shift = 0xd5 << 24; }
-    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -644,9 +642,8 @@ function Issues$slug$encodeInto(key: Issues$slug, target: Target, offset?: numbe
   view.setUint8(at++, 0x03); // table 3
   // project: int
   {
-    let magnitude = $project, mask = 0, shift = 0;
+    let magnitude = $project, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
     if ($project < 0) { magnitude = -$project; mask = -1; shift = 0xd5 << 24; }
-    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -759,9 +756,8 @@ function Issues$assignee$encodeInto(key: Issues$assignee, target: Target, offset
   at = writeText(view, at, $assignee, $assignee.length, 0, Issues$assignee$assignee);
   // project: int
   {
-    let magnitude = $project, mask = 0, shift = 0;
+    let magnitude = $project, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
     if ($project < 0) { magnitude = -$project; mask = -1; shift = 0xd5 << 24; }
-    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -787,9 +783,8 @@ function Issues$assignee$encodeInto(key: Issues$assignee, target: Target, offset
   }
   // id: int
   {
-    let magnitude = $id, mask = 0, shift = 0;
+    let magnitude = $id, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
     if ($id < 0) { magnitude = -$id; mask = -1; shift = 0xd5 << 24; }
-    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;

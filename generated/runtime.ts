@@ -14,9 +14,8 @@ export function int$write(draft: Draft, $value: number, column: ColumnInfo): num
   let at = draft.end;
   const view = draft.view;
   {
-    let magnitude = $value, mask = 0, shift = 0;
+    let magnitude = $value, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
     if ($value < 0) { magnitude = -$value; mask = -1; shift = 0xd5 << 24; }
-    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -62,9 +61,8 @@ export function timestamp$write(draft: Draft, $value: Date, column: ColumnInfo):
   let at = draft.end;
   const view = draft.view;
   {
-    let magnitude = $value$checked, mask = 0, shift = 0;
+    let magnitude = $value$checked, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
     if ($value$checked < 0) { magnitude = -$value$checked; mask = -1; shift = 0xd5 << 24; }
-    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -301,7 +299,10 @@ export function text$read(source: Uint8Array, start: number, end: number, column
 
 // prettier-ignore
 /** Keys are written four bytes at a time through a `DataView`. Making one is slow, so an array keeps its own here. */
-export const VIEW: unique symbol = /* @__PURE__ */ Symbol.for("centimal.view.2");
+const VIEW: unique symbol = /* @__PURE__ */ Symbol.for("centimal.view.2");
+
+// prettier-ignore
+export const $VIEW: typeof VIEW = VIEW;
 
 // prettier-ignore
 /** `bytes` is its array, and `size` a quick `byteLength`. `own` is true of this module's arrays, which no caller can reach. */
@@ -324,7 +325,10 @@ const SCRATCH_SIZE = 8192;
 
 // prettier-ignore
 /** Where `encode` writes a key before copying it out. All calls share it, so no caller's code may run in between. */
-export const scratch: Target = /* @__PURE__ */ withView(/* @__PURE__ */ new Uint8Array(SCRATCH_SIZE), true);
+const scratch: Target = /* @__PURE__ */ withView(/* @__PURE__ */ new Uint8Array(SCRATCH_SIZE), true);
+
+// prettier-ignore
+export const $scratch: typeof scratch = scratch;
 
 // prettier-ignore
 /**
@@ -332,7 +336,10 @@ export const scratch: Target = /* @__PURE__ */ withView(/* @__PURE__ */ new Uint
  * `misses`: how many keys were copied into arrays without a view.
  * `spill`: a key too large for `scratch`, until `takeScratch` fetches it.
  */
-export const state: { at: number; misses: number; spill: Target | null } = { at: 0, misses: 0, spill: null };
+const state: { at: number; misses: number; spill: Target | null } = { at: 0, misses: 0, spill: null };
+
+// prettier-ignore
+export const $state: typeof state = state;
 
 // prettier-ignore
 /** Also true of an array from another realm. */
@@ -1081,17 +1088,23 @@ function digitPairs(): Uint16Array {
 
 // prettier-ignore
 /** For each number below 10,000, its two base-100 digits as they are stored: a byte each, holding twice the digit. */
-export const PAIRS: Uint16Array = /* @__PURE__ */ digitPairs();
+const PAIRS: Uint16Array = /* @__PURE__ */ digitPairs();
+
+// prettier-ignore
+export const $PAIRS: typeof PAIRS = PAIRS;
 
 // prettier-ignore
 /**
  * The four base-100 digits of a number below 10^8, in one 32-bit word: a byte each, holding twice the digit.
  * It is a constant, since the engine would check on each call that a declared function has not been replaced.
  */
-export const digitWord = (value: number): number => {
+const digitWord = (value: number): number => {
   const high = (value / 10000) | 0;
   return (PAIRS[high]! << 16) | PAIRS[(value - Math.imul(high, 10000)) | 0]!;
 };
+
+// prettier-ignore
+export const $digitWord: typeof digitWord = digitWord;
 
 // prettier-ignore
 /** A negative number is its magnitude's bytes with this added to the tag, then every bit flipped. */
@@ -1562,11 +1575,17 @@ export function compareFloats(a: number, b: number): number {
 
 // prettier-ignore
 /** Under a name of its own, which a minifier can shorten, since every integer column calls it. */
-export const isSafeInteger: (value: unknown) => boolean = Number.isSafeInteger;
+const isSafeInteger: (value: unknown) => boolean = Number.isSafeInteger;
+
+// prettier-ignore
+export const $isSafeInteger: typeof isSafeInteger = isSafeInteger;
 
 // prettier-ignore
 /** Powers of 100, to put back the trailing zero digits of a safe integer, which are not stored. */
-export const HUNDREDS: readonly number[] = [1, 100, 1e4, 1e6, 1e8, 1e10, 1e12, 1e14];
+const HUNDREDS: readonly number[] = [1, 100, 1e4, 1e6, 1e8, 1e10, 1e12, 1e14];
+
+// prettier-ignore
+export const $HUNDREDS: typeof HUNDREDS = HUNDREDS;
 
 // prettier-ignore
 /** Reads again an integer that an inlined reader refused, to say what is wrong with it. */
@@ -2631,10 +2650,16 @@ function readFields<Row, Values>(
 }
 
 // prettier-ignore
-export const NO_BYTES: Uint8Array = /* @__PURE__ */ new Uint8Array(0);
+const NO_BYTES: Uint8Array = /* @__PURE__ */ new Uint8Array(0);
 
 // prettier-ignore
-export const LONGEST_POOLED = 4096;
+export const $NO_BYTES: typeof NO_BYTES = NO_BYTES;
+
+// prettier-ignore
+const LONGEST_POOLED = 4096;
+
+// prettier-ignore
+export const $LONGEST_POOLED: typeof LONGEST_POOLED = LONGEST_POOLED;
 
 // prettier-ignore
 /** The buffer that `pooledBytes` is handing out. */

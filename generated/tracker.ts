@@ -7,11 +7,11 @@
 
 // prettier-ignore
 import {
-  checkCasefolded, checkSource, compareFolded, compareText, copyInto, copyOf, cutAt, cutInteger, cutText, digitWord,
-  encodeByCopy, HUNDREDS, indexQueries, int$write, integerFault, invalidValue, isAmong, isSafeInteger, keyPrefix,
-  keyRange, keyRanges, openSchema, PAIRS, rowChanges, sameValue, scratch, startsWithBytesOf, state, storedTable,
+  checkCasefolded, checkSource, compareFolded, compareText, copyInto, copyOf, cutAt, cutInteger, cutText, $digitWord,
+  encodeByCopy, $HUNDREDS, indexQueries, int$write, integerFault, invalidValue, isAmong, $isSafeInteger, keyPrefix,
+  keyRange, keyRanges, openSchema, $PAIRS, rowChanges, sameValue, $scratch, startsWithBytesOf, $state, storedTable,
   tableUpkeep, takeScratch, text$read, text$write, text$writeCasefold, text$writeList, textStartsWith, timeOf,
-  timestamp$write, trailingBytes, transactionTable, unexpected, uniqueQueries, unreadable, VIEW, writeFolded,
+  timestamp$write, trailingBytes, transactionTable, unexpected, uniqueQueries, unreadable, $VIEW, writeFolded,
   writeText, wrongTable,
 } from "./runtime.js";
 // prettier-ignore
@@ -31,6 +31,9 @@ export type {
   StoreWrites, TableCodecs, TableErrorCode, TableStore, TableUpkeep, TransactionTable, UniqueQueries, VerifyReport,
   WithReadonlyLists,
 } from "./runtime.js";
+// prettier-ignore
+// A constant of this file's own is faster than an imported one.
+const digitWord = $digitWord, HUNDREDS = $HUNDREDS, isSafeInteger = $isSafeInteger, PAIRS = $PAIRS, scratch = $scratch, state = $state, VIEW: typeof $VIEW = $VIEW;
 
 // prettier-ignore
 /**
@@ -319,9 +322,8 @@ function Issues$key$encodeInto(key: Issues$key, target: Target, offset?: number)
   view.setUint8(at++, 0x01); // table 1
   // project: int
   {
-    let magnitude = $project, mask = 0, shift = 0;
+    let magnitude = $project, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
     if ($project < 0) { magnitude = -$project; mask = -1; shift = 0xd5 << 24; }
-    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -347,9 +349,8 @@ function Issues$key$encodeInto(key: Issues$key, target: Target, offset?: number)
   }
   // id: int
   {
-    let magnitude = $id, mask = 0, shift = 0;
+    let magnitude = $id, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
     if ($id < 0) { magnitude = -$id; mask = -1; shift = 0xd5 << 24; }
-    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -484,9 +485,8 @@ function Issues$recent$encodeInto(key: Issues$recent, target: Target, offset?: n
   view.setUint8(at++, 0x02); // table 2
   // project: int
   {
-    let magnitude = $project, mask = 0, shift = 0;
+    let magnitude = $project, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
     if ($project < 0) { magnitude = -$project; mask = -1; shift = 0xd5 << 24; }
-    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -519,9 +519,8 @@ function Issues$recent$encodeInto(key: Issues$recent, target: Target, offset?: n
   }
   // updatedAt: timestamp desc
   {
-    let magnitude = $updatedAt$checked, mask = -1, shift = 0;
+    let magnitude = $updatedAt$checked, mask = -1, shift = 0, head: number, tail = 0, more = 0, digits = 0;
     if ($updatedAt$checked < 0) { magnitude = -$updatedAt$checked; mask = 0; shift = 0xd5 << 24; }
-    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -547,9 +546,8 @@ function Issues$recent$encodeInto(key: Issues$recent, target: Target, offset?: n
   }
   // id: int
   {
-    let magnitude = $id, mask = 0, shift = 0;
+    let magnitude = $id, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
     if ($id < 0) { magnitude = -$id; mask = -1; shift = 0xd5 << 24; }
-    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -734,9 +732,8 @@ function Issues$slug$encodeInto(key: Issues$slug, target: Target, offset?: numbe
   view.setUint8(at++, 0x03); // table 3
   // project: int
   {
-    let magnitude = $project, mask = 0, shift = 0;
+    let magnitude = $project, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
     if ($project < 0) { magnitude = -$project; mask = -1; shift = 0xd5 << 24; }
-    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -856,9 +853,8 @@ function Issues$label$encodeInto(key: Issues$label, target: Target, offset?: num
   at = writeText(view, at, $label, $label.length, 0, Issues$label$label);
   // updatedAt: timestamp desc
   {
-    let magnitude = $updatedAt$checked, mask = -1, shift = 0;
+    let magnitude = $updatedAt$checked, mask = -1, shift = 0, head: number, tail = 0, more = 0, digits = 0;
     if ($updatedAt$checked < 0) { magnitude = -$updatedAt$checked; mask = 0; shift = 0xd5 << 24; }
-    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -884,9 +880,8 @@ function Issues$label$encodeInto(key: Issues$label, target: Target, offset?: num
   }
   // project: int
   {
-    let magnitude = $project, mask = 0, shift = 0;
+    let magnitude = $project, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
     if ($project < 0) { magnitude = -$project; mask = -1; shift = 0xd5 << 24; }
-    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -912,9 +907,8 @@ function Issues$label$encodeInto(key: Issues$label, target: Target, offset?: num
   }
   // id: int
   {
-    let magnitude = $id, mask = 0, shift = 0;
+    let magnitude = $id, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
     if ($id < 0) { magnitude = -$id; mask = -1; shift = 0xd5 << 24; }
-    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -1096,9 +1090,8 @@ function Issues$todo$encodeInto(key: Issues$todo, target: Target, offset?: numbe
   at = writeText(view, at, $assignee, $assignee.length, 0, Issues$todo$assignee);
   // updatedAt: timestamp desc
   {
-    let magnitude = $updatedAt$checked, mask = -1, shift = 0;
+    let magnitude = $updatedAt$checked, mask = -1, shift = 0, head: number, tail = 0, more = 0, digits = 0;
     if ($updatedAt$checked < 0) { magnitude = -$updatedAt$checked; mask = 0; shift = 0xd5 << 24; }
-    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -1124,9 +1117,8 @@ function Issues$todo$encodeInto(key: Issues$todo, target: Target, offset?: numbe
   }
   // project: int
   {
-    let magnitude = $project, mask = 0, shift = 0;
+    let magnitude = $project, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
     if ($project < 0) { magnitude = -$project; mask = -1; shift = 0xd5 << 24; }
-    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -1152,9 +1144,8 @@ function Issues$todo$encodeInto(key: Issues$todo, target: Target, offset?: numbe
   }
   // id: int
   {
-    let magnitude = $id, mask = 0, shift = 0;
+    let magnitude = $id, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
     if ($id < 0) { magnitude = -$id; mask = -1; shift = 0xd5 << 24; }
-    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -1334,9 +1325,8 @@ function Comments$key$encodeInto(key: Comments$key, target: Target, offset?: num
   view.setUint8(at++, 0x07); // table 7
   // project: int
   {
-    let magnitude = $project, mask = 0, shift = 0;
+    let magnitude = $project, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
     if ($project < 0) { magnitude = -$project; mask = -1; shift = 0xd5 << 24; }
-    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -1362,9 +1352,8 @@ function Comments$key$encodeInto(key: Comments$key, target: Target, offset?: num
   }
   // issue: int
   {
-    let magnitude = $issue, mask = 0, shift = 0;
+    let magnitude = $issue, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
     if ($issue < 0) { magnitude = -$issue; mask = -1; shift = 0xd5 << 24; }
-    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -1390,9 +1379,8 @@ function Comments$key$encodeInto(key: Comments$key, target: Target, offset?: num
   }
   // at: timestamp
   {
-    let magnitude = $at$checked, mask = 0, shift = 0;
+    let magnitude = $at$checked, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
     if ($at$checked < 0) { magnitude = -$at$checked; mask = -1; shift = 0xd5 << 24; }
-    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;

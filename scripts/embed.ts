@@ -7,7 +7,7 @@ import { writeFoldingTable } from "./folding.js";
 interface Helper {
   code: string;
   needs: string[];
-  isType: boolean;
+  kind: "type" | "constant" | "callable";
 }
 
 writeFoldingTable();
@@ -20,6 +20,11 @@ function nameOf(statement: Statement): string {
   if (Node.isVariableStatement(statement)) return statement.getDeclarations()[0]!.getName();
   if (Node.hasName(statement)) return statement.getName();
   throw new Error(`The helpers may be declarations only: ${statement.getText()}`);
+}
+
+function kindOf(statement: Statement): Helper["kind"] {
+  if (Node.isInterfaceDeclaration(statement) || Node.isTypeAliasDeclaration(statement)) return "type";
+  return Node.isVariableStatement(statement) ? "constant" : "callable";
 }
 
 /** The top-level names that a declaration refers to. A local that shadows one is no reference. */
@@ -42,8 +47,7 @@ for (const file of project.addSourceFilesAtPaths("src/{runtime,tables}/**/*.ts")
     const name = nameOf(statement);
     if (Object.hasOwn(helpers, name)) throw new Error(`The helpers declare ${name} twice`);
     const code = statement.getText({ includeJsDocComments: true }).replace(/^export /m, "");
-    const isType = Node.isInterfaceDeclaration(statement) || Node.isTypeAliasDeclaration(statement);
-    helpers[name] = { code: code.replaceAll("\r\n", "\n"), needs: needsOf(statement), isType };
+    helpers[name] = { code: code.replaceAll("\r\n", "\n"), needs: needsOf(statement), kind: kindOf(statement) };
   }
 }
 

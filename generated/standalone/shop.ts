@@ -160,9 +160,8 @@ function OrdersByCustomer$encodeInto(key: OrdersByCustomer, target: Target, offs
   }
   // placedAt: timestamp desc
   {
-    let magnitude = $placedAt$checked, mask = -1, shift = 0;
+    let magnitude = $placedAt$checked, mask = -1, shift = 0, head: number, tail = 0, more = 0, digits = 0;
     if ($placedAt$checked < 0) { magnitude = -$placedAt$checked; mask = 0; shift = 0xd5 << 24; }
-    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -464,9 +463,8 @@ function int$write(draft: Draft, $value: number, column: ColumnInfo): number {
   let at = draft.end;
   const view = draft.view;
   {
-    let magnitude = $value, mask = 0, shift = 0;
+    let magnitude = $value, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
     if ($value < 0) { magnitude = -$value; mask = -1; shift = 0xd5 << 24; }
-    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -502,9 +500,8 @@ function timestamp$write(draft: Draft, $value: Date, column: ColumnInfo): number
   let at = draft.end;
   const view = draft.view;
   {
-    let magnitude = $value$checked, mask = 0, shift = 0;
+    let magnitude = $value$checked, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
     if ($value$checked < 0) { magnitude = -$value$checked; mask = -1; shift = 0xd5 << 24; }
-    let head: number, tail = 0, more = 0, digits = 0;
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;

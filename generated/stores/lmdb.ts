@@ -6,7 +6,7 @@
 
 // prettier-ignore
 import {
-  compareBytes, copyBytes, LONGEST_POOLED, NO_BYTES, pooledBytes, pooledCopy, sameBytes, startOf, VIEW, withView,
+  compareBytes, copyBytes, $LONGEST_POOLED, $NO_BYTES, pooledBytes, pooledCopy, sameBytes, startOf, $VIEW, withView,
 } from "../runtime.js";
 // prettier-ignore
 import type { CommitOutcome, StartViews, StoreRead, StoreScan, StoreWrites, TableStore, Target } from "../runtime.js";
@@ -15,6 +15,9 @@ export type {
   CommitOutcome, KeyVisitor, PackedBytes, PackedWrites, StartViews, StoreGet, StoreRead, StoreScan, StoreScanner,
   StoreWrite, StoreWrites, TableStore, Target, View,
 } from "../runtime.js";
+// prettier-ignore
+// A constant of this file's own is faster than an imported one.
+const LONGEST_POOLED = $LONGEST_POOLED, NO_BYTES = $NO_BYTES, VIEW: typeof $VIEW = $VIEW;
 
 // prettier-ignore
 import type {

@@ -4,7 +4,7 @@ import { stringLiteral } from "../code/escape.js";
 import { braces, opening } from "../code/lines.js";
 import { type HelperName, ModuleScope } from "../code/scope.js";
 import { shortTextReader, TEXT_READERS } from "../columns/inlined/text-read.js";
-import { exported, HELPERS_TITLE, print, section } from "./print.js";
+import { exported, HELPERS_TITLE, print, type Statement, section } from "./print.js";
 import { commonWriters } from "./query-writer.js";
 
 /** The statements that go before a file's own code, and those that go after it. */
@@ -15,36 +15,62 @@ export interface HelperParts {
 
 const isHelper = (name: string): name is HelperName => Object.hasOwn(helpers, name);
 
-const isType = (name: string): boolean => isHelper(name) && helpers[name].isType;
+const kindOf = (name: string): string => (isHelper(name) ? helpers[name].kind : "callable");
+
+/**
+ * V8 builds a file's own constants into its compiled code, but loads an imported or exported one on each use, which
+ * costs `encode` up to a fifth of its time. So a constant travels under this name, and each side has a copy.
+ */
+const exportedName = (name: string): string => (kindOf(name) === "constant" ? `$${name}` : name);
 
 /** Has to be called last, when the scope knows all that the file needs. `exports` are helpers that it passes on. */
 export function helperParts(scope: ModuleScope, exports: readonly HelperName[]): HelperParts {
-  const { runtime } = scope;
-  if (runtime === null) {
-    for (const name of exports) scope.use(name);
-    const copies = Array.from(scope.helpers, (name) =>
-      exports.includes(name) ? exported(helpers[name].code) : helpers[name].code,
-    );
-    const statements = [...scope.shared, ...copies];
+  if (scope.runtime === null) {
+    const statements = copiedHelpers(scope, exports);
     return { imports: [], ending: statements.length > 0 ? [section(HELPERS_TITLE, statements)] : [] };
   }
-  const from = (keyword: string, names: string[], localOf = (name: string): string => name): string[] =>
-    [false, true].flatMap((types) => {
-      const items = names
-        .filter((name) => isType(name) === types)
-        .sort((a, b) => (a.toLowerCase() < b.toLowerCase() ? -1 : 1))
-        .map((name) => (localOf(name) === name ? `${name},` : `${name} as ${localOf(name)},`));
-      const statement = opening(
-        `${keyword}${types ? " type" : ""} `,
-        braces(items, 90),
-        ` from ${stringLiteral(runtime)};`,
-      );
-      return items.length > 0 ? print(statement.join("\n")) : [];
-    });
-  const imports = from("import", [...scope.imports.keys()], (name) => scope.imports.get(name)!);
-  const passedOn = from("export", [...exports]);
-  const shared = scope.shared.length > 0 ? [section("The members of enums", scope.shared)] : [];
-  return { imports: [[...imports, ...passedOn].join("\n")].filter(Boolean), ending: shared };
+  const names = [...scope.imports.keys()].sort(alphabetically);
+  const importAs = (name: string): string =>
+    scope.imports.get(name) === name ? exportedName(name) : `${name} as ${scope.imports.get(name)}`;
+  // Without its type, a copy of a unique symbol would be just some symbol.
+  const copies = names
+    .filter((name) => kindOf(name) === "constant")
+    .map(
+      (name) =>
+        `${name}${/: unique symbol/.test(helpers[name as HelperName].code) ? `: typeof $${name}` : ""} = $${name}`,
+    );
+  const statements = [
+    ...statementsFrom("import", scope.runtime, names, importAs),
+    ...statementsFrom("export", scope.runtime, exports.toSorted(alphabetically), (name) => name),
+    ...(copies.length > 0
+      ? [`// A constant of this file's own is faster than an imported one.\nconst ${copies.join(", ")};`]
+      : []),
+  ];
+  return {
+    imports: statements.length > 0 ? [statements.map(print).join("\n")] : [],
+    ending: scope.shared.length > 0 ? [section("The members of enums", scope.shared)] : [],
+  };
+}
+
+const alphabetically = (a: string, b: string): number => (a.toLowerCase() < b.toLowerCase() ? -1 : 1);
+
+function copiedHelpers(scope: ModuleScope, exports: readonly HelperName[]): Statement[] {
+  for (const name of exports) scope.use(name);
+  const copies = Array.from(scope.helpers, (name) => {
+    const { code, kind } = helpers[name];
+    if (!exports.includes(name)) return code;
+    return kind === "constant" ? [code, `export const $${name}: typeof ${name} = ${name};`] : exported(code);
+  });
+  return [...scope.shared, ...copies.flat()];
+}
+
+/** One statement for the values and one for the types, which JavaScript then lacks as a whole. */
+function statementsFrom(keyword: string, path: string, names: string[], spell: (name: string) => string): string[] {
+  return [false, true].flatMap((types) => {
+    const items = names.filter((name) => (kindOf(name) === "type") === types).map((name) => `${spell(name)},`);
+    const head = `${keyword}${types ? " type" : ""} `;
+    return items.length > 0 ? opening(head, braces(items, 90), ` from ${stringLiteral(path)};`).join("\n") : [];
+  });
 }
 
 /** For each runtime file that a generated file imports, the names that it takes. It may be in either language. */
@@ -52,7 +78,7 @@ export function helpersImportedBy(text: string): [runtime: string, names: string
   const statements = text.matchAll(/^(?:import|export)(?: type)? \{([^}]*)\} from "\.\.?\/([^"]+)";$/gm);
   return Array.from(statements, ([, list, runtime]) => [
     runtime!,
-    Array.from(list!.matchAll(/([\w$]+)(?: as [\w$]+)?/g), ([, name]) => name!),
+    Array.from(list!.matchAll(/\$?([\w$]+)(?: as [\w$]+)?/g), ([, name]) => name!),
   ]);
 }
 
@@ -76,5 +102,5 @@ export function emitRuntime(names: ReadonlySet<string>): string {
   for (const name of exports) scope.use(name);
   for (const [name, declare] of commonHelpers()) if (names.has(name)) declare(scope);
   for (const declaration of scope.shared) declaration.exported = names.has(declaration.name);
-  return `${helperParts(scope, exports).ending.join("")}\n`;
+  return `${section(HELPERS_TITLE, copiedHelpers(scope, exports))}\n`;
 }

@@ -16,6 +16,9 @@ const HELPERS = `// ---- ${HELPERS_TITLE} ----`;
 /** A statement that leaves nothing in JavaScript. The first line that is no comment tells. */
 const TYPES_ALONE = /^(?:(?:\/\/|\/\*| \*).*\n)*(?:(?:export |import )?(?:type|interface)|declare) /;
 
+/** The import of helpers that are no types, and the copies that are made of constants among them. */
+const IMPORTED_VALUES = new RegExp(`^${LEAVE_ALONE}\\n(import \\{[^}]*\\}|//.*\\nconst ).*\\n`, "gm");
+
 /** The same statements without their types. It also turns a class's fields into ES2020. */
 export function stripTypes(code: string): string {
   return ts.transpileModule(code, { compilerOptions }).outputText;
@@ -55,7 +58,7 @@ export function moduleAsDeclarations(code: string): string {
   const [own, helpers] = splitAtHelpers(code);
   const signatures = own
     .split(/^\/\/ ---- /m, 1)[0]!
-    .replace(new RegExp(`^${LEAVE_ALONE}\\nimport \\{[^}]*\\}.*\\n`, "m"), "")
+    .replace(IMPORTED_VALUES, "")
     .replace(/^(export )?(const .*?) = \{\n.*?^\};$/gms, "$1declare $2;")
     .replace(/^export (?:async )?(function .*?) \{\n.*?^\}$/gms, "export declare $1;");
   // The compiler keeps only the helpers that an export shows. So one export names all that the signatures do.

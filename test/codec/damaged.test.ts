@@ -97,7 +97,7 @@ test.each(
 });
 
 test("any bytes decode to a key that encodes to them, or throw KeyError", () => {
-  const { accepted, refused } = fuzzDecoders({ schemas: 100, casesEach: scaled(2000), seed: SEED });
+  const { accepted, refused } = fuzzDecoders({ schemas: scaled(100), casesEach: 2000, seed: SEED });
   expect(accepted).toBeGreaterThan(scaled(5000));
   expect(refused).toBeGreaterThan(scaled(100_000));
 });

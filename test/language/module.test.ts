@@ -1,7 +1,7 @@
 // How a generated module reads.
 import { expect, test } from "vitest";
 import { EVERYTHING } from "../support/analyze.js";
-import { load, moduleText, thrown } from "../support/load.js";
+import { load, moduleText, sharingText, thrown, wholeRuntime } from "../support/load.js";
 
 const code = moduleText(EVERYTHING);
 
@@ -44,6 +44,12 @@ test("each block is indented by two spaces, and closes where it opened", () => {
     open.push(/^\s*\|/.test(line) ? 0 : isFirstOfSeveral ? 2 : depth);
     expect(lines[at + 1].search(/\S/), lines[at + 1]).toBe(open.at(-1) + 2);
   }
+});
+
+test("a runtime's constants are copied on both sides, or V8 would load them on each use", () => {
+  const module = sharingText("index K { a: int }");
+  expect(module).toMatch(/^const .*PAIRS = \$PAIRS.*VIEW: typeof \$VIEW = \$VIEW;$/m);
+  expect(wholeRuntime().match(/^export const [^$].*/gm)).toBeNull();
 });
 
 test("a packed constant has a comment", () => {

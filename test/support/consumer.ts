@@ -18,6 +18,8 @@ const compilerOptions = {
   types: ["node"],
 };
 
+export const TSCONFIG = JSON.stringify({ compilerOptions });
+
 /** A folder in which Centimal is installed, as a link to this checkout. Imports find the dependencies of `within` too. */
 export function installedFolder(files, within = ".") {
   const folder = scratchFolder(
@@ -30,7 +32,7 @@ export function installedFolder(files, within = ".") {
 }
 
 export async function consumerProject(files, { language = "ts", within = "." } = {}) {
-  const folder = installedFolder({ "tsconfig.json": JSON.stringify({ compilerOptions }), ...files }, within);
+  const folder = installedFolder({ "tsconfig.json": TSCONFIG, ...files }, within);
   const { status, stderr } = await centimal(folder, "generate", "--store", STORE_NAMES.join(), "--language", language);
   if (status !== 0) throw new Error(stderr);
   return folder;

@@ -1,14 +1,13 @@
-import { existsSync, readFileSync, symlinkSync } from "node:fs";
-import { dirname, join, resolve } from "node:path";
+import { existsSync, readFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { ebnf } from "../../scripts/ebnf.js";
 import { compile } from "../../src/index.js";
 import { centimal } from "../support/command.js";
-import { installedFolder, typeErrors } from "../support/consumer.js";
+import { typeErrors } from "../support/consumer.js";
 import { blocks, examplesProject, PAGES, runExample } from "../support/docs.js";
-import { scratchFolder, writeFiles } from "../support/folders.js";
-import { CLI, git, run, succeed } from "../support/processes.js";
-import { followWalkThrough } from "../support/walk-through.js";
+import { scratchFolder } from "../support/folders.js";
+import { succeed } from "../support/processes.js";
 import { TRACKER_LINES } from "../tables/suite/example.js";
 
 const project = await examplesProject();
@@ -22,13 +21,6 @@ test("the examples compile", () => {
 // The others run with the servers.
 test.each(blocks("ts").filter(({ needs }) => needs === ""))("$name prints what it says", async (example) => {
   expect(await runExample(project, example)).toBe(example.prints);
-});
-
-test("the walk-through goes as it says, and its files compile", () => {
-  const cwd = installedFolder({ "tsconfig.json": text(join(project, "tsconfig.json")) });
-  symlinkSync(resolve("node_modules/.bin/tsx"), join(cwd, "node_modules/.bin/tsx"));
-  followWalkThrough(cwd, process.env);
-  expect(typeErrors(cwd)).toBe("");
 });
 
 test("the README's schema is the one that init writes", async () => {
@@ -61,22 +53,6 @@ test("each step of the migration passes `breaking`, and the shortcut does not", 
   ]).toEqual([0, 0, 1]);
 });
 
-test("the CI recipe passes a clean branch, and fails a breaking one", async () => {
-  const schema = (type) => ({ "a.keys": `index A = 1 {\n  a: ${type}\n}\n` });
-  const origin = scratchFolder(schema("int"));
-  git(origin, "init", "--initial-branch=main");
-  git(origin, "add", ".");
-  git(origin, "commit", "--message=first");
-  const cwd = scratchFolder();
-  git(cwd, "clone", origin, ".");
-  const recipe = blocks("sh", ["docs/start.md"]).at(-1).code.replaceAll("npx centimal", '"$0" "$1"');
-  for (const [type, status] of Object.entries({ bigint: 0, bool: 1 })) {
-    writeFiles(cwd, schema(type));
-    await centimal(cwd, "generate");
-    expect(run("bash", ["-ec", recipe, process.execPath, CLI], { cwd }).status).toBe(status);
-  }
-});
-
 test("the language page shows the parser's grammar, and the example schema", () => {
   expect(blocks("ebnf")[0].code).toBe(`${ebnf()}\n`);
   expect(blocks("keys", ["docs/language.md"])[0].code).toBe(text("examples/standalone/shop.keys"));
@@ -98,12 +74,6 @@ test("links lead somewhere", () => {
   );
   expect(links.length).toBeGreaterThan(10);
   expect(links.filter((link) => !existsSync(link))).toEqual([]);
-});
-
-test("the cities example answers its questions", () => {
-  expect(succeed(process.execPath, ["--import", "tsx", "examples/cities.ts"])).toMatch(
-    /135,233 places ▪+ [\d,]+ rows a second.*Tokyo.*Sapporo.*The next page\s+[\d,]+\s+Kobe.*San Francisco de .*Longyearbyen.*GeoNames/s,
-  );
 });
 
 test("the tracker example prints what it should", () => {

@@ -82,11 +82,12 @@ class IntegerWriter {
     // enough to carry a safe integer to the next whole quotient.
     const head = `(${magnitude} * 1e-8) & 0x7ffffff`;
     const tail = `((${magnitude} | 0) - Math.imul(head, 1e8)) & 0x7ffffff`;
+    const parts = "head: number, tail = 0, more = 0, digits = 0";
     return [
       signs === "negative" && `const magnitude = -${value};`,
       this.bothSigns
         ? [
-            `let magnitude = ${value}, mask = ${flip ? -1 : 0}, shift = 0;`,
+            `let magnitude = ${value}, mask = ${flip ? -1 : 0}, shift = 0${short && long ? `, ${parts}` : ""};`,
             oneLine(`if (${value} < 0)`, [
               `magnitude = -${value};`,
               `mask = ${flip ? 0 : -1};`,
@@ -96,7 +97,7 @@ class IntegerWriter {
         : this.shifts && "let shift = 0;",
       short && long
         ? [
-            "let head: number, tail = 0, more = 0, digits = 0;",
+            !this.bothSigns && `let ${parts};`,
             `if (${magnitude} < 1e8) head = ${whole};`,
             block("else", [`head = ${head};`, `tail = ${tail};`, "if (tail !== 0) more = 1;", "shift += 4 << 24;"]),
           ]
