@@ -1,9 +1,9 @@
 // What a module and the compiler cost. Neither has a peer to be set against.
 import { execFileSync } from "node:child_process";
-import { writeFileSync } from "node:fs";
+import { rmSync, writeFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { buildSync } from "esbuild";
-import { BUILD, moduleFor } from "./runner.js";
+import { BUILD, COMMAND, moduleFor } from "./runner.js";
 import { median } from "./timing.js";
 
 export interface ModuleCost {
@@ -76,4 +76,43 @@ export function compileCosts(): CompileCost[] {
       megabytes: median(runs.map((run) => run.megabytes)),
     };
   });
+}
+
+const FIELD_TYPES = [
+  "int",
+  "text",
+  "timestamp",
+  "bool?",
+  "float",
+  "uuid",
+  "int(0..999)",
+  "text(40)?",
+  "decimal(12, 2)",
+  "bytes?",
+];
+
+function largeTable(number: number): string {
+  const fields = Array.from({ length: 20 }, (_, at) => `f${at}: ${FIELD_TYPES[at % 10]}`);
+  const indexes = [1, 2, 3, 4, 5].map((at) => `index i${at} = ${number + at} (f${at}, f${at + 9} desc)`);
+  return `table T${number} = ${number} { ${fields.join(", ")} key (f0) ${indexes.join(" ")} }`;
+}
+
+/** The whole command, for 200 tables of 20 fields and 5 indexes. The languages take turns. */
+export function languageCosts(): { language: string; seconds: number; megabytes: number }[] {
+  writeFileSync(`${BUILD}/tables.keys`, Array.from({ length: 200 }, (_, at) => largeTable(10 * at)).join("\n"));
+  const reportMemory = "data:text/javascript,process.on('exit', () => console.log(process.resourceUsage().maxRSS))";
+  const run = (language: string): { seconds: number; megabytes: number } => {
+    rmSync(`${BUILD}/tables`, { recursive: true, force: true });
+    const args = [COMMAND, "generate", `${BUILD}/tables.keys`, "--out", `${BUILD}/tables`, "--language", language];
+    const start = performance.now();
+    const printed = execFileSync(process.execPath, ["--import", reportMemory, ...args], { encoding: "utf8" });
+    return { seconds: (performance.now() - start) / 1000, megabytes: Number(printed.trim().split("\n").at(-1)) / 1024 };
+  };
+  const languages = ["ts", "js"];
+  const rounds = Array.from({ length: 5 }, () => languages.map(run));
+  return languages.map((language, at) => ({
+    language,
+    seconds: median(rounds.map((round) => round[at]!.seconds)),
+    megabytes: median(rounds.map((round) => round[at]!.megabytes)),
+  }));
 }

@@ -5,7 +5,7 @@ import { lmdb, lmdbBulk } from "./lmdb.js";
 import { allocation, large } from "./memory.js";
 import { rowMemory } from "./row-memory.js";
 import { rows } from "./rows.js";
-import { floor, mixed, queries, symmetry, workload } from "./speed.js";
+import { floor, mixed, queries, sharing, symmetry, workload } from "./speed.js";
 import { strain } from "./strain.js";
 
 /** Each runs in a process of its own, so that no other has shaped the engine's view of any contender. */
@@ -14,6 +14,7 @@ export const MEASUREMENTS = {
   floor,
   queries,
   mixed,
+  sharing,
   symmetry,
   allocation,
   large,

@@ -1,5 +1,5 @@
 // Runs the measurements and sets them out as Markdown tables, for the terminal and for docs/performance.md alike.
-import { compileCosts, moduleCosts } from "./costs.js";
+import { compileCosts, languageCosts, moduleCosts } from "./costs.js";
 import { type Measure, middle } from "./runner.js";
 import { SYMMETRY_TYPES } from "./schemas.js";
 import type { Result, Timings } from "./timing.js";
@@ -66,6 +66,7 @@ export class Report {
       return table(["Bytes per key", ...names], rows);
     },
     mixed: () => this.#contests("mixed", [...OPERATIONS]),
+    sharing: () => this.#contests("sharing", [...OPERATIONS]),
     queries: () => this.#contests("queries", ["compare", "range of a prefix", "range between two values"]),
     lmdb: () => this.#contests("lmdb", ["load, ms", "scan, ms", "file, MB"]),
     bulk: () => this.#contests("bulk", ["encodeMany", "with sort"]),
@@ -155,6 +156,11 @@ export class Report {
       table(
         ["Indexes of four columns", "Seconds", "Peak memory, MB"],
         compileCosts().map(({ indexes, seconds, megabytes }) => [indexes, short(seconds), short(megabytes)]),
+      ),
+    languages: () =>
+      table(
+        ["`--language`", "Seconds", "Peak memory, MB"],
+        languageCosts().map(({ language, seconds, megabytes }) => [language, short(seconds), short(megabytes)]),
       ),
   };
 

@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { mkdirSync, writeFileSync } from "node:fs";
+import { copyFileSync, mkdirSync, writeFileSync } from "node:fs";
 import { buildSync, transformSync } from "esbuild";
 import { compile } from "../src/index.js";
 import type { MEASUREMENTS } from "./measurements.js";
@@ -8,10 +8,21 @@ import { median, type Result } from "./timing.js";
 
 export const BUILD = ".tmp/bench";
 
+export const COMMAND = "dist/src/cli/main.js";
+
 export function moduleFor(source: string): string {
   const { code, diagnostics } = compile(source);
   if (code === undefined) throw new Error(JSON.stringify(diagnostics));
   return code;
+}
+
+/** The first workload again, as a module that imports its helpers. */
+function prepareSharing(): void {
+  writeFileSync(`${BUILD}/package.json`, '{ "type": "module" }');
+  writeFileSync(`${BUILD}/sharing.keys`, SCHEMAS.ids!);
+  const flags = ["--out", BUILD, "--language", "js", "--runtime", "runtime.js"];
+  execFileSync(process.execPath, [COMMAND, "generate", `${BUILD}/sharing.keys`, ...flags]);
+  copyFileSync(`${BUILD}/sharing.js`, `${BUILD}/sharing.keys.mjs`);
 }
 
 /** Strips types and nothing more, so that the timed processes run plain JavaScript with no loader. */
@@ -23,6 +34,7 @@ export function prepare(): void {
       transformSync(moduleFor(source), { loader: "ts", target: "es2022" }).code,
     );
   }
+  prepareSharing();
   buildSync({
     entryPoints: ["bench/worker.ts", "bench/loops.ts"],
     outdir: BUILD,

@@ -66,6 +66,22 @@ export async function floor(): Promise<Result> {
   return { encodeInto: race(contenders, ROW_COUNT) };
 }
 
+/** The first workload in a module that imports its helpers, against one that has its own copy. */
+export async function sharing(): Promise<Result> {
+  const { rows } = inputs(WORKLOADS.ids);
+  const both = async (
+    loop: (loops: Awaited<ReturnType<typeof freshLoops>>, codec: Codec) => Round,
+  ): Promise<Timings> => {
+    const round = async (name: string): Promise<Round> => loop(await freshLoops(), (await generated(name)).K!);
+    return race({ centimal: await round("sharing"), "own copy": await round("ids") }, ROW_COUNT);
+  };
+  return {
+    encodeInto: await both((loops, codec) => loops.writeLoop(codec.encodeInto, rows)),
+    encode: await both((loops, codec) => loops.callLoop(codec.encode, rows)),
+    decodeFrom: await both((loops, codec) => loops.readLoop(codec.decodeFrom, rows.map(codec.encode))),
+  };
+}
+
 export async function queries(): Promise<Result> {
   const { rows, tuples } = inputs(WORKLOADS.ids);
   const calls = async <Input>(call: (input: Input) => unknown, given: Input[]): Promise<Round> =>

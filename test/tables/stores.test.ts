@@ -35,6 +35,7 @@ test("lmdbStore keeps to its sub-database, and reads one that is read-only", asy
   const db = await openOn(lmdbStore(readOnly, { name: "other" }));
   await db.migrate();
   expect([await db.Issues.by.recent.count(), await db.verify()]).toEqual([1, { rows: 1, missing: 0, stray: 0 }]);
+  expect(await db.transaction((tx) => tx.Issues.get(issue(1)))).toEqual(issue(1));
   expect(() => lmdbStore(readOnly, { name: "none" })).toThrow('no database "none"');
   await readOnly.close();
 });
