@@ -9,6 +9,8 @@ const compilerOptions = {
   newLine: ts.NewLineKind.LineFeed,
   moduleDetection: ts.ModuleDetectionKind.Legacy,
   verbatimModuleSyntax: true,
+  // The compiler would declare an error class's `Symbol.hasInstance` twice, so that member is marked as internal.
+  stripInternal: true,
 };
 
 const HELPERS = `// ---- ${HELPERS_TITLE} ----`;

@@ -32,6 +32,7 @@ export class KeyError extends TypeError {
     brandError(this, "KeyError");
   }
 
+  /** @internal */
   static override [Symbol.hasInstance](value: unknown): boolean {
     return isErrorOf(this, KeyError, "KeyError", value);
   }

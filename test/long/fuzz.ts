@@ -8,6 +8,7 @@ import { load } from "../support/load.js";
 import { fuzzTimeParsers } from "../support/time-texts.js";
 import { LOCAL_STORES } from "../tables/local-stores.js";
 import { kitFor } from "../tables/suite/kit.js";
+import { unawaited } from "../tables/suite/model.js";
 import { queries } from "../tables/suite/queries.js";
 import { SCHEMAS } from "../tables/suite/schemas.js";
 
@@ -17,10 +18,26 @@ console.log(`seed ${seed}`);
 console.log("damaged keys", fuzzDecoders({ schemas: Math.ceil(cases / casesEach), casesEach, seed }));
 console.log("dates and moments", fuzzTimeParsers({ cases: cases / 5, seed }));
 
-const scratch = mkdtempSync(join(tmpdir(), "centimal-fuzz-"));
-const { store, close } = LOCAL_STORES.lmdb(scratch);
-const traits = { cursors: Math.ceil(cases / 100), seed };
-const kit = kitFor({ store, dump: null, modules: { tracker: load(SCHEMAS.tracker) }, traits });
-await queries["a damaged or foreign cursor is a KeyError or a narrower page"](kit).finally(close);
-rmSync(scratch, { recursive: true });
-console.log("damaged cursors", traits.cursors);
+const modules = { tracker: load(SCHEMAS.tracker) };
+
+async function onNewStore(name, traits, scenario) {
+  const scratch = mkdtempSync(join(tmpdir(), "centimal-fuzz-"));
+  const harness = LOCAL_STORES[name](scratch, { noSync: true });
+  await scenario(kitFor({ ...harness, modules, traits })).finally(harness.close);
+  rmSync(scratch, { recursive: true });
+}
+
+const cursors = Math.ceil(cases / 100);
+await onNewStore("lmdb", { cursors, seed }, queries["a damaged or foreign cursor is a KeyError or a narrower page"]);
+console.log("damaged cursors", cursors);
+
+const runs = Math.ceil(cases / 50_000);
+for (let run = 0; run < runs; run++) {
+  for (const scenario of Object.values(unawaited))
+    await onNewStore(run % 2 ? "level" : "lmdb", { seed: seed + run }, (kit) => {
+      // Small batches, so that a putMany and a group of writes each take several commits.
+      const store = run % 4 < 2 ? kit.store : kit.paced(1 + (run % 5));
+      return scenario({ ...kit, open: (schema) => kit.open(schema, store) });
+    });
+}
+console.log("runs of calls that are not awaited", runs);

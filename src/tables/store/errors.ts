@@ -42,6 +42,7 @@ export class TableError extends Error {
     brandError(this, "TableError");
   }
 
+  /** @internal */
   static override [Symbol.hasInstance](value: unknown): boolean {
     return isErrorOf(this, TableError, "TableError", value);
   }

@@ -1,10 +1,19 @@
 // One suite for every store. Each scenario gets a kit on an empty store.
 import { example } from "./example.js";
 import { failures } from "./failures.js";
-import { model } from "./model.js";
+import { model, unawaited } from "./model.js";
 import { order } from "./order.js";
 import { queries } from "./queries.js";
 import { upkeep } from "./upkeep.js";
 import { writes } from "./writes.js";
 
-export const SCENARIOS = { ...writes, ...order, ...model, ...queries, ...upkeep, ...failures, ...example };
+export const SCENARIOS = {
+  ...writes,
+  ...order,
+  ...model,
+  ...unawaited,
+  ...queries,
+  ...upkeep,
+  ...failures,
+  ...example,
+};

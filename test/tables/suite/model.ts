@@ -221,7 +221,9 @@ export const model = {
     assert.isAbove(rowsSeen, 1000);
     assert.deepEqual(await db.verify(), { rows: rows.size, missing: 0, stray: 0 });
   },
+};
 
+export const unawaited = {
   async "calls on single rows that are not awaited end as if they were, whichever rows they are on"(kit) {
     const codes = await checkUnawaited(kit, ROW_KINDS, (row) => row);
     assert.sameMembers(codes, [undefined, "row-exists", "unique-violation"]);
