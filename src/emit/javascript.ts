@@ -36,7 +36,7 @@ function splitAtHelpers(code: string): [own: string, helpers: string] {
 export function moduleAsJavaScript(code: string): string {
   const [own, helpers] = splitAtHelpers(code);
   const statements = own.split(new RegExp(`^(?=${LEAVE_ALONE}$|// ---- )`, "m"));
-  return statements.map(eraseTypes).join("") + toJavaScript(helpers);
+  return statements.map(eraseTypes).join("").trimEnd() + (helpers ? `\n\n${toJavaScript(helpers)}` : "\n");
 }
 
 function eraseTypes(statement: string): string {
@@ -69,13 +69,9 @@ export function moduleAsDeclarations(code: string): string {
     words.has(name),
   );
   const declared = toDeclarations(`${helpers}\nexport type $Shown = [${shown.join(", ")}];`);
-  return (
-    signatures.trimEnd() +
-    `\n\n${declared}`.replace(
-      /\/\/.*\nexport type \$Shown = .*\n+(\/\/.*\nexport \{\};\n)?/,
-      `${LEAVE_ALONE}\nexport {};\n`,
-    )
-  );
+  // The empty export in its place keeps all that has no `export` private.
+  const ending = /\/\/.*\nexport type \$Shown = .*\n+(\/\/.*\nexport \{\};\n)?/;
+  return `${signatures.trimEnd()}\n\n${declared.replace(ending, `${LEAVE_ALONE}\nexport {};\n`)}`;
 }
 
 /** For code that was written by hand. */

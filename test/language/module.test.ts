@@ -1,7 +1,12 @@
 // How a generated module reads.
+import { transformSync } from "esbuild";
+import fc from "fast-check";
 import { expect, test } from "vitest";
+import { moduleAsJavaScript } from "../../src/emit/javascript.js";
 import { EVERYTHING } from "../support/analyze.js";
+import { anyIndex, SEED, schemaText } from "../support/arbitrary.js";
 import { load, moduleText, sharingText, thrown, wholeRuntime } from "../support/load.js";
+import { AWKWARD, TRACKER } from "../tables/tracker.js";
 
 const code = moduleText(EVERYTHING);
 
@@ -75,4 +80,16 @@ test("names that the module would give to two things stay apart", () => {
   const key = { write: 1, info: 2, compare: 3, "a b": 4, a_b: 5, "a-b": 6, é: 7 };
   expect(int.decode(int.prefix(key))).toEqual(key);
   for (const name of Object.keys(key)) expect(thrown(() => int.encode({ ...key, [name]: "" })).column).toBe(name);
+});
+
+test("as JavaScript, a module is the program that another compiler makes of its TypeScript", () => {
+  const random = fc.sample(anyIndex, { seed: SEED, numRuns: 30 }).map((index) => schemaText(index));
+  const text =
+    'enum E { "a: b" = 1, "\\n = {" = 2 }\n/// type x = {\n/// };\nindex K { "x as y!": E, "// ---- ": text }';
+  const minified = (source, loader) =>
+    transformSync(source, { loader, minifyWhitespace: true, legalComments: "none" }).code;
+  for (const source of ["", EVERYTHING, TRACKER + AWKWARD, text, ...random]) {
+    const module = sharingText(source);
+    expect(minified(moduleAsJavaScript(module), "js"), source).toBe(minified(module, "ts"));
+  }
 });

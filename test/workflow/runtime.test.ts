@@ -193,3 +193,10 @@ test("an error from any module is an instance of every module's class, and of no
     "101100",
   ]);
 });
+
+test("other things in the output folder are left alone", async () => {
+  const others = { stores: "a file", "mine.ts": 'import { x } from "./runtime.js";\n', "folder.ts/a": "" };
+  const cwd = project(Object.fromEntries(Object.entries(others).map(([name, text]) => [`generated/${name}`, text])));
+  expect((await centimal(cwd, "generate")).status).toBe(0);
+  expect(output(cwd)).toMatchObject(others);
+});

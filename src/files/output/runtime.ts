@@ -1,10 +1,10 @@
 // The file of helpers that an output folder's modules and adapters share. It holds what they import, so it is worked
 // out from their texts: from the new one where this run writes the file, and from the disk where it does not.
-import { existsSync } from "node:fs";
+import { type Stats, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { isGenerated, isRuntime, RUNTIME_HEADER } from "../../emit/header.js";
 import { helpersImportedBy, isKnownHelper } from "../../emit/helpers.js";
-import { Failure } from "../failure.js";
+import { Failure, io } from "../failure.js";
 import { foldName, placeOf, realPath } from "../paths.js";
 import { readStart } from "../read.js";
 import { compare, filesOf, isOurs, type Job, type Output, textAt } from "./statuses.js";
@@ -28,6 +28,9 @@ const extensionOf = (path: string): Extension | undefined => EXTENSIONS.find((ex
 /** A runtime is known by its name without the ending, since `runtime.js` is `runtime.ts` on disk in TypeScript. */
 const stemOf = (path: string): string => basename(path, extensionOf(path));
 
+const statsOf = (path: string): Stats | undefined =>
+  io(`read ${path}`, () => statSync(path, { throwIfNoEntry: false }));
+
 /** Our files in the folder, as they will be after this run. */
 function filesAfter(out: string, planned: Output[]): GeneratedFile[] {
   const folders = [out, join(out, "stores")];
@@ -36,13 +39,16 @@ function filesAfter(out: string, planned: Output[]): GeneratedFile[] {
   const written = settled.flatMap(({ path, content }) =>
     content && folders.map(realPath).includes(realPath(dirname(path))) ? { path, text: content, isKept: false } : [],
   );
-  const kept = folders.flatMap(filesOf).flatMap((path) => {
-    const extension = extensionOf(path);
-    if (!extension || places.has(placeOf(path)) || !existsSync(path)) return [];
-    if (!isGenerated(readStart(path, 4096).toString())) return [];
-    const text = textAt(path)!;
-    return isOurs(text, extension) ? { path, text, isKept: true } : [];
-  });
+  const kept = folders
+    .filter((folder) => statsOf(folder)?.isDirectory())
+    .flatMap(filesOf)
+    .flatMap((path) => {
+      const extension = extensionOf(path);
+      if (!extension || places.has(placeOf(path)) || !statsOf(path)?.isFile()) return [];
+      if (!isGenerated(readStart(path, 4096).toString())) return [];
+      const text = textAt(path)!;
+      return isOurs(text, extension) ? { path, text, isKept: true } : [];
+    });
   return [...written, ...kept];
 }
 

@@ -1,6 +1,6 @@
 // Reads the fields of a row, and checks them.
 import { isBytes } from "../../runtime/buffers.js";
-import { describe, invalidArgument, invalidValue } from "../../runtime/errors.js";
+import { describe, invalidArgument, KeyError } from "../../runtime/errors.js";
 import { appendValue, closeDraft, openDraft } from "../../runtime/query/draft.js";
 import type { ColumnInfo } from "../../runtime/types.js";
 import { sameBytes } from "../store/bytes.js";
@@ -14,18 +14,18 @@ export function parentInNewRow<Parent>(parent: Parent, name: string, field: Colu
   if (parent === undefined || parent === null) return parent;
   const isObject = typeof parent === "object" && !Array.isArray(parent);
   if (isObject && (name in parent || !(Symbol.iterator in parent))) return parent;
-  throw wrongParent(parent, field);
+  throw wrongParent(parent, name, field);
 }
 
 /** The `ParentCheck` for a stored row. It allows a list, since a store may hold such a row, with entries to be found. */
-export function parentInStoredRow<Parent>(parent: Parent, _name: string, field: ColumnInfo): Parent {
+export function parentInStoredRow<Parent>(parent: Parent, name: string, field: ColumnInfo): Parent {
   if (typeof parent === "object" || parent === undefined) return parent;
-  throw wrongParent(parent, field);
+  throw wrongParent(parent, name, field);
 }
 
-export function wrongParent(parent: unknown, field: ColumnInfo): Error {
+export function wrongParent(parent: unknown, name: string, field: ColumnInfo): KeyError {
   const got = Array.isArray(parent) ? "a list" : describe(parent);
-  return invalidValue(field, parent, `${got} in place of the object that holds it`);
+  return new KeyError("invalid-value", `expected an object around ${name}, got ${got}`, field.index, field.name);
 }
 
 /** For a field with a name such as `constructor`: what every object inherits is no value of the row's. */

@@ -136,7 +136,7 @@ export const failures = {
         () => db.transaction((tx) => tx.Orders.put(row)),
         () => modules.nested.Orders.changes(undefined, row),
       ])
-        await refused(write, { name: "KeyError", column }, "in place of the object that holds it");
+        await refused(write, { name: "KeyError", column }, "expected an object around");
     }
     await refused(Orders.put([{ id: 1 }]), { code: "invalid-argument" }, "a row");
     assert.deepEqual(await contents(), before);
@@ -148,7 +148,7 @@ export const failures = {
     await db.Orders.put({ id: 1 });
     await plant("011802", hex(pack(row)));
     assert.deepEqual([await db.Orders.get(row), await all(db.Orders.by.newest.scan())], [row, [row]]);
-    await refused(db.verify(), { name: "KeyError", key: { id: 1 } }, "a list in place of");
+    await refused(db.verify(), { name: "KeyError", key: { id: 1 } }, "around sku, got a list");
     await db.Orders.update(row, ({ id, items }) => ({ id, items: { sku: items.map(({ sku }) => sku) } }));
     assert.equal(await db.Orders.by.sku.count({ sku: "a" }), 1);
     await db.Orders.delete(row);
