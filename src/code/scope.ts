@@ -3,6 +3,8 @@ import { helpers } from "./embedded.js";
 
 export type HelperName = keyof typeof helpers;
 
+export const isHelper = (name: string): name is HelperName => Object.hasOwn(helpers, name);
+
 /** Globals and type parameters that generated code relies on, and words that TypeScript or CommonJS read in their own way. */
 const TAKEN_NAMES = new Set(
   `Array ArrayBuffer ArrayLike AsyncGenerator AsyncIterable AsyncIterableIterator BigInt DataView Date Error Exclude Extract
@@ -76,5 +78,5 @@ export class ModuleScope {
 
 /** The name of an index or enum inside the module. A schema's names hold no `$`, so one that does is free. */
 export function localName(name: string): string {
-  return TAKEN_NAMES.has(name) || Object.hasOwn(helpers, name) ? `${name}$` : name;
+  return TAKEN_NAMES.has(name) || isHelper(name) ? `${name}$` : name;
 }

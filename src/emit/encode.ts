@@ -10,8 +10,7 @@ import { roomFor } from "./column.js";
 import type { IndexContext } from "./index-context.js";
 
 /** Whether every key of the index has room in scratch. Its module then needs no code for those that have not. */
-function fitsScratch(context: IndexContext): boolean {
-  const room = roomFor(context.columnCodes(), tableBytes(context.index.table).length);
+function fitsScratch(room: ReturnType<typeof roomFor>): boolean {
   return typeof room === "number" && room <= SCRATCH_SIZE;
 }
 
@@ -19,7 +18,8 @@ function fitsScratch(context: IndexContext): boolean {
 export function encodeExpression(context: IndexContext): string {
   const { scope } = context;
   const length = `${context.member("encodeInto")}(key, ${scope.use("scratch")}, 0)`;
-  return fitsScratch(context) ? scope.call("copyOf", "scratch", length) : scope.call("takeScratch", length);
+  const room = roomFor(context.columnCodes(), tableBytes(context.index.table).length);
+  return fitsScratch(room) ? scope.call("copyOf", "scratch", length) : scope.call("takeScratch", length);
 }
 
 export function emitEncodeInto(context: IndexContext): Declaration {
@@ -31,7 +31,7 @@ export function emitEncodeInto(context: IndexContext): Declaration {
   // A value that is a view of the target would be overwritten while it is read.
   const mayOverlap = index.columns.some((column) => typeOf(column).mayOverlap);
   const room = roomFor(columns, table.length);
-  const isFixed = fitsScratch(context);
+  const isFixed = fitsScratch(room);
   const unfit = [
     mayOverlap ? "!view?.own" : "view === undefined",
     "(at !== offset && offset !== undefined)",

@@ -2,7 +2,7 @@
 import { helpers } from "../code/embedded.js";
 import { stringLiteral } from "../code/escape.js";
 import { braces, opening } from "../code/lines.js";
-import { type HelperName, ModuleScope } from "../code/scope.js";
+import { type HelperName, isHelper, ModuleScope } from "../code/scope.js";
 import { shortTextReader, TEXT_READERS } from "../columns/inlined/text-read.js";
 import { exported, HELPERS_TITLE, print, type Statement, section } from "./print.js";
 import { commonWriters } from "./query-writer.js";
@@ -12,8 +12,6 @@ export interface HelperParts {
   imports: string[];
   ending: string[];
 }
-
-const isHelper = (name: string): name is HelperName => Object.hasOwn(helpers, name);
 
 const kindOf = (name: string): string => (isHelper(name) ? helpers[name].kind : "callable");
 

@@ -52,12 +52,11 @@ export const SETTING_RULES: Record<keyof Settings, SettingRule> = {
 };
 
 /** For a name from a flag, and for one that has to suit the language. */
-export function checkRuntimeName(name: string, language: Language = "ts"): string {
+export function checkRuntimeName(name: string, language: Language = "ts"): void {
   const { pattern, expected } = SETTING_RULES.runtime;
   if (!pattern!.test(name)) throw new Failure(`--runtime takes ${expected}, such as runtime.js, and not "${name}"`);
   if (language === "js" && !name.endsWith(".js"))
     throw new Failure(`JavaScript cannot import its helpers from ${name}: let the runtime's name end in .js`);
-  return name;
 }
 
 export function chosen<Name extends string>(what: string, name: string, names: readonly Name[]): Name {

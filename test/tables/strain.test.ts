@@ -4,7 +4,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { scratchFolder } from "../support/folders.js";
 import { load } from "../support/load.js";
 import { LOCAL_STORES } from "./local-stores.js";
-import { all, upTo } from "./suite/kit.js";
+import { all, upTo, values } from "./suite/kit.js";
 
 const schema = (more) =>
   load(`table Notes = 1 {
@@ -109,7 +109,7 @@ test("distinct seeks once for each value and each range", async () => {
 test("a cursor has a limit, up to which it works", async () => {
   const { store, close } = LOCAL_STORES.level(scratchFolder());
   onTestFinished(close);
-  const { Notes } = await plain.openTables(store, { values: { encode: pack, decode: unpack } });
+  const { Notes } = await plain.openTables(store, { values });
   // With the index's number, a tag and an end, these keys have 768 KiB, and one byte more.
   await Notes.putMany([0, 1, 2].map((id) => note(id, { code: "x".repeat(786_429 + id) })));
   const page = (cursor) => Notes.by.code.page({}, { limit: 1, cursor });
@@ -123,7 +123,6 @@ test("a cursor has a limit, up to which it works", async () => {
 test("each long job lets the event loop run, on a store that answers at once", async () => {
   const { store: lmdb, close } = LOCAL_STORES.lmdb(scratchFolder(), { noSync: true });
   onTestFinished(close);
-  const values = { encode: pack, decode: unpack };
   await (await plain.openTables(lmdb, { values })).Notes.putMany(upTo(3000).map((id) => note(id, { group: id })));
   // A slow scan, and commits that do not wait for the event loop either.
   const scan = (range) => {

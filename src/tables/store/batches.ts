@@ -46,14 +46,14 @@ export interface BatchSource {
 
 /** Reads ranges one after the other. They are given in ascending order, also for a reverse scan. */
 export class RangeReader implements BatchSource {
-  private readonly reader: Pick<StoreReader, "scan">;
+  private readonly reader: StoreReader;
   private readonly sizer: ReadSizer;
   private readonly reverse: boolean;
   /** A stack, with the next range on top. */
   private readonly unread: ByteRange[];
   private readonly slicer = new TimeSlicer();
 
-  constructor(reader: Pick<StoreReader, "scan">, ranges: readonly ByteRange[], sizer: ReadSizer, reverse = false) {
+  constructor(reader: StoreReader, ranges: readonly ByteRange[], sizer: ReadSizer, reverse = false) {
     this.reader = reader;
     this.sizer = sizer;
     this.reverse = reverse;

@@ -46,7 +46,7 @@ export function rangeFrom({ gte, lt }: ByteRange, cut: Uint8Array, reverse: bool
 
 /** Does not ask the store about an empty range, since some refuse one. */
 export function scanRange(
-  reader: Pick<StoreReader, "scan">,
+  reader: StoreReader,
   { gte, lt }: ByteRange,
   limit: number,
   reverse = false,

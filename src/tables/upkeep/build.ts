@@ -12,7 +12,6 @@ import {
   type TableState,
 } from "../catalog/state.js";
 import { addEntries } from "../indexes/kinds.js";
-import { entriesOfStoredRow } from "../rows/format.js";
 import type { AnyIndex } from "../rows/table.js";
 import { TableError } from "../store/errors.js";
 import { rangeOfNumber, rangePast } from "../store/ranges.js";
@@ -20,6 +19,7 @@ import { BatchCommitter, commitWithRetries } from "../transaction/commit.js";
 import { readLeading } from "../transaction/leading.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 import { clearSomeEntries } from "./clear.js";
+import { entriesOwedTo } from "./owed.js";
 
 /** What one commit did. */
 export interface BuildStep {
@@ -145,13 +145,9 @@ export class IndexBuilder {
     const { rows, rest } = await readLeading(tx, range, count, table.rowSizer);
     tx.errorContext = { table: info, key: rows[0]?.key };
 
-    const entries = rows.map(({ key, value }) => entriesOfStoredRow(table, key, value!));
+    const owedIn = entriesOwedTo(table, rows);
     const indexes = indexesAt(table, state, "filling");
-    for (const index of indexes) {
-      const position = info.indexes.indexOf(index);
-      const owned = rows.flatMap(({ key: rowKey }, at) => entries[at]![position]!.map((key) => ({ key, rowKey })));
-      await addEntries(tx, info, index, owned);
-    }
+    for (const index of indexes) await addEntries(tx, info, index, owedIn(index));
     if (rest === null && publishes) {
       tx.set(progress, undefined);
       const record = state.obsolete.length > 0 ? withStage(state.record, state.obsolete, "retired") : state.record;

@@ -7,7 +7,6 @@ import { addEntries, kindOfIndex, type OwnedEntry, rowKeyOfEntry } from "../inde
 import { RowFinder } from "../queries/finder.js";
 import { beginQuery } from "../queries/guard.js";
 import { EntryMatcher } from "../queries/matcher.js";
-import { entriesOfStoredRow } from "../rows/format.js";
 import type { AnyIndex } from "../rows/table.js";
 import { BATCH_ROWS, scanBatches } from "../store/batches.js";
 import { sameBytes } from "../store/bytes.js";
@@ -16,6 +15,7 @@ import { rangeOfNumber } from "../store/ranges.js";
 import { TimeSlicer } from "../store/timers.js";
 import { BatchCommitter } from "../transaction/commit.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
+import { entriesOwedTo } from "./owed.js";
 
 /** Adds one table's counts to the report. Strays go first, since one may stand where a unique index lacks an entry. */
 export async function verifyTable(table: OpenTable, repair: boolean, report: VerifyReport): Promise<void> {
@@ -47,10 +47,9 @@ export async function verifyTable(table: OpenTable, repair: boolean, report: Ver
   }
   for await (const rows of scanBatches(store, [rangeOfNumber(info.key.number)], table.rowSizer)) {
     report.rows += rows.length;
-    const entries = rows.map(({ key, value }) => entriesOfStoredRow(table, key, value!));
-    for (const [position, index] of info.indexes.entries()) {
-      const owed = rows.flatMap(({ key: rowKey }, at) => entries[at]![position]!.map((key) => ({ key, rowKey })));
-      const suspects = await entriesLacking(store, index, owed);
+    const owedIn = entriesOwedTo(table, rows);
+    for (const index of info.indexes) {
+      const suspects = await entriesLacking(store, index, owedIn(index));
       await confirm("missing", suspects, (tx, batch) => recheckMissing(tx, table, index, batch, repair));
     }
   }
