@@ -3,7 +3,6 @@ import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { open } from "lmdb";
-import { pack, unpack } from "msgpackr";
 import { type Cities, openTables } from "../generated/cities.js";
 import { lmdbStore } from "../generated/stores/lmdb.js";
 import { CREDIT, loadCities } from "./city-data.js";
@@ -30,7 +29,7 @@ async function show(title: string, rows: Iterable<Cities> | AsyncIterable<Cities
 const folder = mkdtempSync(join(tmpdir(), "centimal-cities-"));
 const root = open({ path: folder });
 try {
-  const db = await openTables(lmdbStore(root), { values: { encode: pack, decode: unpack } });
+  const db = await openTables(lmdbStore(root));
   const { country, name, latitude } = db.Cities.by;
 
   const cities = loadCities();

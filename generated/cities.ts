@@ -7,27 +7,31 @@
 
 // prettier-ignore
 import {
-  checkBetween, checkFolded, checkSource, checkTextSize, clipBound, compareFloats, compareText, copyInto, copyOf,
-  cutFloat, cutInteger, cutText, $digitWord, encodeByCopy, float$write, foldCase, $HUNDREDS, indexQueries, int$write,
-  integerFault, invalidValue, keyPrefix, keyRange, keyRanges, openSchema, $PAIRS, readFloat, rowChanges, sameValue,
-  $scratch, $state, storedTable, tableUpkeep, takeScratch, text$read, text$write, text$writeNocase, textStartsWith,
-  textTooLong, trailingBytes, transactionTable, unexpected, unreadable, $VIEW, writeFloat, writeText, wrongTable,
+  absentField, checkBetween, checkFolded, checkKeyedText, checkSource, checkTextSize, clipBound, closedObject,
+  compareFloats, compareText, compiledTable, compiledTransactionTable, copyInto, copyOf, cutFloat, cutInteger,
+  cutText, $digitWord, encodeByCopy, float$write, foldCase, $HUNDREDS, indexQueries, int$read, int$readDescending,
+  int$write, integerFault, invalidValue, isWithoutValues, keyPrefix, keyRange, keyRanges, nextField, openSchema,
+  $PAIRS, readFloat, readMapSize, readRowNumber, readRowText, refuseValue, rowChanges, sameValue, $scratch, skipItem,
+  startField, startMap, $state, storedTable, tableUpkeep, takeScratch, text$read, text$write, text$writeNocase,
+  textStartsWith, textTooLong, trailingBytes, transactionTable, unexpected, unlessNull, unreadable, valuesFormats,
+  $VIEW, writeFloat, writeRowInteger, writeRowNumber, writeRowText, writeText, wrongTable,
 } from "./runtime.js";
 // prettier-ignore
 import type {
-  ColumnInfo, IndexCodec, IndexInfo, IndexQueries, NamedInput, NamedRow, OpenTablesOptions, StoredTable, TableCodecs,
-  TableInfo, TableStore, TableUpkeep, Target, TransactionTable, View, WithReadonlyLists,
+  ColumnInfo, CompiledTable, CompiledTransactionTable, FieldInfo, FieldLayout, IndexCodec, IndexInfo, IndexQueries,
+  NamedInput, NamedRow, OpenTablesOptions, RowSource, RowTarget, StoredTable, TableCodecs, TableInfo, TableStore,
+  TableUpkeep, Target, TransactionTable, View, WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
 export { encodeMany, KeyError, TableError } from "./runtime.js";
 // prettier-ignore
 export type {
-  AcceptedRow, Bytes, Codec, ColumnChoices, ColumnConditions, CommitOutcome, Condition, DistinctOptions, EncodedKeys,
-  EntryChanges, IndexCodec, IndexEntry, IndexQueries, IndexRange, KeyErrorCode, KeyPlace, KeyQuery, KeyRange,
-  LeadingColumns, MigrateOptions, MigrationProgress, OpenTablesOptions, PrefixCondition, RangePage, RowFilter,
-  RowLookup, RowPage, RowQuery, RowQueryOptions, RowValues, StoredTable, StoreRead, StoreScan, StoreWrite,
-  StoreWrites, TableCodecs, TableErrorCode, TableStore, TableUpkeep, TransactionTable, UniqueQueries, VerifyReport,
-  WithReadonlyLists,
+  AcceptedRow, Bytes, ClosedRow, Codec, ColumnChoices, ColumnConditions, CommitOutcome, CompiledTable,
+  CompiledTransactionTable, Condition, DistinctOptions, EncodedKeys, EntryChanges, IndexCodec, IndexEntry,
+  IndexQueries, IndexRange, Json, JsonInput, KeyErrorCode, KeyPlace, KeyQuery, KeyRange, LeadingColumns,
+  MigrateOptions, MigrationProgress, OpenTablesOptions, PrefixCondition, RangePage, RowFilter, RowLookup, RowPage,
+  RowQuery, RowQueryOptions, RowValues, StoredTable, StoreRead, StoreScan, StoreWrite, StoreWrites, TableCodecs,
+  TableErrorCode, TableStore, TableUpkeep, TransactionTable, UniqueQueries, VerifyReport, WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
 // A constant of this file's own is faster than an imported one.
@@ -159,6 +163,18 @@ export type Cities = {
 };
 
 // prettier-ignore
+export declare namespace Cities {
+  /** What a read gives: every field, with null where there is none. */
+  type Row = Cities;
+  /** What a write takes. It may leave out a field that has `?` or a default. */
+  type Input = {
+    id: number; name: string;
+    /** ISO 3166 code. */
+    country: string; population: number; latitude: number; longitude: number;
+  };
+}
+
+// prettier-ignore
 /**
  * The places of GeoNames with a thousand people or more.
  *
@@ -173,11 +189,27 @@ export const Cities: TableCodecs<Cities, typeof Cities$key, {
 };
 
 // prettier-ignore
-/** The type of each table's rows. Name fuller ones as in `openTables<{ Posts: Post }>(store, options)`. */
+/** The tables on a store. */
+export type CompiledTables = TableUpkeep<CompiledTransaction> & {
+  readonly Cities: CompiledTable<Cities.Row, Cities.Input, Cities$key, ["id"], never, {
+    readonly country: IndexQueries<Cities.Row, Cities$country, ["country", "population", "id"], "country">;
+    readonly name: IndexQueries<Cities.Row, Cities$name, ["name", "population", "id"], "name">;
+    readonly latitude: IndexQueries<Cities.Row, Cities$latitude, ["latitude", "longitude", "id"], never>;
+  }>;
+};
+
+// prettier-ignore
+/** What a transaction can do: the calls on single rows. */
+export type CompiledTransaction = {
+  readonly Cities: CompiledTransactionTable<Cities.Row, Cities.Input, Cities$key, {}>;
+};
+
+// prettier-ignore
+/** With `values`: the type of each table's rows. Name fuller ones as in `openTables<{ Posts: Post }>(store, options)`. */
 export type TableRows = { Cities?: Cities };
 
 // prettier-ignore
-/** The tables on a store. */
+/** The tables on a store, with `values`. */
 export type Tables<Rows extends TableRows = Record<never, never>> = TableUpkeep<Transaction<Rows>> & {
   readonly Cities: StoredTable<NamedRow<Rows, "Cities", Cities>, NamedInput<Rows, "Cities", Cities>, Cities$key, ["id"], never, {
     readonly country: IndexQueries<NamedRow<Rows, "Cities", Cities>, Cities$country, ["country", "population", "id"], "country">;
@@ -187,24 +219,18 @@ export type Tables<Rows extends TableRows = Record<never, never>> = TableUpkeep<
 };
 
 // prettier-ignore
-/** What a transaction can do: the calls on single rows. */
+/** What a transaction can do, with `values`: the calls on single rows. */
 export type Transaction<Rows extends TableRows = Record<never, never>> = {
   readonly Cities: TransactionTable<NamedRow<Rows, "Cities", Cities>, NamedInput<Rows, "Cities", Cities>, Cities$key, {}>;
 };
 
 // prettier-ignore
 /** Opens the tables on a store. A table without rows gets its indexes at once, and any other from `migrate`. */
-export async function openTables<Rows extends TableRows = Record<never, never>>(store: TableStore, options: OpenTablesOptions): Promise<Tables<Rows>> {
-  const schema = await openSchema(store, options, [Cities$table], []);
-  return {
-    Cities: storedTable(schema, Cities$table, (table) => ({
-      country: indexQueries(table, "country"), name: indexQueries(table, "name"),
-      latitude: indexQueries(table, "latitude"),
-    })),
-    ...tableUpkeep(schema, (scope) => ({
-      Cities: transactionTable(schema, scope, Cities$table, () => ({})),
-    })),
-  };
+export function openTables(store: TableStore): Promise<CompiledTables>;
+/** The same, for rows that are stored with a serialiser of your own. */
+export function openTables<Rows extends TableRows = Record<never, never>>(store: TableStore, options: OpenTablesOptions): Promise<Tables<Rows>>;
+export function openTables(store: TableStore, options?: OpenTablesOptions): Promise<object> {
+  return isWithoutValues(options) ? open$compiled(store) : open$withValues(store, options);
 }
 
 // prettier-ignore
@@ -385,37 +411,17 @@ function Cities$country$decodeFrom(source: Uint8Array, start: number = 0, end: n
   // population: int(0..99999999) desc
   let $population: number;
   {
-    const from = at;
-    let exponent = at < end ? 0xe8 - source[at++]! : 0, value = 0;
-    if (exponent !== -2) {
-      let byte = source[at++]! ^ 0xff;
-      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Cities$country$population);
-      digits: {
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ 0xff; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ 0xff; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ 0xff; value = value * 100 + (byte >> 1); }
-      }
-      exponent -= at - from - 1;
-      if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-      if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 99999999) throw integerFault(source, from, end, Cities$country$population);
-    }
+    const from = at, value = int$readDescending(source, at, end, Cities$country$population);
+    at = state.at;
+    if (value < 0 || value > 99999999) throw integerFault(source, from, end, Cities$country$population);
     $population = value;
   }
   // id: int(1..99999999)
   let $id: number;
   {
-    const from = at;
-    let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
-    let byte = source[at++]!;
-    if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Cities$country$id);
-    digits: {
-      if (byte & 1 && byte < 200) { byte = source[at++]!; value = value * 100 + (byte >> 1); } else break digits;
-      if (byte & 1 && byte < 200) { byte = source[at++]!; value = value * 100 + (byte >> 1); } else break digits;
-      if (byte & 1 && byte < 200) { byte = source[at++]!; value = value * 100 + (byte >> 1); }
-    }
-    exponent -= at - from - 1;
-    if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-    if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 99999999) throw integerFault(source, from, end, Cities$country$id);
+    const from = at, value = int$read(source, at, end, Cities$country$id);
+    at = state.at;
+    if (value < 1 || value > 99999999) throw integerFault(source, from, end, Cities$country$id);
     $id = value;
   }
   if (at !== end) throw trailingBytes("Cities.country", at);
@@ -543,37 +549,17 @@ function Cities$name$decodeFrom(source: Uint8Array, start: number = 0, end: numb
   // population: int(0..99999999) desc
   let $population: number;
   {
-    const from = at;
-    let exponent = at < end ? 0xe8 - source[at++]! : 0, value = 0;
-    if (exponent !== -2) {
-      let byte = source[at++]! ^ 0xff;
-      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Cities$name$population);
-      digits: {
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ 0xff; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ 0xff; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ 0xff; value = value * 100 + (byte >> 1); }
-      }
-      exponent -= at - from - 1;
-      if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-      if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 99999999) throw integerFault(source, from, end, Cities$name$population);
-    }
+    const from = at, value = int$readDescending(source, at, end, Cities$name$population);
+    at = state.at;
+    if (value < 0 || value > 99999999) throw integerFault(source, from, end, Cities$name$population);
     $population = value;
   }
   // id: int(1..99999999)
   let $id: number;
   {
-    const from = at;
-    let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
-    let byte = source[at++]!;
-    if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Cities$name$id);
-    digits: {
-      if (byte & 1 && byte < 200) { byte = source[at++]!; value = value * 100 + (byte >> 1); } else break digits;
-      if (byte & 1 && byte < 200) { byte = source[at++]!; value = value * 100 + (byte >> 1); } else break digits;
-      if (byte & 1 && byte < 200) { byte = source[at++]!; value = value * 100 + (byte >> 1); }
-    }
-    exponent -= at - from - 1;
-    if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-    if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 99999999) throw integerFault(source, from, end, Cities$name$id);
+    const from = at, value = int$read(source, at, end, Cities$name$id);
+    at = state.at;
+    if (value < 1 || value > 99999999) throw integerFault(source, from, end, Cities$name$id);
     $id = value;
   }
   if (at !== end) throw trailingBytes("Cities.name", at);
@@ -675,18 +661,9 @@ function Cities$latitude$decodeFrom(source: Uint8Array, start: number = 0, end: 
   // id: int(1..99999999)
   let $id: number;
   {
-    const from = at;
-    let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
-    let byte = source[at++]!;
-    if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Cities$latitude$id);
-    digits: {
-      if (byte & 1 && byte < 200) { byte = source[at++]!; value = value * 100 + (byte >> 1); } else break digits;
-      if (byte & 1 && byte < 200) { byte = source[at++]!; value = value * 100 + (byte >> 1); } else break digits;
-      if (byte & 1 && byte < 200) { byte = source[at++]!; value = value * 100 + (byte >> 1); }
-    }
-    exponent -= at - from - 1;
-    if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-    if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 99999999) throw integerFault(source, from, end, Cities$latitude$id);
+    const from = at, value = int$read(source, at, end, Cities$latitude$id);
+    at = state.at;
+    if (value < 1 || value > 99999999) throw integerFault(source, from, end, Cities$latitude$id);
     $id = value;
   }
   if (at !== end) throw trailingBytes("Cities.latitude", at);
@@ -728,20 +705,67 @@ const Cities$latitude$latitude: ColumnInfo = { index: "Cities.latitude", name: "
 // ---- table Cities = 1 ----
 
 // prettier-ignore
+function Cities$row$check(given: Cities.Input): Cities.Row {
+  const {
+    id: $id, name: $name, country: $country, population: $population, latitude: $latitude, longitude: $longitude,
+  } = closedObject(given, Cities$row);
+  return {
+    id: !Number.isInteger($id) || $id < 1 || $id > 99999999 ? refuseValue(Cities$row$id, $id) : $id + 0,
+    name: typeof $name !== "string" ? refuseValue(Cities$row$name, $name) : checkKeyedText($name, Cities$row$name, 200),
+    country: typeof $country !== "string" ? refuseValue(Cities$row$country, $country) : checkKeyedText($country, Cities$row$country, 2),
+    population: !Number.isInteger($population) || $population < 0 || $population > 99999999 ? refuseValue(Cities$row$population, $population) : $population + 0,
+    latitude: typeof $latitude !== "number" ? refuseValue(Cities$row$latitude, $latitude) : $latitude + 0,
+    longitude: typeof $longitude !== "number" ? refuseValue(Cities$row$longitude, $longitude) : $longitude + 0,
+  };
+}
+
+// prettier-ignore
+function Cities$row$write(target: RowTarget, row: Cities.Row, { fields }: FieldLayout): void {
+  startMap(target, 5);
+  writeRowText(startField(target, fields[1]!), row.name);
+  writeRowText(startField(target, fields[2]!), row.country);
+  writeRowInteger(startField(target, fields[3]!), row.population);
+  writeRowNumber(startField(target, fields[4]!), row.latitude);
+  writeRowNumber(startField(target, fields[5]!), row.longitude);
+}
+
+// prettier-ignore
+function Cities$row$read(source: RowSource, layout: FieldLayout, key: Cities$key): Cities.Row {
+  const { fields } = layout;
+  let $name, $country, $population, $latitude, $longitude;
+  for (let left = readMapSize(source); left > 0; left--) switch (nextField(source, layout)) {
+    case 1: $name = unlessNull(source) && readRowText(source); break;
+    case 2: $country = unlessNull(source) && readRowText(source); break;
+    case 3: $population = unlessNull(source) && readRowNumber(source); break;
+    case 4: $latitude = unlessNull(source) && readRowNumber(source); break;
+    case 5: $longitude = unlessNull(source) && readRowNumber(source); break;
+    default: skipItem(source);
+  }
+  return {
+    id: key.id, name: $name ?? absentField(fields[1]!, $name), country: $country ?? absentField(fields[2]!, $country),
+    population: $population ?? absentField(fields[3]!, $population),
+    latitude: $latitude ?? absentField(fields[4]!, $latitude),
+    longitude: $longitude ?? absentField(fields[5]!, $longitude),
+  };
+}
+
+// prettier-ignore
 type Cities$values = {
   id: number; name: string; country: string; population: number; latitude: number; longitude: number;
 };
 
 // prettier-ignore
-function Cities$read(row: WithReadonlyLists<Cities>): Cities$values {
-  return {
-    id: row.id, name: row.name, country: row.country, population: row.population, latitude: row.latitude,
-    longitude: row.longitude,
-  };
-}
-
-// prettier-ignore
-const Cities$field$id: ColumnInfo = {
+const Cities$row$id: FieldInfo = { index: "Cities", name: "id", expected: "an integer from 1 to 99999999", type: "number", limits: { required: true, integer: true, min: "1", max: "99999999" } },
+  Cities$row$name: FieldInfo = { index: "Cities", name: "name", expected: "text of at most 200 bytes", type: "text", limits: { required: true, size: 200 }, read: readRowText },
+  Cities$row$country: FieldInfo = { index: "Cities", name: "country", expected: "text of at most 2 bytes", type: "text", limits: { required: true, size: 2 }, read: readRowText },
+  Cities$row$population: FieldInfo = { index: "Cities", name: "population", expected: "an integer from 0 to 99999999", type: "number", limits: { required: true, integer: true, min: "0", max: "99999999" }, read: readRowNumber },
+  Cities$row$latitude: FieldInfo = { index: "Cities", name: "latitude", expected: "a number", type: "number", limits: { required: true }, read: readRowNumber },
+  Cities$row$longitude: FieldInfo = { index: "Cities", name: "longitude", expected: "a number", type: "number", limits: { required: true }, read: readRowNumber },
+  Cities$row: FieldInfo = {
+    index: "Cities", name: "", expected: "an object", type: "object", limits: { required: true }, properties: ["id", "name", "country", "population", "latitude", "longitude"],
+    fields: [Cities$row$id, Cities$row$name, Cities$row$country, Cities$row$population, Cities$row$latitude, Cities$row$longitude],
+  },
+  Cities$field$id: ColumnInfo = {
     index: "Cities", name: "id", expected: "an integer from 1 to 99999999", write: int$write, args: [1, 99999999],
     checkArgs: checkBetween, cut: cutInteger,
   },
@@ -758,44 +782,79 @@ const Cities$field$id: ColumnInfo = {
     checkArgs: checkBetween, cut: cutInteger,
   },
   Cities$field$latitude: ColumnInfo = { index: "Cities", name: "latitude", expected: "a number", write: float$write, cut: cutFloat },
-  Cities$field$longitude: ColumnInfo = { index: "Cities", name: "longitude", expected: "a number", write: float$write, cut: cutFloat };
+  Cities$field$longitude: ColumnInfo = { index: "Cities", name: "longitude", expected: "a number", write: float$write, cut: cutFloat },
+  Cities$table: TableInfo<WithReadonlyLists<Cities>, Cities$values, "country" | "name" | "latitude"> = {
+    name: "Cities",
+    fields: [Cities$field$id, Cities$field$name, Cities$field$country, Cities$field$population, Cities$field$latitude, Cities$field$longitude],
+    unkeyed: [],
+    read: (row) => ({
+      id: row.id, name: row.name, country: row.country, population: row.population, latitude: row.latitude,
+      longitude: row.longitude,
+    }),
+    same: (a, b) =>
+      sameValue(a.id, b.id) &&
+      sameValue(a.name, b.name) &&
+      sameValue(a.country, b.country) &&
+      sameValue(a.population, b.population) &&
+      sameValue(a.latitude, b.latitude) &&
+      sameValue(a.longitude, b.longitude),
+    rows: {
+      info: Cities$row, dropped: [], digest: "30ygzenexvhhh", usesClock: false, check: Cities$row$check,
+      write: Cities$row$write, read: Cities$row$read,
+    },
+    key: {
+      number: 1, info: Cities$key$info, encodeInto: Cities$key$encodeInto, shape: { columns: [["id", "number"]] },
+      endsRaw: false,
+    },
+    keyOf: (values): Cities$key => ({ id: values.id }),
+    indexes: [
+      {
+        name: "country", unique: false, number: 2, info: Cities$country$info, encodeInto: Cities$country$encodeInto,
+        shape: { columns: [["country", "text"], ["population", "number desc"], ["id", "number"]] },
+        sources: ["country", "population", "id"], keyColumns: [2], endsWithKey: true,
+        keysOf: (values): Cities$country[] => [{ country: values.country, population: values.population, id: values.id }],
+      },
+      {
+        name: "name", unique: false, number: 3, info: Cities$name$info, encodeInto: Cities$name$encodeInto,
+        shape: { columns: [["name", "text nocase"], ["population", "number desc"], ["id", "number"]] },
+        sources: ["name", "population", "id"], keyColumns: [2], endsWithKey: true,
+        keysOf: (values): Cities$name[] => [{ name: values.name, population: values.population, id: values.id }],
+      },
+      {
+        name: "latitude", unique: false, number: 4, info: Cities$latitude$info, encodeInto: Cities$latitude$encodeInto,
+        shape: { columns: [["latitude", "number desc"], ["longitude", "number"], ["id", "number"]] },
+        sources: ["latitude", "longitude", "id"], keyColumns: [2], endsWithKey: true,
+        keysOf: (values): Cities$latitude[] => [{ latitude: values.latitude, longitude: values.longitude, id: values.id }],
+      },
+    ],
+  };
+
+// ---- Opening the tables ----
 
 // prettier-ignore
-const Cities$table: TableInfo<WithReadonlyLists<Cities>, Cities$values, "country" | "name" | "latitude"> = {
-  name: "Cities",
-  fields: [Cities$field$id, Cities$field$name, Cities$field$country, Cities$field$population, Cities$field$latitude, Cities$field$longitude],
-  unkeyed: [],
-  key: {
-    number: 1, info: Cities$key$info, encodeInto: Cities$key$encodeInto,
-    definition: { layout: "unique (id number)", codes: {} }, endsRaw: false,
-  },
-  read: Cities$read,
-  same: (a, b) =>
-    sameValue(a.id, b.id) &&
-    sameValue(a.name, b.name) &&
-    sameValue(a.country, b.country) &&
-    sameValue(a.population, b.population) &&
-    sameValue(a.latitude, b.latitude) &&
-    sameValue(a.longitude, b.longitude),
-  keyOf: (values): Cities$key => ({ id: values.id }),
-  indexes: [
-    {
-      name: "country", unique: false, number: 2, info: Cities$country$info, encodeInto: Cities$country$encodeInto,
-      definition: { layout: "(country text, population number desc, id number)", codes: {} },
-      sources: ["country", "population", "id"], keyColumns: [2], endsWithKey: true,
-      keysOf: (values): Cities$country[] => [{ country: values.country, population: values.population, id: values.id }],
-    },
-    {
-      name: "name", unique: false, number: 3, info: Cities$name$info, encodeInto: Cities$name$encodeInto,
-      definition: { layout: "(name text nocase, population number desc, id number)", codes: {} },
-      sources: ["name", "population", "id"], keyColumns: [2], endsWithKey: true,
-      keysOf: (values): Cities$name[] => [{ name: values.name, population: values.population, id: values.id }],
-    },
-    {
-      name: "latitude", unique: false, number: 4, info: Cities$latitude$info, encodeInto: Cities$latitude$encodeInto,
-      definition: { layout: "(latitude number desc, longitude number, id number)", codes: {} },
-      sources: ["latitude", "longitude", "id"], keyColumns: [2], endsWithKey: true,
-      keysOf: (values): Cities$latitude[] => [{ latitude: values.latitude, longitude: values.longitude, id: values.id }],
-    },
-  ],
-};
+async function open$compiled(store: TableStore): Promise<CompiledTables> {
+  const schema = await openSchema(store, [Cities$table], []);
+  return {
+    Cities: compiledTable(schema, Cities$table, (table) => ({
+      country: indexQueries(table, "country"), name: indexQueries(table, "name"),
+      latitude: indexQueries(table, "latitude"),
+    })),
+    ...tableUpkeep(schema, (scope) => ({
+      Cities: compiledTransactionTable(schema, scope, Cities$table, () => ({})),
+    })),
+  };
+}
+
+// prettier-ignore
+async function open$withValues<Rows extends TableRows = Record<never, never>>(store: TableStore, options: OpenTablesOptions): Promise<Tables<Rows>> {
+  const schema = await openSchema(store, [Cities$table], [], valuesFormats(options));
+  return {
+    Cities: storedTable(schema, Cities$table, (table) => ({
+      country: indexQueries(table, "country"), name: indexQueries(table, "name"),
+      latitude: indexQueries(table, "latitude"),
+    })),
+    ...tableUpkeep(schema, (scope) => ({
+      Cities: transactionTable(schema, scope, Cities$table, () => ({})),
+    })),
+  };
+}

@@ -7,33 +7,35 @@
 
 // prettier-ignore
 import {
-  checkCasefolded, checkSource, compareFolded, compareText, copyInto, copyOf, cutAt, cutInteger, cutText, $digitWord,
-  encodeByCopy, $HUNDREDS, indexQueries, int$write, integerFault, invalidValue, isAmong, $isSafeInteger, keyPrefix,
-  keyRange, keyRanges, openSchema, $PAIRS, rowChanges, sameValue, $scratch, startsWithBytesOf, $state, storedTable,
-  tableUpkeep, takeScratch, text$read, text$write, text$writeCasefold, text$writeList, textStartsWith, timeOf,
-  timestamp$write, trailingBytes, transactionTable, unexpected, uniqueQueries, unreadable, $VIEW, writeFolded,
-  writeText, wrongTable,
+  absentField, checkCasefolded, checkKeyedText, checkRowList, checkRowMember, checkRowText, checkSource, closedObject,
+  closeMap, compareFolded, compareText, compiledTable, compiledTransactionTable, copyInto, copyOf, cutAt, cutInteger,
+  cutText, $digitWord, encodeByCopy, $HUNDREDS, indexQueries, int$read, int$readDescending, int$write, integerFault,
+  invalidValue, isAmong, $isSafeInteger, keyPrefix, keyRange, keyRanges, leaveOutNull, nextField, openMap, openSchema,
+  $PAIRS, readMapSize, readRowList, readRowMember, readRowText, readRowTimestamp, refuseValue, refuseValues,
+  rowChanges, $scratch, skipItem, startField, startList, $state, tableUpkeep, takeScratch, text$read, text$write,
+  text$writeCasefold, textStartsWith, timeOf, timestamp$write, trailingBytes, unexpected, uniqueQueries, unlessNull,
+  $UNNUMBERED, unreadable, $VIEW, writeEmptyList, writeFolded, writeRowInteger, writeRowText, writeText, wrongTable,
 } from "./runtime.js";
 // prettier-ignore
 import type {
-  ColumnInfo, Draft, IndexCodec, IndexInfo, IndexQueries, NamedInput, NamedRow, OpenTablesOptions, RowLookup,
-  StoredTable, TableCodecs, TableInfo, TableStore, TableUpkeep, Target, TransactionTable, UniqueQueries, View,
-  WithReadonlyLists,
+  ColumnInfo, CompiledTable, CompiledTransactionTable, Described, Draft, EnumMembers, FieldInfo, FieldLayout,
+  IndexCodec, IndexInfo, IndexQueries, RowLookup, RowSource, RowTarget, TableCodecs, TableInfo, TableStore,
+  TableUpkeep, Target, UniqueQueries, View, WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
 export { encodeMany, KeyError, TableError } from "./runtime.js";
 // prettier-ignore
 export type {
-  AcceptedRow, Bytes, Codec, ColumnChoices, ColumnConditions, CommitOutcome, Condition, DistinctOptions, EncodedKeys,
-  EntryChanges, IndexCodec, IndexEntry, IndexQueries, IndexRange, KeyErrorCode, KeyPlace, KeyQuery, KeyRange,
-  LeadingColumns, MigrateOptions, MigrationProgress, OpenTablesOptions, PrefixCondition, RangePage, RowFilter,
-  RowLookup, RowPage, RowQuery, RowQueryOptions, RowValues, StoredTable, StoreRead, StoreScan, StoreWrite,
-  StoreWrites, TableCodecs, TableErrorCode, TableStore, TableUpkeep, TransactionTable, UniqueQueries, VerifyReport,
-  WithReadonlyLists,
+  AcceptedRow, Bytes, ClosedRow, Codec, ColumnChoices, ColumnConditions, CommitOutcome, CompiledTable,
+  CompiledTransactionTable, Condition, DistinctOptions, EncodedKeys, EntryChanges, IndexCodec, IndexEntry,
+  IndexQueries, IndexRange, Json, JsonInput, KeyErrorCode, KeyPlace, KeyQuery, KeyRange, LeadingColumns,
+  MigrateOptions, MigrationProgress, OpenTablesOptions, PrefixCondition, RangePage, RowFilter, RowLookup, RowPage,
+  RowQuery, RowQueryOptions, RowValues, StoredTable, StoreRead, StoreScan, StoreWrite, StoreWrites, TableCodecs,
+  TableErrorCode, TableStore, TableUpkeep, TransactionTable, UniqueQueries, VerifyReport, WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
 // A constant of this file's own is faster than an imported one.
-const digitWord = $digitWord, HUNDREDS = $HUNDREDS, isSafeInteger = $isSafeInteger, PAIRS = $PAIRS, scratch = $scratch, state = $state, VIEW: typeof $VIEW = $VIEW;
+const digitWord = $digitWord, HUNDREDS = $HUNDREDS, isSafeInteger = $isSafeInteger, PAIRS = $PAIRS, scratch = $scratch, state = $state, UNNUMBERED = $UNNUMBERED, VIEW: typeof $VIEW = $VIEW;
 
 // prettier-ignore
 /**
@@ -143,19 +145,32 @@ const Issues$assignee: IndexCodec<Issues$assignee, "Issues.assignee", 4, ["assig
 export type Issues = {
   /** `project: int` */
   project: number;
-  /** `id: int` */
+  /** `id: int = auto` */
   id: number;
   /** `slug: text` */
   slug: string;
-  /** `status: Status` */
+  /** `title: text` */
+  title: string;
+  /** `status: Status = open` */
   status: Status;
   /** `assignee: text?` */
-  assignee?: string | null | undefined;
-  /** `updatedAt: timestamp` */
+  assignee: string | null;
+  /** `updatedAt: timestamp = now` */
   updatedAt: Date;
-  /** `labels: text[]` */
+  /** `labels: text[] = []` */
   labels: string[];
 };
+
+// prettier-ignore
+export declare namespace Issues {
+  /** What a read gives: every field, with null where there is none. */
+  type Row = Issues;
+  /** What a write takes. It may leave out a field that has `?` or a default. */
+  type Input = {
+    project: number; id?: number | undefined; slug: string; title: string; status?: Status | undefined;
+    assignee?: string | null | undefined; updatedAt?: Date | undefined; labels?: readonly string[] | undefined;
+  };
+}
 
 // prettier-ignore
 /** `table Issues = 1` */
@@ -165,36 +180,33 @@ export const Issues: TableCodecs<Issues, typeof Issues$key, { readonly recent: t
 };
 
 // prettier-ignore
-/** The type of each table's rows. Name fuller ones as in `openTables<{ Posts: Post }>(store, options)`. */
-export type TableRows = { Issues?: Issues };
-
-// prettier-ignore
 /** The tables on a store. */
-export type Tables<Rows extends TableRows = Record<never, never>> = TableUpkeep<Transaction<Rows>> & {
-  readonly Issues: StoredTable<NamedRow<Rows, "Issues", Issues>, NamedInput<Rows, "Issues", Issues>, Issues$key, ["project", "id"], never, {
-    readonly recent: IndexQueries<NamedRow<Rows, "Issues", Issues>, Issues$recent, ["project", "status", "updatedAt", "id"], never>;
-    readonly slug: UniqueQueries<NamedRow<Rows, "Issues", Issues>, Issues$slug, ["project", "slug"], "slug">;
-    readonly assignee: IndexQueries<NamedRow<Rows, "Issues", Issues>, Issues$assignee, ["assignee", "project", "id"], "assignee">;
+export type Tables = TableUpkeep<Transaction> & {
+  readonly Issues: CompiledTable<Issues.Row, Issues.Input, Issues$key, ["project", "id"], never, {
+    readonly recent: IndexQueries<Issues.Row, Issues$recent, ["project", "status", "updatedAt", "id"], never>;
+    readonly slug: UniqueQueries<Issues.Row, Issues$slug, ["project", "slug"], "slug">;
+    readonly assignee: IndexQueries<Issues.Row, Issues$assignee, ["assignee", "project", "id"], "assignee">;
   }>;
 };
 
 // prettier-ignore
 /** What a transaction can do: the calls on single rows. */
-export type Transaction<Rows extends TableRows = Record<never, never>> = {
-  readonly Issues: TransactionTable<NamedRow<Rows, "Issues", Issues>, NamedInput<Rows, "Issues", Issues>, Issues$key, { readonly slug: RowLookup<NamedRow<Rows, "Issues", Issues>, Issues$slug> }>;
+export type Transaction = {
+  readonly Issues: CompiledTransactionTable<Issues.Row, Issues.Input, Issues$key, { readonly slug: RowLookup<Issues.Row, Issues$slug> }>;
 };
 
 // prettier-ignore
 /** Opens the tables on a store. A table without rows gets its indexes at once, and any other from `migrate`. */
-export async function openTables<Rows extends TableRows = Record<never, never>>(store: TableStore, options: OpenTablesOptions): Promise<Tables<Rows>> {
-  const schema = await openSchema(store, options, [Issues$table], []);
+export async function openTables(store: TableStore, options?: undefined): Promise<Tables> {
+  refuseValues(options);
+  const schema = await openSchema(store, [Issues$table], []);
   return {
-    Issues: storedTable(schema, Issues$table, (table) => ({
+    Issues: compiledTable(schema, Issues$table, (table) => ({
       recent: indexQueries(table, "recent"), slug: uniqueQueries(table, "slug"),
       assignee: indexQueries(table, "assignee"),
     })),
     ...tableUpkeep(schema, (scope) => ({
-      Issues: transactionTable(schema, scope, Issues$table, (lookup) => ({ slug: lookup("slug") })),
+      Issues: compiledTransactionTable(schema, scope, Issues$table, (lookup) => ({ slug: lookup("slug") })),
     })),
   };
 }
@@ -495,27 +507,8 @@ function Issues$recent$decodeFrom(source: Uint8Array, start: number = 0, end: nu
   // project: int
   let $project: number;
   {
-    const from = at;
-    let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
-    if (exponent !== -2) {
-      let mask = 0x00;
-      if (exponent < 0) { exponent = -4 - exponent; mask = 0xff; }
-      let byte = source[at++]! ^ mask;
-      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Issues$recent$project);
-      digits: {
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
-      }
-      exponent -= at - from - 1;
-      if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-      if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 9007199254740991) throw integerFault(source, from, end, Issues$recent$project);
-      if (mask === 0xff) value = -value;
-    }
+    const value = int$read(source, at, end, Issues$recent$project);
+    at = state.at;
     $project = value;
   }
   // status: Status
@@ -534,53 +527,16 @@ function Issues$recent$decodeFrom(source: Uint8Array, start: number = 0, end: nu
   // updatedAt: timestamp desc
   let $updatedAt: Date;
   {
-    const from = at;
-    let exponent = at < end ? 0xe8 - source[at++]! : 0, value = 0;
-    if (exponent !== -2) {
-      let mask = 0xff;
-      if (exponent < 0) { exponent = -4 - exponent; mask = 0x00; }
-      let byte = source[at++]! ^ mask;
-      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Issues$recent$updatedAt);
-      digits: {
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
-      }
-      exponent -= at - from - 1;
-      if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-      if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 8640000000000000) throw integerFault(source, from, end, Issues$recent$updatedAt);
-      if (mask === 0x00) value = -value;
-    }
+    const from = at, value = int$readDescending(source, at, end, Issues$recent$updatedAt);
+    at = state.at;
+    if (value < -8640000000000000 || value > 8640000000000000) throw integerFault(source, from, end, Issues$recent$updatedAt);
     $updatedAt = new Date(value);
   }
   // id: int
   let $id: number;
   {
-    const from = at;
-    let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
-    if (exponent !== -2) {
-      let mask = 0x00;
-      if (exponent < 0) { exponent = -4 - exponent; mask = 0xff; }
-      let byte = source[at++]! ^ mask;
-      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Issues$recent$id);
-      digits: {
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
-      }
-      exponent -= at - from - 1;
-      if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-      if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 9007199254740991) throw integerFault(source, from, end, Issues$recent$id);
-      if (mask === 0xff) value = -value;
-    }
+    const value = int$read(source, at, end, Issues$recent$id);
+    at = state.at;
     $id = value;
   }
   if (at !== end) throw trailingBytes("Issues.recent", at);
@@ -681,27 +637,8 @@ function Issues$slug$decodeFrom(source: Uint8Array, start: number = 0, end: numb
   // project: int
   let $project: number;
   {
-    const from = at;
-    let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
-    if (exponent !== -2) {
-      let mask = 0x00;
-      if (exponent < 0) { exponent = -4 - exponent; mask = 0xff; }
-      let byte = source[at++]! ^ mask;
-      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Issues$slug$project);
-      digits: {
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
-      }
-      exponent -= at - from - 1;
-      if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-      if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 9007199254740991) throw integerFault(source, from, end, Issues$slug$project);
-      if (mask === 0xff) value = -value;
-    }
+    const value = int$read(source, at, end, Issues$slug$project);
+    at = state.at;
     $project = value;
   }
   // slug: text collate casefold
@@ -825,53 +762,15 @@ function Issues$assignee$decodeFrom(source: Uint8Array, start: number = 0, end: 
   // project: int
   let $project: number;
   {
-    const from = at;
-    let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
-    if (exponent !== -2) {
-      let mask = 0x00;
-      if (exponent < 0) { exponent = -4 - exponent; mask = 0xff; }
-      let byte = source[at++]! ^ mask;
-      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Issues$assignee$project);
-      digits: {
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
-      }
-      exponent -= at - from - 1;
-      if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-      if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 9007199254740991) throw integerFault(source, from, end, Issues$assignee$project);
-      if (mask === 0xff) value = -value;
-    }
+    const value = int$read(source, at, end, Issues$assignee$project);
+    at = state.at;
     $project = value;
   }
   // id: int
   let $id: number;
   {
-    const from = at;
-    let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
-    if (exponent !== -2) {
-      let mask = 0x00;
-      if (exponent < 0) { exponent = -4 - exponent; mask = 0xff; }
-      let byte = source[at++]! ^ mask;
-      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Issues$assignee$id);
-      digits: {
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
-      }
-      exponent -= at - from - 1;
-      if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-      if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 9007199254740991) throw integerFault(source, from, end, Issues$assignee$id);
-      if (mask === 0xff) value = -value;
-    }
+    const value = int$read(source, at, end, Issues$assignee$id);
+    at = state.at;
     $id = value;
   }
   if (at !== end) throw trailingBytes("Issues.assignee", at);
@@ -907,85 +806,132 @@ const Issues$assignee$assignee: ColumnInfo = { index: "Issues.assignee", name: "
     columns: [Issues$assignee$assignee, Issues$assignee$project, Issues$assignee$id],
   };
 
+// ---- The enums of rows ----
+
+// prettier-ignore
+const Status$members: EnumMembers = [["open", 1], ["blocked", 2], ["closed", 3]];
+
 // ---- table Issues = 1 ----
 
 // prettier-ignore
-type Issues$values = {
-  project: number; id: number; slug: string; status: Status; assignee: string | null; updatedAt: Date;
-  labels: readonly string[];
-};
-
-// prettier-ignore
-function Issues$read(row: WithReadonlyLists<Issues>): Issues$values {
+function Issues$row$check(given: Issues.Input, now: number): Issues.Row {
+  const {
+    project: $project, id: $id, slug: $slug, title: $title, status: $status, assignee: $assignee, updatedAt: $updatedAt,
+    labels: $labels,
+  } = closedObject(given, Issues$row);
   return {
-    project: row.project, id: row.id, slug: row.slug, status: row.status, assignee: row.assignee ?? null,
-    updatedAt: row.updatedAt, labels: row.labels,
+    project: !isSafeInteger($project) ? refuseValue(Issues$row$project, $project) : $project + 0,
+    id: $id === undefined ? UNNUMBERED : !isSafeInteger($id) ? refuseValue(Issues$row$id, $id) : $id + 0,
+    slug: typeof $slug !== "string" ? refuseValue(Issues$row$slug, $slug) : checkKeyedText($slug, Issues$row$slug),
+    title: typeof $title !== "string" ? refuseValue(Issues$row$title, $title) : checkRowText($title, Issues$row$title),
+    status: $status === undefined ? "open" : checkRowMember($status, Issues$row$status, Status$numberOf),
+    assignee: $assignee === undefined || $assignee === null ? null : typeof $assignee !== "string" ? refuseValue(Issues$row$assignee, $assignee) : checkKeyedText($assignee, Issues$row$assignee),
+    updatedAt: $updatedAt === undefined ? new Date(now) : new Date(timeOf($updatedAt, Issues$row$updatedAt)),
+    labels: $labels === undefined ? [] : checkRowList($labels, Issues$row$labels, (element) => typeof element !== "string" ? refuseValue(Issues$row$labels, element) : checkRowText(element, Issues$row$labels)),
   };
 }
 
 // prettier-ignore
-const Issues$field$project: ColumnInfo = { index: "Issues", name: "project", expected: "a safe integer", write: int$write, cut: cutInteger },
-  Issues$field$id: ColumnInfo = { index: "Issues", name: "id", expected: "a safe integer", write: int$write, cut: cutInteger },
-  Issues$field$slug: ColumnInfo = { index: "Issues", name: "slug", expected: "text", write: text$write, cut: cutText, startsWith: textStartsWith },
-  Issues$field$status: ColumnInfo = {
-    index: "Issues", name: "status", expected: "a member of Status (\"open\", \"blocked\", \"closed\")", write: Status$write,
-    cut: cutAt,
-  },
-  Issues$field$assignee: ColumnInfo = {
-    index: "Issues", name: "assignee", expected: "text, or null", nullByte: 0x05, write: text$write, cut: cutText,
-    startsWith: textStartsWith,
-  },
-  Issues$field$updatedAt: ColumnInfo = { index: "Issues", name: "updatedAt", expected: "a valid Date", write: timestamp$write, cut: cutAt },
-  Issues$field$labels: ColumnInfo = {
-    index: "Issues", name: "labels", expected: "a list of elements, each text", write: text$writeList, cut: cutAt,
-    startsWith: startsWithBytesOf, highestTag: 0x28,
-  };
+function Issues$row$write(target: RowTarget, row: Issues.Row, { fields }: FieldLayout): void {
+  const start = openMap(target);
+  let size = 6;
+  writeRowText(startField(target, fields[2]!), row.slug);
+  writeRowText(startField(target, fields[3]!), row.title);
+  writeRowInteger(startField(target, fields[4]!), Status$numberOf(row.status, Issues$row$status));
+  if (row.assignee === null) size -= leaveOutNull(target, fields[5]!);
+  else writeRowText(startField(target, fields[5]!), row.assignee);
+  writeRowInteger(startField(target, fields[6]!), row.updatedAt.getTime());
+  for (const element of startList(startField(target, fields[7]!), row.labels)) writeRowText(target, element);
+  closeMap(target, start, size);
+}
 
 // prettier-ignore
-const Issues$table: TableInfo<WithReadonlyLists<Issues>, Issues$values, "recent" | "slug" | "assignee"> = {
-  name: "Issues",
-  fields: [Issues$field$project, Issues$field$id, Issues$field$slug, Issues$field$status, Issues$field$assignee, Issues$field$updatedAt, Issues$field$labels],
-  unkeyed: [Issues$field$slug, Issues$field$assignee, Issues$field$labels],
-  key: {
-    number: 1, info: Issues$key$info, encodeInto: Issues$key$encodeInto,
-    definition: { layout: "unique (project number, id number)", codes: {} }, endsRaw: false,
-  },
-  read: Issues$read,
-  same: (a, b) =>
-    sameValue(a.project, b.project) &&
-    sameValue(a.id, b.id) &&
-    sameValue(a.slug, b.slug) &&
-    sameValue(a.status, b.status) &&
-    sameValue(a.assignee, b.assignee) &&
-    sameValue(a.updatedAt, b.updatedAt) &&
-    sameValue(a.labels, b.labels),
-  keyOf: (values): Issues$key => ({ project: values.project, id: values.id }),
-  indexes: [
-    {
-      name: "recent", unique: false, number: 2, info: Issues$recent$info, encodeInto: Issues$recent$encodeInto,
-      definition: { layout: "(project number, status enum, updatedAt timestamp desc, id number)", codes: { "1 open": 1, "1 blocked": 2, "1 closed": 3 } },
-      sources: ["project", "status", "updatedAt", "id"], keyColumns: [0, 3], endsWithKey: false,
-      keysOf: (values): Issues$recent[] => [{ project: values.project, status: values.status, updatedAt: values.updatedAt, id: values.id }],
-    },
-    {
-      name: "slug", unique: true, number: 3, info: Issues$slug$info, encodeInto: Issues$slug$encodeInto,
-      definition: { layout: "unique (project number, slug text casefold)", codes: {} }, sources: ["project", "slug"],
-      keyColumns: [], endsWithKey: false,
-      keysOf: (values): Issues$slug[] => [{ project: values.project, slug: values.slug }],
-    },
-    {
-      name: "assignee", unique: false, number: 4, info: Issues$assignee$info, encodeInto: Issues$assignee$encodeInto,
-      definition: { layout: "(assignee text, project number, id number) where assignee is not null", codes: {} },
-      sources: ["assignee", "project", "id"], keyColumns: [1, 2], endsWithKey: true,
-      keysOf: (values): Issues$assignee[] => !isAmong(values.assignee, [null]) ? [{ assignee: values.assignee!, project: values.project, id: values.id }] : [],
-    },
-  ],
+function Issues$row$read(source: RowSource, layout: FieldLayout, key: Issues$key): Issues.Row {
+  const { fields } = layout;
+  let $slug, $title, $status, $assignee, $updatedAt, $labels;
+  for (let left = readMapSize(source); left > 0; left--) switch (nextField(source, layout)) {
+    case 2: $slug = unlessNull(source) && readRowText(source); break;
+    case 3: $title = unlessNull(source) && readRowText(source); break;
+    case 4: $status = unlessNull(source) && readRowMember<Status>(source, fields[4]!); break;
+    case 5: $assignee = unlessNull(source) && readRowText(source); break;
+    case 6: $updatedAt = unlessNull(source) && readRowTimestamp(source); break;
+    case 7: $labels = unlessNull(source) && readRowList(source, fields[7]!, readRowText); break;
+    default: skipItem(source);
+  }
+  return {
+    project: key.project, id: key.id, slug: $slug ?? absentField(fields[2]!, $slug),
+    title: $title ?? absentField(fields[3]!, $title), status: $status ?? absentField(fields[4]!, $status),
+    assignee: $assignee ?? absentField(fields[5]!, $assignee),
+    updatedAt: $updatedAt ?? absentField(fields[6]!, $updatedAt), labels: $labels ?? absentField(fields[7]!, $labels),
+  };
+}
+
+// prettier-ignore
+type Issues$values = {
+  project: number; id: number; slug: string; status: Status; assignee: string | null; updatedAt: Date;
 };
+
+// prettier-ignore
+const Issues$row$project: FieldInfo = { index: "Issues", name: "project", expected: "a safe integer", type: "number", limits: { required: true, integer: true } },
+  Issues$row$id: FieldInfo = { index: "Issues", name: "id", expected: "a safe integer", type: "number", limits: { required: true, integer: true }, isCounted: true },
+  Issues$row$slug: FieldInfo = { index: "Issues", name: "slug", expected: "text", type: "text", limits: { required: true }, read: readRowText },
+  Issues$row$title: FieldInfo = { index: "Issues", name: "title", expected: "text", type: "text", limits: { required: true }, read: readRowText },
+  Issues$row$status: FieldInfo = {
+    index: "Issues", name: "status", expected: "a member of Status (\"open\", \"blocked\", \"closed\")", type: "enum", limits: { required: true }, members: Status$members,
+    read: readRowMember<Status>,
+    fill: (target) => writeRowInteger(target, Status$numberOf("open", Issues$row$status)),
+  },
+  Issues$row$assignee: FieldInfo = { index: "Issues", name: "assignee", expected: "text, or null", type: "text", limits: {}, read: readRowText },
+  Issues$row$updatedAt: FieldInfo = {
+    index: "Issues", name: "updatedAt", expected: "a valid Date", type: "timestamp", limits: { required: true }, read: readRowTimestamp,
+    fill: (target, now) => writeRowInteger(target, new Date(now).getTime()),
+  },
+  Issues$row$labels: FieldInfo = { index: "Issues", name: "labels", expected: "text", type: "text[]", limits: { required: true }, fill: writeEmptyList },
+  Issues$row: FieldInfo = {
+    index: "Issues", name: "", expected: "an object", type: "object", limits: { required: true }, properties: ["project", "id", "slug", "title", "status", "assignee", "updatedAt", "labels"],
+    fields: [Issues$row$project, Issues$row$id, Issues$row$slug, Issues$row$title, Issues$row$status, Issues$row$assignee, Issues$row$updatedAt, Issues$row$labels],
+  },
+  Issues$table: TableInfo<WithReadonlyLists<Issues>, Issues$values, "recent" | "slug" | "assignee"> = {
+    name: "Issues", fields: [], unkeyed: [],
+    read: (row) => ({
+      project: row.project, id: row.id, slug: row.slug, status: row.status, assignee: row.assignee ?? null,
+      updatedAt: row.updatedAt,
+    }),
+    rows: {
+      info: Issues$row, dropped: [], digest: "2aj3ft4u6og6s", usesClock: true, check: Issues$row$check,
+      write: Issues$row$write, read: Issues$row$read,
+    },
+    key: {
+      number: 1, info: Issues$key$info, encodeInto: Issues$key$encodeInto,
+      shape: { columns: [["project", "number"], ["id", "number"]] }, endsRaw: false,
+    },
+    keyOf: (values): Issues$key => ({ project: values.project, id: values.id }),
+    indexes: [
+      {
+        name: "recent", unique: false, number: 2, info: Issues$recent$info, encodeInto: Issues$recent$encodeInto,
+        shape: { columns: [["project", "number"], ["status", "enum"], ["updatedAt", "timestamp desc"], ["id", "number"]], codes: { "1 open": 1, "1 blocked": 2, "1 closed": 3 } },
+        sources: ["project", "status", "updatedAt", "id"], keyColumns: [0, 3], endsWithKey: false,
+        keysOf: (values): Issues$recent[] => [{ project: values.project, status: values.status, updatedAt: values.updatedAt, id: values.id }],
+      },
+      {
+        name: "slug", unique: true, number: 3, info: Issues$slug$info, encodeInto: Issues$slug$encodeInto,
+        shape: { columns: [["project", "number"], ["slug", "text casefold"]] }, sources: ["project", "slug"],
+        keyColumns: [], endsWithKey: false,
+        keysOf: (values): Issues$slug[] => [{ project: values.project, slug: values.slug }],
+      },
+      {
+        name: "assignee", unique: false, number: 4, info: Issues$assignee$info, encodeInto: Issues$assignee$encodeInto,
+        shape: { columns: [["assignee", "text"], ["project", "number"], ["id", "number"]], where: [["assignee", "is not null"]] },
+        sources: ["assignee", "project", "id"], keyColumns: [1, 2], endsWithKey: true,
+        keysOf: (values): Issues$assignee[] => !isAmong(values.assignee, [null]) ? [{ assignee: values.assignee!, project: values.project, id: values.id }] : [],
+      },
+    ],
+  };
 
 // ---- The members of enums ----
 
 // prettier-ignore
-function Status$numberOf(member: string, column: ColumnInfo): number {
+function Status$numberOf(member: string, column: Described): number {
   switch (member) {
     case "open": return 1;
     case "blocked": return 2;

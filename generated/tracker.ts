@@ -7,33 +7,36 @@
 
 // prettier-ignore
 import {
-  checkCasefolded, checkSource, compareFolded, compareText, copyInto, copyOf, cutAt, cutInteger, cutText, $digitWord,
-  encodeByCopy, $HUNDREDS, indexQueries, int$write, integerFault, invalidValue, isAmong, $isSafeInteger, keyPrefix,
-  keyRange, keyRanges, openSchema, $PAIRS, rowChanges, sameValue, $scratch, startsWithBytesOf, $state, storedTable,
-  tableUpkeep, takeScratch, text$read, text$write, text$writeCasefold, text$writeList, textStartsWith, timeOf,
-  timestamp$write, trailingBytes, transactionTable, unexpected, uniqueQueries, unreadable, $VIEW, writeFolded,
-  writeText, wrongTable,
+  absentField, checkCasefolded, checkKeyedText, checkRowList, checkRowMember, checkRowText, checkSource, closedObject,
+  closeMap, compareFolded, compareText, compiledTable, compiledTransactionTable, copyInto, copyOf, cutAt, cutInteger,
+  cutText, $digitWord, encodeByCopy, $HUNDREDS, indexQueries, int$read, int$readDescending, int$write, integerFault,
+  invalidValue, isAmong, $isSafeInteger, keyPrefix, keyRange, keyRanges, leaveOutNull, nextField, openMap, openSchema,
+  $PAIRS, readMapSize, readRowList, readRowMember, readRowText, readRowTimestamp, refuseValue, refuseValues,
+  rowChanges, $scratch, skipItem, startField, startList, startMap, $state, tableUpkeep, takeScratch, text$read,
+  text$write, text$writeCasefold, textStartsWith, timeOf, timestamp$write, trailingBytes, unexpected, uniqueQueries,
+  unlessNull, $UNNUMBERED, unreadable, $VIEW, writeEmptyList, writeFolded, writeRowInteger, writeRowText, writeText,
+  wrongTable,
 } from "./runtime.js";
 // prettier-ignore
 import type {
-  ColumnInfo, Draft, IndexCodec, IndexInfo, IndexQueries, NamedInput, NamedRow, OpenTablesOptions, RowLookup,
-  StoredTable, TableCodecs, TableInfo, TableStore, TableUpkeep, Target, TransactionTable, UniqueQueries, View,
-  WithReadonlyLists,
+  ColumnInfo, CompiledTable, CompiledTransactionTable, Described, Draft, EnumMembers, FieldInfo, FieldLayout,
+  IndexCodec, IndexInfo, IndexQueries, RowLookup, RowSource, RowTarget, TableCodecs, TableInfo, TableStore,
+  TableUpkeep, Target, UniqueQueries, View, WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
 export { encodeMany, KeyError, TableError } from "./runtime.js";
 // prettier-ignore
 export type {
-  AcceptedRow, Bytes, Codec, ColumnChoices, ColumnConditions, CommitOutcome, Condition, DistinctOptions, EncodedKeys,
-  EntryChanges, IndexCodec, IndexEntry, IndexQueries, IndexRange, KeyErrorCode, KeyPlace, KeyQuery, KeyRange,
-  LeadingColumns, MigrateOptions, MigrationProgress, OpenTablesOptions, PrefixCondition, RangePage, RowFilter,
-  RowLookup, RowPage, RowQuery, RowQueryOptions, RowValues, StoredTable, StoreRead, StoreScan, StoreWrite,
-  StoreWrites, TableCodecs, TableErrorCode, TableStore, TableUpkeep, TransactionTable, UniqueQueries, VerifyReport,
-  WithReadonlyLists,
+  AcceptedRow, Bytes, ClosedRow, Codec, ColumnChoices, ColumnConditions, CommitOutcome, CompiledTable,
+  CompiledTransactionTable, Condition, DistinctOptions, EncodedKeys, EntryChanges, IndexCodec, IndexEntry,
+  IndexQueries, IndexRange, Json, JsonInput, KeyErrorCode, KeyPlace, KeyQuery, KeyRange, LeadingColumns,
+  MigrateOptions, MigrationProgress, OpenTablesOptions, PrefixCondition, RangePage, RowFilter, RowLookup, RowPage,
+  RowQuery, RowQueryOptions, RowValues, StoredTable, StoreRead, StoreScan, StoreWrite, StoreWrites, TableCodecs,
+  TableErrorCode, TableStore, TableUpkeep, TransactionTable, UniqueQueries, VerifyReport, WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
 // A constant of this file's own is faster than an imported one.
-const digitWord = $digitWord, HUNDREDS = $HUNDREDS, isSafeInteger = $isSafeInteger, PAIRS = $PAIRS, scratch = $scratch, state = $state, VIEW: typeof $VIEW = $VIEW;
+const digitWord = $digitWord, HUNDREDS = $HUNDREDS, isSafeInteger = $isSafeInteger, PAIRS = $PAIRS, scratch = $scratch, state = $state, UNNUMBERED = $UNNUMBERED, VIEW: typeof $VIEW = $VIEW;
 
 // prettier-ignore
 /**
@@ -151,8 +154,8 @@ const Issues$label: IndexCodec<Issues$label, "Issues.label", 5, ["label", "updat
  * `index Issues.todo = 6`
  */
 type Issues$todo = {
-  /** `assignee: text` */
-  assignee: string;
+  /** `owner: text` */
+  owner: string;
   /** `updatedAt: timestamp desc` */
   updatedAt: Date;
   /** `project: int` */
@@ -162,7 +165,7 @@ type Issues$todo = {
 };
 
 // prettier-ignore
-const Issues$todo: IndexCodec<Issues$todo, "Issues.todo", 6, ["assignee", "updatedAt", "project", "id"], "assignee"> = {
+const Issues$todo: IndexCodec<Issues$todo, "Issues.todo", 6, ["owner", "updatedAt", "project", "id"], "owner"> = {
   name: "Issues.todo", table: 6, maxLength: Infinity, encodeInto: Issues$todo$encodeInto,
   decodeFrom: Issues$todo$decodeFrom, compare: Issues$todo$compare,
   encode: (key) => takeScratch(Issues$todo$encodeInto(key, scratch, 0)),
@@ -177,19 +180,32 @@ const Issues$todo: IndexCodec<Issues$todo, "Issues.todo", 6, ["assignee", "updat
 export type Issues = {
   /** `project: int` */
   project: number;
-  /** `id: int` */
+  /** `id: int = auto` */
   id: number;
   /** `slug: text` */
   slug: string;
-  /** `status: Status` */
+  /** `title: text` */
+  title: string;
+  /** `status: Status = open` */
   status: Status;
-  /** `assignee: text?` */
-  assignee?: string | null | undefined;
-  /** `updatedAt: timestamp` */
+  /** `owner: text? was "assignee"` */
+  owner: string | null;
+  /** `updatedAt: timestamp = now` */
   updatedAt: Date;
-  /** `labels: text[]` */
+  /** `labels: text[] = []` */
   labels: string[];
 };
+
+// prettier-ignore
+export declare namespace Issues {
+  /** What a read gives: every field, with null where there is none. */
+  type Row = Issues;
+  /** What a write takes. It may leave out a field that has `?` or a default. */
+  type Input = {
+    project: number; id?: number | undefined; slug: string; title: string; status?: Status | undefined;
+    owner?: string | null | undefined; updatedAt?: Date | undefined; labels?: readonly string[] | undefined;
+  };
+}
 
 // prettier-ignore
 /** `table Issues = 1` */
@@ -232,11 +248,21 @@ export type Comments = {
   project: number;
   /** `issue: int` */
   issue: number;
-  /** `at: timestamp` */
+  /** `at: timestamp = now` */
   at: Date;
   /** `author: text` */
   author: string;
+  /** `text: text` */
+  text: string;
 };
+
+// prettier-ignore
+export declare namespace Comments {
+  /** What a read gives: every field, with null where there is none. */
+  type Row = Comments;
+  /** What a write takes. It may leave out a field that has `?` or a default. */
+  type Input = { project: number; issue: number; at?: Date | undefined; author: string; text: string };
+}
 
 // prettier-ignore
 /** `table Comments = 7` */
@@ -246,41 +272,38 @@ export const Comments: TableCodecs<Comments, typeof Comments$key, {}> = {
 };
 
 // prettier-ignore
-/** The type of each table's rows. Name fuller ones as in `openTables<{ Posts: Post }>(store, options)`. */
-export type TableRows = { Issues?: Issues; Comments?: Comments };
-
-// prettier-ignore
 /** The tables on a store. */
-export type Tables<Rows extends TableRows = Record<never, never>> = TableUpkeep<Transaction<Rows>> & {
-  readonly Issues: StoredTable<NamedRow<Rows, "Issues", Issues>, NamedInput<Rows, "Issues", Issues>, Issues$key, ["project", "id"], never, {
-    readonly recent: IndexQueries<NamedRow<Rows, "Issues", Issues>, Issues$recent, ["project", "status", "updatedAt", "id"], never>;
-    readonly slug: UniqueQueries<NamedRow<Rows, "Issues", Issues>, Issues$slug, ["project", "slug"], "slug">;
-    readonly label: IndexQueries<NamedRow<Rows, "Issues", Issues>, Issues$label, ["label", "updatedAt", "project", "id"], "label">;
-    readonly todo: IndexQueries<NamedRow<Rows, "Issues", Issues>, Issues$todo, ["assignee", "updatedAt", "project", "id"], "assignee">;
+export type Tables = TableUpkeep<Transaction> & {
+  readonly Issues: CompiledTable<Issues.Row, Issues.Input, Issues$key, ["project", "id"], never, {
+    readonly recent: IndexQueries<Issues.Row, Issues$recent, ["project", "status", "updatedAt", "id"], never>;
+    readonly slug: UniqueQueries<Issues.Row, Issues$slug, ["project", "slug"], "slug">;
+    readonly label: IndexQueries<Issues.Row, Issues$label, ["label", "updatedAt", "project", "id"], "label">;
+    readonly todo: IndexQueries<Issues.Row, Issues$todo, ["owner", "updatedAt", "project", "id"], "owner">;
   }>;
-  readonly Comments: StoredTable<NamedRow<Rows, "Comments", Comments>, NamedInput<Rows, "Comments", Comments>, Comments$key, ["project", "issue", "at", "author"], "author", {}>;
+  readonly Comments: CompiledTable<Comments.Row, Comments.Input, Comments$key, ["project", "issue", "at", "author"], "author", {}>;
 };
 
 // prettier-ignore
 /** What a transaction can do: the calls on single rows. */
-export type Transaction<Rows extends TableRows = Record<never, never>> = {
-  readonly Issues: TransactionTable<NamedRow<Rows, "Issues", Issues>, NamedInput<Rows, "Issues", Issues>, Issues$key, { readonly slug: RowLookup<NamedRow<Rows, "Issues", Issues>, Issues$slug> }>;
-  readonly Comments: TransactionTable<NamedRow<Rows, "Comments", Comments>, NamedInput<Rows, "Comments", Comments>, Comments$key, {}>;
+export type Transaction = {
+  readonly Issues: CompiledTransactionTable<Issues.Row, Issues.Input, Issues$key, { readonly slug: RowLookup<Issues.Row, Issues$slug> }>;
+  readonly Comments: CompiledTransactionTable<Comments.Row, Comments.Input, Comments$key, {}>;
 };
 
 // prettier-ignore
 /** Opens the tables on a store. A table without rows gets its indexes at once, and any other from `migrate`. */
-export async function openTables<Rows extends TableRows = Record<never, never>>(store: TableStore, options: OpenTablesOptions): Promise<Tables<Rows>> {
-  const schema = await openSchema(store, options, [Issues$table, Comments$table], [4]);
+export async function openTables(store: TableStore, options?: undefined): Promise<Tables> {
+  refuseValues(options);
+  const schema = await openSchema(store, [Issues$table, Comments$table], [4]);
   return {
-    Issues: storedTable(schema, Issues$table, (table) => ({
+    Issues: compiledTable(schema, Issues$table, (table) => ({
       recent: indexQueries(table, "recent"), slug: uniqueQueries(table, "slug"), label: indexQueries(table, "label"),
       todo: indexQueries(table, "todo"),
     })),
-    Comments: storedTable(schema, Comments$table, () => ({})),
+    Comments: compiledTable(schema, Comments$table, () => ({})),
     ...tableUpkeep(schema, (scope) => ({
-      Issues: transactionTable(schema, scope, Issues$table, (lookup) => ({ slug: lookup("slug") })),
-      Comments: transactionTable(schema, scope, Comments$table, () => ({})),
+      Issues: compiledTransactionTable(schema, scope, Issues$table, (lookup) => ({ slug: lookup("slug") })),
+      Comments: compiledTransactionTable(schema, scope, Comments$table, () => ({})),
     })),
   };
 }
@@ -585,27 +608,8 @@ function Issues$recent$decodeFrom(source: Uint8Array, start: number = 0, end: nu
   // project: int
   let $project: number;
   {
-    const from = at;
-    let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
-    if (exponent !== -2) {
-      let mask = 0x00;
-      if (exponent < 0) { exponent = -4 - exponent; mask = 0xff; }
-      let byte = source[at++]! ^ mask;
-      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Issues$recent$project);
-      digits: {
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
-      }
-      exponent -= at - from - 1;
-      if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-      if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 9007199254740991) throw integerFault(source, from, end, Issues$recent$project);
-      if (mask === 0xff) value = -value;
-    }
+    const value = int$read(source, at, end, Issues$recent$project);
+    at = state.at;
     $project = value;
   }
   // status: Status
@@ -624,53 +628,16 @@ function Issues$recent$decodeFrom(source: Uint8Array, start: number = 0, end: nu
   // updatedAt: timestamp desc
   let $updatedAt: Date;
   {
-    const from = at;
-    let exponent = at < end ? 0xe8 - source[at++]! : 0, value = 0;
-    if (exponent !== -2) {
-      let mask = 0xff;
-      if (exponent < 0) { exponent = -4 - exponent; mask = 0x00; }
-      let byte = source[at++]! ^ mask;
-      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Issues$recent$updatedAt);
-      digits: {
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
-      }
-      exponent -= at - from - 1;
-      if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-      if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 8640000000000000) throw integerFault(source, from, end, Issues$recent$updatedAt);
-      if (mask === 0x00) value = -value;
-    }
+    const from = at, value = int$readDescending(source, at, end, Issues$recent$updatedAt);
+    at = state.at;
+    if (value < -8640000000000000 || value > 8640000000000000) throw integerFault(source, from, end, Issues$recent$updatedAt);
     $updatedAt = new Date(value);
   }
   // id: int
   let $id: number;
   {
-    const from = at;
-    let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
-    if (exponent !== -2) {
-      let mask = 0x00;
-      if (exponent < 0) { exponent = -4 - exponent; mask = 0xff; }
-      let byte = source[at++]! ^ mask;
-      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Issues$recent$id);
-      digits: {
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
-      }
-      exponent -= at - from - 1;
-      if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-      if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 9007199254740991) throw integerFault(source, from, end, Issues$recent$id);
-      if (mask === 0xff) value = -value;
-    }
+    const value = int$read(source, at, end, Issues$recent$id);
+    at = state.at;
     $id = value;
   }
   if (at !== end) throw trailingBytes("Issues.recent", at);
@@ -771,27 +738,8 @@ function Issues$slug$decodeFrom(source: Uint8Array, start: number = 0, end: numb
   // project: int
   let $project: number;
   {
-    const from = at;
-    let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
-    if (exponent !== -2) {
-      let mask = 0x00;
-      if (exponent < 0) { exponent = -4 - exponent; mask = 0xff; }
-      let byte = source[at++]! ^ mask;
-      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Issues$slug$project);
-      digits: {
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
-      }
-      exponent -= at - from - 1;
-      if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-      if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 9007199254740991) throw integerFault(source, from, end, Issues$slug$project);
-      if (mask === 0xff) value = -value;
-    }
+    const value = int$read(source, at, end, Issues$slug$project);
+    at = state.at;
     $project = value;
   }
   // slug: text collate casefold
@@ -949,79 +897,23 @@ function Issues$label$decodeFrom(source: Uint8Array, start: number = 0, end: num
   // updatedAt: timestamp desc
   let $updatedAt: Date;
   {
-    const from = at;
-    let exponent = at < end ? 0xe8 - source[at++]! : 0, value = 0;
-    if (exponent !== -2) {
-      let mask = 0xff;
-      if (exponent < 0) { exponent = -4 - exponent; mask = 0x00; }
-      let byte = source[at++]! ^ mask;
-      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Issues$label$updatedAt);
-      digits: {
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
-      }
-      exponent -= at - from - 1;
-      if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-      if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 8640000000000000) throw integerFault(source, from, end, Issues$label$updatedAt);
-      if (mask === 0x00) value = -value;
-    }
+    const from = at, value = int$readDescending(source, at, end, Issues$label$updatedAt);
+    at = state.at;
+    if (value < -8640000000000000 || value > 8640000000000000) throw integerFault(source, from, end, Issues$label$updatedAt);
     $updatedAt = new Date(value);
   }
   // project: int
   let $project: number;
   {
-    const from = at;
-    let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
-    if (exponent !== -2) {
-      let mask = 0x00;
-      if (exponent < 0) { exponent = -4 - exponent; mask = 0xff; }
-      let byte = source[at++]! ^ mask;
-      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Issues$label$project);
-      digits: {
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
-      }
-      exponent -= at - from - 1;
-      if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-      if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 9007199254740991) throw integerFault(source, from, end, Issues$label$project);
-      if (mask === 0xff) value = -value;
-    }
+    const value = int$read(source, at, end, Issues$label$project);
+    at = state.at;
     $project = value;
   }
   // id: int
   let $id: number;
   {
-    const from = at;
-    let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
-    if (exponent !== -2) {
-      let mask = 0x00;
-      if (exponent < 0) { exponent = -4 - exponent; mask = 0xff; }
-      let byte = source[at++]! ^ mask;
-      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Issues$label$id);
-      digits: {
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
-      }
-      exponent -= at - from - 1;
-      if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-      if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 9007199254740991) throw integerFault(source, from, end, Issues$label$id);
-      if (mask === 0xff) value = -value;
-    }
+    const value = int$read(source, at, end, Issues$label$id);
+    at = state.at;
     $id = value;
   }
   if (at !== end) throw trailingBytes("Issues.label", at);
@@ -1067,9 +959,9 @@ const Issues$label$label: ColumnInfo = { index: "Issues.label", name: "label", e
 
 // prettier-ignore
 function Issues$todo$encodeInto(key: Issues$todo, target: Target, offset?: number): number {
-  let $assignee: string, $updatedAt: Date, $project: number, $id: number, view: View | undefined;
+  let $owner: string, $updatedAt: Date, $project: number, $id: number, view: View | undefined;
   try {
-    $assignee = key.assignee;
+    $owner = key.owner;
     $updatedAt = key.updatedAt;
     $project = key.project;
     $id = key.id;
@@ -1077,17 +969,17 @@ function Issues$todo$encodeInto(key: Issues$todo, target: Target, offset?: numbe
   }
   catch (error) { throw unreadable("Issues.todo", key, target, error); }
   if (typeof key !== "object") throw unreadable("Issues.todo", key, target);
-  if (typeof $assignee !== "string") throw invalidValue(Issues$todo$assignee, $assignee);
+  if (typeof $owner !== "string") throw invalidValue(Issues$todo$owner, $owner);
   const $updatedAt$checked = timeOf($updatedAt, Issues$todo$updatedAt);
   if (!isSafeInteger($project)) throw invalidValue(Issues$todo$project, $project);
   if (!isSafeInteger($id)) throw invalidValue(Issues$todo$id, $id);
-  const room = 31 + 3 * $assignee.length + 2;
+  const room = 31 + 3 * $owner.length + 2;
   let at = offset! & 0x3fffffff;
   if (view === undefined || (at !== offset && offset !== undefined) || at + room > view.size)
-    return encodeByCopy(Issues$todo$encodeInto, "Issues.todo", { assignee: $assignee, updatedAt: $updatedAt, project: $project, id: $id }, room, target, offset);
+    return encodeByCopy(Issues$todo$encodeInto, "Issues.todo", { owner: $owner, updatedAt: $updatedAt, project: $project, id: $id }, room, target, offset);
   view.setUint8(at++, 0x06); // table 6
-  // assignee: text
-  at = writeText(view, at, $assignee, $assignee.length, 0, Issues$todo$assignee);
+  // owner: text
+  at = writeText(view, at, $owner, $owner.length, 0, Issues$todo$owner);
   // updatedAt: timestamp desc
   {
     let magnitude = $updatedAt$checked, mask = -1, shift = 0, head: number, tail = 0, more = 0, digits = 0;
@@ -1180,98 +1072,42 @@ function Issues$todo$decodeFrom(source: Uint8Array, start: number = 0, end: numb
   if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined ||
     !(end <= source.length && source instanceof Uint8Array)) { checkSource(source, start, end, "Issues.todo"); at = start; }
   if (at < end && source[at] === 0x06) at += 1; else throw wrongTable("Issues.todo", "table 6", at);
-  // assignee: text
-  const $assignee = text$read(source, at, end, Issues$todo$assignee);
+  // owner: text
+  const $owner = text$read(source, at, end, Issues$todo$owner);
   at = state.at;
   // updatedAt: timestamp desc
   let $updatedAt: Date;
   {
-    const from = at;
-    let exponent = at < end ? 0xe8 - source[at++]! : 0, value = 0;
-    if (exponent !== -2) {
-      let mask = 0xff;
-      if (exponent < 0) { exponent = -4 - exponent; mask = 0x00; }
-      let byte = source[at++]! ^ mask;
-      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Issues$todo$updatedAt);
-      digits: {
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
-      }
-      exponent -= at - from - 1;
-      if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-      if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 8640000000000000) throw integerFault(source, from, end, Issues$todo$updatedAt);
-      if (mask === 0x00) value = -value;
-    }
+    const from = at, value = int$readDescending(source, at, end, Issues$todo$updatedAt);
+    at = state.at;
+    if (value < -8640000000000000 || value > 8640000000000000) throw integerFault(source, from, end, Issues$todo$updatedAt);
     $updatedAt = new Date(value);
   }
   // project: int
   let $project: number;
   {
-    const from = at;
-    let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
-    if (exponent !== -2) {
-      let mask = 0x00;
-      if (exponent < 0) { exponent = -4 - exponent; mask = 0xff; }
-      let byte = source[at++]! ^ mask;
-      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Issues$todo$project);
-      digits: {
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
-      }
-      exponent -= at - from - 1;
-      if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-      if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 9007199254740991) throw integerFault(source, from, end, Issues$todo$project);
-      if (mask === 0xff) value = -value;
-    }
+    const value = int$read(source, at, end, Issues$todo$project);
+    at = state.at;
     $project = value;
   }
   // id: int
   let $id: number;
   {
-    const from = at;
-    let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
-    if (exponent !== -2) {
-      let mask = 0x00;
-      if (exponent < 0) { exponent = -4 - exponent; mask = 0xff; }
-      let byte = source[at++]! ^ mask;
-      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Issues$todo$id);
-      digits: {
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
-      }
-      exponent -= at - from - 1;
-      if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-      if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 9007199254740991) throw integerFault(source, from, end, Issues$todo$id);
-      if (mask === 0xff) value = -value;
-    }
+    const value = int$read(source, at, end, Issues$todo$id);
+    at = state.at;
     $id = value;
   }
   if (at !== end) throw trailingBytes("Issues.todo", at);
-  return { assignee: $assignee, updatedAt: $updatedAt, project: $project, id: $id };
+  return { owner: $owner, updatedAt: $updatedAt, project: $project, id: $id };
 }
 
 // prettier-ignore
 function Issues$todo$compare(a: Issues$todo, b: Issues$todo): number {
   if (!a || !b) throw unreadable("Issues.todo", a && b, null);
-  const $assignee$a = a.assignee, $assignee$b = b.assignee;
-  if (typeof $assignee$a !== "string") throw invalidValue(Issues$todo$assignee, $assignee$a);
-  if (typeof $assignee$b !== "string") throw invalidValue(Issues$todo$assignee, $assignee$b);
-  let order = compareText($assignee$a, $assignee$a.length, $assignee$b, $assignee$b.length, false);
+  const $owner$a = a.owner, $owner$b = b.owner;
+  if (typeof $owner$a !== "string") throw invalidValue(Issues$todo$owner, $owner$a);
+  if (typeof $owner$b !== "string") throw invalidValue(Issues$todo$owner, $owner$b);
+  let order = compareText($owner$a, $owner$a.length, $owner$b, $owner$b.length, false);
   if (order !== 0) return order < 0 ? -1 : 1;
   const $updatedAt$a = a.updatedAt, $updatedAt$b = b.updatedAt;
   const $updatedAt$a$checked = timeOf($updatedAt$a, Issues$todo$updatedAt);
@@ -1291,13 +1127,13 @@ function Issues$todo$compare(a: Issues$todo, b: Issues$todo): number {
 }
 
 // prettier-ignore
-const Issues$todo$assignee: ColumnInfo = { index: "Issues.todo", name: "assignee", expected: "text", write: text$write, cut: cutText, startsWith: textStartsWith },
+const Issues$todo$owner: ColumnInfo = { index: "Issues.todo", name: "owner", expected: "text", write: text$write, cut: cutText, startsWith: textStartsWith },
   Issues$todo$updatedAt: ColumnInfo = { index: "Issues.todo", name: "updatedAt", expected: "a valid Date", descending: true, write: timestamp$write, cut: cutAt },
   Issues$todo$project: ColumnInfo = { index: "Issues.todo", name: "project", expected: "a safe integer", write: int$write, cut: cutInteger },
   Issues$todo$id: ColumnInfo = { index: "Issues.todo", name: "id", expected: "a safe integer", write: int$write, cut: cutInteger },
   Issues$todo$info: IndexInfo = {
     name: "Issues.todo", table: [0x06], decode: Issues$todo$decodeFrom,
-    columns: [Issues$todo$assignee, Issues$todo$updatedAt, Issues$todo$project, Issues$todo$id],
+    columns: [Issues$todo$owner, Issues$todo$updatedAt, Issues$todo$project, Issues$todo$id],
   };
 
 // ---- index Comments = 7 ----
@@ -1535,127 +1371,203 @@ const Comments$key$project: ColumnInfo = { index: "Comments", name: "project", e
     columns: [Comments$key$project, Comments$key$issue, Comments$key$at, Comments$key$author],
   };
 
+// ---- The enums of rows ----
+
+// prettier-ignore
+const Status$members: EnumMembers = [["open", 1], ["blocked", 2], ["closed", 3]];
+
 // ---- table Issues = 1 ----
 
 // prettier-ignore
-type Issues$values = {
-  project: number; id: number; slug: string; status: Status; assignee: string | null; updatedAt: Date;
-  labels: readonly string[];
-};
-
-// prettier-ignore
-function Issues$read(row: WithReadonlyLists<Issues>): Issues$values {
+function Issues$row$check(given: Issues.Input, now: number): Issues.Row {
+  const {
+    project: $project, id: $id, slug: $slug, title: $title, status: $status, owner: $owner, updatedAt: $updatedAt,
+    labels: $labels,
+  } = closedObject(given, Issues$row);
   return {
-    project: row.project, id: row.id, slug: row.slug, status: row.status, assignee: row.assignee ?? null,
-    updatedAt: row.updatedAt, labels: row.labels,
+    project: !isSafeInteger($project) ? refuseValue(Issues$row$project, $project) : $project + 0,
+    id: $id === undefined ? UNNUMBERED : !isSafeInteger($id) ? refuseValue(Issues$row$id, $id) : $id + 0,
+    slug: typeof $slug !== "string" ? refuseValue(Issues$row$slug, $slug) : checkKeyedText($slug, Issues$row$slug),
+    title: typeof $title !== "string" ? refuseValue(Issues$row$title, $title) : checkRowText($title, Issues$row$title),
+    status: $status === undefined ? "open" : checkRowMember($status, Issues$row$status, Status$numberOf),
+    owner: $owner === undefined || $owner === null ? null : typeof $owner !== "string" ? refuseValue(Issues$row$owner, $owner) : checkKeyedText($owner, Issues$row$owner),
+    updatedAt: $updatedAt === undefined ? new Date(now) : new Date(timeOf($updatedAt, Issues$row$updatedAt)),
+    labels: $labels === undefined ? [] : checkRowList($labels, Issues$row$labels, (element) => typeof element !== "string" ? refuseValue(Issues$row$labels, element) : checkKeyedText(element, Issues$row$labels)),
   };
 }
 
 // prettier-ignore
-const Issues$field$project: ColumnInfo = { index: "Issues", name: "project", expected: "a safe integer", write: int$write, cut: cutInteger },
-  Issues$field$id: ColumnInfo = { index: "Issues", name: "id", expected: "a safe integer", write: int$write, cut: cutInteger },
-  Issues$field$slug: ColumnInfo = { index: "Issues", name: "slug", expected: "text", write: text$write, cut: cutText, startsWith: textStartsWith },
-  Issues$field$status: ColumnInfo = {
-    index: "Issues", name: "status", expected: "a member of Status (\"open\", \"blocked\", \"closed\")", write: Status$write,
-    cut: cutAt,
-  },
-  Issues$field$assignee: ColumnInfo = {
-    index: "Issues", name: "assignee", expected: "text, or null", nullByte: 0x05, write: text$write, cut: cutText,
-    startsWith: textStartsWith,
-  },
-  Issues$field$updatedAt: ColumnInfo = { index: "Issues", name: "updatedAt", expected: "a valid Date", write: timestamp$write, cut: cutAt },
-  Issues$field$labels: ColumnInfo = {
-    index: "Issues", name: "labels", expected: "a list of elements, each text", write: text$writeList, cut: cutAt,
-    startsWith: startsWithBytesOf, highestTag: 0x28,
-  };
+function Issues$row$write(target: RowTarget, row: Issues.Row, { fields }: FieldLayout): void {
+  const start = openMap(target);
+  let size = 6;
+  writeRowText(startField(target, fields[2]!), row.slug);
+  writeRowText(startField(target, fields[3]!), row.title);
+  writeRowInteger(startField(target, fields[4]!), Status$numberOf(row.status, Issues$row$status));
+  if (row.owner === null) size -= leaveOutNull(target, fields[5]!);
+  else writeRowText(startField(target, fields[5]!), row.owner);
+  writeRowInteger(startField(target, fields[6]!), row.updatedAt.getTime());
+  for (const element of startList(startField(target, fields[7]!), row.labels)) writeRowText(target, element);
+  closeMap(target, start, size);
+}
 
 // prettier-ignore
-const Issues$table: TableInfo<WithReadonlyLists<Issues>, Issues$values, "recent" | "slug" | "label" | "todo"> = {
-  name: "Issues",
-  fields: [Issues$field$project, Issues$field$id, Issues$field$slug, Issues$field$status, Issues$field$assignee, Issues$field$updatedAt, Issues$field$labels],
-  unkeyed: [Issues$field$slug, Issues$field$assignee, Issues$field$labels],
-  key: {
-    number: 1, info: Issues$key$info, encodeInto: Issues$key$encodeInto,
-    definition: { layout: "unique (project number, id number)", codes: {} }, endsRaw: false,
-  },
-  read: Issues$read,
-  same: (a, b) =>
-    sameValue(a.project, b.project) &&
-    sameValue(a.id, b.id) &&
-    sameValue(a.slug, b.slug) &&
-    sameValue(a.status, b.status) &&
-    sameValue(a.assignee, b.assignee) &&
-    sameValue(a.updatedAt, b.updatedAt) &&
-    sameValue(a.labels, b.labels),
-  keyOf: (values): Issues$key => ({ project: values.project, id: values.id }),
-  indexes: [
-    {
-      name: "recent", unique: false, number: 2, info: Issues$recent$info, encodeInto: Issues$recent$encodeInto,
-      definition: { layout: "(project number, status enum, updatedAt timestamp desc, id number)", codes: { "1 open": 1, "1 blocked": 2, "1 closed": 3 } },
-      sources: ["project", "status", "updatedAt", "id"], keyColumns: [0, 3], endsWithKey: false,
-      keysOf: (values): Issues$recent[] => [{ project: values.project, status: values.status, updatedAt: values.updatedAt, id: values.id }],
-    },
-    {
-      name: "slug", unique: true, number: 3, info: Issues$slug$info, encodeInto: Issues$slug$encodeInto,
-      definition: { layout: "unique (project number, slug text casefold)", codes: {} }, sources: ["project", "slug"],
-      keyColumns: [], endsWithKey: false,
-      keysOf: (values): Issues$slug[] => [{ project: values.project, slug: values.slug }],
-    },
-    {
-      name: "label", unique: false, number: 5, info: Issues$label$info, encodeInto: Issues$label$encodeInto,
-      definition: { layout: "(each labels text, updatedAt timestamp desc, project number, id number)", codes: {} },
-      sources: [null, "updatedAt", "project", "id"], keyColumns: [2, 3], endsWithKey: true,
-      keysOf: (values): Issues$label[] => values.labels.map((element) => ({ label: element, updatedAt: values.updatedAt, project: values.project, id: values.id })),
-    },
-    {
-      name: "todo", unique: false, number: 6, info: Issues$todo$info, encodeInto: Issues$todo$encodeInto,
-      definition: { layout: "(assignee text, updatedAt timestamp desc, project number, id number) where assignee is not null and status in (\"blocked\", \"open\")", codes: {} },
-      sources: ["assignee", "updatedAt", "project", "id"], keyColumns: [2, 3], endsWithKey: true,
-      keysOf: (values): Issues$todo[] => !isAmong(values.assignee, [null]) && isAmong(values.status, ["open", "blocked"]) ? [{ assignee: values.assignee!, updatedAt: values.updatedAt, project: values.project, id: values.id }] : [],
-    },
-  ],
+function Issues$row$read(source: RowSource, layout: FieldLayout, key: Issues$key): Issues.Row {
+  const { fields } = layout;
+  let $slug, $title, $status, $owner, $updatedAt, $labels;
+  for (let left = readMapSize(source); left > 0; left--) switch (nextField(source, layout)) {
+    case 2: $slug = unlessNull(source) && readRowText(source); break;
+    case 3: $title = unlessNull(source) && readRowText(source); break;
+    case 4: $status = unlessNull(source) && readRowMember<Status>(source, fields[4]!); break;
+    case 5: $owner = unlessNull(source) && readRowText(source); break;
+    case 6: $updatedAt = unlessNull(source) && readRowTimestamp(source); break;
+    case 7: $labels = unlessNull(source) && readRowList(source, fields[7]!, readRowText); break;
+    default: skipItem(source);
+  }
+  return {
+    project: key.project, id: key.id, slug: $slug ?? absentField(fields[2]!, $slug),
+    title: $title ?? absentField(fields[3]!, $title), status: $status ?? absentField(fields[4]!, $status),
+    owner: $owner ?? absentField(fields[5]!, $owner), updatedAt: $updatedAt ?? absentField(fields[6]!, $updatedAt),
+    labels: $labels ?? absentField(fields[7]!, $labels),
+  };
+}
+
+// prettier-ignore
+type Issues$values = {
+  project: number; id: number; slug: string; status: Status; owner: string | null; updatedAt: Date;
+  labels: readonly string[];
 };
 
+// prettier-ignore
+const Issues$row$project: FieldInfo = { index: "Issues", name: "project", expected: "a safe integer", type: "number", limits: { required: true, integer: true } },
+  Issues$row$id: FieldInfo = { index: "Issues", name: "id", expected: "a safe integer", type: "number", limits: { required: true, integer: true }, isCounted: true },
+  Issues$row$slug: FieldInfo = { index: "Issues", name: "slug", expected: "text", type: "text", limits: { required: true }, read: readRowText },
+  Issues$row$title: FieldInfo = { index: "Issues", name: "title", expected: "text", type: "text", limits: { required: true }, read: readRowText },
+  Issues$row$status: FieldInfo = {
+    index: "Issues", name: "status", expected: "a member of Status (\"open\", \"blocked\", \"closed\")", type: "enum", limits: { required: true }, members: Status$members,
+    read: readRowMember<Status>,
+    fill: (target) => writeRowInteger(target, Status$numberOf("open", Issues$row$status)),
+  },
+  Issues$row$owner: FieldInfo = { index: "Issues", name: "owner", expected: "text, or null", type: "text", limits: {}, was: "assignee", read: readRowText },
+  Issues$row$updatedAt: FieldInfo = {
+    index: "Issues", name: "updatedAt", expected: "a valid Date", type: "timestamp", limits: { required: true }, read: readRowTimestamp,
+    fill: (target, now) => writeRowInteger(target, new Date(now).getTime()),
+  },
+  Issues$row$labels: FieldInfo = { index: "Issues", name: "labels", expected: "text", type: "text[]", limits: { required: true }, fill: writeEmptyList },
+  Issues$row: FieldInfo = {
+    index: "Issues", name: "", expected: "an object", type: "object", limits: { required: true }, properties: ["project", "id", "slug", "title", "status", "owner", "updatedAt", "labels"],
+    fields: [Issues$row$project, Issues$row$id, Issues$row$slug, Issues$row$title, Issues$row$status, Issues$row$owner, Issues$row$updatedAt, Issues$row$labels],
+  },
+  Issues$table: TableInfo<WithReadonlyLists<Issues>, Issues$values, "recent" | "slug" | "label" | "todo"> = {
+    name: "Issues", fields: [], unkeyed: [],
+    read: (row) => ({
+      project: row.project, id: row.id, slug: row.slug, status: row.status, owner: row.owner ?? null,
+      updatedAt: row.updatedAt, labels: row.labels,
+    }),
+    rows: {
+      info: Issues$row, dropped: [], digest: "2dk6r602xw990", usesClock: true, check: Issues$row$check,
+      write: Issues$row$write, read: Issues$row$read,
+    },
+    key: {
+      number: 1, info: Issues$key$info, encodeInto: Issues$key$encodeInto,
+      shape: { columns: [["project", "number"], ["id", "number"]] }, endsRaw: false,
+    },
+    keyOf: (values): Issues$key => ({ project: values.project, id: values.id }),
+    indexes: [
+      {
+        name: "recent", unique: false, number: 2, info: Issues$recent$info, encodeInto: Issues$recent$encodeInto,
+        shape: { columns: [["project", "number"], ["status", "enum"], ["updatedAt", "timestamp desc"], ["id", "number"]], codes: { "1 open": 1, "1 blocked": 2, "1 closed": 3 } },
+        sources: ["project", "status", "updatedAt", "id"], keyColumns: [0, 3], endsWithKey: false,
+        keysOf: (values): Issues$recent[] => [{ project: values.project, status: values.status, updatedAt: values.updatedAt, id: values.id }],
+      },
+      {
+        name: "slug", unique: true, number: 3, info: Issues$slug$info, encodeInto: Issues$slug$encodeInto,
+        shape: { columns: [["project", "number"], ["slug", "text casefold"]] }, sources: ["project", "slug"],
+        keyColumns: [], endsWithKey: false,
+        keysOf: (values): Issues$slug[] => [{ project: values.project, slug: values.slug }],
+      },
+      {
+        name: "label", unique: false, number: 5, info: Issues$label$info, encodeInto: Issues$label$encodeInto,
+        shape: { columns: [["labels", "text", "each"], ["updatedAt", "timestamp desc"], ["project", "number"], ["id", "number"]] },
+        sources: [null, "updatedAt", "project", "id"], keyColumns: [2, 3], endsWithKey: true,
+        keysOf: (values): Issues$label[] => values.labels.map((element) => ({ label: element, updatedAt: values.updatedAt, project: values.project, id: values.id })),
+      },
+      {
+        name: "todo", unique: false, number: 6, info: Issues$todo$info, encodeInto: Issues$todo$encodeInto,
+        shape: { columns: [["owner", "text"], ["updatedAt", "timestamp desc"], ["project", "number"], ["id", "number"]], where: [["owner", "is not null"], ["status", "in (\"blocked\", \"open\")"]] },
+        sources: ["owner", "updatedAt", "project", "id"], keyColumns: [2, 3], endsWithKey: true,
+        keysOf: (values): Issues$todo[] => !isAmong(values.owner, [null]) && isAmong(values.status, ["open", "blocked"]) ? [{ owner: values.owner!, updatedAt: values.updatedAt, project: values.project, id: values.id }] : [],
+      },
+    ],
+  };
+
 // ---- table Comments = 7 ----
+
+// prettier-ignore
+function Comments$row$check(given: Comments.Input, now: number): Comments.Row {
+  const { project: $project, issue: $issue, at: $at, author: $author, text: $text } = closedObject(given, Comments$row);
+  return {
+    project: !isSafeInteger($project) ? refuseValue(Comments$row$project, $project) : $project + 0,
+    issue: !isSafeInteger($issue) ? refuseValue(Comments$row$issue, $issue) : $issue + 0,
+    at: $at === undefined ? new Date(now) : new Date(timeOf($at, Comments$row$at)),
+    author: typeof $author !== "string" ? refuseValue(Comments$row$author, $author) : checkKeyedText($author, Comments$row$author),
+    text: typeof $text !== "string" ? refuseValue(Comments$row$text, $text) : checkRowText($text, Comments$row$text),
+  };
+}
+
+// prettier-ignore
+function Comments$row$write(target: RowTarget, row: Comments.Row, { fields }: FieldLayout): void {
+  startMap(target, 1);
+  writeRowText(startField(target, fields[4]!), row.text);
+}
+
+// prettier-ignore
+function Comments$row$read(source: RowSource, layout: FieldLayout, key: Comments$key): Comments.Row {
+  const { fields } = layout;
+  let $text;
+  for (let left = readMapSize(source); left > 0; left--) switch (nextField(source, layout)) {
+    case 4: $text = unlessNull(source) && readRowText(source); break;
+    default: skipItem(source);
+  }
+  return {
+    project: key.project, issue: key.issue, at: key.at, author: key.author,
+    text: $text ?? absentField(fields[4]!, $text),
+  };
+}
 
 // prettier-ignore
 type Comments$values = { project: number; issue: number; at: Date; author: string };
 
 // prettier-ignore
-function Comments$read(row: WithReadonlyLists<Comments>): Comments$values {
-  return { project: row.project, issue: row.issue, at: row.at, author: row.author };
-}
-
-// prettier-ignore
-const Comments$field$project: ColumnInfo = { index: "Comments", name: "project", expected: "a safe integer", write: int$write, cut: cutInteger },
-  Comments$field$issue: ColumnInfo = { index: "Comments", name: "issue", expected: "a safe integer", write: int$write, cut: cutInteger },
-  Comments$field$at: ColumnInfo = { index: "Comments", name: "at", expected: "a valid Date", write: timestamp$write, cut: cutAt },
-  Comments$field$author: ColumnInfo = { index: "Comments", name: "author", expected: "text", write: text$write, cut: cutText, startsWith: textStartsWith };
-
-// prettier-ignore
-const Comments$table: TableInfo<WithReadonlyLists<Comments>, Comments$values, never> = {
-  name: "Comments", fields: [Comments$field$project, Comments$field$issue, Comments$field$at, Comments$field$author],
-  unkeyed: [],
-  key: {
-    number: 7, info: Comments$key$info, encodeInto: Comments$key$encodeInto,
-    definition: { layout: "unique (project number, issue number, at timestamp, author text)", codes: {} },
-    endsRaw: false,
+const Comments$row$project: FieldInfo = { index: "Comments", name: "project", expected: "a safe integer", type: "number", limits: { required: true, integer: true } },
+  Comments$row$issue: FieldInfo = { index: "Comments", name: "issue", expected: "a safe integer", type: "number", limits: { required: true, integer: true } },
+  Comments$row$at: FieldInfo = { index: "Comments", name: "at", expected: "a valid Date", type: "timestamp", limits: { required: true } },
+  Comments$row$author: FieldInfo = { index: "Comments", name: "author", expected: "text", type: "text", limits: { required: true } },
+  Comments$row$text: FieldInfo = { index: "Comments", name: "text", expected: "text", type: "text", limits: { required: true }, read: readRowText },
+  Comments$row: FieldInfo = {
+    index: "Comments", name: "", expected: "an object", type: "object", limits: { required: true }, properties: ["project", "issue", "at", "author", "text"],
+    fields: [Comments$row$project, Comments$row$issue, Comments$row$at, Comments$row$author, Comments$row$text],
   },
-  read: Comments$read,
-  same: (a, b) =>
-    sameValue(a.project, b.project) &&
-    sameValue(a.issue, b.issue) &&
-    sameValue(a.at, b.at) &&
-    sameValue(a.author, b.author),
-  keyOf: (values): Comments$key => ({ project: values.project, issue: values.issue, at: values.at, author: values.author }),
-  indexes: [
-  ],
-};
+  Comments$table: TableInfo<WithReadonlyLists<Comments>, Comments$values, never> = {
+    name: "Comments", fields: [], unkeyed: [],
+    read: (row) => ({ project: row.project, issue: row.issue, at: row.at, author: row.author }),
+    rows: {
+      info: Comments$row, dropped: [], digest: "1pv8atl62v40d", usesClock: true, check: Comments$row$check,
+      write: Comments$row$write, read: Comments$row$read,
+    },
+    key: {
+      number: 7, info: Comments$key$info, encodeInto: Comments$key$encodeInto,
+      shape: { columns: [["project", "number"], ["issue", "number"], ["at", "timestamp"], ["author", "text"]] },
+      endsRaw: false,
+    },
+    keyOf: (values): Comments$key => ({ project: values.project, issue: values.issue, at: values.at, author: values.author }),
+    indexes: [
+    ],
+  };
 
 // ---- The members of enums ----
 
 // prettier-ignore
-function Status$numberOf(member: string, column: ColumnInfo): number {
+function Status$numberOf(member: string, column: Described): number {
   switch (member) {
     case "open": return 1;
     case "blocked": return 2;

@@ -1,5 +1,5 @@
 import type { IToken, TokenType } from "chevrotain";
-import { readIntegerLiteral, readName } from "./literals.js";
+import { lexeme, readIntegerLiteral, readName } from "./literals.js";
 import { RecoveringParser } from "./recovery.js";
 import type * as Syntax from "./syntax.js";
 import { Integer, keywords, marks, Quoted, Word } from "./tokens.js";
@@ -65,13 +65,11 @@ export class ColumnParser extends RecoveringParser {
     return this.ACTION(() => ({ kind, value: this.LA(0).image.toLowerCase(), ...this.spanFrom(start) }));
   });
 
-  /** What follows the name of a column or a field. */
-  protected typed(): Pick<Syntax.ColumnNode, "type" | "list" | "nullable" | "modifiers"> {
-    this.CONSUME(marks.colon);
-    const type = this.SUBRULE(this.type);
+  /** What follows the type of a column or a field. */
+  protected suffixes(): Pick<Syntax.ColumnNode, "list" | "nullable" | "modifiers"> {
     const list = this.OPTION2(() => this.SUBRULE(this.list)) ?? null;
     const nullable = this.OPTION(() => this.CONSUME(marks.question)) !== undefined;
-    return { type, list, nullable, modifiers: this.modifiers() };
+    return { list, nullable, modifiers: this.modifiers() };
   }
 
   protected modifiers(): Syntax.ModifierNode[] {
@@ -107,7 +105,13 @@ export class ColumnParser extends RecoveringParser {
     this.OR([{ ALT: () => this.CONSUME(marks.comma) }, { ALT: () => this.CONSUME(marks.semicolon) }]);
   });
 
-  protected body<Entry>(sign: TokenType, entryName: string, entry: () => Entry): Syntax.Body<Entry> {
+  /** `endsEarly` tells of something that cannot stand in this body, but may follow it. */
+  protected body<Entry>(
+    sign: TokenType,
+    entryName: string,
+    entry: () => Entry,
+    endsEarly: () => boolean = () => false,
+  ): Syntax.Body<Entry> {
     const opened = this.CONSUME(marks.openBrace).startOffset + 1;
     const entries: Entry[] = [];
     const step = (): void => {
@@ -118,7 +122,7 @@ export class ColumnParser extends RecoveringParser {
     };
     const lost = this.repeat(
       step,
-      () => this.atBodyEnd(),
+      () => this.atBodyEnd() || endsEarly(),
       () => this.atEntry(sign),
     );
     const closed = this.RECORDING_PHASE || this.ahead(1, marks.closeBrace);
@@ -146,6 +150,11 @@ export class ColumnParser extends RecoveringParser {
 
   protected nameFrom(token: IToken): Syntax.NameNode {
     return this.ACTION(() => readName(token, this.faults)) ?? {};
+  }
+
+  /** Unlike a name, a value may be empty text. */
+  protected textFrom(token: IToken): Syntax.NameNode {
+    return token?.image === '""' ? { ...lexeme(token), text: "" } : this.nameFrom(token);
   }
 
   /** A word that is not the name of the next column. */

@@ -1,7 +1,7 @@
 import type { IToken } from "chevrotain";
 import { lexeme } from "./literals.js";
 import { SchemaParser } from "./parser.js";
-import type { Documented, ItemNode, Lexeme, SchemaNode, SyntaxFault } from "./syntax.js";
+import type { Body, Documented, FieldNode, ItemNode, Lexeme, SchemaNode, SyntaxFault } from "./syntax.js";
 import { ForeignComment, keywords, lexer, marks, UnclosedComment } from "./tokens.js";
 
 const parser = new SchemaParser();
@@ -45,12 +45,14 @@ function attachDocs(items: ItemNode[], docs: Lexeme[]): void {
     while (next < docs.length && docs[next]!.start < offset) next++;
     return docs.slice(first, next).map((doc) => docText(doc.raw));
   };
-  for (const item of items) {
-    item.doc = takeBefore(item.start);
-    if (item.kind === "reserved") continue;
-    for (const entry of item.body.entries as Documented[]) entry.doc = takeBefore(entry.start);
-    takeBefore(item.end);
-  }
+  const attach = (node: Documented): void => {
+    node.doc = takeBefore(node.start);
+    const { body } = ("type" in node ? (node as FieldNode).type : node) as { body?: Body<Documented> };
+    if (body === undefined) return;
+    body.entries.forEach(attach);
+    takeBefore(node.end);
+  };
+  items.forEach(attach);
 }
 
 /** Editors swap spaces for tabs and no-break spaces, which must not change the module. */

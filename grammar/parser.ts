@@ -53,7 +53,8 @@ export class SchemaParser extends TableParser {
 
   private column = this.RULE("column", (): Syntax.ColumnNode => {
     const name = this.SUBRULE(this.name);
-    return { name, ...this.typed(), ...this.documented(name.start) };
+    this.CONSUME(marks.colon);
+    return { name, type: this.SUBRULE(this.type), ...this.suffixes(), ...this.documented(name.start) };
   });
 
   private enum = this.RULE("enum", (): Syntax.EnumNode => {

@@ -20,6 +20,7 @@ const MAX_FAULTS = 1000;
 export class RecoveringParser extends EmbeddedActionsParser {
   protected source = "";
   protected faults: SyntaxFault[] = [];
+  protected isInTable = false;
 
   constructor() {
     super(allTokens, {
@@ -46,7 +47,9 @@ export class RecoveringParser extends EmbeddedActionsParser {
   protected atItem(): boolean {
     if (this.ahead(1, keywords.reserved)) {
       // In `reserved "a": int`, the first word ends a column and the second starts one.
-      return this.ahead(2, Integer) || (this.ahead(2, Quoted) && !this.ahead(3, marks.colon, marks.equals));
+      const isQuoted = this.ahead(2, Quoted) && !this.ahead(3, marks.colon, marks.equals);
+      // A table has a `reserved` of its own.
+      return !this.isInTable && (this.ahead(2, Integer) || isQuoted);
     }
     return (
       this.ahead(1, keywords.index, keywords.enum, keywords.table) &&
@@ -82,7 +85,7 @@ export class RecoveringParser extends EmbeddedActionsParser {
     const found = this.ahead(1, EOF) ? { raw: "", start: end, end } : lexeme(this.LA(1));
     if (this.faults.at(-1)?.start === found.start) return;
     if (this.ahead(1, Unclosed)) this.faults.push({ kind: "unclosed-name", ...found });
-    else this.faults.push({ kind: "unexpected", expected, previous, ...found });
+    else this.faults.push({ kind: "unexpected", expected, previous, isInTable: this.isInTable, ...found });
   }
 
   /** Repeats `step` until `done`. After a fault, skips to where `resume` holds. Gives the tokens that were lost. */
@@ -101,14 +104,30 @@ export class RecoveringParser extends EmbeddedActionsParser {
         if (!isRecognitionException(error as Error)) throw error;
         this.reportUnexpected((error as Error).message);
         lost.push(first, second);
-        if (this.LA(1) === first) this.SKIP_TOKEN();
+        if (this.LA(1) === first) this.skipInRecovery();
         const givenUp = this.faults.length > MAX_FAULTS;
         while (!this.ahead(1, EOF) && (givenUp || !(done() || resume()))) {
           lost.push(this.LA(1));
-          this.SKIP_TOKEN();
+          this.skipInRecovery();
         }
       }
     }
     return lost;
+  }
+
+  /** Skips an opening brace, and all up to the one that closes it or until `done`. */
+  protected skipBraces(done: () => boolean): void {
+    let depth = 0;
+    do {
+      if (this.ahead(1, marks.openBrace)) depth++;
+      else if (this.ahead(1, marks.closeBrace)) depth--;
+      this.SKIP_TOKEN();
+    } while (depth > 0 && !done());
+  }
+
+  /** In a table, an object is skipped as a whole, or its closing brace would pass for the table's. */
+  private skipInRecovery(): void {
+    if (this.isInTable && this.ahead(1, marks.openBrace)) this.skipBraces(() => this.ahead(1, EOF) || this.atItem());
+    else this.SKIP_TOKEN();
   }
 }

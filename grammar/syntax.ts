@@ -88,9 +88,30 @@ export interface PathNode extends Span {
   parts: NameNode[];
 }
 
-export interface FieldNode extends Documented, Omit<ColumnNode, "name"> {
+/** Fields in braces, in the place of a type. */
+export interface ObjectNode extends Span {
+  body: Body<FieldNode>;
+}
+
+/** What follows the `=` of a field. */
+export interface DefaultNode extends Lexeme {
+  kind: "number" | "text" | "word" | "list";
+  /** Without quotes or escapes. */
+  text: string;
+}
+
+export interface FieldNode extends Documented, Omit<ColumnNode, "name" | "type"> {
   kind: "field";
   path: PathNode;
+  type: TypeNode | ObjectNode;
+  default: DefaultNode | null;
+  was: NameNode | null;
+}
+
+/** A table's `reserved`: the names of fields that it once had. */
+export interface DroppedNode extends Documented {
+  kind: "reserved";
+  names: NameNode[];
 }
 
 /** A column of one of a table's keys. */
@@ -117,18 +138,21 @@ export interface TableKeyNode extends Documented {
   tests: TestNode[];
 }
 
+export type TableEntryNode = FieldNode | TableKeyNode | DroppedNode;
+
 export interface TableNode extends Documented {
   kind: "table";
   name: NameNode;
   table: IntegerNode | null;
-  body: Body<FieldNode | TableKeyNode>;
+  body: Body<TableEntryNode>;
 }
 
 export type ItemNode = TableNode | IndexNode | EnumNode | ReservedNode;
 
 export type SyntaxFault =
   | (Lexeme & { kind: "quotes" | "name" | "integer" | "unclosed-name" | "unclosed-comment" | "foreign-comment" })
-  | (Lexeme & { kind: "unexpected"; expected: string; previous: Lexeme | null });
+  | (Lexeme & { kind: "nesting" })
+  | (Lexeme & { kind: "unexpected"; expected: string; previous: Lexeme | null; isInTable: boolean });
 
 export interface SchemaNode {
   items: ItemNode[];

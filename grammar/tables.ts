@@ -1,4 +1,4 @@
-import { ColumnParser } from "./columns.js";
+import { FieldParser } from "./fields.js";
 import { lexeme } from "./literals.js";
 import type * as Syntax from "./syntax.js";
 import { keywords, marks, Quoted, Word } from "./tokens.js";
@@ -6,27 +6,28 @@ import { keywords, marks, Quoted, Word } from "./tokens.js";
 /** The words that may follow a field in a column. Before one of them, `each` is a field's name. */
 const AFTER_FIELD = [keywords.asc, keywords.desc, keywords.nulls, keywords.collate, keywords.raw, keywords.as];
 
-export class TableParser extends ColumnParser {
+export class TableParser extends FieldParser {
   protected table = this.RULE("table", (): Syntax.TableNode => {
     const start = this.CONSUME(keywords.table).startOffset;
     const name = this.word();
     const table = this.tableNumber();
-    const body = this.body(marks.colon, "a field, a key", () =>
-      this.OR2<Syntax.FieldNode | Syntax.TableKeyNode>({
+    const entry = (): Syntax.TableEntryNode =>
+      this.OR2<Syntax.TableEntryNode>({
         IGNORE_AMBIGUITIES: true,
         DEF: [
           { GATE: () => !this.atName(), ALT: () => this.SUBRULE(this.primary) },
           { GATE: () => !this.atName(), ALT: () => this.SUBRULE(this.secondary) },
+          { GATE: () => !this.atName(), ALT: () => this.SUBRULE(this.dropped) },
           { ALT: () => this.SUBRULE(this.field) },
         ],
-      }),
-    );
-    return { kind: "table", name, table, body, ...this.documented(start) };
-  });
-
-  private field = this.RULE("field", (): Syntax.FieldNode => {
-    const path = this.SUBRULE(this.path);
-    return { kind: "field", path, ...this.typed(), ...this.documented(path.start) };
+      });
+    this.isInTable = true;
+    try {
+      const body = this.body(marks.colon, "a field, a key", entry);
+      return { kind: "table", name, table, body, ...this.documented(start) };
+    } finally {
+      this.isInTable = false;
+    }
   });
 
   private primary = this.RULE("primary", (): Syntax.TableKeyNode => {
@@ -110,19 +111,8 @@ export class TableParser extends ColumnParser {
     }),
   );
 
-  private path = this.RULE("path", (): Syntax.PathNode => {
-    const parts = [this.SUBRULE(this.name)];
-    this.MANY(() => {
-      this.CONSUME(marks.dot);
-      parts.push(this.SUBRULE2(this.name));
-    });
-    return { parts, ...this.spanFrom(parts[0]!.start) };
-  });
-
-  /** Unlike a name, a value may be empty text. */
   private valueName(): Syntax.NameNode {
-    const token = this.OR2([{ ALT: () => this.CONSUME(Word) }, { ALT: () => this.CONSUME(Quoted) }]);
-    return token?.image === '""' ? { ...lexeme(token), text: "" } : this.nameFrom(token);
+    return this.textFrom(this.OR2([{ ALT: () => this.CONSUME(Word) }, { ALT: () => this.CONSUME(Quoted) }]));
   }
 
   /** One item or more, with commas between. `use` tells apart the two places of the item, as chevrotain demands. */

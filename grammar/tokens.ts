@@ -55,6 +55,7 @@ export const keywords = {
   not: keyword("not"),
   null: keyword("null"),
   in: keyword("in"),
+  was: keyword("was"),
 };
 
 export const marks = {
@@ -73,8 +74,12 @@ export const marks = {
   dot: mark("Dot", "."),
 };
 
-/** Wider than a valid integer, so that `1.5` or `0x10` is one fault and not several. */
-export const Integer = createToken({ name: "Integer", label: "INTEGER", pattern: /[-+]?\d\w*(?:\.\d\w*)?/ });
+/** Wider than a valid integer: a default may be `1.5e-7`, and elsewhere that or `0x10` is one fault and not several. */
+export const Integer = createToken({
+  name: "Integer",
+  label: "INTEGER",
+  pattern: /[-+]?\d(?:[\d_]*(?:\.\d+)?[eE][-+]\d+|\w*(?:\.\d\w*)?)/,
+});
 
 const quoted = (name: string, pattern: RegExp): TokenType => createToken({ name, pattern, categories: [Quoted] });
 export const DoubleQuoted = quoted("DoubleQuoted", /"(?:[^"\\\r\n]|\\[^\r\n])*"/);

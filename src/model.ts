@@ -43,14 +43,69 @@ export interface Index extends Named {
 }
 
 export interface Table extends Named {
+  /** The fields at the top of a row. */
+  row: RowField[];
+  /** All fields that a key can hold, however deep they lie. */
   fields: Field[];
+  /** The names under `reserved`. */
+  dropped: { name: string; span: Span }[];
+  /** Whether it uses syntax that only compiled rows have. */
+  needsCompiledRows: boolean;
   key: TableKey;
   indexes: TableKey[];
 }
 
-/** Its `name` is its path with dots between the parts. It has the modifiers of a column that names none. */
+export type RowField = ValueField | ObjectField;
+
+/** Its `name` is its path with dots between the parts. */
+interface DeclaredField extends Named, Pick<ColumnSpec, "list" | "nullable"> {
+  path: string[];
+  default: Default | null;
+  /** The last part of its earlier path. */
+  was: string | null;
+}
+
+export interface ValueField extends DeclaredField, ColumnSpec {}
+
+export interface ObjectField extends DeclaredField {
+  fields: RowField[];
+  /** Set where it has no braces, and only dotted names speak of it. */
+  isImplied: boolean;
+}
+
+/** `text` is as the schema has it. A `value` is as a read gives it. */
+export type Default = { text: string } & ({ kind: "now" | "auto" | "empty" } | { kind: "value"; value: DefaultValue });
+
+export type DefaultValue = string | number | bigint | boolean | Date;
+
+/**
+ * A field as keys see it, with the modifiers of a column that names none. It is nullable if an object around it is.
+ * Within a list of objects, it is the list of the values that they have.
+ */
 export interface Field extends Column {
   path: string[];
+  /** How many parts of the path lead to that list of objects, or 0 if there is none. */
+  listDepth: number;
+}
+
+export function isObject(field: RowField): field is ObjectField {
+  return "fields" in field;
+}
+
+/** Each of these fields, followed by those within it. */
+export function allFields(fields: RowField[]): RowField[] {
+  return fields.flatMap((field) => [field, ...(isObject(field) ? allFields(field.fields) : [])]);
+}
+
+/** Whether a write may leave the field out. */
+export function isOptional(field: RowField): boolean {
+  if (field.nullable || field.default) return true;
+  return isObject(field) && field.list === null && field.fields.every(isOptional);
+}
+
+/** One table that needs compiled rows settles it for all of its schema. */
+export function allowsValues({ tables }: Schema): boolean {
+  return !tables.some((table) => table.needsCompiledRows);
 }
 
 /** One of a table's keys: an ordinary index, and how a row gives its values. */

@@ -541,7 +541,7 @@ function uuid$write(draft: Draft, $value: string, column: ColumnInfo): number {
 }
 
 // prettier-ignore
-function Status$numberOf(member: string, column: ColumnInfo): number {
+function Status$numberOf(member: string, column: Described): number {
   switch (member) {
     case "open": return 1;
     case "paid": return 2;
@@ -1033,6 +1033,15 @@ export interface IndexCodec<Key, Name, Table, Order, Prefixed = never, Accepted 
 }
 
 // prettier-ignore
+/** What errors know of a column or a field. */
+interface Described {
+  readonly index: string;
+  readonly name: string;
+  /** Completes "expected ..." in an error. */
+  readonly expected: string;
+}
+
+// prettier-ignore
 /** `bytes` is its array, and `size` a quick `byteLength`. `own` is true of this module's arrays, which no caller can reach. */
 type View = DataView & { readonly bytes: Uint8Array; readonly size: number; readonly own: boolean };
 
@@ -1064,12 +1073,8 @@ interface Ends {
 }
 
 // prettier-ignore
-/** What errors and queries know of a column. */
-interface ColumnInfo {
-  readonly index: string;
-  readonly name: string;
-  /** Completes "expected ..." in an error. */
-  readonly expected: string;
+/** What queries know of a column. */
+interface ColumnInfo extends Described {
   readonly descending?: true;
   readonly nullByte?: number;
   /** Shared by all columns of a type, so it knows nothing of this one's `args`. */
@@ -1557,13 +1562,13 @@ function unreadable(index: string, key: unknown, target: unknown, error?: unknow
 }
 
 // prettier-ignore
-function invalidValue(column: ColumnInfo, value: unknown, got: string = describe(value)): KeyError {
+function invalidValue(column: Described, value: unknown, got: string = describe(value)): KeyError {
   return new KeyError("invalid-value", `expected ${column.expected}, got ${got}`, column.index, column.name);
 }
 
 // prettier-ignore
 /** A Date's milliseconds. Calling the built-in method accepts a Date of any realm, and no object that imitates one. */
-function timeOf(date: Date, column: ColumnInfo): number {
+function timeOf(date: Date, column: Described): number {
   let time: number;
   try {
     time = Date.prototype.getTime.call(date);
@@ -1615,7 +1620,7 @@ const HEX_VALUES: Int8Array = /* @__PURE__ */ hexValues();
 const uuidBytes: Uint8Array = /* @__PURE__ */ new Uint8Array(16);
 
 // prettier-ignore
-function parseUuid(text: string, column: ColumnInfo): Uint8Array {
+function parseUuid(text: string, column: Described): Uint8Array {
   if (text.length !== 36 || text[8] !== "-" || text[13] !== "-" || text[18] !== "-" || text[23] !== "-") {
     throw invalidValue(column, text);
   }
@@ -1670,18 +1675,18 @@ function writeBytes(view: DataView, at: number, bytes: Uint8Array, length: numbe
 const TAG_ZERO = 0x15;
 
 // prettier-ignore
-function malformed(column: ColumnInfo, offset: number, problem: string): KeyError {
+function malformed(column: Described, offset: number, problem: string): KeyError {
   return new KeyError("malformed-key", problem, column.index, column.name, offset);
 }
 
 // prettier-ignore
-function cutShort(column: ColumnInfo, end: number): KeyError {
+function cutShort(column: Described, end: number): KeyError {
   return malformed(column, end, "the key ends too soon");
 }
 
 // prettier-ignore
 /** Checks a number's digits, and gives their end. */
-function scanDigits(source: Uint8Array, first: number, end: number, mask: number, column: ColumnInfo): number {
+function scanDigits(source: Uint8Array, first: number, end: number, mask: number, column: Described): number {
   for (let at = first; at < end; at++) {
     const byte = source[at]! ^ mask;
     if (byte > 199) throw malformed(column, at, "a digit is over 99");
@@ -1693,7 +1698,7 @@ function scanDigits(source: Uint8Array, first: number, end: number, mask: number
 
 // prettier-ignore
 /** For bytes that may be a sound value, but not one of this column. */
-function unexpected(column: ColumnInfo, offset: number, end: number): KeyError {
+function unexpected(column: Described, offset: number, end: number): KeyError {
   return offset < end ? malformed(column, offset, `expected ${column.expected}`) : cutShort(column, end);
 }
 
@@ -1748,7 +1753,7 @@ function uuidText(a: number, b: number, c: number, d: number): string {
 
 // prettier-ignore
 /** Checks a value in groups of seven bits, and gives the number of bytes in it. */
-function scanBytes(source: Uint8Array, start: number, end: number, flip: number, column: ColumnInfo): number {
+function scanBytes(source: Uint8Array, start: number, end: number, flip: number, column: Described): number {
   if (start >= end || (source[start]! ^ flip) !== TAG_BYTES) throw unexpected(column, start, end);
   let at = start + 1;
   while (at < end && (source[at]! ^ flip) >= 0x80) at++;
@@ -1765,7 +1770,7 @@ function scanBytes(source: Uint8Array, start: number, end: number, flip: number,
 }
 
 // prettier-ignore
-function readUuid(source: Uint8Array, start: number, end: number, flip: number, column: ColumnInfo): string {
+function readUuid(source: Uint8Array, start: number, end: number, flip: number, column: Described): string {
   if (start + 21 <= end && (source[start]! ^ flip) === TAG_BYTES) {
     const mask = -(flip & 1);
     const first = wordAt(source, start + 1) ^ mask;
@@ -1941,13 +1946,13 @@ function stageFor(size: number): Stage {
 }
 
 // prettier-ignore
-function invalidText(column: ColumnInfo, text: string): KeyError {
+function invalidText(column: Described, text: string): KeyError {
   const fault = text.includes("\0") ? "U+0000" : "a lone surrogate";
   return invalidValue(column, text, `${fault} in ${describe(text)}`);
 }
 
 // prettier-ignore
-function writeLongText(view: View, at: number, text: string, flip: number, column: ColumnInfo): number {
+function writeLongText(view: View, at: number, text: string, flip: number, column: Described): number {
   view.setUint8(at++, TAG_TEXT ^ flip);
   const room = 3 * text.length;
   const staged = nativeText ? null : stageFor(room);
@@ -1976,7 +1981,7 @@ function writeUnits(
   first: number,
   length: number,
   flip: number,
-  column: ColumnInfo,
+  column: Described,
 ): number {
   for (let position = first; position < length; position++) {
     const unit = text.charCodeAt(position);
@@ -2011,7 +2016,7 @@ function writeText(
   text: string,
   length: number,
   flip: number,
-  column: ColumnInfo,
+  column: Described,
 ): number {
   if (length > 48 && hostEncoder !== null) return writeLongText(view, at, text.slice(0, length), flip, column);
   // ASCII is gathered in `word` and stored four bytes at a time. The last word's unfilled byte is the closing zero.
@@ -2039,7 +2044,7 @@ function writeText(
 }
 
 // prettier-ignore
-function textTooLong(column: ColumnInfo, text: string, size: number): KeyError {
+function textTooLong(column: Described, text: string, size: number): KeyError {
   return invalidValue(column, text, `${size} bytes: ${describe(text)}`);
 }
 
@@ -2161,7 +2166,7 @@ function writeDecimal(
   flip: number,
   whole: number,
   places: number,
-  column: ColumnInfo,
+  column: Described,
 ): number {
   const end = tryWriteDecimal(view, at, text, flip, whole, places);
   if (end < 0) throw invalidValue(column, text);
@@ -2231,13 +2236,7 @@ const units: Uint16Array = /* @__PURE__ */ new Uint16Array(SHORT_TEXT + 1);
 
 // prettier-ignore
 /** Reads a sequence of two to four bytes, refusing overlong forms and surrogates. */
-function readCodePoint(
-  source: Uint8Array,
-  start: number,
-  end: number,
-  flip: number,
-  column: ColumnInfo,
-): number {
+function readCodePoint(source: Uint8Array, start: number, end: number, flip: number, column: Described): number {
   if (start >= end) throw cutShort(column, end);
   const lead = source[start]! ^ flip;
   const size = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;
@@ -2274,7 +2273,7 @@ function unitsToText(count: number): string {
 }
 
 // prettier-ignore
-function readText(source: Uint8Array, start: number, end: number, flip: number, column: ColumnInfo): string {
+function readText(source: Uint8Array, start: number, end: number, flip: number, column: Described): string {
   if (start >= end || (source[start]! ^ flip) !== TAG_TEXT) throw unexpected(column, start, end);
   const long = end - start > SHORT_TEXT ? readLongText(source, start + 1, end, flip) : null;
   if (long !== null) return long;
@@ -2325,7 +2324,7 @@ const scanned = { negative: false, exponent: 0, first: 0, mask: 0 };
 
 // prettier-ignore
 /** Checks a finite number other than zero, and accepts only its shortest form. */
-function scanNumber(source: Uint8Array, start: number, end: number, flip: number, column: ColumnInfo): void {
+function scanNumber(source: Uint8Array, start: number, end: number, flip: number, column: Described): void {
   const found = start < end ? source[start]! ^ flip : TAG_ZERO;
   const negative = found < TAG_ZERO;
   const tag = negative ? (found ^ 0xff) - NEGATIVE_SHIFT : found;
@@ -2388,7 +2387,7 @@ function readAnyDecimal(
   flip: number,
   whole: number,
   places: number,
-  column: ColumnInfo,
+  column: Described,
 ): string {
   if (at < end && (source[at]! ^ flip) === TAG_ZERO) {
     state.at = at + 1;
@@ -2409,7 +2408,7 @@ function readDecimal(
   flip: number,
   whole: number,
   places: number,
-  column: ColumnInfo,
+  column: Described,
 ): string {
   const distance = start + 1 < end ? (source[start]! ^ flip) - TAG_ZERO : 0;
   const mask = distance < 0 ? flip ^ 0xff : flip;
@@ -2437,7 +2436,7 @@ function readDecimal(
 }
 
 // prettier-ignore
-function readRawUuid(source: Uint8Array, start: number, end: number, column: ColumnInfo): string {
+function readRawUuid(source: Uint8Array, start: number, end: number, column: Described): string {
   if (start >= end || source[start] !== TAG_RAW) throw unexpected(column, start, end);
   if (start + 17 > end) throw cutShort(column, end);
   state.at = start + 17;
@@ -2734,7 +2733,7 @@ function fromShortest(exponent: number, a: number, b: number, c: number): number
 
 // prettier-ignore
 /** The scanned number as a double. `start` is the place of its tag. */
-function scannedFloat(source: Uint8Array, start: number, column: ColumnInfo): number {
+function scannedFloat(source: Uint8Array, start: number, column: Described): number {
   let magnitude = Number.NaN;
   if (state.at - scanned.first <= 9) {
     const a = scannedDigits(source, 0, 4);
@@ -2753,7 +2752,7 @@ function scannedFloat(source: Uint8Array, start: number, column: ColumnInfo): nu
 }
 
 // prettier-ignore
-function readRareFloat(source: Uint8Array, at: number, end: number, flip: number, column: ColumnInfo): number {
+function readRareFloat(source: Uint8Array, at: number, end: number, flip: number, column: Described): number {
   const tag = at < end ? source[at]! ^ flip : 0;
   if (isLoneTag(tag)) {
     state.at = at + 1;
@@ -2770,7 +2769,7 @@ function readLongFloat(
   start: number,
   end: number,
   flip: number,
-  column: ColumnInfo,
+  column: Described,
   exponent: number,
   digits: number,
 ): number {
@@ -2790,7 +2789,7 @@ function readLongFloat(
 
 // prettier-ignore
 /** Reads the medium range in one pass, and leaves all else, faults included, to `readRareFloat`. */
-function readFloat(source: Uint8Array, start: number, end: number, flip: number, column: ColumnInfo): number {
+function readFloat(source: Uint8Array, start: number, end: number, flip: number, column: Described): number {
   const tag = start + 1 < end ? source[start]! ^ flip : TAG_ZERO;
   // -1 for a negative number, else 0. A branch would be mispredicted often on data such as coordinates.
   const sign = (tag - TAG_ZERO) >> 31;

@@ -1,11 +1,11 @@
 // What may be typed next. The tree tells the declaration and its fields. The tokens before the cursor tell the place in
 // it, since the parser drops an entry that is half typed.
-import type { FieldNode, IndexNode, SchemaNode, Span, TableNode } from "../../grammar/syntax.js";
+import type { IndexNode, SchemaNode, Span, TableNode } from "../../grammar/syntax.js";
 import { lexer } from "../../grammar/tokens.js";
 import type { Examination } from "../check/analyze.js";
-import { builtinType, TYPE_NAMES } from "../columns/index.js";
+import { builtinType, FIELD_TYPE_NAMES, plainColumn, TYPE_NAMES } from "../columns/index.js";
 import { COLLATIONS } from "../model.js";
-import { enumNamed, enumsIn, fieldsOf } from "./places.js";
+import { enumCalled, enumsIn, fieldsOf, type PlacedField } from "./places.js";
 
 export interface Completion {
   label: string;
@@ -22,7 +22,7 @@ export interface Completions {
 /** `fields` is empty outside a table. */
 interface Scope {
   tree: SchemaNode;
-  fields: FieldNode[];
+  fields: PlacedField[];
 }
 
 /** A pattern for the end of `tokensBefore`, and what may follow it. The first that matches counts. */
@@ -34,12 +34,12 @@ const LOOK_BACK = 4000;
 const keywords = (...labels: string[]): Completion[] => labels.map((label) => ({ label, kind: "keyword" }));
 
 const SHARED_RULES: Rule[] = [
-  [/ : $/, ({ tree }) => types(tree)],
   [/ collate $/i, () => keywords(...COLLATIONS)],
   [/ nulls $/i, () => keywords("first", "last")],
 ];
 
 const INDEX_RULES: Rule[] = [
+  [/ : $/, ({ tree }) => types(tree, TYPE_NAMES)],
   ...SHARED_RULES,
   [
     / : ([^\s,;]+) ((?:\( [^():\n]*\) )?[^():,;\n]*)$/,
@@ -51,13 +51,23 @@ const KEY_START = String.raw`(?: key| (?:index|unique) \S+(?: = \S+)?) \( `;
 
 const inKey = (end: string): RegExp => new RegExp(`${KEY_START}(?:[^():]*, )?(?:\\n )?${end}$`, "i");
 
+/** A field up to its type, which is caught with any brackets after it. */
+const FIELD_START = String.raw` : ([^\s{]+) (?:\( [^():\n]*\) )?(\[ (?:\S+ )?\] )?(?:\? )?`;
+
+const FIELD_RULES: Rule[] = [
+  [/ : $/, ({ tree }) => types(tree, FIELD_TYPE_NAMES)],
+  [new RegExp(`${FIELD_START}= $`), defaults],
+  [new RegExp(`${FIELD_START}(?:= \\S+ )?$`), () => keywords("was")],
+];
+
 const TABLE_RULES: Rule[] = [
+  ...FIELD_RULES,
   ...SHARED_RULES,
-  [inKey(""), ({ fields }) => [...fields.map(fieldOption), ...keywords("each")]],
-  [inKey("each "), ({ fields }) => fields.filter(({ list }) => list).map(fieldOption)],
+  [inKey(""), ({ fields }) => [...singleValued(fields), ...keywords("each")]],
+  [inKey("each "), ({ fields }) => fields.filter(({ isListed }) => isListed).flatMap(fieldOption)],
   [inKey("[^():,]* as (?:\\S+ )?"), () => []],
   [inKey("(each )?([^\\s():,]+) ([^():,]*)"), columnOptions],
-  [/ (?:where|and) (?:\n )?$/i, ({ fields }) => fields.map(fieldOption)],
+  [/ (?:where|and) (?:\n )?$/i, ({ fields }) => singleValued(fields)],
   [/ (?:where|and) \S+ $/i, () => keywords("is null", "is not null", "in")],
   [/ (?:where|and) \S+ is $/i, () => keywords("null", "not null")],
   [/ (?:where|and) (\S+) (?:= |in \( (?:[^():]*, )?)$/i, values],
@@ -67,7 +77,7 @@ const TABLE_RULES: Rule[] = [
     (_, limit) => keywords("where", ...(limit ? [] : ["limit"])),
   ],
   [/ key \( [^():]*\) $/i, () => keywords("limit")],
-  [/(?:^|[\n;]) $/, () => keywords("key", "index", "unique")],
+  [/(?:^|[\n;]) $/, () => keywords("key", "index", "unique", "reserved")],
 ];
 
 const TOP_RULES: Rule[] = [
@@ -89,7 +99,10 @@ export function completionsAt({ source: { text }, tree }: Examination, offset: n
   if (open?.kind === "enum") return { span, options: [] };
   const before = tokensBefore(text.slice(Math.max(open?.body.opened ?? last?.end ?? 0, start - LOOK_BACK), start));
   const scope = { tree, fields: open?.kind === "table" ? fieldsOf(open) : [] };
-  for (const [pattern, offer] of rulesIn(open)) {
+  const isInObject = scope.fields.some(
+    ({ node: { type } }) => "body" in type && type.start < start && start < type.end,
+  );
+  for (const [pattern, offer] of isInObject ? FIELD_RULES : rulesIn(open)) {
     const found = pattern.exec(before);
     if (found) return { span, options: offer(scope, ...found.slice(1).map((part) => part ?? "")) };
   }
@@ -116,9 +129,9 @@ function asWord(image: string): string {
   return image.startsWith('"') ? image.replace(/\P{ID_Continue}/gu, "_") : image;
 }
 
-function types(tree: SchemaNode): Completion[] {
+function types(tree: SchemaNode, names: string[]): Completion[] {
   const enums = enumsIn(tree).map(({ name }): Completion => ({ label: name.text, kind: "enum" }));
-  const builtins = TYPE_NAMES.filter((name) => !enums.some(({ label }) => label.toLowerCase() === name));
+  const builtins = names.filter((name) => !enums.some(({ label }) => label.toLowerCase() === name));
   return [...builtins.map((label): Completion => ({ label, kind: "type" })), ...enums];
 }
 
@@ -134,23 +147,45 @@ function modifiers(type: string, isList: boolean, nullable: boolean, written: st
   );
 }
 
-function fieldOption({ path, type, list, nullable }: FieldNode): Completion {
+/** The field as a column, if a key can hold it. */
+function fieldOption({ node: { type, list, nullable }, parts }: PlacedField): Completion[] {
+  if ("body" in type || type.name.text === "json") return [];
   const detail = `${type.name.text}${list ? "[]" : ""}${nullable ? "?" : ""}`;
-  return { label: path.parts.map(({ raw }) => raw).join("."), kind: "field", detail };
+  return [{ label: parts.map(({ raw }) => raw).join("."), kind: "field", detail }];
 }
 
-function fieldCalled({ fields }: Scope, name: string): FieldNode | undefined {
-  return fields.find(({ path }) => path.parts.map(({ raw }) => asWord(raw)).join(".") === name);
+/** The fields that do not lie in a list of objects. */
+function singleValued(fields: PlacedField[]): Completion[] {
+  return fields.filter(({ node, isListed }) => !isListed || node.list).flatMap(fieldOption);
+}
+
+function fieldCalled({ fields }: Scope, name: string): { type: string; isList: boolean; nullable: boolean } {
+  const {
+    type,
+    list,
+    nullable = false,
+  } = fields.find(({ parts }) => parts.map(({ raw }) => asWord(raw)).join(".") === name)?.node ?? {};
+  return { type: type && "name" in type ? type.name.text : "", isList: Boolean(list), nullable };
 }
 
 function columnOptions(scope: Scope, each: string, name: string, written: string): Completion[] {
-  const { type, list, nullable = false } = fieldCalled(scope, name) ?? {};
-  return [...modifiers(type?.name.text ?? "", Boolean(list) && !each, nullable, written), ...keywords("as")];
+  const { type, isList, nullable } = fieldCalled(scope, name);
+  return [...modifiers(type, isList && !each, nullable, written), ...keywords("as")];
 }
 
 function values(scope: Scope, name: string): Completion[] {
-  const type = fieldCalled(scope, name)?.type;
-  if (type?.name.text.toLowerCase() === "bool") return keywords("true", "false");
-  const members = (type && enumNamed(scope.tree, type))?.body.entries ?? [];
+  return wordsOfType(scope.tree, fieldCalled(scope, name).type);
+}
+
+/** The values of a type that are words. */
+function wordsOfType(tree: SchemaNode, type: string): Completion[] {
+  if (type.toLowerCase() === "bool") return keywords("true", "false");
+  const members = enumCalled(tree, type)?.body.entries ?? [];
   return members.map(({ name, number }) => ({ label: name.raw, kind: "member", detail: `= ${number.raw}` }));
+}
+
+function defaults({ tree }: Scope, type: string, brackets: string): Completion[] {
+  if (brackets) return keywords("[]");
+  const row = enumCalled(tree, type) ? undefined : builtinType(type)?.create(plainColumn(type.toLowerCase())).row;
+  return [...wordsOfType(tree, type), ...keywords(...(["now", "auto"] as const).filter((word) => row?.[word]))];
 }

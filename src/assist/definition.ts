@@ -1,14 +1,17 @@
-import type { SchemaNode, Span, TableKeyNode, TableNode } from "../../grammar/syntax.js";
-import { covers, enumNamed, fieldNamed, itemAt } from "./places.js";
+import type { FieldNode, Lexeme, SchemaNode, Span, TableKeyNode, TableNode } from "../../grammar/syntax.js";
+import { covers, enumNamed, fieldNamed, itemAt, typedIn } from "./places.js";
 
 /** The name of the enum, the field or the member that is referred to at this offset. */
 export function definitionAt(tree: SchemaNode, offset: number): Span | undefined {
   const item = itemAt(tree, offset);
   if (item?.kind !== "index" && item?.kind !== "table") return undefined;
   const entry = item.body.entries.findLast((one) => covers(one, offset));
-  if (entry === undefined) return undefined;
-  if ("type" in entry) return covers(entry.type.name, offset) ? enumNamed(tree, entry.type)?.name : undefined;
-  return definitionInKey(tree, item as TableNode, entry, offset);
+  if (entry && "columns" in entry) return definitionInKey(tree, item as TableNode, entry, offset);
+  const typed = typedIn(item).findLast((one) => covers(one, offset));
+  if (typed === undefined) return undefined;
+  if ("default" in typed && typed.default && covers(typed.default, offset))
+    return memberNamed(tree, typed, typed.default);
+  return "name" in typed.type && covers(typed.type.name, offset) ? enumNamed(tree, typed.type)?.name : undefined;
 }
 
 function definitionInKey(tree: SchemaNode, table: TableNode, key: TableKeyNode, offset: number): Span | undefined {
@@ -17,6 +20,9 @@ function definitionInKey(tree: SchemaNode, table: TableNode, key: TableKeyNode, 
   const test = key.tests.find((one) => covers(one, offset));
   const value = test?.values.find((one) => covers(one, offset));
   const field = test && fieldNamed(table, test.path);
-  if (!field || !value || !("text" in value)) return undefined;
-  return enumNamed(tree, field.type)?.body.entries.find(({ name }) => name.text === value.text)?.name;
+  return field && value && "text" in value ? memberNamed(tree, field, value) : undefined;
+}
+
+function memberNamed(tree: SchemaNode, field: FieldNode, { text }: Lexeme & { text: string }): Span | undefined {
+  return enumNamed(tree, field.type)?.body.entries.find(({ name }) => name.text === text)?.name;
 }

@@ -1,11 +1,12 @@
 import type { IndexNode, Span, TableNode } from "../../grammar/syntax.js";
 import type { Examination } from "../check/analyze.js";
 import { propertyName } from "../code/escape.js";
-import { declarationOf, typescriptOf } from "../columns/index.js";
+import { fieldDeclaration } from "../columns/fields.js";
+import { declarationOf, isJson, typescriptOf } from "../columns/index.js";
 import { keyLengths, maxKeyLength, valuesOf } from "../columns/lengths.js";
-import type { Column, Index } from "../model.js";
+import { allFields, type Column, type Index, isObject, type Named, type RowField } from "../model.js";
 import { escapeControls } from "../runtime/errors.js";
-import { covers, enumNamed, itemAt } from "./places.js";
+import { covers, enumNamed, itemAt, typedIn } from "./places.js";
 
 export interface Hover {
   span: Span;
@@ -21,21 +22,24 @@ export function hoverAt(examination: Examination, offset: number): Hover | undef
   if ((item?.kind !== "index" && item?.kind !== "table") || !isSound(examination, item)) return undefined;
   const table = schema.tables.find(({ span }) => span.start === item.name.start);
   const index = table?.key.index ?? schema.indexes.find(({ span }) => span.start === item.name.start);
-  const columns = table?.fields ?? index?.columns;
-  const declared = item.body.entries.filter((entry) => "type" in entry);
-  if (index === undefined || columns?.length !== declared.length) return undefined;
+  if (index === undefined) return undefined;
   if (offset < item.body.opened)
     return keyHover({ start: item.start, end: item.body.opened }, index, index.columns.length);
 
   const entry = item.body.entries.findLast((one) => covers(one, offset));
-  if (entry === undefined) return undefined;
-  if ("type" in entry) return columnHover(entry, columns[declared.indexOf(entry)]!);
-  const key = table!.indexes.find((one) => one.index.span.start === entry.name.start) ?? table!.key;
-  return keyHover(entry, key.index, entry.columns.length);
+  if (entry && "columns" in entry) {
+    const key = table!.indexes.find((one) => one.index.span.start === entry.name.start) ?? table!.key;
+    return keyHover(entry, key.index, entry.columns.length);
+  }
+  const typed = typedIn(item).findLast((one) => covers(one, offset));
+  const isDeclaredThere = ({ span }: Column | RowField): boolean => span.start === typed?.start;
+  const field = table && allFields(table.row).findLast(isDeclaredThere);
+  const column = table ? undefined : index.columns.find(isDeclaredThere);
+  return field ? fieldHover(field) : column && columnHover(column);
 }
 
 function isSound({ tree, problems }: Examination, item: IndexNode | TableNode): boolean {
-  const enums = item.body.entries.flatMap((entry) => ("type" in entry && enumNamed(tree, entry.type)) || []);
+  const enums = typedIn(item).flatMap(({ type }) => enumNamed(tree, type) ?? []);
   return [item, ...enums].every((node) => !node.body.broken && !problems.some(({ span }) => covers(node, span.start)));
 }
 
@@ -54,13 +58,23 @@ function keyHover(span: Span, index: Index, ownColumns: number): Hover {
   return { span, code, remark: `A key takes ${lengthText(keyLengths(index).min, maxKeyLength(index))}.` };
 }
 
-function columnHover(span: Span, column: Column): Hover {
+function columnHover(column: Column, text = columnText(column)): Hover {
   const { minLength, maxLength } = valuesOf(column);
-  const code = [...docLines(column), `${columnText(column)} // ${typescriptOf(column)}`];
-  return { span, code, remark: `In a key, it takes ${lengthText(minLength, maxLength)}.` };
+  const code = [...docLines(column), `${text} // ${typescriptOf(column)}`];
+  return { span: column.span, code, remark: `In a key, it takes ${lengthText(minLength, maxLength)}.` };
 }
 
-function docLines({ doc }: Index | Column): string[] {
+function fieldHover(field: RowField): Hover {
+  const text = `${propertyName(field.name)}: ${escapeControls(fieldDeclaration(field))}`;
+  const remark = isObject(field) ? "A key can hold its fields, but not the object." : "No key can hold it.";
+  const hover =
+    isObject(field) || isJson(field)
+      ? { span: field.span, code: [...docLines(field), text], remark }
+      : columnHover(field, text);
+  return field.default ? { ...hover, remark: `A write may leave it out. ${hover.remark}` } : hover;
+}
+
+function docLines({ doc }: Named): string[] {
   return doc.map((line) => `/// ${escapeControls(line)}`);
 }
 

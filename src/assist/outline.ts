@@ -1,4 +1,4 @@
-import type { IntegerNode, ItemNode, Span } from "../../grammar/syntax.js";
+import type { IntegerNode, ItemNode, ObjectNode, Span } from "../../grammar/syntax.js";
 import type { Examination } from "../check/analyze.js";
 
 export interface OutlineEntry {
@@ -27,11 +27,14 @@ export function outlineOf({ source, tree }: Examination): OutlineEntry[] {
     nameSpan,
     children,
   });
-  const childrenOf = ({ body }: Exclude<ItemNode, { kind: "reserved" }>): OutlineEntry[] =>
-    body.entries.map((node) => {
+  const childrenOf = ({ body }: Exclude<ItemNode, { kind: "reserved" }> | ObjectNode): OutlineEntry[] =>
+    body.entries.flatMap((node) => {
+      if ("names" in node) return [];
       if ("number" in node) return entry("member", node, node.name, numbered(node.number));
       if ("columns" in node) return entry("index", node, node.name, numbered(node.table));
-      return entry("field", node, "path" in node ? node.path : node.name, textOf(node.type.start, node.end));
+      const [name, { type }] = ["path" in node ? node.path : node.name, node];
+      if ("body" in type) return entry("field", node, name, `{ ... }${textOf(type.end, node.end)}`, childrenOf(type));
+      return entry("field", node, name, textOf(type.start, node.end));
     });
   return tree.items
     .filter((item) => item.kind !== "reserved")

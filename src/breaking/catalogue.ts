@@ -1,4 +1,5 @@
 import { wording } from "../diagnostics/catalogue.js";
+import type { Wording } from "../diagnostics/diagnostic.js";
 import { describe as quote } from "../runtime/errors.js";
 
 const MIGRATE = "declare a new index with a new table number, backfill it, then reserve the old number";
@@ -75,19 +76,43 @@ export const breaks = {
     ),
   entriesChanged: (index: string, what: string) =>
     wording("entries-changed", `${index} changed ${what}, so its stored entries are wrong`, `undo it, or ${MIGRATE}`),
-  fieldAdded: (field: string) =>
-    wording("field-added", `stored rows have no field ${quote(field)}`, "put ? after its type"),
-  fieldRenamed: (from: string, to: string) =>
+  fieldAdded: (field: string, isCompiled: boolean) =>
+    wording(
+      "field-added",
+      `stored rows have no field ${quote(field)}`,
+      `put ? after its type${isCompiled ? ", or give it a default other than auto" : ""}`,
+    ),
+  fieldRenamed: (from: string, to: string, isCompiled: boolean) =>
     wording(
       "field-renamed",
       `stored rows hold ${quote(from)}, and not ${quote(to)}`,
-      "keep the old field beside the new one",
+      isCompiled
+        ? `if it was renamed, end it with was ${quote(from)}; if it was dropped, add: reserved ${quote(from)}`
+        : `keep the old field beside the new one, or if rows are compiled, end it with was ${quote(from)}`,
     ),
   fieldRetyped: (field: string, from: string, to: string) =>
     wording(
       "field-retyped",
-      `${quote(field)} was ${from}, and not every stored value is one of ${to}`,
+      `${quote(field)} was ${from}, and stored values are not ${to}`,
       "undo it, or add a new field",
+    ),
+  fieldNarrowed: (field: string, from: string, to: string) =>
+    wording(
+      "field-retyped",
+      `${quote(field)} was ${from}, and not every stored value is one of ${to}`,
+      "undo it, or make sure that every row fits and pass it with --allow. For compiled rows, migrate checks that",
+    ),
+  nameNotFree: (field: string) =>
+    wording(
+      "name-in-use",
+      `${quote(field)} takes a name that stored rows use for another field`,
+      "choose another, or first reserve the name and run migrate",
+    ),
+  memberRemovedFromRows: (member: string, field: string) =>
+    wording(
+      "member-removed",
+      `stored rows may hold ${quote(member)} in ${quote(field)}`,
+      "keep it, or make sure that no row has it and pass it with --allow. migrate checks that",
     ),
   memberRenamedInRows: (member: string, field: string) =>
     wording("member-removed", `stored rows may hold ${quote(member)} in ${quote(field)}`, "keep a member of that name"),
@@ -110,6 +135,19 @@ export const notes = {
       "index-retired",
       `the keys of ${index}${table === null ? "" : ` under ${table}`} are no longer read`,
       "finish any backfill before you ship this",
+    ),
+  ifCompiled: ({ code, message }: Wording) => ({
+    code,
+    message,
+    hint: "that is safe only for rows stored with values",
+  }),
+  nameReused: (field: string) =>
+    wording("name-reused", `${quote(field)} was reserved`, "it is free only in a store on which migrate has run since"),
+  valuesRefused: () =>
+    wording(
+      "values-refused",
+      "this schema now needs compiled rows",
+      "if its tables were opened with values, copy their rows into new tables first",
     ),
   newSchema: () =>
     wording(

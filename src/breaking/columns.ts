@@ -147,7 +147,7 @@ interface LostMember {
 /** Two enums are compared once, however many columns name them. */
 const comparedEnums = new WeakMap<Enum, WeakMap<Enum, LostMember[]>>();
 
-function lostMembers(old: Enum, next: Enum): LostMember[] {
+export function lostMembers(old: Enum, next: Enum): LostMember[] {
   if (!comparedEnums.has(old)) comparedEnums.set(old, new WeakMap());
   const byNext = comparedEnums.get(old)!;
   if (!byNext.has(next)) {

@@ -1,14 +1,12 @@
-// What breaks in a table beyond its keys, which are compared as any index is. Stored rows hold names and values.
+// What breaks in a table beyond its keys, which are compared as any index is.
 import type { Span } from "../../grammar/syntax.js";
 import { pathText } from "../check/table/fields.js";
-import { whereText } from "../check/table/where.js";
-import { declarationOf, typeOf } from "../columns/index.js";
-import { valuesOf } from "../columns/lengths.js";
+import { testText } from "../check/table/where.js";
 import type { Wording } from "../diagnostics/diagnostic.js";
-import type { Field, Index, Schema, Table, TableKey } from "../model.js";
-import { breaks } from "./catalogue.js";
-import type { Change } from "./change.js";
-import { Witnesses } from "./witness.js";
+import { allowsValues, type Field, type Index, type Schema, type Table, type TableKey } from "../model.js";
+import { breaks, notes } from "./catalogue.js";
+import { type Change, note } from "./change.js";
+import { FieldComparison } from "./fields.js";
 
 /** What a table number is used for. */
 interface Use {
@@ -34,66 +32,50 @@ function kindOf({ table, key }: Use): string {
 
 export function compareTables(old: Schema, next: Schema): Change[] {
   const nextUses = usesIn(next);
-  return [...usesIn(old)].flatMap(([number, was]) => {
+  const isCompiled = !allowsValues(old) || !allowsValues(next);
+  const comparisons = new Map<Table, FieldComparison>();
+  const changes = [...usesIn(old)].flatMap(([number, was]) => {
     const is = nextUses.get(number);
     if (is === undefined || !(was.table ?? is.table)) return [];
     const subjects = [was.index.name, is.index.name];
     const broken = (span: Span, wording: Wording): Change => ({ breaking: true, wording, span, subjects });
     if (kindOf(was) !== kindOf(is))
       return broken(is.index.span, breaks.kindChanged(is.index.name, kindOf(was), kindOf(is)));
-    const differences = entryDifferences(was.key!, is.key!).map((what) =>
+    if (!comparisons.has(was.table!))
+      comparisons.set(was.table!, new FieldComparison(was.table!, is.table!, isCompiled));
+    const fields = comparisons.get(was.table!)!;
+    const differences = entryDifferences(was.key!, is.key!, fields).map((what) =>
       broken(is.index.span, breaks.entriesChanged(is.index.name, what)),
     );
-    const fields = was.key === was.table!.key ? compareFields(was.table!.fields, is.table!.fields) : [];
-    return [...differences, ...fields.map(([span, wording]) => broken(span, wording))];
+    const ofFields = was.key === was.table!.key ? fields.changes : [];
+    return [...differences, ...ofFields.map((one) => (one.breaking ? broken : note)(one.span, one.wording))];
   });
+  const firstCompiled = next.tables.find((table) => table.needsCompiledRows);
+  if (firstCompiled && allowsValues(old) && comparisons.size > 0)
+    changes.push(note(firstCompiled.span, notes.valuesRefused()));
+  return changes;
 }
 
-function entryDifferences(old: TableKey, next: TableKey): string[] {
-  const each = ({ sources }: TableKey): string =>
-    sources.flatMap((source) => (source.each ? pathText(source.field) : [])).join();
+function entryDifferences(old: TableKey, next: TableKey, { heirs }: FieldComparison): string[] {
+  const renamed = new Map(Array.from(heirs, ([was, is]) => [pathText(was), pathText(is)]));
+  const before = parts(old, (field) => renamed.get(pathText(field)) ?? pathText(field));
+  const after = parts(next, pathText);
   // Columns that came or went have been reported already.
-  const isRefilled =
-    old.sources.length === next.sources.length &&
-    old.sources.some(({ field }, at) => pathText(field) !== pathText(next.sources[at]!.field));
+  const isRefilled = old.sources.length === next.sources.length && before.fields !== after.fields;
   return [
-    ...(whereText(old.tests) !== whereText(next.tests) ? ["its where"] : []),
-    ...(each(old) !== each(next) ? ["its each"] : isRefilled ? ["the fields that it holds"] : []),
+    ...(before.where !== after.where ? ["its where"] : []),
+    ...(before.each !== after.each ? ["its each"] : isRefilled ? ["the fields that it holds"] : []),
   ];
 }
 
-function compareFields(old: Field[], next: Field[]): [Span, Wording][] {
-  const before = new Map(old.map((field) => [pathText(field), field]));
-  const kept = new Set(next.map(pathText));
-  // A field that is gone is no break in itself, since a row may carry more than its fields.
-  const gone = old.filter((field) => !kept.has(pathText(field)));
-  return next.flatMap((field): [Span, Wording][] => {
-    const was = before.get(pathText(field));
-    if (was) return retypings(was, field).map((wording) => [field.span, wording]);
-    const former = gone.find(({ type, list }) => type.name === field.type.name && list === field.list);
-    if (former) return [[field.span, breaks.fieldRenamed(former.name, field.name)]];
-    return field.nullable ? [] : [[field.span, breaks.fieldAdded(field.name)]];
-  });
-}
-
-function retypings(old: Field, next: Field): Wording[] {
-  const retyped = [breaks.fieldRetyped(next.name, declarationOf(old), declarationOf(next))];
-  if ((old.nullable && !next.nullable) || (old.list === null) !== (next.list === null) || old.list! > next.list!)
-    return retyped;
-  const [was, is] = [old, next].map((field): Field => {
-    // A row holds a double as a number, whichever bytes a key would give it.
-    const type = field.type.name === "float64" && !field.type.enum ? { ...field.type, name: "float" } : field.type;
-    return { ...field, type, list: null, nullable: false };
-  }) as [Field, Field];
-  if (was.type.enum && is.type.enum) {
-    const names = new Set(is.type.enum.members.map(({ name }) => name));
-    return was.type.enum.members
-      .filter(({ name }) => !names.has(name))
-      .map(({ name }) => breaks.memberRenamedInRows(name, next.name));
-  }
-  // Types that are all strings, such as a date and a decimal, are written in forms of their own.
-  const isSameForm =
-    was.type.name === is.type.name || [was, is].every((field) => typeOf(field).typescript === "number");
-  const alone = new Witnesses({ ...was, table: null, limit: null, columns: [was] });
-  return isSameForm && !was.type.enum && !is.type.enum && alone.outside(0, valuesOf(is)) === null ? [] : retyped;
+/** What decides which entries a row has, as texts that can be compared. */
+function parts(
+  { sources, tests }: TableKey,
+  nameOf: (field: Field) => string,
+): Record<"fields" | "each" | "where", string> {
+  return {
+    fields: sources.map(({ field }) => nameOf(field)).join(),
+    each: sources.flatMap(({ field, each }) => (each ? nameOf(field) : [])).join(),
+    where: [...new Set(tests.map((test) => `${nameOf(test.field)} ${testText(test)}`))].sort().join(" and "),
+  };
 }

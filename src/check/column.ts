@@ -9,7 +9,7 @@ import { checkType, type TypeScope } from "./type.js";
 /** Null where the type is faulty. */
 export function checkColumn(node: ColumnNode, isLast: boolean, types: TypeScope, context: CheckContext): Column | null {
   if (node.name.text === "__proto__") context.report(node.name, errors.protoColumn());
-  const type = checkType(node.type, types, context);
+  const type = checkType(node.type, types, context, "column");
   const list = node.list && checkList(node.list, context);
   const { nullable, doc } = node;
   const modifiers = checkModifiers(node.modifiers, { type, list, nullable, isLast }, context);
@@ -51,7 +51,7 @@ export function checkModifiers(
   return { descending, nullsFirst: nulls ? nulls.value === "first" : !descending, collation, raw: isRaw };
 }
 
-function checkList({ most }: ListNode, context: CheckContext): number {
+export function checkList({ most }: ListNode, context: CheckContext): number {
   if (most === null || most.value === null) return Infinity;
   if (most.value >= 1n && most.value <= LIMITS.listLength) return Number(most.value);
   context.report(most, errors.outOfRange("list's length", `from 1 to ${LIMITS.listLength}`, "write [] to allow any"));

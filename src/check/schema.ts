@@ -1,4 +1,13 @@
-import type { EnumNode, IndexNode, SchemaNode, Span, TableKeyNode, TableNode } from "../../grammar/syntax.js";
+import type {
+  EnumNode,
+  FieldNode,
+  IndexNode,
+  SchemaNode,
+  Span,
+  TableEntryNode,
+  TableKeyNode,
+  TableNode,
+} from "../../grammar/syntax.js";
 import { builtinType } from "../columns/index.js";
 import { errors, fixable } from "../diagnostics/catalogue.js";
 import { LIMITS } from "../limits.js";
@@ -47,15 +56,20 @@ function numberedIn({ items }: SchemaNode): { node: IndexNode | TableNode | Tabl
   return items.flatMap((item): ReturnType<typeof numberedIn> => {
     if (item.kind === "index") return [{ node: item, columns: item.body.entries.length }];
     if (item.kind !== "table") return [];
-    const keys = item.body.entries.filter((entry) => entry.kind !== "field");
+    const keys = item.body.entries.filter((entry) => "columns" in entry);
     // Each index may repeat all columns of the primary key.
     const repeated = keys.find(({ kind }) => kind === "key")?.columns.length ?? 0;
     const indexes = keys.filter(({ kind }) => kind !== "key");
     return [
-      { node: item, columns: item.body.entries.length - keys.length + repeated },
+      { node: item, columns: countFields(item.body.entries) + repeated },
       ...indexes.map((node) => ({ node, columns: node.columns.length + repeated })),
     ];
   });
+}
+
+function countFields(entries: TableEntryNode[]): number {
+  const within = ({ type }: FieldNode): number => ("body" in type ? countFields(type.body.entries) : 0);
+  return entries.reduce((count, entry) => count + (entry.kind === "field" ? 1 + within(entry) : 0), 0);
 }
 
 function withinLimits(tree: SchemaNode, context: CheckContext): boolean {

@@ -1,3 +1,4 @@
+import { MAX_NESTING } from "../../grammar/fields.js";
 import type { SyntaxFault } from "../../grammar/syntax.js";
 import { errors, fixable, SETTINGS_FILE } from "../diagnostics/catalogue.js";
 import type { Fix, Wording } from "../diagnostics/diagnostic.js";
@@ -47,6 +48,41 @@ const FOREIGN_SIGNS: [RegExp, string][] = [
   [/^\?/, "? goes straight after the type, as in name: text? desc"],
 ];
 
+const FOR_DEFAULTS = "a default follows =, as in count: int = 0 or at: timestamp = now";
+const FOR_AUTO = "write = auto, as in id: int = auto";
+const FOR_KEYS = "name the primary key on a line of its own, as in key (id)";
+const FOR_UNIQUE = "declare it on a line of its own, as in unique email = 2 (email)";
+
+/** Like `STRAY_WORDS`, and tried before them in a table. */
+const STRAY_WORDS_IN_TABLES: [RegExp, string][] = [
+  [/^default$/i, FOR_DEFAULTS],
+  [/^(auto_?increment|generated|identity|auto)$/i, FOR_AUTO],
+  [/^primary$/i, FOR_KEYS],
+  [/^unique$/i, FOR_UNIQUE],
+  [/^reserved$/i, 'it stands in the table itself, and takes a dotted name, as in reserved "address.zip"'],
+];
+
+/** Like `FOREIGN_SIGNS`, and tried before them in a table. */
+const FOREIGN_SIGNS_IN_TABLES: [RegExp, string][] = [
+  [/^@default\s*\(\s*(autoincrement|uuid|cuid)/i, FOR_AUTO],
+  [/^@(default|updatedAt)/i, FOR_DEFAULTS],
+  [/^@@?id\b/i, FOR_KEYS],
+  [/^@@?unique/i, FOR_UNIQUE],
+  [/^@/, "a field has no attributes: remove it"],
+  [/^\(\s*\)/, "a default is no call: write = now or = auto"],
+  [/^\{\s*\}/, "no object is a default: put ? after the type, or give the object's fields defaults"],
+  [/^\{/, "an object follows a colon, as in address: { city: text }"],
+  [/^=/, 'a field is name: type, then ?, then = and a default, then was "name"'],
+];
+
+const RESPELLINGS_IN_TABLES: [RegExp, string][] = [
+  [/^default\b/i, "="],
+  [/^auto_?increment\b|^@default\s*\(\s*(autoincrement|uuid|cuid)\(\d*\)\s*\)/i, "= auto"],
+  [/^@default\s*\(\s*now\(\)\s*\)/i, "= now"],
+  [/^@default\s*\(\s*([\w.+-]+|"[^"\\]*"|\[\])\s*\)/i, "= $1"],
+  [/^\(\s*\)/, ""],
+];
+
 /** The hints above that an editor can carry out: what stands there, and what should. */
 const RESPELLINGS: [RegExp, string][] = [
   [/^not\s+null\b|^export\s+|^readonly\s+/i, ""],
@@ -70,6 +106,8 @@ const HINTS: Record<string, string> = {
   WORD: "name it with letters, digits and _, starting with a letter",
   "a table number or a quoted name": 'write reserved 3, or reserved "Point" for an index without a number',
   "a type": "write a type after the colon, as in id: int",
+  "a default": 'write a number, text as in "new", true, false, a member, [], now or auto',
+  "a field's name in quotes": 'write was "name" or reserved "name". A reserved number stands outside the table',
   "a collation": "write collate casefold, nocase or rtrim",
   '"first" or "last"': "write nulls first or nulls last",
 };
@@ -85,6 +123,8 @@ export function explainFault(fault: SyntaxFault, source: SourceText): Wording {
       return errors.badName();
     case "integer":
       return errors.badInteger(fault.raw);
+    case "nesting":
+      return errors.tooLarge("objects within each other", MAX_NESTING, "write json for what lies deeper");
     case "unclosed-name":
       return errors.unclosed("quoted name", '" on the same line');
     case "unclosed-comment":
@@ -100,18 +140,22 @@ export function explainFault(fault: SyntaxFault, source: SourceText): Wording {
 }
 
 function explainUnexpected(fault: Unexpected, source: SourceText): Wording {
-  const { expected, raw, previous } = fault;
+  const { expected, raw, previous, isInTable } = fault;
+  const following = source.text.slice(fault.start, fault.start + 80);
   if (expected.startsWith('"index"') && SQL_STATEMENT.test(raw)) return errors.sql(raw);
   if (CURLY_QUOTE.test(raw)) return errors.quotes("curly quotes");
   if (raw === "\ufffd" || raw === "\0") return errors.encoding("not UTF-8, or was decoded wrongly");
   let wanted = { INTEGER: "an integer", WORD: "a name" }[expected] ?? expected;
   let hint = HINTS[expected] ?? "declarations look like index Users = 1 { name: text? desc, id: int }";
-  if (expected === '":"' && previous) {
-    wanted += ` after ${describe(previous.raw)}`;
-    hint = hintIn(STRAY_WORDS, previous.raw) ?? hint;
+  const stray = expected === '":"' ? previous?.raw : undefined;
+  if (stray !== undefined) {
+    wanted += ` after ${describe(stray)}`;
+    hint = hintIn(STRAY_WORDS, stray) ?? hint;
   }
   if (expected.startsWith('"index"')) hint = hintIn(FOREIGN_DECLARATIONS, raw) ?? hint;
-  else hint = hintIn(FOREIGN_SIGNS, source.text.slice(fault.start, fault.start + 80)) ?? hint;
+  else hint = hintIn(FOREIGN_SIGNS, following) ?? hint;
+  if (isInTable)
+    hint = hintIn(STRAY_WORDS_IN_TABLES, stray ?? "") ?? hintIn(FOREIGN_SIGNS_IN_TABLES, following) ?? hint;
   if (raw.startsWith("-") && source.text[fault.start - 1] === previous?.raw.at(-1)) {
     hint = 'a name with a hyphen needs quotes, as in "in-transit"';
   }
@@ -120,7 +164,7 @@ function explainUnexpected(fault: Unexpected, source: SourceText): Wording {
 
 function respellings(fault: Unexpected, source: SourceText): Fix[] {
   const start = fault.expected === '":"' && fault.previous ? fault.previous.start : fault.start;
-  return RESPELLINGS.flatMap(([pattern, spelling]) => {
+  return [...RESPELLINGS, ...(fault.isInTable ? RESPELLINGS_IN_TABLES : [])].flatMap(([pattern, spelling]) => {
     const [found] = pattern.exec(source.text.slice(start, start + 80)) ?? [];
     return found ? { span: { start, end: start + found.length }, text: found.replace(pattern, spelling) } : [];
   });

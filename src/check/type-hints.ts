@@ -1,12 +1,17 @@
 // What to say of a type that does not exist. People bring names from SQL, TypeScript and Prisma.
 import { distance } from "fastest-levenshtein";
-import { TYPE_NAMES, typeForAlias } from "../columns/index.js";
+import { FIELD_TYPE_NAMES, TYPE_NAMES, typeForAlias } from "../columns/index.js";
 import { errors } from "../diagnostics/catalogue.js";
 import type { Wording } from "../diagnostics/diagnostic.js";
 import { LIMITS } from "../limits.js";
 
+/** Where a type is named: in a column of a plain index, or in a field of a table. */
+export type TypePlace = "column" | "field";
+
+type Advice = [names: string, hint: string, ...types: string[]];
+
 /** Names that stand for no single type of ours. One that does is among that type's `aliases`. */
-const ADVICE: [names: string, hint: string, ...types: string[]][] = [
+const ADVICE: Advice[] = [
   ["number", "write int for whole numbers, and float or float64 for others", "int", "float", "float64"],
   ["citext", "write text collate casefold"],
   [
@@ -28,9 +33,13 @@ const ADVICE: [names: string, hint: string, ...types: string[]][] = [
   ["null undefined", "put ? after a type to allow null, as in text?"],
 ];
 
-const ADVICE_BY_NAME = new Map(
-  ADVICE.flatMap(([names, ...advice]) => names.split(" ").map((name) => [name, advice] as const)),
-);
+/** A field can be more than a column can, so this goes first there. */
+const ADVICE_FOR_FIELDS: Advice[] = [
+  ["serial smallserial bigserial identity", "write int = auto", "int = auto"],
+  ["jsonb", "write json", "json"],
+  ["object record map hstore struct", "declare its fields in braces, as in { city: text }, or write json", "json"],
+  ["xml", "store it as text", "text"],
+];
 
 const letters = (word: string): string => [...word].sort().join("");
 
@@ -50,13 +59,15 @@ export function nearestName(name: string, candidates: string[]): string | undefi
     .sort((a, b) => distance(written, a.toLowerCase()) - distance(written, b.toLowerCase()))[0];
 }
 
-export function unknownType(name: string, enums: string[]): Wording {
+export function unknownType(name: string, enums: string[], place: TypePlace): Wording {
   const written = name.toLowerCase();
-  const [advice, ...types] = ADVICE_BY_NAME.get(written) ?? [];
+  const [known, allAdvice] =
+    place === "field" ? [FIELD_TYPE_NAMES, [...ADVICE_FOR_FIELDS, ...ADVICE]] : [TYPE_NAMES, ADVICE];
+  const [, advice, ...types] = allAdvice.find(([names]) => names.split(" ").includes(written)) ?? [];
   if (advice) return errors.unknownType(name, advice, types);
-  const meant = typeForAlias(written) ?? nearestName(name, [...TYPE_NAMES, ...enums]);
+  const meant = typeForAlias(written) ?? nearestName(name, [...known, ...enums]);
   if (meant) return errors.unknownType(name, `did you mean ${meant}?`, [meant]);
-  return errors.unknownType(name, `use one of ${TYPE_NAMES.join(", ")}, or declare an enum`);
+  return errors.unknownType(name, `use one of ${known.join(", ")}, or declare an enum`);
 }
 
 /** For a type that exists, but not with these arguments. */

@@ -1,11 +1,11 @@
 import type { TypeNode } from "../../grammar/syntax.js";
-import { builtinType } from "../columns/index.js";
+import { builtinType, fieldType } from "../columns/index.js";
 import { errors, fixable } from "../diagnostics/catalogue.js";
 import type { Wording } from "../diagnostics/diagnostic.js";
 import { LIMITS } from "../limits.js";
 import type { Enum, TypeReference } from "../model.js";
 import type { CheckContext } from "./context.js";
-import { hintForArguments, unknownType } from "./type-hints.js";
+import { hintForArguments, type TypePlace, unknownType } from "./type-hints.js";
 
 /** The enums that a column can name. */
 export class TypeScope {
@@ -27,21 +27,30 @@ export class TypeScope {
     return this.#exact.get(name) ?? this.#folded.get(name.toLowerCase()) ?? null;
   }
 
-  unknown(name: string): Wording {
-    return unknownType(name, [...this.#exact.keys()]);
+  unknown(name: string, place: TypePlace): Wording {
+    return unknownType(name, [...this.#exact.keys()], place);
   }
 }
 
-export function checkType(node: TypeNode, types: TypeScope, context: CheckContext): TypeReference | null {
+export function checkType(
+  node: TypeNode,
+  types: TypeScope,
+  context: CheckContext,
+  place: TypePlace,
+): TypeReference | null {
   const name = node.name.text;
-  const builtin = types.findEnum(name) && builtinType(name)?.yieldsToEnum ? undefined : builtinType(name);
+  const known = place === "field" ? fieldType(name) : builtinType(name);
+  const builtin = known?.yieldsToEnum && types.findEnum(name) ? undefined : known;
   if (builtin === undefined) {
     const declared = types.findEnum(name);
     if (declared === null) {
       if (types.lostNames.has(name.toLowerCase())) return null;
       // Suggestions cost time, and those past the cap are never shown.
       const shown = context.problems.length <= LIMITS.diagnostics;
-      return context.report(node.name, shown ? types.unknown(name) : errors.unknownType(name, "declare an enum"));
+      return context.report(
+        node.name,
+        shown ? types.unknown(name, place) : errors.unknownType(name, "declare an enum"),
+      );
     }
     if (node.form !== "bare")
       return context.report(

@@ -16,9 +16,9 @@ interface InitFlags extends CommonOptions {
 }
 
 const FIRST_SCHEMA = `table Users = 1 {
-  id:       int
+  id:       int = auto
   email:    text
-  joinedAt: timestamp
+  joinedAt: timestamp = now
 
   key (id)
   unique email  = 2 (email collate casefold)

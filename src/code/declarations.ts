@@ -2,11 +2,26 @@ import { type Code, opening } from "./lines.js";
 
 /** A top-level statement as plain data. Only the emitter prints it, so describing one loads no printer. */
 export type Declaration = { name: string; doc?: string[]; exported?: boolean; typeParameter?: string } & (
-  | { kind: "function"; parameters: Parameter[]; returnType: string; body: Code; isAsync?: boolean }
+  | {
+      kind: "function";
+      parameters: Parameter[];
+      returnType: string;
+      body: Code;
+      isAsync?: boolean;
+      overloads?: Overload[];
+    }
+  | { kind: "namespace"; body: Code }
   | { kind: "constant"; type: string; value: Code }
   | { kind: "alias"; type: Code }
   | { kind: "interface"; properties: { name: string; type: string; doc: string[] }[] }
 );
+
+export interface Overload {
+  doc: string[];
+  typeParameter?: string;
+  parameters: Parameter[];
+  returnType: string;
+}
 
 export type Parameter = [name: string, type: string, initializer?: string];
 

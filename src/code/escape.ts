@@ -5,6 +5,12 @@ export function stringLiteral(text: string): string {
   return escapeControls(JSON.stringify(text));
 }
 
+/** An expression for a value. */
+export function literal(value: string | number | bigint | boolean | Date | null): string {
+  if (value instanceof Date) return `new Date(${stringLiteral(value.toISOString())})`;
+  return typeof value === "string" ? stringLiteral(value) : `${value}${typeof value === "bigint" ? "n" : ""}`;
+}
+
 export function isPlainName(name: string): boolean {
   return /^[A-Za-z_]\w*$/.test(name);
 }

@@ -8,8 +8,8 @@ export const isHelper = (name: string): name is HelperName => Object.hasOwn(help
 /** Globals and type parameters that generated code relies on, and words that TypeScript or CommonJS read in their own way. */
 const TAKEN_NAMES = new Set(
   `Array ArrayBuffer ArrayLike AsyncGenerator AsyncIterable AsyncIterableIterator BigInt DataView Date Error Exclude Extract
-  Float64Array Generator Infinity Int8Array Int32Array Iterable JSON Map Math NaN NoInfer NonNullable Number Object Partial Pick Promise
-  PromiseLike RangeError Readonly ReadonlyMap Record Reflect ReturnType Rows Set String Symbol TypeError Uint16Array Uint32Array Uint8Array WeakMap
+  Float64Array Generator Infinity Input Int8Array Int32Array Iterable JSON Map Math NaN NoInfer NonNullable Number Object Partial Pick Promise
+  PromiseLike RangeError Readonly ReadonlyMap Record Reflect ReturnType Row Rows Set String Symbol TypeError Uint16Array Uint32Array Uint8Array WeakMap
   globalThis exports module require __dirname __filename abstract accessor as asserts async declare infer intrinsic is
   keyof namespace of out readonly satisfies type unique using`.split(/\s+/),
 );
@@ -21,6 +21,8 @@ export class ModuleScope {
   /** The helpers that it imports instead, each with the name that it has here. */
   readonly imports = new Map<string, string>();
   readonly shared: Declaration[] = [];
+  /** Those that a table's constants refer to at load, and that so have to come before them. */
+  readonly sharedEarly: Declaration[] = [];
   /** The path from which helpers are imported. With null, they are copied in. */
   readonly runtime: string | null;
   readonly #namesByKey = new Map<string, string>();
@@ -68,10 +70,10 @@ export class ModuleScope {
   }
 
   /** Declares something the first time that `key` is asked for, and gives its name. */
-  share(key: string, wanted: string, declare: (name: string) => Declaration): string {
+  share(key: string, wanted: string, declare: (name: string) => Declaration, into = this.shared): string {
     const known = this.#namesByKey.has(key);
     const name = this.name(key, wanted);
-    if (!known) this.shared.push(declare(name));
+    if (!known) into.push(declare(name));
     return name;
   }
 }

@@ -1,7 +1,10 @@
+import type { DefaultNode } from "../../grammar/syntax.js";
 import type { Code } from "../code/lines.js";
 import type { HelperName, ModuleScope } from "../code/scope.js";
 import type { Wording } from "../diagnostics/diagnostic.js";
-import type { ColumnSpec } from "../model.js";
+import type { ColumnSpec, DefaultValue } from "../model.js";
+import type { Described } from "../runtime/types.js";
+import type { FieldLimits } from "../tables/rows/compiled/field-limits.js";
 import type { ValueSet } from "../values/sets.js";
 
 /** Where a column's code goes. Writers see `view` and `at`; readers see `source`, `at` and `end`. */
@@ -15,20 +18,56 @@ export interface Site {
   last: boolean;
   /** Set in an index of many columns, where small code matters more than the last nanosecond. */
   compact: boolean;
+  /** Set in an index of a table. Queries read its rows and seldom decode its keys, so it calls one reader for integers. */
+  sharesReader?: boolean;
 }
 
-/** How one column is typed, checked, written, read and compared. Null is dealt with around it. */
-export interface ColumnType {
+/** Where a field's code goes. */
+export interface RowSite extends Pick<Site, "scope" | "column"> {
+  /** Whether a key holds the field. */
+  isKeyed: boolean;
+}
+
+/** How one value is checked and stored in a compiled row. Null, lists and defaults are dealt with around it. */
+export interface RowCode {
+  /** What a store's record calls it. Types that store a value as the same bytes share one. */
+  type: string;
+  limits?: FieldLimits;
+  /** An expression for an enum's members. */
+  members?(scope: ModuleScope): string;
+  /** An expression for the value as a read would give it. It runs after `reject`, and throws for a bad value. */
+  check(value: string, site: RowSite): string;
+  /** An expression that writes a checked value to `target`. */
+  write(target: string, value: string, site: RowSite): string;
+  /** An expression for a function of the source, and if `readsLayout` of the field's layout too. */
+  read(scope: ModuleScope): string;
+  readsLayout?: true;
+  /** The value of a default as a read would give it. For a bad one, it gives undefined or throws a `KeyError`. */
+  literal?(node: DefaultNode, field: Described): DefaultValue | undefined;
+  /** Completes "write ..." for a bad default, where `expected` does not. */
+  literalHint?: string;
+  /** Expressions for the defaults `now` and `auto`. The variable `now` has the time in milliseconds. */
+  now?(scope: ModuleScope): string;
+  auto?(scope: ModuleScope): string;
+}
+
+/** A type that a field can have. */
+export interface ValueType {
   typescript: string;
   /** What `encode` takes, where that is more than what `decode` gives. */
   accepts?: string;
   /** Completes "expected ..." in an error. */
   expected: string;
+  /** A condition that holds for a value that must be refused. Writing it may refuse more. */
+  reject?(value: string, site: Pick<Site, "scope" | "column">): string;
+  row: RowCode;
+}
+
+/** How one column is typed, checked, written, read and compared. Null is dealt with around it. */
+export interface ColumnType extends ValueType {
   values: ValueSet;
   /** Set where a stored number stands for something else. */
   meaning?: "instant" | "day" | "choice";
-  /** A condition that holds for a value that must be refused. `write` may refuse more. */
-  reject?(value: string, site: Site): string;
   /** An expression for what `write` and `compare` take in place of the value. It throws for a bad one. */
   convert?(value: string, site: Site): string;
   /** An expression for the most bytes that `write` can cover. `values.maxLength` serves where there is none. */
@@ -63,14 +102,14 @@ export interface TypeParameters {
   check(args: bigint[], keyword: string): Wording | null;
 }
 
-export interface TypeDefinition {
+export interface TypeDefinition<Type extends ValueType = ColumnType> {
   parameters?: TypeParameters;
   modifier?: "collate" | "raw";
   /** What other languages call it, for suggestions. */
   aliases: string[];
   /** Set on a type that came after the first release. A schema may have an enum of its name, which then wins. */
   yieldsToEnum?: true;
-  create(column: ColumnSpec): ColumnType;
+  create(column: ColumnSpec): Type;
 }
 
 /** Reads through a helper, which leaves the end of the value in `state.at`. */
@@ -88,4 +127,9 @@ export function readWith(
 
 export function writeWith({ scope }: Site, helper: HelperName, ...args: (string | number)[]): string {
   return `at = ${scope.call(helper, "view", "at", ...args)};`;
+}
+
+/** The parts of a `RowCode` for a value that two helpers write and read as it is. */
+export function storedWith(write: HelperName, read: HelperName): Pick<RowCode, "write" | "read"> {
+  return { write: (target, value, { scope }) => scope.call(write, target, value), read: (scope) => scope.use(read) };
 }

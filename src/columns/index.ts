@@ -1,5 +1,5 @@
 import type { ColumnSpec } from "../model.js";
-import type { ColumnType, TypeDefinition } from "./definition.js";
+import type { ColumnType, TypeDefinition, ValueType } from "./definition.js";
 import { any } from "./types/any.js";
 import { bigint } from "./types/bigint.js";
 import { bool } from "./types/bool.js";
@@ -11,6 +11,7 @@ import { float } from "./types/float.js";
 import { float64 } from "./types/float64.js";
 import { instant } from "./types/instant.js";
 import { int } from "./types/int.js";
+import { json } from "./types/json.js";
 import { listType } from "./types/list.js";
 import { text } from "./types/text.js";
 import { timestamp } from "./types/timestamp.js";
@@ -26,12 +27,29 @@ export function builtinType(name: string): TypeDefinition | undefined {
   return TYPES.get(name.toLowerCase());
 }
 
+export const FIELD_TYPE_NAMES = [...TYPE_NAMES, "json"];
+
+/** A field can have any type that a column can, and `json`. */
+export function fieldType(name: string): TypeDefinition<ValueType> | undefined {
+  return name.toLowerCase() === "json" ? json : builtinType(name);
+}
+
+export function isJson({ type }: ColumnSpec): boolean {
+  return type.name === "json" && type.enum === null;
+}
+
 export function typeForAlias(alias: string): string | undefined {
   return TYPE_NAMES.find((name) => TYPES.get(name)!.aliases.includes(alias));
 }
 
 export function typesWith(modifier: TypeDefinition["modifier"]): string[] {
   return TYPE_NAMES.filter((name) => TYPES.get(name)!.modifier === modifier);
+}
+
+/** A column of a built-in type, with no arguments and no modifiers. */
+export function plainColumn(name: string): ColumnSpec {
+  const type = { name, args: [], enum: null };
+  return { type, list: null, nullable: false, descending: false, nullsFirst: true, collation: null, raw: false };
 }
 
 /** A column for one element of a list. */
@@ -51,13 +69,17 @@ export function typeOf(column: ColumnSpec): ColumnType {
   return type;
 }
 
+/** The type of a field's value, or of each element of its list. */
+export function valueTypeOf(field: ColumnSpec): ValueType {
+  return isJson(field) ? json.create(field) : typeOf(elementOf(field));
+}
+
 /** The column's type and modifiers as a schema would declare them, with defaults left out. */
 export function declarationOf(column: ColumnSpec): string {
   const { name, args } = column.type;
   const separator = builtinType(name)?.parameters?.form === "range" ? ".." : ", ";
-  const brackets = column.list === null ? "" : `[${column.list === Infinity ? "" : column.list}]`;
   return [
-    name + (args.length > 0 ? `(${args.join(separator)})` : "") + brackets + (column.nullable ? "?" : ""),
+    name + (args.length > 0 ? `(${args.join(separator)})` : "") + suffixOf(column),
     column.collation && `collate ${column.collation}`,
     column.descending && "desc",
     column.nullable && column.nullsFirst === column.descending && `nulls ${column.nullsFirst ? "first" : "last"}`,
@@ -65,6 +87,11 @@ export function declarationOf(column: ColumnSpec): string {
   ]
     .filter(Boolean)
     .join(" ");
+}
+
+/** The brackets and the `?` after a type. */
+export function suffixOf({ list, nullable }: Pick<ColumnSpec, "list" | "nullable">): string {
+  return (list === null ? "" : `[${list === Infinity ? "" : list}]`) + (nullable ? "?" : "");
 }
 
 export function typescriptOf(column: ColumnSpec): string {

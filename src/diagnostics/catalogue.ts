@@ -115,6 +115,39 @@ export const errors = {
       `${quote(outer)} is a field, and so holds no others`,
       "remove it, and keep those inside it",
     ),
+  emptyObject: (field: string) =>
+    wording("empty-object", `${quote(field)} has no fields`, "declare at least one, or write json for any value"),
+  wrongDefault: (raw: string, field: string, hint: string) =>
+    wording("invalid-default", `${quote(raw)} cannot be the default of ${quote(field)}`, hint),
+  nameInUse: (name: string, role: string) =>
+    wording(
+      "name-in-use",
+      `${quote(name)} is ${role}`,
+      "a name has one meaning at a time. It is free again once migrate has run with it reserved",
+    ),
+  movedField: (name: string) =>
+    wording(
+      "invalid-name",
+      `${quote(name)} lies in another object, and a field cannot move`,
+      "add a new field, and copy the values into it",
+    ),
+  notIndexable: (field: string, reason: string, hint: string) =>
+    wording("invalid-column", `no key can hold ${quote(field)}: ${reason}`, hint),
+  inListOfObjects: (field: string, withEach: string | null) =>
+    fixable(
+      wording(
+        "invalid-column",
+        `${quote(field)} lies in a list of objects, so a row has many`,
+        withEach ? `write ${withEach}, for an entry with each of them` : "the primary key needs a field with one value",
+      ),
+      ...(withEach ? [withEach] : []),
+    ),
+  testInList: (field: string) =>
+    wording(
+      "invalid-test",
+      `${quote(field)} lies in a list of objects, so a row has many`,
+      "test a field with one value",
+    ),
   modifierOnField: () =>
     removable(
       wording(

@@ -3,6 +3,7 @@ import { helpers } from "../code/embedded.js";
 import { stringLiteral } from "../code/escape.js";
 import { braces, opening } from "../code/lines.js";
 import { type HelperName, isHelper, ModuleScope } from "../code/scope.js";
+import { INTEGER_READERS, integerReader } from "../columns/inlined/integer-read.js";
 import { shortTextReader, TEXT_READERS } from "../columns/inlined/text-read.js";
 import { exported, HELPERS_TITLE, print, type Statement, section } from "./print.js";
 import { commonWriters } from "./query-writer.js";
@@ -82,10 +83,13 @@ export function helpersImportedBy(text: string): [runtime: string, names: string
 
 /** The helpers that the emitter writes, each with the function that declares it. */
 export function commonHelpers(): Map<string, (scope: ModuleScope) => string> {
-  const readers = Object.entries(TEXT_READERS).map(
-    ([flip, name]) => [name, (scope: ModuleScope) => shortTextReader({ scope, flip })] as const,
-  );
-  return new Map([...commonWriters(), ...readers]);
+  const readers = (names: Record<string, string>, declare: typeof shortTextReader) =>
+    Object.entries(names).map(([flip, name]) => [name, (scope: ModuleScope) => declare({ scope, flip })] as const);
+  return new Map([
+    ...commonWriters(),
+    ...readers(TEXT_READERS, shortTextReader),
+    ...readers(INTEGER_READERS, integerReader),
+  ]);
 }
 
 export function isKnownHelper(name: string): boolean {

@@ -18,9 +18,11 @@ export class IndexContext {
 
   /** What the names of its declarations start with. */
   readonly #stem: string;
+  readonly #sharesReader: boolean;
 
   /** A table's key has a `stem`, such as `Issues$recent`, since its own name is no identifier or is the table's. */
-  constructor(index: Index, scope: ModuleScope, stem?: string) {
+  constructor(index: Index, scope: ModuleScope, stem?: string, sharesReader = false) {
+    this.#sharesReader = sharesReader;
     this.index = index;
     this.scope = scope;
     this.#stem = stem === undefined ? index.name : scope.name(`index ${index.name}`, stem);
@@ -56,6 +58,7 @@ export class IndexContext {
       column: this.columnInfo(position),
       last: position === columns.length - 1,
       compact: columns.length > UNROLLED_COLUMNS,
+      sharesReader: this.#sharesReader,
     });
   }
 

@@ -16,7 +16,7 @@ const compilerOptions = {
 const HELPERS = `// ---- ${HELPERS_TITLE} ----`;
 
 /** A statement that leaves nothing in JavaScript. The first line that is no comment tells. */
-const TYPES_ALONE = /^(?:(?:\/\/|\/\*| \*).*\n)*(?:(?:export |import )?(?:type|interface)|declare) /;
+const TYPES_ALONE = /^(?:(?:\/\/|\/\*| \*).*\n)*(?:export |import )?(?:type|interface|declare) /;
 
 /** The import of helpers that are no types, and the copies that are made of constants among them. */
 const IMPORTED_VALUES = new RegExp(`^${LEAVE_ALONE}\\n(import \\{[^}]*\\}|//.*\\nconst ).*\\n`, "gm");
@@ -62,7 +62,10 @@ export function moduleAsDeclarations(code: string): string {
     .split(/^\/\/ ---- /m, 1)[0]!
     .replace(IMPORTED_VALUES, "")
     .replace(/^(export )?(const .*?) = \{\n.*?^\};$/gms, "$1declare $2;")
-    .replace(/^export (?:async )?(function .*?) \{\n.*?^\}$/gms, "export declare $1;");
+    // Of a function with overloads, those alone are declared.
+    .replace(/^(export function .*;)\nexport function .* \{\n[\s\S]*?^\}$/gm, "$1")
+    .replace(/^export (?:async )?(function (?:.*\n {2}\| )*.*) \{\n[\s\S]*?^\}$/gm, "export $1;")
+    .replace(/^export function /gm, "export declare function ");
   // The compiler keeps only the helpers that an export shows. So one export names all that the signatures do.
   const words = new Set(signatures.match(/\w+/g));
   const shown = Array.from(helpers.matchAll(/^(?:type|interface) (\w+)/gm), ([, name]) => name!).filter((name) =>

@@ -1,5 +1,5 @@
 import { type HelperName, ModuleScope } from "../code/scope.js";
-import type { Schema } from "../model.js";
+import { allowsValues, type Schema } from "../model.js";
 import { emitCompare } from "./compare.js";
 import { emitDecodeAny, emitDecodeFrom } from "./decode.js";
 import { emitEncodeInto } from "./encode.js";
@@ -8,7 +8,7 @@ import { IndexContext } from "./index-context.js";
 import { emitInfo } from "./info.js";
 import { print, section } from "./print.js";
 import { emitCodec, emitEnum, emitEnums, indexHeading } from "./public.js";
-import { emitOpenTables } from "./table/open.js";
+import { OpenEmitter } from "./table/open.js";
 import { TableEmitter } from "./table/table.js";
 
 /** Beside the API, all types that a signature can show: a project that emits declarations has to name them. */
@@ -51,6 +51,11 @@ const EXPORTED_FOR_TABLES: HelperName[] = [
   "TableUpkeep",
   "StoredTable",
   "TransactionTable",
+  "CompiledTable",
+  "CompiledTransactionTable",
+  "ClosedRow",
+  "Json",
+  "JsonInput",
   "IndexQueries",
   "UniqueQueries",
   "RowLookup",
@@ -70,19 +75,20 @@ const EXPORTED_FOR_TABLES: HelperName[] = [
  */
 export function emitModule(schema: Schema, runtime: string | null = null): string {
   const scope = new ModuleScope(runtime && `./${runtime}`);
-  const tables = schema.tables.map((table) => new TableEmitter(table, scope));
+  const tables = schema.tables.map((table) => new TableEmitter(table, scope, allowsValues(schema)));
   const lowered = new Map(
     tables.flatMap(({ contexts }) => Array.from(contexts, ([key, context]) => [key.index, context])),
   );
   const contexts = schema.indexes.map((index) => lowered.get(index) ?? new IndexContext(index, scope));
   // Where the schema has taken the name of an export, the schema's meaning wins.
   const ownNames = new Set([...schema.enums, ...schema.indexes, ...schema.tables].map(({ name }) => name));
+  const opening = tables.length > 0 ? new OpenEmitter(tables, schema, scope, ownNames).emit() : null;
   const publicPart = [
     ...schema.enums.flatMap(emitEnum),
     ...(schema.enums.length > 0 && !ownNames.has("enums") ? [emitEnums(schema.enums)] : []),
     ...contexts.filter(({ index }) => !lowered.has(index)).flatMap(emitCodec),
     ...tables.flatMap((table) => table.publicPart()),
-    ...(tables.length > 0 ? emitOpenTables(tables, schema.reserved, scope, ownNames) : []),
+    ...(opening?.publicPart ?? []),
     emitDecodeAny(contexts, scope),
   ];
   const indexParts = contexts.map((context) =>
@@ -94,6 +100,8 @@ export function emitModule(schema: Schema, runtime: string | null = null): strin
     ]),
   );
   const tableParts = tables.map((table) => section(table.heading, table.code()));
+  if (scope.sharedEarly.length > 0) tableParts.unshift(section("The enums of rows", scope.sharedEarly));
+  if (opening?.code.length) tableParts.push(section("Opening the tables", opening.code));
   const exports = [...EXPORTED_HELPERS, ...(tables.length > 0 ? EXPORTED_FOR_TABLES : [])].filter(
     (name) => !ownNames.has(name),
   );

@@ -1,5 +1,11 @@
-import { printStructure, type StatementStructures, StructureKind, VariableDeclarationKind } from "ts-morph";
-import type { Declaration } from "../code/declarations.js";
+import {
+  type FunctionDeclarationStructure,
+  printStructure,
+  type StatementStructures,
+  StructureKind,
+  VariableDeclarationKind,
+} from "ts-morph";
+import type { Declaration, Overload } from "../code/declarations.js";
 import { commentText } from "../code/escape.js";
 import { type Code, lines } from "../code/lines.js";
 
@@ -47,21 +53,49 @@ function docsOf(text: string[] = []): { description: string }[] {
   return text.length === 0 ? [] : [{ description: safe.join("\n") }];
 }
 
+type Signature = Required<Pick<FunctionDeclarationStructure, "docs" | "typeParameters" | "parameters" | "returnType">>;
+
+function signatureOf({
+  doc,
+  typeParameter,
+  parameters,
+  returnType,
+}: Omit<Overload, "doc"> & { doc?: string[] }): Signature {
+  return {
+    docs: docsOf(doc),
+    typeParameters: typeParameter ? [typeParameter] : [],
+    parameters: parameters.map(([name, type, initializer]) => ({ name, type, ...(initializer && { initializer }) })),
+    returnType,
+  };
+}
+
 function structureOf(declaration: Declaration): StatementStructures {
-  const { name } = declaration;
-  const shared = { isExported: declaration.exported ?? false, docs: docsOf(declaration.doc) };
+  const { name, exported: isExported = false } = declaration;
+  const shared = { isExported, docs: docsOf(declaration.doc) };
   const generic = { ...shared, typeParameters: declaration.typeParameter ? [declaration.typeParameter] : [] };
   switch (declaration.kind) {
     case "function": {
-      const { returnType, body, isAsync = false } = declaration;
-      const parameters = declaration.parameters.map(([name, type, initializer]) => ({
-        name,
-        type,
-        ...(initializer && { initializer }),
-      }));
+      const { body, isAsync = false } = declaration;
+      const overloads = (declaration.overloads ?? []).map((overload) => ({ ...signatureOf(overload), isExported }));
       const statements = [joined(body)];
-      return { kind: StructureKind.Function, name, isAsync, parameters, returnType, statements, ...generic };
+      return {
+        kind: StructureKind.Function,
+        name,
+        isExported,
+        isAsync,
+        overloads,
+        statements,
+        ...signatureOf(declaration),
+      };
     }
+    case "namespace":
+      return {
+        kind: StructureKind.Module,
+        name,
+        hasDeclareKeyword: true,
+        statements: [joined(declaration.body)],
+        ...shared,
+      };
     case "constant":
       return {
         kind: StructureKind.VariableStatement,

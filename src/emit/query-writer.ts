@@ -1,7 +1,7 @@
 // A type's code for checking and writing a value, as a function for queries. Columns share it whatever their bounds.
 import { type Declaration, functionOf, type Parameter } from "../code/declarations.js";
 import type { ModuleScope } from "../code/scope.js";
-import { acceptedTypeOf, builtinType, declarationOf, TYPE_NAMES } from "../columns/index.js";
+import { acceptedTypeOf, builtinType, declarationOf, plainColumn, TYPE_NAMES } from "../columns/index.js";
 import { COLLATIONS, type ColumnSpec } from "../model.js";
 import { SMALL_VALUE } from "../runtime/query/draft.js";
 import { ColumnCode, roomFor } from "./column.js";
@@ -24,13 +24,12 @@ export function queryWriter(column: ColumnSpec, scope: ModuleScope): string {
 export function commonWriters(): [string, (scope: ModuleScope) => string][] {
   const columns = TYPE_NAMES.flatMap((name): ColumnSpec[] => {
     const { modifier } = builtinType(name)!;
-    const base = { type: { name, args: [], enum: null }, nullable: false, descending: false, nullsFirst: true };
     const variants = [
       { collation: null, raw: false },
       ...(modifier === "collate" ? COLLATIONS.map((collation) => ({ collation, raw: false })) : []),
       ...(modifier === "raw" ? [{ collation: null, raw: true }] : []),
     ];
-    return variants.flatMap((variant) => [null, Infinity].map((list) => ({ ...base, ...variant, list })));
+    return variants.flatMap((variant) => [null, Infinity].map((list) => ({ ...plainColumn(name), ...variant, list })));
   });
   return columns.map((column) => [writerName(column), (scope) => queryWriter(column, scope)]);
 }

@@ -2,14 +2,14 @@
 import stringWidth from "string-width";
 import type {
   ColumnNode,
+  FieldNode,
   ModifierNode,
   PathNode,
   TableKeyNode,
-  TableNode,
   TestNode,
   TypeNode,
 } from "../../grammar/syntax.js";
-import { builtinType } from "../columns/index.js";
+import { fieldType } from "../columns/index.js";
 
 export interface Style {
   aligned: boolean;
@@ -25,28 +25,48 @@ function padded(texts: string[], { aligned }: Style): string[] {
   return aligned ? texts.map((text) => text + " ".repeat(widest - stringWidth(text))) : texts;
 }
 
-export function columnLines(columns: (Omit<ColumnNode, "name"> & { name: { raw: string } })[], style: Style): string[] {
+export function columnLines(columns: ColumnNode[], style: Style): string[] {
   const names = padded(
     columns.map(({ name }) => `${name.raw}:`),
     style,
   );
-  return columns.map(({ type, list, nullable, modifiers }, at) => {
-    const brackets = list ? `[${list.most?.raw ?? ""}]` : "";
-    return [
-      names[at],
-      typeText(type, style.enums) + brackets + (nullable ? "?" : ""),
-      ...modifierWords(modifiers),
-    ].join(" ");
-  });
+  return columns.map((column, at) =>
+    [names[at], typeText(column.type, style.enums) + suffixText(column), ...modifierWords(column.modifiers)].join(" "),
+  );
 }
 
-export function tableLines({ body: { entries } }: TableNode, style: Style): string[] {
-  const fields = entries.filter((entry) => entry.kind === "field");
-  const indexes = entries.filter((entry) => entry.kind !== "field").filter(({ kind }) => kind !== "key");
-  const fieldLines = columnLines(
-    fields.map((field) => ({ ...field, name: { raw: pathText(field.path) } })),
+/** For each of the fields of one table or object, what stands before its type. */
+export function fieldHeads(fields: FieldNode[], style: Style): Map<FieldNode, string> {
+  const names = padded(
+    fields.map(({ path }) => `${pathText(path)}:`),
     style,
   );
+  return new Map(fields.map((field, at) => [field, `${names[at]} `]));
+}
+
+/** A field's type and all that follows it, on one line. */
+export function fieldText(field: FieldNode, style: Style): string {
+  const { type } = field;
+  if (!("body" in type)) return typeText(type, style.enums) + fieldEnding(field, style);
+  const inner = type.body.entries.map((one) => `${pathText(one.path)}: ${fieldText(one, style)}`);
+  return `{ ${inner.join(", ")} }${fieldEnding(field, style)}`;
+}
+
+/** All that follows a field's type. */
+export function fieldEnding(field: FieldNode, { enums }: Style): string {
+  const { type, default: given, was } = field;
+  const isKeyword = given?.kind === "word" && "name" in type && !enums.has(type.name.raw.toLowerCase());
+  const byDefault = given ? ` = ${isKeyword ? given.raw.toLowerCase() : given.raw}` : "";
+  return suffixText(field) + byDefault + (was ? ` was ${was.raw}` : "");
+}
+
+function suffixText({ list, nullable }: ColumnNode | FieldNode): string {
+  return (list ? `[${list.most?.raw ?? ""}]` : "") + (nullable ? "?" : "");
+}
+
+/** The line for each of a table's keys. */
+export function keyLines(keys: TableKeyNode[], style: Style): Map<TableKeyNode, string> {
+  const indexes = keys.filter(({ kind }) => kind !== "key");
   const kinds = padded(
     indexes.map(({ kind }) => kind),
     style,
@@ -55,13 +75,8 @@ export function tableLines({ body: { entries } }: TableNode, style: Style): stri
     indexes.map(({ name }) => name.raw),
     style,
   );
-  let [field, index] = [0, 0];
-  return entries.map((entry) => {
-    if (entry.kind === "field") return fieldLines[field++]!;
-    return entry.kind === "key"
-      ? `key ${keyText(entry)}`
-      : `${kinds[index]} ${names[index++]} = ${entry.table!.raw} ${keyText(entry)}`;
-  });
+  const heads = new Map(indexes.map((key, at) => [key, `${kinds[at]} ${names[at]} = ${key.table!.raw}`]));
+  return new Map(keys.map((key) => [key, `${heads.get(key) ?? "key"} ${keyText(key)}`]));
 }
 
 function keyText({ columns, limit, tests }: TableKeyNode): string {
@@ -89,6 +104,6 @@ function modifierWords(modifiers: ModifierNode[]): string[] {
 }
 
 function typeText({ name, form, args }: TypeNode, enums: Set<string>): string {
-  const word = builtinType(name.raw) && !enums.has(name.raw.toLowerCase()) ? name.raw.toLowerCase() : name.raw;
+  const word = fieldType(name.raw) && !enums.has(name.raw.toLowerCase()) ? name.raw.toLowerCase() : name.raw;
   return form === "bare" ? word : `${word}(${args.map(({ raw }) => raw).join(form === "range" ? ".." : ", ")})`;
 }

@@ -1,6 +1,7 @@
 import { isDoc } from "../../grammar/parse.js";
 import type { Lexeme, SchemaNode } from "../../grammar/syntax.js";
-import { type Piece, piecesOf } from "./pieces.js";
+import { countLeading } from "../tables/store/ranges.js";
+import { type HasComment, type Piece, piecesOf } from "./pieces.js";
 
 /** Keeps a comment of very many lines after a very long one from taking memory without bound. */
 const LONGEST_SHIFT = 400;
@@ -11,12 +12,11 @@ const LONGEST_SHIFT = 400;
  */
 export function formatSchema(tree: SchemaNode, source: string, aligned = true): string {
   const enums = new Set(tree.items.flatMap((item) => (item.kind === "enum" ? item.name.text.toLowerCase() : [])));
-  let next = 0;
-  const commentStart = (): number => tree.comments[next]?.start ?? Infinity;
-  const pieces = tree.items.flatMap((item) => {
-    while (commentStart() < item.start) next++;
-    return piecesOf(item, commentStart() < item.end, { aligned, enums });
-  });
+  const { comments } = tree;
+  const commentsBefore = (offset: number): number =>
+    countLeading(comments.length, (at) => comments[at]!.start < offset);
+  const hasComment: HasComment = ({ start, end }) => commentsBefore(end) > commentsBefore(start);
+  const pieces = tree.items.flatMap((item) => piecesOf(item, hasComment, { aligned, enums }));
   const elements = [...pieces, ...tree.comments].sort((a, b) => a.start - b.start);
   const leading = leadingComments(elements, source);
   const printer = new Printer(source, aligned);
@@ -54,7 +54,8 @@ class Printer {
   readonly #aligned: boolean;
   /** How far into the source the printed elements reach. */
   #reached = 0;
-  #inBody = false;
+  /** How many braces are open. */
+  #depth = 0;
   /** Whether a blank line must, must not, or may come before the next line. */
   #blank: "always" | "never" | "as written" = "never";
   #lineTakesComment = false;
@@ -66,14 +67,16 @@ class Printer {
 
   piece(piece: Piece): void {
     if (piece.role === "closer") {
-      this.#inBody = false;
+      this.#depth--;
       this.#blank = "never";
     }
     this.#startLine(piece.text, piece.start);
     this.#reached = piece.end;
     this.#lineTakesComment = true;
-    if (piece.role === "opener") this.#inBody = true;
-    if (piece.role !== "entry") this.#blank = piece.role === "opener" ? "never" : "always";
+    if (piece.role === "opener") {
+      this.#depth++;
+      this.#blank = "never";
+    } else if (this.#depth === 0) this.#blank = "always";
   }
 
   comment(comment: Lexeme, leads: boolean): void {
@@ -104,7 +107,7 @@ class Printer {
   #startLine(text: string, start: number): void {
     const written = /[\r\n][^\S\r\n]*[\r\n]/.test(this.#gapBefore(start));
     if (this.#blank === "always" || (this.#blank === "as written" && written)) this.lines.push("");
-    this.lines.push(this.#inBody ? `  ${text}` : text);
+    this.lines.push("  ".repeat(this.#depth) + text);
     this.#blank = "as written";
   }
 }

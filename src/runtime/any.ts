@@ -7,7 +7,7 @@ import { scanNumber, scanned } from "./numbers/number.js";
 import { TAG_BYTES, TAG_MEDIUM, TAG_TEXT, TAG_ZERO } from "./tags.js";
 import { readText } from "./text/read.js";
 import { writeText } from "./text/write.js";
-import type { ColumnInfo, View } from "./types.js";
+import type { Described, View } from "./types.js";
 
 export type AnyValue = number | bigint | string | Uint8Array;
 
@@ -20,14 +20,14 @@ export function anyRoom(value: AnyValue): number {
   return typeof value === "bigint" ? bigintRoom(value) : 3 * value.length + 2;
 }
 
-export function writeAny(view: View, at: number, value: AnyValue, flip: number, column: ColumnInfo): number {
+export function writeAny(view: View, at: number, value: AnyValue, flip: number, column: Described): number {
   if (typeof value === "number") return writeFloat(view, at, value, flip);
   if (typeof value === "string") return writeText(view, at, value, value.length, flip, column);
   if (typeof value === "bigint") return writeBigint(view, at, value, flip, column);
   return writeBytes(view, at, value, value.length, flip);
 }
 
-export function readAny(source: Uint8Array, at: number, end: number, flip: number, column: ColumnInfo): AnyValue {
+export function readAny(source: Uint8Array, at: number, end: number, flip: number, column: Described): AnyValue {
   const tag = at < end ? source[at]! ^ flip : 0;
   if (tag === TAG_TEXT) return readText(source, at, end, flip, column);
   if (tag === TAG_BYTES) return readBytes(source, at, end, flip, Infinity, column);

@@ -1,7 +1,7 @@
 import { state } from "./buffers.js";
 import { cutShort, invalidValue, malformed, unexpected } from "./errors.js";
 import { TAG_BYTES, TAG_RAW } from "./tags.js";
-import type { Bytes, ColumnInfo } from "./types.js";
+import type { Bytes, ColumnInfo, Described } from "./types.js";
 
 /** Spreads 28 bits over four bytes, each with its high bit set. */
 export function spreadBits(bits: number): number {
@@ -36,7 +36,7 @@ export function writeBytes(view: DataView, at: number, bytes: Uint8Array, length
 }
 
 /** Checks a value in groups of seven bits, and gives the number of bytes in it. */
-export function scanBytes(source: Uint8Array, start: number, end: number, flip: number, column: ColumnInfo): number {
+export function scanBytes(source: Uint8Array, start: number, end: number, flip: number, column: Described): number {
   if (start >= end || (source[start]! ^ flip) !== TAG_BYTES) throw unexpected(column, start, end);
   let at = start + 1;
   while (at < end && (source[at]! ^ flip) >= 0x80) at++;
@@ -73,7 +73,7 @@ export function readBytes(
   end: number,
   flip: number,
   maxSize: number,
-  column: ColumnInfo,
+  column: Described,
 ): Bytes {
   const size = scanBytes(source, start, end, flip, column);
   if (size > maxSize) throw unexpected(column, start, end);
@@ -89,7 +89,7 @@ export function writeRaw(view: DataView, at: number, bytes: Uint8Array, length: 
   return at + length;
 }
 
-export function readRaw(source: Uint8Array, start: number, end: number, maxSize: number, column: ColumnInfo): Bytes {
+export function readRaw(source: Uint8Array, start: number, end: number, maxSize: number, column: Described): Bytes {
   const size = end - start - 1;
   if (size < 0 || size > maxSize || source[start] !== TAG_RAW) throw unexpected(column, start, end);
   const bytes = new Uint8Array(size);

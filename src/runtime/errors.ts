@@ -1,4 +1,4 @@
-import type { ColumnInfo } from "./types.js";
+import type { Described } from "./types.js";
 
 export type KeyErrorCode =
   "invalid-value" | "invalid-argument" | "invalid-query" | "key-too-long" | "malformed-key" | "wrong-table";
@@ -62,7 +62,7 @@ export function describe(value: unknown): string {
   return Object.prototype.toString.call(value);
 }
 
-export function invalidValue(column: ColumnInfo, value: unknown, got: string = describe(value)): KeyError {
+export function invalidValue(column: Described, value: unknown, got: string = describe(value)): KeyError {
   return new KeyError("invalid-value", `expected ${column.expected}, got ${got}`, column.index, column.name);
 }
 
@@ -74,16 +74,16 @@ export function keyTooLong(index: string, length: number, limit: number, offset:
   return new KeyError("key-too-long", `expected at most ${limit} bytes, got ${length}`, index, null, offset);
 }
 
-export function malformed(column: ColumnInfo, offset: number, problem: string): KeyError {
+export function malformed(column: Described, offset: number, problem: string): KeyError {
   return new KeyError("malformed-key", problem, column.index, column.name, offset);
 }
 
-export function cutShort(column: ColumnInfo, end: number): KeyError {
+export function cutShort(column: Described, end: number): KeyError {
   return malformed(column, end, "the key ends too soon");
 }
 
 /** For bytes that may be a sound value, but not one of this column. */
-export function unexpected(column: ColumnInfo, offset: number, end: number): KeyError {
+export function unexpected(column: Described, offset: number, end: number): KeyError {
   return offset < end ? malformed(column, offset, `expected ${column.expected}`) : cutShort(column, end);
 }
 

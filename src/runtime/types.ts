@@ -46,12 +46,16 @@ export type WriteValue = (draft: Draft, value: never, column: ColumnInfo) => num
  */
 export type CutAtBound = (draft: Draft, column: ColumnInfo, bound: unknown, above: boolean) => Bytes | null;
 
-/** What errors and queries know of a column. */
-export interface ColumnInfo {
+/** What errors know of a column or a field. */
+export interface Described {
   readonly index: string;
   readonly name: string;
   /** Completes "expected ..." in an error. */
   readonly expected: string;
+}
+
+/** What queries know of a column. */
+export interface ColumnInfo extends Described {
   readonly descending?: true;
   readonly nullByte?: number;
   /** Shared by all columns of a type, so it knows nothing of this one's `args`. */

@@ -2,7 +2,7 @@ import { state } from "./buffers.js";
 import { scanBytes } from "./bytes.js";
 import { cutShort, invalidValue, unexpected } from "./errors.js";
 import { TAG_BYTES, TAG_RAW } from "./tags.js";
-import type { ColumnInfo } from "./types.js";
+import type { Described } from "./types.js";
 import { wordAt } from "./words.js";
 
 /** The bytes of the UUID being written. */
@@ -18,7 +18,7 @@ export function hexValues(): Int8Array {
   return new Int8Array(128).map((_, code) => "0123456789abcdef".indexOf(String.fromCharCode(code).toLowerCase()));
 }
 
-export function parseUuid(text: string, column: ColumnInfo): Uint8Array {
+export function parseUuid(text: string, column: Described): Uint8Array {
   if (text.length !== 36 || text[8] !== "-" || text[13] !== "-" || text[18] !== "-" || text[23] !== "-") {
     throw invalidValue(column, text);
   }
@@ -62,7 +62,7 @@ export function gatherBits(word: number): number {
   return ((word >> 3) & 0xfe00000) | ((word >> 2) & 0x1fc000) | ((word >> 1) & 0x3f80) | (word & 0x7f);
 }
 
-export function readUuid(source: Uint8Array, start: number, end: number, flip: number, column: ColumnInfo): string {
+export function readUuid(source: Uint8Array, start: number, end: number, flip: number, column: Described): string {
   if (start + 21 <= end && (source[start]! ^ flip) === TAG_BYTES) {
     const mask = -(flip & 1);
     const first = wordAt(source, start + 1) ^ mask;
@@ -88,7 +88,7 @@ export function readUuid(source: Uint8Array, start: number, end: number, flip: n
   throw unexpected(column, start, end);
 }
 
-export function readRawUuid(source: Uint8Array, start: number, end: number, column: ColumnInfo): string {
+export function readRawUuid(source: Uint8Array, start: number, end: number, column: Described): string {
   if (start >= end || source[start] !== TAG_RAW) throw unexpected(column, start, end);
   if (start + 17 > end) throw cutShort(column, end);
   state.at = start + 17;

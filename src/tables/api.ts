@@ -2,6 +2,7 @@
 import type { RangePage } from "../runtime/codec.js";
 import type { WithReadonlyLists } from "../runtime/list.js";
 import type { ColumnChoices, KeyPlace, LeadingColumns, OpenColumns } from "../runtime/query/where.js";
+import type { ObjectIn } from "./rows/compiled/check.js";
 import type { RowValues } from "./rows/values.js";
 
 /** A row may have readonly lists, and properties that are no fields. */
@@ -100,33 +101,90 @@ export interface UniqueQueries<Row, Key, Order, Prefixed>
   extends IndexQueries<Row, Key, Order, Prefixed>,
     RowLookup<Row, Key> {}
 
-/** The calls on single rows. `Input` is `Row` as a write takes it. */
-export interface RowCalls<Row, Input, Key> extends RowLookup<Row, Key> {
+export interface RowRemoval<Key> {
+  /** Tells whether there was a row. */
+  readonly delete: (key: WithReadonlyLists<Key>) => Promise<boolean>;
+}
+
+/** The calls on single rows that are stored with `values`. `Input` is `Row` as a write takes it. */
+export interface RowCalls<Row, Input, Key> extends RowLookup<Row, Key>, RowRemoval<Key> {
   /** Stores a new row, and refuses one whose key is taken. */
   readonly insert: (row: Input) => Promise<void>;
   /** Stores a row, in place of any that has its key. */
   readonly put: (row: Input) => Promise<void>;
   /** Gives the new row, or undefined if there was none. `change` may run more than once, and has to keep the key. */
   readonly update: (key: WithReadonlyLists<Key>, change: (row: Row) => Input) => Promise<Row | undefined>;
-  /** Tells whether there was a row. */
-  readonly delete: (key: WithReadonlyLists<Key>) => Promise<boolean>;
 }
 
-/** A table on a store. Its own queries go by primary key. */
-export interface StoredTable<Row, Input, Key, Order, Prefixed, By>
-  extends RowCalls<Row, Input, Key>,
-    IndexQueries<Row, Key, Order, Prefixed> {
+/** The path of each property of `Given` that is no field of `Input`. */
+export type UndeclaredIn<Given, Input, Path extends string = ""> = unknown extends Given
+  ? never
+  : string extends keyof Extract<Input, Record<string, unknown>>
+    ? never
+    : Given extends readonly (infer Element)[]
+      ? UndeclaredIn<Element, ObjectIn<Input>, Path>
+      : Given extends Date | Uint8Array | string | number | bigint | boolean | null | undefined
+        ? never
+        : {
+            [Name in keyof Given & string]: Name extends keyof NonNullable<Input>
+              ? UndeclaredIn<Given[Name], NonNullable<Input>[Name], `${Path}${Name}.`>
+              : Given[Name] extends undefined
+                ? never
+                : `${Path}${Name}`;
+          }[keyof Given & string];
+
+/** `Given`, or a sentence if it has more than the fields. TypeScript itself checks that only for some object literals. */
+export type ClosedRow<Given, Input> = [UndeclaredIn<Given, Input>] extends [never]
+  ? Given
+  : `there is no field ${UndeclaredIn<Given, Input>}`;
+
+/** The calls on single compiled rows. A write gives the row as a read would, with its defaults. */
+export interface CompiledRowCalls<Row, Input, Key> extends RowLookup<Row, Key>, RowRemoval<Key> {
+  /** Stores a new row, and refuses one whose key is taken. */
+  readonly insert: <Given extends Input = Input>(row: ClosedRow<Given, Input>) => Promise<Row>;
+  /** Stores a row, in place of any that has its key. */
+  readonly put: <Given extends Input = Input>(row: ClosedRow<Given, Input>) => Promise<Row>;
+  /** Gives the new row, or undefined if there was none. `change` may run more than once, and has to keep the key. */
+  readonly update: <Given extends Input = Input>(
+    key: WithReadonlyLists<Key>,
+    change: (row: Row) => ClosedRow<Given, Input>,
+  ) => Promise<Row | undefined>;
+}
+
+/** What a table on a store has, whatever the form of its rows. Its own queries go by primary key. */
+export interface TableQueries<Row, Key, Order, Prefixed, By> extends IndexQueries<Row, Key, Order, Prefixed> {
   readonly by: By;
-  /** Puts rows in batches, and gives their count. After an error, just the rows before `error.row` are stored. */
-  readonly putMany: (rows: Iterable<Input> | AsyncIterable<Input>) => Promise<number>;
   /** Deletes rows in batches, and gives their count. */
   readonly deleteMany: <const Given>(
     where: RowFilter<Given, WithReadonlyLists<Key>, Order, Prefixed>,
   ) => Promise<number>;
 }
 
-/** A table within a transaction. */
+/** A table on a store, whose rows are stored with `values`. */
+export interface StoredTable<Row, Input, Key, Order, Prefixed, By>
+  extends RowCalls<Row, Input, Key>,
+    TableQueries<Row, Key, Order, Prefixed, By> {
+  /** Puts rows in batches, and gives their count. After an error, just the rows before `error.row` are stored. */
+  readonly putMany: (rows: Iterable<Input> | AsyncIterable<Input>) => Promise<number>;
+}
+
+/** A table of compiled rows on a store. */
+export interface CompiledTable<Row, Input, Key, Order, Prefixed, By>
+  extends CompiledRowCalls<Row, Input, Key>,
+    TableQueries<Row, Key, Order, Prefixed, By> {
+  /** Puts rows in batches, and gives their count. After an error, just the rows before `error.row` are stored. */
+  readonly putMany: <Given extends Input = Input>(
+    rows: Iterable<ClosedRow<Given, Input>> | AsyncIterable<ClosedRow<Given, Input>>,
+  ) => Promise<number>;
+}
+
+/** A table within a transaction, whose rows are stored with `values`. */
 export interface TransactionTable<Row, Input, Key, By> extends RowCalls<Row, Input, Key> {
+  readonly by: By;
+}
+
+/** A table of compiled rows within a transaction. */
+export interface CompiledTransactionTable<Row, Input, Key, By> extends CompiledRowCalls<Row, Input, Key> {
   readonly by: By;
 }
 
@@ -139,7 +197,7 @@ export type NamedInput<Rows, Name, Declared> = Name extends keyof Rows
 
 export interface MigrationProgress {
   table: string;
-  /** The indexes being filled. */
+  /** The indexes being filled. There are none while fields are checked or erased. */
   indexes: string[];
   /** How many of the table's rows this call has gone through. */
   rows: number;
@@ -150,6 +208,8 @@ export interface MigrateOptions {
   onProgress?: ((progress: MigrationProgress) => void) | undefined;
   /** An `AbortSignal`. The next call goes on from where this one stopped. */
   signal?: { throwIfAborted(): void } | undefined;
+  /** Goes back to this schema from a later one: it gives up the indexes and the narrower fields that this one lacks. */
+  rollBack?: boolean | undefined;
 }
 
 export interface VerifyReport {
@@ -165,7 +225,7 @@ export interface VerifyReport {
 export interface TableUpkeep<Transaction> {
   /** Commits all of its writes or none. `work` runs again if what it read has changed, so it should do nothing else. */
   readonly transaction: <Result>(work: (tx: Transaction) => Result | Promise<Result>) => Promise<Result>;
-  /** Builds new and changed indexes, and clears reserved ones. It deletes no row, and is cheap if there is nothing to do. */
+  /** Checks narrowed fields, builds indexes, and clears what is reserved. It is cheap if there is nothing to do. */
   readonly migrate: (options?: MigrateOptions) => Promise<void>;
   /** Counts the entries that are out of step with the rows, and with `repair` mends them. */
   readonly verify: (options?: { repair?: boolean | undefined }) => Promise<VerifyReport>;

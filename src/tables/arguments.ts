@@ -19,3 +19,15 @@ export function checkedOptions<Options>(call: string, options: Options, types: R
   }
   return options;
 }
+
+/** Whether `openTables` was called for compiled rows. Options that are wrong in some way go on to be refused. */
+export function isWithoutValues(options: unknown): options is undefined {
+  return options === undefined || (isPlain(options) && Object.keys(options).length === 0);
+}
+
+/** For a schema that needs compiled rows. */
+export function refuseValues(options: unknown): void {
+  if (isWithoutValues(options)) return;
+  const problem = "this schema has objects, json, defaults, was or reserved fields, which need compiled rows";
+  throw new KeyError("invalid-argument", `${problem}: call it with the store alone, without values`, "openTables");
+}

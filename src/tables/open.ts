@@ -1,16 +1,19 @@
 // Opens a schema's tables on a store.
 import type { OpenTablesOptions } from "./api.js";
 import { checkedOptions, requireMethods } from "./arguments.js";
-import { claimTable } from "./catalog/numbers.js";
+import { claimTable, hasRows } from "./catalog/claim.js";
+import { keyDefinitions, layoutOf } from "./catalog/layouts.js";
 import { catalogKey } from "./catalog/record.js";
-import type { OpenTable } from "./catalog/state.js";
+import { type OpenTable, readState } from "./catalog/state.js";
+import { CompiledFormat } from "./rows/compiled/format.js";
+import type { RowFormat } from "./rows/format.js";
 import type { AnyTable } from "./rows/table.js";
 import { valuesFormat } from "./rows/values.js";
 import { ReadSizer } from "./store/batches.js";
 import type { TableStore } from "./store/contract.js";
-import { rangeOfNumber, scanRange } from "./store/ranges.js";
 import { connectionTo, type StoreConnection } from "./transaction/connection.js";
 import { isFullyBuilt } from "./upkeep/build.js";
+import { startCounters } from "./upkeep/counters.js";
 import { migrateTables } from "./upkeep/migrate.js";
 
 /** A schema's tables on a store. */
@@ -20,32 +23,44 @@ export interface OpenSchema {
   readonly reserved: readonly number[];
 }
 
-export async function openSchema(
-  store: TableStore,
-  options: OpenTablesOptions,
-  infos: readonly AnyTable[],
-  reserved: readonly number[],
-): Promise<OpenSchema> {
-  requireMethods(store, ["get", "scan", "commit"], "a store, such as lmdbStore(root)");
+/** Gives the format of a table whose rows are stored with `values`. */
+export type ValuesFormats = (table: AnyTable) => RowFormat<unknown>;
+
+export function valuesFormats(options: OpenTablesOptions): ValuesFormats {
   const { values } = checkedOptions("openTables", options, { values: "object" });
   requireMethods(values, ["encode", "decode"], "{ values: { encode, decode } } as the options");
+  return (table) => valuesFormat(table, values);
+}
+
+/** Without `withValues`, rows are compiled. */
+export async function openSchema(
+  store: TableStore,
+  infos: readonly AnyTable[],
+  reserved: readonly number[],
+  withValues?: ValuesFormats,
+): Promise<OpenSchema> {
+  requireMethods(store, ["get", "scan", "commit"], "a store, such as lmdbStore(root)");
   const connection = connectionTo(store);
   const tables = new Map<AnyTable, OpenTable>();
   for (const info of infos) {
-    const { number } = info.key;
+    const { row } = await claimTable(store, info, !withValues);
+    const layout = row ? layoutOf(info, row) : null;
     const table: OpenTable = {
-      info,
-      format: valuesFormat(info, values),
+      // The compiled check has seen every field of a row, and allows more than a key does.
+      info: layout ? { ...info, fields: [], unkeyed: [] } : info,
+      format: layout ? new CompiledFormat(info, layout) : withValues!(info),
+      definitions: keyDefinitions(info, layout),
       connection,
       reserved,
-      catalogKey: catalogKey(number),
+      catalogKey: catalogKey(info.key.number),
       rowSizer: new ReadSizer("rows"),
       lastState: null,
     };
     tables.set(info, table);
-    const state = await claimTable(table);
-    if (isFullyBuilt(state) || state.fromNewerSchema) continue;
-    if ((await scanRange(store, rangeOfNumber(number), 1)).length === 0) await migrateTables([table], {});
+    const state = await readState(store, table);
+    await startCounters(table, state);
+    if (isFullyBuilt(state) || state.fromNewerSchemas.length > 0) continue;
+    if (!(await hasRows(store, info))) await migrateTables([table], {});
   }
   return { connection, tables, reserved };
 }

@@ -1,11 +1,14 @@
-import type { FieldNode, NameNode, PathNode, Span } from "../../../grammar/syntax.js";
+// The fields that a table's keys can name.
+import type { NameNode, PathNode } from "../../../grammar/syntax.js";
+import { isJson } from "../../columns/index.js";
 import { errors } from "../../diagnostics/catalogue.js";
+import type { Wording } from "../../diagnostics/diagnostic.js";
 import { LIMITS } from "../../limits.js";
-import type { Field } from "../../model.js";
-import { checkColumn } from "../column.js";
+import { allFields, type Field, isObject, type ObjectField, type RowField } from "../../model.js";
+import { quotedPath } from "../../tables/rows/table.js";
 import type { CheckContext } from "../context.js";
-import type { TypeScope } from "../type.js";
 import { nearestName } from "../type-hints.js";
+import type { RowChecker } from "./row.js";
 
 /** A path as one name, with dots between its parts. */
 export function nameOf({ parts, start, end }: PathNode): NameNode {
@@ -14,57 +17,69 @@ export function nameOf({ parts, start, end }: PathNode): NameNode {
 }
 
 /** A field as a schema would name it. */
-export function pathText({ path }: Field): string {
-  return path.map((part) => (/^\w+$/.test(part) ? part : JSON.stringify(part))).join(".");
+export function pathText({ path }: { path: string[] }): string {
+  return quotedPath(path);
 }
 
-/** The fields of one table. */
 export class FieldScope {
   readonly fields: Field[] = [];
-  /** Null for a field whose type is faulty. */
-  readonly #byName = new Map<string, Field | null>();
+  /** By `pathText`, since `"a.b"` in quotes has the name of `a.b` but is another field. */
+  readonly #byPath = new Map<string, Field | Wording>();
+  readonly #row: RowChecker;
   readonly #context: CheckContext;
-  /** Whether a syntax fault may have lost a field. */
-  readonly #broken: boolean;
 
-  constructor(nodes: FieldNode[], broken: boolean, types: TypeScope, context: CheckContext) {
+  constructor(row: RowChecker, context: CheckContext) {
+    this.#row = row;
     this.#context = context;
-    this.#broken = broken;
-    const names = new Map<string, Span>();
-    for (const node of nodes) {
-      const name = nameOf(node.path);
-      const path = node.path.parts.map((part) => part.text);
-      if (!context.declare(names, name)) continue;
-      if (path.length > 1 && path.includes("__proto__")) context.report(name, errors.protoColumn());
-      for (const modifier of node.modifiers) context.report(modifier, errors.modifierOnField());
-      const column = checkColumn({ ...node, name, modifiers: [] }, false, types, context);
-      this.#byName.set(name.text, column && { ...column, path });
-      if (column) this.fields.push(this.#byName.get(name.text)!);
-    }
-    for (const { path, span } of this.fields.filter(({ name }) => name.length <= LIMITS.nameLength)) {
-      const outer = path.map((_, depth) => this.#at(path.slice(0, depth))).find((field) => field);
-      if (outer) context.report(span, errors.fieldInField(outer.name));
-    }
-  }
-
-  /** `"a.b"` in quotes has the name of `a.b`, but is another field. */
-  #at(path: string[]): Field | null | undefined {
-    const field = this.#byName.get(path.join("."));
-    return field && JSON.stringify(field.path) !== JSON.stringify(path) ? undefined : field;
+    this.#addAll(row.row, []);
+    this.fields.sort((a, b) => a.span.start - b.span.start);
   }
 
   /** Null after an error, here or in the field. */
   find(node: PathNode): Field | null {
-    const field = this.#at(node.parts.map((part) => part.text));
-    if (field !== undefined || this.#broken) return field ?? null;
+    const path = node.parts.map((part) => part.text);
+    const found = this.#byPath.get(pathText({ path }));
+    if (found) return "code" in found ? this.#context.report(node, found) : found;
     const { text } = nameOf(node);
-    // Suggestions cost time, and those past the cap are never shown.
-    const others = this.#context.problems.length > LIMITS.diagnostics ? [] : [...this.#byName.keys()];
-    const nearest = nearestName(
-      text,
-      others.filter((name) => name !== text),
-    );
-    const meant = nearest === undefined ? undefined : this.#byName.get(nearest);
-    return this.#context.report(node, errors.unknownField(text, meant ? pathText(meant) : nearest));
+    if (this.#row.isBroken || this.#row.faulty.has(text)) return null;
+    return this.#context.report(node, this.#whyUnknown(text));
   }
+
+  #whyUnknown(name: string): Wording {
+    // Suggestions cost time, and those past the cap are never shown.
+    const all = this.#context.problems.length > LIMITS.diagnostics ? [] : allFields(this.#row.row);
+    const json = all.find((field) => !isObject(field) && isJson(field) && name.startsWith(`${field.name}.`));
+    if (json) return errors.notIndexable(name, `it lies in ${json.name}, which is json`, "declare it as a field");
+    const others = [...all.map((field) => field.name), ...this.#row.faulty].filter((other) => other !== name);
+    const nearest = nearestName(name, others);
+    const meant = all.find((field) => (nearest ? field.name === nearest : field.was === name));
+    return errors.unknownField(name, meant ? pathText(meant) : nearest);
+  }
+
+  #addAll(fields: RowField[], around: ObjectField[]): void {
+    for (const field of fields) {
+      const found = asKeysSeeIt(field, around);
+      this.#byPath.set(pathText(field), found);
+      if (!("code" in found)) this.fields.push(found);
+      if (isObject(field)) this.#addAll(field.fields, [...around, field]);
+    }
+  }
+}
+
+/** The field, or why no key can hold it. */
+function asKeysSeeIt(field: RowField, around: ObjectField[]): Field | Wording {
+  if (isObject(field)) {
+    const [first] = allFields(field.fields).filter((inner) => !isObject(inner));
+    const example = first ? `, as in ${field.list === null ? "" : "each "}${pathText(first)}` : "";
+    const what = field.list === null ? "an object" : "a list of objects";
+    return errors.notIndexable(field.name, `it is ${what}`, `name one of its fields${example}`);
+  }
+  if (isJson(field))
+    return errors.notIndexable(field.name, "json has no order", "declare the part that you look up as a field");
+  const lists = around.filter(({ list }) => list !== null);
+  if (lists.length + (field.list === null ? 0 : 1) > 1)
+    return errors.notIndexable(field.name, "each goes through one list, and this has two", "give the values a table");
+  const { default: _default, was: _was, ...column } = field;
+  const nullable = [...around, field].some((one) => one.nullable);
+  return { ...column, nullable, list: lists[0]?.list ?? field.list, listDepth: lists[0]?.path.length ?? 0 };
 }

@@ -2,12 +2,13 @@
 import type { KeyColumnNode, Span, TableKeyNode, TableNode } from "../../../grammar/syntax.js";
 import { errors, fixable } from "../../diagnostics/catalogue.js";
 import { LIMITS } from "../../limits.js";
-import type { Column, Field, FieldTest, Table, TableKey } from "../../model.js";
+import { allFields, type Column, type Field, type FieldTest, type Table, type TableKey } from "../../model.js";
 import { checkModifiers } from "../column.js";
 import { type CheckContext, justAfter, spanOf } from "../context.js";
 import { indexOf, TOO_MANY_COLUMNS } from "../index.js";
 import type { TypeScope } from "../type.js";
 import { FieldScope, nameOf, pathText } from "./fields.js";
+import { needsCompiledRows, RowChecker } from "./row.js";
 import { checkTest, rulesOutNull } from "./where.js";
 
 /** A column of a key, with the field that it holds. */
@@ -21,13 +22,11 @@ interface SourcedColumn {
 export function checkTable(node: TableNode, types: TypeScope, context: CheckContext): Table | null {
   const { entries, broken } = node.body;
   const name = node.name.text;
-  const fields = new FieldScope(
-    entries.filter((entry) => entry.kind === "field"),
-    broken,
-    types,
-    context,
-  );
-  const keyNodes = entries.filter((entry) => entry.kind !== "field");
+  const fieldNodes = entries.filter((entry) => entry.kind === "field");
+  const checker = new RowChecker(fieldNodes, broken, types, context);
+  const dropped = checker.dropped(entries.filter((entry) => entry.kind === "reserved"));
+  const fields = new FieldScope(checker, context);
+  const keyNodes = entries.filter((entry) => "columns" in entry);
   const [keyNode, ...repeated] = keyNodes.filter(({ kind }) => kind === "key");
   for (const again of repeated) context.report(again.name, errors.secondKey());
   if (keyNode === undefined && !broken) context.report(node.name, errors.missingKey(name));
@@ -50,7 +49,18 @@ export function checkTable(node: TableNode, types: TypeScope, context: CheckCont
     context,
   );
   const key: TableKey = { name: "key", index, unique: true, sources: sourcesOf(keyColumns), tests: [] };
-  return { name, doc: node.doc, span: spanOf(node.name), fields: fields.fields, key, indexes };
+  const { row } = checker;
+  return {
+    name,
+    doc: node.doc,
+    span: spanOf(node.name),
+    row,
+    fields: fields.fields,
+    dropped,
+    needsCompiledRows: dropped.length > 0 || allFields(row).some(needsCompiledRows),
+    key,
+    indexes,
+  };
 }
 
 function sourcesOf(columns: SourcedColumn[]): TableKey["sources"] {
@@ -119,6 +129,10 @@ class KeyChecker {
     const forbidden = kind === "key" && (node.each ?? node.alias);
     if (forbidden) return context.report(forbidden, errors.plainKeyOnly());
     if (node.each && field.list === null) return context.report(node.each, errors.eachWithoutList(field.name));
+    if (!node.each && field.listDepth > 0) {
+      const error = errors.inListOfObjects(field.name, kind === "key" ? null : `each ${pathText(field)}`);
+      return context.report(node.path, error);
+    }
     if (node.alias?.text === "__proto__") context.report(node.alias, errors.protoColumn());
 
     const each = node.each !== null;

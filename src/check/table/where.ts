@@ -4,7 +4,7 @@ import { errors } from "../../diagnostics/catalogue.js";
 import type { Field, FieldTest } from "../../model.js";
 import { exact } from "../../values/exact.js";
 import type { CheckContext } from "../context.js";
-import { type FieldScope, pathText } from "./fields.js";
+import type { FieldScope } from "./fields.js";
 
 type Literal = NonNullable<FieldTest["values"]>[number];
 
@@ -12,6 +12,7 @@ type Literal = NonNullable<FieldTest["values"]>[number];
 export function checkTest(node: TestNode, fields: FieldScope, context: CheckContext): FieldTest | null {
   const field = fields.find(node.path);
   if (field === null) return null;
+  if (field.listDepth > 0) return context.report(node.path, errors.testInList(field.name));
   if (node.operator === "is null" || node.operator === "is not null") {
     if (!field.nullable) return context.report(node, errors.neverNull(field.name));
     return { field, values: node.operator === "is null" ? [null] : null };
@@ -50,12 +51,9 @@ export function rulesOutNull(tests: FieldTest[], field: Field): boolean {
   return tests.some((test) => test.field === field && !test.values?.includes(null));
 }
 
-/** The tests in a form that is the same whatever their order and their spelling. Stores keep it, so it never changes. */
-export function whereText(tests: FieldTest[]): string {
+/** What follows a test's field, in a form that is the same whatever its spelling. Stores keep it, so it never changes. */
+export function testText({ values }: FieldTest): string {
   const literal = (value: Literal): string =>
     typeof value === "string" ? JSON.stringify(value) : `${value}${typeof value === "bigint" ? "n" : ""}`;
-  const texts = tests.map(({ field, values }) =>
-    values ? `${pathText(field)} in (${values.map(literal).sort().join(", ")})` : `${pathText(field)} is not null`,
-  );
-  return [...new Set(texts)].sort().join(" and ");
+  return values ? `in (${values.map(literal).sort().join(", ")})` : "is not null";
 }

@@ -1,7 +1,8 @@
+import { functionOf, type Parameter } from "../../code/declarations.js";
 import { block, type Code, hex, oneLine } from "../../code/lines.js";
 import { TAG_MEDIUM, TAG_ZERO } from "../../runtime/tags.js";
 import type { Site } from "../definition.js";
-import type { IntegerShape } from "./integer-shape.js";
+import { type IntegerShape, integerShape } from "./integer-shape.js";
 
 /**
  * What zero's tag gives when it is read as an exponent. Negative numbers' tags mirror the positive ones about zero's,
@@ -17,19 +18,51 @@ const ANOTHER_DIGIT = "byte & 1 && byte < 200";
  * in `value`, and the position of its tag in `from`. It only tells good bytes from bad, and a helper names the fault.
  */
 export function readInteger(shape: IntegerShape, site: Site): Code {
-  const fail = `throw ${site.scope.call("integerFault", "source", "from", "end", site.column)};`;
+  const fail = (): string => `throw ${site.scope.call("integerFault", "source", "from", "end", site.column)};`;
+  if (site.sharesReader) {
+    const isNarrower = shape.low > Number.MIN_SAFE_INTEGER || shape.high < Number.MAX_SAFE_INTEGER;
+    const read = `${integerReader(site)}(source, at, end, ${site.column})`;
+    return [
+      `const ${isNarrower ? "from = at, " : ""}value = ${read};`,
+      `at = ${site.scope.use("state")}.at;`,
+      isNarrower && `if (value < ${shape.low} || value > ${shape.high}) ${fail()}`,
+    ];
+  }
   if (shape.maxExponent === 0) {
-    return ["const from = at, value = 0;", `if (at >= end || source[at++] !== ${hex(TAG_ZERO ^ shape.flip)}) ${fail}`];
+    return [
+      "const from = at, value = 0;",
+      `if (at >= end || source[at++] !== ${hex(TAG_ZERO ^ shape.flip)}) ${fail()}`,
+    ];
   }
   // The tag, as stored, of a number whose exponent is 0.
   const base = (shape.signs === "negative" ? TAG_ZERO + ZERO_EXPONENT : TAG_MEDIUM) ^ shape.flip;
   const exponent = shape.mask ? `${hex(base)} - source[at++]!` : `source[at++]! - ${hex(base)}`;
-  const digits = readDigits(shape, fail, site);
+  const digits = readDigits(shape, fail(), site);
   return [
     "const from = at;",
     `let exponent = at < end ? ${exponent} : 0, value = 0;`,
     shape.hasZero ? block(`if (exponent !== ${ZERO_EXPONENT})`, digits) : digits,
   ];
+}
+
+/** The name of the shared reader for each `flip`. */
+export const INTEGER_READERS = { "0": "int$read", "0xff": "int$readDescending" };
+
+/** A function with the code above for any safe integer. */
+export function integerReader({ scope, flip }: Pick<Site, "scope" | "flip">): string {
+  const descending = flip !== "0";
+  return scope.common(INTEGER_READERS[descending ? "0xff" : "0"], (name) => {
+    const shape = integerShape(Number.MIN_SAFE_INTEGER, Number.MAX_SAFE_INTEGER, { descending });
+    const site = { scope, flip, column: "column", last: false, compact: false };
+    const parameters: Parameter[] = [
+      ["source", "Uint8Array"],
+      ["at", "number"],
+      ["end", "number"],
+      ["column", scope.use("ColumnInfo")],
+    ];
+    const body = [readInteger(shape, site), `${scope.use("state")}.at = at;`, "return value;"];
+    return functionOf(name, parameters, "number", body);
+  });
 }
 
 function readDigits({ signs, low, high, flip, mask, maxExponent }: IntegerShape, fail: string, site: Site): Code {

@@ -19,7 +19,7 @@ function exponentOf(magnitude: number): number {
   return magnitude === 0 ? 0 : Math.ceil(String(magnitude).length / 2);
 }
 
-export function integerShape(low: number, high: number, { descending }: ColumnSpec): IntegerShape {
+export function integerShape(low: number, high: number, { descending }: Pick<ColumnSpec, "descending">): IntegerShape {
   const signs = low >= 0 ? "positive" : high <= 0 ? "negative" : "both";
   const flip = descending ? 0xff : 0;
   return {

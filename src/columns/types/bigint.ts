@@ -1,6 +1,8 @@
 import { MAX_DIGITS } from "../../runtime/tags.js";
+import { exact } from "../../values/exact.js";
 import { decimals, integers } from "../../values/sets.js";
-import { readWith, type TypeDefinition, writeWith } from "../definition.js";
+import { readWith, storedWith, type TypeDefinition, writeWith } from "../definition.js";
+import { integerIn } from "../literals.js";
 import { boundsWithin } from "../parameters.js";
 
 export const allIntegers = decimals(Infinity, 0);
@@ -26,6 +28,17 @@ export const bigint: TypeDefinition = {
         bounded && `if (${outside(result)}) throw ${site.scope.call("unexpected", site.column, "from", "end")};`,
       ],
       compare: (a, b) => `${a} < ${b} ? -1 : ${a} > ${b} ? 1 : 0`,
+      row: {
+        type: "bigint",
+        ...(bounded && { limits: { min: `${low}`, max: `${high}` } }),
+        check: (value, { scope, column }) => (bounded ? value : scope.call("checkRowBigint", value, column)),
+        ...storedWith("writeRowBigint", "readRowBigint"),
+        literal(node) {
+          const value = integerIn(node);
+          return value !== undefined && values.has(exact(value)) ? value : undefined;
+        },
+        literalHint: bounded ? `an integer from ${low} to ${high}` : "an integer",
+      },
       query: { cut: "cutAt", checkArgs: "checkBetween" },
     };
   },

@@ -3,7 +3,8 @@ import { choose } from "../../code/lines.js";
 import { exact } from "../../values/exact.js";
 import { listed } from "../../values/sets.js";
 import { storedBytes } from "../../values/stored.js";
-import type { TypeDefinition } from "../definition.js";
+import { storedWith, type TypeDefinition } from "../definition.js";
+import { boolIn } from "../literals.js";
 
 const values = listed([0, 1]);
 
@@ -29,6 +30,13 @@ export const bool: TypeDefinition = {
         `at += ${result} ? ${yes.length} : ${no.length};`,
       ],
       compare: (a, b) => `+${a} - +${b}`,
+      row: {
+        type: "bool",
+        check: (value) => value,
+        ...storedWith("writeRowBool", "readRowBool"),
+        literal: boolIn,
+        literalHint: "true or false",
+      },
       query: { cut: "cutAt" },
     };
   },

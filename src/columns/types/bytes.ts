@@ -1,5 +1,5 @@
 import { sized } from "../../values/sets.js";
-import { readWith, type TypeDefinition, writeWith } from "../definition.js";
+import { readWith, storedWith, type TypeDefinition, writeWith } from "../definition.js";
 import { maxSizeOf, ofAtMost, SIZE } from "../parameters.js";
 
 export const bytes: TypeDefinition = {
@@ -24,6 +24,12 @@ export const bytes: TypeDefinition = {
       read: (result, site) =>
         raw ? readWith(result, site, "readRaw", maxSize) : readWith(result, site, "readBytes", site.flip, maxSize),
       compare: (a, b, { scope }) => scope.call("compareBytes", a, b),
+      row: {
+        type: "bytes",
+        ...(maxSize < Infinity && { limits: { size: maxSize } }),
+        check: (value) => `new Uint8Array(${value})`,
+        ...storedWith("writeRowBytes", "readRowBytes"),
+      },
       query: { cut: "cutAt", startsWith: "bytesStartWith", checkArgs: "checkBytesSize", openEnded: raw },
     };
   },

@@ -1,7 +1,9 @@
 import { errors } from "../../diagnostics/catalogue.js";
 import { MAX_DIGITS } from "../../runtime/tags.js";
+import { checkRowDecimal } from "../../tables/rows/types/decimal.js";
 import { decimals } from "../../values/sets.js";
-import { readWith, type TypeDefinition, writeWith } from "../definition.js";
+import { readWith, storedWith, type TypeDefinition, writeWith } from "../definition.js";
+import { digitsOf, textIn } from "../literals.js";
 
 const allDecimals = decimals(Infinity, Infinity);
 
@@ -33,6 +35,14 @@ export const decimal: TypeDefinition = {
       ...(!fixed && { room: (value) => `(${value}.length >> 1) + 5` }),
       write: (value, site) => writeWith(site, "writeDecimal", value, site.flip, whole, places, site.column),
       read: (result, site) => readWith(result, site, "readDecimal", site.flip, whole, places),
+      row: {
+        type: "decimal",
+        ...(fixed && { limits: { digits: whole, places } }),
+        check: (value, { scope, column }) => scope.call("checkRowDecimal", value, column, whole, places),
+        ...storedWith("writeRowText", "readRowDecimal"),
+        readsLayout: true,
+        literal: (node, field) => checkRowDecimal(digitsOf(node) ?? textIn(node) ?? "", field, whole, places),
+      },
       query: { cut: "cutAt", checkArgs: "checkDecimalDigits" },
     };
   },

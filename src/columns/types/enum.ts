@@ -1,4 +1,4 @@
-import { constantOf, functionOf } from "../../code/declarations.js";
+import { constantOf, type Declaration, functionOf } from "../../code/declarations.js";
 import { stringLiteral } from "../../code/escape.js";
 import { block, indent } from "../../code/lines.js";
 import { localName, type ModuleScope } from "../../code/scope.js";
@@ -38,12 +38,23 @@ export function enumType(declared: Enum, column: ColumnSpec): ColumnType {
     convert: (value, site) => `${numberFunction(declared, site.scope)}(${value}, ${site.column})`,
     write: (value, site) => writeInteger(value, shape, site),
     read: (result, site) => [
-      readInteger(shape, site),
+      // Most enums have one digit, which takes fewer lines to read in place.
+      readInteger(shape, { ...site, sharesReader: false }),
       `const member = ${memberFunction(declared, site.scope)}(value);`,
       `if (member === undefined) throw ${site.scope.call("unexpected", site.column, "from", "end")};`,
       `${result} = member;`,
     ],
     compare: (a, b) => `${a} - ${b}`,
+    row: {
+      type: "enum",
+      members: (scope) => memberList(declared, scope),
+      check: (value, { scope, column }) => scope.call("checkRowMember", value, column, numberFunction(declared, scope)),
+      write: (target, value, { scope, column }) =>
+        scope.call("writeRowInteger", target, `${numberFunction(declared, scope)}(${value}, ${column})`),
+      read: (scope) => `${scope.use("readRowMember")}<${localName(declared.name)}>`,
+      readsLayout: true,
+      literal: ({ kind, text }) => declared.members.find(({ name }) => name === text && kind !== "number")?.name,
+    },
     query: { cut: "cutAt" },
   };
 }
@@ -72,12 +83,21 @@ function numberFunction({ name, members }: Enum, scope: ModuleScope): string {
       functionName,
       [
         ["member", "string"],
-        ["column", scope.use("ColumnInfo")],
+        ["column", scope.use("Described")],
       ],
       "number",
       body,
     );
   });
+}
+
+function memberList({ name, members }: Enum, scope: ModuleScope): string {
+  const declare = (listName: string): Declaration => {
+    const pairs = members.map((member) => `[${stringLiteral(member.name)}, ${member.number}]`);
+    const list = pairs.length > 5 ? ["[", indent(pairs.map((pair) => `${pair},`)), "]"] : `[${pairs.join(", ")}]`;
+    return constantOf(listName, scope.use("EnumMembers"), list);
+  };
+  return scope.share(`members of ${name}`, `${name}$members`, declare, scope.sharedEarly);
 }
 
 function memberFunction({ name, members }: Enum, scope: ModuleScope): string {

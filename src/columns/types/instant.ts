@@ -1,7 +1,9 @@
 import { errors } from "../../diagnostics/catalogue.js";
 import { DATE_REACH } from "../../runtime/time/timestamp.js";
+import { checkRowInstant } from "../../tables/rows/types/time.js";
 import { multiples } from "../../values/sets.js";
 import { readWith, type TypeDefinition, writeWith } from "../definition.js";
+import { textIn } from "../literals.js";
 
 export const instant: TypeDefinition = {
   parameters: {
@@ -23,6 +25,16 @@ export const instant: TypeDefinition = {
       reject: (value) => `typeof ${value} !== "string"`,
       write: (value, site) => writeWith(site, "writeInstant", value, site.flip, places, site.column),
       read: (result, site) => readWith(result, site, "readInstant", site.flip, places),
+      row: {
+        type: "instant",
+        limits: { places },
+        check: (value, { scope, column }) => scope.call("checkRowInstant", value, column, places),
+        write: (target, value, { scope, column }) => scope.call("writeRowInstant", target, value, column),
+        read: (scope) => scope.use("readRowInstant"),
+        readsLayout: true,
+        literal: (node, field) => checkRowInstant(textIn(node) ?? "", field, places),
+        now: (scope) => scope.call("instantAt", "now", places),
+      },
       query: { cut: "cutAt", checkArgs: "checkInstantPlaces" },
     };
   },

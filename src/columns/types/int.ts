@@ -1,8 +1,9 @@
 import { integers } from "../../values/sets.js";
-import type { TypeDefinition } from "../definition.js";
+import { storedWith, type TypeDefinition } from "../definition.js";
 import { readInteger } from "../inlined/integer-read.js";
 import { integerShape } from "../inlined/integer-shape.js";
 import { writeInteger } from "../inlined/integer-write.js";
+import { integerIn } from "../literals.js";
 import { boundsWithin } from "../parameters.js";
 
 const SAFE = BigInt(Number.MAX_SAFE_INTEGER);
@@ -40,6 +41,19 @@ export const int: TypeDefinition = {
       read: (result, site) => [readInteger(shape, site), `${result} = value;`],
       compare: (a, b) => `${a} - ${b}`,
       checkAndCompare: (a, b, site) => site.scope.call("compareIntegers", a, b, site.column),
+      row: {
+        type: "number",
+        limits: { integer: true, ...(bounded && { min: `${low}`, max: `${high}` }) },
+        // Adding zero turns -0 into 0, as a key does.
+        check: (value) => `${value} + 0`,
+        // A stored value may be from when the field was a `float`.
+        ...storedWith("writeRowInteger", "readRowNumber"),
+        literal(node) {
+          const value = integerIn(node);
+          return value !== undefined && value >= low && value <= high ? Number(value) : undefined;
+        },
+        ...(high >= 1n && { auto: (scope) => scope.use("UNNUMBERED") }),
+      },
       query: { cut: "cutInteger", checkArgs: "checkBetween" },
     };
   },

@@ -56,6 +56,7 @@ export function listType(element: ColumnType, most: number, { descending }: Colu
       compare: (a, b, site) =>
         site.scope.call("compareLists", a, b, `(left, right) => ${compare("left", "right", site)}`),
     }),
+    row: element.row,
     query: { cut: "cutAt", startsWith: "startsWithBytesOf", checkArgs: "checkListArgs", highestTag: TAG_LIST },
   };
 }

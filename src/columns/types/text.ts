@@ -1,5 +1,6 @@
+import { checkKeyedText } from "../../tables/rows/types/text.js";
 import { sized } from "../../values/sets.js";
-import { type Site, type TypeDefinition, writeWith } from "../definition.js";
+import { type Site, storedWith, type TypeDefinition, writeWith } from "../definition.js";
 import { shortTextReader } from "../inlined/text-read.js";
 import { maxSizeOf, ofAtMost, SIZE } from "../parameters.js";
 
@@ -60,6 +61,15 @@ export const text: TypeDefinition = {
         casefold
           ? site.scope.call("compareFolded", a, b)
           : site.scope.call("compareText", a, lengthOf(a, site), b, lengthOf(b, site), String(nocase)),
+      row: {
+        type: "text",
+        ...(bounded && { limits: { size: maxSize } }),
+        check: (value, { scope, column, isKeyed }) =>
+          scope.call(isKeyed ? "checkKeyedText" : "checkRowText", value, column, ...(bounded ? [maxSize] : [])),
+        ...storedWith("writeRowText", "readRowText"),
+        literal: (node, field) => (node.kind === "text" ? checkKeyedText(node.text, field, maxSize) : undefined),
+        literalHint: `text${ofAtMost(maxSize)} in quotes, without U+0000 or a lone surrogate`,
+      },
       query: {
         cut: rtrim ? "cutTrimmed" : "cutText",
         startsWith: "textStartsWith",

@@ -1,5 +1,7 @@
+import { checkRowUuid } from "../../tables/rows/types/bytes.js";
 import { sized } from "../../values/sets.js";
 import { readWith, type TypeDefinition, writeWith } from "../definition.js";
+import { textIn } from "../literals.js";
 
 export const uuid: TypeDefinition = {
   modifier: "raw",
@@ -17,6 +19,15 @@ export const uuid: TypeDefinition = {
     },
     read: (result, site) =>
       column.raw ? readWith(result, site, "readRawUuid") : readWith(result, site, "readUuid", site.flip),
+    row: {
+      type: "uuid",
+      check: (value, site) => site.scope.call("checkRowUuid", value, site.column),
+      write: (target, value, site) =>
+        site.scope.call("writeRowBytes", target, site.scope.call("parseUuid", value, site.column)),
+      read: (scope) => scope.use("readRowUuid"),
+      literal: (node, field) => checkRowUuid(textIn(node) ?? "", field),
+      auto: (scope) => scope.call("newUuid", "now"),
+    },
     query: { cut: "cutAt" },
   }),
 };

@@ -1,7 +1,7 @@
 import { state } from "../buffers.js";
 import { invalidValue, unexpected } from "../errors.js";
 import { MAX_DIGITS, TAG_ZERO } from "../tags.js";
-import type { ColumnInfo } from "../types.js";
+import type { Described } from "../types.js";
 import { scannedDecimal, tryWriteDecimal } from "./decimal.js";
 import { scanNumber, scanned, scannedDigits, writeGroups } from "./number.js";
 
@@ -10,7 +10,7 @@ export function bigintRoom(value: bigint): number {
   return BigInt.asIntN(64, value) === value || BigInt.asUintN(64, value) === value ? 16 : MAX_DIGITS / 2 + 8;
 }
 
-export function writeBigint(view: DataView, at: number, value: bigint, flip: number, column: ColumnInfo): number {
+export function writeBigint(view: DataView, at: number, value: bigint, flip: number, column: Described): number {
   const near = Number(value);
   const negative = near < 0;
   const magnitude = Math.abs(near);
@@ -36,7 +36,7 @@ export function writeBigint(view: DataView, at: number, value: bigint, flip: num
   return writeGroups(view, at, flip, negative, 12, high, (quotient - high * 1e8) | 0, low | 0);
 }
 
-export function writeHugeBigint(view: DataView, at: number, value: bigint, flip: number, column: ColumnInfo): number {
+export function writeHugeBigint(view: DataView, at: number, value: bigint, flip: number, column: Described): number {
   // Printing a vast integer takes long, so one with far too many bits is refused first. A decimal digit needs under 4.
   const printable = BigInt.asIntN(MAX_DIGITS * 4, value) === value;
   const end = printable ? tryWriteDecimal(view, at, String(value), flip, Infinity, 0) : -1;
@@ -58,7 +58,7 @@ export function scannedBigint(source: Uint8Array): bigint | null {
   return high * 100_000_000_000_000n + BigInt(sign * scannedDigits(source, exponent - 7, exponent));
 }
 
-export function readBigint(source: Uint8Array, at: number, end: number, flip: number, column: ColumnInfo): bigint {
+export function readBigint(source: Uint8Array, at: number, end: number, flip: number, column: Described): bigint {
   if (at < end && (source[at]! ^ flip) === TAG_ZERO) {
     state.at = at + 1;
     return 0n;

@@ -1,7 +1,7 @@
 import { scratch, state } from "../buffers.js";
 import { invalidValue, unexpected } from "../errors.js";
 import { MAX_DIGITS, TAG_MEDIUM, TAG_ZERO } from "../tags.js";
-import { type ColumnInfo, VIEW } from "../types.js";
+import { type ColumnInfo, type Described, VIEW } from "../types.js";
 import { scanNumber, scanned, writeExponent } from "./number.js";
 
 /** Whether 0.DIGITS x 10^point has at most `whole` digits before the point and `places` after it. */
@@ -73,7 +73,7 @@ export function writeDecimal(
   flip: number,
   whole: number,
   places: number,
-  column: ColumnInfo,
+  column: Described,
 ): number {
   const end = tryWriteDecimal(view, at, text, flip, whole, places);
   if (end < 0) throw invalidValue(column, text);
@@ -110,7 +110,7 @@ export function readAnyDecimal(
   flip: number,
   whole: number,
   places: number,
-  column: ColumnInfo,
+  column: Described,
 ): string {
   if (at < end && (source[at]! ^ flip) === TAG_ZERO) {
     state.at = at + 1;
@@ -139,7 +139,7 @@ export function readDecimal(
   flip: number,
   whole: number,
   places: number,
-  column: ColumnInfo,
+  column: Described,
 ): string {
   const distance = start + 1 < end ? (source[start]! ^ flip) - TAG_ZERO : 0;
   const mask = distance < 0 ? flip ^ 0xff : flip;

@@ -1,7 +1,7 @@
 import { state } from "../buffers.js";
 import { malformed } from "../errors.js";
 import { TAG_INFINITY, TAG_MEDIUM, TAG_NAN, TAG_NEGATIVE_INFINITY, TAG_ZERO } from "../tags.js";
-import type { ColumnInfo } from "../types.js";
+import type { Described } from "../types.js";
 import { scannedFigures, tryWriteDecimal } from "./decimal.js";
 import { scanNumber, scanned, scannedDigits, writeGroups } from "./number.js";
 import { findShortest, fromShortest, POWER_REACH, POWERS, shortest } from "./shortest.js";
@@ -33,7 +33,7 @@ export function writeLongFloat(view: DataView, at: number, value: number, flip: 
 }
 
 /** The scanned number as a double. `start` is the place of its tag. */
-export function scannedFloat(source: Uint8Array, start: number, column: ColumnInfo): number {
+export function scannedFloat(source: Uint8Array, start: number, column: Described): number {
   let magnitude = Number.NaN;
   if (state.at - scanned.first <= 9) {
     const a = scannedDigits(source, 0, 4);
@@ -57,7 +57,7 @@ export function isLoneTag(tag: number): boolean {
 }
 
 /** Reads the medium range in one pass, and leaves all else, faults included, to `readRareFloat`. */
-export function readFloat(source: Uint8Array, start: number, end: number, flip: number, column: ColumnInfo): number {
+export function readFloat(source: Uint8Array, start: number, end: number, flip: number, column: Described): number {
   const tag = start + 1 < end ? source[start]! ^ flip : TAG_ZERO;
   // -1 for a negative number, else 0. A branch would be mispredicted often on data such as coordinates.
   const sign = (tag - TAG_ZERO) >> 31;
@@ -88,7 +88,7 @@ export function readLongFloat(
   start: number,
   end: number,
   flip: number,
-  column: ColumnInfo,
+  column: Described,
   exponent: number,
   digits: number,
 ): number {
@@ -106,7 +106,7 @@ export function readLongFloat(
   return readRareFloat(source, start, end, flip, column);
 }
 
-export function readRareFloat(source: Uint8Array, at: number, end: number, flip: number, column: ColumnInfo): number {
+export function readRareFloat(source: Uint8Array, at: number, end: number, flip: number, column: Described): number {
   const tag = at < end ? source[at]! ^ flip : 0;
   if (isLoneTag(tag)) {
     state.at = at + 1;

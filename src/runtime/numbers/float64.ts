@@ -1,7 +1,7 @@
 import { state } from "../buffers.js";
 import { cutShort, malformed, unexpected } from "../errors.js";
 import { TAG_FLOAT64, TAG_NAN } from "../tags.js";
-import type { ColumnInfo } from "../types.js";
+import type { Described } from "../types.js";
 import { doubleBits, wordAt } from "../words.js";
 
 /** The IEEE bytes sort as the values do once a positive number has its sign bit flipped, and a negative one all bits. */
@@ -28,14 +28,14 @@ export function float64At(source: Uint8Array, at: number, flip: number): number 
   return doubleBits.getFloat64(0, true);
 }
 
-export function readFloat64(source: Uint8Array, at: number, end: number, flip: number, column: ColumnInfo): number {
+export function readFloat64(source: Uint8Array, at: number, end: number, flip: number, column: Described): number {
   const value = at + 9 <= end && (source[at]! ^ flip) === TAG_FLOAT64 ? float64At(source, at + 1, flip) : Number.NaN;
   state.at = at + 9;
   return Math.abs(value) > 0 ? value : readRareFloat64(source, at, end, flip, column);
 }
 
 /** Reads zero and NaN, and names every fault. */
-export function readRareFloat64(source: Uint8Array, at: number, end: number, flip: number, column: ColumnInfo): number {
+export function readRareFloat64(source: Uint8Array, at: number, end: number, flip: number, column: Described): number {
   const tag = at < end ? source[at]! ^ flip : 0;
   if (tag === TAG_NAN) {
     state.at = at + 1;

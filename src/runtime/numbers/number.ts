@@ -1,7 +1,7 @@
 import { state } from "../buffers.js";
 import { cutShort, invalidValue, type KeyError, malformed, unexpected } from "../errors.js";
 import { MAX_DIGITS, NEGATIVE_SHIFT, TAG_LARGE, TAG_MEDIUM, TAG_SMALL, TAG_ZERO } from "../tags.js";
-import type { ColumnInfo } from "../types.js";
+import type { ColumnInfo, Described } from "../types.js";
 
 /** Under a name of its own, which a minifier can shorten, since every integer column calls it. */
 export const isSafeInteger: (value: unknown) => boolean = Number.isSafeInteger;
@@ -95,7 +95,7 @@ export function writeGroups(
 export const scanned = { negative: false, exponent: 0, first: 0, mask: 0 };
 
 /** Checks a finite number other than zero, and accepts only its shortest form. */
-export function scanNumber(source: Uint8Array, start: number, end: number, flip: number, column: ColumnInfo): void {
+export function scanNumber(source: Uint8Array, start: number, end: number, flip: number, column: Described): void {
   const found = start < end ? source[start]! ^ flip : TAG_ZERO;
   const negative = found < TAG_ZERO;
   const tag = negative ? (found ^ 0xff) - NEGATIVE_SHIFT : found;
@@ -126,7 +126,7 @@ export function scanNumber(source: Uint8Array, start: number, end: number, flip:
 }
 
 /** Checks a number's digits, and gives their end. */
-export function scanDigits(source: Uint8Array, first: number, end: number, mask: number, column: ColumnInfo): number {
+export function scanDigits(source: Uint8Array, first: number, end: number, mask: number, column: Described): number {
   for (let at = first; at < end; at++) {
     const byte = source[at]! ^ mask;
     if (byte > 199) throw malformed(column, at, "a digit is over 99");

@@ -1,7 +1,7 @@
 import { state } from "../buffers.js";
 import { cutShort, malformed, unexpected } from "../errors.js";
 import { TAG_TEXT } from "../tags.js";
-import type { ColumnInfo } from "../types.js";
+import type { Described } from "../types.js";
 import { nativeText } from "./native.js";
 import { stageFor } from "./stage.js";
 
@@ -40,7 +40,7 @@ export function unitsToText(count: number): string {
   return String.fromCharCode.apply(null, list);
 }
 
-export function readText(source: Uint8Array, start: number, end: number, flip: number, column: ColumnInfo): string {
+export function readText(source: Uint8Array, start: number, end: number, flip: number, column: Described): string {
   if (start >= end || (source[start]! ^ flip) !== TAG_TEXT) throw unexpected(column, start, end);
   const long = end - start > SHORT_TEXT ? readLongText(source, start + 1, end, flip) : null;
   if (long !== null) return long;
@@ -68,13 +68,7 @@ export function readText(source: Uint8Array, start: number, end: number, flip: n
 }
 
 /** Reads a sequence of two to four bytes, refusing overlong forms and surrogates. */
-export function readCodePoint(
-  source: Uint8Array,
-  start: number,
-  end: number,
-  flip: number,
-  column: ColumnInfo,
-): number {
+export function readCodePoint(source: Uint8Array, start: number, end: number, flip: number, column: Described): number {
   if (start >= end) throw cutShort(column, end);
   const lead = source[start]! ^ flip;
   const size = lead < 0xe0 ? 2 : lead < 0xf0 ? 3 : 4;

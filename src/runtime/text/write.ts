@@ -1,6 +1,6 @@
 import { describe, invalidValue, type KeyError } from "../errors.js";
 import { TAG_TEXT } from "../tags.js";
-import type { ColumnInfo, View } from "../types.js";
+import type { ColumnInfo, Described, View } from "../types.js";
 import { nativeText } from "./native.js";
 import { stageFor } from "./stage.js";
 
@@ -17,12 +17,12 @@ export function findEncoder(): Encoder | null {
   return encoder?.encodeInto ? (encoder as Encoder) : null;
 }
 
-export function invalidText(column: ColumnInfo, text: string): KeyError {
+export function invalidText(column: Described, text: string): KeyError {
   const fault = text.includes("\0") ? "U+0000" : "a lone surrogate";
   return invalidValue(column, text, `${fault} in ${describe(text)}`);
 }
 
-export function textTooLong(column: ColumnInfo, text: string, size: number): KeyError {
+export function textTooLong(column: Described, text: string, size: number): KeyError {
   return invalidValue(column, text, `${size} bytes: ${describe(text)}`);
 }
 
@@ -38,7 +38,7 @@ export function writeText(
   text: string,
   length: number,
   flip: number,
-  column: ColumnInfo,
+  column: Described,
 ): number {
   if (length > 48 && hostEncoder !== null) return writeLongText(view, at, text.slice(0, length), flip, column);
   // ASCII is gathered in `word` and stored four bytes at a time. The last word's unfilled byte is the closing zero.
@@ -73,7 +73,7 @@ export function writeUnits(
   first: number,
   length: number,
   flip: number,
-  column: ColumnInfo,
+  column: Described,
 ): number {
   for (let position = first; position < length; position++) {
     const unit = text.charCodeAt(position);
@@ -100,7 +100,7 @@ export function writeUnits(
   return at + 1;
 }
 
-export function writeLongText(view: View, at: number, text: string, flip: number, column: ColumnInfo): number {
+export function writeLongText(view: View, at: number, text: string, flip: number, column: Described): number {
   view.setUint8(at++, TAG_TEXT ^ flip);
   const room = 3 * text.length;
   const staged = nativeText ? null : stageFor(room);

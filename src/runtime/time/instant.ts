@@ -2,7 +2,7 @@ import { state } from "../buffers.js";
 import { invalidValue, unexpected } from "../errors.js";
 import { scanNumber, scanned, scannedDigits, writeGroups } from "../numbers/number.js";
 import { TAG_ZERO } from "../tags.js";
-import type { ColumnInfo } from "../types.js";
+import type { ColumnInfo, Described } from "../types.js";
 import { dateText, dayAt, digitsAt, onesCode, tensCode } from "./calendar.js";
 import { DATE_REACH } from "./timestamp.js";
 
@@ -31,7 +31,7 @@ export function clockAt(text: string, at: number, end: number): number {
  * Reads RFC 3339 into `moment`, with what `toISOString` adds to it (a signed year of six digits) and what PostgreSQL
  * does (a space for the T, an offset in hours or with seconds, longer years, and BC). It never rounds.
  */
-export function parseInstant(text: string, places: number, column: ColumnInfo): void {
+export function parseInstant(text: string, places: number, column: Described): void {
   const signed = text[0] === "+" || text[0] === "-";
   const beforeChrist = text[text.length - 1] === "C" && text.endsWith(" BC");
   const yearEnd = endOfDigits(text, signed ? 1 : 0);
@@ -75,7 +75,7 @@ export function writeInstant(
   text: string,
   flip: number,
   places: number,
-  column: ColumnInfo,
+  column: Described,
 ): number {
   parseInstant(text, places, column);
   const negative = moment.seconds < 0;
@@ -100,7 +100,7 @@ export function readInstant(
   end: number,
   flip: number,
   places: number,
-  column: ColumnInfo,
+  column: Described,
 ): string {
   if (at < end && (source[at]! ^ flip) === TAG_ZERO) {
     state.at = at + 1;

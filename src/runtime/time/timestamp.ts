@@ -1,11 +1,11 @@
 import { invalidValue } from "../errors.js";
-import type { ColumnInfo } from "../types.js";
+import type { Described } from "../types.js";
 
 /** How far a Date reaches from 1970 either way, in milliseconds. */
 export const DATE_REACH = 8.64e15;
 
 /** A Date's milliseconds. Calling the built-in method accepts a Date of any realm, and no object that imitates one. */
-export function timeOf(date: Date, column: ColumnInfo): number {
+export function timeOf(date: Date, column: Described): number {
   let time: number;
   try {
     time = Date.prototype.getTime.call(date);

@@ -5,25 +5,9 @@ import { scanBatches } from "../store/batches.js";
 import { bytesAsText, textAsBytes } from "../store/bytes.js";
 import type { StoreReader } from "../store/contract.js";
 import { TableError } from "../store/errors.js";
-import { commitWithRetries } from "../transaction/commit.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 import { isCatalogKey, parseRecord } from "./record.js";
-import { type OpenTable, readState, stateFrom, storeRecord, type TableState } from "./state.js";
-
-/** Reads a table's record, after writing a first one if there is none. That one has no index yet. */
-export async function claimTable(table: OpenTable): Promise<TableState> {
-  const { info, connection, catalogKey } = table;
-  const [known] = await connection.store.get([catalogKey]);
-  if (known!.value) return stateFrom(table, known!.value);
-  await commitWithRetries(connection.store, async (tx) => {
-    tx.errorContext = { table: info };
-    if ((await tx.get([catalogKey]))[0]!.value) return;
-    const { number, definition } = info.key;
-    await claimNumbers(tx, info, [number]);
-    storeRecord(tx, table, { revision: 1, number, name: info.name, key: definition, indexes: [] });
-  });
-  return readState(connection.store, table);
-}
+import type { OpenTable } from "./state.js";
 
 /**
  * Has to be part of each commit that puts a number into a record. Not every store can check that the whole catalog is

@@ -1,11 +1,14 @@
 // The catalog is what a store knows of its tables. Each table has a record there: the definition of each of its keys,
 // and how far each index is built. docs/format.md has the bytes.
-import type { AnyIndex, AnyTable, KeyDefinition } from "../rows/table.js";
+import { isPlain } from "../../runtime/query/leading.js";
+import type { StoredField, StoredObject } from "../rows/compiled/layout.js";
+import type { AnyTable, KeyDefinition } from "../rows/table.js";
 import { bytesAsText, joinBytes, textAsBytes } from "../store/bytes.js";
 import { TableError } from "../store/errors.js";
 import { numberPrefix } from "../store/ranges.js";
 
-export const RECORD_VERSION = 1;
+/** Version 2 has `row` and `watched`. A record with neither is written as version 1, which earlier releases read. */
+export const RECORD_VERSION = 2;
 
 /** Writes keep up an index from `filling` on, and queries use it once it is `built`. Neither touches a `retired` one. */
 export type IndexStage = "clearing" | "filling" | "built" | "retired";
@@ -21,6 +24,12 @@ export interface CatalogIndex extends KeyDefinition {
   replaced: KeyDefinition[];
 }
 
+/** The fields of compiled rows. */
+export interface StoredRow extends StoredObject {
+  /** The schemas that have opened the table, the newest last, each with the revision that took in its fields. */
+  schemas: (readonly [digest: string, revision: number])[];
+}
+
 export interface CatalogRecord {
   /** Rises with each change, so that a record never has the same bytes twice. */
   revision: number;
@@ -28,6 +37,10 @@ export interface CatalogRecord {
   name: string;
   key: KeyDefinition;
   indexes: CatalogIndex[];
+  /** A table that is stored with `values` has none. */
+  row?: StoredRow;
+  /** Set by a program that has to know whether a row is written. The first write takes it away. */
+  watched?: true;
 }
 
 /** The key of a table's record. */
@@ -41,15 +54,21 @@ export function isCatalogKey(key: Uint8Array): boolean {
   return key.length === 1 + (first <= 240 ? 1 : first <= 248 ? 2 : first - 246);
 }
 
-/** Holds the last primary key that `migrate` has indexed. It is kept out of the record, which every write depends on. */
-export function progressKey(number: number): Uint8Array {
-  return joinBytes(catalogKey(number), [1]);
+/** Holds the last primary key that a job of `migrate` has done. It is kept out of the record, which every write depends on. */
+export function progressKey(number: number, job: "filling" | "checking" | "erasing"): Uint8Array {
+  return joinBytes(catalogKey(number), [{ filling: 1, checking: 2, erasing: 3 }[job]]);
+}
+
+/** Holds the highest number of a field with `int = auto`. */
+export function counterKey(number: number, counter: string): Uint8Array {
+  return joinBytes(catalogKey(number), textAsBytes(`#${counter}`));
 }
 
 /** A byte for the version, and then JSON in ASCII. */
 export function recordBytes(record: CatalogRecord): Uint8Array {
   const escaped = (found: string): string => `\\u${found.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  return joinBytes([RECORD_VERSION], textAsBytes(JSON.stringify(record).replace(/[\u007f-\uffff]/g, escaped)));
+  const version = record.row || record.watched ? RECORD_VERSION : 1;
+  return joinBytes([version], textAsBytes(JSON.stringify(record).replace(/[\u007f-\uffff]/g, escaped)));
 }
 
 export function isDefinition(found: KeyDefinition): boolean {
@@ -65,19 +84,32 @@ export function isCatalogIndex(found: CatalogIndex): boolean {
   );
 }
 
+export function isStoredObject({ fields, nextId }: StoredObject): boolean {
+  const isField = (field: StoredField): boolean =>
+    [field.id, field.since].every(Number.isInteger) &&
+    field.id >= 0 &&
+    field.id < nextId &&
+    [field.name, field.type, field.fill ?? "", ...(field.formerly ?? [])].every((text) => typeof text === "string") &&
+    isPlain(field.limits) &&
+    (!field.type.startsWith("object") || isStoredObject(field as StoredObject));
+  // A layout has a list with a place for each id.
+  return Number.isInteger(nextId) && nextId < 2 ** 24 && fields.every(isField);
+}
+
 export function parseRecord(bytes: Uint8Array, table: AnyTable | undefined): CatalogRecord {
   const refuse = (problem: string, cause?: unknown): TableError =>
     new TableError("schema-outdated", `the store's record of a table ${problem}`, { table, cause });
-  if (bytes.length > 0 && bytes[0] !== RECORD_VERSION) {
+  if (bytes.length > 0 && bytes[0] !== 1 && bytes[0] !== RECORD_VERSION) {
     throw refuse(
-      `has version ${bytes[0]}, and this program reads version ${RECORD_VERSION}: upgrade Centimal and generate again`,
+      `has version ${bytes[0]}, and this program reads up to version ${RECORD_VERSION}: upgrade Centimal and generate again`,
     );
   }
   let cause: unknown;
   try {
     const record = JSON.parse(bytesAsText(bytes.subarray(1))) as CatalogRecord;
     const hasNumbers = [record.revision, record.number].every(Number.isInteger);
-    if (hasNumbers && isDefinition(record.key) && record.indexes.every(isCatalogIndex)) return record;
+    const hasFields = !record.row || (isStoredObject(record.row) && record.row.schemas.every(Array.isArray));
+    if (hasNumbers && hasFields && isDefinition(record.key) && record.indexes.every(isCatalogIndex)) return record;
   } catch (error) {
     cause = error;
   }
@@ -91,13 +123,13 @@ export function definitionsAgree(one: KeyDefinition, other: KeyDefinition): bool
 }
 
 /** What the record says of an index, if it has that index as this program defines it. */
-export function findInRecord(record: CatalogRecord, index: AnyIndex): CatalogIndex | undefined {
-  return record.indexes.find((stored) => stored.number === index.number && definitionsAgree(stored, index.definition));
+export function findInRecord(record: CatalogRecord, number: number, own: KeyDefinition): CatalogIndex | undefined {
+  return record.indexes.find((stored) => stored.number === number && definitionsAgree(stored, own));
 }
 
 /** Whether the store has had this program's definition of an index, and has since replaced it with a later one. */
-export function wasReplaced(stored: CatalogIndex, index: AnyIndex): boolean {
-  return stored.replaced.some((former) => definitionsAgree(former, index.definition));
+export function wasReplaced(stored: CatalogIndex, own: KeyDefinition): boolean {
+  return stored.replaced.some((former) => definitionsAgree(former, own));
 }
 
 /** The record's next revision, in which these indexes have reached a stage. */
@@ -105,4 +137,22 @@ export function withStage(record: CatalogRecord, moved: CatalogIndex[], stage: I
   const revision = record.revision + 1;
   const others = record.indexes.filter(({ number }) => !moved.some((index) => index.number === number));
   return { ...record, revision, indexes: [...others, ...moved.map((index) => ({ ...index, stage, since: revision }))] };
+}
+
+/** The record's next revision, with each field as `edit` gives it, or without it for null. `around` are its objects. */
+export function editedFields(
+  record: CatalogRecord,
+  edit: (field: StoredField, around: StoredField[]) => StoredField | null,
+): CatalogRecord {
+  const editAll = (fields: StoredField[], around: StoredField[]): StoredField[] =>
+    fields.flatMap((field) => {
+      const edited = edit(field, around);
+      return edited?.fields ? { ...edited, fields: editAll(edited.fields, [...around, field]) } : (edited ?? []);
+    });
+  const row = record.row!;
+  return { ...record, revision: record.revision + 1, row: { ...row, fields: editAll(row.fields, []) } };
+}
+
+export function withoutWatch({ watched: _watched, ...record }: CatalogRecord): CatalogRecord {
+  return record;
 }

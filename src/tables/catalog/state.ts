@@ -1,4 +1,6 @@
 // Compares a table's record with this program's schema, to tell what the program may do.
+import { CompiledFormat } from "../rows/compiled/format.js";
+import type { FieldLayout } from "../rows/compiled/layout.js";
 import type { FormattedTable } from "../rows/format.js";
 import type { AnyIndex, AnyTable, KeyDefinition } from "../rows/table.js";
 import type { ReadSizer } from "../store/batches.js";
@@ -7,6 +9,7 @@ import type { StoreReader } from "../store/contract.js";
 import { TableError } from "../store/errors.js";
 import type { StoreConnection } from "../transaction/connection.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
+import { type KeyDefinitions, layoutOf, namedLayout } from "./layouts.js";
 import {
   type CatalogIndex,
   type CatalogRecord,
@@ -15,6 +18,7 @@ import {
   parseRecord,
   recordBytes,
   wasReplaced,
+  withoutWatch,
   withStage,
 } from "./record.js";
 
@@ -23,6 +27,7 @@ export interface OpenTable<Row = unknown> extends FormattedTable<Row> {
   readonly connection: StoreConnection;
   /** The numbers that the schema reserves. */
   readonly reserved: readonly number[];
+  readonly definitions: KeyDefinitions;
   readonly catalogKey: Uint8Array;
   /** Remembers how large this table's rows are. */
   readonly rowSizer: ReadSizer;
@@ -34,19 +39,23 @@ export interface TableState {
   readonly bytes: Uint8Array;
   /** The stored record, with the codes that only this program knows, such as that of a new enum member. */
   readonly record: CatalogRecord;
-  /** Whether there are such codes. They have to be stored before any entry that uses them. */
-  readonly hasNewCodes: boolean;
+  /** Whether a write has to store the record first: such codes go before any entry that uses them, and a watch ends. */
+  readonly needsAmending: boolean;
+  /** Null for rows that are stored with `values`. */
+  readonly layout: FieldLayout | null;
+  /** Whether no schema that is later than this program's has brought its fields to the record. */
+  readonly isNewest: boolean;
   /** For each of the program's indexes: what the record says of it, if it has it. */
   readonly indexes: readonly (CatalogIndex | undefined)[];
   /** Indexes in use that this program has dropped or redefined. Its first write retires them. */
   readonly obsolete: CatalogIndex[];
-  /** An index in use that comes from a newer schema. This program cannot keep it up, and so must not write. */
-  readonly fromNewerSchema: CatalogIndex | undefined;
+  /** Indexes in use that come from a newer schema. This program cannot keep them up, and so must not write. */
+  readonly fromNewerSchemas: CatalogIndex[];
 }
 
 /** `bytes` are what the store has under the table's catalog key. */
 export function stateFrom(table: OpenTable, bytes: Uint8Array | undefined): TableState {
-  const { info, lastState } = table;
+  const { info, format, definitions, lastState } = table;
   if (lastState && sameBytes(lastState.bytes, bytes)) {
     // The next comparison is then quick, if it is given the same array.
     if (lastState.bytes !== bytes) table.lastState = { ...lastState, bytes: bytes! };
@@ -57,17 +66,24 @@ export function stateFrom(table: OpenTable, bytes: Uint8Array | undefined): Tabl
     throw new TableError("schema-outdated", problem, { table: info });
   }
   const stored = parseRecord(bytes, info);
-  requireSamePrimaryKey(info, stored.key);
-  const record = withOwnCodes(info, stored);
-  const indexes = info.indexes.map((index) => findInRecord(record, index));
+  const isCompiled = format instanceof CompiledFormat;
+  if (isCompiled !== (stored.row !== undefined)) throw otherForm(info, isCompiled);
+  const layout = isCompiled ? layoutOf(info, stored.row!, format.layout) : null;
+  requireSamePrimaryKey(info, stored, definitions);
+  if (isCompiled) format.follow(layout!);
+  const record = withOwnCodes(definitions, withoutWatch(stored));
+  const schemas = record.row?.schemas;
+  const indexes = info.indexes.map(({ number }) => findInRecord(record, number, definitions.get(number)!));
   const others = record.indexes.filter((index) => index.stage !== "retired" && !indexes.includes(index));
   table.lastState = {
     bytes,
     record,
-    hasNewCodes: JSON.stringify(record) !== JSON.stringify(stored),
+    needsAmending: JSON.stringify(record) !== JSON.stringify(stored),
+    layout,
+    isNewest: !schemas || schemas[schemas.length - 1]?.[0] === info.rows.digest,
     indexes,
     obsolete: others.filter((index) => isObsolete(table, index)),
-    fromNewerSchema: others.find((index) => !isObsolete(table, index)),
+    fromNewerSchemas: others.filter((index) => !isObsolete(table, index)),
   };
   return table.lastState;
 }
@@ -78,31 +94,40 @@ export async function readState(reader: StoreReader, table: OpenTable): Promise<
   return stateFrom(table, read!.value);
 }
 
-export function requireSamePrimaryKey(table: AnyTable, stored: KeyDefinition): void {
-  const wanted = table.key.definition;
+export function otherForm(table: AnyTable, isCompiled: boolean): TableError {
+  const [has, open] = isCompiled
+    ? ["rows that were stored with values", "with values, as they were written"]
+    : ["compiled rows", "without values"];
+  const problem =
+    `the store has ${has}: open them ${open}. To change their form, declare a table with a new number in another ` +
+    "schema, open both, and copy the rows with putMany(old.scan())";
+  return new TableError("schema-outdated", problem, { table });
+}
+
+export function requireSamePrimaryKey(table: AnyTable, record: CatalogRecord, definitions: KeyDefinitions): void {
+  const [stored, wanted] = [record.key, definitions.get(table.key.number)!];
   if (definitionsAgree(stored, wanted)) return;
-  const [from, to] = [stored, wanted].map(({ layout, codes }) =>
-    stored.layout === wanted.layout ? `${layout} with ${JSON.stringify(codes)}` : layout,
+  const [from, to] = [stored, wanted].map(
+    ({ layout, codes }) =>
+      namedLayout(layout, record.row) + (stored.layout === wanted.layout ? ` with ${JSON.stringify(codes)}` : ""),
   );
   const problem = `the primary key cannot change from ${from} to ${to}: copy the rows into a table with a new number`;
   throw new TableError("schema-outdated", problem, { table });
 }
 
 /** Whether this program is newer than a stored index: it reserves the number, or has a definition that is new for it. */
-export function isObsolete({ info, reserved }: OpenTable, stored: CatalogIndex): boolean {
-  const successor = info.indexes.find(({ number }) => number === stored.number);
+export function isObsolete({ definitions, reserved }: OpenTable, stored: CatalogIndex): boolean {
+  const successor = definitions.get(stored.number);
   return successor ? !wasReplaced(stored, successor) : reserved.includes(stored.number);
 }
 
-export function withOwnCodes(table: AnyTable, record: CatalogRecord): CatalogRecord {
+export function withOwnCodes(definitions: KeyDefinitions, record: CatalogRecord): CatalogRecord {
   const withCodes = <Stored extends KeyDefinition>(stored: Stored, own: KeyDefinition | undefined): Stored =>
     own && definitionsAgree(stored, own) ? { ...stored, codes: { ...stored.codes, ...own.codes } } : stored;
   return {
     ...record,
-    key: withCodes(record.key, table.key.definition),
-    indexes: record.indexes.map((stored) =>
-      withCodes(stored, table.indexes.find(({ number }) => number === stored.number)?.definition),
-    ),
+    key: withCodes(record.key, definitions.get(record.number)),
+    indexes: record.indexes.map((stored) => withCodes(stored, definitions.get(stored.number))),
   };
 }
 
@@ -117,14 +142,14 @@ export function amendRecord(
   state: TableState,
   retiring: CatalogIndex[],
 ): boolean {
-  if (!state.hasNewCodes && retiring.length === 0) return false;
+  if (!state.needsAmending && retiring.length === 0) return false;
   storeRecord(tx, table, withStage(state.record, retiring, "retired"));
   return true;
 }
 
-export function refuseIfOutdated({ info }: OpenTable, { fromNewerSchema }: TableState): void {
-  if (!fromNewerSchema) return;
-  const { name, number } = fromNewerSchema;
+export function refuseIfOutdated({ info }: OpenTable, { fromNewerSchemas }: TableState): void {
+  if (fromNewerSchemas.length === 0) return;
+  const { name, number } = fromNewerSchemas[0]!;
   const remedy = info.indexes.some((index) => index.number === number)
     ? "a later definition of it than this schema has. Deploy that schema, or to go back, give the index a new number and"
     : "it, and this schema lacks it. Deploy the schema that has it, or to drop the index,";

@@ -1,4 +1,5 @@
 // From entries to their rows.
+import { readState } from "../catalog/state.js";
 import { rowKeyOfEntry } from "../indexes/kinds.js";
 import { decodeRow } from "../rows/format.js";
 import { BATCH_BYTES } from "../store/batches.js";
@@ -51,12 +52,20 @@ export class RowFinder<Row> {
   }
 }
 
-/** A store that answers at once is not awaited, which would cost as much as the read. */
+/** A store that answers at once is not awaited, and the table's record is not read. Each would cost as much as the row. */
 export function rowByPrimaryKey<Row>(
   { reader, table }: QueryTarget<Row>,
   key: Uint8Array,
 ): Row | undefined | Promise<Row | undefined> {
-  const rowIn = ([read]: StoreRead[]): Row | undefined => read!.value && decodeRow(table, key, read!.value);
+  const rowIn = (reads: StoreRead[]): Row | undefined | Promise<Row> => {
+    const { value } = reads[0]!;
+    try {
+      return value && table.format.decode(key, value);
+    } catch {
+      // A later schema may have written it. Only with the record as it is now does a failure mean damage.
+      return readState(reader, table).then(() => decodeRow(table, key, value!));
+    }
+  };
   const found = reader.get([key]);
   return Array.isArray(found) ? rowIn(found) : found.then(rowIn);
 }

@@ -1,4 +1,5 @@
 import { ByteList } from "../store/byte-list.js";
+import type { Counter } from "./compiled/counter.js";
 import type { EncodedRow } from "./format.js";
 
 /** Encoded rows that wait for their commit. They are kept as bytes alone, and become objects again a few at a time. */
@@ -8,6 +9,7 @@ export class EncodedBatch {
   private readonly items = new ByteList();
   /** For each row: where its items start, and then how many entries it has in each index. */
   private readonly counts: number[] = [];
+  private readonly guessed: (readonly Counter[])[] = [];
   private readonly indexCount: number;
 
   constructor(indexCount: number) {
@@ -18,7 +20,7 @@ export class EncodedBatch {
     return this.items.size;
   }
 
-  push({ key, value, entries }: EncodedRow): void {
+  push({ key, value, entries, guessed }: EncodedRow): void {
     const { items, counts } = this;
     counts.push(items.length);
     items.push(key);
@@ -27,6 +29,7 @@ export class EncodedBatch {
       counts.push(keys.length);
       for (const entry of keys) items.push(entry);
     }
+    this.guessed.push(guessed);
     this.length++;
   }
 
@@ -42,6 +45,6 @@ export class EncodedBatch {
       for (let at = 0; at < keys.length; at++) keys[at] = items.at(item++);
       entries[index] = keys;
     }
-    return { key, value, entries };
+    return { key, value, entries, guessed: this.guessed[row]!, row: undefined };
   }
 }

@@ -2,7 +2,7 @@
 import { isBytes } from "../../runtime/buffers.js";
 import { describe, invalidArgument, KeyError } from "../../runtime/errors.js";
 import { appendValue, closeDraft, openDraft } from "../../runtime/query/draft.js";
-import type { ColumnInfo } from "../../runtime/types.js";
+import type { ColumnInfo, Described } from "../../runtime/types.js";
 import { sameBytes } from "../store/bytes.js";
 import type { FieldValues, ParentCheck, TableInfo } from "./table.js";
 
@@ -10,7 +10,7 @@ import type { FieldValues, ParentCheck, TableInfo } from "./table.js";
  * The `ParentCheck` for a row that is being written. A list has no property of a field's name, so its elements would
  * pass for an absent field and never be indexed. The same goes for a Set or a Map.
  */
-export function parentInNewRow<Parent>(parent: Parent, name: string, field: ColumnInfo): Parent {
+export function parentInNewRow<Parent>(parent: Parent, name: string, field: Described): Parent {
   if (parent === undefined || parent === null) return parent;
   const isObject = typeof parent === "object" && !Array.isArray(parent);
   if (isObject && (name in parent || !(Symbol.iterator in parent))) return parent;
@@ -18,12 +18,12 @@ export function parentInNewRow<Parent>(parent: Parent, name: string, field: Colu
 }
 
 /** The `ParentCheck` for a stored row. It allows a list, since a store may hold such a row, with entries to be found. */
-export function parentInStoredRow<Parent>(parent: Parent, name: string, field: ColumnInfo): Parent {
+export function parentInStoredRow<Parent>(parent: Parent, name: string, field: Described): Parent {
   if (typeof parent === "object" || parent === undefined) return parent;
   throw wrongParent(parent, name, field);
 }
 
-export function wrongParent(parent: unknown, name: string, field: ColumnInfo): KeyError {
+export function wrongParent(parent: unknown, name: string, field: Described): KeyError {
   const got = Array.isArray(parent) ? "a list" : describe(parent);
   return new KeyError("invalid-value", `expected an object around ${name}, got ${got}`, field.index, field.name);
 }

@@ -2,15 +2,22 @@
 import { escapeControls, KeyError } from "../../runtime/errors.js";
 import { pooledCopy } from "../store/bytes.js";
 import { decodedOrNull, keyText, messageOf } from "../store/errors.js";
+import { type Counter, NO_COUNTERS } from "./compiled/counter.js";
 import { keyedRow, type RowEntries } from "./keys.js";
 import type { AnyTable, FieldValues } from "./table.js";
 
-/** How the rows of one table become bytes. */
+/** How the rows of one table become bytes: by compiled code, or by the user's `values`. */
 export interface RowFormat<Row> {
+  /** The fields for which the store keeps the highest number. */
+  readonly counters: readonly Counter[];
+  /** The row that is to be stored for the one that the caller gave. */
+  accept(given: unknown): Row;
   /** `fields` have been read from `row`, and checked. The bytes are only valid until the next call. */
-  encode(row: unknown, fields: FieldValues): Uint8Array;
+  encode(row: Row, fields: FieldValues): Uint8Array;
   /** Gives a stored row, whether or not it still fits the schema. */
   decode(key: Uint8Array, value: Uint8Array): Row;
+  /** What to store for `value`, where the key now has `stored`. It throws if the table's record forbids the write. */
+  replacing(key: Uint8Array, value: Uint8Array, stored: Uint8Array | undefined): Uint8Array;
 }
 
 export interface FormattedTable<Row = unknown> {
@@ -19,16 +26,34 @@ export interface FormattedTable<Row = unknown> {
 }
 
 /** All that a write stores. It shares nothing with the caller's row, which may change afterwards. */
-export interface EncodedRow {
+export interface EncodedRow<Row = unknown> {
   readonly key: Uint8Array;
   readonly value: Uint8Array;
   readonly entries: RowEntries;
+  /** The counters whose numbers in this row are only guessed. */
+  readonly guessed: readonly Counter[];
+  /** What the bytes were made from. A batch does not keep it. */
+  readonly row: Row | undefined;
 }
 
 /** Checks a row, encodes it, and gives it its entries. Every row that is written comes through here. */
-export function encodeRow({ info, format }: FormattedTable, row: unknown): EncodedRow {
+export function encodeRow<Row>(table: FormattedTable<Row>, given: unknown): EncodedRow<Row> {
+  const { counters } = table.format;
+  const row = table.format.accept(given);
+  if (counters.length === 0) return encodeAccepted(table, row, NO_COUNTERS);
+  const unnumbered = counters.filter((counter) => Number.isNaN(counter.numberIn(row)));
+  for (const counter of unnumbered) counter.setNumberIn(row, counter.guess());
+  // The rows of a batch then mostly share one list.
+  return encodeAccepted(table, row, unnumbered.length === counters.length ? counters : unnumbered);
+}
+
+export function encodeAccepted<Row>(
+  { info, format }: FormattedTable<Row>,
+  row: Row,
+  guessed: readonly Counter[],
+): EncodedRow<Row> {
   const { fields, key, entries } = keyedRow(info, row);
-  return { key, value: pooledCopy(format.encode(row, fields)), entries };
+  return { key, value: pooledCopy(format.encode(row, fields)), entries, guessed, row };
 }
 
 export function decodeRow<Row>({ info, format }: FormattedTable<Row>, key: Uint8Array, value: Uint8Array): Row {
@@ -43,7 +68,7 @@ export function decodeRow<Row>({ info, format }: FormattedTable<Row>, key: Uint8
 export function entriesOfStoredRow(table: FormattedTable, key: Uint8Array, value: Uint8Array): RowEntries {
   const row = decodeRow(table, key, value);
   try {
-    return keyedRow(table.info, row).entries;
+    return keyedRow(table.info, table.format.accept(row)).entries;
   } catch (error) {
     throw unfitRow(table.info, key, error);
   }
@@ -51,10 +76,7 @@ export function entriesOfStoredRow(table: FormattedTable, key: Uint8Array, value
 
 /** The error for a stored row that cannot be decoded, or does not fit the schema. It names the row, and has its `key`. */
 export function unfitRow(table: AnyTable, key: Uint8Array, cause: unknown): KeyError {
-  const error =
-    cause instanceof KeyError
-      ? cause
-      : new KeyError("invalid-value", `values.decode threw: ${messageOf(cause)}`, table.name);
+  const error = cause instanceof KeyError ? cause : new KeyError("invalid-value", messageOf(cause), table.name);
   const message = `${error.message}, in the stored row ${escapeControls(keyText(table.key.info, key))}`;
   return Object.assign(error, { message, key: decodedOrNull(table.key.info, key) });
 }

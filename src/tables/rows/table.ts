@@ -1,5 +1,13 @@
 // What the compiler tells the engine about a table.
-import type { ColumnInfo, IndexInfo, Target } from "../../runtime/types.js";
+import type { ColumnInfo, Described, IndexInfo, Target } from "../../runtime/types.js";
+import type { RowSource } from "./cbor/read.js";
+import type { RowTarget } from "./cbor/write.js";
+import type { FieldInfo, FieldLayout } from "./compiled/layout.js";
+
+/** A path as a schema would write it. */
+export function quotedPath(path: readonly string[]): string {
+  return path.map((part) => (/^\w+$/.test(part) ? part : JSON.stringify(part))).join(".");
+}
 
 /** All that decides which keys a row has. A store remembers it, and a safe edit adds codes at most. */
 export interface KeyDefinition {
@@ -8,12 +16,19 @@ export interface KeyDefinition {
   readonly codes: Readonly<Record<string, number>>;
 }
 
+/** What a `KeyDefinition` is made from. Each `field` is a `quotedPath`, which compiled rows replace with its ids. */
+export interface KeyShape {
+  readonly columns: readonly (readonly [field: string, form: string, each?: "each"])[];
+  readonly where?: readonly (readonly [field: string, test: string])[];
+  readonly codes?: KeyDefinition["codes"];
+}
+
 /** What the primary key and the indexes of a table have in common. */
 export interface TableKeyInfo {
   readonly number: number;
   readonly info: IndexInfo;
   readonly encodeInto: (key: never, target: Target, offset: number) => number;
-  readonly definition: KeyDefinition;
+  readonly shape: KeyShape;
 }
 
 export interface TableIndexInfo<Values, Name> extends TableKeyInfo {
@@ -30,19 +45,37 @@ export interface TableIndexInfo<Values, Name> extends TableKeyInfo {
 }
 
 /** Checks the object that a nested field lies in, and gives it back. `name` is the property that is read from it. */
-export type ParentCheck = <Parent>(parent: Parent, name: string, field: ColumnInfo) => Parent;
+export type ParentCheck = <Parent>(parent: Parent, name: string, field: Described) => Parent;
+
+/** The code that was compiled for a table's rows. */
+export interface RowCodec {
+  readonly info: FieldInfo;
+  /** The names under `reserved`. */
+  readonly dropped: readonly string[];
+  /** Stands for the table's whole declaration. By it, a store knows a schema that it has met before. */
+  readonly digest: string;
+  /** Whether `check` needs the time. */
+  readonly usesClock: boolean;
+  /** Gives a copy of the row as a read would, with its defaults. It throws for a row that does not fit. */
+  check(row: never, now: number): unknown;
+  /** Takes a checked row. */
+  write(target: RowTarget, row: never, layout: FieldLayout): void;
+  read(source: RowSource, layout: FieldLayout, key: never): unknown;
+}
 
 /** How one table's rows give their keys. `Values` has the value of each field, by its whole name. */
 export interface TableInfo<Row, Values, IndexName> {
   readonly name: string;
+  readonly rows: RowCodec;
+  /** What is checked in a row that `rows` has not seen. It is empty in a schema that needs compiled rows. */
   readonly fields: readonly ColumnInfo[];
   /** The fields that encoding all of a row's keys does not check. */
   readonly unkeyed: readonly ColumnInfo[];
   readonly key: TableKeyInfo & { readonly endsRaw: boolean };
   readonly indexes: readonly TableIndexInfo<Values, IndexName>[];
   read(row: Row, checkParent: ParentCheck): Values;
-  /** Whether `b` has each value that `a` has. */
-  same(a: Values, b: Values): boolean;
+  /** Whether `b` has each value that `a` has. A schema that needs compiled rows lacks it. */
+  same?(a: Values, b: Values): boolean;
   keyOf(values: Values): object;
 }
 

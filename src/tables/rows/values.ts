@@ -1,8 +1,9 @@
 // Rows that are stored with the user's own serialiser.
 import { isBytes } from "../../runtime/buffers.js";
-import { describe, invalidArgument } from "../../runtime/errors.js";
+import { describe, invalidArgument, KeyError } from "../../runtime/errors.js";
 import { plainBytes, type StartViews, startOf } from "../store/bytes.js";
 import { messageOf, TableError } from "../store/errors.js";
+import { NO_COUNTERS } from "./compiled/counter.js";
 import { parentInStoredRow, sameValue } from "./fields.js";
 import type { RowFormat } from "./format.js";
 import { keyBytes } from "./keys.js";
@@ -17,6 +18,8 @@ export interface RowValues {
 /** Each row is decoded again before it is stored. If a field came back changed, its entries could never be found. */
 export function valuesFormat(table: AnyTable, values: RowValues): RowFormat<unknown> {
   return {
+    counters: NO_COUNTERS,
+    accept: (given) => given,
     encode(row, fields) {
       let value: Uint8Array;
       let back: FieldValues;
@@ -27,12 +30,19 @@ export function valuesFormat(table: AnyTable, values: RowValues): RowFormat<unkn
       } catch (error) {
         throw lossyValues(table, fields, `could not encode the row and decode it again: ${messageOf(error)}`, error);
       }
-      if (table.same(fields, back)) return value;
+      if (table.same!(fields, back)) return value;
       const { name } = table.fields.find((field) => !sameValue(fields[field.name], back[field.name]))!;
       const [given, found] = [fields[name], back[name]].map((field) => describe(field));
       throw lossyValues(table, fields, `gives back ${name} as ${found}, and not as the ${given} that it was given`);
     },
-    decode: (_key, value) => values.decode(value),
+    decode(_key, value) {
+      try {
+        return values.decode(value);
+      } catch (error) {
+        throw error instanceof KeyError ? error : new Error(`values.decode threw: ${messageOf(error)}`);
+      }
+    },
+    replacing: (_key, value) => value,
   };
 }
 

@@ -26,6 +26,14 @@ export function textAsBytes(text: string): Bytes {
   return new Uint8Array(text.length).map((_, at) => text.charCodeAt(at));
 }
 
+export function bytesAsHex(bytes: Uint8Array): string {
+  return Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
+}
+
+export function hexAsBytes(hex: string): Bytes {
+  return new Uint8Array(hex.length >> 1).map((_, at) => Number.parseInt(hex.slice(2 * at, 2 * at + 2), 16));
+}
+
 export function joinBytes(head: ArrayLike<number>, tail: ArrayLike<number>): Bytes {
   const joined = new Uint8Array(head.length + tail.length);
   joined.set(head);

@@ -17,6 +17,8 @@ export interface TransactionAttempt {
   readonly hold: KeyHold;
   /** The keys that it was asked to write. Its commit waits for older holds on them. */
   readonly targets: Uint8Array[];
+  /** Work that is done in the commit itself, on what the store holds by then. If one gives false, the attempt has failed. */
+  readonly lastSteps: ((commit: ByteTransaction) => Promise<boolean>)[];
 }
 
 /** This program's way to write to a store. Writes to one key take effect in the order of their calls. */
@@ -57,12 +59,16 @@ export class StoreConnection {
       for (let attempts = 1, lapses = 0; ; attempts++) {
         const tx = new ByteTransaction(this.store, this.sizer);
         const targets: Uint8Array[] = [];
-        const settled = await settle(tx, () => work({ tx, hold, targets }));
+        const lastSteps: TransactionAttempt["lastSteps"] = [];
+        const settled = await settle(tx, () => work({ tx, hold, targets, lastSteps }));
         const { errorContext } = tx;
         const write: QueuedWrite<boolean> = {
           keys: [],
           errorContext,
-          run: (group, isRetry) => group.absorb(tx, !isRetry),
+          async run(group, isRetry) {
+            for (const step of lastSteps) if (!(await step(group))) return false;
+            return group.absorb(tx, !isRetry);
+          },
         };
         if (await this.holds.afterOlder(hold.ticket, targets, () => this.queue.submit(write))) return unwrap(settled);
 

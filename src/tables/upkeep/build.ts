@@ -1,6 +1,5 @@
 // Builds a table's indexes beside live writes: it marks them, clears their ranges, fills them, and publishes them. Each
 // step is one commit that starts from the store's record, so a run may stop anywhere, and several may run at once.
-import type { MigrateOptions } from "../api.js";
 import { claimNumbers } from "../catalog/numbers.js";
 import { type CatalogIndex, type IndexStage, progressKey, wasReplaced, withStage } from "../catalog/record.js";
 import {
@@ -14,20 +13,11 @@ import {
 import { addEntries } from "../indexes/kinds.js";
 import type { AnyIndex } from "../rows/table.js";
 import { TableError } from "../store/errors.js";
-import { rangeOfNumber, rangePast } from "../store/ranges.js";
-import { BatchCommitter, commitWithRetries } from "../transaction/commit.js";
-import { readLeading } from "../transaction/leading.js";
+import { commitWithRetries } from "../transaction/commit.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 import { clearSomeEntries } from "./clear.js";
 import { entriesOwedTo } from "./owed.js";
-
-/** What one commit did. */
-export interface BuildStep {
-  readonly isLast?: boolean;
-  readonly hasMarked?: boolean;
-  /** The indexes that it filled, and how many rows it went through for them. */
-  readonly filled?: { readonly indexes: AnyIndex[]; readonly rows: number };
-}
+import { type MigrationStep, nextRowsOfPass, TableJob } from "./pass.js";
 
 export function isFullyBuilt({ indexes }: TableState): boolean {
   return indexes.every((index) => index?.stage === "built");
@@ -36,43 +26,13 @@ export function isFullyBuilt({ indexes }: TableState): boolean {
 export function needsMigration(state: TableState): boolean {
   if (!isFullyBuilt(state)) return true;
   // A program that is out of date may still read, so it has nothing to do while its own indexes are built.
-  return !state.fromNewerSchema && (state.hasNewCodes || state.obsolete.length > 0);
+  return state.fromNewerSchemas.length === 0 && (state.needsAmending || state.obsolete.length > 0);
 }
 
-/** One call of `migrate`, for one table. */
-export class IndexBuilder {
-  readonly table: OpenTable;
-  /** Whether this call has put indexes into the record. From then on, a program that lacks them cannot write. */
-  hasMarked = false;
-  private readonly options: MigrateOptions;
-  private readonly committer: BatchCommitter;
-  private hasBegun = false;
-  private rowsDone = 0;
-
-  constructor(table: OpenTable, options: MigrateOptions) {
-    this.table = table;
-    this.options = options;
-    this.committer = new BatchCommitter(table.connection.store);
-  }
-
+export class IndexBuilder extends TableJob {
   /** Gives every row its entries. With `publishes`, it then opens the indexes to queries. */
-  async build(publishes: boolean): Promise<void> {
-    const { signal, onProgress } = this.options;
-    signal?.throwIfAborted();
-    await this.committer.repeat(
-      (tx, count) => this.nextStep(tx, count, publishes),
-      ({ isLast, hasMarked, filled }) => {
-        this.hasBegun = true;
-        this.hasMarked ||= hasMarked === true;
-        if (filled && filled.rows > 0) {
-          this.rowsDone += filled.rows;
-          const indexes = filled.indexes.map(({ name }) => name);
-          onProgress?.({ table: this.table.info.name, indexes, rows: this.rowsDone });
-        }
-        signal?.throwIfAborted();
-        return !isLast;
-      },
-    );
+  run(publishes: boolean): Promise<void> {
+    return this.repeat((tx, state, count) => this.nextStep(tx, state, count, publishes));
   }
 
   /** Retires the indexes that are not yet built, so that the release before this one may write again, and gives them. */
@@ -82,17 +42,20 @@ export class IndexBuilder {
       const state = await readState(tx, table);
       const marks = storedAt(state, "clearing", "filling");
       // A newer program has taken the table over, and the marks are now its own.
-      if (marks.length === 0 || state.fromNewerSchema) return [];
+      if (marks.length === 0 || state.fromNewerSchemas.length > 0) return [];
       storeRecord(tx, table, withStage(state.record, marks.map(withFormerDefinition), "retired"));
-      tx.set(progressKey(table.info.key.number), undefined);
+      tx.set(progressKey(table.info.key.number, "filling"), undefined);
       return marks;
     });
   }
 
-  private async nextStep(tx: ByteTransaction, count: number, publishes: boolean): Promise<BuildStep> {
+  private async nextStep(
+    tx: ByteTransaction,
+    state: TableState,
+    count: number,
+    publishes: boolean,
+  ): Promise<MigrationStep> {
     const { table } = this;
-    tx.errorContext = { table: table.info };
-    const state = await readState(tx, table);
     if (!needsMigration(state)) return { isLast: true };
     refuseIfOutdated(table, state);
     const unmarked = indexesAt(table, state, undefined, "retired");
@@ -108,7 +71,7 @@ export class IndexBuilder {
     return this.fill(tx, state, count, publishes);
   }
 
-  private async mark(tx: ByteTransaction, state: TableState, indexes: AnyIndex[]): Promise<BuildStep> {
+  private async mark(tx: ByteTransaction, state: TableState, indexes: AnyIndex[]): Promise<MigrationStep> {
     const { table } = this;
     // Marking it again could go back and forth for ever.
     if (this.hasBegun) {
@@ -126,34 +89,34 @@ export class IndexBuilder {
     return { hasMarked: true };
   }
 
-  private async clear(tx: ByteTransaction, state: TableState, count: number): Promise<BuildStep> {
+  private async clear(tx: ByteTransaction, state: TableState, count: number): Promise<MigrationStep> {
     const clearing = storedAt(state, "clearing");
     for (const { number } of clearing) if (await clearSomeEntries(tx, number, count)) return {};
     // Rows that were done for other indexes have to be gone through again.
-    tx.set(progressKey(this.table.info.key.number), undefined);
+    tx.set(progressKey(this.table.info.key.number, "filling"), undefined);
     storeRecord(tx, this.table, withStage(state.record, clearing, "filling"));
     return {};
   }
 
-  private async fill(tx: ByteTransaction, state: TableState, count: number, publishes: boolean): Promise<BuildStep> {
+  private async fill(
+    tx: ByteTransaction,
+    state: TableState,
+    count: number,
+    publishes: boolean,
+  ): Promise<MigrationStep> {
     const { table } = this;
     const { info } = table;
-    const progress = progressKey(info.key.number);
-    const lastDone = (await tx.get([progress]))[0]!.value;
-    const all = rangeOfNumber(info.key.number);
-    const range = lastDone ? rangePast(all, lastDone, false) : all;
-    const { rows, rest } = await readLeading(tx, range, count, table.rowSizer);
-    tx.errorContext = { table: info, key: rows[0]?.key };
-
+    const progress = progressKey(info.key.number, "filling");
+    const { rows, isLast } = await nextRowsOfPass(tx, table, progress, count);
     const owedIn = entriesOwedTo(table, rows);
     const indexes = indexesAt(table, state, "filling");
     for (const index of indexes) await addEntries(tx, info, index, owedIn(index));
-    if (rest === null && publishes) {
+    if (isLast && publishes) {
       tx.set(progress, undefined);
       const record = state.obsolete.length > 0 ? withStage(state.record, state.obsolete, "retired") : state.record;
       storeRecord(tx, table, withStage(record, storedAt(state, "filling"), "built"));
-    } else if (rows.length > 0) tx.set(progress, rows[rows.length - 1]!.key);
-    return { isLast: rest === null, filled: { indexes, rows: rows.length } };
+    }
+    return { isLast, rows: rows.length, indexes: indexes.map(({ name }) => name) };
   }
 }
 
@@ -168,12 +131,13 @@ export function storedAt({ record, indexes }: TableState, ...stages: IndexStage[
 }
 
 /** What the record is to say of an index that is about to be built. It remembers the definitions that it replaces. */
-export function markOf({ info }: OpenTable, state: TableState, index: AnyIndex): CatalogIndex {
-  const { number, name, definition } = index;
+export function markOf({ info, definitions }: OpenTable, state: TableState, index: AnyIndex): CatalogIndex {
+  const { number, name } = index;
+  const definition = definitions.get(number)!;
   const stored = state.record.indexes.find((other) => other.number === number);
   const replaced = [...(stored?.replaced ?? [])];
   if (stored && !state.indexes.includes(stored)) {
-    if (wasReplaced(stored, index)) {
+    if (wasReplaced(stored, definition)) {
       const problem = `the store has had a later definition of this index: to go back, give it a new number and reserve ${number}`;
       throw new TableError("schema-outdated", problem, { table: info, index });
     }

@@ -6,26 +6,35 @@ import { type OpenTable, readState } from "../catalog/state.js";
 import { hasCode } from "../store/errors.js";
 import { IndexBuilder, needsMigration } from "./build.js";
 import { clearRetired } from "./clear.js";
+import { FieldNarrower, narrowedFields } from "./narrow.js";
+import type { TableJob } from "./pass.js";
 
 /**
- * Builds what these tables lack. No index is published before all are filled. So if a row of any table stands in the
- * way, every mark can still be taken back, and the release that is running goes on writing.
+ * Checks narrowed fields and builds indexes. Nothing is published before all tables are done. So if a row of any table
+ * stands in the way, every mark can still be taken back, and the release that is running goes on writing.
  */
 export async function migrateTables(tables: readonly OpenTable[], options: MigrateOptions): Promise<void> {
   options.signal?.throwIfAborted();
+  const narrowers: FieldNarrower[] = [];
   const builders: IndexBuilder[] = [];
   for (const table of tables) {
-    if (!needsMigration(await readState(table.connection.store, table))) continue;
+    const state = await readState(table.connection.store, table);
+    if (narrowedFields(state).size > 0) narrowers.push(new FieldNarrower(table, options));
+    if (!needsMigration(state)) continue;
     await refuseSharedIndexes(table);
     builders.push(new IndexBuilder(table, options));
   }
+  const jobs = [...narrowers, ...builders];
   try {
-    for (const builder of builders.slice(0, -1)) await builder.build(false);
-    for (const builder of [...builders].reverse()) await builder.build(true);
+    for (const job of jobs.slice(0, -1)) await job.run(false);
+    for (const job of [...jobs].reverse()) await job.run(true);
   } catch (error) {
     // After any other error, such as an abort or a lost connection, the next call goes on from where this one stopped.
-    if (error instanceof KeyError || hasCode(error, "unique-violation", "too-large")) await undoMarks(builders);
-    else if (hasCode(error, "schema-outdated")) await undoMarks(builders.filter(({ hasMarked }) => hasMarked));
+    const isRowAtFault = error instanceof KeyError || hasCode(error, "unique-violation", "too-large");
+    const isUndone = ({ hasMarked }: TableJob): boolean =>
+      isRowAtFault || (hasMarked && hasCode(error, "schema-outdated"));
+    for (const narrower of narrowers.filter(isUndone)) await narrower.takeMarksBack();
+    await undoMarks(builders.filter(isUndone));
     throw error;
   }
 }

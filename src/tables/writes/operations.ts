@@ -1,7 +1,8 @@
 // `insert`, `put`, `update` and `delete`. Each checks its arguments at the call, and can then be run any number of times.
 import { invalidArgument, KeyError } from "../../runtime/errors.js";
-import type { RowCalls, RowLookup } from "../api.js";
-import type { OpenTable } from "../catalog/state.js";
+import type { RowLookup, RowRemoval } from "../api.js";
+import { counterKey } from "../catalog/record.js";
+import { type OpenTable, stateFrom } from "../catalog/state.js";
 import { kindOfIndex } from "../indexes/kinds.js";
 import { decodeRow, encodeRow } from "../rows/format.js";
 import { keyBytes } from "../rows/keys.js";
@@ -21,16 +22,25 @@ export interface RowOperation<Result> {
 /** Makes an operation and runs it: as a write of its own, or as part of a transaction. A bad argument is a rejection. */
 export type OperationRunner = <Result>(prepare: () => RowOperation<Result>) => Promise<Result>;
 
-export function rowCalls<Row, Input, Key>(
+/** The calls on single rows. They check what they are given, so they serve for any type of input. */
+export interface AnyRowCalls<Row, Key, Result> extends RowLookup<Row, Key>, RowRemoval<Key> {
+  readonly insert: (row: unknown) => Promise<Result>;
+  readonly put: (row: unknown) => Promise<Result>;
+  readonly update: (key: unknown, change: (row: Row) => unknown) => Promise<Row | undefined>;
+}
+
+/** `resultOf` tells what `insert` and `put` resolve to. */
+export function rowCalls<Row, Key, Result>(
   table: OpenTable<Row>,
   run: OperationRunner,
   { get }: RowLookup<Row, Key>,
-): RowCalls<Row, Input, Key> {
+  resultOf: (row: Row) => Result,
+): AnyRowCalls<Row, Key, Result> {
   const primary = table.info.key;
   return {
     get,
-    insert: (row) => run(() => putOperation(table, row, false)),
-    put: (row) => run(() => putOperation(table, row, true)),
+    insert: (row) => run(() => putOperation(table, row, false, resultOf)),
+    put: (row) => run(() => putOperation(table, row, true, resultOf)),
     update: (key, change) => run(() => updateOperation(table, keyBytes(primary, key), change)),
     delete: (key) => run(() => deleteOperation(table, keyBytes(primary, key))),
   };
@@ -53,19 +63,33 @@ export function runOnStore({ info, connection }: OpenTable): OperationRunner {
   };
 }
 
-export function putOperation(table: OpenTable, given: unknown, mayReplace: boolean): RowOperation<void> {
+export function putOperation<Row, Result>(
+  table: OpenTable<Row>,
+  given: unknown,
+  mayReplace: boolean,
+  resultOf: (row: Row) => Result,
+): RowOperation<Result> {
   const { info } = table;
-  const row = encodeRow(table, given);
-  const { key } = row;
-  const keys = [key, table.catalogKey];
+  const encoded = encodeRow(table, given);
+  const keys = [encoded.key, table.catalogKey];
   for (let position = 0; position < info.indexes.length; position++)
-    if (kindOfIndex(info.indexes[position]!).readsEntries) for (const entry of row.entries[position]!) keys.push(entry);
+    if (kindOfIndex(info.indexes[position]!).readsEntries)
+      for (const entry of encoded.entries[position]!) keys.push(entry);
+  for (const { name } of table.format.counters) keys.push(counterKey(info.key.number, name));
   return {
-    target: key,
+    target: encoded.key,
     keys,
-    run(writer) {
-      if (mayReplace || writer.tx.valueAt(key) === undefined) return writer.write(table, [row]);
-      throw new TableError("row-exists", `there is a row ${keyText(info.key.info, key)} already`, { table: info, key });
+    async run(writer) {
+      const rows = await writer.numbered(table, [encoded]);
+      const { key, row } = rows[0]!;
+      if (key !== encoded.key) await writer.tx.load([key]);
+      if (!mayReplace && writer.tx.valueAt(key) !== undefined)
+        throw new TableError("row-exists", `there is a row ${keyText(info.key.info, key)} already`, {
+          table: info,
+          key,
+        });
+      await writer.write(table, rows);
+      return resultOf(row!);
     },
   };
 }
@@ -83,19 +107,20 @@ export function updateOperation<Row>(
     async run(writer) {
       const stored = writer.tx.valueAt(key);
       if (stored === undefined) return undefined;
+      // The row may have been written by a later schema, whose record tells how to read it.
+      stateFrom(table, writer.tx.valueAt(table.catalogKey));
       // From a copy, since a decoded row may keep views of its bytes, and `change` may write to those.
       const changed = change(decodeRow(table, key, pooledCopy(stored)));
       if (changed instanceof Promise)
         throw invalidArgument(name, "the new row at once (to await, use a transaction)", changed);
-      const row = encodeRow(table, changed);
+      const row = (await writer.numbered(table, [encodeRow(table, changed)]))[0]!;
       if (!sameBytes(row.key, key)) {
         const [from, to] = [key, row.key].map((bytes) => keyText(primary.info, bytes));
         const problem = `update cannot change the key ${from} to ${to}: delete the row and insert it`;
         throw new KeyError("invalid-value", problem, name);
       }
       await writer.write(table, [row]);
-      // It has passed every field's check.
-      return changed as Row;
+      return row.row;
     },
   };
 }

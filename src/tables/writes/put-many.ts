@@ -125,13 +125,13 @@ export async function writeBatch(
   end: number,
 ): Promise<void> {
   const writer = new RowWriter(tx);
+  await tx.load([table.catalogKey]);
   for (let at = start; at < end; ) {
+    const given: EncodedRow[] = [];
+    for (const stop = Math.min(at + ROWS_A_WRITE, end); at < stop; at++) given.push(batch.at(at));
     const slots = new KeySlots();
     const rows: EncodedRow[] = [];
-    for (const stop = Math.min(at + ROWS_A_WRITE, end); at < stop; at++) {
-      const row = batch.at(at);
-      rows[slots.add(row.key)] = row;
-    }
+    for (const row of await writer.numbered(table, given)) rows[slots.add(row.key)] = row;
     await writer.write(table, rows);
   }
   await writer.finish();

@@ -80,7 +80,8 @@ export class TransactionScope {
     }
     const unnoticed = this.failedCalls.find(({ isAwaited }) => !isAwaited);
     if (unnoticed) throw unnoticed.failure!.error;
-    await this.writer.finish();
+    await this.writer.check();
+    this.attempt.lastSteps.push((commit) => this.writer.numbers.claim(commit));
     return result;
   }
 

@@ -8,6 +8,7 @@ import type { AnyIndex } from "../rows/table.js";
 import { sameBytes } from "../store/bytes.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 import { FormerEntries } from "./former.js";
+import { RowNumbers } from "./numbers.js";
 
 /** A row to store, or a primary key alone, whose row is to be deleted. */
 export type RowWrite =
@@ -23,10 +24,18 @@ export interface MaintainedIndexes {
 /** Changes rows and their entries in a transaction. What one writer does succeeds or fails together, at `finish`. */
 export class RowWriter {
   readonly tx: ByteTransaction;
+  readonly numbers: RowNumbers;
   private readonly tables = new Map<OpenTable, MaintainedIndexes>();
 
   constructor(tx: ByteTransaction) {
     this.tx = tx;
+    this.numbers = new RowNumbers(tx);
+  }
+
+  /** Gives new rows their numbers, which may change their keys. It needs the table's record to be loaded. */
+  numbered<Row>(table: OpenTable<Row>, rows: EncodedRow<Row>[]): EncodedRow<Row>[] | Promise<EncodedRow<Row>[]> {
+    stateFrom(table, this.tx.valueAt(table.catalogKey));
+    return table.format.counters.length === 0 ? rows : this.numbers.settle(table, rows);
   }
 
   /** No key may come twice. All reading comes before the first write, so a failure leaves the transaction as it was. */
@@ -42,8 +51,9 @@ export class RowWriter {
     const before: (Uint8Array[][] | undefined)[] = [];
     for (const write of writes) {
       const stored = tx.valueAt(write.key);
-      if (sameBytes(stored, write.value)) continue;
-      changed.push(write);
+      const value = write.value && table.format.replacing(write.key, write.value, stored);
+      if (sameBytes(stored, value)) continue;
+      changed.push(value === write.value ? write : ({ ...write, value } as RowWrite));
       before.push(stored && former.of(write.key, stored, indexes));
     }
     await former.search(tx.store);
@@ -70,8 +80,15 @@ export class RowWriter {
       forEachChange(index, (rowKey, removed, added) => maintainer.update(rowKey, removed, added));
   }
 
-  /** Checks the rules that only have to hold at the end, such as uniqueness. */
+  /** For a writer whose transaction is committed as it is, and not as part of another. */
   async finish(): Promise<void> {
+    await this.check();
+    // The numbers follow the count that this transaction has read, so the claim holds.
+    await this.numbers.claim(this.tx);
+  }
+
+  /** Checks the rules that only have to hold at the end, such as uniqueness. */
+  async check(): Promise<void> {
     for (const { maintainers } of this.tables.values())
       for (const maintainer of maintainers) if (maintainer.check) await maintainer.check();
   }

@@ -1,0 +1,103 @@
+import { EOF } from "chevrotain";
+import { ColumnParser } from "./columns.js";
+import { lexeme } from "./literals.js";
+import type * as Syntax from "./syntax.js";
+import { Integer, keywords, marks, Quoted, Word } from "./tokens.js";
+
+/** How many objects in braces may lie within each other. It also keeps the parser's stack small. */
+export const MAX_NESTING = 32;
+
+/** The rules for the fields of a table. */
+export class FieldParser extends ColumnParser {
+  private nesting = 0;
+
+  protected field = this.RULE("field", (): Syntax.FieldNode => {
+    const path = this.SUBRULE(this.path);
+    this.CONSUME(marks.colon);
+    const type = this.OR<Syntax.FieldNode["type"]>({
+      ERR_MSG: "a type",
+      DEF: [{ ALT: () => this.SUBRULE(this.type) }, { ALT: () => this.SUBRULE(this.object) }],
+    });
+    const suffixes = this.suffixes();
+    const byDefault = this.OPTION3(() => {
+      this.CONSUME(marks.equals);
+      return this.SUBRULE(this.default);
+    });
+    const was = this.OPTION4({
+      GATE: () => !this.atName(),
+      DEF: () => {
+        this.CONSUME(keywords.was);
+        return this.quotedField();
+      },
+    });
+    const ending = { default: byDefault ?? null, was: was ?? null };
+    return { kind: "field", path, type, ...suffixes, ...ending, ...this.documented(path.start) };
+  });
+
+  private object: () => Syntax.ObjectNode = this.RULE("object", (): Syntax.ObjectNode => {
+    const start = this.ACTION(() => this.LA(1).startOffset);
+    if (!this.RECORDING_PHASE && this.nesting === MAX_NESTING) return this.skipObject();
+    this.nesting++;
+    try {
+      const field = (): Syntax.FieldNode => this.SUBRULE<[], Syntax.FieldNode>(this.field);
+      return { body: this.body(marks.colon, "a field", field, () => this.atKey()), ...this.spanFrom(start) };
+    } finally {
+      this.nesting--;
+    }
+  });
+
+  private default = this.RULE("default", (): Syntax.DefaultNode => {
+    const start = this.ACTION(() => this.LA(1).startOffset);
+    const written = (kind: Syntax.DefaultNode["kind"], text: string): Syntax.DefaultNode =>
+      this.ACTION(() => ({ kind, text, raw: kind === "list" ? text : this.LA(0).image, ...this.spanFrom(start) }));
+    return this.OR({
+      ERR_MSG: "a default",
+      DEF: [
+        { ALT: () => written("number", this.CONSUME(Integer).image) },
+        { GATE: () => !this.atName(), ALT: () => written("text", this.textFrom(this.CONSUME(Quoted)).text) },
+        { GATE: () => !this.atName(), ALT: () => written("word", this.CONSUME(Word).image) },
+        { ALT: () => this.CONSUME(marks.openBracket) && this.CONSUME(marks.closeBracket) && written("list", "[]") },
+      ],
+    });
+  });
+
+  protected dropped = this.RULE("dropped", (): Syntax.DroppedNode => {
+    const start = this.CONSUME(keywords.reserved).startOffset;
+    const names = [this.quotedField()];
+    this.MANY({
+      // After a comma, a quoted name may also start the next field.
+      GATE: () => this.ahead(2, Quoted) && !this.ahead(3, marks.colon, marks.dot),
+      DEF: () => {
+        this.CONSUME(marks.comma);
+        names.push(this.nameFrom(this.CONSUME2(Quoted)));
+      },
+    });
+    return { kind: "reserved", names, ...this.documented(start) };
+  });
+
+  protected path = this.RULE("path", (): Syntax.PathNode => {
+    const parts = [this.SUBRULE(this.name)];
+    this.MANY(() => {
+      this.CONSUME(marks.dot);
+      parts.push(this.SUBRULE2(this.name));
+    });
+    return { parts, ...this.spanFrom(parts[0]!.start) };
+  });
+
+  private quotedField(): Syntax.NameNode {
+    return this.OR2({ ERR_MSG: "a field's name in quotes", DEF: [{ ALT: () => this.nameFrom(this.CONSUME(Quoted)) }] });
+  }
+
+  /** At one of a table's keys. An object that reaches one has lost its closing brace. */
+  private atKey(): boolean {
+    if (this.ahead(1, keywords.key)) return this.ahead(2, marks.openParen);
+    return this.ahead(1, keywords.index, keywords.unique) && this.ahead(2, Word) && this.ahead(3, marks.equals);
+  }
+
+  private skipObject(): Syntax.ObjectNode {
+    const opener = lexeme(this.LA(1));
+    this.faults.push({ kind: "nesting", ...opener });
+    this.skipBraces(() => this.ahead(1, EOF));
+    return { body: { entries: [], broken: true, opened: opener.end }, ...this.spanFrom(opener.start) };
+  }
+}

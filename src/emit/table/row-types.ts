@@ -1,0 +1,59 @@
+// The types of a table's rows.
+import { pathText } from "../../check/table/fields.js";
+import type { Declaration } from "../../code/declarations.js";
+import { propertyName } from "../../code/escape.js";
+import { block, braces, type Code, lines, opening } from "../../code/lines.js";
+import { localName, type ModuleScope } from "../../code/scope.js";
+import { fieldDeclaration } from "../../columns/fields.js";
+import { isJson, valueTypeOf } from "../../columns/index.js";
+import { allFields, isObject, isOptional, type RowField, type Table } from "../../model.js";
+import { docComment } from "../print.js";
+import { docOf } from "../public.js";
+import { propertyOfField } from "./row-context.js";
+
+/** What a read gives, what a write takes, and what both do with `values`, where a field with `?` may be absent. */
+type Side = "read" | "write" | "values";
+
+/** Whether a write may give null for an object that only dotted names speak of, and whose fields are then all null. */
+export function takesNullForEmpty(field: RowField): boolean {
+  if (!isObject(field) || !field.isImplied) return false;
+  return field.fields.every((inner) => (inner.nullable && !inner.default) || takesNullForEmpty(inner));
+}
+
+/** The type that has the table's name, and a namespace of that name with `Row` and `Input`. */
+export function rowTypes(table: Table, doc: string[], allowsValues: boolean, scope: ModuleScope): Declaration[] {
+  const name = localName(table.name);
+  const objectType = (fields: RowField[], side: Side, isFull: boolean): string[] => {
+    const properties = fields.map((field) => {
+      const declaration = `\`${pathText(field)}: ${fieldDeclaration(field)}\``;
+      const comment = isFull && !(isObject(field) && field.isImplied) ? docOf(field, [declaration]) : field.doc;
+      const isLeftOut = side !== "read" && isOptional(field);
+      const isNull = field.nullable || (side !== "read" && takesNullForEmpty(field));
+      const head = `${propertyName(propertyOfField(field))}${isLeftOut ? "?" : ""}: `;
+      const tail = `${isNull ? " | null" : ""}${isLeftOut ? " | undefined" : ""};`;
+      return [comment.length > 0 && docComment(comment), opening(head, valueType(field, side, isFull), tail)];
+    });
+    return isFull ? block("", properties) : braces(properties, 90);
+  };
+  const valueType = (field: RowField, side: Side, isFull: boolean): Code => {
+    let element: string[];
+    if (isObject(field)) element = objectType(field.fields, side, isFull);
+    else if (isJson(field)) element = [scope.use(side === "write" ? "JsonInput" : "Json")];
+    else element = [valueTypeOf(field).typescript];
+    if (field.list === null) return element;
+    const isUnion = !isObject(field) && element[0]!.includes("|");
+    return opening(`${side === "write" ? "readonly " : ""}${isUnion ? "(" : ""}`, element, `${isUnion ? ")" : ""}[]`);
+  };
+
+  const isAsRead = !allowsValues || !allFields(table.row).some(isOptional);
+  const members = [
+    "/** What a read gives: every field, with null where there is none. */",
+    opening("type Row = ", isAsRead ? name : objectType(table.row, "read", false), ";"),
+    "/** What a write takes. It may leave out a field that has `?` or a default. */",
+    opening("type Input = ", objectType(table.row, "write", false), ";"),
+  ];
+  return [
+    { kind: "alias", name, doc, type: objectType(table.row, allowsValues ? "values" : "read", true) },
+    { kind: "namespace", name, body: lines(members) },
+  ];
+}

@@ -1,0 +1,59 @@
+// A field with `int = auto`, as this program knows it. writes/numbers.ts has the part that the store takes.
+import { KeyError } from "../../../runtime/errors.js";
+import type { FieldLayout } from "./layout.js";
+
+export class Counter {
+  /** The ids of the objects around the field and its own, with dots between them. */
+  readonly name: string;
+  /** Tells the numbers that this counter gave from those of any other program. */
+  readonly owner: string = Math.random().toString(36).slice(2);
+  /** The last number that it gave, whether or not that was stored. */
+  last = 0;
+  private lastGuess = 0;
+  private readonly path: readonly FieldLayout[];
+
+  constructor(path: readonly FieldLayout[]) {
+    this.path = path;
+    this.name = counterName(path);
+  }
+
+  /** Null if the field is, or an object around it. */
+  numberIn(row: unknown): number | null {
+    return this.path.reduce((value, { property }) => value && Object(value)[property], row) as number | null;
+  }
+
+  setNumberIn(row: unknown, number: number): void {
+    const holder = this.path.slice(0, -1).reduce((value, { property }) => Object(value)[property], row);
+    Object(holder)[this.path[this.path.length - 1]!.property] = number;
+  }
+
+  /** The number that the next row will most likely get. A row is encoded with it, and again only if it was wrong. */
+  guess(): number {
+    this.lastGuess = this.above(Math.max(this.lastGuess, this.last));
+    return this.lastGuess;
+  }
+
+  /** Gives a number above `highest`, and above all that it gave before: the guess, if that will do. */
+  take(guess: number, highest: number): number {
+    this.last = this.above(Math.max(guess - 1, highest, this.last));
+    return this.last;
+  }
+
+  private above(number: number): number {
+    const { index, name, limits } = this.path[this.path.length - 1]!.info;
+    const most = Number(limits.max ?? Number.MAX_SAFE_INTEGER);
+    if (number >= most) throw new KeyError("invalid-value", `auto has no number left above ${most}`, index, name);
+    return Math.max(number + 1, Number(limits.min ?? 1));
+  }
+}
+
+export function counterName(path: readonly FieldLayout[]): string {
+  return path.map(({ id }) => id).join(".");
+}
+
+export const NO_COUNTERS: readonly Counter[] = [];
+
+/** The way to each field within an object, outermost first. */
+export function layoutPaths(object: FieldLayout): FieldLayout[][] {
+  return object.fields.flatMap((field) => [[field], ...layoutPaths(field).map((path) => [field, ...path])]);
+}

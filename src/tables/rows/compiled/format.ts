@@ -1,0 +1,118 @@
+// Rows that are stored by the code which was compiled for their table.
+import { KeyError } from "../../../runtime/errors.js";
+import { type StartViews, startOf } from "../../store/bytes.js";
+import { keyText, TableError } from "../../store/errors.js";
+import { requireEnd } from "../cbor/read.js";
+import { MAX_ROW_SIZE, newRowTarget, type RowTarget } from "../cbor/write.js";
+import type { RowFormat } from "../format.js";
+import type { AnyTable } from "../table.js";
+import { carriedOver, findUnknown, hasUnknownFields, someLayout } from "./carry.js";
+import { Counter, counterName, layoutPaths, NO_COUNTERS } from "./counter.js";
+import { findUnfit, isWiderThanStored, needsValue } from "./fit.js";
+import { type FieldLayout, isListType } from "./layout.js";
+
+/** All rows are written here. None of the caller's code runs meanwhile, since a row has been copied by its check. */
+export const usualTarget: RowTarget = /* @__PURE__ */ newRowTarget(4096);
+
+export const usualViews: StartViews = { bytes: /* @__PURE__ */ Reflect.get(usualTarget, "bytes"), byLength: [] };
+
+export class CompiledFormat implements RowFormat<unknown> {
+  layout: FieldLayout;
+  counters: readonly Counter[] = NO_COUNTERS;
+  private readonly table: AnyTable;
+  /** Whether the store has fields that this program lacks, or narrower limits than it has. */
+  private isBehind = false;
+
+  constructor(table: AnyTable, layout: FieldLayout) {
+    this.table = table;
+    this.layout = layout;
+    this.follow(layout);
+  }
+
+  /** Takes in a new revision of the record. The ids of this program's fields are the same in all. */
+  follow(layout: FieldLayout): void {
+    this.layout = layout;
+    this.isBehind = hasUnknownFields(layout) || someLayout(layout, isWiderThanStored);
+    this.counters = layoutPaths(layout)
+      .filter((path) => path[path.length - 1]!.stored.counter)
+      .map((path) => this.counters.find(({ name }) => name === counterName(path)) ?? new Counter(path));
+  }
+
+  accept(given: unknown): unknown {
+    return this.table.rows.check(given as never, this.table.rows.usesClock ? Date.now() : 0);
+  }
+
+  encode(row: unknown): Uint8Array {
+    const target = usualTarget;
+    const { bytes, view } = target;
+    target.at = 0;
+    try {
+      this.table.rows.write(target, row as never, this.layout);
+      if (target.at > MAX_ROW_SIZE) throw new RangeError("the row is too large");
+      return target.bytes === bytes ? startOf(usualViews, target.at) : target.bytes.subarray(0, target.at);
+    } catch (error) {
+      if (!(error instanceof RangeError)) throw error;
+      throw new KeyError("invalid-value", `expected a row of at most ${MAX_ROW_SIZE} bytes`, this.table.name);
+    } finally {
+      // A larger array is not kept, so that one large row holds no memory.
+      target.bytes = bytes;
+      target.view = view;
+    }
+  }
+
+  decode(key: Uint8Array, value: Uint8Array): unknown {
+    const source = { bytes: value, at: 0 };
+    const row = this.table.rows.read(source, this.layout, this.table.key.info.decode(key) as never);
+    requireEnd(source);
+    return row;
+  }
+
+  replacing(key: Uint8Array, value: Uint8Array, stored: Uint8Array | undefined): Uint8Array {
+    if (!this.isBehind) return value;
+    const { layout } = this;
+    const isNarrowed = someLayout(layout, isWiderThanStored);
+    const unfit = isNarrowed ? findUnfit(layout, this.decode(key, value)) : undefined;
+    if (unfit) {
+      const remedy = "deploy that schema, or to go back to this one, call migrate({ rollBack: true })";
+      throw this.outdated(key, `has a value for ${unfit.name} that a later schema has ruled out: ${remedy}`);
+    }
+    const merged = stored && hasUnknownFields(layout) ? this.withUnknownFields(key, value, stored) : value;
+    const lacking = someLayout(layout, ({ unknown }) => unknown.some(needsValue))
+      ? findUnknown(layout, merged, (field, hasValue) => !hasValue && needsValue(field))
+      : undefined;
+    if (lacking === undefined) return merged;
+    throw this.outdated(key, `lacks the field ${lacking}, which a later schema requires: deploy that schema`);
+  }
+
+  private withUnknownFields(key: Uint8Array, value: Uint8Array, stored: Uint8Array): Uint8Array {
+    let before: unknown;
+    try {
+      before = this.decode(key, stored);
+    } catch {
+      // A damaged row has to be replaceable, and nothing in it can be trusted.
+      return value;
+    }
+    const { dropped } = this.table.rows;
+    return carriedOver(this.layout, value, stored, this.rewritten(before), (field, old) => {
+      const lost = findUnknown(field, old, (_, hasValue, name) => hasValue && !dropped.includes(name));
+      if (lost === undefined) return;
+      const remedy = "deploy the schema that has it, or if it was dropped, reserve its name";
+      throw this.outdated(key, `would lose its ${lost}, which this schema lacks: ${remedy}`);
+    });
+  }
+
+  /** Only lists need it. A row that no longer fits the schema has none. */
+  private rewritten(row: unknown): Uint8Array | undefined {
+    if (!someLayout(this.layout, (field) => isListType(field.info.type) && hasUnknownFields(field))) return undefined;
+    try {
+      return this.encode(row);
+    } catch {
+      return undefined;
+    }
+  }
+
+  private outdated(key: Uint8Array, problem: string): TableError {
+    const { table } = this;
+    return new TableError("schema-outdated", `the row ${keyText(table.key.info, key)} ${problem}`, { table, key });
+  }
+}

@@ -1,0 +1,36 @@
+// Starts `auto` on a field that stored rows already have, above the highest of their numbers. The record has the counter
+// as `starting` by now, so every write from here on raises the count itself.
+import { counterKey, editedFields } from "../catalog/record.js";
+import { type OpenTable, readState, storeRecord, type TableState } from "../catalog/state.js";
+import { Counter, layoutPaths } from "../rows/compiled/counter.js";
+import { decodeRow } from "../rows/format.js";
+import { scanBatches } from "../store/batches.js";
+import { rangeOfNumber } from "../store/ranges.js";
+import { commitWithRetries } from "../transaction/commit.js";
+import { parseCount, storeCount } from "../writes/numbers.js";
+
+export async function startCounters(table: OpenTable, { layout }: TableState): Promise<void> {
+  const { info, connection, rowSizer } = table;
+  for (const path of layout ? layoutPaths(layout) : []) {
+    const field = path[path.length - 1]!;
+    if (!field.info.isCounted || field.stored.counter !== "starting") continue;
+    const counter = new Counter(path);
+    let highest = 0;
+    for await (const rows of scanBatches(connection.store, [rangeOfNumber(info.key.number)], rowSizer)) {
+      for (const { key, value } of rows) {
+        const number = counter.numberIn(decodeRow(table, key, value!));
+        if (Number.isSafeInteger(number)) highest = Math.max(highest, number!);
+      }
+    }
+    await commitWithRetries(connection.store, async (tx) => {
+      const { record } = await readState(tx, table);
+      const key = counterKey(info.key.number, counter.name);
+      const count = parseCount((await tx.get([key]))[0]!.value, table);
+      storeCount(tx, key, { ...count, highest: Math.max(highest, count.highest) });
+      const started = editedFields(record, (stored, around) =>
+        [...around, stored].map(({ id }) => id).join(".") === counter.name ? { ...stored, counter: "running" } : stored,
+      );
+      storeRecord(tx, table, started);
+    });
+  }
+}

@@ -1,0 +1,83 @@
+// Erases the values of the fields that a schema has reserved. They are first marked, which stops the programs that know
+// them and makes all others leave them out. When no row has them, they leave the record, and their names are free.
+import type { MigrateOptions } from "../api.js";
+import { type CatalogRecord, counterKey, editedFields, progressKey } from "../catalog/record.js";
+import { type OpenTable, readState, refuseIfOutdated, storeRecord, type TableState } from "../catalog/state.js";
+import { isErasing, withoutErased } from "../rows/compiled/carry.js";
+import { layoutPaths } from "../rows/compiled/counter.js";
+import type { StoredField } from "../rows/compiled/layout.js";
+import { unfitRow } from "../rows/format.js";
+import type { ByteTransaction } from "../transaction/transaction.js";
+import { nextRowsOfPass, TableJob } from "./pass.js";
+
+/** The record with marks on the reserved fields, or null if there is none to mark. An earlier name just goes. */
+export function withReservedMarked(
+  { info }: OpenTable,
+  { record, layout, isNewest }: TableState,
+): CatalogRecord | null {
+  // To an earlier schema, a field of the reserved name is one that has been added since.
+  if (!layout || !isNewest || info.rows.dropped.length === 0) return null;
+  const inUse = new Map(
+    layoutPaths(layout)
+      .map((path) => path[path.length - 1]!)
+      .map((one) => [one.stored, one.property]),
+  );
+  let isChanged = false;
+  const marked = editedFields(record, (field, around) => {
+    const prefix = around.reduce((text, object) => `${text}${inUse.get(object) ?? object.name}.`, "");
+    const isReserved = (name: string): boolean => info.rows.dropped.includes(prefix + name);
+    const formerly = field.formerly?.filter((name) => !isReserved(name));
+    const erases = isReserved(field.name) && !field.erasing && !inUse.has(field);
+    if (!erases && formerly?.length === field.formerly?.length) return field;
+    isChanged = true;
+    return erases ? { ...field, erasing: true } : { ...field, formerly: formerly! };
+  });
+  return isChanged ? marked : null;
+}
+
+export async function eraseReserved(table: OpenTable, options: MigrateOptions): Promise<void> {
+  const hasMarks = ({ record }: TableState): boolean => record.row?.fields.some(isErasing) ?? false;
+  const first = await readState(table.connection.store, table);
+  if (!hasMarks(first) && !withReservedMarked(table, first)) return;
+  const progress = progressKey(table.info.key.number, "erasing");
+  await new TableJob(table, options).repeat(async (tx, state, count) => {
+    const marked = withReservedMarked(table, state);
+    if (marked) {
+      // An index that this schema does not know may hold the field.
+      refuseIfOutdated(table, state);
+      storeRecord(tx, table, marked);
+      tx.set(progress, undefined);
+      return {};
+    }
+    if (!hasMarks(state)) return { isLast: true };
+    const { rows, isLast } = await nextRowsOfPass(tx, table, progress, count);
+    for (const { key, value } of rows) {
+      try {
+        tx.set(key, withoutErased(state.record.row!.fields, value!));
+      } catch (error) {
+        throw unfitRow(table.info, key, error);
+      }
+    }
+    if (isLast) {
+      tx.set(progress, undefined);
+      forgetErased(tx, table, state.record);
+    }
+    return { isLast, rows: rows.length };
+  });
+}
+
+export function forgetErased(tx: ByteTransaction, table: OpenTable, record: CatalogRecord): void {
+  const removeCounts = (field: StoredField, ids: number[]): void => {
+    if (field.counter) tx.set(counterKey(record.number, ids.join(".")), undefined);
+    for (const inner of field.fields ?? []) removeCounts(inner, [...ids, inner.id]);
+  };
+  const rest = editedFields(record, (field, around) => {
+    if (!field.erasing) return field;
+    removeCounts(
+      field,
+      [...around, field].map(({ id }) => id),
+    );
+    return null;
+  });
+  storeRecord(tx, table, rest);
+}
