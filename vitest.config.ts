@@ -28,6 +28,7 @@ export default defineConfig({
           include: [
             "test/long/*.test.ts",
             "test/codec/{callers,damaged,many,properties,ranges}.test.ts",
+            "test/rows/{model,random}.test.ts",
             "test/{language/format,workflow/breaking}.test.ts",
           ],
           env: { CENTIMAL_LONG: "1" },

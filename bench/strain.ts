@@ -2,16 +2,19 @@
 import * as firstRelease from "../generated/first-release.js";
 import { lmdbStore } from "../generated/stores/lmdb.js";
 import { type Issues, openTables, type TableStore, type Tables } from "../generated/tracker.js";
-import { inNewLmdb, values } from "./rows.js";
+import { inNewLmdb } from "./rows.js";
 import type { Result } from "./timing.js";
 
 const upTo = (count: number): number[] => Array.from({ length: count }, (_, at) => at);
 
-function issue(id: number, fields: object = {}): Issues {
-  return { project: 1, id, slug: `${id}`, status: "open", updatedAt: new Date(id), labels: [], ...fields };
+/** What both releases of the tracker take. */
+type NewIssue = Omit<Issues.Input, "owner">;
+
+function issue(id: number, fields: object = {}): NewIssue {
+  return { project: 1, id, slug: `${id}`, title: "", updatedAt: new Date(id), ...fields };
 }
 
-function* issues(count: number, fieldsOf: (id: number) => object): Generator<Issues> {
+function* issues(count: number, fieldsOf: (id: number) => object): Generator<NewIssue> {
   for (let id = 0; id < count; id++) yield issue(id, fieldsOf(id));
 }
 
@@ -40,7 +43,7 @@ async function longestStall(work: () => Promise<unknown>): Promise<number> {
   return longest;
 }
 
-const open = (store: TableStore): Promise<Tables> => openTables(store, { values });
+const open = (store: TableStore): Promise<Tables> => openTables(store);
 
 async function loaded(store: TableStore, count: number, fieldsOf: (id: number) => object): Promise<Tables> {
   const db = await open(store);
@@ -48,7 +51,7 @@ async function loaded(store: TableStore, count: number, fieldsOf: (id: number) =
   return db;
 }
 
-const large = (): object => ({ body: "x".repeat(300_000) });
+const large = (): object => ({ title: "x".repeat(300_000) });
 
 const labelled = (count: number) => (): object => ({ labels: upTo(count).map(String) });
 
@@ -64,7 +67,7 @@ const JOBS: Record<string, [number, (store: TableStore, size: number) => Promise
   "`migrate` of those": [
     200,
     async (store, size) => {
-      await (await firstRelease.openTables(store, { values })).Issues.putMany(issues(size, large));
+      await (await firstRelease.openTables(store)).Issues.putMany(issues(size, large));
       return milliseconds((await open(store)).migrate);
     },
   ],

@@ -802,10 +802,7 @@ const Cities$row$id: FieldInfo = { index: "Cities", name: "id", expected: "an in
       info: Cities$row, dropped: [], digest: "30ygzenexvhhh", usesClock: false, check: Cities$row$check,
       write: Cities$row$write, read: Cities$row$read,
     },
-    key: {
-      number: 1, info: Cities$key$info, encodeInto: Cities$key$encodeInto, shape: { columns: [["id", "number"]] },
-      endsRaw: false,
-    },
+    key: { number: 1, info: Cities$key$info, encodeInto: Cities$key$encodeInto, shape: { columns: [["id", "number"]] }, endsRaw: false },
     keyOf: (values): Cities$key => ({ id: values.id }),
     indexes: [
       {

@@ -1556,8 +1556,7 @@ const Comments$row$project: FieldInfo = { index: "Comments", name: "project", ex
     },
     key: {
       number: 7, info: Comments$key$info, encodeInto: Comments$key$encodeInto,
-      shape: { columns: [["project", "number"], ["issue", "number"], ["at", "timestamp"], ["author", "text"]] },
-      endsRaw: false,
+      shape: { columns: [["project", "number"], ["issue", "number"], ["at", "timestamp"], ["author", "text"]] }, endsRaw: false,
     },
     keyOf: (values): Comments$key => ({ project: values.project, issue: values.issue, at: values.at, author: values.author }),
     indexes: [

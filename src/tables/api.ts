@@ -3,6 +3,7 @@ import type { RangePage } from "../runtime/codec.js";
 import type { WithReadonlyLists } from "../runtime/list.js";
 import type { ColumnChoices, KeyPlace, LeadingColumns, OpenColumns } from "../runtime/query/where.js";
 import type { ObjectIn } from "./rows/compiled/check.js";
+import type { JsonInput } from "./rows/types/json.js";
 import type { RowValues } from "./rows/values.js";
 
 /** A row may have readonly lists, and properties that are no fields. */
@@ -119,7 +120,7 @@ export interface RowCalls<Row, Input, Key> extends RowLookup<Row, Key>, RowRemov
 /** The path of each property of `Given` that is no field of `Input`. */
 export type UndeclaredIn<Given, Input, Path extends string = ""> = unknown extends Given
   ? never
-  : string extends keyof Extract<Input, Record<string, unknown>>
+  : [JsonInput] extends [Input]
     ? never
     : Given extends readonly (infer Element)[]
       ? UndeclaredIn<Element, ObjectIn<Input>, Path>

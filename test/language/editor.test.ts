@@ -5,7 +5,7 @@ import oniguruma from "vscode-oniguruma";
 import textmate from "vscode-textmate";
 import { keywords } from "../../grammar/tokens.js";
 import { TYPE_NAMES } from "../../src/columns/index.js";
-import { TRACKER } from "../tables/tracker.js";
+import { SHOP, TRACKER } from "../tables/tracker.js";
 
 await oniguruma.loadWASM(readFileSync(createRequire(import.meta.url).resolve("vscode-oniguruma/release/onig.wasm")));
 const registry = new textmate.Registry({
@@ -69,12 +69,19 @@ test("every token of a table has a scope", () => {
   expect(tokens).toContainEqual(["recent", "entity.name.type.index"]);
 });
 
+test("an object does not end its table, and defaults and earlier names have scopes", () => {
+  const tokens = scopes(SHOP).map((token) => token.join(" "));
+  expect(tokens.filter((token) => token.endsWith(" source"))).toEqual([]);
+  const expected = ["auto constant.language", "json support.type", "was keyword.other", "sku entity.name.type.index"];
+  expect(tokens).toEqual(expect.arrayContaining([...expected, "zip variable.other.property"]));
+});
+
 test("it knows every type and keyword that the compiler does", () => {
   for (const type of TYPE_NAMES) expect(scopes(`index K { a: ${type} }`)).toContainEqual([type, "support.type"]);
   for (const word of Object.keys(keywords)) {
-    const found = scopes(`${word}\n}\nindex K { a: int ${word} }\ntable T { ${word} x (a) ${word} (a) }`).filter(
-      ([text]) => text === word,
-    );
+    const found = scopes(
+      `${word}\n}\nindex K { a: int ${word} }\ntable T { ${word} x (a) ${word} (a) ${word} "a" }`,
+    ).filter(([text]) => text === word);
     expect(
       found.some(([, scope]) => /^(storage|keyword)/.test(scope)),
       word,

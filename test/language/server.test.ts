@@ -95,8 +95,17 @@ test.each([
   ["index K { a: // §\n }", ""],
   ["enum E { § }", ""],
   ...[
-    ["§", "key|index|unique"],
-    ["more: text §", ""],
+    ["§", "key|index|unique|reserved"],
+    ["more: text §", "was"],
+    ["more: §", `${TYPES} json E`.replaceAll(" ", "|")],
+    ["more: { a: int, b: § }", `${TYPES} json E`.replaceAll(" ", "|")],
+    ["more: {\n a: int\n § }", ""],
+    ["more: timestamp? = §", "now"],
+    ["more: int(1..9) = §", "auto"],
+    ["more: { a: E = § }", 'open|"in-transit"'],
+    ["more: text[3] = §", "[]"],
+    ["l: { a: int, j: json }[], o: { b: int } index i = 2 (each §)", "tags|l.a"],
+    ["l: { a: int }[], o: { b: int }, j: json index i = 2 (§)", `${FIELDS}|o.b|each`],
     ["index i = 2 (§", `${FIELDS}|each`],
     ["index i = 2 (id desc,\n a.§)", `${FIELDS}|each`],
     ["index i = 2 (each §)", "tags"],
@@ -126,6 +135,9 @@ test.each([
   [inTable("index i = 2 (id) where e§ = open"), at(2, 38)],
   [inTable('index i = 2 (id) where e in (open, "in-§transit")'), at(0, 19)],
   [inTable("more: in§t"), undefined],
+  [inTable("o: { p: { q: §E } }"), at(0, 5)],
+  [inTable('o: { q: E = "in-§transit" }'), at(0, 19)],
+  ["table T = 1 { o: { p: int } key (o.§p) }", at(0, 19)],
 ])("definition %#", async (marked, start) => {
   expect((await ask("definition", marked))?.range.start).toEqual(start);
 });
@@ -151,6 +163,9 @@ test.each([
   ["index §K { a: text? }", "A key takes 1 byte or more, without a limit."],
   ["table §T = 1 { a: text key (a) limit 2000 }", "A key takes 3 to 2,000 bytes."],
   ["index K { §a: bool? }", "In a key, it takes 1 to 2 bytes."],
+  ["table T = 1 { o: { §a: bool = true } key (o.a) }", "A write may leave it out. In a key, it takes 1 to 2 bytes."],
+  ["table T = 1 { §o: { a: bool } key (o.a) }", "A key can hold its fields, but not the object."],
+  ["table T = 1 { a: bool, §j: json key (a) }", "No key can hold it."],
   ["index §K { a: int, b: nothing }", undefined],
   ["enum E { a = 1, b = } index §K { a: E }", undefined],
 ])("hover at %j ends in %j", async (marked, remark) => {
@@ -161,9 +176,9 @@ test("the outline has each declaration with its parts, in a file with errors too
   const brief = ({ name, detail, children }) => [name, detail, ...children.map(brief)].filter(Boolean).join(" ");
   const symbols = await ask(
     "documentSymbol",
-    "enum E { a = 1 } ??? table T = 1 { a.b: text? key (a.b) index i = 2 (x) }",
+    "enum E { a = 1 } ??? table T = 1 { a.b: text?, o: { n: int = 1 }[] key (a.b) index i = 2 (x) }",
   );
-  expect(symbols.map(brief)).toEqual(["E a = 1", "T = 1 a.b text? key i = 2"]);
+  expect(symbols.map(brief)).toEqual(["E a = 1", "T = 1 a.b text? o { ... }[] n int = 1 key i = 2"]);
 });
 
 test("formatting keeps CRLF, and leaves a file with errors alone", async () => {

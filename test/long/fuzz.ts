@@ -5,6 +5,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fuzzDecoders } from "../support/damage.js";
 import { load } from "../support/load.js";
+import { fuzzRowReaders } from "../support/row-damage.js";
 import { fuzzTimeParsers } from "../support/time-texts.js";
 import { LOCAL_STORES } from "../tables/local-stores.js";
 import { kitFor } from "../tables/suite/kit.js";
@@ -16,6 +17,11 @@ const [cases = 10_000_000, seed = Date.now() % 2 ** 31] = process.argv.slice(2).
 const casesEach = Math.min(cases, 10_000);
 console.log(`seed ${seed}`);
 console.log("damaged keys", fuzzDecoders({ schemas: Math.ceil(cases / casesEach), casesEach, seed }));
+const rowCases = Math.min(cases / 5, 10_000);
+console.log(
+  "damaged rows",
+  await fuzzRowReaders({ schemas: Math.ceil(cases / 5 / rowCases), casesEach: rowCases, seed }),
+);
 console.log("dates and moments", fuzzTimeParsers({ cases: cases / 5, seed }));
 
 const modules = { tracker: load(SCHEMAS.tracker) };

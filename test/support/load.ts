@@ -19,15 +19,16 @@ export function toCommonJs(code) {
 
 const compiled = new Map();
 
-/** Runs generated code. Each text is compiled once, and each call gives a new instance. */
-export function runModule(code) {
-  if (!compiled.has(code)) compiled.set(code, new Function("module", `"use strict";${toCommonJs(code)}`));
+/** Runs generated code, on a host that lacks the `missing` globals. Each call gives a new instance. */
+export function runModule(code, missing = []) {
+  if (!compiled.has(code)) compiled.set(code, new Function("module", "globalThis", `"use strict";${toCommonJs(code)}`));
   const module = { exports: {} };
-  compiled.get(code)(module);
+  const host = new Proxy({}, { get: (_, name) => (missing.includes(name) ? undefined : globalThis[name]) });
+  compiled.get(code)(module, missing.length > 0 ? host : globalThis);
   return module.exports;
 }
 
-export const load = (source, fileName?) => runModule(moduleText(source, fileName));
+export const load = (source, fileName?, missing?) => runModule(moduleText(source, fileName), missing);
 
 /** A runtime file that has every helper. */
 export const wholeRuntime = () => emitRuntime(new Set([...Object.keys(helpers), ...commonHelpers().keys()]));

@@ -3,6 +3,7 @@ import { ClassicLevel } from "classic-level";
 import { open } from "lmdb";
 import { levelStore } from "../../generated/stores/level.js";
 import { lmdbStore } from "../../generated/stores/lmdb.js";
+import { memoryStore } from "../../generated/stores/memory.js";
 
 export const LOCAL_STORES = {
   lmdb(path, options = {}) {
@@ -18,6 +19,11 @@ export const LOCAL_STORES = {
       flushed: () => root.flushed,
       close: () => root.close(),
     };
+  },
+  memory() {
+    const store = memoryStore();
+    const everything = { gte: new Uint8Array(), lt: Uint8Array.of(0xff, 0xff), limit: Infinity, reverse: false };
+    return { store, dump: () => store.scan(everything).map(({ key, value }) => [key, value]) };
   },
   level(path) {
     const db = new ClassicLevel(path, { valueEncoding: "json" });

@@ -11,7 +11,8 @@ import { anyIndex, SEED, schemaText } from "../support/arbitrary.js";
 import { projectFolder } from "../support/folders.js";
 import { moduleText, sharingText } from "../support/load.js";
 import { run } from "../support/processes.js";
-import { AWKWARD, TRACKER } from "../tables/tracker.js";
+import { anyTable, tableText } from "../support/random-rows.js";
+import { AWKWARD, AWKWARD_ROWS, SHOP, TRACKER } from "../tables/tracker.js";
 
 export const STRICTEST = {
   strict: true,
@@ -45,10 +46,10 @@ export const namedIndexes = (names) =>
   `${EVERYTHING}${names.map((name, at) => `index ${name} = ${at + 1000} { a: bool }`).join("\n")}`;
 
 /** The words that only a module with tables has, as names of indexes beside a table. */
-export function namedBesideTables(taken) {
+export function namedBesideTables(taken, schema = TRACKER) {
   const isAdmitted = (name) => analyzed(`table T = 1 { a: bool key (a) } index ${name} { a: bool }`).schema !== null;
-  const names = awkwardNames(TRACKER).filter((name) => !taken.includes(name) && isAdmitted(name));
-  return `${TRACKER}${names.map((name) => `index ${name} { a: bool }`).join("\n")}`;
+  const names = awkwardNames(schema).filter((name) => !taken.includes(name) && isAdmitted(name));
+  return `${schema}${names.map((name) => `index ${name} { a: bool }`).join("\n")}`;
 }
 
 /** Indexes with a column of each enum. */
@@ -66,6 +67,7 @@ function schemasOfNames() {
   return [
     namedIndexes(names),
     namedBesideTables(names),
+    namedBesideTables(names, SHOP),
     `${EVERYTHING}${enums.map((name) => `enum ${name} { a = 1 }`).join("\n")}${usesOf(enums)}`,
   ];
 }
@@ -78,6 +80,7 @@ function schemasOfTypes(randomModules) {
       schemaText({ ...index, table: index.table === null ? null : at }, `K${at}`).replace(/\bEc/g, `E${at}c`),
     );
   return [
+    ...fc.sample(anyTable, { seed: SEED, numRuns: Math.min(randomModules, 8) }).map(tableText),
     ...Array.from({ length: randomModules }, (_, module) =>
       indexes.filter((_, at) => at % randomModules === module).join(""),
     ),
@@ -145,8 +148,9 @@ function usageFiles(text) {
       `index Awkward { default: int, constructor: int, key: bytes, offset: bigint } index Lists { tags: text[], ids: int[2]? } index Wide { ${wide} }`,
     ),
     "tracker.ts": text.module(TRACKER),
+    "rows-shop.ts": text.module(SHOP),
   });
-  const users = ["tables.ts", "usage.ts", "declarations.ts"].map((name) => [
+  const users = ["tables.ts", "rows.ts", "usage.ts", "declarations.ts"].map((name) => [
     name,
     readFileSync(`test/types/${name}`, "utf8"),
   ]);
@@ -165,7 +169,7 @@ const FORMS = {
  */
 export function typeTests(tsc, { thorough }) {
   // Only names and exports can make a difference to CommonJS, or to declarations.
-  const named = ["", EVERYTHING, TRACKER + AWKWARD, ...(thorough ? schemasOfNames() : [])];
+  const named = ["", EVERYTHING, TRACKER + AWKWARD, AWKWARD_ROWS, ...(thorough ? schemasOfNames() : [])];
   const sources = [...named, ...schemasOfTypes(thorough ? 40 : 2)];
   const forms = Object.entries(FORMS).slice(0, thorough ? 2 : 1);
 

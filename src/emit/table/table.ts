@@ -5,6 +5,7 @@ import { block, braces, type Code, indent, opening } from "../../code/lines.js";
 import { localName, type ModuleScope } from "../../code/scope.js";
 import type { Column, Table, TableKey } from "../../model.js";
 import { IndexContext } from "../index-context.js";
+import { INFO_WIDTH } from "../info.js";
 import { docComment, type Statement } from "../print.js";
 import { codecDeclarations, docOf, exportAs } from "../public.js";
 import { keyOfValues, keysOfValues, valuesCode } from "./key-values.js";
@@ -92,8 +93,12 @@ export class TableEmitter {
       `name: ${stringLiteral(table.name)},`,
       values.properties,
       opening("rows: ", codec, ","),
-      opening("key: ", braces([this.#keyFields(table.key), `endsRaw: ${table.key.index.columns.at(-1)!.raw},`]), ","),
-      `keyOf: (values): ${keyType} => (${keyOfValues(table.key)}),`,
+      opening(
+        "key: ",
+        braces([this.#keyFields(table.key), `endsRaw: ${table.key.index.columns.at(-1)!.raw},`], INFO_WIDTH),
+        ",",
+      ),
+      `keyOf: (values): ${this.contexts.get(table.key)!.accepted} => (${keyOfValues(table.key)}),`,
       ["indexes: [", indent(table.indexes.map((key) => opening("", this.#indexInfo(key), ","))), "],"],
     ]);
     const names = table.indexes.map(({ name }) => stringLiteral(name)).join(" | ") || "never";
@@ -126,7 +131,7 @@ export class TableEmitter {
       `sources: [${key.sources.map(({ field, each }) => (each ? "null" : stringLiteral(field.name))).join(", ")}],`,
       `keyColumns: [${keyColumns.join(", ")}],`,
       `endsWithKey: ${this.#endsWithKey(key)},`,
-      `keysOf: (values): ${this.contexts.get(key)!.local}[] => ${keysOfValues(key, this.#scope)},`,
+      `keysOf: (values): ${this.contexts.get(key)!.accepted}[] => ${keysOfValues(key, this.#scope)},`,
     ]);
   }
 

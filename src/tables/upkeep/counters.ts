@@ -14,7 +14,7 @@ export async function startCounters(table: OpenTable, { layout }: TableState): P
   for (const path of layout ? layoutPaths(layout) : []) {
     const field = path[path.length - 1]!;
     if (!field.info.isCounted || field.stored.counter !== "starting") continue;
-    const counter = new Counter(path);
+    const counter = new Counter(path, info);
     let highest = 0;
     for await (const rows of scanBatches(connection.store, [rangeOfNumber(info.key.number)], rowSizer)) {
       for (const { key, value } of rows) {

@@ -73,6 +73,11 @@ export class RowNumbers {
     });
   }
 
+  /** Makes the transaction run again if a count has changed since it was read. */
+  dependOnCounts(): void {
+    for (const { key, first } of this.inUse.values()) if (first !== null) this.tx.valueAt(key);
+  }
+
   /** Raises the store's counts. It gives false if another program has meanwhile given one of these numbers. */
   async claim(tx: ByteTransaction): Promise<boolean> {
     for (const [counter, { table, key, stored, highest, first }] of this.inUse) {

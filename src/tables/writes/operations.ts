@@ -4,7 +4,7 @@ import type { RowLookup, RowRemoval } from "../api.js";
 import { counterKey } from "../catalog/record.js";
 import { type OpenTable, stateFrom } from "../catalog/state.js";
 import { kindOfIndex } from "../indexes/kinds.js";
-import { decodeRow, encodeRow } from "../rows/format.js";
+import { decodeRow, type EncodedRow, encodeRow } from "../rows/format.js";
 import { keyBytes } from "../rows/keys.js";
 import { pooledCopy, sameBytes } from "../store/bytes.js";
 import { keyText, TableError } from "../store/errors.js";
@@ -80,9 +80,8 @@ export function putOperation<Row, Result>(
     target: encoded.key,
     keys,
     async run(writer) {
-      const rows = await writer.numbered(table, [encoded]);
+      const rows = [await withFreeNumbers(writer, table, encoded)];
       const { key, row } = rows[0]!;
-      if (key !== encoded.key) await writer.tx.load([key]);
       if (!mayReplace && writer.tx.valueAt(key) !== undefined)
         throw new TableError("row-exists", `there is a row ${keyText(info.key.info, key)} already`, {
           table: info,
@@ -92,6 +91,19 @@ export function putOperation<Row, Result>(
       return resultOf(row!);
     },
   };
+}
+
+/** Another program may have stored a row since the count was read. A number that it has in its key is passed over. */
+export async function withFreeNumbers<Row>(
+  writer: RowWriter,
+  table: OpenTable<Row>,
+  encoded: EncodedRow<Row>,
+): Promise<EncodedRow<Row>> {
+  for (;;) {
+    const row = (await writer.numbered(table, [encoded]))[0]!;
+    if (row.key !== encoded.key) await writer.tx.load([row.key]);
+    if (!encoded.guessed.some(({ isInKey }) => isInKey) || writer.tx.valueAt(row.key) === undefined) return row;
+  }
 }
 
 export function updateOperation<Row>(

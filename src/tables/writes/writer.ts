@@ -89,8 +89,14 @@ export class RowWriter {
 
   /** Checks the rules that only have to hold at the end, such as uniqueness. */
   async check(): Promise<void> {
-    for (const { maintainers } of this.tables.values())
-      for (const maintainer of maintainers) if (maintainer.check) await maintainer.check();
+    try {
+      for (const { maintainers } of this.tables.values())
+        for (const maintainer of maintainers) if (maintainer.check) await maintainer.check();
+    } catch (error) {
+      // A number from a stale count may be what broke the rule.
+      this.numbers.dependOnCounts();
+      throw error;
+    }
   }
 
   /** This reads the table's record, so the commit fails if a migration has changed that meanwhile. */

@@ -1,4 +1,5 @@
 // One suite for every store. Each scenario gets a kit on an empty store.
+import { compiled } from "./compiled.js";
 import { example } from "./example.js";
 import { failures } from "./failures.js";
 import { model, unawaited } from "./model.js";
@@ -15,5 +16,6 @@ export const SCENARIOS = {
   ...queries,
   ...upkeep,
   ...failures,
+  ...compiled,
   ...example,
 };

@@ -1,5 +1,5 @@
 // The schemas of the suite. Most are versions of one table, to be open side by side.
-import { TRACKER } from "../tracker.js";
+import { SHOP, TRACKER } from "../tracker.js";
 
 const people = ({ role = "admin = 1, guest = 2", fields = "", name = "text", keys = "", after = "", key = "id" }) => `
 enum Role { ${role} }
@@ -46,5 +46,10 @@ export const SCHEMAS = {
     id: int, items.sku: text[]?, items.box.size: int?
     key (id) index sku = 2 (each items.sku as sku) index newest = 3 (id desc)
   }`,
+  shop: SHOP,
+  shopLater: SHOP.replace('fullName: text was "name"', 'called: text(3) was "fullName"').replace(
+    "settings: json?",
+    'credit: int = 0 reserved "settings"',
+  ),
   squatting: "table Other = 2 { id: int key (id) }",
 };

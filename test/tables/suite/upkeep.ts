@@ -256,7 +256,8 @@ export const upkeep = {
   async "an unknown or damaged record is refused, never overwritten"({ open, plant, lines }) {
     const first = await withPeople(open);
     for (const [record, problem] of [
-      ["027b7d", "version 2"],
+      ["037b7d", "version 3"],
+      ["027b7d", "damaged"],
       ["017b7d", "damaged"],
       ["017b", "damaged"],
       ["", "damaged"],

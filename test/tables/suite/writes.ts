@@ -106,7 +106,7 @@ export const writes = {
   async "openTables, migrate and verify name a wrong argument"({ store, modules, open }) {
     const { openTables } = modules.first;
     await refused(openTables({}, { values }), { code: "invalid-argument" }, "a store");
-    await refused(openTables(store), { code: "invalid-argument" }, "{ values }");
+    await refused(openTables(store, { values: undefined }), { code: "invalid-argument" }, "{ values: {");
     await refused(openTables(store, { values: { encode: pack } }), { code: "invalid-argument" }, "decode");
     const db = await open("first");
     await refused(db.verify({ repiar: true }), { code: "invalid-argument" }, "no option repiar");

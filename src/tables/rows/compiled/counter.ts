@@ -1,5 +1,6 @@
 // A field with `int = auto`, as this program knows it. writes/numbers.ts has the part that the store takes.
 import { KeyError } from "../../../runtime/errors.js";
+import type { AnyTable } from "../table.js";
 import type { FieldLayout } from "./layout.js";
 
 export class Counter {
@@ -7,14 +8,17 @@ export class Counter {
   readonly name: string;
   /** Tells the numbers that this counter gave from those of any other program. */
   readonly owner: string = Math.random().toString(36).slice(2);
+  /** Whether the primary key holds the field. */
+  readonly isInKey: boolean;
   /** The last number that it gave, whether or not that was stored. */
   last = 0;
   private lastGuess = 0;
   private readonly path: readonly FieldLayout[];
 
-  constructor(path: readonly FieldLayout[]) {
+  constructor(path: readonly FieldLayout[], table: AnyTable) {
     this.path = path;
     this.name = counterName(path);
+    this.isInKey = table.key.info.columns.some(({ name }) => name === path[path.length - 1]!.info.name);
   }
 
   /** Null if the field is, or an object around it. */

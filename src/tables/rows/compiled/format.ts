@@ -35,7 +35,7 @@ export class CompiledFormat implements RowFormat<unknown> {
     this.isBehind = hasUnknownFields(layout) || someLayout(layout, isWiderThanStored);
     this.counters = layoutPaths(layout)
       .filter((path) => path[path.length - 1]!.stored.counter)
-      .map((path) => this.counters.find(({ name }) => name === counterName(path)) ?? new Counter(path));
+      .map((path) => this.counters.find(({ name }) => name === counterName(path)) ?? new Counter(path, this.table));
   }
 
   accept(given: unknown): unknown {

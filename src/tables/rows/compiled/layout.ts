@@ -106,7 +106,7 @@ export function absentField<Value>(field: FieldLayout, found: null | undefined):
   const { info, stored, fill } = field;
   if (fill !== null && found === undefined)
     return (isListType(info.type) ? [] : info.read!({ bytes: fill, at: 0 }, field)) as Value;
-  if (allowsNull(stored.type, stored.limits)) return null as Value;
+  if (allowsNull(info.type, info.limits) || allowsNull(stored.type, stored.limits)) return null as Value;
   throw new Error(`the bytes are damaged: they lack the field ${info.name}`);
 }
 

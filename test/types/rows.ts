@@ -1,0 +1,60 @@
+// Compiled, never run. Each @ts-expect-error is a test.
+import { type Customers, type Json, type Orders, openTables, type Tables, type Transaction } from "./rows-shop.js";
+import { memoryStore } from "./stores/memory.js";
+import * as tracker from "./tracker.js";
+
+type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
+const exactly =
+  <Wanted>() =>
+  <Found>(_: Found & (Same<Found, Wanted> extends true ? unknown : never)): void => {};
+
+export const db: Tables = await openTables(memoryStore());
+export const input: Customers.Input = { email: "a", fullName: "b", address: { city: "c" }, settings: { a: [1, null] } };
+export const ada = await db.Customers.insert(input);
+exactly<Customers>()(ada);
+exactly<Customers.Row>()(ada);
+exactly<{ city: string; zip: string | null } | null>()(ada.address);
+exactly<Json[]>()([ada.settings]);
+exactly<Customers | undefined>()(await db.Customers.update(ada, (row) => ({ ...row, plan: "pro" })));
+await db.Customers.put(ada);
+await db.Customers.put({ email: "a", fullName: "b", plan: undefined, settings: { any: { name: ["at", "all"] } } });
+await db.Customers.putMany(db.Customers.scan());
+await db.Customers.putMany([input, ada]);
+await db.Customers.putMany(["a"].map((email) => ({ email, fullName: email, plan: "pro" })));
+await db.Customers.put(JSON.parse(""));
+export const inserted = await Promise.all([input].map(db.Customers.insert));
+
+const items = [{ sku: "tea", price: "4.5" }] as const;
+export const order = (tx: Transaction): Promise<Orders> => tx.Orders.insert({ customer: ada.id, items });
+exactly<number>()((await db.transaction(order)).items[0]!.quantity);
+for await (const one of db.Orders.by.sku.scan({ sku: { startsWith: "t" } })) exactly<Orders>()(one);
+
+const wider = { ...input, emial: "a" };
+// @ts-expect-error a property that is no field, in a variable
+await db.Customers.insert(wider);
+// @ts-expect-error in a literal
+await db.Customers.insert({ email: "a", fullName: "b", nick: "c" });
+// @ts-expect-error in what a function gives
+await db.Customers.update(ada, (row) => ({ ...row, plna: "pro" }));
+// @ts-expect-error in a list of rows
+await db.Customers.putMany([wider]);
+// @ts-expect-error in an object
+await db.Customers.update(ada, (row) => ({ ...row, address: { city: "a", zpi: "b" } }));
+// @ts-expect-error in a list of objects
+await db.Orders.insert({ customer: 1, items: items.map((item) => ({ ...item, size: 1 })) });
+// @ts-expect-error a missing field
+await db.Customers.insert({ email: "a" });
+// @ts-expect-error a default does not allow null
+await db.Customers.insert({ ...input, plan: null });
+// @ts-expect-error no JSON value
+await db.Customers.insert({ ...input, settings: { at: new Date() } });
+// @ts-expect-error this schema takes no values
+await openTables(memoryStore(), { values: { encode: () => new Uint8Array(), decode: () => 1 } });
+
+// A schema that takes either form.
+export const plain: tracker.CompiledTables = await tracker.openTables(memoryStore());
+declare const issue: tracker.Issues;
+export const stored = await plain.Issues.put(issue);
+exactly<tracker.Issues.Row>()(stored);
+exactly<string | null>()(stored.assignee);
+tracker.Issues.changes(undefined, stored);
