@@ -3,6 +3,7 @@ import { editor } from "./editor.js";
 import { etcd } from "./etcd.js";
 import { lmdb, lmdbBulk } from "./lmdb.js";
 import { allocation, large } from "./memory.js";
+import { rowCodec } from "./row-codec.js";
 import { rowMemory } from "./row-memory.js";
 import { rows } from "./rows.js";
 import { floor, mixed, queries, sharing, symmetry, workload } from "./speed.js";
@@ -23,6 +24,7 @@ export const MEASUREMENTS = {
   bulk,
   scaling,
   rows,
+  rowCodec,
   rowMemory,
   strain,
   etcd,

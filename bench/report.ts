@@ -1,8 +1,9 @@
 // Runs the measurements and sets them out as Markdown tables, for the terminal and for docs/performance.md alike.
 import { compileCosts, languageCosts, moduleCosts } from "./costs.js";
+import { ROW_SHAPES } from "./row-shapes.js";
 import { type Measure, middle } from "./runner.js";
 import { SYMMETRY_TYPES } from "./schemas.js";
-import type { Result, Timings } from "./timing.js";
+import { median, type Result, type Timings } from "./timing.js";
 import { WORKLOADS, type Workload } from "./workloads.js";
 
 export const OPERATIONS = ["encodeInto", "encode", "decodeFrom"] as const;
@@ -73,6 +74,7 @@ export class Report {
     lmdbBulk: () => this.#contests("lmdbBulk", ["load, ms", "scan, ms", "file, MB"], this.#engines.slice(0, 1)),
     scaling: () => this.#costs("scaling", ["`encodeMany` with `sort`", "ns a key", "Bytes of arrays a key"]),
     rows: () => this.#contests("rows", ["putMany", "scan", "put", "5,000 puts at once", "get"]),
+    rowCodec: () => this.#rowCodec(),
     rowMemory: () => {
       const [small, large] = ["100000", "1000000"].map((count) => this.#engines[0]!.measure("rowMemory", count, 1)[0]!);
       const rows = Object.keys(small!).map((job) => [job, short(small![job]!.figure!), short(large![job]!.figure!)]);
@@ -176,6 +178,22 @@ export class Report {
       }),
     );
     return table(["Key", "Node", ...OPERATIONS.map((operation) => `\`${operation}\``)], rows);
+  }
+
+  #rowCodec(): string {
+    const peers = ["msgpackr", "cbor-x", "avsc"];
+    const rows = Object.entries(ROW_SHAPES).flatMap(([shape, { title }]) =>
+      this.#engines.flatMap(({ name, measure }, position) => {
+        const runs = measure("rowCodec", shape);
+        return ["write", "read", ...(position === this.#engines.length - 1 ? ["bytes"] : [])].map((figure, line) => {
+          const ratios = peers.map((peer) => median(runs.map((run) => run[figure]![peer]! / run[figure]!.centimal!)));
+          const ours = short(median(runs.map((run) => run[figure]!.centimal!)));
+          const what = figure === "bytes" ? figure : `${figure}, Node ${name}`;
+          return [position + line === 0 ? title : "", what, ours, ...ratios.map((ratio) => `**${ratio.toFixed(2)}×**`)];
+        });
+      }),
+    );
+    return table(["Row", "", "Ours", ...peers], rows);
   }
 
   /** Time and memory, where there is no peer. */

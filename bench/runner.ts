@@ -3,6 +3,7 @@ import { copyFileSync, mkdirSync, writeFileSync } from "node:fs";
 import { buildSync, transformSync } from "esbuild";
 import { compile } from "../src/index.js";
 import type { MEASUREMENTS } from "./measurements.js";
+import { ROW_SHAPES, rowSchemaOf } from "./row-shapes.js";
 import { SCHEMAS } from "./schemas.js";
 import { median, type Result } from "./timing.js";
 
@@ -28,12 +29,13 @@ function prepareSharing(): void {
 /** Strips types and nothing more, so that the timed processes run plain JavaScript with no loader. */
 export function prepare(): void {
   mkdirSync(BUILD, { recursive: true });
-  for (const [name, source] of Object.entries(SCHEMAS)) {
-    writeFileSync(
-      `${BUILD}/${name}.keys.mjs`,
-      transformSync(moduleFor(source), { loader: "ts", target: "es2022" }).code,
-    );
-  }
+  const write = (name: string, code: string): void =>
+    writeFileSync(`${BUILD}/${name}.keys.mjs`, transformSync(code, { loader: "ts", target: "es2022" }).code);
+  for (const [name, source] of Object.entries(SCHEMAS)) write(name, moduleFor(source));
+  // A module exports no row codec, since that needs the ids from a store's record.
+  const rowCodec = "export { T$table, CompiledFormat, FieldAdoption, layoutOf, pooledCopy };";
+  for (const [name, shape] of Object.entries(ROW_SHAPES))
+    write(`row-${name}`, moduleFor(rowSchemaOf(shape)) + rowCodec);
   prepareSharing();
   buildSync({
     entryPoints: ["bench/worker.ts", "bench/loops.ts"],

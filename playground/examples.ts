@@ -43,6 +43,28 @@ table Issues = 1 {
     },
     "04 24 62 75 67 00 e7 9b",
   ),
+  "Objects and defaults": example(
+    `
+table Orders = 1 {
+  id:       int = auto
+  placedAt: timestamp = now
+  address:  { city: text, zip: text? }?
+  items:    { sku: text, quantity: int = 1, price: decimal(12, 2) }[]
+  extras:   json?
+
+  key (id)
+  index sku  = 2 (each items.sku as sku)
+  index city = 3 (address.city as city)
+}
+`,
+    `
+{ items: [{ sku: "tea", price: "4.5" }, { sku: "cup", price: "12" }] }
+{ address: { city: "Oslo" }, items: [{ sku: "tea", quantity: 3, price: "4.5" }] }
+{ items: [{ sku: "pot", price: "30" }], extras: { gift: true } }
+`,
+    { "Orders.sku": '{ sku: "tea" }', "Orders.city": "{ city: { notNull: true } }" },
+    "",
+  ),
   "Orders, newest first": example(
     `
 index Orders = 7 {

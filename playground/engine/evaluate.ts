@@ -10,20 +10,20 @@ import type { BoundLine, HexView, IndexView, KeyLine, Outcome, Piece, RowFault }
 import type { Program, RunningIndex } from "./program.js";
 import { readQuery, readRow } from "./values.js";
 
-export function evaluate(program: Program, state: State): Outcome {
+export async function evaluate(program: Program, state: State): Promise<Outcome> {
   const { indexes } = program.schema;
   const index = indexes.find(({ name }) => name === state.index) ?? indexes[0];
   return {
     code: program.code,
     indexes: indexes.map(({ name }) => name),
-    shown: index ? indexView(program, index, state) : null,
+    shown: index ? await indexView(program, index, state) : null,
     explained: state.hex.trim() === "" ? null : hexView(program, state.hex),
   };
 }
 
-function indexView(program: Program, index: Index, state: State): IndexView {
+async function indexView(program: Program, index: Index, state: State): Promise<IndexView> {
   const running = program.running(index);
-  const { keys, rowFaults } = keysOfRows(running, state.rows);
+  const { keys, rowFaults } = await keysOfRows(running, state.rows);
   const query = state.queries.get(index.name)?.trim();
   let ranges: KeyRange[] | null = null;
   let queryFault: string | null = null;
@@ -52,30 +52,22 @@ function indexView(program: Program, index: Index, state: State): IndexView {
   };
 }
 
-/** As `insert` would, it refuses a row whose key or unique value an earlier one has. */
-function keysOfRows(
+async function keysOfRows(
   running: RunningIndex,
   text: string,
-): { keys: { row: number; key: Uint8Array }[]; rowFaults: RowFault[] } {
-  const holders = new Map<string, number>();
+): Promise<{ keys: { row: number; key: Uint8Array }[]; rowFaults: RowFault[] }> {
+  const insert = await running.startInserting();
+  const keys: { row: number; key: Uint8Array }[] = [];
   const rowFaults: RowFault[] = [];
-  const keys = text.split("\n").flatMap((line, at) => {
+  for (const [at, line] of text.split("\n").entries()) {
     const row = at + 1;
     try {
       const value = readRow(line, running.fields);
-      if (value === undefined) return [];
-      const { keys: own, exclusive } = running.keysOf(value);
-      for (const [index, key] of exclusive) {
-        if (holders.has(showHex(key)))
-          throw new Error(`${index}: row ${holders.get(showHex(key))} has this key already`);
-      }
-      for (const [, key] of exclusive) holders.set(showHex(key), row);
-      return own.map((key) => ({ row, key }));
+      if (value !== undefined) for (const key of await insert(value, row)) keys.push({ row, key });
     } catch (error) {
       rowFaults.push({ row, message: (error as Error).message });
-      return [];
     }
-  });
+  }
   return { keys, rowFaults };
 }
 

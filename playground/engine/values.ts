@@ -1,7 +1,7 @@
 // From typed text to the values that a codec takes. The text is parsed as JSON5, and never run.
 import JSON5 from "json5";
 import { parseHex } from "../../src/inspect/hex.js";
-import type { Column, Field } from "../../src/model.js";
+import type { Column, ValueField } from "../../src/model.js";
 import { isPlain } from "../../src/runtime/query/leading.js";
 
 const MOMENT = /^\d{4}-\d\d-\d\d(T\d\d:\d\d(:\d\d(\.\d{1,3})?)?(Z|[+-]\d\d:\d\d))?$/;
@@ -46,19 +46,20 @@ function mapEntries(given: unknown, change: (value: unknown, name: string) => un
 }
 
 /** A table's fields have paths, and an index's columns only names. */
-function withValues(given: unknown, columns: (Column | Field)[], depth = 0): unknown {
-  const pathOf = (column: Column | Field): string[] => ("path" in column ? column.path : [column.name]);
+function withValues(given: unknown, columns: (Column | ValueField)[], depth = 0): unknown {
+  const pathOf = (column: Column | ValueField): string[] => ("path" in column ? column.path : [column.name]);
   return mapEntries(given, (value, name) => {
     const matching = columns.filter((column) => pathOf(column)[depth] === name);
     const own = matching.find((column) => pathOf(column).length === depth + 1);
-    if (own === undefined) return matching.length > 0 ? withValues(value, matching, depth + 1) : value;
+    const inObject = (object: unknown): unknown => withValues(object, matching, depth + 1);
+    if (own === undefined) return Array.isArray(value) ? value.map(inObject) : inObject(value);
     return isPlain(value)
       ? mapEntries(value, (bound, test) => (test === "notNull" ? bound : converted(bound, own)))
       : converted(value, own);
   });
 }
 
-export function readRow(line: string, columns: (Column | Field)[]): unknown {
+export function readRow(line: string, columns: (Column | ValueField)[]): unknown {
   const rows = parsed(line);
   if (rows.length > 1) throw new Error("expected one row on a line");
   return withValues(rows[0], columns);

@@ -6,13 +6,13 @@ import { Program } from "./program.js";
 
 let program: Program | null = null;
 
-function replyTo(state: State): Reply {
+async function replyTo(state: State): Promise<Reply> {
   try {
     if (program?.source !== state.schema) program = Program.from(state.schema);
-    return { outcome: program && evaluate(program, state) };
+    return { outcome: program && (await evaluate(program, state)) };
   } catch (error) {
     return { failure: String(error) };
   }
 }
 
-addEventListener("message", ({ data }: MessageEvent<State>) => postMessage(replyTo(data)));
+addEventListener("message", async ({ data }: MessageEvent<State>) => postMessage(await replyTo(data)));

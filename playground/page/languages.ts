@@ -51,10 +51,10 @@ function complete({ state, pos, explicit }: CompletionContext): CompletionResult
   return explicit || span.start < pos ? { from: span.start, options } : null;
 }
 
+const isKeyword = (word: string): boolean => Object.hasOwn(keywords, word) || word === "now" || word === "auto";
+
 export const schemaLanguage: Extension = [
-  highlighter((word, afterColon) =>
-    afterColon ? "typeName" : Object.hasOwn(keywords, word.toLowerCase()) ? "keyword" : null,
-  ),
+  highlighter((word, afterColon) => (afterColon ? "typeName" : isKeyword(word.toLowerCase()) ? "keyword" : null)),
   autocompletion({ override: [complete], icons: false }),
   hoverTooltip(({ state }, offset) => {
     const found = hoverAt(examined(state), offset);

@@ -108,6 +108,16 @@ test("each column's bytes are the format's, in a colour of their own, light and 
   expect(colours.size).toBe(14);
 });
 
+test("a table's rows get their defaults, and are checked inside lists of objects", async () => {
+  const schema = "table T = 1 { id: int = auto, on: { at: timestamp, n: int = 1 }[] key (id) index n = 2 (each on.n) }";
+  const rows = ["{ on: [{ at: '2026-01-05', n: 2 }] }", "{ on: [{ at: '2026-01-05' }] }", "{ on: [{ m: 1 }] }"];
+  await open({ schema, rows: rows.join("\n"), index: "T.n" });
+  expect([await lines(), ...(await textsOf("#row-problems li span"))]).toEqual([
+    "2 1",
+    "T.on[0].m: there is no such field: did you mean n?",
+  ]);
+});
+
 test("a wrong row, query or key is named, and the rest is still shown", async () => {
   const schema =
     "table T = 1 { id: int, user.name: text, at: timestamp? key (id) unique name = 2 (user.name collate nocase) }";
@@ -121,9 +131,9 @@ test("a wrong row, query or key is named, and the rest is still shown", async ()
   ];
   await open({ schema, rows: rows.join("\n"), "query.T": "{ di: 1 }", hex: "01 18" });
   expect(await textsOf("#row-problems li span")).toEqual([
-    "T: row 1 has this key already",
-    "T.name: row 1 has this key already",
-    "T.user.name: expected text, got undefined",
+    "T: there is a row { id: 1 } already",
+    'T.name: the row { id: 2 } cannot have { user.name: "a" }, which the row { id: 1 } has',
+    "T.user: expected an object, got nothing",
     "at: expected a day that exists",
     "the line ends too soon",
   ]);

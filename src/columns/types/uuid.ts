@@ -1,6 +1,6 @@
 import { checkRowUuid } from "../../tables/rows/types/bytes.js";
 import { sized } from "../../values/sets.js";
-import { readWith, type TypeDefinition, writeWith } from "../definition.js";
+import { readWith, storedWith, type TypeDefinition, writeWith } from "../definition.js";
 import { textIn } from "../literals.js";
 
 export const uuid: TypeDefinition = {
@@ -22,9 +22,7 @@ export const uuid: TypeDefinition = {
     row: {
       type: "uuid",
       check: (value, site) => site.scope.call("checkRowUuid", value, site.column),
-      write: (target, value, site) =>
-        site.scope.call("writeRowBytes", target, site.scope.call("parseUuid", value, site.column)),
-      read: (scope) => scope.use("readRowUuid"),
+      ...storedWith("writeRowUuid", "readRowUuid"),
       literal: (node, field) => checkRowUuid(textIn(node) ?? "", field),
       auto: (scope) => scope.call("newUuid", "now"),
     },

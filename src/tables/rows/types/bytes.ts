@@ -1,11 +1,11 @@
 // `bytes` and `uuid` in a row.
 import type { Bytes, Described } from "../../../runtime/types.js";
-import { parseUuid, uuidText } from "../../../runtime/uuid.js";
+import { HEX_VALUES, parseUuid, UUID_PLACES, uuidText } from "../../../runtime/uuid.js";
 import { wordAt } from "../../../runtime/words.js";
 import { copyBytes } from "../../store/bytes.js";
 import { CBOR_BYTES } from "../cbor/heads.js";
 import { damaged, type RowSource, readSize } from "../cbor/read.js";
-import { appendBytes, type RowTarget, writeHead } from "../cbor/write.js";
+import { appendBytes, makeRoom, type RowTarget, writeHead } from "../cbor/write.js";
 
 export function writeRowBytes(target: RowTarget, bytes: Uint8Array): void {
   writeHead(target, CBOR_BYTES, bytes.length);
@@ -23,6 +23,18 @@ export function readRowBytes(source: RowSource): Bytes {
 export function checkRowUuid(text: string, field: Described): string {
   parseUuid(text, field);
   return text.toLowerCase();
+}
+
+/** Takes one that has been checked. */
+export function writeRowUuid(target: RowTarget, text: string): void {
+  makeRoom(target, 17);
+  const { bytes, at } = target;
+  bytes[at] = CBOR_BYTES | 16;
+  for (let position = 0; position < 16; position++) {
+    const place = UUID_PLACES[position]!;
+    bytes[at + 1 + position] = (HEX_VALUES[text.charCodeAt(place)]! << 4) | HEX_VALUES[text.charCodeAt(place + 1)]!;
+  }
+  target.at += 17;
 }
 
 export function readRowUuid(source: RowSource): string {

@@ -53,7 +53,7 @@ export function writeRowText(target: RowTarget, text: string): void {
   // The size is known only at the end. Room is kept for the head that ASCII would have.
   const kept = headSize(length);
   const from = start + kept;
-  if (length > 32 && nativeText) target.at = from + nativeText.utf8Write.call(bytes, text, from, 3 * length);
+  if (length > 24 && nativeText) target.at = from + nativeText.utf8Write.call(bytes, text, from, 3 * length);
   else if (length > 64 && hostEncoder) target.at = from + hostEncoder.encodeInto(text, bytes.subarray(from)).written;
   else target.at = putUtf8(bytes, from, text);
   fillHead(target, start, kept, CBOR_TEXT, target.at - from);
