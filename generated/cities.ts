@@ -8,30 +8,31 @@
 // prettier-ignore
 import {
   absentField, checkBetween, checkFolded, checkKeyedText, checkSource, checkTextSize, clipBound, closedObject,
-  compareFloats, compareText, compiledTable, compiledTransactionTable, copyInto, copyOf, cutFloat, cutInteger,
-  cutText, $digitWord, encodeByCopy, float$write, foldCase, $HUNDREDS, indexQueries, int$read, int$readDescending,
-  int$write, integerFault, invalidValue, isWithoutValues, keyPrefix, keyRange, keyRanges, nextField, openSchema,
-  $PAIRS, readFloat, readMapSize, readRowNumber, readRowText, refuseValue, rowChanges, sameValue, $scratch, skipItem,
+  compareFloats, compareText, compiledTable, copyInto, copyOf, cutFloat, cutInteger, cutText, $digitWord,
+  encodeByCopy, float$write, foldCase, $HUNDREDS, indexQueries, int$read, int$readDescending, int$write, integerFault,
+  invalidValue, isWithoutValues, keyPrefix, keyRange, keyRanges, liveQueries, nextField, openSchema, $PAIRS,
+  readFloat, readMapSize, readRowNumber, readRowText, refuseValue, rowChanges, sameValue, $scratch, skipItem,
   startField, startMap, $state, storedTable, tableUpkeep, takeScratch, text$read, text$write, text$writeNocase,
-  textStartsWith, textTooLong, trailingBytes, transactionTable, unexpected, unlessNull, unreadable, valuesFormats,
-  $VIEW, writeFloat, writeRowInteger, writeRowNumber, writeRowText, writeText, wrongTable,
+  textStartsWith, textTooLong, trailingBytes, unexpected, unlessNull, unreadable, valuesFormats, $VIEW, writeFloat,
+  writeRowInteger, writeRowNumber, writeRowText, writeText, wrongTable,
 } from "./runtime.js";
 // prettier-ignore
 import type {
-  ColumnInfo, CompiledTable, CompiledTransactionTable, FieldInfo, FieldLayout, IndexCodec, IndexInfo, IndexQueries,
+  CallScope, ColumnInfo, CompiledTable, FieldInfo, FieldLayout, IndexCodec, IndexInfo, IndexQueries, LiveQueries,
   NamedInput, NamedRow, OpenTablesOptions, RowSource, RowTarget, StoredTable, TableCodecs, TableInfo, TableStore,
-  TableUpkeep, Target, TransactionTable, View, WithReadonlyLists,
+  TableUpkeep, Target, View, WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
 export { encodeMany, KeyError, TableError } from "./runtime.js";
 // prettier-ignore
 export type {
-  AcceptedRow, Bytes, ClosedRow, Codec, ColumnChoices, ColumnConditions, CommitOutcome, CompiledTable,
-  CompiledTransactionTable, Condition, DistinctOptions, EncodedKeys, EntryChanges, IndexCodec, IndexEntry,
-  IndexQueries, IndexRange, Json, JsonInput, KeyErrorCode, KeyPlace, KeyQuery, KeyRange, LeadingColumns,
-  MigrateOptions, MigrationProgress, OpenTablesOptions, PrefixCondition, RangePage, RowFilter, RowLookup, RowPage,
-  RowQuery, RowQueryOptions, RowValues, StoredTable, StoreRead, StoreScan, StoreWrite, StoreWrites, TableCodecs,
-  TableErrorCode, TableStore, TableUpkeep, TransactionTable, UniqueQueries, VerifyReport, WithReadonlyLists,
+  AcceptedRow, Bytes, ClosedRow, Codec, ColumnChoices, ColumnConditions, CommitOutcome, CompiledTable, Condition,
+  DistinctOptions, EncodedKeys, EntryChanges, IndexCodec, IndexEntry, IndexQueries, IndexRange, Json, JsonInput,
+  KeyErrorCode, KeyPlace, KeyQuery, KeyRange, LeadingColumns, LiveQueries, MigrateOptions, MigrationProgress,
+  MigrationStep, OpenTablesOptions, PrefixCondition, PutManyOptions, RangePage, ReadOnlyTables, RowFilter, RowLookup,
+  RowPage, RowPatch, RowQuery, RowQueryOptions, RowValues, StoredTable, StoreRead, StoreScan, StoreWrite, StoreWrites,
+  TableCodecs, TableErrorCode, TableStore, TableUpkeep, TransactionTable, UniqueQueries, VerifyReport, WatchOptions,
+  WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
 // A constant of this file's own is faster than an imported one.
@@ -190,7 +191,11 @@ export const Cities: TableCodecs<Cities, typeof Cities$key, {
 
 // prettier-ignore
 /** The tables on a store. */
-export type CompiledTables = TableUpkeep<CompiledTransaction> & {
+export type CompiledTables = CompiledTransaction & TableUpkeep<CompiledTransaction> & LiveQueries<CompiledTransaction>;
+
+// prettier-ignore
+/** The tables in a transaction. They have the same calls as on a store. */
+export type CompiledTransaction = {
   readonly Cities: CompiledTable<Cities.Row, Cities.Input, Cities$key, ["id"], never, {
     readonly country: IndexQueries<Cities.Row, Cities$country, ["country", "population", "id"], "country">;
     readonly name: IndexQueries<Cities.Row, Cities$name, ["name", "population", "id"], "name">;
@@ -199,29 +204,21 @@ export type CompiledTables = TableUpkeep<CompiledTransaction> & {
 };
 
 // prettier-ignore
-/** What a transaction can do: the calls on single rows. */
-export type CompiledTransaction = {
-  readonly Cities: CompiledTransactionTable<Cities.Row, Cities.Input, Cities$key, {}>;
-};
-
-// prettier-ignore
 /** With `values`: the type of each table's rows. Name fuller ones as in `openTables<{ Posts: Post }>(store, options)`. */
 export type TableRows = { Cities?: Cities };
 
 // prettier-ignore
 /** The tables on a store, with `values`. */
-export type Tables<Rows extends TableRows = Record<never, never>> = TableUpkeep<Transaction<Rows>> & {
+export type Tables<Rows extends TableRows = Record<never, never>> = Transaction<Rows> & TableUpkeep<Transaction<Rows>> & LiveQueries<Transaction<Rows>>;
+
+// prettier-ignore
+/** The tables in a transaction, with `values`. They have the same calls as on a store. */
+export type Transaction<Rows extends TableRows = Record<never, never>> = {
   readonly Cities: StoredTable<NamedRow<Rows, "Cities", Cities>, NamedInput<Rows, "Cities", Cities>, Cities$key, ["id"], never, {
     readonly country: IndexQueries<NamedRow<Rows, "Cities", Cities>, Cities$country, ["country", "population", "id"], "country">;
     readonly name: IndexQueries<NamedRow<Rows, "Cities", Cities>, Cities$name, ["name", "population", "id"], "name">;
     readonly latitude: IndexQueries<NamedRow<Rows, "Cities", Cities>, Cities$latitude, ["latitude", "longitude", "id"], never>;
   }>;
-};
-
-// prettier-ignore
-/** What a transaction can do, with `values`: the calls on single rows. */
-export type Transaction<Rows extends TableRows = Record<never, never>> = {
-  readonly Cities: TransactionTable<NamedRow<Rows, "Cities", Cities>, NamedInput<Rows, "Cities", Cities>, Cities$key, {}>;
 };
 
 // prettier-ignore
@@ -831,27 +828,23 @@ const Cities$row$id: FieldInfo = { index: "Cities", name: "id", expected: "an in
 // prettier-ignore
 async function open$compiled(store: TableStore): Promise<CompiledTables> {
   const schema = await openSchema(store, [Cities$table], []);
-  return {
-    Cities: compiledTable(schema, Cities$table, (table) => ({
+  const tablesIn = (scope: CallScope): CompiledTransaction => ({
+    Cities: compiledTable(schema, scope, Cities$table, (table) => ({
       country: indexQueries(table, "country"), name: indexQueries(table, "name"),
       latitude: indexQueries(table, "latitude"),
     })),
-    ...tableUpkeep(schema, (scope) => ({
-      Cities: compiledTransactionTable(schema, scope, Cities$table, () => ({})),
-    })),
-  };
+  });
+  return { ...tablesIn(null), ...tableUpkeep(schema, tablesIn), ...liveQueries(schema, tablesIn) };
 }
 
 // prettier-ignore
 async function open$withValues<Rows extends TableRows = Record<never, never>>(store: TableStore, options: OpenTablesOptions): Promise<Tables<Rows>> {
   const schema = await openSchema(store, [Cities$table], [], valuesFormats(options));
-  return {
-    Cities: storedTable(schema, Cities$table, (table) => ({
+  const tablesIn = (scope: CallScope): Transaction<Rows> => ({
+    Cities: storedTable(schema, scope, Cities$table, (table) => ({
       country: indexQueries(table, "country"), name: indexQueries(table, "name"),
       latitude: indexQueries(table, "latitude"),
     })),
-    ...tableUpkeep(schema, (scope) => ({
-      Cities: transactionTable(schema, scope, Cities$table, () => ({})),
-    })),
-  };
+  });
+  return { ...tablesIn(null), ...tableUpkeep(schema, tablesIn), ...liveQueries(schema, tablesIn) };
 }

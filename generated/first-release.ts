@@ -8,30 +8,31 @@
 // prettier-ignore
 import {
   absentField, checkCasefolded, checkKeyedText, checkRowList, checkRowMember, checkRowText, checkSource, closedObject,
-  closeMap, compareFolded, compareText, compiledTable, compiledTransactionTable, copyInto, copyOf, cutAt, cutInteger,
-  cutText, $digitWord, encodeByCopy, $HUNDREDS, indexQueries, int$read, int$readDescending, int$write, integerFault,
-  invalidValue, isAmong, $isSafeInteger, keyPrefix, keyRange, keyRanges, leaveOutNull, nextField, openMap, openSchema,
-  $PAIRS, readMapSize, readRowList, readRowMember, readRowText, readRowTimestamp, refuseValue, refuseValues,
-  rowChanges, $scratch, skipItem, startField, startList, $state, tableUpkeep, takeScratch, text$read, text$write,
+  closeMap, compareFolded, compareText, compiledTable, copyInto, copyOf, cutAt, cutInteger, cutText, $digitWord,
+  encodeByCopy, $HUNDREDS, indexQueries, int$read, int$readDescending, int$write, integerFault, invalidValue, isAmong,
+  $isSafeInteger, keyPrefix, keyRange, keyRanges, leaveOutNull, liveQueries, nextField, openMap, openSchema, $PAIRS,
+  readMapSize, readRowList, readRowMember, readRowText, readRowTimestamp, refuseValue, refuseValues, rowChanges,
+  $scratch, skipItem, startField, startList, $state, tableUpkeep, takeScratch, text$read, text$write,
   text$writeCasefold, textStartsWith, timeOf, timestamp$write, trailingBytes, unexpected, uniqueQueries, unlessNull,
   $UNNUMBERED, unreadable, $VIEW, writeEmptyList, writeFolded, writeRowInteger, writeRowText, writeText, wrongTable,
 } from "./runtime.js";
 // prettier-ignore
 import type {
-  ColumnInfo, CompiledTable, CompiledTransactionTable, Described, Draft, EnumMembers, FieldInfo, FieldLayout,
-  IndexCodec, IndexInfo, IndexQueries, RowLookup, RowSource, RowTarget, TableCodecs, TableInfo, TableStore,
-  TableUpkeep, Target, UniqueQueries, View, WithReadonlyLists,
+  CallScope, ColumnInfo, CompiledTable, Described, Draft, EnumMembers, FieldInfo, FieldLayout, IndexCodec, IndexInfo,
+  IndexQueries, LiveQueries, RowSource, RowTarget, TableCodecs, TableInfo, TableStore, TableUpkeep, Target,
+  UniqueQueries, View, WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
 export { encodeMany, KeyError, TableError } from "./runtime.js";
 // prettier-ignore
 export type {
-  AcceptedRow, Bytes, ClosedRow, Codec, ColumnChoices, ColumnConditions, CommitOutcome, CompiledTable,
-  CompiledTransactionTable, Condition, DistinctOptions, EncodedKeys, EntryChanges, IndexCodec, IndexEntry,
-  IndexQueries, IndexRange, Json, JsonInput, KeyErrorCode, KeyPlace, KeyQuery, KeyRange, LeadingColumns,
-  MigrateOptions, MigrationProgress, OpenTablesOptions, PrefixCondition, RangePage, RowFilter, RowLookup, RowPage,
-  RowQuery, RowQueryOptions, RowValues, StoredTable, StoreRead, StoreScan, StoreWrite, StoreWrites, TableCodecs,
-  TableErrorCode, TableStore, TableUpkeep, TransactionTable, UniqueQueries, VerifyReport, WithReadonlyLists,
+  AcceptedRow, Bytes, ClosedRow, Codec, ColumnChoices, ColumnConditions, CommitOutcome, CompiledTable, Condition,
+  DistinctOptions, EncodedKeys, EntryChanges, IndexCodec, IndexEntry, IndexQueries, IndexRange, Json, JsonInput,
+  KeyErrorCode, KeyPlace, KeyQuery, KeyRange, LeadingColumns, LiveQueries, MigrateOptions, MigrationProgress,
+  MigrationStep, OpenTablesOptions, PrefixCondition, PutManyOptions, RangePage, ReadOnlyTables, RowFilter, RowLookup,
+  RowPage, RowPatch, RowQuery, RowQueryOptions, RowValues, StoredTable, StoreRead, StoreScan, StoreWrite, StoreWrites,
+  TableCodecs, TableErrorCode, TableStore, TableUpkeep, TransactionTable, UniqueQueries, VerifyReport, WatchOptions,
+  WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
 // A constant of this file's own is faster than an imported one.
@@ -181,7 +182,11 @@ export const Issues: TableCodecs<Issues, typeof Issues$key, { readonly recent: t
 
 // prettier-ignore
 /** The tables on a store. */
-export type Tables = TableUpkeep<Transaction> & {
+export type Tables = Transaction & TableUpkeep<Transaction> & LiveQueries<Transaction>;
+
+// prettier-ignore
+/** The tables in a transaction. They have the same calls as on a store. */
+export type Transaction = {
   readonly Issues: CompiledTable<Issues.Row, Issues.Input, Issues$key, ["project", "id"], never, {
     readonly recent: IndexQueries<Issues.Row, Issues$recent, ["project", "status", "updatedAt", "id"], never>;
     readonly slug: UniqueQueries<Issues.Row, Issues$slug, ["project", "slug"], "slug">;
@@ -190,25 +195,17 @@ export type Tables = TableUpkeep<Transaction> & {
 };
 
 // prettier-ignore
-/** What a transaction can do: the calls on single rows. */
-export type Transaction = {
-  readonly Issues: CompiledTransactionTable<Issues.Row, Issues.Input, Issues$key, { readonly slug: RowLookup<Issues.Row, Issues$slug> }>;
-};
-
-// prettier-ignore
 /** Opens the tables on a store. A table without rows gets its indexes at once, and any other from `migrate`. */
 export async function openTables(store: TableStore, options?: undefined): Promise<Tables> {
   refuseValues(options);
   const schema = await openSchema(store, [Issues$table], []);
-  return {
-    Issues: compiledTable(schema, Issues$table, (table) => ({
+  const tablesIn = (scope: CallScope): Transaction => ({
+    Issues: compiledTable(schema, scope, Issues$table, (table) => ({
       recent: indexQueries(table, "recent"), slug: uniqueQueries(table, "slug"),
       assignee: indexQueries(table, "assignee"),
     })),
-    ...tableUpkeep(schema, (scope) => ({
-      Issues: compiledTransactionTable(schema, scope, Issues$table, (lookup) => ({ slug: lookup("slug") })),
-    })),
-  };
+  });
+  return { ...tablesIn(null), ...tableUpkeep(schema, tablesIn), ...liveQueries(schema, tablesIn) };
 }
 
 // prettier-ignore

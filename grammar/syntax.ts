@@ -128,6 +128,12 @@ export interface TestNode extends Span {
   values: (IntegerNode | NameNode)[];
 }
 
+export interface ReferenceNode extends Span {
+  table: NameNode;
+  /** The words `on delete cascade`. */
+  cascade: Span | null;
+}
+
 export interface TableKeyNode extends Documented {
   kind: "key" | "index" | "unique";
   /** The name, or for `key` that word. */
@@ -136,6 +142,7 @@ export interface TableKeyNode extends Documented {
   columns: KeyColumnNode[];
   limit: IntegerNode | null;
   tests: TestNode[];
+  reference: ReferenceNode | null;
 }
 
 export type TableEntryNode = FieldNode | TableKeyNode | DroppedNode;

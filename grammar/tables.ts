@@ -33,7 +33,8 @@ export class TableParser extends FieldParser {
   private primary = this.RULE("primary", (): Syntax.TableKeyNode => {
     const name = this.nameFrom(this.CONSUME(keywords.key));
     const columns = this.parenthesised((use) => this.subrule(use, this.keyColumn));
-    return { kind: "key", name, table: null, columns, limit: this.limit(), tests: [], ...this.documented(name.start) };
+    const ending = { limit: this.limit(), tests: [], reference: this.referenceIfAny() };
+    return { kind: "key", name, table: null, columns, ...ending, ...this.documented(name.start) };
   });
 
   private secondary = this.RULE("secondary", (): Syntax.TableKeyNode => {
@@ -43,8 +44,24 @@ export class TableParser extends FieldParser {
     const columns = this.parenthesised((use) => this.subrule(use, this.keyColumn));
     const limit = this.limit();
     const tests = this.OPTION3({ GATE: () => !this.atName(), DEF: () => this.SUBRULE(this.where) }) ?? [];
+    const reference = this.referenceIfAny();
     const kind = opener?.tokenType === keywords.unique ? "unique" : "index";
-    return { kind, name, table, columns, limit, tests, ...this.documented(opener?.startOffset) };
+    return { kind, name, table, columns, limit, tests, reference, ...this.documented(opener?.startOffset) };
+  });
+
+  private reference = this.RULE("reference", (): Syntax.ReferenceNode => {
+    const start = this.CONSUME(keywords.references).startOffset;
+    const table = this.valueWord("the name of a table");
+    const cascade = this.OPTION({
+      GATE: () => !this.atName(),
+      DEF: () => {
+        const from = this.CONSUME(keywords.on).startOffset;
+        this.CONSUME(keywords.delete);
+        this.CONSUME(keywords.cascade);
+        return this.spanFrom(from);
+      },
+    });
+    return { table, cascade: cascade ?? null, ...this.spanFrom(start) };
   });
 
   private keyColumn = this.RULE("keyColumn", (): Syntax.KeyColumnNode => {
@@ -110,6 +127,10 @@ export class TableParser extends FieldParser {
       DEF: [{ ALT: () => this.integer(1) }, { GATE: () => !this.atName(), ALT: () => this.valueName() }],
     }),
   );
+
+  private referenceIfAny(): Syntax.ReferenceNode | null {
+    return this.OPTION5({ GATE: () => !this.atName(), DEF: () => this.SUBRULE(this.reference) }) ?? null;
+  }
 
   private valueName(): Syntax.NameNode {
     return this.textFrom(this.OR2([{ ALT: () => this.CONSUME(Word) }, { ALT: () => this.CONSUME(Quoted) }]));

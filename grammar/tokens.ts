@@ -56,6 +56,10 @@ export const keywords = {
   null: keyword("null"),
   in: keyword("in"),
   was: keyword("was"),
+  references: keyword("references"),
+  on: keyword("on"),
+  delete: keyword("delete"),
+  cascade: keyword("cascade"),
 };
 
 export const marks = {

@@ -118,6 +118,8 @@ export interface TableKey {
   sources: { field: Field; each: boolean }[];
   /** A row has entries only if all hold. */
   tests: FieldTest[];
+  /** The table whose primary key its leading columns hold. */
+  reference: { table: Table; cascades: boolean } | null;
 }
 
 export interface FieldTest {

@@ -512,12 +512,17 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
     reads.every(({ key, value, gapEnd }) =>
       gapEnd ? scan({ gte: key, lt: gapEnd, reverse: false, limit: 1 }).length === 0 : sameBytes(storedAt(key), value),
     );
+  const limitPassed = (_reads: readonly StoreRead[], writes: StoreWrites): string | undefined => {
+    for (const { key } of writes)
+      if (key.length > maxKeySize) return `a key has ${key.length} bytes, and lmdb takes ${maxKeySize}`;
+    return undefined;
+  };
   const commitUnderLock = (reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome => {
     if (!startsFromLatest() || !allHold(reads)) return "conflict";
     if (writes.length === 0) return "committed";
     // Before any write, since lmdb cannot take one back under `useWritemap`.
-    for (const { key } of writes)
-      if (key.length > maxKeySize) return { tooLarge: `a key has ${key.length} bytes, and lmdb takes ${maxKeySize}` };
+    const tooLarge = limitPassed(reads, writes);
+    if (tooLarge) return { tooLarge };
     // lmdb's outer transaction keeps the writes that came before a throw. This inner one rolls them back.
     db.transactionSync(() => {
       for (const { key, value } of writes) {
@@ -541,6 +546,7 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
     get,
     scan,
     commit,
+    limitPassed,
     count: (range) => db.getKeysCount(boundsOf(range, false, maxKeySize)),
     async exclusively(this: TableStore | undefined, work) {
       // A wrapper such as `{ ...store, commit }` has to see every call, and its own code must not run under the lock.

@@ -5,7 +5,7 @@ import { lexer } from "../../grammar/tokens.js";
 import type { Examination } from "../check/analyze.js";
 import { builtinType, FIELD_TYPE_NAMES, plainColumn, TYPE_NAMES } from "../columns/index.js";
 import { COLLATIONS } from "../model.js";
-import { enumCalled, enumsIn, fieldsOf, type PlacedField } from "./places.js";
+import { enumCalled, enumsIn, fieldsOf, type PlacedField, tablesIn } from "./places.js";
 
 export interface Completion {
   label: string;
@@ -71,12 +71,14 @@ const TABLE_RULES: Rule[] = [
   [/ (?:where|and) \S+ $/i, () => keywords("is null", "is not null", "in")],
   [/ (?:where|and) \S+ is $/i, () => keywords("null", "not null")],
   [/ (?:where|and) (\S+) (?:= |in \( (?:[^():]*, )?)$/i, values],
-  [/ (?:where|and) \S+ (?:is (?:not )?null|= \S+|in \( [^():]*\)) $/i, () => keywords("and")],
+  [/ (?:where|and) \S+ (?:is (?:not )?null|= \S+|in \( [^():]*\)) $/i, () => keywords("and", "references")],
   [
     / (?:index|unique) \S+ = \S+ \( [^():]*\) (limit \S+ )?$/i,
-    (_, limit) => keywords("where", ...(limit ? [] : ["limit"])),
+    (_, limit) => keywords("where", ...(limit ? [] : ["limit"]), "references"),
   ],
-  [/ key \( [^():]*\) $/i, () => keywords("limit")],
+  [/ key \( [^():]*\) $/i, () => keywords("limit", "references")],
+  [/ references $/i, ({ tree }) => tablesIn(tree).map(({ name }) => ({ label: name.text, kind: "type" }))],
+  [/ references \S+ $/i, () => keywords("on delete cascade")],
   [/(?:^|[\n;]) $/, () => keywords("key", "index", "unique", "reserved")],
 ];
 

@@ -1,7 +1,7 @@
 import type { FieldNode, Lexeme, SchemaNode, Span, TableKeyNode, TableNode } from "../../grammar/syntax.js";
-import { covers, enumNamed, fieldNamed, itemAt, typedIn } from "./places.js";
+import { covers, enumNamed, fieldNamed, itemAt, tablesIn, typedIn } from "./places.js";
 
-/** The name of the enum, the field or the member that is referred to at this offset. */
+/** The name of the enum, the table, the field or the member that is referred to at this offset. */
 export function definitionAt(tree: SchemaNode, offset: number): Span | undefined {
   const item = itemAt(tree, offset);
   if (item?.kind !== "index" && item?.kind !== "table") return undefined;
@@ -15,6 +15,8 @@ export function definitionAt(tree: SchemaNode, offset: number): Span | undefined
 }
 
 function definitionInKey(tree: SchemaNode, table: TableNode, key: TableKeyNode, offset: number): Span | undefined {
+  const referred = key.reference?.table;
+  if (referred && covers(referred, offset)) return tablesIn(tree).find(({ name }) => name.text === referred.text)?.name;
   const reference = [...key.columns, ...key.tests].find(({ path }) => covers(path, offset));
   if (reference) return fieldNamed(table, reference.path)?.path;
   const test = key.tests.find((one) => covers(one, offset));

@@ -25,6 +25,10 @@ export function itemAt({ items }: SchemaNode, offset: number): ItemNode | undefi
   return items.findLast((item) => covers(item, offset));
 }
 
+export function tablesIn({ items }: SchemaNode): TableNode[] {
+  return items.filter((item) => item.kind === "table");
+}
+
 export function enumsIn({ items }: SchemaNode): EnumNode[] {
   return items.filter((item) => item.kind === "enum");
 }

@@ -11,10 +11,11 @@ import type {
 import { builtinType } from "../columns/index.js";
 import { errors, fixable } from "../diagnostics/catalogue.js";
 import { LIMITS } from "../limits.js";
-import { EMPTY_SCHEMA, type Enum, type Member, type Reservation, type Schema } from "../model.js";
+import { EMPTY_SCHEMA, type Enum, type Member, type Reservation, type Schema, type Table } from "../model.js";
 import { type CheckContext, justAfter, spanOf } from "./context.js";
 import { checkIndex } from "./index.js";
 import { whyTakenByTables, whyUnexportable } from "./names.js";
+import { checkReferences } from "./table/references.js";
 import { checkTable } from "./table/table.js";
 import { TypeScope } from "./type.js";
 
@@ -25,13 +26,17 @@ export function checkSchema(tree: SchemaNode, context: CheckContext): Schema {
   const reserved = checkReserved(tree, context);
   const types = new TypeScope(enums, tree.lostNames);
   const schema: Schema = { enums, indexes: [], tables: [], reserved };
+  const tables = new Map<TableNode, Table | null>();
   for (const item of tree.items) {
     if (item.kind === "index") schema.indexes.push(checkIndex(item, types, context));
-    const table = item.kind === "table" ? checkTable(item, types, context) : null;
+    if (item.kind !== "table") continue;
+    const table = checkTable(item, types, context);
+    tables.set(item, table);
     if (table === null) continue;
     schema.tables.push(table);
     schema.indexes.push(...[table.key, ...table.indexes].map(({ index }) => index));
   }
+  checkReferences(tables, tree.lostNames, context);
   checkTableNumbers(tree, new Set(reserved.map(({ id }) => id)), context);
   return schema;
 }

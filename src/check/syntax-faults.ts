@@ -51,6 +51,7 @@ const FOREIGN_SIGNS: [RegExp, string][] = [
 const FOR_DEFAULTS = "a default follows =, as in count: int = 0 or at: timestamp = now";
 const FOR_AUTO = "write = auto, as in id: int = auto";
 const FOR_KEYS = "name the primary key on a line of its own, as in key (id)";
+const FOR_REFERENCES = "a reference ends an index, as in index customer = 4 (customer) references Customers";
 const FOR_UNIQUE = "declare it on a line of its own, as in unique email = 2 (email)";
 
 /** Like `STRAY_WORDS`, and tried before them in a table. */
@@ -59,6 +60,7 @@ const STRAY_WORDS_IN_TABLES: [RegExp, string][] = [
   [/^(auto_?increment|generated|identity|auto)$/i, FOR_AUTO],
   [/^primary$/i, FOR_KEYS],
   [/^unique$/i, FOR_UNIQUE],
+  [/^(references|foreign)$/i, FOR_REFERENCES],
   [/^reserved$/i, 'it stands in the table itself, and takes a dotted name, as in reserved "address.zip"'],
 ];
 
@@ -67,6 +69,7 @@ const FOREIGN_SIGNS_IN_TABLES: [RegExp, string][] = [
   [/^@default\s*\(\s*(autoincrement|uuid|cuid)/i, FOR_AUTO],
   [/^@(default|updatedAt)/i, FOR_DEFAULTS],
   [/^@@?id\b/i, FOR_KEYS],
+  [/^@relation/i, FOR_REFERENCES],
   [/^@@?unique/i, FOR_UNIQUE],
   [/^@/, "a field has no attributes: remove it"],
   [/^\(\s*\)/, "a default is no call: write = now or = auto"],
@@ -108,6 +111,9 @@ const HINTS: Record<string, string> = {
   "a type": "write a type after the colon, as in id: int",
   "a default": 'write a number, text as in "new", true, false, a member, [], now or auto',
   "a field's name in quotes": 'write was "name" or reserved "name". A reserved number stands outside the table',
+  "the name of a table": FOR_REFERENCES,
+  '"delete"': "write on delete cascade: a primary key never changes",
+  '"cascade"': "write on delete cascade. Without that, a row that is referred to cannot be deleted",
   "a collation": "write collate casefold, nocase or rtrim",
   '"first" or "last"': "write nulls first or nulls last",
 };

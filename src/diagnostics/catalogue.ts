@@ -148,6 +148,31 @@ export const errors = {
       `${quote(field)} lies in a list of objects, so a row has many`,
       "test a field with one value",
     ),
+  unknownTable: (name: string, meant: string | undefined) =>
+    fixable(
+      wording(
+        "invalid-reference",
+        `there is no table ${quote(name)}`,
+        meant ? `did you mean ${meant}?` : "name a table of this file",
+      ),
+      ...(meant ? [meant] : []),
+    ),
+  shortReference: (table: string, key: string) =>
+    wording("invalid-reference", `this has fewer columns than the key of ${table}`, `start it with columns for ${key}`),
+  wrongReference: (column: string, table: string, wanted: string) =>
+    wording(
+      "invalid-reference",
+      `${quote(column)} cannot hold this part of the key of ${table}`,
+      `give it the type and the collation of ${wanted}`,
+    ),
+  cascadeWithEach: () =>
+    removable(
+      wording(
+        "invalid-reference",
+        "a reference under each cannot cascade",
+        "remove it: one element of a list would take the whole row along",
+      ),
+    ),
   modifierOnField: () =>
     removable(
       wording(

@@ -79,14 +79,17 @@ export function keyLines(keys: TableKeyNode[], style: Style): Map<TableKeyNode, 
   return new Map(keys.map((key) => [key, `${heads.get(key) ?? "key"} ${keyText(key)}`]));
 }
 
-function keyText({ columns, limit, tests }: TableKeyNode): string {
+function keyText({ columns, limit, tests, reference }: TableKeyNode): string {
   const texts = columns.map(({ each, path, modifiers, alias }) =>
     [...(each ? ["each"] : []), pathText(path), ...modifierWords(modifiers), ...(alias ? ["as", alias.raw] : [])].join(
       " ",
     ),
   );
   const where = tests.length > 0 ? ` where ${tests.map(testText).join(" and ")}` : "";
-  return `(${texts.join(", ")})${limit ? ` limit ${limit.raw}` : ""}${where}`;
+  const references = reference
+    ? ` references ${reference.table.raw}${reference.cascade ? " on delete cascade" : ""}`
+    : "";
+  return `(${texts.join(", ")})${limit ? ` limit ${limit.raw}` : ""}${where}${references}`;
 }
 
 function testText({ path, operator, values }: TestNode): string {

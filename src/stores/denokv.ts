@@ -158,6 +158,7 @@ export function denokvStore(kv: DenokvDatabase): TableStore {
       for await (const entry of kv.list(denokvRange(range), options)) found.push(readOf(entry));
       return found;
     },
+    limitPassed: (_reads, writes) => limitPassed(writes),
     async commit(reads, writes) {
       const tooManyChecks = `the commit depends on ${reads.length} keys, and Deno KV checks 100, or 10 in @deno/kv`;
       const tooLarge = reads.length > mostChecks ? tooManyChecks : limitPassed(writes);

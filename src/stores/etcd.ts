@@ -69,10 +69,12 @@ export interface EtcdRangeRequest {
   revision?: string;
   sort_order?: "Descend";
   count_only?: boolean;
+  keys_only?: boolean;
 }
 
 export interface EtcdComparison {
   key: Buffer;
+  range_end?: Buffer;
   target: "Mod";
   result: "Equal" | "Less";
   mod_revision: string;
@@ -215,31 +217,50 @@ async function commitOnce(cluster: Cluster, reads: readonly StoreRead[], writes:
   return "conflict";
 }
 
+/** Has no limit on the count of reads: those past one request's are looked at as they were at its revision. */
 async function checkReads(cluster: Cluster, reads: readonly StoreRead[]): Promise<CommitOutcome> {
-  const compare = comparisonsOf(cluster, reads);
+  const { client, maxTxnOps } = cluster;
+  const compare = comparisonsOf(cluster, reads.slice(0, maxTxnOps - 1));
   // A member answers bare comparisons by itself, even if it is behind. A read among them makes it ask the leader.
   const success = [{ request_range: { key: inNamespace(cluster, Uint8Array.of(0)), count_only: true } }];
-  const { succeeded } = await send(cluster, () => cluster.client.kv.txn({ compare, success }));
-  return succeeded ? "committed" : "conflict";
+  const { succeeded, header } = await send(cluster, () => client.kv.txn({ compare, success }));
+  if (!succeeded) return "conflict";
+  for (let start = compare.length; start < reads.length; start += maxTxnOps) {
+    const piece = reads.slice(start, start + maxTxnOps);
+    const ranges = piece.map((read) => ({
+      request_range: { ...keysOf(cluster, read), revision: header.revision, keys_only: true, limit: 1 },
+    }));
+    const { responses } = await send(cluster, () => client.kv.txn({ success: ranges }));
+    const isChanged = ({ version = "0" }: StoreRead, at: number): boolean =>
+      (responses[at]!.response_range.kvs[0]?.mod_revision ?? "0") !== version;
+    if (piece.some(isChanged)) return "conflict";
+  }
+  return "committed";
 }
 
+function keysOf(cluster: Cluster, { key, gapEnd }: StoreRead): { key: Buffer; range_end?: Buffer } {
+  return { key: inNamespace(cluster, key), ...(gapEnd && { range_end: inNamespace(cluster, gapEnd) }) };
+}
+
+/** A gap has no version. Its comparison with 0 holds only if there is no key in it. */
 function comparisonsOf(cluster: Cluster, reads: readonly StoreRead[]): EtcdComparison[] {
-  return reads.map(({ key, version }) => ({
-    key: inNamespace(cluster, key),
+  return reads.map((read) => ({
+    ...keysOf(cluster, read),
     target: "Mod",
     result: "Equal",
-    mod_revision: version as string,
+    mod_revision: read.gapEnd ? "0" : (read.version as string),
   }));
 }
 
 /** The limit that a commit would pass with its receipt, if there is one. */
 function limitPassed(cluster: Cluster, reads: readonly StoreRead[], writes: StoreWrites): string | undefined {
   const { client, maxTxnOps, maxRequestBytes } = cluster;
+  if (writes.length === 0) return undefined;
   const operations = Math.max(reads.length, writes.length) + 1;
   if (operations > maxTxnOps) return `the commit has ${operations} operations, and etcd takes ${maxTxnOps}`;
   const overhead = client.prefix.length + 24;
   let size = 3 * overhead + 100;
-  for (const { key } of reads) size += overhead + key.length;
+  for (const { key, gapEnd } of reads) size += overhead + key.length + (gapEnd ? overhead + gapEnd.length : 0);
   for (const { key, value } of writes) size += overhead + key.length + (value?.length ?? 0);
   return size > maxRequestBytes ? `the commit has about ${size} bytes, and etcd takes ${maxRequestBytes}` : undefined;
 }
@@ -260,6 +281,8 @@ export function etcdStore(client: EtcdClient, limits: EtcdLimits = {}): TableSto
     );
   return {
     batchSize: Math.ceil(maxTxnOps / 2),
+    checksGaps: true,
+    limitPassed: (reads, writes) => limitPassed(cluster, reads, writes),
     get: (keys) =>
       readInPieces(cluster, keys.length, async (done, most) => {
         const piece = keys.slice(done.length, done.length + Math.min(most, maxTxnOps));

@@ -1,5 +1,6 @@
 import { sameBytes } from "../tables/store/bytes.js";
 import type { CommitOutcome, StoreRead, StoreScan, StoreWrites, TableStore } from "../tables/store/contract.js";
+import { spansToCount } from "../tables/store/spans.js";
 
 export type {
   CommitOutcome,
@@ -95,12 +96,17 @@ function requestScan(objects: IDBObjectStore, range: StoreScan): () => StoreRead
 
 function requestCommit(objects: IDBObjectStore, reads: readonly StoreRead[], writes: StoreWrites): () => CommitOutcome {
   let outcome: CommitOutcome = "conflict";
+  const spans = spansToCount(reads);
+  if (spans === null) return () => outcome;
+  const keyReads = reads.filter(({ gapEnd }) => !gapEnd);
   const present = requestEach(
     objects,
-    reads.map(({ key }) => key),
+    keyReads.map(({ key }) => key),
   );
+  const counts = spans.map((span) => objects.count(indexeddbRange(span)));
   const write = (): void => {
-    if (reads.some(({ value }, at) => !sameBytes(value, present[at]!.result))) return;
+    if (keyReads.some(({ value }, at) => !sameBytes(value, present[at]!.result))) return;
+    if (spans.some(({ count }, at) => counts[at]!.result !== count)) return;
     for (const { key, value } of writes) {
       if (value) objects.put(ownCopy(value), ownCopy(key));
       else objects.delete(ownCopy(key));
@@ -108,9 +114,50 @@ function requestCommit(objects: IDBObjectStore, reads: readonly StoreRead[], wri
     outcome = "committed";
   };
   // Requests succeed in their order.
-  if (present.length > 0) present[present.length - 1]!.onsuccess = write;
+  const last = counts[counts.length - 1] ?? present[present.length - 1];
+  if (last) last.onsuccess = write;
   else write();
   return () => outcome;
+}
+
+/** What a store tells the others on its object store. All keys are in one array, which is quicker to send. */
+interface Announcement {
+  sender: number;
+  bytes: Uint8Array;
+  ends: number[];
+}
+
+/** Passes the keys of each commit to the other tabs and workers, for their live queries. */
+function tabsSharing(
+  channelName: string,
+): Required<Pick<TableStore, "subscribe">> & { announce(writes: StoreWrites): void } {
+  const sender = Math.random();
+  const openChannel = (): BroadcastChannel | null =>
+    typeof BroadcastChannel === "function" ? new BroadcastChannel(channelName) : null;
+  return {
+    announce(writes) {
+      const keys = Array.from(writes, ({ key }) => key);
+      const bytes = new Uint8Array(keys.reduce((size, { length }) => size + length, 0));
+      let end = 0;
+      const ends = keys.map((key) => {
+        bytes.set(key, end);
+        end += key.length;
+        return end;
+      });
+      // It is closed at once, since an open one keeps a page out of the browser's back-and-forward cache.
+      const channel = openChannel();
+      channel?.postMessage({ sender, bytes, ends } satisfies Announcement);
+      channel?.close();
+    },
+    subscribe(onWritten) {
+      const channel = openChannel();
+      channel?.addEventListener("message", ({ data }) => {
+        const { sender: from, bytes, ends } = data as Announcement;
+        if (from !== sender) onWritten(ends.map((end, at) => ({ key: bytes.subarray(ends[at - 1] ?? 0, end) })));
+      });
+      return () => channel?.close();
+    },
+  };
 }
 
 /** A store for `openTables`, in an object store that was made with `createObjectStore(name)`. Tabs may share it. */
@@ -120,7 +167,10 @@ export function indexeddbStore(db: IDBDatabase, name: string): TableStore {
   const open = (mode: IDBTransactionMode): IDBObjectStore => db.transaction(name, mode).objectStore(name);
   if (!db.objectStoreNames.contains(name)) throw refuse("there is no such object store");
   if (open("readonly").keyPath !== null) throw refuse("the object store has a keyPath");
+  const tabs = tabsSharing(`centimal ${JSON.stringify([db.name, name])}`);
   return {
+    checksGaps: true,
+    subscribe: tabs.subscribe,
     get: async (keys) =>
       transact(open("readonly"), (objects) => {
         const requests = requestEach(objects, keys);
@@ -135,7 +185,9 @@ export function indexeddbStore(db: IDBDatabase, name: string): TableStore {
     async commit(reads, writes) {
       try {
         const mode = writes.length > 0 ? "readwrite" : "readonly";
-        return await transact(open(mode), (objects) => requestCommit(objects, reads, writes));
+        const outcome = await transact(open(mode), (objects) => requestCommit(objects, reads, writes));
+        if (outcome === "committed" && writes.length > 0) tabs.announce(writes);
+        return outcome;
       } catch (error) {
         if ((error as Error).name !== "QuotaExceededError") throw error;
         return { tooLarge: "the browser's storage quota is used up" };

@@ -1,5 +1,6 @@
 import { plainBytes, sameBytes } from "../tables/store/bytes.js";
-import type { CommitOutcome, TableStore } from "../tables/store/contract.js";
+import type { CommitOutcome, StoreRead, StoreScan, TableStore } from "../tables/store/contract.js";
+import { spansToCount } from "../tables/store/spans.js";
 
 export type {
   CommitOutcome,
@@ -120,17 +121,27 @@ function inTurn(db: LevelDatabase, commit: () => Promise<CommitOutcome>): Promis
 export function levelStore(db: LevelDatabase): TableStore {
   const valuesOf = async (keys: Uint8Array[]): Promise<(Uint8Array | undefined)[]> =>
     ((await db.getMany(keys, VIEWS)) as (Uint8Array | undefined)[]).map((value) => value && plainBytes(value));
+  const scan = async (range: StoreScan): Promise<StoreRead[]> => {
+    const entries = (await db.iterator({ ...range, ...VIEWS }).all()) as [Uint8Array, Uint8Array][];
+    return entries.map(([key, value]) => ({ key: plainBytes(key), value: plainBytes(value) }));
+  };
+  const allHold = async (reads: readonly StoreRead[]): Promise<boolean> => {
+    const keyReads = reads.filter(({ gapEnd }) => !gapEnd);
+    const present = await valuesOf(keyReads.map(({ key }) => key));
+    const spans = spansToCount(reads);
+    if (!spans || keyReads.some(({ value }, at) => !sameBytes(value, present[at]))) return false;
+    for (const { gte, lt, count } of spans)
+      if ((await scan({ gte, lt, reverse: false, limit: count + 1 })).length !== count) return false;
+    return true;
+  };
   return {
     batchSize: 4096,
+    checksGaps: true,
     get: async (keys) => (await valuesOf([...keys])).map((value, at) => ({ key: keys[at]!, value })),
-    async scan(range) {
-      const entries = (await db.iterator({ ...range, ...VIEWS }).all()) as [Uint8Array, Uint8Array][];
-      return entries.map(([key, value]) => ({ key: plainBytes(key), value: plainBytes(value) }));
-    },
+    scan,
     commit: (reads, writes) =>
       inTurn(db, async () => {
-        const present = await valuesOf(reads.map(({ key }) => key));
-        if (reads.some(({ value }, at) => !sameBytes(value, present[at]))) return "conflict";
+        if (!(await allHold(reads))) return "conflict";
         await db.batch(
           Array.from(
             writes,

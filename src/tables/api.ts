@@ -25,10 +25,16 @@ export interface DistinctOptions {
   limit?: number | undefined;
 }
 
-export interface RowQueryOptions<Column> extends DistinctOptions {
+export interface RowQueryOptions<Column, Row = unknown> extends DistinctOptions {
   /** The column from which several ranges are merged. Each column before it needs a value or `in`. */
   orderBy?: Column | undefined;
   cursor?: string | null | undefined;
+  /** Leaves rows out, before `offset` and `limit` count them. */
+  filter?: ((row: Row) => boolean) | undefined;
+  /** Skips so many rows. It cannot stand beside a cursor. */
+  offset?: number | undefined;
+  /** Under `each`, gives a row only at its first match, across pages too. */
+  once?: boolean | undefined;
 }
 
 /** The columns that have a value or `in`, and the one after them. */
@@ -51,7 +57,7 @@ export type QueryBounds<Key, Order, After, Before, From, Through> = RangePage<
 /** Values or `in` for the leading columns, and then perhaps a condition on the next. */
 export type RowFilter<Given, Key, Order, Prefixed> = LeadingColumns<Given, Key, ColumnChoices<Key, Prefixed>, Order>;
 
-export type RowQuery<Key, Order, Prefixed, Result> = <
+export type RowQuery<Key, Order, Prefixed, Result, Row = unknown> = <
   const Given = object,
   const After = undefined,
   const Before = undefined,
@@ -59,16 +65,20 @@ export type RowQuery<Key, Order, Prefixed, Result> = <
   const Through = undefined,
 >(
   where?: RowFilter<Given, Key, Order, Prefixed> | undefined,
-  options?: RowQueryOptions<NoInfer<OrderableColumns<Given, Key, Order>>> &
+  options?: RowQueryOptions<NoInfer<OrderableColumns<Given, Key, Order>>, Row> &
     QueryBounds<Key, Order, After, Before, From, Through>,
 ) => Result;
 
 /** The queries on one key of a table. `Order` lists its columns, and `Prefixed` names those that take `startsWith`. */
-export interface IndexQueries<Row, Key, Order, Prefixed> {
+export interface RowReads<Row, Key, Order, Prefixed> {
+  /** The first row, if there is one. */
+  readonly first: RowQuery<WithReadonlyLists<Key>, Order, Prefixed, Promise<Row | undefined>, Row>;
+  /** The rows, as an array. */
+  readonly all: RowQuery<WithReadonlyLists<Key>, Order, Prefixed, Promise<Row[]>, Row>;
   /** Up to `limit` rows, 100 if it is left out, and the cursor for those that follow. */
-  readonly page: RowQuery<WithReadonlyLists<Key>, Order, Prefixed, Promise<RowPage<Row>>>;
+  readonly page: RowQuery<WithReadonlyLists<Key>, Order, Prefixed, Promise<RowPage<Row>>, Row>;
   /** The rows, read a batch at a time. */
-  readonly scan: RowQuery<WithReadonlyLists<Key>, Order, Prefixed, AsyncIterableIterator<Row>>;
+  readonly scan: RowQuery<WithReadonlyLists<Key>, Order, Prefixed, AsyncIterableIterator<Row>, Row>;
   /** The values of the first column that has none in `where`, each once and as stored. */
   readonly distinct: <
     const Given = object,
@@ -93,6 +103,13 @@ export interface IndexQueries<Row, Key, Order, Prefixed> {
   ) => Promise<number>;
 }
 
+export interface IndexQueries<Row, Key, Order, Prefixed> extends RowReads<Row, Key, Order, Prefixed> {
+  /** Deletes the rows, and gives their count. Outside a transaction it commits a batch at a time. */
+  readonly deleteMany: <const Given>(
+    where: RowFilter<Given, WithReadonlyLists<Key>, Order, Prefixed>,
+  ) => Promise<number>;
+}
+
 export interface RowLookup<Row, Key> {
   /** The row that has this key, if there is one. */
   readonly get: (key: WithReadonlyLists<Key>) => Promise<Row | undefined>;
@@ -107,14 +124,25 @@ export interface RowRemoval<Key> {
   readonly delete: (key: WithReadonlyLists<Key>) => Promise<boolean>;
 }
 
+/** The fields that `update` is to replace. The symbol keeps a function from passing for one. */
+export type RowPatch<Input> = { [Name in keyof Input]?: Input[Name] | undefined } & { [Symbol.hasInstance]?: never };
+
+export interface PutManyOptions {
+  /** With "skip", a row whose key is taken is left out, and is not counted. */
+  existing?: "replace" | "skip" | undefined;
+}
+
 /** The calls on single rows that are stored with `values`. `Input` is `Row` as a write takes it. */
 export interface RowCalls<Row, Input, Key> extends RowLookup<Row, Key>, RowRemoval<Key> {
   /** Stores a new row, and refuses one whose key is taken. */
   readonly insert: (row: Input) => Promise<void>;
   /** Stores a row, in place of any that has its key. */
   readonly put: (row: Input) => Promise<void>;
-  /** Gives the new row, or undefined if there was none. `change` may run more than once, and has to keep the key. */
-  readonly update: (key: WithReadonlyLists<Key>, change: (row: Row) => Input) => Promise<Row | undefined>;
+  /** Gives the new row, or undefined if there was none. A function may run more than once. The key has to stay. */
+  readonly update: (
+    key: WithReadonlyLists<Key>,
+    change: ((row: Row) => Input) | RowPatch<Input>,
+  ) => Promise<Row | undefined>;
 }
 
 /** The path of each property of `Given` that is no field of `Input`. */
@@ -145,47 +173,39 @@ export interface CompiledRowCalls<Row, Input, Key> extends RowLookup<Row, Key>, 
   readonly insert: <Given extends Input = Input>(row: ClosedRow<Given, Input>) => Promise<Row>;
   /** Stores a row, in place of any that has its key. */
   readonly put: <Given extends Input = Input>(row: ClosedRow<Given, Input>) => Promise<Row>;
-  /** Gives the new row, or undefined if there was none. `change` may run more than once, and has to keep the key. */
-  readonly update: <Given extends Input = Input>(
+  /** Gives the new row, or undefined if there was none. A function may run more than once. The key has to stay. */
+  readonly update: <Given extends Input = Input, Patch extends RowPatch<Input> = RowPatch<Input>>(
     key: WithReadonlyLists<Key>,
-    change: (row: Row) => ClosedRow<Given, Input>,
+    change: ((row: Row) => ClosedRow<Given, Input>) | ClosedRow<Patch, Input>,
   ) => Promise<Row | undefined>;
 }
 
-/** What a table on a store has, whatever the form of its rows. Its own queries go by primary key. */
-export interface TableQueries<Row, Key, Order, Prefixed, By> extends IndexQueries<Row, Key, Order, Prefixed> {
-  readonly by: By;
-  /** Deletes rows in batches, and gives their count. */
-  readonly deleteMany: <const Given>(
-    where: RowFilter<Given, WithReadonlyLists<Key>, Order, Prefixed>,
-  ) => Promise<number>;
-}
-
-/** A table on a store, whose rows are stored with `values`. */
+/** A table whose rows are stored with `values`. Its own queries go by primary key. */
 export interface StoredTable<Row, Input, Key, Order, Prefixed, By>
   extends RowCalls<Row, Input, Key>,
-    TableQueries<Row, Key, Order, Prefixed, By> {
-  /** Puts rows in batches, and gives their count. After an error, just the rows before `error.row` are stored. */
-  readonly putMany: (rows: Iterable<Input> | AsyncIterable<Input>) => Promise<number>;
+    IndexQueries<Row, Key, Order, Prefixed> {
+  readonly by: By;
+  /** Gives the count of rows. Outside a transaction it commits in batches: after an error, those before `error.row`. */
+  readonly putMany: {
+    (rows: Iterable<Input> | AsyncIterable<Input>, options: PutManyOptions): Promise<number>;
+    (rows: Iterable<Input> | AsyncIterable<Input>): Promise<number>;
+  };
 }
 
-/** A table of compiled rows on a store. */
+/** A table of compiled rows. Its own queries go by primary key. */
 export interface CompiledTable<Row, Input, Key, Order, Prefixed, By>
   extends CompiledRowCalls<Row, Input, Key>,
-    TableQueries<Row, Key, Order, Prefixed, By> {
-  /** Puts rows in batches, and gives their count. After an error, just the rows before `error.row` are stored. */
+    IndexQueries<Row, Key, Order, Prefixed> {
+  readonly by: By;
+  /** Gives the count of rows. Outside a transaction it commits in batches: after an error, those before `error.row`. */
   readonly putMany: <Given extends Input = Input>(
     rows: Iterable<ClosedRow<Given, Input>> | AsyncIterable<ClosedRow<Given, Input>>,
+    options?: PutManyOptions,
   ) => Promise<number>;
 }
 
-/** A table within a transaction, whose rows are stored with `values`. */
+/** The calls on single rows of a `StoredTable`. */
 export interface TransactionTable<Row, Input, Key, By> extends RowCalls<Row, Input, Key> {
-  readonly by: By;
-}
-
-/** A table of compiled rows within a transaction. */
-export interface CompiledTransactionTable<Row, Input, Key, By> extends CompiledRowCalls<Row, Input, Key> {
   readonly by: By;
 }
 
@@ -198,19 +218,40 @@ export type NamedInput<Rows, Name, Declared> = Name extends keyof Rows
 
 export interface MigrationProgress {
   table: string;
-  /** The indexes being filled. There are none while fields are checked or erased. */
+  /** The indexes being filled. There are none during any other job. */
   indexes: string[];
-  /** How many of the table's rows this call has gone through. */
+  /** The name of the step that is running, if one is. */
+  step?: string;
+  /** How many of the table's rows this job has gone through, in this call. */
   rows: number;
 }
 
-export interface MigrateOptions {
+/** Rewrites each row of a table, once. `update` may run more than once for a row, and has to keep its key. */
+export type MigrationStep<Transaction> = {
+  [Name in keyof Transaction]: Transaction[Name] extends {
+    get: (key: never) => Promise<infer Row>;
+    put: (row: infer Input) => unknown;
+  }
+    ? { name: string; table: Name; update: (row: NonNullable<Row>) => Input }
+    : never;
+}[keyof Transaction];
+
+export interface UpkeepOptions {
   /** Called after each batch of rows. */
   onProgress?: ((progress: MigrationProgress) => void) | undefined;
   /** An `AbortSignal`. The next call goes on from where this one stopped. */
   signal?: { throwIfAborted(): void } | undefined;
-  /** Goes back to this schema from a later one: it gives up the indexes and the narrower fields that this one lacks. */
+  /** Writes nothing, and throws what a real run would. */
+  dryRun?: boolean | undefined;
+  /** Goes back to this schema from a later one: it gives up the indexes, references and narrower fields that this lacks. */
   rollBack?: boolean | undefined;
+  /** Deletes the tables that had these numbers, which have to be reserved. */
+  drop?: readonly number[] | undefined;
+}
+
+export interface MigrateOptions<Transaction = unknown> extends UpkeepOptions {
+  /** They run in order, before rows are checked and indexes filled. The store records each by its name. */
+  steps?: readonly MigrationStep<Transaction>[] | undefined;
 }
 
 export interface VerifyReport {
@@ -220,14 +261,43 @@ export interface VerifyReport {
   missing: number;
   /** Entries that belong to no row. */
   stray: number;
+  /** Only for a schema with references: those that lead to no row. */
+  broken?: number;
 }
 
 /** What a store of tables offers beside them. */
 export interface TableUpkeep<Transaction> {
   /** Commits all of its writes or none. `work` runs again if what it read has changed, so it should do nothing else. */
   readonly transaction: <Result>(work: (tx: Transaction) => Result | Promise<Result>) => Promise<Result>;
-  /** Checks narrowed fields, builds indexes, and clears what is reserved. It is cheap if there is nothing to do. */
-  readonly migrate: (options?: MigrateOptions) => Promise<void>;
+  /** Brings the store in line with the schema. It is cheap if there is nothing to do. */
+  readonly migrate: (options?: MigrateOptions<Transaction>) => Promise<void>;
   /** Counts the entries that are out of step with the rows, and with `repair` mends them. */
   readonly verify: (options?: { repair?: boolean | undefined }) => Promise<VerifyReport>;
+}
+
+export type WriteCall = "insert" | "put" | "putMany" | "update" | "delete" | "deleteMany";
+
+/** The tables of a transaction, without the calls that write. */
+export type ReadOnlyTables<Transaction> = {
+  readonly [Name in keyof Transaction]: Pick<Transaction[Name], Exclude<keyof Transaction[Name], WriteCall | "by">> & {
+    readonly by: Transaction[Name] extends { by: infer By }
+      ? { readonly [Index in keyof By]: Pick<By[Index], Exclude<keyof By[Index], WriteCall>> }
+      : never;
+  };
+};
+
+export interface WatchOptions {
+  /** Gets what either function throws, and the watch goes on. Without it, that is an unhandled rejection. */
+  onError?: ((error: unknown) => void) | undefined;
+  /** In milliseconds: how often to look for the commits of other processes. */
+  every?: number | undefined;
+}
+
+export interface LiveQueries<Transaction> {
+  /** Runs `read` now, and again after each commit that changes what it read. It gives the function that stops this. */
+  readonly watch: <Result>(
+    read: (tx: ReadOnlyTables<Transaction>) => Result | Promise<Result>,
+    onResult: (result: Result) => void,
+    options?: WatchOptions,
+  ) => () => void;
 }

@@ -31,3 +31,13 @@ export function refuseValues(options: unknown): void {
   const problem = "this schema has objects, json, defaults, was or reserved fields, which need compiled rows";
   throw new KeyError("invalid-argument", `${problem}: call it with the store alone, without values`, "openTables");
 }
+
+/** Checks the options of `putMany`. */
+export function skipsExisting(table: { readonly name: string }, options: unknown = {}): boolean {
+  // As in `lists.map(table.putMany)`, which passes a position.
+  if (typeof options === "number") return false;
+  const { existing = "replace" } = checkedOptions(table.name, options as { existing?: string }, { existing: "string" });
+  if (existing !== "replace" && existing !== "skip")
+    throw invalidArgument(table.name, '"replace" or "skip" for existing', existing);
+  return existing === "skip";
+}

@@ -1,143 +1,160 @@
 // The calls that tables offer, as the public types have them. A generated `openTables` asks for those of each table and
-// index that its schema has.
+// index that its schema has: once for the store, and again for each run of a transaction.
+import { invalidArgument } from "../runtime/errors.js";
 import type {
   CompiledTable,
-  CompiledTransactionTable,
   IndexQueries,
+  LiveQueries,
+  ReadOnlyTables,
   RowLookup,
   StoredTable,
-  TableQueries,
   TableUpkeep,
-  TransactionTable,
   UniqueQueries,
 } from "./api.js";
-import { checkedOptions } from "./arguments.js";
+import { checkedOptions, skipsExisting } from "./arguments.js";
 import type { OpenTable } from "./catalog/state.js";
+import { LiveQuery } from "./live/query.js";
 import type { OpenSchema } from "./open.js";
 import { lookupOn, queriesOn } from "./queries/calls.js";
 import type { QueryTarget } from "./queries/guard.js";
 import type { AnyTable } from "./rows/table.js";
-import { removeReserved } from "./upkeep/clear.js";
-import { eraseReserved } from "./upkeep/erase.js";
-import { migrateTables } from "./upkeep/migrate.js";
-import { rollBackTable } from "./upkeep/roll-back.js";
-import { verifyTable } from "./upkeep/verify.js";
-import { deleteRows } from "./writes/delete-many.js";
-import { rowCalls, runOnStore } from "./writes/operations.js";
-import { putRows } from "./writes/put-many.js";
+import { requireGapChecks } from "./store/errors.js";
+import { trialStore } from "./store/trial.js";
+import { migrateSchema } from "./upkeep/schema.js";
+import { verifyTables } from "./upkeep/verify.js";
+import { deleteAtOnce, deleteInBatches, rangesToDelete } from "./writes/delete-many.js";
+import { type AnyRowCalls, rowCalls, runOnStore } from "./writes/operations.js";
+import { putManyOperation, putRows } from "./writes/put-many.js";
 import { lookupInTransaction, runTransaction, type TransactionScope } from "./writes/transaction.js";
 
+/** The transaction that calls are part of. Null stands for the store itself. */
+export type CallScope = TransactionScope | null;
+
+/** One table, and where its calls go. */
+export interface TableAccess<Row> {
+  readonly table: OpenTable<Row>;
+  readonly scope: CallScope;
+}
+
 /** The type that the caller names for a table's rows is taken on trust: only the declared fields are checked. */
-export function openTableOf<Row>({ tables }: OpenSchema, info: AnyTable): OpenTable<Row> {
-  return tables.get(info) as OpenTable<Row>;
+export function accessTo<Row>({ tables }: OpenSchema, scope: CallScope, info: AnyTable): TableAccess<Row> {
+  return { table: tables.get(info) as OpenTable<Row>, scope };
 }
 
-export function targetOnStore<Row>(table: OpenTable<Row>, indexName?: string): QueryTarget<Row> {
+export function targetOf<Row>({ table, scope }: TableAccess<Row>, indexName?: string): QueryTarget<Row> {
   const index = table.info.indexes.find(({ name }) => name === indexName) ?? null;
-  return { reader: table.connection.store, table, index };
+  return scope ? scope.targetOn(table, index) : { reader: table.connection.store, table, index };
 }
 
-export function tableQueries<Row, Key, Order, Prefixed, By>(
-  table: OpenTable<Row>,
-  indexesOf: (table: OpenTable<Row>) => By,
-): TableQueries<Row, Key, Order, Prefixed, By> {
+export function lookupBy<Row, Key>(access: TableAccess<Row>, indexName?: string): RowLookup<Row, Key> {
+  const target = targetOf(access, indexName);
+  return access.scope ? lookupInTransaction(access.scope, target) : lookupOn(target);
+}
+
+export function indexQueries<Row, Key, Order, Prefixed>(
+  access: TableAccess<Row>,
+  name?: string,
+  leavesOutUndefined = false,
+): IndexQueries<Row, Key, Order, Prefixed> {
+  const { table, scope } = access;
+  const target = targetOf(access, name);
+  const deleteMany = (where: unknown): Promise<number> =>
+    scope!.runOnRange(table, true, () => {
+      const ranges = rangesToDelete(target, where, false);
+      return (writer) => deleteAtOnce(writer, target, ranges);
+    });
   return {
-    ...queriesOn<Row, Key, Order, Prefixed>(targetOnStore(table)),
-    deleteMany: (where) => deleteRows(table, where),
-    by: indexesOf(table),
+    ...queriesOn<Row, Key, Order, Prefixed>(target),
+    deleteMany: scope
+      ? deleteMany
+      : async (where) => deleteInBatches(target, rangesToDelete(target, where, leavesOutUndefined)),
+  };
+}
+
+export function uniqueQueries<Row, Key, Order, Prefixed>(
+  access: TableAccess<Row>,
+  name: string,
+): UniqueQueries<Row, Key, Order, Prefixed> {
+  return { ...indexQueries<Row, Key, Order, Prefixed>(access, name), ...lookupBy<Row, Key>(access, name) };
+}
+
+/** `resultOf` tells what `insert` and `put` resolve to. */
+export function writeCalls<Row, Key, Result>(
+  access: TableAccess<Row>,
+  resultOf: (row: Row) => Result,
+): AnyRowCalls<Row, Key, Result> & { putMany(rows: unknown, options?: unknown): Promise<number> } {
+  const { table, scope } = access;
+  return {
+    ...rowCalls<Row, Key, Result>(table, scope?.run ?? runOnStore(table), lookupBy(access), resultOf),
+    putMany: scope
+      ? (rows, options) => scope.run(() => putManyOperation(table, rows, skipsExisting(table.info, options)))
+      : async (rows, options) => putRows(table, rows, skipsExisting(table.info, options)),
   };
 }
 
 export function storedTable<Row, Input, Key, Order, Prefixed, By>(
   schema: OpenSchema,
+  scope: CallScope,
   info: AnyTable,
-  indexesOf: (table: OpenTable<Row>) => By,
+  indexesOf: (table: TableAccess<Row>) => By,
 ): StoredTable<Row, Input, Key, Order, Prefixed, By> {
-  const table = openTableOf<Row>(schema, info);
-  return {
-    ...rowCalls<Row, Key, void>(table, runOnStore(table), lookupOn(targetOnStore(table)), () => {}),
-    ...tableQueries<Row, Key, Order, Prefixed, By>(table, indexesOf),
-    putMany: (rows) => putRows(table, rows),
-  };
+  const access = accessTo<Row>(schema, scope, info);
+  const queries = indexQueries<Row, Key, Order, Prefixed>(access, undefined, true);
+  return { ...writeCalls<Row, Key, void>(access, () => {}), ...queries, by: indexesOf(access) };
 }
 
 export function compiledTable<Row, Input, Key, Order, Prefixed, By>(
   schema: OpenSchema,
+  scope: CallScope,
   info: AnyTable,
-  indexesOf: (table: OpenTable<Row>) => By,
+  indexesOf: (table: TableAccess<Row>) => By,
 ): CompiledTable<Row, Input, Key, Order, Prefixed, By> {
-  const table = openTableOf<Row>(schema, info);
+  const access = accessTo<Row>(schema, scope, info);
+  const queries = indexQueries<Row, Key, Order, Prefixed>(access);
+  return { ...writeCalls<Row, Key, Row>(access, (row) => row), ...queries, by: indexesOf(access) };
+}
+
+export function tableUpkeep<Calls>(schema: OpenSchema, tablesIn: (scope: CallScope) => Calls): TableUpkeep<Calls> {
+  const { connection, reserved } = schema;
   return {
-    ...rowCalls<Row, Key, Row>(table, runOnStore(table), lookupOn(targetOnStore(table)), (row) => row),
-    ...tableQueries<Row, Key, Order, Prefixed, By>(table, indexesOf),
-    putMany: (rows) => putRows(table, rows),
-  };
-}
-
-export function indexQueries<Row, Key, Order, Prefixed>(
-  table: OpenTable<Row>,
-  name: string,
-): IndexQueries<Row, Key, Order, Prefixed> {
-  return queriesOn(targetOnStore(table, name));
-}
-
-export function uniqueQueries<Row, Key, Order, Prefixed>(
-  table: OpenTable<Row>,
-  name: string,
-): UniqueQueries<Row, Key, Order, Prefixed> {
-  const target = targetOnStore(table, name);
-  return { ...queriesOn<Row, Key, Order, Prefixed>(target), ...lookupOn<Row, Key>(target) };
-}
-
-export function transactionTable<Row, Input, Key, By>(
-  schema: OpenSchema,
-  scope: TransactionScope,
-  info: AnyTable,
-  indexesOf: (lookup: <UniqueKey>(name: string) => RowLookup<Row, UniqueKey>) => By,
-): TransactionTable<Row, Input, Key, By> {
-  const table = openTableOf<Row>(schema, info);
-  return {
-    ...rowCalls<Row, Key, void>(table, scope.run, lookupInTransaction(scope, table, null), () => {}),
-    by: indexesOf((name) => lookupInTransaction(scope, table, targetOnStore(table, name).index)),
-  };
-}
-
-export function compiledTransactionTable<Row, Input, Key, By>(
-  schema: OpenSchema,
-  scope: TransactionScope,
-  info: AnyTable,
-  indexesOf: (lookup: <UniqueKey>(name: string) => RowLookup<Row, UniqueKey>) => By,
-): CompiledTransactionTable<Row, Input, Key, By> {
-  const table = openTableOf<Row>(schema, info);
-  return {
-    ...rowCalls<Row, Key, Row>(table, scope.run, lookupInTransaction(scope, table, null), (row) => row),
-    by: indexesOf((name) => lookupInTransaction(scope, table, targetOnStore(table, name).index)),
-  };
-}
-
-export function tableUpkeep<Calls>(
-  { connection, tables, reserved }: OpenSchema,
-  transactionCalls: (scope: TransactionScope) => Calls,
-): TableUpkeep<Calls> {
-  return {
-    transaction: (work) => runTransaction(connection, transactionCalls, work),
+    transaction: (work) => runTransaction(connection, tablesIn, work),
     async migrate(given = {}) {
-      const options = checkedOptions("migrate", given, {
-        onProgress: "function",
-        signal: "object",
-        rollBack: "boolean",
-      });
-      if (options.rollBack) for (const table of tables.values()) await rollBackTable(table);
-      await migrateTables([...tables.values()], options);
-      const numbers = Array.from(tables.keys(), ({ key }) => key.number);
-      await removeReserved(connection.store, [...numbers, ...reserved], reserved, options);
-      for (const table of tables.values()) await eraseReserved(table, options);
+      const flags = { dryRun: "boolean", rollBack: "boolean" };
+      const types = { onProgress: "function", signal: "object", steps: "object", ...flags, drop: "object" };
+      const options = checkedOptions("migrate", given, types);
+      const { tables, connection: used } = options.dryRun ? await schema.openOn(trialStore(connection.store)) : schema;
+      await migrateSchema(used.store, [...tables.values()], reserved, options);
     },
     async verify(given = {}) {
       const { repair = false } = checkedOptions("verify", given, { repair: "boolean" });
-      const report = { rows: 0, missing: 0, stray: 0 };
-      for (const table of tables.values()) await verifyTable(table, repair, report);
-      return report;
+      return verifyTables([...schema.tables.values()], repair);
+    },
+  };
+}
+
+/** In milliseconds: the longest that a timer can wait. */
+export const LONGEST_TIMER: number = 2 ** 31 - 1;
+
+export function liveQueries<Calls>(
+  { connection }: OpenSchema,
+  tablesIn: (scope: CallScope) => Calls,
+): LiveQueries<Calls> {
+  return {
+    watch(read, onResult, given = {}) {
+      for (const callback of [read, onResult])
+        if (typeof callback !== "function")
+          throw invalidArgument("watch", "a function to read, and one for its results", callback);
+      const options = { ...checkedOptions("watch", given, { onError: "function", every: "number" }) };
+      if (options.every !== undefined && !(options.every > 0 && options.every <= LONGEST_TIMER))
+        throw invalidArgument("watch", `every to be above 0, and at most ${LONGEST_TIMER}`, options.every);
+      requireGapChecks(connection.store, "watch");
+      const query = new LiveQuery(
+        connection,
+        (scope) => read(tablesIn(scope) as ReadOnlyTables<Calls>),
+        onResult,
+        options,
+      );
+      return () => query.stop();
     },
   };
 }

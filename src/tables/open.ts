@@ -4,6 +4,7 @@ import { checkedOptions, requireMethods } from "./arguments.js";
 import { claimTable, hasRows } from "./catalog/claim.js";
 import { keyDefinitions, layoutOf } from "./catalog/layouts.js";
 import { catalogKey } from "./catalog/record.js";
+import { linkTables } from "./catalog/references.js";
 import { type OpenTable, readState } from "./catalog/state.js";
 import { CompiledFormat } from "./rows/compiled/format.js";
 import type { RowFormat } from "./rows/format.js";
@@ -11,16 +12,20 @@ import type { AnyTable } from "./rows/table.js";
 import { valuesFormat } from "./rows/values.js";
 import { ReadSizer } from "./store/batches.js";
 import type { TableStore } from "./store/contract.js";
+import { requireGapChecks } from "./store/errors.js";
 import { connectionTo, type StoreConnection } from "./transaction/connection.js";
 import { isFullyBuilt } from "./upkeep/build.js";
 import { startCounters } from "./upkeep/counters.js";
 import { migrateTables } from "./upkeep/migrate.js";
+import { uncheckedReferences } from "./upkeep/references.js";
 
 /** A schema's tables on a store. */
 export interface OpenSchema {
   readonly connection: StoreConnection;
   readonly tables: ReadonlyMap<AnyTable, OpenTable>;
   readonly reserved: readonly number[];
+  /** Opens the same schema on another store. */
+  openOn(store: TableStore): Promise<OpenSchema>;
 }
 
 /** Gives the format of a table whose rows are stored with `values`. */
@@ -40,6 +45,8 @@ export async function openSchema(
   withValues?: ValuesFormats,
 ): Promise<OpenSchema> {
   requireMethods(store, ["get", "scan", "commit"], "a store, such as lmdbStore(root)");
+  const referring = infos.find(({ key, indexes }) => [key, ...indexes].some(({ references }) => references));
+  if (referring) requireGapChecks(store, "a reference", referring);
   const connection = connectionTo(store);
   const tables = new Map<AnyTable, OpenTable>();
   for (const info of infos) {
@@ -50,6 +57,8 @@ export async function openSchema(
       info: layout ? { ...info, fields: [], unkeyed: [] } : info,
       format: layout ? new CompiledFormat(info, layout) : withValues!(info),
       definitions: keyDefinitions(info, layout),
+      references: [],
+      referrers: [],
       connection,
       reserved,
       catalogKey: catalogKey(info.key.number),
@@ -57,10 +66,14 @@ export async function openSchema(
       lastState: null,
     };
     tables.set(info, table);
+  }
+  linkTables([...tables.values()]);
+  for (const table of tables.values()) {
     const state = await readState(store, table);
     await startCounters(table, state);
-    if (isFullyBuilt(state) || state.fromNewerSchemas.length > 0) continue;
-    if (!(await hasRows(store, info))) await migrateTables([table], {});
+    const isReady = isFullyBuilt(state) && uncheckedReferences(table, state).length === 0;
+    if (isReady || state.fromNewerSchemas.length > 0) continue;
+    if (!(await hasRows(store, table.info))) await migrateTables([table], {});
   }
-  return { connection, tables, reserved };
+  return { connection, tables, reserved, openOn: (other) => openSchema(other, infos, reserved, withValues) };
 }

@@ -48,7 +48,14 @@ export function checkTable(node: TableNode, types: TypeScope, context: CheckCont
     keyColumns.map(({ column }) => column),
     context,
   );
-  const key: TableKey = { name: "key", index, unique: true, sources: sourcesOf(keyColumns), tests: [] };
+  const key: TableKey = {
+    name: "key",
+    index,
+    unique: true,
+    sources: sourcesOf(keyColumns),
+    tests: [],
+    reference: null,
+  };
   const { row } = checker;
   return {
     name,
@@ -105,7 +112,14 @@ class KeyChecker {
       all.map(({ column }) => column),
       this.#context,
     );
-    return { name: name.text, index, unique: kind === "unique", sources: sourcesOf(all), tests: this.#tests };
+    return {
+      name: name.text,
+      index,
+      unique: kind === "unique",
+      sources: sourcesOf(all),
+      tests: this.#tests,
+      reference: null,
+    };
   }
 
   ownColumns(): SourcedColumn[] {

@@ -9,22 +9,22 @@ import type { TableEmitter } from "./table.js";
 
 /** What differs between compiled rows and those that are stored with `values`. */
 interface RowForm {
-  /** The types of a table on a store and in a transaction, and the helpers that make each. */
-  types: [stored: HelperName, inTransaction: HelperName];
-  makers: [stored: HelperName, inTransaction: HelperName];
+  /** The type of a table, and the helper that makes one. */
+  type: HelperName;
+  maker: HelperName;
   /** The type of a row as a read gives it, and as a write takes it. */
   rowTypes(table: TableEmitter, scope: ModuleScope): [row: string, input: string];
 }
 
 const COMPILED: RowForm = {
-  types: ["CompiledTable", "CompiledTransactionTable"],
-  makers: ["compiledTable", "compiledTransactionTable"],
+  type: "CompiledTable",
+  maker: "compiledTable",
   rowTypes: ({ local }) => [`${local}.Row`, `${local}.Input`],
 };
 
 const WITH_VALUES: RowForm = {
-  types: ["StoredTable", "TransactionTable"],
-  makers: ["storedTable", "transactionTable"],
+  type: "StoredTable",
+  maker: "storedTable",
   rowTypes({ table, local }, scope) {
     const args = `<Rows, ${stringLiteral(table.name)}, ${local}>`;
     return [scope.use("NamedRow") + args, scope.use("NamedInput") + args];
@@ -52,7 +52,7 @@ export class OpenEmitter {
     const store: Parameter = ["store", scope.use("TableStore")];
     if (!allowsValues(this.#schema)) {
       const types = this.#types(COMPILED, "");
-      const body = [`${scope.call("refuseValues", "options")};`, this.#openingCode(COMPILED)];
+      const body = [`${scope.call("refuseValues", "options")};`, this.#openingCode(COMPILED, types[1])];
       const open = functionOf("openTables", [store, ["options?", "undefined"]], `Promise<${types[0].name}>`, body);
       return { publicPart: [...types, { ...open, isAsync: true, exported: true, doc: [DOC] }], code: [] };
     }
@@ -75,14 +75,14 @@ export class OpenEmitter {
       "open$compiled",
       [store],
       `Promise<${compiledTypes[0].name}>`,
-      this.#openingCode(COMPILED),
+      this.#openingCode(COMPILED, compiledTypes[1]),
     );
     const withValues = {
       ...functionOf(
         "open$withValues",
         [store, options],
         `Promise<${valuesTypes[0].name}<Rows>>`,
-        this.#openingCode(WITH_VALUES),
+        this.#openingCode(WITH_VALUES, valuesTypes[1]),
       ),
       typeParameter,
     };
@@ -107,48 +107,46 @@ export class OpenEmitter {
 
   #types(form: RowForm, prefix: string, typeParameter?: string): [tables: Declaration, transaction: Declaration] {
     const scope = this.#scope;
-    const members = (typeOf: typeof storedType): string[] =>
-      block(
-        "",
-        this.#tables.map((table) =>
-          opening(`readonly ${propertyName(table.table.name)}: `, typeOf(table, form, scope), ";"),
-        ),
-      );
+    const members = this.#tables.map((table) =>
+      opening(`readonly ${propertyName(table.table.name)}: `, tableType(table, form, scope), ";"),
+    );
     const remark = form === WITH_VALUES ? ", with `values`" : "";
-    const doc = `What a transaction can do${remark}: the calls on single rows.`;
-    const transaction = this.#alias(`${prefix}Transaction`, doc, members(transactionType), typeParameter);
-    const upkeep = `${scope.use("TableUpkeep")}<${transaction.name}${typeParameter ? "<Rows>" : ""}> & `;
-    const all = opening(upkeep, members(storedType), "");
+    const doc = `The tables in a transaction${remark}. They have the same calls as on a store.`;
+    const transaction = this.#alias(`${prefix}Transaction`, doc, block("", members), typeParameter);
+    const tables = `${transaction.name}${typeParameter ? "<Rows>" : ""}`;
+    const all = [tables, ...this.#extras().map(([type]) => `${scope.use(type)}<${tables}>`)].join(" & ");
     return [this.#alias(`${prefix}Tables`, `The tables on a store${remark}.`, all, typeParameter), transaction];
   }
 
+  /** What stands beside the tables, as its type and the helper that makes it. A table that has the name of a call wins. */
+  #extras(): [type: HelperName, maker: HelperName][] {
+    const hasWatch = this.#tables.some(({ table }) => table.name === "watch");
+    return [
+      ["TableUpkeep", "tableUpkeep"],
+      ...(hasWatch ? [] : [["LiveQueries", "liveQueries"] as [HelperName, HelperName]]),
+    ];
+  }
+
   /** It has no cast, so the compiler checks what it builds against the declared types. */
-  #openingCode(form: RowForm): Code {
+  #openingCode(form: RowForm, transaction: Declaration): Code {
     const scope = this.#scope;
     const numbers = this.#schema.reserved.map(({ id }) => id).filter((id) => typeof id === "number");
-    /** A function that gives an object with a property for each of these keys. */
-    const byKey = (parameter: string, keys: TableKey[], value: (key: TableKey) => string): Code => {
-      const properties = keys.map((key) => `${propertyName(key.name)}: ${value(key)},`);
-      return keys.length > 0 ? opening(`(${parameter}) => (`, braces(properties, 80), ")") : "() => ({})";
-    };
-    const stored = this.#tables.map(({ table, info }) => {
-      const queries = ({ name, unique }: TableKey): string =>
-        scope.call(unique ? "uniqueQueries" : "indexQueries", "table", stringLiteral(name));
-      const head = `${propertyName(table.name)}: ${scope.use(form.makers[0])}(schema, ${info}, `;
-      return opening(head, byKey("table", table.indexes, queries), "),");
+    const tables = this.#tables.map(({ table, info }) => {
+      const indexes = table.indexes.map(
+        ({ name, unique }) =>
+          `${propertyName(name)}: ${scope.call(unique ? "uniqueQueries" : "indexQueries", "table", stringLiteral(name))},`,
+      );
+      const indexesOf = indexes.length > 0 ? opening("(table) => (", braces(indexes, 80), ")") : "() => ({})";
+      return opening(`${propertyName(table.name)}: ${scope.use(form.maker)}(schema, scope, ${info}, `, indexesOf, "),");
     });
-    const inTransaction = this.#tables.map(({ table, info }) => {
-      const uniques = table.indexes.filter(({ unique }) => unique);
-      const lookups = byKey("lookup", uniques, ({ name }) => `lookup(${stringLiteral(name)})`);
-      const head = `${propertyName(table.name)}: ${scope.use(form.makers[1])}(schema, scope, ${info}, `;
-      return opening(head, lookups, "),");
-    });
-    const upkeep = opening(`...${scope.use("tableUpkeep")}(schema, (scope) => (`, block("", inTransaction), ")),");
     const args = ["store", `[${this.#tables.map(({ info }) => info).join(", ")}]`, `[${numbers.join(", ")}]`];
     if (form === WITH_VALUES) args.push(scope.call("valuesFormats", "options"));
+    const type = transaction.name + (transaction.typeParameter ? "<Rows>" : "");
+    const extras = this.#extras().map(([, maker]) => `...${scope.call(maker, "schema", "tablesIn")}`);
     return [
       `const schema = await ${scope.call("openSchema", ...args)};`,
-      opening("return ", block("", [stored, upkeep]), ";"),
+      opening(`const tablesIn = (scope: ${scope.use("CallScope")}): ${type} => (`, block("", tables), ");"),
+      `return { ...tablesIn(null), ${extras.join(", ")} };`,
     ];
   }
 }
@@ -160,7 +158,7 @@ function byType(keys: TableKey[], typeOf: (key: TableKey) => string): string[] {
   );
 }
 
-function storedType(emitter: TableEmitter, form: RowForm, scope: ModuleScope): Code {
+function tableType(emitter: TableEmitter, form: RowForm, scope: ModuleScope): Code {
   const [row, input] = form.rowTypes(emitter, scope);
   const keyArguments = (key: TableKey): string => {
     const { local, index } = emitter.contexts.get(key)!;
@@ -172,16 +170,5 @@ function storedType(emitter: TableEmitter, form: RowForm, scope: ModuleScope): C
     indexes,
     (index) => `${scope.use(index.unique ? "UniqueQueries" : "IndexQueries")}<${row}, ${keyArguments(index)}>`,
   );
-  return opening(`${scope.use(form.types[0])}<${row}, ${input}, ${keyArguments(key)}, `, by, ">");
-}
-
-function transactionType(emitter: TableEmitter, form: RowForm, scope: ModuleScope): Code {
-  const [row, input] = form.rowTypes(emitter, scope);
-  const keyType = (key: TableKey): string => emitter.contexts.get(key)!.local;
-  const { key, indexes } = emitter.table;
-  const by = byType(
-    indexes.filter(({ unique }) => unique),
-    (index) => `${scope.use("RowLookup")}<${row}, ${keyType(index)}>`,
-  );
-  return opening(`${scope.use(form.types[1])}<${row}, ${input}, ${keyType(key)}, `, by, ">");
+  return opening(`${scope.use(form.type)}<${row}, ${input}, ${keyArguments(key)}, `, by, ">");
 }

@@ -36,7 +36,16 @@ export function digestOf({ row, dropped, key, indexes }: Table): string {
     const members = isObject(field) ? [] : field.type.enum?.members.map(({ name, number }) => `${number} ${name}`);
     return [pathText(field), fieldDeclaration(field), members?.sort()];
   });
-  const keys = [key, ...indexes].map((one) => [one.index.table, one.unique, shapeOf(one).columns, shapeOf(one).where]);
+  const keys = [key, ...indexes].map((one) => {
+    const { columns, where } = shapeOf(one);
+    return [
+      one.index.table,
+      one.unique,
+      columns,
+      where,
+      ...(one.reference ? [one.reference.table.key.index.table] : []),
+    ];
+  });
   const parts = [...fields, ...keys, ...dropped.map(({ name }) => name)].map((part) => JSON.stringify(part));
   // FNV-1a, with 64 bits.
   let hash = 0xcbf29ce484222325n;

@@ -151,6 +151,8 @@ export class TableEmitter {
       `info: ${context.member("info")},`,
       `encodeInto: ${context.member("encodeInto")},`,
       `shape: { ${shape.filter(Boolean).join(", ")} },`,
+      key.reference !== null &&
+        `references: { table: ${key.reference.table.key.index.table}, cascades: ${key.reference.cascades} },`,
     ];
   }
 

@@ -9,7 +9,7 @@ import { FieldAdoption } from "./fields.js";
 import { keyDefinitions, layoutOf } from "./layouts.js";
 import { claimNumbers } from "./numbers.js";
 import { type CatalogRecord, catalogKey, parseRecord, recordBytes, withoutWatch } from "./record.js";
-import { otherForm, requireSamePrimaryKey } from "./state.js";
+import { beingDropped, otherForm, requireSamePrimaryKey } from "./state.js";
 
 export interface RecordChange {
   readonly record: CatalogRecord;
@@ -65,6 +65,7 @@ export function changeFor(
   stored: CatalogRecord | undefined,
   isCompiled: boolean,
 ): RecordChange | null {
+  if (stored?.dropping) throw beingDropped(table);
   if (stored && isCompiled === (stored.row !== undefined)) {
     const isKnown = stored.row?.schemas.some(([digest]) => digest === table.rows.digest) ?? true;
     return isKnown ? null : withOwnFields(table, stored);
@@ -77,7 +78,16 @@ export function changeFor(
   const indexes = (stored?.indexes ?? [])
     .filter((index) => !definitions.has(index.number))
     .map((index) => ({ ...index, stage: "retired" as const }));
-  const record = { revision, number, name: table.name, key: definitions.get(number)!, indexes, ...(row && { row }) };
+  const { referrers } = stored ?? {};
+  const record = {
+    revision,
+    number,
+    name: table.name,
+    key: definitions.get(number)!,
+    indexes,
+    referrers,
+    ...(row && { row }),
+  };
   return { record, unlessRows: stored || isCompiled ? otherForm(table, isCompiled) : undefined };
 }
 

@@ -7,7 +7,7 @@ import { bytesAsText, joinBytes, textAsBytes } from "../store/bytes.js";
 import { TableError } from "../store/errors.js";
 import { numberPrefix } from "../store/ranges.js";
 
-/** Version 2 has `row` and `watched`. A record with neither is written as version 1, which earlier releases read. */
+/** Version 2 has the optional parts of a record. One without any is written as version 1, which earlier releases read. */
 export const RECORD_VERSION = 2;
 
 /** Writes keep up an index from `filling` on, and queries use it once it is `built`. Neither touches a `retired` one. */
@@ -22,6 +22,15 @@ export interface CatalogIndex extends KeyDefinition {
   since: number;
   /** The definitions that this number had before, oldest first. A program with one of them is out of date. */
   replaced: KeyDefinition[];
+}
+
+/** A reference, by the numbers of its two tables and of the index or the primary key that holds it. */
+export interface CatalogReference {
+  readonly child: number;
+  readonly index: number;
+  readonly parent: number;
+  /** Only in the child's record. Writes keep to it at either stage. */
+  readonly stage?: "checking" | "checked";
 }
 
 /** The fields of compiled rows. */
@@ -41,6 +50,11 @@ export interface CatalogRecord {
   row?: StoredRow;
   /** Set by a program that has to know whether a row is written. The first write takes it away. */
   watched?: true;
+  /** The references from this table, and those to it. Neither list is ever empty. */
+  references?: CatalogReference[] | undefined;
+  referrers?: CatalogReference[] | undefined;
+  /** Set while the table is being deleted. */
+  dropping?: true;
 }
 
 /** The key of a table's record. */
@@ -55,8 +69,8 @@ export function isCatalogKey(key: Uint8Array): boolean {
 }
 
 /** Holds the last primary key that a job of `migrate` has done. It is kept out of the record, which every write depends on. */
-export function progressKey(number: number, job: "filling" | "checking" | "erasing"): Uint8Array {
-  return joinBytes(catalogKey(number), [{ filling: 1, checking: 2, erasing: 3 }[job]]);
+export function progressKey(number: number, job: "filling" | "checking" | "erasing" | "referring"): Uint8Array {
+  return joinBytes(catalogKey(number), [{ filling: 1, checking: 2, erasing: 3, referring: 4 }[job]]);
 }
 
 /** Holds the highest number of a field with `int = auto`. */
@@ -64,11 +78,20 @@ export function counterKey(number: number, counter: string): Uint8Array {
   return joinBytes(catalogKey(number), textAsBytes(`#${counter}`));
 }
 
+/** Holds how far a step of `migrate` has come. */
+export function stepKey(number: number, name: string): Uint8Array {
+  return joinBytes(catalogKey(number), asciiJson(name));
+}
+
+export function asciiJson(value: unknown): Uint8Array {
+  const escaped = (found: string): string => `\\u${found.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  return textAsBytes(JSON.stringify(value).replace(/[\u007f-\uffff]/g, escaped));
+}
+
 /** A byte for the version, and then JSON in ASCII. */
 export function recordBytes(record: CatalogRecord): Uint8Array {
-  const escaped = (found: string): string => `\\u${found.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  const version = record.row || record.watched ? RECORD_VERSION : 1;
-  return joinBytes([version], textAsBytes(JSON.stringify(record).replace(/[\u007f-\uffff]/g, escaped)));
+  const { row, watched, references, referrers, dropping } = record;
+  return joinBytes([row || watched || references || referrers || dropping ? RECORD_VERSION : 1], asciiJson(record));
 }
 
 export function isDefinition(found: KeyDefinition): boolean {
@@ -109,7 +132,10 @@ export function parseRecord(bytes: Uint8Array, table: AnyTable | undefined): Cat
     const record = JSON.parse(bytesAsText(bytes.subarray(1))) as CatalogRecord;
     const hasNumbers = [record.revision, record.number].every(Number.isInteger);
     const hasFields = !record.row || (isStoredObject(record.row) && record.row.schemas.every(Array.isArray));
-    if (hasNumbers && hasFields && isDefinition(record.key) && record.indexes.every(isCatalogIndex)) return record;
+    const links = [...(record.references ?? []), ...(record.referrers ?? [])];
+    const hasLinks = links.every(({ child, index, parent }) => [child, index, parent].every(Number.isInteger));
+    if (hasNumbers && hasFields && hasLinks && isDefinition(record.key) && record.indexes.every(isCatalogIndex))
+      return record;
   } catch (error) {
     cause = error;
   }

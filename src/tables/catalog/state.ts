@@ -21,6 +21,7 @@ import {
   withoutWatch,
   withStage,
 } from "./record.js";
+import type { Reference } from "./references.js";
 
 /** A table on a store. */
 export interface OpenTable<Row = unknown> extends FormattedTable<Row> {
@@ -28,6 +29,9 @@ export interface OpenTable<Row = unknown> extends FormattedTable<Row> {
   /** The numbers that the schema reserves. */
   readonly reserved: readonly number[];
   readonly definitions: KeyDefinitions;
+  /** The schema's references from this table, and those to it. */
+  readonly references: Reference[];
+  readonly referrers: Reference[];
   readonly catalogKey: Uint8Array;
   /** Remembers how large this table's rows are. */
   readonly rowSizer: ReadSizer;
@@ -66,6 +70,7 @@ export function stateFrom(table: OpenTable, bytes: Uint8Array | undefined): Tabl
     throw new TableError("schema-outdated", problem, { table: info });
   }
   const stored = parseRecord(bytes, info);
+  if (stored.dropping) throw beingDropped(info);
   const isCompiled = format instanceof CompiledFormat;
   if (isCompiled !== (stored.row !== undefined)) throw otherForm(info, isCompiled);
   const layout = isCompiled ? layoutOf(info, stored.row!, format.layout) : null;
@@ -92,6 +97,12 @@ export function stateFrom(table: OpenTable, bytes: Uint8Array | undefined): Tabl
 export async function readState(reader: StoreReader, table: OpenTable): Promise<TableState> {
   const [read] = await reader.get([table.catalogKey]);
   return stateFrom(table, read!.value);
+}
+
+export function beingDropped(table: AnyTable): TableError {
+  return new TableError("schema-outdated", "a later schema has dropped this table, and migrate is deleting it", {
+    table,
+  });
 }
 
 export function otherForm(table: AnyTable, isCompiled: boolean): TableError {

@@ -1,27 +1,43 @@
 // The queries as the public types have them.
 import { invalidQuery } from "../../runtime/query/leading.js";
-import type { IndexQueries, RowLookup } from "../api.js";
+import type { RowLookup, RowReads } from "../api.js";
 import { keyBytes } from "../rows/keys.js";
 import { distinctValues } from "./distinct.js";
 import { rowByPrimaryKey, rowByUniqueKey } from "./finder.js";
 import type { QueryTarget } from "./guard.js";
-import { checkQuery } from "./options.js";
-import { countOf, pageOf, scanOf } from "./scan.js";
+import { type CheckedQuery, checkQuery } from "./options.js";
+import { allOf, countOf, inTurns, pageOf, scanOf } from "./scan.js";
 
-export const ROW_QUERY_OPTIONS: readonly string[] = ["reverse", "limit", "orderBy", "cursor"];
+export const ROW_QUERY_OPTIONS: readonly string[] = [
+  "reverse",
+  "limit",
+  "orderBy",
+  "cursor",
+  "filter",
+  "offset",
+  "once",
+];
 
-export function queriesOn<Row, Key, Order, Prefixed>(
-  target: QueryTarget<Row>,
-): IndexQueries<Row, Key, Order, Prefixed> {
+export function queriesOn<Row, Key, Order, Prefixed>(target: QueryTarget<Row>): RowReads<Row, Key, Order, Prefixed> {
   const { info } = target.index ?? target.table.info.key;
+  const { inTurn = async (prepare) => prepare()() } = target;
+  const call =
+    <Result>(allowed: readonly string[], answer: (query: CheckedQuery) => Promise<Result>) =>
+    (where?: unknown, options?: unknown): Promise<Result> =>
+      inTurn(() => {
+        const query = checkQuery(info, allowed, where, options);
+        return () => answer(query);
+      });
   return {
-    page: async (where, options) => pageOf(target, checkQuery(info, ROW_QUERY_OPTIONS, where, options)),
+    first: call(ROW_QUERY_OPTIONS, async (query) => (await allOf(target, query, 1))[0]),
+    all: call(ROW_QUERY_OPTIONS, (query) => allOf(target, query, query.limit ?? Infinity)),
+    page: call(ROW_QUERY_OPTIONS, (query) => pageOf(target, query)),
     scan: (where, options) => scanOf(target, checkQuery(info, ROW_QUERY_OPTIONS, where, options)),
-    count: async (where, options) => countOf(target, checkQuery(info, [], where, options)),
+    count: call([], (query) => countOf(target, query)),
     distinct(where, options) {
       const query = checkQuery(info, ["reverse", "limit"], where, options);
       if (query.fixed === info.columns.length) throw invalidQuery(info, "distinct needs a column that has no value");
-      return distinctValues(target, query);
+      return inTurns(target, distinctValues(target, query));
     },
   };
 }

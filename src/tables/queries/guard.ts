@@ -9,6 +9,8 @@ export interface QueryTarget<Row = unknown> {
   readonly table: OpenTable<Row>;
   /** Null stands for the primary key. */
   readonly index: AnyIndex | null;
+  /** Only in a transaction: checks a call's arguments now, and does its work after the calls that came before it. */
+  readonly inTurn?: <Result>(prepare: () => () => Promise<Result>) => Promise<Result>;
 }
 
 /** Reads keys, and then the table's record. It throws unless the index has been complete since the query began. */

@@ -1,5 +1,5 @@
 // Checks a query on a table, and turns it into ranges.
-import { describe } from "../../runtime/errors.js";
+import { describe, type KeyError } from "../../runtime/errors.js";
 import { type Fields, invalidQuery, isPlain, namesIn } from "../../runtime/query/leading.js";
 import { keyRanges } from "../../runtime/query/ranges.js";
 import type { IndexInfo } from "../../runtime/types.js";
@@ -10,6 +10,9 @@ export const BOUND_NAMES: readonly string[] = ["after", "before", "from", "throu
 
 export interface CheckedQuery extends EntrySelection {
   readonly limit: number | undefined;
+  readonly offset: number;
+  readonly filter: ((row: unknown) => unknown) | undefined;
+  readonly once: boolean;
   /** How many leading columns have a value or `in`. */
   readonly fixed: number;
 }
@@ -23,17 +26,33 @@ export function checkQuery(
 ): CheckedQuery {
   const unknown = namesIn(index, options).find((name) => !BOUND_NAMES.includes(name) && !allowed.includes(name));
   if (unknown !== undefined) throw invalidQuery(index, `no option ${unknown}`);
-  const { reverse = false, limit, orderBy, cursor, ...bounds } = options as Fields;
-  if (typeof reverse !== "boolean")
-    throw invalidQuery(index, `expected true or false for reverse, got ${describe(reverse)}`);
-  if (limit !== undefined && !(Number.isSafeInteger(limit) && (limit as number) > 0)) {
-    throw invalidQuery(index, `expected a whole number from 1 for limit, got ${describe(limit)}`);
-  }
+  const { reverse = false, once = false, limit, offset = 0, filter, orderBy, cursor, ...bounds } = options as Fields;
+  const refuse = (expected: string, value: unknown): KeyError =>
+    invalidQuery(index, `expected ${expected}, got ${describe(value)}`);
+  const isWhole = (value: unknown, least: number): value is number =>
+    Number.isSafeInteger(value) && (value as number) >= least;
+  if (typeof reverse !== "boolean") throw refuse("true or false for reverse", reverse);
+  if (typeof once !== "boolean") throw refuse("true or false for once", once);
+  if (limit !== undefined && !isWhole(limit, 1)) throw refuse("a whole number from 1 for limit", limit);
+  if (!isWhole(offset, 0)) throw refuse("a whole number from 0 for offset", offset);
+  if (filter !== undefined && typeof filter !== "function") throw refuse("a function for filter", filter);
   const ranges = keyRanges(index, where, bounds);
   const fixed = Object.values(where as Fields).filter((given) => !isPlain(given) || "in" in given).length;
   const mergeFrom = orderBy === undefined ? 0 : mergePosition(index, orderBy, fixed, bounds);
   const after = cursor === undefined || cursor === null ? null : keyInCursor(index, cursor);
-  return { index, ranges, reverse, mergeFrom, after, limit: limit as number | undefined, fixed };
+  if (after && Object(options).offset !== undefined) throw invalidQuery(index, "offset cannot stand beside a cursor");
+  return {
+    index,
+    ranges,
+    reverse,
+    mergeFrom,
+    after,
+    limit,
+    offset,
+    filter: filter as CheckedQuery["filter"],
+    once,
+    fixed,
+  };
 }
 
 export function mergePosition(index: IndexInfo, orderBy: unknown, fixed: number, bounds: Fields): number {

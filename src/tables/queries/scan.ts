@@ -1,4 +1,5 @@
-// `scan`, `page` and `count`.
+// `all`, `scan`, `page` and `count`.
+import { invalidQuery } from "../../runtime/query/leading.js";
 import type { RowPage } from "../api.js";
 import { BATCH_ROWS, ReadSizer, scanBatches } from "../store/batches.js";
 import type { StoreRead } from "../store/contract.js";
@@ -6,6 +7,7 @@ import { TimeSlicer } from "../store/timers.js";
 import { cursorOf } from "./cursor.js";
 import { RowFinder } from "./finder.js";
 import { beginQuery, type QueryTarget } from "./guard.js";
+import { firstMatchTest } from "./once.js";
 import type { CheckedQuery } from "./options.js";
 import { entrySource } from "./selection.js";
 
@@ -21,18 +23,45 @@ export function sizerFor({ table, index }: QueryTarget): ReadSizer {
   return index ? new ReadSizer("entries") : table.rowSizer;
 }
 
-/** Up to `limit` rows, in batches that are never empty. Without a limit they start small, as most scans are left early. */
+/** Whether the query keeps a row that an entry has led to. It is null if all are kept. */
+export function rowTest(
+  { table, index }: QueryTarget,
+  query: CheckedQuery,
+): ((row: unknown, entry: StoreRead) => boolean) | null {
+  const { filter, once } = query;
+  const isFirst = once && index?.sources.includes(null) ? firstMatchTest(table.info, index, query) : null;
+  if (!filter && !isFirst) return null;
+  return (row, entry) => {
+    if (isFirst && !isFirst(row, entry.key)) return false;
+    const verdict = filter ? filter(row) : true;
+    // A promise would pass for true, and keep every row.
+    if (verdict instanceof Promise) throw invalidQuery(query.index, "filter has to answer at once, and gave a promise");
+    return Boolean(verdict);
+  };
+}
+
+/**
+ * Up to `limit` rows, in batches that are never empty and have at most `most`. Without a limit they start small, as most
+ * scans are left early. A transaction depends on all that it reads, so there no entry is read before it is sure to be needed.
+ */
 export async function* rowBatches<Row>(
   target: QueryTarget<Row>,
   query: CheckedQuery,
   limit: number,
+  most: number = BATCH_ROWS,
 ): AsyncGenerator<RowBatch<Row>, void> {
   const finder = new RowFinder(target, await beginQuery(target));
   const source = entrySource(target.reader, query, sizerFor(target), target.index === null);
+  const isKept = rowTest(target, query);
   const slicer = new TimeSlicer();
-  let [left, size] = [limit, limit === Infinity ? 32 : limit];
+  let [left, unskipped, size] = [limit, query.offset, limit === Infinity ? 32 : limit];
+  while (!isKept && unskipped > 0 && !source.isDone)
+    unskipped -= (await source.next(Math.min(unskipped, BATCH_ROWS))).length;
   do {
-    const entries = await source.next(Math.min(size, left, BATCH_ROWS));
+    const needed = unskipped + Math.min(left, most);
+    const entries = await source.next(
+      Math.min(target.inTurn ? needed : isKept ? size : Math.min(size, needed), BATCH_ROWS),
+    );
     size *= 4;
     // This runs even without entries, since finding rows is what checks that the index was complete.
     let start = 0;
@@ -40,16 +69,24 @@ export async function* rowBatches<Row>(
       await slicer.yieldIfDue();
       const batch: RowBatch<Row> = { rows: [], entries: [] };
       for (const row of await finder.rowsFrom(entries, start)) {
-        if (row !== undefined) {
+        const entry = entries[start++]!;
+        if (row === undefined || left === 0 || (isKept && !isKept(row, entry))) continue;
+        if (unskipped > 0) unskipped--;
+        else {
           batch.rows.push(row);
-          batch.entries.push(entries[start]!);
+          batch.entries.push(entry);
+          left--;
         }
-        start++;
       }
-      left -= batch.rows.length;
       if (batch.rows.length > 0) yield batch;
-    } while (start < entries.length);
+    } while (start < entries.length && left > 0);
   } while (left > 0 && !source.isDone);
+}
+
+export async function allOf<Row>(target: QueryTarget<Row>, query: CheckedQuery, limit: number): Promise<Row[]> {
+  const rows: Row[] = [];
+  for await (const batch of rowBatches(target, query, limit)) rows.push(...batch.rows);
+  return rows;
 }
 
 export async function pageOf<Row>(target: QueryTarget<Row>, query: CheckedQuery): Promise<RowPage<Row>> {
@@ -64,9 +101,21 @@ export async function pageOf<Row>(target: QueryTarget<Row>, query: CheckedQuery)
   return { rows: rows.slice(0, limit), cursor: rows.length > limit ? cursorOf(lastEntry!.key) : null };
 }
 
+/** In a transaction, each step of the generator takes its turn among the other calls. */
+export function inTurns<Item>({ inTurn }: QueryTarget, items: AsyncGenerator<Item, void>): AsyncIterableIterator<Item> {
+  if (!inTurn) return items;
+  const iterator: AsyncIterableIterator<Item> = {
+    [Symbol.asyncIterator]: () => iterator,
+    next: () => inTurn(() => () => items.next()),
+    return: () => items.return(),
+  };
+  return iterator;
+}
+
 /** This is no generator, since one takes three turns of the microtask queue for each row. */
 export function scanOf<Row>(target: QueryTarget<Row>, query: CheckedQuery): AsyncIterableIterator<Row> {
-  const batches = rowBatches(target, query, query.limit ?? Infinity);
+  // In a transaction, a row at a time: each then shows the writes before it, and those never asked for are not read.
+  const batches = inTurns(target, rowBatches(target, query, query.limit ?? Infinity, target.inTurn ? 1 : BATCH_ROWS));
   let rows: Row[] = [];
   let at = 0;
   let fetching: Promise<boolean> | null = null;
@@ -87,7 +136,7 @@ export function scanOf<Row>(target: QueryTarget<Row>, query: CheckedQuery): Asyn
       return fetching.then((hasMore) => (hasMore ? iterator.next() : { done: true, value: undefined }));
     },
     async return() {
-      await batches.return();
+      await batches.return!();
       rows = [];
       return { done: true, value: undefined };
     },

@@ -29,6 +29,8 @@ export interface TableKeyInfo {
   readonly info: IndexInfo;
   readonly encodeInto: (key: never, target: Target, offset: number) => number;
   readonly shape: KeyShape;
+  /** The number of the table whose primary key the leading columns hold. */
+  readonly references?: { readonly table: number; readonly cascades: boolean };
 }
 
 export interface TableIndexInfo<Values, Name> extends TableKeyInfo {

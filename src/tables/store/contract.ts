@@ -62,6 +62,10 @@ export interface TableStore {
   readonly batchSize?: number;
   /** Set by a store whose `commit` checks a read's `gapEnd`. No other store is given such a read. */
   readonly checksGaps?: boolean;
+  /** For `migrate({ dryRun: true })`: which of the store's limits this commit would pass, if any. */
+  limitPassed?(reads: readonly StoreRead[], writes: StoreWrites): string | undefined;
+  /** For `watch`, on a store that can tell what others write to it. It gives the function that ends this. */
+  subscribe?(onWritten: (writes: Iterable<{ readonly key: Uint8Array }>) => void): () => void;
   /** For a store that can count keys without reading them. */
   count?(range: { gte: Uint8Array; lt: Uint8Array }): number | Promise<number>;
   /** For a store with a write lock: runs `work` while holding it, so that a write which lost a race wins the next. */

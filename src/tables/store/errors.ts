@@ -1,6 +1,7 @@
 import { isBytes } from "../../runtime/buffers.js";
 import { brandError, describe, escapeControls, isErrorOf } from "../../runtime/errors.js";
 import type { IndexInfo } from "../../runtime/types.js";
+import type { TableStore } from "./contract.js";
 
 export type TableErrorCode =
   | "row-exists"
@@ -10,7 +11,10 @@ export type TableErrorCode =
   | "lossy-values"
   | "conflict"
   | "too-large"
-  | "outcome-unknown";
+  | "outcome-unknown"
+  | "missing-reference"
+  | "still-referenced"
+  | "unsupported";
 
 /** The table, index and row that an error is about. */
 export interface ErrorContext {
@@ -46,6 +50,11 @@ export class TableError extends Error {
   static override [Symbol.hasInstance](value: unknown): boolean {
     return isErrorOf(this, TableError, "TableError", value);
   }
+}
+
+/** A range that was read and cannot be checked at the commit would make for wrong results, so it is never read. */
+export function requireGapChecks({ checksGaps }: TableStore, what: string, table?: ErrorContext["table"]): void {
+  if (!checksGaps) throw new TableError("unsupported", `${what} needs a store that can check a range`, { table });
 }
 
 export function hasCode(error: unknown, ...codes: TableErrorCode[]): error is TableError {

@@ -38,6 +38,11 @@ export function rangePast({ gte, lt }: ByteRange, key: Uint8Array, reverse: bool
   return reverse ? { gte, lt: key } : { gte: keyAfter(key), lt };
 }
 
+/** The part of a range that a scan has passed when it reaches `key`, that key included. */
+export function rangeThrough({ gte, lt }: ByteRange, key: Uint8Array, reverse: boolean): ByteRange {
+  return reverse ? { gte: key, lt } : { gte, lt: keyAfter(key) };
+}
+
 /** The part of a range on one side of `cut`: from it on, or in reverse before it. */
 export function rangeFrom({ gte, lt }: ByteRange, cut: Uint8Array, reverse: boolean): ByteRange {
   if (reverse) return { gte, lt: compareBytes(cut, lt) < 0 ? cut : lt };

@@ -1,6 +1,6 @@
 // Every write is optimistic: it reads, works out its writes, and commits them if what it read still holds.
 import { BATCH_BYTES, BATCH_ROWS, ReadSizer } from "../store/batches.js";
-import type { CommitOutcome, TableStore } from "../store/contract.js";
+import type { CommitOutcome, StoreWrites, TableStore } from "../store/contract.js";
 import { type ErrorContext, hasCode, messageOf, TableError } from "../store/errors.js";
 import { pause, TimeSlicer } from "../store/timers.js";
 import { ByteTransaction } from "./transaction.js";
@@ -35,6 +35,11 @@ export async function settle<Result>(tx: ByteTransaction, work: () => Promise<Re
   }
 }
 
+/** Hears of each commit to its store that had writes, unless it is known to have failed. */
+export type CommitListener = (writes: StoreWrites, isCertain: boolean) => void;
+
+export const commitListeners: WeakMap<TableStore, CommitListener> = /* @__PURE__ */ new WeakMap();
+
 /** Runs `work` and commits, again and again until nothing that it read has changed meanwhile. */
 export async function commitWithRetries<Result>(
   store: TableStore,
@@ -43,16 +48,21 @@ export async function commitWithRetries<Result>(
 ): Promise<Result> {
   let errorContext: ErrorContext = {};
   for (let conflicts = 0; conflicts < MAX_ATTEMPTS; conflicts++) {
+    let sent: Parameters<CommitListener> | undefined;
     const attempt = async (through: TableStore): Promise<Settled<Result> | null> => {
       const tx = new ByteTransaction(through, sizer);
       const settled = await settle(tx, () => work(tx, conflicts));
       ({ errorContext } = tx);
       const [reads, writes] = [tx.reads.dependencies, tx.writes.all()];
       const outcome = reads.length + writes.length > 0 ? await through.commit(reads, writes) : "committed";
+      const mayHaveWritten = outcome !== "conflict" && !("tooLarge" in Object(outcome));
+      if (mayHaveWritten && writes.length > 0) sent = [writes, outcome === "committed"];
       if (outcome === "committed") return settled;
       return outcome === "conflict" ? null : { error: commitFailure(outcome, errorContext) };
     };
     const settled = await (conflicts > 0 && store.exclusively ? store.exclusively(attempt) : attempt(store));
+    // Only now, since under a store's lock the writes are not yet to be seen.
+    if (sent) commitListeners.get(store)?.(...sent);
     if (settled) return unwrap(settled);
     await backOff(conflicts + 1);
   }
@@ -107,7 +117,7 @@ export class BatchCommitter {
         this.size = Math.min(this.size + 1 + (this.size >> 3), this.most);
         return result;
       } catch (error) {
-        if (count === 1 || !hasCode(error, "too-large", "unique-violation")) throw error;
+        if (count === 1 || !hasCode(error, "too-large", "unique-violation", "missing-reference")) throw error;
         halve();
       }
     }

@@ -15,6 +15,8 @@ export interface TransactionAttempt {
   readonly tx: ByteTransaction;
   /** Takes each key that the attempt reads or writes. */
   readonly hold: KeyHold;
+  /** Whether an earlier attempt has failed. */
+  readonly isRetry: boolean;
   /** The keys that it was asked to write. Its commit waits for older holds on them. */
   readonly targets: Uint8Array[];
   /** Work that is done in the commit itself, on what the store holds by then. If one gives false, the attempt has failed. */
@@ -43,8 +45,9 @@ export class StoreConnection {
     range: ByteRange,
     job: (turn: Promise<void>, hold: KeyHold) => Promise<Result>,
   ): Promise<Result> {
-    const hold = new KeyHold(this.holds, range);
-    const turn = this.holds.afterOlderInRange(hold).then(() => this.queue.flushed());
+    const hold = new KeyHold(this.holds);
+    hold.addRange(range);
+    const turn = this.holds.afterOlderInRange(hold.ticket, range).then(() => this.queue.flushed());
     try {
       return await job(turn, hold);
     } finally {
@@ -60,7 +63,7 @@ export class StoreConnection {
         const tx = new ByteTransaction(this.store, this.sizer);
         const targets: Uint8Array[] = [];
         const lastSteps: TransactionAttempt["lastSteps"] = [];
-        const settled = await settle(tx, () => work({ tx, hold, targets, lastSteps }));
+        const settled = await settle(tx, () => work({ tx, hold, isRetry: attempts > 1, targets, lastSteps }));
         const { errorContext } = tx;
         const write: QueuedWrite<boolean> = {
           keys: [],

@@ -2,7 +2,7 @@
 // it was called, so it holds its keys until it is done, and writes that were called after it wait. A write only ever
 // waits for an older one, which rules out a deadlock among them.
 import { compareBytes } from "../../runtime/buffers.js";
-import { bytesAsText } from "../store/bytes.js";
+import { bytesAsText, sameBytes } from "../store/bytes.js";
 import { type ByteRange, countLeading, isInRange } from "../store/ranges.js";
 import { hostTimers } from "../store/timers.js";
 
@@ -35,7 +35,7 @@ export class KeyHolds {
       for (const key of keys) {
         const hold =
           latestBefore(ticket, this.byKey.get(bytesAsText(key)) ?? [], () => true) ??
-          latestBefore(ticket, this.onRanges, ({ range }) => isInRange(range!, key));
+          latestBefore(ticket, this.onRanges, ({ ranges }) => ranges.some((range) => isInRange(range, key)));
         if (hold) return hold;
       }
       return undefined;
@@ -43,16 +43,20 @@ export class KeyHolds {
     return new Promise((resolve) => proceedOrWait({ ticket, blocker, proceed: () => resolve(write()) }));
   }
 
-  /** Resolves once no older hold has a key in the range of this one. */
-  afterOlderInRange({ ticket, range }: KeyHold): Promise<void> {
-    const blocker = (): KeyHold | undefined => latestBefore(ticket, this.all, (older) => older.touches(range!));
+  /** Resolves once no older hold has a key in this range. */
+  afterOlderInRange(ticket: number, range: ByteRange): Promise<void> {
+    const blocker = (): KeyHold | undefined => latestBefore(ticket, this.all, (older) => older.touches(range));
     return new Promise((proceed) => proceedOrWait({ ticket, blocker, proceed }));
   }
 
   add(hold: KeyHold): void {
     insertHold(this.all, hold);
-    if (hold.range) insertHold(this.onRanges, hold);
+    if (hold.ranges.length > 0) this.addRanges(hold);
     for (const name of hold.keys.keys()) this.addKey(hold, name);
+  }
+
+  addRanges(hold: KeyHold): void {
+    insertHold(this.onRanges, hold);
   }
 
   addKey(hold: KeyHold, name: string): void {
@@ -62,7 +66,7 @@ export class KeyHolds {
 
   remove(hold: KeyHold): void {
     removeHold(this.all, hold);
-    if (hold.range) removeHold(this.onRanges, hold);
+    if (hold.ranges.length > 0) removeHold(this.onRanges, hold);
     for (const name of hold.keys.keys()) {
       const holds = this.byKey.get(name)!;
       if (holds.length === 1) this.byKey.delete(name);
@@ -72,12 +76,12 @@ export class KeyHolds {
 }
 
 /**
- * The keys, or the range, that one transaction or bulk write holds. The caller's code may be waiting for a write that
+ * The keys and the ranges that one transaction or bulk write holds. The caller's code may be waiting for a write that
  * this hold blocks. So the time spent waiting for that code is counted, and the hold lapses when its patience is used up.
  */
 export class KeyHold {
   readonly ticket: number;
-  readonly range: ByteRange | null;
+  readonly ranges: ByteRange[] = [];
   /** By their text. */
   readonly keys: Map<string, Uint8Array> = new Map();
   /** In milliseconds: the time spent waiting for the caller's code, since the hold was taken or renewed. */
@@ -89,10 +93,9 @@ export class KeyHold {
   private timer: unknown;
   private blocked: HeldWrite[] = [];
 
-  constructor(holds: KeyHolds, range: ByteRange | null = null) {
+  constructor(holds: KeyHolds) {
     this.holds = holds;
     this.ticket = holds.nextTicket();
-    this.range = range;
     this.renew(HOLD_PATIENCE);
   }
 
@@ -110,9 +113,15 @@ export class KeyHold {
     this.keys.set(name, key);
   }
 
+  addRange(range: ByteRange): void {
+    if (this.ranges.some(({ gte, lt }) => sameBytes(gte, range.gte) && sameBytes(lt, range.lt))) return;
+    if (this.ranges.push(range) === 1 && this.isHeld) this.holds.addRanges(this);
+  }
+
   touches(other: ByteRange): boolean {
-    if (this.range) return compareBytes(this.range.gte, other.lt) < 0 && compareBytes(other.gte, this.range.lt) < 0;
-    return [...this.keys.values()].some((key) => isInRange(other, key));
+    const overlaps = ({ gte, lt }: ByteRange): boolean =>
+      compareBytes(gte, other.lt) < 0 && compareBytes(other.gte, lt) < 0;
+    return this.ranges.some(overlaps) || [...this.keys.values()].some((key) => isInRange(other, key));
   }
 
   /** Tells whether the owner is now waiting for the caller's code, and not for the store. */

@@ -1,8 +1,8 @@
 import { compareBytes } from "../../runtime/buffers.js";
 import { type ReadSizer, sizeOfRead } from "../store/batches.js";
-import { keyAfter } from "../store/bytes.js";
+import { bytesAsText, keyAfter } from "../store/bytes.js";
 import type { StoreRead, TableStore } from "../store/contract.js";
-import { TableError } from "../store/errors.js";
+import { requireGapChecks, TableError } from "../store/errors.js";
 import { type ByteRange, countLeading, scanRange } from "../store/ranges.js";
 import { KeySlots } from "./key-slots.js";
 
@@ -23,6 +23,8 @@ export class ReadSet {
   private readonly isDependency: boolean[] = [];
   /** By slot: the number of the last call of `load` that wanted the key, so that one call asks for it only once. */
   private readonly askedFor: number[] = [];
+  /** By the start of each gap of a range, so that reading a range again adds nothing to check. */
+  private gapEnds: Map<string, Uint8Array> | undefined;
   private loads = 1;
   private loadedBytes = 0;
 
@@ -68,10 +70,15 @@ export class ReadSet {
 
   /** Makes the commit depend on a range holding no keys but those that were `found`, which are in ascending order. */
   dependOnGaps({ gte, lt }: ByteRange, found: readonly StoreRead[]): void {
-    if (!this.store.checksGaps) throw new TypeError("this store cannot check that a range is unchanged");
+    requireGapChecks(this.store, "a range that is read in a transaction");
     for (let at = 0; at <= found.length; at++) {
       const [key, gapEnd] = [at === 0 ? gte : keyAfter(found[at - 1]!.key), found[at]?.key ?? lt];
-      if (compareBytes(key, gapEnd) < 0) this.dependencies.push({ key, value: undefined, gapEnd });
+      if (compareBytes(key, gapEnd) >= 0) continue;
+      this.gapEnds ??= new Map();
+      const known = this.gapEnds.get(bytesAsText(key));
+      if (known && compareBytes(known, gapEnd) >= 0) continue;
+      this.gapEnds.set(bytesAsText(key), gapEnd);
+      this.dependencies.push({ key, value: undefined, gapEnd });
     }
   }
 
@@ -93,12 +100,15 @@ export class ReadSet {
   }
 
   private async fetch(missing: number[]): Promise<void> {
-    const seeks = this.store.checksGaps && missing.length > MISSES_BEFORE_SEEK;
+    let seeks = this.store.checksGaps && missing.length > MISSES_BEFORE_SEEK;
     const slots = seeks ? Array.from(this.slots.keys.sort(new Uint32Array(missing))) : missing;
     for (let next = 0; next < slots.length; ) {
       if (this.isOverBudget) throw new TableError("too-large", "the batch reads too many bytes", {});
       const piece = slots.slice(next, next + Math.min(this.sizer.count, seeks ? MISSES_BEFORE_SEEK : Infinity));
-      const reads = await this.sizer.measure(this.store.get(piece.map((slot) => this.slots.keys.at(slot))));
+      const answer = this.store.get(piece.map((slot) => this.slots.keys.at(slot)));
+      // Where each call is a round trip, one large call beats many small ones, and a gap invites conflicts.
+      seeks &&= Array.isArray(answer);
+      const reads = await this.sizer.measure(answer);
       for (const read of reads) {
         this.reads[slots[next++]!] ??= read;
         this.loadedBytes += sizeOfRead(read);

@@ -1,9 +1,9 @@
 import { compareBytes } from "../../runtime/buffers.js";
 import type { ReadSizer } from "../store/batches.js";
-import { keyAfter, pooledCopy, sameBytes } from "../store/bytes.js";
+import { pooledCopy, sameBytes } from "../store/bytes.js";
 import type { StoreRead, StoreReader, StoreScan, TableStore } from "../store/contract.js";
 import type { ErrorContext } from "../store/errors.js";
-import { type ByteRange, rangePast, scanRange } from "../store/ranges.js";
+import { type ByteRange, rangePast, rangeThrough, scanRange } from "../store/ranges.js";
 import { ReadSet } from "./read-set.js";
 import { WriteBuffer } from "./write-buffer.js";
 
@@ -43,9 +43,13 @@ export class ByteTransaction implements StoreReader {
   /** The commit depends on the part of the range that was read: no key may come into it, leave it, or change. */
   async scan({ limit, reverse, ...range }: StoreScan): Promise<StoreRead[]> {
     const found: StoreRead[] = [];
-    // A pending removal hides a stored key, so the store may have to be asked more than once.
-    for (let rest: ByteRange | null = range; rest && found.length < limit; ) {
-      const wanted = limit - found.length;
+    // A pending removal hides a stored key, so the store may have to be asked again, each time for more.
+    for (
+      let rest: ByteRange | null = range, extra = 0;
+      rest && found.length < limit;
+      extra = Math.min(4 * extra + 1, 256)
+    ) {
+      const wanted = limit - found.length + extra;
       const stored: StoreRead[] = await scanRange(this.store, rest, wanted, reverse);
       const known = stored.length < wanted ? rest : rangeThrough(rest, stored[stored.length - 1]!.key, reverse);
       const passed: StoreRead[] = [];
@@ -89,9 +93,15 @@ export class ByteTransaction implements StoreReader {
       return sameBytes(value, read.value);
     };
     if (!keyReads.every(isCurrent)) return false;
-    for (const { key, gapEnd } of other.reads.dependencies) {
-      if (gapEnd && (await this.scan({ gte: key, lt: gapEnd, limit: 1, reverse: false })).length > 0) return false;
+    const gaps = other.reads.dependencies.filter(({ gapEnd }) => gapEnd);
+    for (const { key: gte, gapEnd: lt } of gaps) {
+      const range = { gte, lt: lt! };
+      const found = trusts
+        ? [...this.writes.within(range, false)]
+        : await this.scan({ ...range, limit: 1, reverse: false });
+      if (found.some(({ value }) => value)) return false;
     }
+    if (trusts) for (const { key, gapEnd } of gaps) this.reads.dependOnGaps({ gte: key, lt: gapEnd! }, []);
     for (const read of keyReads) if (this.writes.at(read.key) === undefined) this.reads.dependOn(read);
     for (const { key, value } of other.writes.all()) {
       if (other.reads.peek(key)) this.set(key, value);
@@ -119,9 +129,4 @@ export class ByteTransaction implements StoreReader {
 
 export function copiedRead(key: Uint8Array, value: Uint8Array | undefined): StoreRead {
   return { key, value: value && pooledCopy(value) };
-}
-
-/** The part of a range that a scan has passed when it reaches `key`, that key included. */
-export function rangeThrough({ gte, lt }: ByteRange, key: Uint8Array, reverse: boolean): ByteRange {
-  return reverse ? { gte: key, lt } : { gte, lt: keyAfter(key) };
 }

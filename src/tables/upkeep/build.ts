@@ -2,6 +2,7 @@
 // step is one commit that starts from the store's record, so a run may stop anywhere, and several may run at once.
 import { claimNumbers } from "../catalog/numbers.js";
 import { type CatalogIndex, type IndexStage, progressKey, wasReplaced, withStage } from "../catalog/record.js";
+import { withLink } from "../catalog/references.js";
 import {
   amendRecord,
   type OpenTable,
@@ -17,7 +18,7 @@ import { commitWithRetries } from "../transaction/commit.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 import { clearSomeEntries } from "./clear.js";
 import { entriesOwedTo } from "./owed.js";
-import { type MigrationStep, nextRowsOfPass, TableJob } from "./pass.js";
+import { type JobCommit, nextRowsOfPass, TableJob } from "./pass.js";
 
 export function isFullyBuilt({ indexes }: TableState): boolean {
   return indexes.every((index) => index?.stage === "built");
@@ -54,7 +55,7 @@ export class IndexBuilder extends TableJob {
     state: TableState,
     count: number,
     publishes: boolean,
-  ): Promise<MigrationStep> {
+  ): Promise<JobCommit> {
     const { table } = this;
     if (!needsMigration(state)) return { isLast: true };
     refuseIfOutdated(table, state);
@@ -71,7 +72,7 @@ export class IndexBuilder extends TableJob {
     return this.fill(tx, state, count, publishes);
   }
 
-  private async mark(tx: ByteTransaction, state: TableState, indexes: AnyIndex[]): Promise<MigrationStep> {
+  private async mark(tx: ByteTransaction, state: TableState, indexes: AnyIndex[]): Promise<JobCommit> {
     const { table } = this;
     // Marking it again could go back and forth for ever.
     if (this.hasBegun) {
@@ -85,11 +86,14 @@ export class IndexBuilder extends TableJob {
       indexes.map(({ number }) => number),
     );
     const marks = indexes.map((index) => markOf(table, state, index));
-    storeRecord(tx, table, withStage(state.record, marks, "clearing"));
+    // A reference is found through its index, so it is checked again once that has been filled.
+    const stale = (state.record.references ?? []).filter((link) => marks.some(({ number }) => number === link.index));
+    const record = stale.reduce((rest, link) => withLink(rest, "references", link, false), state.record);
+    storeRecord(tx, table, withStage(record, marks, "clearing"));
     return { hasMarked: true };
   }
 
-  private async clear(tx: ByteTransaction, state: TableState, count: number): Promise<MigrationStep> {
+  private async clear(tx: ByteTransaction, state: TableState, count: number): Promise<JobCommit> {
     const clearing = storedAt(state, "clearing");
     for (const { number } of clearing) if (await clearSomeEntries(tx, number, count)) return {};
     // Rows that were done for other indexes have to be gone through again.
@@ -98,12 +102,7 @@ export class IndexBuilder extends TableJob {
     return {};
   }
 
-  private async fill(
-    tx: ByteTransaction,
-    state: TableState,
-    count: number,
-    publishes: boolean,
-  ): Promise<MigrationStep> {
+  private async fill(tx: ByteTransaction, state: TableState, count: number, publishes: boolean): Promise<JobCommit> {
     const { table } = this;
     const { info } = table;
     const progress = progressKey(info.key.number, "filling");

@@ -1,39 +1,44 @@
 import { KeyError } from "../../runtime/errors.js";
-import type { MigrateOptions } from "../api.js";
+import type { UpkeepOptions } from "../api.js";
 import { refuseSharedIndexes } from "../catalog/numbers.js";
 import type { CatalogIndex } from "../catalog/record.js";
 import { type OpenTable, readState } from "../catalog/state.js";
 import { hasCode } from "../store/errors.js";
-import { IndexBuilder, needsMigration } from "./build.js";
+import { IndexBuilder, isFullyBuilt, needsMigration } from "./build.js";
 import { clearRetired } from "./clear.js";
 import { FieldNarrower, narrowedFields } from "./narrow.js";
 import type { TableJob } from "./pass.js";
+import { ReferenceChecker, uncheckedReferences } from "./references.js";
 
 /**
- * Checks narrowed fields and builds indexes. Nothing is published before all tables are done. So if a row of any table
+ * Checks narrowed fields, builds indexes and checks references. Nothing is published before all tables are done. So if a row of any table
  * stands in the way, every mark can still be taken back, and the release that is running goes on writing.
  */
-export async function migrateTables(tables: readonly OpenTable[], options: MigrateOptions): Promise<void> {
+export async function migrateTables(tables: readonly OpenTable[], options: UpkeepOptions): Promise<void> {
   options.signal?.throwIfAborted();
   const narrowers: FieldNarrower[] = [];
   const builders: IndexBuilder[] = [];
+  const checkers: ReferenceChecker[] = [];
   for (const table of tables) {
     const state = await readState(table.connection.store, table);
     if (narrowedFields(state).size > 0) narrowers.push(new FieldNarrower(table, options));
+    const isRebuilt = table.references.length > 0 && !isFullyBuilt(state);
+    if (isRebuilt || uncheckedReferences(table, state).length > 0) checkers.push(new ReferenceChecker(table, options));
     if (!needsMigration(state)) continue;
     await refuseSharedIndexes(table);
     builders.push(new IndexBuilder(table, options));
   }
-  const jobs = [...narrowers, ...builders];
+  const jobs = [...narrowers, ...builders, ...checkers];
   try {
     for (const job of jobs.slice(0, -1)) await job.run(false);
     for (const job of [...jobs].reverse()) await job.run(true);
   } catch (error) {
     // After any other error, such as an abort or a lost connection, the next call goes on from where this one stopped.
-    const isRowAtFault = error instanceof KeyError || hasCode(error, "unique-violation", "too-large");
+    const isRowAtFault =
+      error instanceof KeyError || hasCode(error, "unique-violation", "too-large", "missing-reference");
     const isUndone = ({ hasMarked }: TableJob): boolean =>
       isRowAtFault || (hasMarked && hasCode(error, "schema-outdated"));
-    for (const narrower of narrowers.filter(isUndone)) await narrower.takeMarksBack();
+    for (const job of [...checkers, ...narrowers].filter(isUndone)) await job.takeMarksBack();
     await undoMarks(builders.filter(isUndone));
     throw error;
   }

@@ -1,5 +1,5 @@
 // Goes through all rows of a table, a batch a commit, and remembers in the store how far it has come.
-import type { MigrateOptions } from "../api.js";
+import type { UpkeepOptions } from "../api.js";
 import { type OpenTable, readState, type TableState } from "../catalog/state.js";
 import type { StoreRead } from "../store/contract.js";
 import { rangeOfNumber, rangePast } from "../store/ranges.js";
@@ -28,13 +28,15 @@ export async function nextRowsOfPass(
 }
 
 /** What one commit of `migrate` did. */
-export interface MigrationStep {
+export interface JobCommit {
   readonly isLast?: boolean;
   readonly hasMarked?: boolean;
   /** How many rows it went through. */
   readonly rows?: number;
   /** The indexes that it filled from them. */
   readonly indexes?: string[];
+  /** The step that it ran on them. */
+  readonly step?: string;
 }
 
 /** One job of one call of `migrate`, on one table. Each commit starts from the store's record, so it may stop anywhere. */
@@ -43,18 +45,18 @@ export class TableJob {
   /** Whether it has put a mark into the record. From then on, an earlier program may be refused. */
   hasMarked = false;
   protected hasBegun = false;
-  private readonly options: MigrateOptions;
+  private readonly options: UpkeepOptions;
   private readonly committer: BatchCommitter;
   private rowsDone = 0;
 
-  constructor(table: OpenTable, options: MigrateOptions) {
+  constructor(table: OpenTable, options: UpkeepOptions) {
     this.table = table;
     this.options = options;
     this.committer = new BatchCommitter(table.connection.store);
   }
 
   /** Commits one step after another, until one is the last. */
-  async repeat(step: (tx: ByteTransaction, state: TableState, count: number) => Promise<MigrationStep>): Promise<void> {
+  async repeat(step: (tx: ByteTransaction, state: TableState, count: number) => Promise<JobCommit>): Promise<void> {
     const { table } = this;
     const { signal, onProgress } = this.options;
     signal?.throwIfAborted();
@@ -63,11 +65,17 @@ export class TableJob {
         tx.errorContext = { table: table.info };
         return step(tx, await readState(tx, table), count);
       },
-      ({ isLast, hasMarked, rows = 0, indexes = [] }) => {
+      ({ isLast, hasMarked, rows = 0, indexes = [], step: name }) => {
         this.hasBegun = true;
         this.hasMarked ||= hasMarked === true;
         this.rowsDone += rows;
-        if (rows > 0) onProgress?.({ table: table.info.name, indexes, rows: this.rowsDone });
+        if (rows > 0)
+          onProgress?.({
+            table: table.info.name,
+            indexes,
+            rows: this.rowsDone,
+            ...(name !== undefined && { step: name }),
+          });
         signal?.throwIfAborted();
         return !isLast;
       },

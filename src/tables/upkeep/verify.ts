@@ -2,11 +2,12 @@
 // looked at again in a transaction, and counts only if that commits.
 import type { VerifyReport } from "../api.js";
 import { refuseSharedIndexes } from "../catalog/numbers.js";
+import type { Reference } from "../catalog/references.js";
 import { builtSince, type OpenTable, readState, refuseIfOutdated } from "../catalog/state.js";
 import { addEntries, kindOfIndex, type OwnedEntry, rowKeyOfEntry } from "../indexes/kinds.js";
 import { RowFinder } from "../queries/finder.js";
 import { beginQuery } from "../queries/guard.js";
-import { EntryMatcher } from "../queries/matcher.js";
+import { entriesOfRows } from "../queries/owners.js";
 import type { AnyIndex } from "../rows/table.js";
 import { BATCH_ROWS, scanBatches } from "../store/batches.js";
 import { sameBytes } from "../store/bytes.js";
@@ -14,8 +15,35 @@ import type { StoreRead, StoreReader } from "../store/contract.js";
 import { rangeOfNumber } from "../store/ranges.js";
 import { TimeSlicer } from "../store/timers.js";
 import { BatchCommitter } from "../transaction/commit.js";
+import { readLeading } from "../transaction/leading.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 import { entriesOwedTo } from "./owed.js";
+import { brokenEntries } from "./references.js";
+
+export async function verifyTables(tables: readonly OpenTable[], repair: boolean): Promise<VerifyReport> {
+  const report: VerifyReport = { rows: 0, missing: 0, stray: 0 };
+  for (const table of tables) await verifyTable(table, repair, report);
+  for (const reference of tables.flatMap(({ references }) => references))
+    report.broken = (report.broken ?? 0) + (await countBroken(reference));
+  return report;
+}
+
+/** Each batch is a transaction, so that a row which goes together with the one it refers to does not count. */
+export async function countBroken(reference: Reference): Promise<number> {
+  const { info, connection, rowSizer } = reference.child;
+  let [range, broken] = [rangeOfNumber(info.key.number), 0];
+  await new BatchCommitter(connection.store).repeat(
+    async (tx, count) => {
+      const { rows, rest } = await readLeading(tx, range, count, rowSizer);
+      return { rest, found: (await brokenEntries(tx, reference, rows)).length };
+    },
+    ({ rest, found }) => {
+      [range, broken] = [rest ?? range, broken + found];
+      return rest !== null;
+    },
+  );
+  return broken;
+}
 
 /** Adds one table's counts to the report. Strays go first, since one may stand where a unique index lacks an entry. */
 export async function verifyTable(table: OpenTable, repair: boolean, report: VerifyReport): Promise<void> {
@@ -81,20 +109,6 @@ export async function* suspectedStrays(table: OpenTable, index: AnyIndex): Async
     }
     yield suspects;
   }
-}
-
-/** Of these entries, those that their rows have, as the transaction sees them. */
-export async function entriesOfRows<Entry extends OwnedEntry>(
-  tx: ByteTransaction,
-  table: OpenTable,
-  index: AnyIndex,
-  entries: readonly Entry[],
-): Promise<Entry[]> {
-  await tx.load(entries.map(({ rowKey }) => rowKey));
-  const matcher = new EntryMatcher(table, index);
-  return entries.filter(
-    ({ key, rowKey }) => matcher.match({ key: rowKey, value: tx.valueAt(rowKey) }, key) !== undefined,
-  );
 }
 
 export async function recheckStrays(

@@ -1,35 +1,78 @@
+// `deleteMany`, by the primary key or by an index.
 import { invalidArgument } from "../../runtime/errors.js";
+import { type Fields, invalidQuery, isPlain } from "../../runtime/query/leading.js";
 import { keyRanges } from "../../runtime/query/ranges.js";
-import type { OpenTable } from "../catalog/state.js";
-import type { ByteRange } from "../store/ranges.js";
+import { builtSince, readState } from "../catalog/state.js";
+import type { QueryTarget } from "../queries/guard.js";
+import { rowKeysBehind } from "../queries/owners.js";
+import { sizerFor } from "../queries/scan.js";
+import { scanBatches } from "../store/batches.js";
+import type { StoreRead } from "../store/contract.js";
+import { type ByteRange, rangeOfNumber } from "../store/ranges.js";
 import { BatchCommitter } from "../transaction/commit.js";
 import { readLeading } from "../transaction/leading.js";
 import { RowWriter } from "./writer.js";
 
-export async function deleteRows(table: OpenTable, where: unknown): Promise<number> {
-  // A missing argument must not empty the table.
-  if (where === undefined) throw invalidArgument(table.info.name, "a query, or {} for all rows", where);
-  const ranges: ByteRange[] = keyRanges(table.info.key.info, where);
+/**
+ * A missing variable must not empty a table, so a bound that is undefined is refused. With `leavesOutUndefined` it is left
+ * out, as in a query: the call by primary key with `values` was released that way.
+ */
+export function rangesToDelete(
+  { table, index }: QueryTarget,
+  where: unknown,
+  leavesOutUndefined: boolean,
+): ByteRange[] {
+  const { info } = index ?? table.info.key;
+  if (where === undefined) throw invalidArgument(info.name, "a query, or {} for all rows", where);
+  const ranges = keyRanges(info, where);
+  for (const [column, condition] of leavesOutUndefined ? [] : Object.entries(where as Fields)) {
+    if (!isPlain(condition)) continue;
+    const lacking = Object.keys(condition).find((test) => condition[test] === undefined);
+    if (lacking !== undefined) throw invalidQuery(info, `${lacking} is undefined, which would delete too much`, column);
+    if (Object.keys(condition).length === 0)
+      throw invalidQuery(info, "this condition has no bound: give it one, or leave the column out", column);
+  }
+  return ranges;
+}
+
+/** Deletes the rows that have these entries, and gives their count. */
+export async function deleteBehind(
+  writer: RowWriter,
+  { table, index }: QueryTarget,
+  entries: StoreRead[],
+): Promise<number> {
+  if (index) builtSince(table, await readState(writer.tx, table), index);
+  const keys = await rowKeysBehind(writer.tx, table, index, entries);
+  await writer.write(
+    table,
+    keys.map((key) => ({ key })),
+  );
+  return keys.length;
+}
+
+/** Outside a transaction: a batch a commit. */
+export async function deleteInBatches(target: QueryTarget, ranges: ByteRange[]): Promise<number> {
+  const { table, index } = target;
   if (ranges.length === 0) return 0;
-  const span = { gte: ranges[0]!.gte, lt: ranges[ranges.length - 1]!.lt };
+  const span = index
+    ? rangeOfNumber(table.info.key.number)
+    : { gte: ranges[0]!.gte, lt: ranges[ranges.length - 1]!.lt };
   return table.connection.writeRange(span, async (turn) => {
     await turn;
     // A stack, with the next range on top.
     const unread = ranges.reverse();
+    const sizer = sizerFor(target);
     let deleted = 0;
     await new BatchCommitter(table.connection.store).repeat(
-      async (tx, count) => {
-        const batch = await readLeading(tx, unread[unread.length - 1]!, count, table.rowSizer);
+      async (tx, most) => {
+        const { rows, rest } = await readLeading(tx, unread[unread.length - 1]!, most, sizer);
         const writer = new RowWriter(tx);
-        await writer.write(
-          table,
-          batch.rows.map(({ key }) => ({ key })),
-        );
+        const count = await deleteBehind(writer, target, rows);
         await writer.finish();
-        return batch;
+        return { count, rest };
       },
-      ({ rows, rest }) => {
-        deleted += rows.length;
+      ({ count, rest }) => {
+        deleted += count;
         unread.pop();
         if (rest) unread.push(rest);
         return unread.length > 0;
@@ -37,4 +80,11 @@ export async function deleteRows(table: OpenTable, where: unknown): Promise<numb
     );
     return deleted;
   });
+}
+
+/** In a transaction. All entries are read before the first row goes, so a failure leaves it as it was. */
+export async function deleteAtOnce(writer: RowWriter, target: QueryTarget, ranges: ByteRange[]): Promise<number> {
+  const entries: StoreRead[] = [];
+  for await (const batch of scanBatches(target.reader, ranges, sizerFor(target))) entries.push(...batch);
+  return deleteBehind(writer, target, entries);
 }

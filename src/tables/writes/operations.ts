@@ -8,12 +8,13 @@ import { decodeRow, type EncodedRow, encodeRow } from "../rows/format.js";
 import { keyBytes } from "../rows/keys.js";
 import { pooledCopy, sameBytes } from "../store/bytes.js";
 import { keyText, TableError } from "../store/errors.js";
+import { patchFunction } from "./patch.js";
 import { RowWriter } from "./writer.js";
 
-/** A call on one row. */
+/** A call that has been checked. */
 export interface RowOperation<Result> {
-  /** The primary key of the row that it writes. A read has none. */
-  readonly target: Uint8Array | null;
+  /** The primary keys of the rows that it is known to write. It is null for a read. */
+  readonly targets: readonly Uint8Array[] | null;
   /** What has to be loaded before it runs. The first is the key that it was called with. */
   readonly keys: readonly Uint8Array[];
   run(writer: RowWriter): Promise<Result>;
@@ -26,7 +27,7 @@ export type OperationRunner = <Result>(prepare: () => RowOperation<Result>) => P
 export interface AnyRowCalls<Row, Key, Result> extends RowLookup<Row, Key>, RowRemoval<Key> {
   readonly insert: (row: unknown) => Promise<Result>;
   readonly put: (row: unknown) => Promise<Result>;
-  readonly update: (key: unknown, change: (row: Row) => unknown) => Promise<Row | undefined>;
+  readonly update: (key: unknown, change: unknown) => Promise<Row | undefined>;
 }
 
 /** `resultOf` tells what `insert` and `put` resolve to. */
@@ -49,10 +50,10 @@ export function rowCalls<Row, Key, Result>(
 /** Runs each operation as a write of its own. It may share a commit with others. */
 export function runOnStore({ info, connection }: OpenTable): OperationRunner {
   return async (prepare) => {
-    const { target, keys, run } = prepare();
-    return connection.write(target!, {
+    const { keys, run } = prepare();
+    return connection.write(keys[0]!, {
       keys,
-      errorContext: { table: info, key: target! },
+      errorContext: { table: info, key: keys[0]! },
       async run(tx) {
         const writer = new RowWriter(tx);
         const result = await run(writer);
@@ -77,7 +78,7 @@ export function putOperation<Row, Result>(
       for (const entry of encoded.entries[position]!) keys.push(entry);
   for (const { name } of table.format.counters) keys.push(counterKey(info.key.number, name));
   return {
-    target: encoded.key,
+    targets: [encoded.key],
     keys,
     async run(writer) {
       const rows = [await withFreeNumbers(writer, table, encoded)];
@@ -109,12 +110,12 @@ export async function withFreeNumbers<Row>(
 export function updateOperation<Row>(
   table: OpenTable<Row>,
   key: Uint8Array,
-  change: (row: Row) => unknown,
+  given: unknown,
 ): RowOperation<Row | undefined> {
-  const { name, key: primary } = table.info;
-  if (typeof change !== "function") throw invalidArgument(name, "a function that gives the new row", change);
+  const change =
+    typeof given === "function" ? (given as (row: unknown) => unknown) : patchFunction(table.info.name, given);
   return {
-    target: key,
+    targets: [key],
     keys: [key, table.catalogKey],
     async run(writer) {
       const stored = writer.tx.valueAt(key);
@@ -122,24 +123,32 @@ export function updateOperation<Row>(
       // The row may have been written by a later schema, whose record tells how to read it.
       stateFrom(table, writer.tx.valueAt(table.catalogKey));
       // From a copy, since a decoded row may keep views of its bytes, and `change` may write to those.
-      const changed = change(decodeRow(table, key, pooledCopy(stored)));
-      if (changed instanceof Promise)
-        throw invalidArgument(name, "the new row at once (to await, use a transaction)", changed);
+      const changed = changedRow(table, change, decodeRow(table, key, pooledCopy(stored)));
       const row = (await writer.numbered(table, [encodeRow(table, changed)]))[0]!;
-      if (!sameBytes(row.key, key)) {
-        const [from, to] = [key, row.key].map((bytes) => keyText(primary.info, bytes));
-        const problem = `update cannot change the key ${from} to ${to}: delete the row and insert it`;
-        throw new KeyError("invalid-value", problem, name);
-      }
+      requireSameKey(table, key, row);
       await writer.write(table, [row]);
       return row.row;
     },
   };
 }
 
+export function changedRow({ info }: OpenTable, change: (row: unknown) => unknown, row: unknown): unknown {
+  const changed = change(row);
+  if (changed instanceof Promise)
+    throw invalidArgument(info.name, "the new row at once (to await, use a transaction)", changed);
+  return changed;
+}
+
+export function requireSameKey({ info }: OpenTable, key: Uint8Array, row: EncodedRow): void {
+  if (sameBytes(row.key, key)) return;
+  const [from, to] = [key, row.key].map((bytes) => keyText(info.key.info, bytes));
+  const problem = `update cannot change the key ${from} to ${to}: delete the row and insert it`;
+  throw new KeyError("invalid-value", problem, info.name);
+}
+
 export function deleteOperation(table: OpenTable, key: Uint8Array): RowOperation<boolean> {
   return {
-    target: key,
+    targets: [key],
     keys: [key, table.catalogKey],
     async run(writer) {
       const existed = writer.tx.valueAt(key) !== undefined;

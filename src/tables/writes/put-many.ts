@@ -9,15 +9,27 @@ import { BatchCommitter } from "../transaction/commit.js";
 import type { KeyHold } from "../transaction/holds.js";
 import { KeySlots } from "../transaction/key-slots.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
+import type { RowOperation } from "./operations.js";
 import { RowWriter } from "./writer.js";
 
-/** After an error, the rows before `error.row` are stored, and no others. */
-export async function putRows(table: OpenTable, rows: Iterable<unknown> | AsyncIterable<unknown>): Promise<number> {
-  const isAsync = Symbol.asyncIterator in Object(rows);
-  if (!isAsync && !(Symbol.iterator in Object(rows)))
-    throw invalidArgument(table.info.name, "an iterable of rows", rows);
+export function isAsyncSource({ info }: OpenTable, rows: unknown): rows is AsyncIterable<unknown> {
+  if (Symbol.asyncIterator in Object(rows)) return true;
+  if (Symbol.iterator in Object(rows)) return false;
+  throw invalidArgument(info.name, "an iterable of rows", rows);
+}
+
+/** Gives one of our errors the position of the row that it is about. */
+export function atRow(error: unknown, row: number): unknown {
+  const { name, message } = Object(error) as Error;
+  const isOurs = name === "KeyError" || name === "TableError";
+  return isOurs ? Object.assign(error as Error, { row, message: `rows[${row}]: ${message}` }) : error;
+}
+
+/** Outside a transaction. After an error, the rows before `error.row` have been dealt with, and no others. */
+export async function putRows(table: OpenTable, rows: unknown, skips: boolean): Promise<number> {
+  const isAsync = isAsyncSource(table, rows);
   return table.connection.writeRange(rangeOfNumber(table.info.key.number), async (turn, hold) => {
-    const load = new BulkLoad(table, turn);
+    const load = new BulkLoad(table, turn, skips);
     try {
       try {
         if (isAsync) await addAsyncRows(load, rows, hold);
@@ -26,21 +38,43 @@ export async function putRows(table: OpenTable, rows: Iterable<unknown> | AsyncI
         await load.finish();
       }
     } catch (error) {
-      const { name, message } = Object(error) as Error;
-      const isOurs = name === "KeyError" || name === "TableError";
-      const row = load.stored;
-      throw isOurs ? Object.assign(error as Error, { row, message: `rows[${row}]: ${message}` }) : error;
+      throw atRow(error, load.done);
     }
     return load.stored;
   });
 }
 
+/** In a transaction. All rows are checked before the first is written, so a failure leaves it as it was. */
+export function putManyOperation(
+  table: OpenTable,
+  rows: unknown,
+  skips: boolean,
+): RowOperation<number> | Promise<RowOperation<number>> {
+  const encoded: EncodedRow[] = [];
+  const add = (row: unknown): void => {
+    try {
+      encoded.push(encodeRow(table, row));
+    } catch (error) {
+      throw atRow(error, encoded.length);
+    }
+  };
+  const operation = (): RowOperation<number> => ({
+    targets: encoded.map(({ key }) => key),
+    keys: [table.catalogKey],
+    run: (writer) => writeRows(writer, table, encoded, skips),
+  });
+  if (isAsyncSource(table, rows)) {
+    return (async () => {
+      for await (const row of rows) add(row);
+      return operation();
+    })();
+  }
+  for (const row of rows as Iterable<unknown>) add(row);
+  return operation();
+}
+
 /** The source may be slow, or may itself wait for a write to this table. So waiting for it lets the hold lapse. */
-export async function addAsyncRows(
-  load: BulkLoad,
-  rows: Iterable<unknown> | AsyncIterable<unknown>,
-  hold: KeyHold,
-): Promise<void> {
+export async function addAsyncRows(load: BulkLoad, rows: AsyncIterable<unknown>, hold: KeyHold): Promise<void> {
   try {
     hold.setIdle(true);
     for await (const row of rows) {
@@ -61,7 +95,10 @@ export const ROWS_A_TURN = 1024;
 
 /** Rows on their way in. One batch is encoded while the one before it is committed, and none follows one that failed. */
 export class BulkLoad {
+  /** How many rows have been committed, and how many of those were not skipped. */
+  done = 0;
   stored = 0;
+  private readonly skips: boolean;
   private readonly table: OpenTable;
   private readonly committer: BatchCommitter;
   private readonly slicer = new TimeSlicer();
@@ -69,7 +106,8 @@ export class BulkLoad {
   /** What the next commit has to wait for: the writes that were called earlier, and then the batch before it. */
   private ahead: Promise<void>;
 
-  constructor(table: OpenTable, turn: Promise<void>) {
+  constructor(table: OpenTable, turn: Promise<void>, skips: boolean) {
+    this.skips = skips;
     this.table = table;
     this.committer = new BatchCommitter(table.connection.store, Infinity);
     this.batch = new EncodedBatch(table.info.indexes.length);
@@ -102,9 +140,10 @@ export class BulkLoad {
     await this.ahead;
     this.ahead = this.committer.commitAll(
       batch.length,
-      (tx, start, end) => writeBatch(tx, table, batch, start, end),
-      (_, count) => {
-        this.stored += count;
+      (tx, start, end) => writeBatch(tx, table, (at) => batch.at(start + at), end - start, this.skips),
+      (stored, count) => {
+        this.done += count;
+        this.stored += stored;
       },
     );
     // A failure is not unhandled: the next batch, or `finish`, awaits it.
@@ -116,23 +155,43 @@ export class BulkLoad {
 /** So many rows of a batch are objects at a time, which lets them die young. */
 export const ROWS_A_WRITE = 512;
 
-/** Of rows with one key, the last counts. */
 export async function writeBatch(
   tx: ByteTransaction,
   table: OpenTable,
-  batch: EncodedBatch,
-  start: number,
-  end: number,
-): Promise<void> {
+  rowAt: (position: number) => EncodedRow,
+  count: number,
+  skips: boolean,
+): Promise<number> {
   const writer = new RowWriter(tx);
   await tx.load([table.catalogKey]);
-  for (let at = start; at < end; ) {
-    const given: EncodedRow[] = [];
-    for (const stop = Math.min(at + ROWS_A_WRITE, end); at < stop; at++) given.push(batch.at(at));
-    const slots = new KeySlots();
+  let stored = 0;
+  for (let at = 0; at < count; ) {
     const rows: EncodedRow[] = [];
-    for (const row of await writer.numbered(table, given)) rows[slots.add(row.key)] = row;
-    await writer.write(table, rows);
+    for (const stop = Math.min(at + ROWS_A_WRITE, count); at < stop; at++) rows.push(rowAt(at));
+    stored += await writeRows(writer, table, rows, skips);
   }
   await writer.finish();
+  return stored;
+}
+
+/** Gives the count of rows that were not skipped. Of rows with one key the last counts, or with `skips` the first. */
+export async function writeRows(
+  writer: RowWriter,
+  table: OpenTable,
+  given: EncodedRow[],
+  skips: boolean,
+): Promise<number> {
+  const { tx } = writer;
+  const numbered = await writer.numbered(table, given);
+  // A number that a stale count gave may be the key of a stored row, which must be neither replaced nor a reason to skip.
+  if (given.some(({ guessed }) => guessed.length > 0)) writer.numbers.dependOnCounts();
+  if (skips) await tx.load(numbered.map(({ key }) => key));
+  const slots = new KeySlots();
+  const rows: EncodedRow[] = [];
+  for (const row of numbered) {
+    if (!skips) rows[slots.add(row.key)] = row;
+    else if (tx.valueAt(row.key) === undefined) rows[slots.add(row.key)] ??= row;
+  }
+  await writer.write(table, rows);
+  return skips ? rows.length : given.length;
 }

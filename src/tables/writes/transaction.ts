@@ -3,11 +3,14 @@ import { invalidArgument, KeyError } from "../../runtime/errors.js";
 import type { RowLookup } from "../api.js";
 import type { OpenTable } from "../catalog/state.js";
 import { rowByKey } from "../queries/calls.js";
+import type { QueryTarget } from "../queries/guard.js";
 import { keyBytes } from "../rows/keys.js";
 import type { AnyIndex } from "../rows/table.js";
 import type { StoreReader } from "../store/contract.js";
+import { requireGapChecks } from "../store/errors.js";
+import { rangeOfNumber } from "../store/ranges.js";
 import type { StoreConnection, TransactionAttempt } from "../transaction/connection.js";
-import type { OperationRunner, RowOperation } from "./operations.js";
+import type { RowOperation } from "./operations.js";
 import { noteFailure, type WatchedCall, WatchedPromise } from "./watched.js";
 import { RowWriter } from "./writer.js";
 
@@ -22,27 +25,32 @@ export class TransactionScope {
   /** Reads with the transaction's own writes, and holds each key that it reads. */
   readonly reader: StoreReader;
   private readonly attempt: TransactionAttempt;
+  private readonly isReadOnly: boolean;
   private readonly writer: RowWriter;
+  /** The calls that are still taking rows from an asynchronous source. */
+  private readonly preparing = new Set<Promise<void>>();
   private readonly failedCalls: WatchedCall[] = [];
   private pending: PendingCall[] = [];
   private draining: Promise<void> | null = null;
   private isFunctionRunning = true;
   private hasEnded = false;
 
-  constructor(attempt: TransactionAttempt) {
+  constructor(attempt: TransactionAttempt, isReadOnly = false) {
     const { tx, hold } = attempt;
     this.attempt = attempt;
+    this.isReadOnly = isReadOnly;
     this.writer = new RowWriter(tx);
     this.reader = {
       get(keys) {
-        for (const key of keys) hold.addKey(key);
+        // Every query reads its table's record, which no write of a row has to wait for.
+        for (const key of keys) if (key[0] !== 0xff) hold.addKey(key);
         return tx.get(keys);
       },
       scan: (range) => tx.scan(range),
     };
   }
 
-  readonly run: OperationRunner = <Result>(prepare: () => RowOperation<Result>): Promise<Result> => {
+  readonly run = <Result>(prepare: () => RowOperation<Result> | Promise<RowOperation<Result>>): Promise<Result> => {
     if (this.hasEnded) {
       const problem = "it has ended: await each call on tx inside it";
       return Promise.reject(new KeyError("invalid-argument", problem, "transaction"));
@@ -57,13 +65,38 @@ export class TransactionScope {
       this.failedCalls.push(call);
       pending.reject(error);
     };
+    const enqueue = (operation: RowOperation<Result>): void =>
+      this.enqueue({ operation, resolve: pending.resolve, reject });
     try {
-      this.enqueue({ operation: prepare(), resolve: pending.resolve, reject });
+      const operation = prepare();
+      if (operation instanceof Promise) {
+        const prepared: Promise<void> = operation
+          .then(enqueue)
+          .catch(reject)
+          .finally(() => this.preparing.delete(prepared));
+        this.preparing.add(prepared);
+      } else enqueue(operation);
     } catch (error) {
       reject(error);
     }
     return promise;
   };
+
+  /** Runs a call that reads a range of the table, and with `writes` also changes the rows in it. */
+  runOnRange<Result>(table: OpenTable, writes: boolean, prepare: () => RowOperation<Result>["run"]): Promise<Result> {
+    const { tx, hold, isRetry } = this.attempt;
+    return this.run(() => {
+      requireGapChecks(tx.store, "a query in a transaction", table.info);
+      const run = prepare();
+      // Nothing tells which rows a write will bring into the range. So once it has lost a race, it holds all of them.
+      if (isRetry) hold.addRange(rangeOfNumber(table.info.key.number));
+      return { targets: writes ? [] : null, keys: [], run };
+    });
+  }
+
+  targetOn<Row>(table: OpenTable<Row>, index: AnyIndex | null): QueryTarget<Row> {
+    return { reader: this.reader, table, index, inTurn: (prepare) => this.runOnRange(table, false, prepare) };
+  }
 
   /** Runs the caller's function, waits for the calls that it left running, and makes the checks that belong to the end. */
   async complete<Result>(work: () => Result | Promise<Result>): Promise<Result> {
@@ -75,7 +108,7 @@ export class TransactionScope {
     } finally {
       this.isFunctionRunning = false;
       hold.setIdle(false);
-      while (this.draining) await this.draining;
+      while (this.draining || this.preparing.size > 0) await Promise.all([this.draining, ...this.preparing]);
       this.hasEnded = true;
     }
     const unnoticed = this.failedCalls.find(({ isAwaited }) => !isAwaited);
@@ -86,9 +119,10 @@ export class TransactionScope {
   }
 
   private enqueue(call: PendingCall): void {
-    const { target, keys } = call.operation;
-    this.attempt.hold.addKey(keys[0]!);
-    if (target) this.attempt.targets.push(target);
+    const { targets, keys } = call.operation;
+    if (targets && this.isReadOnly) throw new KeyError("invalid-argument", "its function may only read", "watch");
+    for (const key of targets ?? keys.slice(0, 1)) this.attempt.hold.addKey(key);
+    for (const key of targets ?? []) this.attempt.targets.push(key);
     this.pending.push(call);
     this.draining ??= this.drain();
   }
@@ -132,16 +166,16 @@ export async function runTransaction<Calls, Result>(
 
 /** `get` in a transaction: by the primary key, or by a unique index. */
 export function lookupInTransaction<Row, Key>(
-  { run, reader }: TransactionScope,
-  table: OpenTable<Row>,
-  index: AnyIndex | null,
+  { run }: TransactionScope,
+  target: QueryTarget<Row>,
 ): RowLookup<Row, Key> {
+  const { table, index } = target;
   return {
     get: (given) =>
       run(() => {
         const key = keyBytes(index ?? table.info.key, given);
         const keys = index ? [key, table.catalogKey] : [key];
-        return { target: null, keys, run: async () => rowByKey({ reader, table, index }, key) };
+        return { targets: null, keys, run: async () => rowByKey(target, key) };
       }),
   };
 }

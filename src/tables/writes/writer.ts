@@ -1,4 +1,5 @@
 // The one path by which rows change: a single write, a transaction and a batch all come through `RowWriter.write`.
+import { type Reference, refuseForeignLinks, storedLink } from "../catalog/references.js";
 import { amendRecord, type OpenTable, refuseIfOutdated, stateFrom } from "../catalog/state.js";
 import type { IndexMaintainer } from "../indexes/kind.js";
 import { kindOfIndex } from "../indexes/kinds.js";
@@ -9,6 +10,7 @@ import { sameBytes } from "../store/bytes.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 import { FormerEntries } from "./former.js";
 import { RowNumbers } from "./numbers.js";
+import { ReferenceKeeper } from "./references.js";
 
 /** A row to store, or a primary key alone, whose row is to be deleted. */
 export type RowWrite =
@@ -19,12 +21,19 @@ export interface MaintainedIndexes {
   readonly indexes: AnyIndex[];
   readonly positions: number[];
   readonly maintainers: IndexMaintainer[];
+  /** The references from the table that hold. */
+  readonly references: Reference[];
+  /** Whether the store has any reference to the table. */
+  readonly isReferredTo: boolean;
 }
 
 /** Changes rows and their entries in a transaction. What one writer does succeeds or fails together, at `finish`. */
 export class RowWriter {
   readonly tx: ByteTransaction;
   readonly numbers: RowNumbers;
+  private keeper: ReferenceKeeper | undefined;
+  /** Set if a deletion stopped after some of its rows had gone. The writes then cannot be committed. */
+  private halfDone: { error: unknown } | undefined;
   private readonly tables = new Map<OpenTable, MaintainedIndexes>();
 
   constructor(tx: ByteTransaction) {
@@ -44,7 +53,38 @@ export class RowWriter {
     const { tx } = this;
     if (!tx.errorContext.table) tx.errorContext = { table: table.info, key: writes[0]!.key };
     await tx.load([...writes.map(({ key }) => key), table.catalogKey]);
-    const { indexes, positions, maintainers } = this.maintained(table);
+    const deleted = this.maintained(table).isReferredTo
+      ? writes.filter(({ key, value }) => !value && tx.valueAt(key))
+      : [];
+    if (deleted.length === 0) return this.change(table, writes);
+
+    const going = await this.references.rowsGoingWith(
+      table,
+      deleted.map(({ key }) => key),
+    );
+    for (const child of going.keys()) this.maintained(child);
+    await this.change(table, writes);
+    try {
+      for (const [child, keys] of going)
+        await this.change(
+          child,
+          keys.map((key) => ({ key })),
+        );
+    } catch (error) {
+      this.halfDone = { error };
+      throw error;
+    }
+  }
+
+  private get references(): ReferenceKeeper {
+    this.keeper ??= new ReferenceKeeper(this.tx);
+    return this.keeper;
+  }
+
+  /** The rows, and the table's record, have been loaded. */
+  private async change(table: OpenTable, writes: readonly RowWrite[]): Promise<void> {
+    const { tx } = this;
+    const { indexes, positions, maintainers, references } = this.maintained(table);
 
     const former = new FormerEntries(table);
     const changed: RowWrite[] = [];
@@ -74,6 +114,12 @@ export class RowWriter {
       });
     }
     await tx.load(entriesToRead);
+    for (const reference of references) {
+      const note = (entry: Uint8Array): void => this.references.noteAdded(reference, entry);
+      const index = indexes.indexOf(reference.index!);
+      if (index >= 0) forEachChange(index, (_, __, added) => added.forEach(note));
+      else for (const [row, { key, value }] of changed.entries()) if (value && !before[row]) note(key);
+    }
 
     for (const { key, value } of changed) tx.set(key, value);
     for (const [index, maintainer] of maintainers.entries())
@@ -89,9 +135,11 @@ export class RowWriter {
 
   /** Checks the rules that only have to hold at the end, such as uniqueness. */
   async check(): Promise<void> {
+    if (this.halfDone) throw this.halfDone.error;
     try {
       for (const { maintainers } of this.tables.values())
         for (const maintainer of maintainers) if (maintainer.check) await maintainer.check();
+      if (this.keeper) await this.keeper.check();
     } catch (error) {
       // A number from a stale count may be what broke the rule.
       this.numbers.dependOnCounts();
@@ -106,14 +154,20 @@ export class RowWriter {
     const { tx } = this;
     const state = stateFrom(table, tx.valueAt(table.catalogKey));
     refuseIfOutdated(table, state);
+    if (state.record.references) refuseForeignLinks(table, state.record, "references");
     amendRecord(tx, table, state, state.obsolete);
-    const kept: MaintainedIndexes = { indexes: [], positions: [], maintainers: [] };
+    const isReferredTo = state.record.referrers !== undefined;
+    const kept: MaintainedIndexes = { indexes: [], positions: [], maintainers: [], references: [], isReferredTo };
     for (const [position, index] of table.info.indexes.entries()) {
       const stage = state.indexes[position]?.stage;
       if (stage !== "filling" && stage !== "built") continue;
       kept.indexes.push(index);
       kept.positions.push(position);
       kept.maintainers.push(kindOfIndex(index).maintainer(tx, table.info, index));
+    }
+    for (const reference of table.references) {
+      const isKeptUp = reference.index === null || kept.indexes.includes(reference.index);
+      if (isKeptUp && storedLink(state, reference)) kept.references.push(reference);
     }
     this.tables.set(table, kept);
     return kept;

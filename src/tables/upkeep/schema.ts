@@ -1,0 +1,31 @@
+// All that one call of `migrate` does, in its order. What cannot be taken back comes last.
+import type { UpkeepOptions } from "../api.js";
+import type { OpenTable } from "../catalog/state.js";
+import type { TableStore } from "../store/contract.js";
+import { removeReserved } from "./clear.js";
+import { checkDropped, dropTable } from "./drop.js";
+import { eraseReserved } from "./erase.js";
+import { migrateTables } from "./migrate.js";
+import { giveUpReferences } from "./references.js";
+import { rollBackTable } from "./roll-back.js";
+import { checkSteps, runSteps } from "./steps.js";
+
+export async function migrateSchema(
+  store: TableStore,
+  tables: readonly OpenTable[],
+  reserved: readonly number[],
+  options: UpkeepOptions & { steps?: unknown },
+): Promise<void> {
+  const steps = checkSteps(options.steps ?? [], tables);
+  const dropped = checkDropped(options.drop ?? [], reserved);
+  options.signal?.throwIfAborted();
+  for (const table of tables) {
+    await giveUpReferences(table, options.rollBack === true);
+    if (options.rollBack) await rollBackTable(table);
+  }
+  await runSteps(steps, options);
+  await migrateTables(tables, options);
+  for (const number of dropped) await dropTable(store, number, dropped, options);
+  await removeReserved(store, [...tables.map(({ info }) => info.key.number), ...reserved], reserved, options);
+  for (const table of tables) await eraseReserved(table, options);
+}

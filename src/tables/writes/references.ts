@@ -1,0 +1,117 @@
+// Keeps references whole through one group of writes: it finds the rows that a deletion takes along, and at the end makes
+// sure that no row refers to one that is not there.
+import { type Reference, refuseForeignLinks, storedLink } from "../catalog/references.js";
+import { builtSince, type OpenTable, readState } from "../catalog/state.js";
+import { rowKeyOfEntry } from "../indexes/kinds.js";
+import {
+  missingReference,
+  referredKey,
+  referringPrefix,
+  referringRange,
+  stillReferenced,
+} from "../indexes/reference.js";
+import { rowKeysBehind } from "../queries/owners.js";
+import { scanBatches } from "../store/batches.js";
+import { bytesAsText } from "../store/bytes.js";
+import type { StoreRead } from "../store/contract.js";
+import { type ByteRange, rangeOfPrefix, scanRange } from "../store/ranges.js";
+import { TimeSlicer } from "../store/timers.js";
+import type { ByteTransaction } from "../transaction/transaction.js";
+
+/** A row that has to exist at the end, unless by then nothing refers to it. */
+export interface NeededRow {
+  readonly reference: Reference;
+  readonly key: Uint8Array;
+  /** Where the entries that refer to it are. */
+  readonly range: ByteRange;
+  readonly wasDeleted: boolean;
+}
+
+export class ReferenceKeeper {
+  private readonly tx: ByteTransaction;
+  /** By the start of the range, which has the number of the reference's index. */
+  private readonly needed = new Map<string, NeededRow>();
+  private readonly referrers = new Map<OpenTable, Reference[]>();
+  private readonly slicer = new TimeSlicer();
+
+  constructor(tx: ByteTransaction) {
+    this.tx = tx;
+  }
+
+  /** `entry` is a new one of the reference's index, or the key of a new row. */
+  noteAdded(reference: Reference, entry: Uint8Array): void {
+    const prefix = referringPrefix(reference, entry);
+    if (this.needed.has(bytesAsText(prefix))) return;
+    const key = referredKey(reference, entry);
+    if (key === null) return;
+    const range = (key.length > 0 && referringRange(reference, key)) || rangeOfPrefix(prefix);
+    this.needed.set(bytesAsText(prefix), { reference, key, range, wasDeleted: false });
+  }
+
+  /** The other rows that go if these are deleted, at any depth. It only reads, so that a failure changes nothing. */
+  async rowsGoingWith(table: OpenTable, keys: Uint8Array[]): Promise<Map<OpenTable, Uint8Array[]>> {
+    const going = new Map<OpenTable, Uint8Array[]>();
+    const seen = new Set(keys.map(bytesAsText));
+    // It grows while it is gone through.
+    const queue = keys.map((key) => ({ table, key }));
+    for (const { table: parent, key } of queue) {
+      await this.slicer.yieldIfDue();
+      for (const reference of await this.referrersOf(parent)) {
+        const range = referringRange(reference, key);
+        if (range === null) continue;
+        const { child, index, cascades } = reference;
+        if (!cascades) {
+          this.needed.set(bytesAsText(range.gte), { reference, key, range, wasDeleted: true });
+          continue;
+        }
+        for await (const entries of scanBatches(this.tx, [range], index ? undefined : child.rowSizer)) {
+          for (const rowKey of await rowKeysBehind(this.tx, child, index, entries)) {
+            if (seen.size === seen.add(bytesAsText(rowKey)).size) continue;
+            if (!going.has(child)) going.set(child, []);
+            going.get(child)!.push(rowKey);
+            queue.push({ table: child, key: rowKey });
+          }
+        }
+      }
+    }
+    return going;
+  }
+
+  async check(): Promise<void> {
+    const { tx } = this;
+    const needed = [...this.needed.values()];
+    await tx.load(needed.map(({ key }) => key).filter(({ length }) => length > 0));
+    for (const { reference, key, range, wasDeleted } of needed) {
+      if (key.length > 0 && tx.valueAt(key) !== undefined) continue;
+      await this.slicer.yieldIfDue();
+      const [entry] = await scanRange(tx, range, 1);
+      if (entry === undefined) continue;
+      const rowKey = referringRowKey(reference, entry);
+      throw wasDeleted ? stillReferenced(reference, key, rowKey) : missingReference(reference, rowKey, entry.key);
+    }
+  }
+
+  /** The references to a table that hold. This reads the records on both sides, so the commit depends on them. */
+  private async referrersOf(parent: OpenTable): Promise<Reference[]> {
+    const known = this.referrers.get(parent);
+    if (known) return known;
+    const { record } = await readState(this.tx, parent);
+    refuseForeignLinks(parent, record, "referrers");
+    const holding: Reference[] = [];
+    for (const reference of record.referrers ? parent.referrers : []) {
+      const { child, index } = reference;
+      const state = await readState(this.tx, child);
+      if (!storedLink(state, reference)) continue;
+      // A reference enters the record only once its index has been filled, so that is complete before it is published.
+      if (index && state.indexes[child.info.indexes.indexOf(index)]?.stage !== "filling")
+        builtSince(child, state, index);
+      holding.push(reference);
+    }
+    this.referrers.set(parent, holding);
+    return holding;
+  }
+}
+
+export function referringRowKey({ child, index }: Reference, entry: StoreRead): Uint8Array {
+  return index ? rowKeyOfEntry(child.info, index, entry) : entry.key;
+}
