@@ -1,6 +1,7 @@
 // Work that could take quadratic time, or stall the event loop, at two sizes. The process has 256 MB of heap.
 import * as firstRelease from "../generated/first-release.js";
 import { lmdbStore } from "../generated/stores/lmdb.js";
+import * as teashop from "../generated/teashop.js";
 import { type Issues, openTables, type TableStore, type Tables } from "../generated/tracker.js";
 import { inNewLmdb } from "./rows.js";
 import type { Result } from "./timing.js";
@@ -55,8 +56,22 @@ const large = (): object => ({ title: "x".repeat(300_000) });
 
 const labelled = (count: number) => (): object => ({ labels: upTo(count).map(String) });
 
-/** By title: the smaller size, and the job, which gives its figure. */
-const JOBS: Record<string, [number, (store: TableStore, size: number) => Promise<number>]> = {
+/** 1,000 puts of a customer, beside live queries that each follow another one. */
+async function putsBesideWatches(store: TableStore, count: number): Promise<number> {
+  const { Customers, watch } = await teashop.openTables(store);
+  const stops: (() => void)[] = [];
+  const started = (id: number): Promise<unknown> =>
+    new Promise((onResult) => stops.push(watch((tx) => tx.Customers.get({ id: 2 * id + 1 }), onResult)));
+  await Promise.all(upTo(count).map(started));
+  const time = await milliseconds(async () => {
+    for (const id of upTo(1000)) await Customers.put({ id: 2 * id, email: `${id}`, name: "" });
+  });
+  for (const stop of stops) stop();
+  return time;
+}
+
+/** By title: the smaller size, the job, which gives its figure, and the larger size where it is not ten times that. */
+const JOBS: Record<string, [number, (store: TableStore, size: number) => Promise<number>, number?]> = {
   "`scan` of 200 rows of 300 KB": [
     200,
     async (store, size) => {
@@ -100,6 +115,25 @@ const JOBS: Record<string, [number, (store: TableStore, size: number) => Promise
       return milliseconds(() => drain(db.Issues.distinct({ project: { in: upTo(size) } }), size));
     },
   ],
+  "A cascade through 1,000 orders, each with a job": [
+    1000,
+    async (store, size) => {
+      const db = await teashop.openTables(store);
+      const ada = await db.Customers.insert({ email: "", name: "" });
+      await db.Orders.putMany(upTo(size).map((id) => ({ id, customer: ada.id, items: [] })));
+      await db.Jobs.putMany(upTo(size).map((order) => ({ order })));
+      return milliseconds(() => db.Customers.delete(ada));
+    },
+  ],
+  "A cascade that is 1,000 rows deep": [
+    1000,
+    async (store, size) => {
+      const { Categories } = await teashop.openTables(store);
+      await Categories.putMany(upTo(size).map((id) => ({ id, parent: id === 0 ? null : id - 1, name: "" })));
+      return milliseconds(() => Categories.delete({ id: 0 }));
+    },
+  ],
+  "1,000 puts beside 10 live queries of other rows, and then beside 10,000": [10, putsBesideWatches, 10_000],
   "The longest stall of a timer, in `scan` and `distinct` over 100,000 rows": [
     100_000,
     async (store, size) => {
@@ -112,10 +146,10 @@ const JOBS: Record<string, [number, (store: TableStore, size: number) => Promise
 /** Milliseconds. Each job first runs once untimed, so that both figures are of compiled code. */
 export async function strain(): Promise<Result> {
   const result: Result = {};
-  for (const [title, [size, job]] of Object.entries(JOBS)) {
+  for (const [title, [size, job, larger = 10 * size]] of Object.entries(JOBS)) {
     const run = (count: number): Promise<number> => inNewLmdb((root) => job(lmdbStore(root), count));
     await run(size);
-    result[title] = { small: await run(size), large: await run(10 * size) };
+    result[title] = { small: await run(size), large: await run(larger) };
   }
   return result;
 }

@@ -224,8 +224,10 @@ export type Transaction<Rows extends TableRows = Record<never, never>> = {
 // prettier-ignore
 /** Opens the tables on a store. A table without rows gets its indexes at once, and any other from `migrate`. */
 export function openTables(store: TableStore): Promise<CompiledTables>;
+// prettier-ignore
 /** The same, for rows that are stored with a serialiser of your own. */
 export function openTables<Rows extends TableRows = Record<never, never>>(store: TableStore, options: OpenTablesOptions): Promise<Tables<Rows>>;
+// prettier-ignore
 export function openTables(store: TableStore, options?: OpenTablesOptions): Promise<object> {
   return isWithoutValues(options) ? open$compiled(store) : open$withValues(store, options);
 }

@@ -1,13 +1,6 @@
 // A small issue tracker. It runs on any store, and has no line of index upkeep and no serialiser.
 import * as firstRelease from "../../generated/first-release.js";
-import {
-  type Comments,
-  type Issues,
-  openTables,
-  TableError,
-  type TableStore,
-  type Tables,
-} from "../../generated/tracker.js";
+import { openTables, TableError, type TableStore } from "../../generated/tracker.js";
 
 const day = (number: number): Date => new Date(Date.UTC(2026, 0, number));
 
@@ -16,21 +9,6 @@ const titled = (title: string): { project: number; slug: string; title: string }
   slug: title.replaceAll(" ", "-"),
   title,
 });
-
-/** The comment and its issue's new time are stored together, or not at all. */
-function comment(db: Tables, added: Comments.Input): Promise<void> {
-  return db.transaction(async (tx) => {
-    const { project, issue: id, at } = await tx.Comments.insert(added);
-    const issue = await tx.Issues.update({ project, id }, (row) => ({ ...row, updatedAt: at }));
-    if (!issue) throw new Error(`There is no issue ${id}`);
-  });
-}
-
-async function titles(issues: Iterable<Issues> | AsyncIterable<Issues>): Promise<string> {
-  const found: string[] = [];
-  for await (const { title } of issues) found.push(title);
-  return found.join("; ");
-}
 
 export async function runTracker(store: TableStore, print: (line: string) => void): Promise<void> {
   const old = await firstRelease.openTables(store);
@@ -50,19 +28,21 @@ export async function runTracker(store: TableStore, print: (line: string) => voi
     if (!(error instanceof TableError && error.code === "unique-violation")) throw error;
     print(`Refused: ${error.message}`);
   });
-  await comment(db, { project: 1, issue: 2, at: day(6), author: "ada", text: "This waits for the new cursors." });
-  await db.Issues.update({ project: 1, id: 2 }, (issue) => ({ ...issue, status: "blocked" }));
-  await db.Issues.update({ project: 1, id: 1 }, (issue) => ({ ...issue, status: "closed", labels: ["bug"] }));
+  await db.transaction(async (tx) => {
+    await tx.Comments.insert({ project: 1, issue: 2, author: "ada", text: "This waits for the new cursors." });
+    await tx.Issues.update({ project: 1, id: 2 }, { status: "blocked", updatedAt: day(6) });
+  });
+  await db.Issues.update({ project: 1, id: 1 }, { status: "closed", labels: ["bug"] });
 
   const active = { project: 1, status: { in: ["open", "blocked"] } } as const;
   const first = await recent.page(active, { orderBy: "updatedAt", limit: 2 });
   const second = await recent.page(active, { orderBy: "updatedAt", limit: 2, cursor: first.cursor });
-  print(`Active, page 1: ${await titles(first.rows)}`);
-  print(`Active, page 2: ${await titles(second.rows)}`);
-  print(`For ada: ${await titles(todo.scan({ owner: "ada" }))}`);
+  print(`Active, page 1: ${first.rows.map(({ title }) => title).join("; ")}`);
+  print(`Active, page 2: ${second.rows.map(({ title }) => title).join("; ")}`);
+  print(`For ada: ${(await todo.first({ owner: "ada" }))?.title}`);
   for await (const name of label.distinct()) print(`Labelled ${name}: ${await label.count({ label: name })}`);
 
   const issue = await slug.get({ project: 1, slug: "explain-paging" });
-  for await (const { author, text } of db.Comments.scan({ project: 1, issue: issue!.id })) print(`${author}: ${text}`);
+  for (const { author, text } of await db.Comments.all({ project: 1, issue: issue!.id })) print(`${author}: ${text}`);
   print(`Verified: ${JSON.stringify(await db.verify())}`);
 }

@@ -34,6 +34,9 @@ export function exported(code: string): string {
 /** ts-morph prints a structure without parsing it, which keeps time and memory low for a large schema. */
 function printDeclaration(declaration: Declaration): string {
   const text = printStructure(structureOf(declaration), { indentNumberOfSpaces: 2 }).replace(/ +$/gm, "").trimEnd();
+  // To Prettier, each signature of an overloaded function is a statement of its own.
+  if (declaration.kind === "function" && declaration.overloads)
+    return text.replace(/(?<=^(?:export )?function .*;\n)/gm, `${LEAVE_ALONE}\n`);
   // ts-morph indents the later lines of a value or a type, which come with their own indentation.
   const hangs = declaration.kind === "constant" || declaration.kind === "alias";
   return hangs ? text.replaceAll("\n  ", "\n") : text;

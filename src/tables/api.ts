@@ -162,10 +162,12 @@ export type UndeclaredIn<Given, Input, Path extends string = ""> = unknown exten
                 : `${Path}${Name}`;
           }[keyof Given & string];
 
+export type NoSuchField<Path> = Path extends string ? `there is no field ${Path}` : never;
+
 /** `Given`, or a sentence if it has more than the fields. TypeScript itself checks that only for some object literals. */
 export type ClosedRow<Given, Input> = [UndeclaredIn<Given, Input>] extends [never]
   ? Given
-  : `there is no field ${UndeclaredIn<Given, Input>}`;
+  : NoSuchField<UndeclaredIn<Given, Input>>;
 
 /** The calls on single compiled rows. A write gives the row as a read would, with its defaults. */
 export interface CompiledRowCalls<Row, Input, Key> extends RowLookup<Row, Key>, RowRemoval<Key> {
@@ -236,7 +238,7 @@ export type MigrationStep<Transaction> = {
     : never;
 }[keyof Transaction];
 
-export interface UpkeepOptions {
+export interface MigrateOptions {
   /** Called after each batch of rows. */
   onProgress?: ((progress: MigrationProgress) => void) | undefined;
   /** An `AbortSignal`. The next call goes on from where this one stopped. */
@@ -249,7 +251,7 @@ export interface UpkeepOptions {
   drop?: readonly number[] | undefined;
 }
 
-export interface MigrateOptions<Transaction = unknown> extends UpkeepOptions {
+export interface MigrationSteps<Transaction> {
   /** They run in order, before rows are checked and indexes filled. The store records each by its name. */
   steps?: readonly MigrationStep<Transaction>[] | undefined;
 }
@@ -270,7 +272,7 @@ export interface TableUpkeep<Transaction> {
   /** Commits all of its writes or none. `work` runs again if what it read has changed, so it should do nothing else. */
   readonly transaction: <Result>(work: (tx: Transaction) => Result | Promise<Result>) => Promise<Result>;
   /** Brings the store in line with the schema. It is cheap if there is nothing to do. */
-  readonly migrate: (options?: MigrateOptions<Transaction>) => Promise<void>;
+  readonly migrate: (options?: MigrateOptions & MigrationSteps<Transaction>) => Promise<void>;
   /** Counts the entries that are out of step with the rows, and with `repair` mends them. */
   readonly verify: (options?: { repair?: boolean | undefined }) => Promise<VerifyReport>;
 }

@@ -9,6 +9,7 @@ export const tableHarness = (kv, mostChecks) => ({
   store: denokvStore(kv),
   dump: async () => (await all(kv.list(EVERYTHING))).map(({ key, value }) => [key[0], value]),
   traits: {
+    lacksRanges: true,
     tooLarge: [{ slug: "x".repeat(2042) }, { body: "x".repeat(65_536) }, { labels: upTo(1000).map(String) }],
     mostRows: Math.floor((mostChecks - 1) / 2),
   },

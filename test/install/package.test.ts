@@ -1,4 +1,4 @@
-import { cpSync, existsSync, readFileSync } from "node:fs";
+import { cpSync, existsSync, readFileSync, rmSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { expect, test } from "vitest";
 import { blocks } from "../support/docs.js";
@@ -53,6 +53,7 @@ test.each([
   followWalkThrough(cwd, env, language);
 
   const [{ code, prints }] = blocks("ts", ["README.md"]);
+  rmSync(join(cwd, "data"), { recursive: true });
   writeFiles(cwd, { [`readme.${language}`]: code });
   const runner = language === "ts" ? ["--import", "tsx"] : [];
   expect(succeed(process.execPath, [...runner, `readme.${language}`], { cwd, env })).toBe(prints);

@@ -57,6 +57,29 @@ test("two tabs that write at once lose no update, and each unique value has one 
   expect(other.report).toEqual({ rows: 52, missing: 0, stray: 0 });
 });
 
+test("a live query in one tab follows the commits of another that concern it", async () => {
+  const other = await loaded(await browser.newPage());
+  for (const tab of [page, other])
+    await tab.evaluate(async () => {
+      globalThis.db = await suite.program(await suite.kitOn("live"));
+    });
+  await page.evaluate(() => {
+    globalThis.seen = [];
+    const read = async (tx) => suite.idsOf(await tx.Seats.by.show.all({ show: 1 }));
+    globalThis.stopWatching = db.watch(read, (ids) => seen.push(ids));
+  });
+  for (const [id, show, results] of [
+    [1, 2, 1],
+    [2, 1, 2],
+    [3, 2, 2],
+    [4, 1, 3],
+  ]) {
+    await other.evaluate((seat) => db.Seats.put(seat), { id, show });
+    await page.evaluate((count) => suite.until(() => seen.length >= count), results);
+  }
+  expect(await page.evaluate(() => stopWatching() ?? seen)).toEqual([[], [2], [2, 4]]);
+});
+
 test("after a reload in the middle of migrate, the next finishes the job", async () => {
   const rows = upTo(2000).map((id) => person(id));
   await page.evaluate(

@@ -76,6 +76,7 @@ test("each example is formatted, has no error, and shows what it means to", asyn
     shown.push(await lines());
   }
   expect(shown.slice(1)).toEqual([
+    "1 3 gte 1* 2* lt",
     "gte 5* 3* lt 1 4 gte 2* lt",
     "5 9 2 6 8 gte 3* 10* 4* lt 1 7",
     "3 gte 4* 1* 5* lt 2",

@@ -23,7 +23,7 @@ export const LOCAL_STORES = {
   memory() {
     const store = memoryStore();
     const everything = { gte: new Uint8Array(), lt: Uint8Array.of(0xff, 0xff), limit: Infinity, reverse: false };
-    return { store, dump: () => store.scan(everything).map(({ key, value }) => [key, value]) };
+    return { store, dump: () => store.scan(everything).map(({ key, value }) => [key, value]), close() {} };
   },
   level(path) {
     const db = new ClassicLevel(path, { valueEncoding: "json" });

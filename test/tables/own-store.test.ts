@@ -13,6 +13,7 @@ describe("on the store that the docs show how to write", () =>
     return {
       store: sqliteStore(db),
       dump: () => db.exec("SELECT key, value FROM items")[0]?.values ?? [],
+      traits: { lacksRanges: true },
       close: () => db.close(),
     };
   }));

@@ -5,7 +5,8 @@ import { PATIENCE } from "../support/processes.js";
 import { bundleWithModules } from "./bundle.js";
 import { LOCAL_STORES } from "./local-stores.js";
 import { modules } from "./on-node.js";
-import { all, kitFor, peopleEntries, person, storedIssues, upTo } from "./suite/kit.js";
+import { all, kitFor, peopleEntries, person, SEED, seededNumbers, storedIssues, upTo } from "./suite/kit.js";
+import { appending } from "./suite/migrations.js";
 
 const worker = bundleWithModules("test/tables/worker.ts", { platform: "node", packages: "external" });
 
@@ -37,7 +38,7 @@ test("two processes on one LMDB file lose no update, and fail none", async () =>
   });
 });
 
-describe.each(Object.keys(LOCAL_STORES))("on %s", (name) => {
+describe.each(["lmdb", "level"])("on %s", (name) => {
   test("a process that is killed while writing leaves nothing out of step", async () => {
     const path = scratchFolder();
     for (const turn of [30, 47, 61]) {
@@ -48,6 +49,25 @@ describe.each(Object.keys(LOCAL_STORES))("on %s", (name) => {
         expect(rows.map((row) => row.turn)).toEqual(upTo(50).map((id) => rows[id & ~1].turn));
       });
     }
+  });
+
+  test("each row gets a step once, although its processes are killed at random points", async () => {
+    const path = scratchFolder();
+    const random = seededNumbers(SEED, 500);
+    const rows = upTo(4000).map((id) => person(id));
+    await withKit(name, path, async ({ open }) => (await open("first")).People.putMany(rows));
+    // Only one process at a time can open LevelDB.
+    const rivals = upTo(name === "lmdb" ? 2 : 1);
+    for (const _ of upTo(3))
+      await Promise.all(rivals.map(() => killAfter(`stepped ${2 + 2 * random(20)}\n`, name, path, "step")));
+    await withKit(name, path, async ({ open, entries }) => {
+      const db = await open("first");
+      const onProgress = vi.fn();
+      await db.migrate({ steps: [appending("!")], onProgress });
+      expect(onProgress.mock.lastCall[0].rows).toBeLessThan(4000);
+      const stepped = rows.map(appending("!").update);
+      expect([await db.People.all(), await entries()]).toEqual([stepped, peopleEntries(stepped, "name", "role")]);
+    });
   });
 
   test("after a process is killed in the middle of migrate, the next finishes the job", async () => {

@@ -2,6 +2,7 @@
 import { modules } from "modules";
 import { LOCAL_STORES } from "./local-stores.js";
 import { issue, values } from "./suite/kit.js";
+import { appending } from "./suite/migrations.js";
 
 const [name, path, job] = process.argv.slice(2);
 const { store, close } = LOCAL_STORES[name](path);
@@ -30,6 +31,10 @@ const JOBS = {
   async migrate() {
     const db = await open("added", { ...store, batchSize: 2 });
     await db.migrate({ onProgress: ({ rows }) => console.log(`filled ${rows}`) });
+  },
+  async step() {
+    const db = await open("first", { ...store, batchSize: 2 });
+    await db.migrate({ steps: [appending("!")], onProgress: ({ rows }) => console.log(`stepped ${rows}`) });
   },
 };
 

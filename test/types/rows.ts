@@ -51,6 +51,29 @@ await db.Customers.insert({ ...input, settings: { at: new Date() } });
 // @ts-expect-error this schema takes no values
 await openTables(memoryStore(), { values: { encode: () => new Uint8Array(), decode: () => 1 } });
 
+exactly<Orders | undefined>()(await db.Orders.by.customer.first({ customer: 1 }));
+exactly<Orders[]>()(await db.Orders.by.sku.all({}, { once: true, offset: 1, filter: ({ customer }) => customer > 1 }));
+exactly<Customers | undefined>()(await db.Customers.update(ada, { plan: "pro" }));
+exactly<number>()(await db.transaction((tx) => tx.Orders.by.customer.deleteMany({ customer: 1 })));
+await db.Customers.putMany([input], { existing: "skip" });
+await db.migrate({ steps: [{ name: "a", table: "Customers", update: (row) => ({ ...row, fullName: row.email }) }] });
+db.watch(
+  (tx) => tx.Orders.by.customer.all({ customer: 1 }),
+  (orders) => exactly<Orders[]>()(orders),
+)();
+// @ts-expect-error a patch with a property that is no field
+await db.Customers.update(ada, { plna: "pro" });
+// @ts-expect-error a patch with a wrong value
+await db.Customers.update(ada, { plan: "gold" });
+// @ts-expect-error all rows need {}
+await db.Orders.by.customer.deleteMany();
+// @ts-expect-error a live query only reads
+db.watch((tx) => tx.Customers.delete(ada), Boolean);
+// @ts-expect-error a step on no table
+await db.migrate({ steps: [{ name: "a", table: "Custmers", update: () => ada }] });
+// @ts-expect-error a step that gives a row of another table
+await db.migrate({ steps: [{ name: "a", table: "Orders", update: () => ada }] });
+
 // A schema that takes either form.
 export const plain: tracker.CompiledTables = await tracker.openTables(memoryStore());
 declare const issue: tracker.Issues;

@@ -72,8 +72,7 @@ recent.get;
 await db.Issues.get({ project: 1 });
 // @ts-expect-error a column before it has no value
 await recent.page({ project: 1 }, { orderBy: "updatedAt" });
-// @ts-expect-error a transaction has no range reads
-await db.transaction((tx) => tx.Issues.scan());
+await db.transaction((tx) => tx.Issues.by.recent.first({ project: 1 }, { filter: ({ slug }) => slug > "a" }));
 // @ts-expect-error all rows need {}
 await db.Issues.deleteMany();
 // @ts-expect-error no such code

@@ -81,3 +81,16 @@ test("the tracker example prints what it should", () => {
     TRACKER_LINES,
   );
 });
+
+test("the shop example prints what it should", () => {
+  expect(succeed(process.execPath, ["--import", "tsx", "examples/shop/main.ts"]).trimEnd().split("\n")).toEqual([
+    "Kinds of tea: 2",
+    "Orders with assam: 2",
+    "To ship: 1, 2, 3",
+    "Order 1 is packed by north",
+    "Order 2 is packed by south",
+    "To ship: 2, 3",
+    "To ship: nothing",
+    "Left: 1 order and 1 job",
+  ]);
+});

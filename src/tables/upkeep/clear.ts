@@ -1,5 +1,5 @@
 // Takes indexes out of service, and deletes their entries.
-import type { UpkeepOptions } from "../api.js";
+import type { MigrateOptions } from "../api.js";
 import { refuseSharedNumbers } from "../catalog/numbers.js";
 import { type CatalogRecord, catalogKey, parseRecord, recordBytes, withStage } from "../catalog/record.js";
 import { RangeReader, ReadSizer } from "../store/batches.js";
@@ -29,7 +29,7 @@ export async function clearRetired(
   store: TableStore,
   table: number,
   index: number,
-  { freesNumber, signal }: { freesNumber: boolean; signal?: UpkeepOptions["signal"] },
+  { freesNumber, signal }: { freesNumber: boolean; signal?: MigrateOptions["signal"] },
 ): Promise<void> {
   await refuseSharedNumbers(store, table, [index]);
   await new BatchCommitter(store).repeat(
@@ -53,7 +53,7 @@ export async function removeReserved(
   store: TableStore,
   tables: readonly number[],
   reserved: readonly number[],
-  { signal }: UpkeepOptions,
+  { signal }: MigrateOptions,
 ): Promise<void> {
   if (reserved.length === 0) return;
   const reservedIn = (record: CatalogRecord | undefined): CatalogRecord["indexes"] =>

@@ -1,6 +1,6 @@
 // Deletes a table that a schema no longer has. Its record goes last, so a run that was stopped can go on.
 import { describe, invalidArgument, KeyError } from "../../runtime/errors.js";
-import type { UpkeepOptions } from "../api.js";
+import type { MigrateOptions } from "../api.js";
 import { refuseSharedNumbers } from "../catalog/numbers.js";
 import { catalogKey, recordBytes } from "../catalog/record.js";
 import { RangeReader, ReadSizer } from "../store/batches.js";
@@ -29,7 +29,7 @@ export async function dropTable(
   store: TableStore,
   number: number,
   dropped: number[],
-  { signal }: UpkeepOptions,
+  { signal }: MigrateOptions,
 ): Promise<void> {
   const first = await recordOfTable(store, number);
   if (first === undefined) return;

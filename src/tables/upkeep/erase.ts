@@ -1,6 +1,6 @@
 // Erases the values of the fields that a schema has reserved. They are first marked, which stops the programs that know
 // them and makes all others leave them out. When no row has them, they leave the record, and their names are free.
-import type { UpkeepOptions } from "../api.js";
+import type { MigrateOptions } from "../api.js";
 import { type CatalogRecord, counterKey, editedFields, progressKey } from "../catalog/record.js";
 import { type OpenTable, readState, refuseIfOutdated, storeRecord, type TableState } from "../catalog/state.js";
 import { isErasing, withoutErased } from "../rows/compiled/carry.js";
@@ -35,7 +35,7 @@ export function withReservedMarked(
   return isChanged ? marked : null;
 }
 
-export async function eraseReserved(table: OpenTable, options: UpkeepOptions): Promise<void> {
+export async function eraseReserved(table: OpenTable, options: MigrateOptions): Promise<void> {
   const hasMarks = ({ record }: TableState): boolean => record.row?.fields.some(isErasing) ?? false;
   const first = await readState(table.connection.store, table);
   if (!hasMarks(first) && !withReservedMarked(table, first)) return;

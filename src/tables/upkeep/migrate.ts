@@ -1,5 +1,5 @@
 import { KeyError } from "../../runtime/errors.js";
-import type { UpkeepOptions } from "../api.js";
+import type { MigrateOptions } from "../api.js";
 import { refuseSharedIndexes } from "../catalog/numbers.js";
 import type { CatalogIndex } from "../catalog/record.js";
 import { type OpenTable, readState } from "../catalog/state.js";
@@ -14,7 +14,7 @@ import { ReferenceChecker, uncheckedReferences } from "./references.js";
  * Checks narrowed fields, builds indexes and checks references. Nothing is published before all tables are done. So if a row of any table
  * stands in the way, every mark can still be taken back, and the release that is running goes on writing.
  */
-export async function migrateTables(tables: readonly OpenTable[], options: UpkeepOptions): Promise<void> {
+export async function migrateTables(tables: readonly OpenTable[], options: MigrateOptions): Promise<void> {
   options.signal?.throwIfAborted();
   const narrowers: FieldNarrower[] = [];
   const builders: IndexBuilder[] = [];

@@ -1,5 +1,5 @@
 // Goes through all rows of a table, a batch a commit, and remembers in the store how far it has come.
-import type { UpkeepOptions } from "../api.js";
+import type { MigrateOptions } from "../api.js";
 import { type OpenTable, readState, type TableState } from "../catalog/state.js";
 import type { StoreRead } from "../store/contract.js";
 import { rangeOfNumber, rangePast } from "../store/ranges.js";
@@ -45,11 +45,11 @@ export class TableJob {
   /** Whether it has put a mark into the record. From then on, an earlier program may be refused. */
   hasMarked = false;
   protected hasBegun = false;
-  private readonly options: UpkeepOptions;
+  private readonly options: MigrateOptions;
   private readonly committer: BatchCommitter;
   private rowsDone = 0;
 
-  constructor(table: OpenTable, options: UpkeepOptions) {
+  constructor(table: OpenTable, options: MigrateOptions) {
     this.table = table;
     this.options = options;
     this.committer = new BatchCommitter(table.connection.store);

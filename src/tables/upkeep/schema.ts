@@ -1,5 +1,5 @@
 // All that one call of `migrate` does, in its order. What cannot be taken back comes last.
-import type { UpkeepOptions } from "../api.js";
+import type { MigrateOptions } from "../api.js";
 import type { OpenTable } from "../catalog/state.js";
 import type { TableStore } from "../store/contract.js";
 import { removeReserved } from "./clear.js";
@@ -14,7 +14,7 @@ export async function migrateSchema(
   store: TableStore,
   tables: readonly OpenTable[],
   reserved: readonly number[],
-  options: UpkeepOptions & { steps?: unknown },
+  options: MigrateOptions & { steps?: unknown },
 ): Promise<void> {
   const steps = checkSteps(options.steps ?? [], tables);
   const dropped = checkDropped(options.drop ?? [], reserved);

@@ -2,7 +2,7 @@
 // a step twice, whatever stops a run and however many there are.
 import { compareBytes } from "../../runtime/buffers.js";
 import { describe, invalidArgument, KeyError } from "../../runtime/errors.js";
-import type { UpkeepOptions } from "../api.js";
+import type { MigrateOptions } from "../api.js";
 import { stepKey } from "../catalog/record.js";
 import { type OpenTable, readState } from "../catalog/state.js";
 import { decodeRow, type EncodedRow, encodeRow, unfitRow } from "../rows/format.js";
@@ -45,7 +45,7 @@ export function checkSteps(given: unknown, tables: readonly OpenTable[]): Checke
   });
 }
 
-export async function runSteps(steps: CheckedStep[], options: UpkeepOptions): Promise<void> {
+export async function runSteps(steps: CheckedStep[], options: MigrateOptions): Promise<void> {
   const reads = steps.length > 0 ? await steps[0]!.table.connection.store.get(steps.map(({ key }) => key)) : [];
   let pending = steps.filter((_, at) => reads[at]!.value?.[0] !== STEP_DONE);
   while (pending.length > 0) {
@@ -58,7 +58,7 @@ export async function runSteps(steps: CheckedStep[], options: UpkeepOptions): Pr
   }
 }
 
-export function runTogether(table: OpenTable, steps: CheckedStep[], options: UpkeepOptions): Promise<void> {
+export function runTogether(table: OpenTable, steps: CheckedStep[], options: MigrateOptions): Promise<void> {
   const all = rangeOfNumber(table.info.key.number);
   return new TableJob(table, options).repeat(async (tx, _state, count) => {
     const reached = (await tx.get(steps.map(({ key }) => key))).map(({ value }) => value);

@@ -1,12 +1,10 @@
 // The parts of compiled rows that depend on a store's commits.
 import { assert } from "chai";
-import { all, gate, person, refused, upTo } from "./kit.js";
+import { all, gate, idsOf, person, refused, upTo } from "./kit.js";
 
 const OUTDATED = { code: "schema-outdated" };
 
 const customer = (at) => ({ email: `${at}@example.invalid`, fullName: `${at}` });
-
-const idsOf = (rows) => rows.map(({ id }) => id);
 
 /** A program of its own: it shares neither a queue nor a counter with any other. */
 const another = ({ modules, store }) => modules.shop.openTables({ ...store });
@@ -78,7 +76,7 @@ export const compiled = {
 
   async "a later schema renames, narrows and erases beside the earlier one's writes"(kit) {
     const old = await another(kit);
-    await old.Customers.putMany(upTo(7).map((at) => ({ ...customer(at), settings: at })));
+    await old.Customers.putMany(upTo(7).map((at) => ({ ...customer(at), id: at + 1, settings: at })));
     const db = await kit.modules.shopLater.openTables(kit.paced(3));
     await db.Customers.update({ id: 1 }, (row) => ({ ...row, credit: 5 }));
     await old.Customers.update({ id: 1 }, (row) => ({ ...row, fullName: "too long" }));

@@ -1,10 +1,15 @@
 // One suite for every store. Each scenario gets a kit on an empty store.
+import { calls } from "./calls.js";
 import { compiled } from "./compiled.js";
 import { example } from "./example.js";
 import { failures } from "./failures.js";
+import { live } from "./live.js";
+import { migrations } from "./migrations.js";
 import { model, unawaited } from "./model.js";
 import { order } from "./order.js";
 import { queries } from "./queries.js";
+import { ranges, withoutRanges } from "./ranges.js";
+import { references } from "./references.js";
 import { upkeep } from "./upkeep.js";
 import { writes } from "./writes.js";
 
@@ -17,5 +22,11 @@ export const SCENARIOS = {
   ...upkeep,
   ...failures,
   ...compiled,
+  ...calls,
+  ...ranges,
+  ...withoutRanges,
+  ...references,
+  ...live,
+  ...migrations,
   ...example,
 };

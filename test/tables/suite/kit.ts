@@ -1,5 +1,6 @@
 // What the scenarios share. They run in Node, in Deno and in a browser, so nothing here belongs to one of them.
 import { assert } from "chai";
+import fc from "fast-check";
 import { pack, unpack } from "msgpackr";
 import { keyBytes } from "../../support/reference.js";
 
@@ -14,6 +15,32 @@ export const hex = (bytes) => Array.from(bytes, (byte) => byte.toString(16).padS
 export const unhex = (text) => Uint8Array.from(text.match(/\w\w/g) ?? [], (pair) => Number.parseInt(pair, 16));
 
 export const upTo = (count) => Array.from({ length: count }, (_, at) => at);
+
+/** Gives a function that draws a number below its argument. */
+export function seededNumbers(seed, draws = 9000) {
+  const numbers = fc.sample(fc.noBias(fc.nat()), { seed, numRuns: draws });
+  return (below) => numbers.pop() % below;
+}
+
+export const idsOf = (rows) => rows.map(({ id }) => id);
+
+export const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+
+export async function until(isSo) {
+  for (const end = Date.now() + 20_000; !isSo(); await sleep(1)) assert.isBelow(Date.now(), end, `${isSo}`);
+}
+
+/** A program of its own on the kit's store: it shares no queue and no live query with another. */
+export const program = ({ modules, store }, schema = "related") => modules[schema].openTables({ ...store });
+
+/** On a store that checks no range, each of these scenarios has to be refused. */
+export const needingRanges = (scenarios) =>
+  Object.fromEntries(
+    Object.entries(scenarios).map(([name, run]) => [
+      name,
+      (kit) => (kit.traits.lacksRanges ? refused(run(kit), { code: "unsupported" }) : run(kit)),
+    ]),
+  );
 
 export async function all(iterable) {
   const items = [];

@@ -2,7 +2,7 @@
 import { assert } from "chai";
 import fc from "fast-check";
 import { casefold } from "../../support/reference.js";
-import { all, SEED, STATUSES, storedIssues, upTo } from "./kit.js";
+import { all, SEED, STATUSES, seededNumbers, storedIssues, upTo } from "./kit.js";
 
 const anyIssue = fc.record(
   {
@@ -172,9 +172,8 @@ function checkWrite(rows, kind, given, outcome) {
 }
 
 function seeded(seed) {
-  const random = fc.sample(fc.noBias(fc.nat()), { seed, numRuns: 9000 });
   const issues = fc.sample(fc.noBias(anyIssue), { seed, numRuns: 400 });
-  const next = (below) => random.pop() % below;
+  const next = seededNumbers(seed);
   return { next, someIssues: () => upTo(2 + next(12)).map(() => issues[next(issues.length)]) };
 }
 

@@ -15,7 +15,26 @@ const BY_ROLE = "index role = 3 (role, name)";
 
 const TEAMS = (keys) => `table Teams = 20 { id: int, name: text key (id) ${keys} }`;
 
+const RELATED = `
+table Customers = 1 {
+  id: int, name: text, age: int = 0, tags: text[] = []
+  key (id) index name = 2 (name) index tag = 3 (each tags as tag)
+}
+table Orders = 4 { id: int, customer: int? key (id) index customer = 5 (customer desc) references Customers on delete cascade }
+table Lines = 6 {
+  order: int, line: int, product: int?, extras: int[] = []
+  key (order, line) references Orders on delete cascade
+  index product = 7 (product) references Products
+  index extra = 15 (each extras as extra) references Products
+}
+table Products = 8 { id: int key (id) }
+table Nodes = 9 { id: int, parent: int? key (id) index parent = 10 (parent) references Nodes on delete cascade }
+table Seats = 11 { id: int, show: int key (id) index show = 12 (show) }
+table Sessions = 13 { id: int, expiresAt: timestamp key (id) index expiry = 14 (expiresAt) }`;
+
 export const SCHEMAS = {
+  related: RELATED,
+  unrelated: RELATED.replace(/references \w+( on delete cascade)?/g, ""),
   tracker: `${TRACKER}
     table Comments = 7 { issue: int, at: timestamp, body: bytes? key (issue, at) }
     table Counters = 300 { name: text, count: int key (name) }`,
