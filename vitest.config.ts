@@ -6,6 +6,8 @@ const patience = { testTimeout: 300_000, hookTimeout: 300_000 };
 
 const SLOW = ["clients", "editors", "install", "servers", "toolchains"];
 
+const ONLY_LONG = "test/tables/{own-store,processes}.test.ts";
+
 export default defineConfig({
   test: {
     // More than there are cores, since many tests wait for a timer, a disk or another process.
@@ -15,7 +17,7 @@ export default defineConfig({
         test: {
           name: "core",
           include: ["test/**/*.test.ts"],
-          exclude: [`test/{${SLOW},long}/**`],
+          exclude: [`test/{${SLOW},long}/**`, ONLY_LONG],
           // The files of one worker share their imports, so the compiler is loaded once and not for each file.
           isolate: false,
           setupFiles: "test/support/clean-up.ts",
@@ -27,6 +29,7 @@ export default defineConfig({
           name: "long",
           include: [
             "test/long/*.test.ts",
+            ONLY_LONG,
             "test/codec/{callers,damaged,many,properties,ranges}.test.ts",
             "test/rows/{model,random}.test.ts",
             "test/{language/format,workflow/breaking}.test.ts",

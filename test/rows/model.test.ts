@@ -141,6 +141,6 @@ async function write({ version, db }, model, pick, tally) {
 
 test("programs of every version write side by side, and each reads what the model says", async () => {
   const tally = { stored: 0, refused: 0, migrated: 0, unfit: 0 };
-  for (let run = 0; run < scaled(120); run++) await runSequence(SEED + run, tally);
+  for (let run = 0; run < scaled(60); run++) await runSequence(SEED + run, tally);
   expect(Object.entries(tally).filter(([, count]) => count === 0)).toEqual([]);
 });

@@ -189,3 +189,20 @@ test("four processes write while the leader is killed: nothing acknowledged is l
   const { count } = await db.Counters.get({ name: "issues" });
   expect([await db.Issues.count(), await db.verify()]).toEqual([count, { rows: count + 1, missing: 0, stray: 0 }]);
 });
+
+test("a transaction reads as many rows, and a cascade deletes as many, as the docs say", async () => {
+  const db = await modules.related.openTables(etcdStore(freshSpace()));
+  await db.Seats.putMany(upTo(200).map((id) => ({ id, show: 1 })));
+  const reading = (limit) =>
+    db.transaction(async (tx) => (await tx.Seats.by.show.all({}, { limit })) && tx.Products.put({ id: limit }));
+  await reading(40);
+  await expect(reading(45)).rejects.toMatchObject({ code: "too-large" });
+  expect(await db.transaction((tx) => tx.Seats.by.show.all())).toHaveLength(200);
+
+  await db.Customers.put({ id: 1, name: "" });
+  await db.Orders.putMany(upTo(35).map((id) => ({ id, customer: 1 })));
+  await expect(db.Customers.delete({ id: 1 })).rejects.toMatchObject({ code: "too-large" });
+  await db.Orders.deleteMany({ id: { gte: 25 } });
+  await db.Customers.delete({ id: 1 });
+  expect(await db.Orders.count()).toBe(0);
+});

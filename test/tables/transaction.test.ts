@@ -96,6 +96,6 @@ test("only the part of a range that was read counts", async () => {
 
 test("on a store that cannot check a range, reading one fails", async () => {
   await expect(begin({ ...storeOf("level"), checksGaps: false }).scan(EVERYTHING)).rejects.toThrow(
-    "cannot check that a range is unchanged",
+    "needs a store that can check a range",
   );
 });
