@@ -54,6 +54,9 @@ const FOR_KEYS = "name the primary key on a line of its own, as in key (id)";
 const FOR_REFERENCES = "a reference ends an index, as in index customer = 4 (customer) references Customers";
 const FOR_UNIQUE = "declare it on a line of its own, as in unique email = 2 (email)";
 
+/** What leads up to a fault in `references Users(id)`, or in a `where` or a `limit` that follows a reference. */
+const PAST_A_REFERENCE = /\breferences +\w+(?: *\(|(?: on delete cascade)? +(?:where|limit) +\w)$/i;
+
 /** Like `STRAY_WORDS`, and tried before them in a table. */
 const STRAY_WORDS_IN_TABLES: [RegExp, string][] = [
   [/^default$/i, FOR_DEFAULTS],
@@ -162,6 +165,8 @@ function explainUnexpected(fault: Unexpected, source: SourceText): Wording {
   else hint = hintIn(FOREIGN_SIGNS, following) ?? hint;
   if (isInTable)
     hint = hintIn(STRAY_WORDS_IN_TABLES, stray ?? "") ?? hintIn(FOREIGN_SIGNS_IN_TABLES, following) ?? hint;
+  if (isInTable && PAST_A_REFERENCE.test(source.text.slice(Math.max(0, fault.start - 200), fault.start + 1)))
+    hint = "references stands last, and names just a table: the columns always hold its primary key";
   if (raw.startsWith("-") && source.text[fault.start - 1] === previous?.raw.at(-1)) {
     hint = 'a name with a hyphen needs quotes, as in "in-transit"';
   }

@@ -20,6 +20,9 @@ test.each([
     "invalid-reference",
     "remove it",
   ],
+  ["index i = 3 (org) references T§(id)", "syntax", "names just a table"],
+  ["index i = 3 (org) references T where §org is not null", "syntax", "stands last"],
+  ["index i = 3 (org) references T on delete §set null", "syntax", "on delete cascade"],
 ])("check %s", (marked, code, hint) => {
   const { problems } = examine(new SourceText("", withKeys(marked.replace("§", ""))));
   expect(problems).toMatchObject([

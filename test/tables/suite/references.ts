@@ -1,10 +1,23 @@
 import { assert } from "chai";
-import { idsOf, needingRanges, program, refused, upTo } from "./kit.js";
+import { idsOf, needingRanges, program, refused, SEED, seededNumbers, upTo } from "./kit.js";
 
 const MISSING = { code: "missing-reference" };
 const REFERENCED = { code: "still-referenced" };
 
 const customers = (count) => upTo(count).map((id) => ({ id, name: "" }));
+
+/** A transaction on a map from each node to its parent. It gives null where that would leave an orphan. */
+function inModel(before, edits) {
+  const parents = new Map(before);
+  const remove = (id) => {
+    if (parents.delete(id)) for (const [child, parent] of [...parents]) if (parent === id) remove(child);
+  };
+  for (const { id, parent, deletes } of edits) {
+    if (deletes) remove(id);
+    else parents.set(id, parent);
+  }
+  return [...parents.values()].every((parent) => parent === null || parents.has(parent)) ? parents : null;
+}
 
 export const references = needingRanges({
   async "a row has to refer to one that exists when its transaction ends"(kit) {
@@ -65,6 +78,28 @@ export const references = needingRanges({
     await db.Nodes.delete({ id: 5 });
     assert.deepEqual(idsOf(await db.Nodes.all()), [20]);
     assert.deepEqual(await db.verify(), { rows: 8, missing: 0, stray: 0, broken: 0 });
+  },
+
+  async "random transactions on a table that refers to itself agree with a model"(kit) {
+    const db = await program(kit);
+    const random = seededNumbers(SEED, 3000);
+    const edit = () => ({ id: random(7), parent: random(4) === 0 ? null : random(7), deletes: random(5) === 0 });
+    const apply = ({ Nodes }, { id, parent, deletes }) => (deletes ? Nodes.delete({ id }) : Nodes.put({ id, parent }));
+    let model = new Map();
+    const outcomes = new Set();
+    for (const _ of upTo(120)) {
+      const edits = upTo(1 + random(4)).map(edit);
+      const done =
+        edits.length === 1
+          ? apply(db, edits[0])
+          : db.transaction((tx) => Promise.all(edits.map((one) => apply(tx, one))));
+      const next = inModel(model, edits);
+      await (next ? done : refused(done, MISSING));
+      outcomes.add(next ? Math.max(-2, Math.min(0, next.size - model.size)) : "refused");
+      model = next ?? model;
+      assert.deepEqual(new Map((await db.Nodes.all()).map(({ id, parent }) => [id, parent])), model);
+    }
+    assert.hasAllKeys(outcomes, ["refused", 0, -1, -2]);
   },
 
   async "a cascade is all or nothing, also past the store's limits"(kit) {
