@@ -109,19 +109,30 @@ export interface LevelDatabase {
   iterator(options: LevelViews & { gte: Uint8Array; lt: Uint8Array; reverse: boolean; limit: number }): {
     all(): Promise<unknown[]>;
   };
-  batch(writes: LevelWrite[], options: LevelViews): Promise<void>;
+  batch(writes: LevelWrite[], options: LevelViews & LevelStoreOptions): Promise<void>;
+}
+
+// prettier-ignore
+export interface LevelStoreOptions {
+  /** Makes each commit wait for the disk, so that it survives a crash of the machine. */
+  sync?: boolean | undefined;
 }
 
 // prettier-ignore
 const VIEWS: LevelViews = { keyEncoding: "view", valueEncoding: "view" };
 
 // prettier-ignore
+/** Each call of `sublevel` gives a new object for the same keys. In abstract-level 1, it has its parent as `db`. */
+function rootOf(db: object): object {
+  const { parent, prefix, db: formerParent } = db as { parent?: object; prefix?: unknown; db?: object };
+  const above = parent ?? (typeof prefix === "string" ? formerParent : undefined);
+  return above ? rootOf(above) : db;
+}
+
+// prettier-ignore
 /** level has no transactions, so commits take turns. The queue is on the database, where all copies of this file find it. */
 function inTurn(db: LevelDatabase, commit: () => Promise<CommitOutcome>): Promise<CommitOutcome> {
-  let root: object = db;
-  // Each call of `sublevel` gives a new object for the same keys.
-  while ((root as { parent?: object }).parent) root = (root as { parent: object }).parent;
-  const queues = root as Record<symbol, Promise<unknown> | undefined>;
+  const queues = rootOf(db) as Record<symbol, Promise<unknown> | undefined>;
   const queue = Symbol.for("centimal.levelStore");
   const outcome = Promise.resolve(queues[queue]).then(commit);
   queues[queue] = outcome.catch(() => undefined);
@@ -130,7 +141,16 @@ function inTurn(db: LevelDatabase, commit: () => Promise<CommitOutcome>): Promis
 
 // prettier-ignore
 /** A store for `openTables`. It has to be the only writer of its keys: level cannot guard a read against another. */
-export function levelStore(db: LevelDatabase): TableStore {
+export function levelStore(db: LevelDatabase, options: LevelStoreOptions): TableStore;
+
+// prettier-ignore
+export function levelStore(db: LevelDatabase): TableStore;
+
+// prettier-ignore
+export function levelStore(db: LevelDatabase, options: LevelStoreOptions = {}): TableStore {
+  const { sync = false, ...others } = options;
+  if (typeof sync !== "boolean" || Object.keys(others).length > 0)
+    throw new TypeError("levelStore: expected { sync } as the options, with true or false");
   const valuesOf = async (keys: Uint8Array[]): Promise<(Uint8Array | undefined)[]> =>
     ((await db.getMany(keys, VIEWS)) as (Uint8Array | undefined)[]).map((value) => value && plainBytes(value));
   const scan = async (range: StoreScan): Promise<StoreRead[]> => {
@@ -159,7 +179,7 @@ export function levelStore(db: LevelDatabase): TableStore {
             writes,
             ({ key, value }): LevelWrite => (value ? { type: "put", key, value } : { type: "del", key }),
           ),
-          VIEWS,
+          sync ? { ...VIEWS, sync } : VIEWS,
         );
         return "committed";
       }),

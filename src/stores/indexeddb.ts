@@ -160,11 +160,22 @@ function tabsSharing(
   };
 }
 
+export interface IndexeddbStoreOptions {
+  /** With "strict", each commit waits for the disk, so that it survives a crash of the machine. */
+  durability?: "default" | "strict" | "relaxed" | undefined;
+}
+
 /** A store for `openTables`, in an object store that was made with `createObjectStore(name)`. Tabs may share it. */
-export function indexeddbStore(db: IDBDatabase, name: string): TableStore {
+export function indexeddbStore(db: IDBDatabase, name: string, options: IndexeddbStoreOptions = {}): TableStore {
+  const { durability = "default", ...others } = options;
+  if (!["default", "strict", "relaxed"].includes(durability) || Object.keys(others).length > 0)
+    throw new TypeError(
+      'indexeddbStore: expected { durability } as the options, with "default", "strict" or "relaxed"',
+    );
   const refuse = (problem: string): TypeError =>
     new TypeError(`indexeddbStore: ${problem}: call createObjectStore(${JSON.stringify(name)}) in onupgradeneeded`);
-  const open = (mode: IDBTransactionMode): IDBObjectStore => db.transaction(name, mode).objectStore(name);
+  const open = (mode: IDBTransactionMode): IDBObjectStore =>
+    db.transaction(name, mode, { durability }).objectStore(name);
   if (!db.objectStoreNames.contains(name)) throw refuse("there is no such object store");
   if (open("readonly").keyPath !== null) throw refuse("the object store has a keyPath");
   const tabs = tabsSharing(`centimal ${JSON.stringify([db.name, name])}`);

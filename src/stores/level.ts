@@ -100,17 +100,26 @@ export interface LevelDatabase {
   iterator(options: LevelViews & { gte: Uint8Array; lt: Uint8Array; reverse: boolean; limit: number }): {
     all(): Promise<unknown[]>;
   };
-  batch(writes: LevelWrite[], options: LevelViews): Promise<void>;
+  batch(writes: LevelWrite[], options: LevelViews & LevelStoreOptions): Promise<void>;
+}
+
+export interface LevelStoreOptions {
+  /** Makes each commit wait for the disk, so that it survives a crash of the machine. */
+  sync?: boolean | undefined;
 }
 
 const VIEWS: LevelViews = { keyEncoding: "view", valueEncoding: "view" };
 
+/** Each call of `sublevel` gives a new object for the same keys. In abstract-level 1, it has its parent as `db`. */
+function rootOf(db: object): object {
+  const { parent, prefix, db: formerParent } = db as { parent?: object; prefix?: unknown; db?: object };
+  const above = parent ?? (typeof prefix === "string" ? formerParent : undefined);
+  return above ? rootOf(above) : db;
+}
+
 /** level has no transactions, so commits take turns. The queue is on the database, where all copies of this file find it. */
 function inTurn(db: LevelDatabase, commit: () => Promise<CommitOutcome>): Promise<CommitOutcome> {
-  let root: object = db;
-  // Each call of `sublevel` gives a new object for the same keys.
-  while ((root as { parent?: object }).parent) root = (root as { parent: object }).parent;
-  const queues = root as Record<symbol, Promise<unknown> | undefined>;
+  const queues = rootOf(db) as Record<symbol, Promise<unknown> | undefined>;
   const queue = Symbol.for("centimal.levelStore");
   const outcome = Promise.resolve(queues[queue]).then(commit);
   queues[queue] = outcome.catch(() => undefined);
@@ -118,7 +127,12 @@ function inTurn(db: LevelDatabase, commit: () => Promise<CommitOutcome>): Promis
 }
 
 /** A store for `openTables`. It has to be the only writer of its keys: level cannot guard a read against another. */
-export function levelStore(db: LevelDatabase): TableStore {
+export function levelStore(db: LevelDatabase, options: LevelStoreOptions): TableStore;
+export function levelStore(db: LevelDatabase): TableStore;
+export function levelStore(db: LevelDatabase, options: LevelStoreOptions = {}): TableStore {
+  const { sync = false, ...others } = options;
+  if (typeof sync !== "boolean" || Object.keys(others).length > 0)
+    throw new TypeError("levelStore: expected { sync } as the options, with true or false");
   const valuesOf = async (keys: Uint8Array[]): Promise<(Uint8Array | undefined)[]> =>
     ((await db.getMany(keys, VIEWS)) as (Uint8Array | undefined)[]).map((value) => value && plainBytes(value));
   const scan = async (range: StoreScan): Promise<StoreRead[]> => {
@@ -147,7 +161,7 @@ export function levelStore(db: LevelDatabase): TableStore {
             writes,
             ({ key, value }): LevelWrite => (value ? { type: "put", key, value } : { type: "del", key }),
           ),
-          VIEWS,
+          sync ? { ...VIEWS, sync } : VIEWS,
         );
         return "committed";
       }),

@@ -2,9 +2,14 @@
 import { type DynamoDBDocumentClient, PutCommand, QueryCommand } from "@aws-sdk/lib-dynamodb";
 import type { DurableObjectStorage, KVNamespace } from "@cloudflare/workers-types";
 import { openKv } from "@deno/kv";
+import { PGlite } from "@electric-sql/pglite";
+import Database from "better-sqlite3";
+import pg from "pg";
 import { OrdersByCustomer, Point } from "./generated/shop.js";
 import { denokvKeys, denokvRange, denokvStore } from "./generated/stores/denokv.js";
 import { dynamodbKeys } from "./generated/stores/dynamodb.js";
+import { postgresStore } from "./generated/stores/postgres.js";
+import { durableObjectStore, sqliteStore } from "./generated/stores/sqlite.js";
 import { textKeys, textRange } from "./generated/stores/text.js";
 import { Issues, type TableStore } from "./generated/tracker.js";
 
@@ -19,6 +24,15 @@ export const selector = denokvRange(Point.range());
 export const store = denokvStore(kv) satisfies TableStore;
 await kv.set(inDeno.encode(point), 1);
 for await (const { key } of kv.list(selector)) inDeno.decode(key).x satisfies number;
+
+export const onSql: TableStore[] = [
+  sqliteStore(new Database(":memory:")),
+  durableObjectStore(storage, { table: "keys" }),
+  postgresStore(new pg.Pool()),
+  postgresStore(new PGlite()),
+];
+// @ts-expect-error a single client
+postgresStore(new pg.Client());
 
 export const asText = textKeys(Point);
 export const bounds = textRange(Point.range());

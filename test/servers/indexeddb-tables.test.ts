@@ -33,6 +33,24 @@ test("an object store that is missing, or has a keyPath, is refused", async () =
   await expect(storeOn("inline")).rejects.toThrow("has a keyPath");
 });
 
+test("each commit has the durability that was asked for", async () => {
+  const asked = await page.evaluate(async () => {
+    const { db, open } = await suite.kitOn("durable");
+    const found = new Set();
+    const transaction = db.transaction.bind(db);
+    db.transaction = (...given) => {
+      const begun = transaction(...given);
+      if (begun.mode === "readwrite") found.add(begun.durability);
+      return begun;
+    };
+    const { Issues } = await open("tracker", suite.indexeddbStore(db, "tables", { durability: "strict" }));
+    await Issues.put(suite.issue(1));
+    await suite.refused(() => suite.indexeddbStore(db, "tables", { durability: true }), { name: "TypeError" });
+    return [...found];
+  });
+  expect(asked).toEqual(["strict"]);
+});
+
 test("two tabs that write at once lose no update, and each unique value has one winner", async () => {
   const tabs = [page, await loaded(await browser.newPage())];
   await page.evaluate(async () => {

@@ -118,3 +118,13 @@ test("a wrapper of lmdbStore's commit sees every commit, a retry too", async () 
   expect([count, outcomes]).toEqual([11, ["conflict", "committed"]]);
   await close();
 });
+
+test("on LevelDB, sync goes to each commit", async () => {
+  const level = new ClassicLevel(scratchFolder());
+  const batch = vi.spyOn(level, "batch");
+  const { Counters } = await modules.tracker.openTables(levelStore(level, { sync: true }), { values });
+  await Counters.put({ name: "hits", count: 1 });
+  await level.close();
+  expect(new Set(batch.mock.calls.map(([, { sync }]) => sync))).toEqual(new Set([true]));
+  expect(() => levelStore(level, { snyc: true })).toThrow("expected { sync }");
+});

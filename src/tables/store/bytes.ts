@@ -27,7 +27,12 @@ export function textAsBytes(text: string): Bytes {
 }
 
 export function bytesAsHex(bytes: Uint8Array): string {
-  return Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join("");
+  const digits = new Uint8Array(2 * bytes.length);
+  for (let at = 0; at < bytes.length; at++) {
+    digits[2 * at] = "0123456789abcdef".charCodeAt(bytes[at]! >> 4);
+    digits[2 * at + 1] = "0123456789abcdef".charCodeAt(bytes[at]! & 15);
+  }
+  return bytesAsText(digits);
 }
 
 export function hexAsBytes(hex: string): Bytes {

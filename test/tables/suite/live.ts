@@ -60,15 +60,14 @@ export const live = needingRanges({
     await rival.Seats.put({ id: 1, show: 1 });
     await shows(seen, "1");
     seen.stop();
+    const settled = calls;
 
     const [begun, mayEnd] = [gate(), gate()];
-    const stopped = watched(db, async (tx) => (await tx.Seats.count()) && (begun.open() ?? mayEnd.opened));
+    const stopped = watched(rival, async (tx) => (await tx.Seats.count()) && (begun.open() ?? mayEnd.opened));
     await begun.opened;
     stopped.stop();
     mayEnd.open();
-    await db.Seats.put({ id: 2, show: 1 });
-    await sleep(20);
-    const settled = calls;
+    await rival.Seats.put({ id: 2, show: 1 });
     await sleep(20);
     assert.deepEqual([seen.results, stopped.results, stopped.runs, calls], [[0, 1], [], 1, settled]);
   },

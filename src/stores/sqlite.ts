@@ -1,0 +1,263 @@
+import { bytesAsText, NO_BYTES, plainBytes, sameBytes } from "../tables/store/bytes.js";
+import type { CommitOutcome, StoreRead, StoreScan, StoreWrites, TableStore } from "../tables/store/contract.js";
+import { spansToCount } from "../tables/store/spans.js";
+import { quotedName, requireOwnTable, type SqlStoreOptions, tableNameIn } from "../tables/store/sql.js";
+import { pause } from "../tables/store/timers.js";
+
+export type {
+  CommitOutcome,
+  StoreRead,
+  StoreScan,
+  StoreWrite,
+  StoreWrites,
+  TableStore,
+} from "../tables/store/contract.js";
+export type { SqlStoreOptions } from "../tables/store/sql.js";
+
+export type SqliteParameter = Uint8Array | number | string;
+
+export interface SqliteStatement {
+  all(...parameters: SqliteParameter[]): unknown[];
+  run(...parameters: SqliteParameter[]): unknown;
+}
+
+/** What `sqliteStore` needs of a database of better-sqlite3, `node:sqlite` or `bun:sqlite`. */
+export interface SqliteDatabase {
+  prepare(sql: string): SqliteStatement;
+  exec(sql: string): unknown;
+}
+
+/** What `durableObjectStore` needs of `state.storage`. */
+export interface DurableSqlStorage {
+  readonly sql: { exec(sql: string, ...parameters: SqliteParameter[]): { toArray(): unknown[] } };
+  transactionSync<Result>(work: () => Result): Result;
+}
+
+/** What differs between the drivers. */
+interface Driver {
+  readonly mostParameters: number;
+  select(sql: string, parameters: SqliteParameter[]): unknown[];
+  run(sql: string, parameters: SqliteParameter[]): void;
+  /** Runs `work` in a transaction. With `writes`, that has the write lock from its start. */
+  atomically(writes: boolean, work: () => CommitOutcome): CommitOutcome;
+}
+
+interface StoredPair {
+  key: Uint8Array | ArrayBuffer;
+  value: Uint8Array | ArrayBuffer | null;
+}
+
+/** In milliseconds: how long to wait for another connection to release the database. */
+const LOCK_PATIENCE = 30_000;
+
+/** The drivers differ in their codes, but all pass on SQLite's own words. */
+function says(error: unknown, words: RegExp): boolean {
+  return words.test(String((error as Error | undefined)?.message));
+}
+
+function isBusy(error: unknown): boolean {
+  return says(error, /database is locked/);
+}
+
+/** Waits without blocking. SQLite's own timeout is the user's setting, and is 0 in two of the drivers. */
+function whenUnlocked<Result>(work: () => Result, since?: number): Result | Promise<Result> {
+  try {
+    return work();
+  } catch (error) {
+    const start = since ?? Date.now();
+    if (!isBusy(error) || Date.now() - start > LOCK_PATIENCE) throw error;
+    return pause(1 + 4 * Math.random()).then(() => whenUnlocked(work, start));
+  }
+}
+
+function bytesOf(blob: StoredPair["value"]): Uint8Array {
+  if (blob === null) return NO_BYTES;
+  return ArrayBuffer.isView(blob) ? plainBytes(blob) : new Uint8Array(blob);
+}
+
+/** One table of keys and values. */
+class PairTable {
+  private readonly driver: Driver;
+  private readonly name: string;
+  private readonly quoted: string;
+  private exists = false;
+
+  constructor(driver: Driver, name: string) {
+    this.driver = driver;
+    this.name = name;
+    this.quoted = quotedName(name);
+  }
+
+  /** The table is made on first use, since the database may be locked at first. */
+  use<Result>(work: () => Result): Result | Promise<Result> {
+    return whenUnlocked(() => {
+      if (!this.exists) this.create();
+      return work();
+    });
+  }
+
+  get(keys: readonly Uint8Array[]): StoreRead[] {
+    const values = new Map<string, Uint8Array>();
+    for (const [list, parameters] of this.inStatements(keys, "?")) {
+      const pairs = this.driver.select(`SELECT key, value FROM ${this.quoted} WHERE key IN (${list})`, parameters);
+      for (const { key, value } of pairs as StoredPair[]) values.set(bytesAsText(bytesOf(key)), bytesOf(value));
+    }
+    return keys.map((key) => ({ key, value: values.get(bytesAsText(key)) }));
+  }
+
+  scan({ gte, lt, reverse, limit }: StoreScan): StoreRead[] {
+    const order = reverse ? "key DESC" : "key";
+    const sql = `SELECT key, value FROM ${this.quoted} WHERE key >= coalesce(?, x'') AND key < ? ORDER BY ${order} LIMIT ?`;
+    const pairs = this.driver.select(sql, [gte, lt, Math.min(limit, 2 ** 31 - 1)]) as StoredPair[];
+    return pairs.map(({ key, value }) => ({ key: bytesOf(key), value: bytesOf(value) }));
+  }
+
+  count(gte: Uint8Array, lt: Uint8Array): number {
+    const sql = `SELECT count(*) AS count FROM ${this.quoted} WHERE key >= coalesce(?, x'') AND key < ?`;
+    return Number((this.driver.select(sql, [gte, lt])[0] as { count: number | bigint }).count);
+  }
+
+  commit(reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome {
+    try {
+      return this.driver.atomically(writes.length > 0, () => {
+        if (!this.allHold(reads)) return "conflict";
+        this.write(writes);
+        return "committed";
+      });
+    } catch (error) {
+      if (says(error, /disk is full|too big/)) return { tooLarge: (error as Error).message };
+      throw error;
+    }
+  }
+
+  private create(): void {
+    const { driver, quoted } = this;
+    const listing = "SELECT name || ' ' || type AS text FROM pragma_table_info(?)";
+    const columns = (): string[] => (driver.select(listing, [this.name]) as { text: string }[]).map(({ text }) => text);
+    if (columns().length === 0) {
+      // In a transaction of its own, so that no rollback of the user's can take it away again.
+      const outcome = driver.atomically(true, () => {
+        driver.run(
+          `CREATE TABLE IF NOT EXISTS ${quoted} (key BLOB PRIMARY KEY, value BLOB NOT NULL) WITHOUT ROWID`,
+          [],
+        );
+        return "committed";
+      });
+      if (typeof outcome === "object" && "unknown" in outcome) throw outcome.unknown;
+    }
+    requireOwnTable(this.name, columns(), "blob");
+    this.exists = true;
+  }
+
+  private allHold(reads: readonly StoreRead[]): boolean {
+    const keyReads = reads.filter(({ gapEnd }) => !gapEnd);
+    const present = this.get(keyReads.map(({ key }) => key));
+    const spans = spansToCount(reads);
+    if (!spans || keyReads.some(({ value }, at) => !sameBytes(value, present[at]!.value))) return false;
+    const counted = `SELECT count(*) FROM ${this.quoted} WHERE key >= coalesce(column1, x'') AND key < column2`;
+    return this.inStatements(
+      spans.flatMap(({ gte, lt, count }) => [gte, lt, count]),
+      "(?, ?, ?)",
+    ).every(
+      ([list, parameters]) =>
+        this.driver.select(`SELECT 1 FROM (VALUES ${list}) WHERE column3 <> (${counted})`, parameters).length === 0,
+    );
+  }
+
+  private write(writes: StoreWrites): void {
+    const removed: Uint8Array[] = [];
+    const stored: Uint8Array[] = [];
+    for (const { key, value } of writes) {
+      if (value) stored.push(key, value);
+      else removed.push(key);
+    }
+    for (const [list, parameters] of this.inStatements(removed, "?"))
+      this.driver.run(`DELETE FROM ${this.quoted} WHERE key IN (${list})`, parameters);
+    // Node 22 binds an empty blob as NULL.
+    for (const [list, parameters] of this.inStatements(stored, "(?, coalesce(?, x''))"))
+      this.driver.run(`REPLACE INTO ${this.quoted} VALUES ${list}`, parameters);
+  }
+
+  /**
+   * Divides the parameters among statements, and gives for each its list of `item`s and its parameters. Each list has a
+   * power of two of them, so that a few prepared statements serve every size.
+   */
+  private inStatements(parameters: readonly SqliteParameter[], item: string): [string, SqliteParameter[]][] {
+    const width = item.split("?").length - 1;
+    const statements: [string, SqliteParameter[]][] = [];
+    for (let at = 0; at < parameters.length; ) {
+      const fitting = Math.floor(Math.min(parameters.length - at, this.driver.mostParameters) / width);
+      const count = 2 ** (31 - Math.clz32(fitting));
+      statements.push([item + `, ${item}`.repeat(count - 1), parameters.slice(at, at + count * width)]);
+      at += count * width;
+    }
+    return statements;
+  }
+}
+
+function storeOn(table: PairTable): TableStore {
+  return {
+    checksGaps: true,
+    get: (keys) => table.use(() => table.get(keys)),
+    scan: (range) => table.use(() => table.scan(range)),
+    count: ({ gte, lt }) => table.use(() => table.count(gte, lt)),
+    commit: (reads, writes) => table.use(() => table.commit(reads, writes)),
+  };
+}
+
+function inTransaction(db: SqliteDatabase, writes: boolean, work: () => CommitOutcome): CommitOutcome {
+  try {
+    db.exec(writes ? "BEGIN IMMEDIATE" : "BEGIN");
+  } catch (error) {
+    if (!says(error, /within a transaction/)) throw error;
+    throw new Error(
+      "sqliteStore: your own transaction is open on this database: end it, or give the store a connection of its own",
+    );
+  }
+  let outcome: CommitOutcome | undefined;
+  try {
+    outcome = work();
+    db.exec("COMMIT");
+    return outcome;
+  } catch (error) {
+    try {
+      db.exec("ROLLBACK");
+    } catch {
+      // After some errors, such as a full disk, SQLite has rolled back by itself. The first error is the one to report.
+    }
+    if (writes && outcome === "committed" && says(error, /disk I\/O error/)) return { unknown: error };
+    throw error;
+  }
+}
+
+/** A store for `openTables`, in one table of a SQLite database. Several processes may share it. */
+export function sqliteStore(db: SqliteDatabase, options: SqlStoreOptions = {}): TableStore {
+  if (typeof db?.prepare !== "function")
+    throw new TypeError("sqliteStore: expected a database of better-sqlite3, node:sqlite or bun:sqlite");
+  const statements = new Map<string, SqliteStatement>();
+  const prepared = (sql: string): SqliteStatement => {
+    if (!statements.has(sql)) statements.set(sql, db.prepare(sql));
+    return statements.get(sql)!;
+  };
+  const driver: Driver = {
+    mostParameters: 2048,
+    select: (sql, parameters) => prepared(sql).all(...parameters),
+    run: (sql, parameters) => void prepared(sql).run(...parameters),
+    atomically: (writes, work) => inTransaction(db, writes, work),
+  };
+  return storeOn(new PairTable(driver, tableNameIn(options, "sqliteStore")));
+}
+
+/** A store for `openTables`, in the storage of a Durable Object that has SQLite. */
+export function durableObjectStore(storage: DurableSqlStorage, options: SqlStoreOptions = {}): TableStore {
+  if (typeof storage?.transactionSync !== "function")
+    throw new TypeError("durableObjectStore: expected the storage of a Durable Object, as in state.storage");
+  const select: Driver["select"] = (sql, parameters) => storage.sql.exec(sql, ...parameters).toArray();
+  const driver: Driver = {
+    mostParameters: 100,
+    select,
+    run: select,
+    atomically: (_writes, work) => storage.transactionSync(work),
+  };
+  return storeOn(new PairTable(driver, tableNameIn(options, "durableObjectStore")));
+}
