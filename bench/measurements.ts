@@ -3,6 +3,7 @@ import { editor } from "./editor.js";
 import { etcd } from "./etcd.js";
 import { lmdb, lmdbBulk } from "./lmdb.js";
 import { allocation, large } from "./memory.js";
+import { postgres } from "./postgres.js";
 import { rowCodec } from "./row-codec.js";
 import { rowMemory } from "./row-memory.js";
 import { rows } from "./rows.js";
@@ -26,6 +27,7 @@ export const MEASUREMENTS = {
   rows,
   rowCodec,
   rowMemory,
+  postgres,
   strain,
   etcd,
   editor,

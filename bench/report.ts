@@ -99,6 +99,19 @@ export class Report {
           `**${(centimal! / blind!).toFixed(2)}×**`,
         ]),
       ),
+    postgres: () =>
+      table(
+        ["Writers", "Tables", "Plain SQL", "Ratio", "Conflicts"],
+        Object.entries(this.#engines[0]!.measure("postgres", "", 1)[0]!).map(
+          ([writers, { centimal, sql, conflicts }]) => [
+            writers,
+            short(centimal!),
+            short(sql!),
+            `**${(centimal! / sql!).toFixed(2)}×**`,
+            `${conflicts}`,
+          ],
+        ),
+      ),
     editor: () =>
       table(
         ["From an edit to", "Median, ms", "Slowest, ms"],

@@ -182,9 +182,15 @@ export interface CompiledRowCalls<Row, Input, Key> extends RowLookup<Row, Key>, 
   ) => Promise<Row | undefined>;
 }
 
+/** Only for the type checker, which cannot always work these out from a table's calls. No table has the property. */
+export interface RowTypes<Row, Input> {
+  readonly "~types"?: { readonly row: Row; readonly input: Input };
+}
+
 /** A table whose rows are stored with `values`. Its own queries go by primary key. */
 export interface StoredTable<Row, Input, Key, Order, Prefixed, By>
   extends RowCalls<Row, Input, Key>,
+    RowTypes<Row, Input>,
     IndexQueries<Row, Key, Order, Prefixed> {
   readonly by: By;
   /** Gives the count of rows. Outside a transaction it commits in batches: after an error, those before `error.row`. */
@@ -197,6 +203,7 @@ export interface StoredTable<Row, Input, Key, Order, Prefixed, By>
 /** A table of compiled rows. Its own queries go by primary key. */
 export interface CompiledTable<Row, Input, Key, Order, Prefixed, By>
   extends CompiledRowCalls<Row, Input, Key>,
+    RowTypes<Row, Input>,
     IndexQueries<Row, Key, Order, Prefixed> {
   readonly by: By;
   /** Gives the count of rows. Outside a transaction it commits in batches: after an error, those before `error.row`. */
@@ -230,11 +237,8 @@ export interface MigrationProgress {
 
 /** Rewrites each row of a table, once. `update` may run more than once for a row, and has to keep its key. */
 export type MigrationStep<Transaction> = {
-  [Name in keyof Transaction]: Transaction[Name] extends {
-    get: (key: never) => Promise<infer Row>;
-    put: (row: infer Input) => unknown;
-  }
-    ? { name: string; table: Name; update: (row: NonNullable<Row>) => Input }
+  [Name in keyof Transaction]: Transaction[Name] extends RowTypes<infer Row, infer Input>
+    ? { name: string; table: Name; update: (row: Row) => Input }
     : never;
 }[keyof Transaction];
 
@@ -281,7 +285,10 @@ export type WriteCall = "insert" | "put" | "putMany" | "update" | "delete" | "de
 
 /** The tables of a transaction, without the calls that write. */
 export type ReadOnlyTables<Transaction> = {
-  readonly [Name in keyof Transaction]: Pick<Transaction[Name], Exclude<keyof Transaction[Name], WriteCall | "by">> & {
+  readonly [Name in keyof Transaction]: Pick<
+    Transaction[Name],
+    Exclude<keyof Transaction[Name], WriteCall | "by" | "~types">
+  > & {
     readonly by: Transaction[Name] extends { by: infer By }
       ? { readonly [Index in keyof By]: Pick<By[Index], Exclude<keyof By[Index], WriteCall>> }
       : never;

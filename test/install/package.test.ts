@@ -72,9 +72,9 @@ test("installed, every command works, and the module outlives the package", asyn
   const server = await connectToServer([join(cwd, "node_modules/.bin/centimal"), "lsp"]);
   expect([await (await server.open("?")).diagnostics, await server.stop()]).toMatchObject([[{ code: "syntax" }], 0]);
   const exported =
-    'for (const name of ["centimal", "centimal/vite"]) console.log(Object.keys(await import(name)).join())';
+    'for (const name of ["centimal", "centimal/vite", "centimal/testing"]) console.log(Object.keys(await import(name)).join())';
   expect(succeed(process.execPath, ["--input-type=module", "--eval", exported], { cwd })).toBe(
-    "compile\ncentimal,default\n",
+    "compile\ncentimal,default\ncheckStore\n",
   );
 
   succeed("npm", ["uninstall", "centimal"], { cwd, env });

@@ -36,7 +36,7 @@ export function rowTest(
     const verdict = filter ? filter(row) : true;
     // A promise would pass for true, and keep every row.
     if (verdict instanceof Promise) throw invalidQuery(query.index, "filter has to answer at once, and gave a promise");
-    return Boolean(verdict);
+    return !!verdict;
   };
 }
 

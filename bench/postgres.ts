@@ -1,0 +1,64 @@
+// Inserts on a PostgreSQL server with its default durability, beside plain SQL with the same indexes.
+import pg from "pg";
+import { postgresStore } from "../generated/stores/postgres.js";
+import { openTables, type TableStore } from "../generated/teashop.js";
+import { startPostgres } from "../scripts/postgres.js";
+import type { Result } from "./timing.js";
+
+const ROWS = 960;
+const ROUNDS = 3;
+
+type Insert = (id: number) => Promise<unknown>;
+
+/** Each writer awaits one insert after another. */
+async function rowsASecond(writers: Insert[], firstId: number): Promise<number> {
+  let next = firstId;
+  const start = performance.now();
+  const write = async (insert: Insert): Promise<void> => {
+    while (next < firstId + ROWS) await insert(next++);
+  };
+  await Promise.all(writers.map(write));
+  return (1000 * ROWS) / (performance.now() - start);
+}
+
+async function withWriters(pool: pg.Pool, count: number): Promise<Result[string]> {
+  await pool.query(`DROP TABLE IF EXISTS centimal, customers;
+    CREATE TABLE customers (id bigint PRIMARY KEY, email text NOT NULL, name text NOT NULL);
+    CREATE UNIQUE INDEX ON customers (lower(email))`);
+  const store = postgresStore(pool);
+  let conflicts = 0;
+  const commit: TableStore["commit"] = async (reads, writes) => {
+    const outcome = await store.commit(reads, writes);
+    if (outcome === "conflict") conflicts++;
+    return outcome;
+  };
+  const ours: Insert[] = [];
+  while (ours.length < count) {
+    // A store object for each, so that they share no commit, as separate programs would not.
+    const { Customers } = await openTables({ ...store, commit });
+    ours.push((id) => Customers.insert({ id, email: `${id}@example.com`, name: "Ada" }));
+  }
+  const text = "INSERT INTO customers VALUES ($1, $2, $3)";
+  const plain = ours.map(
+    (): Insert => (id) => pool.query({ name: "insert", text, values: [id, `${id}@example.com`, "Ada"] }),
+  );
+  const rates: [number[], number[]] = [[], []];
+  // Below zero, so that no id raises the count of `auto`, which all writers share.
+  for (let round = 1; round <= ROUNDS; round++)
+    for (const [at, writers] of [ours, plain].entries()) rates[at]!.push(await rowsASecond(writers, -round * ROWS));
+  const [centimal, sql] = rates.map((list) => list.sort((a, b) => a - b)[ROUNDS >> 1]!);
+  return { centimal: centimal!, sql: sql!, conflicts };
+}
+
+export async function postgres(): Promise<Result> {
+  const server = await startPostgres();
+  const pool = new pg.Pool({ ...server.address, max: 16 }).on("error", () => {});
+  try {
+    const result: Result = {};
+    for (const count of [1, 4, 16]) result[count] = await withWriters(pool, count);
+    return result;
+  } finally {
+    await pool.end();
+    await server.stop();
+  }
+}
