@@ -92,6 +92,11 @@ export function isObject(field: RowField): field is ObjectField {
   return "fields" in field;
 }
 
+/** The name that the field has within its object. */
+export function propertyOfField({ path }: RowField): string {
+  return path.at(-1)!;
+}
+
 /** Each of these fields, followed by those within it. */
 export function allFields(fields: RowField[]): RowField[] {
   return fields.flatMap((field) => [field, ...(isObject(field) ? allFields(field.fields) : [])]);

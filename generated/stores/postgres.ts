@@ -107,8 +107,9 @@ async function checkAndWrite(
 ): Promise<CommitOutcome> {
   const keys = reads.filter(({ gapEnd }) => !gapEnd);
   const gaps = reads.filter(({ gapEnd }) => gapEnd);
-  const stored = [...writes].filter(({ value }) => value);
-  const removed = [...writes].filter(({ value }) => !value);
+  const allWrites = [...writes];
+  const stored = allWrites.filter(({ value }) => value);
+  const removed = allWrites.filter(({ value }) => !value);
   const lists = [
     keys.map(({ key }) => key),
     keys.map(({ value }) => value),

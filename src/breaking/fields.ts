@@ -2,7 +2,7 @@
 import type { Span } from "../../grammar/syntax.js";
 import { limitsOf, storedTypeOf, typeText } from "../columns/fields.js";
 import type { Wording } from "../diagnostics/diagnostic.js";
-import { allFields, type Enum, isObject, isOptional, type RowField, type Table } from "../model.js";
+import { allFields, type Enum, isObject, isOptional, propertyOfField, type RowField, type Table } from "../model.js";
 import { isWithinLimits } from "../tables/rows/compiled/field-limits.js";
 import { breaks, notes } from "./catalogue.js";
 import { lostMembers } from "./columns.js";
@@ -12,8 +12,6 @@ export interface FieldChange {
   span: Span;
   wording: Wording;
 }
-
-const propertyOf = ({ path }: RowField): string => path.at(-1)!;
 
 /** The fields of one table, before and after. */
 export class FieldComparison {
@@ -39,10 +37,10 @@ export class FieldComparison {
 
   #compareObjects(old: RowField[], next: RowField[]): void {
     // A field that keeps its name goes first, so that another which asks for an earlier name of it is the one at fault.
-    const keepsName = (field: RowField): boolean => old.some((one) => propertyOf(one) === propertyOf(field));
+    const keepsName = (field: RowField): boolean => old.some((one) => propertyOfField(one) === propertyOfField(field));
     for (const field of [...next.filter(keepsName), ...next.filter((one) => !keepsName(one))]) {
-      const names = [propertyOf(field), field.was].filter((name) => name !== null);
-      const [was, other] = old.filter((one) => names.includes(propertyOf(one)) || names.includes(one.was!));
+      const names = [propertyOfField(field), field.was].filter((name) => name !== null);
+      const [was, other] = old.filter((one) => names.includes(propertyOfField(one)) || names.includes(one.was!));
       if (was === undefined) this.#added.push(field);
       else if (other || this.heirs.has(was)) this.#report(field.span, breaks.nameNotFree(field.name));
       else this.#compare(was, field);
@@ -56,7 +54,7 @@ export class FieldComparison {
       this.#report(next.span, breaks.fieldRetyped(next.name, from, to));
       return;
     }
-    if (propertyOf(old) !== propertyOf(next))
+    if (propertyOfField(old) !== propertyOfField(next))
       this.#report(next.span, notes.renamed("field", old.name, next.name), false);
     if (!isWithinLimits(limitsOf(old), limitsOf(next)))
       this.#report(next.span, breaks.fieldNarrowed(next.name, from, to));

@@ -3,8 +3,8 @@ import { type Declaration, functionOf, type Parameter } from "../../code/declara
 import { propertyName, propertyOf } from "../../code/escape.js";
 import { block, braces, type Code, opening } from "../../code/lines.js";
 import { isJson, valueTypeOf } from "../../columns/index.js";
-import { isObject, type ObjectField, type RowField } from "../../model.js";
-import { propertyOfField, type RowContext } from "./row-context.js";
+import { isObject, type ObjectField, propertyOfField, type RowField } from "../../model.js";
+import type { RowContext } from "./row-context.js";
 
 /** A field that the object's bytes hold, and its position among all of the object's. */
 type StoredField = readonly [field: RowField, position: number];

@@ -3,8 +3,8 @@ import { type Declaration, functionOf, type Parameter } from "../../code/declara
 import { literal, propertyName, propertyOf, stringLiteral } from "../../code/escape.js";
 import { block, braces, opening } from "../../code/lines.js";
 import { valueTypeOf } from "../../columns/index.js";
-import { allFields, isObject, isOptional, type ObjectField, type RowField } from "../../model.js";
-import { propertyOfField, type RowContext } from "./row-context.js";
+import { allFields, isObject, isOptional, type ObjectField, propertyOfField, type RowField } from "../../model.js";
+import type { RowContext } from "./row-context.js";
 import { takesNullForEmpty } from "./row-types.js";
 
 /** Whether a default within the object depends on the time. */

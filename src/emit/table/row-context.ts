@@ -1,13 +1,19 @@
 import { isPlainName, stringLiteral } from "../../code/escape.js";
 import { localName, type ModuleScope } from "../../code/scope.js";
 import type { RowSite } from "../../columns/definition.js";
-import { allFields, isObject, type ObjectField, type RowField, type Table, type ValueField } from "../../model.js";
+import {
+  allFields,
+  isObject,
+  type ObjectField,
+  propertyOfField,
+  type RowField,
+  type Table,
+  type ValueField,
+} from "../../model.js";
 import { wordFor } from "../index-context.js";
 
 const isSamePath = (a: { path: string[] }, b: { path: string[] }): boolean =>
   a.path.length === b.path.length && a.path.every((part, at) => part === b.path[at]);
-
-export const propertyOfField = ({ path }: RowField): string => path.at(-1)!;
 
 /** The names and the facts that the code for one table's rows shares. */
 export class RowContext {

@@ -4,10 +4,10 @@ import { stringLiteral } from "../../code/escape.js";
 import { braces, type Code } from "../../code/lines.js";
 import { limitsOf, storedTypeOf } from "../../columns/fields.js";
 import { valueTypeOf } from "../../columns/index.js";
-import { isObject, isOptional, type RowField } from "../../model.js";
+import { isObject, isOptional, propertyOfField, type RowField } from "../../model.js";
 import { readerOf } from "./row-bytes.js";
 import { defaultCode } from "./row-check.js";
-import { propertyOfField, type RowContext } from "./row-context.js";
+import type { RowContext } from "./row-context.js";
 
 /** A field's description is one line up to this width. */
 const FIELD_WIDTH = 190;

@@ -6,10 +6,9 @@ import { block, braces, type Code, lines, opening } from "../../code/lines.js";
 import { localName, type ModuleScope } from "../../code/scope.js";
 import { fieldDeclaration } from "../../columns/fields.js";
 import { isJson, valueTypeOf } from "../../columns/index.js";
-import { allFields, isObject, isOptional, type RowField, type Table } from "../../model.js";
+import { allFields, isObject, isOptional, propertyOfField, type RowField, type Table } from "../../model.js";
 import { docComment } from "../print.js";
 import { docOf } from "../public.js";
-import { propertyOfField } from "./row-context.js";
 
 /** What a read gives, what a write takes, and what both do with `values`, where a field with `?` may be absent. */
 type Side = "read" | "write" | "values";

@@ -8,7 +8,7 @@ import type { ByteTransaction } from "../transaction/transaction.js";
 import { FieldAdoption } from "./fields.js";
 import { keyDefinitions, layoutOf } from "./layouts.js";
 import { claimNumbers } from "./numbers.js";
-import { type CatalogRecord, catalogKey, parseRecord, recordBytes, withoutWatch } from "./record.js";
+import { type CatalogRecord, catalogKey, recordBytes, recordOfTable, withoutWatch } from "./record.js";
 import { beingDropped, otherForm, requireSamePrimaryKey } from "./state.js";
 
 export interface RecordChange {
@@ -24,16 +24,11 @@ export async function hasRows(reader: StoreReader, table: AnyTable): Promise<boo
 /** Gives the table's record, which then is of this program's form of rows, and has its fields. */
 export async function claimTable(store: TableStore, table: AnyTable, isCompiled: boolean): Promise<CatalogRecord> {
   for (;;) {
-    const stored = await recordIn(store, table);
+    const stored = await recordOfTable(store, table.key.number, table);
     if (stored && !changeFor(table, stored, isCompiled)) return stored;
     const refusal = await commitWithRetries(store, (tx) => changeRecord(tx, table, isCompiled));
     if (refusal) throw refusal;
   }
-}
-
-export async function recordIn(reader: StoreReader, table: AnyTable): Promise<CatalogRecord | undefined> {
-  const { value } = (await reader.get([catalogKey(table.key.number)]))[0]!;
-  return value && parseRecord(value, table);
 }
 
 /**
@@ -46,7 +41,7 @@ export async function changeRecord(
   isCompiled: boolean,
 ): Promise<TableError | undefined> {
   tx.errorContext = { table };
-  const stored = await recordIn(tx, table);
+  const stored = await recordOfTable(tx, table.key.number, table);
   const change = changeFor(table, stored, isCompiled);
   if (change === null) return undefined;
   const write = (record: CatalogRecord): void =>

@@ -4,6 +4,7 @@ import { isPlain } from "../../runtime/query/leading.js";
 import type { StoredField, StoredObject } from "../rows/compiled/layout.js";
 import type { AnyTable, KeyDefinition } from "../rows/table.js";
 import { bytesAsText, joinBytes, textAsBytes } from "../store/bytes.js";
+import type { StoreReader } from "../store/contract.js";
 import { TableError } from "../store/errors.js";
 import { numberPrefix } from "../store/ranges.js";
 
@@ -117,6 +118,16 @@ export function isStoredObject({ fields, nextId }: StoredObject): boolean {
     (!field.type.startsWith("object") || isStoredObject(field as StoredObject));
   // A layout has a list with a place for each id.
   return Number.isInteger(nextId) && nextId < 2 ** 24 && fields.every(isField);
+}
+
+/** `table` is for messages. It is left out where the schema may no longer have the table. */
+export async function recordOfTable(
+  reader: StoreReader,
+  number: number,
+  table?: AnyTable,
+): Promise<CatalogRecord | undefined> {
+  const { value } = (await reader.get([catalogKey(number)]))[0]!;
+  return value && parseRecord(value, table);
 }
 
 export function parseRecord(bytes: Uint8Array, table: AnyTable | undefined): CatalogRecord {

@@ -1,9 +1,16 @@
 // Takes indexes out of service, and deletes their entries.
 import type { MigrateOptions } from "../api.js";
 import { refuseSharedNumbers } from "../catalog/numbers.js";
-import { type CatalogRecord, catalogKey, parseRecord, recordBytes, withStage } from "../catalog/record.js";
+import {
+  type CatalogRecord,
+  catalogKey,
+  parseRecord,
+  recordBytes,
+  recordOfTable,
+  withStage,
+} from "../catalog/record.js";
 import { RangeReader, ReadSizer } from "../store/batches.js";
-import type { StoreReader, TableStore } from "../store/contract.js";
+import type { TableStore } from "../store/contract.js";
 import { rangeOfNumber } from "../store/ranges.js";
 import { BatchCommitter, commitWithRetries } from "../transaction/commit.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
@@ -13,12 +20,6 @@ export async function clearSomeEntries(tx: ByteTransaction, index: number, count
   const entries = await new RangeReader(tx.store, [rangeOfNumber(index)], new ReadSizer("entries")).next(count);
   for (const { key } of entries) tx.set(key, undefined);
   return entries.length > 0;
-}
-
-/** The record of the table with this number, which the schema may no longer have. */
-export async function recordOfTable(reader: StoreReader, table: number): Promise<CatalogRecord | undefined> {
-  const { value } = (await reader.get([catalogKey(table)]))[0]!;
-  return value && parseRecord(value, undefined);
 }
 
 /**

@@ -2,7 +2,7 @@
 // as `starting` by now, so every write from here on raises the count itself.
 import { counterKey, editedFields } from "../catalog/record.js";
 import { type OpenTable, readState, storeRecord, type TableState } from "../catalog/state.js";
-import { Counter, layoutPaths } from "../rows/compiled/counter.js";
+import { Counter, counterName, layoutPaths } from "../rows/compiled/counter.js";
 import { decodeRow } from "../rows/format.js";
 import { scanBatches } from "../store/batches.js";
 import { rangeOfNumber } from "../store/ranges.js";
@@ -28,7 +28,7 @@ export async function startCounters(table: OpenTable, { layout }: TableState): P
       const count = parseCount((await tx.get([key]))[0]!.value, table);
       storeCount(tx, key, { ...count, highest: Math.max(highest, count.highest) });
       const started = editedFields(record, (stored, around) =>
-        [...around, stored].map(({ id }) => id).join(".") === counter.name ? { ...stored, counter: "running" } : stored,
+        counterName([...around, stored]) === counter.name ? { ...stored, counter: "running" } : stored,
       );
       storeRecord(tx, table, started);
     });

@@ -2,13 +2,12 @@
 import { describe, invalidArgument, KeyError } from "../../runtime/errors.js";
 import type { MigrateOptions } from "../api.js";
 import { refuseSharedNumbers } from "../catalog/numbers.js";
-import { catalogKey, recordBytes } from "../catalog/record.js";
+import { catalogKey, recordBytes, recordOfTable } from "../catalog/record.js";
 import { RangeReader, ReadSizer } from "../store/batches.js";
 import type { TableStore } from "../store/contract.js";
 import { TableError } from "../store/errors.js";
 import { rangeOfNumber, rangeOfPrefix, rangePast } from "../store/ranges.js";
 import { BatchCommitter, commitWithRetries } from "../transaction/commit.js";
-import { recordOfTable } from "./clear.js";
 import { storeLink } from "./references.js";
 
 export function checkDropped(given: unknown, reserved: readonly number[]): number[] {

@@ -4,7 +4,7 @@ import type { MigrateOptions } from "../api.js";
 import { type CatalogRecord, counterKey, editedFields, progressKey } from "../catalog/record.js";
 import { type OpenTable, readState, refuseIfOutdated, storeRecord, type TableState } from "../catalog/state.js";
 import { isErasing, withoutErased } from "../rows/compiled/carry.js";
-import { layoutPaths } from "../rows/compiled/counter.js";
+import { counterName, layoutPaths } from "../rows/compiled/counter.js";
 import type { StoredField } from "../rows/compiled/layout.js";
 import { unfitRow } from "../rows/format.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
@@ -67,16 +67,13 @@ export async function eraseReserved(table: OpenTable, options: MigrateOptions): 
 }
 
 export function forgetErased(tx: ByteTransaction, table: OpenTable, record: CatalogRecord): void {
-  const removeCounts = (field: StoredField, ids: number[]): void => {
-    if (field.counter) tx.set(counterKey(record.number, ids.join(".")), undefined);
-    for (const inner of field.fields ?? []) removeCounts(inner, [...ids, inner.id]);
+  const removeCounts = (field: StoredField, around: StoredField[]): void => {
+    if (field.counter) tx.set(counterKey(record.number, counterName([...around, field])), undefined);
+    for (const inner of field.fields ?? []) removeCounts(inner, [...around, field]);
   };
   const rest = editedFields(record, (field, around) => {
     if (!field.erasing) return field;
-    removeCounts(
-      field,
-      [...around, field].map(({ id }) => id),
-    );
+    removeCounts(field, around);
     return null;
   });
   storeRecord(tx, table, rest);

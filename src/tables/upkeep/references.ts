@@ -1,5 +1,5 @@
 // Takes up the references that a schema has added, and gives up those that it has dropped.
-import { type CatalogReference, catalogKey, progressKey, recordBytes } from "../catalog/record.js";
+import { type CatalogReference, catalogKey, progressKey, recordBytes, recordOfTable } from "../catalog/record.js";
 import { foreignLinks, isReservedLink, type Reference, storedLink, withLink } from "../catalog/references.js";
 import { type OpenTable, readState, refuseIfOutdated, type TableState } from "../catalog/state.js";
 import type { OwnedEntry } from "../indexes/kinds.js";
@@ -8,7 +8,6 @@ import type { StoreRead } from "../store/contract.js";
 import { TableError } from "../store/errors.js";
 import { commitWithRetries } from "../transaction/commit.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
-import { recordOfTable } from "./clear.js";
 import { entriesOwedTo } from "./owed.js";
 import { nextRowsOfPass, TableJob } from "./pass.js";
 

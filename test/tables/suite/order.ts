@@ -1,12 +1,10 @@
 // Writes that are not awaited: their order, the commits that they share, and their place beside transactions.
 import { assert } from "chai";
-import { all, gate, issue, refused, storedIssues, upTo } from "./kit.js";
+import { all, gate, issue, refused, sleep, storedIssues, upTo } from "./kit.js";
 
 const A = { name: "a" };
 const counter = (count, name = "a") => ({ name, count });
 const increment = (row) => ({ ...row, count: row.count + 1 });
-const sleep = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
-
 /** The store, and a count of the commits that write. */
 function counting(store) {
   const counted = { commits: 0, store: { ...store, commit } };

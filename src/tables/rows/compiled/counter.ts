@@ -51,7 +51,7 @@ export class Counter {
   }
 }
 
-export function counterName(path: readonly FieldLayout[]): string {
+export function counterName(path: readonly { readonly id: number }[]): string {
   return path.map(({ id }) => id).join(".");
 }
 

@@ -20,8 +20,10 @@ export class CompiledFormat implements RowFormat<unknown> {
   layout: FieldLayout;
   counters: readonly Counter[] = NO_COUNTERS;
   private readonly table: AnyTable;
-  /** Whether the store has fields that this program lacks, or narrower limits than it has. */
-  private isBehind = false;
+  /** How the store's record is ahead of this program: with fields that it lacks, perhaps required, or narrower limits. */
+  private lacksFields = false;
+  private lacksRequiredFields = false;
+  private isNarrowed = false;
 
   constructor(table: AnyTable, layout: FieldLayout) {
     this.table = table;
@@ -32,7 +34,9 @@ export class CompiledFormat implements RowFormat<unknown> {
   /** Takes in a new revision of the record. The ids of this program's fields are the same in all. */
   follow(layout: FieldLayout): void {
     this.layout = layout;
-    this.isBehind = hasUnknownFields(layout) || someLayout(layout, isWiderThanStored);
+    this.lacksFields = hasUnknownFields(layout);
+    this.lacksRequiredFields = someLayout(layout, ({ unknown }) => unknown.some(needsValue));
+    this.isNarrowed = someLayout(layout, isWiderThanStored);
     this.counters = layoutPaths(layout)
       .filter((path) => path[path.length - 1]!.stored.counter)
       .map((path) => this.counters.find(({ name }) => name === counterName(path)) ?? new Counter(path, this.table));
@@ -68,16 +72,14 @@ export class CompiledFormat implements RowFormat<unknown> {
   }
 
   replacing(key: Uint8Array, value: Uint8Array, stored: Uint8Array | undefined): Uint8Array {
-    if (!this.isBehind) return value;
     const { layout } = this;
-    const isNarrowed = someLayout(layout, isWiderThanStored);
-    const unfit = isNarrowed ? findUnfit(layout, this.decode(key, value)) : undefined;
+    const unfit = this.isNarrowed ? findUnfit(layout, this.decode(key, value)) : undefined;
     if (unfit) {
       const remedy = "deploy that schema, or to go back to this one, call migrate({ rollBack: true })";
       throw this.outdated(key, `has a value for ${unfit.name} that a later schema has ruled out: ${remedy}`);
     }
-    const merged = stored && hasUnknownFields(layout) ? this.withUnknownFields(key, value, stored) : value;
-    const lacking = someLayout(layout, ({ unknown }) => unknown.some(needsValue))
+    const merged = stored && this.lacksFields ? this.withUnknownFields(key, value, stored) : value;
+    const lacking = this.lacksRequiredFields
       ? findUnknown(layout, merged, (field, hasValue) => !hasValue && needsValue(field))
       : undefined;
     if (lacking === undefined) return merged;
