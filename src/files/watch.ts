@@ -22,6 +22,14 @@ function fingerprint(path: string): string {
   }
 }
 
+function timeOfChange(path: string): number {
+  try {
+    return statSync(path).mtimeMs;
+  } catch {
+    return 0;
+  }
+}
+
 /**
  * Calls `changed` when a request's schemas or settings have changed. The system watches a folder and not its path, so its events
  * stop when a folder is replaced, as on a switch of branch. A slow check of the inputs notices that, and starts anew.
@@ -37,6 +45,8 @@ export class SchemaWatcher {
   #inputs = new Map<string, string>();
   /** The folders that `#events` was started on, with their identities. */
   #folders = "";
+  /** When each input had last changed, at the last check. */
+  #times = "";
   #closed = false;
 
   constructor(request: Request, changed: () => void, failed: (error: Error) => void) {
@@ -106,7 +116,11 @@ export class SchemaWatcher {
   }
 
   #check(): void {
-    if ([...this.#inputs].some(([path, identity]) => fingerprint(path) !== identity)) this.#settle();
+    // A new file is no input yet. If its event is lost, only its folder's time shows that it has come.
+    const before = this.#times;
+    this.#times = Array.from(this.#inputs.keys(), timeOfChange).join();
+    const isChanged = [...this.#inputs].some(([path, identity]) => fingerprint(path) !== identity);
+    if (isChanged || this.#times !== before) this.#settle();
   }
 
   #settle(): void {

@@ -1,10 +1,13 @@
 import { cpSync, mkdirSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout } from "node:timers/promises";
+import { FSWatcher } from "chokidar";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { SchemaParser } from "../../grammar/parser.js";
 import { start } from "../../scripts/processes.js";
 import { IndexContext } from "../../src/emit/index-context.js";
 import { Planner } from "../../src/files/output/plan.js";
+import { SchemaWatcher } from "../../src/files/watch.js";
 import { readFiles, scratchFolder, writeFiles } from "../support/folders.js";
 import { CLI, PATIENCE } from "../support/processes.js";
 import { A, B, BAD, writtenModule } from "../support/projects.js";
@@ -76,4 +79,20 @@ test("a second plan compiles only the schema that has changed", () => {
   expect(planner.plan().outputs).toHaveLength(2);
   expect(parsed).toHaveBeenCalledOnce();
   expect(new Set(emitted.mock.contexts.map(({ index }) => index.name))).toEqual(new Set(["B"]));
+});
+
+test("a new schema is noticed although its event is lost", async () => {
+  const root = scratchFolder({ "a.keys": A });
+  const emit = FSWatcher.prototype.emit;
+  vi.spyOn(FSWatcher.prototype, "emit").mockImplementation(function (event, ...rest) {
+    return event === "all" || emit.call(this, event, ...rest);
+  });
+  const changed = vi.fn();
+  const watcher = new SchemaWatcher({ paths: [], root }, changed, vi.fn());
+  onTestFinished(() => watcher.close().then(() => void vi.restoreAllMocks()));
+  await watcher.start();
+  // Past the looks that follow the start, which would find the file by themselves.
+  await setTimeout(800);
+  writeFiles(root, { "b.keys": B });
+  await expect.poll(() => changed.mock.calls.length, PATIENCE).toBe(1);
 });
