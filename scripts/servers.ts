@@ -39,7 +39,7 @@ export async function startRedis(folder: string): Promise<{ port: number; stop()
 }
 
 /** Each member can be stopped and started again with its data. */
-export async function startEtcd(folder: string, size: number): Promise<EtcdCluster> {
+export async function startEtcd(folder: string, size: number, more: Record<string, number> = {}): Promise<EtcdCluster> {
   const urls = (await freePorts(2 * size)).map((port) => `http://127.0.0.1:${port}`);
   const peers = urls.slice(size);
   const members = urls.slice(0, size).map(
@@ -55,6 +55,7 @@ export async function startEtcd(folder: string, size: number): Promise<EtcdClust
           "listen-peer-urls": peers[at],
           "initial-advertise-peer-urls": peers[at],
           "initial-cluster": peers.map((peer, other) => `m${other}=${peer}`).join(),
+          ...more,
         };
         this.process = await start(
           "etcd",

@@ -5,7 +5,7 @@
 // biome-ignore-all assist: generated
 
 // prettier-ignore
-import { pause, plainBytes, rangePast } from "../runtime.js";
+import { errorSays, hostTimers, messageOf, pause, plainBytes, rangePast, sameBytes, TableError } from "../runtime.js";
 // prettier-ignore
 import type { CommitOutcome, StoreRead, StoreWrites, TableStore } from "../runtime.js";
 // prettier-ignore
@@ -13,47 +13,6 @@ export type {
   ByteRange, Bytes, CommitOutcome, KeyVisitor, PackedBytes, PackedWrites, StoreGet, StoreRead, StoreScan,
   StoreScanner, StoreWrite, StoreWrites, TableStore, Timers,
 } from "../runtime.js";
-
-// prettier-ignore
-/** What this adapter needs of a generated codec. */
-export interface EtcdCodec<Key, Columns> {
-  encode(key: Key): Uint8Array;
-  decode(bytes: Uint8Array): Key;
-  prefix?: (columns: Columns) => Uint8Array;
-}
-
-// prettier-ignore
-export interface EtcdKeys<Key, Columns = never> {
-  encode(key: Key): Buffer;
-  decode(stored: Uint8Array): Key;
-  /** The bytes of the leading columns, for `watch().prefix(...)`. */
-  prefix(columns: Columns): Buffer;
-}
-
-// prettier-ignore
-/** `stm()` tells keys apart by `toString()`. As UTF-8, unlike binary keys read alike, so a key gives its hex instead. */
-function asEtcdKey(bytes: Uint8Array): Buffer {
-  const key = Buffer.from(bytes);
-  const asText = (encoding: BufferEncoding = "hex", start?: number, end?: number): string =>
-    Buffer.prototype.toString.call(key, encoding, start, end);
-  return Object.defineProperty(key, "toString", { value: asText });
-}
-
-// prettier-ignore
-/** Converts between a codec's keys and etcd's. Read with `exec()` or `keyBuffers()`: as strings, keys collide. */
-export function etcdKeys<Key, Columns = never>(codec: EtcdCodec<Key, Columns>): EtcdKeys<Key, Columns> {
-  return {
-    encode: (key) => asEtcdKey(codec.encode(key)),
-    decode: codec.decode,
-    prefix: (columns) => Buffer.from(codec.prefix!(columns)),
-  };
-}
-
-// prettier-ignore
-/** The argument of `inRange`. A range's `lt` is never empty nor a lone `00`, which etcd reads in ways of its own. */
-export function etcdRange(range: { gte: Uint8Array; lt: Uint8Array }): { start: Buffer; end: Buffer } {
-  return { start: Buffer.from(range.gte), end: Buffer.from(range.lt) };
-}
 
 // prettier-ignore
 export interface EtcdEntry {
@@ -120,13 +79,6 @@ export interface EtcdClient {
 }
 
 // prettier-ignore
-/** The server's flags of these names, where they are not the defaults. */
-export interface EtcdLimits {
-  maxTxnOps?: number | undefined;
-  maxRequestBytes?: number | undefined;
-}
-
-// prettier-ignore
 interface Cluster {
   readonly client: EtcdClient;
   readonly maxTxnOps: number;
@@ -138,31 +90,38 @@ interface Cluster {
 }
 
 // prettier-ignore
-/** In milliseconds. Together they outlast an election, and the five seconds for which the client shuns a member. */
-const RESEND_PAUSES = [50, 100, 200, 400, 800, 1600, 3200, 6400];
+/** In milliseconds. It outlasts an election, and the five seconds for which the client shuns a member. */
+const ANSWER_PATIENCE = 13_000;
 
 // prettier-ignore
-/** Half of the reply that the client accepts by default. */
-const REPLY_BYTES = 2 * 2 ** 20;
-
-// prettier-ignore
-function says(error: unknown, words: RegExp): boolean {
-  return error instanceof Error && words.test(error.message);
-}
-
-// prettier-ignore
-/** Sends a request that is safe to repeat, and sends it again while the cluster cannot be reached. */
+/**
+ * Sends a request that is safe to repeat, and sends it again while the cluster cannot be reached. The client has retries
+ * of its own and waits for ever on a silent member, so the patience is kept by a timer here.
+ */
 async function send<Reply extends EtcdReply>(cluster: Cluster, request: () => Promise<Reply>): Promise<Reply> {
-  for (let count = 0; ; count++) {
-    try {
-      const reply = await request();
-      if (BigInt(reply.header.revision) > cluster.revision) cluster.revision = BigInt(reply.header.revision);
-      return reply;
-    } catch (error) {
-      const mayPass = says(error, /UNAVAILABLE|DEADLINE_EXCEEDED|CANCELLED|INTERNAL|circuit breaker/);
-      if (!mayPass || count === RESEND_PAUSES.length) throw error;
-      await pause(RESEND_PAUSES[count]!);
+  let cause: unknown;
+  let timer: unknown;
+  const timeUp = new Promise<never>((_, reject) => {
+    timer = hostTimers().setTimeout(() => {
+      const problem = `the cluster gave no answer in ${ANSWER_PATIENCE / 1000} seconds${cause ? `: ${messageOf(cause)}` : ""}`;
+      reject(new TableError("unavailable", problem, { store: "etcdStore", cause }));
+    }, ANSWER_PATIENCE);
+  });
+  try {
+    for (let wait = 50; ; wait = Math.min(2 * wait, 1000)) {
+      try {
+        const reply = await Promise.race([request(), timeUp]);
+        if (BigInt(reply.header.revision) > cluster.revision) cluster.revision = BigInt(reply.header.revision);
+        return reply;
+      } catch (error) {
+        const mayPass = errorSays(error, /UNAVAILABLE|DEADLINE_EXCEEDED|CANCELLED|INTERNAL|circuit breaker/);
+        if (error instanceof TableError || !mayPass) throw error;
+        cause = error;
+      }
+      await Promise.race([pause(wait), timeUp]);
     }
+  } finally {
+    hostTimers().clearTimeout(timer);
   }
 }
 
@@ -172,66 +131,172 @@ function inNamespace({ client }: Cluster, key: Uint8Array): Buffer {
 }
 
 // prettier-ignore
-function readOf(key: Uint8Array, entry: EtcdEntry | undefined): StoreRead {
-  return { key, value: entry && plainBytes(entry.value), version: entry?.mod_revision ?? "0" };
+// A codec's keys and ranges as etcd's client takes them.
+
+/** What this adapter needs of a generated codec. */
+export interface EtcdCodec<Key, Columns> {
+  encode(key: Key): Uint8Array;
+  decode(bytes: Uint8Array): Key;
+  prefix?: (columns: Columns) => Uint8Array;
 }
 
 // prettier-ignore
-/** Reads up to `wanted` keys, in as many pieces as keep each reply within what the client accepts. */
-async function readInPieces(
+export interface EtcdKeys<Key, Columns = never> {
+  encode(key: Key): Buffer;
+  decode(stored: Uint8Array): Key;
+  /** The bytes of the leading columns, for `watch().prefix(...)`. */
+  prefix(columns: Columns): Buffer;
+}
+
+// prettier-ignore
+/** `stm()` tells keys apart by `toString()`. As UTF-8, unlike binary keys read alike, so a key gives its hex instead. */
+function asEtcdKey(bytes: Uint8Array): Buffer {
+  const key = Buffer.from(bytes);
+  const asText = (encoding: BufferEncoding = "hex", start?: number, end?: number): string =>
+    Buffer.prototype.toString.call(key, encoding, start, end);
+  return Object.defineProperty(key, "toString", { value: asText });
+}
+
+// prettier-ignore
+/** Converts between a codec's keys and etcd's. Read with `exec()` or `keyBuffers()`: as strings, keys collide. */
+export function etcdKeys<Key, Columns = never>(codec: EtcdCodec<Key, Columns>): EtcdKeys<Key, Columns> {
+  return {
+    encode: (key) => asEtcdKey(codec.encode(key)),
+    decode: codec.decode,
+    prefix: (columns) => Buffer.from(codec.prefix!(columns)),
+  };
+}
+
+// prettier-ignore
+/** The argument of `inRange`. A range's `lt` is never empty nor a lone `00`, which etcd reads in ways of its own. */
+export function etcdRange(range: { gte: Uint8Array; lt: Uint8Array }): { start: Buffer; end: Buffer } {
+  return { start: Buffer.from(range.gte), end: Buffer.from(range.lt) };
+}
+
+// prettier-ignore
+async function commitOn(
   cluster: Cluster,
-  wanted: number,
-  readPiece: (done: StoreRead[], most: number) => Promise<{ reads: StoreRead[]; isLast: boolean }>,
-): Promise<StoreRead[]> {
-  const done: StoreRead[] = [];
-  while (done.length < wanted) {
-    const most = Math.min(cluster.readSize, wanted - done.length);
-    try {
-      const { reads, isLast } = await readPiece(done, most);
-      const largest = reads.reduce((size, { key, value }) => Math.max(size, key.length + (value?.length ?? 0)), 0);
-      // It grows slowly, since small entries and large rows are read in turn.
-      cluster.readSize = Math.max(1, Math.min(Math.floor(REPLY_BYTES / largest), cluster.readSize + 1, 1000));
-      done.push(...reads);
-      if (isLast) break;
-    } catch (error) {
-      if (most === 1 || !says(error, /message larger than max/)) throw error;
-      cluster.readSize = 1;
-    }
+  reads: readonly StoreRead[],
+  writes: StoreWrites,
+): Promise<CommitOutcome> {
+  const tooLarge = limitPassed(cluster, reads, writes);
+  if (tooLarge) return { tooLarge };
+  try {
+    return await (writes.length > 0 ? commitOnce(cluster, reads, writes) : checkReads(cluster, reads));
+  } catch (error) {
+    // The server's limits are lower than those that this store was given.
+    if (errorSays(error, /too many operations|request is too large|message larger than max/))
+      return { tooLarge: messageOf(error) };
+    if (writes.length > 0 && !(error instanceof Refusal)) return { unknown: error };
+    if (errorSays(error, /has been compacted/)) return "conflict";
+    throw error instanceof Refusal ? error.reason : error;
   }
-  return done;
+}
+
+// prettier-ignore
+/** The only copy of a commit was turned away, so nothing has been written. */
+class Refusal extends Error {
+  declare readonly reason: unknown;
+
+  constructor(reason: unknown) {
+    super(messageOf(reason));
+    this.reason = reason;
+  }
+}
+
+// prettier-ignore
+/** A random text that a commit leaves under one of 256 keys. */
+interface Receipt {
+  readonly key: Buffer;
+  readonly text: Buffer;
+  /** A revision from before the commit was first sent. */
+  readonly sentAfter: bigint;
 }
 
 // prettier-ignore
 /**
- * A commit may be sent twice, and would then look like a conflict with itself. So it leaves a receipt, a random text
- * under one of 256 keys. It takes effect only if nothing has been written there since it was first sent, and it writes
- * there even where it fails. That makes every later copy of it fail.
+ * A commit that is sent twice would look like a conflict with itself, so it leaves a receipt. It takes effect only if
+ * nothing has been written under the receipt's key since it was first sent, and it writes there even where it fails.
+ * That makes every later copy of it fail.
  */
 async function commitOnce(cluster: Cluster, reads: readonly StoreRead[], writes: StoreWrites): Promise<CommitOutcome> {
   const key = inNamespace(cluster, Uint8Array.of(0xff, 0xff, Math.random() * 256));
-  const receipt = Buffer.from(`${Math.random()}${Math.random()}`);
-  const sentAfter = cluster.revision;
+  const receipt: Receipt = { key, text: Buffer.from(`${Math.random()}${Math.random()}`), sentAfter: cluster.revision };
   const compare = comparisonsOf(cluster, reads);
   // Without a read, nothing says that the revision is a recent one.
-  if (reads.length > 0) compare.push({ key, target: "Mod", result: "Less", mod_revision: `${sentAfter + 1n}` });
-  const success = Array.from(
-    writes,
-    ({ key, value }): EtcdOperation =>
-      value
-        ? { request_put: { key: inNamespace(cluster, key), value: Buffer.from(value) } }
-        : { request_delete_range: { key: inNamespace(cluster, key) } },
-  );
-  success.push({ request_put: { key, value: receipt } });
+  if (reads.length > 0) compare.push({ key, target: "Mod", result: "Less", mod_revision: `${receipt.sentAfter + 1n}` });
+  const success = [...operationsOf(cluster, writes), { request_put: { key, value: receipt.text } }];
   const failure = [{ request_put: { key, value: Buffer.alloc(0), prev_kv: true } }];
-  const reply = await send(cluster, () => cluster.client.kv.txn({ compare, success, failure }));
-  if (reply.succeeded) return "committed";
-  let earlier: EtcdEntry | null | undefined = reply.responses[0]!.response_put.prev_kv;
-  while (earlier && BigInt(earlier.mod_revision) > sentAfter) {
-    if (earlier.value.equals(receipt)) return "committed";
-    const revision: string = `${BigInt(earlier.mod_revision) - 1n}`;
-    [earlier] = (await send(cluster, () => cluster.client.kv.range({ key, revision }))).kvs;
+  let copies = 0;
+  try {
+    const reply = await send(cluster, () => {
+      copies++;
+      return cluster.client.kv.txn({ compare, success, failure });
+    });
+    if (reply.succeeded) return "committed";
+    return (await isInHistory(cluster, receipt, reply.responses[0]!.response_put.prev_kv)) ? "committed" : "conflict";
+  } catch (error) {
+    if (errorSays(error, /space exceeded/)) return commitAtQuota(cluster, reads, writes, receipt);
+    // The history of the receipt's key is gone, but a key that the commit would have changed may still tell.
+    if (errorSays(error, /has been compacted/) && (await isUntouched(cluster, reads, writes))) return "conflict";
+    throw copies === 1 && errorSays(error, REFUSALS) ? new Refusal(error) : error;
   }
-  return "conflict";
+}
+
+// prettier-ignore
+const REFUSALS = /PERMISSION_DENIED|UNAUTHENTICATED|permission denied|authentication failed|user name is empty/;
+
+// prettier-ignore
+/** Looks for a receipt among the values that its key has had since the commit was sent, from `latest` back. */
+async function isInHistory(cluster: Cluster, receipt: Receipt, latest: EtcdEntry | null | undefined): Promise<boolean> {
+  for (let entry = latest; entry && BigInt(entry.mod_revision) > receipt.sentAfter; ) {
+    if (entry.value.equals(receipt.text)) return true;
+    entry = await entryAt(cluster, receipt.key, `${BigInt(entry.mod_revision) - 1n}`);
+  }
+  return false;
+}
+
+// prettier-ignore
+/** Revision 0 is the latest. */
+async function entryAt(cluster: Cluster, key: Buffer, revision = "0"): Promise<EtcdEntry | undefined> {
+  return (await send(cluster, () => cluster.client.kv.range({ key, revision }))).kvs[0];
+}
+
+// prettier-ignore
+/** Whether a stored key that the commit reads and writes is still as it was read. If so, it has not taken effect. */
+async function isUntouched(cluster: Cluster, reads: readonly StoreRead[], writes: StoreWrites): Promise<boolean> {
+  for (const { key } of writes) {
+    const read = reads.find((other) => other.value && sameBytes(other.key, key));
+    if (read && (await entryAt(cluster, inNamespace(cluster, key)))?.mod_revision === read.version) return true;
+  }
+  return false;
+}
+
+// prettier-ignore
+/** At its quota etcd takes no put, and so no receipt. Deleting is how to make room, so that goes on without one. */
+async function commitAtQuota(
+  cluster: Cluster,
+  reads: readonly StoreRead[],
+  writes: StoreWrites,
+  receipt: Receipt,
+): Promise<CommitOutcome> {
+  // The very request that passes the quota may be carried out, and still answered with this error.
+  if (await isInHistory(cluster, receipt, await entryAt(cluster, receipt.key))) return "committed";
+  if (Array.from(writes).some(({ value }) => value))
+    return { tooLarge: "etcd has reached its quota: compact and defragment it, and then disarm its alarm" };
+  const request = { compare: comparisonsOf(cluster, reads), success: operationsOf(cluster, writes) };
+  if ((await send(cluster, () => cluster.client.kv.txn(request))).succeeded) return "committed";
+  if (await isUntouched(cluster, reads, writes)) return "conflict";
+  return { unknown: new Error("etcd is at its quota, and so keeps no receipt of who deleted these rows") };
+}
+
+// prettier-ignore
+function operationsOf(cluster: Cluster, writes: StoreWrites): EtcdOperation[] {
+  return Array.from(writes, ({ key, value }) =>
+    value
+      ? { request_put: { key: inNamespace(cluster, key), value: Buffer.from(value) } }
+      : { request_delete_range: { key: inNamespace(cluster, key) } },
+  );
 }
 
 // prettier-ignore
@@ -287,6 +352,47 @@ function limitPassed(cluster: Cluster, reads: readonly StoreRead[], writes: Stor
 }
 
 // prettier-ignore
+/** The server's flags of these names, where they are not the defaults. */
+export interface EtcdLimits {
+  maxTxnOps?: number | undefined;
+  maxRequestBytes?: number | undefined;
+}
+
+// prettier-ignore
+/** Half of the reply that the client accepts by default. */
+const REPLY_BYTES = 2 * 2 ** 20;
+
+// prettier-ignore
+function readOf(key: Uint8Array, entry: EtcdEntry | undefined): StoreRead {
+  return { key, value: entry && plainBytes(entry.value), version: entry?.mod_revision ?? "0" };
+}
+
+// prettier-ignore
+/** Reads up to `wanted` keys, in as many pieces as keep each reply within what the client accepts. */
+async function readInPieces(
+  cluster: Cluster,
+  wanted: number,
+  readPiece: (done: StoreRead[], most: number) => Promise<{ reads: StoreRead[]; isLast: boolean }>,
+): Promise<StoreRead[]> {
+  const done: StoreRead[] = [];
+  while (done.length < wanted) {
+    const most = Math.min(cluster.readSize, wanted - done.length);
+    try {
+      const { reads, isLast } = await readPiece(done, most);
+      const largest = reads.reduce((size, { key, value }) => Math.max(size, key.length + (value?.length ?? 0)), 0);
+      // It grows slowly, since small entries and large rows are read in turn.
+      cluster.readSize = Math.max(1, Math.min(Math.floor(REPLY_BYTES / largest), cluster.readSize + 1, 1000));
+      done.push(...reads);
+      if (isLast) break;
+    } catch (error) {
+      if (most === 1 || !errorSays(error, /message larger than max/)) throw error;
+      cluster.readSize = 1;
+    }
+  }
+  return done;
+}
+
+// prettier-ignore
 /** A store for `openTables`. Give it a namespace where the cluster holds other keys too. */
 export function etcdStore(client: EtcdClient, limits: EtcdLimits = {}): TableStore {
   const { maxTxnOps = 128, maxRequestBytes = 1.5 * 2 ** 20, ...others } = limits;
@@ -320,18 +426,6 @@ export function etcdStore(client: EtcdClient, limits: EtcdLimits = {}): TableSto
         return { reads, isLast: reads.length < limit };
       }),
     count: async ({ gte, lt }) => Number((await readRange(gte, lt, { count_only: true })).count),
-    async commit(reads, writes) {
-      const tooLarge = limitPassed(cluster, reads, writes);
-      if (tooLarge) return { tooLarge };
-      try {
-        return await (writes.length > 0 ? commitOnce(cluster, reads, writes) : checkReads(cluster, reads));
-      } catch (error) {
-        // The server's limits are lower than those that this store was given.
-        if (says(error, /too many operations|request is too large|message larger than max/))
-          return { tooLarge: (error as Error).message };
-        if (writes.length === 0) throw error;
-        return { unknown: error };
-      }
-    },
+    commit: (reads, writes) => commitOn(cluster, reads, writes),
   };
 }

@@ -6,7 +6,8 @@
 
 // prettier-ignore
 import {
-  compareBytes, copyBytes, $LONGEST_POOLED, $NO_BYTES, pooledBytes, pooledCopy, sameBytes, startOf, $VIEW, withView,
+  compareBytes, copyBytes, hostTimers, $LONGEST_POOLED, messageOf, $NO_BYTES, pause, pooledBytes, pooledCopy,
+  sameBytes, startOf, $VIEW, withView,
 } from "../runtime.js";
 // prettier-ignore
 import type { CommitOutcome, StartViews, StoreRead, StoreScan, StoreWrites, TableStore, Target } from "../runtime.js";
@@ -132,6 +133,198 @@ export function lmdbKeys<Key>(codec: LmdbCodec<Key>): LmdbKeys<Key> {
     },
     readKey: decodeFrom,
   };
+}
+
+// prettier-ignore
+// Guards against a fault in lmdb-js (LMDB's ITS#9496). A process that opens a directory resets the count of commits that
+// all processes share, without taking the write lock. If a commit lands at that moment, the count falls behind. The next
+// write transaction then starts from the state before that commit, and would erase it.
+
+/** The parts of an lmdb database that its types do not declare. */
+interface LmdbInternals {
+  readonly path: string;
+  readonly env: { info(): { lastTxnId: number }; readonly writeTxn?: object | null };
+  getWriteTxnId(): number;
+  on(event: "beforecommit", listener: () => void): void;
+}
+
+// prettier-ignore
+/** What the repair needs of Node's `process`. */
+interface NodeProcess {
+  readonly execPath: string;
+  readonly argv: string[];
+  readonly env: Record<string, string | undefined>;
+  getBuiltinModule?(name: "node:child_process"): {
+    execFileSync(program: string, args: string[], options: object): unknown;
+  };
+}
+
+// prettier-ignore
+/** Takes the database's path, and that of the program, from where it finds lmdb. */
+const REOPEN_SCRIPT = `
+  const [path, program = "."] = process.argv.slice(1);
+  const { realpathSync, statSync } = require("node:fs");
+  const { open } = require(require.resolve("lmdb", { paths: [realpathSync(program), process.cwd()] }));
+  open({ path, readOnly: true, noSubdir: statSync(path).isFile() }).close();`;
+
+// prettier-ignore
+/**
+ * Opening the directory sets the count right, provided that no commit can land meanwhile. So this has to be called with
+ * the write lock held. It takes another process, since lmdb opens a directory only once in each.
+ */
+function reopenInChildProcess(path: string): void {
+  const host = (globalThis as { process?: unknown }).process as NodeProcess | undefined;
+  // In a packaged application, `execPath` would start that application again.
+  if (!host?.getBuiltinModule || !/(^|[/\\])node(js|\.exe)?$/.test(host.execPath))
+    throw new Error("only Node can repair this by itself");
+  host
+    .getBuiltinModule("node:child_process")
+    .execFileSync(host.execPath, ["--eval", REOPEN_SCRIPT, "--", path, ...host.argv.slice(1, 2)], {
+      env: { ...host.env, NODE_OPTIONS: "" },
+      stdio: "pipe",
+      timeout: 10_000,
+    });
+}
+
+// prettier-ignore
+/**
+ * Gives a check to make within each write transaction, before anything else. It tells whether the transaction started
+ * from the latest commit. If not, the count has been repaired, and the next transaction will. It throws if it could not be.
+ */
+function staleStateCheck(db: LmdbInternals): () => boolean {
+  let repair: { transaction: unknown; lastCommit: number } | null = null;
+  return () => {
+    const lastCommit = db.env.info().lastTxnId;
+    if (db.getWriteTxnId() === lastCommit + 1) {
+      repair = null;
+      return true;
+    }
+    // lmdb runs several commits in one transaction, and one repair serves them all.
+    if (repair && repair.transaction === db.env.writeTxn) return false;
+    try {
+      if (repair?.lastCommit === lastCommit) throw new Error("opening it in a child process did not help");
+      reopenInChildProcess(db.path);
+      repair = { transaction: db.env.writeTxn, lastCommit };
+      return false;
+    } catch (cause) {
+      repair = null;
+      const message =
+        "lmdbStore: nothing was written, since it would have erased an earlier commit. Another process opened " +
+        `${JSON.stringify(db.path)} during that commit, which upsets lmdb. Restart any process that uses it, and write again`;
+      throw Object.assign(new Error(message), { cause });
+    }
+  };
+}
+
+// prettier-ignore
+type WritableDatabase = Pick<Database, "transaction" | "committed"> & LmdbInternals;
+
+// prettier-ignore
+/** A commit of lmdb's that did not go through, or may not have. */
+class FailedCommit extends Error {
+  declare readonly outcome: { tooLarge: string } | { unknown: unknown };
+
+  constructor(cause: unknown, mayHaveLanded: boolean) {
+    super(`lmdb could not commit, and the disk may be full: ${messageOf(cause)}`);
+    this.outcome = mayHaveLanded ? { unknown: cause } : { tooLarge: this.message };
+  }
+}
+
+// prettier-ignore
+/** In milliseconds. A write gives up once it has found the same transaction of the user's open at two looks in a row. */
+const BETWEEN_LOOKS = 2500;
+
+// prettier-ignore
+const BEHIND_OWN_TRANSACTION =
+  "lmdbStore: a transaction of your own has been open for seconds, and this write has to wait for its end. " +
+  "Do not await a write to tables inside root.transaction: use db.transaction, or write afterwards";
+
+// prettier-ignore
+/** By lmdb's environment. Each tells whether the transaction that is open is one that a store began. */
+const environments = /* @__PURE__ */ new WeakMap<object, { isOurs: boolean }>();
+
+// prettier-ignore
+function refuseReadOnly(caller: string): never {
+  throw new Error(`${caller}: nothing can be written, since the root was opened with readOnly`);
+}
+
+// prettier-ignore
+function ignore(): void {}
+
+// prettier-ignore
+class WriteLock {
+  private readonly db: WritableDatabase;
+  private readonly holder: { isOurs: boolean };
+
+  constructor(db: WritableDatabase, batchesEachTurn: boolean) {
+    this.db = db;
+    if (!environments.has(db.env)) {
+      environments.set(db.env, { isOurs: false });
+      // lmdb makes a promise for each turn's batch just after this event, and drops it. If the commit failed, that would
+      // end the process as an unhandled rejection. Each write still has a promise of its own.
+      if (batchesEachTurn) db.on("beforecommit", () => Promise.resolve().then(() => db.committed.then(ignore, ignore)));
+    }
+    this.holder = environments.get(db.env)!;
+  }
+
+  /** Resolves once what `work` wrote has been committed. */
+  run<Result>(work: () => Result | Promise<Result>): Promise<Result> {
+    const { db, holder } = this;
+    return new Promise((resolve, reject) => {
+      let transactionId: number | undefined;
+      let isGivenUp = false;
+      const stopWatching = this.watchForDeadlock(() => {
+        isGivenUp = true;
+        const error = new Error(BEHIND_OWN_TRANSACTION);
+        reject(transactionId === undefined ? error : new FailedCommit(error, true));
+      });
+      const underLock = (): Result | Promise<Result> | undefined => {
+        if (isGivenUp) return undefined;
+        transactionId = db.getWriteTxnId();
+        const result = work();
+        if (!(result instanceof Promise)) return result;
+        holder.isOurs = true;
+        return result.finally(() => {
+          holder.isOurs = false;
+        });
+      };
+      // Inside `transactionSync`, lmdb calls it at once and gives what it gave.
+      new Promise<unknown>((begin) => begin(db.transaction(underLock))).then(
+        (result) => {
+          stopWatching();
+          resolve(result as Result);
+        },
+        (error) => {
+          stopWatching();
+          this.explain(error, transactionId).then(reject, reject);
+        },
+      );
+    });
+  }
+
+  /** Nothing tells whether the user's transaction is waiting for this very write, so only time can show it. */
+  private watchForDeadlock(giveUp: () => void): () => void {
+    let seen: unknown;
+    const look = (): void => {
+      const open = this.holder.isOurs ? null : this.db.env.writeTxn;
+      if (open && open === seen) giveUp();
+      else timer = hostTimers().setTimeout(look, BETWEEN_LOOKS);
+      seen = open;
+    };
+    let timer = hostTimers().setTimeout(look, BETWEEN_LOOKS);
+    return () => hostTimers().clearTimeout(timer);
+  }
+
+  private async explain(error: unknown, transactionId: number | undefined): Promise<unknown> {
+    const { commitError } = Object(error) as { commitError?: Promise<never> };
+    if (!commitError) return error;
+    // The cause is a rejection of its own, which has to be handled, and which may never come.
+    const cause = await Promise.race([commitError, pause(100).then(() => error)]).catch((reason: unknown) => reason);
+    const mayHaveLanded = transactionId !== undefined && this.db.env.info().lastTxnId >= transactionId;
+    // Until a later transaction has ended, `flushed` and `close` would wait for the failed one for ever.
+    await this.db.transaction(ignore).catch((again) => Object(again).commitError?.catch(ignore));
+    return new FailedCommit(cause, mayHaveLanded);
+  }
 }
 
 // prettier-ignore
@@ -291,6 +484,14 @@ function selectedBy(codec: LmdbIndexCodec<unknown>, options: LmdbScan<unknown, s
 }
 
 // prettier-ignore
+/** A `transaction` that rolls back after a throw. */
+function rollingBack(db: Database, { useWritemap }: { useWritemap?: boolean }): Database["transaction"] {
+  if (!db.childTransaction) return async () => refuseReadOnly("lmdbOpen");
+  // A write map has no child transactions. There, only a synchronous one can be rolled back.
+  return useWritemap ? async (work) => db.transactionSync(work) : db.childTransaction;
+}
+
+// prettier-ignore
 /**
  * Opens a database whose keys are a codec's. Its scans and counts take a range, as in
  * `db.getRange({ ...Orders.range(where), reverse: true, limit: 10 })`, and without one cover that index alone.
@@ -339,88 +540,8 @@ export function lmdbOpen<Codec extends LmdbIndexCodec, RootValue, RootKey extend
         done,
       ),
     // lmdb's own would keep the writes that came before a throw, such as a `KeyError`.
-    transaction: db.childTransaction,
+    transaction: rollingBack(db, root as { useWritemap?: boolean }),
   }) as never;
-}
-
-// prettier-ignore
-// Guards against a fault in lmdb-js (LMDB's ITS#9496). A process that opens a directory resets the count of commits that
-// all processes share, without taking the write lock. If a commit lands at that moment, the count falls behind. The next
-// write transaction then starts from the state before that commit, and would erase it.
-
-/** The parts of an lmdb database that its types do not declare. */
-interface LmdbInternals {
-  readonly path: string;
-  readonly env: { info(): { lastTxnId: number }; readonly writeTxn?: object | null };
-  getWriteTxnId(): number;
-}
-
-// prettier-ignore
-/** What the repair needs of Node's `process`. */
-interface NodeProcess {
-  readonly execPath: string;
-  readonly argv: string[];
-  readonly env: Record<string, string | undefined>;
-  getBuiltinModule?(name: "node:child_process"): {
-    execFileSync(program: string, args: string[], options: object): unknown;
-  };
-}
-
-// prettier-ignore
-/** Takes the database's path, and that of the program, from where it finds lmdb. */
-const REOPEN_SCRIPT = `
-  const [path, program = "."] = process.argv.slice(1);
-  const { realpathSync, statSync } = require("node:fs");
-  const { open } = require(require.resolve("lmdb", { paths: [realpathSync(program), process.cwd()] }));
-  open({ path, readOnly: true, noSubdir: statSync(path).isFile() }).close();`;
-
-// prettier-ignore
-/**
- * Opening the directory sets the count right, provided that no commit can land meanwhile. So this has to be called with
- * the write lock held. It takes another process, since lmdb opens a directory only once in each.
- */
-function reopenInChildProcess(path: string): void {
-  const host = (globalThis as { process?: unknown }).process as NodeProcess | undefined;
-  // In a packaged application, `execPath` would start that application again.
-  if (!host?.getBuiltinModule || !/(^|[/\\])node(js|\.exe)?$/.test(host.execPath))
-    throw new Error("only Node can repair this by itself");
-  host
-    .getBuiltinModule("node:child_process")
-    .execFileSync(host.execPath, ["--eval", REOPEN_SCRIPT, "--", path, ...host.argv.slice(1, 2)], {
-      env: { ...host.env, NODE_OPTIONS: "" },
-      stdio: "pipe",
-      timeout: 10_000,
-    });
-}
-
-// prettier-ignore
-/**
- * Gives a check to make within each write transaction, before anything else. It tells whether the transaction started
- * from the latest commit. If not, the count has been repaired, and the next transaction will. It throws if it could not be.
- */
-function staleStateCheck(db: LmdbInternals): () => boolean {
-  let repair: { transaction: unknown; lastCommit: number } | null = null;
-  return () => {
-    const lastCommit = db.env.info().lastTxnId;
-    if (db.getWriteTxnId() === lastCommit + 1) {
-      repair = null;
-      return true;
-    }
-    // lmdb runs several commits in one transaction, and one repair serves them all.
-    if (repair && repair.transaction === db.env.writeTxn) return false;
-    try {
-      if (repair?.lastCommit === lastCommit) throw new Error("opening it in a child process did not help");
-      reopenInChildProcess(db.path);
-      repair = { transaction: db.env.writeTxn, lastCommit };
-      return false;
-    } catch (cause) {
-      repair = null;
-      const message =
-        "lmdbStore: nothing was written, since it would have erased an earlier commit. Another process opened " +
-        `${JSON.stringify(db.path)} during that commit, which upsets lmdb. Restart any process that uses it, and write again`;
-      throw Object.assign(new Error(message), { cause });
-    }
-  };
 }
 
 // prettier-ignore
@@ -482,6 +603,12 @@ class LmdbRead implements StoreRead {
 }
 
 // prettier-ignore
+function outcomeOfFailure(error: unknown): CommitOutcome {
+  if (error instanceof FailedCommit) return error.outcome;
+  throw error;
+}
+
+// prettier-ignore
 /** A store for `openTables`, in the sub-database `tables` unless another is named. Several processes may share it. */
 export function lmdbStore<RootValue, RootKey extends LmdbKey>(
   root: LmdbRoot<RootValue, RootKey>,
@@ -498,6 +625,8 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
   const db = opened as Database<Uint8Array, Uint8Array> & LmdbInternals & { maxKeySize: number };
   const { maxKeySize } = db;
   const startsFromLatest = staleStateCheck(db);
+  const { eventTurnBatching } = root as { eventTurnBatching?: boolean };
+  const lock = "transaction" in db ? new WriteLock(db, eventTurnBatching !== false) : null;
 
   const storedAt = (key: Uint8Array): Uint8Array | undefined => (key.length > maxKeySize ? undefined : db.get(key));
   const get = (keys: readonly Uint8Array[]): StoreRead[] => keys.map((key) => new LmdbRead(key, storedAt(key)));
@@ -535,7 +664,8 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
   const commit = (reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome | Promise<CommitOutcome> => {
     if (writes.length === 0 && db.env.writeTxn) return commitUnderLock(reads, writes);
     // Without writes too, since only a write transaction can tell that the state is stale. A read-only root has none.
-    if (writes.length > 0 || "transaction" in db) return db.transaction(() => commitUnderLock(reads, writes));
+    if (lock) return lock.run(() => commitUnderLock(reads, writes)).catch(outcomeOfFailure);
+    if (writes.length > 0) refuseReadOnly("lmdbStore");
     // Reads keep one snapshot for a turn of the event loop, and another process may have written since.
     root.resetReadTxn();
     return allHold(reads) ? "committed" : "conflict";
@@ -551,8 +681,14 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
     async exclusively(this: TableStore | undefined, work) {
       // A wrapper such as `{ ...store, commit }` has to see every call, and its own code must not run under the lock.
       const isWrapped = this && (this.get !== get || this.scan !== scan || this.commit !== commit);
-      if (isWrapped || !("transaction" in root)) return work(this ?? store);
-      return db.transaction(() => work({ ...store, commit: commitUnderLock }));
+      if (isWrapped || !lock) return work(this ?? store);
+      return lock
+        .run(() => work({ ...store, commit: commitUnderLock }))
+        .catch((error) => {
+          // A commit that fails has to be answered as one, so the work is done again with a commit that says so.
+          if (error instanceof FailedCommit) return work({ ...store, commit: () => error.outcome });
+          throw error;
+        });
     },
   };
   return store;

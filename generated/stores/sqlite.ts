@@ -6,7 +6,8 @@
 
 // prettier-ignore
 import {
-  bytesAsText, $NO_BYTES, pause, plainBytes, quotedName, requireOwnTable, sameBytes, spansToCount, tableNameIn,
+  bytesAsText, errorSays, $NO_BYTES, plainBytes, quotedName, requireOwnTable, sameBytes, spansToCount, tableNameIn,
+  whenUnlocked,
 } from "../runtime.js";
 // prettier-ignore
 import type { CommitOutcome, SqlStoreOptions, StoreRead, StoreScan, StoreWrites, TableStore } from "../runtime.js";
@@ -53,33 +54,6 @@ interface Driver {
 interface StoredPair {
   key: Uint8Array | ArrayBuffer;
   value: Uint8Array | ArrayBuffer | null;
-}
-
-// prettier-ignore
-/** In milliseconds: how long to wait for another connection to release the database. */
-const LOCK_PATIENCE = 30_000;
-
-// prettier-ignore
-/** The drivers differ in their codes, but all pass on SQLite's own words. */
-function says(error: unknown, words: RegExp): boolean {
-  return words.test(String((error as Error | undefined)?.message));
-}
-
-// prettier-ignore
-function isBusy(error: unknown): boolean {
-  return says(error, /database is locked/);
-}
-
-// prettier-ignore
-/** Waits without blocking. SQLite's own timeout is the user's setting, and is 0 in two of the drivers. */
-function whenUnlocked<Result>(work: () => Result, since?: number): Result | Promise<Result> {
-  try {
-    return work();
-  } catch (error) {
-    const start = since ?? Date.now();
-    if (!isBusy(error) || Date.now() - start > LOCK_PATIENCE) throw error;
-    return pause(1 + 4 * Math.random()).then(() => whenUnlocked(work, start));
-  }
 }
 
 // prettier-ignore
@@ -139,7 +113,7 @@ class PairTable {
         return "committed";
       });
     } catch (error) {
-      if (says(error, /disk is full|too big/)) return { tooLarge: (error as Error).message };
+      if (errorSays(error, /disk is full|too big/)) return { tooLarge: (error as Error).message };
       throw error;
     }
   }
@@ -225,7 +199,7 @@ function inTransaction(db: SqliteDatabase, writes: boolean, work: () => CommitOu
   try {
     db.exec(writes ? "BEGIN IMMEDIATE" : "BEGIN");
   } catch (error) {
-    if (!says(error, /within a transaction/)) throw error;
+    if (!errorSays(error, /within a transaction/)) throw error;
     throw new Error(
       "sqliteStore: your own transaction is open on this database: end it, or give the store a connection of its own",
     );
@@ -241,7 +215,7 @@ function inTransaction(db: SqliteDatabase, writes: boolean, work: () => CommitOu
     } catch {
       // After some errors, such as a full disk, SQLite has rolled back by itself. The first error is the one to report.
     }
-    if (writes && outcome === "committed" && says(error, /disk I\/O error/)) return { unknown: error };
+    if (writes && outcome === "committed" && errorSays(error, /disk I\/O error/)) return { unknown: error };
     throw error;
   }
 }

@@ -110,6 +110,11 @@ export interface LevelStoreOptions {
 
 const VIEWS: LevelViews = { keyEncoding: "view", valueEncoding: "view" };
 
+/** browser-level stores the whole buffer behind a view, and memory-level keeps it alive. */
+function ownBytes(bytes: Uint8Array): Uint8Array {
+  return new Uint8Array(bytes);
+}
+
 /** Each call of `sublevel` gives a new object for the same keys. In abstract-level 1, it has its parent as `db`. */
 function rootOf(db: object): object {
   const { parent, prefix, db: formerParent } = db as { parent?: object; prefix?: unknown; db?: object };
@@ -159,7 +164,8 @@ export function levelStore(db: LevelDatabase, options: LevelStoreOptions = {}): 
         await db.batch(
           Array.from(
             writes,
-            ({ key, value }): LevelWrite => (value ? { type: "put", key, value } : { type: "del", key }),
+            ({ key, value }): LevelWrite =>
+              value ? { type: "put", key: ownBytes(key), value: ownBytes(value) } : { type: "del", key },
           ),
           sync ? { ...VIEWS, sync } : VIEWS,
         );

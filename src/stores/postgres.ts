@@ -17,7 +17,8 @@ export interface PostgresQueries {
   query(sql: string, parameters?: string[]): Promise<{ rows: unknown[] }>;
 }
 
-export interface PostgresConnection extends PostgresQueries {
+export interface PostgresConnection {
+  query(sql: string | { name: string; text: string; values: string[] }): Promise<{ rows: unknown[] }>;
   on(event: "error", listener: () => void): unknown;
   off(event: "error", listener: () => void): unknown;
   release(isBroken: boolean): void;
@@ -49,6 +50,9 @@ const ASKING_PAUSES = [10, 50, 100, 200, 400, 800, 1600, 3200, 6400];
 /** It changes when the server restarts, recovers from a crash, or is replaced by another. */
 const SERVER_RUN =
   "concat(extract(epoch FROM pg_postmaster_start_time()), extract(epoch FROM pg_stat_get_bgwriter_stat_reset_time()))";
+
+/** For one transaction. The plan is kept while the table grows, so it has to use the index however small that is now. */
+const ONE_PLAN = "set_config('plan_cache_mode', 'force_generic_plan', true), set_config('enable_seqscan', 'off', true)";
 
 /** Bytes go as text, which every driver and every version of one passes on alike. */
 function byteaList(list: readonly (Uint8Array | undefined)[]): string {
@@ -149,6 +153,7 @@ async function outcomeOf(pool: PostgresPool, { id, run }: Begun, lost: unknown):
 
 async function commitOnPool(
   pool: PostgresPool,
+  space: number,
   locks: string,
   work: (connection: PostgresQueries) => Promise<CommitOutcome>,
 ): Promise<CommitOutcome> {
@@ -161,10 +166,13 @@ async function commitOnPool(
   try {
     // At this level the next statement sees all that was committed while this one waited for its locks.
     const replies: unknown = await connection.query(
-      `BEGIN ISOLATION LEVEL READ COMMITTED; SELECT ${locks}; SELECT pg_current_xact_id()::text AS id, ${SERVER_RUN} AS run`,
+      `BEGIN ISOLATION LEVEL READ COMMITTED; SELECT ${ONE_PLAN}, ${locks}, pg_current_xact_id()::text AS id, ${SERVER_RUN} AS run`,
     );
-    const outcome = await work(connection);
-    if (outcome === "committed") committing = (replies as { rows: Begun[] }[])[2]!.rows[0];
+    // Planning the one large statement costs more than running it, so each connection does that once.
+    const outcome = await work({
+      query: (text, values = []) => connection.query({ name: `centimal ${space}`, text, values }),
+    });
+    if (outcome === "committed") committing = (replies as { rows: Begun[] }[])[1]!.rows[0];
     await connection.query(committing ? "COMMIT" : "ROLLBACK");
     return outcome;
   } catch (error) {
@@ -264,7 +272,7 @@ export function postgresStore(client: PostgresPool | PGliteDatabase, options: Sq
       const work = (on: PostgresQueries): Promise<CommitOutcome> => checkAndWrite(on, table, reads, writes);
       // PGlite runs one statement at a time, so it needs no locks.
       if (writes.length === 0 || !("totalCount" in client)) return work(client);
-      return commitOnPool(client, lockCalls(lockSpace, reads, writes), work);
+      return commitOnPool(client, lockSpace, lockCalls(lockSpace, reads, writes), work);
     },
   };
 }

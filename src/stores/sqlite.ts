@@ -1,8 +1,9 @@
 import { bytesAsText, NO_BYTES, plainBytes, sameBytes } from "../tables/store/bytes.js";
 import type { CommitOutcome, StoreRead, StoreScan, StoreWrites, TableStore } from "../tables/store/contract.js";
+import { errorSays } from "../tables/store/errors.js";
+import { whenUnlocked } from "../tables/store/locked.js";
 import { spansToCount } from "../tables/store/spans.js";
 import { quotedName, requireOwnTable, type SqlStoreOptions, tableNameIn } from "../tables/store/sql.js";
-import { pause } from "../tables/store/timers.js";
 
 export type {
   CommitOutcome,
@@ -45,29 +46,6 @@ interface Driver {
 interface StoredPair {
   key: Uint8Array | ArrayBuffer;
   value: Uint8Array | ArrayBuffer | null;
-}
-
-/** In milliseconds: how long to wait for another connection to release the database. */
-const LOCK_PATIENCE = 30_000;
-
-/** The drivers differ in their codes, but all pass on SQLite's own words. */
-function says(error: unknown, words: RegExp): boolean {
-  return words.test(String((error as Error | undefined)?.message));
-}
-
-function isBusy(error: unknown): boolean {
-  return says(error, /database is locked/);
-}
-
-/** Waits without blocking. SQLite's own timeout is the user's setting, and is 0 in two of the drivers. */
-function whenUnlocked<Result>(work: () => Result, since?: number): Result | Promise<Result> {
-  try {
-    return work();
-  } catch (error) {
-    const start = since ?? Date.now();
-    if (!isBusy(error) || Date.now() - start > LOCK_PATIENCE) throw error;
-    return pause(1 + 4 * Math.random()).then(() => whenUnlocked(work, start));
-  }
 }
 
 function bytesOf(blob: StoredPair["value"]): Uint8Array {
@@ -125,7 +103,7 @@ class PairTable {
         return "committed";
       });
     } catch (error) {
-      if (says(error, /disk is full|too big/)) return { tooLarge: (error as Error).message };
+      if (errorSays(error, /disk is full|too big/)) return { tooLarge: (error as Error).message };
       throw error;
     }
   }
@@ -209,7 +187,7 @@ function inTransaction(db: SqliteDatabase, writes: boolean, work: () => CommitOu
   try {
     db.exec(writes ? "BEGIN IMMEDIATE" : "BEGIN");
   } catch (error) {
-    if (!says(error, /within a transaction/)) throw error;
+    if (!errorSays(error, /within a transaction/)) throw error;
     throw new Error(
       "sqliteStore: your own transaction is open on this database: end it, or give the store a connection of its own",
     );
@@ -225,7 +203,7 @@ function inTransaction(db: SqliteDatabase, writes: boolean, work: () => CommitOu
     } catch {
       // After some errors, such as a full disk, SQLite has rolled back by itself. The first error is the one to report.
     }
-    if (writes && outcome === "committed" && says(error, /disk I\/O error/)) return { unknown: error };
+    if (writes && outcome === "committed" && errorSays(error, /disk I\/O error/)) return { unknown: error };
     throw error;
   }
 }

@@ -7,7 +7,8 @@ const EVERYTHING = { prefix: [] };
 /** A row takes two checks: its own, and that of its slug. The table's record takes one more. */
 export const tableHarness = (kv, mostChecks) => ({
   store: denokvStore(kv),
-  dump: async () => (await all(kv.list(EVERYTHING))).map(({ key, value }) => [key[0], value]),
+  dump: async () =>
+    (await all(kv.list({ prefix: [], end: [Uint8Array.of(0xff, 0xff)] }))).map(({ key, value }) => [key[0], value]),
   traits: {
     lacksRanges: true,
     tooLarge: [{ slug: "x".repeat(2042) }, { body: "x".repeat(65_536) }, { labels: upTo(1000).map(String) }],

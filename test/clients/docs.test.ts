@@ -1,8 +1,9 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
+import { node24 } from "../../scripts/processes.js";
 import { typeErrors } from "../support/consumer.js";
-import { exampleFor, examplesProject, runExample } from "../support/docs.js";
+import { blocks, exampleFor, examplesProject, runExample } from "../support/docs.js";
 import { writeFiles } from "../support/folders.js";
 import { STRICTEST } from "../types/suite.js";
 import { runDeno } from "./deno.js";
@@ -28,9 +29,12 @@ describe.each(["ts", "js"])("on %s output", async (language) => {
     expect(typeErrors(project)).toBe("");
   });
 
-  test.each(["denokv", "postgres"])("the %s example prints what it says", async (needs) => {
-    expect(await runExample(project, exampleFor(needs))).toBe(exampleFor(needs).prints);
-  });
+  test.each(blocks("ts").filter(({ needs }) => /denokv|postgres|sqlite/.test(needs)))(
+    "$name prints what it says",
+    async (example) => {
+      expect(await runExample(project, example, {}, node24())).toBe(example.prints);
+    },
+  );
 
   test("the dynamodb example prints what it says", async () => {
     const { settings, stop } = await startDynalite();

@@ -45,10 +45,10 @@ export function typeErrors(project) {
 }
 
 /** Runs a file of the project in an empty folder, and gives what it printed. */
-export async function runProgram(project, name, env = {}) {
+export async function runProgram(project, name, env = {}, node = process.execPath) {
   const outfile = join(project, `${name}.mjs`);
   buildSync({ entryPoints: [join(project, name)], outfile, bundle: true, packages: "external", format: "esm" });
   // Without blocking, since a server that it calls may live in this process.
   const options = { cwd: projectFolder(), env: { ...process.env, ...env, FORCE_COLOR: "0" } };
-  return (await promisify(execFile)(process.execPath, [outfile], options)).stdout;
+  return (await promisify(execFile)(node, [outfile], options)).stdout;
 }

@@ -23,7 +23,7 @@ export function blocks(language, pages = PAGES) {
 }
 
 /** The examples that need a package from test/clients. */
-const NEEDS_CLIENT = ["denokv", "dynamodb", "postgres", "worker"];
+const NEEDS_CLIENT = ["denokv", "dynamodb", "postgres", "sqlite", "worker"];
 
 /** A project with the examples that need such a client, or with all others, and the output for their schemas. */
 export function examplesProject({ clients = false, language = "ts" } = {}) {
@@ -42,6 +42,7 @@ export function examplesProject({ clients = false, language = "ts" } = {}) {
   );
 }
 
-export const runExample = (project, { name }, env = {}) => runProgram(project, name, env);
+export const runExample = (project, { name }, env = {}, node = process.execPath) =>
+  runProgram(project, name, env, node);
 
 export const exampleFor = (needs) => blocks("ts").find((example) => example.needs === needs);

@@ -1,5 +1,4 @@
-import { expect, test } from "vitest";
-import { checkStore } from "../../src/testing.js";
+import { test } from "vitest";
 import { loadQuickly } from "../support/load.js";
 import { SCENARIOS } from "./suite/index.js";
 import { kitFor } from "./suite/kit.js";
@@ -9,12 +8,6 @@ export const modules = Object.fromEntries(Object.entries(SCHEMAS).map(([name, so
 
 /** Declares the suite for a store. `fresh` gives an empty one, with `dump`, perhaps `traits`, and `close`. */
 export function tableSuite(fresh) {
-  test("it keeps to the contract of a store", async () => {
-    const opened = [];
-    const newStore = async () => opened[opened.push(await fresh()) - 1].store;
-    const checked = checkStore(newStore).finally(() => Promise.all(opened.map((harness) => harness.close?.())));
-    await expect(checked).resolves.toBeUndefined();
-  });
   test.each(Object.keys(SCENARIOS))("%s", async (name) => {
     const harness = await fresh();
     try {

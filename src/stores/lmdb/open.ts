@@ -9,6 +9,7 @@ import type {
 } from "lmdb";
 import { compareBytes } from "../../runtime/buffers.js";
 import { type Admitted, BEFORE_ALL_KEYS, lmdbKeys } from "./keys.js";
+import { refuseReadOnly } from "./lock.js";
 import { boundsOf, type LmdbByteRange, rangesByStart } from "./ranges.js";
 
 /** What `lmdbOpen` needs of a generated codec. */
@@ -91,6 +92,13 @@ function selectedBy(codec: LmdbIndexCodec<unknown>, options: LmdbScan<unknown, s
   return compareBytes(range.gte, range.lt) < 0 ? range : { gte: whole.lt, lt: whole.lt };
 }
 
+/** A `transaction` that rolls back after a throw. */
+function rollingBack(db: Database, { useWritemap }: { useWritemap?: boolean }): Database["transaction"] {
+  if (!db.childTransaction) return async () => refuseReadOnly("lmdbOpen");
+  // A write map has no child transactions. There, only a synchronous one can be rolled back.
+  return useWritemap ? async (work) => db.transactionSync(work) : db.childTransaction;
+}
+
 /**
  * Opens a database whose keys are a codec's. Its scans and counts take a range, as in
  * `db.getRange({ ...Orders.range(where), reverse: true, limit: 10 })`, and without one cover that index alone.
@@ -139,6 +147,6 @@ export function lmdbOpen<Codec extends LmdbIndexCodec, RootValue, RootKey extend
         done,
       ),
     // lmdb's own would keep the writes that came before a throw, such as a `KeyError`.
-    transaction: db.childTransaction,
+    transaction: rollingBack(db, root as { useWritemap?: boolean }),
   }) as never;
 }

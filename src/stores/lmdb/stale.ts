@@ -7,6 +7,7 @@ export interface LmdbInternals {
   readonly path: string;
   readonly env: { info(): { lastTxnId: number }; readonly writeTxn?: object | null };
   getWriteTxnId(): number;
+  on(event: "beforecommit", listener: () => void): void;
 }
 
 /** What the repair needs of Node's `process`. */

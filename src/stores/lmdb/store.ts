@@ -14,6 +14,7 @@ import {
 } from "../../tables/store/bytes.js";
 import type { CommitOutcome, StoreRead, StoreScan, StoreWrites, TableStore } from "../../tables/store/contract.js";
 import { copyKey, type LmdbKeys, padded } from "./keys.js";
+import { FailedCommit, refuseReadOnly, WriteLock } from "./lock.js";
 import { boundsOf } from "./ranges.js";
 import { type LmdbInternals, staleStateCheck } from "./stale.js";
 
@@ -71,6 +72,11 @@ class LmdbRead implements StoreRead {
   }
 }
 
+function outcomeOfFailure(error: unknown): CommitOutcome {
+  if (error instanceof FailedCommit) return error.outcome;
+  throw error;
+}
+
 /** A store for `openTables`, in the sub-database `tables` unless another is named. Several processes may share it. */
 export function lmdbStore<RootValue, RootKey extends LmdbKey>(
   root: LmdbRoot<RootValue, RootKey>,
@@ -87,6 +93,8 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
   const db = opened as Database<Uint8Array, Uint8Array> & LmdbInternals & { maxKeySize: number };
   const { maxKeySize } = db;
   const startsFromLatest = staleStateCheck(db);
+  const { eventTurnBatching } = root as { eventTurnBatching?: boolean };
+  const lock = "transaction" in db ? new WriteLock(db, eventTurnBatching !== false) : null;
 
   const storedAt = (key: Uint8Array): Uint8Array | undefined => (key.length > maxKeySize ? undefined : db.get(key));
   const get = (keys: readonly Uint8Array[]): StoreRead[] => keys.map((key) => new LmdbRead(key, storedAt(key)));
@@ -124,7 +132,8 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
   const commit = (reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome | Promise<CommitOutcome> => {
     if (writes.length === 0 && db.env.writeTxn) return commitUnderLock(reads, writes);
     // Without writes too, since only a write transaction can tell that the state is stale. A read-only root has none.
-    if (writes.length > 0 || "transaction" in db) return db.transaction(() => commitUnderLock(reads, writes));
+    if (lock) return lock.run(() => commitUnderLock(reads, writes)).catch(outcomeOfFailure);
+    if (writes.length > 0) refuseReadOnly("lmdbStore");
     // Reads keep one snapshot for a turn of the event loop, and another process may have written since.
     root.resetReadTxn();
     return allHold(reads) ? "committed" : "conflict";
@@ -140,8 +149,14 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
     async exclusively(this: TableStore | undefined, work) {
       // A wrapper such as `{ ...store, commit }` has to see every call, and its own code must not run under the lock.
       const isWrapped = this && (this.get !== get || this.scan !== scan || this.commit !== commit);
-      if (isWrapped || !("transaction" in root)) return work(this ?? store);
-      return db.transaction(() => work({ ...store, commit: commitUnderLock }));
+      if (isWrapped || !lock) return work(this ?? store);
+      return lock
+        .run(() => work({ ...store, commit: commitUnderLock }))
+        .catch((error) => {
+          // A commit that fails has to be answered as one, so the work is done again with a commit that says so.
+          if (error instanceof FailedCommit) return work({ ...store, commit: () => error.outcome });
+          throw error;
+        });
     },
   };
   return store;

@@ -62,7 +62,7 @@ export interface TableStore {
   readonly batchSize?: number;
   /** Set by a store whose `commit` checks a read's `gapEnd`. No other store is given such a read. */
   readonly checksGaps?: boolean;
-  /** For `migrate({ dryRun: true })`: which of the store's limits this commit would pass, if any. */
+  /** Which of the store's limits this commit would pass, if any: for a dry run, and to keep every row deletable. */
   limitPassed?(reads: readonly StoreRead[], writes: StoreWrites): string | undefined;
   /** For `watch`, on a store that can tell what others write to it. It gives the function that ends this. */
   subscribe?(onWritten: (writes: Iterable<{ readonly key: Uint8Array }>) => void): () => void;

@@ -14,7 +14,8 @@ export type TableErrorCode =
   | "outcome-unknown"
   | "missing-reference"
   | "still-referenced"
-  | "unsupported";
+  | "unsupported"
+  | "unavailable";
 
 /** The table, index and row that an error is about. */
 export interface ErrorContext {
@@ -23,6 +24,8 @@ export interface ErrorContext {
   /** The bytes of the row's primary key. */
   key?: Uint8Array | undefined;
   cause?: unknown;
+  /** The name of the adapter, for an error that is about no table. */
+  store?: string;
 }
 
 /** A write or a query that the store's contents, or its limits, do not allow. */
@@ -36,8 +39,8 @@ export class TableError extends Error {
   /** From `putMany`: the position of that row. */
   declare readonly row?: number;
 
-  constructor(code: TableErrorCode, problem: string, { table, index, key, cause }: ErrorContext) {
-    super(escapeControls(`${index?.info.name ?? table?.name ?? "transaction"}: ${problem}`));
+  constructor(code: TableErrorCode, problem: string, { table, index, key, cause, store }: ErrorContext) {
+    super(escapeControls(`${index?.info.name ?? table?.name ?? store ?? "transaction"}: ${problem}`));
     this.code = code;
     this.table = table?.name ?? null;
     this.index = index?.name ?? null;
@@ -88,4 +91,9 @@ export function keyText(index: IndexInfo, key: Uint8Array): string {
 export function messageOf(error: unknown): string {
   const message = (error as Error | null | undefined)?.message;
   return typeof message === "string" ? message : describe(error);
+}
+
+/** Clients differ in the codes of their errors, but pass on the store's own words. */
+export function errorSays(error: unknown, words: RegExp): boolean {
+  return words.test(messageOf(error));
 }

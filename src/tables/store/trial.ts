@@ -28,6 +28,7 @@ export function trialStore(store: TableStore): TableStore {
   return {
     ...(store.batchSize !== undefined && { batchSize: store.batchSize }),
     checksGaps: store.checksGaps ?? false,
+    limitPassed: (reads, writes) => store.limitPassed?.(reads, writes),
     get: async (keys) => (await store.get(keys)).map((read) => copied(written.find(read.key) ?? read)),
     scan,
     commit(reads, writes) {

@@ -11,6 +11,7 @@ import {
   storeRecord,
   type TableState,
 } from "../catalog/state.js";
+import { requireDeletable } from "../indexes/deletable.js";
 import { addEntries } from "../indexes/kinds.js";
 import type { AnyIndex } from "../rows/table.js";
 import { TableError } from "../store/errors.js";
@@ -107,7 +108,9 @@ export class IndexBuilder extends TableJob {
     const { info } = table;
     const progress = progressKey(info.key.number, "filling");
     const { rows, isLast } = await nextRowsOfPass(tx, table, progress, count);
-    const owedIn = entriesOwedTo(table, rows);
+    const owedIn = entriesOwedTo(table, rows, (key, entries) =>
+      requireDeletable(tx, table, key, info.indexes, entries),
+    );
     const indexes = indexesAt(table, state, "filling");
     for (const index of indexes) await addEntries(tx, info, index, owedIn(index));
     if (isLast && publishes) {

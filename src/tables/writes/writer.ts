@@ -1,6 +1,7 @@
 // The one path by which rows change: a single write, a transaction and a batch all come through `RowWriter.write`.
 import { type Reference, refuseForeignLinks, storedLink } from "../catalog/references.js";
 import { amendRecord, type OpenTable, refuseIfOutdated, stateFrom } from "../catalog/state.js";
+import { countEntries, FEW_ENTRIES, hasGrown, requireDeletable } from "../indexes/deletable.js";
 import type { IndexMaintainer } from "../indexes/kind.js";
 import { kindOfIndex } from "../indexes/kinds.js";
 import type { EncodedRow } from "../rows/format.js";
@@ -97,6 +98,13 @@ export class RowWriter {
       before.push(stored && former.of(write.key, stored, indexes));
     }
     await former.search(tx.store);
+    // A new row needs no such check: the commit that adds it is as large as the one that would delete it.
+    for (let row = 0; row < changed.length; row++) {
+      const { key, entries } = changed[row]!;
+      if (!entries || !before[row] || countEntries(entries) <= FEW_ENTRIES) continue;
+      const after = positions.map((position) => entries[position]!);
+      if (hasGrown(before[row]!, after)) requireDeletable(tx, table, key, indexes, after);
+    }
 
     const forEachChange = (index: number, visit: IndexMaintainer["update"]): void => {
       for (let row = 0; row < changed.length; row++) {

@@ -1,6 +1,7 @@
 // One suite for every store. Each scenario gets a kit on an empty store.
 import { calls } from "./calls.js";
 import { compiled } from "./compiled.js";
+import { contract } from "./contract.js";
 import { example } from "./example.js";
 import { failures } from "./failures.js";
 import { live } from "./live.js";
@@ -14,6 +15,7 @@ import { upkeep } from "./upkeep.js";
 import { writes } from "./writes.js";
 
 export const SCENARIOS = {
+  ...contract,
   ...writes,
   ...order,
   ...model,
