@@ -8,7 +8,6 @@ import { type City, loadCities } from "../examples/city-data.js";
 import { Cities, openTables } from "../generated/cities.js";
 import { etcdStore } from "../generated/stores/etcd.js";
 import { startEtcd } from "../scripts/servers.js";
-import { values } from "./rows.js";
 import { median, type Result } from "./timing.js";
 
 interface Writer {
@@ -17,7 +16,7 @@ interface Writer {
 }
 
 async function withTables(space: Namespace): Promise<Writer> {
-  return (await openTables<{ Cities: City }>(etcdStore(space), { values })).Cities;
+  return (await openTables(etcdStore(space))).Cities;
 }
 
 function blind({ kv, prefix }: Namespace): Writer {

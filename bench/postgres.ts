@@ -21,7 +21,7 @@ async function rowsASecond(writers: Insert[], firstId: number): Promise<number> 
   return (1000 * ROWS) / (performance.now() - start);
 }
 
-async function withWriters(pool: pg.Pool, count: number): Promise<Result[string]> {
+async function withWriters(pool: pg.Pool, count: number, givesIds = true): Promise<Result[string]> {
   await pool.query(`DROP TABLE IF EXISTS centimal, customers;
     CREATE TABLE customers (id bigint PRIMARY KEY, email text NOT NULL, name text NOT NULL);
     CREATE UNIQUE INDEX ON customers (lower(email))`);
@@ -36,7 +36,7 @@ async function withWriters(pool: pg.Pool, count: number): Promise<Result[string]
   while (ours.length < count) {
     // A store object for each, so that they share no commit, as separate programs would not.
     const { Customers } = await openTables({ ...store, commit });
-    ours.push((id) => Customers.insert({ id, email: `${id}@example.com`, name: "Ada" }));
+    ours.push((id) => Customers.insert({ ...(givesIds && { id }), email: `${id}@example.com`, name: "Ada" }));
   }
   const text = "INSERT INTO customers VALUES ($1, $2, $3)";
   const plain = ours.map(
@@ -56,6 +56,7 @@ export async function postgres(): Promise<Result> {
   try {
     const result: Result = {};
     for (const count of [1, 4, 16]) result[count] = await withWriters(pool, count);
+    result["16, with `int = auto`"] = await withWriters(pool, 16, false);
     return result;
   } finally {
     await pool.end();

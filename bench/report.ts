@@ -1,6 +1,7 @@
 // Runs the measurements and sets them out as Markdown tables, for the terminal and for docs/performance.md alike.
 import { compileCosts, languageCosts, moduleCosts } from "./costs.js";
 import { ROW_SHAPES } from "./row-shapes.js";
+import { ROW_WORK } from "./rows.js";
 import { type Measure, middle } from "./runner.js";
 import { SYMMETRY_TYPES } from "./schemas.js";
 import { median, type Result, type Timings } from "./timing.js";
@@ -45,6 +46,12 @@ function contest(runs: Result[], figure: string): { ratio: number; text: string 
   };
 }
 
+/** A contest with one peer, whom the table's head names. */
+function duel(runs: Result[], figure: string, peer: string): string {
+  const pairs = runs.map((run) => ({ [figure]: { centimal: run[figure]!.centimal!, [peer]: run[figure]![peer]! } }));
+  return contest(pairs, figure).text.replace(` ${peer}`, "");
+}
+
 export class Report {
   readonly ratios: Ratios[] = [];
   readonly #engines: Engine[];
@@ -73,7 +80,7 @@ export class Report {
     bulk: () => this.#contests("bulk", ["encodeMany", "with sort"]),
     lmdbBulk: () => this.#contests("lmdbBulk", ["load, ms", "scan, ms", "file, MB"], this.#engines.slice(0, 1)),
     scaling: () => this.#costs("scaling", ["`encodeMany` with `sort`", "ns a key", "Bytes of arrays a key"]),
-    rows: () => this.#contests("rows", ["putMany", "scan", "put", "5,000 puts at once", "get"]),
+    rows: () => this.#rows(),
     rowCodec: () => this.#rowCodec(),
     rowMemory: () => {
       const [small, large] = ["100000", "1000000"].map((count) => this.#engines[0]!.measure("rowMemory", count, 1)[0]!);
@@ -191,6 +198,17 @@ export class Report {
       }),
     );
     return table(["Key", "Node", ...OPERATIONS.map((operation) => `\`${operation}\``)], rows);
+  }
+
+  #rows(): string {
+    const columns = this.#engines.flatMap(({ name, measure }) => {
+      const runs = measure("rows", "5");
+      return Object.keys(runs[0]!.get!)
+        .slice(1)
+        .map((peer) => ({ title: `${peer}, Node ${name}`, cells: ROW_WORK.map((work) => duel(runs, work, peer)) }));
+    });
+    const rows = ROW_WORK.map((work, at) => [work, ...columns.map(({ cells }) => cells[at]!)]);
+    return table(["Work", ...columns.map(({ title }) => title)], rows);
   }
 
   #rowCodec(): string {

@@ -1,7 +1,7 @@
 // What the long jobs of a table keep in memory, and what a page costs at its start and at its end.
 import { Cities, openTables, type TableStore } from "../generated/cities.js";
 import { lmdbStore } from "../generated/stores/lmdb.js";
-import { inNewLmdb, values } from "./rows.js";
+import { inNewLmdb } from "./rows.js";
 import { median, type Result } from "./timing.js";
 
 function* madeUpRows(count: number): Generator<Cities> {
@@ -28,7 +28,7 @@ function liveMemory(): number {
 
 /** The two pages take turns, or a change in the machine's load would look like a cost of depth. */
 async function pageTimes(store: TableStore): Promise<Result> {
-  const { name } = (await openTables(store, { values })).Cities.by;
+  const { name } = (await openTables(store)).Cities.by;
   const pages = await Promise.all(
     ["first", "last"].map(async (place) => {
       const { cursor } = await name.page({}, { limit: 30, reverse: place === "last" });
@@ -62,7 +62,7 @@ export function rowMemory(count: string): Promise<Result> {
       scan: (range) => sample(lmdb.scan(range)),
       commit: (reads, writes) => lmdb.commit(reads, sample(writes)),
     };
-    const db = await openTables(store, { values });
+    const db = await openTables(store);
     const result: Result = {};
     const measure = async (job: string, work: () => Promise<unknown>): Promise<void> => {
       const before = liveMemory();
@@ -82,7 +82,7 @@ export function rowMemory(count: string): Promise<Result> {
 
     // Without its record, the table has rows and no index that is built.
     await lmdb.commit([], [{ key: Uint8Array.of(0xff, Cities.key.table), value: undefined }]);
-    const reopened = await openTables(store, { values });
+    const reopened = await openTables(store);
     await measure("migrate", () => reopened.migrate());
     await measure("deleteMany", () => reopened.Cities.deleteMany({}));
     return result;
