@@ -1476,10 +1476,12 @@ function choicesFor(index: IndexInfo, name: string, given: unknown): unknown[] {
 /** One query for each combination of the values under `in`. */
 function combinations(index: IndexInfo, where: unknown): Fields[] {
   const names = namesIn(index, where);
+  const given = { ...(where as Fields) };
+  if (!names.some((name) => isPlain(given[name]) && "in" in given[name])) return [given];
   const choices = names.map((name, position) => {
     // Checked here too, since an empty `in` leaves no query to check.
     givenColumn(index, names, position);
-    return choicesFor(index, name, (where as Fields)[name]);
+    return choicesFor(index, name, given[name]);
   });
   const count = choices.reduce((product, { length }) => product * length, 1);
   if (count > 10_000) throw invalidQuery(index, "over 10,000 combinations");
@@ -1492,7 +1494,12 @@ function combinations(index: IndexInfo, where: unknown): Fields[] {
 // prettier-ignore
 /** Ranges of different values never overlap, and those of values that are stored alike are the same. */
 function keyRanges(index: IndexInfo, where: unknown = {}, page?: unknown): KeyRange[] {
-  return combinations(index, where)
+  const queries = combinations(index, where);
+  if (queries.length === 1) {
+    const range = keyRange(index, queries[0], page);
+    return compareBytes(range.gte, range.lt) < 0 ? [range] : [];
+  }
+  return queries
     .map((query) => keyRange(index, query, page))
     .filter(({ gte, lt }) => compareBytes(gte, lt) < 0)
     .sort((a, b) => compareBytes(a.gte, b.gte))
@@ -2985,6 +2992,10 @@ function sharedLength({ bytes, offsets, order }: KeySort, start: number, end: nu
  */
 function byteOrderOf(bytes: Uint8Array, offsets: Uint32Array, order: Uint32Array): Uint32Array {
   const keys: KeySort = { bytes, offsets, order };
+  if (order.length <= FEW_KEYS) {
+    insertKeys(keys, 0, order.length, 0);
+    return order;
+  }
   const spare = new Uint32Array(order.length);
   // Bucket 0 is for keys that have ended, and bucket `byte + 1` for the others.
   const buckets = new Uint16Array(order.length);

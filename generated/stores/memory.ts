@@ -17,13 +17,14 @@ export function memoryStore(): TableStore {
   const pairs = new SortedPairs();
   // A row that `values` decodes may keep views of its bytes, and the caller may change that row.
   const copied = (key: Uint8Array, value: Uint8Array | undefined): StoreRead => ({ key, value: value?.slice() });
+  const borrow = (key: Uint8Array): Uint8Array | undefined => pairs.find(key)?.value;
   const holds = ({ key, value, gapEnd }: StoreRead): boolean =>
     gapEnd
       ? pairs.scan({ gte: key, lt: gapEnd, reverse: false, limit: 1 }).length === 0
       : sameBytes(pairs.find(key)?.value, value);
   return {
     checksGaps: true,
-    get: (keys) => keys.map((key) => copied(key, pairs.find(key)?.value)),
+    get: Object.assign((keys: readonly Uint8Array[]) => keys.map((key) => copied(key, borrow(key))), { borrow }),
     scan: (range) => pairs.scan(range).map(({ key, value }) => copied(key, value)),
     commit(reads, writes) {
       if (!reads.every(holds)) return "conflict";

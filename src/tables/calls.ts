@@ -23,8 +23,9 @@ import { trialStore } from "./store/trial.js";
 import { migrateSchema } from "./upkeep/schema.js";
 import { verifyTables } from "./upkeep/verify.js";
 import { deleteAtOnce, deleteInBatches, rangesToDelete } from "./writes/delete-many.js";
-import { type AnyRowCalls, rowCalls, runOnStore } from "./writes/operations.js";
+import { type AnyRowCalls, type ChangeRunner, operationOf, rowCalls } from "./writes/operations.js";
 import { putManyOperation, putRows } from "./writes/put-many.js";
+import { runOnStore } from "./writes/queued.js";
 import { lookupInTransaction, runTransaction, type TransactionScope } from "./writes/transaction.js";
 
 /** The transaction that calls are part of. Null stands for the store itself. */
@@ -84,8 +85,9 @@ export function writeCalls<Row, Key, Result>(
   resultOf: (row: Row) => Result,
 ): AnyRowCalls<Row, Key, Result> & { putMany(rows: unknown, options?: unknown): Promise<number> } {
   const { table, scope } = access;
+  const run: ChangeRunner = scope ? (prepare) => scope.run(() => operationOf(table, prepare())) : runOnStore(table);
   return {
-    ...rowCalls<Row, Key, Result>(table, scope?.run ?? runOnStore(table), lookupBy(access), resultOf),
+    ...rowCalls<Row, Key, Result>(table, run, lookupBy(access), resultOf),
     putMany: scope
       ? (rows, options) => scope.run(() => putManyOperation(table, rows, skipsExisting(table.info, options)))
       : async (rows, options) => putRows(table, rows, skipsExisting(table.info, options)),

@@ -7,9 +7,11 @@ import { catalogKey } from "./catalog/record.js";
 import { linkTables } from "./catalog/references.js";
 import { type OpenTable, readState } from "./catalog/state.js";
 import { CompiledFormat } from "./rows/compiled/format.js";
+import { forCheckedRows } from "./rows/compiled/table.js";
 import type { RowFormat } from "./rows/format.js";
 import type { AnyTable } from "./rows/table.js";
 import { valuesFormat } from "./rows/values.js";
+import { specimensOf } from "./specimens.js";
 import { ReadSizer } from "./store/batches.js";
 import type { TableStore } from "./store/contract.js";
 import { requireGapChecks } from "./store/errors.js";
@@ -53,8 +55,7 @@ export async function openSchema(
     const { row } = await claimTable(store, info, !withValues);
     const layout = row ? layoutOf(info, row) : null;
     const table: OpenTable = {
-      // The compiled check has seen every field of a row, and allows more than a key does.
-      info: layout ? { ...info, fields: [], unkeyed: [] } : info,
+      info: layout ? forCheckedRows(info) : info,
       format: layout ? new CompiledFormat(info, layout) : withValues!(info),
       definitions: keyDefinitions(info, layout),
       references: [],
@@ -70,6 +71,7 @@ export async function openSchema(
   linkTables([...tables.values()]);
   for (const table of tables.values()) {
     const state = await readState(store, table);
+    connection.specimens ??= specimensOf(table);
     await startCounters(table, state);
     const isReady = isFullyBuilt(state) && uncheckedReferences(table, state).length === 0;
     if (isReady || state.fromNewerSchemas.length > 0) continue;

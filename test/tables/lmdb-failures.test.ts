@@ -95,3 +95,11 @@ test("on a read-only root, a write says so", async () => {
   await expect(Issues.put(issue(1))).rejects.toThrow("opened with readOnly");
   await expect(lmdbOpen(root, Point, { name: "points" }).transaction(() => {})).rejects.toThrow("opened with readOnly");
 });
+
+test("on a root that has been closed, every write fails", async () => {
+  const root = open({ path: scratchFolder() });
+  const { Issues } = await modules.tracker.openTables(lmdbStore(root), { values });
+  await root.close();
+  const settled = await Promise.allSettled([Issues.put(issue(1)), Issues.put(issue(2)), Issues.putMany([issue(3)])]);
+  expect(settled.map(({ reason }) => reason.message)).toEqual(Array(3).fill(expect.stringContaining("closed")));
+});

@@ -22,6 +22,10 @@ export function givenOrder(count: number): Uint32Array {
  */
 export function byteOrderOf(bytes: Uint8Array, offsets: Uint32Array, order: Uint32Array): Uint32Array {
   const keys: KeySort = { bytes, offsets, order };
+  if (order.length <= FEW_KEYS) {
+    insertKeys(keys, 0, order.length, 0);
+    return order;
+  }
   const spare = new Uint32Array(order.length);
   // Bucket 0 is for keys that have ended, and bucket `byte + 1` for the others.
   const buckets = new Uint16Array(order.length);

@@ -14,10 +14,12 @@ export function choicesFor(index: IndexInfo, name: string, given: unknown): unkn
 /** One query for each combination of the values under `in`. */
 export function combinations(index: IndexInfo, where: unknown): Fields[] {
   const names = namesIn(index, where);
+  const given = { ...(where as Fields) };
+  if (!names.some((name) => isPlain(given[name]) && "in" in given[name])) return [given];
   const choices = names.map((name, position) => {
     // Checked here too, since an empty `in` leaves no query to check.
     givenColumn(index, names, position);
-    return choicesFor(index, name, (where as Fields)[name]);
+    return choicesFor(index, name, given[name]);
   });
   const count = choices.reduce((product, { length }) => product * length, 1);
   if (count > 10_000) throw invalidQuery(index, "over 10,000 combinations");
@@ -29,7 +31,12 @@ export function combinations(index: IndexInfo, where: unknown): Fields[] {
 
 /** Ranges of different values never overlap, and those of values that are stored alike are the same. */
 export function keyRanges(index: IndexInfo, where: unknown = {}, page?: unknown): KeyRange[] {
-  return combinations(index, where)
+  const queries = combinations(index, where);
+  if (queries.length === 1) {
+    const range = keyRange(index, queries[0], page);
+    return compareBytes(range.gte, range.lt) < 0 ? [range] : [];
+  }
+  return queries
     .map((query) => keyRange(index, query, page))
     .filter(({ gte, lt }) => compareBytes(gte, lt) < 0)
     .sort((a, b) => compareBytes(a.gte, b.gte))

@@ -1,68 +1,20 @@
 // LMDB as a store for tables.
 import type { Database, Key as LmdbKey, RootDatabase as LmdbRoot } from "lmdb";
-import { withView } from "../../runtime/buffers.js";
-import { type Target, VIEW } from "../../runtime/types.js";
-import {
-  copyBytes,
-  LONGEST_POOLED,
-  NO_BYTES,
-  pooledBytes,
-  pooledCopy,
-  type StartViews,
-  sameBytes,
-  startOf,
-} from "../../tables/store/bytes.js";
+import { isBytes } from "../../runtime/buffers.js";
+import { NO_BYTES, pooledCopy, sameBytes } from "../../tables/store/bytes.js";
 import type { CommitOutcome, StoreRead, StoreScan, StoreWrites, TableStore } from "../../tables/store/contract.js";
-import { copyKey, type LmdbKeys, padded } from "./keys.js";
+import { BYTE_KEYS, BYTE_VALUES, borrowedValue, EMPTY_VALUE, keyInPlace, pointInto } from "./bytes.js";
 import { FailedCommit, refuseReadOnly, WriteLock } from "./lock.js";
 import { boundsOf } from "./ranges.js";
 import { type LmdbInternals, staleStateCheck } from "./stale.js";
-
-/** Keys as plain bytes. */
-const BYTE_KEYS: LmdbKeys<Uint8Array> = {
-  writeKey(key, target: Target, start) {
-    const end = start + key.length;
-    const view = target[VIEW] ?? withView(target, false)[VIEW]!;
-    if (key.length > 64 || end + 12 > view.size) return padded(target, copyKey(key, target, start));
-    for (let at = 0; at < key.length; at++) view.setUint8(start + at, key[at]!);
-    // The twelve zeros of `padded`, in two stores.
-    view.setInt32(end, 0);
-    view.setFloat64(end + 4, 0);
-    return end;
-  },
-  readKey(source, start, end) {
-    const key = pooledBytes(end - start);
-    copyBytes(source, start, end, key, 0);
-    return key;
-  },
-};
-
-/** lmdb stores the part of an array from `start` up to `end`, and is quicker with that than with an empty array. */
-const EMPTY_VALUE = /* @__PURE__ */ Object.assign(/* @__PURE__ */ new Uint8Array(/* @__PURE__ */ new ArrayBuffer(8)), {
-  start: 0,
-  end: 0,
-});
-
-/** Values as plain bytes. lmdb lends a decoder one large array with `length` overridden, so this one copies. */
-function byteValues(): { encode(value: Uint8Array): Uint8Array; decode(lent: Uint8Array): Uint8Array } {
-  let views: StartViews | undefined;
-  return {
-    encode: (value) => value,
-    decode(lent) {
-      const { length } = lent;
-      if (length === 0) return NO_BYTES;
-      if (length > LONGEST_POOLED) return pooledCopy(lent.subarray(0, length));
-      if (views?.bytes !== lent) views = { bytes: lent, byLength: [] };
-      return pooledCopy(startOf(views, length));
-    },
-  };
-}
 
 /**
  * A class and not an object literal. A bulk load keeps its reads for long, so V8 would go on to allocate all that come
  * from one literal as long-lived, which makes every later scan a quarter slower.
  */
 class LmdbRead implements StoreRead {
+  /** Without any instance, V8 would throw away the code that it has optimised for the class. */
+  static specimen: LmdbRead | undefined;
   declare readonly key: Uint8Array;
   declare readonly value: Uint8Array | undefined;
 
@@ -87,46 +39,68 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
     throw new TypeError("lmdbStore: expected { name } as the options");
   }
   // The encoding is named, or the root's would be inherited.
-  const settings = { name, keyEncoder: BYTE_KEYS, encoder: byteValues(), encoding: "binary" } as const;
+  const settings = { name, keyEncoder: BYTE_KEYS, encoder: BYTE_VALUES, encoding: "binary" } as const;
   const opened: unknown = root.openDB(settings);
   if (opened === undefined) throw new TypeError(`lmdbStore: there is no database ${JSON.stringify(name)}`);
   const db = opened as Database<Uint8Array, Uint8Array> & LmdbInternals & { maxKeySize: number };
   const { maxKeySize } = db;
+  LmdbRead.specimen = new LmdbRead(NO_BYTES, NO_BYTES);
   const startsFromLatest = staleStateCheck(db);
   const { eventTurnBatching } = root as { eventTurnBatching?: boolean };
   const lock = "transaction" in db ? new WriteLock(db, eventTurnBatching !== false) : null;
 
-  const storedAt = (key: Uint8Array): Uint8Array | undefined => (key.length > maxKeySize ? undefined : db.get(key));
-  const get = (keys: readonly Uint8Array[]): StoreRead[] => keys.map((key) => new LmdbRead(key, storedAt(key)));
+  const borrow = (key: Uint8Array): Uint8Array | undefined => {
+    const lent = key.length > maxKeySize ? undefined : db.getBinaryFast(key);
+    return lent && borrowedValue(lent, lent.length);
+  };
+  const readOf = (key: Uint8Array): StoreRead => {
+    const value = borrow(key);
+    return new LmdbRead(key, value && pooledCopy(value));
+  };
+  const get = Object.assign((keys: readonly Uint8Array[]) => keys.map(readOf), { borrow });
   const scan = (range: StoreScan): StoreRead[] => {
     const { reverse, limit } = range;
+    const { start, end, exclusiveStart, inclusiveEnd } = boundsOf(range, reverse, maxKeySize);
     const found: StoreRead[] = [];
-    for (const read of db.getRange(Object.assign(boundsOf(range, reverse, maxKeySize), { reverse, limit })))
-      found.push(read);
+    for (const read of db.getRange({ start, end, exclusiveStart, inclusiveEnd, reverse, limit })) found.push(read);
     return found;
   };
   const allHold = (reads: readonly StoreRead[]): boolean =>
     reads.every(({ key, value, gapEnd }) =>
-      gapEnd ? scan({ gte: key, lt: gapEnd, reverse: false, limit: 1 }).length === 0 : sameBytes(storedAt(key), value),
+      gapEnd ? scan({ gte: key, lt: gapEnd, reverse: false, limit: 1 }).length === 0 : sameBytes(borrow(key), value),
     );
   const limitPassed = (_reads: readonly StoreRead[], writes: StoreWrites): string | undefined => {
-    for (const { key } of writes)
+    if (writes.longestKey !== undefined && writes.longestKey <= maxKeySize) return undefined;
+    for (const { key, value } of writes) {
+      if (!isBytes(key) || key.length === 0 || !(value === undefined || isBytes(value)))
+        throw new TypeError(
+          "lmdbStore: a write needs a key that is not empty, and a Uint8Array or undefined as its value",
+        );
       if (key.length > maxKeySize) return `a key has ${key.length} bytes, and lmdb takes ${maxKeySize}`;
+    }
     return undefined;
+  };
+  const write = (key: Uint8Array, value: Uint8Array | undefined): unknown =>
+    value ? db.put(key, value.length === 0 ? EMPTY_VALUE : value) : db.remove(key);
+  const writeAll = (writes: StoreWrites): void => {
+    let viewed: Uint8Array | undefined;
+    if (!writes.each) for (const { key, value } of writes) write(key, value);
+    writes.each?.((keys, start, end, value) => {
+      if (viewed !== keys) pointInto(keys);
+      viewed = keys;
+      keyInPlace.start = start;
+      keyInPlace.end = end;
+      write(keyInPlace as never, value);
+    });
+    pointInto(NO_BYTES);
   };
   const commitUnderLock = (reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome => {
     if (!startsFromLatest() || !allHold(reads)) return "conflict";
     if (writes.length === 0) return "committed";
-    // Before any write, since lmdb cannot take one back under `useWritemap`.
+    // All that lmdb could refuse is refused before the first write. Any other failure makes it drop its whole transaction.
     const tooLarge = limitPassed(reads, writes);
     if (tooLarge) return { tooLarge };
-    // lmdb's outer transaction keeps the writes that came before a throw. This inner one rolls them back.
-    db.transactionSync(() => {
-      for (const { key, value } of writes) {
-        if (value) db.putSync(key, value.length === 0 ? EMPTY_VALUE : value);
-        else db.removeSync(key);
-      }
-    });
+    writeAll(writes);
     return "committed";
   };
   const commit = (reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome | Promise<CommitOutcome> => {
@@ -151,7 +125,7 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
       const isWrapped = this && (this.get !== get || this.scan !== scan || this.commit !== commit);
       if (isWrapped || !lock) return work(this ?? store);
       return lock
-        .run(() => work({ ...store, commit: commitUnderLock }))
+        .run(() => work(locked))
         .catch((error) => {
           // A commit that fails has to be answered as one, so the work is done again with a commit that says so.
           if (error instanceof FailedCommit) return work({ ...store, commit: () => error.outcome });
@@ -159,5 +133,6 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
         });
     },
   };
+  const locked: TableStore = { ...store, commit: commitUnderLock, isLocked: true };
   return store;
 }

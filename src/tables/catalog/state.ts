@@ -40,7 +40,7 @@ export interface OpenTable<Row = unknown> extends FormattedTable<Row> {
 }
 
 export interface TableState {
-  readonly bytes: Uint8Array;
+  bytes: Uint8Array;
   /** The stored record, with the codes that only this program knows, such as that of a new enum member. */
   readonly record: CatalogRecord;
   /** Whether a write has to store the record first: such codes go before any entry that uses them, and a watch ends. */
@@ -62,7 +62,7 @@ export function stateFrom(table: OpenTable, bytes: Uint8Array | undefined): Tabl
   const { info, format, definitions, lastState } = table;
   if (lastState && sameBytes(lastState.bytes, bytes)) {
     // The next comparison is then quick, if it is given the same array.
-    if (lastState.bytes !== bytes) table.lastState = { ...lastState, bytes: bytes! };
+    lastState.bytes = bytes!;
     return lastState;
   }
   if (bytes === undefined) {
@@ -91,6 +91,12 @@ export function stateFrom(table: OpenTable, bytes: Uint8Array | undefined): Tabl
     fromNewerSchemas: others.filter((index) => !isObsolete(table, index)),
   };
   return table.lastState;
+}
+
+/** The same, for bytes that are only borrowed. */
+export function stateFromBorrowed(table: OpenTable, bytes: Uint8Array | undefined): TableState {
+  const { lastState } = table;
+  return lastState && sameBytes(lastState.bytes, bytes) ? lastState : stateFrom(table, bytes?.slice());
 }
 
 /** In a transaction, this makes the commit depend on the record. */

@@ -1,10 +1,11 @@
 // A table without a store: which entries differ between two versions of a row.
 import type { Bytes } from "../../runtime/types.js";
 import type { AcceptedRow } from "../api.js";
+import { type EntryVisitor, forEachDifference } from "../rows/entries.js";
 import { parentInStoredRow } from "../rows/fields.js";
-import { keyedRow, keysNotIn } from "../rows/keys.js";
+import { keyedRow } from "../rows/keys.js";
 import type { TableInfo } from "../rows/table.js";
-import { sameBytes } from "../store/bytes.js";
+import { NO_BYTES, sameBytes, viewOf } from "../store/bytes.js";
 import { kindOfIndex } from "./kinds.js";
 
 /** What a store holds for a row in one index. `value` is empty, or in a unique index the row's primary key. */
@@ -40,14 +41,17 @@ export function rowChanges<Row, Values, Index>(
 ): EntryChanges<Index> {
   const old = before === undefined ? undefined : keyedRow(table, before, parentInStoredRow);
   const next = after === undefined ? undefined : keyedRow(table, after);
-  const onlyIn = (row: typeof old, other: typeof old): IndexEntry<Index>[] =>
-    table.indexes.flatMap((index, position) => {
-      if (row === undefined) return [];
-      const { entryValue } = kindOfIndex(index);
-      const value = entryValue(row.key);
-      const shared = other && sameBytes(value, entryValue(other.key)) ? other.entries[position] : undefined;
-      const keys = keysNotIn(row.entries[position], shared);
-      return keys.map((key) => ({ index: index.name, key: key.slice(), value: value.slice() }));
-    });
-  return { remove: onlyIn(old, next), add: onlyIn(next, old) };
+  const changes: EntryChanges<Index> = { remove: [], add: [] };
+  const note: EntryVisitor = (entry, isAdded) => {
+    const index = table.indexes[entry.position]!;
+    const value = kindOfIndex(index).entryValue((isAdded ? next : old)!.key);
+    changes[isAdded ? "add" : "remove"].push({ index: index.name, key: viewOf(entry).slice(), value: value.slice() });
+  };
+  // Each entry holds its row's primary key, so rows with unlike keys share none.
+  if (old && next && sameBytes(old.key, next.key)) forEachDifference(old.entries, next.entries, note);
+  else {
+    forEachDifference(old?.entries ?? NO_BYTES, NO_BYTES, note);
+    forEachDifference(NO_BYTES, next?.entries ?? NO_BYTES, note);
+  }
+  return changes;
 }

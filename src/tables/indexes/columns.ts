@@ -17,7 +17,7 @@ import {
 } from "../../runtime/tags.js";
 import type { Draft, IndexInfo } from "../../runtime/types.js";
 import type { AnyIndex, AnyTable } from "../rows/table.js";
-import { copyBytes, pooledBytes } from "../store/bytes.js";
+import { type Allocator, copyBytes } from "../store/bytes.js";
 
 /** Where the value that starts at `at` ends. In a damaged key that is somewhere after `at`, perhaps past the key's end. */
 export function valueEnd(key: Uint8Array, at: number, flip: number): number {
@@ -53,11 +53,11 @@ export function columnStart(index: IndexInfo, key: Uint8Array, position: number)
 }
 
 /** Puts together the primary key that an entry holds. For a damaged entry, it is some key in the table's range. */
-export function primaryKeyIn(table: AnyTable, index: AnyIndex, entry: Uint8Array): Uint8Array {
+export function primaryKeyIn(table: AnyTable, index: AnyIndex, entry: Uint8Array, allocate: Allocator): Uint8Array {
   const prefix = table.key.info.table;
   if (index.endsWithKey) {
     const start = columnStart(index.info, entry, index.keyColumns[0]!);
-    const key = pooledBytes(prefix.length + entry.length - start);
+    const key = allocate(prefix.length + entry.length - start);
     for (let at = 0; at < prefix.length; at++) key[at] = prefix[at]!;
     copyBytes(entry, start, entry.length, key, prefix.length);
     return key;

@@ -1,16 +1,24 @@
 // An `index`. Each entry holds its row's primary key in its own key, so no two rows share one, and its value is empty.
-import { NO_BYTES } from "../store/bytes.js";
+import { type ByteSlice, NO_BYTES } from "../store/bytes.js";
+import type { ByteTransaction } from "../transaction/transaction.js";
 import { primaryKeyIn } from "./columns.js";
-import type { IndexKind } from "./kind.js";
+import type { IndexKind, IndexMaintainer } from "./kind.js";
 
 export const PLAIN_INDEX: IndexKind = {
   readsEntries: false,
   entryValue: () => NO_BYTES,
-  rowKeyOf: (table, index, { key }) => primaryKeyIn(table, index, key),
-  maintainer: (tx) => ({
-    update(_rowKey, removed, added) {
-      for (const entry of removed) tx.toggle(entry, undefined);
-      for (const entry of added) tx.toggle(entry, NO_BYTES);
-    },
-  }),
+  rowKeyOf: (table, index, { key }, allocate) => primaryKeyIn(table, index, key, allocate),
+  maintainer: (tx) => new PlainMaintainer(tx),
 };
+
+export class PlainMaintainer implements IndexMaintainer {
+  private readonly tx: ByteTransaction;
+
+  constructor(tx: ByteTransaction) {
+    this.tx = tx;
+  }
+
+  update(_rowKey: Uint8Array, entry: ByteSlice, isAdded: boolean): void {
+    this.tx.toggle(entry, isAdded ? NO_BYTES : undefined);
+  }
+}

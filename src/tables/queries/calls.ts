@@ -2,6 +2,7 @@
 import { invalidQuery } from "../../runtime/query/leading.js";
 import type { RowLookup, RowReads } from "../api.js";
 import { keyBytes } from "../rows/keys.js";
+import { borrowedBytes, pooledBytes } from "../store/bytes.js";
 import { distinctValues } from "./distinct.js";
 import { rowByPrimaryKey, rowByUniqueKey } from "./finder.js";
 import type { QueryTarget } from "./guard.js";
@@ -20,7 +21,7 @@ export const ROW_QUERY_OPTIONS: readonly string[] = [
 
 export function queriesOn<Row, Key, Order, Prefixed>(target: QueryTarget<Row>): RowReads<Row, Key, Order, Prefixed> {
   const { info } = target.index ?? target.table.info.key;
-  const { inTurn = async (prepare) => prepare()() } = target;
+  const { inTurn = async (prepare) => await prepare()() } = target;
   const call =
     <Result>(allowed: readonly string[], answer: (query: CheckedQuery) => Promise<Result>) =>
     (where?: unknown, options?: unknown): Promise<Result> =>
@@ -49,5 +50,6 @@ export function rowByKey<Row>(target: QueryTarget<Row>, key: Uint8Array): Row | 
 
 export function lookupOn<Row, Key>(target: QueryTarget<Row>): RowLookup<Row, Key> {
   const keyInfo = target.index ?? target.table.info.key;
-  return { get: async (key) => rowByKey(target, keyBytes(keyInfo, key)) };
+  const isBorrowed = (): boolean => target.reader.get.borrow !== undefined && !target.index;
+  return { get: async (key) => rowByKey(target, keyBytes(keyInfo, key, isBorrowed() ? borrowedBytes : pooledBytes)) };
 }

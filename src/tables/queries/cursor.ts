@@ -10,12 +10,13 @@ export const CURSOR_DIGITS = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwx
 export const MAX_CURSOR_LENGTH: number = 2 ** 20;
 
 export function cursorOf(key: Uint8Array): string {
-  const digits = new Uint8Array(Math.ceil((8 * key.length) / 6)).map((_, at) => {
-    const bit = 6 * at;
-    const pair = (key[bit >> 3]! << 8) | (key[(bit >> 3) + 1] ?? 0);
-    return CURSOR_DIGITS.charCodeAt((pair >> (10 - (bit & 7))) & 63);
-  });
-  return bytesAsText(digits);
+  const digits: number[] = [];
+  for (let bit = 0; bit < 8 * key.length; bit += 6) {
+    const at = bit >> 3;
+    const pair = (key[at]! << 8) | (at + 1 < key.length ? key[at + 1]! : 0);
+    digits.push(CURSOR_DIGITS.charCodeAt((pair >> (10 - (bit & 7))) & 63));
+  }
+  return digits.length > 4096 ? bytesAsText(new Uint8Array(digits)) : String.fromCharCode.apply(null, digits);
 }
 
 export function keyInCursor(index: IndexInfo, cursor: unknown): Uint8Array {

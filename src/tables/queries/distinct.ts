@@ -4,7 +4,7 @@ import { columnStart } from "../indexes/columns.js";
 import { keyAfter, sameBytes } from "../store/bytes.js";
 import { type ByteRange, rangeFrom, scanRange } from "../store/ranges.js";
 import { TimeSlicer } from "../store/timers.js";
-import { beginQuery, type QueryTarget } from "./guard.js";
+import { QueryGuard, type QueryTarget } from "./guard.js";
 import { MinHeap } from "./heap.js";
 import type { CheckedQuery } from "./options.js";
 import { PARALLEL_SCANS } from "./selection.js";
@@ -33,7 +33,8 @@ export async function* distinctValues<Value>(target: QueryTarget, query: Checked
     return rangeFrom(range, reverse ? first : column.openEnded ? keyAfter(first) : successor(first, end), reverse);
   };
 
-  const get = await beginQuery(target);
+  const guard = new QueryGuard(target);
+  await guard.begin();
   const slicer = new TimeSlicer();
   const unread = [...query.ranges];
   for (let count = 0; count < limit; count++) {
@@ -41,7 +42,7 @@ export async function* distinctValues<Value>(target: QueryTarget, query: Checked
       await slicer.yieldIfDue();
       await Promise.all(unread.splice(-PARALLEL_SCANS).map(readHead));
     }
-    await get([]);
+    await guard.look();
     const least = heads.peek();
     if (least === undefined) return;
     yield (index.decode(least.key) as Record<string, Value>)[column.name]!;

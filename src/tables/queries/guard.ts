@@ -1,4 +1,4 @@
-import { builtSince, type OpenTable, stateFrom } from "../catalog/state.js";
+import { builtSince, type OpenTable, stateFrom, stateFromBorrowed, type TableState } from "../catalog/state.js";
 import type { AnyIndex } from "../rows/table.js";
 import type { StoreRead, StoreReader } from "../store/contract.js";
 import { TableError } from "../store/errors.js";
@@ -13,23 +13,46 @@ export interface QueryTarget<Row = unknown> {
   readonly inTurn?: <Result>(prepare: () => () => Promise<Result>) => Promise<Result>;
 }
 
-/** Reads keys, and then the table's record. It throws unless the index has been complete since the query began. */
-export type GuardedGet = (keys: readonly Uint8Array[]) => Promise<StoreRead[]>;
+/**
+ * Another program may retire an index at any time. So a query looks at the table's record before it reads entries, and
+ * again before it answers. Each look throws unless the index has been complete since the first.
+ */
+export class QueryGuard {
+  private readonly target: QueryTarget;
+  private began: number | undefined;
 
-/** Another program may retire an index at any time. So a query calls the guard after it has read entries, before it answers. */
-export async function beginQuery({ reader, table, index }: QueryTarget): Promise<GuardedGet> {
-  let began: number | undefined;
-  const get: GuardedGet = async (keys) => {
+  constructor(target: QueryTarget) {
+    this.target = target;
+  }
+
+  /** The first look. The primary key is always complete, so it needs none. */
+  begin(): Promise<unknown> | undefined {
+    return this.target.index ? this.look() : undefined;
+  }
+
+  look(): Promise<unknown> | undefined {
+    const { reader, table } = this.target;
+    const { borrow } = reader.get;
+    if (!borrow) return this.readAndLook([]);
+    this.judge(stateFromBorrowed(table, borrow(table.catalogKey)));
+    return undefined;
+  }
+
+  /** Reads these keys, and the record in the same call. */
+  async readAndLook(keys: readonly Uint8Array[]): Promise<StoreRead[]> {
+    const { reader, table } = this.target;
     const answer = reader.get([...keys, table.catalogKey]);
     const found = await (keys.length > 0 ? table.rowSizer.measure(answer) : answer);
-    const state = stateFrom(table, found.pop()!.value);
-    if (!index) return found;
+    this.judge(stateFrom(table, found.pop()!.value));
+    return found;
+  }
+
+  private judge(state: TableState): void {
+    const { table, index } = this.target;
+    if (!index) return;
     const since = builtSince(table, state, index);
-    began ??= since;
-    if (since === began) return found;
+    this.began ??= since;
+    if (since === this.began) return;
     throw new TableError("index-not-built", "this index was built anew during the query", { table: table.info, index });
-  };
-  // The primary key is always complete, so it needs no look at the record beforehand.
-  if (index) await get([]);
-  return get;
+  }
 }

@@ -5,7 +5,6 @@ import { decodeRow, type FormattedTable, unfitRow } from "../rows/format.js";
 import { keyBytes } from "../rows/keys.js";
 import type { AnyIndex } from "../rows/table.js";
 import { bytesAsText, sameBytes } from "../store/bytes.js";
-import type { StoreRead } from "../store/contract.js";
 import { KeySlots } from "../transaction/key-slots.js";
 
 /** A row with more entries than this in one index is remembered, or each of them would cost a pass over all the others. */
@@ -29,7 +28,7 @@ export class EntryMatcher<Row> {
   private readonly table: FormattedTable<Row>;
   private readonly index: AnyIndex;
   /** By primary key, oldest first. */
-  private readonly remembered = new Map<string, RememberedRow<Row>>();
+  private remembered: Map<string, RememberedRow<Row>> | undefined;
   private rememberedSize = 0;
 
   constructor(table: FormattedTable<Row>, index: AnyIndex) {
@@ -46,7 +45,7 @@ export class EntryMatcher<Row> {
   }
 
   /** The row that was read, if it exists and has this entry. It throws if a field that the index holds is unfit. */
-  match({ key, value }: StoreRead, entry: Uint8Array): Row | undefined {
+  match(key: Uint8Array, value: Uint8Array | undefined, entry: Uint8Array): Row | undefined {
     const known = this.lookUp(key);
     if (known && sameBytes(known.value, value)) return known.entries.find(entry) >= 0 ? known.row : undefined;
     if (known) this.forget(bytesAsText(key));
@@ -74,8 +73,8 @@ export class EntryMatcher<Row> {
   /** Every key is encoded, so that an unfit element is an error wherever it stands in its list. */
   private hasEntry(keys: object[], entry: Uint8Array): boolean {
     let isFound = false;
-    for (const key of keys) {
-      const length = this.index.encodeInto(key as never, scratch, 0);
+    for (let at = 0; at < keys.length; at++) {
+      const length = this.index.encodeInto(keys[at] as never, scratch, 0);
       const bytes = borrowScratch();
       if (length !== entry.length) continue;
       let same = 0;
@@ -86,7 +85,7 @@ export class EntryMatcher<Row> {
   }
 
   private lookUp(rowKey: Uint8Array): RememberedRow<Row> | undefined {
-    return this.remembered.size > 0 ? this.remembered.get(bytesAsText(rowKey)) : undefined;
+    return this.remembered?.get(bytesAsText(rowKey));
   }
 
   /** Gives the row's entries. */
@@ -95,16 +94,17 @@ export class EntryMatcher<Row> {
     for (const key of keys) entries.add(keyBytes(this.index, key));
     const size = 3 * value.length + 48 * keys.length;
     this.rememberedSize += size;
+    this.remembered ??= new Map();
     for (const oldest of this.remembered.keys()) {
       if (this.rememberedSize <= MOST_REMEMBERED) break;
       this.forget(oldest);
     }
-    this.remembered.set(bytesAsText(rowKey), { value, row, entries, size, uses: 0 });
+    this.remembered.set(bytesAsText(rowKey), { value: new Uint8Array(value), row, entries, size, uses: 0 });
     return entries;
   }
 
   private forget(name: string): void {
-    this.rememberedSize -= this.remembered.get(name)!.size;
-    this.remembered.delete(name);
+    this.rememberedSize -= this.remembered!.get(name)!.size;
+    this.remembered!.delete(name);
   }
 }

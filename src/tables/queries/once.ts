@@ -24,7 +24,7 @@ export function firstMatchTest(
     (compareBytes(merged(a), merged(b)) || compareBytes(a, b)) < 0 !== reverse;
   return (row, entry) => {
     if (!firsts.has(row as object)) {
-      const selected = entryKeys(index, readFields(table, row, parentInStoredRow)).filter(isSelected);
+      const selected = entryKeys(index, index.keysOf(readFields(table, row, parentInStoredRow))).filter(isSelected);
       firsts.set(
         row as object,
         selected.reduce((first, key) => (isBefore(key, first) ? key : first), entry),

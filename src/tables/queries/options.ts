@@ -24,9 +24,13 @@ export function checkQuery(
   where: unknown = {},
   options: unknown = {},
 ): CheckedQuery {
-  const unknown = namesIn(index, options).find((name) => !BOUND_NAMES.includes(name) && !allowed.includes(name));
-  if (unknown !== undefined) throw invalidQuery(index, `no option ${unknown}`);
-  const { reverse = false, once = false, limit, offset = 0, filter, orderBy, cursor, ...bounds } = options as Fields;
+  let bounds: Fields | undefined;
+  for (const name of namesIn(index, options)) {
+    if (allowed.includes(name)) continue;
+    if (!BOUND_NAMES.includes(name)) throw invalidQuery(index, `no option ${name}`);
+    bounds = { ...bounds, [name]: (options as Fields)[name] };
+  }
+  const { reverse = false, once = false, limit, offset = 0, filter, orderBy, cursor } = options as Fields;
   const refuse = (expected: string, value: unknown): KeyError =>
     invalidQuery(index, `expected ${expected}, got ${describe(value)}`);
   const isWhole = (value: unknown, least: number): value is number =>
@@ -37,7 +41,11 @@ export function checkQuery(
   if (!isWhole(offset, 0)) throw refuse("a whole number from 0 for offset", offset);
   if (filter !== undefined && typeof filter !== "function") throw refuse("a function for filter", filter);
   const ranges = keyRanges(index, where, bounds);
-  const fixed = Object.values(where as Fields).filter((given) => !isPlain(given) || "in" in given).length;
+  let fixed = 0;
+  for (const name of Object.keys(where as Fields)) {
+    const given = (where as Fields)[name];
+    if (!isPlain(given) || "in" in given) fixed++;
+  }
   const mergeFrom = orderBy === undefined ? 0 : mergePosition(index, orderBy, fixed, bounds);
   const after = cursor === undefined || cursor === null ? null : keyInCursor(index, cursor);
   if (after && Object(options).offset !== undefined) throw invalidQuery(index, "offset cannot stand beside a cursor");
@@ -55,7 +63,7 @@ export function checkQuery(
   };
 }
 
-export function mergePosition(index: IndexInfo, orderBy: unknown, fixed: number, bounds: Fields): number {
+export function mergePosition(index: IndexInfo, orderBy: unknown, fixed: number, bounds: Fields = {}): number {
   const position = index.columns.findIndex(({ name }) => name === orderBy);
   if (position < 0) throw invalidQuery(index, `expected a column for orderBy, got ${describe(orderBy)}`);
   if (position > fixed)

@@ -15,9 +15,7 @@ export async function entriesOfRows<Entry extends OwnedEntry>(
 ): Promise<Entry[]> {
   await tx.load(entries.map(({ rowKey }) => rowKey));
   const matcher = new EntryMatcher(table, index);
-  return entries.filter(
-    ({ key, rowKey }) => matcher.match({ key: rowKey, value: tx.valueAt(rowKey) }, key) !== undefined,
-  );
+  return entries.filter(({ key, rowKey }) => matcher.match(rowKey, tx.valueAt(rowKey), key) !== undefined);
 }
 
 /** The primary keys of the rows that have these entries, each once. An entry that is a stray leads to none. */

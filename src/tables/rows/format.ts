@@ -3,13 +3,16 @@ import { escapeControls, KeyError } from "../../runtime/errors.js";
 import { pooledCopy } from "../store/bytes.js";
 import { decodedOrNull, keyText, messageOf } from "../store/errors.js";
 import { type Counter, NO_COUNTERS } from "./compiled/counter.js";
-import { keyedRow, type RowEntries } from "./keys.js";
+import type { RowEntries } from "./entries.js";
+import { keyedRow } from "./keys.js";
 import type { AnyTable, FieldValues } from "./table.js";
 
 /** How the rows of one table become bytes: by compiled code, or by the user's `values`. */
 export interface RowFormat<Row> {
   /** The fields for which the store keeps the highest number. */
   readonly counters: readonly Counter[];
+  /** Whether a decoded row may share memory with its bytes. */
+  readonly keepsViews: boolean;
   /** The row that is to be stored for the one that the caller gave. */
   accept(given: unknown): Row;
   /** `fields` have been read from `row`, and checked. The bytes are only valid until the next call. */
@@ -62,6 +65,11 @@ export function decodeRow<Row>({ info, format }: FormattedTable<Row>, key: Uint8
   } catch (error) {
     throw unfitRow(info, key, error);
   }
+}
+
+/** Bytes that a row can be decoded from, although these belong to someone else or will soon change. */
+export function toDecode({ format }: FormattedTable, value: Uint8Array | undefined): Uint8Array | undefined {
+  return value && format.keepsViews ? pooledCopy(value) : value;
 }
 
 /** The entries that a stored row should have. It throws if any field does not fit the schema. */

@@ -1,7 +1,7 @@
 // Rows that are stored with the user's own serialiser.
 import { isBytes } from "../../runtime/buffers.js";
 import { describe, invalidArgument, KeyError } from "../../runtime/errors.js";
-import { plainBytes, type StartViews, startOf } from "../store/bytes.js";
+import { plainBytes, type StartViews, startOf, startViewsOf } from "../store/bytes.js";
 import { messageOf, TableError } from "../store/errors.js";
 import { NO_COUNTERS } from "./compiled/counter.js";
 import { parentInStoredRow, sameValue } from "./fields.js";
@@ -19,6 +19,7 @@ export interface RowValues {
 export function valuesFormat(table: AnyTable, values: RowValues): RowFormat<unknown> {
   return {
     counters: NO_COUNTERS,
+    keepsViews: true,
     accept: (given) => given,
     encode(row, fields) {
       let value: Uint8Array;
@@ -46,7 +47,7 @@ export function valuesFormat(table: AnyTable, values: RowValues): RowFormat<unkn
   };
 }
 
-export const trialViews: StartViews = { bytes: /* @__PURE__ */ new Uint8Array(1024), byLength: [] };
+export const trialViews: StartViews = /* @__PURE__ */ startViewsOf(/* @__PURE__ */ new Uint8Array(1024));
 
 /** The bytes as a plain `Uint8Array`. The row that is decoded from it is dropped at once, so one array serves many. */
 export function asFromStore(value: Uint8Array): Uint8Array {

@@ -25,13 +25,16 @@ export class ReadSizer {
     this.readsRows = what === "rows";
   }
 
-  /** Awaits a store's answer, and learns from it. */
-  async measure(answer: StoreRead[] | Promise<StoreRead[]>): Promise<StoreRead[]> {
-    const reads = await answer;
+  /** Learns from a store's answer, and passes it on. */
+  measure(answer: StoreRead[] | Promise<StoreRead[]>): StoreRead[] | Promise<StoreRead[]> {
+    return Array.isArray(answer) ? this.learn(answer, true) : answer.then((reads) => this.learn(reads, false));
+  }
+
+  private learn(reads: StoreRead[], cameAtOnce: boolean): StoreRead[] {
     let largest = 1;
-    for (const read of reads) largest = Math.max(largest, sizeOfRead(read));
+    for (let at = 0; at < reads.length; at++) largest = Math.max(largest, sizeOfRead(reads[at]!));
     // Another call costs little where the store answers at once, and a round trip where it does not.
-    const cap = !this.readsRows ? BATCH_ROWS : Array.isArray(answer) ? 64 : 256;
+    const cap = !this.readsRows ? BATCH_ROWS : cameAtOnce ? 64 : 256;
     this.count = Math.max(1, Math.min(Math.floor(BATCH_BYTES / largest), 4 * this.count, cap));
     return reads;
   }
@@ -71,11 +74,12 @@ export class RangeReader implements BatchSource {
       const range = this.unread.pop()!;
       const limit = Math.min(count - batch.length, this.sizer.count);
       const reads = await this.sizer.measure(scanRange(this.reader, range, limit, this.reverse));
+      if (reads.length >= limit) this.unread.push(rangePast(range, reads[reads.length - 1]!.key, this.reverse));
+      if (reads.length === count) return reads;
       for (const read of reads) {
         batch.push(read);
         size += sizeOfRead(read);
       }
-      if (reads.length >= limit) this.unread.push(rangePast(range, reads[reads.length - 1]!.key, this.reverse));
     }
     return batch;
   }

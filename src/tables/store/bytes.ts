@@ -1,11 +1,20 @@
 // Small operations on bytes that the tables and their stores share.
+import { nativeText } from "../../runtime/text/native.js";
 import type { Bytes } from "../../runtime/types.js";
 
 export const NO_BYTES: Uint8Array = /* @__PURE__ */ new Uint8Array(0);
 
+/** Node's, which compares a table's record many times faster than a loop. Imitations of it have no `utf8Slice`. */
+export const hostBuffer: { compare?(a: Uint8Array, b: Uint8Array): number } | null = /* @__PURE__ */ findHostBuffer();
+
+export function findHostBuffer(): { compare?(a: Uint8Array, b: Uint8Array): number } | null {
+  return nativeText && Reflect.get(globalThis, "Buffer");
+}
+
 export function sameBytes(a: Uint8Array | undefined, b: Uint8Array | undefined): boolean {
   if (a === b) return true;
   if (a === undefined || b === undefined || a.length !== b.length) return false;
+  if (a.length > 128 && hostBuffer?.compare) return hostBuffer.compare(a, b) === 0;
   for (let at = 0; at < a.length; at++) if (a[at] !== b[at]) return false;
   return true;
 }
@@ -48,7 +57,9 @@ export function joinBytes(head: ArrayLike<number>, tail: ArrayLike<number>): Byt
 
 /** The least key that is greater than this one. */
 export function keyAfter(key: Uint8Array): Bytes {
-  return joinBytes(key, [0]);
+  const after = new Uint8Array(key.length + 1);
+  copyBytes(key, 0, key.length, after, 0);
+  return after;
 }
 
 /** The same bytes as a plain `Uint8Array` and no `Buffer`, so that a decoded row is alike on every store. */
@@ -99,7 +110,38 @@ export interface StartViews {
   readonly byLength: Uint8Array[];
 }
 
+export function startViewsOf(bytes: Uint8Array): StartViews {
+  return { bytes, byLength: new Array(LONGEST_POOLED + 1) };
+}
+
 export function startOf({ bytes, byLength }: StartViews, length: number): Uint8Array {
+  if (length > LONGEST_POOLED) return new Uint8Array(bytes.buffer, bytes.byteOffset, length);
   byLength[length] ??= new Uint8Array(bytes.buffer, bytes.byteOffset, length);
   return byLength[length];
+}
+
+/** Where `borrowedBytes` lie. */
+export const borrowedViews: StartViews = /* @__PURE__ */ startViewsOf(/* @__PURE__ */ new Uint8Array(LONGEST_POOLED));
+
+/** An array for a key that is looked up and then forgotten. It is only valid until the next call. */
+export function borrowedBytes(length: number): Uint8Array {
+  return length > LONGEST_POOLED ? new Uint8Array(length) : startOf(borrowedViews, length);
+}
+
+/** Gives a new array of this length: `pooledBytes` or `borrowedBytes`. */
+export type Allocator = (length: number) => Uint8Array;
+
+/** The part of `bytes` from `start` up to `end`. Unlike a view, one such object can stand for many parts in turn. */
+export interface ByteSlice {
+  readonly bytes: Uint8Array;
+  start: number;
+  end: number;
+}
+
+export function sliceOf(bytes: Uint8Array): ByteSlice {
+  return { bytes, start: 0, end: bytes.length };
+}
+
+export function viewOf({ bytes, start, end }: ByteSlice): Uint8Array {
+  return bytes.subarray(start, end);
 }

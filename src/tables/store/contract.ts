@@ -20,6 +20,12 @@ export interface StoreWrite {
 /** The writes of one commit, in key order. No key comes twice. They can be iterated more than once. */
 export interface StoreWrites extends Iterable<StoreWrite> {
   readonly length: number;
+  /** A quicker way than iterating, which makes no object for a write. The key is `keys` from `start` up to `end`. */
+  readonly each?: (
+    visit: (keys: Uint8Array, start: number, end: number, value: Uint8Array | undefined) => void,
+  ) => void;
+  /** Where `each` is set: the length of the longest key, or more. */
+  readonly longestKey?: number;
   /** @deprecated Has all the writes under `loose`. Iterate over them instead. */
   readonly parts?: { readonly packed: readonly PackedWrites[]; readonly loose: readonly StoreWrite[] };
 }
@@ -42,6 +48,11 @@ export interface StoreScanner {
 export interface StoreGet {
   /** One result for each key, in their order. The last key is read no earlier than the others. */
   (keys: readonly Uint8Array[]): StoreRead[] | Promise<StoreRead[]>;
+  /**
+   * For a store that answers at once: one value, without a copy. The key and the value are only valid until the next call.
+   * Calls with no `await` between them see one state. It hangs on `get`, so that a wrapper of `get` is never bypassed.
+   */
+  readonly borrow?: (key: Uint8Array) => Uint8Array | undefined;
   /** @deprecated Never called. */
   readonly packed?: (keys: PackedBytes) => (Uint8Array | undefined)[];
 }
@@ -70,6 +81,8 @@ export interface TableStore {
   count?(range: { gte: Uint8Array; lt: Uint8Array }): number | Promise<number>;
   /** For a store with a write lock: runs `work` while holding it, so that a write which lost a race wins the next. */
   exclusively?<Result>(work: (store: TableStore) => Promise<Result>): Promise<Result>;
+  /** Set on the store that `exclusively` gives, if that has `get.borrow` and nothing else can write meanwhile. */
+  readonly isLocked?: boolean;
 }
 
 /** What a query reads from: a store, or a transaction on one. */

@@ -40,11 +40,15 @@ export type CommitListener = (writes: StoreWrites, isCertain: boolean) => void;
 
 export const commitListeners: WeakMap<TableStore, CommitListener> = /* @__PURE__ */ new WeakMap();
 
-/** Runs `work` and commits, again and again until nothing that it read has changed meanwhile. */
+/**
+ * Runs `work` and commits, again and again until nothing that it read has changed meanwhile. A store's lock is taken
+ * after the first conflict, or with `locksAtOnce` from the start.
+ */
 export async function commitWithRetries<Result>(
   store: TableStore,
   work: (tx: ByteTransaction, conflicts: number) => Promise<Result>,
   sizer: ReadSizer = new ReadSizer("rows"),
+  locksAtOnce = false,
 ): Promise<Result> {
   let errorContext: ErrorContext = {};
   for (let conflicts = 0; conflicts < MAX_ATTEMPTS; conflicts++) {
@@ -53,14 +57,18 @@ export async function commitWithRetries<Result>(
       const tx = new ByteTransaction(through, sizer);
       const settled = await settle(tx, () => work(tx, conflicts));
       ({ errorContext } = tx);
-      const [reads, writes] = [tx.reads.dependencies, tx.writes.all()];
-      const outcome = reads.length + writes.length > 0 ? await through.commit(reads, writes) : "committed";
+      const reads = tx.reads.dependencies;
+      const writes = tx.writes.all();
+      const outcome =
+        reads.length + writes.length > 0 || through.isLocked ? await through.commit(reads, writes) : "committed";
       const mayHaveWritten = outcome !== "conflict" && !("tooLarge" in Object(outcome));
       if (mayHaveWritten && writes.length > 0) sent = [writes, outcome === "committed"];
       if (outcome === "committed") return settled;
       return outcome === "conflict" ? null : { error: commitFailure(outcome, errorContext) };
     };
-    const settled = await (conflicts > 0 && store.exclusively ? store.exclusively(attempt) : attempt(store));
+    const settled = await ((locksAtOnce || conflicts > 0) && store.exclusively
+      ? store.exclusively(attempt)
+      : attempt(store));
     // Only now, since under a store's lock the writes are not yet to be seen.
     if (sent) commitListeners.get(store)?.(...sent);
     if (settled) return unwrap(settled);
@@ -85,10 +93,13 @@ export class BatchCommitter {
   private readonly store: TableStore;
   private readonly sizer = new ReadSizer("rows");
   private readonly slicer = new TimeSlicer();
+  private readonly locksAtOnce: boolean;
   private size: number;
 
-  constructor(store: TableStore, most: number = BATCH_ROWS) {
+  /** `isBrief` is for work that never waits. Where a store answers at once, that is quicker under its lock. */
+  constructor(store: TableStore, most: number = BATCH_ROWS, isBrief = false) {
     this.store = store;
+    this.locksAtOnce = isBrief && store.get.borrow !== undefined;
     this.most = Math.max(1, Math.min(store.batchSize ?? BATCH_ROWS, most));
     this.size = this.most;
   }
@@ -113,7 +124,7 @@ export class BatchCommitter {
     };
     for (;;) {
       try {
-        const result = await commitWithRetries(this.store, attempt, this.sizer);
+        const result = await commitWithRetries(this.store, attempt, this.sizer, this.locksAtOnce);
         this.size = Math.min(this.size + 1 + (this.size >> 3), this.most);
         return result;
       } catch (error) {

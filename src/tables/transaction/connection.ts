@@ -26,6 +26,8 @@ export interface TransactionAttempt {
 /** This program's way to write to a store. Writes to one key take effect in the order of their calls. */
 export class StoreConnection {
   readonly store: TableStore;
+  /** Kept for as long as any table is in use: see specimens.ts. */
+  specimens: unknown;
   private readonly queue: CommitQueue;
   private readonly holds = new KeyHolds();
   private readonly sizer = new ReadSizer("rows");
@@ -37,6 +39,7 @@ export class StoreConnection {
 
   /** A write to one key. */
   write<Result>(key: Uint8Array, write: QueuedWrite<Result>): Promise<Result> {
+    if (this.holds.isEmpty) return this.queue.submit(write);
     return this.holds.afterOlder(this.holds.nextTicket(), [key], () => this.queue.submit(write));
   }
 

@@ -24,13 +24,17 @@ export class KeyHolds {
   private readonly onRanges: KeyHold[] = [];
   private readonly byKey = new Map<string, KeyHold[]>();
 
+  get isEmpty(): boolean {
+    return this.all.length === 0;
+  }
+
   nextTicket(): number {
     return ++this.lastTicket;
   }
 
   /** Calls `write` once no hold that is older than the ticket has any of these keys: at once, if none has. */
   afterOlder<Result>(ticket: number, keys: readonly Uint8Array[], write: () => Promise<Result>): Promise<Result> {
-    if (this.all.length === 0) return write();
+    if (this.isEmpty) return write();
     const blocker = (): KeyHold | undefined => {
       for (const key of keys) {
         const hold =

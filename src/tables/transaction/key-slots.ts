@@ -14,6 +14,7 @@ export class KeySlots {
   private buckets = new Int32Array(16);
   /** Random, so that keys from a stranger cannot be chosen to collide. */
   private readonly seed = (Math.random() * 2 ** 30) | 0;
+  private count = 0;
 
   /** The key's slot, or -1. */
   find(key: Uint8Array): number {
@@ -22,13 +23,20 @@ export class KeySlots {
 
   /** The key's slot, which is a new one unless the key was added before. */
   add(key: Uint8Array): number {
-    if (4 * this.keys.length === this.buckets.length) this.grow();
+    const slot = this.enter(key, this.keys.length);
+    if (slot === this.keys.length) this.keys.push(key);
+    return slot;
+  }
+
+  /** Lets `find` know of a key that was pushed onto `keys` directly. If an equal key has a slot, it gives that one. */
+  enter(key: Uint8Array, slot: number): number {
+    if (4 * this.count === this.buckets.length) this.grow();
     const hash = this.hashOf(key);
     const bucket = this.bucketOf(key, hash);
     if (this.buckets[bucket + 1] === 0) {
-      this.keys.push(key);
+      this.count++;
       this.buckets[bucket] = hash;
-      this.buckets[bucket + 1] = this.keys.length;
+      this.buckets[bucket + 1] = slot + 1;
     }
     return this.buckets[bucket + 1]! - 1;
   }
@@ -53,7 +61,7 @@ export class KeySlots {
 
   private grow(): void {
     const old = this.buckets;
-    const buckets = new Int32Array(2 * old.length);
+    const buckets = new Int32Array((old.length < 2 ** 16 ? 4 : 2) * old.length);
     const mask = buckets.length - 2;
     for (let from = 0; from < old.length; from += 2) {
       if (old[from + 1] === 0) continue;

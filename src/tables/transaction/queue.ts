@@ -1,6 +1,7 @@
 import type { TableStore } from "../store/contract.js";
 import { type ErrorContext, hasCode } from "../store/errors.js";
 import { BatchCommitter, commitFailure, type Settled } from "./commit.js";
+import { KeySlots } from "./key-slots.js";
 import type { ByteTransaction } from "./transaction.js";
 
 /** A write that succeeds or fails as a whole. */
@@ -10,7 +11,18 @@ export interface QueuedWrite<Result> {
   readonly errorContext: ErrorContext;
   /** It runs again after a conflict, with `isRetry` set. */
   run(tx: ByteTransaction, isRetry: boolean): Promise<Result>;
+  /** Writes in a row that have the same one, and unlike first keys, are first tried in one go. */
+  readonly team?: WriteTeam | undefined;
 }
+
+/** Runs many small writes faster than one by one. */
+export interface WriteTeam {
+  /** Gives the outcome that each would have had by itself. Where it cannot be sure of those, it throws or gives null. */
+  runTogether(tx: ByteTransaction, writes: QueuedWrite<unknown>[]): Promise<Settled<unknown>[] | null>;
+}
+
+/** The most writes that are tried in one go. If one of them fails in a way that needs it, all are run again alone. */
+export const TEAM_SIZE = 256;
 
 export interface WaitingWrite<Result = unknown> {
   readonly write: QueuedWrite<Result>;
@@ -28,7 +40,7 @@ export class CommitQueue {
   private isDraining = false;
 
   constructor(store: TableStore) {
-    this.committer = new BatchCommitter(store, Infinity);
+    this.committer = new BatchCommitter(store, Infinity, true);
   }
 
   submit<Result>(write: QueuedWrite<Result>): Promise<Result> {
@@ -57,22 +69,25 @@ export class CommitQueue {
 
   /** Commits as many of the writes from `start` on as fit into one commit, answers them, and gives their count. */
   private async commitFrom(writes: WaitingWrite[], start: number): Promise<number> {
-    let group: WaitingWrite[] = [];
+    let group: WaitingWrite[] | undefined;
     try {
       const outcomes = await this.committer.commit((tx, count, conflicts) => {
         group = writes.slice(start, start + count);
         return runEach(tx, group, conflicts > 0);
       }, writes.length - start);
-      for (const [at, outcome] of outcomes.entries()) {
-        if ("error" in outcome) group[at]!.reject(outcome.error);
-        else group[at]!.resolve(outcome.result);
+      for (let at = 0; at < outcomes.length; at++) {
+        const outcome = outcomes[at]!;
+        if ("error" in outcome) group![at]!.reject(outcome.error);
+        else group![at]!.resolve(outcome.result);
       }
     } catch (error) {
+      // A store can fail before any write has run, as when it is closed.
+      group ??= writes.slice(start);
       // Each write gets an error that names its own row.
       const unknown = hasCode(error, "outcome-unknown") && { unknown: (error as { cause?: unknown }).cause };
       for (const { write, reject } of group) reject(unknown ? commitFailure(unknown, write.errorContext) : error);
     }
-    return group.length;
+    return group!.length;
   }
 }
 
@@ -82,20 +97,48 @@ export async function runEach(
   isRetry: boolean,
 ): Promise<Settled<unknown>[]> {
   const keys: Uint8Array[] = [];
-  for (const { write } of group) for (const key of write.keys) keys.push(key);
+  for (let at = 0; at < group.length && !tx.store.isLocked; at++) {
+    const wanted = group[at]!.write.keys;
+    for (let place = 0; place < wanted.length; place++) keys.push(wanted[place]!);
+  }
   await tx.load(keys);
   const outcomes: Settled<unknown>[] = [];
-  for (const { write } of group) {
-    tx.writes.savepoint();
-    try {
-      outcomes.push({ result: await write.run(tx, isRetry) });
-    } catch (error) {
-      // The group has read too much, which is no fault of this write's. It is tried again in halves.
-      if (hasCode(error, "too-large") && tx.reads.isOverBudget) throw error;
-      tx.writes.rollBackToSavepoint();
-      outcomes.push({ error });
+  while (outcomes.length < group.length) {
+    const writes = teamFrom(group, outcomes.length);
+    const together = writes.length > 1 && (await tried(tx, () => writes[0]!.team!.runTogether(tx, writes)));
+    if (together && "result" in together && together.result) outcomes.push(...together.result);
+    else {
+      if (together) tx.writes.rollBackToSavepoint();
+      for (const write of writes) outcomes.push(await tried(tx, () => write.run(tx, isRetry)));
     }
   }
   tx.errorContext = group[0]!.write.errorContext;
   return outcomes;
+}
+
+/** The write at `start`, and those after it that can go with it. */
+export function teamFrom(group: WaitingWrite[], start: number): QueuedWrite<unknown>[] {
+  const { team } = group[start]!.write;
+  if (!team || group[start + 1]?.write.team !== team) return [group[start]!.write];
+  const writes: QueuedWrite<unknown>[] = [];
+  const firstKeys = new KeySlots();
+  for (let at = start; at < group.length && writes.length < TEAM_SIZE; at++) {
+    const { write } = group[at]!;
+    if (write.team !== team || firstKeys.add(write.keys[0]!) < writes.length) break;
+    writes.push(write);
+  }
+  return writes;
+}
+
+/** Runs `work`, and takes back its writes if it fails. */
+export async function tried<Result>(tx: ByteTransaction, work: () => Promise<Result>): Promise<Settled<Result>> {
+  tx.writes.setSavepoint();
+  try {
+    return { result: await work() };
+  } catch (error) {
+    // The group has read too much, which is no fault of this write's. It is tried again in halves.
+    if (hasCode(error, "too-large") && tx.reads.isOverBudget) throw error;
+    tx.writes.rollBackToSavepoint();
+    return { error };
+  }
 }

@@ -1,26 +1,27 @@
 import { compareBytes } from "../../runtime/buffers.js";
 import type { ReadSizer } from "../store/batches.js";
-import { pooledCopy, sameBytes } from "../store/bytes.js";
+import { type ByteSlice, pooledCopy, sameBytes, sliceOf } from "../store/bytes.js";
 import type { StoreRead, StoreReader, StoreScan, TableStore } from "../store/contract.js";
 import type { ErrorContext } from "../store/errors.js";
 import { type ByteRange, rangePast, rangeThrough, scanRange } from "../store/ranges.js";
-import { ReadSet } from "./read-set.js";
+import { LockedReads } from "./locked-reads.js";
+import { ReadSet, type TransactionReads } from "./read-set.js";
 import { WriteBuffer } from "./write-buffer.js";
 
 /**
- * One try at a commit: a buffer of writes, laid over what has been read from the store. It takes no lock. The store
- * commits the writes only if all that was read still holds. It knows nothing of rows or indexes.
+ * One try at a commit: a buffer of writes, laid over what has been read from the store. The store commits the
+ * writes only if all that was read still holds, unless it is locked throughout. It knows nothing of rows or indexes.
  */
 export class ByteTransaction implements StoreReader {
   readonly store: TableStore;
-  readonly reads: ReadSet;
+  readonly reads: TransactionReads;
   writes: WriteBuffer = new WriteBuffer();
   /** What to name in the error if the commit fails. */
   errorContext: ErrorContext = {};
 
   constructor(store: TableStore, sizer: ReadSizer) {
     this.store = store;
-    this.reads = new ReadSet(store, sizer);
+    this.reads = store.isLocked ? new LockedReads(store) : new ReadSet(store, sizer);
   }
 
   /** Makes keys ready for `valueAt`. Loading many at once saves round trips, and commits the transaction to nothing. */
@@ -72,19 +73,26 @@ export class ByteTransaction implements StoreReader {
     this.writes.set(key, isUnchanged ? undefined : (value ?? null));
   }
 
+  /** The same, for a key that the caller has seen to have another value. */
+  change(key: Uint8Array, value: Uint8Array | undefined): void {
+    // Only after an earlier write can the key be back at what the store has.
+    if (this.writes.set(key, value ?? null) !== undefined) this.set(key, value);
+  }
+
   /**
    * Adds a key that the caller knows to be absent, or removes one that it knows to be there, without reading it. Doing
    * the one and then the other leaves nothing to send.
    */
-  toggle(key: Uint8Array, value: Uint8Array | undefined): void {
-    this.writes.setOrCancel(key, value ?? null);
+  toggle(key: ByteSlice, value: Uint8Array | undefined): void {
+    this.writes.toggle(key, value ?? null);
   }
 
   /**
    * Makes another transaction part of this one, as if it ran now. It gives false, and takes no write, if something that
-   * the other read has changed. With `trusts`, what this one has not read itself is left for the commit to check.
+   * the other read has changed. With `mayTrust`, what this one has not read itself is left for the commit to check.
    */
-  async absorb(other: ByteTransaction, trusts: boolean): Promise<boolean> {
+  async absorb(other: ByteTransaction, mayTrust: boolean): Promise<boolean> {
+    const trusts = mayTrust && !this.store.isLocked;
     const keyReads = other.reads.dependencies.filter(({ gapEnd }) => !gapEnd);
     if (!trusts) await this.load(keyReads.map(({ key }) => key));
     const isCurrent = (read: StoreRead): boolean => {
@@ -105,7 +113,7 @@ export class ByteTransaction implements StoreReader {
     for (const read of keyReads) if (this.writes.at(read.key) === undefined) this.reads.dependOn(read);
     for (const { key, value } of other.writes.all()) {
       if (other.reads.peek(key)) this.set(key, value);
-      else this.toggle(key, value);
+      else this.toggle(sliceOf(key), value);
     }
     return true;
   }

@@ -1,86 +1,115 @@
 import { compareBytes } from "../../runtime/buffers.js";
 import { givenOrder } from "../../runtime/many/sort.js";
+import type { ByteSlice } from "../store/bytes.js";
 import type { StoreWrite, StoreWrites } from "../store/contract.js";
 import { type ByteRange, countLeading } from "../store/ranges.js";
 import { KeySlots } from "./key-slots.js";
+import { SortedWrites } from "./sorted-writes.js";
 
 /** What a transaction is going to do to a key: store these bytes, remove it (null), or nothing (undefined). */
 export type PendingWrite = Uint8Array | null | undefined;
 
-/** The writes that a transaction has not yet committed. */
+/**
+ * The writes that a transaction has not yet committed. Most are index entries, which are toggled and never looked up.
+ * So a toggle is only noted at first, and enters the hash table if its kind of key is ever asked for.
+ */
 export class WriteBuffer {
   private readonly slots = new KeySlots();
   private readonly pending: PendingWrite[] = [];
+  /** The slots of the toggles. Those from `entered` on are not in the hash table, and may share a key with another. */
+  private readonly toggles: number[] = [];
+  private entered = 0;
+  /** A bit for each byte that a toggled key starts with, which is the number of its index. */
+  private readonly toggledBytes = new Int32Array(8);
+  /** Without any, no key has been toggled twice. */
+  private hasRemovals = false;
   /** For scans: the slots in the order of their keys. Those that were added since the last scan are missing. */
   private order: number[] = [];
-  /** Since the last savepoint: each slot that was written, and what it held before. */
-  private undoLog: [slot: number, before: PendingWrite][] | null = null;
+  private savepoint: Savepoint | null = null;
 
   at(key: Uint8Array): PendingWrite {
+    if (this.mayBeToggled(key)) this.enterToggles();
     const slot = this.slots.find(key);
     return slot < 0 ? undefined : this.pending[slot];
   }
 
-  set(key: Uint8Array, write: PendingWrite): void {
-    this.setSlot(this.slotOf(key), write);
+  /** Gives what was pending before. */
+  set(key: Uint8Array, write: PendingWrite): PendingWrite {
+    if (this.mayBeToggled(key)) this.enterToggles();
+    this.hasRemovals ||= write === null;
+    const slot = this.slots.add(key);
+    const before = slot < this.pending.length ? this.pending[slot] : undefined;
+    this.setSlot(slot, write);
+    return before;
   }
 
   /** Like `set`, but a removal cancels a pending write of the key, and a write cancels a pending removal. */
-  setOrCancel(key: Uint8Array, write: Uint8Array | null): void {
-    const slot = this.slotOf(key);
-    const before = this.pending[slot];
-    this.setSlot(slot, before !== undefined && (before === null) !== (write === null) ? undefined : write);
+  toggle({ bytes, start, end }: ByteSlice, write: Uint8Array | null): void {
+    this.toggledBytes[bytes[start]! >> 5]! |= 1 << bytes[start]!;
+    this.hasRemovals ||= write === null;
+    this.toggles.push(this.pending.length);
+    this.pending.push(write);
+    this.slots.keys.push(bytes, start, end);
   }
 
-  savepoint(): void {
-    this.undoLog = [];
+  setSavepoint(): void {
+    this.savepoint = { slots: this.pending.length, entered: this.entered, undoLog: [] };
   }
 
   rollBackToSavepoint(): void {
-    for (const [slot, before] of this.undoLog!.splice(0).reverse()) this.pending[slot] = before;
+    const { slots, entered, undoLog } = this.savepoint!;
+    for (const [slot, before] of undoLog.splice(0).reverse()) this.pending[slot] = before;
+    this.pending.fill(undefined, slots);
+    this.entered = entered;
   }
 
   /** The writes within a range, in the order of a scan. The buffer must not change while they are gone through. */
   *within({ gte, lt }: ByteRange, reverse: boolean): Generator<StoreWrite, void> {
+    this.enterToggles();
     this.updateOrder();
     const [start, end] = [this.countBelow(gte), this.countBelow(lt)];
     for (let step = 0; step < end - start; step++) {
       const slot = this.order[reverse ? end - 1 - step : start + step]!;
-      if (this.pending[slot] !== undefined) yield this.writeAt(slot);
+      const write = this.pending[slot];
+      if (write !== undefined) yield { key: this.slots.keys.at(slot), value: write ?? undefined };
     }
   }
 
-  /** All writes in key order, in which a B-tree takes them fastest. Each becomes an object only as it is reached. */
+  /** All writes in key order, in which a B-tree takes them fastest. */
   all(): StoreWrites {
-    const written = new Uint32Array(this.pending.length);
-    let length = 0;
-    for (let slot = 0; slot < written.length; slot++) if (this.pending[slot] !== undefined) written[length++] = slot;
-    const sorted = this.slots.keys.sort(written.subarray(0, length));
-    const writeAt = (slot: number): StoreWrite => this.writeAt(slot);
-    return {
-      length,
-      *[Symbol.iterator]() {
-        for (let at = 0; at < length; at++) yield writeAt(sorted[at]!);
-      },
-      get parts() {
-        return { packed: [], loose: Array.from(sorted, writeAt) };
-      },
-    };
+    const { pending } = this;
+    const { keys } = this.slots;
+    // The sort brings the toggles of one key together, in the order in which they were made.
+    const order = keys.sort(givenOrder(pending.length));
+    const writes: (Uint8Array | null)[] = [];
+    for (let at = 0; at < order.length; ) {
+      const slot = order[at]!;
+      let write = pending[slot];
+      while (++at < order.length && this.hasRemovals && keys.areEqual(slot, order[at]!))
+        write = afterToggle(write, pending[order[at]!]);
+      if (write !== undefined) order[writes.push(write) - 1] = slot;
+    }
+    return new SortedWrites(keys, order, writes);
   }
 
-  private slotOf(key: Uint8Array): number {
-    const slot = this.slots.add(key);
-    if (slot === this.pending.length) this.pending.push(undefined);
-    return slot;
+  private mayBeToggled(key: Uint8Array): boolean {
+    return (this.toggledBytes[key[0]! >> 5]! & (1 << key[0]!)) !== 0;
+  }
+
+  private enterToggles(): void {
+    for (; this.entered < this.toggles.length; this.entered++) {
+      const slot = this.toggles[this.entered]!;
+      const write = this.pending[slot];
+      const first = write === undefined ? slot : this.slots.enter(this.slots.keys.at(slot), slot);
+      if (first === slot) continue;
+      this.setSlot(first, afterToggle(this.pending[first], write));
+      this.setSlot(slot, undefined);
+    }
   }
 
   private setSlot(slot: number, write: PendingWrite): void {
-    this.undoLog?.push([slot, this.pending[slot]]);
+    if (this.savepoint && slot < this.savepoint.slots) this.savepoint.undoLog.push([slot, this.pending[slot]]);
     this.pending[slot] = write;
-  }
-
-  private writeAt(slot: number): StoreWrite {
-    return { key: this.slots.keys.at(slot), value: this.pending[slot] ?? undefined };
   }
 
   private countBelow(key: Uint8Array): number {
@@ -94,4 +123,17 @@ export class WriteBuffer {
     for (let slot = this.order.length; slot < keys.length; slot++)
       this.order.splice(this.countBelow(keys.at(slot)), 0, slot);
   }
+}
+
+/** What a buffer needs to go back to an earlier state. */
+export interface Savepoint {
+  readonly slots: number;
+  readonly entered: number;
+  /** Each older slot that has been written since, and what it held before. */
+  readonly undoLog: [slot: number, before: PendingWrite][];
+}
+
+export function afterToggle(before: PendingWrite, toggle: PendingWrite): PendingWrite {
+  if (before === undefined || toggle === undefined) return toggle === undefined ? before : toggle;
+  return (before === null) === (toggle === null) ? toggle : undefined;
 }

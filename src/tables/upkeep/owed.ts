@@ -1,7 +1,7 @@
 import type { OpenTable } from "../catalog/state.js";
 import type { OwnedEntry } from "../indexes/kinds.js";
+import { entriesAt, type RowEntries } from "../rows/entries.js";
 import { entriesOfStoredRow } from "../rows/format.js";
-import type { RowEntries } from "../rows/keys.js";
 import type { AnyIndex } from "../rows/table.js";
 import type { StoreRead } from "../store/contract.js";
 
@@ -18,6 +18,6 @@ export function entriesOwedTo(
   for (const [at, { key }] of rows.entries()) check?.(key, entries[at]!);
   return (index) => {
     const position = table.info.indexes.indexOf(index);
-    return rows.flatMap(({ key: rowKey }, at) => entries[at]![position]!.map((key) => ({ key, rowKey })));
+    return rows.flatMap(({ key: rowKey }, at) => entriesAt(entries[at]!, position).map((key) => ({ key, rowKey })));
   };
 }

@@ -9,7 +9,7 @@ import { decodeRow, type EncodedRow, encodeRow, unfitRow } from "../rows/format.
 import { joinBytes, pooledCopy } from "../store/bytes.js";
 import { rangeOfNumber, rangePast } from "../store/ranges.js";
 import { readLeading } from "../transaction/leading.js";
-import { changedRow, requireSameKey } from "../writes/operations.js";
+import { changedRow, requireSameKey } from "../writes/changes.js";
 import { RowWriter } from "../writes/writer.js";
 import { narrowedFields } from "./narrow.js";
 import { TableJob } from "./pass.js";

@@ -6,7 +6,6 @@ import type { Reference } from "../catalog/references.js";
 import { builtSince, type OpenTable, readState, refuseIfOutdated } from "../catalog/state.js";
 import { addEntries, kindOfIndex, type OwnedEntry, rowKeyOfEntry } from "../indexes/kinds.js";
 import { RowFinder } from "../queries/finder.js";
-import { beginQuery } from "../queries/guard.js";
 import { entriesOfRows } from "../queries/owners.js";
 import type { AnyIndex } from "../rows/table.js";
 import { BATCH_ROWS, scanBatches } from "../store/batches.js";
@@ -98,7 +97,8 @@ export function hasRightValue({ info }: OpenTable, index: AnyIndex, entry: Store
 /** The keys of the entries that a query would find no row for, or that have the wrong value. */
 export async function* suspectedStrays(table: OpenTable, index: AnyIndex): AsyncGenerator<Uint8Array[], void> {
   const target = { reader: table.connection.store, table, index };
-  const finder = new RowFinder(target, await beginQuery(target));
+  const finder = new RowFinder(target);
+  await finder.guard.begin();
   for await (const entries of scanBatches(target.reader, [rangeOfNumber(index.number)])) {
     const suspects: Uint8Array[] = [];
     for (let at = 0; at < entries.length; ) {

@@ -5,7 +5,7 @@ import { keyRanges } from "../../runtime/query/ranges.js";
 import { builtSince, readState } from "../catalog/state.js";
 import type { QueryTarget } from "../queries/guard.js";
 import { rowKeysBehind } from "../queries/owners.js";
-import { sizerFor } from "../queries/scan.js";
+import { sizerFor } from "../queries/row-reader.js";
 import { scanBatches } from "../store/batches.js";
 import type { StoreRead } from "../store/contract.js";
 import { type ByteRange, rangeOfNumber } from "../store/ranges.js";

@@ -2,12 +2,13 @@
 import { copyOf } from "../../runtime/buffers.js";
 import { appendValue, closeDraft, openDraft } from "../../runtime/query/draft.js";
 import { rowKeyOfEntry } from "../indexes/kinds.js";
+import { type EntryPacker, entriesAt, type RowEntries, takePacker } from "../rows/entries.js";
 import { parentInStoredRow } from "../rows/fields.js";
 import type { FormattedTable } from "../rows/format.js";
-import { entryKeys } from "../rows/keys.js";
+import { packEntries } from "../rows/keys.js";
 import type { AnyIndex, FieldValues } from "../rows/table.js";
 import { scanBatches } from "../store/batches.js";
-import { bytesAsText } from "../store/bytes.js";
+import { bytesAsText, NO_BYTES } from "../store/bytes.js";
 import type { StoreReader } from "../store/contract.js";
 import { rangeOfPrefix } from "../store/ranges.js";
 
@@ -24,21 +25,47 @@ export interface EntrySearch {
  */
 export class FormerEntries {
   private readonly table: FormattedTable;
+  /** One for each row that was added. They are complete after `search`. */
+  readonly ofRows: RowEntries[] = [];
   private searches: Map<string, EntrySearch> | undefined;
+  /** For each row that needs a search: its place in `ofRows`, and by position the entries that are found. */
+  private readonly unfit: [row: number, found: Map<number, Uint8Array[]>][] = [];
 
   constructor(table: FormattedTable) {
     this.table = table;
   }
 
-  /** The keys of a stored row's entries in each of these indexes, in order. They are complete after `search`. */
-  of(key: Uint8Array, value: Uint8Array, indexes: readonly AnyIndex[]): Uint8Array[][] {
-    const { info, format } = this.table;
-    const fields = indexes.length > 0 ? orNull(() => info.read(format.decode(key, value), parentInStoredRow)) : null;
-    return indexes.map((index) => (fields && orNull(() => entryKeys(index, fields))) ?? this.plan(index, key, fields));
+  /** `value` is what the store has for the row. Only the indexes at these positions count. */
+  add(key: Uint8Array, value: Uint8Array | undefined, positions: readonly number[]): void {
+    if (value === undefined || positions.length === 0) {
+      this.ofRows.push(NO_BYTES);
+      return;
+    }
+    const { indexes } = this.table.info;
+    const fields = this.fieldsIn(key, value);
+    const packer = takePacker();
+    let found: Map<number, Uint8Array[]> | undefined;
+    for (let at = 0; at < positions.length; at++) {
+      const position = positions[at]!;
+      if (fields && packsEntries(packer, position, indexes[position]!, fields)) continue;
+      found ??= new Map();
+      found.set(position, this.plan(indexes[position]!, key, fields));
+    }
+    if (found) this.unfit.push([this.ofRows.length, found]);
+    this.ofRows.push(packer.finish());
   }
 
   search(reader: StoreReader): Promise<void> | undefined {
     return this.searches && this.searchAll(reader, this.searches.values());
+  }
+
+  private fieldsIn(key: Uint8Array, value: Uint8Array): FieldValues | null {
+    const { info, format } = this.table;
+    try {
+      return info.read(format.decode(key, value), parentInStoredRow);
+    } catch {
+      return null;
+    }
   }
 
   private plan(index: AnyIndex, rowKey: Uint8Array, fields: FieldValues | null): Uint8Array[] {
@@ -57,14 +84,22 @@ export class FormerEntries {
         for (const entry of batch) rows.get(bytesAsText(rowKeyOfEntry(this.table.info, index, entry)))?.push(entry.key);
       }
     }
+    for (const [row, found] of this.unfit) {
+      const packer = takePacker();
+      for (const position of this.table.info.indexes.keys())
+        for (const key of found.get(position) ?? entriesAt(this.ofRows[row]!, position)) packer.add(position, key);
+      this.ofRows[row] = packer.finish();
+    }
   }
 }
 
-export function orNull<Result>(compute: () => Result): Result | null {
+/** Gives false if a field does not fit the index. */
+export function packsEntries(packer: EntryPacker, position: number, index: AnyIndex, fields: FieldValues): boolean {
   try {
-    return compute();
+    packEntries(packer, position, index, fields);
+    return true;
   } catch {
-    return null;
+    return false;
   }
 }
 

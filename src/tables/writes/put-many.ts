@@ -109,8 +109,8 @@ export class BulkLoad {
   constructor(table: OpenTable, turn: Promise<void>, skips: boolean) {
     this.skips = skips;
     this.table = table;
-    this.committer = new BatchCommitter(table.connection.store, Infinity);
-    this.batch = new EncodedBatch(table.info.indexes.length);
+    this.committer = new BatchCommitter(table.connection.store, Infinity, true);
+    this.batch = new EncodedBatch();
     this.ahead = turn;
   }
 
@@ -148,7 +148,7 @@ export class BulkLoad {
     );
     // A failure is not unhandled: the next batch, or `finish`, awaits it.
     this.ahead.catch(() => {});
-    this.batch = new EncodedBatch(table.info.indexes.length);
+    this.batch = new EncodedBatch();
   }
 }
 
@@ -188,7 +188,8 @@ export async function writeRows(
   if (skips) await tx.load(numbered.map(({ key }) => key));
   const slots = new KeySlots();
   const rows: EncodedRow[] = [];
-  for (const row of numbered) {
+  for (let at = 0; at < numbered.length; at++) {
+    const row = numbered[at]!;
     if (!skips) rows[slots.add(row.key)] = row;
     else if (tx.valueAt(row.key) === undefined) rows[slots.add(row.key)] ??= row;
   }

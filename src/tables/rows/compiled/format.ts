@@ -1,6 +1,6 @@
 // Rows that are stored by the code which was compiled for their table.
 import { KeyError } from "../../../runtime/errors.js";
-import { type StartViews, startOf } from "../../store/bytes.js";
+import { type StartViews, startOf, startViewsOf } from "../../store/bytes.js";
 import { keyText, TableError } from "../../store/errors.js";
 import { requireEnd } from "../cbor/read.js";
 import { MAX_ROW_SIZE, newRowTarget, type RowTarget } from "../cbor/write.js";
@@ -14,9 +14,10 @@ import { type FieldLayout, isListType } from "./layout.js";
 /** All rows are written here. None of the caller's code runs meanwhile, since a row has been copied by its check. */
 export const usualTarget: RowTarget = /* @__PURE__ */ newRowTarget(4096);
 
-export const usualViews: StartViews = { bytes: /* @__PURE__ */ Reflect.get(usualTarget, "bytes"), byLength: [] };
+export const usualViews: StartViews = /* @__PURE__ */ startViewsOf(/* @__PURE__ */ Reflect.get(usualTarget, "bytes"));
 
 export class CompiledFormat implements RowFormat<unknown> {
+  readonly keepsViews = false;
   layout: FieldLayout;
   counters: readonly Counter[] = NO_COUNTERS;
   private readonly table: AnyTable;

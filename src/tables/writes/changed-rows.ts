@@ -1,0 +1,59 @@
+// What a batch of changed rows means for their entries.
+import type { OpenTable } from "../catalog/state.js";
+import { requireDeletable } from "../indexes/deletable.js";
+import type { IndexMaintainer } from "../indexes/kind.js";
+import { kindOfIndex } from "../indexes/kinds.js";
+import { type EntryVisitor, forEachDifference, type PackedEntry, type RowEntries } from "../rows/entries.js";
+import type { EncodedRow } from "../rows/format.js";
+import { NO_BYTES, viewOf } from "../store/bytes.js";
+import type { ByteTransaction } from "../transaction/transaction.js";
+
+/** A row to store, or a primary key alone, whose row is to be deleted. */
+export type RowWrite =
+  EncodedRow | { readonly key: Uint8Array; readonly value?: undefined; readonly entries?: undefined };
+
+export interface ChangedRows {
+  readonly writes: readonly RowWrite[];
+  /** For each write, the entries that its row has in the store. */
+  readonly before: readonly RowEntries[];
+}
+
+export function forEachChangedEntry(
+  { writes, before }: ChangedRows,
+  visit: (rowKey: Uint8Array, entry: PackedEntry, isAdded: boolean) => void,
+): void {
+  let row = 0;
+  const visitInRow: EntryVisitor = (entry, isAdded) => visit(writes[row]!.key, entry, isAdded);
+  for (; row < writes.length; row++) forEachDifference(before[row]!, writes[row]!.entries ?? NO_BYTES, visitInRow);
+}
+
+/** The changed entries of the indexes whose maintainers read them. */
+export function entriesToRead(
+  { info }: OpenTable,
+  rows: ChangedRows,
+  maintainers: readonly (IndexMaintainer | undefined)[],
+): Uint8Array[] {
+  const isRead = info.indexes.map((index, position) => maintainers[position] && kindOfIndex(index).readsEntries);
+  const keys: Uint8Array[] = [];
+  if (isRead.includes(true))
+    forEachChangedEntry(rows, (_, entry) => isRead[entry.position] && keys.push(viewOf(entry)));
+  return keys;
+}
+
+export function addedEntries(rows: ChangedRows, position: number): Uint8Array[] {
+  const keys: Uint8Array[] = [];
+  forEachChangedEntry(rows, (_, entry, isAdded) => isAdded && entry.position === position && keys.push(viewOf(entry)));
+  return keys;
+}
+
+/** A row that had no entries needs no check: the commit that adds them is as large as the one that would delete them. */
+export function requireAllDeletable(
+  { store }: ByteTransaction,
+  table: OpenTable,
+  { writes, before }: ChangedRows,
+): void {
+  for (let row = 0; row < writes.length; row++) {
+    const { key, entries } = writes[row]!;
+    if (entries && before[row]!.length > 0) requireDeletable(store, table, key, before[row]!, entries);
+  }
+}
