@@ -4,7 +4,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { open, type RootDatabase } from "lmdb";
 import { type City, loadCities } from "../examples/city-data.js";
-import { CONTENDERS, PAGE } from "./row-peers.js";
+import { CONTENDERS, PAGE, type Places } from "./row-peers.js";
 import { median, type Result } from "./timing.js";
 
 export const ROW_WORK = ["putMany", "get", "page", "scan", "put", "5,000 puts at once"];
@@ -21,54 +21,89 @@ export function inNewLmdb<Value>(work: (root: RootDatabase) => Promise<Value>): 
   });
 }
 
-/** The countries that fill a page, many times over, and the population on all of those pages. */
-function pagesOf(cities: City[]): { countries: string[]; population: number } {
-  const byCountry = new Map(cities.map(({ country }): [string, number[]] => [country, []]));
-  for (const { country, population } of cities) byCountry.get(country)!.push(population);
-  const full = [...byCountry].filter(([, sizes]) => sizes.length > PAGE);
-  const largest = full.flatMap(([, sizes]) => sizes.sort((a, b) => b - a).slice(0, PAGE));
-  return {
-    countries: Array.from({ length: 40 }, () => full.map(([country]) => country)).flat(),
-    population: 40 * largest.reduce((sum, size) => sum + size, 0),
-  };
+const populationOf = (cities: City[]): number => cities.reduce((sum, city) => sum + city.population, 0);
+
+function inParts<Item>(items: Item[], count: number): Item[][] {
+  const size = Math.ceil(items.length / count);
+  return Array.from({ length: count }, (_, part) => items.slice(part * size, (part + 1) * size));
 }
 
-/** Nanoseconds a row, or a page. Each round starts from an empty file, and the contenders take turns. */
+/** A piece of work that each contender does in turn. A read has to give the `expected` sum. */
+interface Turn {
+  figure: string;
+  count: number;
+  run(places: Places): unknown;
+  expected?: number;
+}
+
+/** Short turns, so that a change in the machine's speed meets all contenders alike. */
+function turnsFor(cities: City[]): Turn[] {
+  const byCountry = new Map(cities.map(({ country }): [string, City[]] => [country, []]));
+  for (const city of cities) byCountry.get(city.country)!.push(city);
+  const full = [...byCountry].filter(([, all]) => all.length > PAGE);
+  const onPages = full.flatMap(([, all]) => all.sort((a, b) => b.population - a.population).slice(0, PAGE));
+  const countries = Array.from({ length: 5 }, () => full.map(([country]) => country)).flat();
+  const grown = (every: number, first: number): City[] =>
+    cities
+      .filter((_, at) => at % every === first)
+      .map((city) => ({ ...city, population: city.population + 1 + first }));
+  const times = (count: number, turn: Turn): Turn[] => Array(count).fill(turn);
+  return [
+    { figure: "putMany", count: cities.length, run: (places) => places.putMany(cities) },
+    ...times(2, {
+      figure: "scan",
+      count: cities.length,
+      run: (places) => places.scan(),
+      expected: populationOf(cities),
+    }),
+    ...inParts(cities, 8).map((part): Turn => {
+      const ids = part.map(({ id }) => id);
+      return { figure: "get", count: ids.length, run: (places) => places.getEach(ids), expected: populationOf(part) };
+    }),
+    ...times(8, {
+      figure: "page",
+      count: countries.length,
+      run: (places) => places.pageOfEach(countries),
+      expected: 5 * populationOf(onPages),
+    }),
+    ...[1, 2, 3].map((first): Turn => {
+      const burst = grown(27, first).slice(0, 5000);
+      return {
+        figure: "5,000 puts at once",
+        count: 5000,
+        run: (places) => Promise.all(burst.map((city) => places.put(city))),
+      };
+    }),
+    ...inParts(grown(64, 0), 8).map((part): Turn => {
+      const run = async (places: Places): Promise<void> => {
+        for (const city of part) await places.put(city);
+      };
+      return { figure: "put", count: part.length, run };
+    }),
+  ];
+}
+
+/** Nanoseconds a row, or a page: the median of all turns. Each round starts from empty files. */
 export async function rows(rounds: string): Promise<Result> {
-  const cities = loadCities();
-  const ids = cities.map(({ id }) => id);
-  const grown = (city: City): City => ({ ...city, population: city.population + 1 });
-  const changed = cities.filter((_, at) => at % 64 === 0).map(grown);
-  const burst = cities
-    .filter((_, at) => at % 27 === 1)
-    .slice(0, 5000)
-    .map(grown);
-  const population = cities.reduce((sum, city) => sum + city.population, 0);
-  const pages = pagesOf(cities);
+  const turns = turnsFor(loadCities());
   const samples: Record<string, Record<string, number[]>> = {};
   for (let round = 0; round < Number(rounds); round++) {
-    for (const [name, begin] of Object.entries(CONTENDERS)) {
-      const time = async (figure: string, count: number, work: () => unknown, expected?: number): Promise<void> => {
-        gc!();
-        const start = performance.now();
-        const result = await work();
+    await inNewFolder(async (folder) => {
+      const opened: [string, Places][] = [];
+      for (const [name, begin] of Object.entries(CONTENDERS))
+        opened.push([name, await begin(mkdtempSync(join(folder, "x")))]);
+      for (const [at, { figure, count, run, expected }] of turns.entries()) {
         samples[figure] ??= {};
-        samples[figure][name] = [...(samples[figure][name] ?? []), ((performance.now() - start) * 1e6) / count];
-        if (expected !== undefined && result !== expected) throw new Error(`${name} gave wrong rows in ${figure}`);
-      };
-      await inNewFolder(async (folder) => {
-        const places = await begin(folder);
-        await time("putMany", cities.length, () => places.putMany(cities));
-        await time("scan", cities.length, places.scan, population);
-        await time("get", ids.length, () => places.getEach(ids), population);
-        await time("page", pages.countries.length, () => places.pageOfEach(pages.countries), pages.population);
-        await time("put", changed.length, async () => {
-          for (const city of changed) await places.put(city);
-        });
-        await time("5,000 puts at once", burst.length, () => Promise.all(burst.map((city) => places.put(city))));
-        await places.close();
-      });
-    }
+        for (const [name, places] of opened) {
+          if (turns[at - 1]?.figure !== figure) gc!();
+          const start = performance.now();
+          const result = await run(places);
+          samples[figure][name] = [...(samples[figure][name] ?? []), ((performance.now() - start) * 1e6) / count];
+          if (expected !== undefined && result !== expected) throw new Error(`${name} gave wrong rows in ${figure}`);
+        }
+      }
+      for (const [, places] of opened) await places.close();
+    });
   }
   const medians = (byName: Record<string, number[]>): Result[string] =>
     Object.fromEntries(Object.entries(byName).map(([name, times]) => [name, median(times)]));

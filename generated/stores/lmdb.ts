@@ -143,7 +143,7 @@ export function lmdbKeys<Key>(codec: LmdbCodec<Key>): LmdbKeys<Key> {
 /** The parts of an lmdb database that its types do not declare. */
 interface LmdbInternals {
   readonly path: string;
-  readonly env: { info(): { lastTxnId: number }; readonly writeTxn?: object | null };
+  readonly env: { info(): { lastTxnId: number }; readonly writeTxn?: object | null; readonly address?: number };
   getWriteTxnId(): number;
   on(event: "beforecommit", listener: () => void): void;
 }
@@ -271,6 +271,8 @@ class WriteLock {
   run<Result>(work: () => Result | Promise<Result>): Promise<Result> {
     const { db, holder } = this;
     return new Promise((resolve, reject) => {
+      // lmdb would wait for ever.
+      if (!db.env.address) throw new Error("lmdbStore: the database has been closed");
       let transactionId: number | undefined;
       let isGivenUp = false;
       const stopWatching = this.watchForDeadlock(() => {
@@ -657,7 +659,7 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
   const settings = { name, keyEncoder: BYTE_KEYS, encoder: BYTE_VALUES, encoding: "binary" } as const;
   const opened: unknown = root.openDB(settings);
   if (opened === undefined) throw new TypeError(`lmdbStore: there is no database ${JSON.stringify(name)}`);
-  const db = opened as Database<Uint8Array, Uint8Array> & LmdbInternals & { maxKeySize: number };
+  const db = opened as Database<Uint8Array, Uint8Array> & LmdbInternals & { maxKeySize: number; lastSize: number };
   const { maxKeySize } = db;
   LmdbRead.specimen = new LmdbRead(NO_BYTES, NO_BYTES);
   const startsFromLatest = staleStateCheck(db);
@@ -666,20 +668,28 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
 
   const borrow = (key: Uint8Array): Uint8Array | undefined => {
     const lent = key.length > maxKeySize ? undefined : db.getBinaryFast(key);
-    return lent && borrowedValue(lent, lent.length);
+    return lent && borrowedValue(lent, db.lastSize);
   };
   const readOf = (key: Uint8Array): StoreRead => {
     const value = borrow(key);
     return new LmdbRead(key, value && pooledCopy(value));
   };
   const get = Object.assign((keys: readonly Uint8Array[]) => keys.map(readOf), { borrow });
-  const scan = (range: StoreScan): StoreRead[] => {
-    const { reverse, limit } = range;
-    const { start, end, exclusiveStart, inclusiveEnd } = boundsOf(range, reverse, maxKeySize);
+  const optionsFor = (range: StoreScan): RangeOptions => {
+    const { start, end, exclusiveStart, inclusiveEnd } = boundsOf(range, range.reverse, maxKeySize);
+    return { start, end, exclusiveStart, inclusiveEnd, reverse: range.reverse, limit: range.limit };
+  };
+  const withValues = (range: StoreScan): StoreRead[] => {
     const found: StoreRead[] = [];
-    for (const read of db.getRange({ start, end, exclusiveStart, inclusiveEnd, reverse, limit })) found.push(read);
+    for (const read of db.getRange(optionsFor(range))) found.push(read);
     return found;
   };
+  const withoutValues = (range: StoreScan): StoreRead[] => {
+    const found: StoreRead[] = [];
+    for (const key of db.getKeys(optionsFor(range))) found.push(new LmdbRead(key, NO_BYTES));
+    return found;
+  };
+  const scan = Object.assign(withValues, { withoutValues });
   const allHold = (reads: readonly StoreRead[]): boolean =>
     reads.every(({ key, value, gapEnd }) =>
       gapEnd ? scan({ gte: key, lt: gapEnd, reverse: false, limit: 1 }).length === 0 : sameBytes(borrow(key), value),
@@ -728,7 +738,7 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
     return allHold(reads) ? "committed" : "conflict";
   };
   const store: TableStore = {
-    batchSize: 32768,
+    batchSize: 131072,
     checksGaps: true,
     get,
     scan,

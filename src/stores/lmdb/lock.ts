@@ -51,6 +51,8 @@ export class WriteLock {
   run<Result>(work: () => Result | Promise<Result>): Promise<Result> {
     const { db, holder } = this;
     return new Promise((resolve, reject) => {
+      // lmdb would wait for ever.
+      if (!db.env.address) throw new Error("lmdbStore: the database has been closed");
       let transactionId: number | undefined;
       let isGivenUp = false;
       const stopWatching = this.watchForDeadlock(() => {

@@ -7,6 +7,7 @@ import type { ByteTransaction } from "../transaction/transaction.js";
 export interface IndexKind {
   /** Whether its maintainer reads each entry that it changes. Those are then loaded together beforehand. */
   readonly readsEntries: boolean;
+  readonly hasEmptyValues: boolean;
   /** What is stored under an entry of the row that has this primary key. */
   entryValue(rowKey: Uint8Array): Uint8Array;
   /** The primary key that a stored entry points to. For a damaged entry, it is some key in the table's range. */

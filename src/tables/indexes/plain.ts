@@ -6,6 +6,7 @@ import type { IndexKind, IndexMaintainer } from "./kind.js";
 
 export const PLAIN_INDEX: IndexKind = {
   readsEntries: false,
+  hasEmptyValues: true,
   entryValue: () => NO_BYTES,
   rowKeyOf: (table, index, { key }, allocate) => primaryKeyIn(table, index, key, allocate),
   maintainer: (tx) => new PlainMaintainer(tx),

@@ -7,6 +7,7 @@ import type { IndexKind, IndexMaintainer } from "./kind.js";
 
 export const UNIQUE_INDEX: IndexKind = {
   readsEntries: true,
+  hasEmptyValues: false,
   entryValue: (rowKey) => rowKey,
   rowKeyOf(table, _index, { value }) {
     const prefix = table.key.info.table;

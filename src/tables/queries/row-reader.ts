@@ -1,7 +1,8 @@
 // Goes through a query's entries, and gives their rows a batch at a time.
 import { invalidQuery } from "../../runtime/query/leading.js";
+import { kindOfIndex } from "../indexes/kinds.js";
 import { BATCH_ROWS, type BatchSource, ReadSizer } from "../store/batches.js";
-import type { StoreRead } from "../store/contract.js";
+import type { StoreRead, StoreReader } from "../store/contract.js";
 import { TimeSlicer } from "../store/timers.js";
 import { RowFinder } from "./finder.js";
 import type { QueryTarget } from "./guard.js";
@@ -11,6 +12,14 @@ import { entrySource } from "./selection.js";
 
 export function sizerFor({ table, index }: QueryTarget): ReadSizer {
   return index ? new ReadSizer("entries") : table.rowSizer;
+}
+
+/** Where the query's entries are read from. Those of a plain index say all in their keys. */
+export function entryReader({ reader, index }: QueryTarget): StoreReader {
+  const { withoutValues } = reader.scan;
+  return withoutValues && index && kindOfIndex(index).hasEmptyValues
+    ? { get: reader.get, scan: withoutValues }
+    : reader;
 }
 
 /** Whether the query keeps a row that an entry has led to. It is null if all are kept. */
@@ -55,7 +64,7 @@ export class RowReader<Row> {
   constructor(target: QueryTarget<Row>, query: CheckedQuery, limit: number, most: number = BATCH_ROWS) {
     this.target = target;
     this.finder = new RowFinder(target);
-    this.source = entrySource(target.reader, query, sizerFor(target), target.index === null);
+    this.source = entrySource(entryReader(target), query, sizerFor(target), target.index === null);
     this.isKept = rowTest(target, query);
     this.most = most;
     this.left = limit;

@@ -41,6 +41,8 @@ export interface StoreScan {
 export interface StoreScanner {
   /** Gives fewer than `limit` only if the range has no more. */
   (range: StoreScan): StoreRead[] | Promise<StoreRead[]>;
+  /** The same for keys whose values are known to be empty, where it is quicker not to read those. */
+  readonly withoutValues?: StoreScanner;
   /** @deprecated Never called. */
   readonly eachKey?: (range: StoreScan, visit: KeyVisitor) => void;
 }
@@ -81,7 +83,7 @@ export interface TableStore {
   count?(range: { gte: Uint8Array; lt: Uint8Array }): number | Promise<number>;
   /** For a store with a write lock: runs `work` while holding it, so that a write which lost a race wins the next. */
   exclusively?<Result>(work: (store: TableStore) => Promise<Result>): Promise<Result>;
-  /** Set on the store that `exclusively` gives, if that has `get.borrow` and nothing else can write meanwhile. */
+  /** Set on the store that `exclusively` gives, if that answers at once, has `get.borrow`, and nothing else can write meanwhile. */
   readonly isLocked?: boolean;
 }
 

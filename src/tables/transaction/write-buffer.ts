@@ -16,8 +16,7 @@ export type PendingWrite = Uint8Array | null | undefined;
 export class WriteBuffer {
   private readonly slots = new KeySlots();
   private readonly pending: PendingWrite[] = [];
-  /** The slots of the toggles. Those from `entered` on are not in the hash table, and may share a key with another. */
-  private readonly toggles: number[] = [];
+  /** The toggles from this slot on are not in the hash table, and may share a key with another slot. */
   private entered = 0;
   /** A bit for each byte that a toggled key starts with, which is the number of its index. */
   private readonly toggledBytes = new Int32Array(8);
@@ -47,7 +46,6 @@ export class WriteBuffer {
   toggle({ bytes, start, end }: ByteSlice, write: Uint8Array | null): void {
     this.toggledBytes[bytes[start]! >> 5]! |= 1 << bytes[start]!;
     this.hasRemovals ||= write === null;
-    this.toggles.push(this.pending.length);
     this.pending.push(write);
     this.slots.keys.push(bytes, start, end);
   }
@@ -81,14 +79,18 @@ export class WriteBuffer {
     const { keys } = this.slots;
     // The sort brings the toggles of one key together, in the order in which they were made.
     const order = keys.sort(givenOrder(pending.length));
-    const writes: (Uint8Array | null)[] = [];
+    const writes = new Array<Uint8Array | null>(order.length);
+    let count = 0;
     for (let at = 0; at < order.length; ) {
       const slot = order[at]!;
       let write = pending[slot];
       while (++at < order.length && this.hasRemovals && keys.areEqual(slot, order[at]!))
         write = afterToggle(write, pending[order[at]!]);
-      if (write !== undefined) order[writes.push(write) - 1] = slot;
+      if (write === undefined) continue;
+      writes[count] = write;
+      order[count++] = slot;
     }
+    writes.length = count;
     return new SortedWrites(keys, order, writes);
   }
 
@@ -97,8 +99,8 @@ export class WriteBuffer {
   }
 
   private enterToggles(): void {
-    for (; this.entered < this.toggles.length; this.entered++) {
-      const slot = this.toggles[this.entered]!;
+    for (; this.entered < this.pending.length; this.entered++) {
+      const slot = this.entered;
       const write = this.pending[slot];
       const first = write === undefined ? slot : this.slots.enter(this.slots.keys.at(slot), slot);
       if (first === slot) continue;

@@ -44,11 +44,17 @@ export const doubleView: DataView = /* @__PURE__ */ new DataView(/* @__PURE__ */
 
 export function readRowNumber(source: RowSource): number {
   const { bytes, at } = source;
-  if (bytes[at] !== CBOR_DOUBLE) return readRowInteger(source);
-  source.at += 9;
-  if (source.at > bytes.length) throw damaged(source, "a number");
-  doubleView.setUint32(0, unsignedAt(bytes, at + 1));
-  doubleView.setUint32(4, unsignedAt(bytes, at + 5));
+  const head = bytes[at]!;
+  // The usual forms of a positive integer first: in the head itself, or in the one, two or four bytes after it.
+  const size = head < 24 ? 0 : head <= 26 ? 1 << (head - 24) : head === CBOR_DOUBLE ? 8 : -1;
+  if (size < 0) return readRowInteger(source);
+  source.at = at + 1 + size;
+  if (at + size >= bytes.length) throw damaged(source, "a number");
+  if (size < 4) return size === 0 ? head : size === 1 ? bytes[at + 1]! : (bytes[at + 1]! << 8) | bytes[at + 2]!;
+  const word = (bytes[at + 1]! << 24) | (bytes[at + 2]! << 16) | (bytes[at + 3]! << 8) | bytes[at + 4]!;
+  if (size === 4) return word >>> 0;
+  doubleView.setInt32(0, word);
+  doubleView.setInt32(4, (bytes[at + 5]! << 24) | (bytes[at + 6]! << 16) | (bytes[at + 7]! << 8) | bytes[at + 8]!);
   return doubleView.getFloat64(0);
 }
 

@@ -2,7 +2,7 @@
 import { state } from "../../../runtime/buffers.js";
 import { describe, invalidValue } from "../../../runtime/errors.js";
 import { nativeText } from "../../../runtime/text/native.js";
-import { hostDecoder, readCodePoint, SHORT_TEXT, unitList } from "../../../runtime/text/read.js";
+import { hostDecoder, readCodePoint, SHORT_TEXT, unitList, units, unitsToText } from "../../../runtime/text/read.js";
 import { hostEncoder, textTooLong } from "../../../runtime/text/write.js";
 import type { Described } from "../../../runtime/types.js";
 import { CBOR_TEXT } from "../cbor/heads.js";
@@ -77,13 +77,20 @@ export function putUtf8(bytes: Uint8Array, at: number, text: string): number {
 }
 
 export function readRowText(source: RowSource): string {
-  const size = readSize(source, CBOR_TEXT, "text");
-  const { bytes, at } = source;
+  const { bytes } = source;
+  let at = source.at + 1;
+  let size = bytes[at - 1]! - CBOR_TEXT;
+  // Unless the head itself holds the size.
+  if (!(size >= 0 && size < 24 && at + size <= bytes.length)) {
+    size = readSize(source, CBOR_TEXT, "text");
+    at = source.at;
+  }
   source.at = at + size;
   if (size <= (nativeText ? 24 : SHORT_TEXT)) {
     let bits = 0;
     for (let position = 0; position < size; position++) bits |= bytes[at + position]!;
-    if (bits < 0x80) return asciiText(bytes, at, size);
+    const text = bits < 0x80 ? asciiText(bytes, at, size) : alphabetText(bytes, at, at + size);
+    if (text !== null) return text;
   }
   return utf8Text(source, at);
 }
@@ -105,9 +112,21 @@ export function asciiText(b: Uint8Array, i: number, size: number): string {
   }
   // Joining gives a flat string up to twelve units, and a pair of pointers from there on.
   if (size <= 12) return asciiText(b, i, 8) + asciiText(b, i + 8, size - 8);
-  const units = unitList(size);
-  for (let position = 0; position < size; position++) units[position] = b[i + position]!;
-  return text.apply(null, units);
+  const list = unitList(size);
+  for (let position = 0; position < size; position++) list[position] = b[i + position]!;
+  return text.apply(null, list);
+}
+
+/** Short text whose characters have one or two bytes, as those of most alphabets do. Null for all other bytes. */
+export function alphabetText(bytes: Uint8Array, start: number, end: number): string | null {
+  let count = 0;
+  for (let at = start; at < end; count++) {
+    const lead = bytes[at++]!;
+    if (lead < 0x80) units[count] = lead;
+    else if (lead < 0xc2 || lead > 0xdf || at === end || bytes[at]! >> 6 !== 2) return null;
+    else units[count] = ((lead & 0x1f) << 6) | (bytes[at++]! & 0x3f);
+  }
+  return unitsToText(count);
 }
 
 /** The text from `start` up to where the source stands. */
