@@ -9,18 +9,19 @@
 import {
   absentField, checkBetween, checkFolded, checkKeyedText, checkSource, checkTextSize, clipBound, closedObject,
   compareFloats, compareText, compiledTable, copyInto, copyOf, cutFloat, cutInteger, cutText, $digitWord,
-  encodeByCopy, float$write, foldCase, $HUNDREDS, indexQueries, int$read, int$readDescending, int$write, integerFault,
-  invalidValue, isWithoutValues, keyPrefix, keyRange, keyRanges, liveQueries, nextField, openSchema, $PAIRS,
-  readFloat, readMapSize, readRowNumber, readRowText, refuseValue, rowChanges, sameValue, $scratch, skipItem,
-  startField, startMap, $state, storedTable, tableUpkeep, takeScratch, text$read, text$write, text$writeNocase,
-  textStartsWith, textTooLong, trailingBytes, unexpected, unlessNull, unreadable, valuesFormats, $VIEW, writeFloat,
-  writeRowInteger, writeRowNumber, writeRowText, writeText, wrongTable,
+  encodeByCopy, float$write, float$writeDescending, foldCase, $HUNDREDS, indexQueries, int$read, int$readDescending,
+  int$write, int$writeDescending, integerFault, invalidValue, $isOwnProperty, isPlain, isWithoutValues, keyPrefix,
+  keyRange, keyRanges, liveQueries, nextField, openDraft, openSchema, $PAIRS, rangeAfter, readFloat, readMapSize,
+  readRowNumber, readRowText, refuseValue, rowChanges, sameValue, $scratch, skipItem, startField, startMap, $state,
+  storedTable, tableUpkeep, takeScratch, text$read, text$write, text$writeNocase, textStartsWith, textTooLong,
+  trailingBytes, unexpected, unlessNull, unreadable, valuesFormats, $VIEW, writeFloat, writeRowInteger,
+  writeRowNumber, writeRowText, writeText, wrongTable,
 } from "./runtime.js";
 // prettier-ignore
 import type {
-  CallScope, ColumnInfo, CompiledTable, FieldInfo, FieldLayout, IndexCodec, IndexInfo, IndexQueries, LiveQueries,
-  NamedInput, NamedRow, OpenTablesOptions, RowSource, RowTarget, StoredTable, TableCodecs, TableInfo, TableStore,
-  TableUpkeep, Target, View, WithReadonlyLists,
+  CallScope, ColumnInfo, CompiledTable, FieldInfo, FieldLayout, Fields, IndexCodec, IndexInfo, IndexQueries, KeyRange,
+  LiveQueries, NamedInput, NamedRow, OpenTablesOptions, RowSource, RowTarget, StoredTable, TableCodecs, TableInfo,
+  TableStore, TableUpkeep, Target, View, WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
 export { encodeMany, KeyError, TableError } from "./runtime.js";
@@ -36,7 +37,7 @@ export type {
 } from "./runtime.js";
 // prettier-ignore
 // A constant of this file's own is faster than an imported one.
-const digitWord = $digitWord, HUNDREDS = $HUNDREDS, PAIRS = $PAIRS, scratch = $scratch, state = $state, VIEW: typeof $VIEW = $VIEW;
+const digitWord = $digitWord, HUNDREDS = $HUNDREDS, isOwnProperty = $isOwnProperty, PAIRS = $PAIRS, scratch = $scratch, state = $state, VIEW: typeof $VIEW = $VIEW;
 
 // prettier-ignore
 /** `index Cities = 1` */
@@ -52,7 +53,7 @@ const Cities$key: IndexCodec<Cities$key, "Cities", 1, ["id"]> = {
   encode: (key) => copyOf(scratch, Cities$key$encodeInto(key, scratch, 0)),
   decode: (bytes) => Cities$key$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Cities$key$info, columns),
-  range: (where?: unknown, page?: unknown) => keyRange(Cities$key$info, where, page),
+  range: (where?: unknown, page?: unknown) => Cities$key$range(where as Fields, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Cities$key$info, where, page),
 };
 
@@ -82,7 +83,7 @@ const Cities$country: IndexCodec<Cities$country, "Cities.country", 2, ["country"
   encode: (key) => takeScratch(Cities$country$encodeInto(key, scratch, 0)),
   decode: (bytes) => Cities$country$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Cities$country$info, columns),
-  range: (where?: unknown, page?: unknown) => keyRange(Cities$country$info, where, page),
+  range: (where?: unknown, page?: unknown) => Cities$country$range(where as Fields, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Cities$country$info, where, page),
 };
 
@@ -108,7 +109,7 @@ const Cities$name: IndexCodec<Cities$name, "Cities.name", 3, ["name", "populatio
   encode: (key) => takeScratch(Cities$name$encodeInto(key, scratch, 0)),
   decode: (bytes) => Cities$name$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Cities$name$info, columns),
-  range: (where?: unknown, page?: unknown) => keyRange(Cities$name$info, where, page),
+  range: (where?: unknown, page?: unknown) => Cities$name$range(where as Fields, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Cities$name$info, where, page),
 };
 
@@ -134,7 +135,7 @@ const Cities$latitude: IndexCodec<Cities$latitude, "Cities.latitude", 4, ["latit
   encode: (key) => copyOf(scratch, Cities$latitude$encodeInto(key, scratch, 0)),
   decode: (bytes) => Cities$latitude$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Cities$latitude$info, columns),
-  range: (where?: unknown, page?: unknown) => keyRange(Cities$latitude$info, where, page),
+  range: (where?: unknown, page?: unknown) => Cities$latitude$range(where as Fields, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Cities$latitude$info, where, page),
 };
 
@@ -323,6 +324,17 @@ function Cities$key$compare(a: Cities$key, b: Cities$key): number {
 }
 
 // prettier-ignore
+function Cities$key$range(where: Fields, page: unknown): KeyRange {
+  if (!isPlain(where)) return keyRange(Cities$key$info, where, page);
+  let count = 0;
+  for (const name in where)
+    if (name !== Cities$key$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Cities$key$info, where, page);
+  if (count === 0) return keyRange(Cities$key$info, where, page);
+  const draft = openDraft(Cities$key$info.table);
+  return rangeAfter(draft, Cities$key$info, Cities$key$id, where.id, true, page)!;
+}
+
+// prettier-ignore
 const Cities$key$id: ColumnInfo = {
     index: "Cities", name: "id", expected: "an integer from 1 to 99999999", write: int$write, args: [1, 99999999],
     checkArgs: checkBetween, cut: cutInteger,
@@ -448,13 +460,26 @@ function Cities$country$compare(a: Cities$country, b: Cities$country): number {
 }
 
 // prettier-ignore
+function Cities$country$range(where: Fields, page: unknown): KeyRange {
+  if (!isPlain(where)) return keyRange(Cities$country$info, where, page);
+  let count = 0;
+  for (const name in where)
+    if (name !== Cities$country$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Cities$country$info, where, page);
+  if (count === 0) return keyRange(Cities$country$info, where, page);
+  const draft = openDraft(Cities$country$info.table);
+  return rangeAfter(draft, Cities$country$info, Cities$country$country, where.country, count === 1, page) ??
+    rangeAfter(draft, Cities$country$info, Cities$country$population, where.population, count === 2, page) ??
+    rangeAfter(draft, Cities$country$info, Cities$country$id, where.id, true, page)!;
+}
+
+// prettier-ignore
 const Cities$country$country: ColumnInfo = {
     index: "Cities.country", name: "country", expected: "text of at most 2 bytes", write: text$write, args: [2],
     checkArgs: checkTextSize, cut: cutText, startsWith: textStartsWith,
   },
   Cities$country$population: ColumnInfo = {
-    index: "Cities.country", name: "population", expected: "an integer from 0 to 99999999", descending: true, write: int$write,
-    args: [0, 99999999], checkArgs: checkBetween, cut: cutInteger,
+    index: "Cities.country", name: "population", expected: "an integer from 0 to 99999999", descending: true,
+    write: int$writeDescending, args: [0, 99999999], checkArgs: checkBetween, cut: cutInteger,
   },
   Cities$country$id: ColumnInfo = {
     index: "Cities.country", name: "id", expected: "an integer from 1 to 99999999", write: int$write, args: [1, 99999999],
@@ -586,12 +611,25 @@ function Cities$name$compare(a: Cities$name, b: Cities$name): number {
 }
 
 // prettier-ignore
+function Cities$name$range(where: Fields, page: unknown): KeyRange {
+  if (!isPlain(where)) return keyRange(Cities$name$info, where, page);
+  let count = 0;
+  for (const name in where)
+    if (name !== Cities$name$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Cities$name$info, where, page);
+  if (count === 0) return keyRange(Cities$name$info, where, page);
+  const draft = openDraft(Cities$name$info.table);
+  return rangeAfter(draft, Cities$name$info, Cities$name$name, where.name, count === 1, page) ??
+    rangeAfter(draft, Cities$name$info, Cities$name$population, where.population, count === 2, page) ??
+    rangeAfter(draft, Cities$name$info, Cities$name$id, where.id, true, page)!;
+}
+
+// prettier-ignore
 const Cities$name$name: ColumnInfo = {
     index: "Cities.name", name: "name", expected: "text of at most 200 bytes", write: text$writeNocase, args: [200],
     checkArgs: checkTextSize, cut: cutText, startsWith: textStartsWith,
   },
   Cities$name$population: ColumnInfo = {
-    index: "Cities.name", name: "population", expected: "an integer from 0 to 99999999", descending: true, write: int$write,
+    index: "Cities.name", name: "population", expected: "an integer from 0 to 99999999", descending: true, write: int$writeDescending,
     args: [0, 99999999], checkArgs: checkBetween, cut: cutInteger,
   },
   Cities$name$id: ColumnInfo = {
@@ -690,7 +728,20 @@ function Cities$latitude$compare(a: Cities$latitude, b: Cities$latitude): number
 }
 
 // prettier-ignore
-const Cities$latitude$latitude: ColumnInfo = { index: "Cities.latitude", name: "latitude", expected: "a number", descending: true, write: float$write, cut: cutFloat },
+function Cities$latitude$range(where: Fields, page: unknown): KeyRange {
+  if (!isPlain(where)) return keyRange(Cities$latitude$info, where, page);
+  let count = 0;
+  for (const name in where)
+    if (name !== Cities$latitude$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Cities$latitude$info, where, page);
+  if (count === 0) return keyRange(Cities$latitude$info, where, page);
+  const draft = openDraft(Cities$latitude$info.table);
+  return rangeAfter(draft, Cities$latitude$info, Cities$latitude$latitude, where.latitude, count === 1, page) ??
+    rangeAfter(draft, Cities$latitude$info, Cities$latitude$longitude, where.longitude, count === 2, page) ??
+    rangeAfter(draft, Cities$latitude$info, Cities$latitude$id, where.id, true, page)!;
+}
+
+// prettier-ignore
+const Cities$latitude$latitude: ColumnInfo = { index: "Cities.latitude", name: "latitude", expected: "a number", descending: true, write: float$writeDescending, cut: cutFloat },
   Cities$latitude$longitude: ColumnInfo = { index: "Cities.latitude", name: "longitude", expected: "a number", write: float$write, cut: cutFloat },
   Cities$latitude$id: ColumnInfo = {
     index: "Cities.latitude", name: "id", expected: "an integer from 1 to 99999999", write: int$write, args: [1, 99999999],

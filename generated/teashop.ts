@@ -9,19 +9,20 @@
 import {
   absentField, checkCasefolded, checkKeyedText, checkRowDecimal, checkRowList, checkRowText, checkSource,
   closedObject, closeMap, compareFolded, compareText, compiledTable, copyInto, copyOf, cutAt, cutInteger, cutText,
-  $digitWord, encodeByCopy, $HUNDREDS, indexQueries, int$read, int$readDescending, int$write, integerFault,
-  invalidValue, isAmong, $isSafeInteger, keyPrefix, keyRange, keyRanges, leaveOutNull, liveQueries, nextField,
-  openMap, openSchema, $PAIRS, readMapSize, readRowBool, readRowDecimal, readRowList, readRowNumber, readRowText,
-  readRowTimestamp, refuseValue, refuseValues, rowChanges, $scratch, skipItem, startField, startList, startMap,
-  $state, tableUpkeep, takeScratch, text$read, text$write, text$writeCasefold, textStartsWith, timeOf,
-  timestamp$write, trailingBytes, uniqueQueries, unlessNull, $UNNUMBERED, unreadable, valuesInList, $VIEW,
-  writeFolded, writeRowBool, writeRowInteger, writeRowText, writeText, wrongTable,
+  $digitWord, encodeByCopy, $HUNDREDS, indexQueries, int$put, int$putDescending, int$read, int$readDescending,
+  int$write, integerFault, invalidValue, isAmong, $isOwnProperty, isPlain, $isSafeInteger, keyPrefix, keyRange,
+  keyRanges, leaveOutNull, liveQueries, nextField, openDraft, openMap, openSchema, $PAIRS, rangeAfter, readMapSize,
+  readRowBool, readRowDecimal, readRowList, readRowNumber, readRowText, readRowTimestamp, refuseValue, refuseValues,
+  rowChanges, $scratch, skipItem, startField, startList, startMap, $state, tableUpkeep, takeScratch, text$read,
+  text$write, text$writeCasefold, textStartsWith, timeOf, timestamp$write, timestamp$writeDescending, trailingBytes,
+  uniqueQueries, unlessNull, $UNNUMBERED, unreadable, valuesInList, $VIEW, writeFolded, writeRowBool, writeRowInteger,
+  writeRowText, writeText, wrongTable,
 } from "./runtime.js";
 // prettier-ignore
 import type {
-  CallScope, ColumnInfo, CompiledTable, FieldInfo, FieldLayout, IndexCodec, IndexInfo, IndexQueries, LiveQueries,
-  ObjectIn, RowSource, RowTarget, TableCodecs, TableInfo, TableStore, TableUpkeep, Target, UniqueQueries, View,
-  WithReadonlyLists,
+  CallScope, ColumnInfo, CompiledTable, FieldInfo, FieldLayout, Fields, IndexCodec, IndexInfo, IndexQueries, KeyRange,
+  LiveQueries, ObjectIn, RowSource, RowTarget, TableCodecs, TableInfo, TableStore, TableUpkeep, Target, UniqueQueries,
+  View, WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
 export { encodeMany, KeyError, TableError } from "./runtime.js";
@@ -37,7 +38,7 @@ export type {
 } from "./runtime.js";
 // prettier-ignore
 // A constant of this file's own is faster than an imported one.
-const digitWord = $digitWord, HUNDREDS = $HUNDREDS, isSafeInteger = $isSafeInteger, PAIRS = $PAIRS, scratch = $scratch, state = $state, UNNUMBERED = $UNNUMBERED, VIEW: typeof $VIEW = $VIEW;
+const digitWord = $digitWord, HUNDREDS = $HUNDREDS, isOwnProperty = $isOwnProperty, isSafeInteger = $isSafeInteger, PAIRS = $PAIRS, scratch = $scratch, state = $state, UNNUMBERED = $UNNUMBERED, VIEW: typeof $VIEW = $VIEW;
 
 // prettier-ignore
 /** `index Customers = 1` */
@@ -53,7 +54,7 @@ const Customers$key: IndexCodec<Customers$key, "Customers", 1, ["id"]> = {
   encode: (key) => copyOf(scratch, Customers$key$encodeInto(key, scratch, 0)),
   decode: (bytes) => Customers$key$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Customers$key$info, columns),
-  range: (where?: unknown, page?: unknown) => keyRange(Customers$key$info, where, page),
+  range: (where?: unknown, page?: unknown) => Customers$key$range(where as Fields, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Customers$key$info, where, page),
 };
 
@@ -71,7 +72,7 @@ const Customers$email: IndexCodec<Customers$email, "Customers.email", 2, ["email
   encode: (key) => takeScratch(Customers$email$encodeInto(key, scratch, 0)),
   decode: (bytes) => Customers$email$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Customers$email$info, columns),
-  range: (where?: unknown, page?: unknown) => keyRange(Customers$email$info, where, page),
+  range: (where?: unknown, page?: unknown) => Customers$email$range(where as Fields, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Customers$email$info, where, page),
 };
 
@@ -115,7 +116,7 @@ const Orders$key: IndexCodec<Orders$key, "Orders", 3, ["id"]> = {
   encode: (key) => copyOf(scratch, Orders$key$encodeInto(key, scratch, 0)),
   decode: (bytes) => Orders$key$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Orders$key$info, columns),
-  range: (where?: unknown, page?: unknown) => keyRange(Orders$key$info, where, page),
+  range: (where?: unknown, page?: unknown) => Orders$key$range(where as Fields, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Orders$key$info, where, page),
 };
 
@@ -137,7 +138,7 @@ const Orders$customer: IndexCodec<Orders$customer, "Orders.customer", 4, ["custo
   encode: (key) => copyOf(scratch, Orders$customer$encodeInto(key, scratch, 0)),
   decode: (bytes) => Orders$customer$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Orders$customer$info, columns),
-  range: (where?: unknown, page?: unknown) => keyRange(Orders$customer$info, where, page),
+  range: (where?: unknown, page?: unknown) => Orders$customer$range(where as Fields, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Orders$customer$info, where, page),
 };
 
@@ -157,7 +158,7 @@ const Orders$sku: IndexCodec<Orders$sku, "Orders.sku", 5, ["sku", "id"], "sku"> 
   encode: (key) => takeScratch(Orders$sku$encodeInto(key, scratch, 0)),
   decode: (bytes) => Orders$sku$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Orders$sku$info, columns),
-  range: (where?: unknown, page?: unknown) => keyRange(Orders$sku$info, where, page),
+  range: (where?: unknown, page?: unknown) => Orders$sku$range(where as Fields, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Orders$sku$info, where, page),
 };
 
@@ -177,7 +178,7 @@ const Orders$waiting: IndexCodec<Orders$waiting, "Orders.waiting", 6, ["placedAt
   encode: (key) => copyOf(scratch, Orders$waiting$encodeInto(key, scratch, 0)),
   decode: (bytes) => Orders$waiting$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Orders$waiting$info, columns),
-  range: (where?: unknown, page?: unknown) => keyRange(Orders$waiting$info, where, page),
+  range: (where?: unknown, page?: unknown) => Orders$waiting$range(where as Fields, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Orders$waiting$info, where, page),
 };
 
@@ -235,7 +236,7 @@ const Jobs$key: IndexCodec<Jobs$key, "Jobs", 7, ["order"]> = {
   encode: (key) => copyOf(scratch, Jobs$key$encodeInto(key, scratch, 0)),
   decode: (bytes) => Jobs$key$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Jobs$key$info, columns),
-  range: (where?: unknown, page?: unknown) => keyRange(Jobs$key$info, where, page),
+  range: (where?: unknown, page?: unknown) => Jobs$key$range(where as Fields, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Jobs$key$info, where, page),
 };
 
@@ -253,7 +254,7 @@ const Jobs$unclaimed: IndexCodec<Jobs$unclaimed, "Jobs.unclaimed", 8, ["order"]>
   encode: (key) => copyOf(scratch, Jobs$unclaimed$encodeInto(key, scratch, 0)),
   decode: (bytes) => Jobs$unclaimed$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Jobs$unclaimed$info, columns),
-  range: (where?: unknown, page?: unknown) => keyRange(Jobs$unclaimed$info, where, page),
+  range: (where?: unknown, page?: unknown) => Jobs$unclaimed$range(where as Fields, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Jobs$unclaimed$info, where, page),
 };
 
@@ -303,7 +304,7 @@ const Categories$key: IndexCodec<Categories$key, "Categories", 9, ["id"]> = {
   encode: (key) => copyOf(scratch, Categories$key$encodeInto(key, scratch, 0)),
   decode: (bytes) => Categories$key$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Categories$key$info, columns),
-  range: (where?: unknown, page?: unknown) => keyRange(Categories$key$info, where, page),
+  range: (where?: unknown, page?: unknown) => Categories$key$range(where as Fields, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Categories$key$info, where, page),
 };
 
@@ -323,7 +324,7 @@ const Categories$parent: IndexCodec<Categories$parent, "Categories.parent", 10, 
   encode: (key) => copyOf(scratch, Categories$parent$encodeInto(key, scratch, 0)),
   decode: (bytes) => Categories$parent$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Categories$parent$info, columns),
-  range: (where?: unknown, page?: unknown) => keyRange(Categories$parent$info, where, page),
+  range: (where?: unknown, page?: unknown) => Categories$parent$range(where as Fields, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Categories$parent$info, where, page),
 };
 
@@ -519,6 +520,17 @@ function Customers$key$compare(a: Customers$key, b: Customers$key): number {
 }
 
 // prettier-ignore
+function Customers$key$range(where: Fields, page: unknown): KeyRange {
+  if (!isPlain(where)) return keyRange(Customers$key$info, where, page);
+  let count = 0;
+  for (const name in where)
+    if (name !== Customers$key$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Customers$key$info, where, page);
+  if (count === 0) return keyRange(Customers$key$info, where, page);
+  const draft = openDraft(Customers$key$info.table);
+  return rangeAfter(draft, Customers$key$info, Customers$key$id, where.id, true, page)!;
+}
+
+// prettier-ignore
 const Customers$key$id: ColumnInfo = { index: "Customers", name: "id", expected: "a safe integer", write: int$write, cut: cutInteger },
   Customers$key$info: IndexInfo = { name: "Customers", table: [0x01], decode: Customers$key$decodeFrom, columns: [Customers$key$id] };
 
@@ -567,6 +579,17 @@ function Customers$email$compare(a: Customers$email, b: Customers$email): number
   if (typeof $email$b !== "string") throw invalidValue(Customers$email$email, $email$b);
   const order = compareFolded($email$a, $email$b);
   return order === 0 ? 0 : order < 0 ? -1 : 1;
+}
+
+// prettier-ignore
+function Customers$email$range(where: Fields, page: unknown): KeyRange {
+  if (!isPlain(where)) return keyRange(Customers$email$info, where, page);
+  let count = 0;
+  for (const name in where)
+    if (name !== Customers$email$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Customers$email$info, where, page);
+  if (count === 0) return keyRange(Customers$email$info, where, page);
+  const draft = openDraft(Customers$email$info.table);
+  return rangeAfter(draft, Customers$email$info, Customers$email$email, where.email, true, page)!;
 }
 
 // prettier-ignore
@@ -665,6 +688,17 @@ function Orders$key$compare(a: Orders$key, b: Orders$key): number {
 }
 
 // prettier-ignore
+function Orders$key$range(where: Fields, page: unknown): KeyRange {
+  if (!isPlain(where)) return keyRange(Orders$key$info, where, page);
+  let count = 0;
+  for (const name in where)
+    if (name !== Orders$key$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Orders$key$info, where, page);
+  if (count === 0) return keyRange(Orders$key$info, where, page);
+  const draft = openDraft(Orders$key$info.table);
+  return rangeAfter(draft, Orders$key$info, Orders$key$id, where.id, true, page)!;
+}
+
+// prettier-ignore
 const Orders$key$id: ColumnInfo = { index: "Orders", name: "id", expected: "a safe integer", write: int$write, cut: cutInteger },
   Orders$key$info: IndexInfo = { name: "Orders", table: [0x03], decode: Orders$key$decodeFrom, columns: [Orders$key$id] };
 
@@ -684,88 +718,11 @@ function Orders$customer$encodeInto(key: Orders$customer, target: Target, offset
     return copyInto(scratch, Orders$customer$encodeInto({ customer: $customer, placedAt: $placedAt, id: $id }, scratch, 0), "Orders.customer", target, offset);
   view.setUint8(at++, 0x04); // table 4
   // customer: int
-  {
-    let magnitude = $customer, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
-    if ($customer < 0) { magnitude = -$customer; mask = -1; shift = 0xd5 << 24; }
-    if (magnitude < 1e8) head = magnitude & 0x7ffffff;
-    else {
-      head = (magnitude * 1e-8) & 0x7ffffff;
-      tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
-      if (tail !== 0) more = 1;
-      shift += 4 << 24;
-    }
-    if (head < 1e4) {
-      digits = PAIRS[head]! | more;
-      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
-      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
-      else view.setUint8(at++, 0x15); // zero
-    } else {
-      digits = digitWord(head) | more;
-      if (head < 1e6) { view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); at += 4; } // tag, 3 digits
-      else { view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); view.setInt32(at + 1, (digits + 0x01010100) ^ mask); at += 5; } // tag, 4 digits
-    }
-    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
-    if ((digits & 0xff) === 0 && digits !== 0) {
-      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
-      view.setUint8(at - 1, digits ^ mask); // mark the last one left
-    }
-  }
+  at = int$put(view, at, $customer);
   // placedAt: timestamp desc
-  {
-    let magnitude = $placedAt$checked, mask = -1, shift = 0, head: number, tail = 0, more = 0, digits = 0;
-    if ($placedAt$checked < 0) { magnitude = -$placedAt$checked; mask = 0; shift = 0xd5 << 24; }
-    if (magnitude < 1e8) head = magnitude & 0x7ffffff;
-    else {
-      head = (magnitude * 1e-8) & 0x7ffffff;
-      tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
-      if (tail !== 0) more = 1;
-      shift += 4 << 24;
-    }
-    if (head < 1e4) {
-      digits = PAIRS[head]! | more;
-      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
-      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
-      else view.setUint8(at++, 0xea); // zero
-    } else {
-      digits = digitWord(head) | more;
-      if (head < 1e6) { view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); at += 4; } // tag, 3 digits
-      else { view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); view.setInt32(at + 1, (digits + 0x01010100) ^ mask); at += 5; } // tag, 4 digits
-    }
-    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
-    if ((digits & 0xff) === 0 && digits !== 0) {
-      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
-      view.setUint8(at - 1, digits ^ mask); // mark the last one left
-    }
-  }
+  at = int$putDescending(view, at, $placedAt$checked);
   // id: int
-  {
-    let magnitude = $id, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
-    if ($id < 0) { magnitude = -$id; mask = -1; shift = 0xd5 << 24; }
-    if (magnitude < 1e8) head = magnitude & 0x7ffffff;
-    else {
-      head = (magnitude * 1e-8) & 0x7ffffff;
-      tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
-      if (tail !== 0) more = 1;
-      shift += 4 << 24;
-    }
-    if (head < 1e4) {
-      digits = PAIRS[head]! | more;
-      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
-      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
-      else view.setUint8(at++, 0x15); // zero
-    } else {
-      digits = digitWord(head) | more;
-      const fourth = (999999 - head) >>> 31;
-      view.setUint8(at, ((shift >> 24) + fourth + 0x1a) ^ mask); // tag
-      view.setInt32(at + 1, ((digits + 0x01010100) << (8 - 8 * fourth)) ^ mask); // 3 or 4 digits
-      at += 4 + fourth;
-    }
-    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
-    if ((digits & 0xff) === 0 && digits !== 0) {
-      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
-      view.setUint8(at - 1, digits ^ mask); // mark the last one left
-    }
-  }
+  at = int$put(view, at, $id);
   return at;
 }
 
@@ -822,8 +779,24 @@ function Orders$customer$compare(a: Orders$customer, b: Orders$customer): number
 }
 
 // prettier-ignore
+function Orders$customer$range(where: Fields, page: unknown): KeyRange {
+  if (!isPlain(where)) return keyRange(Orders$customer$info, where, page);
+  let count = 0;
+  for (const name in where)
+    if (name !== Orders$customer$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Orders$customer$info, where, page);
+  if (count === 0) return keyRange(Orders$customer$info, where, page);
+  const draft = openDraft(Orders$customer$info.table);
+  return rangeAfter(draft, Orders$customer$info, Orders$customer$customer, where.customer, count === 1, page) ??
+    rangeAfter(draft, Orders$customer$info, Orders$customer$placedAt, where.placedAt, count === 2, page) ??
+    rangeAfter(draft, Orders$customer$info, Orders$customer$id, where.id, true, page)!;
+}
+
+// prettier-ignore
 const Orders$customer$customer: ColumnInfo = { index: "Orders.customer", name: "customer", expected: "a safe integer", write: int$write, cut: cutInteger },
-  Orders$customer$placedAt: ColumnInfo = { index: "Orders.customer", name: "placedAt", expected: "a valid Date", descending: true, write: timestamp$write, cut: cutAt },
+  Orders$customer$placedAt: ColumnInfo = {
+    index: "Orders.customer", name: "placedAt", expected: "a valid Date", descending: true, write: timestamp$writeDescending,
+    cut: cutAt,
+  },
   Orders$customer$id: ColumnInfo = { index: "Orders.customer", name: "id", expected: "a safe integer", write: int$write, cut: cutInteger },
   Orders$customer$info: IndexInfo = {
     name: "Orders.customer", table: [0x04], decode: Orders$customer$decodeFrom,
@@ -848,34 +821,7 @@ function Orders$sku$encodeInto(key: Orders$sku, target: Target, offset?: number)
   // sku: text
   at = writeText(view, at, $sku, $sku.length, 0, Orders$sku$sku);
   // id: int
-  {
-    let magnitude = $id, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
-    if ($id < 0) { magnitude = -$id; mask = -1; shift = 0xd5 << 24; }
-    if (magnitude < 1e8) head = magnitude & 0x7ffffff;
-    else {
-      head = (magnitude * 1e-8) & 0x7ffffff;
-      tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
-      if (tail !== 0) more = 1;
-      shift += 4 << 24;
-    }
-    if (head < 1e4) {
-      digits = PAIRS[head]! | more;
-      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
-      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
-      else view.setUint8(at++, 0x15); // zero
-    } else {
-      digits = digitWord(head) | more;
-      const fourth = (999999 - head) >>> 31;
-      view.setUint8(at, ((shift >> 24) + fourth + 0x1a) ^ mask); // tag
-      view.setInt32(at + 1, ((digits + 0x01010100) << (8 - 8 * fourth)) ^ mask); // 3 or 4 digits
-      at += 4 + fourth;
-    }
-    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
-    if ((digits & 0xff) === 0 && digits !== 0) {
-      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
-      view.setUint8(at - 1, digits ^ mask); // mark the last one left
-    }
-  }
+  at = int$put(view, at, $id);
   return at;
 }
 
@@ -915,6 +861,18 @@ function Orders$sku$compare(a: Orders$sku, b: Orders$sku): number {
 }
 
 // prettier-ignore
+function Orders$sku$range(where: Fields, page: unknown): KeyRange {
+  if (!isPlain(where)) return keyRange(Orders$sku$info, where, page);
+  let count = 0;
+  for (const name in where)
+    if (name !== Orders$sku$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Orders$sku$info, where, page);
+  if (count === 0) return keyRange(Orders$sku$info, where, page);
+  const draft = openDraft(Orders$sku$info.table);
+  return rangeAfter(draft, Orders$sku$info, Orders$sku$sku, where.sku, count === 1, page) ??
+    rangeAfter(draft, Orders$sku$info, Orders$sku$id, where.id, true, page)!;
+}
+
+// prettier-ignore
 const Orders$sku$sku: ColumnInfo = { index: "Orders.sku", name: "sku", expected: "text", write: text$write, cut: cutText, startsWith: textStartsWith },
   Orders$sku$id: ColumnInfo = { index: "Orders.sku", name: "id", expected: "a safe integer", write: int$write, cut: cutInteger },
   Orders$sku$info: IndexInfo = { name: "Orders.sku", table: [0x05], decode: Orders$sku$decodeFrom, columns: [Orders$sku$sku, Orders$sku$id] };
@@ -934,61 +892,9 @@ function Orders$waiting$encodeInto(key: Orders$waiting, target: Target, offset?:
     return copyInto(scratch, Orders$waiting$encodeInto({ placedAt: $placedAt, id: $id }, scratch, 0), "Orders.waiting", target, offset);
   view.setUint8(at++, 0x06); // table 6
   // placedAt: timestamp
-  {
-    let magnitude = $placedAt$checked, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
-    if ($placedAt$checked < 0) { magnitude = -$placedAt$checked; mask = -1; shift = 0xd5 << 24; }
-    if (magnitude < 1e8) head = magnitude & 0x7ffffff;
-    else {
-      head = (magnitude * 1e-8) & 0x7ffffff;
-      tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
-      if (tail !== 0) more = 1;
-      shift += 4 << 24;
-    }
-    if (head < 1e4) {
-      digits = PAIRS[head]! | more;
-      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
-      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
-      else view.setUint8(at++, 0x15); // zero
-    } else {
-      digits = digitWord(head) | more;
-      if (head < 1e6) { view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); at += 4; } // tag, 3 digits
-      else { view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); view.setInt32(at + 1, (digits + 0x01010100) ^ mask); at += 5; } // tag, 4 digits
-    }
-    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
-    if ((digits & 0xff) === 0 && digits !== 0) {
-      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
-      view.setUint8(at - 1, digits ^ mask); // mark the last one left
-    }
-  }
+  at = int$put(view, at, $placedAt$checked);
   // id: int
-  {
-    let magnitude = $id, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
-    if ($id < 0) { magnitude = -$id; mask = -1; shift = 0xd5 << 24; }
-    if (magnitude < 1e8) head = magnitude & 0x7ffffff;
-    else {
-      head = (magnitude * 1e-8) & 0x7ffffff;
-      tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
-      if (tail !== 0) more = 1;
-      shift += 4 << 24;
-    }
-    if (head < 1e4) {
-      digits = PAIRS[head]! | more;
-      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
-      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
-      else view.setUint8(at++, 0x15); // zero
-    } else {
-      digits = digitWord(head) | more;
-      const fourth = (999999 - head) >>> 31;
-      view.setUint8(at, ((shift >> 24) + fourth + 0x1a) ^ mask); // tag
-      view.setInt32(at + 1, ((digits + 0x01010100) << (8 - 8 * fourth)) ^ mask); // 3 or 4 digits
-      at += 4 + fourth;
-    }
-    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
-    if ((digits & 0xff) === 0 && digits !== 0) {
-      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
-      view.setUint8(at - 1, digits ^ mask); // mark the last one left
-    }
-  }
+  at = int$put(view, at, $id);
   return at;
 }
 
@@ -1030,6 +936,18 @@ function Orders$waiting$compare(a: Orders$waiting, b: Orders$waiting): number {
   if (!isSafeInteger($id$b)) throw invalidValue(Orders$waiting$id, $id$b);
   order = $id$a - $id$b;
   return order === 0 ? 0 : order < 0 ? -1 : 1;
+}
+
+// prettier-ignore
+function Orders$waiting$range(where: Fields, page: unknown): KeyRange {
+  if (!isPlain(where)) return keyRange(Orders$waiting$info, where, page);
+  let count = 0;
+  for (const name in where)
+    if (name !== Orders$waiting$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Orders$waiting$info, where, page);
+  if (count === 0) return keyRange(Orders$waiting$info, where, page);
+  const draft = openDraft(Orders$waiting$info.table);
+  return rangeAfter(draft, Orders$waiting$info, Orders$waiting$placedAt, where.placedAt, count === 1, page) ??
+    rangeAfter(draft, Orders$waiting$info, Orders$waiting$id, where.id, true, page)!;
 }
 
 // prettier-ignore
@@ -1129,6 +1047,17 @@ function Jobs$key$compare(a: Jobs$key, b: Jobs$key): number {
 }
 
 // prettier-ignore
+function Jobs$key$range(where: Fields, page: unknown): KeyRange {
+  if (!isPlain(where)) return keyRange(Jobs$key$info, where, page);
+  let count = 0;
+  for (const name in where)
+    if (name !== Jobs$key$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Jobs$key$info, where, page);
+  if (count === 0) return keyRange(Jobs$key$info, where, page);
+  const draft = openDraft(Jobs$key$info.table);
+  return rangeAfter(draft, Jobs$key$info, Jobs$key$order, where.order, true, page)!;
+}
+
+// prettier-ignore
 const Jobs$key$order: ColumnInfo = { index: "Jobs", name: "order", expected: "a safe integer", write: int$write, cut: cutInteger },
   Jobs$key$info: IndexInfo = { name: "Jobs", table: [0x07], decode: Jobs$key$decodeFrom, columns: [Jobs$key$order] };
 
@@ -1146,34 +1075,7 @@ function Jobs$unclaimed$encodeInto(key: Jobs$unclaimed, target: Target, offset?:
     return copyInto(scratch, Jobs$unclaimed$encodeInto({ order: $order }, scratch, 0), "Jobs.unclaimed", target, offset);
   view.setUint8(at++, 0x08); // table 8
   // order: int
-  {
-    let magnitude = $order, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
-    if ($order < 0) { magnitude = -$order; mask = -1; shift = 0xd5 << 24; }
-    if (magnitude < 1e8) head = magnitude & 0x7ffffff;
-    else {
-      head = (magnitude * 1e-8) & 0x7ffffff;
-      tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
-      if (tail !== 0) more = 1;
-      shift += 4 << 24;
-    }
-    if (head < 1e4) {
-      digits = PAIRS[head]! | more;
-      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
-      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
-      else view.setUint8(at++, 0x15); // zero
-    } else {
-      digits = digitWord(head) | more;
-      const fourth = (999999 - head) >>> 31;
-      view.setUint8(at, ((shift >> 24) + fourth + 0x1a) ^ mask); // tag
-      view.setInt32(at + 1, ((digits + 0x01010100) << (8 - 8 * fourth)) ^ mask); // 3 or 4 digits
-      at += 4 + fourth;
-    }
-    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
-    if ((digits & 0xff) === 0 && digits !== 0) {
-      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
-      view.setUint8(at - 1, digits ^ mask); // mark the last one left
-    }
-  }
+  at = int$put(view, at, $order);
   return at;
 }
 
@@ -1202,6 +1104,17 @@ function Jobs$unclaimed$compare(a: Jobs$unclaimed, b: Jobs$unclaimed): number {
   if (!isSafeInteger($order$b)) throw invalidValue(Jobs$unclaimed$order, $order$b);
   const order = $order$a - $order$b;
   return order === 0 ? 0 : order < 0 ? -1 : 1;
+}
+
+// prettier-ignore
+function Jobs$unclaimed$range(where: Fields, page: unknown): KeyRange {
+  if (!isPlain(where)) return keyRange(Jobs$unclaimed$info, where, page);
+  let count = 0;
+  for (const name in where)
+    if (name !== Jobs$unclaimed$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Jobs$unclaimed$info, where, page);
+  if (count === 0) return keyRange(Jobs$unclaimed$info, where, page);
+  const draft = openDraft(Jobs$unclaimed$info.table);
+  return rangeAfter(draft, Jobs$unclaimed$info, Jobs$unclaimed$order, where.order, true, page)!;
 }
 
 // prettier-ignore
@@ -1300,6 +1213,17 @@ function Categories$key$compare(a: Categories$key, b: Categories$key): number {
 }
 
 // prettier-ignore
+function Categories$key$range(where: Fields, page: unknown): KeyRange {
+  if (!isPlain(where)) return keyRange(Categories$key$info, where, page);
+  let count = 0;
+  for (const name in where)
+    if (name !== Categories$key$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Categories$key$info, where, page);
+  if (count === 0) return keyRange(Categories$key$info, where, page);
+  const draft = openDraft(Categories$key$info.table);
+  return rangeAfter(draft, Categories$key$info, Categories$key$id, where.id, true, page)!;
+}
+
+// prettier-ignore
 const Categories$key$id: ColumnInfo = { index: "Categories", name: "id", expected: "a safe integer", write: int$write, cut: cutInteger },
   Categories$key$info: IndexInfo = { name: "Categories", table: [0x09], decode: Categories$key$decodeFrom, columns: [Categories$key$id] };
 
@@ -1321,60 +1245,10 @@ function Categories$parent$encodeInto(key: Categories$parent, target: Target, of
   if ($parent === null) {
     view.setUint8(at++, 0x05);
   } else {
-    let magnitude = $parent, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
-    if ($parent < 0) { magnitude = -$parent; mask = -1; shift = 0xd5 << 24; }
-    if (magnitude < 1e8) head = magnitude & 0x7ffffff;
-    else {
-      head = (magnitude * 1e-8) & 0x7ffffff;
-      tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
-      if (tail !== 0) more = 1;
-      shift += 4 << 24;
-    }
-    if (head < 1e4) {
-      digits = PAIRS[head]! | more;
-      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
-      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
-      else view.setUint8(at++, 0x15); // zero
-    } else {
-      digits = digitWord(head) | more;
-      if (head < 1e6) { view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); at += 4; } // tag, 3 digits
-      else { view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); view.setInt32(at + 1, (digits + 0x01010100) ^ mask); at += 5; } // tag, 4 digits
-    }
-    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
-    if ((digits & 0xff) === 0 && digits !== 0) {
-      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
-      view.setUint8(at - 1, digits ^ mask); // mark the last one left
-    }
+    at = int$put(view, at, $parent);
   }
   // id: int
-  {
-    let magnitude = $id, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
-    if ($id < 0) { magnitude = -$id; mask = -1; shift = 0xd5 << 24; }
-    if (magnitude < 1e8) head = magnitude & 0x7ffffff;
-    else {
-      head = (magnitude * 1e-8) & 0x7ffffff;
-      tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
-      if (tail !== 0) more = 1;
-      shift += 4 << 24;
-    }
-    if (head < 1e4) {
-      digits = PAIRS[head]! | more;
-      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
-      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
-      else view.setUint8(at++, 0x15); // zero
-    } else {
-      digits = digitWord(head) | more;
-      const fourth = (999999 - head) >>> 31;
-      view.setUint8(at, ((shift >> 24) + fourth + 0x1a) ^ mask); // tag
-      view.setInt32(at + 1, ((digits + 0x01010100) << (8 - 8 * fourth)) ^ mask); // 3 or 4 digits
-      at += 4 + fourth;
-    }
-    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
-    if ((digits & 0xff) === 0 && digits !== 0) {
-      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
-      view.setUint8(at - 1, digits ^ mask); // mark the last one left
-    }
-  }
+  at = int$put(view, at, $id);
   return at;
 }
 
@@ -1417,6 +1291,18 @@ function Categories$parent$compare(a: Categories$parent, b: Categories$parent): 
   if (!isSafeInteger($id$b)) throw invalidValue(Categories$parent$id, $id$b);
   order = $id$a - $id$b;
   return order === 0 ? 0 : order < 0 ? -1 : 1;
+}
+
+// prettier-ignore
+function Categories$parent$range(where: Fields, page: unknown): KeyRange {
+  if (!isPlain(where)) return keyRange(Categories$parent$info, where, page);
+  let count = 0;
+  for (const name in where)
+    if (name !== Categories$parent$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Categories$parent$info, where, page);
+  if (count === 0) return keyRange(Categories$parent$info, where, page);
+  const draft = openDraft(Categories$parent$info.table);
+  return rangeAfter(draft, Categories$parent$info, Categories$parent$parent, where.parent, count === 1, page) ??
+    rangeAfter(draft, Categories$parent$info, Categories$parent$id, where.id, true, page)!;
 }
 
 // prettier-ignore

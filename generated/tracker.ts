@@ -9,18 +9,19 @@
 import {
   absentField, checkCasefolded, checkKeyedText, checkRowList, checkRowMember, checkRowText, checkSource, closedObject,
   closeMap, compareFolded, compareText, compiledTable, copyInto, copyOf, cutAt, cutInteger, cutText, $digitWord,
-  encodeByCopy, $HUNDREDS, indexQueries, int$read, int$readDescending, int$write, integerFault, invalidValue, isAmong,
-  $isSafeInteger, keyPrefix, keyRange, keyRanges, leaveOutNull, liveQueries, nextField, openMap, openSchema, $PAIRS,
-  readMapSize, readRowList, readRowMember, readRowText, readRowTimestamp, refuseValue, refuseValues, rowChanges,
-  $scratch, skipItem, startField, startList, startMap, $state, tableUpkeep, takeScratch, text$read, text$write,
-  text$writeCasefold, textStartsWith, timeOf, timestamp$write, trailingBytes, unexpected, uniqueQueries, unlessNull,
+  encodeByCopy, $HUNDREDS, indexQueries, int$put, int$putDescending, int$read, int$readDescending, int$write,
+  integerFault, invalidValue, isAmong, $isOwnProperty, isPlain, $isSafeInteger, keyPrefix, keyRange, keyRanges,
+  leaveOutNull, liveQueries, nextField, openDraft, openMap, openSchema, $PAIRS, rangeAfter, readMapSize, readRowList,
+  readRowMember, readRowText, readRowTimestamp, refuseValue, refuseValues, rowChanges, $scratch, skipItem, startField,
+  startList, startMap, $state, tableUpkeep, takeScratch, text$read, text$write, text$writeCasefold, textStartsWith,
+  timeOf, timestamp$write, timestamp$writeDescending, trailingBytes, unexpected, uniqueQueries, unlessNull,
   $UNNUMBERED, unreadable, $VIEW, writeEmptyList, writeFolded, writeRowInteger, writeRowText, writeText, wrongTable,
 } from "./runtime.js";
 // prettier-ignore
 import type {
-  CallScope, ColumnInfo, CompiledTable, Described, Draft, EnumMembers, FieldInfo, FieldLayout, IndexCodec, IndexInfo,
-  IndexQueries, LiveQueries, RowSource, RowTarget, TableCodecs, TableInfo, TableStore, TableUpkeep, Target,
-  UniqueQueries, View, WithReadonlyLists,
+  CallScope, ColumnInfo, CompiledTable, Described, Draft, EnumMembers, FieldInfo, FieldLayout, Fields, IndexCodec,
+  IndexInfo, IndexQueries, KeyRange, LiveQueries, RowSource, RowTarget, TableCodecs, TableInfo, TableStore,
+  TableUpkeep, Target, UniqueQueries, View, WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
 export { encodeMany, KeyError, TableError } from "./runtime.js";
@@ -36,7 +37,7 @@ export type {
 } from "./runtime.js";
 // prettier-ignore
 // A constant of this file's own is faster than an imported one.
-const digitWord = $digitWord, HUNDREDS = $HUNDREDS, isSafeInteger = $isSafeInteger, PAIRS = $PAIRS, scratch = $scratch, state = $state, UNNUMBERED = $UNNUMBERED, VIEW: typeof $VIEW = $VIEW;
+const digitWord = $digitWord, HUNDREDS = $HUNDREDS, isOwnProperty = $isOwnProperty, isSafeInteger = $isSafeInteger, PAIRS = $PAIRS, scratch = $scratch, state = $state, UNNUMBERED = $UNNUMBERED, VIEW: typeof $VIEW = $VIEW;
 
 // prettier-ignore
 /**
@@ -71,7 +72,7 @@ const Issues$key: IndexCodec<Issues$key, "Issues", 1, ["project", "id"]> = {
   encode: (key) => copyOf(scratch, Issues$key$encodeInto(key, scratch, 0)),
   decode: (bytes) => Issues$key$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Issues$key$info, columns),
-  range: (where?: unknown, page?: unknown) => keyRange(Issues$key$info, where, page),
+  range: (where?: unknown, page?: unknown) => Issues$key$range(where as Fields, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Issues$key$info, where, page),
 };
 
@@ -95,7 +96,7 @@ const Issues$recent: IndexCodec<Issues$recent, "Issues.recent", 2, ["project", "
   encode: (key) => copyOf(scratch, Issues$recent$encodeInto(key, scratch, 0)),
   decode: (bytes) => Issues$recent$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Issues$recent$info, columns),
-  range: (where?: unknown, page?: unknown) => keyRange(Issues$recent$info, where, page),
+  range: (where?: unknown, page?: unknown) => Issues$recent$range(where as Fields, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Issues$recent$info, where, page),
 };
 
@@ -115,7 +116,7 @@ const Issues$slug: IndexCodec<Issues$slug, "Issues.slug", 3, ["project", "slug"]
   encode: (key) => takeScratch(Issues$slug$encodeInto(key, scratch, 0)),
   decode: (bytes) => Issues$slug$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Issues$slug$info, columns),
-  range: (where?: unknown, page?: unknown) => keyRange(Issues$slug$info, where, page),
+  range: (where?: unknown, page?: unknown) => Issues$slug$range(where as Fields, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Issues$slug$info, where, page),
 };
 
@@ -143,7 +144,7 @@ const Issues$label: IndexCodec<Issues$label, "Issues.label", 5, ["label", "updat
   encode: (key) => takeScratch(Issues$label$encodeInto(key, scratch, 0)),
   decode: (bytes) => Issues$label$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Issues$label$info, columns),
-  range: (where?: unknown, page?: unknown) => keyRange(Issues$label$info, where, page),
+  range: (where?: unknown, page?: unknown) => Issues$label$range(where as Fields, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Issues$label$info, where, page),
 };
 
@@ -171,7 +172,7 @@ const Issues$todo: IndexCodec<Issues$todo, "Issues.todo", 6, ["owner", "updatedA
   encode: (key) => takeScratch(Issues$todo$encodeInto(key, scratch, 0)),
   decode: (bytes) => Issues$todo$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Issues$todo$info, columns),
-  range: (where?: unknown, page?: unknown) => keyRange(Issues$todo$info, where, page),
+  range: (where?: unknown, page?: unknown) => Issues$todo$range(where as Fields, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Issues$todo$info, where, page),
 };
 
@@ -237,7 +238,7 @@ const Comments$key: IndexCodec<Comments$key, "Comments", 7, ["project", "issue",
   encode: (key) => takeScratch(Comments$key$encodeInto(key, scratch, 0)),
   decode: (bytes) => Comments$key$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Comments$key$info, columns),
-  range: (where?: unknown, page?: unknown) => keyRange(Comments$key$info, where, page),
+  range: (where?: unknown, page?: unknown) => Comments$key$range(where as Fields, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Comments$key$info, where, page),
 };
 
@@ -474,6 +475,18 @@ function Issues$key$compare(a: Issues$key, b: Issues$key): number {
 }
 
 // prettier-ignore
+function Issues$key$range(where: Fields, page: unknown): KeyRange {
+  if (!isPlain(where)) return keyRange(Issues$key$info, where, page);
+  let count = 0;
+  for (const name in where)
+    if (name !== Issues$key$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Issues$key$info, where, page);
+  if (count === 0) return keyRange(Issues$key$info, where, page);
+  const draft = openDraft(Issues$key$info.table);
+  return rangeAfter(draft, Issues$key$info, Issues$key$project, where.project, count === 1, page) ??
+    rangeAfter(draft, Issues$key$info, Issues$key$id, where.id, true, page)!;
+}
+
+// prettier-ignore
 const Issues$key$project: ColumnInfo = { index: "Issues", name: "project", expected: "a safe integer", write: int$write, cut: cutInteger },
   Issues$key$id: ColumnInfo = { index: "Issues", name: "id", expected: "a safe integer", write: int$write, cut: cutInteger },
   Issues$key$info: IndexInfo = { name: "Issues", table: [0x01], decode: Issues$key$decodeFrom, columns: [Issues$key$project, Issues$key$id] };
@@ -501,32 +514,7 @@ function Issues$recent$encodeInto(key: Issues$recent, target: Target, offset?: n
     return copyInto(scratch, Issues$recent$encodeInto({ project: $project, status: $status, updatedAt: $updatedAt, id: $id }, scratch, 0), "Issues.recent", target, offset);
   view.setUint8(at++, 0x02); // table 2
   // project: int
-  {
-    let magnitude = $project, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
-    if ($project < 0) { magnitude = -$project; mask = -1; shift = 0xd5 << 24; }
-    if (magnitude < 1e8) head = magnitude & 0x7ffffff;
-    else {
-      head = (magnitude * 1e-8) & 0x7ffffff;
-      tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
-      if (tail !== 0) more = 1;
-      shift += 4 << 24;
-    }
-    if (head < 1e4) {
-      digits = PAIRS[head]! | more;
-      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
-      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
-      else view.setUint8(at++, 0x15); // zero
-    } else {
-      digits = digitWord(head) | more;
-      if (head < 1e6) { view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); at += 4; } // tag, 3 digits
-      else { view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); view.setInt32(at + 1, (digits + 0x01010100) ^ mask); at += 5; } // tag, 4 digits
-    }
-    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
-    if ((digits & 0xff) === 0 && digits !== 0) {
-      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
-      view.setUint8(at - 1, digits ^ mask); // mark the last one left
-    }
-  }
+  at = int$put(view, at, $project);
   // status: Status
   {
     const head = $status$checked & 0x7ffffff;
@@ -535,61 +523,9 @@ function Issues$recent$encodeInto(key: Issues$recent, target: Target, offset?: n
     at += 2;
   }
   // updatedAt: timestamp desc
-  {
-    let magnitude = $updatedAt$checked, mask = -1, shift = 0, head: number, tail = 0, more = 0, digits = 0;
-    if ($updatedAt$checked < 0) { magnitude = -$updatedAt$checked; mask = 0; shift = 0xd5 << 24; }
-    if (magnitude < 1e8) head = magnitude & 0x7ffffff;
-    else {
-      head = (magnitude * 1e-8) & 0x7ffffff;
-      tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
-      if (tail !== 0) more = 1;
-      shift += 4 << 24;
-    }
-    if (head < 1e4) {
-      digits = PAIRS[head]! | more;
-      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
-      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
-      else view.setUint8(at++, 0xea); // zero
-    } else {
-      digits = digitWord(head) | more;
-      if (head < 1e6) { view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); at += 4; } // tag, 3 digits
-      else { view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); view.setInt32(at + 1, (digits + 0x01010100) ^ mask); at += 5; } // tag, 4 digits
-    }
-    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
-    if ((digits & 0xff) === 0 && digits !== 0) {
-      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
-      view.setUint8(at - 1, digits ^ mask); // mark the last one left
-    }
-  }
+  at = int$putDescending(view, at, $updatedAt$checked);
   // id: int
-  {
-    let magnitude = $id, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
-    if ($id < 0) { magnitude = -$id; mask = -1; shift = 0xd5 << 24; }
-    if (magnitude < 1e8) head = magnitude & 0x7ffffff;
-    else {
-      head = (magnitude * 1e-8) & 0x7ffffff;
-      tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
-      if (tail !== 0) more = 1;
-      shift += 4 << 24;
-    }
-    if (head < 1e4) {
-      digits = PAIRS[head]! | more;
-      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
-      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
-      else view.setUint8(at++, 0x15); // zero
-    } else {
-      digits = digitWord(head) | more;
-      const fourth = (999999 - head) >>> 31;
-      view.setUint8(at, ((shift >> 24) + fourth + 0x1a) ^ mask); // tag
-      view.setInt32(at + 1, ((digits + 0x01010100) << (8 - 8 * fourth)) ^ mask); // 3 or 4 digits
-      at += 4 + fourth;
-    }
-    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
-    if ((digits & 0xff) === 0 && digits !== 0) {
-      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
-      view.setUint8(at - 1, digits ^ mask); // mark the last one left
-    }
-  }
+  at = int$put(view, at, $id);
   return at;
 }
 
@@ -664,12 +600,29 @@ function Issues$recent$compare(a: Issues$recent, b: Issues$recent): number {
 }
 
 // prettier-ignore
+function Issues$recent$range(where: Fields, page: unknown): KeyRange {
+  if (!isPlain(where)) return keyRange(Issues$recent$info, where, page);
+  let count = 0;
+  for (const name in where)
+    if (name !== Issues$recent$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Issues$recent$info, where, page);
+  if (count === 0) return keyRange(Issues$recent$info, where, page);
+  const draft = openDraft(Issues$recent$info.table);
+  return rangeAfter(draft, Issues$recent$info, Issues$recent$project, where.project, count === 1, page) ??
+    rangeAfter(draft, Issues$recent$info, Issues$recent$status, where.status, count === 2, page) ??
+    rangeAfter(draft, Issues$recent$info, Issues$recent$updatedAt, where.updatedAt, count === 3, page) ??
+    rangeAfter(draft, Issues$recent$info, Issues$recent$id, where.id, true, page)!;
+}
+
+// prettier-ignore
 const Issues$recent$project: ColumnInfo = { index: "Issues.recent", name: "project", expected: "a safe integer", write: int$write, cut: cutInteger },
   Issues$recent$status: ColumnInfo = {
     index: "Issues.recent", name: "status", expected: "a member of Status (\"open\", \"blocked\", \"closed\")", write: Status$write,
     cut: cutAt,
   },
-  Issues$recent$updatedAt: ColumnInfo = { index: "Issues.recent", name: "updatedAt", expected: "a valid Date", descending: true, write: timestamp$write, cut: cutAt },
+  Issues$recent$updatedAt: ColumnInfo = {
+    index: "Issues.recent", name: "updatedAt", expected: "a valid Date", descending: true, write: timestamp$writeDescending,
+    cut: cutAt,
+  },
   Issues$recent$id: ColumnInfo = { index: "Issues.recent", name: "id", expected: "a safe integer", write: int$write, cut: cutInteger },
   Issues$recent$info: IndexInfo = {
     name: "Issues.recent", table: [0x02], decode: Issues$recent$decodeFrom,
@@ -692,32 +645,7 @@ function Issues$slug$encodeInto(key: Issues$slug, target: Target, offset?: numbe
     return encodeByCopy(Issues$slug$encodeInto, "Issues.slug", { project: $project, slug: $slug }, room, target, offset);
   view.setUint8(at++, 0x03); // table 3
   // project: int
-  {
-    let magnitude = $project, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
-    if ($project < 0) { magnitude = -$project; mask = -1; shift = 0xd5 << 24; }
-    if (magnitude < 1e8) head = magnitude & 0x7ffffff;
-    else {
-      head = (magnitude * 1e-8) & 0x7ffffff;
-      tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
-      if (tail !== 0) more = 1;
-      shift += 4 << 24;
-    }
-    if (head < 1e4) {
-      digits = PAIRS[head]! | more;
-      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
-      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
-      else view.setUint8(at++, 0x15); // zero
-    } else {
-      digits = digitWord(head) | more;
-      if (head < 1e6) { view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); at += 4; } // tag, 3 digits
-      else { view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); view.setInt32(at + 1, (digits + 0x01010100) ^ mask); at += 5; } // tag, 4 digits
-    }
-    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
-    if ((digits & 0xff) === 0 && digits !== 0) {
-      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
-      view.setUint8(at - 1, digits ^ mask); // mark the last one left
-    }
-  }
+  at = int$put(view, at, $project);
   // slug: text collate casefold
   at = writeFolded(view, at, $slug, 0, Issues$slug$slug);
   return at;
@@ -764,6 +692,18 @@ function Issues$slug$compare(a: Issues$slug, b: Issues$slug): number {
 }
 
 // prettier-ignore
+function Issues$slug$range(where: Fields, page: unknown): KeyRange {
+  if (!isPlain(where)) return keyRange(Issues$slug$info, where, page);
+  let count = 0;
+  for (const name in where)
+    if (name !== Issues$slug$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Issues$slug$info, where, page);
+  if (count === 0) return keyRange(Issues$slug$info, where, page);
+  const draft = openDraft(Issues$slug$info.table);
+  return rangeAfter(draft, Issues$slug$info, Issues$slug$project, where.project, count === 1, page) ??
+    rangeAfter(draft, Issues$slug$info, Issues$slug$slug, where.slug, true, page)!;
+}
+
+// prettier-ignore
 const Issues$slug$project: ColumnInfo = { index: "Issues.slug", name: "project", expected: "a safe integer", write: int$write, cut: cutInteger },
   Issues$slug$slug: ColumnInfo = { index: "Issues.slug", name: "slug", expected: "text", write: text$writeCasefold, cut: cutText, startsWith: textStartsWith },
   Issues$slug$info: IndexInfo = { name: "Issues.slug", table: [0x03], decode: Issues$slug$decodeFrom, columns: [Issues$slug$project, Issues$slug$slug] };
@@ -794,88 +734,11 @@ function Issues$label$encodeInto(key: Issues$label, target: Target, offset?: num
   // label: text
   at = writeText(view, at, $label, $label.length, 0, Issues$label$label);
   // updatedAt: timestamp desc
-  {
-    let magnitude = $updatedAt$checked, mask = -1, shift = 0, head: number, tail = 0, more = 0, digits = 0;
-    if ($updatedAt$checked < 0) { magnitude = -$updatedAt$checked; mask = 0; shift = 0xd5 << 24; }
-    if (magnitude < 1e8) head = magnitude & 0x7ffffff;
-    else {
-      head = (magnitude * 1e-8) & 0x7ffffff;
-      tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
-      if (tail !== 0) more = 1;
-      shift += 4 << 24;
-    }
-    if (head < 1e4) {
-      digits = PAIRS[head]! | more;
-      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
-      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
-      else view.setUint8(at++, 0xea); // zero
-    } else {
-      digits = digitWord(head) | more;
-      if (head < 1e6) { view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); at += 4; } // tag, 3 digits
-      else { view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); view.setInt32(at + 1, (digits + 0x01010100) ^ mask); at += 5; } // tag, 4 digits
-    }
-    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
-    if ((digits & 0xff) === 0 && digits !== 0) {
-      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
-      view.setUint8(at - 1, digits ^ mask); // mark the last one left
-    }
-  }
+  at = int$putDescending(view, at, $updatedAt$checked);
   // project: int
-  {
-    let magnitude = $project, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
-    if ($project < 0) { magnitude = -$project; mask = -1; shift = 0xd5 << 24; }
-    if (magnitude < 1e8) head = magnitude & 0x7ffffff;
-    else {
-      head = (magnitude * 1e-8) & 0x7ffffff;
-      tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
-      if (tail !== 0) more = 1;
-      shift += 4 << 24;
-    }
-    if (head < 1e4) {
-      digits = PAIRS[head]! | more;
-      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
-      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
-      else view.setUint8(at++, 0x15); // zero
-    } else {
-      digits = digitWord(head) | more;
-      if (head < 1e6) { view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); at += 4; } // tag, 3 digits
-      else { view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); view.setInt32(at + 1, (digits + 0x01010100) ^ mask); at += 5; } // tag, 4 digits
-    }
-    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
-    if ((digits & 0xff) === 0 && digits !== 0) {
-      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
-      view.setUint8(at - 1, digits ^ mask); // mark the last one left
-    }
-  }
+  at = int$put(view, at, $project);
   // id: int
-  {
-    let magnitude = $id, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
-    if ($id < 0) { magnitude = -$id; mask = -1; shift = 0xd5 << 24; }
-    if (magnitude < 1e8) head = magnitude & 0x7ffffff;
-    else {
-      head = (magnitude * 1e-8) & 0x7ffffff;
-      tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
-      if (tail !== 0) more = 1;
-      shift += 4 << 24;
-    }
-    if (head < 1e4) {
-      digits = PAIRS[head]! | more;
-      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
-      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
-      else view.setUint8(at++, 0x15); // zero
-    } else {
-      digits = digitWord(head) | more;
-      const fourth = (999999 - head) >>> 31;
-      view.setUint8(at, ((shift >> 24) + fourth + 0x1a) ^ mask); // tag
-      view.setInt32(at + 1, ((digits + 0x01010100) << (8 - 8 * fourth)) ^ mask); // 3 or 4 digits
-      at += 4 + fourth;
-    }
-    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
-    if ((digits & 0xff) === 0 && digits !== 0) {
-      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
-      view.setUint8(at - 1, digits ^ mask); // mark the last one left
-    }
-  }
+  at = int$put(view, at, $id);
   return at;
 }
 
@@ -940,8 +803,25 @@ function Issues$label$compare(a: Issues$label, b: Issues$label): number {
 }
 
 // prettier-ignore
+function Issues$label$range(where: Fields, page: unknown): KeyRange {
+  if (!isPlain(where)) return keyRange(Issues$label$info, where, page);
+  let count = 0;
+  for (const name in where)
+    if (name !== Issues$label$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Issues$label$info, where, page);
+  if (count === 0) return keyRange(Issues$label$info, where, page);
+  const draft = openDraft(Issues$label$info.table);
+  return rangeAfter(draft, Issues$label$info, Issues$label$label, where.label, count === 1, page) ??
+    rangeAfter(draft, Issues$label$info, Issues$label$updatedAt, where.updatedAt, count === 2, page) ??
+    rangeAfter(draft, Issues$label$info, Issues$label$project, where.project, count === 3, page) ??
+    rangeAfter(draft, Issues$label$info, Issues$label$id, where.id, true, page)!;
+}
+
+// prettier-ignore
 const Issues$label$label: ColumnInfo = { index: "Issues.label", name: "label", expected: "text", write: text$write, cut: cutText, startsWith: textStartsWith },
-  Issues$label$updatedAt: ColumnInfo = { index: "Issues.label", name: "updatedAt", expected: "a valid Date", descending: true, write: timestamp$write, cut: cutAt },
+  Issues$label$updatedAt: ColumnInfo = {
+    index: "Issues.label", name: "updatedAt", expected: "a valid Date", descending: true, write: timestamp$writeDescending,
+    cut: cutAt,
+  },
   Issues$label$project: ColumnInfo = { index: "Issues.label", name: "project", expected: "a safe integer", write: int$write, cut: cutInteger },
   Issues$label$id: ColumnInfo = { index: "Issues.label", name: "id", expected: "a safe integer", write: int$write, cut: cutInteger },
   Issues$label$info: IndexInfo = {
@@ -975,88 +855,11 @@ function Issues$todo$encodeInto(key: Issues$todo, target: Target, offset?: numbe
   // owner: text
   at = writeText(view, at, $owner, $owner.length, 0, Issues$todo$owner);
   // updatedAt: timestamp desc
-  {
-    let magnitude = $updatedAt$checked, mask = -1, shift = 0, head: number, tail = 0, more = 0, digits = 0;
-    if ($updatedAt$checked < 0) { magnitude = -$updatedAt$checked; mask = 0; shift = 0xd5 << 24; }
-    if (magnitude < 1e8) head = magnitude & 0x7ffffff;
-    else {
-      head = (magnitude * 1e-8) & 0x7ffffff;
-      tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
-      if (tail !== 0) more = 1;
-      shift += 4 << 24;
-    }
-    if (head < 1e4) {
-      digits = PAIRS[head]! | more;
-      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
-      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
-      else view.setUint8(at++, 0xea); // zero
-    } else {
-      digits = digitWord(head) | more;
-      if (head < 1e6) { view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); at += 4; } // tag, 3 digits
-      else { view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); view.setInt32(at + 1, (digits + 0x01010100) ^ mask); at += 5; } // tag, 4 digits
-    }
-    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
-    if ((digits & 0xff) === 0 && digits !== 0) {
-      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
-      view.setUint8(at - 1, digits ^ mask); // mark the last one left
-    }
-  }
+  at = int$putDescending(view, at, $updatedAt$checked);
   // project: int
-  {
-    let magnitude = $project, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
-    if ($project < 0) { magnitude = -$project; mask = -1; shift = 0xd5 << 24; }
-    if (magnitude < 1e8) head = magnitude & 0x7ffffff;
-    else {
-      head = (magnitude * 1e-8) & 0x7ffffff;
-      tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
-      if (tail !== 0) more = 1;
-      shift += 4 << 24;
-    }
-    if (head < 1e4) {
-      digits = PAIRS[head]! | more;
-      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
-      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
-      else view.setUint8(at++, 0x15); // zero
-    } else {
-      digits = digitWord(head) | more;
-      if (head < 1e6) { view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); at += 4; } // tag, 3 digits
-      else { view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); view.setInt32(at + 1, (digits + 0x01010100) ^ mask); at += 5; } // tag, 4 digits
-    }
-    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
-    if ((digits & 0xff) === 0 && digits !== 0) {
-      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
-      view.setUint8(at - 1, digits ^ mask); // mark the last one left
-    }
-  }
+  at = int$put(view, at, $project);
   // id: int
-  {
-    let magnitude = $id, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
-    if ($id < 0) { magnitude = -$id; mask = -1; shift = 0xd5 << 24; }
-    if (magnitude < 1e8) head = magnitude & 0x7ffffff;
-    else {
-      head = (magnitude * 1e-8) & 0x7ffffff;
-      tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
-      if (tail !== 0) more = 1;
-      shift += 4 << 24;
-    }
-    if (head < 1e4) {
-      digits = PAIRS[head]! | more;
-      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
-      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
-      else view.setUint8(at++, 0x15); // zero
-    } else {
-      digits = digitWord(head) | more;
-      const fourth = (999999 - head) >>> 31;
-      view.setUint8(at, ((shift >> 24) + fourth + 0x1a) ^ mask); // tag
-      view.setInt32(at + 1, ((digits + 0x01010100) << (8 - 8 * fourth)) ^ mask); // 3 or 4 digits
-      at += 4 + fourth;
-    }
-    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
-    if ((digits & 0xff) === 0 && digits !== 0) {
-      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
-      view.setUint8(at - 1, digits ^ mask); // mark the last one left
-    }
-  }
+  at = int$put(view, at, $id);
   return at;
 }
 
@@ -1121,8 +924,22 @@ function Issues$todo$compare(a: Issues$todo, b: Issues$todo): number {
 }
 
 // prettier-ignore
+function Issues$todo$range(where: Fields, page: unknown): KeyRange {
+  if (!isPlain(where)) return keyRange(Issues$todo$info, where, page);
+  let count = 0;
+  for (const name in where)
+    if (name !== Issues$todo$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Issues$todo$info, where, page);
+  if (count === 0) return keyRange(Issues$todo$info, where, page);
+  const draft = openDraft(Issues$todo$info.table);
+  return rangeAfter(draft, Issues$todo$info, Issues$todo$owner, where.owner, count === 1, page) ??
+    rangeAfter(draft, Issues$todo$info, Issues$todo$updatedAt, where.updatedAt, count === 2, page) ??
+    rangeAfter(draft, Issues$todo$info, Issues$todo$project, where.project, count === 3, page) ??
+    rangeAfter(draft, Issues$todo$info, Issues$todo$id, where.id, true, page)!;
+}
+
+// prettier-ignore
 const Issues$todo$owner: ColumnInfo = { index: "Issues.todo", name: "owner", expected: "text", write: text$write, cut: cutText, startsWith: textStartsWith },
-  Issues$todo$updatedAt: ColumnInfo = { index: "Issues.todo", name: "updatedAt", expected: "a valid Date", descending: true, write: timestamp$write, cut: cutAt },
+  Issues$todo$updatedAt: ColumnInfo = { index: "Issues.todo", name: "updatedAt", expected: "a valid Date", descending: true, write: timestamp$writeDescending, cut: cutAt },
   Issues$todo$project: ColumnInfo = { index: "Issues.todo", name: "project", expected: "a safe integer", write: int$write, cut: cutInteger },
   Issues$todo$id: ColumnInfo = { index: "Issues.todo", name: "id", expected: "a safe integer", write: int$write, cut: cutInteger },
   Issues$todo$info: IndexInfo = {
@@ -1353,6 +1170,20 @@ function Comments$key$compare(a: Comments$key, b: Comments$key): number {
   if (typeof $author$b !== "string") throw invalidValue(Comments$key$author, $author$b);
   order = compareText($author$a, $author$a.length, $author$b, $author$b.length, false);
   return order === 0 ? 0 : order < 0 ? -1 : 1;
+}
+
+// prettier-ignore
+function Comments$key$range(where: Fields, page: unknown): KeyRange {
+  if (!isPlain(where)) return keyRange(Comments$key$info, where, page);
+  let count = 0;
+  for (const name in where)
+    if (name !== Comments$key$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Comments$key$info, where, page);
+  if (count === 0) return keyRange(Comments$key$info, where, page);
+  const draft = openDraft(Comments$key$info.table);
+  return rangeAfter(draft, Comments$key$info, Comments$key$project, where.project, count === 1, page) ??
+    rangeAfter(draft, Comments$key$info, Comments$key$issue, where.issue, count === 2, page) ??
+    rangeAfter(draft, Comments$key$info, Comments$key$at, where.at, count === 3, page) ??
+    rangeAfter(draft, Comments$key$info, Comments$key$author, where.author, true, page)!;
 }
 
 // prettier-ignore

@@ -49,7 +49,7 @@ export const OrdersByCustomer: IndexCodec<OrdersByCustomer, "OrdersByCustomer", 
   encode: (key) => copyOf(scratch, OrdersByCustomer$encodeInto(key, scratch, 0)),
   decode: (bytes) => OrdersByCustomer$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(OrdersByCustomer$info, columns),
-  range: (where?: unknown, page?: unknown) => keyRange(OrdersByCustomer$info, where, page),
+  range: (where?: unknown, page?: unknown) => OrdersByCustomer$range(where as Fields, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(OrdersByCustomer$info, where, page),
 };
 
@@ -74,7 +74,7 @@ export const OrdersByCoupon: IndexCodec<OrdersByCoupon, "OrdersByCoupon", 8, ["c
   encode: (key) => takeScratch(OrdersByCoupon$encodeInto(key, scratch, 0)),
   decode: (bytes) => OrdersByCoupon$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(OrdersByCoupon$info, columns),
-  range: (where?: unknown, page?: unknown) => keyRange(OrdersByCoupon$info, where, page),
+  range: (where?: unknown, page?: unknown) => OrdersByCoupon$range(where as Fields, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(OrdersByCoupon$info, where, page),
 };
 
@@ -103,7 +103,7 @@ export const Point: IndexCodec<Point, "Point", null, ["x", "y"]> = {
   encode: (key) => copyOf(scratch, Point$encodeInto(key, scratch, 0)),
   decode: (bytes) => Point$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Point$info, columns),
-  range: (where?: unknown, page?: unknown) => keyRange(Point$info, where, page),
+  range: (where?: unknown, page?: unknown) => Point$range(where as Fields, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Point$info, where, page),
 };
 
@@ -264,11 +264,27 @@ function OrdersByCustomer$compare(a: OrdersByCustomer, b: OrdersByCustomer): num
 }
 
 // prettier-ignore
+function OrdersByCustomer$range(where: Fields, page: unknown): KeyRange {
+  if (!isPlain(where)) return keyRange(OrdersByCustomer$info, where, page);
+  let count = 0;
+  for (const name in where)
+    if (name !== OrdersByCustomer$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(OrdersByCustomer$info, where, page);
+  if (count === 0) return keyRange(OrdersByCustomer$info, where, page);
+  const draft = openDraft(OrdersByCustomer$info.table);
+  return rangeAfter(draft, OrdersByCustomer$info, OrdersByCustomer$customer, where.customer, count === 1, page) ??
+    rangeAfter(draft, OrdersByCustomer$info, OrdersByCustomer$placedAt, where.placedAt, count === 2, page) ??
+    rangeAfter(draft, OrdersByCustomer$info, OrdersByCustomer$id, where.id, true, page)!;
+}
+
+// prettier-ignore
 const OrdersByCustomer$customer: ColumnInfo = {
     index: "OrdersByCustomer", name: "customer", expected: "an integer from 1 to 99999999", write: int$write, args: [1, 99999999],
     checkArgs: checkBetween, cut: cutInteger,
   },
-  OrdersByCustomer$placedAt: ColumnInfo = { index: "OrdersByCustomer", name: "placedAt", expected: "a valid Date", descending: true, write: timestamp$write, cut: cutAt },
+  OrdersByCustomer$placedAt: ColumnInfo = {
+    index: "OrdersByCustomer", name: "placedAt", expected: "a valid Date", descending: true, write: timestamp$writeDescending,
+    cut: cutAt,
+  },
   OrdersByCustomer$id: ColumnInfo = { index: "OrdersByCustomer", name: "id", expected: "a UUID in the form 8-4-4-4-12", write: uuid$write, cut: cutAt },
   OrdersByCustomer$info: IndexInfo = {
     name: "OrdersByCustomer", table: [0x07], decode: OrdersByCustomer$decodeFrom, maxLength: 36, clip: clipBound,
@@ -381,6 +397,20 @@ function OrdersByCoupon$compare(a: OrdersByCoupon, b: OrdersByCoupon): number {
 }
 
 // prettier-ignore
+function OrdersByCoupon$range(where: Fields, page: unknown): KeyRange {
+  if (!isPlain(where)) return keyRange(OrdersByCoupon$info, where, page);
+  let count = 0;
+  for (const name in where)
+    if (name !== OrdersByCoupon$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(OrdersByCoupon$info, where, page);
+  if (count === 0) return keyRange(OrdersByCoupon$info, where, page);
+  const draft = openDraft(OrdersByCoupon$info.table);
+  return rangeAfter(draft, OrdersByCoupon$info, OrdersByCoupon$coupon, where.coupon, count === 1, page) ??
+    rangeAfter(draft, OrdersByCoupon$info, OrdersByCoupon$status, where.status, count === 2, page) ??
+    rangeAfter(draft, OrdersByCoupon$info, OrdersByCoupon$total, where.total, count === 3, page) ??
+    rangeAfter(draft, OrdersByCoupon$info, OrdersByCoupon$id, where.id, true, page)!;
+}
+
+// prettier-ignore
 const OrdersByCoupon$coupon: ColumnInfo = {
     index: "OrdersByCoupon", name: "coupon", expected: "text of at most 32 bytes, or null", nullByte: 0xfa, write: text$writeNocase,
     args: [32], checkArgs: checkTextSize, cut: cutText, startsWith: textStartsWith,
@@ -391,7 +421,7 @@ const OrdersByCoupon$coupon: ColumnInfo = {
   },
   OrdersByCoupon$total: ColumnInfo = {
     index: "OrdersByCoupon", name: "total", expected: "a decimal string with at most 10 digits before the point and 2 after it",
-    descending: true, write: decimal$write, args: [12, 2], checkArgs: checkDecimalDigits, cut: cutAt,
+    descending: true, write: decimal$writeDescending, args: [12, 2], checkArgs: checkDecimalDigits, cut: cutAt,
   },
   OrdersByCoupon$id: ColumnInfo = { index: "OrdersByCoupon", name: "id", expected: "a UUID in the form 8-4-4-4-12", write: uuid$writeRaw, cut: cutAt },
   OrdersByCoupon$info: IndexInfo = {
@@ -450,6 +480,18 @@ function Point$compare(a: Point, b: Point): number {
 }
 
 // prettier-ignore
+function Point$range(where: Fields, page: unknown): KeyRange {
+  if (!isPlain(where)) return keyRange(Point$info, where, page);
+  let count = 0;
+  for (const name in where)
+    if (name !== Point$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Point$info, where, page);
+  if (count === 0) return keyRange(Point$info, where, page);
+  const draft = openDraft(Point$info.table);
+  return rangeAfter(draft, Point$info, Point$x, where.x, count === 1, page) ??
+    rangeAfter(draft, Point$info, Point$y, where.y, true, page)!;
+}
+
+// prettier-ignore
 const Point$x: ColumnInfo = { index: "Point", name: "x", expected: "a number", write: float$write, cut: cutFloat },
   Point$y: ColumnInfo = { index: "Point", name: "y", expected: "a number", write: float$write, cut: cutFloat },
   Point$info: IndexInfo = { name: "Point", table: [], decode: Point$decodeFrom, columns: [Point$x, Point$y] };
@@ -494,14 +536,14 @@ function int$write(draft: Draft, $value: number, column: ColumnInfo): number {
 }
 
 // prettier-ignore
-/** Writes any `timestamp` for a query. */
-function timestamp$write(draft: Draft, $value: Date, column: ColumnInfo): number {
+/** Writes any `timestamp desc` for a query. */
+function timestamp$writeDescending(draft: Draft, $value: Date, column: ColumnInfo): number {
   const $value$checked = timeOf($value, column);
   let at = draft.end;
   const view = draft.view;
   {
-    let magnitude = $value$checked, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
-    if ($value$checked < 0) { magnitude = -$value$checked; mask = -1; shift = 0xd5 << 24; }
+    let magnitude = $value$checked, mask = -1, shift = 0, head: number, tail = 0, more = 0, digits = 0;
+    if ($value$checked < 0) { magnitude = -$value$checked; mask = 0; shift = 0xd5 << 24; }
     if (magnitude < 1e8) head = magnitude & 0x7ffffff;
     else {
       head = (magnitude * 1e-8) & 0x7ffffff;
@@ -513,7 +555,7 @@ function timestamp$write(draft: Draft, $value: Date, column: ColumnInfo): number
       digits = PAIRS[head]! | more;
       if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
       else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
-      else view.setUint8(at++, 0x15); // zero
+      else view.setUint8(at++, 0xea); // zero
     } else {
       digits = digitWord(head) | more;
       const fourth = (999999 - head) >>> 31;
@@ -748,12 +790,12 @@ function Status$write(draft: Draft, $value: Status, column: ColumnInfo): number 
 }
 
 // prettier-ignore
-/** Writes any `decimal` for a query. */
-function decimal$write(draft: Draft, $value: string, column: ColumnInfo): number {
+/** Writes any `decimal desc` for a query. */
+function decimal$writeDescending(draft: Draft, $value: string, column: ColumnInfo): number {
   if (typeof $value !== "string") throw invalidValue(column, $value);
   let at = draft.end;
   const view = grownView(draft, 3 + ($value.length >> 1) + 5, column);
-  at = writeDecimal(view, at, $value, 0, Infinity, Infinity, column);
+  at = writeDecimal(view, at, $value, 0xff, Infinity, Infinity, column);
   return at;
 }
 
@@ -1054,7 +1096,7 @@ interface Draft {
 }
 
 // prettier-ignore
-/** Checks a value's type, writes its ascending bytes from `draft.end` on, and gives their end. */
+/** Checks a value's type, writes its bytes from `draft.end` on, and gives their end. `draft.end` stays. */
 type WriteValue = (draft: Draft, value: never, column: ColumnInfo) => number;
 
 // prettier-ignore
@@ -1077,7 +1119,7 @@ interface Ends {
 interface ColumnInfo extends Described {
   readonly descending?: true;
   readonly nullByte?: number;
-  /** Shared by all columns of a type, so it knows nothing of this one's `args`. */
+  /** Shared by all columns of a type and a direction, so it knows nothing of this one's `args`. */
   readonly write: WriteValue;
   /** The type's arguments, as in `int(1..99)`. */
   readonly args?: readonly (number | bigint)[];
@@ -1238,23 +1280,20 @@ function isPlain(value: unknown): value is Fields {
 }
 
 // prettier-ignore
-/** Writes a value behind the draft, in the column's direction, and gives its end. `draft.end` stays. */
-function writeDirected(draft: Draft, column: ColumnInfo, value: unknown, write: WriteValue): number {
-  const end = write(draft, value as never, column);
-  const { view } = draft;
-  if (column.descending) for (let at = draft.end; at < end; at += 4) view.setInt32(at, ~view.getInt32(at, true), true);
-  return end;
-}
-
-// prettier-ignore
 /** Adds a column's value to the draft, checked as `encode` checks it. */
 function appendValue(draft: Draft, column: ColumnInfo, value: unknown): void {
   if (value === null && column.nullByte) draft.bytes[draft.end++] = column.nullByte;
   else {
-    const end = writeDirected(draft, column, value, column.write);
+    const end = column.write(draft, value as never, column);
     column.checkArgs?.(column, value as never, end - draft.end);
     draft.end = end;
   }
+}
+
+// prettier-ignore
+function appendLeadingValue(draft: Draft, index: IndexInfo, column: ColumnInfo, value: unknown): void {
+  if (isPlain(value)) throw invalidQuery(index, "a condition can only end `where`", column.name);
+  appendValue(draft, column, value);
 }
 
 // prettier-ignore
@@ -1271,9 +1310,8 @@ function appendLeading(
   for (let position = 0; position < names.length; position++) {
     column = givenColumn(index, names, position);
     const value = (fields as Fields)[column.name];
-    if (!isPlain(value)) appendValue(draft, column, value);
-    else if (mayEndInCondition && position === names.length - 1) condition = value;
-    else throw invalidQuery(index, "a condition can only end `where`", column.name);
+    if (mayEndInCondition && position === names.length - 1 && isPlain(value)) condition = value;
+    else appendLeadingValue(draft, index, column, value);
   }
   return { column, condition };
 }
@@ -1335,29 +1373,68 @@ const SCRATCH_SIZE = 8192;
 const scratch: Target = /* @__PURE__ */ withView(/* @__PURE__ */ new Uint8Array(SCRATCH_SIZE), true);
 
 // prettier-ignore
-/** A copy of the first `length` bytes, with `last` after them. */
-function endWith(bytes: Uint8Array, length: number, last: number): Bytes {
-  const copy = copyOf(bytes, length + 1);
-  copy[length] = last;
-  return copy;
+/** The values that a query offers for a column: those under `in`, or else the one given. */
+function choicesFor(index: IndexInfo, name: string, given: unknown): unknown[] {
+  if (!isPlain(given) || !("in" in given)) return [given];
+  const { in: choices } = given;
+  if (Array.isArray(choices) && Object.keys(given).length === 1 && !choices.some(isPlain)) return [...choices];
+  throw invalidQuery(index, "`in` stands alone, and takes an array of values", name);
 }
 
 // prettier-ignore
-function checkTests(index: IndexInfo, column: ColumnInfo, condition: Fields): void {
-  for (const test in condition) {
-    const compares = test === "gte" || test === "lt" || test === "gt" || test === "lte";
-    const isPrefix = test === "startsWith" && column.startsWith;
-    const isNotNull = test === "notNull" && (condition[test] === true || condition[test] === undefined);
-    if (!(compares || isPrefix || isNotNull) && Object.keys(condition).includes(test)) {
-      throw invalidQuery(index, `no condition ${test}: ${describe(condition[test])}`, column.name);
-    }
-  }
+/** One query for each combination of the values under `in`. */
+function combinations(index: IndexInfo, where: unknown): Fields[] {
+  const names = namesIn(index, where);
+  const given = { ...(where as Fields) };
+  if (!names.some((name) => isPlain(given[name]) && "in" in given[name])) return [given];
+  const choices = names.map((name, position) => {
+    // Checked here too, since an empty `in` leaves no query to check.
+    givenColumn(index, names, position);
+    return choicesFor(index, name, given[name]);
+  });
+  const count = choices.reduce((product, { length }) => product * length, 1);
+  if (count > 10_000) throw invalidQuery(index, "over 10,000 combinations");
+  return choices.reduce<Fields[]>(
+    (queries, values, at) => queries.flatMap((query) => values.map((value) => ({ ...query, [names[at]!]: value }))),
+    count ? [{}] : [],
+  );
+}
+
+// prettier-ignore
+function checkOtherTest(index: IndexInfo, column: ColumnInfo, condition: Fields, test: string): void {
+  const isPrefix = test === "startsWith" && column.startsWith;
+  const isNotNull = test === "notNull" && (condition[test] === true || condition[test] === undefined);
+  if (!(isPrefix || isNotNull) && Object.keys(condition).includes(test))
+    throw invalidQuery(index, `no condition ${test}: ${describe(condition[test])}`, column.name);
+}
+
+// prettier-ignore
+function checkTests(index: IndexInfo, column: ColumnInfo, condition: Fields): Fields {
+  for (const test in condition)
+    if (test !== "gte" && test !== "lt" && test !== "gt" && test !== "lte")
+      checkOtherTest(index, column, condition, test);
+  return condition;
+}
+
+// prettier-ignore
+/** The cuts of such bounds cannot cross, which is quicker to know than comparing them. */
+function areRisingIntegers(least: unknown, greatest: unknown): boolean {
+  return Number.isSafeInteger(least) && Number.isSafeInteger(greatest) && (least as number) < (greatest as number);
 }
 
 // prettier-ignore
 function compareBytes(a: Uint8Array, b: Uint8Array): number {
   for (let at = 0; at < a.length && at < b.length; at++) if (a[at] !== b[at]) return a[at]! - b[at]!;
   return a.length - b.length;
+}
+
+// prettier-ignore
+/** Also true of an array from another realm. */
+function isBytes(value: unknown): value is Uint8Array {
+  return (
+    value instanceof Uint8Array ||
+    (ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === "Uint8Array")
+  );
 }
 
 // prettier-ignore
@@ -1369,6 +1446,74 @@ function narrow(ends: Ends, lower: boolean, cut: Bytes | null): void {
   else if (gte && compareBytes(cut, gte) <= 0) ends.empty = !lower;
   else if (lower) ends.gte = cut;
   else ends.lt = cut;
+}
+
+// prettier-ignore
+/** A copy of the first `length` bytes, with `last` after them. */
+function endWith(bytes: Uint8Array, length: number, last: number): Bytes {
+  const copy = copyOf(bytes, length + 1);
+  copy[length] = last;
+  return copy;
+}
+
+// prettier-ignore
+/** The least bytes above all that start with the first `length`. They are no longer, so they fit a store's limit. */
+function successor(bytes: Uint8Array, length: number): Bytes {
+  while (length > 0 && bytes[length - 1] === 0xff) length--;
+  // No key starts with ff, so that lies above them all.
+  return length === 0 ? endWith(bytes, 0, 0xff) : endWith(bytes, length - 1, bytes[length - 1]! + 1);
+}
+
+// prettier-ignore
+/** The least bytes above every key whose columns, up to and with this one, are the first `length` bytes. */
+function pastBytes(bytes: Uint8Array, length: number, column: ColumnInfo | undefined): Bytes {
+  if (column?.openEnded) return endWith(bytes, length, 0);
+  if (length === 0 || bytes[length - 1] === 0xff) return successor(bytes, length);
+  const past = copyOf(bytes, length);
+  past[length - 1]!++;
+  return past;
+}
+
+// prettier-ignore
+/** Applies one of the options that name a place in the index: a whole key, its bytes, or its leading columns. */
+function applyPlace(ends: Ends, index: IndexInfo, option: string, given: unknown): void {
+  const lower = option === "after" || option === "from";
+  const past = option === "after" || option === "through";
+  if (!(lower || past || option === "before")) throw invalidQuery(index, `no option ${option}`);
+  if (given === undefined || given === null) return;
+  const place = isBytes(given) ? index.decode(given) : given;
+  const all = index.columns.map(({ name }) => name);
+  // A class may keep its columns behind getters, so an instance is taken for a whole key.
+  const names = Object(place) === place && !isPlain(place) ? all : namesIn(index, place);
+  const draft = openDraft(index.table);
+  // A whole key may carry other properties.
+  const { column } = appendLeading(draft, index, place, all.every((name) => names.includes(name)) ? all : names);
+  if (!column) throw invalidQuery(index, `${option} needs a column`);
+  narrow(ends, lower, past ? pastBytes(draft.bytes, draft.end, column) : copyOf(draft.bytes, draft.end));
+  closeDraft(draft);
+}
+
+// prettier-ignore
+function narrowedRange(index: IndexInfo, range: KeyRange, empty: boolean, page: unknown): KeyRange {
+  const ends = { gte: range.gte, lt: range.lt, empty };
+  if (page !== undefined) {
+    for (const option of namesIn(index, page)) applyPlace(ends, index, option, (page as Fields)[option]);
+  }
+  const { clip, maxLength } = index;
+  const lt = clip?.(ends.lt, maxLength!) ?? ends.lt;
+  return { gte: ends.empty ? lt.slice() : (clip?.(ends.gte, maxLength!) ?? ends.gte), lt };
+}
+
+// prettier-ignore
+/** Most ranges are finished as they are, and this test is small enough to be inlined. */
+function finishedRange(index: IndexInfo, range: KeyRange, isEmpty: boolean, page: unknown): KeyRange {
+  return page === undefined && !isEmpty && !index.clip ? range : narrowedRange(index, range, isEmpty, page);
+}
+
+// prettier-ignore
+/** Stores give an empty bound meanings of their own, so 01 stands in for it. No column starts with 00. */
+function leastBound(): Bytes {
+  return Uint8Array.of(1);
 }
 
 // prettier-ignore
@@ -1401,94 +1546,83 @@ function applyCondition(ends: Ends, draft: Draft, column: ColumnInfo, condition:
 }
 
 // prettier-ignore
-/** The least bytes above all that start with the first `length`. They are no longer, so they fit a store's limit. */
-function successor(bytes: Uint8Array, length: number): Bytes {
-  while (length > 0 && bytes[length - 1] === 0xff) length--;
-  // No key starts with ff, so that lies above them all.
-  return length === 0 ? endWith(bytes, 0, 0xff) : endWith(bytes, length - 1, bytes[length - 1]! + 1);
-}
-
-// prettier-ignore
-/** The least bytes above every key whose columns, up to and with this one, are the draft's first `length` bytes. */
-function pastColumn({ bytes }: Draft, length: number, column: ColumnInfo | undefined): Bytes {
-  return column?.openEnded ? endWith(bytes, length, 0) : successor(bytes, length);
-}
-
-// prettier-ignore
-/** Also true of an array from another realm. */
-function isBytes(value: unknown): value is Uint8Array {
-  return (
-    value instanceof Uint8Array ||
-    (ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === "Uint8Array")
-  );
-}
-
-// prettier-ignore
-/** Applies one of the options that name a place in the index: a whole key, its bytes, or its leading columns. */
-function applyPlace(ends: Ends, index: IndexInfo, option: string, given: unknown): void {
-  const lower = option === "after" || option === "from";
-  const past = option === "after" || option === "through";
-  if (!(lower || past || option === "before")) throw invalidQuery(index, `no option ${option}`);
-  if (given === undefined || given === null) return;
-  const place = isBytes(given) ? index.decode(given) : given;
-  const all = index.columns.map(({ name }) => name);
-  // A class may keep its columns behind getters, so an instance is taken for a whole key.
-  const names = Object(place) === place && !isPlain(place) ? all : namesIn(index, place);
-  const draft = openDraft(index.table);
-  // A whole key may carry other properties.
-  const { column } = appendLeading(draft, index, place, all.every((name) => names.includes(name)) ? all : names);
-  if (!column) throw invalidQuery(index, `${option} needs a column`);
-  narrow(ends, lower, past ? pastColumn(draft, draft.end, column) : copyOf(draft.bytes, draft.end));
+/** The same for any condition, of which each part moves one end inwards. */
+function narrowedByEach(
+  index: IndexInfo,
+  draft: Draft,
+  column: ColumnInfo,
+  condition: Fields,
+  page: unknown,
+): KeyRange {
+  const ends: Ends = { gte: draft.end > 0 ? undefined : leastBound(), lt: undefined, empty: false };
+  applyCondition(ends, draft, column, condition);
+  const range = {
+    gte: ends.gte ?? copyOf(draft.bytes, draft.end),
+    lt: ends.lt ?? pastBytes(draft.bytes, draft.end, undefined),
+  };
   closeDraft(draft);
+  return finishedRange(index, range, ends.empty, page);
+}
+
+// prettier-ignore
+/** Those of the keys that start with the draft whose next column meets the condition. It closes the draft. */
+function conditionRange(
+  index: IndexInfo,
+  draft: Draft,
+  column: ColumnInfo,
+  condition: Fields,
+  page: unknown,
+): KeyRange {
+  const { gt, gte, lt, lte, startsWith, notNull } = checkTests(index, column, condition);
+  const least = gt === undefined ? gte : gt;
+  const greatest = lt === undefined ? lte : lt;
+  const hasTwoBounds = (gt === undefined || gte === undefined) && (lt === undefined || lte === undefined);
+  if (hasTwoBounds && least !== undefined && greatest !== undefined && startsWith === undefined) {
+    const low = column.cut(draft, column, least, gt !== undefined);
+    const high = column.cut(draft, column, greatest, lt === undefined);
+    if (
+      low &&
+      high &&
+      (areRisingIntegers(least, greatest) || compareBytes(low, high) * (column.descending ? -1 : 1) < 0)
+    ) {
+      closeDraft(draft);
+      return finishedRange(index, column.descending ? { gte: high, lt: low } : { gte: low, lt: high }, false, page);
+    }
+  }
+  return narrowedByEach(index, draft, column, { gt, gte, lt, lte, startsWith, notNull }, page);
+}
+
+// prettier-ignore
+/** Bounds that differ only in their last byte, so one loop fills both. */
+function adjacentBounds(bytes: Uint8Array, end: number): KeyRange {
+  const gte = new Uint8Array(end);
+  const lt = new Uint8Array(end);
+  for (let at = 0; at < end; at++) {
+    const byte = bytes[at]!;
+    gte[at] = byte;
+    lt[at] = byte;
+  }
+  lt[end - 1]!++;
+  return { gte, lt };
+}
+
+// prettier-ignore
+/** The keys that start with the draft, which ends with the value of `column`. It closes the draft. */
+function prefixRange(index: IndexInfo, draft: Draft, column: ColumnInfo | undefined, page: unknown): KeyRange {
+  const { bytes, end } = draft;
+  const isUsual = end > 0 && end <= 64 && bytes[end - 1]! < 0xff && !column?.openEnded;
+  const range = isUsual
+    ? adjacentBounds(bytes, end)
+    : { gte: end > 0 ? copyOf(bytes, end) : leastBound(), lt: pastBytes(bytes, end, column) };
+  closeDraft(draft);
+  return finishedRange(index, range, false, page);
 }
 
 // prettier-ignore
 function keyRange(index: IndexInfo, where: unknown = {}, page?: unknown): KeyRange {
   const draft = openDraft(index.table);
   const { column, condition } = appendLeading(draft, index, where, namesIn(index, where), true);
-  // Stores give an empty bound meanings of their own, so 01 stands in for it. No column starts with 00.
-  const ends: Ends = { gte: draft.end > 0 ? undefined : endWith(draft.bytes, 0, 1), lt: undefined, empty: false };
-  if (condition) {
-    checkTests(index, column!, condition);
-    applyCondition(ends, draft, column!, condition);
-  }
-  ends.gte ??= copyOf(draft.bytes, draft.end);
-  ends.lt ??= pastColumn(draft, draft.end, condition ? undefined : column);
-  closeDraft(draft);
-  if (page !== undefined) {
-    for (const option of namesIn(index, page)) applyPlace(ends, index, option, (page as Fields)[option]);
-  }
-  const { clip, maxLength } = index;
-  const lt = clip?.(ends.lt, maxLength!) ?? ends.lt;
-  return { gte: ends.empty ? lt.slice() : (clip?.(ends.gte, maxLength!) ?? ends.gte), lt };
-}
-
-// prettier-ignore
-/** The values that a query offers for a column: those under `in`, or else the one given. */
-function choicesFor(index: IndexInfo, name: string, given: unknown): unknown[] {
-  if (!isPlain(given) || !("in" in given)) return [given];
-  const { in: choices } = given;
-  if (Array.isArray(choices) && Object.keys(given).length === 1 && !choices.some(isPlain)) return [...choices];
-  throw invalidQuery(index, "`in` stands alone, and takes an array of values", name);
-}
-
-// prettier-ignore
-/** One query for each combination of the values under `in`. */
-function combinations(index: IndexInfo, where: unknown): Fields[] {
-  const names = namesIn(index, where);
-  const given = { ...(where as Fields) };
-  if (!names.some((name) => isPlain(given[name]) && "in" in given[name])) return [given];
-  const choices = names.map((name, position) => {
-    // Checked here too, since an empty `in` leaves no query to check.
-    givenColumn(index, names, position);
-    return choicesFor(index, name, given[name]);
-  });
-  const count = choices.reduce((product, { length }) => product * length, 1);
-  if (count > 10_000) throw invalidQuery(index, "over 10,000 combinations");
-  return choices.reduce<Fields[]>(
-    (queries, values, at) => queries.flatMap((query) => values.map((value) => ({ ...query, [names[at]!]: value }))),
-    count ? [{}] : [],
-  );
+  return condition ? conditionRange(index, draft, column!, condition, page) : prefixRange(index, draft, column, page);
 }
 
 // prettier-ignore
@@ -1824,6 +1958,28 @@ function compareEncoded(column: ColumnInfo, a: unknown, b: unknown): number {
 }
 
 // prettier-ignore
+/**
+ * Takes in the value that a query gives for one of the leading columns. After the last that it gives, which may also be a
+ * condition, the result is the range. Before that it is undefined.
+ */
+function rangeAfter(
+  draft: Draft,
+  index: IndexInfo,
+  column: ColumnInfo,
+  value: unknown,
+  isLast: boolean,
+  page: unknown,
+): KeyRange | undefined {
+  if (isLast && isPlain(value)) return conditionRange(index, draft, column, value, page);
+  appendLeadingValue(draft, index, column, value);
+  return isLast ? prefixRange(index, draft, column, page) : undefined;
+}
+
+// prettier-ignore
+/** Within `for in`, the engine settles this for free. It fails for a name that was added to every object's prototype. */
+const isOwnProperty = (object: object, name: string): boolean => Object.hasOwn(object, name);
+
+// prettier-ignore
 /** Under a name of its own, which a minifier can shorten, since every integer column calls it. */
 const isSafeInteger: (value: unknown) => boolean = Number.isSafeInteger;
 
@@ -1836,16 +1992,21 @@ function checkBetween(column: ColumnInfo, value: number | bigint): void {
 // prettier-ignore
 /** `above` speaks of values. In a descending column, greater values have lesser bytes. */
 function cutAt(draft: Draft, column: ColumnInfo, bound: unknown, above: boolean): Bytes {
-  const end = writeDirected(draft, column, bound, column.writeBound ?? column.write);
-  return above === !column.descending ? pastColumn(draft, end, column) : copyOf(draft.bytes, end);
+  const end = (column.writeBound ?? column.write)(draft, bound as never, column);
+  return above === !column.descending ? pastBytes(draft.bytes, end, column) : copyOf(draft.bytes, end);
+}
+
+// prettier-ignore
+function cutNearInteger(draft: Draft, column: ColumnInfo, bound: unknown, above: boolean): Bytes | null {
+  if (typeof bound !== "number") throw invalidValue(column, bound);
+  if (Math.abs(bound) >= 2 ** 53) return cutAt(draft, column, Math.sign(bound) * (2 ** 53 - 1), bound > 0);
+  return Number.isNaN(bound) ? null : cutAt(draft, column, above ? Math.floor(bound) : Math.ceil(bound), above);
 }
 
 // prettier-ignore
 /** Takes any number, and cuts at the safe integer that selects the same values: above 2.5 is above 2. */
 function cutInteger(draft: Draft, column: ColumnInfo, bound: unknown, above: boolean): Bytes | null {
-  if (typeof bound !== "number") throw invalidValue(column, bound);
-  if (Math.abs(bound) >= 2 ** 53) return cutAt(draft, column, Math.sign(bound) * (2 ** 53 - 1), bound > 0);
-  return Number.isNaN(bound) ? null : cutAt(draft, column, above ? Math.floor(bound) : Math.ceil(bound), above);
+  return Number.isSafeInteger(bound) ? cutAt(draft, column, bound, above) : cutNearInteger(draft, column, bound, above);
 }
 
 // prettier-ignore
@@ -2505,7 +2666,7 @@ function cutText(draft: Draft, column: ColumnInfo, bound: unknown, above: boolea
 // prettier-ignore
 /** Narrows to the keys that start with a value's bytes, less the zero that closes them. */
 function startsWithBytesOf(ends: Ends, draft: Draft, column: ColumnInfo, start: unknown): void {
-  const end = writeDirected(draft, column, start, column.writeBound ?? column.write) - 1;
+  const end = (column.writeBound ?? column.write)(draft, start as never, column) - 1;
   narrow(ends, true, copyOf(draft.bytes, end));
   narrow(ends, false, successor(draft.bytes, end));
 }

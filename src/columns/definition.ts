@@ -18,8 +18,8 @@ export interface Site {
   last: boolean;
   /** Set in an index of many columns, where small code matters more than the last nanosecond. */
   compact: boolean;
-  /** Set in an index of a table. Queries read its rows and seldom decode its keys, so it calls one reader for integers. */
-  sharesReader?: boolean;
+  /** Set in an index of a table. Beside the work of a store a call costs nothing, so its integers are not all inlined. */
+  sharesIntegers?: boolean;
 }
 
 /** Where a field's code goes. */

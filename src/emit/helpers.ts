@@ -4,6 +4,7 @@ import { stringLiteral } from "../code/escape.js";
 import { braces, opening } from "../code/lines.js";
 import { type HelperName, isHelper, ModuleScope } from "../code/scope.js";
 import { INTEGER_READERS, integerReader } from "../columns/inlined/integer-read.js";
+import { INTEGER_WRITERS, integerWriter } from "../columns/inlined/integer-write.js";
 import { shortTextReader, TEXT_READERS } from "../columns/inlined/text-read.js";
 import { exported, HELPERS_TITLE, print, type Statement, section } from "./print.js";
 import { commonWriters } from "./query-writer.js";
@@ -83,12 +84,13 @@ export function helpersImportedBy(text: string): [runtime: string, names: string
 
 /** The helpers that the emitter writes, each with the function that declares it. */
 export function commonHelpers(): Map<string, (scope: ModuleScope) => string> {
-  const readers = (names: Record<string, string>, declare: typeof shortTextReader) =>
+  const byDirection = (names: Record<string, string>, declare: typeof shortTextReader) =>
     Object.entries(names).map(([flip, name]) => [name, (scope: ModuleScope) => declare({ scope, flip })] as const);
   return new Map([
     ...commonWriters(),
-    ...readers(TEXT_READERS, shortTextReader),
-    ...readers(INTEGER_READERS, integerReader),
+    ...byDirection(TEXT_READERS, shortTextReader),
+    ...byDirection(INTEGER_READERS, integerReader),
+    ...byDirection(INTEGER_WRITERS, integerWriter),
   ]);
 }
 

@@ -18,11 +18,11 @@ export class IndexContext {
 
   /** What the names of its declarations start with. */
   readonly #stem: string;
-  readonly #sharesReader: boolean;
+  readonly #sharesIntegers: boolean;
 
   /** A table's key has a `stem`, such as `Issues$recent`, since its own name is no identifier or is the table's. */
-  constructor(index: Index, scope: ModuleScope, stem?: string, sharesReader = false) {
-    this.#sharesReader = sharesReader;
+  constructor(index: Index, scope: ModuleScope, stem?: string, sharesIntegers = false) {
+    this.#sharesIntegers = sharesIntegers;
     this.index = index;
     this.scope = scope;
     this.#stem = stem === undefined ? index.name : scope.name(`index ${index.name}`, stem);
@@ -37,7 +37,7 @@ export class IndexContext {
   }
 
   /** The name of one of the index's own declarations. */
-  member(name: "encodeInto" | "decodeFrom" | "compare" | "info"): string {
+  member(name: "encodeInto" | "decodeFrom" | "compare" | "range" | "info"): string {
     return this.scope.name(`${name} of index ${this.index.name}`, `${this.#stem}$${name}`);
   }
 
@@ -58,7 +58,7 @@ export class IndexContext {
       column: this.columnInfo(position),
       last: position === columns.length - 1,
       compact: columns.length > UNROLLED_COLUMNS,
-      sharesReader: this.#sharesReader,
+      sharesIntegers: this.#sharesIntegers,
     });
   }
 

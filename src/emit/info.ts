@@ -61,7 +61,8 @@ export function columnFields(column: Column, describing: Code, scope: ModuleScop
     `write: ${queryWriter(column, scope)},`,
     args.length > 0 && [`args: [${args.join(", ")}],`, `checkArgs: ${scope.use(query.checkArgs!)},`],
     hasElement && opening("element: ", braces(columnFields(elementOf(column), describing, scope)), ","),
-    query.bounds !== undefined && `writeBound: ${queryWriter(query.bounds, scope)},`,
+    query.bounds !== undefined &&
+      `writeBound: ${queryWriter({ ...query.bounds, descending: column.descending }, scope)},`,
     `cut: ${scope.use(query.cut)},`,
     query.startsWith !== undefined && `startsWith: ${scope.use(query.startsWith)},`,
     query.openEnded === true && "openEnded: true,",

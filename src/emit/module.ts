@@ -8,6 +8,7 @@ import { IndexContext } from "./index-context.js";
 import { emitInfo } from "./info.js";
 import { print, section } from "./print.js";
 import { emitCodec, emitEnum, emitEnums, indexHeading } from "./public.js";
+import { emitRange } from "./range.js";
 import { OpenEmitter } from "./table/open.js";
 import { TableEmitter } from "./table/table.js";
 
@@ -101,6 +102,7 @@ export function emitModule(schema: Schema, runtime: string | null = null): strin
       emitEncodeInto(context),
       emitDecodeFrom(context),
       emitCompare(context),
+      emitRange(context),
       emitInfo(context),
     ]),
   );

@@ -13,7 +13,6 @@ export function queryWriter(column: ColumnSpec, scope: ModuleScope): string {
     type: { ...column.type, args: [] },
     list: column.list && Infinity,
     nullable: false,
-    descending: false,
   };
   const declare = (name: string): Declaration => declareWriter(name, plain, scope);
   if (!plain.type.enum) return scope.common(writerName(plain), declare);
@@ -31,12 +30,15 @@ export function commonWriters(): [string, (scope: ModuleScope) => string][] {
     ];
     return variants.flatMap((variant) => [null, Infinity].map((list) => ({ ...plainColumn(name), ...variant, list })));
   });
-  return columns.map((column) => [writerName(column), (scope) => queryWriter(column, scope)]);
+  return [...columns, ...columns.map((column) => ({ ...column, descending: true }))].map((column) => [
+    writerName(column),
+    (scope) => queryWriter(column, scope),
+  ]);
 }
 
-function writerName({ type, collation, raw, list }: ColumnSpec): string {
+function writerName({ type, collation, raw, list, descending }: ColumnSpec): string {
   const variant = collation ?? (raw ? "raw" : "");
-  return `${type.name}$write${variant.replace(/^./, (letter) => letter.toUpperCase())}${list ? "List" : ""}`;
+  return `${type.name}$write${variant.replace(/^./, (letter) => letter.toUpperCase())}${list ? "List" : ""}${descending ? "Descending" : ""}`;
 }
 
 function declareWriter(name: string, column: ColumnSpec, scope: ModuleScope): Declaration {

@@ -37,7 +37,7 @@ export interface Ends {
   empty: boolean;
 }
 
-/** Checks a value's type, writes its ascending bytes from `draft.end` on, and gives their end. */
+/** Checks a value's type, writes its bytes from `draft.end` on, and gives their end. `draft.end` stays. */
 export type WriteValue = (draft: Draft, value: never, column: ColumnInfo) => number;
 
 /**
@@ -58,7 +58,7 @@ export interface Described {
 export interface ColumnInfo extends Described {
   readonly descending?: true;
   readonly nullByte?: number;
-  /** Shared by all columns of a type, so it knows nothing of this one's `args`. */
+  /** Shared by all columns of a type and a direction, so it knows nothing of this one's `args`. */
   readonly write: WriteValue;
   /** The type's arguments, as in `int(1..99)`. */
   readonly args?: readonly (number | bigint)[];

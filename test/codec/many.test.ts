@@ -74,10 +74,10 @@ test("wrong arguments are refused, and another module's codec is not", () => {
   expect(keysIn(encodeMany(load("index Other { a: int }").Other, [{ a: 1 }]))).toEqual(["1802"]);
 });
 
-test("three plain ints stay within 13 KB minified, since a bundler drops encodeMany", () => {
+test("three plain ints stay within 16 KB minified, since a bundler drops encodeMany", () => {
   const resolveDir = scratchFolder({ "keys.ts": moduleText("index K = 1 { a: int, b: int desc, c: int }") });
   const stdin = { contents: 'export { K, KeyError } from "./keys.ts";', resolveDir };
   const [{ text }] = buildSync({ stdin, bundle: true, minify: true, format: "esm", write: false }).outputFiles;
   expect(text).not.toContain("Uint32Array");
-  expect(text.length).toBeLessThanOrEqual(13 * 1024);
+  expect(text.length).toBeLessThanOrEqual(16 * 1024);
 });

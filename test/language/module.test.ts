@@ -24,6 +24,7 @@ test("types and codecs come first, then each index's code, then the helpers", ()
     "Binary$encodeInto",
     "Binary$decodeFrom",
     "Binary$compare",
+    "Binary$range",
     "Binary$a",
     "Binary$b_c$2",
     "Binary$info",

@@ -19,7 +19,7 @@ const ANOTHER_DIGIT = "byte & 1 && byte < 200";
  */
 export function readInteger(shape: IntegerShape, site: Site): Code {
   const fail = (): string => `throw ${site.scope.call("integerFault", "source", "from", "end", site.column)};`;
-  if (site.sharesReader) {
+  if (site.sharesIntegers) {
     const isNarrower = shape.low > Number.MIN_SAFE_INTEGER || shape.high < Number.MAX_SAFE_INTEGER;
     const read = `${integerReader(site)}(source, at, end, ${site.column})`;
     return [

@@ -1,7 +1,8 @@
+import { functionOf, type Parameter } from "../../code/declarations.js";
 import { block, type Code, choose, chooseInline, hex, oneLine } from "../../code/lines.js";
 import { NEGATIVE_SHIFT, TAG_MEDIUM, TAG_ZERO } from "../../runtime/tags.js";
 import type { Site } from "../definition.js";
-import type { IntegerShape } from "./integer-shape.js";
+import { type IntegerShape, integerShape } from "./integer-shape.js";
 
 /** The low bit of a digit's byte says that another digit follows. This sets it on all but the last of four. */
 const CONTINUED = 0x01010100;
@@ -12,7 +13,29 @@ const CONTINUED = 0x01010100;
  * Measured, that beats computing the length, because the processor can then predict where the next column starts.
  */
 export function writeInteger(value: string, shape: IntegerShape, site: Site): Code {
-  return shape.maxExponent === 0 ? writeZero(shape) : new IntegerWriter(value, shape, site).write();
+  if (shape.maxExponent === 0) return writeZero(shape);
+  // Bounds make the code short enough to keep.
+  if (site.sharesIntegers && shape.signs === "both" && shape.maxExponent > 4)
+    return `at = ${integerWriter(site)}(view, at, ${value});`;
+  return new IntegerWriter(value, shape, site).write();
+}
+
+/** By `flip`. */
+export const INTEGER_WRITERS = { "0": "int$put", "0xff": "int$putDescending" };
+
+/** Gives the name of the function that writes any safe integer in this direction. */
+export function integerWriter({ scope, flip }: Pick<Site, "scope" | "flip">): string {
+  const descending = flip !== "0";
+  return scope.common(INTEGER_WRITERS[descending ? "0xff" : "0"], (name) => {
+    const shape = integerShape(Number.MIN_SAFE_INTEGER, Number.MAX_SAFE_INTEGER, { descending });
+    const site = { scope, flip, column: "column", last: false, compact: false };
+    const parameters: Parameter[] = [
+      ["view", "DataView"],
+      ["at", "number"],
+      ["value", "number"],
+    ];
+    return functionOf(name, parameters, "number", [writeInteger("value", shape, site), "return at;"]);
+  });
 }
 
 function writeZero({ flip }: IntegerShape): string {

@@ -39,7 +39,7 @@ export function enumType(declared: Enum, column: ColumnSpec): ColumnType {
     write: (value, site) => writeInteger(value, shape, site),
     read: (result, site) => [
       // Most enums have one digit, which takes fewer lines to read in place.
-      readInteger(shape, { ...site, sharesReader: false }),
+      readInteger(shape, { ...site, sharesIntegers: false }),
       `const member = ${memberFunction(declared, site.scope)}(value);`,
       `if (member === undefined) throw ${site.scope.call("unexpected", site.column, "from", "end")};`,
       `${result} = member;`,

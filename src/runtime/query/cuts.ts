@@ -3,7 +3,7 @@ import { compareBytes, copyOf, isBytes } from "../buffers.js";
 import { invalidValue } from "../errors.js";
 import { trimmedLength } from "../text/collation.js";
 import type { Bytes, ColumnInfo, Draft, Ends } from "../types.js";
-import { endWith, pastColumn, successor, writeDirected } from "./draft.js";
+import { endWith, pastBytes, successor } from "./draft.js";
 
 /** Moves the lower or the upper end inwards to `cut`. If it would reach the other, or `cut` is null, nothing is left. */
 export function narrow(ends: Ends, lower: boolean, cut: Bytes | null): void {
@@ -17,8 +17,8 @@ export function narrow(ends: Ends, lower: boolean, cut: Bytes | null): void {
 
 /** `above` speaks of values. In a descending column, greater values have lesser bytes. */
 export function cutAt(draft: Draft, column: ColumnInfo, bound: unknown, above: boolean): Bytes {
-  const end = writeDirected(draft, column, bound, column.writeBound ?? column.write);
-  return above === !column.descending ? pastColumn(draft, end, column) : copyOf(draft.bytes, end);
+  const end = (column.writeBound ?? column.write)(draft, bound as never, column);
+  return above === !column.descending ? pastBytes(draft.bytes, end, column) : copyOf(draft.bytes, end);
 }
 
 export function cutFloat(draft: Draft, column: ColumnInfo, bound: unknown, above: boolean): Bytes | null {
@@ -27,6 +27,10 @@ export function cutFloat(draft: Draft, column: ColumnInfo, bound: unknown, above
 
 /** Takes any number, and cuts at the safe integer that selects the same values: above 2.5 is above 2. */
 export function cutInteger(draft: Draft, column: ColumnInfo, bound: unknown, above: boolean): Bytes | null {
+  return Number.isSafeInteger(bound) ? cutAt(draft, column, bound, above) : cutNearInteger(draft, column, bound, above);
+}
+
+export function cutNearInteger(draft: Draft, column: ColumnInfo, bound: unknown, above: boolean): Bytes | null {
   if (typeof bound !== "number") throw invalidValue(column, bound);
   if (Math.abs(bound) >= 2 ** 53) return cutAt(draft, column, Math.sign(bound) * (2 ** 53 - 1), bound > 0);
   return Number.isNaN(bound) ? null : cutAt(draft, column, above ? Math.floor(bound) : Math.ceil(bound), above);
@@ -54,7 +58,7 @@ export function textStartsWith(ends: Ends, draft: Draft, column: ColumnInfo, sta
 
 /** Narrows to the keys that start with a value's bytes, less the zero that closes them. */
 export function startsWithBytesOf(ends: Ends, draft: Draft, column: ColumnInfo, start: unknown): void {
-  const end = writeDirected(draft, column, start, column.writeBound ?? column.write) - 1;
+  const end = (column.writeBound ?? column.write)(draft, start as never, column) - 1;
   narrow(ends, true, copyOf(draft.bytes, end));
   narrow(ends, false, successor(draft.bytes, end));
 }

@@ -1,6 +1,6 @@
 import { copyOf, reserve, withView } from "../buffers.js";
 import { invalidValue } from "../errors.js";
-import { type Bytes, type ColumnInfo, type Draft, type Target, VIEW, type View, type WriteValue } from "../types.js";
+import { type Bytes, type ColumnInfo, type Draft, type Target, VIEW, type View } from "../types.js";
 
 /** A query takes a draft from here while it runs, so a getter that makes a query of its own gets another. */
 export const spareDrafts: Draft[] = [];
@@ -36,19 +36,11 @@ export function grownView(draft: Draft, room: number, column: ColumnInfo): View 
   return draft.view;
 }
 
-/** Writes a value behind the draft, in the column's direction, and gives its end. `draft.end` stays. */
-export function writeDirected(draft: Draft, column: ColumnInfo, value: unknown, write: WriteValue): number {
-  const end = write(draft, value as never, column);
-  const { view } = draft;
-  if (column.descending) for (let at = draft.end; at < end; at += 4) view.setInt32(at, ~view.getInt32(at, true), true);
-  return end;
-}
-
 /** Adds a column's value to the draft, checked as `encode` checks it. */
 export function appendValue(draft: Draft, column: ColumnInfo, value: unknown): void {
   if (value === null && column.nullByte) draft.bytes[draft.end++] = column.nullByte;
   else {
-    const end = writeDirected(draft, column, value, column.write);
+    const end = column.write(draft, value as never, column);
     column.checkArgs?.(column, value as never, end - draft.end);
     draft.end = end;
   }
@@ -73,9 +65,13 @@ export function successor(bytes: Uint8Array, length: number): Bytes {
   return length === 0 ? endWith(bytes, 0, 0xff) : endWith(bytes, length - 1, bytes[length - 1]! + 1);
 }
 
-/** The least bytes above every key whose columns, up to and with this one, are the draft's first `length` bytes. */
-export function pastColumn({ bytes }: Draft, length: number, column: ColumnInfo | undefined): Bytes {
-  return column?.openEnded ? endWith(bytes, length, 0) : successor(bytes, length);
+/** The least bytes above every key whose columns, up to and with this one, are the first `length` bytes. */
+export function pastBytes(bytes: Uint8Array, length: number, column: ColumnInfo | undefined): Bytes {
+  if (column?.openEnded) return endWith(bytes, length, 0);
+  if (length === 0 || bytes[length - 1] === 0xff) return successor(bytes, length);
+  const past = copyOf(bytes, length);
+  past[length - 1]!++;
+  return past;
 }
 
 /** No key is longer than `maxLength`, so a longer bound has a short one that selects the same keys. */

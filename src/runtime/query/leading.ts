@@ -51,11 +51,15 @@ export function appendLeading(
   for (let position = 0; position < names.length; position++) {
     column = givenColumn(index, names, position);
     const value = (fields as Fields)[column.name];
-    if (!isPlain(value)) appendValue(draft, column, value);
-    else if (mayEndInCondition && position === names.length - 1) condition = value;
-    else throw invalidQuery(index, "a condition can only end `where`", column.name);
+    if (mayEndInCondition && position === names.length - 1 && isPlain(value)) condition = value;
+    else appendLeadingValue(draft, index, column, value);
   }
   return { column, condition };
+}
+
+export function appendLeadingValue(draft: Draft, index: IndexInfo, column: ColumnInfo, value: unknown): void {
+  if (isPlain(value)) throw invalidQuery(index, "a condition can only end `where`", column.name);
+  appendValue(draft, column, value);
 }
 
 export function keyPrefix(index: IndexInfo, fields: unknown): Bytes {

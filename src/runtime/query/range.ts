@@ -1,20 +1,23 @@
-import { copyOf, isBytes } from "../buffers.js";
+import { compareBytes, copyOf, isBytes } from "../buffers.js";
 import { describe } from "../errors.js";
 import { TAG_NAN, TAG_NEGATIVE_INFINITY, TAG_RAW } from "../tags.js";
-import type { ColumnInfo, Draft, Ends, IndexInfo, KeyRange } from "../types.js";
+import type { Bytes, ColumnInfo, Draft, Ends, IndexInfo, KeyRange } from "../types.js";
 import { narrow } from "./cuts.js";
-import { closeDraft, endWith, openDraft, pastColumn } from "./draft.js";
-import { appendLeading, type Fields, invalidQuery, isPlain, namesIn } from "./leading.js";
+import { closeDraft, endWith, openDraft, pastBytes } from "./draft.js";
+import { appendLeading, appendLeadingValue, type Fields, invalidQuery, isPlain, namesIn } from "./leading.js";
 
-export function checkTests(index: IndexInfo, column: ColumnInfo, condition: Fields): void {
-  for (const test in condition) {
-    const compares = test === "gte" || test === "lt" || test === "gt" || test === "lte";
-    const isPrefix = test === "startsWith" && column.startsWith;
-    const isNotNull = test === "notNull" && (condition[test] === true || condition[test] === undefined);
-    if (!(compares || isPrefix || isNotNull) && Object.keys(condition).includes(test)) {
-      throw invalidQuery(index, `no condition ${test}: ${describe(condition[test])}`, column.name);
-    }
-  }
+export function checkTests(index: IndexInfo, column: ColumnInfo, condition: Fields): Fields {
+  for (const test in condition)
+    if (test !== "gte" && test !== "lt" && test !== "gt" && test !== "lte")
+      checkOtherTest(index, column, condition, test);
+  return condition;
+}
+
+export function checkOtherTest(index: IndexInfo, column: ColumnInfo, condition: Fields, test: string): void {
+  const isPrefix = test === "startsWith" && column.startsWith;
+  const isNotNull = test === "notNull" && (condition[test] === true || condition[test] === undefined);
+  if (!(isPrefix || isNotNull) && Object.keys(condition).includes(test))
+    throw invalidQuery(index, `no condition ${test}: ${describe(condition[test])}`, column.name);
 }
 
 export function applyCondition(ends: Ends, draft: Draft, column: ColumnInfo, condition: Fields): void {
@@ -50,22 +53,122 @@ export function applyPlace(ends: Ends, index: IndexInfo, option: string, given: 
   // A whole key may carry other properties.
   const { column } = appendLeading(draft, index, place, all.every((name) => names.includes(name)) ? all : names);
   if (!column) throw invalidQuery(index, `${option} needs a column`);
-  narrow(ends, lower, past ? pastColumn(draft, draft.end, column) : copyOf(draft.bytes, draft.end));
+  narrow(ends, lower, past ? pastBytes(draft.bytes, draft.end, column) : copyOf(draft.bytes, draft.end));
   closeDraft(draft);
 }
 
 export function keyRange(index: IndexInfo, where: unknown = {}, page?: unknown): KeyRange {
   const draft = openDraft(index.table);
   const { column, condition } = appendLeading(draft, index, where, namesIn(index, where), true);
-  // Stores give an empty bound meanings of their own, so 01 stands in for it. No column starts with 00.
-  const ends: Ends = { gte: draft.end > 0 ? undefined : endWith(draft.bytes, 0, 1), lt: undefined, empty: false };
-  if (condition) {
-    checkTests(index, column!, condition);
-    applyCondition(ends, draft, column!, condition);
-  }
-  ends.gte ??= copyOf(draft.bytes, draft.end);
-  ends.lt ??= pastColumn(draft, draft.end, condition ? undefined : column);
+  return condition ? conditionRange(index, draft, column!, condition, page) : prefixRange(index, draft, column, page);
+}
+
+/** Within `for in`, the engine settles this for free. It fails for a name that was added to every object's prototype. */
+export const isOwnProperty = (object: object, name: string): boolean => Object.hasOwn(object, name);
+
+/**
+ * Takes in the value that a query gives for one of the leading columns. After the last that it gives, which may also be a
+ * condition, the result is the range. Before that it is undefined.
+ */
+export function rangeAfter(
+  draft: Draft,
+  index: IndexInfo,
+  column: ColumnInfo,
+  value: unknown,
+  isLast: boolean,
+  page: unknown,
+): KeyRange | undefined {
+  if (isLast && isPlain(value)) return conditionRange(index, draft, column, value, page);
+  appendLeadingValue(draft, index, column, value);
+  return isLast ? prefixRange(index, draft, column, page) : undefined;
+}
+
+/** The keys that start with the draft, which ends with the value of `column`. It closes the draft. */
+export function prefixRange(index: IndexInfo, draft: Draft, column: ColumnInfo | undefined, page: unknown): KeyRange {
+  const { bytes, end } = draft;
+  const isUsual = end > 0 && end <= 64 && bytes[end - 1]! < 0xff && !column?.openEnded;
+  const range = isUsual
+    ? adjacentBounds(bytes, end)
+    : { gte: end > 0 ? copyOf(bytes, end) : leastBound(), lt: pastBytes(bytes, end, column) };
   closeDraft(draft);
+  return finishedRange(index, range, false, page);
+}
+
+/** Bounds that differ only in their last byte, so one loop fills both. */
+export function adjacentBounds(bytes: Uint8Array, end: number): KeyRange {
+  const gte = new Uint8Array(end);
+  const lt = new Uint8Array(end);
+  for (let at = 0; at < end; at++) {
+    const byte = bytes[at]!;
+    gte[at] = byte;
+    lt[at] = byte;
+  }
+  lt[end - 1]!++;
+  return { gte, lt };
+}
+
+/** Those of the keys that start with the draft whose next column meets the condition. It closes the draft. */
+export function conditionRange(
+  index: IndexInfo,
+  draft: Draft,
+  column: ColumnInfo,
+  condition: Fields,
+  page: unknown,
+): KeyRange {
+  const { gt, gte, lt, lte, startsWith, notNull } = checkTests(index, column, condition);
+  const least = gt === undefined ? gte : gt;
+  const greatest = lt === undefined ? lte : lt;
+  const hasTwoBounds = (gt === undefined || gte === undefined) && (lt === undefined || lte === undefined);
+  if (hasTwoBounds && least !== undefined && greatest !== undefined && startsWith === undefined) {
+    const low = column.cut(draft, column, least, gt !== undefined);
+    const high = column.cut(draft, column, greatest, lt === undefined);
+    if (
+      low &&
+      high &&
+      (areRisingIntegers(least, greatest) || compareBytes(low, high) * (column.descending ? -1 : 1) < 0)
+    ) {
+      closeDraft(draft);
+      return finishedRange(index, column.descending ? { gte: high, lt: low } : { gte: low, lt: high }, false, page);
+    }
+  }
+  return narrowedByEach(index, draft, column, { gt, gte, lt, lte, startsWith, notNull }, page);
+}
+
+/** The cuts of such bounds cannot cross, which is quicker to know than comparing them. */
+export function areRisingIntegers(least: unknown, greatest: unknown): boolean {
+  return Number.isSafeInteger(least) && Number.isSafeInteger(greatest) && (least as number) < (greatest as number);
+}
+
+/** The same for any condition, of which each part moves one end inwards. */
+export function narrowedByEach(
+  index: IndexInfo,
+  draft: Draft,
+  column: ColumnInfo,
+  condition: Fields,
+  page: unknown,
+): KeyRange {
+  const ends: Ends = { gte: draft.end > 0 ? undefined : leastBound(), lt: undefined, empty: false };
+  applyCondition(ends, draft, column, condition);
+  const range = {
+    gte: ends.gte ?? copyOf(draft.bytes, draft.end),
+    lt: ends.lt ?? pastBytes(draft.bytes, draft.end, undefined),
+  };
+  closeDraft(draft);
+  return finishedRange(index, range, ends.empty, page);
+}
+
+/** Stores give an empty bound meanings of their own, so 01 stands in for it. No column starts with 00. */
+export function leastBound(): Bytes {
+  return Uint8Array.of(1);
+}
+
+/** Most ranges are finished as they are, and this test is small enough to be inlined. */
+export function finishedRange(index: IndexInfo, range: KeyRange, isEmpty: boolean, page: unknown): KeyRange {
+  return page === undefined && !isEmpty && !index.clip ? range : narrowedRange(index, range, isEmpty, page);
+}
+
+export function narrowedRange(index: IndexInfo, range: KeyRange, empty: boolean, page: unknown): KeyRange {
+  const ends = { gte: range.gte, lt: range.lt, empty };
   if (page !== undefined) {
     for (const option of namesIn(index, page)) applyPlace(ends, index, option, (page as Fields)[option]);
   }

@@ -1,0 +1,42 @@
+// An index's own `range`. It reads the leading columns by name, which is far quicker than a loop over their names.
+import { type Declaration, functionOf } from "../code/declarations.js";
+import { propertyOf } from "../code/escape.js";
+import { type Code, indent } from "../code/lines.js";
+import type { IndexContext } from "./index-context.js";
+
+export function emitRange(context: IndexContext): Declaration {
+  const { index, scope } = context;
+  const info = context.member("info");
+  const steps = index.columns.map((column, position) => {
+    const isLast = position === index.columns.length - 1;
+    const args = [
+      context.columnInfo(position),
+      propertyOf("where", column.name),
+      isLast ? "true" : `count === ${position + 1}`,
+    ];
+    return `${scope.call("rangeAfter", "draft", info, ...args, "page")}${isLast ? "!;" : " ??"}`;
+  });
+  const general = `return ${scope.call("keyRange", info, "where", "page")};`;
+  const body: Code = [
+    // Anything but the leading columns in their order is left to the general code, with its errors.
+    `if (!${scope.call("isPlain", "where")}) ${general}`,
+    "let count = 0;",
+    "for (const name in where)",
+    indent(
+      `if (name !== ${info}.columns[count++]?.name || !${scope.call("isOwnProperty", "where", "name")}) ${general}`,
+    ),
+    `if (count === 0) ${general}`,
+    `const draft = ${scope.call("openDraft", `${info}.table`)};`,
+    `return ${steps[0]}`,
+    indent(steps.slice(1)),
+  ];
+  return functionOf(
+    context.member("range"),
+    [
+      ["where", scope.use("Fields")],
+      ["page", "unknown"],
+    ],
+    scope.use("KeyRange"),
+    body,
+  );
+}
