@@ -1,4 +1,5 @@
 import { bulk, scaling } from "./bulk.js";
+import { dexie } from "./dexie.js";
 import { editor } from "./editor.js";
 import { etcd } from "./etcd.js";
 import { lmdb, lmdbBulk } from "./lmdb.js";
@@ -25,6 +26,7 @@ export const MEASUREMENTS = {
   bulk,
   scaling,
   rows,
+  dexie,
   rowCodec,
   rowMemory,
   postgres,

@@ -81,6 +81,8 @@ export class Report {
     lmdbBulk: () => this.#contests("lmdbBulk", ["load, ms", "scan, ms", "file, MB"], this.#engines.slice(0, 1)),
     scaling: () => this.#costs("scaling", ["`encodeMany` with `sort`", "ns a key", "Bytes of arrays a key"]),
     rows: () => this.#rows(),
+    dexie: () =>
+      this.#contests("dexie", ["bulk load, µs a row", "get, µs", "page, µs", "gzipped, KB"], this.#engines.slice(0, 1)),
     rowCodec: () => this.#rowCodec(),
     rowMemory: () => {
       const [small, large] = ["100000", "1000000"].map((count) => this.#engines[0]!.measure("rowMemory", count, 1)[0]!);

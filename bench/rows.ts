@@ -9,7 +9,7 @@ import { median, type Result } from "./timing.js";
 
 export const ROW_WORK = ["putMany", "get", "page", "scan", "put", "5,000 puts at once"];
 
-async function inNewFolder<Value>(work: (folder: string) => Promise<Value>): Promise<Value> {
+export async function inNewFolder<Value>(work: (folder: string) => Promise<Value>): Promise<Value> {
   const folder = mkdtempSync(join(tmpdir(), "centimal-bench-"));
   return work(folder).finally(() => rmSync(folder, { recursive: true }));
 }

@@ -5,7 +5,7 @@
 // biome-ignore-all assist: generated
 
 // prettier-ignore
-import { sameBytes, spansToCount } from "../runtime.js";
+import { bytesAsText, compareBytes, keyAfter, $NO_BYTES, sameBytes, spansToCount } from "../runtime.js";
 // prettier-ignore
 import type { CommitOutcome, StoreRead, StoreScan, StoreWrites, TableStore } from "../runtime.js";
 // prettier-ignore
@@ -13,8 +13,13 @@ export type {
   CommitOutcome, KeyVisitor, PackedBytes, PackedWrites, StoreGet, StoreRead, StoreScan, StoreScanner, StoreWrite,
   StoreWrites, TableStore,
 } from "../runtime.js";
+// prettier-ignore
+// A constant of this file's own is faster than an imported one.
+const NO_BYTES = $NO_BYTES;
 
 // prettier-ignore
+// A codec's keys and ranges as IndexedDB takes them.
+
 /** What this adapter needs of a generated codec. */
 export interface IndexeddbCodec<Key, Bytes> {
   encode(key: Key): Bytes;
@@ -62,69 +67,112 @@ function ownCopy(bytes: Uint8Array): Uint8Array & IDBValidKey {
 }
 
 // prettier-ignore
-/**
- * Runs one transaction. `begin` makes the requests, and gives what reads their results after the commit. Nothing is
- * awaited in between, since that would end the transaction.
- */
-function transact<Result>(objects: IDBObjectStore, begin: (objects: IDBObjectStore) => () => Result): Promise<Result> {
-  const { transaction } = objects;
-  return new Promise((resolve, reject) => {
-    transaction.onabort = () => reject(transaction.error ?? new Error("IndexedDB aborted the transaction"));
-    const result = begin(objects);
-    transaction.oncomplete = () => resolve(result());
-  });
+/** Requests succeed in their order, so the last stands for all. One that fails aborts the transaction, and so the rest. */
+function afterAll(requests: (IDBRequest | undefined)[], done: () => void): void {
+  const last = requests.filter((request) => request).pop();
+  if (last) last.onsuccess = done;
+  else done();
 }
 
 // prettier-ignore
-function requestEach(objects: IDBObjectStore, keys: readonly Uint8Array[]): IDBRequest<Uint8Array | undefined>[] {
-  return keys.map((key) => objects.get(ownCopy(key)));
+/** With more keys of one index than this, it pays to ask first which of them exist. */
+const MANY_KEYS = 24;
+
+// prettier-ignore
+function requestValues(
+  objects: IDBObjectStore,
+  keys: readonly Uint8Array[],
+  done: (values: (Uint8Array | undefined)[]) => void,
+): void {
+  const getEach = (mayExist: (key: Uint8Array) => boolean): void => {
+    const requests = keys.map((key) => (mayExist(key) ? objects.get(ownCopy(key)) : undefined));
+    afterAll(requests, () => done(requests.map((request) => request?.result)));
+  };
+  const listings = listingsFor(objects, keys);
+  afterAll(
+    Array.from(listings.values(), ({ request }) => request),
+    () => {
+      const found = new Set<string>();
+      for (const [first, { request, most }] of listings) {
+        if (request.result.length === most) listings.delete(first);
+        else for (const key of request.result) found.add(bytesAsText(new Uint8Array(key as ArrayBuffer)));
+      }
+      getEach((key) => !listings.has(key[0]!) || found.has(bytesAsText(key)));
+    },
+  );
 }
 
 // prettier-ignore
-function requestScan(objects: IDBObjectStore, range: StoreScan): () => StoreRead[] {
-  const readOf = (key: IDBValidKey, value: Uint8Array): StoreRead => ({
+/** By first byte: the stored keys between the least and the greatest that are wanted. With `most` of them, there may be more. */
+function listingsFor(
+  objects: IDBObjectStore,
+  keys: readonly Uint8Array[],
+): Map<number, { request: IDBRequest<IDBValidKey[]>; most: number }> {
+  const groups = new Map<number, Uint8Array[]>();
+  for (const key of keys.length > MANY_KEYS ? keys : []) {
+    if (!groups.has(key[0]!)) groups.set(key[0]!, []);
+    groups.get(key[0]!)!.push(key);
+  }
+  const many = [...groups].filter(([, group]) => group.length > MANY_KEYS);
+  return new Map(
+    many.map(([first, group]) => {
+      group.sort(compareBytes);
+      const range = indexeddbRange({ gte: group[0]!, lt: keyAfter(group[group.length - 1]!) });
+      const most = 4 * group.length;
+      return [first, { request: objects.getAllKeys(range, most), most }];
+    }),
+  );
+}
+
+// prettier-ignore
+function requestScan(
+  objects: IDBObjectStore,
+  range: StoreScan,
+  withValues: boolean,
+  done: (reads: StoreRead[]) => void,
+): void {
+  const readOf = (key: IDBValidKey, value: Uint8Array = NO_BYTES): StoreRead => ({
     key: new Uint8Array(key as ArrayBuffer),
     value,
   });
   if (!range.reverse) {
     const keys = objects.getAllKeys(indexeddbRange(range), range.limit);
-    const values = objects.getAll(indexeddbRange(range), range.limit);
-    return () => keys.result.map((key, at) => readOf(key, values.result[at]));
+    const values = withValues ? objects.getAll(indexeddbRange(range), range.limit) : undefined;
+    afterAll([keys, values], () => done(keys.result.map((key, at) => readOf(key, values?.result[at]))));
+    return;
   }
   const found: StoreRead[] = [];
   const request = objects.openCursor(indexeddbRange(range), "prev");
   request.onsuccess = () => {
     const cursor = request.result;
     if (cursor && found.push(readOf(cursor.key, cursor.value)) < range.limit) cursor.continue();
+    else done(found);
   };
-  return () => found;
 }
 
 // prettier-ignore
-function requestCommit(objects: IDBObjectStore, reads: readonly StoreRead[], writes: StoreWrites): () => CommitOutcome {
-  let outcome: CommitOutcome = "conflict";
+/** `done` is called once the writes have been asked for. They are stored when the transaction completes. */
+function requestCommit(
+  objects: IDBObjectStore,
+  reads: readonly StoreRead[],
+  writes: StoreWrites,
+  done: (outcome: CommitOutcome) => void,
+): void {
   const spans = spansToCount(reads);
-  if (spans === null) return () => outcome;
   const keyReads = reads.filter(({ gapEnd }) => !gapEnd);
-  const present = requestEach(
-    objects,
-    keyReads.map(({ key }) => key),
+  const counts = (spans ?? []).map((span) => objects.count(indexeddbRange(span)));
+  const keys = keyReads.map(({ key }) => key);
+  afterAll(counts, () =>
+    requestValues(objects, keys, (values) => {
+      const gapsHold = spans?.every(({ count }, at) => counts[at]!.result === count);
+      if (!gapsHold || keyReads.some(({ value }, at) => !sameBytes(value, values[at]))) return done("conflict");
+      for (const { key, value } of writes) {
+        if (value) objects.put(ownCopy(value), ownCopy(key));
+        else objects.delete(ownCopy(key));
+      }
+      done("committed");
+    }),
   );
-  const counts = spans.map((span) => objects.count(indexeddbRange(span)));
-  const write = (): void => {
-    if (keyReads.some(({ value }, at) => !sameBytes(value, present[at]!.result))) return;
-    if (spans.some(({ count }, at) => counts[at]!.result !== count)) return;
-    for (const { key, value } of writes) {
-      if (value) objects.put(ownCopy(value), ownCopy(key));
-      else objects.delete(ownCopy(key));
-    }
-    outcome = "committed";
-  };
-  // Requests succeed in their order.
-  const last = counts[counts.length - 1] ?? present[present.length - 1];
-  if (last) last.onsuccess = write;
-  else write();
-  return () => outcome;
 }
 
 // prettier-ignore
@@ -170,6 +218,22 @@ function tabsSharing(
 }
 
 // prettier-ignore
+/** Runs one transaction. A read is answered as soon as it has its result, and a write only once that is stored. */
+function transact<Result>(
+  objects: IDBObjectStore,
+  begin: (objects: IDBObjectStore, done: (result: Result) => void) => void,
+): Promise<Result> {
+  const { transaction } = objects;
+  return new Promise((resolve, reject) => {
+    transaction.onabort = () => reject(transaction.error ?? new Error("IndexedDB aborted the transaction"));
+    begin(objects, (result) => {
+      if (transaction.mode === "readonly") resolve(result);
+      else transaction.oncomplete = () => resolve(result);
+    });
+  });
+}
+
+// prettier-ignore
 export interface IndexeddbStoreOptions {
   /** With "strict", each commit waits for the disk, so that it survives a crash of the machine. */
   durability?: "default" | "strict" | "relaxed" | undefined;
@@ -190,24 +254,30 @@ export function indexeddbStore(db: IDBDatabase, name: string, options: Indexeddb
   if (!db.objectStoreNames.contains(name)) throw refuse("there is no such object store");
   if (open("readonly").keyPath !== null) throw refuse("the object store has a keyPath");
   const tabs = tabsSharing(`centimal ${JSON.stringify([db.name, name])}`);
+  const scanner =
+    (withValues: boolean) =>
+    async (range: StoreScan): Promise<StoreRead[]> =>
+      transact(open("readonly"), (objects, done) => requestScan(objects, range, withValues, done));
   return {
+    batchSize: 4096,
     checksGaps: true,
     subscribe: tabs.subscribe,
     get: async (keys) =>
-      transact(open("readonly"), (objects) => {
-        const requests = requestEach(objects, keys);
-        return () => keys.map((key, at) => ({ key, value: requests[at]!.result }));
-      }),
-    scan: async (range) => transact(open("readonly"), (objects) => requestScan(objects, range)),
+      transact(open("readonly"), (objects, done) =>
+        requestValues(objects, keys, (values) => done(keys.map((key, at) => ({ key, value: values[at] })))),
+      ),
+    scan: Object.assign(scanner(true), { withoutValues: scanner(false) }),
     count: async (range) =>
-      transact(open("readonly"), (objects) => {
+      transact(open("readonly"), (objects, done) => {
         const request = objects.count(indexeddbRange(range));
-        return () => request.result;
+        request.onsuccess = () => done(request.result);
       }),
     async commit(reads, writes) {
       try {
         const mode = writes.length > 0 ? "readwrite" : "readonly";
-        const outcome = await transact(open(mode), (objects) => requestCommit(objects, reads, writes));
+        const outcome = await transact<CommitOutcome>(open(mode), (objects, done) =>
+          requestCommit(objects, reads, writes, done),
+        );
         if (outcome === "committed" && writes.length > 0) tabs.announce(writes);
         return outcome;
       } catch (error) {

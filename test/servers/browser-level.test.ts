@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, onTestFinished, test } from "vitest";
-import { launchChromium, serveScripts } from "../support/browser.js";
+import { launchChromium, serveScripts } from "../../scripts/browser.js";
 import { scratchFolder } from "../support/folders.js";
 import { bundleWithModules } from "../tables/bundle.js";
 

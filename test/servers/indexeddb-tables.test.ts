@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { afterAll, describe, expect, onTestFinished, test } from "vitest";
-import { launchChromium, serveScripts } from "../support/browser.js";
+import { launchChromium, serveScripts } from "../../scripts/browser.js";
 import { scratchFolder } from "../support/folders.js";
 import { bundleWithModules } from "../tables/bundle.js";
 import { SCENARIOS } from "../tables/suite/index.js";

@@ -1,8 +1,8 @@
 import { join } from "node:path";
 import { buildSync } from "esbuild";
 import { afterAll, expect, test } from "vitest";
+import { launchChromium, serveScripts } from "../../scripts/browser.js";
 import { SCHEMA, scenarios } from "../stores/conformance.js";
-import { launchChromium, serveScripts } from "../support/browser.js";
 import { exampleFor, examplesProject } from "../support/docs.js";
 import { scratchFolder } from "../support/folders.js";
 import { moduleText } from "../support/load.js";

@@ -1,8 +1,8 @@
 import { createServer } from "vite";
 import { expect, onTestFinished, test } from "vitest";
 import { centimal } from "../../dist/src/vite.js";
+import { launchChromium } from "../../scripts/browser.js";
 import { freePorts } from "../../scripts/processes.js";
-import { launchChromium } from "../support/browser.js";
 import { scratchFolder, writeFiles } from "../support/folders.js";
 import { PATIENCE } from "../support/processes.js";
 

@@ -1,9 +1,9 @@
 import { pathToFileURL } from "node:url";
 import { afterAll, afterEach, beforeEach, expect, test, vi } from "vitest";
 import { EXAMPLES } from "../../playground/examples.js";
+import { launchChromium } from "../../scripts/browser.js";
 import { start } from "../../scripts/processes.js";
 import { formatted } from "../support/analyze.js";
-import { launchChromium } from "../support/browser.js";
 import { scratchFolder } from "../support/folders.js";
 import { PATIENCE } from "../support/processes.js";
 

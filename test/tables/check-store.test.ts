@@ -1,4 +1,4 @@
-// Each real store runs `checkStore` in `tableSuite`. These are broken on purpose.
+// Each real store runs `checkStore` as a scenario of the suite. These are broken on purpose.
 import { expect, test } from "vitest";
 import { memoryStore } from "../../generated/stores/memory.js";
 import { checkStore } from "../../src/testing.js";
@@ -24,6 +24,7 @@ test.each([
   ["in reverse", (store) => ({ scan: (range) => store.scan({ ...range, reverse: false }) })],
   ["up to its limit", (store) => ({ scan: (range) => store.scan({ ...range, limit: 1000 }) })],
   ["may be longer", (store) => ({ get: (keys) => (keys[0].length > 511 ? Promise.reject("long") : store.get(keys)) })],
+  ["borrow agrees", (store) => ({ get: Object.assign((keys) => store.get(keys), { borrow: () => undefined }) })],
   ["count agrees", () => ({ count: () => "7" })],
   [
     "if its reads hold",

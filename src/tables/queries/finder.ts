@@ -130,10 +130,11 @@ export async function decodeWithRecord<Row>(
 
 export async function rowByUniqueKey<Row>(target: QueryTarget<Row>, key: Uint8Array): Promise<Row | undefined> {
   const finder = new RowFinder(target);
-  await finder.guard.begin();
+  await finder.guard.beginByMemory();
   // The value may pass to another row between the two reads. An entry that stays, and has no row, is a stray.
   for (let owningRow: Uint8Array | undefined; ; ) {
     const entry = (await finder.guard.readAndLook([key]))[0]!;
+    if (finder.guard.hasGuessedWrong) continue;
     if (entry.value === undefined || sameBytes(entry.value, owningRow)) return undefined;
     const [row] = await finder.rowsFrom([entry], 0);
     if (row !== undefined) return row;

@@ -18,8 +18,11 @@ export interface QueryTarget<Row = unknown> {
  * again before it answers. Each look throws unless the index has been complete since the first.
  */
 export class QueryGuard {
+  /** What the latest look found. */
+  hasGuessedWrong = false;
   private readonly target: QueryTarget;
   private began: number | undefined;
+  private isGuess = false;
 
   constructor(target: QueryTarget) {
     this.target = target;
@@ -28,6 +31,19 @@ export class QueryGuard {
   /** The first look. The primary key is always complete, so it needs none. */
   begin(): Promise<unknown> | undefined {
     return this.target.index ? this.look() : undefined;
+  }
+
+  /**
+   * In place of `begin`, takes the record that the program saw last for the first look. That saves a round trip. The next
+   * look may find the index built anew since then, and the query has to start again if `hasGuessedWrong`.
+   */
+  beginByMemory(): Promise<unknown> | undefined {
+    const { table, index } = this.target;
+    const stored = index && table.lastState?.indexes[table.info.indexes.indexOf(index)];
+    if (stored?.stage !== "built") return this.begin();
+    this.began = stored.since;
+    this.isGuess = true;
+    return undefined;
   }
 
   look(): Promise<unknown> | undefined {
@@ -51,7 +67,9 @@ export class QueryGuard {
     const { table, index } = this.target;
     if (!index) return;
     const since = builtSince(table, state, index);
-    this.began ??= since;
+    this.hasGuessedWrong = this.isGuess && since !== this.began;
+    if (this.isGuess || this.began === undefined) this.began = since;
+    this.isGuess = false;
     if (since === this.began) return;
     throw new TableError("index-not-built", "this index was built anew during the query", { table: table.info, index });
   }

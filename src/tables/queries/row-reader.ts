@@ -2,7 +2,7 @@
 import { invalidQuery } from "../../runtime/query/leading.js";
 import { kindOfIndex } from "../indexes/kinds.js";
 import { BATCH_ROWS, type BatchSource, ReadSizer } from "../store/batches.js";
-import type { StoreRead, StoreReader } from "../store/contract.js";
+import type { StoreRead } from "../store/contract.js";
 import { TimeSlicer } from "../store/timers.js";
 import { RowFinder } from "./finder.js";
 import type { QueryTarget } from "./guard.js";
@@ -14,12 +14,10 @@ export function sizerFor({ table, index }: QueryTarget): ReadSizer {
   return index ? new ReadSizer("entries") : table.rowSizer;
 }
 
-/** Where the query's entries are read from. Those of a plain index say all in their keys. */
-export function entryReader({ reader, index }: QueryTarget): StoreReader {
-  const { withoutValues } = reader.scan;
-  return withoutValues && index && kindOfIndex(index).hasEmptyValues
-    ? { get: reader.get, scan: withoutValues }
-    : reader;
+export function sourceOf(target: QueryTarget, query: CheckedQuery): BatchSource {
+  const { reader, index } = target;
+  const scan = index && kindOfIndex(index).hasEmptyValues && reader.scan.withoutValues;
+  return entrySource(scan ? { get: reader.get, scan } : reader, query, sizerFor(target), index === null);
 }
 
 /** Whether the query keeps a row that an entry has led to. It is null if all are kept. */
@@ -50,7 +48,8 @@ export class RowReader<Row> {
   private lastEntry: StoreRead | undefined;
   private readonly target: QueryTarget<Row>;
   private readonly finder: RowFinder<Row>;
-  private readonly source: BatchSource;
+  private readonly query: CheckedQuery;
+  private source: BatchSource;
   private readonly isKept: ReturnType<typeof rowTest>;
   private readonly slicer = new TimeSlicer();
   private readonly most: number;
@@ -64,7 +63,8 @@ export class RowReader<Row> {
   constructor(target: QueryTarget<Row>, query: CheckedQuery, limit: number, most: number = BATCH_ROWS) {
     this.target = target;
     this.finder = new RowFinder(target);
-    this.source = entrySource(entryReader(target), query, sizerFor(target), target.index === null);
+    this.query = query;
+    this.source = sourceOf(target, query);
     this.isKept = rowTest(target, query);
     this.most = most;
     this.left = limit;
@@ -77,7 +77,7 @@ export class RowReader<Row> {
     const { source, finder } = this;
     this.isDone = true;
     if (this.entries === null) {
-      await finder.guard.begin();
+      await finder.guard.beginByMemory();
       while (!this.isKept && this.unskipped > 0 && !source.isDone)
         this.unskipped -= (await source.next(Math.min(this.unskipped, BATCH_ROWS))).length;
     } else await this.slicer.yieldIfDue();
@@ -86,8 +86,17 @@ export class RowReader<Row> {
       this.start = 0;
     }
     // This runs even without entries, since finding rows is what checks that the index was complete.
-    this.keep(await finder.rowsFrom(this.entries, this.start), rows);
+    const found = await finder.rowsFrom(this.entries, this.start);
+    if (finder.guard.hasGuessedWrong) return this.startAgain();
+    this.keep(found, rows);
     this.isDone = this.left === 0 || (this.start === this.entries.length && source.isDone);
+  }
+
+  private startAgain(): void {
+    this.source = sourceOf(this.target, this.query);
+    this.unskipped = this.query.offset;
+    this.entries = null;
+    this.isDone = false;
   }
 
   private entriesWanted(): number {

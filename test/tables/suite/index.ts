@@ -11,6 +11,7 @@ import { order } from "./order.js";
 import { queries } from "./queries.js";
 import { ranges, withoutRanges } from "./ranges.js";
 import { references } from "./references.js";
+import { together } from "./together.js";
 import { upkeep } from "./upkeep.js";
 import { writes } from "./writes.js";
 
@@ -18,6 +19,7 @@ export const SCENARIOS = {
   ...contract,
   ...writes,
   ...order,
+  ...together,
   ...model,
   ...unawaited,
   ...queries,

@@ -217,6 +217,27 @@ export const upkeep = {
     await refused(all(scan), NOT_BUILT, "built anew");
   },
 
+  async "a query that begins after another program has built its index anew gives every row"({ open, store }) {
+    const [first, other] = [await open("first"), await open("first", { ...store })];
+    await first.People.putMany(upTo(50).map((id) => person(id)));
+    const expected = await first.People.by.name.all({}, { offset: 2 });
+    await (await open("reserving", { ...store })).migrate();
+    // The entries are read while there are none, and the record once they are all back.
+    let rebuilding: Promise<void> | undefined;
+    const scan = async (range) => {
+      const found = await store.scan(range);
+      if (range.gte[0] === 2) rebuilding ??= other.migrate();
+      await rebuilding;
+      return found;
+    };
+    await other.migrate();
+    const slow = await open("first", { ...store, scan });
+    await slow.People.by.name.count({ name: "none" });
+    await (await open("reserving", { ...store })).migrate();
+    rebuilding = undefined;
+    assert.deepEqual(await slow.People.by.name.all({}, { offset: 2 }), expected);
+  },
+
   async "migrate deletes no row, even of a reserved table"({ open, contents, entries }) {
     await withPeople(open);
     await (await open("dropped")).migrate();

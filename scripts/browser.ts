@@ -1,14 +1,15 @@
 import { once } from "node:events";
 import { existsSync } from "node:fs";
-import { createServer } from "node:http";
+import { createServer, type Server } from "node:http";
+import type { AddressInfo } from "node:net";
 import { delimiter, join } from "node:path";
-import { chromium } from "playwright-core";
+import { type BrowserContext, chromium } from "playwright-core";
 
 /** Headless Chromium, from $CHROMIUM or the PATH, and kept off the network. */
-export function launchChromium(profile) {
-  const candidates = process.env.PATH.split(delimiter).flatMap((folder) =>
-    ["chromium", "chromium-browser", "google-chrome"].map((name) => join(folder, name)),
-  );
+export function launchChromium(profile: string): Promise<BrowserContext> {
+  const candidates = (process.env.PATH ?? "")
+    .split(delimiter)
+    .flatMap((folder) => ["chromium", "chromium-browser", "google-chrome"].map((name) => join(folder, name)));
   const executablePath = process.env.CHROMIUM ?? candidates.find(existsSync);
   if (!executablePath) throw new Error("Chromium is not installed: put it on the PATH, or set CHROMIUM");
   const args = [
@@ -21,9 +22,9 @@ export function launchChromium(profile) {
 }
 
 /** Serves scripts by their paths, and at any other a page that loads /page.js. */
-export async function serveScripts(scripts) {
+export async function serveScripts(scripts: Record<string, string>): Promise<{ server: Server; url: string }> {
   const server = createServer((request, response) => {
-    const script = scripts[request.url];
+    const script = scripts[request.url!];
     response.writeHead(200, {
       "content-type": script ? "text/javascript" : "text/html",
       // No eval is allowed, and shared memory is.
@@ -34,5 +35,5 @@ export async function serveScripts(scripts) {
     response.end(script ?? '<script type="module" src="/page.js"></script>');
   }).listen(0, "127.0.0.1");
   await once(server, "listening");
-  return { server, url: `http://127.0.0.1:${server.address().port}/` };
+  return { server, url: `http://127.0.0.1:${(server.address() as AddressInfo).port}/` };
 }

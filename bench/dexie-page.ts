@@ -1,0 +1,74 @@
+// Runs in Chromium: the table of places with three indexes, as ours and in Dexie.
+import { Dexie } from "dexie";
+import type { City } from "../examples/city-data.js";
+import { openTables } from "../generated/cities.js";
+import { indexeddbStore } from "../generated/stores/indexeddb.js";
+import { median, type Result } from "./timing.js";
+
+interface BrowserPlaces {
+  load(rows: City[]): Promise<unknown>;
+  get(id: number): Promise<City | undefined>;
+  page(country: string): Promise<City[]>;
+}
+
+async function ours(name: string): Promise<BrowserPlaces> {
+  const opening = indexedDB.open(name);
+  opening.onupgradeneeded = () => opening.result.createObjectStore("tables");
+  await new Promise((resolve) => opening.addEventListener("success", resolve));
+  const { Cities } = await openTables(indexeddbStore(opening.result, "tables"));
+  return {
+    load: Cities.putMany,
+    get: (id) => Cities.get({ id }),
+    page: async (country) => (await Cities.by.country.page({ country }, { limit: 20 })).rows,
+  };
+}
+
+/** Its indexes all ascend, and fold no case. So its page is the smallest places, which it reads in one call. */
+async function inDexie(name: string): Promise<BrowserPlaces> {
+  const db = new Dexie(name);
+  db.version(1).stores({ places: "id, [country+population], [name+population], [latitude+longitude]" });
+  const places = (await db.open()).table<City, number>("places");
+  return {
+    load: (rows) => places.bulkPut(rows),
+    get: (id) => places.get(id),
+    page: (country) => places.where("[country+population]").between([country], [country, Infinity]).limit(20).toArray(),
+  };
+}
+
+/** In microseconds. The contenders take turns. */
+async function measure(cities: City[], countries: string[]): Promise<Result> {
+  const samples: Record<string, Record<string, number[]>> = {};
+  for (let round = 0; round < 3; round++) {
+    const opened = { centimal: await ours(`ours ${round}`), Dexie: await inDexie(`dexie ${round}`) };
+    const time = async (
+      figure: string,
+      count: number,
+      work: (places: BrowserPlaces) => Promise<unknown>,
+    ): Promise<void> => {
+      samples[figure] ??= { centimal: [], Dexie: [] };
+      for (const [name, places] of Object.entries(opened)) {
+        const start = performance.now();
+        await work(places);
+        samples[figure][name]!.push((1000 * (performance.now() - start)) / count);
+      }
+    };
+    await time("bulk load, µs a row", cities.length, (places) => places.load(cities));
+    for (let turn = 0; turn < 5; turn++) {
+      const some = cities.filter((_, at) => at % 50 === turn);
+      await time("get, µs", some.length, async ({ get }) => {
+        for (const { id, name } of some) if ((await get(id))?.name !== name) throw new Error("a row is missing");
+      });
+      await time("page, µs", countries.length, async ({ page }) => {
+        for (const country of countries) if ((await page(country)).length !== 20) throw new Error("a page is short");
+      });
+    }
+  }
+  return Object.fromEntries(
+    Object.entries(samples).map(([figure, { centimal, Dexie: theirs }]) => [
+      figure,
+      { centimal: median(centimal!), Dexie: median(theirs!) },
+    ]),
+  );
+}
+
+Object.assign(globalThis, { measure });
