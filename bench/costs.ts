@@ -1,6 +1,6 @@
 // What a module and the compiler cost. Neither has a peer to be set against.
 import { execFileSync } from "node:child_process";
-import { rmSync, writeFileSync } from "node:fs";
+import { rmSync, statSync, writeFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { buildSync } from "esbuild";
 import { BUILD, COMMAND, moduleFor } from "./runner.js";
@@ -98,20 +98,23 @@ function largeTable(number: number): string {
 }
 
 /** The whole command, for 200 tables of 20 fields and 5 indexes. The languages take turns. */
-export function languageCosts(): { language: string; seconds: number; megabytes: number }[] {
+export function languageCosts(): { language: string; seconds: number; megabytes: number; size: number }[] {
   writeFileSync(`${BUILD}/tables.keys`, Array.from({ length: 200 }, (_, at) => largeTable(10 * at)).join("\n"));
   const reportMemory = "data:text/javascript,process.on('exit', () => console.log(process.resourceUsage().maxRSS))";
-  const run = (language: string): { seconds: number; megabytes: number } => {
+  const run = (language: string): { seconds: number; megabytes: number; size: number } => {
     rmSync(`${BUILD}/tables`, { recursive: true, force: true });
     const args = [COMMAND, "generate", `${BUILD}/tables.keys`, "--out", `${BUILD}/tables`, "--language", language];
     const start = performance.now();
     const printed = execFileSync(process.execPath, ["--import", reportMemory, ...args], { encoding: "utf8" });
-    return { seconds: (performance.now() - start) / 1000, megabytes: Number(printed.trim().split("\n").at(-1)) / 1024 };
+    const seconds = (performance.now() - start) / 1000;
+    const size = statSync(`${BUILD}/tables/tables.${language}`).size / 1e6;
+    return { seconds, megabytes: Number(printed.trim().split("\n").at(-1)) / 1024, size };
   };
   const languages = ["ts", "js"];
   const rounds = Array.from({ length: 5 }, () => languages.map(run));
   return languages.map((language, at) => ({
     language,
+    size: rounds[0]![at]!.size,
     seconds: median(rounds.map((round) => round[at]!.seconds)),
     megabytes: median(rounds.map((round) => round[at]!.megabytes)),
   }));

@@ -183,8 +183,13 @@ export class Report {
       ),
     languages: () =>
       table(
-        ["`--language`", "Seconds", "Peak memory, MB"],
-        languageCosts().map(({ language, seconds, megabytes }) => [language, short(seconds), short(megabytes)]),
+        ["`--language`", "Seconds", "Peak memory, MB", "Module, MB"],
+        languageCosts().map(({ language, seconds, megabytes, size }) => [
+          language,
+          short(seconds),
+          short(megabytes),
+          short(size),
+        ]),
       ),
   };
 
@@ -204,7 +209,7 @@ export class Report {
 
   #rows(): string {
     const columns = this.#engines.flatMap(({ name, measure }) => {
-      const runs = measure("rows", "5");
+      const runs = measure("rows", "3");
       return Object.keys(runs[0]!.get!)
         .slice(1)
         .map((peer) => ({ title: `${peer}, Node ${name}`, cells: ROW_WORK.map((work) => duel(runs, work, peer)) }));

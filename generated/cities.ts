@@ -19,7 +19,7 @@ import {
 } from "./runtime.js";
 // prettier-ignore
 import type {
-  CallScope, ColumnInfo, CompiledTable, FieldInfo, FieldLayout, Fields, IndexCodec, IndexInfo, IndexQueries, KeyRange,
+  CallScope, ColumnInfo, CompiledTable, FieldInfo, FieldLayout, IndexCodec, IndexInfo, IndexQueries, KeyRange,
   LiveQueries, NamedInput, NamedRow, OpenTablesOptions, RowSource, RowTarget, StoredTable, TableCodecs, TableInfo,
   TableStore, TableUpkeep, Target, View, WithReadonlyLists,
 } from "./runtime.js";
@@ -53,7 +53,7 @@ const Cities$key: IndexCodec<Cities$key, "Cities", 1, ["id"]> = {
   encode: (key) => copyOf(scratch, Cities$key$encodeInto(key, scratch, 0)),
   decode: (bytes) => Cities$key$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Cities$key$info, columns),
-  range: (where?: unknown, page?: unknown) => Cities$key$range(where as Fields, page),
+  range: (where?: unknown, page?: unknown) => Cities$key$range(where as never, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Cities$key$info, where, page),
 };
 
@@ -83,7 +83,7 @@ const Cities$country: IndexCodec<Cities$country, "Cities.country", 2, ["country"
   encode: (key) => takeScratch(Cities$country$encodeInto(key, scratch, 0)),
   decode: (bytes) => Cities$country$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Cities$country$info, columns),
-  range: (where?: unknown, page?: unknown) => Cities$country$range(where as Fields, page),
+  range: (where?: unknown, page?: unknown) => Cities$country$range(where as never, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Cities$country$info, where, page),
 };
 
@@ -109,7 +109,7 @@ const Cities$name: IndexCodec<Cities$name, "Cities.name", 3, ["name", "populatio
   encode: (key) => takeScratch(Cities$name$encodeInto(key, scratch, 0)),
   decode: (bytes) => Cities$name$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Cities$name$info, columns),
-  range: (where?: unknown, page?: unknown) => Cities$name$range(where as Fields, page),
+  range: (where?: unknown, page?: unknown) => Cities$name$range(where as never, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Cities$name$info, where, page),
 };
 
@@ -135,7 +135,7 @@ const Cities$latitude: IndexCodec<Cities$latitude, "Cities.latitude", 4, ["latit
   encode: (key) => copyOf(scratch, Cities$latitude$encodeInto(key, scratch, 0)),
   decode: (bytes) => Cities$latitude$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Cities$latitude$info, columns),
-  range: (where?: unknown, page?: unknown) => Cities$latitude$range(where as Fields, page),
+  range: (where?: unknown, page?: unknown) => Cities$latitude$range(where as never, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Cities$latitude$info, where, page),
 };
 
@@ -324,7 +324,7 @@ function Cities$key$compare(a: Cities$key, b: Cities$key): number {
 }
 
 // prettier-ignore
-function Cities$key$range(where: Fields, page: unknown): KeyRange {
+function Cities$key$range(where: Partial<Record<keyof Cities$key, unknown>>, page: unknown): KeyRange {
   if (!isPlain(where)) return keyRange(Cities$key$info, where, page);
   let count = 0;
   for (const name in where)
@@ -460,7 +460,7 @@ function Cities$country$compare(a: Cities$country, b: Cities$country): number {
 }
 
 // prettier-ignore
-function Cities$country$range(where: Fields, page: unknown): KeyRange {
+function Cities$country$range(where: Partial<Record<keyof Cities$country, unknown>>, page: unknown): KeyRange {
   if (!isPlain(where)) return keyRange(Cities$country$info, where, page);
   let count = 0;
   for (const name in where)
@@ -611,7 +611,7 @@ function Cities$name$compare(a: Cities$name, b: Cities$name): number {
 }
 
 // prettier-ignore
-function Cities$name$range(where: Fields, page: unknown): KeyRange {
+function Cities$name$range(where: Partial<Record<keyof Cities$name, unknown>>, page: unknown): KeyRange {
   if (!isPlain(where)) return keyRange(Cities$name$info, where, page);
   let count = 0;
   for (const name in where)
@@ -728,7 +728,7 @@ function Cities$latitude$compare(a: Cities$latitude, b: Cities$latitude): number
 }
 
 // prettier-ignore
-function Cities$latitude$range(where: Fields, page: unknown): KeyRange {
+function Cities$latitude$range(where: Partial<Record<keyof Cities$latitude, unknown>>, page: unknown): KeyRange {
   if (!isPlain(where)) return keyRange(Cities$latitude$info, where, page);
   let count = 0;
   for (const name in where)

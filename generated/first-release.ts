@@ -19,9 +19,9 @@ import {
 } from "./runtime.js";
 // prettier-ignore
 import type {
-  CallScope, ColumnInfo, CompiledTable, Described, Draft, EnumMembers, FieldInfo, FieldLayout, Fields, IndexCodec,
-  IndexInfo, IndexQueries, KeyRange, LiveQueries, RowSource, RowTarget, TableCodecs, TableInfo, TableStore,
-  TableUpkeep, Target, UniqueQueries, View, WithReadonlyLists,
+  CallScope, ColumnInfo, CompiledTable, Described, Draft, EnumMembers, FieldInfo, FieldLayout, IndexCodec, IndexInfo,
+  IndexQueries, KeyRange, LiveQueries, RowSource, RowTarget, TableCodecs, TableInfo, TableStore, TableUpkeep, Target,
+  UniqueQueries, View, WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
 export { encodeMany, KeyError, TableError } from "./runtime.js";
@@ -72,7 +72,7 @@ const Issues$key: IndexCodec<Issues$key, "Issues", 1, ["project", "id"]> = {
   encode: (key) => copyOf(scratch, Issues$key$encodeInto(key, scratch, 0)),
   decode: (bytes) => Issues$key$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Issues$key$info, columns),
-  range: (where?: unknown, page?: unknown) => Issues$key$range(where as Fields, page),
+  range: (where?: unknown, page?: unknown) => Issues$key$range(where as never, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Issues$key$info, where, page),
 };
 
@@ -96,7 +96,7 @@ const Issues$recent: IndexCodec<Issues$recent, "Issues.recent", 2, ["project", "
   encode: (key) => copyOf(scratch, Issues$recent$encodeInto(key, scratch, 0)),
   decode: (bytes) => Issues$recent$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Issues$recent$info, columns),
-  range: (where?: unknown, page?: unknown) => Issues$recent$range(where as Fields, page),
+  range: (where?: unknown, page?: unknown) => Issues$recent$range(where as never, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Issues$recent$info, where, page),
 };
 
@@ -116,7 +116,7 @@ const Issues$slug: IndexCodec<Issues$slug, "Issues.slug", 3, ["project", "slug"]
   encode: (key) => takeScratch(Issues$slug$encodeInto(key, scratch, 0)),
   decode: (bytes) => Issues$slug$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Issues$slug$info, columns),
-  range: (where?: unknown, page?: unknown) => Issues$slug$range(where as Fields, page),
+  range: (where?: unknown, page?: unknown) => Issues$slug$range(where as never, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Issues$slug$info, where, page),
 };
 
@@ -138,7 +138,7 @@ const Issues$assignee: IndexCodec<Issues$assignee, "Issues.assignee", 4, ["assig
   encode: (key) => takeScratch(Issues$assignee$encodeInto(key, scratch, 0)),
   decode: (bytes) => Issues$assignee$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Issues$assignee$info, columns),
-  range: (where?: unknown, page?: unknown) => Issues$assignee$range(where as Fields, page),
+  range: (where?: unknown, page?: unknown) => Issues$assignee$range(where as never, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Issues$assignee$info, where, page),
 };
 
@@ -377,7 +377,7 @@ function Issues$key$compare(a: Issues$key, b: Issues$key): number {
 }
 
 // prettier-ignore
-function Issues$key$range(where: Fields, page: unknown): KeyRange {
+function Issues$key$range(where: Partial<Record<keyof Issues$key, unknown>>, page: unknown): KeyRange {
   if (!isPlain(where)) return keyRange(Issues$key$info, where, page);
   let count = 0;
   for (const name in where)
@@ -502,7 +502,7 @@ function Issues$recent$compare(a: Issues$recent, b: Issues$recent): number {
 }
 
 // prettier-ignore
-function Issues$recent$range(where: Fields, page: unknown): KeyRange {
+function Issues$recent$range(where: Partial<Record<keyof Issues$recent, unknown>>, page: unknown): KeyRange {
   if (!isPlain(where)) return keyRange(Issues$recent$info, where, page);
   let count = 0;
   for (const name in where)
@@ -594,7 +594,7 @@ function Issues$slug$compare(a: Issues$slug, b: Issues$slug): number {
 }
 
 // prettier-ignore
-function Issues$slug$range(where: Fields, page: unknown): KeyRange {
+function Issues$slug$range(where: Partial<Record<keyof Issues$slug, unknown>>, page: unknown): KeyRange {
   if (!isPlain(where)) return keyRange(Issues$slug$info, where, page);
   let count = 0;
   for (const name in where)
@@ -683,7 +683,7 @@ function Issues$assignee$compare(a: Issues$assignee, b: Issues$assignee): number
 }
 
 // prettier-ignore
-function Issues$assignee$range(where: Fields, page: unknown): KeyRange {
+function Issues$assignee$range(where: Partial<Record<keyof Issues$assignee, unknown>>, page: unknown): KeyRange {
   if (!isPlain(where)) return keyRange(Issues$assignee$info, where, page);
   let count = 0;
   for (const name in where)

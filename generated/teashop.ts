@@ -20,7 +20,7 @@ import {
 } from "./runtime.js";
 // prettier-ignore
 import type {
-  CallScope, ColumnInfo, CompiledTable, FieldInfo, FieldLayout, Fields, IndexCodec, IndexInfo, IndexQueries, KeyRange,
+  CallScope, ColumnInfo, CompiledTable, FieldInfo, FieldLayout, IndexCodec, IndexInfo, IndexQueries, KeyRange,
   LiveQueries, ObjectIn, RowSource, RowTarget, TableCodecs, TableInfo, TableStore, TableUpkeep, Target, UniqueQueries,
   View, WithReadonlyLists,
 } from "./runtime.js";
@@ -54,7 +54,7 @@ const Customers$key: IndexCodec<Customers$key, "Customers", 1, ["id"]> = {
   encode: (key) => copyOf(scratch, Customers$key$encodeInto(key, scratch, 0)),
   decode: (bytes) => Customers$key$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Customers$key$info, columns),
-  range: (where?: unknown, page?: unknown) => Customers$key$range(where as Fields, page),
+  range: (where?: unknown, page?: unknown) => Customers$key$range(where as never, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Customers$key$info, where, page),
 };
 
@@ -72,7 +72,7 @@ const Customers$email: IndexCodec<Customers$email, "Customers.email", 2, ["email
   encode: (key) => takeScratch(Customers$email$encodeInto(key, scratch, 0)),
   decode: (bytes) => Customers$email$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Customers$email$info, columns),
-  range: (where?: unknown, page?: unknown) => Customers$email$range(where as Fields, page),
+  range: (where?: unknown, page?: unknown) => Customers$email$range(where as never, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Customers$email$info, where, page),
 };
 
@@ -116,7 +116,7 @@ const Orders$key: IndexCodec<Orders$key, "Orders", 3, ["id"]> = {
   encode: (key) => copyOf(scratch, Orders$key$encodeInto(key, scratch, 0)),
   decode: (bytes) => Orders$key$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Orders$key$info, columns),
-  range: (where?: unknown, page?: unknown) => Orders$key$range(where as Fields, page),
+  range: (where?: unknown, page?: unknown) => Orders$key$range(where as never, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Orders$key$info, where, page),
 };
 
@@ -138,7 +138,7 @@ const Orders$customer: IndexCodec<Orders$customer, "Orders.customer", 4, ["custo
   encode: (key) => copyOf(scratch, Orders$customer$encodeInto(key, scratch, 0)),
   decode: (bytes) => Orders$customer$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Orders$customer$info, columns),
-  range: (where?: unknown, page?: unknown) => Orders$customer$range(where as Fields, page),
+  range: (where?: unknown, page?: unknown) => Orders$customer$range(where as never, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Orders$customer$info, where, page),
 };
 
@@ -158,7 +158,7 @@ const Orders$sku: IndexCodec<Orders$sku, "Orders.sku", 5, ["sku", "id"], "sku"> 
   encode: (key) => takeScratch(Orders$sku$encodeInto(key, scratch, 0)),
   decode: (bytes) => Orders$sku$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Orders$sku$info, columns),
-  range: (where?: unknown, page?: unknown) => Orders$sku$range(where as Fields, page),
+  range: (where?: unknown, page?: unknown) => Orders$sku$range(where as never, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Orders$sku$info, where, page),
 };
 
@@ -178,7 +178,7 @@ const Orders$waiting: IndexCodec<Orders$waiting, "Orders.waiting", 6, ["placedAt
   encode: (key) => copyOf(scratch, Orders$waiting$encodeInto(key, scratch, 0)),
   decode: (bytes) => Orders$waiting$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Orders$waiting$info, columns),
-  range: (where?: unknown, page?: unknown) => Orders$waiting$range(where as Fields, page),
+  range: (where?: unknown, page?: unknown) => Orders$waiting$range(where as never, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Orders$waiting$info, where, page),
 };
 
@@ -236,7 +236,7 @@ const Jobs$key: IndexCodec<Jobs$key, "Jobs", 7, ["order"]> = {
   encode: (key) => copyOf(scratch, Jobs$key$encodeInto(key, scratch, 0)),
   decode: (bytes) => Jobs$key$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Jobs$key$info, columns),
-  range: (where?: unknown, page?: unknown) => Jobs$key$range(where as Fields, page),
+  range: (where?: unknown, page?: unknown) => Jobs$key$range(where as never, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Jobs$key$info, where, page),
 };
 
@@ -254,7 +254,7 @@ const Jobs$unclaimed: IndexCodec<Jobs$unclaimed, "Jobs.unclaimed", 8, ["order"]>
   encode: (key) => copyOf(scratch, Jobs$unclaimed$encodeInto(key, scratch, 0)),
   decode: (bytes) => Jobs$unclaimed$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Jobs$unclaimed$info, columns),
-  range: (where?: unknown, page?: unknown) => Jobs$unclaimed$range(where as Fields, page),
+  range: (where?: unknown, page?: unknown) => Jobs$unclaimed$range(where as never, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Jobs$unclaimed$info, where, page),
 };
 
@@ -304,7 +304,7 @@ const Categories$key: IndexCodec<Categories$key, "Categories", 9, ["id"]> = {
   encode: (key) => copyOf(scratch, Categories$key$encodeInto(key, scratch, 0)),
   decode: (bytes) => Categories$key$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Categories$key$info, columns),
-  range: (where?: unknown, page?: unknown) => Categories$key$range(where as Fields, page),
+  range: (where?: unknown, page?: unknown) => Categories$key$range(where as never, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Categories$key$info, where, page),
 };
 
@@ -324,7 +324,7 @@ const Categories$parent: IndexCodec<Categories$parent, "Categories.parent", 10, 
   encode: (key) => copyOf(scratch, Categories$parent$encodeInto(key, scratch, 0)),
   decode: (bytes) => Categories$parent$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Categories$parent$info, columns),
-  range: (where?: unknown, page?: unknown) => Categories$parent$range(where as Fields, page),
+  range: (where?: unknown, page?: unknown) => Categories$parent$range(where as never, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Categories$parent$info, where, page),
 };
 
@@ -520,7 +520,7 @@ function Customers$key$compare(a: Customers$key, b: Customers$key): number {
 }
 
 // prettier-ignore
-function Customers$key$range(where: Fields, page: unknown): KeyRange {
+function Customers$key$range(where: Partial<Record<keyof Customers$key, unknown>>, page: unknown): KeyRange {
   if (!isPlain(where)) return keyRange(Customers$key$info, where, page);
   let count = 0;
   for (const name in where)
@@ -582,7 +582,7 @@ function Customers$email$compare(a: Customers$email, b: Customers$email): number
 }
 
 // prettier-ignore
-function Customers$email$range(where: Fields, page: unknown): KeyRange {
+function Customers$email$range(where: Partial<Record<keyof Customers$email, unknown>>, page: unknown): KeyRange {
   if (!isPlain(where)) return keyRange(Customers$email$info, where, page);
   let count = 0;
   for (const name in where)
@@ -688,7 +688,7 @@ function Orders$key$compare(a: Orders$key, b: Orders$key): number {
 }
 
 // prettier-ignore
-function Orders$key$range(where: Fields, page: unknown): KeyRange {
+function Orders$key$range(where: Partial<Record<keyof Orders$key, unknown>>, page: unknown): KeyRange {
   if (!isPlain(where)) return keyRange(Orders$key$info, where, page);
   let count = 0;
   for (const name in where)
@@ -779,7 +779,7 @@ function Orders$customer$compare(a: Orders$customer, b: Orders$customer): number
 }
 
 // prettier-ignore
-function Orders$customer$range(where: Fields, page: unknown): KeyRange {
+function Orders$customer$range(where: Partial<Record<keyof Orders$customer, unknown>>, page: unknown): KeyRange {
   if (!isPlain(where)) return keyRange(Orders$customer$info, where, page);
   let count = 0;
   for (const name in where)
@@ -861,7 +861,7 @@ function Orders$sku$compare(a: Orders$sku, b: Orders$sku): number {
 }
 
 // prettier-ignore
-function Orders$sku$range(where: Fields, page: unknown): KeyRange {
+function Orders$sku$range(where: Partial<Record<keyof Orders$sku, unknown>>, page: unknown): KeyRange {
   if (!isPlain(where)) return keyRange(Orders$sku$info, where, page);
   let count = 0;
   for (const name in where)
@@ -939,7 +939,7 @@ function Orders$waiting$compare(a: Orders$waiting, b: Orders$waiting): number {
 }
 
 // prettier-ignore
-function Orders$waiting$range(where: Fields, page: unknown): KeyRange {
+function Orders$waiting$range(where: Partial<Record<keyof Orders$waiting, unknown>>, page: unknown): KeyRange {
   if (!isPlain(where)) return keyRange(Orders$waiting$info, where, page);
   let count = 0;
   for (const name in where)
@@ -1047,7 +1047,7 @@ function Jobs$key$compare(a: Jobs$key, b: Jobs$key): number {
 }
 
 // prettier-ignore
-function Jobs$key$range(where: Fields, page: unknown): KeyRange {
+function Jobs$key$range(where: Partial<Record<keyof Jobs$key, unknown>>, page: unknown): KeyRange {
   if (!isPlain(where)) return keyRange(Jobs$key$info, where, page);
   let count = 0;
   for (const name in where)
@@ -1107,7 +1107,7 @@ function Jobs$unclaimed$compare(a: Jobs$unclaimed, b: Jobs$unclaimed): number {
 }
 
 // prettier-ignore
-function Jobs$unclaimed$range(where: Fields, page: unknown): KeyRange {
+function Jobs$unclaimed$range(where: Partial<Record<keyof Jobs$unclaimed, unknown>>, page: unknown): KeyRange {
   if (!isPlain(where)) return keyRange(Jobs$unclaimed$info, where, page);
   let count = 0;
   for (const name in where)
@@ -1213,7 +1213,7 @@ function Categories$key$compare(a: Categories$key, b: Categories$key): number {
 }
 
 // prettier-ignore
-function Categories$key$range(where: Fields, page: unknown): KeyRange {
+function Categories$key$range(where: Partial<Record<keyof Categories$key, unknown>>, page: unknown): KeyRange {
   if (!isPlain(where)) return keyRange(Categories$key$info, where, page);
   let count = 0;
   for (const name in where)
@@ -1294,7 +1294,7 @@ function Categories$parent$compare(a: Categories$parent, b: Categories$parent): 
 }
 
 // prettier-ignore
-function Categories$parent$range(where: Fields, page: unknown): KeyRange {
+function Categories$parent$range(where: Partial<Record<keyof Categories$parent, unknown>>, page: unknown): KeyRange {
   if (!isPlain(where)) return keyRange(Categories$parent$info, where, page);
   let count = 0;
   for (const name in where)

@@ -19,9 +19,9 @@ import {
 } from "./runtime.js";
 // prettier-ignore
 import type {
-  CallScope, ColumnInfo, CompiledTable, Described, Draft, EnumMembers, FieldInfo, FieldLayout, Fields, IndexCodec,
-  IndexInfo, IndexQueries, KeyRange, LiveQueries, RowSource, RowTarget, TableCodecs, TableInfo, TableStore,
-  TableUpkeep, Target, UniqueQueries, View, WithReadonlyLists,
+  CallScope, ColumnInfo, CompiledTable, Described, Draft, EnumMembers, FieldInfo, FieldLayout, IndexCodec, IndexInfo,
+  IndexQueries, KeyRange, LiveQueries, RowSource, RowTarget, TableCodecs, TableInfo, TableStore, TableUpkeep, Target,
+  UniqueQueries, View, WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
 export { encodeMany, KeyError, TableError } from "./runtime.js";
@@ -72,7 +72,7 @@ const Issues$key: IndexCodec<Issues$key, "Issues", 1, ["project", "id"]> = {
   encode: (key) => copyOf(scratch, Issues$key$encodeInto(key, scratch, 0)),
   decode: (bytes) => Issues$key$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Issues$key$info, columns),
-  range: (where?: unknown, page?: unknown) => Issues$key$range(where as Fields, page),
+  range: (where?: unknown, page?: unknown) => Issues$key$range(where as never, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Issues$key$info, where, page),
 };
 
@@ -96,7 +96,7 @@ const Issues$recent: IndexCodec<Issues$recent, "Issues.recent", 2, ["project", "
   encode: (key) => copyOf(scratch, Issues$recent$encodeInto(key, scratch, 0)),
   decode: (bytes) => Issues$recent$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Issues$recent$info, columns),
-  range: (where?: unknown, page?: unknown) => Issues$recent$range(where as Fields, page),
+  range: (where?: unknown, page?: unknown) => Issues$recent$range(where as never, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Issues$recent$info, where, page),
 };
 
@@ -116,7 +116,7 @@ const Issues$slug: IndexCodec<Issues$slug, "Issues.slug", 3, ["project", "slug"]
   encode: (key) => takeScratch(Issues$slug$encodeInto(key, scratch, 0)),
   decode: (bytes) => Issues$slug$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Issues$slug$info, columns),
-  range: (where?: unknown, page?: unknown) => Issues$slug$range(where as Fields, page),
+  range: (where?: unknown, page?: unknown) => Issues$slug$range(where as never, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Issues$slug$info, where, page),
 };
 
@@ -144,7 +144,7 @@ const Issues$label: IndexCodec<Issues$label, "Issues.label", 5, ["label", "updat
   encode: (key) => takeScratch(Issues$label$encodeInto(key, scratch, 0)),
   decode: (bytes) => Issues$label$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Issues$label$info, columns),
-  range: (where?: unknown, page?: unknown) => Issues$label$range(where as Fields, page),
+  range: (where?: unknown, page?: unknown) => Issues$label$range(where as never, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Issues$label$info, where, page),
 };
 
@@ -172,7 +172,7 @@ const Issues$todo: IndexCodec<Issues$todo, "Issues.todo", 6, ["owner", "updatedA
   encode: (key) => takeScratch(Issues$todo$encodeInto(key, scratch, 0)),
   decode: (bytes) => Issues$todo$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Issues$todo$info, columns),
-  range: (where?: unknown, page?: unknown) => Issues$todo$range(where as Fields, page),
+  range: (where?: unknown, page?: unknown) => Issues$todo$range(where as never, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Issues$todo$info, where, page),
 };
 
@@ -238,7 +238,7 @@ const Comments$key: IndexCodec<Comments$key, "Comments", 7, ["project", "issue",
   encode: (key) => takeScratch(Comments$key$encodeInto(key, scratch, 0)),
   decode: (bytes) => Comments$key$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Comments$key$info, columns),
-  range: (where?: unknown, page?: unknown) => Comments$key$range(where as Fields, page),
+  range: (where?: unknown, page?: unknown) => Comments$key$range(where as never, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Comments$key$info, where, page),
 };
 
@@ -475,7 +475,7 @@ function Issues$key$compare(a: Issues$key, b: Issues$key): number {
 }
 
 // prettier-ignore
-function Issues$key$range(where: Fields, page: unknown): KeyRange {
+function Issues$key$range(where: Partial<Record<keyof Issues$key, unknown>>, page: unknown): KeyRange {
   if (!isPlain(where)) return keyRange(Issues$key$info, where, page);
   let count = 0;
   for (const name in where)
@@ -600,7 +600,7 @@ function Issues$recent$compare(a: Issues$recent, b: Issues$recent): number {
 }
 
 // prettier-ignore
-function Issues$recent$range(where: Fields, page: unknown): KeyRange {
+function Issues$recent$range(where: Partial<Record<keyof Issues$recent, unknown>>, page: unknown): KeyRange {
   if (!isPlain(where)) return keyRange(Issues$recent$info, where, page);
   let count = 0;
   for (const name in where)
@@ -692,7 +692,7 @@ function Issues$slug$compare(a: Issues$slug, b: Issues$slug): number {
 }
 
 // prettier-ignore
-function Issues$slug$range(where: Fields, page: unknown): KeyRange {
+function Issues$slug$range(where: Partial<Record<keyof Issues$slug, unknown>>, page: unknown): KeyRange {
   if (!isPlain(where)) return keyRange(Issues$slug$info, where, page);
   let count = 0;
   for (const name in where)
@@ -803,7 +803,7 @@ function Issues$label$compare(a: Issues$label, b: Issues$label): number {
 }
 
 // prettier-ignore
-function Issues$label$range(where: Fields, page: unknown): KeyRange {
+function Issues$label$range(where: Partial<Record<keyof Issues$label, unknown>>, page: unknown): KeyRange {
   if (!isPlain(where)) return keyRange(Issues$label$info, where, page);
   let count = 0;
   for (const name in where)
@@ -924,7 +924,7 @@ function Issues$todo$compare(a: Issues$todo, b: Issues$todo): number {
 }
 
 // prettier-ignore
-function Issues$todo$range(where: Fields, page: unknown): KeyRange {
+function Issues$todo$range(where: Partial<Record<keyof Issues$todo, unknown>>, page: unknown): KeyRange {
   if (!isPlain(where)) return keyRange(Issues$todo$info, where, page);
   let count = 0;
   for (const name in where)
@@ -1173,7 +1173,7 @@ function Comments$key$compare(a: Comments$key, b: Comments$key): number {
 }
 
 // prettier-ignore
-function Comments$key$range(where: Fields, page: unknown): KeyRange {
+function Comments$key$range(where: Partial<Record<keyof Comments$key, unknown>>, page: unknown): KeyRange {
   if (!isPlain(where)) return keyRange(Comments$key$info, where, page);
   let count = 0;
   for (const name in where)

@@ -49,7 +49,7 @@ export const OrdersByCustomer: IndexCodec<OrdersByCustomer, "OrdersByCustomer", 
   encode: (key) => copyOf(scratch, OrdersByCustomer$encodeInto(key, scratch, 0)),
   decode: (bytes) => OrdersByCustomer$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(OrdersByCustomer$info, columns),
-  range: (where?: unknown, page?: unknown) => OrdersByCustomer$range(where as Fields, page),
+  range: (where?: unknown, page?: unknown) => OrdersByCustomer$range(where as never, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(OrdersByCustomer$info, where, page),
 };
 
@@ -74,7 +74,7 @@ export const OrdersByCoupon: IndexCodec<OrdersByCoupon, "OrdersByCoupon", 8, ["c
   encode: (key) => takeScratch(OrdersByCoupon$encodeInto(key, scratch, 0)),
   decode: (bytes) => OrdersByCoupon$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(OrdersByCoupon$info, columns),
-  range: (where?: unknown, page?: unknown) => OrdersByCoupon$range(where as Fields, page),
+  range: (where?: unknown, page?: unknown) => OrdersByCoupon$range(where as never, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(OrdersByCoupon$info, where, page),
 };
 
@@ -103,7 +103,7 @@ export const Point: IndexCodec<Point, "Point", null, ["x", "y"]> = {
   encode: (key) => copyOf(scratch, Point$encodeInto(key, scratch, 0)),
   decode: (bytes) => Point$decodeFrom(bytes),
   prefix: (columns: unknown) => keyPrefix(Point$info, columns),
-  range: (where?: unknown, page?: unknown) => Point$range(where as Fields, page),
+  range: (where?: unknown, page?: unknown) => Point$range(where as never, page),
   ranges: (where?: unknown, page?: unknown) => keyRanges(Point$info, where, page),
 };
 
@@ -264,7 +264,7 @@ function OrdersByCustomer$compare(a: OrdersByCustomer, b: OrdersByCustomer): num
 }
 
 // prettier-ignore
-function OrdersByCustomer$range(where: Fields, page: unknown): KeyRange {
+function OrdersByCustomer$range(where: Partial<Record<keyof OrdersByCustomer, unknown>>, page: unknown): KeyRange {
   if (!isPlain(where)) return keyRange(OrdersByCustomer$info, where, page);
   let count = 0;
   for (const name in where)
@@ -397,7 +397,7 @@ function OrdersByCoupon$compare(a: OrdersByCoupon, b: OrdersByCoupon): number {
 }
 
 // prettier-ignore
-function OrdersByCoupon$range(where: Fields, page: unknown): KeyRange {
+function OrdersByCoupon$range(where: Partial<Record<keyof OrdersByCoupon, unknown>>, page: unknown): KeyRange {
   if (!isPlain(where)) return keyRange(OrdersByCoupon$info, where, page);
   let count = 0;
   for (const name in where)
@@ -480,7 +480,7 @@ function Point$compare(a: Point, b: Point): number {
 }
 
 // prettier-ignore
-function Point$range(where: Fields, page: unknown): KeyRange {
+function Point$range(where: Partial<Record<keyof Point, unknown>>, page: unknown): KeyRange {
   if (!isPlain(where)) return keyRange(Point$info, where, page);
   let count = 0;
   for (const name in where)
@@ -1977,7 +1977,9 @@ function rangeAfter(
 
 // prettier-ignore
 /** Within `for in`, the engine settles this for free. It fails for a name that was added to every object's prototype. */
-const isOwnProperty = (object: object, name: string): boolean => Object.hasOwn(object, name);
+const isOwnProperty = (object: object, name: string): boolean =>
+  // biome-ignore lint/suspicious/noPrototypeBuiltins: Object.hasOwn is newer than ES2020
+  Object.prototype.hasOwnProperty.call(object, name);
 
 // prettier-ignore
 /** Under a name of its own, which a minifier can shorten, since every integer column calls it. */

@@ -107,7 +107,7 @@ function codecValue(context: IndexContext): Code {
     // Only the first argument is passed on, so that `keys.map(codec.decode)` works.
     `decode: (bytes) => ${context.member("decodeFrom")}(bytes),`,
     `prefix: (columns: unknown) => ${limit === null ? prefix : scope.call("withinLimit", prefix, limit, label)},`,
-    `range: (where?: unknown, page?: unknown) => ${context.member("range")}(where as ${scope.use("Fields")}, page),`,
+    `range: (where?: unknown, page?: unknown) => ${context.member("range")}(where as never, page),`,
     `ranges: (where?: unknown, page?: unknown) => ${scope.call("keyRanges", info, "where", "page")},`,
   ]);
 }

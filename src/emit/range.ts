@@ -33,7 +33,7 @@ export function emitRange(context: IndexContext): Declaration {
   return functionOf(
     context.member("range"),
     [
-      ["where", scope.use("Fields")],
+      ["where", `Partial<Record<keyof ${context.local}, unknown>>`],
       ["page", "unknown"],
     ],
     scope.use("KeyRange"),

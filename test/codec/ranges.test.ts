@@ -264,3 +264,13 @@ test("from and through include their ends, and null is no bound", () => {
   expect(scan({ from: months.encode(from), through: { year: 2023 }, after: null, before: null })).toEqual([11, 12]);
   expect(thrown(() => months.range({}, { from: months.prefix({ year: 2023 }) })).code).toBe("malformed-key");
 });
+
+test("a range takes its columns in any order, and none from a prototype", () => {
+  const { K } = load("index K = 1 { a: int, b: int }");
+  expect(K.range({ b: 2, a: 1 })).toEqual({
+    gte: Uint8Array.of(1, 0x18, 2, 0x18, 4),
+    lt: Uint8Array.of(1, 0x18, 2, 0x18, 5),
+  });
+  const inheriting = Object.assign(Object.create(Object.assign(Object.create(null), { b: 2 })), { a: 1 });
+  expect(K.range(inheriting)).toEqual({ gte: Uint8Array.of(1, 0x18, 2), lt: Uint8Array.of(1, 0x18, 3) });
+});

@@ -64,7 +64,9 @@ export function keyRange(index: IndexInfo, where: unknown = {}, page?: unknown):
 }
 
 /** Within `for in`, the engine settles this for free. It fails for a name that was added to every object's prototype. */
-export const isOwnProperty = (object: object, name: string): boolean => Object.hasOwn(object, name);
+export const isOwnProperty = (object: object, name: string): boolean =>
+  // biome-ignore lint/suspicious/noPrototypeBuiltins: Object.hasOwn is newer than ES2020
+  Object.prototype.hasOwnProperty.call(object, name);
 
 /**
  * Takes in the value that a query gives for one of the leading columns. After the last that it gives, which may also be a

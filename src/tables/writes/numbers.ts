@@ -30,6 +30,9 @@ export interface NumbersInUse {
   highest: number;
   /** The first that it gave, if it gave any. */
   first: number | null;
+  /** The counter's `last` at the start, and what its `given` is now unless another group has taken a number too. */
+  readonly lastBefore: number;
+  given: number;
 }
 
 /**
@@ -52,7 +55,15 @@ export class RowNumbers {
       const key = counterKey(table.info.key.number, counter.name);
       await this.tx.load([key]);
       const { highest } = parseCount(this.tx.writes.at(key) ?? this.tx.reads.peek(key)!.value, table);
-      this.inUse.set(counter, { table, key, stored: highest, highest, first: null });
+      this.inUse.set(counter, {
+        table,
+        key,
+        stored: highest,
+        highest,
+        first: null,
+        lastBefore: counter.last,
+        given: counter.given,
+      });
     }
     return rows.map((encoded) => {
       const row = encoded.row ?? decodeRow(table, encoded.key, encoded.value);
@@ -62,7 +73,10 @@ export class RowNumbers {
         const found = counter.numberIn(row) ?? 0;
         const isGuessed = encoded.guessed.includes(counter);
         const number = isGuessed ? counter.take(found, numbers.highest) : found;
-        if (isGuessed) numbers.first ??= number;
+        if (isGuessed) {
+          numbers.first ??= number;
+          numbers.given++;
+        }
         if (Number.isSafeInteger(number)) numbers.highest = Math.max(numbers.highest, number);
         if (number === found) continue;
         // A copy, since the write may run again.
@@ -71,6 +85,11 @@ export class RowNumbers {
       }
       return renumbered === undefined ? encoded : encodeAccepted(table, renumbered, NO_COUNTERS);
     });
+  }
+
+  /** For writes that are dropped before anyone has seen their numbers. That avoids a gap, where it can be done. */
+  giveBack(): void {
+    for (const [counter, { lastBefore, given }] of this.inUse) if (counter.given === given) counter.last = lastBefore;
   }
 
   /** Makes the transaction run again if a count has changed since it was read. */

@@ -68,6 +68,16 @@ export class ChangeTeam implements WriteTeam {
 
   async runTogether(tx: ByteTransaction, queued: QueuedChange<unknown>[]): Promise<Settled<unknown>[] | null> {
     const writer = new RowWriter(tx, true);
+    let outcomes: Settled<unknown>[] | null = null;
+    try {
+      outcomes = await this.writeAll(writer, queued);
+      return outcomes;
+    } finally {
+      if (outcomes === null) writer.numbers.giveBack();
+    }
+  }
+
+  private async writeAll(writer: RowWriter, queued: QueuedChange<unknown>[]): Promise<Settled<unknown>[] | null> {
     const outcomes: Settled<unknown>[] = [];
     const writes: RowWrite[] = [];
     const renumbered: Uint8Array[] = [];

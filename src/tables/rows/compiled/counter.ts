@@ -12,6 +12,8 @@ export class Counter {
   readonly isInKey: boolean;
   /** The last number that it gave, whether or not that was stored. */
   last = 0;
+  /** How many numbers it has given. */
+  given = 0;
   private lastGuess = 0;
   private readonly path: readonly FieldLayout[];
 
@@ -40,6 +42,7 @@ export class Counter {
   /** Gives a number above `highest`, and above all that it gave before: the guess, if that will do. */
   take(guess: number, highest: number): number {
     this.last = this.above(Math.max(guess - 1, highest, this.last));
+    this.given++;
     return this.last;
   }
 
