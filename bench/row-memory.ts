@@ -80,8 +80,10 @@ export function rowMemory(count: string): Promise<Result> {
 
     Object.assign(result, await pageTimes(lmdb));
 
-    // Without its record, the table has rows and no index that is built.
-    await lmdb.commit([], [{ key: Uint8Array.of(0xff, Cities.key.table), value: undefined }]);
+    // With none of its indexes in its record, the table has all of them to build.
+    const key = Uint8Array.of(0xff, Cities.key.table);
+    const record = JSON.parse(Buffer.from((await lmdb.get([key]))[0]!.value!).toString("latin1", 1));
+    await lmdb.commit([], [{ key, value: Buffer.from(`\x02${JSON.stringify({ ...record, indexes: [] })}`) }]);
     const reopened = await openTables(store);
     await measure("migrate", () => reopened.migrate());
     await measure("deleteMany", () => reopened.Cities.deleteMany({}));

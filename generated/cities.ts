@@ -9,8 +9,8 @@
 import {
   absentField, checkBetween, checkFolded, checkKeyedText, checkSource, checkTextSize, clipBound, closedObject,
   compareFloats, compareText, compiledTable, copyInto, copyOf, cutFloat, cutInteger, cutText, $digitWord,
-  encodeByCopy, float$write, float$writeDescending, foldCase, $HUNDREDS, indexQueries, int$read, int$readDescending,
-  int$write, int$writeDescending, integerFault, invalidValue, $isOwnProperty, isPlain, isWithoutValues, keyPrefix,
+  encodeByCopy, float$write, float$writeDescending, foldCase, $hasOwnName, $HUNDREDS, indexQueries, int$read,
+  int$readDescending, int$write, int$writeDescending, integerFault, invalidValue, isPlain, isWithoutValues, keyPrefix,
   keyRange, keyRanges, liveQueries, nextField, openDraft, openSchema, $PAIRS, rangeAfter, readFloat, readMapSize,
   readRowNumber, readRowText, refuseValue, rowChanges, sameValue, $scratch, skipItem, startField, startMap, $state,
   storedTable, tableUpkeep, takeScratch, text$read, text$write, text$writeNocase, textStartsWith, textTooLong,
@@ -37,7 +37,7 @@ export type {
 } from "./runtime.js";
 // prettier-ignore
 // A constant of this file's own is faster than an imported one.
-const digitWord = $digitWord, HUNDREDS = $HUNDREDS, isOwnProperty = $isOwnProperty, PAIRS = $PAIRS, scratch = $scratch, state = $state, VIEW: typeof $VIEW = $VIEW;
+const digitWord = $digitWord, hasOwnName = $hasOwnName, HUNDREDS = $HUNDREDS, PAIRS = $PAIRS, scratch = $scratch, state = $state, VIEW: typeof $VIEW = $VIEW;
 
 // prettier-ignore
 /** `index Cities = 1` */
@@ -328,7 +328,7 @@ function Cities$key$range(where: Partial<Record<keyof Cities$key, unknown>>, pag
   if (!isPlain(where)) return keyRange(Cities$key$info, where, page);
   let count = 0;
   for (const name in where)
-    if (name !== Cities$key$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Cities$key$info, where, page);
+    if (name !== Cities$key$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Cities$key$info, where, page);
   if (count === 0) return keyRange(Cities$key$info, where, page);
   const draft = openDraft(Cities$key$info.table);
   return rangeAfter(draft, Cities$key$info, Cities$key$id, where.id, true, page)!;
@@ -464,7 +464,7 @@ function Cities$country$range(where: Partial<Record<keyof Cities$country, unknow
   if (!isPlain(where)) return keyRange(Cities$country$info, where, page);
   let count = 0;
   for (const name in where)
-    if (name !== Cities$country$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Cities$country$info, where, page);
+    if (name !== Cities$country$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Cities$country$info, where, page);
   if (count === 0) return keyRange(Cities$country$info, where, page);
   const draft = openDraft(Cities$country$info.table);
   return rangeAfter(draft, Cities$country$info, Cities$country$country, where.country, count === 1, page) ??
@@ -615,7 +615,7 @@ function Cities$name$range(where: Partial<Record<keyof Cities$name, unknown>>, p
   if (!isPlain(where)) return keyRange(Cities$name$info, where, page);
   let count = 0;
   for (const name in where)
-    if (name !== Cities$name$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Cities$name$info, where, page);
+    if (name !== Cities$name$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Cities$name$info, where, page);
   if (count === 0) return keyRange(Cities$name$info, where, page);
   const draft = openDraft(Cities$name$info.table);
   return rangeAfter(draft, Cities$name$info, Cities$name$name, where.name, count === 1, page) ??
@@ -732,7 +732,7 @@ function Cities$latitude$range(where: Partial<Record<keyof Cities$latitude, unkn
   if (!isPlain(where)) return keyRange(Cities$latitude$info, where, page);
   let count = 0;
   for (const name in where)
-    if (name !== Cities$latitude$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Cities$latitude$info, where, page);
+    if (name !== Cities$latitude$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Cities$latitude$info, where, page);
   if (count === 0) return keyRange(Cities$latitude$info, where, page);
   const draft = openDraft(Cities$latitude$info.table);
   return rangeAfter(draft, Cities$latitude$info, Cities$latitude$latitude, where.latitude, count === 1, page) ??

@@ -9,8 +9,8 @@
 import {
   absentField, checkCasefolded, checkKeyedText, checkRowList, checkRowMember, checkRowText, checkSource, closedObject,
   closeMap, compareFolded, compareText, compiledTable, copyInto, copyOf, cutAt, cutInteger, cutText, $digitWord,
-  encodeByCopy, $HUNDREDS, indexQueries, int$put, int$putDescending, int$read, int$readDescending, int$write,
-  integerFault, invalidValue, isAmong, $isOwnProperty, isPlain, $isSafeInteger, keyPrefix, keyRange, keyRanges,
+  encodeByCopy, $hasOwnName, $HUNDREDS, indexQueries, int$put, int$putDescending, int$read, int$readDescending,
+  int$write, integerFault, invalidValue, isAmong, isPlain, $isSafeInteger, keyPrefix, keyRange, keyRanges,
   leaveOutNull, liveQueries, nextField, openDraft, openMap, openSchema, $PAIRS, rangeAfter, readMapSize, readRowList,
   readRowMember, readRowText, readRowTimestamp, refuseValue, refuseValues, rowChanges, $scratch, skipItem, startField,
   startList, $state, tableUpkeep, takeScratch, text$read, text$write, text$writeCasefold, textStartsWith, timeOf,
@@ -37,7 +37,7 @@ export type {
 } from "./runtime.js";
 // prettier-ignore
 // A constant of this file's own is faster than an imported one.
-const digitWord = $digitWord, HUNDREDS = $HUNDREDS, isOwnProperty = $isOwnProperty, isSafeInteger = $isSafeInteger, PAIRS = $PAIRS, scratch = $scratch, state = $state, UNNUMBERED = $UNNUMBERED, VIEW: typeof $VIEW = $VIEW;
+const digitWord = $digitWord, hasOwnName = $hasOwnName, HUNDREDS = $HUNDREDS, isSafeInteger = $isSafeInteger, PAIRS = $PAIRS, scratch = $scratch, state = $state, UNNUMBERED = $UNNUMBERED, VIEW: typeof $VIEW = $VIEW;
 
 // prettier-ignore
 /**
@@ -381,7 +381,7 @@ function Issues$key$range(where: Partial<Record<keyof Issues$key, unknown>>, pag
   if (!isPlain(where)) return keyRange(Issues$key$info, where, page);
   let count = 0;
   for (const name in where)
-    if (name !== Issues$key$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Issues$key$info, where, page);
+    if (name !== Issues$key$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Issues$key$info, where, page);
   if (count === 0) return keyRange(Issues$key$info, where, page);
   const draft = openDraft(Issues$key$info.table);
   return rangeAfter(draft, Issues$key$info, Issues$key$project, where.project, count === 1, page) ??
@@ -506,7 +506,7 @@ function Issues$recent$range(where: Partial<Record<keyof Issues$recent, unknown>
   if (!isPlain(where)) return keyRange(Issues$recent$info, where, page);
   let count = 0;
   for (const name in where)
-    if (name !== Issues$recent$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Issues$recent$info, where, page);
+    if (name !== Issues$recent$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Issues$recent$info, where, page);
   if (count === 0) return keyRange(Issues$recent$info, where, page);
   const draft = openDraft(Issues$recent$info.table);
   return rangeAfter(draft, Issues$recent$info, Issues$recent$project, where.project, count === 1, page) ??
@@ -598,7 +598,7 @@ function Issues$slug$range(where: Partial<Record<keyof Issues$slug, unknown>>, p
   if (!isPlain(where)) return keyRange(Issues$slug$info, where, page);
   let count = 0;
   for (const name in where)
-    if (name !== Issues$slug$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Issues$slug$info, where, page);
+    if (name !== Issues$slug$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Issues$slug$info, where, page);
   if (count === 0) return keyRange(Issues$slug$info, where, page);
   const draft = openDraft(Issues$slug$info.table);
   return rangeAfter(draft, Issues$slug$info, Issues$slug$project, where.project, count === 1, page) ??
@@ -687,7 +687,7 @@ function Issues$assignee$range(where: Partial<Record<keyof Issues$assignee, unkn
   if (!isPlain(where)) return keyRange(Issues$assignee$info, where, page);
   let count = 0;
   for (const name in where)
-    if (name !== Issues$assignee$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Issues$assignee$info, where, page);
+    if (name !== Issues$assignee$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Issues$assignee$info, where, page);
   if (count === 0) return keyRange(Issues$assignee$info, where, page);
   const draft = openDraft(Issues$assignee$info.table);
   return rangeAfter(draft, Issues$assignee$info, Issues$assignee$assignee, where.assignee, count === 1, page) ??

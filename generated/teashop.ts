@@ -9,8 +9,8 @@
 import {
   absentField, checkCasefolded, checkKeyedText, checkRowDecimal, checkRowList, checkRowText, checkSource,
   closedObject, closeMap, compareFolded, compareText, compiledTable, copyInto, copyOf, cutAt, cutInteger, cutText,
-  $digitWord, encodeByCopy, $HUNDREDS, indexQueries, int$put, int$putDescending, int$read, int$readDescending,
-  int$write, integerFault, invalidValue, isAmong, $isOwnProperty, isPlain, $isSafeInteger, keyPrefix, keyRange,
+  $digitWord, encodeByCopy, $hasOwnName, $HUNDREDS, indexQueries, int$put, int$putDescending, int$read,
+  int$readDescending, int$write, integerFault, invalidValue, isAmong, isPlain, $isSafeInteger, keyPrefix, keyRange,
   keyRanges, leaveOutNull, liveQueries, nextField, openDraft, openMap, openSchema, $PAIRS, rangeAfter, readMapSize,
   readRowBool, readRowDecimal, readRowList, readRowNumber, readRowText, readRowTimestamp, refuseValue, refuseValues,
   rowChanges, $scratch, skipItem, startField, startList, startMap, $state, tableUpkeep, takeScratch, text$read,
@@ -38,7 +38,7 @@ export type {
 } from "./runtime.js";
 // prettier-ignore
 // A constant of this file's own is faster than an imported one.
-const digitWord = $digitWord, HUNDREDS = $HUNDREDS, isOwnProperty = $isOwnProperty, isSafeInteger = $isSafeInteger, PAIRS = $PAIRS, scratch = $scratch, state = $state, UNNUMBERED = $UNNUMBERED, VIEW: typeof $VIEW = $VIEW;
+const digitWord = $digitWord, hasOwnName = $hasOwnName, HUNDREDS = $HUNDREDS, isSafeInteger = $isSafeInteger, PAIRS = $PAIRS, scratch = $scratch, state = $state, UNNUMBERED = $UNNUMBERED, VIEW: typeof $VIEW = $VIEW;
 
 // prettier-ignore
 /** `index Customers = 1` */
@@ -524,7 +524,7 @@ function Customers$key$range(where: Partial<Record<keyof Customers$key, unknown>
   if (!isPlain(where)) return keyRange(Customers$key$info, where, page);
   let count = 0;
   for (const name in where)
-    if (name !== Customers$key$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Customers$key$info, where, page);
+    if (name !== Customers$key$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Customers$key$info, where, page);
   if (count === 0) return keyRange(Customers$key$info, where, page);
   const draft = openDraft(Customers$key$info.table);
   return rangeAfter(draft, Customers$key$info, Customers$key$id, where.id, true, page)!;
@@ -586,7 +586,7 @@ function Customers$email$range(where: Partial<Record<keyof Customers$email, unkn
   if (!isPlain(where)) return keyRange(Customers$email$info, where, page);
   let count = 0;
   for (const name in where)
-    if (name !== Customers$email$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Customers$email$info, where, page);
+    if (name !== Customers$email$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Customers$email$info, where, page);
   if (count === 0) return keyRange(Customers$email$info, where, page);
   const draft = openDraft(Customers$email$info.table);
   return rangeAfter(draft, Customers$email$info, Customers$email$email, where.email, true, page)!;
@@ -692,7 +692,7 @@ function Orders$key$range(where: Partial<Record<keyof Orders$key, unknown>>, pag
   if (!isPlain(where)) return keyRange(Orders$key$info, where, page);
   let count = 0;
   for (const name in where)
-    if (name !== Orders$key$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Orders$key$info, where, page);
+    if (name !== Orders$key$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Orders$key$info, where, page);
   if (count === 0) return keyRange(Orders$key$info, where, page);
   const draft = openDraft(Orders$key$info.table);
   return rangeAfter(draft, Orders$key$info, Orders$key$id, where.id, true, page)!;
@@ -783,7 +783,7 @@ function Orders$customer$range(where: Partial<Record<keyof Orders$customer, unkn
   if (!isPlain(where)) return keyRange(Orders$customer$info, where, page);
   let count = 0;
   for (const name in where)
-    if (name !== Orders$customer$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Orders$customer$info, where, page);
+    if (name !== Orders$customer$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Orders$customer$info, where, page);
   if (count === 0) return keyRange(Orders$customer$info, where, page);
   const draft = openDraft(Orders$customer$info.table);
   return rangeAfter(draft, Orders$customer$info, Orders$customer$customer, where.customer, count === 1, page) ??
@@ -865,7 +865,7 @@ function Orders$sku$range(where: Partial<Record<keyof Orders$sku, unknown>>, pag
   if (!isPlain(where)) return keyRange(Orders$sku$info, where, page);
   let count = 0;
   for (const name in where)
-    if (name !== Orders$sku$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Orders$sku$info, where, page);
+    if (name !== Orders$sku$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Orders$sku$info, where, page);
   if (count === 0) return keyRange(Orders$sku$info, where, page);
   const draft = openDraft(Orders$sku$info.table);
   return rangeAfter(draft, Orders$sku$info, Orders$sku$sku, where.sku, count === 1, page) ??
@@ -943,7 +943,7 @@ function Orders$waiting$range(where: Partial<Record<keyof Orders$waiting, unknow
   if (!isPlain(where)) return keyRange(Orders$waiting$info, where, page);
   let count = 0;
   for (const name in where)
-    if (name !== Orders$waiting$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Orders$waiting$info, where, page);
+    if (name !== Orders$waiting$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Orders$waiting$info, where, page);
   if (count === 0) return keyRange(Orders$waiting$info, where, page);
   const draft = openDraft(Orders$waiting$info.table);
   return rangeAfter(draft, Orders$waiting$info, Orders$waiting$placedAt, where.placedAt, count === 1, page) ??
@@ -1051,7 +1051,7 @@ function Jobs$key$range(where: Partial<Record<keyof Jobs$key, unknown>>, page: u
   if (!isPlain(where)) return keyRange(Jobs$key$info, where, page);
   let count = 0;
   for (const name in where)
-    if (name !== Jobs$key$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Jobs$key$info, where, page);
+    if (name !== Jobs$key$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Jobs$key$info, where, page);
   if (count === 0) return keyRange(Jobs$key$info, where, page);
   const draft = openDraft(Jobs$key$info.table);
   return rangeAfter(draft, Jobs$key$info, Jobs$key$order, where.order, true, page)!;
@@ -1111,7 +1111,7 @@ function Jobs$unclaimed$range(where: Partial<Record<keyof Jobs$unclaimed, unknow
   if (!isPlain(where)) return keyRange(Jobs$unclaimed$info, where, page);
   let count = 0;
   for (const name in where)
-    if (name !== Jobs$unclaimed$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Jobs$unclaimed$info, where, page);
+    if (name !== Jobs$unclaimed$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Jobs$unclaimed$info, where, page);
   if (count === 0) return keyRange(Jobs$unclaimed$info, where, page);
   const draft = openDraft(Jobs$unclaimed$info.table);
   return rangeAfter(draft, Jobs$unclaimed$info, Jobs$unclaimed$order, where.order, true, page)!;
@@ -1217,7 +1217,7 @@ function Categories$key$range(where: Partial<Record<keyof Categories$key, unknow
   if (!isPlain(where)) return keyRange(Categories$key$info, where, page);
   let count = 0;
   for (const name in where)
-    if (name !== Categories$key$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Categories$key$info, where, page);
+    if (name !== Categories$key$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Categories$key$info, where, page);
   if (count === 0) return keyRange(Categories$key$info, where, page);
   const draft = openDraft(Categories$key$info.table);
   return rangeAfter(draft, Categories$key$info, Categories$key$id, where.id, true, page)!;
@@ -1298,7 +1298,7 @@ function Categories$parent$range(where: Partial<Record<keyof Categories$parent, 
   if (!isPlain(where)) return keyRange(Categories$parent$info, where, page);
   let count = 0;
   for (const name in where)
-    if (name !== Categories$parent$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Categories$parent$info, where, page);
+    if (name !== Categories$parent$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Categories$parent$info, where, page);
   if (count === 0) return keyRange(Categories$parent$info, where, page);
   const draft = openDraft(Categories$parent$info.table);
   return rangeAfter(draft, Categories$parent$info, Categories$parent$parent, where.parent, count === 1, page) ??

@@ -9,8 +9,8 @@
 import {
   absentField, checkCasefolded, checkKeyedText, checkRowList, checkRowMember, checkRowText, checkSource, closedObject,
   closeMap, compareFolded, compareText, compiledTable, copyInto, copyOf, cutAt, cutInteger, cutText, $digitWord,
-  encodeByCopy, $HUNDREDS, indexQueries, int$put, int$putDescending, int$read, int$readDescending, int$write,
-  integerFault, invalidValue, isAmong, $isOwnProperty, isPlain, $isSafeInteger, keyPrefix, keyRange, keyRanges,
+  encodeByCopy, $hasOwnName, $HUNDREDS, indexQueries, int$put, int$putDescending, int$read, int$readDescending,
+  int$write, integerFault, invalidValue, isAmong, isPlain, $isSafeInteger, keyPrefix, keyRange, keyRanges,
   leaveOutNull, liveQueries, nextField, openDraft, openMap, openSchema, $PAIRS, rangeAfter, readMapSize, readRowList,
   readRowMember, readRowText, readRowTimestamp, refuseValue, refuseValues, rowChanges, $scratch, skipItem, startField,
   startList, startMap, $state, tableUpkeep, takeScratch, text$read, text$write, text$writeCasefold, textStartsWith,
@@ -37,7 +37,7 @@ export type {
 } from "./runtime.js";
 // prettier-ignore
 // A constant of this file's own is faster than an imported one.
-const digitWord = $digitWord, HUNDREDS = $HUNDREDS, isOwnProperty = $isOwnProperty, isSafeInteger = $isSafeInteger, PAIRS = $PAIRS, scratch = $scratch, state = $state, UNNUMBERED = $UNNUMBERED, VIEW: typeof $VIEW = $VIEW;
+const digitWord = $digitWord, hasOwnName = $hasOwnName, HUNDREDS = $HUNDREDS, isSafeInteger = $isSafeInteger, PAIRS = $PAIRS, scratch = $scratch, state = $state, UNNUMBERED = $UNNUMBERED, VIEW: typeof $VIEW = $VIEW;
 
 // prettier-ignore
 /**
@@ -479,7 +479,7 @@ function Issues$key$range(where: Partial<Record<keyof Issues$key, unknown>>, pag
   if (!isPlain(where)) return keyRange(Issues$key$info, where, page);
   let count = 0;
   for (const name in where)
-    if (name !== Issues$key$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Issues$key$info, where, page);
+    if (name !== Issues$key$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Issues$key$info, where, page);
   if (count === 0) return keyRange(Issues$key$info, where, page);
   const draft = openDraft(Issues$key$info.table);
   return rangeAfter(draft, Issues$key$info, Issues$key$project, where.project, count === 1, page) ??
@@ -604,7 +604,7 @@ function Issues$recent$range(where: Partial<Record<keyof Issues$recent, unknown>
   if (!isPlain(where)) return keyRange(Issues$recent$info, where, page);
   let count = 0;
   for (const name in where)
-    if (name !== Issues$recent$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Issues$recent$info, where, page);
+    if (name !== Issues$recent$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Issues$recent$info, where, page);
   if (count === 0) return keyRange(Issues$recent$info, where, page);
   const draft = openDraft(Issues$recent$info.table);
   return rangeAfter(draft, Issues$recent$info, Issues$recent$project, where.project, count === 1, page) ??
@@ -696,7 +696,7 @@ function Issues$slug$range(where: Partial<Record<keyof Issues$slug, unknown>>, p
   if (!isPlain(where)) return keyRange(Issues$slug$info, where, page);
   let count = 0;
   for (const name in where)
-    if (name !== Issues$slug$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Issues$slug$info, where, page);
+    if (name !== Issues$slug$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Issues$slug$info, where, page);
   if (count === 0) return keyRange(Issues$slug$info, where, page);
   const draft = openDraft(Issues$slug$info.table);
   return rangeAfter(draft, Issues$slug$info, Issues$slug$project, where.project, count === 1, page) ??
@@ -807,7 +807,7 @@ function Issues$label$range(where: Partial<Record<keyof Issues$label, unknown>>,
   if (!isPlain(where)) return keyRange(Issues$label$info, where, page);
   let count = 0;
   for (const name in where)
-    if (name !== Issues$label$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Issues$label$info, where, page);
+    if (name !== Issues$label$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Issues$label$info, where, page);
   if (count === 0) return keyRange(Issues$label$info, where, page);
   const draft = openDraft(Issues$label$info.table);
   return rangeAfter(draft, Issues$label$info, Issues$label$label, where.label, count === 1, page) ??
@@ -928,7 +928,7 @@ function Issues$todo$range(where: Partial<Record<keyof Issues$todo, unknown>>, p
   if (!isPlain(where)) return keyRange(Issues$todo$info, where, page);
   let count = 0;
   for (const name in where)
-    if (name !== Issues$todo$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Issues$todo$info, where, page);
+    if (name !== Issues$todo$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Issues$todo$info, where, page);
   if (count === 0) return keyRange(Issues$todo$info, where, page);
   const draft = openDraft(Issues$todo$info.table);
   return rangeAfter(draft, Issues$todo$info, Issues$todo$owner, where.owner, count === 1, page) ??
@@ -1177,7 +1177,7 @@ function Comments$key$range(where: Partial<Record<keyof Comments$key, unknown>>,
   if (!isPlain(where)) return keyRange(Comments$key$info, where, page);
   let count = 0;
   for (const name in where)
-    if (name !== Comments$key$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Comments$key$info, where, page);
+    if (name !== Comments$key$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Comments$key$info, where, page);
   if (count === 0) return keyRange(Comments$key$info, where, page);
   const draft = openDraft(Comments$key$info.table);
   return rangeAfter(draft, Comments$key$info, Comments$key$project, where.project, count === 1, page) ??

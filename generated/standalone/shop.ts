@@ -268,7 +268,7 @@ function OrdersByCustomer$range(where: Partial<Record<keyof OrdersByCustomer, un
   if (!isPlain(where)) return keyRange(OrdersByCustomer$info, where, page);
   let count = 0;
   for (const name in where)
-    if (name !== OrdersByCustomer$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(OrdersByCustomer$info, where, page);
+    if (name !== OrdersByCustomer$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(OrdersByCustomer$info, where, page);
   if (count === 0) return keyRange(OrdersByCustomer$info, where, page);
   const draft = openDraft(OrdersByCustomer$info.table);
   return rangeAfter(draft, OrdersByCustomer$info, OrdersByCustomer$customer, where.customer, count === 1, page) ??
@@ -401,7 +401,7 @@ function OrdersByCoupon$range(where: Partial<Record<keyof OrdersByCoupon, unknow
   if (!isPlain(where)) return keyRange(OrdersByCoupon$info, where, page);
   let count = 0;
   for (const name in where)
-    if (name !== OrdersByCoupon$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(OrdersByCoupon$info, where, page);
+    if (name !== OrdersByCoupon$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(OrdersByCoupon$info, where, page);
   if (count === 0) return keyRange(OrdersByCoupon$info, where, page);
   const draft = openDraft(OrdersByCoupon$info.table);
   return rangeAfter(draft, OrdersByCoupon$info, OrdersByCoupon$coupon, where.coupon, count === 1, page) ??
@@ -484,7 +484,7 @@ function Point$range(where: Partial<Record<keyof Point, unknown>>, page: unknown
   if (!isPlain(where)) return keyRange(Point$info, where, page);
   let count = 0;
   for (const name in where)
-    if (name !== Point$info.columns[count++]?.name || !isOwnProperty(where, name)) return keyRange(Point$info, where, page);
+    if (name !== Point$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Point$info, where, page);
   if (count === 0) return keyRange(Point$info, where, page);
   const draft = openDraft(Point$info.table);
   return rangeAfter(draft, Point$info, Point$x, where.x, count === 1, page) ??
@@ -1976,10 +1976,11 @@ function rangeAfter(
 }
 
 // prettier-ignore
-/** Within `for in`, the engine settles this for free. It fails for a name that was added to every object's prototype. */
-const isOwnProperty = (object: object, name: string): boolean =>
-  // biome-ignore lint/suspicious/noPrototypeBuiltins: Object.hasOwn is newer than ES2020
-  Object.prototype.hasOwnProperty.call(object, name);
+/** Fails for a name that was added to every object's prototype. Within `for in`, the engine settles it for free. */
+const hasOwnName: (this: object, name: string) => boolean = /* @__PURE__ */ Reflect.get(
+  /* @__PURE__ */ Object({}),
+  "hasOwnProperty",
+);
 
 // prettier-ignore
 /** Under a name of its own, which a minifier can shorten, since every integer column calls it. */
@@ -3129,6 +3130,47 @@ function insertKeys(keys: KeySort, start: number, end: number, known: number): v
 }
 
 // prettier-ignore
+/** What the passes of one sort work in. */
+interface SortRoom {
+  readonly spare: Uint32Array;
+  /** Each key's bucket: 0 for a key that has ended, and `byte + 1` for the others. */
+  readonly buckets: Uint16Array;
+  readonly places: Uint32Array;
+  /** In threes: a stretch of `order` that is still to be sorted, and how many bytes its keys are known to share. */
+  readonly pending: number[];
+}
+
+// prettier-ignore
+/** One pass, which orders a stretch by the byte at `depth`. Within the loop above, V8 would compile it anew for each sort. */
+function distributeKeys(
+  { bytes, offsets, order }: KeySort,
+  { spare, buckets, places, pending }: SortRoom,
+  start: number,
+  end: number,
+  depth: number,
+): void {
+  let lowest = 256;
+  let highest = 0;
+  for (let place = start; place < end; place++) {
+    const at = offsets[order[place]!]! + depth;
+    const bucket = at < offsets[order[place]! + 1]! ? bytes[at]! + 1 : 0;
+    buckets[place] = bucket;
+    places[bucket]!++;
+    lowest = Math.min(lowest, bucket);
+    highest = Math.max(highest, bucket);
+  }
+  for (let bucket = lowest, place = start; bucket <= highest; bucket++) {
+    const count = places[bucket]!;
+    if (count > 1 && bucket > 0) pending.push(place, place + count, depth + 1);
+    places[bucket] = place;
+    place += count;
+  }
+  for (let place = start; place < end; place++) spare[places[buckets[place]!]!++] = order[place]!;
+  for (let place = start; place < end; place++) order[place] = spare[place]!;
+  places.fill(0, lowest, highest + 1);
+}
+
+// prettier-ignore
 /**
  * How many bytes the keys of a stretch all start with, `known` of them for certain. It looks further ahead only after
  * all keys have matched so far, or a key that differs early would have made it read all the others for nothing.
@@ -3159,40 +3201,19 @@ function byteOrderOf(bytes: Uint8Array, offsets: Uint32Array, order: Uint32Array
     insertKeys(keys, 0, order.length, 0);
     return order;
   }
-  const spare = new Uint32Array(order.length);
-  // Bucket 0 is for keys that have ended, and bucket `byte + 1` for the others.
-  const buckets = new Uint16Array(order.length);
-  const places = new Uint32Array(257);
-  // In threes: a stretch of `order` that is still to be sorted, and how many bytes its keys are known to share.
-  const pending = [0, order.length, 0];
+  const room: SortRoom = {
+    spare: new Uint32Array(order.length),
+    buckets: new Uint16Array(order.length),
+    places: new Uint32Array(257),
+    pending: [0, order.length, 0],
+  };
+  const { pending } = room;
   while (pending.length > 0) {
     const known = pending.pop()!;
     const end = pending.pop()!;
     const start = pending.pop()!;
-    if (end - start <= FEW_KEYS) {
-      insertKeys(keys, start, end, known);
-      continue;
-    }
-    const depth = sharedLength(keys, start, end, known);
-    let lowest = 256;
-    let highest = 0;
-    for (let place = start; place < end; place++) {
-      const at = offsets[order[place]!]! + depth;
-      const bucket = at < offsets[order[place]! + 1]! ? bytes[at]! + 1 : 0;
-      buckets[place] = bucket;
-      places[bucket]!++;
-      lowest = Math.min(lowest, bucket);
-      highest = Math.max(highest, bucket);
-    }
-    for (let bucket = lowest, place = start; bucket <= highest; bucket++) {
-      const count = places[bucket]!;
-      if (count > 1 && bucket > 0) pending.push(place, place + count, depth + 1);
-      places[bucket] = place;
-      place += count;
-    }
-    for (let place = start; place < end; place++) spare[places[buckets[place]!]!++] = order[place]!;
-    for (let place = start; place < end; place++) order[place] = spare[place]!;
-    places.fill(0, lowest, highest + 1);
+    if (end - start <= FEW_KEYS) insertKeys(keys, start, end, known);
+    else distributeKeys(keys, room, start, end, sharedLength(keys, start, end, known));
   }
   return order;
 }

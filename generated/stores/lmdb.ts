@@ -143,7 +143,11 @@ export function lmdbKeys<Key>(codec: LmdbCodec<Key>): LmdbKeys<Key> {
 /** The parts of an lmdb database that its types do not declare. */
 interface LmdbInternals {
   readonly path: string;
-  readonly env: { info(): { lastTxnId: number }; readonly writeTxn?: object | null; readonly address?: number };
+  readonly env: {
+    info(): { lastTxnId: number };
+    readonly writeTxn?: { childResults?: unknown } | null;
+    readonly address?: number;
+  };
   getWriteTxnId(): number;
   on(event: "beforecommit", listener: () => void): void;
 }
@@ -240,8 +244,31 @@ const BEHIND_OWN_TRANSACTION =
   "Do not await a write to tables inside root.transaction: use db.transaction, or write afterwards";
 
 // prettier-ignore
-/** By lmdb's environment. Each tells whether the transaction that is open is one that a store began. */
-const environments = /* @__PURE__ */ new WeakMap<object, { isOurs: boolean }>();
+/** What the stores on one of lmdb's environments know of it. */
+interface Activity {
+  /** The transaction in which a store's work is waiting, if any is. */
+  ownTransaction: unknown;
+  /** The batches of writes that have been handed to lmdb and have not ended. It is infinite where they cannot be counted. */
+  openBatches: number;
+}
+
+// prettier-ignore
+const environments = /* @__PURE__ */ new WeakMap<object, Activity>();
+
+// prettier-ignore
+function activityOf(db: WritableDatabase, batchesEachTurn: boolean): Activity {
+  const activity = { ownTransaction: null, openBatches: batchesEachTurn ? 0 : Infinity };
+  const onEnd = (): void => void activity.openBatches--;
+  // lmdb makes a promise for each turn's batch just after this event, and drops it. If the commit failed, that would end
+  // the process as an unhandled rejection. Each write still has a promise of its own.
+  if (batchesEachTurn) {
+    db.on("beforecommit", () => {
+      activity.openBatches++;
+      void Promise.resolve().then(() => db.committed.then(onEnd, onEnd));
+    });
+  }
+  return activity;
+}
 
 // prettier-ignore
 function refuseReadOnly(caller: string): never {
@@ -254,22 +281,33 @@ function ignore(): void {}
 // prettier-ignore
 class WriteLock {
   private readonly db: WritableDatabase;
-  private readonly holder: { isOurs: boolean };
+  private readonly activity: Activity;
 
   constructor(db: WritableDatabase, batchesEachTurn: boolean) {
     this.db = db;
-    if (!environments.has(db.env)) {
-      environments.set(db.env, { isOurs: false });
-      // lmdb makes a promise for each turn's batch just after this event, and drops it. If the commit failed, that would
-      // end the process as an unhandled rejection. Each write still has a promise of its own.
-      if (batchesEachTurn) db.on("beforecommit", () => Promise.resolve().then(() => db.committed.then(ignore, ignore)));
-    }
-    this.holder = environments.get(db.env)!;
+    if (!environments.has(db.env)) environments.set(db.env, activityOf(db, batchesEachTurn));
+    this.activity = environments.get(db.env)!;
+  }
+
+  /**
+   * While work is waiting under the lock, lmdb makes each write of the user's a part of that transaction. With no earlier
+   * batch still open, none of the user's code is woken at that moment.
+   */
+  get isQuiet(): boolean {
+    return this.activity.openBatches === 0 && !this.db.env.writeTxn;
+  }
+
+  /** For work that has waited under the lock. The user may have begun a transaction within it, which could roll back. */
+  outsideNested<Result>(next: () => Result): Result | Promise<Result> {
+    const open = this.db.env.writeTxn;
+    if (open === this.activity.ownTransaction || !open?.childResults) return next();
+    const again = (): Result | Promise<Result> => this.outsideNested(next);
+    return Promise.resolve(open.childResults).then(again, again);
   }
 
   /** Resolves once what `work` wrote has been committed. */
   run<Result>(work: () => Result | Promise<Result>): Promise<Result> {
-    const { db, holder } = this;
+    const { db, activity } = this;
     return new Promise((resolve, reject) => {
       // lmdb would wait for ever.
       if (!db.env.address) throw new Error("lmdbStore: the database has been closed");
@@ -285,10 +323,8 @@ class WriteLock {
         transactionId = db.getWriteTxnId();
         const result = work();
         if (!(result instanceof Promise)) return result;
-        holder.isOurs = true;
-        return result.finally(() => {
-          holder.isOurs = false;
-        });
+        activity.ownTransaction = db.env.writeTxn;
+        return result.finally(() => this.outsideNested(ignore));
       };
       // Inside `transactionSync`, lmdb calls it at once and gives what it gave.
       new Promise<unknown>((begin) => begin(db.transaction(underLock))).then(
@@ -308,8 +344,8 @@ class WriteLock {
   private watchForDeadlock(giveUp: () => void): () => void {
     let seen: unknown;
     const look = (): void => {
-      const open = this.holder.isOurs ? null : this.db.env.writeTxn;
-      if (open && open === seen) giveUp();
+      const open = this.db.env.writeTxn;
+      if (open && open === seen && open !== this.activity.ownTransaction) giveUp();
       else timer = hostTimers().setTimeout(look, BETWEEN_LOOKS);
       seen = open;
     };
@@ -592,14 +628,21 @@ const BYTE_KEYS: LmdbKeys<Uint8Array | typeof keyInPlace> = {
 };
 
 // prettier-ignore
-/** lmdb stores the part of an array from `start` up to `end`, and is quicker with that than with an empty array. */
-const EMPTY_VALUE = /* @__PURE__ */ Object.assign(
-  /* @__PURE__ */ new Uint8Array(/* @__PURE__ */ new ArrayBuffer(8)),
-  {
-    start: 0,
-    end: 0,
-  },
+/** lmdb stores the part of an array from `start` up to `end`, and is quickest with one array that it has met before. */
+const valueInPlace = /* @__PURE__ */ Object.assign(
+  /* @__PURE__ */ new Uint8Array(/* @__PURE__ */ new ArrayBuffer(1024)),
+  { start: 0, end: 0 },
 );
+
+// prettier-ignore
+/** Only within a transaction, where lmdb has copied a value by the time `put` returns. */
+function valueToPut(value: Uint8Array): Uint8Array {
+  const { length } = value;
+  if (length > 1024) return value;
+  if (length > 0) valueInPlace.set(value);
+  valueInPlace.end = length;
+  return valueInPlace;
+}
 
 // prettier-ignore
 let lentViews: StartViews | undefined;
@@ -706,7 +749,7 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
     return undefined;
   };
   const write = (key: Uint8Array, value: Uint8Array | undefined): unknown =>
-    value ? db.put(key, value.length === 0 ? EMPTY_VALUE : value) : db.remove(key);
+    value ? db.put(key, valueToPut(value)) : db.remove(key);
   const writeAll = (writes: StoreWrites): void => {
     let viewed: Uint8Array | undefined;
     if (!writes.each) for (const { key, value } of writes) write(key, value);
@@ -738,13 +781,14 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
     return allHold(reads) ? "committed" : "conflict";
   };
   const store: TableStore = {
-    batchSize: 131072,
+    batchSize: 65536,
     checksGaps: true,
     get,
     scan,
     commit,
     limitPassed,
     count: (range) => db.getKeysCount(boundsOf(range, false, maxKeySize)),
+    prefersLock: () => lock?.isQuiet === true,
     async exclusively(this: TableStore | undefined, work) {
       // A wrapper such as `{ ...store, commit }` has to see every call, and its own code must not run under the lock.
       const isWrapped = this && (this.get !== get || this.scan !== scan || this.commit !== commit);
@@ -758,6 +802,10 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
         });
     },
   };
-  const locked: TableStore = { ...store, commit: commitUnderLock, isLocked: true };
+  const locked: TableStore = {
+    ...store,
+    commit: (reads, writes) => lock!.outsideNested(() => commitUnderLock(reads, writes)),
+    isLocked: true,
+  };
   return store;
 }

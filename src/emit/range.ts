@@ -22,9 +22,7 @@ export function emitRange(context: IndexContext): Declaration {
     `if (!${scope.call("isPlain", "where")}) ${general}`,
     "let count = 0;",
     "for (const name in where)",
-    indent(
-      `if (name !== ${info}.columns[count++]?.name || !${scope.call("isOwnProperty", "where", "name")}) ${general}`,
-    ),
+    indent(`if (name !== ${info}.columns[count++]?.name || !${scope.use("hasOwnName")}.call(where, name)) ${general}`),
     `if (count === 0) ${general}`,
     `const draft = ${scope.call("openDraft", `${info}.table`)};`,
     `return ${steps[0]}`,

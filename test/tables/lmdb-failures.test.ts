@@ -6,7 +6,7 @@ import { loadQuickly } from "../support/load.js";
 import { succeed } from "../support/processes.js";
 import { bundleWithModules } from "./bundle.js";
 import { modules } from "./on-node.js";
-import { gate, issue, values } from "./suite/kit.js";
+import { gate, issue, sleep, values } from "./suite/kit.js";
 
 const { Point } = loadQuickly("index Point = 24 { x: int, y: int }");
 
@@ -74,6 +74,19 @@ test("a write beside the user's transaction waits for it, and does not go when t
   await expect(own).rejects.toThrow("rolled back");
   await written;
   expect(await Issues.count()).toBe(1);
+});
+
+test("a transaction that the user begins during a write, and rolls back later, does not take that write with it", async () => {
+  const { root, Issues } = await opened();
+  await Issues.put(issue(1));
+  let own: Promise<unknown> | undefined;
+  await Issues.update(issue(1), (row) => {
+    own ??= root.childTransaction(() => sleep(20).then(() => Promise.reject(new Error("rolled back"))));
+    own.catch(() => {});
+    return { ...row, slug: "kept" };
+  });
+  await expect(own).rejects.toThrow("rolled back");
+  expect((await Issues.get(issue(1))).slug).toBe("kept");
 });
 
 test("under useWritemap, lmdbOpen's transaction commits, and rolls back after a throw", async () => {

@@ -26,42 +26,60 @@ export function byteOrderOf(bytes: Uint8Array, offsets: Uint32Array, order: Uint
     insertKeys(keys, 0, order.length, 0);
     return order;
   }
-  const spare = new Uint32Array(order.length);
-  // Bucket 0 is for keys that have ended, and bucket `byte + 1` for the others.
-  const buckets = new Uint16Array(order.length);
-  const places = new Uint32Array(257);
-  // In threes: a stretch of `order` that is still to be sorted, and how many bytes its keys are known to share.
-  const pending = [0, order.length, 0];
+  const room: SortRoom = {
+    spare: new Uint32Array(order.length),
+    buckets: new Uint16Array(order.length),
+    places: new Uint32Array(257),
+    pending: [0, order.length, 0],
+  };
+  const { pending } = room;
   while (pending.length > 0) {
     const known = pending.pop()!;
     const end = pending.pop()!;
     const start = pending.pop()!;
-    if (end - start <= FEW_KEYS) {
-      insertKeys(keys, start, end, known);
-      continue;
-    }
-    const depth = sharedLength(keys, start, end, known);
-    let lowest = 256;
-    let highest = 0;
-    for (let place = start; place < end; place++) {
-      const at = offsets[order[place]!]! + depth;
-      const bucket = at < offsets[order[place]! + 1]! ? bytes[at]! + 1 : 0;
-      buckets[place] = bucket;
-      places[bucket]!++;
-      lowest = Math.min(lowest, bucket);
-      highest = Math.max(highest, bucket);
-    }
-    for (let bucket = lowest, place = start; bucket <= highest; bucket++) {
-      const count = places[bucket]!;
-      if (count > 1 && bucket > 0) pending.push(place, place + count, depth + 1);
-      places[bucket] = place;
-      place += count;
-    }
-    for (let place = start; place < end; place++) spare[places[buckets[place]!]!++] = order[place]!;
-    for (let place = start; place < end; place++) order[place] = spare[place]!;
-    places.fill(0, lowest, highest + 1);
+    if (end - start <= FEW_KEYS) insertKeys(keys, start, end, known);
+    else distributeKeys(keys, room, start, end, sharedLength(keys, start, end, known));
   }
   return order;
+}
+
+/** What the passes of one sort work in. */
+export interface SortRoom {
+  readonly spare: Uint32Array;
+  /** Each key's bucket: 0 for a key that has ended, and `byte + 1` for the others. */
+  readonly buckets: Uint16Array;
+  readonly places: Uint32Array;
+  /** In threes: a stretch of `order` that is still to be sorted, and how many bytes its keys are known to share. */
+  readonly pending: number[];
+}
+
+/** One pass, which orders a stretch by the byte at `depth`. Within the loop above, V8 would compile it anew for each sort. */
+export function distributeKeys(
+  { bytes, offsets, order }: KeySort,
+  { spare, buckets, places, pending }: SortRoom,
+  start: number,
+  end: number,
+  depth: number,
+): void {
+  let lowest = 256;
+  let highest = 0;
+  for (let place = start; place < end; place++) {
+    const at = offsets[order[place]!]! + depth;
+    const bucket = at < offsets[order[place]! + 1]! ? bytes[at]! + 1 : 0;
+    buckets[place] = bucket;
+    places[bucket]!++;
+    lowest = Math.min(lowest, bucket);
+    highest = Math.max(highest, bucket);
+  }
+  for (let bucket = lowest, place = start; bucket <= highest; bucket++) {
+    const count = places[bucket]!;
+    if (count > 1 && bucket > 0) pending.push(place, place + count, depth + 1);
+    places[bucket] = place;
+    place += count;
+  }
+  for (let place = start; place < end; place++) spare[places[buckets[place]!]!++] = order[place]!;
+  for (let place = start; place < end; place++) order[place] = spare[place]!;
+  places.fill(0, lowest, highest + 1);
 }
 
 /**

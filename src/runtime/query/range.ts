@@ -63,10 +63,11 @@ export function keyRange(index: IndexInfo, where: unknown = {}, page?: unknown):
   return condition ? conditionRange(index, draft, column!, condition, page) : prefixRange(index, draft, column, page);
 }
 
-/** Within `for in`, the engine settles this for free. It fails for a name that was added to every object's prototype. */
-export const isOwnProperty = (object: object, name: string): boolean =>
-  // biome-ignore lint/suspicious/noPrototypeBuiltins: Object.hasOwn is newer than ES2020
-  Object.prototype.hasOwnProperty.call(object, name);
+/** Fails for a name that was added to every object's prototype. Within `for in`, the engine settles it for free. */
+export const hasOwnName: (this: object, name: string) => boolean = /* @__PURE__ */ Reflect.get(
+  /* @__PURE__ */ Object({}),
+  "hasOwnProperty",
+);
 
 /**
  * Takes in the value that a query gives for one of the leading columns. After the last that it gives, which may also be a

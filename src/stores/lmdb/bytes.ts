@@ -54,14 +54,20 @@ export const BYTE_KEYS: LmdbKeys<Uint8Array | typeof keyInPlace> = {
   },
 };
 
-/** lmdb stores the part of an array from `start` up to `end`, and is quicker with that than with an empty array. */
-export const EMPTY_VALUE = /* @__PURE__ */ Object.assign(
-  /* @__PURE__ */ new Uint8Array(/* @__PURE__ */ new ArrayBuffer(8)),
-  {
-    start: 0,
-    end: 0,
-  },
+/** lmdb stores the part of an array from `start` up to `end`, and is quickest with one array that it has met before. */
+const valueInPlace = /* @__PURE__ */ Object.assign(
+  /* @__PURE__ */ new Uint8Array(/* @__PURE__ */ new ArrayBuffer(1024)),
+  { start: 0, end: 0 },
 );
+
+/** Only within a transaction, where lmdb has copied a value by the time `put` returns. */
+export function valueToPut(value: Uint8Array): Uint8Array {
+  const { length } = value;
+  if (length > 1024) return value;
+  if (length > 0) valueInPlace.set(value);
+  valueInPlace.end = length;
+  return valueInPlace;
+}
 
 let lentViews: StartViews | undefined;
 

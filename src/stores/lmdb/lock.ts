@@ -23,8 +23,29 @@ const BEHIND_OWN_TRANSACTION =
   "lmdbStore: a transaction of your own has been open for seconds, and this write has to wait for its end. " +
   "Do not await a write to tables inside root.transaction: use db.transaction, or write afterwards";
 
-/** By lmdb's environment. Each tells whether the transaction that is open is one that a store began. */
-const environments = /* @__PURE__ */ new WeakMap<object, { isOurs: boolean }>();
+/** What the stores on one of lmdb's environments know of it. */
+interface Activity {
+  /** The transaction in which a store's work is waiting, if any is. */
+  ownTransaction: unknown;
+  /** The batches of writes that have been handed to lmdb and have not ended. It is infinite where they cannot be counted. */
+  openBatches: number;
+}
+
+const environments = /* @__PURE__ */ new WeakMap<object, Activity>();
+
+function activityOf(db: WritableDatabase, batchesEachTurn: boolean): Activity {
+  const activity = { ownTransaction: null, openBatches: batchesEachTurn ? 0 : Infinity };
+  const onEnd = (): void => void activity.openBatches--;
+  // lmdb makes a promise for each turn's batch just after this event, and drops it. If the commit failed, that would end
+  // the process as an unhandled rejection. Each write still has a promise of its own.
+  if (batchesEachTurn) {
+    db.on("beforecommit", () => {
+      activity.openBatches++;
+      void Promise.resolve().then(() => db.committed.then(onEnd, onEnd));
+    });
+  }
+  return activity;
+}
 
 export function refuseReadOnly(caller: string): never {
   throw new Error(`${caller}: nothing can be written, since the root was opened with readOnly`);
@@ -34,22 +55,33 @@ function ignore(): void {}
 
 export class WriteLock {
   private readonly db: WritableDatabase;
-  private readonly holder: { isOurs: boolean };
+  private readonly activity: Activity;
 
   constructor(db: WritableDatabase, batchesEachTurn: boolean) {
     this.db = db;
-    if (!environments.has(db.env)) {
-      environments.set(db.env, { isOurs: false });
-      // lmdb makes a promise for each turn's batch just after this event, and drops it. If the commit failed, that would
-      // end the process as an unhandled rejection. Each write still has a promise of its own.
-      if (batchesEachTurn) db.on("beforecommit", () => Promise.resolve().then(() => db.committed.then(ignore, ignore)));
-    }
-    this.holder = environments.get(db.env)!;
+    if (!environments.has(db.env)) environments.set(db.env, activityOf(db, batchesEachTurn));
+    this.activity = environments.get(db.env)!;
+  }
+
+  /**
+   * While work is waiting under the lock, lmdb makes each write of the user's a part of that transaction. With no earlier
+   * batch still open, none of the user's code is woken at that moment.
+   */
+  get isQuiet(): boolean {
+    return this.activity.openBatches === 0 && !this.db.env.writeTxn;
+  }
+
+  /** For work that has waited under the lock. The user may have begun a transaction within it, which could roll back. */
+  outsideNested<Result>(next: () => Result): Result | Promise<Result> {
+    const open = this.db.env.writeTxn;
+    if (open === this.activity.ownTransaction || !open?.childResults) return next();
+    const again = (): Result | Promise<Result> => this.outsideNested(next);
+    return Promise.resolve(open.childResults).then(again, again);
   }
 
   /** Resolves once what `work` wrote has been committed. */
   run<Result>(work: () => Result | Promise<Result>): Promise<Result> {
-    const { db, holder } = this;
+    const { db, activity } = this;
     return new Promise((resolve, reject) => {
       // lmdb would wait for ever.
       if (!db.env.address) throw new Error("lmdbStore: the database has been closed");
@@ -65,10 +97,8 @@ export class WriteLock {
         transactionId = db.getWriteTxnId();
         const result = work();
         if (!(result instanceof Promise)) return result;
-        holder.isOurs = true;
-        return result.finally(() => {
-          holder.isOurs = false;
-        });
+        activity.ownTransaction = db.env.writeTxn;
+        return result.finally(() => this.outsideNested(ignore));
       };
       // Inside `transactionSync`, lmdb calls it at once and gives what it gave.
       new Promise<unknown>((begin) => begin(db.transaction(underLock))).then(
@@ -88,8 +118,8 @@ export class WriteLock {
   private watchForDeadlock(giveUp: () => void): () => void {
     let seen: unknown;
     const look = (): void => {
-      const open = this.holder.isOurs ? null : this.db.env.writeTxn;
-      if (open && open === seen) giveUp();
+      const open = this.db.env.writeTxn;
+      if (open && open === seen && open !== this.activity.ownTransaction) giveUp();
       else timer = hostTimers().setTimeout(look, BETWEEN_LOOKS);
       seen = open;
     };

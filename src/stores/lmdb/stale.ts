@@ -5,7 +5,11 @@
 /** The parts of an lmdb database that its types do not declare. */
 export interface LmdbInternals {
   readonly path: string;
-  readonly env: { info(): { lastTxnId: number }; readonly writeTxn?: object | null; readonly address?: number };
+  readonly env: {
+    info(): { lastTxnId: number };
+    readonly writeTxn?: { childResults?: unknown } | null;
+    readonly address?: number;
+  };
   getWriteTxnId(): number;
   on(event: "beforecommit", listener: () => void): void;
 }

@@ -3,7 +3,7 @@ import type { Database, Key as LmdbKey, RootDatabase as LmdbRoot, RangeOptions }
 import { isBytes } from "../../runtime/buffers.js";
 import { NO_BYTES, pooledCopy, sameBytes } from "../../tables/store/bytes.js";
 import type { CommitOutcome, StoreRead, StoreScan, StoreWrites, TableStore } from "../../tables/store/contract.js";
-import { BYTE_KEYS, BYTE_VALUES, borrowedValue, EMPTY_VALUE, keyInPlace, pointInto } from "./bytes.js";
+import { BYTE_KEYS, BYTE_VALUES, borrowedValue, keyInPlace, pointInto, valueToPut } from "./bytes.js";
 import { FailedCommit, refuseReadOnly, WriteLock } from "./lock.js";
 import { boundsOf } from "./ranges.js";
 import { type LmdbInternals, staleStateCheck } from "./stale.js";
@@ -89,7 +89,7 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
     return undefined;
   };
   const write = (key: Uint8Array, value: Uint8Array | undefined): unknown =>
-    value ? db.put(key, value.length === 0 ? EMPTY_VALUE : value) : db.remove(key);
+    value ? db.put(key, valueToPut(value)) : db.remove(key);
   const writeAll = (writes: StoreWrites): void => {
     let viewed: Uint8Array | undefined;
     if (!writes.each) for (const { key, value } of writes) write(key, value);
@@ -121,13 +121,14 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
     return allHold(reads) ? "committed" : "conflict";
   };
   const store: TableStore = {
-    batchSize: 131072,
+    batchSize: 65536,
     checksGaps: true,
     get,
     scan,
     commit,
     limitPassed,
     count: (range) => db.getKeysCount(boundsOf(range, false, maxKeySize)),
+    prefersLock: () => lock?.isQuiet === true,
     async exclusively(this: TableStore | undefined, work) {
       // A wrapper such as `{ ...store, commit }` has to see every call, and its own code must not run under the lock.
       const isWrapped = this && (this.get !== get || this.scan !== scan || this.commit !== commit);
@@ -141,6 +142,10 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
         });
     },
   };
-  const locked: TableStore = { ...store, commit: commitUnderLock, isLocked: true };
+  const locked: TableStore = {
+    ...store,
+    commit: (reads, writes) => lock!.outsideNested(() => commitUnderLock(reads, writes)),
+    isLocked: true,
+  };
   return store;
 }

@@ -96,7 +96,7 @@ export function stateFrom(table: OpenTable, bytes: Uint8Array | undefined): Tabl
 /** The same, for bytes that are only borrowed. */
 export function stateFromBorrowed(table: OpenTable, bytes: Uint8Array | undefined): TableState {
   const { lastState } = table;
-  return lastState && sameBytes(lastState.bytes, bytes) ? lastState : stateFrom(table, bytes?.slice());
+  return lastState && sameBytes(lastState.bytes, bytes) ? lastState : stateFrom(table, bytes && new Uint8Array(bytes));
 }
 
 /** In a transaction, this makes the commit depend on the record. */

@@ -83,6 +83,8 @@ export interface TableStore {
   count?(range: { gte: Uint8Array; lt: Uint8Array }): number | Promise<number>;
   /** For a store with a write lock: runs `work` while holding it, so that a write which lost a race wins the next. */
   exclusively?<Result>(work: (store: TableStore) => Promise<Result>): Promise<Result>;
+  /** Whether a write that is made now would be quicker under `exclusively` from its first attempt on. */
+  prefersLock?(): boolean;
   /** Set on the store that `exclusively` gives, if that answers at once, has `get.borrow`, and nothing else can write meanwhile. */
   readonly isLocked?: boolean;
 }

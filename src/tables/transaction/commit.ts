@@ -93,13 +93,13 @@ export class BatchCommitter {
   private readonly store: TableStore;
   private readonly sizer = new ReadSizer("rows");
   private readonly slicer = new TimeSlicer();
-  private readonly locksAtOnce: boolean;
+  private readonly isBrief: boolean;
   private size: number;
 
-  /** `isBrief` is for work that never waits. Where a store answers at once, that is quicker under its lock. */
+  /** `isBrief` is for work that never waits for the caller's code, and so may run under the store's lock. */
   constructor(store: TableStore, most: number = BATCH_ROWS, isBrief = false) {
     this.store = store;
-    this.locksAtOnce = isBrief && store.get.borrow !== undefined;
+    this.isBrief = isBrief;
     this.most = Math.max(1, Math.min(store.batchSize ?? BATCH_ROWS, most));
     this.size = this.most;
   }
@@ -124,7 +124,12 @@ export class BatchCommitter {
     };
     for (;;) {
       try {
-        const result = await commitWithRetries(this.store, attempt, this.sizer, this.locksAtOnce);
+        const result = await commitWithRetries(
+          this.store,
+          attempt,
+          this.sizer,
+          this.isBrief && this.store.prefersLock?.(),
+        );
         this.size = Math.min(this.size + 1 + (this.size >> 3), this.most);
         return result;
       } catch (error) {
