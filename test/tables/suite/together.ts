@@ -24,15 +24,6 @@ const onEveryStore = {
     assert.deepEqual([ended.indexOf("row-exists"), ended.lastIndexOf("row-exists")], [7, 7]);
     assert.deepEqual([await Counters.count(), (await Counters.get({ name: "7" })).count], [600, -1]);
   },
-};
-
-const withReferences = {
-  async "a row cannot refer to one that a later call adds"(kit) {
-    const { Nodes } = await program(kit);
-    const calls = [{ id: 1, parent: 2 }, { id: 2 }, { id: 3, parent: 2 }].map(Nodes.put);
-    assert.deepEqual(await endings(calls), ["missing-reference", "done", "done"]);
-    assert.deepEqual(await Promise.all([2, 3].map((id) => Nodes.delete({ id }))), [true, false]);
-  },
 
   async "a later call finds the row that auto has numbered, although the guess was another"(kit) {
     const [mine, other] = [await program(kit, "shop"), await program(kit, "shop")];
@@ -42,6 +33,15 @@ const withReferences = {
       mine.Customers.update({ id: 41 }, { fullName: "found" }),
     ]);
     assert.deepEqual([idsOf(await mine.Customers.all()), added.id, updated?.fullName], [[40, 41], 41, "found"]);
+  },
+};
+
+const withReferences = {
+  async "a row cannot refer to one that a later call adds"(kit) {
+    const { Nodes } = await program(kit);
+    const calls = [{ id: 1, parent: 2 }, { id: 2 }, { id: 3, parent: 2 }].map(Nodes.put);
+    assert.deepEqual(await endings(calls), ["missing-reference", "done", "done"]);
+    assert.deepEqual(await Promise.all([2, 3].map((id) => Nodes.delete({ id }))), [true, false]);
   },
 };
 
