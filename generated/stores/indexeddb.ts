@@ -5,7 +5,7 @@
 // biome-ignore-all assist: generated
 
 // prettier-ignore
-import { bytesAsText, compareBytes, keyAfter, $NO_BYTES, sameBytes, spansToCount } from "../runtime.js";
+import { bytesAsText, compareBytes, keyAfter, $NO_BYTES, ownCopy, sameBytes, spansToCount } from "../runtime.js";
 // prettier-ignore
 import type { CommitOutcome, StoreRead, StoreScan, StoreWrites, TableStore } from "../runtime.js";
 // prettier-ignore
@@ -58,12 +58,6 @@ export function indexeddbRange(range: { gte: Uint8Array; lt: Uint8Array }): IDBK
   const next = new Uint8Array(gte.length + 1);
   next.set(gte);
   return IDBKeyRange.bound(gte, next, true, true);
-}
-
-// prettier-ignore
-/** IndexedDB stores the whole buffer behind a view, and takes none that is shared. */
-function ownCopy(bytes: Uint8Array): Uint8Array & IDBValidKey {
-  return new Uint8Array(bytes);
 }
 
 // prettier-ignore

@@ -5,7 +5,7 @@
 // biome-ignore-all assist: generated
 
 // prettier-ignore
-import { plainBytes, sameBytes, spansToCount } from "../runtime.js";
+import { ownCopy, plainBytes, sameBytes, spansToCount } from "../runtime.js";
 // prettier-ignore
 import type { CommitOutcome, StoreRead, StoreScan, TableStore } from "../runtime.js";
 // prettier-ignore
@@ -122,12 +122,6 @@ export interface LevelStoreOptions {
 const VIEWS: LevelViews = { keyEncoding: "view", valueEncoding: "view" };
 
 // prettier-ignore
-/** browser-level stores the whole buffer behind a view, and memory-level keeps it alive. */
-function ownBytes(bytes: Uint8Array): Uint8Array {
-  return new Uint8Array(bytes);
-}
-
-// prettier-ignore
 /** Each call of `sublevel` gives a new object for the same keys. In abstract-level 1, it has its parent as `db`. */
 function rootOf(db: object): object {
   const { parent, prefix, db: formerParent } = db as { parent?: object; prefix?: unknown; db?: object };
@@ -184,7 +178,7 @@ export function levelStore(db: LevelDatabase, options: LevelStoreOptions = {}): 
           Array.from(
             writes,
             ({ key, value }): LevelWrite =>
-              value ? { type: "put", key: ownBytes(key), value: ownBytes(value) } : { type: "del", key },
+              value ? { type: "put", key: ownCopy(key), value: ownCopy(value) } : { type: "del", key },
           ),
           sync ? { ...VIEWS, sync } : VIEWS,
         );

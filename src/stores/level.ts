@@ -1,4 +1,4 @@
-import { plainBytes, sameBytes } from "../tables/store/bytes.js";
+import { ownCopy, plainBytes, sameBytes } from "../tables/store/bytes.js";
 import type { CommitOutcome, StoreRead, StoreScan, TableStore } from "../tables/store/contract.js";
 import { spansToCount } from "../tables/store/spans.js";
 
@@ -110,11 +110,6 @@ export interface LevelStoreOptions {
 
 const VIEWS: LevelViews = { keyEncoding: "view", valueEncoding: "view" };
 
-/** browser-level stores the whole buffer behind a view, and memory-level keeps it alive. */
-function ownBytes(bytes: Uint8Array): Uint8Array {
-  return new Uint8Array(bytes);
-}
-
 /** Each call of `sublevel` gives a new object for the same keys. In abstract-level 1, it has its parent as `db`. */
 function rootOf(db: object): object {
   const { parent, prefix, db: formerParent } = db as { parent?: object; prefix?: unknown; db?: object };
@@ -165,7 +160,7 @@ export function levelStore(db: LevelDatabase, options: LevelStoreOptions = {}): 
           Array.from(
             writes,
             ({ key, value }): LevelWrite =>
-              value ? { type: "put", key: ownBytes(key), value: ownBytes(value) } : { type: "del", key },
+              value ? { type: "put", key: ownCopy(key), value: ownCopy(value) } : { type: "del", key },
           ),
           sync ? { ...VIEWS, sync } : VIEWS,
         );

@@ -42,9 +42,12 @@ class DenokvCommitter {
 
   /** A table's record lies under `ff` and the table's number, as `02` and then JSON if its rows are compiled. */
   noteRecords(reads: StoreRead[]): StoreRead[] {
-    for (const { key, value } of reads)
-      if (key[0] === 0xff && value?.[0] === 2 && value[1] === 0x7b && bytesAsText(value).includes('"row":{'))
-        this.compiledTables.add(bytesAsText(key.subarray(1)));
+    for (const { key, value } of reads) {
+      if (key[0] !== 0xff || value?.[0] !== 2 || value[1] !== 0x7b) continue;
+      // Every write and query reads its table's record, which only has to be searched once.
+      const prefix = bytesAsText(key.subarray(1));
+      if (!this.compiledTables.has(prefix) && bytesAsText(value).includes('"row":{')) this.compiledTables.add(prefix);
+    }
     return reads;
   }
 

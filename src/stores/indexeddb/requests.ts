@@ -1,15 +1,10 @@
 // The requests of one transaction. Each costs a message to another process, so there are as few as can be. They go on
 // by callbacks, since awaiting anything else would end the transaction.
 import { compareBytes } from "../../runtime/buffers.js";
-import { bytesAsText, keyAfter, NO_BYTES, sameBytes } from "../../tables/store/bytes.js";
+import { bytesAsText, keyAfter, NO_BYTES, ownCopy, sameBytes } from "../../tables/store/bytes.js";
 import type { CommitOutcome, StoreRead, StoreScan, StoreWrites } from "../../tables/store/contract.js";
 import { spansToCount } from "../../tables/store/spans.js";
 import { indexeddbRange } from "./keys.js";
-
-/** IndexedDB stores the whole buffer behind a view, and takes none that is shared. */
-function ownCopy(bytes: Uint8Array): Uint8Array & IDBValidKey {
-  return new Uint8Array(bytes);
-}
 
 /** Requests succeed in their order, so the last stands for all. One that fails aborts the transaction, and so the rest. */
 function afterAll(requests: (IDBRequest | undefined)[], done: () => void): void {

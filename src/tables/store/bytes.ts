@@ -67,6 +67,11 @@ export function plainBytes(bytes: Uint8Array): Uint8Array {
   return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
+/** For IndexedDB, browser-level and memory-level, which keep the whole buffer behind a view. It is never a shared one. */
+export function ownCopy(bytes: Uint8Array): Bytes {
+  return new Uint8Array(bytes);
+}
+
 /** Copies `from[start]` up to `from[end]` into `to`. For a short key, a loop is quicker than `subarray` and `set`. */
 export function copyBytes(from: Uint8Array, start: number, end: number, to: Uint8Array, offset: number): void {
   if (end - start > 48) to.set(from.subarray(start, end), offset);

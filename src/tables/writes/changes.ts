@@ -50,7 +50,7 @@ export class RowPut<Row, Result> implements RowChange<Result> {
   }
 
   get isKeyGuessed(): boolean {
-    return this.encoded.guessed.some(({ isInKey }) => isInKey);
+    return hasGuessedKey(this.encoded);
   }
 
   plan(writer: RowWriter): PlannedChange<Result> | Promise<PlannedChange<Result>> {
@@ -68,6 +68,10 @@ export class RowPut<Row, Result> implements RowChange<Result> {
   }
 }
 
+export function hasGuessedKey({ guessed }: EncodedRow): boolean {
+  return guessed.some(({ isInKey }) => isInKey);
+}
+
 /** Another program may have stored a row since the count was read. A number that it has in its key is passed over. */
 export async function withFreeNumbers<Row>(
   writer: RowWriter,
@@ -77,7 +81,7 @@ export async function withFreeNumbers<Row>(
   for (;;) {
     const row = (await writer.numbered(table, [encoded]))[0]!;
     if (row.key !== encoded.key) await writer.tx.load([row.key]);
-    if (!encoded.guessed.some(({ isInKey }) => isInKey) || writer.tx.valueAt(row.key) === undefined) return row;
+    if (!hasGuessedKey(encoded) || writer.tx.valueAt(row.key) === undefined) return row;
   }
 }
 
