@@ -85,13 +85,17 @@ const RULES: Record<string, (store: HexStore) => Promise<void>> = {
     expect(shown(await store.scan("01", long)), pairs(KEYS.slice(0, 4)));
     expect(shown(await store.scan(long, "ff")), pairs(KEYS.slice(4)));
   },
-  async "borrow agrees with get, and withoutValues with scan"(store) {
+  async "borrow agrees with get, and eachKey with scan"(store) {
     await store.write({ "01": "aa", "02": "", "03": "", "04": "" });
     const { get, scan } = store.store;
     const borrowed = (key: Uint8Array): string => shown([{ key, value: get.borrow!(key) }]);
     if (get.borrow) expect(["01", "02", "05"].map(hexAsBytes).map(borrowed), ["01=aa", "02=", "05=absent"]);
     const range = { gte: hexAsBytes("02"), lt: hexAsBytes("04"), limit: 9, reverse: true };
-    if (scan.withoutValues) expect(shown(await scan.withoutValues(range)), "03= 02=");
+    const visited: string[] = [];
+    await scan.eachKey?.(range, ({ buffer, byteOffset }, start, end) => {
+      visited.push(bytesAsHex(new Uint8Array(buffer, byteOffset + start, end - start)));
+    });
+    if (scan.eachKey) expect(visited, ["03", "02"]);
   },
   async "count agrees with scan"(store) {
     await storeKeys(store);

@@ -2733,8 +2733,11 @@ function writeGroups(
 }
 
 // prettier-ignore
-/** A double is stored here to read its bits, or made from bits that are stored here. */
-const doubleBits: DataView = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(8));
+/**
+ * A double is stored here to read its bits, or made from bits that are stored here. It has room to spare, since the V8 of
+ * Node 24 wrongly finds a second store at the very end of a view out of bounds, and from then on makes a slow call for it.
+ */
+const doubleBits: DataView = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(64));
 
 // prettier-ignore
 /** Powers of 100 are tabled this far either way, which keeps every product below clear of overflow. */
@@ -3138,35 +3141,65 @@ interface SortRoom {
   readonly places: Uint32Array;
   /** In threes: a stretch of `order` that is still to be sorted, and how many bytes its keys are known to share. */
   readonly pending: number[];
+  /** The least and the greatest bucket that has a key, in this pass. */
+  lowest: number;
+  highest: number;
 }
 
 // prettier-ignore
-/** One pass, which orders a stretch by the byte at `depth`. Within the loop above, V8 would compile it anew for each sort. */
-function distributeKeys(
+function countBuckets(
   { bytes, offsets, order }: KeySort,
-  { spare, buckets, places, pending }: SortRoom,
+  room: SortRoom,
   start: number,
   end: number,
   depth: number,
 ): void {
-  let lowest = 256;
-  let highest = 0;
+  const { buckets, places } = room;
+  room.lowest = 256;
+  room.highest = 0;
   for (let place = start; place < end; place++) {
-    const at = offsets[order[place]!]! + depth;
-    const bucket = at < offsets[order[place]! + 1]! ? bytes[at]! + 1 : 0;
+    const row = order[place]!;
+    const at = offsets[row]! + depth;
+    const bucket = at < offsets[row + 1]! ? bytes[at]! + 1 : 0;
     buckets[place] = bucket;
-    places[bucket]!++;
-    lowest = Math.min(lowest, bucket);
-    highest = Math.max(highest, bucket);
+    if (places[bucket]!++ > 0) continue;
+    room.lowest = Math.min(room.lowest, bucket);
+    room.highest = Math.max(room.highest, bucket);
   }
+}
+
+// prettier-ignore
+function moveToBuckets(
+  { order }: KeySort,
+  { spare, buckets, places }: SortRoom,
+  start: number,
+  end: number,
+): void {
+  for (let place = start; place < end; place++) spare[places[buckets[place]!]!++] = order[place]!;
+}
+
+// prettier-ignore
+function moveBack({ order }: KeySort, { spare }: SortRoom, start: number, end: number): void {
+  for (let place = start; place < end; place++) order[place] = spare[place]!;
+}
+
+// prettier-ignore
+/**
+ * One pass, which orders a stretch by the byte at `depth`. Each long loop has a function of its own: V8 compiles a function
+ * during its first long loop, and would have to do so again for each that follows.
+ */
+function distributeKeys(keys: KeySort, room: SortRoom, start: number, end: number, depth: number): void {
+  const { places, pending } = room;
+  countBuckets(keys, room, start, end, depth);
+  const { lowest, highest } = room;
   for (let bucket = lowest, place = start; bucket <= highest; bucket++) {
     const count = places[bucket]!;
     if (count > 1 && bucket > 0) pending.push(place, place + count, depth + 1);
     places[bucket] = place;
     place += count;
   }
-  for (let place = start; place < end; place++) spare[places[buckets[place]!]!++] = order[place]!;
-  for (let place = start; place < end; place++) order[place] = spare[place]!;
+  moveToBuckets(keys, room, start, end);
+  moveBack(keys, room, start, end);
   places.fill(0, lowest, highest + 1);
 }
 
@@ -3206,6 +3239,8 @@ function byteOrderOf(bytes: Uint8Array, offsets: Uint32Array, order: Uint32Array
     buckets: new Uint16Array(order.length),
     places: new Uint32Array(257),
     pending: [0, order.length, 0],
+    lowest: 0,
+    highest: 0,
   };
   const { pending } = room;
   while (pending.length > 0) {

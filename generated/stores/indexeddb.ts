@@ -7,7 +7,7 @@
 // prettier-ignore
 import { bytesAsText, compareBytes, keyAfter, $NO_BYTES, ownCopy, sameBytes, spansToCount } from "../runtime.js";
 // prettier-ignore
-import type { CommitOutcome, StoreRead, StoreScan, StoreWrites, TableStore } from "../runtime.js";
+import type { CommitOutcome, KeyVisitor, StoreRead, StoreScan, StoreWrites, TableStore } from "../runtime.js";
 // prettier-ignore
 export type {
   CommitOutcome, KeyVisitor, PackedBytes, PackedWrites, StoreGet, StoreRead, StoreScan, StoreScanner, StoreWrite,
@@ -248,10 +248,11 @@ export function indexeddbStore(db: IDBDatabase, name: string, options: Indexeddb
   if (!db.objectStoreNames.contains(name)) throw refuse("there is no such object store");
   if (open("readonly").keyPath !== null) throw refuse("the object store has a keyPath");
   const tabs = tabsSharing(`centimal ${JSON.stringify([db.name, name])}`);
-  const scanner =
-    (withValues: boolean) =>
-    async (range: StoreScan): Promise<StoreRead[]> =>
-      transact(open("readonly"), (objects, done) => requestScan(objects, range, withValues, done));
+  const scan = async (range: StoreScan, withValues: boolean): Promise<StoreRead[]> =>
+    transact(open("readonly"), (objects, done) => requestScan(objects, range, withValues, done));
+  const eachKey = async (range: StoreScan, visit: KeyVisitor): Promise<void> => {
+    for (const { key } of await scan(range, false)) visit(new DataView(key.buffer), 0, key.length);
+  };
   return {
     batchSize: 4096,
     checksGaps: true,
@@ -260,7 +261,7 @@ export function indexeddbStore(db: IDBDatabase, name: string, options: Indexeddb
       transact(open("readonly"), (objects, done) =>
         requestValues(objects, keys, (values) => done(keys.map((key, at) => ({ key, value: values[at] })))),
       ),
-    scan: Object.assign(scanner(true), { withoutValues: scanner(false) }),
+    scan: Object.assign((range: StoreScan) => scan(range, true), { eachKey }),
     count: async (range) =>
       transact(open("readonly"), (objects, done) => {
         const request = objects.count(indexeddbRange(range));

@@ -6,19 +6,21 @@
 
 // prettier-ignore
 import {
-  compareBytes, copyBytes, hostTimers, isBytes, messageOf, $NO_BYTES, pause, pooledBytes, pooledCopy, sameBytes,
-  startOf, startViewsOf, $VIEW, withView,
+  compareBytes, copyBytes, copyWords, hostTimers, isBytes, messageOf, $NO_BYTES, pause, pooledBytes, pooledCopy,
+  sameBytes, $SHORT_COPY, sliceOf, startOf, startViewsOf, $VIEW, viewOf, withView,
 } from "../runtime.js";
 // prettier-ignore
-import type { CommitOutcome, StartViews, StoreRead, StoreScan, StoreWrites, TableStore, Target } from "../runtime.js";
+import type {
+  ByteSlice, CommitOutcome, KeyVisitor, StartViews, StoreRead, StoreScan, StoreWrites, TableStore, Target, View,
+} from "../runtime.js";
 // prettier-ignore
 export type {
-  CommitOutcome, KeyVisitor, PackedBytes, PackedWrites, StartViews, StoreGet, StoreRead, StoreScan, StoreScanner,
-  StoreWrite, StoreWrites, TableStore, Target, View,
+  ByteSlice, CommitOutcome, KeyVisitor, PackedBytes, PackedWrites, StartViews, StoreGet, StoreRead, StoreScan,
+  StoreScanner, StoreWrite, StoreWrites, TableStore, Target, View,
 } from "../runtime.js";
 // prettier-ignore
 // A constant of this file's own is faster than an imported one.
-const NO_BYTES = $NO_BYTES, VIEW: typeof $VIEW = $VIEW;
+const NO_BYTES = $NO_BYTES, SHORT_COPY = $SHORT_COPY, VIEW: typeof $VIEW = $VIEW;
 
 // prettier-ignore
 import type {
@@ -583,37 +585,30 @@ export function lmdbOpen<Codec extends LmdbIndexCodec, RootValue, RootKey extend
 }
 
 // prettier-ignore
-/** Stands for the key that is being written, which lies among others. That saves making an array for each. */
-const keyInPlace: { keys: DataView; size: number; start: number; end: number } = {
-  keys: /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(0)),
-  size: 0,
-  start: 0,
-  end: 0,
-};
+/** While `visit` is set, it gets each key that lmdb finds, where lmdb has it. */
+const keyReading: { visit: KeyVisitor | null } = { visit: null };
 
 // prettier-ignore
-function pointInto(keys: Uint8Array): void {
-  keyInPlace.keys = new DataView(keys.buffer, keys.byteOffset, keys.length);
-  keyInPlace.size = keys.length;
-}
+/** lmdb has only a few buffers for keys, so each gets a view for good. */
+const viewOfBuffer = (buffer: Target): View => buffer[VIEW] ?? withView(buffer, false)[VIEW]!;
 
 // prettier-ignore
-const BYTE_KEYS: LmdbKeys<Uint8Array | typeof keyInPlace> = {
-  writeKey(given, target: Target, start) {
-    const view = target[VIEW] ?? withView(target, false)[VIEW]!;
+/** A commit's keys come as slices, which saves making an array for each. */
+const BYTE_KEYS: LmdbKeys<Uint8Array | ByteSlice> = {
+  writeKey(given, target, start) {
+    const view = viewOfBuffer(target);
     let end = start;
-    if (given === keyInPlace) {
-      const { keys, size, start: first, end: last } = keyInPlace;
-      // Four bytes at a time. What is copied from past the key's end gives way to the zeros below.
-      let at = first;
-      for (; at < last && at + 4 <= size; at += 4) view.setInt32(start + at - first, keys.getInt32(at, true), true);
-      for (; at < last; at++) view.setUint8(start + at - first, keys.getUint8(at));
-      end += last - first;
-    } else {
+    if (ArrayBuffer.isView(given)) {
       const key = given as Uint8Array;
       end += key.length;
-      if (key.length > 64 || end + 12 > view.size) return padded(target, copyKey(key, target, start));
+      if (key.length > SHORT_COPY || end + 12 > view.size) return padded(target, copyKey(key, target, start));
       for (let at = 0; at < key.length; at++) view.setUint8(start + at, key[at]!);
+    } else {
+      const words = (given.bytes as Target)[VIEW];
+      const length = given.end - given.start;
+      if (words && length <= SHORT_COPY) copyWords(words, given.start, length, view, start);
+      else copyBytes(given.bytes, given.start, given.end, target, start);
+      end += length;
     }
     // The twelve zeros of `padded`, in two stores.
     view.setInt32(end, 0);
@@ -621,6 +616,10 @@ const BYTE_KEYS: LmdbKeys<Uint8Array | typeof keyInPlace> = {
     return end;
   },
   readKey(source, start, end) {
+    if (keyReading.visit) {
+      keyReading.visit(viewOfBuffer(source), start, end);
+      return NO_BYTES;
+    }
     const key = pooledBytes(end - start);
     copyBytes(source, start, end, key, 0);
     return key;
@@ -628,18 +627,23 @@ const BYTE_KEYS: LmdbKeys<Uint8Array | typeof keyInPlace> = {
 };
 
 // prettier-ignore
+const valueView = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(1024));
+
+// prettier-ignore
 /** lmdb stores the part of an array from `start` up to `end`, and is quickest with one array that it has met before. */
-const valueInPlace = /* @__PURE__ */ Object.assign(
-  /* @__PURE__ */ new Uint8Array(/* @__PURE__ */ new ArrayBuffer(1024)),
-  { start: 0, end: 0 },
-);
+const valueInPlace = /* @__PURE__ */ Object.assign(/* @__PURE__ */ new Uint8Array(valueView.buffer), {
+  start: 0,
+  end: 0,
+});
 
 // prettier-ignore
 /** Only within a transaction, where lmdb has copied a value by the time `put` returns. */
-function valueToPut(value: Uint8Array): Uint8Array {
-  const { length } = value;
-  if (length > 1024) return value;
-  if (length > 0) valueInPlace.set(value);
+function valueToPut(value: ByteSlice): Uint8Array {
+  const length = value.end - value.start;
+  if (length > 512) return viewOf(value);
+  const words = length > 0 && (value.bytes as Target)[VIEW];
+  if (words) copyWords(words, value.start, length, valueView, 0);
+  else copyBytes(value.bytes, value.start, value.end, valueInPlace, 0);
   valueInPlace.end = length;
   return valueInPlace;
 }
@@ -727,12 +731,15 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
     for (const read of db.getRange(optionsFor(range))) found.push(read);
     return found;
   };
-  const withoutValues = (range: StoreScan): StoreRead[] => {
-    const found: StoreRead[] = [];
-    for (const key of db.getKeys(optionsFor(range))) found.push(new LmdbRead(key, NO_BYTES));
-    return found;
+  const eachKey = (range: StoreScan, visit: KeyVisitor): void => {
+    keyReading.visit = visit;
+    try {
+      for (const _ of db.getKeys(optionsFor(range)));
+    } finally {
+      keyReading.visit = null;
+    }
   };
-  const scan = Object.assign(withValues, { withoutValues });
+  const scan = Object.assign(withValues, { eachKey });
   const allHold = (reads: readonly StoreRead[]): boolean =>
     reads.every(({ key, value, gapEnd }) =>
       gapEnd ? scan({ gte: key, lt: gapEnd, reverse: false, limit: 1 }).length === 0 : sameBytes(borrow(key), value),
@@ -748,19 +755,11 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
     }
     return undefined;
   };
-  const write = (key: Uint8Array, value: Uint8Array | undefined): unknown =>
-    value ? db.put(key, valueToPut(value)) : db.remove(key);
+  const write = (key: ByteSlice, value: ByteSlice | undefined): unknown =>
+    value ? db.put(key as never, valueToPut(value)) : db.remove(key as never);
   const writeAll = (writes: StoreWrites): void => {
-    let viewed: Uint8Array | undefined;
-    if (!writes.each) for (const { key, value } of writes) write(key, value);
-    writes.each?.((keys, start, end, value) => {
-      if (viewed !== keys) pointInto(keys);
-      viewed = keys;
-      keyInPlace.start = start;
-      keyInPlace.end = end;
-      write(keyInPlace as never, value);
-    });
-    pointInto(NO_BYTES);
+    if (writes.each) writes.each(write);
+    else for (const { key, value } of writes) write(sliceOf(key), value && sliceOf(value));
   };
   const commitUnderLock = (reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome => {
     if (!startsFromLatest() || !allHold(reads)) return "conflict";

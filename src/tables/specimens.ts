@@ -6,7 +6,9 @@ import { kindOfIndex } from "./indexes/kinds.js";
 import { checkQuery } from "./queries/options.js";
 import { RowReader } from "./queries/row-reader.js";
 import { NO_COUNTERS } from "./rows/compiled/counter.js";
+import { NO_ENTRIES } from "./rows/entries.js";
 import { NO_BYTES } from "./store/bytes.js";
+import { FoundKey } from "./store/found-keys.js";
 import { LockedReads } from "./transaction/locked-reads.js";
 import { ByteTransaction } from "./transaction/transaction.js";
 import { RowPut } from "./writes/changes.js";
@@ -19,11 +21,12 @@ import { RowWriter } from "./writes/writer.js";
 export function specimensOf(table: OpenTable): unknown[] {
   const { info, connection } = table;
   const tx = new ByteTransaction(connection.store, table.rowSizer);
-  const row = { key: NO_BYTES, value: NO_BYTES, entries: NO_BYTES, guessed: NO_COUNTERS, row: {} };
+  const row = { key: NO_BYTES, value: NO_BYTES, entries: NO_ENTRIES, guessed: NO_COUNTERS, row: {} };
   const target = { reader: connection.store, table, index: info.indexes[0] ?? null };
   return [
     tx.writes.all(),
     new LockedReads(connection.store),
+    new FoundKey(NO_BYTES, 0, 0),
     new RowWriter(tx),
     new FormerEntries(table),
     new BulkLoad(table, Promise.resolve(), false),

@@ -137,6 +137,23 @@ test("text is kept as written, and a row leaves out only what its key gives back
   expect(hex(everything(store)[0].value)).toBe("a2006753747261c39f6501a10163610062");
 });
 
+test("short text is read where the host's strict decoder reads it, and refused where that refuses", async () => {
+  const store = memoryStore();
+  const { T } = await open("text: text", store);
+  const strict = new TextDecoder("utf-8", { fatal: true, ignoreBOM: true });
+  const leads = [0x7f, 0x80, 0xc1, 0xc2, 0xdf, 0xe0, 0xe1, 0xed, 0xef, 0xf0, 0xf4, 0xf5];
+  const followers = [[], [0x7f], [0x80], [0x8f], [0x90], [0x9f], [0xa0], [0xbf], [0xc0]];
+  const tails = [[], [0x7f], [0x80], [0xbf], [0xc0], [0x80, 0x80]];
+  const forms = leads.flatMap((lead) => followers.flatMap((next) => tails.map((tail) => [lead, ...next, ...tail])));
+  const lengths = upTo(24).map((length) => upTo(length).map((at) => 0x41 + at));
+  for (const bytes of [...forms, ...lengths]) {
+    store.commit([], [{ key: unhex("0115"), value: Uint8Array.of(0xa1, 1, 0x60 + bytes.length, ...bytes) }]);
+    const expected = await (async () => strict.decode(Uint8Array.from(bytes)))().catch(() => null);
+    if (expected === null) await refused(T.get({ id: 0 }), { name: "KeyError" }, "expected UTF-8");
+    else expect(await T.get({ id: 0 })).toEqual({ id: 0, text: expected });
+  }
+});
+
 test("a host with neither Buffer nor TextEncoder writes and reads the same text", async () => {
   const texts = ["a".repeat(300), "é😀\ufffd\ufeff".repeat(40), "\ufeffa", "é".repeat(12)];
   const rows = texts.map((text, id) => ({ id, text }));

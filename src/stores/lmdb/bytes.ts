@@ -1,46 +1,44 @@
 // Keys and values as plain bytes, with as few copies as lmdb allows.
 import { withView } from "../../runtime/buffers.js";
-import { type Target, VIEW } from "../../runtime/types.js";
+import { type Target, VIEW, type View } from "../../runtime/types.js";
 import {
+  type ByteSlice,
   copyBytes,
+  copyWords,
   NO_BYTES,
   pooledBytes,
   pooledCopy,
+  SHORT_COPY,
   type StartViews,
   startOf,
   startViewsOf,
+  viewOf,
 } from "../../tables/store/bytes.js";
+import type { KeyVisitor } from "../../tables/store/contract.js";
 import { copyKey, type LmdbKeys, padded } from "./keys.js";
 
-/** Stands for the key that is being written, which lies among others. That saves making an array for each. */
-export const keyInPlace: { keys: DataView; size: number; start: number; end: number } = {
-  keys: /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(0)),
-  size: 0,
-  start: 0,
-  end: 0,
-};
+/** While `visit` is set, it gets each key that lmdb finds, where lmdb has it. */
+export const keyReading: { visit: KeyVisitor | null } = { visit: null };
 
-export function pointInto(keys: Uint8Array): void {
-  keyInPlace.keys = new DataView(keys.buffer, keys.byteOffset, keys.length);
-  keyInPlace.size = keys.length;
-}
+/** lmdb has only a few buffers for keys, so each gets a view for good. */
+const viewOfBuffer = (buffer: Target): View => buffer[VIEW] ?? withView(buffer, false)[VIEW]!;
 
-export const BYTE_KEYS: LmdbKeys<Uint8Array | typeof keyInPlace> = {
-  writeKey(given, target: Target, start) {
-    const view = target[VIEW] ?? withView(target, false)[VIEW]!;
+/** A commit's keys come as slices, which saves making an array for each. */
+export const BYTE_KEYS: LmdbKeys<Uint8Array | ByteSlice> = {
+  writeKey(given, target, start) {
+    const view = viewOfBuffer(target);
     let end = start;
-    if (given === keyInPlace) {
-      const { keys, size, start: first, end: last } = keyInPlace;
-      // Four bytes at a time. What is copied from past the key's end gives way to the zeros below.
-      let at = first;
-      for (; at < last && at + 4 <= size; at += 4) view.setInt32(start + at - first, keys.getInt32(at, true), true);
-      for (; at < last; at++) view.setUint8(start + at - first, keys.getUint8(at));
-      end += last - first;
-    } else {
+    if (ArrayBuffer.isView(given)) {
       const key = given as Uint8Array;
       end += key.length;
-      if (key.length > 64 || end + 12 > view.size) return padded(target, copyKey(key, target, start));
+      if (key.length > SHORT_COPY || end + 12 > view.size) return padded(target, copyKey(key, target, start));
       for (let at = 0; at < key.length; at++) view.setUint8(start + at, key[at]!);
+    } else {
+      const words = (given.bytes as Target)[VIEW];
+      const length = given.end - given.start;
+      if (words && length <= SHORT_COPY) copyWords(words, given.start, length, view, start);
+      else copyBytes(given.bytes, given.start, given.end, target, start);
+      end += length;
     }
     // The twelve zeros of `padded`, in two stores.
     view.setInt32(end, 0);
@@ -48,23 +46,31 @@ export const BYTE_KEYS: LmdbKeys<Uint8Array | typeof keyInPlace> = {
     return end;
   },
   readKey(source, start, end) {
+    if (keyReading.visit) {
+      keyReading.visit(viewOfBuffer(source), start, end);
+      return NO_BYTES;
+    }
     const key = pooledBytes(end - start);
     copyBytes(source, start, end, key, 0);
     return key;
   },
 };
 
+const valueView = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(1024));
+
 /** lmdb stores the part of an array from `start` up to `end`, and is quickest with one array that it has met before. */
-const valueInPlace = /* @__PURE__ */ Object.assign(
-  /* @__PURE__ */ new Uint8Array(/* @__PURE__ */ new ArrayBuffer(1024)),
-  { start: 0, end: 0 },
-);
+const valueInPlace = /* @__PURE__ */ Object.assign(/* @__PURE__ */ new Uint8Array(valueView.buffer), {
+  start: 0,
+  end: 0,
+});
 
 /** Only within a transaction, where lmdb has copied a value by the time `put` returns. */
-export function valueToPut(value: Uint8Array): Uint8Array {
-  const { length } = value;
-  if (length > 1024) return value;
-  if (length > 0) valueInPlace.set(value);
+export function valueToPut(value: ByteSlice): Uint8Array {
+  const length = value.end - value.start;
+  if (length > 512) return viewOf(value);
+  const words = length > 0 && (value.bytes as Target)[VIEW];
+  if (words) copyWords(words, value.start, length, valueView, 0);
+  else copyBytes(value.bytes, value.start, value.end, valueInPlace, 0);
   valueInPlace.end = length;
   return valueInPlace;
 }

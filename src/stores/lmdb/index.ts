@@ -1,5 +1,5 @@
 export type { Target, View } from "../../runtime/types.js";
-export type { StartViews } from "../../tables/store/bytes.js";
+export type { ByteSlice, StartViews } from "../../tables/store/bytes.js";
 export type {
   CommitOutcome,
   KeyVisitor,

@@ -1,9 +1,16 @@
 // LMDB as a store for tables.
 import type { Database, Key as LmdbKey, RootDatabase as LmdbRoot, RangeOptions } from "lmdb";
 import { isBytes } from "../../runtime/buffers.js";
-import { NO_BYTES, pooledCopy, sameBytes } from "../../tables/store/bytes.js";
-import type { CommitOutcome, StoreRead, StoreScan, StoreWrites, TableStore } from "../../tables/store/contract.js";
-import { BYTE_KEYS, BYTE_VALUES, borrowedValue, keyInPlace, pointInto, valueToPut } from "./bytes.js";
+import { type ByteSlice, NO_BYTES, pooledCopy, sameBytes, sliceOf } from "../../tables/store/bytes.js";
+import type {
+  CommitOutcome,
+  KeyVisitor,
+  StoreRead,
+  StoreScan,
+  StoreWrites,
+  TableStore,
+} from "../../tables/store/contract.js";
+import { BYTE_KEYS, BYTE_VALUES, borrowedValue, keyReading, valueToPut } from "./bytes.js";
 import { FailedCommit, refuseReadOnly, WriteLock } from "./lock.js";
 import { boundsOf } from "./ranges.js";
 import { type LmdbInternals, staleStateCheck } from "./stale.js";
@@ -67,12 +74,15 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
     for (const read of db.getRange(optionsFor(range))) found.push(read);
     return found;
   };
-  const withoutValues = (range: StoreScan): StoreRead[] => {
-    const found: StoreRead[] = [];
-    for (const key of db.getKeys(optionsFor(range))) found.push(new LmdbRead(key, NO_BYTES));
-    return found;
+  const eachKey = (range: StoreScan, visit: KeyVisitor): void => {
+    keyReading.visit = visit;
+    try {
+      for (const _ of db.getKeys(optionsFor(range)));
+    } finally {
+      keyReading.visit = null;
+    }
   };
-  const scan = Object.assign(withValues, { withoutValues });
+  const scan = Object.assign(withValues, { eachKey });
   const allHold = (reads: readonly StoreRead[]): boolean =>
     reads.every(({ key, value, gapEnd }) =>
       gapEnd ? scan({ gte: key, lt: gapEnd, reverse: false, limit: 1 }).length === 0 : sameBytes(borrow(key), value),
@@ -88,19 +98,11 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
     }
     return undefined;
   };
-  const write = (key: Uint8Array, value: Uint8Array | undefined): unknown =>
-    value ? db.put(key, valueToPut(value)) : db.remove(key);
+  const write = (key: ByteSlice, value: ByteSlice | undefined): unknown =>
+    value ? db.put(key as never, valueToPut(value)) : db.remove(key as never);
   const writeAll = (writes: StoreWrites): void => {
-    let viewed: Uint8Array | undefined;
-    if (!writes.each) for (const { key, value } of writes) write(key, value);
-    writes.each?.((keys, start, end, value) => {
-      if (viewed !== keys) pointInto(keys);
-      viewed = keys;
-      keyInPlace.start = start;
-      keyInPlace.end = end;
-      write(keyInPlace as never, value);
-    });
-    pointInto(NO_BYTES);
+    if (writes.each) writes.each(write);
+    else for (const { key, value } of writes) write(sliceOf(key), value && sliceOf(value));
   };
   const commitUnderLock = (reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome => {
     if (!startsFromLatest() || !allHold(reads)) return "conflict";

@@ -1,11 +1,11 @@
 // A table without a store: which entries differ between two versions of a row.
 import type { Bytes } from "../../runtime/types.js";
 import type { AcceptedRow } from "../api.js";
-import { type EntryVisitor, forEachDifference } from "../rows/entries.js";
+import { type EntryVisitor, forEachDifference, NO_ENTRIES } from "../rows/entries.js";
 import { parentInStoredRow } from "../rows/fields.js";
 import { keyedRow } from "../rows/keys.js";
 import type { TableInfo } from "../rows/table.js";
-import { NO_BYTES, sameBytes, viewOf } from "../store/bytes.js";
+import { sameBytes, viewOf } from "../store/bytes.js";
 import { kindOfIndex } from "./kinds.js";
 
 /** What a store holds for a row in one index. `value` is empty, or in a unique index the row's primary key. */
@@ -50,8 +50,8 @@ export function rowChanges<Row, Values, Index>(
   // Each entry holds its row's primary key, so rows with unlike keys share none.
   if (old && next && sameBytes(old.key, next.key)) forEachDifference(old.entries, next.entries, note);
   else {
-    forEachDifference(old?.entries ?? NO_BYTES, NO_BYTES, note);
-    forEachDifference(NO_BYTES, next?.entries ?? NO_BYTES, note);
+    forEachDifference(old?.entries ?? NO_ENTRIES, NO_ENTRIES, note);
+    forEachDifference(NO_ENTRIES, next?.entries ?? NO_ENTRIES, note);
   }
   return changes;
 }

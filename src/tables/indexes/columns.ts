@@ -17,11 +17,10 @@ import {
 } from "../../runtime/tags.js";
 import type { Draft, IndexInfo } from "../../runtime/types.js";
 import type { AnyIndex, AnyTable } from "../rows/table.js";
-import { type Allocator, copyBytes } from "../store/bytes.js";
+import { type Allocator, type ByteSlice, copyBytes, sliceOf, viewOf } from "../store/bytes.js";
 
 /** Where the value that starts at `at` ends. In a damaged key that is somewhere after `at`, perhaps past the key's end. */
-export function valueEnd(key: Uint8Array, at: number, flip: number): number {
-  const end = key.length;
+export function valueEnd(key: Uint8Array, at: number, flip: number, end: number = key.length): number {
   const tag = key[at++]! ^ flip;
   if (tag === TAG_RAW) return Math.max(at, end);
   if (tag === TAG_FLOAT64) return at + 8;
@@ -29,7 +28,7 @@ export function valueEnd(key: Uint8Array, at: number, flip: number): number {
     const holdsValues = tag === TAG_LIST;
     // No list lies in a list, so the recursion is one deep.
     while (at < end && key[at] !== flip)
-      at = holdsValues && key[at] !== (tag ^ flip) ? valueEnd(key, at, flip) : at + 1;
+      at = holdsValues && key[at] !== (tag ^ flip) ? valueEnd(key, at, flip, end) : at + 1;
     return at + 1;
   }
   const negative = tag < TAG_ZERO;
@@ -46,23 +45,33 @@ export function valueEnd(key: Uint8Array, at: number, flip: number): number {
 
 /** Where the column at `position` starts, which is where the one before it ends. */
 export function columnStart(index: IndexInfo, key: Uint8Array, position: number): number {
-  let at = index.table.length;
+  return columnStartIn(index, sliceOf(key), position);
+}
+
+export function columnStartIn(
+  { table, columns }: IndexInfo,
+  { bytes, start, end }: ByteSlice,
+  position: number,
+): number {
+  let at = start + table.length;
   for (let column = 0; column < position; column++)
-    at = valueEnd(key, at, index.columns[column]!.descending ? 0xff : 0);
-  return Math.min(at, key.length);
+    at = valueEnd(bytes, at, columns[column]!.descending ? 0xff : 0, end);
+  return Math.min(at, end);
 }
 
 /** Puts together the primary key that an entry holds. For a damaged entry, it is some key in the table's range. */
-export function primaryKeyIn(table: AnyTable, index: AnyIndex, entry: Uint8Array, allocate: Allocator): Uint8Array {
+export function primaryKeyIn(table: AnyTable, index: AnyIndex, entry: ByteSlice, allocate: Allocator): Uint8Array {
   const prefix = table.key.info.table;
-  if (index.endsWithKey) {
-    const start = columnStart(index.info, entry, index.keyColumns[0]!);
-    const key = allocate(prefix.length + entry.length - start);
-    for (let at = 0; at < prefix.length; at++) key[at] = prefix[at]!;
-    copyBytes(entry, start, entry.length, key, prefix.length);
-    return key;
-  }
-  const draft = openDraft(prefix);
+  if (!index.endsWithKey) return scatteredKeyIn(table, index, viewOf(entry));
+  const start = columnStartIn(index.info, entry, index.keyColumns[0]!);
+  const key = allocate(prefix.length + entry.end - start);
+  for (let at = 0; at < prefix.length; at++) key[at] = prefix[at]!;
+  copyBytes(entry.bytes, start, entry.end, key, prefix.length);
+  return key;
+}
+
+export function scatteredKeyIn(table: AnyTable, index: AnyIndex, entry: Uint8Array): Uint8Array {
+  const draft = openDraft(table.key.info.table);
   for (let place = 0; place < index.keyColumns.length; place++) appendKeyColumn(draft, table, place, index, entry);
   const key = copyOf(draft.bytes, draft.end);
   closeDraft(draft);

@@ -1,7 +1,7 @@
 // A row can gain entries a few at a time, until one commit could no longer remove them all.
 import { compareBytes } from "../../runtime/buffers.js";
 import type { OpenTable } from "../catalog/state.js";
-import { countEntries, entriesAt, type RowEntries } from "../rows/entries.js";
+import { countEntries, entriesAt, type RowEntries, sizeOfEntries } from "../rows/entries.js";
 import type { StoreRead, TableStore } from "../store/contract.js";
 import { keyText, TableError } from "../store/errors.js";
 import { kindOfIndex } from "./kinds.js";
@@ -21,7 +21,8 @@ export function requireDeletable(
   entries: RowEntries,
 ): void {
   const count = store.limitPassed ? countEntries(entries) : 0;
-  if (count <= FEW_ENTRIES || (entries.length <= before.length && count <= countEntries(before))) return;
+  if (count <= FEW_ENTRIES || (sizeOfEntries(entries) <= sizeOfEntries(before) && count <= countEntries(before)))
+    return;
   const withoutValue = (bytes: Uint8Array): StoreRead => ({ key: bytes, value: undefined });
   const byIndex = table.indexes.map((_, position) => entriesAt(entries, position));
   const checked = byIndex.filter((_, position) => kindOfIndex(table.indexes[position]!).readsEntries);

@@ -1,5 +1,6 @@
 // An `index`. Each entry holds its row's primary key in its own key, so no two rows share one, and its value is empty.
 import { type ByteSlice, NO_BYTES } from "../store/bytes.js";
+import { keySliceOf } from "../store/found-keys.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 import { primaryKeyIn } from "./columns.js";
 import type { IndexKind, IndexMaintainer } from "./kind.js";
@@ -8,7 +9,7 @@ export const PLAIN_INDEX: IndexKind = {
   readsEntries: false,
   hasEmptyValues: true,
   entryValue: () => NO_BYTES,
-  rowKeyOf: (table, index, { key }, allocate) => primaryKeyIn(table, index, key, allocate),
+  rowKeyOf: (table, index, entry, allocate) => primaryKeyIn(table, index, keySliceOf(entry), allocate),
   maintainer: (tx) => new PlainMaintainer(tx),
 };
 

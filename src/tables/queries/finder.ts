@@ -5,6 +5,7 @@ import { decodeRow, toDecode } from "../rows/format.js";
 import { BATCH_BYTES } from "../store/batches.js";
 import { borrowedBytes, sameBytes } from "../store/bytes.js";
 import type { StoreGet, StoreRead } from "../store/contract.js";
+import { keySliceOf } from "../store/found-keys.js";
 import { QueryGuard, type QueryTarget } from "./guard.js";
 import { EntryMatcher } from "./matcher.js";
 
@@ -45,7 +46,7 @@ export class RowFinder<Row> {
     for (let at = start, size = 0; at < end && size < BATCH_BYTES; at++) {
       const entry = entries[at]!;
       const rowKey = index ? rowKeyOfEntry(table.info, index, entry, borrowedBytes) : entry.key;
-      let row = this.matcher?.recall(rowKey, entry.key);
+      let row = this.matcher?.recall(rowKey, keySliceOf(entry));
       if (row === undefined) {
         const value = index || entry.value === undefined ? toDecode(table, borrow(rowKey)) : entry.value;
         size += value?.length ?? 0;
@@ -64,7 +65,7 @@ export class RowFinder<Row> {
     const unread: Uint8Array[] = [];
     for (const entry of piece) {
       const rowKey = index ? rowKeyOfEntry(table.info, index, entry) : entry.key;
-      const row = this.matcher?.recall(rowKey, entry.key);
+      const row = this.matcher?.recall(rowKey, keySliceOf(entry));
       recalled.push(row);
       if (index ? row === undefined : entry.value === undefined) unread.push(rowKey);
     }
@@ -85,7 +86,7 @@ export class RowFinder<Row> {
   }
 
   private rowOf(entry: StoreRead, rowKey: Uint8Array, value: Uint8Array | undefined): Row | undefined {
-    if (this.matcher) return this.matcher.match(rowKey, value, entry.key);
+    if (this.matcher) return this.matcher.match(rowKey, value, keySliceOf(entry));
     return value && decodeRow(this.target.table, rowKey, value);
   }
 }

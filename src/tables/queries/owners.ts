@@ -1,7 +1,7 @@
 import type { OpenTable } from "../catalog/state.js";
 import { type OwnedEntry, rowKeyOfEntry } from "../indexes/kinds.js";
 import type { AnyIndex } from "../rows/table.js";
-import { bytesAsText } from "../store/bytes.js";
+import { bytesAsText, sliceOf } from "../store/bytes.js";
 import type { StoreRead } from "../store/contract.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 import { EntryMatcher } from "./matcher.js";
@@ -15,7 +15,7 @@ export async function entriesOfRows<Entry extends OwnedEntry>(
 ): Promise<Entry[]> {
   await tx.load(entries.map(({ rowKey }) => rowKey));
   const matcher = new EntryMatcher(table, index);
-  return entries.filter(({ key, rowKey }) => matcher.match(rowKey, tx.valueAt(rowKey), key) !== undefined);
+  return entries.filter(({ key, rowKey }) => matcher.match(rowKey, tx.valueAt(rowKey), sliceOf(key)) !== undefined);
 }
 
 /** The primary keys of the rows that have these entries, each once. An entry that is a stray leads to none. */

@@ -3,6 +3,7 @@ import { invalidQuery } from "../../runtime/query/leading.js";
 import { kindOfIndex } from "../indexes/kinds.js";
 import { BATCH_ROWS, type BatchSource, ReadSizer } from "../store/batches.js";
 import type { StoreRead } from "../store/contract.js";
+import { withoutValues } from "../store/found-keys.js";
 import { TimeSlicer } from "../store/timers.js";
 import { RowFinder } from "./finder.js";
 import type { QueryTarget } from "./guard.js";
@@ -16,7 +17,7 @@ export function sizerFor({ table, index }: QueryTarget): ReadSizer {
 
 export function sourceOf(target: QueryTarget, query: CheckedQuery): BatchSource {
   const { reader, index } = target;
-  const scan = index && kindOfIndex(index).hasEmptyValues && reader.scan.withoutValues;
+  const scan = index && kindOfIndex(index).hasEmptyValues && withoutValues(reader.scan);
   return entrySource(scan ? { get: reader.get, scan } : reader, query, sizerFor(target), index === null);
 }
 

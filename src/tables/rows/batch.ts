@@ -1,11 +1,10 @@
 import { ByteList } from "../store/byte-list.js";
-import type { Counter } from "./compiled/counter.js";
-import type { EncodedRow } from "./format.js";
+import { type Counter, guessNumbers } from "./compiled/counter.js";
+import { type EncodedRow, type FormattedTable, ITEMS_A_ROW, packRow, rowInList } from "./format.js";
 
-/** Encoded rows that wait for their commit. They are kept as bytes alone, and become objects again a few at a time. */
+/** Encoded rows that wait for their commit. They are kept as bytes alone, and become objects a few at a time. */
 export class EncodedBatch {
   length = 0;
-  /** Three for each row: its key, its value and its entries. */
   private readonly items = new ByteList();
   private readonly guessed: (readonly Counter[])[] = [];
 
@@ -13,23 +12,16 @@ export class EncodedBatch {
     return this.items.size;
   }
 
-  push({ key, value, entries, guessed }: EncodedRow): void {
-    this.items.push(key);
-    this.items.push(value);
-    this.items.push(entries);
+  /** Checks a row and encodes it. If it throws, the batch keeps its rows, but can take no more. */
+  add(table: FormattedTable, given: unknown): void {
+    const row = table.format.accept(given);
+    const guessed = guessNumbers(table.format.counters, row);
+    packRow(this.items, table, row);
     this.guessed.push(guessed);
     this.length++;
   }
 
   at(row: number): EncodedRow {
-    const { items } = this;
-    const key = items.at(3 * row);
-    return {
-      key,
-      value: items.at(3 * row + 1),
-      entries: items.at(3 * row + 2),
-      guessed: this.guessed[row]!,
-      row: undefined,
-    };
+    return rowInList(this.items, ITEMS_A_ROW * row, this.guessed[row]!);
   }
 }

@@ -1,91 +1,58 @@
-// A row's entries in all of its table's indexes, in one array. An array for each would cost a write more than encoding them.
-import { borrowScratch, scratch } from "../../runtime/buffers.js";
-import { VIEW } from "../../runtime/types.js";
-import { type ByteSlice, pooledCopy, type StartViews, startOf, startViewsOf } from "../store/bytes.js";
-import type { TableKeyInfo } from "./table.js";
+// A row's entries in all of its table's indexes, side by side. An array for each would cost a write more than encoding them.
+import type { Target } from "../../runtime/types.js";
+import { wordAt } from "../../runtime/words.js";
+import type { ByteList } from "../store/byte-list.js";
+import { type ByteSlice, NO_BYTES, viewOf } from "../store/bytes.js";
 
 /** The entries' keys, by index and then in ascending order. Each follows its index's position, and its own length. */
-export type RowEntries = Uint8Array;
+export type RowEntries = Readonly<ByteSlice>;
+
+export const NO_ENTRIES: RowEntries = { bytes: NO_BYTES, start: 0, end: 0 };
 
 /** In bytes: two for the position, and four for the length. */
 export const ENTRY_HEAD = 6;
 
-export const PACKER_SIZE = 4096;
-
-export class EntryPacker {
-  private views: StartViews = startViewsOf(new Uint8Array(PACKER_SIZE));
-  private view = new DataView(this.views.bytes.buffer);
-  private capacity = PACKER_SIZE;
-  private end = 0;
-
-  add(position: number, key: Uint8Array): void {
-    const start = this.begin(position, key.length);
-    this.views.bytes.set(key, start);
-  }
-
-  /** Encodes a key of the index, and adds it. */
-  encode(position: number, { encodeInto }: TableKeyInfo, key: unknown): void {
-    const length = encodeInto(key as never, scratch, 0);
-    const encoded = borrowScratch();
-    const start = this.begin(position, length);
-    const from = encoded[VIEW]!;
-    if (length > 64) this.views.bytes.set(encoded.subarray(0, length), start);
-    else for (let at = 0; at < length; at += 4) this.view.setInt32(start + at, from.getInt32(at, true), true);
-  }
-
-  /** Gives the entries, and hands the packer back. One that has grown is not kept, so that a large row holds no memory. */
-  finish(): RowEntries {
-    const entries = pooledCopy(startOf(this.views, this.end));
-    this.end = 0;
-    if (this.capacity === PACKER_SIZE) sparePackers.push(this);
-    return entries;
-  }
-
-  /** Writes an entry's head, and gives where its key goes. There is room for copying that four bytes at a time. */
-  private begin(position: number, length: number): number {
-    const start = this.end + ENTRY_HEAD;
-    if (start + length + 3 > this.capacity) {
-      const bytes = new Uint8Array(2 * (start + length));
-      bytes.set(this.views.bytes);
-      this.views = startViewsOf(bytes);
-      this.view = new DataView(bytes.buffer);
-      this.capacity = bytes.length;
-    }
-    this.view.setUint16(this.end, position);
-    this.view.setUint32(this.end + 2, length);
-    this.end = start + length;
-    return start;
-  }
+/** Adds an entry to the list's next item. Its key is the first `length` bytes of `key`. */
+export function packEntry(list: ByteList, position: number, key: Target, length: number = key.length): void {
+  const at = list.extend(ENTRY_HEAD);
+  const { bytes } = list;
+  bytes[at] = position >> 8;
+  bytes[at + 1] = position;
+  bytes[at + 2] = length >> 24;
+  bytes[at + 3] = length >> 16;
+  bytes[at + 4] = length >> 8;
+  bytes[at + 5] = length;
+  list.append(key, 0, length);
 }
 
-/** A packer is taken from here while it is in use, so a getter that writes a row of its own gets another. */
-export const sparePackers: EntryPacker[] = [];
-
-export function takePacker(): EntryPacker {
-  return sparePackers.pop() ?? new EntryPacker();
+/** Ends the item that `packEntry` has been adding to. */
+export function finishEntries(list: ByteList): RowEntries {
+  list.endItem();
+  return list.sliceAt(list.length - 1);
 }
 
 /** One of a row's entries. `position` is that of its index, or `NO_ENTRY` after the last. */
 export interface PackedEntry extends ByteSlice {
   position: number;
+  /** Where the row's entries end. */
+  readonly limit: number;
 }
 
 export const NO_ENTRY = 0x10000;
 
-export function firstEntry(bytes: RowEntries): PackedEntry {
-  const entry = { bytes, start: 0, end: 0, position: 0 };
+export function firstEntry({ bytes, start, end }: RowEntries): PackedEntry {
+  const entry = { bytes, start, end: start, position: 0, limit: end };
   toNextEntry(entry);
   return entry;
 }
 
 export function toNextEntry(entry: PackedEntry): void {
   const { bytes, end: at } = entry;
-  if (at === bytes.length) entry.position = NO_ENTRY;
+  if (at === entry.limit) entry.position = NO_ENTRY;
   else {
     entry.position = (bytes[at]! << 8) | bytes[at + 1]!;
     entry.start = at + ENTRY_HEAD;
-    entry.end =
-      entry.start + ((bytes[at + 2]! << 24) | (bytes[at + 3]! << 16) | (bytes[at + 4]! << 8) | bytes[at + 5]!);
+    entry.end = entry.start + wordAt(bytes, at + 2);
   }
 }
 
@@ -117,7 +84,7 @@ export function forEachDifference(before: RowEntries, after: RowEntries, visit: 
 export function entriesAt(entries: RowEntries, position: number): Uint8Array[] {
   const keys: Uint8Array[] = [];
   for (const entry = firstEntry(entries); entry.position <= position; toNextEntry(entry))
-    if (entry.position === position) keys.push(entries.subarray(entry.start, entry.end));
+    if (entry.position === position) keys.push(viewOf(entry));
   return keys;
 }
 
@@ -125,4 +92,8 @@ export function countEntries(entries: RowEntries): number {
   let count = 0;
   for (const entry = firstEntry(entries); entry.position !== NO_ENTRY; toNextEntry(entry)) count++;
   return count;
+}
+
+export function sizeOfEntries({ start, end }: RowEntries): number {
+  return end - start;
 }

@@ -1,10 +1,12 @@
 // A row on its way into a store, and back.
 import { escapeControls, KeyError } from "../../runtime/errors.js";
+import { type ByteList, releaseSharedList, takeSharedList } from "../store/byte-list.js";
 import { pooledCopy } from "../store/bytes.js";
 import { decodedOrNull, keyText, messageOf } from "../store/errors.js";
-import { type Counter, NO_COUNTERS } from "./compiled/counter.js";
+import { type Counter, guessNumbers } from "./compiled/counter.js";
 import type { RowEntries } from "./entries.js";
-import { keyedRow } from "./keys.js";
+import { parentInNewRow } from "./fields.js";
+import { keyedRow, packKeys } from "./keys.js";
 import type { AnyTable, FieldValues } from "./table.js";
 
 /** How the rows of one table become bytes: by compiled code, or by the user's `values`. */
@@ -39,24 +41,33 @@ export interface EncodedRow<Row = unknown> {
   readonly row: Row | undefined;
 }
 
-/** Checks a row, encodes it, and gives it its entries. Every row that is written comes through here. */
+/** Checks a row, encodes it, and gives it its entries. */
 export function encodeRow<Row>(table: FormattedTable<Row>, given: unknown): EncodedRow<Row> {
-  const { counters } = table.format;
   const row = table.format.accept(given);
-  if (counters.length === 0) return encodeAccepted(table, row, NO_COUNTERS);
-  const unnumbered = counters.filter((counter) => Number.isNaN(counter.numberIn(row)));
-  for (const counter of unnumbered) counter.setNumberIn(row, counter.guess());
-  // The rows of a batch then mostly share one list.
-  return encodeAccepted(table, row, unnumbered.length === counters.length ? counters : unnumbered);
+  return encodeAccepted(table, row, guessNumbers(table.format.counters, row));
 }
 
 export function encodeAccepted<Row>(
-  { info, format }: FormattedTable<Row>,
+  table: FormattedTable<Row>,
   row: Row,
   guessed: readonly Counter[],
 ): EncodedRow<Row> {
-  const { fields, key, entries } = keyedRow(info, row);
-  return { key, value: pooledCopy(format.encode(row, fields)), entries, guessed, row };
+  const list = takeSharedList();
+  packRow(list, table, row);
+  releaseSharedList(list);
+  return rowInList(list, list.length - ITEMS_A_ROW, guessed, row);
+}
+
+/** Its primary key, its entries and its value. */
+export const ITEMS_A_ROW = 3;
+
+/** Adds an accepted row to the list. Every row that is written comes through here. */
+export function packRow<Row>(list: ByteList, { info, format }: FormattedTable<Row>, row: Row): void {
+  list.push(format.encode(row, packKeys(list, info, row, parentInNewRow)));
+}
+
+export function rowInList<Row>(list: ByteList, first: number, guessed: readonly Counter[], row?: Row): EncodedRow<Row> {
+  return { key: list.at(first), entries: list.sliceAt(first + 1), value: list.at(first + 2), guessed, row };
 }
 
 export function decodeRow<Row>({ info, format }: FormattedTable<Row>, key: Uint8Array, value: Uint8Array): Row {

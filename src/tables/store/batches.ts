@@ -1,6 +1,7 @@
 // Reads a store in batches that are bounded in rows and in bytes. Nothing stays open between two of them, so a scan
 // may be left at any time.
 import type { StoreRead, StoreReader } from "./contract.js";
+import { FoundKey } from "./found-keys.js";
 import { type ByteRange, rangePast, scanRange } from "./ranges.js";
 import { TimeSlicer } from "./timers.js";
 
@@ -9,8 +10,8 @@ export const BATCH_ROWS = 1000;
 /** A batch ends once it has this many bytes. */
 export const BATCH_BYTES: number = 8 * 2 ** 20;
 
-export function sizeOfRead({ key, value }: StoreRead): number {
-  return key.length + (value?.length ?? 0);
+export function sizeOfRead(read: StoreRead): number {
+  return read instanceof FoundKey ? read.end - read.start : read.key.length + (read.value?.length ?? 0);
 }
 
 /**

@@ -78,6 +78,24 @@ export function copyBytes(from: Uint8Array, start: number, end: number, to: Uint
   else for (let at = start; at < end; at++) to[offset++] = from[at]!;
 }
 
+/** In bytes: up to this length, `copyWords` is quicker than `subarray` and `set`. */
+export const SHORT_COPY = 64;
+
+/**
+ * Copies four bytes at a time. The last four overlap those before them, so the rest needs no loop of its own.
+ *
+ * `to` should have `SHORT_COPY` bytes to spare. After a run of stores near the end of a view, the V8 of Node 24 wrongly
+ * finds one out of bounds, and from then on makes a slow call for each.
+ */
+export function copyWords(from: DataView, start: number, length: number, to: DataView, offset: number): void {
+  const last = length - 4;
+  if (last < 0) for (let at = 0; at < length; at++) to.setUint8(offset + at, from.getUint8(start + at));
+  else {
+    for (let at = 0; at < last; at += 4) to.setInt32(offset + at, from.getInt32(start + at, true), true);
+    to.setInt32(offset + last, from.getInt32(start + last, true), true);
+  }
+}
+
 export const SLAB_SIZE = 32_768;
 
 export const LONGEST_POOLED = 4096;
@@ -138,7 +156,7 @@ export type Allocator = (length: number) => Uint8Array;
 
 /** The part of `bytes` from `start` up to `end`. Unlike a view, one such object can stand for many parts in turn. */
 export interface ByteSlice {
-  readonly bytes: Uint8Array;
+  bytes: Uint8Array;
   start: number;
   end: number;
 }

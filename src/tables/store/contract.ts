@@ -1,4 +1,5 @@
 // What tables need of a store. All of these types are public.
+import type { ByteSlice } from "./bytes.js";
 
 /** A key, and what the store held under it when it was read. */
 export interface StoreRead {
@@ -20,10 +21,8 @@ export interface StoreWrite {
 /** The writes of one commit, in key order. No key comes twice. They can be iterated more than once. */
 export interface StoreWrites extends Iterable<StoreWrite> {
   readonly length: number;
-  /** A quicker way than iterating, which makes no object for a write. The key is `keys` from `start` up to `end`. */
-  readonly each?: (
-    visit: (keys: Uint8Array, start: number, end: number, value: Uint8Array | undefined) => void,
-  ) => void;
+  /** A quicker way than iterating, which makes no object for a write. The slices are only valid during the call. */
+  readonly each?: (visit: (key: ByteSlice, value: ByteSlice | undefined) => void) => void;
   /** Where `each` is set: the length of the longest key, or more. */
   readonly longestKey?: number;
   /** @deprecated Has all the writes under `loose`. Iterate over them instead. */
@@ -38,13 +37,17 @@ export interface StoreScan {
   readonly limit: number;
 }
 
+/** Receives one key as a slice of `view`. The bytes are only valid during the call. */
+export type KeyVisitor = (view: DataView, start: number, end: number) => void;
+
 export interface StoreScanner {
   /** Gives fewer than `limit` only if the range has no more. */
   (range: StoreScan): StoreRead[] | Promise<StoreRead[]>;
-  /** The same for keys whose values are known to be empty, where it is quicker not to read those. */
-  readonly withoutValues?: StoreScanner;
-  /** @deprecated Never called. */
-  readonly eachKey?: (range: StoreScan, visit: KeyVisitor) => void;
+  /**
+   * A quicker way for keys whose values are not needed. It may give a promise of its end. It hangs on `scan`, so that a
+   * wrapper of `scan` is never bypassed.
+   */
+  readonly eachKey?: (range: StoreScan, visit: KeyVisitor) => unknown;
 }
 
 export interface StoreGet {
@@ -106,6 +109,3 @@ export interface PackedWrites<List = PackedBytes> {
   readonly values: List | null;
   readonly order: ArrayLike<number>;
 }
-
-/** @deprecated Declared so that a store which has `scan.eachKey` still compiles. */
-export type KeyVisitor = (view: DataView, start: number, end: number) => void;

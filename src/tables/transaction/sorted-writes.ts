@@ -1,21 +1,28 @@
 import type { ByteList } from "../store/byte-list.js";
+import { NO_BYTES, sliceOf } from "../store/bytes.js";
 import type { StoreWrite, StoreWrites } from "../store/contract.js";
+import type { HeldValue, HeldValues } from "./held-values.js";
+
+/** The contents of a write buffer. `keys` and `pending` go by slot, and null is a removal. */
+export interface BufferedWrites {
+  readonly keys: ByteList;
+  readonly pending: readonly (HeldValue | null | undefined)[];
+  readonly values: HeldValues;
+}
 
 /** A commit's writes, as a store gets them. Each becomes an object only as it is reached. */
 export class SortedWrites implements StoreWrites {
   readonly length: number;
   readonly longestKey: number;
-  private readonly keys: ByteList;
+  private readonly buffered: BufferedWrites;
   private readonly order: Uint32Array;
-  private readonly values: readonly (Uint8Array | null)[];
 
-  /** For each of the `values`, `order` has the position of its key. Null is a removal. */
-  constructor(keys: ByteList, order: Uint32Array, values: readonly (Uint8Array | null)[]) {
-    this.length = values.length;
-    this.longestKey = keys.longest;
-    this.keys = keys;
+  /** `order` starts with the `length` slots that are to be written. */
+  constructor(buffered: BufferedWrites, order: Uint32Array, length: number) {
+    this.length = length;
+    this.longestKey = buffered.keys.longest;
+    this.buffered = buffered;
     this.order = order;
-    this.values = values;
   }
 
   get parts(): NonNullable<StoreWrites["parts"]> {
@@ -23,14 +30,21 @@ export class SortedWrites implements StoreWrites {
   }
 
   each(visit: Parameters<NonNullable<StoreWrites["each"]>>[0]): void {
-    const { order, values } = this;
-    const { bytes, offsets } = this.keys;
-    for (let at = 0; at < values.length; at++)
-      visit(bytes, offsets[order[at]!]!, offsets[order[at]! + 1]!, values[at] ?? undefined);
+    const { order, length } = this;
+    const { keys, pending, values } = this.buffered;
+    const [key, value] = [sliceOf(NO_BYTES), sliceOf(NO_BYTES)];
+    for (let at = 0; at < length; at++) {
+      const slot = order[at]!;
+      const held = pending[slot] as HeldValue | null;
+      visit(keys.point(key, slot), held === null ? undefined : values.point(value, held));
+    }
   }
 
   *[Symbol.iterator](): Generator<StoreWrite, void> {
-    for (let at = 0; at < this.length; at++)
-      yield { key: this.keys.at(this.order[at]!), value: this.values[at] ?? undefined };
+    const { keys, pending, values } = this.buffered;
+    for (let at = 0; at < this.length; at++) {
+      const slot = this.order[at]!;
+      yield { key: keys.at(slot), value: values.bytesOf(pending[slot] ?? undefined) };
+    }
   }
 }

@@ -76,7 +76,7 @@ export class ByteTransaction implements StoreReader {
   /** The same, for a key that the caller has seen to have another value. */
   change(key: Uint8Array, value: Uint8Array | undefined): void {
     // Only after an earlier write can the key be back at what the store has.
-    if (this.writes.set(key, value ?? null) !== undefined) this.set(key, value);
+    if (this.writes.set(key, value ?? null)) this.set(key, value);
   }
 
   /**

@@ -3,11 +3,12 @@ import { givenOrder } from "../../runtime/many/sort.js";
 import type { ByteSlice } from "../store/bytes.js";
 import type { StoreWrite, StoreWrites } from "../store/contract.js";
 import { type ByteRange, countLeading } from "../store/ranges.js";
+import { type HeldValue, HeldValues } from "./held-values.js";
 import { KeySlots } from "./key-slots.js";
 import { SortedWrites } from "./sorted-writes.js";
 
 /** What a transaction is going to do to a key: store these bytes, remove it (null), or nothing (undefined). */
-export type PendingWrite = Uint8Array | null | undefined;
+export type PendingWrite<Value = Uint8Array> = Value | null | undefined;
 
 /**
  * The writes that a transaction has not yet committed. Most are index entries, which are toggled and never looked up.
@@ -15,7 +16,8 @@ export type PendingWrite = Uint8Array | null | undefined;
  */
 export class WriteBuffer {
   private readonly slots = new KeySlots();
-  private readonly pending: PendingWrite[] = [];
+  private readonly pending: PendingWrite<HeldValue>[] = [];
+  private readonly values = new HeldValues();
   /** The toggles from this slot on are not in the hash table, and may share a key with another slot. */
   private entered = 0;
   /** A bit for each byte that a toggled key starts with, which is the number of its index. */
@@ -29,17 +31,17 @@ export class WriteBuffer {
   at(key: Uint8Array): PendingWrite {
     if (this.mayBeToggled(key)) this.enterToggles();
     const slot = this.slots.find(key);
-    return slot < 0 ? undefined : this.pending[slot];
+    return slot < 0 ? undefined : this.values.bytesOf(this.pending[slot]);
   }
 
-  /** Gives what was pending before. */
-  set(key: Uint8Array, write: PendingWrite): PendingWrite {
+  /** Tells whether anything was pending before. */
+  set(key: Uint8Array, write: PendingWrite): boolean {
     if (this.mayBeToggled(key)) this.enterToggles();
     this.hasRemovals ||= write === null;
     const slot = this.slots.add(key);
-    const before = slot < this.pending.length ? this.pending[slot] : undefined;
-    this.setSlot(slot, write);
-    return before;
+    const wasPending = slot < this.pending.length && this.pending[slot] !== undefined;
+    this.setSlot(slot, write && this.values.hold(write));
+    return wasPending;
   }
 
   /** Like `set`, but a removal cancels a pending write of the key, and a write cancels a pending removal. */
@@ -69,29 +71,28 @@ export class WriteBuffer {
     for (let step = 0; step < end - start; step++) {
       const slot = this.order[reverse ? end - 1 - step : start + step]!;
       const write = this.pending[slot];
-      if (write !== undefined) yield { key: this.slots.keys.at(slot), value: write ?? undefined };
+      if (write !== undefined) yield { key: this.slots.keys.at(slot), value: this.values.bytesOf(write ?? undefined) };
     }
   }
 
-  /** All writes in key order, in which a B-tree takes them fastest. */
+  /** All writes in key order, in which a B-tree takes them fastest. The buffer must not change afterwards. */
   all(): StoreWrites {
     const { pending } = this;
     const { keys } = this.slots;
     // The sort brings the toggles of one key together, in the order in which they were made.
     const order = keys.sort(givenOrder(pending.length));
-    const writes = new Array<Uint8Array | null>(order.length);
     let count = 0;
     for (let at = 0; at < order.length; ) {
-      const slot = order[at]!;
+      const first = order[at]!;
+      let slot = first;
       let write = pending[slot];
-      while (++at < order.length && this.hasRemovals && keys.areEqual(slot, order[at]!))
+      while (++at < order.length && this.hasRemovals && keys.areEqual(first, order[at]!)) {
         write = afterToggle(write, pending[order[at]!]);
-      if (write === undefined) continue;
-      writes[count] = write;
-      order[count++] = slot;
+        if (write === pending[order[at]!]) slot = order[at]!;
+      }
+      if (write !== undefined) order[count++] = slot;
     }
-    writes.length = count;
-    return new SortedWrites(keys, order, writes);
+    return new SortedWrites({ keys, pending, values: this.values }, order, count);
   }
 
   private mayBeToggled(key: Uint8Array): boolean {
@@ -109,7 +110,7 @@ export class WriteBuffer {
     }
   }
 
-  private setSlot(slot: number, write: PendingWrite): void {
+  private setSlot(slot: number, write: PendingWrite<HeldValue>): void {
     if (this.savepoint && slot < this.savepoint.slots) this.savepoint.undoLog.push([slot, this.pending[slot]]);
     this.pending[slot] = write;
   }
@@ -132,10 +133,10 @@ export interface Savepoint {
   readonly slots: number;
   readonly entered: number;
   /** Each older slot that has been written since, and what it held before. */
-  readonly undoLog: [slot: number, before: PendingWrite][];
+  readonly undoLog: [slot: number, before: PendingWrite<HeldValue>][];
 }
 
-export function afterToggle(before: PendingWrite, toggle: PendingWrite): PendingWrite {
+export function afterToggle<Value>(before: PendingWrite<Value>, toggle: PendingWrite<Value>): PendingWrite<Value> {
   if (before === undefined || toggle === undefined) return toggle === undefined ? before : toggle;
   return (before === null) === (toggle === null) ? toggle : undefined;
 }

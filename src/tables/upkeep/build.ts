@@ -13,8 +13,8 @@ import {
 } from "../catalog/state.js";
 import { requireDeletable } from "../indexes/deletable.js";
 import { addEntries } from "../indexes/kinds.js";
+import { NO_ENTRIES } from "../rows/entries.js";
 import type { AnyIndex } from "../rows/table.js";
-import { NO_BYTES } from "../store/bytes.js";
 import { TableError } from "../store/errors.js";
 import { commitWithRetries } from "../transaction/commit.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
@@ -110,7 +110,7 @@ export class IndexBuilder extends TableJob {
     const progress = progressKey(info.key.number, "filling");
     const { rows, isLast } = await nextRowsOfPass(tx, table, progress, count);
     const owedIn = entriesOwedTo(table, rows, (key, entries) =>
-      requireDeletable(tx.store, table, key, NO_BYTES, entries),
+      requireDeletable(tx.store, table, key, NO_ENTRIES, entries),
     );
     const indexes = indexesAt(table, state, "filling");
     for (const index of indexes) await addEntries(tx, info, index, owedIn(index));

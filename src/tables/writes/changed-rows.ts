@@ -3,9 +3,16 @@ import type { OpenTable } from "../catalog/state.js";
 import { requireDeletable } from "../indexes/deletable.js";
 import type { IndexMaintainer } from "../indexes/kind.js";
 import { kindOfIndex } from "../indexes/kinds.js";
-import { type EntryVisitor, forEachDifference, type PackedEntry, type RowEntries } from "../rows/entries.js";
+import {
+  type EntryVisitor,
+  forEachDifference,
+  NO_ENTRIES,
+  type PackedEntry,
+  type RowEntries,
+  sizeOfEntries,
+} from "../rows/entries.js";
 import type { EncodedRow } from "../rows/format.js";
-import { NO_BYTES, viewOf } from "../store/bytes.js";
+import { viewOf } from "../store/bytes.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 
 /** A row to store, or a primary key alone, whose row is to be deleted. */
@@ -24,7 +31,7 @@ export function forEachChangedEntry(
 ): void {
   let row = 0;
   const visitInRow: EntryVisitor = (entry, isAdded) => visit(writes[row]!.key, entry, isAdded);
-  for (; row < writes.length; row++) forEachDifference(before[row]!, writes[row]!.entries ?? NO_BYTES, visitInRow);
+  for (; row < writes.length; row++) forEachDifference(before[row]!, writes[row]!.entries ?? NO_ENTRIES, visitInRow);
 }
 
 /** The changed entries of the indexes whose maintainers read them. */
@@ -54,6 +61,6 @@ export function requireAllDeletable(
 ): void {
   for (let row = 0; row < writes.length; row++) {
     const { key, entries } = writes[row]!;
-    if (entries && before[row]!.length > 0) requireDeletable(store, table, key, before[row]!, entries);
+    if (entries && sizeOfEntries(before[row]!) > 0) requireDeletable(store, table, key, before[row]!, entries);
   }
 }

@@ -2,13 +2,14 @@
 import { copyOf } from "../../runtime/buffers.js";
 import { appendValue, closeDraft, openDraft } from "../../runtime/query/draft.js";
 import { rowKeyOfEntry } from "../indexes/kinds.js";
-import { type EntryPacker, entriesAt, type RowEntries, takePacker } from "../rows/entries.js";
+import { entriesAt, finishEntries, NO_ENTRIES, packEntry, type RowEntries } from "../rows/entries.js";
 import { parentInStoredRow } from "../rows/fields.js";
 import type { FormattedTable } from "../rows/format.js";
 import { packEntries } from "../rows/keys.js";
 import type { AnyIndex, FieldValues } from "../rows/table.js";
 import { scanBatches } from "../store/batches.js";
-import { bytesAsText, NO_BYTES } from "../store/bytes.js";
+import { type ByteList, releaseSharedList, takeSharedList } from "../store/byte-list.js";
+import { bytesAsText } from "../store/bytes.js";
 import type { StoreReader } from "../store/contract.js";
 import { rangeOfPrefix } from "../store/ranges.js";
 
@@ -38,21 +39,22 @@ export class FormerEntries {
   /** `value` is what the store has for the row. Only the indexes at these positions count. */
   add(key: Uint8Array, value: Uint8Array | undefined, positions: readonly number[]): void {
     if (value === undefined || positions.length === 0) {
-      this.ofRows.push(NO_BYTES);
+      this.ofRows.push(NO_ENTRIES);
       return;
     }
     const { indexes } = this.table.info;
     const fields = this.fieldsIn(key, value);
-    const packer = takePacker();
+    const list = takeSharedList();
     let found: Map<number, Uint8Array[]> | undefined;
     for (let at = 0; at < positions.length; at++) {
       const position = positions[at]!;
-      if (fields && packsEntries(packer, position, indexes[position]!, fields)) continue;
+      if (fields && packsEntries(list, position, indexes[position]!, fields)) continue;
       found ??= new Map();
       found.set(position, this.plan(indexes[position]!, key, fields));
     }
     if (found) this.unfit.push([this.ofRows.length, found]);
-    this.ofRows.push(packer.finish());
+    this.ofRows.push(finishEntries(list));
+    releaseSharedList(list);
   }
 
   search(reader: StoreReader): Promise<void> | undefined {
@@ -85,18 +87,19 @@ export class FormerEntries {
       }
     }
     for (const [row, found] of this.unfit) {
-      const packer = takePacker();
+      const list = takeSharedList();
       for (const position of this.table.info.indexes.keys())
-        for (const key of found.get(position) ?? entriesAt(this.ofRows[row]!, position)) packer.add(position, key);
-      this.ofRows[row] = packer.finish();
+        for (const key of found.get(position) ?? entriesAt(this.ofRows[row]!, position)) packEntry(list, position, key);
+      this.ofRows[row] = finishEntries(list);
+      releaseSharedList(list);
     }
   }
 }
 
 /** Gives false if a field does not fit the index. */
-export function packsEntries(packer: EntryPacker, position: number, index: AnyIndex, fields: FieldValues): boolean {
+export function packsEntries(list: ByteList, position: number, index: AnyIndex, fields: FieldValues): boolean {
   try {
-    packEntries(packer, position, index, fields);
+    packEntries(list, position, index, fields);
     return true;
   } catch {
     return false;

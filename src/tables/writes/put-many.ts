@@ -116,7 +116,7 @@ export class BulkLoad {
 
   /** Checks and encodes a row, and says whether `advance` has to be awaited before the next. */
   add(row: unknown): boolean {
-    this.batch.push(encodeRow(this.table, row));
+    this.batch.add(this.table, row);
     return this.isFull() || this.batch.length % ROWS_A_TURN === 0;
   }
 

@@ -60,6 +60,15 @@ export function counterName(path: readonly { readonly id: number }[]): string {
 
 export const NO_COUNTERS: readonly Counter[] = [];
 
+/** Gives a checked row the numbers that it lacks, and tells which counters those are from. */
+export function guessNumbers(counters: readonly Counter[], row: unknown): readonly Counter[] {
+  if (counters.length === 0) return NO_COUNTERS;
+  const unnumbered = counters.filter((counter) => Number.isNaN(counter.numberIn(row)));
+  for (const counter of unnumbered) counter.setNumberIn(row, counter.guess());
+  // The rows of a batch then mostly share one list.
+  return unnumbered.length === counters.length ? counters : unnumbered;
+}
+
 /** The way to each field within an object, outermost first. */
 export function layoutPaths(object: FieldLayout): FieldLayout[][] {
   return object.fields.flatMap((field) => [[field], ...layoutPaths(field).map((path) => [field, ...path])]);

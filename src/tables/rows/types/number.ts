@@ -3,6 +3,7 @@ import { scratch } from "../../../runtime/buffers.js";
 import { writeBigint } from "../../../runtime/numbers/bigint.js";
 import { MAX_DIGITS } from "../../../runtime/tags.js";
 import { type Described, VIEW } from "../../../runtime/types.js";
+import { doubleBits } from "../../../runtime/words.js";
 import {
   CBOR_BIGNUM,
   CBOR_BYTES,
@@ -40,8 +41,6 @@ export function writeRowNumber(target: RowTarget, value: number): void {
   }
 }
 
-export const doubleView: DataView = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(8));
-
 export function readRowNumber(source: RowSource): number {
   const { bytes, at } = source;
   const head = bytes[at]!;
@@ -53,9 +52,9 @@ export function readRowNumber(source: RowSource): number {
   if (size < 4) return size === 0 ? head : size === 1 ? bytes[at + 1]! : (bytes[at + 1]! << 8) | bytes[at + 2]!;
   const word = (bytes[at + 1]! << 24) | (bytes[at + 2]! << 16) | (bytes[at + 3]! << 8) | bytes[at + 4]!;
   if (size === 4) return word >>> 0;
-  doubleView.setInt32(0, word);
-  doubleView.setInt32(4, (bytes[at + 5]! << 24) | (bytes[at + 6]! << 16) | (bytes[at + 7]! << 8) | bytes[at + 8]!);
-  return doubleView.getFloat64(0);
+  doubleBits.setInt32(0, word);
+  doubleBits.setInt32(4, (bytes[at + 5]! << 24) | (bytes[at + 6]! << 16) | (bytes[at + 7]! << 8) | bytes[at + 8]!);
+  return doubleBits.getFloat64(0);
 }
 
 /** Refuses one with more digits than a key can hold. */

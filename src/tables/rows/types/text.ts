@@ -2,7 +2,7 @@
 import { state } from "../../../runtime/buffers.js";
 import { describe, invalidValue } from "../../../runtime/errors.js";
 import { nativeText } from "../../../runtime/text/native.js";
-import { hostDecoder, readCodePoint, SHORT_TEXT, unitList, units, unitsToText } from "../../../runtime/text/read.js";
+import { hostDecoder, readCodePoint, SHORT_TEXT, units, unitsToText } from "../../../runtime/text/read.js";
 import { hostEncoder, textTooLong } from "../../../runtime/text/write.js";
 import type { Described } from "../../../runtime/types.js";
 import { CBOR_TEXT } from "../cbor/heads.js";
@@ -86,47 +86,54 @@ export function readRowText(source: RowSource): string {
     at = source.at;
   }
   source.at = at + size;
-  if (size <= (nativeText ? 24 : SHORT_TEXT)) {
-    let bits = 0;
-    for (let position = 0; position < size; position++) bits |= bytes[at + position]!;
-    const text = bits < 0x80 ? asciiText(bytes, at, size) : alphabetText(bytes, at, at + size);
-    if (text !== null) return text;
+  return (size <= (nativeText ? 32 : SHORT_TEXT) ? shortText(bytes, at, at + size) : null) ?? utf8Text(source, at);
+}
+
+/** Decodes characters of up to three bytes. It gives null for all else, which includes bytes that are not UTF-8. */
+export function shortText(bytes: Uint8Array, at: number, end: number): string | null {
+  let count = 0;
+  while (at < end) {
+    let unit = bytes[at++]!;
+    if (unit >= 0x80) {
+      const isLonger = unit >= 0xe0;
+      if (unit < 0xc2 || unit > 0xef || at === end || bytes[at]! >> 6 !== 2) return null;
+      unit = ((unit & 0x1f) << 6) | (bytes[at++]! & 0x3f);
+      if (isLonger) {
+        if (at === end || bytes[at]! >> 6 !== 2) return null;
+        unit = (unit << 6) | (bytes[at++]! & 0x3f);
+        // Too long a form, or a surrogate.
+        if (unit < 0x800 || unit >> 11 === 0x1b) return null;
+      }
+    }
+    units[count++] = unit;
   }
-  return utf8Text(source, at);
+  return textOfUnits(count);
 }
 
 /** One call of `String.fromCharCode` with all units as its arguments is the quickest way to make a short string. */
-export function asciiText(b: Uint8Array, i: number, size: number): string {
+export function textOfUnits(count: number): string {
   const text = String.fromCharCode;
-  // biome-ignore format: a line for each size
-  switch (size) {
-    case 0: return "";
-    case 1: return text(b[i]!);
-    case 2: return text(b[i]!, b[i + 1]!);
-    case 3: return text(b[i]!, b[i + 1]!, b[i + 2]!);
-    case 4: return text(b[i]!, b[i + 1]!, b[i + 2]!, b[i + 3]!);
-    case 5: return text(b[i]!, b[i + 1]!, b[i + 2]!, b[i + 3]!, b[i + 4]!);
-    case 6: return text(b[i]!, b[i + 1]!, b[i + 2]!, b[i + 3]!, b[i + 4]!, b[i + 5]!);
-    case 7: return text(b[i]!, b[i + 1]!, b[i + 2]!, b[i + 3]!, b[i + 4]!, b[i + 5]!, b[i + 6]!);
-    case 8: return text(b[i]!, b[i + 1]!, b[i + 2]!, b[i + 3]!, b[i + 4]!, b[i + 5]!, b[i + 6]!, b[i + 7]!);
+  const u = units;
+  // biome-ignore format: a line for each count
+  switch (count) {
+    case 1: return text(u[0]!);
+    case 2: return text(u[0]!, u[1]!);
+    case 3: return text(u[0]!, u[1]!, u[2]!);
+    case 4: return text(u[0]!, u[1]!, u[2]!, u[3]!);
+    case 5: return text(u[0]!, u[1]!, u[2]!, u[3]!, u[4]!);
+    case 6: return text(u[0]!, u[1]!, u[2]!, u[3]!, u[4]!, u[5]!);
+    case 7: return text(u[0]!, u[1]!, u[2]!, u[3]!, u[4]!, u[5]!, u[6]!);
+    case 8: return text(u[0]!, u[1]!, u[2]!, u[3]!, u[4]!, u[5]!, u[6]!, u[7]!);
+    case 9: return text(u[0]!, u[1]!, u[2]!, u[3]!, u[4]!, u[5]!, u[6]!, u[7]!, u[8]!);
+    case 10: return text(u[0]!, u[1]!, u[2]!, u[3]!, u[4]!, u[5]!, u[6]!, u[7]!, u[8]!, u[9]!);
+    case 11: return text(u[0]!, u[1]!, u[2]!, u[3]!, u[4]!, u[5]!, u[6]!, u[7]!, u[8]!, u[9]!, u[10]!);
+    case 12: return text(u[0]!, u[1]!, u[2]!, u[3]!, u[4]!, u[5]!, u[6]!, u[7]!, u[8]!, u[9]!, u[10]!, u[11]!);
+    case 13: return text(u[0]!, u[1]!, u[2]!, u[3]!, u[4]!, u[5]!, u[6]!, u[7]!, u[8]!, u[9]!, u[10]!, u[11]!, u[12]!);
+    case 14: return text(u[0]!, u[1]!, u[2]!, u[3]!, u[4]!, u[5]!, u[6]!, u[7]!, u[8]!, u[9]!, u[10]!, u[11]!, u[12]!, u[13]!);
+    case 15: return text(u[0]!, u[1]!, u[2]!, u[3]!, u[4]!, u[5]!, u[6]!, u[7]!, u[8]!, u[9]!, u[10]!, u[11]!, u[12]!, u[13]!, u[14]!);
+    case 16: return text(u[0]!, u[1]!, u[2]!, u[3]!, u[4]!, u[5]!, u[6]!, u[7]!, u[8]!, u[9]!, u[10]!, u[11]!, u[12]!, u[13]!, u[14]!, u[15]!);
+    default: return unitsToText(count);
   }
-  // Joining gives a flat string up to twelve units, and a pair of pointers from there on.
-  if (size <= 12) return asciiText(b, i, 8) + asciiText(b, i + 8, size - 8);
-  const list = unitList(size);
-  for (let position = 0; position < size; position++) list[position] = b[i + position]!;
-  return text.apply(null, list);
-}
-
-/** Short text whose characters have one or two bytes, as those of most alphabets do. Null for all other bytes. */
-export function alphabetText(bytes: Uint8Array, start: number, end: number): string | null {
-  let count = 0;
-  for (let at = start; at < end; count++) {
-    const lead = bytes[at++]!;
-    if (lead < 0x80) units[count] = lead;
-    else if (lead < 0xc2 || lead > 0xdf || at === end || bytes[at]! >> 6 !== 2) return null;
-    else units[count] = ((lead & 0x1f) << 6) | (bytes[at++]! & 0x3f);
-  }
-  return unitsToText(count);
 }
 
 /** The text from `start` up to where the source stands. */
