@@ -93,12 +93,14 @@ export async function rows(rounds: string): Promise<Result> {
       for (const [name, begin] of Object.entries(CONTENDERS))
         opened.push([name, await begin(mkdtempSync(join(folder, "x")))]);
       for (const [at, { figure, count, run, expected }] of turns.entries()) {
-        samples[figure] ??= {};
-        for (const [name, places] of opened) {
+        samples[figure] ??= Object.fromEntries(opened.map(([name]) => [name, []]));
+        // Each goes first as often as the others.
+        for (let place = 0; place < opened.length; place++) {
+          const [name, places] = opened[(round + at + place) % opened.length]!;
           if (turns[at - 1]?.figure !== figure) gc!();
           const start = performance.now();
           const result = await run(places);
-          samples[figure][name] = [...(samples[figure][name] ?? []), ((performance.now() - start) * 1e6) / count];
+          samples[figure][name]!.push(((performance.now() - start) * 1e6) / count);
           if (expected !== undefined && result !== expected) throw new Error(`${name} gave wrong rows in ${figure}`);
         }
       }

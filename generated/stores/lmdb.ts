@@ -12,11 +12,12 @@ import {
 // prettier-ignore
 import type {
   ByteSlice, CommitOutcome, KeyVisitor, StartViews, StoreRead, StoreScan, StoreWrites, TableStore, Target, View,
+  WriteVisitor,
 } from "../runtime.js";
 // prettier-ignore
 export type {
   ByteSlice, CommitOutcome, KeyVisitor, PackedBytes, PackedWrites, StartViews, StoreGet, StoreRead, StoreScan,
-  StoreScanner, StoreWrite, StoreWrites, TableStore, Target, View,
+  StoreScanner, StoreWrite, StoreWrites, TableStore, Target, View, WriteVisitor,
 } from "../runtime.js";
 // prettier-ignore
 // A constant of this file's own is faster than an imported one.
@@ -687,6 +688,15 @@ class LmdbRead implements StoreRead {
 }
 
 // prettier-ignore
+/**
+ * LMDB splits a full page in the middle, so new keys that come in order leave every page half empty. So a commit is
+ * written in two passes: five keys of every nine, and then the four between them, which fill those pages to nine tenths.
+ */
+function writePass(writes: StoreWrites, pass: number, write: WriteVisitor): void {
+  for (let at = 0; at < writes.length; at++) if ((at % 9) % 2 === pass) writes.lend!(at, write);
+}
+
+// prettier-ignore
 function outcomeOfFailure(error: unknown): CommitOutcome {
   if (error instanceof FailedCommit) return error.outcome;
   throw error;
@@ -758,7 +768,7 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
   const write = (key: ByteSlice, value: ByteSlice | undefined): unknown =>
     value ? db.put(key as never, valueToPut(value)) : db.remove(key as never);
   const writeAll = (writes: StoreWrites): void => {
-    if (writes.each) writes.each(write);
+    if (writes.lend) for (const pass of [0, 1]) writePass(writes, pass, write);
     else for (const { key, value } of writes) write(sliceOf(key), value && sliceOf(value));
   };
   const commitUnderLock = (reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome => {

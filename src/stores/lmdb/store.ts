@@ -9,6 +9,7 @@ import type {
   StoreScan,
   StoreWrites,
   TableStore,
+  WriteVisitor,
 } from "../../tables/store/contract.js";
 import { BYTE_KEYS, BYTE_VALUES, borrowedValue, keyReading, valueToPut } from "./bytes.js";
 import { FailedCommit, refuseReadOnly, WriteLock } from "./lock.js";
@@ -29,6 +30,14 @@ class LmdbRead implements StoreRead {
     this.key = key;
     this.value = value;
   }
+}
+
+/**
+ * LMDB splits a full page in the middle, so new keys that come in order leave every page half empty. So a commit is
+ * written in two passes: five keys of every nine, and then the four between them, which fill those pages to nine tenths.
+ */
+function writePass(writes: StoreWrites, pass: number, write: WriteVisitor): void {
+  for (let at = 0; at < writes.length; at++) if ((at % 9) % 2 === pass) writes.lend!(at, write);
 }
 
 function outcomeOfFailure(error: unknown): CommitOutcome {
@@ -101,7 +110,7 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
   const write = (key: ByteSlice, value: ByteSlice | undefined): unknown =>
     value ? db.put(key as never, valueToPut(value)) : db.remove(key as never);
   const writeAll = (writes: StoreWrites): void => {
-    if (writes.each) writes.each(write);
+    if (writes.lend) for (const pass of [0, 1]) writePass(writes, pass, write);
     else for (const { key, value } of writes) write(sliceOf(key), value && sliceOf(value));
   };
   const commitUnderLock = (reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome => {

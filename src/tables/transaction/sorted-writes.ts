@@ -1,6 +1,6 @@
 import type { ByteList } from "../store/byte-list.js";
 import { NO_BYTES, sliceOf } from "../store/bytes.js";
-import type { StoreWrite, StoreWrites } from "../store/contract.js";
+import type { StoreWrite, StoreWrites, WriteVisitor } from "../store/contract.js";
 import type { HeldValue, HeldValues } from "./held-values.js";
 
 /** The contents of a write buffer. `keys` and `pending` go by slot, and null is a removal. */
@@ -16,6 +16,8 @@ export class SortedWrites implements StoreWrites {
   readonly longestKey: number;
   private readonly buffered: BufferedWrites;
   private readonly order: Uint32Array;
+  private readonly lentKey = sliceOf(NO_BYTES);
+  private readonly lentValue = sliceOf(NO_BYTES);
 
   /** `order` starts with the `length` slots that are to be written. */
   constructor(buffered: BufferedWrites, order: Uint32Array, length: number) {
@@ -29,15 +31,11 @@ export class SortedWrites implements StoreWrites {
     return { packed: [], loose: [...this] };
   }
 
-  each(visit: Parameters<NonNullable<StoreWrites["each"]>>[0]): void {
-    const { order, length } = this;
+  lend(position: number, visit: WriteVisitor): void {
     const { keys, pending, values } = this.buffered;
-    const [key, value] = [sliceOf(NO_BYTES), sliceOf(NO_BYTES)];
-    for (let at = 0; at < length; at++) {
-      const slot = order[at]!;
-      const held = pending[slot] as HeldValue | null;
-      visit(keys.point(key, slot), held === null ? undefined : values.point(value, held));
-    }
+    const slot = this.order[position]!;
+    const held = pending[slot] as HeldValue | null;
+    visit(keys.point(this.lentKey, slot), held === null ? undefined : values.point(this.lentValue, held));
   }
 
   *[Symbol.iterator](): Generator<StoreWrite, void> {
