@@ -7,14 +7,14 @@
 
 // prettier-ignore
 import {
-  absentField, checkBetween, checkFolded, checkKeyedText, checkSource, checkTextSize, clipBound, closedObject,
-  compareFloats, compareText, compiledTable, copyInto, copyOf, cutFloat, cutInteger, cutText, $digitWord,
-  encodeByCopy, float$write, float$writeDescending, foldCase, $hasOwnName, $HUNDREDS, indexQueries, int$read,
-  int$readDescending, int$write, int$writeDescending, integerFault, invalidValue, isPlain, isWithoutValues, keyPrefix,
-  keyRange, keyRanges, liveQueries, nextField, openDraft, openSchema, $PAIRS, rangeAfter, readFloat, readMapSize,
-  readRowNumber, readRowText, refuseValue, rowChanges, sameValue, $scratch, skipItem, startField, startMap, $state,
-  storedTable, tableUpkeep, takeScratch, text$read, text$write, text$writeNocase, textStartsWith, textTooLong,
-  trailingBytes, unexpected, unlessNull, unreadable, valuesFormats, $VIEW, writeFloat, writeRowInteger,
+  absentField, appendLeadingValue, checkBetween, checkFolded, checkKeyedText, checkSource, checkTextSize, clipBound,
+  closedObject, compareFloats, compareText, compiledTable, copyInto, copyOf, cutFloat, cutInteger, cutText,
+  $digitWord, encodeByCopy, float$write, float$writeDescending, foldCase, $hasOwnName, $HUNDREDS, indexQueries,
+  int$read, int$readDescending, int$write, int$writeDescending, integerFault, invalidValue, isPlain, isWithoutValues,
+  keyPrefix, keyRange, keyRanges, liveQueries, nextField, openDraft, openSchema, $PAIRS, rangeAt, readFloat,
+  readMapSize, readRowNumber, readRowText, refuseValue, rowChanges, sameValue, $scratch, skipItem, startField,
+  startMap, $state, storedTable, tableUpkeep, takeScratch, text$read, text$write, text$writeNocase, textStartsWith,
+  textTooLong, trailingBytes, unexpected, unlessNull, unreadable, valuesFormats, $VIEW, writeFloat, writeRowInteger,
   writeRowNumber, writeRowText, writeText, wrongTable,
 } from "./runtime.js";
 // prettier-ignore
@@ -331,7 +331,7 @@ function Cities$key$range(where: Partial<Record<keyof Cities$key, unknown>>, pag
     if (name !== Cities$key$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Cities$key$info, where, page);
   if (count === 0) return keyRange(Cities$key$info, where, page);
   const draft = openDraft(Cities$key$info.table);
-  return rangeAfter(draft, Cities$key$info, Cities$key$id, where.id, true, page)!;
+  return rangeAt(draft, Cities$key$info, Cities$key$id, where.id, page);
 }
 
 // prettier-ignore
@@ -467,9 +467,11 @@ function Cities$country$range(where: Partial<Record<keyof Cities$country, unknow
     if (name !== Cities$country$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Cities$country$info, where, page);
   if (count === 0) return keyRange(Cities$country$info, where, page);
   const draft = openDraft(Cities$country$info.table);
-  return rangeAfter(draft, Cities$country$info, Cities$country$country, where.country, count === 1, page) ??
-    rangeAfter(draft, Cities$country$info, Cities$country$population, where.population, count === 2, page) ??
-    rangeAfter(draft, Cities$country$info, Cities$country$id, where.id, true, page)!;
+  if (count === 1) return rangeAt(draft, Cities$country$info, Cities$country$country, where.country, page);
+  appendLeadingValue(draft, Cities$country$info, Cities$country$country, where.country);
+  if (count === 2) return rangeAt(draft, Cities$country$info, Cities$country$population, where.population, page);
+  appendLeadingValue(draft, Cities$country$info, Cities$country$population, where.population);
+  return rangeAt(draft, Cities$country$info, Cities$country$id, where.id, page);
 }
 
 // prettier-ignore
@@ -618,9 +620,11 @@ function Cities$name$range(where: Partial<Record<keyof Cities$name, unknown>>, p
     if (name !== Cities$name$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Cities$name$info, where, page);
   if (count === 0) return keyRange(Cities$name$info, where, page);
   const draft = openDraft(Cities$name$info.table);
-  return rangeAfter(draft, Cities$name$info, Cities$name$name, where.name, count === 1, page) ??
-    rangeAfter(draft, Cities$name$info, Cities$name$population, where.population, count === 2, page) ??
-    rangeAfter(draft, Cities$name$info, Cities$name$id, where.id, true, page)!;
+  if (count === 1) return rangeAt(draft, Cities$name$info, Cities$name$name, where.name, page);
+  appendLeadingValue(draft, Cities$name$info, Cities$name$name, where.name);
+  if (count === 2) return rangeAt(draft, Cities$name$info, Cities$name$population, where.population, page);
+  appendLeadingValue(draft, Cities$name$info, Cities$name$population, where.population);
+  return rangeAt(draft, Cities$name$info, Cities$name$id, where.id, page);
 }
 
 // prettier-ignore
@@ -735,9 +739,11 @@ function Cities$latitude$range(where: Partial<Record<keyof Cities$latitude, unkn
     if (name !== Cities$latitude$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Cities$latitude$info, where, page);
   if (count === 0) return keyRange(Cities$latitude$info, where, page);
   const draft = openDraft(Cities$latitude$info.table);
-  return rangeAfter(draft, Cities$latitude$info, Cities$latitude$latitude, where.latitude, count === 1, page) ??
-    rangeAfter(draft, Cities$latitude$info, Cities$latitude$longitude, where.longitude, count === 2, page) ??
-    rangeAfter(draft, Cities$latitude$info, Cities$latitude$id, where.id, true, page)!;
+  if (count === 1) return rangeAt(draft, Cities$latitude$info, Cities$latitude$latitude, where.latitude, page);
+  appendLeadingValue(draft, Cities$latitude$info, Cities$latitude$latitude, where.latitude);
+  if (count === 2) return rangeAt(draft, Cities$latitude$info, Cities$latitude$longitude, where.longitude, page);
+  appendLeadingValue(draft, Cities$latitude$info, Cities$latitude$longitude, where.longitude);
+  return rangeAt(draft, Cities$latitude$info, Cities$latitude$id, where.id, page);
 }
 
 // prettier-ignore

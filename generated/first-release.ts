@@ -7,15 +7,15 @@
 
 // prettier-ignore
 import {
-  absentField, checkCasefolded, checkKeyedText, checkRowList, checkRowMember, checkRowText, checkSource, closedObject,
-  closeMap, compareFolded, compareText, compiledTable, copyInto, copyOf, cutAt, cutInteger, cutText, $digitWord,
-  encodeByCopy, $hasOwnName, $HUNDREDS, indexQueries, int$put, int$putDescending, int$read, int$readDescending,
-  int$write, integerFault, invalidValue, isAmong, isPlain, $isSafeInteger, keyPrefix, keyRange, keyRanges,
-  leaveOutNull, liveQueries, nextField, openDraft, openMap, openSchema, $PAIRS, rangeAfter, readMapSize, readRowList,
-  readRowMember, readRowText, readRowTimestamp, refuseValue, refuseValues, rowChanges, $scratch, skipItem, startField,
-  startList, $state, tableUpkeep, takeScratch, text$read, text$write, text$writeCasefold, textStartsWith, timeOf,
-  timestamp$writeDescending, trailingBytes, unexpected, uniqueQueries, unlessNull, $UNNUMBERED, unreadable, $VIEW,
-  writeEmptyList, writeFolded, writeRowInteger, writeRowText, writeText, wrongTable,
+  absentField, appendLeadingValue, checkCasefolded, checkKeyedText, checkRowList, checkRowMember, checkRowText,
+  checkSource, closedObject, closeMap, compareFolded, compareText, compiledTable, copyInto, copyOf, cutAt, cutInteger,
+  cutText, $digitWord, encodeByCopy, $hasOwnName, $HUNDREDS, indexQueries, int$put, int$putDescending, int$read,
+  int$readDescending, int$write, integerFault, invalidValue, isAmong, isPlain, $isSafeInteger, keyPrefix, keyRange,
+  keyRanges, leaveOutNull, liveQueries, nextField, openDraft, openMap, openSchema, $PAIRS, rangeAt, readMapSize,
+  readRowList, readRowMember, readRowText, readRowTimestamp, refuseValue, refuseValues, rowChanges, $scratch,
+  skipItem, startField, startList, $state, tableUpkeep, takeScratch, text$read, text$write, text$writeCasefold,
+  textStartsWith, timeOf, timestamp$writeDescending, trailingBytes, unexpected, uniqueQueries, unlessNull,
+  $UNNUMBERED, unreadable, $VIEW, writeEmptyList, writeFolded, writeRowInteger, writeRowText, writeText, wrongTable,
 } from "./runtime.js";
 // prettier-ignore
 import type {
@@ -384,8 +384,9 @@ function Issues$key$range(where: Partial<Record<keyof Issues$key, unknown>>, pag
     if (name !== Issues$key$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Issues$key$info, where, page);
   if (count === 0) return keyRange(Issues$key$info, where, page);
   const draft = openDraft(Issues$key$info.table);
-  return rangeAfter(draft, Issues$key$info, Issues$key$project, where.project, count === 1, page) ??
-    rangeAfter(draft, Issues$key$info, Issues$key$id, where.id, true, page)!;
+  if (count === 1) return rangeAt(draft, Issues$key$info, Issues$key$project, where.project, page);
+  appendLeadingValue(draft, Issues$key$info, Issues$key$project, where.project);
+  return rangeAt(draft, Issues$key$info, Issues$key$id, where.id, page);
 }
 
 // prettier-ignore
@@ -509,10 +510,13 @@ function Issues$recent$range(where: Partial<Record<keyof Issues$recent, unknown>
     if (name !== Issues$recent$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Issues$recent$info, where, page);
   if (count === 0) return keyRange(Issues$recent$info, where, page);
   const draft = openDraft(Issues$recent$info.table);
-  return rangeAfter(draft, Issues$recent$info, Issues$recent$project, where.project, count === 1, page) ??
-    rangeAfter(draft, Issues$recent$info, Issues$recent$status, where.status, count === 2, page) ??
-    rangeAfter(draft, Issues$recent$info, Issues$recent$updatedAt, where.updatedAt, count === 3, page) ??
-    rangeAfter(draft, Issues$recent$info, Issues$recent$id, where.id, true, page)!;
+  if (count === 1) return rangeAt(draft, Issues$recent$info, Issues$recent$project, where.project, page);
+  appendLeadingValue(draft, Issues$recent$info, Issues$recent$project, where.project);
+  if (count === 2) return rangeAt(draft, Issues$recent$info, Issues$recent$status, where.status, page);
+  appendLeadingValue(draft, Issues$recent$info, Issues$recent$status, where.status);
+  if (count === 3) return rangeAt(draft, Issues$recent$info, Issues$recent$updatedAt, where.updatedAt, page);
+  appendLeadingValue(draft, Issues$recent$info, Issues$recent$updatedAt, where.updatedAt);
+  return rangeAt(draft, Issues$recent$info, Issues$recent$id, where.id, page);
 }
 
 // prettier-ignore
@@ -601,8 +605,9 @@ function Issues$slug$range(where: Partial<Record<keyof Issues$slug, unknown>>, p
     if (name !== Issues$slug$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Issues$slug$info, where, page);
   if (count === 0) return keyRange(Issues$slug$info, where, page);
   const draft = openDraft(Issues$slug$info.table);
-  return rangeAfter(draft, Issues$slug$info, Issues$slug$project, where.project, count === 1, page) ??
-    rangeAfter(draft, Issues$slug$info, Issues$slug$slug, where.slug, true, page)!;
+  if (count === 1) return rangeAt(draft, Issues$slug$info, Issues$slug$project, where.project, page);
+  appendLeadingValue(draft, Issues$slug$info, Issues$slug$project, where.project);
+  return rangeAt(draft, Issues$slug$info, Issues$slug$slug, where.slug, page);
 }
 
 // prettier-ignore
@@ -690,9 +695,11 @@ function Issues$assignee$range(where: Partial<Record<keyof Issues$assignee, unkn
     if (name !== Issues$assignee$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Issues$assignee$info, where, page);
   if (count === 0) return keyRange(Issues$assignee$info, where, page);
   const draft = openDraft(Issues$assignee$info.table);
-  return rangeAfter(draft, Issues$assignee$info, Issues$assignee$assignee, where.assignee, count === 1, page) ??
-    rangeAfter(draft, Issues$assignee$info, Issues$assignee$project, where.project, count === 2, page) ??
-    rangeAfter(draft, Issues$assignee$info, Issues$assignee$id, where.id, true, page)!;
+  if (count === 1) return rangeAt(draft, Issues$assignee$info, Issues$assignee$assignee, where.assignee, page);
+  appendLeadingValue(draft, Issues$assignee$info, Issues$assignee$assignee, where.assignee);
+  if (count === 2) return rangeAt(draft, Issues$assignee$info, Issues$assignee$project, where.project, page);
+  appendLeadingValue(draft, Issues$assignee$info, Issues$assignee$project, where.project);
+  return rangeAt(draft, Issues$assignee$info, Issues$assignee$id, where.id, page);
 }
 
 // prettier-ignore

@@ -7,11 +7,11 @@
 
 // prettier-ignore
 import {
-  absentField, checkCasefolded, checkKeyedText, checkRowDecimal, checkRowList, checkRowText, checkSource,
-  closedObject, closeMap, compareFolded, compareText, compiledTable, copyInto, copyOf, cutAt, cutInteger, cutText,
-  $digitWord, encodeByCopy, $hasOwnName, $HUNDREDS, indexQueries, int$put, int$putDescending, int$read,
+  absentField, appendLeadingValue, checkCasefolded, checkKeyedText, checkRowDecimal, checkRowList, checkRowText,
+  checkSource, closedObject, closeMap, compareFolded, compareText, compiledTable, copyInto, copyOf, cutAt, cutInteger,
+  cutText, $digitWord, encodeByCopy, $hasOwnName, $HUNDREDS, indexQueries, int$put, int$putDescending, int$read,
   int$readDescending, int$write, integerFault, invalidValue, isAmong, isPlain, $isSafeInteger, keyPrefix, keyRange,
-  keyRanges, leaveOutNull, liveQueries, nextField, openDraft, openMap, openSchema, $PAIRS, rangeAfter, readMapSize,
+  keyRanges, leaveOutNull, liveQueries, nextField, openDraft, openMap, openSchema, $PAIRS, rangeAt, readMapSize,
   readRowBool, readRowDecimal, readRowList, readRowNumber, readRowText, readRowTimestamp, refuseValue, refuseValues,
   rowChanges, $scratch, skipItem, startField, startList, startMap, $state, tableUpkeep, takeScratch, text$read,
   text$write, text$writeCasefold, textStartsWith, timeOf, timestamp$write, timestamp$writeDescending, trailingBytes,
@@ -527,7 +527,7 @@ function Customers$key$range(where: Partial<Record<keyof Customers$key, unknown>
     if (name !== Customers$key$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Customers$key$info, where, page);
   if (count === 0) return keyRange(Customers$key$info, where, page);
   const draft = openDraft(Customers$key$info.table);
-  return rangeAfter(draft, Customers$key$info, Customers$key$id, where.id, true, page)!;
+  return rangeAt(draft, Customers$key$info, Customers$key$id, where.id, page);
 }
 
 // prettier-ignore
@@ -589,7 +589,7 @@ function Customers$email$range(where: Partial<Record<keyof Customers$email, unkn
     if (name !== Customers$email$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Customers$email$info, where, page);
   if (count === 0) return keyRange(Customers$email$info, where, page);
   const draft = openDraft(Customers$email$info.table);
-  return rangeAfter(draft, Customers$email$info, Customers$email$email, where.email, true, page)!;
+  return rangeAt(draft, Customers$email$info, Customers$email$email, where.email, page);
 }
 
 // prettier-ignore
@@ -695,7 +695,7 @@ function Orders$key$range(where: Partial<Record<keyof Orders$key, unknown>>, pag
     if (name !== Orders$key$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Orders$key$info, where, page);
   if (count === 0) return keyRange(Orders$key$info, where, page);
   const draft = openDraft(Orders$key$info.table);
-  return rangeAfter(draft, Orders$key$info, Orders$key$id, where.id, true, page)!;
+  return rangeAt(draft, Orders$key$info, Orders$key$id, where.id, page);
 }
 
 // prettier-ignore
@@ -786,9 +786,11 @@ function Orders$customer$range(where: Partial<Record<keyof Orders$customer, unkn
     if (name !== Orders$customer$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Orders$customer$info, where, page);
   if (count === 0) return keyRange(Orders$customer$info, where, page);
   const draft = openDraft(Orders$customer$info.table);
-  return rangeAfter(draft, Orders$customer$info, Orders$customer$customer, where.customer, count === 1, page) ??
-    rangeAfter(draft, Orders$customer$info, Orders$customer$placedAt, where.placedAt, count === 2, page) ??
-    rangeAfter(draft, Orders$customer$info, Orders$customer$id, where.id, true, page)!;
+  if (count === 1) return rangeAt(draft, Orders$customer$info, Orders$customer$customer, where.customer, page);
+  appendLeadingValue(draft, Orders$customer$info, Orders$customer$customer, where.customer);
+  if (count === 2) return rangeAt(draft, Orders$customer$info, Orders$customer$placedAt, where.placedAt, page);
+  appendLeadingValue(draft, Orders$customer$info, Orders$customer$placedAt, where.placedAt);
+  return rangeAt(draft, Orders$customer$info, Orders$customer$id, where.id, page);
 }
 
 // prettier-ignore
@@ -868,8 +870,9 @@ function Orders$sku$range(where: Partial<Record<keyof Orders$sku, unknown>>, pag
     if (name !== Orders$sku$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Orders$sku$info, where, page);
   if (count === 0) return keyRange(Orders$sku$info, where, page);
   const draft = openDraft(Orders$sku$info.table);
-  return rangeAfter(draft, Orders$sku$info, Orders$sku$sku, where.sku, count === 1, page) ??
-    rangeAfter(draft, Orders$sku$info, Orders$sku$id, where.id, true, page)!;
+  if (count === 1) return rangeAt(draft, Orders$sku$info, Orders$sku$sku, where.sku, page);
+  appendLeadingValue(draft, Orders$sku$info, Orders$sku$sku, where.sku);
+  return rangeAt(draft, Orders$sku$info, Orders$sku$id, where.id, page);
 }
 
 // prettier-ignore
@@ -946,8 +949,9 @@ function Orders$waiting$range(where: Partial<Record<keyof Orders$waiting, unknow
     if (name !== Orders$waiting$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Orders$waiting$info, where, page);
   if (count === 0) return keyRange(Orders$waiting$info, where, page);
   const draft = openDraft(Orders$waiting$info.table);
-  return rangeAfter(draft, Orders$waiting$info, Orders$waiting$placedAt, where.placedAt, count === 1, page) ??
-    rangeAfter(draft, Orders$waiting$info, Orders$waiting$id, where.id, true, page)!;
+  if (count === 1) return rangeAt(draft, Orders$waiting$info, Orders$waiting$placedAt, where.placedAt, page);
+  appendLeadingValue(draft, Orders$waiting$info, Orders$waiting$placedAt, where.placedAt);
+  return rangeAt(draft, Orders$waiting$info, Orders$waiting$id, where.id, page);
 }
 
 // prettier-ignore
@@ -1054,7 +1058,7 @@ function Jobs$key$range(where: Partial<Record<keyof Jobs$key, unknown>>, page: u
     if (name !== Jobs$key$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Jobs$key$info, where, page);
   if (count === 0) return keyRange(Jobs$key$info, where, page);
   const draft = openDraft(Jobs$key$info.table);
-  return rangeAfter(draft, Jobs$key$info, Jobs$key$order, where.order, true, page)!;
+  return rangeAt(draft, Jobs$key$info, Jobs$key$order, where.order, page);
 }
 
 // prettier-ignore
@@ -1114,7 +1118,7 @@ function Jobs$unclaimed$range(where: Partial<Record<keyof Jobs$unclaimed, unknow
     if (name !== Jobs$unclaimed$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Jobs$unclaimed$info, where, page);
   if (count === 0) return keyRange(Jobs$unclaimed$info, where, page);
   const draft = openDraft(Jobs$unclaimed$info.table);
-  return rangeAfter(draft, Jobs$unclaimed$info, Jobs$unclaimed$order, where.order, true, page)!;
+  return rangeAt(draft, Jobs$unclaimed$info, Jobs$unclaimed$order, where.order, page);
 }
 
 // prettier-ignore
@@ -1220,7 +1224,7 @@ function Categories$key$range(where: Partial<Record<keyof Categories$key, unknow
     if (name !== Categories$key$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Categories$key$info, where, page);
   if (count === 0) return keyRange(Categories$key$info, where, page);
   const draft = openDraft(Categories$key$info.table);
-  return rangeAfter(draft, Categories$key$info, Categories$key$id, where.id, true, page)!;
+  return rangeAt(draft, Categories$key$info, Categories$key$id, where.id, page);
 }
 
 // prettier-ignore
@@ -1301,8 +1305,9 @@ function Categories$parent$range(where: Partial<Record<keyof Categories$parent, 
     if (name !== Categories$parent$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Categories$parent$info, where, page);
   if (count === 0) return keyRange(Categories$parent$info, where, page);
   const draft = openDraft(Categories$parent$info.table);
-  return rangeAfter(draft, Categories$parent$info, Categories$parent$parent, where.parent, count === 1, page) ??
-    rangeAfter(draft, Categories$parent$info, Categories$parent$id, where.id, true, page)!;
+  if (count === 1) return rangeAt(draft, Categories$parent$info, Categories$parent$parent, where.parent, page);
+  appendLeadingValue(draft, Categories$parent$info, Categories$parent$parent, where.parent);
+  return rangeAt(draft, Categories$parent$info, Categories$parent$id, where.id, page);
 }
 
 // prettier-ignore

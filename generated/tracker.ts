@@ -7,15 +7,16 @@
 
 // prettier-ignore
 import {
-  absentField, checkCasefolded, checkKeyedText, checkRowList, checkRowMember, checkRowText, checkSource, closedObject,
-  closeMap, compareFolded, compareText, compiledTable, copyInto, copyOf, cutAt, cutInteger, cutText, $digitWord,
-  encodeByCopy, $hasOwnName, $HUNDREDS, indexQueries, int$put, int$putDescending, int$read, int$readDescending,
-  int$write, integerFault, invalidValue, isAmong, isPlain, $isSafeInteger, keyPrefix, keyRange, keyRanges,
-  leaveOutNull, liveQueries, nextField, openDraft, openMap, openSchema, $PAIRS, rangeAfter, readMapSize, readRowList,
-  readRowMember, readRowText, readRowTimestamp, refuseValue, refuseValues, rowChanges, $scratch, skipItem, startField,
-  startList, startMap, $state, tableUpkeep, takeScratch, text$read, text$write, text$writeCasefold, textStartsWith,
-  timeOf, timestamp$write, timestamp$writeDescending, trailingBytes, unexpected, uniqueQueries, unlessNull,
-  $UNNUMBERED, unreadable, $VIEW, writeEmptyList, writeFolded, writeRowInteger, writeRowText, writeText, wrongTable,
+  absentField, appendLeadingValue, checkCasefolded, checkKeyedText, checkRowList, checkRowMember, checkRowText,
+  checkSource, closedObject, closeMap, compareFolded, compareText, compiledTable, copyInto, copyOf, cutAt, cutInteger,
+  cutText, $digitWord, encodeByCopy, $hasOwnName, $HUNDREDS, indexQueries, int$put, int$putDescending, int$read,
+  int$readDescending, int$write, integerFault, invalidValue, isAmong, isPlain, $isSafeInteger, keyPrefix, keyRange,
+  keyRanges, leaveOutNull, liveQueries, nextField, openDraft, openMap, openSchema, $PAIRS, rangeAt, readMapSize,
+  readRowList, readRowMember, readRowText, readRowTimestamp, refuseValue, refuseValues, rowChanges, $scratch,
+  skipItem, startField, startList, startMap, $state, tableUpkeep, takeScratch, text$read, text$write,
+  text$writeCasefold, textStartsWith, timeOf, timestamp$write, timestamp$writeDescending, trailingBytes, unexpected,
+  uniqueQueries, unlessNull, $UNNUMBERED, unreadable, $VIEW, writeEmptyList, writeFolded, writeRowInteger,
+  writeRowText, writeText, wrongTable,
 } from "./runtime.js";
 // prettier-ignore
 import type {
@@ -482,8 +483,9 @@ function Issues$key$range(where: Partial<Record<keyof Issues$key, unknown>>, pag
     if (name !== Issues$key$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Issues$key$info, where, page);
   if (count === 0) return keyRange(Issues$key$info, where, page);
   const draft = openDraft(Issues$key$info.table);
-  return rangeAfter(draft, Issues$key$info, Issues$key$project, where.project, count === 1, page) ??
-    rangeAfter(draft, Issues$key$info, Issues$key$id, where.id, true, page)!;
+  if (count === 1) return rangeAt(draft, Issues$key$info, Issues$key$project, where.project, page);
+  appendLeadingValue(draft, Issues$key$info, Issues$key$project, where.project);
+  return rangeAt(draft, Issues$key$info, Issues$key$id, where.id, page);
 }
 
 // prettier-ignore
@@ -607,10 +609,13 @@ function Issues$recent$range(where: Partial<Record<keyof Issues$recent, unknown>
     if (name !== Issues$recent$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Issues$recent$info, where, page);
   if (count === 0) return keyRange(Issues$recent$info, where, page);
   const draft = openDraft(Issues$recent$info.table);
-  return rangeAfter(draft, Issues$recent$info, Issues$recent$project, where.project, count === 1, page) ??
-    rangeAfter(draft, Issues$recent$info, Issues$recent$status, where.status, count === 2, page) ??
-    rangeAfter(draft, Issues$recent$info, Issues$recent$updatedAt, where.updatedAt, count === 3, page) ??
-    rangeAfter(draft, Issues$recent$info, Issues$recent$id, where.id, true, page)!;
+  if (count === 1) return rangeAt(draft, Issues$recent$info, Issues$recent$project, where.project, page);
+  appendLeadingValue(draft, Issues$recent$info, Issues$recent$project, where.project);
+  if (count === 2) return rangeAt(draft, Issues$recent$info, Issues$recent$status, where.status, page);
+  appendLeadingValue(draft, Issues$recent$info, Issues$recent$status, where.status);
+  if (count === 3) return rangeAt(draft, Issues$recent$info, Issues$recent$updatedAt, where.updatedAt, page);
+  appendLeadingValue(draft, Issues$recent$info, Issues$recent$updatedAt, where.updatedAt);
+  return rangeAt(draft, Issues$recent$info, Issues$recent$id, where.id, page);
 }
 
 // prettier-ignore
@@ -699,8 +704,9 @@ function Issues$slug$range(where: Partial<Record<keyof Issues$slug, unknown>>, p
     if (name !== Issues$slug$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Issues$slug$info, where, page);
   if (count === 0) return keyRange(Issues$slug$info, where, page);
   const draft = openDraft(Issues$slug$info.table);
-  return rangeAfter(draft, Issues$slug$info, Issues$slug$project, where.project, count === 1, page) ??
-    rangeAfter(draft, Issues$slug$info, Issues$slug$slug, where.slug, true, page)!;
+  if (count === 1) return rangeAt(draft, Issues$slug$info, Issues$slug$project, where.project, page);
+  appendLeadingValue(draft, Issues$slug$info, Issues$slug$project, where.project);
+  return rangeAt(draft, Issues$slug$info, Issues$slug$slug, where.slug, page);
 }
 
 // prettier-ignore
@@ -810,10 +816,13 @@ function Issues$label$range(where: Partial<Record<keyof Issues$label, unknown>>,
     if (name !== Issues$label$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Issues$label$info, where, page);
   if (count === 0) return keyRange(Issues$label$info, where, page);
   const draft = openDraft(Issues$label$info.table);
-  return rangeAfter(draft, Issues$label$info, Issues$label$label, where.label, count === 1, page) ??
-    rangeAfter(draft, Issues$label$info, Issues$label$updatedAt, where.updatedAt, count === 2, page) ??
-    rangeAfter(draft, Issues$label$info, Issues$label$project, where.project, count === 3, page) ??
-    rangeAfter(draft, Issues$label$info, Issues$label$id, where.id, true, page)!;
+  if (count === 1) return rangeAt(draft, Issues$label$info, Issues$label$label, where.label, page);
+  appendLeadingValue(draft, Issues$label$info, Issues$label$label, where.label);
+  if (count === 2) return rangeAt(draft, Issues$label$info, Issues$label$updatedAt, where.updatedAt, page);
+  appendLeadingValue(draft, Issues$label$info, Issues$label$updatedAt, where.updatedAt);
+  if (count === 3) return rangeAt(draft, Issues$label$info, Issues$label$project, where.project, page);
+  appendLeadingValue(draft, Issues$label$info, Issues$label$project, where.project);
+  return rangeAt(draft, Issues$label$info, Issues$label$id, where.id, page);
 }
 
 // prettier-ignore
@@ -931,10 +940,13 @@ function Issues$todo$range(where: Partial<Record<keyof Issues$todo, unknown>>, p
     if (name !== Issues$todo$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Issues$todo$info, where, page);
   if (count === 0) return keyRange(Issues$todo$info, where, page);
   const draft = openDraft(Issues$todo$info.table);
-  return rangeAfter(draft, Issues$todo$info, Issues$todo$owner, where.owner, count === 1, page) ??
-    rangeAfter(draft, Issues$todo$info, Issues$todo$updatedAt, where.updatedAt, count === 2, page) ??
-    rangeAfter(draft, Issues$todo$info, Issues$todo$project, where.project, count === 3, page) ??
-    rangeAfter(draft, Issues$todo$info, Issues$todo$id, where.id, true, page)!;
+  if (count === 1) return rangeAt(draft, Issues$todo$info, Issues$todo$owner, where.owner, page);
+  appendLeadingValue(draft, Issues$todo$info, Issues$todo$owner, where.owner);
+  if (count === 2) return rangeAt(draft, Issues$todo$info, Issues$todo$updatedAt, where.updatedAt, page);
+  appendLeadingValue(draft, Issues$todo$info, Issues$todo$updatedAt, where.updatedAt);
+  if (count === 3) return rangeAt(draft, Issues$todo$info, Issues$todo$project, where.project, page);
+  appendLeadingValue(draft, Issues$todo$info, Issues$todo$project, where.project);
+  return rangeAt(draft, Issues$todo$info, Issues$todo$id, where.id, page);
 }
 
 // prettier-ignore
@@ -1180,10 +1192,13 @@ function Comments$key$range(where: Partial<Record<keyof Comments$key, unknown>>,
     if (name !== Comments$key$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Comments$key$info, where, page);
   if (count === 0) return keyRange(Comments$key$info, where, page);
   const draft = openDraft(Comments$key$info.table);
-  return rangeAfter(draft, Comments$key$info, Comments$key$project, where.project, count === 1, page) ??
-    rangeAfter(draft, Comments$key$info, Comments$key$issue, where.issue, count === 2, page) ??
-    rangeAfter(draft, Comments$key$info, Comments$key$at, where.at, count === 3, page) ??
-    rangeAfter(draft, Comments$key$info, Comments$key$author, where.author, true, page)!;
+  if (count === 1) return rangeAt(draft, Comments$key$info, Comments$key$project, where.project, page);
+  appendLeadingValue(draft, Comments$key$info, Comments$key$project, where.project);
+  if (count === 2) return rangeAt(draft, Comments$key$info, Comments$key$issue, where.issue, page);
+  appendLeadingValue(draft, Comments$key$info, Comments$key$issue, where.issue);
+  if (count === 3) return rangeAt(draft, Comments$key$info, Comments$key$at, where.at, page);
+  appendLeadingValue(draft, Comments$key$info, Comments$key$at, where.at);
+  return rangeAt(draft, Comments$key$info, Comments$key$author, where.author, page);
 }
 
 // prettier-ignore

@@ -271,9 +271,11 @@ function OrdersByCustomer$range(where: Partial<Record<keyof OrdersByCustomer, un
     if (name !== OrdersByCustomer$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(OrdersByCustomer$info, where, page);
   if (count === 0) return keyRange(OrdersByCustomer$info, where, page);
   const draft = openDraft(OrdersByCustomer$info.table);
-  return rangeAfter(draft, OrdersByCustomer$info, OrdersByCustomer$customer, where.customer, count === 1, page) ??
-    rangeAfter(draft, OrdersByCustomer$info, OrdersByCustomer$placedAt, where.placedAt, count === 2, page) ??
-    rangeAfter(draft, OrdersByCustomer$info, OrdersByCustomer$id, where.id, true, page)!;
+  if (count === 1) return rangeAt(draft, OrdersByCustomer$info, OrdersByCustomer$customer, where.customer, page);
+  appendLeadingValue(draft, OrdersByCustomer$info, OrdersByCustomer$customer, where.customer);
+  if (count === 2) return rangeAt(draft, OrdersByCustomer$info, OrdersByCustomer$placedAt, where.placedAt, page);
+  appendLeadingValue(draft, OrdersByCustomer$info, OrdersByCustomer$placedAt, where.placedAt);
+  return rangeAt(draft, OrdersByCustomer$info, OrdersByCustomer$id, where.id, page);
 }
 
 // prettier-ignore
@@ -404,10 +406,13 @@ function OrdersByCoupon$range(where: Partial<Record<keyof OrdersByCoupon, unknow
     if (name !== OrdersByCoupon$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(OrdersByCoupon$info, where, page);
   if (count === 0) return keyRange(OrdersByCoupon$info, where, page);
   const draft = openDraft(OrdersByCoupon$info.table);
-  return rangeAfter(draft, OrdersByCoupon$info, OrdersByCoupon$coupon, where.coupon, count === 1, page) ??
-    rangeAfter(draft, OrdersByCoupon$info, OrdersByCoupon$status, where.status, count === 2, page) ??
-    rangeAfter(draft, OrdersByCoupon$info, OrdersByCoupon$total, where.total, count === 3, page) ??
-    rangeAfter(draft, OrdersByCoupon$info, OrdersByCoupon$id, where.id, true, page)!;
+  if (count === 1) return rangeAt(draft, OrdersByCoupon$info, OrdersByCoupon$coupon, where.coupon, page);
+  appendLeadingValue(draft, OrdersByCoupon$info, OrdersByCoupon$coupon, where.coupon);
+  if (count === 2) return rangeAt(draft, OrdersByCoupon$info, OrdersByCoupon$status, where.status, page);
+  appendLeadingValue(draft, OrdersByCoupon$info, OrdersByCoupon$status, where.status);
+  if (count === 3) return rangeAt(draft, OrdersByCoupon$info, OrdersByCoupon$total, where.total, page);
+  appendLeadingValue(draft, OrdersByCoupon$info, OrdersByCoupon$total, where.total);
+  return rangeAt(draft, OrdersByCoupon$info, OrdersByCoupon$id, where.id, page);
 }
 
 // prettier-ignore
@@ -487,8 +492,9 @@ function Point$range(where: Partial<Record<keyof Point, unknown>>, page: unknown
     if (name !== Point$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Point$info, where, page);
   if (count === 0) return keyRange(Point$info, where, page);
   const draft = openDraft(Point$info.table);
-  return rangeAfter(draft, Point$info, Point$x, where.x, count === 1, page) ??
-    rangeAfter(draft, Point$info, Point$y, where.y, true, page)!;
+  if (count === 1) return rangeAt(draft, Point$info, Point$x, where.x, page);
+  appendLeadingValue(draft, Point$info, Point$x, where.x);
+  return rangeAt(draft, Point$info, Point$y, where.y, page);
 }
 
 // prettier-ignore
@@ -1084,8 +1090,16 @@ interface Described {
 }
 
 // prettier-ignore
-/** `bytes` is its array, and `size` a quick `byteLength`. `own` is true of this module's arrays, which no caller can reach. */
-type View = DataView & { readonly bytes: Uint8Array; readonly size: number; readonly own: boolean };
+/**
+ * `bytes` is its array, and `size` a quick `byteLength`. `own` is true of this module's arrays, which no caller can reach.
+ * Those also keep `starts`: by length, the views of their first bytes that `copyOf` has needed.
+ */
+type View = DataView & {
+  readonly bytes: Uint8Array;
+  readonly size: number;
+  readonly own: boolean;
+  readonly starts?: Uint8Array[] | undefined;
+};
 
 // prettier-ignore
 /** The bytes that a query has written so far: those of `bytes` up to `end`. `bytes` and `view` are replaced when full. */
@@ -1150,8 +1164,8 @@ interface IndexInfo {
 }
 
 // prettier-ignore
-/** A query takes a draft from here while it runs, so a getter that makes a query of its own gets another. */
-const spareDrafts: Draft[] = [];
+/** A query takes the draft from here while it runs, so a getter that makes a query of its own gets another. */
+const spareDraft: { draft: Draft | null } = { draft: null };
 
 // prettier-ignore
 /** Keys are written four bytes at a time through a `DataView`. Making one is slow, so an array keeps its own here. */
@@ -1169,7 +1183,8 @@ function newDraft(bytes: Target): Draft {
 /** Gives an array its view, as a hidden property. A cache elsewhere would keep arrays alive, or hold only a few. */
 function withView(target: Uint8Array, own: boolean): Target {
   const size = target.byteLength;
-  const view = Object.assign(new DataView(target.buffer, target.byteOffset, size), { bytes: target, size, own });
+  const known = { bytes: target, size, own, starts: own ? [] : undefined };
+  const view = Object.assign(new DataView(target.buffer, target.byteOffset, size), known);
   Reflect.defineProperty(target, VIEW, { value: view });
   return target;
 }
@@ -1180,8 +1195,11 @@ const DRAFT_SIZE = 4096;
 // prettier-ignore
 /** A draft that holds a table number. */
 function openDraft(table: readonly number[]): Draft {
-  const draft = spareDrafts.pop() ?? newDraft(withView(new Uint8Array(DRAFT_SIZE), true));
-  for (draft.end = 0; draft.end < table.length; draft.end++) draft.bytes[draft.end] = table[draft.end]!;
+  const draft = spareDraft.draft ?? newDraft(withView(new Uint8Array(DRAFT_SIZE), true));
+  spareDraft.draft = null;
+  const { bytes } = draft;
+  for (let at = 0; at < table.length; at++) bytes[at] = table[at]!;
+  draft.end = table.length;
   return draft;
 }
 
@@ -1334,27 +1352,17 @@ function namesIn(index: IndexInfo, fields: unknown): string[] {
 // prettier-ignore
 /** A draft that has grown is not kept, so that one large query holds no memory. */
 function closeDraft(draft: Draft): void {
-  if (draft.view.size === DRAFT_SIZE) spareDrafts.push(draft);
+  if (draft.view.size === DRAFT_SIZE) spareDraft.draft = draft;
 }
 
 // prettier-ignore
 /** The first `length` bytes, in an array of their own. Never pass a caller's array: in Node, its `slice` may be a view. */
-function copyOf(bytes: Uint8Array, length: number): Bytes {
-  if (length > 64) return bytes.slice(0, length);
-  // For up to 64 bytes, copying by hand is quicker than `slice`.
-  const copy = new Uint8Array(length);
-  let at = length;
-  // Four bytes a turn, since a turn of the loop costs more than a move.
-  for (; at >= 4; at -= 4) {
-    copy[at - 1] = bytes[at - 1]!;
-    copy[at - 2] = bytes[at - 2]!;
-    copy[at - 3] = bytes[at - 3]!;
-    copy[at - 4] = bytes[at - 4]!;
-  }
-  if (at > 0) copy[0] = bytes[0]!;
-  if (at > 1) copy[1] = bytes[1]!;
-  if (at > 2) copy[2] = bytes[2]!;
-  return copy;
+function copyOf(bytes: Target, length: number): Bytes {
+  const starts = length > 64 ? undefined : bytes[VIEW]?.starts;
+  if (!starts) return bytes.slice(0, length);
+  // Copying a whole view costs next to nothing beside the new array. A loop costs a third more, and `slice` half.
+  starts[length] ??= bytes.subarray(0, length);
+  return new Uint8Array(starts[length]);
 }
 
 // prettier-ignore
@@ -1417,38 +1425,6 @@ function checkTests(index: IndexInfo, column: ColumnInfo, condition: Fields): Fi
 }
 
 // prettier-ignore
-/** The cuts of such bounds cannot cross, which is quicker to know than comparing them. */
-function areRisingIntegers(least: unknown, greatest: unknown): boolean {
-  return Number.isSafeInteger(least) && Number.isSafeInteger(greatest) && (least as number) < (greatest as number);
-}
-
-// prettier-ignore
-function compareBytes(a: Uint8Array, b: Uint8Array): number {
-  for (let at = 0; at < a.length && at < b.length; at++) if (a[at] !== b[at]) return a[at]! - b[at]!;
-  return a.length - b.length;
-}
-
-// prettier-ignore
-/** Also true of an array from another realm. */
-function isBytes(value: unknown): value is Uint8Array {
-  return (
-    value instanceof Uint8Array ||
-    (ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === "Uint8Array")
-  );
-}
-
-// prettier-ignore
-/** Moves the lower or the upper end inwards to `cut`. If it would reach the other, or `cut` is null, nothing is left. */
-function narrow(ends: Ends, lower: boolean, cut: Bytes | null): void {
-  const { gte, lt } = ends;
-  if (ends.empty || !cut) ends.empty = true;
-  else if (lt && compareBytes(cut, lt) >= 0) ends.empty = lower;
-  else if (gte && compareBytes(cut, gte) <= 0) ends.empty = !lower;
-  else if (lower) ends.gte = cut;
-  else ends.lt = cut;
-}
-
-// prettier-ignore
 /** A copy of the first `length` bytes, with `last` after them. */
 function endWith(bytes: Uint8Array, length: number, last: number): Bytes {
   const copy = copyOf(bytes, length + 1);
@@ -1472,6 +1448,60 @@ function pastBytes(bytes: Uint8Array, length: number, column: ColumnInfo | undef
   const past = copyOf(bytes, length);
   past[length - 1]!++;
   return past;
+}
+
+// prettier-ignore
+/** `above` speaks of values. In a descending column, greater values have lesser bytes. */
+function cutAt(draft: Draft, column: ColumnInfo, bound: unknown, above: boolean): Bytes {
+  const end = (column.writeBound ?? column.write)(draft, bound as never, column);
+  return above === !column.descending ? pastBytes(draft.bytes, end, column) : copyOf(draft.bytes, end);
+}
+
+// prettier-ignore
+function compareBytes(a: Uint8Array, b: Uint8Array): number {
+  for (let at = 0; at < a.length && at < b.length; at++) if (a[at] !== b[at]) return a[at]! - b[at]!;
+  return a.length - b.length;
+}
+
+// prettier-ignore
+/** Null if no value lies between the two bounds. */
+function rangeBetween(
+  draft: Draft,
+  column: ColumnInfo,
+  least: unknown,
+  isAboveLeast: boolean,
+  greatest: unknown,
+  isAboveGreatest: boolean,
+): KeyRange | null {
+  // Such bounds need no rounding, and their cuts cannot cross.
+  const areRisingIntegers =
+    Number.isSafeInteger(least) && Number.isSafeInteger(greatest) && (least as number) < (greatest as number);
+  const cut = areRisingIntegers ? cutAt : column.cut;
+  const low = cut(draft, column, least, isAboveLeast);
+  const high = cut(draft, column, greatest, isAboveGreatest);
+  if (!low || !high) return null;
+  const range = column.descending ? { gte: high, lt: low } : { gte: low, lt: high };
+  return areRisingIntegers || compareBytes(range.gte, range.lt) < 0 ? range : null;
+}
+
+// prettier-ignore
+/** Also true of an array from another realm. */
+function isBytes(value: unknown): value is Uint8Array {
+  return (
+    value instanceof Uint8Array ||
+    (ArrayBuffer.isView(value) && (value as Uint8Array)[Symbol.toStringTag] === "Uint8Array")
+  );
+}
+
+// prettier-ignore
+/** Moves the lower or the upper end inwards to `cut`. If it would reach the other, or `cut` is null, nothing is left. */
+function narrow(ends: Ends, lower: boolean, cut: Bytes | null): void {
+  const { gte, lt } = ends;
+  if (ends.empty || !cut) ends.empty = true;
+  else if (lt && compareBytes(cut, lt) >= 0) ends.empty = lower;
+  else if (gte && compareBytes(cut, gte) <= 0) ends.empty = !lower;
+  else if (lower) ends.gte = cut;
+  else ends.lt = cut;
 }
 
 // prettier-ignore
@@ -1578,15 +1608,10 @@ function conditionRange(
   const greatest = lt === undefined ? lte : lt;
   const hasTwoBounds = (gt === undefined || gte === undefined) && (lt === undefined || lte === undefined);
   if (hasTwoBounds && least !== undefined && greatest !== undefined && startsWith === undefined) {
-    const low = column.cut(draft, column, least, gt !== undefined);
-    const high = column.cut(draft, column, greatest, lt === undefined);
-    if (
-      low &&
-      high &&
-      (areRisingIntegers(least, greatest) || compareBytes(low, high) * (column.descending ? -1 : 1) < 0)
-    ) {
+    const range = rangeBetween(draft, column, least, gt !== undefined, greatest, lt === undefined);
+    if (range) {
       closeDraft(draft);
-      return finishedRange(index, column.descending ? { gte: high, lt: low } : { gte: low, lt: high }, false, page);
+      return finishedRange(index, range, false, page);
     }
   }
   return narrowedByEach(index, draft, column, { gt, gte, lt, lte, startsWith, notNull }, page);
@@ -1958,21 +1983,11 @@ function compareEncoded(column: ColumnInfo, a: unknown, b: unknown): number {
 }
 
 // prettier-ignore
-/**
- * Takes in the value that a query gives for one of the leading columns. After the last that it gives, which may also be a
- * condition, the result is the range. Before that it is undefined.
- */
-function rangeAfter(
-  draft: Draft,
-  index: IndexInfo,
-  column: ColumnInfo,
-  value: unknown,
-  isLast: boolean,
-  page: unknown,
-): KeyRange | undefined {
-  if (isLast && isPlain(value)) return conditionRange(index, draft, column, value, page);
-  appendLeadingValue(draft, index, column, value);
-  return isLast ? prefixRange(index, draft, column, page) : undefined;
+/** The range for the last column that a query names, which has a value or a condition. It closes the draft. */
+function rangeAt(draft: Draft, index: IndexInfo, column: ColumnInfo, given: unknown, page: unknown): KeyRange {
+  if (isPlain(given)) return conditionRange(index, draft, column, given, page);
+  appendValue(draft, column, given);
+  return prefixRange(index, draft, column, page);
 }
 
 // prettier-ignore
@@ -1990,13 +2005,6 @@ const isSafeInteger: (value: unknown) => boolean = Number.isSafeInteger;
 /** The `checkArgs` of `int(low..high)` and `bigint(low..high)`. */
 function checkBetween(column: ColumnInfo, value: number | bigint): void {
   if (value < column.args![0]! || value > column.args![1]!) throw invalidValue(column, value);
-}
-
-// prettier-ignore
-/** `above` speaks of values. In a descending column, greater values have lesser bytes. */
-function cutAt(draft: Draft, column: ColumnInfo, bound: unknown, above: boolean): Bytes {
-  const end = (column.writeBound ?? column.write)(draft, bound as never, column);
-  return above === !column.descending ? pastBytes(draft.bytes, end, column) : copyOf(draft.bytes, end);
 }
 
 // prettier-ignore

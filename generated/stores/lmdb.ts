@@ -6,8 +6,8 @@
 
 // prettier-ignore
 import {
-  compareBytes, copyBytes, copyWords, hostTimers, isBytes, messageOf, $NO_BYTES, pause, pooledBytes, pooledCopy,
-  sameBytes, $SHORT_COPY, sliceOf, startOf, startViewsOf, $VIEW, viewOf, withView,
+  compareBytes, copyWords, hostTimers, isBytes, messageOf, $NO_BYTES, pause, pooledBytes, pooledCopy, sameBytes,
+  $SHORT_COPY, sliceOf, startOf, startViewsOf, $VIEW, viewOf, withView,
 } from "../runtime.js";
 // prettier-ignore
 import type {
@@ -17,7 +17,7 @@ import type {
 // prettier-ignore
 export type {
   ByteSlice, CommitOutcome, KeyVisitor, PackedBytes, PackedWrites, StartViews, StoreGet, StoreRead, StoreScan,
-  StoreScanner, StoreWrite, StoreWrites, TableStore, Target, View, WriteVisitor,
+  StoreScanner, StoreWrite, StoreWrites, TableStore, Target, View,
 } from "../runtime.js";
 // prettier-ignore
 // A constant of this file's own is faster than an imported one.
@@ -594,6 +594,17 @@ const keyReading: { visit: KeyVisitor | null } = { visit: null };
 const viewOfBuffer = (buffer: Target): View => buffer[VIEW] ?? withView(buffer, false)[VIEW]!;
 
 // prettier-ignore
+/** Not by `copyBytes`: once that has met lmdb's many kinds of array, it is several times slower for all its callers. */
+function copySlice(slice: ByteSlice, target: Uint8Array, view: DataView, offset: number): void {
+  const { bytes, start } = slice;
+  const length = slice.end - start;
+  const words = (bytes as Target)[VIEW];
+  if (length > SHORT_COPY) target.set(viewOf(slice), offset);
+  else if (words) copyWords(words, start, length, view, offset);
+  else for (let at = 0; at < length; at++) view.setUint8(offset + at, bytes[start + at]!);
+}
+
+// prettier-ignore
 /** A commit's keys come as slices, which saves making an array for each. */
 const BYTE_KEYS: LmdbKeys<Uint8Array | ByteSlice> = {
   writeKey(given, target, start) {
@@ -605,11 +616,8 @@ const BYTE_KEYS: LmdbKeys<Uint8Array | ByteSlice> = {
       if (key.length > SHORT_COPY || end + 12 > view.size) return padded(target, copyKey(key, target, start));
       for (let at = 0; at < key.length; at++) view.setUint8(start + at, key[at]!);
     } else {
-      const words = (given.bytes as Target)[VIEW];
-      const length = given.end - given.start;
-      if (words && length <= SHORT_COPY) copyWords(words, given.start, length, view, start);
-      else copyBytes(given.bytes, given.start, given.end, target, start);
-      end += length;
+      copySlice(given, target, view, start);
+      end += given.end - given.start;
     }
     // The twelve zeros of `padded`, in two stores.
     view.setInt32(end, 0);
@@ -617,12 +625,14 @@ const BYTE_KEYS: LmdbKeys<Uint8Array | ByteSlice> = {
     return end;
   },
   readKey(source, start, end) {
+    const view = viewOfBuffer(source);
     if (keyReading.visit) {
-      keyReading.visit(viewOfBuffer(source), start, end);
+      keyReading.visit(view, start, end);
       return NO_BYTES;
     }
     const key = pooledBytes(end - start);
-    copyBytes(source, start, end, key, 0);
+    if (key.length > SHORT_COPY) key.set(source.subarray(start, end));
+    else for (let at = start; at < end; at++) key[at - start] = view.getUint8(at);
     return key;
   },
 };
@@ -642,9 +652,7 @@ const valueInPlace = /* @__PURE__ */ Object.assign(/* @__PURE__ */ new Uint8Arra
 function valueToPut(value: ByteSlice): Uint8Array {
   const length = value.end - value.start;
   if (length > 512) return viewOf(value);
-  const words = length > 0 && (value.bytes as Target)[VIEW];
-  if (words) copyWords(words, value.start, length, valueView, 0);
-  else copyBytes(value.bytes, value.start, value.end, valueInPlace, 0);
+  if (length > 0) copySlice(value, valueInPlace, valueView, 0);
   valueInPlace.end = length;
   return valueInPlace;
 }

@@ -8,13 +8,10 @@ export function emitRange(context: IndexContext): Declaration {
   const { index, scope } = context;
   const info = context.member("info");
   const steps = index.columns.map((column, position) => {
-    const isLast = position === index.columns.length - 1;
-    const args = [
-      context.columnInfo(position),
-      propertyOf("where", column.name),
-      isLast ? "true" : `count === ${position + 1}`,
-    ];
-    return `${scope.call("rangeAfter", "draft", info, ...args, "page")}${isLast ? "!;" : " ??"}`;
+    const args = ["draft", info, context.columnInfo(position), propertyOf("where", column.name)];
+    const end = `return ${scope.call("rangeAt", ...args, "page")};`;
+    if (position === index.columns.length - 1) return end;
+    return [`if (count === ${position + 1}) ${end}`, `${scope.call("appendLeadingValue", ...args)};`];
   });
   const general = `return ${scope.call("keyRange", info, "where", "page")};`;
   const body: Code = [
@@ -25,8 +22,7 @@ export function emitRange(context: IndexContext): Declaration {
     indent(`if (name !== ${info}.columns[count++]?.name || !${scope.use("hasOwnName")}.call(where, name)) ${general}`),
     `if (count === 0) ${general}`,
     `const draft = ${scope.call("openDraft", `${info}.table`)};`,
-    `return ${steps[0]}`,
-    indent(steps.slice(1)),
+    steps,
   ];
   return functionOf(
     context.member("range"),

@@ -24,7 +24,8 @@ export function isBytes(value: unknown): value is Uint8Array {
 /** Gives an array its view, as a hidden property. A cache elsewhere would keep arrays alive, or hold only a few. */
 export function withView(target: Uint8Array, own: boolean): Target {
   const size = target.byteLength;
-  const view = Object.assign(new DataView(target.buffer, target.byteOffset, size), { bytes: target, size, own });
+  const known = { bytes: target, size, own, starts: own ? [] : undefined };
+  const view = Object.assign(new DataView(target.buffer, target.byteOffset, size), known);
   Reflect.defineProperty(target, VIEW, { value: view });
   return target;
 }
@@ -36,22 +37,12 @@ export function reserve(usual: Target, room: number, index: string): Target {
 }
 
 /** The first `length` bytes, in an array of their own. Never pass a caller's array: in Node, its `slice` may be a view. */
-export function copyOf(bytes: Uint8Array, length: number): Bytes {
-  if (length > 64) return bytes.slice(0, length);
-  // For up to 64 bytes, copying by hand is quicker than `slice`.
-  const copy = new Uint8Array(length);
-  let at = length;
-  // Four bytes a turn, since a turn of the loop costs more than a move.
-  for (; at >= 4; at -= 4) {
-    copy[at - 1] = bytes[at - 1]!;
-    copy[at - 2] = bytes[at - 2]!;
-    copy[at - 3] = bytes[at - 3]!;
-    copy[at - 4] = bytes[at - 4]!;
-  }
-  if (at > 0) copy[0] = bytes[0]!;
-  if (at > 1) copy[1] = bytes[1]!;
-  if (at > 2) copy[2] = bytes[2]!;
-  return copy;
+export function copyOf(bytes: Target, length: number): Bytes {
+  const starts = length > 64 ? undefined : bytes[VIEW]?.starts;
+  if (!starts) return bytes.slice(0, length);
+  // Copying a whole view costs next to nothing beside the new array. A loop costs a third more, and `slice` half.
+  starts[length] ??= bytes.subarray(0, length);
+  return new Uint8Array(starts[length]);
 }
 
 /** The key that was just encoded into scratch, or that was too large for it. */

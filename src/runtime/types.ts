@@ -18,8 +18,16 @@ export interface IndexRange<Name> extends KeyRange {
 /** Keys are written four bytes at a time through a `DataView`. Making one is slow, so an array keeps its own here. */
 export const VIEW: unique symbol = /* @__PURE__ */ Symbol.for("centimal.view.2");
 
-/** `bytes` is its array, and `size` a quick `byteLength`. `own` is true of this module's arrays, which no caller can reach. */
-export type View = DataView & { readonly bytes: Uint8Array; readonly size: number; readonly own: boolean };
+/**
+ * `bytes` is its array, and `size` a quick `byteLength`. `own` is true of this module's arrays, which no caller can reach.
+ * Those also keep `starts`: by length, the views of their first bytes that `copyOf` has needed.
+ */
+export type View = DataView & {
+  readonly bytes: Uint8Array;
+  readonly size: number;
+  readonly own: boolean;
+  readonly starts?: Uint8Array[] | undefined;
+};
 
 export type Target = Uint8Array & { readonly [VIEW]?: View };
 

@@ -2,8 +2,8 @@ import { copyOf, reserve, withView } from "../buffers.js";
 import { invalidValue } from "../errors.js";
 import { type Bytes, type ColumnInfo, type Draft, type Target, VIEW, type View } from "../types.js";
 
-/** A query takes a draft from here while it runs, so a getter that makes a query of its own gets another. */
-export const spareDrafts: Draft[] = [];
+/** A query takes the draft from here while it runs, so a getter that makes a query of its own gets another. */
+export const spareDraft: { draft: Draft | null } = { draft: null };
 
 /** The most room of a value that is written without asking for it. A draft always has that for each of 64 columns. */
 export const SMALL_VALUE = 32;
@@ -16,14 +16,17 @@ export function newDraft(bytes: Target): Draft {
 
 /** A draft that holds a table number. */
 export function openDraft(table: readonly number[]): Draft {
-  const draft = spareDrafts.pop() ?? newDraft(withView(new Uint8Array(DRAFT_SIZE), true));
-  for (draft.end = 0; draft.end < table.length; draft.end++) draft.bytes[draft.end] = table[draft.end]!;
+  const draft = spareDraft.draft ?? newDraft(withView(new Uint8Array(DRAFT_SIZE), true));
+  spareDraft.draft = null;
+  const { bytes } = draft;
+  for (let at = 0; at < table.length; at++) bytes[at] = table[at]!;
+  draft.end = table.length;
   return draft;
 }
 
 /** A draft that has grown is not kept, so that one large query holds no memory. */
 export function closeDraft(draft: Draft): void {
-  if (draft.view.size === DRAFT_SIZE) spareDrafts.push(draft);
+  if (draft.view.size === DRAFT_SIZE) spareDraft.draft = draft;
 }
 
 /** The draft's view, with `room` for a value, and for all the small ones that may follow. */

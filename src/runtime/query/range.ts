@@ -2,9 +2,9 @@ import { compareBytes, copyOf, isBytes } from "../buffers.js";
 import { describe } from "../errors.js";
 import { TAG_NAN, TAG_NEGATIVE_INFINITY, TAG_RAW } from "../tags.js";
 import type { Bytes, ColumnInfo, Draft, Ends, IndexInfo, KeyRange } from "../types.js";
-import { narrow } from "./cuts.js";
-import { closeDraft, endWith, openDraft, pastBytes } from "./draft.js";
-import { appendLeading, appendLeadingValue, type Fields, invalidQuery, isPlain, namesIn } from "./leading.js";
+import { cutAt, narrow } from "./cuts.js";
+import { appendValue, closeDraft, endWith, openDraft, pastBytes } from "./draft.js";
+import { appendLeading, type Fields, invalidQuery, isPlain, namesIn } from "./leading.js";
 
 export function checkTests(index: IndexInfo, column: ColumnInfo, condition: Fields): Fields {
   for (const test in condition)
@@ -69,21 +69,11 @@ export const hasOwnName: (this: object, name: string) => boolean = /* @__PURE__ 
   "hasOwnProperty",
 );
 
-/**
- * Takes in the value that a query gives for one of the leading columns. After the last that it gives, which may also be a
- * condition, the result is the range. Before that it is undefined.
- */
-export function rangeAfter(
-  draft: Draft,
-  index: IndexInfo,
-  column: ColumnInfo,
-  value: unknown,
-  isLast: boolean,
-  page: unknown,
-): KeyRange | undefined {
-  if (isLast && isPlain(value)) return conditionRange(index, draft, column, value, page);
-  appendLeadingValue(draft, index, column, value);
-  return isLast ? prefixRange(index, draft, column, page) : undefined;
+/** The range for the last column that a query names, which has a value or a condition. It closes the draft. */
+export function rangeAt(draft: Draft, index: IndexInfo, column: ColumnInfo, given: unknown, page: unknown): KeyRange {
+  if (isPlain(given)) return conditionRange(index, draft, column, given, page);
+  appendValue(draft, column, given);
+  return prefixRange(index, draft, column, page);
 }
 
 /** The keys that start with the draft, which ends with the value of `column`. It closes the draft. */
@@ -123,23 +113,33 @@ export function conditionRange(
   const greatest = lt === undefined ? lte : lt;
   const hasTwoBounds = (gt === undefined || gte === undefined) && (lt === undefined || lte === undefined);
   if (hasTwoBounds && least !== undefined && greatest !== undefined && startsWith === undefined) {
-    const low = column.cut(draft, column, least, gt !== undefined);
-    const high = column.cut(draft, column, greatest, lt === undefined);
-    if (
-      low &&
-      high &&
-      (areRisingIntegers(least, greatest) || compareBytes(low, high) * (column.descending ? -1 : 1) < 0)
-    ) {
+    const range = rangeBetween(draft, column, least, gt !== undefined, greatest, lt === undefined);
+    if (range) {
       closeDraft(draft);
-      return finishedRange(index, column.descending ? { gte: high, lt: low } : { gte: low, lt: high }, false, page);
+      return finishedRange(index, range, false, page);
     }
   }
   return narrowedByEach(index, draft, column, { gt, gte, lt, lte, startsWith, notNull }, page);
 }
 
-/** The cuts of such bounds cannot cross, which is quicker to know than comparing them. */
-export function areRisingIntegers(least: unknown, greatest: unknown): boolean {
-  return Number.isSafeInteger(least) && Number.isSafeInteger(greatest) && (least as number) < (greatest as number);
+/** Null if no value lies between the two bounds. */
+export function rangeBetween(
+  draft: Draft,
+  column: ColumnInfo,
+  least: unknown,
+  isAboveLeast: boolean,
+  greatest: unknown,
+  isAboveGreatest: boolean,
+): KeyRange | null {
+  // Such bounds need no rounding, and their cuts cannot cross.
+  const areRisingIntegers =
+    Number.isSafeInteger(least) && Number.isSafeInteger(greatest) && (least as number) < (greatest as number);
+  const cut = areRisingIntegers ? cutAt : column.cut;
+  const low = cut(draft, column, least, isAboveLeast);
+  const high = cut(draft, column, greatest, isAboveGreatest);
+  if (!low || !high) return null;
+  const range = column.descending ? { gte: high, lt: low } : { gte: low, lt: high };
+  return areRisingIntegers || compareBytes(range.gte, range.lt) < 0 ? range : null;
 }
 
 /** The same for any condition, of which each part moves one end inwards. */

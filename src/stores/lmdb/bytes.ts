@@ -3,7 +3,6 @@ import { withView } from "../../runtime/buffers.js";
 import { type Target, VIEW, type View } from "../../runtime/types.js";
 import {
   type ByteSlice,
-  copyBytes,
   copyWords,
   NO_BYTES,
   pooledBytes,
@@ -23,6 +22,16 @@ export const keyReading: { visit: KeyVisitor | null } = { visit: null };
 /** lmdb has only a few buffers for keys, so each gets a view for good. */
 const viewOfBuffer = (buffer: Target): View => buffer[VIEW] ?? withView(buffer, false)[VIEW]!;
 
+/** Not by `copyBytes`: once that has met lmdb's many kinds of array, it is several times slower for all its callers. */
+function copySlice(slice: ByteSlice, target: Uint8Array, view: DataView, offset: number): void {
+  const { bytes, start } = slice;
+  const length = slice.end - start;
+  const words = (bytes as Target)[VIEW];
+  if (length > SHORT_COPY) target.set(viewOf(slice), offset);
+  else if (words) copyWords(words, start, length, view, offset);
+  else for (let at = 0; at < length; at++) view.setUint8(offset + at, bytes[start + at]!);
+}
+
 /** A commit's keys come as slices, which saves making an array for each. */
 export const BYTE_KEYS: LmdbKeys<Uint8Array | ByteSlice> = {
   writeKey(given, target, start) {
@@ -34,11 +43,8 @@ export const BYTE_KEYS: LmdbKeys<Uint8Array | ByteSlice> = {
       if (key.length > SHORT_COPY || end + 12 > view.size) return padded(target, copyKey(key, target, start));
       for (let at = 0; at < key.length; at++) view.setUint8(start + at, key[at]!);
     } else {
-      const words = (given.bytes as Target)[VIEW];
-      const length = given.end - given.start;
-      if (words && length <= SHORT_COPY) copyWords(words, given.start, length, view, start);
-      else copyBytes(given.bytes, given.start, given.end, target, start);
-      end += length;
+      copySlice(given, target, view, start);
+      end += given.end - given.start;
     }
     // The twelve zeros of `padded`, in two stores.
     view.setInt32(end, 0);
@@ -46,12 +52,14 @@ export const BYTE_KEYS: LmdbKeys<Uint8Array | ByteSlice> = {
     return end;
   },
   readKey(source, start, end) {
+    const view = viewOfBuffer(source);
     if (keyReading.visit) {
-      keyReading.visit(viewOfBuffer(source), start, end);
+      keyReading.visit(view, start, end);
       return NO_BYTES;
     }
     const key = pooledBytes(end - start);
-    copyBytes(source, start, end, key, 0);
+    if (key.length > SHORT_COPY) key.set(source.subarray(start, end));
+    else for (let at = start; at < end; at++) key[at - start] = view.getUint8(at);
     return key;
   },
 };
@@ -68,9 +76,7 @@ const valueInPlace = /* @__PURE__ */ Object.assign(/* @__PURE__ */ new Uint8Arra
 export function valueToPut(value: ByteSlice): Uint8Array {
   const length = value.end - value.start;
   if (length > 512) return viewOf(value);
-  const words = length > 0 && (value.bytes as Target)[VIEW];
-  if (words) copyWords(words, value.start, length, valueView, 0);
-  else copyBytes(value.bytes, value.start, value.end, valueInPlace, 0);
+  if (length > 0) copySlice(value, valueInPlace, valueView, 0);
   valueInPlace.end = length;
   return valueInPlace;
 }
