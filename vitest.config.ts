@@ -6,7 +6,7 @@ const patience = { testTimeout: 300_000, hookTimeout: 300_000 };
 
 const SLOW = ["clients", "editors", "install", "servers", "toolchains"];
 
-const ONLY_LONG = "test/tables/{own-store,processes}.test.ts";
+const ONLY_LONG = "test/{tables/own-store,tables/processes,workflow/data}.test.ts";
 
 export default defineConfig({
   test: {
@@ -32,6 +32,7 @@ export default defineConfig({
             ONLY_LONG,
             "test/codec/{callers,damaged,many,properties,ranges}.test.ts",
             "test/rows/{model,random}.test.ts",
+            "test/tables/dumps.test.ts",
             "test/{language/format,workflow/breaking}.test.ts",
           ],
           env: { CENTIMAL_LONG: "1" },

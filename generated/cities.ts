@@ -13,27 +13,27 @@ import {
   int$read, int$readDescending, int$write, int$writeDescending, integerFault, invalidValue, isPlain, isWithoutValues,
   keyPrefix, keyRange, keyRanges, liveQueries, nextField, openDraft, openSchema, $PAIRS, rangeAt, readFloat,
   readMapSize, readRowNumber, readRowText, refuseValue, rowChanges, sameValue, $scratch, skipItem, startField,
-  startMap, $state, storedTable, tableUpkeep, takeScratch, text$read, text$write, text$writeNocase, textStartsWith,
-  textTooLong, trailingBytes, unexpected, unlessNull, unreadable, valuesFormats, $VIEW, writeFloat, writeRowInteger,
-  writeRowNumber, writeRowText, writeText, wrongTable,
+  startMap, $state, storedTable, tableDump, tableLoad, tableUpkeep, takeScratch, text$read, text$write,
+  text$writeNocase, textStartsWith, textTooLong, trailingBytes, unexpected, unlessNull, unreadable, valuesFormats,
+  $VIEW, writeFloat, writeRowInteger, writeRowNumber, writeRowText, writeText, wrongTable,
 } from "./runtime.js";
 // prettier-ignore
 import type {
   CallScope, ColumnInfo, CompiledTable, FieldInfo, FieldLayout, IndexCodec, IndexInfo, IndexQueries, KeyRange,
-  LiveQueries, NamedInput, NamedRow, OpenTablesOptions, RowSource, RowTarget, StoredTable, TableCodecs, TableInfo,
-  TableStore, TableUpkeep, Target, View, WithReadonlyLists,
+  LiveQueries, NamedInput, NamedRow, OpenTablesOptions, RowSource, RowTarget, StoredTable, TableCodecs, TableDump,
+  TableInfo, TableLoad, TableStore, TableUpkeep, Target, View, WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
 export { encodeMany, KeyError, TableError } from "./runtime.js";
 // prettier-ignore
 export type {
   AcceptedRow, Bytes, ClosedRow, Codec, ColumnChoices, ColumnConditions, CommitOutcome, CompiledTable, Condition,
-  DistinctOptions, EncodedKeys, EntryChanges, IndexCodec, IndexEntry, IndexQueries, IndexRange, Json, JsonInput,
-  KeyErrorCode, KeyPlace, KeyQuery, KeyRange, LeadingColumns, LiveQueries, MigrateOptions, MigrationProgress,
-  MigrationStep, OpenTablesOptions, PrefixCondition, PutManyOptions, RangePage, ReadOnlyTables, RowFilter, RowLookup,
-  RowPage, RowPatch, RowQuery, RowQueryOptions, RowValues, StoredTable, StoreRead, StoreScan, StoreWrite, StoreWrites,
-  TableCodecs, TableErrorCode, TableStore, TableUpkeep, TransactionTable, UniqueQueries, VerifyReport, WatchOptions,
-  WithReadonlyLists,
+  DistinctOptions, DumpOptions, EncodedKeys, EntryChanges, IndexCodec, IndexEntry, IndexQueries, IndexRange, Json,
+  JsonInput, KeyErrorCode, KeyPlace, KeyQuery, KeyRange, LeadingColumns, LiveQueries, LoadOptions, MigrateOptions,
+  MigrationProgress, MigrationStep, OpenTablesOptions, PrefixCondition, PutManyOptions, RangePage, ReadOnlyTables,
+  RowFilter, RowLookup, RowPage, RowPatch, RowQuery, RowQueryOptions, RowValues, StoredTable, StoreRead, StoreScan,
+  StoreWrite, StoreWrites, TableCodecs, TableDump, TableErrorCode, TableLoad, TableStore, TableUpkeep,
+  TransactionTable, UniqueQueries, VerifyOptions, VerifyProgress, VerifyReport, WatchOptions, WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
 // A constant of this file's own is faster than an imported one.
@@ -192,7 +192,7 @@ export const Cities: TableCodecs<Cities, typeof Cities$key, {
 
 // prettier-ignore
 /** The tables on a store. */
-export type CompiledTables = CompiledTransaction & TableUpkeep<CompiledTransaction> & LiveQueries<CompiledTransaction>;
+export type CompiledTables = CompiledTransaction & TableUpkeep<CompiledTransaction> & LiveQueries<CompiledTransaction> & TableDump & TableLoad;
 
 // prettier-ignore
 /** The tables in a transaction. They have the same calls as on a store. */
@@ -210,7 +210,7 @@ export type TableRows = { Cities?: Cities };
 
 // prettier-ignore
 /** The tables on a store, with `values`. */
-export type Tables<Rows extends TableRows = Record<never, never>> = Transaction<Rows> & TableUpkeep<Transaction<Rows>> & LiveQueries<Transaction<Rows>>;
+export type Tables<Rows extends TableRows = Record<never, never>> = Transaction<Rows> & TableUpkeep<Transaction<Rows>> & LiveQueries<Transaction<Rows>> & TableDump & TableLoad;
 
 // prettier-ignore
 /** The tables in a transaction, with `values`. They have the same calls as on a store. */
@@ -893,7 +893,10 @@ async function open$compiled(store: TableStore): Promise<CompiledTables> {
       latitude: indexQueries(table, "latitude"),
     })),
   });
-  return { ...tablesIn(null), ...tableUpkeep(schema, tablesIn), ...liveQueries(schema, tablesIn) };
+  return {
+    ...tablesIn(null), ...tableUpkeep(schema, tablesIn), ...liveQueries(schema, tablesIn), ...tableDump(schema),
+    ...tableLoad(schema),
+  };
 }
 
 // prettier-ignore
@@ -905,5 +908,8 @@ async function open$withValues<Rows extends TableRows = Record<never, never>>(st
       latitude: indexQueries(table, "latitude"),
     })),
   });
-  return { ...tablesIn(null), ...tableUpkeep(schema, tablesIn), ...liveQueries(schema, tablesIn) };
+  return {
+    ...tablesIn(null), ...tableUpkeep(schema, tablesIn), ...liveQueries(schema, tablesIn), ...tableDump(schema),
+    ...tableLoad(schema),
+  };
 }

@@ -13,27 +13,28 @@ import {
   int$readDescending, int$write, integerFault, invalidValue, isAmong, isPlain, $isSafeInteger, keyPrefix, keyRange,
   keyRanges, leaveOutNull, liveQueries, nextField, openDraft, openMap, openSchema, $PAIRS, rangeAt, readMapSize,
   readRowList, readRowMember, readRowText, readRowTimestamp, refuseValue, refuseValues, rowChanges, $scratch,
-  skipItem, startField, startList, $state, tableUpkeep, takeScratch, text$read, text$write, text$writeCasefold,
-  textStartsWith, timeOf, timestamp$writeDescending, trailingBytes, unexpected, uniqueQueries, unlessNull,
-  $UNNUMBERED, unreadable, $VIEW, writeEmptyList, writeFolded, writeRowInteger, writeRowText, writeText, wrongTable,
+  skipItem, startField, startList, $state, tableDump, tableLoad, tableUpkeep, takeScratch, text$read, text$write,
+  text$writeCasefold, textStartsWith, timeOf, timestamp$writeDescending, trailingBytes, unexpected, uniqueQueries,
+  unlessNull, $UNNUMBERED, unreadable, $VIEW, writeEmptyList, writeFolded, writeRowInteger, writeRowText, writeText,
+  wrongTable,
 } from "./runtime.js";
 // prettier-ignore
 import type {
   CallScope, ColumnInfo, CompiledTable, Described, Draft, EnumMembers, FieldInfo, FieldLayout, IndexCodec, IndexInfo,
-  IndexQueries, KeyRange, LiveQueries, RowSource, RowTarget, TableCodecs, TableInfo, TableStore, TableUpkeep, Target,
-  UniqueQueries, View, WithReadonlyLists,
+  IndexQueries, KeyRange, LiveQueries, RowSource, RowTarget, TableCodecs, TableDump, TableInfo, TableLoad, TableStore,
+  TableUpkeep, Target, UniqueQueries, View, WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
 export { encodeMany, KeyError, TableError } from "./runtime.js";
 // prettier-ignore
 export type {
   AcceptedRow, Bytes, ClosedRow, Codec, ColumnChoices, ColumnConditions, CommitOutcome, CompiledTable, Condition,
-  DistinctOptions, EncodedKeys, EntryChanges, IndexCodec, IndexEntry, IndexQueries, IndexRange, Json, JsonInput,
-  KeyErrorCode, KeyPlace, KeyQuery, KeyRange, LeadingColumns, LiveQueries, MigrateOptions, MigrationProgress,
-  MigrationStep, OpenTablesOptions, PrefixCondition, PutManyOptions, RangePage, ReadOnlyTables, RowFilter, RowLookup,
-  RowPage, RowPatch, RowQuery, RowQueryOptions, RowValues, StoredTable, StoreRead, StoreScan, StoreWrite, StoreWrites,
-  TableCodecs, TableErrorCode, TableStore, TableUpkeep, TransactionTable, UniqueQueries, VerifyReport, WatchOptions,
-  WithReadonlyLists,
+  DistinctOptions, DumpOptions, EncodedKeys, EntryChanges, IndexCodec, IndexEntry, IndexQueries, IndexRange, Json,
+  JsonInput, KeyErrorCode, KeyPlace, KeyQuery, KeyRange, LeadingColumns, LiveQueries, LoadOptions, MigrateOptions,
+  MigrationProgress, MigrationStep, OpenTablesOptions, PrefixCondition, PutManyOptions, RangePage, ReadOnlyTables,
+  RowFilter, RowLookup, RowPage, RowPatch, RowQuery, RowQueryOptions, RowValues, StoredTable, StoreRead, StoreScan,
+  StoreWrite, StoreWrites, TableCodecs, TableDump, TableErrorCode, TableLoad, TableStore, TableUpkeep,
+  TransactionTable, UniqueQueries, VerifyOptions, VerifyProgress, VerifyReport, WatchOptions, WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
 // A constant of this file's own is faster than an imported one.
@@ -183,7 +184,7 @@ export const Issues: TableCodecs<Issues, typeof Issues$key, { readonly recent: t
 
 // prettier-ignore
 /** The tables on a store. */
-export type Tables = Transaction & TableUpkeep<Transaction> & LiveQueries<Transaction>;
+export type Tables = Transaction & TableUpkeep<Transaction> & LiveQueries<Transaction> & TableDump & TableLoad;
 
 // prettier-ignore
 /** The tables in a transaction. They have the same calls as on a store. */
@@ -206,7 +207,10 @@ export async function openTables(store: TableStore, options?: undefined): Promis
       assignee: indexQueries(table, "assignee"),
     })),
   });
-  return { ...tablesIn(null), ...tableUpkeep(schema, tablesIn), ...liveQueries(schema, tablesIn) };
+  return {
+    ...tablesIn(null), ...tableUpkeep(schema, tablesIn), ...liveQueries(schema, tablesIn), ...tableDump(schema),
+    ...tableLoad(schema),
+  };
 }
 
 // prettier-ignore

@@ -2,6 +2,7 @@ import { createRequire } from "node:module";
 import { Command, CommanderError, Option } from "commander";
 import { STORE_NAMES } from "../code/store-names.js";
 import { escapeControls } from "../runtime/errors.js";
+import { addDataCommands } from "./data/commands.js";
 import { EXIT, type ExitCode, reportCrash } from "./reporter.js";
 
 const { version } = createRequire(import.meta.url)("centimal/package.json") as { version: string };
@@ -17,7 +18,7 @@ function addNames(list: string, earlier: string[] = []): string[] {
 export async function runCommand(argv: string[]): Promise<ExitCode> {
   let status: ExitCode = EXIT.success;
   const program = new Command("centimal")
-    .description("Compiles .keys schemas into TypeScript codecs whose bytes sort as the values do.")
+    .description("Compiles .keys schemas into typed tables and key codecs for ordered stores.")
     .version(version)
     .showHelpAfterError("(see centimal --help)")
     .configureOutput({ outputError: (text, write) => write(text.split("\n").map(escapeControls).join("\n")) })
@@ -81,6 +82,10 @@ export async function runCommand(argv: string[]): Promise<ExitCode> {
     .argument("[hex...]", "keys in hex; without any, one a line on standard input")
     .option("--schema <file>", "name the index and the columns")
     .option("--index <name>", "read the keys as those of this index");
+
+  addDataCommands(program, (ended) => {
+    status = ended;
+  });
 
   program
     .command("lsp")

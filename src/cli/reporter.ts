@@ -1,9 +1,10 @@
 import type { Analysis } from "../check/analyze.js";
 import { render } from "../diagnostics/render.js";
-import { Failure } from "../files/failure.js";
+import { Failure, reasonFor } from "../files/failure.js";
 import { escapeControls } from "../runtime/errors.js";
+import { unicodeEscape } from "../tables/store/bytes.js";
 
-export const EXIT = { success: 0, finding: 1, failure: 2 } as const;
+export const EXIT = { success: 0, finding: 1, failure: 2, interrupted: 130 } as const;
 
 export type ExitCode = (typeof EXIT)[keyof typeof EXIT];
 
@@ -32,11 +33,17 @@ export function reportCrash(error: unknown): void {
   else console.error("centimal: internal error\n", error);
 }
 
-/** One line. `JSON.stringify` leaves C1 controls and direction marks as they are, and this may reach a terminal. */
-function printJson(value: object): void {
-  const escapeUnits = (found: string): string =>
-    found.replace(/./gs, (unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`);
-  process.stdout.write(`${JSON.stringify(value).replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, escapeUnits)}\n`);
+export function cannotWrite(error: unknown): Failure {
+  return new Failure(`cannot write to standard output: ${reasonFor(error)}`);
+}
+
+/** `JSON.stringify` leaves C1 controls and direction marks as they are, and a terminal would act on them. */
+export function escapeInJson(json: string): string {
+  return json.replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (found) => found.replace(/./gs, unicodeEscape));
+}
+
+export function printJson(value: object): void {
+  process.stdout.write(`${escapeInJson(JSON.stringify(value))}\n`);
 }
 
 /** Prints the schema errors, and then either `details` as JSON or what `tell` says. Gives the number of errors. */

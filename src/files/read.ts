@@ -57,22 +57,27 @@ export function analyzeBytes(file: string, bytes: Buffer): Analysis {
     : analysis;
 }
 
-/** The one place where bytes become text. */
+/** Goes by the first four bytes. Null stands for UTF-32, or for what is no text. */
+export function encodingOf(bytes: Buffer): "utf-8" | "utf-16le" | "utf-16be" | null {
+  const head = bytes.toString("hex", 0, 4);
+  if (/^(fffe|(?!00)..00)0000$|^0000/.test(head)) return null;
+  // Without a byte-order mark, UTF-16 shows by the zero beside the first character, which is ASCII.
+  return /^(fffe|..00)/.test(head) ? "utf-16le" : /^(feff|00)/.test(head) ? "utf-16be" : "utf-8";
+}
+
+/** The one place where the bytes of a schema become text. */
 export function decodeText(file: string, bytes: Buffer): { source: SourceText; fault?: Diagnostic } {
   const refuse = (text: string, offset: number, wording: Wording): ReturnType<typeof decodeText> => {
     const source = new SourceText(file, text);
     return { source, fault: source.diagnose({ start: offset, end: offset }, wording) };
   };
   if (bytes.length > LIMITS.fileSize) return refuse("", 0, fileTooLarge);
-  const head = bytes.toString("hex", 0, 4);
-  if (/^(fffe|(?!00)..00)0000$|^0000/.test(head)) return refuse("", 0, errors.encoding("UTF-32, or not text"));
-
-  // Without a byte-order mark, UTF-16 shows by the zero beside the first character, which is ASCII.
-  const order = /^(fffe|..00)/.test(head) ? "little" : /^(feff|00)/.test(head) ? "big" : null;
-  if (order !== null) {
+  const encoding = encodingOf(bytes);
+  if (encoding === null) return refuse("", 0, errors.encoding("UTF-32, or not text"));
+  if (encoding !== "utf-8") {
     if (bytes.length % 2 === 1) return refuse("", 0, errors.encoding("UTF-16 that is cut short"));
     return {
-      source: new SourceText(file, (order === "big" ? Buffer.from(bytes).swap16() : bytes).toString("utf16le")),
+      source: new SourceText(file, (encoding === "utf-16be" ? Buffer.from(bytes).swap16() : bytes).toString("utf16le")),
     };
   }
   const text = bytes.toString("utf8").replace(/^\ufeff/, "");

@@ -13,6 +13,8 @@ export class KeyError extends TypeError {
   declare readonly offset: number | null;
   /** From `encodeMany` and `putMany`: the position of the row. */
   declare readonly row?: number;
+  /** From `load`: the line that was refused, counted from 1. */
+  declare readonly line?: number;
   /** Where a stored row does not fit its table: the row's primary key. */
   declare readonly key?: Record<string, unknown> | null;
 

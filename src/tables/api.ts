@@ -271,6 +271,22 @@ export interface VerifyReport {
   broken?: number;
 }
 
+export interface VerifyProgress {
+  table: string;
+  /** The index whose entries are being checked. It is null for the table's rows. */
+  index: string | null;
+  /** How many of those it has gone through. */
+  checked: number;
+}
+
+export interface VerifyOptions {
+  repair?: boolean | undefined;
+  /** Called after each batch. */
+  onProgress?: ((progress: VerifyProgress) => void) | undefined;
+  /** An `AbortSignal`. */
+  signal?: { throwIfAborted(): void } | undefined;
+}
+
 /** What a store of tables offers beside them. */
 export interface TableUpkeep<Transaction> {
   /** Commits all of its writes or none. `work` runs again if what it read has changed, so it should do nothing else. */
@@ -278,7 +294,30 @@ export interface TableUpkeep<Transaction> {
   /** Brings the store in line with the schema. It is cheap if there is nothing to do. */
   readonly migrate: (options?: MigrateOptions & MigrationSteps<Transaction>) => Promise<void>;
   /** Counts the entries that are out of step with the rows, and with `repair` mends them. */
-  readonly verify: (options?: { repair?: boolean | undefined }) => Promise<VerifyReport>;
+  readonly verify: (options?: VerifyOptions) => Promise<VerifyReport>;
+}
+
+export interface DumpOptions {
+  /** One table, or one index such as "Orders.customer", whose rows are dumped in its order. */
+  from?: string | undefined;
+  /** As for `scan`, but with values that are spelt as in a dump. */
+  where?: object | undefined;
+  limit?: number | undefined;
+}
+
+export interface TableDump {
+  /** The rows of all tables as JSON Lines, each without its line end. It is no snapshot. */
+  readonly dump: (options?: DumpOptions) => AsyncIterableIterator<string>;
+}
+
+export interface LoadOptions {
+  /** An `AbortSignal`. The rows so far stay, and loading the same lines again does no harm. */
+  signal?: { throwIfAborted(): void } | undefined;
+}
+
+export interface TableLoad {
+  /** Stores the rows of a dump, or of lines like its own, and gives their count. An error has the `line` at fault. */
+  readonly load: (lines: Iterable<string> | AsyncIterable<string>, options?: LoadOptions) => Promise<number>;
 }
 
 export type WriteCall = "insert" | "put" | "putMany" | "update" | "delete" | "deleteMany";

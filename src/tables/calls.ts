@@ -8,6 +8,8 @@ import type {
   ReadOnlyTables,
   RowLookup,
   StoredTable,
+  TableDump,
+  TableLoad,
   TableUpkeep,
   UniqueQueries,
 } from "./api.js";
@@ -20,6 +22,9 @@ import type { QueryTarget } from "./queries/guard.js";
 import type { AnyTable } from "./rows/table.js";
 import { requireGapChecks } from "./store/errors.js";
 import { trialStore } from "./store/trial.js";
+import { dumpLines } from "./upkeep/dumps/dump.js";
+import { loadLines } from "./upkeep/dumps/load.js";
+import { queriesToDump } from "./upkeep/dumps/selection.js";
 import { migrateSchema } from "./upkeep/schema.js";
 import { verifyTables } from "./upkeep/verify.js";
 import { deleteAtOnce, deleteInBatches, rangesToDelete } from "./writes/delete-many.js";
@@ -128,9 +133,25 @@ export function tableUpkeep<Calls>(schema: OpenSchema, tablesIn: (scope: CallSco
       await migrateSchema(used.store, [...tables.values()], reserved, options);
     },
     async verify(given = {}) {
-      const { repair = false } = checkedOptions("verify", given, { repair: "boolean" });
-      return verifyTables([...schema.tables.values()], repair);
+      const options = checkedOptions("verify", given, { repair: "boolean", onProgress: "function", signal: "object" });
+      return verifyTables([...schema.tables.values()], options);
     },
+  };
+}
+
+export function tableDump({ tables }: OpenSchema): TableDump {
+  return {
+    dump(given = {}) {
+      const options = checkedOptions("dump", given, { from: "string", where: "object", limit: "number" });
+      return dumpLines(queriesToDump([...tables.values()], options));
+    },
+  };
+}
+
+export function tableLoad({ connection, tables }: OpenSchema): TableLoad {
+  return {
+    load: async (lines, given = {}) =>
+      loadLines(connection, [...tables.values()], lines, checkedOptions("load", given, { signal: "object" })),
   };
 }
 

@@ -11,9 +11,10 @@ import { NO_BYTES } from "./store/bytes.js";
 import { FoundKey } from "./store/found-keys.js";
 import { LockedReads } from "./transaction/locked-reads.js";
 import { ByteTransaction } from "./transaction/transaction.js";
+import { BulkLoad } from "./writes/bulk.js";
 import { RowPut } from "./writes/changes.js";
 import { FormerEntries } from "./writes/former.js";
-import { BulkLoad } from "./writes/put-many.js";
+import { putManyJob } from "./writes/put-many.js";
 import { QueuedChange } from "./writes/queued.js";
 import { RowWriter } from "./writes/writer.js";
 
@@ -29,7 +30,7 @@ export function specimensOf(table: OpenTable): unknown[] {
     new FoundKey(NO_BYTES, 0, 0),
     new RowWriter(tx),
     new FormerEntries(table),
-    new BulkLoad(table, Promise.resolve(), false),
+    new BulkLoad(connection.store, Promise.resolve(), putManyJob(table, false)),
     new QueuedChange(table, new RowPut(table, row, true, () => {}), undefined),
     new RowReader(target, checkQuery(info.key.info, []), Infinity),
     info.indexes.map((index) => kindOfIndex(index).maintainer(tx, info, index)),

@@ -31,6 +31,22 @@ const WITH_VALUES: RowForm = {
   },
 };
 
+/** What stands beside the tables: its type, and the helper that makes it. Only one that is generic takes the tables. */
+interface Extra {
+  /** The name of its one call, if a table may have that name too. */
+  call?: string;
+  type: HelperName;
+  maker: HelperName;
+  isGeneric: boolean;
+}
+
+const EXTRAS: Extra[] = [
+  { type: "TableUpkeep", maker: "tableUpkeep", isGeneric: true },
+  { call: "watch", type: "LiveQueries", maker: "liveQueries", isGeneric: true },
+  { call: "dump", type: "TableDump", maker: "tableDump", isGeneric: false },
+  { call: "load", type: "TableLoad", maker: "tableLoad", isGeneric: false },
+];
+
 const DOC = "Opens the tables on a store. A table without rows gets its indexes at once, and any other from `migrate`.";
 
 export class OpenEmitter {
@@ -114,17 +130,14 @@ export class OpenEmitter {
     const doc = `The tables in a transaction${remark}. They have the same calls as on a store.`;
     const transaction = this.#alias(`${prefix}Transaction`, doc, block("", members), typeParameter);
     const tables = `${transaction.name}${typeParameter ? "<Rows>" : ""}`;
-    const all = [tables, ...this.#extras().map(([type]) => `${scope.use(type)}<${tables}>`)].join(" & ");
+    const extras = this.#extras().map(({ type, isGeneric }) => scope.use(type) + (isGeneric ? `<${tables}>` : ""));
+    const all = [tables, ...extras].join(" & ");
     return [this.#alias(`${prefix}Tables`, `The tables on a store${remark}.`, all, typeParameter), transaction];
   }
 
-  /** What stands beside the tables, as its type and the helper that makes it. A table that has the name of a call wins. */
-  #extras(): [type: HelperName, maker: HelperName][] {
-    const hasWatch = this.#tables.some(({ table }) => table.name === "watch");
-    return [
-      ["TableUpkeep", "tableUpkeep"],
-      ...(hasWatch ? [] : [["LiveQueries", "liveQueries"] as [HelperName, HelperName]]),
-    ];
+  /** A table that has the name of a call wins. */
+  #extras(): Extra[] {
+    return EXTRAS.filter(({ call }) => !this.#tables.some(({ table }) => table.name === call));
   }
 
   /** It has no cast, so the compiler checks what it builds against the declared types. */
@@ -142,11 +155,13 @@ export class OpenEmitter {
     const args = ["store", `[${this.#tables.map(({ info }) => info).join(", ")}]`, `[${numbers.join(", ")}]`];
     if (form === WITH_VALUES) args.push(scope.call("valuesFormats", "options"));
     const type = transaction.name + (transaction.typeParameter ? "<Rows>" : "");
-    const extras = this.#extras().map(([, maker]) => `...${scope.call(maker, "schema", "tablesIn")}`);
+    const extras = this.#extras().map(
+      ({ maker, isGeneric }) => `...${scope.call(maker, "schema", ...(isGeneric ? ["tablesIn"] : []))},`,
+    );
     return [
       `const schema = await ${scope.call("openSchema", ...args)};`,
       opening(`const tablesIn = (scope: ${scope.use("CallScope")}): ${type} => (`, block("", tables), ");"),
-      `return { ...tablesIn(null), ${extras.join(", ")} };`,
+      opening("return ", braces(["...tablesIn(null),", ...extras], 100), ";"),
     ];
   }
 }

@@ -3,7 +3,7 @@
 import { isPlain } from "../../runtime/query/leading.js";
 import type { StoredField, StoredObject } from "../rows/compiled/layout.js";
 import type { AnyTable, KeyDefinition } from "../rows/table.js";
-import { bytesAsText, joinBytes, textAsBytes } from "../store/bytes.js";
+import { bytesAsText, joinBytes, textAsBytes, unicodeEscape } from "../store/bytes.js";
 import type { StoreReader } from "../store/contract.js";
 import { TableError } from "../store/errors.js";
 import { numberPrefix } from "../store/ranges.js";
@@ -69,9 +69,14 @@ export function isCatalogKey(key: Uint8Array): boolean {
   return key.length === 1 + (first <= 240 ? 1 : first <= 248 ? 2 : first - 246);
 }
 
-/** Holds the last primary key that a job of `migrate` has done. It is kept out of the record, which every write depends on. */
-export function progressKey(number: number, job: "filling" | "checking" | "erasing" | "referring"): Uint8Array {
-  return joinBytes(catalogKey(number), [{ filling: 1, checking: 2, erasing: 3, referring: 4 }[job]]);
+export const JOB_BYTES = { filling: 1, checking: 2, erasing: 3, referring: 4, loading: 5 } as const;
+
+/**
+ * Holds the last primary key that a job of `migrate` has done. It is kept out of the record, which every write depends on.
+ * The notes of `load` start with such a key.
+ */
+export function progressKey(number: number, job: keyof typeof JOB_BYTES): Uint8Array {
+  return joinBytes(catalogKey(number), [JOB_BYTES[job]]);
 }
 
 /** Holds the highest number of a field with `int = auto`. */
@@ -85,8 +90,7 @@ export function stepKey(number: number, name: string): Uint8Array {
 }
 
 export function asciiJson(value: unknown): Uint8Array {
-  const escaped = (found: string): string => `\\u${found.charCodeAt(0).toString(16).padStart(4, "0")}`;
-  return textAsBytes(JSON.stringify(value).replace(/[\u007f-\uffff]/g, escaped));
+  return textAsBytes(JSON.stringify(value).replace(/[\u007f-\uffff]/g, unicodeEscape));
 }
 
 /** A byte for the version, and then JSON in ASCII. */

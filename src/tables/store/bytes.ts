@@ -35,6 +35,11 @@ export function textAsBytes(text: string): Bytes {
   return new Uint8Array(text.length).map((_, at) => text.charCodeAt(at));
 }
 
+/** One UTF-16 unit, as JSON escapes it. */
+export function unicodeEscape(unit: string): string {
+  return `\\u${unit.charCodeAt(0).toString(16).padStart(4, "0")}`;
+}
+
 export function bytesAsHex(bytes: Uint8Array): string {
   const digits = new Uint8Array(2 * bytes.length);
   for (let at = 0; at < bytes.length; at++) {

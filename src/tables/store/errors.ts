@@ -38,6 +38,8 @@ export class TableError extends Error {
   declare readonly key: Record<string, unknown> | null;
   /** From `putMany`: the position of that row. */
   declare readonly row?: number;
+  /** From `load`: the line that was refused, counted from 1. */
+  declare readonly line?: number;
 
   constructor(code: TableErrorCode, problem: string, { table, index, key, cause, store }: ErrorContext) {
     super(escapeControls(`${index?.info.name ?? table?.name ?? store ?? "transaction"}: ${problem}`));
@@ -58,6 +60,11 @@ export class TableError extends Error {
 /** A range that was read and cannot be checked at the commit would make for wrong results, so it is never read. */
 export function requireGapChecks({ checksGaps }: TableStore, what: string, table?: ErrorContext["table"]): void {
   if (!checksGaps) throw new TableError("unsupported", `${what} needs a store that can check a range`, { table });
+}
+
+export function isOwnError(error: unknown): error is Error {
+  const { name } = Object(error) as Error;
+  return name === "KeyError" || name === "TableError";
 }
 
 export function hasCode(error: unknown, ...codes: TableErrorCode[]): error is TableError {

@@ -1,13 +1,13 @@
 // Starts `auto` on a field that stored rows already have, above the highest of their numbers. The record has the counter
 // as `starting` by now, so every write from here on raises the count itself.
-import { counterKey, editedFields } from "../catalog/record.js";
+import { editedFields } from "../catalog/record.js";
 import { type OpenTable, readState, storeRecord, type TableState } from "../catalog/state.js";
 import { Counter, counterName, layoutPaths } from "../rows/compiled/counter.js";
 import { decodeRow } from "../rows/format.js";
 import { scanBatches } from "../store/batches.js";
 import { rangeOfNumber } from "../store/ranges.js";
 import { commitWithRetries } from "../transaction/commit.js";
-import { parseCount, storeCount } from "../writes/numbers.js";
+import { raiseCount } from "../writes/numbers.js";
 
 export async function startCounters(table: OpenTable, { layout }: TableState): Promise<void> {
   const { info, connection, rowSizer } = table;
@@ -24,9 +24,7 @@ export async function startCounters(table: OpenTable, { layout }: TableState): P
     }
     await commitWithRetries(connection.store, async (tx) => {
       const { record } = await readState(tx, table);
-      const key = counterKey(info.key.number, counter.name);
-      const count = parseCount((await tx.get([key]))[0]!.value, table);
-      storeCount(tx, key, { ...count, highest: Math.max(highest, count.highest) });
+      await raiseCount(tx, table, counter, highest);
       const started = editedFields(record, (stored, around) =>
         counterName([...around, stored]) === counter.name ? { ...stored, counter: "running" } : stored,
       );

@@ -1,6 +1,6 @@
 // Compares rows and entries, beside live writes. A write may make an entry look wrong for a moment, so each suspect is
 // looked at again in a transaction, and counts only if that commits.
-import type { VerifyReport } from "../api.js";
+import type { VerifyOptions, VerifyReport } from "../api.js";
 import { refuseSharedIndexes } from "../catalog/numbers.js";
 import type { Reference } from "../catalog/references.js";
 import { builtSince, type OpenTable, readState, refuseIfOutdated } from "../catalog/state.js";
@@ -19,24 +19,41 @@ import type { ByteTransaction } from "../transaction/transaction.js";
 import { entriesOwedTo } from "./owed.js";
 import { brokenEntries } from "./references.js";
 
-export async function verifyTables(tables: readonly OpenTable[], repair: boolean): Promise<VerifyReport> {
+/** Gives the function to call after each batch of a pass, with the size of that batch. */
+export function passProgress(
+  { info }: OpenTable,
+  index: AnyIndex | null,
+  { onProgress, signal }: VerifyOptions,
+): (count: number) => void {
+  let checked = 0;
+  return (count) => {
+    checked += count;
+    if (count > 0) onProgress?.({ table: info.name, index: index?.name ?? null, checked });
+    signal?.throwIfAborted();
+  };
+}
+
+export async function verifyTables(tables: readonly OpenTable[], options: VerifyOptions): Promise<VerifyReport> {
+  options.signal?.throwIfAborted();
   const report: VerifyReport = { rows: 0, missing: 0, stray: 0 };
-  for (const table of tables) await verifyTable(table, repair, report);
+  for (const table of tables) await verifyTable(table, options, report);
   for (const reference of tables.flatMap(({ references }) => references))
-    report.broken = (report.broken ?? 0) + (await countBroken(reference));
+    report.broken = (report.broken ?? 0) + (await countBroken(reference, options));
   return report;
 }
 
 /** Each batch is a transaction, so that a row which goes together with the one it refers to does not count. */
-export async function countBroken(reference: Reference): Promise<number> {
+export async function countBroken(reference: Reference, options: VerifyOptions): Promise<number> {
+  const advance = passProgress(reference.child, reference.index, options);
   const { info, connection, rowSizer } = reference.child;
   let [range, broken] = [rangeOfNumber(info.key.number), 0];
   await new BatchCommitter(connection.store).repeat(
     async (tx, count) => {
       const { rows, rest } = await readLeading(tx, range, count, rowSizer);
-      return { rest, found: (await brokenEntries(tx, reference, rows)).length };
+      return { rest, checked: rows.length, found: (await brokenEntries(tx, reference, rows)).length };
     },
-    ({ rest, found }) => {
+    ({ rest, checked, found }) => {
+      advance(checked);
       [range, broken] = [rest ?? range, broken + found];
       return rest !== null;
     },
@@ -45,7 +62,8 @@ export async function countBroken(reference: Reference): Promise<number> {
 }
 
 /** Adds one table's counts to the report. Strays go first, since one may stand where a unique index lacks an entry. */
-export async function verifyTable(table: OpenTable, repair: boolean, report: VerifyReport): Promise<void> {
+export async function verifyTable(table: OpenTable, options: VerifyOptions, report: VerifyReport): Promise<void> {
+  const { repair = false } = options;
   const { info, connection } = table;
   const { store } = connection;
   const committer = new BatchCommitter(store);
@@ -69,9 +87,10 @@ export async function verifyTable(table: OpenTable, repair: boolean, report: Ver
   await requireComplete(store, table);
   await refuseSharedIndexes(table);
   for (const index of info.indexes) {
-    for await (const suspects of suspectedStrays(table, index))
+    for await (const suspects of suspectedStrays(table, index, options))
       await confirm("stray", suspects, (tx, keys) => recheckStrays(tx, table, index, keys, repair));
   }
+  const advance = passProgress(table, null, options);
   for await (const rows of scanBatches(store, [rangeOfNumber(info.key.number)], table.rowSizer)) {
     report.rows += rows.length;
     const owedIn = entriesOwedTo(table, rows);
@@ -79,6 +98,7 @@ export async function verifyTable(table: OpenTable, repair: boolean, report: Ver
       const suspects = await entriesLacking(store, index, owedIn(index));
       await confirm("missing", suspects, (tx, batch) => recheckMissing(tx, table, index, batch, repair));
     }
+    advance(rows.length);
   }
   await requireComplete(store, table);
 }
@@ -95,7 +115,12 @@ export function hasRightValue({ info }: OpenTable, index: AnyIndex, entry: Store
 }
 
 /** The keys of the entries that a query would find no row for, or that have the wrong value. */
-export async function* suspectedStrays(table: OpenTable, index: AnyIndex): AsyncGenerator<Uint8Array[], void> {
+export async function* suspectedStrays(
+  table: OpenTable,
+  index: AnyIndex,
+  options: VerifyOptions,
+): AsyncGenerator<Uint8Array[], void> {
+  const advance = passProgress(table, index, options);
   const target = { reader: table.connection.store, table, index };
   const finder = new RowFinder(target);
   await finder.guard.begin();
@@ -108,6 +133,7 @@ export async function* suspectedStrays(table: OpenTable, index: AnyIndex): Async
       }
     }
     yield suspects;
+    advance(entries.length);
   }
 }
 

@@ -115,3 +115,15 @@ export class RowNumbers {
 export function storeCount(tx: ByteTransaction, key: Uint8Array, { highest, since, owner }: StoredCount): void {
   tx.set(key, textAsBytes(`${highest} ${since} ${owner}`));
 }
+
+/** Makes sure that `auto` gives no number up to `highest`. */
+export async function raiseCount(
+  tx: ByteTransaction,
+  table: OpenTable,
+  counter: Counter,
+  highest: number,
+): Promise<void> {
+  const key = counterKey(table.info.key.number, counter.name);
+  const count = parseCount((await tx.get([key]))[0]!.value, table);
+  storeCount(tx, key, { ...count, highest: Math.max(highest, count.highest) });
+}

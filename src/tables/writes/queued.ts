@@ -67,7 +67,7 @@ export class ChangeTeam implements WriteTeam {
   }
 
   async runTogether(tx: ByteTransaction, queued: QueuedChange<unknown>[]): Promise<Settled<unknown>[] | null> {
-    const writer = new RowWriter(tx, true);
+    const writer = new RowWriter(tx, "after each row");
     let outcomes: Settled<unknown>[] | null = null;
     try {
       outcomes = await this.writeAll(writer, queued);

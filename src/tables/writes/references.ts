@@ -27,6 +27,28 @@ export interface NeededRow {
   readonly wasDeleted: boolean;
 }
 
+/** `entry` is one of the reference's index, or a row's key. With a null in it, it needs no row. */
+export function rowNeededBy(reference: Reference, entry: Uint8Array): NeededRow | null {
+  const key = referredKey(reference, entry);
+  if (key === null) return null;
+  const range = (key.length > 0 && referringRange(reference, key)) || rangeOfPrefix(referringPrefix(reference, entry));
+  return { reference, key, range, wasDeleted: false };
+}
+
+export function loadNeeded(tx: ByteTransaction, needed: readonly (NeededRow | null)[]): Promise<void> | undefined {
+  return tx.load(needed.flatMap((row) => (row && row.key.length > 0 ? [row.key] : [])));
+}
+
+/** For a row that has been loaded. */
+export function isStored(tx: ByteTransaction, { key }: NeededRow): boolean {
+  return key.length > 0 && tx.valueAt(key) !== undefined;
+}
+
+/** An entry that refers to the row although that is not there, if there is one. */
+export async function danglingEntry(tx: ByteTransaction, row: NeededRow): Promise<StoreRead | undefined> {
+  return isStored(tx, row) ? undefined : (await scanRange(tx, row.range, 1))[0];
+}
+
 export class ReferenceKeeper {
   private readonly tx: ByteTransaction;
   /** By the start of the range, which has the number of the reference's index. */
@@ -40,12 +62,9 @@ export class ReferenceKeeper {
 
   /** `entry` is a new one of the reference's index, or the key of a new row. */
   noteAdded(reference: Reference, entry: Uint8Array): void {
-    const prefix = referringPrefix(reference, entry);
-    if (this.needed.has(bytesAsText(prefix))) return;
-    const key = referredKey(reference, entry);
-    if (key === null) return;
-    const range = (key.length > 0 && referringRange(reference, key)) || rangeOfPrefix(prefix);
-    this.needed.set(bytesAsText(prefix), { reference, key, range, wasDeleted: false });
+    const target = bytesAsText(referringPrefix(reference, entry));
+    const needed = this.needed.has(target) ? null : rowNeededBy(reference, entry);
+    if (needed) this.needed.set(target, needed);
   }
 
   /** The other rows that go if these are deleted, at any depth. It only reads, so that a failure changes nothing. */
@@ -80,11 +99,12 @@ export class ReferenceKeeper {
   async check(): Promise<void> {
     const { tx } = this;
     const needed = [...this.needed.values()];
-    await tx.load(needed.map(({ key }) => key).filter(({ length }) => length > 0));
-    for (const { reference, key, range, wasDeleted } of needed) {
-      if (key.length > 0 && tx.valueAt(key) !== undefined) continue;
+    await loadNeeded(tx, needed);
+    for (const row of needed) {
+      if (isStored(tx, row)) continue;
       await this.slicer.yieldIfDue();
-      const [entry] = await scanRange(tx, range, 1);
+      const { reference, key, wasDeleted } = row;
+      const entry = await danglingEntry(tx, row);
       if (entry === undefined) continue;
       const rowKey = referringRowKey(reference, entry);
       throw wasDeleted ? stillReferenced(reference, key, rowKey) : missingReference(reference, rowKey, entry.key);

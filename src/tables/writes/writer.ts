@@ -29,19 +29,24 @@ export interface MaintainedIndexes {
   readonly isReferredTo: boolean;
 }
 
+/**
+ * When the rules between rows have to hold. With "after each row", each is like a write of its own. With "references
+ * later", the caller checks what the new rows refer to, and all else has to hold at the end.
+ */
+export type RuleTiming = "at the end" | "after each row" | "references later";
+
 /** Changes rows and their entries in a transaction. What one writer does succeeds or fails together, at `finish`. */
 export class RowWriter {
   readonly tx: ByteTransaction;
   readonly numbers: RowNumbers;
-  private readonly checksEachRow: boolean;
+  private readonly timing: RuleTiming;
   private keeper: ReferenceKeeper | undefined;
   /** Set if a deletion stopped after some of its rows had gone. The writes then cannot be committed. */
   private halfDone: { error: unknown } | undefined;
   private readonly tables = new Map<OpenTable, MaintainedIndexes>();
 
-  /** With `checksEachRow`, the rules have to hold after each row, as if each were a write of its own. */
-  constructor(tx: ByteTransaction, checksEachRow = false) {
-    this.checksEachRow = checksEachRow;
+  constructor(tx: ByteTransaction, timing: RuleTiming = "at the end") {
+    this.timing = timing;
     this.tx = tx;
     this.numbers = new RowNumbers(tx);
   }
@@ -130,7 +135,8 @@ export class RowWriter {
     if (this.halfDone) throw this.halfDone.error;
     try {
       for (const { maintainers } of this.tables.values())
-        for (const maintainer of maintainers) if (maintainer?.check) await maintainer.check(this.checksEachRow);
+        for (const maintainer of maintainers)
+          if (maintainer?.check) await maintainer.check(this.timing === "after each row");
       if (this.keeper) await this.keeper.check();
     } catch (error) {
       // A number from a stale count may be what broke the rule.
@@ -156,7 +162,7 @@ export class RowWriter {
       if (isKeptUp) kept.positions.push(position);
       kept.maintainers.push(isKeptUp ? kindOfIndex(index).maintainer(tx, table.info, index) : undefined);
     }
-    for (const reference of table.references) {
+    for (const reference of this.timing === "references later" ? [] : table.references) {
       const isKeptUp = reference.index === null || kept.maintainers[table.info.indexes.indexOf(reference.index)];
       if (isKeptUp && storedLink(state, reference)) kept.references.push(reference);
     }

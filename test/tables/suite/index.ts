@@ -2,6 +2,7 @@
 import { calls } from "./calls.js";
 import { compiled } from "./compiled.js";
 import { contract } from "./contract.js";
+import { dumps } from "./dumps.js";
 import { example } from "./example.js";
 import { failures } from "./failures.js";
 import { live } from "./live.js";
@@ -32,5 +33,6 @@ export const SCENARIOS = {
   ...references,
   ...live,
   ...migrations,
+  ...dumps,
   ...example,
 };

@@ -6,6 +6,8 @@ import type { FieldLayout } from "./layout.js";
 export class Counter {
   /** The ids of the objects around the field and its own, with dots between them. */
   readonly name: string;
+  /** The field's whole name. */
+  readonly field: string;
   /** Tells the numbers that this counter gave from those of any other program. */
   readonly owner: string = Math.random().toString(36).slice(2);
   /** Whether the primary key holds the field. */
@@ -20,7 +22,8 @@ export class Counter {
   constructor(path: readonly FieldLayout[], table: AnyTable) {
     this.path = path;
     this.name = counterName(path);
-    this.isInKey = table.key.info.columns.some(({ name }) => name === path[path.length - 1]!.info.name);
+    this.field = path[path.length - 1]!.info.name;
+    this.isInKey = table.key.info.columns.some(({ name }) => name === this.field);
   }
 
   /** Null if the field is, or an object around it. */

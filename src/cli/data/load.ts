@@ -1,0 +1,40 @@
+import { createReadStream, openSync } from "node:fs";
+import { addAbortSignal, type Readable } from "node:stream";
+import { Failure, io, reasonFor } from "../../files/failure.js";
+import { linesIn, UnreadableLine } from "../../files/lines.js";
+import { LONGEST_LINE } from "../../tables/upkeep/dumps/lines.js";
+import { type CommonOptions, count, EXIT, type ExitCode } from "../reporter.js";
+import { grouped } from "./progress.js";
+import { type JobContext, runDataJob } from "./run.js";
+
+export function load(path: string, file: string | undefined, flags: CommonOptions): Promise<ExitCode> {
+  const isPiped = file === undefined || file === "-";
+  if (file === undefined && process.stdin.isTTY) throw new Failure("name the file to load, or pipe it in");
+  const name = isPiped ? "standard input" : file;
+  // Before the module runs, since that may create a store.
+  const descriptor = isPiped ? null : io(`read ${name}`, () => openSync(file, "r"));
+  return runDataJob(path, flags, {
+    call: "load",
+    afterInterrupt: "the rows so far are stored, and may refer to rows that are not. Load it all again",
+    async run(context) {
+      const input = descriptor === null ? process.stdin : createReadStream("", { fd: descriptor });
+      const rows = await context.db.load(linesOf(input, name, context), { signal: context.signal });
+      return { status: EXIT.success, summary: [[`loaded ${count(rows, "row")}`], { rows }] };
+    },
+  });
+}
+
+async function* linesOf(input: Readable, name: string, { signal, progress }: JobContext): AsyncGenerator<string, void> {
+  let [read, isBlank] = [0, true];
+  try {
+    for await (const line of linesIn(addAbortSignal(signal, input), LONGEST_LINE)) {
+      isBlank &&= line.trim() === "";
+      if (++read % 256 === 0) progress.show(() => `read ${grouped(read)} lines`);
+      yield line;
+    }
+  } catch (error) {
+    throw (error as NodeJS.ErrnoException).syscall ? new Failure(`cannot read ${name}: ${reasonFor(error)}`) : error;
+  }
+  // Even a dump of no rows has two lines, so this is most likely what a failed one has left.
+  if (isBlank) throw new UnreadableLine(read + 1, `${name} is empty`);
+}

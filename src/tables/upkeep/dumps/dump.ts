@@ -1,0 +1,65 @@
+import { KeyError } from "../../../runtime/errors.js";
+import { type OpenTable, readState } from "../../catalog/state.js";
+import { scanOf } from "../../queries/scan.js";
+import { rowAsJson } from "../../rows/as-json/write.js";
+import { hasUnknownFields } from "../../rows/compiled/carry.js";
+import { parentInStoredRow, readFields } from "../../rows/fields.js";
+import { unfitRow } from "../../rows/format.js";
+import { keyBytes } from "../../rows/keys.js";
+import { TableError } from "../../store/errors.js";
+import { highestNumbers, stepsToDump } from "./history.js";
+import { asOneLine, DUMP_VERSION, type FirstLine, type LastLine, LONGEST_LINE } from "./lines.js";
+import type { DumpedQuery } from "./selection.js";
+
+/** Whatever goes wrong comes before the last line, so a dump that has that line is whole. */
+export async function* dumpLines(queries: readonly DumpedQuery[]): AsyncGenerator<string, void> {
+  const tables = queries.map(({ target }) => target.table);
+  const first = await firstLineOf(tables);
+  yield first;
+  let rows = 0;
+  for (const { target, query } of queries) {
+    for await (const row of scanOf(target, query)) {
+      yield rowLine(target.table, row);
+      rows++;
+    }
+  }
+  if (first !== (await firstLineOf(tables)))
+    throw new TableError("schema-outdated", "a step of migrate() ran meanwhile: dump again", { store: "dump" });
+  // The numbers are read last, so that they are above those of all rows.
+  const numbered = tables.filter(({ format }) => format.counters.length > 0);
+  const last: LastLine = { centimal: "end", rows, auto: await byTableName(numbered, highestNumbers) };
+  yield asOneLine(JSON.stringify(last));
+}
+
+export async function firstLineOf(tables: readonly OpenTable[]): Promise<string> {
+  for (const table of tables) await requireAllFields(table);
+  const line: FirstLine = { centimal: "dump", version: DUMP_VERSION, steps: await byTableName(tables, stepsToDump) };
+  return asOneLine(JSON.stringify(line));
+}
+
+export async function byTableName<Value>(
+  tables: readonly OpenTable[],
+  valueOfTable: (table: OpenTable) => Promise<Value>,
+): Promise<Record<string, Value>> {
+  const entries: [string, Value][] = [];
+  for (const table of tables) entries.push([table.info.name, await valueOfTable(table)]);
+  return Object.fromEntries(entries);
+}
+
+/** The newest schema lacks only fields that it has dropped. An earlier one would leave out values that are in use. */
+export async function requireAllFields(table: OpenTable): Promise<void> {
+  const { layout, isNewest } = await readState(table.connection.store, table);
+  if (isNewest || !layout || !hasUnknownFields(layout)) return;
+  const problem = "the store has fields from a later schema, which a dump would leave out: dump with that schema";
+  throw new TableError("schema-outdated", problem, { table: table.info });
+}
+
+export function rowLine({ info }: OpenTable, row: unknown): string {
+  try {
+    const line = asOneLine(`{"table":${JSON.stringify(info.name)},"row":${rowAsJson(row, info.rows.info)}}`);
+    if (line.length <= LONGEST_LINE) return line;
+    throw new KeyError("invalid-value", `its line would have more than ${LONGEST_LINE} characters`, info.name);
+  } catch (error) {
+    throw unfitRow(info, keyBytes(info.key, info.keyOf(readFields(info, row, parentInStoredRow))), error);
+  }
+}

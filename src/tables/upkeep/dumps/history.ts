@@ -1,0 +1,76 @@
+// What a store knows of a table beside its rows, and a dump has to carry: the steps that they have had, and `auto`.
+import { describe } from "../../../runtime/errors.js";
+import { hasRows } from "../../catalog/claim.js";
+import { counterKey, stepKey } from "../../catalog/record.js";
+import { type OpenTable, readState } from "../../catalog/state.js";
+import { scanBatches } from "../../store/batches.js";
+import { bytesAsText } from "../../store/bytes.js";
+import type { StoreReader } from "../../store/contract.js";
+import { TableError } from "../../store/errors.js";
+import { rangeOfPrefix } from "../../store/ranges.js";
+import { commitWithRetries } from "../../transaction/commit.js";
+import { parseCount, raiseCount } from "../../writes/numbers.js";
+import { STEP_DONE } from "../steps.js";
+
+/** By name: whether each step that has begun on the table has ended. */
+export async function storedSteps(reader: StoreReader, { info, catalogKey }: OpenTable): Promise<Map<string, boolean>> {
+  const steps = new Map<string, boolean>();
+  // A step's key ends with its name in quotes, so all share what comes before the closing one.
+  const range = rangeOfPrefix(stepKey(info.key.number, "").subarray(0, -1));
+  for await (const batch of scanBatches(reader, [range]))
+    for (const { key, value } of batch)
+      steps.set(JSON.parse(bytesAsText(key.subarray(catalogKey.length))), value![0] === STEP_DONE);
+  return steps;
+}
+
+export async function stepsToDump(table: OpenTable): Promise<string[]> {
+  const steps = await storedSteps(table.connection.store, table);
+  const halfDone = [...steps.keys()].find((name) => !steps.get(name));
+  if (halfDone === undefined) return [...steps.keys()];
+  const problem = `only some rows have had the step ${describe(halfDone)}: finish migrate() before a dump`;
+  throw new TableError("schema-outdated", problem, { table: table.info });
+}
+
+/** An empty table takes over the dump's steps, so that `migrate` runs just those which the rows lack. */
+export async function adoptSteps(table: OpenTable, dumped: readonly string[]): Promise<void> {
+  const { info, connection } = table;
+  const stored = await storedSteps(connection.store, table);
+  const lacking = dumped.filter((name) => !stored.get(name));
+  const surplus = [...stored.keys()].filter((name) => !dumped.includes(name));
+  if (lacking.length + surplus.length === 0) return;
+  await commitWithRetries(connection.store, async (tx) => {
+    if (await hasRows(tx.store.checksGaps ? tx : tx.store, info)) throw unlikeSteps(table, lacking, surplus);
+    for (const name of lacking) tx.set(stepKey(info.key.number, name), Uint8Array.of(STEP_DONE));
+    for (const name of surplus) tx.set(stepKey(info.key.number, name), undefined);
+  });
+}
+
+export function unlikeSteps({ info }: OpenTable, [lacking]: string[], [surplus]: string[]): TableError {
+  const [had, lacks, remedy] =
+    lacking === undefined
+      ? ["stored", "dumped", "load the dump into an empty store, migrate that, and dump it again"]
+      : ["dumped", "stored", "migrate this store first"];
+  const problem =
+    `the ${had} rows have had the step ${describe(lacking ?? surplus)}, and the ${lacks} ones have not: ${remedy}. ` +
+    "To load the rows as they are, remove the dump's first and last line";
+  return new TableError("schema-outdated", problem, { table: info });
+}
+
+/** By field: the highest number that it has ever had under `auto`. */
+export async function highestNumbers(table: OpenTable): Promise<Record<string, number>> {
+  const { info, format, connection } = table;
+  const { counters } = format;
+  if (counters.length === 0) return {};
+  const reads = await connection.store.get(counters.map(({ name }) => counterKey(info.key.number, name)));
+  return Object.fromEntries(counters.map(({ field }, at) => [field, parseCount(reads[at]!.value, table).highest]));
+}
+
+export function raiseNumbers(table: OpenTable, dumped: Readonly<Record<string, number>>): Promise<void> {
+  return commitWithRetries(table.connection.store, async (tx) => {
+    await readState(tx, table);
+    for (const [field, highest] of Object.entries(dumped)) {
+      const counter = table.format.counters.find((one) => one.field === field);
+      if (counter) await raiseCount(tx, table, counter, highest);
+    }
+  });
+}

@@ -1,0 +1,47 @@
+import type { OpenTable } from "../../catalog/state.js";
+import { EncodedBatch } from "../../rows/batch.js";
+import type { ByteTransaction } from "../../transaction/transaction.js";
+import { ROWS_A_WRITE } from "../../writes/bulk.js";
+import { numberedRows, writeRows } from "../../writes/put-many.js";
+import { RowWriter } from "../../writes/writer.js";
+import { BatchReferences } from "./late-references.js";
+
+/** Rows of any tables, each with the line that it came from. */
+export class LineBatch extends EncodedBatch {
+  readonly lines: number[] = [];
+  private readonly tables: OpenTable[] = [];
+
+  addLine(table: OpenTable, row: unknown, line: number): void {
+    this.add(table, row);
+    this.tables.push(table);
+    this.lines.push(line);
+  }
+
+  async write(tx: ByteTransaction, start: number, end: number, loadName: string): Promise<number> {
+    const writer = new RowWriter(tx, "references later");
+    const references = new BatchReferences();
+    for (const [table, all] of this.positionsByTable(start, end)) {
+      await tx.load([table.catalogKey]);
+      for (let done = 0; done < all.length; done += ROWS_A_WRITE) {
+        const positions = all.slice(done, done + ROWS_A_WRITE);
+        const given = positions.map((position) => this.at(position));
+        const rows = await numberedRows(writer, table, given);
+        await writeRows(writer, table, rows, false);
+        for (const [at, row] of rows.entries()) references.add(table, row, this.lines[positions[at]!]!);
+      }
+    }
+    await writer.finish();
+    await references.noteMissing(tx, loadName);
+    return end - start;
+  }
+
+  private positionsByTable(start: number, end: number): Map<OpenTable, number[]> {
+    const positions = new Map<OpenTable, number[]>();
+    for (let position = start; position < end; position++) {
+      const table = this.tables[position]!;
+      if (!positions.has(table)) positions.set(table, []);
+      positions.get(table)!.push(position);
+    }
+    return positions;
+  }
+}

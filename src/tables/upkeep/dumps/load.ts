@@ -1,0 +1,131 @@
+import { invalidArgument } from "../../../runtime/errors.js";
+import type { LoadOptions } from "../../api.js";
+import type { OpenTable } from "../../catalog/state.js";
+import { valueFromJson, withJsonAdvice } from "../../rows/as-json/read.js";
+import { isOwnError } from "../../store/errors.js";
+import type { StoreConnection } from "../../transaction/connection.js";
+import type { KeyHold } from "../../transaction/holds.js";
+import { BulkLoad, checkedSource } from "../../writes/bulk.js";
+import { adoptSteps, raiseNumbers } from "./history.js";
+import { type BrokenLine, firstBrokenLine } from "./late-references.js";
+import { LineBatch } from "./line-batch.js";
+import { type FirstLine, type LastLine, parseLine, type RowLine, refusedLine } from "./lines.js";
+import { noSuchName } from "./selection.js";
+
+/** Gives the count of rows. After an error, those of the lines before `error.line` have been stored. */
+export function loadLines(
+  connection: StoreConnection,
+  tables: readonly OpenTable[],
+  lines: unknown,
+  options: LoadOptions,
+): Promise<number> {
+  // A string is an iterable too, of its characters.
+  if (typeof lines === "string") throw invalidArgument("load", "the lines one by one, as split gives them", lines);
+  const source = checkedSource("load", "lines", lines);
+  const allTables = { gte: Uint8Array.of(0), lt: Uint8Array.of(0xff) };
+  return connection.writeRange(allTables, (turn, hold) =>
+    new LineLoader(connection, tables, turn, options).run(source, hold),
+  );
+}
+
+export function atLine(error: unknown, line: number): unknown {
+  return isOwnError(error) ? Object.assign(error, { line, message: `line ${line}: ${error.message}` }) : error;
+}
+
+export const EDITED_DUMP = "To load a dump that you have shortened or added to, remove its first and its last line";
+
+export class LineLoader {
+  private readonly tables: ReadonlyMap<string, OpenTable>;
+  private readonly signal: LoadOptions["signal"];
+  private readonly bulk: BulkLoad<LineBatch>;
+  private readonly name = Math.random().toString(36).slice(2);
+  private line = 0;
+  /** The dump that is being read: the line that began it, and its rows so far. Several may follow each other. */
+  private dump: { readonly line: number; rows: number } | null = null;
+
+  constructor({ store }: StoreConnection, tables: readonly OpenTable[], turn: Promise<void>, { signal }: LoadOptions) {
+    this.tables = new Map(tables.map((table) => [table.info.name, table]));
+    this.signal = signal;
+    this.bulk = new BulkLoad(store, turn, {
+      newBatch: () => new LineBatch(),
+      add: (batch, text) => this.addLine(batch, text),
+      write: (tx, batch, start, end) => batch.write(tx, start, end, this.name),
+    });
+  }
+
+  async run(source: Iterable<unknown> | AsyncIterable<unknown>, hold: KeyHold): Promise<number> {
+    try {
+      await this.bulk.addAll(source, hold);
+    } catch (error) {
+      const { failedAt } = this.bulk;
+      throw failedAt ? atLine(error, failedAt[0].lines[failedAt[1]]!) : error;
+    }
+    if (this.dump) {
+      const problem = `the dump that began on line ${this.dump.line} was cut short: it lacks its last line. ${EDITED_DUMP}`;
+      throw atLine(refusedLine(problem), this.line + 1);
+    }
+    await this.checkReferences();
+    return this.bulk.stored;
+  }
+
+  private addLine(batch: LineBatch, text: unknown): Promise<void> | undefined {
+    this.signal?.throwIfAborted();
+    this.line++;
+    try {
+      const parsed = parseLine(text);
+      if (parsed?.centimal) return this.addFrame(parsed);
+      if (parsed) this.addRow(batch, parsed);
+      return undefined;
+    } catch (error) {
+      throw atLine(withJsonAdvice(error), this.line);
+    }
+  }
+
+  private addRow(batch: LineBatch, { table: name, row }: RowLine): void {
+    const table = this.tables.get(name);
+    if (!table) throw refusedLine(noSuchName("table", name, [...this.tables.keys()]));
+    batch.addLine(table, valueFromJson(row, table.info.rows.info), this.line);
+    if (this.dump) this.dump.rows++;
+  }
+
+  private async addFrame(frame: FirstLine | LastLine): Promise<void> {
+    await this.bulk.flush();
+    try {
+      await (frame.centimal === "dump" ? this.beginDump(frame) : this.endDump(frame));
+    } catch (error) {
+      throw atLine(error, this.line);
+    }
+  }
+
+  private async beginDump({ steps }: FirstLine): Promise<void> {
+    if (this.dump)
+      throw refusedLine(`the dump that began on line ${this.dump.line} was cut short: another begins here`);
+    this.dump = { line: this.line, rows: 0 };
+    for (const [table, names] of this.known(steps)) await adoptSteps(table, names);
+  }
+
+  private async endDump({ rows, auto }: LastLine): Promise<void> {
+    if (!this.dump) throw refusedLine(`this is the last line of a dump whose first line is missing. ${EDITED_DUMP}`);
+    if (rows !== this.dump.rows)
+      throw refusedLine(`the dump was written with ${rows} rows, and now has ${this.dump.rows}. ${EDITED_DUMP}`);
+    this.dump = null;
+    for (const [table, numbers] of this.known(auto)) await raiseNumbers(table, numbers);
+  }
+
+  /** A table that the schema lacks does no harm, unless the dump has rows for it. */
+  private known<Value>(byName: Readonly<Record<string, Value>>): [OpenTable, Value][] {
+    return Object.entries(byName).flatMap(([name, value]) => {
+      const table = this.tables.get(name);
+      return table ? [[table, value] as [OpenTable, Value]] : [];
+    });
+  }
+
+  private async checkReferences(): Promise<void> {
+    let first: BrokenLine | undefined;
+    for (const table of this.tables.values()) {
+      const broken = table.references.length > 0 && (await firstBrokenLine(table, this.name, this.signal));
+      if (broken && (!first || broken.line < first.line)) first = broken;
+    }
+    if (first) throw atLine(first.error, first.line);
+  }
+}
