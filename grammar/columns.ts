@@ -6,19 +6,19 @@ import { Integer, keywords, marks, Quoted, Word } from "./tokens.js";
 
 /** The rules that indexes and tables share: types, modifiers, names and bodies. */
 export class ColumnParser extends RecoveringParser {
-  protected type = this.RULE("type", (): Syntax.TypeNode => {
+  protected type = this.rule("type", (): Syntax.TypeNode => {
     const name = this.valueWord("a type");
     const args: Syntax.IntegerNode[] = [];
     let form: Syntax.TypeNode["form"] = "bare";
     this.OPTION(() => {
-      this.CONSUME(marks.openParen);
+      this.take(marks.openParen);
       args.push(this.integer(1));
       form = "list";
       this.OPTION2(() => {
         this.OR2([
           {
             ALT: () => {
-              this.CONSUME(marks.dots);
+              this.take(marks.dots);
               form = "range";
               args.push(this.integer(2));
             },
@@ -26,41 +26,41 @@ export class ColumnParser extends RecoveringParser {
           { ALT: () => this.moreIntegers(args) },
         ]);
       });
-      this.CONSUME(marks.closeParen);
+      this.take(marks.closeParen);
     });
     return { name, form, args, ...this.spanFrom(name.start) };
   });
 
-  protected list = this.RULE("list", (): Syntax.ListNode => {
-    const start = this.CONSUME(marks.openBracket).startOffset;
+  protected list = this.rule("list", (): Syntax.ListNode => {
+    const start = this.take(marks.openBracket).startOffset;
     const most = this.OPTION(() => this.integer(1)) ?? null;
-    this.CONSUME(marks.closeBracket);
+    this.take(marks.closeBracket);
     return { most, ...this.spanFrom(start) };
   });
 
-  protected modifier = this.RULE("modifier", (): Syntax.ModifierNode => {
+  protected modifier = this.rule("modifier", (): Syntax.ModifierNode => {
     const start = this.ACTION(() => this.LA(1).startOffset);
     const kind = this.OR2<Syntax.ModifierNode["kind"]>([
-      { ALT: () => this.CONSUME(keywords.asc) && "direction" },
-      { ALT: () => this.CONSUME(keywords.desc) && "direction" },
+      { ALT: () => this.take(keywords.asc) && "direction" },
+      { ALT: () => this.take(keywords.desc) && "direction" },
       {
         ALT: () => {
-          this.CONSUME(keywords.nulls);
+          this.take(keywords.nulls);
           this.OR3({
             ERR_MSG: '"first" or "last"',
-            DEF: [{ ALT: () => this.CONSUME(keywords.first) }, { ALT: () => this.CONSUME(keywords.last) }],
+            DEF: [{ ALT: () => this.take(keywords.first) }, { ALT: () => this.take(keywords.last) }],
           });
           return "nulls";
         },
       },
       {
         ALT: () => {
-          this.CONSUME(keywords.collate);
+          this.take(keywords.collate);
           this.valueWord("a collation");
           return "collate";
         },
       },
-      { ALT: () => this.CONSUME(keywords.raw) && "raw" },
+      { ALT: () => this.take(keywords.raw) && "raw" },
     ]);
     return this.ACTION(() => ({ kind, value: this.LA(0).image.toLowerCase(), ...this.spanFrom(start) }));
   });
@@ -68,7 +68,7 @@ export class ColumnParser extends RecoveringParser {
   /** What follows the type of a column or a field. */
   protected suffixes(): Pick<Syntax.ColumnNode, "list" | "nullable" | "modifiers"> {
     const list = this.OPTION2(() => this.SUBRULE(this.list)) ?? null;
-    const nullable = this.OPTION(() => this.CONSUME(marks.question)) !== undefined;
+    const nullable = this.OPTION(() => this.take(marks.question)) !== undefined;
     return { list, nullable, modifiers: this.modifiers() };
   }
 
@@ -82,7 +82,7 @@ export class ColumnParser extends RecoveringParser {
   protected tableNumber(): Syntax.IntegerNode | null {
     return (
       this.OPTION(() => {
-        this.CONSUME(marks.equals);
+        this.take(marks.equals);
         return this.integer(1);
       }) ?? null
     );
@@ -90,19 +90,19 @@ export class ColumnParser extends RecoveringParser {
 
   protected limit(): Syntax.IntegerNode | null {
     const DEF = (): Syntax.IntegerNode => {
-      this.CONSUME(keywords.limit);
+      this.take(keywords.limit);
       return this.integer(2);
     };
     return this.OPTION2({ GATE: () => !this.atName(), DEF }) ?? null;
   }
 
-  protected name = this.RULE("name", (): Syntax.NameNode => {
-    const DEF = [{ ALT: () => this.CONSUME(Word) }, { ALT: () => this.CONSUME(Quoted) }];
+  protected name = this.rule("name", (): Syntax.NameNode => {
+    const DEF = [{ ALT: () => this.take(Word) }, { ALT: () => this.take(Quoted) }];
     return this.nameFrom(this.OR({ ERR_MSG: "WORD", DEF }));
   });
 
-  protected separator = this.RULE("separator", (): void => {
-    this.OR([{ ALT: () => this.CONSUME(marks.comma) }, { ALT: () => this.CONSUME(marks.semicolon) }]);
+  protected separator = this.rule("separator", (): void => {
+    this.OR([{ ALT: () => this.take(marks.comma) }, { ALT: () => this.take(marks.semicolon) }]);
   });
 
   /** `endsEarly` tells of something that cannot stand in this body, but may follow it. */
@@ -112,7 +112,7 @@ export class ColumnParser extends RecoveringParser {
     entry: () => Entry,
     endsEarly: () => boolean = () => false,
   ): Syntax.Body<Entry> {
-    const opened = this.CONSUME(marks.openBrace).startOffset + 1;
+    const opened = this.take(marks.openBrace).startOffset + 1;
     const entries: Entry[] = [];
     const step = (): void => {
       this.OR({
@@ -126,26 +126,25 @@ export class ColumnParser extends RecoveringParser {
       () => this.atEntry(sign),
     );
     const closed = this.RECORDING_PHASE || this.ahead(1, marks.closeBrace);
-    if (closed) this.CONSUME(marks.closeBrace);
+    if (closed) this.take(marks.closeBrace);
     else if (lost.length === 0) this.reportUnexpected('"}"');
     return { entries, broken: lost.length > 0 || !closed, opened };
   }
 
   protected moreIntegers(list: Syntax.IntegerNode[]): void {
     this.AT_LEAST_ONE(() => {
-      this.CONSUME(marks.comma);
+      this.take(marks.comma);
       this.OPTION3(() => list.push(this.integer(3)));
     });
   }
 
-  /** `use` tells apart the integers of one rule, as chevrotain demands. */
   protected integer(use: number): Syntax.IntegerNode {
-    const token = this.consume(use, Integer);
+    const token = this.take(Integer, use);
     return this.ACTION(() => readIntegerLiteral(token, this.faults));
   }
 
   protected word(): Syntax.NameNode {
-    return this.nameFrom(this.CONSUME(Word));
+    return this.nameFrom(this.take(Word));
   }
 
   protected nameFrom(token: IToken): Syntax.NameNode {

@@ -11,22 +11,22 @@ export const MAX_NESTING = 32;
 export class FieldParser extends ColumnParser {
   private nesting = 0;
 
-  protected field = this.RULE("field", (): Syntax.FieldNode => {
+  protected field = this.rule("field", (): Syntax.FieldNode => {
     const path = this.SUBRULE(this.path);
-    this.CONSUME(marks.colon);
+    this.take(marks.colon);
     const type = this.OR<Syntax.FieldNode["type"]>({
       ERR_MSG: "a type",
       DEF: [{ ALT: () => this.SUBRULE(this.type) }, { ALT: () => this.SUBRULE(this.object) }],
     });
     const suffixes = this.suffixes();
     const byDefault = this.OPTION3(() => {
-      this.CONSUME(marks.equals);
+      this.take(marks.equals);
       return this.SUBRULE(this.default);
     });
     const was = this.OPTION4({
       GATE: () => !this.atName(),
       DEF: () => {
-        this.CONSUME(keywords.was);
+        this.take(keywords.was);
         return this.quotedField();
       },
     });
@@ -34,7 +34,7 @@ export class FieldParser extends ColumnParser {
     return { kind: "field", path, type, ...suffixes, ...ending, ...this.documented(path.start) };
   });
 
-  private object: () => Syntax.ObjectNode = this.RULE("object", (): Syntax.ObjectNode => {
+  private object: () => Syntax.ObjectNode = this.rule("object", (): Syntax.ObjectNode => {
     const start = this.ACTION(() => this.LA(1).startOffset);
     if (!this.RECORDING_PHASE && this.nesting === MAX_NESTING) return this.skipObject();
     this.nesting++;
@@ -46,46 +46,46 @@ export class FieldParser extends ColumnParser {
     }
   });
 
-  private default = this.RULE("default", (): Syntax.DefaultNode => {
+  private default = this.rule("default", (): Syntax.DefaultNode => {
     const start = this.ACTION(() => this.LA(1).startOffset);
     const written = (kind: Syntax.DefaultNode["kind"], text: string): Syntax.DefaultNode =>
       this.ACTION(() => ({ kind, text, raw: kind === "list" ? text : this.LA(0).image, ...this.spanFrom(start) }));
     return this.OR({
       ERR_MSG: "a default",
       DEF: [
-        { ALT: () => written("number", this.CONSUME(Integer).image) },
-        { GATE: () => !this.atName(), ALT: () => written("text", this.textFrom(this.CONSUME(Quoted)).text) },
-        { GATE: () => !this.atName(), ALT: () => written("word", this.CONSUME(Word).image) },
-        { ALT: () => this.CONSUME(marks.openBracket) && this.CONSUME(marks.closeBracket) && written("list", "[]") },
+        { ALT: () => written("number", this.take(Integer).image) },
+        { GATE: () => !this.atName(), ALT: () => written("text", this.textFrom(this.take(Quoted)).text) },
+        { GATE: () => !this.atName(), ALT: () => written("word", this.take(Word).image) },
+        { ALT: () => this.take(marks.openBracket) && this.take(marks.closeBracket) && written("list", "[]") },
       ],
     });
   });
 
-  protected dropped = this.RULE("dropped", (): Syntax.DroppedNode => {
-    const start = this.CONSUME(keywords.reserved).startOffset;
+  protected dropped = this.rule("dropped", (): Syntax.DroppedNode => {
+    const start = this.take(keywords.reserved).startOffset;
     const names = [this.quotedField()];
     this.MANY({
       // After a comma, a quoted name may also start the next field.
       GATE: () => this.ahead(2, Quoted) && !this.ahead(3, marks.colon, marks.dot),
       DEF: () => {
-        this.CONSUME(marks.comma);
-        names.push(this.nameFrom(this.CONSUME2(Quoted)));
+        this.take(marks.comma);
+        names.push(this.nameFrom(this.take(Quoted, 2)));
       },
     });
     return { kind: "reserved", names, ...this.documented(start) };
   });
 
-  protected path = this.RULE("path", (): Syntax.PathNode => {
+  protected path = this.rule("path", (): Syntax.PathNode => {
     const parts = [this.SUBRULE(this.name)];
     this.MANY(() => {
-      this.CONSUME(marks.dot);
+      this.take(marks.dot);
       parts.push(this.SUBRULE2(this.name));
     });
     return { parts, ...this.spanFrom(parts[0]!.start) };
   });
 
   private quotedField(): Syntax.NameNode {
-    return this.OR2({ ERR_MSG: "a field's name in quotes", DEF: [{ ALT: () => this.nameFrom(this.CONSUME(Quoted)) }] });
+    return this.OR2({ ERR_MSG: "a field's name in quotes", DEF: [{ ALT: () => this.nameFrom(this.take(Quoted)) }] });
   }
 
   /** At one of a table's keys. An object that reaches one has lost its closing brace. */

@@ -1,10 +1,8 @@
 import type { IToken } from "chevrotain";
 import { lexeme } from "./literals.js";
-import { SchemaParser } from "./parser.js";
+import { parser } from "./parser.js";
 import type { Body, Documented, FieldNode, ItemNode, Lexeme, SchemaNode, SyntaxFault } from "./syntax.js";
 import { ForeignComment, keywords, lexer, marks, UnclosedComment } from "./tokens.js";
-
-const parser = new SchemaParser();
 
 export function parse(source: string): SchemaNode {
   const { tokens, groups } = lexer.tokenize(source);

@@ -2,8 +2,9 @@ import { EOF, type IToken } from "chevrotain";
 import type * as Syntax from "./syntax.js";
 import { TableParser } from "./tables.js";
 import { keywords, marks, Quoted } from "./tokens.js";
+import type { Step } from "./trail.js";
 
-export class SchemaParser extends TableParser {
+class SchemaParser extends TableParser {
   constructor() {
     super();
     this.performSelfAnalysis();
@@ -20,7 +21,19 @@ export class SchemaParser extends TableParser {
     return result;
   }
 
-  private schema = this.RULE("schema", () => {
+  /** The tokens that were taken, each with its place in the grammar. */
+  trailOf(source: string, tokens: IToken[]): Step[] {
+    const trail: Step[] = [];
+    this.trail = trail;
+    try {
+      this.parse(source, tokens, []);
+      return trail;
+    } finally {
+      this.trail = null;
+    }
+  }
+
+  private schema = this.rule("schema", () => {
     const items: Syntax.ItemNode[] = [];
     const step = (): void => {
       this.OR({
@@ -42,8 +55,8 @@ export class SchemaParser extends TableParser {
     return { items, lost };
   });
 
-  private index = this.RULE("index", (): Syntax.IndexNode => {
-    const start = this.CONSUME(keywords.index).startOffset;
+  private index = this.rule("index", (): Syntax.IndexNode => {
+    const start = this.take(keywords.index).startOffset;
     const name = this.word();
     const table = this.tableNumber();
     const limit = this.limit();
@@ -51,39 +64,41 @@ export class SchemaParser extends TableParser {
     return { kind: "index", name, table, limit, body, ...this.documented(start) };
   });
 
-  private column = this.RULE("column", (): Syntax.ColumnNode => {
+  private column = this.rule("column", (): Syntax.ColumnNode => {
     const name = this.SUBRULE(this.name);
-    this.CONSUME(marks.colon);
+    this.take(marks.colon);
     return { name, type: this.SUBRULE(this.type), ...this.suffixes(), ...this.documented(name.start) };
   });
 
-  private enum = this.RULE("enum", (): Syntax.EnumNode => {
-    const start = this.CONSUME(keywords.enum).startOffset;
+  private enum = this.rule("enum", (): Syntax.EnumNode => {
+    const start = this.take(keywords.enum).startOffset;
     const name = this.word();
     const body = this.body(marks.equals, "a member", () => this.SUBRULE(this.member));
     return { kind: "enum", name, body, ...this.documented(start) };
   });
 
-  private member = this.RULE("member", (): Syntax.MemberNode => {
+  private member = this.rule("member", (): Syntax.MemberNode => {
     const name = this.SUBRULE(this.name);
-    this.CONSUME(marks.equals);
+    this.take(marks.equals);
     return { name, number: this.integer(1), ...this.documented(name.start) };
   });
 
-  private reserved = this.RULE("reserved", (): Syntax.ReservedNode => {
-    const start = this.CONSUME(keywords.reserved).startOffset;
+  private reserved = this.rule("reserved", (): Syntax.ReservedNode => {
+    const start = this.take(keywords.reserved).startOffset;
     const entries = [this.SUBRULE(this.retired)];
     this.MANY(() => {
-      this.CONSUME(marks.comma);
+      this.take(marks.comma);
       this.OPTION(() => entries.push(this.SUBRULE2(this.retired)));
     });
     return { kind: "reserved", entries, ...this.documented(start) };
   });
 
-  private retired = this.RULE("retired", (): Syntax.IntegerNode | Syntax.NameNode =>
+  private retired = this.rule("retired", (): Syntax.IntegerNode | Syntax.NameNode =>
     this.OR<Syntax.IntegerNode | Syntax.NameNode>({
       ERR_MSG: "a table number or a quoted name",
-      DEF: [{ ALT: () => this.integer(1) }, { ALT: () => this.nameFrom(this.CONSUME(Quoted)) }],
+      DEF: [{ ALT: () => this.integer(1) }, { ALT: () => this.nameFrom(this.take(Quoted)) }],
     }),
   );
 }
+
+export const parser: SchemaParser = new SchemaParser();

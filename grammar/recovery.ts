@@ -1,14 +1,8 @@
-import {
-  EmbeddedActionsParser,
-  EOF,
-  type IToken,
-  isRecognitionException,
-  type TokenType,
-  tokenMatcher,
-} from "chevrotain";
+import { EOF, type IToken, isRecognitionException, type TokenType, tokenMatcher } from "chevrotain";
 import { lexeme } from "./literals.js";
 import type { Lexeme, SyntaxFault } from "./syntax.js";
 import { allTokens, Integer, keywords, marks, Quoted, Unclosed, Word } from "./tokens.js";
+import { ENTRY, TrailingParser } from "./trail.js";
 
 /** Past this many faults the text is no schema, and reading on would only take time. */
 const MAX_FAULTS = 1000;
@@ -17,7 +11,7 @@ const MAX_FAULTS = 1000;
  * Turns chevrotain's exceptions into faults and finds the place to go on. Its own recovery inserts and drops single
  * tokens, which gives cascades in a language whose separators are optional.
  */
-export class RecoveringParser extends EmbeddedActionsParser {
+export class RecoveringParser extends TrailingParser {
   protected source = "";
   protected faults: SyntaxFault[] = [];
   protected isInTable = false;
@@ -99,7 +93,7 @@ export class RecoveringParser extends EmbeddedActionsParser {
       const first = this.LA(1);
       const second = this.LA(2);
       try {
-        step();
+        this.within(ENTRY, step);
       } catch (error) {
         if (!isRecognitionException(error as Error)) throw error;
         this.reportUnexpected((error as Error).message);

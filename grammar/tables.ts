@@ -7,8 +7,8 @@ import { keywords, marks, Quoted, Word } from "./tokens.js";
 const AFTER_FIELD = [keywords.asc, keywords.desc, keywords.nulls, keywords.collate, keywords.raw, keywords.as];
 
 export class TableParser extends FieldParser {
-  protected table = this.RULE("table", (): Syntax.TableNode => {
-    const start = this.CONSUME(keywords.table).startOffset;
+  protected table = this.rule("table", (): Syntax.TableNode => {
+    const start = this.take(keywords.table).startOffset;
     const name = this.word();
     const table = this.tableNumber();
     const entry = (): Syntax.TableEntryNode =>
@@ -30,15 +30,15 @@ export class TableParser extends FieldParser {
     }
   });
 
-  private primary = this.RULE("primary", (): Syntax.TableKeyNode => {
-    const name = this.nameFrom(this.CONSUME(keywords.key));
+  private primary = this.rule("primary", (): Syntax.TableKeyNode => {
+    const name = this.nameFrom(this.take(keywords.key));
     const columns = this.parenthesised((use) => this.subrule(use, this.keyColumn));
     const ending = { limit: this.limit(), tests: [], reference: this.referenceIfAny() };
     return { kind: "key", name, table: null, columns, ...ending, ...this.documented(name.start) };
   });
 
-  private secondary = this.RULE("secondary", (): Syntax.TableKeyNode => {
-    const opener = this.OR([{ ALT: () => this.CONSUME(keywords.index) }, { ALT: () => this.CONSUME(keywords.unique) }]);
+  private secondary = this.rule("secondary", (): Syntax.TableKeyNode => {
+    const opener = this.OR([{ ALT: () => this.take(keywords.index) }, { ALT: () => this.take(keywords.unique) }]);
     const name = this.word();
     const table = this.tableNumber();
     const columns = this.parenthesised((use) => this.subrule(use, this.keyColumn));
@@ -49,46 +49,46 @@ export class TableParser extends FieldParser {
     return { kind, name, table, columns, limit, tests, reference, ...this.documented(opener?.startOffset) };
   });
 
-  private reference = this.RULE("reference", (): Syntax.ReferenceNode => {
-    const start = this.CONSUME(keywords.references).startOffset;
+  private reference = this.rule("reference", (): Syntax.ReferenceNode => {
+    const start = this.take(keywords.references).startOffset;
     const table = this.valueWord("the name of a table");
     const cascade = this.OPTION({
       GATE: () => !this.atName(),
       DEF: () => {
-        const from = this.CONSUME(keywords.on).startOffset;
-        this.CONSUME(keywords.delete);
-        this.CONSUME(keywords.cascade);
+        const from = this.take(keywords.on).startOffset;
+        this.take(keywords.delete);
+        this.take(keywords.cascade);
         return this.spanFrom(from);
       },
     });
     return { table, cascade: cascade ?? null, ...this.spanFrom(start) };
   });
 
-  private keyColumn = this.RULE("keyColumn", (): Syntax.KeyColumnNode => {
+  private keyColumn = this.rule("keyColumn", (): Syntax.KeyColumnNode => {
     const isEach = (): boolean => this.ahead(2, Word, Quoted) && !this.ahead(2, ...AFTER_FIELD);
-    const word = this.OPTION({ GATE: isEach, DEF: () => this.CONSUME(keywords.each) });
+    const word = this.OPTION({ GATE: isEach, DEF: () => this.take(keywords.each) });
     const each = this.ACTION(() => (word ? lexeme(word) : null));
     const path = this.SUBRULE(this.path);
     const modifiers = this.modifiers();
     const alias = this.OPTION2(() => {
-      this.CONSUME(keywords.as);
+      this.take(keywords.as);
       return this.SUBRULE(this.name);
     });
     return { each, path, modifiers, alias: alias ?? null, ...this.spanFrom((each ?? path).start) };
   });
 
-  private where = this.RULE("where", (): Syntax.TestNode[] => {
-    this.CONSUME(keywords.where);
+  private where = this.rule("where", (): Syntax.TestNode[] => {
+    this.take(keywords.where);
     const tests = [this.SUBRULE(this.test)];
     const DEF = (): void => {
-      this.CONSUME(keywords.and);
+      this.take(keywords.and);
       tests.push(this.SUBRULE2(this.test));
     };
     this.MANY({ GATE: () => !this.atName(), DEF });
     return tests;
   });
 
-  private test = this.RULE("test", (): Syntax.TestNode => {
+  private test = this.rule("test", (): Syntax.TestNode => {
     const path = this.SUBRULE(this.path);
     let values: Syntax.TestNode["values"] = [];
     const operator = this.OR<Syntax.TestNode["operator"]>({
@@ -96,22 +96,22 @@ export class TableParser extends FieldParser {
       DEF: [
         {
           ALT: () => {
-            this.CONSUME(keywords.is);
-            const negated = this.OPTION(() => this.CONSUME(keywords.not));
-            this.CONSUME(keywords.null);
+            this.take(keywords.is);
+            const negated = this.OPTION(() => this.take(keywords.not));
+            this.take(keywords.null);
             return negated ? "is not null" : "is null";
           },
         },
         {
           ALT: () => {
-            this.CONSUME(marks.equals);
+            this.take(marks.equals);
             values = [this.SUBRULE(this.value)];
             return "=";
           },
         },
         {
           ALT: () => {
-            this.CONSUME(keywords.in);
+            this.take(keywords.in);
             values = this.parenthesised((use) => this.subrule(use + 1, this.value));
             return "in";
           },
@@ -121,7 +121,7 @@ export class TableParser extends FieldParser {
     return { path, operator, values, ...this.spanFrom(path.start) };
   });
 
-  private value = this.RULE("value", (): Syntax.IntegerNode | Syntax.NameNode =>
+  private value = this.rule("value", (): Syntax.IntegerNode | Syntax.NameNode =>
     this.OR<Syntax.IntegerNode | Syntax.NameNode>({
       ERR_MSG: "a value",
       DEF: [{ ALT: () => this.integer(1) }, { GATE: () => !this.atName(), ALT: () => this.valueName() }],
@@ -133,18 +133,18 @@ export class TableParser extends FieldParser {
   }
 
   private valueName(): Syntax.NameNode {
-    return this.textFrom(this.OR2([{ ALT: () => this.CONSUME(Word) }, { ALT: () => this.CONSUME(Quoted) }]));
+    return this.textFrom(this.OR2([{ ALT: () => this.take(Word) }, { ALT: () => this.take(Quoted) }]));
   }
 
   /** One item or more, with commas between. `use` tells apart the two places of the item, as chevrotain demands. */
   private parenthesised<Item>(item: (use: number) => Item): Item[] {
-    this.CONSUME(marks.openParen);
+    this.take(marks.openParen);
     const items = [item(0)];
     this.MANY2(() => {
-      this.CONSUME(marks.comma);
+      this.take(marks.comma);
       this.OPTION4(() => items.push(item(1)));
     });
-    this.CONSUME(marks.closeParen);
+    this.take(marks.closeParen);
     return items;
   }
 }

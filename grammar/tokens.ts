@@ -14,7 +14,7 @@ function unicodeToken(name: string, pattern: RegExp, extra: { categories?: Token
 export const Word = createToken({ name: "Word", label: "WORD", pattern: Lexer.NA });
 export const Quoted = createToken({ name: "Quoted", label: "QUOTED", pattern: Lexer.NA });
 
-const Identifier = unicodeToken("Identifier", /[\p{ID_Start}_]\p{ID_Continue}*/u, { categories: [Word] });
+export const Identifier = unicodeToken("Identifier", /[\p{ID_Start}_]\p{ID_Continue}*/u, { categories: [Word] });
 
 function keyword(text: string): TokenType {
   const pattern = new RegExp(text, "i");
@@ -31,11 +31,14 @@ function mark(name: string, text: string): TokenType {
   return createToken({ name, label: `"${text}"`, pattern: text });
 }
 
+/** In the order in which an editor offers them. Each has to stand after the longer ones that start with it, as `in` does. */
 export const keywords = {
+  table: keyword("table"),
+  key: keyword("key"),
   index: keyword("index"),
+  unique: keyword("unique"),
   enum: keyword("enum"),
   reserved: keyword("reserved"),
-  limit: keyword("limit"),
   asc: keyword("asc"),
   desc: keyword("desc"),
   nulls: keyword("nulls"),
@@ -43,20 +46,17 @@ export const keywords = {
   last: keyword("last"),
   collate: keyword("collate"),
   raw: keyword("raw"),
-  // Those of tables. Each stands after the longer ones that start with it, such as `in` after `index`.
-  table: keyword("table"),
-  key: keyword("key"),
-  unique: keyword("unique"),
   each: keyword("each"),
   as: keyword("as"),
   where: keyword("where"),
+  limit: keyword("limit"),
   and: keyword("and"),
+  references: keyword("references"),
   is: keyword("is"),
-  not: keyword("not"),
   null: keyword("null"),
+  not: keyword("not"),
   in: keyword("in"),
   was: keyword("was"),
-  references: keyword("references"),
   on: keyword("on"),
   delete: keyword("delete"),
   cascade: keyword("cascade"),

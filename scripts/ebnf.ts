@@ -1,5 +1,5 @@
 // The grammar in docs/language.md is this file's output, and a test keeps it so.
-import { SchemaParser } from "../grammar/parser.js";
+import { parser } from "../grammar/parser.js";
 
 interface Production {
   type: string;
@@ -24,7 +24,7 @@ function print({ type, name, label, definition }: Production, alone: boolean): s
 }
 
 export function ebnf(): string {
-  const rules = new SchemaParser().getSerializedGastProductions() as Production[];
+  const rules = parser.getSerializedGastProductions() as Production[];
   // Rules are declared from the parts up, and read best from the whole down.
   const ordered = [rules.find(({ name }) => name === "schema")!];
   const addUsed = ({ type, name, definition = [] }: Production): void => {

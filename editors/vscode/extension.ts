@@ -1,16 +1,14 @@
-import { type ExtensionContext, workspace } from "vscode";
+import type { ExtensionContext } from "vscode";
 import { LanguageClient, TransportKind } from "vscode-languageclient/node";
 
 let client: LanguageClient | undefined;
 
 export function activate(context: ExtensionContext): Promise<void> {
-  const settings = workspace.createFileSystemWatcher("**/centimal.json");
-  context.subscriptions.push(settings);
   client = new LanguageClient(
     "centimal",
     "Centimal",
     { module: context.asAbsolutePath("dist/server.cjs"), transport: TransportKind.stdio },
-    { documentSelector: [{ language: "keys" }], synchronize: { fileEvents: settings } },
+    { documentSelector: [{ language: "keys" }] },
   );
   return client.start();
 }

@@ -1,7 +1,10 @@
-// What may be typed next. The tree tells the declaration and its fields. The tokens before the cursor tell the place in
-// it, since the parser drops an entry that is half typed.
-import type { IndexNode, SchemaNode, Span, TableNode } from "../../grammar/syntax.js";
-import { lexer } from "../../grammar/tokens.js";
+// What may be typed next. The parser tells what the grammar allows. Here that is narrowed to what suits the column at
+// hand, and a word of the user's own becomes the schema's names that can stand there.
+import { readName } from "../../grammar/literals.js";
+import { type Continuation, continuationsOf, rulesAround } from "../../grammar/next.js";
+import type { SchemaNode, Span } from "../../grammar/syntax.js";
+import { keywords, marks } from "../../grammar/tokens.js";
+import type { Step } from "../../grammar/trail.js";
 import type { Examination } from "../check/analyze.js";
 import { builtinType, FIELD_TYPE_NAMES, plainColumn, TYPE_NAMES } from "../columns/index.js";
 import { COLLATIONS } from "../model.js";
@@ -19,73 +22,18 @@ export interface Completions {
   options: Completion[];
 }
 
-/** `fields` is empty outside a table. */
-interface Scope {
+/** A way to go on, in its schema. `fields` is empty outside a table. */
+interface Place extends Continuation {
   tree: SchemaNode;
   fields: PlacedField[];
 }
 
-/** A pattern for the end of `tokensBefore`, and what may follow it. The first that matches counts. */
-type Rule = [RegExp, (scope: Scope, ...found: string[]) => Completion[]];
-
-/** In characters: no entry that an editor has to understand is longer. */
-const LOOK_BACK = 4000;
-
-const keywords = (...labels: string[]): Completion[] => labels.map((label) => ({ label, kind: "keyword" }));
-
-const SHARED_RULES: Rule[] = [
-  [/ collate $/i, () => keywords(...COLLATIONS)],
-  [/ nulls $/i, () => keywords("first", "last")],
-];
-
-const INDEX_RULES: Rule[] = [
-  [/ : $/, ({ tree }) => types(tree, TYPE_NAMES)],
-  ...SHARED_RULES,
-  [
-    / : ([^\s,;]+) ((?:\( [^():\n]*\) )?[^():,;\n]*)$/,
-    (_, type, rest) => modifiers(type, rest.includes("[ "), rest.includes("? "), rest),
-  ],
-];
-
-const KEY_START = String.raw`(?: key| (?:index|unique) \S+(?: = \S+)?) \( `;
-
-const inKey = (end: string): RegExp => new RegExp(`${KEY_START}(?:[^():]*, )?(?:\\n )?${end}$`, "i");
-
-/** A field up to its type, which is caught with any brackets after it. */
-const FIELD_START = String.raw` : ([^\s{]+) (?:\( [^():\n]*\) )?(\[ (?:\S+ )?\] )?(?:\? )?`;
-
-const FIELD_RULES: Rule[] = [
-  [/ : $/, ({ tree }) => types(tree, FIELD_TYPE_NAMES)],
-  [new RegExp(`${FIELD_START}= $`), defaults],
-  [new RegExp(`${FIELD_START}(?:= \\S+ )?$`), () => keywords("was")],
-];
-
-const TABLE_RULES: Rule[] = [
-  ...FIELD_RULES,
-  ...SHARED_RULES,
-  [inKey(""), ({ fields }) => [...singleValued(fields), ...keywords("each")]],
-  [inKey("each "), ({ fields }) => fields.filter(({ isListed }) => isListed).flatMap(fieldOption)],
-  [inKey("[^():,]* as (?:\\S+ )?"), () => []],
-  [inKey("(each )?([^\\s():,]+) ([^():,]*)"), columnOptions],
-  [/ (?:where|and) (?:\n )?$/i, ({ fields }) => singleValued(fields)],
-  [/ (?:where|and) \S+ $/i, () => keywords("is null", "is not null", "in")],
-  [/ (?:where|and) \S+ is $/i, () => keywords("null", "not null")],
-  [/ (?:where|and) (\S+) (?:= |in \( (?:[^():]*, )?)$/i, values],
-  [/ (?:where|and) \S+ (?:is (?:not )?null|= \S+|in \( [^():]*\)) $/i, () => keywords("and", "references")],
-  [
-    / (?:index|unique) \S+ = \S+ \( [^():]*\) (limit \S+ )?$/i,
-    (_, limit) => keywords("where", ...(limit ? [] : ["limit"]), "references"),
-  ],
-  [/ key \( [^():]*\) $/i, () => keywords("limit", "references")],
-  [/ references $/i, ({ tree }) => tablesIn(tree).map(({ name }) => ({ label: name.text, kind: "type" }))],
-  [/ references \S+ $/i, () => keywords("on delete cascade")],
-  [/(?:^|[\n;]) $/, () => keywords("key", "index", "unique", "reserved")],
-];
-
-const TOP_RULES: Rule[] = [
-  [/(?:^|[\n};]) $/, () => keywords("table", "index", "enum", "reserved")],
-  [/ index \S+ (?:= \S+ )?$/i, () => keywords("limit")],
-];
+/** What is known of the column, the field or the test that is being typed. */
+interface Subject {
+  type: string;
+  isList: boolean;
+  nullable: boolean;
+}
 
 export function completionsAt({ source: { text }, tree }: Examination, offset: number): Completions {
   let start = offset;
@@ -96,39 +44,95 @@ export function completionsAt({ source: { text }, tree }: Examination, offset: n
   );
   if (isInComment) return { span, options: [] };
 
-  const last = tree.items.findLast((item) => item.kind !== "reserved" && item.body.opened <= start);
-  const open = last && last.kind !== "reserved" && (start < last.end || text[last.end - 1] !== "}") ? last : undefined;
-  if (open?.kind === "enum") return { span, options: [] };
-  const before = tokensBefore(text.slice(Math.max(open?.body.opened ?? last?.end ?? 0, start - LOOK_BACK), start));
-  const scope = { tree, fields: open?.kind === "table" ? fieldsOf(open) : [] };
-  const isInObject = scope.fields.some(
-    ({ node: { type } }) => "body" in type && type.start < start && start < type.end,
-  );
-  for (const [pattern, offer] of isInObject ? FIELD_RULES : rulesIn(open)) {
-    const found = pattern.exec(before);
-    if (found) return { span, options: offer(scope, ...found.slice(1).map((part) => part ?? "")) };
+  const item = tree.items.findLast((one) => one.start < start);
+  const typed = text.slice(item?.start ?? 0, start);
+  const fields = item?.kind === "table" ? fieldsOf(item) : [];
+  const places = likely(continuationsOf(typed), typed).map((continuation) => ({ ...continuation, tree, fields }));
+  return { span, options: places.flatMap((place) => (place.phrase === null ? ownWords(place) : phrases(place))) };
+}
+
+/** The grammar ignores line ends. People start an entry on a new line, and go on with one on its own. */
+function likely(all: Continuation[], typed: string): Continuation[] {
+  const [starting, continuing] = [true, false].map((begins) => all.filter(({ beginsEntry }) => beginsEntry === begins));
+  const isOnNewLine = /[\r\n]/.test(typed.slice(typed.trimEnd().length));
+  return starting!.length > 0 && (isOnNewLine || continuing!.length === 0) ? starting! : continuing!;
+}
+
+const asKeywords = (...labels: string[]): Completion[] => labels.map((label) => ({ label, kind: "keyword" }));
+
+const isWithin = ({ rules }: Continuation, name: string): boolean => rules.some((rule) => rule.name === name);
+
+/** The tokens that the innermost of these rules has taken so far, within one of its rules `part` if that is given. */
+function takenBy({ rules, before }: Continuation, names: string[], part?: string): Step[] {
+  const owner = rules.find(({ name }) => names.includes(name));
+  return before.filter((step) => {
+    const around = rulesAround(step.rule);
+    return around.includes(owner!) && (part === undefined || around[around.indexOf(owner!) - 1]?.name === part);
+  });
+}
+
+const hasToken = (steps: Step[], ...types: Step["takenAs"][]): boolean =>
+  steps.some(({ takenAs }) => types.includes(takenAs));
+
+/** A column or a field has its type before the cursor. A key's column and a test name a field that has. */
+function subjectAt(place: Place): Subject {
+  if (!isWithin(place, "keyColumn") && !isWithin(place, "test")) {
+    const declaring = ["column", "field"];
+    return {
+      type: takenBy(place, declaring, "type")[0]?.token.image ?? "",
+      isList: takenBy(place, declaring, "list").length > 0,
+      nullable: hasToken(takenBy(place, declaring), marks.question),
+    };
   }
-  return { span, options: [] };
+  const names = takenBy(place, ["keyColumn", "test"], "path")
+    .filter(({ takenAs }) => takenAs !== marks.dot)
+    .map(({ token }) => readName(token, []).text);
+  const field = place.fields.find(
+    ({ parts }) => parts.length === names.length && parts.every(({ text }, at) => text === names[at]),
+  )?.node;
+  return {
+    type: field && "name" in field.type ? field.type.name.text : "",
+    isList: Boolean(field?.list) && !hasToken(takenBy(place, ["keyColumn"]), keywords.each),
+    nullable: field?.nullable ?? false,
+  };
 }
 
-function rulesIn(item: IndexNode | TableNode | undefined): Rule[] {
-  return item === undefined ? TOP_RULES : item.kind === "table" ? TABLE_RULES : INDEX_RULES;
+/** The grammar allows more than the checker does, so that the checker can explain a mistake. */
+function phrases(place: Place): Completion[] {
+  const phrase = place.phrase!;
+  if (isWithin(place, "primary") && (phrase === "each" || phrase === "as")) return [];
+  // A field may be called `each`, but unless one is, that word wants a field after it.
+  if (isWithin(place, "keyColumn") && phrase !== "each" && subjectAt(place).type === "") return [];
+  const isBegun = takenBy(place, ["modifier"]).length > 0;
+  if (!isWithin(place, "modifier") || isBegun) return asKeywords(phrase);
+  if (isWithin(place, "field") || !modifierSuits(phrase.split(" ")[0]!, place)) return [];
+  return phrase === "collate" ? asKeywords(...COLLATIONS.map((name) => `collate ${name}`)) : asKeywords(phrase);
 }
 
-/** The tokens with a space on each side, and a line end as one of them. A dotted name counts as one. */
-function tokensBefore(text: string): string {
-  let [line, end] = [" ", 0];
-  const lineEndBefore = (next: number): string => (/[\r\n]/.test(text.slice(end, next)) ? "\n " : "");
-  for (const { image, startOffset } of lexer.tokenize(text).tokens) {
-    line += `${lineEndBefore(startOffset)}${asWord(image)} `;
-    end = startOffset + image.length;
-  }
-  return (line + lineEndBefore(text.length)).replaceAll(" . ", ".");
+function modifierSuits(word: string, place: Place): boolean {
+  const { type, isList, nullable } = subjectAt(place);
+  const written = takenBy(place, ["column", "keyColumn"], "modifier");
+  if (word === "nulls") return nullable && !hasToken(written, keywords.nulls);
+  if (word !== "collate" && word !== "raw") return !hasToken(written, keywords.asc, keywords.desc);
+  if (builtinType(type)?.modifier !== word) return false;
+  return word === "raw"
+    ? !isList && !hasToken(written, keywords.raw, keywords.desc)
+    : !hasToken(written, keywords.collate);
 }
 
-/** Keeps the spaces and marks in a quoted name from looking like tokens. */
-function asWord(image: string): string {
-  return image.startsWith('"') ? image.replace(/\P{ID_Continue}/gu, "_") : image;
+/** By the rule that would take the word. Under any other, it is a new name. */
+const OWN_WORDS: Record<string, (place: Place) => Completion[]> = {
+  type: (place) => types(place.tree, isWithin(place, "field") ? FIELD_TYPE_NAMES : TYPE_NAMES),
+  modifier: () => asKeywords(...COLLATIONS),
+  default: (place) => defaults(place.tree, subjectAt(place)),
+  value: (place) => wordsOfType(place.tree, subjectAt(place).type),
+  reference: ({ tree }) => tablesIn(tree).map(({ name }) => ({ label: name.text, kind: "type" })),
+  path: (place) => (isWithin(place, "field") ? [] : fieldsFor(place)),
+};
+
+function ownWords(place: Place): Completion[] {
+  const rule = place.rules.find(({ name }) => name !== "name")!;
+  return OWN_WORDS[rule.name]?.(place) ?? [];
 }
 
 function types(tree: SchemaNode, names: string[]): Completion[] {
@@ -137,57 +141,25 @@ function types(tree: SchemaNode, names: string[]): Completion[] {
   return [...builtins.map((label): Completion => ({ label, kind: "type" })), ...enums];
 }
 
-/** Those that suit the column, and that are not `written` yet. */
-function modifiers(type: string, isList: boolean, nullable: boolean, written: string): Completion[] {
-  const lacks = (...words: string[]): boolean => !words.some((word) => written.toLowerCase().split(" ").includes(word));
-  const { modifier } = builtinType(type) ?? {};
-  return keywords(
-    ...(lacks("asc", "desc") ? ["asc", "desc"] : []),
-    ...(nullable && lacks("nulls") ? ["nulls first", "nulls last"] : []),
-    ...(modifier === "collate" && lacks("collate") ? COLLATIONS.map((name) => `collate ${name}`) : []),
-    ...(modifier === "raw" && !isList && lacks("raw", "desc") ? ["raw"] : []),
-  );
-}
-
-/** The field as a column, if a key can hold it. */
-function fieldOption({ node: { type, list, nullable }, parts }: PlacedField): Completion[] {
-  if ("body" in type || type.name.text === "json") return [];
-  const detail = `${type.name.text}${list ? "[]" : ""}${nullable ? "?" : ""}`;
-  return [{ label: parts.map(({ raw }) => raw).join("."), kind: "field", detail }];
-}
-
-/** The fields that do not lie in a list of objects. */
-function singleValued(fields: PlacedField[]): Completion[] {
-  return fields.filter(({ node, isListed }) => !isListed || node.list).flatMap(fieldOption);
-}
-
-function fieldCalled({ fields }: Scope, name: string): { type: string; isList: boolean; nullable: boolean } {
-  const {
-    type,
-    list,
-    nullable = false,
-  } = fields.find(({ parts }) => parts.map(({ raw }) => asWord(raw)).join(".") === name)?.node ?? {};
-  return { type: type && "name" in type ? type.name.text : "", isList: Boolean(list), nullable };
-}
-
-function columnOptions(scope: Scope, each: string, name: string, written: string): Completion[] {
-  const { type, isList, nullable } = fieldCalled(scope, name);
-  return [...modifiers(type, isList && !each, nullable, written), ...keywords("as")];
-}
-
-function values(scope: Scope, name: string): Completion[] {
-  return wordsOfType(scope.tree, fieldCalled(scope, name).type);
+/** The fields that a key can hold. Only `each` reaches into a list of objects. */
+function fieldsFor(place: Place): Completion[] {
+  const isUnderEach = hasToken(takenBy(place, ["keyColumn"]), keywords.each);
+  return place.fields.flatMap(({ node: { type, list, nullable }, parts, isListed }): Completion[] => {
+    if ("body" in type || type.name.text === "json" || (isUnderEach ? !isListed : isListed && !list)) return [];
+    const detail = `${type.name.text}${list ? "[]" : ""}${nullable ? "?" : ""}`;
+    return [{ label: parts.map(({ raw }) => raw).join("."), kind: "field", detail }];
+  });
 }
 
 /** The values of a type that are words. */
 function wordsOfType(tree: SchemaNode, type: string): Completion[] {
-  if (type.toLowerCase() === "bool") return keywords("true", "false");
+  if (type.toLowerCase() === "bool") return asKeywords("true", "false");
   const members = enumCalled(tree, type)?.body.entries ?? [];
   return members.map(({ name, number }) => ({ label: name.raw, kind: "member", detail: `= ${number.raw}` }));
 }
 
-function defaults({ tree }: Scope, type: string, brackets: string): Completion[] {
-  if (brackets) return keywords("[]");
+function defaults(tree: SchemaNode, { type, isList }: Subject): Completion[] {
+  if (isList) return asKeywords("[]");
   const row = enumCalled(tree, type) ? undefined : builtinType(type)?.create(plainColumn(type.toLowerCase())).row;
-  return [...wordsOfType(tree, type), ...keywords(...(["now", "auto"] as const).filter((word) => row?.[word]))];
+  return [...wordsOfType(tree, type), ...asKeywords(...(["now", "auto"] as const).filter((word) => row?.[word]))];
 }

@@ -1,20 +1,12 @@
-import type {
-  EnumNode,
-  FieldNode,
-  IndexNode,
-  SchemaNode,
-  Span,
-  TableEntryNode,
-  TableKeyNode,
-  TableNode,
-} from "../../grammar/syntax.js";
+import type { EnumNode, SchemaNode, Span, TableNode } from "../../grammar/syntax.js";
 import { builtinType } from "../columns/index.js";
-import { errors, fixable } from "../diagnostics/catalogue.js";
+import { errors } from "../diagnostics/catalogue.js";
 import { LIMITS } from "../limits.js";
 import { EMPTY_SCHEMA, type Enum, type Member, type Reservation, type Schema, type Table } from "../model.js";
-import { type CheckContext, justAfter, spanOf } from "./context.js";
+import { type CheckContext, spanOf } from "./context.js";
 import { checkIndex } from "./index.js";
 import { whyTakenByTables, whyUnexportable } from "./names.js";
+import { checkTableNumbers, numberedIn } from "./numbers.js";
 import { checkReferences } from "./table/references.js";
 import { checkTable } from "./table/table.js";
 import { TypeScope } from "./type.js";
@@ -56,27 +48,6 @@ function checkNames({ items }: SchemaNode, context: CheckContext): void {
   }
 }
 
-/** All that has a table number, or may have one, each with the count of the columns or fields that it declares. */
-function numberedIn({ items }: SchemaNode): { node: IndexNode | TableNode | TableKeyNode; columns: number }[] {
-  return items.flatMap((item): ReturnType<typeof numberedIn> => {
-    if (item.kind === "index") return [{ node: item, columns: item.body.entries.length }];
-    if (item.kind !== "table") return [];
-    const keys = item.body.entries.filter((entry) => "columns" in entry);
-    // Each index may repeat all columns of the primary key.
-    const repeated = keys.find(({ kind }) => kind === "key")?.columns.length ?? 0;
-    const indexes = keys.filter(({ kind }) => kind !== "key");
-    return [
-      { node: item, columns: countFields(item.body.entries) + repeated },
-      ...indexes.map((node) => ({ node, columns: node.columns.length + repeated })),
-    ];
-  });
-}
-
-function countFields(entries: TableEntryNode[]): number {
-  const within = ({ type }: FieldNode): number => ("body" in type ? countFields(type.body.entries) : 0);
-  return entries.reduce((count, entry) => count + (entry.kind === "field" ? 1 + within(entry) : 0), 0);
-}
-
 function withinLimits(tree: SchemaNode, context: CheckContext): boolean {
   let total = 0;
   const split = "split the schema into several files";
@@ -115,26 +86,4 @@ function checkReserved(tree: SchemaNode, context: CheckContext): Reservation[] {
     else spans.set(id, spanOf(node));
   }
   return Array.from(spans, ([id, span]) => ({ id, span }));
-}
-
-function checkTableNumbers(tree: SchemaNode, reserved: Set<Reservation["id"]>, context: CheckContext): void {
-  const owners = new Map<bigint, string>();
-  const nodes = numberedIn(tree).map(({ node }) => node);
-  const numbers = [...nodes.map(({ table }) => table?.value), ...reserved].map(Number).filter(Number.isSafeInteger);
-  // Above all others, since a gap may be a number that was once in use.
-  const unused = numbers.reduce((highest, number) => Math.max(highest, number), 0) + 1;
-  for (const node of nodes) {
-    const { name, table } = node;
-    const isPlainIndex = node.kind === "index" && "body" in node;
-    if (table === null && !isPlainIndex)
-      context.report(name, fixable(errors.missingNumber(name.text), { span: justAfter(name), text: ` = ${unused}` }));
-    else if (table === null && reserved.has(name.text)) context.report(name, errors.reservedName(name.text));
-    if (table === null || table.value === null || table.value < 0n || table.value > Number.MAX_SAFE_INTEGER) continue;
-    const owner = owners.get(table.value);
-    if (reserved.has(Number(table.value)))
-      context.report(table, fixable(errors.reservedNumber(table.value), `${unused}`));
-    else if (owner !== undefined)
-      context.report(table, fixable(errors.duplicateNumber(table.value, owner), `${unused}`));
-    else owners.set(table.value, name.text);
-  }
 }

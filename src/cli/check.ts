@@ -1,13 +1,31 @@
-import { loadSchema } from "../files/read.js";
+import { withNumbers } from "../assist/numbering.js";
+import { examine } from "../check/analyze.js";
+import { decodeText, encodeLike, loadSchema, readSchemaBytes } from "../files/read.js";
+import { writeAll } from "../files/write.js";
 import { type CommonOptions, count, EXIT, type ExitCode, report, say } from "./reporter.js";
 import { inWorkspace } from "./workspace.js";
 
-export function check(paths: string[], options: CommonOptions): ExitCode {
+export function check(paths: string[], options: CommonOptions & { fix?: boolean }): ExitCode {
   return inWorkspace(paths, options, {}, (workspace) => {
-    const analyses = workspace.requireSchemas().map(loadSchema);
-    const errors = report(options, analyses, {}, () => {
+    const schemas = workspace.requireSchemas();
+    const numbered = options.fix ? numberAll(schemas) : undefined;
+    const analyses = schemas.map(loadSchema);
+    const errors = report(options, analyses, { numbered }, () => {
+      for (const { path, line, name, number } of numbered ?? [])
+        say(`${path}:${line}: gave ${name} the number ${number}`);
       if (analyses.every(({ schema }) => schema)) say(`${count(analyses.length, "schema")}, no errors`);
     });
     return errors > 0 ? EXIT.finding : EXIT.success;
   });
+}
+
+function numberAll(schemas: string[]): { path: string; name: string; line: number; number: number }[] {
+  const files = schemas.flatMap((path) => {
+    const bytes = readSchemaBytes(path);
+    const { source, fault } = decodeText(path, bytes);
+    const { text, given } = fault ? { text: "", given: [] } : withNumbers(examine(source));
+    return given.length > 0 ? [{ path, content: encodeLike(bytes, text), given }] : [];
+  });
+  writeAll(files);
+  return files.flatMap(({ path, given }) => given.map((one) => ({ path, ...one })));
 }

@@ -63,7 +63,10 @@ export async function runCommand(argv: string[]): Promise<ExitCode> {
     .option("--check", "write nothing, and fail if the output is not up to date")
     .addOption(new Option("--watch", "generate again on every change").conflicts("check"));
 
-  schemaCommand("check", "report errors in schemas", async () => (await import("./check.js")).check);
+  schemaCommand("check", "report errors in schemas", async () => (await import("./check.js")).check).option(
+    "--fix",
+    "give the next free number to each table, and each index of one, that lacks a number",
+  );
 
   schemaCommand("format", "give schemas the canonical layout", async () => (await import("./format.js")).format).option(
     "--check",

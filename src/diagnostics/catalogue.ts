@@ -97,7 +97,11 @@ export const errors = {
     wording("impossible-limit", `no key fits in ${limit} bytes`, `the shortest key of this index has ${shortest}`),
 
   missingNumber: (name: string) =>
-    wording("missing-number", `${quote(name)} has no number`, "a table and each of its indexes needs one, as in = 2"),
+    wording(
+      "missing-number",
+      `${quote(name)} has no number`,
+      "a table and each of its indexes needs one, as in = 2: centimal check --fix gives them",
+    ),
   missingKey: (table: string) => wording("missing-key", `table ${quote(table)} has no key`, "add one, as in key (id)"),
   secondKey: () => wording("duplicate-key", "this table already has a key", "declare the other as unique"),
   unknownField: (name: string, meant: string | undefined) =>

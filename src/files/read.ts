@@ -85,3 +85,11 @@ export function decodeText(file: string, bytes: Buffer): { source: SourceText; f
   const legacy = errors.encoding("not UTF-8; it may be in a legacy code page such as Windows-1252");
   return refuse(text, text.indexOf("\ufffd"), legacy);
 }
+
+/** Text in the encoding of the file that it came from, with a byte-order mark if that had one. */
+export function encodeLike(file: Buffer, text: string): Buffer {
+  const encoding = encodingOf(file);
+  const marked = /^(efbbbf|fffe|feff)/.test(file.toString("hex", 0, 3)) ? `\ufeff${text}` : text;
+  const bytes = Buffer.from(marked, encoding === "utf-8" ? "utf8" : "utf16le");
+  return encoding === "utf-16be" ? bytes.swap16() : bytes;
+}

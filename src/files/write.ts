@@ -18,7 +18,7 @@ const DRAFT = /^\.centimal-\d+-\d+\.tmp$/;
 const ABANDONED_AFTER_MS = 60_000;
 
 /** Writes every file beside its place first, and renames them only then: a failed write changes none. */
-export function writeAll(files: { path: string; content: string }[]): void {
+export function writeAll(files: { path: string; content: string | Buffer }[]): void {
   const drafts: { draft: string; destination: string }[] = [];
   try {
     for (const { path, content } of files) {

@@ -1,29 +1,32 @@
 import type { Position, Range } from "vscode-languageserver/node";
-import type { TextDocument } from "vscode-languageserver-textdocument";
+import { TextDocument } from "vscode-languageserver-textdocument";
 import type { Span } from "../../grammar/syntax.js";
 import { type Examination, examine } from "../check/analyze.js";
 import { SourceText } from "../diagnostics/source-text.js";
 
-/** One version of an open schema, and the way between its offsets and the editor's positions. */
+/** One version of an open schema, and the way between its offsets and the editor's positions. Later edits leave it alone. */
 export class OpenSchema {
   static readonly #latest = new WeakMap<TextDocument, OpenSchema>();
 
-  readonly examination: Examination;
   readonly #document: TextDocument;
-  readonly #text: string;
+  #examination: Examination | undefined;
 
   private constructor(document: TextDocument) {
-    this.#document = document;
-    this.#text = document.getText();
-    this.examination = examine(new SourceText(document.uri, this.#text));
+    this.#document = TextDocument.create(document.uri, document.languageId, document.version, document.getText());
   }
 
-  /** Checks the document again only if it has changed. */
+  /** Gives the same object until the document changes. */
   static of(document: TextDocument): OpenSchema {
     const known = OpenSchema.#latest.get(document);
-    if (known && known.#text === document.getText()) return known;
+    if (known && known.#document.getText() === document.getText()) return known;
     OpenSchema.#latest.set(document, new OpenSchema(document));
     return OpenSchema.#latest.get(document)!;
+  }
+
+  /** It is made when first needed, since most versions are never asked about. */
+  get examination(): Examination {
+    this.#examination ??= examine(new SourceText(this.uri, this.#document.getText()));
+    return this.#examination;
   }
 
   get uri(): string {
@@ -32,7 +35,7 @@ export class OpenSchema {
 
   /** The length of a byte-order mark, which the editor counts and the compiler does not. */
   get #mark(): number {
-    return this.#text.length - this.examination.source.text.length;
+    return this.#document.getText().length - this.examination.source.text.length;
   }
 
   offsetAt(position: Position): number {

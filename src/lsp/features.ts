@@ -35,7 +35,9 @@ export function diagnostics(schema: OpenSchema): lsp.Diagnostic[] {
   return schema.examination.problems.map((problem) => diagnosticOf(schema.rangeOf(problem.span), problem));
 }
 
-export function codeActions(schema: OpenSchema, { range }: lsp.CodeActionParams): lsp.CodeAction[] {
+export function codeActions(schema: OpenSchema, { range, context }: lsp.CodeActionParams): lsp.CodeAction[] {
+  // The empty kind stands for all.
+  if (context?.only?.every((kind) => kind !== lsp.CodeActionKind.QuickFix && kind !== "")) return [];
   const { problems, source } = schema.examination;
   return problems.flatMap((problem) => {
     const diagnostic = diagnosticOf(schema.rangeOf(problem.span), problem);
@@ -60,11 +62,17 @@ export function completion(schema: OpenSchema, { position }: lsp.CompletionParam
   }));
 }
 
-export function hover(schema: OpenSchema, { position }: lsp.HoverParams): lsp.Hover | null {
+export function hover(
+  schema: OpenSchema,
+  { position }: lsp.HoverParams,
+  client: lsp.ClientCapabilities,
+): lsp.Hover | null {
   const found = hoverAt(schema.examination, schema.offsetAt(position));
   if (found === undefined) return null;
-  const value = ["```keys", ...found.code, "```", found.remark].join("\n");
-  return { range: schema.rangeOf(found.span), contents: { kind: lsp.MarkupKind.Markdown, value } };
+  // A client lists what it prefers first.
+  const kind = client.textDocument?.hover?.contentFormat?.find(lsp.MarkupKind.is) ?? lsp.MarkupKind.PlainText;
+  const code = kind === lsp.MarkupKind.Markdown ? ["```keys", ...found.code, "```"] : [...found.code, ""];
+  return { range: schema.rangeOf(found.span), contents: { kind, value: [...code, found.remark].join("\n") } };
 }
 
 export function definition(schema: OpenSchema, { position }: lsp.DefinitionParams): lsp.Location | null {
@@ -72,7 +80,11 @@ export function definition(schema: OpenSchema, { position }: lsp.DefinitionParam
   return span ? { uri: schema.uri, range: schema.rangeOf(span) } : null;
 }
 
-export function symbols(schema: OpenSchema): lsp.DocumentSymbol[] {
+export function symbols(
+  schema: OpenSchema,
+  _params: lsp.DocumentSymbolParams,
+  client: lsp.ClientCapabilities,
+): lsp.DocumentSymbol[] | lsp.SymbolInformation[] {
   const symbolOf = ({ name, detail, kind, span, nameSpan, children }: OutlineEntry): lsp.DocumentSymbol => ({
     name: escapeControls(name),
     detail: escapeControls(detail),
@@ -81,7 +93,17 @@ export function symbols(schema: OpenSchema): lsp.DocumentSymbol[] {
     selectionRange: schema.rangeOf(nameSpan),
     children: children.map(symbolOf),
   });
-  return outlineOf(schema.examination).map(symbolOf);
+  const nested = outlineOf(schema.examination).map(symbolOf);
+  return client.textDocument?.documentSymbol?.hierarchicalDocumentSymbolSupport
+    ? nested
+    : flattened(nested, schema.uri);
+}
+
+function flattened(nested: lsp.DocumentSymbol[], uri: string, containerName?: string): lsp.SymbolInformation[] {
+  return nested.flatMap(({ name, kind, range, children = [] }) => [
+    lsp.SymbolInformation.create(name, kind, range, uri, containerName),
+    ...flattened(children, uri, name),
+  ]);
 }
 
 /** As the command does, it leaves a file with errors alone. */

@@ -1,12 +1,19 @@
 import {
+  type CancellationToken,
+  type ClientCapabilities,
   CodeActionKind,
   createConnection,
+  DidChangeWatchedFilesNotification,
+  LSPErrorCodes,
+  ResponseError,
   type ServerCapabilities,
   type TextDocumentIdentifier,
   TextDocumentSyncKind,
   TextDocuments,
 } from "vscode-languageserver/node";
 import { TextDocument } from "vscode-languageserver-textdocument";
+import { SETTINGS_FILE } from "../diagnostics/catalogue.js";
+import { Backlog } from "./backlog.js";
 import { OpenSchema } from "./document.js";
 import * as features from "./features.js";
 import { type ProjectView, projectOf } from "./settings.js";
@@ -26,7 +33,16 @@ const CHECK_DELAY = 50;
 
 /** Speaks the Language Server Protocol over standard streams, until the client ends the process. */
 export function serve(): void {
-  const connection = createConnection(process.stdin, process.stdout);
+  const backlog = new Backlog();
+  const connection = createConnection(process.stdin, process.stdout, {
+    messageStrategy: {
+      handleMessage(message, next) {
+        backlog.noteMessage();
+        return next(message);
+      },
+    },
+  });
+  let client: ClientCapabilities = {};
   const documents = new TextDocuments(TextDocument);
   const log = (error: unknown): void =>
     connection.console.error(error instanceof Error ? error.message : String(error));
@@ -49,7 +65,8 @@ export function serve(): void {
   const checkSoon = ({ document: { uri } }: { document: TextDocument }): void => {
     if (due.has(uri)) return;
     due.add(uri);
-    setTimeout(() => {
+    setTimeout(async () => {
+      await backlog.emptied();
       due.delete(uri);
       check(uri).catch(log);
     }, CHECK_DELAY);
@@ -63,13 +80,27 @@ export function serve(): void {
 
   const answer =
     <Params extends { textDocument: TextDocumentIdentifier }, Result>(
-      feature: (schema: OpenSchema, params: Params) => Result,
+      feature: (schema: OpenSchema, params: Params, client: ClientCapabilities) => Result,
     ) =>
-    (params: Params): Result | null => {
+    async (params: Params, token: CancellationToken): Promise<Result | null> => {
       const document = documents.get(params.textDocument.uri);
-      return document ? feature(OpenSchema.of(document), params) : null;
+      if (document === undefined) return null;
+      const schema = OpenSchema.of(document);
+      // A cancellation never reaches `handleMessage`.
+      token.onCancellationRequested(() => backlog.noteMessage());
+      if (!token.isCancellationRequested) await backlog.emptied();
+      if (token.isCancellationRequested) throw new ResponseError(LSPErrorCodes.RequestCancelled, "cancelled");
+      return feature(schema, params, client);
     };
-  connection.onInitialize(() => ({ capabilities: CAPABILITIES, serverInfo: { name: "centimal" } }));
+  connection.onInitialize(({ capabilities }) => {
+    client = capabilities ?? {};
+    return { capabilities: CAPABILITIES, serverInfo: { name: "centimal" } };
+  });
+  connection.onInitialized(() => {
+    if (!client.workspace?.didChangeWatchedFiles?.dynamicRegistration) return;
+    const watchers = [{ globPattern: `**/${SETTINGS_FILE}` }];
+    connection.client.register(DidChangeWatchedFilesNotification.type, { watchers }).catch(log);
+  });
   connection.onCodeAction(answer(features.codeActions));
   connection.onCompletion(answer(features.completion));
   connection.onDefinition(answer(features.definition));

@@ -3,8 +3,18 @@ import { once } from "node:events";
 import { createMessageConnection } from "vscode-jsonrpc/node";
 import { CLI } from "./processes.js";
 
+const AS_VS_CODE = {
+  textDocument: {
+    hover: { contentFormat: ["markdown", "plaintext"] },
+    documentSymbol: { hierarchicalDocumentSymbolSupport: true },
+  },
+};
+
 /** Starts a language server, and talks to it as an editor does. */
-export async function connectToServer(args = [CLI, "lsp", "--stdio", `--clientProcessId=${process.pid}`]) {
+export async function connectToServer(
+  args = [CLI, "lsp", "--stdio", `--clientProcessId=${process.pid}`],
+  capabilities = AS_VS_CODE,
+) {
   const child = spawn(process.execPath, args, { stdio: ["pipe", "pipe", "inherit"] });
   const exited = once(child, "exit");
   const connection = createMessageConnection(child.stdout, child.stdin);
@@ -13,7 +23,7 @@ export async function connectToServer(args = [CLI, "lsp", "--stdio", `--clientPr
     waiting.get(uri)?.(diagnostics),
   );
   connection.listen();
-  await connection.sendRequest("initialize", { processId: null, rootUri: null, capabilities: {} });
+  await connection.sendRequest("initialize", { processId: null, rootUri: null, capabilities });
   let opened = 0;
   const nextDiagnostics = (uri) => new Promise((resolve) => waiting.set(uri, resolve));
 
@@ -26,9 +36,9 @@ export async function connectToServer(args = [CLI, "lsp", "--stdio", `--clientPr
     const diagnostics = nextDiagnostics(uri);
     await connection.sendNotification("textDocument/didOpen", { textDocument });
     const range = { start: position, end: position };
-    const ask = (method) =>
-      connection.sendRequest(`textDocument/${method}`, { textDocument: { uri }, position, range });
-    return { uri, text, diagnostics, ask };
+    const params = { textDocument: { uri }, position, range };
+    const ask = (method) => connection.sendRequest(`textDocument/${method}`, params);
+    return { uri, text, diagnostics, params, ask };
   }
   async function stop() {
     await connection.sendRequest("shutdown");
