@@ -1,11 +1,12 @@
 import type { State } from "./state.js";
 
-const example = (schema: string, rows: string, queries: Record<string, string>, hex: string): State => ({
+const example = (schema: string, rows: string, queries: Record<string, string>, hex = "", hexOf = ""): State => ({
   schema: schema.trimStart(),
   rows: rows.trimStart(),
   index: Object.keys(queries)[0]!,
   queries: new Map(Object.entries(queries)),
   hex,
+  hexOf,
 });
 
 /** The page opens on the first, and each on the index of its first query. */
@@ -42,6 +43,7 @@ table Issues = 1 {
       "Issues.label": '{ label: "bug" }',
     },
     "04 24 62 75 67 00 e7 9b",
+    "Issues.label",
   ),
   "Objects and defaults": example(
     `
@@ -63,7 +65,37 @@ table Orders = 1 {
 { items: [{ sku: "pot", price: "30" }], extras: { gift: true } }
 `,
     { "Orders.sku": '{ sku: "tea" }', "Orders.city": "{ city: { notNull: true } }" },
-    "",
+  ),
+  "Two tables": example(
+    `
+table Authors = 1 {
+  id:   int = auto
+  name: text
+
+  key (id)
+}
+
+table Books = 2 {
+  id:     int = auto
+  author: int
+  title:  text
+  year:   int?
+
+  key (id)
+  index author = 3 (author, year desc) references Authors
+}
+`,
+    `
+Authors:
+{ name: "Jane Austen" }
+{ name: "Mary Shelley" }
+
+Books:
+{ author: 1, title: "Emma", year: 1815 }
+{ author: 2, title: "Frankenstein", year: 1818 }
+{ author: 1, title: "Persuasion", year: 1817 }
+`,
+    { "Books.author": "{ author: 1 }, { limit: 10 }" },
   ),
   "Orders, newest first": example(
     `
@@ -81,7 +113,6 @@ index Orders = 7 {
 { customer: "ada", placedAt: "2026-03-09T08:15:00Z", id: 5 }
 `,
     { Orders: '{ customer: { in: ["ada", "bob"] }, placedAt: { gte: "2026-01-01" } }' },
-    "",
   ),
   "How numbers sort": example(
     `
@@ -95,6 +126,7 @@ index Numbers {
       .join(""),
     { Numbers: "{ value: { gt: 0, lte: 100 } }" },
     "12 e6 ba 9b",
+    "Numbers",
   ),
   "Paths as lists": example(
     `
@@ -111,6 +143,5 @@ index Files = 1 {
 { path: ["src", "ui", "App.ts"] }
 `,
     { Files: '{ path: { startsWith: ["SRC"] } }' },
-    "",
   ),
 };

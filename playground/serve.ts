@@ -1,15 +1,24 @@
 import { mkdirSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
-import { join } from "node:path";
+import { dirname, extname, join } from "node:path";
 import { buildPage } from "./build.js";
+import { buildManual } from "./manual.js";
 
-const page = buildPage();
-mkdirSync(join(import.meta.dirname, "dist"), { recursive: true });
-writeFileSync(join(import.meta.dirname, "dist/index.html"), page);
+const TYPES: Record<string, string> = { ".html": "text/html", ".png": "image/png", ".svg": "image/svg+xml" };
 
-const server = createServer(({ url }, response) => {
-  if (url?.split("?")[0] === "/") response.writeHead(200, { "content-type": "text/html" }).end(page);
+const files = new Map<string, string | Buffer>([["/index.html", buildPage()]]);
+for (const [path, content] of buildManual()) files.set(`/manual/${path}`, content);
+for (const [path, content] of files) {
+  const destination = join(import.meta.dirname, "dist", path);
+  mkdirSync(dirname(destination), { recursive: true });
+  writeFileSync(destination, content);
+}
+
+const server = createServer(({ url = "/" }, response) => {
+  const path = url.split("?")[0]!.replace(/^\/$/, "/index.html");
+  const type = TYPES[extname(path)] ?? "text/plain; charset=utf-8";
+  if (files.has(path)) response.writeHead(200, { "content-type": type }).end(files.get(path));
   else response.writeHead(404).end();
 });
 server.on("error", ({ message }) => {

@@ -7,6 +7,8 @@ export interface State {
   /** By the name of their index. */
   queries: Map<string, string>;
   hex: string;
+  /** The index that `hex` was chosen from. It is empty for a key that was typed. */
+  hexOf: string;
 }
 
 const QUERY = "query.";
@@ -30,5 +32,6 @@ export function fromFragment(fragment: string): State | null {
     index: text("index"),
     queries: new Map(queries),
     hex: text("hex"),
+    hexOf: text("hexOf"),
   };
 }

@@ -23,9 +23,20 @@ export interface BoundLine {
   hex: string;
 }
 
-export interface RowFault {
-  row: number;
+export interface Fault {
   message: string;
+  /** Counted from 1. It is null where the line as a whole is at fault. */
+  column: number | null;
+}
+
+export interface RowFault extends Fault {
+  row: number;
+}
+
+/** A query on a table, as a program would write it, and the rows that it gave. */
+export interface Answer {
+  call: string;
+  rows: string[];
 }
 
 export interface IndexView {
@@ -34,8 +45,11 @@ export interface IndexView {
   columns: { name: string; type: string }[];
   /** In stored order. */
   lines: (KeyLine | BoundLine)[];
-  rowFaults: RowFault[];
-  queryFault: string | null;
+  /** What its rows are listed under: the name of its table, or else its own. */
+  heading: string;
+  /** Null for an index outside a table, and for a wrong query. */
+  answer: Answer | null;
+  queryFault: Fault | null;
   /** Null where there is no query, or a wrong one. */
   ranges: number | null;
 }
@@ -52,12 +66,14 @@ export interface HexView {
 export interface Outcome {
   code: string;
   indexes: string[];
+  rowFaults: RowFault[];
   shown: IndexView | null;
-  explained: HexView | null;
 }
 
 /** Without an outcome or a failure, the schema has errors. */
 export interface Reply {
   outcome?: Outcome | null;
+  /** Null where there is no key, or the one that was chosen no longer fits the schema. */
+  explained?: HexView | null;
   failure?: string;
 }

@@ -3,33 +3,27 @@ import { analyze } from "../../src/check/analyze.js";
 import { compile } from "../../src/compile.js";
 import { SourceText } from "../../src/diagnostics/source-text.js";
 import { SchemaInspector } from "../../src/inspect/with-schema.js";
-import { allFields, type Column, type Index, isObject, type Schema, type ValueField } from "../../src/model.js";
+import type { Index, Schema, Table } from "../../src/model.js";
 import type { KeyRange } from "../../src/runtime/types.js";
 import { memoryStore } from "../../src/stores/memory.js";
 import type { TableCodecs } from "../../src/tables/indexes/changes.js";
 import type { TableStore } from "../../src/tables/store/contract.js";
-import { showHex } from "../../src/values/show.js";
 
-interface AnyCodec {
+export interface AnyCodec {
   encode(key: unknown): Uint8Array;
   ranges(where: unknown, page: unknown): KeyRange[];
 }
 
-type AnyTable = TableCodecs<object, AnyCodec, Record<string, AnyCodec>>;
-
-/** Stores a row, and gives the keys that it has in one index. It throws for a row that is refused. */
-export type Inserter = (row: unknown, line: number) => Promise<Uint8Array[]>;
-
-/** One index of a running module. */
-export interface RunningIndex {
-  codec: AnyCodec;
-  /** What a row has: the table's fields, or the index's own columns. */
-  fields: (Column | ValueField)[];
-  /** Each call starts with no rows. */
-  startInserting(): Promise<Inserter>;
+export interface AnyQueries {
+  all(where: unknown, options: unknown): Promise<object[]>;
 }
 
-type OpenTables = (store: TableStore) => Promise<Record<string, { insert(row: unknown): Promise<object> }>>;
+export type AnyDatabase = Record<
+  string,
+  AnyQueries & { insert(row: unknown): Promise<object>; by: Record<string, AnyQueries> }
+>;
+
+type AnyTable = TableCodecs<object, AnyCodec, Record<string, AnyCodec>>;
 
 /** A schema, compiled as `centimal generate` compiles it, with its module running. */
 export class Program {
@@ -60,41 +54,35 @@ export class Program {
     return this.#inspectors.get(index)!;
   }
 
-  running(index: Index): RunningIndex {
+  /** The table that has this index, and its name there, which the primary key lacks. */
+  placeOf(index: Index): { table: Table; name: string | undefined } | undefined {
     const table = this.schema.tables.find(({ key, indexes }) => [key, ...indexes].some((one) => one.index === index));
-    if (table === undefined) {
-      const codec = this.#exports[index.name] as AnyCodec;
-      return { codec, fields: index.columns, startInserting: async () => keyInserter(index, codec) };
-    }
-    const { key, by, changes } = this.#exports[table.name] as AnyTable;
-    const name = table.indexes.find((one) => one.index === index)?.name;
-    const keysOf = (row: object): Uint8Array[] => {
-      if (name !== undefined)
-        return changes(undefined, row).add.flatMap((entry) => (entry.index === name ? [entry.key] : []));
-      return [
-        key.encode(Object.fromEntries(table.key.sources.map(({ field }) => [field.name, fieldOf(row, field.path)]))),
-      ];
-    };
-    return {
-      codec: name === undefined ? key : by[name]!,
-      fields: allFields(table.row).filter((field): field is ValueField => !isObject(field)),
-      startInserting: async () => {
-        const db = await (this.#exports.openTables as OpenTables)(memoryStore());
-        return async (row) => keysOf(await db[table.name]!.insert(row));
-      },
-    };
+    return table && { table, name: table.indexes.find((one) => one.index === index)?.name };
   }
-}
 
-/** As a table's `insert` would, it refuses a key that an earlier row has. */
-function keyInserter(index: Index, codec: AnyCodec): Inserter {
-  const lines = new Map<string, number>();
-  return async (row, line) => {
-    const key = codec.encode(row);
-    if (lines.has(showHex(key))) throw new Error(`${index.name}: row ${lines.get(showHex(key))} has this key already`);
-    lines.set(showHex(key), line);
-    return [key];
-  };
+  codecOf(index: Index): AnyCodec {
+    const place = this.placeOf(index);
+    if (place === undefined) return this.#exports[index.name] as AnyCodec;
+    const { key, by } = this.#exports[place.table.name] as AnyTable;
+    return place.name === undefined ? key : by[place.name]!;
+  }
+
+  /** All tables, on a new store. */
+  async openTables(): Promise<AnyDatabase> {
+    const open = this.#exports.openTables as (store: TableStore) => Promise<AnyDatabase>;
+    return this.schema.tables.length > 0 ? open(memoryStore()) : {};
+  }
+
+  /** The keys that a stored row has, each with its index. */
+  keysOf(table: Table, row: object): [Index, Uint8Array][] {
+    const { key, changes } = this.#exports[table.name] as AnyTable;
+    const columns = table.key.sources.map(({ field }) => [field.name, fieldOf(row, field.path)]);
+    const indexCalled = (name: string): Index => table.indexes.find((one) => one.name === name)!.index;
+    return [
+      [table.key.index, key.encode(Object.fromEntries(columns))],
+      ...changes(undefined, row).add.map((entry): [Index, Uint8Array] => [indexCalled(entry.index), entry.key]),
+    ];
+  }
 }
 
 function fieldOf(row: unknown, path: string[]): unknown {

@@ -1,43 +1,65 @@
-// From typed text to the values that a codec takes. The text is parsed as JSON5, and never run.
+// Between typed text and the values that a program has. The text is parsed as JSON5, and never run.
 import JSON5 from "json5";
+import { propertyName, stringLiteral } from "../../src/code/escape.js";
 import { parseHex } from "../../src/inspect/hex.js";
 import type { Column, ValueField } from "../../src/model.js";
 import { isPlain } from "../../src/runtime/query/leading.js";
+import { type Advice, scalarFromJson, withJsonAdvice } from "../../src/tables/rows/as-json/read.js";
+import { showHex } from "../../src/values/show.js";
+import type { Fault } from "./outcome.js";
 
-const MOMENT = /^\d{4}-\d\d-\d\d(T\d\d:\d\d(:\d\d(\.\d{1,3})?)?(Z|[+-]\d\d:\d\d))?$/;
+export type Typed = Column | ValueField;
 
-/** The values on one line, with commas between them. */
-function parsed(line: string): unknown[] {
-  try {
-    return JSON5.parse(`[${line}\n]`);
-  } catch (error) {
-    const { message, lineNumber } = error as Error & { lineNumber: number };
-    throw new Error(lineNumber > 1 ? "the line ends too soon" : message.replace(/^JSON5: | at \d+:\d+$/g, ""));
+const ADVICE: Advice = [
+  ["a number, a bigint, text or a Uint8Array", "a number or text"],
+  ["a valid Date", 'a time in quotes (such as "2026-01-05T10:00:00Z" or "2026-01-05")'],
+  ["a Uint8Array", 'hex in quotes (such as "00 ff")'],
+  ["a bigint", "an integer (in quotes if it is large)"],
+];
+
+class NotJson extends Error {
+  readonly column: number;
+
+  constructor(message: string, column: number) {
+    super(message);
+    this.column = column;
   }
 }
 
-/** What JSON5 has no form for is written as text. Anything else goes to the codec as it is, which names its faults. */
+export function faultOf(error: unknown): Fault {
+  const { message } = withJsonAdvice(error, ADVICE) as Error;
+  return { message, column: error instanceof NotJson ? error.column : null };
+}
+
+/** The values on one line, with commas between them. */
+export function parseValues(line: string): unknown[] {
+  try {
+    return JSON5.parse(`[${line}\n]`);
+  } catch (error) {
+    const { lineNumber, columnNumber } = error as { lineNumber: number; columnNumber: number };
+    if (lineNumber > 1) throw new NotJson("the line ends too soon: a bracket or a quote is still open", line.length);
+    // JSON5 stops within a bare word that starts like `true` or `null`, and what is wrong is the whole word.
+    const at = columnNumber - 2;
+    const begun = /[:[,]\s*(\p{L}*)$/u.exec(line.slice(0, at))?.[1];
+    const word = begun === undefined ? "" : /^\p{L}[\p{L}\p{N}_-]*/u.exec(line.slice(at - begun.length))?.[0];
+    if (word) throw new NotJson(`unexpected ${word}: text needs quotes, as in "${word}"`, at - begun!.length + 1);
+    throw new NotJson(`unexpected ${stringLiteral(line[at] ?? "")}`, at + 1);
+  }
+}
+
+/** What JSON5 has no form for is written as text. Anything else goes to the generated code as it is, which names its faults. */
 function converted(given: unknown, column: Column): unknown {
   if (Array.isArray(given)) return given.map((element) => converted(element, column));
   const type = column.type.enum ? null : column.type.name;
-  const refuse = (expected: string): Error => new Error(`${column.name}: expected ${expected}`);
-  if (given === null || given === undefined) return given;
+  if (type === "bigint") return scalarFromJson(given, type);
+  if (typeof given !== "string") return given;
   if (type === "timestamp") {
-    if (typeof given !== "string" || !MOMENT.test(given)) throw refuse('a moment such as "2026-01-05T10:00:00Z"');
-    // A Date would take 30 February for a day in March.
-    const day = given.slice(0, 10);
-    if (!new Date(day).toJSON()?.startsWith(day)) throw refuse("a day that exists");
-    return new Date(given);
+    const whole = given.replace(/^.{10}$/, "$&T00:00Z").replace(/^(.{10}T\d\d:\d\d)(?!:)/, "$1:00");
+    const time = scalarFromJson(whole, type);
+    return time === whole ? given : time;
   }
-  if (type === "bigint") {
-    if (Number.isSafeInteger(given) || (typeof given === "string" && /^-?\d+$/.test(given)))
-      return BigInt(given as string);
-    throw refuse("an integer, in quotes if it is large");
-  }
-  if (type !== "bytes") return given;
-  const bytes = typeof given !== "string" ? "" : given === "" ? new Uint8Array(0) : parseHex(given);
-  if (typeof bytes === "string") throw refuse('hex such as "00 ff"');
-  return bytes;
+  const bytes = type !== "bytes" ? given : given === "" ? new Uint8Array(0) : parseHex(given);
+  return typeof bytes === "string" ? given : bytes;
 }
 
 function mapEntries(given: unknown, change: (value: unknown, name: string) => unknown): unknown {
@@ -46,8 +68,12 @@ function mapEntries(given: unknown, change: (value: unknown, name: string) => un
 }
 
 /** A table's fields have paths, and an index's columns only names. */
-function withValues(given: unknown, columns: (Column | ValueField)[], depth = 0): unknown {
-  const pathOf = (column: Column | ValueField): string[] => ("path" in column ? column.path : [column.name]);
+export function pathOf(column: Typed): string[] {
+  return "path" in column ? column.path : [column.name];
+}
+
+/** For a row, or the `where` of a query. */
+export function withValues(given: unknown, columns: Typed[], depth = 0): unknown {
   return mapEntries(given, (value, name) => {
     const matching = columns.filter((column) => pathOf(column)[depth] === name);
     const own = matching.find((column) => pathOf(column).length === depth + 1);
@@ -59,15 +85,20 @@ function withValues(given: unknown, columns: (Column | ValueField)[], depth = 0)
   });
 }
 
-export function readRow(line: string, columns: (Column | ValueField)[]): unknown {
-  const rows = parsed(line);
-  if (rows.length > 1) throw new Error("expected one row on a line");
-  return withValues(rows[0], columns);
+export function readQuery(text: string, columns: Column[]): [where: unknown, options: unknown] {
+  const [where, options, ...more] = parseValues(text);
+  if (more.length > 0) throw new Error("expected a query, and perhaps its options after a comma");
+  return [withValues(where, columns), mapEntries(options, (place) => withValues(place, columns))];
 }
 
-/** The arguments of `ranges`. */
-export function readQuery(text: string, columns: Column[]): [where: unknown, page: unknown] {
-  const [where, page, ...more] = parsed(text);
-  if (more.length > 0) throw new Error("expected a query, and perhaps its bounds after a comma");
-  return [withValues(where, columns), mapEntries(page, (place) => withValues(place, columns))];
+/** A value that a program got, as JavaScript. */
+export function valueText(value: unknown): string {
+  if (typeof value === "string") return stringLiteral(value);
+  if (typeof value === "bigint") return `${value}n`;
+  if (value instanceof Date) return `new Date("${value.toISOString()}")`;
+  if (value instanceof Uint8Array) return `Uint8Array.fromHex("${showHex(value).replaceAll(" ", "")}")`;
+  if (Array.isArray(value)) return `[${value.map(valueText).join(", ")}]`;
+  if (!isPlain(value)) return String(value);
+  const properties = Object.entries(value).map(([name, inner]) => `${propertyName(name)}: ${valueText(inner)}`);
+  return properties.length > 0 ? `{ ${properties.join(", ")} }` : "{}";
 }

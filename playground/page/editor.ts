@@ -15,15 +15,11 @@ const highlighting = HighlightStyle.define([
 ]);
 
 /** Without `onChange` it is read-only. Tab is not bound, so that it leaves the editor. */
-export function createEditor(
-  parent: HTMLElement,
-  label: string,
-  language: Extension,
-  onChange?: (text: string) => void,
-): EditorView {
-  return new EditorView({
-    parent,
-    extensions: [
+export class Editor extends EditorView {
+  readonly #extensions: Extension;
+
+  constructor(parent: HTMLElement, label: string, language: Extension, onChange?: (text: string) => void) {
+    const extensions = [
       language,
       lineNumbers(),
       history(),
@@ -33,16 +29,28 @@ export function createEditor(
       onChange ? EditorView.lineWrapping : EditorState.readOnly.of(true),
       EditorView.contentAttributes.of({ "aria-label": label }),
       EditorView.updateListener.of(({ docChanged, state }) => docChanged && onChange?.(state.doc.toString())),
-    ],
-  });
-}
+    ];
+    super({ parent, extensions });
+    this.#extensions = extensions;
+  }
 
-export function setText(view: EditorView, text: string): void {
-  const { doc } = view.state;
-  if (doc.toString() !== text) view.dispatch({ changes: { from: 0, to: doc.length, insert: text } });
-}
+  get text(): string {
+    return this.state.doc.toString();
+  }
 
-export function goTo(view: EditorView, offset: number): void {
-  view.dispatch({ selection: { anchor: Math.min(offset, view.state.doc.length) }, scrollIntoView: true });
-  view.focus();
+  /** Starts afresh with this text. It is no edit: Undo cannot take it back, and `onChange` does not hear of it. */
+  open(text: string): void {
+    if (text !== this.text) this.setState(EditorState.create({ doc: text, extensions: this.#extensions }));
+  }
+
+  /** An edit, after which the visitor types on. */
+  replace(from: number, to: number, insert: string): void {
+    this.dispatch({ changes: { from, to, insert } });
+    this.goTo(from + insert.length);
+  }
+
+  goTo(offset: number): void {
+    this.dispatch({ selection: { anchor: Math.min(offset, this.state.doc.length) }, scrollIntoView: true });
+    this.focus();
+  }
 }

@@ -1,11 +1,10 @@
 // Draws keys: those of an index in their stored order, and one that was pasted.
 import type { BoundLine, HexView, IndexView, KeyLine, Piece } from "../engine/outcome.js";
 import { button, counted, element } from "./dom.js";
+import type { LongList } from "./long-list.js";
 
 /** As many as style.css has. */
 const COLOURS = 6;
-
-const MOST_LINES = 500;
 
 const colourOf = (position: number | null): string => (position === null ? "number" : `column-${position % COLOURS}`);
 
@@ -39,22 +38,25 @@ function boundRow({ end, hex }: BoundLine, width: number): Node {
   );
 }
 
-export function keyTable({ columns, hasNumber, lines }: IndexView, onChoose: (hex: string) => void): Node[] {
+export function keyTable(
+  { columns, hasNumber, lines }: IndexView,
+  list: LongList,
+  onChoose: (hex: string) => void,
+): Node[] {
   const headings = [
     ...(hasNumber ? [heading("table", "number", null)] : []),
     ...columns.map(({ name, type }, position) => heading(name, type, position)),
   ];
-  const rows = lines
-    .slice(0, MOST_LINES)
-    .map((line) => ("end" in line ? boundRow(line, headings.length) : keyRow(line, onChoose)));
+  const body = element("tbody");
+  const more = list.draw(body, lines, (line) =>
+    "end" in line ? boundRow(line, headings.length) : keyRow(line, onChoose),
+  );
   const head = element("thead", {}, element("tr", {}, element("th", { scope: "col" }, "row"), ...headings));
-  const table = element("table", {}, head, element("tbody", {}, ...rows));
-  if (lines.length > MOST_LINES) return [table, note(`${counted(lines.length - MOST_LINES, "more line")} not shown.`)];
-  return lines.length > 0 ? [table] : [table, note("No row has a key here yet.")];
+  return [element("table", {}, head, body), ...more];
 }
 
-export function note(text: string): Node {
-  return element("p", { class: "note" }, text);
+export function note(...parts: (Node | string)[]): Node {
+  return element("p", { class: "note" }, ...parts);
 }
 
 export function summaryOf({ lines, ranges }: IndexView): string {

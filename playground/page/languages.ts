@@ -1,8 +1,15 @@
 // Highlighting for schemas and rows, and for schemas the help that the language server gives too.
-import { autocompletion, type CompletionContext, type CompletionResult } from "@codemirror/autocomplete";
+import {
+  autocompletion,
+  type CompletionContext,
+  type CompletionResult,
+  closeCompletion,
+  currentCompletions,
+  selectedCompletionIndex,
+} from "@codemirror/autocomplete";
 import { StreamLanguage, type StringStream } from "@codemirror/language";
-import type { EditorState, Extension, Text } from "@codemirror/state";
-import { hoverTooltip } from "@codemirror/view";
+import { type EditorState, type Extension, Prec, type Text } from "@codemirror/state";
+import { type EditorView, hoverTooltip, keymap } from "@codemirror/view";
 import { keywords } from "../../grammar/tokens.js";
 import { completionsAt } from "../../src/assist/completion.js";
 import { hoverAt } from "../../src/assist/hover.js";
@@ -51,10 +58,21 @@ function complete({ state, pos, explicit }: CompletionContext): CompletionResult
   return explicit || span.start < pos ? { from: span.start, options } : null;
 }
 
+/** After a word that is whole, Enter starts a new line, unless the visitor has moved on in the list. */
+function leaveWholeWord(view: EditorView): boolean {
+  const { state } = view;
+  const { head } = state.selection.main;
+  const typed = /[\p{ID_Continue}.]*$/u.exec(state.sliceDoc(Math.max(0, head - 200), head))![0].toLowerCase();
+  const isWhole = currentCompletions(state).some(({ label }) => label.toLowerCase() === typed);
+  if (isWhole && selectedCompletionIndex(state) === 0) closeCompletion(view);
+  return false;
+}
+
 const isKeyword = (word: string): boolean => Object.hasOwn(keywords, word) || word === "now" || word === "auto";
 
 export const schemaLanguage: Extension = [
   highlighter((word, afterColon) => (afterColon ? "typeName" : isKeyword(word.toLowerCase()) ? "keyword" : null)),
+  Prec.highest(keymap.of([{ key: "Enter", run: leaveWholeWord }])),
   autocompletion({ override: [complete], icons: false }),
   hoverTooltip(({ state }, offset) => {
     const found = hoverAt(examined(state), offset);

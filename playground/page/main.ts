@@ -1,34 +1,39 @@
 import { javascript } from "@codemirror/lang-javascript";
-import type { Reply } from "../engine/outcome.js";
+import type { Outcome, Reply } from "../engine/outcome.js";
 import { EXAMPLES } from "../examples.js";
-import { fromFragment, type State, toFragment } from "../state.js";
+import type { State } from "../state.js";
+import { copyOnClick } from "./copy.js";
 import { byId, element } from "./dom.js";
-import { createEditor, setText } from "./editor.js";
+import { Editor } from "./editor.js";
 import { Engine } from "./engine.js";
-import { explanationOf, keyTable, note, summaryOf } from "./keys.js";
+import { explanationOf } from "./keys.js";
 import { rowLanguage, schemaLanguage } from "./languages.js";
-import { showRowFaults, showSchemaProblems } from "./problems.js";
+import { firstSchemaProblem, ProblemList } from "./problems.js";
+import { Results } from "./results.js";
+import { Saver } from "./saving.js";
 import { Tabs } from "./tabs.js";
-
-/** In milliseconds. Browsers refuse a page that changes its URL too often. */
-const URL_DELAY = 300;
 
 const FIRST = Object.values(EXAMPLES)[0]!;
 
 let state: State = FIRST;
-let urlTimer: ReturnType<typeof setTimeout> | undefined;
+/** Whether the results are those of the schema that was loaded last, or of an edit of it. */
+let hasOutcome = false;
 
+const saver = new Saver();
 const examples = byId<HTMLSelectElement>("examples");
 const query = byId<HTMLInputElement>("query");
 const hex = byId<HTMLInputElement>("hex");
 const engine = new Engine(JSON.parse(byId("worker").textContent!), show);
-const rows = createEditor(byId("rows"), "Rows", rowLanguage, (text) => change({ rows: text }));
-const module = createEditor(byId("module"), "Generated module", javascript({ typescript: true }));
-const schema = createEditor(byId("schema"), "Schema", schemaLanguage, (text) => {
+const results = new Results({ explain, addRow });
+const rows = new Editor(byId("rows"), "Rows", rowLanguage, (text) => change({ rows: text }));
+const module = new Editor(byId("module"), "Generated module", javascript({ typescript: true }));
+const schema = new Editor(byId("schema"), "Schema", schemaLanguage, (text) => {
   change({ schema: text });
   // An editor takes no change while it is telling of one.
-  queueMicrotask(() => showSchemaProblems(schema, byId("schema-problems")));
+  queueMicrotask(() => schemaProblems.showThoseOfSchema());
 });
+const schemaProblems = new ProblemList(schema, byId("schema-problems"));
+const rowProblems = new ProblemList(rows, byId("row-problems"));
 const indexes = new Tabs(byId("indexes"), (index) => {
   query.value = state.queries.get(index) ?? "";
   change({ index });
@@ -39,52 +44,55 @@ function change(changes: Partial<State>): void {
   examples.value = Object.keys(EXAMPLES).find((name) => EXAMPLES[name]!.schema === state.schema) ?? "";
   byId("results").ariaBusy = "true";
   engine.evaluate(state);
-  clearTimeout(urlTimer);
-  urlTimer = setTimeout(saveInUrl, URL_DELAY);
+  saver.saveSoon(state);
 }
 
-function saveInUrl(): void {
-  history.replaceState(null, "", toFragment(state));
-}
-
-function load(loaded: State): void {
-  state = loaded;
-  setText(schema, loaded.schema);
-  setText(rows, loaded.rows);
-  query.value = loaded.queries.get(loaded.index) ?? "";
-  hex.value = loaded.hex;
+function load(loaded: State | null): void {
+  state = loaded ?? FIRST;
+  hasOutcome = false;
+  schema.open(state.schema);
+  rows.open(state.rows);
+  schemaProblems.showThoseOfSchema();
+  query.value = state.queries.get(state.index) ?? "";
+  hex.value = state.hex;
   change({});
 }
 
-function explain(key: string): void {
+function explain(key: string, index: string): void {
   hex.value = key;
   hex.focus();
-  change({ hex: key });
+  change({ hex: key, hexOf: index });
 }
 
-function show({ outcome, failure }: Reply): void {
-  byId("results").ariaBusy = "false";
-  document.body.classList.toggle("stale", !outcome);
-  byId("notice").textContent = outcome
-    ? ""
-    : failure
-      ? `The compiler failed: ${failure}`
-      : "Mend the schema to bring this up to date.";
-  showRowFaults(rows, byId("row-problems"), outcome?.shown?.rowFaults ?? []);
-  if (!outcome) return;
+function addRow(heading: string): void {
+  const kept = rows.text.trimEnd();
+  rows.replace(kept.length, rows.text.length, `${kept && "\n\n"}${heading}:\n`);
+}
 
-  const { shown } = outcome;
+function show({ outcome, explained, failure }: Reply): void {
+  const problem = failure ? `The compiler failed: ${failure}` : firstSchemaProblem(schema);
+  byId("results").ariaBusy = "false";
+  byId("notice").textContent = outcome ? "" : problem;
+  document.body.classList.toggle("stale", !outcome);
+  byId("explanation").replaceChildren(...explanationOf(explained ?? null));
+  if (state.hexOf) hex.value = explained ? state.hex : "";
+  rowProblems.showRowFaults(outcome?.rowFaults ?? []);
+  if (outcome) showOutcome(outcome);
+  else if (!hasOutcome) showOutcome({ code: "", indexes: [], rowFaults: [], shown: null }, "Mend it to see its keys.");
+  hasOutcome ||= Boolean(outcome);
+}
+
+function showOutcome({ code, shown, ...outcome }: Outcome, withoutIndex = "Declare a table or an index."): void {
   if (shown && shown.name !== state.index) {
     state = { ...state, index: shown.name };
     query.value = state.queries.get(shown.name) ?? "";
   }
-  setText(module, outcome.code);
+  module.open(code);
   indexes.show(outcome.indexes, state.index);
   query.placeholder = shown ? `{ ${shown.columns[0]!.name}: … }` : "";
   query.ariaInvalid = String(Boolean(shown?.queryFault));
-  byId("summary").textContent = shown ? (shown.queryFault ?? summaryOf(shown)) : "";
-  byId("keys").replaceChildren(...(shown ? keyTable(shown, explain) : [note("Declare a table or an index.")]));
-  byId("explanation").replaceChildren(...explanationOf(outcome.explained));
+  if (shown) results.show(shown, query.value);
+  else results.clear(withoutIndex);
 }
 
 new Tabs(byId("sources"), (name) => {
@@ -92,14 +100,20 @@ new Tabs(byId("sources"), (name) => {
   byId("module").hidden = name === "Schema";
 }).show(["Schema", "Generated module"], "Schema");
 
+const refuse = (reason: string): never => {
+  throw new Error(reason);
+};
+copyOnClick(byId("copy-link"), () => saver.linkTo(state) ?? refuse("Too much for a link"));
+copyOnClick(byId("copy-module"), () =>
+  document.body.matches(".stale") ? refuse("Mend the schema first") : module.text,
+);
+
 examples.append(...Object.keys(EXAMPLES).map((name) => element("option", {}, name)));
 examples.addEventListener("change", () => {
-  // Back then returns to what was typed.
-  saveInUrl();
-  history.pushState(null, "");
+  saver.startNewEntry(state);
   load(EXAMPLES[examples.value]!);
 });
 query.addEventListener("input", () => change({ queries: new Map(state.queries).set(state.index, query.value) }));
-hex.addEventListener("input", () => change({ hex: hex.value }));
-addEventListener("hashchange", () => load(fromFragment(location.hash) ?? FIRST));
-load(fromFragment(location.hash) ?? FIRST);
+hex.addEventListener("input", () => change({ hex: hex.value, hexOf: "" }));
+addEventListener("popstate", () => load(saver.inHistory()));
+load(saver.restored());

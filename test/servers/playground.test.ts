@@ -1,61 +1,9 @@
+// What the playground shows for a state.
 import { pathToFileURL } from "node:url";
-import { afterAll, afterEach, beforeEach, expect, test, vi } from "vitest";
+import { expect, test } from "vitest";
 import { EXAMPLES } from "../../playground/examples.js";
-import { launchChromium } from "../../scripts/browser.js";
-import { start } from "../../scripts/processes.js";
 import { formatted } from "../support/analyze.js";
-import { scratchFolder } from "../support/folders.js";
-import { PATIENCE } from "../support/processes.js";
-
-const server = await start(process.execPath, ["--import", "tsx", "playground/serve.ts"], {
-  env: { ...process.env, PORT: "0" },
-});
-const browser = await launchChromium(scratchFolder());
-afterAll(() => Promise.all([browser.close(), server.stop()]));
-const [url] = await vi.waitUntil(() => /http:\/\/127\.0\.0\.1:\d+\//.exec(server.output), PATIENCE);
-
-let page = null;
-let unwanted = [];
-beforeEach(async () => {
-  page = await browser.newPage();
-  unwanted = [];
-  page.on("pageerror", ({ message }) => unwanted.push(message));
-  // JSON5 warns of a line separator in a string.
-  page.on("console", (message) => message.text().startsWith("JSON5: ") || unwanted.push(message.text()));
-  page.on(
-    "request",
-    (request) => request.isNavigationRequest() || request.url().startsWith("blob:") || unwanted.push(request.url()),
-  );
-});
-afterEach(async () => {
-  await page.close();
-  expect(unwanted, "errors, and requests for anything but the page").toEqual([]);
-});
-
-const settled = () => page.waitForSelector('#results[aria-busy="false"]', { timeout: PATIENCE.timeout });
-
-async function open(state?, base = url) {
-  await page.goto(state ? `${base}#${new URLSearchParams(state)}` : base);
-  await settled();
-}
-
-async function textsOf(selector) {
-  await settled();
-  return page.locator(selector).allTextContents();
-}
-
-/** Each line of the table: a bound, or a row's number with a star if the query selects it. */
-async function lines() {
-  await settled();
-  const brief = (rows) =>
-    rows.map((row) => row.firstChild.textContent + (row.matches(".selected") ? "*" : "")).join(" ");
-  return page.locator("#keys tbody tr").evaluateAll(brief);
-}
-
-const focused = () =>
-  page.evaluate(
-    () => document.activeElement.ariaLabel || document.activeElement.id || document.activeElement.textContent,
-  );
+import { lines, open, page, textsOf } from "./playground-kit.js";
 
 test("it opens on a table, with a tab for each index, also from the disk", async () => {
   await open(undefined, pathToFileURL("playground/dist/index.html").href);
@@ -77,6 +25,7 @@ test("each example is formatted, has no error, and shows what it means to", asyn
   }
   expect(shown.slice(1)).toEqual([
     "1 3 gte 1* 2* lt",
+    "gte 8* 6* lt 7",
     "gte 5* 3* lt 1 4 gte 2* lt",
     "5 9 2 6 8 gte 3* 10* 4* lt 1 7",
     "3 gte 4* 1* 5* lt 2",
@@ -135,62 +84,14 @@ test("a wrong row, query or key is named, and the rest is still shown", async ()
     "T: there is a row { id: 1 } already",
     'T.name: the row { id: 2 } cannot have { user.name: "a" }, which the row { id: 1 } has',
     "T.user: expected an object, got nothing",
-    "at: expected a day that exists",
-    "the line ends too soon",
+    expect.stringMatching(/^T.at: expected a time .* got "2026-02-30"$/),
+    "the line ends too soon: a bracket or a quote is still open",
   ]);
   expect([await lines(), ...(await textsOf("#summary, .fault"))]).toEqual([
     "1",
     "T.di: no such column",
     "at byte 2: id: the key ends too soon",
   ]);
-});
-
-test("by keyboard alone: mend a schema, read its module, add a row, query, and explain a key", async () => {
-  await open({ schema: "index K { a: integer }" });
-  const press = async (...keys) => {
-    for (const key of keys) await page.keyboard.press(key);
-  };
-  expect(await textsOf("#schema-problems li span, #notice")).toEqual([
-    'unknown type "integer"',
-    "did you mean int?",
-    "Mend the schema to bring this up to date.",
-  ]);
-  await press("Tab", "Tab", "Tab", "Tab", "Tab");
-  expect(await focused()).toBe("Change to int");
-  await press("Enter");
-  await page.keyboard.type(" de");
-  await page.getByRole("option", { name: "desc", selected: true }).waitFor();
-  // CodeMirror ignores Enter for a moment after its list opens.
-  await page.waitForTimeout(200);
-  await press("Enter");
-  expect([await textsOf("#schema .cm-line"), await textsOf(".problems li")]).toEqual([["index K { a: int desc }"], []]);
-
-  await press("Shift+Tab", "ArrowRight");
-  await page.locator("#module").getByText("export interface K {").waitFor();
-  await press("Tab", "Tab");
-  expect(await focused()).toBe("Rows");
-  await page.keyboard.type("{ a: 1 }\n{ a: 100 }");
-  await settled();
-  await press("Tab", "Tab");
-  await page.keyboard.type("{ a: { gt: 1 } }");
-  expect(await lines()).toBe("gte 2* lt 1");
-  await press("Tab", "Enter");
-  expect([await focused(), await textsOf("#explanation li > *")]).toEqual(["hex", ["e6 fd", "100", "a: int desc"]]);
-});
-
-test("the state is in the URL, and Back undoes the choice of an example", async () => {
-  await open();
-  await page.locator("#query").fill('{ status: "closed" } // & # é');
-  await page.waitForURL(/closed%22\+%7D/);
-  await page.reload();
-  expect([await lines(), await page.locator("#query").inputValue()]).toEqual([
-    "5 3 6 2 4 gte 1* lt",
-    '{ status: "closed" } // & # é',
-  ]);
-  await page.getByLabel("Example").selectOption("How numbers sort");
-  await page.waitForURL(/Numbers/);
-  await page.goBack();
-  await vi.waitFor(async () => expect(await lines()).toBe("5 3 6 2 4 gte 1* lt"), PATIENCE);
 });
 
 test("what comes from a URL is never run as code, nor written as markup", async () => {
@@ -208,7 +109,7 @@ test("what comes from a URL is never run as code, nor written as markup", async 
   });
   expect([await textsOf("#keys .name"), await textsOf("#row-problems .place")]).toEqual([
     ["table", attack, "b"],
-    ["Line 2", "Line 3", "Line 4"],
+    ["Line 2, column 1", "Line 3, column 6", "Line 4"],
   ]);
   await page.evaluate(
     (schema) => Object.assign(location, { hash: `schema=${encodeURIComponent(schema)}` }),
@@ -218,8 +119,92 @@ test("what comes from a URL is never run as code, nor written as markup", async 
   expect(await page.locator("#planted").count()).toBe(0);
 });
 
-test("a narrow screen needs no scrolling sideways", async () => {
-  await page.setViewportSize({ width: 340, height: 700 });
+test("a link whose schema has an error shows that error, and no earlier keys", async () => {
   await open();
-  expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBeLessThanOrEqual(340);
+  await open({ schema: "index K {\n a: itn }", hex: "18 02" });
+  await page.getByText("Mend it to see its keys.").waitFor();
+  expect(await textsOf("#notice, #indexes button, #explanation .value")).toEqual([
+    'The schema has an error on line 2: unknown type "itn".',
+    "1",
+  ]);
+});
+
+test("a syntax error in a row or a query is marked where it stands", async () => {
+  const rows = "{ a: 'x' }\n{ a: hello }\n{ a: tea }\n{ a: 'x' ; }";
+  await open({ schema: "index K { a: text }", rows, "query.K": "{ a: { gt: here } }" });
+  expect(await textsOf("#row-problems li")).toEqual([
+    'Line 2, column 6unexpected hello: text needs quotes, as in "hello"',
+    'Line 3, column 6unexpected tea: text needs quotes, as in "tea"',
+    'Line 4, column 10unexpected ";"',
+  ]);
+  expect(await textsOf("#rows .cm-lintRange-error, #summary mark")).toEqual(["hello", "tea", ";", "here"]);
+  expect((await textsOf("#summary"))[0]).toMatch(/^Column 12: unexpected here/);
+});
+
+test.each(["index K { @ }", "table K = 1 { @ key (at) }"])(
+  "a wrong value gets advice that can be followed: %s",
+  async (form) => {
+    const good = { at: "2026-01-05T10:00Z", data: "ff", big: "1", v: 1, note: null };
+    const wrongs = [
+      { at: 5 },
+      { at: undefined },
+      { data: [1] },
+      { data: "01 02" },
+      { big: null },
+      { v: true },
+      { ntoe: "" },
+    ];
+    const rows = [good, ...wrongs.map((wrong) => ({ ...good, ...wrong }))].map((row) => JSON.stringify(row)).join("\n");
+    const schema = form.replace("@", "at: timestamp, data: bytes(1), big: bigint, v: any, note: text?");
+    await open({ schema, rows, "query.K": "{ at: { gt: 5 } }" });
+    const time = /^K.at: expected a time in quotes \(such as "2026-01-05T10:00:00Z" or "2026-01-05"\), got/;
+    const hex = /^K.data: expected hex in quotes \(such as "00 ff"\) of at most 1 byte/;
+    const others = [
+      /^K.big: expected an integer \(in quotes/,
+      /^K.v: expected a number or text,/,
+      /did you mean note\?$/,
+    ];
+    expect([await lines(), ...(await textsOf("#row-problems li span, #summary"))]).toEqual([
+      "1",
+      ...[time, time, hex, hex, ...others, time].map((pattern) => expect.stringMatching(pattern)),
+    ]);
+  },
+);
+
+test("each table has its own rows, and a query gives them as a program gets them", async () => {
+  const schema = `table A = 1 { id: int = auto, name: text, size: int = 3 key (id) }
+    table B = 2 { id: int = auto, a: int, at: timestamp? key (id) index a = 3 (a) references A }`;
+  const rows = "{ name: 'x' }\n{ a: 1, at: '2026-01-05' }\nB:\n{ a: 1 }\n{ a: 7 }\nC:\n{ a: 1 }";
+  await open({ schema, rows, index: "B.a", "query.B.a": "{ a: 1 }, { reverse: true, limit: 5 }" });
+  expect([await lines(), ...(await textsOf("#row-problems li span, #answer code"))]).toEqual([
+    "gte 2* 4* lt",
+    expect.stringMatching(/^B.a: .*\{ id: 7 \}/),
+    'there is no table or index "C": did you mean A?',
+    "await db.B.by.a.all({ a: 1 }, { reverse: true, limit: 5 }) // 2 rows",
+    "{ id: 2, a: 1, at: null }",
+    '{ id: 1, a: 1, at: new Date("2026-01-05T00:00:00.000Z") }',
+  ]);
+  await page.getByRole("tab", { name: "A", exact: true }).click();
+  expect(await textsOf("#answer code")).toEqual(["await db.A.all() // 1 row", '{ id: 1, name: "x", size: 3 }']);
+});
+
+test.each([
+  [340, 700],
+  [390, 844],
+  [915, 412],
+  [1280, 720],
+])("on a screen of %i by %i, no key is cut off, and several can be seen at once", async (width, height) => {
+  await page.setViewportSize({ width, height });
+  await open();
+  const { overflow, visible } = await page.evaluate(() => {
+    const [keys, { documentElement }] = [document.getElementById("keys"), document];
+    const { top, bottom } = keys.getBoundingClientRect();
+    const boxes = Array.from(keys.querySelectorAll(".key"), (key) => key.getBoundingClientRect());
+    return {
+      overflow: [keys, documentElement].map(({ scrollWidth, clientWidth }) => scrollWidth - clientWidth),
+      visible: boxes.filter((box) => box.top >= top && box.bottom <= bottom).length,
+    };
+  });
+  expect(overflow).toEqual([0, 0]);
+  expect(visible).toBeGreaterThanOrEqual(2);
 });

@@ -60,8 +60,10 @@ export function timestampFromJson(text: string): Date | null {
   }
 }
 
-/** What an error expects of a program, and what it expects in JSON instead. */
-export const JSON_ADVICE: readonly (readonly [string, string])[] = [
+/** What an error expects of a program, and what it expects in a text instead. The first that an error has counts. */
+export type Advice = readonly (readonly [ofProgram: string, inText: string])[];
+
+export const JSON_ADVICE: Advice = [
   ["a number, a bigint, text or a Uint8Array", 'a number, text, {"bigint":"1"}, {"bytes":"AQI="} or {"number":"NaN"}'],
   ["a valid Date", 'a time in quotes, with a zone and at most 3 places of a second, such as "2026-01-05T10:00:00Z"'],
   ["a Uint8Array", 'base64 in quotes (such as "AQI=")'],
@@ -69,10 +71,10 @@ export const JSON_ADVICE: readonly (readonly [string, string])[] = [
 ];
 
 /** Rewords an error that asks for a value which JSON cannot hold. */
-export function withJsonAdvice(error: unknown): unknown {
+export function withJsonAdvice(error: unknown, advice: Advice = JSON_ADVICE): unknown {
   if (!(error instanceof KeyError)) return error;
   const [expectation = ""] = /: expected .*?, got /.exec(error.message) ?? [];
-  const [ofProgram = "", inJson = ""] = JSON_ADVICE.find(([words]) => expectation.includes(words)) ?? [];
-  error.message = error.message.replace(expectation, () => expectation.replace(ofProgram, inJson));
+  const [ofProgram = "", inText = ""] = advice.find(([words]) => expectation.includes(words)) ?? [];
+  error.message = error.message.replace(expectation, () => expectation.replace(ofProgram, inText));
   return error;
 }
