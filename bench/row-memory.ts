@@ -18,6 +18,12 @@ function* madeUpRows(count: number): Generator<Cities> {
   }
 }
 
+/** Each of those rows with another population, so that it has to be written. */
+function* madeUpLines(count: number): Generator<string> {
+  for (const row of madeUpRows(count))
+    yield JSON.stringify({ table: "Cities", row: { ...row, population: row.population + 1 } });
+}
+
 /** Megabytes of heap and arrays that are still in use after a collection. */
 function liveMemory(): number {
   gc!();
@@ -77,6 +83,11 @@ export function rowMemory(count: string): Promise<Result> {
     });
     await measure("count", () => db.Cities.by.name.count());
     await measure("verify", () => db.verify());
+
+    await measure("dump", async () => {
+      for await (const line of db.dump()) if (!line) throw new Error("a line is empty");
+    });
+    await measure("load", () => db.load(madeUpLines(Number(count))));
 
     Object.assign(result, await pageTimes(lmdb));
 

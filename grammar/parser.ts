@@ -4,7 +4,7 @@ import { TableParser } from "./tables.js";
 import { keywords, marks, Quoted } from "./tokens.js";
 import type { Step } from "./trail.js";
 
-class SchemaParser extends TableParser {
+export class SchemaParser extends TableParser {
   constructor() {
     super();
     this.performSelfAnalysis();

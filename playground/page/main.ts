@@ -98,7 +98,7 @@ function showOutcome({ code, shown, ...outcome }: Outcome, withoutIndex = "Decla
 new Tabs(byId("sources"), (name) => {
   byId("schema").hidden = name !== "Schema";
   byId("module").hidden = name === "Schema";
-}).show(["Schema", "Generated module"], "Schema");
+}).show(["Schema", "Module"], "Schema");
 
 const refuse = (reason: string): never => {
   throw new Error(reason);

@@ -3,7 +3,7 @@ import { etcdKeys, etcdRange } from "../../generated/stores/etcd.js";
 import { startEtcd } from "../../scripts/servers.js";
 import { eventOf, pageThrough } from "../stores/conformance.js";
 import { codecs, conformance } from "../stores/suite.js";
-import { exampleFor, examplesProject, runExample } from "../support/docs.js";
+import { examplesFor, examplesProject, runExample } from "../support/docs.js";
 import { scratchFolder } from "../support/folders.js";
 import { PATIENCE } from "../support/processes.js";
 import { connect, leaderOf } from "./etcd-clients.js";
@@ -39,11 +39,12 @@ const store = {
 
 conformance(store);
 
-test.each(["ts", "js"])("the example in the docs, on %s output", async (language) => {
+test.each(["ts", "js"])("the examples in the docs, on %s output", async (language) => {
   await store.clear();
-  const example = exampleFor("etcd");
+  const project = await examplesProject({ language });
   const ETCD_URLS = cluster.members.map(({ url }) => url).join();
-  expect(await runExample(await examplesProject({ language }), example, { ETCD_URLS })).toBe(example.prints);
+  for (const example of examplesFor("etcd"))
+    expect(await runExample(project, example, { ETCD_URLS })).toBe(example.prints);
 });
 
 test("a watch on a prefix sees that prefix alone", async () => {

@@ -3,7 +3,7 @@ import { buildSync } from "esbuild";
 import { afterAll, expect, test } from "vitest";
 import { launchChromium, serveScripts } from "../../scripts/browser.js";
 import { SCHEMA, scenarios } from "../stores/conformance.js";
-import { exampleFor, examplesProject } from "../support/docs.js";
+import { examplesFor, examplesProject } from "../support/docs.js";
 import { scratchFolder } from "../support/folders.js";
 import { moduleText } from "../support/load.js";
 
@@ -17,11 +17,15 @@ const bundle = (entry) =>
     format: "esm",
     write: false,
   }).outputFiles[0].text;
-const example = exampleFor("browser");
+const examples = [];
+for (const language of ["ts", "js"]) {
+  const project = await examplesProject({ language });
+  for (const { name, prints } of examplesFor("browser"))
+    examples.push({ path: `/${language}-${name}.js`, script: bundle(join(project, name)), prints });
+}
 const scripts = {
   "/page.js": bundle("test/servers/indexeddb-page.ts"),
-  "/ts.js": bundle(join(await examplesProject(), example.name)),
-  "/js.js": bundle(join(await examplesProject({ language: "js" }), example.name)),
+  ...Object.fromEntries(examples.map(({ path, script }) => [path, script])),
 };
 
 const { server, url } = await serveScripts(scripts);
@@ -49,10 +53,16 @@ test("long text goes through shared memory", async () => {
   expect(new Set(await page.evaluate(trip, { a }))).toEqual(new Set([a]));
 });
 
-test.each(["ts", "js"])("the example in the docs, on %s output", async (language) => {
+test.each(examples)("the example $path prints what it says", async ({ path, prints }) => {
   const printed = page.waitForEvent("console");
-  await page.addScriptTag({ url: `/${language}.js`, type: "module" });
-  expect(`${(await printed).text()}\n`).toBe(example.prints);
+  await page.addScriptTag({ url: path, type: "module" });
+  expect(`${(await printed).text()}\n`).toBe(prints);
+  // The same example runs again on the other language's output.
+  await page.reload();
+  await page.waitForFunction(() => "runScenario" in globalThis);
+  await page.evaluate(() =>
+    new Promise((onsuccess) => Object.assign(indexedDB.deleteDatabase("app"), { onsuccess })).then(() => {}),
+  );
 });
 
 test("Dexie's between takes a range, an empty one too", async () => {

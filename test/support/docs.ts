@@ -45,4 +45,6 @@ export function examplesProject({ clients = false, language = "ts" } = {}) {
 export const runExample = (project, { name }, env = {}, node = process.execPath) =>
   runProgram(project, name, env, node);
 
-export const exampleFor = (needs) => blocks("ts").find((example) => example.needs === needs);
+export const examplesFor = (needs) => blocks("ts").filter((example) => example.needs === needs);
+
+export const exampleFor = (needs) => examplesFor(needs)[0];

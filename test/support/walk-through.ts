@@ -16,7 +16,7 @@ export function followWalkThrough(cwd, env, language = "ts") {
   const asJavaScript = page
     .replace("$ npx centimal init", "$& --language js")
     .replace(/^wrote (.*)\.ts$/gm, "wrote $1.d.ts\nwrote $1.js")
-    .replace(/^(\/\/ |\$ npx tsx )(\w+)\.ts$/gm, "$1$2.js")
+    .replace(/^(\/\/ |\$ npx tsx |\$ npx centimal \w+ )(\w+)\.ts\b/gm, "$1$2.js")
     .replaceAll("npx tsx", "node");
   const steps = [...(language === "js" ? asJavaScript : page).matchAll(/^```(console|\w+ file)\n(.*?)^```$/gms)];
   expect(steps.length).toBeGreaterThan(5);

@@ -76,6 +76,24 @@ test("links lead somewhere", () => {
   expect(links.filter((link) => !existsSync(link))).toEqual([]);
 });
 
+test("links to a heading lead to one", () => {
+  const anchorsOf = (page) =>
+    Array.from(text(page).matchAll(/^#+ (.*)/gm), ([, title]) =>
+      title
+        .toLowerCase()
+        .replace(/[^\w -]/g, "")
+        .replaceAll(" ", "-"),
+    );
+  const links = PAGES.flatMap((page) =>
+    Array.from(text(page).matchAll(/\]\(([\w/.-]*)#([^)]+)\)/g), ([, file, anchor]) => [
+      file ? join(dirname(page), file) : page,
+      anchor,
+    ]),
+  );
+  expect(links.length).toBeGreaterThan(10);
+  expect(links.filter(([page, anchor]) => !anchorsOf(page).includes(anchor))).toEqual([]);
+});
+
 test("the tracker example prints what it should", () => {
   expect(succeed(process.execPath, ["--import", "tsx", "examples/tracker/main.ts"]).trimEnd().split("\n")).toEqual(
     TRACKER_LINES,

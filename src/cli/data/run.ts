@@ -81,8 +81,8 @@ function reportError(error: unknown, flags: CommonOptions): ExitCode {
   if (error instanceof Failure) throw error;
   const { code = null, line } = Object(error) as { code?: string; line?: number };
   const message = messageOf(error);
-  if (flags.json) printJson({ error: { code, message, line } });
+  const isFinding = error instanceof UnreadableLine || (isOwnError(error) && !NO_FINDINGS.includes(code!));
+  if (isFinding && flags.json) printJson({ error: { code, message, line } });
   else complain(message);
-  const isAboutData = isOwnError(error) && !NO_FINDINGS.includes(code!);
-  return isAboutData || error instanceof UnreadableLine ? EXIT.finding : EXIT.failure;
+  return isFinding ? EXIT.finding : EXIT.failure;
 }
