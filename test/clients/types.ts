@@ -5,13 +5,13 @@ import { openKv } from "@deno/kv";
 import { PGlite } from "@electric-sql/pglite";
 import Database from "better-sqlite3";
 import pg from "pg";
+import { Orders, type TableStore } from "./generated/market.js";
 import { OrdersByCustomer, Point } from "./generated/shop.js";
 import { denokvKeys, denokvRange, denokvStore } from "./generated/stores/denokv.js";
 import { dynamodbKeys } from "./generated/stores/dynamodb.js";
 import { postgresStore } from "./generated/stores/postgres.js";
 import { durableObjectStore, sqliteStore } from "./generated/stores/sqlite.js";
 import { textKeys, textRange } from "./generated/stores/text.js";
-import { Issues, type TableStore } from "./generated/tracker.js";
 
 declare const documents: DynamoDBDocumentClient;
 declare const storage: DurableObjectStorage;
@@ -42,11 +42,11 @@ await namespace.list({ prefix: asText.prefix({ x: 1 }) });
 asText.prefix({ y: 1 });
 
 export const items = dynamodbKeys(OrdersByCustomer, { partition: 1 });
-export const renamed = dynamodbKeys(Issues.by.label, { partition: 1, pk: "hash", sk: "order" });
+export const renamed = dynamodbKeys(Orders.by.sku, { partition: 1, pk: "hash", sk: "order" });
 export const query = items.query({ customer: 1, placedAt: { gte: new Date() } }, { after: null });
 const { Items = [] } = await documents.send(new QueryCommand({ TableName: "a", ...query }));
 for (const item of Items) items.query({ customer: 1 }, { after: items.decode(item) });
-export const attributes = renamed.encode({ label: "a", project: 1, id: 1 });
+export const attributes = renamed.encode({ sku: "a", id: 1 });
 await documents.send(new PutCommand({ TableName: "a", Item: { ...attributes, more: attributes.hash } }));
 // @ts-expect-error it has another name
 attributes.pk;
