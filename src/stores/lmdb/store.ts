@@ -32,12 +32,17 @@ class LmdbRead implements StoreRead {
   }
 }
 
+/** So many writes take both passes at a time. The pages of the first are then still in the cache for the second. */
+const STRETCH = 9 * 512;
+
 /**
- * LMDB splits a full page in the middle, so new keys that come in order leave every page half empty. So a commit is
- * written in two passes: five keys of every nine, and then the four between them, which fill those pages to nine tenths.
+ * LMDB splits a full page in the middle, so new keys that come in order leave every page half empty. So they are written
+ * in two passes: five keys of every nine, and then the four between them, which fill those pages to nine tenths.
  */
-function writePass(writes: StoreWrites, pass: number, write: WriteVisitor): void {
-  for (let at = 0; at < writes.length; at++) if ((at % 9) % 2 === pass) writes.lend!(at, write);
+function writeStretch(writes: StoreWrites, start: number, write: WriteVisitor): void {
+  const end = Math.min(start + STRETCH, writes.length);
+  for (let pass = 0; pass < 2; pass++)
+    for (let at = start; at < end; at++) if ((at % 9) % 2 === pass) writes.lend!(at, write);
 }
 
 function outcomeOfFailure(error: unknown): CommitOutcome {
@@ -110,7 +115,7 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
   const write = (key: ByteSlice, value: ByteSlice | undefined): unknown =>
     value ? db.put(key as never, valueToPut(value)) : db.remove(key as never);
   const writeAll = (writes: StoreWrites): void => {
-    if (writes.lend) for (const pass of [0, 1]) writePass(writes, pass, write);
+    if (writes.lend) for (let start = 0; start < writes.length; start += STRETCH) writeStretch(writes, start, write);
     else for (const { key, value } of writes) write(sliceOf(key), value && sliceOf(value));
   };
   const commitUnderLock = (reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome => {

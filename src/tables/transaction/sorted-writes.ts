@@ -10,6 +10,8 @@ export interface BufferedWrites {
   readonly values: HeldValues;
 }
 
+export const PREFETCHED_WRITES = 256;
+
 /** A commit's writes, as a store gets them. Each becomes an object only as it is reached. */
 export class SortedWrites implements StoreWrites {
   readonly length: number;
@@ -18,6 +20,9 @@ export class SortedWrites implements StoreWrites {
   private readonly order: Uint32Array;
   private readonly lentKey = sliceOf(NO_BYTES);
   private readonly lentValue = sliceOf(NO_BYTES);
+  private prefetchedUpTo = 0;
+  /** Never used. Without it, the compiler would drop the reads of `prefetch`. */
+  prefetchSum = 0;
 
   /** `order` starts with the `length` slots that are to be written. */
   constructor(buffered: BufferedWrites, order: Uint32Array, length: number) {
@@ -33,6 +38,7 @@ export class SortedWrites implements StoreWrites {
 
   lend(position: number, visit: WriteVisitor): void {
     const { keys, pending, values } = this.buffered;
+    if (position >= this.prefetchedUpTo) this.prefetch(position);
     const slot = this.order[position]!;
     const held = pending[slot] as HeldValue | null;
     visit(keys.point(this.lentKey, slot), held === null ? undefined : values.point(this.lentValue, held));
@@ -44,5 +50,22 @@ export class SortedWrites implements StoreWrites {
       const slot = this.order[at]!;
       yield { key: keys.at(slot), value: values.bytesOf(pending[slot] ?? undefined) };
     }
+  }
+
+  /**
+   * The sorted writes lie all over memory. This reads a byte of each of the next ones, so that their cache misses overlap.
+   * Between two of a store's writes, each would have to be waited for.
+   */
+  private prefetch(start: number): void {
+    const { keys, pending } = this.buffered;
+    const { bytes, offsets } = keys;
+    const end = Math.min(start + PREFETCHED_WRITES, this.length);
+    let sum = 0;
+    for (let at = start; at < end; at++) {
+      const slot = this.order[at]!;
+      sum += bytes[offsets[slot]!]! + (pending[slot] === null ? 1 : 0);
+    }
+    this.prefetchSum = sum;
+    this.prefetchedUpTo = end;
   }
 }

@@ -22,8 +22,8 @@ export class WriteBuffer {
   private entered = 0;
   /** A bit for each byte that a toggled key starts with, which is the number of its index. */
   private readonly toggledBytes = new Int32Array(8);
-  /** Without any, no key has been toggled twice. */
-  private hasRemovals = false;
+  /** Until a key is removed or a write is taken back, each slot has a value, and a key of its own. */
+  private hasOnlyValues = true;
   /** For scans: the slots in the order of their keys. Those that were added since the last scan are missing. */
   private order: number[] = [];
   private savepoint: Savepoint | null = null;
@@ -37,7 +37,6 @@ export class WriteBuffer {
   /** Tells whether anything was pending before. */
   set(key: Uint8Array, write: PendingWrite): boolean {
     if (this.mayBeToggled(key)) this.enterToggles();
-    this.hasRemovals ||= write === null;
     const slot = this.slots.add(key);
     const wasPending = slot < this.pending.length && this.pending[slot] !== undefined;
     this.setSlot(slot, write && this.values.hold(write));
@@ -47,7 +46,7 @@ export class WriteBuffer {
   /** Like `set`, but a removal cancels a pending write of the key, and a write cancels a pending removal. */
   toggle({ bytes, start, end }: ByteSlice, write: Uint8Array | null): void {
     this.toggledBytes[bytes[start]! >> 5]! |= 1 << bytes[start]!;
-    this.hasRemovals ||= write === null;
+    this.hasOnlyValues &&= write !== null;
     this.pending.push(write);
     this.slots.keys.push(bytes, start, end);
   }
@@ -61,6 +60,7 @@ export class WriteBuffer {
     for (const [slot, before] of undoLog.splice(0).reverse()) this.pending[slot] = before;
     this.pending.fill(undefined, slots);
     this.entered = entered;
+    this.hasOnlyValues = false;
   }
 
   /** The writes within a range, in the order of a scan. The buffer must not change while they are gone through. */
@@ -77,22 +77,31 @@ export class WriteBuffer {
 
   /** All writes in key order, in which a B-tree takes them fastest. The buffer must not change afterwards. */
   all(): StoreWrites {
+    const { pending, values } = this;
+    const { keys } = this.slots;
+    const order = keys.sort(givenOrder(pending.length));
+    return new SortedWrites({ keys, pending, values }, order, this.hasOnlyValues ? order.length : this.merge(order));
+  }
+
+  /**
+   * The sort has brought the toggles of one key together, in the order in which they were made. This moves the slots
+   * that are left to write to the front of `order`, and gives their count.
+   */
+  private merge(order: Uint32Array): number {
     const { pending } = this;
     const { keys } = this.slots;
-    // The sort brings the toggles of one key together, in the order in which they were made.
-    const order = keys.sort(givenOrder(pending.length));
     let count = 0;
     for (let at = 0; at < order.length; ) {
       const first = order[at]!;
       let slot = first;
       let write = pending[slot];
-      while (++at < order.length && this.hasRemovals && keys.areEqual(first, order[at]!)) {
+      while (++at < order.length && keys.areEqual(first, order[at]!)) {
         write = afterToggle(write, pending[order[at]!]);
         if (write === pending[order[at]!]) slot = order[at]!;
       }
       if (write !== undefined) order[count++] = slot;
     }
-    return new SortedWrites({ keys, pending, values: this.values }, order, count);
+    return count;
   }
 
   private mayBeToggled(key: Uint8Array): boolean {
@@ -113,6 +122,7 @@ export class WriteBuffer {
   private setSlot(slot: number, write: PendingWrite<HeldValue>): void {
     if (this.savepoint && slot < this.savepoint.slots) this.savepoint.undoLog.push([slot, this.pending[slot]]);
     this.pending[slot] = write;
+    this.hasOnlyValues &&= write !== null && write !== undefined;
   }
 
   private countBelow(key: Uint8Array): number {
