@@ -121,10 +121,16 @@ export const WORKLOADS = {
     row: () => [new Date(time()), upTo(1e7)],
   },
   date: {
-    title: "date (text for peers), id",
+    title: "date within two years (text for peers), id",
     columns: "a: date, b: int",
     encodings: ["STRING", "UINT"],
     row: () => [new Date(time()).toISOString().slice(0, 10), upTo(1e7)],
+  },
+  birthday: {
+    title: "the same within a century",
+    columns: "a: date, b: int",
+    encodings: ["STRING", "UINT"],
+    row: () => [new Date(upTo(3.15e12) - 1.5e12).toISOString().slice(0, 10), upTo(1e7)],
   },
   instant: {
     title: "instant(6) (unchecked text for peers), id",

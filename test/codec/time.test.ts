@@ -49,6 +49,13 @@ test("every day of a cycle of 400 years is the engine's", () => {
   expect(thrown(() => date.encode({ a: new Date(0) })).message).toContain("depends on the time zone");
 });
 
+test("a date that is read again is still its own, whichever dates were read in between", () => {
+  const date = codecOf("a: date");
+  const days = [0, 0, 4096, 0, -4096, -4096, 4096, 8192, 1, 65_536, 0, 1];
+  const given = days.map((day) => new Date(day * 864e5).toISOString().slice(0, 10));
+  expect(given.map((a) => date.decode(date.encode({ a })).a)).toEqual(given);
+});
+
 test("altered dates and moments are read as the reference reads them, or refused", () => {
   const { accepted, refused } = fuzzTimeParsers({ cases: 60_000, seed: SEED });
   expect(Math.min(accepted, refused)).toBeGreaterThan(10_000);

@@ -37,8 +37,25 @@ export function civilDate(days: number): number {
     : ((year + 1) << 9) | ((sinceMarch - 9) << 5) | day;
 }
 
-/** The date as `toISOString` gives it. */
+/** How many dates are kept as text. Any that lie within eleven years fit side by side. */
+export const KEPT_DATES = 4096;
+
+export const keptDays: Int32Array = /* @__PURE__ */ new Int32Array(KEPT_DATES);
+
+export const keptDateTexts: string[] = /* @__PURE__ */ new Array(KEPT_DATES);
+
+/** The date as `toISOString` gives it. The same few dates tend to be read over and over, so their texts are kept. */
 export function dateText(days: number): string {
+  const slot = days & (KEPT_DATES - 1);
+  const kept = keptDateTexts[slot];
+  if (kept !== undefined && keptDays[slot] === days) return kept;
+  const text = newDateText(days);
+  keptDays[slot] = days;
+  keptDateTexts[slot] = text;
+  return text;
+}
+
+export function newDateText(days: number): string {
   const date = civilDate(days);
   const last = Math.abs(date >> 9) % 10_000;
   const century = (last / 100) | 0;
