@@ -56,20 +56,16 @@ export class StoredRows {
   }
 
   async #addAll(): Promise<void> {
+    const names = this.#holders.map(({ name }) => name);
     let holders = this.#holders;
     for (const [at, line] of this.text.split("\n").entries()) {
       try {
         const heading = HEADING.exec(line)?.[1];
         if (heading === undefined) await this.#addLine(line, at + 1, holders);
-        else holders = this.#holders.filter(({ name }) => name === heading);
-        if (heading !== undefined && holders.length === 0)
-          throw new Error(
-            noSuchName(
-              "table or index",
-              heading,
-              this.#holders.map(({ name }) => name),
-            ),
-          );
+        else {
+          holders = this.#holders.filter(({ name }) => name === heading);
+          if (holders.length === 0) throw new Error(noSuchName("table or index", heading, names));
+        }
       } catch (error) {
         this.faults.push({ row: at + 1, ...faultOf(error) });
       }

@@ -1,6 +1,7 @@
 import { withNumbers } from "../assist/numbering.js";
 import { examine } from "../check/analyze.js";
-import { decodeText, encodeLike, loadSchema, readSchemaBytes } from "../files/read.js";
+import { encodeLike } from "../files/encoding.js";
+import { decodeText, loadSchema, readSchemaBytes } from "../files/read.js";
 import { writeAll } from "../files/write.js";
 import { type CommonOptions, count, EXIT, type ExitCode, report, say } from "./reporter.js";
 import { inWorkspace } from "./workspace.js";

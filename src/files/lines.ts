@@ -1,6 +1,6 @@
 // The lines of a file of any size, as people save it.
 import { isUtf8 } from "node:buffer";
-import { encodingOf } from "./read.js";
+import { encodingOf } from "./encoding.js";
 
 /** Bytes that are no lines of text. */
 export class UnreadableLine extends Error {

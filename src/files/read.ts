@@ -5,6 +5,7 @@ import { EXCLUDE_IT, errors } from "../diagnostics/catalogue.js";
 import type { Diagnostic, Wording } from "../diagnostics/diagnostic.js";
 import { SourceText } from "../diagnostics/source-text.js";
 import { LIMITS } from "../limits.js";
+import { encodingOf } from "./encoding.js";
 import { io } from "./failure.js";
 
 /** The first `limit` bytes of a file, so that a vast one costs no memory. */
@@ -57,14 +58,6 @@ export function analyzeBytes(file: string, bytes: Buffer): Analysis {
     : analysis;
 }
 
-/** Goes by the first four bytes. Null stands for UTF-32, or for what is no text. */
-export function encodingOf(bytes: Buffer): "utf-8" | "utf-16le" | "utf-16be" | null {
-  const head = bytes.toString("hex", 0, 4);
-  if (/^(fffe|(?!00)..00)0000$|^0000/.test(head)) return null;
-  // Without a byte-order mark, UTF-16 shows by the zero beside the first character, which is ASCII.
-  return /^(fffe|..00)/.test(head) ? "utf-16le" : /^(feff|00)/.test(head) ? "utf-16be" : "utf-8";
-}
-
 /** The one place where the bytes of a schema become text. */
 export function decodeText(file: string, bytes: Buffer): { source: SourceText; fault?: Diagnostic } {
   const refuse = (text: string, offset: number, wording: Wording): ReturnType<typeof decodeText> => {
@@ -84,12 +77,4 @@ export function decodeText(file: string, bytes: Buffer): { source: SourceText; f
   if (isUtf8(bytes)) return { source: new SourceText(file, text) };
   const legacy = errors.encoding("not UTF-8; it may be in a legacy code page such as Windows-1252");
   return refuse(text, text.indexOf("\ufffd"), legacy);
-}
-
-/** Text in the encoding of the file that it came from, with a byte-order mark if that had one. */
-export function encodeLike(file: Buffer, text: string): Buffer {
-  const encoding = encodingOf(file);
-  const marked = /^(efbbbf|fffe|feff)/.test(file.toString("hex", 0, 3)) ? `\ufeff${text}` : text;
-  const bytes = Buffer.from(marked, encoding === "utf-8" ? "utf8" : "utf16le");
-  return encoding === "utf-16be" ? bytes.swap16() : bytes;
 }

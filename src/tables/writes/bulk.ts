@@ -29,9 +29,6 @@ export function checkedSource(call: string, what: string, given: unknown): Itera
 /** The event loop gets a chance to turn whenever so many more rows have been encoded, so that a commit can move on. */
 export const ROWS_A_TURN = 1024;
 
-/** So many rows of a batch are objects at a time, which lets them die young. */
-export const ROWS_A_WRITE = 512;
-
 /** Rows on their way in. One batch is encoded while the one before it is committed, and none follows one that failed. */
 export class BulkLoad<Batch extends EncodedBatch> {
   /** How many rows have been committed, and how many of those were not skipped. */

@@ -4,8 +4,7 @@ import { type EncodedRow, encodeRow } from "../rows/format.js";
 import { isOwnError } from "../store/errors.js";
 import { rangeOfNumber } from "../store/ranges.js";
 import { KeySlots } from "../transaction/key-slots.js";
-import type { ByteTransaction } from "../transaction/transaction.js";
-import { type BulkJob, BulkLoad, checkedSource, isAsyncSource, ROWS_A_WRITE } from "./bulk.js";
+import { type BulkJob, BulkLoad, checkedSource, isAsyncSource } from "./bulk.js";
 import type { RowOperation } from "./operations.js";
 import { RowWriter } from "./writer.js";
 
@@ -33,7 +32,12 @@ export function putManyJob(table: OpenTable, skips: boolean): BulkJob<EncodedBat
   return {
     newBatch: () => new EncodedBatch(),
     add: (batch, row) => void batch.add(table, row),
-    write: (tx, batch, start, end) => writeBatch(tx, table, (at) => batch.at(start + at), end - start, skips),
+    async write(tx, batch, start, end) {
+      const writer = new RowWriter(tx);
+      const stored = await writeInPieces(writer, table, (at) => batch.at(start + at), end - start, skips);
+      await writer.finish();
+      return stored;
+    },
   };
 }
 
@@ -67,22 +71,27 @@ export function putManyOperation(
   return operation();
 }
 
-export async function writeBatch(
-  tx: ByteTransaction,
+/** So many rows of a batch are objects at a time, which lets them die young. */
+export const ROWS_A_WRITE = 512;
+
+/** `onWritten` gets each piece's rows with their final numbers, and the position of the first. */
+export async function writeInPieces(
+  writer: RowWriter,
   table: OpenTable,
   rowAt: (position: number) => EncodedRow,
   count: number,
   skips: boolean,
+  onWritten?: (rows: EncodedRow[], first: number) => void,
 ): Promise<number> {
-  const writer = new RowWriter(tx);
-  await tx.load([table.catalogKey]);
+  await writer.tx.load([table.catalogKey]);
   let stored = 0;
-  for (let at = 0; at < count; ) {
-    const rows: EncodedRow[] = [];
-    for (const stop = Math.min(at + ROWS_A_WRITE, count); at < stop; at++) rows.push(rowAt(at));
-    stored += await writeRows(writer, table, await numberedRows(writer, table, rows), skips);
+  for (let first = 0; first < count; first += ROWS_A_WRITE) {
+    const given: EncodedRow[] = [];
+    for (let at = first, end = Math.min(first + ROWS_A_WRITE, count); at < end; at++) given.push(rowAt(at));
+    const rows = await numberedRows(writer, table, given);
+    stored += await writeRows(writer, table, rows, skips);
+    onWritten?.(rows, first);
   }
-  await writer.finish();
   return stored;
 }
 

@@ -44,9 +44,9 @@ export function isStored(tx: ByteTransaction, { key }: NeededRow): boolean {
   return key.length > 0 && tx.valueAt(key) !== undefined;
 }
 
-/** An entry that refers to the row although that is not there, if there is one. */
-export async function danglingEntry(tx: ByteTransaction, row: NeededRow): Promise<StoreRead | undefined> {
-  return isStored(tx, row) ? undefined : (await scanRange(tx, row.range, 1))[0];
+/** The first entry that refers to the row, if any does. */
+export async function firstReferrer(tx: ByteTransaction, { range }: NeededRow): Promise<StoreRead | undefined> {
+  return (await scanRange(tx, range, 1))[0];
 }
 
 export class ReferenceKeeper {
@@ -104,7 +104,7 @@ export class ReferenceKeeper {
       if (isStored(tx, row)) continue;
       await this.slicer.yieldIfDue();
       const { reference, key, wasDeleted } = row;
-      const entry = await danglingEntry(tx, row);
+      const entry = await firstReferrer(tx, row);
       if (entry === undefined) continue;
       const rowKey = referringRowKey(reference, entry);
       throw wasDeleted ? stillReferenced(reference, key, rowKey) : missingReference(reference, rowKey, entry.key);

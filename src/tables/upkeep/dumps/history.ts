@@ -5,7 +5,6 @@ import { counterKey, stepKey } from "../../catalog/record.js";
 import { type OpenTable, readState } from "../../catalog/state.js";
 import { scanBatches } from "../../store/batches.js";
 import { bytesAsText } from "../../store/bytes.js";
-import type { StoreReader } from "../../store/contract.js";
 import { TableError } from "../../store/errors.js";
 import { rangeOfPrefix } from "../../store/ranges.js";
 import { commitWithRetries } from "../../transaction/commit.js";
@@ -13,18 +12,18 @@ import { parseCount, raiseCount } from "../../writes/numbers.js";
 import { STEP_DONE } from "../steps.js";
 
 /** By name: whether each step that has begun on the table has ended. */
-export async function storedSteps(reader: StoreReader, { info, catalogKey }: OpenTable): Promise<Map<string, boolean>> {
+export async function storedSteps({ info, catalogKey, connection }: OpenTable): Promise<Map<string, boolean>> {
   const steps = new Map<string, boolean>();
   // A step's key ends with its name in quotes, so all share what comes before the closing one.
   const range = rangeOfPrefix(stepKey(info.key.number, "").subarray(0, -1));
-  for await (const batch of scanBatches(reader, [range]))
+  for await (const batch of scanBatches(connection.store, [range]))
     for (const { key, value } of batch)
       steps.set(JSON.parse(bytesAsText(key.subarray(catalogKey.length))), value![0] === STEP_DONE);
   return steps;
 }
 
 export async function stepsToDump(table: OpenTable): Promise<string[]> {
-  const steps = await storedSteps(table.connection.store, table);
+  const steps = await storedSteps(table);
   const halfDone = [...steps.keys()].find((name) => !steps.get(name));
   if (halfDone === undefined) return [...steps.keys()];
   const problem = `only some rows have had the step ${describe(halfDone)}: finish migrate() before a dump`;
@@ -34,7 +33,7 @@ export async function stepsToDump(table: OpenTable): Promise<string[]> {
 /** An empty table takes over the dump's steps, so that `migrate` runs just those which the rows lack. */
 export async function adoptSteps(table: OpenTable, dumped: readonly string[]): Promise<void> {
   const { info, connection } = table;
-  const stored = await storedSteps(connection.store, table);
+  const stored = await storedSteps(table);
   const lacking = dumped.filter((name) => !stored.get(name));
   const surplus = [...stored.keys()].filter((name) => !dumped.includes(name));
   if (lacking.length + surplus.length === 0) return;
@@ -60,7 +59,6 @@ export function unlikeSteps({ info }: OpenTable, [lacking]: string[], [surplus]:
 export async function highestNumbers(table: OpenTable): Promise<Record<string, number>> {
   const { info, format, connection } = table;
   const { counters } = format;
-  if (counters.length === 0) return {};
   const reads = await connection.store.get(counters.map(({ name }) => counterKey(info.key.number, name)));
   return Object.fromEntries(counters.map(({ field }, at) => [field, parseCount(reads[at]!.value, table).highest]));
 }

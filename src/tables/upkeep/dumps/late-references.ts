@@ -15,7 +15,7 @@ import { BatchCommitter } from "../../transaction/commit.js";
 import { readLeading } from "../../transaction/leading.js";
 import type { ByteTransaction } from "../../transaction/transaction.js";
 import {
-  danglingEntry,
+  firstReferrer,
   isStored,
   loadNeeded,
   type NeededRow,
@@ -99,12 +99,14 @@ export async function settleNotes(
   const needed = notes.map(({ value }) => rowNeededByNote(table, value!));
   await loadNeeded(tx, needed);
   const broken: BrokenLine[] = [];
+  const prefixLength = notePrefix(table).length;
   for (const [at, { key }] of notes.entries()) {
-    const [name, line] = bytesAsText(key.subarray(notePrefix(table).length)).split(" ");
-    const entry = needed[at] && (await danglingEntry(tx, needed[at]));
+    const [name, line] = bytesAsText(key.subarray(prefixLength)).split(" ");
+    const row = needed[at];
+    const entry = row && !isStored(tx, row) && (await firstReferrer(tx, row));
     if (!entry || name === loadName) tx.set(key, undefined);
     if (!entry || name !== loadName) continue;
-    const { reference } = needed[at]!;
+    const { reference } = row;
     broken.push({
       line: Number(line),
       error: missingReference(reference, referringRowKey(reference, entry), entry.key),

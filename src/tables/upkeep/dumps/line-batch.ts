@@ -1,8 +1,8 @@
 import type { OpenTable } from "../../catalog/state.js";
 import { EncodedBatch } from "../../rows/batch.js";
+import type { EncodedRow } from "../../rows/format.js";
 import type { ByteTransaction } from "../../transaction/transaction.js";
-import { ROWS_A_WRITE } from "../../writes/bulk.js";
-import { numberedRows, writeRows } from "../../writes/put-many.js";
+import { writeInPieces } from "../../writes/put-many.js";
 import { RowWriter } from "../../writes/writer.js";
 import { BatchReferences } from "./late-references.js";
 
@@ -20,15 +20,11 @@ export class LineBatch extends EncodedBatch {
   async write(tx: ByteTransaction, start: number, end: number, loadName: string): Promise<number> {
     const writer = new RowWriter(tx, "references later");
     const references = new BatchReferences();
-    for (const [table, all] of this.positionsByTable(start, end)) {
-      await tx.load([table.catalogKey]);
-      for (let done = 0; done < all.length; done += ROWS_A_WRITE) {
-        const positions = all.slice(done, done + ROWS_A_WRITE);
-        const given = positions.map((position) => this.at(position));
-        const rows = await numberedRows(writer, table, given);
-        await writeRows(writer, table, rows, false);
-        for (const [at, row] of rows.entries()) references.add(table, row, this.lines[positions[at]!]!);
-      }
+    for (const [table, positions] of this.positionsByTable(start, end)) {
+      const noteReferences = (rows: EncodedRow[], first: number): void => {
+        for (const [at, row] of rows.entries()) references.add(table, row, this.lines[positions[first + at]!]!);
+      };
+      await writeInPieces(writer, table, (at) => this.at(positions[at]!), positions.length, false, noteReferences);
     }
     await writer.finish();
     await references.noteMissing(tx, loadName);

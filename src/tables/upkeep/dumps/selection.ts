@@ -52,7 +52,8 @@ export function noSuchName(what: string, given: string, names: readonly string[]
 export function referredFirst(tables: readonly OpenTable[]): OpenTable[] {
   const [seen, ordered] = [new Set<OpenTable>(), [] as OpenTable[]];
   const visit = (table: OpenTable): void => {
-    if (seen.size === seen.add(table).size) return;
+    if (seen.has(table)) return;
+    seen.add(table);
     for (const { parent } of table.references) visit(parent);
     ordered.push(table);
   };
