@@ -13,15 +13,15 @@ import {
   int$read, int$readDescending, int$write, int$writeDescending, integerFault, invalidValue, isPlain, isWithoutValues,
   keyPrefix, keyRange, keyRanges, liveQueries, nextField, openDraft, openSchema, $PAIRS, rangeAt, readFloat,
   readMapSize, readRowNumber, readRowText, refuseValue, rowChanges, sameValue, $scratch, skipItem, startField,
-  startMap, $state, storedTable, tableDump, tableLoad, tableUpkeep, takeScratch, text$read, text$write,
+  startMap, $state, storedTable, tableDump, tableLoad, tablesOnStore, tableUpkeep, takeScratch, text$read, text$write,
   text$writeNocase, textStartsWith, textTooLong, trailingBytes, unexpected, unlessNull, unreadable, valuesFormats,
   $VIEW, writeFloat, writeRowInteger, writeRowNumber, writeRowText, writeText, wrongTable,
 } from "./runtime.js";
 // prettier-ignore
 import type {
-  CallScope, ColumnInfo, CompiledTable, FieldInfo, FieldLayout, IndexCodec, IndexInfo, IndexQueries, KeyRange,
-  LiveQueries, NamedInput, NamedRow, OpenTablesOptions, RowSource, RowTarget, StoredTable, TableCodecs, TableDump,
-  TableInfo, TableLoad, TableStore, TableUpkeep, Target, View, WithReadonlyLists,
+  ColumnInfo, CompiledTable, FieldInfo, FieldLayout, IndexCodec, IndexInfo, IndexQueries, KeyRange, LiveQueries,
+  NamedInput, NamedRow, OpenTablesOptions, RowSource, RowTarget, StoredTable, TableCodecs, TableDump, TableInfo,
+  TableLoad, TableMakers, TableStore, TableUpkeep, Target, View, WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
 export { encodeMany, KeyError, TableError } from "./runtime.js";
@@ -887,14 +887,14 @@ const Cities$row$id: FieldInfo = { index: "Cities", name: "id", expected: "an in
 // prettier-ignore
 async function open$compiled(store: TableStore): Promise<CompiledTables> {
   const schema = await openSchema(store, [Cities$table], []);
-  const tablesIn = (scope: CallScope): CompiledTransaction => ({
-    Cities: compiledTable(schema, scope, Cities$table, (table) => ({
+  const makers: TableMakers<CompiledTransaction> = {
+    Cities: (scope) => compiledTable(schema, scope, Cities$table, (table) => ({
       country: indexQueries(table, "country"), name: indexQueries(table, "name"),
       latitude: indexQueries(table, "latitude"),
     })),
-  });
+  };
   return {
-    ...tablesIn(null), ...tableUpkeep(schema, tablesIn), ...liveQueries(schema, tablesIn), ...tableDump(schema),
+    ...tablesOnStore(makers), ...tableUpkeep(schema, makers), ...liveQueries(schema, makers), ...tableDump(schema),
     ...tableLoad(schema),
   };
 }
@@ -902,14 +902,14 @@ async function open$compiled(store: TableStore): Promise<CompiledTables> {
 // prettier-ignore
 async function open$withValues<Rows extends TableRows = Record<never, never>>(store: TableStore, options: OpenTablesOptions): Promise<Tables<Rows>> {
   const schema = await openSchema(store, [Cities$table], [], valuesFormats(options));
-  const tablesIn = (scope: CallScope): Transaction<Rows> => ({
-    Cities: storedTable(schema, scope, Cities$table, (table) => ({
+  const makers: TableMakers<Transaction<Rows>> = {
+    Cities: (scope) => storedTable(schema, scope, Cities$table, (table) => ({
       country: indexQueries(table, "country"), name: indexQueries(table, "name"),
       latitude: indexQueries(table, "latitude"),
     })),
-  });
+  };
   return {
-    ...tablesIn(null), ...tableUpkeep(schema, tablesIn), ...liveQueries(schema, tablesIn), ...tableDump(schema),
+    ...tablesOnStore(makers), ...tableUpkeep(schema, makers), ...liveQueries(schema, makers), ...tableDump(schema),
     ...tableLoad(schema),
   };
 }

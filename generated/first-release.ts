@@ -13,16 +13,16 @@ import {
   int$readDescending, int$write, integerFault, invalidValue, isAmong, isPlain, $isSafeInteger, keyPrefix, keyRange,
   keyRanges, leaveOutNull, liveQueries, nextField, openDraft, openMap, openSchema, $PAIRS, rangeAt, readMapSize,
   readRowList, readRowMember, readRowText, readRowTimestamp, refuseValue, refuseValues, rowChanges, $scratch,
-  skipItem, startField, startList, $state, tableDump, tableLoad, tableUpkeep, takeScratch, text$read, text$write,
-  text$writeCasefold, textStartsWith, timeOf, timestamp$writeDescending, trailingBytes, unexpected, uniqueQueries,
-  unlessNull, $UNNUMBERED, unreadable, $VIEW, writeEmptyList, writeFolded, writeRowInteger, writeRowText, writeText,
-  wrongTable,
+  skipItem, startField, startList, $state, tableDump, tableLoad, tablesOnStore, tableUpkeep, takeScratch, text$read,
+  text$write, text$writeCasefold, textStartsWith, timeOf, timestamp$writeDescending, trailingBytes, unexpected,
+  uniqueQueries, unlessNull, $UNNUMBERED, unreadable, $VIEW, writeEmptyList, writeFolded, writeRowInteger,
+  writeRowText, writeText, wrongTable,
 } from "./runtime.js";
 // prettier-ignore
 import type {
-  CallScope, ColumnInfo, CompiledTable, Described, Draft, EnumMembers, FieldInfo, FieldLayout, IndexCodec, IndexInfo,
-  IndexQueries, KeyRange, LiveQueries, RowSource, RowTarget, TableCodecs, TableDump, TableInfo, TableLoad, TableStore,
-  TableUpkeep, Target, UniqueQueries, View, WithReadonlyLists,
+  ColumnInfo, CompiledTable, Described, Draft, EnumMembers, FieldInfo, FieldLayout, IndexCodec, IndexInfo,
+  IndexQueries, KeyRange, LiveQueries, RowSource, RowTarget, TableCodecs, TableDump, TableInfo, TableLoad,
+  TableMakers, TableStore, TableUpkeep, Target, UniqueQueries, View, WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
 export { encodeMany, KeyError, TableError } from "./runtime.js";
@@ -201,14 +201,14 @@ export type Transaction = {
 export async function openTables(store: TableStore, options?: undefined): Promise<Tables> {
   refuseValues(options);
   const schema = await openSchema(store, [Issues$table], []);
-  const tablesIn = (scope: CallScope): Transaction => ({
-    Issues: compiledTable(schema, scope, Issues$table, (table) => ({
+  const makers: TableMakers<Transaction> = {
+    Issues: (scope) => compiledTable(schema, scope, Issues$table, (table) => ({
       recent: indexQueries(table, "recent"), slug: uniqueQueries(table, "slug"),
       assignee: indexQueries(table, "assignee"),
     })),
-  });
+  };
   return {
-    ...tablesIn(null), ...tableUpkeep(schema, tablesIn), ...liveQueries(schema, tablesIn), ...tableDump(schema),
+    ...tablesOnStore(makers), ...tableUpkeep(schema, makers), ...liveQueries(schema, makers), ...tableDump(schema),
     ...tableLoad(schema),
   };
 }

@@ -13,15 +13,15 @@ import {
   int$readDescending, int$write, integerFault, invalidValue, isAmong, isPlain, $isSafeInteger, keyPrefix, keyRange,
   keyRanges, leaveOutNull, liveQueries, nextField, openDraft, openMap, openSchema, $PAIRS, rangeAt, readMapSize,
   readRowBool, readRowDecimal, readRowList, readRowNumber, readRowText, readRowTimestamp, refuseValue, refuseValues,
-  rowChanges, $scratch, skipItem, startField, startList, startMap, $state, tableDump, tableLoad, tableUpkeep,
-  takeScratch, text$read, text$write, text$writeCasefold, textStartsWith, timeOf, timestamp$write,
+  rowChanges, $scratch, skipItem, startField, startList, startMap, $state, tableDump, tableLoad, tablesOnStore,
+  tableUpkeep, takeScratch, text$read, text$write, text$writeCasefold, textStartsWith, timeOf, timestamp$write,
   timestamp$writeDescending, trailingBytes, uniqueQueries, unlessNull, $UNNUMBERED, unreadable, valuesInList, $VIEW,
   writeFolded, writeRowBool, writeRowInteger, writeRowText, writeText, wrongTable,
 } from "./runtime.js";
 // prettier-ignore
 import type {
-  CallScope, ColumnInfo, CompiledTable, FieldInfo, FieldLayout, IndexCodec, IndexInfo, IndexQueries, KeyRange,
-  LiveQueries, ObjectIn, RowSource, RowTarget, TableCodecs, TableDump, TableInfo, TableLoad, TableStore, TableUpkeep,
+  ColumnInfo, CompiledTable, FieldInfo, FieldLayout, IndexCodec, IndexInfo, IndexQueries, KeyRange, LiveQueries,
+  ObjectIn, RowSource, RowTarget, TableCodecs, TableDump, TableInfo, TableLoad, TableMakers, TableStore, TableUpkeep,
   Target, UniqueQueries, View, WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
@@ -388,16 +388,16 @@ export type Transaction = {
 export async function openTables(store: TableStore, options?: undefined): Promise<Tables> {
   refuseValues(options);
   const schema = await openSchema(store, [Customers$table, Orders$table, Jobs$table, Categories$table], []);
-  const tablesIn = (scope: CallScope): Transaction => ({
-    Customers: compiledTable(schema, scope, Customers$table, (table) => ({ email: uniqueQueries(table, "email") })),
-    Orders: compiledTable(schema, scope, Orders$table, (table) => ({
+  const makers: TableMakers<Transaction> = {
+    Customers: (scope) => compiledTable(schema, scope, Customers$table, (table) => ({ email: uniqueQueries(table, "email") })),
+    Orders: (scope) => compiledTable(schema, scope, Orders$table, (table) => ({
       customer: indexQueries(table, "customer"), sku: indexQueries(table, "sku"), waiting: indexQueries(table, "waiting"),
     })),
-    Jobs: compiledTable(schema, scope, Jobs$table, (table) => ({ unclaimed: indexQueries(table, "unclaimed") })),
-    Categories: compiledTable(schema, scope, Categories$table, (table) => ({ parent: indexQueries(table, "parent") })),
-  });
+    Jobs: (scope) => compiledTable(schema, scope, Jobs$table, (table) => ({ unclaimed: indexQueries(table, "unclaimed") })),
+    Categories: (scope) => compiledTable(schema, scope, Categories$table, (table) => ({ parent: indexQueries(table, "parent") })),
+  };
   return {
-    ...tablesIn(null), ...tableUpkeep(schema, tablesIn), ...liveQueries(schema, tablesIn), ...tableDump(schema),
+    ...tablesOnStore(makers), ...tableUpkeep(schema, makers), ...liveQueries(schema, makers), ...tableDump(schema),
     ...tableLoad(schema),
   };
 }

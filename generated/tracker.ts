@@ -13,16 +13,16 @@ import {
   int$readDescending, int$write, integerFault, invalidValue, isAmong, isPlain, $isSafeInteger, keyPrefix, keyRange,
   keyRanges, leaveOutNull, liveQueries, nextField, openDraft, openMap, openSchema, $PAIRS, rangeAt, readMapSize,
   readRowList, readRowMember, readRowText, readRowTimestamp, refuseValue, refuseValues, rowChanges, $scratch,
-  skipItem, startField, startList, startMap, $state, tableDump, tableLoad, tableUpkeep, takeScratch, text$read,
-  text$write, text$writeCasefold, textStartsWith, timeOf, timestamp$write, timestamp$writeDescending, trailingBytes,
-  unexpected, uniqueQueries, unlessNull, $UNNUMBERED, unreadable, $VIEW, writeEmptyList, writeFolded, writeRowInteger,
-  writeRowText, writeText, wrongTable,
+  skipItem, startField, startList, startMap, $state, tableDump, tableLoad, tablesOnStore, tableUpkeep, takeScratch,
+  text$read, text$write, text$writeCasefold, textStartsWith, timeOf, timestamp$write, timestamp$writeDescending,
+  trailingBytes, unexpected, uniqueQueries, unlessNull, $UNNUMBERED, unreadable, $VIEW, writeEmptyList, writeFolded,
+  writeRowInteger, writeRowText, writeText, wrongTable,
 } from "./runtime.js";
 // prettier-ignore
 import type {
-  CallScope, ColumnInfo, CompiledTable, Described, Draft, EnumMembers, FieldInfo, FieldLayout, IndexCodec, IndexInfo,
-  IndexQueries, KeyRange, LiveQueries, RowSource, RowTarget, TableCodecs, TableDump, TableInfo, TableLoad, TableStore,
-  TableUpkeep, Target, UniqueQueries, View, WithReadonlyLists,
+  ColumnInfo, CompiledTable, Described, Draft, EnumMembers, FieldInfo, FieldLayout, IndexCodec, IndexInfo,
+  IndexQueries, KeyRange, LiveQueries, RowSource, RowTarget, TableCodecs, TableDump, TableInfo, TableLoad,
+  TableMakers, TableStore, TableUpkeep, Target, UniqueQueries, View, WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
 export { encodeMany, KeyError, TableError } from "./runtime.js";
@@ -294,15 +294,15 @@ export type Transaction = {
 export async function openTables(store: TableStore, options?: undefined): Promise<Tables> {
   refuseValues(options);
   const schema = await openSchema(store, [Issues$table, Comments$table], [4]);
-  const tablesIn = (scope: CallScope): Transaction => ({
-    Issues: compiledTable(schema, scope, Issues$table, (table) => ({
+  const makers: TableMakers<Transaction> = {
+    Issues: (scope) => compiledTable(schema, scope, Issues$table, (table) => ({
       recent: indexQueries(table, "recent"), slug: uniqueQueries(table, "slug"), label: indexQueries(table, "label"),
       todo: indexQueries(table, "todo"),
     })),
-    Comments: compiledTable(schema, scope, Comments$table, () => ({})),
-  });
+    Comments: (scope) => compiledTable(schema, scope, Comments$table, () => ({})),
+  };
   return {
-    ...tablesIn(null), ...tableUpkeep(schema, tablesIn), ...liveQueries(schema, tablesIn), ...tableDump(schema),
+    ...tablesOnStore(makers), ...tableUpkeep(schema, makers), ...liveQueries(schema, makers), ...tableDump(schema),
     ...tableLoad(schema),
   };
 }

@@ -247,12 +247,16 @@ const BEHIND_OWN_TRANSACTION =
   "Do not await a write to tables inside root.transaction: use db.transaction, or write afterwards";
 
 // prettier-ignore
+/** In milliseconds: the longest that the lock is kept for a commit. A wrapper of the store might be waiting for it. */
+const LONGEST_HOLD = 1000;
+
+// prettier-ignore
 /** What the stores on one of lmdb's environments know of it. */
 interface Activity {
-  /** The transaction in which a store's work is waiting, if any is. */
+  /** The transaction that is being kept open for a commit, if any is. */
   ownTransaction: unknown;
-  /** The batches of writes that have been handed to lmdb and have not ended. It is infinite where they cannot be counted. */
-  openBatches: number;
+  /** Set while it waits. It runs this work there, ends it, and resolves once that has been committed. */
+  endHoldWith: (<Result>(work: () => Result) => Promise<Result>) | null;
 }
 
 // prettier-ignore
@@ -260,17 +264,11 @@ const environments = /* @__PURE__ */ new WeakMap<object, Activity>();
 
 // prettier-ignore
 function activityOf(db: WritableDatabase, batchesEachTurn: boolean): Activity {
-  const activity = { ownTransaction: null, openBatches: batchesEachTurn ? 0 : Infinity };
-  const onEnd = (): void => void activity.openBatches--;
   // lmdb makes a promise for each turn's batch just after this event, and drops it. If the commit failed, that would end
   // the process as an unhandled rejection. Each write still has a promise of its own.
-  if (batchesEachTurn) {
-    db.on("beforecommit", () => {
-      activity.openBatches++;
-      void Promise.resolve().then(() => db.committed.then(onEnd, onEnd));
-    });
-  }
-  return activity;
+  if (batchesEachTurn)
+    db.on("beforecommit", () => void Promise.resolve().then(() => db.committed.then(ignore, ignore)));
+  return { ownTransaction: null, endHoldWith: null };
 }
 
 // prettier-ignore
@@ -292,24 +290,41 @@ class WriteLock {
     this.activity = environments.get(db.env)!;
   }
 
-  /**
-   * While work is waiting under the lock, lmdb makes each write of the user's a part of that transaction. With no earlier
-   * batch still open, none of the user's code is woken at that moment.
-   */
-  get isQuiet(): boolean {
-    return this.activity.openBatches === 0 && !this.db.env.writeTxn;
+  /** Resolves once what `work` wrote has been committed. */
+  run<Result>(work: () => Result): Promise<Result> {
+    return this.activity.endHoldWith ? this.activity.endHoldWith(work) : this.inTransaction(work);
+  }
+
+  /** Takes the lock, and keeps it for the next `run`. It gives the function that lets it go sooner. */
+  hold(): Promise<() => void> {
+    const { activity } = this;
+    return new Promise((onHeld, reject) => {
+      const waitForWork = (onWork: (work: () => unknown) => void): void => {
+        const endHoldWith = <Result>(work: () => Result): Promise<Result> => {
+          if (activity.endHoldWith === endHoldWith) activity.endHoldWith = null;
+          hostTimers().clearTimeout(timer);
+          onWork(work);
+          return ended as Promise<Result>;
+        };
+        const letGo = (): void => void endHoldWith(ignore);
+        const timer = hostTimers().setTimeout(letGo, LONGEST_HOLD);
+        activity.endHoldWith = endHoldWith;
+        onHeld(letGo);
+      };
+      const ended = this.inTransaction(() => new Promise(waitForWork).then((work) => this.outsideNested(work)));
+      ended.catch(reject);
+    });
   }
 
   /** For work that has waited under the lock. The user may have begun a transaction within it, which could roll back. */
-  outsideNested<Result>(next: () => Result): Result | Promise<Result> {
+  private outsideNested<Result>(next: () => Result): Result | Promise<Result> {
     const open = this.db.env.writeTxn;
     if (open === this.activity.ownTransaction || !open?.childResults) return next();
     const again = (): Result | Promise<Result> => this.outsideNested(next);
     return Promise.resolve(open.childResults).then(again, again);
   }
 
-  /** Resolves once what `work` wrote has been committed. */
-  run<Result>(work: () => Result | Promise<Result>): Promise<Result> {
+  private inTransaction<Result>(work: () => Result | Promise<Result>): Promise<Result> {
     const { db, activity } = this;
     return new Promise((resolve, reject) => {
       // lmdb would wait for ever.
@@ -811,24 +826,15 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
     commit,
     limitPassed,
     count: (range) => db.getKeysCount(boundsOf(range, false, maxKeySize)),
-    prefersLock: () => lock?.isQuiet === true,
-    async exclusively(this: TableStore | undefined, work) {
-      // A wrapper such as `{ ...store, commit }` has to see every call, and its own code must not run under the lock.
-      const isWrapped = this && (this.get !== get || this.scan !== scan || this.commit !== commit);
-      if (isWrapped || !lock) return work(this ?? store);
-      return lock
-        .run(() => work(locked))
-        .catch((error) => {
-          // A commit that fails has to be answered as one, so the work is done again with a commit that says so.
-          if (error instanceof FailedCommit) return work({ ...store, commit: () => error.outcome });
-          throw error;
-        });
+    lockUntilCommit: async () => lock?.hold() ?? (() => {}),
+    async exclusively(work) {
+      const unlock = await store.lockUntilCommit!();
+      try {
+        return await work(store);
+      } finally {
+        unlock();
+      }
     },
-  };
-  const locked: TableStore = {
-    ...store,
-    commit: (reads, writes) => lock!.outsideNested(() => commitUnderLock(reads, writes)),
-    isLocked: true,
   };
   return store;
 }

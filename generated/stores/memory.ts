@@ -5,7 +5,7 @@
 // biome-ignore-all assist: generated
 
 // prettier-ignore
-import { sameBytes, SortedPairs } from "../runtime.js";
+import { ownCopy, sameBytes, SortedPairs } from "../runtime.js";
 // prettier-ignore
 import type { StoreRead, TableStore } from "../runtime.js";
 // prettier-ignore
@@ -15,7 +15,7 @@ export type { CommitOutcome, StoreRead, StoreScan, StoreWrite, StoreWrites, Tabl
 /** A store for `openTables` that lasts as long as the object does. It is for tests and first steps, on any runtime. */
 export function memoryStore(): TableStore {
   const pairs = new SortedPairs();
-  // A row that `values` decodes may keep views of its bytes, and the caller may change that row.
+  // Whoever calls the store directly may change what it gives.
   const copied = (key: Uint8Array, value: Uint8Array | undefined): StoreRead => ({ key, value: value?.slice() });
   const borrow = (key: Uint8Array): Uint8Array | undefined => pairs.find(key)?.value;
   const holds = ({ key, value, gapEnd }: StoreRead): boolean =>
@@ -28,10 +28,8 @@ export function memoryStore(): TableStore {
     scan: (range) => pairs.scan(range).map(({ key, value }) => copied(key, value)),
     commit(reads, writes) {
       if (!reads.every(holds)) return "conflict";
-      for (const { key, value } of writes) {
-        if (value) pairs.set(key, value);
-        else pairs.remove(key);
-      }
+      // Copies, so that it holds on to no larger buffer.
+      for (const { key, value } of writes) pairs.set(ownCopy(key), value && ownCopy(value));
       return "committed";
     },
   };

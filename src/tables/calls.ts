@@ -1,40 +1,17 @@
-// The calls that tables offer, as the public types have them. A generated `openTables` asks for those of each table and
-// index that its schema has: once for the store, and again for each run of a transaction.
-import { invalidArgument } from "../runtime/errors.js";
-import type {
-  CompiledTable,
-  IndexQueries,
-  LiveQueries,
-  ReadOnlyTables,
-  RowLookup,
-  StoredTable,
-  TableDump,
-  TableLoad,
-  TableUpkeep,
-  UniqueQueries,
-} from "./api.js";
-import { checkedOptions, skipsExisting } from "./arguments.js";
-import type { OpenTable } from "./catalog/state.js";
-import { LiveQuery } from "./live/query.js";
+// The calls of each table and index, as the public types have them. A generated `openTables` says which of them its
+// schema has. They are made once for the store, and for each run of a transaction as it first uses a table.
+import { hasOwnName } from "../runtime/query/range.js";
+import type { CompiledTable, IndexQueries, StoredTable, UniqueQueries } from "./api.js";
+import type { OpenTable } from "./catalog/table.js";
 import type { OpenSchema } from "./open.js";
-import { lookupOn, queriesOn } from "./queries/calls.js";
+import { queriesOn } from "./queries/calls.js";
 import type { QueryTarget } from "./queries/guard.js";
+import { encodeRow } from "./rows/format.js";
+import { keyBytes } from "./rows/keys.js";
 import type { AnyTable } from "./rows/table.js";
-import { requireGapChecks } from "./store/errors.js";
-import { trialStore } from "./store/trial.js";
-import { dumpLines } from "./upkeep/dumps/dump.js";
-import { loadLines } from "./upkeep/dumps/load.js";
-import { queriesToDump } from "./upkeep/dumps/selection.js";
-import { migrateSchema } from "./upkeep/schema.js";
-import { verifyTables } from "./upkeep/verify.js";
-import { deleteAtOnce, deleteInBatches, rangesToDelete } from "./writes/delete-many.js";
-import { type AnyRowCalls, type ChangeRunner, operationOf, rowCalls } from "./writes/operations.js";
-import { putManyOperation, putRows } from "./writes/put-many.js";
-import { runOnStore } from "./writes/queued.js";
-import { lookupInTransaction, runTransaction, type TransactionScope } from "./writes/transaction.js";
-
-/** The transaction that calls are part of. Null stands for the store itself. */
-export type CallScope = TransactionScope | null;
+import { RowPut, rowDeletion, rowUpdate } from "./writes/changes.js";
+import { STORE_SCOPE } from "./writes/on-store.js";
+import type { CallScope } from "./writes/scope.js";
 
 /** One table, and where its calls go. */
 export interface TableAccess<Row> {
@@ -42,61 +19,81 @@ export interface TableAccess<Row> {
   readonly scope: CallScope;
 }
 
-/** The type that the caller names for a table's rows is taken on trust: only the declared fields are checked. */
-export function accessTo<Row>({ tables }: OpenSchema, scope: CallScope, info: AnyTable): TableAccess<Row> {
-  return { table: tables.get(info) as OpenTable<Row>, scope };
+/** For each table, the function that makes its calls. */
+export type TableMakers<Calls> = { readonly [Name in keyof Calls]: (scope: CallScope) => Calls[Name] };
+
+export function tablesOnStore<Calls>(makers: TableMakers<Calls>): Calls {
+  return { ...tablesIn(STORE_SCOPE, makers) };
+}
+
+/** It acts as a plain object with all tables. Each is made on first use, so a large schema slows no transaction down. */
+export function tablesIn<Calls>(scope: CallScope, makers: TableMakers<Calls>): Calls {
+  const withTable = (made: object, name: string | symbol): object => {
+    if (!hasOwnName.call(makers, name as string) || hasOwnName.call(made, name as string)) return made;
+    const value = makers[name as keyof Calls](scope);
+    return Object.defineProperty(made, name, { value, enumerable: true, writable: true, configurable: true });
+  };
+  const traps: ProxyHandler<object> = {
+    get: (made, name) => Reflect.get(withTable(made, name), name),
+    has: (made, name) => name in withTable(made, name),
+    getOwnPropertyDescriptor: (made, name) => Reflect.getOwnPropertyDescriptor(withTable(made, name), name),
+    ownKeys: (made) => [...new Set([...Object.keys(makers), ...Reflect.ownKeys(made)])],
+    preventExtensions: (made) => Reflect.preventExtensions(Object.keys(makers).reduce(withTable, made)),
+  };
+  return new Proxy({}, traps) as Calls;
 }
 
 export function targetOf<Row>({ table, scope }: TableAccess<Row>, indexName?: string): QueryTarget<Row> {
-  const index = table.info.indexes.find(({ name }) => name === indexName) ?? null;
-  return scope ? scope.targetOn(table, index) : { reader: table.connection.store, table, index };
-}
-
-export function lookupBy<Row, Key>(access: TableAccess<Row>, indexName?: string): RowLookup<Row, Key> {
-  const target = targetOf(access, indexName);
-  return access.scope ? lookupInTransaction(access.scope, target) : lookupOn(target);
+  return scope.targetOn(table, table.info.indexes.find(({ name }) => name === indexName) ?? null);
 }
 
 export function indexQueries<Row, Key, Order, Prefixed>(
   access: TableAccess<Row>,
   name?: string,
-  leavesOutUndefined = false,
 ): IndexQueries<Row, Key, Order, Prefixed> {
-  const { table, scope } = access;
   const target = targetOf(access, name);
-  const deleteMany = (where: unknown): Promise<number> =>
-    scope!.runOnRange(table, true, () => {
-      const ranges = rangesToDelete(target, where, false);
-      return (writer) => deleteAtOnce(writer, target, ranges);
-    });
   return {
     ...queriesOn<Row, Key, Order, Prefixed>(target),
-    deleteMany: scope
-      ? deleteMany
-      : async (where) => deleteInBatches(target, rangesToDelete(target, where, leavesOutUndefined)),
+    deleteMany: (where) => access.scope.deleteMany(target, where),
   };
 }
 
+/** Without a name, those by the primary key. */
 export function uniqueQueries<Row, Key, Order, Prefixed>(
   access: TableAccess<Row>,
-  name: string,
+  name?: string,
 ): UniqueQueries<Row, Key, Order, Prefixed> {
-  return { ...indexQueries<Row, Key, Order, Prefixed>(access, name), ...lookupBy<Row, Key>(access, name) };
+  const [{ scope }, target] = [access, targetOf(access, name)];
+  return { ...indexQueries<Row, Key, Order, Prefixed>(access, name), get: (key) => scope.get(target, key) };
+}
+
+/** They check what they are given, so they serve for any type of input. */
+export interface WriteCalls<Row, Result> {
+  readonly insert: (row: unknown) => Promise<Result>;
+  readonly put: (row: unknown) => Promise<Result>;
+  readonly update: (key: unknown, change: unknown) => Promise<Row | undefined>;
+  readonly delete: (key: unknown) => Promise<boolean>;
+  readonly putMany: (rows: unknown, options?: unknown) => Promise<number>;
 }
 
 /** `resultOf` tells what `insert` and `put` resolve to. */
-export function writeCalls<Row, Key, Result>(
-  access: TableAccess<Row>,
+export function writeCalls<Row, Result>(
+  { table, scope }: TableAccess<Row>,
   resultOf: (row: Row) => Result,
-): AnyRowCalls<Row, Key, Result> & { putMany(rows: unknown, options?: unknown): Promise<number> } {
-  const { table, scope } = access;
-  const run: ChangeRunner = scope ? (prepare) => scope.run(() => operationOf(table, prepare())) : runOnStore(table);
+): WriteCalls<Row, Result> {
+  const primary = table.info.key;
   return {
-    ...rowCalls<Row, Key, Result>(table, run, lookupBy(access), resultOf),
-    putMany: scope
-      ? (rows, options) => scope.run(() => putManyOperation(table, rows, skipsExisting(table.info, options)))
-      : async (rows, options) => putRows(table, rows, skipsExisting(table.info, options)),
+    insert: (row) => scope.change(table, () => new RowPut(table, encodeRow(table, row), false, resultOf)),
+    put: (row) => scope.change(table, () => new RowPut(table, encodeRow(table, row), true, resultOf)),
+    update: (key, change) => scope.change(table, () => rowUpdate(table, keyBytes(primary, key), change)),
+    delete: (key) => scope.change(table, () => rowDeletion(table, keyBytes(primary, key))),
+    putMany: (rows, options) => scope.putMany(table, rows, options),
   };
+}
+
+/** The type that the caller names for a table's rows is taken on trust: only the declared fields are checked. */
+export function accessTo<Row>({ tables }: OpenSchema, scope: CallScope, info: AnyTable): TableAccess<Row> {
+  return { table: tables.get(info) as OpenTable<Row>, scope };
 }
 
 export function storedTable<Row, Input, Key, Order, Prefixed, By>(
@@ -106,8 +103,8 @@ export function storedTable<Row, Input, Key, Order, Prefixed, By>(
   indexesOf: (table: TableAccess<Row>) => By,
 ): StoredTable<Row, Input, Key, Order, Prefixed, By> {
   const access = accessTo<Row>(schema, scope, info);
-  const queries = indexQueries<Row, Key, Order, Prefixed>(access, undefined, true);
-  return { ...writeCalls<Row, Key, void>(access, () => {}), ...queries, by: indexesOf(access) };
+  const queries = uniqueQueries<Row, Key, Order, Prefixed>(access);
+  return { ...writeCalls(access, () => {}), ...queries, by: indexesOf(access) };
 }
 
 export function compiledTable<Row, Input, Key, Order, Prefixed, By>(
@@ -117,67 +114,6 @@ export function compiledTable<Row, Input, Key, Order, Prefixed, By>(
   indexesOf: (table: TableAccess<Row>) => By,
 ): CompiledTable<Row, Input, Key, Order, Prefixed, By> {
   const access = accessTo<Row>(schema, scope, info);
-  const queries = indexQueries<Row, Key, Order, Prefixed>(access);
-  return { ...writeCalls<Row, Key, Row>(access, (row) => row), ...queries, by: indexesOf(access) };
-}
-
-export function tableUpkeep<Calls>(schema: OpenSchema, tablesIn: (scope: CallScope) => Calls): TableUpkeep<Calls> {
-  const { connection, reserved } = schema;
-  return {
-    transaction: (work) => runTransaction(connection, tablesIn, work),
-    async migrate(given = {}) {
-      const flags = { dryRun: "boolean", rollBack: "boolean" };
-      const types = { onProgress: "function", signal: "object", steps: "object", ...flags, drop: "object" };
-      const options = checkedOptions("migrate", given, types);
-      const { tables, connection: used } = options.dryRun ? await schema.openOn(trialStore(connection.store)) : schema;
-      await migrateSchema(used.store, [...tables.values()], reserved, options);
-    },
-    async verify(given = {}) {
-      const options = checkedOptions("verify", given, { repair: "boolean", onProgress: "function", signal: "object" });
-      return verifyTables([...schema.tables.values()], options);
-    },
-  };
-}
-
-export function tableDump({ tables }: OpenSchema): TableDump {
-  return {
-    dump(given = {}) {
-      const options = checkedOptions("dump", given, { from: "string", where: "object", limit: "number" });
-      return dumpLines(queriesToDump([...tables.values()], options));
-    },
-  };
-}
-
-export function tableLoad({ connection, tables }: OpenSchema): TableLoad {
-  return {
-    load: async (lines, given = {}) =>
-      loadLines(connection, [...tables.values()], lines, checkedOptions("load", given, { signal: "object" })),
-  };
-}
-
-/** In milliseconds: the longest that a timer can wait. */
-export const LONGEST_TIMER: number = 2 ** 31 - 1;
-
-export function liveQueries<Calls>(
-  { connection }: OpenSchema,
-  tablesIn: (scope: CallScope) => Calls,
-): LiveQueries<Calls> {
-  return {
-    watch(read, onResult, given = {}) {
-      for (const callback of [read, onResult])
-        if (typeof callback !== "function")
-          throw invalidArgument("watch", "a function to read, and one for its results", callback);
-      const options = { ...checkedOptions("watch", given, { onError: "function", every: "number" }) };
-      if (options.every !== undefined && !(options.every > 0 && options.every <= LONGEST_TIMER))
-        throw invalidArgument("watch", `every to be above 0, and at most ${LONGEST_TIMER}`, options.every);
-      requireGapChecks(connection.store, "watch");
-      const query = new LiveQuery(
-        connection,
-        (scope) => read(tablesIn(scope) as ReadOnlyTables<Calls>),
-        onResult,
-        options,
-      );
-      return () => query.stop();
-    },
-  };
+  const queries = uniqueQueries<Row, Key, Order, Prefixed>(access);
+  return { ...writeCalls(access, (row) => row), ...queries, by: indexesOf(access) };
 }

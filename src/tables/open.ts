@@ -3,9 +3,11 @@ import type { OpenTablesOptions } from "./api.js";
 import { checkedOptions, requireMethods } from "./arguments.js";
 import { claimTable, hasRows } from "./catalog/claim.js";
 import { keyDefinitions, layoutOf } from "./catalog/layouts.js";
+import { NumberRegister } from "./catalog/numbers.js";
 import { catalogKey } from "./catalog/record.js";
 import { linkTables } from "./catalog/references.js";
-import { type OpenTable, readState } from "./catalog/state.js";
+import { readState } from "./catalog/state.js";
+import type { OpenTable } from "./catalog/table.js";
 import { CompiledFormat } from "./rows/compiled/format.js";
 import { forCheckedRows } from "./rows/compiled/table.js";
 import type { RowFormat } from "./rows/format.js";
@@ -50,32 +52,34 @@ export async function openSchema(
   const referring = infos.find(({ key, indexes }) => [key, ...indexes].some(({ references }) => references));
   if (referring) requireGapChecks(store, "a reference", referring);
   const connection = connectionTo(store);
+  const numbers = new NumberRegister(store);
   const tables = new Map<AnyTable, OpenTable>();
   for (const info of infos) {
-    const { row } = await claimTable(store, info, !withValues);
+    const { row } = await claimTable(connection, info, !withValues, numbers);
     const layout = row ? layoutOf(info, row) : null;
     const table: OpenTable = {
       info: layout ? forCheckedRows(info) : info,
       format: layout ? new CompiledFormat(info, layout) : withValues!(info),
       definitions: keyDefinitions(info, layout),
+      openingLayout: layout,
       references: [],
       referrers: [],
       connection,
       reserved,
       catalogKey: catalogKey(info.key.number),
       rowSizer: new ReadSizer("rows"),
-      lastState: null,
+      lastRead: null,
     };
     tables.set(info, table);
   }
   linkTables([...tables.values()]);
   for (const table of tables.values()) {
     const state = await readState(store, table);
-    connection.specimens ??= specimensOf(table);
+    connection.specimens ??= specimensOf(table, state);
     await startCounters(table, state);
     const isReady = isFullyBuilt(state) && uncheckedReferences(table, state).length === 0;
     if (isReady || state.fromNewerSchemas.length > 0) continue;
-    if (!(await hasRows(store, table.info))) await migrateTables([table], {});
+    if (!(await hasRows(store, table.info))) await migrateTables([table], {}, numbers);
   }
   return { connection, tables, reserved, openOn: (other) => openSchema(other, infos, reserved, withValues) };
 }

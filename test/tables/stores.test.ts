@@ -58,7 +58,7 @@ test("retries run out, and are then a conflict", async () => {
   const random = vi.spyOn(Math, "random").mockReturnValue(0);
   onTestFinished(() => random.mockRestore());
   let commits = 0;
-  const db = await openOn({ ...store, exclusively: undefined, commit: () => ++commits && "conflict" });
+  const db = await openOn({ ...store, commit: () => ++commits && "conflict" });
   await expect(db.Counters.put({ name: "a", count: 0 })).rejects.toMatchObject({ code: "conflict", table: "Counters" });
   expect(commits).toBe(100);
   await close();

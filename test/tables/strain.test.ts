@@ -121,29 +121,26 @@ test("a cursor has a limit, up to which it works", async () => {
 });
 
 test("each long job lets the event loop run, on a store that answers at once", async () => {
-  const { store: lmdb, close } = LOCAL_STORES.lmdb(scratchFolder(), { noSync: true });
-  onTestFinished(close);
-  await (await plain.openTables(lmdb, { values })).Notes.putMany(upTo(3000).map((id) => note(id, { group: id })));
+  const { store: memory } = LOCAL_STORES.memory();
+  await (await plain.openTables(memory, { values })).Notes.putMany(upTo(3000).map((id) => note(id, { group: id })));
   // A slow scan, and commits that do not wait for the event loop either.
   const scan = (range) => {
     if (range.limit > 1 || range.gte.at(-1) % 64 === 0) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 3);
-    return lmdb.scan(range);
+    return memory.scan(range);
   };
-  await lmdb.exclusively(async (locked) => {
-    const db = await extended.openTables({ ...locked, scan, count: undefined, batchSize: 500 }, { values });
-    const jobs = {
-      scan: () => all(db.Notes.scan()),
-      distinct: () => all(db.Notes.distinct()),
-      count: () => db.Notes.count(),
-      migrate: () => db.migrate(),
-      verify: () => db.verify(),
-      deleteMany: () => db.Notes.deleteMany({}),
-    };
-    for (const [name, job] of Object.entries(jobs)) {
-      let hasRun = false;
-      setTimeout(() => (hasRun = true));
-      await job();
-      expect(hasRun, name).toBe(true);
-    }
-  });
+  const db = await extended.openTables({ ...memory, scan, batchSize: 500 }, { values });
+  const jobs = {
+    scan: () => all(db.Notes.scan()),
+    distinct: () => all(db.Notes.distinct()),
+    count: () => db.Notes.count(),
+    migrate: () => db.migrate(),
+    verify: () => db.verify(),
+    deleteMany: () => db.Notes.deleteMany({}),
+  };
+  for (const [name, job] of Object.entries(jobs)) {
+    let hasRun = false;
+    setTimeout(() => (hasRun = true));
+    await job();
+    expect(hasRun, name).toBe(true);
+  }
 });

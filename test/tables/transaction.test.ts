@@ -15,7 +15,7 @@ function storeOf(name) {
 }
 
 const begin = (store) => new ByteTransaction(store, new ReadSizer("rows"));
-const commit = (store, tx) => store.commit(tx.reads.dependencies, tx.writes.all());
+const commit = (store, tx) => store.commit(tx.reads.dependencies, tx.writes.changes());
 const write = (store, key, value) => store.commit([], [{ key: unhex(key), value: value && unhex(value) }]);
 const texts = (reads) => reads.map(({ key, value }) => [hex(key), value && hex(value)]);
 const EVERYTHING = { gte: unhex("01"), lt: unhex("ff"), reverse: false, limit: 1000 };

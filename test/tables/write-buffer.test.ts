@@ -1,49 +1,48 @@
-// The buffer of a transaction's writes, which enters toggles late, against a map that takes each at once.
+// The buffer of a transaction's writes, against two maps: what the store holds, and what it is going to.
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { sliceOf } from "../../src/tables/store/bytes.js";
 import { WriteBuffer } from "../../src/tables/transaction/write-buffer.js";
 import { SEED } from "../support/arbitrary.js";
 import { hex, unhex } from "./suite/kit.js";
 
-const anyKey = fc.constantFrom("01", "0101", "02", "0201", "21");
+const KEYS = ["01", "0101", "02", "0201", "21"];
+const anyValue = fc.constantFrom("", "aa", null);
 const anyStep = fc.record({
-  does: fc.constantFrom("toggle", "toggle", "toggle", "set", "at", "within", "savepoint", "rollBack"),
-  key: anyKey,
-  value: fc.constantFrom("aa", null),
+  does: fc.constantFrom("set", "set", "set", "set blindly", "savepoint", "rollBack"),
+  key: fc.constantFrom(...KEYS),
+  value: anyValue,
 });
 
-const shown = (writes) => Array.from(writes, ({ key, value }) => [hex(key), value ? hex(value) : null]);
+const bytesOf = (value) => (value === null ? null : unhex(value));
+const textOf = (bytes) => (bytes ? hex(bytes) : null);
 
-test("after any steps it has the writes that the map has", () => {
-  const property = fc.property(fc.array(anyStep, { maxLength: 30, size: "max" }), (steps) => {
+test("its changes lead to the last value of each key, and none is needless unless it was made blindly", () => {
+  const cases = [fc.tuple(...KEYS.map(() => anyValue)), fc.array(anyStep, { maxLength: 30, size: "max" })];
+  const property = fc.property(...cases, (initial, steps) => {
     const buffer = new WriteBuffer();
+    const stored = new Map(KEYS.map((key, at) => [key, initial[at]]));
     let [model, saved] = [new Map(), new Map()];
-    const sorted = () => [...model].sort(([a], [b]) => (a < b ? -1 : 1));
-    buffer.setSavepoint();
+    const current = (key) => (model.has(key) ? model : stored).get(key);
+    const blind = new Set();
     for (const { does, key, value } of steps) {
-      if (does === "set") {
-        buffer.set(unhex(key), value && unhex(value));
-        model.set(key, value);
-      } else if (does === "toggle") {
-        // The caller knows what is there, so it never adds a key twice running, nor removes it so.
-        const toggled = model.has(key) ? (model.get(key) ? null : "aa") : value;
-        buffer.toggle(sliceOf(unhex(key)), toggled && unhex(toggled));
-        if (!model.delete(key)) model.set(key, toggled);
-      } else if (does === "at") {
-        const found = buffer.at(unhex(key));
-        expect(found && hex(found)).toBe(model.get(key));
-      } else if (does === "within") {
-        expect(shown(buffer.within({ gte: unhex("00"), lt: unhex("ff") }, false))).toEqual(sorted());
-      } else if (does === "savepoint") {
+      if (does === "savepoint") {
         buffer.setSavepoint();
         saved = new Map(model);
-      } else {
-        buffer.rollBackToSavepoint();
+      } else if (does === "rollBack") {
+        buffer.rollBack();
         model = new Map(saved);
+      } else {
+        if (does !== "set") blind.add(key);
+        buffer.set(unhex(key), bytesOf(value), does === "set" ? bytesOf(current(key)) : undefined);
+        model.set(key, value);
       }
+      const pending = buffer.at(unhex(key));
+      expect(pending === undefined ? undefined : textOf(pending)).toBe(model.get(key));
     }
-    expect(shown(buffer.all())).toEqual(sorted());
+    const changes = Array.from(buffer.changes(), ({ key, value }) => [hex(key), textOf(value)]);
+    const needed = KEYS.filter((key) => current(key) !== stored.get(key)).map((key) => [key, current(key)]);
+    expect(changes.filter(([key, value]) => !(blind.has(key) && value === stored.get(key)))).toEqual(needed);
+    for (const [key, value] of changes) expect(value).toBe(current(key));
   });
   fc.assert(property, { seed: SEED, numRuns: 3000 });
 });

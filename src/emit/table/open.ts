@@ -150,18 +150,22 @@ export class OpenEmitter {
           `${propertyName(name)}: ${scope.call(unique ? "uniqueQueries" : "indexQueries", "table", stringLiteral(name))},`,
       );
       const indexesOf = indexes.length > 0 ? opening("(table) => (", braces(indexes, 80), ")") : "() => ({})";
-      return opening(`${propertyName(table.name)}: ${scope.use(form.maker)}(schema, scope, ${info}, `, indexesOf, "),");
+      return opening(
+        `${propertyName(table.name)}: (scope) => ${scope.use(form.maker)}(schema, scope, ${info}, `,
+        indexesOf,
+        "),",
+      );
     });
     const args = ["store", `[${this.#tables.map(({ info }) => info).join(", ")}]`, `[${numbers.join(", ")}]`];
     if (form === WITH_VALUES) args.push(scope.call("valuesFormats", "options"));
     const type = transaction.name + (transaction.typeParameter ? "<Rows>" : "");
     const extras = this.#extras().map(
-      ({ maker, isGeneric }) => `...${scope.call(maker, "schema", ...(isGeneric ? ["tablesIn"] : []))},`,
+      ({ maker, isGeneric }) => `...${scope.call(maker, "schema", ...(isGeneric ? ["makers"] : []))},`,
     );
     return [
       `const schema = await ${scope.call("openSchema", ...args)};`,
-      opening(`const tablesIn = (scope: ${scope.use("CallScope")}): ${type} => (`, block("", tables), ");"),
-      opening("return ", braces(["...tablesIn(null),", ...extras], 100), ";"),
+      opening(`const makers: ${scope.use("TableMakers")}<${type}> = `, block("", tables), ";"),
+      opening("return ", braces([`...${scope.call("tablesOnStore", "makers")},`, ...extras], 100), ";"),
     ];
   }
 }

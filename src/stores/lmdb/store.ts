@@ -144,24 +144,15 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
     commit,
     limitPassed,
     count: (range) => db.getKeysCount(boundsOf(range, false, maxKeySize)),
-    prefersLock: () => lock?.isQuiet === true,
-    async exclusively(this: TableStore | undefined, work) {
-      // A wrapper such as `{ ...store, commit }` has to see every call, and its own code must not run under the lock.
-      const isWrapped = this && (this.get !== get || this.scan !== scan || this.commit !== commit);
-      if (isWrapped || !lock) return work(this ?? store);
-      return lock
-        .run(() => work(locked))
-        .catch((error) => {
-          // A commit that fails has to be answered as one, so the work is done again with a commit that says so.
-          if (error instanceof FailedCommit) return work({ ...store, commit: () => error.outcome });
-          throw error;
-        });
+    lockUntilCommit: async () => lock?.hold() ?? (() => {}),
+    async exclusively(work) {
+      const unlock = await store.lockUntilCommit!();
+      try {
+        return await work(store);
+      } finally {
+        unlock();
+      }
     },
-  };
-  const locked: TableStore = {
-    ...store,
-    commit: (reads, writes) => lock!.outsideNested(() => commitUnderLock(reads, writes)),
-    isLocked: true,
   };
   return store;
 }

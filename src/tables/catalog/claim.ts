@@ -1,14 +1,14 @@
 // What opening a table does to its record: it writes a first one, or takes in the fields of a new schema.
 import type { AnyTable } from "../rows/table.js";
-import type { StoreReader, TableStore } from "../store/contract.js";
+import type { StoreReader } from "../store/contract.js";
 import { TableError } from "../store/errors.js";
 import { rangeOfNumber, scanRange } from "../store/ranges.js";
-import { commitWithRetries } from "../transaction/commit.js";
+import { type CommitTarget, commitWithRetries } from "../transaction/commit.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 import { FieldAdoption } from "./fields.js";
 import { keyDefinitions, layoutOf } from "./layouts.js";
-import { claimNumbers } from "./numbers.js";
-import { type CatalogRecord, catalogKey, recordBytes, recordOfTable, withoutWatch } from "./record.js";
+import type { NumberRegister } from "./numbers.js";
+import { type CatalogRecord, catalogKey, recordBytes, recordOfTable, withoutProbe } from "./record.js";
 import { beingDropped, otherForm, requireSamePrimaryKey } from "./state.js";
 
 export interface RecordChange {
@@ -22,23 +22,29 @@ export async function hasRows(reader: StoreReader, table: AnyTable): Promise<boo
 }
 
 /** Gives the table's record, which then is of this program's form of rows, and has its fields. */
-export async function claimTable(store: TableStore, table: AnyTable, isCompiled: boolean): Promise<CatalogRecord> {
+export async function claimTable(
+  target: CommitTarget,
+  table: AnyTable,
+  isCompiled: boolean,
+  numbers: NumberRegister,
+): Promise<CatalogRecord> {
   for (;;) {
-    const stored = await recordOfTable(store, table.key.number, table);
+    const stored = await recordOfTable(target.store, table.key.number, table);
     if (stored && !changeFor(table, stored, isCompiled)) return stored;
-    const refusal = await commitWithRetries(store, (tx) => changeRecord(tx, table, isCompiled));
+    const refusal = await commitWithRetries(target, (tx) => changeRecord(tx, table, isCompiled, numbers));
     if (refusal) throw refusal;
   }
 }
 
 /**
  * Not every store can check that a table is still empty at a commit. So a change that needs this takes two: the first
- * marks the record as `watched`, and any write then takes that mark away, which makes the second conflict.
+ * puts a probe into the record, and any write then takes that away, which makes the second conflict.
  */
 export async function changeRecord(
   tx: ByteTransaction,
   table: AnyTable,
   isCompiled: boolean,
+  numbers: NumberRegister,
 ): Promise<TableError | undefined> {
   tx.errorContext = { table };
   const stored = await recordOfTable(tx, table.key.number, table);
@@ -46,12 +52,16 @@ export async function changeRecord(
   if (change === null) return undefined;
   const write = (record: CatalogRecord): void =>
     tx.set(catalogKey(record.number), recordBytes({ ...record, revision: (stored?.revision ?? 0) + 1 }));
-  if (stored === undefined) await claimNumbers(tx, table, [table.key.number]);
+  if (stored === undefined) await numbers.claim(tx, table, [table.key.number]);
   if (change.unlessRows && (await hasRows(tx.store, table))) {
-    if (stored?.watched) write(withoutWatch(stored));
+    if (stored?.emptinessProbe) write(withoutProbe(stored));
     return change.unlessRows;
   }
-  write(change.unlessRows && stored && !stored.watched ? { ...stored, watched: true } : withoutWatch(change.record));
+  write(
+    change.unlessRows && stored && !stored.emptinessProbe
+      ? { ...stored, emptinessProbe: true }
+      : withoutProbe(change.record),
+  );
   return undefined;
 }
 

@@ -2,7 +2,7 @@
 // schema that comes again is an earlier release being restarted, and must not undo what a later one has changed.
 import { newRowTarget } from "../rows/cbor/write.js";
 import { isWithinLimits, joinLimits } from "../rows/compiled/field-limits.js";
-import { needsValue, ownLimits } from "../rows/compiled/fit.js";
+import { allowLacking, ownLimits } from "../rows/compiled/fit.js";
 import type { FieldInfo, StoredField, StoredObject } from "../rows/compiled/layout.js";
 import type { AnyTable } from "../rows/table.js";
 import { bytesAsHex } from "../store/bytes.js";
@@ -55,7 +55,7 @@ export class FieldAdoption {
       owners.set(found ?? this.addField(stored, field, name, mayBeStored), name);
     }
     // This schema's rows will lack the fields that it has dropped.
-    for (const field of stored.fields) if (!owners.has(field) && needsValue(field)) makeOptional(field);
+    for (const field of stored.fields) if (!owners.has(field)) allowLacking(field);
   }
 
   private adoptField(stored: StoredField, field: FieldInfo, name: string): void {
@@ -116,10 +116,4 @@ export class FieldAdoption {
   private refusal(problem: string): TableError {
     return new TableError("schema-outdated", problem, { table: this.table });
   }
-}
-
-export function makeOptional(field: StoredField): void {
-  const optional = ({ required: _required, ...others }: StoredField["limits"]): StoredField["limits"] => others;
-  field.limits = optional(field.limits);
-  if (field.wanted) field.wanted = optional(field.wanted);
 }

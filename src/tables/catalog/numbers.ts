@@ -7,42 +7,72 @@ import type { StoreReader } from "../store/contract.js";
 import { TableError } from "../store/errors.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 import { isCatalogKey, parseRecord } from "./record.js";
-import type { OpenTable } from "./state.js";
 
-/**
- * Has to be part of each commit that puts a number into a record. Not every store can check that the whole catalog is
- * unchanged. So each claim raises a count under the key `ff`, which makes two claims at once conflict.
- */
-export async function claimNumbers(tx: ByteTransaction, table: AnyTable, numbers: number[]): Promise<void> {
-  const countKey = Uint8Array.of(0xff);
-  const { value } = (await tx.get([countKey]))[0]!;
-  await refuseSharedNumbers(tx.store, table.key.number, numbers, table);
-  const claims = (value && Number.parseInt(bytesAsText(value), 10)) || 0;
-  tx.set(countKey, textAsBytes(`${claims + 1}`));
+/** The table that uses a number, and how a message names that use. */
+export interface NumberUser {
+  readonly table: number;
+  readonly title: string;
 }
 
-/** Throws if the record of any table but `owner` has one of these numbers. `table` is named in the error. */
-export async function refuseSharedNumbers(
-  reader: StoreReader,
-  owner: number,
-  numbers: number[],
-  table?: AnyTable,
-): Promise<void> {
-  for await (const batch of scanBatches(reader, [{ gte: Uint8Array.of(0xff), lt: Uint8Array.of(0xff, 0xff) }])) {
-    for (const { key, value } of batch) {
-      if (!isCatalogKey(key)) continue;
-      const other = parseRecord(value!, table);
-      const taken = [other, ...other.indexes].find(({ number }) => numbers.includes(number));
-      if (!taken || other.number === owner) continue;
-      const user = taken === other ? `table ${other.name}` : `index ${other.name}.${taken.name}`;
-      const problem = `in this store, number ${taken.number} belongs to ${user}: choose another`;
-      throw new TableError("schema-outdated", problem, { table });
+/** Who uses which number in a store. One serves a whole call, such as `openTables`, and reads the catalog only once. */
+export class NumberRegister {
+  private readonly store: StoreReader;
+  private users: Map<number, NumberUser[]> | undefined;
+  /** The store's count of claims, up to which `users` is known to be complete. */
+  private claims: number | undefined;
+
+  constructor(store: StoreReader) {
+    this.store = store;
+  }
+
+  /**
+   * Has to be part of each commit that puts a number into a record. Not every store can check that the whole catalog is
+   * unchanged. So each claim raises a count under the key `ff`, which makes two claims at once conflict.
+   */
+  async claim(tx: ByteTransaction, table: AnyTable, numbers: number[]): Promise<void> {
+    const countKey = Uint8Array.of(0xff);
+    const { value } = (await tx.get([countKey]))[0]!;
+    const claims = (value && Number.parseInt(bytesAsText(value), 10)) || 0;
+    if (claims !== this.claims) await this.read(table);
+    this.claims = claims;
+    await this.refuseShared(table.key.number, numbers, table);
+    tx.set(countKey, textAsBytes(`${claims + 1}`));
+    tx.afterCommit = () => {
+      for (const number of numbers) this.note(number, { table: table.key.number, title: `table ${table.name}` });
+      this.claims = claims + 1;
+    };
+  }
+
+  /** Throws if the record of any table but `owner` has one of these numbers. `table` is named in the error. */
+  async refuseShared(owner: number, numbers: number[], table?: AnyTable): Promise<void> {
+    const rivalFor = (number: number): NumberUser | undefined =>
+      this.users!.get(number)?.find((user) => user.table !== owner);
+    // A number may have been given up since the catalog was read, which raises no count.
+    if (!this.users || numbers.some(rivalFor)) await this.read(table);
+    const taken = numbers.find(rivalFor);
+    if (taken === undefined) return;
+    const problem = `in this store, number ${taken} belongs to ${rivalFor(taken)!.title}: choose another`;
+    throw new TableError("schema-outdated", problem, { table });
+  }
+
+  /** For a job that deletes entries. A store may already hold two tables that share a number. */
+  refuseSharedIndexes(table: AnyTable): Promise<void> {
+    const numbers = table.indexes.map(({ number }) => number);
+    return this.refuseShared(table.key.number, numbers, table);
+  }
+
+  private async read(table: AnyTable | undefined): Promise<void> {
+    const records = [];
+    for await (const batch of scanBatches(this.store, [{ gte: Uint8Array.of(0xff), lt: Uint8Array.of(0xff, 0xff) }]))
+      for (const { key, value } of batch) if (isCatalogKey(key)) records.push(parseRecord(value!, table));
+    this.users = new Map();
+    for (const { number, name, indexes } of records) {
+      this.note(number, { table: number, title: `table ${name}` });
+      for (const index of indexes) this.note(index.number, { table: number, title: `index ${name}.${index.name}` });
     }
   }
-}
 
-/** For a job that deletes entries. A store may already hold two tables that share a number. */
-export function refuseSharedIndexes({ info, connection }: OpenTable): Promise<void> {
-  const numbers = info.indexes.map(({ number }) => number);
-  return refuseSharedNumbers(connection.store, info.key.number, numbers, info);
+  private note(number: number, user: NumberUser): void {
+    this.users!.set(number, [...(this.users!.get(number) ?? []), user]);
+  }
 }

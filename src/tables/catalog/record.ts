@@ -49,8 +49,8 @@ export interface CatalogRecord {
   indexes: CatalogIndex[];
   /** A table that is stored with `values` has none. */
   row?: StoredRow;
-  /** Set by a program that has to know whether a row is written. The first write takes it away. */
-  watched?: true;
+  /** Set by a program that has to know whether a row is written. The first write takes it away. It is stored as `watched`. */
+  emptinessProbe?: true;
   /** The references from this table, and those to it. Neither list is ever empty. */
   references?: CatalogReference[] | undefined;
   referrers?: CatalogReference[] | undefined;
@@ -94,9 +94,10 @@ export function asciiJson(value: unknown): Uint8Array {
 }
 
 /** A byte for the version, and then JSON in ASCII. */
-export function recordBytes(record: CatalogRecord): Uint8Array {
-  const { row, watched, references, referrers, dropping } = record;
-  return joinBytes([row || watched || references || referrers || dropping ? RECORD_VERSION : 1], asciiJson(record));
+export function recordBytes({ emptinessProbe: watched, ...record }: CatalogRecord): Uint8Array {
+  const { row, references, referrers, dropping } = record;
+  const version = row || watched || references || referrers || dropping ? RECORD_VERSION : 1;
+  return joinBytes([version], asciiJson({ ...record, watched }));
 }
 
 export function isDefinition(found: KeyDefinition): boolean {
@@ -144,13 +145,13 @@ export function parseRecord(bytes: Uint8Array, table: AnyTable | undefined): Cat
   }
   let cause: unknown;
   try {
-    const record = JSON.parse(bytesAsText(bytes.subarray(1))) as CatalogRecord;
+    const { watched, ...record } = JSON.parse(bytesAsText(bytes.subarray(1))) as CatalogRecord & { watched?: true };
     const hasNumbers = [record.revision, record.number].every(Number.isInteger);
     const hasFields = !record.row || (isStoredObject(record.row) && record.row.schemas.every(Array.isArray));
     const links = [...(record.references ?? []), ...(record.referrers ?? [])];
     const hasLinks = links.every(({ child, index, parent }) => [child, index, parent].every(Number.isInteger));
     if (hasNumbers && hasFields && hasLinks && isDefinition(record.key) && record.indexes.every(isCatalogIndex))
-      return record;
+      return watched ? { ...record, emptinessProbe: true } : record;
   } catch (error) {
     cause = error;
   }
@@ -194,6 +195,6 @@ export function editedFields(
   return { ...record, revision: record.revision + 1, row: { ...row, fields: editAll(row.fields, []) } };
 }
 
-export function withoutWatch({ watched: _watched, ...record }: CatalogRecord): CatalogRecord {
+export function withoutProbe({ emptinessProbe: _probe, ...record }: CatalogRecord): CatalogRecord {
   return record;
 }

@@ -1,20 +1,8 @@
 // Which references hold. One is in the records of both of its tables, so that a program which lacks it can neither write
 // a row that refers to nothing, nor delete one that is referred to.
-import type { AnyIndex } from "../rows/table.js";
 import { TableError } from "../store/errors.js";
 import type { CatalogRecord, CatalogReference } from "./record.js";
-import type { OpenTable, TableState } from "./state.js";
-
-/** A reference of this program's schema, between two open tables. */
-export interface Reference {
-  readonly child: OpenTable;
-  /** Null stands for the child's primary key. */
-  readonly index: AnyIndex | null;
-  readonly parent: OpenTable;
-  readonly cascades: boolean;
-  /** What the records say of it. */
-  readonly link: CatalogReference;
-}
+import type { OpenTable, Reference, TableState } from "./table.js";
 
 /** Gives each table the references from it and to it. */
 export function linkTables(tables: readonly OpenTable[]): void {
@@ -37,7 +25,7 @@ export function isSameLink(a: CatalogReference, b: CatalogReference): boolean {
 }
 
 /** What the child's record says of a reference. Writes keep to it from the moment that it is there. */
-export function storedLink({ record }: TableState, { link }: Reference): CatalogReference | undefined {
+export function storedLink(record: CatalogRecord, { link }: Reference): CatalogReference | undefined {
   return record.references?.find((stored) => isSameLink(stored, link));
 }
 
@@ -55,13 +43,13 @@ export function foreignLinks(
   return (record[side] ?? []).filter((stored) => !table[side].some(({ link }) => isSameLink(stored, link)));
 }
 
-export function refuseForeignLinks(table: OpenTable, record: CatalogRecord, side: "references" | "referrers"): void {
-  const link = foreignLinks(table, record, side).find((stored) => !isReservedLink(table, stored));
+export function refuseUnknownLinks({ info, unknownLinks }: TableState, side: "references" | "referrers"): void {
+  const link = unknownLinks[side];
   if (link === undefined) return;
   const problem =
     `${side === "references" ? "writing" : "deleting"} could break the reference from number ${link.index} to table ` +
     `${link.parent}, which this schema lacks. Deploy the schema that has it, or to give it up, call migrate({ rollBack: true })`;
-  throw new TableError("schema-outdated", problem, { table: table.info });
+  throw new TableError("schema-outdated", problem, { table: info });
 }
 
 /** The record's next revision, with this link in place of any like it, or without it. */

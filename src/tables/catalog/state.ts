@@ -1,13 +1,10 @@
 // Compares a table's record with this program's schema, to tell what the program may do.
-import { CompiledFormat } from "../rows/compiled/format.js";
-import type { FieldLayout } from "../rows/compiled/layout.js";
-import type { FormattedTable } from "../rows/format.js";
+import { unknownFields } from "../rows/compiled/carry.js";
+import { allowLacking } from "../rows/compiled/fit.js";
 import type { AnyIndex, AnyTable, KeyDefinition } from "../rows/table.js";
-import type { ReadSizer } from "../store/batches.js";
 import { sameBytes } from "../store/bytes.js";
 import type { StoreReader } from "../store/contract.js";
 import { TableError } from "../store/errors.js";
-import type { StoreConnection } from "../transaction/connection.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 import { type KeyDefinitions, layoutOf, namedLayout } from "./layouts.js";
 import {
@@ -18,89 +15,72 @@ import {
   parseRecord,
   recordBytes,
   wasReplaced,
-  withoutWatch,
+  withoutProbe,
   withStage,
 } from "./record.js";
-import type { Reference } from "./references.js";
-
-/** A table on a store. */
-export interface OpenTable<Row = unknown> extends FormattedTable<Row> {
-  readonly connection: StoreConnection;
-  /** The numbers that the schema reserves. */
-  readonly reserved: readonly number[];
-  readonly definitions: KeyDefinitions;
-  /** The schema's references from this table, and those to it. */
-  readonly references: Reference[];
-  readonly referrers: Reference[];
-  readonly catalogKey: Uint8Array;
-  /** Remembers how large this table's rows are. */
-  readonly rowSizer: ReadSizer;
-  /** Kept so that a record is only parsed when its bytes have changed. */
-  lastState: TableState | null;
-}
-
-export interface TableState {
-  bytes: Uint8Array;
-  /** The stored record, with the codes that only this program knows, such as that of a new enum member. */
-  readonly record: CatalogRecord;
-  /** Whether a write has to store the record first: such codes go before any entry that uses them, and a watch ends. */
-  readonly needsAmending: boolean;
-  /** Null for rows that are stored with `values`. */
-  readonly layout: FieldLayout | null;
-  /** Whether no schema that is later than this program's has brought its fields to the record. */
-  readonly isNewest: boolean;
-  /** For each of the program's indexes: what the record says of it, if it has it. */
-  readonly indexes: readonly (CatalogIndex | undefined)[];
-  /** Indexes in use that this program has dropped or redefined. Its first write retires them. */
-  readonly obsolete: CatalogIndex[];
-  /** Indexes in use that come from a newer schema. This program cannot keep them up, and so must not write. */
-  readonly fromNewerSchemas: CatalogIndex[];
-}
+import { foreignLinks, isReservedLink, storedLink } from "./references.js";
+import type { OpenTable, TableState } from "./table.js";
 
 /** `bytes` are what the store has under the table's catalog key. */
-export function stateFrom(table: OpenTable, bytes: Uint8Array | undefined): TableState {
-  const { info, format, definitions, lastState } = table;
-  if (lastState && sameBytes(lastState.bytes, bytes)) {
-    // The next comparison is then quick, if it is given the same array.
-    lastState.bytes = bytes!;
-    return lastState;
-  }
+export function stateFrom<Row>(table: OpenTable<Row>, bytes: Uint8Array | undefined): TableState<Row> {
   if (bytes === undefined) {
     const problem = "the store has lost its record of this table: open the tables again";
-    throw new TableError("schema-outdated", problem, { table: info });
+    throw new TableError("schema-outdated", problem, { table: table.info });
   }
-  const stored = parseRecord(bytes, info);
+  const { lastRead } = table;
+  if (lastRead?.bytes === bytes) return lastRead.state;
+  const state =
+    lastRead && sameBytes(lastRead.bytes, bytes) ? lastRead.state : stateUnder(table, parseRecord(bytes, table.info));
+  table.lastRead = { bytes, state };
+  return state;
+}
+
+export function stateUnder<Row>(table: OpenTable<Row>, stored: CatalogRecord): TableState<Row> {
+  const { info, definitions, openingLayout } = table;
   if (stored.dropping) throw beingDropped(info);
-  const isCompiled = format instanceof CompiledFormat;
-  if (isCompiled !== (stored.row !== undefined)) throw otherForm(info, isCompiled);
-  const layout = isCompiled ? layoutOf(info, stored.row!, format.layout) : null;
+  if ((openingLayout !== null) !== (stored.row !== undefined)) throw otherForm(info, openingLayout !== null);
+  const asStored = JSON.stringify(stored);
+  const layout = openingLayout && layoutOf(info, stored.row!, openingLayout);
   requireSamePrimaryKey(info, stored, definitions);
-  if (isCompiled) format.follow(layout!);
-  const record = withOwnCodes(definitions, withoutWatch(stored));
-  const schemas = record.row?.schemas;
+  const schemas = stored.row?.schemas;
+  const isNewest = !schemas || schemas[schemas.length - 1]?.[0] === info.rows.digest;
+  // The newest schema lacks only the fields that it has dropped. Not every release made room for that when it opened.
+  if (layout && isNewest) unknownFields(layout).forEach(allowLacking);
+  const record = withOwnCodes(definitions, withoutProbe(stored));
   const indexes = info.indexes.map(({ number }) => findInRecord(record, number, definitions.get(number)!));
   const others = record.indexes.filter((index) => index.stage !== "retired" && !indexes.includes(index));
-  table.lastState = {
-    bytes,
+  const maintained = info.indexes.flatMap((_, position) =>
+    indexes[position]?.stage === "filling" || indexes[position]?.stage === "built" ? position : [],
+  );
+  const unknownLink = (side: "references" | "referrers"): TableState["unknownLinks"][typeof side] =>
+    foreignLinks(table, record, side).find((link) => !isReservedLink(table, link));
+  return {
+    info,
+    format: table.format.formatFor(layout),
     record,
-    needsAmending: JSON.stringify(record) !== JSON.stringify(stored),
+    needsAmending: JSON.stringify(record) !== asStored,
     layout,
-    isNewest: !schemas || schemas[schemas.length - 1]?.[0] === info.rows.digest,
+    isNewest,
     indexes,
+    maintained,
+    references: table.references.filter(
+      (reference) =>
+        storedLink(record, reference) &&
+        (reference.index === null || maintained.includes(info.indexes.indexOf(reference.index))),
+    ),
+    unknownLinks: { references: unknownLink("references"), referrers: unknownLink("referrers") },
     obsolete: others.filter((index) => isObsolete(table, index)),
     fromNewerSchemas: others.filter((index) => !isObsolete(table, index)),
   };
-  return table.lastState;
 }
 
-/** The same, for bytes that are only borrowed. */
-export function stateFromBorrowed(table: OpenTable, bytes: Uint8Array | undefined): TableState {
-  const { lastState } = table;
-  return lastState && sameBytes(lastState.bytes, bytes) ? lastState : stateFrom(table, bytes && new Uint8Array(bytes));
+/** For a transaction that has loaded the table's record. Its commit now depends on that. */
+export function stateIn<Row>(tx: ByteTransaction, table: OpenTable<Row>): TableState<Row> {
+  return stateFrom(table, tx.valueAt(table.catalogKey));
 }
 
 /** In a transaction, this makes the commit depend on the record. */
-export async function readState(reader: StoreReader, table: OpenTable): Promise<TableState> {
+export async function readState<Row>(reader: StoreReader, table: OpenTable<Row>): Promise<TableState<Row>> {
   const [read] = await reader.get([table.catalogKey]);
   return stateFrom(table, read!.value);
 }
@@ -164,7 +144,7 @@ export function amendRecord(
   return true;
 }
 
-export function refuseIfOutdated({ info }: OpenTable, { fromNewerSchemas }: TableState): void {
+export function refuseIfOutdated({ info, fromNewerSchemas }: TableState): void {
   if (fromNewerSchemas.length === 0) return;
   const { name, number } = fromNewerSchemas[0]!;
   const remedy = info.indexes.some((index) => index.number === number)
@@ -175,8 +155,8 @@ export function refuseIfOutdated({ info }: OpenTable, { fromNewerSchemas }: Tabl
 }
 
 /** The revision since which an index has been built. While that stays the same, the index has been complete throughout. */
-export function builtSince({ info }: OpenTable, state: TableState, index: AnyIndex): number {
-  const stored = state.indexes[info.indexes.indexOf(index)];
+export function builtSince({ info, indexes }: TableState, index: AnyIndex): number {
+  const stored = indexes[info.indexes.indexOf(index)];
   if (stored?.stage === "built") return stored.since;
   const problem =
     stored === undefined

@@ -17,7 +17,7 @@ import {
 } from "../../runtime/tags.js";
 import type { Draft, IndexInfo } from "../../runtime/types.js";
 import type { AnyIndex, AnyTable } from "../rows/table.js";
-import { type Allocator, type ByteSlice, copyBytes, sliceOf, viewOf } from "../store/bytes.js";
+import { type ByteSlice, copyBytes, pooledBytes, sliceOf, viewOf } from "../store/bytes.js";
 
 /** Where the value that starts at `at` ends. In a damaged key that is somewhere after `at`, perhaps past the key's end. */
 export function valueEnd(key: Uint8Array, at: number, flip: number, end: number = key.length): number {
@@ -60,11 +60,11 @@ export function columnStartIn(
 }
 
 /** Puts together the primary key that an entry holds. For a damaged entry, it is some key in the table's range. */
-export function primaryKeyIn(table: AnyTable, index: AnyIndex, entry: ByteSlice, allocate: Allocator): Uint8Array {
+export function primaryKeyIn(table: AnyTable, index: AnyIndex, entry: ByteSlice): Uint8Array {
   const prefix = table.key.info.table;
   if (!index.endsWithKey) return scatteredKeyIn(table, index, viewOf(entry));
   const start = columnStartIn(index.info, entry, index.keyColumns[0]!);
-  const key = allocate(prefix.length + entry.end - start);
+  const key = pooledBytes(prefix.length + entry.end - start);
   for (let at = 0; at < prefix.length; at++) key[at] = prefix[at]!;
   copyBytes(entry.bytes, start, entry.end, key, prefix.length);
   return key;

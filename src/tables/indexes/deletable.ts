@@ -1,6 +1,6 @@
 // A row can gain entries a few at a time, until one commit could no longer remove them all.
 import { compareBytes } from "../../runtime/buffers.js";
-import type { OpenTable } from "../catalog/state.js";
+import type { OpenTable } from "../catalog/table.js";
 import { countEntries, entriesAt, type RowEntries, sizeOfEntries } from "../rows/entries.js";
 import type { StoreRead, TableStore } from "../store/contract.js";
 import { keyText, TableError } from "../store/errors.js";

@@ -1,6 +1,5 @@
 // What the engine needs of a kind of index. Each kind is one file, and nothing outside this folder names one.
 import type { AnyIndex, AnyTable } from "../rows/table.js";
-import type { Allocator, ByteSlice } from "../store/bytes.js";
 import type { StoreRead } from "../store/contract.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 
@@ -11,17 +10,14 @@ export interface IndexKind {
   /** What is stored under an entry of the row that has this primary key. */
   entryValue(rowKey: Uint8Array): Uint8Array;
   /** The primary key that a stored entry points to. For a damaged entry, it is some key in the table's range. */
-  rowKeyOf(table: AnyTable, index: AnyIndex, entry: StoreRead, allocate: Allocator): Uint8Array;
+  rowKeyOf(table: AnyTable, index: AnyIndex, entry: StoreRead): Uint8Array;
   maintainer(tx: ByteTransaction, table: AnyTable, index: AnyIndex): IndexMaintainer;
 }
 
 /** Keeps one index in step, through a group of writes that succeed or fail together. */
 export interface IndexMaintainer {
   /** Makes the writes for a row that has gained an entry, or lost it. */
-  update(rowKey: Uint8Array, entry: ByteSlice, isAdded: boolean): void;
-  /**
-   * Called after the last update. It throws if the writes, taken together, break the index's rule. With `afterEach` it
-   * also throws if the rule was broken in between.
-   */
-  check?(afterEach?: boolean): void | Promise<void>;
+  update(rowKey: Uint8Array, entry: Uint8Array, isAdded: boolean): void;
+  /** Called after the last update. It throws if the writes, taken together, break the index's rule. */
+  check?(): void;
 }

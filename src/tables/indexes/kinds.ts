@@ -1,5 +1,4 @@
 import type { AnyIndex, AnyTable } from "../rows/table.js";
-import { type Allocator, pooledBytes, sliceOf } from "../store/bytes.js";
 import type { StoreRead } from "../store/contract.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 import type { IndexKind } from "./kind.js";
@@ -10,13 +9,8 @@ export function kindOfIndex({ unique }: { readonly unique: boolean }): IndexKind
   return unique ? UNIQUE_INDEX : PLAIN_INDEX;
 }
 
-export function rowKeyOfEntry(
-  table: AnyTable,
-  index: AnyIndex,
-  entry: StoreRead,
-  allocate: Allocator = pooledBytes,
-): Uint8Array {
-  return kindOfIndex(index).rowKeyOf(table, index, entry, allocate);
+export function rowKeyOfEntry(table: AnyTable, index: AnyIndex, entry: StoreRead): Uint8Array {
+  return kindOfIndex(index).rowKeyOf(table, index, entry);
 }
 
 /** The key of an entry, and the primary key of the row that it belongs to. */
@@ -35,6 +29,6 @@ export async function addEntries(
   const kind = kindOfIndex(index);
   if (kind.readsEntries) await tx.load(entries.map(({ key }) => key));
   const maintainer = kind.maintainer(tx, table, index);
-  for (const { key, rowKey } of entries) maintainer.update(rowKey, sliceOf(key), true);
-  await maintainer.check?.();
+  for (const { key, rowKey } of entries) maintainer.update(rowKey, key, true);
+  maintainer.check?.();
 }

@@ -1,5 +1,5 @@
 // An `index`. Each entry holds its row's primary key in its own key, so no two rows share one, and its value is empty.
-import { type ByteSlice, NO_BYTES } from "../store/bytes.js";
+import { NO_BYTES } from "../store/bytes.js";
 import { keySliceOf } from "../store/found-keys.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 import { primaryKeyIn } from "./columns.js";
@@ -9,7 +9,7 @@ export const PLAIN_INDEX: IndexKind = {
   readsEntries: false,
   hasEmptyValues: true,
   entryValue: () => NO_BYTES,
-  rowKeyOf: (table, index, entry, allocate) => primaryKeyIn(table, index, keySliceOf(entry), allocate),
+  rowKeyOf: (table, index, entry) => primaryKeyIn(table, index, keySliceOf(entry)),
   maintainer: (tx) => new PlainMaintainer(tx),
 };
 
@@ -20,7 +20,8 @@ export class PlainMaintainer implements IndexMaintainer {
     this.tx = tx;
   }
 
-  update(_rowKey: Uint8Array, entry: ByteSlice, isAdded: boolean): void {
-    this.tx.toggle(entry, isAdded ? NO_BYTES : undefined);
+  update(_rowKey: Uint8Array, entry: Uint8Array, isAdded: boolean): void {
+    if (isAdded) this.tx.set(entry, NO_BYTES, null);
+    else this.tx.set(entry, undefined, NO_BYTES);
   }
 }

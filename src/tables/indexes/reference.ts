@@ -3,7 +3,7 @@ import { KeyError } from "../../runtime/errors.js";
 import type { Fields } from "../../runtime/query/leading.js";
 import { keyRange } from "../../runtime/query/range.js";
 import type { IndexInfo } from "../../runtime/types.js";
-import type { Reference } from "../catalog/references.js";
+import type { Reference } from "../catalog/table.js";
 import { keyBytes } from "../rows/keys.js";
 import { NO_BYTES } from "../store/bytes.js";
 import { keyText, TableError } from "../store/errors.js";

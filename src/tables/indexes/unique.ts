@@ -1,6 +1,6 @@
 // A `unique`. An entry's key is the unique value alone, and its value is the primary key of the row that owns it.
 import type { AnyIndex, AnyTable } from "../rows/table.js";
-import { type ByteSlice, bytesAsText, sameBytes, viewOf } from "../store/bytes.js";
+import { bytesAsText, sameBytes } from "../store/bytes.js";
 import { keyText, TableError } from "../store/errors.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 import type { IndexKind, IndexMaintainer } from "./kind.js";
@@ -30,15 +30,13 @@ export class UniqueMaintainer implements IndexMaintainer {
     this.index = index;
   }
 
-  update(rowKey: Uint8Array, entry: ByteSlice, isAdded: boolean): void {
-    if (isAdded) this.add(viewOf(entry), rowKey);
-    else this.remove(viewOf(entry), rowKey);
+  update(rowKey: Uint8Array, entry: Uint8Array, isAdded: boolean): void {
+    if (isAdded) this.add(entry, rowKey);
+    else this.remove(entry, rowKey);
   }
 
-  check(afterEach = false): void {
+  check(): void {
     const { tx, table, index } = this;
-    if (afterEach && this.displaced)
-      throw new TableError("unique-violation", "two rows shared a value", { table, index });
     for (const { entry, rows } of this.displaced?.values() ?? []) {
       const [owningRow, key = tx.valueAt(entry)!] = rows;
       if (owningRow === undefined) continue;

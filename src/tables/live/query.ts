@@ -2,22 +2,34 @@
 import type { WatchOptions } from "../api.js";
 import type { StoreRead } from "../store/contract.js";
 import { hasCode } from "../store/errors.js";
+import { type ByteRange, rangeOfEverything } from "../store/ranges.js";
+import { spansOfReads } from "../store/spans.js";
 import { hostTimers, TimeSlicer } from "../store/timers.js";
-import type { StoreConnection } from "../transaction/connection.js";
+import { backOff, settle, unwrap } from "../transaction/commit.js";
+import type { StoreConnection, TransactionAttempt } from "../transaction/connection.js";
+import type { Watcher } from "../transaction/watchers.js";
 import { WriteBuffer } from "../transaction/write-buffer.js";
-import { TransactionScope } from "../writes/transaction.js";
-import { type Watcher, type Watchers, watchersOf } from "./watchers.js";
+import { TransactionScope } from "../writes/in-transaction.js";
+
+/** In milliseconds: the pause after a store's failure. It doubles with each further one, up to the longest. */
+export const FIRST_RETRY_PAUSE = 100;
+
+export const LONGEST_RETRY_PAUSE = 10_000;
 
 export class LiveQuery<Result> implements Watcher {
   private readonly connection: StoreConnection;
-  private readonly watchers: Watchers;
   private readonly read: (scope: TransactionScope) => Result | Promise<Result>;
   private readonly onResult: (result: Result) => void;
   private readonly options: WatchOptions;
-  /** What the last run read. It is null if that run failed, which may have been the store's fault. */
+  /** What the last run read. It is null if that run failed, and has to be made again whatever has changed. */
   private reads: readonly StoreRead[] | null = null;
-  /** What has to be done next: a run, or a look at whether the reads still hold. */
-  private due: "run" | "look" | null = null;
+  /** The ranges that the last result came from. They are still followed after a run that failed before it got to them. */
+  private resultRanges: readonly ByteRange[] = [];
+  /** What has to be done next: a run, or a check of whether the reads still hold. */
+  private due: "run" | "check" | null = null;
+  /** How many runs in a row have lost a race, and how many have met a failure of the store. */
+  private conflicts = 0;
+  private failures = 0;
   private isBusy = false;
   private isStopped = false;
   private timer: unknown;
@@ -29,23 +41,22 @@ export class LiveQuery<Result> implements Watcher {
     options: WatchOptions,
   ) {
     this.connection = connection;
-    this.watchers = watchersOf(connection.store);
     this.read = read;
     this.onResult = onResult;
     this.options = options;
-    this.watchers.set(this, []);
+    connection.watchers.set(this, []);
     this.onChange(true);
   }
 
   onChange(isCertain: boolean): void {
     if (isCertain) this.due = "run";
-    else this.due ??= "look";
+    else this.due ??= "check";
     if (!this.isBusy) void this.work();
   }
 
   stop(): void {
     this.isStopped = true;
-    this.watchers.remove(this);
+    this.connection.watchers.remove(this);
     hostTimers().clearTimeout(this.timer);
   }
 
@@ -60,48 +71,76 @@ export class LiveQuery<Result> implements Watcher {
       this.due = null;
       try {
         if (mustRun || (await this.hasChanged())) await this.run();
+        else this.failures = 0;
       } catch (error) {
+        this.failures++;
         this.report(error);
       }
-      if (this.due) await slicer.yieldIfDue();
+      if (this.due) await (backOff(this.conflicts) ?? slicer.yieldIfDue());
     }
     this.isBusy = false;
-    const { every } = this.options;
-    if (every !== undefined && !this.isStopped) this.timer = hostTimers().setTimeout(() => this.onChange(false), every);
+    const retryPause = Math.min(FIRST_RETRY_PAUSE * 2 ** (this.failures - 1), LONGEST_RETRY_PAUSE);
+    const pause = Math.min(this.options.every ?? Infinity, this.failures > 0 ? retryPause : Infinity);
+    if (pause < Infinity && !this.isStopped) this.timer = hostTimers().setTimeout(() => this.onChange(false), pause);
   }
 
   private async hasChanged(): Promise<boolean> {
-    return !this.reads || (await this.connection.store.commit(this.reads, new WriteBuffer().all())) !== "committed";
+    return !this.reads || (await this.connection.store.commit(this.reads, new WriteBuffer().changes())) !== "committed";
   }
 
+  /** It throws only for a failure of the store. */
   private async run(): Promise<void> {
-    let reads: readonly StoreRead[] = [];
-    let thrown: { error: unknown } | undefined;
+    if (this.isStopped) return;
     this.reads = null;
+    // Each run has a hold of its own, so no write waits for more than one.
+    const attempt = this.connection.begin(this.conflicts > 0);
+    const { tx, hold } = attempt;
+    const { dependencies } = tx.reads;
+    // The writes that now go ahead may spoil the reads. If none follows, it is enough that they held until then.
+    let early: { count: number; verdict: Promise<boolean> } | undefined;
+    hold.onLapse = () => {
+      early = { count: dependencies.length, verdict: this.readsHold(attempt).catch(() => false) };
+    };
     try {
-      const result = await this.connection.transact(async (attempt) => {
-        if (this.isStopped) return undefined;
-        this.due = null;
-        const scope = new TransactionScope(attempt, true);
-        try {
-          return await scope.complete(() => this.read(scope));
-        } catch (error) {
-          thrown = { error };
-          throw error;
-        } finally {
-          // Before the commit checks them, so that no change falls between that check and the watch.
-          reads = attempt.tx.reads.dependencies;
-          if (!this.isStopped) this.watchers.set(this, reads);
-        }
-      });
-      this.reads = reads;
-      if (!this.isStopped) this.onResult(result as Result);
+      const scope = new TransactionScope(attempt, true);
+      const settled = await settle(tx, () => scope.complete(() => this.read(scope)));
+      if (this.isStopped) return;
+      // Reads that contradict each other fail their check, and are made again.
+      const ranges = spansOfReads(dependencies) ?? [];
+      const isWhole = "result" in settled && !tx.reads.hasFailed;
+      // Before the check, so that no change falls between that and the watch.
+      this.follow(isWhole ? ranges : [...ranges, ...this.resultRanges], isWhole);
+      const earlyVerdict = early?.count === dependencies.length ? early.verdict : undefined;
+      if (earlyVerdict) this.due ??= "check";
+      const isOfOneState = await (earlyVerdict ?? this.readsHold(attempt));
+      this.conflicts = isOfOneState ? 0 : this.conflicts + 1;
+      if (!isOfOneState) return this.onChange(true);
+      this.failures = tx.reads.hasFailed ? this.failures + 1 : 0;
+      if (isWhole) [this.reads, this.resultRanges] = [dependencies, ranges];
+      else if (!tx.reads.hasFailed && dependencies.length > 0) this.reads = dependencies;
+      this.deliver(() => unwrap(settled));
+    } finally {
+      hold.release();
+    }
+  }
+
+  private readsHold(attempt: TransactionAttempt): Promise<boolean> {
+    return this.connection.commit(attempt).catch((error: unknown) => {
+      if (hasCode(error, "conflict")) return false;
+      throw error;
+    });
+  }
+
+  /** If the function has only ever thrown before its first read, any commit may be the one that it cares for. */
+  private follow(ranges: readonly ByteRange[], isWhole: boolean): void {
+    this.connection.watchers.set(this, ranges.length > 0 || isWhole ? ranges : [rangeOfEverything()]);
+  }
+
+  private deliver(resultOfRun: () => Result): void {
+    try {
+      if (!this.isStopped) this.onResult(resultOfRun());
     } catch (error) {
-      const isOwn = thrown !== undefined && error === thrown.error;
-      // If the function threw before it had read anything, a look could never find a change.
-      if (isOwn && reads.length > 0) this.reads = reads;
-      if (isOwn || this.reads || !hasCode(error, "conflict")) throw error;
-      this.due = "run";
+      this.report(error);
     }
   }
 

@@ -1,11 +1,9 @@
 // The queries as the public types have them.
 import { invalidQuery } from "../../runtime/query/leading.js";
-import type { RowLookup, RowReads } from "../api.js";
-import { keyBytes } from "../rows/keys.js";
-import { borrowedBytes, pooledBytes } from "../store/bytes.js";
+import type { RowReads } from "../api.js";
 import { distinctValues } from "./distinct.js";
 import { rowByPrimaryKey, rowByUniqueKey } from "./finder.js";
-import type { QueryTarget } from "./guard.js";
+import type { QueryTarget, QueryTransaction } from "./guard.js";
 import { type CheckedQuery, checkQuery } from "./options.js";
 import { allOf, countOf, inTurns, pageOf, scanOf } from "./scan.js";
 
@@ -21,7 +19,9 @@ export const ROW_QUERY_OPTIONS: readonly string[] = [
 
 export function queriesOn<Row, Key, Order, Prefixed>(target: QueryTarget<Row>): RowReads<Row, Key, Order, Prefixed> {
   const { info } = target.index ?? target.table.info.key;
-  const { inTurn = async (prepare) => await prepare()() } = target;
+  const { inTurn }: Pick<QueryTransaction, "inTurn"> = target.transaction ?? {
+    inTurn: async (prepare) => await prepare()(),
+  };
   const call =
     <Result>(allowed: readonly string[], answer: (query: CheckedQuery) => Promise<Result>) =>
     (where?: unknown, options?: unknown): Promise<Result> =>
@@ -46,10 +46,4 @@ export function queriesOn<Row, Key, Order, Prefixed>(target: QueryTarget<Row>): 
 /** By the primary key, or by a unique index. */
 export function rowByKey<Row>(target: QueryTarget<Row>, key: Uint8Array): Row | undefined | Promise<Row | undefined> {
   return target.index ? rowByUniqueKey(target, key) : rowByPrimaryKey(target, key);
-}
-
-export function lookupOn<Row, Key>(target: QueryTarget<Row>): RowLookup<Row, Key> {
-  const keyInfo = target.index ?? target.table.info.key;
-  const isBorrowed = (): boolean => target.reader.get.borrow !== undefined && !target.index;
-  return { get: async (key) => rowByKey(target, keyBytes(keyInfo, key, isBorrowed() ? borrowedBytes : pooledBytes)) };
 }

@@ -1,7 +1,16 @@
-import { builtSince, type OpenTable, stateFrom, stateFromBorrowed, type TableState } from "../catalog/state.js";
+import { builtSince, stateFrom } from "../catalog/state.js";
+import type { OpenTable, TableState } from "../catalog/table.js";
 import type { AnyIndex } from "../rows/table.js";
 import type { StoreRead, StoreReader } from "../store/contract.js";
 import { TableError } from "../store/errors.js";
+
+/** What a query needs of the transaction that it is part of. */
+export interface QueryTransaction {
+  /** Checks a call's arguments now, and does its work after the calls that came before it. */
+  inTurn<Result>(prepare: () => () => Promise<Result>): Promise<Result>;
+  /** Rises with each write. What a query has read ahead is then out of date. */
+  version(): number;
+}
 
 /** The key that a query goes by, and where it reads: from the store, or from a transaction. */
 export interface QueryTarget<Row = unknown> {
@@ -9,68 +18,60 @@ export interface QueryTarget<Row = unknown> {
   readonly table: OpenTable<Row>;
   /** Null stands for the primary key. */
   readonly index: AnyIndex | null;
-  /** Only in a transaction: checks a call's arguments now, and does its work after the calls that came before it. */
-  readonly inTurn?: <Result>(prepare: () => () => Promise<Result>) => Promise<Result>;
+  readonly transaction?: QueryTransaction;
 }
 
 /**
- * Another program may retire an index at any time. So a query looks at the table's record before it reads entries, and
- * again before it answers. Each look throws unless the index has been complete since the first.
+ * Another program may retire an index at any time. So a query checks the table's record before it reads entries, and
+ * again before it answers. Each check throws unless the index has been complete since the first.
  */
-export class QueryGuard {
-  /** What the latest look found. */
+export class QueryGuard<Row = unknown> {
+  /** What the latest check found. */
   hasGuessedWrong = false;
-  private readonly target: QueryTarget;
+  private readonly target: QueryTarget<Row>;
   private began: number | undefined;
   private isGuess = false;
 
-  constructor(target: QueryTarget) {
+  constructor(target: QueryTarget<Row>) {
     this.target = target;
   }
 
-  /** The first look. The primary key is always complete, so it needs none. */
+  /** The first check. The primary key is always complete, so it needs none. */
   begin(): Promise<unknown> | undefined {
-    return this.target.index ? this.look() : undefined;
+    return this.target.index ? this.checkRecord() : undefined;
   }
 
   /**
-   * In place of `begin`, takes the record that the program saw last for the first look. That saves a round trip. The next
-   * look may find the index built anew since then, and the query has to start again if `hasGuessedWrong`.
+   * In place of `begin`, takes the record that the program saw last for the first check. That saves a round trip. The next
+   * check may find the index built anew since then, and the query has to start again if `hasGuessedWrong`.
    */
-  beginByMemory(): Promise<unknown> | undefined {
+  beginFromCachedRecord(): Promise<unknown> | undefined {
     const { table, index } = this.target;
-    const stored = index && table.lastState?.indexes[table.info.indexes.indexOf(index)];
+    const stored = index && table.lastRead?.state.indexes[table.info.indexes.indexOf(index)];
     if (stored?.stage !== "built") return this.begin();
     this.began = stored.since;
     this.isGuess = true;
     return undefined;
   }
 
-  look(): Promise<unknown> | undefined {
-    const { reader, table } = this.target;
-    const { borrow } = reader.get;
-    if (!borrow) return this.readAndLook([]);
-    this.judge(stateFromBorrowed(table, borrow(table.catalogKey)));
-    return undefined;
-  }
-
-  /** Reads these keys, and the record in the same call. */
-  async readAndLook(keys: readonly Uint8Array[]): Promise<StoreRead[]> {
+  /** Reads these keys in the same call as the record, which so tells how to decode them. */
+  async checkRecord(keys: readonly Uint8Array[] = []): Promise<{ reads: StoreRead[]; state: TableState<Row> }> {
     const { reader, table } = this.target;
     const answer = reader.get([...keys, table.catalogKey]);
-    const found = await (keys.length > 0 ? table.rowSizer.measure(answer) : answer);
-    this.judge(stateFrom(table, found.pop()!.value));
-    return found;
+    const reads = await (keys.length > 0 ? table.rowSizer.measure(answer) : answer);
+    const state = stateFrom(table, reads[keys.length]!.value);
+    this.requireBuilt(state);
+    return { reads, state };
   }
 
-  private judge(state: TableState): void {
-    const { table, index } = this.target;
+  private requireBuilt(state: TableState): void {
+    const { index } = this.target;
     if (!index) return;
-    const since = builtSince(table, state, index);
+    const since = builtSince(state, index);
     this.hasGuessedWrong = this.isGuess && since !== this.began;
     if (this.isGuess || this.began === undefined) this.began = since;
     this.isGuess = false;
     if (since === this.began) return;
-    throw new TableError("index-not-built", "this index was built anew during the query", { table: table.info, index });
+    throw new TableError("index-not-built", "this index was built anew during the query", { table: state.info, index });
   }
 }

@@ -25,14 +25,12 @@ export interface RememberedRow<Row> {
 
 /** Tells, for the entries of one index, whether their rows have them. */
 export class EntryMatcher<Row> {
-  private readonly table: FormattedTable<Row>;
   private readonly index: AnyIndex;
   /** By primary key, oldest first. */
   private remembered: Map<string, RememberedRow<Row>> | undefined;
   private rememberedSize = 0;
 
-  constructor(table: FormattedTable<Row>, index: AnyIndex) {
-    this.table = table;
+  constructor(index: AnyIndex) {
     this.index = index;
   }
 
@@ -40,19 +38,19 @@ export class EntryMatcher<Row> {
   recall(rowKey: Uint8Array, entry: ByteSlice): Row | undefined {
     const known = this.lookUp(rowKey);
     if (!known || known.entries.find(viewOf(entry)) < 0) return undefined;
-    // It is read again eight times over all of its entries, so that a long query notices a change.
+    // The cached row may be stale, so read it again after every eighth of its entries.
     return ++known.uses % (1 + (known.entries.keys.length >> 3)) === 0 ? undefined : known.row;
   }
 
   /** The row that was read, if it exists and has this entry. It throws if a field that the index holds is unfit. */
-  match(key: Uint8Array, value: Uint8Array | undefined, entry: ByteSlice): Row | undefined {
+  match(table: FormattedTable<Row>, key: Uint8Array, value: Uint8Array | undefined, entry: ByteSlice): Row | undefined {
     const known = this.lookUp(key);
     if (known && sameBytes(known.value, value)) return known.entries.find(viewOf(entry)) >= 0 ? known.row : undefined;
     if (known) this.forget(bytesAsText(key));
     if (value === undefined) return undefined;
-    const row = decodeRow(this.table, key, value);
+    const row = decodeRow(table, key, value);
     try {
-      const fields = readFields(this.table.info, row, parentInStoredRow);
+      const fields = readFields(table.info, row, parentInStoredRow);
       try {
         const keys = this.index.keysOf(fields);
         const isFound =
@@ -62,11 +60,11 @@ export class EntryMatcher<Row> {
         return isFound ? row : undefined;
       } catch (error) {
         // The encoder's error names a column of the index. The field's own check names the field.
-        checkFields(this.table.info.fields, fields);
+        checkFields(table.info.fields, fields);
         throw error;
       }
     } catch (error) {
-      throw unfitRow(this.table.info, key, error);
+      throw unfitRow(table.info, key, error);
     }
   }
 
@@ -99,7 +97,7 @@ export class EntryMatcher<Row> {
       if (this.rememberedSize <= MOST_REMEMBERED) break;
       this.forget(oldest);
     }
-    this.remembered.set(bytesAsText(rowKey), { value: new Uint8Array(value), row, entries, size, uses: 0 });
+    this.remembered.set(bytesAsText(rowKey), { value, row, entries, size, uses: 0 });
     return entries;
   }
 

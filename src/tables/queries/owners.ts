@@ -1,4 +1,5 @@
-import type { OpenTable } from "../catalog/state.js";
+import { stateIn } from "../catalog/state.js";
+import type { OpenTable } from "../catalog/table.js";
 import { type OwnedEntry, rowKeyOfEntry } from "../indexes/kinds.js";
 import type { AnyIndex } from "../rows/table.js";
 import { bytesAsText, sliceOf } from "../store/bytes.js";
@@ -13,13 +14,15 @@ export async function entriesOfRows<Entry extends OwnedEntry>(
   index: AnyIndex,
   entries: readonly Entry[],
 ): Promise<Entry[]> {
-  await tx.load(entries.map(({ rowKey }) => rowKey));
-  const matcher = new EntryMatcher(table, index);
-  return entries.filter(({ key, rowKey }) => matcher.match(rowKey, tx.valueAt(rowKey), sliceOf(key)) !== undefined);
+  await tx.load([...entries.map(({ rowKey }) => rowKey), table.catalogKey]);
+  const [state, matcher] = [stateIn(tx, table), new EntryMatcher(index)];
+  return entries.filter(
+    ({ key, rowKey }) => matcher.match(state, rowKey, tx.valueAt(rowKey), sliceOf(key)) !== undefined,
+  );
 }
 
 /** The primary keys of the rows that have these entries, each once. An entry that is a stray leads to none. */
-export async function rowKeysBehind(
+export async function rowKeysOfEntries(
   tx: ByteTransaction,
   table: OpenTable,
   index: AnyIndex | null,

@@ -60,6 +60,8 @@ export class RowReader<Row> {
   /** Those before `start` have been dealt with. Null before the first batch. */
   private entries: StoreRead[] | null = null;
   private start = 0;
+  /** The last entry that has been dealt with, and the version of the transaction's writes by then. */
+  private position: { entry: StoreRead; version: number } | undefined;
 
   constructor(target: QueryTarget<Row>, query: CheckedQuery, limit: number, most: number = BATCH_ROWS) {
     this.target = target;
@@ -75,10 +77,11 @@ export class RowReader<Row> {
 
   /** Adds the next batch to `rows`, which may be none even before the end. A failure ends the query. */
   async readInto(rows: Row[]): Promise<void> {
-    const { source, finder } = this;
     this.isDone = true;
+    this.followWrites();
+    const { source, finder } = this;
     if (this.entries === null) {
-      await finder.guard.beginByMemory();
+      await finder.guard.beginFromCachedRecord();
       while (!this.isKept && this.unskipped > 0 && !source.isDone)
         this.unskipped -= (await source.next(Math.min(this.unskipped, BATCH_ROWS))).length;
     } else await this.slicer.yieldIfDue();
@@ -90,7 +93,19 @@ export class RowReader<Row> {
     const found = await finder.rowsFrom(this.entries, this.start);
     if (finder.guard.hasGuessedWrong) return this.startAgain();
     this.keep(found, rows);
-    this.isDone = this.left === 0 || (this.start === this.entries.length && source.isDone);
+    const [entry, version] = [this.entries[this.start - 1], this.target.transaction?.version()];
+    if (entry && version !== undefined) this.position = { entry, version };
+    // A transaction may yet add rows after the last, so there it takes a read that finds none to end the query.
+    const isExhausted = this.start === this.entries.length && source.isDone && (!this.position || found.length === 0);
+    this.isDone = this.left === 0 || isExhausted;
+  }
+
+  /** A merge reads ahead in each of its ranges. So after a write of the transaction's, it seeks to where it was again. */
+  private followWrites(): void {
+    const { position, query, target } = this;
+    if (!position || query.mergeFrom === 0 || position.version === target.transaction!.version()) return;
+    this.source = sourceOf(target, { ...query, after: position.entry.key });
+    this.start = this.entries!.length;
   }
 
   private startAgain(): void {
@@ -104,7 +119,7 @@ export class RowReader<Row> {
     const needed = this.unskipped + Math.min(this.left, this.most);
     const size = this.nextSize;
     this.nextSize *= 4;
-    return Math.min(this.target.inTurn ? needed : this.isKept ? size : Math.min(size, needed), BATCH_ROWS);
+    return Math.min(this.target.transaction ? needed : this.isKept ? size : Math.min(size, needed), BATCH_ROWS);
   }
 
   private keep(found: (Row | undefined)[], rows: Row[]): void {

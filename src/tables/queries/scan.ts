@@ -27,11 +27,14 @@ export async function pageOf<Row>(target: QueryTarget<Row>, query: CheckedQuery)
 }
 
 /** In a transaction, each step of the generator takes its turn among the other calls. */
-export function inTurns<Item>({ inTurn }: QueryTarget, items: AsyncGenerator<Item, void>): AsyncIterableIterator<Item> {
-  if (!inTurn) return items;
+export function inTurns<Item>(
+  { transaction }: QueryTarget,
+  items: AsyncGenerator<Item, void>,
+): AsyncIterableIterator<Item> {
+  if (!transaction) return items;
   const iterator: AsyncIterableIterator<Item> = {
     [Symbol.asyncIterator]: () => iterator,
-    next: () => inTurn(() => () => items.next()),
+    next: () => transaction.inTurn(() => () => items.next()),
     return: () => items.return(),
   };
   return iterator;
@@ -39,9 +42,9 @@ export function inTurns<Item>({ inTurn }: QueryTarget, items: AsyncGenerator<Ite
 
 /** This is no generator, since one takes three turns of the microtask queue for each row. */
 export function scanOf<Row>(target: QueryTarget<Row>, query: CheckedQuery): AsyncIterableIterator<Row> {
-  const { inTurn } = target;
+  const { transaction } = target;
   // In a transaction, a row at a time: each then shows the writes before it, and those never asked for are not read.
-  const reader = new RowReader(target, query, query.limit ?? Infinity, inTurn ? 1 : BATCH_ROWS);
+  const reader = new RowReader(target, query, query.limit ?? Infinity, transaction ? 1 : BATCH_ROWS);
   let rows: Row[] = [];
   let at = 0;
   let isLeft = false;
@@ -53,7 +56,7 @@ export function scanOf<Row>(target: QueryTarget<Row>, query: CheckedQuery): Asyn
   };
   const fetch = async (): Promise<boolean> => {
     try {
-      rows = await (inTurn ? inTurn(() => readBatch) : readBatch());
+      rows = await (transaction ? transaction.inTurn(() => readBatch) : readBatch());
       at = 0;
       return rows.length > 0;
     } finally {
@@ -90,6 +93,6 @@ export async function countOf(target: QueryTarget, { ranges }: CheckedQuery): Pr
       count += await reader.count(range);
     }
   } else for await (const batch of scanBatches(reader, ranges, sizerFor(target))) count += batch.length;
-  await guard.look();
+  await guard.checkRecord();
   return count;
 }

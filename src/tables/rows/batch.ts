@@ -1,6 +1,6 @@
 import { ByteList } from "../store/byte-list.js";
-import { type Counter, guessNumbers } from "./compiled/counter.js";
-import { type EncodedRow, type FormattedTable, ITEMS_A_ROW, packRow, rowInList } from "./format.js";
+import type { Counter } from "./compiled/counter.js";
+import { type EncodedRow, type EncodingTable, ITEMS_A_ROW, packRow, rowInList } from "./format.js";
 
 /** Encoded rows that wait for their commit. They are kept as bytes alone, and become objects a few at a time. */
 export class EncodedBatch {
@@ -13,9 +13,9 @@ export class EncodedBatch {
   }
 
   /** Checks a row and encodes it. If it throws, the batch keeps its rows, but can take no more. */
-  add(table: FormattedTable, given: unknown): void {
+  add(table: EncodingTable, given: unknown): void {
     const row = table.format.accept(given);
-    const guessed = guessNumbers(table.format.counters, row);
+    const guessed = table.format.guessNumbers(row);
     packRow(this.items, table, row);
     this.guessed.push(guessed);
     this.length++;

@@ -1,32 +1,46 @@
 // A row on its way into a store, and back.
 import { escapeControls, KeyError } from "../../runtime/errors.js";
 import { type ByteList, releaseSharedList, takeSharedList } from "../store/byte-list.js";
-import { pooledCopy } from "../store/bytes.js";
+import { type LentBytes, whileLent } from "../store/bytes.js";
 import { decodedOrNull, keyText, messageOf } from "../store/errors.js";
-import { type Counter, guessNumbers } from "./compiled/counter.js";
+import type { Counter } from "./compiled/counter.js";
+import type { FieldLayout } from "./compiled/layout.js";
 import type { RowEntries } from "./entries.js";
 import { parentInNewRow } from "./fields.js";
 import { keyedRow, packKeys } from "./keys.js";
 import type { AnyTable, FieldValues } from "./table.js";
 
-/** How the rows of one table become bytes: by compiled code, or by the user's `values`. */
-export interface RowFormat<Row> {
-  /** The fields for which the store keeps the highest number. */
-  readonly counters: readonly Counter[];
-  /** Whether a decoded row may share memory with its bytes. */
-  readonly keepsViews: boolean;
+/**
+ * How the rows of one table become bytes: by compiled code, or by the user's `values`. That is the same under every
+ * revision of the table's record, so a row can be encoded at the call.
+ */
+export interface RowEncoder<Row> {
   /** The row that is to be stored for the one that the caller gave. */
   accept(given: unknown): Row;
-  /** `fields` have been read from `row`, and checked. The bytes are only valid until the next call. */
-  encode(row: Row, fields: FieldValues): Uint8Array;
-  /** Gives a stored row, whether or not it still fits the schema. */
-  decode(key: Uint8Array, value: Uint8Array): Row;
+  /** Gives an accepted row the numbers that it lacks, and tells which counters those are from. */
+  guessNumbers(row: Row): readonly Counter[];
+  /** `fields` have been read from `row`, and checked. */
+  encode(row: Row, fields: FieldValues): LentBytes;
+  /** `layout` is null for rows that are stored with `values`. */
+  formatFor(layout: FieldLayout | null): RowFormat<Row>;
+}
+
+/** How stored rows are read and replaced under one revision of the record. It never changes. */
+export interface RowFormat<Row> extends RowEncoder<Row> {
+  /** The fields for which the store keeps the highest number. */
+  readonly counters: readonly Counter[];
+  /** Gives a stored row, whether or not it still fits the schema. The row shares no memory with anything else. */
+  decode(key: Uint8Array, value: LentBytes): Row;
   /** What to store for `value`, where the key now has `stored`. It throws if the table's record forbids the write. */
   replacing(key: Uint8Array, value: Uint8Array, stored: Uint8Array | undefined): Uint8Array;
 }
 
-export interface FormattedTable<Row = unknown> {
+export interface EncodingTable<Row = unknown> {
   readonly info: AnyTable;
+  readonly format: RowEncoder<Row>;
+}
+
+export interface FormattedTable<Row = unknown> extends EncodingTable<Row> {
   readonly format: RowFormat<Row>;
 }
 
@@ -42,16 +56,12 @@ export interface EncodedRow<Row = unknown> {
 }
 
 /** Checks a row, encodes it, and gives it its entries. */
-export function encodeRow<Row>(table: FormattedTable<Row>, given: unknown): EncodedRow<Row> {
+export function encodeRow<Row>(table: EncodingTable<Row>, given: unknown): EncodedRow<Row> {
   const row = table.format.accept(given);
-  return encodeAccepted(table, row, guessNumbers(table.format.counters, row));
+  return encodeAccepted(table, row, table.format.guessNumbers(row));
 }
 
-export function encodeAccepted<Row>(
-  table: FormattedTable<Row>,
-  row: Row,
-  guessed: readonly Counter[],
-): EncodedRow<Row> {
+export function encodeAccepted<Row>(table: EncodingTable<Row>, row: Row, guessed: readonly Counter[]): EncodedRow<Row> {
   const list = takeSharedList();
   packRow(list, table, row);
   releaseSharedList(list);
@@ -62,8 +72,8 @@ export function encodeAccepted<Row>(
 export const ITEMS_A_ROW = 3;
 
 /** Adds an accepted row to the list. Every row that is written comes through here. */
-export function packRow<Row>(list: ByteList, { info, format }: FormattedTable<Row>, row: Row): void {
-  list.push(format.encode(row, packKeys(list, info, row, parentInNewRow)));
+export function packRow<Row>(list: ByteList, { info, format }: EncodingTable<Row>, row: Row): void {
+  list.push(whileLent(format.encode(row, packKeys(list, info, row, parentInNewRow))));
 }
 
 export function rowInList<Row>(list: ByteList, first: number, guessed: readonly Counter[], row?: Row): EncodedRow<Row> {
@@ -76,11 +86,6 @@ export function decodeRow<Row>({ info, format }: FormattedTable<Row>, key: Uint8
   } catch (error) {
     throw unfitRow(info, key, error);
   }
-}
-
-/** Bytes that a row can be decoded from, although these belong to someone else or will soon change. */
-export function toDecode({ format }: FormattedTable, value: Uint8Array | undefined): Uint8Array | undefined {
-  return value && format.keepsViews ? pooledCopy(value) : value;
 }
 
 /** The entries that a stored row should have. It throws if any field does not fit the schema. */

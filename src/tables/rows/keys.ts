@@ -1,7 +1,7 @@
 // The keys that a row has: its primary key, and its entries in each index.
 import { borrowScratch, compareBytes, scratch } from "../../runtime/buffers.js";
 import { type ByteList, releaseSharedList, takeSharedList } from "../store/byte-list.js";
-import { type Allocator, copyBytes, pooledBytes } from "../store/bytes.js";
+import { copyBytes, pooledBytes } from "../store/bytes.js";
 import { packEntry, type RowEntries } from "./entries.js";
 import { checkFields, parentInNewRow, readFields } from "./fields.js";
 import type { ParentCheck, TableIndexInfo, TableInfo, TableKeyInfo } from "./table.js";
@@ -11,8 +11,8 @@ export interface KeyedRow {
   readonly entries: RowEntries;
 }
 
-export function keyBytes({ encodeInto }: TableKeyInfo, key: unknown, allocate: Allocator = pooledBytes): Uint8Array {
-  const bytes = allocate(encodeInto(key as never, scratch, 0));
+export function keyBytes({ encodeInto }: TableKeyInfo, key: unknown): Uint8Array {
+  const bytes = pooledBytes(encodeInto(key as never, scratch, 0));
   copyBytes(borrowScratch(), 0, bytes.length, bytes, 0);
   return bytes;
 }

@@ -1,7 +1,7 @@
 // Rows that are stored with the user's own serialiser.
 import { isBytes } from "../../runtime/buffers.js";
 import { describe, invalidArgument, KeyError } from "../../runtime/errors.js";
-import { plainBytes, type StartViews, startOf, startViewsOf } from "../store/bytes.js";
+import { ownCopy } from "../store/bytes.js";
 import { messageOf, TableError } from "../store/errors.js";
 import { NO_COUNTERS } from "./compiled/counter.js";
 import { parentInStoredRow, sameValue } from "./fields.js";
@@ -15,11 +15,15 @@ export interface RowValues {
   decode(bytes: Uint8Array): unknown;
 }
 
-/** Each row is decoded again before it is stored. If a field came back changed, its entries could never be found. */
+/**
+ * Each row is decoded again before it is stored. If a field came back changed, its entries could never be found.
+ * `values.decode` always gets a copy, since a row may keep views of its bytes, and its owner may change or transfer those.
+ */
 export function valuesFormat(table: AnyTable, values: RowValues): RowFormat<unknown> {
-  return {
+  const format: RowFormat<unknown> = {
     counters: NO_COUNTERS,
-    keepsViews: true,
+    formatFor: () => format,
+    guessNumbers: () => NO_COUNTERS,
     accept: (given) => given,
     encode(row, fields) {
       let value: Uint8Array;
@@ -27,7 +31,7 @@ export function valuesFormat(table: AnyTable, values: RowValues): RowFormat<unkn
       try {
         value = values.encode(row);
         if (!isBytes(value)) throw invalidArgument(table.name, "a Uint8Array from values.encode", value);
-        back = table.read(values.decode(asFromStore(value)), parentInStoredRow);
+        back = table.read(values.decode(ownCopy(value)), parentInStoredRow);
       } catch (error) {
         throw lossyValues(table, fields, `could not encode the row and decode it again: ${messageOf(error)}`, error);
       }
@@ -38,22 +42,14 @@ export function valuesFormat(table: AnyTable, values: RowValues): RowFormat<unkn
     },
     decode(_key, value) {
       try {
-        return values.decode(value);
+        return values.decode(ownCopy(value));
       } catch (error) {
         throw error instanceof KeyError ? error : new Error(`values.decode threw: ${messageOf(error)}`);
       }
     },
     replacing: (_key, value) => value,
   };
-}
-
-export const trialViews: StartViews = /* @__PURE__ */ startViewsOf(/* @__PURE__ */ new Uint8Array(1024));
-
-/** The bytes as a plain `Uint8Array`. The row that is decoded from it is dropped at once, so one array serves many. */
-export function asFromStore(value: Uint8Array): Uint8Array {
-  if (value.length > trialViews.bytes.length) return plainBytes(value);
-  trialViews.bytes.set(value);
-  return startOf(trialViews, value.length);
+  return format;
 }
 
 export function lossyValues(table: AnyTable, fields: FieldValues, problem: string, cause?: unknown): TableError {

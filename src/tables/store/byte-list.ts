@@ -73,30 +73,11 @@ export class ByteList {
     return { bytes: this.bytes, start: this.offsets[position]!, end: this.offsets[position + 1]! };
   }
 
-  /** Makes a slice that exists stand for an item. */
-  point(slice: ByteSlice, position: number): ByteSlice {
-    slice.bytes = this.bytes;
-    slice.start = this.offsets[position]!;
-    slice.end = this.offsets[position + 1]!;
-    return slice;
-  }
-
   equals(position: number, other: Uint8Array): boolean {
     const { bytes, offsets } = this;
     const start = offsets[position]!;
     if (offsets[position + 1]! - start !== other.length) return false;
     for (let at = 0; at < other.length; at++) if (bytes[start + at] !== other[at]) return false;
-    return true;
-  }
-
-  /** Compares from the end, where neighbours in a sorted list differ. */
-  areEqual(position: number, other: number): boolean {
-    const { bytes, offsets } = this;
-    const start = offsets[position]!;
-    const otherStart = offsets[other]!;
-    let at = offsets[position + 1]! - start;
-    if (at !== offsets[other + 1]! - otherStart) return false;
-    while (at-- > 0) if (bytes[start + at] !== bytes[otherStart + at]) return false;
     return true;
   }
 

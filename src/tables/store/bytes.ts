@@ -72,8 +72,21 @@ export function plainBytes(bytes: Uint8Array): Uint8Array {
   return new Uint8Array(bytes.buffer, bytes.byteOffset, bytes.length);
 }
 
-/** For IndexedDB, browser-level and memory-level, which keep the whole buffer behind a view. It is never a shared one. */
-export function ownCopy(bytes: Uint8Array): Bytes {
+/**
+ * Bytes that are only valid until their owner's next call. They cannot be passed where a `Uint8Array` is wanted, so to
+ * keep them, or to hand them to a user's code, takes `ownCopy`.
+ */
+export interface LentBytes extends ArrayLike<number> {
+  readonly byteOffset: number;
+}
+
+/** For code that looks at lent bytes at once, keeps nothing of them, and calls none of the user's. */
+export function whileLent(bytes: LentBytes): Uint8Array {
+  return bytes as Uint8Array;
+}
+
+/** A copy with a buffer of its own, for whoever may change it, transfer it, or keep the whole buffer behind a view. */
+export function ownCopy(bytes: LentBytes): Bytes {
   return new Uint8Array(bytes);
 }
 
@@ -116,7 +129,6 @@ export const slab: { buffer: ArrayBuffer | null; bytes: Uint8Array; used: number
 export function pooledBytes(length: number): Uint8Array {
   if (length === 0) return NO_BYTES;
   if (length > LONGEST_POOLED) return new Uint8Array(length);
-  // This also holds if a caller has transferred the buffer away, which leaves `bytes` with no length.
   if (slab.used + length > slab.bytes.length) {
     slab.buffer = new ArrayBuffer(SLAB_SIZE);
     slab.bytes = new Uint8Array(slab.buffer);
@@ -126,7 +138,7 @@ export function pooledBytes(length: number): Uint8Array {
   return new Uint8Array(slab.buffer!, slab.used - length, length);
 }
 
-export function pooledCopy(bytes: Uint8Array): Uint8Array {
+export function pooledCopy(bytes: LentBytes): Uint8Array {
   const copy = pooledBytes(bytes.length);
   copy.set(bytes);
   return copy;
@@ -147,17 +159,6 @@ export function startOf({ bytes, byLength }: StartViews, length: number): Uint8A
   byLength[length] ??= new Uint8Array(bytes.buffer, bytes.byteOffset, length);
   return byLength[length];
 }
-
-/** Where `borrowedBytes` lie. */
-export const borrowedViews: StartViews = /* @__PURE__ */ startViewsOf(/* @__PURE__ */ new Uint8Array(LONGEST_POOLED));
-
-/** An array for a key that is looked up and then forgotten. It is only valid until the next call. */
-export function borrowedBytes(length: number): Uint8Array {
-  return length > LONGEST_POOLED ? new Uint8Array(length) : startOf(borrowedViews, length);
-}
-
-/** Gives a new array of this length: `pooledBytes` or `borrowedBytes`. */
-export type Allocator = (length: number) => Uint8Array;
 
 /** The part of `bytes` from `start` up to `end`. Unlike a view, one such object can stand for many parts in turn. */
 export interface ByteSlice {

@@ -67,7 +67,10 @@ export interface StoreGet {
 /** `tooLarge` says which of the store's limits was passed. `unknown` is the error that left the outcome in doubt. */
 export type CommitOutcome = "committed" | "conflict" | { tooLarge: string } | { unknown: unknown };
 
-/** An ordered store of bytes, as `openTables` needs it. Neither side changes an array after handing it over. */
+/**
+ * An ordered store of bytes, as `openTables` needs it. Neither side changes an array after handing it over, or transfers
+ * its buffer, which other arrays may share.
+ */
 export interface TableStore {
   get: StoreGet;
   scan: StoreScanner;
@@ -80,17 +83,22 @@ export interface TableStore {
   readonly batchSize?: number;
   /** Set by a store whose `commit` checks a read's `gapEnd`. No other store is given such a read. */
   readonly checksGaps?: boolean;
-  /** Which of the store's limits this commit would pass, if any: for a dry run, and to keep every row deletable. */
+  /** Which of the store's limits this commit would pass, if any. It is asked before each commit that writes. */
   limitPassed?(reads: readonly StoreRead[], writes: StoreWrites): string | undefined;
   /** For `watch`, on a store that can tell what others write to it. It gives the function that ends this. */
   subscribe?(onWritten: (writes: Iterable<{ readonly key: Uint8Array }>) => void): () => void;
   /** For a store that can count keys without reading them. */
   count?(range: { gte: Uint8Array; lt: Uint8Array }): number | Promise<number>;
-  /** For a store with a write lock: runs `work` while holding it, so that a write which lost a race wins the next. */
+  /**
+   * For a store with a write lock: takes it, and keeps it until the next `commit` has been made, or the function that it
+   * gives has been called. A write that has lost a race reads again under it, and so wins the next.
+   */
+  lockUntilCommit?(): Promise<() => void>;
+  /** @deprecated Never called, since a wrapper would miss the commits that are made through it. Use `lockUntilCommit`. */
   exclusively?<Result>(work: (store: TableStore) => Promise<Result>): Promise<Result>;
-  /** Whether a write that is made now would be quicker under `exclusively` from its first attempt on. */
+  /** @deprecated Never called. */
   prefersLock?(): boolean;
-  /** Set on the store that `exclusively` gives, if that answers at once, has `get.borrow`, and nothing else can write meanwhile. */
+  /** @deprecated Never read. */
   readonly isLocked?: boolean;
 }
 

@@ -24,9 +24,18 @@ export function rangeOfPrefix(prefix: Uint8Array): ByteRange {
   return { gte: prefix, lt: successor(prefix, prefix.length) };
 }
 
+/** The keys of all tables, with the catalog. */
+export function rangeOfEverything(): ByteRange {
+  return { gte: Uint8Array.of(0), lt: Uint8Array.of(0xff, 0xff) };
+}
+
 /** All keys of a table or an index, whether or not they fit the schema. */
 export function rangeOfNumber(number: number): ByteRange {
   return rangeOfPrefix(new Uint8Array(numberPrefix(number)));
+}
+
+export function isEmptyRange({ gte, lt }: ByteRange): boolean {
+  return compareBytes(gte, lt) >= 0;
 }
 
 export function isInRange({ gte, lt }: ByteRange, key: Uint8Array): boolean {
@@ -52,11 +61,11 @@ export function rangeFrom({ gte, lt }: ByteRange, cut: Uint8Array, reverse: bool
 /** Does not ask the store about an empty range, since some refuse one. */
 export function scanRange(
   reader: StoreReader,
-  { gte, lt }: ByteRange,
+  range: ByteRange,
   limit: number,
   reverse = false,
 ): StoreRead[] | Promise<StoreRead[]> {
-  return compareBytes(gte, lt) < 0 ? reader.scan({ gte, lt, limit, reverse }) : [];
+  return isEmptyRange(range) ? [] : reader.scan({ gte: range.gte, lt: range.lt, limit, reverse });
 }
 
 /** A binary search: how many of the positions below `length` pass the test. Those that pass must come first. */

@@ -16,13 +16,14 @@ export class SortedPairs {
     return sameBytes(found?.key, key) ? found : undefined;
   }
 
-  /** Keeps copies, so that it holds on to no larger buffer. */
+  /** Without a value, the key is removed. */
   set(key: Uint8Array, value: Uint8Array | undefined): void {
-    this.replace(key, [{ key: new Uint8Array(key), value: value && new Uint8Array(value) }]);
-  }
-
-  remove(key: Uint8Array): void {
-    this.replace(key, []);
+    const [page, at] = this.seek(key);
+    const pairs = this.pages[page] ?? [];
+    pairs.splice(at, sameBytes(pairs[at]?.key, key) ? 1 : 0, ...(value ? [{ key, value }] : []));
+    this.pages[page] = pairs;
+    if (pairs.length === 0) this.pages.splice(page, 1);
+    else if (pairs.length === PAIRS_A_PAGE) this.pages.splice(page + 1, 0, pairs.splice(PAIRS_A_PAGE / 2));
   }
 
   scan({ gte, lt, reverse, limit }: StoreScan): StoreRead[] {
@@ -36,15 +37,6 @@ export class SortedPairs {
         found.push(pairs[reverse ? high - 1 - at : low + at]!);
     }
     return found;
-  }
-
-  private replace(key: Uint8Array, added: StoreRead[]): void {
-    const [page, at] = this.seek(key);
-    const pairs = this.pages[page] ?? [];
-    pairs.splice(at, sameBytes(pairs[at]?.key, key) ? 1 : 0, ...added);
-    this.pages[page] = pairs;
-    if (pairs.length === 0) this.pages.splice(page, 1);
-    else if (pairs.length === PAIRS_A_PAGE) this.pages.splice(page + 1, 0, pairs.splice(PAIRS_A_PAGE / 2));
   }
 
   /** The page and the place in it at which the key stands, or would. */

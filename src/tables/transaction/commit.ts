@@ -1,15 +1,21 @@
 // Every write is optimistic: it reads, works out its writes, and commits them if what it read still holds.
-import { BATCH_BYTES, BATCH_ROWS, ReadSizer } from "../store/batches.js";
-import type { CommitOutcome, StoreWrites, TableStore } from "../store/contract.js";
-import { type ErrorContext, hasCode, messageOf, TableError } from "../store/errors.js";
-import { pause, TimeSlicer } from "../store/timers.js";
+import { ReadSizer } from "../store/batches.js";
+import type { CommitOutcome, TableStore } from "../store/contract.js";
+import { type ErrorContext, messageOf, TableError } from "../store/errors.js";
+import { pause } from "../store/timers.js";
 import { ByteTransaction } from "./transaction.js";
-import { WriteBuffer } from "./write-buffer.js";
+import type { Watchers } from "./watchers.js";
 
 export const MAX_ATTEMPTS = 100;
 
 /** In milliseconds: the longest pause between attempts. */
 export const MAX_BACKOFF = 100;
+
+/** Where commits go, and who has to hear of them. */
+export interface CommitTarget {
+  readonly store: TableStore;
+  readonly watchers: Watchers;
+}
 
 /** How a piece of work ended, kept until it is known to count. */
 export type Settled<Result> = { result: Result } | { error: unknown };
@@ -30,51 +36,49 @@ export async function settle<Result>(tx: ByteTransaction, work: () => Promise<Re
     return { result: await work() };
   } catch (error) {
     // It may have thrown because it read stale data. So its reads are validated too, and it runs again if they changed.
-    tx.writes = new WriteBuffer();
+    tx.discardWrites();
     return { error };
   }
 }
 
-/** Hears of each commit to its store that had writes, unless it is known to have failed. */
-export type CommitListener = (writes: StoreWrites, isCertain: boolean) => void;
+/** The one place where writes reach a store. It gives false for a conflict, and throws for any other failure. */
+export async function sendCommit({ store, watchers }: CommitTarget, tx: ByteTransaction): Promise<boolean> {
+  const [reads, writes] = [tx.reads.dependencies, tx.writes.changes()];
+  if (reads.length + writes.length === 0) return true;
+  const tooLarge = writes.length > 0 && store.limitPassed?.(reads, writes);
+  let outcome: CommitOutcome | undefined;
+  try {
+    outcome = tooLarge ? { tooLarge } : await store.commit(reads, writes);
+  } finally {
+    // A commit that threw may have been made all the same.
+    if (outcome !== "conflict" && !("tooLarge" in Object(outcome))) watchers.tell(writes, outcome === "committed");
+  }
+  if (outcome === "conflict") return false;
+  if (outcome !== "committed") throw commitFailure(outcome, tx.errorContext);
+  tx.afterCommit?.();
+  return true;
+}
 
-export const commitListeners: WeakMap<TableStore, CommitListener> = /* @__PURE__ */ new WeakMap();
-
-/**
- * Runs `work` and commits, again and again until nothing that it read has changed meanwhile. A store's lock is taken
- * after the first conflict, or with `locksAtOnce` from the start.
- */
+/** Runs `work` and commits, again and again until nothing that it read has changed meanwhile. */
 export async function commitWithRetries<Result>(
-  store: TableStore,
+  target: CommitTarget,
   work: (tx: ByteTransaction, conflicts: number) => Promise<Result>,
   sizer: ReadSizer = new ReadSizer("rows"),
-  locksAtOnce = false,
 ): Promise<Result> {
-  let errorContext: ErrorContext = {};
-  for (let conflicts = 0; conflicts < MAX_ATTEMPTS; conflicts++) {
-    let sent: Parameters<CommitListener> | undefined;
-    const attempt = async (through: TableStore): Promise<Settled<Result> | null> => {
-      const tx = new ByteTransaction(through, sizer);
+  const { store } = target;
+  for (let conflicts = 0; ; ) {
+    const unlock = conflicts > 0 ? await store.lockUntilCommit?.() : undefined;
+    const tx = new ByteTransaction(store, sizer);
+    try {
       const settled = await settle(tx, () => work(tx, conflicts));
-      ({ errorContext } = tx);
-      const reads = tx.reads.dependencies;
-      const writes = tx.writes.all();
-      const outcome =
-        reads.length + writes.length > 0 || through.isLocked ? await through.commit(reads, writes) : "committed";
-      const mayHaveWritten = outcome !== "conflict" && !("tooLarge" in Object(outcome));
-      if (mayHaveWritten && writes.length > 0) sent = [writes, outcome === "committed"];
-      if (outcome === "committed") return settled;
-      return outcome === "conflict" ? null : { error: commitFailure(outcome, errorContext) };
-    };
-    const settled = await ((locksAtOnce || conflicts > 0) && store.exclusively
-      ? store.exclusively(attempt)
-      : attempt(store));
-    // Only now, since under a store's lock the writes are not yet to be seen.
-    if (sent) commitListeners.get(store)?.(...sent);
-    if (settled) return unwrap(settled);
-    await backOff(conflicts + 1);
+      if (await sendCommit(target, tx)) return unwrap(settled);
+    } finally {
+      unlock?.();
+    }
+    if (++conflicts === MAX_ATTEMPTS)
+      throw new TableError("conflict", `what it read kept changing, through ${MAX_ATTEMPTS} attempts`, tx.errorContext);
+    await backOff(conflicts);
   }
-  throw new TableError("conflict", `what it read kept changing, through ${MAX_ATTEMPTS} attempts`, errorContext);
 }
 
 export function commitFailure(outcome: Exclude<CommitOutcome, string>, context: ErrorContext): TableError {
@@ -84,84 +88,4 @@ export function commitFailure(outcome: Exclude<CommitOutcome, string>, context: 
   const cause = outcome?.unknown ?? `the store's commit gave ${messageOf(outcome)}`;
   const problem = `the store may or may not have committed: ${typeof cause === "string" ? cause : messageOf(cause)}`;
   return new TableError("outcome-unknown", problem, { ...context, cause });
-}
-
-/** Commits a job in batches. They shrink when the store or other writers push back, and then grow again. */
-export class BatchCommitter {
-  /** The most items that a batch ever has. */
-  readonly most: number;
-  private readonly store: TableStore;
-  private readonly sizer = new ReadSizer("rows");
-  private readonly slicer = new TimeSlicer();
-  private readonly isBrief: boolean;
-  private size: number;
-
-  /** `isBrief` is for work that never waits for the caller's code, and so may run under the store's lock. */
-  constructor(store: TableStore, most: number = BATCH_ROWS, isBrief = false) {
-    this.store = store;
-    this.isBrief = isBrief;
-    this.most = Math.max(1, Math.min(store.batchSize ?? BATCH_ROWS, most));
-    this.size = this.most;
-  }
-
-  /**
-   * Commits one batch, of up to `available` items. `work` is told how many to take. A batch that is refused is halved,
-   * so an error that comes out is about the batch's first item.
-   */
-  async commit<Result>(
-    work: (tx: ByteTransaction, count: number, conflicts: number) => Promise<Result>,
-    available: number = Infinity,
-  ): Promise<Result> {
-    let count = Math.min(this.size, available);
-    const halve = (): void => {
-      count = Math.ceil(count / 2);
-      this.size = count;
-    };
-    const attempt = (tx: ByteTransaction, conflicts: number): Promise<Result> => {
-      if (conflicts > 1) halve();
-      if (count > 1) tx.reads.mostBytes = 2 * BATCH_BYTES;
-      return work(tx, count, conflicts);
-    };
-    for (;;) {
-      try {
-        const result = await commitWithRetries(
-          this.store,
-          attempt,
-          this.sizer,
-          this.isBrief && this.store.prefersLock?.(),
-        );
-        this.size = Math.min(this.size + 1 + (this.size >> 3), this.most);
-        return result;
-      } catch (error) {
-        if (count === 1 || !hasCode(error, "too-large", "unique-violation", "missing-reference")) throw error;
-        halve();
-      }
-    }
-  }
-
-  /** Commits one batch after another, for as long as `goesOn` says so of the one just committed. */
-  async repeat<Result>(
-    work: (tx: ByteTransaction, count: number) => Promise<Result>,
-    goesOn: (result: Result) => boolean,
-  ): Promise<void> {
-    do await this.slicer.yieldIfDue();
-    while (goesOn(await this.commit(work)));
-  }
-
-  /** Works through the positions below `length`. After an error, `onCommitted` has heard of all that came before it. */
-  async commitAll<Result>(
-    length: number,
-    work: (tx: ByteTransaction, start: number, end: number) => Promise<Result>,
-    onCommitted: (result: Result, count: number) => void,
-  ): Promise<void> {
-    for (let done = 0; done < length; ) {
-      await this.slicer.yieldIfDue();
-      const [result, count] = await this.commit(
-        async (tx, count) => [await work(tx, done, done + count), count] as const,
-        length - done,
-      );
-      done += count;
-      onCommitted(result, count);
-    }
-  }
 }

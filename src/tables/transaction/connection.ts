@@ -2,10 +2,11 @@ import { ReadSizer } from "../store/batches.js";
 import type { TableStore } from "../store/contract.js";
 import { TableError } from "../store/errors.js";
 import type { ByteRange } from "../store/ranges.js";
-import { backOff, MAX_ATTEMPTS, settle, unwrap } from "./commit.js";
-import { HOLD_PATIENCE, KeyHold, KeyHolds } from "./holds.js";
+import { backOff, type CommitTarget, MAX_ATTEMPTS, settle, unwrap } from "./commit.js";
+import { type HeldKeys, HOLD_PATIENCE, KeyHold, KeyHolds } from "./holds.js";
 import { CommitQueue, type QueuedWrite } from "./queue.js";
 import { ByteTransaction } from "./transaction.js";
+import { Watchers } from "./watchers.js";
 
 /** A transaction is given up once its hold has lapsed in so many attempts in a row, each with twice the patience. */
 export const MAX_LAPSES = 4;
@@ -17,15 +18,16 @@ export interface TransactionAttempt {
   readonly hold: KeyHold;
   /** Whether an earlier attempt has failed. */
   readonly isRetry: boolean;
-  /** The keys that it was asked to write. Its commit waits for older holds on them. */
-  readonly targets: Uint8Array[];
-  /** Work that is done in the commit itself, on what the store holds by then. If one gives false, the attempt has failed. */
-  readonly lastSteps: ((commit: ByteTransaction) => Promise<boolean>)[];
+  /** The keys that it writes. Its commit waits for older holds on them. */
+  readonly targets: HeldKeys[];
+  /** Work that is done in the commit itself, on what the store holds by then. If it gives false, the attempt has failed. */
+  lastStep: ((commit: ByteTransaction) => Promise<boolean>) | undefined;
 }
 
 /** This program's way to write to a store. Writes to one key take effect in the order of their calls. */
-export class StoreConnection {
+export class StoreConnection implements CommitTarget {
   readonly store: TableStore;
+  readonly watchers: Watchers;
   /** Kept for as long as any table is in use: see specimens.ts. */
   specimens: unknown;
   private readonly queue: CommitQueue;
@@ -34,7 +36,8 @@ export class StoreConnection {
 
   constructor(store: TableStore) {
     this.store = store;
-    this.queue = new CommitQueue(store);
+    this.watchers = new Watchers(store);
+    this.queue = new CommitQueue(this);
   }
 
   /** A write to one key. */
@@ -43,14 +46,14 @@ export class StoreConnection {
     return this.holds.afterOlder(this.holds.nextTicket(), [key], () => this.queue.submit(write));
   }
 
-  /** A job that makes its own commits within a range. It awaits `turn` before the first, to follow earlier writes. */
-  async writeRange<Result>(
-    range: ByteRange,
+  /** A job that makes its own commits within these ranges. It awaits `turn` before the first, to follow earlier writes. */
+  async writeRanges<Result>(
+    ranges: readonly ByteRange[],
     job: (turn: Promise<void>, hold: KeyHold) => Promise<Result>,
   ): Promise<Result> {
     const hold = new KeyHold(this.holds);
-    hold.addRange(range);
-    const turn = this.holds.afterOlderInRange(hold.ticket, range).then(() => this.queue.flushed());
+    for (const range of ranges) hold.add(range);
+    const turn = this.holds.afterOlder(hold.ticket, ranges, () => this.queue.flushed());
     try {
       return await job(turn, hold);
     } finally {
@@ -58,35 +61,43 @@ export class StoreConnection {
     }
   }
 
-  /** Runs `work` outside the queue, which must not wait for the caller's code, and then submits what it did. */
+  /** Runs `work` outside the queue, which must not wait for the caller's code, until what it did can be committed. */
   async transact<Result>(work: (attempt: TransactionAttempt) => Promise<Result>): Promise<Result> {
     const hold = new KeyHold(this.holds);
     try {
       for (let attempts = 1, lapses = 0; ; attempts++) {
-        const tx = new ByteTransaction(this.store, this.sizer);
-        const targets: Uint8Array[] = [];
-        const lastSteps: TransactionAttempt["lastSteps"] = [];
-        const settled = await settle(tx, () => work({ tx, hold, isRetry: attempts > 1, targets, lastSteps }));
-        const { errorContext } = tx;
-        const write: QueuedWrite<boolean> = {
-          keys: [],
-          errorContext,
-          async run(group, isRetry) {
-            for (const step of lastSteps) if (!(await step(group))) return false;
-            return group.absorb(tx, !isRetry);
-          },
-        };
-        if (await this.holds.afterOlder(hold.ticket, targets, () => this.queue.submit(write))) return unwrap(settled);
+        const attempt = this.begin(attempts > 1, hold);
+        const settled = await settle(attempt.tx, () => work(attempt));
+        if (await this.commit(attempt)) return unwrap(settled);
 
         lapses = hold.isHeld ? 0 : lapses + 1;
         if (lapses === MAX_LAPSES || attempts === MAX_ATTEMPTS)
-          throw new TableError("conflict", repeatedConflict(attempts), errorContext);
+          throw new TableError("conflict", repeatedConflict(attempts), attempt.tx.errorContext);
         hold.renew(Math.max(HOLD_PATIENCE, 2 * hold.idleTime));
         await backOff(attempts);
       }
     } finally {
       hold.release();
     }
+  }
+
+  /** The caller has to release the attempt's hold. */
+  begin(isRetry: boolean, hold: KeyHold = new KeyHold(this.holds)): TransactionAttempt {
+    return { tx: new ByteTransaction(this.store, this.sizer), hold, isRetry, targets: [], lastStep: undefined };
+  }
+
+  /** The attempt joins the queue as one write. It gives false if something that it read has changed. */
+  commit({ tx, hold, targets, lastStep }: TransactionAttempt): Promise<boolean> {
+    const write: QueuedWrite<boolean> = {
+      keys: [],
+      errorContext: tx.errorContext,
+      async run(group, isRetry) {
+        const holds = (await group.absorb(tx, !isRetry)) && (!lastStep || (await lastStep(group)));
+        if (!holds) group.rollBack();
+        return holds;
+      },
+    };
+    return this.holds.afterOlder(hold.ticket, targets, () => this.queue.submit(write));
   }
 }
 

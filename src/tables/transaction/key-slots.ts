@@ -14,7 +14,6 @@ export class KeySlots {
   private buckets = new Int32Array(16);
   /** Random, so that keys from a stranger cannot be chosen to collide. */
   private readonly seed = (Math.random() * 2 ** 30) | 0;
-  private count = 0;
 
   /** The key's slot, or -1. */
   find(key: Uint8Array): number {
@@ -23,20 +22,13 @@ export class KeySlots {
 
   /** The key's slot, which is a new one unless the key was added before. */
   add(key: Uint8Array): number {
-    const slot = this.enter(key, this.keys.length);
-    if (slot === this.keys.length) this.keys.push(key);
-    return slot;
-  }
-
-  /** Lets `find` know of a key that was pushed onto `keys` directly. If an equal key has a slot, it gives that one. */
-  enter(key: Uint8Array, slot: number): number {
-    if (4 * this.count === this.buckets.length) this.grow();
+    if (4 * this.keys.length === this.buckets.length) this.grow();
     const hash = this.hashOf(key);
     const bucket = this.bucketOf(key, hash);
     if (this.buckets[bucket + 1] === 0) {
-      this.count++;
+      this.keys.push(key);
       this.buckets[bucket] = hash;
-      this.buckets[bucket + 1] = slot + 1;
+      this.buckets[bucket + 1] = this.keys.length;
     }
     return this.buckets[bucket + 1]! - 1;
   }

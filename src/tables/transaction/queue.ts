@@ -1,7 +1,6 @@
-import type { TableStore } from "../store/contract.js";
 import { type ErrorContext, hasCode } from "../store/errors.js";
-import { BatchCommitter, commitFailure, type Settled } from "./commit.js";
-import { KeySlots } from "./key-slots.js";
+import { BatchCommitter } from "./batch-committer.js";
+import { type CommitTarget, commitFailure, type Settled } from "./commit.js";
 import type { ByteTransaction } from "./transaction.js";
 
 /** A write that succeeds or fails as a whole. */
@@ -9,20 +8,9 @@ export interface QueuedWrite<Result> {
   /** Keys that it is likely to read. Those of all the writes in a commit are loaded together. */
   readonly keys: readonly Uint8Array[];
   readonly errorContext: ErrorContext;
-  /** It runs again after a conflict, with `isRetry` set. */
+  /** It runs again after a conflict, with `isRetry` set. If it throws, its writes are taken back. */
   run(tx: ByteTransaction, isRetry: boolean): Promise<Result>;
-  /** Writes in a row that have the same one, and unlike first keys, are first tried in one go. */
-  readonly team?: WriteTeam | undefined;
 }
-
-/** Runs many small writes faster than one by one. */
-export interface WriteTeam {
-  /** Gives the outcome that each would have had by itself. Where it cannot be sure of those, it throws or gives null. */
-  runTogether(tx: ByteTransaction, writes: QueuedWrite<unknown>[]): Promise<Settled<unknown>[] | null>;
-}
-
-/** The most writes that are tried in one go. If one of them fails in a way that needs it, all are run again alone. */
-export const TEAM_SIZE = 256;
 
 export interface WaitingWrite<Result = unknown> {
   readonly write: QueuedWrite<Result>;
@@ -39,8 +27,8 @@ export class CommitQueue {
   private waiting: WaitingWrite[] = [];
   private isDraining = false;
 
-  constructor(store: TableStore) {
-    this.committer = new BatchCommitter(store, Infinity, true);
+  constructor(target: CommitTarget) {
+    this.committer = new BatchCommitter(target, Infinity);
   }
 
   submit<Result>(write: QueuedWrite<Result>): Promise<Result> {
@@ -97,48 +85,20 @@ export async function runEach(
   isRetry: boolean,
 ): Promise<Settled<unknown>[]> {
   const keys: Uint8Array[] = [];
-  for (let at = 0; at < group.length && !tx.store.isLocked; at++) {
-    const wanted = group[at]!.write.keys;
-    for (let place = 0; place < wanted.length; place++) keys.push(wanted[place]!);
-  }
+  for (const { write } of group) for (const key of write.keys) keys.push(key);
   await tx.load(keys);
   const outcomes: Settled<unknown>[] = [];
-  while (outcomes.length < group.length) {
-    const writes = teamFrom(group, outcomes.length);
-    const together = writes.length > 1 && (await tried(tx, () => writes[0]!.team!.runTogether(tx, writes)));
-    if (together && "result" in together && together.result) outcomes.push(...together.result);
-    else {
-      if (together) tx.writes.rollBackToSavepoint();
-      for (const write of writes) outcomes.push(await tried(tx, () => write.run(tx, isRetry)));
+  for (const { write } of group) {
+    tx.writes.setSavepoint();
+    try {
+      outcomes.push({ result: await write.run(tx, isRetry) });
+    } catch (error) {
+      // The group has read too much, which is no fault of this write's. It is tried again in halves.
+      if (hasCode(error, "too-large") && tx.reads.isOverBudget) throw error;
+      tx.rollBack();
+      outcomes.push({ error });
     }
   }
   tx.errorContext = group[0]!.write.errorContext;
   return outcomes;
-}
-
-/** The write at `start`, and those after it that can go with it. */
-export function teamFrom(group: WaitingWrite[], start: number): QueuedWrite<unknown>[] {
-  const { team } = group[start]!.write;
-  if (!team || group[start + 1]?.write.team !== team) return [group[start]!.write];
-  const writes: QueuedWrite<unknown>[] = [];
-  const firstKeys = new KeySlots();
-  for (let at = start; at < group.length && writes.length < TEAM_SIZE; at++) {
-    const { write } = group[at]!;
-    if (write.team !== team || firstKeys.add(write.keys[0]!) < writes.length) break;
-    writes.push(write);
-  }
-  return writes;
-}
-
-/** Runs `work`, and takes back its writes if it fails. */
-export async function tried<Result>(tx: ByteTransaction, work: () => Promise<Result>): Promise<Settled<Result>> {
-  tx.writes.setSavepoint();
-  try {
-    return { result: await work() };
-  } catch (error) {
-    // The group has read too much, which is no fault of this write's. It is tried again in halves.
-    if (hasCode(error, "too-large") && tx.reads.isOverBudget) throw error;
-    tx.writes.rollBackToSavepoint();
-    return { error };
-  }
 }

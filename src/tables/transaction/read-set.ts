@@ -5,37 +5,19 @@ import type { StoreRead, TableStore } from "../store/contract.js";
 import { requireGapChecks, TableError } from "../store/errors.js";
 import { type ByteRange, countLeading, scanRange } from "../store/ranges.js";
 import { KeySlots } from "./key-slots.js";
+import type { KnownValue } from "./write-buffer.js";
 
 /** After this many absent keys in a row, one seek finds out how many more are absent. On LMDB the two cost the same. */
 export const MISSES_BEFORE_SEEK = 32;
 
-/** How a transaction reads from the store. A key keeps its value for the whole transaction. */
-export interface TransactionReads {
+/** What a transaction has read from the store. It reads each key once, and keeps it for the commit to check. */
+export class ReadSet {
   /** What the commit has to find unchanged: keys, and the gaps of ranges. A key that was only loaded is not among them. */
-  readonly dependencies: StoreRead[];
-  /** Loading stops with `too-large` past this many bytes, so that the caller can try a smaller batch. */
-  mostBytes: number;
-  readonly isOverBudget: boolean;
-  /** Makes keys ready for `peek` and `valueAt`. */
-  load(keys: readonly Uint8Array[]): Promise<void> | undefined;
-  /** The read of a key, if it has been loaded. The commit does not come to depend on it. */
-  peek(key: Uint8Array): StoreRead | undefined;
-  /** The value of a key that has been loaded. The commit now depends on it. */
-  valueAt(key: Uint8Array): Uint8Array | undefined;
-  /** Takes in a read that was made elsewhere, unless the key has been read already, and gives the key's value. */
-  dependOn(read: StoreRead): Uint8Array | undefined;
-  /** Makes the commit depend on a range holding no keys but those that were `found`, which are in ascending order. */
-  dependOnGaps(range: ByteRange, found: readonly StoreRead[]): void;
-}
-
-export function tooManyBytes(): TableError {
-  return new TableError("too-large", "the batch reads too many bytes", {});
-}
-
-/** Reads each key once, and keeps it for the commit to check. */
-export class ReadSet implements TransactionReads {
   readonly dependencies: StoreRead[] = [];
+  /** Loading stops with `too-large` past this many bytes, so that the caller can try a smaller batch. */
   mostBytes: number = Infinity;
+  /** Set once the store has failed to answer, whether or not the caller has caught that. */
+  hasFailed = false;
   private readonly store: TableStore;
   private readonly sizer: ReadSizer;
   private readonly slots = new KeySlots();
@@ -44,7 +26,7 @@ export class ReadSet implements TransactionReads {
   private readonly isDependency: boolean[] = [];
   /** By slot: the number of the last call of `load` that wanted the key, so that one call asks for it only once. */
   private readonly askedFor: number[] = [];
-  /** By the start of each gap of a range, so that reading a range again adds nothing to check. */
+  /** By the start of each gap of a range, so that transactions which share a commit have it checked once. */
   private gapEnds: Map<string, Uint8Array> | undefined;
   private loads = 1;
   private loadedBytes = 0;
@@ -68,24 +50,39 @@ export class ReadSet implements TransactionReads {
       missing.push(slot);
     }
     this.loads++;
-    return missing.length > 0 ? this.fetch(missing) : undefined;
+    return missing.length > 0 ? this.notingFailure(this.fetch(missing)) : undefined;
   }
 
+  /** The commit does not come to depend on what this finds. */
+  scan(range: ByteRange, limit: number, reverse: boolean): Promise<StoreRead[]> {
+    return this.notingFailure((async () => scanRange(this.store, range, limit, reverse))());
+  }
+
+  /** The read of a key, if it has been loaded. The commit does not come to depend on it. */
   peek(key: Uint8Array): StoreRead | undefined {
     const slot = this.slots.find(key);
     return slot < 0 ? undefined : this.reads[slot];
   }
 
+  /** The value of a key that has been loaded. The commit now depends on it. */
   valueAt(key: Uint8Array): Uint8Array | undefined {
     return this.dependOnSlot(this.slots.find(key));
   }
 
+  /** The same, for a key that may not have been loaded. */
+  knownValue(key: Uint8Array): KnownValue {
+    const slot = this.slots.find(key);
+    return slot < 0 || !this.reads[slot] ? undefined : (this.dependOnSlot(slot) ?? null);
+  }
+
+  /** Takes in a read that was made elsewhere, unless the key has been read already, and gives the key's value. */
   dependOn(read: StoreRead): Uint8Array | undefined {
     const slot = this.slotOf(read.key);
     this.reads[slot] ??= read;
     return this.dependOnSlot(slot);
   }
 
+  /** Makes the commit depend on a range holding no keys but those that were `found`, which are in ascending order. */
   dependOnGaps({ gte, lt }: ByteRange, found: readonly StoreRead[]): void {
     requireGapChecks(this.store, "a range that is read in a transaction");
     for (let at = 0; at <= found.length; at++) {
@@ -116,11 +113,18 @@ export class ReadSet implements TransactionReads {
     return read.value;
   }
 
+  private notingFailure<Result>(request: Promise<Result>): Promise<Result> {
+    return request.catch((error: unknown) => {
+      this.hasFailed = true;
+      throw error;
+    });
+  }
+
   private async fetch(missing: number[]): Promise<void> {
     let seeks = this.store.checksGaps && missing.length > MISSES_BEFORE_SEEK;
     const slots = seeks ? Array.from(this.slots.keys.sort(new Uint32Array(missing))) : missing;
     for (let next = 0; next < slots.length; ) {
-      if (this.isOverBudget) throw tooManyBytes();
+      if (this.isOverBudget) throw new TableError("too-large", "the batch reads too many bytes", {});
       const piece = slots.slice(next, next + Math.min(this.sizer.count, seeks ? MISSES_BEFORE_SEEK : Infinity));
       const answer = this.store.get(piece.map((slot) => this.slots.keys.at(slot)));
       // Where each call is a round trip, one large call beats many small ones, and a gap invites conflicts.

@@ -1,16 +1,11 @@
 // Builds a table's indexes beside live writes: it marks them, clears their ranges, fills them, and publishes them. Each
 // step is one commit that starts from the store's record, so a run may stop anywhere, and several may run at once.
-import { claimNumbers } from "../catalog/numbers.js";
+import type { MigrateOptions } from "../api.js";
+import type { NumberRegister } from "../catalog/numbers.js";
 import { type CatalogIndex, type IndexStage, progressKey, wasReplaced, withStage } from "../catalog/record.js";
 import { withLink } from "../catalog/references.js";
-import {
-  amendRecord,
-  type OpenTable,
-  readState,
-  refuseIfOutdated,
-  storeRecord,
-  type TableState,
-} from "../catalog/state.js";
+import { amendRecord, readState, refuseIfOutdated, storeRecord } from "../catalog/state.js";
+import type { OpenTable, TableState } from "../catalog/table.js";
 import { requireDeletable } from "../indexes/deletable.js";
 import { addEntries } from "../indexes/kinds.js";
 import { NO_ENTRIES } from "../rows/entries.js";
@@ -33,6 +28,13 @@ export function needsMigration(state: TableState): boolean {
 }
 
 export class IndexBuilder extends TableJob {
+  private readonly numbers: NumberRegister;
+
+  constructor(table: OpenTable, options: MigrateOptions, numbers: NumberRegister) {
+    super(table, options);
+    this.numbers = numbers;
+  }
+
   /** Gives every row its entries. With `publishes`, it then opens the indexes to queries. */
   run(publishes: boolean): Promise<void> {
     return this.repeat((tx, state, count) => this.nextStep(tx, state, count, publishes));
@@ -41,7 +43,7 @@ export class IndexBuilder extends TableJob {
   /** Retires the indexes that are not yet built, so that the release before this one may write again, and gives them. */
   takeMarksBack(): Promise<CatalogIndex[]> {
     const { table } = this;
-    return commitWithRetries(table.connection.store, async (tx) => {
+    return commitWithRetries(table.connection, async (tx) => {
       const state = await readState(tx, table);
       const marks = storedAt(state, "clearing", "filling");
       // A newer program has taken the table over, and the marks are now its own.
@@ -60,7 +62,7 @@ export class IndexBuilder extends TableJob {
   ): Promise<JobCommit> {
     const { table } = this;
     if (!needsMigration(state)) return { isLast: true };
-    refuseIfOutdated(table, state);
+    refuseIfOutdated(state);
     const unmarked = indexesAt(table, state, undefined, "retired");
     if (unmarked.length > 0) return this.mark(tx, state, unmarked);
     if (isFullyBuilt(state)) {
@@ -82,7 +84,7 @@ export class IndexBuilder extends TableJob {
         "this index was retired while it was being built, by a program with another schema or by a migrate() that failed";
       throw new TableError("schema-outdated", problem, { table: table.info, index: indexes[0] });
     }
-    await claimNumbers(
+    await this.numbers.claim(
       tx,
       table.info,
       indexes.map(({ number }) => number),
@@ -109,7 +111,7 @@ export class IndexBuilder extends TableJob {
     const { info } = table;
     const progress = progressKey(info.key.number, "filling");
     const { rows, isLast } = await nextRowsOfPass(tx, table, progress, count);
-    const owedIn = entriesOwedTo(table, rows, (key, entries) =>
+    const owedIn = entriesOwedTo(state, rows, (key, entries) =>
       requireDeletable(tx.store, table, key, NO_ENTRIES, entries),
     );
     const indexes = indexesAt(table, state, "filling");

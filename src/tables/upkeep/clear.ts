@@ -1,6 +1,6 @@
 // Takes indexes out of service, and deletes their entries.
 import type { MigrateOptions } from "../api.js";
-import { refuseSharedNumbers } from "../catalog/numbers.js";
+import type { NumberRegister } from "../catalog/numbers.js";
 import {
   type CatalogRecord,
   catalogKey,
@@ -10,9 +10,9 @@ import {
   withStage,
 } from "../catalog/record.js";
 import { RangeReader, ReadSizer } from "../store/batches.js";
-import type { TableStore } from "../store/contract.js";
 import { rangeOfNumber } from "../store/ranges.js";
-import { BatchCommitter, commitWithRetries } from "../transaction/commit.js";
+import { BatchCommitter } from "../transaction/batch-committer.js";
+import { type CommitTarget, commitWithRetries } from "../transaction/commit.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 
 /** Removes some entries of an index that no write keeps up, and tells whether there were any. */
@@ -27,13 +27,14 @@ export async function clearSomeEntries(tx: ByteTransaction, index: number, count
  * program begins to build the index again.
  */
 export async function clearRetired(
-  store: TableStore,
+  target: CommitTarget,
+  numbers: NumberRegister,
   table: number,
   index: number,
   { freesNumber, signal }: { freesNumber: boolean; signal?: MigrateOptions["signal"] },
 ): Promise<void> {
-  await refuseSharedNumbers(store, table, [index]);
-  await new BatchCommitter(store).repeat(
+  await numbers.refuseShared(table, [index]);
+  await new BatchCommitter(target).repeat(
     async (tx, count) => {
       const record = await recordOfTable(tx, table);
       if (!record?.indexes.some(({ number, stage }) => number === index && stage === "retired")) return false;
@@ -51,7 +52,8 @@ export async function clearRetired(
 
 /** Removes the reserved indexes of these tables. A table may itself be reserved, and its rows stay. */
 export async function removeReserved(
-  store: TableStore,
+  target: CommitTarget,
+  numbers: NumberRegister,
   tables: readonly number[],
   reserved: readonly number[],
   { signal }: MigrateOptions,
@@ -59,16 +61,16 @@ export async function removeReserved(
   if (reserved.length === 0) return;
   const reservedIn = (record: CatalogRecord | undefined): CatalogRecord["indexes"] =>
     record?.indexes.filter(({ number }) => reserved.includes(number)) ?? [];
-  for (const [at, { value }] of (await store.get(tables.map(catalogKey))).entries()) {
+  for (const [at, { value }] of (await target.store.get(tables.map(catalogKey))).entries()) {
     const table = tables[at]!;
     const indexes = reservedIn(value && parseRecord(value, undefined));
     if (indexes.length === 0) continue;
     signal?.throwIfAborted();
-    await commitWithRetries(store, async (tx) => {
+    await commitWithRetries(target, async (tx) => {
       const record = await recordOfTable(tx, table);
       const inUse = reservedIn(record).filter(({ stage }) => stage !== "retired");
       if (inUse.length > 0) tx.set(catalogKey(table), recordBytes(withStage(record!, inUse, "retired")));
     });
-    for (const { number } of indexes) await clearRetired(store, table, number, { freesNumber: true, signal });
+    for (const { number } of indexes) await clearRetired(target, numbers, table, number, { freesNumber: true, signal });
   }
 }

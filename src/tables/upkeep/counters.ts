@@ -1,7 +1,8 @@
 // Starts `auto` on a field that stored rows already have, above the highest of their numbers. The record has the counter
 // as `starting` by now, so every write from here on raises the count itself.
 import { editedFields } from "../catalog/record.js";
-import { type OpenTable, readState, storeRecord, type TableState } from "../catalog/state.js";
+import { readState, storeRecord } from "../catalog/state.js";
+import type { OpenTable, TableState } from "../catalog/table.js";
 import { Counter, counterName, layoutPaths } from "../rows/compiled/counter.js";
 import { decodeRow } from "../rows/format.js";
 import { scanBatches } from "../store/batches.js";
@@ -9,7 +10,8 @@ import { rangeOfNumber } from "../store/ranges.js";
 import { commitWithRetries } from "../transaction/commit.js";
 import { raiseCount } from "../writes/numbers.js";
 
-export async function startCounters(table: OpenTable, { layout }: TableState): Promise<void> {
+export async function startCounters(table: OpenTable, state: TableState): Promise<void> {
+  const { layout } = state;
   const { info, connection, rowSizer } = table;
   for (const path of layout ? layoutPaths(layout) : []) {
     const field = path[path.length - 1]!;
@@ -18,11 +20,11 @@ export async function startCounters(table: OpenTable, { layout }: TableState): P
     let highest = 0;
     for await (const rows of scanBatches(connection.store, [rangeOfNumber(info.key.number)], rowSizer)) {
       for (const { key, value } of rows) {
-        const number = counter.numberIn(decodeRow(table, key, value!));
+        const number = counter.numberIn(decodeRow(state, key, value!));
         if (Number.isSafeInteger(number)) highest = Math.max(highest, number!);
       }
     }
-    await commitWithRetries(connection.store, async (tx) => {
+    await commitWithRetries(connection, async (tx) => {
       const { record } = await readState(tx, table);
       await raiseCount(tx, table, counter, highest);
       const started = editedFields(record, (stored, around) =>

@@ -1,13 +1,13 @@
 // Deletes a table that a schema no longer has. Its record goes last, so a run that was stopped can go on.
 import { describe, invalidArgument, KeyError } from "../../runtime/errors.js";
 import type { MigrateOptions } from "../api.js";
-import { refuseSharedNumbers } from "../catalog/numbers.js";
+import type { NumberRegister } from "../catalog/numbers.js";
 import { catalogKey, recordBytes, recordOfTable } from "../catalog/record.js";
 import { RangeReader, ReadSizer } from "../store/batches.js";
-import type { TableStore } from "../store/contract.js";
 import { TableError } from "../store/errors.js";
 import { rangeOfNumber, rangeOfPrefix, rangePast } from "../store/ranges.js";
-import { BatchCommitter, commitWithRetries } from "../transaction/commit.js";
+import { BatchCommitter } from "../transaction/batch-committer.js";
+import { type CommitTarget, commitWithRetries } from "../transaction/commit.js";
 import { storeLink } from "./references.js";
 
 export function checkDropped(given: unknown, reserved: readonly number[]): number[] {
@@ -25,15 +25,16 @@ export function checkDropped(given: unknown, reserved: readonly number[]): numbe
 
 /** `dropped` are all the tables that this call drops. They may refer to each other. */
 export async function dropTable(
-  store: TableStore,
+  target: CommitTarget,
+  numbers: NumberRegister,
   number: number,
   dropped: number[],
   { signal }: MigrateOptions,
 ): Promise<void> {
-  const first = await recordOfTable(store, number);
+  const first = await recordOfTable(target.store, number);
   if (first === undefined) return;
-  await refuseSharedNumbers(store, number, [number, ...first.indexes.map((index) => index.number)]);
-  await commitWithRetries(store, async (tx) => {
+  await numbers.refuseShared(number, [number, ...first.indexes.map((index) => index.number)]);
+  await commitWithRetries(target, async (tx) => {
     const before = await recordOfTable(tx, number);
     if (before === undefined || before.dropping) return;
     const referrer = before.referrers?.find(({ child }) => !dropped.includes(child));
@@ -48,7 +49,7 @@ export async function dropTable(
 
   const sizer = new ReadSizer("rows");
   const key = catalogKey(number);
-  await new BatchCommitter(store).repeat(
+  await new BatchCommitter(target).repeat(
     async (tx, count) => {
       const record = await recordOfTable(tx, number);
       if (!record?.dropping) return false;

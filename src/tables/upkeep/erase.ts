@@ -2,7 +2,8 @@
 // them and makes all others leave them out. When no row has them, they leave the record, and their names are free.
 import type { MigrateOptions } from "../api.js";
 import { type CatalogRecord, counterKey, editedFields, progressKey } from "../catalog/record.js";
-import { type OpenTable, readState, refuseIfOutdated, storeRecord, type TableState } from "../catalog/state.js";
+import { readState, refuseIfOutdated, storeRecord } from "../catalog/state.js";
+import type { OpenTable, TableState } from "../catalog/table.js";
 import { isErasing, withoutErased } from "../rows/compiled/carry.js";
 import { counterName, layoutPaths } from "../rows/compiled/counter.js";
 import type { StoredField } from "../rows/compiled/layout.js";
@@ -44,7 +45,7 @@ export async function eraseReserved(table: OpenTable, options: MigrateOptions): 
     const marked = withReservedMarked(table, state);
     if (marked) {
       // An index that this schema does not know may hold the field.
-      refuseIfOutdated(table, state);
+      refuseIfOutdated(state);
       storeRecord(tx, table, marked);
       tx.set(progress, undefined);
       return {};

@@ -1,8 +1,9 @@
 import { KeyError } from "../../runtime/errors.js";
 import type { MigrateOptions } from "../api.js";
-import { refuseSharedIndexes } from "../catalog/numbers.js";
+import type { NumberRegister } from "../catalog/numbers.js";
 import type { CatalogIndex } from "../catalog/record.js";
-import { type OpenTable, readState } from "../catalog/state.js";
+import { readState } from "../catalog/state.js";
+import type { OpenTable } from "../catalog/table.js";
 import { hasCode } from "../store/errors.js";
 import { IndexBuilder, isFullyBuilt, needsMigration } from "./build.js";
 import { clearRetired } from "./clear.js";
@@ -14,7 +15,11 @@ import { ReferenceChecker, uncheckedReferences } from "./references.js";
  * Checks narrowed fields, builds indexes and checks references. Nothing is published before all tables are done. So if a row of any table
  * stands in the way, every mark can still be taken back, and the release that is running goes on writing.
  */
-export async function migrateTables(tables: readonly OpenTable[], options: MigrateOptions): Promise<void> {
+export async function migrateTables(
+  tables: readonly OpenTable[],
+  options: MigrateOptions,
+  numbers: NumberRegister,
+): Promise<void> {
   options.signal?.throwIfAborted();
   const narrowers: FieldNarrower[] = [];
   const builders: IndexBuilder[] = [];
@@ -25,8 +30,8 @@ export async function migrateTables(tables: readonly OpenTable[], options: Migra
     const isRebuilt = table.references.length > 0 && !isFullyBuilt(state);
     if (isRebuilt || uncheckedReferences(table, state).length > 0) checkers.push(new ReferenceChecker(table, options));
     if (!needsMigration(state)) continue;
-    await refuseSharedIndexes(table);
-    builders.push(new IndexBuilder(table, options));
+    await numbers.refuseSharedIndexes(table.info);
+    builders.push(new IndexBuilder(table, options, numbers));
   }
   const jobs = [...narrowers, ...builders, ...checkers];
   try {
@@ -39,17 +44,17 @@ export async function migrateTables(tables: readonly OpenTable[], options: Migra
     const isUndone = ({ hasMarked }: TableJob): boolean =>
       isRowAtFault || (hasMarked && hasCode(error, "schema-outdated"));
     for (const job of [...checkers, ...narrowers].filter(isUndone)) await job.takeMarksBack();
-    await undoMarks(builders.filter(isUndone));
+    await undoMarks(builders.filter(isUndone), numbers);
     throw error;
   }
 }
 
 /** Every table is reopened to writes before the first entry is deleted, which may take long. */
-export async function undoMarks(builders: readonly IndexBuilder[]): Promise<void> {
+export async function undoMarks(builders: readonly IndexBuilder[], numbers: NumberRegister): Promise<void> {
   const retired: [OpenTable, CatalogIndex[]][] = [];
   for (const builder of builders) retired.push([builder.table, await builder.takeMarksBack()]);
   for (const [{ info, connection }, marks] of retired) {
     for (const { number, replaced } of marks)
-      await clearRetired(connection.store, info.key.number, number, { freesNumber: replaced.length === 0 });
+      await clearRetired(connection, numbers, info.key.number, number, { freesNumber: replaced.length === 0 });
   }
 }

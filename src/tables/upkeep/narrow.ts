@@ -1,7 +1,8 @@
 // Checks that every row fits the fields which a schema has narrowed. The narrower limits are first marked as `wanted`,
 // and from then on no program can write a row outside them. Once all rows have passed, they are the field's `limits`.
 import { type CatalogRecord, editedFields, progressKey } from "../catalog/record.js";
-import { readState, storeRecord, type TableState } from "../catalog/state.js";
+import { readState, storeRecord } from "../catalog/state.js";
+import type { TableState } from "../catalog/table.js";
 import { layoutPaths } from "../rows/compiled/counter.js";
 import { type FieldLimits, isWithinLimits } from "../rows/compiled/field-limits.js";
 import { ownLimits } from "../rows/compiled/fit.js";
@@ -48,7 +49,7 @@ export class FieldNarrower extends TableJob {
         return { hasMarked: true };
       }
       const { rows, isLast } = await nextRowsOfPass(tx, table, progress, count);
-      for (const { key, value } of rows) entriesOfStoredRow(table, key, value!);
+      for (const { key, value } of rows) entriesOfStoredRow(state, key, value!);
       if (isLast && publishes) {
         storeRecord(
           tx,
@@ -64,7 +65,7 @@ export class FieldNarrower extends TableJob {
   /** Lets the release before this one write all that it could. */
   takeMarksBack(): Promise<void> {
     const { table } = this;
-    return commitWithRetries(table.connection.store, async (tx) => {
+    return commitWithRetries(table.connection, async (tx) => {
       const state = await readState(tx, table);
       if (![...narrowedFields(state).keys()].some(({ wanted }) => wanted)) return;
       storeRecord(tx, table, withNarrowed(state, withoutWanted));

@@ -1,7 +1,6 @@
-import type { OpenTable } from "../catalog/state.js";
 import type { OwnedEntry } from "../indexes/kinds.js";
 import { entriesAt, type RowEntries } from "../rows/entries.js";
-import { entriesOfStoredRow } from "../rows/format.js";
+import { entriesOfStoredRow, type FormattedTable } from "../rows/format.js";
 import type { AnyIndex } from "../rows/table.js";
 import type { StoreRead } from "../store/contract.js";
 
@@ -10,7 +9,7 @@ import type { StoreRead } from "../store/contract.js";
  * the rows should have in an index.
  */
 export function entriesOwedTo(
-  table: OpenTable,
+  table: FormattedTable,
   rows: readonly StoreRead[],
   check?: (key: Uint8Array, entries: RowEntries) => void,
 ): (index: AnyIndex) => OwnedEntry[] {

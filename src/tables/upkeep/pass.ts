@@ -1,9 +1,10 @@
 // Goes through all rows of a table, a batch a commit, and remembers in the store how far it has come.
 import type { MigrateOptions } from "../api.js";
-import { type OpenTable, readState, type TableState } from "../catalog/state.js";
+import { readState } from "../catalog/state.js";
+import type { OpenTable, TableState } from "../catalog/table.js";
 import type { StoreRead } from "../store/contract.js";
 import { rangeOfNumber, rangePast } from "../store/ranges.js";
-import { BatchCommitter } from "../transaction/commit.js";
+import { BatchCommitter } from "../transaction/batch-committer.js";
 import { readLeading } from "../transaction/leading.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 
@@ -52,7 +53,7 @@ export class TableJob {
   constructor(table: OpenTable, options: MigrateOptions) {
     this.table = table;
     this.options = options;
-    this.committer = new BatchCommitter(table.connection.store);
+    this.committer = new BatchCommitter(table.connection);
   }
 
   /** Commits one step after another, until one is the last. */

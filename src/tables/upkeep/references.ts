@@ -1,7 +1,8 @@
 // Takes up the references that a schema has added, and gives up those that it has dropped.
 import { type CatalogReference, catalogKey, progressKey, recordBytes, recordOfTable } from "../catalog/record.js";
-import { foreignLinks, isReservedLink, type Reference, storedLink, withLink } from "../catalog/references.js";
-import { type OpenTable, readState, refuseIfOutdated, type TableState } from "../catalog/state.js";
+import { foreignLinks, isReservedLink, storedLink, withLink } from "../catalog/references.js";
+import { readState, refuseIfOutdated } from "../catalog/state.js";
+import type { OpenTable, Reference, TableState } from "../catalog/table.js";
 import type { OwnedEntry } from "../indexes/kinds.js";
 import { missingReference, referredKey } from "../indexes/reference.js";
 import type { StoreRead } from "../store/contract.js";
@@ -12,7 +13,7 @@ import { entriesOwedTo } from "./owed.js";
 import { nextRowsOfPass, TableJob } from "./pass.js";
 
 export function uncheckedReferences(table: OpenTable, state: TableState): Reference[] {
-  return table.references.filter((reference) => storedLink(state, reference)?.stage !== "checked");
+  return table.references.filter((reference) => storedLink(state.record, reference)?.stage !== "checked");
 }
 
 /** Puts a reference into the records of both of its tables at this stage, or without one takes it out. */
@@ -38,7 +39,9 @@ export async function brokenEntries(
   rows: StoreRead[],
 ): Promise<OwnedEntry[]> {
   const { child, index } = reference;
-  const entries = index ? entriesOwedTo(child, rows)(index) : rows.map(({ key }) => ({ key, rowKey: key }));
+  const entries = index
+    ? entriesOwedTo(await readState(tx, child), rows)(index)
+    : rows.map(({ key }) => ({ key, rowKey: key }));
   const referred = entries.map(({ key }) => referredKey(reference, key));
   await tx.load(referred.filter((key): key is Uint8Array => key !== null && key.length > 0));
   return entries.filter((_, at) => referred[at] && (referred[at].length === 0 || !tx.valueAt(referred[at])));
@@ -53,8 +56,8 @@ export class ReferenceChecker extends TableJob {
     return this.repeat(async (tx, state, count) => {
       const unchecked = uncheckedReferences(table, state);
       if (unchecked.length === 0) return { isLast: true };
-      refuseIfOutdated(table, state);
-      const unmarked = unchecked.filter((reference) => !storedLink(state, reference));
+      refuseIfOutdated(state);
+      const unmarked = unchecked.filter((reference) => !storedLink(state.record, reference));
       if (unmarked.length > 0) {
         for (const reference of unmarked) await this.mark(tx, state, reference);
         tx.set(progress, undefined);
@@ -75,7 +78,7 @@ export class ReferenceChecker extends TableJob {
 
   takeMarksBack(): Promise<void> {
     const { table } = this;
-    return commitWithRetries(table.connection.store, async (tx) => {
+    return commitWithRetries(table.connection, async (tx) => {
       const unchecked = uncheckedReferences(table, await readState(tx, table));
       // The parent's record may have it although the child's has not, if its index was being built again.
       for (const { link } of unchecked) await storeLink(tx, link, undefined);
@@ -107,9 +110,9 @@ export async function giveUpReferences(table: OpenTable, rollsBack: boolean): Pr
     ),
     ...(rollsBack ? foreignLinks(table, record, "referrers") : []),
   ];
-  const { store } = table.connection;
-  if (dropped(await readState(store, table)).length === 0) return;
-  await commitWithRetries(store, async (tx) => {
+  const { connection } = table;
+  if (dropped(await readState(connection.store, table)).length === 0) return;
+  await commitWithRetries(connection, async (tx) => {
     for (const link of dropped(await readState(tx, table))) await storeLink(tx, link, undefined);
   });
 }

@@ -1,14 +1,16 @@
 // Goes back to an earlier schema: it gives up what a later one added that stands in this one's way.
 import { withOwnFields } from "../catalog/claim.js";
+import type { NumberRegister } from "../catalog/numbers.js";
 import { progressKey, wasReplaced, withStage } from "../catalog/record.js";
-import { type OpenTable, readState, storeRecord } from "../catalog/state.js";
+import { readState, storeRecord } from "../catalog/state.js";
+import type { OpenTable } from "../catalog/table.js";
 import { commitWithRetries } from "../transaction/commit.js";
 import { withFormerDefinition } from "./build.js";
 import { clearRetired } from "./clear.js";
 
-export async function rollBackTable(table: OpenTable): Promise<void> {
+export async function rollBackTable(table: OpenTable, numbers: NumberRegister): Promise<void> {
   const { info, connection, definitions } = table;
-  const givenUp = await commitWithRetries(connection.store, async (tx) => {
+  const givenUp = await commitWithRetries(connection, async (tx) => {
     tx.errorContext = { table: info };
     const { record, fromNewerSchemas, isNewest } = await readState(tx, table);
     if (isNewest && fromNewerSchemas.length === 0) return [];
@@ -24,5 +26,5 @@ export async function rollBackTable(table: OpenTable): Promise<void> {
     return retired;
   });
   for (const { number } of givenUp)
-    await clearRetired(connection.store, info.key.number, number, { freesNumber: !definitions.has(number) });
+    await clearRetired(connection, numbers, info.key.number, number, { freesNumber: !definitions.has(number) });
 }

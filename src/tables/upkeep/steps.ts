@@ -4,9 +4,10 @@ import { compareBytes } from "../../runtime/buffers.js";
 import { describe, invalidArgument, KeyError } from "../../runtime/errors.js";
 import type { MigrateOptions } from "../api.js";
 import { stepKey } from "../catalog/record.js";
-import { type OpenTable, readState } from "../catalog/state.js";
+import { readState } from "../catalog/state.js";
+import type { OpenTable, TableState } from "../catalog/table.js";
 import { decodeRow, type EncodedRow, encodeRow, unfitRow } from "../rows/format.js";
-import { joinBytes, pooledCopy } from "../store/bytes.js";
+import { joinBytes } from "../store/bytes.js";
 import { rangeOfNumber, rangePast } from "../store/ranges.js";
 import { readLeading } from "../transaction/leading.js";
 import { changedRow, requireSameKey } from "../writes/changes.js";
@@ -60,7 +61,7 @@ export async function runSteps(steps: CheckedStep[], options: MigrateOptions): P
 
 export function runTogether(table: OpenTable, steps: CheckedStep[], options: MigrateOptions): Promise<void> {
   const all = rangeOfNumber(table.info.key.number);
-  return new TableJob(table, options).repeat(async (tx, _state, count) => {
+  return new TableJob(table, options).repeat(async (tx, state, count) => {
     const reached = (await tx.get(steps.map(({ key }) => key))).map(({ value }) => value);
     const lacks = (step: number, key: Uint8Array): boolean => !reached[step] || compareBytes(reached[step], key) < 0;
     const least = reached.reduce((a, b) => a && b && (compareBytes(a, b) < 0 ? a : b));
@@ -71,7 +72,7 @@ export function runTogether(table: OpenTable, steps: CheckedStep[], options: Mig
     const writer = new RowWriter(tx);
     const changed = rows.map(({ key, value }) =>
       stepped(
-        table,
+        state,
         steps.filter((_, step) => lacks(step, key)),
         key,
         value!,
@@ -87,9 +88,8 @@ export function runTogether(table: OpenTable, steps: CheckedStep[], options: Mig
   });
 }
 
-export function stepped(table: OpenTable, steps: CheckedStep[], key: Uint8Array, value: Uint8Array): EncodedRow {
-  // From a copy, since a decoded row may keep views of its bytes, and a step may write to those.
-  let row = decodeRow(table, key, pooledCopy(value));
+export function stepped(table: TableState, steps: CheckedStep[], key: Uint8Array, value: Uint8Array): EncodedRow {
+  let row = decodeRow(table, key, value);
   for (const { update } of steps) row = changedRow(table, update, row);
   try {
     return encodeRow(table, row);

@@ -1,9 +1,9 @@
 // Compares rows and entries, beside live writes. A write may make an entry look wrong for a moment, so each suspect is
 // looked at again in a transaction, and counts only if that commits.
 import type { VerifyOptions, VerifyReport } from "../api.js";
-import { refuseSharedIndexes } from "../catalog/numbers.js";
-import type { Reference } from "../catalog/references.js";
-import { builtSince, type OpenTable, readState, refuseIfOutdated } from "../catalog/state.js";
+import { NumberRegister } from "../catalog/numbers.js";
+import { builtSince, readState, refuseIfOutdated } from "../catalog/state.js";
+import type { OpenTable, Reference, TableState } from "../catalog/table.js";
 import { addEntries, kindOfIndex, type OwnedEntry, rowKeyOfEntry } from "../indexes/kinds.js";
 import { RowFinder } from "../queries/finder.js";
 import { entriesOfRows } from "../queries/owners.js";
@@ -13,7 +13,8 @@ import { sameBytes } from "../store/bytes.js";
 import type { StoreRead, StoreReader } from "../store/contract.js";
 import { rangeOfNumber } from "../store/ranges.js";
 import { TimeSlicer } from "../store/timers.js";
-import { BatchCommitter } from "../transaction/commit.js";
+import { BatchCommitter } from "../transaction/batch-committer.js";
+import type { CommitTarget } from "../transaction/commit.js";
 import { readLeading } from "../transaction/leading.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 import { entriesOwedTo } from "./owed.js";
@@ -33,10 +34,19 @@ export function passProgress(
   };
 }
 
-export async function verifyTables(tables: readonly OpenTable[], options: VerifyOptions): Promise<VerifyReport> {
+export async function verifyTables(
+  { store }: CommitTarget,
+  tables: readonly OpenTable[],
+  options: VerifyOptions,
+): Promise<VerifyReport> {
   options.signal?.throwIfAborted();
   const report: VerifyReport = { rows: 0, missing: 0, stray: 0 };
-  for (const table of tables) await verifyTable(table, options, report);
+  const numbers = new NumberRegister(store);
+  for (const table of tables) {
+    await requireComplete(store, table);
+    await numbers.refuseSharedIndexes(table.info);
+    await verifyTable(table, options, report);
+  }
   for (const reference of tables.flatMap(({ references }) => references))
     report.broken = (report.broken ?? 0) + (await countBroken(reference, options));
   return report;
@@ -47,7 +57,7 @@ export async function countBroken(reference: Reference, options: VerifyOptions):
   const advance = passProgress(reference.child, reference.index, options);
   const { info, connection, rowSizer } = reference.child;
   let [range, broken] = [rangeOfNumber(info.key.number), 0];
-  await new BatchCommitter(connection.store).repeat(
+  await new BatchCommitter(connection).repeat(
     async (tx, count) => {
       const { rows, rest } = await readLeading(tx, range, count, rowSizer);
       return { rest, checked: rows.length, found: (await brokenEntries(tx, reference, rows)).length };
@@ -66,7 +76,7 @@ export async function verifyTable(table: OpenTable, options: VerifyOptions, repo
   const { repair = false } = options;
   const { info, connection } = table;
   const { store } = connection;
-  const committer = new BatchCommitter(store);
+  const committer = new BatchCommitter(connection);
   const confirm = <Suspect>(
     fault: "stray" | "missing",
     suspects: Suspect[],
@@ -84,8 +94,6 @@ export async function verifyTable(table: OpenTable, options: VerifyOptions, repo
       },
     );
 
-  await requireComplete(store, table);
-  await refuseSharedIndexes(table);
   for (const index of info.indexes) {
     for await (const suspects of suspectedStrays(table, index, options))
       await confirm("stray", suspects, (tx, keys) => recheckStrays(tx, table, index, keys, repair));
@@ -93,7 +101,7 @@ export async function verifyTable(table: OpenTable, options: VerifyOptions, repo
   const advance = passProgress(table, null, options);
   for await (const rows of scanBatches(store, [rangeOfNumber(info.key.number)], table.rowSizer)) {
     report.rows += rows.length;
-    const owedIn = entriesOwedTo(table, rows);
+    const owedIn = entriesOwedTo(await requireComplete(store, table), rows);
     for (const index of info.indexes) {
       const suspects = await entriesLacking(store, index, owedIn(index));
       await confirm("missing", suspects, (tx, batch) => recheckMissing(tx, table, index, batch, repair));
@@ -104,10 +112,11 @@ export async function verifyTable(table: OpenTable, options: VerifyOptions, repo
 }
 
 /** A check that could not look at every index fails. */
-export async function requireComplete(reader: StoreReader, table: OpenTable): Promise<void> {
+export async function requireComplete(reader: StoreReader, table: OpenTable): Promise<TableState> {
   const state = await readState(reader, table);
-  refuseIfOutdated(table, state);
-  for (const index of table.info.indexes) builtSince(table, state, index);
+  refuseIfOutdated(state);
+  for (const index of table.info.indexes) builtSince(state, index);
+  return state;
 }
 
 export function hasRightValue({ info }: OpenTable, index: AnyIndex, entry: StoreRead): boolean {

@@ -2,9 +2,9 @@
 import { invalidArgument } from "../../runtime/errors.js";
 import type { EncodedBatch } from "../rows/batch.js";
 import { BATCH_BYTES } from "../store/batches.js";
-import type { TableStore } from "../store/contract.js";
 import { TimeSlicer } from "../store/timers.js";
-import { BatchCommitter } from "../transaction/commit.js";
+import { BatchCommitter } from "../transaction/batch-committer.js";
+import type { CommitTarget } from "../transaction/commit.js";
 import type { KeyHold } from "../transaction/holds.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 
@@ -43,9 +43,9 @@ export class BulkLoad<Batch extends EncodedBatch> {
   /** What the next commit has to wait for: the writes that were called earlier, and then the batch before it. */
   private ahead: Promise<void>;
 
-  constructor(store: TableStore, turn: Promise<void>, job: BulkJob<Batch>) {
+  constructor(target: CommitTarget, turn: Promise<void>, job: BulkJob<Batch>) {
     this.job = job;
-    this.committer = new BatchCommitter(store, Infinity, true);
+    this.committer = new BatchCommitter(target, Infinity);
     this.batch = job.newBatch();
     this.ahead = turn;
   }

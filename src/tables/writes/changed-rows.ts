@@ -1,7 +1,6 @@
 // What a batch of changed rows means for their entries.
-import type { OpenTable } from "../catalog/state.js";
+import type { OpenTable, TableState } from "../catalog/table.js";
 import { requireDeletable } from "../indexes/deletable.js";
-import type { IndexMaintainer } from "../indexes/kind.js";
 import { kindOfIndex } from "../indexes/kinds.js";
 import {
   type EntryVisitor,
@@ -12,6 +11,7 @@ import {
   sizeOfEntries,
 } from "../rows/entries.js";
 import type { EncodedRow } from "../rows/format.js";
+import type { AnyIndex } from "../rows/table.js";
 import { viewOf } from "../store/bytes.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 
@@ -20,8 +20,10 @@ export type RowWrite =
   EncodedRow | { readonly key: Uint8Array; readonly value?: undefined; readonly entries?: undefined };
 
 export interface ChangedRows {
+  readonly state: TableState;
   readonly writes: readonly RowWrite[];
-  /** For each write, the entries that its row has in the store. */
+  /** For each write, the value and the entries that its row has until then. */
+  readonly stored: readonly (Uint8Array | undefined)[];
   readonly before: readonly RowEntries[];
 }
 
@@ -35,19 +37,21 @@ export function forEachChangedEntry(
 }
 
 /** The changed entries of the indexes whose maintainers read them. */
-export function entriesToRead(
-  { info }: OpenTable,
-  rows: ChangedRows,
-  maintainers: readonly (IndexMaintainer | undefined)[],
-): Uint8Array[] {
-  const isRead = info.indexes.map((index, position) => maintainers[position] && kindOfIndex(index).readsEntries);
+export function entriesToRead(rows: ChangedRows): Uint8Array[] {
+  const { info, maintained } = rows.state;
+  const isRead = info.indexes.map(
+    (index, position) => kindOfIndex(index).readsEntries && maintained.includes(position),
+  );
   const keys: Uint8Array[] = [];
   if (isRead.includes(true))
     forEachChangedEntry(rows, (_, entry) => isRead[entry.position] && keys.push(viewOf(entry)));
   return keys;
 }
 
-export function addedEntries(rows: ChangedRows, position: number): Uint8Array[] {
+/** The keys that an index gains. Null stands for the primary key. */
+export function addedKeys(rows: ChangedRows, index: AnyIndex | null): Uint8Array[] {
+  if (index === null) return rows.writes.filter((_, row) => !rows.stored[row]).map(({ key }) => key);
+  const position = rows.state.info.indexes.indexOf(index);
   const keys: Uint8Array[] = [];
   forEachChangedEntry(rows, (_, entry, isAdded) => isAdded && entry.position === position && keys.push(viewOf(entry)));
   return keys;

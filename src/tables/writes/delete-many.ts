@@ -3,19 +3,20 @@ import { invalidArgument } from "../../runtime/errors.js";
 import { type Fields, invalidQuery, isPlain } from "../../runtime/query/leading.js";
 import { keyRanges } from "../../runtime/query/ranges.js";
 import { builtSince, readState } from "../catalog/state.js";
+import type { OpenTable } from "../catalog/table.js";
 import type { QueryTarget } from "../queries/guard.js";
-import { rowKeysBehind } from "../queries/owners.js";
+import { rowKeysOfEntries } from "../queries/owners.js";
 import { sizerFor } from "../queries/row-reader.js";
 import { scanBatches } from "../store/batches.js";
 import type { StoreRead } from "../store/contract.js";
 import { type ByteRange, rangeOfNumber } from "../store/ranges.js";
-import { BatchCommitter } from "../transaction/commit.js";
+import { BatchCommitter } from "../transaction/batch-committer.js";
 import { readLeading } from "../transaction/leading.js";
-import { RowWriter } from "./writer.js";
+import { deletionsOf, RowWriter } from "./writer.js";
 
 /**
  * A missing variable must not empty a table, so a bound that is undefined is refused. With `leavesOutUndefined` it is left
- * out, as in a query: the call by primary key with `values` was released that way.
+ * out, as in a query.
  */
 export function rangesToDelete(
   { table, index }: QueryTarget,
@@ -35,39 +36,44 @@ export function rangesToDelete(
   return ranges;
 }
 
+/** The primary keys of all rows that deleting these ranges could take, by a cascade too. */
+export function rangesAtStake({ table, index }: QueryTarget, ranges: ByteRange[]): ByteRange[] {
+  if (ranges.length === 0) return [];
+  const childrenOf = ({ referrers }: OpenTable): OpenTable[] =>
+    referrers.flatMap(({ child, cascades }) => (cascades ? child : []));
+  // It grows while it is gone through.
+  const whole = new Set(index ? [table] : childrenOf(table));
+  for (const parent of whole) for (const child of childrenOf(parent)) whole.add(child);
+  return [...(index ? [] : ranges), ...Array.from(whole, ({ info }) => rangeOfNumber(info.key.number))];
+}
+
 /** Deletes the rows that have these entries, and gives their count. */
-export async function deleteBehind(
+export async function deleteRowsOfEntries(
   writer: RowWriter,
   { table, index }: QueryTarget,
   entries: StoreRead[],
 ): Promise<number> {
-  if (index) builtSince(table, await readState(writer.tx, table), index);
-  const keys = await rowKeysBehind(writer.tx, table, index, entries);
-  await writer.write(
-    table,
-    keys.map((key) => ({ key })),
-  );
+  if (index) builtSince(await readState(writer.tx, table), index);
+  const keys = await rowKeysOfEntries(writer.tx, table, index, entries);
+  await writer.write(table, deletionsOf(keys));
   return keys.length;
 }
 
 /** Outside a transaction: a batch a commit. */
 export async function deleteInBatches(target: QueryTarget, ranges: ByteRange[]): Promise<number> {
-  const { table, index } = target;
+  const { table } = target;
   if (ranges.length === 0) return 0;
-  const span = index
-    ? rangeOfNumber(table.info.key.number)
-    : { gte: ranges[0]!.gte, lt: ranges[ranges.length - 1]!.lt };
-  return table.connection.writeRange(span, async (turn) => {
+  return table.connection.writeRanges(rangesAtStake(target, ranges), async (turn) => {
     await turn;
     // A stack, with the next range on top.
-    const unread = ranges.reverse();
+    const unread = [...ranges].reverse();
     const sizer = sizerFor(target);
     let deleted = 0;
-    await new BatchCommitter(table.connection.store).repeat(
+    await new BatchCommitter(table.connection).repeat(
       async (tx, most) => {
         const { rows, rest } = await readLeading(tx, unread[unread.length - 1]!, most, sizer);
         const writer = new RowWriter(tx);
-        const count = await deleteBehind(writer, target, rows);
+        const count = await deleteRowsOfEntries(writer, target, rows);
         await writer.finish();
         return { count, rest };
       },
@@ -86,5 +92,5 @@ export async function deleteInBatches(target: QueryTarget, ranges: ByteRange[]):
 export async function deleteAtOnce(writer: RowWriter, target: QueryTarget, ranges: ByteRange[]): Promise<number> {
   const entries: StoreRead[] = [];
   for await (const batch of scanBatches(target.reader, ranges, sizerFor(target))) entries.push(...batch);
-  return deleteBehind(writer, target, entries);
+  return deleteRowsOfEntries(writer, target, entries);
 }

@@ -1,9 +1,8 @@
 // Gives rows their numbers under `int = auto`. The store keeps the highest of each field, and a commit that stores a
 // higher one raises that too. So a number is never given twice, although its row may be deleted.
 import { counterKey } from "../catalog/record.js";
-import type { OpenTable } from "../catalog/state.js";
 import { type Counter, NO_COUNTERS } from "../rows/compiled/counter.js";
-import { decodeRow, type EncodedRow, encodeAccepted } from "../rows/format.js";
+import { decodeRow, type EncodedRow, type EncodingTable, encodeAccepted, type FormattedTable } from "../rows/format.js";
 import { bytesAsText, textAsBytes } from "../store/bytes.js";
 import { TableError } from "../store/errors.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
@@ -15,28 +14,25 @@ export interface StoredCount {
   readonly owner: string;
 }
 
-export function parseCount(bytes: Uint8Array | undefined, { info }: OpenTable): StoredCount {
+export function parseCount(bytes: Uint8Array | undefined, { info }: EncodingTable): StoredCount {
   const parts = /^(\d+) (\d+) (\w*)$/.exec(bytes ? bytesAsText(bytes) : "0 0 ");
   if (parts) return { highest: Number(parts[1]), since: Number(parts[2]), owner: parts[3]! };
   throw new TableError("schema-outdated", "the store's count for auto is damaged", { table: info });
 }
 
-/** The numbers that one group of writes has for one field. */
+/** The numbers that one writer has for one field. */
 export interface NumbersInUse {
-  readonly table: OpenTable;
+  readonly table: EncodingTable;
   readonly key: Uint8Array;
   /** The highest in the store when the first was needed. It only ever rises, so the commit need not depend on it. */
   readonly stored: number;
   highest: number;
   /** The first that it gave, if it gave any. */
   first: number | null;
-  /** The counter's `last` at the start, and what its `given` is now unless another group has taken a number too. */
-  readonly lastBefore: number;
-  given: number;
 }
 
 /**
- * Numbers the rows of one group of writes. The store's count is read for certain only at the end, in the commit itself.
+ * Numbers the rows of one writer. The store's count is read for certain only at the end, in the commit itself.
  * So transactions of one program that each insert a row do not make each other run again.
  */
 export class RowNumbers {
@@ -48,22 +44,14 @@ export class RowNumbers {
   }
 
   /** Replaces each guess that was wrong, and takes note of the numbers that rows bring along. */
-  async settle<Row>(table: OpenTable<Row>, rows: readonly EncodedRow<Row>[]): Promise<EncodedRow<Row>[]> {
+  async settle<Row>(table: FormattedTable<Row>, rows: readonly EncodedRow<Row>[]): Promise<EncodedRow<Row>[]> {
     const { counters } = table.format;
     for (const counter of counters) {
       if (this.inUse.has(counter)) continue;
       const key = counterKey(table.info.key.number, counter.name);
       await this.tx.load([key]);
       const { highest } = parseCount(this.tx.writes.at(key) ?? this.tx.reads.peek(key)!.value, table);
-      this.inUse.set(counter, {
-        table,
-        key,
-        stored: highest,
-        highest,
-        first: null,
-        lastBefore: counter.last,
-        given: counter.given,
-      });
+      this.inUse.set(counter, { table, key, stored: highest, highest, first: null });
     }
     return rows.map((encoded) => {
       const row = encoded.row ?? decodeRow(table, encoded.key, encoded.value);
@@ -73,10 +61,7 @@ export class RowNumbers {
         const found = counter.numberIn(row) ?? 0;
         const isGuessed = encoded.guessed.includes(counter);
         const number = isGuessed ? counter.take(found, numbers.highest) : found;
-        if (isGuessed) {
-          numbers.first ??= number;
-          numbers.given++;
-        }
+        if (isGuessed) numbers.first ??= number;
         if (Number.isSafeInteger(number)) numbers.highest = Math.max(numbers.highest, number);
         if (number === found) continue;
         // A copy, since the write may run again.
@@ -85,11 +70,6 @@ export class RowNumbers {
       }
       return renumbered === undefined ? encoded : encodeAccepted(table, renumbered, NO_COUNTERS);
     });
-  }
-
-  /** For writes that are dropped before anyone has seen their numbers. That avoids a gap, where it can be done. */
-  giveBack(): void {
-    for (const [counter, { lastBefore, given }] of this.inUse) if (counter.given === given) counter.last = lastBefore;
   }
 
   /** Makes the transaction run again if a count has changed since it was read. */
@@ -119,7 +99,7 @@ export function storeCount(tx: ByteTransaction, key: Uint8Array, { highest, sinc
 /** Makes sure that `auto` gives no number up to `highest`. */
 export async function raiseCount(
   tx: ByteTransaction,
-  table: OpenTable,
+  table: EncodingTable,
   counter: Counter,
   highest: number,
 ): Promise<void> {

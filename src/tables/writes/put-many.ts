@@ -1,11 +1,10 @@
-import type { OpenTable } from "../catalog/state.js";
+import type { OpenTable } from "../catalog/table.js";
 import { EncodedBatch } from "../rows/batch.js";
 import { type EncodedRow, encodeRow } from "../rows/format.js";
 import { isOwnError } from "../store/errors.js";
 import { rangeOfNumber } from "../store/ranges.js";
 import { KeySlots } from "../transaction/key-slots.js";
 import { type BulkJob, BulkLoad, checkedSource, isAsyncSource } from "./bulk.js";
-import type { RowOperation } from "./operations.js";
 import { RowWriter } from "./writer.js";
 
 /** Gives one of our errors the position of the row that it is about. */
@@ -17,8 +16,8 @@ export function atRow(error: unknown, row: number): unknown {
 export async function putRows(table: OpenTable, rows: unknown, skips: boolean): Promise<number> {
   const { info, connection } = table;
   const source = checkedSource(info.name, "rows", rows);
-  return connection.writeRange(rangeOfNumber(info.key.number), async (turn, hold) => {
-    const load = new BulkLoad(connection.store, turn, putManyJob(table, skips));
+  return connection.writeRanges([rangeOfNumber(info.key.number)], async (turn, hold) => {
+    const load = new BulkLoad(connection, turn, putManyJob(table, skips));
     try {
       await load.addAll(source, hold);
     } catch (error) {
@@ -41,12 +40,12 @@ export function putManyJob(table: OpenTable, skips: boolean): BulkJob<EncodedBat
   };
 }
 
-/** In a transaction. All rows are checked before the first is written, so a failure leaves it as it was. */
-export function putManyOperation(
+/** For a transaction: encodes all rows and passes them to `next`, at once unless their source is asynchronous. */
+export function encodeAll<Result>(
   table: OpenTable,
   rows: unknown,
-  skips: boolean,
-): RowOperation<number> | Promise<RowOperation<number>> {
+  next: (encoded: EncodedRow[]) => Result,
+): Result | Promise<Result> {
   const encoded: EncodedRow[] = [];
   const add = (row: unknown): void => {
     try {
@@ -55,20 +54,15 @@ export function putManyOperation(
       throw atRow(error, encoded.length);
     }
   };
-  const operation = (): RowOperation<number> => ({
-    targets: encoded.map(({ key }) => key),
-    keys: [table.catalogKey],
-    run: async (writer) => writeRows(writer, table, await numberedRows(writer, table, encoded), skips),
-  });
   const source = checkedSource(table.info.name, "rows", rows);
   if (isAsyncSource(source)) {
     return (async () => {
       for await (const row of source) add(row);
-      return operation();
+      return next(encoded);
     })();
   }
   for (const row of source) add(row);
-  return operation();
+  return next(encoded);
 }
 
 /** So many rows of a batch are objects at a time, which lets them die young. */

@@ -1,7 +1,8 @@
 // Keeps references whole through one group of writes: it finds the rows that a deletion takes along, and at the end makes
 // sure that no row refers to one that is not there.
-import { type Reference, refuseForeignLinks, storedLink } from "../catalog/references.js";
-import { builtSince, type OpenTable, readState } from "../catalog/state.js";
+import { refuseUnknownLinks, storedLink } from "../catalog/references.js";
+import { builtSince, readState } from "../catalog/state.js";
+import type { OpenTable, Reference } from "../catalog/table.js";
 import { rowKeyOfEntry } from "../indexes/kinds.js";
 import {
   missingReference,
@@ -10,7 +11,7 @@ import {
   referringRange,
   stillReferenced,
 } from "../indexes/reference.js";
-import { rowKeysBehind } from "../queries/owners.js";
+import { rowKeysOfEntries } from "../queries/owners.js";
 import { scanBatches } from "../store/batches.js";
 import { bytesAsText } from "../store/bytes.js";
 import type { StoreRead } from "../store/contract.js";
@@ -68,7 +69,7 @@ export class ReferenceKeeper {
   }
 
   /** The other rows that go if these are deleted, at any depth. It only reads, so that a failure changes nothing. */
-  async rowsGoingWith(table: OpenTable, keys: Uint8Array[]): Promise<Map<OpenTable, Uint8Array[]>> {
+  async cascadedRows(table: OpenTable, keys: Uint8Array[]): Promise<Map<OpenTable, Uint8Array[]>> {
     const going = new Map<OpenTable, Uint8Array[]>();
     const seen = new Set(keys.map(bytesAsText));
     // It grows while it is gone through.
@@ -84,7 +85,7 @@ export class ReferenceKeeper {
           continue;
         }
         for await (const entries of scanBatches(this.tx, [range], index ? undefined : child.rowSizer)) {
-          for (const rowKey of await rowKeysBehind(this.tx, child, index, entries)) {
+          for (const rowKey of await rowKeysOfEntries(this.tx, child, index, entries)) {
             if (seen.size === seen.add(bytesAsText(rowKey)).size) continue;
             if (!going.has(child)) going.set(child, []);
             going.get(child)!.push(rowKey);
@@ -115,16 +116,14 @@ export class ReferenceKeeper {
   private async referrersOf(parent: OpenTable): Promise<Reference[]> {
     const known = this.referrers.get(parent);
     if (known) return known;
-    const { record } = await readState(this.tx, parent);
-    refuseForeignLinks(parent, record, "referrers");
+    refuseUnknownLinks(await readState(this.tx, parent), "referrers");
     const holding: Reference[] = [];
-    for (const reference of record.referrers ? parent.referrers : []) {
+    for (const reference of parent.referrers) {
       const { child, index } = reference;
       const state = await readState(this.tx, child);
-      if (!storedLink(state, reference)) continue;
+      if (!storedLink(state.record, reference)) continue;
       // A reference enters the record only once its index has been filled, so that is complete before it is published.
-      if (index && state.indexes[child.info.indexes.indexOf(index)]?.stage !== "filling")
-        builtSince(child, state, index);
+      if (index && state.indexes[child.info.indexes.indexOf(index)]?.stage !== "filling") builtSince(state, index);
       holding.push(reference);
     }
     this.referrers.set(parent, holding);

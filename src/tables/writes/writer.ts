@@ -1,13 +1,15 @@
 // The one path by which rows change: a single write, a transaction and a batch all come through `RowWriter.write`.
-import { type Reference, refuseForeignLinks, storedLink } from "../catalog/references.js";
-import { amendRecord, type OpenTable, refuseIfOutdated, stateFrom } from "../catalog/state.js";
+import { refuseUnknownLinks } from "../catalog/references.js";
+import { amendRecord, refuseIfOutdated, stateIn } from "../catalog/state.js";
+import type { OpenTable, TableState } from "../catalog/table.js";
 import type { IndexMaintainer } from "../indexes/kind.js";
 import { kindOfIndex } from "../indexes/kinds.js";
 import type { EncodedRow } from "../rows/format.js";
-import { sameBytes } from "../store/bytes.js";
+import type { AnyIndex } from "../rows/table.js";
+import { sameBytes, viewOf } from "../store/bytes.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 import {
-  addedEntries,
+  addedKeys,
   type ChangedRows,
   entriesToRead,
   forEachChangedEntry,
@@ -18,43 +20,32 @@ import { FormerEntries } from "./former.js";
 import { RowNumbers } from "./numbers.js";
 import { ReferenceKeeper } from "./references.js";
 
-/** The indexes of a table that writes have to keep up. */
-export interface MaintainedIndexes {
-  readonly positions: number[];
-  /** By position. An index that is not kept up has none. */
-  readonly maintainers: (IndexMaintainer | undefined)[];
-  /** The references from the table that hold. */
-  readonly references: Reference[];
-  /** Whether the store has any reference to the table. */
-  readonly isReferredTo: boolean;
+export interface RowWriterOptions {
+  /** Hears of the primary key of each row that changes, by a cascade too. */
+  readonly onWrite?: (key: Uint8Array) => void;
+  /** Set by a caller that checks by itself what the new rows refer to. */
+  readonly skipsReferences?: boolean;
 }
-
-/**
- * When the rules between rows have to hold. With "after each row", each is like a write of its own. With "references
- * later", the caller checks what the new rows refer to, and all else has to hold at the end.
- */
-export type RuleTiming = "at the end" | "after each row" | "references later";
 
 /** Changes rows and their entries in a transaction. What one writer does succeeds or fails together, at `finish`. */
 export class RowWriter {
   readonly tx: ByteTransaction;
   readonly numbers: RowNumbers;
-  private readonly timing: RuleTiming;
-  private keeper: ReferenceKeeper | undefined;
-  /** Set if a deletion stopped after some of its rows had gone. The writes then cannot be committed. */
-  private halfDone: { error: unknown } | undefined;
-  private readonly tables = new Map<OpenTable, MaintainedIndexes>();
+  private readonly options: RowWriterOptions | undefined;
+  private readonly maintainers = new Map<AnyIndex, IndexMaintainer>();
+  private keeper: ReferenceKeeper | undefined = undefined;
 
-  constructor(tx: ByteTransaction, timing: RuleTiming = "at the end") {
-    this.timing = timing;
+  constructor(tx: ByteTransaction, options?: RowWriterOptions) {
     this.tx = tx;
     this.numbers = new RowNumbers(tx);
+    this.options = options;
   }
 
   /** Gives new rows their numbers, which may change their keys. It needs the table's record to be loaded. */
   numbered<Row>(table: OpenTable<Row>, rows: EncodedRow<Row>[]): EncodedRow<Row>[] | Promise<EncodedRow<Row>[]> {
-    stateFrom(table, this.tx.valueAt(table.catalogKey));
-    return table.format.counters.length === 0 ? rows : this.numbers.settle(table, rows);
+    // Another program may have given a field `auto`, which only the record tells.
+    const state = stateIn(this.tx, table);
+    return state.format.counters.length === 0 ? rows : this.numbers.settle(state, rows);
   }
 
   /** No key may come twice. All reading comes before the first write, so a failure leaves the transaction as it was. */
@@ -62,65 +53,14 @@ export class RowWriter {
     if (writes.length === 0) return;
     const { tx } = this;
     if (!tx.errorContext.table) tx.errorContext = { table: table.info, key: writes[0]!.key };
-    const keys = writes.map(({ key }) => key);
-    keys.push(table.catalogKey);
-    await tx.load(keys);
-    const deleted = this.maintained(table).isReferredTo
-      ? writes.filter(({ key, value }) => !value && tx.valueAt(key))
-      : [];
-    if (deleted.length === 0) return this.change(table, writes);
-
-    const going = await this.references.rowsGoingWith(
-      table,
-      deleted.map(({ key }) => key),
-    );
-    for (const child of going.keys()) this.maintained(child);
-    await this.change(table, writes);
-    try {
-      for (const [child, keys] of going)
-        await this.change(
-          child,
-          keys.map((key) => ({ key })),
-        );
-    } catch (error) {
-      this.halfDone = { error };
-      throw error;
+    const own = await this.prepare(table, writes);
+    const changes = [own];
+    const deleted = own.state.record.referrers ? own.writes.flatMap(({ key, value }) => (value ? [] : [key])) : [];
+    if (deleted.length > 0) {
+      for (const [child, keys] of await this.references.cascadedRows(table, deleted))
+        changes.push(await this.prepare(child, deletionsOf(keys)));
     }
-  }
-
-  private get references(): ReferenceKeeper {
-    this.keeper ??= new ReferenceKeeper(this.tx);
-    return this.keeper;
-  }
-
-  /** The rows, and the table's record, have been loaded. */
-  private async change(table: OpenTable, writes: readonly RowWrite[]): Promise<void> {
-    const { tx } = this;
-    const { positions, maintainers, references } = this.maintained(table);
-    const former = new FormerEntries(table);
-    const changed: RowWrite[] = [];
-    const added: Uint8Array[] = [];
-    for (let row = 0; row < writes.length; row++) {
-      const write = writes[row]!;
-      const stored = tx.valueAt(write.key);
-      const value = write.value && table.format.replacing(write.key, write.value, stored);
-      if (sameBytes(stored, value)) continue;
-      changed.push(value === write.value ? write : ({ ...write, value } as RowWrite));
-      former.add(write.key, stored, positions);
-      if (stored === undefined) added.push(write.key);
-    }
-    await former.search(tx.store);
-    const rows: ChangedRows = { writes: changed, before: former.ofRows };
-    requireAllDeletable(tx, table, rows);
-    await tx.load(entriesToRead(table, rows, maintainers));
-    for (const reference of references) {
-      const { index } = reference;
-      const keys = index ? addedEntries(rows, table.info.indexes.indexOf(index)) : added;
-      for (const key of keys) this.references.noteAdded(reference, key);
-    }
-
-    for (let row = 0; row < changed.length; row++) tx.change(changed[row]!.key, changed[row]!.value);
-    forEachChangedEntry(rows, (rowKey, entry, isAdded) => maintainers[entry.position]?.update(rowKey, entry, isAdded));
+    for (const rows of changes) this.apply(rows);
   }
 
   /** For a writer whose transaction is committed as it is, and not as part of another. */
@@ -132,11 +72,8 @@ export class RowWriter {
 
   /** Checks the rules that only have to hold at the end, such as uniqueness. */
   async check(): Promise<void> {
-    if (this.halfDone) throw this.halfDone.error;
     try {
-      for (const { maintainers } of this.tables.values())
-        for (const maintainer of maintainers)
-          if (maintainer?.check) await maintainer.check(this.timing === "after each row");
+      for (const maintainer of this.maintainers.values()) maintainer.check?.();
       if (this.keeper) await this.keeper.check();
     } catch (error) {
       // A number from a stale count may be what broke the rule.
@@ -145,28 +82,67 @@ export class RowWriter {
     }
   }
 
-  /** This reads the table's record, so the commit fails if a migration has changed that meanwhile. */
-  private maintained(table: OpenTable): MaintainedIndexes {
-    const known = this.tables.get(table);
-    if (known) return known;
-    const { tx } = this;
-    const state = stateFrom(table, tx.valueAt(table.catalogKey));
-    refuseIfOutdated(table, state);
-    if (state.record.references) refuseForeignLinks(table, state.record, "references");
-    amendRecord(tx, table, state, state.obsolete);
-    const isReferredTo = state.record.referrers !== undefined;
-    const kept: MaintainedIndexes = { positions: [], maintainers: [], references: [], isReferredTo };
-    for (const [position, index] of table.info.indexes.entries()) {
-      const stage = state.indexes[position]?.stage;
-      const isKeptUp = stage === "filling" || stage === "built";
-      if (isKeptUp) kept.positions.push(position);
-      kept.maintainers.push(isKeptUp ? kindOfIndex(index).maintainer(tx, table.info, index) : undefined);
-    }
-    for (const reference of this.timing === "references later" ? [] : table.references) {
-      const isKeptUp = reference.index === null || kept.maintainers[table.info.indexes.indexOf(reference.index)];
-      if (isKeptUp && storedLink(state, reference)) kept.references.push(reference);
-    }
-    this.tables.set(table, kept);
-    return kept;
+  private get references(): ReferenceKeeper {
+    this.keeper ??= new ReferenceKeeper(this.tx);
+    return this.keeper;
   }
+
+  /** Reads all that the writes need. That includes the table's record, so the commit fails if a migration changes it. */
+  private async prepare(table: OpenTable, writes: readonly RowWrite[]): Promise<ChangedRows> {
+    const { tx } = this;
+    await tx.load([...writes.map(({ key }) => key), table.catalogKey]);
+    const state = writableState(tx, table);
+    const former = new FormerEntries(state);
+    const changed: RowWrite[] = [];
+    const stored: (Uint8Array | undefined)[] = [];
+    for (const write of writes) {
+      const before = tx.valueAt(write.key);
+      const value = write.value && state.format.replacing(write.key, write.value, before);
+      if (sameBytes(before, value)) continue;
+      changed.push(value === write.value ? write : ({ ...write, value } as RowWrite));
+      stored.push(before);
+      former.add(write.key, before, state.maintained);
+    }
+    await former.search(tx.store);
+    const rows: ChangedRows = { state, writes: changed, stored, before: former.ofRows };
+    requireAllDeletable(tx, table, rows);
+    await tx.load(entriesToRead(rows));
+    for (const reference of this.options?.skipsReferences ? [] : state.references)
+      for (const key of addedKeys(rows, reference.index)) this.references.noteAdded(reference, key);
+    return rows;
+  }
+
+  private apply(rows: ChangedRows): void {
+    const { tx } = this;
+    const { state, writes, stored } = rows;
+    for (let row = 0; row < writes.length; row++) {
+      tx.set(writes[row]!.key, writes[row]!.value, stored[row] ?? null);
+      this.options?.onWrite?.(writes[row]!.key);
+    }
+    const maintainers: IndexMaintainer[] = [];
+    for (const position of state.maintained)
+      maintainers[position] = this.maintainerOf(state, state.info.indexes[position]!);
+    forEachChangedEntry(rows, (rowKey, entry, isAdded) =>
+      maintainers[entry.position]?.update(rowKey, viewOf(entry), isAdded),
+    );
+  }
+
+  private maintainerOf({ info }: TableState, index: AnyIndex): IndexMaintainer {
+    const maintainer = this.maintainers.get(index) ?? kindOfIndex(index).maintainer(this.tx, info, index);
+    this.maintainers.set(index, maintainer);
+    return maintainer;
+  }
+}
+
+export function deletionsOf(keys: readonly Uint8Array[]): RowWrite[] {
+  return keys.map((key) => ({ key }));
+}
+
+/** It throws if this program may not write to the table. */
+export function writableState(tx: ByteTransaction, table: OpenTable): TableState {
+  const state = stateIn(tx, table);
+  refuseIfOutdated(state);
+  refuseUnknownLinks(state, "references");
+  amendRecord(tx, table, state, state.obsolete);
+  return state;
 }

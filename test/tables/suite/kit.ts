@@ -151,6 +151,6 @@ export function kitFor({ store, dump, modules, traits = {} }) {
     /** Writes past the tables. Without a value, the key is removed. */
     plant: (key, value?) => store.commit([], [{ key: unhex(key), value: value === undefined ? value : unhex(value) }]),
     /** The store, committing a few rows at a time, with some of its methods replaced. */
-    paced: (batchSize, methods = {}) => ({ ...store, exclusively: undefined, batchSize, ...methods }),
+    paced: (batchSize, methods = {}) => ({ ...store, batchSize, ...methods }),
   };
 }

@@ -12,6 +12,11 @@ export function hasUnknownFields(field: FieldLayout): boolean {
   return someLayout(field, ({ unknown }) => unknown.length > 0);
 }
 
+/** The fields that the store has and this program lacks, in this object and in those within it. */
+export function unknownFields(object: FieldLayout): StoredField[] {
+  return [...object.unknown, ...object.fields.flatMap(unknownFields)];
+}
+
 /** The dotted name of a field of the store's, within an object of this program's. */
 export function nameWithin({ info }: FieldLayout, { name }: StoredField): string {
   return info.name === "" ? name : `${info.name}.${name}`;

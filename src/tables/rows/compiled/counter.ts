@@ -13,9 +13,7 @@ export class Counter {
   /** Whether the primary key holds the field. */
   readonly isInKey: boolean;
   /** The last number that it gave, whether or not that was stored. */
-  last = 0;
-  /** How many numbers it has given. */
-  given = 0;
+  private last = 0;
   private lastGuess = 0;
   private readonly path: readonly FieldLayout[];
 
@@ -45,7 +43,6 @@ export class Counter {
   /** Gives a number above `highest`, and above all that it gave before: the guess, if that will do. */
   take(guess: number, highest: number): number {
     this.last = this.above(Math.max(guess - 1, highest, this.last));
-    this.given++;
     return this.last;
   }
 

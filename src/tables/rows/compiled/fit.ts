@@ -1,4 +1,10 @@
 // Holds a row to the limits in the store's record, where those are narrower than this program's own.
+import { hexAsBytes } from "../../store/bytes.js";
+import type { RowSource } from "../cbor/read.js";
+import { readRowBytes } from "../types/bytes.js";
+import { readRowBigint, readRowNumber } from "../types/number.js";
+import { readRowText } from "../types/text.js";
+import { readInstantWithPlaces } from "../types/time.js";
 import { type FieldLimits, fitsLimits, isWithinLimits } from "./field-limits.js";
 import { allowsNull, type FieldInfo, type FieldLayout, isListType, type StoredField } from "./layout.js";
 
@@ -15,8 +21,37 @@ export function isWiderThanStored({ info, stored }: FieldLayout): boolean {
   return !isWithinLimits(ownLimits(info), limitsOnWrites(stored));
 }
 
+/** Whether a row that lacked the field would read as something that its limits rule out: as null, or as its fill. */
 export function needsValue(field: StoredField): boolean {
-  return field.fill === undefined && !allowsNull(field.type, limitsOnWrites(field));
+  const { type, fill, fields } = field;
+  const limits = limitsOnWrites(field);
+  if (fill === undefined) return !allowsNull(type, limits);
+  // The fill of a list or an object is an empty one.
+  if (isListType(type)) return false;
+  if (fields) return fields.some((inner) => !inner.erasing && needsValue(inner));
+  const read = readerForLimits(type);
+  return read !== undefined && !fitsLimits(read({ bytes: hexAsBytes(fill), at: 0 }), limits);
+}
+
+/** For each type that can have limits: what reads a value as `fitsLimits` takes it. */
+export function readerForLimits(type: string): ((source: RowSource) => unknown) | undefined {
+  if (type === "number" || type === "enum") return readRowNumber;
+  if (type === "text" || type === "decimal") return readRowText;
+  if (type === "instant") return (source) => readInstantWithPlaces(source, 9);
+  return type === "bigint" ? readRowBigint : type === "bytes" ? readRowBytes : undefined;
+}
+
+/** Widens the limits of a field until a row may lack it. */
+export function allowLacking(field: StoredField): void {
+  if (!needsValue(field)) return;
+  if (field.fill !== undefined && field.fields) {
+    field.fields.forEach(allowLacking);
+    return;
+  }
+  const widened = ({ required, ...others }: FieldLimits): FieldLimits =>
+    field.fill === undefined ? others : { ...(required && { required }) };
+  field.limits = widened(field.limits);
+  if (field.wanted) field.wanted = widened(field.wanted);
 }
 
 /** The first field with a value that the store's record rules out. */

@@ -1,13 +1,13 @@
 // Rows that are stored by the code which was compiled for their table.
 import { KeyError } from "../../../runtime/errors.js";
-import { type StartViews, startOf, startViewsOf } from "../../store/bytes.js";
+import { type LentBytes, type StartViews, startOf, startViewsOf, whileLent } from "../../store/bytes.js";
 import { keyText, TableError } from "../../store/errors.js";
 import { requireEnd } from "../cbor/read.js";
 import { MAX_ROW_SIZE, newRowTarget, type RowTarget } from "../cbor/write.js";
 import type { RowFormat } from "../format.js";
 import type { AnyTable } from "../table.js";
 import { carriedOver, findUnknown, hasUnknownFields, someLayout } from "./carry.js";
-import { Counter, counterName, layoutPaths, NO_COUNTERS } from "./counter.js";
+import { Counter, counterName, guessNumbers, layoutPaths } from "./counter.js";
 import { findUnfit, isWiderThanStored, needsValue } from "./fit.js";
 import { type FieldLayout, isListType } from "./layout.js";
 
@@ -17,37 +17,42 @@ export const usualTarget: RowTarget = /* @__PURE__ */ newRowTarget(4096);
 export const usualViews: StartViews = /* @__PURE__ */ startViewsOf(/* @__PURE__ */ Reflect.get(usualTarget, "bytes"));
 
 export class CompiledFormat implements RowFormat<unknown> {
-  readonly keepsViews = false;
-  layout: FieldLayout;
-  counters: readonly Counter[] = NO_COUNTERS;
+  readonly counters: readonly Counter[];
   private readonly table: AnyTable;
+  private readonly layout: FieldLayout;
+  /** By name. A counter remembers what it has given, so the formats of all revisions share it. */
+  private readonly everyCounter: Map<string, Counter>;
   /** How the store's record is ahead of this program: with fields that it lacks, perhaps required, or narrower limits. */
-  private lacksFields = false;
-  private lacksRequiredFields = false;
-  private isNarrowed = false;
+  private readonly lacksFields: boolean;
+  private readonly lacksRequiredFields: boolean;
+  private readonly isNarrowed: boolean;
 
-  constructor(table: AnyTable, layout: FieldLayout) {
+  constructor(table: AnyTable, layout: FieldLayout, everyCounter: Map<string, Counter> = new Map()) {
     this.table = table;
     this.layout = layout;
-    this.follow(layout);
-  }
-
-  /** Takes in a new revision of the record. The ids of this program's fields are the same in all. */
-  follow(layout: FieldLayout): void {
-    this.layout = layout;
+    this.everyCounter = everyCounter;
     this.lacksFields = hasUnknownFields(layout);
     this.lacksRequiredFields = someLayout(layout, ({ unknown }) => unknown.some(needsValue));
     this.isNarrowed = someLayout(layout, isWiderThanStored);
     this.counters = layoutPaths(layout)
       .filter((path) => path[path.length - 1]!.stored.counter)
-      .map((path) => this.counters.find(({ name }) => name === counterName(path)) ?? new Counter(path, this.table));
+      .map((path) => everyCounter.get(counterName(path)) ?? new Counter(path, table));
+    for (const counter of this.counters) everyCounter.set(counter.name, counter);
+  }
+
+  formatFor(layout: FieldLayout | null): RowFormat<unknown> {
+    return new CompiledFormat(this.table, layout!, this.everyCounter);
+  }
+
+  guessNumbers(row: unknown): readonly Counter[] {
+    return guessNumbers(this.counters, row);
   }
 
   accept(given: unknown): unknown {
     return this.table.rows.check(given as never, this.table.rows.usesClock ? Date.now() : 0);
   }
 
-  encode(row: unknown): Uint8Array {
+  encode(row: unknown): LentBytes {
     const target = usualTarget;
     const { bytes, view } = target;
     target.at = 0;
@@ -65,8 +70,9 @@ export class CompiledFormat implements RowFormat<unknown> {
     }
   }
 
-  decode(key: Uint8Array, value: Uint8Array): unknown {
-    const source = { bytes: value, at: 0 };
+  decode(key: Uint8Array, value: LentBytes): unknown {
+    // Each reader copies what it takes.
+    const source = { bytes: whileLent(value), at: 0 };
     const row = this.table.rows.read(source, this.layout, this.table.key.info.decode(key) as never);
     requireEnd(source);
     return row;
@@ -108,7 +114,7 @@ export class CompiledFormat implements RowFormat<unknown> {
   private rewritten(row: unknown): Uint8Array | undefined {
     if (!someLayout(this.layout, (field) => isListType(field.info.type) && hasUnknownFields(field))) return undefined;
     try {
-      return this.encode(row);
+      return whileLent(this.encode(row));
     } catch {
       return undefined;
     }

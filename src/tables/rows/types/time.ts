@@ -49,12 +49,15 @@ export function writeRowInstant(target: RowTarget, text: string, field: Describe
 }
 
 export function readRowInstant(source: RowSource, { info }: FieldLayout): string {
+  return readInstantWithPlaces(source, info.limits.places!);
+}
+
+export function readInstantWithPlaces(source: RowSource, places: number): string {
   if (readSize(source, CBOR_LIST, "a moment") !== 2) throw damaged(source, "a moment");
   const seconds = readRowInteger(source);
   const nanoseconds = readRowInteger(source);
   const isWithin = seconds >= -DATE_REACH / 1000 && seconds + Math.sign(nanoseconds) <= DATE_REACH / 1000;
   if (!isWithin || nanoseconds < 0 || nanoseconds >= 1e9) throw damaged(source, "a moment");
   // If it was written when the field had more places, it is not rounded.
-  const places = info.limits.places!;
   return instantText(seconds, nanoseconds, nanoseconds % PLACE_UNITS[places]! === 0 ? places : 9);
 }

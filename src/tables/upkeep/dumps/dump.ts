@@ -1,5 +1,6 @@
 import { KeyError } from "../../../runtime/errors.js";
-import { type OpenTable, readState } from "../../catalog/state.js";
+import { readState } from "../../catalog/state.js";
+import type { OpenTable } from "../../catalog/table.js";
 import { scanOf } from "../../queries/scan.js";
 import { rowAsJson } from "../../rows/as-json/write.js";
 import { hasUnknownFields } from "../../rows/compiled/carry.js";
@@ -26,8 +27,8 @@ export async function* dumpLines(queries: readonly DumpedQuery[]): AsyncGenerato
   if (first !== (await firstLineOf(tables)))
     throw new TableError("schema-outdated", "a step of migrate() ran meanwhile: dump again", { store: "dump" });
   // The numbers are read last, so that they are above those of all rows.
-  const numbered = tables.filter(({ format }) => format.counters.length > 0);
-  const last: LastLine = { centimal: "end", rows, auto: await byTableName(numbered, highestNumbers) };
+  const auto = Object.entries(await byTableName(tables, highestNumbers)).filter(([, by]) => Object.keys(by).length > 0);
+  const last: LastLine = { centimal: "end", rows, auto: Object.fromEntries(auto) };
   yield asOneLine(JSON.stringify(last));
 }
 

@@ -2,7 +2,8 @@
 import { describe } from "../../../runtime/errors.js";
 import { hasRows } from "../../catalog/claim.js";
 import { counterKey, stepKey } from "../../catalog/record.js";
-import { type OpenTable, readState } from "../../catalog/state.js";
+import { readState } from "../../catalog/state.js";
+import type { OpenTable } from "../../catalog/table.js";
 import { scanBatches } from "../../store/batches.js";
 import { bytesAsText } from "../../store/bytes.js";
 import { TableError } from "../../store/errors.js";
@@ -37,7 +38,7 @@ export async function adoptSteps(table: OpenTable, dumped: readonly string[]): P
   const lacking = dumped.filter((name) => !stored.get(name));
   const surplus = [...stored.keys()].filter((name) => !dumped.includes(name));
   if (lacking.length + surplus.length === 0) return;
-  await commitWithRetries(connection.store, async (tx) => {
+  await commitWithRetries(connection, async (tx) => {
     if (await hasRows(tx.store.checksGaps ? tx : tx.store, info)) throw unlikeSteps(table, lacking, surplus);
     for (const name of lacking) tx.set(stepKey(info.key.number, name), Uint8Array.of(STEP_DONE));
     for (const name of surplus) tx.set(stepKey(info.key.number, name), undefined);
@@ -57,17 +58,18 @@ export function unlikeSteps({ info }: OpenTable, [lacking]: string[], [surplus]:
 
 /** By field: the highest number that it has ever had under `auto`. */
 export async function highestNumbers(table: OpenTable): Promise<Record<string, number>> {
-  const { info, format, connection } = table;
-  const { counters } = format;
+  const { info, connection } = table;
+  const { counters } = (await readState(connection.store, table)).format;
+  if (counters.length === 0) return {};
   const reads = await connection.store.get(counters.map(({ name }) => counterKey(info.key.number, name)));
   return Object.fromEntries(counters.map(({ field }, at) => [field, parseCount(reads[at]!.value, table).highest]));
 }
 
 export function raiseNumbers(table: OpenTable, dumped: Readonly<Record<string, number>>): Promise<void> {
-  return commitWithRetries(table.connection.store, async (tx) => {
-    await readState(tx, table);
+  return commitWithRetries(table.connection, async (tx) => {
+    const { counters } = (await readState(tx, table)).format;
     for (const [field, highest] of Object.entries(dumped)) {
-      const counter = table.format.counters.find((one) => one.field === field);
+      const counter = counters.find((one) => one.field === field);
       if (counter) await raiseCount(tx, table, counter, highest);
     }
   });

@@ -1,8 +1,7 @@
 // A load takes rows in any order, so a row may refer to one that comes later. There may be millions of those. So each is
 // noted in the store, with its line, in the commit of its row, and the notes are gone through at the end.
 import { progressKey } from "../../catalog/record.js";
-import type { Reference } from "../../catalog/references.js";
-import type { OpenTable } from "../../catalog/state.js";
+import type { OpenTable, Reference } from "../../catalog/table.js";
 import { missingReference, orIfRefused, referringPrefix } from "../../indexes/reference.js";
 import { entriesAt } from "../../rows/entries.js";
 import type { EncodedRow } from "../../rows/format.js";
@@ -11,7 +10,7 @@ import { bytesAsText, joinBytes, textAsBytes } from "../../store/bytes.js";
 import type { StoreRead } from "../../store/contract.js";
 import type { TableError } from "../../store/errors.js";
 import { isInRange, rangeOfNumber, rangeOfPrefix } from "../../store/ranges.js";
-import { BatchCommitter } from "../../transaction/commit.js";
+import { BatchCommitter } from "../../transaction/batch-committer.js";
 import { readLeading } from "../../transaction/leading.js";
 import type { ByteTransaction } from "../../transaction/transaction.js";
 import {
@@ -74,7 +73,7 @@ export async function firstBrokenLine(
   const sizer = new ReadSizer("entries");
   let range = rangeOfPrefix(notePrefix(table));
   let first: BrokenLine | undefined;
-  await new BatchCommitter(table.connection.store).repeat(
+  await new BatchCommitter(table.connection).repeat(
     async (tx, count) => {
       const { rows: notes, rest } = await readLeading(tx, range, count, sizer);
       return { rest, broken: await settleNotes(tx, table, notes, loadName) };

@@ -1,4 +1,4 @@
-import type { OpenTable } from "../../catalog/state.js";
+import type { OpenTable } from "../../catalog/table.js";
 import { EncodedBatch } from "../../rows/batch.js";
 import type { EncodedRow } from "../../rows/format.js";
 import type { ByteTransaction } from "../../transaction/transaction.js";
@@ -18,7 +18,7 @@ export class LineBatch extends EncodedBatch {
   }
 
   async write(tx: ByteTransaction, start: number, end: number, loadName: string): Promise<number> {
-    const writer = new RowWriter(tx, "references later");
+    const writer = new RowWriter(tx, { skipsReferences: true });
     const references = new BatchReferences();
     for (const [table, positions] of this.positionsByTable(start, end)) {
       const noteReferences = (rows: EncodedRow[], first: number): void => {

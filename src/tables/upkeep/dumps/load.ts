@@ -1,6 +1,6 @@
 import { invalidArgument } from "../../../runtime/errors.js";
 import type { LoadOptions } from "../../api.js";
-import type { OpenTable } from "../../catalog/state.js";
+import type { OpenTable } from "../../catalog/table.js";
 import { valueFromJson, withJsonAdvice } from "../../rows/as-json/read.js";
 import { isOwnError } from "../../store/errors.js";
 import type { StoreConnection } from "../../transaction/connection.js";
@@ -23,7 +23,7 @@ export function loadLines(
   if (typeof lines === "string") throw invalidArgument("load", "the lines one by one, as split gives them", lines);
   const source = checkedSource("load", "lines", lines);
   const allTables = { gte: Uint8Array.of(0), lt: Uint8Array.of(0xff) };
-  return connection.writeRange(allTables, (turn, hold) =>
+  return connection.writeRanges([allTables], (turn, hold) =>
     new LineLoader(connection, tables, turn, options).run(source, hold),
   );
 }
@@ -43,10 +43,10 @@ export class LineLoader {
   /** The dump that is being read: the line that began it, and its rows so far. Several may follow each other. */
   private dump: { readonly line: number; rows: number } | null = null;
 
-  constructor({ store }: StoreConnection, tables: readonly OpenTable[], turn: Promise<void>, { signal }: LoadOptions) {
+  constructor(connection: StoreConnection, tables: readonly OpenTable[], turn: Promise<void>, { signal }: LoadOptions) {
     this.tables = new Map(tables.map((table) => [table.info.name, table]));
     this.signal = signal;
-    this.bulk = new BulkLoad(store, turn, {
+    this.bulk = new BulkLoad(connection, turn, {
       newBatch: () => new LineBatch(),
       add: (batch, text) => this.addLine(batch, text),
       write: (tx, batch, start, end) => batch.write(tx, start, end, this.name),

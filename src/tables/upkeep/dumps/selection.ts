@@ -2,7 +2,7 @@
 import { describe, KeyError } from "../../../runtime/errors.js";
 import { isPlain } from "../../../runtime/query/leading.js";
 import type { DumpOptions } from "../../api.js";
-import type { OpenTable } from "../../catalog/state.js";
+import type { OpenTable } from "../../catalog/table.js";
 import { ROW_QUERY_OPTIONS } from "../../queries/calls.js";
 import type { QueryTarget } from "../../queries/guard.js";
 import { type CheckedQuery, checkQuery } from "../../queries/options.js";

@@ -2,18 +2,18 @@
 // caller, who may catch the error and go on. A plain promise cannot tell the two apart.
 
 /** What is known of one call, shared by its promise and all that are chained from it. */
-export interface WatchedCall {
+export interface TrackedCall {
   /** Set by `await`, and by all else that takes both outcomes, such as `Promise.all`. */
   isAwaited: boolean;
   failure: { error: unknown } | null;
   readonly promises: Promise<unknown>[];
 }
 
-export class WatchedPromise<Value> extends Promise<Value> {
-  private call: WatchedCall | undefined;
+export class AwaitTrackingPromise<Value> extends Promise<Value> {
+  private call: TrackedCall | undefined;
   private isInFinally = false;
 
-  watchFor(call: WatchedCall): this {
+  track(call: TrackedCall): this {
     this.call = call;
     call.promises.push(this);
     if (call.failure) markHandled(this);
@@ -24,10 +24,10 @@ export class WatchedPromise<Value> extends Promise<Value> {
     onFulfilled?: ((value: Value) => Fulfilled | PromiseLike<Fulfilled>) | null,
     onRejected?: ((reason: unknown) => Rejected | PromiseLike<Rejected>) | null,
   ): Promise<Fulfilled | Rejected> {
-    const next = super.then(onFulfilled, onRejected) as WatchedPromise<Fulfilled | Rejected>;
+    const next = super.then(onFulfilled, onRejected) as AwaitTrackingPromise<Fulfilled | Rejected>;
     if (!this.call) return next;
     if (onFulfilled && onRejected && !this.isInFinally) this.call.isAwaited = true;
-    return next.watchFor(this.call);
+    return next.track(this.call);
   }
 
   /** `finally` calls `then` with two handlers too, but passes the failure on. */
@@ -40,7 +40,7 @@ export class WatchedPromise<Value> extends Promise<Value> {
 }
 
 /** The transaction reports the failure, so the runtime must not report it as an unhandled rejection too. */
-export function noteFailure(call: WatchedCall, error: unknown): void {
+export function noteFailure(call: TrackedCall, error: unknown): void {
   call.failure = { error };
   for (const promise of call.promises) markHandled(promise);
 }

@@ -1,15 +1,30 @@
+import { bytesAsText } from "../store/bytes.js";
+import type { ByteRange } from "../store/ranges.js";
+
 /** The keys from `start` up to, but without, `end`. They are text with a character for each byte, which compares quickly. */
-export interface Interval<Owner> {
+export interface TextRange {
   readonly start: string;
   readonly end: string;
+}
+
+export function textRangeOf(keys: Uint8Array | ByteRange): TextRange {
+  if ("gte" in keys) return { start: bytesAsText(keys.gte), end: bytesAsText(keys.lt) };
+  const start = bytesAsText(keys);
+  return { start, end: `${start}\0` };
+}
+
+export interface Interval<Owner> extends TextRange {
   readonly owner: Owner;
+  readonly rank: number;
   /** Orders those that start alike. */
   readonly serial: number;
   readonly priority: number;
   left: Interval<Owner> | null;
   right: Interval<Owner> | null;
-  /** The greatest `end` of this one and all below it. */
+  /** Of this one and all below it: the greatest `end`, and the least and the greatest `rank`. */
   reach: string;
+  lowest: number;
+  highest: number;
 }
 
 /**
@@ -20,9 +35,21 @@ export class IntervalTree<Owner> {
   private root: Interval<Owner> | null = null;
   private serials = 0;
 
-  add(start: string, end: string, owner: Owner): Interval<Owner> {
-    const priority = Math.random();
-    const added = { start, end, owner, serial: this.serials++, priority, left: null, right: null, reach: end };
+  add({ start, end }: TextRange, owner: Owner, rank = 0): Interval<Owner> {
+    const [serial, priority] = [this.serials++, Math.random()];
+    const added = {
+      start,
+      end,
+      owner,
+      rank,
+      serial,
+      priority,
+      left: null,
+      right: null,
+      reach: end,
+      lowest: rank,
+      highest: rank,
+    };
     const [before, after] = this.split(this.root, added);
     this.root = this.join(this.join(before, added), after);
     return added;
@@ -40,6 +67,23 @@ export class IntervalTree<Owner> {
       if (node.start > key) return;
       if (node.end > key) owners.add(node.owner);
     }
+  }
+
+  /** Of the intervals that overlap the range and have a rank below `limit`: the owner of the highest. */
+  highestBelow(limit: number, { start, end }: TextRange): Owner | undefined {
+    let best: Interval<Owner> | undefined;
+    const isBetter = (rank: number): boolean => best === undefined || rank > best.rank;
+    const search = (node: Interval<Owner> | null): void => {
+      if (node === null || node.reach <= start || node.lowest >= limit || !isBetter(node.highest)) return;
+      if (node.start < end && node.end > start && node.rank < limit && isBetter(node.rank)) best = node;
+      const [left, right] = [node.left, node.start < end ? node.right : null];
+      // The side with the higher ranks goes first, since what it finds mostly rules the other out.
+      const isLeftFirst = left !== null && right !== null && left.highest > right.highest;
+      search(isLeftFirst ? left : right);
+      search(isLeftFirst ? right : left);
+    };
+    search(this.root);
+    return best?.owner;
   }
 
   /** The trees of those before and after `at`, which is itself left out. */
@@ -68,7 +112,10 @@ export class IntervalTree<Owner> {
     node.left = left;
     node.right = right;
     node.reach = node.end;
-    for (const child of [left, right]) if (child && child.reach > node.reach) node.reach = child.reach;
+    if (left && left.reach > node.reach) node.reach = left.reach;
+    if (right && right.reach > node.reach) node.reach = right.reach;
+    node.lowest = Math.min(node.rank, left?.lowest ?? Infinity, right?.lowest ?? Infinity);
+    node.highest = Math.max(node.rank, left?.highest ?? 0, right?.highest ?? 0);
     return node;
   }
 }

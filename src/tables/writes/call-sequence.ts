@@ -1,0 +1,106 @@
+import { KeyError } from "../../runtime/errors.js";
+import type { TransactionAttempt } from "../transaction/connection.js";
+import { AwaitTrackingPromise, noteFailure, type TrackedCall } from "./await-tracking.js";
+
+/** A call on `tx` whose arguments have been checked. */
+export interface PreparedCall<Result> {
+  /** What has to be loaded before it runs. */
+  readonly keys: readonly Uint8Array[];
+  run(): Promise<Result>;
+}
+
+export interface PendingCall<Result = unknown> {
+  readonly prepared: PreparedCall<Result>;
+  resolve(result: Result): void;
+  reject(error: unknown): void;
+}
+
+/**
+ * Runs the calls of a transaction's function in their order, whether or not they are awaited. Whenever none is running,
+ * the transaction is waiting for the caller's code, and tells its hold so.
+ */
+export class CallSequence {
+  private readonly attempt: TransactionAttempt;
+  /** The calls that are still taking rows from an asynchronous source. */
+  private readonly preparing = new Set<Promise<void>>();
+  private readonly failed: TrackedCall[] = [];
+  private pending: PendingCall[] = [];
+  private draining: Promise<void> | null = null;
+  private hasEnded = false;
+
+  constructor(attempt: TransactionAttempt) {
+    this.attempt = attempt;
+  }
+
+  add<Result>(prepare: () => PreparedCall<Result> | Promise<PreparedCall<Result>>): Promise<Result> {
+    if (this.hasEnded) {
+      const problem = "it has ended: await each call on tx inside it";
+      return Promise.reject(new KeyError("invalid-argument", problem, "transaction"));
+    }
+    const call: TrackedCall = { isAwaited: false, failure: null, promises: [] };
+    let settlers!: Pick<PendingCall<Result>, "resolve" | "reject">;
+    const promise = new AwaitTrackingPromise<Result>((resolve, reject) => {
+      settlers = { resolve, reject };
+    }).track(call);
+    const reject = (error: unknown): void => {
+      noteFailure(call, error);
+      this.failed.push(call);
+      settlers.reject(error);
+    };
+    const enqueue = (prepared: PreparedCall<Result>): void => {
+      this.pending.push({ prepared, resolve: settlers.resolve, reject });
+      this.draining ??= this.drain();
+    };
+    try {
+      const prepared = prepare();
+      if (prepared instanceof Promise) {
+        const ready: Promise<void> = prepared.then(enqueue, reject).finally(() => this.preparing.delete(ready));
+        this.preparing.add(ready);
+      } else enqueue(prepared);
+    } catch (error) {
+      reject(error);
+    }
+    return promise;
+  }
+
+  /** Runs the caller's function, and waits for the calls that it left running. It throws for one that failed unnoticed. */
+  async during<Result>(work: () => Result | Promise<Result>): Promise<Result> {
+    const { hold } = this.attempt;
+    let result: Result;
+    try {
+      hold.setIdle(true);
+      result = await work();
+    } finally {
+      while (this.draining || this.preparing.size > 0) await Promise.all([this.draining, ...this.preparing]);
+      this.hasEnded = true;
+      hold.setIdle(false);
+    }
+    const unnoticed = this.failed.find(({ isAwaited }) => !isAwaited);
+    if (unnoticed) throw unnoticed.failure!.error;
+    return result;
+  }
+
+  private async drain(): Promise<void> {
+    const { tx, hold } = this.attempt;
+    hold.setIdle(false);
+    do {
+      // The function may be about to make more calls, whose keys can then be loaded with those of the first.
+      await undefined;
+      const calls = this.pending;
+      this.pending = [];
+      const loaded = tx.load(calls.flatMap(({ prepared }) => prepared.keys));
+      for (const { prepared, resolve, reject } of calls) {
+        try {
+          await loaded;
+          resolve(await prepared.run());
+        } catch (error) {
+          reject(error);
+        }
+      }
+      // What is chained to the last call may make another.
+      await undefined;
+    } while (this.pending.length > 0);
+    this.draining = null;
+    hold.setIdle(true);
+  }
+}

@@ -1,0 +1,133 @@
+// `db.transaction`: the caller's function, and the calls that it makes on `tx`.
+import { KeyError } from "../../runtime/errors.js";
+import { skipsExisting } from "../arguments.js";
+import type { OpenTable } from "../catalog/table.js";
+import { rowByKey } from "../queries/calls.js";
+import type { QueryTarget } from "../queries/guard.js";
+import { keyBytes } from "../rows/keys.js";
+import type { AnyIndex } from "../rows/table.js";
+import { keyAfter } from "../store/bytes.js";
+import type { StoreReader } from "../store/contract.js";
+import { requireGapChecks } from "../store/errors.js";
+import { rangeOfNumber } from "../store/ranges.js";
+import type { TransactionAttempt } from "../transaction/connection.js";
+import type { HeldKeys } from "../transaction/holds.js";
+import { CallSequence } from "./call-sequence.js";
+import type { RowChange } from "./changes.js";
+import { deleteAtOnce, rangesAtStake, rangesToDelete } from "./delete-many.js";
+import { encodeAll, numberedRows, writeRows } from "./put-many.js";
+import type { CallScope } from "./scope.js";
+import { RowWriter } from "./writer.js";
+
+/** One run of a transaction's function. It holds each row from when it is first read, named in a write, or written. */
+export class TransactionScope implements CallScope {
+  private readonly attempt: TransactionAttempt;
+  private readonly isReadOnly: boolean;
+  private readonly calls: CallSequence;
+  private readonly writer: RowWriter;
+  private readonly reader: StoreReader;
+
+  constructor(attempt: TransactionAttempt, isReadOnly = false) {
+    const { tx, hold } = attempt;
+    this.attempt = attempt;
+    this.isReadOnly = isReadOnly;
+    this.calls = new CallSequence(attempt);
+    this.writer = new RowWriter(tx, { onWrite: (key) => this.willWrite(key) });
+    this.reader = {
+      get(keys) {
+        // Every query reads its table's record, which no write of a row has to wait for.
+        for (const key of keys) if (key[0] !== 0xff) hold.add(key);
+        return tx.get(keys);
+      },
+      async scan(range) {
+        const found = await tx.scan(range);
+        const [least, greatest] = (range.reverse ? [found.length - 1, 0] : [0, found.length - 1]).map(
+          (at) => found[at],
+        );
+        if (least) hold.add({ gte: least.key, lt: keyAfter(greatest!.key) });
+        return found;
+      },
+    };
+  }
+
+  targetOn<Row>(table: OpenTable<Row>, index: AnyIndex | null): QueryTarget<Row> {
+    const inTurn = <Result>(prepare: () => () => Promise<Result>): Promise<Result> =>
+      this.calls.add(() => {
+        this.willReadRange(table);
+        return { keys: [], run: prepare() };
+      });
+    return {
+      reader: this.reader,
+      table,
+      index,
+      transaction: { inTurn, version: () => this.attempt.tx.writes.version },
+    };
+  }
+
+  get<Row>(target: QueryTarget<Row>, given: unknown): Promise<Row | undefined> {
+    const { table, index } = target;
+    return this.calls.add(() => {
+      const key = keyBytes(index ?? table.info.key, given);
+      this.attempt.hold.add(key);
+      return { keys: index ? [key, table.catalogKey] : [key], run: async () => rowByKey(target, key) };
+    });
+  }
+
+  change<Result>(_table: OpenTable, prepare: () => RowChange<Result>): Promise<Result> {
+    return this.calls.add(() => {
+      const change = prepare();
+      this.willWrite(change.keys[0]!);
+      return { keys: change.keys, run: () => change.run(this.writer) };
+    });
+  }
+
+  /** All rows are checked before the first is written, so a failure leaves the transaction as it was. */
+  putMany(table: OpenTable, given: unknown, options: unknown): Promise<number> {
+    const { writer } = this;
+    return this.calls.add(() => {
+      this.requireWritable();
+      const skips = skipsExisting(table.info, options);
+      return encodeAll(table, given, (rows) => {
+        for (const { key } of rows) this.willWrite(key);
+        const run = async (): Promise<number> =>
+          writeRows(writer, table, await numberedRows(writer, table, rows), skips);
+        return { keys: [table.catalogKey], run };
+      });
+    });
+  }
+
+  deleteMany(target: QueryTarget, where: unknown): Promise<number> {
+    return this.calls.add(() => {
+      this.requireWritable();
+      this.willReadRange(target.table);
+      const ranges = rangesToDelete(target, where, false);
+      for (const range of rangesAtStake(target, ranges)) this.willWrite(range);
+      return { keys: [], run: () => deleteAtOnce(this.writer, target, ranges) };
+    });
+  }
+
+  /** Runs the caller's function, waits for the calls that it left running, and makes the checks that belong to the end. */
+  async complete<Result>(work: () => Result | Promise<Result>): Promise<Result> {
+    const result = await this.calls.during(work);
+    await this.writer.check();
+    this.attempt.lastStep = (commit) => this.writer.numbers.claim(commit);
+    return result;
+  }
+
+  private willWrite(keys: HeldKeys): void {
+    this.requireWritable();
+    this.attempt.hold.add(keys);
+    this.attempt.targets.push(keys);
+  }
+
+  private willReadRange({ info }: OpenTable): void {
+    const { tx, hold, isRetry } = this.attempt;
+    requireGapChecks(tx.store, "a query in a transaction", info);
+    // Nothing tells which rows a write will bring into the range. So once it has lost a race, it holds all of them.
+    if (isRetry) hold.add(rangeOfNumber(info.key.number));
+  }
+
+  private requireWritable(): void {
+    if (this.isReadOnly) throw new KeyError("invalid-argument", "its function may only read", "watch");
+  }
+}
