@@ -271,3 +271,36 @@ test("rollBack gives up a later schema's indexes, also one that it redefined", a
   await old.T.put(ONE);
   expect(everything(store).filter(({ key }) => key[0] !== 0xff)).toEqual(before);
 });
+
+test.each([
+  ["int = 50", "int(0..10) = 5", 5],
+  ["int? = 50", "int(0..10)?", null],
+  ["float = 1.5", "int = 1", 1],
+  ["bigint = 50", "bigint(0..10) = 5", 5n],
+  ['text = "long"', 'text(1) = "a"', "a"],
+  ["decimal = 1.25", "decimal(3, 1) = 1", "1.0"],
+  ['instant = "2026-01-05T10:00:00.5Z"', "instant(0) = now", "2026-01-05T10:00:00Z"],
+  ["Plan = pro", "Free = free", "free"],
+  ["{ y: int = 50 }", "{ y: int(0..10) = 5 }", { y: 5 }],
+])("once x: %s has become %s, a program without it cannot add a row, until it is dropped", async (from, to, x) => {
+  const { old, reopen } = await storeWith("a: int?", ONE);
+  await reopen(`a: int?, x: ${from}`);
+  const db = await reopen(`a: int?, x: ${to}`, "enum Free { free = 1 }");
+  await db.migrate({ steps: [{ name: "fit", table: "T", update: (row) => ({ ...row, x }) }] });
+  await refused(old.T.put({ id: 2 }), OUTDATED, "lacks the field x");
+  await old.T.put({ id: 1, a: 1 });
+  expect([await db.T.all(), await db.verify()]).toEqual([[{ id: 1, a: 1, x }], { rows: 1, missing: 0, stray: 0 }]);
+
+  await (await reopen("a: int?, b: int?")).T.put({ id: 2 });
+  const again = await reopen(`a: int?, b: int?, x: ${to}`, "enum Free { free = 1 }");
+  await refused(again.migrate(), { name: "KeyError", key: { id: 2 } });
+});
+
+test("a narrowed field whose first default still fits stops no program without it", async () => {
+  const { old, reopen } = await storeWith("a: int?", ONE);
+  await reopen("a: int?, x: int = 7");
+  const db = await reopen("a: int?, x: int(0..10) = 5");
+  await db.migrate();
+  await old.T.put({ id: 2 });
+  expect(await db.T.get({ id: 2 })).toEqual({ id: 2, a: null, x: 7 });
+});

@@ -116,3 +116,36 @@ test("on a root that has been closed, every write fails", async () => {
   const settled = await Promise.allSettled([Issues.put(issue(1)), Issues.put(issue(2)), Issues.putMany([issue(3)])]);
   expect(settled.map(({ reason }) => reason.message)).toEqual(Array(3).fill(expect.stringContaining("closed")));
 });
+
+/** Two programs on one root, of which the second loses a race for a row, and then calls `onRetry` under the lock. */
+async function retrying(onRetry) {
+  const { root, Issues: first } = await opened();
+  await first.put(issue(1));
+  const { Issues } = await modules.tracker.openTables(lmdbStore(root), { values });
+  let runs = 0;
+  const change = (row) => {
+    if (++runs === 2) onRetry(root);
+    return { ...row, slug: "kept" };
+  };
+  await Promise.all([first.update(issue(1), { status: "closed" }), Issues.update(issue(1), change)]);
+  return Issues.get(issue(1));
+}
+
+test("a write that has lost a race runs again under the lock, and outside a transaction that the user then begins", async () => {
+  let own: Promise<unknown> | undefined;
+  let wasLocked = false;
+  const row = await retrying((root) => {
+    wasLocked = Boolean(root.env.writeTxn);
+    own = root.childTransaction(() => sleep(20).then(() => Promise.reject(new Error("rolled back"))));
+    own.catch(() => {});
+  });
+  await expect(own).rejects.toThrow("rolled back");
+  expect([wasLocked, row]).toEqual([true, issue(1, { status: "closed", slug: "kept" })]);
+});
+
+test("the lock that is kept for a commit is let go, if a wrapper waits for it instead", async () => {
+  const { root } = await opened();
+  const unlock = await lmdbStore(root).lockUntilCommit();
+  expect(await root.transaction(() => "ran")).toBe("ran");
+  unlock();
+});

@@ -9,6 +9,7 @@ import { live } from "./live.js";
 import { migrations } from "./migrations.js";
 import { model, unawaited } from "./model.js";
 import { order } from "./order.js";
+import { overlap } from "./overlap.js";
 import { queries } from "./queries.js";
 import { ranges, withoutRanges } from "./ranges.js";
 import { references } from "./references.js";
@@ -21,6 +22,7 @@ export const SCENARIOS = {
   ...writes,
   ...order,
   ...together,
+  ...overlap,
   ...model,
   ...unawaited,
   ...queries,
