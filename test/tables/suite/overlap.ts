@@ -7,24 +7,34 @@ const ONE = { id: 1 };
 
 const onEveryStore = {
   async "a transaction that has read an earlier record makes no other write erase a newer release's field"(kit) {
-    // Reads of rows take long, so that the transaction gets a turn between a write's read of the record and its end.
-    const get = async (keys) => (await Promise.all([kit.store.get(keys), sleep(keys.length > 2 ? 5 : 0)]))[0];
+    // Each reply sets the transaction reading, a little later each time, so that it falls between all steps of a write.
+    let [onReply, delay] = [() => {}, 0];
+    const get = async (keys) => {
+      const reads = await kit.store.get(keys);
+      onReply();
+      for (const _ of upTo(delay)) await undefined;
+      return reads;
+    };
     const old = await program({ ...kit, store: { ...kit.store, get } }, "shop");
-    const rows = upTo(60).map((id) => ({ id, email: `${id}`, fullName: "a" }));
+    const rows = upTo(30).map((id) => ({ id, email: `${id}`, fullName: "a" }));
     await old.Customers.putMany(rows);
-    const [hasRead, mayEnd] = [gate(), { isSo: false }];
+    const [hasRead, mayEnd] = [gate(), gate()];
     const stale = old.transaction(async (tx) => {
-      while (!mayEnd.isSo) {
-        await tx.Customers.by.email.get({ email: "none" });
-        hasRead.open();
-        await sleep(0);
-      }
+      const read = () => tx.Customers.by.email.get({ email: "none" });
+      await read();
+      onReply = () => upTo(6).map(read);
+      hasRead.open();
+      await mayEnd.opened;
+      onReply = () => {};
     });
     await hasRead.opened;
     const later = await program(kit, "shopLater");
     await later.Customers.putMany(rows.map(({ fullName: called, ...row }) => ({ ...row, called, credit: 7 })));
-    await old.Customers.putMany(rows.map((row) => ({ ...row, fullName: "b" })));
-    mayEnd.isSo = true;
+    for (const row of rows) {
+      delay = row.id;
+      await old.Customers.putMany([{ ...row, fullName: "b" }]);
+    }
+    mayEnd.open();
     await stale;
     assert.sameMembers([...new Set((await later.Customers.all()).map((row) => row.called + row.credit))], ["b7"]);
   },
