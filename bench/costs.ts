@@ -3,7 +3,7 @@ import { execFileSync } from "node:child_process";
 import { rmSync, statSync, writeFileSync } from "node:fs";
 import { gzipSync } from "node:zlib";
 import { buildSync } from "esbuild";
-import { BUILD, COMMAND, moduleFor } from "./runner.js";
+import { BUILD, COMMAND, moduleFor } from "./prepare.js";
 import { median } from "./timing.js";
 
 export interface ModuleCost {

@@ -7,9 +7,8 @@ import { allocation, large } from "./memory.js";
 import { postgres } from "./postgres.js";
 import { rowCodec } from "./row-codec.js";
 import { rowMemory } from "./row-memory.js";
-import { rows } from "./rows.js";
+import { rows, rowsWithoutPeers } from "./rows.js";
 import { floor, mixed, queries, sharing, symmetry, workload } from "./speed.js";
-import { strain } from "./strain.js";
 
 /** Each runs in a process of its own, so that no other has shaped the engine's view of any contender. */
 export const MEASUREMENTS = {
@@ -26,11 +25,11 @@ export const MEASUREMENTS = {
   bulk,
   scaling,
   rows,
+  rowsWithoutPeers,
   dexie,
   rowCodec,
   rowMemory,
   postgres,
-  strain,
   etcd,
   editor,
 };

@@ -1,9 +1,12 @@
 // Runs the measurements and sets them out as Markdown tables, for the terminal and for docs/performance.md alike.
 import { compileCosts, languageCosts, moduleCosts } from "./costs.js";
+import { short, table } from "./markdown.js";
+import { CHECKOUT, prepareModules } from "./prepare.js";
 import { ROW_SHAPES } from "./row-shapes.js";
 import { ROW_WORK } from "./rows.js";
-import { type Measure, middle } from "./runner.js";
-import { SYMMETRY_TYPES } from "./schemas.js";
+import { type Measure, measureStrain, middle } from "./runner.js";
+import { STRAIN_SCHEMAS, SYMMETRY_TYPES } from "./schemas.js";
+import { JOBS } from "./strain.js";
 import { median, type Result, type Timings } from "./timing.js";
 import { WORKLOADS, type Workload } from "./workloads.js";
 
@@ -20,12 +23,6 @@ export interface Ratios {
   engine: string;
   ratios: number[];
 }
-
-function table(head: string[], rows: (string | number)[][]): string {
-  return [head, head.map(() => "---"), ...rows].map((cells) => `| ${cells.join(" | ")} |`).join("\n");
-}
-
-const short = (value: number): string => value.toFixed(value < 100 ? 1 : 0);
 
 function fastestPeer({ centimal: _, ...peers }: Timings): [string, number] {
   return Object.entries(peers).reduce((best, peer) => (peer[1] < best[1] ? peer : best));
@@ -89,15 +86,11 @@ export class Report {
       const rows = Object.keys(small!).map((job) => [job, short(small![job]!.figure!), short(large![job]!.figure!)]);
       return table(["", "100,000 rows", "1,000,000 rows"], rows.sort());
     },
-    strain: () =>
-      table(
-        ["Work", "Size", "Ten times the size"],
-        Object.entries(this.#engines[0]!.measure("strain", "", 1)[0]!).map(([job, { small, large }]) => [
-          job,
-          short(small!),
-          short(large!),
-        ]),
-      ),
+    strain: () => {
+      prepareModules(CHECKOUT, STRAIN_SCHEMAS);
+      const rows = Object.keys(JOBS).map((job) => [job, ...measureStrain(job).map(short)]);
+      return table(["Work", "Size", "Ten times the size"], rows);
+    },
     etcd: () =>
       table(
         ["Rows a second", "Tables", "Blind writes", "Ratio"],

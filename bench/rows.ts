@@ -84,13 +84,13 @@ function turnsFor(cities: City[]): Turn[] {
 }
 
 /** Nanoseconds a row, or a page: the median of all turns. Each round starts from empty files. */
-export async function rows(rounds: string): Promise<Result> {
+export async function rows(rounds: string, contenders = CONTENDERS): Promise<Result> {
   const turns = turnsFor(loadCities());
   const samples: Record<string, Record<string, number[]>> = {};
   for (let round = 0; round < Number(rounds); round++) {
     await inNewFolder(async (folder) => {
       const opened: [string, Places][] = [];
-      for (const [name, begin] of Object.entries(CONTENDERS))
+      for (const [name, begin] of Object.entries(contenders))
         opened.push([name, await begin(mkdtempSync(join(folder, "x")))]);
       for (const [at, { figure, count, run, expected }] of turns.entries()) {
         samples[figure] ??= Object.fromEntries(opened.map(([name]) => [name, []]));
@@ -110,4 +110,8 @@ export async function rows(rounds: string): Promise<Result> {
   const medians = (byName: Record<string, number[]>): Result[string] =>
     Object.fromEntries(Object.entries(byName).map(([name, times]) => [name, median(times)]));
   return Object.fromEntries(Object.entries(samples).map(([figure, byName]) => [figure, medians(byName)]));
+}
+
+export function rowsWithoutPeers(rounds: string): Promise<Result> {
+  return rows(rounds, { centimal: CONTENDERS.centimal! });
 }

@@ -1,66 +1,43 @@
-import { execFileSync } from "node:child_process";
-import { copyFileSync, mkdirSync, writeFileSync } from "node:fs";
-import { buildSync, transformSync } from "esbuild";
-import { compile } from "../src/index.js";
+// Starts the timed processes.
+import { execFileSync, spawnSync } from "node:child_process";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import type { MEASUREMENTS } from "./measurements.js";
-import { ROW_SHAPES, rowSchemaOf } from "./row-shapes.js";
-import { SCHEMAS } from "./schemas.js";
+import { BUILD } from "./prepare.js";
 import { median, type Result } from "./timing.js";
-
-export const BUILD = ".tmp/bench";
-
-export const COMMAND = "dist/src/cli/main.js";
-
-export function moduleFor(source: string): string {
-  const { code, diagnostics } = compile(source);
-  if (code === undefined) throw new Error(JSON.stringify(diagnostics));
-  return code;
-}
-
-/** The first workload again, as a module that imports its helpers. */
-function prepareSharing(): void {
-  writeFileSync(`${BUILD}/package.json`, '{ "type": "module" }');
-  writeFileSync(`${BUILD}/sharing.keys`, SCHEMAS.ids!);
-  const flags = ["--out", BUILD, "--language", "js", "--runtime", "runtime.js"];
-  execFileSync(process.execPath, [COMMAND, "generate", `${BUILD}/sharing.keys`, ...flags]);
-  copyFileSync(`${BUILD}/sharing.js`, `${BUILD}/sharing.keys.mjs`);
-}
-
-/** Strips types and nothing more, so that the timed processes run plain JavaScript with no loader. */
-export function prepare(): void {
-  mkdirSync(BUILD, { recursive: true });
-  const write = (name: string, code: string): void =>
-    writeFileSync(`${BUILD}/${name}.keys.mjs`, transformSync(code, { loader: "ts", target: "es2022" }).code);
-  for (const [name, source] of Object.entries(SCHEMAS)) write(name, moduleFor(source));
-  // A module exports no row codec, since that needs the ids from a store's record.
-  const rowCodec = "export { T$table, CompiledFormat, FieldAdoption, layoutOf, pooledCopy };";
-  for (const [name, shape] of Object.entries(ROW_SHAPES))
-    write(`row-${name}`, moduleFor(rowSchemaOf(shape)) + rowCodec);
-  prepareSharing();
-  buildSync({
-    entryPoints: ["bench/worker.ts", "bench/loops.ts"],
-    outdir: BUILD,
-    outExtension: { ".js": ".mjs" },
-    bundle: true,
-    packages: "external",
-    platform: "node",
-    format: "esm",
-  });
-}
 
 export type Measure = (name: keyof typeof MEASUREMENTS, argument?: string, processes?: number) => Result[];
 
-const flagsFor = (name: string): string[] => [
-  "--expose-gc",
-  ...(name === "strain" ? ["--max-old-space-size=256"] : []),
-];
-
 /** Each call gives the results of `repeats` processes, since the engine does not optimise alike in all of them. */
-export function measurer(node: string, repeats: number): Measure {
+export function measurer(node: string, repeats: number, folder = BUILD): Measure {
   return (name, argument = "", processes = repeats) =>
     Array.from({ length: processes }, () =>
-      JSON.parse(execFileSync(node, [...flagsFor(name), `${BUILD}/worker.mjs`, name, argument], { encoding: "utf8" })),
+      JSON.parse(execFileSync(node, ["--expose-gc", `${folder}/worker.mjs`, name, argument], { encoding: "utf8" })),
     );
+}
+
+/** A time, or why there is none. */
+export type Figure = number | string;
+
+const STRAIN_MINUTES = 2;
+
+/** Runs one job of `strain` in a process with 256 MB of heap, and gives its figures for the two sizes. */
+export function measureStrain(title: string, folder = BUILD): [small: Figure, large: Figure] {
+  // A process that is killed cannot remove its stores.
+  const stores = mkdtempSync(join(tmpdir(), "centimal-strain-"));
+  const { status, stdout, stderr, error } = spawnSync(
+    process.execPath,
+    ["--expose-gc", "--max-old-space-size=256", `${folder}/strain-worker.mjs`, title],
+    { encoding: "utf8", env: { ...process.env, TMPDIR: stores }, timeout: STRAIN_MINUTES * 60_000 },
+  );
+  rmSync(stores, { recursive: true });
+  const isLate = (error as NodeJS.ErrnoException | undefined)?.code === "ETIMEDOUT";
+  if (status !== 0 && !isLate && !stderr.includes("out of memory"))
+    throw new Error(`The job "${title}" failed:\n${error ?? stderr}`);
+  const failure = isLate ? `over ${STRAIN_MINUTES} minutes` : "out of memory";
+  const [small = failure, large = failure] = stdout.split("\n").filter(Boolean).map(Number);
+  return [small, large];
 }
 
 /** The run whose `figure` is the median, so that what is shown of it was measured together. */

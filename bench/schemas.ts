@@ -24,3 +24,16 @@ export const SCHEMAS: Record<string, string> = {
   large: "index Text { a: text } index Binary { a: bytes }",
   lmdb: "index K = 1 { a: text, b: int desc, c: int }",
 };
+
+/** They have no indexes, since a schema takes only 2,000 tables and indexes together. */
+function manyTables(count: number): string {
+  return Array.from({ length: count }, (_, at) => `table T${at} = ${at + 1} { id: int, name: text, key (id) }`).join(
+    "\n",
+  );
+}
+
+/** Those that only `strain` imports. They take a while to compile. */
+export const STRAIN_SCHEMAS: Record<string, string> = {
+  ...Object.fromEntries([15, 150, 1500].map((count) => [`tables-${count}`, manyTables(count)])),
+  documents: "table T0 = 1 { id: int, body: json, key (id) }",
+};

@@ -1,10 +1,7 @@
-// Work that could take quadratic time, or stall the event loop, at two sizes. The process has 256 MB of heap.
+// Work that could take quadratic time, or stall the event loop, at two sizes. Each job has a process with 256 MB of heap.
 import * as firstRelease from "../generated/first-release.js";
-import { lmdbStore } from "../generated/stores/lmdb.js";
 import * as teashop from "../generated/teashop.js";
 import { type Issues, openTables, type TableStore, type Tables } from "../generated/tracker.js";
-import { inNewLmdb } from "./rows.js";
-import type { Result } from "./timing.js";
 
 const upTo = (count: number): number[] => Array.from({ length: count }, (_, at) => at);
 
@@ -70,8 +67,19 @@ async function putsBesideWatches(store: TableStore, count: number): Promise<numb
   return time;
 }
 
-/** By title: the smaller size, the job, which gives its figure, and the larger size where it is not ten times that. */
-const JOBS: Record<string, [number, (store: TableStore, size: number) => Promise<number>, number?]> = {
+/** What the jobs use of a table in `STRAIN_SCHEMAS`. */
+type NumberedTables = Record<`T${number}`, { put(row: object): Promise<unknown> }>;
+
+type NumberedDatabase = NumberedTables &
+  Pick<Tables, "verify" | "dump"> & { transaction(work: (tx: NumberedTables) => unknown): Promise<unknown> };
+
+/** The `openTables` of a module that the parent process has compiled beside this one. */
+async function openerOf(name: string): Promise<(store: TableStore) => Promise<NumberedDatabase>> {
+  return (await import(new URL(`./${name}.keys.mjs`, import.meta.url).href)).openTables;
+}
+
+/** By title: the smaller size, the job, which gives milliseconds, and the larger size where it is not ten times that. */
+export const JOBS: Record<string, [number, (store: TableStore, size: number) => Promise<number>, number?]> = {
   "`scan` of 200 rows of 300 KB": [
     200,
     async (store, size) => {
@@ -141,15 +149,56 @@ const JOBS: Record<string, [number, (store: TableStore, size: number) => Promise
       return longestStall(() => drain(Issues.scan(), size).then(() => drain(Issues.distinct({ project: 1 }), size)));
     },
   ],
+  "A transaction that loops `first()` and `delete` over 800 rows": [
+    800,
+    async (store, size) => {
+      const db = await loaded(store, size, () => ({}));
+      return milliseconds(() =>
+        db.transaction(async ({ Issues }) => {
+          for (const _ of upTo(size)) await Issues.delete((await Issues.first())!);
+        }),
+      );
+    },
+  ],
+  "1,500 `deleteMany({ id })` at once": [
+    1500,
+    async (store, size) => {
+      const { Issues } = await loaded(store, size, () => ({}));
+      const time = await milliseconds(() => Promise.all(upTo(size).map((id) => Issues.deleteMany({ project: 1, id }))));
+      await drain(Issues.scan(), 0);
+      return time;
+    },
+  ],
+  "A first open of 150 tables": [
+    150,
+    async (store, size) => {
+      const openMany = await openerOf(`tables-${size}`);
+      return milliseconds(() => openMany(store));
+    },
+  ],
+  "`verify` of 150 tables, each with a row": [
+    150,
+    async (store, size) => {
+      const db = await (await openerOf(`tables-${size}`))(store);
+      await Promise.all(upTo(size).map((at) => db[`T${at}`]!.put({ id: 1, name: "" })));
+      return milliseconds(db.verify);
+    },
+  ],
+  "1,000 transactions of one row, beside 15 tables": [
+    15,
+    async (store, size) => {
+      const db = await (await openerOf(`tables-${size}`))(store);
+      return milliseconds(async () => {
+        for (const id of upTo(1000)) await db.transaction((tx) => tx.T0!.put({ id, name: "" }));
+      });
+    },
+  ],
+  "`dump` of a `json` list of 400,000 numbers": [
+    400_000,
+    async (store, size) => {
+      const db = await (await openerOf("documents"))(store);
+      await db.T0!.put({ id: 1, body: upTo(size) });
+      return milliseconds(() => drain(db.dump(), 3));
+    },
+  ],
 };
-
-/** Milliseconds. Each job first runs once untimed, so that both figures are of compiled code. */
-export async function strain(): Promise<Result> {
-  const result: Result = {};
-  for (const [title, [size, job, larger = 10 * size]] of Object.entries(JOBS)) {
-    const run = (count: number): Promise<number> => inNewLmdb((root) => job(lmdbStore(root), count));
-    await run(size);
-    result[title] = { small: await run(size), large: await run(larger) };
-  }
-  return result;
-}
