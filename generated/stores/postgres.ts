@@ -5,7 +5,7 @@
 // biome-ignore-all assist: generated
 
 // prettier-ignore
-import { bytesAsHex, bytesAsText, pause, plainBytes, quotedName, requireOwnTable, tableNameIn } from "../runtime.js";
+import { bytesAsHex, pause, quotedName, requireOwnTable, tableNameIn } from "../runtime.js";
 // prettier-ignore
 import type { CommitOutcome, SqlStoreOptions, StoreRead, StoreWrites, TableStore } from "../runtime.js";
 // prettier-ignore
@@ -18,7 +18,7 @@ export interface PostgresQueries {
 
 // prettier-ignore
 export interface PostgresConnection {
-  query(sql: string | { name: string; text: string; values: string[] }): Promise<{ rows: unknown[] }>;
+  query(sql: string | { name?: string; text: string; values?: string[]; types?: object }): Promise<{ rows: unknown[] }>;
   on(event: "error", listener: () => void): unknown;
   off(event: "error", listener: () => void): unknown;
   release(isBroken: boolean): void;
@@ -35,6 +35,7 @@ export interface PostgresPool extends PostgresQueries {
 /** What it needs of PGlite. */
 export interface PGliteDatabase extends PostgresQueries {
   readonly waitReady: Promise<void>;
+  query(sql: string, parameters?: string[], options?: object): Promise<{ rows: unknown[] }>;
 }
 
 // prettier-ignore
@@ -63,9 +64,60 @@ const SERVER_RUN =
 const ONE_PLAN = "set_config('plan_cache_mode', 'force_generic_plan', true), set_config('enable_seqscan', 'off', true)";
 
 // prettier-ignore
-/** Bytes go as text, which every driver and every version of one passes on alike. */
-function byteaList(list: readonly (Uint8Array | undefined)[]): string {
-  return `{${list.map((bytes) => (bytes ? `"\\\\x${bytesAsHex(bytes)}"` : "NULL")).join(",")}}`;
+/**
+ * Runs a statement whose parameters and columns are all of the type `text`, and gives its rows. That type alone is the
+ * same in the binary format and under every setting of the server, and the user's parser for it is set aside.
+ */
+type TextQuery = (sql: string, parameters?: string[]) => Promise<unknown[]>;
+
+// prettier-ignore
+/** For `pg`, in place of the pool's parsers and the global ones. With `binary: true`, they are given a `Buffer`. */
+const PG_TYPES = { getTypeParser: (): unknown => String };
+
+// prettier-ignore
+/** The same for PGlite. 25 is the number of the type `text`. */
+const PGLITE_OPTIONS = { rowMode: "object", parsers: { 25: String }, serializers: { 25: String } };
+
+// prettier-ignore
+function unreadableReply(column: string): Error {
+  return new Error(
+    `postgresStore: the client gave the column "${column}" in a form that cannot be read. Pass a pool or a PGlite that does not rewrite results`,
+  );
+}
+
+// prettier-ignore
+/** A wrapper of the client may still have changed a reply, so each column is checked against the form that it must have. */
+function textIn(row: unknown, column: string, form: RegExp): string {
+  const text = (row as Record<string, unknown> | undefined)?.[column];
+  if (typeof text === "string" && form.test(text)) return text;
+  throw unreadableReply(column);
+}
+
+// prettier-ignore
+/** The form of what `hexOf` selects. */
+const HEX_FORM = /^x[0-9a-f]*$/;
+
+// prettier-ignore
+/** With a letter in front, so that no parser takes it for a number, or for nothing when it is empty. */
+function hexOf(column: string): string {
+  return `'x' || encode(pair.${column}, 'hex') AS ${column}`;
+}
+
+// prettier-ignore
+function bytesIn(row: unknown, column: string): Uint8Array {
+  const hex = textIn(row, column, HEX_FORM);
+  if (hex.length % 2 === 0) throw unreadableReply(column);
+  // The low four bits of "a" are 1, and only letters have the seventh bit set.
+  const digitAt = (at: number): number => (hex.charCodeAt(at) & 15) + 9 * (hex.charCodeAt(at) >> 6);
+  const bytes = new Uint8Array(hex.length >> 1);
+  for (let at = 0; at < bytes.length; at++) bytes[at] = 16 * digitAt(2 * at + 1) + digitAt(2 * at + 2);
+  return bytes;
+}
+
+// prettier-ignore
+/** It has no NULL, which `array_nulls=off` would read as four letters. */
+function byteaList(list: readonly Uint8Array[]): string {
+  return `{${list.map((bytes) => `"\\\\x${bytesAsHex(bytes)}"`).join(",")}}`;
 }
 
 // prettier-ignore
@@ -103,26 +155,28 @@ function lockCalls(space: number, reads: readonly StoreRead[], writes: StoreWrit
 }
 
 // prettier-ignore
-/** One statement sees one state. It checks the reads, makes the writes if they hold, and tells whether they did. */
+/** One statement sees one state. It checks the reads, makes the writes if they hold, and gives a row for `outcomeIn`. */
 async function checkAndWrite(
-  client: PostgresQueries,
+  query: TextQuery,
   table: string,
   reads: readonly StoreRead[],
   writes: StoreWrites,
-): Promise<CommitOutcome> {
-  const keys = reads.filter(({ gapEnd }) => !gapEnd);
+): Promise<unknown> {
+  const present = reads.filter(({ gapEnd, value }) => !gapEnd && value);
+  const absent = reads.filter(({ gapEnd, value }) => !gapEnd && !value);
   const gaps = reads.filter(({ gapEnd }) => gapEnd);
   const allWrites = [...writes];
   const stored = allWrites.filter(({ value }) => value);
   const removed = allWrites.filter(({ value }) => !value);
   const lists = [
-    keys.map(({ key }) => key),
-    keys.map(({ value }) => value),
+    // The absent keys come last, where `unnest` fills up the shorter list of values with NULL.
+    [...present, ...absent].map(({ key }) => key),
+    present.map(({ value }) => value!),
     gaps.map(({ key }) => key),
-    gaps.map(({ gapEnd }) => gapEnd),
+    gaps.map(({ gapEnd }) => gapEnd!),
     removed.map(({ key }) => key),
     stored.map(({ key }) => key),
-    stored.map(({ value }) => value),
+    stored.map(({ value }) => value!),
   ];
   const check = `SELECT NOT EXISTS (
       SELECT FROM unnest($1::text::bytea[], $2::text::bytea[]) AS seen (key, value)
@@ -131,16 +185,51 @@ async function checkAndWrite(
       SELECT FROM unnest($3::text::bytea[], $4::text::bytea[]) AS gap (gte, lt)
       WHERE (SELECT true FROM ${table} AS pair WHERE pair.key >= gap.gte AND pair.key < gap.lt ORDER BY pair.key LIMIT 1)
     ) AS holds`;
-  const write = `WITH checked AS (${check}),
+  const changes = `,
     removed AS (DELETE FROM ${table} WHERE key = ANY ($5::text::bytea[]) AND (SELECT holds FROM checked)),
     stored AS (
       INSERT INTO ${table} SELECT * FROM unnest($6::text::bytea[], $7::text::bytea[]) WHERE (SELECT holds FROM checked)
       ON CONFLICT (key) DO UPDATE SET value = excluded.value
-    ) SELECT holds FROM checked`;
-  const { rows } = await (writes.length > 0
-    ? client.query(write, lists.map(byteaList))
-    : client.query(check, lists.slice(0, 4).map(byteaList)));
-  return (rows[0] as { holds: boolean }).holds ? "committed" : "conflict";
+    )`;
+  const sql = `WITH checked AS (${check})${writes.length > 0 ? changes : ""}
+    SELECT CASE WHEN holds THEN 'committed' ELSE 'conflict' END AS outcome FROM checked`;
+  return (await query(sql, lists.slice(0, writes.length > 0 ? 7 : 4).map(byteaList)))[0];
+}
+
+// prettier-ignore
+function outcomeIn(row: unknown): "committed" | "conflict" {
+  return textIn(row, "outcome", /^(committed|conflict)$/) as "committed" | "conflict";
+}
+
+// prettier-ignore
+/** Lends `work` a connection. One on which it fails is closed, which ends any transaction. */
+async function withConnection<Result>(
+  pool: PostgresPool,
+  work: (connection: PostgresConnection) => Promise<Result>,
+): Promise<Result> {
+  const connection = await pool.connect();
+  // Without a listener, a lost connection would end the process. The query that is running fails too, and reports it.
+  const ignore = (): void => {};
+  connection.on("error", ignore);
+  let isBroken = true;
+  try {
+    const result = await work(connection);
+    isBroken = false;
+    return result;
+  } finally {
+    connection.release(isBroken);
+    if (!isBroken) connection.off("error", ignore);
+  }
+}
+
+// prettier-ignore
+function textQueryOn(client: PostgresPool | PGliteDatabase): TextQuery {
+  return async (text, values = []) => {
+    const reply = await ("totalCount" in client
+      ? withConnection(client, (connection) => connection.query({ text, values, types: PG_TYPES }))
+      : client.query(text, values, PGLITE_OPTIONS));
+    return reply.rows;
+  };
 }
 
 // prettier-ignore
@@ -151,13 +240,11 @@ interface Begun {
 
 // prettier-ignore
 /** Asks the server what became of a transaction whose COMMIT had no reply. */
-async function outcomeOf(pool: PostgresPool, { id, run }: Begun, lost: unknown): Promise<CommitOutcome> {
+async function outcomeOf(query: TextQuery, { id, run }: Begun, lost: unknown): Promise<CommitOutcome> {
   for (const milliseconds of ASKING_PAUSES) {
     await pause(milliseconds);
-    const reply = await pool
-      .query(`SELECT pg_xact_status($1::xid8) AS status, ${SERVER_RUN} AS run`, [id])
-      .catch(() => null);
-    const found = reply?.rows[0] as { status: string | null; run: string } | undefined;
+    const sql = `SELECT pg_xact_status($1::text::xid8) AS status, ${SERVER_RUN} AS run`;
+    const [found] = (await query(sql, [id]).catch(() => [])) as { status: unknown; run: unknown }[];
     if (found?.status === "aborted") return "conflict";
     // After a crash the id may have gone to another transaction, if nothing of this one had reached the disk.
     if (found?.status === "committed") return found.run === run ? "committed" : { unknown: lost };
@@ -170,35 +257,31 @@ async function commitOnPool(
   pool: PostgresPool,
   space: number,
   locks: string,
-  work: (connection: PostgresQueries) => Promise<CommitOutcome>,
+  work: (query: TextQuery) => Promise<unknown>,
 ): Promise<CommitOutcome> {
-  const connection = await pool.connect();
-  // Without a listener, a lost connection would end the process. The query that is running fails too, and reports it.
-  const ignore = (): void => {};
-  connection.on("error", ignore);
   let committing: Begun | undefined;
-  let failure: { error: unknown } | undefined;
   try {
-    // At this level the next statement sees all that was committed while this one waited for its locks.
-    const replies: unknown = await connection.query(
-      `BEGIN ISOLATION LEVEL READ COMMITTED; SELECT ${ONE_PLAN}, ${locks}, pg_current_xact_id()::text AS id, ${SERVER_RUN} AS run`,
-    );
-    // Planning the one large statement costs more than running it, so each connection does that once.
-    const outcome = await work({
-      query: (text, values = []) => connection.query({ name: `centimal ${space}`, text, values }),
+    return await withConnection(pool, async (connection) => {
+      // At this level the next statement sees all that was committed while this one waited for its locks.
+      const replies: unknown = await connection.query({
+        text: `BEGIN ISOLATION LEVEL READ COMMITTED; SELECT ${ONE_PLAN}, ${locks}, pg_current_xact_id()::text AS id, ${SERVER_RUN} AS run`,
+        types: PG_TYPES,
+      });
+      const row = (replies as { rows?: unknown[] }[])[1]?.rows?.[0];
+      const begun = { id: textIn(row, "id", /^\d+$/), run: textIn(row, "run", /^[\d.]+$/) };
+      // Planning the one large statement costs more than running it, so each connection does that once. Releases may
+      // share a pool, and `pg` refuses two texts under one name, so the name changes whenever the statement does.
+      const prepared: TextQuery = async (text, values = []) =>
+        (await connection.query({ name: `centimal 2 ${space}`, text, values, types: PG_TYPES })).rows;
+      const outcome = outcomeIn(await work(prepared));
+      if (outcome === "committed") committing = begun;
+      await connection.query(committing ? "COMMIT" : "ROLLBACK");
+      return outcome;
     });
-    if (outcome === "committed") committing = (replies as { rows: Begun[] }[])[1]!.rows[0];
-    await connection.query(committing ? "COMMIT" : "ROLLBACK");
-    return outcome;
   } catch (error) {
-    failure = { error };
     if (!committing) throw error;
-  } finally {
-    // A connection that has failed is closed, which ends its transaction.
-    connection.release(failure !== undefined);
-    if (!failure) connection.off("error", ignore);
+    return outcomeOf(textQueryOn(pool), committing, error);
   }
-  return outcomeOf(pool, committing, failure.error);
 }
 
 // prettier-ignore
@@ -212,17 +295,16 @@ function limitPassed(_reads: readonly StoreRead[], writes: StoreWrites): string 
 }
 
 // prettier-ignore
-async function createTable(client: PostgresQueries, name: string): Promise<void> {
-  const listing = `SELECT attname || ' ' || format_type(atttypid, atttypmod) AS text FROM pg_attribute
-    WHERE attrelid = to_regclass($1) AND attnum > 0 AND NOT attisdropped ORDER BY attnum`;
+async function createTable(query: TextQuery, name: string): Promise<void> {
+  // Under `quote_all_identifiers`, a type's name comes in quotes.
+  const listing = `SELECT attname || ' ' || replace(format_type(atttypid, atttypmod), '"', '') AS definition
+    FROM pg_attribute WHERE attrelid = to_regclass($1::text) AND attnum > 0 AND NOT attisdropped ORDER BY attnum`;
   const columns = async (): Promise<string[]> =>
-    ((await client.query(listing, [quotedName(name)])).rows as { text: string }[]).map(({ text }) => text);
+    (await query(listing, [quotedName(name)])).map((row) => textIn(row, "definition", / /));
   // Looking first lets a role work that may not create tables.
   if ((await columns()).length === 0) {
     try {
-      await client.query(
-        `CREATE TABLE IF NOT EXISTS ${quotedName(name)} (key bytea PRIMARY KEY, value bytea NOT NULL)`,
-      );
+      await query(`CREATE TABLE IF NOT EXISTS ${quotedName(name)} (key bytea PRIMARY KEY, value bytea NOT NULL)`);
     } catch (error) {
       // Of two programs that make it at once, one fails.
       if ((await columns()).length === 0) throw error;
@@ -244,53 +326,58 @@ export function postgresStore(client: PostgresPool | PGliteDatabase, options: Sq
   const table = quotedName(name);
   const lockSpace = hashOf(Array.from(name, (character) => character.codePointAt(0)!));
 
+  const query = textQueryOn(client);
   let creation: Promise<void> | undefined;
   const created = (): Promise<void> => {
-    creation ??= createTable(client, name).catch((error: unknown) => {
+    creation ??= createTable(query, name).catch((error: unknown) => {
       creation = undefined;
       throw error;
     });
     return creation;
   };
-  const select = async <Row>(sql: string, ...parameters: string[]): Promise<Row[]> => {
+  const select: TextQuery = async (sql, parameters) => {
     await created();
-    return (await client.query(sql, parameters)).rows as Row[];
+    return query(sql, parameters);
   };
-  const pairs = async (condition: string, ...parameters: string[]): Promise<StoreRead[]> =>
-    (
-      await select<Record<"key" | "value", Uint8Array>>(
-        `SELECT key, value FROM ${table} WHERE ${condition}`,
-        ...parameters,
-      )
-    ).map(({ key, value }) => ({ key: plainBytes(key), value: plainBytes(value) }));
+  const pairs = (condition: string, ...parameters: string[]): Promise<unknown[]> =>
+    select(`SELECT ${hexOf("key")}, ${hexOf("value")} FROM ${table} AS pair WHERE ${condition}`, parameters);
   const inRange = "key >= decode($1, 'hex') AND key < decode($2, 'hex')";
   return {
     checksGaps: true,
     limitPassed,
     async get(keys) {
       const found = await pairs("key = ANY ($1::text::bytea[])", byteaList(keys));
-      const values = new Map(found.map(({ key, value }) => [bytesAsText(key), value]));
-      return keys.map((key) => ({ key, value: values.get(bytesAsText(key)) }));
+      const values = new Map(found.map((row) => [textIn(row, "key", HEX_FORM), bytesIn(row, "value")]));
+      return keys.map((key) => ({ key, value: values.get(`x${bytesAsHex(key)}`) }));
     },
-    scan: ({ gte, lt, reverse, limit }) =>
-      pairs(
-        `${inRange} ORDER BY key ${reverse ? "DESC" : "ASC"} LIMIT $3::text::bigint`,
+    async scan({ gte, lt, reverse, limit }) {
+      // A bare `key` would mean the selected text, which no index has in order.
+      const found = await pairs(
+        `${inRange} ORDER BY pair.key ${reverse ? "DESC" : "ASC"} LIMIT $3::text::bigint`,
         bytesAsHex(gte),
         bytesAsHex(lt),
         `${Math.min(limit, Number.MAX_SAFE_INTEGER)}`,
-      ),
+      );
+      return found.map((row) => ({ key: bytesIn(row, "key"), value: bytesIn(row, "value") }));
+    },
     async count({ gte, lt }) {
-      const sql = `SELECT count(*) FROM ${table} WHERE ${inRange}`;
-      return Number((await select<{ count: unknown }>(sql, bytesAsHex(gte), bytesAsHex(lt)))[0]!.count);
+      const sql = `SELECT count(*)::text AS count FROM ${table} WHERE ${inRange}`;
+      return Number(textIn((await select(sql, [bytesAsHex(gte), bytesAsHex(lt)]))[0], "count", /^\d+$/));
     },
     async commit(reads, writes) {
       const tooLarge = limitPassed(reads, writes);
       if (tooLarge) return { tooLarge };
       await created();
-      const work = (on: PostgresQueries): Promise<CommitOutcome> => checkAndWrite(on, table, reads, writes);
-      // PGlite runs one statement at a time, so it needs no locks.
-      if (writes.length === 0 || !("totalCount" in client)) return work(client);
-      return commitOnPool(client, lockSpace, lockCalls(lockSpace, reads, writes), work);
+      const work = (on: TextQuery): Promise<unknown> => checkAndWrite(on, table, reads, writes);
+      if (writes.length === 0) return outcomeIn(await work(query));
+      if ("totalCount" in client) return commitOnPool(client, lockSpace, lockCalls(lockSpace, reads, writes), work);
+      // PGlite runs one statement at a time, so it needs no locks. By its reply, any writes have been made.
+      const reply = await work(query);
+      try {
+        return outcomeIn(reply);
+      } catch (error) {
+        return { unknown: error };
+      }
     },
   };
 }

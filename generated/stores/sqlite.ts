@@ -51,15 +51,31 @@ interface Driver {
 }
 
 // prettier-ignore
-interface StoredPair {
-  key: Uint8Array | ArrayBuffer;
-  value: Uint8Array | ArrayBuffer | null;
+/** A row's values in the order of its columns. A driver's options decide whether it is an array or an object. */
+function cellsOf(row: unknown): unknown[] {
+  return Array.isArray(row) ? row : Object.values(Object(row));
 }
 
 // prettier-ignore
-function bytesOf(blob: StoredPair["value"]): Uint8Array {
+function unreadableCell(expected: string): Error {
+  return new Error(
+    `sqliteStore: the database gave something else where ${expected} was selected. Pass one that does not rewrite results`,
+  );
+}
+
+// prettier-ignore
+function bytesOf(blob: unknown): Uint8Array {
   if (blob === null) return NO_BYTES;
-  return ArrayBuffer.isView(blob) ? plainBytes(blob) : new Uint8Array(blob);
+  if (ArrayBuffer.isView(blob)) return plainBytes(blob as Uint8Array);
+  // `instanceof` would miss the buffers of another realm.
+  if (Object.prototype.toString.call(blob) === "[object ArrayBuffer]") return new Uint8Array(blob as ArrayBuffer);
+  throw unreadableCell("a blob");
+}
+
+// prettier-ignore
+function pairIn(row: unknown): { key: Uint8Array; value: Uint8Array } {
+  const cells = cellsOf(row);
+  return { key: bytesOf(cells[0]), value: bytesOf(cells[1]) };
 }
 
 // prettier-ignore
@@ -88,7 +104,7 @@ class PairTable {
     const values = new Map<string, Uint8Array>();
     for (const [list, parameters] of this.inStatements(keys, "?")) {
       const pairs = this.driver.select(`SELECT key, value FROM ${this.quoted} WHERE key IN (${list})`, parameters);
-      for (const { key, value } of pairs as StoredPair[]) values.set(bytesAsText(bytesOf(key)), bytesOf(value));
+      for (const { key, value } of pairs.map(pairIn)) values.set(bytesAsText(key), value);
     }
     return keys.map((key) => ({ key, value: values.get(bytesAsText(key)) }));
   }
@@ -96,13 +112,14 @@ class PairTable {
   scan({ gte, lt, reverse, limit }: StoreScan): StoreRead[] {
     const order = reverse ? "key DESC" : "key";
     const sql = `SELECT key, value FROM ${this.quoted} WHERE key >= coalesce(?, x'') AND key < ? ORDER BY ${order} LIMIT ?`;
-    const pairs = this.driver.select(sql, [gte, lt, Math.min(limit, 2 ** 31 - 1)]) as StoredPair[];
-    return pairs.map(({ key, value }) => ({ key: bytesOf(key), value: bytesOf(value) }));
+    return this.driver.select(sql, [gte, lt, Math.min(limit, 2 ** 31 - 1)]).map(pairIn);
   }
 
   count(gte: Uint8Array, lt: Uint8Array): number {
     const sql = `SELECT count(*) AS count FROM ${this.quoted} WHERE key >= coalesce(?, x'') AND key < ?`;
-    return Number((this.driver.select(sql, [gte, lt])[0] as { count: number | bigint }).count);
+    const [count] = cellsOf(this.driver.select(sql, [gte, lt])[0]);
+    if (typeof count !== "number" && typeof count !== "bigint") throw unreadableCell("a count");
+    return Number(count);
   }
 
   commit(reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome {
@@ -120,8 +137,8 @@ class PairTable {
 
   private create(): void {
     const { driver, quoted } = this;
-    const listing = "SELECT name || ' ' || type AS text FROM pragma_table_info(?)";
-    const columns = (): string[] => (driver.select(listing, [this.name]) as { text: string }[]).map(({ text }) => text);
+    const listing = "SELECT name || ' ' || type AS text FROM pragma_table_info(?) ORDER BY cid";
+    const columns = (): string[] => driver.select(listing, [this.name]).map((row) => String(cellsOf(row)[0]));
     if (columns().length === 0) {
       // In a transaction of its own, so that no rollback of the user's can take it away again.
       const outcome = driver.atomically(true, () => {

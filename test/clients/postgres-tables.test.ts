@@ -55,7 +55,110 @@ test("programs that start at once make one table, and writers of unlike rows nev
   ]);
 });
 
-test.each(["before", "after"])("a connection that is cut %s the server gets COMMIT counts once", async (when) => {
+const parsing = (parserFor) => ({
+  types: { getTypeParser: (type, format) => parserFor(type) ?? pg.types.getTypeParser(type, format) },
+});
+const { BOOL, BYTEA, INT8, TEXT } = pg.types.builtins;
+const raw = (text) => text;
+
+/** By what is unusual about it, the options of a pool. */
+const POOLS = {
+  "a raw bool": parsing((type) => (type === BOOL ? raw : null)),
+  "a raw bytea": parsing((type) => (type === BYTEA ? raw : null)),
+  "every type raw": parsing(() => raw),
+  "text in upper case": parsing((type) => (type === TEXT ? (text) => text.toUpperCase() : null)),
+  "int8 as an object": parsing((type) => (type === INT8 ? (digits) => ({ digits }) : null)),
+  "binary results": { binary: true },
+  ...Object.fromEntries(
+    [
+      "array_nulls=off",
+      "bytea_output=escape",
+      "standard_conforming_strings=off",
+      "quote_all_identifiers=on",
+      "default_transaction_isolation=serializable",
+    ].map((setting) => [setting, { options: `-c ${setting}` }]),
+  ),
+};
+
+/** Two programs open a new table and count in one row, which the usual pool or `reader` then has to find. */
+async function expectCounting(client, table, reader = pool) {
+  const programs = await Promise.all([countersOn(client, table), countersOn(client, table)]);
+  await programs[0].insert({ name: "hits", count: 0 });
+  const count = async (counters) => {
+    for (const _ of upTo(20)) await counters.update({ name: "hits" }, increment);
+  };
+  await Promise.all(programs.map(count));
+  for (const counters of [programs[1], await countersOn(reader, table)])
+    expect([await counters.all(), await counters.count()]).toEqual([[{ name: "hits", count: 40 }], 1]);
+}
+
+test.each(Object.entries(POOLS))("a pool with %s loses no write", async (name, options) => {
+  const unusual = poolOn(options);
+  onTestFinished(() => unusual.end());
+  await expectCounting(unusual, name);
+});
+
+test("pg's global parsers lose no write", async () => {
+  for (const type of [BOOL, BYTEA, INT8, TEXT]) {
+    const usual = pg.types.getTypeParser(type);
+    onTestFinished(() => pg.types.setTypeParser(type, usual));
+    pg.types.setTypeParser(type, (text) => ({ text }));
+  }
+  await expectCounting(pool, "global");
+});
+
+test("PGlite's parsers, serializers and settings lose no write", async () => {
+  const forAll = (change) => Object.fromEntries([BOOL, BYTEA, INT8, TEXT].map((type) => [type, change]));
+  const unusual = new PGlite({ parsers: forAll((text) => ({ text })), serializers: forAll((value) => `${value}!`) });
+  onTestFinished(() => unusual.close());
+  await unusual.exec("SET array_nulls = off; SET bytea_output = escape");
+  await expectCounting(unusual, "unusual", unusual);
+});
+
+describe("a reply that cannot be read", () => {
+  const [key, lt] = [Uint8Array.of(1), Uint8Array.of(2)];
+  const spoiling =
+    (client, column) =>
+    async (...given) => {
+      const reply = await client.query(...given);
+      for (const row of [reply].flat().flatMap(({ rows }) => rows)) if (column in row) row[column] = "?";
+      return reply;
+    };
+  const spoilingPool = (column) => ({
+    totalCount: 0,
+    query: spoiling(pool, column),
+    async connect() {
+      const connection = await pool.connect();
+      return { query: spoiling(connection, column), on() {}, off() {}, release: connection.release };
+    },
+  });
+
+  test.each([
+    ["definition", (store) => store.get([key])],
+    ["key", (store) => store.get([key])],
+    ["value", (store) => store.scan({ gte: key, lt, reverse: false, limit: 1 })],
+    ["count", (store) => store.count({ gte: key, lt })],
+    ["id", (store) => store.commit([], [{ key, value: lt }])],
+    ["outcome", (store) => store.commit([], [{ key, value: lt }])],
+    ["outcome", (store) => store.commit([{ key, value: lt }], [])],
+  ])("in the column %s is a failure, and nothing is written", async (column, call) => {
+    const usual = postgresStore(pool, { table: "spoilt" });
+    await usual.commit([], [{ key, value: key }]);
+    await expect(call(postgresStore(spoilingPool(column), { table: "spoilt" }))).rejects.toThrow(`column "${column}"`);
+    expect(await usual.get([key])).toEqual([{ key, value: key }]);
+  });
+
+  test("leaves the outcome unknown on PGlite, where the statement has committed by then", async () => {
+    const store = postgresStore({ waitReady: pglite.waitReady, query: spoiling(pglite, "outcome") });
+    expect(await store.commit([], [{ key, value: key }])).toEqual({ unknown: expect.any(Error) });
+  });
+});
+
+const CUTS = ["before", "after"].flatMap((when) =>
+  ["usual parsers", "every type raw", "text in upper case", "binary results"].map((name) => [when, name]),
+);
+
+test.each(CUTS)("a connection that is cut %s the server gets COMMIT counts once, with %s", async (when, name) => {
   let cuts = 0;
   const proxy = createServer((near) => {
     const far = connect(server.address.port, "127.0.0.1");
@@ -68,9 +171,9 @@ test.each(["before", "after"])("a connection that is cut %s the server gets COMM
     });
   });
   await once(proxy.listen(0, "127.0.0.1"), "listening");
-  const through = poolOn({ port: proxy.address().port });
+  const through = poolOn({ ...POOLS[name], port: proxy.address().port });
   onTestFinished(() => through.end().then(() => void proxy.close()));
-  const counters = await countersOn(through, when);
+  const counters = await countersOn(through, `${when} ${name}`);
   await counters.put({ name: "hits", count: 0 });
   cuts = 3;
   for (const count of [1, 2, 3]) expect(await counters.update({ name: "hits" }, increment)).toMatchObject({ count });

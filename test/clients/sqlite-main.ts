@@ -10,6 +10,17 @@ import { asPairs, EVERY_PAIR, failureOf, TABLE } from "./sql-stores.js";
 const exported = createRequire(import.meta.url)(process.argv[2]);
 const Database = exported.DatabaseSync ?? exported.Database ?? exported;
 
+/** Each gives integers as bigints, and rows as arrays where it can. */
+const ODD_RESULTS = {
+  "node:sqlite": (path) => new Database(path, { readBigInts: true, returnArrays: true }),
+  "bun:sqlite": (path) => new Database(path, { safeIntegers: true, strict: true }),
+  "better-sqlite3"(path) {
+    const db = new Database(path).defaultSafeIntegers();
+    const prepare = db.prepare.bind(db);
+    return Object.assign(db, { prepare: (sql) => (sql.startsWith("SELECT") ? prepare(sql).raw() : prepare(sql)) });
+  },
+};
+
 const OWN = {
   async "the user's transaction is left alone"({ open }, db) {
     const { Issues } = await open("tracker");
@@ -35,6 +46,37 @@ const OWN = {
     other.exec("BEGIN EXCLUSIVE");
     await Promise.all([Issues.put(issue(1)), sleep(30).then(() => other.exec("COMMIT"))]);
     assert.equal(await Issues.count(), 1);
+  },
+  async "the driver's options for results change nothing"({ open }, _, path) {
+    const db = (ODD_RESULTS[process.argv[2]] ?? ODD_RESULTS["better-sqlite3"])(path);
+    const opened = () => open("tracker", sqliteStore(db, { table: "odd" }));
+    const programs = [await opened(), await opened()];
+    await programs[0].Counters.put({ name: "hits", count: 0 });
+    const count = async ({ Counters }) => {
+      for (const _ of upTo(10)) await Counters.update({ name: "hits" }, (row) => ({ ...row, count: row.count + 1 }));
+    };
+    await Promise.all(programs.map(count));
+    const { Counters, transaction } = programs[1];
+    assert.deepEqual(await transaction((tx) => tx.Counters.all()), [{ name: "hits", count: 20 }]);
+    assert.strictEqual(await Counters.count(), 1);
+    db.close();
+  },
+  async "a result that cannot be read is a failure"(_, db) {
+    const spoil = (row) => ("text" in row ? row : Object.fromEntries(Object.keys(row).map((name) => [name, "?"])));
+    const prepare = (sql) => ({
+      all: (...given) =>
+        db
+          .prepare(sql)
+          .all(...given)
+          .map(spoil),
+      run: (...given) => db.prepare(sql).run(...given),
+    });
+    const store = sqliteStore({ exec: (sql) => db.exec(sql), prepare });
+    const [key, lt] = [Uint8Array.of(1), Uint8Array.of(2)];
+    await store.commit([], [{ key, value: key }]);
+    await refused(() => store.get([key]), {}, "a blob");
+    await refused(() => store.count({ gte: key, lt }), {}, "a count");
+    await refused(() => store.commit([{ key, value: undefined }], [{ key, value: lt }]), {}, "a blob");
   },
   async "a commit is a few statements"({ open }, db) {
     let count = 0;
