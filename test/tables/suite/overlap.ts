@@ -7,33 +7,26 @@ const ONE = { id: 1 };
 
 const onEveryStore = {
   async "a transaction that has read an earlier record makes no other write erase a newer release's field"(kit) {
-    // Each reply sets the transaction reading, a little later each time, so that it falls between all steps of a write.
-    let [onReply, delay] = [() => {}, 0];
-    const get = async (keys) => {
-      const reads = await kit.store.get(keys);
-      onReply();
-      for (const _ of upTo(delay)) await undefined;
-      return reads;
-    };
+    // The transaction reads whenever a write waits for the store.
+    let onRequest = async () => {};
+    const get = async (keys) => (await Promise.all([kit.store.get(keys), onRequest()]))[0];
     const old = await program({ ...kit, store: { ...kit.store, get } }, "shop");
-    const rows = upTo(30).map((id) => ({ id, email: `${id}`, fullName: "a" }));
+    // A batch is written 512 rows at a time.
+    const rows = upTo(520).map((id) => ({ id, email: `${id}`, fullName: "a" }));
     await old.Customers.putMany(rows);
     const [hasRead, mayEnd] = [gate(), gate()];
     const stale = old.transaction(async (tx) => {
       const read = () => tx.Customers.by.email.get({ email: "none" });
       await read();
-      onReply = () => upTo(6).map(read);
+      onRequest = read;
       hasRead.open();
       await mayEnd.opened;
-      onReply = () => {};
+      onRequest = async () => {};
     });
     await hasRead.opened;
     const later = await program(kit, "shopLater");
     await later.Customers.putMany(rows.map(({ fullName: called, ...row }) => ({ ...row, called, credit: 7 })));
-    for (const row of rows) {
-      delay = row.id;
-      await old.Customers.putMany([{ ...row, fullName: "b" }]);
-    }
+    await old.Customers.putMany(rows.map((row) => ({ ...row, fullName: "b" })));
     mayEnd.open();
     await stale;
     assert.sameMembers([...new Set((await later.Customers.all()).map((row) => row.called + row.credit))], ["b7"]);
