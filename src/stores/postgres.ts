@@ -1,4 +1,4 @@
-import { bytesAsHex } from "../tables/store/bytes.js";
+import { bytesAsHex, bytesAsText } from "../tables/store/bytes.js";
 import type { CommitOutcome, StoreRead, StoreWrites, TableStore } from "../tables/store/contract.js";
 import { quotedName, requireOwnTable, type SqlStoreOptions, tableNameIn } from "../tables/store/sql.js";
 import { pause } from "../tables/store/timers.js";
@@ -80,21 +80,25 @@ function textIn(row: unknown, column: string, form: RegExp): string {
   throw unreadableReply(column);
 }
 
-/** The form of what `hexOf` selects. */
-const HEX_FORM = /^x[0-9a-f]*$/;
-
 /** With a letter in front, so that no parser takes it for a number, or for nothing when it is empty. */
 function hexOf(column: string): string {
   return `'x' || encode(pair.${column}, 'hex') AS ${column}`;
 }
 
+/** By character code: the value of a hex digit, or -1. */
+const DIGIT_VALUES = /* @__PURE__ */ Int8Array.from({ length: 128 }, (_, code) =>
+  "0123456789abcdef".indexOf(String.fromCharCode(code)),
+);
+
 function bytesIn(row: unknown, column: string): Uint8Array {
-  const hex = textIn(row, column, HEX_FORM);
-  if (hex.length % 2 === 0) throw unreadableReply(column);
-  // The low four bits of "a" are 1, and only letters have the seventh bit set.
-  const digitAt = (at: number): number => (hex.charCodeAt(at) & 15) + 9 * (hex.charCodeAt(at) >> 6);
+  const hex = textIn(row, column, /^x/);
   const bytes = new Uint8Array(hex.length >> 1);
-  for (let at = 0; at < bytes.length; at++) bytes[at] = 16 * digitAt(2 * at + 1) + digitAt(2 * at + 2);
+  for (let at = 0; at < bytes.length; at++) {
+    const high = DIGIT_VALUES[hex.charCodeAt(2 * at + 1)] ?? -1;
+    const low = DIGIT_VALUES[hex.charCodeAt(2 * at + 2)] ?? -1;
+    if ((high | low) < 0) throw unreadableReply(column);
+    bytes[at] = (high << 4) | low;
+  }
   return bytes;
 }
 
@@ -310,25 +314,26 @@ export function postgresStore(client: PostgresPool | PGliteDatabase, options: Sq
     await created();
     return query(sql, parameters);
   };
-  const pairs = (condition: string, ...parameters: string[]): Promise<unknown[]> =>
-    select(`SELECT ${hexOf("key")}, ${hexOf("value")} FROM ${table} AS pair WHERE ${condition}`, parameters);
+  // The rows are chosen first, or a plan that sorts would spell out the whole range before it applies the limit.
+  const pairs = (condition: string, parameters: string[], order = ""): Promise<unknown[]> =>
+    select(
+      `SELECT ${hexOf("key")}, ${hexOf("value")} FROM (SELECT * FROM ${table} AS pair WHERE ${condition}) AS pair ${order}`,
+      parameters,
+    );
   const inRange = "key >= decode($1, 'hex') AND key < decode($2, 'hex')";
   return {
     checksGaps: true,
     limitPassed,
     async get(keys) {
-      const found = await pairs("key = ANY ($1::text::bytea[])", byteaList(keys));
-      const values = new Map(found.map((row) => [textIn(row, "key", HEX_FORM), bytesIn(row, "value")]));
-      return keys.map((key) => ({ key, value: values.get(`x${bytesAsHex(key)}`) }));
+      const found = await pairs("key = ANY ($1::text::bytea[])", [byteaList(keys)]);
+      const values = new Map(found.map((row) => [bytesAsText(bytesIn(row, "key")), bytesIn(row, "value")]));
+      return keys.map((key) => ({ key, value: values.get(bytesAsText(key)) }));
     },
     async scan({ gte, lt, reverse, limit }) {
       // A bare `key` would mean the selected text, which no index has in order.
-      const found = await pairs(
-        `${inRange} ORDER BY pair.key ${reverse ? "DESC" : "ASC"} LIMIT $3::text::bigint`,
-        bytesAsHex(gte),
-        bytesAsHex(lt),
-        `${Math.min(limit, Number.MAX_SAFE_INTEGER)}`,
-      );
+      const order = `ORDER BY pair.key ${reverse ? "DESC" : "ASC"}`;
+      const parameters = [bytesAsHex(gte), bytesAsHex(lt), `${Math.min(limit, Number.MAX_SAFE_INTEGER)}`];
+      const found = await pairs(`${inRange} ${order} LIMIT $3::text::bigint`, parameters, order);
       return found.map((row) => ({ key: bytesIn(row, "key"), value: bytesIn(row, "value") }));
     },
     async count({ gte, lt }) {

@@ -121,7 +121,7 @@ describe("a reply that cannot be read", () => {
     (client, column) =>
     async (...given) => {
       const reply = await client.query(...given);
-      for (const row of [reply].flat().flatMap(({ rows }) => rows)) if (column in row) row[column] = "?";
+      for (const row of [reply].flat().flatMap(({ rows }) => rows)) if (column in row) row[column] = "x?";
       return reply;
     };
   const spoilingPool = (column) => ({
