@@ -2,7 +2,7 @@ import { createReadStream, openSync } from "node:fs";
 import { addAbortSignal, type Readable } from "node:stream";
 import { Failure, io, reasonFor } from "../../files/failure.js";
 import { linesIn, UnreadableLine } from "../../files/lines.js";
-import { LONGEST_LINE } from "../../tables/upkeep/dumps/lines.js";
+import { LONGEST_LINE } from "../../tables/rows/as-json/text.js";
 import { type CommonOptions, count, EXIT, type ExitCode } from "../reporter.js";
 import { grouped } from "./progress.js";
 import { type JobContext, runDataJob } from "./run.js";

@@ -6,8 +6,13 @@ import { unicodeEscape } from "../../store/bytes.js";
 /** In UTF-16 units. */
 export const JSON_CHUNK_LENGTH = 16_384;
 
-/** No line of a dump is longer. Escapes can make a row six times its size, so the text is given up as soon as it passes this. */
-export const LONGEST_JSON_TEXT: number = 2 ** 27;
+/** In UTF-16 units. That is room for the largest row, unless most of it has to be escaped. */
+export const LONGEST_LINE: number = 2 ** 27;
+
+/** JSON leaves these as they are, but some programs take them for a line end, and a terminal for a command. */
+export function asOneLine(json: string): string {
+  return json.replace(/[\u007f-\u009f\u2028\u2029]/g, unicodeEscape);
+}
 
 /** With `+=`, an engine keeps an object for each piece, many times the size of a short one. So pieces are joined in chunks. */
 export class JsonText {
@@ -63,12 +68,12 @@ export class JsonText {
     this.add('"');
   }
 
-  /** It escapes what some programs take for a line end. One `replace` over a whole row would hold all of its matches. */
+  /** Escaping a whole row at once would hold all of the matches in memory. */
   private endChunk(): void {
-    this.chunks += this.pieces.join("").replace(/[\u007f-\u009f\u2028\u2029]/g, unicodeEscape);
+    this.chunks += asOneLine(this.pieces.join(""));
     this.pieces = [];
     this.piecesLength = 0;
-    if (this.chunks.length > LONGEST_JSON_TEXT)
-      throw new KeyError("invalid-value", `its line would have more than ${LONGEST_JSON_TEXT} characters`, this.table);
+    if (this.chunks.length > LONGEST_LINE)
+      throw new KeyError("invalid-value", `its line would have more than ${LONGEST_LINE} characters`, this.table);
   }
 }

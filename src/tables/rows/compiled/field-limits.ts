@@ -1,5 +1,4 @@
 // What narrows a field within its type. A store's record has these too, so programs of two schemas can compare theirs.
-import { withoutTrailingZeros } from "../types/decimal.js";
 import { utf8Size } from "../types/text.js";
 
 /** What is left out sets no limit. In a list, all but `required` and `length` speak of the elements. */
@@ -54,4 +53,10 @@ export function fitsLimits(value: unknown, { integer, min, max, size, digits, pl
   if (places === undefined) return true;
   const [whole, fraction = ""] = (value as string).replace(/^-?0?|Z$/g, "").split(".");
   return whole!.length <= (digits ?? Infinity) && withoutTrailingZeros(fraction).length <= places;
+}
+
+export function withoutTrailingZeros(digits: string): string {
+  let end = digits.length;
+  while (digits[end - 1] === "0") end--;
+  return digits.slice(0, end);
 }

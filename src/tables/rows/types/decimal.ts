@@ -3,6 +3,7 @@ import { scratch } from "../../../runtime/buffers.js";
 import { readDecimal, writeDecimal } from "../../../runtime/numbers/decimal.js";
 import { type Described, VIEW } from "../../../runtime/types.js";
 import { damaged, type RowSource } from "../cbor/read.js";
+import { withoutTrailingZeros } from "../compiled/field-limits.js";
 import type { FieldLayout } from "../compiled/layout.js";
 import { readRowText } from "./text.js";
 
@@ -39,10 +40,4 @@ export function readRowDecimal(source: RowSource, { info }: FieldLayout): string
   const [whole, fraction = ""] = text.split(".");
   const digits = withoutTrailingZeros(fraction).padEnd(places, "0");
   return digits === "" ? whole! : `${whole}.${digits}`;
-}
-
-export function withoutTrailingZeros(digits: string): string {
-  let end = digits.length;
-  while (digits[end - 1] === "0") end--;
-  return digits.slice(0, end);
 }

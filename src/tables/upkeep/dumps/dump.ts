@@ -2,6 +2,7 @@ import { KeyError } from "../../../runtime/errors.js";
 import { readState } from "../../catalog/state.js";
 import type { OpenTable } from "../../catalog/table.js";
 import { scanOf } from "../../queries/scan.js";
+import { asOneLine, LONGEST_LINE } from "../../rows/as-json/text.js";
 import { rowAsJson } from "../../rows/as-json/write.js";
 import { hasUnknownFields } from "../../rows/compiled/carry.js";
 import { parentInStoredRow, readFields } from "../../rows/fields.js";
@@ -9,7 +10,7 @@ import { unfitRow } from "../../rows/format.js";
 import { keyBytes } from "../../rows/keys.js";
 import { TableError } from "../../store/errors.js";
 import { highestNumbers, stepsToDump } from "./history.js";
-import { asOneLine, DUMP_VERSION, type FirstLine, type LastLine, LONGEST_LINE } from "./lines.js";
+import { DUMP_VERSION, type FirstLine, type LastLine } from "./lines.js";
 import type { DumpedQuery } from "./selection.js";
 
 /** Whatever goes wrong comes before the last line, so a dump that has that line is whole. */
@@ -57,7 +58,7 @@ export async function requireAllFields(table: OpenTable): Promise<void> {
 
 export function rowLine({ info }: OpenTable, row: unknown): string {
   try {
-    const line = asOneLine(`{"table":${JSON.stringify(info.name)},"row":${rowAsJson(row, info.rows.info)}}`);
+    const line = `{"table":${asOneLine(JSON.stringify(info.name))},"row":${rowAsJson(row, info.rows.info)}}`;
     if (line.length <= LONGEST_LINE) return line;
     throw new KeyError("invalid-value", `its line would have more than ${LONGEST_LINE} characters`, info.name);
   } catch (error) {

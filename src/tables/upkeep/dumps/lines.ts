@@ -1,13 +1,10 @@
 // The lines of a dump. docs/format.md describes them.
 import { describe, KeyError } from "../../../runtime/errors.js";
 import { type Fields, isPlain } from "../../../runtime/query/leading.js";
-import { unicodeEscape } from "../../store/bytes.js";
+import { LONGEST_LINE } from "../../rows/as-json/text.js";
 import { messageOf } from "../../store/errors.js";
 
 export const DUMP_VERSION = 1;
-
-/** In UTF-16 units. That is room for the largest row, unless most of it has to be escaped. */
-export const LONGEST_LINE: number = 2 ** 27;
 
 /** Rows are only right for the steps of `migrate` that they have had, so a dump starts with those, by table. */
 export interface FirstLine {
@@ -27,11 +24,6 @@ export interface RowLine {
   readonly centimal?: undefined;
   readonly table: string;
   readonly row: Fields;
-}
-
-/** JSON leaves these as they are, but some programs take them for a line end, and a terminal for a command. */
-export function asOneLine(json: string): string {
-  return json.replace(/[\u007f-\u009f\u2028\u2029]/g, unicodeEscape);
 }
 
 export function refusedLine(problem: string): KeyError {
