@@ -1,0 +1,78 @@
+// What a release may do to a store that other releases have changed: "What an old release can still do" in
+// docs/deploy.md. No other part of the model compares a release with a record.
+import { keysOf } from "../releases.js";
+import { isWithin } from "./state.js";
+
+const OUTDATED = "schema-outdated";
+
+const isInService = (stage) => stage !== undefined && stage !== "retired";
+
+const ownIndex = (release, table, number) =>
+  release.tables[table] && keysOf(release.tables[table]).find((index) => index.number === number);
+
+/** Whether the store has dropped the table, or erased a field that the release still has. */
+export function isShutOut(release, state, table) {
+  const { record } = state[table];
+  if (record === undefined || record.isDropping) return true;
+  const isKept = ({ slot }) => record.fields.some((field) => field.slot === slot);
+  return !release.usesValues && !release.tables[table].fields.every(isKept);
+}
+
+/** The indexes and references in service that the release neither has nor has dropped. */
+export function isBehind(release, state, table) {
+  const { indexes = [], references = [] } = state[table].record ?? {};
+  const lacksIndex = ([number, stage]) =>
+    isInService(stage) && !ownIndex(release, table, number) && !release.reserved.includes(number);
+  const lacksReference = ([number]) => !ownIndex(release, table, number)?.parent;
+  return [...indexes].some(lacksIndex) || [...references].some(lacksReference);
+}
+
+export function hasUnknownFields(release, state, table) {
+  const isKnown = ({ slot }) => release.tables[table].fields.some((field) => field.slot === slot);
+  return !(state[table].record?.allFields ?? []).every(isKnown);
+}
+
+/** The `unique` indexes that the release's writes keep up. */
+export function keptUniques(release, state, table) {
+  const stageOf = ({ number }) => state[table].record?.indexes.get(number);
+  return release.tables[table].indexes
+    .filter((index) => index.isUnique && ["filling", "built"].includes(stageOf(index)))
+    .map((index) => ({ index, isComplete: stageOf(index) === "built" }));
+}
+
+/** The references that the release's writes keep to, as the indexes that hold them. */
+export function keptReferences(release, state) {
+  return Object.values(release.tables)
+    .flatMap(keysOf)
+    .filter(({ parent, table, number }) => parent && state[table].record?.references.has(number));
+}
+
+export function checkQuery({ release, state }, index, refusals) {
+  if (isShutOut(release, state, index.table)) refusals.allow(OUTDATED);
+  if (index.name && state[index.table].record?.indexes.get(index.number) !== "built")
+    refusals.demand("index-not-built");
+}
+
+/** For any call that writes. One that turns out to change nothing may be refused or not. */
+export function checkWriteCall({ release, state }, table, refusals) {
+  if (isShutOut(release, state, table) || isBehind(release, state, table)) refusals.allow(OUTDATED);
+}
+
+/** For each row that a call changes. `row` is undefined for a deletion. */
+export function checkChange({ release, state }, table, old, row, refusals) {
+  if (isShutOut(release, state, table) || isBehind(release, state, table)) refusals.demand(OUTDATED);
+  if (row === undefined) {
+    const refersHere = ({ declared, record }) =>
+      [...(record?.references.keys() ?? [])].some(
+        (number) => declared.indexes.get(number).parent === table && !ownIndex(release, declared.name, number)?.parent,
+      );
+    if (Object.values(state).some(refersHere)) refusals.demand(OUTDATED);
+    return;
+  }
+  for (const { slot, limits, wanted } of state[table].record?.fields ?? []) {
+    if (isWithin(limits, row[slot]) && isWithin(wanted, row[slot])) continue;
+    // A value that is only carried over is no new one outside the limits.
+    if (old?.[slot] === row[slot]) refusals.allow(OUTDATED);
+    else refusals.demand(OUTDATED);
+  }
+}

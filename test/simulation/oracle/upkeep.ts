@@ -1,0 +1,173 @@
+// `openTables`, `migrate` and `verify`: what they may do to rows and records, and what holds once they have ended.
+import { isBehind, isShutOut } from "../model/compatibility.js";
+import { Draft, Refusals } from "../model/draft.js";
+import { orphansIn } from "../model/invariants.js";
+import { isWithin } from "../model/state.js";
+import { differenceFromCommit, fitsField, Writer } from "../model/writes.js";
+import { keysOf } from "../releases.js";
+import { brief } from "../world/history.js";
+import { isStoreTrouble } from "./failures.js";
+
+const tablesOf = (release) => Object.values(release.tables);
+
+const indexesOf = (release) => tablesOf(release).flatMap(({ indexes }) => indexes);
+
+const referencesOf = (release) =>
+  tablesOf(release)
+    .flatMap(keysOf)
+    .filter(({ parent }) => parent);
+
+const isBuilt = (state, { table, number }) => state[table].record?.indexes.get(number) === "built";
+
+/** For each error of these calls: whether a state gives cause for it. */
+const CAUSES = {
+  "schema-outdated": (release, state) =>
+    tablesOf(release).some(({ name }) => isShutOut(release, state, name) || isBehind(release, state, name)),
+  "index-not-built": (release, state) => indexesOf(release).some((index) => !isBuilt(state, index)),
+  "missing-reference": (release, state) => referencesOf(release).some((index) => orphansIn(state, index).length > 0),
+  "unique-violation": (release, state) =>
+    indexesOf(release).some((index) => new Draft(state, release).hasDuplicates(index)),
+  "invalid-value": (release, state) =>
+    tablesOf(release).some(({ name, fields }) =>
+      [...state[name].rows.values()].some((row) => fields.some((field) => !fitsField(field, row[field.slot] ?? null))),
+    ),
+};
+
+export class UpkeepJob {
+  constructor(call, history, _idOf, steppedRows) {
+    this.call = call;
+    this.op = call.op;
+    this.history = history;
+    this.release = call.program.release;
+    this.states = history.statesBetween(call.start, call.end);
+    /** For all programs: the name of a step with the key of each row that has had it. */
+    this.steppedRows = steppedRows;
+  }
+
+  /** Only a step and the dropping of a table change rows. The order of writes does not apply to those. */
+  explain(commit) {
+    if (this.op.kind !== "migrate" || this.op.dryRun) return undefined;
+    const changes = [...commit.changes];
+    const isDropped = ([, { table, row }]) => !row && commit.before[table].record.isDropping;
+    if (this.op.drops && changes.every(isDropped)) return [];
+    for (const { name, table, update } of this.op.runsSteps ? this.release.steps : []) {
+      if (changes.some(([key, change]) => change.table !== table || !change.old || this.steppedRows.has(name + key)))
+        continue;
+      const writer = new Writer(new Draft(commit.before, this.release), new Refusals());
+      for (const [, { old }] of changes) writer.store(table, update(writer.draft.view(table, old)));
+      if (writer.refusals.demanded || differenceFromCommit(writer.draft, commit)) continue;
+      for (const [key] of changes) this.steppedRows.add(name + key);
+      return [];
+    }
+    return undefined;
+  }
+
+  problemAtEnd({ result, code }) {
+    if (isStoreTrouble(code) || (code === "own-error" && this.op.abortsAfter !== undefined)) return undefined;
+    if (code) return this.hasCause(code) ? undefined : "nothing calls for that";
+    if (this.op.kind === "verify") return this.problemOfReport(result);
+    return this.op.kind === "migrate" && !this.op.dryRun ? this.workLeft() : undefined;
+  }
+
+  hasCause(code) {
+    if (this.states.some((state) => CAUSES[code]?.(this.release, state))) return true;
+    // Another call may take back what this one has begun, as may any write of a release that has dropped an index.
+    const isRetired = (state, { table, number }) => state[table].record?.indexes.get(number) === "retired";
+    const retires = (state, at) =>
+      at > 0 &&
+      indexesOf(this.release).some((index) => isRetired(state, index) && !isRetired(this.states[at - 1], index));
+    return ["schema-outdated", "index-not-built"].includes(code) && (this.isRivalled() || this.states.some(retires));
+  }
+
+  isRivalled() {
+    const { start, end } = this.call;
+    const isRival = (other) =>
+      other !== this.call && other.start.step < end.step && !(other.end?.step < start.step) && !other.op.dryRun;
+    const first = this.states[0];
+    const hasNewRecord = (state) => Object.keys(state).some((name) => state[name].record !== first[name].record);
+    return this.states.some(hasNewRecord) && this.history.calls.some((other) => isUpkeep(other.op) && isRival(other));
+  }
+
+  problemOfReport({ rows, missing, stray, broken = 0 }) {
+    if (missing + stray > 0) return "no entry is out of step";
+    if (broken > 0 && !this.hasCause("missing-reference")) return "no reference is broken";
+    let [least, most] = [0, 0];
+    for (const { name } of tablesOf(this.release)) {
+      const versions = [...new Set(this.states.map((state) => state[name].rows))];
+      least += [...versions[0].keys()].filter((key) => versions.every((version) => version.has(key))).length;
+      most += new Set(versions.flatMap((version) => [...version.keys()])).size;
+    }
+    return rows >= least && rows <= most ? undefined : `there are ${least} to ${most} rows`;
+  }
+
+  /** What a `migrate` that has succeeded should have done, and has not. */
+  workLeft() {
+    const { release, states, op } = this;
+    const never = (isDone) => !states.some(isDone);
+    const unbuilt = indexesOf(release).find((index) => never((state) => isBuilt(state, index)));
+    if (unbuilt) return `${unbuilt.table}.${unbuilt.name} is not built`;
+    const isChecked = (state, { table, number }) => state[table].record?.references.get(number) === "checked";
+    const unchecked = referencesOf(release).find((index) => never((state) => isChecked(state, index)));
+    if (unchecked) return `the reference of ${unchecked.table} is not checked`;
+    for (const { name, table } of op.runsSteps ? release.steps : []) {
+      const firstCall = this.history.calls.find((call) => call.op.runsSteps && call.program.release.steps.length > 0);
+      const since = this.history.statesBetween(firstCall.start, this.call.end);
+      const isOwed = (key) => !this.steppedRows.has(name + key) && since.every((state) => state[table].rows.has(key));
+      const owed = [...since[0][table].rows.keys()].find(isOwed);
+      if (owed) return `the row ${owed} has not had the step ${name}`;
+    }
+    return this.isNewest() ? this.fieldsLeft() : undefined;
+  }
+
+  /** Only the newest schema narrows and erases. */
+  isNewest() {
+    const earlier = this.history.calls.filter(({ start }) => start.step < this.call.end.step);
+    return earlier.every(({ op, program }) => !op.rollBack && program.release.name <= this.release.name);
+  }
+
+  fieldsLeft() {
+    const state = this.states.at(-1);
+    for (const { name, fields, erased } of tablesOf(this.release)) {
+      for (const { slot, limits } of state[name].record.allFields) {
+        const max = fields.find((field) => field.slot === slot)?.max;
+        if (erased.includes(slot) || (max && isWithin(limits, max + 1))) return `${name}.${slot} is as it was`;
+      }
+    }
+    const isLeft = ({ declared }) =>
+      this.release.dropped.includes(declared.number) && this.states.every((one) => one[declared.name].record);
+    return this.op.drops && Object.values(state).some(isLeft) && !this.isRivalled()
+      ? "a table is not dropped"
+      : undefined;
+  }
+}
+
+export const isUpkeep = ({ kind }) => ["open", "migrate", "verify"].includes(kind);
+
+/** Why a commit's change to a record is not allowed, if it is not. `ops` are its program's open calls. */
+export function problemOfRecords({ before, after, program: { release } }, ops) {
+  const migrations = ops.filter(({ kind, dryRun }) => kind === "migrate" && !dryRun);
+  const mayAdd = migrations.length > 0 || ops.some(({ kind }) => kind === "open");
+  for (const [name, { record, declared }] of Object.entries(after)) {
+    const old = before[name].record;
+    if (record === old) continue;
+    if (!record || record.isDropping) {
+      if (!migrations.some(({ drops }) => drops) || !release.dropped.includes(declared.number))
+        return `it drops ${name}`;
+      continue;
+    }
+    for (const [number, stage] of old?.indexes ?? []) {
+      const mayRetire = release.reserved.includes(number) || migrations.some(({ rollBack }) => rollBack);
+      if (stage === "built" && record.indexes.get(number) !== stage && !mayRetire) return `it retires index ${number}`;
+    }
+    const lacks = (one, field) => !one?.fields.some(({ slot }) => slot === field.slot);
+    for (const { slot } of old?.fields.filter((field) => lacks(record, field)) ?? [])
+      if (migrations.length === 0 || !release.tables[name].erased.includes(slot)) return `it erases ${name}.${slot}`;
+    for (const { slot, fill } of record.fields.filter((field) => old && lacks(old, field))) {
+      const declaredFill = release.tables[name].fields.find((field) => field.slot === slot)?.byDefault ?? null;
+      if (!mayAdd || fill !== declaredFill) return `it adds ${name}.${slot}, which rows read as ${brief(fill)}`;
+    }
+    const isAdvanced = ([number, stage]) => stage !== "retired" && old?.indexes.get(number) !== stage;
+    if (!mayAdd && [...record.indexes].some(isAdvanced)) return `it builds an index of ${name}`;
+  }
+  return undefined;
+}

@@ -1,0 +1,39 @@
+import { OwnError } from "../world/program.js";
+
+/** A signal that is aborted once it has been asked so many times. */
+function signalFor({ abortsAfter }) {
+  let count = 0;
+  const throwIfAborted = () => {
+    if (count++ >= abortsAfter) throw new OwnError("aborted");
+  };
+  return abortsAfter === undefined ? undefined : { throwIfAborted };
+}
+
+const perhapsAborted = (random) => (random.chance(0.15) ? { abortsAfter: random.below(6) } : {});
+
+export function migrate(program, { random }) {
+  const { release, db } = program;
+  const op = {
+    kind: "migrate",
+    runsSteps: random.chance(0.85),
+    drops: random.chance(0.7),
+    dryRun: random.chance(0.15),
+    rollBack: random.chance(program.world.settings.rollBackRate),
+    ...perhapsAborted(random),
+  };
+  const options = {
+    steps: op.runsSteps ? release.steps : [],
+    drop: op.drops ? release.dropped : [],
+    dryRun: op.dryRun,
+    rollBack: op.rollBack,
+    signal: signalFor(op),
+    onProgress: (progress) => program.world.history.note(program.name, "migrates", progress),
+  };
+  for (const flag of ["dryRun", "rollBack"]) if (op[flag]) program.world.history.count(`migrate: ${flag}`);
+  return program.call(op, () => db.migrate(options));
+}
+
+export function verify(program, { random }) {
+  const op = { kind: "verify", repair: random.chance(0.3), ...perhapsAborted(random) };
+  return program.call(op, () => program.db.verify({ repair: op.repair, signal: signalFor(op) }));
+}
