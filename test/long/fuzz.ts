@@ -3,13 +3,13 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import { simulateSeeds } from "../simulation/run.js";
 import { fuzzDecoders } from "../support/damage.js";
 import { load } from "../support/load.js";
 import { fuzzRowReaders } from "../support/row-damage.js";
 import { fuzzTimeParsers } from "../support/time-texts.js";
 import { LOCAL_STORES } from "../tables/local-stores.js";
 import { kitFor } from "../tables/suite/kit.js";
-import { unawaited } from "../tables/suite/model.js";
 import { queries } from "../tables/suite/queries.js";
 import { SCHEMAS } from "../tables/suite/schemas.js";
 
@@ -37,13 +37,6 @@ const cursors = Math.ceil(cases / 100);
 await onNewStore("lmdb", { cursors, seed }, queries["a damaged or foreign cursor is a KeyError or a narrower page"]);
 console.log("damaged cursors", cursors);
 
-const runs = Math.ceil(cases / 50_000);
-for (let run = 0; run < runs; run++) {
-  for (const scenario of Object.values(unawaited))
-    await onNewStore(run % 2 ? "level" : "lmdb", { seed: seed + run }, (kit) => {
-      // Small batches, so that a putMany and a group of writes each take several commits.
-      const store = run % 4 < 2 ? kit.store : kit.paced(1 + (run % 5));
-      return scenario({ ...kit, open: (schema) => kit.open(schema, store) });
-    });
-}
-console.log("runs of calls that are not awaited", runs);
+const runs = Math.ceil(cases / 5000);
+await simulateSeeds(seed, runs);
+console.log("runs of the simulation", runs);

@@ -7,7 +7,7 @@ import { example } from "./example.js";
 import { failures } from "./failures.js";
 import { live } from "./live.js";
 import { migrations } from "./migrations.js";
-import { model, unawaited } from "./model.js";
+import { model } from "./model.js";
 import { order } from "./order.js";
 import { overlap } from "./overlap.js";
 import { queries } from "./queries.js";
@@ -24,7 +24,6 @@ export const SCENARIOS = {
   ...together,
   ...overlap,
   ...model,
-  ...unawaited,
   ...queries,
   ...upkeep,
   ...failures,

@@ -177,29 +177,6 @@ function seeded(seed) {
   return { next, someIssues: () => upTo(2 + next(12)).map(() => issues[next(issues.length)]) };
 }
 
-/** Makes rounds of calls, none of which is awaited before the next is made. Each has to end as if it had been. */
-async function checkUnawaited({ open, contents, traits }, kinds, shape) {
-  const db = await open("tracker");
-  const { next, someIssues } = seeded(traits.seed ?? SEED);
-  const codes = new Set();
-  let rows = new Map();
-  for (const _ of upTo(8)) {
-    const calls = upTo(25).map(() => [kinds[next(kinds.length)], someIssues().map(shape)]);
-    const outcomes = [];
-    for (const [kind, given] of calls) {
-      outcomes.push(outcomeOf(WRITES[kind][0](db, given)));
-      // Now and then the calls so far get under way.
-      if (next(8) === 0) await new Promise((resolve) => setTimeout(resolve));
-    }
-    for (const [at, outcome] of (await Promise.all(outcomes)).entries()) {
-      rows = checkWrite(rows, ...calls[at], outcome);
-      codes.add(outcome.code);
-    }
-    assert.deepEqual(await contents(), storedIssues([...rows.values()]));
-  }
-  return [...codes];
-}
-
 export const model = {
   async "after any writes the store holds what the rows give, and each query is a filter and a sort"({
     open,
@@ -219,18 +196,5 @@ export const model = {
     }
     assert.isAbove(rowsSeen, 1000);
     assert.deepEqual(await db.verify(), { rows: rows.size, missing: 0, stray: 0 });
-  },
-};
-
-export const unawaited = {
-  async "calls on single rows that are not awaited end as if they were, whichever rows they are on"(kit) {
-    const codes = await checkUnawaited(kit, ROW_KINDS, (row) => row);
-    assert.sameMembers(codes, [undefined, "row-exists", "unique-violation"]);
-  },
-
-  async "so do the writes to each row, among transactions, putMany and deleteMany"(kit) {
-    // Order is promised for each row, so here no two rows want one unique value.
-    const ownSlug = (row) => ({ ...row, project: 1, slug: `${row.id} ${row.slug}` });
-    assert.sameMembers(await checkUnawaited(kit, [...KINDS, "deleteMany"], ownSlug), [undefined, "row-exists"]);
   },
 };
