@@ -60,8 +60,13 @@ const PARTS = [
 
 /** It comes last, since nothing tells at which point among later calls its rows would be written. */
 function leavePutMany(attempt, inputs) {
+  const { program, call, steps } = attempt;
   const op = randomPutMany(inputs, false);
-  attempt.leave(op, slowSource(attempt.program, inputs, attempt.call, op.table));
+  // Its source may wait for a write on `db` that in turn waits for this transaction.
+  const held = steps.find((step) => step.op.key)?.op;
+  const deleteHeld = () => callWrite(program, { kind: "delete", table: held.table, key: held.key });
+  const waitsForItself = (at) => at === 0 && program.inUserCode(call, deleteHeld());
+  attempt.leave(op, held && inputs.random.chance(0.5) ? waitsForItself : slowSource(program, inputs, call, op.table));
 }
 
 export function callTransaction(program, work) {
