@@ -31,7 +31,7 @@ export default defineConfig({
             "test/long/*.test.ts",
             ONLY_LONG,
             "test/codec/{callers,damaged,many,properties,ranges}.test.ts",
-            "test/rows/{model,random}.test.ts",
+            "test/rows/{described,model,random}.test.ts",
             "test/simulation/simulation.test.ts",
             "test/tables/dumps.test.ts",
             "test/{language/format,workflow/breaking}.test.ts",

@@ -20,8 +20,8 @@ import {
 // prettier-ignore
 import type {
   ColumnInfo, CompiledTable, FieldInfo, FieldLayout, IndexCodec, IndexInfo, IndexQueries, KeyRange, LiveQueries,
-  NamedInput, NamedRow, OpenTablesOptions, RowSource, RowTarget, StoredTable, TableCodecs, TableDump, TableInfo,
-  TableLoad, TableMakers, TableStore, TableUpkeep, Target, View, WithReadonlyLists,
+  NamedInput, NamedRow, OpenOptions, OpenTablesOptions, RowSource, RowTarget, StoredTable, TableCodecs, TableDump,
+  TableInfo, TableLoad, TableMakers, TableStore, TableUpkeep, Target, View, WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
 export { encodeMany, KeyError, TableError } from "./runtime.js";
@@ -30,10 +30,11 @@ export type {
   AcceptedRow, Bytes, ClosedRow, Codec, ColumnChoices, ColumnConditions, CommitOutcome, CompiledTable, Condition,
   DistinctOptions, DumpOptions, EncodedKeys, EntryChanges, IndexCodec, IndexEntry, IndexQueries, IndexRange, Json,
   JsonInput, KeyErrorCode, KeyPlace, KeyQuery, KeyRange, LeadingColumns, LiveQueries, LoadOptions, MigrateOptions,
-  MigrationProgress, MigrationStep, OpenTablesOptions, PrefixCondition, PutManyOptions, RangePage, ReadOnlyTables,
-  RowFilter, RowLookup, RowPage, RowPatch, RowQuery, RowQueryOptions, RowValues, StoredTable, StoreRead, StoreScan,
-  StoreWrite, StoreWrites, TableCodecs, TableDump, TableErrorCode, TableLoad, TableStore, TableUpkeep,
-  TransactionTable, UniqueQueries, VerifyOptions, VerifyProgress, VerifyReport, WatchOptions, WithReadonlyLists,
+  MigrationProgress, MigrationStep, OpenOptions, OpenTablesOptions, PrefixCondition, PutManyOptions, RangePage,
+  ReadOnlyTables, RowFilter, RowLookup, RowPage, RowPatch, RowQuery, RowQueryOptions, RowValues, StoredTable,
+  StoreRead, StoreScan, StoreWrite, StoreWrites, TableCodecs, TableDump, TableErrorCode, TableLoad, TableStore,
+  TableUpkeep, TransactionTable, UniqueQueries, VerifyOptions, VerifyProgress, VerifyReport, WatchOptions,
+  WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
 // A constant of this file's own is faster than an imported one.
@@ -226,11 +227,17 @@ export type Transaction<Rows extends TableRows = Record<never, never>> = {
 /** Opens the tables on a store. A table without rows gets its indexes at once, and any other from `migrate`. */
 export function openTables(store: TableStore): Promise<CompiledTables>;
 // prettier-ignore
-/** The same, for rows that are stored with a serialiser of your own. */
+/** Opens the tables for rows that are stored with a serialiser of your own. */
 export function openTables<Rows extends TableRows = Record<never, never>>(store: TableStore, options: OpenTablesOptions): Promise<Tables<Rows>>;
 // prettier-ignore
-export function openTables(store: TableStore, options?: OpenTablesOptions): Promise<object> {
-  return isWithoutValues(options) ? open$compiled(store) : open$withValues(store, options);
+/** Opens the tables on a store. A table without rows gets its indexes at once, and any other from `migrate`. */
+export function openTables(store: TableStore, options?: OpenOptions): Promise<CompiledTables>;
+// prettier-ignore
+/** Opens the tables for rows that are stored with a serialiser of your own. */
+export function openTables<Rows extends TableRows = Record<never, never>>(store: TableStore, options: OpenTablesOptions): Promise<Tables<Rows>>;
+// prettier-ignore
+export function openTables(store: TableStore, options?: OpenOptions | OpenTablesOptions): Promise<object> {
+  return isWithoutValues(options) ? open$compiled(store, options) : open$withValues(store, options);
 }
 
 // prettier-ignore
@@ -885,8 +892,8 @@ const Cities$row$id: FieldInfo = { index: "Cities", name: "id", expected: "an in
 // ---- Opening the tables ----
 
 // prettier-ignore
-async function open$compiled(store: TableStore): Promise<CompiledTables> {
-  const schema = await openSchema(store, [Cities$table], []);
+async function open$compiled(store: TableStore, options?: OpenOptions): Promise<CompiledTables> {
+  const schema = await openSchema(store, [Cities$table], [], options);
   const makers: TableMakers<CompiledTransaction> = {
     Cities: (scope) => compiledTable(schema, scope, Cities$table, (table) => ({
       country: indexQueries(table, "country"), name: indexQueries(table, "name"),

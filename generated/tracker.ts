@@ -21,8 +21,8 @@ import {
 // prettier-ignore
 import type {
   ColumnInfo, CompiledTable, Described, Draft, EnumMembers, FieldInfo, FieldLayout, IndexCodec, IndexInfo,
-  IndexQueries, KeyRange, LiveQueries, RowSource, RowTarget, TableCodecs, TableDump, TableInfo, TableLoad,
-  TableMakers, TableStore, TableUpkeep, Target, UniqueQueries, View, WithReadonlyLists,
+  IndexQueries, KeyRange, LiveQueries, OpenOptions, RowSource, RowTarget, TableCodecs, TableDump, TableInfo,
+  TableLoad, TableMakers, TableStore, TableUpkeep, Target, UniqueQueries, View, WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
 export { encodeMany, KeyError, TableError } from "./runtime.js";
@@ -31,10 +31,11 @@ export type {
   AcceptedRow, Bytes, ClosedRow, Codec, ColumnChoices, ColumnConditions, CommitOutcome, CompiledTable, Condition,
   DistinctOptions, DumpOptions, EncodedKeys, EntryChanges, IndexCodec, IndexEntry, IndexQueries, IndexRange, Json,
   JsonInput, KeyErrorCode, KeyPlace, KeyQuery, KeyRange, LeadingColumns, LiveQueries, LoadOptions, MigrateOptions,
-  MigrationProgress, MigrationStep, OpenTablesOptions, PrefixCondition, PutManyOptions, RangePage, ReadOnlyTables,
-  RowFilter, RowLookup, RowPage, RowPatch, RowQuery, RowQueryOptions, RowValues, StoredTable, StoreRead, StoreScan,
-  StoreWrite, StoreWrites, TableCodecs, TableDump, TableErrorCode, TableLoad, TableStore, TableUpkeep,
-  TransactionTable, UniqueQueries, VerifyOptions, VerifyProgress, VerifyReport, WatchOptions, WithReadonlyLists,
+  MigrationProgress, MigrationStep, OpenOptions, OpenTablesOptions, PrefixCondition, PutManyOptions, RangePage,
+  ReadOnlyTables, RowFilter, RowLookup, RowPage, RowPatch, RowQuery, RowQueryOptions, RowValues, StoredTable,
+  StoreRead, StoreScan, StoreWrite, StoreWrites, TableCodecs, TableDump, TableErrorCode, TableLoad, TableStore,
+  TableUpkeep, TransactionTable, UniqueQueries, VerifyOptions, VerifyProgress, VerifyReport, WatchOptions,
+  WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
 // A constant of this file's own is faster than an imported one.
@@ -291,9 +292,9 @@ export type Transaction = {
 
 // prettier-ignore
 /** Opens the tables on a store. A table without rows gets its indexes at once, and any other from `migrate`. */
-export async function openTables(store: TableStore, options?: undefined): Promise<Tables> {
+export async function openTables(store: TableStore, options?: OpenOptions): Promise<Tables> {
   refuseValues(options);
-  const schema = await openSchema(store, [Issues$table, Comments$table], [4]);
+  const schema = await openSchema(store, [Issues$table, Comments$table], [4], options);
   const makers: TableMakers<Transaction> = {
     Issues: (scope) => compiledTable(schema, scope, Issues$table, (table) => ({
       recent: indexQueries(table, "recent"), slug: uniqueQueries(table, "slug"), label: indexQueries(table, "label"),

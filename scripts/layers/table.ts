@@ -27,6 +27,7 @@ export const LAYERS: readonly Layer[] = [
   { paths: ["src/tables/queries/"], only: CARRIED },
   { paths: ["src/tables/writes/"], only: CARRIED },
   { paths: ["src/tables/upkeep/", "src/tables/live/"], only: CARRIED },
+  { paths: ["src/tables/opening/"], only: CARRIED },
   {
     paths: ["src/tables/open.ts", "src/tables/database.ts", "src/tables/calls.ts", "src/tables/specimens.ts"],
     only: CARRIED,

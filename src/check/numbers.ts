@@ -11,7 +11,7 @@ import { errors, fixable } from "../diagnostics/catalogue.js";
 import type { Reservation } from "../model.js";
 import { type CheckContext, justAfter } from "./context.js";
 
-type Numbered = IndexNode | TableNode | TableKeyNode;
+export type Numbered = IndexNode | TableNode | TableKeyNode;
 
 /** All that has a table number, or may have one, each with the count of the columns or fields that it declares. */
 export function numberedIn({ items }: SchemaNode): { node: Numbered; columns: number }[] {
@@ -34,6 +34,10 @@ function countFields(entries: TableEntryNode[]): number {
   return entries.reduce((count, entry) => count + (entry.kind === "field" ? 1 + within(entry) : 0), 0);
 }
 
+export function isTableIndex(node: Numbered): node is TableKeyNode {
+  return "columns" in node;
+}
+
 /** An index outside a table may do without a number, and giving it one would change its keys. */
 export function lacksNumber(node: Numbered): boolean {
   return node.table === null && !(node.kind === "index" && "body" in node);
@@ -52,7 +56,7 @@ export function nextFreeNumber(tree: SchemaNode): number {
 }
 
 export function checkTableNumbers(tree: SchemaNode, reserved: Set<Reservation["id"]>, context: CheckContext): void {
-  const owners = new Map<bigint, string>();
+  const owners = new Map<bigint, Numbered>();
   const unused = nextFreeNumber(tree);
   for (const { node } of numberedIn(tree)) {
     const { name, table } = node;
@@ -63,8 +67,12 @@ export function checkTableNumbers(tree: SchemaNode, reserved: Set<Reservation["i
     const owner = owners.get(table.value);
     if (reserved.has(Number(table.value)))
       context.report(table, fixable(errors.reservedNumber(table.value), `${unused}`));
-    else if (owner !== undefined)
-      context.report(table, fixable(errors.duplicateNumber(table.value, owner), `${unused}`));
-    else owners.set(table.value, name.text);
+    else if (owner === undefined) owners.set(table.value, node);
+    else {
+      const canBeRebuilt = isTableIndex(node) || isTableIndex(owner);
+      const span = isTableIndex(owner) && !isTableIndex(node) ? owner.table! : table;
+      const problem = errors.duplicateNumber(table.value, owner.name.text, canBeRebuilt);
+      context.report(table, fixable(problem, { span, text: `${unused}` }));
+    }
   }
 }

@@ -1,4 +1,4 @@
-import { withNumbers } from "../assist/numbering.js";
+import { type GivenNumber, withNumbers } from "../assist/numbering.js";
 import { examine } from "../check/analyze.js";
 import { encodeLike } from "../files/encoding.js";
 import { decodeText, loadSchema, readSchemaBytes } from "../files/read.js";
@@ -12,15 +12,18 @@ export function check(paths: string[], options: CommonOptions & { fix?: boolean 
     const numbered = options.fix ? numberAll(schemas) : undefined;
     const analyses = schemas.map(loadSchema);
     const errors = report(options, analyses, { numbered }, () => {
-      for (const { path, line, name, number } of numbered ?? [])
-        say(`${path}:${line}: gave ${name} the number ${number}`);
+      for (const { path, line, name, number, shared } of numbered ?? []) {
+        const reason = shared ? `, since ${shared.keeper} has ${shared.number}` : "";
+        say(`${path}:${line}: gave ${name} the number ${number}${reason}`);
+        if (shared) say(`  ${shared.advice}`);
+      }
       if (analyses.every(({ schema }) => schema)) say(`${count(analyses.length, "schema")}, no errors`);
     });
     return errors > 0 ? EXIT.finding : EXIT.success;
   });
 }
 
-function numberAll(schemas: string[]): { path: string; name: string; line: number; number: number }[] {
+function numberAll(schemas: string[]): ({ path: string } & GivenNumber)[] {
   const files = schemas.flatMap((path) => {
     const bytes = readSchemaBytes(path);
     const { source, fault } = decodeText(path, bytes);

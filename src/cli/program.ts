@@ -65,7 +65,7 @@ export async function runCommand(argv: string[]): Promise<ExitCode> {
 
   schemaCommand("check", "report errors in schemas", async () => (await import("./check.js")).check).option(
     "--fix",
-    "give the next free number to each table, and each index of one, that lacks a number",
+    "give a free number to each table and index that lacks one, and to each index of a table that shares one",
   );
 
   schemaCommand("format", "give schemas the canonical layout", async () => (await import("./format.js")).format).option(

@@ -50,8 +50,14 @@ export const errors = {
 
   duplicateName: (name: string, line: number) =>
     wording("duplicate-name", `${quote(name)} is already declared on line ${line}`, "rename or remove one of them"),
-  duplicateNumber: (number: bigint, owner: string) =>
-    wording("duplicate-number", `${number} already belongs to ${quote(owner)}`, "choose a number that is not in use"),
+  duplicateNumber: (number: bigint, owner: string, canBeRebuilt = false) =>
+    wording(
+      "duplicate-number",
+      `${number} already belongs to ${quote(owner)}`,
+      canBeRebuilt
+        ? "centimal check --fix renumbers an index, and says what your stores need"
+        : "choose a number that is not in use",
+    ),
   reservedTwice: (id: number | string) =>
     typeof id === "number"
       ? wording("duplicate-number", `${id} is already reserved`, "list it once")

@@ -47,6 +47,7 @@ const EXPORTED_FOR_TABLES: HelperName[] = [
   "StoreWrites",
   "StoreScan",
   "CommitOutcome",
+  "OpenOptions",
   "OpenTablesOptions",
   "RowValues",
   "TableUpkeep",

@@ -9,6 +9,13 @@ import type { RowValues } from "./rows/values.js";
 /** A row may have readonly lists, and properties that are no fields. */
 export type AcceptedRow<Row> = WithReadonlyLists<Row> | (WithReadonlyLists<Row> & Readonly<Record<string, unknown>>);
 
+export interface OpenOptions {
+  /** Called once, when the program first sees that a later schema has opened the store. */
+  onNewerSchema?: (() => void) | undefined;
+  /** For development. Where opening would be refused, it empties the tables at fault and those that refer to them. */
+  resetIfIncompatible?: boolean | undefined;
+}
+
 export interface OpenTablesOptions {
   /** Turns rows into bytes and back. It has to give back every declared field as it was, a `Date` included. */
   values: RowValues;
@@ -249,6 +256,8 @@ export interface MigrateOptions {
   signal?: { throwIfAborted(): void } | undefined;
   /** Writes nothing, and throws what a real run would. */
   dryRun?: boolean | undefined;
+  /** Builds new indexes and references, and takes nothing away: no step, narrowing, erasure or retirement. */
+  addOnly?: boolean | undefined;
   /** Goes back to this schema from a later one: it gives up the indexes, references and narrower fields that this lacks. */
   rollBack?: boolean | undefined;
   /** Deletes the tables that had these numbers, which have to be reserved. */

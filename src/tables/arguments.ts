@@ -1,6 +1,7 @@
 // Checks the arguments of `openTables`, `migrate` and `verify`.
 import { invalidArgument, KeyError } from "../runtime/errors.js";
 import { isPlain } from "../runtime/query/leading.js";
+import type { OpenOptions, OpenTablesOptions } from "./api.js";
 
 export function requireMethods(given: unknown, methods: string[], expected: string): void {
   if (methods.some((name) => typeof Object(given)[name] !== "function"))
@@ -21,15 +22,17 @@ export function checkedOptions<Options>(call: string, options: Options, types: R
 }
 
 /** Whether `openTables` was called for compiled rows. Options that are wrong in some way go on to be refused. */
-export function isWithoutValues(options: unknown): options is undefined {
-  return options === undefined || (isPlain(options) && Object.keys(options).length === 0);
+export function isWithoutValues(
+  options: OpenOptions | OpenTablesOptions | undefined,
+): options is OpenOptions | undefined {
+  return options === undefined || (isPlain(options) && !("values" in options));
 }
 
 /** For a schema that needs compiled rows. */
-export function refuseValues(options: unknown): void {
+export function refuseValues(options: OpenOptions | undefined): void {
   if (isWithoutValues(options)) return;
   const problem = "this schema has objects, json, defaults, was or reserved fields, which need compiled rows";
-  throw new KeyError("invalid-argument", `${problem}: call it with the store alone, without values`, "openTables");
+  throw new KeyError("invalid-argument", `${problem}: call it without values`, "openTables");
 }
 
 /** Checks the options of `putMany`. */

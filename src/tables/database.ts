@@ -6,7 +6,7 @@ import { type TableMakers, tablesIn } from "./calls.js";
 import { LiveQuery } from "./live/query.js";
 import type { OpenSchema } from "./open.js";
 import { requireGapChecks } from "./store/errors.js";
-import { trialStore } from "./store/trial.js";
+import { trialOfCommand, trialStore } from "./store/trial.js";
 import { dumpLines } from "./upkeep/dumps/dump.js";
 import { loadLines } from "./upkeep/dumps/load.js";
 import { queriesToDump } from "./upkeep/dumps/selection.js";
@@ -25,10 +25,11 @@ export function tableUpkeep<Calls>(schema: OpenSchema, makers: TableMakers<Calls
       });
     },
     async migrate(given = {}) {
-      const flags = { dryRun: "boolean", rollBack: "boolean" };
+      const flags = { dryRun: "boolean", addOnly: "boolean", rollBack: "boolean" };
       const types = { onProgress: "function", signal: "object", steps: "object", ...flags, drop: "object" };
       const options = checkedOptions("migrate", given, types);
-      const { tables, connection: used } = options.dryRun ? await schema.openOn(trialStore(connection.store)) : schema;
+      const trial = options.dryRun && (trialOfCommand(connection.store) ?? trialStore(connection.store));
+      const { tables, connection: used } = trial ? await schema.openOn(trial) : schema;
       await migrateSchema(used, [...tables.values()], reserved, options);
     },
     async verify(given = {}) {

@@ -1,13 +1,15 @@
 // Opens a schema's tables on a store.
-import type { OpenTablesOptions } from "./api.js";
+import type { OpenOptions, OpenTablesOptions } from "./api.js";
 import { checkedOptions, requireMethods } from "./arguments.js";
-import { claimTable, hasRows } from "./catalog/claim.js";
+import { hasRows } from "./catalog/claim.js";
 import { keyDefinitions, layoutOf } from "./catalog/layouts.js";
 import { NumberRegister } from "./catalog/numbers.js";
 import { catalogKey } from "./catalog/record.js";
 import { linkTables } from "./catalog/references.js";
 import { readState } from "./catalog/state.js";
-import type { OpenTable } from "./catalog/table.js";
+import type { OpenTable, TableState } from "./catalog/table.js";
+import { claimTables } from "./opening/claims.js";
+import { NewerSchemaAlarm } from "./opening/newer.js";
 import { CompiledFormat } from "./rows/compiled/format.js";
 import { forCheckedRows } from "./rows/compiled/table.js";
 import type { RowFormat } from "./rows/format.js";
@@ -17,11 +19,13 @@ import { specimensOf } from "./specimens.js";
 import { ReadSizer } from "./store/batches.js";
 import type { TableStore } from "./store/contract.js";
 import { requireGapChecks } from "./store/errors.js";
+import { trialOfCommand } from "./store/trial.js";
 import { connectionTo, type StoreConnection } from "./transaction/connection.js";
-import { isFullyBuilt } from "./upkeep/build.js";
+import { hasIndexesToBuild } from "./upkeep/build.js";
 import { startCounters } from "./upkeep/counters.js";
 import { migrateTables } from "./upkeep/migrate.js";
-import { uncheckedReferences } from "./upkeep/references.js";
+import { referencesToCheck } from "./upkeep/references.js";
+import { movedIndexes } from "./upkeep/reserved.js";
 
 /** A schema's tables on a store. */
 export interface OpenSchema {
@@ -41,23 +45,33 @@ export function valuesFormats(options: OpenTablesOptions): ValuesFormats {
   return (table) => valuesFormat(table, values);
 }
 
-/** Without `withValues`, rows are compiled. */
+/** `rows` are the options for compiled rows, or else the formats for `values`. */
 export async function openSchema(
-  store: TableStore,
+  given: TableStore,
   infos: readonly AnyTable[],
   reserved: readonly number[],
-  withValues?: ValuesFormats,
+  rows: OpenOptions | ValuesFormats = {},
 ): Promise<OpenSchema> {
-  requireMethods(store, ["get", "scan", "commit"], "a store, such as lmdbStore(root)");
+  requireMethods(given, ["get", "scan", "commit"], "a store, such as lmdbStore(root)");
+  const withValues = typeof rows === "function" ? rows : undefined;
+  const types = { onNewerSchema: "function", resetIfIncompatible: "boolean" };
+  const options = typeof rows === "function" ? {} : checkedOptions("openTables", rows, types);
+  const trial = trialOfCommand(given);
+  const store = trial ?? given;
   const referring = infos.find(({ key, indexes }) => [key, ...indexes].some(({ references }) => references));
   if (referring) requireGapChecks(store, "a reference", referring);
   const connection = connectionTo(store);
   const numbers = new NumberRegister(store);
-  const tables = new Map<AnyTable, OpenTable>();
-  for (const info of infos) {
-    const { row } = await claimTable(connection, info, !withValues, numbers);
+  // A dump must not pass off a table as empty that has only been reset on trial.
+  const resets = options.resetIfIncompatible === true && !trial;
+  const records = await claimTables(connection, infos, { isCompiled: !withValues, reserved, resets }, numbers);
+
+  const alarm = options.onNewerSchema && new NewerSchemaAlarm(connection, options.onNewerSchema);
+  const declared = new Set(infos.flatMap(({ key, indexes }) => [key, ...indexes].map(({ number }) => number)));
+  const tables = infos.map((info, at): OpenTable => {
+    const { row } = records[at]!;
     const layout = row ? layoutOf(info, row) : null;
-    const table: OpenTable = {
+    return {
       info: layout ? forCheckedRows(info) : info,
       format: layout ? new CompiledFormat(info, layout) : withValues!(info),
       definitions: keyDefinitions(info, layout),
@@ -65,21 +79,36 @@ export async function openSchema(
       references: [],
       referrers: [],
       connection,
+      declared,
       reserved,
       catalogKey: catalogKey(info.key.number),
       rowSizer: new ReadSizer("rows"),
+      onRecord: alarm && ((table, record) => alarm.see(table, record)),
       lastRead: null,
     };
-    tables.set(info, table);
-  }
-  linkTables([...tables.values()]);
-  for (const table of tables.values()) {
+  });
+  linkTables(tables);
+  const moved = tables.flatMap((table, at) => movedIndexes(table, records[at]!).map(({ number }) => number));
+  for (const table of tables.filter((_, at) => !records[at]!.dropping)) {
     const state = await readState(store, table);
     connection.specimens ??= specimensOf(table, state);
     await startCounters(table, state);
-    const isReady = isFullyBuilt(state) && uncheckedReferences(table, state).length === 0;
-    if (isReady || state.fromNewerSchemas.length > 0) continue;
-    if (!(await hasRows(store, table.info))) await migrateTables([table], {}, numbers);
+    if (!moved.some((number) => table.definitions.has(number))) await completeIfEmpty(table, state, numbers);
   }
-  return { connection, tables, reserved, openOn: (other) => openSchema(other, infos, reserved, withValues) };
+  await alarm?.arm(tables);
+  return {
+    connection,
+    tables: new Map(infos.map((info, at) => [info, tables[at]!])),
+    reserved,
+    openOn: (other) => openSchema(other, infos, reserved, withValues),
+  };
+}
+
+/** A table without rows gets its new indexes and references at once. */
+export async function completeIfEmpty(table: OpenTable, state: TableState, numbers: NumberRegister): Promise<void> {
+  // With `values`, no program can keep up two definitions of an index, so the new one replaces the old.
+  const options = { addOnly: state.layout !== null };
+  if (state.isSuperseded || state.unwritable) return;
+  if (!hasIndexesToBuild(state, options) && referencesToCheck(table, state, options).length === 0) return;
+  if (!(await hasRows(table.connection.store, table.info))) await migrateTables([table], options, numbers);
 }

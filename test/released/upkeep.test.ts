@@ -10,11 +10,14 @@ const files = readFiles("test/released/stores-8cb8c6b");
 const modules = { first: loadQuickly(files["first.keys"]), second: loadQuickly(files["second.keys"]) };
 const linesOf = (name) => files[name].trim().split("\n");
 
-/** Leaves out the records, which may gain parts, the count of their changes, and the random name in a counter. */
+/**
+ * Leaves out the records, which may gain parts, the count of their changes, and the random name in a counter. Table 11 gets
+ * dropped, and its counter is now kept.
+ */
 const comparable = (lines) =>
   lines
     .map((line) => line.trim())
-    .filter((line) => !/^ff(\w\w)? /.test(line))
+    .filter((line) => !/^ff(\w\w|0b23\w+)? /.test(line))
     .map((line) => line.replace(/^(ff\w\w23\w+ (3\d)+)20.*/, "$1"));
 
 async function opened(schema, sample?) {

@@ -266,7 +266,7 @@ test("rollBack gives up a later schema's indexes, also one that it redefined", a
   const { store, old, reopen } = await storeWith("a: int = 0 index a = 2 (a)", ONE);
   const before = everything(store).filter(({ key }) => key[0] !== 0xff);
   await (await reopen("a: int = 0 index a = 2 (a desc) unique b = 3 (a)")).migrate();
-  await refused(old.T.put(ONE), OUTDATED, "would leave index");
+  await refused(old.T.by.a.all(), { code: "index-not-built" }, "rollBack: true");
   await old.migrate({ rollBack: true });
   await old.T.put(ONE);
   expect(everything(store).filter(({ key }) => key[0] !== 0xff)).toEqual(before);

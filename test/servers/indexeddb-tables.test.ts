@@ -143,3 +143,26 @@ test("a write past the browser's quota is too-large, and leaves nothing behind",
   });
   expect(outcome).toEqual({ code: "too-large", report: { rows: 1, missing: 0, stray: 0 } });
 });
+
+test("an old tab hears at once that a new one has opened the store, and goes on saving beside it", async () => {
+  const newTab = await loaded(await browser.newPage());
+  await page.evaluate(async (first) => {
+    const { modules, store } = await suite.kitOn("releases");
+    globalThis.alarms = 0;
+    globalThis.db = await modules.first.openTables(store, { onNewerSchema: () => alarms++ });
+    await db.People.put(first);
+  }, person(1));
+  expect(await page.evaluate(() => alarms)).toBe(0);
+  await newTab.evaluate(async () => {
+    globalThis.kit = await suite.kitOn("releases");
+    globalThis.db = await suite.program(kit, "added");
+  });
+  await page.evaluate(() => suite.until(() => alarms > 0));
+  await newTab.evaluate(() => db.migrate());
+  await page.evaluate((second) => db.People.put(second), person(2));
+  expect(await newTab.evaluate((second) => db.People.by.email.get(second), person(2))).toEqual(person(2));
+  expect(await newTab.evaluate(() => kit.entries())).toEqual(
+    peopleEntries([person(1), person(2)], "name", "role", "email"),
+  );
+  expect(await page.evaluate(() => alarms)).toBe(1);
+});

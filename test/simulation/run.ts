@@ -45,7 +45,8 @@ function checkRemains({ history, server, programs }) {
     if (wrapper !== "directly" && commitsSeen !== client.commitCount)
       history.fail(`the wrapper of ${name} saw ${commitsSeen} of ${client.commitCount} commits`);
   if (server.lock) history.fail(`${server.lock.client.program.name} keeps the store's lock`);
-  if ([...server.subscribers].some(({ program }) => !program.isStopped)) history.fail("a subscription is left open");
+  if ([...server.subscribers].some(({ program }) => !program.isStopped && program.silentAlarms === 0))
+    history.fail("a subscription is left open");
   for (const table of Object.values(history.states.at(-1)))
     if (!table.record?.isDropping) checkEntries(table, server.contents);
 }

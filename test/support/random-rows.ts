@@ -28,19 +28,21 @@ export const anyTable = fields.map((list) => {
   return isKey ? list : [{ type: "int", nullable: false }, ...list];
 });
 
-export function tableText(table) {
+/** It has the fields that `isDeclared` passes, each under the name of its place. */
+export function tableText(table, indexes = "", isDeclared = (_field) => true) {
   const enums = [];
   const body = (list) =>
-    list.map((field, at) => {
-      const { type, args, members, list: most, nullable } = field;
+    list.flatMap((field, at) => {
+      if (!isDeclared(field)) return [];
+      const { type, args, members, list: most, nullable, fill } = field;
       let text = type + (args ? `(${args.join(type.endsWith("int") ? ".." : ", ")})` : "");
       if (type === "object") text = `{ ${body(field.fields)} }`;
       if (type === "enum")
         text = `E${enums.push(`enum E${enums.length + 1} { ${members.map((one) => one.join(" = "))} }\n`)}`;
-      return `f${at}: ${text}${most ? `[${most === Infinity ? "" : most}]` : ""}${nullable ? "?" : ""}`;
+      return `f${at}: ${text}${most ? `[${most === Infinity ? "" : most}]` : ""}${nullable ? "?" : ""}${fill ? ` = ${fill}` : ""}`;
     });
   const fieldsText = body(table).join("\n");
-  return `${enums.join("")}table T = 1 {\n${fieldsText}\nkey (f0)\n}\n`;
+  return `${enums.join("")}table T = 1 {\n${fieldsText}\nkey (f0)\n${indexes}}\n`;
 }
 
 const wellFormed = fc.string({ unit: "binary", maxLength: 6 }).map((text) => text.toWellFormed());

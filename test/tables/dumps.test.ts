@@ -182,8 +182,8 @@ describe("the steps of migrate", () => {
   });
 
   test.each([
-    [0, "migrate this store first"],
-    [2, "load the dump into an empty store"],
+    [0, "Migrate this store first"],
+    [2, "Load the dump into an empty store"],
   ])("have to be the same for a table that has rows", async (count, remedy) => {
     const to = await storeAfter(count, [{ id: 2, had: "" }]);
     await refused(to.load((await storeAfter(1)).dump()), { code: "schema-outdated", line: 1 }, remedy);

@@ -22,7 +22,7 @@ test.each([
   ["index K { a: int } §where a is null", "syntax", "indexes of a table"],
   ...[
     ["index §i (name)", "missing-number", "needs one"],
-    ["index i = §1 (name)", "duplicate-number", "not in use"],
+    ["index i = §1 (name)", "duplicate-number", "check --fix"],
     ["index i = 2 (name) index §i = 3 (e)", "duplicate-name", "rename"],
     ["§key (name)", "duplicate-key", "unique"],
     ["index i = 2 (§nmae)", "unknown-field", "did you mean name?"],

@@ -7,7 +7,7 @@ import { text } from "node:stream/consumers";
 import { expect, test } from "vitest";
 import { centimal } from "../support/command.js";
 import { projectFolder, writeFiles } from "../support/folders.js";
-import { CLI, run } from "../support/processes.js";
+import { CLI, run, succeed } from "../support/processes.js";
 import { upTo } from "../tables/suite/kit.js";
 
 const SCHEMA = `table Customers = 1 { id: int = auto, name: text key (id) index name = 2 (name) }
@@ -76,6 +76,46 @@ test("migrate runs the module's steps once, and not in a dry run", () => {
     stderr: expect.stringContaining("reserves"),
   });
   expect(command("d", ["dump", "db.ts"]).stdout).toContain('"name":"a!"');
+});
+
+test("a dry run, dump and verify from a later release leave every key as it was, and the dry run lists its changes", async () => {
+  const later = `table Customers = 1 { id: int = auto, name: text(9), phone: text? key (id) unique name = 5 (name) }
+table Orders = 3 { id: int, customer: int, reserved "at" key (id) index customer = 6 (customer) }
+table Notes = 7 { id: int key (id) references Customers } reserved 2, 4`;
+  const raw = `import { open } from "lmdb";
+const tables = open({ path: process.env.STORE }).openDB({ name: "tables", keyEncoding: "binary", encoding: "binary" });
+for (const { key, value } of tables.getRange({ start: Buffer.of(0) })) console.log(key.toString("hex"), value.toString("hex"));`;
+  writeFiles(folder, { "later.keys": later, "later.ts": DB.replace("db.js", "later.js"), "raw.mjs": raw });
+  await centimal(folder, "generate", "db.keys", "later.keys", "--store", "lmdb", "--runtime", "runtime.js");
+  const contents = () => succeed(process.execPath, ["raw.mjs"], options("g"));
+  command("g", ["load", "db.ts"], { input: customers(2).join("") });
+  const before = contents();
+  expect(before).toMatch(/^ff03 /m);
+
+  expect(command("g", ["migrate", "later.ts", "--dry-run"]).stdout).toBe(`would narrow field Customers.name
+would add field Customers.phone
+would retire index Customers.name
+would build index Customers.name
+would erase all values of Orders.at
+would retire index Orders.customer
+would build index Orders.customer
+would drop reference Orders.customer to Customers
+would add table Notes
+would add reference Notes to Customers
+Customers, step "shout": 2 rows
+Customers: 2 rows
+Customers, filling name: 2 rows
+this would succeed, and nothing was written
+`);
+  const { changes } = JSON.parse(command("g", ["migrate", "later.ts", "--dry-run", "--add-only", "--json"]).stdout);
+  expect(new Set(changes.map(({ action }) => action))).toEqual(
+    new Set(["add field", "build index", "add table", "add reference"]),
+  );
+  expect(command("g", ["dump", "later.ts"]).stdout).toContain('"phone":null');
+  expect(command("g", ["verify", "later.ts"]).stderr).toContain("Call migrate()");
+  expect(contents()).toBe(before);
+  expect(command("g", ["migrate", "later.ts", "--add-only"]).status).toBe(0);
+  expect(contents()).not.toBe(before);
 });
 
 test("a long dump ends well at a closed pipe, and badly at an interrupt or a full disk", async () => {

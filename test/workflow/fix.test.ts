@@ -38,3 +38,22 @@ test("it numbers more keys than errors are shown, goes on beside other errors, a
   expect((await centimal(folder, "check", "--fix")).status).toBe(1);
   expect(readFiles(folder)).toEqual({ "many.keys": many((at) => ` = ${at + 2}`), "broken.keys": broken });
 });
+
+test("it renumbers an index of a table that shares its number, says what stores need, and never renumbers a table", async () => {
+  const merged = (b, c) => `table T = 1 { id: int key (id) index a = 2 (id)
+index b = ${b} (id desc)
+unique c = ${c} (id) }
+table U = 3 { id: int key (id) }`;
+  const clashing = "table T = 1 { id: int key (id) } table U = 1 { id: int key (id) } index K = 1 { id: int }";
+  const folder = scratchFolder({ "merged.keys": merged(2, 3), "tables.keys": clashing });
+  expect((await centimal(folder, "check", "merged.keys")).stderr).toContain("centimal check --fix renumbers");
+  expect(await centimal(folder, "check", "--fix")).toMatchObject({
+    status: 1,
+    stdout: `merged.keys:2: gave b the number 4, since a has 2
+  a store that has had either of them needs centimal migrate, without --add-only
+merged.keys:3: gave c the number 5, since U has 3
+  a store that has had U needs centimal migrate. One that has had c first needs it with a schema that lacks U and reserves 3
+`,
+  });
+  expect(readFiles(folder)).toEqual({ "merged.keys": merged(4, 5), "tables.keys": clashing });
+});

@@ -33,7 +33,8 @@ export function addDataCommands(program: Command, setStatus: (status: ExitCode) 
     .action(async (path, file, flags) => setStatus(await (await import("./load.js")).load(path, file, flags)));
 
   command("migrate", "bring a store in line with the schema, and run the steps that the module exports")
-    .option("--dry-run", "write nothing, and fail where a real run would")
+    .option("--dry-run", "write nothing, list what a real run would do, and fail where it would")
+    .option("--add-only", "build what is new and take nothing away, so that the running release goes on")
     .option("--roll-back", "go back to this schema from a later one")
     .option("--drop <numbers>", "delete the tables that had these numbers, which have to be reserved", addNumbers)
     .option(...json)

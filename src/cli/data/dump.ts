@@ -19,6 +19,7 @@ export function dump(path: string, from: string | undefined, flags: DumpFlags): 
     {},
     {
       call: "dump",
+      onlyLooks: true,
       afterInterrupt: "the dump lacks its last line, so load would refuse it",
       async run(context) {
         await writeLines(context.db.dump({ from, where, limit: flags.limit }), context);

@@ -15,6 +15,7 @@ export function load(path: string, file: string | undefined, flags: CommonOption
   const descriptor = isPiped ? null : io(`read ${name}`, () => openSync(file, "r"));
   return runDataJob(path, flags, {
     call: "load",
+    onlyLooks: false,
     afterInterrupt: "the rows so far are stored, and may refer to rows that are not. Load it all again",
     async run(context) {
       const input = descriptor === null ? process.stdin : createReadStream("", { fd: descriptor });

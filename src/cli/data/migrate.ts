@@ -1,31 +1,56 @@
 import type { MigrationProgress } from "../../tables/api.js";
 import { type CommonOptions, EXIT, type ExitCode } from "../reporter.js";
+import { type PlannedChange, plannedChanges } from "./plan.js";
 import { grouped } from "./progress.js";
 import { runDataJob } from "./run.js";
 
 interface MigrateFlags extends CommonOptions {
   dryRun?: boolean;
+  addOnly?: boolean;
   rollBack?: boolean;
   drop?: number[];
 }
 
 export function migrate(path: string, flags: MigrateFlags): Promise<ExitCode> {
-  const { dryRun, rollBack, drop } = flags;
+  const { dryRun, addOnly, rollBack, drop } = flags;
   return runDataJob(path, flags, {
     call: "migrate",
+    onlyLooks: dryRun === true,
     afterInterrupt: dryRun ? "nothing was written" : "run it again to go on from here",
-    async run({ db, steps, signal, progress }) {
+    async run({ db, steps, signal, progress, trials }) {
       const latest = new Map<string, MigrationProgress>();
       const onProgress = (job: MigrationProgress): void => {
         latest.set(jobText(job), job);
         progress.show(() => progressText(job));
       };
-      await db.migrate({ steps: steps as never, dryRun, rollBack, drop, signal, onProgress });
+      // The dry run asks for its trial again, which tells it from those of other stores that the module has opened.
+      trials.latest = undefined;
+      // Code from an earlier release refuses an option that it does not know, also one that is undefined.
+      await db.migrate({
+        steps: steps as never,
+        dryRun,
+        ...(addOnly && { addOnly }),
+        rollBack,
+        drop,
+        signal,
+        onProgress,
+      });
       const jobs = [...latest.values()];
-      const verdict = dryRun ? "this would succeed, and nothing was written" : "the store is in line with the schema";
-      return { status: EXIT.success, summary: [[...jobs.map(progressText), verdict], { dryRun: !!dryRun, jobs }] };
+      const changes = trials.latest && (await plannedChanges(trials.latest));
+      const lines = [...(changes ?? []).map(changeText), ...jobs.map(progressText), verdictOn(flags)];
+      return { status: EXIT.success, summary: [lines, { dryRun: !!dryRun, jobs, changes }] };
     },
   });
+}
+
+function verdictOn({ dryRun, addOnly }: MigrateFlags): string {
+  if (dryRun) return "this would succeed, and nothing was written";
+  if (addOnly) return "nothing was taken away: migrate again once no earlier release is running";
+  return "the store is in line with the schema";
+}
+
+function changeText({ action, name }: PlannedChange): string {
+  return `would ${action === "erase field" ? "erase all values of" : action} ${name}`;
 }
 
 function jobText({ table, indexes, step }: MigrationProgress): string {

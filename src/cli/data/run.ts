@@ -5,10 +5,12 @@ import { isOwnError, messageOf } from "../../tables/store/errors.js";
 import { type CommonOptions, complain, EXIT, type ExitCode, printJson, say } from "../reporter.js";
 import { type Database, type DatabaseModule, importDatabase } from "./database.js";
 import { Progress } from "./progress.js";
+import { Trials } from "./trials.js";
 
 export interface JobContext extends DatabaseModule {
   signal: AbortSignal;
   progress: Progress;
+  trials: Trials;
   /** Writes to standard output, and resolves once the text has been taken. */
   write(text: string): Promise<void>;
 }
@@ -21,6 +23,8 @@ export interface JobResult {
 
 export interface DataJob {
   call: keyof Database;
+  /** Whether it must leave the store as it is. */
+  onlyLooks: boolean;
   /** Tells what state an interrupt leaves. */
   afterInterrupt: string;
   run(context: JobContext): Promise<JobResult>;
@@ -29,16 +33,23 @@ export interface DataJob {
 /** The codes of errors that lie in the call or in the store's state of health, and not in the data. */
 const NO_FINDINGS = ["invalid-argument", "invalid-query", "conflict", "outcome-unknown", "unavailable", "unsupported"];
 
+const OPENED_FOR_REAL =
+  "uses code from an earlier release, so opening it may have changed the store's records: run centimal generate";
+
 export async function runDataJob(path: string, flags: CommonOptions, job: DataJob): Promise<ExitCode> {
   const output = reserveOutput();
   const progress = new Progress();
   const interrupt = new AbortController();
+  const trials = new Trials();
+  if (job.onlyLooks) trials.install();
   try {
     const { status, summary } = await (async () => {
       const module = await importDatabase(path, job.call);
+      if (job.onlyLooks && !trials.latest) complain(`${path} ${OPENED_FOR_REAL}`);
       abortOnSignals(interrupt);
-      return job.run({ ...module, signal: interrupt.signal, progress, write: output.write });
+      return job.run({ ...module, signal: interrupt.signal, progress, trials, write: output.write });
     })().finally(() => {
+      trials.remove();
       progress.end();
       output.release();
     });

@@ -7,6 +7,7 @@ export function verify(path: string, flags: CommonOptions & { repair?: boolean }
   const { repair } = flags;
   return runDataJob(path, flags, {
     call: "verify",
+    onlyLooks: !repair,
     afterInterrupt: "not all of the store was checked",
     async run({ db, signal, progress }) {
       const onProgress = ({ table, index, checked }: VerifyProgress): void =>

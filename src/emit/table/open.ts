@@ -49,6 +49,8 @@ const EXTRAS: Extra[] = [
 
 const DOC = "Opens the tables on a store. A table without rows gets its indexes at once, and any other from `migrate`.";
 
+const VALUES_DOC = "Opens the tables for rows that are stored with a serialiser of your own.";
+
 export class OpenEmitter {
   readonly #tables: TableEmitter[];
   readonly #schema: Schema;
@@ -66,10 +68,11 @@ export class OpenEmitter {
   emit(): { publicPart: Declaration[]; code: Declaration[] } {
     const scope = this.#scope;
     const store: Parameter = ["store", scope.use("TableStore")];
+    const openOptions: Parameter = ["options?", scope.use("OpenOptions")];
     if (!allowsValues(this.#schema)) {
       const types = this.#types(COMPILED, "");
       const body = [`${scope.call("refuseValues", "options")};`, this.#openingCode(COMPILED, types[1])];
-      const open = functionOf("openTables", [store, ["options?", "undefined"]], `Promise<${types[0].name}>`, body);
+      const open = functionOf("openTables", [store, openOptions], `Promise<${types[0].name}>`, body);
       return { publicPart: [...types, { ...open, isAsync: true, exported: true, doc: [DOC] }], code: [] };
     }
 
@@ -89,7 +92,7 @@ export class OpenEmitter {
     const options: Parameter = ["options", scope.use("OpenTablesOptions")];
     const compiled = functionOf(
       "open$compiled",
-      [store],
+      [store, openOptions],
       `Promise<${compiledTypes[0].name}>`,
       this.#openingCode(COMPILED, compiledTypes[1]),
     );
@@ -102,12 +105,21 @@ export class OpenEmitter {
       ),
       typeParameter,
     };
-    const choice = `return ${scope.call("isWithoutValues", "options")} ? ${compiled.name}(store) : ${withValues.name}(store, options);`;
+    const choice = `return ${scope.call("isWithoutValues", "options")} ? ${compiled.name}(store, options) : ${withValues.name}(store, options);`;
+    const valuesOverload = { ...withValues, doc: [VALUES_DOC] };
+    // Options of type `any` get the first that takes any, and `ReturnType` sees the last. Both have to be for `values`.
     const overloads = [
+      { ...compiled, parameters: [store], doc: [DOC] },
+      valuesOverload,
       { ...compiled, doc: [DOC] },
-      { ...withValues, doc: ["The same, for rows that are stored with a serialiser of your own."] },
+      valuesOverload,
     ];
-    const open = functionOf("openTables", [store, ["options?", options[1]]], "Promise<object>", choice);
+    const open = functionOf(
+      "openTables",
+      [store, ["options?", `${openOptions[1]} | ${options[1]}`]],
+      "Promise<object>",
+      choice,
+    );
     return {
       publicPart: [...compiledTypes, rows, ...valuesTypes, { ...open, overloads, exported: true }],
       code: [compiled, withValues].map((one) => ({ ...one, isAsync: true })),
@@ -157,7 +169,7 @@ export class OpenEmitter {
       );
     });
     const args = ["store", `[${this.#tables.map(({ info }) => info).join(", ")}]`, `[${numbers.join(", ")}]`];
-    if (form === WITH_VALUES) args.push(scope.call("valuesFormats", "options"));
+    args.push(form === WITH_VALUES ? scope.call("valuesFormats", "options") : "options");
     const type = transaction.name + (transaction.typeParameter ? "<Rows>" : "");
     const extras = this.#extras().map(
       ({ maker, isGeneric }) => `...${scope.call(maker, "schema", ...(isGeneric ? ["makers"] : []))},`,

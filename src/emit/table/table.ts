@@ -129,6 +129,7 @@ export class TableEmitter {
       `unique: ${key.unique},`,
       this.#keyFields(key),
       `sources: [${key.sources.map(({ field, each }) => (each ? "null" : stringLiteral(field.name))).join(", ")}],`,
+      key.index.limit !== null && `limit: ${key.index.limit},`,
       `keyColumns: [${keyColumns.join(", ")}],`,
       `endsWithKey: ${this.#endsWithKey(key)},`,
       `keysOf: (values): ${this.contexts.get(key)!.accepted}[] => ${keysOfValues(key, this.#scope)},`,

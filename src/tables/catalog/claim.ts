@@ -1,20 +1,28 @@
 // What opening a table does to its record: it writes a first one, or takes in the fields of a new schema.
+import type { StoredField } from "../rows/compiled/layout.js";
 import type { AnyTable } from "../rows/table.js";
 import type { StoreReader } from "../store/contract.js";
-import { TableError } from "../store/errors.js";
+import { schemaOutdated, type TableError } from "../store/errors.js";
 import { rangeOfNumber, scanRange } from "../store/ranges.js";
 import { type CommitTarget, commitWithRetries } from "../transaction/commit.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
+import { withOwnKeys } from "./amendments.js";
 import { FieldAdoption } from "./fields.js";
 import { keyDefinitions, layoutOf } from "./layouts.js";
 import type { NumberRegister } from "./numbers.js";
-import { type CatalogRecord, catalogKey, recordBytes, recordOfTable, withoutProbe } from "./record.js";
-import { beingDropped, otherForm, requireSamePrimaryKey } from "./state.js";
+import { type CatalogRecord, catalogKey, recordBytes, recordOfTable, standingOf, withoutProbe } from "./record.js";
+import { droppedTable, otherForm, requireSamePrimaryKey } from "./refusals.js";
 
 export interface RecordChange {
   readonly record: CatalogRecord;
   /** Why the change cannot be made if the table has rows. */
   readonly unlessRows: TableError | undefined;
+}
+
+/** What counts of the schema that opens a table, beside the table itself. */
+export interface Claimant {
+  readonly isCompiled: boolean;
+  readonly reserved: readonly number[];
 }
 
 export async function hasRows(reader: StoreReader, table: AnyTable): Promise<boolean> {
@@ -25,13 +33,13 @@ export async function hasRows(reader: StoreReader, table: AnyTable): Promise<boo
 export async function claimTable(
   target: CommitTarget,
   table: AnyTable,
-  isCompiled: boolean,
+  lastRead: CatalogRecord | undefined,
+  claimant: Claimant,
   numbers: NumberRegister,
 ): Promise<CatalogRecord> {
-  for (;;) {
-    const stored = await recordOfTable(target.store, table.key.number, table);
-    if (stored && !changeFor(table, stored, isCompiled)) return stored;
-    const refusal = await commitWithRetries(target, (tx) => changeRecord(tx, table, isCompiled, numbers));
+  for (let stored = lastRead; ; stored = await recordOfTable(target.store, table.key.number, table)) {
+    if (stored && !changeFor(table, stored, claimant)) return stored;
+    const refusal = await commitWithRetries(target, (tx) => changeRecord(tx, table, claimant, numbers));
     if (refusal) throw refusal;
   }
 }
@@ -43,16 +51,16 @@ export async function claimTable(
 export async function changeRecord(
   tx: ByteTransaction,
   table: AnyTable,
-  isCompiled: boolean,
+  claimant: Claimant,
   numbers: NumberRegister,
 ): Promise<TableError | undefined> {
   tx.errorContext = { table };
   const stored = await recordOfTable(tx, table.key.number, table);
-  const change = changeFor(table, stored, isCompiled);
+  const change = changeFor(table, stored, claimant);
   if (change === null) return undefined;
   const write = (record: CatalogRecord): void =>
     tx.set(catalogKey(record.number), recordBytes({ ...record, revision: (stored?.revision ?? 0) + 1 }));
-  if (stored === undefined) await numbers.claim(tx, table, [table.key.number]);
+  if (stored === undefined || stored.dropped) await numbers.claim(tx, table, [table.key.number]);
   if (change.unlessRows && (await hasRows(tx.store, table))) {
     if (stored?.emptinessProbe) write(withoutProbe(stored));
     return change.unlessRows;
@@ -65,16 +73,22 @@ export async function changeRecord(
   return undefined;
 }
 
-export function changeFor(
-  table: AnyTable,
-  stored: CatalogRecord | undefined,
-  isCompiled: boolean,
-): RecordChange | null {
-  if (stored?.dropping) throw beingDropped(table);
-  if (stored && isCompiled === (stored.row !== undefined)) {
-    const isKnown = stored.row?.schemas.some(([digest]) => digest === table.rows.digest) ?? true;
-    return isKnown ? null : withOwnFields(table, stored);
+export function changeFor(table: AnyTable, stored: CatalogRecord | undefined, claimant: Claimant): RecordChange | null {
+  const { isCompiled, reserved } = claimant;
+  const isSameForm = stored !== undefined && isCompiled === (stored.row !== undefined);
+  // A schema that comes again is an earlier release. If its table has been dropped, it opens, and cannot use that one.
+  const known = isSameForm && stored.row?.schemas.find(([digest]) => digest === table.rows.digest);
+  if (known) {
+    // Unless it has dropped an index from after that time. It is then a later one, whose table is as it once was.
+    const isLater = stored.indexes.some(
+      ({ number, stage, since }) => reserved.includes(number) && stage !== "retired" && since > known[1],
+    );
+    if (!isLater || stored.dropping || !standingOf(table, stored).isSuperseded) return null;
+    const schemas = stored.row!.schemas.filter((schema) => schema !== known);
+    return withOwnFields(table, { ...stored, row: { ...stored.row!, schemas } });
   }
+  if (stored?.dropping && !stored.dropped) throw droppedTable(table, stored);
+  if (isSameForm && !stored.dropped) return isCompiled ? withOwnFields(table, stored) : null;
   const { number } = table.key;
   const revision = (stored?.revision ?? 0) + 1;
   const row = isCompiled ? new FieldAdoption(table, undefined, revision).row : undefined;
@@ -100,12 +114,15 @@ export function changeFor(
 export function withOwnFields(table: AnyTable, stored: CatalogRecord): RecordChange {
   const revision = stored.revision + 1;
   const { row, unfilled } = new FieldAdoption(table, stored.row, revision);
-  const record = { ...stored, revision, row };
-  requireSamePrimaryKey(table, record, keyDefinitions(table, layoutOf(table, row)));
+  const definitions = keyDefinitions(table, layoutOf(table, row));
+  const record = withOwnKeys(table, definitions, { ...stored, revision, row });
+  requireSamePrimaryKey(table, record, definitions);
   if (unfilled === undefined) return { record, unlessRows: undefined };
-  const remedy = unfilled.isCounted ? "" : "give it a default, or ";
-  const problem =
-    `stored rows have no value for the new field ${unfilled.name}: ${remedy}add it with ?, fill it in, and then drop ` +
-    'the ?. If it was renamed, end it with was "its earlier name"';
-  return { record, unlessRows: new TableError("schema-outdated", problem, { table }) };
+  const happened = `stored rows have no value for the new field ${unfilled.name}`;
+  const isLeftOut = ({ name }: StoredField): boolean => !table.rows.info.properties!.includes(name);
+  const renamed = stored.row!.fields.find((field) => isLeftOut(field) && field.type === unfilled.type);
+  const remedy = renamed
+    ? `If it is ${renamed.name} under a new name, end it with was ${JSON.stringify(renamed.name)}, and otherwise give it a ?`
+    : "Give it a ?, which can go once a step has filled it in";
+  return { record, unlessRows: schemaOutdated(happened, remedy, { table }) };
 }

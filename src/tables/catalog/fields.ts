@@ -6,7 +6,7 @@ import { allowLacking, ownLimits } from "../rows/compiled/fit.js";
 import type { FieldInfo, StoredField, StoredObject } from "../rows/compiled/layout.js";
 import type { AnyTable } from "../rows/table.js";
 import { bytesAsHex } from "../store/bytes.js";
-import { TableError } from "../store/errors.js";
+import { schemaOutdated, type TableError } from "../store/errors.js";
 import type { StoredRow } from "./record.js";
 
 /** How many schemas a record remembers. One that it has forgotten counts as new. */
@@ -60,8 +60,8 @@ export class FieldAdoption {
 
   private adoptField(stored: StoredField, field: FieldInfo, name: string): void {
     if (stored.type !== field.type) {
-      const remedy = "add a field with another name, and copy the values into it";
-      throw this.refusal(`the store has ${field.name} as ${stored.type}, which cannot become ${field.type}: ${remedy}`);
+      const remedy = "Add a field with another name, and copy the values into it in a step";
+      throw this.refusal(`the store has ${field.name} as ${stored.type}, which cannot become ${field.type}`, remedy);
     }
     if (field.was !== undefined) {
       stored.formerly = [...new Set([...(stored.formerly ?? []), stored.name, field.was])].filter(
@@ -82,7 +82,8 @@ export class FieldAdoption {
     const numbers = new Map(stored.members);
     for (const [name, number] of members!) {
       const before = numbers.get(name) ?? number;
-      if (before !== number) throw this.refusal(`stored rows have ${name} as ${before} in ${field}: keep that number`);
+      if (before !== number)
+        throw this.refusal(`stored rows have ${name} as ${before} in ${field}`, "Keep that number");
       numbers.delete(name);
     }
     stored.members = [...numbers, ...members!];
@@ -109,11 +110,11 @@ export class FieldAdoption {
   }
 
   private notFree(field: FieldInfo, reason: string, name: string): TableError {
-    const remedy = `choose another, or free it by running migrate with a schema that has reserved "${name}"`;
-    return this.refusal(`${field.name} needs a name that is not free, since ${reason}: ${remedy}`);
+    const remedy = `First run migrate with a schema that has reserved "${name}"`;
+    return this.refusal(`${field.name} needs a name that is not free, since ${reason}`, remedy);
   }
 
-  private refusal(problem: string): TableError {
-    return new TableError("schema-outdated", problem, { table: this.table });
+  private refusal(happened: string, remedy: string): TableError {
+    return schemaOutdated(happened, remedy, { table: this.table });
   }
 }

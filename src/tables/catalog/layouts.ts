@@ -3,7 +3,7 @@ import { layoutPaths } from "../rows/compiled/counter.js";
 import type { FieldInfo, FieldLayout, StoredField } from "../rows/compiled/layout.js";
 import { type AnyTable, type KeyDefinition, quotedPath, type TableKeyInfo } from "../rows/table.js";
 import { hexAsBytes } from "../store/bytes.js";
-import { TableError } from "../store/errors.js";
+import { DEPLOY_LATER, schemaOutdated } from "../store/errors.js";
 import { hasName } from "./fields.js";
 import type { StoredRow } from "./record.js";
 
@@ -21,8 +21,9 @@ export function layoutOf(table: AnyTable, row: StoredRow, before?: FieldLayout):
         known ? one.id === known.id && one.since === known.stored.since : hasName(one, name) && one.since <= adoptedAt,
       );
       if (found?.type === field.type && !found.erasing) return bind(field, found, name, known);
-      const problem = `a later schema has reserved ${field.name}, and migrate has erased it: deploy that schema`;
-      throw new TableError("schema-outdated", problem, { table });
+      throw schemaOutdated(`a later schema has reserved ${field.name}, and migrate has erased it`, DEPLOY_LATER, {
+        table,
+      });
     });
     const positions = new Array<number>(stored.nextId ?? 0).fill(-1);
     for (const [position, { id }] of fields.entries()) positions[id] = position;
@@ -36,6 +37,7 @@ export function layoutOf(table: AnyTable, row: StoredRow, before?: FieldLayout):
       names: members ? new Map(members.map(([name, number]) => [number, name])) : null,
       fields,
       positions,
+      isOfNewestSchema: row.schemas[row.schemas.length - 1]?.[0] === table.rows.digest,
       unknown: all.filter(({ id, erasing }) => positions[id] === -1 && !erasing),
     };
   };

@@ -4,14 +4,31 @@ import type { AnyTable } from "../rows/table.js";
 import { scanBatches } from "../store/batches.js";
 import { bytesAsText, textAsBytes } from "../store/bytes.js";
 import type { StoreReader } from "../store/contract.js";
-import { TableError } from "../store/errors.js";
+import { schemaOutdated, type TableError } from "../store/errors.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
-import { isCatalogKey, parseRecord } from "./record.js";
+import { type CatalogRecord, isCatalogKey, parseRecord } from "./record.js";
 
 /** The table that uses a number, and how a message names that use. */
 export interface NumberUser {
+  readonly number: number;
   readonly table: number;
   readonly title: string;
+}
+
+export function numberTaken(
+  { number, title }: NumberUser,
+  table: AnyTable | undefined,
+  remedy = "Choose another number",
+): TableError {
+  return schemaOutdated(`in this store, number ${number} belongs to ${title}`, remedy, { table });
+}
+
+/** The records of all tables in a store. `table` is named in an error. */
+export async function allRecords(store: StoreReader, table?: AnyTable): Promise<CatalogRecord[]> {
+  const records: CatalogRecord[] = [];
+  for await (const batch of scanBatches(store, [{ gte: Uint8Array.of(0xff), lt: Uint8Array.of(0xff, 0xff) }]))
+    for (const { key, value } of batch) if (isCatalogKey(key)) records.push(parseRecord(value!, table));
+  return records;
 }
 
 /** Who uses which number in a store. One serves a whole call, such as `openTables`, and reads the catalog only once. */
@@ -38,21 +55,25 @@ export class NumberRegister {
     await this.refuseShared(table.key.number, numbers, table);
     tx.set(countKey, textAsBytes(`${claims + 1}`));
     tx.afterCommit = () => {
-      for (const number of numbers) this.note(number, { table: table.key.number, title: `table ${table.name}` });
+      for (const number of numbers) this.note({ number, table: table.key.number, title: `table ${table.name}` });
       this.claims = claims + 1;
     };
   }
 
   /** Throws if the record of any table but `owner` has one of these numbers. `table` is named in the error. */
   async refuseShared(owner: number, numbers: number[], table?: AnyTable): Promise<void> {
-    const rivalFor = (number: number): NumberUser | undefined =>
-      this.users!.get(number)?.find((user) => user.table !== owner);
+    const [rival] = await this.rivals(owner, numbers, table);
+    if (rival) throw numberTaken(rival, table);
+  }
+
+  /** The uses of these numbers by any table but `owner`. */
+  async rivals(owner: number, numbers: number[], table?: AnyTable): Promise<NumberUser[]> {
+    const found = (): NumberUser[] =>
+      numbers.flatMap((number) => this.users!.get(number) ?? []).filter((user) => user.table !== owner);
+    if (numbers.length === 0) return [];
     // A number may have been given up since the catalog was read, which raises no count.
-    if (!this.users || numbers.some(rivalFor)) await this.read(table);
-    const taken = numbers.find(rivalFor);
-    if (taken === undefined) return;
-    const problem = `in this store, number ${taken} belongs to ${rivalFor(taken)!.title}: choose another`;
-    throw new TableError("schema-outdated", problem, { table });
+    if (!this.users || found().length > 0) await this.read(table);
+    return found();
   }
 
   /** For a job that deletes entries. A store may already hold two tables that share a number. */
@@ -62,17 +83,16 @@ export class NumberRegister {
   }
 
   private async read(table: AnyTable | undefined): Promise<void> {
-    const records = [];
-    for await (const batch of scanBatches(this.store, [{ gte: Uint8Array.of(0xff), lt: Uint8Array.of(0xff, 0xff) }]))
-      for (const { key, value } of batch) if (isCatalogKey(key)) records.push(parseRecord(value!, table));
+    const records = await allRecords(this.store, table);
     this.users = new Map();
-    for (const { number, name, indexes } of records) {
-      this.note(number, { table: number, title: `table ${name}` });
-      for (const index of indexes) this.note(index.number, { table: number, title: `index ${name}.${index.name}` });
+    for (const { number, name, indexes } of records.filter(({ dropped }) => !dropped)) {
+      this.note({ number, table: number, title: `table ${name}` });
+      for (const index of indexes)
+        this.note({ number: index.number, table: number, title: `index ${name}.${index.name}` });
     }
   }
 
-  private note(number: number, user: NumberUser): void {
-    this.users!.set(number, [...(this.users!.get(number) ?? []), user]);
+  private note(user: NumberUser): void {
+    this.users!.set(user.number, [...(this.users!.get(user.number) ?? []), user]);
   }
 }

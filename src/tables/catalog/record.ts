@@ -5,7 +5,7 @@ import type { StoredField, StoredObject } from "../rows/compiled/layout.js";
 import type { AnyTable, KeyDefinition } from "../rows/table.js";
 import { bytesAsText, joinBytes, textAsBytes, unicodeEscape } from "../store/bytes.js";
 import type { StoreReader } from "../store/contract.js";
-import { TableError } from "../store/errors.js";
+import { RESTORE_BACKUP, schemaOutdated, type TableError, UPGRADE_CENTIMAL } from "../store/errors.js";
 import { numberPrefix } from "../store/ranges.js";
 
 /** Version 2 has the optional parts of a record. One without any is written as version 1, which earlier releases read. */
@@ -21,8 +21,16 @@ export interface CatalogIndex extends KeyDefinition {
   stage: IndexStage;
   /** The record's revision when the index reached its stage. */
   since: number;
-  /** The definitions that this number had before, oldest first. A program with one of them is out of date. */
+  /** The definitions that this number had before, oldest first. */
   replaced: KeyDefinition[];
+  /** For compiled rows: the most bytes of an entry's key. Null, like none, sets no limit, and no program may set one. */
+  limit?: number | null;
+  /** Set where it was retired for a new definition that then failed. The release before may build it again. */
+  reclaimable?: true;
+}
+
+export function isKeptUp(index: CatalogIndex | undefined): boolean {
+  return index?.stage === "filling" || index?.stage === "built";
 }
 
 /** A reference, by the numbers of its two tables and of the index or the primary key that holds it. */
@@ -54,8 +62,22 @@ export interface CatalogRecord {
   /** The references from this table, and those to it. Neither list is ever empty. */
   references?: CatalogReference[] | undefined;
   referrers?: CatalogReference[] | undefined;
-  /** Set while the table is being deleted. */
+  /** Set from when the table begins to be deleted. */
   dropping?: true;
+  /** Set once that is done. The record of compiled rows stays, so that no earlier release makes the table again. */
+  dropped?: true;
+  /** The number of a table that a schema has added beside this one. To a program that lacks it, that schema is later. */
+  laterTable?: number;
+}
+
+/** In place of a digest: a schema that has dropped the table, and left its rows. */
+export const RESERVING_SCHEMA = "reserved";
+
+/** A schema is neither if another has been rolled back to from it. Records of rows with `values` know no order. */
+export function standingOf({ rows }: AnyTable, { row }: CatalogRecord): { isNewest: boolean; isSuperseded: boolean } {
+  if (!row) return { isNewest: true, isSuperseded: false };
+  const [own, newest] = [row.schemas.find(([digest]) => digest === rows.digest), row.schemas[row.schemas.length - 1]];
+  return { isNewest: own !== undefined && own === newest, isSuperseded: own === undefined || own[1] < newest![1] };
 }
 
 /** The key of a table's record. */
@@ -109,6 +131,7 @@ export function isCatalogIndex(found: CatalogIndex): boolean {
     isDefinition(found) &&
     [found.number, found.since].every(Number.isInteger) &&
     ["clearing", "filling", "built", "retired"].includes(found.stage) &&
+    Number.isInteger(found.limit ?? 0) &&
     found.replaced.every(isDefinition)
   );
 }
@@ -135,13 +158,19 @@ export async function recordOfTable(
   return value && parseRecord(value, table);
 }
 
+export async function recordsOfTables(
+  reader: StoreReader,
+  tables: readonly AnyTable[],
+): Promise<(CatalogRecord | undefined)[]> {
+  const reads = await reader.get(tables.map(({ key }) => catalogKey(key.number)));
+  return reads.map(({ value }, at) => value && parseRecord(value, tables[at]));
+}
+
 export function parseRecord(bytes: Uint8Array, table: AnyTable | undefined): CatalogRecord {
-  const refuse = (problem: string, cause?: unknown): TableError =>
-    new TableError("schema-outdated", `the store's record of a table ${problem}`, { table, cause });
+  const refuse = (happened: string, remedy: string, cause?: unknown): TableError =>
+    schemaOutdated(`the store's record of a table ${happened}`, remedy, { table, cause });
   if (bytes.length > 0 && bytes[0] !== 1 && bytes[0] !== RECORD_VERSION) {
-    throw refuse(
-      `has version ${bytes[0]}, and this program reads up to version ${RECORD_VERSION}: upgrade Centimal and generate again`,
-    );
+    throw refuse(`has version ${bytes[0]}, and this program reads up to version ${RECORD_VERSION}`, UPGRADE_CENTIMAL);
   }
   let cause: unknown;
   try {
@@ -155,7 +184,7 @@ export function parseRecord(bytes: Uint8Array, table: AnyTable | undefined): Cat
   } catch (error) {
     cause = error;
   }
-  throw refuse("is damaged", cause);
+  throw refuse("is damaged", RESTORE_BACKUP, cause);
 }
 
 /** Whether a row has the same keys under both. One may know codes that the other lacks, as after a safe edit. */
@@ -175,7 +204,7 @@ export function wasReplaced(stored: CatalogIndex, own: KeyDefinition): boolean {
 }
 
 /** The record's next revision, in which these indexes have reached a stage. */
-export function withStage(record: CatalogRecord, moved: CatalogIndex[], stage: IndexStage): CatalogRecord {
+export function withStage(record: CatalogRecord, moved: readonly CatalogIndex[], stage: IndexStage): CatalogRecord {
   const revision = record.revision + 1;
   const others = record.indexes.filter(({ number }) => !moved.some((index) => index.number === number));
   return { ...record, revision, indexes: [...others, ...moved.map((index) => ({ ...index, stage, since: revision }))] };
@@ -197,4 +226,9 @@ export function editedFields(
 
 export function withoutProbe({ emptinessProbe: _probe, ...record }: CatalogRecord): CatalogRecord {
   return record;
+}
+
+/** The table's own number, and those of its indexes. */
+export function numbersOf(record: CatalogRecord): number[] {
+  return [record, ...record.indexes].map(({ number }) => number);
 }

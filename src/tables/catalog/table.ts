@@ -1,7 +1,7 @@
 // A table on a store, and what one revision of its record means for this program.
 import type { FieldLayout } from "../rows/compiled/layout.js";
 import type { EncodingTable, FormattedTable } from "../rows/format.js";
-import type { AnyIndex } from "../rows/table.js";
+import type { AnyIndex, KeyedTable, TableKeyInfo } from "../rows/table.js";
 import type { ReadSizer } from "../store/batches.js";
 import type { StoreConnection } from "../transaction/connection.js";
 import type { KeyDefinitions } from "./layouts.js";
@@ -9,7 +9,8 @@ import type { CatalogIndex, CatalogRecord, CatalogReference } from "./record.js"
 
 export interface OpenTable<Row = unknown> extends EncodingTable<Row> {
   readonly connection: StoreConnection;
-  /** The numbers that the schema reserves. */
+  /** The numbers that the whole schema gives to its tables and their indexes, and those that it reserves. */
+  readonly declared: ReadonlySet<number>;
   readonly reserved: readonly number[];
   readonly definitions: KeyDefinitions;
   /** Which of the store's fields this program's are. It is null for rows that are stored with `values`. */
@@ -20,41 +21,56 @@ export interface OpenTable<Row = unknown> extends EncodingTable<Row> {
   readonly catalogKey: Uint8Array;
   /** Remembers how large this table's rows are. */
   readonly rowSizer: ReadSizer;
+  /** Hears of each revision of the record that the program reads. */
+  readonly onRecord: ((table: OpenTable, record: CatalogRecord) => void) | undefined;
   /** The record that was read last, by anyone. It may be out of date, so it only ever serves as a cache or a guess. */
   lastRead: { readonly bytes: Uint8Array; readonly state: TableState<Row> } | null;
 }
 
-/** A reference of this program's schema, between two open tables. */
-export interface Reference {
-  readonly child: OpenTable;
+/** What it takes to keep to a reference. One that only the records describe has no more than this. */
+export interface ReferenceKeys {
+  readonly child: { readonly info: KeyedTable };
   /** Null stands for the child's primary key. */
   readonly index: AnyIndex | null;
+  readonly parent: { readonly info: KeyedTable };
+  /** The key that refers, and the primary key that it refers to. Each can write the values that the other reads. */
+  readonly from: TableKeyInfo;
+  readonly to: TableKeyInfo;
+}
+
+/** A reference of this program's schema, between two open tables. */
+export interface Reference extends ReferenceKeys {
+  readonly child: OpenTable;
   readonly parent: OpenTable;
   readonly cascades: boolean;
   /** What the records say of it. */
   readonly link: CatalogReference;
 }
 
+export type ReferenceInForce = Reference | ReferenceKeys;
+
 /** It never changes. A transaction or a query works with the one for the record that it has read itself. */
 export interface TableState<Row = unknown> extends FormattedTable<Row> {
-  /** The stored record, with the codes that only this program knows, such as that of a new enum member. */
+  /** The stored record, with this program's amendments. */
   readonly record: CatalogRecord;
-  /** Whether a write has to store the record first: such codes go before any entry that uses them, and a probe ends. */
+  /** Whether there are any. A write stores them, since a code has to go before the first entry that uses it. */
   readonly needsAmending: boolean;
   /** Null for rows that are stored with `values`. */
   readonly layout: FieldLayout | null;
-  /** Whether no schema that is later than this program's has brought its fields to the record. */
+  /** Whether this program's schema is the last that the record has taken in. */
   readonly isNewest: boolean;
+  /** Whether a later one is. This program then brings nothing into the record, and takes nothing out. */
+  readonly isSuperseded: boolean;
   /** For each of the program's indexes: what the record says of it, if it has it. */
   readonly indexes: readonly (CatalogIndex | undefined)[];
-  /** The positions of those that a write has to keep up. */
+  /** The program's indexes, and after them the others that it keeps up by their description. */
+  readonly allIndexes: readonly AnyIndex[];
+  /** The positions in `allIndexes` that a write has to keep up. */
   readonly maintained: readonly number[];
-  /** The references from the table that a write has to keep to. */
-  readonly references: readonly Reference[];
-  /** On each side, a reference that the record has and this program knows nothing of. */
-  readonly unknownLinks: Readonly<Record<"references" | "referrers", CatalogReference | undefined>>;
-  /** Indexes in use that this program has dropped or redefined. Its first write retires them. */
-  readonly obsolete: CatalogIndex[];
-  /** Indexes in use that come from a newer schema. This program cannot keep them up, and so must not write. */
-  readonly fromNewerSchemas: CatalogIndex[];
+  /** The indexes in service that this schema has dropped or redefined, which `migrate` retires, and those that it never had. */
+  readonly obsolete: readonly CatalogIndex[];
+  readonly foreign: readonly CatalogIndex[];
+  /** Of those that it cannot keep up, as with `values`: the obsolete ones, and a foreign one, which forbids it to write. */
+  readonly retiredByWrite: readonly CatalogIndex[];
+  readonly unwritable: CatalogIndex | undefined;
 }

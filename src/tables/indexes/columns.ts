@@ -16,7 +16,7 @@ import {
   TAG_ZERO,
 } from "../../runtime/tags.js";
 import type { Draft, IndexInfo } from "../../runtime/types.js";
-import type { AnyIndex, AnyTable } from "../rows/table.js";
+import type { AnyIndex, KeyedTable } from "../rows/table.js";
 import { type ByteSlice, copyBytes, pooledBytes, sliceOf, viewOf } from "../store/bytes.js";
 
 /** Where the value that starts at `at` ends. In a damaged key that is somewhere after `at`, perhaps past the key's end. */
@@ -60,7 +60,7 @@ export function columnStartIn(
 }
 
 /** Puts together the primary key that an entry holds. For a damaged entry, it is some key in the table's range. */
-export function primaryKeyIn(table: AnyTable, index: AnyIndex, entry: ByteSlice): Uint8Array {
+export function primaryKeyIn(table: KeyedTable, index: AnyIndex, entry: ByteSlice): Uint8Array {
   const prefix = table.key.info.table;
   if (!index.endsWithKey) return scatteredKeyIn(table, index, viewOf(entry));
   const start = columnStartIn(index.info, entry, index.keyColumns[0]!);
@@ -70,7 +70,7 @@ export function primaryKeyIn(table: AnyTable, index: AnyIndex, entry: ByteSlice)
   return key;
 }
 
-export function scatteredKeyIn(table: AnyTable, index: AnyIndex, entry: Uint8Array): Uint8Array {
+export function scatteredKeyIn(table: KeyedTable, index: AnyIndex, entry: Uint8Array): Uint8Array {
   const draft = openDraft(table.key.info.table);
   for (let place = 0; place < index.keyColumns.length; place++) appendKeyColumn(draft, table, place, index, entry);
   const key = copyOf(draft.bytes, draft.end);
@@ -81,7 +81,7 @@ export function scatteredKeyIn(table: AnyTable, index: AnyIndex, entry: Uint8Arr
 /** Copies a column of the primary key out of an entry, where its direction, its nulls and `raw` may be otherwise. */
 export function appendKeyColumn(
   draft: Draft,
-  table: AnyTable,
+  table: KeyedTable,
   place: number,
   index: AnyIndex,
   entry: Uint8Array,

@@ -1,6 +1,7 @@
 // A row can gain entries a few at a time, until one commit could no longer remove them all.
 import { compareBytes } from "../../runtime/buffers.js";
-import type { OpenTable } from "../catalog/table.js";
+import { catalogKey } from "../catalog/record.js";
+import type { TableState } from "../catalog/table.js";
 import { countEntries, entriesAt, type RowEntries, sizeOfEntries } from "../rows/entries.js";
 import type { StoreRead, TableStore } from "../store/contract.js";
 import { keyText, TableError } from "../store/errors.js";
@@ -15,7 +16,7 @@ export const FEW_ENTRIES = 8;
  */
 export function requireDeletable(
   store: TableStore,
-  { info: table, catalogKey }: OpenTable,
+  { info: table, allIndexes }: TableState,
   key: Uint8Array,
   before: RowEntries,
   entries: RowEntries,
@@ -24,9 +25,9 @@ export function requireDeletable(
   if (count <= FEW_ENTRIES || (sizeOfEntries(entries) <= sizeOfEntries(before) && count <= countEntries(before)))
     return;
   const withoutValue = (bytes: Uint8Array): StoreRead => ({ key: bytes, value: undefined });
-  const byIndex = table.indexes.map((_, position) => entriesAt(entries, position));
-  const checked = byIndex.filter((_, position) => kindOfIndex(table.indexes[position]!).readsEntries);
-  const reads = [catalogKey, key, ...checked.flat()].map(withoutValue);
+  const byIndex = allIndexes.map((_, position) => entriesAt(entries, position));
+  const checked = byIndex.filter((_, position) => kindOfIndex(allIndexes[position]!).readsEntries);
+  const reads = [catalogKey(table.key.number), key, ...checked.flat()].map(withoutValue);
   const limit = store.limitPassed!(reads, [key, ...byIndex.flat()].sort(compareBytes).map(withoutValue));
   if (limit === undefined) return;
   const problem = `the row ${keyText(table.key.info, key)} would have too many index entries to be deleted: ${limit}`;

@@ -1,4 +1,4 @@
-import type { AnyIndex, AnyTable } from "../rows/table.js";
+import type { AnyIndex, KeyedTable } from "../rows/table.js";
 import type { StoreRead } from "../store/contract.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 import type { IndexKind } from "./kind.js";
@@ -9,7 +9,7 @@ export function kindOfIndex({ unique }: { readonly unique: boolean }): IndexKind
   return unique ? UNIQUE_INDEX : PLAIN_INDEX;
 }
 
-export function rowKeyOfEntry(table: AnyTable, index: AnyIndex, entry: StoreRead): Uint8Array {
+export function rowKeyOfEntry(table: KeyedTable, index: AnyIndex, entry: StoreRead): Uint8Array {
   return kindOfIndex(index).rowKeyOf(table, index, entry);
 }
 
@@ -22,7 +22,7 @@ export interface OwnedEntry {
 /** Gives stored rows entries that they lack, as `migrate` and a repair do. */
 export async function addEntries(
   tx: ByteTransaction,
-  table: AnyTable,
+  table: KeyedTable,
   index: AnyIndex,
   entries: readonly OwnedEntry[],
 ): Promise<void> {

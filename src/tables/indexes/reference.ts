@@ -3,16 +3,12 @@ import { KeyError } from "../../runtime/errors.js";
 import type { Fields } from "../../runtime/query/leading.js";
 import { keyRange } from "../../runtime/query/range.js";
 import type { IndexInfo } from "../../runtime/types.js";
-import type { Reference } from "../catalog/table.js";
+import type { ReferenceKeys } from "../catalog/table.js";
 import { keyBytes } from "../rows/keys.js";
 import { NO_BYTES } from "../store/bytes.js";
 import { keyText, TableError } from "../store/errors.js";
 import type { ByteRange } from "../store/ranges.js";
 import { columnStart } from "./columns.js";
-
-export function referringInfo({ child, index }: Reference): IndexInfo {
-  return (index ?? child.info.key).info;
-}
 
 /** The leading columns of a key, under the names that they have in another index. */
 export function columnsAs(from: IndexInfo, key: Uint8Array, to: IndexInfo, count: number): Fields {
@@ -21,16 +17,16 @@ export function columnsAs(from: IndexInfo, key: Uint8Array, to: IndexInfo, count
 }
 
 /** The primary key that an entry refers to, or null if it has a null. For one that no row can have, it is empty. */
-export function referredKey(reference: Reference, entry: Uint8Array): Uint8Array | null {
-  const { key } = reference.parent.info;
-  const columns = columnsAs(referringInfo(reference), entry, key.info, key.info.columns.length);
+export function referredKey(reference: ReferenceKeys, entry: Uint8Array): Uint8Array | null {
+  const key = reference.to;
+  const columns = columnsAs(reference.from.info, entry, key.info, key.info.columns.length);
   if (Object.values(columns).includes(null)) return null;
   return orIfRefused(() => keyBytes(key, columns), NO_BYTES);
 }
 
 /** The entries that refer to a row, or null if none can. */
-export function referringRange(reference: Reference, parentKey: Uint8Array): ByteRange | null {
-  const [from, to] = [reference.parent.info.key.info, referringInfo(reference)];
+export function referringRange(reference: ReferenceKeys, parentKey: Uint8Array): ByteRange | null {
+  const [from, to] = [reference.to.info, reference.from.info];
   const columns = columnsAs(from, parentKey, to, from.columns.length);
   return Object.values(columns).includes(null) ? null : orIfRefused(() => keyRange(to, columns), null);
 }
@@ -46,20 +42,24 @@ export function orIfRefused<Result, Other>(encode: () => Result, otherwise: Othe
 }
 
 /** The part of an entry that names the row which it refers to. */
-export function referringPrefix(reference: Reference, entry: Uint8Array): Uint8Array {
-  return entry.subarray(0, columnStart(referringInfo(reference), entry, reference.parent.info.key.info.columns.length));
+export function referringPrefix(reference: ReferenceKeys, entry: Uint8Array): Uint8Array {
+  return entry.subarray(0, columnStart(reference.from.info, entry, reference.to.info.columns.length));
 }
 
-export function missingReference(reference: Reference, rowKey: Uint8Array, entry: Uint8Array): TableError {
+export function missingReference(reference: ReferenceKeys, rowKey: Uint8Array, entry: Uint8Array): TableError {
   const { child, index, parent } = reference;
-  const { info } = parent.info.key;
-  const columns = columnsAs(referringInfo(reference), entry, info, info.columns.length);
+  const { info } = reference.to;
+  const columns = columnsAs(reference.from.info, entry, info, info.columns.length);
   const referred = keyText({ ...info, decode: () => columns }, entry);
   const problem = `the row ${keyText(child.info.key.info, rowKey)} refers to ${referred}, and ${parent.info.name} has no such row`;
   return new TableError("missing-reference", problem, { table: child.info, index: index ?? undefined, key: rowKey });
 }
 
-export function stillReferenced({ child, parent }: Reference, parentKey: Uint8Array, rowKey: Uint8Array): TableError {
+export function stillReferenced(
+  { child, parent }: ReferenceKeys,
+  parentKey: Uint8Array,
+  rowKey: Uint8Array,
+): TableError {
   const [referred, referring] = [keyText(parent.info.key.info, parentKey), keyText(child.info.key.info, rowKey)];
   const problem = `the row ${referred} cannot be deleted, since the row ${referring} of ${child.info.name} refers to it`;
   return new TableError("still-referenced", problem, { table: parent.info, key: parentKey });

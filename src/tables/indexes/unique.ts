@@ -1,5 +1,5 @@
 // A `unique`. An entry's key is the unique value alone, and its value is the primary key of the row that owns it.
-import type { AnyIndex, AnyTable } from "../rows/table.js";
+import type { AnyIndex, KeyedTable } from "../rows/table.js";
 import { bytesAsText, sameBytes } from "../store/bytes.js";
 import { keyText, TableError } from "../store/errors.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
@@ -19,12 +19,12 @@ export const UNIQUE_INDEX: IndexKind = {
 /** Rows may share a value until the check, so that two can swap theirs. Meanwhile the entry points to the latest. */
 export class UniqueMaintainer implements IndexMaintainer {
   private readonly tx: ByteTransaction;
-  private readonly table: AnyTable;
+  private readonly table: KeyedTable;
   private readonly index: AnyIndex;
   /** For each value that more than one row has: the rows that had it before the latest, oldest first. */
   private displaced: Map<string, { entry: Uint8Array; rows: Uint8Array[] }> | undefined;
 
-  constructor(tx: ByteTransaction, table: AnyTable, index: AnyIndex) {
+  constructor(tx: ByteTransaction, table: KeyedTable, index: AnyIndex) {
     this.tx = tx;
     this.table = table;
     this.index = index;
@@ -42,8 +42,13 @@ export class UniqueMaintainer implements IndexMaintainer {
       if (owningRow === undefined) continue;
       const [refused, owner] = [key, owningRow].map((row) => keyText(table.key.info, row));
       const problem = `the row ${refused} cannot have ${keyText(index.info, entry)}, which the row ${owner} has`;
-      throw new TableError("unique-violation", problem, { table, index, key });
+      const origin = index.fieldsIn ? ". This unique is from another release, and holds until migrate drops it" : "";
+      throw new TableError("unique-violation", problem + origin, { table, index, key });
     }
+  }
+
+  hiddenRows(entry: Uint8Array): readonly Uint8Array[] {
+    return this.displaced?.get(bytesAsText(entry))?.rows ?? [];
   }
 
   private add(entry: Uint8Array, rowKey: Uint8Array): void {

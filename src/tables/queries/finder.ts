@@ -60,7 +60,9 @@ export function rowByPrimaryKey<Row>(
   target: QueryTarget<Row>,
   key: Uint8Array,
 ): Row | undefined | Promise<Row | undefined> {
-  const { reader } = target;
+  const { reader, table } = target;
+  // Only a table that had been dropped when it was opened has no record yet.
+  if (!table.lastRead) return readState(reader, table).then(() => rowByPrimaryKey(target, key));
   if (reader.get.borrow) return rowIn(target, key, reader.get.borrow(key));
   const found = reader.get([key]);
   if (Array.isArray(found)) return rowIn(target, key, found[0]!.value);

@@ -50,7 +50,7 @@ export class EntryMatcher<Row> {
     if (value === undefined) return undefined;
     const row = decodeRow(table, key, value);
     try {
-      const fields = readFields(table.info, row, parentInStoredRow);
+      const fields = this.index.fieldsIn?.(key, value) ?? readFields(table.info, row, parentInStoredRow);
       try {
         const keys = this.index.keysOf(fields);
         const isFound =

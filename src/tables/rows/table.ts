@@ -29,6 +29,8 @@ export interface TableKeyInfo {
   readonly info: IndexInfo;
   readonly encodeInto: (key: never, target: Target, offset: number) => number;
   readonly shape: KeyShape;
+  /** The most bytes of an entry's key, where the schema says so. */
+  readonly limit?: number;
   /** The number of the table whose primary key the leading columns hold. */
   readonly references?: { readonly table: number; readonly cascades: boolean };
 }
@@ -44,6 +46,8 @@ export interface TableIndexInfo<Values, Name> extends TableKeyInfo {
   readonly endsWithKey: boolean;
   /** The keys of a row's entries, not yet encoded. */
   keysOf(values: Values): object[];
+  /** Set for an index that only the table's record describes. It reads the values for `keysOf` from a stored row. */
+  fieldsIn?(key: Uint8Array, value: Uint8Array): Values;
 }
 
 /** Checks the object that a nested field lies in, and gives it back. `name` is the property that is read from it. */
@@ -84,5 +88,8 @@ export interface TableInfo<Row, Values, IndexName> {
 export type FieldValues = Readonly<Record<string, unknown>>;
 
 export type AnyTable = TableInfo<unknown, FieldValues, string>;
+
+/** A table as far as its primary key goes. That much is known of a table that only its record describes. */
+export type KeyedTable = Pick<AnyTable, "name" | "key">;
 
 export type AnyIndex = TableIndexInfo<FieldValues, string>;

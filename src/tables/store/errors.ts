@@ -57,6 +57,19 @@ export class TableError extends Error {
   }
 }
 
+export const DEPLOY_LATER = "Run the release that has that schema";
+
+export const GO_BACK = "To go back to this schema, call migrate({ rollBack: true })";
+
+export const UPGRADE_CENTIMAL = "Upgrade Centimal, and run centimal generate";
+
+export const RESTORE_BACKUP = "Restore the store from a backup";
+
+/** The message says what happened, and then the one thing to do. */
+export function schemaOutdated(happened: string, remedy: string, context: ErrorContext): TableError {
+  return new TableError("schema-outdated", `${happened}. ${remedy}`, context);
+}
+
 /** A range that was read and cannot be checked at the commit would make for wrong results, so it is never read. */
 export function requireGapChecks({ checksGaps }: TableStore, what: string, table?: ErrorContext["table"]): void {
   if (!checksGaps) throw new TableError("unsupported", `${what} needs a store that can check a range`, { table });

@@ -4,27 +4,55 @@ import type { MigrateOptions } from "../api.js";
 import type { NumberRegister } from "../catalog/numbers.js";
 import { type CatalogIndex, type IndexStage, progressKey, wasReplaced, withStage } from "../catalog/record.js";
 import { withLink } from "../catalog/references.js";
+import { givenUpMeanwhile, migratedByLater } from "../catalog/refusals.js";
 import { amendRecord, readState, refuseIfOutdated, storeRecord } from "../catalog/state.js";
 import type { OpenTable, TableState } from "../catalog/table.js";
 import { requireDeletable } from "../indexes/deletable.js";
 import { addEntries } from "../indexes/kinds.js";
-import { NO_ENTRIES } from "../rows/entries.js";
+import { NO_ENTRIES, type RowEntries } from "../rows/entries.js";
 import type { AnyIndex } from "../rows/table.js";
-import { TableError } from "../store/errors.js";
+import type { StoreRead } from "../store/contract.js";
+import { schemaOutdated } from "../store/errors.js";
 import { commitWithRetries } from "../transaction/commit.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 import { clearSomeEntries } from "./clear.js";
-import { entriesOwedTo } from "./owed.js";
+import { allEntriesOf, entriesOnlyIn, ownedEntries } from "./owed.js";
 import { type JobCommit, nextRowsOfPass, TableJob } from "./pass.js";
 
-export function isFullyBuilt({ indexes }: TableState): boolean {
-  return indexes.every((index) => index?.stage === "built");
+/** This program's indexes that are out of service, and that it may begin to build. */
+export function indexesToMark(state: TableState, { addOnly }: MigrateOptions): AnyIndex[] {
+  return state.info.indexes.filter(({ number }, position) => {
+    const own = state.indexes[position];
+    if (own && own.stage !== "retired") return false;
+    // The later schema may have dropped it.
+    if (state.isSuperseded) return own?.reclaimable === true;
+    // A new definition takes the old one away.
+    return !(addOnly && state.obsolete.some((old) => old.number === number && old.stage === "built"));
+  });
 }
 
-export function needsMigration(state: TableState): boolean {
-  if (!isFullyBuilt(state)) return true;
-  // A program that is out of date may still read, so it has nothing to do while its own indexes are built.
-  return state.fromNewerSchemas.length === 0 && (state.needsAmending || state.obsolete.length > 0);
+export function hasIndexesToBuild(state: TableState, options: MigrateOptions): boolean {
+  return indexesToMark(state, options).length + storedAt(state, "clearing", "filling").length > 0;
+}
+
+export function needsMigration(state: TableState, options: MigrateOptions): boolean {
+  // A program that cannot write may still read, so it has nothing to do while its own indexes are built.
+  const hasTidying = !state.unwritable && (state.needsAmending || indexesToRetire(state, options).length > 0);
+  return hasTidying || hasIndexesToBuild(state, options);
+}
+
+export function indexesToRetire({ obsolete }: TableState, { addOnly }: MigrateOptions): readonly CatalogIndex[] {
+  return addOnly ? [] : obsolete;
+}
+
+/** The indexes of other schemas that are not yet built. A table has one pass, so only one schema can be filling. */
+export function rivalMarks({ obsolete, foreign }: TableState): CatalogIndex[] {
+  return [...obsolete, ...foreign].filter(({ stage }) => stage !== "built");
+}
+
+/** Whether a later schema is building indexes. All marks are then its own. */
+export function isTakenOver({ isSuperseded, foreign }: TableState): boolean {
+  return isSuperseded && foreign.some(({ stage }) => stage !== "built");
 }
 
 export class IndexBuilder extends TableJob {
@@ -40,14 +68,13 @@ export class IndexBuilder extends TableJob {
     return this.repeat((tx, state, count) => this.nextStep(tx, state, count, publishes));
   }
 
-  /** Retires the indexes that are not yet built, so that the release before this one may write again, and gives them. */
+  /** Retires the indexes that are not yet built, so that no write has to keep to them, and gives them. */
   takeMarksBack(): Promise<CatalogIndex[]> {
     const { table } = this;
     return commitWithRetries(table.connection, async (tx) => {
       const state = await readState(tx, table);
       const marks = storedAt(state, "clearing", "filling");
-      // A newer program has taken the table over, and the marks are now its own.
-      if (marks.length === 0 || state.fromNewerSchemas.length > 0) return [];
+      if (marks.length === 0 || state.unwritable || isTakenOver(state)) return [];
       storeRecord(tx, table, withStage(state.record, marks.map(withFormerDefinition), "retired"));
       tx.set(progressKey(table.info.key.number, "filling"), undefined);
       return marks;
@@ -60,18 +87,17 @@ export class IndexBuilder extends TableJob {
     count: number,
     publishes: boolean,
   ): Promise<JobCommit> {
-    const { table } = this;
-    if (!needsMigration(state)) return { isLast: true };
+    const { table, options } = this;
+    if (!needsMigration(state, options)) return { isLast: true };
     refuseIfOutdated(state);
-    const unmarked = indexesAt(table, state, undefined, "retired");
-    if (unmarked.length > 0) return this.mark(tx, state, unmarked);
-    if (isFullyBuilt(state)) {
-      if (publishes) amendRecord(tx, table, state, state.obsolete);
+    if (!hasIndexesToBuild(state, options)) {
+      if (publishes) amendRecord(tx, table, state, indexesToRetire(state, options));
       return { isLast: true };
     }
-    // A built index that this schema has dropped serves the release before it until the new ones are published.
-    const halfBuilt = state.obsolete.filter(({ stage }) => stage !== "built");
-    if (amendRecord(tx, table, state, halfBuilt)) return {};
+    if (isTakenOver(state)) throw migratedByLater(table.info);
+    const unmarked = indexesToMark(state, options);
+    if (unmarked.length > 0) return this.mark(tx, state, unmarked);
+    if (amendRecord(tx, table, state, rivalMarks(state))) return {};
     if (storedAt(state, "clearing").length > 0) return this.clear(tx, state, count);
     return this.fill(tx, state, count, publishes);
   }
@@ -79,11 +105,7 @@ export class IndexBuilder extends TableJob {
   private async mark(tx: ByteTransaction, state: TableState, indexes: AnyIndex[]): Promise<JobCommit> {
     const { table } = this;
     // Marking it again could go back and forth for ever.
-    if (this.hasBegun) {
-      const problem =
-        "this index was retired while it was being built, by a program with another schema or by a migrate() that failed";
-      throw new TableError("schema-outdated", problem, { table: table.info, index: indexes[0] });
-    }
+    if (this.hasBegun) throw givenUpMeanwhile("index", table.info, indexes[0]);
     await this.numbers.claim(
       tx,
       table.info,
@@ -111,23 +133,29 @@ export class IndexBuilder extends TableJob {
     const { info } = table;
     const progress = progressKey(info.key.number, "filling");
     const { rows, isLast } = await nextRowsOfPass(tx, table, progress, count);
-    const owedIn = entriesOwedTo(state, rows, (key, entries) =>
-      requireDeletable(tx.store, table, key, NO_ENTRIES, entries),
-    );
-    const indexes = indexesAt(table, state, "filling");
-    for (const index of indexes) await addEntries(tx, info, index, owedIn(index));
+    const indexes = info.indexes.filter((_, position) => state.indexes[position]?.stage === "filling");
+    const entries = rows.map((row) => this.entriesOf(state, indexes, row));
+    for (const [at, { key }] of rows.entries()) requireDeletable(tx.store, state, key, NO_ENTRIES, entries[at]!);
+    for (const index of indexes) await addEntries(tx, info, index, ownedEntries(state, index, rows, entries));
     if (isLast && publishes) {
       tx.set(progress, undefined);
-      const record = state.obsolete.length > 0 ? withStage(state.record, state.obsolete, "retired") : state.record;
+      // An index that this schema has dropped serves the release before it until the new ones are published.
+      const retiring = indexesToRetire(state, this.options);
+      const record = retiring.length > 0 ? withStage(state.record, retiring, "retired") : state.record;
       storeRecord(tx, table, withStage(record, storedAt(state, "filling"), "built"));
     }
     return { isLast, rows: rows.length, indexes: indexes.map(({ name }) => name) };
   }
-}
 
-/** This program's indexes that are at one of these stages. Undefined stands for one that the record lacks. */
-export function indexesAt({ info }: OpenTable, state: TableState, ...stages: (IndexStage | undefined)[]): AnyIndex[] {
-  return info.indexes.filter((_, position) => stages.includes(state.indexes[position]?.stage));
+  private entriesOf(state: TableState, filled: readonly AnyIndex[], row: StoreRead): RowEntries {
+    try {
+      return allEntriesOf(state, row);
+    } catch (error) {
+      // No step has run yet, and no field has been narrowed.
+      if (this.options.addOnly) return entriesOnlyIn(state, filled, row);
+      throw error;
+    }
+  }
 }
 
 /** What the record says of this program's indexes that are at one of these stages. */
@@ -137,21 +165,23 @@ export function storedAt({ record, indexes }: TableState, ...stages: IndexStage[
 
 /** What the record is to say of an index that is about to be built. It remembers the definitions that it replaces. */
 export function markOf({ info, definitions }: OpenTable, state: TableState, index: AnyIndex): CatalogIndex {
-  const { number, name } = index;
+  const { number, name, limit } = index;
   const definition = definitions.get(number)!;
   const stored = state.record.indexes.find((other) => other.number === number);
   const replaced = [...(stored?.replaced ?? [])];
   if (stored && !state.indexes.includes(stored)) {
-    if (wasReplaced(stored, definition)) {
-      const problem = `the store has had a later definition of this index: to go back, give it a new number and reserve ${number}`;
-      throw new TableError("schema-outdated", problem, { table: info, index });
+    if (!state.layout && wasReplaced(stored, definition)) {
+      const remedy = `To go back, give it a new number and reserve ${number}`;
+      throw schemaOutdated("the store has had a later definition of this index", remedy, { table: info, index });
     }
     replaced.push({ layout: stored.layout, codes: stored.codes });
   }
-  return { number, name, ...definition, stage: "clearing", since: 0, replaced };
+  const limits = state.layout && limit !== undefined && { limit };
+  return { number, name, ...definition, ...limits, stage: "clearing", since: 0, replaced };
 }
 
 /** Undoes what `markOf` did to a redefined index, so that the release before may build its own definition again. */
 export function withFormerDefinition(mark: CatalogIndex): CatalogIndex {
-  return { ...mark, ...mark.replaced[mark.replaced.length - 1], replaced: mark.replaced.slice(0, -1) };
+  const former = mark.replaced[mark.replaced.length - 1];
+  return former ? { ...mark, ...former, replaced: mark.replaced.slice(0, -1), reclaimable: true } : mark;
 }

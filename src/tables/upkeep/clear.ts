@@ -1,18 +1,11 @@
-// Takes indexes out of service, and deletes their entries.
+// Deletes the entries of indexes that are out of service.
 import type { MigrateOptions } from "../api.js";
 import type { NumberRegister } from "../catalog/numbers.js";
-import {
-  type CatalogRecord,
-  catalogKey,
-  parseRecord,
-  recordBytes,
-  recordOfTable,
-  withStage,
-} from "../catalog/record.js";
+import { catalogKey, recordBytes, recordOfTable } from "../catalog/record.js";
 import { RangeReader, ReadSizer } from "../store/batches.js";
 import { rangeOfNumber } from "../store/ranges.js";
 import { BatchCommitter } from "../transaction/batch-committer.js";
-import { type CommitTarget, commitWithRetries } from "../transaction/commit.js";
+import type { CommitTarget } from "../transaction/commit.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 
 /** Removes some entries of an index that no write keeps up, and tells whether there were any. */
@@ -48,29 +41,4 @@ export async function clearRetired(
       return hadEntries;
     },
   );
-}
-
-/** Removes the reserved indexes of these tables. A table may itself be reserved, and its rows stay. */
-export async function removeReserved(
-  target: CommitTarget,
-  numbers: NumberRegister,
-  tables: readonly number[],
-  reserved: readonly number[],
-  { signal }: MigrateOptions,
-): Promise<void> {
-  if (reserved.length === 0) return;
-  const reservedIn = (record: CatalogRecord | undefined): CatalogRecord["indexes"] =>
-    record?.indexes.filter(({ number }) => reserved.includes(number)) ?? [];
-  for (const [at, { value }] of (await target.store.get(tables.map(catalogKey))).entries()) {
-    const table = tables[at]!;
-    const indexes = reservedIn(value && parseRecord(value, undefined));
-    if (indexes.length === 0) continue;
-    signal?.throwIfAborted();
-    await commitWithRetries(target, async (tx) => {
-      const record = await recordOfTable(tx, table);
-      const inUse = reservedIn(record).filter(({ stage }) => stage !== "retired");
-      if (inUse.length > 0) tx.set(catalogKey(table), recordBytes(withStage(record!, inUse, "retired")));
-    });
-    for (const { number } of indexes) await clearRetired(target, numbers, table, number, { freesNumber: true, signal });
-  }
 }

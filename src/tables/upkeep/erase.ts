@@ -1,6 +1,7 @@
 // Erases the values of the fields that a schema has reserved. They are first marked, which stops the programs that know
 // them and makes all others leave them out. When no row has them, they leave the record, and their names are free.
 import type { MigrateOptions } from "../api.js";
+import { descriptionOf } from "../catalog/descriptions.js";
 import { type CatalogRecord, counterKey, editedFields, progressKey } from "../catalog/record.js";
 import { readState, refuseIfOutdated, storeRecord } from "../catalog/state.js";
 import type { OpenTable, TableState } from "../catalog/table.js";
@@ -8,6 +9,7 @@ import { isErasing, withoutErased } from "../rows/compiled/carry.js";
 import { counterName, layoutPaths } from "../rows/compiled/counter.js";
 import type { StoredField } from "../rows/compiled/layout.js";
 import { unfitRow } from "../rows/format.js";
+import { schemaOutdated } from "../store/errors.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 import { nextRowsOfPass, TableJob } from "./pass.js";
 
@@ -44,8 +46,12 @@ export async function eraseReserved(table: OpenTable, options: MigrateOptions): 
   await new TableJob(table, options).repeat(async (tx, state, count) => {
     const marked = withReservedMarked(table, state);
     if (marked) {
-      // An index that this schema does not know may hold the field.
       refuseIfOutdated(state);
+      const holder = state.foreign.find((index) => !descriptionOf(index, marked.row!));
+      if (holder) {
+        const happened = `index ${holder.name} = ${holder.number}, which this schema lacks, holds a reserved field`;
+        throw schemaOutdated(happened, `Add ${holder.number} to reserved`, { table: table.info });
+      }
       storeRecord(tx, table, marked);
       tx.set(progress, undefined);
       return {};

@@ -5,11 +5,11 @@ import type { CatalogIndex } from "../catalog/record.js";
 import { readState } from "../catalog/state.js";
 import type { OpenTable } from "../catalog/table.js";
 import { hasCode } from "../store/errors.js";
-import { IndexBuilder, isFullyBuilt, needsMigration } from "./build.js";
+import { IndexBuilder, needsMigration } from "./build.js";
 import { clearRetired } from "./clear.js";
 import { FieldNarrower, narrowedFields } from "./narrow.js";
 import type { TableJob } from "./pass.js";
-import { ReferenceChecker, uncheckedReferences } from "./references.js";
+import { ReferenceChecker, referencesToCheck } from "./references.js";
 
 /**
  * Checks narrowed fields, builds indexes and checks references. Nothing is published before all tables are done. So if a row of any table
@@ -26,10 +26,10 @@ export async function migrateTables(
   const checkers: ReferenceChecker[] = [];
   for (const table of tables) {
     const state = await readState(table.connection.store, table);
-    if (narrowedFields(state).size > 0) narrowers.push(new FieldNarrower(table, options));
-    const isRebuilt = table.references.length > 0 && !isFullyBuilt(state);
-    if (isRebuilt || uncheckedReferences(table, state).length > 0) checkers.push(new ReferenceChecker(table, options));
-    if (!needsMigration(state)) continue;
+    if (!options.addOnly && narrowedFields(state).size > 0) narrowers.push(new FieldNarrower(table, options));
+    const references = referencesToCheck(table, state, options);
+    if (references.length > 0) checkers.push(new ReferenceChecker(table, options, references));
+    if (!needsMigration(state, options)) continue;
     await numbers.refuseSharedIndexes(table.info);
     builders.push(new IndexBuilder(table, options, numbers));
   }

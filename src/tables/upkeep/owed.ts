@@ -1,22 +1,44 @@
+// The entries that stored rows should have.
+import { withDescribedEntries } from "../catalog/described.js";
+import { positionOfIndex } from "../catalog/state.js";
+import type { TableState } from "../catalog/table.js";
 import type { OwnedEntry } from "../indexes/kinds.js";
-import { entriesAt, type RowEntries } from "../rows/entries.js";
-import { entriesOfStoredRow, type FormattedTable } from "../rows/format.js";
+import { entriesAt, finishEntries, type RowEntries } from "../rows/entries.js";
+import { parentInStoredRow } from "../rows/fields.js";
+import { decodeRow, entriesOfStoredRow, unfitRow } from "../rows/format.js";
+import { packEntries } from "../rows/keys.js";
 import type { AnyIndex } from "../rows/table.js";
+import { releaseSharedList, takeSharedList } from "../store/byte-list.js";
 import type { StoreRead } from "../store/contract.js";
 
-/**
- * Decodes each stored row once, and shows its entries to `check`. The function that it returns gives the entries that
- * the rows should have in an index.
- */
-export function entriesOwedTo(
-  table: FormattedTable,
+/** In all indexes. It throws if any field of the row does not fit the schema. */
+export function allEntriesOf(state: TableState, { key, value }: StoreRead): RowEntries {
+  return withDescribedEntries(state, key, value!, entriesOfStoredRow(state, key, value!));
+}
+
+/** In some of this program's indexes. A field that none of them holds may still be waiting for a step to mend it. */
+export function entriesOnlyIn(state: TableState, indexes: readonly AnyIndex[], { key, value }: StoreRead): RowEntries {
+  const { info } = state;
+  const row = decodeRow(state, key, value!);
+  try {
+    const fields = info.read(row, parentInStoredRow);
+    const list = takeSharedList();
+    for (const index of indexes) packEntries(list, info.indexes.indexOf(index), index, fields);
+    const entries = finishEntries(list);
+    releaseSharedList(list);
+    return entries;
+  } catch (error) {
+    throw unfitRow(info, key, error);
+  }
+}
+
+/** `entries` has those of each row. This picks the ones in an index. */
+export function ownedEntries(
+  state: TableState,
+  index: AnyIndex,
   rows: readonly StoreRead[],
-  check?: (key: Uint8Array, entries: RowEntries) => void,
-): (index: AnyIndex) => OwnedEntry[] {
-  const entries = rows.map(({ key, value }) => entriesOfStoredRow(table, key, value!));
-  for (const [at, { key }] of rows.entries()) check?.(key, entries[at]!);
-  return (index) => {
-    const position = table.info.indexes.indexOf(index);
-    return rows.flatMap(({ key: rowKey }, at) => entriesAt(entries[at]!, position).map((key) => ({ key, rowKey })));
-  };
+  entries: readonly RowEntries[],
+): OwnedEntry[] {
+  const position = positionOfIndex(state, index);
+  return rows.flatMap(({ key: rowKey }, at) => entriesAt(entries[at]!, position).map((key) => ({ key, rowKey })));
 }

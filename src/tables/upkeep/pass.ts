@@ -43,10 +43,10 @@ export interface JobCommit {
 /** One job of one call of `migrate`, on one table. Each commit starts from the store's record, so it may stop anywhere. */
 export class TableJob {
   readonly table: OpenTable;
-  /** Whether it has put a mark into the record. From then on, an earlier program may be refused. */
+  /** Whether it has put a mark into the record. From then on, writes have to keep to it. */
   hasMarked = false;
   protected hasBegun = false;
-  private readonly options: MigrateOptions;
+  protected readonly options: MigrateOptions;
   private readonly committer: BatchCommitter;
   private rowsDone = 0;
 

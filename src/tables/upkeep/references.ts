@@ -1,19 +1,40 @@
 // Takes up the references that a schema has added, and gives up those that it has dropped.
-import { type CatalogReference, catalogKey, progressKey, recordBytes, recordOfTable } from "../catalog/record.js";
+import type { MigrateOptions } from "../api.js";
+import {
+  type CatalogReference,
+  catalogKey,
+  type IndexStage,
+  progressKey,
+  recordBytes,
+  recordOfTable,
+} from "../catalog/record.js";
 import { foreignLinks, isReservedLink, storedLink, withLink } from "../catalog/references.js";
+import { givenUpMeanwhile, migratedByLater } from "../catalog/refusals.js";
 import { readState, refuseIfOutdated } from "../catalog/state.js";
 import type { OpenTable, Reference, TableState } from "../catalog/table.js";
 import type { OwnedEntry } from "../indexes/kinds.js";
 import { missingReference, referredKey } from "../indexes/reference.js";
 import type { StoreRead } from "../store/contract.js";
-import { TableError } from "../store/errors.js";
 import { commitWithRetries } from "../transaction/commit.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
-import { entriesOwedTo } from "./owed.js";
+import { indexesToMark } from "./build.js";
+import { entriesOnlyIn, ownedEntries } from "./owed.js";
 import { nextRowsOfPass, TableJob } from "./pass.js";
 
-export function uncheckedReferences(table: OpenTable, state: TableState): Reference[] {
-  return table.references.filter((reference) => storedLink(state.record, reference)?.stage !== "checked");
+/** This program's references that `migrate` has to check. */
+export function referencesToCheck(table: OpenTable, state: TableState, options: MigrateOptions): Reference[] {
+  const marked = indexesToMark(state, options);
+  return table.references.filter((reference) => {
+    if (reference.index && marked.includes(reference.index)) return true;
+    const stage = storedLink(state.record, reference)?.stage;
+    if (stage === "checked" || (stageOfIndex(state, reference) ?? "retired") === "retired") return false;
+    // The later schema may have dropped it.
+    return stage === "checking" || !state.isSuperseded;
+  });
+}
+
+export function stageOfIndex({ info, indexes }: TableState, { index }: Reference): IndexStage | undefined {
+  return index ? indexes[info.indexes.indexOf(index)]?.stage : "built";
 }
 
 /** Puts a reference into the records of both of its tables at this stage, or without one takes it out. */
@@ -39,9 +60,9 @@ export async function brokenEntries(
   rows: StoreRead[],
 ): Promise<OwnedEntry[]> {
   const { child, index } = reference;
-  const entries = index
-    ? entriesOwedTo(await readState(tx, child), rows)(index)
-    : rows.map(({ key }) => ({ key, rowKey: key }));
+  const state = await readState(tx, child);
+  const inIndex = index && rows.map((row) => entriesOnlyIn(state, [index], row));
+  const entries = inIndex ? ownedEntries(state, index, rows, inIndex) : rows.map(({ key }) => ({ key, rowKey: key }));
   const referred = entries.map(({ key }) => referredKey(reference, key));
   await tx.load(referred.filter((key): key is Uint8Array => key !== null && key.length > 0));
   return entries.filter((_, at) => referred[at] && (referred[at].length === 0 || !tx.valueAt(referred[at])));
@@ -49,16 +70,26 @@ export async function brokenEntries(
 
 /** It runs after the table's indexes have been filled, since a deletion finds the referring rows by them. */
 export class ReferenceChecker extends TableJob {
+  private readonly references: readonly Reference[];
+
+  constructor(table: OpenTable, options: MigrateOptions, references: readonly Reference[]) {
+    super(table, options);
+    this.references = references;
+  }
+
   /** Marks the references, so that writes keep to them, and checks every row. With `publishes`, that is then recorded. */
   run(publishes: boolean): Promise<void> {
     const { table } = this;
     const progress = progressKey(table.info.key.number, "referring");
     return this.repeat(async (tx, state, count) => {
-      const unchecked = uncheckedReferences(table, state);
+      const unchecked = this.unchecked(state);
       if (unchecked.length === 0) return { isLast: true };
       refuseIfOutdated(state);
+      const rivals = rivalLinks(table, state);
+      if (rivals.length > 0 && (state.isSuperseded || !state.layout)) throw migratedByLater(table.info);
       const unmarked = unchecked.filter((reference) => !storedLink(state.record, reference));
-      if (unmarked.length > 0) {
+      if (rivals.length + unmarked.length > 0) {
+        for (const link of rivals) await storeLink(tx, link, undefined);
         for (const reference of unmarked) await this.mark(tx, state, reference);
         tx.set(progress, undefined);
         return { hasMarked: true };
@@ -79,24 +110,31 @@ export class ReferenceChecker extends TableJob {
   takeMarksBack(): Promise<void> {
     const { table } = this;
     return commitWithRetries(table.connection, async (tx) => {
-      const unchecked = uncheckedReferences(table, await readState(tx, table));
+      const state = await readState(tx, table);
+      // A newer program has taken the table over, and the marks are now its own.
+      if (state.isSuperseded && rivalLinks(table, state).length > 0) return;
       // The parent's record may have it although the child's has not, if its index was being built again.
-      for (const { link } of unchecked) await storeLink(tx, link, undefined);
+      for (const { link } of this.unchecked(state)) await storeLink(tx, link, undefined);
       tx.set(progressKey(table.info.key.number, "referring"), undefined);
     });
   }
 
-  private async mark(tx: ByteTransaction, state: TableState, { index, link }: Reference): Promise<void> {
-    const { info } = this.table;
-    const stage = index ? state.indexes[info.indexes.indexOf(index)]?.stage : "built";
-    // Marking it again could go back and forth for ever.
-    if (this.hasBegun || (stage !== "built" && stage !== "filling")) {
-      const problem =
-        "this reference was given up while it was being checked, by a program with another schema or by a migrate() that failed";
-      throw new TableError("schema-outdated", problem, { table: info, index: index ?? undefined });
-    }
-    await storeLink(tx, link, "checking");
+  private unchecked({ record }: TableState): Reference[] {
+    return this.references.filter((reference) => storedLink(record, reference)?.stage !== "checked");
   }
+
+  private async mark(tx: ByteTransaction, state: TableState, reference: Reference): Promise<void> {
+    const stage = stageOfIndex(state, reference);
+    // Marking it again could go back and forth for ever.
+    if (this.hasBegun || (stage !== "built" && stage !== "filling"))
+      throw givenUpMeanwhile("reference", state.info, reference.index ?? undefined);
+    await storeLink(tx, reference.link, "checking");
+  }
+}
+
+/** The references of other schemas that are not yet checked. A table has one pass, so only one schema can be checking. */
+export function rivalLinks(table: OpenTable, { record }: TableState): CatalogReference[] {
+  return foreignLinks(table, record, "references").filter(({ stage }) => stage === "checking");
 }
 
 /**

@@ -1,30 +1,56 @@
-// Goes back to an earlier schema: it gives up what a later one added that stands in this one's way.
+// Goes back to an earlier schema, or forward again: it makes this program's the newest.
 import { withOwnFields } from "../catalog/claim.js";
 import type { NumberRegister } from "../catalog/numbers.js";
-import { progressKey, wasReplaced, withStage } from "../catalog/record.js";
-import { readState, storeRecord } from "../catalog/state.js";
-import type { OpenTable } from "../catalog/table.js";
+import { progressKey, recordOfTable, wasReplaced, withStage } from "../catalog/record.js";
+import { lacksLaterTable, readState, storeRecord } from "../catalog/state.js";
+import type { OpenTable, TableState } from "../catalog/table.js";
 import { commitWithRetries } from "../transaction/commit.js";
 import { withFormerDefinition } from "./build.js";
 import { clearRetired } from "./clear.js";
+import { purgeTable } from "./drop.js";
 
+/** Gives up the indexes that a later schema has added. */
 export async function rollBackTable(table: OpenTable, numbers: NumberRegister): Promise<void> {
   const { info, connection, definitions } = table;
   const givenUp = await commitWithRetries(connection, async (tx) => {
     tx.errorContext = { table: info };
-    const { record, fromNewerSchemas, isNewest } = await readState(tx, table);
-    if (isNewest && fromNewerSchemas.length === 0) return [];
-    const retired = fromNewerSchemas.map((stored) => {
+    const state = await readState(tx, table);
+    const { laterTable: _laterTable, ...record } = state.record;
+    if (state.isNewest && state.foreign.length === 0 && !lacksLaterTable(table, state.record)) return [];
+    const retired = state.foreign.map((stored) => {
       // A redefined index goes back to this program's definition, which `migrate` then builds again.
       const own = definitions.get(stored.number);
       let index = stored;
       while (own && wasReplaced(index, own)) index = withFormerDefinition(index);
       return index;
     });
-    storeRecord(tx, table, withStage(isNewest ? record : withOwnFields(info, record).record, retired, "retired"));
+    storeRecord(tx, table, withStage(state.isNewest ? record : withOwnFields(info, record).record, retired, "retired"));
     tx.set(progressKey(info.key.number, "filling"), undefined);
     return retired;
   });
   for (const { number } of givenUp)
     await clearRetired(connection, numbers, info.key.number, number, { freesNumber: !definitions.has(number) });
+}
+
+/** Brings back, without rows, a table that a later schema has dropped. */
+export async function reviveTable(table: OpenTable, numbers: NumberRegister): Promise<void> {
+  const { info, connection } = table;
+  await purgeTable(connection, info.key.number, { keepsRecord: true });
+  await commitWithRetries(connection, async (tx) => {
+    const stored = await recordOfTable(tx, info.key.number, info);
+    if (!stored?.dropped) return;
+    await numbers.claim(tx, info, [stored.number]);
+    const { dropping: _dropping, dropped: _dropped, ...record } = stored;
+    storeRecord(tx, table, { ...record, revision: record.revision + 1 });
+  });
+}
+
+/** For a schema that has been rolled back from, and is now migrated to again. */
+export async function rollForward(table: OpenTable): Promise<void> {
+  const wasLeft = ({ isNewest, isSuperseded }: TableState): boolean => !isNewest && !isSuperseded;
+  if (!wasLeft(await readState(table.connection.store, table))) return;
+  await commitWithRetries(table.connection, async (tx) => {
+    const state = await readState(tx, table);
+    if (wasLeft(state)) storeRecord(tx, table, withOwnFields(table.info, state.record).record);
+  });
 }

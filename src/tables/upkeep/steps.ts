@@ -4,7 +4,7 @@ import { compareBytes } from "../../runtime/buffers.js";
 import { describe, invalidArgument, KeyError } from "../../runtime/errors.js";
 import type { MigrateOptions } from "../api.js";
 import { stepKey } from "../catalog/record.js";
-import { readState } from "../catalog/state.js";
+import { amendRecord, readState } from "../catalog/state.js";
 import type { OpenTable, TableState } from "../catalog/table.js";
 import { decodeRow, type EncodedRow, encodeRow, unfitRow } from "../rows/format.js";
 import { joinBytes } from "../store/bytes.js";
@@ -66,6 +66,8 @@ export function runTogether(table: OpenTable, steps: CheckedStep[], options: Mig
     const lacks = (step: number, key: Uint8Array): boolean => !reached[step] || compareBytes(reached[step], key) < 0;
     const least = reached.reduce((a, b) => a && b && (compareBytes(a, b) < 0 ? a : b));
     if (least?.[0] === STEP_DONE) return { isLast: true };
+    // A `unique` that the schema has dropped must not stand in a step's way.
+    if (state.obsolete.length > 0 && !state.unwritable && amendRecord(tx, table, state, state.obsolete)) return {};
     const { rows, rest } = await readLeading(tx, least ? rangePast(all, least, false) : all, count, table.rowSizer);
     tx.errorContext = { table: table.info, key: rows[0]?.key };
 

@@ -2,7 +2,7 @@
 // looked at again in a transaction, and counts only if that commits.
 import type { VerifyOptions, VerifyReport } from "../api.js";
 import { NumberRegister } from "../catalog/numbers.js";
-import { builtSince, readState, refuseIfOutdated } from "../catalog/state.js";
+import { builtSince, readState, refuseIfOutdated, storedIndex } from "../catalog/state.js";
 import type { OpenTable, Reference, TableState } from "../catalog/table.js";
 import { addEntries, kindOfIndex, type OwnedEntry, rowKeyOfEntry } from "../indexes/kinds.js";
 import { RowFinder } from "../queries/finder.js";
@@ -17,7 +17,7 @@ import { BatchCommitter } from "../transaction/batch-committer.js";
 import type { CommitTarget } from "../transaction/commit.js";
 import { readLeading } from "../transaction/leading.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
-import { entriesOwedTo } from "./owed.js";
+import { allEntriesOf, ownedEntries } from "./owed.js";
 import { brokenEntries } from "./references.js";
 
 /** Gives the function to call after each batch of a pass, with the size of that batch. */
@@ -43,9 +43,15 @@ export async function verifyTables(
   const report: VerifyReport = { rows: 0, missing: 0, stray: 0 };
   const numbers = new NumberRegister(store);
   for (const table of tables) {
-    await requireComplete(store, table);
-    await numbers.refuseSharedIndexes(table.info);
-    await verifyTable(table, options, report);
+    const state = await requireComplete(store, table, table.info.indexes);
+    // Those of other schemas too, by their description.
+    const indexes = state.allIndexes.filter((index) => storedIndex(state, index)?.stage === "built");
+    await numbers.refuseShared(
+      state.record.number,
+      indexes.map(({ number }) => number),
+      table.info,
+    );
+    await verifyTable(table, indexes, options, report);
   }
   for (const reference of tables.flatMap(({ references }) => references))
     report.broken = (report.broken ?? 0) + (await countBroken(reference, options));
@@ -72,7 +78,12 @@ export async function countBroken(reference: Reference, options: VerifyOptions):
 }
 
 /** Adds one table's counts to the report. Strays go first, since one may stand where a unique index lacks an entry. */
-export async function verifyTable(table: OpenTable, options: VerifyOptions, report: VerifyReport): Promise<void> {
+export async function verifyTable(
+  table: OpenTable,
+  indexes: readonly AnyIndex[],
+  options: VerifyOptions,
+  report: VerifyReport,
+): Promise<void> {
   const { repair = false } = options;
   const { info, connection } = table;
   const { store } = connection;
@@ -86,7 +97,7 @@ export async function verifyTable(table: OpenTable, options: VerifyOptions, repo
       suspects.length,
       async (tx, start, end) => {
         tx.errorContext = { table: info };
-        await requireComplete(tx, table);
+        await requireComplete(tx, table, indexes);
         return recheck(tx, suspects.slice(start, end));
       },
       (count) => {
@@ -94,28 +105,33 @@ export async function verifyTable(table: OpenTable, options: VerifyOptions, repo
       },
     );
 
-  for (const index of info.indexes) {
+  for (const index of indexes) {
     for await (const suspects of suspectedStrays(table, index, options))
       await confirm("stray", suspects, (tx, keys) => recheckStrays(tx, table, index, keys, repair));
   }
   const advance = passProgress(table, null, options);
   for await (const rows of scanBatches(store, [rangeOfNumber(info.key.number)], table.rowSizer)) {
     report.rows += rows.length;
-    const owedIn = entriesOwedTo(await requireComplete(store, table), rows);
-    for (const index of info.indexes) {
-      const suspects = await entriesLacking(store, index, owedIn(index));
+    const state = await requireComplete(store, table, indexes);
+    const entries = rows.map((row) => allEntriesOf(state, row));
+    for (const index of indexes) {
+      const suspects = await entriesLacking(store, index, ownedEntries(state, index, rows, entries));
       await confirm("missing", suspects, (tx, batch) => recheckMissing(tx, table, index, batch, repair));
     }
     advance(rows.length);
   }
-  await requireComplete(store, table);
+  await requireComplete(store, table, indexes);
 }
 
 /** A check that could not look at every index fails. */
-export async function requireComplete(reader: StoreReader, table: OpenTable): Promise<TableState> {
+export async function requireComplete(
+  reader: StoreReader,
+  table: OpenTable,
+  indexes: readonly AnyIndex[],
+): Promise<TableState> {
   const state = await readState(reader, table);
   refuseIfOutdated(state);
-  for (const index of table.info.indexes) builtSince(state, index);
+  for (const index of indexes) builtSince(state, index);
   return state;
 }
 

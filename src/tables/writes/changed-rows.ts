@@ -1,5 +1,6 @@
 // What a batch of changed rows means for their entries.
-import type { OpenTable, TableState } from "../catalog/table.js";
+import { positionOfIndex } from "../catalog/state.js";
+import type { TableState } from "../catalog/table.js";
 import { requireDeletable } from "../indexes/deletable.js";
 import { kindOfIndex } from "../indexes/kinds.js";
 import {
@@ -38,10 +39,8 @@ export function forEachChangedEntry(
 
 /** The changed entries of the indexes whose maintainers read them. */
 export function entriesToRead(rows: ChangedRows): Uint8Array[] {
-  const { info, maintained } = rows.state;
-  const isRead = info.indexes.map(
-    (index, position) => kindOfIndex(index).readsEntries && maintained.includes(position),
-  );
+  const { allIndexes, maintained } = rows.state;
+  const isRead = allIndexes.map((index, position) => kindOfIndex(index).readsEntries && maintained.includes(position));
   const keys: Uint8Array[] = [];
   if (isRead.includes(true))
     forEachChangedEntry(rows, (_, entry) => isRead[entry.position] && keys.push(viewOf(entry)));
@@ -51,20 +50,16 @@ export function entriesToRead(rows: ChangedRows): Uint8Array[] {
 /** The keys that an index gains. Null stands for the primary key. */
 export function addedKeys(rows: ChangedRows, index: AnyIndex | null): Uint8Array[] {
   if (index === null) return rows.writes.filter((_, row) => !rows.stored[row]).map(({ key }) => key);
-  const position = rows.state.info.indexes.indexOf(index);
+  const position = positionOfIndex(rows.state, index);
   const keys: Uint8Array[] = [];
   forEachChangedEntry(rows, (_, entry, isAdded) => isAdded && entry.position === position && keys.push(viewOf(entry)));
   return keys;
 }
 
 /** A row that had no entries needs no check: the commit that adds them is as large as the one that would delete them. */
-export function requireAllDeletable(
-  { store }: ByteTransaction,
-  table: OpenTable,
-  { writes, before }: ChangedRows,
-): void {
+export function requireAllDeletable({ store }: ByteTransaction, { state, writes, before }: ChangedRows): void {
   for (let row = 0; row < writes.length; row++) {
     const { key, entries } = writes[row]!;
-    if (entries && sizeOfEntries(before[row]!) > 0) requireDeletable(store, table, key, before[row]!, entries);
+    if (entries && sizeOfEntries(before[row]!) > 0) requireDeletable(store, state, key, before[row]!, entries);
   }
 }

@@ -35,7 +35,7 @@ export class RowPut<Row, Result> implements RowChange<Result> {
     for (let position = 0; position < info.indexes.length; position++)
       if (kindOfIndex(info.indexes[position]!).readsEntries)
         for (const entry of entriesAt(encoded.entries, position)) this.keys.push(entry);
-    for (const { name } of lastRead!.state.format.counters) this.keys.push(counterKey(info.key.number, name));
+    for (const { name } of lastRead?.state.format.counters ?? []) this.keys.push(counterKey(info.key.number, name));
   }
 
   async run(writer: RowWriter): Promise<Result> {

@@ -92,5 +92,9 @@ export async function deleteInBatches(target: QueryTarget, ranges: ByteRange[]):
 export async function deleteAtOnce(writer: RowWriter, target: QueryTarget, ranges: ByteRange[]): Promise<number> {
   const entries: StoreRead[] = [];
   for await (const batch of scanBatches(target.reader, ranges, sizerFor(target))) entries.push(...batch);
-  return deleteRowsOfEntries(writer, target, entries);
+  const { index } = target;
+  const hidden = index
+    ? entries.flatMap(({ key }) => writer.hiddenRows(index, key).map((value) => ({ key, value })))
+    : [];
+  return deleteRowsOfEntries(writer, target, [...entries, ...hidden]);
 }

@@ -1,10 +1,10 @@
 // The entries that a row has in the store, before it is replaced or deleted.
 import { copyOf } from "../../runtime/buffers.js";
 import { appendValue, closeDraft, openDraft } from "../../runtime/query/draft.js";
+import type { TableState } from "../catalog/table.js";
 import { rowKeyOfEntry } from "../indexes/kinds.js";
 import { entriesAt, finishEntries, NO_ENTRIES, packEntry, type RowEntries } from "../rows/entries.js";
 import { parentInStoredRow } from "../rows/fields.js";
-import type { FormattedTable } from "../rows/format.js";
 import { packEntries } from "../rows/keys.js";
 import type { AnyIndex, FieldValues } from "../rows/table.js";
 import { scanBatches } from "../store/batches.js";
@@ -25,29 +25,30 @@ export interface EntrySearch {
  * the entries that point to the row. The searches are collected, so that a batch of such rows needs just one.
  */
 export class FormerEntries {
-  private readonly table: FormattedTable;
+  private readonly table: TableState;
   /** One for each row that was added. They are complete after `search`. */
   readonly ofRows: RowEntries[] = [];
   private searches: Map<string, EntrySearch> | undefined;
   /** For each row that needs a search: its place in `ofRows`, and by position the entries that are found. */
   private readonly unfit: [row: number, found: Map<number, Uint8Array[]>][] = [];
 
-  constructor(table: FormattedTable) {
+  constructor(table: TableState) {
     this.table = table;
   }
 
-  /** `value` is what the store has for the row. Only the indexes at these positions count. */
-  add(key: Uint8Array, value: Uint8Array | undefined, positions: readonly number[]): void {
+  /** `value` is what the store has for the row. Only the indexes that writes keep up count. */
+  add(key: Uint8Array, value: Uint8Array | undefined): void {
+    const { allIndexes: indexes, maintained: positions } = this.table;
     if (value === undefined || positions.length === 0) {
       this.ofRows.push(NO_ENTRIES);
       return;
     }
-    const { indexes } = this.table.info;
-    const fields = this.fieldsIn(key, value);
+    const ownFields = this.fieldsIn(key, value, null);
     const list = takeSharedList();
     let found: Map<number, Uint8Array[]> | undefined;
     for (let at = 0; at < positions.length; at++) {
       const position = positions[at]!;
+      const fields = indexes[position]!.fieldsIn ? this.fieldsIn(key, value, indexes[position]!) : ownFields;
       if (fields && packsEntries(list, position, indexes[position]!, fields)) continue;
       found ??= new Map();
       found.set(position, this.plan(indexes[position]!, key, fields));
@@ -61,10 +62,10 @@ export class FormerEntries {
     return this.searches && this.searchAll(reader, this.searches.values());
   }
 
-  private fieldsIn(key: Uint8Array, value: Uint8Array): FieldValues | null {
+  private fieldsIn(key: Uint8Array, value: Uint8Array, described: AnyIndex | null): FieldValues | null {
     const { info, format } = this.table;
     try {
-      return info.read(format.decode(key, value), parentInStoredRow);
+      return described ? described.fieldsIn!(key, value) : info.read(format.decode(key, value), parentInStoredRow);
     } catch {
       return null;
     }
@@ -88,7 +89,7 @@ export class FormerEntries {
     }
     for (const [row, found] of this.unfit) {
       const list = takeSharedList();
-      for (const position of this.table.info.indexes.keys())
+      for (const position of this.table.allIndexes.keys())
         for (const key of found.get(position) ?? entriesAt(this.ofRows[row]!, position)) packEntry(list, position, key);
       this.ofRows[row] = finishEntries(list);
       releaseSharedList(list);

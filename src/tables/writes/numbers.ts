@@ -4,7 +4,7 @@ import { counterKey } from "../catalog/record.js";
 import { type Counter, NO_COUNTERS } from "../rows/compiled/counter.js";
 import { decodeRow, type EncodedRow, type EncodingTable, encodeAccepted, type FormattedTable } from "../rows/format.js";
 import { bytesAsText, textAsBytes } from "../store/bytes.js";
-import { TableError } from "../store/errors.js";
+import { RESTORE_BACKUP, schemaOutdated } from "../store/errors.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 
 /** What the store has for a counter. Of the numbers above `since`, none was given by any counter but `owner`. */
@@ -17,7 +17,7 @@ export interface StoredCount {
 export function parseCount(bytes: Uint8Array | undefined, { info }: EncodingTable): StoredCount {
   const parts = /^(\d+) (\d+) (\w*)$/.exec(bytes ? bytesAsText(bytes) : "0 0 ");
   if (parts) return { highest: Number(parts[1]), since: Number(parts[2]), owner: parts[3]! };
-  throw new TableError("schema-outdated", "the store's count for auto is damaged", { table: info });
+  throw schemaOutdated("the store's count for auto is damaged", RESTORE_BACKUP, { table: info });
 }
 
 /** The numbers that one writer has for one field. */

@@ -1,8 +1,8 @@
 // Keeps references whole through one group of writes: it finds the rows that a deletion takes along, and at the end makes
 // sure that no row refers to one that is not there.
-import { refuseUnknownLinks, storedLink } from "../catalog/references.js";
-import { builtSince, readState } from "../catalog/state.js";
-import type { OpenTable, Reference } from "../catalog/table.js";
+import { referencesInForce } from "../catalog/references.js";
+import { readState } from "../catalog/state.js";
+import type { OpenTable, ReferenceInForce, ReferenceKeys } from "../catalog/table.js";
 import { rowKeyOfEntry } from "../indexes/kinds.js";
 import {
   missingReference,
@@ -21,7 +21,7 @@ import type { ByteTransaction } from "../transaction/transaction.js";
 
 /** A row that has to exist at the end, unless by then nothing refers to it. */
 export interface NeededRow {
-  readonly reference: Reference;
+  readonly reference: ReferenceKeys;
   readonly key: Uint8Array;
   /** Where the entries that refer to it are. */
   readonly range: ByteRange;
@@ -29,7 +29,7 @@ export interface NeededRow {
 }
 
 /** `entry` is one of the reference's index, or a row's key. With a null in it, it needs no row. */
-export function rowNeededBy(reference: Reference, entry: Uint8Array): NeededRow | null {
+export function rowNeededBy(reference: ReferenceKeys, entry: Uint8Array): NeededRow | null {
   const key = referredKey(reference, entry);
   if (key === null) return null;
   const range = (key.length > 0 && referringRange(reference, key)) || rangeOfPrefix(referringPrefix(reference, entry));
@@ -54,7 +54,10 @@ export class ReferenceKeeper {
   private readonly tx: ByteTransaction;
   /** By the start of the range, which has the number of the reference's index. */
   private readonly needed = new Map<string, NeededRow>();
-  private readonly referrers = new Map<OpenTable, Reference[]>();
+  private readonly known = {
+    references: new Map<OpenTable, ReferenceInForce[]>(),
+    referrers: new Map<OpenTable, ReferenceInForce[]>(),
+  };
   private readonly slicer = new TimeSlicer();
 
   constructor(tx: ByteTransaction) {
@@ -62,7 +65,7 @@ export class ReferenceKeeper {
   }
 
   /** `entry` is a new one of the reference's index, or the key of a new row. */
-  noteAdded(reference: Reference, entry: Uint8Array): void {
+  noteAdded(reference: ReferenceKeys, entry: Uint8Array): void {
     const target = bytesAsText(referringPrefix(reference, entry));
     const needed = this.needed.has(target) ? null : rowNeededBy(reference, entry);
     if (needed) this.needed.set(target, needed);
@@ -76,14 +79,15 @@ export class ReferenceKeeper {
     const queue = keys.map((key) => ({ table, key }));
     for (const { table: parent, key } of queue) {
       await this.slicer.yieldIfDue();
-      for (const reference of await this.referrersOf(parent)) {
+      for (const reference of await this.inForce(parent, "referrers")) {
         const range = referringRange(reference, key);
         if (range === null) continue;
-        const { child, index, cascades } = reference;
-        if (!cascades) {
+        // The record does not say whether a reference cascades, so one that this program lacks never does.
+        if (!("cascades" in reference && reference.cascades)) {
           this.needed.set(bytesAsText(range.gte), { reference, key, range, wasDeleted: true });
           continue;
         }
+        const { child, index } = reference;
         for await (const entries of scanBatches(this.tx, [range], index ? undefined : child.rowSizer)) {
           for (const rowKey of await rowKeysOfEntries(this.tx, child, index, entries)) {
             if (seen.size === seen.add(bytesAsText(rowKey)).size) continue;
@@ -112,25 +116,14 @@ export class ReferenceKeeper {
     }
   }
 
-  /** The references to a table that hold. This reads the records on both sides, so the commit depends on them. */
-  private async referrersOf(parent: OpenTable): Promise<Reference[]> {
-    const known = this.referrers.get(parent);
-    if (known) return known;
-    refuseUnknownLinks(await readState(this.tx, parent), "referrers");
-    const holding: Reference[] = [];
-    for (const reference of parent.referrers) {
-      const { child, index } = reference;
-      const state = await readState(this.tx, child);
-      if (!storedLink(state.record, reference)) continue;
-      // A reference enters the record only once its index has been filled, so that is complete before it is published.
-      if (index && state.indexes[child.info.indexes.indexOf(index)]?.stage !== "filling") builtSince(state, index);
-      holding.push(reference);
-    }
-    this.referrers.set(parent, holding);
-    return holding;
+  async inForce(table: OpenTable, side: "references" | "referrers"): Promise<ReferenceInForce[]> {
+    const known = this.known[side];
+    if (!known.has(table))
+      known.set(table, await referencesInForce(this.tx, table, await readState(this.tx, table), side));
+    return known.get(table)!;
   }
 }
 
-export function referringRowKey({ child, index }: Reference, entry: StoreRead): Uint8Array {
+export function referringRowKey({ child, index }: ReferenceKeys, entry: StoreRead): Uint8Array {
   return index ? rowKeyOfEntry(child.info, index, entry) : entry.key;
 }

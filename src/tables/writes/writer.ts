@@ -1,5 +1,5 @@
 // The one path by which rows change: a single write, a transaction and a batch all come through `RowWriter.write`.
-import { refuseUnknownLinks } from "../catalog/references.js";
+import { withDescribedEntries } from "../catalog/described.js";
 import { amendRecord, refuseIfOutdated, stateIn } from "../catalog/state.js";
 import type { OpenTable, TableState } from "../catalog/table.js";
 import type { IndexMaintainer } from "../indexes/kind.js";
@@ -23,8 +23,8 @@ import { ReferenceKeeper } from "./references.js";
 export interface RowWriterOptions {
   /** Hears of the primary key of each row that changes, by a cascade too. */
   readonly onWrite?: (key: Uint8Array) => void;
-  /** Set by a caller that checks by itself what the new rows refer to. */
-  readonly skipsReferences?: boolean;
+  /** Set by a caller that checks by itself what the new rows refer to, by the schema's references. */
+  readonly skipsOwnReferences?: boolean;
 }
 
 /** Changes rows and their entries in a transaction. What one writer does succeeds or fails together, at `finish`. */
@@ -32,7 +32,8 @@ export class RowWriter {
   readonly tx: ByteTransaction;
   readonly numbers: RowNumbers;
   private readonly options: RowWriterOptions | undefined;
-  private readonly maintainers = new Map<AnyIndex, IndexMaintainer>();
+  /** By the number of their index. */
+  private readonly maintainers = new Map<number, IndexMaintainer>();
   private keeper: ReferenceKeeper | undefined = undefined;
 
   constructor(tx: ByteTransaction, options?: RowWriterOptions) {
@@ -82,6 +83,11 @@ export class RowWriter {
     }
   }
 
+  /** Until the check, a `unique` has one entry for the rows that share a value. These are the ones it does not point to. */
+  hiddenRows(index: AnyIndex, entry: Uint8Array): readonly Uint8Array[] {
+    return this.maintainers.get(index.number)?.hiddenRows?.(entry) ?? [];
+  }
+
   private get references(): ReferenceKeeper {
     this.keeper ??= new ReferenceKeeper(this.tx);
     return this.keeper;
@@ -99,16 +105,21 @@ export class RowWriter {
       const before = tx.valueAt(write.key);
       const value = write.value && state.format.replacing(write.key, write.value, before);
       if (sameBytes(before, value)) continue;
-      changed.push(value === write.value ? write : ({ ...write, value } as RowWrite));
+      const entries = value && withDescribedEntries(state, write.key, value, write.entries!);
+      changed.push(
+        value === write.value && entries === write.entries ? write : ({ ...write, value, entries } as RowWrite),
+      );
       stored.push(before);
-      former.add(write.key, before, state.maintained);
+      former.add(write.key, before);
     }
     await former.search(tx.store);
     const rows: ChangedRows = { state, writes: changed, stored, before: former.ofRows };
-    requireAllDeletable(tx, table, rows);
+    requireAllDeletable(tx, rows);
     await tx.load(entriesToRead(rows));
-    for (const reference of this.options?.skipsReferences ? [] : state.references)
+    for (const reference of state.record.references ? await this.references.inForce(table, "references") : []) {
+      if (this.options?.skipsOwnReferences && "link" in reference) continue;
       for (const key of addedKeys(rows, reference.index)) this.references.noteAdded(reference, key);
+    }
     return rows;
   }
 
@@ -121,15 +132,15 @@ export class RowWriter {
     }
     const maintainers: IndexMaintainer[] = [];
     for (const position of state.maintained)
-      maintainers[position] = this.maintainerOf(state, state.info.indexes[position]!);
+      maintainers[position] = this.maintainerOf(state, state.allIndexes[position]!);
     forEachChangedEntry(rows, (rowKey, entry, isAdded) =>
       maintainers[entry.position]?.update(rowKey, viewOf(entry), isAdded),
     );
   }
 
   private maintainerOf({ info }: TableState, index: AnyIndex): IndexMaintainer {
-    const maintainer = this.maintainers.get(index) ?? kindOfIndex(index).maintainer(this.tx, info, index);
-    this.maintainers.set(index, maintainer);
+    const maintainer = this.maintainers.get(index.number) ?? kindOfIndex(index).maintainer(this.tx, info, index);
+    this.maintainers.set(index.number, maintainer);
     return maintainer;
   }
 }
@@ -142,7 +153,6 @@ export function deletionsOf(keys: readonly Uint8Array[]): RowWrite[] {
 export function writableState(tx: ByteTransaction, table: OpenTable): TableState {
   const state = stateIn(tx, table);
   refuseIfOutdated(state);
-  refuseUnknownLinks(state, "references");
-  amendRecord(tx, table, state, state.obsolete);
+  amendRecord(tx, table, state, state.retiredByWrite);
   return state;
 }

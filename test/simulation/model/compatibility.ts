@@ -18,13 +18,29 @@ export function isShutOut(release, state, table) {
   return !release.usesValues && !release.tables[table].fields.every(isKept);
 }
 
-/** The indexes and references in service that the release neither has nor has dropped. */
+/** With `values`: whether there are indexes or references in service that the release neither has nor has dropped. */
 export function isBehind(release, state, table) {
+  if (!release.usesValues) return false;
   const { indexes = [], references = [] } = state[table].record ?? {};
   const lacksIndex = ([number, stage]) =>
     isInService(stage) && !ownIndex(release, table, number) && !release.reserved.includes(number);
   const lacksReference = ([number]) => !ownIndex(release, table, number)?.parent;
   return [...indexes].some(lacksIndex) || [...references].some(lacksReference);
+}
+
+/** Whether a release that has more indexes or references than this one is half-way through them. */
+export function isBeingMigratedByOther(release, state, table) {
+  const { indexes = [], references = [] } = state[table].record ?? {};
+  return (
+    [...indexes].some(
+      ([number, stage]) => ["clearing", "filling"].includes(stage) && !ownIndex(release, table, number),
+    ) || [...references].some(([number, stage]) => stage === "checking" && !ownIndex(release, table, number)?.parent)
+  );
+}
+
+/** The keys whose rules bind the release: with compiled rows, those of every release. */
+function bindingKeys(release, state, table) {
+  return release.usesValues ? keysOf(release.tables[table]) : [...state[table].declared.indexes.values()];
 }
 
 export function hasUnknownFields(release, state, table) {
@@ -35,16 +51,17 @@ export function hasUnknownFields(release, state, table) {
 /** The `unique` indexes that the release's writes keep up. */
 export function keptUniques(release, state, table) {
   const stageOf = ({ number }) => state[table].record?.indexes.get(number);
-  return release.tables[table].indexes
+  return bindingKeys(release, state, table)
     .filter((index) => index.isUnique && ["filling", "built"].includes(stageOf(index)))
     .map((index) => ({ index, isComplete: stageOf(index) === "built" }));
 }
 
-/** The references that the release's writes keep to, as the indexes that hold them. */
+/** The references that the release's writes keep to, as the indexes that hold them. Only its own cascade. */
 export function keptReferences(release, state) {
-  return Object.values(release.tables)
-    .flatMap(keysOf)
-    .filter(({ parent, table, number }) => parent && state[table].record?.references.has(number));
+  return Object.keys(release.tables)
+    .flatMap((table) => bindingKeys(release, state, table))
+    .filter(({ parent, table, number }) => parent && state[table].record?.references.has(number))
+    .map((index) => ({ ...index, cascades: ownIndex(release, index.table, index.number)?.cascades }));
 }
 
 export function checkQuery({ release, state }, index, refusals) {
@@ -66,7 +83,7 @@ export function checkChange({ release, state }, table, old, row, refusals) {
       [...(record?.references.keys() ?? [])].some(
         (number) => declared.indexes.get(number).parent === table && !ownIndex(release, declared.name, number)?.parent,
       );
-    if (Object.values(state).some(refersHere)) refusals.demand(OUTDATED);
+    if (release.usesValues && Object.values(state).some(refersHere)) refusals.demand(OUTDATED);
     return;
   }
   for (const { slot, limits, wanted } of state[table].record?.fields ?? []) {

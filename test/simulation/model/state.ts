@@ -19,7 +19,7 @@ export function emptyState(releases) {
 }
 
 function readRecord(bytes, declared) {
-  const { row, indexes, references = [], dropping } = JSON.parse(Buffer.from(bytes.subarray(1)).toString());
+  const { row, indexes, references = [], dropping, dropped } = JSON.parse(Buffer.from(bytes.subarray(1)).toString());
   const fields = (row?.fields ?? []).map((field) => ({
     ...field,
     slot: declared.fields.find(({ name }) => name === field.name).slot,
@@ -32,6 +32,7 @@ function readRecord(bytes, declared) {
     indexes: stagesOf(indexes, "number"),
     references: stagesOf(references, "index"),
     isDropping: Boolean(dropping),
+    isDropped: Boolean(dropped),
   };
 }
 

@@ -6,9 +6,10 @@ import { brief, Violation } from "../world/history.js";
 import { DeleteJob, PutJob } from "./bulk.js";
 import { isStoreTrouble } from "./failures.js";
 import { WriteOrder } from "./order.js";
+import { RecordChecker } from "./records.js";
 import { replayCall } from "./replay.js";
 import { findSerialOrder } from "./serial.js";
-import { problemOfRecords, UpkeepJob } from "./upkeep.js";
+import { UpkeepJob } from "./upkeep.js";
 
 /** The calls that make commits of their own. */
 const JOBS = {
@@ -32,6 +33,7 @@ export class CommitChecker {
   /** By stamp: the id that the row was first stored under. */
   ids = new Map();
   steppedRows = new Set();
+  records = new RecordChecker();
 
   constructor(history) {
     this.history = history;
@@ -61,7 +63,7 @@ export class CommitChecker {
     const { step } = commit.landed;
     const refuse = (problem) => new Violation(step, `the commit of ${commit.program.name} is wrong: ${problem}`);
     const jobs = [...this.openJobs.values()].filter(({ call }) => call.program === commit.program);
-    const problemOfRecord = problemOfRecords(
+    const problemOfRecord = this.records.problemOf(
       commit,
       jobs.map(({ op }) => op),
     );

@@ -1,11 +1,10 @@
 // `openTables`, `migrate` and `verify`: what they may do to rows and records, and what holds once they have ended.
-import { isBehind, isShutOut } from "../model/compatibility.js";
+import { isBehind, isBeingMigratedByOther, isShutOut } from "../model/compatibility.js";
 import { Draft, Refusals } from "../model/draft.js";
 import { orphansIn } from "../model/invariants.js";
 import { isWithin } from "../model/state.js";
 import { differenceFromCommit, fitsField, Writer } from "../model/writes.js";
 import { keysOf } from "../releases.js";
-import { brief } from "../world/history.js";
 import { isStoreTrouble } from "./failures.js";
 
 const tablesOf = (release) => Object.values(release.tables);
@@ -22,7 +21,9 @@ const isBuilt = (state, { table, number }) => state[table].record?.indexes.get(n
 /** For each error of these calls: whether a state gives cause for it. */
 const CAUSES = {
   "schema-outdated": (release, state) =>
-    tablesOf(release).some(({ name }) => isShutOut(release, state, name) || isBehind(release, state, name)),
+    tablesOf(release).some(({ name }) =>
+      [isShutOut, isBehind, isBeingMigratedByOther].some((is) => is(release, state, name)),
+    ),
   "index-not-built": (release, state) => indexesOf(release).some((index) => !isBuilt(state, index)),
   "missing-reference": (release, state) => referencesOf(release).some((index) => orphansIn(state, index).length > 0),
   "unique-violation": (release, state) =>
@@ -46,7 +47,7 @@ export class UpkeepJob {
 
   /** Only a step and the dropping of a table change rows. The order of writes does not apply to those. */
   explain(commit) {
-    if (this.op.kind !== "migrate" || this.op.dryRun) return undefined;
+    if (this.op.kind !== "migrate" || this.op.dryRun || this.op.addOnly) return undefined;
     const changes = [...commit.changes];
     const isDropped = ([, { table, row }]) => !row && commit.before[table].record.isDropping;
     if (this.op.drops && changes.every(isDropped)) return [];
@@ -71,11 +72,13 @@ export class UpkeepJob {
 
   hasCause(code) {
     if (this.states.some((state) => CAUSES[code]?.(this.release, state))) return true;
-    // Another call may take back what this one has begun, as may any write of a release that has dropped an index.
+    // Another call may take back what this one has begun, or retire an index that this one is checking.
     const isRetired = (state, { table, number }) => state[table].record?.indexes.get(number) === "retired";
     const retires = (state, at) =>
       at > 0 &&
-      indexesOf(this.release).some((index) => isRetired(state, index) && !isRetired(this.states[at - 1], index));
+      Object.values(state)
+        .flatMap(({ declared }) => [...declared.indexes.values()])
+        .some((index) => isRetired(state, index) && !isRetired(this.states[at - 1], index));
     return ["schema-outdated", "index-not-built"].includes(code) && (this.isRivalled() || this.states.some(retires));
   }
 
@@ -104,13 +107,18 @@ export class UpkeepJob {
   workLeft() {
     const { release, states, op } = this;
     const never = (isDone) => !states.some(isDone);
-    const unbuilt = indexesOf(release).find((index) => never((state) => isBuilt(state, index)));
+    // An earlier release builds nothing, since a later one may have dropped it.
+    const builds = release.usesValues || this.isNewest();
+    const unbuilt = builds && indexesOf(release).find((index) => never((state) => isBuilt(state, index)));
     if (unbuilt) return `${unbuilt.table}.${unbuilt.name} is not built`;
     const isChecked = (state, { table, number }) => state[table].record?.references.get(number) === "checked";
-    const unchecked = referencesOf(release).find((index) => never((state) => isChecked(state, index)));
+    const unchecked = builds && referencesOf(release).find((index) => never((state) => isChecked(state, index)));
     if (unchecked) return `the reference of ${unchecked.table} is not checked`;
+    if (op.addOnly) return undefined;
     for (const { name, table } of op.runsSteps ? release.steps : []) {
-      const firstCall = this.history.calls.find((call) => call.op.runsSteps && call.program.release.steps.length > 0);
+      const firstCall = this.history.calls.find(
+        (call) => call.op.runsSteps && !call.op.addOnly && call.program.release.steps.length > 0,
+      );
       const since = this.history.statesBetween(firstCall.start, this.call.end);
       const isOwed = (key) => !this.steppedRows.has(name + key) && since.every((state) => state[table].rows.has(key));
       const owed = [...since[0][table].rows.keys()].find(isOwed);
@@ -134,7 +142,8 @@ export class UpkeepJob {
       }
     }
     const isLeft = ({ declared }) =>
-      this.release.dropped.includes(declared.number) && this.states.every((one) => one[declared.name].record);
+      this.release.dropped.includes(declared.number) &&
+      this.states.every((one) => one[declared.name].record?.isDropped === false);
     return this.op.drops && Object.values(state).some(isLeft) && !this.isRivalled()
       ? "a table is not dropped"
       : undefined;
@@ -142,32 +151,3 @@ export class UpkeepJob {
 }
 
 export const isUpkeep = ({ kind }) => ["open", "migrate", "verify"].includes(kind);
-
-/** Why a commit's change to a record is not allowed, if it is not. `ops` are its program's open calls. */
-export function problemOfRecords({ before, after, program: { release } }, ops) {
-  const migrations = ops.filter(({ kind, dryRun }) => kind === "migrate" && !dryRun);
-  const mayAdd = migrations.length > 0 || ops.some(({ kind }) => kind === "open");
-  for (const [name, { record, declared }] of Object.entries(after)) {
-    const old = before[name].record;
-    if (record === old) continue;
-    if (!record || record.isDropping) {
-      if (!migrations.some(({ drops }) => drops) || !release.dropped.includes(declared.number))
-        return `it drops ${name}`;
-      continue;
-    }
-    for (const [number, stage] of old?.indexes ?? []) {
-      const mayRetire = release.reserved.includes(number) || migrations.some(({ rollBack }) => rollBack);
-      if (stage === "built" && record.indexes.get(number) !== stage && !mayRetire) return `it retires index ${number}`;
-    }
-    const lacks = (one, field) => !one?.fields.some(({ slot }) => slot === field.slot);
-    for (const { slot } of old?.fields.filter((field) => lacks(record, field)) ?? [])
-      if (migrations.length === 0 || !release.tables[name].erased.includes(slot)) return `it erases ${name}.${slot}`;
-    for (const { slot, fill } of record.fields.filter((field) => old && lacks(old, field))) {
-      const declaredFill = release.tables[name].fields.find((field) => field.slot === slot)?.byDefault ?? null;
-      if (!mayAdd || fill !== declaredFill) return `it adds ${name}.${slot}, which rows read as ${brief(fill)}`;
-    }
-    const isAdvanced = ([number, stage]) => stage !== "retired" && old?.indexes.get(number) !== stage;
-    if (!mayAdd && [...record.indexes].some(isAdvanced)) return `it builds an index of ${name}`;
-  }
-  return undefined;
-}

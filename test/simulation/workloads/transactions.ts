@@ -1,5 +1,4 @@
 // A transaction is a few of these parts. Each run of its function takes the same random choices.
-import { indexOf } from "../releases.js";
 import { Random } from "../world/random.js";
 import { Attempt } from "./attempt.js";
 import { callWrite, slowSource } from "./basic.js";
@@ -31,12 +30,7 @@ function putMany(attempt, inputs) {
   return attempt.make(op, slowSource(attempt.program, inputs, attempt.call, op.table));
 }
 
-function deleteMany(attempt, inputs) {
-  const op = randomDeleteMany(inputs);
-  // After a write, two rows may have one unique value, and nothing says which of them that index gives.
-  const isOpen = op.index && indexOf(inputs.release, op).isUnique && attempt.steps.length > 0;
-  return attempt.make(isOpen ? { ...op, index: undefined, where: {} } : op);
-}
+const deleteMany = (attempt, inputs) => attempt.make(randomDeleteMany(inputs));
 
 const writesAtOnce = (attempt, inputs) =>
   Promise.all(inputs.random.several(2, 4, () => attempt.make(randomRowWrite(inputs))));

@@ -21,15 +21,17 @@ export function migrate(program, { random }) {
     rollBack: random.chance(program.world.settings.rollBackRate),
     ...perhapsAborted(random),
   };
+  if (random.chance(0.25)) Object.assign(op, { addOnly: true, drops: false, rollBack: false });
   const options = {
     steps: op.runsSteps ? release.steps : [],
     drop: op.drops ? release.dropped : [],
     dryRun: op.dryRun,
+    addOnly: op.addOnly,
     rollBack: op.rollBack,
     signal: signalFor(op),
     onProgress: (progress) => program.world.history.note(program.name, "migrates", progress),
   };
-  for (const flag of ["dryRun", "rollBack"]) if (op[flag]) program.world.history.count(`migrate: ${flag}`);
+  for (const flag of ["dryRun", "addOnly", "rollBack"]) if (op[flag]) program.world.history.count(`migrate: ${flag}`);
   return program.call(op, () => db.migrate(options));
 }
 

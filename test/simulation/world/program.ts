@@ -27,6 +27,8 @@ export class Program {
   watches = [];
   /** How many commits its wrapper has seen. */
   commitsSeen = 0;
+  /** How many of its `onNewerSchema` have not been called. Each of those listens to the store. */
+  silentAlarms = 0;
 
   constructor(world, release) {
     const { random, history, clock } = world;
@@ -68,9 +70,22 @@ export class Program {
   /** Opens the tables, perhaps once more on the same store. */
   open() {
     return this.call({ kind: "open" }, async () => {
-      const options = this.release.usesValues ? [{ values: SERIALISER }] : [];
-      this.db = await this.module.openTables(this.store, ...options);
+      const options = this.release.usesValues ? { values: SERIALISER } : { onNewerSchema: this.#perhapsAlarm() };
+      this.db = await this.module.openTables(this.store, options);
     });
+  }
+
+  #perhapsAlarm() {
+    const { random, history, programs } = this.world;
+    if (random.chance(0.6)) return undefined;
+    let calls = 0;
+    this.silentAlarms++;
+    return () => {
+      this.silentAlarms--;
+      history.count("open: onNewerSchema");
+      const hasLater = programs.some(({ release }) => release.name > this.release.name);
+      if (++calls > 1 || !hasLater) history.fail(`nothing calls for onNewerSchema in ${this.name}`);
+    };
   }
 
   sleep(delay) {

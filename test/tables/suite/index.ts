@@ -13,6 +13,7 @@ import { overlap } from "./overlap.js";
 import { queries } from "./queries.js";
 import { ranges, withoutRanges } from "./ranges.js";
 import { references } from "./references.js";
+import { releases } from "./releases.js";
 import { together } from "./together.js";
 import { upkeep } from "./upkeep.js";
 import { writes } from "./writes.js";
@@ -34,6 +35,7 @@ export const SCENARIOS = {
   ...references,
   ...live,
   ...migrations,
+  ...releases,
   ...dumps,
   ...example,
 };

@@ -1,7 +1,7 @@
 // Where two features meet: a transaction beside another release, its own scans, bulk writes, watches and wrappers.
 import { assert } from "chai";
 import { unpack } from "msgpackr";
-import { all, gate, idsOf, needingRanges, program, refused, sleep, until, upTo, values } from "./kit.js";
+import { all, gate, idsOf, needingRanges, person, program, refused, sleep, until, upTo, values } from "./kit.js";
 
 const ONE = { id: 1 };
 
@@ -117,6 +117,17 @@ const onEveryStore = {
 };
 
 const withRanges = {
+  async "deleteMany by a unique takes each row that shares the value within a transaction"(kit) {
+    const db = await program(kit, "added");
+    await db.People.put(person(1));
+    const { email } = person(1);
+    const count = await db.transaction(async ({ People }) => {
+      await People.putMany([2, 3].map((id) => person(id, { email })));
+      return People.by.email.deleteMany({ email });
+    });
+    assert.deepEqual([count, await kit.contents()], [3, []]);
+  },
+
   async "a scan in a transaction gives a row as it is by then, however many entries it has"(kit) {
     const db = await program(kit);
     // etcd cannot check a range of that size in a commit that writes.

@@ -142,7 +142,7 @@ export const references = needingRanges({
     assert.deepEqual(await db.verify(), { rows: 0, missing: 0, stray: 0, broken: 0 });
   },
 
-  async "migrate takes up a reference that is added, and the program without it then stops writing"(kit) {
+  async "migrate takes up a reference that is added, and the program without it then keeps to it"(kit) {
     const old = await program(kit, "unrelated");
     await old.Customers.putMany(customers(3));
     await old.Orders.putMany(upTo(9).map((id) => ({ id, customer: id === 7 ? 5 : id % 3 })));
@@ -151,8 +151,8 @@ export const references = needingRanges({
     await old.Orders.update({ id: 7 }, { customer: 1 });
     await old.Customers.delete({ id: 9 });
     await db.migrate();
-    await refused(old.Orders.put({ id: 7, customer: 5 }), { code: "schema-outdated" });
-    await refused(old.Customers.delete({ id: 1 }), { code: "schema-outdated" });
+    await refused(old.Orders.put({ id: 7, customer: 5 }), MISSING);
+    await refused(old.Customers.delete({ id: 1 }), { code: "still-referenced" });
     await db.Customers.delete({ id: 1 });
     assert.deepEqual(idsOf(await db.Orders.all()), [0, 2, 3, 5, 6, 8]);
 

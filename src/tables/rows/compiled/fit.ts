@@ -1,10 +1,6 @@
 // Holds a row to the limits in the store's record, where those are narrower than this program's own.
 import { hexAsBytes } from "../../store/bytes.js";
-import type { RowSource } from "../cbor/read.js";
-import { readRowBytes } from "../types/bytes.js";
-import { readRowBigint, readRowNumber } from "../types/number.js";
-import { readRowText } from "../types/text.js";
-import { readInstantWithPlaces } from "../types/time.js";
+import { valueFormOf } from "../described/forms.js";
 import { type FieldLimits, fitsLimits, isWithinLimits } from "./field-limits.js";
 import { allowsNull, type FieldInfo, type FieldLayout, isListType, type StoredField } from "./layout.js";
 
@@ -29,16 +25,8 @@ export function needsValue(field: StoredField): boolean {
   // The fill of a list or an object is an empty one.
   if (isListType(type)) return false;
   if (fields) return fields.some((inner) => !inner.erasing && needsValue(inner));
-  const read = readerForLimits(type);
-  return read !== undefined && !fitsLimits(read({ bytes: hexAsBytes(fill), at: 0 }), limits);
-}
-
-/** For each type that can have limits: what reads a value as `fitsLimits` takes it. */
-export function readerForLimits(type: string): ((source: RowSource) => unknown) | undefined {
-  if (type === "number" || type === "enum") return readRowNumber;
-  if (type === "text" || type === "decimal") return readRowText;
-  if (type === "instant") return (source) => readInstantWithPlaces(source, 9);
-  return type === "bigint" ? readRowBigint : type === "bytes" ? readRowBytes : undefined;
+  const form = valueFormOf(type);
+  return form !== undefined && !fitsLimits(form.readFromRow({ bytes: hexAsBytes(fill), at: 0 }), limits);
 }
 
 /** Widens the limits of a field until a row may lack it. */

@@ -1,7 +1,7 @@
 // Rows that are stored by the code which was compiled for their table.
 import { KeyError } from "../../../runtime/errors.js";
 import { type LentBytes, type StartViews, startOf, startViewsOf, whileLent } from "../../store/bytes.js";
-import { keyText, TableError } from "../../store/errors.js";
+import { DEPLOY_LATER, keyText, schemaOutdated, type TableError } from "../../store/errors.js";
 import { requireEnd } from "../cbor/read.js";
 import { MAX_ROW_SIZE, newRowTarget, type RowTarget } from "../cbor/write.js";
 import type { RowFormat } from "../format.js";
@@ -81,16 +81,14 @@ export class CompiledFormat implements RowFormat<unknown> {
   replacing(key: Uint8Array, value: Uint8Array, stored: Uint8Array | undefined): Uint8Array {
     const { layout } = this;
     const unfit = this.isNarrowed ? findUnfit(layout, this.decode(key, value)) : undefined;
-    if (unfit) {
-      const remedy = "deploy that schema, or to go back to this one, call migrate({ rollBack: true })";
-      throw this.outdated(key, `has a value for ${unfit.name} that a later schema has ruled out: ${remedy}`);
-    }
+    if (unfit)
+      throw this.outdated(key, `has a value for ${unfit.name} that a later schema has ruled out`, DEPLOY_LATER);
     const merged = stored && this.lacksFields ? this.withUnknownFields(key, value, stored) : value;
     const lacking = this.lacksRequiredFields
       ? findUnknown(layout, merged, (field, hasValue) => !hasValue && needsValue(field))
       : undefined;
     if (lacking === undefined) return merged;
-    throw this.outdated(key, `lacks the field ${lacking}, which a later schema requires: deploy that schema`);
+    throw this.outdated(key, `lacks the field ${lacking}, which a later schema requires`, DEPLOY_LATER);
   }
 
   private withUnknownFields(key: Uint8Array, value: Uint8Array, stored: Uint8Array): Uint8Array {
@@ -105,8 +103,8 @@ export class CompiledFormat implements RowFormat<unknown> {
     return carriedOver(this.layout, value, stored, this.rewritten(before), (field, old) => {
       const lost = findUnknown(field, old, (_, hasValue, name) => hasValue && !dropped.includes(name));
       if (lost === undefined) return;
-      const remedy = "deploy the schema that has it, or if it was dropped, reserve its name";
-      throw this.outdated(key, `would lose its ${lost}, which this schema lacks: ${remedy}`);
+      const remedy = this.layout.isOfNewestSchema ? `Add reserved "${lost}" to the table, to give it up` : DEPLOY_LATER;
+      throw this.outdated(key, `would lose its ${lost}, which this schema lacks`, remedy);
     });
   }
 
@@ -120,8 +118,8 @@ export class CompiledFormat implements RowFormat<unknown> {
     }
   }
 
-  private outdated(key: Uint8Array, problem: string): TableError {
+  private outdated(key: Uint8Array, happened: string, remedy: string): TableError {
     const { table } = this;
-    return new TableError("schema-outdated", `the row ${keyText(table.key.info, key)} ${problem}`, { table, key });
+    return schemaOutdated(`the row ${keyText(table.key.info, key)} ${happened}`, remedy, { table, key });
   }
 }

@@ -68,6 +68,8 @@ export interface FieldLayout {
   readonly positions: readonly number[];
   /** Of an object: the fields that the store has, and this program lacks. */
   readonly unknown: readonly StoredField[];
+  /** Whether this program's schema is the last that the record has taken in. It has then dropped all that it lacks. */
+  readonly isOfNewestSchema: boolean;
 }
 
 export function isListType(type: string): boolean {

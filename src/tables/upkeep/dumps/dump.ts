@@ -8,7 +8,7 @@ import { hasUnknownFields } from "../../rows/compiled/carry.js";
 import { parentInStoredRow, readFields } from "../../rows/fields.js";
 import { unfitRow } from "../../rows/format.js";
 import { keyBytes } from "../../rows/keys.js";
-import { TableError } from "../../store/errors.js";
+import { schemaOutdated } from "../../store/errors.js";
 import { highestNumbers, stepsToDump } from "./history.js";
 import { DUMP_VERSION, type FirstLine, type LastLine } from "./lines.js";
 import type { DumpedQuery } from "./selection.js";
@@ -26,7 +26,7 @@ export async function* dumpLines(queries: readonly DumpedQuery[]): AsyncGenerato
     }
   }
   if (first !== (await firstLineOf(tables)))
-    throw new TableError("schema-outdated", "a step of migrate() ran meanwhile: dump again", { store: "dump" });
+    throw schemaOutdated("a step of migrate() ran meanwhile", "Dump again", { store: "dump" });
   // The numbers are read last, so that they are above those of all rows.
   const auto = Object.entries(await byTableName(tables, highestNumbers)).filter(([, by]) => Object.keys(by).length > 0);
   const last: LastLine = { centimal: "end", rows, auto: Object.fromEntries(auto) };
@@ -52,8 +52,8 @@ export async function byTableName<Value>(
 export async function requireAllFields(table: OpenTable): Promise<void> {
   const { layout, isNewest } = await readState(table.connection.store, table);
   if (isNewest || !layout || !hasUnknownFields(layout)) return;
-  const problem = "the store has fields from a later schema, which a dump would leave out: dump with that schema";
-  throw new TableError("schema-outdated", problem, { table: table.info });
+  const happened = "the store has fields from a later schema, which a dump would leave out";
+  throw schemaOutdated(happened, "Dump with that schema", { table: table.info });
 }
 
 export function rowLine({ info }: OpenTable, row: unknown): string {

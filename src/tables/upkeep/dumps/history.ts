@@ -6,7 +6,7 @@ import { readState } from "../../catalog/state.js";
 import type { OpenTable } from "../../catalog/table.js";
 import { scanBatches } from "../../store/batches.js";
 import { bytesAsText } from "../../store/bytes.js";
-import { TableError } from "../../store/errors.js";
+import { schemaOutdated, type TableError } from "../../store/errors.js";
 import { rangeOfPrefix } from "../../store/ranges.js";
 import { commitWithRetries } from "../../transaction/commit.js";
 import { parseCount, raiseCount } from "../../writes/numbers.js";
@@ -27,8 +27,8 @@ export async function stepsToDump(table: OpenTable): Promise<string[]> {
   const steps = await storedSteps(table);
   const halfDone = [...steps.keys()].find((name) => !steps.get(name));
   if (halfDone === undefined) return [...steps.keys()];
-  const problem = `only some rows have had the step ${describe(halfDone)}: finish migrate() before a dump`;
-  throw new TableError("schema-outdated", problem, { table: table.info });
+  const happened = `only some rows have had the step ${describe(halfDone)}`;
+  throw schemaOutdated(happened, "Finish migrate() before a dump", { table: table.info });
 }
 
 /** An empty table takes over the dump's steps, so that `migrate` runs just those which the rows lack. */
@@ -48,12 +48,10 @@ export async function adoptSteps(table: OpenTable, dumped: readonly string[]): P
 export function unlikeSteps({ info }: OpenTable, [lacking]: string[], [surplus]: string[]): TableError {
   const [had, lacks, remedy] =
     lacking === undefined
-      ? ["stored", "dumped", "load the dump into an empty store, migrate that, and dump it again"]
-      : ["dumped", "stored", "migrate this store first"];
-  const problem =
-    `the ${had} rows have had the step ${describe(lacking ?? surplus)}, and the ${lacks} ones have not: ${remedy}. ` +
-    "To load the rows as they are, remove the dump's first and last line";
-  return new TableError("schema-outdated", problem, { table: info });
+      ? ["stored", "dumped", "Load the dump into an empty store, migrate that, and dump it again"]
+      : ["dumped", "stored", "Migrate this store first"];
+  const happened = `the ${had} rows have had the step ${describe(lacking ?? surplus)}, and the ${lacks} ones have not`;
+  return schemaOutdated(happened, remedy, { table: info });
 }
 
 /** By field: the highest number that it has ever had under `auto`. */

@@ -18,7 +18,7 @@ export class LineBatch extends EncodedBatch {
   }
 
   async write(tx: ByteTransaction, start: number, end: number, loadName: string): Promise<number> {
-    const writer = new RowWriter(tx, { skipsReferences: true });
+    const writer = new RowWriter(tx, { skipsOwnReferences: true });
     const references = new BatchReferences();
     for (const [table, positions] of this.positionsByTable(start, end)) {
       const noteReferences = (rows: EncodedRow[], first: number): void => {

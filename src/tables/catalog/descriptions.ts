@@ -1,0 +1,100 @@
+// Reads a key's definition in a record of compiled rows. That says all there is to the key, so any program can write it.
+// docs/format.md has the grammar.
+
+import { limitsOnWrites } from "../rows/compiled/fit.js";
+import { allowsNull, isListType, type StoredField } from "../rows/compiled/layout.js";
+import { type ColumnForm, formOfField } from "../rows/described/columns.js";
+import { valueFormOf } from "../rows/described/forms.js";
+import type { KeyDefinition } from "../rows/table.js";
+import type { StoredRow } from "./record.js";
+
+/** A field, by its ids as in `#3.0`, and as the way to it from the row. */
+export interface LabelledField {
+  readonly label: string;
+  readonly path: readonly StoredField[];
+}
+
+export interface ColumnDescription extends LabelledField, ColumnForm {
+  readonly isEach: boolean;
+  readonly collation: string | undefined;
+}
+
+export interface TestDescription extends LabelledField {
+  /** The values that pass, as they are stored. Null stands for all but null. */
+  readonly values: readonly unknown[] | null;
+}
+
+export interface KeyDescription {
+  readonly isUnique: boolean;
+  readonly columns: readonly ColumnDescription[];
+  readonly tests: readonly TestDescription[];
+}
+
+/** As the code for null: a row that has null in this column has no entry. No schema has it, so one with a `?` rebuilds. */
+export const NULL_HAS_NO_ENTRY = 0;
+
+/** It gives null for a key with anything in it that this Centimal cannot write, or with a field that has been erased. */
+export function descriptionOf({ layout, codes }: KeyDefinition, row: StoredRow): KeyDescription | null {
+  const [, unique, columnsText, testsText] = /^(unique )?\(([^)]+)\)(?: where (.+))?$/s.exec(layout) ?? [];
+  const columns = columnsText?.split(", ").map((text, position) => columnIn(text, row, codes[`${position}`]));
+  const tests = testsText === undefined ? [] : testsIn(testsText, row);
+  if (!columns || columns.includes(null) || tests === null) return null;
+  return { isUnique: unique !== undefined, columns: columns as ColumnDescription[], tests };
+}
+
+export function fieldLabelled(label: string | undefined, row: StoredRow): LabelledField | null {
+  const path: StoredField[] = [];
+  for (const id of label?.slice(1).split(".") ?? []) {
+    const field = (path[path.length - 1] ?? row).fields?.find((one) => one.id === Number(id));
+    if (!field || field.erasing) return null;
+    path.push(field);
+  }
+  return label && formOfField(path[path.length - 1]!) ? { label, path } : null;
+}
+
+export function columnIn(text: string, row: StoredRow, nullCode: number | undefined): ColumnDescription | null {
+  const [, each, label, type, list, collation, desc, raw] =
+    /^(each )?(#[\d.]+) (\w+)(\[\])?( nocase| rtrim| casefold)?( desc)?( raw)?$/.exec(text) ?? [];
+  const field = fieldLabelled(label, row);
+  const value = valueFormOf(`${type}${collation ?? ""}`);
+  if (!field || !value) return null;
+  const traits = { isEach: !!each, isList: !!list, isDescending: !!desc, isRaw: !!raw };
+  return { ...field, ...traits, value, collation, nullByte: nullCode };
+}
+
+export function testsIn(text: string, row: StoredRow): TestDescription[] | null {
+  const literal = String.raw`"(?:[^"\\]|\\.)*"|-?\d+n?|true|false|null`;
+  const pattern = new RegExp(String.raw`(#[\d.]+) (?:is not null|in \(((?:(?:${literal})(?:, )?)+)\))(?: and |$)`, "y");
+  const tests: TestDescription[] = [];
+  while (pattern.lastIndex < text.length) {
+    const [, label, listed] = pattern.exec(text) ?? [];
+    const field = fieldLabelled(label, row);
+    if (!field) return null;
+    const values = listed ? listed.match(new RegExp(literal, "g"))!.map((one) => storedLiteral(one, field)) : null;
+    if (values?.includes(undefined)) return null;
+    tests.push({ ...field, values });
+  }
+  return tests;
+}
+
+export function storedLiteral(text: string, { path }: LabelledField): unknown {
+  const value: unknown = /\dn$/.test(text) ? BigInt(text.slice(0, -1)) : JSON.parse(text);
+  const { members } = path[path.length - 1]!;
+  if (members && value !== null) return members.find(([name]) => name === value)?.[1];
+  return typeof value === "boolean" ? Number(value) : value;
+}
+
+/** The positions of the columns that have no byte for null, although by the record's limits a row can bring one. */
+export function columnsLackingNull({ columns, tests }: KeyDescription): number[] {
+  const mayBeNull = ({ label, path, isEach, nullByte }: ColumnDescription): boolean =>
+    nullByte === undefined &&
+    !isEach &&
+    path.some((field) => allowsNull(field.type, limitsOnWrites(field))) &&
+    !tests.some((test) => test.label === label && !test.values?.includes(null));
+  return columns.flatMap((column, position) => (mayBeNull(column) ? position : []));
+}
+
+/** Whether all rows that lack the column's field have one value there, and an entry for it. */
+export function isFilledAlike({ path }: ColumnDescription): boolean {
+  return path[path.length - 1]!.fill !== undefined && !path.some(({ type }) => isListType(type));
+}

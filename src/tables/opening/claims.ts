@@ -1,0 +1,58 @@
+// Gives each table of a schema its record in the store.
+import { type Claimant, claimTable } from "../catalog/claim.js";
+import type { NumberRegister } from "../catalog/numbers.js";
+import { type CatalogRecord, recordOfTable, recordsOfTables, standingOf } from "../catalog/record.js";
+import type { AnyTable } from "../rows/table.js";
+import type { CommitTarget } from "../transaction/commit.js";
+import { openingFaults } from "./faults.js";
+import { announceTable } from "./newer.js";
+import { resetTables } from "./reset.js";
+
+export interface ClaimOptions extends Claimant {
+  /** Whether the stored tables that are in the way are deleted. */
+  readonly resets: boolean;
+}
+
+export async function claimTables(
+  target: CommitTarget,
+  tables: readonly AnyTable[],
+  options: ClaimOptions,
+  numbers: NumberRegister,
+): Promise<CatalogRecord[]> {
+  const { records: before, wasReset } = await clearTheWay(target, tables, options, numbers);
+  const added = tables.find((_, at) => before[at] === undefined);
+  const isUnchanged = (table: AnyTable, at: number): boolean =>
+    before[at]?.row !== undefined && !before[at].dropping && standingOf(table, before[at]).isNewest;
+  // It comes first, so that an opening which stops in between does it again.
+  if (added && !wasReset) await announceTable(target, tables.filter(isUnchanged), added.key.number);
+  const records: CatalogRecord[] = [];
+  for (const [at, table] of tables.entries())
+    records.push(await claimTable(target, table, before[at], options, numbers));
+  return records;
+}
+
+/** Gives the tables' records, once nothing in them stands in the way of opening. */
+export async function clearTheWay(
+  target: CommitTarget,
+  tables: readonly AnyTable[],
+  options: ClaimOptions,
+  numbers: NumberRegister,
+): Promise<{ records: (CatalogRecord | undefined)[]; wasReset: boolean }> {
+  const { store } = target;
+  const { resets } = options;
+  for (let wasReset = false; ; wasReset = true) {
+    const records = await recordsOfTables(store, tables);
+    const faults = await openingFaults(store, tables, records, options, numbers);
+    // A table that has been dropped opens, but cannot be used.
+    const culprits = records.filter((record): record is CatalogRecord => resets && record?.dropping === true);
+    for (const { refusal, culprit } of faults) {
+      const position = tables.findIndex(({ key }) => key.number === culprit);
+      const record = resets && (position < 0 ? await recordOfTable(store, culprit) : records[position]);
+      // Keys without a record were not written by tables, so they are not ours to delete.
+      if (!record) throw refusal;
+      culprits.push(record);
+    }
+    if (culprits.length === 0) return { records, wasReset };
+    await resetTables(target, tables, culprits);
+  }
+}

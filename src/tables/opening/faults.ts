@@ -1,0 +1,76 @@
+// Looks at all tables before the first is opened, so that an opening which is refused has changed nothing.
+import { type Claimant, changeFor, hasRows } from "../catalog/claim.js";
+import { keyDefinitions, layoutOf } from "../catalog/layouts.js";
+import { type NumberRegister, numberTaken } from "../catalog/numbers.js";
+import { type CatalogRecord, standingOf } from "../catalog/record.js";
+import { requireSamePrimaryKey } from "../catalog/refusals.js";
+import type { AnyTable } from "../rows/table.js";
+import type { StoreReader } from "../store/contract.js";
+import { hasCode, type TableError } from "../store/errors.js";
+
+export interface OpeningFault {
+  readonly refusal: TableError;
+  /** The number of the stored table that is in the way. */
+  readonly culprit: number;
+}
+
+/** `records` are what the store has for each table. */
+export async function openingFaults(
+  store: StoreReader,
+  tables: readonly AnyTable[],
+  records: readonly (CatalogRecord | undefined)[],
+  claimant: Claimant,
+  numbers: NumberRegister,
+): Promise<OpeningFault[]> {
+  const own = new Set(tables.map(({ key }) => key.number));
+  const faults: OpeningFault[] = [];
+  for (const [at, table] of tables.entries()) {
+    const { number } = table.key;
+    const stored = records[at];
+    const rivals = await numbers.rivals(number, await numbersToClaim(store, table, stored, claimant), table);
+    for (const rival of rivals) {
+      const hasMoved = rival.number !== rival.table && own.has(rival.table);
+      // `migrate` frees the number of an index that has moved, and another index can wait for that.
+      if (hasMoved && claimant.isCompiled && rival.number !== number) continue;
+      const remedy = hasMoved ? `First run migrate with a schema that reserves ${rival.number}` : undefined;
+      faults.push({ refusal: numberTaken(rival, table, remedy), culprit: rival.table });
+    }
+    // The keys under its number would be taken for its rows.
+    if (rivals.some((rival) => rival.number === number)) continue;
+    const refusal = await refusalOfRecord(store, table, stored, claimant);
+    if (refusal) faults.push({ refusal, culprit: number });
+  }
+  return faults;
+}
+
+/** That of a new table, and those of the new indexes of a table without rows. */
+export async function numbersToClaim(
+  store: StoreReader,
+  table: AnyTable,
+  stored: CatalogRecord | undefined,
+  claimant: Claimant,
+): Promise<number[]> {
+  const indexes = table.indexes.map(({ number }) => number);
+  const isKnown = claimant.isCompiled && stored?.row?.schemas.some(([digest]) => digest === table.rows.digest);
+  if (stored === undefined || (stored.dropped && !isKnown)) return [table.key.number, ...indexes];
+  if (stored.dropping || (isKnown && standingOf(table, stored).isSuperseded)) return [];
+  const added = indexes.filter((number) => !stored.indexes.some((index) => index.number === number));
+  return added.length > 0 && !(await hasRows(store, table)) ? added : [];
+}
+
+export async function refusalOfRecord(
+  store: StoreReader,
+  table: AnyTable,
+  stored: CatalogRecord | undefined,
+  claimant: Claimant,
+): Promise<TableError | undefined> {
+  try {
+    const change = changeFor(table, stored, claimant);
+    if (change) return change.unlessRows && (await hasRows(store, table)) ? change.unlessRows : undefined;
+    requireSamePrimaryKey(table, stored!, keyDefinitions(table, stored!.row ? layoutOf(table, stored!.row) : null));
+    return undefined;
+  } catch (error) {
+    if (hasCode(error, "schema-outdated")) return error;
+    throw error;
+  }
+}
