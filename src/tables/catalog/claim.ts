@@ -10,7 +10,15 @@ import { withOwnKeys } from "./amendments.js";
 import { FieldAdoption } from "./fields.js";
 import { keyDefinitions, layoutOf } from "./layouts.js";
 import type { NumberRegister } from "./numbers.js";
-import { type CatalogRecord, catalogKey, recordBytes, recordOfTable, standingOf, withoutProbe } from "./record.js";
+import {
+  type CatalogIndex,
+  type CatalogRecord,
+  catalogKey,
+  recordBytes,
+  recordOfTable,
+  standingOf,
+  withoutProbe,
+} from "./record.js";
 import { droppedTable, otherForm, requireSamePrimaryKey } from "./refusals.js";
 
 export interface RecordChange {
@@ -79,19 +87,20 @@ export function changeFor(table: AnyTable, stored: CatalogRecord | undefined, cl
   // A schema that comes again is an earlier release. If its table has been dropped, it opens, and cannot use that one.
   const known = isSameForm && stored.row?.schemas.find(([digest]) => digest === table.rows.digest);
   if (known) {
-    // Unless it has dropped an index from after that time. It is then a later one, whose table is as it once was.
-    const isLater = stored.indexes.some(
-      ({ number, stage, since }) => reserved.includes(number) && stage !== "retired" && since > known[1],
-    );
+    const [, adoptedAt, reservations = 0] = known;
+    // Unless it has since dropped an index. It is then a later one, whose table is as it once was.
+    const isDropped = ({ number, stage, since }: CatalogIndex): boolean =>
+      reserved.includes(number) && stage !== "retired" && since > adoptedAt;
+    const isLater = reserved.length > reservations && stored.indexes.some(isDropped);
     if (!isLater || stored.dropping || !standingOf(table, stored).isSuperseded) return null;
     const schemas = stored.row!.schemas.filter((schema) => schema !== known);
-    return withOwnFields(table, { ...stored, row: { ...stored.row!, schemas } });
+    return withOwnFields(table, { ...stored, row: { ...stored.row!, schemas } }, reserved);
   }
   if (stored?.dropping && !stored.dropped) throw droppedTable(table, stored);
-  if (isSameForm && !stored.dropped) return isCompiled ? withOwnFields(table, stored) : null;
+  if (isSameForm && !stored.dropped) return isCompiled ? withOwnFields(table, stored, reserved) : null;
   const { number } = table.key;
   const revision = (stored?.revision ?? 0) + 1;
-  const row = isCompiled ? new FieldAdoption(table, undefined, revision).row : undefined;
+  const row = isCompiled ? new FieldAdoption(table, undefined, revision, reserved.length).row : undefined;
   const definitions = keyDefinitions(table, row ? layoutOf(table, row) : null);
   // The indexes of the other form keep their numbers, until those are reserved.
   const indexes = (stored?.indexes ?? [])
@@ -111,9 +120,9 @@ export function changeFor(table: AnyTable, stored: CatalogRecord | undefined, cl
 }
 
 /** Makes this program's schema the record's newest. */
-export function withOwnFields(table: AnyTable, stored: CatalogRecord): RecordChange {
+export function withOwnFields(table: AnyTable, stored: CatalogRecord, reserved: readonly number[]): RecordChange {
   const revision = stored.revision + 1;
-  const { row, unfilled } = new FieldAdoption(table, stored.row, revision);
+  const { row, unfilled } = new FieldAdoption(table, stored.row, revision, reserved.length);
   const definitions = keyDefinitions(table, layoutOf(table, row));
   const record = withOwnKeys(table, definitions, { ...stored, revision, row });
   requireSamePrimaryKey(table, record, definitions);

@@ -26,7 +26,7 @@ export class FieldAdoption {
   private readonly revision: number;
   private readonly now = Date.now();
 
-  constructor(table: AnyTable, before: StoredRow | undefined, revision: number) {
+  constructor(table: AnyTable, before: StoredRow | undefined, revision: number, reservations: number) {
     const { info, digest } = table.rows;
     this.table = table;
     this.revision = revision;
@@ -35,7 +35,8 @@ export class FieldAdoption {
     // A schema that is rolled back to keeps its revision, which tells which fields are from after its time.
     const known = this.row.schemas.find(([other]) => other === digest);
     const others = this.row.schemas.filter((schema) => schema !== known);
-    this.row.schemas = [...others.slice(1 - SCHEMAS_REMEMBERED), known ?? [digest, revision]];
+    const added = reservations > 0 ? ([digest, revision, reservations] as const) : ([digest, revision] as const);
+    this.row.schemas = [...others.slice(1 - SCHEMAS_REMEMBERED), known ?? added];
   }
 
   /** `mayBeStored` tells whether a row from before this edit can have such an object, or read as if it had. */

@@ -44,8 +44,11 @@ export interface CatalogReference {
 
 /** The fields of compiled rows. */
 export interface StoredRow extends StoredObject {
-  /** The schemas that have opened the table, the newest last, each with the revision that took in its fields. */
-  schemas: (readonly [digest: string, revision: number])[];
+  /**
+   * The schemas that have opened the table, the newest last. Each has the revision that took in its fields, and the count
+   * of the numbers that it reserved, if it did any.
+   */
+  schemas: (readonly [digest: string, revision: number, reservations?: number])[];
 }
 
 export interface CatalogRecord {

@@ -24,7 +24,11 @@ export async function rollBackTable(table: OpenTable, numbers: NumberRegister): 
       while (own && wasReplaced(index, own)) index = withFormerDefinition(index);
       return index;
     });
-    storeRecord(tx, table, withStage(state.isNewest ? record : withOwnFields(info, record).record, retired, "retired"));
+    storeRecord(
+      tx,
+      table,
+      withStage(state.isNewest ? record : withOwnFields(info, record, table.reserved).record, retired, "retired"),
+    );
     tx.set(progressKey(info.key.number, "filling"), undefined);
     return retired;
   });
@@ -51,6 +55,6 @@ export async function rollForward(table: OpenTable): Promise<void> {
   if (!wasLeft(await readState(table.connection.store, table))) return;
   await commitWithRetries(table.connection, async (tx) => {
     const state = await readState(tx, table);
-    if (wasLeft(state)) storeRecord(tx, table, withOwnFields(table.info, state.record).record);
+    if (wasLeft(state)) storeRecord(tx, table, withOwnFields(table.info, state.record, table.reserved).record);
   });
 }
