@@ -6,13 +6,12 @@
 
 // prettier-ignore
 import {
-  compareBytes, copyWords, hostTimers, isBytes, messageOf, $NO_BYTES, pause, pooledBytes, pooledCopy, sameBytes,
-  $SHORT_COPY, sliceOf, startOf, startViewsOf, $VIEW, viewOf, withView,
+  compareBytes, hostTimers, isBytes, messageOf, $NO_BYTES, pause, pooledBytes, pooledCopy, sameBytes, $SHORT_COPY,
+  startOf, startViewsOf, $VIEW, withView,
 } from "../runtime.js";
 // prettier-ignore
 import type {
-  ByteSlice, CommitOutcome, KeyVisitor, StartViews, StoreRead, StoreScan, StoreWrites, TableStore, Target, View,
-  WriteVisitor,
+  CommitOutcome, StartViews, StoreRead, StoreScan, StoreWrite, StoreWrites, TableStore, Target, View,
 } from "../runtime.js";
 // prettier-ignore
 export type {
@@ -601,39 +600,17 @@ export function lmdbOpen<Codec extends LmdbIndexCodec, RootValue, RootKey extend
 }
 
 // prettier-ignore
-/** While `visit` is set, it gets each key that lmdb finds, where lmdb has it. */
-const keyReading: { visit: KeyVisitor | null } = { visit: null };
-
-// prettier-ignore
 /** lmdb has only a few buffers for keys, so each gets a view for good. */
 const viewOfBuffer = (buffer: Target): View => buffer[VIEW] ?? withView(buffer, false)[VIEW]!;
 
 // prettier-ignore
-/** Not by `copyBytes`: once that has met lmdb's many kinds of array, it is several times slower for all its callers. */
-function copySlice(slice: ByteSlice, target: Uint8Array, view: DataView, offset: number): void {
-  const { bytes, start } = slice;
-  const length = slice.end - start;
-  const words = (bytes as Target)[VIEW];
-  if (length > SHORT_COPY) target.set(viewOf(slice), offset);
-  else if (words) copyWords(words, start, length, view, offset);
-  else for (let at = 0; at < length; at++) view.setUint8(offset + at, bytes[start + at]!);
-}
-
-// prettier-ignore
-/** A commit's keys come as slices, which saves making an array for each. */
-const BYTE_KEYS: LmdbKeys<Uint8Array | ByteSlice> = {
-  writeKey(given, target, start) {
+/** Keys are not copied by `copyBytes`: once that has met lmdb's many kinds of array, it is several times slower for all its callers. */
+const BYTE_KEYS: LmdbKeys<Uint8Array> = {
+  writeKey(key, target, start) {
     const view = viewOfBuffer(target);
-    let end = start;
-    if (ArrayBuffer.isView(given)) {
-      const key = given as Uint8Array;
-      end += key.length;
-      if (key.length > SHORT_COPY || end + 12 > view.size) return padded(target, copyKey(key, target, start));
-      for (let at = 0; at < key.length; at++) view.setUint8(start + at, key[at]!);
-    } else {
-      copySlice(given, target, view, start);
-      end += given.end - given.start;
-    }
+    const end = start + key.length;
+    if (key.length > SHORT_COPY || end + 12 > view.size) return padded(target, copyKey(key, target, start));
+    for (let at = 0; at < key.length; at++) view.setUint8(start + at, key[at]!);
     // The twelve zeros of `padded`, in two stores.
     view.setInt32(end, 0);
     view.setFloat64(end + 4, 0);
@@ -641,10 +618,6 @@ const BYTE_KEYS: LmdbKeys<Uint8Array | ByteSlice> = {
   },
   readKey(source, start, end) {
     const view = viewOfBuffer(source);
-    if (keyReading.visit) {
-      keyReading.visit(view, start, end);
-      return NO_BYTES;
-    }
     const key = pooledBytes(end - start);
     if (key.length > SHORT_COPY) key.set(source.subarray(start, end));
     else for (let at = start; at < end; at++) key[at - start] = view.getUint8(at);
@@ -653,22 +626,15 @@ const BYTE_KEYS: LmdbKeys<Uint8Array | ByteSlice> = {
 };
 
 // prettier-ignore
-const valueView = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(1024));
-
-// prettier-ignore
 /** lmdb stores the part of an array from `start` up to `end`, and is quickest with one array that it has met before. */
-const valueInPlace = /* @__PURE__ */ Object.assign(/* @__PURE__ */ new Uint8Array(valueView.buffer), {
-  start: 0,
-  end: 0,
-});
+const valueInPlace = /* @__PURE__ */ Object.assign(/* @__PURE__ */ new Uint8Array(1024), { start: 0, end: 0 });
 
 // prettier-ignore
 /** Only within a transaction, where lmdb has copied a value by the time `put` returns. */
-function valueToPut(value: ByteSlice): Uint8Array {
-  const length = value.end - value.start;
-  if (length > 512) return viewOf(value);
-  if (length > 0) copySlice(value, valueInPlace, valueView, 0);
-  valueInPlace.end = length;
+function valueToPut(value: Uint8Array): Uint8Array {
+  if (value.length > 512) return value;
+  if (value.length > 0) valueInPlace.set(value);
+  valueInPlace.end = value.length;
   return valueInPlace;
 }
 
@@ -719,10 +685,9 @@ const STRETCH = 9 * 512;
  * LMDB splits a full page in the middle, so new keys that come in order leave every page half empty. So they are written
  * in two passes: five keys of every nine, and then the four between them, which fill those pages to nine tenths.
  */
-function writeStretch(writes: StoreWrites, start: number, write: WriteVisitor): void {
-  const end = Math.min(start + STRETCH, writes.length);
+function writeStretch(stretch: readonly StoreWrite[], write: (one: StoreWrite) => unknown): void {
   for (let pass = 0; pass < 2; pass++)
-    for (let at = start; at < end; at++) if ((at % 9) % 2 === pass) writes.lend!(at, write);
+    for (let at = 0; at < stretch.length; at++) if ((at % 9) % 2 === pass) write(stretch[at]!);
 }
 
 // prettier-ignore
@@ -765,20 +730,11 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
     const { start, end, exclusiveStart, inclusiveEnd } = boundsOf(range, range.reverse, maxKeySize);
     return { start, end, exclusiveStart, inclusiveEnd, reverse: range.reverse, limit: range.limit };
   };
-  const withValues = (range: StoreScan): StoreRead[] => {
+  const scan = (range: StoreScan): StoreRead[] => {
     const found: StoreRead[] = [];
     for (const read of db.getRange(optionsFor(range))) found.push(read);
     return found;
   };
-  const eachKey = (range: StoreScan, visit: KeyVisitor): void => {
-    keyReading.visit = visit;
-    try {
-      for (const _ of db.getKeys(optionsFor(range)));
-    } finally {
-      keyReading.visit = null;
-    }
-  };
-  const scan = Object.assign(withValues, { eachKey });
   const allHold = (reads: readonly StoreRead[]): boolean =>
     reads.every(({ key, value, gapEnd }) =>
       gapEnd ? scan({ gte: key, lt: gapEnd, reverse: false, limit: 1 }).length === 0 : sameBytes(borrow(key), value),
@@ -794,11 +750,11 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
     }
     return undefined;
   };
-  const write = (key: ByteSlice, value: ByteSlice | undefined): unknown =>
-    value ? db.put(key as never, valueToPut(value)) : db.remove(key as never);
+  const write = ({ key, value }: StoreWrite): unknown => (value ? db.put(key, valueToPut(value)) : db.remove(key));
   const writeAll = (writes: StoreWrites): void => {
-    if (writes.lend) for (let start = 0; start < writes.length; start += STRETCH) writeStretch(writes, start, write);
-    else for (const { key, value } of writes) write(sliceOf(key), value && sliceOf(value));
+    const stretch: StoreWrite[] = [];
+    for (const one of writes) if (stretch.push(one) === STRETCH) writeStretch(stretch.splice(0), write);
+    writeStretch(stretch, write);
   };
   const commitUnderLock = (reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome => {
     if (!startsFromLatest() || !allHold(reads)) return "conflict";
@@ -819,7 +775,7 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
     return allHold(reads) ? "committed" : "conflict";
   };
   const store: TableStore = {
-    batchSize: 65536,
+    batchSize: 16384,
     checksGaps: true,
     get,
     scan,

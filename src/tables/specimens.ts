@@ -8,7 +8,6 @@ import { RowReader } from "./queries/row-reader.js";
 import { NO_COUNTERS } from "./rows/compiled/counter.js";
 import { NO_ENTRIES } from "./rows/entries.js";
 import { NO_BYTES } from "./store/bytes.js";
-import { FoundKey } from "./store/found-keys.js";
 import { ByteTransaction } from "./transaction/transaction.js";
 import { BulkLoad } from "./writes/bulk.js";
 import { RowPut } from "./writes/changes.js";
@@ -25,7 +24,6 @@ export function specimensOf(table: OpenTable, state: TableState): unknown[] {
   const target = { reader: connection.store, table, index: info.indexes[0] ?? null };
   return [
     tx.writes.changes(),
-    new FoundKey(NO_BYTES, 0, 0),
     new RowWriter(tx),
     new FormerEntries(state),
     new BulkLoad(connection, Promise.resolve(), putManyJob(table, false)),

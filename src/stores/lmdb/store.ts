@@ -1,17 +1,16 @@
 // LMDB as a store for tables.
 import type { Database, Key as LmdbKey, RootDatabase as LmdbRoot, RangeOptions } from "lmdb";
 import { isBytes } from "../../runtime/buffers.js";
-import { type ByteSlice, NO_BYTES, pooledCopy, sameBytes, sliceOf } from "../../tables/store/bytes.js";
+import { NO_BYTES, pooledCopy, sameBytes } from "../../tables/store/bytes.js";
 import type {
   CommitOutcome,
-  KeyVisitor,
   StoreRead,
   StoreScan,
+  StoreWrite,
   StoreWrites,
   TableStore,
-  WriteVisitor,
 } from "../../tables/store/contract.js";
-import { BYTE_KEYS, BYTE_VALUES, borrowedValue, keyReading, valueToPut } from "./bytes.js";
+import { BYTE_KEYS, BYTE_VALUES, borrowedValue, valueToPut } from "./bytes.js";
 import { FailedCommit, refuseReadOnly, WriteLock } from "./lock.js";
 import { boundsOf } from "./ranges.js";
 import { type LmdbInternals, staleStateCheck } from "./stale.js";
@@ -39,10 +38,9 @@ const STRETCH = 9 * 512;
  * LMDB splits a full page in the middle, so new keys that come in order leave every page half empty. So they are written
  * in two passes: five keys of every nine, and then the four between them, which fill those pages to nine tenths.
  */
-function writeStretch(writes: StoreWrites, start: number, write: WriteVisitor): void {
-  const end = Math.min(start + STRETCH, writes.length);
+function writeStretch(stretch: readonly StoreWrite[], write: (one: StoreWrite) => unknown): void {
   for (let pass = 0; pass < 2; pass++)
-    for (let at = start; at < end; at++) if ((at % 9) % 2 === pass) writes.lend!(at, write);
+    for (let at = 0; at < stretch.length; at++) if ((at % 9) % 2 === pass) write(stretch[at]!);
 }
 
 function outcomeOfFailure(error: unknown): CommitOutcome {
@@ -83,20 +81,11 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
     const { start, end, exclusiveStart, inclusiveEnd } = boundsOf(range, range.reverse, maxKeySize);
     return { start, end, exclusiveStart, inclusiveEnd, reverse: range.reverse, limit: range.limit };
   };
-  const withValues = (range: StoreScan): StoreRead[] => {
+  const scan = (range: StoreScan): StoreRead[] => {
     const found: StoreRead[] = [];
     for (const read of db.getRange(optionsFor(range))) found.push(read);
     return found;
   };
-  const eachKey = (range: StoreScan, visit: KeyVisitor): void => {
-    keyReading.visit = visit;
-    try {
-      for (const _ of db.getKeys(optionsFor(range)));
-    } finally {
-      keyReading.visit = null;
-    }
-  };
-  const scan = Object.assign(withValues, { eachKey });
   const allHold = (reads: readonly StoreRead[]): boolean =>
     reads.every(({ key, value, gapEnd }) =>
       gapEnd ? scan({ gte: key, lt: gapEnd, reverse: false, limit: 1 }).length === 0 : sameBytes(borrow(key), value),
@@ -112,11 +101,11 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
     }
     return undefined;
   };
-  const write = (key: ByteSlice, value: ByteSlice | undefined): unknown =>
-    value ? db.put(key as never, valueToPut(value)) : db.remove(key as never);
+  const write = ({ key, value }: StoreWrite): unknown => (value ? db.put(key, valueToPut(value)) : db.remove(key));
   const writeAll = (writes: StoreWrites): void => {
-    if (writes.lend) for (let start = 0; start < writes.length; start += STRETCH) writeStretch(writes, start, write);
-    else for (const { key, value } of writes) write(sliceOf(key), value && sliceOf(value));
+    const stretch: StoreWrite[] = [];
+    for (const one of writes) if (stretch.push(one) === STRETCH) writeStretch(stretch.splice(0), write);
+    writeStretch(stretch, write);
   };
   const commitUnderLock = (reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome => {
     if (!startsFromLatest() || !allHold(reads)) return "conflict";
@@ -137,7 +126,7 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
     return allHold(reads) ? "committed" : "conflict";
   };
   const store: TableStore = {
-    batchSize: 65536,
+    batchSize: 16384,
     checksGaps: true,
     get,
     scan,

@@ -17,10 +17,11 @@ import {
 } from "../../runtime/tags.js";
 import type { Draft, IndexInfo } from "../../runtime/types.js";
 import type { AnyIndex, KeyedTable } from "../rows/table.js";
-import { type ByteSlice, copyBytes, pooledBytes, sliceOf, viewOf } from "../store/bytes.js";
+import { copyBytes, pooledBytes } from "../store/bytes.js";
 
 /** Where the value that starts at `at` ends. In a damaged key that is somewhere after `at`, perhaps past the key's end. */
-export function valueEnd(key: Uint8Array, at: number, flip: number, end: number = key.length): number {
+export function valueEnd(key: Uint8Array, at: number, flip: number): number {
+  const end = key.length;
   const tag = key[at++]! ^ flip;
   if (tag === TAG_RAW) return Math.max(at, end);
   if (tag === TAG_FLOAT64) return at + 8;
@@ -28,7 +29,7 @@ export function valueEnd(key: Uint8Array, at: number, flip: number, end: number 
     const holdsValues = tag === TAG_LIST;
     // No list lies in a list, so the recursion is one deep.
     while (at < end && key[at] !== flip)
-      at = holdsValues && key[at] !== (tag ^ flip) ? valueEnd(key, at, flip, end) : at + 1;
+      at = holdsValues && key[at] !== (tag ^ flip) ? valueEnd(key, at, flip) : at + 1;
     return at + 1;
   }
   const negative = tag < TAG_ZERO;
@@ -44,29 +45,20 @@ export function valueEnd(key: Uint8Array, at: number, flip: number, end: number 
 }
 
 /** Where the column at `position` starts, which is where the one before it ends. */
-export function columnStart(index: IndexInfo, key: Uint8Array, position: number): number {
-  return columnStartIn(index, sliceOf(key), position);
-}
-
-export function columnStartIn(
-  { table, columns }: IndexInfo,
-  { bytes, start, end }: ByteSlice,
-  position: number,
-): number {
-  let at = start + table.length;
-  for (let column = 0; column < position; column++)
-    at = valueEnd(bytes, at, columns[column]!.descending ? 0xff : 0, end);
-  return Math.min(at, end);
+export function columnStart({ table, columns }: IndexInfo, key: Uint8Array, position: number): number {
+  let at = table.length;
+  for (let column = 0; column < position; column++) at = valueEnd(key, at, columns[column]!.descending ? 0xff : 0);
+  return Math.min(at, key.length);
 }
 
 /** Puts together the primary key that an entry holds. For a damaged entry, it is some key in the table's range. */
-export function primaryKeyIn(table: KeyedTable, index: AnyIndex, entry: ByteSlice): Uint8Array {
+export function primaryKeyIn(table: KeyedTable, index: AnyIndex, entry: Uint8Array): Uint8Array {
   const prefix = table.key.info.table;
-  if (!index.endsWithKey) return scatteredKeyIn(table, index, viewOf(entry));
-  const start = columnStartIn(index.info, entry, index.keyColumns[0]!);
-  const key = pooledBytes(prefix.length + entry.end - start);
+  if (!index.endsWithKey) return scatteredKeyIn(table, index, entry);
+  const start = columnStart(index.info, entry, index.keyColumns[0]!);
+  const key = pooledBytes(prefix.length + entry.length - start);
   for (let at = 0; at < prefix.length; at++) key[at] = prefix[at]!;
-  copyBytes(entry.bytes, start, entry.end, key, prefix.length);
+  copyBytes(entry, start, entry.length, key, prefix.length);
   return key;
 }
 

@@ -1,6 +1,5 @@
 // An `index`. Each entry holds its row's primary key in its own key, so no two rows share one, and its value is empty.
 import { NO_BYTES } from "../store/bytes.js";
-import { keySliceOf } from "../store/found-keys.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 import { primaryKeyIn } from "./columns.js";
 import type { IndexKind, IndexMaintainer } from "./kind.js";
@@ -9,7 +8,7 @@ export const PLAIN_INDEX: IndexKind = {
   readsEntries: false,
   hasEmptyValues: true,
   entryValue: () => NO_BYTES,
-  rowKeyOf: (table, index, entry) => primaryKeyIn(table, index, keySliceOf(entry)),
+  rowKeyOf: (table, index, entry) => primaryKeyIn(table, index, entry.key),
   maintainer: (tx) => new PlainMaintainer(tx),
 };
 

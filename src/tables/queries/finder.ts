@@ -5,7 +5,6 @@ import { decodeRow } from "../rows/format.js";
 import { BATCH_BYTES } from "../store/batches.js";
 import { type LentBytes, ownCopy, sameBytes } from "../store/bytes.js";
 import type { StoreRead } from "../store/contract.js";
-import { keySliceOf } from "../store/found-keys.js";
 import { QueryGuard, type QueryTarget } from "./guard.js";
 import { EntryMatcher } from "./matcher.js";
 
@@ -34,7 +33,7 @@ export class RowFinder<Row> {
     for (const entry of piece) {
       const rowKey = index ? rowKeyOfEntry(table.info, index, entry) : entry.key;
       // A transaction may have changed the row since, and reads it again at no cost.
-      const row = transaction ? undefined : matcher?.recall(rowKey, keySliceOf(entry));
+      const row = transaction ? undefined : matcher?.recall(rowKey, entry.key);
       recalled.push(row);
       if (index ? row === undefined : entry.value === undefined) unread.push(rowKey);
     }
@@ -47,7 +46,7 @@ export class RowFinder<Row> {
       if (row === undefined) {
         const { key, value } = index || entry.value === undefined ? reads[next++]! : entry;
         size += value?.length ?? 0;
-        row = matcher ? matcher.match(state, key, value, keySliceOf(entry)) : value && decodeRow(state, key, value);
+        row = matcher ? matcher.match(state, key, value, entry.key) : value && decodeRow(state, key, value);
       }
       rows.push(row);
     }

@@ -4,7 +4,7 @@ import { checkFields, parentInStoredRow, readFields } from "../rows/fields.js";
 import { decodeRow, type FormattedTable, unfitRow } from "../rows/format.js";
 import { keyBytes } from "../rows/keys.js";
 import type { AnyIndex } from "../rows/table.js";
-import { type ByteSlice, bytesAsText, sameBytes, viewOf } from "../store/bytes.js";
+import { bytesAsText, sameBytes } from "../store/bytes.js";
 import { KeySlots } from "../transaction/key-slots.js";
 
 /** A row with more entries than this in one index is remembered, or each of them would cost a pass over all the others. */
@@ -35,17 +35,22 @@ export class EntryMatcher<Row> {
   }
 
   /** The row, if it was read a moment ago and had this entry. It then need not be read again. */
-  recall(rowKey: Uint8Array, entry: ByteSlice): Row | undefined {
+  recall(rowKey: Uint8Array, entry: Uint8Array): Row | undefined {
     const known = this.lookUp(rowKey);
-    if (!known || known.entries.find(viewOf(entry)) < 0) return undefined;
+    if (!known || known.entries.find(entry) < 0) return undefined;
     // The cached row may be stale, so read it again after every eighth of its entries.
     return ++known.uses % (1 + (known.entries.keys.length >> 3)) === 0 ? undefined : known.row;
   }
 
   /** The row that was read, if it exists and has this entry. It throws if a field that the index holds is unfit. */
-  match(table: FormattedTable<Row>, key: Uint8Array, value: Uint8Array | undefined, entry: ByteSlice): Row | undefined {
+  match(
+    table: FormattedTable<Row>,
+    key: Uint8Array,
+    value: Uint8Array | undefined,
+    entry: Uint8Array,
+  ): Row | undefined {
     const known = this.lookUp(key);
-    if (known && sameBytes(known.value, value)) return known.entries.find(viewOf(entry)) >= 0 ? known.row : undefined;
+    if (known && sameBytes(known.value, value)) return known.entries.find(entry) >= 0 ? known.row : undefined;
     if (known) this.forget(bytesAsText(key));
     if (value === undefined) return undefined;
     const row = decodeRow(table, key, value);
@@ -55,7 +60,7 @@ export class EntryMatcher<Row> {
         const keys = this.index.keysOf(fields);
         const isFound =
           keys.length > MANY_ENTRIES
-            ? this.remember(key, value, row, keys).find(viewOf(entry)) >= 0
+            ? this.remember(key, value, row, keys).find(entry) >= 0
             : this.hasEntry(keys, entry);
         return isFound ? row : undefined;
       } catch (error) {
@@ -69,14 +74,14 @@ export class EntryMatcher<Row> {
   }
 
   /** Every key is encoded, so that an unfit element is an error wherever it stands in its list. */
-  private hasEntry(keys: object[], { bytes: entry, start, end }: ByteSlice): boolean {
+  private hasEntry(keys: object[], entry: Uint8Array): boolean {
     let isFound = false;
     for (let at = 0; at < keys.length; at++) {
       const length = this.index.encodeInto(keys[at] as never, scratch, 0);
       const bytes = borrowScratch();
-      if (length !== end - start) continue;
+      if (length !== entry.length) continue;
       let same = 0;
-      while (same < length && bytes[same] === entry[start + same]) same++;
+      while (same < length && bytes[same] === entry[same]) same++;
       isFound ||= same === length;
     }
     return isFound;

@@ -2,7 +2,7 @@ import { stateIn } from "../catalog/state.js";
 import type { OpenTable } from "../catalog/table.js";
 import { type OwnedEntry, rowKeyOfEntry } from "../indexes/kinds.js";
 import type { AnyIndex } from "../rows/table.js";
-import { bytesAsText, sliceOf } from "../store/bytes.js";
+import { bytesAsText } from "../store/bytes.js";
 import type { StoreRead } from "../store/contract.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 import { EntryMatcher } from "./matcher.js";
@@ -16,9 +16,7 @@ export async function entriesOfRows<Entry extends OwnedEntry>(
 ): Promise<Entry[]> {
   await tx.load([...entries.map(({ rowKey }) => rowKey), table.catalogKey]);
   const [state, matcher] = [stateIn(tx, table), new EntryMatcher(index)];
-  return entries.filter(
-    ({ key, rowKey }) => matcher.match(state, rowKey, tx.valueAt(rowKey), sliceOf(key)) !== undefined,
-  );
+  return entries.filter(({ key, rowKey }) => matcher.match(state, rowKey, tx.valueAt(rowKey), key) !== undefined);
 }
 
 /** The primary keys of the rows that have these entries, each once. An entry that is a stray leads to none. */

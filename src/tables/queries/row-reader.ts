@@ -1,9 +1,8 @@
 // Goes through a query's entries, and gives their rows a batch at a time.
 import { invalidQuery } from "../../runtime/query/leading.js";
 import { kindOfIndex } from "../indexes/kinds.js";
-import { BATCH_ROWS, type BatchSource, ReadSizer } from "../store/batches.js";
+import { BATCH_ROWS, type BatchSource, ReadSizer, withoutValues } from "../store/batches.js";
 import type { StoreRead } from "../store/contract.js";
-import { withoutValues } from "../store/found-keys.js";
 import { TimeSlicer } from "../store/timers.js";
 import { RowFinder } from "./finder.js";
 import type { QueryTarget } from "./guard.js";

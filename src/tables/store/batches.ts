@@ -1,7 +1,8 @@
 // Reads a store in batches that are bounded in rows and in bytes. Nothing stays open between two of them, so a scan
 // may be left at any time.
-import type { StoreRead, StoreReader } from "./contract.js";
-import { FoundKey } from "./found-keys.js";
+
+import { NO_BYTES, pooledCopy } from "./bytes.js";
+import type { StoreRead, StoreReader, StoreScanner } from "./contract.js";
 import { type ByteRange, rangePast, scanRange } from "./ranges.js";
 import { TimeSlicer } from "./timers.js";
 
@@ -11,7 +12,7 @@ export const BATCH_ROWS = 1000;
 export const BATCH_BYTES: number = 8 * 2 ** 20;
 
 export function sizeOfRead(read: StoreRead): number {
-  return read instanceof FoundKey ? read.end - read.start : read.key.length + (read.value?.length ?? 0);
+  return read.key.length + (read.value?.length ?? 0);
 }
 
 /**
@@ -92,4 +93,18 @@ export async function* scanBatches(
   sizer: ReadSizer = new ReadSizer("entries"),
 ): AsyncGenerator<StoreRead[], void> {
   for (const source = new RangeReader(reader, ranges, sizer); !source.isDone; ) yield await source.next(BATCH_ROWS);
+}
+
+/** The scan for a range whose values are known to be empty, if the store has one. On IndexedDB it saves a request. */
+export function withoutValues(scan: StoreScanner): StoreScanner | undefined {
+  return (
+    scan.eachKey &&
+    (async (range) => {
+      const found: StoreRead[] = [];
+      await scan.eachKey!(range, ({ buffer, byteOffset }, start, end) => {
+        found.push({ key: pooledCopy(new Uint8Array(buffer, byteOffset + start, end - start)), value: NO_BYTES });
+      });
+      return found;
+    })
+  );
 }
