@@ -85,8 +85,8 @@ export function randomRelease(table, seed) {
   };
 
   return {
-    earlier: tableText(fields, "", ({ isAdded }) => !isAdded),
-    later: tableText(fields, [2, 3, 4, 300].map(indexText).join("\n")),
+    earlier: tableText(fields, { isDeclared: ({ isAdded }) => !isAdded }),
+    later: tableText(fields, { indexes: [2, 3, 4, 300].map(indexText).join("\n") }),
     knownFields: fields.flatMap(({ isAdded }, at) => (isAdded ? [] : `f${at}`)),
     features,
   };

@@ -29,7 +29,7 @@ export const anyTable = fields.map((list) => {
 });
 
 /** It has the fields that `isDeclared` passes, each under the name of its place. */
-export function tableText(table, indexes = "", isDeclared = (_field) => true) {
+export function tableText(table, { indexes = "", isDeclared = (_field) => true } = {}) {
   const enums = [];
   const body = (list) =>
     list.flatMap((field, at) => {
