@@ -338,3 +338,19 @@ test("a dry run that empties an index reads its entries a few times each, howeve
   await db.migrate({ dryRun: true });
   expect([read > 5000, read < 15_000, await old.Users.by.name.count()]).toEqual([true, true, 5002]);
 });
+
+test.each([
+  ["a new store", null],
+  ["a table without rows that gets a required field", users()],
+])("a program opens %s, although another of its release gets ahead of it and writes", async (_, earlier) => {
+  const { store, start } = deployment();
+  if (earlier) await start(earlier);
+  let rival: Promise<unknown>;
+  const scan = async (range) => {
+    if (range.gte[0] === 1) rival ??= start(users("age: int")).then((db) => db.Users.insert({ name: "a", age: 1 }));
+    await rival;
+    return store.scan(range);
+  };
+  const db = await loadQuickly(users("age: int")).openTables({ ...store, scan }, { resetIfIncompatible: true });
+  expect(await db.Users.count()).toBe(1);
+});

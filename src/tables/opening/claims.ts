@@ -40,9 +40,12 @@ export async function clearTheWay(
 ): Promise<{ records: (CatalogRecord | undefined)[]; wasReset: boolean }> {
   const { store } = target;
   const { resets } = options;
-  for (let wasReset = false; ; wasReset = true) {
+  for (let wasReset = false; ; ) {
     const records = await recordsOfTables(store, tables);
     const faults = await openingFaults(store, tables, records, options, numbers);
+    // Another program with this schema may have opened the store meanwhile, and written the rows that were found.
+    const latest = faults.length > 0 ? await recordsOfTables(store, tables) : records;
+    if (latest.some((record, at) => record?.revision !== records[at]?.revision)) continue;
     // A table that has been dropped opens, but cannot be used.
     const culprits = records.filter((record): record is CatalogRecord => resets && record?.dropping === true);
     for (const { refusal, culprit } of faults) {
@@ -54,5 +57,6 @@ export async function clearTheWay(
     }
     if (culprits.length === 0) return { records, wasReset };
     await resetTables(target, tables, culprits);
+    wasReset = true;
   }
 }
