@@ -39,7 +39,10 @@ export async function rowCodec(name: keyof typeof ROW_SHAPES): Promise<Result> {
   const { T, T$table, CompiledFormat, FieldAdoption, layoutOf, pooledCopy } = await import(
     new URL(`./row-${name}.keys.mjs`, import.meta.url).href
   );
-  const format = new CompiledFormat(T$table, layoutOf(T$table, new FieldAdoption(T$table, undefined, 1, 0).row));
+  const format = new CompiledFormat(
+    T$table,
+    layoutOf(T$table, new FieldAdoption(T$table, { fields: [], nextId: 0, schemas: [] }, 1, 0).row),
+  );
   const centimal: Serialiser = {
     write: (row) => pooledCopy(format.encode(format.accept(row))),
     read: (bytes, key) => format.decode(key, bytes),

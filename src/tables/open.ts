@@ -106,9 +106,9 @@ export async function openSchema(
 
 /** A table without rows gets its new indexes and references at once. */
 export async function completeIfEmpty(table: OpenTable, state: TableState, numbers: NumberRegister): Promise<void> {
-  // With `values`, no program can keep up two definitions of an index, so the new one replaces the old.
-  const options = { addOnly: state.layout !== null };
-  if (state.isSuperseded || state.unwritable) return;
+  // With `values`, no program can keep up an index that it has dropped, so that is retired too.
+  const options = { addOnly: state.layout !== null, redefines: true };
+  if (state.unwritable) return;
   if (!hasIndexesToBuild(state, options) && referencesToCheck(table, state, options).length === 0) return;
   if (!(await hasRows(table.connection.store, table.info))) await migrateTables([table], options, numbers);
 }

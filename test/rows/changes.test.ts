@@ -93,7 +93,7 @@ test("an earlier name is free only after migrate has run with it reserved, which
   await refused(reopen("name: text?, title: text"), OUTDATED, 'reserved "name"');
   await (await reopen('title: text reserved "name"')).migrate();
   expect(await (await reopen("name: text?, title: text")).T.get(ONE)).toEqual({ id: 1, name: null, title: "a" });
-  await refused(reopen(), OUTDATED, "reserved name");
+  await refused(reopen(), OUTDATED, "erased name");
 });
 
 test("a dropped field keeps its values, and the program before reads the rows that lack it", async () => {

@@ -102,14 +102,40 @@ describe("a release that drops", () => {
     await old.Users.insert({ name: "c" });
   });
 
-  test("an indexed field leaves its rows out of the index, which is built anew if the field gets a ?", async () => {
-    const { old, start } = await deployed(users(`age: int = 1, nick: text = "" ${BY_NAME}`));
-    const db = await start("table Users = 1 { id: int = auto key (id) } reserved 2");
-    await db.Users.insert({});
-    expect(idsOf(await old.Users.by.name.all())).toEqual([2, 1]);
-    const back = await start(`table Users = 1 { id: int = auto, name: text? key (id) ${BY_NAME} }`);
-    await back.migrate();
-    expect(idsOf(await back.Users.by.name.all())).toEqual([3, 2, 1]);
+  test("an indexed field gives its rows an entry with null, so that no query or reference misses them", async () => {
+    const owned = (columns) => `index owner = 6 (${columns}) references Users on delete cascade`;
+    const { old, start } = await deployed(users() + pets(`rank: int ${owned("owner, rank desc")}`));
+    await old.Pets.insert({ owner: 1, rank: 1 });
+    const db = await start(users() + pets(owned("owner")));
+    await db.migrate({ addOnly: true });
+    await refused(db.Pets.insert({ owner: 9 }), { code: "missing-reference" });
+    await db.Pets.putMany([1, 2].map((owner) => ({ id: 10 + owner, owner })));
+    expect(await old.Pets.by.owner.count({ owner: 1 })).toBe(2);
+    await refused(old.Pets.by.owner.all({ owner: 1 }), { name: "KeyError", key: { id: 11 } });
+    await db.Users.delete({ id: 2 });
+    const back = await start(users() + pets(`rank: int? ${owned("owner, rank desc")}`));
+    expect([idsOf(await back.Pets.by.owner.all()), await back.verify()]).toMatchObject([[1, 11], SOUND]);
+  });
+
+  test.each(["org: int = 1", "org: int"])("%s keeps up its unique until two of its rows would clash", async (org) => {
+    const { start } = deployment();
+    const old = await start(users(`${org} unique name = 2 (org, name)`));
+    await old.Users.insert({ org: 5, name: "a" });
+    const db = await start(`${users()} reserved 2`);
+    await db.Users.insert({ name: "a" });
+    expect(await old.Users.by.name.get({ org: 5, name: "a" })).toMatchObject({ id: 1 });
+    await db.transaction((tx) => tx.Users.insert({ name: "a" }));
+    await refused(old.Users.by.name.count(), NOT_BUILT);
+  });
+
+  test("the index of a reference keeps to that until migrate", async () => {
+    const { old, start } = await deployed(users() + pets(OWNED));
+    await old.Pets.insert({ owner: 1 });
+    const db = await start(`${users()} ${pets()} reserved 6`);
+    await refused(db.Pets.insert({ owner: 9 }), { code: "missing-reference" });
+    await refused(db.Users.delete({ id: 1 }), { code: "still-referenced" });
+    await db.migrate();
+    await db.Users.delete({ id: 1 });
   });
 
   test("a unique lets a step break it", async () => {
@@ -166,6 +192,26 @@ describe("a release that drops", () => {
   });
 });
 
+describe("a schema after which another has opened the store", () => {
+  test("still gets the index and the reference that no schema has dropped", async () => {
+    const { old, start } = await deployed(users() + pets());
+    await old.Pets.insert({ owner: 1 });
+    const db = await start(users("unique name = 2 (name)") + pets(OWNED));
+    await start(users("note: text?") + pets("note: text?"));
+    await db.migrate();
+    await refused(db.Users.insert({ name: "a" }), { code: "unique-violation" });
+    await refused(db.Pets.insert({ owner: 9 }), { code: "missing-reference" });
+  });
+
+  test("erases no later field under a name that it reserves, when it is rolled back to", async () => {
+    const { old, start } = await deployed(users('reserved "x"'));
+    const db = await start(users("x: text?"));
+    await db.Users.update({ id: 1 }, { x: "kept" });
+    await old.migrate({ rollBack: true });
+    expect(await db.Users.get({ id: 1 })).toMatchObject({ x: "kept" });
+  });
+});
+
 describe("addOnly", () => {
   const first = users(`age: int = 50, nick: text? ${BY_NAME} index age = 3 (age)`);
   const second = `${users(`age: int(0..9) = 1, reserved "nick" index age = 3 (age desc) unique name = 4 (name)`)} reserved 2`;
@@ -188,12 +234,12 @@ describe("addOnly", () => {
     await refused(db.migrate({ addOnly: true, ...options }), { code: "invalid-argument" });
   });
 
-  test("is all that opening does to a table without rows", async () => {
+  test("is all that opening does to a table without rows, but for a changed index", async () => {
     const { start } = deployment();
     const old = await start(first);
     const db = await start(second);
     await old.Users.insert({ name: "a", nick: "n" });
-    expect([await old.Users.by.name.count(), await old.Users.by.age.count(), await db.Users.by.name.count()]).toEqual([
+    expect([await old.Users.by.name.count(), await db.Users.by.age.count(), await db.Users.by.name.count()]).toEqual([
       1, 1, 1,
     ]);
   });
@@ -315,6 +361,16 @@ describe("where opening is refused", () => {
         .map((line) => line.slice(0, 2)),
     ).toEqual(["01", "01"]);
     expect(await db.Users.delete({ id: 1 })).toBe(true);
+  });
+
+  test("a program that still runs after a reset takes no new field for its own", async () => {
+    const { old, start } = await deployed();
+    const db = await start("table Users = 1 { id: int, title: text, name: text key (id) }", {
+      resetIfIncompatible: true,
+    });
+    await db.Users.insert({ id: 1, title: "title", name: "name" });
+    await refused(old.Users.get({ id: 1 }), OUTDATED, "afresh");
+    await refused(old.Users.update({ id: 1 }, { name: "x" }), OUTDATED, "afresh");
   });
 
   test("resetIfIncompatible deletes no keys that it has no record of", async () => {

@@ -116,6 +116,7 @@ this would succeed, and nothing was written
   expect(contents()).toBe(before);
   expect(command("g", ["migrate", "later.ts", "--add-only"]).status).toBe(0);
   expect(contents()).not.toBe(before);
+  expect(command("g", ["migrate", "db.ts"]).stdout).toContain("a later schema has opened Customers, Orders, so");
 });
 
 test("a long dump ends well at a closed pipe, and badly at an interrupt or a full disk", async () => {

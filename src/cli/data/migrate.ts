@@ -1,4 +1,5 @@
 import type { MigrationProgress } from "../../tables/api.js";
+import { SUPERSEDED_HOOK } from "../../tables/upkeep/schema.js";
 import { type CommonOptions, EXIT, type ExitCode } from "../reporter.js";
 import { type PlannedChange, plannedChanges } from "./plan.js";
 import { grouped } from "./progress.js";
@@ -23,6 +24,7 @@ export function migrate(path: string, flags: MigrateFlags): Promise<ExitCode> {
         latest.set(jobText(job), job);
         progress.show(() => progressText(job));
       };
+      const superseded: string[] = [];
       // The dry run asks for its trial again, which tells it from those of other stores that the module has opened.
       trials.latest = undefined;
       // Code from an earlier release refuses an option that it does not know, also one that is undefined.
@@ -34,19 +36,28 @@ export function migrate(path: string, flags: MigrateFlags): Promise<ExitCode> {
         drop,
         signal,
         onProgress,
+        ...{ [Symbol.for(SUPERSEDED_HOOK)]: (table: string) => superseded.push(table) },
       });
       const jobs = [...latest.values()];
       const changes = trials.latest && (await plannedChanges(trials.latest));
-      const lines = [...(changes ?? []).map(changeText), ...jobs.map(progressText), verdictOn(flags)];
-      return { status: EXIT.success, summary: [lines, { dryRun: !!dryRun, jobs, changes }] };
+      const lines = [...(changes ?? []).map(changeText), ...jobs.map(progressText), ...verdictOn(flags, superseded)];
+      return {
+        status: EXIT.success,
+        summary: [lines, { dryRun: !!dryRun, jobs, changes, ...(superseded.length > 0 && { superseded }) }],
+      };
     },
   });
 }
 
-function verdictOn({ dryRun, addOnly }: MigrateFlags): string {
-  if (dryRun) return "this would succeed, and nothing was written";
-  if (addOnly) return "nothing was taken away: migrate again once no earlier release is running";
-  return "the store is in line with the schema";
+function verdictOn({ dryRun, addOnly }: MigrateFlags, superseded: string[]): string[] {
+  const warning =
+    `a later schema has opened ${superseded.join(", ")}, so migrate leaves out what that has dropped or changed. ` +
+    "If this schema is the one to keep, run migrate with --roll-back";
+  const warnings = superseded.length > 0 ? [warning] : [];
+  if (dryRun) return [...warnings, "this would succeed, and nothing was written"];
+  if (warnings.length > 0) return warnings;
+  if (addOnly) return ["nothing was taken away: migrate again once no earlier release is running"];
+  return ["the store is in line with the schema"];
 }
 
 function changeText({ action, name }: PlannedChange): string {

@@ -3,7 +3,7 @@ import { unknownFields } from "../rows/compiled/carry.js";
 import { allowLacking } from "../rows/compiled/fit.js";
 import type { FieldLayout } from "../rows/compiled/layout.js";
 import type { AnyTable, KeyDefinition } from "../rows/table.js";
-import { columnsLackingNull, descriptionOf, NULL_HAS_NO_ENTRY } from "./descriptions.js";
+import { descriptionOf, lackingNullCodes } from "./descriptions.js";
 import type { KeyDefinitions } from "./layouts.js";
 import { type CatalogIndex, type CatalogRecord, definitionsAgree, standingOf, withoutProbe } from "./record.js";
 import type { OpenTable } from "./table.js";
@@ -15,12 +15,13 @@ export function withAmendments(table: OpenTable, stored: CatalogRecord, layout: 
   if (layout && standingOf(info, stored).isNewest) unknownFields(layout).forEach(allowLacking);
   const record = withOwnKeys(info, definitions, withoutProbe(stored));
   if (reserved.includes(record.laterTable!)) delete record.laterTable;
+  const dropped = layout ? record.indexes.map(({ number }) => number).filter((one) => reserved.includes(one)) : [];
+  if (dropped.length > 0) record.droppedIndexes = [...new Set([...(record.droppedIndexes ?? []), ...dropped])];
   const withNullCodes = (index: CatalogIndex): CatalogIndex => {
     const own = definitions.get(index.number);
     const isKeptByDescription = index.stage !== "retired" && !(own && definitionsAgree(index, own));
     const description = isKeptByDescription && record.row && descriptionOf(index, record.row);
-    const lacking = description ? columnsLackingNull(description) : [];
-    return { ...index, codes: { ...index.codes, ...Object.fromEntries(lacking.map((at) => [at, NULL_HAS_NO_ENTRY])) } };
+    return description ? { ...index, codes: { ...index.codes, ...lackingNullCodes(description) } } : index;
   };
   return { ...record, indexes: record.indexes.map(withNullCodes) };
 }

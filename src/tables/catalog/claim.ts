@@ -14,6 +14,7 @@ import {
   type CatalogIndex,
   type CatalogRecord,
   catalogKey,
+  entryOfSchema,
   recordBytes,
   recordOfTable,
   standingOf,
@@ -85,7 +86,7 @@ export function changeFor(table: AnyTable, stored: CatalogRecord | undefined, cl
   const { isCompiled, reserved } = claimant;
   const isSameForm = stored !== undefined && isCompiled === (stored.row !== undefined);
   // A schema that comes again is an earlier release. If its table has been dropped, it opens, and cannot use that one.
-  const known = isSameForm && stored.row?.schemas.find(([digest]) => digest === table.rows.digest);
+  const known = isSameForm && entryOfSchema(table, stored);
   if (known) {
     const [, adoptedAt, reservations = 0] = known;
     // Unless it has since dropped an index. It is then a later one, whose table is as it once was.
@@ -100,7 +101,9 @@ export function changeFor(table: AnyTable, stored: CatalogRecord | undefined, cl
   if (isSameForm && !stored.dropped) return isCompiled ? withOwnFields(table, stored, reserved) : null;
   const { number } = table.key;
   const revision = (stored?.revision ?? 0) + 1;
-  const row = isCompiled ? new FieldAdoption(table, undefined, revision, reserved.length).row : undefined;
+  // A program that still runs on a table which is gone must not take a new field for one of its own.
+  const blank = { fields: [], nextId: stored?.row?.nextId ?? 0, schemas: [] };
+  const row = isCompiled ? new FieldAdoption(table, blank, revision, reserved.length).row : undefined;
   const definitions = keyDefinitions(table, row ? layoutOf(table, row) : null);
   // The indexes of the other form keep their numbers, until those are reserved.
   const indexes = (stored?.indexes ?? [])
@@ -122,7 +125,7 @@ export function changeFor(table: AnyTable, stored: CatalogRecord | undefined, cl
 /** Makes this program's schema the record's newest. */
 export function withOwnFields(table: AnyTable, stored: CatalogRecord, reserved: readonly number[]): RecordChange {
   const revision = stored.revision + 1;
-  const { row, unfilled } = new FieldAdoption(table, stored.row, revision, reserved.length);
+  const { row, unfilled } = new FieldAdoption(table, stored.row!, revision, reserved.length);
   const definitions = keyDefinitions(table, layoutOf(table, row));
   const record = withOwnKeys(table, definitions, { ...stored, revision, row });
   requireSamePrimaryKey(table, record, definitions);

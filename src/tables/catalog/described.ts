@@ -46,8 +46,7 @@ export function describedIndex(record: CatalogRecord, stored: CatalogIndex): Any
     const passes = tests.every(({ label, values }) =>
       values ? values.includes(fields[label]) : fields[label] !== null,
     );
-    if (!passes || columns.some(({ label, isEach, nullByte }) => !isEach && !nullByte && fields[label] === null))
-      return [];
+    if (!passes) return [];
     const keyWith = (element: unknown): object =>
       Object.fromEntries(
         columns.map(({ label, isEach }, at) => [keyInfo.info.columns[at]!.name, isEach ? element : fields[label]]),

@@ -1,8 +1,9 @@
 // Reads a key's definition in a record of compiled rows. That says all there is to the key, so any program can write it.
 // docs/format.md has the grammar.
 
+import { TAG_NULL_FIRST, TAG_NULL_LAST } from "../../runtime/tags.js";
 import { limitsOnWrites } from "../rows/compiled/fit.js";
-import { allowsNull, isListType, type StoredField } from "../rows/compiled/layout.js";
+import { allowsNull, type StoredField } from "../rows/compiled/layout.js";
 import { type ColumnForm, formOfField } from "../rows/described/columns.js";
 import { valueFormOf } from "../rows/described/forms.js";
 import type { KeyDefinition } from "../rows/table.js";
@@ -29,9 +30,6 @@ export interface KeyDescription {
   readonly columns: readonly ColumnDescription[];
   readonly tests: readonly TestDescription[];
 }
-
-/** As the code for null: a row that has null in this column has no entry. No schema has it, so one with a `?` rebuilds. */
-export const NULL_HAS_NO_ENTRY = 0;
 
 /** It gives null for a key with anything in it that this Centimal cannot write, or with a field that has been erased. */
 export function descriptionOf({ layout, codes }: KeyDefinition, row: StoredRow): KeyDescription | null {
@@ -84,17 +82,16 @@ export function storedLiteral(text: string, { path }: LabelledField): unknown {
   return typeof value === "boolean" ? Number(value) : value;
 }
 
-/** The positions of the columns that have no byte for null, although by the record's limits a row can bring one. */
-export function columnsLackingNull({ columns, tests }: KeyDescription): number[] {
+/**
+ * Codes for the columns that have no byte for null, although a row can now bring one, as after its field has been dropped.
+ * Without an entry, such a row would be missed by queries and by the index's reference. They are those that a `?` gives.
+ */
+export function lackingNullCodes({ columns, tests }: KeyDescription): KeyDefinition["codes"] {
   const mayBeNull = ({ label, path, isEach, nullByte }: ColumnDescription): boolean =>
     nullByte === undefined &&
     !isEach &&
     path.some((field) => allowsNull(field.type, limitsOnWrites(field))) &&
     !tests.some((test) => test.label === label && !test.values?.includes(null));
-  return columns.flatMap((column, position) => (mayBeNull(column) ? position : []));
-}
-
-/** Whether all rows that lack the column's field have one value there, and an entry for it. */
-export function isFilledAlike({ path }: ColumnDescription): boolean {
-  return path[path.length - 1]!.fill !== undefined && !path.some(({ type }) => isListType(type));
+  const codes = columns.map((column, at) => [at, column.isDescending ? TAG_NULL_LAST : TAG_NULL_FIRST]);
+  return Object.fromEntries(codes.filter((_, at) => mayBeNull(columns[at]!)));
 }

@@ -26,12 +26,12 @@ export class FieldAdoption {
   private readonly revision: number;
   private readonly now = Date.now();
 
-  constructor(table: AnyTable, before: StoredRow | undefined, revision: number, reservations: number) {
+  constructor(table: AnyTable, before: StoredRow, revision: number, reservations: number) {
     const { info, digest } = table.rows;
     this.table = table;
     this.revision = revision;
-    this.row = before ? JSON.parse(JSON.stringify(before)) : { fields: [], nextId: 0, schemas: [] };
-    this.adoptObject(this.row, info, before !== undefined);
+    this.row = JSON.parse(JSON.stringify(before));
+    this.adoptObject(this.row, info, before.schemas.length > 0);
     // A schema that is rolled back to keeps its revision, which tells which fields are from after its time.
     const known = this.row.schemas.find(([other]) => other === digest);
     const others = this.row.schemas.filter((schema) => schema !== known);

@@ -21,7 +21,7 @@ export function layoutOf(table: AnyTable, row: StoredRow, before?: FieldLayout):
         known ? one.id === known.id && one.since === known.stored.since : hasName(one, name) && one.since <= adoptedAt,
       );
       if (found?.type === field.type && !found.erasing) return bind(field, found, name, known);
-      throw schemaOutdated(`a later schema has reserved ${field.name}, and migrate has erased it`, DEPLOY_LATER, {
+      throw schemaOutdated(`a later schema has erased ${field.name}, or started the table afresh`, DEPLOY_LATER, {
         table,
       });
     });

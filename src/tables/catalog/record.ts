@@ -25,8 +25,6 @@ export interface CatalogIndex extends KeyDefinition {
   replaced: KeyDefinition[];
   /** For compiled rows: the most bytes of an entry's key. Null, like none, sets no limit, and no program may set one. */
   limit?: number | null;
-  /** Set where it was retired for a new definition that then failed. The release before may build it again. */
-  reclaimable?: true;
 }
 
 export function isKeptUp(index: CatalogIndex | undefined): boolean {
@@ -65,6 +63,9 @@ export interface CatalogRecord {
   /** The references from this table, and those to it. Neither list is ever empty. */
   references?: CatalogReference[] | undefined;
   referrers?: CatalogReference[] | undefined;
+  /** The numbers of the indexes that a schema has dropped, and of the keys whose reference it has. No earlier one adds them. */
+  droppedIndexes?: number[];
+  droppedReferences?: number[];
   /** Set from when the table begins to be deleted. */
   dropping?: true;
   /** Set once that is done. The record of compiled rows stays, so that no earlier release makes the table again. */
@@ -75,6 +76,11 @@ export interface CatalogRecord {
 
 /** In place of a digest: a schema that has dropped the table, and left its rows. */
 export const RESERVING_SCHEMA = "reserved";
+
+/** What the record remembers of this program's schema, if that has opened the table. */
+export function entryOfSchema({ rows }: AnyTable, { row }: CatalogRecord): StoredRow["schemas"][number] | undefined {
+  return row?.schemas.find(([digest]) => digest === rows.digest);
+}
 
 /** A schema is neither if another has been rolled back to from it. Records of rows with `values` know no order. */
 export function standingOf({ rows }: AnyTable, { row }: CatalogRecord): { isNewest: boolean; isSuperseded: boolean } {
@@ -178,7 +184,8 @@ export function parseRecord(bytes: Uint8Array, table: AnyTable | undefined): Cat
   let cause: unknown;
   try {
     const { watched, ...record } = JSON.parse(bytesAsText(bytes.subarray(1))) as CatalogRecord & { watched?: true };
-    const hasNumbers = [record.revision, record.number].every(Number.isInteger);
+    const dropped = [...(record.droppedIndexes ?? []), ...(record.droppedReferences ?? [])];
+    const hasNumbers = [record.revision, record.number, ...dropped].every(Number.isInteger);
     const hasFields = !record.row || (isStoredObject(record.row) && record.row.schemas.every(Array.isArray));
     const links = [...(record.references ?? []), ...(record.referrers ?? [])];
     const hasLinks = links.every(({ child, index, parent }) => [child, index, parent].every(Number.isInteger));

@@ -59,14 +59,17 @@ export async function referencesInForce(
 ): Promise<ReferenceInForce[]> {
   const inForce: ReferenceInForce[] = [];
   for (const link of state.record[side] ?? []) {
-    if (isReservedLink(table, link)) continue;
+    // The rows of a table that this program has dropped are out of its reach, so they must not stand in its way.
+    if (isReservedLink(table, state.layout ? { ...link, index: link.child } : link)) continue;
     const own = table[side].find((reference) => isSameLink(reference.link, link));
     const childState = own && (own.child === table ? state : await readState(reader, own.child));
     const stored = own?.index && childState!.indexes[own.child.info.indexes.indexOf(own.index)];
     if (own && !storedLink(childState!.record, own)) continue;
     if (own && (!own.index || isKeptUp(stored || undefined))) inForce.push(own);
-    else if (state.layout) inForce.push(...(await describedReference(reader, state, link)));
-    else if (!own) throw cannotKeepTo(state, link);
+    else if (state.layout) {
+      for (const described of await describedReference(reader, state, link))
+        inForce.push(own ? { ...described, child: own.child, cascades: own.cascades } : described);
+    } else if (!own) throw cannotKeepTo(state, link);
     // With `values`, a deletion has no way to find the rows that refer to it.
     else if (side === "referrers") builtSince(childState!, own.index!);
   }

@@ -55,8 +55,7 @@ export function indexNotBuilt(state: TableState, index: AnyIndex, stored: Catalo
     new TableError("index-not-built", problem, { table: state.info, index });
   if (stored && stored.stage !== "retired")
     return refusal("this index is still being built. Call migrate() to finish it");
-  if (state.isSuperseded && !stored?.reclaimable)
-    return refusal(`a later schema has opened the store, and this index is not in service. ${GO_BACK}`);
+  if (isTakenAway(state, index)) return refusal(`a later schema has dropped or changed this index. ${GO_BACK}`);
   const happened = stored
     ? "this index was retired, by a program with another schema or by a migrate() that failed"
     : "the store does not have this index as the schema defines it";
@@ -74,4 +73,11 @@ export function givenUpMeanwhile(
 ): TableError {
   const happened = `this ${what} was given up half-way, by a program with another schema or by a migrate() that failed`;
   return schemaOutdated(happened, "Call migrate() again", { table, index });
+}
+
+/** Whether a later schema has dropped one of this program's indexes, or given its number another definition. */
+export function isTakenAway({ info, record, indexes, isSuperseded }: TableState, index: AnyIndex): boolean {
+  const stored = record.indexes.find(({ number }) => number === index.number);
+  const isRedefined = stored !== undefined && stored !== indexes[info.indexes.indexOf(index)];
+  return isSuperseded && (isRedefined || (record.droppedIndexes?.includes(index.number) ?? false));
 }

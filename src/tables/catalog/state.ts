@@ -5,7 +5,7 @@ import type { StoreReader } from "../store/contract.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 import { withAmendments } from "./amendments.js";
 import { describedIndex } from "./described.js";
-import { descriptionOf, isFilledAlike } from "./descriptions.js";
+import { type ColumnDescription, descriptionOf } from "./descriptions.js";
 import { fieldLabels, layoutOf } from "./layouts.js";
 import {
   type CatalogIndex,
@@ -51,14 +51,13 @@ export function stateUnder<Row>(table: OpenTable<Row>, stored: CatalogRecord): T
     if (!successor) return reserved.includes(index.number);
     return layout ? !isSuperseded : !wasReplaced(index, successor);
   };
-  // A `unique` on a dropped field with a default would let this program add just one row.
   const ownFields = [...fieldLabels(layout).values()];
-  const cannotBeKept = (index: CatalogIndex): boolean => {
-    const description = record.row && isObsolete(index) ? descriptionOf(index, record.row) : null;
-    if (!description?.isUnique) return false;
-    return description.columns.some((column) => !ownFields.includes(column.label) && isFilledAlike(column));
+  const holdsLackingValues = (index: CatalogIndex): boolean => {
+    const description = record.row && descriptionOf(index, record.row);
+    const isLacking = ({ label, nullByte }: ColumnDescription): boolean => !ownFields.includes(label) || !!nullByte;
+    return !!description && description.isUnique && description.columns.some(isLacking);
   };
-  const described = new Map(others.map((index) => [index, cannotBeKept(index) ? null : describedIndex(record, index)]));
+  const described = new Map(others.map((index) => [index, describedIndex(record, index)]));
   const keptUp = others.flatMap((index) => (isKeptUp(index) && described.get(index)) || []);
   const allIndexes = [...info.indexes, ...keptUp];
   const [obsolete, foreign] = [others.filter(isObsolete), others.filter((index) => !isObsolete(index))];
@@ -75,6 +74,7 @@ export function stateUnder<Row>(table: OpenTable<Row>, stored: CatalogRecord): T
     maintained: allIndexes.flatMap((_, at) => (at >= indexes.length || isKeptUp(indexes[at]) ? at : [])),
     obsolete,
     foreign,
+    retiredByDuplicate: obsolete.filter(holdsLackingValues),
     retiredByWrite: obsolete.filter((index) => !described.get(index)),
     unwritable: foreign.find((index) => !described.get(index)),
   };

@@ -47,7 +47,8 @@ export interface Reference extends ReferenceKeys {
   readonly link: CatalogReference;
 }
 
-export type ReferenceInForce = Reference | ReferenceKeys;
+/** One that cascades is in this program's schema, although it may be found through an earlier definition of its index. */
+export type ReferenceInForce = Reference | ReferenceKeys | (ReferenceKeys & Pick<Reference, "child" | "cascades">);
 
 /** It never changes. A transaction or a query works with the one for the record that it has read itself. */
 export interface TableState<Row = unknown> extends FormattedTable<Row> {
@@ -59,7 +60,7 @@ export interface TableState<Row = unknown> extends FormattedTable<Row> {
   readonly layout: FieldLayout | null;
   /** Whether this program's schema is the last that the record has taken in. */
   readonly isNewest: boolean;
-  /** Whether a later one is. This program then brings nothing into the record, and takes nothing out. */
+  /** Whether a later one is. This program then brings back nothing that has been dropped, and narrows nothing. */
   readonly isSuperseded: boolean;
   /** For each of the program's indexes: what the record says of it, if it has it. */
   readonly indexes: readonly (CatalogIndex | undefined)[];
@@ -70,6 +71,8 @@ export interface TableState<Row = unknown> extends FormattedTable<Row> {
   /** The indexes in service that this schema has dropped or redefined, which `migrate` retires, and those that it never had. */
   readonly obsolete: readonly CatalogIndex[];
   readonly foreign: readonly CatalogIndex[];
+  /** The obsolete `unique` indexes in which this program's rows may all have one value, since it has dropped the field. */
+  readonly retiredByDuplicate: readonly CatalogIndex[];
   /** Of those that it cannot keep up, as with `values`: the obsolete ones, and a foreign one, which forbids it to write. */
   readonly retiredByWrite: readonly CatalogIndex[];
   readonly unwritable: CatalogIndex | undefined;

@@ -16,6 +16,10 @@ export const FIRST_RETRY_PAUSE = 100;
 
 export const LONGEST_RETRY_PAUSE = 10_000;
 
+export function retryPause(failures: number): number {
+  return Math.min(FIRST_RETRY_PAUSE * 2 ** (failures - 1), LONGEST_RETRY_PAUSE);
+}
+
 export class LiveQuery<Result> implements Watcher {
   private readonly connection: StoreConnection;
   private readonly read: (scope: TransactionScope) => Result | Promise<Result>;
@@ -30,6 +34,10 @@ export class LiveQuery<Result> implements Watcher {
   /** How many runs in a row have lost a race, and how many have met a failure of the store. */
   private conflicts = 0;
   private failures = 0;
+  /** How many in a row have thrown with nothing to follow. Any commit starts the next, even one that `onError` makes. */
+  private blindRuns = 0;
+  /** What the last run read, if it was so slow that writes went ahead and spoilt it. */
+  private spoiltReads: readonly StoreRead[] = [];
   private isBusy = false;
   private isStopped = false;
   private timer: unknown;
@@ -67,6 +75,7 @@ export class LiveQuery<Result> implements Watcher {
     // The caller gets its `stop` first, and a commit gets to answer its writes.
     await undefined;
     while (this.due && !this.isStopped) {
+      if (this.blindRuns > 1) await this.sleep(retryPause(this.blindRuns - 1));
       const mustRun = this.due === "run";
       this.due = null;
       try {
@@ -79,9 +88,15 @@ export class LiveQuery<Result> implements Watcher {
       if (this.due) await (backOff(this.conflicts) ?? slicer.yieldIfDue());
     }
     this.isBusy = false;
-    const retryPause = Math.min(FIRST_RETRY_PAUSE * 2 ** (this.failures - 1), LONGEST_RETRY_PAUSE);
-    const pause = Math.min(this.options.every ?? Infinity, this.failures > 0 ? retryPause : Infinity);
+    const pause = Math.min(this.options.every ?? Infinity, this.failures > 0 ? retryPause(this.failures) : Infinity);
     if (pause < Infinity && !this.isStopped) this.timer = hostTimers().setTimeout(() => this.onChange(false), pause);
+  }
+
+  /** It never ends if the watch is stopped meanwhile. */
+  private sleep(milliseconds: number): Promise<void> {
+    return new Promise((wake) => {
+      this.timer = hostTimers().setTimeout(wake, milliseconds);
+    });
   }
 
   private async hasChanged(): Promise<boolean> {
@@ -103,17 +118,20 @@ export class LiveQuery<Result> implements Watcher {
     };
     try {
       const scope = new TransactionScope(attempt, true);
+      // If it reads the same again, all of that is then from before the lapse.
+      if (this.spoiltReads.length > 0) await scope.readAhead(this.spoiltReads);
       const settled = await settle(tx, () => scope.complete(() => this.read(scope)));
       if (this.isStopped) return;
       // Reads that contradict each other fail their check, and are made again.
       const ranges = spansOfReads(dependencies) ?? [];
       const isWhole = "result" in settled && !tx.reads.hasFailed;
       // Before the check, so that no change falls between that and the watch.
-      this.follow(isWhole ? ranges : [...ranges, ...this.resultRanges], isWhole);
+      this.follow(isWhole ? ranges : [...ranges, ...this.resultRanges], isWhole || tx.reads.hasFailed);
       const earlyVerdict = early?.count === dependencies.length ? early.verdict : undefined;
       if (earlyVerdict) this.due ??= "check";
       const isOfOneState = await (earlyVerdict ?? this.readsHold(attempt));
       this.conflicts = isOfOneState ? 0 : this.conflicts + 1;
+      this.spoiltReads = isOfOneState || !early ? [] : dependencies;
       if (!isOfOneState) return this.onChange(true);
       this.failures = tx.reads.hasFailed ? this.failures + 1 : 0;
       if (isWhole) [this.reads, this.resultRanges] = [dependencies, ranges];
@@ -132,13 +150,14 @@ export class LiveQuery<Result> implements Watcher {
   }
 
   /** If the function has only ever thrown before its first read, any commit may be the one that it cares for. */
-  private follow(ranges: readonly ByteRange[], isWhole: boolean): void {
-    this.connection.watchers.set(this, ranges.length > 0 || isWhole ? ranges : [rangeOfEverything()]);
+  private follow(ranges: readonly ByteRange[], needsNoCommit: boolean): void {
+    this.blindRuns = ranges.length > 0 || needsNoCommit ? 0 : this.blindRuns + 1;
+    this.connection.watchers.set(this, this.blindRuns === 0 ? ranges : [rangeOfEverything()]);
   }
 
   private deliver(resultOfRun: () => Result): void {
     try {
-      if (!this.isStopped) this.onResult(resultOfRun());
+      if (!this.isStopped) Promise.resolve(this.onResult(resultOfRun())).catch((error) => this.report(error));
     } catch (error) {
       this.report(error);
     }

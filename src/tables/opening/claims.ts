@@ -1,7 +1,7 @@
 // Gives each table of a schema its record in the store.
 import { type Claimant, claimTable } from "../catalog/claim.js";
 import type { NumberRegister } from "../catalog/numbers.js";
-import { type CatalogRecord, recordOfTable, recordsOfTables, standingOf } from "../catalog/record.js";
+import { type CatalogRecord, entryOfSchema, recordOfTable, recordsOfTables, standingOf } from "../catalog/record.js";
 import type { AnyTable } from "../rows/table.js";
 import type { CommitTarget } from "../transaction/commit.js";
 import { openingFaults } from "./faults.js";
@@ -19,12 +19,12 @@ export async function claimTables(
   options: ClaimOptions,
   numbers: NumberRegister,
 ): Promise<CatalogRecord[]> {
-  const { records: before, wasReset } = await clearTheWay(target, tables, options, numbers);
+  const before = await clearTheWay(target, tables, options, numbers);
   const added = tables.find((_, at) => before[at] === undefined);
   const isUnchanged = (table: AnyTable, at: number): boolean =>
     before[at]?.row !== undefined && !before[at].dropping && standingOf(table, before[at]).isNewest;
   // It comes first, so that an opening which stops in between does it again.
-  if (added && !wasReset) await announceTable(target, tables.filter(isUnchanged), added.key.number);
+  if (added) await announceTable(target, tables.filter(isUnchanged), added.key.number);
   const records: CatalogRecord[] = [];
   for (const [at, table] of tables.entries())
     records.push(await claimTable(target, table, before[at], options, numbers));
@@ -37,17 +37,19 @@ export async function clearTheWay(
   tables: readonly AnyTable[],
   options: ClaimOptions,
   numbers: NumberRegister,
-): Promise<{ records: (CatalogRecord | undefined)[]; wasReset: boolean }> {
+): Promise<(CatalogRecord | undefined)[]> {
   const { store } = target;
   const { resets } = options;
-  for (let wasReset = false; ; ) {
+  for (;;) {
     const records = await recordsOfTables(store, tables);
     const faults = await openingFaults(store, tables, records, options, numbers);
     // Another program with this schema may have opened the store meanwhile, and written the rows that were found.
     const latest = faults.length > 0 ? await recordsOfTables(store, tables) : records;
     if (latest.some((record, at) => record?.revision !== records[at]?.revision)) continue;
     // A table that has been dropped opens, but cannot be used.
-    const culprits = records.filter((record): record is CatalogRecord => resets && record?.dropping === true);
+    const isDropped = (record: CatalogRecord | undefined, at: number): record is CatalogRecord =>
+      !!record?.dropping && entryOfSchema(tables[at]!, record) !== undefined;
+    const culprits = resets ? records.filter(isDropped) : [];
     for (const { refusal, culprit } of faults) {
       const position = tables.findIndex(({ key }) => key.number === culprit);
       const record = resets && (position < 0 ? await recordOfTable(store, culprit) : records[position]);
@@ -55,8 +57,7 @@ export async function clearTheWay(
       if (!record) throw refusal;
       culprits.push(record);
     }
-    if (culprits.length === 0) return { records, wasReset };
+    if (culprits.length === 0) return records;
     await resetTables(target, tables, culprits);
-    wasReset = true;
   }
 }

@@ -2,7 +2,7 @@
 import { type Claimant, changeFor, hasRows } from "../catalog/claim.js";
 import { keyDefinitions, layoutOf } from "../catalog/layouts.js";
 import { type NumberRegister, numberTaken } from "../catalog/numbers.js";
-import { type CatalogRecord, standingOf } from "../catalog/record.js";
+import { type CatalogRecord, entryOfSchema, numbersOf, standingOf } from "../catalog/record.js";
 import { requireSamePrimaryKey } from "../catalog/refusals.js";
 import type { AnyTable } from "../rows/table.js";
 import type { StoreReader } from "../store/contract.js";
@@ -51,10 +51,11 @@ export async function numbersToClaim(
   claimant: Claimant,
 ): Promise<number[]> {
   const indexes = table.indexes.map(({ number }) => number);
-  const isKnown = claimant.isCompiled && stored?.row?.schemas.some(([digest]) => digest === table.rows.digest);
+  const isKnown = claimant.isCompiled && stored && entryOfSchema(table, stored);
   if (stored === undefined || (stored.dropped && !isKnown)) return [table.key.number, ...indexes];
-  if (stored.dropping || (isKnown && standingOf(table, stored).isSuperseded)) return [];
-  const added = indexes.filter((number) => !stored.indexes.some((index) => index.number === number));
+  if (stored.dropping) return [];
+  const dropped = isKnown && standingOf(table, stored).isSuperseded ? (stored.droppedIndexes ?? []) : [];
+  const added = indexes.filter((number) => ![...numbersOf(stored), ...dropped].includes(number));
   return added.length > 0 && !(await hasRows(store, table)) ? added : [];
 }
 

@@ -38,5 +38,5 @@ export async function resetTables(
     for (const number of going.keys()) await beginDrop(tx, number, children);
     return true;
   });
-  if (hasBegun) for (const number of going.keys()) await purgeTable(target, number, { keepsRecord: false });
+  if (hasBegun) for (const number of going.keys()) await purgeTable(target, number, { forgets: true });
 }

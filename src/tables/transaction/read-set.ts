@@ -121,7 +121,8 @@ export class ReadSet {
   }
 
   private async fetch(missing: number[]): Promise<void> {
-    let seeks = this.store.checksGaps && missing.length > MISSES_BEFORE_SEEK;
+    // Only a batch has a budget. The caller's own transaction, or a watch, must not depend on keys that it has not read.
+    let seeks = this.store.checksGaps && this.mostBytes < Infinity && missing.length > MISSES_BEFORE_SEEK;
     const slots = seeks ? Array.from(this.slots.keys.sort(new Uint32Array(missing))) : missing;
     for (let next = 0; next < slots.length; ) {
       if (this.isOverBudget) throw new TableError("too-large", "the batch reads too many bytes", {});

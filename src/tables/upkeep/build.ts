@@ -1,10 +1,9 @@
 // Builds a table's indexes beside live writes: it marks them, clears their ranges, fills them, and publishes them. Each
 // step is one commit that starts from the store's record, so a run may stop anywhere, and several may run at once.
-import type { MigrateOptions } from "../api.js";
 import type { NumberRegister } from "../catalog/numbers.js";
 import { type CatalogIndex, type IndexStage, progressKey, wasReplaced, withStage } from "../catalog/record.js";
 import { withLink } from "../catalog/references.js";
-import { givenUpMeanwhile, migratedByLater } from "../catalog/refusals.js";
+import { givenUpMeanwhile, isTakenAway, migratedByLater } from "../catalog/refusals.js";
 import { amendRecord, readState, refuseIfOutdated, storeRecord } from "../catalog/state.js";
 import type { OpenTable, TableState } from "../catalog/table.js";
 import { requireDeletable } from "../indexes/deletable.js";
@@ -17,31 +16,30 @@ import { commitWithRetries } from "../transaction/commit.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 import { clearSomeEntries } from "./clear.js";
 import { allEntriesOf, entriesOnlyIn, ownedEntries } from "./owed.js";
-import { type JobCommit, nextRowsOfPass, TableJob } from "./pass.js";
+import { type JobCommit, type JobOptions, nextRowsOfPass, TableJob } from "./pass.js";
 
 /** This program's indexes that are out of service, and that it may begin to build. */
-export function indexesToMark(state: TableState, { addOnly }: MigrateOptions): AnyIndex[] {
-  return state.info.indexes.filter(({ number }, position) => {
-    const own = state.indexes[position];
-    if (own && own.stage !== "retired") return false;
-    // The later schema may have dropped it.
-    if (state.isSuperseded) return own?.reclaimable === true;
+export function indexesToMark(state: TableState, { addOnly, redefines }: JobOptions): AnyIndex[] {
+  return state.info.indexes.filter((index, position) => {
+    if ((state.indexes[position]?.stage ?? "retired") !== "retired" || isTakenAway(state, index)) return false;
     // A new definition takes the old one away.
-    return !(addOnly && state.obsolete.some((old) => old.number === number && old.stage === "built"));
+    return (
+      !addOnly || redefines || !state.obsolete.some(({ number, stage }) => number === index.number && stage === "built")
+    );
   });
 }
 
-export function hasIndexesToBuild(state: TableState, options: MigrateOptions): boolean {
+export function hasIndexesToBuild(state: TableState, options: JobOptions): boolean {
   return indexesToMark(state, options).length + storedAt(state, "clearing", "filling").length > 0;
 }
 
-export function needsMigration(state: TableState, options: MigrateOptions): boolean {
+export function needsMigration(state: TableState, options: JobOptions): boolean {
   // A program that cannot write may still read, so it has nothing to do while its own indexes are built.
   const hasTidying = !state.unwritable && (state.needsAmending || indexesToRetire(state, options).length > 0);
   return hasTidying || hasIndexesToBuild(state, options);
 }
 
-export function indexesToRetire({ obsolete }: TableState, { addOnly }: MigrateOptions): readonly CatalogIndex[] {
+export function indexesToRetire({ obsolete }: TableState, { addOnly }: JobOptions): readonly CatalogIndex[] {
   return addOnly ? [] : obsolete;
 }
 
@@ -58,7 +56,7 @@ export function isTakenOver({ isSuperseded, foreign }: TableState): boolean {
 export class IndexBuilder extends TableJob {
   private readonly numbers: NumberRegister;
 
-  constructor(table: OpenTable, options: MigrateOptions, numbers: NumberRegister) {
+  constructor(table: OpenTable, options: JobOptions, numbers: NumberRegister) {
     super(table, options);
     this.numbers = numbers;
   }
@@ -183,5 +181,5 @@ export function markOf({ info, definitions }: OpenTable, state: TableState, inde
 /** Undoes what `markOf` did to a redefined index, so that the release before may build its own definition again. */
 export function withFormerDefinition(mark: CatalogIndex): CatalogIndex {
   const former = mark.replaced[mark.replaced.length - 1];
-  return former ? { ...mark, ...former, replaced: mark.replaced.slice(0, -1), reclaimable: true } : mark;
+  return former ? { ...mark, ...former, replaced: mark.replaced.slice(0, -1) } : mark;
 }

@@ -43,7 +43,7 @@ export async function dropTable(
   if (first === undefined || first.dropped) return;
   await numbers.refuseShared(number, numbersOf(first));
   await commitWithRetries(target, (tx) => beginDrop(tx, number, dropped));
-  await purgeTable(target, number, { keepsRecord: true, signal });
+  await purgeTable(target, number, { signal });
 }
 
 /** From this commit on, no program can use the table. */
@@ -61,13 +61,13 @@ export async function beginDrop(tx: ByteTransaction, number: number, dropped: re
 }
 
 /**
- * Deletes what is left of a table that is being dropped. With `keepsRecord`, one of compiled rows keeps its record and its
- * counts, so that an earlier release neither makes it again nor gives a number twice.
+ * Deletes what is left of a table that is being dropped. One of compiled rows keeps its record and its counts, so that an
+ * earlier release neither makes it again nor gives a number twice. With `forgets`, any schema may start it afresh.
  */
 export async function purgeTable(
   target: CommitTarget,
   number: number,
-  { keepsRecord, signal }: { keepsRecord: boolean; signal?: MigrateOptions["signal"] },
+  { forgets = false, signal }: { forgets?: boolean; signal?: MigrateOptions["signal"] } = {},
 ): Promise<void> {
   const sizer = new ReadSizer("rows");
   const key = catalogKey(number);
@@ -76,12 +76,12 @@ export async function purgeTable(
   await new BatchCommitter(target).repeat(
     async (tx, count) => {
       const record = await recordOfTable(tx, number);
-      if (!record?.dropping || (record.dropped && keepsRecord)) return false;
-      const isKept = keepsRecord && record.row !== undefined;
+      if (!record?.dropping || (record.dropped && !forgets)) return false;
+      const keepsCounts = !forgets && record.row !== undefined;
       const ranges = [
         // The numbers of a table that is gone may have been given to others.
         ...(record.dropped ? [] : numbersOf(record).map(rangeOfNumber)),
-        ...(isKept
+        ...(keepsCounts
           ? [
               { ...notes, lt: counts.gte },
               { ...notes, gte: counts.lt },
@@ -90,7 +90,7 @@ export async function purgeTable(
       ];
       const found = await new RangeReader(tx.store, ranges, sizer).next(count);
       for (const read of found) tx.set(read.key, undefined);
-      if (found.length === 0) tx.set(key, isKept ? recordBytes(droppedRecord(record)) : undefined);
+      if (found.length === 0) tx.set(key, record.row && recordBytes(droppedRecord(record, forgets)));
       return found.length > 0;
     },
     (hadKeys) => {
@@ -100,6 +100,16 @@ export async function purgeTable(
   );
 }
 
-export function droppedRecord({ revision, number, name, key, row }: CatalogRecord): CatalogRecord {
-  return { revision: revision + 1, number, name, key, indexes: [], row: row!, dropping: true, dropped: true };
+export function droppedRecord({ revision, number, name, key, row }: CatalogRecord, forgets: boolean): CatalogRecord {
+  const schemas = forgets ? [] : row!.schemas;
+  return {
+    revision: revision + 1,
+    number,
+    name,
+    key,
+    indexes: [],
+    row: { ...row!, schemas },
+    dropping: true,
+    dropped: true,
+  };
 }

@@ -25,8 +25,11 @@ export function withReservedMarked(
       .map((path) => path[path.length - 1]!)
       .map((one) => [one.stored, one.property]),
   );
+  const [, adoptedAt] = record.row!.schemas[record.row!.schemas.length - 1]!;
   let isChanged = false;
   const marked = editedFields(record, (field, around) => {
+    // So it is to one that has been rolled back to.
+    if (field.since > adoptedAt) return field;
     const prefix = around.reduce((text, object) => `${text}${inUse.get(object) ?? object.name}.`, "");
     const isReserved = (name: string): boolean => info.rows.dropped.includes(prefix + name);
     const formerly = field.formerly?.filter((name) => !isReserved(name));

@@ -1,5 +1,4 @@
 import { KeyError } from "../../runtime/errors.js";
-import type { MigrateOptions } from "../api.js";
 import type { NumberRegister } from "../catalog/numbers.js";
 import type { CatalogIndex } from "../catalog/record.js";
 import { readState } from "../catalog/state.js";
@@ -8,7 +7,7 @@ import { hasCode } from "../store/errors.js";
 import { IndexBuilder, needsMigration } from "./build.js";
 import { clearRetired } from "./clear.js";
 import { FieldNarrower, narrowedFields } from "./narrow.js";
-import type { TableJob } from "./pass.js";
+import type { JobOptions, TableJob } from "./pass.js";
 import { ReferenceChecker, referencesToCheck } from "./references.js";
 
 /**
@@ -17,7 +16,7 @@ import { ReferenceChecker, referencesToCheck } from "./references.js";
  */
 export async function migrateTables(
   tables: readonly OpenTable[],
-  options: MigrateOptions,
+  options: JobOptions,
   numbers: NumberRegister,
 ): Promise<void> {
   options.signal?.throwIfAborted();

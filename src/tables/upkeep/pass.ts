@@ -8,6 +8,11 @@ import { BatchCommitter } from "../transaction/batch-committer.js";
 import { readLeading } from "../transaction/leading.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 
+export interface JobOptions extends MigrateOptions {
+  /** Beside `addOnly`: an index that has a new definition under its number is built all the same. */
+  readonly redefines?: boolean;
+}
+
 export interface PassBatch {
   readonly rows: StoreRead[];
   readonly isLast: boolean;
@@ -46,11 +51,11 @@ export class TableJob {
   /** Whether it has put a mark into the record. From then on, writes have to keep to it. */
   hasMarked = false;
   protected hasBegun = false;
-  protected readonly options: MigrateOptions;
+  protected readonly options: JobOptions;
   private readonly committer: BatchCommitter;
   private rowsDone = 0;
 
-  constructor(table: OpenTable, options: MigrateOptions) {
+  constructor(table: OpenTable, options: JobOptions) {
     this.table = table;
     this.options = options;
     this.committer = new BatchCommitter(table.connection);

@@ -1,5 +1,4 @@
 // Takes up the references that a schema has added, and gives up those that it has dropped.
-import type { MigrateOptions } from "../api.js";
 import {
   type CatalogReference,
   catalogKey,
@@ -19,17 +18,16 @@ import { commitWithRetries } from "../transaction/commit.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 import { indexesToMark } from "./build.js";
 import { entriesOnlyIn, ownedEntries } from "./owed.js";
-import { nextRowsOfPass, TableJob } from "./pass.js";
+import { type JobOptions, nextRowsOfPass, TableJob } from "./pass.js";
 
 /** This program's references that `migrate` has to check. */
-export function referencesToCheck(table: OpenTable, state: TableState, options: MigrateOptions): Reference[] {
+export function referencesToCheck(table: OpenTable, state: TableState, options: JobOptions): Reference[] {
   const marked = indexesToMark(state, options);
   return table.references.filter((reference) => {
-    if (reference.index && marked.includes(reference.index)) return true;
     const stage = storedLink(state.record, reference)?.stage;
-    if (stage === "checked" || (stageOfIndex(state, reference) ?? "retired") === "retired") return false;
-    // The later schema may have dropped it.
-    return stage === "checking" || !state.isSuperseded;
+    if (!stage && state.isSuperseded && state.record.droppedReferences?.includes(reference.link.index)) return false;
+    if (reference.index && marked.includes(reference.index)) return true;
+    return stage !== "checked" && (stageOfIndex(state, reference) ?? "retired") !== "retired";
   });
 }
 
@@ -53,6 +51,14 @@ export async function storeLink(
   }
 }
 
+/** Takes a reference out, and notes that no earlier schema may add it again. */
+export async function dropLink(tx: ByteTransaction, link: CatalogReference): Promise<void> {
+  await storeLink(tx, link, undefined);
+  const record = (await recordOfTable(tx, link.child))!;
+  const droppedReferences = [...new Set([...(record.droppedReferences ?? []), link.index])];
+  if (record.row) tx.set(catalogKey(link.child), recordBytes({ ...record, droppedReferences }));
+}
+
 /** Of these rows' entries, those that refer to a row which is not there. */
 export async function brokenEntries(
   tx: ByteTransaction,
@@ -72,7 +78,7 @@ export async function brokenEntries(
 export class ReferenceChecker extends TableJob {
   private readonly references: readonly Reference[];
 
-  constructor(table: OpenTable, options: MigrateOptions, references: readonly Reference[]) {
+  constructor(table: OpenTable, options: JobOptions, references: readonly Reference[]) {
     super(table, options);
     this.references = references;
   }
@@ -151,6 +157,7 @@ export async function giveUpReferences(table: OpenTable, rollsBack: boolean): Pr
   const { connection } = table;
   if (dropped(await readState(connection.store, table)).length === 0) return;
   await commitWithRetries(connection, async (tx) => {
-    for (const link of dropped(await readState(tx, table))) await storeLink(tx, link, undefined);
+    for (const link of dropped(await readState(tx, table)))
+      await (rollsBack ? storeLink(tx, link, undefined) : dropLink(tx, link));
   });
 }

@@ -17,7 +17,7 @@ import type { OpenTable } from "../catalog/table.js";
 import { schemaOutdated } from "../store/errors.js";
 import { type CommitTarget, commitWithRetries } from "../transaction/commit.js";
 import { clearRetired } from "./clear.js";
-import { storeLink } from "./references.js";
+import { dropLink } from "./references.js";
 
 /** The indexes in a table's record whose numbers this schema uses in another table, as after two branches were merged. */
 export function movedIndexes({ info, declared, definitions }: OpenTable, record: CatalogRecord): CatalogIndex[] {
@@ -79,12 +79,15 @@ export async function retireTables(
     await commitWithRetries(target, async (tx) => {
       const before = await recordOfTable(tx, reserved[at]!);
       if (!losesAny(before)) return;
-      for (const link of before.references ?? []) await storeLink(tx, link, undefined);
+      for (const link of before.references ?? []) await dropLink(tx, link);
       const record = (await recordOfTable(tx, before.number))!;
       const revision = record.revision + 1;
       const others = record.row!.schemas.filter(([digest]) => digest !== RESERVING_SCHEMA);
       const row = { ...record.row!, schemas: [...others, [RESERVING_SCHEMA, revision] as const] };
-      tx.set(catalogKey(record.number), recordBytes({ ...record, revision, row }));
+      const droppedIndexes = [
+        ...new Set([...(record.droppedIndexes ?? []), ...choose(record).map(({ number }) => number)]),
+      ];
+      tx.set(catalogKey(record.number), recordBytes({ ...record, revision, row, droppedIndexes }));
     });
   }
   await removeIndexes(target, numbers, reserved, choose, options);

@@ -39,7 +39,7 @@ export async function rollBackTable(table: OpenTable, numbers: NumberRegister): 
 /** Brings back, without rows, a table that a later schema has dropped. */
 export async function reviveTable(table: OpenTable, numbers: NumberRegister): Promise<void> {
   const { info, connection } = table;
-  await purgeTable(connection, info.key.number, { keepsRecord: true });
+  await purgeTable(connection, info.key.number);
   await commitWithRetries(connection, async (tx) => {
     const stored = await recordOfTable(tx, info.key.number, info);
     if (!stored?.dropped) return;

@@ -3,6 +3,7 @@ import { KeyError } from "../../runtime/errors.js";
 import type { MigrateOptions } from "../api.js";
 import { NumberRegister } from "../catalog/numbers.js";
 import { recordsOfTables } from "../catalog/record.js";
+import { readState } from "../catalog/state.js";
 import type { OpenTable } from "../catalog/table.js";
 import type { CommitTarget } from "../transaction/commit.js";
 import { checkDropped, dropTable } from "./drop.js";
@@ -12,6 +13,9 @@ import { giveUpReferences } from "./references.js";
 import { movedIndexes, refuseMoved, removeIndexes, reservedIndexes, retireTables } from "./reserved.js";
 import { reviveTable, rollBackTable, rollForward } from "./roll-back.js";
 import { checkSteps, runSteps } from "./steps.js";
+
+/** The name of the symbol under which the command gives `migrate` a function, to hear of the tables that a later schema has. */
+export const SUPERSEDED_HOOK = "centimal.onSuperseded";
 
 export async function migrateSchema(
   target: CommitTarget,
@@ -36,6 +40,9 @@ export async function migrateSchema(
     if (!addOnly) await giveUpReferences(table, rollBack);
     if (rollBack) await rollBackTable(table, numbers);
   }
+  const onSuperseded = Reflect.get(options, Symbol.for(SUPERSEDED_HOOK)) as ((table: string) => void) | undefined;
+  for (const table of onSuperseded ? declared : [])
+    if (!tables.includes(table) || (await readState(target.store, table)).isSuperseded) onSuperseded!(table.info.name);
   if (addOnly) {
     for (const table of tables) await refuseMoved(table);
     return migrateTables(tables, options, numbers);

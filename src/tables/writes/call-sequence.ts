@@ -15,6 +15,10 @@ export interface PendingCall<Result = unknown> {
   reject(error: unknown): void;
 }
 
+export function transactionEnded(): KeyError {
+  return new KeyError("invalid-argument", "it has ended: await each call on tx inside it", "transaction");
+}
+
 /**
  * Runs the calls of a transaction's function in their order, whether or not they are awaited. Whenever none is running,
  * the transaction is waiting for the caller's code, and tells its hold so.
@@ -33,10 +37,7 @@ export class CallSequence {
   }
 
   add<Result>(prepare: () => PreparedCall<Result> | Promise<PreparedCall<Result>>): Promise<Result> {
-    if (this.hasEnded) {
-      const problem = "it has ended: await each call on tx inside it";
-      return Promise.reject(new KeyError("invalid-argument", problem, "transaction"));
-    }
+    if (this.hasEnded) return Promise.reject(transactionEnded());
     const call: TrackedCall = { isAwaited: false, failure: null, promises: [] };
     let settlers!: Pick<PendingCall<Result>, "resolve" | "reject">;
     const promise = new AwaitTrackingPromise<Result>((resolve, reject) => {
@@ -48,13 +49,17 @@ export class CallSequence {
       settlers.reject(error);
     };
     const enqueue = (prepared: PreparedCall<Result>): void => {
+      if (this.hasEnded) throw transactionEnded();
       this.pending.push({ prepared, resolve: settlers.resolve, reject });
       this.draining ??= this.drain();
     };
     try {
       const prepared = prepare();
       if (prepared instanceof Promise) {
-        const ready: Promise<void> = prepared.then(enqueue, reject).finally(() => this.preparing.delete(ready));
+        const ready: Promise<void> = prepared
+          .then(enqueue)
+          .catch(reject)
+          .finally(() => this.preparing.delete(ready));
         this.preparing.add(ready);
       } else enqueue(prepared);
     } catch (error) {
@@ -70,8 +75,10 @@ export class CallSequence {
     try {
       hold.setIdle(true);
       result = await work();
-    } finally {
       while (this.draining || this.preparing.size > 0) await Promise.all([this.draining, ...this.preparing]);
+    } finally {
+      // After a throw nothing is written, so a source that has stalled is not waited for.
+      while (this.draining) await this.draining;
       this.hasEnded = true;
       hold.setIdle(false);
     }

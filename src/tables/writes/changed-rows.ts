@@ -1,6 +1,6 @@
 // What a batch of changed rows means for their entries.
 import { positionOfIndex } from "../catalog/state.js";
-import type { TableState } from "../catalog/table.js";
+import type { OpenTable, TableState } from "../catalog/table.js";
 import { requireDeletable } from "../indexes/deletable.js";
 import { kindOfIndex } from "../indexes/kinds.js";
 import {
@@ -21,6 +21,7 @@ export type RowWrite =
   EncodedRow | { readonly key: Uint8Array; readonly value?: undefined; readonly entries?: undefined };
 
 export interface ChangedRows {
+  readonly table: OpenTable;
   readonly state: TableState;
   readonly writes: readonly RowWrite[];
   /** For each write, the value and the entries that its row has until then. */

@@ -51,7 +51,7 @@ export function rangesAtStake({ table, index }: QueryTarget, ranges: ByteRange[]
 export async function deleteRowsOfEntries(
   writer: RowWriter,
   { table, index }: QueryTarget,
-  entries: StoreRead[],
+  entries: readonly StoreRead[],
 ): Promise<number> {
   if (index) builtSince(await readState(writer.tx, table), index);
   const keys = await rowKeysOfEntries(writer.tx, table, index, entries);
@@ -92,9 +92,5 @@ export async function deleteInBatches(target: QueryTarget, ranges: ByteRange[]):
 export async function deleteAtOnce(writer: RowWriter, target: QueryTarget, ranges: ByteRange[]): Promise<number> {
   const entries: StoreRead[] = [];
   for await (const batch of scanBatches(target.reader, ranges, sizerFor(target))) entries.push(...batch);
-  const { index } = target;
-  const hidden = index
-    ? entries.flatMap(({ key }) => writer.hiddenRows(index, key).map((value) => ({ key, value })))
-    : [];
-  return deleteRowsOfEntries(writer, target, [...entries, ...hidden]);
+  return deleteRowsOfEntries(writer, target, writer.withHiddenEntries(target.index, entries));
 }

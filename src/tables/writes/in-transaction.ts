@@ -6,12 +6,15 @@ import { rowByKey } from "../queries/calls.js";
 import type { QueryTarget } from "../queries/guard.js";
 import { keyBytes } from "../rows/keys.js";
 import type { AnyIndex } from "../rows/table.js";
-import { keyAfter } from "../store/bytes.js";
-import type { StoreReader } from "../store/contract.js";
+import { BATCH_ROWS } from "../store/batches.js";
+import { keyAfter, sameBytes } from "../store/bytes.js";
+import type { StoreRead, StoreReader } from "../store/contract.js";
 import { requireGapChecks } from "../store/errors.js";
-import { rangeOfNumber } from "../store/ranges.js";
+import { type ByteRange, rangeOfNumber, scanRange } from "../store/ranges.js";
+import { spansOfReads } from "../store/spans.js";
 import type { TransactionAttempt } from "../transaction/connection.js";
 import type { HeldKeys } from "../transaction/holds.js";
+import { isAsyncSource } from "./bulk.js";
 import { CallSequence } from "./call-sequence.js";
 import type { RowChange } from "./changes.js";
 import { deleteAtOnce, rangesAtStake, rangesToDelete } from "./delete-many.js";
@@ -32,7 +35,7 @@ export class TransactionScope implements CallScope {
     this.attempt = attempt;
     this.isReadOnly = isReadOnly;
     this.calls = new CallSequence(attempt);
-    this.writer = new RowWriter(tx, { onWrite: (key) => this.willWrite(key) });
+    this.writer = new RowWriter(tx, { onWrite: (key) => this.willWrite(key), onReferred: (key) => hold.add(key) });
     this.reader = {
       get(keys) {
         // Every query reads its table's record, which no write of a row has to wait for.
@@ -87,6 +90,8 @@ export class TransactionScope implements CallScope {
     return this.calls.add(() => {
       this.requireWritable();
       const skips = skipsExisting(table.info, options);
+      // Nothing tells yet which rows it will bring.
+      if (isAsyncSource(given)) this.willWrite(rangeOfNumber(table.info.key.number));
       return encodeAll(table, given, (rows) => {
         for (const { key } of rows) this.willWrite(key);
         const run = async (): Promise<number> =>
@@ -104,6 +109,14 @@ export class TransactionScope implements CallScope {
       for (const range of rangesAtStake(target, ranges)) this.willWrite(range);
       return { keys: [], run: () => deleteAtOnce(this.writer, target, ranges) };
     });
+  }
+
+  /** Reads again what an earlier run has read, before the caller's code can let the hold lapse. */
+  async readAhead(reads: readonly StoreRead[]): Promise<void> {
+    await this.reader.get(reads.flatMap(({ key, gapEnd }) => (gapEnd ? [] : [key])));
+    const isRange = ({ gte, lt }: ByteRange): boolean => !sameBytes(keyAfter(gte), lt);
+    for (const range of (spansOfReads(reads) ?? []).filter(isRange))
+      await scanRange(this.reader, range, reads.length + BATCH_ROWS);
   }
 
   /** Runs the caller's function, waits for the calls that it left running, and makes the checks that belong to the end. */

@@ -12,6 +12,7 @@ import {
   stillReferenced,
 } from "../indexes/reference.js";
 import { rowKeysOfEntries } from "../queries/owners.js";
+import type { AnyIndex } from "../rows/table.js";
 import { scanBatches } from "../store/batches.js";
 import { bytesAsText } from "../store/bytes.js";
 import type { StoreRead } from "../store/contract.js";
@@ -50,7 +51,14 @@ export async function firstReferrer(tx: ByteTransaction, { range }: NeededRow): 
   return (await scanRange(tx, range, 1))[0];
 }
 
+/** What a keeper needs of the writer that it serves. */
+export interface KeptWriter {
+  readonly tx: ByteTransaction;
+  withHiddenEntries(index: AnyIndex | null, entries: readonly StoreRead[]): readonly StoreRead[];
+}
+
 export class ReferenceKeeper {
+  private readonly writer: KeptWriter;
   private readonly tx: ByteTransaction;
   /** By the start of the range, which has the number of the reference's index. */
   private readonly needed = new Map<string, NeededRow>();
@@ -60,15 +68,17 @@ export class ReferenceKeeper {
   };
   private readonly slicer = new TimeSlicer();
 
-  constructor(tx: ByteTransaction) {
-    this.tx = tx;
+  constructor(writer: KeptWriter) {
+    this.writer = writer;
+    this.tx = writer.tx;
   }
 
-  /** `entry` is a new one of the reference's index, or the key of a new row. */
-  noteAdded(reference: ReferenceKeys, entry: Uint8Array): void {
+  /** `entry` is a new one of the reference's index, or the key of a new row. It gives the key of a row that is newly needed. */
+  noteAdded(reference: ReferenceKeys, entry: Uint8Array): Uint8Array | undefined {
     const target = bytesAsText(referringPrefix(reference, entry));
     const needed = this.needed.has(target) ? null : rowNeededBy(reference, entry);
     if (needed) this.needed.set(target, needed);
+    return needed?.key;
   }
 
   /** The other rows that go if these are deleted, at any depth. It only reads, so that a failure changes nothing. */
@@ -89,7 +99,12 @@ export class ReferenceKeeper {
         }
         const { child, index } = reference;
         for await (const entries of scanBatches(this.tx, [range], index ? undefined : child.rowSizer)) {
-          for (const rowKey of await rowKeysOfEntries(this.tx, child, index, entries)) {
+          for (const rowKey of await rowKeysOfEntries(
+            this.tx,
+            child,
+            index,
+            this.writer.withHiddenEntries(index, entries),
+          )) {
             if (seen.size === seen.add(bytesAsText(rowKey)).size) continue;
             if (!going.has(child)) going.set(child, []);
             going.get(child)!.push(rowKey);

@@ -7,6 +7,7 @@ import { kindOfIndex } from "../indexes/kinds.js";
 import type { EncodedRow } from "../rows/format.js";
 import type { AnyIndex } from "../rows/table.js";
 import { sameBytes, viewOf } from "../store/bytes.js";
+import type { StoreRead } from "../store/contract.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 import {
   addedKeys,
@@ -23,6 +24,8 @@ import { ReferenceKeeper } from "./references.js";
 export interface RowWriterOptions {
   /** Hears of the primary key of each row that changes, by a cascade too. */
   readonly onWrite?: (key: Uint8Array) => void;
+  /** Hears of the primary key of each row that a new entry refers to. */
+  readonly onReferred?: (key: Uint8Array) => void;
   /** Set by a caller that checks by itself what the new rows refer to, by the schema's references. */
   readonly skipsOwnReferences?: boolean;
 }
@@ -33,7 +36,7 @@ export class RowWriter {
   readonly numbers: RowNumbers;
   private readonly options: RowWriterOptions | undefined;
   /** By the number of their index. */
-  private readonly maintainers = new Map<number, IndexMaintainer>();
+  private readonly maintainers = new Map<number, { table: OpenTable; maintainer: IndexMaintainer }>();
   private keeper: ReferenceKeeper | undefined = undefined;
 
   constructor(tx: ByteTransaction, options?: RowWriterOptions) {
@@ -74,7 +77,7 @@ export class RowWriter {
   /** Checks the rules that only have to hold at the end, such as uniqueness. */
   async check(): Promise<void> {
     try {
-      for (const maintainer of this.maintainers.values()) maintainer.check?.();
+      for (const [number, { table, maintainer }] of this.maintainers) this.checkIndex(table, number, maintainer);
       if (this.keeper) await this.keeper.check();
     } catch (error) {
       // A number from a stale count may be what broke the rule.
@@ -83,13 +86,30 @@ export class RowWriter {
     }
   }
 
-  /** Until the check, a `unique` has one entry for the rows that share a value. These are the ones it does not point to. */
-  hiddenRows(index: AnyIndex, entry: Uint8Array): readonly Uint8Array[] {
-    return this.maintainers.get(index.number)?.hiddenRows?.(entry) ?? [];
+  /** Until the check, a `unique` has one entry for the rows that share a value. This adds one for each of the others. */
+  withHiddenEntries(index: AnyIndex | null, entries: readonly StoreRead[]): readonly StoreRead[] {
+    const maintainer = index && this.maintainers.get(index.number)?.maintainer;
+    if (!maintainer?.hiddenRows) return entries;
+    return entries.flatMap((entry) => [
+      entry,
+      ...maintainer.hiddenRows!(entry.key).map((value) => ({ key: entry.key, value })),
+    ]);
+  }
+
+  private checkIndex(table: OpenTable, number: number, maintainer: IndexMaintainer): void {
+    try {
+      maintainer.check?.();
+    } catch (error) {
+      const state = stateIn(this.tx, table);
+      const retiring = state.retiredByDuplicate.filter((index) => index.number === number);
+      if (retiring.length === 0) throw error;
+      amendRecord(this.tx, table, state, retiring);
+      this.maintainers.delete(number);
+    }
   }
 
   private get references(): ReferenceKeeper {
-    this.keeper ??= new ReferenceKeeper(this.tx);
+    this.keeper ??= new ReferenceKeeper(this);
     return this.keeper;
   }
 
@@ -113,34 +133,39 @@ export class RowWriter {
       former.add(write.key, before);
     }
     await former.search(tx.store);
-    const rows: ChangedRows = { state, writes: changed, stored, before: former.ofRows };
+    const rows: ChangedRows = { table, state, writes: changed, stored, before: former.ofRows };
     requireAllDeletable(tx, rows);
     await tx.load(entriesToRead(rows));
     for (const reference of state.record.references ? await this.references.inForce(table, "references") : []) {
       if (this.options?.skipsOwnReferences && "link" in reference) continue;
-      for (const key of addedKeys(rows, reference.index)) this.references.noteAdded(reference, key);
+      for (const key of addedKeys(rows, reference.index)) {
+        const referred = this.references.noteAdded(reference, key);
+        if (referred) this.options?.onReferred?.(referred);
+      }
     }
     return rows;
   }
 
   private apply(rows: ChangedRows): void {
     const { tx } = this;
-    const { state, writes, stored } = rows;
+    const { table, state, writes, stored } = rows;
     for (let row = 0; row < writes.length; row++) {
       tx.set(writes[row]!.key, writes[row]!.value, stored[row] ?? null);
       this.options?.onWrite?.(writes[row]!.key);
     }
     const maintainers: IndexMaintainer[] = [];
     for (const position of state.maintained)
-      maintainers[position] = this.maintainerOf(state, state.allIndexes[position]!);
+      maintainers[position] = this.maintainerOf(table, state.allIndexes[position]!);
     forEachChangedEntry(rows, (rowKey, entry, isAdded) =>
       maintainers[entry.position]?.update(rowKey, viewOf(entry), isAdded),
     );
   }
 
-  private maintainerOf({ info }: TableState, index: AnyIndex): IndexMaintainer {
-    const maintainer = this.maintainers.get(index.number) ?? kindOfIndex(index).maintainer(this.tx, info, index);
-    this.maintainers.set(index.number, maintainer);
+  private maintainerOf(table: OpenTable, index: AnyIndex): IndexMaintainer {
+    const known = this.maintainers.get(index.number);
+    if (known) return known.maintainer;
+    const maintainer = kindOfIndex(index).maintainer(this.tx, table.info, index);
+    this.maintainers.set(index.number, { table, maintainer });
     return maintainer;
   }
 }
