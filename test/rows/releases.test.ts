@@ -410,3 +410,16 @@ test.each([
   const db = await loadQuickly(users("age: int")).openTables({ ...store, scan }, { resetIfIncompatible: true });
   expect(await db.Users.count()).toBe(1);
 });
+
+test("deleteMany by an index that is built just after it has looked does not take it for empty", async () => {
+  const { store, start } = await deployed();
+  let building: Promise<unknown>;
+  const scan = async (range) => {
+    const found = store.scan(range);
+    if (range.gte[0] === 2) building ??= start(users(BY_NAME)).then((other) => other.migrate());
+    await building;
+    return found;
+  };
+  const db = await loadQuickly(users(BY_NAME)).openTables({ ...store, scan });
+  await refused(db.Users.by.name.deleteMany({}), NOT_BUILT);
+});

@@ -131,6 +131,8 @@ export class LiveQuery<Result> implements Watcher {
       if (earlyVerdict) this.due ??= "check";
       const isOfOneState = await (earlyVerdict ?? this.readsHold(attempt));
       this.conflicts = isOfOneState ? 0 : this.conflicts + 1;
+      // What was read ahead does not tell how far a run that threw has got, so another has to.
+      if (this.spoiltReads.length > 0 && "error" in settled) this.due = "run";
       this.spoiltReads = isOfOneState || !early ? [] : dependencies;
       if (!isOfOneState) return this.onChange(true);
       this.failures = tx.reads.hasFailed ? this.failures + 1 : 0;

@@ -12,6 +12,7 @@ import type { StoreRead } from "../store/contract.js";
 import { type ByteRange, rangeOfNumber } from "../store/ranges.js";
 import { BatchCommitter } from "../transaction/batch-committer.js";
 import { readLeading } from "../transaction/leading.js";
+import type { ByteTransaction } from "../transaction/transaction.js";
 import { deletionsOf, RowWriter } from "./writer.js";
 
 /**
@@ -47,13 +48,17 @@ export function rangesAtStake({ table, index }: QueryTarget, ranges: ByteRange[]
   return [...(index ? [] : ranges), ...Array.from(whole, ({ info }) => rangeOfNumber(info.key.number))];
 }
 
+/** It has to come before the entries are read. The commit then fails unless the index has been complete since. */
+export async function requireBuilt(tx: ByteTransaction, { table, index }: QueryTarget): Promise<void> {
+  if (index) builtSince(await readState(tx, table), index);
+}
+
 /** Deletes the rows that have these entries, and gives their count. */
 export async function deleteRowsOfEntries(
   writer: RowWriter,
   { table, index }: QueryTarget,
   entries: readonly StoreRead[],
 ): Promise<number> {
-  if (index) builtSince(await readState(writer.tx, table), index);
   const keys = await rowKeysOfEntries(writer.tx, table, index, entries);
   await writer.write(table, deletionsOf(keys));
   return keys.length;
@@ -71,6 +76,7 @@ export async function deleteInBatches(target: QueryTarget, ranges: ByteRange[]):
     let deleted = 0;
     await new BatchCommitter(table.connection).repeat(
       async (tx, most) => {
+        await requireBuilt(tx, target);
         const { rows, rest } = await readLeading(tx, unread[unread.length - 1]!, most, sizer);
         const writer = new RowWriter(tx);
         const count = await deleteRowsOfEntries(writer, target, rows);
@@ -90,6 +96,7 @@ export async function deleteInBatches(target: QueryTarget, ranges: ByteRange[]):
 
 /** In a transaction. All entries are read before the first row goes, so a failure leaves it as it was. */
 export async function deleteAtOnce(writer: RowWriter, target: QueryTarget, ranges: ByteRange[]): Promise<number> {
+  await requireBuilt(writer.tx, target);
   const entries: StoreRead[] = [];
   for await (const batch of scanBatches(target.reader, ranges, sizerFor(target))) entries.push(...batch);
   return deleteRowsOfEntries(writer, target, writer.withHiddenEntries(target.index, entries));

@@ -61,7 +61,10 @@ export function keptReferences(release, state) {
   return Object.keys(release.tables)
     .flatMap((table) => bindingKeys(release, state, table))
     .filter(({ parent, table, number }) => parent && state[table].record?.references.has(number))
-    .map((index) => ({ ...index, cascades: ownIndex(release, index.table, index.number)?.cascades }));
+    .map((index) => {
+      const own = ownIndex(release, index.table, index.number);
+      return { ...index, isOwn: Boolean(own?.parent), cascades: own?.cascades };
+    });
 }
 
 export function checkQuery({ release, state }, index, refusals) {

@@ -161,7 +161,7 @@ export function checkRules(before, after, refusals, checksParents = true) {
   }
   for (const index of keptReferences(release, state)) {
     const parentKey = (row) => row && parentKeyOf(index, state[index.parent].declared, row);
-    for (const [key, { row }] of checksParents ? changedIn(index.table) : []) {
+    for (const [key, { row }] of checksParents || !index.isOwn ? changedIn(index.table) : []) {
       if (parentKey(row) === undefined || after.get(index.parent, parentKey(row))) continue;
       const wasDeleted = before.get(index.parent, parentKey(row)) !== undefined;
       if (wasDeleted || parentKey(before.get(index.table, key)) !== parentKey(row))

@@ -66,8 +66,9 @@ export class PutJob extends Job {
 
   problemAtEnd({ result, code, position }) {
     const { table, rows, skips, throwsAt } = this.op;
-    // `load` checks references once all rows are stored.
-    const isLate = this.op.kind === "load" && code === "missing-reference";
+    // `load` checks its own references once all rows are stored.
+    const refers = keysOf(this.release.tables[table]).some(({ parent }) => parent);
+    const isLate = this.op.kind === "load" && code === "missing-reference" && refers;
     const stop = isLate || !code ? rows.length : code === "own-error" ? throwsAt : position;
     const lost = rows.slice(this.next, stop ?? 0).find((row) => !this.maySkip(row));
     if (lost) return `it has not stored ${brief(lost)}`;
