@@ -58,8 +58,9 @@ export class WriteOrder {
     if (first.id >= second.id || mayHaveLapsed(first) || !this.samples.has(key)) return false;
     const { table, row } = this.samples.get(key);
     if (first.op.kind !== "transaction") return true;
-    const holds = ({ op, start }) =>
-      start.step < second.start.step && holdsRow(first.program.release, op, table, key, row);
+    // A call whose rows are refused holds none of them.
+    const holds = ({ op, start, outcome }) =>
+      start.step < second.start.step && outcome?.code !== "invalid-value" && holdsRow(first.program.release, op, table, key, row);
     return first.attempts.some(({ steps }) => steps.some(holds));
   }
 
