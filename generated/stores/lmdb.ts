@@ -6,12 +6,12 @@
 
 // prettier-ignore
 import {
-  compareBytes, hostTimers, isBytes, messageOf, $NO_BYTES, pause, pooledBytes, pooledCopy, sameBytes, $SHORT_COPY,
-  startOf, startViewsOf, $VIEW, withView,
+  compareBytes, copyWords, hostTimers, isBytes, messageOf, $NO_BYTES, pause, pooledBytes, pooledCopy, sameBytes,
+  $SHORT_COPY, sliceOf, startOf, startViewsOf, $VIEW, viewOf, withView,
 } from "../runtime.js";
 // prettier-ignore
 import type {
-  CommitOutcome, StartViews, StoreRead, StoreScan, StoreWrite, StoreWrites, TableStore, Target, View,
+  ByteSlice, CommitOutcome, StartViews, StoreRead, StoreScan, StoreWrites, TableStore, Target, View, WriteVisitor,
 } from "../runtime.js";
 // prettier-ignore
 export type {
@@ -604,13 +604,31 @@ export function lmdbOpen<Codec extends LmdbIndexCodec, RootValue, RootKey extend
 const viewOfBuffer = (buffer: Target): View => buffer[VIEW] ?? withView(buffer, false)[VIEW]!;
 
 // prettier-ignore
-/** Keys are not copied by `copyBytes`: once that has met lmdb's many kinds of array, it is several times slower for all its callers. */
-const BYTE_KEYS: LmdbKeys<Uint8Array> = {
-  writeKey(key, target, start) {
+/** Not by `copyBytes`: once that has met lmdb's many kinds of array, it is several times slower for all its callers. */
+function copySlice(slice: ByteSlice, target: Uint8Array, view: DataView, offset: number): void {
+  const { bytes, start } = slice;
+  const length = slice.end - start;
+  const words = (bytes as Target)[VIEW];
+  if (length > SHORT_COPY) target.set(viewOf(slice), offset);
+  else if (words) copyWords(words, start, length, view, offset);
+  else for (let at = 0; at < length; at++) view.setUint8(offset + at, bytes[start + at]!);
+}
+
+// prettier-ignore
+/** A commit's keys come as slices, which saves making an array for each. */
+const BYTE_KEYS: LmdbKeys<Uint8Array | ByteSlice> = {
+  writeKey(given, target, start) {
     const view = viewOfBuffer(target);
-    const end = start + key.length;
-    if (key.length > SHORT_COPY || end + 12 > view.size) return padded(target, copyKey(key, target, start));
-    for (let at = 0; at < key.length; at++) view.setUint8(start + at, key[at]!);
+    let end = start;
+    if (ArrayBuffer.isView(given)) {
+      const key = given as Uint8Array;
+      end += key.length;
+      if (key.length > SHORT_COPY || end + 12 > view.size) return padded(target, copyKey(key, target, start));
+      for (let at = 0; at < key.length; at++) view.setUint8(start + at, key[at]!);
+    } else {
+      copySlice(given, target, view, start);
+      end += given.end - given.start;
+    }
     // The twelve zeros of `padded`, in two stores.
     view.setInt32(end, 0);
     view.setFloat64(end + 4, 0);
@@ -626,15 +644,22 @@ const BYTE_KEYS: LmdbKeys<Uint8Array> = {
 };
 
 // prettier-ignore
+const valueView = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(1024));
+
+// prettier-ignore
 /** lmdb stores the part of an array from `start` up to `end`, and is quickest with one array that it has met before. */
-const valueInPlace = /* @__PURE__ */ Object.assign(/* @__PURE__ */ new Uint8Array(1024), { start: 0, end: 0 });
+const valueInPlace = /* @__PURE__ */ Object.assign(/* @__PURE__ */ new Uint8Array(valueView.buffer), {
+  start: 0,
+  end: 0,
+});
 
 // prettier-ignore
 /** Only within a transaction, where lmdb has copied a value by the time `put` returns. */
-function valueToPut(value: Uint8Array): Uint8Array {
-  if (value.length > 512) return value;
-  if (value.length > 0) valueInPlace.set(value);
-  valueInPlace.end = value.length;
+function valueToPut(value: ByteSlice): Uint8Array {
+  const length = value.end - value.start;
+  if (length > 512) return viewOf(value);
+  if (length > 0) copySlice(value, valueInPlace, valueView, 0);
+  valueInPlace.end = length;
   return valueInPlace;
 }
 
@@ -685,9 +710,10 @@ const STRETCH = 9 * 512;
  * LMDB splits a full page in the middle, so new keys that come in order leave every page half empty. So they are written
  * in two passes: five keys of every nine, and then the four between them, which fill those pages to nine tenths.
  */
-function writeStretch(stretch: readonly StoreWrite[], write: (one: StoreWrite) => unknown): void {
+function writeStretch(writes: StoreWrites, start: number, write: WriteVisitor): void {
+  const end = Math.min(start + STRETCH, writes.length);
   for (let pass = 0; pass < 2; pass++)
-    for (let at = 0; at < stretch.length; at++) if ((at % 9) % 2 === pass) write(stretch[at]!);
+    for (let at = start; at < end; at++) if ((at % 9) % 2 === pass) writes.lend!(at, write);
 }
 
 // prettier-ignore
@@ -750,11 +776,11 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
     }
     return undefined;
   };
-  const write = ({ key, value }: StoreWrite): unknown => (value ? db.put(key, valueToPut(value)) : db.remove(key));
+  const write = (key: ByteSlice, value: ByteSlice | undefined): unknown =>
+    value ? db.put(key as never, valueToPut(value)) : db.remove(key as never);
   const writeAll = (writes: StoreWrites): void => {
-    const stretch: StoreWrite[] = [];
-    for (const one of writes) if (stretch.push(one) === STRETCH) writeStretch(stretch.splice(0), write);
-    writeStretch(stretch, write);
+    if (writes.lend) for (let start = 0; start < writes.length; start += STRETCH) writeStretch(writes, start, write);
+    else for (const { key, value } of writes) write(sliceOf(key), value && sliceOf(value));
   };
   const commitUnderLock = (reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome => {
     if (!startsFromLatest() || !allHold(reads)) return "conflict";

@@ -2,6 +2,8 @@
 import { withView } from "../../runtime/buffers.js";
 import { type Target, VIEW, type View } from "../../runtime/types.js";
 import {
+  type ByteSlice,
+  copyWords,
   NO_BYTES,
   pooledBytes,
   pooledCopy,
@@ -9,19 +11,37 @@ import {
   type StartViews,
   startOf,
   startViewsOf,
+  viewOf,
 } from "../../tables/store/bytes.js";
 import { copyKey, type LmdbKeys, padded } from "./keys.js";
 
 /** lmdb has only a few buffers for keys, so each gets a view for good. */
 const viewOfBuffer = (buffer: Target): View => buffer[VIEW] ?? withView(buffer, false)[VIEW]!;
 
-/** Keys are not copied by `copyBytes`: once that has met lmdb's many kinds of array, it is several times slower for all its callers. */
-export const BYTE_KEYS: LmdbKeys<Uint8Array> = {
-  writeKey(key, target, start) {
+/** Not by `copyBytes`: once that has met lmdb's many kinds of array, it is several times slower for all its callers. */
+function copySlice(slice: ByteSlice, target: Uint8Array, view: DataView, offset: number): void {
+  const { bytes, start } = slice;
+  const length = slice.end - start;
+  const words = (bytes as Target)[VIEW];
+  if (length > SHORT_COPY) target.set(viewOf(slice), offset);
+  else if (words) copyWords(words, start, length, view, offset);
+  else for (let at = 0; at < length; at++) view.setUint8(offset + at, bytes[start + at]!);
+}
+
+/** A commit's keys come as slices, which saves making an array for each. */
+export const BYTE_KEYS: LmdbKeys<Uint8Array | ByteSlice> = {
+  writeKey(given, target, start) {
     const view = viewOfBuffer(target);
-    const end = start + key.length;
-    if (key.length > SHORT_COPY || end + 12 > view.size) return padded(target, copyKey(key, target, start));
-    for (let at = 0; at < key.length; at++) view.setUint8(start + at, key[at]!);
+    let end = start;
+    if (ArrayBuffer.isView(given)) {
+      const key = given as Uint8Array;
+      end += key.length;
+      if (key.length > SHORT_COPY || end + 12 > view.size) return padded(target, copyKey(key, target, start));
+      for (let at = 0; at < key.length; at++) view.setUint8(start + at, key[at]!);
+    } else {
+      copySlice(given, target, view, start);
+      end += given.end - given.start;
+    }
     // The twelve zeros of `padded`, in two stores.
     view.setInt32(end, 0);
     view.setFloat64(end + 4, 0);
@@ -36,14 +56,20 @@ export const BYTE_KEYS: LmdbKeys<Uint8Array> = {
   },
 };
 
+const valueView = /* @__PURE__ */ new DataView(/* @__PURE__ */ new ArrayBuffer(1024));
+
 /** lmdb stores the part of an array from `start` up to `end`, and is quickest with one array that it has met before. */
-const valueInPlace = /* @__PURE__ */ Object.assign(/* @__PURE__ */ new Uint8Array(1024), { start: 0, end: 0 });
+const valueInPlace = /* @__PURE__ */ Object.assign(/* @__PURE__ */ new Uint8Array(valueView.buffer), {
+  start: 0,
+  end: 0,
+});
 
 /** Only within a transaction, where lmdb has copied a value by the time `put` returns. */
-export function valueToPut(value: Uint8Array): Uint8Array {
-  if (value.length > 512) return value;
-  if (value.length > 0) valueInPlace.set(value);
-  valueInPlace.end = value.length;
+export function valueToPut(value: ByteSlice): Uint8Array {
+  const length = value.end - value.start;
+  if (length > 512) return viewOf(value);
+  if (length > 0) copySlice(value, valueInPlace, valueView, 0);
+  valueInPlace.end = length;
   return valueInPlace;
 }
 

@@ -1,14 +1,14 @@
 // LMDB as a store for tables.
 import type { Database, Key as LmdbKey, RootDatabase as LmdbRoot, RangeOptions } from "lmdb";
 import { isBytes } from "../../runtime/buffers.js";
-import { NO_BYTES, pooledCopy, sameBytes } from "../../tables/store/bytes.js";
+import { type ByteSlice, NO_BYTES, pooledCopy, sameBytes, sliceOf } from "../../tables/store/bytes.js";
 import type {
   CommitOutcome,
   StoreRead,
   StoreScan,
-  StoreWrite,
   StoreWrites,
   TableStore,
+  WriteVisitor,
 } from "../../tables/store/contract.js";
 import { BYTE_KEYS, BYTE_VALUES, borrowedValue, valueToPut } from "./bytes.js";
 import { FailedCommit, refuseReadOnly, WriteLock } from "./lock.js";
@@ -38,9 +38,10 @@ const STRETCH = 9 * 512;
  * LMDB splits a full page in the middle, so new keys that come in order leave every page half empty. So they are written
  * in two passes: five keys of every nine, and then the four between them, which fill those pages to nine tenths.
  */
-function writeStretch(stretch: readonly StoreWrite[], write: (one: StoreWrite) => unknown): void {
+function writeStretch(writes: StoreWrites, start: number, write: WriteVisitor): void {
+  const end = Math.min(start + STRETCH, writes.length);
   for (let pass = 0; pass < 2; pass++)
-    for (let at = 0; at < stretch.length; at++) if ((at % 9) % 2 === pass) write(stretch[at]!);
+    for (let at = start; at < end; at++) if ((at % 9) % 2 === pass) writes.lend!(at, write);
 }
 
 function outcomeOfFailure(error: unknown): CommitOutcome {
@@ -101,11 +102,11 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
     }
     return undefined;
   };
-  const write = ({ key, value }: StoreWrite): unknown => (value ? db.put(key, valueToPut(value)) : db.remove(key));
+  const write = (key: ByteSlice, value: ByteSlice | undefined): unknown =>
+    value ? db.put(key as never, valueToPut(value)) : db.remove(key as never);
   const writeAll = (writes: StoreWrites): void => {
-    const stretch: StoreWrite[] = [];
-    for (const one of writes) if (stretch.push(one) === STRETCH) writeStretch(stretch.splice(0), write);
-    writeStretch(stretch, write);
+    if (writes.lend) for (let start = 0; start < writes.length; start += STRETCH) writeStretch(writes, start, write);
+    else for (const { key, value } of writes) write(sliceOf(key), value && sliceOf(value));
   };
   const commitUnderLock = (reads: readonly StoreRead[], writes: StoreWrites): CommitOutcome => {
     if (!startsFromLatest() || !allHold(reads)) return "conflict";

@@ -167,6 +167,10 @@ export interface ByteSlice {
   end: number;
 }
 
+export function sliceOf(bytes: Uint8Array): ByteSlice {
+  return { bytes, start: 0, end: bytes.length };
+}
+
 export function viewOf({ bytes, start, end }: ByteSlice): Uint8Array {
   return bytes.subarray(start, end);
 }

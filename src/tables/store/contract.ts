@@ -18,15 +18,14 @@ export interface StoreWrite {
   readonly value: Uint8Array | undefined;
 }
 
-/** @deprecated Declared so that a store which calls `lend` still compiles. */
 export type WriteVisitor = (key: ByteSlice, value: ByteSlice | undefined) => void;
 
 /** The writes of one commit, in key order. No key comes twice. They can be iterated more than once. */
 export interface StoreWrites extends Iterable<StoreWrite> {
   readonly length: number;
-  /** @deprecated Never set. Iterate over the writes instead. */
+  /** A quicker way than iterating, which makes no object for a write. The slices are only valid during the call. */
   readonly lend?: (position: number, visit: WriteVisitor) => void;
-  /** The length of the longest key, or more. */
+  /** Where `lend` is set: the length of the longest key, or more. */
   readonly longestKey?: number;
   /** @deprecated Has all the writes under `loose`. Iterate over them instead. */
   readonly parts?: { readonly packed: readonly PackedWrites[]; readonly loose: readonly StoreWrite[] };

@@ -1,5 +1,6 @@
 import type { ByteList } from "../store/byte-list.js";
-import type { StoreWrite, StoreWrites } from "../store/contract.js";
+import { sliceOf } from "../store/bytes.js";
+import type { StoreWrite, StoreWrites, WriteVisitor } from "../store/contract.js";
 
 /** A commit's writes, as a store gets them. Each becomes an object only as it is reached. */
 export class SortedWrites implements StoreWrites {
@@ -20,6 +21,12 @@ export class SortedWrites implements StoreWrites {
 
   get parts(): NonNullable<StoreWrites["parts"]> {
     return { packed: [], loose: [...this] };
+  }
+
+  lend(position: number, visit: WriteVisitor): void {
+    const slot = this.order[position]!;
+    const value = this.values[slot];
+    visit(this.keys.sliceAt(slot), value ? sliceOf(value) : undefined);
   }
 
   *[Symbol.iterator](): Generator<StoreWrite, void> {
