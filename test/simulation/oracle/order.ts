@@ -60,7 +60,9 @@ export class WriteOrder {
     if (first.op.kind !== "transaction") return true;
     // A call whose rows are refused holds none of them.
     const holds = ({ op, start, outcome }) =>
-      start.step < second.start.step && outcome?.code !== "invalid-value" && holdsRow(first.program.release, op, table, key, row);
+      start.step < second.start.step &&
+      outcome?.code !== "invalid-value" &&
+      holdsRow(first.program.release, op, table, key, row);
     return first.attempts.some(({ steps }) => steps.some(holds));
   }
 
