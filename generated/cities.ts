@@ -19,9 +19,9 @@ import {
 } from "./runtime.js";
 // prettier-ignore
 import type {
-  ColumnInfo, CompiledTable, FieldInfo, FieldLayout, IndexCodec, IndexInfo, IndexQueries, KeyRange, LiveQueries,
-  NamedInput, NamedRow, OpenOptions, OpenTablesOptions, RowSource, RowTarget, StoredTable, TableCodecs, TableDump,
-  TableInfo, TableLoad, TableMakers, TableStore, TableUpkeep, Target, View, WithReadonlyLists,
+  ClosedStep, ColumnInfo, CompiledTable, FieldInfo, FieldLayout, IndexCodec, IndexInfo, IndexQueries, KeyRange,
+  LiveQueries, NamedInput, NamedRow, OpenOptions, OpenTablesOptions, RowSource, RowTarget, StoredTable, TableCodecs,
+  TableDump, TableInfo, TableLoad, TableMakers, TableStore, TableUpkeep, Target, View, WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
 export { encodeMany, KeyError, TableError } from "./runtime.js";
@@ -32,8 +32,8 @@ export type {
   JsonInput, KeyErrorCode, KeyPlace, KeyQuery, KeyRange, LeadingColumns, LiveQueries, LoadOptions, MigrateOptions,
   MigrationProgress, MigrationStep, OpenOptions, OpenTablesOptions, PrefixCondition, PutManyOptions, RangePage,
   ReadOnlyTables, RowFilter, RowLookup, RowPage, RowPatch, RowQuery, RowQueryOptions, RowValues, StoredTable,
-  StoreRead, StoreScan, StoreWrite, StoreWrites, TableCodecs, TableDump, TableErrorCode, TableLoad, TableStore,
-  TableUpkeep, TransactionTable, UniqueQueries, VerifyOptions, VerifyProgress, VerifyReport, WatchOptions,
+  StoreRead, StoreScan, StoreWrite, StoreWrites, TableCodecs, TableDump, TableErrorCode, TableLoad, TableStep,
+  TableStore, TableUpkeep, TransactionTable, UniqueQueries, VerifyOptions, VerifyProgress, VerifyReport, WatchOptions,
   WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
@@ -204,6 +204,10 @@ export type CompiledTransaction = {
     readonly latitude: IndexQueries<Cities.Row, Cities$latitude, ["latitude", "longitude", "id"], never>;
   }>;
 };
+
+// prettier-ignore
+/** The functions of the steps, for `migrate` and `load`. */
+export type Steps = ClosedStep<CompiledTransaction, keyof CompiledTransaction>[];
 
 // prettier-ignore
 /** With `values`: the type of each table's rows. Name fuller ones as in `openTables<{ Posts: Post }>(store, options)`. */

@@ -20,9 +20,9 @@ import {
 } from "./runtime.js";
 // prettier-ignore
 import type {
-  ColumnInfo, CompiledTable, FieldInfo, FieldLayout, IndexCodec, IndexInfo, IndexQueries, KeyRange, LiveQueries,
-  ObjectIn, OpenOptions, RowSource, RowTarget, TableCodecs, TableDump, TableInfo, TableLoad, TableMakers, TableStore,
-  TableUpkeep, Target, UniqueQueries, View, WithReadonlyLists,
+  ClosedStep, ColumnInfo, CompiledTable, FieldInfo, FieldLayout, IndexCodec, IndexInfo, IndexQueries, KeyRange,
+  LiveQueries, ObjectIn, OpenOptions, RowSource, RowTarget, TableCodecs, TableDump, TableInfo, TableLoad, TableMakers,
+  TableStore, TableUpkeep, Target, UniqueQueries, View, WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
 export { encodeMany, KeyError, TableError } from "./runtime.js";
@@ -33,8 +33,8 @@ export type {
   JsonInput, KeyErrorCode, KeyPlace, KeyQuery, KeyRange, LeadingColumns, LiveQueries, LoadOptions, MigrateOptions,
   MigrationProgress, MigrationStep, OpenOptions, OpenTablesOptions, PrefixCondition, PutManyOptions, RangePage,
   ReadOnlyTables, RowFilter, RowLookup, RowPage, RowPatch, RowQuery, RowQueryOptions, RowValues, StoredTable,
-  StoreRead, StoreScan, StoreWrite, StoreWrites, TableCodecs, TableDump, TableErrorCode, TableLoad, TableStore,
-  TableUpkeep, TransactionTable, UniqueQueries, VerifyOptions, VerifyProgress, VerifyReport, WatchOptions,
+  StoreRead, StoreScan, StoreWrite, StoreWrites, TableCodecs, TableDump, TableErrorCode, TableLoad, TableStep,
+  TableStore, TableUpkeep, TransactionTable, UniqueQueries, VerifyOptions, VerifyProgress, VerifyReport, WatchOptions,
   WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
@@ -383,6 +383,10 @@ export type Transaction = {
     readonly parent: IndexQueries<Categories.Row, Categories$parent, ["parent", "id"], never>;
   }>;
 };
+
+// prettier-ignore
+/** The functions of the steps, for `migrate` and `load`. */
+export type Steps = ClosedStep<Transaction, keyof Transaction>[];
 
 // prettier-ignore
 /** Opens the tables on a store. A table without rows gets its indexes at once, and any other from `migrate`. */

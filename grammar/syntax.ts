@@ -114,6 +114,12 @@ export interface DroppedNode extends Documented {
   names: NameNode[];
 }
 
+/** A table's `step`. */
+export interface StepNode extends Documented {
+  kind: "step";
+  name: NameNode;
+}
+
 /** A column of one of a table's keys. */
 export interface KeyColumnNode extends Span {
   each: Span | null;
@@ -145,7 +151,7 @@ export interface TableKeyNode extends Documented {
   reference: ReferenceNode | null;
 }
 
-export type TableEntryNode = FieldNode | TableKeyNode | DroppedNode;
+export type TableEntryNode = FieldNode | TableKeyNode | DroppedNode | StepNode;
 
 export interface TableNode extends Documented {
   kind: "table";

@@ -18,6 +18,7 @@ export class TableParser extends FieldParser {
           { GATE: () => !this.atName(), ALT: () => this.SUBRULE(this.primary) },
           { GATE: () => !this.atName(), ALT: () => this.SUBRULE(this.secondary) },
           { GATE: () => !this.atName(), ALT: () => this.SUBRULE(this.dropped) },
+          { GATE: () => !this.atName(), ALT: () => this.SUBRULE(this.step) },
           { ALT: () => this.SUBRULE(this.field) },
         ],
       });
@@ -47,6 +48,15 @@ export class TableParser extends FieldParser {
     const reference = this.referenceIfAny();
     const kind = opener?.tokenType === keywords.unique ? "unique" : "index";
     return { kind, name, table, columns, limit, tests, reference, ...this.documented(opener?.startOffset) };
+  });
+
+  private step = this.rule("step", (): Syntax.StepNode => {
+    const start = this.take(keywords.step).startOffset;
+    const name = this.OR({
+      ERR_MSG: "a step's name in quotes",
+      DEF: [{ ALT: () => this.nameFrom(this.take(Quoted)) }],
+    });
+    return { kind: "step", name, ...this.documented(start) };
   });
 
   private reference = this.rule("reference", (): Syntax.ReferenceNode => {

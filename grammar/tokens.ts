@@ -39,6 +39,7 @@ export const keywords = {
   unique: keyword("unique"),
   enum: keyword("enum"),
   reserved: keyword("reserved"),
+  step: keyword("step"),
   asc: keyword("asc"),
   desc: keyword("desc"),
   nulls: keyword("nulls"),

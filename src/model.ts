@@ -49,6 +49,8 @@ export interface Table extends Named {
   fields: Field[];
   /** The names under `reserved`. */
   dropped: { name: string; span: Span }[];
+  /** Its `step` lines. */
+  steps: { name: string; span: Span }[];
   /** Whether it uses syntax that only compiled rows have. */
   needsCompiledRows: boolean;
   key: TableKey;

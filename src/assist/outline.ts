@@ -2,7 +2,7 @@ import type { IntegerNode, ItemNode, ObjectNode, Span } from "../../grammar/synt
 import type { Examination } from "../check/analyze.js";
 
 export interface OutlineEntry {
-  kind: "table" | "index" | "enum" | "field" | "member";
+  kind: "table" | "index" | "enum" | "field" | "member" | "step";
   name: string;
   detail: string;
   span: Span;
@@ -30,6 +30,7 @@ export function outlineOf({ source, tree }: Examination): OutlineEntry[] {
   const childrenOf = ({ body }: Exclude<ItemNode, { kind: "reserved" }> | ObjectNode): OutlineEntry[] =>
     body.entries.flatMap((node) => {
       if ("names" in node) return [];
+      if ("kind" in node && node.kind === "step") return entry("step", node, node.name, "step");
       if ("number" in node) return entry("member", node, node.name, numbered(node.number));
       if ("columns" in node) return entry("index", node, node.name, numbered(node.table));
       const [name, { type }] = ["path" in node ? node.path : node.name, node];

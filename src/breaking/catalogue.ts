@@ -30,6 +30,18 @@ export const breaks = {
       `${reserved(id)} is no longer reserved`,
       "keep it, or a later index may reuse it unnoticed",
     ),
+  versionChanged: (number: number) =>
+    wording(
+      "version-changed",
+      `version ${number} is not as it was`,
+      "stores have had it: put it back, and run centimal freeze to make your edits a new version",
+    ),
+  versionRemoved: (number: number) =>
+    wording("version-changed", `version ${number} is gone`, "a store may still be at that version: put it back"),
+  refusedByStores: (refusal: string) => {
+    const [, happened, remedy] = /^(.*)\. (.*)$/s.exec(refusal)!;
+    return wording("history-conflict", `a store that has had the earlier versions refuses this. ${happened}`, remedy!);
+  },
   columnAdded: (column: string) => wording("column-added", `stored keys have no column ${quote(column)}`, MIGRATE),
   columnRemoved: (column: string) => wording("column-removed", `stored keys hold a column ${quote(column)}`, MIGRATE),
   columnMoved: (column: string, from: number, to: number) =>
@@ -148,6 +160,12 @@ export const notes = {
       "values-refused",
       "this schema now needs compiled rows",
       "if its tables were opened with values, copy their rows into new tables first",
+    ),
+  needsEachRelease: (edit: string) =>
+    wording(
+      "release-skipped",
+      `${edit}, which is only safe if no store skips a release`,
+      "run centimal freeze before each release, starting with the earlier schema",
     ),
   newSchema: () =>
     wording(

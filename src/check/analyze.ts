@@ -9,10 +9,19 @@ import { CheckContext } from "./context.js";
 import { checkSchema } from "./schema.js";
 import { explainFault } from "./syntax-faults.js";
 
-export type Analysis = { source: SourceText; diagnostics: Diagnostic[] } & (
-  | { tree: SchemaNode; schema: Schema }
-  | { tree: null; schema: null }
-);
+/** A file without errors. */
+export interface CheckedFile {
+  source: SourceText;
+  tree: SchemaNode;
+  schema: Schema;
+}
+
+export type Analysis = {
+  source: SourceText;
+  diagnostics: Diagnostic[];
+  /** The schema's frozen versions, from the first on, if they have been read. */
+  versions?: readonly CheckedFile[];
+} & (CheckedFile | { tree: null; schema: null });
 
 export const fileTooLarge = errors.tooLarge("bytes in one file", LIMITS.fileSize, "split it into several files");
 

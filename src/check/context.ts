@@ -3,14 +3,18 @@ import { errors } from "../diagnostics/catalogue.js";
 import type { Problem, Wording } from "../diagnostics/diagnostic.js";
 import type { SourceText } from "../diagnostics/source-text.js";
 import { LIMITS } from "../limits.js";
+import type { RowField } from "../model.js";
 
 /** Collects one file's errors, and holds the checks that several declarations share. */
 export class CheckContext {
   readonly problems: Problem[] = [];
   readonly source: SourceText;
+  /** Each field passes through it, before any key is made of it. */
+  readonly editField: (field: RowField) => RowField;
 
-  constructor(source: SourceText) {
+  constructor(source: SourceText, editField = (field: RowField): RowField => field) {
     this.source = source;
+    this.editField = editField;
   }
 
   report(span: Span, wording: Wording): null {

@@ -3,6 +3,7 @@ import { builtinType } from "../columns/index.js";
 import { errors } from "../diagnostics/catalogue.js";
 import { LIMITS } from "../limits.js";
 import { EMPTY_SCHEMA, type Enum, type Member, type Reservation, type Schema, type Table } from "../model.js";
+import { LONGEST_STEP_NAME } from "../tables/upkeep/steps/given.js";
 import { type CheckContext, spanOf } from "./context.js";
 import { checkIndex } from "./index.js";
 import { whyTakenByTables, whyUnexportable } from "./names.js";
@@ -14,6 +15,7 @@ import { TypeScope } from "./type.js";
 export function checkSchema(tree: SchemaNode, context: CheckContext): Schema {
   if (!withinLimits(tree, context)) return EMPTY_SCHEMA;
   checkNames(tree, context);
+  checkSteps(tree, context);
   const enums = tree.items.filter((item) => item.kind === "enum").map((node) => checkEnum(node, context));
   const reserved = checkReserved(tree, context);
   const types = new TypeScope(enums, tree.lostNames);
@@ -45,6 +47,16 @@ function checkNames({ items }: SchemaNode, context: CheckContext): void {
       (builtin && !builtin.yieldsToEnum ? "it is the name of a column type" : null) ??
       (hasTables ? whyTakenByTables(name, item.kind === "table") : null);
     if (reason) context.report(item.name, errors.unexportable(name, reason));
+  }
+}
+
+/** A step's function is found by its name alone, so no two tables may share one. */
+function checkSteps({ items }: SchemaNode, context: CheckContext): void {
+  const names = new Map<string, Span>();
+  for (const entry of items.flatMap((item) => (item.kind === "table" ? item.body.entries : []))) {
+    if (entry.kind !== "step") continue;
+    if (entry.name.text.length <= LONGEST_STEP_NAME) context.declare(names, entry.name);
+    else context.report(entry.name, errors.tooLarge("characters in a step's name", LONGEST_STEP_NAME, "shorten it"));
   }
 }
 

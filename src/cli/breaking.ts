@@ -30,7 +30,7 @@ async function judge({ pairs, notCompared }: Pairing, flags: BreakingFlags): Pro
 
   const details = { findings: findings.map(({ diagnostic }) => diagnostic), compared, notCompared };
   const errors = report(flags, analyses, details, () => {
-    for (const finding of findings) show(finding);
+    for (const finding of findings) showFinding(finding);
     for (const path of notCompared)
       say(`not compared: ${path} is gone since ${against}, and the paths do not cover it`);
     for (const [name, used] of allowed) if (!used) say(`--allow ${name} passed nothing, so leave it out`);
@@ -41,7 +41,7 @@ async function judge({ pairs, notCompared }: Pairing, flags: BreakingFlags): Pro
   return errors + breaks > 0 ? EXIT.finding : EXIT.success;
 }
 
-function show({ diagnostic, source }: Finding): void {
+export function showFinding({ diagnostic, source }: Finding): void {
   const { example } = diagnostic;
   const details = example
     ? [`stored key: ${shorten(example.bytes, 95)}`, `written as: ${example.was}`, `       now: ${example.now}`]
@@ -54,5 +54,9 @@ async function findingsOf({ old, next }: Pair, allowed: Allowances): Promise<Fin
   if (old === null) {
     return [{ diagnostic: next!.source.diagnose(FILE_START, notes.newSchema(), "note"), source: next!.source }];
   }
-  return findChanges(old, next ?? { source: old.source, schema: EMPTY_SCHEMA }, allowed);
+  return findChanges(
+    next ? old : { source: old.source, schema: old.schema },
+    next ?? { source: old.source, schema: EMPTY_SCHEMA },
+    allowed,
+  );
 }

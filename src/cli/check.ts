@@ -2,8 +2,9 @@ import { type GivenNumber, withNumbers } from "../assist/numbering.js";
 import { examine } from "../check/analyze.js";
 import { encodeLike } from "../files/encoding.js";
 import { decodeText, loadSchema, readSchemaBytes } from "../files/read.js";
+import { strayVersionWarnings } from "../files/versions.js";
 import { writeAll } from "../files/write.js";
-import { type CommonOptions, count, EXIT, type ExitCode, report, say } from "./reporter.js";
+import { type CommonOptions, complain, count, EXIT, type ExitCode, report, say } from "./reporter.js";
 import { inWorkspace } from "./workspace.js";
 
 export function check(paths: string[], options: CommonOptions & { fix?: boolean }): ExitCode {
@@ -19,6 +20,7 @@ export function check(paths: string[], options: CommonOptions & { fix?: boolean 
       }
       if (analyses.every(({ schema }) => schema)) say(`${count(analyses.length, "schema")}, no errors`);
     });
+    for (const warning of strayVersionWarnings(schemas)) complain(warning);
     return errors > 0 ? EXIT.finding : EXIT.success;
   });
 }

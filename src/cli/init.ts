@@ -71,7 +71,9 @@ export function init(flags: InitFlags): ExitCode {
   const files = [settings, ...(needsSchema ? [create(join(folder, "db.keys"), FIRST_SCHEMA)] : [])];
   const errors = report(flags, faults, { files }, () => {
     for (const { path, status } of files) say(`${status} ${path}`);
-    if (faults.length === 0) say(`next, ${needsSchema ? `edit ${files[1]!.path} and ` : ""}run: npx centimal generate`);
+    if (faults.length > 0) return;
+    say(`next, ${needsSchema ? `edit ${files[1]!.path} and ` : ""}run: npx centimal generate`);
+    say("before each release, run: npx centimal freeze");
   });
   return errors > 0 ? EXIT.finding : EXIT.success;
 }

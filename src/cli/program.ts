@@ -81,6 +81,18 @@ export async function runCommand(argv: string[]): Promise<ExitCode> {
     .requiredOption("--against <path or ref>", "the earlier version: a file, a folder or a git ref")
     .option("--allow <names>", "turn the findings on these indexes into notes", addNames);
 
+  schemaCommand(
+    "freeze",
+    "keep each schema as its next version, before a release",
+    async () => (await import("./freeze.js")).freeze,
+  )
+    .option("--check", "write nothing, and fail if a schema differs from its last version")
+    .addOption(
+      new Option("--allow <names>", "turn the findings on these indexes into notes")
+        .argParser(addNames)
+        .conflicts("check"),
+    );
+
   command("inspect", "explain keys byte by byte", async () => (await import("./inspect.js")).inspect)
     .argument("[hex...]", "keys in hex; without any, one a line on standard input")
     .option("--schema <file>", "name the index and the columns")

@@ -218,6 +218,21 @@ export const errors = {
   wrongLiteral: (raw: string, field: string, hint: string) =>
     wording("invalid-test", `${quote(field)} can never be ${quote(raw)}`, hint),
 
+  missingVersion: (file: string) =>
+    wording("version-missing", `${file} is missing`, "a store may still be at that version: get it back from git"),
+  versionMadeTwice: (number: number, sign: string) =>
+    wording(
+      "version-conflict",
+      `version ${number} was made twice: ${sign}`,
+      `keep the one that has shipped as ${number}.keys, delete the other, and run centimal freeze on the merged schema`,
+    ),
+  misnamedVersion: (file: string) =>
+    wording("invalid-version", `${file} is not named as a version is`, "they are 1.keys, 2.keys and so on"),
+  damagedVersion: (file: string, line: number, problem: string) =>
+    wording("invalid-version", `${file}, line ${line}: ${problem}`, "a version never changes: get it back from git"),
+  stepOfOtherTable: (step: string, version: number, table: string) =>
+    wording("duplicate-name", `version ${version} has a step ${quote(step)} in ${table}`, "choose another name"),
+
   outputClash: (other: string, output: string) =>
     wording(
       "output-clash",

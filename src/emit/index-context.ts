@@ -25,7 +25,7 @@ export class IndexContext {
     this.#sharesIntegers = sharesIntegers;
     this.index = index;
     this.scope = scope;
-    this.#stem = stem === undefined ? index.name : scope.name(`index ${index.name}`, stem);
+    this.#stem = stem === undefined ? index.name : scope.name(`index ${index.name} as ${stem}`, stem);
     this.local = stem === undefined ? localName(index.name) : this.#stem;
     this.label = stringLiteral(index.name);
   }
@@ -38,12 +38,12 @@ export class IndexContext {
 
   /** The name of one of the index's own declarations. */
   member(name: "encodeInto" | "decodeFrom" | "compare" | "range" | "info"): string {
-    return this.scope.name(`${name} of index ${this.index.name}`, `${this.#stem}$${name}`);
+    return this.scope.name(`${name} of index ${this.#stem}`, `${this.#stem}$${name}`);
   }
 
   /** The name of a column's description. */
   columnInfo(position: number): string {
-    return this.scope.name(`column ${position} of ${this.index.name}`, `${this.#stem}$${this.#word(position)}`);
+    return this.scope.name(`column ${position} of ${this.#stem}`, `${this.#stem}$${this.#word(position)}`);
   }
 
   #word(position: number): string {

@@ -1,5 +1,7 @@
+import type { CheckedFile } from "../check/analyze.js";
 import { type HelperName, ModuleScope } from "../code/scope.js";
 import { allowsValues, type Schema } from "../model.js";
+import { historyOf } from "../versions/history.js";
 import { emitCompare } from "./compare.js";
 import { emitDecodeAny, emitDecodeFrom } from "./decode.js";
 import { emitEncodeInto } from "./encode.js";
@@ -9,6 +11,7 @@ import { emitInfo } from "./info.js";
 import { print, section } from "./print.js";
 import { emitCodec, emitEnum, emitEnums, indexHeading } from "./public.js";
 import { emitRange } from "./range.js";
+import { HistoryEmitter } from "./table/history.js";
 import { OpenEmitter } from "./table/open.js";
 import { TableEmitter } from "./table/table.js";
 
@@ -66,6 +69,7 @@ const EXPORTED_FOR_TABLES: HelperName[] = [
   "PutManyOptions",
   "RowPatch",
   "MigrationStep",
+  "TableStep",
   "ClosedRow",
   "Json",
   "JsonInput",
@@ -86,7 +90,7 @@ const EXPORTED_FOR_TABLES: HelperName[] = [
  * A module without its header. The public part comes first, then each index's code, then the helpers, unless those are
  * imported from the file `runtime`. Nothing above the helpers calls anything at load.
  */
-export function emitModule(schema: Schema, runtime: string | null = null): string {
+export function emitModule(schema: Schema, runtime: string | null = null, frozen: readonly CheckedFile[] = []): string {
   const scope = new ModuleScope(runtime && `./${runtime}`);
   const tables = schema.tables.map((table) => new TableEmitter(table, scope, allowsValues(schema)));
   const lowered = new Map(
@@ -95,7 +99,9 @@ export function emitModule(schema: Schema, runtime: string | null = null): strin
   const contexts = schema.indexes.map((index) => lowered.get(index) ?? new IndexContext(index, scope));
   // Where the schema has taken the name of an export, the schema's meaning wins.
   const ownNames = new Set([...schema.enums, ...schema.indexes, ...schema.tables].map(({ name }) => name));
-  const opening = tables.length > 0 ? new OpenEmitter(tables, schema, scope, ownNames).emit() : null;
+  const history =
+    tables.length > 0 && frozen.length > 0 ? new HistoryEmitter(historyOf(schema, frozen), tables, scope) : null;
+  const opening = tables.length > 0 ? new OpenEmitter(tables, schema, scope, ownNames, history).emit() : null;
   const publicPart = [
     ...schema.enums.flatMap(emitEnum),
     ...(schema.enums.length > 0 && !ownNames.has("enums") ? [emitEnums(schema.enums)] : []),
@@ -103,6 +109,7 @@ export function emitModule(schema: Schema, runtime: string | null = null): strin
     ...tables.flatMap((table) => table.publicPart()),
     ...(opening?.publicPart ?? []),
     emitDecodeAny(contexts, scope),
+    ...(history?.types ?? []),
   ];
   const indexParts = contexts.map((context) =>
     section(indexHeading(context.index), [
@@ -114,6 +121,7 @@ export function emitModule(schema: Schema, runtime: string | null = null): strin
     ]),
   );
   const tableParts = tables.map((table) => section(table.heading, table.code()));
+  tableParts.push(...(history?.sections() ?? []));
   if (scope.sharedEarly.length > 0) tableParts.unshift(section("The enums of rows", scope.sharedEarly));
   if (opening?.code.length) tableParts.push(section("Opening the tables", opening.code));
   const exports = [...EXPORTED_HELPERS, ...(tables.length > 0 ? EXPORTED_FOR_TABLES : [])].filter(

@@ -1,12 +1,15 @@
 import { isUtf8 } from "node:buffer";
 import { closeSync, openSync, readSync } from "node:fs";
+import { basename, join } from "node:path";
 import { type Analysis, analyze, failed, fileTooLarge } from "../check/analyze.js";
 import { EXCLUDE_IT, errors } from "../diagnostics/catalogue.js";
 import type { Diagnostic, Wording } from "../diagnostics/diagnostic.js";
 import { SourceText } from "../diagnostics/source-text.js";
 import { LIMITS } from "../limits.js";
+import { type VersionFile, withVersions } from "../versions/check.js";
 import { encodingOf } from "./encoding.js";
 import { io } from "./failure.js";
+import { versionNamesIn, versionsFolderOnDisk } from "./versions.js";
 
 /** The first `limit` bytes of a file, so that a vast one costs no memory. */
 export function readStart(path: string, limit: number): Buffer {
@@ -28,23 +31,43 @@ export function readSchemaBytes(path: string): Buffer {
   return readStart(path, LIMITS.fileSize + 1);
 }
 
-/** Reads schemas, and analyses one again only when its bytes have changed. */
+/** Reads schemas with their versions, and analyses a file again only when its bytes have changed. */
 export class SchemaLoader {
-  readonly #known = new Map<string, { bytes: Buffer; analysis: Analysis }>();
+  readonly #files = new Map<string, { bytes: Buffer; analysis: Analysis }>();
+  readonly #schemas = new Map<string, { parts: Analysis[]; analysis: Analysis }>();
 
+  /** It gives the same object for as long as no file has changed. */
   load = (path: string): Analysis => {
+    const { folder, files } = this.versionsOf(path);
+    const parts = [this.#file(path), ...files.map(({ analysis }) => analysis)];
+    const known = this.#schemas.get(path);
+    if (known?.parts.length === parts.length && known.parts.every((part, at) => part === parts[at]))
+      return known.analysis;
+    const analysis = withVersions(parts[0]!, folder, files);
+    this.#schemas.set(path, { parts, analysis });
+    return analysis;
+  };
+
+  /** `folder` is the name of theirs, without its path. */
+  versionsOf(path: string): { folder: string; files: VersionFile[] } {
+    const folder = versionsFolderOnDisk(path);
+    const files = versionNamesIn(folder).map((name) => ({ name, analysis: this.#file(join(folder, name)) }));
+    return { folder: basename(folder), files };
+  }
+
+  #file(path: string): Analysis {
     const bytes = readSchemaBytes(path);
-    const known = this.#known.get(path);
+    const known = this.#files.get(path);
     if (known?.bytes.equals(bytes)) return known.analysis;
     const analysis = analyzeBytes(path, bytes);
     // A copy, since `bytes` is a view of a megabyte.
-    this.#known.set(path, { bytes: Buffer.from(bytes), analysis });
+    this.#files.set(path, { bytes: Buffer.from(bytes), analysis });
     return analysis;
-  };
+  }
 }
 
 export function loadSchema(path: string): Analysis {
-  return analyzeBytes(path, readSchemaBytes(path));
+  return new SchemaLoader().load(path);
 }
 
 export function analyzeBytes(file: string, bytes: Buffer): Analysis {

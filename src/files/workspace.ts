@@ -1,12 +1,13 @@
 // From the paths that a command is given to the schemas that it serves, each with the project that it belongs to.
 import { existsSync } from "node:fs";
-import { basename, dirname, relative, resolve } from "node:path";
+import { basename, dirname, join, relative, resolve } from "node:path";
 import { type Analysis, failed } from "../check/analyze.js";
 import { SETTINGS_FILE } from "../diagnostics/catalogue.js";
 import { Failure } from "./failure.js";
 import { distinctFiles, filesIn, isFolder, isInputName, isReached, isSchemaName, noSchemas } from "./find.js";
 import { isWithin, realPath } from "./paths.js";
 import { Project } from "./project.js";
+import { schemaOfVersion, versionNamesIn, versionsFolderOnDisk } from "./versions.js";
 
 /** The schemas that share their settings. */
 export interface Group {
@@ -26,6 +27,15 @@ export interface Request {
   allowMissing?: boolean;
 }
 
+/** A version, or the folder of all, stands for its schema. A hook before a commit may well name one. */
+function schemaMeantBy(path: string): string {
+  return (
+    schemaOfVersion(path) ??
+    (existsSync(join(path, "1.keys")) ? schemaOfVersion(join(path, "1.keys")) : undefined) ??
+    path
+  );
+}
+
 export class Workspace {
   readonly #groups = new Map<string | undefined, Group>();
   readonly #projects = new Map<string, Project>();
@@ -38,7 +48,7 @@ export class Workspace {
     this.#request = request;
     const { paths, root } = request;
     const home = this.#projectAbove(root);
-    if (paths.length > 0) for (const path of paths) this.#addNamed(path, home);
+    if (paths.length > 0) for (const path of paths) this.#addNamed(schemaMeantBy(path), home);
     else if (home) this.#serve(home, isWithin(root, home.root) ? home.root : root);
     else this.#search(root, null);
 
@@ -70,7 +80,10 @@ export class Workspace {
   /** Everything whose change could change the result: for a watcher. */
   get inputs(): string[] {
     const settings = Array.from(this.#projects.values(), ({ file }) => file.source.file);
-    return [...settings, ...this.paths, ...this.schemas].map((path) => resolve(path));
+    const versions = this.schemas
+      .map(versionsFolderOnDisk)
+      .flatMap((folder) => [folder, ...versionNamesIn(folder).map((name) => join(folder, name))]);
+    return [...settings, ...this.paths, ...this.schemas, ...versions].map((path) => resolve(path));
   }
 
   requireSchemas(): string[] {
@@ -154,6 +167,6 @@ export class Workspace {
     const isInner = (path: string): boolean => inner.some((root) => isWithin(root, path));
     this.#searches.push({ folder, skips: (path) => isInner(path) || isSkipped(path) });
     group.paths.push(folder);
-    group.schemas.push(...found.filter((file) => isSchemaName(file) && !isInner(file)));
+    group.schemas.push(...found.filter((file) => isSchemaName(file) && !isInner(file) && !schemaOfVersion(file)));
   }
 }

@@ -53,6 +53,7 @@ function tablePieces({ entries }: Body<TableEntryNode>, depth: number, hasCommen
   );
   return entries.flatMap((node): Piece | Piece[] => {
     if (node.kind === "reserved") return entry(node, `reserved ${node.names.map(({ raw }) => raw).join(", ")}`);
+    if (node.kind === "step") return entry(node, `step ${node.name.raw}`);
     if (node.kind !== "field") return entry(node, keys.get(node)!);
     const { type } = node;
     const line = heads.get(node) + fieldText(node, style);

@@ -5,7 +5,7 @@ import { definitionAt } from "../assist/definition.js";
 import { quickFixes } from "../assist/fixes.js";
 import { hoverAt } from "../assist/hover.js";
 import { type OutlineEntry, outlineOf } from "../assist/outline.js";
-import type { Wording } from "../diagnostics/diagnostic.js";
+import type { Problem, Wording } from "../diagnostics/diagnostic.js";
 import { formatFile } from "../format/file.js";
 import { escapeControls } from "../runtime/errors.js";
 import type { OpenSchema } from "./document.js";
@@ -24,6 +24,7 @@ const SYMBOL_KINDS: Record<OutlineEntry["kind"], lsp.SymbolKind> = {
   enum: lsp.SymbolKind.Enum,
   field: lsp.SymbolKind.Field,
   member: lsp.SymbolKind.EnumMember,
+  step: lsp.SymbolKind.Function,
 };
 
 export function diagnosticOf(range: lsp.Range, { code, message, hint }: Wording): lsp.Diagnostic {
@@ -31,8 +32,11 @@ export function diagnosticOf(range: lsp.Range, { code, message, hint }: Wording)
   return { range, code, message: text, severity: lsp.DiagnosticSeverity.Error, source: "centimal" };
 }
 
-export function diagnostics(schema: OpenSchema): lsp.Diagnostic[] {
-  return schema.examination.problems.map((problem) => diagnosticOf(schema.rangeOf(problem.span), problem));
+/** `ofVersions` are the errors that the schema's versions add. */
+export function diagnostics(schema: OpenSchema, ofVersions: readonly Problem[]): lsp.Diagnostic[] {
+  return [...ofVersions, ...schema.examination.problems].map((problem) =>
+    diagnosticOf(schema.rangeOf(problem.span), problem),
+  );
 }
 
 export function codeActions(schema: OpenSchema, { range, context }: lsp.CodeActionParams): lsp.CodeAction[] {

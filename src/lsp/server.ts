@@ -13,10 +13,12 @@ import {
 } from "vscode-languageserver/node";
 import { TextDocument } from "vscode-languageserver-textdocument";
 import { SETTINGS_FILE } from "../diagnostics/catalogue.js";
+import type { Problem } from "../diagnostics/diagnostic.js";
 import { Backlog } from "./backlog.js";
 import { OpenSchema } from "./document.js";
 import * as features from "./features.js";
 import { type ProjectView, projectOf } from "./settings.js";
+import { isVersion, problemsOfVersions } from "./versions.js";
 
 const CAPABILITIES: ServerCapabilities = {
   textDocumentSync: { openClose: true, change: TextDocumentSyncKind.Incremental, save: true },
@@ -51,13 +53,15 @@ export function serve(): void {
     const document = documents.get(uri);
     if (document === undefined) return connection.sendDiagnostics({ uri, diagnostics: [] });
     let project: ProjectView | undefined;
+    let ofVersions: Problem[] = [];
     try {
       project = projectOf(uri);
+      ofVersions = problemsOfVersions(OpenSchema.of(document));
     } catch (error) {
-      // Settings that cannot be read must not hide the schema's own errors.
+      // Settings or versions that cannot be read must not hide the schema's own errors.
       log(error);
     }
-    const diagnostics = project?.isExcluded ? [] : features.diagnostics(OpenSchema.of(document));
+    const diagnostics = project?.isExcluded ? [] : features.diagnostics(OpenSchema.of(document), ofVersions);
     const reports = [{ uri, version: document.version, diagnostics }, ...(project ? [project.settings] : [])];
     await Promise.all(reports.map((report) => connection.sendDiagnostics(report)));
   };
@@ -98,13 +102,13 @@ export function serve(): void {
   });
   connection.onInitialized(() => {
     if (!client.workspace?.didChangeWatchedFiles?.dynamicRegistration) return;
-    const watchers = [{ globPattern: `**/${SETTINGS_FILE}` }];
+    const watchers = [{ globPattern: `**/${SETTINGS_FILE}` }, { globPattern: "**/*.versions/*.keys" }];
     connection.client.register(DidChangeWatchedFilesNotification.type, { watchers }).catch(log);
   });
   connection.onCodeAction(answer(features.codeActions));
   connection.onCompletion(answer(features.completion));
   connection.onDefinition(answer(features.definition));
-  connection.onDocumentFormatting(answer(features.formatting));
+  connection.onDocumentFormatting(answer((schema) => (isVersion(schema) ? null : features.formatting(schema))));
   connection.onDocumentSymbol(answer(features.symbols));
   connection.onHover(answer(features.hover));
 

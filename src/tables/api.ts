@@ -3,6 +3,7 @@ import type { RangePage } from "../runtime/codec.js";
 import type { WithReadonlyLists } from "../runtime/list.js";
 import type { ColumnChoices, KeyPlace, LeadingColumns, OpenColumns } from "../runtime/query/where.js";
 import type { ObjectIn } from "./rows/compiled/check.js";
+import type { OnlyFields } from "./rows/only-fields.js";
 import type { JsonInput } from "./rows/types/json.js";
 import type { RowValues } from "./rows/values.js";
 
@@ -249,6 +250,27 @@ export type MigrationStep<Transaction> = {
     : never;
 }[keyof Transaction];
 
+/** A step on one table. `tx` has all tables, and what it writes is committed with the row. Null deletes the row. */
+export interface TableStep<Name, Table, Row, Result, Transaction> {
+  name: Name;
+  table: Table;
+  update: (row: Row, tx: Transaction) => Result | null | Promise<Result | null>;
+}
+
+/** A step of any name, on any table. */
+export type AnyStep<Transaction> = {
+  [Table in keyof Transaction]: Transaction[Table] extends RowTypes<infer Row, infer Input>
+    ? TableStep<string, Table, Row, Input, Transaction>
+    : never;
+}[keyof Transaction];
+
+/** A step on one of these tables, whose result may have nothing but fields. */
+export type ClosedStep<Transaction, Table extends keyof Transaction, Name = string> = Table extends unknown
+  ? Transaction[Table] extends RowTypes<infer Row, infer Input>
+    ? TableStep<Name, Table, Row, OnlyFields<Input>, Transaction>
+    : never
+  : never;
+
 export interface MigrateOptions {
   /** Called after each batch of rows. */
   onProgress?: ((progress: MigrationProgress) => void) | undefined;
@@ -264,9 +286,9 @@ export interface MigrateOptions {
   drop?: readonly number[] | undefined;
 }
 
-export interface MigrationSteps<Transaction> {
-  /** They run in order, before rows are checked and indexes filled. The store records each by its name. */
-  steps?: readonly MigrationStep<Transaction>[] | undefined;
+export interface MigrationSteps<Steps> {
+  /** Those of one version run in order, before rows are checked and indexes filled. The store records each by its name. */
+  steps?: Steps | undefined;
 }
 
 export interface VerifyReport {
@@ -297,36 +319,43 @@ export interface VerifyOptions {
 }
 
 /** What a store of tables offers beside them. */
-export interface TableUpkeep<Transaction> {
+export interface TableUpkeep<Transaction, Steps = readonly AnyStep<Transaction>[]> {
   /** Commits all of its writes or none. `work` runs again if what it read has changed, so it should do nothing else. */
   readonly transaction: <Result>(work: (tx: Transaction) => Result | Promise<Result>) => Promise<Result>;
   /** Brings the store in line with the schema. It is cheap if there is nothing to do. */
-  readonly migrate: (options?: MigrateOptions & MigrationSteps<Transaction>) => Promise<void>;
+  readonly migrate: (options?: MigrateOptions & MigrationSteps<Steps>) => Promise<void>;
   /** Counts the entries that are out of step with the rows, and with `repair` mends them. */
   readonly verify: (options?: VerifyOptions) => Promise<VerifyReport>;
 }
 
 export interface DumpOptions {
-  /** One table, or one index such as "Orders.customer", whose rows are dumped in its order. */
-  from?: string | undefined;
+  /** One table, or one index such as "Orders.customer", whose rows are dumped in its order. Or a list of them. */
+  from?: string | readonly string[] | undefined;
   /** As for `scan`, but with values that are spelt as in a dump. */
   where?: object | undefined;
   limit?: number | undefined;
+  /** Gives one state of a store that is in use. It holds all rows in memory for that. */
+  consistent?: boolean | undefined;
 }
 
 export interface TableDump {
-  /** The rows of all tables as JSON Lines, each without its line end. It is no snapshot. */
+  /** The rows of all tables as JSON Lines, each without its line end. Without `consistent`, it is no snapshot. */
   readonly dump: (options?: DumpOptions) => AsyncIterableIterator<string>;
 }
 
 export interface LoadOptions {
   /** An `AbortSignal`. The rows so far stay, and loading the same lines again does no harm. */
   signal?: { throwIfAborted(): void } | undefined;
+  /** The version of the schema that the rows are from, where the lines do not say. */
+  schema?: number | undefined;
 }
 
-export interface TableLoad {
+export interface TableLoad<Steps = unknown> {
   /** Stores the rows of a dump, or of lines like its own, and gives their count. An error has the `line` at fault. */
-  readonly load: (lines: Iterable<string> | AsyncIterable<string>, options?: LoadOptions) => Promise<number>;
+  readonly load: (
+    lines: Iterable<string> | AsyncIterable<string>,
+    options?: LoadOptions & MigrationSteps<Steps>,
+  ) => Promise<number>;
 }
 
 export type WriteCall = "insert" | "put" | "putMany" | "update" | "delete" | "deleteMany";

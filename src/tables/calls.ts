@@ -43,6 +43,21 @@ export function tablesIn<Calls>(scope: CallScope, makers: TableMakers<Calls>): C
   return new Proxy({}, traps) as Calls;
 }
 
+/** For a schema without generated makers, such as an earlier version. Their types are not known here. */
+export function makersOf(schema: OpenSchema): TableMakers<Record<string, unknown>> {
+  const makers = Array.from(schema.tables, ([info, { openingLayout }]) => {
+    const indexesOf = (access: TableAccess<unknown>): object =>
+      Object.fromEntries(
+        info.indexes.map(({ name, unique }) => [name, (unique ? uniqueQueries : indexQueries)(access, name)]),
+      );
+    return [
+      info.name,
+      (scope: CallScope) => (openingLayout ? compiledTable : storedTable)(schema, scope, info, indexesOf),
+    ];
+  });
+  return Object.fromEntries(makers);
+}
+
 export function targetOf<Row>({ table, scope }: TableAccess<Row>, indexName?: string): QueryTarget<Row> {
   return scope.targetOn(table, table.info.indexes.find(({ name }) => name === indexName) ?? null);
 }

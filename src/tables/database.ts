@@ -2,20 +2,22 @@
 import { invalidArgument } from "../runtime/errors.js";
 import type { LiveQueries, ReadOnlyTables, TableDump, TableLoad, TableUpkeep } from "./api.js";
 import { checkedOptions } from "./arguments.js";
-import { type TableMakers, tablesIn } from "./calls.js";
+import { makersOf, type TableMakers, tablesIn } from "./calls.js";
 import { LiveQuery } from "./live/query.js";
 import type { OpenSchema } from "./open.js";
 import { requireGapChecks } from "./store/errors.js";
 import { trialOfCommand, trialStore } from "./store/trial.js";
-import { dumpLines } from "./upkeep/dumps/dump.js";
-import { loadLines } from "./upkeep/dumps/load.js";
+import { consistentLines, dumpLines } from "./upkeep/dumps/dump.js";
+import { noSuchVersion } from "./upkeep/dumps/lines.js";
+import { type DumpLoader, loadLines } from "./upkeep/dumps/load.js";
 import { queriesToDump } from "./upkeep/dumps/selection.js";
-import { migrateSchema } from "./upkeep/schema.js";
+import { type MigratedSchema, migrateSchema } from "./upkeep/schema.js";
+import { checkSteps } from "./upkeep/steps/given.js";
 import { verifyTables } from "./upkeep/verify.js";
 import { TransactionScope } from "./writes/in-transaction.js";
 
-export function tableUpkeep<Calls>(schema: OpenSchema, makers: TableMakers<Calls>): TableUpkeep<Calls> {
-  const { connection, reserved } = schema;
+export function tableUpkeep<Calls>(schema: OpenSchema, makers: TableMakers<Calls>): TableUpkeep<Calls, unknown> {
+  const { connection } = schema;
   return {
     async transaction(work) {
       if (typeof work !== "function") throw invalidArgument("transaction", "a function", work);
@@ -29,8 +31,10 @@ export function tableUpkeep<Calls>(schema: OpenSchema, makers: TableMakers<Calls
       const types = { onProgress: "function", signal: "object", steps: "object", ...flags, drop: "object" };
       const options = checkedOptions("migrate", given, types);
       const trial = options.dryRun && (trialOfCommand(connection.store) ?? trialStore(connection.store));
-      const { tables, connection: used } = trial ? await schema.openOn(trial) : schema;
-      await migrateSchema(used, [...tables.values()], reserved, options);
+      if (schema.history) return schema.history.migrate(trial || connection.store, options);
+      const names = Array.from(schema.tables.keys(), ({ name }) => name);
+      const steps = checkSteps("migrate", options.steps ?? [], schema.steps, names);
+      await migrateSchema(toMigrate(trial ? await schema.openOn(trial) : schema), steps, options);
     },
     async verify(given = {}) {
       const options = checkedOptions("verify", given, { repair: "boolean", onProgress: "function", signal: "object" });
@@ -39,19 +43,32 @@ export function tableUpkeep<Calls>(schema: OpenSchema, makers: TableMakers<Calls
   };
 }
 
-export function tableDump({ tables }: OpenSchema): TableDump {
+export function toMigrate(schema: OpenSchema): MigratedSchema {
+  const { connection: target, tables, reserved, steps } = schema;
+  const makers = makersOf(schema);
+  return { target, tables: [...tables.values()], reserved, steps, tablesIn: (scope) => tablesIn(scope, makers) };
+}
+
+export function tableDump({ connection, tables }: OpenSchema): TableDump {
   return {
     dump(given = {}) {
-      const options = checkedOptions("dump", given, { from: "string", where: "object", limit: "number" });
-      return dumpLines(queriesToDump([...tables.values()], options));
+      const from = Array.isArray(given?.from) ? "object" : "string";
+      const options = checkedOptions("dump", given, { from, where: "object", limit: "number", consistent: "boolean" });
+      const queries = queriesToDump([...tables.values()], options);
+      return options.consistent ? consistentLines(connection, queries) : dumpLines(connection.store, queries);
     },
   };
 }
 
-export function tableLoad({ connection, tables }: OpenSchema): TableLoad {
+export function tableLoad({ connection, tables, history }: OpenSchema): TableLoad<unknown> {
   return {
-    load: async (lines, given = {}) =>
-      loadLines(connection, [...tables.values()], lines, checkedOptions("load", given, { signal: "object" })),
+    async load(lines, given = {}) {
+      const options = checkedOptions("load", given, { signal: "object", steps: "object", schema: "number" });
+      const load: DumpLoader = (source, reading) => loadLines(connection, [...tables.values()], source, reading);
+      if (history) return history.load(lines, options, load);
+      if (options.schema !== undefined) throw noSuchVersion(options.schema, 0);
+      return load(lines, { signal: options.signal });
+    },
   };
 }
 

@@ -1,5 +1,5 @@
 // Opens a schema's tables on a store.
-import type { OpenOptions, OpenTablesOptions } from "./api.js";
+import type { LoadOptions, MigrateOptions, OpenOptions, OpenTablesOptions } from "./api.js";
 import { checkedOptions, requireMethods } from "./arguments.js";
 import { hasRows } from "./catalog/claim.js";
 import { keyDefinitions, layoutOf } from "./catalog/layouts.js";
@@ -8,12 +8,13 @@ import { catalogKey } from "./catalog/record.js";
 import { linkTables } from "./catalog/references.js";
 import { readState } from "./catalog/state.js";
 import type { OpenTable, TableState } from "./catalog/table.js";
-import { claimTables } from "./opening/claims.js";
+import { hasLaterVersion } from "./catalog/versions.js";
+import { type ClaimOptions, claimTables } from "./opening/claims.js";
 import { NewerSchemaAlarm } from "./opening/newer.js";
 import { CompiledFormat } from "./rows/compiled/format.js";
 import { forCheckedRows } from "./rows/compiled/table.js";
 import type { RowFormat } from "./rows/format.js";
-import type { AnyTable } from "./rows/table.js";
+import type { AnyTable, DeclaredStep } from "./rows/table.js";
 import { valuesFormat } from "./rows/values.js";
 import { specimensOf } from "./specimens.js";
 import { ReadSizer } from "./store/batches.js";
@@ -23,17 +24,38 @@ import { trialOfCommand } from "./store/trial.js";
 import { connectionTo, type StoreConnection } from "./transaction/connection.js";
 import { hasIndexesToBuild } from "./upkeep/build.js";
 import { startCounters } from "./upkeep/counters.js";
+import type { DumpLoader } from "./upkeep/dumps/load.js";
 import { migrateTables } from "./upkeep/migrate.js";
 import { referencesToCheck } from "./upkeep/references.js";
 import { movedIndexes } from "./upkeep/reserved.js";
 
+/** What a schema, or one version of it, declares. */
+export interface SchemaInfo {
+  readonly tables: readonly AnyTable[];
+  readonly reserved: readonly number[];
+  readonly steps: readonly DeclaredStep[];
+}
+
 /** A schema's tables on a store. */
-export interface OpenSchema {
+export interface OpenSchema extends Omit<SchemaInfo, "tables"> {
   readonly connection: StoreConnection;
   readonly tables: ReadonlyMap<AnyTable, OpenTable>;
-  readonly reserved: readonly number[];
+  /** Set for a schema that has versions. */
+  readonly history?: OpenHistory;
   /** Opens the same schema on another store. */
   openOn(store: TableStore): Promise<OpenSchema>;
+}
+
+/** What versions add to `migrate` and `load`. Only a module with versions has the code for it. */
+export interface OpenHistory {
+  migrate(store: TableStore, options: MigrateOptions & { steps?: unknown }): Promise<void>;
+  load(lines: unknown, options: LoadOptions & { steps?: unknown }, loadCurrent: DumpLoader): Promise<number>;
+}
+
+/** How one version of a schema is opened. */
+export interface VersionOpening extends Pick<ClaimOptions, "version" | "records"> {
+  /** In place of the alarm for `onNewerSchema`. */
+  readonly onRecord?: OpenTable["onRecord"];
 }
 
 /** Gives the format of a table whose rows are stored with `values`. */
@@ -48,24 +70,42 @@ export function valuesFormats(options: OpenTablesOptions): ValuesFormats {
 /** `rows` are the options for compiled rows, or else the formats for `values`. */
 export async function openSchema(
   given: TableStore,
-  infos: readonly AnyTable[],
+  tables: readonly AnyTable[],
   reserved: readonly number[],
   rows: OpenOptions | ValuesFormats = {},
+  steps: readonly DeclaredStep[] = [],
 ): Promise<OpenSchema> {
-  requireMethods(given, ["get", "scan", "commit"], "a store, such as lmdbStore(root)");
   const withValues = typeof rows === "function" ? rows : undefined;
-  const types = { onNewerSchema: "function", resetIfIncompatible: "boolean" };
-  const options = typeof rows === "function" ? {} : checkedOptions("openTables", rows, types);
+  const [connection, options] = connect(given, withValues ? {} : (rows as OpenOptions));
+  return openOnConnection(connection, { tables, reserved, steps }, withValues ?? options);
+}
+
+/** Checks the arguments of `openTables`, and gives what counts of them. */
+export function connect(given: TableStore, options: OpenOptions): [StoreConnection, OpenOptions] {
+  requireMethods(given, ["get", "scan", "commit"], "a store, such as lmdbStore(root)");
+  checkedOptions("openTables", options, { onNewerSchema: "function", resetIfIncompatible: "boolean" });
   const trial = trialOfCommand(given);
-  const store = trial ?? given;
+  // A dump must not pass off a table as empty that has only been reset on trial.
+  const resetIfIncompatible = options.resetIfIncompatible && !trial;
+  return [connectionTo(trial ?? given), { onNewerSchema: options.onNewerSchema, resetIfIncompatible }];
+}
+
+export async function openOnConnection(
+  connection: StoreConnection,
+  schema: SchemaInfo,
+  rows: OpenOptions | ValuesFormats,
+  opening: VersionOpening = {},
+): Promise<OpenSchema> {
+  const { store } = connection;
+  const { tables: infos, reserved, steps } = schema;
+  const [withValues, options] = typeof rows === "function" ? [rows, {}] : [undefined, rows];
   const referring = infos.find(({ key, indexes }) => [key, ...indexes].some(({ references }) => references));
   if (referring) requireGapChecks(store, "a reference", referring);
-  const connection = connectionTo(store);
   const numbers = new NumberRegister(store);
-  // A dump must not pass off a table as empty that has only been reset on trial.
-  const resets = options.resetIfIncompatible === true && !trial;
-  const records = await claimTables(connection, infos, { isCompiled: !withValues, reserved, resets }, numbers);
+  const claimant = { ...opening, isCompiled: !withValues, reserved, resets: options.resetIfIncompatible === true };
+  const records = await claimTables(connection, infos, claimant, numbers);
 
+  const version = opening.version?.stamp;
   const alarm = options.onNewerSchema && new NewerSchemaAlarm(connection, options.onNewerSchema);
   const declared = new Set(infos.flatMap(({ key, indexes }) => [key, ...indexes].map(({ number }) => number)));
   const tables = infos.map((info, at): OpenTable => {
@@ -81,26 +121,30 @@ export async function openSchema(
       connection,
       declared,
       reserved,
+      version,
       catalogKey: catalogKey(info.key.number),
       rowSizer: new ReadSizer("rows"),
-      onRecord: alarm && ((table, record) => alarm.see(table, record)),
+      onRecord: opening.onRecord ?? (alarm && ((table, record) => alarm.see(table, record))),
       lastRead: null,
     };
   });
   linkTables(tables);
   const moved = tables.flatMap((table, at) => movedIndexes(table, records[at]!).map(({ number }) => number));
+  const isEarlierVersion = records.some((record) => hasLaterVersion(record, version));
   for (const table of tables.filter((_, at) => !records[at]!.dropping)) {
     const state = await readState(store, table);
     connection.specimens ??= specimensOf(table, state);
     await startCounters(table, state);
-    if (!moved.some((number) => table.definitions.has(number))) await completeIfEmpty(table, state, numbers);
+    if (!isEarlierVersion && !moved.some((number) => table.definitions.has(number)))
+      await completeIfEmpty(table, state, numbers);
   }
   await alarm?.arm(tables);
   return {
     connection,
     tables: new Map(infos.map((info, at) => [info, tables[at]!])),
     reserved,
-    openOn: (other) => openSchema(other, infos, reserved, withValues),
+    steps,
+    openOn: (other) => openOnConnection(connectionTo(other), schema, withValues ?? {}),
   };
 }
 

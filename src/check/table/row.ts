@@ -116,7 +116,10 @@ export class RowChecker {
       }
       field = { ...declared, type, descending: false, nullsFirst: true, collation: null, raw: false };
     }
-    return { ...field, default: node.default && checkDefault(node.default, field, isInList, context) };
+    return context.editField({
+      ...field,
+      default: node.default && checkDefault(node.default, field, isInList, context),
+    });
   }
 
   /** `was` may repeat the names of the objects around the field. */

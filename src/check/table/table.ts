@@ -64,6 +64,9 @@ export function checkTable(node: TableNode, types: TypeScope, context: CheckCont
     row,
     fields: fields.fields,
     dropped,
+    steps: entries.flatMap((entry) =>
+      entry.kind === "step" ? { name: entry.name.text, span: spanOf(entry.name) } : [],
+    ),
     needsCompiledRows: dropped.length > 0 || allFields(row).some(needsCompiledRows),
     key,
     indexes,

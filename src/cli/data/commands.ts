@@ -22,13 +22,19 @@ export function addDataCommands(program: Command, setStatus: (status: ExitCode) 
   const json = ["--json", "print the result as JSON"] as const;
 
   command("dump", "write a store's rows to standard output, as JSON Lines")
-    .argument("[table or index]", "only the rows of this one, in its order, such as Orders.customer")
+    .argument("[tables or indexes...]", "only the rows of these, each in its order, such as Orders.customer")
     .option("--where <json>", `a query on it, such as '{"customer":7}'`)
     .option("--limit <count>", "at most so many rows", wholeNumber)
+    .option("--consistent", "give one state of a store that is in use, and hold it in memory for that")
     .action(async (path, from, flags) => setStatus(await (await import("./dump.js")).dump(path, from, flags)));
 
-  command("load", "store the rows of a dump")
+  command("load", "store the rows of a dump, and bring an old one up to date by the steps that the module exports")
     .argument("[file]", "the dump (default: standard input)")
+    .option(
+      "--schema <version>",
+      "the version of the schema that the rows are from, if the dump does not say",
+      wholeNumber,
+    )
     .option(...json)
     .action(async (path, file, flags) => setStatus(await (await import("./load.js")).load(path, file, flags)));
 

@@ -7,12 +7,15 @@ import { type JobContext, runDataJob } from "./run.js";
 interface DumpFlags {
   where?: string;
   limit?: number;
+  consistent?: boolean;
 }
 
 /** In characters: how much is gathered for one write. */
 const CHUNK_SIZE = 65_536;
 
-export function dump(path: string, from: string | undefined, flags: DumpFlags): Promise<ExitCode> {
+export function dump(path: string, names: string[], flags: DumpFlags): Promise<ExitCode> {
+  const { limit, consistent } = flags;
+  const from = names.length > 1 ? names : names[0];
   const where = flags.where === undefined ? undefined : parseWhere(flags.where);
   return runDataJob(
     path,
@@ -22,7 +25,8 @@ export function dump(path: string, from: string | undefined, flags: DumpFlags): 
       onlyLooks: true,
       afterInterrupt: "the dump lacks its last line, so load would refuse it",
       async run(context) {
-        await writeLines(context.db.dump({ from, where, limit: flags.limit }), context);
+        // Code from an earlier release refuses an option that it does not know, also one that is undefined.
+        await writeLines(context.db.dump({ from, where, limit, ...(consistent && { consistent }) }), context);
         return { status: EXIT.success };
       },
     },

@@ -3,11 +3,17 @@ import { addAbortSignal, type Readable } from "node:stream";
 import { Failure, io, reasonFor } from "../../files/failure.js";
 import { linesIn, UnreadableLine } from "../../files/lines.js";
 import { LONGEST_LINE } from "../../tables/rows/as-json/text.js";
+import { errorSays } from "../../tables/store/errors.js";
 import { type CommonOptions, count, EXIT, type ExitCode } from "../reporter.js";
 import { grouped } from "./progress.js";
 import { type JobContext, runDataJob } from "./run.js";
 
-export function load(path: string, file: string | undefined, flags: CommonOptions): Promise<ExitCode> {
+export function load(
+  path: string,
+  file: string | undefined,
+  flags: CommonOptions & { schema?: number },
+): Promise<ExitCode> {
+  const { schema } = flags;
   const isPiped = file === undefined || file === "-";
   if (file === undefined && process.stdin.isTTY) throw new Failure("name the file to load, or pipe it in");
   const name = isPiped ? "standard input" : file;
@@ -19,7 +25,13 @@ export function load(path: string, file: string | undefined, flags: CommonOption
     afterInterrupt: "the rows so far are stored, and may refer to rows that are not. Load it all again",
     async run(context) {
       const input = descriptor === null ? process.stdin : createReadStream("", { fd: descriptor });
-      const rows = await context.db.load(linesOf(input, name, context), { signal: context.signal });
+      const { db, steps, signal } = context;
+      const [lines, options] = [linesOf(input, name, context), { signal, ...(schema !== undefined && { schema }) }];
+      const rows = await db.load(lines, { ...options, steps }).catch((error: unknown) => {
+        // Code from an earlier release refuses the option before it reads a line, and has no use for it.
+        if (errorSays(error, /^load: no option steps/)) return db.load(lines, options);
+        throw error;
+      });
       return { status: EXIT.success, summary: [[`loaded ${count(rows, "row")}`], { rows }] };
     },
   });

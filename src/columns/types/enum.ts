@@ -32,7 +32,7 @@ export function enumType(declared: Enum, column: ColumnSpec): ColumnType {
   const shown = declared.members.slice(0, 5).map((member) => describe(member.name));
   return {
     typescript: localName(declared.name),
-    expected: `a member of ${declared.name} (${shown.join(", ")}${declared.members.length > 5 ? ", ..." : ""})`,
+    expected: `a member of ${declared.name.split("$")[0]} (${shown.join(", ")}${declared.members.length > 5 ? ", ..." : ""})`,
     values,
     meaning: "choice",
     convert: (value, site) => `${numberFunction(declared, site.scope)}(${value}, ${site.column})`,

@@ -21,9 +21,9 @@ export interface ValuesCode {
 }
 
 export function valuesCode(context: RowContext, allowsValues: boolean): ValuesCode {
-  const { table, scope } = context;
-  const type = scope.name(`values of table ${table.name}`, `${table.name}$values`);
-  const rowType = `${scope.use("WithReadonlyLists")}<${localName(table.name)}>`;
+  const { table, scope, stem } = context;
+  const type = scope.name(`values of table ${stem}`, `${stem}$values`);
+  const rowType = `${scope.use("WithReadonlyLists")}<${localName(stem)}>`;
   const isUsed = (field: Field): boolean =>
     [table.key, ...table.indexes].some(({ sources, tests }) =>
       [...sources, ...tests].some((one) => one.field === field),

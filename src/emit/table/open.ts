@@ -1,35 +1,12 @@
 // `openTables`, and the types of what it gives.
 import { type Declaration, functionOf, type Parameter } from "../../code/declarations.js";
 import { propertyName, stringLiteral } from "../../code/escape.js";
-import { block, braces, type Code, opening } from "../../code/lines.js";
+import { block, braces, type Code, indent, opening } from "../../code/lines.js";
 import type { HelperName, ModuleScope } from "../../code/scope.js";
-import { allowsValues, type Schema, type TableKey } from "../../model.js";
-import { queryArguments } from "../public.js";
+import { allowsValues, type Schema } from "../../model.js";
+import type { HistoryEmitter } from "./history.js";
 import type { TableEmitter } from "./table.js";
-
-/** What differs between compiled rows and those that are stored with `values`. */
-interface RowForm {
-  /** The type of a table, and the helper that makes one. */
-  type: HelperName;
-  maker: HelperName;
-  /** The type of a row as a read gives it, and as a write takes it. */
-  rowTypes(table: TableEmitter, scope: ModuleScope): [row: string, input: string];
-}
-
-const COMPILED: RowForm = {
-  type: "CompiledTable",
-  maker: "compiledTable",
-  rowTypes: ({ local }) => [`${local}.Row`, `${local}.Input`],
-};
-
-const WITH_VALUES: RowForm = {
-  type: "StoredTable",
-  maker: "storedTable",
-  rowTypes({ table, local }, scope) {
-    const args = `<Rows, ${stringLiteral(table.name)}, ${local}>`;
-    return [scope.use("NamedRow") + args, scope.use("NamedInput") + args];
-  },
-};
+import { COMPILED, type RowForm, tableType, WITH_VALUES } from "./table-type.js";
 
 /** What stands beside the tables: its type, and the helper that makes it. Only one that is generic takes the tables. */
 interface Extra {
@@ -38,13 +15,14 @@ interface Extra {
   type: HelperName;
   maker: HelperName;
   isGeneric: boolean;
+  takesSteps?: true;
 }
 
 const EXTRAS: Extra[] = [
-  { type: "TableUpkeep", maker: "tableUpkeep", isGeneric: true },
+  { type: "TableUpkeep", maker: "tableUpkeep", isGeneric: true, takesSteps: true },
   { call: "watch", type: "LiveQueries", maker: "liveQueries", isGeneric: true },
   { call: "dump", type: "TableDump", maker: "tableDump", isGeneric: false },
-  { call: "load", type: "TableLoad", maker: "tableLoad", isGeneric: false },
+  { call: "load", type: "TableLoad", maker: "tableLoad", isGeneric: false, takesSteps: true },
 ];
 
 const DOC = "Opens the tables on a store. A table without rows gets its indexes at once, and any other from `migrate`.";
@@ -56,8 +34,16 @@ export class OpenEmitter {
   readonly #schema: Schema;
   readonly #scope: ModuleScope;
   readonly #ownNames: Set<string>;
+  readonly #history: HistoryEmitter | null;
 
-  constructor(tables: TableEmitter[], schema: Schema, scope: ModuleScope, ownNames: Set<string>) {
+  constructor(
+    tables: TableEmitter[],
+    schema: Schema,
+    scope: ModuleScope,
+    ownNames: Set<string>,
+    history: HistoryEmitter | null,
+  ) {
+    this.#history = history;
     this.#tables = tables;
     this.#schema = schema;
     this.#scope = scope;
@@ -73,7 +59,10 @@ export class OpenEmitter {
       const types = this.#types(COMPILED, "");
       const body = [`${scope.call("refuseValues", "options")};`, this.#openingCode(COMPILED, types[1])];
       const open = functionOf("openTables", [store, openOptions], `Promise<${types[0].name}>`, body);
-      return { publicPart: [...types, { ...open, isAsync: true, exported: true, doc: [DOC] }], code: [] };
+      return {
+        publicPart: [...types, this.#steps(types[1]), { ...open, isAsync: true, exported: true, doc: [DOC] }],
+        code: [],
+      };
     }
 
     const rows = this.#alias(
@@ -121,7 +110,13 @@ export class OpenEmitter {
       choice,
     );
     return {
-      publicPart: [...compiledTypes, rows, ...valuesTypes, { ...open, overloads, exported: true }],
+      publicPart: [
+        ...compiledTypes,
+        this.#steps(compiledTypes[1]),
+        rows,
+        ...valuesTypes,
+        { ...open, overloads, exported: true },
+      ],
       code: [compiled, withValues].map((one) => ({ ...one, isAsync: true })),
     };
   }
@@ -133,6 +128,14 @@ export class OpenEmitter {
     return { kind: "alias", name: isTaken ? `${name}$type` : name, exported: !isTaken, doc: [doc], type, ...generic };
   }
 
+  /** With versions, only the steps that they declare. */
+  #steps({ name: transaction }: Declaration): Declaration {
+    const anyStep = (): string => `${this.#scope.use("ClosedStep")}<${transaction}, keyof ${transaction}>`;
+    const types = this.#history?.stepTypes(transaction) ?? [anyStep()];
+    const type = types.length > 1 ? ["(", indent(types.map((one) => `| ${one}`)), ")[]"] : `${types[0] ?? "never"}[]`;
+    return this.#alias("Steps", "The functions of the steps, for `migrate` and `load`.", type);
+  }
+
   #types(form: RowForm, prefix: string, typeParameter?: string): [tables: Declaration, transaction: Declaration] {
     const scope = this.#scope;
     const members = this.#tables.map((table) =>
@@ -142,7 +145,11 @@ export class OpenEmitter {
     const doc = `The tables in a transaction${remark}. They have the same calls as on a store.`;
     const transaction = this.#alias(`${prefix}Transaction`, doc, block("", members), typeParameter);
     const tables = `${transaction.name}${typeParameter ? "<Rows>" : ""}`;
-    const extras = this.#extras().map(({ type, isGeneric }) => scope.use(type) + (isGeneric ? `<${tables}>` : ""));
+    const steps = this.#history && form === COMPILED ? [`Readonly<${this.#alias("Steps", "", "").name}>`] : [];
+    const extras = this.#extras().map(({ type, isGeneric, takesSteps }) => {
+      const args = [...(isGeneric ? [tables] : []), ...(takesSteps ? steps : [])];
+      return scope.use(type) + (args.length > 0 ? `<${args.join(", ")}>` : "");
+    });
     const all = [tables, ...extras].join(" & ");
     return [this.#alias(`${prefix}Tables`, `The tables on a store${remark}.`, all, typeParameter), transaction];
   }
@@ -170,36 +177,24 @@ export class OpenEmitter {
     });
     const args = ["store", `[${this.#tables.map(({ info }) => info).join(", ")}]`, `[${numbers.join(", ")}]`];
     args.push(form === WITH_VALUES ? scope.call("valuesFormats", "options") : "options");
+    const steps = this.#tables.flatMap(({ table, info }) =>
+      table.steps.map(({ name }) => `{ name: ${stringLiteral(name)}, table: ${info} }`),
+    );
+    if (steps.length > 0) args.push(`[${steps.join(", ")}]`);
     const type = transaction.name + (transaction.typeParameter ? "<Rows>" : "");
     const extras = this.#extras().map(
       ({ maker, isGeneric }) => `...${scope.call(maker, "schema", ...(isGeneric ? ["makers"] : []))},`,
     );
-    return [
-      `const schema = await ${scope.call("openSchema", ...args)};`,
+    const making = [
       opening(`const makers: ${scope.use("TableMakers")}<${type}> = `, block("", tables), ";"),
       opening("return ", braces([`...${scope.call("tablesOnStore", "makers")},`, ...extras], 100), ";"),
     ];
+    if (!this.#history || form === WITH_VALUES)
+      return [`const schema = await ${scope.call("openSchema", ...args)};`, making];
+    return [
+      `return ${scope.use("openVersions")}(store, ${this.#history.name}, options, (schema) => {`,
+      indent(making),
+      "});",
+    ];
   }
-}
-
-function byType(keys: TableKey[], typeOf: (key: TableKey) => string): string[] {
-  return braces(
-    keys.map((key) => `readonly ${propertyName(key.name)}: ${typeOf(key)};`),
-    80,
-  );
-}
-
-function tableType(emitter: TableEmitter, form: RowForm, scope: ModuleScope): Code {
-  const [row, input] = form.rowTypes(emitter, scope);
-  const keyArguments = (key: TableKey): string => {
-    const { local, index } = emitter.contexts.get(key)!;
-    const [order, prefixed = "never"] = queryArguments(index);
-    return `${local}, ${order}, ${prefixed}`;
-  };
-  const { key, indexes } = emitter.table;
-  const by = byType(
-    indexes,
-    (index) => `${scope.use(index.unique ? "UniqueQueries" : "IndexQueries")}<${row}, ${keyArguments(index)}>`,
-  );
-  return opening(`${scope.use(form.type)}<${row}, ${input}, ${keyArguments(key)}, `, by, ">");
 }

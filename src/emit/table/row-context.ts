@@ -19,13 +19,16 @@ const isSamePath = (a: { path: string[] }, b: { path: string[] }): boolean =>
 export class RowContext {
   readonly table: Table;
   readonly scope: ModuleScope;
+  /** What the names of its declarations start with: the table's own name, and for an earlier version more. */
+  readonly stem: string;
   /** The row itself, as an object without a path. */
   readonly root: ObjectField;
   /** The row, and then each object in it. */
   readonly objects: ObjectField[];
   readonly #positions: Map<RowField, number>;
 
-  constructor(table: Table, scope: ModuleScope) {
+  constructor(table: Table, scope: ModuleScope, stem: string) {
+    this.stem = stem;
     this.table = table;
     this.scope = scope;
     const plain = { list: null, nullable: false, default: null, was: null, isImplied: false };
@@ -59,7 +62,7 @@ export class RowContext {
   typeOf({ path }: ObjectField, side: "Row" | "Input"): string {
     const within = (type: string, part: string): string =>
       `${this.scope.use("ObjectIn")}<${type}[${stringLiteral(part)}]>`;
-    return path.reduce(within, `${localName(this.table.name)}.${side}`);
+    return path.reduce(within, `${localName(this.stem)}.${side}`);
   }
 
   site(field: ValueField): RowSite {
@@ -82,7 +85,7 @@ export class RowContext {
   #name(field: RowField, what: string): string {
     const position = this.#positions.get(field) ?? -1;
     const words = field.path.every(isPlainName) ? field.path : [wordFor(field.name, position)];
-    const wanted = [this.table.name, "row", ...words, ...(what === "info" ? [] : [what])].join("$");
-    return this.scope.name(`${what} of row field ${position} of ${this.table.name}`, wanted);
+    const wanted = [this.stem, "row", ...words, ...(what === "info" ? [] : [what])].join("$");
+    return this.scope.name(`${what} of row field ${position} of ${this.stem}`, wanted);
   }
 }

@@ -3,7 +3,7 @@ import { pathText } from "../../check/table/fields.js";
 import type { Declaration } from "../../code/declarations.js";
 import { propertyName } from "../../code/escape.js";
 import { block, braces, type Code, lines, opening } from "../../code/lines.js";
-import { localName, type ModuleScope } from "../../code/scope.js";
+import type { ModuleScope } from "../../code/scope.js";
 import { fieldDeclaration } from "../../columns/fields.js";
 import { isJson, valueTypeOf } from "../../columns/index.js";
 import { allFields, isObject, isOptional, propertyOfField, type RowField, type Table } from "../../model.js";
@@ -20,8 +20,13 @@ export function takesNullForEmpty(field: RowField): boolean {
 }
 
 /** The type that has the table's name, and a namespace of that name with `Row` and `Input`. */
-export function rowTypes(table: Table, doc: string[], allowsValues: boolean, scope: ModuleScope): Declaration[] {
-  const name = localName(table.name);
+export function rowTypes(
+  table: Table,
+  name: string,
+  doc: string[],
+  allowsValues: boolean,
+  scope: ModuleScope,
+): Declaration[] {
   const objectType = (fields: RowField[], side: Side, isFull: boolean): string[] => {
     const properties = fields.map((field) => {
       const declaration = `\`${pathText(field)}: ${fieldDeclaration(field)}\``;

@@ -1,9 +1,11 @@
 // What belongs to one table: its types, its rows' code, and how a row gives its keys. The keys are ordinary indexes.
+import { digestOf, shapeOf } from "../../check/table/shape.js";
 import { constantOf, constantsOf, type Declaration } from "../../code/declarations.js";
 import { propertyName, stringLiteral } from "../../code/escape.js";
 import { block, braces, type Code, indent, opening } from "../../code/lines.js";
 import { localName, type ModuleScope } from "../../code/scope.js";
 import type { Column, Table, TableKey } from "../../model.js";
+import type { KeyPart } from "../../tables/rows/table.js";
 import { IndexContext } from "../index-context.js";
 import { INFO_WIDTH } from "../info.js";
 import { docComment, type Statement } from "../print.js";
@@ -14,10 +16,19 @@ import { emitCheck, usesClock } from "./row-check.js";
 import { RowContext } from "./row-context.js";
 import { fieldInfos } from "./row-info.js";
 import { rowTypes } from "./row-types.js";
-import { digestOf, shapeOf } from "./shape.js";
 
 /** Beside its field and its collation, all that decides a column's bytes. */
 const LAYOUT = ["descending", "nullsFirst", "raw"] as const;
+
+/** What sets the table of an earlier version apart. */
+export interface EarlierTable {
+  /** What the names of its declarations start with. */
+  stem: string;
+  digest: string;
+  droppedLater: ReadonlyMap<number, KeyPart>;
+  /** Gives the context of a key, which other versions may share. */
+  contextOf(key: TableKey): IndexContext;
+}
 
 export class TableEmitter {
   readonly table: Table;
@@ -29,15 +40,22 @@ export class TableEmitter {
 
   /** Whether its rows may also be stored with `values`. */
   readonly #allowsValues: boolean;
+  readonly #earlier: EarlierTable | undefined;
+  readonly #stem: string;
 
-  constructor(table: Table, scope: ModuleScope, allowsValues: boolean) {
+  constructor(table: Table, scope: ModuleScope, allowsValues: boolean, earlier?: EarlierTable) {
+    this.#earlier = earlier;
+    this.#stem = earlier?.stem ?? table.name;
     this.#allowsValues = allowsValues;
     this.table = table;
     this.#scope = scope;
-    this.local = localName(table.name);
+    this.local = localName(this.#stem);
     const keys = [table.key, ...table.indexes];
     this.contexts = new Map(
-      keys.map((key) => [key, new IndexContext(key.index, scope, `${table.name}$${key.name}`, key !== table.key)]),
+      keys.map((key) => [
+        key,
+        earlier?.contextOf(key) ?? new IndexContext(key.index, scope, `${table.name}$${key.name}`, key !== table.key),
+      ]),
     );
   }
 
@@ -69,7 +87,7 @@ export class TableEmitter {
     return [
       ...[...this.contexts.values()].flatMap(keyDeclarations),
       ...exportAs(table.name, [
-        ...rowTypes(table, doc, this.#allowsValues, this.#scope),
+        ...rowTypes(table, this.local, doc, this.#allowsValues, this.#scope),
         { ...constantOf(this.local, type, value), doc },
       ]),
     ];
@@ -79,13 +97,13 @@ export class TableEmitter {
   code(): Statement[] {
     const { table } = this;
     const scope = this.#scope;
-    const rows = new RowContext(table, scope);
+    const rows = new RowContext(table, scope, this.#stem);
     const values = valuesCode(rows, this.#allowsValues);
     const keyType = this.contexts.get(table.key)!.local;
     const codec = braces([
       `info: ${rows.info(rows.root)},`,
       `dropped: [${table.dropped.map(({ name }) => stringLiteral(name)).join(", ")}],`,
-      `digest: "${digestOf(table)}",`,
+      `digest: "${this.#earlier?.digest ?? digestOf(table)}",`,
       `usesClock: ${usesClock(rows.root)},`,
       (["check", "write", "read"] as const).map((job) => `${job}: ${rows.functionFor(rows.root, job)},`),
     ]);
@@ -119,7 +137,7 @@ export class TableEmitter {
 
   /** The name of the table's `TableInfo`. */
   get info(): string {
-    return this.#scope.name(`table of table ${this.table.name}`, `${this.table.name}$table`);
+    return this.#scope.name(`table of table ${this.#stem}`, `${this.#stem}$table`);
   }
 
   #indexInfo(key: TableKey): Code {
@@ -142,6 +160,7 @@ export class TableEmitter {
     const tuples = (list: readonly (readonly (string | undefined)[])[]): string =>
       `[${list.map((parts) => `[${parts.map((part) => stringLiteral(part!)).join(", ")}]`).join(", ")}]`;
     const pairs = Object.entries(codes ?? {}).map(([name, code]) => `${stringLiteral(name)}: ${code}`);
+    const droppedLater = this.#earlier?.droppedLater.get(key.index.table!);
     const shape = [
       `columns: ${tuples(columns)}`,
       where && `where: ${tuples(where)}`,
@@ -154,6 +173,7 @@ export class TableEmitter {
       `shape: { ${shape.filter(Boolean).join(", ")} },`,
       key.reference !== null &&
         `references: { table: ${key.reference.table.key.index.table}, cascades: ${key.reference.cascades} },`,
+      droppedLater !== undefined && `droppedLater: "${droppedLater}",`,
     ];
   }
 
@@ -177,7 +197,7 @@ export class TableEmitter {
 }
 
 /** A key's type is an alias and no interface, so that a project's declarations can spell it out without its name. */
-function keyDeclarations(context: IndexContext): Declaration[] {
+export function keyDeclarations(context: IndexContext): [type: Declaration, codec: Declaration] {
   const [{ name, doc, properties }, codec] = codecDeclarations(context);
   const type = block(
     "",

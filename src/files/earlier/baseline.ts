@@ -1,11 +1,13 @@
 // The earlier schemas that `breaking` compares with: those of a file, a folder or a git ref.
 import { existsSync } from "node:fs";
-import { dirname, join, relative, resolve } from "node:path";
+import { basename, dirname, join, relative, resolve } from "node:path";
 import type { Analysis } from "../../check/analyze.js";
+import { withVersions } from "../../versions/check.js";
 import { Failure } from "../failure.js";
 import { distinctFiles, filesIn, isFolder, isSchemaName, noSchemas } from "../find.js";
 import { fromHere, isWithin, placeOf, realPath, upFrom } from "../paths.js";
 import { analyzeBytes, loadSchema } from "../read.js";
+import { liesLikeVersion, schemaOfVersion, versionsFolderOf } from "../versions.js";
 import type { Workspace } from "../workspace.js";
 import { History, type Snapshot } from "./history.js";
 
@@ -37,7 +39,9 @@ export function baselineOf(workspace: Workspace, against: string): Baseline {
 }
 
 function fromFiles(workspace: Workspace, against: string): Baseline {
-  const files = isFolder(against) ? distinctFiles(filesIn(against, isSchemaName)) : [against];
+  const files = isFolder(against)
+    ? distinctFiles(filesIn(against, isSchemaName)).filter((file) => !schemaOfVersion(file))
+    : [against];
   if (files.length === 0) throw noSchemas([against]);
   const folders = workspace.paths.map((path) => (isFolder(path) ? path : dirname(path)));
   // A copy of a project is laid out from its root, and a copy of a folder from that folder.
@@ -66,13 +70,26 @@ function fromFiles(workspace: Workspace, against: string): Baseline {
   return { earlier, current: new Map(current.map((file) => [file, byPlace.get(realPath(file))])), requireComplete };
 }
 
+function isVersionIn({ schemas }: Snapshot, path: string): boolean {
+  return liesLikeVersion(path) && [...schemas.keys()].some((other) => versionsFolderOf(other) === dirname(path));
+}
+
+/** A schema with its versions, as they were at the ref. */
+function loadFrom({ schemas }: Snapshot, path: string, ref: string): Analysis {
+  const analyzeAt = (file: string): Analysis => analyzeBytes(`${ref}:${fromHere(file)}`, schemas.get(file)!());
+  const folder = versionsFolderOf(path);
+  const versions = [...schemas.keys()].filter((file) => dirname(file) === folder && liesLikeVersion(file));
+  const files = versions.map((file) => ({ name: basename(file), analysis: analyzeAt(file) }));
+  return withVersions(analyzeAt(path), basename(folder), files);
+}
+
 function fromGit(workspace: Workspace, ref: string): Baseline {
   const history = new History(ref);
   const known = new Map<string, Earlier>();
   const earlierAt = (snapshot: Snapshot, path: string): Earlier | undefined => {
     const read = snapshot.schemas.get(path);
-    if (read && !known.has(path)) {
-      const load = once(() => analyzeBytes(`${ref}:${fromHere(path)}`, read()));
+    if (read && !known.has(path) && !isVersionIn(snapshot, path)) {
+      const load = once(() => loadFrom(snapshot, path, ref));
       known.set(path, { path, load, expected: workspace.covers(path), today: existsSync(path) ? path : null });
     }
     return known.get(path);

@@ -85,5 +85,7 @@ function movedPart(old: Earlier, next: Analysis): Analysis | null {
   const arrived = new Set(indexesOf(next).map(({ name }) => name));
   const indexes = before.schema.indexes.filter(({ name }) => arrived.has(name) && !stayed.has(name));
   const tables = before.schema.tables.filter(({ key }) => indexes.includes(key.index));
-  return indexes.length === 0 ? null : { ...before, schema: { ...before.schema, indexes, tables, reserved: [] } };
+  return indexes.length === 0
+    ? null
+    : { ...before, versions: [], schema: { ...before.schema, indexes, tables, reserved: [] } };
 }

@@ -9,6 +9,7 @@ import { noSchemas } from "../find.js";
 import { foldName, fromHere, placeOf, realPath } from "../paths.js";
 import { SchemaLoader } from "../read.js";
 import { checkRuntimeName, chosen, LANGUAGES, type Language } from "../settings.js";
+import { strayVersionWarnings } from "../versions.js";
 import { type Request, Workspace } from "../workspace.js";
 import { writeAll } from "../write.js";
 import { Ownership } from "./ownership.js";
@@ -73,7 +74,10 @@ export class Planner {
       throw noSchemas(workspace.paths);
     }
     const looseJob = jobs[workspace.groups.findIndex(({ project }) => project === null)];
-    const warnings = looseJob && this.#options.out === undefined ? leftStale(looseJob, root) : [];
+    const warnings = [
+      ...strayVersionWarnings(workspace.schemas),
+      ...(looseJob && this.#options.out === undefined ? leftStale(looseJob, root) : []),
+    ];
     const outputs = distinctOutputs([...modules, ...adapters, ...strays]);
     const folders = new Set(jobs.map(({ out }) => realPath(out)));
     const runtimes = [...folders].flatMap((folder) =>

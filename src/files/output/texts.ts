@@ -47,7 +47,10 @@ let runtimeTexts: Texts | undefined;
 
 export function moduleBody(analysis: Analysis, runtime: string | null, extension: Extension): string {
   if (moduleTexts.get(analysis)?.variant !== runtime)
-    moduleTexts.set(analysis, new Texts(runtime, emitModule(analysis.schema!, runtime), FOR_MODULES));
+    moduleTexts.set(
+      analysis,
+      new Texts(runtime, emitModule(analysis.schema!, runtime, analysis.versions), FOR_MODULES),
+    );
   return moduleTexts.get(analysis)!.in(extension);
 }
 

@@ -7,7 +7,7 @@ import { rangeOfNumber, scanRange } from "../store/ranges.js";
 import { type CommitTarget, commitWithRetries } from "../transaction/commit.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 import { withOwnKeys } from "./amendments.js";
-import { FieldAdoption } from "./fields.js";
+import { FieldAdoption, SCHEMAS_REMEMBERED } from "./fields.js";
 import { keyDefinitions, layoutOf } from "./layouts.js";
 import type { NumberRegister } from "./numbers.js";
 import {
@@ -17,10 +17,14 @@ import {
   entryOfSchema,
   recordBytes,
   recordOfTable,
+  STEP_DONE,
   standingOf,
+  stepKey,
+  type VersionStamp,
   withoutProbe,
 } from "./record.js";
 import { droppedTable, otherForm, requireSamePrimaryKey } from "./refusals.js";
+import { compareVersions } from "./versions.js";
 
 export interface RecordChange {
   readonly record: CatalogRecord;
@@ -32,6 +36,15 @@ export interface RecordChange {
 export interface Claimant {
   readonly isCompiled: boolean;
   readonly reserved: readonly number[];
+  readonly version?: ClaimedVersion | undefined;
+}
+
+export interface ClaimedVersion {
+  readonly stamp: VersionStamp;
+  /** Set if the store seemed to have no table of the schema. */
+  readonly expectsNewStore: boolean;
+  /** The names of the steps that a table does not need, if it is made now. */
+  stepsBefore(table: AnyTable): string[];
 }
 
 export async function hasRows(reader: StoreReader, table: AnyTable): Promise<boolean> {
@@ -74,16 +87,50 @@ export async function changeRecord(
     if (stored?.emptinessProbe) write(withoutProbe(stored));
     return change.unlessRows;
   }
-  write(
-    change.unlessRows && stored && !stored.emptinessProbe
-      ? { ...stored, emptinessProbe: true }
-      : withoutProbe(change.record),
-  );
+  if (change.unlessRows && stored && !stored.emptinessProbe) {
+    write({ ...stored, emptinessProbe: true });
+    return undefined;
+  }
+  write(withoutProbe(change.record));
+  const isMade = !stored?.row || stored.dropped;
+  for (const name of (isMade && claimant.version?.stepsBefore(table)) || [])
+    tx.set(stepKey(table.key.number, name), Uint8Array.of(STEP_DONE));
   return undefined;
 }
 
+/** Null if the record needs no change. Versions are told apart by their numbers, and other schemas by their arrival. */
 export function changeFor(table: AnyTable, stored: CatalogRecord | undefined, claimant: Claimant): RecordChange | null {
-  const { isCompiled, reserved } = claimant;
+  const { isCompiled, reserved, version } = claimant;
+  const order = isCompiled && stored?.row && !stored.dropping ? compareVersions(version?.stamp, stored.version) : 0;
+  if (order < 0) return entryOfSchema(table, stored!) ? null : withEarlierVersion(table, stored!);
+  if (order > 0 && version?.expectsNewStore)
+    throw schemaOutdated("another release has just made this table", "Open the tables again", { table });
+  const change = order > 0 ? asNewest(table, stored!, reserved) : changeByArrival(table, stored, claimant);
+  return change && version ? { ...change, record: { ...change.record, version: version.stamp } } : change;
+}
+
+/** A schema may be the newest although the record has had its table before. */
+export function asNewest(table: AnyTable, stored: CatalogRecord, reserved: readonly number[]): RecordChange {
+  if (standingOf(table, stored).isNewest) return { record: stored, unlessRows: undefined };
+  const schemas = stored.row!.schemas.filter(([digest]) => digest !== table.rows.digest);
+  return withOwnFields(table, { ...stored, row: { ...stored.row!, schemas } }, reserved);
+}
+
+/** For a version that is older than the store. It changes no field, so it has to find each of its own. */
+export function withEarlierVersion(table: AnyTable, stored: CatalogRecord): RecordChange {
+  const schemas = stored.row!.schemas.slice(1 - SCHEMAS_REMEMBERED);
+  const [newest, , ...reservations] = schemas.pop()!;
+  schemas.push([table.rows.digest, stored.revision], [newest, stored.revision + 1, ...reservations]);
+  const record = { ...stored, row: { ...stored.row!, schemas } };
+  requireSamePrimaryKey(table, record, keyDefinitions(table, layoutOf(table, record.row)));
+  return { record, unlessRows: undefined };
+}
+
+export function changeByArrival(
+  table: AnyTable,
+  stored: CatalogRecord | undefined,
+  { isCompiled, reserved }: Claimant,
+): RecordChange | null {
   const isSameForm = stored !== undefined && isCompiled === (stored.row !== undefined);
   // A schema that comes again is an earlier release. If its table has been dropped, it opens, and cannot use that one.
   const known = isSameForm && entryOfSchema(table, stored);
@@ -93,9 +140,9 @@ export function changeFor(table: AnyTable, stored: CatalogRecord | undefined, cl
     const isDropped = ({ number, stage, since }: CatalogIndex): boolean =>
       reserved.includes(number) && stage !== "retired" && since > adoptedAt;
     const isLater = reserved.length > reservations && stored.indexes.some(isDropped);
-    if (!isLater || stored.dropping || !standingOf(table, stored).isSuperseded) return null;
-    const schemas = stored.row!.schemas.filter((schema) => schema !== known);
-    return withOwnFields(table, { ...stored, row: { ...stored.row!, schemas } }, reserved);
+    return isLater && !stored.dropping && standingOf(table, stored).isSuperseded
+      ? asNewest(table, stored, reserved)
+      : null;
   }
   if (stored?.dropping && !stored.dropped) throw droppedTable(table, stored);
   if (isSameForm && !stored.dropped) return isCompiled ? withOwnFields(table, stored, reserved) : null;

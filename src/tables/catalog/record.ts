@@ -72,6 +72,18 @@ export interface CatalogRecord {
   dropped?: true;
   /** The number of a table that a schema has added beside this one. To a program that lacks it, that schema is later. */
   laterTable?: number;
+  /** The version of the schema that has opened the table. A schema without versions leaves none. */
+  version?: VersionStamp | undefined;
+}
+
+export interface VersionStamp {
+  readonly number: number;
+  /** Those of the latest versions that the store has had. The last is that of `number`. */
+  readonly digests: readonly string[];
+  /** Set if the schema had not been frozen, so that its number may yet get other contents. */
+  readonly draft?: true;
+  /** Set if the store was new. Its rows then need none of the steps so far. */
+  readonly first?: true;
 }
 
 /** In place of a digest: a schema that has dropped the table, and left its rows. */
@@ -100,11 +112,11 @@ export function isCatalogKey(key: Uint8Array): boolean {
   return key.length === 1 + (first <= 240 ? 1 : first <= 248 ? 2 : first - 246);
 }
 
-export const JOB_BYTES = { filling: 1, checking: 2, erasing: 3, referring: 4, loading: 5 } as const;
+export const JOB_BYTES = { filling: 1, checking: 2, erasing: 3, referring: 4, loading: 5, stepping: 6 } as const;
 
 /**
  * Holds the last primary key that a job of `migrate` has done. It is kept out of the record, which every write depends on.
- * The notes of `load` start with such a key.
+ * The notes of `load` and of a step start with such a key.
  */
 export function progressKey(number: number, job: keyof typeof JOB_BYTES): Uint8Array {
   return joinBytes(catalogKey(number), [JOB_BYTES[job]]);
@@ -119,6 +131,9 @@ export function counterKey(number: number, counter: string): Uint8Array {
 export function stepKey(number: number, name: string): Uint8Array {
   return joinBytes(catalogKey(number), asciiJson(name));
 }
+
+/** What the store has under a step's key once all rows have had it. It lies above every primary key. */
+export const STEP_DONE = 0xff;
 
 export function asciiJson(value: unknown): Uint8Array {
   return textAsBytes(JSON.stringify(value).replace(/[\u007f-\uffff]/g, unicodeEscape));
@@ -157,6 +172,11 @@ export function isStoredObject({ fields, nextId }: StoredObject): boolean {
   return Number.isInteger(nextId) && nextId < 2 ** 24 && fields.every(isField);
 }
 
+export function isVersionStamp({ number, digests }: VersionStamp): boolean {
+  const hasLength = Number.isInteger(number) && digests.length > 0 && digests.length <= number;
+  return hasLength && digests.every((digest) => typeof digest === "string");
+}
+
 /** `table` is for messages. It is left out where the schema may no longer have the table. */
 export async function recordOfTable(
   reader: StoreReader,
@@ -171,6 +191,7 @@ export async function recordsOfTables(
   reader: StoreReader,
   tables: readonly AnyTable[],
 ): Promise<(CatalogRecord | undefined)[]> {
+  if (tables.length === 0) return [];
   const reads = await reader.get(tables.map(({ key }) => catalogKey(key.number)));
   return reads.map(({ value }, at) => value && parseRecord(value, tables[at]));
 }
@@ -189,7 +210,8 @@ export function parseRecord(bytes: Uint8Array, table: AnyTable | undefined): Cat
     const hasFields = !record.row || (isStoredObject(record.row) && record.row.schemas.every(Array.isArray));
     const links = [...(record.references ?? []), ...(record.referrers ?? [])];
     const hasLinks = links.every(({ child, index, parent }) => [child, index, parent].every(Number.isInteger));
-    if (hasNumbers && hasFields && hasLinks && isDefinition(record.key) && record.indexes.every(isCatalogIndex))
+    const hasKeys = isDefinition(record.key) && record.indexes.every(isCatalogIndex);
+    if (hasNumbers && hasFields && hasLinks && hasKeys && (!record.version || isVersionStamp(record.version)))
       return watched ? { ...record, emptinessProbe: true } : record;
   } catch (error) {
     cause = error;

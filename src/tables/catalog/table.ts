@@ -5,13 +5,15 @@ import type { AnyIndex, KeyedTable, TableKeyInfo } from "../rows/table.js";
 import type { ReadSizer } from "../store/batches.js";
 import type { StoreConnection } from "../transaction/connection.js";
 import type { KeyDefinitions } from "./layouts.js";
-import type { CatalogIndex, CatalogRecord, CatalogReference } from "./record.js";
+import type { CatalogIndex, CatalogRecord, CatalogReference, VersionStamp } from "./record.js";
 
 export interface OpenTable<Row = unknown> extends EncodingTable<Row> {
   readonly connection: StoreConnection;
   /** The numbers that the whole schema gives to its tables and their indexes, and those that it reserves. */
   readonly declared: ReadonlySet<number>;
   readonly reserved: readonly number[];
+  /** Of the whole schema, if that has versions. */
+  readonly version: VersionStamp | undefined;
   readonly definitions: KeyDefinitions;
   /** Which of the store's fields this program's are. It is null for rows that are stored with `values`. */
   readonly openingLayout: FieldLayout | null;

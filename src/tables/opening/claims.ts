@@ -11,6 +11,8 @@ import { resetTables } from "./reset.js";
 export interface ClaimOptions extends Claimant {
   /** Whether the stored tables that are in the way are deleted. */
   readonly resets: boolean;
+  /** The tables' records, if the caller has just read them. */
+  readonly records?: readonly (CatalogRecord | undefined)[] | undefined;
 }
 
 export async function claimTables(
@@ -23,8 +25,8 @@ export async function claimTables(
   const added = tables.find((_, at) => before[at] === undefined);
   const isUnchanged = (table: AnyTable, at: number): boolean =>
     before[at]?.row !== undefined && !before[at].dropping && standingOf(table, before[at]).isNewest;
-  // It comes first, so that an opening which stops in between does it again.
-  if (added) await announceTable(target, tables.filter(isUnchanged), added.key.number);
+  // It comes first, so that an opening which stops in between does it again. A version shows in every record anyway.
+  if (added && !options.version) await announceTable(target, tables.filter(isUnchanged), added.key.number);
   const records: CatalogRecord[] = [];
   for (const [at, table] of tables.entries())
     records.push(await claimTable(target, table, before[at], options, numbers));
@@ -37,11 +39,11 @@ export async function clearTheWay(
   tables: readonly AnyTable[],
   options: ClaimOptions,
   numbers: NumberRegister,
-): Promise<(CatalogRecord | undefined)[]> {
+): Promise<readonly (CatalogRecord | undefined)[]> {
   const { store } = target;
   const { resets } = options;
-  for (;;) {
-    const records = await recordsOfTables(store, tables);
+  for (let given = options.records; ; given = undefined) {
+    const records = given ?? (await recordsOfTables(store, tables));
     const faults = await openingFaults(store, tables, records, options, numbers);
     // Another program with this schema may have opened the store meanwhile, and written the rows that were found.
     const latest = faults.length > 0 ? await recordsOfTables(store, tables) : records;

@@ -9,6 +9,7 @@ import {
 } from "../catalog/record.js";
 import { lacksLaterTable } from "../catalog/state.js";
 import type { OpenTable } from "../catalog/table.js";
+import { hasLaterVersion } from "../catalog/versions.js";
 import type { AnyTable } from "../rows/table.js";
 import { rangeOfPrefix, rangeThrough } from "../store/ranges.js";
 import { type CommitTarget, commitWithRetries } from "../transaction/commit.js";
@@ -55,7 +56,8 @@ export class NewerSchemaAlarm implements Watcher {
   see(table: OpenTable, record: CatalogRecord): void {
     const { onNewerSchema } = this;
     if (!onNewerSchema || this.tables.length === 0) return;
-    if (!record.dropping && !standingOf(table.info, record).isSuperseded && !lacksLaterTable(table, record)) return;
+    const isChanged = record.dropping || standingOf(table.info, record).isSuperseded;
+    if (!isChanged && !lacksLaterTable(table, record) && !hasLaterVersion(record, table.version)) return;
     this.onNewerSchema = undefined;
     this.connection.watchers.remove(this);
     // Not within a write, which must neither wait for the caller's code nor fail by it.

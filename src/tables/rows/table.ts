@@ -33,7 +33,11 @@ export interface TableKeyInfo {
   readonly limit?: number;
   /** The number of the table whose primary key the leading columns hold. */
   readonly references?: { readonly table: number; readonly cascades: boolean };
+  /** In an earlier version of a schema: what a later one drops of this key. With the index goes its reference. */
+  readonly droppedLater?: KeyPart;
 }
+
+export type KeyPart = "index" | "reference";
 
 export interface TableIndexInfo<Values, Name> extends TableKeyInfo {
   readonly name: Name;
@@ -91,5 +95,11 @@ export type AnyTable = TableInfo<unknown, FieldValues, string>;
 
 /** A table as far as its primary key goes. That much is known of a table that only its record describes. */
 export type KeyedTable = Pick<AnyTable, "name" | "key">;
+
+/** A `step` line of a schema. */
+export interface DeclaredStep {
+  readonly name: string;
+  readonly table: AnyTable;
+}
 
 export type AnyIndex = TableIndexInfo<FieldValues, string>;

@@ -1,5 +1,5 @@
 import { isBytes } from "../../runtime/buffers.js";
-import { brandError, describe, escapeControls, isErrorOf } from "../../runtime/errors.js";
+import { brandError, describe, escapeControls, isErrorOf, KeyError } from "../../runtime/errors.js";
 import type { IndexInfo } from "../../runtime/types.js";
 import type { TableStore } from "./contract.js";
 
@@ -8,6 +8,7 @@ export type TableErrorCode =
   | "unique-violation"
   | "index-not-built"
   | "schema-outdated"
+  | "needs-migration"
   | "lossy-values"
   | "conflict"
   | "too-large"
@@ -82,6 +83,11 @@ export function isOwnError(error: unknown): error is Error {
 
 export function hasCode(error: unknown, ...codes: TableErrorCode[]): error is TableError {
   return error instanceof TableError && codes.includes(error.code);
+}
+
+/** Whether a stored row stands in the way of an index, a reference or a limit. */
+export function isRowAtFault(error: unknown): boolean {
+  return error instanceof KeyError || hasCode(error, "unique-violation", "too-large", "missing-reference");
 }
 
 export function decodedOrNull(index: IndexInfo, key: Uint8Array): Record<string, unknown> | null {

@@ -15,6 +15,8 @@ export const MAX_BACKOFF = 100;
 export interface CommitTarget {
   readonly store: TableStore;
   readonly watchers: Watchers;
+  /** Set for work that waits for the caller's code, which must not hold up other programs. */
+  readonly avoidsLock?: true;
 }
 
 /** How a piece of work ended, kept until it is known to count. */
@@ -67,7 +69,7 @@ export async function commitWithRetries<Result>(
 ): Promise<Result> {
   const { store } = target;
   for (let conflicts = 0; ; ) {
-    const unlock = conflicts > 0 ? await store.lockUntilCommit?.() : undefined;
+    const unlock = conflicts > 0 && !target.avoidsLock ? await store.lockUntilCommit?.() : undefined;
     const tx = new ByteTransaction(store, sizer);
     try {
       const settled = await settle(tx, () => work(tx, conflicts));

@@ -19,9 +19,10 @@ import { allEntriesOf, entriesOnlyIn, ownedEntries } from "./owed.js";
 import { type JobCommit, type JobOptions, nextRowsOfPass, TableJob } from "./pass.js";
 
 /** This program's indexes that are out of service, and that it may begin to build. */
-export function indexesToMark(state: TableState, { addOnly, redefines }: JobOptions): AnyIndex[] {
+export function indexesToMark(state: TableState, { addOnly, redefines, leavesOut }: JobOptions): AnyIndex[] {
   return state.info.indexes.filter((index, position) => {
     if ((state.indexes[position]?.stage ?? "retired") !== "retired" || isTakenAway(state, index)) return false;
+    if (leavesOut?.(index, "index")) return false;
     // A new definition takes the old one away.
     return (
       !addOnly || redefines || !state.obsolete.some(({ number, stage }) => number === index.number && stage === "built")

@@ -14,10 +14,12 @@ import type { ByteTransaction } from "../transaction/transaction.js";
 import { nextRowsOfPass, TableJob } from "./pass.js";
 
 /** The record with marks on the reserved fields, or null if there is none to mark. An earlier name just goes. */
-export function withReservedMarked(
-  { info }: OpenTable,
-  { record, layout, isNewest }: TableState,
-): CatalogRecord | null {
+export function withReservedMarked({
+  info,
+  record,
+  layout,
+  isNewest,
+}: Pick<TableState, "info" | "record" | "layout" | "isNewest">): CatalogRecord | null {
   // To an earlier schema, a field of the reserved name is one that has been added since.
   if (!layout || !isNewest || info.rows.dropped.length === 0) return null;
   const inUse = new Map(
@@ -41,13 +43,16 @@ export function withReservedMarked(
   return isChanged ? marked : null;
 }
 
+export function isBeingErased({ row }: CatalogRecord): boolean {
+  return row?.fields.some(isErasing) ?? false;
+}
+
 export async function eraseReserved(table: OpenTable, options: MigrateOptions): Promise<void> {
-  const hasMarks = ({ record }: TableState): boolean => record.row?.fields.some(isErasing) ?? false;
   const first = await readState(table.connection.store, table);
-  if (!hasMarks(first) && !withReservedMarked(table, first)) return;
+  if (!isBeingErased(first.record) && !withReservedMarked(first)) return;
   const progress = progressKey(table.info.key.number, "erasing");
   await new TableJob(table, options).repeat(async (tx, state, count) => {
-    const marked = withReservedMarked(table, state);
+    const marked = withReservedMarked(state);
     if (marked) {
       refuseIfOutdated(state);
       const holder = state.foreign.find((index) => !descriptionOf(index, marked.row!));
@@ -59,7 +64,7 @@ export async function eraseReserved(table: OpenTable, options: MigrateOptions): 
       tx.set(progress, undefined);
       return {};
     }
-    if (!hasMarks(state)) return { isLast: true };
+    if (!isBeingErased(state.record)) return { isLast: true };
     const { rows, isLast } = await nextRowsOfPass(tx, table, progress, count);
     for (const { key, value } of rows) {
       try {

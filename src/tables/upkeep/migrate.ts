@@ -1,9 +1,8 @@
-import { KeyError } from "../../runtime/errors.js";
 import type { NumberRegister } from "../catalog/numbers.js";
 import type { CatalogIndex } from "../catalog/record.js";
 import { readState } from "../catalog/state.js";
 import type { OpenTable } from "../catalog/table.js";
-import { hasCode } from "../store/errors.js";
+import { hasCode, isRowAtFault } from "../store/errors.js";
 import { IndexBuilder, needsMigration } from "./build.js";
 import { clearRetired } from "./clear.js";
 import { FieldNarrower, narrowedFields } from "./narrow.js";
@@ -38,10 +37,8 @@ export async function migrateTables(
     for (const job of [...jobs].reverse()) await job.run(true);
   } catch (error) {
     // After any other error, such as an abort or a lost connection, the next call goes on from where this one stopped.
-    const isRowAtFault =
-      error instanceof KeyError || hasCode(error, "unique-violation", "too-large", "missing-reference");
     const isUndone = ({ hasMarked }: TableJob): boolean =>
-      isRowAtFault || (hasMarked && hasCode(error, "schema-outdated"));
+      isRowAtFault(error) || (hasMarked && hasCode(error, "schema-outdated"));
     for (const job of [...checkers, ...narrowers].filter(isUndone)) await job.takeMarksBack();
     await undoMarks(builders.filter(isUndone), numbers);
     throw error;

@@ -2,15 +2,19 @@
 import type { MigrateOptions } from "../api.js";
 import { readState } from "../catalog/state.js";
 import type { OpenTable, TableState } from "../catalog/table.js";
+import type { KeyPart, TableKeyInfo } from "../rows/table.js";
 import type { StoreRead } from "../store/contract.js";
 import { rangeOfNumber, rangePast } from "../store/ranges.js";
 import { BatchCommitter } from "../transaction/batch-committer.js";
+import type { CommitTarget } from "../transaction/commit.js";
 import { readLeading } from "../transaction/leading.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 
 export interface JobOptions extends MigrateOptions {
   /** Beside `addOnly`: an index that has a new definition under its number is built all the same. */
   readonly redefines?: boolean;
+  /** Tells which of the indexes and references that are not in the store stay out of it. */
+  readonly leavesOut?: (key: TableKeyInfo, part: KeyPart) => boolean;
 }
 
 export interface PassBatch {
@@ -55,10 +59,10 @@ export class TableJob {
   private readonly committer: BatchCommitter;
   private rowsDone = 0;
 
-  constructor(table: OpenTable, options: JobOptions) {
+  constructor(table: OpenTable, options: JobOptions, target: CommitTarget = table.connection) {
     this.table = table;
     this.options = options;
-    this.committer = new BatchCommitter(table.connection);
+    this.committer = new BatchCommitter(target);
   }
 
   /** Commits one step after another, until one is the last. */

@@ -26,6 +26,7 @@ export function referencesToCheck(table: OpenTable, state: TableState, options: 
   return table.references.filter((reference) => {
     const stage = storedLink(state.record, reference)?.stage;
     if (!stage && state.isSuperseded && state.record.droppedReferences?.includes(reference.link.index)) return false;
+    if (options.leavesOut?.(reference.from, "reference")) return false;
     if (reference.index && marked.includes(reference.index)) return true;
     return stage !== "checked" && (stageOfIndex(state, reference) ?? "retired") !== "retired";
   });

@@ -4,6 +4,7 @@ import type { NumberRegister } from "../catalog/numbers.js";
 import { progressKey, recordOfTable, wasReplaced, withStage } from "../catalog/record.js";
 import { lacksLaterTable, readState, storeRecord } from "../catalog/state.js";
 import type { OpenTable, TableState } from "../catalog/table.js";
+import { compareVersions } from "../catalog/versions.js";
 import { commitWithRetries } from "../transaction/commit.js";
 import { withFormerDefinition } from "./build.js";
 import { clearRetired } from "./clear.js";
@@ -15,8 +16,10 @@ export async function rollBackTable(table: OpenTable, numbers: NumberRegister): 
   const givenUp = await commitWithRetries(connection, async (tx) => {
     tx.errorContext = { table: info };
     const state = await readState(tx, table);
-    const { laterTable: _laterTable, ...record } = state.record;
-    if (state.isNewest && state.foreign.length === 0 && !lacksLaterTable(table, state.record)) return [];
+    const { laterTable: _laterTable, ...others } = state.record;
+    const record = { ...others, version: table.version };
+    const isOwn = state.isNewest && compareVersions(table.version, state.record.version) === 0;
+    if (isOwn && state.foreign.length === 0 && !lacksLaterTable(table, state.record)) return [];
     const retired = state.foreign.map((stored) => {
       // A redefined index goes back to this program's definition, which `migrate` then builds again.
       const own = definitions.get(stored.number);

@@ -1,46 +1,85 @@
-// All that one call of `migrate` does, in its order. What cannot be taken back comes last.
+// All that one call of `migrate` does for one schema, in its order. What cannot be taken back comes last.
 import { KeyError } from "../../runtime/errors.js";
 import type { MigrateOptions } from "../api.js";
 import { NumberRegister } from "../catalog/numbers.js";
 import { recordsOfTables } from "../catalog/record.js";
 import { readState } from "../catalog/state.js";
 import type { OpenTable } from "../catalog/table.js";
+import { hasLaterVersion } from "../catalog/versions.js";
+import type { DeclaredStep } from "../rows/table.js";
 import type { CommitTarget } from "../transaction/commit.js";
 import { checkDropped, dropTable } from "./drop.js";
 import { eraseReserved } from "./erase.js";
 import { migrateTables } from "./migrate.js";
+import type { JobOptions } from "./pass.js";
 import { giveUpReferences } from "./references.js";
 import { movedIndexes, refuseMoved, removeIndexes, reservedIndexes, retireTables } from "./reserved.js";
 import { reviveTable, rollBackTable, rollForward } from "./roll-back.js";
-import { checkSteps, runSteps } from "./steps.js";
+import type { TablesIn } from "./steps/batch.js";
+import { dueSteps, type GivenStep, requireFunctions } from "./steps/given.js";
+import { runSteps } from "./steps/run.js";
 
 /** The name of the symbol under which the command gives `migrate` a function, to hear of the tables that a later schema has. */
 export const SUPERSEDED_HOOK = "centimal.onSuperseded";
 
-export async function migrateSchema(
-  target: CommitTarget,
-  declared: readonly OpenTable[],
+export interface MigratedSchema {
+  readonly target: CommitTarget;
+  readonly tables: readonly OpenTable[];
+  readonly reserved: readonly number[];
+  readonly steps: readonly DeclaredStep[];
+  readonly tablesIn: TablesIn;
+}
+
+export interface SchemaOptions extends JobOptions {
+  /** Is called in place of `run`, if any step is due. */
+  readonly aroundSteps?: (run: () => Promise<void>, tables: readonly OpenTable[]) => Promise<void>;
+  readonly endsAfterSteps?: boolean;
+}
+
+/** It gives the numbers of the tables to drop. */
+export function checkMigration(
+  { addOnly, rollBack, drop = [] }: MigrateOptions,
   reserved: readonly number[],
-  options: MigrateOptions & { steps?: unknown },
+): number[] {
+  const dropped = checkDropped(drop, reserved);
+  if (!addOnly || (!rollBack && dropped.length === 0)) return dropped;
+  throw new KeyError(
+    "invalid-argument",
+    "addOnly takes nothing away, so it cannot go with drop or rollBack",
+    "migrate",
+  );
+}
+
+export async function migrateSchema(
+  schema: MigratedSchema,
+  steps: readonly GivenStep[],
+  options: SchemaOptions,
 ): Promise<void> {
+  const { target, tables: declared, reserved } = schema;
   const { addOnly, rollBack = false } = options;
-  const steps = checkSteps(options.steps ?? [], declared);
-  const dropped = checkDropped(options.drop ?? [], reserved);
-  if (addOnly && (rollBack || dropped.length > 0))
-    throw new KeyError(
-      "invalid-argument",
-      "addOnly takes nothing away, so it cannot go with drop or rollBack",
-      "migrate",
-    );
+  const dropped = checkMigration(options, reserved);
+  const onSuperseded = Reflect.get(options, Symbol.for(SUPERSEDED_HOOK)) as ((table: string) => void) | undefined;
   options.signal?.throwIfAborted();
+  const records = await recordsOfTables(
+    target.store,
+    declared.map(({ info }) => info),
+  );
+  const ofLaterVersion = declared.filter(({ version }, at) => hasLaterVersion(records[at], version));
+  if (ofLaterVersion.length > 0 && !rollBack)
+    return ofLaterVersion.forEach(({ info }) => void onSuperseded?.(info.name));
+
+  // The tables that a later schema has dropped are left out, unless they are brought back.
+  const gone = declared.filter((_, at) => records[at]?.dropping && records[at].row);
+  const tables = declared.filter((table) => rollBack || !gone.includes(table));
+  const isInService = ({ table }: DeclaredStep): boolean => tables.some(({ info }) => info.name === table.name);
+  if (!addOnly) await requireFunctions("migrate", target.store, schema.steps.filter(isInService), steps);
   const numbers = new NumberRegister(target.store);
-  const tables = await tablesInService(target, declared, numbers, rollBack);
+  for (const table of rollBack ? gone : []) await reviveTable(table, numbers);
   for (const table of tables) {
     if (!rollBack) await rollForward(table);
     if (!addOnly) await giveUpReferences(table, rollBack);
     if (rollBack) await rollBackTable(table, numbers);
   }
-  const onSuperseded = Reflect.get(options, Symbol.for(SUPERSEDED_HOOK)) as ((table: string) => void) | undefined;
   for (const table of onSuperseded ? declared : [])
     if (!tables.includes(table) || (await readState(target.store, table)).isSuperseded) onSuperseded!(table.info.name);
   if (addOnly) {
@@ -53,10 +92,8 @@ export async function migrateSchema(
     return removeIndexes(target, numbers, owners, (record, at) => choose(tables[at]!, record), options);
   };
   await remove(movedIndexes);
-  await runSteps(
-    steps.filter(({ table }) => tables.includes(table)),
-    options,
-  );
+  await runDueSteps({ ...schema, tables }, steps, options);
+  if (options.endsAfterSteps) return;
   await migrateTables(tables, options, numbers);
   for (const number of dropped) await dropTable(target, numbers, number, dropped, options);
   await remove(reservedIndexes);
@@ -64,20 +101,16 @@ export async function migrateSchema(
   for (const table of tables) await eraseReserved(table, options);
 }
 
-/** Leaves out the tables that a later schema has dropped, or with `revives` brings them back. */
-export async function tablesInService(
-  { store }: CommitTarget,
-  tables: readonly OpenTable[],
-  numbers: NumberRegister,
-  revives: boolean,
-): Promise<readonly OpenTable[]> {
-  const records = await recordsOfTables(
-    store,
-    tables.map(({ info }) => info),
-  );
-  const isDropped = (_: OpenTable, at: number): boolean =>
-    records[at]?.dropping === true && records[at].row !== undefined;
-  if (!revives) return tables.filter((table, at) => !isDropped(table, at));
-  for (const table of tables.filter(isDropped)) await reviveTable(table, numbers);
-  return tables;
+export async function runDueSteps(
+  { target, tables, tablesIn }: MigratedSchema,
+  steps: readonly GivenStep[],
+  options: SchemaOptions,
+): Promise<void> {
+  const onTables = steps.flatMap((step) => {
+    const table = tables.find(({ info }) => info.name === step.table)?.info;
+    return table ? { name: step.name, table, step } : [];
+  });
+  const due = (await dueSteps(target.store, onTables)).map(({ step }) => step);
+  const run = (): Promise<void> => runSteps(tables, tablesIn, due, options);
+  if (due.length > 0) await (options.aroundSteps ? options.aroundSteps(run, tables) : run());
 }

@@ -24,6 +24,8 @@ export function transactionEnded(): KeyError {
  * the transaction is waiting for the caller's code, and tells its hold so.
  */
 export class CallSequence {
+  /** Called before each call is added. What it adds itself comes first. */
+  beforeCall: (() => void) | undefined = undefined;
   private readonly attempt: TransactionAttempt;
   /** The calls that are still taking rows from an asynchronous source. */
   private readonly preparing = new Set<Promise<void>>();
@@ -38,6 +40,7 @@ export class CallSequence {
 
   add<Result>(prepare: () => PreparedCall<Result> | Promise<PreparedCall<Result>>): Promise<Result> {
     if (this.hasEnded) return Promise.reject(transactionEnded());
+    this.beforeCall?.();
     const call: TrackedCall = { isAwaited: false, failure: null, promises: [] };
     let settlers!: Pick<PendingCall<Result>, "resolve" | "reject">;
     const promise = new AwaitTrackingPromise<Result>((resolve, reject) => {

@@ -5,7 +5,7 @@ import { stateIn } from "../catalog/state.js";
 import type { OpenTable } from "../catalog/table.js";
 import { kindOfIndex } from "../indexes/kinds.js";
 import { entriesAt } from "../rows/entries.js";
-import { decodeRow, type EncodedRow, type EncodingTable, encodeRow } from "../rows/format.js";
+import { decodeRow, type EncodedRow, encodeRow } from "../rows/format.js";
 import { sameBytes } from "../store/bytes.js";
 import { keyText, TableError } from "../store/errors.js";
 import { patchFunction } from "./patch.js";
@@ -66,20 +66,15 @@ export function rowUpdate<Row>(table: OpenTable<Row>, key: Uint8Array, given: un
     async run(writer) {
       const stored = writer.tx.valueAt(key);
       if (stored === undefined) return undefined;
-      const changed = changedRow(table, change, decodeRow(stateIn(writer.tx, table), key, stored));
+      const changed = change(decodeRow(stateIn(writer.tx, table), key, stored));
+      if (changed instanceof Promise)
+        throw invalidArgument(table.info.name, "the new row at once (to await, use a transaction)", changed);
       const write = (await writer.numbered(table, [encodeRow(table, changed)]))[0]!;
       requireSameKey(table, key, write);
       await writer.write(table, [write]);
       return write.row;
     },
   };
-}
-
-export function changedRow({ info }: EncodingTable, change: (row: unknown) => unknown, row: unknown): unknown {
-  const changed = change(row);
-  if (changed instanceof Promise)
-    throw invalidArgument(info.name, "the new row at once (to await, use a transaction)", changed);
-  return changed;
 }
 
 export function requireSameKey({ info }: OpenTable, key: Uint8Array, row: EncodedRow): void {

@@ -24,9 +24,9 @@ import { RowWriter } from "./writer.js";
 
 /** One run of a transaction's function. It holds each row from when it is first read, named in a write, or written. */
 export class TransactionScope implements CallScope {
+  readonly calls: CallSequence;
   private readonly attempt: TransactionAttempt;
   private readonly isReadOnly: boolean;
-  private readonly calls: CallSequence;
   private readonly writer: RowWriter;
   private readonly reader: StoreReader;
 

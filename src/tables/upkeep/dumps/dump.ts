@@ -8,34 +8,57 @@ import { hasUnknownFields } from "../../rows/compiled/carry.js";
 import { parentInStoredRow, readFields } from "../../rows/fields.js";
 import { unfitRow } from "../../rows/format.js";
 import { keyBytes } from "../../rows/keys.js";
-import { schemaOutdated } from "../../store/errors.js";
+import type { StoreReader } from "../../store/contract.js";
+import { requireGapChecks, schemaOutdated } from "../../store/errors.js";
+import { rangeOfEverything } from "../../store/ranges.js";
+import { commitWithRetries } from "../../transaction/commit.js";
+import type { StoreConnection } from "../../transaction/connection.js";
 import { highestNumbers, stepsToDump } from "./history.js";
 import { DUMP_VERSION, type FirstLine, type LastLine } from "./lines.js";
 import type { DumpedQuery } from "./selection.js";
 
 /** Whatever goes wrong comes before the last line, so a dump that has that line is whole. */
-export async function* dumpLines(queries: readonly DumpedQuery[]): AsyncGenerator<string, void> {
+export async function* dumpLines(reader: StoreReader, queries: readonly DumpedQuery[]): AsyncGenerator<string, void> {
   const tables = queries.map(({ target }) => target.table);
-  const first = await firstLineOf(tables);
+  const first = await firstLineOf(reader, tables);
   yield first;
   let rows = 0;
   for (const { target, query } of queries) {
-    for await (const row of scanOf(target, query)) {
+    for await (const row of scanOf({ ...target, reader }, query)) {
       yield rowLine(target.table, row);
       rows++;
     }
   }
-  if (first !== (await firstLineOf(tables)))
+  if (first !== (await firstLineOf(reader, tables)))
     throw schemaOutdated("a step of migrate() ran meanwhile", "Dump again", { store: "dump" });
   // The numbers are read last, so that they are above those of all rows.
-  const auto = Object.entries(await byTableName(tables, highestNumbers)).filter(([, by]) => Object.keys(by).length > 0);
+  const numbers = await byTableName(tables, (table) => highestNumbers(reader, table));
+  const auto = Object.entries(numbers).filter(([, byField]) => Object.keys(byField).length > 0);
   const last: LastLine = { centimal: "end", rows, auto: Object.fromEntries(auto) };
   yield asOneLine(JSON.stringify(last));
 }
 
-export async function firstLineOf(tables: readonly OpenTable[]): Promise<string> {
-  for (const table of tables) await requireAllFields(table);
-  const line: FirstLine = { centimal: "dump", version: DUMP_VERSION, steps: await byTableName(tables, stepsToDump) };
+/** Reads in one transaction. This program's writes wait meanwhile, and another's make it start again. */
+export async function* consistentLines(
+  connection: StoreConnection,
+  queries: readonly DumpedQuery[],
+): AsyncGenerator<string, void> {
+  requireGapChecks(connection.store, "a consistent dump");
+  yield* await connection.writeRanges([rangeOfEverything()], async (turn) => {
+    await turn;
+    return commitWithRetries(connection, async (tx) => {
+      tx.errorContext = { store: "dump" };
+      const lines: string[] = [];
+      for await (const line of dumpLines(tx, queries)) lines.push(line);
+      return lines;
+    });
+  });
+}
+
+export async function firstLineOf(reader: StoreReader, tables: readonly OpenTable[]): Promise<string> {
+  for (const table of tables) await requireAllFields(reader, table);
+  const steps = await byTableName(tables, (table) => stepsToDump(reader, table));
+  const line: FirstLine = { centimal: "dump", version: DUMP_VERSION, schema: tables[0]!.version?.number, steps };
   return asOneLine(JSON.stringify(line));
 }
 
@@ -49,8 +72,8 @@ export async function byTableName<Value>(
 }
 
 /** The newest schema lacks only fields that it has dropped. An earlier one would leave out values that are in use. */
-export async function requireAllFields(table: OpenTable): Promise<void> {
-  const { layout, isNewest } = await readState(table.connection.store, table);
+export async function requireAllFields(reader: StoreReader, table: OpenTable): Promise<void> {
+  const { layout, isNewest } = await readState(reader, table);
   if (isNewest || !layout || !hasUnknownFields(layout)) return;
   const happened = "the store has fields from a later schema, which a dump would leave out";
   throw schemaOutdated(happened, "Dump with that schema", { table: table.info });

@@ -17,7 +17,8 @@ export class LineBatch extends EncodedBatch {
     this.lines.push(line);
   }
 
-  async write(tx: ByteTransaction, start: number, end: number, loadName: string): Promise<number> {
+  /** Without the load's name, what the rows refer to is not looked for. */
+  async write(tx: ByteTransaction, start: number, end: number, loadName: string | null): Promise<number> {
     const writer = new RowWriter(tx, { skipsOwnReferences: true });
     const references = new BatchReferences();
     for (const [table, positions] of this.positionsByTable(start, end)) {
@@ -27,7 +28,7 @@ export class LineBatch extends EncodedBatch {
       await writeInPieces(writer, table, (at) => this.at(positions[at]!), positions.length, false, noteReferences);
     }
     await writer.finish();
-    await references.noteMissing(tx, loadName);
+    if (loadName !== null) await references.noteMissing(tx, loadName);
     return end - start;
   }
 

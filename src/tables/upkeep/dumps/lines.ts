@@ -10,6 +10,8 @@ export const DUMP_VERSION = 1;
 export interface FirstLine {
   readonly centimal: "dump";
   readonly version: number;
+  /** The version of the schema, if that had any. */
+  readonly schema?: number | undefined;
   readonly steps: Readonly<Record<string, readonly string[]>>;
 }
 
@@ -28,6 +30,12 @@ export interface RowLine {
 
 export function refusedLine(problem: string): KeyError {
   return new KeyError("invalid-value", problem, "load");
+}
+
+/** `latest` is the number of the program's own version, or 0 if its schema has none. */
+export function noSuchVersion(wanted: number, latest: number): KeyError {
+  const own = latest === 0 ? "has no versions" : `has the versions 1 to ${latest}`;
+  return refusedLine(`the rows are from version ${wanted} of the schema, and this program ${own}`);
 }
 
 /** Gives null for a blank line. */
@@ -58,14 +66,15 @@ export function parseJson(text: string): unknown {
 
 /** The first or the last line. */
 export function checkedFrame(line: Fields): FirstLine | LastLine {
-  const { centimal, version, steps, rows, auto } = line;
+  const { centimal, version, schema = 1, steps, rows, auto } = line;
   if (centimal === "dump" && version !== DUMP_VERSION)
     throw refusedLine(`this release reads dumps of version ${DUMP_VERSION}, and this one has ${describe(version)}`);
   const allAre = (record: unknown, test: (value: unknown) => boolean): boolean =>
     isPlain(record) && Object.values(record).every(test);
   const areNames = (names: unknown): boolean => Array.isArray(names) && names.every((name) => typeof name === "string");
   const isCount = (count: unknown): boolean => Number.isSafeInteger(count) && (count as number) >= 0;
-  if (centimal === "dump" && allAre(steps, areNames)) return line as unknown as FirstLine;
+  if (centimal === "dump" && allAre(steps, areNames) && isCount(schema) && schema !== 0)
+    return line as unknown as FirstLine;
   if (centimal === "end" && isCount(rows) && allAre(auto, (counts) => allAre(counts, isCount)))
     return line as unknown as LastLine;
   throw refusedLine("this first or last line of a dump is damaged");

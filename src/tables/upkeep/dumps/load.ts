@@ -6,25 +6,43 @@ import { isOwnError } from "../../store/errors.js";
 import type { StoreConnection } from "../../transaction/connection.js";
 import type { KeyHold } from "../../transaction/holds.js";
 import { BulkLoad, checkedSource } from "../../writes/bulk.js";
+import { updateFieldNames } from "./field-names.js";
 import { adoptSteps, raiseNumbers } from "./history.js";
 import { type BrokenLine, firstBrokenLine } from "./late-references.js";
 import { LineBatch } from "./line-batch.js";
-import { type FirstLine, type LastLine, parseLine, type RowLine, refusedLine } from "./lines.js";
+import { type FirstLine, type LastLine, noSuchVersion, parseLine, type RowLine, refusedLine } from "./lines.js";
 import { noSuchName } from "./selection.js";
+
+export interface LineReading extends Pick<LoadOptions, "signal"> {
+  /** For a schema with versions: set if the caller has said that lines without a version are of this one. */
+  readonly isOwnVersion?: boolean;
+  /** Tells which of a dump's steps have a bearing on this version. Without it, all do. */
+  readonly countsStep?: (name: string) => boolean;
+  /** Set for rows that go on to another load, which checks what they refer to. */
+  readonly skipsReferences?: boolean;
+  /** Hears of each dump's first line before it is taken in, and may refuse it. */
+  readonly onDump?: (line: FirstLine) => void;
+}
+
+export type DumpLoader = (lines: unknown, reading: LineReading) => Promise<number>;
+
+export function checkedLines(lines: unknown): Iterable<unknown> | AsyncIterable<unknown> {
+  // A string is an iterable too, of its characters.
+  if (typeof lines === "string") throw invalidArgument("load", "the lines one by one, as split gives them", lines);
+  return checkedSource("load", "lines", lines);
+}
 
 /** Gives the count of rows. After an error, those of the lines before `error.line` have been stored. */
 export function loadLines(
   connection: StoreConnection,
   tables: readonly OpenTable[],
   lines: unknown,
-  options: LoadOptions,
+  reading: LineReading,
 ): Promise<number> {
-  // A string is an iterable too, of its characters.
-  if (typeof lines === "string") throw invalidArgument("load", "the lines one by one, as split gives them", lines);
-  const source = checkedSource("load", "lines", lines);
+  const source = checkedLines(lines);
   const allTables = { gte: Uint8Array.of(0), lt: Uint8Array.of(0xff) };
   return connection.writeRanges([allTables], (turn, hold) =>
-    new LineLoader(connection, tables, turn, options).run(source, hold),
+    new LineLoader(connection, tables, turn, reading).run(source, hold),
   );
 }
 
@@ -36,20 +54,23 @@ export const EDITED_DUMP = "To load a dump that you have shortened or added to, 
 
 export class LineLoader {
   private readonly tables: ReadonlyMap<string, OpenTable>;
-  private readonly signal: LoadOptions["signal"];
+  private readonly reading: LineReading;
+  /** The number of this version of the schema, if it has versions. */
+  private readonly version: number | undefined;
   private readonly bulk: BulkLoad<LineBatch>;
   private readonly name = Math.random().toString(36).slice(2);
   private line = 0;
   /** The dump that is being read: the line that began it, and its rows so far. Several may follow each other. */
-  private dump: { readonly line: number; rows: number } | null = null;
+  private dump: { readonly line: number; readonly hasVersion: boolean; rows: number } | null = null;
 
-  constructor(connection: StoreConnection, tables: readonly OpenTable[], turn: Promise<void>, { signal }: LoadOptions) {
+  constructor(connection: StoreConnection, tables: readonly OpenTable[], turn: Promise<void>, reading: LineReading) {
     this.tables = new Map(tables.map((table) => [table.info.name, table]));
-    this.signal = signal;
+    this.reading = reading;
+    this.version = tables[0]?.version?.number;
     this.bulk = new BulkLoad(connection, turn, {
       newBatch: () => new LineBatch(),
       add: (batch, text) => this.addLine(batch, text),
-      write: (tx, batch, start, end) => batch.write(tx, start, end, this.name),
+      write: (tx, batch, start, end) => batch.write(tx, start, end, reading.skipsReferences ? null : this.name),
     });
   }
 
@@ -64,12 +85,12 @@ export class LineLoader {
       const problem = `the dump that began on line ${this.dump.line} was cut short: it lacks its last line. ${EDITED_DUMP}`;
       throw atLine(refusedLine(problem), this.line + 1);
     }
-    await this.checkReferences();
+    if (!this.reading.skipsReferences) await this.checkReferences();
     return this.bulk.stored;
   }
 
   private addLine(batch: LineBatch, text: unknown): Promise<void> | undefined {
-    this.signal?.throwIfAborted();
+    this.reading.signal?.throwIfAborted();
     this.line++;
     try {
       const parsed = parseLine(text);
@@ -84,7 +105,9 @@ export class LineLoader {
   private addRow(batch: LineBatch, { table: name, row }: RowLine): void {
     const table = this.tables.get(name);
     if (!table) throw refusedLine(noSuchName("table", name, [...this.tables.keys()]));
-    batch.addLine(table, valueFromJson(row, table.info.rows.info), this.line);
+    const { info, dropped } = table.info.rows;
+    if (!this.dump?.hasVersion && !this.reading.isOwnVersion) updateFieldNames(row, info, dropped);
+    batch.addLine(table, valueFromJson(row, info), this.line);
     if (this.dump) this.dump.rows++;
   }
 
@@ -97,11 +120,15 @@ export class LineLoader {
     }
   }
 
-  private async beginDump({ steps }: FirstLine): Promise<void> {
+  private async beginDump(first: FirstLine): Promise<void> {
+    const { schema, steps } = first;
+    const { onDump, countsStep = () => true } = this.reading;
     if (this.dump)
       throw refusedLine(`the dump that began on line ${this.dump.line} was cut short: another begins here`);
-    this.dump = { line: this.line, rows: 0 };
-    for (const [table, names] of this.known(steps)) await adoptSteps(table, names);
+    onDump?.(first);
+    if (schema !== undefined && schema !== this.version) throw noSuchVersion(schema, this.version ?? 0);
+    this.dump = { line: this.line, hasVersion: schema !== undefined, rows: 0 };
+    for (const [table, names] of this.known(steps)) await adoptSteps(table, names, countsStep);
   }
 
   private async endDump({ rows, auto }: LastLine): Promise<void> {
@@ -123,7 +150,7 @@ export class LineLoader {
   private async checkReferences(): Promise<void> {
     let first: BrokenLine | undefined;
     for (const table of this.tables.values()) {
-      const broken = table.references.length > 0 && (await firstBrokenLine(table, this.name, this.signal));
+      const broken = table.references.length > 0 && (await firstBrokenLine(table, this.name, this.reading.signal));
       if (broken && (!first || broken.line < first.line)) first = broken;
     }
     if (first) throw atLine(first.error, first.line);

@@ -1,5 +1,5 @@
 // Which rows a dump has: all, or those of one query whose values are spelt as in a dump.
-import { describe, KeyError } from "../../../runtime/errors.js";
+import { describe, invalidArgument, KeyError } from "../../../runtime/errors.js";
 import { isPlain } from "../../../runtime/query/leading.js";
 import type { DumpOptions } from "../../api.js";
 import type { OpenTable } from "../../catalog/table.js";
@@ -17,8 +17,11 @@ export interface DumpedQuery {
 }
 
 export function queriesToDump(tables: readonly OpenTable[], { from, where = {}, limit }: DumpOptions): DumpedQuery[] {
-  if (from === undefined && (limit !== undefined || !isPlain(where) || Object.keys(where).length > 0))
-    throw new KeyError("invalid-argument", "where and limit need a table or an index to go by", "dump");
+  const names = typeof from === "string" ? [from] : from;
+  if (names?.length === 0 || names?.some((name) => typeof name !== "string"))
+    throw invalidArgument("dump", "a name, or a list of one name or more, as from", from);
+  if (names?.length !== 1 && (limit !== undefined || !isPlain(where) || Object.keys(where).length > 0))
+    throw new KeyError("invalid-argument", "where and limit need a table or an index to go by, and only one", "dump");
   const targets = referredFirst(tables).flatMap((table) =>
     [null, ...(from === undefined ? [] : table.info.indexes)].map((index) => ({
       reader: table.connection.store,
@@ -27,9 +30,10 @@ export function queriesToDump(tables: readonly OpenTable[], { from, where = {}, 
     })),
   );
   const nameOf = ({ table, index }: QueryTarget): string => index?.info.name ?? table.info.name;
-  const chosen = targets.filter((target) => from === undefined || nameOf(target) === from);
-  if (from !== undefined && chosen.length === 0)
-    throw new KeyError("invalid-argument", noSuchName("table or index", from, targets.map(nameOf)), "dump");
+  const chosen = targets.filter((target) => names?.includes(nameOf(target)) ?? true);
+  const unknown = names?.find((name) => !chosen.some((target) => nameOf(target) === name));
+  if (unknown !== undefined)
+    throw new KeyError("invalid-argument", noSuchName("table or index", unknown, targets.map(nameOf)), "dump");
   return chosen.map((target) => {
     const { info } = target.table;
     const key = target.index ?? info.key;

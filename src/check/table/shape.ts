@@ -1,10 +1,11 @@
 // What a store remembers of a table. Stores compare these texts with a program's, so their form never changes.
-import { pathText } from "../../check/table/fields.js";
-import { testText } from "../../check/table/where.js";
+
 import { fieldDeclaration } from "../../columns/fields.js";
 import { allFields, type Column, isObject, type Table, type TableKey } from "../../model.js";
 import type { KeyShape } from "../../tables/rows/table.js";
 import { nullByte } from "../../values/stored.js";
+import { pathText } from "./fields.js";
+import { testText } from "./where.js";
 
 /** Leaves out all that a safe edit may change: names, bounds, sizes, limits and `?`. */
 export function shapeOf({ index, sources, tests }: TableKey): KeyShape {
@@ -46,10 +47,14 @@ export function digestOf({ row, dropped, key, indexes }: Table): string {
       ...(one.reference ? [one.reference.table.key.index.table] : []),
     ];
   });
-  const parts = [...fields, ...keys, ...dropped.map(({ name }) => name)].map((part) => JSON.stringify(part));
-  // FNV-1a, with 64 bits.
+  return digestOfParts([...fields, ...keys, ...dropped.map(({ name }) => name)]);
+}
+
+/** FNV-1a with 64 bits, of the parts as JSON, in any order. */
+export function digestOfParts(parts: unknown[]): string {
+  const texts = parts.map((part) => JSON.stringify(part));
   let hash = 0xcbf29ce484222325n;
-  for (const byte of new TextEncoder().encode(parts.sort().join()))
+  for (const byte of new TextEncoder().encode(texts.sort().join()))
     hash = BigInt.asUintN(64, (hash ^ BigInt(byte)) * 0x100000001b3n);
   return hash.toString(36);
 }

@@ -1,0 +1,55 @@
+// The versions of a schema, as the compiler gives them and as the engine uses them.
+import type { VersionStamp } from "../catalog/record.js";
+import type { SchemaInfo } from "../open.js";
+import type { AnyTable, DeclaredStep } from "../rows/table.js";
+
+/** One version, by what differs from the one before it. */
+export interface VersionChanges {
+  /** Stands for its contents. By it, a store tells two versions apart that have one number. */
+  readonly digest: string;
+  /** Set for a schema that differs from its last frozen version. */
+  readonly isDraft?: true;
+  /** The tables that are new, or are not as they were. */
+  readonly tables?: readonly AnyTable[];
+  /** The numbers of the tables that are gone. */
+  readonly gone?: readonly number[];
+  readonly reserved?: readonly number[];
+  /** The steps that belong to this version. */
+  readonly steps?: readonly DeclaredStep[];
+}
+
+export interface SchemaVersion extends SchemaInfo, Pick<VersionChanges, "digest" | "isDraft"> {
+  readonly number: number;
+}
+
+/** The first is version 1, and the last is the program's own. */
+export type SchemaVersions = readonly SchemaVersion[];
+
+export function versionsFrom(history: readonly VersionChanges[]): SchemaVersions {
+  const tables = new Map<number, AnyTable>();
+  let reserved: readonly number[] = [];
+  return history.map((changes, at) => {
+    for (const number of changes.gone ?? []) tables.delete(number);
+    for (const table of changes.tables ?? []) tables.set(table.key.number, table);
+    reserved = changes.reserved ?? reserved;
+    return { ...changes, number: at + 1, tables: [...tables.values()], reserved, steps: changes.steps ?? [] };
+  });
+}
+
+export function ownVersion(versions: SchemaVersions): SchemaVersion {
+  return versions[versions.length - 1]!;
+}
+
+/** The steps of all versions from this one on. */
+export function stepsFrom(versions: SchemaVersions, first: number): DeclaredStep[] {
+  return versions.slice(first - 1).flatMap(({ steps }) => steps);
+}
+
+/** How many digests a record keeps. Every write reads that record. */
+export const DIGESTS_KEPT = 32;
+
+/** For a store that has had the versions from `since` on. */
+export function stampOf(versions: SchemaVersions, { number, isDraft }: SchemaVersion, since: number): VersionStamp {
+  const had = versions.slice(Math.min(since, number) - 1, number).slice(-DIGESTS_KEPT);
+  return { number, digests: had.map(({ digest }) => digest), ...(isDraft && { draft: true }) };
+}

@@ -1,0 +1,43 @@
+// `openTables` for a schema with versions.
+import type { OpenOptions } from "../api.js";
+import type { OpenTable } from "../catalog/table.js";
+import { connect, type OpenHistory, type OpenSchema } from "../open.js";
+import type { TableStore } from "../store/contract.js";
+import { connectionTo } from "../transaction/connection.js";
+import { checkSteps } from "../upkeep/steps/given.js";
+import { CatchUp } from "./catch-up.js";
+import { ownVersion, stepsFrom, type VersionChanges, versionsFrom } from "./history.js";
+import { VersionedLoad } from "./old-dumps.js";
+import { needsMigrationError } from "./owed.js";
+import { WaitingTables } from "./waiting.js";
+
+/** `tablesOf` makes what `openTables` gives. It only keeps the schema for later, and calls nothing. */
+export async function openVersions<Tables>(
+  given: TableStore,
+  changes: readonly VersionChanges[],
+  givenOptions: OpenOptions | undefined,
+  tablesOf: (schema: OpenSchema) => Tables,
+): Promise<Tables> {
+  const [connection, options] = connect(given, givenOptions === undefined ? {} : givenOptions);
+  const versions = versionsFrom(changes);
+  const catchUp = new CatchUp(connection, versions, options);
+  const history: OpenHistory = {
+    migrate(store, migrating) {
+      const steps = checkSteps("migrate", migrating.steps ?? [], stepsFrom(versions, 1), null);
+      const used = store === connection.store ? catchUp : new CatchUp(connectionTo(store), versions);
+      return used.migrate("migrate", steps, migrating);
+    },
+    load: (lines, loading, loadCurrent) => new VersionedLoad(connection, versions, loading).run(lines, loadCurrent),
+  };
+  if (!(await catchUp.advance())) return tablesOf({ ...catchUp.opened!, history });
+
+  const waiting = new WaitingTables<Tables>(async () => {
+    const owed = await catchUp.advance();
+    if (owed) throw needsMigrationError(owed);
+  });
+  catchUp.onOpened = (schema) => waiting.open(tablesOf({ ...schema, history }));
+  // The store has no place for this version's fields yet, so these tables only lend their shape.
+  const own = ownVersion(versions);
+  const tables = new Map(own.tables.map((info) => [info, { info, connection } as OpenTable]));
+  return waiting.standIn(tablesOf({ ...own, connection, tables, history } as Partial<OpenSchema> as OpenSchema));
+}

@@ -1,0 +1,88 @@
+// Finds out from its records how far a store has come in a schema's history.
+import { type CatalogRecord, entryOfSchema, recordsOfTables, type VersionStamp } from "../catalog/record.js";
+import { compareVersions } from "../catalog/versions.js";
+import type { AnyTable } from "../rows/table.js";
+import type { StoreReader } from "../store/contract.js";
+import { DEPLOY_LATER, schemaOutdated, type TableError } from "../store/errors.js";
+import { ownVersion, type SchemaVersion, type SchemaVersions, stampOf } from "./history.js";
+
+export interface StorePlace {
+  /** The records of the program's own tables, in their order. */
+  readonly ownRecords: readonly (CatalogRecord | undefined)[];
+  /** Those of all tables in service that a version has had. */
+  readonly records: readonly CatalogRecord[];
+  /** That of the latest version which has opened the store. */
+  readonly latest: VersionStamp | undefined;
+  /** The number of the version to go on from. A version only opens the store once all before it have done their work. */
+  readonly reached: number;
+  /** The number of the first version that the store is known to have had. */
+  readonly since: number;
+}
+
+export async function placeOfStore(store: StoreReader, versions: SchemaVersions): Promise<StorePlace> {
+  const own = ownVersion(versions);
+  const ownRecords = await recordsOfTables(store, own.tables);
+  const stamp = stampOf(versions, own, own.number);
+  const isBehind = !ownRecords.some((record) => record?.version && compareVersions(stamp, record.version) <= 0);
+  const all = [...ownRecords, ...(isBehind ? await recordsOfTables(store, formerTables(versions)) : [])];
+  const records = all.filter((record): record is CatalogRecord => record !== undefined && !record.dropping);
+  const latest = records.reduce<VersionStamp | undefined>(
+    (found, { version }) => (compareVersions(version, found) > 0 ? version : found),
+    undefined,
+  );
+  const unstamped = records.length === 0 ? own.number : lastKnownVersion(versions, records);
+  const reached = Math.min(latest?.number ?? unstamped, own.number);
+  return { ownRecords, records, latest, reached, since: latest ? latest.number - latest.digests.length + 1 : reached };
+}
+
+/** One for each number that only earlier versions have. */
+export function formerTables(versions: SchemaVersions): AnyTable[] {
+  const tables = new Map(versions.flatMap((version) => version.tables.map((table) => [table.key.number, table])));
+  for (const { key } of ownVersion(versions).tables) tables.delete(key.number);
+  return [...tables.values()];
+}
+
+/**
+ * For a store from before the first `freeze`, whose records only know tables. They prove that it has had a version if it
+ * has had all of its tables, and no earlier version has one of them.
+ */
+export function lastKnownVersion(versions: SchemaVersions, records: readonly CatalogRecord[]): number {
+  const byNumber = new Map(records.map((record) => [record.number, record]));
+  const isKnown = (table: AnyTable): boolean =>
+    byNumber.has(table.key.number) && entryOfSchema(table, byNumber.get(table.key.number)!) !== undefined;
+  const earlier = new Set<string>();
+  let last = 1;
+  for (const { number, tables } of versions) {
+    const before = earlier.size;
+    for (const { rows } of tables) earlier.add(rows.digest);
+    if (earlier.size > before && tables.every(isKnown)) last = number;
+  }
+  return last;
+}
+
+/** Why this program cannot use the store, whatever its tables hold. */
+export function refusalOfPlace(
+  versions: SchemaVersions,
+  { ownRecords, records, latest }: StorePlace,
+): TableError | undefined {
+  for (const { name, version } of records) {
+    const other = version && versions.find((own) => hasOtherContents(version, own));
+    if (!other) continue;
+    const happened = `the store has had other contents as version ${other.number}, as when two branches both freeze one`;
+    const remedy =
+      "If it is for development, open it with resetIfIncompatible. Otherwise put back the file that its releases had, " +
+      "and freeze your edits as a new version";
+    return schemaOutdated(happened, remedy, { store: name });
+  }
+  const own = ownVersion(versions);
+  const lacking = own.tables.find((_, at) => ownRecords[at] === undefined);
+  if (!lacking || compareVersions(stampOf(versions, own, own.number), latest) >= 0) return undefined;
+  const happened = `the store is at version ${latest!.number} of the schema, and has never had this table`;
+  return schemaOutdated(happened, DEPLOY_LATER, { table: lacking });
+}
+
+/** A draft, on either side, has no fixed contents. */
+export function hasOtherContents({ number, digests, draft }: VersionStamp, own: SchemaVersion): boolean {
+  const stored = digests[digests.length - 1 - (number - own.number)];
+  return stored !== undefined && stored !== own.digest && !own.isDraft && !(draft && number === own.number);
+}
