@@ -33,6 +33,7 @@ export default defineConfig({
             "test/codec/{callers,damaged,many,properties,ranges}.test.ts",
             "test/rows/{described,model,random}.test.ts",
             "test/simulation/simulation.test.ts",
+            "test/versions/histories.test.ts",
             "test/tables/dumps.test.ts",
             "test/{language/format,workflow/breaking}.test.ts",
           ],

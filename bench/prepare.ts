@@ -1,6 +1,6 @@
 // Writes what the timed processes load. It is plain JavaScript, so that they run with no loader.
 import { execFileSync } from "node:child_process";
-import { copyFileSync, mkdirSync, writeFileSync } from "node:fs";
+import { copyFileSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
 import { build, type Plugin, transformSync } from "esbuild";
 import { compile } from "../src/index.js";
@@ -56,9 +56,11 @@ export function prepareRowCodec(): void {
 }
 
 /** It comes first, since it makes the folder. */
-export async function prepareWorkers({ out, generated }: Subject): Promise<void> {
+export async function prepareWorkers(subject: Subject): Promise<void> {
+  const { out, generated } = subject;
   mkdirSync(out, { recursive: true });
   writeFileSync(`${out}/package.json`, '{ "type": "module" }');
+  prepareModules(subject, { "first-tracker": readFileSync("examples/tracker/tracker.versions/1.keys", "utf8") });
   const subjectsOutput: Plugin = {
     name: "the subject's generated/",
     setup: ({ onResolve }) =>

@@ -1,5 +1,4 @@
 // Work that could take quadratic time, or stall the event loop, at two sizes. Each job has a process with 256 MB of heap.
-import * as firstRelease from "../generated/first-release.js";
 import * as teashop from "../generated/teashop.js";
 import { type Issues, openTables, type TableStore, type Tables } from "../generated/tracker.js";
 
@@ -90,6 +89,7 @@ export const JOBS: Record<string, [number, (store: TableStore, size: number) => 
   "`migrate` of those": [
     200,
     async (store, size) => {
+      const firstRelease = await import(new URL("./first-tracker.keys.mjs", import.meta.url).href);
       await (await firstRelease.openTables(store)).Issues.putMany(issues(size, large));
       return milliseconds((await open(store)).migrate);
     },

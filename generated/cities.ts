@@ -19,8 +19,8 @@ import {
 } from "./runtime.js";
 // prettier-ignore
 import type {
-  ClosedStep, ColumnInfo, CompiledTable, FieldInfo, FieldLayout, IndexCodec, IndexInfo, IndexQueries, KeyRange,
-  LiveQueries, NamedInput, NamedRow, OpenOptions, OpenTablesOptions, RowSource, RowTarget, StoredTable, TableCodecs,
+  ColumnInfo, CompiledTable, FieldInfo, FieldLayout, IndexCodec, IndexInfo, IndexQueries, KeyRange, LiveQueries,
+  NamedInput, NamedRow, OpenOptions, OpenTablesOptions, RowSource, RowTarget, StepOn, StoredTable, TableCodecs,
   TableDump, TableInfo, TableLoad, TableMakers, TableStore, TableUpkeep, Target, View, WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
@@ -207,7 +207,7 @@ export type CompiledTransaction = {
 
 // prettier-ignore
 /** The functions of the steps, for `migrate` and `load`. */
-export type Steps = ClosedStep<CompiledTransaction, keyof CompiledTransaction>[];
+export type Steps = StepOn<CompiledTransaction, keyof CompiledTransaction, string, 11>[];
 
 // prettier-ignore
 /** With `values`: the type of each table's rows. Name fuller ones as in `openTables<{ Posts: Post }>(store, options)`. */

@@ -20,8 +20,8 @@ import {
 } from "./runtime.js";
 // prettier-ignore
 import type {
-  ClosedStep, ColumnInfo, CompiledTable, FieldInfo, FieldLayout, IndexCodec, IndexInfo, IndexQueries, KeyRange,
-  LiveQueries, ObjectIn, OpenOptions, RowSource, RowTarget, TableCodecs, TableDump, TableInfo, TableLoad, TableMakers,
+  ColumnInfo, CompiledTable, FieldInfo, FieldLayout, IndexCodec, IndexInfo, IndexQueries, KeyRange, LiveQueries,
+  ObjectIn, OpenOptions, RowSource, RowTarget, StepOn, TableCodecs, TableDump, TableInfo, TableLoad, TableMakers,
   TableStore, TableUpkeep, Target, UniqueQueries, View, WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
@@ -386,7 +386,7 @@ export type Transaction = {
 
 // prettier-ignore
 /** The functions of the steps, for `migrate` and `load`. */
-export type Steps = ClosedStep<Transaction, keyof Transaction>[];
+export type Steps = StepOn<Transaction, keyof Transaction, string, 6>[];
 
 // prettier-ignore
 /** Opens the tables on a store. A table without rows gets its indexes at once, and any other from `migrate`. */

@@ -11,7 +11,7 @@ import {
   checkSource, closedObject, closeMap, compareFolded, compareText, compiledTable, copyInto, copyOf, cutAt, cutInteger,
   cutText, $digitWord, encodeByCopy, $hasOwnName, $HUNDREDS, indexQueries, int$put, int$putDescending, int$read,
   int$readDescending, int$write, integerFault, invalidValue, isAmong, isPlain, $isSafeInteger, keyPrefix, keyRange,
-  keyRanges, leaveOutNull, liveQueries, nextField, openDraft, openMap, openSchema, $PAIRS, rangeAt, readMapSize,
+  keyRanges, leaveOutNull, liveQueries, nextField, openDraft, openMap, openVersions, $PAIRS, rangeAt, readMapSize,
   readRowList, readRowMember, readRowText, readRowTimestamp, refuseValue, refuseValues, rowChanges, $scratch,
   skipItem, startField, startList, startMap, $state, tableDump, tableLoad, tablesOnStore, tableUpkeep, takeScratch,
   text$read, text$write, text$writeCasefold, textStartsWith, timeOf, timestamp$write, timestamp$writeDescending,
@@ -20,9 +20,9 @@ import {
 } from "./runtime.js";
 // prettier-ignore
 import type {
-  ClosedStep, ColumnInfo, CompiledTable, Described, Draft, EnumMembers, FieldInfo, FieldLayout, IndexCodec, IndexInfo,
+  ColumnInfo, CompiledTable, Described, Draft, EnumMembers, FieldInfo, FieldLayout, IndexCodec, IndexInfo,
   IndexQueries, KeyRange, LiveQueries, OpenOptions, RowSource, RowTarget, TableCodecs, TableDump, TableInfo,
-  TableLoad, TableMakers, TableStore, TableUpkeep, Target, UniqueQueries, View, WithReadonlyLists,
+  TableLoad, TableMakers, TableStore, TableUpkeep, Target, UniqueQueries, VersionChanges, View, WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
 export { encodeMany, KeyError, TableError } from "./runtime.js";
@@ -276,7 +276,7 @@ export const Comments: TableCodecs<Comments, typeof Comments$key, {}> = {
 
 // prettier-ignore
 /** The tables on a store. */
-export type Tables = Transaction & TableUpkeep<Transaction> & LiveQueries<Transaction> & TableDump & TableLoad;
+export type Tables = Transaction & TableUpkeep<Transaction, Readonly<Steps>> & LiveQueries<Transaction> & TableDump & TableLoad<Readonly<Steps>>;
 
 // prettier-ignore
 /** The tables in a transaction. They have the same calls as on a store. */
@@ -292,24 +292,25 @@ export type Transaction = {
 
 // prettier-ignore
 /** The functions of the steps, for `migrate` and `load`. */
-export type Steps = ClosedStep<Transaction, keyof Transaction>[];
+export type Steps = never[];
 
 // prettier-ignore
 /** Opens the tables on a store. A table without rows gets its indexes at once, and any other from `migrate`. */
 export async function openTables(store: TableStore, options?: OpenOptions): Promise<Tables> {
   refuseValues(options);
-  const schema = await openSchema(store, [Issues$table, Comments$table], [4], options);
-  const makers: TableMakers<Transaction> = {
-    Issues: (scope) => compiledTable(schema, scope, Issues$table, (table) => ({
-      recent: indexQueries(table, "recent"), slug: uniqueQueries(table, "slug"), label: indexQueries(table, "label"),
-      todo: indexQueries(table, "todo"),
-    })),
-    Comments: (scope) => compiledTable(schema, scope, Comments$table, () => ({})),
-  };
-  return {
-    ...tablesOnStore(makers), ...tableUpkeep(schema, makers), ...liveQueries(schema, makers), ...tableDump(schema),
-    ...tableLoad(schema),
-  };
+  return openVersions(store, schema$versions, options, (schema) => {
+    const makers: TableMakers<Transaction> = {
+      Issues: (scope) => compiledTable(schema, scope, Issues$table, (table) => ({
+        recent: indexQueries(table, "recent"), slug: uniqueQueries(table, "slug"), label: indexQueries(table, "label"),
+        todo: indexQueries(table, "todo"),
+      })),
+      Comments: (scope) => compiledTable(schema, scope, Comments$table, () => ({})),
+    };
+    return {
+      ...tablesOnStore(makers), ...tableUpkeep(schema, makers), ...liveQueries(schema, makers), ...tableDump(schema),
+      ...tableLoad(schema),
+    };
+  });
 }
 
 // prettier-ignore
@@ -331,6 +332,49 @@ export function decodeAny(bytes: Uint8Array):
     case 0x07: return { index: "Comments", key: Comments$key$decodeFrom(bytes) };
   }
   throw wrongTable(null, "a numbered index", 0);
+}
+
+// prettier-ignore
+/** `index Issues.assignee = 4` */
+type Issues$v1$assignee = {
+  /** `assignee: text` */
+  assignee: string;
+  /** `project: int` */
+  project: number;
+  /** `id: int` */
+  id: number;
+};
+
+// prettier-ignore
+/** `Issues` as of version 1. */
+type Issues$v1 = {
+  /** `project: int` */
+  project: number;
+  /** `id: int = auto` */
+  id: number;
+  /** `slug: text` */
+  slug: string;
+  /** `title: text` */
+  title: string;
+  /** `status: Status = open` */
+  status: Status;
+  /** `assignee: text?` */
+  assignee: string | null;
+  /** `updatedAt: timestamp = now` */
+  updatedAt: Date;
+  /** `labels: text[] = []` */
+  labels: string[];
+};
+
+// prettier-ignore
+declare namespace Issues$v1 {
+  /** What a read gives: every field, with null where there is none. */
+  type Row = Issues$v1;
+  /** What a write takes. It may leave out a field that has `?` or a default. */
+  type Input = {
+    project: number; id?: number | undefined; slug: string; title: string; status?: Status | undefined;
+    assignee?: string | null | undefined; updatedAt?: Date | undefined; labels?: readonly string[] | undefined;
+  };
 }
 
 // ---- index Issues = 1 ----
@@ -1410,6 +1454,193 @@ const Comments$row$project: FieldInfo = { index: "Comments", name: "project", ex
     indexes: [
     ],
   };
+
+// ---- index Issues.assignee = 4, as of version 1 ----
+
+// prettier-ignore
+function Issues$v1$assignee$encodeInto(key: Issues$v1$assignee, target: Target, offset?: number): number {
+  let $assignee: string, $project: number, $id: number, view: View | undefined;
+  try { $assignee = key.assignee; $project = key.project; $id = key.id; view = target[VIEW]; }
+  catch (error) { throw unreadable("Issues.assignee", key, target, error); }
+  if (typeof key !== "object") throw unreadable("Issues.assignee", key, target);
+  if (typeof $assignee !== "string") throw invalidValue(Issues$v1$assignee$assignee, $assignee);
+  if (!isSafeInteger($project)) throw invalidValue(Issues$v1$assignee$project, $project);
+  if (!isSafeInteger($id)) throw invalidValue(Issues$v1$assignee$id, $id);
+  const room = 22 + 3 * $assignee.length + 2;
+  let at = offset! & 0x3fffffff;
+  if (view === undefined || (at !== offset && offset !== undefined) || at + room > view.size)
+    return encodeByCopy(Issues$v1$assignee$encodeInto, "Issues.assignee", { assignee: $assignee, project: $project, id: $id }, room, target, offset);
+  view.setUint8(at++, 0x04); // table 4
+  // assignee: text
+  at = writeText(view, at, $assignee, $assignee.length, 0, Issues$v1$assignee$assignee);
+  // project: int
+  at = int$put(view, at, $project);
+  // id: int
+  at = int$put(view, at, $id);
+  return at;
+}
+
+// prettier-ignore
+function Issues$v1$assignee$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): Issues$v1$assignee {
+  let at = start & 0x3fffffff;
+  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined ||
+    !(end <= source.length && source instanceof Uint8Array)) { checkSource(source, start, end, "Issues.assignee"); at = start; }
+  if (at < end && source[at] === 0x04) at += 1; else throw wrongTable("Issues.assignee", "table 4", at);
+  // assignee: text
+  const $assignee = text$read(source, at, end, Issues$v1$assignee$assignee);
+  at = state.at;
+  // project: int
+  let $project: number;
+  {
+    const value = int$read(source, at, end, Issues$v1$assignee$project);
+    at = state.at;
+    $project = value;
+  }
+  // id: int
+  let $id: number;
+  {
+    const value = int$read(source, at, end, Issues$v1$assignee$id);
+    at = state.at;
+    $id = value;
+  }
+  if (at !== end) throw trailingBytes("Issues.assignee", at);
+  return { assignee: $assignee, project: $project, id: $id };
+}
+
+// prettier-ignore
+const Issues$v1$assignee$assignee: ColumnInfo = { index: "Issues.assignee", name: "assignee", expected: "text", write: text$write, cut: cutText, startsWith: textStartsWith },
+  Issues$v1$assignee$project: ColumnInfo = { index: "Issues.assignee", name: "project", expected: "a safe integer", write: int$write, cut: cutInteger },
+  Issues$v1$assignee$id: ColumnInfo = { index: "Issues.assignee", name: "id", expected: "a safe integer", write: int$write, cut: cutInteger },
+  Issues$v1$assignee$info: IndexInfo = {
+    name: "Issues.assignee", table: [0x04], decode: Issues$v1$assignee$decodeFrom,
+    columns: [Issues$v1$assignee$assignee, Issues$v1$assignee$project, Issues$v1$assignee$id],
+  };
+
+// ---- table Issues = 1, as of version 1 ----
+
+// prettier-ignore
+function Issues$v1$row$check(given: Issues$v1.Input, now: number): Issues$v1.Row {
+  const {
+    project: $project, id: $id, slug: $slug, title: $title, status: $status, assignee: $assignee, updatedAt: $updatedAt,
+    labels: $labels,
+  } = closedObject(given, Issues$v1$row);
+  return {
+    project: !isSafeInteger($project) ? refuseValue(Issues$v1$row$project, $project) : $project + 0,
+    id: $id === undefined ? UNNUMBERED : !isSafeInteger($id) ? refuseValue(Issues$v1$row$id, $id) : $id + 0,
+    slug: typeof $slug !== "string" ? refuseValue(Issues$v1$row$slug, $slug) : checkKeyedText($slug, Issues$v1$row$slug),
+    title: typeof $title !== "string" ? refuseValue(Issues$v1$row$title, $title) : checkRowText($title, Issues$v1$row$title),
+    status: $status === undefined ? "open" : checkRowMember($status, Issues$v1$row$status, Status$numberOf),
+    assignee: $assignee === undefined || $assignee === null ? null : typeof $assignee !== "string" ? refuseValue(Issues$v1$row$assignee, $assignee) : checkKeyedText($assignee, Issues$v1$row$assignee),
+    updatedAt: $updatedAt === undefined ? new Date(now) : new Date(timeOf($updatedAt, Issues$v1$row$updatedAt)),
+    labels: $labels === undefined ? [] : checkRowList($labels, Issues$v1$row$labels, (element) => typeof element !== "string" ? refuseValue(Issues$v1$row$labels, element) : checkRowText(element, Issues$v1$row$labels)),
+  };
+}
+
+// prettier-ignore
+function Issues$v1$row$write(target: RowTarget, row: Issues$v1.Row, { fields }: FieldLayout): void {
+  const start = openMap(target);
+  let size = 6;
+  writeRowText(startField(target, fields[2]!), row.slug);
+  writeRowText(startField(target, fields[3]!), row.title);
+  writeRowInteger(startField(target, fields[4]!), Status$numberOf(row.status, Issues$v1$row$status));
+  if (row.assignee === null) size -= leaveOutNull(target, fields[5]!);
+  else writeRowText(startField(target, fields[5]!), row.assignee);
+  writeRowInteger(startField(target, fields[6]!), row.updatedAt.getTime());
+  for (const element of startList(startField(target, fields[7]!), row.labels)) writeRowText(target, element);
+  closeMap(target, start, size);
+}
+
+// prettier-ignore
+function Issues$v1$row$read(source: RowSource, layout: FieldLayout, key: Issues$key): Issues$v1.Row {
+  const { fields } = layout;
+  let $slug, $title, $status, $assignee, $updatedAt, $labels;
+  for (let left = readMapSize(source); left > 0; left--) switch (nextField(source, layout)) {
+    case 2: $slug = unlessNull(source) && readRowText(source); break;
+    case 3: $title = unlessNull(source) && readRowText(source); break;
+    case 4: $status = unlessNull(source) && readRowMember<Status>(source, fields[4]!); break;
+    case 5: $assignee = unlessNull(source) && readRowText(source); break;
+    case 6: $updatedAt = unlessNull(source) && readRowTimestamp(source); break;
+    case 7: $labels = unlessNull(source) && readRowList(source, fields[7]!, readRowText); break;
+    default: skipItem(source);
+  }
+  return {
+    project: key.project, id: key.id, slug: $slug ?? absentField(fields[2]!, $slug),
+    title: $title ?? absentField(fields[3]!, $title), status: $status ?? absentField(fields[4]!, $status),
+    assignee: $assignee ?? absentField(fields[5]!, $assignee),
+    updatedAt: $updatedAt ?? absentField(fields[6]!, $updatedAt), labels: $labels ?? absentField(fields[7]!, $labels),
+  };
+}
+
+// prettier-ignore
+type Issues$v1$values = {
+  project: number; id: number; slug: string; status: Status; assignee: string | null; updatedAt: Date;
+};
+
+// prettier-ignore
+const Issues$v1$row$project: FieldInfo = { index: "Issues", name: "project", expected: "a safe integer", type: "number", limits: { required: true, integer: true } },
+  Issues$v1$row$id: FieldInfo = { index: "Issues", name: "id", expected: "a safe integer", type: "number", limits: { required: true, integer: true }, isCounted: true },
+  Issues$v1$row$slug: FieldInfo = { index: "Issues", name: "slug", expected: "text", type: "text", limits: { required: true }, read: readRowText },
+  Issues$v1$row$title: FieldInfo = { index: "Issues", name: "title", expected: "text", type: "text", limits: { required: true }, read: readRowText },
+  Issues$v1$row$status: FieldInfo = {
+    index: "Issues", name: "status", expected: "a member of Status (\"open\", \"blocked\", \"closed\")", type: "enum", limits: { required: true }, members: Status$members,
+    read: readRowMember<Status>,
+    fill: (target) => writeRowInteger(target, Status$numberOf("open", Issues$v1$row$status)),
+  },
+  Issues$v1$row$assignee: FieldInfo = { index: "Issues", name: "assignee", expected: "text, or null", type: "text", limits: {}, read: readRowText },
+  Issues$v1$row$updatedAt: FieldInfo = {
+    index: "Issues", name: "updatedAt", expected: "a valid Date", type: "timestamp", limits: { required: true }, read: readRowTimestamp,
+    fill: (target, now) => writeRowInteger(target, new Date(now).getTime()),
+  },
+  Issues$v1$row$labels: FieldInfo = { index: "Issues", name: "labels", expected: "text", type: "text[]", limits: { required: true }, fill: writeEmptyList },
+  Issues$v1$row: FieldInfo = {
+    index: "Issues", name: "", expected: "an object", type: "object", limits: { required: true }, properties: ["project", "id", "slug", "title", "status", "assignee", "updatedAt", "labels"],
+    fields: [Issues$v1$row$project, Issues$v1$row$id, Issues$v1$row$slug, Issues$v1$row$title, Issues$v1$row$status, Issues$v1$row$assignee, Issues$v1$row$updatedAt, Issues$v1$row$labels],
+  },
+  Issues$v1$table: TableInfo<WithReadonlyLists<Issues$v1>, Issues$v1$values, "recent" | "slug" | "assignee"> = {
+    name: "Issues", fields: [], unkeyed: [],
+    read: (row) => ({
+      project: row.project, id: row.id, slug: row.slug, status: row.status, assignee: row.assignee ?? null,
+      updatedAt: row.updatedAt,
+    }),
+    rows: {
+      info: Issues$v1$row, dropped: [], digest: "2aj3ft4u6og6s", usesClock: true, check: Issues$v1$row$check,
+      write: Issues$v1$row$write, read: Issues$v1$row$read,
+    },
+    key: {
+      number: 1, info: Issues$key$info, encodeInto: Issues$key$encodeInto,
+      shape: { columns: [["project", "number"], ["id", "number"]] }, endsRaw: false,
+    },
+    keyOf: (values): Issues$key => ({ project: values.project, id: values.id }),
+    indexes: [
+      {
+        name: "recent", unique: false, number: 2, info: Issues$recent$info, encodeInto: Issues$recent$encodeInto,
+        shape: { columns: [["project", "number"], ["status", "enum"], ["updatedAt", "timestamp desc"], ["id", "number"]], codes: { "1 open": 1, "1 blocked": 2, "1 closed": 3 } },
+        sources: ["project", "status", "updatedAt", "id"], keyColumns: [0, 3], endsWithKey: false,
+        keysOf: (values): Issues$recent[] => [{ project: values.project, status: values.status, updatedAt: values.updatedAt, id: values.id }],
+      },
+      {
+        name: "slug", unique: true, number: 3, info: Issues$slug$info, encodeInto: Issues$slug$encodeInto,
+        shape: { columns: [["project", "number"], ["slug", "text casefold"]] }, sources: ["project", "slug"],
+        keyColumns: [], endsWithKey: false,
+        keysOf: (values): Issues$slug[] => [{ project: values.project, slug: values.slug }],
+      },
+      {
+        name: "assignee", unique: false, number: 4, info: Issues$v1$assignee$info,
+        encodeInto: Issues$v1$assignee$encodeInto,
+        shape: { columns: [["assignee", "text"], ["project", "number"], ["id", "number"]], where: [["assignee", "is not null"]] },
+        droppedLater: "index", sources: ["assignee", "project", "id"], keyColumns: [1, 2], endsWithKey: true,
+        keysOf: (values): Issues$v1$assignee[] => !isAmong(values.assignee, [null]) ? [{ assignee: values.assignee!, project: values.project, id: values.id }] : [],
+      },
+    ],
+  };
+
+// ---- The versions ----
+
+// prettier-ignore
+const schema$versions: readonly VersionChanges[] = [
+  { digest: "aqc1b1cz", tables: [Issues$v1$table] }, // 1
+  { digest: "dtc1luoh", tables: [Issues$table, Comments$table], reserved: [4] }, // 2
+];
 
 // ---- The members of enums ----
 

@@ -1,5 +1,4 @@
 // A small issue tracker. It runs on any store, and has no line of index upkeep and no serialiser.
-import * as firstRelease from "../../generated/first-release.js";
 import { openTables, TableError, type TableStore } from "../../generated/tracker.js";
 
 const day = (number: number): Date => new Date(Date.UTC(2026, 0, number));
@@ -10,17 +9,22 @@ const titled = (title: string): { project: number; slug: string; title: string }
   title,
 });
 
-export async function runTracker(store: TableStore, print: (line: string) => void): Promise<void> {
-  const old = await firstRelease.openTables(store);
-  await old.Issues.putMany([
-    { ...titled("Crash on start"), labels: ["bug", "urgent"], assignee: "ada", updatedAt: day(1) },
-    { ...titled("Explain paging"), labels: ["docs"], assignee: "bob", updatedAt: day(2) },
-    { ...titled("Slow search"), labels: ["bug"], assignee: "ada", updatedAt: day(3) },
-  ]);
+/** From the first release. tracker.versions/ tells what has changed since: a field's name, three indexes and a table. */
+const OLD_BACKUP = [
+  { centimal: "dump", version: 1, schema: 1, steps: { Issues: [] } },
+  ...[
+    { ...titled("Crash on start"), id: 1, labels: ["bug", "urgent"], assignee: "ada", updatedAt: day(1) },
+    { ...titled("Explain paging"), id: 2, labels: ["docs"], assignee: "bob", updatedAt: day(2) },
+    { ...titled("Slow search"), id: 3, labels: ["bug"], assignee: "ada", updatedAt: day(3) },
+  ].map((row) => ({ table: "Issues", row })),
+  { centimal: "end", rows: 3, auto: { Issues: { id: 3 } } },
+].map((line) => JSON.stringify(line));
 
-  // The next release finds rows that its new indexes lack.
+export async function runTracker(store: TableStore, print: (line: string) => void): Promise<void> {
   const db = await openTables(store);
-  await db.migrate({ onProgress: ({ indexes, rows }) => print(`Indexed ${rows} issues by ${indexes.join(" and ")}`) });
+  // A store from any earlier release catches up here, and a backup from one as it is loaded.
+  await db.migrate();
+  print(`Restored ${await db.load(OLD_BACKUP)} issues from a backup of version 1`);
   const { recent, slug, label, todo } = db.Issues.by;
 
   await db.Issues.insert({ ...titled("Dark theme"), labels: ["idea"], updatedAt: day(4) });

@@ -250,26 +250,29 @@ export type MigrationStep<Transaction> = {
     : never;
 }[keyof Transaction];
 
-/** A step on one table. `tx` has all tables, and what it writes is committed with the row. Null deletes the row. */
-export interface TableStep<Name, Table, Row, Result, Transaction> {
+/**
+ * A step on one table. `tx` has all tables, and what it writes is committed with the row. Null deletes the row. `Depth` is
+ * how many letters of each name in the result are checked in full.
+ */
+export interface TableStep<Name, Table, Row, Input, Transaction, Depth extends number> {
   name: Name;
   table: Table;
-  update: (row: Row, tx: Transaction) => Result | null | Promise<Result | null>;
+  update: (row: Row, tx: Transaction) => OnlyFields<Input, Depth> | null | Promise<OnlyFields<Input, Depth> | null>;
 }
 
-/** A step of any name, on any table. */
-export type AnyStep<Transaction> = {
-  [Table in keyof Transaction]: Transaction[Table] extends RowTypes<infer Row, infer Input>
-    ? TableStep<string, Table, Row, Input, Transaction>
-    : never;
-}[keyof Transaction];
-
-/** A step on one of these tables, whose result may have nothing but fields. */
-export type ClosedStep<Transaction, Table extends keyof Transaction, Name = string> = Table extends unknown
+/** A step on one of these tables. */
+export type StepOn<Transaction, Table extends keyof Transaction, Name, Depth extends number> = Table extends unknown
   ? Transaction[Table] extends RowTypes<infer Row, infer Input>
-    ? TableStep<Name, Table, Row, OnlyFields<Input>, Transaction>
+    ? TableStep<Name, Table, Row, Input, Transaction, Depth>
     : never
   : never;
+
+/** What `migrate` takes without versions. It asks no more of a result than a `MigrationStep` does. */
+export type AnyStep<Transaction> = {
+  [Table in keyof Transaction]: Transaction[Table] extends RowTypes<infer Row, infer Input>
+    ? { name: string; table: Table; update: (row: Row, tx: Transaction) => Input | null | Promise<Input | null> }
+    : never;
+}[keyof Transaction];
 
 export interface MigrateOptions {
   /** Called after each batch of rows. */

@@ -25,18 +25,33 @@ export function blocks(language, pages = PAGES) {
 /** The examples that need a package from test/clients. */
 const NEEDS_CLIENT = ["denokv", "dynamodb", "postgres", "sqlite", "worker"];
 
+/** The schemas that the recipes show version by version: the name of each, with its texts. */
+export function recipeVersions() {
+  const versions = blocks("keys").map(({ code }) => [/^\/\/ (\w+)\.keys, version/.exec(code)?.[1], code]);
+  const names = new Set(versions.flatMap(([name]) => name ?? []));
+  return [...names].map((name) => [name, versions.filter(([other]) => other === name).map(([, code]) => code)]);
+}
+
 /** A project with the examples that need such a client, or with all others, and the output for their schemas. */
 export function examplesProject({ clients = false, language = "ts" } = {}) {
   const examples = blocks("ts").filter(({ needs }) => needs !== "file" && NEEDS_CLIENT.includes(needs) === clients);
   const named = blocks("keys")
     .filter(({ needs }) => needs !== "file")
     .flatMap(({ code }) => [...(/^\/\/ (\w+\.keys)\n/.exec(code)?.slice(1) ?? [])].map((name) => [name, code]));
+  const versioned = recipeVersions().flatMap(([name, texts]) => [
+    [`${name}.keys`, texts.at(-1)],
+    ...texts.map((text, at) => [`${name}.versions/${at + 1}.keys`, text]),
+  ]);
   return consumerProject(
     {
       // Deno runs one of the clients' examples as it is, and would look for the runtime under another name.
       ...(!clients && { "centimal.json": '{ "runtime": "runtime.js" }' }),
       "shop.keys": readFileSync("examples/standalone/shop.keys"),
-      ...Object.fromEntries([...named, ...examples.map(({ name, code }) => [name, code])]),
+      ...Object.fromEntries([
+        ...named,
+        ...(clients ? [] : versioned),
+        ...examples.map(({ name, code }) => [name, code]),
+      ]),
     },
     { language, within: clients ? "test/clients" : "." },
   );

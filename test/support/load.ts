@@ -33,20 +33,30 @@ export const load = (source, fileName?, missing?) => runModule(moduleText(source
 /** A runtime file that has every helper. */
 export const wholeRuntime = () => emitRuntime(new Set([...Object.keys(helpers), ...commonHelpers().keys()]));
 
-/** A module that imports its helpers from runtime.js. */
-export function sharingText(source) {
-  const { schema, diagnostics } = analyzed(source);
-  if (schema === null) throw new Error(`${source}\n${JSON.stringify(diagnostics, null, 2)}`);
-  return emitModule(schema, "runtime.js");
+function checked(source) {
+  const analysis = analyzed(source);
+  if (analysis.schema === null) throw new Error(`${source}\n${JSON.stringify(analysis.diagnostics, null, 2)}`);
+  return analysis;
 }
+
+/** The module of a schema that has these frozen `versions`. */
+export const versionedText = (source, versions, runtime = null) =>
+  emitModule(checked(source).schema, runtime, versions.map(checked));
+
+/** A module that imports its helpers from runtime.js. */
+export const sharingText = (source, versions = []) => versionedText(source, versions, "runtime.js");
 
 let runtime: unknown;
 
 /** Like `load`, for tests that load hundreds of modules. They share one runtime, which saves most of the time. */
-export function loadQuickly(source) {
-  if (IS_LONG) return load(source);
+export const loadQuickly = (source) => (IS_LONG ? load(source) : loadSharing(source));
+
+export function loadSharing(source, versions = []) {
   runtime ??= runModule(wholeRuntime());
-  const { code } = transform(sharingText(source), { transforms: ["typescript", "imports"], disableESTransforms: true });
+  const { code } = transform(sharingText(source, versions), {
+    transforms: ["typescript", "imports"],
+    disableESTransforms: true,
+  });
   const exports = {};
   new Function("exports", "require", code)(exports, () => runtime);
   return exports;

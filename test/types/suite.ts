@@ -164,12 +164,12 @@ const FORMS = {
 
 /**
  * Declares the type-level tests for one TypeScript compiler. A module that imports nothing repeats the helpers, which
- * is slow to check. So only a `thorough` run has every test in that form too, as CommonJS and as JavaScript output,
- * and with the thousands of names.
+ * is slow to check. So only a `thorough` run has every test in that form too, as CommonJS and as JavaScript output.
+ * The thousands of names take minutes, except in a compiler that `isFast`.
  */
-export function typeTests(tsc, { thorough }) {
+export function typeTests(tsc, { thorough, isFast = false }) {
   // Only names and exports can make a difference to CommonJS, or to declarations.
-  const named = ["", EVERYTHING, TRACKER + AWKWARD, AWKWARD_ROWS, ...(thorough ? schemasOfNames() : [])];
+  const named = ["", EVERYTHING, TRACKER + AWKWARD, AWKWARD_ROWS, ...(isFast ? schemasOfNames() : [])];
   const sources = [...named, ...schemasOfTypes(thorough ? 40 : 2)];
   const forms = Object.entries(FORMS).slice(0, thorough ? 2 : 1);
 

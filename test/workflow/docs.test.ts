@@ -5,8 +5,8 @@ import { ebnf } from "../../scripts/ebnf.js";
 import { compile } from "../../src/index.js";
 import { centimal } from "../support/command.js";
 import { typeErrors } from "../support/consumer.js";
-import { blocks, examplesProject, PAGES, runExample } from "../support/docs.js";
-import { scratchFolder } from "../support/folders.js";
+import { blocks, examplesProject, PAGES, recipeVersions, runExample } from "../support/docs.js";
+import { scratchFolder, writeFiles } from "../support/folders.js";
 import { succeed } from "../support/processes.js";
 import { TRACKER_LINES } from "../tables/suite/example.js";
 
@@ -51,6 +51,19 @@ test("each step of the migration passes `breaking`, and the shortcut does not", 
     await status(steps[1], steps[2]),
     await status(steps[0], steps[0].replace("text", "text collate nocase")),
   ]).toEqual([0, 0, 1]);
+});
+
+test("`freeze` takes each version of the recipes, and asks for --allow only where the page says so", async () => {
+  const refused = [];
+  for (const [name, texts] of recipeVersions()) {
+    const cwd = scratchFolder();
+    for (const [at, schema] of texts.entries()) {
+      writeFiles(cwd, { "db.keys": schema });
+      if ((await centimal(cwd, "freeze")).status !== 0) refused.push(`${name} ${at + 1}`);
+      expect((await centimal(cwd, "freeze", "--allow", "Items")).status).toBe(0);
+    }
+  }
+  expect([recipeVersions().length, ...refused]).toEqual([3, "prices 3"]);
 });
 
 test("the language page shows the parser's grammar, and the example schema", () => {

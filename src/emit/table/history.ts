@@ -13,6 +13,7 @@ import { emitInfo } from "../info.js";
 import { section } from "../print.js";
 import { emitEnum, indexHeading } from "../public.js";
 import { rowTypes } from "./row-types.js";
+import { stepType } from "./step-type.js";
 import { keyDeclarations, TableEmitter } from "./table.js";
 import { COMPILED, tableType } from "./table-type.js";
 
@@ -59,7 +60,7 @@ export class HistoryEmitter {
         at === this.#history.versions.length - 1 ? transaction : this.#transactionOf(version, at, transaction);
       return version.steps.map(({ name, table }) => {
         const { declared } = version.tables.find((one) => numberOf(one.declared) === table)!;
-        return `${this.#scope.use("ClosedStep")}<${tables}, ${stringLiteral(declared.name)}, ${stringLiteral(name)}>`;
+        return stepType(this.#scope, tables, stringLiteral(declared.name), stringLiteral(name), [declared]);
       });
     });
   }

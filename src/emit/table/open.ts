@@ -5,6 +5,7 @@ import { block, braces, type Code, indent, opening } from "../../code/lines.js";
 import type { HelperName, ModuleScope } from "../../code/scope.js";
 import { allowsValues, type Schema } from "../../model.js";
 import type { HistoryEmitter } from "./history.js";
+import { stepType } from "./step-type.js";
 import type { TableEmitter } from "./table.js";
 import { COMPILED, type RowForm, tableType, WITH_VALUES } from "./table-type.js";
 
@@ -130,8 +131,9 @@ export class OpenEmitter {
 
   /** With versions, only the steps that they declare. */
   #steps({ name: transaction }: Declaration): Declaration {
-    const anyStep = (): string => `${this.#scope.use("ClosedStep")}<${transaction}, keyof ${transaction}>`;
-    const types = this.#history?.stepTypes(transaction) ?? [anyStep()];
+    const types = this.#history?.stepTypes(transaction) ?? [
+      stepType(this.#scope, transaction, `keyof ${transaction}`, "string", this.#schema.tables),
+    ];
     const type = types.length > 1 ? ["(", indent(types.map((one) => `| ${one}`)), ")[]"] : `${types[0] ?? "never"}[]`;
     return this.#alias("Steps", "The functions of the steps, for `migrate` and `load`.", type);
   }

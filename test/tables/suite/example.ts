@@ -2,7 +2,7 @@ import { assert } from "chai";
 import { runTracker } from "../../../examples/tracker/tracker.js";
 
 export const TRACKER_LINES = [
-  "Indexed 3 issues by label and todo",
+  "Restored 3 issues from a backup of version 1",
   'Refused: Issues.slug: the row { project: 1, id: 5 } cannot have { project: 1, slug: "crash-on-start" }, which the row { project: 1, id: 1 } has',
   "Active, page 1: Explain paging; Dark theme",
   "Active, page 2: Slow search",
