@@ -26,6 +26,7 @@ import { hasIndexesToBuild } from "./upkeep/build.js";
 import { startCounters } from "./upkeep/counters.js";
 import type { DumpLoader } from "./upkeep/dumps/load.js";
 import { migrateTables } from "./upkeep/migrate.js";
+import type { JobOptions } from "./upkeep/pass.js";
 import { referencesToCheck } from "./upkeep/references.js";
 import { movedIndexes } from "./upkeep/reserved.js";
 
@@ -53,7 +54,7 @@ export interface OpenHistory {
 }
 
 /** How one version of a schema is opened. */
-export interface VersionOpening extends Pick<ClaimOptions, "version" | "records"> {
+export interface VersionOpening extends Pick<ClaimOptions, "version" | "records">, Pick<JobOptions, "leavesOut"> {
   /** In place of the alarm for `onNewerSchema`. */
   readonly onRecord?: OpenTable["onRecord"];
 }
@@ -136,7 +137,7 @@ export async function openOnConnection(
     connection.specimens ??= specimensOf(table, state);
     await startCounters(table, state);
     if (!isEarlierVersion && !moved.some((number) => table.definitions.has(number)))
-      await completeIfEmpty(table, state, numbers);
+      await completeIfEmpty(table, state, numbers, opening.leavesOut);
   }
   await alarm?.arm(tables);
   return {
@@ -149,9 +150,14 @@ export async function openOnConnection(
 }
 
 /** A table without rows gets its new indexes and references at once. */
-export async function completeIfEmpty(table: OpenTable, state: TableState, numbers: NumberRegister): Promise<void> {
+export async function completeIfEmpty(
+  table: OpenTable,
+  state: TableState,
+  numbers: NumberRegister,
+  leavesOut: JobOptions["leavesOut"],
+): Promise<void> {
   // With `values`, no program can keep up an index that it has dropped, so that is retired too.
-  const options = { addOnly: state.layout !== null, redefines: true };
+  const options = { addOnly: state.layout !== null, redefines: true, leavesOut };
   if (state.unwritable) return;
   if (!hasIndexesToBuild(state, options) && referencesToCheck(table, state, options).length === 0) return;
   if (!(await hasRows(table.connection.store, table.info))) await migrateTables([table], options, numbers);

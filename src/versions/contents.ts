@@ -9,7 +9,9 @@ export function contentsOf(model: object): string {
     if (name === "enum") return (value as Enum | null)?.name;
     if (name === "reference")
       return value && { ...value, table: (value as TableKey["reference"])!.table.key.index.table };
-    return typeof value === "bigint" || value === Infinity ? String(value) : value;
+    // Its spelling makes no difference, as between `now` and `NOW`.
+    if (name === "default") return value && { ...value, text: undefined };
+    return typeof value === "bigint" || (typeof value === "number" && !Number.isFinite(value)) ? String(value) : value;
   });
 }
 

@@ -52,7 +52,8 @@ export function historyOf(schema: Schema, frozen: readonly CheckedFile[]): Histo
     const steps = lines.filter(({ name }) => !stepNames.has(name));
     for (const { name } of steps) stepNames.add(name);
     return {
-      digest: digestOfVersion(one),
+      // The frozen file counts, since formatting the schema may change how a default is spelt.
+      digest: digestOfVersion(frozen[at]?.schema ?? one),
       isDraft: isDraft && one === schema,
       tables: earlier[at] ? tables.of(earlier[at], at) : one.tables.map(asItIs),
       reserved: one.reserved.map(({ id }) => id).filter((id) => typeof id === "number"),

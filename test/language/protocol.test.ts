@@ -10,10 +10,10 @@ const server = await connectToServer(undefined, {
 const { connection } = server;
 afterAll(async () => expect(await server.stop()).toBe(0));
 
-test("it registers for changes to centimal.json", async () => {
+test("it registers for changes to centimal.json and to versions", async () => {
   const request = new Promise((resolve) => connection.onRequest("client/registerCapability", resolve));
   await connection.sendNotification("initialized", {});
-  const registerOptions = { watchers: [{ globPattern: "**/centimal.json" }] };
+  const registerOptions = { watchers: [{ globPattern: "**/centimal.json" }, { globPattern: "**/*.versions/*.keys" }] };
   expect(await request).toMatchObject({
     registrations: [{ method: "workspace/didChangeWatchedFiles", registerOptions }],
   });

@@ -21,6 +21,17 @@ table T = 1 {
   ${rest}
 }`;
 
+test("a schema shows what is wrong with its versions, and a version is never formatted", async () => {
+  const schema = 'table T = 1 { id: int key (id) step "a" }';
+  const folder = scratchFolder({ "db.keys": schema, "db.versions/2.keys": schema });
+  const [own, version] = await Promise.all(
+    ["db.keys", "db.versions/2.keys"].map((name) => server.open(schema, pathToFileURL(`${folder}/${name}`).href)),
+  );
+  expect([await own.diagnostics, await version.diagnostics]).toMatchObject([[{ code: "version-missing" }], []]);
+  expect([await own.ask("formatting"), await version.ask("formatting")]).toMatchObject([{ length: 1 }, null]);
+  expect((await own.ask("documentSymbol"))[0].children.at(-1)).toMatchObject({ name: '"a"', detail: "step" });
+});
+
 test("diagnostics follow the typing, past a byte-order mark, wide characters and any line end", async () => {
   const { uri, diagnostics } = await server.open('\ufeffindex K { "😀": itn\r b: txet\r\n}');
   expect(await diagnostics).toMatchObject([
@@ -98,7 +109,7 @@ test.each([
   ["table T = 1 { a: int[] key (§", "a"],
   ["table T = 1 { a: int key (a §", "asc|desc"],
   ...[
-    ["§", "key|index|unique|reserved"],
+    ["§", "key|index|unique|reserved|step"],
     ["more: text §", "was"],
     ["more: §", `${TYPES} json E`.replaceAll(" ", "|")],
     ["more: { a: int, b: § }", `${TYPES} json E`.replaceAll(" ", "|")],
@@ -122,7 +133,7 @@ test.each([
     ["index i = 2 (id) where name is §", "null|not null"],
     ["each: int[] index i = 2 (each each §)", "asc|desc|as"],
     ["more: ? oops §", ""],
-    ["more: ? oops\n §", "key|index|unique|reserved"],
+    ["more: ? oops\n §", "key|index|unique|reserved|step"],
     ["more: { a: int? }? §", "was"],
     ["index i = 2 (id) where §", FIELDS],
     ["index i = 2 (id) where name §", "is null|is not null|in"],

@@ -122,25 +122,37 @@ function describeTable(name, { number, fields, key = { columns: [{ name: "id" }]
   };
 }
 
-function releasesFrom(edits, usesValues) {
+/** `kind` is "release", "values", or "version" for releases that each have the earlier ones as their frozen versions. */
+function releasesFrom(edits, kind) {
+  const releases = [];
   const schema = { tables: JSON.parse(JSON.stringify(FIRST)), reserved: [], dropped: [], steps: [] };
-  return edits.map((edit, position) => {
+  for (const [position, edit] of edits.entries()) {
     edit(schema);
     const tables = Object.entries(schema.tables).map(([name, table]) => [name, describeTable(name, table)]);
-    return {
-      name: `${usesValues ? "values" : "release"} ${position + 1}`,
-      usesValues,
+    releases.push({
+      name: `${kind} ${position + 1}`,
+      number: position + 1,
+      usesValues: kind === "values",
+      versions: kind === "version" ? releases : undefined,
       tables: Object.fromEntries(tables),
       reserved: [...schema.reserved],
       dropped: [...schema.dropped],
       steps: [...schema.steps],
-    };
-  });
+    });
+  }
+  return releases;
 }
 
+/** The schemas whose code a release runs: with versions all up to its own, and otherwise just that. */
+export const schemasOf = (release) => release.versions?.slice(0, release.number) ?? [release];
+
+/** The one of those that a step belongs to. */
+export const schemaOfStep = (release, step) => schemasOf(release).find(({ steps }) => steps.includes(step));
+
 /** A run deploys some releases of one of these, in their order. */
-export const COMPILED_RELEASES = releasesFrom(COMPILED_EDITS, false);
-export const VALUES_RELEASES = releasesFrom(VALUES_EDITS, true);
+export const COMPILED_RELEASES = releasesFrom(COMPILED_EDITS, "release");
+export const VERSIONED_RELEASES = releasesFrom(COMPILED_EDITS, "version");
+export const VALUES_RELEASES = releasesFrom(VALUES_EDITS, "values");
 
 /** The index that a call names, or without a name the table's primary key. */
 export function indexOf(release, { table, index }) {

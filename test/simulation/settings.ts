@@ -1,6 +1,6 @@
 // What sets one run apart from the next. Each leaves some things out and overdoes others, since a fault that needs
 // three rare events is hardly met where everything happens at its usual rate.
-import { COMPILED_RELEASES, VALUES_RELEASES } from "./releases.js";
+import { COMPILED_RELEASES, VALUES_RELEASES, VERSIONED_RELEASES } from "./releases.js";
 import { WORKLOADS } from "./workloads/index.js";
 
 function storeTraits(random, isLarge) {
@@ -30,13 +30,15 @@ function largeCounts(random) {
 export function settingsFor(random) {
   const counts = largeCounts(random);
   const isLarge = counts[0] > 100;
-  const all = random.chance(0.2) ? VALUES_RELEASES : COMPILED_RELEASES;
+  const all = random.chance(0.2) ? VALUES_RELEASES : random.pick([COMPILED_RELEASES, VERSIONED_RELEASES]);
   const first = random.chance(0.6) ? 0 : random.below(all.length);
   const workloads = WORKLOADS.map(({ weight, run }) => ({ weight: weight * random.pick([0, 1, 1, 1, 4]), run }));
   return {
     store: storeTraits(random, isLarge),
     /** They are deployed in this order. A store may skip some. */
-    releases: all.filter((_, at) => at === first || (at > first && random.chance(0.75))),
+    releases: all.filter(
+      (_, at) => at === first || (at > first && random.chance(all === VERSIONED_RELEASES ? 0.6 : 0.75)),
+    ),
     workloads: workloads.some(({ weight }) => weight > 0) ? workloads : WORKLOADS,
     actionCount: isLarge ? 50 : random.pick([60, 120, 200]),
     mostPrograms: random.pick([1, 2, 3, 4]),

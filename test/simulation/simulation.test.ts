@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { scaled } from "../support/long.js";
-import { COMPILED_RELEASES, VALUES_RELEASES } from "./releases.js";
+import { COMPILED_RELEASES, VALUES_RELEASES, VERSIONED_RELEASES } from "./releases.js";
 import { simulate, simulateSeeds } from "./run.js";
 import { COMMIT_FAULTS } from "./world/client.js";
 import { WRAPPERS } from "./world/store.js";
@@ -15,12 +15,16 @@ const EXPECTED = {
   outcome: [
     ...["done", "invalid-value", "row-exists", "unique-violation", "missing-reference", "still-referenced"],
     ...["index-not-built", "schema-outdated", "too-large", "outcome-unknown", "store-failure", "own-error"],
+    "needs-migration",
   ],
   fault: [
     ...COMMIT_FAULTS.map((fault) => `commit ${fault}`),
     ...["a read throws", "a limit is passed", "a program is stopped in a call", "a stopped program's commit lands"],
   ],
-  program: [...[...COMPILED_RELEASES, ...VALUES_RELEASES].map(({ name }) => name), ...Object.keys(WRAPPERS)],
+  program: [
+    ...[...COMPILED_RELEASES, ...VERSIONED_RELEASES, ...VALUES_RELEASES].map(({ name }) => name),
+    ...Object.keys(WRAPPERS),
+  ],
   migrate: ["dryRun", "addOnly", "rollBack"],
   open: ["onNewerSchema"],
   watch: ["a result", "own-error", "store-failure", "a write waits for it"],

@@ -9,7 +9,7 @@ import { moduleAsDeclarations, toDeclarations } from "../../src/emit/javascript.
 import { analyzed, EVERYTHING } from "../support/analyze.js";
 import { anyIndex, SEED, schemaText } from "../support/arbitrary.js";
 import { projectFolder } from "../support/folders.js";
-import { moduleText, sharingText } from "../support/load.js";
+import { moduleText, sharingText, versionedText } from "../support/load.js";
 import { run } from "../support/processes.js";
 import { anyTable, tableText } from "../support/random-rows.js";
 import { AWKWARD, AWKWARD_ROWS, SHOP, TRACKER } from "../tables/tracker.js";
@@ -135,6 +135,15 @@ export const CLEAN = { status: 0, output: "" };
 
 const BARE = { ...STRICTEST, target: "es2020", lib: ["es2020"], types: [], declaration: true, outDir: "out" };
 
+/** For steps.ts. Its versions differ in an enum, a table's name, a key, and limits that come and go. */
+const HISTORY = [
+  `enum Kind { a = 1, b = 2 } table Goods = 1 { id: int, price: float?, kind: Kind key (id) } table Gone = 5 { id: int key (id) }`,
+  `enum Kind { a = 1 } table Goods = 1 { id: int, price: float, kind: Kind, cents: int?, parts: { size: int }[] = [], extra: json?
+    key (id) unique price = 2 (price, kind) step "cents" } table Gone = 5 { id: int key (id) } table Log = 3 { id: int = auto key (id) }`,
+  `enum Kind { x = 1, b = 2 } table Items = 1 { id: int, kind: Kind, cents: int key (id) reserved "price" step "round" }
+    table Log = 3 { id: int = auto key (id) } reserved 2, 5`,
+];
+
 /** The files that use generated code, and the output that they import, in one of the `FORMS`. */
 function usageFiles(text) {
   const wide = Array.from({ length: 64 }, (_, at) => `c${at}: bool`)
@@ -149,8 +158,9 @@ function usageFiles(text) {
     ),
     "tracker.ts": text.module(TRACKER),
     "rows-shop.ts": text.module(SHOP),
+    "history.ts": text.module(HISTORY.at(-1), HISTORY),
   });
-  const users = ["tables.ts", "rows.ts", "usage.ts", "declarations.ts"].map((name) => [
+  const users = ["tables.ts", "rows.ts", "steps.ts", "usage.ts", "declarations.ts"].map((name) => [
     name,
     readFileSync(`test/types/${name}`, "utf8"),
   ]);
@@ -159,7 +169,11 @@ function usageFiles(text) {
 
 const FORMS = {
   "with a runtime": { module: sharingText, adapter: (store) => emitAdapter(store, "runtime.js"), finish: withRuntime },
-  "that import nothing": { module: moduleText, adapter: emitAdapter, finish: (files) => files },
+  "that import nothing": {
+    module: (source, versions = []) => versionedText(source, versions),
+    adapter: emitAdapter,
+    finish: (files) => files,
+  },
 };
 
 /**

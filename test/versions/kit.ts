@@ -3,6 +3,16 @@ import { all } from "../tables/suite/kit.js";
 
 export { memoryStore } from "../../generated/stores/memory.js";
 
+export const table = (more) => `table T = 1 { id: int key (id) ${more} }`;
+
+export const PRICES = [
+  table("price: float"),
+  table('price: float, cents: int? step "cents"'),
+  table('cents: int index cents = 2 (cents) reserved "price"'),
+];
+
+export const CENTS = { name: "cents", table: "T", update: (row) => ({ ...row, cents: Math.round(row.price * 100) }) };
+
 /** Gives `start(number, store)`, which runs the release that has that many of the versions as a program of its own. */
 export function releasesOf(versions) {
   const modules = new Map();

@@ -9,6 +9,7 @@ import { centimal } from "../support/command.js";
 import { projectFolder, writeFiles } from "../support/folders.js";
 import { CLI, run, succeed } from "../support/processes.js";
 import { upTo } from "../tables/suite/kit.js";
+import { PRICES } from "../versions/kit.js";
 
 const SCHEMA = `table Customers = 1 { id: int = auto, name: text key (id) index name = 2 (name) }
 table Orders = 3 { id: int, customer: int, at: timestamp key (id) index customer = 4 (customer, at desc) references Customers }`;
@@ -183,4 +184,30 @@ test.each([
     stdout: "",
     stderr: expect.stringContaining(message),
   });
+});
+
+test("with versions, the commands catch a store up, load its old dump, and say when they do nothing", async () => {
+  const steps = `[{ name: "cents", table: "T", update: (row) => ({ ...row, cents: 100 * row.price }) }]`;
+  const release = async (versions) => {
+    const files = Object.fromEntries(versions.map((schema, at) => [`db.versions/${at + 1}.keys`, schema]));
+    const module = DB.replace(/(?<=steps = ).*/, versions.length > 1 ? steps : "[]");
+    const cwd = projectFolder({ ...files, "db.keys": versions.at(-1), "db.ts": module });
+    await centimal(cwd, "generate", "db.keys", "--store", "lmdb", "--runtime", "runtime.js");
+    return (store, args, input?) => command(join(folder, store), args, { cwd, input });
+  };
+  const [first, third] = [await release(PRICES.slice(0, 1)), await release(PRICES)];
+  const [row, converted] = [line("T", { id: 1, price: 2 }), line("T", { id: 1, cents: 200 })];
+  first("old", ["load", "db.ts"], row);
+  const backup = first("old", ["dump", "db.ts"]).stdout;
+
+  expect(third("old", ["dump", "db.ts"])).toMatchObject({ status: 1, stderr: expect.stringContaining('step "cents"') });
+  expect(third("old", ["migrate", "db.ts", "--dry-run"]).stdout).toContain("would erase all values of T.price");
+  expect(first("old", ["migrate", "db.ts"]).stdout).toBe("the store is in line with the schema\n");
+  expect(third("old", ["migrate", "db.ts", "--add-only"]).status).toBe(1);
+  expect(first("old", ["migrate", "db.ts"]).stdout).toContain("a later version of the schema, so migrate does nothing");
+  expect(third("old", ["migrate", "db.ts"]).stdout).toContain('T, step "cents": 1 row');
+  expect(third("new", ["load", "db.ts"], backup).stdout).toBe("loaded 1 row\n");
+  expect(third("seeded", ["load", "db.ts", "--schema", "1"], row).stdout).toBe("loaded 1 row\n");
+  for (const store of ["old", "new", "seeded"])
+    expect(third(store, ["dump", "db.ts", "T", "T.cents", "--consistent"]).stdout).toContain(converted + converted);
 });

@@ -6,7 +6,8 @@ test("in an empty folder it writes a project that is formatted and generates", a
   const cwd = scratchFolder();
   expect(await centimal(cwd, "init")).toEqual({
     status: 0,
-    stdout: "wrote centimal.json\nwrote db.keys\nnext, edit db.keys and run: npx centimal generate\n",
+    stdout:
+      "wrote centimal.json\nwrote db.keys\nnext, edit db.keys and run: npx centimal generate\nbefore each release, run: npx centimal freeze\n",
     stderr: "",
   });
   expect((await centimal(cwd, "format", "--check")).status).toBe(0);

@@ -31,6 +31,11 @@ test("a schema error fails the build", async () => {
   await expect(build({ ...config(root), build: library })).rejects.toThrow(/a\.keys:1:17: error unknown-type/);
 });
 
+test("so does a missing version", async () => {
+  const root = scratchFolder({ ...FILES, "keys/a.versions/2.keys": FILES["keys/a.keys"] });
+  await expect(build({ ...config(root), build: library })).rejects.toThrow(/a\.versions\/1\.keys is missing/);
+});
+
 test("the dev server starts despite an error, and follows changes", async () => {
   const root = scratchFolder({ ...FILES, "keys/a.keys": "index Used { n: integer }" });
   const [port] = await freePorts(1);

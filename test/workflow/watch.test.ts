@@ -38,6 +38,21 @@ test.each([[[]], [["schemas"]], [["schemas/a.keys"]]])(
   },
 );
 
+test.each([[[]], [["db.keys"]]])("--watch %j follows a schema's versions, from the first on", async (paths) => {
+  const schema = "table T = 1 { id: int key (id) }";
+  const folder = scratchFolder({ "db.keys": schema, "centimal.json": '{ "runtime": "runtime.js" }' });
+  const watcher = await start(process.execPath, [CLI, "generate", "--watch", ...paths], { cwd: folder });
+  onTestFinished(() => watcher.stop());
+  await expect.poll(() => watcher.output, PATIENCE).toContain("watching");
+  const versions = () => expect.poll(() => readFiles(folder)["generated/db.ts"].match(/{ digest: /g)?.length, PATIENCE);
+  writeFiles(folder, { "db.versions/1.keys": schema });
+  await versions().toBe(1);
+  writeFiles(folder, { "db.versions/2.keys": schema });
+  await versions().toBe(2);
+  rmSync(join(folder, "db.versions/1.keys"));
+  await expect.poll(() => watcher.output, PATIENCE).toContain("version-missing");
+});
+
 test.each([
   ["the parent of a watched folder", ".", ["app/db/schemas", "--out", "out"]],
   ["the current folder", "app/db", ["--out", "../../out"]],

@@ -1,5 +1,5 @@
 import type { MigrationProgress } from "../../tables/api.js";
-import { SUPERSEDED_HOOK } from "../../tables/upkeep/schema.js";
+import { SUPERSEDED_HOOK, type SupersededHook } from "../../tables/upkeep/schema.js";
 import { type CommonOptions, EXIT, type ExitCode } from "../reporter.js";
 import { type PlannedChange, plannedChanges } from "./plan.js";
 import { grouped } from "./progress.js";
@@ -25,6 +25,11 @@ export function migrate(path: string, flags: MigrateFlags): Promise<ExitCode> {
         progress.show(() => progressText(job));
       };
       const superseded: string[] = [];
+      let didNothing = false;
+      const onSuperseded: SupersededHook = (table, isLaterVersion) => {
+        superseded.push(table);
+        didNothing ||= isLaterVersion === true;
+      };
       // The dry run asks for its trial again, which tells it from those of other stores that the module has opened.
       trials.latest = undefined;
       // Code from an earlier release refuses an option that it does not know, also one that is undefined.
@@ -36,11 +41,15 @@ export function migrate(path: string, flags: MigrateFlags): Promise<ExitCode> {
         drop,
         signal,
         onProgress,
-        ...{ [Symbol.for(SUPERSEDED_HOOK)]: (table: string) => superseded.push(table) },
+        ...{ [Symbol.for(SUPERSEDED_HOOK)]: onSuperseded },
       });
       const jobs = [...latest.values()];
       const changes = trials.latest && (await plannedChanges(trials.latest));
-      const lines = [...(changes ?? []).map(changeText), ...jobs.map(progressText), ...verdictOn(flags, superseded)];
+      const lines = [
+        ...(changes ?? []).map(changeText),
+        ...jobs.map(progressText),
+        ...verdictOn(flags, superseded, didNothing),
+      ];
       return {
         status: EXIT.success,
         summary: [lines, { dryRun: !!dryRun, jobs, changes, ...(superseded.length > 0 && { superseded }) }],
@@ -49,10 +58,11 @@ export function migrate(path: string, flags: MigrateFlags): Promise<ExitCode> {
   });
 }
 
-function verdictOn({ dryRun, addOnly }: MigrateFlags, superseded: string[]): string[] {
-  const warning =
-    `a later schema has opened ${superseded.join(", ")}, so migrate leaves out what that has dropped or changed. ` +
-    "If this schema is the one to keep, run migrate with --roll-back";
+function verdictOn({ dryRun, addOnly }: MigrateFlags, superseded: string[], didNothing: boolean): string[] {
+  const happened = didNothing
+    ? "the store has a later version of the schema, so migrate does nothing"
+    : `a later schema has opened ${superseded.join(", ")}, so migrate leaves out what that has dropped or changed`;
+  const warning = `${happened}. If this schema is the one to keep, run migrate with --roll-back`;
   const warnings = superseded.length > 0 ? [warning] : [];
   if (dryRun) return [...warnings, "this would succeed, and nothing was written"];
   if (warnings.length > 0) return warnings;

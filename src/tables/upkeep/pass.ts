@@ -14,7 +14,7 @@ export interface JobOptions extends MigrateOptions {
   /** Beside `addOnly`: an index that has a new definition under its number is built all the same. */
   readonly redefines?: boolean;
   /** Tells which of the indexes and references that are not in the store stay out of it. */
-  readonly leavesOut?: (key: TableKeyInfo, part: KeyPart) => boolean;
+  readonly leavesOut?: ((key: TableKeyInfo, part: KeyPart) => boolean) | undefined;
 }
 
 export interface PassBatch {

@@ -22,6 +22,9 @@ import { runSteps } from "./steps/run.js";
 /** The name of the symbol under which the command gives `migrate` a function, to hear of the tables that a later schema has. */
 export const SUPERSEDED_HOOK = "centimal.onSuperseded";
 
+/** With `isLaterVersion`, this `migrate` does nothing at all. */
+export type SupersededHook = (table: string, isLaterVersion?: true) => void;
+
 export interface MigratedSchema {
   readonly target: CommitTarget;
   readonly tables: readonly OpenTable[];
@@ -58,15 +61,17 @@ export async function migrateSchema(
   const { target, tables: declared, reserved } = schema;
   const { addOnly, rollBack = false } = options;
   const dropped = checkMigration(options, reserved);
-  const onSuperseded = Reflect.get(options, Symbol.for(SUPERSEDED_HOOK)) as ((table: string) => void) | undefined;
+  const onSuperseded = Reflect.get(options, Symbol.for(SUPERSEDED_HOOK)) as SupersededHook | undefined;
   options.signal?.throwIfAborted();
   const records = await recordsOfTables(
     target.store,
     declared.map(({ info }) => info),
   );
   const ofLaterVersion = declared.filter(({ version }, at) => hasLaterVersion(records[at], version));
-  if (ofLaterVersion.length > 0 && !rollBack)
-    return ofLaterVersion.forEach(({ info }) => void onSuperseded?.(info.name));
+  if (ofLaterVersion.length > 0 && !rollBack) {
+    for (const { info } of ofLaterVersion) onSuperseded?.(info.name, true);
+    return;
+  }
 
   // The tables that a later schema has dropped are left out, unless they are brought back.
   const gone = declared.filter((_, at) => records[at]?.dropping && records[at].row);

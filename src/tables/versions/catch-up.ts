@@ -12,12 +12,16 @@ import { claimTables } from "../opening/claims.js";
 import { resetTables } from "../opening/reset.js";
 import { DEPLOY_LATER, isOwnError, schemaOutdated } from "../store/errors.js";
 import type { StoreConnection } from "../transaction/connection.js";
+import type { JobOptions } from "../upkeep/pass.js";
 import { checkMigration, migrateSchema, type SchemaOptions } from "../upkeep/schema.js";
 import { type GivenStep, requireFunctions } from "../upkeep/steps/given.js";
 import { isDroppedLater, runStepsAfter } from "./constraints.js";
 import { ownVersion, type SchemaVersion, type SchemaVersions, stampOf, stepsFrom } from "./history.js";
 import { needsMigrationError, type OwedWork, workOwedBy } from "./owed.js";
 import { placeOfStore, refusalOfPlace, type StorePlace } from "./place.js";
+
+/** What it leaves out is only built where a step may need it. */
+export interface CatchUpOptions extends OpenOptions, Pick<JobOptions, "leavesOut"> {}
 
 export class CatchUp {
   /** The program's own version, once the store has come as far. */
@@ -26,10 +30,10 @@ export class CatchUp {
   onOpened: ((schema: OpenSchema) => void) | undefined = undefined;
   private readonly connection: StoreConnection;
   private readonly versions: SchemaVersions;
-  private readonly options: OpenOptions;
+  private readonly options: CatchUpOptions;
   private opening: Promise<OpenSchema> | undefined = undefined;
 
-  constructor(connection: StoreConnection, versions: SchemaVersions, options: OpenOptions = {}) {
+  constructor(connection: StoreConnection, versions: SchemaVersions, options: CatchUpOptions = {}) {
     this.connection = connection;
     this.versions = versions;
     this.options = options;
@@ -55,7 +59,8 @@ export class CatchUp {
         if (found) await this.workOff(found, place, steps, options);
         return found;
       });
-      if (!owed) return this.migrateVersion(own, this.opened!, steps, options);
+      if (!owed)
+        return this.migrateVersion(own, this.opened!, steps, { ...options, leavesOut: this.options.leavesOut });
       tried = owed;
     }
   }
@@ -118,7 +123,11 @@ export class CatchUp {
     }
     const records = place.reached === own.number ? place.ownRecords : undefined;
     // Two calls at once share it, so that there is one alarm and one set of tables.
-    this.opening ??= openOnConnection(this.connection, own, this.options, { version, records }).finally(() => {
+    this.opening ??= openOnConnection(this.connection, own, this.options, {
+      version,
+      records,
+      leavesOut: this.options.leavesOut,
+    }).finally(() => {
       this.opening = undefined;
     });
     const schema = await this.opening;
@@ -173,8 +182,12 @@ export class CatchUp {
     };
     const schema = await openOnConnection(this.connection, version, {}, { version: claimed, onRecord });
     const { signal, onProgress } = options;
-    const limited = { signal, onProgress, leavesOut: isDroppedLater, endsAfterSteps: step !== undefined };
-    await this.migrateVersion(version, schema, steps, limited);
+    await this.migrateVersion(version, schema, steps, {
+      signal,
+      onProgress,
+      leavesOut: (key, part) => isDroppedLater(key, part) || (this.options.leavesOut?.(key, part) ?? false),
+      endsAfterSteps: step !== undefined,
+    });
   }
 
   private migrateVersion(

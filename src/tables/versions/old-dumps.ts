@@ -2,6 +2,7 @@
 // tables then get a dump of the result, so they never hold a row of another version.
 import { describe, invalidArgument } from "../../runtime/errors.js";
 import type { LoadOptions } from "../api.js";
+import type { AnyIndex } from "../rows/table.js";
 import { isOwnError } from "../store/errors.js";
 import { connectionTo, type StoreConnection } from "../transaction/connection.js";
 import { dumpLines } from "../upkeep/dumps/dump.js";
@@ -70,13 +71,17 @@ export class VersionedLoad {
     const staging = connectionTo(area.store);
     try {
       await area.take();
-      const asDumped = new CatchUp(staging, versions.slice(0, version));
+      // The store that was dumped may never have got through that version's `migrate`.
+      const asDumped = new CatchUp(staging, versions.slice(0, version), { leavesOut: () => true });
       await asDumped.advance();
       await requireFunctions("load", area.store, stepsFrom(versions, version + 1), steps);
       const reading = { ...this.readingOf(version), skipsReferences: true };
       await loadLines(staging, [...asDumped.opened!.tables.values()], lines, reading);
       this.isUpgraded = true;
-      const catchUp = new CatchUp(staging, versions);
+      // A duplicate is found before any table changes. What rows refer to may be in those tables, and not in the dump.
+      const catchUp = new CatchUp(staging, versions, {
+        leavesOut: (key, part) => part === "reference" || !(key as AnyIndex).unique,
+      });
       await catchUp.migrate("load", steps, { signal: this.options.signal });
       yield* dumpLines(area.store, queriesToDump([...catchUp.opened!.tables.values()], {}));
     } finally {

@@ -2,12 +2,13 @@
 //   rows    by primary key in hex: the value of each field by its slot, with the fill where the stored row has none
 //   record  what the store says of its fields, indexes and references, or undefined
 import { decode } from "cborg";
+import { schemasOf } from "../releases.js";
 import { fromHex } from "../world/contents.js";
 import { describeBytes, describeRow, SERIALISER } from "../world/rows.js";
 
 export function emptyState(releases) {
   const tables = {};
-  for (const { tables: declared, usesValues } of releases) {
+  for (const { tables: declared, usesValues } of new Set(releases.flatMap(schemasOf))) {
     for (const { name, number, key, fields, indexes } of Object.values(declared)) {
       // What any release has declared for the table.
       tables[name] ??= { rows: new Map(), declared: { name, number, key, usesValues, fields: [], indexes: new Map() } };
@@ -19,7 +20,14 @@ export function emptyState(releases) {
 }
 
 function readRecord(bytes, declared) {
-  const { row, indexes, references = [], dropping, dropped } = JSON.parse(Buffer.from(bytes.subarray(1)).toString());
+  const {
+    row,
+    indexes,
+    references = [],
+    dropping,
+    dropped,
+    version,
+  } = JSON.parse(Buffer.from(bytes.subarray(1)).toString());
   const fields = (row?.fields ?? []).map((field) => ({
     ...field,
     slot: declared.fields.find(({ name }) => name === field.name).slot,
@@ -31,6 +39,7 @@ function readRecord(bytes, declared) {
     fields: fields.filter(({ erasing }) => !erasing),
     indexes: stagesOf(indexes, "number"),
     references: stagesOf(references, "index"),
+    version: version?.number,
     isDropping: Boolean(dropping),
     isDropped: Boolean(dropped),
   };

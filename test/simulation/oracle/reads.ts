@@ -59,7 +59,7 @@ export function problemOfQuery(call, history) {
   const differences = versions.map((items) => differenceFrom(items, op, outcome.result));
   if (differences.includes(undefined)) return undefined;
   const isSteady = versions.every((items) => items.join() === versions[0].join());
-  if (isSteady || (op.kind === "get" && !op.index)) return `it should give ${differences[0]}`;
+  if (isSteady || op.consistent || (op.kind === "get" && !op.index)) return `it should give ${differences[0]}`;
   history.count("query: amid writes");
   return problemAmidWrites(versions, op, outcome.result);
 }

@@ -1,4 +1,5 @@
 // What a commit may do to the records of tables, by the calls that its program has open.
+import { schemasOf } from "../releases.js";
 import { brief } from "../world/history.js";
 
 const lacks = (record, field) => !record?.fields.some(({ slot }) => slot === field.slot);
@@ -25,7 +26,8 @@ export class RecordChecker {
         !record || record.isDropping
           ? this.#problemOfDrop(release, declared, old, rights)
           : (this.#problemOfIndexes(release, declared, old, record, rights) ??
-            problemOfFields(release.tables[name], old, record, rights));
+            problemOfVersion(release, old, record, rights) ??
+            problemOfFieldsInAny(release, name, old, record, rights));
       if (problem) return problem;
     }
     return undefined;
@@ -51,6 +53,18 @@ export class RecordChecker {
     }
     return undefined;
   }
+}
+
+function problemOfVersion({ number }, old, { version }, { rollsBack }) {
+  const before = old?.version ?? 0;
+  if (version === undefined || version === before || (version > before && version <= number)) return undefined;
+  return rollsBack && version === number ? undefined : `it goes from version ${before} to ${version}`;
+}
+
+/** With versions, a commit has the rights of the one that the record is left with. */
+function problemOfFieldsInAny(release, name, old, record, rights) {
+  const schema = schemasOf(release).find(({ number }) => number === record.version) ?? release;
+  return problemOfFields(schema.tables[name], old, record, rights);
 }
 
 function problemOfFields(table, old, record, { adds, takesAway }) {

@@ -4,7 +4,7 @@ import { Draft, Refusals } from "../model/draft.js";
 import { orphansIn } from "../model/invariants.js";
 import { isWithin } from "../model/state.js";
 import { differenceFromCommit, fitsField, Writer } from "../model/writes.js";
-import { keysOf } from "../releases.js";
+import { keysOf, schemaOfStep } from "../releases.js";
 import { isStoreTrouble } from "./failures.js";
 
 const tablesOf = (release) => Object.values(release.tables);
@@ -51,10 +51,11 @@ export class UpkeepJob {
     const changes = [...commit.changes];
     const isDropped = ([, { table, row }]) => !row && commit.before[table].record.isDropping;
     if (this.op.drops && changes.every(isDropped)) return [];
-    for (const { name, table, update } of this.op.runsSteps ? this.release.steps : []) {
+    for (const step of this.op.runsSteps ? this.neededSteps() : []) {
+      const { name, table, update } = step;
       if (changes.some(([key, change]) => change.table !== table || !change.old || this.steppedRows.has(name + key)))
         continue;
-      const writer = new Writer(new Draft(commit.before, this.release), new Refusals());
+      const writer = new Writer(new Draft(commit.before, schemaOfStep(this.release, step)), new Refusals());
       for (const [, { old }] of changes) writer.store(table, update(writer.draft.view(table, old)));
       if (writer.refusals.demanded || differenceFromCommit(writer.draft, commit)) continue;
       for (const [key] of changes) this.steppedRows.add(name + key);
@@ -63,14 +64,30 @@ export class UpkeepJob {
     return undefined;
   }
 
+  /** With versions, a store needs no step of the one that it began at, nor of those before. */
+  neededSteps() {
+    const { release, history } = this;
+    const first = history.states.find(({ Items }) => Items.record)?.Items.record.version ?? 0;
+    return release.steps.filter((step) => schemaOfStep(release, step).number > first);
+  }
+
+  /** Those that have to have run before the release can use the store. */
+  skippedSteps() {
+    return this.neededSteps().filter((step) => schemaOfStep(this.release, step) !== this.release);
+  }
+
   problemAtEnd({ result, code }) {
     if (isStoreTrouble(code) || (code === "own-error" && this.op.abortsAfter !== undefined)) return undefined;
     if (code) return this.hasCause(code) ? undefined : "nothing calls for that";
     if (this.op.kind === "verify") return this.problemOfReport(result);
+    if (this.op.isUse) return this.stepLeft(this.skippedSteps());
     return this.op.kind === "migrate" && !this.op.dryRun ? this.workLeft() : undefined;
   }
 
   hasCause(code) {
+    if (code === "needs-migration") return this.skippedSteps().length > 0 && (this.op.isUse || this.op.addOnly);
+    if (code === "invalid-argument")
+      return this.release.versions && !this.op.runsSteps && this.neededSteps().length > 0;
     if (this.states.some((state) => CAUSES[code]?.(this.release, state))) return true;
     // Another call may take back what this one has begun, or retire an index that this one is checking.
     const isRetired = (state, { table, number }) => state[table].record?.indexes.get(number) === "retired";
@@ -114,17 +131,24 @@ export class UpkeepJob {
     const isChecked = (state, { table, number }) => state[table].record?.references.get(number) === "checked";
     const unchecked = builds && referencesOf(release).find((index) => never((state) => isChecked(state, index)));
     if (unchecked) return `the reference of ${unchecked.table} is not checked`;
-    if (op.addOnly) return undefined;
-    for (const { name, table } of op.runsSteps ? release.steps : []) {
+    // Nor does an earlier version run a step.
+    if (op.addOnly || (release.versions && !builds)) return undefined;
+    const stepLeft = this.stepLeft(op.runsSteps || release.versions ? this.neededSteps() : []);
+    return stepLeft ?? (this.isNewest() ? this.fieldsLeft() : undefined);
+  }
+
+  stepLeft(steps) {
+    for (const { name, table } of steps) {
       const firstCall = this.history.calls.find(
         (call) => call.op.runsSteps && !call.op.addOnly && call.program.release.steps.length > 0,
       );
+      if (!firstCall || firstCall.start.step > this.call.end.step) return `no call has run the step ${name}`;
       const since = this.history.statesBetween(firstCall.start, this.call.end);
       const isOwed = (key) => !this.steppedRows.has(name + key) && since.every((state) => state[table].rows.has(key));
       const owed = [...since[0][table].rows.keys()].find(isOwed);
       if (owed) return `the row ${owed} has not had the step ${name}`;
     }
-    return this.isNewest() ? this.fieldsLeft() : undefined;
+    return undefined;
   }
 
   /** Only the newest schema narrows and erases. */

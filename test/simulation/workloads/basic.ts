@@ -59,12 +59,19 @@ export function dump(program, inputs) {
   const target = isWhole ? { table: inputs.table().name, where: {} } : inputs.selection().target;
   const options = !isWhole && inputs.random.chance(0.3) ? { limit: 3 } : {};
   const from = [target.table, target.index].filter(Boolean).join(".");
+  const consistent = inputs.random.chance(0.3);
   // A dump has each row once, however many of its entries match.
-  return program.call({ kind: "dump", ...target, isWhole, options: { ...options, once: true } }, async () => {
-    const lines = [];
-    for await (const line of program.db.dump(isWhole ? {} : { from, where: target.where, ...options }))
-      lines.push(JSON.parse(line));
-    if (lines.at(-1).rows !== lines.length - 2) throw new Error("the last line of a dump has the wrong count");
-    return { items: lines.filter(({ table }) => table === target.table).map(({ row }) => fromDumpedRow(row)) };
-  });
+  return program.call(
+    { kind: "dump", ...target, isWhole, consistent, options: { ...options, once: true } },
+    async () => {
+      const lines = [];
+      for await (const line of program.db.dump({
+        consistent,
+        ...(!isWhole && { from, where: target.where, ...options }),
+      }))
+        lines.push(JSON.parse(line));
+      if (lines.at(-1).rows !== lines.length - 2) throw new Error("the last line of a dump has the wrong count");
+      return { items: lines.filter(({ table }) => table === target.table).map(({ row }) => fromDumpedRow(row)) };
+    },
+  );
 }

@@ -11,11 +11,17 @@ function signalFor({ abortsAfter }) {
 
 const perhapsAborted = (random) => (random.chance(0.15) ? { abortsAfter: random.below(6) } : {});
 
+/** The same step, which reads its row again through `tx`, and writes its result there too. */
+function throughTx({ name, table, update }) {
+  return { name, table, update: async ({ id }, tx) => tx[table].put(update(await tx[table].get({ id }))) };
+}
+
 export function migrate(program, { random }) {
   const { release, db } = program;
   const op = {
     kind: "migrate",
     runsSteps: random.chance(0.85),
+    stepsUseTx: random.chance(0.5),
     drops: random.chance(0.7),
     dryRun: random.chance(0.15),
     rollBack: random.chance(program.world.settings.rollBackRate),
@@ -23,7 +29,7 @@ export function migrate(program, { random }) {
   };
   if (random.chance(0.25)) Object.assign(op, { addOnly: true, drops: false, rollBack: false });
   const options = {
-    steps: op.runsSteps ? release.steps : [],
+    steps: op.runsSteps ? release.steps.map((step) => (op.stepsUseTx ? throughTx(step) : step)) : [],
     drop: op.drops ? release.dropped : [],
     dryRun: op.dryRun,
     addOnly: op.addOnly,

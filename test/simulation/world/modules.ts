@@ -1,5 +1,6 @@
 // Compiles each release once, and gives each program its own instance of it and of the runtime.
 import { sharingText, toCommonJs, wholeRuntime } from "../../support/load.js";
+import { schemasOf } from "../releases.js";
 
 function fieldText({ name, type, max, isOptional, isAuto, byDefault, was }) {
   const parts = [`${name}: ${type}${max === undefined ? "" : `(0..${max})`}${isOptional ? "?" : ""}`];
@@ -21,14 +22,18 @@ function indexText({ name, number, isUnique, declared, unlessNull, parent, casca
   return parts.join(" ");
 }
 
-function tableText({ name, number, fields, key, indexes, erased }) {
+function tableText({ name, number, fields, key, indexes, erased }, steps) {
   const reserved = erased.map((field) => `reserved "${field}"`);
-  const lines = [...fields.map(fieldText), ...[key, ...indexes].map(indexText), ...reserved];
+  const declared = steps.filter(({ table }) => table === name).map((step) => `step "${step.name}"`);
+  const lines = [...fields.map(fieldText), ...[key, ...indexes].map(indexText), ...reserved, ...declared];
   return `table ${name} = ${number} {\n  ${lines.join("\n  ")}\n}`;
 }
 
-function schemaText({ tables, reserved }) {
-  return [...Object.values(tables).map(tableText), ...reserved.map((number) => `reserved ${number}`)].join("\n");
+function schemaText({ tables, reserved, steps, versions }) {
+  return [
+    ...Object.values(tables).map((table) => tableText(table, versions ? steps : [])),
+    ...reserved.map((number) => `reserved ${number}`),
+  ].join("\n");
 }
 
 const factories = new Map();
@@ -65,5 +70,6 @@ export function moduleFor(program, clock, random) {
   const { release } = program;
   const globals = globalsFor(program, clock, random);
   const runtime = evaluate("runtime", wholeRuntime, globals);
-  return evaluate(release.name, () => sharingText(schemaText(release)), globals, runtime);
+  const frozen = release.versions ? schemasOf(release) : [];
+  return evaluate(release.name, () => sharingText(schemaText(release), frozen.map(schemaText)), globals, runtime);
 }

@@ -75,6 +75,11 @@ export class Program {
     });
   }
 
+  /** A call that only tells whether the tables can be used. It may take the store on as far as an opening would. */
+  tryTables() {
+    return this.call({ kind: "open", isUse: true }, () => this.db.transaction(() => {}));
+  }
+
   #perhapsAlarm() {
     const { random, history, programs } = this.world;
     if (random.chance(0.6)) return undefined;

@@ -62,9 +62,18 @@ export class World {
   async #open(position, tries) {
     const program = new Program(this, this.releases[position]);
     for (let count = 0; count < tries && !program.db; count++) await program.open();
-    if (!program.db) return program.stop();
+    if (!program.db || !(await this.#catchUp(program, tries))) return program.stop();
     this.#deployed = Math.max(this.#deployed, position + 1);
     return program;
+  }
+
+  /** With versions, a store that has skipped a step cannot be used before `migrate`. The programs before go on meanwhile. */
+  async #catchUp(program, tries) {
+    for (let count = 0; program.release.versions && (await program.tryTables()).code; count++) {
+      if (count === 3 * tries) return false;
+      await migrate(program, new Inputs(program, this.random));
+    }
+    return true;
   }
 
   async #drive(program) {

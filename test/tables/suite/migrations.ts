@@ -73,7 +73,7 @@ export const migrations = {
       [[{ ...step, table: "Peeple" }], "Peeple"],
       [[{ ...step, update: (row) => ({ ...row, id: row.id + 1 }) }], "key"],
       [[{ ...step, update: (row) => ({ ...row, name: 1 }) }], 'from the step "a"'],
-      [[{ ...step, update: async (row) => row }], "romise"],
+      [[{ ...step, update: async () => {} }], "expected a row"],
     ])
       await refused(old.migrate({ steps }), { name: "KeyError" }, message);
     assert.deepEqual(await kit.lines(), before);
