@@ -67,7 +67,10 @@ interface DeclaredField extends Named, Pick<ColumnSpec, "list" | "nullable"> {
   was: string | null;
 }
 
-export interface ValueField extends DeclaredField, ColumnSpec {}
+export interface ValueField extends DeclaredField, ColumnSpec {
+  /** In an earlier version whose type has been loosened: the places after the point that a read still gives. */
+  declaredPlaces?: number | undefined;
+}
 
 export interface ObjectField extends DeclaredField {
   fields: RowField[];

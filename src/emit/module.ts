@@ -92,15 +92,18 @@ const EXPORTED_FOR_TABLES: HelperName[] = [
  */
 export function emitModule(schema: Schema, runtime: string | null = null, frozen: readonly CheckedFile[] = []): string {
   const scope = new ModuleScope(runtime && `./${runtime}`);
-  const tables = schema.tables.map((table) => new TableEmitter(table, scope, allowsValues(schema)));
+  const versions = schema.tables.length > 0 && frozen.length > 0 ? historyOf(schema, frozen) : null;
+  const tables = schema.tables.map((table, at) => {
+    const reservedNames = versions?.versions.at(-1)?.tables[at]?.reservedNames;
+    return new TableEmitter(table, scope, allowsValues(schema), reservedNames && { reservedNames });
+  });
   const lowered = new Map(
     tables.flatMap(({ contexts }) => Array.from(contexts, ([key, context]) => [key.index, context])),
   );
   const contexts = schema.indexes.map((index) => lowered.get(index) ?? new IndexContext(index, scope));
   // Where the schema has taken the name of an export, the schema's meaning wins.
   const ownNames = new Set([...schema.enums, ...schema.indexes, ...schema.tables].map(({ name }) => name));
-  const history =
-    tables.length > 0 && frozen.length > 0 ? new HistoryEmitter(historyOf(schema, frozen), tables, scope) : null;
+  const history = versions && new HistoryEmitter(versions, tables, scope);
   const opening = tables.length > 0 ? new OpenEmitter(tables, schema, scope, ownNames, history).emit() : null;
   const publicPart = [
     ...schema.enums.flatMap(emitEnum),

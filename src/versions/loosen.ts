@@ -10,7 +10,7 @@ export interface OtherDeclarations {
   later: (RowField | undefined)[];
 }
 
-export type Loosening = Partial<Pick<ValueField, "nullable" | "list" | "type">>;
+export type Loosening = Partial<Pick<ValueField, "nullable" | "list" | "type" | "declaredPlaces">>;
 
 export function looseningOf(field: RowField, { earlier, later }: OtherDeclarations): Loosening {
   const before = earlier.filter((one) => one !== undefined);
@@ -26,6 +26,7 @@ export function looseningOf(field: RowField, { earlier, later }: OtherDeclaratio
     ...(longer.length > 0 && { list: Math.max(...longer.map(({ list }) => list!)) }),
     ...(broader.length > 0 && {
       type: (broader as ValueField[]).reduce((type, one) => joinTypes(type, one.type), (field as ValueField).type),
+      declaredPlaces: limitsOf(field).places,
     }),
   };
 }

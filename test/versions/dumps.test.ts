@@ -35,7 +35,8 @@ describe("a dump of an earlier version", () => {
   test("gets its own version's step just if it has not had it", async () => {
     const store = memoryStore();
     await (await prices(1, store)).T.putMany(ROWS);
-    const second = await prices(2, store);
+    const [first, second] = [await prices(1, store), await prices(2, store)];
+    await refused(linesOf(first), { code: "schema-outdated" }, "the store is at version 2");
     const before = await linesOf(second);
     await second.migrate({ steps });
     for (const [lines, given] of [
@@ -46,6 +47,40 @@ describe("a dump of an earlier version", () => {
       await db.load(lines, { steps: given });
       expect(await db.T.all()).toEqual(IN_CENTS);
     }
+  });
+
+  test.each([2, 3])(
+    "from just before migrate loads into version %i, with rows that only its steps make fit",
+    async (number) => {
+      const narrowed = (more) => table(`n: int(0..9) unique n = 2 (n) ${more}`);
+      const [start, store] = [
+        releasesOf([table("n: int?"), narrowed('step "mend"'), narrowed("x: int?")]),
+        memoryStore(),
+      ];
+      await (await start(1, store)).T.putMany([{ id: 1, n: 50 }, { id: 2, n: 50 }, { id: 3 }]);
+      const db = await start(number, memoryStore());
+      await db.load(await linesOf(await start(2, store)), {
+        steps: [{ name: "mend", table: "T", update: ({ id }) => ({ id, n: id }) }],
+      });
+      expect((await db.T.by.n.all()).map(({ n }) => n)).toEqual([1, 2, 3]);
+    },
+  );
+
+  test("whose rows get numbers from a step replaces no other row, and can be loaded twice", async () => {
+    const N = "table N = 5 { id: int = auto, of: int key (id) }";
+    const db = await releasesOf([table(""), table('step "move"') + N, `${N} reserved 1`])(3, memoryStore());
+    const move = { name: "move", table: "T", update: async ({ id }, tx) => (await tx.N.insert({ of: id })) && null };
+    const load = (...ids) =>
+      db.load(
+        ids.map((id) => line({ id })),
+        { schema: 1, steps: [move] },
+      );
+    expect([await load(7, 8), await load(7, 8)]).toEqual([2, 2]);
+    await refused(load(8), { code: "row-exists" }, "into an empty store");
+    expect(await db.N.all()).toEqual([
+      { id: 1, of: 7 },
+      { id: 2, of: 8 },
+    ]);
   });
 
   test("that is refused leaves the store as it was", async () => {
@@ -62,6 +97,7 @@ describe("a dump of an earlier version", () => {
       [OLD, { steps, schema: 2 }, "is of version 1, and not of version 2", 1],
       [later, { steps }, "this program has the versions 1 to 3", 1],
       [UNVERSIONED, { steps }, "--schema 1", 1],
+      [[line({ id: 1, price: 1, cents: 1 })], { steps }, "T.price", 1],
       [UNVERSIONED, { steps, schema: 4 }, "this program has the versions 1 to 3"],
       [UNVERSIONED, { steps, schema: 0.5 }, "the number of a version"],
     ]) {

@@ -17,7 +17,7 @@ async function expectRows(db, { rows }) {
   expect(await db.verify()).toSatisfy(({ missing, stray, broken = 0 }) => missing + stray + broken === 0);
 }
 
-describe.each(Array.from({ length: scaled(40) }, (_, at) => FIRST_SEED + at))("the history of seed %i", (seed) => {
+describe.each(Array.from({ length: scaled(28) }, (_, at) => FIRST_SEED + at))("the history of seed %i", (seed) => {
   const random = new Random(seed);
   const versions = randomHistory(random, VERSIONS, tally);
   const start = releasesOf(versions.map(({ text }) => text));

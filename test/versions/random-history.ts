@@ -236,10 +236,10 @@ export function randomHistory(random, count, tally = {}) {
   const project = new Project(random);
   const versions = [];
   const edit = (edits, table) => {
-    for (let tries = 0; tries < 5; tries++) {
+    for (let tries = 0; tries < 6; tries++) {
       // The rarest comes first as a rule, since some apply only to few schemas.
       const rarest = Object.keys(edits).toSorted((a, b) => (tally[a] ?? 0) - (tally[b] ?? 0));
-      const name = random.chance(0.6) ? rarest[tries] : random.pick(rarest);
+      const name = random.chance(0.8) ? rarest[tries] : random.pick(rarest);
       if (edits[name](project, table, random) === false) continue;
       tally[name] = (tally[name] ?? 0) + 1;
       return;

@@ -53,8 +53,67 @@ describe("a store that goes from the first release to the third", () => {
     expect(await afterSkipping(versions, [{ id: 1, a: 5 }])).toEqual([{ id: 1, a: 5, b: 1 }]);
   });
 
+  test.each([
+    [
+      ['reserved "a.x"', "a"],
+      ['was "a" reserved "a.x"', "b"],
+      ["", "b", "x: int?"],
+    ],
+    [
+      ['reserved "a.x"', "a"],
+      ['was "a" reserved "a.x"', "b", "x: int?"],
+    ],
+    [
+      ['reserved "a.x"', "a"],
+      ["", "a"],
+      ['was "a"', "b"],
+      ["", "b", "x: int?"],
+    ],
+  ])("has lost an erased value, although the object around it was renamed: %j, %j", async (...later) => {
+    const versions = [["", "a", "x: int?"], ...later].map(([more, name, x = ""]) =>
+      table(`${name}: { y: int? ${x} } ${more}`),
+    );
+    expect(await afterSkipping(versions, [{ id: 1, a: { x: 1, y: 2 } }])).toEqual([{ id: 1, b: { x: null, y: 2 } }]);
+  });
+
+  test("has an earlier version's reserved field erased by the last, and can be used before that", async () => {
+    const { start, store } = await firstRelease(
+      ["x: text", 'reserved "x"', "y: int?"].map((more) => table(more)),
+      [{ id: 1, x: "secret" }],
+    );
+    const db = await start(3);
+    expect(await db.T.all()).toEqual([{ id: 1, y: null }]);
+    await db.migrate();
+    expect(contentsOf(store)[0]).toBe("011802 a0");
+  });
+
+  test("gives a step the indexes of the version before: without a unique that it dropped, and as it redefined one", async () => {
+    const U = (key) => `table U = 5 { id: int, n: int key (id) ${key} }`;
+    const later = `${U("index n = 7 (n desc)")} reserved 6`;
+    const versions = [
+      table("") + U("unique one = 6 (n) index n = 7 (id, n)"),
+      table("") + later,
+      table('step "a"') + later,
+    ];
+    const { start, old } = await firstRelease(versions, [{ id: 2 }]);
+    await old.U.put({ id: 1, n: 1 });
+    const db = await start(3);
+    const update = async (row, tx) => (await tx.U.put({ id: 2, n: await tx.U.by.n.count({ n: 1 }) })) && row;
+    await db.migrate({ steps: [step("a", update)] });
+    expect(await db.U.by.n.count({ n: 1 })).toBe(2);
+  });
+
+  test.each([
+    ["decimal(10, 4)", "decimal(10, 2)", "1.5", "1.50"],
+    ["instant(6)", "instant(1)", "2026-01-05T10:00:00Z", "2026-01-05T10:00:00.0Z"],
+  ])("gives a step a %s that has become a %s as that spells it", async (wide, narrow, given, spelt) => {
+    const versions = [table(`n: ${wide}`), table(`n: ${narrow}, copy: text? step "a"`), table("copy: text?")];
+    const steps = [step("a", (row) => ({ ...row, copy: row.n }))];
+    expect(await afterSkipping(versions, [{ id: 1, n: given }], steps)).toEqual([{ id: 1, copy: spelt }]);
+  });
+
   test("loses nothing if a step has left a row unfit", async () => {
-    for (const versions of [PRICES, [...PRICES, table("cents: int")]]) {
+    for (const versions of [PRICES, [...PRICES, table("cents: int, price: text?")]]) {
       const { start, old } = await firstRelease(versions, [{ id: 1, price: 4.5 }]);
       const db = await start(versions.length);
       await refused(db.migrate({ steps: [{ ...CENTS, update: (row) => row }] }), { name: "KeyError" }, "cents");
@@ -218,7 +277,7 @@ describe("what a later version drops", () => {
 
   test("a unique that stays is checked after the later step which mends its duplicates", async () => {
     const key = "n: int unique n = 2 (n)";
-    const versions = [table("n: int"), table(key), table(`${key} step "mend"`)];
+    const versions = [table("n: int, x: int?"), table(`${key} reserved "x"`), table(`${key} step "mend"`)];
     const { start } = await firstRelease(versions, twice);
     await refused((await start(2)).migrate(), { code: "unique-violation" });
     const db = await start(3);
@@ -286,6 +345,24 @@ describe("the numbers say which schema is newer", () => {
     expect(contentsOf(store)).toEqual(before);
   });
 
+  test.each([1, 3])(
+    "in a store that began at %i, a roll-back erases no later field of a name that it reserves",
+    async (first) => {
+      const [start, store] = [
+        releasesOf(["x: int?", 'reserved "x"', "x: text?"].map((more) => table(more))),
+        memoryStore(),
+      ];
+      await start(first, store);
+      const db = await start(3, store);
+      await db.migrate();
+      await db.T.put({ id: 1, x: "kept" });
+      const rollBack = async () => (await start(2, store)).migrate({ rollBack: true });
+      await (first === 3 ? refused(rollBack, OUTDATED, "whose name this one reserves") : rollBack());
+      await db.migrate();
+      expect(await db.T.all()).toEqual([{ id: 1, x: "kept" }]);
+    },
+  );
+
   test("other contents under a number are refused, also where the store is further on", async () => {
     const history = (field) => [table(""), table(`${field}: int?`), table(`${field}: int?, c: int?`)];
     const { start, store } = await firstRelease(history("a"), [{ id: 1 }]);
@@ -326,6 +403,13 @@ describe("a store from before the first freeze", () => {
     ["the last version", PRICES[2], { cents: 450 }],
   ])("goes on if it knows %s", async (_, text, fields) => {
     const db = await prices(3, await unfrozen(text, [{ id: 1, ...fields }]));
+    await db.migrate({ steps: [CENTS] });
+    expect(await db.T.all()).toEqual([{ id: 1, cents: 450 }]);
+  });
+
+  test("is not sent back if it began at a version that only dropped a table", async () => {
+    const versions = [...PRICES.map((text) => `${text} table U = 5 { id: int key (id) }`), `${PRICES[2]} reserved 5`];
+    const db = await releasesOf(versions)(4, await unfrozen(versions[3], [{ id: 1, cents: 450 }]));
     await db.migrate({ steps: [CENTS] });
     expect(await db.T.all()).toEqual([{ id: 1, cents: 450 }]);
   });

@@ -5,7 +5,8 @@ import { block, braces, type Code, indent, opening } from "../../code/lines.js";
 import type { ModuleScope } from "../../code/scope.js";
 import type { Table, TableKey } from "../../model.js";
 import { contentsOf } from "../../versions/contents.js";
-import { asItIs, type History, type Version, type VersionedTable } from "../../versions/history.js";
+import type { History, Version } from "../../versions/history.js";
+import type { VersionedTable } from "../../versions/tables.js";
 import { emitDecodeFrom } from "../decode.js";
 import { emitEncodeInto } from "../encode.js";
 import { IndexContext } from "../index-context.js";
@@ -19,8 +20,12 @@ import { COMPILED, tableType } from "./table-type.js";
 
 const numberOf = ({ key }: Table): number => key.index.table!;
 
-const identityOf = (table: Table, { digest, droppedLater }: VersionedTable): string =>
-  contentsOf([{ ...table, steps: [] }, digest, [...droppedLater]]);
+/** All that its types are made from. */
+const declarationOf = (table: Table): string => contentsOf({ ...table, steps: [], dropped: [] });
+
+/** All that its code is made from. */
+const identityOf = (table: Table, { digest, droppedLater, reservedNames }: VersionedTable): string =>
+  contentsOf([declarationOf(table), digest, [...droppedLater], reservedNames]);
 
 export class HistoryEmitter {
   /** The name of the list of versions. */
@@ -35,13 +40,15 @@ export class HistoryEmitter {
   readonly #types: Declaration[] = [];
   /** For each version, the tables whose code it runs. */
   readonly #running: TableEmitter[][];
+  /** And those that take a dump from before its `migrate`. */
+  readonly #unmigrated: TableEmitter[][];
 
   constructor(history: History, own: readonly TableEmitter[], scope: ModuleScope) {
     this.#history = history;
     this.#scope = scope;
     this.#own = own;
-    for (const emitter of own) {
-      this.#tables.set(identityOf(emitter.table, asItIs(emitter.table)), emitter);
+    for (const [at, emitter] of own.entries()) {
+      this.#tables.set(identityOf(emitter.table, history.versions.at(-1)!.tables[at]!), emitter);
       for (const context of emitter.contexts.values()) this.#keys.set(contentsOf(context.index), context);
     }
     this.#types.push(
@@ -49,6 +56,9 @@ export class HistoryEmitter {
     );
     this.#running = history.versions.map(({ tables }, at) =>
       tables.map((one) => this.#emitterOf(one.loosened, one, at)),
+    );
+    this.#unmigrated = history.versions.map(({ tables }, at) =>
+      tables.flatMap((one) => (one.unmigrated ? this.#emitterOf(one.unmigrated, one, at) : [])),
     );
   }
 
@@ -72,10 +82,11 @@ export class HistoryEmitter {
 
   sections(): string[] {
     const own = new Set(this.#own.flatMap(({ contexts }) => [...contexts.values()]));
-    const tables = [...new Set(this.#running.flat())].filter((table) => !this.#own.includes(table));
+    const byVersion = this.#running.map((running, at) => [...running, ...this.#unmigrated[at]!]);
+    const tables = [...new Set(byVersion.flat())].filter((table) => !this.#own.includes(table));
     const keys = [...new Set(tables.flatMap(({ contexts }) => [...contexts.values()]))].filter((key) => !own.has(key));
     const firstWith = (isIt: (table: TableEmitter) => boolean): number =>
-      this.#running.findIndex((all) => all.some(isIt)) + 1;
+      byVersion.findIndex((all) => all.some(isIt)) + 1;
     return [
       ...keys.map((key) => {
         const version = firstWith(({ contexts }) => [...contexts.values()].includes(key));
@@ -93,56 +104,51 @@ export class HistoryEmitter {
   }
 
   #list(): Declaration {
-    const { versions } = this.#history;
-    const entries = versions.map(({ digest, isDraft, reserved, steps }, at): Code => {
-      const [tables, before] = [this.#running[at]!, this.#running[at - 1] ?? []];
-      const infoOf = (number: number): string | undefined =>
-        tables.find(({ table }) => numberOf(table) === number)?.info;
-      const list = (name: string, items: unknown[]): Code => items.length > 0 && `${name}: [${items.join(", ")}],`;
-      const changes = [
-        `digest: "${digest}",`,
-        isDraft && "isDraft: true,",
-        list(
-          "tables",
-          tables.filter((table) => !before.includes(table)).map(({ info }) => info),
-        ),
-        list(
-          "gone",
-          before.map(({ table }) => numberOf(table)).filter((number) => !infoOf(number)),
-        ),
-        reserved.join() !== (versions[at - 1]?.reserved.join() ?? "") && `reserved: [${reserved.join(", ")}],`,
-        list(
-          "steps",
-          steps.map(({ name, table }) => `{ name: ${stringLiteral(name)}, table: ${infoOf(table)} }`),
-        ),
-      ];
-      return opening("", braces(changes, 110), `, // ${at + 1}`);
-    });
+    const entries = this.#history.versions.map((version, at) =>
+      opening("", braces(this.#changesOf(version, at), 110), `, // ${at + 1}`),
+    );
     return constantOf(this.name, `readonly ${this.#scope.use("VersionChanges")}[]`, ["[", indent(entries), "]"]);
   }
 
+  #changesOf({ digest, isDraft, reserved, steps, tables: versioned }: Version, at: number): Code {
+    const [tables, before] = [this.#running[at]!, this.#running[at - 1] ?? []];
+    const infoOf = (number: number): string | undefined => tables.find(({ table }) => numberOf(table) === number)?.info;
+    const infos = (some: TableEmitter[]): string[] => some.map(({ info }) => info);
+    const lists = {
+      tables: infos(tables.filter((table) => !before.includes(table))),
+      gone: before.map(({ table }) => numberOf(table)).filter((number) => !infoOf(number)),
+      steps: steps.map(({ name, table }) => `{ name: ${stringLiteral(name)}, table: ${infoOf(table)} }`),
+      erasesFirst: infos(tables.filter((_, position) => versioned[position]!.erasesFirst)),
+      unmigrated: infos(this.#unmigrated[at]!),
+    };
+    return [
+      `digest: "${digest}",`,
+      isDraft && "isDraft: true,",
+      Object.entries(lists).map(([name, items]) => items.length > 0 && `${name}: [${items.join(", ")}],`),
+      reserved.join() !== (this.#history.versions[at - 1]?.reserved.join() ?? "") &&
+        `reserved: [${reserved.join(", ")}],`,
+    ];
+  }
+
   #transactionOf({ tables }: Version, at: number, transaction: string): string {
-    const members = tables.map(({ declared }) => {
-      // What only its code differs in makes no difference to its type.
-      const own = this.#tables.get(identityOf(declared, asItIs(declared)));
-      const isOwn = own !== undefined && this.#own.includes(own);
-      const type = isOwn ? `${transaction}[${stringLiteral(declared.name)}]` : this.#tableTypeOf(declared, at);
-      return `readonly ${propertyName(declared.name)}: ${type};`;
-    });
+    const members = tables.map(
+      (table) => `readonly ${propertyName(table.declared.name)}: ${this.#callsOf(table, at, transaction)};`,
+    );
     const name = `version$${at + 1}`;
-    this.#types.push({
-      kind: "alias",
-      name,
-      doc: [`The tables of version ${at + 1}, as its steps get them.`],
-      type: block("", members),
-    });
+    const doc = [`The tables of version ${at + 1}, as its steps get them.`];
+    this.#types.push({ kind: "alias", name, doc, type: block("", members) });
     return name;
   }
 
-  #tableTypeOf(declared: Table, at: number): string {
-    const contents = contentsOf({ ...declared, steps: [] });
-    const alike = [...this.#tables.values()].find(({ table }) => contentsOf({ ...table, steps: [] }) === contents);
-    const emitter = alike ?? this.#emitterOf(declared, asItIs(declared), at);
+  /** The type of a table's calls. Tables that differ only in their code share it. */
+  #callsOf(versioned: VersionedTable, at: number, transaction: string): string {
+    const { declared } = versioned;
+    const declaration = declarationOf(declared);
+    const alike = [...this.#tables.values()].find(
+      ({ table }) => table.name === declared.name && declarationOf(table) === declaration,
+    );
+    if (alike && this.#own.includes(alike)) return `${transaction}[${stringLiteral(declared.name)}]`;
+    const emitter = alike ?? this.#emitterOf(declared, versioned, at);
     const declare = (name: string): Declaration => ({
       kind: "alias",
       name,

@@ -24,6 +24,7 @@ export function fieldInfos(field: RowField, context: RowContext): Constant[] {
     `expected: ${stringLiteral(field.nullable && field.list === null ? `${expected}, or null` : expected)},`,
     `type: "${storedTypeOf(field)}",`,
     `limits: ${braces(limitTexts)},`,
+    !isObject(field) && field.declaredPlaces !== undefined && `places: ${field.declaredPlaces},`,
     row?.members !== undefined && `members: ${row.members(scope)},`,
     field.was !== null && `was: ${stringLiteral(field.was)},`,
     field.default?.kind === "auto" && row?.type === "number" && "isCounted: true,",

@@ -20,14 +20,15 @@ import { rowTypes } from "./row-types.js";
 /** Beside its field and its collation, all that decides a column's bytes. */
 const LAYOUT = ["descending", "nullsFirst", "raw"] as const;
 
-/** What sets the table of an earlier version apart. */
-export interface EarlierTable {
+/** What a table has from the versions of its schema. All but the names are for an earlier version. */
+export interface TableInHistory {
+  reservedNames: readonly string[];
   /** What the names of its declarations start with. */
-  stem: string;
-  digest: string;
-  droppedLater: ReadonlyMap<number, KeyPart>;
+  stem?: string;
+  digest?: string;
+  droppedLater?: ReadonlyMap<number, KeyPart>;
   /** Gives the context of a key, which other versions may share. */
-  contextOf(key: TableKey): IndexContext;
+  contextOf?(key: TableKey): IndexContext;
 }
 
 export class TableEmitter {
@@ -40,12 +41,12 @@ export class TableEmitter {
 
   /** Whether its rows may also be stored with `values`. */
   readonly #allowsValues: boolean;
-  readonly #earlier: EarlierTable | undefined;
+  readonly #history: TableInHistory | undefined;
   readonly #stem: string;
 
-  constructor(table: Table, scope: ModuleScope, allowsValues: boolean, earlier?: EarlierTable) {
-    this.#earlier = earlier;
-    this.#stem = earlier?.stem ?? table.name;
+  constructor(table: Table, scope: ModuleScope, allowsValues: boolean, history?: TableInHistory) {
+    this.#history = history;
+    this.#stem = history?.stem ?? table.name;
     this.#allowsValues = allowsValues;
     this.table = table;
     this.#scope = scope;
@@ -54,7 +55,7 @@ export class TableEmitter {
     this.contexts = new Map(
       keys.map((key) => [
         key,
-        earlier?.contextOf(key) ?? new IndexContext(key.index, scope, `${table.name}$${key.name}`, key !== table.key),
+        history?.contextOf?.(key) ?? new IndexContext(key.index, scope, `${table.name}$${key.name}`, key !== table.key),
       ]),
     );
   }
@@ -100,10 +101,11 @@ export class TableEmitter {
     const rows = new RowContext(table, scope, this.#stem);
     const values = valuesCode(rows, this.#allowsValues);
     const keyType = this.contexts.get(table.key)!.local;
+    const reserved = this.#history?.reservedNames ?? table.dropped.map(({ name }) => name);
     const codec = braces([
       `info: ${rows.info(rows.root)},`,
-      `dropped: [${table.dropped.map(({ name }) => stringLiteral(name)).join(", ")}],`,
-      `digest: "${this.#earlier?.digest ?? digestOf(table)}",`,
+      `dropped: [${reserved.map((name) => stringLiteral(name)).join(", ")}],`,
+      `digest: "${this.#history?.digest ?? digestOf(table)}",`,
       `usesClock: ${usesClock(rows.root)},`,
       (["check", "write", "read"] as const).map((job) => `${job}: ${rows.functionFor(rows.root, job)},`),
     ]);
@@ -160,7 +162,7 @@ export class TableEmitter {
     const tuples = (list: readonly (readonly (string | undefined)[])[]): string =>
       `[${list.map((parts) => `[${parts.map((part) => stringLiteral(part!)).join(", ")}]`).join(", ")}]`;
     const pairs = Object.entries(codes ?? {}).map(([name, code]) => `${stringLiteral(name)}: ${code}`);
-    const droppedLater = this.#earlier?.droppedLater.get(key.index.table!);
+    const droppedLater = this.#history?.droppedLater?.get(key.index.table!);
     const shape = [
       `columns: ${tuples(columns)}`,
       where && `where: ${tuples(where)}`,

@@ -1,8 +1,9 @@
 // What opening a table does to its record: it writes a first one, or takes in the fields of a new schema.
-import type { StoredField } from "../rows/compiled/layout.js";
+import { nameWithin, someLayout } from "../rows/compiled/carry.js";
+import type { FieldLayout, StoredField } from "../rows/compiled/layout.js";
 import type { AnyTable } from "../rows/table.js";
 import type { StoreReader } from "../store/contract.js";
-import { schemaOutdated, type TableError } from "../store/errors.js";
+import { DEPLOY_LATER, schemaOutdated, type TableError } from "../store/errors.js";
 import { rangeOfNumber, scanRange } from "../store/ranges.js";
 import { type CommitTarget, commitWithRetries } from "../transaction/commit.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
@@ -122,7 +123,13 @@ export function withEarlierVersion(table: AnyTable, stored: CatalogRecord): Reco
   const [newest, , ...reservations] = schemas.pop()!;
   schemas.push([table.rows.digest, stored.revision], [newest, stored.revision + 1, ...reservations]);
   const record = { ...stored, row: { ...stored.row!, schemas } };
-  requireSamePrimaryKey(table, record, keyDefinitions(table, layoutOf(table, record.row)));
+  const layout = layoutOf(table, record.row);
+  requireSamePrimaryKey(table, record, keyDefinitions(table, layout));
+  // Nothing would tell it that such a field is a later one, and after a roll-back it would erase that.
+  const hasReserved = (object: FieldLayout): boolean =>
+    object.unknown.some((field) => table.rows.dropped.includes(nameWithin(object, field)));
+  if (someLayout(layout, hasReserved))
+    throw schemaOutdated("a later version has a field whose name this one reserves", DEPLOY_LATER, { table });
   return { record, unlessRows: undefined };
 }
 

@@ -53,7 +53,7 @@ export class CatchUp {
       const owed = await this.fromPlace(async (place) => {
         if (isFirst && !options.addOnly) await this.requireFunctions(call, place, steps);
         const found = await this.advanceFrom(place);
-        if (found && options.addOnly) throw needsMigrationError(found, "Call migrate({ steps }) without addOnly");
+        if (found && options.addOnly) throw needsMigrationError(found, "Run migrate without addOnly");
         // Its migration has just ended, so another would change nothing.
         if (found && found.version === tried?.version && found.step === tried.step) throw needsMigrationError(found);
         if (found) await this.workOff(found, place, steps, options);

@@ -3,10 +3,10 @@
 import { KeyError } from "../../runtime/errors.js";
 import type { MigrateOptions } from "../api.js";
 import { NumberRegister } from "../catalog/numbers.js";
-import { withStage } from "../catalog/record.js";
-import { readState, storeRecord } from "../catalog/state.js";
-import type { OpenTable } from "../catalog/table.js";
-import type { AnyTable, KeyPart, TableKeyInfo } from "../rows/table.js";
+import { type CatalogIndex, withStage } from "../catalog/record.js";
+import { amendRecord, readState, storeRecord } from "../catalog/state.js";
+import type { OpenTable, TableState } from "../catalog/table.js";
+import type { AnyIndex, AnyTable, KeyPart, TableKeyInfo } from "../rows/table.js";
 import { hasCode, isRowAtFault } from "../store/errors.js";
 import { commitWithRetries } from "../transaction/commit.js";
 import { migrateTables } from "../upkeep/migrate.js";
@@ -31,7 +31,10 @@ export async function runStepsAfter(
 ): Promise<void> {
   const inherited = new Map(before.flatMap(({ key, indexes }) => [key, ...indexes].map((one) => [one.number, one])));
   const numbers = new NumberRegister(tables[0]!.connection.store);
-  for (const table of tables) await buildInherited(table, inherited, numbers, options);
+  for (const table of tables) {
+    await buildInherited(table, inherited, numbers, options);
+    await retireDroppedUniques(table);
+  }
   for (const givenUp: Constraint[] = []; ; ) {
     try {
       return await run();
@@ -53,15 +56,18 @@ export async function buildInherited(
   numbers: NumberRegister,
   { signal, onProgress }: MigrateOptions,
 ): Promise<void> {
+  const { obsolete } = await readState(table.connection.store, table);
   const failed: Constraint[] = [];
   const leavesOut = (key: TableKeyInfo, part: KeyPart): boolean => {
     const earlier = inherited.get(key.number);
     if (!earlier || (part === "reference" && !earlier.references)) return true;
+    // This version's own definition of an index comes after its steps, as it would without skipping.
+    if (obsolete.some(({ number }) => number === key.number) && outlineOf(earlier) !== outlineOf(key)) return true;
     return failed.some((one) => one.key === key && one.part === part);
   };
   for (;;) {
     try {
-      return await migrateTables([table], { signal, onProgress, addOnly: true, redefines: false, leavesOut }, numbers);
+      return await migrateTables([table], { signal, onProgress, addOnly: true, redefines: true, leavesOut }, numbers);
     } catch (error) {
       if (!isRowAtFault(error)) throw error;
       const atFault = constraintsAtFault(error, [table]).filter(({ key, part }) => !leavesOut(key, part));
@@ -69,6 +75,23 @@ export async function buildInherited(
       failed.push(...atFault);
     }
   }
+}
+
+/** A key's definition without the names of its fields, which a version may change. */
+export function outlineOf(key: TableKeyInfo): string {
+  const { columns, where = [] } = key.shape;
+  return JSON.stringify([(key as AnyIndex).unique, ...[...columns, ...where].map(([, ...traits]) => traits)]);
+}
+
+/** A `unique` that the schema has dropped must not stand in the way of what a step writes through `tx`. */
+export async function retireDroppedUniques(table: OpenTable): Promise<void> {
+  const dropped = ({ obsolete }: TableState): CatalogIndex[] =>
+    obsolete.filter(({ layout }) => layout.startsWith("unique "));
+  if (dropped(await readState(table.connection.store, table)).length === 0) return;
+  await commitWithRetries(table.connection, async (tx) => {
+    const state = await readState(tx, table);
+    amendRecord(tx, table, state, dropped(state));
+  });
 }
 
 export function constraintsAtFault(error: unknown, tables: readonly OpenTable[]): Constraint[] {

@@ -16,9 +16,15 @@ export interface VersionChanges {
   readonly reserved?: readonly number[];
   /** The steps that belong to this version. */
   readonly steps?: readonly DeclaredStep[];
+  /** The tables with a reserved field that has to be erased before the next version. It erases all others itself. */
+  readonly erasesFirst?: readonly AnyTable[];
+  /** Some of its tables again, which also take the rows that its steps or later ones have yet to mend. */
+  readonly unmigrated?: readonly AnyTable[];
 }
 
-export interface SchemaVersion extends SchemaInfo, Pick<VersionChanges, "digest" | "isDraft"> {
+export interface SchemaVersion
+  extends SchemaInfo,
+    Pick<VersionChanges, "digest" | "isDraft" | "erasesFirst" | "unmigrated"> {
   readonly number: number;
 }
 
@@ -38,6 +44,13 @@ export function versionsFrom(history: readonly VersionChanges[]): SchemaVersions
 
 export function ownVersion(versions: SchemaVersions): SchemaVersion {
   return versions[versions.length - 1]!;
+}
+
+/** The history up to one version, in which that takes all rows that a store may have before its `migrate`. */
+export function upToUnmigrated(versions: SchemaVersions, number: number): SchemaVersions {
+  const version = versions[number - 1]!;
+  const tables = version.tables.map((table) => version.unmigrated?.find(({ name }) => name === table.name) ?? table);
+  return [...versions.slice(0, number - 1), { ...version, tables }];
 }
 
 /** The steps of all versions from this one on. */

@@ -2,32 +2,34 @@
 // tables then get a dump of the result, so they never hold a row of another version.
 import { describe, invalidArgument } from "../../runtime/errors.js";
 import type { LoadOptions } from "../api.js";
+import type { OpenSchema } from "../open.js";
 import type { AnyIndex } from "../rows/table.js";
 import { isOwnError } from "../store/errors.js";
-import { connectionTo, type StoreConnection } from "../transaction/connection.js";
+import { connectionTo } from "../transaction/connection.js";
 import { dumpLines } from "../upkeep/dumps/dump.js";
 import { type FirstLine, noSuchVersion, parseLine, refusedLine } from "../upkeep/dumps/lines.js";
 import { atLine, checkedLines, type DumpLoader, type LineReading, loadLines } from "../upkeep/dumps/load.js";
 import { queriesToDump } from "../upkeep/dumps/selection.js";
 import { checkSteps, type GivenStep, requireFunctions } from "../upkeep/steps/given.js";
 import { CatchUp } from "./catch-up.js";
-import { ownVersion, type SchemaVersions, stepsFrom } from "./history.js";
+import { refuseDrawnKeys } from "./drawn-numbers.js";
+import { ownVersion, type SchemaVersions, stepsFrom, upToUnmigrated } from "./history.js";
 import { StagingArea } from "./staging.js";
 
 export class VersionedLoad {
-  private readonly connection: StoreConnection;
+  private readonly schema: OpenSchema;
   private readonly versions: SchemaVersions;
   private readonly options: LoadOptions;
   private readonly steps: readonly GivenStep[];
   /** Set once the lines that the tables get are no longer the caller's. */
   private isUpgraded = false;
 
-  constructor(connection: StoreConnection, versions: SchemaVersions, options: LoadOptions & { steps?: unknown }) {
+  constructor(opened: OpenSchema, versions: SchemaVersions, options: LoadOptions & { steps?: unknown }) {
     const { schema, steps = [] } = options;
     if (schema !== undefined && !(Number.isInteger(schema) && schema > 0))
       throw invalidArgument("load", "the number of a version as schema", schema);
     if (schema !== undefined && schema > versions.length) throw noSuchVersion(schema, versions.length);
-    this.connection = connection;
+    this.schema = opened;
     this.versions = versions;
     this.options = options;
     this.steps = checkSteps("load", steps, stepsFrom(versions, 1), null);
@@ -58,21 +60,30 @@ export class VersionedLoad {
         yield* leading;
         yield* rest;
       })();
-      const version = (parsed?.centimal === "dump" ? parsed.schema : undefined) ?? this.options.schema ?? Infinity;
-      yield* version < this.versions.length ? this.upgraded(all, version) : all;
+      const first = parsed?.centimal === "dump" ? parsed : undefined;
+      const version = first?.schema ?? this.options.schema ?? Infinity;
+      const isBehind =
+        version < this.versions.length || (version === this.versions.length && this.bringsStepsFor(first));
+      yield* isBehind ? this.upgraded(all, version) : all;
     } finally {
       await rest.return();
     }
   }
 
+  /** For a dump of this very version from before its `migrate`. Without their functions, the steps are left to the next. */
+  private bringsStepsFor(first: FirstLine | undefined): boolean {
+    const lacking = ownVersion(this.versions).steps.filter(({ name, table }) => lacksStep(first, table.name, name));
+    return lacking.length > 0 && lacking.every(({ name }) => this.steps.some((step) => step.name === name));
+  }
+
   private async *upgraded(lines: AsyncIterable<unknown>, version: number): AsyncGenerator<string, void> {
     const { versions, steps } = this;
-    const area = new StagingArea(this.connection);
+    const area = new StagingArea(this.schema.connection);
     const staging = connectionTo(area.store);
     try {
       await area.take();
       // The store that was dumped may never have got through that version's `migrate`.
-      const asDumped = new CatchUp(staging, versions.slice(0, version), { leavesOut: () => true });
+      const asDumped = new CatchUp(staging, upToUnmigrated(versions, version), { leavesOut: () => true });
       await asDumped.advance();
       await requireFunctions("load", area.store, stepsFrom(versions, version + 1), steps);
       const reading = { ...this.readingOf(version), skipsReferences: true };
@@ -83,6 +94,7 @@ export class VersionedLoad {
         leavesOut: (key, part) => part === "reference" || !(key as AnyIndex).unique,
       });
       await catchUp.migrate("load", steps, { signal: this.options.signal });
+      for (const [info, staged] of catchUp.opened!.tables) await refuseDrawnKeys(staged, this.schema.tables.get(info)!);
       yield* dumpLines(area.store, queriesToDump([...catchUp.opened!.tables.values()], {}));
     } finally {
       await area.release();
@@ -95,12 +107,14 @@ export class VersionedLoad {
     return {
       signal,
       isOwnVersion: schema !== undefined,
+      mayLackSteps: stepsFrom(this.versions, 1).length > 0,
       countsStep: (name) => counted.includes(name),
       onDump: (line) => this.isUpgraded || this.checkFirstLine(line, version),
     };
   }
 
-  private checkFirstLine({ schema, steps }: FirstLine, version: number): void {
+  private checkFirstLine(line: FirstLine, version: number): void {
+    const { schema } = line;
     const { versions, options } = this;
     if (schema !== undefined && schema > versions.length) throw noSuchVersion(schema, versions.length);
     if (schema !== undefined && schema !== (options.schema ?? schema))
@@ -113,12 +127,18 @@ export class VersionedLoad {
     const own = ownVersion(versions);
     const missed = stepsFrom(versions.slice(0, -1), 1).find(({ name, table }) => {
       const heir = own.tables.find(({ key }) => key.number === table.key.number) ?? table;
-      return [table.name, heir.name].some((one) => Array.isArray(steps[one]) && !steps[one].includes(name));
+      return [table.name, heir.name].some((one) => lacksStep(line, one, name));
     });
     if (!missed) return;
     const problem = `the dump has no version, and its rows have not had the step ${describe(missed.name)}`;
     throw refusedLine(`${problem}: say which version it is, as with { schema: 1 } or --schema 1`);
   }
+}
+
+/** A dump says nothing of a table that it lacks. */
+export function lacksStep(line: FirstLine | undefined, table: string, step: string): boolean {
+  const had = line?.steps[table];
+  return Array.isArray(had) && !had.includes(step);
 }
 
 export function atItsLine<Result>(line: number, read: () => Result): Result {

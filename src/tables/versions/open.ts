@@ -21,19 +21,22 @@ export async function openVersions<Tables>(
   const [connection, options] = connect(given, givenOptions === undefined ? {} : givenOptions);
   const versions = versionsFrom(changes);
   const catchUp = new CatchUp(connection, versions, options);
+  let migrations = 0;
   const history: OpenHistory = {
-    migrate(store, migrating) {
+    async migrate(store, migrating) {
       const steps = checkSteps("migrate", migrating.steps ?? [], stepsFrom(versions, 1), null);
       const used = store === connection.store ? catchUp : new CatchUp(connectionTo(store), versions);
-      return used.migrate("migrate", steps, migrating);
+      migrations++;
+      await used.migrate("migrate", steps, migrating).finally(() => migrations--);
     },
-    load: (lines, loading, loadCurrent) => new VersionedLoad(connection, versions, loading).run(lines, loadCurrent),
+    load: (lines, loading, loadCurrent) =>
+      new VersionedLoad(catchUp.opened!, versions, loading).run(lines, loadCurrent),
   };
   if (!(await catchUp.advance())) return tablesOf({ ...catchUp.opened!, history });
 
   const waiting = new WaitingTables<Tables>(async () => {
     const owed = await catchUp.advance();
-    if (owed) throw needsMigrationError(owed);
+    if (owed) throw needsMigrationError(owed, migrations > 0 ? "Wait for migrate, or in a step use its tx" : undefined);
   });
   catchUp.onOpened = (schema) => waiting.open(tablesOf({ ...schema, history }));
   // The store has no place for this version's fields yet, so these tables only lend their shape.

@@ -17,18 +17,15 @@ export interface OwedWork {
   readonly step?: string;
 }
 
-/** `version` has to have opened the store. What `next` reserves as well can wait for that. */
+/** `version` has to have opened the store. What `next` does not use again can wait for that. */
 export async function workOwedBy(
   store: StoreReader,
   version: SchemaVersion,
   next: SchemaVersion,
 ): Promise<OwedWork | undefined> {
   const freed = version.reserved.filter((number) => !next.reserved.includes(number));
-  const freesNames = ({ key, rows }: AnyTable): boolean => {
-    const stillDropped = next.tables.find((table) => table.key.number === key.number)?.rows.dropped ?? [];
-    return rows.dropped.some((name) => !stillDropped.includes(name));
-  };
-  if (version.steps.length + freed.length === 0 && !version.tables.some(freesNames)) return undefined;
+  const { erasesFirst = [] } = version;
+  if (version.steps.length + freed.length + erasesFirst.length === 0) return undefined;
 
   const records = await recordsOfTables(store, version.tables);
   const recordOf = (table: AnyTable): CatalogRecord | undefined => {
@@ -44,7 +41,7 @@ export async function workOwedBy(
     const record = recordOf(one);
     return (
       record?.indexes.some(({ number }) => freed.includes(number)) ||
-      (record && freesNames(one) && hasReservedFields(one, record))
+      (record && erasesFirst.includes(one) && hasReservedFields(one, record))
     );
   });
   return table && { version, table };
@@ -58,9 +55,9 @@ export function hasReservedFields(info: AnyTable, record: CatalogRecord): boolea
 
 export function needsMigrationError(
   { version, table, step }: OwedWork,
-  remedy = "Call migrate({ steps })",
+  remedy = "Run migrate with the steps",
 ): TableError {
-  const work = step === undefined ? "erase what that reserves" : `run its step ${describe(step)}`;
+  const work = step === undefined ? "erase what a later one uses again" : `run its step ${describe(step)}`;
   const happened = `the store has only come to version ${version.number} of the schema, and has yet to ${work}`;
   return new TableError("needs-migration", `${happened}. ${remedy}`, { table });
 }

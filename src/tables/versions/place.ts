@@ -1,5 +1,5 @@
 // Finds out from its records how far a store has come in a schema's history.
-import { type CatalogRecord, entryOfSchema, recordsOfTables, type VersionStamp } from "../catalog/record.js";
+import { type CatalogRecord, recordsOfTables, type VersionStamp } from "../catalog/record.js";
 import { compareVersions } from "../catalog/versions.js";
 import type { AnyTable } from "../rows/table.js";
 import type { StoreReader } from "../store/contract.js";
@@ -43,20 +43,13 @@ export function formerTables(versions: SchemaVersions): AnyTable[] {
 }
 
 /**
- * For a store from before the first `freeze`, whose records only know tables. They prove that it has had a version if it
- * has had all of its tables, and no earlier version has one of them.
+ * For a store from before the first `freeze`, whose records only know tables. If it has had a table as some version was the
+ * first to declare it, it has come at least that far.
  */
 export function lastKnownVersion(versions: SchemaVersions, records: readonly CatalogRecord[]): number {
-  const byNumber = new Map(records.map((record) => [record.number, record]));
-  const isKnown = (table: AnyTable): boolean =>
-    byNumber.has(table.key.number) && entryOfSchema(table, byNumber.get(table.key.number)!) !== undefined;
-  const earlier = new Set<string>();
+  const had = new Set(records.flatMap(({ row }) => row?.schemas.map(([digest]) => digest) ?? []));
   let last = 1;
-  for (const { number, tables } of versions) {
-    const before = earlier.size;
-    for (const { rows } of tables) earlier.add(rows.digest);
-    if (earlier.size > before && tables.every(isKnown)) last = number;
-  }
+  for (const { number, tables } of versions) for (const { rows } of tables) if (had.delete(rows.digest)) last = number;
   return last;
 }
 

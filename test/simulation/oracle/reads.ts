@@ -12,7 +12,12 @@ function refusalsOf(draft, op) {
   const { release, state } = draft;
   checkQuery(draft, indexOf(release, op), refusals);
   const dumped = op.kind !== "dump" ? [] : op.isWhole ? Object.keys(release.tables) : [op.table];
-  if (dumped.some((table) => hasUnknownFields(release, state, table) || isShutOut(release, state, table)))
+  const isLater = (table) => state[table].record?.version > release.number;
+  if (
+    dumped.some(
+      (table) => isLater(table) || hasUnknownFields(release, state, table) || isShutOut(release, state, table),
+    )
+  )
     refusals.allow("schema-outdated");
   return refusals;
 }

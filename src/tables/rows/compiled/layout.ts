@@ -13,6 +13,8 @@ export interface FieldInfo extends Described {
   /** Such as "number", "text[]" or "object". No edit may change it. */
   readonly type: string;
   readonly limits: FieldLimits;
+  /** The places after the point that a read gives, where the limits allow more. */
+  readonly places?: number;
   readonly members?: EnumMembers;
   /** Of an object: its fields, and the name that each has within it. */
   readonly fields?: readonly FieldInfo[];

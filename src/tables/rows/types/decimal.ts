@@ -34,7 +34,7 @@ export function readRowDecimal(source: RowSource, { info }: FieldLayout): string
   const text = readRowText(source);
   const point = pointOfPlainDecimal(text);
   if (point < 0) throw damaged(source, "a decimal");
-  const { places = 0 } = info.limits;
+  const places = info.places ?? info.limits.places ?? 0;
   if (point === text.length ? places === 0 : text.length - point - 1 === places) return text;
   // It was written when the field had another scale, or it has none.
   const [whole, fraction = ""] = text.split(".");

@@ -49,7 +49,7 @@ export function writeRowInstant(target: RowTarget, text: string, field: Describe
 }
 
 export function readRowInstant(source: RowSource, { info }: FieldLayout): string {
-  return readInstantWithPlaces(source, info.limits.places!);
+  return readInstantWithPlaces(source, info.places ?? info.limits.places!);
 }
 
 export function readInstantWithPlaces(source: RowSource, places: number): string {

@@ -1,6 +1,7 @@
 import { KeyError } from "../../../runtime/errors.js";
 import { readState } from "../../catalog/state.js";
 import type { OpenTable } from "../../catalog/table.js";
+import { hasLaterVersion } from "../../catalog/versions.js";
 import { scanOf } from "../../queries/scan.js";
 import { asOneLine, LONGEST_LINE } from "../../rows/as-json/text.js";
 import { rowAsJson } from "../../rows/as-json/write.js";
@@ -73,7 +74,14 @@ export async function byTableName<Value>(
 
 /** The newest schema lacks only fields that it has dropped. An earlier one would leave out values that are in use. */
 export async function requireAllFields(reader: StoreReader, table: OpenTable): Promise<void> {
-  const { layout, isNewest } = await readState(reader, table);
+  const { layout, isNewest, record } = await readState(reader, table);
+  // Its steps may have moved the rows into tables that this version lacks.
+  if (table.version && hasLaterVersion(record, table.version)) {
+    const happened = `the store is at version ${record.version!.number} of the schema, of which a dump might leave rows out`;
+    throw schemaOutdated(happened, "Dump with that release, once it has migrated, or roll back first", {
+      table: table.info,
+    });
+  }
   if (isNewest || !layout || !hasUnknownFields(layout)) return;
   const happened = "the store has fields from a later schema, which a dump would leave out";
   throw schemaOutdated(happened, "Dump with that schema", { table: table.info });

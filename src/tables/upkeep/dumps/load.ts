@@ -16,6 +16,8 @@ import { noSuchName } from "./selection.js";
 export interface LineReading extends Pick<LoadOptions, "signal"> {
   /** For a schema with versions: set if the caller has said that lines without a version are of this one. */
   readonly isOwnVersion?: boolean;
+  /** Set if rows without a first line may lack a step. A reserved field may then hold what that was to keep, and is refused. */
+  readonly mayLackSteps?: boolean;
   /** Tells which of a dump's steps have a bearing on this version. Without it, all do. */
   readonly countsStep?: (name: string) => boolean;
   /** Set for rows that go on to another load, which checks what they refer to. */
@@ -106,7 +108,8 @@ export class LineLoader {
     const table = this.tables.get(name);
     if (!table) throw refusedLine(noSuchName("table", name, [...this.tables.keys()]));
     const { info, dropped } = table.info.rows;
-    if (!this.dump?.hasVersion && !this.reading.isOwnVersion) updateFieldNames(row, info, dropped);
+    const { isOwnVersion, mayLackSteps } = this.reading;
+    if (!this.dump?.hasVersion && !isOwnVersion) updateFieldNames(row, info, this.dump || !mayLackSteps ? dropped : []);
     batch.addLine(table, valueFromJson(row, info), this.line);
     if (this.dump) this.dump.rows++;
   }
