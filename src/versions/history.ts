@@ -3,6 +3,7 @@ import type { CheckedFile } from "../check/analyze.js";
 import type { Enum, Schema } from "../model.js";
 import { digestOfVersion, hasSameContents } from "./contents.js";
 import { type VersionedTable, VersionedTables } from "./tables.js";
+import { TableVariants } from "./variants.js";
 
 export interface History {
   /** From the first to the schema itself. */
@@ -31,7 +32,8 @@ export function historyOf(schema: Schema, frozen: readonly CheckedFile[]): Histo
       .flatMap(({ key, steps: lines }) => lines.map(({ name }) => ({ name, table: key.index.table! })))
       .filter(({ name }) => stepNames.size < stepNames.add(name).size),
   );
-  const tables = new VersionedTables(schemas, schema.enums);
+  const variants = new TableVariants(schema.enums);
+  const tables = new VersionedTables(schemas, variants);
   const versions = schemas.map((one, at): Version => {
     const isOwn = at === schemas.length - 1;
     const stepped = steps.slice(at).flatMap((later) => later.map(({ table }) => table));
@@ -48,5 +50,5 @@ export function historyOf(schema: Schema, frozen: readonly CheckedFile[]): Histo
       steps: steps[at]!,
     };
   });
-  return { versions, enums: tables.addedEnums };
+  return { versions, enums: variants.addedEnums };
 }

@@ -18,7 +18,9 @@ export function looseningOf(field: RowField, { earlier, later }: OtherDeclaratio
   const wider = (allowsMore: (other: RowField) => boolean): RowField[] =>
     later.some((one) => !one || allowsMore(one)) ? before.filter(allowsMore) : [];
   const longer = wider(({ list }) => (list ?? 0) > (field.list ?? 0));
-  const broader = isObject(field) ? [] : wider((one) => !isWithinLimits(valueLimits(one), valueLimits(field)));
+  const broader = isObject(field)
+    ? []
+    : wider((one) => !hasSameType(one as ValueField, field) && !isWithinLimits(valueLimits(one), valueLimits(field)));
   // Rows from a version without the field have no value for it.
   const hadNull = before.some(({ nullable }) => nullable) || (before.length < earlier.length && needsValue(field));
   return {
@@ -34,6 +36,11 @@ export function looseningOf(field: RowField, { earlier, later }: OtherDeclaratio
 function needsValue(field: RowField): boolean {
   if (field.default) return field.default.kind === "auto";
   return !isObject(field) || field.list !== null || field.fields.some((inner) => !inner.nullable && needsValue(inner));
+}
+
+/** It is so for most fields of most versions, and quick to tell. */
+function hasSameType({ type: a }: ValueField, { type: b }: ValueField): boolean {
+  return !a.enum && a.name === b.name && a.args.join() === b.args.join();
 }
 
 function valueLimits(field: RowField): FieldLimits {

@@ -1,15 +1,13 @@
 // Each table of each version, with what the versions around it mean for its code.
 import type { CheckedFile } from "../check/analyze.js";
-import { CheckContext } from "../check/context.js";
-import { checkSchema } from "../check/schema.js";
 import { pathText } from "../check/table/fields.js";
 import { digestOf, shapeOf } from "../check/table/shape.js";
-import { allFields, type Enum, isObject, type RowField, type Schema, type Table, type TableKey } from "../model.js";
+import { allFields, type RowField, type Schema, type Table, type TableKey } from "../model.js";
 import type { KeyPart } from "../tables/rows/table.js";
-import { contentsOf } from "./contents.js";
 import { type Lineage, lineageOf } from "./lineage.js";
 import { type Loosening, looseningOf, type OtherDeclarations } from "./loosen.js";
 import { inheritNames } from "./reserved-names.js";
+import type { TableVariants } from "./variants.js";
 
 export interface VersionedTable {
   /** As the version declares it. */
@@ -33,44 +31,47 @@ const keysOf = (table: Table | undefined): TableKey[] => (table ? [table.key, ..
 
 /** It has to be asked for one version after the other. */
 export class VersionedTables {
-  readonly addedEnums: Enum[] = [];
+  readonly #variants: TableVariants;
   readonly #schemas: readonly Schema[];
   readonly #lineage: Lineage;
   /** For each version: its fields by their ids. */
   readonly #fields: Map<string, RowField>[];
-  /** By their contents. */
-  readonly #enums: Map<string, Enum>;
+  readonly #definitions = new Map<TableKey, string>();
   /** By the number of a table: the names that the version before has left reserved. */
   readonly #inherited = new Map<number, string[]>();
 
-  constructor(schemas: readonly Schema[], ownEnums: readonly Enum[]) {
+  constructor(schemas: readonly Schema[], variants: TableVariants) {
     this.#schemas = schemas;
     this.#lineage = lineageOf(schemas);
     const fieldsOf = ({ tables }: Schema): RowField[] => tables.flatMap(({ row }) => allFields(row));
     this.#fields = schemas.map((schema) => new Map(fieldsOf(schema).map((one) => [this.#lineage.ids.get(one)!, one])));
-    this.#enums = new Map(ownEnums.map((declared) => [contentsOf(declared), declared]));
+    this.#variants = variants;
   }
 
   /** `at` is the version's position. A draft has no `file`. `stepped` are the tables that have a step from here on. */
   of(at: number, file: CheckedFile | undefined, stepped: readonly number[]): VersionedTable[] {
-    const { tables } = this.#schemas[at]!;
-    const others = new Map(
-      tables.flatMap((table) =>
-        allFields(table.row).map((field) => [field.span.start, this.#otherDeclarations(table, field, at)]),
-      ),
-    );
-    const variant = (changesTo: (field: RowField, others: OtherDeclarations) => Loosening): Table[] =>
-      file ? this.#checkAgain(file, at, (field) => changesTo(field, others.get(field.span.start)!)) : tables;
-    const [declared, loosened] = [variant(() => ({})), variant(looseningOf)];
-    const widest = variant((field, { earlier }) => looseningOf(field, { earlier, later: [undefined] }));
-    return tables.map((table, position) => {
-      const droppedLater = this.#followKeys(table, [loosened[position]!, widest[position]!], at);
-      const needsWidest =
-        stepped.includes(numberOf(table.key)) && contentsOf(widest[position]!) !== contentsOf(loosened[position]!);
+    return this.#schemas[at]!.tables.map((table) => {
+      const { droppedLater, limits } = this.#followKeys(table, at);
+      const others = allFields(table.row).map((field) => [field, this.#otherDeclarations(table, field, at)] as const);
+      const variant = (changes: Loosening[], keyLimits: (number | null)[]): Table =>
+        file ? this.#variants.of({ file, table, version: at + 1 }, changes, keyLimits) : table;
+      const loosened = variant(
+        others.map(([field, around]) => looseningOf(field, around)),
+        limits,
+      );
+      const widest = stepped.includes(numberOf(table.key))
+        ? variant(
+            others.map(([field, { earlier }]) => looseningOf(field, { earlier, later: [undefined] })),
+            limits,
+          )
+        : loosened;
       return {
-        declared: declared[position]!,
-        loosened: loosened[position]!,
-        unmigrated: needsWidest ? widest[position] : undefined,
+        declared: variant(
+          others.map(() => ({})),
+          keysOf(table).map(({ index }) => index.limit),
+        ),
+        loosened,
+        unmigrated: widest === loosened ? undefined : widest,
         digest: digestOf(table),
         droppedLater,
         ...this.#reservedNames(table, at),
@@ -89,10 +90,10 @@ export class VersionedTables {
     return { reservedNames, erasesFirst };
   }
 
-  /** Tells what later versions drop of each key, and gives the `variants` of the table the widest limit that it gets. */
-  #followKeys(table: Table, variants: readonly Table[], at: number): Map<number, KeyPart> {
+  /** What later versions drop of each key, and the widest limit that each gets. */
+  #followKeys(table: Table, at: number): { droppedLater: Map<number, KeyPart>; limits: (number | null)[] } {
     const droppedLater = new Map<number, KeyPart>();
-    for (const [place, key] of keysOf(table).entries()) {
+    const limits = keysOf(table).map((key) => {
       const heirs = this.#heirsOf(table, key, at);
       const parent = key.reference && numberOf(key.reference.table.key);
       const hasReference = (heir: TableKey | undefined): boolean =>
@@ -100,13 +101,9 @@ export class VersionedTables {
       if (key !== table.key && heirs.includes(undefined)) droppedLater.set(numberOf(key), "index");
       else if (parent !== null && !heirs.every(hasReference)) droppedLater.set(numberOf(key), "reference");
       const limit = Math.max(...[key, ...heirs].map((one) => one?.index.limit ?? Infinity));
-      for (const variant of variants) {
-        const loose = keysOf(variant)[place]!;
-        loose.index.limit = limit < Infinity ? limit : null;
-        loose.reference = key.reference;
-      }
-    }
-    return droppedLater;
+      return limit < Infinity ? limit : null;
+    });
+    return { droppedLater, limits };
   }
 
   #otherDeclarations(table: Table, field: RowField, at: number): OtherDeclarations {
@@ -118,28 +115,6 @@ export class VersionedTables {
     const declarations = this.#fields.map((fields) => fields.get(id));
     const earlier = declarations.filter((_, version) => version < at && canHold(version));
     return { earlier, later: declarations.slice(at + 1) };
-  }
-
-  /** The checker makes the keys from the changed fields. What it then finds amiss, such as null in a unique, does no harm. */
-  #checkAgain({ source, tree }: CheckedFile, at: number, changesTo: (field: RowField) => Loosening): Table[] {
-    const edit = (original: RowField): RowField => {
-      const field = { ...original, ...changesTo(original), doc: [] } as RowField;
-      if (isObject(field) || !field.type.enum) return field;
-      const declared = this.#enumLike(field.type.enum, at);
-      return { ...field, type: { ...field.type, name: declared.name, enum: declared } };
-    };
-    return checkSchema(tree, new CheckContext(source, edit)).tables;
-  }
-
-  #enumLike(declared: Enum, at: number): Enum {
-    const contents = contentsOf(declared);
-    if (!this.#enums.has(contents)) {
-      const name = `${declared.name}$v${at + 1}`;
-      const namesakes = this.addedEnums.filter((other) => `${other.name}$`.startsWith(`${name}$`)).length;
-      this.addedEnums.push({ ...declared, name: namesakes > 0 ? `${name}$${namesakes + 1}` : name });
-      this.#enums.set(contents, this.addedEnums.at(-1)!);
-    }
-    return this.#enums.get(contents)!;
   }
 
   #tableIn(version: number, { key }: Table): Table | undefined {
@@ -158,9 +133,11 @@ export class VersionedTables {
   }
 
   #definitionOf(table: Table, key: TableKey): string {
+    if (this.#definitions.has(key)) return this.#definitions.get(key)!;
     const ids = new Map(allFields(table.row).map((field) => [pathText(field), this.#lineage.ids.get(field)]));
     const { columns, where = [] } = shapeOf(key);
     const byId = ([field, ...rest]: readonly (string | undefined)[]): string => [ids.get(field!), ...rest].join();
-    return JSON.stringify([key.unique, columns.map(byId), where.map(byId).sort()]);
+    this.#definitions.set(key, JSON.stringify([key.unique, columns.map(byId), where.map(byId).sort()]));
+    return this.#definitions.get(key)!;
   }
 }

@@ -20,12 +20,17 @@ import { COMPILED, tableType } from "./table-type.js";
 
 const numberOf = ({ key }: Table): number => key.index.table!;
 
+const declarations = new WeakMap<Table, string>();
+
 /** All that its types are made from. */
-const declarationOf = (table: Table): string => contentsOf({ ...table, steps: [], dropped: [] });
+function declarationOf(table: Table): string {
+  if (!declarations.has(table)) declarations.set(table, contentsOf({ ...table, steps: [], dropped: [] }));
+  return declarations.get(table)!;
+}
 
 /** All that its code is made from. */
 const identityOf = (table: Table, { digest, droppedLater, reservedNames }: VersionedTable): string =>
-  contentsOf([declarationOf(table), digest, [...droppedLater], reservedNames]);
+  declarationOf(table) + contentsOf([digest, [...droppedLater], reservedNames]);
 
 export class HistoryEmitter {
   /** The name of the list of versions. */
