@@ -2,12 +2,18 @@
 // six points of a migration from first.keys to second.keys.
 import { describe, expect, test } from "vitest";
 import { readFiles } from "../support/folders.js";
-import { loadQuickly } from "../support/load.js";
+import { loadQuickly, loadSharing } from "../support/load.js";
 import { LOCAL_STORES } from "../tables/local-stores.js";
 import { all, kitFor, refused } from "../tables/suite/kit.js";
 
 const files = readFiles("test/released/stores-8cb8c6b");
-const modules = { first: loadQuickly(files["first.keys"]), second: loadQuickly(files["second.keys"]) };
+const withStep = (name, step) => files[name].replace("table Owners = 1 {", `$& step "${step}"`);
+const versions = [withStep("first.keys", "first visit"), withStep("second.keys", "ten more")];
+const modules = {
+  first: loadQuickly(files["first.keys"]),
+  second: loadQuickly(files["second.keys"]),
+  frozen: loadSharing(versions[1], versions),
+};
 const linesOf = (name) => files[name].trim().split("\n");
 
 /**
@@ -69,6 +75,18 @@ describe("tables, commit 8cb8c6b", () => {
     expect(await all(db.dump())).toEqual(linesOf("migrated.jsonl"));
     expect((await db.Owners.by.name.get({ name: "BOB" })).id).toBe(2);
     await refused(db.Owners.delete({ id: 3 }), { code: "still-referenced" });
+  });
+
+  test.each(["whole.txt", ...MIGRATING, "migrated.txt"])("so it does with %s once both are frozen", async (sample) => {
+    const { db, stored } = await opened("frozen", sample);
+    await db.migrate({ steps, drop: [11] });
+    expect(await stored()).toEqual(comparable(linesOf("migrated.txt")));
+  });
+
+  test("a dump of the first loads as version 1", async () => {
+    const { db } = await opened("frozen");
+    await db.load(linesOf("whole.jsonl"), { schema: 1, steps });
+    expect((await all(db.dump())).slice(1)).toEqual(linesOf("migrated.jsonl").slice(1));
   });
 
   test("loading again after a failed load removes its notes", async () => {
