@@ -1,5 +1,5 @@
 // A small shop: customers, their orders, a queue of jobs and a live list. For another store, change the line that names it.
-import { setTimeout as sleep } from "node:timers/promises";
+import { EventEmitter, once } from "node:events";
 import { memoryStore } from "../../generated/stores/memory.js";
 import { openTables } from "../../generated/teashop.js";
 
@@ -26,12 +26,17 @@ await db.transaction(async (tx) => {
 });
 console.log(`Orders with assam: ${await db.Orders.by.sku.count({ sku: "assam" })}`);
 
-// The list is read again after each commit that changes it, and after no other. The pauses below let it show each state.
+// The list is read again after each commit that changes it, and after no other. The program waits for it to show each state.
+const list = new EventEmitter().on("shown", (ids: number[]) => console.log(`To ship: ${ids.join(", ") || "nothing"}`));
 const stop = db.watch(
   (tx) => tx.Orders.by.waiting.all(),
-  (orders) => console.log(`To ship: ${orders.map(({ id }) => id).join(", ") || "nothing"}`),
+  (orders) =>
+    list.emit(
+      "shown",
+      orders.map(({ id }) => id),
+    ),
 );
-await sleep(10);
+await once(list, "shown");
 
 // Two workers ask at once, and never get the same job.
 const jobs = await Promise.all(
@@ -44,11 +49,9 @@ const jobs = await Promise.all(
 );
 for (const job of jobs) console.log(`Order ${job?.order} is packed by ${job?.worker}`);
 
-await db.Orders.update({ id: 1 }, { shipped: true });
-await sleep(10);
+await Promise.all([once(list, "shown"), db.Orders.update({ id: 1 }, { shipped: true })]);
 
 // Bob's orders go with him, and their jobs with them.
-await db.Customers.delete(bob);
-await sleep(10);
+await Promise.all([once(list, "shown"), db.Customers.delete(bob)]);
 stop();
 console.log(`Left: ${await db.Orders.count()} order and ${await db.Jobs.count()} job`);

@@ -187,10 +187,11 @@ describe("dump", () => {
     const move = (db) =>
       db.transaction((tx) => Promise.all([tx.T.put({ id: 1, n: ++moves }), tx.U.put({ id: 1, n: -moves })]));
     const other = await openTables(store);
-    // The writer comes between the two tables, the first few times.
+    // The writer comes between the two tables, the first few times. This program's has to wait for a consistent dump.
     const scan = async (range) => {
-      if (range.gte[0] === 5 && moves > 0 && moves < 5)
-        await Promise.race([move(who === "another" ? other : db), sleep(5)]);
+      const isPlainDump = moves === 1;
+      const moving = range.gte[0] === 5 && moves > 0 && moves < 5 && move(who === "another" ? other : db);
+      await (who === "another" || isPlainDump ? moving : sleep(5));
       return store.scan(range);
     };
     const db = await openTables({ ...store, scan });
