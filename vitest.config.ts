@@ -2,7 +2,7 @@ import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
 // Generous: these guard against hangs, and no test asserts a time.
-const patience = { testTimeout: 300_000, hookTimeout: 300_000 };
+const patience = { testTimeout: 900_000, hookTimeout: 900_000 };
 
 const SLOW = ["clients", "editors", "install", "servers", "toolchains"];
 
