@@ -61,7 +61,7 @@ export class OpenEmitter {
       const body = [`${scope.call("refuseValues", "options")};`, this.#openingCode(COMPILED, types[1])];
       const open = functionOf("openTables", [store, openOptions], `Promise<${types[0].name}>`, body);
       return {
-        publicPart: [...types, this.#steps(types[1]), { ...open, isAsync: true, exported: true, doc: [DOC] }],
+        publicPart: [...types, ...this.#steps(types[1]), { ...open, isAsync: true, exported: true, doc: [DOC] }],
         code: [],
       };
     }
@@ -113,7 +113,7 @@ export class OpenEmitter {
     return {
       publicPart: [
         ...compiledTypes,
-        this.#steps(compiledTypes[1]),
+        ...this.#steps(compiledTypes[1]),
         rows,
         ...valuesTypes,
         { ...open, overloads, exported: true },
@@ -130,12 +130,14 @@ export class OpenEmitter {
   }
 
   /** With versions, only the steps that they declare. */
-  #steps({ name: transaction }: Declaration): Declaration {
+  #steps({ name: transaction }: Declaration): Declaration[] {
+    // Where the schema has taken the name, nothing else would use the type.
+    if (!this.#history && this.#ownNames.has("Steps")) return [];
     const types = this.#history?.stepTypes(transaction) ?? [
       stepType(this.#scope, transaction, `keyof ${transaction}`, "string", this.#schema.tables),
     ];
     const type = types.length > 1 ? ["(", indent(types.map((one) => `| ${one}`)), ")[]"] : `${types[0] ?? "never"}[]`;
-    return this.#alias("Steps", "The functions of the steps, for `migrate` and `load`.", type);
+    return [this.#alias("Steps", "The functions of the steps, for `migrate` and `load`.", type)];
   }
 
   #types(form: RowForm, prefix: string, typeParameter?: string): [tables: Declaration, transaction: Declaration] {
