@@ -52,7 +52,8 @@ export function makersOf(schema: OpenSchema): TableMakers<Record<string, unknown
       );
     return [
       info.name,
-      (scope: CallScope) => (openingLayout ? compiledTable : storedTable)(schema, scope, info, indexesOf),
+      (scope: CallScope): object =>
+        openingLayout ? compiledTable(schema, scope, info, indexesOf) : storedTable(schema, scope, info, indexesOf),
     ];
   });
   return Object.fromEntries(makers);
