@@ -170,7 +170,8 @@ export type UndeclaredIn<Given, Input, Path extends string = ""> = unknown exten
                 : `${Path}${Name}`;
           }[keyof Given & string];
 
-export type NoSuchField<Path> = Path extends string ? `there is no field ${Path}` : never;
+/** With `Path extends string ? … : never`, TypeScript 5.8 would find a call on a table "excessively deep". */
+export type NoSuchField<Path> = `there is no field ${Path & string}`;
 
 /** `Given`, or a sentence if it has more than the fields. TypeScript itself checks that only for some object literals. */
 export type ClosedRow<Given, Input> = [UndeclaredIn<Given, Input>] extends [never]

@@ -10,7 +10,7 @@ export const steps: Steps = [
     async update(row, tx) {
       // The code of this version allows more, since a later one does. Its types do not.
       const [price, kind]: [number, "a"] = [row.price, row.kind];
-      await Promise.all([tx.Log.delete({ id: 1 }), tx.Gone.delete({ id: 1 }), tx.Goods.by.price.get({ price, kind })]);
+      await Promise.all([tx.Log.insert({}), tx.Gone.delete({ id: 1 }), tx.Goods.by.price.get({ price, kind })]);
       // @ts-expect-error The table had another name then.
       tx.Items;
       return price > 0 ? { ...row, cents: 100 * price, parts: [{ size: 1 }], extra: { any: "name" } } : null;
