@@ -3,7 +3,7 @@ import { Dexie } from "dexie";
 import type { City } from "../examples/city-data.js";
 import { openTables } from "../generated/cities.js";
 import { indexeddbStore } from "../generated/stores/indexeddb.js";
-import { median, type Result } from "./timing.js";
+import { mediansOf, type Result } from "./timing.js";
 
 interface BrowserPlaces {
   load(rows: City[]): Promise<unknown>;
@@ -11,11 +11,11 @@ interface BrowserPlaces {
   page(country: string): Promise<City[]>;
 }
 
-async function ours(name: string): Promise<BrowserPlaces> {
+async function ours(name: string, open: typeof openTables): Promise<BrowserPlaces> {
   const opening = indexedDB.open(name);
   opening.onupgradeneeded = () => opening.result.createObjectStore("tables");
   await new Promise((resolve) => opening.addEventListener("success", resolve));
-  const { Cities } = await openTables(indexeddbStore(opening.result, "tables"));
+  const { Cities } = await open(indexeddbStore(opening.result, "tables"));
   return {
     load: Cities.putMany,
     get: (id) => Cities.get({ id }),
@@ -35,17 +35,21 @@ async function inDexie(name: string): Promise<BrowserPlaces> {
   };
 }
 
-/** In microseconds. The contenders take turns. */
-async function measure(cities: City[], countries: string[]): Promise<Result> {
+/** In microseconds. The contenders take turns. `openCovering` is of the schema whose index by country is covering. */
+export async function measure(openCovering: typeof openTables, cities: City[], countries: string[]): Promise<Result> {
   const samples: Record<string, Record<string, number[]>> = {};
   for (let round = 0; round < 3; round++) {
-    const opened = { centimal: await ours(`ours ${round}`), Dexie: await inDexie(`dexie ${round}`) };
+    const opened = {
+      ordinary: await ours(`ordinary ${round}`, openTables),
+      covering: await ours(`covering ${round}`, openCovering),
+      Dexie: await inDexie(`dexie ${round}`),
+    };
     const time = async (
       figure: string,
       count: number,
       work: (places: BrowserPlaces) => Promise<unknown>,
     ): Promise<void> => {
-      samples[figure] ??= { centimal: [], Dexie: [] };
+      samples[figure] ??= { ordinary: [], covering: [], Dexie: [] };
       for (const [name, places] of Object.entries(opened)) {
         const start = performance.now();
         await work(places);
@@ -63,12 +67,5 @@ async function measure(cities: City[], countries: string[]): Promise<Result> {
       });
     }
   }
-  return Object.fromEntries(
-    Object.entries(samples).map(([figure, { centimal, Dexie: theirs }]) => [
-      figure,
-      { centimal: median(centimal!), Dexie: median(theirs!) },
-    ]),
-  );
+  return mediansOf(samples);
 }
-
-Object.assign(globalThis, { measure });

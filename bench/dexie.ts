@@ -12,15 +12,21 @@ const bundled = (options: BuildOptions): string =>
 const gzippedKB = (contents: string): number =>
   gzipSync(bundled({ stdin: { contents, resolveDir: "." } })).length / 1000;
 
-const OUR_APP = `export { openTables } from "./generated/cities.ts";
+const COVERING = "./.tmp/bench/covering.keys.mjs";
+
+const appWith = (module: string): string => `export { openTables } from "${module}";
   export { indexeddbStore } from "./generated/stores/indexeddb.ts";`;
+
+const PAGE = `import { measure } from "./bench/dexie-page.ts";
+  import { openTables } from "${COVERING}";
+  globalThis.measure = (...given) => measure(openTables, ...given);`;
 
 export async function dexie(): Promise<Result> {
   const cities = loadCities().filter((_, at) => at % 13 === 0);
   const countries = [...new Set(cities.map(({ country }) => country))].filter(
     (code) => cities.filter(({ country }) => country === code).length > 20,
   );
-  const { server, url } = await serveScripts({ "/page.js": bundled({ entryPoints: ["bench/dexie-page.ts"] }) });
+  const { server, url } = await serveScripts({ "/page.js": bundled({ stdin: { contents: PAGE, resolveDir: "." } }) });
   const times = await inNewFolder(async (profile) => {
     const browser = await launchChromium(profile);
     try {
@@ -37,6 +43,10 @@ export async function dexie(): Promise<Result> {
   });
   return {
     ...times,
-    "gzipped, KB": { centimal: gzippedKB(OUR_APP), Dexie: gzippedKB('export { Dexie } from "dexie";') },
+    "gzipped, KB": {
+      ordinary: gzippedKB(appWith("./generated/cities.ts")),
+      covering: gzippedKB(appWith(COVERING)),
+      Dexie: gzippedKB('export { Dexie } from "dexie";'),
+    },
   };
 }

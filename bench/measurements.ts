@@ -7,7 +7,7 @@ import { allocation, large } from "./memory.js";
 import { postgres } from "./postgres.js";
 import { rowCodec } from "./row-codec.js";
 import { rowMemory } from "./row-memory.js";
-import { rows, rowsWithoutPeers } from "./rows.js";
+import { rows, rowsOnSqlite, rowsWithCovering, rowsWithoutPeers } from "./rows.js";
 import { floor, mixed, queries, sharing, symmetry, workload } from "./speed.js";
 
 /** Each runs in a process of its own, so that no other has shaped the engine's view of any contender. */
@@ -25,6 +25,8 @@ export const MEASUREMENTS = {
   bulk,
   scaling,
   rows,
+  rowsOnSqlite,
+  rowsWithCovering,
   rowsWithoutPeers,
   dexie,
   rowCodec,

@@ -4,7 +4,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { arch, cpus, type } from "node:os";
 import { node24 } from "../scripts/processes.js";
 import { chart } from "./chart.js";
-import { CHECKOUT, prepareKeys, prepareRowCodec, prepareWorkers } from "./prepare.js";
+import { CHECKOUT, prepareCovering, prepareKeys, prepareRowCodec, prepareWorkers } from "./prepare.js";
 import { Report } from "./report.js";
 import { measurer } from "./runner.js";
 
@@ -16,6 +16,8 @@ export async function raceThePeers(chosen: string[], repeats: number, writesDocs
   const nodes = writesDocs ? [process.execPath, node24()] : [process.execPath];
   const report = new Report(
     nodes.map((node) => ({ name: versionOf(node).split(".")[0]!, measure: measurer(node, repeats) })),
+    // It is only looked for once a section needs it.
+    { name: "24", measure: (...given) => measurer(node24(), repeats)(...given) },
   );
   const machine = `${cpus()[0]?.model}, ${cpus().length} cores, ${type()} ${arch()}; Node ${nodes.map(versionOf).join(" and ")}; ${repeats} processes a figure.`;
   const sections: Record<string, () => string> = { machine: () => machine, ...report.sections };
@@ -25,6 +27,7 @@ export async function raceThePeers(chosen: string[], repeats: number, writesDocs
   await prepareWorkers(CHECKOUT);
   prepareKeys(CHECKOUT);
   prepareRowCodec();
+  prepareCovering();
   console.log(
     "A cell gives the fastest peer's time over ours, its spread, then our time and the peer's, in ns unless it says otherwise.",
   );

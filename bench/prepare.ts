@@ -48,6 +48,12 @@ export function prepareKeys(subject: Subject): void {
   copyFileSync(`${out}/sharing.js`, `${out}/sharing.keys.mjs`);
 }
 
+/** The table of places, with its index by country as a covering one. */
+export function prepareCovering(): void {
+  const plain = readFileSync("examples/cities.keys", "utf8");
+  prepareModules(CHECKOUT, { covering: plain.replace("(country, population desc)", "$& covering") });
+}
+
 /** A module exports no row codec, since that needs the ids from a store's record. So this reaches into the engine. */
 export function prepareRowCodec(): void {
   const rowCodec = "export { T$table, CompiledFormat, FieldAdoption, layoutOf, pooledCopy };";

@@ -3,7 +3,7 @@ import { compileCosts, languageCosts, moduleCosts } from "./costs.js";
 import { short, table } from "./markdown.js";
 import { CHECKOUT, prepareModules } from "./prepare.js";
 import { ROW_SHAPES } from "./row-shapes.js";
-import { ROW_WORK } from "./rows.js";
+import { FILE_SIZE, ROW_WORK } from "./rows.js";
 import { type Measure, measureStrain, middle } from "./runner.js";
 import { STRAIN_SCHEMAS, SYMMETRY_TYPES } from "./schemas.js";
 import { JOBS } from "./strain.js";
@@ -44,18 +44,20 @@ function contest(runs: Result[], figure: string): { ratio: number; text: string 
 }
 
 /** A contest with one peer, whom the table's head names. */
-function duel(runs: Result[], figure: string, peer: string): string {
-  const pairs = runs.map((run) => ({ [figure]: { centimal: run[figure]!.centimal!, [peer]: run[figure]![peer]! } }));
+function duel(runs: Result[], figure: string, peer: string, ours = "centimal"): string {
+  const pairs = runs.map((run) => ({ [figure]: { centimal: run[figure]![ours]!, [peer]: run[figure]![peer]! } }));
   return contest(pairs, figure).text.replace(` ${peer}`, "");
 }
 
 export class Report {
   readonly ratios: Ratios[] = [];
   readonly #engines: Engine[];
+  readonly #latest: Engine;
   readonly #sizes = new Map<string, Timings>();
 
-  constructor(engines: Engine[]) {
+  constructor(engines: Engine[], latest: Engine) {
     this.#engines = engines;
+    this.#latest = latest;
   }
 
   /** By the name of its marker in the docs. `sizes` reads what `main` and `types` measured. */
@@ -78,8 +80,28 @@ export class Report {
     lmdbBulk: () => this.#contests("lmdbBulk", ["load, ms", "scan, ms", "file, MB"], this.#engines.slice(0, 1)),
     scaling: () => this.#costs("scaling", ["`encodeMany` with `sort`", "ns a key", "Bytes of arrays a key"]),
     rows: () => this.#rows(),
-    dexie: () =>
-      this.#contests("dexie", ["bulk load, µs a row", "get, µs", "page, µs", "gzipped, KB"], this.#engines.slice(0, 1)),
+    covering: () =>
+      this.#duels("rowsWithCovering", [
+        ["covering", "plain SQL"],
+        ["covering", "covering SQL"],
+        ["covering", "by hand"],
+        ["covering", "ordinary"],
+      ]),
+    sqlite: () =>
+      this.#duels("rowsOnSqlite", [
+        ["ordinary", "plain SQL"],
+        ["covering", "plain SQL"],
+        ["covering", "covering SQL"],
+        ["covering", "ordinary"],
+      ]),
+    dexie: () => {
+      const runs = this.#engines[0]!.measure("dexie");
+      const rows = Object.keys(runs[0]!).map((figure) => [
+        figure,
+        ...["ordinary", "covering"].map((ours) => duel(runs, figure, "Dexie", ours)),
+      ]);
+      return table(["Work", "ordinary against Dexie", "covering against Dexie"], rows);
+    },
     rowCodec: () => this.#rowCodec(),
     rowMemory: () => {
       const [small, large] = ["100000", "1000000"].map((count) => this.#engines[0]!.measure("rowMemory", count, 1)[0]!);
@@ -209,6 +231,16 @@ export class Report {
     });
     const rows = ROW_WORK.map((work, at) => [work, ...columns.map(({ cells }) => cells[at]!)]);
     return table(["Work", ...columns.map(({ title }) => title)], rows);
+  }
+
+  /** These need better-sqlite3, and so run on the latest engine. */
+  #duels(measurement: "rowsWithCovering" | "rowsOnSqlite", pairs: [ours: string, peer: string][]): string {
+    const runs = this.#latest.measure(measurement, "1");
+    const rows = [...ROW_WORK, FILE_SIZE].map((work) => [
+      work,
+      ...pairs.map(([ours, peer]) => duel(runs, work, peer, ours)),
+    ]);
+    return table(["Work", ...pairs.map(([ours, peer]) => `${ours} against ${peer}`)], rows);
   }
 
   #rowCodec(): string {

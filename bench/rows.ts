@@ -4,10 +4,12 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { open, type RootDatabase } from "lmdb";
 import { type City, loadCities } from "../examples/city-data.js";
-import { CONTENDERS, PAGE, type Places } from "./row-peers.js";
-import { median, type Result } from "./timing.js";
+import { CONTENDERS, COVERING_CONTENDERS, PAGE, type Places, SQLITE_CONTENDERS } from "./row-peers.js";
+import { mediansOf, type Result } from "./timing.js";
 
-export const ROW_WORK = ["putMany", "get", "page", "scan", "put", "5,000 puts at once"];
+export const ROW_WORK = ["putMany", "get", "page", "all", "scan", "put", "5,000 puts at once"];
+
+export const FILE_SIZE = "file, MB";
 
 export async function inNewFolder<Value>(work: (folder: string) => Promise<Value>): Promise<Value> {
   const folder = mkdtempSync(join(tmpdir(), "centimal-bench-"));
@@ -43,6 +45,8 @@ function turnsFor(cities: City[]): Turn[] {
   const full = [...byCountry].filter(([, all]) => all.length > PAGE);
   const onPages = full.flatMap(([, all]) => all.sort((a, b) => b.population - a.population).slice(0, PAGE));
   const countries = Array.from({ length: 5 }, () => full.map(([country]) => country)).flat();
+  const ranges = full.filter(([, all]) => all.length >= 100 && all.length <= 1000);
+  const inRanges = ranges.flatMap(([, all]) => all);
   const grown = (every: number, first: number): City[] =>
     cities
       .filter((_, at) => at % every === first)
@@ -65,6 +69,12 @@ function turnsFor(cities: City[]): Turn[] {
       count: countries.length,
       run: (places) => places.pageOfEach(countries),
       expected: 5 * populationOf(onPages),
+    }),
+    ...times(4, {
+      figure: "all",
+      count: inRanges.length,
+      run: (places) => places.allOfEach(ranges.map(([country]) => country)),
+      expected: populationOf(inRanges),
     }),
     ...[1, 2, 3].map((first): Turn => {
       const burst = grown(27, first).slice(0, 5000);
@@ -104,14 +114,21 @@ export async function rows(rounds: string, contenders = CONTENDERS): Promise<Res
           if (expected !== undefined && result !== expected) throw new Error(`${name} gave wrong rows in ${figure}`);
         }
       }
+      samples[FILE_SIZE] = Object.fromEntries(opened.map(([name, places]) => [name, [places.fileBytes() / 1e6]]));
       for (const [, places] of opened) await places.close();
     });
   }
-  const medians = (byName: Record<string, number[]>): Result[string] =>
-    Object.fromEntries(Object.entries(byName).map(([name, times]) => [name, median(times)]));
-  return Object.fromEntries(Object.entries(samples).map(([figure, byName]) => [figure, medians(byName)]));
+  return mediansOf(samples);
 }
 
 export function rowsWithoutPeers(rounds: string): Promise<Result> {
   return rows(rounds, { centimal: CONTENDERS.centimal! });
+}
+
+export function rowsWithCovering(rounds: string): Promise<Result> {
+  return rows(rounds, COVERING_CONTENDERS);
+}
+
+export function rowsOnSqlite(rounds: string): Promise<Result> {
+  return rows(rounds, SQLITE_CONTENDERS);
 }

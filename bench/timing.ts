@@ -26,3 +26,10 @@ export function race(contenders: Record<string, Round>, count: number, rounds = 
   }
   return Object.fromEntries(entries.map(({ name, times }) => [name, median(times)]));
 }
+
+/** `samples` has the times of each contender, by figure. */
+export function mediansOf(samples: Record<string, Record<string, number[]>>): Result {
+  const medians = (byName: Record<string, number[]>): Timings =>
+    Object.fromEntries(Object.entries(byName).map(([name, times]) => [name, median(times)]));
+  return Object.fromEntries(Object.entries(samples).map(([figure, byName]) => [figure, medians(byName)]));
+}

@@ -146,6 +146,7 @@ export interface TableKeyNode extends Documented {
   name: NameNode;
   table: IntegerNode | null;
   columns: KeyColumnNode[];
+  isCovering: boolean;
   limit: IntegerNode | null;
   tests: TestNode[];
   reference: ReferenceNode | null;

@@ -34,7 +34,7 @@ export class TableParser extends FieldParser {
   private primary = this.rule("primary", (): Syntax.TableKeyNode => {
     const name = this.nameFrom(this.take(keywords.key));
     const columns = this.parenthesised((use) => this.subrule(use, this.keyColumn));
-    const ending = { limit: this.limit(), tests: [], reference: this.referenceIfAny() };
+    const ending = { isCovering: false, limit: this.limit(), tests: [], reference: this.referenceIfAny() };
     return { kind: "key", name, table: null, columns, ...ending, ...this.documented(name.start) };
   });
 
@@ -43,11 +43,13 @@ export class TableParser extends FieldParser {
     const name = this.word();
     const table = this.tableNumber();
     const columns = this.parenthesised((use) => this.subrule(use, this.keyColumn));
+    const covering = this.OPTION6({ GATE: () => !this.atName(), DEF: () => this.take(keywords.covering) });
     const limit = this.limit();
     const tests = this.OPTION3({ GATE: () => !this.atName(), DEF: () => this.SUBRULE(this.where) }) ?? [];
     const reference = this.referenceIfAny();
     const kind = opener?.tokenType === keywords.unique ? "unique" : "index";
-    return { kind, name, table, columns, limit, tests, reference, ...this.documented(opener?.startOffset) };
+    const ending = { isCovering: covering !== undefined, limit, tests, reference };
+    return { kind, name, table, columns, ...ending, ...this.documented(opener?.startOffset) };
   });
 
   private step = this.rule("step", (): Syntax.StepNode => {

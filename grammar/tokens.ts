@@ -49,6 +49,7 @@ export const keywords = {
   raw: keyword("raw"),
   each: keyword("each"),
   as: keyword("as"),
+  covering: keyword("covering"),
   where: keyword("where"),
   limit: keyword("limit"),
   and: keyword("and"),

@@ -124,6 +124,8 @@ export interface TableKey {
   name: string;
   index: Index;
   unique: boolean;
+  /** Whether each entry holds its row. */
+  covering: boolean;
   /** For each column of the index, the field that it holds. */
   sources: { field: Field; each: boolean }[];
   /** A row has entries only if all hold. */

@@ -47,6 +47,10 @@ function gap(from: string, to: string): StoreRead {
   return { key: hexAsBytes(from), value: undefined, gapEnd: hexAsBytes(to) };
 }
 
+function guess(key: string, value?: string): StoreRead {
+  return { key: hexAsBytes(key), value: value === undefined ? undefined : hexAsBytes(value) };
+}
+
 /** In order. A store that compares them as text, as signed bytes, or only up to a zero gets some of them wrong. */
 const KEYS = ["01", "0100", "010000", "0101", "017f", "0180", "01c3a9", "01fe", "01ff", "01ff00", "02"];
 
@@ -132,6 +136,14 @@ const RULES: Record<string, (store: HexStore) => Promise<void>> = {
     const winners = values.filter((_, at) => outcomes[at] !== "conflict");
     expect(winners.length, 1);
     expect(shown(await store.scan()), `01=${winners[0]} ${winners[0]}=`);
+  },
+  async "with checksGuesses, a commit checks a read that the store has not made by its value"(store) {
+    if (!store.store.checksGuesses) return;
+    await store.write({ "01": "aa", "02": "" });
+    for (const wrong of [guess("01"), guess("01", "bb"), guess("02"), guess("03", "")])
+      for (const writes of [{}, { "09": "aa" }]) expect(await store.commit([wrong], writes), "conflict");
+    expect(await store.commit([guess("01", "aa"), guess("02", ""), guess("03")], { "03": "aa" }), "committed");
+    expect(shown(await store.scan()), "01=aa 02= 03=aa");
   },
   async "with checksGaps, a commit is a conflict if a key has come into a gap that it read"(store) {
     if (!store.store.checksGaps) return;

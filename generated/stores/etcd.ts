@@ -36,9 +36,10 @@ export interface EtcdRangeRequest {
 export interface EtcdComparison {
   key: Buffer;
   range_end?: Buffer;
-  target: "Mod";
+  target: "Mod" | "Value";
   result: "Equal" | "Less";
-  mod_revision: string;
+  mod_revision?: string;
+  value?: Buffer;
 }
 
 // prettier-ignore
@@ -85,6 +86,8 @@ interface Cluster {
   readonly maxRequestBytes: number;
   /** The highest revision that a reply has named. Whatever is sent from now on takes effect after it. */
   revision: bigint;
+  /** When the last reply came, by `Date.now`. */
+  repliedAt: number;
   /** How many values a reply is likely to hold. */
   readSize: number;
 }
@@ -112,6 +115,7 @@ async function send<Reply extends EtcdReply>(cluster: Cluster, request: () => Pr
       try {
         const reply = await Promise.race([request(), timeUp]);
         if (BigInt(reply.header.revision) > cluster.revision) cluster.revision = BigInt(reply.header.revision);
+        cluster.repliedAt = Date.now();
         return reply;
       } catch (error) {
         const mayPass = errorSays(error, /UNAVAILABLE|DEADLINE_EXCEEDED|CANCELLED|INTERNAL|circuit breaker/);
@@ -174,6 +178,15 @@ export function etcdRange(range: { gte: Uint8Array; lt: Uint8Array }): { start: 
 }
 
 // prettier-ignore
+/** In milliseconds. */
+const RECENT_REPLY = 100;
+
+// prettier-ignore
+function isGuess({ version, gapEnd }: StoreRead): boolean {
+  return version === undefined && !gapEnd;
+}
+
+// prettier-ignore
 async function commitOn(
   cluster: Cluster,
   reads: readonly StoreRead[],
@@ -181,6 +194,10 @@ async function commitOn(
 ): Promise<CommitOutcome> {
   const tooLarge = limitPassed(cluster, reads, writes);
   if (tooLarge) return { tooLarge };
+  // A receipt is looked for in all revisions since the last known one, so that has to be recent. Guesses bring none.
+  const isBehind = Math.abs(Date.now() - cluster.repliedAt) > RECENT_REPLY;
+  if (isBehind && writes.length > 0 && reads.length > 0 && reads.every(isGuess))
+    await entryAt(cluster, inNamespace(cluster, Uint8Array.of(0)));
   try {
     return await (writes.length > 0 ? commitOnce(cluster, reads, writes) : checkReads(cluster, reads));
   } catch (error) {
@@ -267,7 +284,8 @@ async function entryAt(cluster: Cluster, key: Buffer, revision = "0"): Promise<E
 async function isUntouched(cluster: Cluster, reads: readonly StoreRead[], writes: StoreWrites): Promise<boolean> {
   for (const { key } of writes) {
     const read = reads.find((other) => other.value && sameBytes(other.key, key));
-    if (read && (await entryAt(cluster, inNamespace(cluster, key)))?.mod_revision === read.version) return true;
+    if (!read || isGuess(read)) continue;
+    if ((await entryAt(cluster, inNamespace(cluster, key)))?.mod_revision === read.version) return true;
   }
   return false;
 }
@@ -311,11 +329,15 @@ async function checkReads(cluster: Cluster, reads: readonly StoreRead[]): Promis
   for (let start = compare.length; start < reads.length; start += maxTxnOps) {
     const piece = reads.slice(start, start + maxTxnOps);
     const ranges = piece.map((read) => ({
-      request_range: { ...keysOf(cluster, read), revision: header.revision, keys_only: true, limit: 1 },
+      request_range: { ...keysOf(cluster, read), revision: header.revision, keys_only: !isGuess(read), limit: 1 },
     }));
     const { responses } = await send(cluster, () => client.kv.txn({ success: ranges }));
-    const isChanged = ({ version = "0" }: StoreRead, at: number): boolean =>
-      (responses[at]!.response_range.kvs[0]?.mod_revision ?? "0") !== version;
+    const isChanged = (read: StoreRead, at: number): boolean => {
+      const [entry] = responses[at]!.response_range.kvs;
+      return isGuess(read)
+        ? !sameBytes(entry?.value, read.value)
+        : (entry?.mod_revision ?? "0") !== (read.version ?? "0");
+    };
     if (piece.some(isChanged)) return "conflict";
   }
   return "committed";
@@ -327,13 +349,14 @@ function keysOf(cluster: Cluster, { key, gapEnd }: StoreRead): { key: Buffer; ra
 }
 
 // prettier-ignore
-/** A gap has no version. Its comparison with 0 holds only if there is no key in it. */
+/** A gap has no version, nor has a guess. A comparison with 0 holds only if there is no key. */
 function comparisonsOf(cluster: Cluster, reads: readonly StoreRead[]): EtcdComparison[] {
   return reads.map((read) => ({
     ...keysOf(cluster, read),
-    target: "Mod",
     result: "Equal",
-    mod_revision: read.gapEnd ? "0" : (read.version as string),
+    ...(isGuess(read) && read.value
+      ? { target: "Value", value: Buffer.from(read.value) }
+      : { target: "Mod", mod_revision: (read.version ?? "0") as string }),
   }));
 }
 
@@ -347,6 +370,7 @@ function limitPassed(cluster: Cluster, reads: readonly StoreRead[], writes: Stor
   const overhead = client.prefix.length + 24;
   let size = 3 * overhead + 100;
   for (const { key, gapEnd } of reads) size += overhead + key.length + (gapEnd ? overhead + gapEnd.length : 0);
+  for (const { value } of reads.filter(isGuess)) size += value?.length ?? 0;
   for (const { key, value } of writes) size += overhead + key.length + (value?.length ?? 0);
   return size > maxRequestBytes ? `the commit has about ${size} bytes, and etcd takes ${maxRequestBytes}` : undefined;
 }
@@ -402,7 +426,7 @@ export function etcdStore(client: EtcdClient, limits: EtcdLimits = {}): TableSto
   ) {
     throw new TypeError("etcdStore: expected { maxTxnOps, maxRequestBytes } as the limits, each a whole number from 2");
   }
-  const cluster: Cluster = { client, maxTxnOps, maxRequestBytes, revision: 0n, readSize: 1000 };
+  const cluster: Cluster = { client, maxTxnOps, maxRequestBytes, revision: 0n, repliedAt: 0, readSize: 1000 };
   const readRange = (gte: Uint8Array, lt: Uint8Array, more: Partial<EtcdRangeRequest>): Promise<EtcdRangeReply> =>
     send(cluster, () =>
       client.kv.range({ key: inNamespace(cluster, gte), range_end: inNamespace(cluster, lt), ...more }),
@@ -410,6 +434,7 @@ export function etcdStore(client: EtcdClient, limits: EtcdLimits = {}): TableSto
   return {
     batchSize: Math.ceil(maxTxnOps / 2),
     checksGaps: true,
+    checksGuesses: true,
     limitPassed: (reads, writes) => limitPassed(cluster, reads, writes),
     get: (keys) =>
       readInPieces(cluster, keys.length, async (done, most) => {

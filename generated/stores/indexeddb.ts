@@ -5,9 +5,13 @@
 // biome-ignore-all assist: generated
 
 // prettier-ignore
-import { bytesAsText, compareBytes, keyAfter, $NO_BYTES, ownCopy, sameBytes, spansToCount } from "../runtime.js";
+import {
+  bytesAsText, compareBytes, keyAfter, $NO_BYTES, ownCopy, sameBytes, spansToCount, withShortcuts,
+} from "../runtime.js";
 // prettier-ignore
-import type { CommitOutcome, KeyVisitor, StoreRead, StoreScan, StoreWrites, TableStore } from "../runtime.js";
+import type {
+  CommitOutcome, KeyVisitor, ReadSpan, StoreRead, StoreReader, StoreScan, StoreSnapshot, StoreWrites, TableStore,
+} from "../runtime.js";
 // prettier-ignore
 export type {
   CommitOutcome, KeyVisitor, PackedBytes, PackedWrites, StoreGet, StoreRead, StoreScan, StoreScanner, StoreWrite,
@@ -145,6 +149,21 @@ function requestScan(
 }
 
 // prettier-ignore
+/** Tells whether each span has just what was found in it. That takes two requests, however many keys it has. */
+function requestSpans(objects: IDBObjectStore, spans: readonly ReadSpan[], done: (allHold: boolean) => void): void {
+  let [left, allHold] = [spans.length, true];
+  if (left === 0) done(true);
+  for (const { gte, lt, found } of spans) {
+    requestScan(objects, { gte, lt, reverse: false, limit: found.length + 1 }, found.length > 0, (present) => {
+      const isSame = ({ key, value }: StoreRead, at: number): boolean =>
+        sameBytes(key, found[at]!.key) && sameBytes(value, found[at]!.value);
+      allHold &&= present.length === found.length && present.every(isSame);
+      if (--left === 0) done(allHold);
+    });
+  }
+}
+
+// prettier-ignore
 /** `done` is called once the writes have been asked for. They are stored when the transaction completes. */
 function requestCommit(
   objects: IDBObjectStore,
@@ -153,20 +172,115 @@ function requestCommit(
   done: (outcome: CommitOutcome) => void,
 ): void {
   const spans = spansToCount(reads);
-  const keyReads = reads.filter(({ gapEnd }) => !gapEnd);
-  const counts = (spans ?? []).map((span) => objects.count(indexeddbRange(span)));
-  const keys = keyReads.map(({ key }) => key);
-  afterAll(counts, () =>
+  if (!spans) {
+    done("conflict");
+    return;
+  }
+  const inSpans = new Set(spans.flatMap(({ found }) => found));
+  const others = reads.filter((read) => !read.gapEnd && !inSpans.has(read));
+  const keys = others.map(({ key }) => key);
+  requestSpans(objects, spans, (allHold) => {
+    if (!allHold) return done("conflict");
     requestValues(objects, keys, (values) => {
-      const gapsHold = spans?.every(({ count }, at) => counts[at]!.result === count);
-      if (!gapsHold || keyReads.some(({ value }, at) => !sameBytes(value, values[at]))) return done("conflict");
+      if (others.some(({ value }, at) => !sameBytes(value, values[at]))) return done("conflict");
       for (const { key, value } of writes) {
         if (value) objects.put(ownCopy(value), ownCopy(key));
         else objects.delete(ownCopy(key));
       }
       done("committed");
-    }),
+    });
+  });
+}
+
+// prettier-ignore
+/** Makes requests, and calls `done` with their result. */
+type Requests<Result> = (objects: IDBObjectStore, done: (result: Result) => void) => void;
+
+// prettier-ignore
+/** A read is answered as soon as it has its result, and a write only once that is stored. */
+function transact<Result>(objects: IDBObjectStore, begin: Requests<Result>): Promise<Result> {
+  const { transaction } = objects;
+  return new Promise((resolve, reject) => {
+    const onAbort = (): void => reject(transaction.error ?? new Error("IndexedDB aborted the transaction"));
+    transaction.addEventListener("abort", onAbort);
+    begin(objects, (result) => {
+      if (transaction.mode === "readwrite") transaction.oncomplete = () => resolve(result);
+      else {
+        transaction.removeEventListener("abort", onAbort);
+        resolve(result);
+      }
+    });
+  });
+}
+
+// prettier-ignore
+/** `run` finds the transaction for each read. */
+function readerOn(
+  run: <Result>(requests: Requests<Result>) => Promise<Result>,
+): Required<Pick<TableStore, "get" | "scan" | "count">> & Pick<StoreReader, "scanAndGet"> {
+  const scan = (range: StoreScan, withValues: boolean): Promise<StoreRead[]> =>
+    run((objects, done) => requestScan(objects, range, withValues, done));
+  const eachKey = async (range: StoreScan, visit: KeyVisitor): Promise<void> => {
+    for (const { key } of await scan(range, false)) visit(new DataView(key.buffer), 0, key.length);
+  };
+  return {
+    get: (keys) =>
+      run((objects, done) =>
+        requestValues(objects, keys, (values) => done(keys.map((key, at) => ({ key, value: values[at] })))),
+      ),
+    scan: Object.assign((range: StoreScan) => scan(range, true), { eachKey }),
+    count: (range) =>
+      run((objects, done) => {
+        const request = objects.count(indexeddbRange(range));
+        request.onsuccess = () => done(request.result);
+      }),
+    scanAndGet: (range, key) =>
+      run((objects, done) => {
+        const request = objects.get(ownCopy(key));
+        requestScan(objects, range, true, (entries) => done([entries, { key, value: request.result }]));
+      }),
+  };
+}
+
+// prettier-ignore
+/**
+ * No write can begin while a transaction reads, and that lasts as long as each answer leads straight to the next request.
+ * It ends when the caller awaits anything else. A read after that takes a new one, and so may see another state.
+ */
+function snapshotIn(open: () => IDBObjectStore): StoreSnapshot {
+  let objects: IDBObjectStore | undefined;
+  let transactions = 0;
+  const inNew = async <Result>(requests: Requests<Result>): Promise<Result> => {
+    objects = open();
+    transactions++;
+    return transact(objects, requests);
+  };
+  const { get, scan, count } = readerOn((requests) =>
+    objects
+      ? transact(objects, requests).catch((error) => (hasEnded(error) ? inNew(requests) : Promise.reject(error)))
+      : inNew(requests),
   );
+  return {
+    reader: { get, scan, count, mustNotPause: true },
+    verdict: () => (transactions > 1 ? "unknown" : !objects || isActive(objects) ? "current" : "past"),
+  };
+}
+
+// prettier-ignore
+/** Whether a request was refused since its transaction takes no more. */
+function hasEnded(error: unknown): boolean {
+  return (error as Error).name === "TransactionInactiveError";
+}
+
+// prettier-ignore
+/** Only a request can tell. */
+function isActive(objects: IDBObjectStore): boolean {
+  try {
+    objects.getKey(0);
+    return true;
+  } catch {
+    return false;
+  }
 }
 
 // prettier-ignore
@@ -212,22 +326,6 @@ function tabsSharing(
 }
 
 // prettier-ignore
-/** Runs one transaction. A read is answered as soon as it has its result, and a write only once that is stored. */
-function transact<Result>(
-  objects: IDBObjectStore,
-  begin: (objects: IDBObjectStore, done: (result: Result) => void) => void,
-): Promise<Result> {
-  const { transaction } = objects;
-  return new Promise((resolve, reject) => {
-    transaction.onabort = () => reject(transaction.error ?? new Error("IndexedDB aborted the transaction"));
-    begin(objects, (result) => {
-      if (transaction.mode === "readonly") resolve(result);
-      else transaction.oncomplete = () => resolve(result);
-    });
-  });
-}
-
-// prettier-ignore
 export interface IndexeddbStoreOptions {
   /** With "strict", each commit waits for the disk, so that it survives a crash of the machine. */
   durability?: "default" | "strict" | "relaxed" | undefined;
@@ -248,25 +346,13 @@ export function indexeddbStore(db: IDBDatabase, name: string, options: Indexeddb
   if (!db.objectStoreNames.contains(name)) throw refuse("there is no such object store");
   if (open("readonly").keyPath !== null) throw refuse("the object store has a keyPath");
   const tabs = tabsSharing(`centimal ${JSON.stringify([db.name, name])}`);
-  const scan = async (range: StoreScan, withValues: boolean): Promise<StoreRead[]> =>
-    transact(open("readonly"), (objects, done) => requestScan(objects, range, withValues, done));
-  const eachKey = async (range: StoreScan, visit: KeyVisitor): Promise<void> => {
-    for (const { key } of await scan(range, false)) visit(new DataView(key.buffer), 0, key.length);
-  };
-  return {
+  const { scanAndGet, ...reader } = readerOn(async (requests) => transact(open("readonly"), requests));
+  const store: TableStore = {
+    ...reader,
     batchSize: 4096,
     checksGaps: true,
+    checksGuesses: true,
     subscribe: tabs.subscribe,
-    get: async (keys) =>
-      transact(open("readonly"), (objects, done) =>
-        requestValues(objects, keys, (values) => done(keys.map((key, at) => ({ key, value: values[at] })))),
-      ),
-    scan: Object.assign((range: StoreScan) => scan(range, true), { eachKey }),
-    count: async (range) =>
-      transact(open("readonly"), (objects, done) => {
-        const request = objects.count(indexeddbRange(range));
-        request.onsuccess = () => done(request.result);
-      }),
     async commit(reads, writes) {
       try {
         const mode = writes.length > 0 ? "readwrite" : "readonly";
@@ -281,4 +367,5 @@ export function indexeddbStore(db: IDBDatabase, name: string, options: Indexeddb
       }
     },
   };
+  return withShortcuts(store, { scanAndGet, takeSnapshot: () => snapshotIn(() => open("readonly")) });
 }

@@ -5,9 +5,9 @@
 // biome-ignore-all assist: generated
 
 // prettier-ignore
-import { ownCopy, plainBytes, sameBytes, spansToCount } from "../runtime.js";
+import { ownCopy, plainBytes, sameBytes, snapshotByRevision, spansToCount, withShortcuts } from "../runtime.js";
 // prettier-ignore
-import type { CommitOutcome, StoreRead, StoreScan, TableStore } from "../runtime.js";
+import type { CommitOutcome, StoreRead, StoreReader, StoreScan, StoreSnapshot, TableStore } from "../runtime.js";
 // prettier-ignore
 export type {
   CommitOutcome, KeyVisitor, PackedBytes, PackedWrites, StoreGet, StoreRead, StoreScan, StoreScanner, StoreWrite,
@@ -130,13 +130,35 @@ function rootOf(db: object): object {
 }
 
 // prettier-ignore
-/** level has no transactions, so commits take turns. The queue is on the database, where all copies of this file find it. */
+/** The last commit's end is kept on the database under this name, where all copies of this file find it. */
+const LAST_COMMIT = "centimal.levelStore";
+
+// prettier-ignore
+function lastCommitOn(db: LevelDatabase): unknown {
+  return Reflect.get(rootOf(db), Symbol.for(LAST_COMMIT));
+}
+
+// prettier-ignore
+/** level has no transactions, so commits take turns. */
 function inTurn(db: LevelDatabase, commit: () => Promise<CommitOutcome>): Promise<CommitOutcome> {
-  const queues = rootOf(db) as Record<symbol, Promise<unknown> | undefined>;
-  const queue = Symbol.for("centimal.levelStore");
-  const outcome = Promise.resolve(queues[queue]).then(commit);
-  queues[queue] = outcome.catch(() => undefined);
+  const outcome = Promise.resolve(lastCommitOn(db)).then(commit);
+  Reflect.set(
+    rootOf(db),
+    Symbol.for(LAST_COMMIT),
+    outcome.catch(() => undefined),
+  );
   return outcome;
+}
+
+// prettier-ignore
+/** Its reads wait for the commits that are under way, and then hold until the next one begins. */
+function snapshotOf(db: LevelDatabase, { get, scan }: TableStore): StoreSnapshot {
+  const ended = Promise.resolve(lastCommitOn(db));
+  const reader: StoreReader = {
+    get: (keys) => ended.then(() => get(keys)),
+    scan: (range) => ended.then(() => scan(range)),
+  };
+  return snapshotByRevision(reader, () => lastCommitOn(db) ?? null);
 }
 
 // prettier-ignore
@@ -162,13 +184,14 @@ export function levelStore(db: LevelDatabase, options: LevelStoreOptions = {}): 
     const present = await valuesOf(keyReads.map(({ key }) => key));
     const spans = spansToCount(reads);
     if (!spans || keyReads.some(({ value }, at) => !sameBytes(value, present[at]))) return false;
-    for (const { gte, lt, count } of spans)
-      if ((await scan({ gte, lt, reverse: false, limit: count + 1 })).length !== count) return false;
+    for (const { gte, lt, found } of spans)
+      if ((await scan({ gte, lt, reverse: false, limit: found.length + 1 })).length !== found.length) return false;
     return true;
   };
-  return {
+  const store: TableStore = {
     batchSize: 4096,
     checksGaps: true,
+    checksGuesses: true,
     get: async (keys) => (await valuesOf([...keys])).map((value, at) => ({ key: keys[at]!, value })),
     scan,
     commit: (reads, writes) =>
@@ -185,4 +208,5 @@ export function levelStore(db: LevelDatabase, options: LevelStoreOptions = {}): 
         return "committed";
       }),
   };
+  return withShortcuts(store, { takeSnapshot: () => snapshotOf(db, store) });
 }

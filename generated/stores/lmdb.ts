@@ -7,11 +7,12 @@
 // prettier-ignore
 import {
   compareBytes, copyWords, hostTimers, isBytes, messageOf, $NO_BYTES, pause, pooledBytes, pooledCopy, sameBytes,
-  $SHORT_COPY, sliceOf, startOf, startViewsOf, $VIEW, viewOf, withView,
+  $SHORT_COPY, sliceOf, spansToCount, startOf, startViewsOf, $VIEW, viewOf, withView,
 } from "../runtime.js";
 // prettier-ignore
 import type {
-  ByteSlice, CommitOutcome, StartViews, StoreRead, StoreScan, StoreWrites, TableStore, Target, View, WriteVisitor,
+  ByteRange, ByteSlice, CommitOutcome, StartViews, StoreRead, StoreScan, StoreWrites, TableStore, Target, View,
+  WriteVisitor,
 } from "../runtime.js";
 // prettier-ignore
 export type {
@@ -761,10 +762,10 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
     for (const read of db.getRange(optionsFor(range))) found.push(read);
     return found;
   };
+  const count = (range: ByteRange): number => db.getKeysCount(boundsOf(range, false, maxKeySize));
   const allHold = (reads: readonly StoreRead[]): boolean =>
-    reads.every(({ key, value, gapEnd }) =>
-      gapEnd ? scan({ gte: key, lt: gapEnd, reverse: false, limit: 1 }).length === 0 : sameBytes(borrow(key), value),
-    );
+    reads.every(({ key, value, gapEnd }) => gapEnd || sameBytes(borrow(key), value)) &&
+    (spansToCount(reads)?.every((span) => count(span) === span.found.length) ?? false);
   const limitPassed = (_reads: readonly StoreRead[], writes: StoreWrites): string | undefined => {
     if (writes.longestKey !== undefined && writes.longestKey <= maxKeySize) return undefined;
     for (const { key, value } of writes) {
@@ -803,11 +804,12 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
   const store: TableStore = {
     batchSize: 16384,
     checksGaps: true,
+    checksGuesses: true,
     get,
     scan,
     commit,
     limitPassed,
-    count: (range) => db.getKeysCount(boundsOf(range, false, maxKeySize)),
+    count,
     lockUntilCommit: async () => lock?.hold() ?? (() => {}),
     async exclusively(work) {
       const unlock = await store.lockUntilCommit!();

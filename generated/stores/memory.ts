@@ -5,7 +5,7 @@
 // biome-ignore-all assist: generated
 
 // prettier-ignore
-import { ownCopy, sameBytes, SortedPairs } from "../runtime.js";
+import { ownCopy, sameBytes, snapshotByRevision, SortedPairs, withShortcuts } from "../runtime.js";
 // prettier-ignore
 import type { StoreRead, TableStore } from "../runtime.js";
 // prettier-ignore
@@ -22,15 +22,19 @@ export function memoryStore(): TableStore {
     gapEnd
       ? pairs.scan({ gte: key, lt: gapEnd, reverse: false, limit: 1 }).length === 0
       : sameBytes(pairs.find(key)?.value, value);
-  return {
+  let commits = 0;
+  const store: TableStore = {
     checksGaps: true,
+    checksGuesses: true,
     get: Object.assign((keys: readonly Uint8Array[]) => keys.map((key) => copied(key, borrow(key))), { borrow }),
     scan: (range) => pairs.scan(range).map(({ key, value }) => copied(key, value)),
     commit(reads, writes) {
       if (!reads.every(holds)) return "conflict";
+      if (writes.length > 0) commits++;
       // Copies, so that it holds on to no larger buffer.
       for (const { key, value } of writes) pairs.set(ownCopy(key), value && ownCopy(value));
       return "committed";
     },
   };
+  return withShortcuts(store, { takeSnapshot: () => snapshotByRevision(store, () => commits) });
 }

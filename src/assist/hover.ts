@@ -29,7 +29,8 @@ export function hoverAt(examination: Examination, offset: number): Hover | undef
   const entry = item.body.entries.findLast((one) => covers(one, offset));
   if (entry && "columns" in entry) {
     const key = table!.indexes.find((one) => one.index.span.start === entry.name.start) ?? table!.key;
-    return keyHover(entry, key.index, entry.columns.length);
+    const hover = keyHover(entry, key.index, entry.columns.length);
+    return key.covering ? { ...hover, remark: `${hover.remark} Each entry also holds its row.` } : hover;
   }
   const typed = typedIn(item).findLast((one) => covers(one, offset));
   const isDeclaredThere = ({ span }: Column | RowField): boolean => span.start === typed?.start;

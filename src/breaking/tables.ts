@@ -63,6 +63,7 @@ function entryDifferences(old: TableKey, next: TableKey, { heirs }: FieldCompari
   // Columns that came or went have been reported already.
   const isRefilled = old.sources.length === next.sources.length && before.fields !== after.fields;
   return [
+    ...(old.covering !== next.covering ? ["whether it is covering"] : []),
     ...(before.where !== after.where ? ["its where"] : []),
     ...(before.each !== after.each ? ["its each"] : isRefilled ? ["the fields that it holds"] : []),
   ];

@@ -52,6 +52,8 @@ const FOR_DEFAULTS = "a default follows =, as in count: int = 0 or at: timestamp
 const FOR_AUTO = "write = auto, as in id: int = auto";
 const FOR_KEYS = "name the primary key on a line of its own, as in key (id)";
 const FOR_REFERENCES = "a reference ends an index, as in index customer = 4 (customer) references Customers";
+const FOR_COVERING =
+  "write covering straight after the columns of an index or a unique, as in index city = 2 (city) covering";
 const FOR_UNIQUE = "declare it on a line of its own, as in unique email = 2 (email)";
 
 /** What leads up to a fault in `references Users(id)`, or in a `where` or a `limit` that follows a reference. */
@@ -64,6 +66,7 @@ const STRAY_WORDS_IN_TABLES: [RegExp, string][] = [
   [/^primary$/i, FOR_KEYS],
   [/^unique$/i, FOR_UNIQUE],
   [/^(references|foreign)$/i, FOR_REFERENCES],
+  [/^(covering|include|storing)$/i, FOR_COVERING],
   [/^reserved$/i, 'it stands in the table itself, and takes a dotted name, as in reserved "address.zip"'],
 ];
 

@@ -79,7 +79,7 @@ export function keyLines(keys: TableKeyNode[], style: Style): Map<TableKeyNode, 
   return new Map(keys.map((key) => [key, `${heads.get(key) ?? "key"} ${keyText(key)}`]));
 }
 
-function keyText({ columns, limit, tests, reference }: TableKeyNode): string {
+function keyText({ columns, isCovering, limit, tests, reference }: TableKeyNode): string {
   const texts = columns.map(({ each, path, modifiers, alias }) =>
     [...(each ? ["each"] : []), pathText(path), ...modifierWords(modifiers), ...(alias ? ["as", alias.raw] : [])].join(
       " ",
@@ -89,7 +89,7 @@ function keyText({ columns, limit, tests, reference }: TableKeyNode): string {
   const references = reference
     ? ` references ${reference.table.raw}${reference.cascade ? " on delete cascade" : ""}`
     : "";
-  return `(${texts.join(", ")})${limit ? ` limit ${limit.raw}` : ""}${where}${references}`;
+  return `(${texts.join(", ")})${isCovering ? " covering" : ""}${limit ? ` limit ${limit.raw}` : ""}${where}${references}`;
 }
 
 function testText({ path, operator, values }: TestNode): string {

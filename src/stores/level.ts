@@ -1,5 +1,6 @@
 import { ownCopy, plainBytes, sameBytes } from "../tables/store/bytes.js";
-import type { CommitOutcome, StoreRead, StoreScan, TableStore } from "../tables/store/contract.js";
+import type { CommitOutcome, StoreRead, StoreReader, StoreScan, TableStore } from "../tables/store/contract.js";
+import { type StoreSnapshot, snapshotByRevision, withShortcuts } from "../tables/store/shortcuts.js";
 import { spansToCount } from "../tables/store/spans.js";
 
 export type {
@@ -117,13 +118,32 @@ function rootOf(db: object): object {
   return above ? rootOf(above) : db;
 }
 
-/** level has no transactions, so commits take turns. The queue is on the database, where all copies of this file find it. */
+/** The last commit's end is kept on the database under this name, where all copies of this file find it. */
+const LAST_COMMIT = "centimal.levelStore";
+
+function lastCommitOn(db: LevelDatabase): unknown {
+  return Reflect.get(rootOf(db), Symbol.for(LAST_COMMIT));
+}
+
+/** level has no transactions, so commits take turns. */
 function inTurn(db: LevelDatabase, commit: () => Promise<CommitOutcome>): Promise<CommitOutcome> {
-  const queues = rootOf(db) as Record<symbol, Promise<unknown> | undefined>;
-  const queue = Symbol.for("centimal.levelStore");
-  const outcome = Promise.resolve(queues[queue]).then(commit);
-  queues[queue] = outcome.catch(() => undefined);
+  const outcome = Promise.resolve(lastCommitOn(db)).then(commit);
+  Reflect.set(
+    rootOf(db),
+    Symbol.for(LAST_COMMIT),
+    outcome.catch(() => undefined),
+  );
   return outcome;
+}
+
+/** Its reads wait for the commits that are under way, and then hold until the next one begins. */
+function snapshotOf(db: LevelDatabase, { get, scan }: TableStore): StoreSnapshot {
+  const ended = Promise.resolve(lastCommitOn(db));
+  const reader: StoreReader = {
+    get: (keys) => ended.then(() => get(keys)),
+    scan: (range) => ended.then(() => scan(range)),
+  };
+  return snapshotByRevision(reader, () => lastCommitOn(db) ?? null);
 }
 
 /** A store for `openTables`. It has to be the only writer of its keys: level cannot guard a read against another. */
@@ -144,13 +164,14 @@ export function levelStore(db: LevelDatabase, options: LevelStoreOptions = {}): 
     const present = await valuesOf(keyReads.map(({ key }) => key));
     const spans = spansToCount(reads);
     if (!spans || keyReads.some(({ value }, at) => !sameBytes(value, present[at]))) return false;
-    for (const { gte, lt, count } of spans)
-      if ((await scan({ gte, lt, reverse: false, limit: count + 1 })).length !== count) return false;
+    for (const { gte, lt, found } of spans)
+      if ((await scan({ gte, lt, reverse: false, limit: found.length + 1 })).length !== found.length) return false;
     return true;
   };
-  return {
+  const store: TableStore = {
     batchSize: 4096,
     checksGaps: true,
+    checksGuesses: true,
     get: async (keys) => (await valuesOf([...keys])).map((value, at) => ({ key: keys[at]!, value })),
     scan,
     commit: (reads, writes) =>
@@ -167,4 +188,5 @@ export function levelStore(db: LevelDatabase, options: LevelStoreOptions = {}): 
         return "committed";
       }),
   };
+  return withShortcuts(store, { takeSnapshot: () => snapshotOf(db, store) });
 }

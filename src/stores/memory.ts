@@ -1,5 +1,6 @@
 import { ownCopy, sameBytes } from "../tables/store/bytes.js";
 import type { StoreRead, TableStore } from "../tables/store/contract.js";
+import { snapshotByRevision, withShortcuts } from "../tables/store/shortcuts.js";
 import { SortedPairs } from "../tables/store/sorted-pairs.js";
 
 export type {
@@ -21,15 +22,19 @@ export function memoryStore(): TableStore {
     gapEnd
       ? pairs.scan({ gte: key, lt: gapEnd, reverse: false, limit: 1 }).length === 0
       : sameBytes(pairs.find(key)?.value, value);
-  return {
+  let commits = 0;
+  const store: TableStore = {
     checksGaps: true,
+    checksGuesses: true,
     get: Object.assign((keys: readonly Uint8Array[]) => keys.map((key) => copied(key, borrow(key))), { borrow }),
     scan: (range) => pairs.scan(range).map(({ key, value }) => copied(key, value)),
     commit(reads, writes) {
       if (!reads.every(holds)) return "conflict";
+      if (writes.length > 0) commits++;
       // Copies, so that it holds on to no larger buffer.
       for (const { key, value } of writes) pairs.set(ownCopy(key), value && ownCopy(value));
       return "committed";
     },
   };
+  return withShortcuts(store, { takeSnapshot: () => snapshotByRevision(store, () => commits) });
 }

@@ -323,6 +323,7 @@ export function postgresStore(client: PostgresPool | PGliteDatabase, options: Sq
   const inRange = "key >= decode($1, 'hex') AND key < decode($2, 'hex')";
   return {
     checksGaps: true,
+    checksGuesses: true,
     limitPassed,
     async get(keys) {
       const found = await pairs("key = ANY ($1::text::bytea[])", [byteaList(keys)]);

@@ -2,6 +2,7 @@ import { bytesAsText, NO_BYTES, plainBytes, sameBytes } from "../tables/store/by
 import type { CommitOutcome, StoreRead, StoreScan, StoreWrites, TableStore } from "../tables/store/contract.js";
 import { errorSays } from "../tables/store/errors.js";
 import { whenUnlocked } from "../tables/store/locked.js";
+import { snapshotByRevision, withShortcuts } from "../tables/store/shortcuts.js";
 import { spansToCount } from "../tables/store/spans.js";
 import { quotedName, requireOwnTable, type SqlStoreOptions, tableNameIn } from "../tables/store/sql.js";
 
@@ -149,7 +150,7 @@ class PairTable {
     if (!spans || keyReads.some(({ value }, at) => !sameBytes(value, present[at]!.value))) return false;
     const counted = `SELECT count(*) FROM ${this.quoted} WHERE key >= coalesce(column1, x'') AND key < column2`;
     return this.inStatements(
-      spans.flatMap(({ gte, lt, count }) => [gte, lt, count]),
+      spans.flatMap(({ gte, lt, found }) => [gte, lt, found.length]),
       "(?, ?, ?)",
     ).every(
       ([list, parameters]) =>
@@ -191,6 +192,7 @@ class PairTable {
 function storeOn(table: PairTable): TableStore {
   return {
     checksGaps: true,
+    checksGuesses: true,
     get: (keys) => table.use(() => table.get(keys)),
     scan: (range) => table.use(() => table.scan(range)),
     count: ({ gte, lt }) => table.use(() => table.count(gte, lt)),
@@ -223,6 +225,19 @@ function inTransaction(db: SqliteDatabase, writes: boolean, work: () => CommitOu
   }
 }
 
+/** It changes with each commit of another connection, and with each row that this one writes. */
+function revisionOf(driver: Driver): string | undefined {
+  try {
+    const [revision] = cellsOf(
+      driver.select("SELECT data_version || ' ' || total_changes() FROM pragma_data_version", [])[0],
+    );
+    return typeof revision === "string" ? revision : undefined;
+  } catch {
+    // As when the database is locked. The reads are then checked by a commit, which waits, or reports what is wrong.
+    return undefined;
+  }
+}
+
 /** A store for `openTables`, in one table of a SQLite database. Several processes may share it. */
 export function sqliteStore(db: SqliteDatabase, options: SqlStoreOptions = {}): TableStore {
   if (typeof db?.prepare !== "function")
@@ -238,7 +253,8 @@ export function sqliteStore(db: SqliteDatabase, options: SqlStoreOptions = {}): 
     run: (sql, parameters) => void prepared(sql).run(...parameters),
     atomically: (writes, work) => inTransaction(db, writes, work),
   };
-  return storeOn(new PairTable(driver, tableNameIn(options, "sqliteStore")));
+  const store = storeOn(new PairTable(driver, tableNameIn(options, "sqliteStore")));
+  return withShortcuts(store, { takeSnapshot: () => snapshotByRevision(store, () => revisionOf(driver)) });
 }
 
 /** A store for `openTables`, in the storage of a Durable Object that has SQLite. */

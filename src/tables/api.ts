@@ -33,17 +33,23 @@ export interface DistinctOptions {
   limit?: number | undefined;
 }
 
-export interface RowQueryOptions<Column, Row = unknown> extends DistinctOptions {
+export interface KeyQueryOptions<Column> extends DistinctOptions {
   /** The column from which several ranges are merged. Each column before it needs a value or `in`. */
   orderBy?: Column | undefined;
   cursor?: string | null | undefined;
-  /** Leaves rows out, before `offset` and `limit` count them. */
-  filter?: ((row: Row) => boolean) | undefined;
   /** Skips so many rows. It cannot stand beside a cursor. */
   offset?: number | undefined;
+}
+
+/** The options that have to look at each row. */
+export interface RowTestOptions<Row> {
+  /** Leaves rows out, before `offset` and `limit` count them. */
+  filter?: ((row: Row) => boolean) | undefined;
   /** Under `each`, gives a row only at its first match, across pages too. */
   once?: boolean | undefined;
 }
+
+export interface RowQueryOptions<Column, Row = unknown> extends KeyQueryOptions<Column>, RowTestOptions<Row> {}
 
 /** The columns that have a value or `in`, and the one after them. */
 export type OrderableColumns<Given, Key, Order> =
@@ -87,6 +93,18 @@ export interface RowReads<Row, Key, Order, Prefixed> {
   readonly page: RowQuery<WithReadonlyLists<Key>, Order, Prefixed, Promise<RowPage<Row>>, Row>;
   /** The rows, read a batch at a time. */
   readonly scan: RowQuery<WithReadonlyLists<Key>, Order, Prefixed, AsyncIterableIterator<Row>, Row>;
+  /** The columns of the index for each match, as stored. It reads no row. */
+  readonly keys: <
+    const Given = object,
+    const After = undefined,
+    const Before = undefined,
+    const From = undefined,
+    const Through = undefined,
+  >(
+    where?: RowFilter<Given, WithReadonlyLists<Key>, Order, Prefixed> | undefined,
+    options?: KeyQueryOptions<NoInfer<OrderableColumns<Given, WithReadonlyLists<Key>, Order>>> &
+      QueryBounds<WithReadonlyLists<Key>, Order, After, Before, From, Through>,
+  ) => Promise<Key[]>;
   /** The values of the first column that has none in `where`, each once and as stored. */
   readonly distinct: <
     const Given = object,
@@ -98,7 +116,7 @@ export interface RowReads<Row, Key, Order, Prefixed> {
     where?: RowFilter<Given, WithReadonlyLists<Key>, Order, Prefixed> | undefined,
     options?: DistinctOptions & QueryBounds<WithReadonlyLists<Key>, Order, After, Before, From, Through>,
   ) => AsyncIterableIterator<NextValue<Given, Key, Order>>;
-  /** How many rows `scan` would give. It reads none of them. */
+  /** How many rows `scan` would give. It reads them only for `filter` and `once`. */
   readonly count: <
     const Given = object,
     const After = undefined,
@@ -107,7 +125,7 @@ export interface RowReads<Row, Key, Order, Prefixed> {
     const Through = undefined,
   >(
     where?: RowFilter<Given, WithReadonlyLists<Key>, Order, Prefixed> | undefined,
-    options?: QueryBounds<WithReadonlyLists<Key>, Order, After, Before, From, Through>,
+    options?: RowTestOptions<Row> & QueryBounds<WithReadonlyLists<Key>, Order, After, Before, From, Through>,
   ) => Promise<number>;
 }
 
@@ -125,7 +143,10 @@ export interface RowLookup<Row, Key> {
 
 export interface UniqueQueries<Row, Key, Order, Prefixed>
   extends IndexQueries<Row, Key, Order, Prefixed>,
-    RowLookup<Row, Key> {}
+    RowLookup<Row, Key> {
+  /** The row for each of these keys, in their order, and undefined where there is none. */
+  readonly getMany: (keys: readonly WithReadonlyLists<Key>[]) => Promise<(Row | undefined)[]>;
+}
 
 export interface RowRemoval<Key> {
   /** Tells whether there was a row. */
@@ -200,7 +221,7 @@ export interface RowTypes<Row, Input> {
 export interface StoredTable<Row, Input, Key, Order, Prefixed, By>
   extends RowCalls<Row, Input, Key>,
     RowTypes<Row, Input>,
-    IndexQueries<Row, Key, Order, Prefixed> {
+    UniqueQueries<Row, Key, Order, Prefixed> {
   readonly by: By;
   /** Gives the count of rows. Outside a transaction it commits in batches: after an error, those before `error.row`. */
   readonly putMany: {
@@ -213,7 +234,7 @@ export interface StoredTable<Row, Input, Key, Order, Prefixed, By>
 export interface CompiledTable<Row, Input, Key, Order, Prefixed, By>
   extends CompiledRowCalls<Row, Input, Key>,
     RowTypes<Row, Input>,
-    IndexQueries<Row, Key, Order, Prefixed> {
+    UniqueQueries<Row, Key, Order, Prefixed> {
   readonly by: By;
   /** Gives the count of rows. Outside a transaction it commits in batches: after an error, those before `error.row`. */
   readonly putMany: <Given extends Input = Input>(

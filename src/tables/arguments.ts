@@ -31,7 +31,7 @@ export function isWithoutValues(
 /** For a schema that needs compiled rows. */
 export function refuseValues(options: OpenOptions | undefined): void {
   if (isWithoutValues(options)) return;
-  const problem = "this schema has objects, json, defaults, was or reserved fields, which need compiled rows";
+  const problem = "this schema has objects, json, defaults, was, reserved fields or covering, which need compiled rows";
   throw new KeyError("invalid-argument", `${problem}: call it without values`, "openTables");
 }
 

@@ -80,7 +80,11 @@ export function uniqueQueries<Row, Key, Order, Prefixed>(
   name?: string,
 ): UniqueQueries<Row, Key, Order, Prefixed> {
   const [{ scope }, target] = [access, targetOf(access, name)];
-  return { ...indexQueries<Row, Key, Order, Prefixed>(access, name), get: (key) => scope.get(target, key) };
+  return {
+    ...indexQueries<Row, Key, Order, Prefixed>(access, name),
+    get: (key) => scope.get(target, key),
+    getMany: (keys) => scope.getMany(target, keys),
+  };
 }
 
 /** They check what they are given, so they serve for any type of input. */

@@ -1,14 +1,14 @@
 // Opens a schema's tables on a store.
 import type { LoadOptions, MigrateOptions, OpenOptions, OpenTablesOptions } from "./api.js";
 import { checkedOptions, requireMethods } from "./arguments.js";
-import { hasRows } from "./catalog/claim.js";
+import { hasRows } from "./catalog/emptiness.js";
 import { keyDefinitions, layoutOf } from "./catalog/layouts.js";
-import { NumberRegister } from "./catalog/numbers.js";
 import { catalogKey } from "./catalog/record.js";
 import { linkTables } from "./catalog/references.js";
 import { readState } from "./catalog/state.js";
 import type { OpenTable, TableState } from "./catalog/table.js";
 import { hasLaterVersion } from "./catalog/versions.js";
+import { type CatalogView, type RecordCache, viewOfCatalog } from "./catalog/view.js";
 import { type ClaimOptions, claimTables } from "./opening/claims.js";
 import { NewerSchemaAlarm } from "./opening/newer.js";
 import { CompiledFormat } from "./rows/compiled/format.js";
@@ -54,7 +54,9 @@ export interface OpenHistory {
 }
 
 /** How one version of a schema is opened. */
-export interface VersionOpening extends Pick<ClaimOptions, "version" | "records">, Pick<JobOptions, "leavesOut"> {
+export interface VersionOpening extends Pick<ClaimOptions, "version" | "leavesOut"> {
+  /** It has the tables' records, if the caller has just read them. */
+  readonly records?: RecordCache;
   /** In place of the alarm for `onNewerSchema`. */
   readonly onRecord?: OpenTable["onRecord"];
 }
@@ -102,9 +104,10 @@ export async function openOnConnection(
   const [withValues, options] = typeof rows === "function" ? [rows, {}] : [undefined, rows];
   const referring = infos.find(({ key, indexes }) => [key, ...indexes].some(({ references }) => references));
   if (referring) requireGapChecks(store, "a reference", referring);
-  const numbers = new NumberRegister(store);
-  const claimant = { ...opening, isCompiled: !withValues, reserved, resets: options.resetIfIncompatible === true };
-  const records = await claimTables(connection, infos, claimant, numbers);
+  const catalog = viewOfCatalog(connection, opening.records);
+  const resets = options.resetIfIncompatible === true;
+  const claimant = { ...opening, isCompiled: !withValues, reserved, resets, completes: true };
+  const records = await claimTables(connection, infos, claimant, catalog);
 
   const version = opening.version?.stamp;
   const alarm = options.onNewerSchema && new NewerSchemaAlarm(connection, options.onNewerSchema);
@@ -133,11 +136,11 @@ export async function openOnConnection(
   const moved = tables.flatMap((table, at) => movedIndexes(table, records[at]!).map(({ number }) => number));
   const isEarlierVersion = records.some((record) => hasLaterVersion(record, version));
   for (const table of tables.filter((_, at) => !records[at]!.dropping)) {
-    const state = await readState(store, table);
+    const state = await readState(catalog.records, table);
     connection.specimens ??= specimensOf(table, state);
     await startCounters(table, state);
     if (!isEarlierVersion && !moved.some((number) => table.definitions.has(number)))
-      await completeIfEmpty(table, state, numbers, opening.leavesOut);
+      await completeIfEmpty(table, state, catalog, opening.leavesOut);
   }
   await alarm?.arm(tables);
   return {
@@ -153,12 +156,12 @@ export async function openOnConnection(
 export async function completeIfEmpty(
   table: OpenTable,
   state: TableState,
-  numbers: NumberRegister,
+  catalog: CatalogView,
   leavesOut: JobOptions["leavesOut"],
 ): Promise<void> {
   // With `values`, no program can keep up an index that it has dropped, so that is retired too.
   const options = { addOnly: state.layout !== null, redefines: true, leavesOut };
   if (state.unwritable) return;
   if (!hasIndexesToBuild(state, options) && referencesToCheck(table, state, options).length === 0) return;
-  if (!(await hasRows(table.connection.store, table.info))) await migrateTables([table], options, numbers);
+  if (!(await hasRows(table.connection.store, table.info))) await migrateTables([table], options, catalog);
 }

@@ -3,6 +3,7 @@
 // thousand rows would take three times as long. One blank instance of each class prevents that.
 import type { OpenTable, TableState } from "./catalog/table.js";
 import { kindOfIndex } from "./indexes/kinds.js";
+import { RowsBehindEntries, RowsInEntries } from "./queries/finder.js";
 import { checkQuery } from "./queries/options.js";
 import { RowReader } from "./queries/row-reader.js";
 import { NO_COUNTERS } from "./rows/compiled/counter.js";
@@ -28,7 +29,8 @@ export function specimensOf(table: OpenTable, state: TableState): unknown[] {
     new FormerEntries(state),
     new BulkLoad(connection, Promise.resolve(), putManyJob(table, false)),
     new QueuedChange(table, new RowPut(table, row, true, () => {})),
-    new RowReader(target, checkQuery(info.key.info, []), Infinity),
+    new RowReader(target, new RowsInEntries(target), checkQuery(info.key.info, []), Infinity),
+    new RowsBehindEntries(target),
     info.indexes.map((index) => kindOfIndex(index).maintainer(tx, info, index)),
   ];
 }

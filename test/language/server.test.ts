@@ -126,7 +126,7 @@ test.each([
     ["index i = 2 (name §)", `asc|desc|nulls first|nulls last|${COLLATE}|as`],
     ["index i = 2 (id, a.b §)", "asc|desc|raw|as"],
     ["index i = 2 (id as §)", ""],
-    ["index i = 2 (id) §", "where|limit|references"],
+    ["index i = 2 (id) §", "covering|where|limit|references"],
     ["index i = 2 (id) references §", "T"],
     ["index i = 2 (id) references T §", "on delete cascade"],
     ["index i = 2 (id) references T on §", "delete cascade"],

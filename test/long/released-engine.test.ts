@@ -96,3 +96,14 @@ test("whichever programs of the two engines take turns, an index that answers is
   }
   expect(answers).toBeGreaterThan(5000);
 });
+
+test("the released engine refuses to write past a covering index, and leaves it right", async () => {
+  const store = memoryStore();
+  const released = await loadReleased(people("index name = 2 (name)")).openTables(store);
+  await released.People.put({ id: 1, name: "Ada" });
+  const db = await load(people("index name = 2 (name) covering")).openTables(store);
+  await db.migrate();
+  await refused(released.People.update({ id: 1 }, { tags: ["a"] }), { code: "schema-outdated" });
+  expect(await db.People.by.name.all()).toEqual([{ id: 1, name: "Ada", tags: [] }]);
+  expect(await db.verify()).toEqual({ rows: 1, missing: 0, stray: 0 });
+});

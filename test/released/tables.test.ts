@@ -48,7 +48,14 @@ describe("tables, record version 1, commit eaae79b", () => {
     const { open, lines } = await kitWith(null);
     const db = await open("first");
     for (const table of ["Accounts", "Files"]) await db[table].putMany(rowsOf(table));
-    expect((await lines()).map((line) => line.trim())).toEqual(expect.arrayContaining(linesOf("whole.txt")));
+    // How many commits it took to make a record is no part of the format.
+    const withoutRevisions = (line) =>
+      Buffer.from(line.replaceAll(" ", ""), "hex")
+        .toString("latin1")
+        .replace(/"(revision|since)":\d+/g, "");
+    expect((await lines()).map(withoutRevisions)).toEqual(
+      expect.arrayContaining(linesOf("whole.txt").map(withoutRevisions)),
+    );
     expect(withoutRecords(await lines())).toEqual(withoutRecords(linesOf("whole.txt")));
   });
 

@@ -26,4 +26,10 @@ async function kitOn(name) {
   return { db, ...helpers.kitFor({ store: indexeddbStore(db, "tables"), dump, modules }) };
 }
 
-globalThis.suite = { ...helpers, indexeddbStore, kitOn, run: async (name) => SCENARIOS[name](await kitOn(name)) };
+globalThis.suite = {
+  ...helpers,
+  modules,
+  indexeddbStore,
+  kitOn,
+  run: async (name) => SCENARIOS[name](await kitOn(name)),
+};

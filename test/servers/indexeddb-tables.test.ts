@@ -166,3 +166,64 @@ test("an old tab hears at once that a new one has opened the store, and goes on 
   );
   expect(await page.evaluate(() => alarms)).toBe(1);
 });
+
+describe("a live query of 3,000 rows", async () => {
+  const [reader, writer] = [await loaded(await browser.newPage()), await loaded(await browser.newPage())];
+  for (const tab of [writer, reader])
+    await tab.evaluate(async () => {
+      globalThis.db = await suite.modules.related.openTables((await suite.kitOn("large")).store);
+    });
+  await writer.evaluate(() => db.Seats.putMany(suite.upTo(3000).map((id) => ({ id, show: 1 }))));
+  await reader.evaluate(() => {
+    globalThis.requests = 0;
+    for (const name of ["get", "getKey", "getAll", "getAllKeys", "count", "openCursor"]) {
+      const request = IDBObjectStore.prototype[name];
+      IDBObjectStore.prototype[name] = function (...given) {
+        requests++;
+        return request.apply(this, given);
+      };
+    }
+    globalThis.reads = {
+      count: ({ Seats }) => Seats.by.show.count({ show: 1 }),
+      list: async ({ Seats }) => (await Seats.all()).length,
+      "list by an index": async ({ Seats }) => (await Seats.by.show.all({ show: 1 })).length,
+    };
+  });
+
+  test.each(["count", "list", "list by an index"])("%s takes a few more requests than outside", async (name) => {
+    const [outside, watched, inTransaction] = await reader.evaluate(async (read) => {
+      const firstResult = () => new Promise((resolve) => (globalThis.stopWatching = db.watch(reads[read], resolve)));
+      const found = [];
+      for (const way of [() => reads[read](db), firstResult, () => db.transaction(reads[read])]) {
+        const before = requests;
+        const rows = await way();
+        await suite.sleep(50);
+        found.push({ rows, requests: requests - before });
+      }
+      stopWatching();
+      return found;
+    }, name);
+    for (const { rows, requests } of [watched, inTransaction]) {
+      expect(rows).toBe(3000);
+      expect(requests).toBeLessThanOrEqual(outside.requests + 8);
+    }
+  });
+
+  test("gives results, each of one state, while another tab keeps inserting", async () => {
+    await reader.evaluate(() => {
+      globalThis.seen = [];
+      const read = async (tx) => [await reads.count(tx), await reads.list(tx)];
+      globalThis.stopWatching = db.watch(read, (counts) => seen.push(counts));
+    });
+    const writing = writer.evaluate(async () => {
+      globalThis.isWriting = true;
+      for (let id = 3000; isWriting; id++) await Promise.all([db.Seats.insert({ id, show: 1 }), suite.sleep(20)]);
+      return db.Seats.count();
+    });
+    await reader.evaluate(() => suite.until(() => seen.length >= 10));
+    await writer.evaluate(() => (isWriting = false));
+    await reader.evaluate((last) => suite.until(() => seen.at(-1)[0] === last), await writing);
+    const seen = await reader.evaluate(() => stopWatching() ?? seen);
+    expect(seen.filter(([count, listed]) => count !== listed)).toEqual([]);
+  });
+});

@@ -56,6 +56,7 @@ const COMPILED_EDITS = [
   ({ tables: { Items, Events } }) => {
     Events.fields.id = int({ isAuto: true });
     Items.fields.color = text({ byDefault: "red" });
+    Items.indexes.owner.isCovering = true;
   },
   ({ tables: { Items, Owners } }) => {
     Items.fields.note = text({ isOptional: true });
@@ -76,7 +77,9 @@ const COMPILED_EDITS = [
   },
   (schema) => {
     addIndexes(schema);
-    schema.tables.Items.indexes.remark = { number: 12, columns: [{ name: "remark" }], unlessNull: "remark" };
+    const { indexes } = schema.tables.Items;
+    indexes.remark = { number: 12, columns: [{ name: "remark" }], unlessNull: "remark", isCovering: true };
+    indexes.code.isCovering = true;
   },
   ({ tables: { Items }, reserved }) => {
     delete Items.fields.color;

@@ -18,6 +18,8 @@ function storeTraits(random, isLarge) {
     hasLock: random.chance(0.4),
     hasVersions: random.chance(0.3),
     subscribes: random.chance(0.3),
+    checksGuesses: random.chance(0.6),
+    hasShortcuts: random.chance(0.6),
   };
 }
 

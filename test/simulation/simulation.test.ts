@@ -6,7 +6,7 @@ import { COMMIT_FAULTS } from "./world/client.js";
 import { WRAPPERS } from "./world/store.js";
 
 const WRITES = ["insert", "put", "update", "delete", "putMany", "deleteMany"];
-const QUERIES = ["get", "first", "all", "page", "scan", "count", "distinct"];
+const QUERIES = ["get", "first", "all", "page", "scan", "keys", "count", "distinct"];
 
 /** What the runs have to come upon, or they would pass without having tried it. */
 const EXPECTED = {
@@ -29,6 +29,7 @@ const EXPECTED = {
   open: ["onNewerSchema"],
   watch: ["a result", "own-error", "store-failure", "a write waits for it"],
   store: ["locked"],
+  snapshot: ["current", "past", "unknown"],
   commit: ["shared by several calls"],
 };
 

@@ -42,6 +42,15 @@ test.each([
         store.commit(reads, []) === "conflict" ? "conflict" : sleep(1).then(() => store.commit([], writes)),
     }),
   ],
+  [
+    "has not made",
+    (store) => {
+      const made = new WeakSet();
+      const noting = (read) => (given) => read(given).map((one) => made.add(one) && one);
+      const isChecked = (read) => made.has(read) || read.gapEnd;
+      return { get: noting(store.get), scan: noting(store.scan), ...checking(isChecked)(store) };
+    },
+  ],
   ["into a gap", checking(({ gapEnd }) => !gapEnd)],
 ])("a store that breaks %j is found out", async (rule, faultsOf) => {
   const broken = () => {

@@ -38,6 +38,8 @@ test.each([
     ["index i = 2 (name) where e in (a, §b)", "invalid-test", "a member of E"],
     ["index i = 2 (name) where name = §draft", "invalid-test", "in quotes"],
     ["index i = 2 (name) where name = §null", "invalid-test", "is null"],
+    ["index i = 2 (name) limit 99 covering §,", "syntax", "covering"],
+    ["index i = 2 (name) include §(e)", "syntax", "covering"],
     ["index i = 2 (name) where id §> 1", "syntax", "a test is one of"],
   ].map(([body, ...rest]) => [withBody(body), ...rest]),
 ])("%s", (marked, code, hint) => {
@@ -49,6 +51,13 @@ test.each([
 test("format gives a table its layout, and changes no code", () => {
   expect(formatted(TRACKER.replace(/ +/g, " ").replace("where", "WHERE").replaceAll(", ", ","))).toBe(TRACKER);
   expect(moduleText(formatted(AWKWARD))).toBe(moduleText(AWKWARD));
+});
+
+test("covering is a word after an index's columns, and still a name for a field or an index", () => {
+  const schema =
+    "table T = 1 { id: int key (id) index covering = 2 (id) covering: int unique u = 3 (covering) COVERING limit 9 }";
+  expect(analyzed(schema).schema.tables[0].indexes.map(({ covering }) => covering === true)).toEqual([false, true]);
+  expect(formatted(schema)).toContain("(covering) covering limit 9");
 });
 
 test("inspect knows a table's keys by name", async () => {
@@ -72,6 +81,7 @@ test.each([
   ["(open, blocked)", "(blocked, open)", ""],
   ["(open, blocked)", "(open)", "entries-changed"],
   ["author.id as author", "rank as author", "entries-changed"],
+  ["author.id as author)", "author.id as author) covering", "entries-changed"],
   ["unique slug ", "index slug ", "column-added kind-changed"],
   ["updatedAt desc)", "updatedAt)", "direction-changed"],
   [/ {2}index {2}author.*/, "", "index-dropped"],

@@ -11,12 +11,12 @@ const built = (number, name, layout, codes = {}) => ({
   layout,
   codes,
   stage: "built",
-  since: 4,
+  since: 2,
   replaced: [],
 });
 
 const RECORD = {
-  revision: 4,
+  revision: 2,
   number: 1,
   name: "Issues",
   key: { layout: "unique (project number, id number)", codes: {} },

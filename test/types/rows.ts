@@ -81,3 +81,16 @@ export const stored = await plain.Issues.put(issue);
 exactly<tracker.Issues.Row>()(stored);
 exactly<string | null>()(stored.assignee);
 tracker.Issues.changes(undefined, stored);
+
+exactly<(Customers | undefined)[]>()(await db.Customers.getMany([ada, { id: 2 }]));
+exactly<(Customers | undefined)[]>()(await db.Customers.by.email.getMany([{ email: "a" }] as const));
+exactly<string>()((await db.Orders.by.sku.keys({ sku: "tea" }, { limit: 1 }))[0]!.sku);
+exactly<number>()(await db.Orders.by.sku.count({}, { once: true, filter: ({ customer }) => customer > 1 }));
+// @ts-expect-error only the table and a unique have whole keys
+await db.Orders.by.sku.getMany([]);
+// @ts-expect-error a key of another index
+await db.Customers.getMany([{ email: "a" }]);
+// @ts-expect-error keys reads no row to filter by
+await db.Orders.by.sku.keys({}, { filter: () => true });
+// @ts-expect-error a field that is no column
+(await db.Orders.by.sku.keys())[0]!.customer;

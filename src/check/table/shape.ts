@@ -45,6 +45,7 @@ export function digestOf({ row, dropped, key, indexes }: Table): string {
       columns,
       where,
       ...(one.reference ? [one.reference.table.key.index.table] : []),
+      ...(one.covering ? ["covering"] : []),
     ];
   });
   return digestOfParts([...fields, ...keys, ...dropped.map(({ name }) => name)]);

@@ -52,6 +52,7 @@ export function checkTable(node: TableNode, types: TypeScope, context: CheckCont
     name: "key",
     index,
     unique: true,
+    covering: false,
     sources: sourcesOf(keyColumns),
     tests: [],
     reference: null,
@@ -67,7 +68,8 @@ export function checkTable(node: TableNode, types: TypeScope, context: CheckCont
     steps: entries.flatMap((entry) =>
       entry.kind === "step" ? { name: entry.name.text, span: spanOf(entry.name) } : [],
     ),
-    needsCompiledRows: dropped.length > 0 || allFields(row).some(needsCompiledRows),
+    needsCompiledRows:
+      dropped.length > 0 || allFields(row).some(needsCompiledRows) || indexes.some(({ covering }) => covering),
     key,
     indexes,
   };
@@ -119,6 +121,7 @@ class KeyChecker {
       name: name.text,
       index,
       unique: kind === "unique",
+      covering: this.#node.isCovering,
       sources: sourcesOf(all),
       tests: this.#tests,
       reference: null,

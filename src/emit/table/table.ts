@@ -147,6 +147,7 @@ export class TableEmitter {
     return braces([
       `name: ${stringLiteral(key.name)},`,
       `unique: ${key.unique},`,
+      key.covering && "covering: true,",
       this.#keyFields(key),
       `sources: [${key.sources.map(({ field, each }) => (each ? "null" : stringLiteral(field.name))).join(", ")}],`,
       key.index.limit !== null && `limit: ${key.index.limit},`,

@@ -21,9 +21,10 @@ export interface EtcdRangeRequest {
 export interface EtcdComparison {
   key: Buffer;
   range_end?: Buffer;
-  target: "Mod";
+  target: "Mod" | "Value";
   result: "Equal" | "Less";
-  mod_revision: string;
+  mod_revision?: string;
+  value?: Buffer;
 }
 
 export type EtcdOperation =
@@ -64,6 +65,8 @@ export interface Cluster {
   readonly maxRequestBytes: number;
   /** The highest revision that a reply has named. Whatever is sent from now on takes effect after it. */
   revision: bigint;
+  /** When the last reply came, by `Date.now`. */
+  repliedAt: number;
   /** How many values a reply is likely to hold. */
   readSize: number;
 }
@@ -89,6 +92,7 @@ export async function send<Reply extends EtcdReply>(cluster: Cluster, request: (
       try {
         const reply = await Promise.race([request(), timeUp]);
         if (BigInt(reply.header.revision) > cluster.revision) cluster.revision = BigInt(reply.header.revision);
+        cluster.repliedAt = Date.now();
         return reply;
       } catch (error) {
         const mayPass = errorSays(error, /UNAVAILABLE|DEADLINE_EXCEEDED|CANCELLED|INTERNAL|circuit breaker/);

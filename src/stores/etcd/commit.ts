@@ -4,6 +4,13 @@ import type { CommitOutcome, StoreRead, StoreWrites } from "../../tables/store/c
 import { errorSays, messageOf } from "../../tables/store/errors.js";
 import { type Cluster, type EtcdComparison, type EtcdEntry, type EtcdOperation, inNamespace, send } from "./cluster.js";
 
+/** In milliseconds. */
+const RECENT_REPLY = 100;
+
+function isGuess({ version, gapEnd }: StoreRead): boolean {
+  return version === undefined && !gapEnd;
+}
+
 export async function commitOn(
   cluster: Cluster,
   reads: readonly StoreRead[],
@@ -11,6 +18,10 @@ export async function commitOn(
 ): Promise<CommitOutcome> {
   const tooLarge = limitPassed(cluster, reads, writes);
   if (tooLarge) return { tooLarge };
+  // A receipt is looked for in all revisions since the last known one, so that has to be recent. Guesses bring none.
+  const isBehind = Math.abs(Date.now() - cluster.repliedAt) > RECENT_REPLY;
+  if (isBehind && writes.length > 0 && reads.length > 0 && reads.every(isGuess))
+    await entryAt(cluster, inNamespace(cluster, Uint8Array.of(0)));
   try {
     return await (writes.length > 0 ? commitOnce(cluster, reads, writes) : checkReads(cluster, reads));
   } catch (error) {
@@ -90,7 +101,8 @@ async function entryAt(cluster: Cluster, key: Buffer, revision = "0"): Promise<E
 async function isUntouched(cluster: Cluster, reads: readonly StoreRead[], writes: StoreWrites): Promise<boolean> {
   for (const { key } of writes) {
     const read = reads.find((other) => other.value && sameBytes(other.key, key));
-    if (read && (await entryAt(cluster, inNamespace(cluster, key)))?.mod_revision === read.version) return true;
+    if (!read || isGuess(read)) continue;
+    if ((await entryAt(cluster, inNamespace(cluster, key)))?.mod_revision === read.version) return true;
   }
   return false;
 }
@@ -131,11 +143,15 @@ async function checkReads(cluster: Cluster, reads: readonly StoreRead[]): Promis
   for (let start = compare.length; start < reads.length; start += maxTxnOps) {
     const piece = reads.slice(start, start + maxTxnOps);
     const ranges = piece.map((read) => ({
-      request_range: { ...keysOf(cluster, read), revision: header.revision, keys_only: true, limit: 1 },
+      request_range: { ...keysOf(cluster, read), revision: header.revision, keys_only: !isGuess(read), limit: 1 },
     }));
     const { responses } = await send(cluster, () => client.kv.txn({ success: ranges }));
-    const isChanged = ({ version = "0" }: StoreRead, at: number): boolean =>
-      (responses[at]!.response_range.kvs[0]?.mod_revision ?? "0") !== version;
+    const isChanged = (read: StoreRead, at: number): boolean => {
+      const [entry] = responses[at]!.response_range.kvs;
+      return isGuess(read)
+        ? !sameBytes(entry?.value, read.value)
+        : (entry?.mod_revision ?? "0") !== (read.version ?? "0");
+    };
     if (piece.some(isChanged)) return "conflict";
   }
   return "committed";
@@ -145,13 +161,14 @@ function keysOf(cluster: Cluster, { key, gapEnd }: StoreRead): { key: Buffer; ra
   return { key: inNamespace(cluster, key), ...(gapEnd && { range_end: inNamespace(cluster, gapEnd) }) };
 }
 
-/** A gap has no version. Its comparison with 0 holds only if there is no key in it. */
+/** A gap has no version, nor has a guess. A comparison with 0 holds only if there is no key. */
 function comparisonsOf(cluster: Cluster, reads: readonly StoreRead[]): EtcdComparison[] {
   return reads.map((read) => ({
     ...keysOf(cluster, read),
-    target: "Mod",
     result: "Equal",
-    mod_revision: read.gapEnd ? "0" : (read.version as string),
+    ...(isGuess(read) && read.value
+      ? { target: "Value", value: Buffer.from(read.value) }
+      : { target: "Mod", mod_revision: (read.version ?? "0") as string }),
   }));
 }
 
@@ -164,6 +181,7 @@ export function limitPassed(cluster: Cluster, reads: readonly StoreRead[], write
   const overhead = client.prefix.length + 24;
   let size = 3 * overhead + 100;
   for (const { key, gapEnd } of reads) size += overhead + key.length + (gapEnd ? overhead + gapEnd.length : 0);
+  for (const { value } of reads.filter(isGuess)) size += value?.length ?? 0;
   for (const { key, value } of writes) size += overhead + key.length + (value?.length ?? 0);
   return size > maxRequestBytes ? `the commit has about ${size} bytes, and etcd takes ${maxRequestBytes}` : undefined;
 }

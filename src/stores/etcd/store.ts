@@ -60,7 +60,7 @@ export function etcdStore(client: EtcdClient, limits: EtcdLimits = {}): TableSto
   ) {
     throw new TypeError("etcdStore: expected { maxTxnOps, maxRequestBytes } as the limits, each a whole number from 2");
   }
-  const cluster: Cluster = { client, maxTxnOps, maxRequestBytes, revision: 0n, readSize: 1000 };
+  const cluster: Cluster = { client, maxTxnOps, maxRequestBytes, revision: 0n, repliedAt: 0, readSize: 1000 };
   const readRange = (gte: Uint8Array, lt: Uint8Array, more: Partial<EtcdRangeRequest>): Promise<EtcdRangeReply> =>
     send(cluster, () =>
       client.kv.range({ key: inNamespace(cluster, gte), range_end: inNamespace(cluster, lt), ...more }),
@@ -68,6 +68,7 @@ export function etcdStore(client: EtcdClient, limits: EtcdLimits = {}): TableSto
   return {
     batchSize: Math.ceil(maxTxnOps / 2),
     checksGaps: true,
+    checksGuesses: true,
     limitPassed: (reads, writes) => limitPassed(cluster, reads, writes),
     get: (keys) =>
       readInPieces(cluster, keys.length, async (done, most) => {

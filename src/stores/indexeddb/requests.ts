@@ -3,7 +3,7 @@
 import { compareBytes } from "../../runtime/buffers.js";
 import { bytesAsText, keyAfter, NO_BYTES, ownCopy, sameBytes } from "../../tables/store/bytes.js";
 import type { CommitOutcome, StoreRead, StoreScan, StoreWrites } from "../../tables/store/contract.js";
-import { spansToCount } from "../../tables/store/spans.js";
+import { type ReadSpan, spansToCount } from "../../tables/store/spans.js";
 import { indexeddbRange } from "./keys.js";
 
 /** Requests succeed in their order, so the last stands for all. One that fails aborts the transaction, and so the rest. */
@@ -85,6 +85,20 @@ export function requestScan(
   };
 }
 
+/** Tells whether each span has just what was found in it. That takes two requests, however many keys it has. */
+function requestSpans(objects: IDBObjectStore, spans: readonly ReadSpan[], done: (allHold: boolean) => void): void {
+  let [left, allHold] = [spans.length, true];
+  if (left === 0) done(true);
+  for (const { gte, lt, found } of spans) {
+    requestScan(objects, { gte, lt, reverse: false, limit: found.length + 1 }, found.length > 0, (present) => {
+      const isSame = ({ key, value }: StoreRead, at: number): boolean =>
+        sameBytes(key, found[at]!.key) && sameBytes(value, found[at]!.value);
+      allHold &&= present.length === found.length && present.every(isSame);
+      if (--left === 0) done(allHold);
+    });
+  }
+}
+
 /** `done` is called once the writes have been asked for. They are stored when the transaction completes. */
 export function requestCommit(
   objects: IDBObjectStore,
@@ -93,18 +107,22 @@ export function requestCommit(
   done: (outcome: CommitOutcome) => void,
 ): void {
   const spans = spansToCount(reads);
-  const keyReads = reads.filter(({ gapEnd }) => !gapEnd);
-  const counts = (spans ?? []).map((span) => objects.count(indexeddbRange(span)));
-  const keys = keyReads.map(({ key }) => key);
-  afterAll(counts, () =>
+  if (!spans) {
+    done("conflict");
+    return;
+  }
+  const inSpans = new Set(spans.flatMap(({ found }) => found));
+  const others = reads.filter((read) => !read.gapEnd && !inSpans.has(read));
+  const keys = others.map(({ key }) => key);
+  requestSpans(objects, spans, (allHold) => {
+    if (!allHold) return done("conflict");
     requestValues(objects, keys, (values) => {
-      const gapsHold = spans?.every(({ count }, at) => counts[at]!.result === count);
-      if (!gapsHold || keyReads.some(({ value }, at) => !sameBytes(value, values[at]))) return done("conflict");
+      if (others.some(({ value }, at) => !sameBytes(value, values[at]))) return done("conflict");
       for (const { key, value } of writes) {
         if (value) objects.put(ownCopy(value), ownCopy(key));
         else objects.delete(ownCopy(key));
       }
       done("committed");
-    }),
-  );
+    });
+  });
 }

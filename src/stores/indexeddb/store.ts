@@ -1,23 +1,9 @@
 // IndexedDB as a store for tables.
-import type { CommitOutcome, KeyVisitor, StoreRead, StoreScan, TableStore } from "../../tables/store/contract.js";
-import { indexeddbRange } from "./keys.js";
-import { requestCommit, requestScan, requestValues } from "./requests.js";
+import type { CommitOutcome, TableStore } from "../../tables/store/contract.js";
+import { withShortcuts } from "../../tables/store/shortcuts.js";
+import { readerOn, snapshotIn, transact } from "./reader.js";
+import { requestCommit } from "./requests.js";
 import { tabsSharing } from "./tabs.js";
-
-/** Runs one transaction. A read is answered as soon as it has its result, and a write only once that is stored. */
-function transact<Result>(
-  objects: IDBObjectStore,
-  begin: (objects: IDBObjectStore, done: (result: Result) => void) => void,
-): Promise<Result> {
-  const { transaction } = objects;
-  return new Promise((resolve, reject) => {
-    transaction.onabort = () => reject(transaction.error ?? new Error("IndexedDB aborted the transaction"));
-    begin(objects, (result) => {
-      if (transaction.mode === "readonly") resolve(result);
-      else transaction.oncomplete = () => resolve(result);
-    });
-  });
-}
 
 export interface IndexeddbStoreOptions {
   /** With "strict", each commit waits for the disk, so that it survives a crash of the machine. */
@@ -38,25 +24,13 @@ export function indexeddbStore(db: IDBDatabase, name: string, options: Indexeddb
   if (!db.objectStoreNames.contains(name)) throw refuse("there is no such object store");
   if (open("readonly").keyPath !== null) throw refuse("the object store has a keyPath");
   const tabs = tabsSharing(`centimal ${JSON.stringify([db.name, name])}`);
-  const scan = async (range: StoreScan, withValues: boolean): Promise<StoreRead[]> =>
-    transact(open("readonly"), (objects, done) => requestScan(objects, range, withValues, done));
-  const eachKey = async (range: StoreScan, visit: KeyVisitor): Promise<void> => {
-    for (const { key } of await scan(range, false)) visit(new DataView(key.buffer), 0, key.length);
-  };
-  return {
+  const { scanAndGet, ...reader } = readerOn(async (requests) => transact(open("readonly"), requests));
+  const store: TableStore = {
+    ...reader,
     batchSize: 4096,
     checksGaps: true,
+    checksGuesses: true,
     subscribe: tabs.subscribe,
-    get: async (keys) =>
-      transact(open("readonly"), (objects, done) =>
-        requestValues(objects, keys, (values) => done(keys.map((key, at) => ({ key, value: values[at] })))),
-      ),
-    scan: Object.assign((range: StoreScan) => scan(range, true), { eachKey }),
-    count: async (range) =>
-      transact(open("readonly"), (objects, done) => {
-        const request = objects.count(indexeddbRange(range));
-        request.onsuccess = () => done(request.result);
-      }),
     async commit(reads, writes) {
       try {
         const mode = writes.length > 0 ? "readwrite" : "readonly";
@@ -71,4 +45,5 @@ export function indexeddbStore(db: IDBDatabase, name: string, options: Indexeddb
       }
     },
   };
+  return withShortcuts(store, { scanAndGet, takeSnapshot: () => snapshotIn(() => open("readonly")) });
 }

@@ -10,6 +10,8 @@ import type {
   TableStore,
   WriteVisitor,
 } from "../../tables/store/contract.js";
+import type { ByteRange } from "../../tables/store/ranges.js";
+import { spansToCount } from "../../tables/store/spans.js";
 import { BYTE_KEYS, BYTE_VALUES, borrowedValue, valueToPut } from "./bytes.js";
 import { FailedCommit, refuseReadOnly, WriteLock } from "./lock.js";
 import { boundsOf } from "./ranges.js";
@@ -87,10 +89,10 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
     for (const read of db.getRange(optionsFor(range))) found.push(read);
     return found;
   };
+  const count = (range: ByteRange): number => db.getKeysCount(boundsOf(range, false, maxKeySize));
   const allHold = (reads: readonly StoreRead[]): boolean =>
-    reads.every(({ key, value, gapEnd }) =>
-      gapEnd ? scan({ gte: key, lt: gapEnd, reverse: false, limit: 1 }).length === 0 : sameBytes(borrow(key), value),
-    );
+    reads.every(({ key, value, gapEnd }) => gapEnd || sameBytes(borrow(key), value)) &&
+    (spansToCount(reads)?.every((span) => count(span) === span.found.length) ?? false);
   const limitPassed = (_reads: readonly StoreRead[], writes: StoreWrites): string | undefined => {
     if (writes.longestKey !== undefined && writes.longestKey <= maxKeySize) return undefined;
     for (const { key, value } of writes) {
@@ -129,11 +131,12 @@ export function lmdbStore<RootValue, RootKey extends LmdbKey>(
   const store: TableStore = {
     batchSize: 16384,
     checksGaps: true,
+    checksGuesses: true,
     get,
     scan,
     commit,
     limitPassed,
-    count: (range) => db.getKeysCount(boundsOf(range, false, maxKeySize)),
+    count,
     lockUntilCommit: async () => lock?.hold() ?? (() => {}),
     async exclusively(work) {
       const unlock = await store.lockUntilCommit!();

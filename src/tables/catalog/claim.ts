@@ -2,12 +2,10 @@
 import { nameWithin, someLayout } from "../rows/compiled/carry.js";
 import type { FieldLayout, StoredField } from "../rows/compiled/layout.js";
 import type { AnyTable } from "../rows/table.js";
-import type { StoreReader } from "../store/contract.js";
 import { DEPLOY_LATER, schemaOutdated, type TableError } from "../store/errors.js";
-import { rangeOfNumber, scanRange } from "../store/ranges.js";
-import { type CommitTarget, commitWithRetries } from "../transaction/commit.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 import { withOwnKeys } from "./amendments.js";
+import { hasRows } from "./emptiness.js";
 import { FieldAdoption, SCHEMAS_REMEMBERED } from "./fields.js";
 import { keyDefinitions, layoutOf } from "./layouts.js";
 import type { NumberRegister } from "./numbers.js";
@@ -48,34 +46,17 @@ export interface ClaimedVersion {
   stepsBefore(table: AnyTable): string[];
 }
 
-export async function hasRows(reader: StoreReader, table: AnyTable): Promise<boolean> {
-  return (await scanRange(reader, rangeOfNumber(table.key.number), 1)).length > 0;
-}
-
-/** Gives the table's record, which then is of this program's form of rows, and has its fields. */
-export async function claimTable(
-  target: CommitTarget,
-  table: AnyTable,
-  lastRead: CatalogRecord | undefined,
-  claimant: Claimant,
-  numbers: NumberRegister,
-): Promise<CatalogRecord> {
-  for (let stored = lastRead; ; stored = await recordOfTable(target.store, table.key.number, table)) {
-    if (stored && !changeFor(table, stored, claimant)) return stored;
-    const refusal = await commitWithRetries(target, (tx) => changeRecord(tx, table, claimant, numbers));
-    if (refusal) throw refusal;
-  }
-}
-
 /**
  * Not every store can check that a table is still empty at a commit. So a change that needs this takes two: the first
- * puts a probe into the record, and any write then takes that away, which makes the second conflict.
+ * puts a probe into the record, and any write then takes that away, which makes the second conflict. `unused` are the
+ * numbers that were found without keys.
  */
 export async function changeRecord(
   tx: ByteTransaction,
   table: AnyTable,
   claimant: Claimant,
   numbers: NumberRegister,
+  unused: ReadonlySet<number>,
 ): Promise<TableError | undefined> {
   tx.errorContext = { table };
   const stored = await recordOfTable(tx, table.key.number, table);
@@ -84,7 +65,7 @@ export async function changeRecord(
   const write = (record: CatalogRecord): void =>
     tx.set(catalogKey(record.number), recordBytes({ ...record, revision: (stored?.revision ?? 0) + 1 }));
   if (stored === undefined || stored.dropped) await numbers.claim(tx, table, [table.key.number]);
-  if (change.unlessRows && (await hasRows(tx.store, table))) {
+  if (change.unlessRows && (await hasRows(tx.store, table, stored ? undefined : unused))) {
     if (stored?.emptinessProbe) write(withoutProbe(stored));
     return change.unlessRows;
   }

@@ -27,7 +27,7 @@ export function describedIndex(record: CatalogRecord, stored: CatalogIndex): Any
   const { row } = record;
   const [primary, description] = [record.key, stored].map((definition) => row && descriptionOf(definition, row));
   if (!primary || !description) return null;
-  const { columns, tests, isUnique } = description;
+  const { columns, tests, isUnique, isCovering } = description;
   const keyInfo = keyInfoOf(description, stored.number, `${record.name}.${stored.name}`, stored.limit ?? Infinity);
   const primaryInfo = keyInfoOf(primary, record.number, record.name, Infinity).info;
   const positionOf = ({ label, collation }: ColumnDescription): number =>
@@ -58,6 +58,7 @@ export function describedIndex(record: CatalogRecord, stored: CatalogIndex): Any
     ...keyInfo,
     name: stored.name,
     unique: isUnique,
+    covering: isCovering,
     sources: columns.map(({ label, isEach }) => (isEach ? null : label)),
     keyColumns: isUnique ? [] : primary.columns.map(positionOf),
     endsWithKey: false,

@@ -27,17 +27,19 @@ export interface TestDescription extends LabelledField {
 
 export interface KeyDescription {
   readonly isUnique: boolean;
+  readonly isCovering: boolean;
   readonly columns: readonly ColumnDescription[];
   readonly tests: readonly TestDescription[];
 }
 
 /** It gives null for a key with anything in it that this Centimal cannot write, or with a field that has been erased. */
 export function descriptionOf({ layout, codes }: KeyDefinition, row: StoredRow): KeyDescription | null {
-  const [, unique, columnsText, testsText] = /^(unique )?\(([^)]+)\)(?: where (.+))?$/s.exec(layout) ?? [];
+  const [, unique, columnsText, covering, testsText] =
+    /^(unique )?\(([^)]+)\)( covering)?(?: where (.+))?$/s.exec(layout) ?? [];
   const columns = columnsText?.split(", ").map((text, position) => columnIn(text, row, codes[`${position}`]));
   const tests = testsText === undefined ? [] : testsIn(testsText, row);
   if (!columns || columns.includes(null) || tests === null) return null;
-  return { isUnique: unique !== undefined, columns: columns as ColumnDescription[], tests };
+  return { isUnique: !!unique, isCovering: !!covering, columns: columns as ColumnDescription[], tests };
 }
 
 export function fieldLabelled(label: string | undefined, row: StoredRow): LabelledField | null {

@@ -51,16 +51,17 @@ export type KeyDefinitions = ReadonlyMap<number, KeyDefinition>;
 export function keyDefinitions(table: AnyTable, layout: FieldLayout | null): KeyDefinitions {
   const labels = fieldLabels(layout);
   const label = (field: string): string => labels.get(field) ?? field;
-  const define = ({ number, shape }: TableKeyInfo, isUnique: boolean): [number, KeyDefinition] => {
+  const define = ({ number, shape }: TableKeyInfo, isUnique: boolean, isCovering = false): [number, KeyDefinition] => {
     const columns = shape.columns.map(([field, form, each]) => `${each ? "each " : ""}${label(field)} ${form}`);
     const tests = [...new Set(shape.where?.map(([field, test]) => `${label(field)} ${test}`))].sort();
     const where = tests.length > 0 ? ` where ${tests.join(" and ")}` : "";
-    return [
-      number,
-      { layout: `${isUnique ? "unique " : ""}(${columns.join(", ")})${where}`, codes: shape.codes ?? {} },
-    ];
+    const text = `${isUnique ? "unique " : ""}(${columns.join(", ")})${isCovering ? " covering" : ""}${where}`;
+    return [number, { layout: text, codes: shape.codes ?? {} }];
   };
-  return new Map([define(table.key, true), ...table.indexes.map((index) => define(index, index.unique))]);
+  return new Map([
+    define(table.key, true),
+    ...table.indexes.map((index) => define(index, index.unique, index.covering)),
+  ]);
 }
 
 export function fieldLabels(layout: FieldLayout | null): Map<string, string> {

@@ -31,6 +31,10 @@ export async function allRecords(store: StoreReader, table?: AnyTable): Promise<
   return records;
 }
 
+export function claimCountKey(): Uint8Array {
+  return Uint8Array.of(0xff);
+}
+
 /** Who uses which number in a store. One serves a whole call, such as `openTables`, and reads the catalog only once. */
 export class NumberRegister {
   private readonly store: StoreReader;
@@ -47,14 +51,18 @@ export class NumberRegister {
    * unchanged. So each claim raises a count under the key `ff`, which makes two claims at once conflict.
    */
   async claim(tx: ByteTransaction, table: AnyTable, numbers: number[]): Promise<void> {
-    const countKey = Uint8Array.of(0xff);
-    const { value } = (await tx.get([countKey]))[0]!;
+    const countKey = claimCountKey();
+    await tx.load([countKey]);
+    // The store's, so that the claims of one commit raise it once.
+    const value = tx.reads.valueAt(countKey);
     const claims = (value && Number.parseInt(bytesAsText(value), 10)) || 0;
     if (claims !== this.claims) await this.read(table);
     this.claims = claims;
     await this.refuseShared(table.key.number, numbers, table);
     tx.set(countKey, textAsBytes(`${claims + 1}`));
+    const earlier = tx.afterCommit;
     tx.afterCommit = () => {
+      earlier?.();
       for (const number of numbers) this.note({ number, table: table.key.number, title: `table ${table.name}` });
       this.claims = claims + 1;
     };

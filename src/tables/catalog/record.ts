@@ -2,9 +2,9 @@
 // and how far each index is built. docs/format.md has the bytes.
 import { isPlain } from "../../runtime/query/leading.js";
 import type { StoredField, StoredObject } from "../rows/compiled/layout.js";
-import type { AnyTable, KeyDefinition } from "../rows/table.js";
+import type { AnyIndex, AnyTable, KeyDefinition } from "../rows/table.js";
 import { bytesAsText, joinBytes, textAsBytes, unicodeEscape } from "../store/bytes.js";
-import type { StoreReader } from "../store/contract.js";
+import type { KeyReader } from "../store/contract.js";
 import { RESTORE_BACKUP, schemaOutdated, type TableError, UPGRADE_CENTIMAL } from "../store/errors.js";
 import { numberPrefix } from "../store/ranges.js";
 
@@ -179,7 +179,7 @@ export function isVersionStamp({ number, digests }: VersionStamp): boolean {
 
 /** `table` is for messages. It is left out where the schema may no longer have the table. */
 export async function recordOfTable(
-  reader: StoreReader,
+  reader: KeyReader,
   number: number,
   table?: AnyTable,
 ): Promise<CatalogRecord | undefined> {
@@ -188,7 +188,7 @@ export async function recordOfTable(
 }
 
 export async function recordsOfTables(
-  reader: StoreReader,
+  reader: KeyReader,
   tables: readonly AnyTable[],
 ): Promise<(CatalogRecord | undefined)[]> {
   if (tables.length === 0) return [];
@@ -233,6 +233,23 @@ export function findInRecord(record: CatalogRecord, number: number, own: KeyDefi
 /** Whether the store has had this program's definition of an index, and has since replaced it with a later one. */
 export function wasReplaced(stored: CatalogIndex, own: KeyDefinition): boolean {
   return stored.replaced.some((former) => definitionsAgree(former, own));
+}
+
+/** What a record is to say of one of this program's indexes, before `withStage` gives it a stage. */
+export function newCatalogIndex(
+  { row }: CatalogRecord,
+  { number, name, limit }: AnyIndex,
+  definition: KeyDefinition,
+): CatalogIndex {
+  return {
+    number,
+    name,
+    ...definition,
+    ...(row && limit !== undefined && { limit }),
+    stage: "clearing",
+    since: 0,
+    replaced: [],
+  };
 }
 
 /** The record's next revision, in which these indexes have reached a stage. */

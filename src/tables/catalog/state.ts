@@ -1,7 +1,7 @@
 // Compares a table's record with this program's schema, to tell what the program may do.
 import type { AnyIndex } from "../rows/table.js";
 import { sameBytes } from "../store/bytes.js";
-import type { StoreReader } from "../store/contract.js";
+import type { KeyReader } from "../store/contract.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 import { withAmendments } from "./amendments.js";
 import { describedIndex } from "./described.js";
@@ -86,7 +86,7 @@ export function stateIn<Row>(tx: ByteTransaction, table: OpenTable<Row>): TableS
 }
 
 /** In a transaction, this makes the commit depend on the record. */
-export async function readState<Row>(reader: StoreReader, table: OpenTable<Row>): Promise<TableState<Row>> {
+export async function readState<Row>(reader: KeyReader, table: OpenTable<Row>): Promise<TableState<Row>> {
   const [read] = await reader.get([table.catalogKey]);
   return stateFrom(table, read!.value);
 }

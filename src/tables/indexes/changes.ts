@@ -1,11 +1,11 @@
 // A table without a store: which entries differ between two versions of a row.
 import type { Bytes } from "../../runtime/types.js";
 import type { AcceptedRow } from "../api.js";
-import { type EntryVisitor, forEachDifference, NO_ENTRIES } from "../rows/entries.js";
+import { type EntryVisitor, forEachEntryOfBoth, NO_ENTRIES } from "../rows/entries.js";
 import { parentInStoredRow } from "../rows/fields.js";
 import { keyedRow } from "../rows/keys.js";
 import type { TableInfo } from "../rows/table.js";
-import { sameBytes, viewOf } from "../store/bytes.js";
+import { NO_BYTES, sameBytes, viewOf } from "../store/bytes.js";
 import { kindOfIndex } from "./kinds.js";
 
 /** What a store holds for a row in one index. `value` is empty, or in a unique index the row's primary key. */
@@ -42,16 +42,17 @@ export function rowChanges<Row, Values, Index>(
   const old = before === undefined ? undefined : keyedRow(table, before, parentInStoredRow);
   const next = after === undefined ? undefined : keyedRow(table, after);
   const changes: EntryChanges<Index> = { remove: [], add: [] };
-  const note: EntryVisitor = (entry, isAdded) => {
-    const index = table.indexes[entry.position]!;
-    const value = kindOfIndex(index).entryValue((isAdded ? next : old)!.key);
-    changes[isAdded ? "add" : "remove"].push({ index: index.name, key: viewOf(entry).slice(), value: value.slice() });
+  const note: EntryVisitor = (entry, change) => {
+    const { name, unique } = table.indexes[entry.position]!;
+    // The caller stores the rows in a form of its own, so no entry can cover one.
+    const value = kindOfIndex({ unique }).entryValue((change === "add" ? next : old)!.key, NO_BYTES);
+    if (change !== "keep") changes[change].push({ index: name, key: viewOf(entry).slice(), value: value.slice() });
   };
   // Each entry holds its row's primary key, so rows with unlike keys share none.
-  if (old && next && sameBytes(old.key, next.key)) forEachDifference(old.entries, next.entries, note);
+  if (old && next && sameBytes(old.key, next.key)) forEachEntryOfBoth(old.entries, next.entries, note);
   else {
-    forEachDifference(old?.entries ?? NO_ENTRIES, NO_ENTRIES, note);
-    forEachDifference(NO_ENTRIES, next?.entries ?? NO_ENTRIES, note);
+    forEachEntryOfBoth(old?.entries ?? NO_ENTRIES, NO_ENTRIES, note);
+    forEachEntryOfBoth(NO_ENTRIES, next?.entries ?? NO_ENTRIES, note);
   }
   return changes;
 }

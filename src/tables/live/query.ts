@@ -8,8 +8,8 @@ import { hostTimers, TimeSlicer } from "../store/timers.js";
 import { backOff, settle, unwrap } from "../transaction/commit.js";
 import type { StoreConnection, TransactionAttempt } from "../transaction/connection.js";
 import type { Watcher } from "../transaction/watchers.js";
-import { WriteBuffer } from "../transaction/write-buffer.js";
 import { TransactionScope } from "../writes/in-transaction.js";
+import { basisHolds, type ResultBasis } from "./basis.js";
 
 /** In milliseconds: the pause after a store's failure. It doubles with each further one, up to the longest. */
 export const FIRST_RETRY_PAUSE = 100;
@@ -26,11 +26,13 @@ export class LiveQuery<Result> implements Watcher {
   private readonly onResult: (result: Result) => void;
   private readonly options: WatchOptions;
   /** What the last run read. It is null if that run failed, and has to be made again whatever has changed. */
-  private reads: readonly StoreRead[] | null = null;
+  private basis: ResultBasis | null = null;
   /** The ranges that the last result came from. They are still followed after a run that failed before it got to them. */
   private resultRanges: readonly ByteRange[] = [];
   /** What has to be done next: a run, or a check of whether the reads still hold. */
   private due: "run" | "check" | null = null;
+  /** For that check: the keys that may have been written, or null if any may. */
+  private suspects: Uint8Array[] | null = [];
   /** How many runs in a row have lost a race, and how many have met a failure of the store. */
   private conflicts = 0;
   private failures = 0;
@@ -38,6 +40,7 @@ export class LiveQuery<Result> implements Watcher {
   private blindRuns = 0;
   /** What the last run read, if it was so slow that writes went ahead and spoilt it. */
   private spoiltReads: readonly StoreRead[] = [];
+  private running: TransactionScope | undefined = undefined;
   private isBusy = false;
   private isStopped = false;
   private timer: unknown;
@@ -53,17 +56,19 @@ export class LiveQuery<Result> implements Watcher {
     this.onResult = onResult;
     this.options = options;
     connection.watchers.set(this, []);
-    this.onChange(true);
+    this.onChange();
   }
 
-  onChange(isCertain: boolean): void {
-    if (isCertain) this.due = "run";
-    else this.due ??= "check";
+  onChange(suspects?: readonly Uint8Array[]): void {
+    for (const key of suspects ?? []) this.suspects?.push(key);
+    if (suspects) this.due ??= "check";
+    else this.due = "run";
     if (!this.isBusy) void this.work();
   }
 
   stop(): void {
     this.isStopped = true;
+    if (this.running) this.running.reader.isAbandoned = true;
     this.connection.watchers.remove(this);
     hostTimers().clearTimeout(this.timer);
   }
@@ -76,12 +81,13 @@ export class LiveQuery<Result> implements Watcher {
     await undefined;
     while (this.due && !this.isStopped) {
       if (this.blindRuns > 1) await this.sleep(retryPause(this.blindRuns - 1));
-      const mustRun = this.due === "run";
-      this.due = null;
+      const { basis, due, suspects } = this;
+      [this.due, this.suspects] = [null, []];
       try {
-        if (mustRun || (await this.hasChanged())) await this.run();
-        else this.failures = 0;
+        if (due === "check" && basis && (await basisHolds(this.connection.store, basis, suspects))) this.failures = 0;
+        else await this.run();
       } catch (error) {
+        this.suspects = null;
         this.failures++;
         this.report(error);
       }
@@ -89,7 +95,12 @@ export class LiveQuery<Result> implements Watcher {
     }
     this.isBusy = false;
     const pause = Math.min(this.options.every ?? Infinity, this.failures > 0 ? retryPause(this.failures) : Infinity);
-    if (pause < Infinity && !this.isStopped) this.timer = hostTimers().setTimeout(() => this.onChange(false), pause);
+    if (pause < Infinity && !this.isStopped) this.timer = hostTimers().setTimeout(() => this.checkAll(), pause);
+  }
+
+  private checkAll(): void {
+    this.suspects = null;
+    this.onChange([]);
   }
 
   /** It never ends if the watch is stopped meanwhile. */
@@ -99,47 +110,52 @@ export class LiveQuery<Result> implements Watcher {
     });
   }
 
-  private async hasChanged(): Promise<boolean> {
-    return !this.reads || (await this.connection.store.commit(this.reads, new WriteBuffer().changes())) !== "committed";
-  }
-
   /** It throws only for a failure of the store. */
   private async run(): Promise<void> {
+    this.basis = null;
+    // The result is to show the writes that were called before this run.
+    await this.connection.flushed();
     if (this.isStopped) return;
-    this.reads = null;
     // Each run has a hold of its own, so no write waits for more than one.
     const attempt = this.connection.begin(this.conflicts > 0);
-    const { tx, hold } = attempt;
+    const { tx, hold, snapshot, counted } = attempt;
     const { dependencies } = tx.reads;
+    const readCount = (): number => dependencies.length + counted.length;
     // The writes that now go ahead may spoil the reads. If none follows, it is enough that they held until then.
-    let early: { count: number; verdict: Promise<boolean> } | undefined;
+    let early: { count: number; verdict: boolean | Promise<boolean> } | undefined;
     hold.onLapse = () => {
-      early = { count: dependencies.length, verdict: this.readsHold(attempt).catch(() => false) };
+      const isVouchedFor = (snapshot?.verdict() ?? "unknown") !== "unknown";
+      // Reading the keys behind a count takes requests, which those writes would overtake.
+      const verdict = isVouchedFor || (counted.length === 0 && this.readsHold(attempt).catch(() => false));
+      early = { count: readCount(), verdict };
     };
     try {
       const scope = new TransactionScope(attempt, true);
+      this.running = scope;
       // If it reads the same again, all of that is then from before the lapse.
-      if (this.spoiltReads.length > 0) await scope.readAhead(this.spoiltReads);
+      if (this.spoiltReads.length > 0) await scope.readAgain(this.spoiltReads);
       const settled = await settle(tx, () => scope.complete(() => this.read(scope)));
       if (this.isStopped) return;
       // Reads that contradict each other fail their check, and are made again.
-      const ranges = spansOfReads(dependencies) ?? [];
+      const ranges = [...(spansOfReads(dependencies) ?? []), ...counted];
       const isWhole = "result" in settled && !tx.reads.hasFailed;
       // Before the check, so that no change falls between that and the watch.
       this.follow(isWhole ? ranges : [...ranges, ...this.resultRanges], isWhole || tx.reads.hasFailed);
-      const earlyVerdict = early?.count === dependencies.length ? early.verdict : undefined;
-      if (earlyVerdict) this.due ??= "check";
-      const isOfOneState = await (earlyVerdict ?? this.readsHold(attempt));
+      const verdict = snapshot?.verdict();
+      const heldEarlier = verdict === "past" || (early?.count === readCount() ? early.verdict : undefined);
+      if (verdict !== "current" && heldEarlier) this.checkAll();
+      const isOfOneState = verdict === "current" || (await (heldEarlier ?? this.readsHold(attempt)));
       this.conflicts = isOfOneState ? 0 : this.conflicts + 1;
-      // What was read ahead does not tell how far a run that threw has got, so another has to.
+      // What was read again does not tell how far a run that threw has got, so another has to.
       if (this.spoiltReads.length > 0 && "error" in settled) this.due = "run";
       this.spoiltReads = isOfOneState || !early ? [] : dependencies;
-      if (!isOfOneState) return this.onChange(true);
+      if (!isOfOneState) return this.onChange();
       this.failures = tx.reads.hasFailed ? this.failures + 1 : 0;
-      if (isWhole) [this.reads, this.resultRanges] = [dependencies, ranges];
-      else if (!tx.reads.hasFailed && dependencies.length > 0) this.reads = dependencies;
+      if (isWhole) this.resultRanges = ranges;
+      if (isWhole || (!tx.reads.hasFailed && readCount() > 0)) this.basis = { reads: dependencies, counted, snapshot };
       this.deliver(() => unwrap(settled));
     } finally {
+      this.running = undefined;
       hold.release();
     }
   }

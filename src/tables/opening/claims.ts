@@ -1,50 +1,97 @@
 // Gives each table of a schema its record in the store.
-import { type Claimant, claimTable } from "../catalog/claim.js";
-import type { NumberRegister } from "../catalog/numbers.js";
-import { type CatalogRecord, entryOfSchema, recordOfTable, recordsOfTables, standingOf } from "../catalog/record.js";
+import { type Claimant, changeFor, changeRecord } from "../catalog/claim.js";
+import { unusedNumbers } from "../catalog/emptiness.js";
+import { claimCountKey, type NumberRegister } from "../catalog/numbers.js";
+import {
+  type CatalogRecord,
+  catalogKey,
+  entryOfSchema,
+  recordOfTable,
+  recordsOfTables,
+  standingOf,
+} from "../catalog/record.js";
+import { hasLaterVersion } from "../catalog/versions.js";
+import type { CatalogView } from "../catalog/view.js";
 import type { AnyTable } from "../rows/table.js";
+import type { TableError } from "../store/errors.js";
+import { BatchCommitter } from "../transaction/batch-committer.js";
 import type { CommitTarget } from "../transaction/commit.js";
+import type { ByteTransaction } from "../transaction/transaction.js";
+import type { JobOptions } from "../upkeep/pass.js";
 import { openingFaults } from "./faults.js";
+import { completeNewTable } from "./new-tables.js";
 import { announceTable } from "./newer.js";
 import { resetTables } from "./reset.js";
 
-export interface ClaimOptions extends Claimant {
+export interface ClaimOptions extends Claimant, Pick<JobOptions, "leavesOut"> {
   /** Whether the stored tables that are in the way are deleted. */
   readonly resets: boolean;
-  /** The tables' records, if the caller has just read them. */
-  readonly records?: readonly (CatalogRecord | undefined)[] | undefined;
+  /** Whether a new table gets its indexes and references too. */
+  readonly completes: boolean;
 }
 
+/** Gives the tables' records, which then are of this program's form of rows, and have its fields. */
 export async function claimTables(
   target: CommitTarget,
   tables: readonly AnyTable[],
   options: ClaimOptions,
-  numbers: NumberRegister,
+  catalog: CatalogView,
 ): Promise<CatalogRecord[]> {
-  const before = await clearTheWay(target, tables, options, numbers);
+  const { records: before, unused } = await clearTheWay(target, tables, options, catalog);
   const added = tables.find((_, at) => before[at] === undefined);
   const isUnchanged = (table: AnyTable, at: number): boolean =>
     before[at]?.row !== undefined && !before[at].dropping && standingOf(table, before[at]).isNewest;
   // It comes first, so that an opening which stops in between does it again. A version shows in every record anyway.
   if (added && !options.version) await announceTable(target, tables.filter(isUnchanged), added.key.number);
-  const records: CatalogRecord[] = [];
-  for (const [at, table] of tables.entries())
-    records.push(await claimTable(target, table, before[at], options, numbers));
-  return records;
+  const completes = options.completes && !before.some((record) => hasLaterVersion(record, options.version?.stamp));
+  const committer = new BatchCommitter(target);
+  for (let records = before; ; records = await recordsOfTables(catalog.records, tables)) {
+    const due = tables.filter((table, at) => !records[at] || changeFor(table, records[at], options));
+    if (due.length === 0) return records as CatalogRecord[];
+    await committer.commitAll(
+      due.length,
+      (tx, start, end) => changeRecords(tx, due.slice(start, end), { ...options, completes }, catalog.numbers, unused),
+      (refusal) => {
+        if (refusal) throw refusal;
+      },
+    );
+  }
 }
 
-/** Gives the tables' records, once nothing in them stands in the way of opening. */
+/** It gives the refusal of a table that has gained rows since it was looked at. */
+export async function changeRecords(
+  tx: ByteTransaction,
+  tables: readonly AnyTable[],
+  options: ClaimOptions,
+  numbers: NumberRegister,
+  unused: ReadonlySet<number>,
+): Promise<TableError | undefined> {
+  await tx.load([claimCountKey(), ...tables.map(({ key }) => catalogKey(key.number))]);
+  const made = tables.filter(({ key }) => tx.valueAt(catalogKey(key.number)) === undefined);
+  for (const table of tables) {
+    const refusal = await changeRecord(tx, table, options, numbers, unused);
+    if (refusal) return refusal;
+  }
+  for (const table of options.completes ? made : []) await completeNewTable(tx, table, options, numbers, unused);
+  return undefined;
+}
+
+/** Gives the tables' records once nothing in them stands in the way of opening, and the new numbers that have no keys. */
 export async function clearTheWay(
   target: CommitTarget,
   tables: readonly AnyTable[],
   options: ClaimOptions,
-  numbers: NumberRegister,
-): Promise<readonly (CatalogRecord | undefined)[]> {
+  catalog: CatalogView,
+): Promise<{ records: (CatalogRecord | undefined)[]; unused: ReadonlySet<number> }> {
   const { store } = target;
   const { resets } = options;
-  for (let given = options.records; ; given = undefined) {
-    const records = given ?? (await recordsOfTables(store, tables));
-    const faults = await openingFaults(store, tables, records, options, numbers);
+  for (; ; catalog.records.forget()) {
+    const records = await recordsOfTables(catalog.records, tables);
+    const unused = await unusedNumbers(
+      store,
+      tables.filter((_, at) => !records[at]),
+    );
+    const faults = await openingFaults(store, tables, records, options, catalog.numbers, unused);
     // Another program with this schema may have opened the store meanwhile, and written the rows that were found.
     const latest = faults.length > 0 ? await recordsOfTables(store, tables) : records;
     if (latest.some((record, at) => record?.revision !== records[at]?.revision)) continue;
@@ -59,7 +106,7 @@ export async function clearTheWay(
       if (!record) throw refusal;
       culprits.push(record);
     }
-    if (culprits.length === 0) return records;
+    if (culprits.length === 0) return { records, unused };
     await resetTables(target, tables, culprits);
   }
 }

@@ -1,5 +1,6 @@
 // Looks at all tables before the first is opened, so that an opening which is refused has changed nothing.
-import { type Claimant, changeFor, hasRows } from "../catalog/claim.js";
+import { type Claimant, changeFor } from "../catalog/claim.js";
+import { hasRows } from "../catalog/emptiness.js";
 import { keyDefinitions, layoutOf } from "../catalog/layouts.js";
 import { type NumberRegister, numberTaken } from "../catalog/numbers.js";
 import { type CatalogRecord, entryOfSchema, numbersOf, standingOf } from "../catalog/record.js";
@@ -14,13 +15,14 @@ export interface OpeningFault {
   readonly culprit: number;
 }
 
-/** `records` are what the store has for each table. */
+/** `records` are what the store has for each table. Of those without one, the `unused` numbers have no keys. */
 export async function openingFaults(
   store: StoreReader,
   tables: readonly AnyTable[],
   records: readonly (CatalogRecord | undefined)[],
   claimant: Claimant,
   numbers: NumberRegister,
+  unused: ReadonlySet<number>,
 ): Promise<OpeningFault[]> {
   const own = new Set(tables.map(({ key }) => key.number));
   const faults: OpeningFault[] = [];
@@ -37,7 +39,7 @@ export async function openingFaults(
     }
     // The keys under its number would be taken for its rows.
     if (rivals.some((rival) => rival.number === number)) continue;
-    const refusal = await refusalOfRecord(store, table, stored, claimant);
+    const refusal = await refusalOfRecord(store, table, stored, claimant, unused);
     if (refusal) faults.push({ refusal, culprit: number });
   }
   return faults;
@@ -64,10 +66,11 @@ export async function refusalOfRecord(
   table: AnyTable,
   stored: CatalogRecord | undefined,
   claimant: Claimant,
+  unused: ReadonlySet<number>,
 ): Promise<TableError | undefined> {
   try {
     const change = changeFor(table, stored, claimant);
-    if (change) return change.unlessRows && (await hasRows(store, table)) ? change.unlessRows : undefined;
+    if (change) return change.unlessRows && (await hasRows(store, table, unused)) ? change.unlessRows : undefined;
     requireSamePrimaryKey(table, stored!, keyDefinitions(table, stored!.row ? layoutOf(table, stored!.row) : null));
     return undefined;
   } catch (error) {

@@ -1,18 +1,12 @@
 // `onNewerSchema`: how a program learns that a later schema has opened its store.
-import {
-  type CatalogRecord,
-  catalogKey,
-  recordBytes,
-  recordOfTable,
-  recordsOfTables,
-  standingOf,
-} from "../catalog/record.js";
+import { type CatalogRecord, catalogKey, recordBytes, recordsOfTables, standingOf } from "../catalog/record.js";
 import { lacksLaterTable } from "../catalog/state.js";
 import type { OpenTable } from "../catalog/table.js";
 import { hasLaterVersion } from "../catalog/versions.js";
 import type { AnyTable } from "../rows/table.js";
 import { rangeOfPrefix, rangeThrough } from "../store/ranges.js";
-import { type CommitTarget, commitWithRetries } from "../transaction/commit.js";
+import { BatchCommitter } from "../transaction/batch-committer.js";
+import type { CommitTarget } from "../transaction/commit.js";
 import type { StoreConnection } from "../transaction/connection.js";
 import type { Watcher } from "../transaction/watchers.js";
 
@@ -22,13 +16,15 @@ export async function announceTable(
   unchanged: readonly AnyTable[],
   laterTable: number,
 ): Promise<void> {
-  for (const table of unchanged) {
-    await commitWithRetries(target, async (tx) => {
-      const record = await recordOfTable(tx, table.key.number, table);
-      if (record)
-        tx.set(catalogKey(record.number), recordBytes({ ...record, revision: record.revision + 1, laterTable }));
-    });
-  }
+  await new BatchCommitter(target).commitAll(
+    unchanged.length,
+    async (tx, start, end) => {
+      for (const record of await recordsOfTables(tx, unchanged.slice(start, end)))
+        if (record)
+          tx.set(catalogKey(record.number), recordBytes({ ...record, revision: record.revision + 1, laterTable }));
+    },
+    () => {},
+  );
 }
 
 export class NewerSchemaAlarm implements Watcher {

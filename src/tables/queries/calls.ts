@@ -2,20 +2,13 @@
 import { invalidQuery } from "../../runtime/query/leading.js";
 import type { RowReads } from "../api.js";
 import { distinctValues } from "./distinct.js";
-import { rowByPrimaryKey, rowByUniqueKey } from "./finder.js";
 import type { QueryTarget, QueryTransaction } from "./guard.js";
 import { type CheckedQuery, checkQuery } from "./options.js";
-import { allOf, countOf, inTurns, pageOf, scanOf } from "./scan.js";
+import { allOf, countOf, inTurns, keysOfQuery, pageOf, scanOf } from "./scan.js";
 
-export const ROW_QUERY_OPTIONS: readonly string[] = [
-  "reverse",
-  "limit",
-  "orderBy",
-  "cursor",
-  "filter",
-  "offset",
-  "once",
-];
+export const KEY_QUERY_OPTIONS: readonly string[] = ["reverse", "limit", "orderBy", "cursor", "offset"];
+
+export const ROW_QUERY_OPTIONS: readonly string[] = /* @__PURE__ */ KEY_QUERY_OPTIONS.concat("filter", "once");
 
 export function queriesOn<Row, Key, Order, Prefixed>(target: QueryTarget<Row>): RowReads<Row, Key, Order, Prefixed> {
   const { info } = target.index ?? target.table.info.key;
@@ -34,16 +27,12 @@ export function queriesOn<Row, Key, Order, Prefixed>(target: QueryTarget<Row>): 
     all: call(ROW_QUERY_OPTIONS, (query) => allOf(target, query, query.limit ?? Infinity)),
     page: call(ROW_QUERY_OPTIONS, (query) => pageOf(target, query)),
     scan: (where, options) => scanOf(target, checkQuery(info, ROW_QUERY_OPTIONS, where, options)),
-    count: call([], (query) => countOf(target, query)),
+    keys: call(KEY_QUERY_OPTIONS, (query) => keysOfQuery<Key>(target, query)),
+    count: call(["filter", "once"], (query) => countOf(target, query)),
     distinct(where, options) {
       const query = checkQuery(info, ["reverse", "limit"], where, options);
       if (query.fixed === info.columns.length) throw invalidQuery(info, "distinct needs a column that has no value");
       return inTurns(target, distinctValues(target, query));
     },
   };
-}
-
-/** By the primary key, or by a unique index. */
-export function rowByKey<Row>(target: QueryTarget<Row>, key: Uint8Array): Row | undefined | Promise<Row | undefined> {
-  return target.index ? rowByUniqueKey(target, key) : rowByPrimaryKey(target, key);
 }

@@ -38,7 +38,7 @@ export async function* distinctValues<Value>(target: QueryTarget, query: Checked
 
   const guard = new QueryGuard(target);
   await guard.begin();
-  const slicer = new TimeSlicer();
+  const slicer = new TimeSlicer(target.reader);
   const unread = [...query.ranges];
   for (let count = 0; count < limit; count++) {
     while (unread.length > 0) {

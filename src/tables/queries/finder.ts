@@ -1,105 +1,130 @@
-// From entries to their rows.
-import { readState } from "../catalog/state.js";
-import { rowKeyOfEntry } from "../indexes/kinds.js";
+// From entries to what a query gives for them.
+import { kindOfIndex, rowKeyOfEntry } from "../indexes/kinds.js";
 import { decodeRow } from "../rows/format.js";
-import { BATCH_BYTES } from "../store/batches.js";
-import { type LentBytes, ownCopy, sameBytes } from "../store/bytes.js";
+import { BATCH_BYTES, ReadSizer } from "../store/batches.js";
 import type { StoreRead } from "../store/contract.js";
 import { QueryGuard, type QueryTarget } from "./guard.js";
-import { EntryMatcher } from "./matcher.js";
+import { EntryMatcher, type RememberedRow } from "./matcher.js";
 
-/** Finds the rows of one query's entries. The entries of the primary key are the rows themselves. */
-export class RowFinder<Row> {
+export interface ItemFinder<Item> {
+  readonly guard: QueryGuard;
+  /** What it needs beside the key of an entry: nothing, the entry's value, or the row that the entry points to. */
+  readonly needs: "nothing" | "value" | "row";
+  /**
+   * The items of the entries from `start` on: of at least one, and of as many more as the size of a batch allows.
+   * Undefined stands for a row that has gone, or no longer has its entry. It makes at most one call of the store.
+   */
+  itemsFrom(entries: readonly StoreRead[], start: number): Promise<(Item | undefined)[]>;
+}
+
+/** The entries of the primary key are the rows themselves, and those of a covering index hold them. */
+export function entriesHoldRows({ index }: QueryTarget): boolean {
+  return index === null || index.covering === true;
+}
+
+export function sizerFor(target: QueryTarget): ReadSizer {
+  return entriesHoldRows(target) ? target.table.rowSizer : new ReadSizer("entries");
+}
+
+export function rowFinder<Row>(target: QueryTarget<Row>): ItemFinder<Row> {
+  return entriesHoldRows(target) ? new RowsInEntries(target) : new RowsBehindEntries(target);
+}
+
+/** For `keys`. */
+export class ColumnsOfEntries<Key> implements ItemFinder<Key> {
+  readonly guard: QueryGuard;
+  readonly needs = "nothing";
+  private readonly target: QueryTarget;
+
+  constructor(target: QueryTarget) {
+    this.target = target;
+    this.guard = new QueryGuard(target);
+  }
+
+  async itemsFrom(entries: readonly StoreRead[], start: number): Promise<Key[]> {
+    const { table, index } = this.target;
+    await this.guard.checkRecord();
+    return entries.slice(start).map(({ key }) => (index ?? table.info.key).info.decode(key) as Key);
+  }
+}
+
+export class RowsInEntries<Row> implements ItemFinder<Row> {
   readonly guard: QueryGuard<Row>;
+  readonly needs = "value";
   private readonly target: QueryTarget<Row>;
-  private readonly matcher: EntryMatcher<Row> | null;
 
   constructor(target: QueryTarget<Row>) {
     this.target = target;
     this.guard = new QueryGuard(target);
-    this.matcher = target.index && new EntryMatcher(target.index);
   }
 
-  /**
-   * The rows of the entries from `start` on: of at least one, and of as many more as the size of a batch allows. Undefined
-   * stands for a row that has gone, or no longer has its entry. They are asked for in one call, which may be a round trip.
-   */
-  async rowsFrom(entries: readonly StoreRead[], start: number): Promise<(Row | undefined)[]> {
+  async itemsFrom(entries: readonly StoreRead[], start: number): Promise<(Row | undefined)[]> {
     const { table, index, transaction } = this.target;
-    const { matcher } = this;
+    // A merge leaves out large values, which are read again.
+    const unread: Uint8Array[] = [];
+    let end = start;
+    for (; end < entries.length && unread.length < table.rowSizer.count; end++)
+      if (entries[end]!.value === undefined) unread.push(entries[end]!.key);
+    const { reads, state } = await this.guard.checkRecord(unread);
+
+    const kind = index && kindOfIndex(index);
+    const rows: (Row | undefined)[] = [];
+    for (let at = start, size = 0, next = 0; at < end && size < BATCH_BYTES; at++) {
+      const entry = entries[at]!.value ? entries[at]! : reads[next++]!;
+      const { key, value } = entry;
+      size += value?.length ?? 0;
+      if (value && kind) {
+        const rowKey = kind.rowKeyOf(table.info, index, entry);
+        transaction?.holdRow(rowKey);
+        rows.push(decodeRow(state, rowKey, kind.rowIn!(value)));
+      } else rows.push(value && decodeRow(state, key, value));
+    }
+    return rows;
+  }
+}
+
+/** Is given an entry, and the bytes of its row. */
+export type EntryTest = (entry: StoreRead, row: Uint8Array) => boolean;
+
+export class RowsBehindEntries<Row> implements ItemFinder<Row> {
+  readonly guard: QueryGuard<Row>;
+  readonly needs = "row";
+  private readonly target: QueryTarget<Row>;
+  private readonly matcher: EntryMatcher<Row>;
+  private readonly isSound: EntryTest | undefined;
+
+  /** An entry that fails `isSound` gives no row either. */
+  constructor(target: QueryTarget<Row>, isSound?: EntryTest) {
+    this.target = target;
+    this.isSound = isSound;
+    this.guard = new QueryGuard(target);
+    this.matcher = new EntryMatcher(target.index!);
+  }
+
+  async itemsFrom(entries: readonly StoreRead[], start: number): Promise<(Row | undefined)[]> {
+    const { table, index, transaction } = this.target;
+    const { matcher, isSound } = this;
     const piece = entries.slice(start, start + table.rowSizer.count);
-    const recalled: (Row | undefined)[] = [];
+    const recalled: (RememberedRow<Row> | undefined)[] = [];
     const unread: Uint8Array[] = [];
     for (const entry of piece) {
-      const rowKey = index ? rowKeyOfEntry(table.info, index, entry) : entry.key;
+      const rowKey = rowKeyOfEntry(table.info, index!, entry);
       // A transaction may have changed the row since, and reads it again at no cost.
-      const row = transaction ? undefined : matcher?.recall(rowKey, entry.key);
-      recalled.push(row);
-      if (index ? row === undefined : entry.value === undefined) unread.push(rowKey);
+      const known = transaction ? undefined : matcher.recall(rowKey, entry.key);
+      recalled.push(known);
+      if (known === undefined) unread.push(rowKey);
     }
     const { reads, state } = await this.guard.checkRecord(unread);
 
     const rows: (Row | undefined)[] = [];
     for (let size = 0, next = 0; rows.length < piece.length && size < BATCH_BYTES; ) {
       const entry = piece[rows.length]!;
-      let row = recalled[rows.length];
-      if (row === undefined) {
-        const { key, value } = index || entry.value === undefined ? reads[next++]! : entry;
-        size += value?.length ?? 0;
-        row = matcher ? matcher.match(state, key, value, entry.key) : value && decodeRow(state, key, value);
-      }
-      rows.push(row);
+      const known = recalled[rows.length];
+      const read = known ? undefined : reads[next++]!;
+      size += read?.value?.length ?? 0;
+      const row = read ? matcher.match(state, read.key, read.value, entry.key) : known!.row;
+      rows.push(row === undefined || !isSound || isSound(entry, (read ?? known!).value!) ? row : undefined);
     }
     return rows;
-  }
-}
-
-/** A store that answers at once is not awaited, and the table's record is not read. Each would cost as much as the row. */
-export function rowByPrimaryKey<Row>(
-  target: QueryTarget<Row>,
-  key: Uint8Array,
-): Row | undefined | Promise<Row | undefined> {
-  const { reader, table } = target;
-  // Only a table that had been dropped when it was opened has no record yet.
-  if (!table.lastRead) return readState(reader, table).then(() => rowByPrimaryKey(target, key));
-  if (reader.get.borrow) return rowIn(target, key, reader.get.borrow(key));
-  const found = reader.get([key]);
-  if (Array.isArray(found)) return rowIn(target, key, found[0]!.value);
-  return found.then((reads) => rowIn(target, key, reads[0]!.value));
-}
-
-/** A row that can be decoded at all is the same under every revision of the record, so the cached one will do. */
-export function rowIn<Row>(
-  target: QueryTarget<Row>,
-  key: Uint8Array,
-  value: LentBytes | undefined,
-): Row | undefined | Promise<Row> {
-  try {
-    return value && target.table.lastRead!.state.format.decode(key, value);
-  } catch {
-    return decodeWithRecord(target, key, ownCopy(value!));
-  }
-}
-
-/** A later schema may have written the row. Only with the record as it is now does a failure mean damage. */
-export async function decodeWithRecord<Row>(
-  { reader, table }: QueryTarget<Row>,
-  key: Uint8Array,
-  value: Uint8Array,
-): Promise<Row> {
-  return decodeRow(await readState(reader, table), key, value);
-}
-
-export async function rowByUniqueKey<Row>(target: QueryTarget<Row>, key: Uint8Array): Promise<Row | undefined> {
-  const finder = new RowFinder(target);
-  await finder.guard.beginFromCachedRecord();
-  // The value may pass to another row between the two reads. An entry that stays, and has no row, is a stray.
-  for (let owningRow: Uint8Array | undefined; ; ) {
-    const entry = (await finder.guard.checkRecord([key])).reads[0]!;
-    if (finder.guard.hasGuessedWrong) continue;
-    if (entry.value === undefined || sameBytes(entry.value, owningRow)) return undefined;
-    const [row] = await finder.rowsFrom([entry], 0);
-    if (row !== undefined) return row;
-    owningRow = entry.value;
   }
 }

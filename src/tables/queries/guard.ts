@@ -1,7 +1,7 @@
 import { builtSince, stateFrom } from "../catalog/state.js";
 import type { OpenTable, TableState } from "../catalog/table.js";
 import type { AnyIndex } from "../rows/table.js";
-import type { StoreRead, StoreReader } from "../store/contract.js";
+import type { StoreRead, StoreReader, StoreScan } from "../store/contract.js";
 import { TableError } from "../store/errors.js";
 
 /** What a query needs of the transaction that it is part of. */
@@ -10,6 +10,10 @@ export interface QueryTransaction {
   inTurn<Result>(prepare: () => () => Promise<Result>): Promise<Result>;
   /** Rises with each write. What a query has read ahead is then out of date. */
   version(): number;
+  /** Makes later writes to a row wait, where that was read from an entry and not by its own key. */
+  holdRow(key: Uint8Array): void;
+  /** Runs reads that only bring rows near, for the transaction to find at hand. It may leave them out. */
+  readAhead(read: (reader: StoreReader) => Promise<void>): Promise<void> | undefined;
 }
 
 /** The key that a query goes by, and where it reads: from the store, or from a transaction. */
@@ -31,6 +35,8 @@ export class QueryGuard<Row = unknown> {
   private readonly target: QueryTarget<Row>;
   private began: number | undefined;
   private isGuess = false;
+  /** The record that came with the last entries. A check that has no key of its own to read uses it, once. */
+  private recordAtHand: StoreRead | undefined = undefined;
 
   constructor(target: QueryTarget<Row>) {
     this.target = target;
@@ -54,10 +60,35 @@ export class QueryGuard<Row = unknown> {
     return undefined;
   }
 
+  /** For a query that needs nothing but its scans, one after the other: where it can, each brings the record along. */
+  readerWithRecord(): StoreReader {
+    const { reader, table } = this.target;
+    const { get, scanAndGet } = reader;
+    if (!scanAndGet) return reader;
+    const scan = async (range: StoreScan): Promise<StoreRead[]> => {
+      const [entries, record] = await scanAndGet(range, table.catalogKey);
+      this.recordAtHand = record;
+      return entries;
+    };
+    return { get, scan };
+  }
+
+  /** One entry of a unique index, as it is while that is complete. */
+  async readEntry(key: Uint8Array): Promise<StoreRead> {
+    for (;;) {
+      const [entry, record] = (await this.checkRecord([key])).reads;
+      if (this.hasGuessedWrong) continue;
+      this.recordAtHand = record;
+      return entry!;
+    }
+  }
+
   /** Reads these keys in the same call as the record, which so tells how to decode them. */
   async checkRecord(keys: readonly Uint8Array[] = []): Promise<{ reads: StoreRead[]; state: TableState<Row> }> {
     const { reader, table } = this.target;
-    const answer = reader.get([...keys, table.catalogKey]);
+    const answer =
+      this.recordAtHand && keys.length === 0 ? [this.recordAtHand] : reader.get([...keys, table.catalogKey]);
+    this.recordAtHand = undefined;
     const reads = await (keys.length > 0 ? table.rowSizer.measure(answer) : answer);
     const state = stateFrom(table, reads[keys.length]!.value);
     this.requireBuilt(state);

@@ -35,11 +35,11 @@ export class EntryMatcher<Row> {
   }
 
   /** The row, if it was read a moment ago and had this entry. It then need not be read again. */
-  recall(rowKey: Uint8Array, entry: Uint8Array): Row | undefined {
+  recall(rowKey: Uint8Array, entry: Uint8Array): RememberedRow<Row> | undefined {
     const known = this.lookUp(rowKey);
     if (!known || known.entries.find(entry) < 0) return undefined;
     // The cached row may be stale, so read it again after every eighth of its entries.
-    return ++known.uses % (1 + (known.entries.keys.length >> 3)) === 0 ? undefined : known.row;
+    return ++known.uses % (1 + (known.entries.keys.length >> 3)) === 0 ? undefined : known;
   }
 
   /** The row that was read, if it exists and has this entry. It throws if a field that the index holds is unfit. */

@@ -1,24 +1,15 @@
-// Goes through a query's entries, and gives their rows a batch at a time.
+// Goes through a query's entries, and gives their rows, or their keys, a batch at a time.
 import { invalidQuery } from "../../runtime/query/leading.js";
 import { kindOfIndex } from "../indexes/kinds.js";
-import { BATCH_ROWS, type BatchSource, ReadSizer, withoutValues } from "../store/batches.js";
-import type { StoreRead } from "../store/contract.js";
+import { BATCH_ROWS, type BatchSource, withoutValues } from "../store/batches.js";
+import type { StoreRead, StoreReader } from "../store/contract.js";
 import { TimeSlicer } from "../store/timers.js";
-import { RowFinder } from "./finder.js";
+import { entriesHoldRows, type ItemFinder, sizerFor } from "./finder.js";
 import type { QueryTarget } from "./guard.js";
 import { firstMatchTest } from "./once.js";
 import type { CheckedQuery } from "./options.js";
+import { QueryScout } from "./scout.js";
 import { entrySource } from "./selection.js";
-
-export function sizerFor({ table, index }: QueryTarget): ReadSizer {
-  return index ? new ReadSizer("entries") : table.rowSizer;
-}
-
-export function sourceOf(target: QueryTarget, query: CheckedQuery): BatchSource {
-  const { reader, index } = target;
-  const scan = index && kindOfIndex(index).hasEmptyValues && withoutValues(reader.scan);
-  return entrySource(scan ? { get: reader.get, scan } : reader, query, sizerFor(target), index === null);
-}
 
 /** Whether the query keeps a row that an entry has led to. It is null if all are kept. */
 export function rowTest(
@@ -46,12 +37,13 @@ export class RowReader<Row> {
   /** The entry of the row before the latest. A page reads one row more than it gives, and goes on from this one. */
   entryBeforeLast: StoreRead | undefined;
   private lastEntry: StoreRead | undefined;
-  private readonly target: QueryTarget<Row>;
-  private readonly finder: RowFinder<Row>;
+  private readonly target: QueryTarget;
+  private readonly finder: ItemFinder<Row>;
   private readonly query: CheckedQuery;
   private source: BatchSource;
+  private readonly scout: QueryScout | undefined;
   private readonly isKept: ReturnType<typeof rowTest>;
-  private readonly slicer = new TimeSlicer();
+  private readonly slicer: TimeSlicer;
   private readonly most: number;
   private left: number;
   private unskipped: number;
@@ -59,15 +51,26 @@ export class RowReader<Row> {
   /** Those before `start` have been dealt with. Null before the first batch. */
   private entries: StoreRead[] | null = null;
   private start = 0;
-  /** The last entry that has been dealt with, and the version of the transaction's writes by then. */
-  private position: { entry: StoreRead; version: number } | undefined;
+  /** The key of the last entry that has been dealt with. */
+  private after: Uint8Array | null;
+  /** The version of the transaction's writes when that entry led to a row. */
+  private version: number | undefined;
 
-  constructor(target: QueryTarget<Row>, query: CheckedQuery, limit: number, most: number = BATCH_ROWS) {
+  constructor(
+    target: QueryTarget,
+    finder: ItemFinder<Row>,
+    query: CheckedQuery,
+    limit: number,
+    most: number = BATCH_ROWS,
+  ) {
     this.target = target;
-    this.finder = new RowFinder(target);
+    this.finder = finder;
     this.query = query;
-    this.source = sourceOf(target, query);
+    this.after = query.after;
+    this.source = this.newSource();
+    this.scout = target.transaction && new QueryScout(target, query, finder.needs === "row");
     this.isKept = rowTest(target, query);
+    this.slicer = new TimeSlicer(target.reader);
     this.most = most;
     this.left = limit;
     this.unskipped = query.offset;
@@ -81,44 +84,78 @@ export class RowReader<Row> {
     const { source, finder } = this;
     if (this.entries === null) {
       await finder.guard.beginFromCachedRecord();
-      while (!this.isKept && this.unskipped > 0 && !source.isDone)
-        this.unskipped -= (await source.next(Math.min(this.unskipped, BATCH_ROWS))).length;
+      if (!this.isKept && this.unskipped > 0) await this.skipEntries();
     } else await this.slicer.yieldIfDue();
     if (this.entries === null || this.start === this.entries.length) {
-      this.entries = await source.next(this.entriesWanted());
+      this.entries = await source.next(this.scout ? await this.scoutedCount(this.scout) : this.likelyCount());
       this.start = 0;
     }
     // This runs even without entries, since finding rows is what checks that the index was complete.
-    const found = await finder.rowsFrom(this.entries, this.start);
+    const found = await finder.itemsFrom(this.entries, this.start);
     if (finder.guard.hasGuessedWrong) return this.startAgain();
     this.keep(found, rows);
-    const [entry, version] = [this.entries[this.start - 1], this.target.transaction?.version()];
-    if (entry && version !== undefined) this.position = { entry, version };
+    if (this.start > 0) {
+      this.after = this.entries[this.start - 1]!.key;
+      this.version = this.target.transaction?.version();
+    }
     // A transaction may yet add rows after the last, so there it takes a read that finds none to end the query.
-    const isExhausted = this.start === this.entries.length && source.isDone && (!this.position || found.length === 0);
+    const isExhausted =
+      this.start === this.entries.length && source.isDone && (this.version === undefined || found.length === 0);
     this.isDone = this.left === 0 || isExhausted;
+  }
+
+  private newSource(): BatchSource {
+    const { target, query, after } = this;
+    const selection = after === query.after ? query : { ...query, after };
+    return entrySource(this.entryReader(), selection, sizerFor(target), entriesHoldRows(target));
+  }
+
+  private entryReader(): StoreReader {
+    const { reader, index } = this.target;
+    const { needs, guard } = this.finder;
+    if (needs === "value") return this.query.mergeFrom === 0 ? guard.readerWithRecord() : reader;
+    const scan = (needs === "nothing" || kindOfIndex(index!).hasEmptyValues) && withoutValues(reader.scan);
+    return scan ? { get: reader.get, scan } : reader;
+  }
+
+  private async skipEntries(): Promise<void> {
+    while (this.unskipped > 0 && !this.source.isDone) {
+      const skipped = await this.source.next(Math.min(this.unskipped, BATCH_ROWS));
+      this.unskipped -= skipped.length;
+      this.after = skipped[skipped.length - 1]?.key ?? this.after;
+    }
   }
 
   /** A merge reads ahead in each of its ranges. So after a write of the transaction's, it seeks to where it was again. */
   private followWrites(): void {
-    const { position, query, target } = this;
-    if (!position || query.mergeFrom === 0 || position.version === target.transaction!.version()) return;
-    this.source = sourceOf(target, { ...query, after: position.entry.key });
+    const { version, query, target } = this;
+    if (version === undefined || query.mergeFrom === 0 || version === target.transaction!.version()) return;
+    this.source = this.newSource();
     this.start = this.entries!.length;
   }
 
   private startAgain(): void {
-    this.source = sourceOf(this.target, this.query);
+    this.after = this.query.after;
+    this.source = this.newSource();
     this.unskipped = this.query.offset;
     this.entries = null;
     this.isDone = false;
   }
 
-  private entriesWanted(): number {
-    const needed = this.unskipped + Math.min(this.left, this.most);
+  /** How many entries are worth asking for next. */
+  private likelyCount(): number {
     const size = this.nextSize;
     this.nextSize *= 4;
-    return Math.min(this.target.transaction ? needed : this.isKept ? size : Math.min(size, needed), BATCH_ROWS);
+    return Math.min(this.isKept ? size : Math.min(size, this.unskipped + this.left), BATCH_ROWS);
+  }
+
+  /** How many entries a transaction is sure to need next. If it is likely to need more, those are read ahead. */
+  private async scoutedCount(scout: QueryScout): Promise<number> {
+    const needed = Math.min(this.unskipped + Math.min(this.left, this.most), BATCH_ROWS);
+    const likely = scout.covered < needed ? this.likelyCount() : 0;
+    if (likely > needed) await scout.readOn(this.after, likely);
+    scout.covered -= needed;
+    return needed;
   }
 
   private keep(found: (Row | undefined)[], rows: Row[]): void {

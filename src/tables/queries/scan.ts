@@ -1,26 +1,34 @@
-// `all`, `scan`, `page` and `count`.
+// `all`, `keys`, `scan`, `page` and `count`.
 import type { RowPage } from "../api.js";
 import { BATCH_ROWS, scanBatches } from "../store/batches.js";
 import { TimeSlicer } from "../store/timers.js";
 import { cursorOf } from "./cursor.js";
+import { ColumnsOfEntries, rowFinder, sizerFor } from "./finder.js";
 import { QueryGuard, type QueryTarget } from "./guard.js";
 import type { CheckedQuery } from "./options.js";
-import { RowReader, sizerFor } from "./row-reader.js";
+import { RowReader, rowTest } from "./row-reader.js";
 
 export const DEFAULT_PAGE = 100;
 
-export async function allOf<Row>(target: QueryTarget<Row>, query: CheckedQuery, limit: number): Promise<Row[]> {
-  const rows: Row[] = [];
-  for (const reader = new RowReader(target, query, limit); !reader.isDone; ) await reader.readInto(rows);
-  return rows;
+export async function readToEnd<Item>(reader: RowReader<Item>): Promise<Item[]> {
+  const items: Item[] = [];
+  while (!reader.isDone) await reader.readInto(items);
+  return items;
+}
+
+export function allOf<Row>(target: QueryTarget<Row>, query: CheckedQuery, limit: number): Promise<Row[]> {
+  return readToEnd(new RowReader(target, rowFinder(target), query, limit));
+}
+
+export function keysOfQuery<Key>(target: QueryTarget, query: CheckedQuery): Promise<Key[]> {
+  return readToEnd(new RowReader(target, new ColumnsOfEntries<Key>(target), query, query.limit ?? Infinity));
 }
 
 export async function pageOf<Row>(target: QueryTarget<Row>, query: CheckedQuery): Promise<RowPage<Row>> {
   const { limit = DEFAULT_PAGE } = query;
-  const rows: Row[] = [];
   // One row more tells whether this page is the last.
-  const reader = new RowReader(target, query, limit + 1);
-  while (!reader.isDone) await reader.readInto(rows);
+  const reader = new RowReader(target, rowFinder(target), query, limit + 1);
+  const rows = await readToEnd(reader);
   if (rows.length <= limit) return { rows, cursor: null };
   rows.pop();
   return { rows, cursor: cursorOf(reader.entryBeforeLast!.key) };
@@ -44,7 +52,7 @@ export function inTurns<Item>(
 export function scanOf<Row>(target: QueryTarget<Row>, query: CheckedQuery): AsyncIterableIterator<Row> {
   const { transaction } = target;
   // In a transaction, a row at a time: each then shows the writes before it, and those never asked for are not read.
-  const reader = new RowReader(target, query, query.limit ?? Infinity, transaction ? 1 : BATCH_ROWS);
+  const reader = new RowReader(target, rowFinder(target), query, query.limit ?? Infinity, transaction ? 1 : BATCH_ROWS);
   let rows: Row[] = [];
   let at = 0;
   let isLeft = false;
@@ -81,11 +89,25 @@ export function scanOf<Row>(target: QueryTarget<Row>, query: CheckedQuery): Asyn
   return iterator;
 }
 
-export async function countOf(target: QueryTarget, { ranges }: CheckedQuery): Promise<number> {
+export function countOf(target: QueryTarget, query: CheckedQuery): Promise<number> {
+  return rowTest(target, query) ? countRows(target, query) : countEntriesIn(target, query);
+}
+
+export async function countRows(target: QueryTarget, query: CheckedQuery): Promise<number> {
+  let count = 0;
+  for (const reader = new RowReader(target, rowFinder(target), query, Infinity); !reader.isDone; ) {
+    const batch: unknown[] = [];
+    await reader.readInto(batch);
+    count += batch.length;
+  }
+  return count;
+}
+
+export async function countEntriesIn(target: QueryTarget, { ranges }: CheckedQuery): Promise<number> {
   const { reader } = target;
   const guard = new QueryGuard(target);
   await guard.begin();
-  const slicer = new TimeSlicer();
+  const slicer = new TimeSlicer(reader);
   let count = 0;
   if (reader.count) {
     for (const range of ranges) {

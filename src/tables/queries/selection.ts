@@ -30,7 +30,7 @@ export interface EntrySelection {
 /** How many ranges are asked for at the same time. */
 export const PARALLEL_SCANS = 16;
 
-/** `holdsRows` is set for the primary key. A merge may then leave out a large value, which the caller reads again. */
+/** `holdsRows` is set where entries do. A merge may then leave out a large value, which the caller reads again. */
 export function entrySource(
   reader: StoreReader,
   selection: EntrySelection,
@@ -83,7 +83,7 @@ export class RangeMerger implements BatchSource {
   private readonly selection: EntrySelection;
   private readonly sizer: ReadSizer;
   private readonly holdsRows: boolean;
-  private readonly slicer = new TimeSlicer();
+  private readonly slicer: TimeSlicer;
   /** The lanes that have an entry at hand. */
   private readonly ready: MinHeap<MergeLane>;
   /** The lanes that have to fetch before the next entry can be chosen. */
@@ -92,6 +92,7 @@ export class RangeMerger implements BatchSource {
   constructor(reader: StoreReader, selection: EntrySelection, sizer: ReadSizer, holdsRows: boolean) {
     const { index, ranges, reverse, mergeFrom } = selection;
     this.reader = reader;
+    this.slicer = new TimeSlicer(reader);
     this.selection = selection;
     this.sizer = sizer;
     this.holdsRows = holdsRows;

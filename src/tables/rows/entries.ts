@@ -66,15 +66,18 @@ export function compareEntries(a: PackedEntry, b: PackedEntry): number {
   return end - at - (b.end - other);
 }
 
-/** Hears of an entry that a row gains or loses. The object is only valid during the call. */
-export type EntryVisitor = (entry: PackedEntry, isAdded: boolean) => void;
+/** What has to be done with an entry when its row changes. */
+export type EntryChange = "add" | "remove" | "keep";
 
-export function forEachDifference(before: RowEntries, after: RowEntries, visit: EntryVisitor): void {
+/** The entry is only valid during the call. */
+export type EntryVisitor = (entry: PackedEntry, change: EntryChange) => void;
+
+export function forEachEntryOfBoth(before: RowEntries, after: RowEntries, visit: EntryVisitor): void {
   const old = firstEntry(before);
   const next = firstEntry(after);
   while (old.position !== NO_ENTRY || next.position !== NO_ENTRY) {
     const order = compareEntries(old, next);
-    if (order !== 0) visit(order < 0 ? old : next, order > 0);
+    visit(order < 0 ? old : next, order < 0 ? "remove" : order > 0 ? "add" : "keep");
     if (order <= 0) toNextEntry(old);
     if (order >= 0) toNextEntry(next);
   }

@@ -42,6 +42,8 @@ export type KeyPart = "index" | "reference";
 export interface TableIndexInfo<Values, Name> extends TableKeyInfo {
   readonly name: Name;
   readonly unique: boolean;
+  /** Whether each entry holds its row. */
+  readonly covering?: boolean;
   /** For each column, the name of its field. Null stands for an element of a list. */
   readonly sources: readonly (string | null)[];
   /** Where the columns of the primary key are. In a unique index, the entry's value has them instead. */

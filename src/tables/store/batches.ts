@@ -56,10 +56,11 @@ export class RangeReader implements BatchSource {
   private readonly reverse: boolean;
   /** A stack, with the next range on top. */
   private readonly unread: ByteRange[];
-  private readonly slicer = new TimeSlicer();
+  private readonly slicer: TimeSlicer;
 
   constructor(reader: StoreReader, ranges: readonly ByteRange[], sizer: ReadSizer, reverse = false) {
     this.reader = reader;
+    this.slicer = new TimeSlicer(reader);
     this.sizer = sizer;
     this.reverse = reverse;
     this.unread = reverse ? [...ranges] : [...ranges].reverse();

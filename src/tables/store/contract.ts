@@ -1,4 +1,4 @@
-// What tables need of a store. All of these types are public.
+// What tables need of a store. `TableStore` and all that it names are public.
 import type { ByteSlice } from "./bytes.js";
 
 /** A key, and what the store held under it when it was read. */
@@ -83,6 +83,11 @@ export interface TableStore {
   readonly batchSize?: number;
   /** Set by a store whose `commit` checks a read's `gapEnd`. No other store is given such a read. */
   readonly checksGaps?: boolean;
+  /**
+   * Set by a store whose `commit` can check a read that it has not made, by its value alone. A write may then guess what a
+   * key holds, which saves a request. No other store is given such a read.
+   */
+  readonly checksGuesses?: boolean;
   /** Which of the store's limits this commit would pass, if any. It is asked before each commit that writes. */
   limitPassed?(reads: readonly StoreRead[], writes: StoreWrites): string | undefined;
   /** For `watch`, on a store that can tell what others write to it. It gives the function that ends this. */
@@ -102,8 +107,16 @@ export interface TableStore {
   readonly isLocked?: boolean;
 }
 
+export type KeyReader = Pick<TableStore, "get">;
+
 /** What a query reads from: a store, or a transaction on one. */
-export type StoreReader = Pick<TableStore, "get" | "scan" | "count">;
+export interface StoreReader extends Pick<TableStore, "get" | "scan"> {
+  readonly count?: TableStore["count"] | undefined;
+  /** A scan and the read of one key, of one state and in one request. */
+  readonly scanAndGet?: ((range: StoreScan, key: Uint8Array) => Promise<[StoreRead[], StoreRead]>) | undefined;
+  /** Set where each read lets the event loop turn anyway, and any other pause would end the snapshot that it reads. */
+  readonly mustNotPause?: boolean | undefined;
+}
 
 /** @deprecated Declared so that a store which has `get.packed` or reads `parts` still compiles. */
 export interface PackedBytes {

@@ -18,9 +18,15 @@ export class SortedPairs {
 
   /** Without a value, the key is removed. */
   set(key: Uint8Array, value: Uint8Array | undefined): void {
+    this.setRead({ key, value });
+  }
+
+  /** The same, and a scan then gives this very object. */
+  setRead(read: StoreRead): void {
+    const { key, value } = read;
     const [page, at] = this.seek(key);
     const pairs = this.pages[page] ?? [];
-    pairs.splice(at, sameBytes(pairs[at]?.key, key) ? 1 : 0, ...(value ? [{ key, value }] : []));
+    pairs.splice(at, sameBytes(pairs[at]?.key, key) ? 1 : 0, ...(value ? [read] : []));
     this.pages[page] = pairs;
     if (pairs.length === 0) this.pages.splice(page, 1);
     else if (pairs.length === PAIRS_A_PAGE) this.pages.splice(page + 1, 0, pairs.splice(PAIRS_A_PAGE / 2));

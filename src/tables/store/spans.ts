@@ -6,8 +6,8 @@ import type { ByteRange } from "./ranges.js";
 
 /** A stretch of keys that reads cover without a break. */
 export interface ReadSpan extends ByteRange {
-  /** How many keys were found in it. */
-  count: number;
+  /** The keys that were found in it, in order. */
+  readonly found: StoreRead[];
   hasGaps: boolean;
 }
 
@@ -21,18 +21,18 @@ export function spansOfReads(reads: readonly StoreRead[]): ReadSpan[] | null {
     const last = spans[spans.length - 1];
     const place = last ? compareBytes(key, last.lt) : 1;
     if (value && place < 0) return null;
-    if (place > 0) spans.push({ gte: key, lt, count: 0, hasGaps: false });
+    if (place > 0) spans.push({ gte: key, lt, found: [], hasGaps: false });
     else if (compareBytes(lt, last!.lt) > 0) last!.lt = lt;
     const span = spans[spans.length - 1]!;
-    if (value) span.count++;
+    if (value) span.found.push(read);
     if (gapEnd) span.hasGaps = true;
   }
   return spans;
 }
 
 /**
- * For a store on which each call costs much. If the keys that were read are unchanged, and each of these spans has just
- * its count of keys, then all gaps are still empty.
+ * So that a range needs no call for each gap. If the keys that were read are unchanged, and each of these spans has just
+ * as many keys as were found, then all gaps are still empty.
  */
 export function spansToCount(reads: readonly StoreRead[]): ReadSpan[] | null {
   return reads.some(({ gapEnd }) => gapEnd) ? (spansOfReads(reads)?.filter(({ hasGaps }) => hasGaps) ?? null) : [];

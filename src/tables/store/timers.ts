@@ -1,4 +1,5 @@
 // Waiting, on any runtime.
+import type { StoreReader } from "./contract.js";
 
 /** Every runtime has these, but ES2020 does not declare them. */
 export interface Timers {
@@ -44,10 +45,16 @@ export const TIME_SLICE = 10;
 /** A store that answers at once, such as LMDB, never makes a job wait. Without this, a long job would stall every timer. */
 export class TimeSlicer {
   private sliceStart = Date.now();
+  private readonly mustNotPause: boolean;
+
+  /** `reader` is what the job reads from. */
+  constructor(reader?: Pick<StoreReader, "mustNotPause">) {
+    this.mustNotPause = reader?.mustNotPause === true;
+  }
 
   /** To be awaited between two steps of the job. */
   yieldIfDue(): Promise<void> | undefined {
-    if (Math.abs(Date.now() - this.sliceStart) < TIME_SLICE) return undefined;
+    if (this.mustNotPause || Math.abs(Date.now() - this.sliceStart) < TIME_SLICE) return undefined;
     return nextTurn().then(() => {
       this.sliceStart = Date.now();
     });

@@ -15,6 +15,8 @@ export const MAX_BACKOFF = 100;
 export interface CommitTarget {
   readonly store: TableStore;
   readonly watchers: Watchers;
+  /** How many commits have been sent there, so that what was read before one can be told from what was read since. */
+  readonly sent: { count: number };
   /** Set for work that waits for the caller's code, which must not hold up other programs. */
   readonly avoidsLock?: true;
 }
@@ -44,7 +46,7 @@ export async function settle<Result>(tx: ByteTransaction, work: () => Promise<Re
 }
 
 /** The one place where writes reach a store. It gives false for a conflict, and throws for any other failure. */
-export async function sendCommit({ store, watchers }: CommitTarget, tx: ByteTransaction): Promise<boolean> {
+export async function sendCommit({ store, watchers, sent }: CommitTarget, tx: ByteTransaction): Promise<boolean> {
   const [reads, writes] = [tx.reads.dependencies, tx.writes.changes()];
   if (reads.length + writes.length === 0) return true;
   const tooLarge = writes.length > 0 && store.limitPassed?.(reads, writes);
@@ -52,10 +54,12 @@ export async function sendCommit({ store, watchers }: CommitTarget, tx: ByteTran
   try {
     outcome = tooLarge ? { tooLarge } : await store.commit(reads, writes);
   } finally {
+    sent.count++;
     // A commit that threw may have been made all the same.
     if (outcome !== "conflict" && !("tooLarge" in Object(outcome))) watchers.tell(writes, outcome === "committed");
   }
-  if (outcome === "conflict") return false;
+  // A refusal says nothing of the reads. With the right ones in place of a guess, the commit might fit.
+  if (outcome === "conflict" || (tx.reads.hasGuessed && "tooLarge" in Object(outcome))) return false;
   if (outcome !== "committed") throw commitFailure(outcome, tx.errorContext);
   tx.afterCommit?.();
   return true;

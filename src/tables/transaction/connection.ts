@@ -1,8 +1,11 @@
 import { ReadSizer } from "../store/batches.js";
-import type { TableStore } from "../store/contract.js";
+import type { StoreReader, TableStore } from "../store/contract.js";
 import { TableError } from "../store/errors.js";
 import type { ByteRange } from "../store/ranges.js";
+import { sharingReads } from "../store/shared-reads.js";
+import { type StoreSnapshot, shortcutsOf } from "../store/shortcuts.js";
 import { backOff, type CommitTarget, MAX_ATTEMPTS, settle, unwrap } from "./commit.js";
+import { type CountedRange, dependOnCounted } from "./counts.js";
 import { type HeldKeys, HOLD_PATIENCE, KeyHold, KeyHolds } from "./holds.js";
 import { CommitQueue, type QueuedWrite } from "./queue.js";
 import { ByteTransaction } from "./transaction.js";
@@ -14,6 +17,9 @@ export const MAX_LAPSES = 4;
 /** One attempt of a transaction that runs the caller's code. */
 export interface TransactionAttempt {
   readonly tx: ByteTransaction;
+  /** What it reads from, on a store that has snapshots. */
+  readonly snapshot: StoreSnapshot | undefined;
+  readonly counted: CountedRange[];
   /** Takes each key that the attempt reads or writes. */
   readonly hold: KeyHold;
   /** Whether an earlier attempt has failed. */
@@ -27,7 +33,10 @@ export interface TransactionAttempt {
 /** This program's way to write to a store. Writes to one key take effect in the order of their calls. */
 export class StoreConnection implements CommitTarget {
   readonly store: TableStore;
+  /** For the queries outside a transaction. */
+  readonly reader: StoreReader;
   readonly watchers: Watchers;
+  readonly sent = { count: 0 };
   /** Kept for as long as any table is in use: see specimens.ts. */
   specimens: unknown;
   private readonly queue: CommitQueue;
@@ -36,6 +45,7 @@ export class StoreConnection implements CommitTarget {
 
   constructor(store: TableStore) {
     this.store = store;
+    this.reader = sharingReads(store);
     this.watchers = new Watchers(store);
     this.queue = new CommitQueue(this);
   }
@@ -68,7 +78,7 @@ export class StoreConnection implements CommitTarget {
       for (let attempts = 1, lapses = 0; ; attempts++) {
         const attempt = this.begin(attempts > 1, hold);
         const settled = await settle(attempt.tx, () => work(attempt));
-        if (await this.commit(attempt)) return unwrap(settled);
+        if (this.needsNoCommit(attempt) || (await this.commit(attempt))) return unwrap(settled);
 
         lapses = hold.isHeld ? 0 : lapses + 1;
         if (lapses === MAX_LAPSES || attempts === MAX_ATTEMPTS)
@@ -83,11 +93,19 @@ export class StoreConnection implements CommitTarget {
 
   /** The caller has to release the attempt's hold. */
   begin(isRetry: boolean, hold: KeyHold = new KeyHold(this.holds)): TransactionAttempt {
-    return { tx: new ByteTransaction(this.store, this.sizer), hold, isRetry, targets: [], lastStep: undefined };
+    const snapshot = shortcutsOf(this.store)?.takeSnapshot?.();
+    const tx = new ByteTransaction(this.store, this.sizer, snapshot?.reader);
+    return { tx, snapshot, counted: [], hold, isRetry, targets: [], lastStep: undefined };
+  }
+
+  /** Resolves once the writes that wait in the queue have ended. */
+  flushed(): Promise<void> {
+    return this.queue.flushed();
   }
 
   /** The attempt joins the queue as one write. It gives false if something that it read has changed. */
-  commit({ tx, hold, targets, lastStep }: TransactionAttempt): Promise<boolean> {
+  async commit({ tx, counted, hold, targets, lastStep }: TransactionAttempt): Promise<boolean> {
+    if (counted.length > 0 && !(await dependOnCounted(tx.reads, this.store, counted))) return false;
     const write: QueuedWrite<boolean> = {
       keys: [],
       errorContext: tx.errorContext,
@@ -98,6 +116,11 @@ export class StoreConnection implements CommitTarget {
       },
     };
     return this.holds.afterOlder(hold.ticket, targets, () => this.queue.submit(write));
+  }
+
+  /** It has only read, nothing has been written since, and no write that was called before it is still on its way. */
+  private needsNoCommit({ snapshot, targets }: TransactionAttempt): boolean {
+    return targets.length === 0 && this.queue.isIdle && snapshot?.verdict() === "current";
   }
 }
 

@@ -1,3 +1,4 @@
+import type { StoreRead } from "../store/contract.js";
 import { type ErrorContext, hasCode } from "../store/errors.js";
 import { BatchCommitter } from "./batch-committer.js";
 import { type CommitTarget, commitFailure, type Settled } from "./commit.js";
@@ -8,6 +9,8 @@ export interface QueuedWrite<Result> {
   /** Keys that it is likely to read. Those of all the writes in a commit are loaded together. */
   readonly keys: readonly Uint8Array[];
   readonly errorContext: ErrorContext;
+  /** What those keys most likely hold, if it can tell that of all. */
+  likelyReads?(): readonly StoreRead[] | undefined;
   /** It runs again after a conflict, with `isRetry` set. If it throws, its writes are taken back. */
   run(tx: ByteTransaction, isRetry: boolean): Promise<Result>;
 }
@@ -29,6 +32,10 @@ export class CommitQueue {
 
   constructor(target: CommitTarget) {
     this.committer = new BatchCommitter(target, Infinity);
+  }
+
+  get isIdle(): boolean {
+    return !this.isDraining;
   }
 
   submit<Result>(write: QueuedWrite<Result>): Promise<Result> {
@@ -84,6 +91,8 @@ export async function runEach(
   group: WaitingWrite[],
   isRetry: boolean,
 ): Promise<Settled<unknown>[]> {
+  tx.reads.mayGuess = !isRetry && tx.store.checksGuesses === true;
+  if (tx.reads.mayGuess) guessIfAllCan(tx, group);
   const keys: Uint8Array[] = [];
   for (const { write } of group) for (const key of write.keys) keys.push(key);
   await tx.load(keys);
@@ -101,4 +110,15 @@ export async function runEach(
   }
   tx.errorContext = group[0]!.write.errorContext;
   return outcomes;
+}
+
+/** If any write has to read, the keys of the others come with that request, and no guess can be wrong. */
+export function guessIfAllCan(tx: ByteTransaction, group: WaitingWrite[]): void {
+  const guesses: (readonly StoreRead[])[] = [];
+  for (const { write } of group) {
+    const reads = write.keys.length === 0 ? [] : write.likelyReads?.();
+    if (reads === undefined) return;
+    guesses.push(reads);
+  }
+  for (const reads of guesses) for (const read of reads) tx.reads.guess(read);
 }

@@ -1,10 +1,11 @@
 import { compareBytes } from "../../runtime/buffers.js";
 import { type ReadSizer, sizeOfRead } from "../store/batches.js";
 import { bytesAsText, keyAfter } from "../store/bytes.js";
-import type { StoreRead, TableStore } from "../store/contract.js";
+import type { StoreRead, StoreReader, TableStore } from "../store/contract.js";
 import { requireGapChecks, TableError } from "../store/errors.js";
 import { type ByteRange, countLeading, scanRange } from "../store/ranges.js";
 import { KeySlots } from "./key-slots.js";
+import { ReadAhead } from "./read-ahead.js";
 import type { KnownValue } from "./write-buffer.js";
 
 /** After this many absent keys in a row, one seek finds out how many more are absent. On LMDB the two cost the same. */
@@ -18,7 +19,12 @@ export class ReadSet {
   mostBytes: number = Infinity;
   /** Set once the store has failed to answer, whether or not the caller has caught that. */
   hasFailed = false;
+  /** Whether a write may guess what a key holds, in place of reading it, and whether one has. */
+  mayGuess = false;
+  hasGuessed = false;
   private readonly store: TableStore;
+  private readonly source: StoreReader;
+  private ahead: ReadAhead | undefined = undefined;
   private readonly sizer: ReadSizer;
   private readonly slots = new KeySlots();
   /** By slot: the read of that key, or the gap that it lies in. */
@@ -31,8 +37,9 @@ export class ReadSet {
   private loads = 1;
   private loadedBytes = 0;
 
-  constructor(store: TableStore, sizer: ReadSizer) {
+  constructor(store: TableStore, sizer: ReadSizer, source: StoreReader) {
     this.store = store;
+    this.source = source;
     this.sizer = sizer;
   }
 
@@ -55,7 +62,25 @@ export class ReadSet {
 
   /** The commit does not come to depend on what this finds. */
   scan(range: ByteRange, limit: number, reverse: boolean): Promise<StoreRead[]> {
-    return this.notingFailure((async () => scanRange(this.store, range, limit, reverse))());
+    return this.notingFailure((async () => scanRange(this.ahead ?? this.source, range, limit, reverse))());
+  }
+
+  /** What is read through this reader is kept for later loads and scans. The commit does not come to depend on it. */
+  lookAhead(): StoreReader {
+    this.ahead ??= new ReadAhead(this.source);
+    return this.ahead;
+  }
+
+  /** For when what has been read ahead is likely to be out of date. */
+  dropReadAhead(): void {
+    this.ahead = undefined;
+  }
+
+  /** Takes this for the key's read, unless it has one. The commit checks it even if it is never looked at. */
+  guess(read: StoreRead): void {
+    if (this.peek(read.key)) return;
+    this.hasGuessed = true;
+    this.dependOn(read);
   }
 
   /** The read of a key, if it has been loaded. The commit does not come to depend on it. */
@@ -113,7 +138,7 @@ export class ReadSet {
     return read.value;
   }
 
-  private notingFailure<Result>(request: Promise<Result>): Promise<Result> {
+  notingFailure<Result>(request: Promise<Result>): Promise<Result> {
     return request.catch((error: unknown) => {
       this.hasFailed = true;
       throw error;
@@ -127,7 +152,7 @@ export class ReadSet {
     for (let next = 0; next < slots.length; ) {
       if (this.isOverBudget) throw new TableError("too-large", "the batch reads too many bytes", {});
       const piece = slots.slice(next, next + Math.min(this.sizer.count, seeks ? MISSES_BEFORE_SEEK : Infinity));
-      const answer = this.store.get(piece.map((slot) => this.slots.keys.at(slot)));
+      const answer = (this.ahead ?? this.source).get(piece.map((slot) => this.slots.keys.at(slot)));
       // Where each call is a round trip, one large call beats many small ones, and a gap invites conflicts.
       seeks &&= Array.isArray(answer);
       const reads = await this.sizer.measure(answer);

@@ -3,19 +3,10 @@ import type { ReadSizer } from "../store/batches.js";
 import { sameBytes } from "../store/bytes.js";
 import type { StoreRead, StoreReader, StoreScan, TableStore } from "../store/contract.js";
 import type { ErrorContext } from "../store/errors.js";
-import { type ByteRange, isEmptyRange, isInRange, rangeFrom, rangeThrough } from "../store/ranges.js";
-import { SortedPairs } from "../store/sorted-pairs.js";
-import { RangeSet } from "./range-set.js";
+import { isInRange, rangeThrough } from "../store/ranges.js";
 import { ReadSet } from "./read-set.js";
+import { ScanView } from "./scan-view.js";
 import { type KnownValue, WriteBuffer } from "./write-buffer.js";
-
-/** What a transaction's scans see. It is made for the first scan, since most transactions have none. */
-export interface ScanView {
-  /** The ranges that have been read from the store. None is read twice. */
-  readonly ranges: RangeSet;
-  /** The keys that those ranges hold by now, and all others that the transaction has stored. */
-  readonly pairs: SortedPairs;
-}
 
 /** The most keys that a scan asks for beyond its need, to get past those that the transaction has removed. */
 export const MOST_SPARE_KEYS = 256;
@@ -32,11 +23,13 @@ export class ByteTransaction implements StoreReader {
   errorContext: ErrorContext = {};
   /** Called once the store has committed the writes. */
   afterCommit: (() => void) | undefined = undefined;
+  /** What scans see: also the keys that it has stored. It is made for the first, since most transactions have none. */
   private view: ScanView | undefined = undefined;
 
-  constructor(store: TableStore, sizer: ReadSizer) {
+  /** `source` is what it reads from: the store, or a snapshot of it. */
+  constructor(store: TableStore, sizer: ReadSizer, source: StoreReader = store) {
     this.store = store;
-    this.reads = new ReadSet(store, sizer);
+    this.reads = new ReadSet(store, sizer, source);
   }
 
   /** Makes keys ready for `valueAt`. Loading many at once saves round trips, and commits the transaction to nothing. */
@@ -56,21 +49,12 @@ export class ByteTransaction implements StoreReader {
   }
 
   /** The commit depends on the part of the range that was read: no key may come into it, leave it, or change. */
-  async scan({ limit, reverse, ...range }: StoreScan): Promise<StoreRead[]> {
-    const { ranges, pairs } = this.scanView();
-    const found: StoreRead[] = [];
-    for (let rest: ByteRange = range, spare = 0; found.length < limit && !isEmptyRange(rest); ) {
-      const { part, isInSet } = ranges.leadingPart(rest, reverse);
-      const wanted = { ...part, reverse, limit: limit - found.length };
-      if (isInSet) {
-        for (const pair of pairs.scan(wanted)) found.push(pair);
-        rest = rangeFrom(rest, reverse ? part.gte : part.lt, reverse);
-      } else {
-        await this.readIntoView(wanted, spare);
-        spare = Math.min(4 * spare + 1, MOST_SPARE_KEYS);
-      }
-    }
-    return found;
+  scan(range: StoreScan): Promise<StoreRead[]> {
+    let spare = 0;
+    return this.scanView().scan(range, async (part) => {
+      await this.readIntoView(part, spare);
+      spare = Math.min(4 * spare + 1, MOST_SPARE_KEYS);
+    });
   }
 
   /**
@@ -122,10 +106,10 @@ export class ByteTransaction implements StoreReader {
 
   private scanView(): ScanView {
     if (this.view) return this.view;
-    const pairs = new SortedPairs();
-    this.writes.forEach((key, value) => void pairs.set(key, value ?? undefined));
-    this.view = { ranges: new RangeSet(), pairs };
-    return this.view;
+    const view = new ScanView();
+    this.writes.forEach((key, value) => void view.pairs.set(key, value ?? undefined));
+    this.view = view;
+    return view;
   }
 
   /** Reads the start of a range that has not been read: no more of it than gives `limit` keys, own writes included. */

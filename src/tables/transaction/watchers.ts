@@ -5,8 +5,8 @@ import type { ByteRange } from "../store/ranges.js";
 import { type Interval, IntervalTree, textRangeOf } from "./intervals.js";
 
 export interface Watcher {
-  /** `isCertain` is false where the commit may not have happened, or may have been seen already. */
-  onChange(isCertain: boolean): void;
+  /** `suspects` are the keys of a commit that may not have happened, or may have been seen already. Any other has none. */
+  onChange(suspects?: readonly Uint8Array[]): void;
 }
 
 /** The watchers of one store, and what each has read. It subscribes to the store only while there is one. */
@@ -38,7 +38,11 @@ export class Watchers {
   tell(writes: Iterable<Pick<StoreWrite, "key">>, isCertain: boolean): void {
     if (this.intervals.size === 0) return;
     const concerned = new Set<Watcher>();
-    for (const { key } of writes) this.tree.collect(bytesAsText(key), concerned);
-    for (const watcher of concerned) watcher.onChange(isCertain);
+    const suspects: Uint8Array[] | undefined = isCertain ? undefined : [];
+    for (const { key } of writes) {
+      this.tree.collect(bytesAsText(key), concerned);
+      suspects?.push(key);
+    }
+    for (const watcher of concerned) watcher.onChange(suspects);
   }
 }

@@ -1,7 +1,14 @@
 // Builds a table's indexes beside live writes: it marks them, clears their ranges, fills them, and publishes them. Each
 // step is one commit that starts from the store's record, so a run may stop anywhere, and several may run at once.
 import type { NumberRegister } from "../catalog/numbers.js";
-import { type CatalogIndex, type IndexStage, progressKey, wasReplaced, withStage } from "../catalog/record.js";
+import {
+  type CatalogIndex,
+  type IndexStage,
+  newCatalogIndex,
+  progressKey,
+  wasReplaced,
+  withStage,
+} from "../catalog/record.js";
 import { withLink } from "../catalog/references.js";
 import { givenUpMeanwhile, isTakenAway, migratedByLater } from "../catalog/refusals.js";
 import { amendRecord, readState, refuseIfOutdated, storeRecord } from "../catalog/state.js";
@@ -164,7 +171,7 @@ export function storedAt({ record, indexes }: TableState, ...stages: IndexStage[
 
 /** What the record is to say of an index that is about to be built. It remembers the definitions that it replaces. */
 export function markOf({ info, definitions }: OpenTable, state: TableState, index: AnyIndex): CatalogIndex {
-  const { number, name, limit } = index;
+  const { number } = index;
   const definition = definitions.get(number)!;
   const stored = state.record.indexes.find((other) => other.number === number);
   const replaced = [...(stored?.replaced ?? [])];
@@ -175,8 +182,7 @@ export function markOf({ info, definitions }: OpenTable, state: TableState, inde
     }
     replaced.push({ layout: stored.layout, codes: stored.codes });
   }
-  const limits = state.layout && limit !== undefined && { limit };
-  return { number, name, ...definition, ...limits, stage: "clearing", since: 0, replaced };
+  return { ...newCatalogIndex(state.record, index, definition), replaced };
 }
 
 /** Undoes what `markOf` did to a redefined index, so that the release before may build its own definition again. */

@@ -1,7 +1,6 @@
 // Deletes a table that a schema no longer has. Its record says so first and changes last, so a run that was stopped can go on.
 import { describe, invalidArgument, KeyError } from "../../runtime/errors.js";
 import type { MigrateOptions } from "../api.js";
-import type { NumberRegister } from "../catalog/numbers.js";
 import {
   type CatalogRecord,
   catalogKey,
@@ -10,6 +9,7 @@ import {
   recordBytes,
   recordOfTable,
 } from "../catalog/record.js";
+import type { CatalogView } from "../catalog/view.js";
 import { RangeReader, ReadSizer } from "../store/batches.js";
 import { TableError } from "../store/errors.js";
 import { rangeOfNumber, rangeOfPrefix, rangePast } from "../store/ranges.js";
@@ -34,12 +34,12 @@ export function checkDropped(given: unknown, reserved: readonly number[]): numbe
 /** `dropped` are all the tables that this call drops. They may refer to each other. */
 export async function dropTable(
   target: CommitTarget,
-  numbers: NumberRegister,
+  { records, numbers }: CatalogView,
   number: number,
   dropped: number[],
   { signal }: MigrateOptions,
 ): Promise<void> {
-  const first = await recordOfTable(target.store, number);
+  const first = await recordOfTable(records, number);
   if (first === undefined || first.dropped) return;
   await numbers.refuseShared(number, numbersOf(first));
   await commitWithRetries(target, (tx) => beginDrop(tx, number, dropped));

@@ -2,15 +2,20 @@
 // them and makes all others leave them out. When no row has them, they leave the record, and their names are free.
 import type { MigrateOptions } from "../api.js";
 import { descriptionOf } from "../catalog/descriptions.js";
-import { type CatalogRecord, counterKey, editedFields, progressKey } from "../catalog/record.js";
-import { readState, refuseIfOutdated, storeRecord } from "../catalog/state.js";
+import { type CatalogRecord, counterKey, editedFields, isKeptUp, progressKey } from "../catalog/record.js";
+import { amendRecord, readState, refuseIfOutdated, storeRecord } from "../catalog/state.js";
 import type { OpenTable, TableState } from "../catalog/table.js";
+import type { CatalogView } from "../catalog/view.js";
 import { isErasing, withoutErased } from "../rows/compiled/carry.js";
 import { counterName, layoutPaths } from "../rows/compiled/counter.js";
 import type { StoredField } from "../rows/compiled/layout.js";
 import { unfitRow } from "../rows/format.js";
+import { sameBytes } from "../store/bytes.js";
+import type { StoreRead } from "../store/contract.js";
 import { schemaOutdated } from "../store/errors.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
+import { RowWriter } from "../writes/writer.js";
+import { clearSomeEntries } from "./clear.js";
 import { nextRowsOfPass, TableJob } from "./pass.js";
 
 /** The record with marks on the reserved fields, or null if there is none to mark. An earlier name just goes. */
@@ -47,8 +52,12 @@ export function isBeingErased({ row }: CatalogRecord): boolean {
   return row?.fields.some(isErasing) ?? false;
 }
 
-export async function eraseReserved(table: OpenTable, options: MigrateOptions): Promise<void> {
-  const first = await readState(table.connection.store, table);
+export async function eraseReserved(
+  table: OpenTable,
+  options: MigrateOptions,
+  { records, numbers }: CatalogView,
+): Promise<void> {
+  const first = await readState(records, table);
   if (!isBeingErased(first.record) && !withReservedMarked(first)) return;
   const progress = progressKey(table.info.key.number, "erasing");
   await new TableJob(table, options).repeat(async (tx, state, count) => {
@@ -65,20 +74,32 @@ export async function eraseReserved(table: OpenTable, options: MigrateOptions): 
       return {};
     }
     if (!isBeingErased(state.record)) return { isLast: true };
-    const { rows, isLast } = await nextRowsOfPass(tx, table, progress, count);
-    for (const { key, value } of rows) {
-      try {
-        tx.set(key, withoutErased(state.record.row!.fields, value!));
-      } catch (error) {
-        throw unfitRow(table.info, key, error);
-      }
+    if (amendRecord(tx, table, state, state.retiredByWrite)) return {};
+    // An index that is out of service may have been covering, and still hold rows as they once were.
+    for (const { number } of state.record.indexes.filter((index) => !isKeptUp(index))) {
+      await numbers.refuseShared(state.record.number, [number], table.info);
+      if (await clearSomeEntries(tx, number, count)) return {};
     }
+    const { rows, isLast } = await nextRowsOfPass(tx, table, progress, count);
+    const erased = rows.map((row) => ({ key: row.key, value: rowWithoutErased(state, row) }));
+    await new RowWriter(tx).rewrite(
+      table,
+      erased.filter(({ value }, at) => !sameBytes(value, rows[at]!.value)),
+    );
     if (isLast) {
       tx.set(progress, undefined);
       forgetErased(tx, table, state.record);
     }
     return { isLast, rows: rows.length };
   });
+}
+
+export function rowWithoutErased({ info, record }: TableState, { key, value }: StoreRead): Uint8Array {
+  try {
+    return withoutErased(record.row!.fields, value!);
+  } catch (error) {
+    throw unfitRow(info, key, error);
+  }
 }
 
 export function forgetErased(tx: ByteTransaction, table: OpenTable, record: CatalogRecord): void {

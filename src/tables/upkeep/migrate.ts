@@ -2,6 +2,7 @@ import type { NumberRegister } from "../catalog/numbers.js";
 import type { CatalogIndex } from "../catalog/record.js";
 import { readState } from "../catalog/state.js";
 import type { OpenTable } from "../catalog/table.js";
+import type { CatalogView } from "../catalog/view.js";
 import { hasCode, isRowAtFault } from "../store/errors.js";
 import { IndexBuilder, needsMigration } from "./build.js";
 import { clearRetired } from "./clear.js";
@@ -16,14 +17,14 @@ import { ReferenceChecker, referencesToCheck } from "./references.js";
 export async function migrateTables(
   tables: readonly OpenTable[],
   options: JobOptions,
-  numbers: NumberRegister,
+  { records, numbers }: CatalogView,
 ): Promise<void> {
   options.signal?.throwIfAborted();
   const narrowers: FieldNarrower[] = [];
   const builders: IndexBuilder[] = [];
   const checkers: ReferenceChecker[] = [];
   for (const table of tables) {
-    const state = await readState(table.connection.store, table);
+    const state = await readState(records, table);
     if (!options.addOnly && narrowedFields(state).size > 0) narrowers.push(new FieldNarrower(table, options));
     const references = referencesToCheck(table, state, options);
     if (references.length > 0) checkers.push(new ReferenceChecker(table, options, references));

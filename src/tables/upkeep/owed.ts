@@ -2,7 +2,7 @@
 import { withDescribedEntries } from "../catalog/described.js";
 import { positionOfIndex } from "../catalog/state.js";
 import type { TableState } from "../catalog/table.js";
-import type { OwnedEntry } from "../indexes/kinds.js";
+import type { EntryOfRow } from "../indexes/kinds.js";
 import { entriesAt, finishEntries, type RowEntries } from "../rows/entries.js";
 import { parentInStoredRow } from "../rows/fields.js";
 import { decodeRow, entriesOfStoredRow, unfitRow } from "../rows/format.js";
@@ -38,7 +38,9 @@ export function ownedEntries(
   index: AnyIndex,
   rows: readonly StoreRead[],
   entries: readonly RowEntries[],
-): OwnedEntry[] {
+): EntryOfRow[] {
   const position = positionOfIndex(state, index);
-  return rows.flatMap(({ key: rowKey }, at) => entriesAt(entries[at]!, position).map((key) => ({ key, rowKey })));
+  return rows.flatMap(({ key: rowKey, value }, at) =>
+    entriesAt(entries[at]!, position).map((key) => ({ key, rowKey, row: value! })),
+  );
 }

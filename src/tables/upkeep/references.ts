@@ -13,7 +13,7 @@ import { readState, refuseIfOutdated } from "../catalog/state.js";
 import type { OpenTable, Reference, TableState } from "../catalog/table.js";
 import type { OwnedEntry } from "../indexes/kinds.js";
 import { missingReference, referredKey } from "../indexes/reference.js";
-import type { StoreRead } from "../store/contract.js";
+import type { KeyReader, StoreRead } from "../store/contract.js";
 import { commitWithRetries } from "../transaction/commit.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 import { indexesToMark } from "./build.js";
@@ -148,7 +148,7 @@ export function rivalLinks(table: OpenTable, { record }: TableState): CatalogRef
  * Gives up the references that this program has dropped. It is known to have, if it reserves one of their numbers or is
  * the newest schema of compiled rows. With `rollsBack`, it gives up all that it lacks.
  */
-export async function giveUpReferences(table: OpenTable, rollsBack: boolean): Promise<void> {
+export async function giveUpReferences(table: OpenTable, rollsBack: boolean, records: KeyReader): Promise<void> {
   const dropped = ({ record, layout, isNewest }: TableState): CatalogReference[] => [
     ...foreignLinks(table, record, "references").filter(
       (link) => rollsBack || (layout !== null && isNewest) || isReservedLink(table, link),
@@ -156,7 +156,7 @@ export async function giveUpReferences(table: OpenTable, rollsBack: boolean): Pr
     ...(rollsBack ? foreignLinks(table, record, "referrers") : []),
   ];
   const { connection } = table;
-  if (dropped(await readState(connection.store, table)).length === 0) return;
+  if (dropped(await readState(records, table)).length === 0) return;
   await commitWithRetries(connection, async (tx) => {
     for (const link of dropped(await readState(tx, table)))
       await (rollsBack ? storeLink(tx, link, undefined) : dropLink(tx, link));

@@ -1,6 +1,5 @@
 // Removes the indexes whose numbers a schema has reserved, or has given to something else.
 import type { MigrateOptions } from "../api.js";
-import type { NumberRegister } from "../catalog/numbers.js";
 import {
   type CatalogIndex,
   type CatalogRecord,
@@ -14,6 +13,8 @@ import {
 } from "../catalog/record.js";
 import { readState } from "../catalog/state.js";
 import type { OpenTable } from "../catalog/table.js";
+import type { CatalogView } from "../catalog/view.js";
+import type { KeyReader } from "../store/contract.js";
 import { schemaOutdated } from "../store/errors.js";
 import { type CommitTarget, commitWithRetries } from "../transaction/commit.js";
 import { clearRetired } from "./clear.js";
@@ -25,9 +26,9 @@ export function movedIndexes({ info, declared, definitions }: OpenTable, record:
   return record.indexes.filter(({ number }) => declared.has(number) && !definitions.has(number));
 }
 
-export async function refuseMoved(table: OpenTable): Promise<void> {
-  const { info, connection } = table;
-  const [moved] = movedIndexes(table, (await readState(connection.store, table)).record);
+export async function refuseMoved(table: OpenTable, records: KeyReader): Promise<void> {
+  const { info } = table;
+  const [moved] = movedIndexes(table, (await readState(records, table)).record);
   if (!moved) return;
   const happened = `in this store, index ${moved.name} still has number ${moved.number}, which the schema gives to another`;
   throw schemaOutdated(happened, "Run migrate without addOnly", { table: info });
@@ -40,12 +41,12 @@ export function reservedIndexes({ reserved }: Pick<OpenTable, "reserved">, recor
 /** `choose` picks them from the record of the table at a position. */
 export async function removeIndexes(
   target: CommitTarget,
-  numbers: NumberRegister,
+  { records, numbers }: CatalogView,
   tables: readonly number[],
   choose: (record: CatalogRecord, position: number) => CatalogIndex[],
   { signal }: MigrateOptions,
 ): Promise<void> {
-  for (const [at, { value }] of (await target.store.get(tables.map(catalogKey))).entries()) {
+  for (const [at, { value }] of (await records.get(tables.map(catalogKey))).entries()) {
     const table = tables[at]!;
     const chosen = (record: CatalogRecord | undefined): CatalogIndex[] => (record ? choose(record, at) : []);
     const indexes = chosen(value && parseRecord(value, undefined));
@@ -66,7 +67,7 @@ export async function removeIndexes(
  */
 export async function retireTables(
   target: CommitTarget,
-  numbers: NumberRegister,
+  catalog: CatalogView,
   reserved: readonly number[],
   options: MigrateOptions,
 ): Promise<void> {
@@ -74,7 +75,7 @@ export async function retireTables(
   const choose = (record: CatalogRecord): CatalogIndex[] => reservedIndexes({ reserved }, record);
   const losesAny = (record: CatalogRecord | undefined): record is CatalogRecord =>
     record?.row !== undefined && !record.dropping && (record.references !== undefined || choose(record).length > 0);
-  for (const [at, { value }] of (await target.store.get(reserved.map(catalogKey))).entries()) {
+  for (const [at, { value }] of (await catalog.records.get(reserved.map(catalogKey))).entries()) {
     if (!losesAny(value && parseRecord(value, undefined))) continue;
     await commitWithRetries(target, async (tx) => {
       const before = await recordOfTable(tx, reserved[at]!);
@@ -90,5 +91,5 @@ export async function retireTables(
       tx.set(catalogKey(record.number), recordBytes({ ...record, revision, row, droppedIndexes }));
     });
   }
-  await removeIndexes(target, numbers, reserved, choose, options);
+  await removeIndexes(target, catalog, reserved, choose, options);
 }

@@ -5,6 +5,7 @@ import { progressKey, recordOfTable, wasReplaced, withStage } from "../catalog/r
 import { lacksLaterTable, readState, storeRecord } from "../catalog/state.js";
 import type { OpenTable, TableState } from "../catalog/table.js";
 import { compareVersions } from "../catalog/versions.js";
+import type { KeyReader } from "../store/contract.js";
 import { commitWithRetries } from "../transaction/commit.js";
 import { withFormerDefinition } from "./build.js";
 import { clearRetired } from "./clear.js";
@@ -53,9 +54,9 @@ export async function reviveTable(table: OpenTable, numbers: NumberRegister): Pr
 }
 
 /** For a schema that has been rolled back from, and is now migrated to again. */
-export async function rollForward(table: OpenTable): Promise<void> {
+export async function rollForward(table: OpenTable, records: KeyReader): Promise<void> {
   const wasLeft = ({ isNewest, isSuperseded }: TableState): boolean => !isNewest && !isSuperseded;
-  if (!wasLeft(await readState(table.connection.store, table))) return;
+  if (!wasLeft(await readState(records, table))) return;
   await commitWithRetries(table.connection, async (tx) => {
     const state = await readState(tx, table);
     if (wasLeft(state)) storeRecord(tx, table, withOwnFields(table.info, state.record, table.reserved).record);

@@ -1,11 +1,11 @@
 // All that one call of `migrate` does for one schema, in its order. What cannot be taken back comes last.
 import { KeyError } from "../../runtime/errors.js";
 import type { MigrateOptions } from "../api.js";
-import { NumberRegister } from "../catalog/numbers.js";
-import { recordsOfTables } from "../catalog/record.js";
+import { catalogKey, recordsOfTables, stepKey } from "../catalog/record.js";
 import { readState } from "../catalog/state.js";
 import type { OpenTable } from "../catalog/table.js";
 import { hasLaterVersion } from "../catalog/versions.js";
+import { type CatalogView, viewOfCatalog } from "../catalog/view.js";
 import type { DeclaredStep } from "../rows/table.js";
 import type { CommitTarget } from "../transaction/commit.js";
 import { checkDropped, dropTable } from "./drop.js";
@@ -63,8 +63,15 @@ export async function migrateSchema(
   const dropped = checkMigration(options, reserved);
   const onSuperseded = Reflect.get(options, Symbol.for(SUPERSEDED_HOOK)) as SupersededHook | undefined;
   options.signal?.throwIfAborted();
+  const catalog = viewOfCatalog(target);
+  const { numbers } = catalog;
+  // All that tells whether there is work comes in one request.
+  await catalog.records.get([
+    ...[...declared.map(({ info }) => info.key.number), ...reserved].map(catalogKey),
+    ...[...schema.steps, ...stepsOnTables(declared, steps)].map(({ name, table }) => stepKey(table.key.number, name)),
+  ]);
   const records = await recordsOfTables(
-    target.store,
+    catalog.records,
     declared.map(({ info }) => info),
   );
   const ofLaterVersion = declared.filter(({ version }, at) => hasLaterVersion(records[at], version));
@@ -77,45 +84,53 @@ export async function migrateSchema(
   const gone = declared.filter((_, at) => records[at]?.dropping && records[at].row);
   const tables = declared.filter((table) => rollBack || !gone.includes(table));
   const isInService = ({ table }: DeclaredStep): boolean => tables.some(({ info }) => info.name === table.name);
-  if (!addOnly) await requireFunctions("migrate", target.store, schema.steps.filter(isInService), steps);
-  const numbers = new NumberRegister(target.store);
+  if (!addOnly) await requireFunctions("migrate", catalog.records, schema.steps.filter(isInService), steps);
   for (const table of rollBack ? gone : []) await reviveTable(table, numbers);
   for (const table of tables) {
-    if (!rollBack) await rollForward(table);
-    if (!addOnly) await giveUpReferences(table, rollBack);
+    if (!rollBack) await rollForward(table, catalog.records);
+    if (!addOnly) await giveUpReferences(table, rollBack, catalog.records);
     if (rollBack) await rollBackTable(table, numbers);
   }
   for (const table of onSuperseded ? declared : [])
-    if (!tables.includes(table) || (await readState(target.store, table)).isSuperseded) onSuperseded!(table.info.name);
+    if (!tables.includes(table) || (await readState(catalog.records, table)).isSuperseded)
+      onSuperseded!(table.info.name);
   if (addOnly) {
-    for (const table of tables) await refuseMoved(table);
-    return migrateTables(tables, options, numbers);
+    for (const table of tables) await refuseMoved(table, catalog.records);
+    return migrateTables(tables, options, catalog);
   }
 
   const remove = (choose: typeof movedIndexes): Promise<void> => {
     const owners = tables.map(({ info }) => info.key.number);
-    return removeIndexes(target, numbers, owners, (record, at) => choose(tables[at]!, record), options);
+    return removeIndexes(target, catalog, owners, (record, at) => choose(tables[at]!, record), options);
   };
   await remove(movedIndexes);
-  await runDueSteps({ ...schema, tables }, steps, options);
+  await runDueSteps({ ...schema, tables }, steps, options, catalog);
   if (options.endsAfterSteps) return;
-  await migrateTables(tables, options, numbers);
-  for (const number of dropped) await dropTable(target, numbers, number, dropped, options);
+  await migrateTables(tables, options, catalog);
+  for (const number of dropped) await dropTable(target, catalog, number, dropped, options);
   await remove(reservedIndexes);
-  await retireTables(target, numbers, reserved, options);
-  for (const table of tables) await eraseReserved(table, options);
+  await retireTables(target, catalog, reserved, options);
+  for (const table of tables) await eraseReserved(table, options, catalog);
 }
 
-export async function runDueSteps(
-  { target, tables, tablesIn }: MigratedSchema,
+/** Each of the steps that is on one of these tables, with that. */
+export function stepsOnTables(
+  tables: readonly OpenTable[],
   steps: readonly GivenStep[],
-  options: SchemaOptions,
-): Promise<void> {
-  const onTables = steps.flatMap((step) => {
+): (DeclaredStep & { step: GivenStep })[] {
+  return steps.flatMap((step) => {
     const table = tables.find(({ info }) => info.name === step.table)?.info;
     return table ? { name: step.name, table, step } : [];
   });
-  const due = (await dueSteps(target.store, onTables)).map(({ step }) => step);
+}
+
+export async function runDueSteps(
+  { tables, tablesIn }: MigratedSchema,
+  steps: readonly GivenStep[],
+  options: SchemaOptions,
+  { records }: CatalogView,
+): Promise<void> {
+  const due = (await dueSteps(records, stepsOnTables(tables, steps))).map(({ step }) => step);
   const run = (): Promise<void> => runSteps(tables, tablesIn, due, options);
   if (due.length > 0) await (options.aroundSteps ? options.aroundSteps(run, tables) : run());
 }

@@ -4,11 +4,11 @@ import type { VerifyOptions, VerifyReport } from "../api.js";
 import { NumberRegister } from "../catalog/numbers.js";
 import { builtSince, readState, refuseIfOutdated, storedIndex } from "../catalog/state.js";
 import type { OpenTable, Reference, TableState } from "../catalog/table.js";
-import { addEntries, kindOfIndex, type OwnedEntry, rowKeyOfEntry } from "../indexes/kinds.js";
-import { RowFinder } from "../queries/finder.js";
+import { addEntries, type EntryOfRow, kindOfIndex, type OwnedEntry, rowKeyOfEntry } from "../indexes/kinds.js";
+import { RowsBehindEntries, sizerFor } from "../queries/finder.js";
 import { entriesOfRows } from "../queries/owners.js";
 import type { AnyIndex } from "../rows/table.js";
-import { BATCH_ROWS, scanBatches } from "../store/batches.js";
+import { BATCH_ROWS, ReadSizer, scanBatches } from "../store/batches.js";
 import { sameBytes } from "../store/bytes.js";
 import type { StoreRead, StoreReader } from "../store/contract.js";
 import { rangeOfNumber } from "../store/ranges.js";
@@ -135,11 +135,19 @@ export async function requireComplete(
   return state;
 }
 
-export function hasRightValue({ info }: OpenTable, index: AnyIndex, entry: StoreRead): boolean {
-  return sameBytes(entry.value, kindOfIndex(index).entryValue(rowKeyOfEntry(info, index, entry)));
+/** `row` is what the store has under the primary key that the entry points to. */
+export function hasRightValue(
+  { info }: OpenTable,
+  index: AnyIndex,
+  entry: StoreRead,
+  row: Uint8Array | undefined,
+): boolean {
+  return (
+    row !== undefined && sameBytes(entry.value, kindOfIndex(index).entryValue(rowKeyOfEntry(info, index, entry), row))
+  );
 }
 
-/** The keys of the entries that a query would find no row for, or that have the wrong value. */
+/** The keys of the entries that their rows do not have, or that have the wrong value. */
 export async function* suspectedStrays(
   table: OpenTable,
   index: AnyIndex,
@@ -147,14 +155,15 @@ export async function* suspectedStrays(
 ): AsyncGenerator<Uint8Array[], void> {
   const advance = passProgress(table, index, options);
   const target = { reader: table.connection.store, table, index };
-  const finder = new RowFinder(target);
+  // Also for a covering index, whose copies of the rows are just what is in doubt.
+  const finder = new RowsBehindEntries(target, (entry, row) => hasRightValue(table, index, entry, row));
   await finder.guard.begin();
-  for await (const entries of scanBatches(target.reader, [rangeOfNumber(index.number)])) {
+  for await (const entries of scanBatches(target.reader, [rangeOfNumber(index.number)], sizerFor(target))) {
     const suspects: Uint8Array[] = [];
     for (let at = 0; at < entries.length; ) {
-      for (const row of await finder.rowsFrom(entries, at)) {
-        const entry = entries[at++]!;
-        if (row === undefined || !hasRightValue(table, index, entry)) suspects.push(entry.key);
+      for (const row of await finder.itemsFrom(entries, at)) {
+        if (row === undefined) suspects.push(entries[at]!.key);
+        at++;
       }
     }
     yield suspects;
@@ -170,9 +179,9 @@ export async function recheckStrays(
   repair: boolean,
 ): Promise<number> {
   const entries = (await tx.get(keys)).filter(({ value }) => value !== undefined);
-  const plausible = entries
-    .filter((entry) => hasRightValue(table, index, entry))
-    .map((entry) => ({ key: entry.key, rowKey: rowKeyOfEntry(table.info, index, entry) }));
+  const owned = entries.map((entry) => ({ ...entry, rowKey: rowKeyOfEntry(table.info, index, entry) }));
+  await tx.load(owned.map(({ rowKey }) => rowKey));
+  const plausible = owned.filter((entry) => hasRightValue(table, index, entry, tx.valueAt(entry.rowKey)));
   const sound = new Set((await entriesOfRows(tx, table, index, plausible)).map(({ key }) => key));
   const strays = entries.filter(({ key }) => !sound.has(key));
   if (repair) for (const { key } of strays) tx.set(key, undefined);
@@ -183,16 +192,17 @@ export async function recheckStrays(
 export async function entriesLacking(
   reader: StoreReader,
   index: AnyIndex,
-  entries: readonly OwnedEntry[],
-): Promise<OwnedEntry[]> {
+  entries: readonly EntryOfRow[],
+): Promise<EntryOfRow[]> {
   const { entryValue } = kindOfIndex(index);
-  const slicer = new TimeSlicer();
-  const lacking: OwnedEntry[] = [];
-  for (let start = 0; start < entries.length; start += BATCH_ROWS) {
+  const [slicer, sizer] = [new TimeSlicer(), new ReadSizer("entries")];
+  const lacking: EntryOfRow[] = [];
+  for (let start = 0; start < entries.length; ) {
     await slicer.yieldIfDue();
-    const batch = entries.slice(start, start + BATCH_ROWS);
-    const found = await reader.get(batch.map(({ key }) => key));
-    lacking.push(...batch.filter(({ rowKey }, at) => !sameBytes(found[at]!.value, entryValue(rowKey))));
+    const batch = entries.slice(start, start + (index.covering ? sizer.count : BATCH_ROWS));
+    const found = await sizer.measure(reader.get(batch.map(({ key }) => key)));
+    lacking.push(...batch.filter(({ rowKey, row }, at) => !sameBytes(found[at]!.value, entryValue(rowKey, row))));
+    start += batch.length;
   }
   return lacking;
 }
@@ -204,7 +214,13 @@ export async function recheckMissing(
   suspects: OwnedEntry[],
   repair: boolean,
 ): Promise<number> {
-  const missing = await entriesLacking(tx, index, await entriesOfRows(tx, table, index, suspects));
+  const owed = await entriesOfRows(tx, table, index, suspects);
+  // The rows may have changed since they were first read.
+  const missing = await entriesLacking(
+    tx,
+    index,
+    owed.map((entry) => ({ ...entry, row: tx.valueAt(entry.rowKey)! })),
+  );
   if (repair) await addEntries(tx, table.info, index, missing);
   return missing.length;
 }

@@ -2,10 +2,10 @@
 // `migrate` runs. All that is known of the progress is in the store, so this may stop anywhere, and run twice at once.
 import type { MigrateOptions, OpenOptions } from "../api.js";
 import type { ClaimedVersion } from "../catalog/claim.js";
-import { NumberRegister } from "../catalog/numbers.js";
 import { recordsOfTables, standingOf } from "../catalog/record.js";
 import type { OpenTable } from "../catalog/table.js";
 import { compareVersions, hasLaterVersion } from "../catalog/versions.js";
+import { viewOfCatalog } from "../catalog/view.js";
 import { toMigrate } from "../database.js";
 import { type OpenSchema, openOnConnection } from "../open.js";
 import { claimTables } from "../opening/claims.js";
@@ -83,7 +83,7 @@ export class CatchUp {
   private async findPlace(): Promise<StorePlace> {
     const { connection, versions } = this;
     for (;;) {
-      const place = await placeOfStore(connection.store, versions);
+      const place = await placeOfStore(connection, versions);
       const refusal = refusalOfPlace(versions, place);
       if (!refusal) return place;
       if (!this.options.resetIfIncompatible || this.opened) throw refusal;
@@ -99,10 +99,10 @@ export class CatchUp {
   }
 
   private async advanceFrom(place: StorePlace): Promise<OwedWork | undefined> {
-    const { connection, versions } = this;
+    const { versions } = this;
     for (const version of versions.slice(place.reached - 1, -1)) {
       await this.claim(version, place, "changed");
-      const owed = await workOwedBy(connection.store, version, versions[version.number]!);
+      const owed = await workOwedBy(place.cache, version, versions[version.number]!);
       if (!owed) continue;
       await this.claim(version, place, "all");
       return owed;
@@ -121,11 +121,10 @@ export class CatchUp {
       );
       return isCurrent ? undefined : this.claim(own, place, "all");
     }
-    const records = place.reached === own.number ? place.ownRecords : undefined;
     // Two calls at once share it, so that there is one alarm and one set of tables.
     this.opening ??= openOnConnection(this.connection, own, this.options, {
       version,
-      records,
+      records: place.cache,
       leavesOut: this.options.leavesOut,
     }).finally(() => {
       this.opening = undefined;
@@ -139,17 +138,16 @@ export class CatchUp {
   /** A version that the store only passes through leaves alone the records of the tables that it does not change. */
   private async claim(version: SchemaVersion, place: StorePlace, which: "changed" | "all"): Promise<void> {
     const { connection } = this;
-    const all = await recordsOfTables(connection.store, version.tables);
+    const all = await recordsOfTables(place.cache, version.tables);
     const claimed = this.claimed(version, place);
     if (version !== ownVersion(this.versions) && all.some((record) => hasLaterVersion(record, claimed.stamp)))
       throw movedOn();
-    const isClaimed = version.tables.map(
+    const tables = version.tables.filter(
       (table, at) => which === "all" || !all[at]?.row || all[at].dropping || !standingOf(table, all[at]).isNewest,
     );
-    const [tables, records] = [version.tables.filter((_, at) => isClaimed[at]), all.filter((_, at) => isClaimed[at])];
     const resets = this.options.resetIfIncompatible === true && !this.opened;
-    const options = { isCompiled: true, reserved: version.reserved, resets, version: claimed, records };
-    await claimTables(connection, tables, options, new NumberRegister(connection.store));
+    const options = { isCompiled: true, reserved: version.reserved, resets, version: claimed, completes: false };
+    await claimTables(connection, tables, options, viewOfCatalog(connection, place.cache));
   }
 
   private claimed(version: SchemaVersion, { records, latest, since }: StorePlace): ClaimedVersion {

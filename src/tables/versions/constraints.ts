@@ -2,11 +2,13 @@
 // far as the rows allow. None stops the store if a later version drops it.
 import { KeyError } from "../../runtime/errors.js";
 import type { MigrateOptions } from "../api.js";
-import { NumberRegister } from "../catalog/numbers.js";
+import { descriptionOf } from "../catalog/descriptions.js";
 import { type CatalogIndex, withStage } from "../catalog/record.js";
 import { amendRecord, readState, storeRecord } from "../catalog/state.js";
 import type { OpenTable, TableState } from "../catalog/table.js";
+import { type CatalogView, viewOfCatalog } from "../catalog/view.js";
 import type { AnyIndex, AnyTable, KeyPart, TableKeyInfo } from "../rows/table.js";
+import type { KeyReader } from "../store/contract.js";
 import { hasCode, isRowAtFault } from "../store/errors.js";
 import { commitWithRetries } from "../transaction/commit.js";
 import { migrateTables } from "../upkeep/migrate.js";
@@ -22,6 +24,10 @@ export function isDroppedLater({ droppedLater }: TableKeyInfo, part: KeyPart): b
   return droppedLater === "index" || droppedLater === part;
 }
 
+export function hasConstraint(constraints: readonly Constraint[], key: TableKeyInfo, part: KeyPart): boolean {
+  return constraints.some((one) => one.key === key && one.part === part);
+}
+
 /** `before` are the tables of the version before. */
 export async function runStepsAfter(
   before: readonly AnyTable[],
@@ -30,18 +36,18 @@ export async function runStepsAfter(
   options: MigrateOptions,
 ): Promise<void> {
   const inherited = new Map(before.flatMap(({ key, indexes }) => [key, ...indexes].map((one) => [one.number, one])));
-  const numbers = new NumberRegister(tables[0]!.connection.store);
+  const catalog = viewOfCatalog(tables[0]!.connection);
   for (const table of tables) {
-    await buildInherited(table, inherited, numbers, options);
-    await retireDroppedUniques(table);
+    await buildInherited(table, inherited, catalog, options);
+    await retireDroppedUniques(table, catalog.records);
   }
   for (const givenUp: Constraint[] = []; ; ) {
     try {
       return await run();
     } catch (error) {
-      const isNew = ({ key, part }: Constraint): boolean =>
-        !givenUp.some((one) => one.key === key && one.part === part);
-      const spared = constraintsAtFault(error, tables).filter((one) => isDroppedLater(one.key, one.part) && isNew(one));
+      const spared = constraintsAtFault(error, tables).filter(
+        ({ key, part }) => isDroppedLater(key, part) && !hasConstraint(givenUp, key, part),
+      );
       if (spared.length === 0) throw error;
       for (const constraint of spared) await giveUp(constraint);
       givenUp.push(...spared);
@@ -53,21 +59,21 @@ export async function runStepsAfter(
 export async function buildInherited(
   table: OpenTable,
   inherited: ReadonlyMap<number, TableKeyInfo>,
-  numbers: NumberRegister,
+  catalog: CatalogView,
   { signal, onProgress }: MigrateOptions,
 ): Promise<void> {
-  const { obsolete } = await readState(table.connection.store, table);
+  const { obsolete } = await readState(catalog.records, table);
   const failed: Constraint[] = [];
   const leavesOut = (key: TableKeyInfo, part: KeyPart): boolean => {
     const earlier = inherited.get(key.number);
     if (!earlier || (part === "reference" && !earlier.references)) return true;
     // This version's own definition of an index comes after its steps, as it would without skipping.
     if (obsolete.some(({ number }) => number === key.number) && outlineOf(earlier) !== outlineOf(key)) return true;
-    return failed.some((one) => one.key === key && one.part === part);
+    return hasConstraint(failed, key, part);
   };
   for (;;) {
     try {
-      return await migrateTables([table], { signal, onProgress, addOnly: true, redefines: true, leavesOut }, numbers);
+      return await migrateTables([table], { signal, onProgress, addOnly: true, redefines: true, leavesOut }, catalog);
     } catch (error) {
       if (!isRowAtFault(error)) throw error;
       const atFault = constraintsAtFault(error, [table]).filter(({ key, part }) => !leavesOut(key, part));
@@ -80,14 +86,15 @@ export async function buildInherited(
 /** A key's definition without the names of its fields, which a version may change. */
 export function outlineOf(key: TableKeyInfo): string {
   const { columns, where = [] } = key.shape;
-  return JSON.stringify([(key as AnyIndex).unique, ...[...columns, ...where].map(([, ...traits]) => traits)]);
+  const { unique, covering } = key as AnyIndex;
+  return JSON.stringify([unique, covering, ...[...columns, ...where].map(([, ...traits]) => traits)]);
 }
 
 /** A `unique` that the schema has dropped must not stand in the way of what a step writes through `tx`. */
-export async function retireDroppedUniques(table: OpenTable): Promise<void> {
-  const dropped = ({ obsolete }: TableState): CatalogIndex[] =>
-    obsolete.filter(({ layout }) => layout.startsWith("unique "));
-  if (dropped(await readState(table.connection.store, table)).length === 0) return;
+export async function retireDroppedUniques(table: OpenTable, records: KeyReader): Promise<void> {
+  const dropped = ({ obsolete, record }: TableState): CatalogIndex[] =>
+    obsolete.filter((index) => descriptionOf(index, record.row!)?.isUnique);
+  if (dropped(await readState(records, table)).length === 0) return;
   await commitWithRetries(table.connection, async (tx) => {
     const state = await readState(tx, table);
     amendRecord(tx, table, state, dropped(state));

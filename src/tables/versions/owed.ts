@@ -4,7 +4,7 @@ import { describe } from "../../runtime/errors.js";
 import { layoutOf } from "../catalog/layouts.js";
 import { type CatalogRecord, recordsOfTables, standingOf } from "../catalog/record.js";
 import type { AnyTable } from "../rows/table.js";
-import type { StoreReader } from "../store/contract.js";
+import type { KeyReader } from "../store/contract.js";
 import { TableError } from "../store/errors.js";
 import { isBeingErased, withReservedMarked } from "../upkeep/erase.js";
 import { dueSteps } from "../upkeep/steps/given.js";
@@ -19,7 +19,7 @@ export interface OwedWork {
 
 /** `version` has to have opened the store. What `next` does not use again can wait for that. */
 export async function workOwedBy(
-  store: StoreReader,
+  store: KeyReader,
   version: SchemaVersion,
   next: SchemaVersion,
 ): Promise<OwedWork | undefined> {

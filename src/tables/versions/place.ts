@@ -1,12 +1,15 @@
 // Finds out from its records how far a store has come in a schema's history.
 import { type CatalogRecord, recordsOfTables, type VersionStamp } from "../catalog/record.js";
 import { compareVersions } from "../catalog/versions.js";
+import { RecordCache } from "../catalog/view.js";
 import type { AnyTable } from "../rows/table.js";
-import type { StoreReader } from "../store/contract.js";
 import { DEPLOY_LATER, schemaOutdated, type TableError } from "../store/errors.js";
+import type { CommitTarget } from "../transaction/commit.js";
 import { ownVersion, type SchemaVersion, type SchemaVersions, stampOf } from "./history.js";
 
 export interface StorePlace {
+  /** It has the records that all this was found from. */
+  readonly cache: RecordCache;
   /** The records of the program's own tables, in their order. */
   readonly ownRecords: readonly (CatalogRecord | undefined)[];
   /** Those of all tables in service that a version has had. */
@@ -19,12 +22,13 @@ export interface StorePlace {
   readonly since: number;
 }
 
-export async function placeOfStore(store: StoreReader, versions: SchemaVersions): Promise<StorePlace> {
+export async function placeOfStore(target: CommitTarget, versions: SchemaVersions): Promise<StorePlace> {
+  const cache = new RecordCache(target);
   const own = ownVersion(versions);
-  const ownRecords = await recordsOfTables(store, own.tables);
+  const ownRecords = await recordsOfTables(cache, own.tables);
   const stamp = stampOf(versions, own, own.number);
   const isBehind = !ownRecords.some((record) => record?.version && compareVersions(stamp, record.version) <= 0);
-  const all = [...ownRecords, ...(isBehind ? await recordsOfTables(store, formerTables(versions)) : [])];
+  const all = [...ownRecords, ...(isBehind ? await recordsOfTables(cache, formerTables(versions)) : [])];
   const records = all.filter((record): record is CatalogRecord => record !== undefined && !record.dropping);
   const latest = records.reduce<VersionStamp | undefined>(
     (found, { version }) => (compareVersions(version, found) > 0 ? version : found),
@@ -32,7 +36,14 @@ export async function placeOfStore(store: StoreReader, versions: SchemaVersions)
   );
   const unstamped = records.length === 0 ? own.number : lastKnownVersion(versions, records);
   const reached = Math.min(latest?.number ?? unstamped, own.number);
-  return { ownRecords, records, latest, reached, since: latest ? latest.number - latest.digests.length + 1 : reached };
+  return {
+    cache,
+    ownRecords,
+    records,
+    latest,
+    reached,
+    since: latest ? latest.number - latest.digests.length + 1 : reached,
+  };
 }
 
 /** One for each number that only earlier versions have. */

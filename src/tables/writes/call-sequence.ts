@@ -1,11 +1,14 @@
 import { KeyError } from "../../runtime/errors.js";
 import type { TransactionAttempt } from "../transaction/connection.js";
+import type { AttemptReader } from "./attempt-reader.js";
 import { AwaitTrackingPromise, noteFailure, type TrackedCall } from "./await-tracking.js";
 
 /** A call on `tx` whose arguments have been checked. */
 export interface PreparedCall<Result> {
   /** What has to be loaded before it runs. */
   readonly keys: readonly Uint8Array[];
+  /** What has to be loaded after that, by what those keys hold. */
+  nextKeys?(): readonly Uint8Array[];
   run(): Promise<Result>;
 }
 
@@ -27,6 +30,7 @@ export class CallSequence {
   /** Called before each call is added. What it adds itself comes first. */
   beforeCall: (() => void) | undefined = undefined;
   private readonly attempt: TransactionAttempt;
+  private readonly reader: AttemptReader;
   /** The calls that are still taking rows from an asynchronous source. */
   private readonly preparing = new Set<Promise<void>>();
   private readonly failed: TrackedCall[] = [];
@@ -34,8 +38,9 @@ export class CallSequence {
   private draining: Promise<void> | null = null;
   private hasEnded = false;
 
-  constructor(attempt: TransactionAttempt) {
+  constructor(attempt: TransactionAttempt, reader: AttemptReader) {
     this.attempt = attempt;
+    this.reader = reader;
   }
 
   add<Result>(prepare: () => PreparedCall<Result> | Promise<PreparedCall<Result>>): Promise<Result> {
@@ -90,15 +95,21 @@ export class CallSequence {
     return result;
   }
 
+  private async load(calls: readonly PendingCall[]): Promise<void> {
+    await this.reader.begin().tx.load(calls.flatMap(({ prepared }) => prepared.keys));
+    const nextKeys = calls.flatMap(({ prepared }) => prepared.nextKeys?.() ?? []);
+    if (nextKeys.length > 0) await this.reader.begin().tx.load(nextKeys);
+  }
+
   private async drain(): Promise<void> {
-    const { tx, hold } = this.attempt;
+    const { hold } = this.attempt;
     hold.setIdle(false);
     do {
       // The function may be about to make more calls, whose keys can then be loaded with those of the first.
       await undefined;
       const calls = this.pending;
       this.pending = [];
-      const loaded = tx.load(calls.flatMap(({ prepared }) => prepared.keys));
+      const loaded = this.load(calls);
       for (const { prepared, resolve, reject } of calls) {
         try {
           await loaded;

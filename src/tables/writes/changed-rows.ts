@@ -2,10 +2,12 @@
 import { positionOfIndex } from "../catalog/state.js";
 import type { OpenTable, TableState } from "../catalog/table.js";
 import { requireDeletable } from "../indexes/deletable.js";
+import type { IndexMaintainer } from "../indexes/kind.js";
 import { kindOfIndex } from "../indexes/kinds.js";
 import {
+  type EntryChange,
   type EntryVisitor,
-  forEachDifference,
+  forEachEntryOfBoth,
   NO_ENTRIES,
   type PackedEntry,
   type RowEntries,
@@ -18,7 +20,8 @@ import type { ByteTransaction } from "../transaction/transaction.js";
 
 /** A row to store, or a primary key alone, whose row is to be deleted. */
 export type RowWrite =
-  EncodedRow | { readonly key: Uint8Array; readonly value?: undefined; readonly entries?: undefined };
+  | Pick<EncodedRow, "key" | "value" | "entries">
+  | { readonly key: Uint8Array; readonly value?: undefined; readonly entries?: undefined };
 
 export interface ChangedRows {
   readonly table: OpenTable;
@@ -29,23 +32,44 @@ export interface ChangedRows {
   readonly before: readonly RowEntries[];
 }
 
+/** Visits the entries that rows gain and lose, and those of covering indexes that they keep. `row` is a position. */
 export function forEachChangedEntry(
-  { writes, before }: ChangedRows,
-  visit: (rowKey: Uint8Array, entry: PackedEntry, isAdded: boolean) => void,
+  { state, writes, before }: ChangedRows,
+  visit: (row: number, entry: PackedEntry, change: EntryChange) => void,
 ): void {
   let row = 0;
-  const visitInRow: EntryVisitor = (entry, isAdded) => visit(writes[row]!.key, entry, isAdded);
-  for (; row < writes.length; row++) forEachDifference(before[row]!, writes[row]!.entries ?? NO_ENTRIES, visitInRow);
+  const visitInRow: EntryVisitor = (entry, change) => {
+    if (change !== "keep" || state.allIndexes[entry.position]!.covering) visit(row, entry, change);
+  };
+  for (; row < writes.length; row++) forEachEntryOfBoth(before[row]!, writes[row]!.entries ?? NO_ENTRIES, visitInRow);
 }
 
-/** The changed entries of the indexes whose maintainers read them. */
-export function entriesToRead(rows: ChangedRows): Uint8Array[] {
-  const { allIndexes, maintained } = rows.state;
-  const isRead = allIndexes.map((index, position) => kindOfIndex(index).readsEntries && maintained.includes(position));
+/** Makes the changed entries ready for the maintainers that read them. */
+export function loadChangedEntries(tx: ByteTransaction, rows: ChangedRows): Promise<void> | undefined {
+  const { state, writes, stored } = rows;
+  const kinds = state.allIndexes.map(kindOfIndex);
+  const isRead = kinds.map(({ readsEntries }, position) => readsEntries && state.maintained.includes(position));
+  if (!isRead.includes(true)) return undefined;
   const keys: Uint8Array[] = [];
-  if (isRead.includes(true))
-    forEachChangedEntry(rows, (_, entry) => isRead[entry.position] && keys.push(viewOf(entry)));
-  return keys;
+  forEachChangedEntry(rows, (row, entry, change) => {
+    if (!isRead[entry.position]) return;
+    if (!tx.reads.mayGuess) return void keys.push(viewOf(entry));
+    // A new entry is most likely free, and one that the row has had points to it.
+    const value = change === "add" ? undefined : kinds[entry.position]!.entryValue(writes[row]!.key, stored[row]!);
+    tx.reads.guess({ key: viewOf(entry), value });
+  });
+  return tx.load(keys);
+}
+
+/** Makes the writes of the entries. `maintainers` are by the position of their index. */
+export function changeEntries(rows: ChangedRows, maintainers: readonly (IndexMaintainer | undefined)[]): void {
+  forEachChangedEntry(rows, (row, entry, change) => {
+    const { key, value } = rows.writes[row]!;
+    const maintainer = maintainers[entry.position];
+    if (change === "add") maintainer?.add(viewOf(entry), key, value!);
+    else if (change === "remove") maintainer?.remove(viewOf(entry), key);
+    else maintainer?.refresh(viewOf(entry), key, value!);
+  });
 }
 
 /** The keys that an index gains. Null stands for the primary key. */
@@ -53,7 +77,9 @@ export function addedKeys(rows: ChangedRows, index: AnyIndex | null): Uint8Array
   if (index === null) return rows.writes.filter((_, row) => !rows.stored[row]).map(({ key }) => key);
   const position = positionOfIndex(rows.state, index);
   const keys: Uint8Array[] = [];
-  forEachChangedEntry(rows, (_, entry, isAdded) => isAdded && entry.position === position && keys.push(viewOf(entry)));
+  forEachChangedEntry(rows, (_, entry, change) => {
+    if (change === "add" && entry.position === position) keys.push(viewOf(entry));
+  });
   return keys;
 }
 

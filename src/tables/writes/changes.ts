@@ -7,7 +7,9 @@ import { kindOfIndex } from "../indexes/kinds.js";
 import { entriesAt } from "../rows/entries.js";
 import { decodeRow, type EncodedRow, encodeRow } from "../rows/format.js";
 import { sameBytes } from "../store/bytes.js";
+import type { StoreRead } from "../store/contract.js";
 import { keyText, TableError } from "../store/errors.js";
+import { likelyCount } from "./numbers.js";
 import { patchFunction } from "./patch.js";
 import type { RowWriter } from "./writer.js";
 
@@ -15,7 +17,16 @@ import type { RowWriter } from "./writer.js";
 export interface RowChange<Result> {
   /** What has to be loaded before it runs. The first is the row's primary key. */
   readonly keys: readonly Uint8Array[];
+  /** What those keys most likely hold, if it can tell that of all. */
+  likelyReads?(): readonly StoreRead[] | undefined;
   run(writer: RowWriter): Promise<Result>;
+}
+
+/** The row's own, and those of the table's record and counts. */
+export function keysToWriteRow({ info, catalogKey, lastRead }: OpenTable, rowKey: Uint8Array): Uint8Array[] {
+  const keys = [rowKey, catalogKey];
+  for (const { name } of lastRead?.state.format.counters ?? []) keys.push(counterKey(info.key.number, name));
+  return keys;
 }
 
 export class RowPut<Row, Result> implements RowChange<Result> {
@@ -26,16 +37,28 @@ export class RowPut<Row, Result> implements RowChange<Result> {
   private readonly resultOf: (row: Row) => Result;
 
   constructor(table: OpenTable<Row>, encoded: EncodedRow<Row>, mayReplace: boolean, resultOf: (row: Row) => Result) {
-    const { info, lastRead } = table;
+    const { info } = table;
     this.table = table;
     this.encoded = encoded;
     this.mayReplace = mayReplace;
     this.resultOf = resultOf;
-    this.keys = [this.encoded.key, table.catalogKey];
+    this.keys = keysToWriteRow(table, encoded.key);
     for (let position = 0; position < info.indexes.length; position++)
       if (kindOfIndex(info.indexes[position]!).readsEntries)
         for (const entry of entriesAt(encoded.entries, position)) this.keys.push(entry);
-    for (const { name } of lastRead?.state.format.counters ?? []) this.keys.push(counterKey(info.key.number, name));
+  }
+
+  /** An `insert` expects its keys to be free, and the table's record and counts to be as this program saw them last. */
+  likelyReads(): StoreRead[] | undefined {
+    const { lastRead, catalogKey } = this.table;
+    if (this.mayReplace || !lastRead) return undefined;
+    const counts = lastRead.state.format.counters.map((counter) => ({
+      key: counterKey(lastRead.state.record.number, counter.name),
+      value: likelyCount(lastRead.state, counter, this.encoded),
+    }));
+    if (counts.some(({ value }) => value === undefined)) return undefined;
+    const free = this.keys.filter((key) => key[0] !== catalogKey[0]).map((key) => ({ key, value: undefined }));
+    return [...free, { key: catalogKey, value: lastRead.bytes }, ...counts];
   }
 
   async run(writer: RowWriter): Promise<Result> {
@@ -62,7 +85,7 @@ export function rowUpdate<Row>(table: OpenTable<Row>, key: Uint8Array, given: un
   const change =
     typeof given === "function" ? (given as (row: unknown) => unknown) : patchFunction(table.info.name, given);
   return {
-    keys: [key, table.catalogKey],
+    keys: keysToWriteRow(table, key),
     async run(writer) {
       const stored = writer.tx.valueAt(key);
       if (stored === undefined) return undefined;

@@ -4,9 +4,9 @@ import { type Fields, invalidQuery, isPlain } from "../../runtime/query/leading.
 import { keyRanges } from "../../runtime/query/ranges.js";
 import { builtSince, readState } from "../catalog/state.js";
 import type { OpenTable } from "../catalog/table.js";
+import { sizerFor } from "../queries/finder.js";
 import type { QueryTarget } from "../queries/guard.js";
 import { rowKeysOfEntries } from "../queries/owners.js";
-import { sizerFor } from "../queries/row-reader.js";
 import { scanBatches } from "../store/batches.js";
 import type { StoreRead } from "../store/contract.js";
 import { type ByteRange, rangeOfNumber } from "../store/ranges.js";

@@ -2,20 +2,22 @@
 import { KeyError } from "../../runtime/errors.js";
 import { skipsExisting } from "../arguments.js";
 import type { OpenTable } from "../catalog/table.js";
-import { rowByKey } from "../queries/calls.js";
-import type { QueryTarget } from "../queries/guard.js";
+import { rowKeyOfEntry } from "../indexes/kinds.js";
+import { keysToGet, rowByKey } from "../queries/get.js";
+import type { QueryTarget, QueryTransaction } from "../queries/guard.js";
 import { keyBytes } from "../rows/keys.js";
 import type { AnyIndex } from "../rows/table.js";
 import { BATCH_ROWS } from "../store/batches.js";
 import { keyAfter, sameBytes } from "../store/bytes.js";
-import type { StoreRead, StoreReader } from "../store/contract.js";
+import type { StoreRead } from "../store/contract.js";
 import { requireGapChecks } from "../store/errors.js";
 import { type ByteRange, rangeOfNumber, scanRange } from "../store/ranges.js";
 import { spansOfReads } from "../store/spans.js";
 import type { TransactionAttempt } from "../transaction/connection.js";
 import type { HeldKeys } from "../transaction/holds.js";
+import { AttemptReader } from "./attempt-reader.js";
 import { isAsyncSource } from "./bulk.js";
-import { CallSequence } from "./call-sequence.js";
+import { CallSequence, type PreparedCall } from "./call-sequence.js";
 import type { RowChange } from "./changes.js";
 import { deleteAtOnce, rangesAtStake, rangesToDelete } from "./delete-many.js";
 import { encodeAll, numberedRows, writeRows } from "./put-many.js";
@@ -25,32 +27,18 @@ import { RowWriter } from "./writer.js";
 /** One run of a transaction's function. It holds each row from when it is first read, named in a write, or written. */
 export class TransactionScope implements CallScope {
   readonly calls: CallSequence;
+  readonly reader: AttemptReader;
   private readonly attempt: TransactionAttempt;
   private readonly isReadOnly: boolean;
   private readonly writer: RowWriter;
-  private readonly reader: StoreReader;
 
   constructor(attempt: TransactionAttempt, isReadOnly = false) {
     const { tx, hold } = attempt;
     this.attempt = attempt;
     this.isReadOnly = isReadOnly;
-    this.calls = new CallSequence(attempt);
     this.writer = new RowWriter(tx, { onWrite: (key) => this.willWrite(key), onReferred: (key) => hold.add(key) });
-    this.reader = {
-      get(keys) {
-        // Every query reads its table's record, which no write of a row has to wait for.
-        for (const key of keys) if (key[0] !== 0xff) hold.add(key);
-        return tx.get(keys);
-      },
-      async scan(range) {
-        const found = await tx.scan(range);
-        const [least, greatest] = (range.reverse ? [found.length - 1, 0] : [0, found.length - 1]).map(
-          (at) => found[at],
-        );
-        if (least) hold.add({ gte: least.key, lt: keyAfter(greatest!.key) });
-        return found;
-      },
-    };
+    this.reader = new AttemptReader(attempt);
+    this.calls = new CallSequence(attempt, this.reader);
   }
 
   targetOn<Row>(table: OpenTable<Row>, index: AnyIndex | null): QueryTarget<Row> {
@@ -59,20 +47,31 @@ export class TransactionScope implements CallScope {
         this.willReadRange(table);
         return { keys: [], run: prepare() };
       });
-    return {
-      reader: this.reader,
-      table,
-      index,
-      transaction: { inTurn, version: () => this.attempt.tx.writes.version },
+    const { reader, attempt } = this;
+    const transaction: QueryTransaction = {
+      inTurn,
+      version: () => attempt.tx.writes.version,
+      holdRow: (key) => attempt.hold.add(key),
+      readAhead: (read) => reader.readAhead(read),
     };
+    return { reader, table, index, transaction };
   }
 
   get<Row>(target: QueryTarget<Row>, given: unknown): Promise<Row | undefined> {
-    const { table, index } = target;
     return this.calls.add(() => {
-      const key = keyBytes(index ?? table.info.key, given);
-      this.attempt.hold.add(key);
-      return { keys: index ? [key, table.catalogKey] : [key], run: async () => rowByKey(target, key) };
+      const key = keyBytes(target.index ?? target.table.info.key, given);
+      return this.lookUp(target, [key], async () => rowByKey(target, key));
+    });
+  }
+
+  getMany<Row>(target: QueryTarget<Row>, given: unknown): Promise<(Row | undefined)[]> {
+    return this.calls.add(() => {
+      const keys = keysToGet(target, given);
+      return this.lookUp(target, keys, async () => {
+        const rows: (Row | undefined)[] = [];
+        for (const key of keys) rows.push(await rowByKey(target, key));
+        return rows;
+      });
     });
   }
 
@@ -112,7 +111,7 @@ export class TransactionScope implements CallScope {
   }
 
   /** Reads again what an earlier run has read, before the caller's code can let the hold lapse. */
-  async readAhead(reads: readonly StoreRead[]): Promise<void> {
+  async readAgain(reads: readonly StoreRead[]): Promise<void> {
     await this.reader.get(reads.flatMap(({ key, gapEnd }) => (gapEnd ? [] : [key])));
     const isRange = ({ gte, lt }: ByteRange): boolean => !sameBytes(keyAfter(gte), lt);
     for (const range of (spansOfReads(reads) ?? []).filter(isRange))
@@ -125,6 +124,24 @@ export class TransactionScope implements CallScope {
     await this.writer.check();
     this.attempt.lastStep = (commit) => this.writer.numbers.claim(commit);
     return result;
+  }
+
+  /** A call that gets rows by these keys. Those behind a unique index are loaded once its entries have been. */
+  private lookUp<Result>(
+    { table, index }: QueryTarget,
+    keys: Uint8Array[],
+    run: () => Promise<Result>,
+  ): PreparedCall<Result> {
+    const { tx, hold } = this.attempt;
+    for (const key of keys) hold.add(key);
+    if (!index) return { keys, run };
+    const nextKeys = (): Uint8Array[] => {
+      const entries = index.covering ? [] : keys.map((key) => tx.reads.peek(key)!).filter(({ value }) => value);
+      const rowKeys = entries.map((entry) => rowKeyOfEntry(table.info, index, entry));
+      for (const key of rowKeys) hold.add(key);
+      return rowKeys;
+    };
+    return { keys: [...keys, table.catalogKey], nextKeys, run };
   }
 
   private willWrite(keys: HeldKeys): void {

@@ -20,6 +20,13 @@ export function parseCount(bytes: Uint8Array | undefined, { info }: EncodingTabl
   throw schemaOutdated("the store's count for auto is damaged", RESTORE_BACKUP, { table: info });
 }
 
+/** What the store most likely has as the count, unless that has passed the row's guess, whose key would then change. */
+export function likelyCount(table: EncodingTable, counter: Counter, encoded: EncodedRow): Uint8Array | undefined {
+  const count = counter.likelyCount;
+  if (!count || !encoded.guessed.includes(counter)) return count;
+  return counter.numberIn(encoded.row)! > parseCount(count, table).highest ? count : undefined;
+}
+
 /** The numbers that one writer has for one field. */
 export interface NumbersInUse {
   readonly table: EncodingTable;
@@ -50,7 +57,9 @@ export class RowNumbers {
       if (this.inUse.has(counter)) continue;
       const key = counterKey(table.info.key.number, counter.name);
       await this.tx.load([key]);
-      const { highest } = parseCount(this.tx.writes.at(key) ?? this.tx.reads.peek(key)!.value, table);
+      const [pending, { value }] = [this.tx.writes.at(key), this.tx.reads.peek(key)!];
+      const { highest } = parseCount(pending ?? value, table);
+      if (!pending) counter.noteCountRead(value);
       this.inUse.set(counter, { table, key, stored: highest, highest, first: null });
     }
     return rows.map((encoded) => {
@@ -86,14 +95,16 @@ export class RowNumbers {
       const since = count.owner === counter.owner ? count.since : count.highest;
       if (first !== null && first <= since) return false;
       const ownership = first === null ? count : { since, owner: counter.owner };
-      storeCount(tx, key, { ...ownership, highest: Math.max(highest, count.highest) });
+      counter.noteCountWritten(storeCount(tx, key, { ...ownership, highest: Math.max(highest, count.highest) }));
     }
     return true;
   }
 }
 
-export function storeCount(tx: ByteTransaction, key: Uint8Array, { highest, since, owner }: StoredCount): void {
-  tx.set(key, textAsBytes(`${highest} ${since} ${owner}`));
+export function storeCount(tx: ByteTransaction, key: Uint8Array, { highest, since, owner }: StoredCount): Uint8Array {
+  const bytes = textAsBytes(`${highest} ${since} ${owner}`);
+  tx.set(key, bytes);
+  return bytes;
 }
 
 /** Makes sure that `auto` gives no number up to `highest`. */

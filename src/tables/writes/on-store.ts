@@ -1,8 +1,9 @@
 // The calls outside a transaction. Each change is a write of its own, although it may share a commit with others.
 import { skipsExisting } from "../arguments.js";
 import type { OpenTable } from "../catalog/table.js";
-import { rowByKey } from "../queries/calls.js";
+import { keysToGet, rowByKey } from "../queries/get.js";
 import { keyBytes } from "../rows/keys.js";
+import type { StoreRead } from "../store/contract.js";
 import type { ErrorContext } from "../store/errors.js";
 import type { QueuedWrite } from "../transaction/queue.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
@@ -13,8 +14,9 @@ import type { CallScope } from "./scope.js";
 import { RowWriter } from "./writer.js";
 
 export const STORE_SCOPE: CallScope = {
-  targetOn: (table, index) => ({ reader: table.connection.store, table, index }),
+  targetOn: (table, index) => ({ reader: table.connection.reader, table, index }),
   get: async (target, key) => rowByKey(target, keyBytes(target.index ?? target.table.info.key, key)),
+  getMany: async (target, keys) => Promise.all(keysToGet(target, keys).map(async (key) => rowByKey(target, key))),
   change(table, prepare) {
     try {
       const change = prepare();
@@ -44,6 +46,10 @@ export class QueuedChange<Result> implements QueuedWrite<Result> {
 
   get errorContext(): ErrorContext {
     return { table: this.table.info, key: this.keys[0]! };
+  }
+
+  likelyReads(): readonly StoreRead[] | undefined {
+    return this.change.likelyReads?.();
   }
 
   async run(tx: ByteTransaction): Promise<Result> {

@@ -9,6 +9,7 @@ export interface CallScope {
   targetOn<Row>(table: OpenTable<Row>, index: AnyIndex | null): QueryTarget<Row>;
   /** By the primary key, or by a unique index. */
   get<Row>(target: QueryTarget<Row>, key: unknown): Promise<Row | undefined>;
+  getMany<Row>(target: QueryTarget<Row>, keys: unknown): Promise<(Row | undefined)[]>;
   change<Result>(table: OpenTable, prepare: () => RowChange<Result>): Promise<Result>;
   putMany(table: OpenTable, rows: unknown, options: unknown): Promise<number>;
   deleteMany(target: QueryTarget, where: unknown): Promise<number>;

@@ -6,14 +6,14 @@ import type { IndexMaintainer } from "../indexes/kind.js";
 import { kindOfIndex } from "../indexes/kinds.js";
 import type { EncodedRow } from "../rows/format.js";
 import type { AnyIndex } from "../rows/table.js";
-import { sameBytes, viewOf } from "../store/bytes.js";
+import { sameBytes } from "../store/bytes.js";
 import type { StoreRead } from "../store/contract.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 import {
   addedKeys,
   type ChangedRows,
-  entriesToRead,
-  forEachChangedEntry,
+  changeEntries,
+  loadChangedEntries,
   type RowWrite,
   requireAllDeletable,
 } from "./changed-rows.js";
@@ -67,6 +67,21 @@ export class RowWriter {
     for (const rows of changes) this.apply(rows);
   }
 
+  /** Replaces the bytes of rows that have been loaded, in a way that changes no key. The rows need not fit the schema. */
+  async rewrite(table: OpenTable, rows: readonly { key: Uint8Array; value: Uint8Array }[]): Promise<void> {
+    const { tx } = this;
+    const state = writableState(tx, table);
+    const stored = rows.map(({ key }) => tx.valueAt(key));
+    const covering = state.maintained.filter((position) => state.allIndexes[position]!.covering);
+    const former = new FormerEntries({ ...state, maintained: covering });
+    for (const [at, { key }] of rows.entries()) former.add(key, stored[at]);
+    await former.search(tx.store);
+    const writes = rows.map((row, at) => ({ ...row, entries: former.ofRows[at]! }));
+    const changed: ChangedRows = { table, state, writes, stored, before: former.ofRows };
+    await loadChangedEntries(tx, changed);
+    this.apply(changed);
+  }
+
   /** For a writer whose transaction is committed as it is, and not as part of another. */
   async finish(): Promise<void> {
     await this.check();
@@ -89,10 +104,10 @@ export class RowWriter {
   /** Until the check, a `unique` has one entry for the rows that share a value. This adds one for each of the others. */
   withHiddenEntries(index: AnyIndex | null, entries: readonly StoreRead[]): readonly StoreRead[] {
     const maintainer = index && this.maintainers.get(index.number)?.maintainer;
-    if (!maintainer?.hiddenRows) return entries;
+    if (!maintainer?.hiddenValues) return entries;
     return entries.flatMap((entry) => [
       entry,
-      ...maintainer.hiddenRows!(entry.key).map((value) => ({ key: entry.key, value })),
+      ...maintainer.hiddenValues!(entry.key).map((value) => ({ key: entry.key, value })),
     ]);
   }
 
@@ -135,7 +150,7 @@ export class RowWriter {
     await former.search(tx.store);
     const rows: ChangedRows = { table, state, writes: changed, stored, before: former.ofRows };
     requireAllDeletable(tx, rows);
-    await tx.load(entriesToRead(rows));
+    await loadChangedEntries(tx, rows);
     for (const reference of state.record.references ? await this.references.inForce(table, "references") : []) {
       if (this.options?.skipsOwnReferences && "link" in reference) continue;
       for (const key of addedKeys(rows, reference.index)) {
@@ -156,9 +171,7 @@ export class RowWriter {
     const maintainers: IndexMaintainer[] = [];
     for (const position of state.maintained)
       maintainers[position] = this.maintainerOf(table, state.allIndexes[position]!);
-    forEachChangedEntry(rows, (rowKey, entry, isAdded) =>
-      maintainers[entry.position]?.update(rowKey, viewOf(entry), isAdded),
-    );
+    changeEntries(rows, maintainers);
   }
 
   private maintainerOf(table: OpenTable, index: AnyIndex): IndexMaintainer {

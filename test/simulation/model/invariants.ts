@@ -13,6 +13,12 @@ function checkLimits({ declared, record }, row) {
       throw new Error(`${declared.name}.${slot} is limited to ${brief(limits)}, and the store has ${brief(row)}`);
 }
 
+/** In hex. No key here has 24 bytes, so its head as a CBOR byte string is one byte. */
+function entryValue({ isUnique, isCovering }, rowKey, contents) {
+  if (!isCovering) return isUnique ? rowKey : "";
+  return (isUnique ? (0x40 + rowKey.length / 2).toString(16) + rowKey : "") + toHex(contents.items.get(rowKey).value);
+}
+
 /** An index that is being filled may lack entries, but has none that belongs to no row. */
 export function checkEntries({ declared, record, rows }, contents) {
   for (const [number, stage] of record?.indexes ?? []) {
@@ -22,7 +28,7 @@ export function checkEntries({ declared, record, rows }, contents) {
     for (const [rowKey, row] of rows) {
       for (const { key } of entriesOf(index, row)) {
         const value = contents.items.get(key)?.value;
-        if (value && (index.isUnique ? toHex(value) === rowKey : value.length === 0)) strays.delete(key);
+        if (value && toHex(value) === entryValue(index, rowKey, contents)) strays.delete(key);
         else if (stage === "built") throw new Error(`${declared.name}.${index.name} lacks ${key}, of ${brief(row)}`);
       }
     }

@@ -76,10 +76,11 @@ export function rowText(draft, table, row) {
   return cache[draft.release.name];
 }
 
-/** All that a query could give, as texts: rows, for `distinct` values, and for `count` the keys of entries. */
+/** All that a query could give, as texts: rows, for `distinct` and `keys` values, and for `count` the keys of entries. */
 export function itemsOf(draft, op) {
   const entries = selectedEntries(draft, op);
   if (op.kind === "count") return entries.map(({ key }) => key);
+  if (op.kind === "keys") return entries.map(({ values }) => textOf(values));
   if (op.kind !== "distinct") return entries.map(({ row }) => rowText(draft, op.table, row));
   const name = distinctColumn(indexOf(draft.release, op), op);
   return [...new Set(entries.map(({ values }) => textOf(values[name])))];

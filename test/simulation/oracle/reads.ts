@@ -5,7 +5,7 @@ import { differenceFrom, itemsOf, mostItems, textOf } from "../model/queries.js"
 import { indexOf } from "../releases.js";
 
 export const isQuery = ({ kind }) =>
-  ["get", "first", "all", "page", "scan", "count", "distinct", "dump"].includes(kind);
+  ["get", "first", "all", "page", "scan", "keys", "count", "distinct", "dump"].includes(kind);
 
 function refusalsOf(draft, op) {
   const refusals = new Refusals();

@@ -37,23 +37,25 @@ export function randomDeleteMany(inputs) {
 export function randomGet(inputs, table = inputs.table()) {
   const { name, columns } = inputs.random.pick(keysOf(table).filter(({ isUnique }) => isUnique));
   const where = Object.fromEntries(columns.map((column) => [column.name, inputs.columnValue(column)]));
-  return { kind: "get", table: table.name, index: name, where };
+  return { kind: "get", table: table.name, index: name, where, isMany: inputs.random.chance(0.2) };
 }
 
 export function randomQuery(inputs) {
   const { random } = inputs;
-  const kind = random.pick(["get", "get", "first", "all", "all", "page", "scan", "count", "distinct"]);
+  const kind = random.pick(["get", "get", "first", "all", "all", "page", "scan", "keys", "count", "distinct"]);
   if (kind === "get") return randomGet(inputs);
   const { target, columns, fixedCount } = inputs.selection(kind === "distinct" ? 1 : 0);
   const isMerged = kind !== "count" && kind !== "distinct" && fixedCount > 0 && random.chance(0.4);
   const orderBy = columns[Math.min(1 + random.below(fixedCount), columns.length - 1)].name;
   const op = { kind, ...target, options: isMerged ? { orderBy } : inputs.bounds(columns) };
+  if (kind !== "distinct" && kind !== "keys") {
+    if (random.chance(0.2)) op.options.filter = true;
+    if (random.chance(0.3) && columns[0].each) op.options.once = true;
+  }
   if (kind === "count") return op;
   if (random.chance(0.4)) op.options.reverse = true;
   if (kind !== "first" && random.chance(0.5)) op.options.limit = random.pick([1, 2, 3, 7, 40, 300]);
   if (kind === "distinct") return op;
-  if (random.chance(0.2)) op.options.filter = true;
-  if (random.chance(0.3) && columns[0].each) op.options.once = true;
   if (kind === "page") op.pages = 1 + random.below(4);
   else if (random.chance(0.15)) op.options.offset = random.pick([1, 2, 40]);
   if (kind === "scan" && random.chance(0.3)) op.take = 1 + random.below(5);
@@ -100,9 +102,10 @@ export async function write(program, tables, op, beforeItem?) {
 }
 
 /** `pause` is awaited after the first item or page. */
-async function readItems(calls, { kind, where, pages, take }, options, pause) {
+async function readItems(calls, { kind, where, isMany, pages, take }, options, pause) {
   if (kind === "count") return { count: await calls.count(where, options) };
-  if (kind === "all") return { items: await calls.all(where, options) };
+  if (kind === "all" || kind === "keys") return { items: await calls[kind](where, options) };
+  if (isMany) return { items: (await calls.getMany([where, where])).slice(1).filter(Boolean) };
   if (kind === "get" || kind === "first") {
     const row = await (kind === "get" ? calls.get(where) : calls.first(where, options));
     return { items: row ? [row] : [] };
@@ -128,5 +131,5 @@ async function readItems(calls, { kind, where, pages, take }, options, pause) {
 export async function query(program, tables, op, pause?) {
   const options = { ...op.options, ...(op.options?.filter && { filter: hasEvenStamp }) };
   const result = await readItems(queriesOf(tables, op), op, options, pause);
-  return op.kind === "count" || op.kind === "distinct" ? result : { ...result, items: program.receive(result.items) };
+  return ["count", "distinct", "keys"].includes(op.kind) ? result : { ...result, items: program.receive(result.items) };
 }

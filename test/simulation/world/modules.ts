@@ -14,9 +14,10 @@ function columnText({ name, each, desc, collate }) {
   return `${each ? `each ${each} as ` : ""}${name}${desc ? " desc" : ""}${collate ? ` collate ${collate}` : ""}`;
 }
 
-function indexText({ name, number, isUnique, declared, unlessNull, parent, cascades }) {
+function indexText({ name, number, isUnique, isCovering, declared, unlessNull, parent, cascades }) {
   const parts = [name ? `${isUnique ? "unique" : "index"} ${name} = ${number}` : "key"];
   parts.push(`(${declared.map(columnText).join(", ")})`);
+  if (isCovering) parts.push("covering");
   if (unlessNull) parts.push(`where ${unlessNull} is not null`);
   if (parent) parts.push(`references ${parent}${cascades ? " on delete cascade" : ""}`);
   return parts.join(" ");

@@ -1,4 +1,5 @@
 // The `TableStore` that a program opens: the members that the run's store has, perhaps behind a wrapper.
+import { withShortcuts } from "../../../src/tables/store/shortcuts.js";
 import { toHex } from "./contents.js";
 
 export const SCRIBBLE = 0xee;
@@ -13,7 +14,7 @@ function lender() {
   };
 }
 
-function readingCalls(client) {
+function readingCalls(client, read = (look) => client.read(look)) {
   const { answersAtOnce, lends, hasVersions, counts } = client.traits;
   // A store in memory hands out the very arrays that it keeps.
   const handOut = answersAtOnce ? (bytes) => bytes : (bytes) => new Uint8Array(bytes);
@@ -27,9 +28,9 @@ function readingCalls(client) {
   const itemsIn = (contents, { gte, lt, limit, reverse }) =>
     contents.keysIn(toHex(gte), toHex(lt), limit, reverse).map((key) => contents.items.get(key));
 
-  const get = (keys) => client.read((contents) => keys.map((key) => readAt(contents, key)));
-  const scan = (range) => client.read((contents) => itemsIn(contents, range).map(asRead));
-  const count = (range) => client.read((contents) => itemsIn(contents, range).length);
+  const get = (keys) => read((contents) => keys.map((key) => readAt(contents, key)));
+  const scan = (range) => read((contents) => itemsIn(contents, range).map(asRead));
+  const count = (range) => read((contents) => itemsIn(contents, range).length);
   if (lends) {
     const lend = lender();
     get.borrow = (key) => client.read((contents) => lend(itemAt(contents, key)?.value));
@@ -39,13 +40,32 @@ function readingCalls(client) {
         lend(undefined);
       });
   }
-  return { get, scan, ...(counts && { count }) };
+  const scanAndGet = async (range, key) =>
+    read((contents) => [itemsIn(contents, range).map(asRead), readAt(contents, key)]);
+  return { get, scan, ...(counts && { count }), scanAndGet };
+}
+
+/** It knows which revision each of its reads has seen. */
+function takeSnapshot(client) {
+  const { history, server } = client.world;
+  const seen = new Set();
+  const { get, scan, count } = readingCalls(client, (look) =>
+    client.read((contents) => seen.add(contents.revision) && look(contents)),
+  );
+  const verdict = () => {
+    const found =
+      seen.size > 1 ? "unknown" : seen.size === 0 || seen.has(server.contents.revision) ? "current" : "past";
+    history.count(`snapshot: ${found}`);
+    return found;
+  };
+  return { reader: { get, scan, count }, verdict };
 }
 
 function plainStore(client) {
-  const { batchSize, mostWrites, hasLock, subscribes } = client.traits;
+  const { batchSize, mostWrites, hasLock, subscribes, checksGuesses, hasShortcuts } = client.traits;
   const { subscribers } = client.world.server;
-  const store = { ...readingCalls(client), commit: (reads, writes) => client.commit(reads, writes), checksGaps: true };
+  const { scanAndGet, ...reader } = readingCalls(client);
+  const store = { ...reader, commit: (reads, writes) => client.commit(reads, writes), checksGaps: true, checksGuesses };
   if (batchSize) store.batchSize = batchSize;
   if (mostWrites < Infinity) store.limitPassed = (_reads, writes) => client.limitPassed(writes);
   if (hasLock) {
@@ -59,7 +79,7 @@ function plainStore(client) {
       subscribers.add(subscriber);
       return () => subscribers.delete(subscriber);
     };
-  return store;
+  return hasShortcuts ? withShortcuts(store, { scanAndGet, takeSnapshot: () => takeSnapshot(client) }) : store;
 }
 
 /** Ways to reach a store. Each calls `onCommit` for every commit that it sees. */

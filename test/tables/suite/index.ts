@@ -2,6 +2,7 @@
 import { calls } from "./calls.js";
 import { compiled } from "./compiled.js";
 import { contract } from "./contract.js";
+import { covering } from "./covering.js";
 import { dumps } from "./dumps.js";
 import { example } from "./example.js";
 import { failures } from "./failures.js";
@@ -12,6 +13,7 @@ import { order } from "./order.js";
 import { overlap } from "./overlap.js";
 import { queries } from "./queries.js";
 import { ranges, withoutRanges } from "./ranges.js";
+import { reading } from "./reading.js";
 import { references } from "./references.js";
 import { releases } from "./releases.js";
 import { together } from "./together.js";
@@ -30,6 +32,8 @@ export const SCENARIOS = {
   ...failures,
   ...compiled,
   ...calls,
+  ...covering,
+  ...reading,
   ...ranges,
   ...withoutRanges,
   ...references,

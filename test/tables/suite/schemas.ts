@@ -32,7 +32,19 @@ table Nodes = 9 { id: int, parent: int? key (id) index parent = 10 (parent) refe
 table Seats = 11 { id: int, show: int key (id) index show = 12 (show) }
 table Sessions = 13 { id: int, expiresAt: timestamp key (id) index expiry = 14 (expiresAt) }`;
 
+const notes = (word, body = "body: text") => `
+table Notes = 1 {
+  id: int, slug: text, tags: text[] = [], hidden: bool?, ${body}
+  key (id)
+  unique slug = 2 (slug) ${word}
+  index tag = 3 (each tags as tag) ${word} where hidden is null
+}`;
+
 export const SCHEMAS = {
+  covering: notes("covering"),
+  uncovered: notes(""),
+  coveringErased: notes("covering", 'reserved "body"'),
+  unindexed: "table Notes = 1 { id: int, slug: text, tags: text[] = [], hidden: bool?, body: text key (id) }",
   related: RELATED,
   unrelated: RELATED.replace(/references \w+( on delete cascade)?/g, ""),
   tracker: `${TRACKER}

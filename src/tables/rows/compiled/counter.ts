@@ -1,5 +1,6 @@
 // A field with `int = auto`, as this program knows it. writes/numbers.ts has the part that the store takes.
 import { KeyError } from "../../../runtime/errors.js";
+import { sameBytes } from "../../store/bytes.js";
 import type { AnyTable } from "../table.js";
 import type { FieldLayout } from "./layout.js";
 
@@ -15,6 +16,12 @@ export class Counter {
   /** The last number that it gave, whether or not that was stored. */
   private last = 0;
   private lastGuess = 0;
+  /** The last that it gave in place of a guess, and that guess. */
+  private lastReplacement = 0;
+  private lastReplaced = 0;
+  /** The store's count as this program last read or wrote it, and whether that read showed another's hand. */
+  private storedCount: Uint8Array | undefined = undefined;
+  private isShared = false;
   private readonly path: readonly FieldLayout[];
 
   constructor(path: readonly FieldLayout[], table: AnyTable) {
@@ -40,10 +47,30 @@ export class Counter {
     return this.lastGuess;
   }
 
-  /** Gives a number above `highest`, and above all that it gave before: the guess, if that will do. */
+  /** Gives a number above `highest` that it gave to no other row: the guess, if that will do. A write that runs again mostly keeps its own. */
   take(guess: number, highest: number): number {
-    this.last = this.above(Math.max(guess - 1, highest, this.last));
+    if (guess > highest && guess > this.lastReplacement) {
+      this.last = Math.max(this.last, guess);
+      return guess;
+    }
+    if (guess === this.lastReplaced && this.lastReplacement > highest) return this.lastReplacement;
+    this.last = this.above(Math.max(highest, this.last));
+    [this.lastReplaced, this.lastReplacement] = [guess, this.last];
     return this.last;
+  }
+
+  /** What the store most likely has as the count. While other programs raise it too, a guess would only waste a commit. */
+  get likelyCount(): Uint8Array | undefined {
+    return this.isShared ? undefined : this.storedCount;
+  }
+
+  noteCountRead(count: Uint8Array | undefined): void {
+    this.isShared = this.storedCount !== undefined && !sameBytes(count, this.storedCount);
+    this.storedCount = count;
+  }
+
+  noteCountWritten(count: Uint8Array): void {
+    this.storedCount = count;
   }
 
   private above(number: number): number {

@@ -1,6 +1,6 @@
 // What a store knows of a table beside its rows, and a dump has to carry: the steps that they have had, and `auto`.
 import { describe } from "../../../runtime/errors.js";
-import { hasRows } from "../../catalog/claim.js";
+import { hasRows } from "../../catalog/emptiness.js";
 import { counterKey, STEP_DONE, stepKey } from "../../catalog/record.js";
 import { readState } from "../../catalog/state.js";
 import type { OpenTable } from "../../catalog/table.js";

@@ -33,7 +33,8 @@ export class StepBatch {
 
   constructor(tx: ByteTransaction, table: OpenTable, state: TableState, tablesIn: TablesIn) {
     // Its hold blocks nobody: a batch that loses a race is halved, as any other of `migrate` is.
-    this.attempt = { tx, hold: new KeyHold(new KeyHolds()), isRetry: false, targets: [], lastStep: undefined };
+    const hold = new KeyHold(new KeyHolds());
+    this.attempt = { tx, snapshot: undefined, counted: [], hold, isRetry: false, targets: [], lastStep: undefined };
     this.table = table;
     this.state = state;
     this.scope = new TransactionScope(this.attempt);

@@ -2,7 +2,7 @@
 import { describe, invalidArgument, KeyError } from "../../../runtime/errors.js";
 import { STEP_DONE, stepKey } from "../../catalog/record.js";
 import type { DeclaredStep } from "../../rows/table.js";
-import type { StoreReader } from "../../store/contract.js";
+import type { KeyReader } from "../../store/contract.js";
 
 export interface GivenStep {
   readonly name: string;
@@ -43,10 +43,7 @@ export function checkSteps(
 }
 
 /** Those of the steps that some row may still lack. */
-export async function dueSteps<Step extends DeclaredStep>(
-  reader: StoreReader,
-  steps: readonly Step[],
-): Promise<Step[]> {
+export async function dueSteps<Step extends DeclaredStep>(reader: KeyReader, steps: readonly Step[]): Promise<Step[]> {
   if (steps.length === 0) return [];
   const reads = await reader.get(steps.map(({ name, table }) => stepKey(table.key.number, name)));
   return steps.filter((_, at) => reads[at]!.value?.[0] !== STEP_DONE);
@@ -55,7 +52,7 @@ export async function dueSteps<Step extends DeclaredStep>(
 /** Throws if one of the declared steps is due, and is not among those given. */
 export async function requireFunctions(
   call: string,
-  reader: StoreReader,
+  reader: KeyReader,
   declared: readonly DeclaredStep[],
   given: readonly GivenStep[],
 ): Promise<void> {

@@ -50,11 +50,8 @@ export function runTogether(
   const { info, connection, rowSizer } = table;
   const all = rangeOfNumber(info.key.number);
   const keys = steps.map(({ name }) => stepKey(info.key.number, name));
-  const job = new TableJob(table, options, {
-    store: connection.store,
-    watchers: connection.watchers,
-    avoidsLock: true,
-  });
+  const { store, watchers, sent } = connection;
+  const job = new TableJob(table, options, { store, watchers, sent, avoidsLock: true });
   return job.repeat(async (tx, state, count) => {
     const reached = (await tx.get(keys)).map(({ value }) => value);
     const lacks = (step: number, key: Uint8Array): boolean => !reached[step] || compareBytes(reached[step], key) < 0;
