@@ -2,6 +2,7 @@ import { bytesAsText, NO_BYTES, plainBytes, sameBytes } from "../tables/store/by
 import type { CommitOutcome, StoreRead, StoreScan, StoreWrites, TableStore } from "../tables/store/contract.js";
 import { errorSays } from "../tables/store/errors.js";
 import { whenUnlocked } from "../tables/store/locked.js";
+import { unpackedPairs } from "../tables/store/packed-pairs.js";
 import { snapshotByRevision, withShortcuts } from "../tables/store/shortcuts.js";
 import { spansToCount } from "../tables/store/spans.js";
 import { quotedName, requireOwnTable, type SqlStoreOptions, tableNameIn } from "../tables/store/sql.js";
@@ -68,6 +69,13 @@ function pairIn(row: unknown): { key: Uint8Array; value: Uint8Array } {
   return { key: bytesOf(cells[0]), value: bytesOf(cells[1]) };
 }
 
+/** A pair of up to so many bytes is small, and up to so many of those fit into one text on any driver. */
+const SMALL_PAIR = 512;
+const MOST_PACKED = 1024;
+
+/** A pair as its key and its value in hex, each followed by a comma. One that is not small is just "!". */
+const PACKED_PAIR = `CASE WHEN length(key) + length(value) <= ${SMALL_PAIR} THEN hex(key) || ',' || hex(value) || ',' ELSE '!' END`;
+
 /** One table of keys and values. */
 class PairTable {
   private readonly driver: Driver;
@@ -92,16 +100,16 @@ class PairTable {
   get(keys: readonly Uint8Array[]): StoreRead[] {
     const values = new Map<string, Uint8Array>();
     for (const [list, parameters] of this.inStatements(keys, "?")) {
-      const pairs = this.driver.select(`SELECT key, value FROM ${this.quoted} WHERE key IN (${list})`, parameters);
-      for (const { key, value } of pairs.map(pairIn)) values.set(bytesAsText(key), value);
+      for (const { key, value } of this.pairs(`key IN (${list})`, parameters, parameters.length))
+        values.set(bytesAsText(key), value!);
     }
     return keys.map((key) => ({ key, value: values.get(bytesAsText(key)) }));
   }
 
   scan({ gte, lt, reverse, limit }: StoreScan): StoreRead[] {
-    const order = reverse ? "key DESC" : "key";
-    const sql = `SELECT key, value FROM ${this.quoted} WHERE key >= coalesce(?, x'') AND key < ? ORDER BY ${order} LIMIT ?`;
-    return this.driver.select(sql, [gte, lt, Math.min(limit, 2 ** 31 - 1)]).map(pairIn);
+    // With a bare `LIMIT ?`, SQLite would compile the statement again for each call.
+    const condition = `key >= coalesce(?, x'') AND key < ? ORDER BY ${reverse ? "key DESC" : "key"} LIMIT +?`;
+    return this.pairs(condition, [gte, lt, Math.min(limit, 2 ** 31 - 1)], limit);
   }
 
   count(gte: Uint8Array, lt: Uint8Array): number {
@@ -122,6 +130,19 @@ class PairTable {
       if (errorSays(error, /disk is full|too big/)) return { tooLarge: (error as Error).message };
       throw error;
     }
+  }
+
+  /** A driver takes longer to make a small blob than SQLite to find it. So small pairs come as one text. */
+  private pairs(condition: string, parameters: SqliteParameter[], most: number): StoreRead[] {
+    const source = `FROM ${this.quoted} WHERE ${condition}`;
+    if (most <= MOST_PACKED) {
+      const sql = `SELECT 'x' || coalesce(group_concat(pair, ''), '') AS pairs FROM (SELECT ${PACKED_PAIR} AS pair ${source})`;
+      const [text] = cellsOf(this.driver.select(sql, parameters)[0]);
+      const pairs = typeof text === "string" && text.includes("!") ? null : unpackedPairs(text);
+      if (pairs === undefined) throw unreadableCell("a text");
+      if (pairs) return pairs;
+    }
+    return this.driver.select(`SELECT key, value ${source}`, parameters).map(pairIn);
   }
 
   private create(): void {
