@@ -12,10 +12,7 @@ interface BrowserPlaces {
 }
 
 async function ours(name: string, open: typeof openTables): Promise<BrowserPlaces> {
-  const opening = indexedDB.open(name);
-  opening.onupgradeneeded = () => opening.result.createObjectStore("tables");
-  await new Promise((resolve) => opening.addEventListener("success", resolve));
-  const { Cities } = await open(indexeddbStore(opening.result, "tables"));
+  const { Cities } = await open(indexeddbStore(name));
   return {
     load: Cities.putMany,
     get: (id) => Cities.get({ id }),

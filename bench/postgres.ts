@@ -6,7 +6,9 @@ import { startPostgres } from "../scripts/postgres.js";
 import type { Result } from "./timing.js";
 
 const ROWS = 960;
-const ROUNDS = 3;
+const ROUNDS = 5;
+/** Untimed, until the code is optimised and each connection has its plans. */
+const WARMING_ROUNDS = 3;
 
 type Insert = (id: number) => Promise<unknown>;
 
@@ -21,7 +23,11 @@ async function rowsASecond(writers: Insert[], firstId: number): Promise<number> 
   return (1000 * ROWS) / (performance.now() - start);
 }
 
-async function withWriters(pool: pg.Pool, count: number, givesIds = true): Promise<Result[string]> {
+async function withWriters(
+  pool: pg.Pool,
+  count: number,
+  { givesIds = true, isOneProgram = false } = {},
+): Promise<Result[string]> {
   await pool.query(`DROP TABLE IF EXISTS centimal, customers;
     CREATE TABLE customers (id bigint PRIMARY KEY, email text NOT NULL, name text NOT NULL);
     CREATE UNIQUE INDEX ON customers (lower(email))`);
@@ -32,10 +38,11 @@ async function withWriters(pool: pg.Pool, count: number, givesIds = true): Promi
     if (outcome === "conflict") conflicts++;
     return outcome;
   };
+  const shared = { ...store, commit };
   const ours: Insert[] = [];
   while (ours.length < count) {
-    // A store object for each, so that they share no commit, as separate programs would not.
-    const { Customers } = await openTables({ ...store, commit });
+    // Writers on one store object share commits, which separate programs cannot.
+    const { Customers } = await openTables(isOneProgram ? shared : { ...shared });
     ours.push((id) => Customers.insert({ ...(givesIds && { id }), email: `${id}@example.com`, name: "Ada" }));
   }
   const text = "INSERT INTO customers VALUES ($1, $2, $3)";
@@ -44,9 +51,9 @@ async function withWriters(pool: pg.Pool, count: number, givesIds = true): Promi
   );
   const rates: [number[], number[]] = [[], []];
   // Below zero, so that no id raises the count of `auto`, which all writers share.
-  for (let round = 1; round <= ROUNDS; round++)
+  for (let round = 1; round <= WARMING_ROUNDS + ROUNDS; round++)
     for (const [at, writers] of [ours, plain].entries()) rates[at]!.push(await rowsASecond(writers, -round * ROWS));
-  const [centimal, sql] = rates.map((list) => list.sort((a, b) => a - b)[ROUNDS >> 1]!);
+  const [centimal, sql] = rates.map((list) => list.slice(WARMING_ROUNDS).sort((a, b) => a - b)[ROUNDS >> 1]!);
   return { centimal: centimal!, sql: sql!, conflicts };
 }
 
@@ -56,7 +63,8 @@ export async function postgres(): Promise<Result> {
   try {
     const result: Result = {};
     for (const count of [1, 4, 16]) result[count] = await withWriters(pool, count);
-    result["16, with `int = auto`"] = await withWriters(pool, 16, false);
+    result["16, in one program"] = await withWriters(pool, 16, { isOneProgram: true });
+    result["16, with `int = auto`"] = await withWriters(pool, 16, { givesIds: false });
     return result;
   } finally {
     await pool.end();

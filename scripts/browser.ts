@@ -1,9 +1,10 @@
 import { once } from "node:events";
-import { existsSync } from "node:fs";
+import { existsSync, writeFileSync } from "node:fs";
 import { createServer, type Server } from "node:http";
 import type { AddressInfo } from "node:net";
 import { delimiter, join } from "node:path";
 import { type BrowserContext, chromium } from "playwright-core";
+import { start } from "./processes.js";
 
 /** Headless Chromium, from $CHROMIUM or the PATH, and kept off the network. */
 export function launchChromium(profile: string): Promise<BrowserContext> {
@@ -19,6 +20,21 @@ export function launchChromium(profile: string): Promise<BrowserContext> {
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
   ];
   return chromium.launchPersistentContext(profile, { executablePath, args });
+}
+
+/** Headless Firefox, from $FIREFOX or the PATH, with a tab for each address. It can resolve no name, so it stays off the network. */
+export async function launchFirefox(profile: string, urls: string[]): Promise<{ close(): Promise<void> }> {
+  const preferences = {
+    "network.dns.disabled": true,
+    "network.captive-portal-service.enabled": false,
+    "network.connectivity-service.enabled": false,
+    "datareporting.policy.dataSubmissionEnabled": false,
+  };
+  const lines = Object.entries(preferences).map(([name, value]) => `user_pref("${name}", ${value});\n`);
+  writeFileSync(join(profile, "user.js"), lines.join(""));
+  const args = ["--headless", "--no-remote", "--profile", profile, ...urls];
+  const firefox = await start(process.env.FIREFOX ?? "firefox-esr", args, { env: { ...process.env, HOME: profile } });
+  return { close: () => firefox.stop("SIGTERM") };
 }
 
 /** Serves scripts by their paths, and at any other a page that loads /page.js. */

@@ -6,7 +6,7 @@
 
 // prettier-ignore
 import {
-  bytesAsText, compareBytes, keyAfter, $NO_BYTES, ownCopy, sameBytes, spansToCount, withShortcuts,
+  bytesAsText, compareBytes, keyAfter, $NO_BYTES, ownCopy, sameBytes, spansToCount, TableError, withShortcuts,
 } from "../runtime.js";
 // prettier-ignore
 import type {
@@ -62,6 +62,107 @@ export function indexeddbRange(range: { gte: Uint8Array; lt: Uint8Array }): IDBK
   const next = new Uint8Array(gte.length + 1);
   next.set(gte);
   return IDBKeyRange.bound(gte, next, true, true);
+}
+
+// prettier-ignore
+/** Begins a transaction, and hands its object store to `use` while that can still make requests. */
+type Connection = <Result>(
+  mode: IDBTransactionMode,
+  use: (objects: IDBObjectStore) => Promise<Result>,
+) => Promise<Result>;
+
+// prettier-ignore
+/** The object store in a database that is opened by its name. */
+const OWN_OBJECT_STORE = "tables";
+
+// prettier-ignore
+/** Gives null if the connection has been closed. */
+function begin(
+  db: IDBDatabase,
+  name: string,
+  mode: IDBTransactionMode,
+  options?: IDBTransactionOptions,
+): IDBObjectStore | null {
+  try {
+    return db.transaction(name, mode, options).objectStore(name);
+  } catch (error) {
+    if ((error as Error).name === "InvalidStateError") return null;
+    throw error;
+  }
+}
+
+// prettier-ignore
+function closedConnection(remedy: string): TableError {
+  return new TableError("unavailable", `the connection has been closed. ${remedy}`, { store: "indexeddbStore" });
+}
+
+// prettier-ignore
+function requireObjectStore(db: IDBDatabase, name: string): void {
+  const refuse = (problem: string): TypeError =>
+    new TypeError(`indexeddbStore: ${problem}: call createObjectStore(${JSON.stringify(name)}) in onupgradeneeded`);
+  if (!db.objectStoreNames.contains(name)) throw refuse("there is no such object store");
+  if ((begin(db, name, "readonly")?.keyPath ?? null) !== null) throw refuse("the object store has a keyPath");
+}
+
+// prettier-ignore
+function givenConnection(db: IDBDatabase, name: string, options: IDBTransactionOptions): Connection {
+  requireObjectStore(db, name);
+  return async (mode, use) => {
+    const objects = begin(db, name, mode, options);
+    if (!objects) throw closedConnection("Pass the name of the database instead, and it is opened again");
+    return use(objects);
+  };
+}
+
+// prettier-ignore
+/** It names no version, and never raises one, since other code that opens the database may name its own. */
+async function openDatabase(databaseName: string): Promise<IDBDatabase> {
+  const db = await new Promise<IDBDatabase>((resolve, reject) => {
+    const request = indexedDB.open(databaseName);
+    request.onupgradeneeded = () => request.result.createObjectStore(OWN_OBJECT_STORE);
+    request.onsuccess = () => resolve(request.result);
+    request.onerror = () => reject(request.error);
+  });
+  // Another connection wants to upgrade or delete it. Transactions that have begun still run to their end.
+  db.onversionchange = () => db.close();
+  try {
+    requireObjectStore(db, OWN_OBJECT_STORE);
+    return db;
+  } catch (error) {
+    db.close();
+    throw error;
+  }
+}
+
+// prettier-ignore
+/** A new connection can have to step aside at once, for an upgrade that was waiting behind it. */
+const MOST_OPENINGS = 5;
+
+// prettier-ignore
+function ownConnection(databaseName: string, options: IDBTransactionOptions): Connection {
+  let db: IDBDatabase | undefined;
+  let opening: Promise<void> | undefined;
+  const open = async (): Promise<void> => {
+    db = await openDatabase(databaseName);
+  };
+  return async (mode, use) => {
+    for (let openings = 0; openings <= MOST_OPENINGS; openings++) {
+      const current = db;
+      try {
+        const objects = current && begin(current, OWN_OBJECT_STORE, mode, options);
+        if (objects) return await use(objects);
+      } catch (error) {
+        // Safari has lost its storage process, and the connection is of no more use although it counts as open.
+        if (Object(error).name === "UnknownError") current?.close();
+        throw error;
+      }
+      opening ??= open().finally(() => {
+        opening = undefined;
+      });
+      await opening;
+    }
+    throw closedConnection("So was each new one");
+  };
 }
 
 // prettier-ignore
@@ -247,14 +348,15 @@ function readerOn(
  * No write can begin while a transaction reads, and that lasts as long as each answer leads straight to the next request.
  * It ends when the caller awaits anything else. A read after that takes a new one, and so may see another state.
  */
-function snapshotIn(open: () => IDBObjectStore): StoreSnapshot {
+function snapshotIn(connection: Connection): StoreSnapshot {
   let objects: IDBObjectStore | undefined;
   let transactions = 0;
-  const inNew = async <Result>(requests: Requests<Result>): Promise<Result> => {
-    objects = open();
-    transactions++;
-    return transact(objects, requests);
-  };
+  const inNew = <Result>(requests: Requests<Result>): Promise<Result> =>
+    connection("readonly", (begun) => {
+      objects = begun;
+      transactions++;
+      return transact(begun, requests);
+    });
   const { get, scan, count } = readerOn((requests) =>
     objects
       ? transact(objects, requests).catch((error) => (hasEnded(error) ? inNew(requests) : Promise.reject(error)))
@@ -332,21 +434,44 @@ export interface IndexeddbStoreOptions {
 }
 
 // prettier-ignore
-/** A store for `openTables`, in an object store that was made with `createObjectStore(name)`. Tabs may share it. */
-export function indexeddbStore(db: IDBDatabase, name: string, options: IndexeddbStoreOptions = {}): TableStore {
+function checkedOptions(options: IndexeddbStoreOptions = {}): IDBTransactionOptions {
   const { durability = "default", ...others } = options;
   if (!["default", "strict", "relaxed"].includes(durability) || Object.keys(others).length > 0)
     throw new TypeError(
       'indexeddbStore: expected { durability } as the options, with "default", "strict" or "relaxed"',
     );
-  const refuse = (problem: string): TypeError =>
-    new TypeError(`indexeddbStore: ${problem}: call createObjectStore(${JSON.stringify(name)}) in onupgradeneeded`);
-  const open = (mode: IDBTransactionMode): IDBObjectStore =>
-    db.transaction(name, mode, { durability }).objectStore(name);
-  if (!db.objectStoreNames.contains(name)) throw refuse("there is no such object store");
-  if (open("readonly").keyPath !== null) throw refuse("the object store has a keyPath");
-  const tabs = tabsSharing(`centimal ${JSON.stringify([db.name, name])}`);
-  const { scanAndGet, ...reader } = readerOn(async (requests) => transact(open("readonly"), requests));
+  return { durability };
+}
+
+// prettier-ignore
+/** A store for `openTables`, in the database of this name, which it opens, or makes. Tabs may share it. */
+export function indexeddbStore(databaseName: string, options?: IndexeddbStoreOptions): TableStore;
+
+// prettier-ignore
+/** The same in a database that you have opened, in an object store that was made with `createObjectStore(name)`. */
+export function indexeddbStore(db: IDBDatabase, name: string, options?: IndexeddbStoreOptions): TableStore;
+
+// prettier-ignore
+export function indexeddbStore(
+  db: string | IDBDatabase,
+  second?: string | IndexeddbStoreOptions,
+  third?: IndexeddbStoreOptions,
+): TableStore {
+  if (typeof db === "string" && typeof second !== "string")
+    return storeOn(ownConnection(db, checkedOptions(second)), db, OWN_OBJECT_STORE);
+  if (typeof db === "object" && db?.objectStoreNames && typeof second === "string")
+    return storeOn(givenConnection(db, second, checkedOptions(third)), db.name, second);
+  throw new TypeError(
+    "indexeddbStore: expected the name of a database, or an open one and the name of an object store",
+  );
+}
+
+// prettier-ignore
+function storeOn(connection: Connection, databaseName: string, name: string): TableStore {
+  const tabs = tabsSharing(`centimal ${JSON.stringify([databaseName, name])}`);
+  const { scanAndGet, ...reader } = readerOn((requests) =>
+    connection("readonly", (objects) => transact(objects, requests)),
+  );
   const store: TableStore = {
     ...reader,
     batchSize: 4096,
@@ -356,8 +481,8 @@ export function indexeddbStore(db: IDBDatabase, name: string, options: Indexeddb
     async commit(reads, writes) {
       try {
         const mode = writes.length > 0 ? "readwrite" : "readonly";
-        const outcome = await transact<CommitOutcome>(open(mode), (objects, done) =>
-          requestCommit(objects, reads, writes, done),
+        const outcome = await connection(mode, (objects) =>
+          transact<CommitOutcome>(objects, (_, done) => requestCommit(objects, reads, writes, done)),
         );
         if (outcome === "committed" && writes.length > 0) tabs.announce(writes);
         return outcome;
@@ -367,5 +492,5 @@ export function indexeddbStore(db: IDBDatabase, name: string, options: Indexeddb
       }
     },
   };
-  return withShortcuts(store, { scanAndGet, takeSnapshot: () => snapshotIn(() => open("readonly")) });
+  return withShortcuts(store, { scanAndGet, takeSnapshot: () => snapshotIn(connection) });
 }

@@ -167,11 +167,14 @@ interface NodeProcess {
 }
 
 // prettier-ignore
-/** Takes the database's path, and that of the program, from where it finds lmdb. */
+/** Takes the database's path, and that of the program, from where it finds lmdb. As in `node dist/main`, that may name no file. */
 const REOPEN_SCRIPT = `
   const [path, program = "."] = process.argv.slice(1);
-  const { realpathSync, statSync } = require("node:fs");
-  const { open } = require(require.resolve("lmdb", { paths: [realpathSync(program), process.cwd()] }));
+  const { statSync } = require("node:fs");
+  const given = require("node:path").resolve(program);
+  let main = given;
+  try { main = require.resolve(given); } catch {}
+  const { open } = require(require.resolve("lmdb", { paths: [main, process.cwd()] }));
   open({ path, readOnly: true, noSubdir: statSync(path).isFile() }).close();`;
 
 // prettier-ignore

@@ -5,9 +5,12 @@
 // biome-ignore-all assist: generated
 
 // prettier-ignore
-import { bytesAsHex, bytesAsText, pause, quotedName, requireOwnTable, tableNameIn } from "../runtime.js";
+import {
+  bytesAsHex, bytesAsText, bytesBetween, errorSays, hostTimers, pause, quotedName, requireOwnTable, tableNameIn,
+  textAsBytes,
+} from "../runtime.js";
 // prettier-ignore
-import type { CommitOutcome, SqlStoreOptions, StoreRead, StoreWrites, TableStore } from "../runtime.js";
+import type { CommitOutcome, SqlStoreOptions, StoreRead, StoreWrite, StoreWrites, TableStore } from "../runtime.js";
 // prettier-ignore
 export type { CommitOutcome, SqlStoreOptions, StoreRead, StoreScan, StoreWrite, StoreWrites, TableStore } from "../runtime.js";
 
@@ -39,36 +42,19 @@ export interface PGliteDatabase extends PostgresQueries {
 }
 
 // prettier-ignore
-/** The longest key that a B-tree takes if it does not compress. */
-const LONGEST_KEY = 2692;
-
-// prettier-ignore
-/** A commit travels as hex, in strings, and those have a limit. */
-const LARGEST_COMMIT = 128 * 2 ** 20;
-
-// prettier-ignore
-/** A server has room for 64 locks for each connection, unless it is set otherwise. */
-const MOST_LOCKS = 48;
-
-// prettier-ignore
-/** In milliseconds: the pauses between the questions about a commit whose reply was lost. */
-const ASKING_PAUSES = [10, 50, 100, 200, 400, 800, 1600, 3200, 6400];
-
-// prettier-ignore
-/** It changes when the server restarts, recovers from a crash, or is replaced by another. */
-const SERVER_RUN =
-  "concat(extract(epoch FROM pg_postmaster_start_time()), extract(epoch FROM pg_stat_get_bgwriter_stat_reset_time()))";
-
-// prettier-ignore
-/** For one transaction. The plan is kept while the table grows, so it has to use the index however small that is now. */
-const ONE_PLAN = "set_config('plan_cache_mode', 'force_generic_plan', true), set_config('enable_seqscan', 'off', true)";
-
-// prettier-ignore
 /**
  * Runs a statement whose parameters and columns are all of the type `text`, and gives its rows. That type alone is the
  * same in the binary format and under every setting of the server, and the user's parser for it is set aside.
  */
 type TextQuery = (sql: string, parameters?: string[]) => Promise<unknown[]>;
+
+// prettier-ignore
+/** What goes to the server in one round trip. Without `values`, it may have several statements. */
+interface Message {
+  readonly text: string;
+  readonly values?: string[];
+  readonly name?: string;
+}
 
 // prettier-ignore
 /** For `pg`, in place of the pool's parsers and the global ones. With `binary: true`, they are given a `Buffer`. */
@@ -77,6 +63,60 @@ const PG_TYPES = { getTypeParser: (): unknown => String };
 // prettier-ignore
 /** The same for PGlite. 25 is the number of the type `text`. */
 const PGLITE_OPTIONS = { rowMode: "object", parsers: { 25: String }, serializers: { 25: String } };
+
+// prettier-ignore
+function textQueryOn(client: PostgresPool | PGliteDatabase): TextQuery {
+  return async (text, values = []) =>
+    "totalCount" in client
+      ? send(await client.connect(), { text, values })
+      : (await client.query(text, values, PGLITE_OPTIONS)).rows;
+}
+
+// prettier-ignore
+/**
+ * Gives the rows of the message's last statement, and the connection back to its pool. It is closed if it fails, or has
+ * no reply within `patience` milliseconds.
+ */
+async function send(connection: PostgresConnection, message: Message, patience?: number): Promise<unknown[]> {
+  // Without a listener, a lost connection would end the process. The query that is running fails too, and reports it.
+  const ignore = (): void => {};
+  connection.on("error", ignore);
+  let isBroken = true;
+  try {
+    const replying = connection.query({ ...message, types: PG_TYPES });
+    const reply = await (patience === undefined ? replying : within(patience, replying));
+    isBroken = false;
+    return (Array.isArray(reply) ? (reply[reply.length - 1] as typeof reply) : reply).rows;
+  } finally {
+    connection.release(isBroken);
+    if (!isBroken) connection.off("error", ignore);
+  }
+}
+
+// prettier-ignore
+function within<Result>(milliseconds: number, reply: Promise<Result>): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    const giveUp = (): void =>
+      reject(
+        new Error(`postgresStore: timeout: the server gave no reply in ${Math.round(milliseconds / 1000)} seconds`),
+      );
+    const timer = hostTimers().setTimeout(giveUp, milliseconds);
+    reply.then(resolve, reject).finally(() => hostTimers().clearTimeout(timer));
+  });
+}
+
+// prettier-ignore
+/** One transaction, in which each statement sees all that was committed before it, whatever the server's default. */
+function inOneMessage(...statements: string[]): Message {
+  return { text: ["SET TRANSACTION ISOLATION LEVEL READ COMMITTED", ...statements].join("; ") };
+}
+
+// prettier-ignore
+/** The SQLSTATE of an error that the server has sent. Node's own errors have a `code` too, but no `severity`. */
+function sqlStateOf(error: unknown): string | undefined {
+  const { code, severity } = Object(error) as { code?: unknown; severity?: unknown };
+  return severity && typeof code === "string" ? code : undefined;
+}
 
 // prettier-ignore
 function unreadableReply(column: string): Error {
@@ -94,199 +134,537 @@ function textIn(row: unknown, column: string, form: RegExp): string {
 }
 
 // prettier-ignore
-/** With a letter in front, so that no parser takes it for a number, or for nothing when it is empty. */
-function hexOf(column: string): string {
-  return `'x' || encode(pair.${column}, 'hex') AS ${column}`;
+/** For `bytesIn`. With a letter in front, so that no parser takes it for a number, or for nothing when it is empty. */
+function selectedAsHex(bytes: string, column: string): string {
+  return `'x' || encode(${bytes}, 'hex') AS ${column}`;
 }
-
-// prettier-ignore
-/** By character code: the value of a hex digit, or -1. */
-const DIGIT_VALUES = /* @__PURE__ */ Int8Array.from({ length: 128 }, (_, code) =>
-  "0123456789abcdef".indexOf(String.fromCharCode(code)),
-);
 
 // prettier-ignore
 function bytesIn(row: unknown, column: string): Uint8Array {
   const hex = textIn(row, column, /^x/);
-  const bytes = new Uint8Array(hex.length >> 1);
-  for (let at = 0; at < bytes.length; at++) {
-    const high = DIGIT_VALUES[hex.charCodeAt(2 * at + 1)] ?? -1;
-    const low = DIGIT_VALUES[hex.charCodeAt(2 * at + 2)] ?? -1;
-    if ((high | low) < 0) throw unreadableReply(column);
-    bytes[at] = (high << 4) | low;
-  }
-  return bytes;
+  const bytes = bytesBetween(hex, 1, hex.length);
+  if (bytes) return bytes;
+  throw unreadableReply(column);
 }
 
 // prettier-ignore
-/** It has no NULL, which `array_nulls=off` would read as four letters. */
+/** The text of a `bytea[]`. It has no NULL, which `array_nulls=off` would read as four letters. */
 function byteaList(list: readonly Uint8Array[]): string {
   return `{${list.map((bytes) => `"\\\\x${bytesAsHex(bytes)}"`).join(",")}}`;
 }
 
 // prettier-ignore
-/** FNV-1a, in 31 bits. */
-function hashOf(bytes: Iterable<number>): number {
-  let hash = 0x811c9dc5;
-  for (const byte of bytes) hash = Math.imul(hash ^ byte, 0x01000193);
-  return hash >>> 1;
+/** Every commit takes it, and only one with too many keys takes it exclusively. */
+const WHOLE_TABLE = -257;
+
+// prettier-ignore
+/** The first byte of a key is the number of its index. A write takes this lock shared, and a gap exclusively. */
+function indexLock(firstByte = 0): number {
+  return firstByte - 256;
 }
 
 // prettier-ignore
 /**
- * The advisory locks that keep a commit's reads true until it ends, as calls. Commits of unlike keys never wait for each
- * other, whereas SERIALIZABLE would fail those whose keys share a page. All take their locks in one order, so none deadlock.
+ * A server has room for 64 locks for each connection, unless it is set otherwise, and all connections share that room.
+ * Three quarters of it are for commits of up to so many locks.
  */
-function lockCalls(space: number, reads: readonly StoreRead[], writes: StoreWrites): string {
-  const WHOLE_TABLE = -257;
-  // The first byte of a key is the number of its index. A gap shuts out all writes to that index.
-  const indexLock = (firstByte = 0): number => firstByte - 256;
+const FEW_LOCKS = 48;
+
+// prettier-ignore
+/** The last quarter is divided among so many larger commits at a time. Each first takes a seat, which is a lock too. */
+const SEATS = 4;
+
+// prettier-ignore
+/** FNV-1a, in 31 bits. */
+function hashOf(numbers: ArrayLike<number>): number {
+  let hash = 0x811c9dc5;
+  for (let at = 0; at < numbers.length; at++) hash = Math.imul(hash ^ numbers[at]!, 0x01000193);
+  return hash >>> 1;
+}
+
+// prettier-ignore
+function hashOfText(text: string): number {
+  return hashOf(Array.from(text, (character) => character.codePointAt(0)!));
+}
+
+// prettier-ignore
+type Lock = readonly [number: number, isExclusive: boolean];
+
+// prettier-ignore
+/** In the order in which all commits take them, so that none deadlock. `room` is for the locks of the whole server. */
+function locksFor(reads: readonly StoreRead[], writes: StoreWrites, room: number): Lock[] {
   const locks = new Map<number, boolean>([[WHOLE_TABLE, false]]);
   const take = (lock: number, isExclusive: boolean): unknown =>
     locks.set(lock, isExclusive || locks.get(lock) === true);
-  for (const { key, gapEnd } of reads) {
-    if (!gapEnd) take(hashOf(key), false);
-    else for (let byte = key[0] ?? 0; byte <= gapEnd[0]!; byte++) take(indexLock(byte), true);
-  }
+  for (const { key, gapEnd } of reads)
+    if (gapEnd) for (let byte = key[0] ?? 0; byte <= gapEnd[0]!; byte++) take(indexLock(byte), true);
+  // Where a gap has shut out all writes to an index, its keys cannot change either.
+  for (const { key } of reads) if (!locks.get(indexLock(key[0]))) take(hashOf(key), false);
   for (const { key } of writes) {
     take(indexLock(key[0]), false);
     take(hashOf(key), true);
   }
-  const taken = locks.size > MOST_LOCKS ? [[WHOLE_TABLE, true] as const] : [...locks].sort(([a], [b]) => a - b);
-  return taken
-    .map(([lock, isExclusive]) => `pg_advisory_xact_lock${isExclusive ? "" : "_shared"}(${space}, ${lock})`)
-    .join(", ");
+  if (locks.size > FEW_LOCKS) {
+    if (locks.size >= room / 4 / SEATS) return [[WHOLE_TABLE, true]];
+    take(WHOLE_TABLE - 1 - Math.floor(Math.random() * SEATS), true);
+  }
+  return [...locks].sort(([a], [b]) => a - b);
 }
 
 // prettier-ignore
-/** One statement sees one state. It checks the reads, makes the writes if they hold, and gives a row for `outcomeIn`. */
-async function checkAndWrite(
-  query: TextQuery,
-  table: string,
+/** By name, the type of each list. */
+const LIST_TYPES = {
+  seenKeys: "bytea[]",
+  seenValues: "bytea[]",
+  gapStarts: "bytea[]",
+  gapEnds: "bytea[]",
+  removedKeys: "bytea[]",
+  storedKeys: "bytea[]",
+  storedValues: "bytea[]",
+  receiptKeys: "bytea[]",
+  locks: "int[]",
+  areExclusive: "bool[]",
+};
+
+// prettier-ignore
+type ListName = keyof typeof LIST_TYPES;
+
+// prettier-ignore
+/** In the order of the function's parameters. */
+const LIST_NAMES = /* @__PURE__ */ Object.keys(LIST_TYPES) as ListName[];
+
+// prettier-ignore
+/** The lists, each as text. */
+type Lists = Record<ListName, string>;
+
+// prettier-ignore
+/** Gives the SQL that stands for a list. */
+type ListSql = (name: ListName) => string;
+
+// prettier-ignore
+function listsOf(
   reads: readonly StoreRead[],
   writes: StoreWrites,
-): Promise<unknown> {
+  locks: readonly Lock[] = [],
+  receipts: readonly StoreWrite[] = [],
+): Lists {
   const present = reads.filter(({ gapEnd, value }) => !gapEnd && value);
   const absent = reads.filter(({ gapEnd, value }) => !gapEnd && !value);
   const gaps = reads.filter(({ gapEnd }) => gapEnd);
-  const allWrites = [...writes];
+  const allWrites = [...writes, ...receipts];
   const stored = allWrites.filter(({ value }) => value);
-  const removed = allWrites.filter(({ value }) => !value);
-  const lists = [
+  return {
     // The absent keys come last, where `unnest` fills up the shorter list of values with NULL.
-    [...present, ...absent].map(({ key }) => key),
-    present.map(({ value }) => value!),
-    gaps.map(({ key }) => key),
-    gaps.map(({ gapEnd }) => gapEnd!),
-    removed.map(({ key }) => key),
-    stored.map(({ key }) => key),
-    stored.map(({ value }) => value!),
-  ];
-  const check = `SELECT NOT EXISTS (
-      SELECT FROM unnest($1::text::bytea[], $2::text::bytea[]) AS seen (key, value)
-      WHERE seen.value IS DISTINCT FROM (SELECT pair.value FROM ${table} AS pair WHERE pair.key = seen.key)
-    ) AND NOT EXISTS (
-      SELECT FROM unnest($3::text::bytea[], $4::text::bytea[]) AS gap (gte, lt)
-      WHERE (SELECT true FROM ${table} AS pair WHERE pair.key >= gap.gte AND pair.key < gap.lt ORDER BY pair.key LIMIT 1)
-    ) AS holds`;
-  const changes = `,
-    removed AS (DELETE FROM ${table} WHERE key = ANY ($5::text::bytea[]) AND (SELECT holds FROM checked)),
-    stored AS (
-      INSERT INTO ${table} SELECT * FROM unnest($6::text::bytea[], $7::text::bytea[]) WHERE (SELECT holds FROM checked)
-      ON CONFLICT (key) DO UPDATE SET value = excluded.value
-    )`;
-  const sql = `WITH checked AS (${check})${writes.length > 0 ? changes : ""}
-    SELECT CASE WHEN holds THEN 'committed' ELSE 'conflict' END AS outcome FROM checked`;
-  return (await query(sql, lists.slice(0, writes.length > 0 ? 7 : 4).map(byteaList)))[0];
-}
-
-// prettier-ignore
-function outcomeIn(row: unknown): "committed" | "conflict" {
-  return textIn(row, "outcome", /^(committed|conflict)$/) as "committed" | "conflict";
-}
-
-// prettier-ignore
-/** Lends `work` a connection. One on which it fails is closed, which ends any transaction. */
-async function withConnection<Result>(
-  pool: PostgresPool,
-  work: (connection: PostgresConnection) => Promise<Result>,
-): Promise<Result> {
-  const connection = await pool.connect();
-  // Without a listener, a lost connection would end the process. The query that is running fails too, and reports it.
-  const ignore = (): void => {};
-  connection.on("error", ignore);
-  let isBroken = true;
-  try {
-    const result = await work(connection);
-    isBroken = false;
-    return result;
-  } finally {
-    connection.release(isBroken);
-    if (!isBroken) connection.off("error", ignore);
-  }
-}
-
-// prettier-ignore
-function textQueryOn(client: PostgresPool | PGliteDatabase): TextQuery {
-  return async (text, values = []) => {
-    const reply = await ("totalCount" in client
-      ? withConnection(client, (connection) => connection.query({ text, values, types: PG_TYPES }))
-      : client.query(text, values, PGLITE_OPTIONS));
-    return reply.rows;
+    seenKeys: byteaList([...present, ...absent].map(({ key }) => key)),
+    seenValues: byteaList(present.map(({ value }) => value!)),
+    gapStarts: byteaList(gaps.map(({ key }) => key)),
+    gapEnds: byteaList(gaps.map(({ gapEnd }) => gapEnd!)),
+    removedKeys: byteaList(allWrites.filter(({ value }) => !value).map(({ key }) => key)),
+    storedKeys: byteaList(stored.map(({ key }) => key)),
+    storedValues: byteaList(stored.map(({ value }) => value!)),
+    receiptKeys: byteaList(receipts.map(({ key }) => key)),
+    locks: `{${locks.map(([number]) => number)}}`,
+    areExclusive: `{${locks.map(([, isExclusive]) => isExclusive)}}`,
   };
 }
 
 // prettier-ignore
-interface Begun {
-  id: string;
-  run: string;
+function typeOfList(name: ListName): string {
+  return LIST_TYPES[name];
 }
 
 // prettier-ignore
-/** Asks the server what became of a transaction whose COMMIT had no reply. */
-async function outcomeOf(query: TextQuery, { id, run }: Begun, lost: unknown): Promise<CommitOutcome> {
-  for (const milliseconds of ASKING_PAUSES) {
-    await pause(milliseconds);
-    const sql = `SELECT pg_xact_status($1::text::xid8) AS status, ${SERVER_RUN} AS run`;
-    const [found] = (await query(sql, [id]).catch(() => [])) as { status: unknown; run: unknown }[];
-    if (found?.status === "aborted") return "conflict";
-    // After a crash the id may have gone to another transaction, if nothing of this one had reached the disk.
-    if (found?.status === "committed") return found.run === run ? "committed" : { unknown: lost };
-  }
-  return { unknown: lost };
+/** Writes the lists into the statement. They hold no text of the user's, and no dollar sign. */
+function asLiterals(lists: Lists): ListSql {
+  return (name) => `$$${lists[name]}$$::${LIST_TYPES[name]}`;
 }
 
 // prettier-ignore
-async function commitOnPool(
-  pool: PostgresPool,
-  space: number,
-  locks: string,
-  work: (query: TextQuery) => Promise<unknown>,
-): Promise<CommitOutcome> {
-  let committing: Begun | undefined;
-  try {
-    return await withConnection(pool, async (connection) => {
-      // At this level the next statement sees all that was committed while this one waited for its locks.
-      const replies: unknown = await connection.query({
-        text: `BEGIN ISOLATION LEVEL READ COMMITTED; SELECT ${ONE_PLAN}, ${locks}, pg_current_xact_id()::text AS id, ${SERVER_RUN} AS run`,
-        types: PG_TYPES,
-      });
-      const row = (replies as { rows?: unknown[] }[])[1]?.rows?.[0];
-      const begun = { id: textIn(row, "id", /^\d+$/), run: textIn(row, "run", /^[\d.]+$/) };
-      // Planning the one large statement costs more than running it, so each connection does that once. Releases may
-      // share a pool, and `pg` refuses two texts under one name, so the name changes whenever the statement does.
-      const prepared: TextQuery = async (text, values = []) =>
-        (await connection.query({ name: `centimal 2 ${space}`, text, values, types: PG_TYPES })).rows;
-      const outcome = outcomeIn(await work(prepared));
-      if (outcome === "committed") committing = begun;
-      await connection.query(committing ? "COMMIT" : "ROLLBACK");
-      return outcome;
-    });
-  } catch (error) {
-    if (!committing) throw error;
-    return outcomeOf(textQueryOn(pool), committing, error);
+/** For one transaction. A function keeps its plans while the table grows, so they have to use the index however small that is now. */
+const SETTINGS =
+  "set_config('plan_cache_mode', 'force_generic_plan', true), set_config('enable_seqscan', 'off', true), " +
+  // Unless the user has a limit. Otherwise a connection that its client has given up on would wait on.
+  "set_config('lock_timeout', coalesce(nullif(current_setting('lock_timeout'), '0'), '25s'), true)";
+
+// prettier-ignore
+/** Takes the lock at the position `place`. Advisory locks span the database, so `space` keeps one table's from the others. */
+function takingLock(space: number, list: ListSql): string {
+  const lock = `${space}, (${list("locks")})[place]`;
+  return `CASE WHEN (${list("areExclusive")})[place] THEN pg_advisory_xact_lock(${lock}) ELSE pg_advisory_xact_lock_shared(${lock}) END`;
+}
+
+// prettier-ignore
+/** A condition. */
+function keyHasChanged(table: string, list: ListSql): string {
+  return `EXISTS (
+      SELECT FROM (SELECT unnest(${list("seenKeys")}), unnest(${list("seenValues")})) AS seen (key, value)
+      WHERE seen.value IS DISTINCT FROM (SELECT pair.value FROM ${table} AS pair WHERE pair.key = seen.key)
+    )`;
+}
+
+// prettier-ignore
+/** A condition. */
+function gapHasKey(table: string, list: ListSql): string {
+  return `EXISTS (
+      SELECT FROM unnest(${list("gapStarts")}, ${list("gapEnds")}) AS gap (gte, lt)
+      WHERE (SELECT true FROM ${table} AS pair WHERE pair.key >= gap.gte AND pair.key < gap.lt ORDER BY pair.key LIMIT 1)
+    )`;
+}
+
+// prettier-ignore
+function removing(table: string, list: ListSql, condition = "true"): string {
+  return `DELETE FROM ${table} WHERE key = ANY (${list("removedKeys")}) AND ${condition}`;
+}
+
+// prettier-ignore
+/** A receipt that has been cancelled has to fail the whole commit. Plain SQL cannot raise an error, but a cast can. */
+function storing(table: string, list: ListSql, condition = "true"): string {
+  const failure = "int4send(concat('centimal: this commit has come after its writer gave it up', pair.value)::int)";
+  return `INSERT INTO ${table} AS pair (key, value)
+      SELECT unnest(${list("storedKeys")}), unnest(${list("storedValues")}) WHERE ${condition}
+      ON CONFLICT (key) DO UPDATE
+      SET value = CASE WHEN pair.key = ANY (${list("receiptKeys")}) AND pair.value = '' THEN ${failure} ELSE excluded.value END`;
+}
+
+// prettier-ignore
+/** As one statement, it sees one state. So a commit without writes needs no locks, and no right to write. */
+function checking(table: string, list: ListSql): string {
+  const isStale = `${keyHasChanged(table, list)} OR ${gapHasKey(table, list)}`;
+  return `SELECT CASE WHEN ${isStale} THEN 'conflict' ELSE 'committed' END AS outcome`;
+}
+
+// prettier-ignore
+function checkingAndWriting(table: string, list: ListSql): string {
+  const holds = "(SELECT outcome = 'committed' FROM checked)";
+  return `WITH checked AS (${checking(table, list)}),
+    removed AS (${removing(table, list, holds)}),
+    stored AS (${storing(table, list, holds)})
+    SELECT outcome FROM checked`;
+}
+
+// prettier-ignore
+function outcomeIn([row]: unknown[]): "committed" | "conflict" {
+  return textIn(row, "outcome", /^(committed|conflict)$/) as "committed" | "conflict";
+}
+
+// prettier-ignore
+interface PairTable {
+  /** Quoted. */
+  readonly schema: string;
+  /** Quoted, and with its schema, so that no later change of the search path leads to another. */
+  readonly name: string;
+  /** The first number of each of its advisory locks. */
+  readonly lockSpace: number;
+  /** How many locks the server has room for. */
+  readonly lockRoom: number;
+}
+
+// prettier-ignore
+/**
+ * Releases that know no `schema` choose a table's locks by its name alone, so tables that they can open have to share
+ * those. This column, which stays empty, marks a table whose locks are its schema's own. It makes those releases refuse it.
+ */
+const OWN_LOCKS = "own_locks boolean";
+
+// prettier-ignore
+async function refuseLookalikes(query: TextQuery): Promise<void> {
+  const version = textIn((await query("SELECT version() AS version"))[0], "version", /\S/);
+  const refusal = /CockroachDB/i.test(version)
+    ? "CockroachDB, which refuses two changes of one table in a statement"
+    : /-YB-|Yugabyte/i.test(version) && "YugabyteDB, where a commit could pass its check on data that has changed";
+  if (refusal) throw new Error(`postgresStore: it needs PostgreSQL itself, and this server is ${refusal}`);
+}
+
+// prettier-ignore
+/** Without `schema`, it is the first of that name on the search path. */
+async function findOrMakeTable(query: TextQuery, name: string, schema: string | undefined): Promise<PairTable> {
+  await refuseLookalikes(query);
+  const sought = schema === undefined ? quotedName(name) : `${quotedName(schema)}.${quotedName(name)}`;
+  // Under `quote_all_identifiers`, a type's name comes in quotes.
+  const listing = `SELECT attname || ' ' || replace(format_type(atttypid, atttypmod), '"', '') AS definition,
+      nspname::text AS schema,
+      (current_setting('max_locks_per_transaction')::int8 * current_setting('max_connections')::int8)::text AS room
+    FROM pg_attribute JOIN pg_class ON pg_class.oid = attrelid JOIN pg_namespace ON pg_namespace.oid = relnamespace
+    WHERE attrelid = to_regclass($1::text) AND attnum > 0 AND NOT attisdropped ORDER BY attnum`;
+  // Looking first lets a role work that may not create tables.
+  let rows = await query(listing, [sought]);
+  if (rows.length === 0) {
+    const marker = (schema ?? "public") === "public" ? "" : `, ${OWN_LOCKS}`;
+    const failures = await query(
+      `CREATE TABLE IF NOT EXISTS ${sought} (key bytea PRIMARY KEY, value bytea NOT NULL${marker})`,
+    ).catch((error: unknown) => [error]);
+    rows = await query(listing, [sought]);
+    // Of two programs that make it at once, one fails, and then finds it.
+    if (rows.length === 0 && failures.length > 0) throw failures[0];
+  }
+  const columns = rows.map((row) => textIn(row, "definition", / /));
+  const hasOwnLocks = columns[2] === OWN_LOCKS && columns.length === 3;
+  requireOwnTable(name, hasOwnLocks ? columns.slice(0, 2) : columns, "bytea");
+  const foundIn = quotedName(textIn(rows[0], "schema", /./s));
+  const wholeName = `${foundIn}.${quotedName(name)}`;
+  return {
+    schema: foundIn,
+    name: wholeName,
+    lockSpace: hashOfText(hasOwnLocks ? wholeName : name),
+    lockRoom: Number(textIn(rows[0], "room", /^\d+$/)),
+  };
+}
+
+// prettier-ignore
+/** What the function gives in a transaction whose statements would not see what was committed while it waited for its locks. */
+const WRONG_ISOLATION = "wrong isolation";
+
+// prettier-ignore
+/** Just starting a statement takes time. So it assigns where it can, and leaves out those that have nothing to do. */
+function bodyFor({ name, lockSpace }: PairTable): string {
+  const list: ListSql = (listName) => `$${LIST_NAMES.indexOf(listName) + 1}`;
+  return `DECLARE unused text; BEGIN
+    IF current_setting('transaction_isolation') <> 'read committed' THEN RETURN '${WRONG_ISOLATION}'; END IF;
+    unused := concat(${SETTINGS});
+    FOR place IN 1..cardinality(${list("locks")}) LOOP unused := concat(${takingLock(lockSpace, list)}); END LOOP;
+    IF ${keyHasChanged(name, list)} THEN RETURN 'conflict'; END IF;
+    IF ${list("gapStarts")} <> '{}' THEN IF ${gapHasKey(name, list)} THEN RETURN 'conflict'; END IF; END IF;
+    IF ${list("removedKeys")} <> '{}' THEN ${removing(name, list)}; END IF;
+    ${storing(name, list)};
+    RETURN 'committed';
+  END`;
+}
+
+// prettier-ignore
+/** Means the same under either value of `standard_conforming_strings`. */
+function stringLiteral(text: string): string {
+  return `E'${text.replace(/['\\]/g, "$&$&")}'`;
+}
+
+// prettier-ignore
+/**
+ * A function runs with the rights of its caller. So only one is trusted whose owner could do as much with a trigger on the
+ * table, and only a role that has the rights of the table's owner makes one.
+ */
+const STATE = `SELECT CASE
+    WHEN found.oid IS NULL THEN
+      CASE WHEN pg_has_role(relowner, 'USAGE') AND has_schema_privilege(relnamespace, 'CREATE') THEN 'missing' ELSE 'barred' END
+    WHEN prosrc = $3::text AND pg_has_role(proowner, relowner, 'USAGE') AND has_function_privilege(found.oid, 'EXECUTE') THEN 'usable'
+    ELSE 'barred'
+  END AS state
+  FROM pg_class LEFT JOIN pg_proc AS found ON found.oid = to_regprocedure($2::text) WHERE pg_class.oid = $1::text::regclass`;
+
+// prettier-ignore
+/** Gives the function's whole name, or null where this role can have none. */
+async function findOrMakeFunction(query: TextQuery, table: PairTable): Promise<string | null> {
+  const body = bodyFor(table);
+  // The name follows from the text, so that releases with different texts do not replace each other's.
+  const name = `${table.schema}.${quotedName(`centimal_commit_${hashOfText(body)}`)}`;
+  const signature = `${name}(${LIST_NAMES.map(typeOfList)})`;
+  const look = async (): Promise<string> =>
+    textIn((await query(STATE, [table.name, signature, body]))[0], "state", /^(missing|barred|usable)$/);
+  let state = await look();
+  if (state === "missing") {
+    // Another program may be making it too. And if the server refuses for any other reason, commits do without.
+    await query(`CREATE FUNCTION ${signature} RETURNS text LANGUAGE plpgsql AS ${stringLiteral(body)}`).catch(
+      (error: unknown) => sqlStateOf(error) ?? Promise.reject(error),
+    );
+    state = await look();
+  }
+  return state === "usable" ? name : null;
+}
+
+// prettier-ignore
+/** One writer's key, which one commit at a time overwrites with its number. An empty value cancels it for good. */
+interface Receipt {
+  readonly key: Uint8Array;
+  /** By this program's clock. */
+  readonly madeAt: number;
+  commits: number;
+}
+
+// prettier-ignore
+/** The start of a key has the time by the server's clock, so that the old ones are one range. */
+function keyAt(secondsAgo: number): string {
+  return `decode('ffff01', 'hex') || int8send(extract(epoch FROM now())::int8 - ${secondsAgo})`;
+}
+
+// prettier-ignore
+/** In seconds: a key is used for an hour, and kept for a day. */
+const IN_USE = 3600;
+
+// prettier-ignore
+const KEPT = 86_400;
+
+// prettier-ignore
+/** In milliseconds: how long a writer asks about a commit, and how long it waits on any one connection. */
+const ASKING_PATIENCE = 13_000;
+
+// prettier-ignore
+const CONNECTION_PATIENCE = 3000;
+
+// prettier-ignore
+function writeOfReceipt({ key, commits }: Receipt): { key: Uint8Array; value: Uint8Array } {
+  return { key, value: textAsBytes(`${commits}`) };
+}
+
+// prettier-ignore
+class Receipts {
+  private readonly pool: PostgresPool;
+  private readonly table: string;
+  private readonly free: Receipt[] = [];
+
+  constructor(pool: PostgresPool, table: string) {
+    this.pool = pool;
+    this.table = table;
+  }
+
+  /** For one commit. It is given back if that has a reply. */
+  async take(): Promise<Receipt> {
+    const last = this.free.pop();
+    const receipt = last && Math.abs(Date.now() - last.madeAt) < 1000 * IN_USE ? last : await this.make();
+    receipt.commits++;
+    return receipt;
+  }
+
+  giveBack(receipt: Receipt): void {
+    this.free.push(receipt);
+  }
+
+  /** A commit that has not been made may still be on its way. So the same statement cancels it, and the answer stays true. */
+  async settle(receipt: Receipt): Promise<"committed" | "cancelled" | "unknown"> {
+    const [key, value] = Object.values(writeOfReceipt(receipt)).map((bytes) => `decode('${bytesAsHex(bytes)}', 'hex')`);
+    const question = inOneMessage(`INSERT INTO ${this.table} AS pair (key, value) VALUES (${key}, '')
+      ON CONFLICT (key) DO UPDATE SET value = CASE WHEN pair.value = ${value} THEN pair.value ELSE '' END
+      RETURNING CASE WHEN value <> '' THEN 'committed' WHEN key < ${keyAt(KEPT)} THEN 'unknown' ELSE 'cancelled' END AS fate`);
+    const ask = async (): Promise<string> => {
+      const [row] = await send(await this.pool.connect(), question, CONNECTION_PATIENCE);
+      return textIn(row, "fate", /^(committed|cancelled|unknown)$/);
+    };
+    let isAsking = true;
+    const keepAsking = async (): Promise<string> => {
+      for (let wait = 10; isAsking; wait = Math.min(2 * wait, 1000)) {
+        const fate = await within(CONNECTION_PATIENCE, ask()).catch(() => pause(wait));
+        if (fate) return fate;
+      }
+      return "unknown";
+    };
+    const fate = await within(ASKING_PATIENCE, keepAsking()).catch(() => "unknown");
+    isAsking = false;
+    return fate as "committed" | "cancelled" | "unknown";
+  }
+
+  /** It also removes the receipts that no writer can still need. */
+  private async make(): Promise<Receipt> {
+    const { pool, table } = this;
+    const old = `SELECT key FROM ${table} WHERE key >= decode('ffff01', 'hex') AND key < ${keyAt(KEPT)} FOR UPDATE SKIP LOCKED`;
+    const message = inOneMessage(
+      `DELETE FROM ${table} WHERE key = ANY (ARRAY(${old}))`,
+      `SELECT ${selectedAsHex(`${keyAt(0)} || uuid_send(gen_random_uuid())`, "receipt")}`,
+    );
+    const [row] = await send(await pool.connect(), message);
+    return { key: bytesIn(row, "receipt"), madeAt: Date.now(), commits: 0 };
   }
 }
+
+// prettier-ignore
+/** In milliseconds: after so long, and a second for each megabyte, a reply counts as lost. */
+const REPLY_PATIENCE = 30_000;
+
+// prettier-ignore
+/** These classes of errors tell of a connection, a shutdown or a broken server, and so may come after the commit. */
+const LEAVES_DOUBT = /^(08|57|58|XX)/;
+
+// prettier-ignore
+const NO_SUCH_FUNCTION = "42883";
+
+// prettier-ignore
+const CANCELLED = "57014";
+
+// prettier-ignore
+const PARAMETERS = /* @__PURE__ */ LIST_NAMES.map((_, at) => `$${at + 1}`).join(", ");
+
+// prettier-ignore
+/** A named statement is missing, or is there already. A pooler in transaction mode has then changed the connection. */
+const STATEMENT_MIXED_UP = /^(26000|42P05)$/;
+
+// prettier-ignore
+class PoolCommitter {
+  private readonly pool: PostgresPool;
+  private readonly table: PairTable;
+  private readonly receipts: Receipts;
+  private functionName: string | null;
+  private prepares: boolean;
+
+  constructor(pool: PostgresPool, table: PairTable, functionName: string | null, prepares: boolean) {
+    this.pool = pool;
+    this.table = table;
+    this.receipts = new Receipts(pool, table.name);
+    this.functionName = functionName;
+    this.prepares = prepares;
+  }
+
+  async commit(reads: readonly StoreRead[], writes: StoreWrites): Promise<CommitOutcome> {
+    const { pool, table, receipts, functionName } = this;
+    const receipt = await receipts.take();
+    const lists = listsOf(reads, writes, locksFor(reads, writes, table.lockRoom), [writeOfReceipt(receipt)]);
+    const message = this.messageFor(lists, functionName);
+    const size = LIST_NAMES.reduce((sum, name) => sum + lists[name].length, 0);
+    const connection = await pool.connect();
+    try {
+      const rows = await send(connection, message, REPLY_PATIENCE + 1000 * (size >> 20));
+      const outcome = message.name && Object(rows[0]).outcome === WRONG_ISOLATION ? null : outcomeIn(rows);
+      receipts.giveBack(receipt);
+      if (outcome) return outcome;
+      // Only a message of several statements can choose its isolation.
+      this.prepares = false;
+    } catch (error) {
+      const state = sqlStateOf(error);
+      if (state === undefined || LEAVES_DOUBT.test(state)) return this.outcomeAfter(error, receipt);
+      receipts.giveBack(receipt);
+      if (message.name && STATEMENT_MIXED_UP.test(state)) this.prepares = false;
+      // As after a restore of the table alone.
+      else if (state === NO_SUCH_FUNCTION && functionName !== null) this.functionName = null;
+      else throw error;
+    }
+    return this.commit(reads, writes);
+  }
+
+  private messageFor(lists: Lists, functionName: string | null): Message {
+    const list = asLiterals(lists);
+    const { name, lockSpace } = this.table;
+    if (functionName === null)
+      return inOneMessage(
+        `SELECT ${SETTINGS}`,
+        `SELECT count(${takingLock(lockSpace, list)}) FROM generate_subscripts(${list("locks")}, 1) AS place`,
+        checkingAndWriting(name, list),
+      );
+    if (!this.prepares) return inOneMessage(`SELECT ${functionName}(${LIST_NAMES.map(list)}) AS outcome`);
+    // Stores may share a pool, and `pg` refuses two texts under one name.
+    const statementName = functionName.slice(functionName.lastIndexOf("centimal_commit_"), -1);
+    const values = LIST_NAMES.map((listName) => lists[listName]);
+    return { name: statementName, text: `SELECT ${functionName}(${PARAMETERS}) AS outcome`, values };
+  }
+
+  private async outcomeAfter(lost: unknown, receipt: Receipt): Promise<CommitOutcome> {
+    const fate = await this.receipts.settle(receipt);
+    if (fate !== "cancelled") return fate === "committed" ? fate : { unknown: lost };
+    // Nothing was written. Another connection may do better, but what took too long would do so again.
+    if (sqlStateOf(lost) === CANCELLED || errorSays(lost, /timeout/)) throw lost;
+    return "conflict";
+  }
+}
+
+// prettier-ignore
+export interface PostgresStoreOptions extends SqlStoreOptions {
+  /** The schema that has the table, or is to get it. If left out, the search path decides. */
+  schema?: string | undefined;
+  /** With false, no statement is given a name. */
+  prepare?: boolean | undefined;
+}
+
+// prettier-ignore
+/** The longest key that a B-tree takes if it does not compress. */
+const LONGEST_KEY = 2692;
+
+// prettier-ignore
+/** A commit travels as hex, in strings, and those have a limit. */
+const LARGEST_COMMIT = 128 * 2 ** 20;
 
 // prettier-ignore
 function limitPassed(_reads: readonly StoreRead[], writes: StoreWrites): string | undefined {
@@ -299,54 +677,77 @@ function limitPassed(_reads: readonly StoreRead[], writes: StoreWrites): string 
 }
 
 // prettier-ignore
-async function createTable(query: TextQuery, name: string): Promise<void> {
-  // Under `quote_all_identifiers`, a type's name comes in quotes.
-  const listing = `SELECT attname || ' ' || replace(format_type(atttypid, atttypmod), '"', '') AS definition
-    FROM pg_attribute WHERE attrelid = to_regclass($1::text) AND attnum > 0 AND NOT attisdropped ORDER BY attnum`;
-  const columns = async (): Promise<string[]> =>
-    (await query(listing, [quotedName(name)])).map((row) => textIn(row, "definition", / /));
-  // Looking first lets a role work that may not create tables.
-  if ((await columns()).length === 0) {
-    try {
-      await query(`CREATE TABLE IF NOT EXISTS ${quotedName(name)} (key bytea PRIMARY KEY, value bytea NOT NULL)`);
-    } catch (error) {
-      // Of two programs that make it at once, one fails.
-      if ((await columns()).length === 0) throw error;
-    }
+function checkedOptions(options: PostgresStoreOptions): { name: string; schema: string | undefined; prepare: boolean } {
+  const { schema, prepare = true, ...others } = options;
+  const name = tableNameIn(
+    typeof options === "object" ? others : options,
+    "postgresStore",
+    "{ table, schema, prepare }",
+  );
+  if (typeof prepare !== "boolean") throw new TypeError("postgresStore: expected true or false as prepare");
+  if (schema !== undefined && (typeof schema !== "string" || !/^[^\0]+$/.test(schema)))
+    throw new TypeError("postgresStore: expected a name as schema, which is not empty and has no U+0000");
+  for (const [what, text = ""] of [
+    ["table", name],
+    ["schema", schema],
+  ])
+    if (encodeURIComponent(text).replace(/%../g, ".").length > 63)
+      throw new TypeError(
+        `postgresStore: the ${what}'s name has more than 63 bytes, and PostgreSQL would cut it short`,
+      );
+  return { name, schema, prepare };
+}
+
+// prettier-ignore
+/** Does the work when it is first needed, and again only if it has failed. */
+function onFirstUse<Result>(work: () => Promise<Result>): () => Promise<Result> {
+  let result: Promise<Result> | undefined;
+  return () => {
+    result ??= work().catch((error: unknown) => {
+      result = undefined;
+      throw error;
+    });
+    return result;
+  };
+}
+
+// prettier-ignore
+/** PGlite runs one statement at a time, in this process. So it needs no locks, and loses no reply. */
+async function commitOnPGlite(
+  query: TextQuery,
+  table: string,
+  reads: readonly StoreRead[],
+  writes: StoreWrites,
+): Promise<CommitOutcome> {
+  const reply = await query(checkingAndWriting(table, asLiterals(listsOf(reads, writes))));
+  try {
+    return outcomeIn(reply);
+  } catch (error) {
+    // By its reply, any writes have been made.
+    return { unknown: error };
   }
-  requireOwnTable(name, await columns(), "bytea");
 }
 
 // prettier-ignore
 /** A store for `openTables`, in one table of a PostgreSQL database. Programs on many machines may share it. */
-export function postgresStore(client: PostgresPool | PGliteDatabase, options: SqlStoreOptions = {}): TableStore {
-  const name = tableNameIn(options, "postgresStore");
+export function postgresStore(client: PostgresPool | PGliteDatabase, options: PostgresStoreOptions = {}): TableStore {
+  const { name, schema, prepare } = checkedOptions(options);
   if (!("totalCount" in Object(client) || "waitReady" in Object(client)))
     throw new TypeError(
       "postgresStore: expected a Pool of pg, or PGlite. A single Client cannot keep transactions apart",
     );
-  if (encodeURIComponent(name).replace(/%../g, ".").length > 63)
-    throw new TypeError("postgresStore: the table's name has more than 63 bytes, and PostgreSQL would cut it short");
-  const table = quotedName(name);
-  const lockSpace = hashOf(Array.from(name, (character) => character.codePointAt(0)!));
-
   const query = textQueryOn(client);
-  let creation: Promise<void> | undefined;
-  const created = (): Promise<void> => {
-    creation ??= createTable(query, name).catch((error: unknown) => {
-      creation = undefined;
-      throw error;
-    });
-    return creation;
-  };
-  const select: TextQuery = async (sql, parameters) => {
-    await created();
-    return query(sql, parameters);
-  };
+  const table = onFirstUse(() => findOrMakeTable(query, name, schema));
+  const committer =
+    "totalCount" in client &&
+    onFirstUse(
+      async () => new PoolCommitter(client, await table(), await findOrMakeFunction(query, await table()), prepare),
+    );
   // The rows are chosen first, or a plan that sorts would spell out the whole range before it applies the limit.
-  const pairs = (condition: string, parameters: string[], order = ""): Promise<unknown[]> =>
-    select(
-      `SELECT ${hexOf("key")}, ${hexOf("value")} FROM (SELECT * FROM ${table} AS pair WHERE ${condition}) AS pair ${order}`,
+  const pairs = async (condition: string, parameters: string[], order = ""): Promise<unknown[]> =>
+    query(
+      `SELECT ${selectedAsHex("pair.key", "key")}, ${selectedAsHex("pair.value", "value")}
+      FROM (SELECT * FROM ${(await table()).name} AS pair WHERE ${condition}) AS pair ${order}`,
       parameters,
     );
   const inRange = "key >= decode($1, 'hex') AND key < decode($2, 'hex')";
@@ -367,23 +768,15 @@ export function postgresStore(client: PostgresPool | PGliteDatabase, options: Sq
       return found.map((row) => ({ key: bytesIn(row, "key"), value: bytesIn(row, "value") }));
     },
     async count({ gte, lt }) {
-      const sql = `SELECT count(*)::text AS count FROM ${table} WHERE ${inRange}`;
-      return Number(textIn((await select(sql, [bytesAsHex(gte), bytesAsHex(lt)]))[0], "count", /^\d+$/));
+      const sql = `SELECT count(*)::text AS count FROM ${(await table()).name} WHERE ${inRange}`;
+      return Number(textIn((await query(sql, [bytesAsHex(gte), bytesAsHex(lt)]))[0], "count", /^\d+$/));
     },
     async commit(reads, writes) {
       const tooLarge = limitPassed(reads, writes);
       if (tooLarge) return { tooLarge };
-      await created();
-      const work = (on: TextQuery): Promise<unknown> => checkAndWrite(on, table, reads, writes);
-      if (writes.length === 0) return outcomeIn(await work(query));
-      if ("totalCount" in client) return commitOnPool(client, lockSpace, lockCalls(lockSpace, reads, writes), work);
-      // PGlite runs one statement at a time, so it needs no locks. By its reply, any writes have been made.
-      const reply = await work(query);
-      try {
-        return outcomeIn(reply);
-      } catch (error) {
-        return { unknown: error };
-      }
+      const { name } = await table();
+      if (writes.length === 0) return outcomeIn(await query(checking(name, asLiterals(listsOf(reads, writes)))));
+      return committer ? (await committer()).commit(reads, writes) : commitOnPGlite(query, name, reads, writes);
     },
   };
 }

@@ -166,10 +166,8 @@ class PairTable {
     if (columns().length === 0) {
       // In a transaction of its own, so that no rollback of the user's can take it away again.
       const outcome = driver.atomically(true, () => {
-        driver.run(
-          `CREATE TABLE IF NOT EXISTS ${quoted} (key BLOB PRIMARY KEY, value BLOB NOT NULL) WITHOUT ROWID`,
-          [],
-        );
+        // Not WITHOUT ROWID, which keeps values in the tree of keys. One large row would then slow all that lie near it.
+        driver.run(`CREATE TABLE IF NOT EXISTS ${quoted} (key BLOB PRIMARY KEY NOT NULL, value BLOB NOT NULL)`, []);
         return "committed";
       });
       if (typeof outcome === "object" && "unknown" in outcome) throw outcome.unknown;
@@ -204,7 +202,10 @@ class PairTable {
       this.driver.run(`DELETE FROM ${this.quoted} WHERE key IN (${list})`, parameters);
     // Node 22 binds an empty blob as NULL.
     for (const [list, parameters] of this.inStatements(stored, "(?, coalesce(?, x''))"))
-      this.driver.run(`REPLACE INTO ${this.quoted} VALUES ${list}`, parameters);
+      this.driver.run(
+        `INSERT INTO ${this.quoted} VALUES ${list} ON CONFLICT (key) DO UPDATE SET value = excluded.value`,
+        parameters,
+      );
   }
 
   /**
@@ -241,6 +242,10 @@ function inTransaction(db: SqliteDatabase, writes: boolean, work: () => CommitOu
   try {
     db.exec(writes ? "BEGIN IMMEDIATE" : "BEGIN");
   } catch (error) {
+    if (errorSays(error, /busy executing a query/))
+      throw new Error(
+        "sqliteStore: your own iterate() is still open on this database: read its rows with all(), or give the store a connection of its own",
+      );
     if (!errorSays(error, /within a transaction/)) throw error;
     throw new Error(
       "sqliteStore: your own transaction is open on this database: end it, or give the store a connection of its own",

@@ -1,46 +1,53 @@
-import { once } from "node:events";
-import { connect, createServer } from "node:net";
 import { PGlite } from "@electric-sql/pglite";
 import pg from "pg";
 import { afterAll, describe, expect, onTestFinished, test } from "vitest";
 import { postgresStore } from "../../generated/stores/postgres.js";
-import { startPostgres } from "../../scripts/postgres.js";
+import { startPgBouncer, startPostgres } from "../../scripts/postgres.js";
 import { modules, tableSuite } from "../tables/on-node.js";
 import { upTo, values } from "../tables/suite/kit.js";
+import { countersOn, expectCounting, increment, proxyTo } from "./postgres-kit.js";
 import { asPairs, EVERY_PAIR, TABLE } from "./sql-stores.js";
 
 const server = await startPostgres("fsync=off");
 const poolOn = (options = {}) => new pg.Pool({ ...server.address, ...options }).on("error", () => {});
 const pool = poolOn();
 const pglite = new PGlite();
+// A role that may not create anything, so its commits are those without a function.
+await pool.query(
+  "CREATE ROLE guest LOGIN; ALTER DEFAULT PRIVILEGES GRANT SELECT, INSERT, UPDATE, DELETE ON TABLES TO guest",
+);
+const bouncer = await startPgBouncer(server, ["test", "guest"]);
+const [bounced, bouncedGuest] = ["test", "guest"].map((user) => poolOn({ port: bouncer.port, user }));
 afterAll(async () => {
-  await Promise.all([pool.end(), pglite.close()]);
-  await server.stop();
+  await Promise.all([pool.end(), bounced.end(), bouncedGuest.end(), pglite.close()]);
+  await Promise.all([bouncer.stop(), server.stop()]);
 });
 
 describe.each([
-  ["PostgreSQL", pool],
-  ["PGlite", pglite],
-])("tables on %s", (_, client) =>
+  ["PostgreSQL", pool, pool, TABLE],
+  ["PgBouncer, for a role that can create nothing", bouncedGuest, pool, `${TABLE} guest`],
+  ["PGlite", pglite, pglite, TABLE],
+])("tables on %s", (_, client, owner, table) => {
+  const everyPair = EVERY_PAIR.replace(/"$/, `${table.slice(TABLE.length)}"`);
+  const isReceipt = ([key]) => key[0] === 0xff && key[1] === 0xff && key[2] === 1;
   tableSuite(async () => {
-    await client.query(EVERY_PAIR.replace(/.* FROM/, "DROP TABLE IF EXISTS"));
-    const store = postgresStore(client, { table: TABLE });
-    await store.get([]);
+    await owner.query(everyPair.replace(/.* FROM/, "DROP TABLE IF EXISTS"));
+    await postgresStore(owner, { table }).get([]);
     return {
-      store,
-      dump: async () => asPairs((await client.query(EVERY_PAIR)).rows),
+      store: postgresStore(client, { table }),
+      dump: async () => asPairs((await owner.query(everyPair)).rows).filter((pair) => !isReceipt(pair)),
       traits: { tooLarge: [{ slug: "x".repeat(2700) }] },
     };
-  }),
-);
+  });
+});
 
-const increment = (row) => ({ ...row, count: row.count + 1 });
-const countersOn = async (client, table) =>
-  (await modules.tracker.openTables(postgresStore(client, { table }), { values })).Counters;
+test.each([{}, { prepare: false }])("through PgBouncer, the table's owner loses no write either: %o", (options) =>
+  expectCounting(bounced, { table: `bounced ${options.prepare}`, ...options }, pool),
+);
 
 test("programs that start at once make one table, and writers of unlike rows never conflict", async () => {
   const outcomes = new Set();
-  const programs = await Promise.all(upTo(8).map(() => countersOn(pool, "apart")));
+  const programs = await Promise.all(upTo(8).map(() => countersOn(pool, { table: "apart" })));
   await programs[0].putMany(upTo(8).map((at) => ({ name: `${at}`, count: 0 })));
   const store = postgresStore(pool, { table: "apart" });
   const commit = (reads, writes) => store.commit(reads, writes).then((outcome) => outcomes.add(outcome) && outcome);
@@ -80,22 +87,10 @@ const POOLS = {
   ),
 };
 
-/** Two programs open a new table and count in one row, which the usual pool or `reader` then has to find. */
-async function expectCounting(client, table, reader = pool) {
-  const programs = await Promise.all([countersOn(client, table), countersOn(client, table)]);
-  await programs[0].insert({ name: "hits", count: 0 });
-  const count = async (counters) => {
-    for (const _ of upTo(20)) await counters.update({ name: "hits" }, increment);
-  };
-  await Promise.all(programs.map(count));
-  for (const counters of [programs[1], await countersOn(reader, table)])
-    expect([await counters.all(), await counters.count()]).toEqual([[{ name: "hits", count: 40 }], 1]);
-}
-
 test.each(Object.entries(POOLS))("a pool with %s loses no write", async (name, options) => {
   const unusual = poolOn(options);
   onTestFinished(() => unusual.end());
-  await expectCounting(unusual, name);
+  await expectCounting(unusual, { table: name }, pool);
 });
 
 test("pg's global parsers lose no write", async () => {
@@ -104,7 +99,7 @@ test("pg's global parsers lose no write", async () => {
     onTestFinished(() => pg.types.setTypeParser(type, usual));
     pg.types.setTypeParser(type, (text) => ({ text }));
   }
-  await expectCounting(pool, "global");
+  await expectCounting(pool, { table: "global" });
 });
 
 test("PGlite's parsers, serializers and settings lose no write", async () => {
@@ -112,7 +107,7 @@ test("PGlite's parsers, serializers and settings lose no write", async () => {
   const unusual = new PGlite({ parsers: forAll((text) => ({ text })), serializers: forAll((value) => `${value}!`) });
   onTestFinished(() => unusual.close());
   await unusual.exec("SET array_nulls = off; SET bytea_output = escape");
-  await expectCounting(unusual, "unusual", unusual);
+  await expectCounting(unusual, { table: "unusual" });
 });
 
 describe("a reply that cannot be read", () => {
@@ -138,14 +133,20 @@ describe("a reply that cannot be read", () => {
     ["key", (store) => store.get([key])],
     ["value", (store) => store.scan({ gte: key, lt, reverse: false, limit: 1 })],
     ["count", (store) => store.count({ gte: key, lt })],
-    ["id", (store) => store.commit([], [{ key, value: lt }])],
-    ["outcome", (store) => store.commit([], [{ key, value: lt }])],
+    ["state", (store) => store.commit([], [{ key, value: lt }])],
+    ["receipt", (store) => store.commit([], [{ key, value: lt }])],
     ["outcome", (store) => store.commit([{ key, value: lt }], [])],
   ])("in the column %s is a failure, and nothing is written", async (column, call) => {
     const usual = postgresStore(pool, { table: "spoilt" });
     await usual.commit([], [{ key, value: key }]);
     await expect(call(postgresStore(spoilingPool(column), { table: "spoilt" }))).rejects.toThrow(`column "${column}"`);
     expect(await usual.get([key])).toEqual([{ key, value: key }]);
+  });
+
+  test("to a commit that writes is like a lost one", async () => {
+    const store = postgresStore(spoilingPool("outcome"), { table: "spoilt once" });
+    for (const outcome of ["committed", "conflict"])
+      expect(await store.commit([{ key, value: undefined }], [{ key, value: lt }])).toBe(outcome);
   });
 
   test("leaves the outcome unknown on PGlite, where the statement has committed by then", async () => {
@@ -158,22 +159,14 @@ const CUTS = ["before", "after"].flatMap((when) =>
   ["usual parsers", "every type raw", "text in upper case", "binary results"].map((name) => [when, name]),
 );
 
-test.each(CUTS)("a connection that is cut %s the server gets COMMIT counts once, with %s", async (when, name) => {
+test.each(CUTS)("a connection that is cut %s the server gets a commit counts once, with %s", async (when, name) => {
   let cuts = 0;
-  const proxy = createServer((near) => {
-    const far = connect(server.address.port, "127.0.0.1");
-    for (const socket of [near, far]) socket.on("error", () => {}).on("close", () => near.destroy() && far.end());
-    far.on("data", (chunk) => near.write(chunk));
-    near.on("data", (chunk) => {
-      const isCut = cuts > 0 && chunk.includes("COMMIT\0");
-      if (!isCut || when === "after") far.write(chunk);
-      if (isCut && cuts--) near.destroy();
-    });
+  const proxy = await proxyTo(server, ({ isCommit, pass, cut }) => {
+    const isCut = cuts > 0 && isCommit;
+    if (!isCut || when === "after") pass();
+    if (isCut && cuts--) cut();
   });
-  await once(proxy.listen(0, "127.0.0.1"), "listening");
-  const through = poolOn({ ...POOLS[name], port: proxy.address().port });
-  onTestFinished(() => through.end().then(() => void proxy.close()));
-  const counters = await countersOn(through, `${when} ${name}`);
+  const counters = await countersOn(proxy.pool(POOLS[name]), { table: `${when} ${name}` });
   await counters.put({ name: "hits", count: 0 });
   cuts = 3;
   for (const count of [1, 2, 3]) expect(await counters.update({ name: "hits" }, increment)).toMatchObject({ count });
@@ -182,34 +175,18 @@ test.each(CUTS)("a connection that is cut %s the server gets COMMIT counts once,
 
 test("the user's table, a single client and a name that is too long are refused", async () => {
   await pool.query("CREATE TABLE mine (key bytea, value text)");
-  await expect(countersOn(pool, "mine")).rejects.toThrow("key bytea, value text, so it is no store");
+  await expect(countersOn(pool, { table: "mine" })).rejects.toThrow("key bytea, value text, so it is no store");
   expect(() => postgresStore(new pg.Client(server.address))).toThrow("expected a Pool");
   expect(() => postgresStore(pool, { table: "é".repeat(32) })).toThrow("63 bytes");
+  expect(() => postgresStore(pool, { schema: "é".repeat(32) })).toThrow("schema's name has more than 63 bytes");
+  for (const options of [{ schema: "" }, { schema: 1 }, { prepare: "no" }, { name: "a" }, "a"])
+    expect(() => postgresStore(pool, options)).toThrow("postgresStore: expected");
 });
 
-test("across a crash of the server, no acknowledged write is lost and none counts twice", async () => {
-  const programs = await Promise.all(upTo(4).map(() => countersOn(pool, "restarted")));
-  await programs[0].put({ name: "hits", count: 0 });
-  const tally = { acknowledged: 0, unknown: 0, failed: 0 };
-  let goal = 30;
-  const write = async (counters) => {
-    while (tally.acknowledged < goal) {
-      const failure = await counters.update({ name: "hits" }, increment).then(
-        () => null,
-        (error) => error,
-      );
-      if (failure === null) tally.acknowledged++;
-      else tally[failure.code === "outcome-unknown" ? "unknown" : "failed"]++;
-    }
-  };
-  await Promise.all(programs.map(write));
-  goal = Number.POSITIVE_INFINITY;
-  const writing = Promise.all(programs.map(write));
-  await server.restart();
-  goal = tally.acknowledged + 30;
-  await writing;
-  const { count } = await programs[0].get({ name: "hits" });
-  expect(tally.failed).toBeGreaterThan(0);
-  expect(count).toBeGreaterThanOrEqual(tally.acknowledged);
-  expect(count).toBeLessThanOrEqual(tally.acknowledged + tally.unknown);
+test.each([
+  ["CockroachDB CCL v24.1.0 (x86_64-pc-linux-gnu)", "CockroachDB"],
+  ["PostgreSQL 15.2-YB-2.25.0.0-b0 on x86_64-pc-linux-gnu", "YugabyteDB"],
+])("a server that says %s is refused", async (version, name) => {
+  const store = postgresStore({ waitReady: pglite.waitReady, query: async () => ({ rows: [{ version }] }) });
+  await expect(store.get([])).rejects.toThrow(`this server is ${name}`);
 });

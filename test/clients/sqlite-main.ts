@@ -31,6 +31,31 @@ const OWN = {
     assert.deepEqual([db.prepare("SELECT a FROM mine").all().length, await Issues.count()], [1, 1]);
     await refused(open("tracker", sqliteStore(db, { table: "mine" })), {}, "is no store");
   },
+  async "a table of the released shape keeps working, and a new one keeps its values out of the tree of keys"(
+    { open },
+    db,
+  ) {
+    db.exec("CREATE TABLE released (key BLOB PRIMARY KEY, value BLOB NOT NULL) WITHOUT ROWID");
+    const pages = [];
+    for (const table of ["released", "new"]) {
+      const count = () => db.prepare("PRAGMA page_count").get().page_count;
+      const before = count();
+      const { Issues } = await open("tracker", sqliteStore(db, { table }));
+      for (const letter of "ab") await Issues.putMany(upTo(500).map((id) => issue(id, { body: letter.repeat(1200) })));
+      assert.deepEqual([await Issues.count(), (await Issues.first()).body[0]], [500, "b"]);
+      pages.push(count() - before);
+    }
+    assert.isBelow(pages[1], pages[0] / 2);
+  },
+  async "a write during the user's iterate() goes through, or says why not"({ open }, db) {
+    const { Issues } = await open("tracker");
+    for (const _ of db.prepare("VALUES (1), (2)").iterate()) {
+      const writing = Issues.put(issue(1));
+      await (/better/.test(process.argv[2]) ? refused(writing, {}, "your own iterate()") : writing);
+    }
+    await Issues.put(issue(2));
+    assert.equal(await Issues.count(), /better/.test(process.argv[2]) ? 1 : 2);
+  },
   async "a full disk is too-large, and changes nothing"({ open, lines }, db) {
     const { Issues } = await open("tracker");
     const before = await lines();
@@ -74,9 +99,9 @@ const OWN = {
     const store = sqliteStore({ exec: (sql) => db.exec(sql), prepare });
     const [key, lt] = [Uint8Array.of(1), Uint8Array.of(2)];
     await store.commit([], [{ key, value: key }]);
-    await refused(() => store.get([key]), {}, "a blob");
+    await refused(() => store.get([key]), {}, "a text");
     await refused(() => store.count({ gte: key, lt }), {}, "a count");
-    await refused(() => store.commit([{ key, value: undefined }], [{ key, value: lt }]), {}, "a blob");
+    await refused(() => store.commit([{ key, value: undefined }], [{ key, value: lt }]), {}, "a text");
   },
   async "a commit is a few statements"({ open }, db) {
     let count = 0;

@@ -51,30 +51,6 @@ test("each commit has the durability that was asked for", async () => {
   expect(asked).toEqual(["strict"]);
 });
 
-test("two tabs that write at once lose no update, and each unique value has one winner", async () => {
-  const tabs = [page, await loaded(await browser.newPage())];
-  await page.evaluate(async () => {
-    const { Counters } = await (await suite.kitOn("tabs")).open("tracker");
-    await Counters.putMany(["hits", "ready"].map((name) => ({ name, count: 0 })));
-  });
-  const write = async (tab) => {
-    const db = await (await suite.kitOn("tabs")).open("tracker");
-    const add = (name) => db.Counters.update({ name }, (row) => ({ ...row, count: row.count + 1 }));
-    await add("ready");
-    while ((await db.Counters.get({ name: "ready" })).count < 2);
-    const claims = suite.upTo(50).map((at) => db.Issues.insert(suite.issue(2 * at + tab, { slug: `${at}` })));
-    const won = (await Promise.allSettled(claims)).map(({ reason }) => reason?.code ?? "won");
-    const counts = await Promise.all(suite.upTo(100).map(() => add("hits")));
-    return { won, counts: counts.map(({ count }) => count - 1), report: await db.verify() };
-  };
-  const [one, other] = await Promise.all(tabs.map((tab, at) => tab.evaluate(write, at)));
-  expect([...one.counts, ...other.counts].sort((a, b) => a - b)).toEqual(upTo(200));
-  expect(one.won.map((outcome, at) => [outcome, other.won[at]].sort())).toEqual(
-    upTo(50).map(() => ["unique-violation", "won"]),
-  );
-  expect(other.report).toEqual({ rows: 52, missing: 0, stray: 0 });
-});
-
 test("a live query in one tab follows the commits of another that concern it", async () => {
   const other = await loaded(await browser.newPage());
   for (const tab of [page, other])

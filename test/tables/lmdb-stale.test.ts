@@ -53,6 +53,17 @@ describe("after the count of commits has fallen behind", () => {
     expect((await other.db.transaction((tx) => tx.Counters.get(A))).count).toBe(2);
   });
 
+  test.each(["test/released/no-extension", "-"])(
+    "it is repaired in a program that was started as node %s",
+    async (main) => {
+      const { db } = await staleStore();
+      const { argv } = process;
+      onTestFinished(() => void (process.argv = argv));
+      process.argv = [argv[0], main];
+      expect((await db.Counters.update(A, increment)).count).toBe(3);
+    },
+  );
+
   test("where no child process can repair it, a write fails with the remedy, and the remedy works", async () => {
     const { db, path } = await staleStore();
     const { execPath } = process;

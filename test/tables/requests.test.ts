@@ -38,6 +38,12 @@ async function withUsers(count, traits?) {
   return { ...remote, db };
 }
 
+test("an insert is one request also where no id has raised the count of auto yet", async () => {
+  const { db, requestsOf } = await withUsers(0);
+  await db.Users.insert({ id: -1, email: "a" });
+  expect(await requestsOf(() => db.Users.insert({ id: -2, email: "b" }))).toEqual(["commit"]);
+});
+
 test("an insert with a unique is one request, with its own id or with auto", async () => {
   const { db, requestsOf } = await withUsers(3);
   expect(await requestsOf(() => db.Users.insert(user(7)))).toEqual(["commit"]);

@@ -1,12 +1,12 @@
 // `dump`, `load`, `migrate` and `verify`, each as a process of its own.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { existsSync, openSync } from "node:fs";
+import { existsSync, openSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
 import { expect, test } from "vitest";
 import { centimal } from "../support/command.js";
-import { projectFolder, writeFiles } from "../support/folders.js";
+import { projectFolder, scratchFolder, writeFiles } from "../support/folders.js";
 import { CLI, run, succeed } from "../support/processes.js";
 import { upTo } from "../tables/suite/kit.js";
 import { PRICES } from "../versions/kit.js";
@@ -185,6 +185,32 @@ test.each([
     stderr: expect.stringContaining(message),
   });
 });
+
+test("the module may be TSX, may require TypeScript with default imports, and is copied nowhere", () => {
+  writeFiles(folder, {
+    "view.tsx":
+      'import "./required.cjs"; export const View = () => <p>{1 as number}</p>; export { default } from "./db.ts";',
+    "required.cjs": 'require("./joined.ts");',
+    "joined.ts": 'import path from "node:path"; const name: string = path.join("a"); console.log(name);',
+  });
+  const TMPDIR = scratchFolder();
+  const { status, stderr } = command("h", ["verify", "view.tsx"], { env: { ...options("h").env, TMPDIR } });
+  const copies = readdirSync(TMPDIR, { recursive: true }).filter((name) => /jiti/.test(name));
+  expect([status, stderr, copies]).toEqual([0, "a\nopening\n", []]);
+});
+
+test.each(["throws.mjs", "throws.cjs", "imports-it.ts", "module/throws.js"])(
+  "%s runs once, although it throws",
+  (name) => {
+    const throws = 'console.log("ran"); throw new Error("no server");';
+    writeFiles(folder, {
+      ...Object.fromEntries(["throws.mjs", "throws.cjs", "module/throws.js"].map((file) => [file, throws])),
+      "module/package.json": '{ "type": "module" }',
+      "imports-it.ts": 'import "./throws.mjs";',
+    });
+    expect(command("h", ["verify", name]).stderr).toBe(`ran\ncentimal: cannot load ${name}: no server\n`);
+  },
+);
 
 test("with versions, the commands catch a store up, load its old dump, and say when they do nothing", async () => {
   const steps = `[{ name: "cents", table: "T", update: (row) => ({ ...row, cents: 100 * row.price }) }]`;

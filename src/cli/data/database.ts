@@ -1,12 +1,10 @@
 // Loads the module in which the user opens the tables.
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
-import { createJiti, type Jiti } from "jiti";
-import { transform } from "sucrase";
-import { isGenerated } from "../../emit/header.js";
 import { Failure, io } from "../../files/failure.js";
 import type { TableDump, TableLoad, TableUpkeep } from "../../tables/api.js";
 import { messageOf } from "../../tables/store/errors.js";
+import { importModule } from "./loader.js";
 
 export type Database = TableUpkeep<never> & TableDump & TableLoad;
 
@@ -35,21 +33,7 @@ export async function importDatabase(path: string, call: keyof Database): Promis
 }
 
 async function exportsOf(path: string): Promise<DatabaseModule> {
-  const loader = loaderFor(path);
-  const exports = Object(await loader.import(path)) as { default?: unknown; steps?: unknown };
+  const exports = Object(await importModule(path)) as { default?: unknown; steps?: unknown };
   // CommonJS has no default export but the whole, which `import` has awaited already.
   return { db: (await (exports.default ?? exports)) as Database, steps: exports.steps };
-}
-
-/** jiti allows `await` at the top of a module also where package.json does not say "type": "module". */
-function loaderFor(path: string): Jiti {
-  const options = { interopDefault: false, tsconfigPaths: true };
-  const usual = createJiti(path, { ...options, fsCache: false });
-  // Its Babel would take seconds for our generated files, and minutes for a large schema. Sucrase takes a twentieth.
-  const generated = (source: string): string =>
-    transform(source, { transforms: ["typescript", "imports"], disableESTransforms: true }).code;
-  return createJiti(path, {
-    ...options,
-    transform: (file) => ({ code: isGenerated(file.source) ? generated(file.source) : usual.transform(file) }),
-  });
 }

@@ -3,6 +3,7 @@
 import { ownCopy } from "../../tables/store/bytes.js";
 import type { KeyVisitor, StoreRead, StoreReader, StoreScan, TableStore } from "../../tables/store/contract.js";
 import type { StoreSnapshot } from "../../tables/store/shortcuts.js";
+import type { Connection } from "./connection.js";
 import { indexeddbRange } from "./keys.js";
 import { requestScan, requestValues } from "./requests.js";
 
@@ -57,14 +58,15 @@ export function readerOn(
  * No write can begin while a transaction reads, and that lasts as long as each answer leads straight to the next request.
  * It ends when the caller awaits anything else. A read after that takes a new one, and so may see another state.
  */
-export function snapshotIn(open: () => IDBObjectStore): StoreSnapshot {
+export function snapshotIn(connection: Connection): StoreSnapshot {
   let objects: IDBObjectStore | undefined;
   let transactions = 0;
-  const inNew = async <Result>(requests: Requests<Result>): Promise<Result> => {
-    objects = open();
-    transactions++;
-    return transact(objects, requests);
-  };
+  const inNew = <Result>(requests: Requests<Result>): Promise<Result> =>
+    connection("readonly", (begun) => {
+      objects = begun;
+      transactions++;
+      return transact(begun, requests);
+    });
   const { get, scan, count } = readerOn((requests) =>
     objects
       ? transact(objects, requests).catch((error) => (hasEnded(error) ? inNew(requests) : Promise.reject(error)))

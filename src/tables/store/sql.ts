@@ -5,8 +5,8 @@ export interface SqlStoreOptions {
   table?: string | undefined;
 }
 
-/** Gives the table's name. `caller` is for the message. */
-export function tableNameIn(options: SqlStoreOptions, caller: string): string {
+/** Gives the table's name. `caller` and `expected` are for the message. */
+export function tableNameIn(options: SqlStoreOptions, caller: string, expected = "{ table }"): string {
   const { table = "centimal", ...others } = options;
   if (
     typeof options !== "object" ||
@@ -15,7 +15,7 @@ export function tableNameIn(options: SqlStoreOptions, caller: string): string {
     Object.keys(others).length > 0
   )
     throw new TypeError(
-      `${caller}: expected { table } as the options, with a name that is not empty and has no U+0000`,
+      `${caller}: expected ${expected} as the options, with a name that is not empty and has no U+0000`,
     );
   return table;
 }

@@ -52,13 +52,10 @@ export class RowPut<Row, Result> implements RowChange<Result> {
   likelyReads(): StoreRead[] | undefined {
     const { lastRead, catalogKey } = this.table;
     if (this.mayReplace || !lastRead) return undefined;
-    const counts = lastRead.state.format.counters.map((counter) => ({
-      key: counterKey(lastRead.state.record.number, counter.name),
-      value: likelyCount(lastRead.state, counter, this.encoded),
-    }));
-    if (counts.some(({ value }) => value === undefined)) return undefined;
+    const counts = lastRead.state.format.counters.map((counter) => likelyCount(lastRead.state, counter, this.encoded));
+    if (counts.includes(undefined)) return undefined;
     const free = this.keys.filter((key) => key[0] !== catalogKey[0]).map((key) => ({ key, value: undefined }));
-    return [...free, { key: catalogKey, value: lastRead.bytes }, ...counts];
+    return [...free, { key: catalogKey, value: lastRead.bytes }, ...(counts as StoreRead[])];
   }
 
   async run(writer: RowWriter): Promise<Result> {

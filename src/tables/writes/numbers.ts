@@ -4,6 +4,7 @@ import { counterKey } from "../catalog/record.js";
 import { type Counter, NO_COUNTERS } from "../rows/compiled/counter.js";
 import { decodeRow, type EncodedRow, type EncodingTable, encodeAccepted, type FormattedTable } from "../rows/format.js";
 import { bytesAsText, textAsBytes } from "../store/bytes.js";
+import type { StoreRead } from "../store/contract.js";
 import { RESTORE_BACKUP, schemaOutdated } from "../store/errors.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 
@@ -21,10 +22,12 @@ export function parseCount(bytes: Uint8Array | undefined, { info }: EncodingTabl
 }
 
 /** What the store most likely has as the count, unless that has passed the row's guess, whose key would then change. */
-export function likelyCount(table: EncodingTable, counter: Counter, encoded: EncodedRow): Uint8Array | undefined {
+export function likelyCount(table: EncodingTable, counter: Counter, encoded: EncodedRow): StoreRead | undefined {
   const count = counter.likelyCount;
-  if (!count || !encoded.guessed.includes(counter)) return count;
-  return counter.numberIn(encoded.row)! > parseCount(count, table).highest ? count : undefined;
+  if (!count) return undefined;
+  const isPassed =
+    encoded.guessed.includes(counter) && counter.numberIn(encoded.row)! <= parseCount(count.value, table).highest;
+  return isPassed ? undefined : { key: counterKey(table.info.key.number, counter.name), value: count.value };
 }
 
 /** The numbers that one writer has for one field. */

@@ -1,6 +1,7 @@
 // A field with `int = auto`, as this program knows it. writes/numbers.ts has the part that the store takes.
 import { KeyError } from "../../../runtime/errors.js";
 import { sameBytes } from "../../store/bytes.js";
+import type { StoreRead } from "../../store/contract.js";
 import type { AnyTable } from "../table.js";
 import type { FieldLayout } from "./layout.js";
 
@@ -20,7 +21,7 @@ export class Counter {
   private lastReplacement = 0;
   private lastReplaced = 0;
   /** The store's count as this program last read or wrote it, and whether that read showed another's hand. */
-  private storedCount: Uint8Array | undefined = undefined;
+  private storedCount: Pick<StoreRead, "value"> | undefined = undefined;
   private isShared = false;
   private readonly path: readonly FieldLayout[];
 
@@ -60,17 +61,17 @@ export class Counter {
   }
 
   /** What the store most likely has as the count. While other programs raise it too, a guess would only waste a commit. */
-  get likelyCount(): Uint8Array | undefined {
+  get likelyCount(): Pick<StoreRead, "value"> | undefined {
     return this.isShared ? undefined : this.storedCount;
   }
 
   noteCountRead(count: Uint8Array | undefined): void {
-    this.isShared = this.storedCount !== undefined && !sameBytes(count, this.storedCount);
-    this.storedCount = count;
+    this.isShared = this.storedCount !== undefined && !sameBytes(count, this.storedCount.value);
+    this.storedCount = { value: count };
   }
 
   noteCountWritten(count: Uint8Array): void {
-    this.storedCount = count;
+    this.storedCount = { value: count };
   }
 
   private above(number: number): number {

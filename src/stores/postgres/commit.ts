@@ -1,0 +1,98 @@
+// A commit on a server, as one message that locks, checks, writes and commits. No lock is held while the server waits for a client.
+import type { CommitOutcome, StoreRead, StoreWrites } from "../../tables/store/contract.js";
+import { errorSays } from "../../tables/store/errors.js";
+import { inOneMessage, type Message, type PostgresPool, send, sqlStateOf } from "./client.js";
+import { WRONG_ISOLATION } from "./function.js";
+import { locksFor } from "./locks.js";
+import { type Receipt, Receipts, writeOfReceipt } from "./receipts.js";
+import {
+  asLiterals,
+  checkingAndWriting,
+  LIST_NAMES,
+  type Lists,
+  listsOf,
+  outcomeIn,
+  SETTINGS,
+  takingLock,
+} from "./statements.js";
+import type { PairTable } from "./table.js";
+
+/** In milliseconds: after so long, and a second for each megabyte, a reply counts as lost. */
+const REPLY_PATIENCE = 30_000;
+
+/** These classes of errors tell of a connection, a shutdown or a broken server, and so may come after the commit. */
+const LEAVES_DOUBT = /^(08|57|58|XX)/;
+
+const NO_SUCH_FUNCTION = "42883";
+const CANCELLED = "57014";
+
+const PARAMETERS = /* @__PURE__ */ LIST_NAMES.map((_, at) => `$${at + 1}`).join(", ");
+
+/** A named statement is missing, or is there already. A pooler in transaction mode has then changed the connection. */
+const STATEMENT_MIXED_UP = /^(26000|42P05)$/;
+
+export class PoolCommitter {
+  private readonly pool: PostgresPool;
+  private readonly table: PairTable;
+  private readonly receipts: Receipts;
+  private functionName: string | null;
+  private prepares: boolean;
+
+  constructor(pool: PostgresPool, table: PairTable, functionName: string | null, prepares: boolean) {
+    this.pool = pool;
+    this.table = table;
+    this.receipts = new Receipts(pool, table.name);
+    this.functionName = functionName;
+    this.prepares = prepares;
+  }
+
+  async commit(reads: readonly StoreRead[], writes: StoreWrites): Promise<CommitOutcome> {
+    const { pool, table, receipts, functionName } = this;
+    const receipt = await receipts.take();
+    const lists = listsOf(reads, writes, locksFor(reads, writes, table.lockRoom), [writeOfReceipt(receipt)]);
+    const message = this.messageFor(lists, functionName);
+    const size = LIST_NAMES.reduce((sum, name) => sum + lists[name].length, 0);
+    const connection = await pool.connect();
+    try {
+      const rows = await send(connection, message, REPLY_PATIENCE + 1000 * (size >> 20));
+      const outcome = message.name && Object(rows[0]).outcome === WRONG_ISOLATION ? null : outcomeIn(rows);
+      receipts.giveBack(receipt);
+      if (outcome) return outcome;
+      // Only a message of several statements can choose its isolation.
+      this.prepares = false;
+    } catch (error) {
+      const state = sqlStateOf(error);
+      if (state === undefined || LEAVES_DOUBT.test(state)) return this.outcomeAfter(error, receipt);
+      receipts.giveBack(receipt);
+      if (message.name && STATEMENT_MIXED_UP.test(state)) this.prepares = false;
+      // As after a restore of the table alone.
+      else if (state === NO_SUCH_FUNCTION && functionName !== null) this.functionName = null;
+      else throw error;
+    }
+    return this.commit(reads, writes);
+  }
+
+  private messageFor(lists: Lists, functionName: string | null): Message {
+    const list = asLiterals(lists);
+    const { name, lockSpace } = this.table;
+    if (functionName === null)
+      return inOneMessage(
+        `SELECT ${SETTINGS}`,
+        `SELECT count(${takingLock(lockSpace, list)}) FROM generate_subscripts(${list("locks")}, 1) AS place`,
+        checkingAndWriting(name, list),
+      );
+    if (!this.prepares) return inOneMessage(`SELECT ${functionName}(${LIST_NAMES.map(list)}) AS outcome`);
+    // Stores may share a pool, and `pg` refuses two texts under one name.
+    const statementName = functionName.slice(functionName.lastIndexOf("centimal_commit_"), -1);
+    const values = LIST_NAMES.map((listName) => lists[listName]);
+    return { name: statementName, text: `SELECT ${functionName}(${PARAMETERS}) AS outcome`, values };
+  }
+
+  private async outcomeAfter(lost: unknown, receipt: Receipt): Promise<CommitOutcome> {
+    const fate = await this.receipts.settle(receipt);
+    if (fate !== "cancelled") return fate === "committed" ? fate : { unknown: lost };
+    // Nothing was written. Another connection may do better, but what took too long would do so again.
+    if (sqlStateOf(lost) === CANCELLED || errorSays(lost, /timeout/)) throw lost;
+    return "conflict";
+  }
+}
