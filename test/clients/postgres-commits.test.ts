@@ -62,15 +62,18 @@ describe.each([
   });
 
   test("a client that hears nothing stops no other writer, and learns the outcome once it is cut", async () => {
-    let stalled;
+    let [stalls, stalled] = [false, null];
     const proxy = await proxyTo(server, (sent) => {
-      if (stalled === null && sent.isCommit) (stalled = sent).mute();
+      if (stalls && sent.isCommit) {
+        [stalls, stalled] = [false, sent];
+        sent.mute();
+      }
       sent.pass();
     });
     const table = await tableFor("stalled");
     const [slow, other] = [await countersOn(proxy.pool({ user }), table), await countersOn(pool, table)];
     await slow.put({ ...HITS, count: 0 });
-    stalled = null;
+    stalls = true;
     const updating = slow.update(HITS, increment);
     await vi.waitUntil(async () => (await other.get(HITS)).count === 1, PATIENCE);
     expect(await other.update(HITS, increment)).toMatchObject({ count: 2 });
@@ -79,16 +82,17 @@ describe.each([
   });
 
   test("a commit that reaches the server after its writer has asked about it does nothing", async () => {
-    let late;
+    let [delays, late] = [false, null];
     const proxy = await proxyTo(server, (sent) => {
-      if (late !== null || !sent.isCommit) return sent.pass();
-      (late = sent).mute();
+      if (!delays || !sent.isCommit) return sent.pass();
+      [delays, late] = [false, sent];
+      sent.mute();
       sent.cut();
     });
     const store = postgresStore(proxy.pool({ user, application_name: `late ${user}` }), await tableFor("late"));
     const key = Uint8Array.of(1);
     await store.commit([], [{ key, value: Uint8Array.of(1) }]);
-    late = null;
+    delays = true;
     expect(await store.commit([], [{ key, value: Uint8Array.of(2) }])).toBe("conflict");
     await store.commit([], [{ key, value: Uint8Array.of(3) }]);
     const [{ now }] = await rowsOf("SELECT now()::text AS now");

@@ -58,7 +58,9 @@ describe("after the count of commits has fallen behind", () => {
     async (main) => {
       const { db } = await staleStore();
       const { argv } = process;
-      onTestFinished(() => void (process.argv = argv));
+      onTestFinished(() => {
+        process.argv = argv;
+      });
       process.argv = [argv[0], main];
       expect((await db.Counters.update(A, increment)).count).toBe(3);
     },
