@@ -19,22 +19,23 @@ import {
 } from "./runtime.js";
 // prettier-ignore
 import type {
-  ColumnInfo, CompiledTable, FieldInfo, FieldLayout, IndexCodec, IndexInfo, IndexQueries, KeyRange, LiveQueries,
-  NamedInput, NamedRow, OpenOptions, OpenTablesOptions, RowSource, RowTarget, StepOn, StoredTable, TableCodecs,
-  TableDump, TableInfo, TableLoad, TableMakers, TableStore, TableUpkeep, Target, View, WithReadonlyLists,
+  ColumnInfo, CompiledTable, DescribedRows, FieldInfo, FieldLayout, IndexCodec, IndexInfo, IndexQueries, KeyRange,
+  LiveQueries, NamedInput, NamedRow, OpenOptions, OpenTablesOptions, ReadOnlyTables, RowSource, RowTarget, StepOn,
+  StoredTable, TableCodecs, TableDump, TableInfo, TableLoad, TableMakers, TableStore, TableUpkeep, Target, View,
+  WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
-export { encodeMany, KeyError, TableError } from "./runtime.js";
+export { encodeMany, inputSchema, KeyError, TableError, toJson } from "./runtime.js";
 // prettier-ignore
 export type {
-  AcceptedRow, Bytes, ClosedRow, Codec, ColumnChoices, ColumnConditions, CommitOutcome, CompiledTable, Condition,
-  DistinctOptions, DumpOptions, EncodedKeys, EntryChanges, IndexCodec, IndexEntry, IndexQueries, IndexRange, Json,
-  JsonInput, KeyErrorCode, KeyPlace, KeyQuery, KeyRange, LeadingColumns, LiveQueries, LoadOptions, MigrateOptions,
-  MigrationProgress, MigrationStep, OpenOptions, OpenTablesOptions, PrefixCondition, PutManyOptions, RangePage,
-  ReadOnlyTables, RowFilter, RowLookup, RowPage, RowPatch, RowQuery, RowQueryOptions, RowValues, StoredTable,
-  StoreRead, StoreScan, StoreWrite, StoreWrites, TableCodecs, TableDump, TableErrorCode, TableLoad, TableStep,
-  TableStore, TableUpkeep, TransactionTable, UniqueQueries, VerifyOptions, VerifyProgress, VerifyReport, WatchOptions,
-  WithReadonlyLists,
+  AcceptedRow, Bytes, ClosedRow, Codec, ColumnChoices, ColumnConditions, CommitOutcome, CompiledRowUpsert,
+  CompiledTable, Condition, DescribedRows, DistinctOptions, DumpOptions, EncodedKeys, EntryChanges, IndexCodec,
+  IndexEntry, IndexQueries, IndexRange, InputSchema, Json, JsonInput, KeyErrorCode, KeyPlace, KeyQuery, KeyRange,
+  LeadingColumns, LiveQueries, LoadOptions, MigrateOptions, MigrationProgress, MigrationStep, NestedPatch,
+  OpenOptions, OpenTablesOptions, PageQuery, PrefixCondition, PutManyOptions, RangePage, ReadOnlyTables, RowFilter,
+  RowLookup, RowPage, RowPatch, RowQuery, RowQueryOptions, RowUpsert, RowValues, StoredTable, StoreRead, StoreScan,
+  StoreWrite, StoreWrites, TableCodecs, TableDump, TableErrorCode, TableLoad, TableStep, TableStore, TableUpkeep,
+  TransactionTable, UniqueQueries, VerifyOptions, VerifyProgress, VerifyReport, WatchOptions, WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
 // A constant of this file's own is faster than an imported one.
@@ -175,6 +176,13 @@ export declare namespace Cities {
     /** ISO 3166 code. */
     country: string; population: number; latitude: number; longitude: number;
   };
+  /** What `toJson` gives. */
+  type AsJson = {
+    id: number; name: string;
+    /** ISO 3166 code. */
+    country: string; population: number; latitude: number | "NaN" | "Infinity" | "-Infinity";
+    longitude: number | "NaN" | "Infinity" | "-Infinity";
+  };
 }
 
 // prettier-ignore
@@ -186,9 +194,10 @@ export declare namespace Cities {
 export const Cities: TableCodecs<Cities, typeof Cities$key, {
   readonly country: typeof Cities$country; readonly name: typeof Cities$name;
   readonly latitude: typeof Cities$latitude;
-}> = {
+}> & DescribedRows<Cities.Row, Cities.Input, Cities.AsJson> = {
   key: Cities$key, by: { country: Cities$country, name: Cities$name, latitude: Cities$latitude },
   changes: (before, after) => rowChanges(Cities$table, before, after),
+  "~table": () => Cities$table,
 };
 
 // prettier-ignore
@@ -199,11 +208,30 @@ export type CompiledTables = CompiledTransaction & TableUpkeep<CompiledTransacti
 /** The tables in a transaction. They have the same calls as on a store. */
 export type CompiledTransaction = {
   readonly Cities: CompiledTable<Cities.Row, Cities.Input, Cities$key, ["id"], never, {
+    /**
+     * A country's places, largest first.
+     *
+     * `index country = 2 (country, population desc, id)`
+     */
     readonly country: IndexQueries<Cities.Row, Cities$country, ["country", "population", "id"], "country">;
+    /**
+     * Places by name, whatever its case, and the largest first among namesakes.
+     *
+     * `index name = 3 (name collate nocase, population desc, id)`
+     */
     readonly name: IndexQueries<Cities.Row, Cities$name, ["name", "population", "id"], "name">;
+    /**
+     * Places from north to south.
+     *
+     * `index latitude = 4 (latitude desc, longitude, id)`
+     */
     readonly latitude: IndexQueries<Cities.Row, Cities$latitude, ["latitude", "longitude", "id"], never>;
   }>;
 };
+
+// prettier-ignore
+/** What `watch` gives its function. A transaction and the tables on a store pass for one too. */
+export type CompiledReadOnlyTransaction = ReadOnlyTables<CompiledTransaction>;
 
 // prettier-ignore
 /** The functions of the steps, for `migrate` and `load`. */
@@ -221,11 +249,30 @@ export type Tables<Rows extends TableRows = Record<never, never>> = Transaction<
 /** The tables in a transaction, with `values`. They have the same calls as on a store. */
 export type Transaction<Rows extends TableRows = Record<never, never>> = {
   readonly Cities: StoredTable<NamedRow<Rows, "Cities", Cities>, NamedInput<Rows, "Cities", Cities>, Cities$key, ["id"], never, {
+    /**
+     * A country's places, largest first.
+     *
+     * `index country = 2 (country, population desc, id)`
+     */
     readonly country: IndexQueries<NamedRow<Rows, "Cities", Cities>, Cities$country, ["country", "population", "id"], "country">;
+    /**
+     * Places by name, whatever its case, and the largest first among namesakes.
+     *
+     * `index name = 3 (name collate nocase, population desc, id)`
+     */
     readonly name: IndexQueries<NamedRow<Rows, "Cities", Cities>, Cities$name, ["name", "population", "id"], "name">;
+    /**
+     * Places from north to south.
+     *
+     * `index latitude = 4 (latitude desc, longitude, id)`
+     */
     readonly latitude: IndexQueries<NamedRow<Rows, "Cities", Cities>, Cities$latitude, ["latitude", "longitude", "id"], never>;
   }>;
 };
+
+// prettier-ignore
+/** What `watch` gives its function, with `values`. A transaction and the tables on a store pass for one too. */
+export type ReadOnlyTransaction<Rows extends TableRows = Record<never, never>> = ReadOnlyTables<Transaction<Rows>>;
 
 // prettier-ignore
 /** Opens the tables on a store. A table without rows gets its indexes at once, and any other from `migrate`. */

@@ -20,22 +20,23 @@ import {
 } from "./runtime.js";
 // prettier-ignore
 import type {
-  ColumnInfo, CompiledTable, FieldInfo, FieldLayout, IndexCodec, IndexInfo, IndexQueries, KeyRange, LiveQueries,
-  ObjectIn, OpenOptions, RowSource, RowTarget, StepOn, TableCodecs, TableDump, TableInfo, TableLoad, TableMakers,
-  TableStore, TableUpkeep, Target, UniqueQueries, View, WithReadonlyLists,
+  ColumnInfo, CompiledRowUpsert, CompiledTable, DescribedRows, FieldInfo, FieldLayout, IndexCodec, IndexInfo,
+  IndexQueries, KeyRange, LiveQueries, ObjectIn, OpenOptions, ReadOnlyTables, RowSource, RowTarget, StepOn,
+  TableCodecs, TableDump, TableInfo, TableLoad, TableMakers, TableStore, TableUpkeep, Target, UniqueQueries, View,
+  WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
-export { encodeMany, KeyError, TableError } from "./runtime.js";
+export { encodeMany, inputSchema, KeyError, TableError, toJson } from "./runtime.js";
 // prettier-ignore
 export type {
-  AcceptedRow, Bytes, ClosedRow, Codec, ColumnChoices, ColumnConditions, CommitOutcome, CompiledTable, Condition,
-  DistinctOptions, DumpOptions, EncodedKeys, EntryChanges, IndexCodec, IndexEntry, IndexQueries, IndexRange, Json,
-  JsonInput, KeyErrorCode, KeyPlace, KeyQuery, KeyRange, LeadingColumns, LiveQueries, LoadOptions, MigrateOptions,
-  MigrationProgress, MigrationStep, OpenOptions, OpenTablesOptions, PrefixCondition, PutManyOptions, RangePage,
-  ReadOnlyTables, RowFilter, RowLookup, RowPage, RowPatch, RowQuery, RowQueryOptions, RowValues, StoredTable,
-  StoreRead, StoreScan, StoreWrite, StoreWrites, TableCodecs, TableDump, TableErrorCode, TableLoad, TableStep,
-  TableStore, TableUpkeep, TransactionTable, UniqueQueries, VerifyOptions, VerifyProgress, VerifyReport, WatchOptions,
-  WithReadonlyLists,
+  AcceptedRow, Bytes, ClosedRow, Codec, ColumnChoices, ColumnConditions, CommitOutcome, CompiledRowUpsert,
+  CompiledTable, Condition, DescribedRows, DistinctOptions, DumpOptions, EncodedKeys, EntryChanges, IndexCodec,
+  IndexEntry, IndexQueries, IndexRange, InputSchema, Json, JsonInput, KeyErrorCode, KeyPlace, KeyQuery, KeyRange,
+  LeadingColumns, LiveQueries, LoadOptions, MigrateOptions, MigrationProgress, MigrationStep, NestedPatch,
+  OpenOptions, OpenTablesOptions, PageQuery, PrefixCondition, PutManyOptions, RangePage, ReadOnlyTables, RowFilter,
+  RowLookup, RowPage, RowPatch, RowQuery, RowQueryOptions, RowUpsert, RowValues, StoredTable, StoreRead, StoreScan,
+  StoreWrite, StoreWrites, TableCodecs, TableDump, TableErrorCode, TableLoad, TableStep, TableStore, TableUpkeep,
+  TransactionTable, UniqueQueries, VerifyOptions, VerifyProgress, VerifyReport, WatchOptions, WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
 // A constant of this file's own is faster than an imported one.
@@ -94,13 +95,16 @@ export declare namespace Customers {
   type Row = Customers;
   /** What a write takes. It may leave out a field that has `?` or a default. */
   type Input = { id?: number | undefined; email: string; name: string };
+  /** What `toJson` gives. */
+  type AsJson = Row;
 }
 
 // prettier-ignore
 /** `table Customers = 1` */
-export const Customers: TableCodecs<Customers, typeof Customers$key, { readonly email: typeof Customers$email }> = {
+export const Customers: TableCodecs<Customers, typeof Customers$key, { readonly email: typeof Customers$email }> & DescribedRows<Customers.Row, Customers.Input, Customers.AsJson> = {
   key: Customers$key, by: { email: Customers$email },
   changes: (before, after) => rowChanges(Customers$table, before, after),
+  "~table": () => Customers$table,
 };
 
 // prettier-ignore
@@ -214,13 +218,19 @@ export declare namespace Orders {
     id?: number | undefined; customer: number; placedAt?: Date | undefined; shipped?: boolean | undefined;
     items: readonly { sku: string; quantity?: number | undefined; price: string }[];
   };
+  /** What `toJson` gives. */
+  type AsJson = {
+    id: number; customer: number; placedAt: string; shipped: boolean;
+    items: { sku: string; quantity: number; price: string }[];
+  };
 }
 
 // prettier-ignore
 /** `table Orders = 3` */
-export const Orders: TableCodecs<Orders, typeof Orders$key, { readonly customer: typeof Orders$customer; readonly sku: typeof Orders$sku; readonly waiting: typeof Orders$waiting }> = {
+export const Orders: TableCodecs<Orders, typeof Orders$key, { readonly customer: typeof Orders$customer; readonly sku: typeof Orders$sku; readonly waiting: typeof Orders$waiting }> & DescribedRows<Orders.Row, Orders.Input, Orders.AsJson> = {
   key: Orders$key, by: { customer: Orders$customer, sku: Orders$sku, waiting: Orders$waiting },
   changes: (before, after) => rowChanges(Orders$table, before, after),
+  "~table": () => Orders$table,
 };
 
 // prettier-ignore
@@ -278,6 +288,8 @@ export declare namespace Jobs {
   type Row = Jobs;
   /** What a write takes. It may leave out a field that has `?` or a default. */
   type Input = { order: number; worker?: string | null | undefined };
+  /** What `toJson` gives. */
+  type AsJson = Row;
 }
 
 // prettier-ignore
@@ -286,9 +298,10 @@ export declare namespace Jobs {
  *
  * `table Jobs = 7`
  */
-export const Jobs: TableCodecs<Jobs, typeof Jobs$key, { readonly unclaimed: typeof Jobs$unclaimed }> = {
+export const Jobs: TableCodecs<Jobs, typeof Jobs$key, { readonly unclaimed: typeof Jobs$unclaimed }> & DescribedRows<Jobs.Row, Jobs.Input, Jobs.AsJson> = {
   key: Jobs$key, by: { unclaimed: Jobs$unclaimed },
   changes: (before, after) => rowChanges(Jobs$table, before, after),
+  "~table": () => Jobs$table,
 };
 
 // prettier-ignore
@@ -350,6 +363,8 @@ export declare namespace Categories {
   type Row = Categories;
   /** What a write takes. It may leave out a field that has `?` or a default. */
   type Input = { id?: number | undefined; parent?: number | null | undefined; name: string };
+  /** What `toJson` gives. */
+  type AsJson = Row;
 }
 
 // prettier-ignore
@@ -358,9 +373,10 @@ export declare namespace Categories {
  *
  * `table Categories = 9`
  */
-export const Categories: TableCodecs<Categories, typeof Categories$key, { readonly parent: typeof Categories$parent }> = {
+export const Categories: TableCodecs<Categories, typeof Categories$key, { readonly parent: typeof Categories$parent }> & DescribedRows<Categories.Row, Categories.Input, Categories.AsJson> = {
   key: Categories$key, by: { parent: Categories$parent },
   changes: (before, after) => rowChanges(Categories$table, before, after),
+  "~table": () => Categories$table,
 };
 
 // prettier-ignore
@@ -371,18 +387,30 @@ export type Tables = Transaction & TableUpkeep<Transaction> & LiveQueries<Transa
 /** The tables in a transaction. They have the same calls as on a store. */
 export type Transaction = {
   readonly Customers: CompiledTable<Customers.Row, Customers.Input, Customers$key, ["id"], never, {
-    readonly email: UniqueQueries<Customers.Row, Customers$email, ["email"], "email">;
+    /** `unique email = 2 (email collate casefold)` */
+    readonly email: UniqueQueries<Customers.Row, Customers$email, ["email"], "email"> & CompiledRowUpsert<Customers.Row, Customers.Input>;
   }>;
   readonly Orders: CompiledTable<Orders.Row, Orders.Input, Orders$key, ["id"], never, {
+    /** `index customer = 4 (customer, placedAt desc, id) references Customers on delete cascade` */
     readonly customer: IndexQueries<Orders.Row, Orders$customer, ["customer", "placedAt", "id"], never>;
+    /** `index sku = 5 (each items.sku as sku, id)` */
     readonly sku: IndexQueries<Orders.Row, Orders$sku, ["sku", "id"], "sku">;
+    /** `index waiting = 6 (placedAt, id) where shipped = false` */
     readonly waiting: IndexQueries<Orders.Row, Orders$waiting, ["placedAt", "id"], never>;
   }>;
-  readonly Jobs: CompiledTable<Jobs.Row, Jobs.Input, Jobs$key, ["order"], never, { readonly unclaimed: IndexQueries<Jobs.Row, Jobs$unclaimed, ["order"], never> }>;
+  readonly Jobs: CompiledTable<Jobs.Row, Jobs.Input, Jobs$key, ["order"], never, {
+    /** `index unclaimed = 8 (order) where worker is null` */
+    readonly unclaimed: IndexQueries<Jobs.Row, Jobs$unclaimed, ["order"], never>;
+  }>;
   readonly Categories: CompiledTable<Categories.Row, Categories.Input, Categories$key, ["id"], never, {
+    /** `index parent = 10 (parent, id) references Categories on delete cascade` */
     readonly parent: IndexQueries<Categories.Row, Categories$parent, ["parent", "id"], never>;
   }>;
 };
+
+// prettier-ignore
+/** What `watch` gives its function. A transaction and the tables on a store pass for one too. */
+export type ReadOnlyTransaction = ReadOnlyTables<Transaction>;
 
 // prettier-ignore
 /** The functions of the steps, for `migrate` and `load`. */
@@ -1364,7 +1392,7 @@ function Customers$row$read(source: RowSource, layout: FieldLayout, key: Custome
 type Customers$values = { id: number; email: string };
 
 // prettier-ignore
-const Customers$row$id: FieldInfo = { index: "Customers", name: "id", expected: "a safe integer", type: "number", limits: { required: true, integer: true }, isCounted: true },
+const Customers$row$id: FieldInfo = { index: "Customers", name: "id", expected: "a safe integer", type: "number", limits: { required: true, integer: true }, isCounted: true, isOptional: true },
   Customers$row$email: FieldInfo = { index: "Customers", name: "email", expected: "text", type: "text", limits: { required: true }, read: readRowText },
   Customers$row$name: FieldInfo = { index: "Customers", name: "name", expected: "text", type: "text", limits: { required: true }, read: readRowText },
   Customers$row: FieldInfo = {
@@ -1472,19 +1500,19 @@ type Orders$values = {
 };
 
 // prettier-ignore
-const Orders$row$id: FieldInfo = { index: "Orders", name: "id", expected: "a safe integer", type: "number", limits: { required: true, integer: true }, isCounted: true },
+const Orders$row$id: FieldInfo = { index: "Orders", name: "id", expected: "a safe integer", type: "number", limits: { required: true, integer: true }, isCounted: true, isOptional: true },
   Orders$row$customer: FieldInfo = { index: "Orders", name: "customer", expected: "a safe integer", type: "number", limits: { required: true, integer: true }, read: readRowNumber },
   Orders$row$placedAt: FieldInfo = {
-    index: "Orders", name: "placedAt", expected: "a valid Date", type: "timestamp", limits: { required: true }, read: readRowTimestamp,
+    index: "Orders", name: "placedAt", expected: "a valid Date", type: "timestamp", limits: { required: true }, isOptional: true, read: readRowTimestamp,
     fill: (target, now) => writeRowInteger(target, new Date(now).getTime()),
   },
   Orders$row$shipped: FieldInfo = {
-    index: "Orders", name: "shipped", expected: "a boolean", type: "bool", limits: { required: true }, read: readRowBool,
+    index: "Orders", name: "shipped", expected: "a boolean", type: "bool", limits: { required: true }, isOptional: true, read: readRowBool,
     fill: (target) => writeRowBool(target, false),
   },
   Orders$row$items$sku: FieldInfo = { index: "Orders", name: "items.sku", expected: "text", type: "text", limits: { required: true }, read: readRowText },
   Orders$row$items$quantity: FieldInfo = {
-    index: "Orders", name: "items.quantity", expected: "a safe integer", type: "number", limits: { required: true, integer: true }, read: readRowNumber,
+    index: "Orders", name: "items.quantity", expected: "a safe integer", type: "number", limits: { required: true, integer: true }, isOptional: true, read: readRowNumber,
     fill: (target) => writeRowInteger(target, 1),
   },
   Orders$row$items$price: FieldInfo = {
@@ -1632,7 +1660,7 @@ function Categories$row$read(source: RowSource, layout: FieldLayout, key: Catego
 type Categories$values = { id: number; parent: number | null };
 
 // prettier-ignore
-const Categories$row$id: FieldInfo = { index: "Categories", name: "id", expected: "a safe integer", type: "number", limits: { required: true, integer: true }, isCounted: true },
+const Categories$row$id: FieldInfo = { index: "Categories", name: "id", expected: "a safe integer", type: "number", limits: { required: true, integer: true }, isCounted: true, isOptional: true },
   Categories$row$parent: FieldInfo = { index: "Categories", name: "parent", expected: "a safe integer, or null", type: "number", limits: { integer: true }, read: readRowNumber },
   Categories$row$name: FieldInfo = { index: "Categories", name: "name", expected: "text", type: "text", limits: { required: true }, read: readRowText },
   Categories$row: FieldInfo = {

@@ -20,22 +20,23 @@ import {
 } from "./runtime.js";
 // prettier-ignore
 import type {
-  ColumnInfo, CompiledTable, Described, Draft, EnumMembers, FieldInfo, FieldLayout, IndexCodec, IndexInfo,
-  IndexQueries, KeyRange, LiveQueries, OpenOptions, RowSource, RowTarget, TableCodecs, TableDump, TableInfo,
-  TableLoad, TableMakers, TableStore, TableUpkeep, Target, UniqueQueries, VersionChanges, View, WithReadonlyLists,
+  ColumnInfo, CompiledRowUpsert, CompiledTable, Described, DescribedRows, Draft, EnumMembers, FieldInfo, FieldLayout,
+  IndexCodec, IndexInfo, IndexQueries, KeyRange, LiveQueries, OpenOptions, ReadOnlyTables, RowSource, RowTarget,
+  TableCodecs, TableDump, TableInfo, TableLoad, TableMakers, TableStore, TableUpkeep, Target, UniqueQueries,
+  VersionChanges, View, WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
-export { encodeMany, KeyError, TableError } from "./runtime.js";
+export { encodeMany, inputSchema, KeyError, TableError, toJson } from "./runtime.js";
 // prettier-ignore
 export type {
-  AcceptedRow, Bytes, ClosedRow, Codec, ColumnChoices, ColumnConditions, CommitOutcome, CompiledTable, Condition,
-  DistinctOptions, DumpOptions, EncodedKeys, EntryChanges, IndexCodec, IndexEntry, IndexQueries, IndexRange, Json,
-  JsonInput, KeyErrorCode, KeyPlace, KeyQuery, KeyRange, LeadingColumns, LiveQueries, LoadOptions, MigrateOptions,
-  MigrationProgress, MigrationStep, OpenOptions, OpenTablesOptions, PrefixCondition, PutManyOptions, RangePage,
-  ReadOnlyTables, RowFilter, RowLookup, RowPage, RowPatch, RowQuery, RowQueryOptions, RowValues, StoredTable,
-  StoreRead, StoreScan, StoreWrite, StoreWrites, TableCodecs, TableDump, TableErrorCode, TableLoad, TableStep,
-  TableStore, TableUpkeep, TransactionTable, UniqueQueries, VerifyOptions, VerifyProgress, VerifyReport, WatchOptions,
-  WithReadonlyLists,
+  AcceptedRow, Bytes, ClosedRow, Codec, ColumnChoices, ColumnConditions, CommitOutcome, CompiledRowUpsert,
+  CompiledTable, Condition, DescribedRows, DistinctOptions, DumpOptions, EncodedKeys, EntryChanges, IndexCodec,
+  IndexEntry, IndexQueries, IndexRange, InputSchema, Json, JsonInput, KeyErrorCode, KeyPlace, KeyQuery, KeyRange,
+  LeadingColumns, LiveQueries, LoadOptions, MigrateOptions, MigrationProgress, MigrationStep, NestedPatch,
+  OpenOptions, OpenTablesOptions, PageQuery, PrefixCondition, PutManyOptions, RangePage, ReadOnlyTables, RowFilter,
+  RowLookup, RowPage, RowPatch, RowQuery, RowQueryOptions, RowUpsert, RowValues, StoredTable, StoreRead, StoreScan,
+  StoreWrite, StoreWrites, TableCodecs, TableDump, TableErrorCode, TableLoad, TableStep, TableStore, TableUpkeep,
+  TransactionTable, UniqueQueries, VerifyOptions, VerifyProgress, VerifyReport, WatchOptions, WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
 // A constant of this file's own is faster than an imported one.
@@ -208,6 +209,11 @@ export declare namespace Issues {
     project: number; id?: number | undefined; slug: string; title: string; status?: Status | undefined;
     owner?: string | null | undefined; updatedAt?: Date | undefined; labels?: readonly string[] | undefined;
   };
+  /** What `toJson` gives. */
+  type AsJson = {
+    project: number; id: number; slug: string; title: string; status: Status; owner: string | null; updatedAt: string;
+    labels: string[];
+  };
 }
 
 // prettier-ignore
@@ -215,9 +221,10 @@ export declare namespace Issues {
 export const Issues: TableCodecs<Issues, typeof Issues$key, {
   readonly recent: typeof Issues$recent; readonly slug: typeof Issues$slug; readonly label: typeof Issues$label;
   readonly todo: typeof Issues$todo;
-}> = {
+}> & DescribedRows<Issues.Row, Issues.Input, Issues.AsJson> = {
   key: Issues$key, by: { recent: Issues$recent, slug: Issues$slug, label: Issues$label, todo: Issues$todo },
   changes: (before, after) => rowChanges(Issues$table, before, after),
+  "~table": () => Issues$table,
 };
 
 // prettier-ignore
@@ -265,13 +272,16 @@ export declare namespace Comments {
   type Row = Comments;
   /** What a write takes. It may leave out a field that has `?` or a default. */
   type Input = { project: number; issue: number; at?: Date | undefined; author: string; text: string };
+  /** What `toJson` gives. */
+  type AsJson = { project: number; issue: number; at: string; author: string; text: string };
 }
 
 // prettier-ignore
 /** `table Comments = 7` */
-export const Comments: TableCodecs<Comments, typeof Comments$key, {}> = {
+export const Comments: TableCodecs<Comments, typeof Comments$key, {}> & DescribedRows<Comments.Row, Comments.Input, Comments.AsJson> = {
   key: Comments$key, by: {},
   changes: (before, after) => rowChanges(Comments$table, before, after),
+  "~table": () => Comments$table,
 };
 
 // prettier-ignore
@@ -282,13 +292,29 @@ export type Tables = Transaction & TableUpkeep<Transaction, Readonly<Steps>> & L
 /** The tables in a transaction. They have the same calls as on a store. */
 export type Transaction = {
   readonly Issues: CompiledTable<Issues.Row, Issues.Input, Issues$key, ["project", "id"], never, {
+    /** `index recent = 2 (project, status, updatedAt desc, id)` */
     readonly recent: IndexQueries<Issues.Row, Issues$recent, ["project", "status", "updatedAt", "id"], never>;
-    readonly slug: UniqueQueries<Issues.Row, Issues$slug, ["project", "slug"], "slug">;
+    /** `unique slug = 3 (project, slug collate casefold)` */
+    readonly slug: UniqueQueries<Issues.Row, Issues$slug, ["project", "slug"], "slug"> & CompiledRowUpsert<Issues.Row, Issues.Input>;
+    /**
+     * An issue stands once under each of its labels.
+     *
+     * `index label = 5 (each labels as label, updatedAt desc, project, id)`
+     */
     readonly label: IndexQueries<Issues.Row, Issues$label, ["label", "updatedAt", "project", "id"], "label">;
+    /**
+     * What each person has to do.
+     *
+     * `index todo = 6 (owner, updatedAt desc, project, id) where owner is not null and status in (open, blocked)`
+     */
     readonly todo: IndexQueries<Issues.Row, Issues$todo, ["owner", "updatedAt", "project", "id"], "owner">;
   }>;
   readonly Comments: CompiledTable<Comments.Row, Comments.Input, Comments$key, ["project", "issue", "at", "author"], "author", {}>;
 };
+
+// prettier-ignore
+/** What `watch` gives its function. A transaction and the tables on a store pass for one too. */
+export type ReadOnlyTransaction = ReadOnlyTables<Transaction>;
 
 // prettier-ignore
 /** The functions of the steps, for `migrate` and `load`. */
@@ -374,6 +400,11 @@ declare namespace Issues$v1 {
   type Input = {
     project: number; id?: number | undefined; slug: string; title: string; status?: Status | undefined;
     assignee?: string | null | undefined; updatedAt?: Date | undefined; labels?: readonly string[] | undefined;
+  };
+  /** What `toJson` gives. */
+  type AsJson = {
+    project: number; id: number; slug: string; title: string; status: Status; assignee: string | null;
+    updatedAt: string; labels: string[];
   };
 }
 
@@ -1331,20 +1362,20 @@ type Issues$values = {
 
 // prettier-ignore
 const Issues$row$project: FieldInfo = { index: "Issues", name: "project", expected: "a safe integer", type: "number", limits: { required: true, integer: true } },
-  Issues$row$id: FieldInfo = { index: "Issues", name: "id", expected: "a safe integer", type: "number", limits: { required: true, integer: true }, isCounted: true },
+  Issues$row$id: FieldInfo = { index: "Issues", name: "id", expected: "a safe integer", type: "number", limits: { required: true, integer: true }, isCounted: true, isOptional: true },
   Issues$row$slug: FieldInfo = { index: "Issues", name: "slug", expected: "text", type: "text", limits: { required: true }, read: readRowText },
   Issues$row$title: FieldInfo = { index: "Issues", name: "title", expected: "text", type: "text", limits: { required: true }, read: readRowText },
   Issues$row$status: FieldInfo = {
-    index: "Issues", name: "status", expected: "a member of Status (\"open\", \"blocked\", \"closed\")", type: "enum", limits: { required: true }, members: Status$members,
+    index: "Issues", name: "status", expected: "a member of Status (\"open\", \"blocked\", \"closed\")", type: "enum", limits: { required: true }, members: Status$members, isOptional: true,
     read: readRowMember<Status>,
     fill: (target) => writeRowInteger(target, Status$numberOf("open", Issues$row$status)),
   },
   Issues$row$owner: FieldInfo = { index: "Issues", name: "owner", expected: "text, or null", type: "text", limits: {}, was: "assignee", read: readRowText },
   Issues$row$updatedAt: FieldInfo = {
-    index: "Issues", name: "updatedAt", expected: "a valid Date", type: "timestamp", limits: { required: true }, read: readRowTimestamp,
+    index: "Issues", name: "updatedAt", expected: "a valid Date", type: "timestamp", limits: { required: true }, isOptional: true, read: readRowTimestamp,
     fill: (target, now) => writeRowInteger(target, new Date(now).getTime()),
   },
-  Issues$row$labels: FieldInfo = { index: "Issues", name: "labels", expected: "text", type: "text[]", limits: { required: true }, fill: writeEmptyList },
+  Issues$row$labels: FieldInfo = { index: "Issues", name: "labels", expected: "text", type: "text[]", limits: { required: true }, isOptional: true, fill: writeEmptyList },
   Issues$row: FieldInfo = {
     index: "Issues", name: "", expected: "an object", type: "object", limits: { required: true }, properties: ["project", "id", "slug", "title", "status", "owner", "updatedAt", "labels"],
     fields: [Issues$row$project, Issues$row$id, Issues$row$slug, Issues$row$title, Issues$row$status, Issues$row$owner, Issues$row$updatedAt, Issues$row$labels],
@@ -1432,7 +1463,7 @@ type Comments$values = { project: number; issue: number; at: Date; author: strin
 // prettier-ignore
 const Comments$row$project: FieldInfo = { index: "Comments", name: "project", expected: "a safe integer", type: "number", limits: { required: true, integer: true } },
   Comments$row$issue: FieldInfo = { index: "Comments", name: "issue", expected: "a safe integer", type: "number", limits: { required: true, integer: true } },
-  Comments$row$at: FieldInfo = { index: "Comments", name: "at", expected: "a valid Date", type: "timestamp", limits: { required: true } },
+  Comments$row$at: FieldInfo = { index: "Comments", name: "at", expected: "a valid Date", type: "timestamp", limits: { required: true }, isOptional: true },
   Comments$row$author: FieldInfo = { index: "Comments", name: "author", expected: "text", type: "text", limits: { required: true } },
   Comments$row$text: FieldInfo = { index: "Comments", name: "text", expected: "text", type: "text", limits: { required: true }, read: readRowText },
   Comments$row: FieldInfo = {
@@ -1578,20 +1609,20 @@ type Issues$v1$values = {
 
 // prettier-ignore
 const Issues$v1$row$project: FieldInfo = { index: "Issues", name: "project", expected: "a safe integer", type: "number", limits: { required: true, integer: true } },
-  Issues$v1$row$id: FieldInfo = { index: "Issues", name: "id", expected: "a safe integer", type: "number", limits: { required: true, integer: true }, isCounted: true },
+  Issues$v1$row$id: FieldInfo = { index: "Issues", name: "id", expected: "a safe integer", type: "number", limits: { required: true, integer: true }, isCounted: true, isOptional: true },
   Issues$v1$row$slug: FieldInfo = { index: "Issues", name: "slug", expected: "text", type: "text", limits: { required: true }, read: readRowText },
   Issues$v1$row$title: FieldInfo = { index: "Issues", name: "title", expected: "text", type: "text", limits: { required: true }, read: readRowText },
   Issues$v1$row$status: FieldInfo = {
-    index: "Issues", name: "status", expected: "a member of Status (\"open\", \"blocked\", \"closed\")", type: "enum", limits: { required: true }, members: Status$members,
+    index: "Issues", name: "status", expected: "a member of Status (\"open\", \"blocked\", \"closed\")", type: "enum", limits: { required: true }, members: Status$members, isOptional: true,
     read: readRowMember<Status>,
     fill: (target) => writeRowInteger(target, Status$numberOf("open", Issues$v1$row$status)),
   },
   Issues$v1$row$assignee: FieldInfo = { index: "Issues", name: "assignee", expected: "text, or null", type: "text", limits: {}, read: readRowText },
   Issues$v1$row$updatedAt: FieldInfo = {
-    index: "Issues", name: "updatedAt", expected: "a valid Date", type: "timestamp", limits: { required: true }, read: readRowTimestamp,
+    index: "Issues", name: "updatedAt", expected: "a valid Date", type: "timestamp", limits: { required: true }, isOptional: true, read: readRowTimestamp,
     fill: (target, now) => writeRowInteger(target, new Date(now).getTime()),
   },
-  Issues$v1$row$labels: FieldInfo = { index: "Issues", name: "labels", expected: "text", type: "text[]", limits: { required: true }, fill: writeEmptyList },
+  Issues$v1$row$labels: FieldInfo = { index: "Issues", name: "labels", expected: "text", type: "text[]", limits: { required: true }, isOptional: true, fill: writeEmptyList },
   Issues$v1$row: FieldInfo = {
     index: "Issues", name: "", expected: "an object", type: "object", limits: { required: true }, properties: ["project", "id", "slug", "title", "status", "assignee", "updatedAt", "labels"],
     fields: [Issues$v1$row$project, Issues$v1$row$id, Issues$v1$row$slug, Issues$v1$row$title, Issues$v1$row$status, Issues$v1$row$assignee, Issues$v1$row$updatedAt, Issues$v1$row$labels],

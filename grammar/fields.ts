@@ -23,6 +23,7 @@ export class FieldParser extends ColumnParser {
       this.take(marks.equals);
       return this.SUBRULE(this.default);
     });
+    const onUpdate = this.OPTION5({ GATE: () => !this.atName(), DEF: () => this.SUBRULE(this.onUpdate) });
     const was = this.OPTION4({
       GATE: () => !this.atName(),
       DEF: () => {
@@ -30,7 +31,7 @@ export class FieldParser extends ColumnParser {
         return this.quotedField();
       },
     });
-    const ending = { default: byDefault ?? null, was: was ?? null };
+    const ending = { default: byDefault ?? null, onUpdate: onUpdate ?? null, was: was ?? null };
     return { kind: "field", path, type, ...suffixes, ...ending, ...this.documented(path.start) };
   });
 
@@ -49,7 +50,7 @@ export class FieldParser extends ColumnParser {
   private default = this.rule("default", (): Syntax.DefaultNode => {
     const start = this.ACTION(() => this.LA(1).startOffset);
     const written = (kind: Syntax.DefaultNode["kind"], text: string): Syntax.DefaultNode =>
-      this.ACTION(() => ({ kind, text, raw: kind === "list" ? text : this.LA(0).image, ...this.spanFrom(start) }));
+      this.ACTION(() => ({ kind, text, raw: kind === "text" ? this.LA(0).image : text, ...this.spanFrom(start) }));
     return this.OR({
       ERR_MSG: "a default",
       DEF: [
@@ -57,8 +58,18 @@ export class FieldParser extends ColumnParser {
         { GATE: () => !this.atName(), ALT: () => written("text", this.textFrom(this.take(Quoted)).text) },
         { GATE: () => !this.atName(), ALT: () => written("word", this.take(Word).image) },
         { ALT: () => this.take(marks.openBracket) && this.take(marks.closeBracket) && written("list", "[]") },
+        {
+          GATE: () => this.ahead(2, marks.closeBrace),
+          ALT: () => this.take(marks.openBrace) && this.take(marks.closeBrace) && written("object", "{}"),
+        },
       ],
     });
+  });
+
+  private onUpdate = this.rule("onUpdate", (): Syntax.Span => {
+    const start = this.take(keywords.on).startOffset;
+    this.take(keywords.update);
+    return this.spanFrom(start);
   });
 
   protected dropped = this.rule("dropped", (): Syntax.DroppedNode => {

@@ -95,7 +95,7 @@ export interface ObjectNode extends Span {
 
 /** What follows the `=` of a field. */
 export interface DefaultNode extends Lexeme {
-  kind: "number" | "text" | "word" | "list";
+  kind: "number" | "text" | "word" | "list" | "object";
   /** Without quotes or escapes. */
   text: string;
 }
@@ -105,6 +105,8 @@ export interface FieldNode extends Documented, Omit<ColumnNode, "name" | "type">
   path: PathNode;
   type: TypeNode | ObjectNode;
   default: DefaultNode | null;
+  /** The words `on update`. */
+  onUpdate: Span | null;
   was: NameNode | null;
 }
 
@@ -136,8 +138,8 @@ export interface TestNode extends Span {
 
 export interface ReferenceNode extends Span {
   table: NameNode;
-  /** The words `on delete cascade`. */
-  cascade: Span | null;
+  /** The words from `on delete` on. */
+  onDelete: (Span & { action: "cascade" | "set null" }) | null;
 }
 
 export interface TableKeyNode extends Documented {

@@ -43,7 +43,7 @@ export class TableParser extends FieldParser {
     const name = this.word();
     const table = this.tableNumber();
     const columns = this.parenthesised((use) => this.subrule(use, this.keyColumn));
-    const covering = this.OPTION6({ GATE: () => !this.atName(), DEF: () => this.take(keywords.covering) });
+    const covering = this.OPTION6({ GATE: () => !this.atName(), DEF: () => this.SUBRULE(this.covering) });
     const limit = this.limit();
     const tests = this.OPTION3({ GATE: () => !this.atName(), DEF: () => this.SUBRULE(this.where) }) ?? [];
     const reference = this.referenceIfAny();
@@ -51,6 +51,9 @@ export class TableParser extends FieldParser {
     const ending = { isCovering: covering !== undefined, limit, tests, reference };
     return { kind, name, table, columns, ...ending, ...this.documented(opener?.startOffset) };
   });
+
+  /** A rule of its own, or completion would take it for the start of a phrase with `limit`. */
+  private covering = this.rule("covering", (): Syntax.Span => this.spanFrom(this.take(keywords.covering).startOffset));
 
   private step = this.rule("step", (): Syntax.StepNode => {
     const start = this.take(keywords.step).startOffset;
@@ -64,16 +67,22 @@ export class TableParser extends FieldParser {
   private reference = this.rule("reference", (): Syntax.ReferenceNode => {
     const start = this.take(keywords.references).startOffset;
     const table = this.valueWord("the name of a table");
-    const cascade = this.OPTION({
+    const onDelete = this.OPTION({
       GATE: () => !this.atName(),
       DEF: () => {
         const from = this.take(keywords.on).startOffset;
         this.take(keywords.delete);
-        this.take(keywords.cascade);
-        return this.spanFrom(from);
+        const action = this.OR3<"cascade" | "set null">({
+          ERR_MSG: '"cascade" or "set null"',
+          DEF: [
+            { ALT: () => this.take(keywords.cascade) && "cascade" },
+            { ALT: () => this.take(keywords.set) && this.take(keywords.null) && "set null" },
+          ],
+        });
+        return { action, ...this.spanFrom(from) };
       },
     });
-    return { table, cascade: cascade ?? null, ...this.spanFrom(start) };
+    return { table, onDelete: onDelete ?? null, ...this.spanFrom(start) };
   });
 
   private keyColumn = this.rule("keyColumn", (): Syntax.KeyColumnNode => {

@@ -62,6 +62,8 @@ export const keywords = {
   on: keyword("on"),
   delete: keyword("delete"),
   cascade: keyword("cascade"),
+  set: keyword("set"),
+  update: keyword("update"),
 };
 
 export const marks = {

@@ -79,7 +79,10 @@ export interface ObjectField extends DeclaredField {
 }
 
 /** `text` is as the schema has it. A `value` is as a read gives it. */
-export type Default = { text: string } & ({ kind: "now" | "auto" | "empty" } | { kind: "value"; value: DefaultValue });
+export type Default = { text: string; isSetOnUpdate?: true } & (
+  | { kind: "now" | "auto" | "empty" }
+  | { kind: "value"; value: DefaultValue }
+);
 
 export type DefaultValue = string | number | bigint | boolean | Date;
 
@@ -130,8 +133,8 @@ export interface TableKey {
   sources: { field: Field; each: boolean }[];
   /** A row has entries only if all hold. */
   tests: FieldTest[];
-  /** The table whose primary key its leading columns hold. */
-  reference: { table: Table; cascades: boolean } | null;
+  /** The table whose primary key its leading columns hold. `nulls` names the fields that `on delete set null` sets. */
+  reference: { table: Table; cascades: boolean; nulls: string[] } | null;
 }
 
 export interface FieldTest {

@@ -854,6 +854,14 @@ export interface Codec<Key, Name = string, Table = number | null, Accepted = Key
 }
 
 // prettier-ignore
+/** A condition that further columns may follow, if `Test` has `in`. */
+type AmongValues<Value, Test> = Test extends unknown
+  ? "in" extends keyof Test
+    ? { in: readonly Value[] }
+    : never
+  : never;
+
+// prettier-ignore
 /** Any object but a Date, an array, a Promise and their like. */
 type Plain = object & { [Symbol.toPrimitive]?: never; [Symbol.iterator]?: never; [Symbol.toStringTag]?: never };
 
@@ -874,7 +882,7 @@ type AnyLeading<Key, Tests, Order, Before = unknown, Found = never> = Order exte
       Key,
       Tests,
       Rest,
-      Before & Pick<Key, First>,
+      Before & { [Name in First]: Key[Name] | AmongValues<Key[Name], Tests[Name & keyof Tests]> },
       | Found
       | (Before & { [Name in First]: Key[Name] | (Tests[Name & keyof Tests] & Plain) } & Absent<
             Rest[number & keyof Rest]

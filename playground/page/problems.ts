@@ -13,6 +13,7 @@ interface Marked {
   place: string;
   message: string;
   extras?: Node[];
+  isNote?: boolean;
 }
 
 /** Where the word or the character at a fault's column lies in its line. */
@@ -33,15 +34,16 @@ export class ProblemList {
 
   showThoseOfSchema(): void {
     const editor = this.#editor;
-    const { problems, source } = examined(editor.state);
+    const { problems, notes, source } = examined(editor.state);
     this.#show(
-      problems.map((problem): Marked => {
+      [...problems, ...notes].map((problem): Marked => {
         const fixes = quickFixes(problem, source).map(({ title, span, text }) =>
           button({ class: "fix" }, title, () => editor.replace(span.start, span.end, text)),
         );
-        const { span, message, hint } = problem;
+        const { span, message, hint, severity } = problem;
         const extras = [element("span", { class: "hint" }, hint), ...fixes];
-        return { from: span.start, to: span.end, place: `Line ${source.lineOf(span.start)}`, message, extras };
+        const place = `Line ${source.lineOf(span.start)}`;
+        return { from: span.start, to: span.end, place, message, extras, isNote: severity === "note" };
       }),
     );
   }
@@ -59,7 +61,9 @@ export class ProblemList {
 
   #show(marked: Marked[]): void {
     const editor = this.#editor;
-    const marks = marked.map(({ from, to, message }) => ({ from, to, message, severity: "error" as const }));
+    const marks = marked.map(
+      ({ from, to, message, isNote }) => ({ from, to, message, severity: isNote ? "info" : "error" }) as const,
+    );
     editor.dispatch(setDiagnostics(editor.state, marks));
     const list = element("ul");
     const more = this.#items.draw(list, marked, ({ from, place, message, extras = [] }) =>

@@ -21,6 +21,7 @@ export const LAYERS: readonly Layer[] = [
   { paths: ["src/tables/store/"], only: CARRIED },
   { paths: ["src/tables/rows/"], only: CARRIED },
   { paths: ["src/tables/api.ts", "src/tables/arguments.ts"], only: CARRIED },
+  { paths: ["src/tables/edge/"], only: CARRIED },
   { paths: ["src/tables/transaction/"], only: CARRIED },
   { paths: ["src/tables/catalog/"], only: CARRIED },
   { paths: ["src/tables/indexes/"], only: CARRIED },

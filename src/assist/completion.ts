@@ -103,6 +103,7 @@ function phrases(place: Place): Completion[] {
   if (isWithin(place, "primary") && (phrase === "each" || phrase === "as")) return [];
   // A field may be called `each`, but unless one is, that word wants a field after it.
   if (isWithin(place, "keyColumn") && phrase !== "each" && subjectAt(place).type === "") return [];
+  if (phrase === "on update" && takenBy(place, ["field"], "default")[0]?.token.image.toLowerCase() !== "now") return [];
   const isBegun = takenBy(place, ["modifier"]).length > 0;
   if (!isWithin(place, "modifier") || isBegun) return asKeywords(phrase);
   if (isWithin(place, "field") || !modifierSuits(phrase.split(" ")[0]!, place)) return [];
@@ -160,6 +161,7 @@ function wordsOfType(tree: SchemaNode, type: string): Completion[] {
 
 function defaults(tree: SchemaNode, { type, isList }: Subject): Completion[] {
   if (isList) return asKeywords("[]");
+  if (type.toLowerCase() === "json" && !enumCalled(tree, type)) return asKeywords("{}", "[]");
   const row = enumCalled(tree, type) ? undefined : builtinType(type)?.create(plainColumn(type.toLowerCase())).row;
   return [...wordsOfType(tree, type), ...asKeywords(...(["now", "auto"] as const).filter((word) => row?.[word]))];
 }

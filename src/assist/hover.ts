@@ -1,5 +1,6 @@
 import type { IndexNode, Span, TableNode } from "../../grammar/syntax.js";
 import type { Examination } from "../check/analyze.js";
+import { keyClauses } from "../check/table/key-text.js";
 import { propertyName } from "../code/escape.js";
 import { fieldDeclaration } from "../columns/fields.js";
 import { declarationOf, isJson, typescriptOf } from "../columns/index.js";
@@ -30,6 +31,7 @@ export function hoverAt(examination: Examination, offset: number): Hover | undef
   if (entry && "columns" in entry) {
     const key = table!.indexes.find((one) => one.index.span.start === entry.name.start) ?? table!.key;
     const hover = keyHover(entry, key.index, entry.columns.length);
+    hover.code.push(...keyClauses(key).map(escapeControls));
     return key.covering ? { ...hover, remark: `${hover.remark} Each entry also holds its row.` } : hover;
   }
   const typed = typedIn(item).findLast((one) => covers(one, offset));

@@ -35,11 +35,13 @@ export interface Examination {
   tree: SchemaNode;
   schema: Schema;
   problems: Problem[];
+  notes: Problem[];
 }
 
 export function examine(source: SourceText): Examination {
   if (source.text.length > LIMITS.fileSize) {
-    return { source, tree: parse(""), schema: EMPTY_SCHEMA, problems: [{ ...fileTooLarge, span: FILE_START }] };
+    const problems = [{ ...fileTooLarge, span: FILE_START }];
+    return { source, tree: parse(""), schema: EMPTY_SCHEMA, problems, notes: [] };
   }
   const tree = parse(source.text);
   const context = new CheckContext(source);
@@ -49,12 +51,14 @@ export function examine(source: SourceText): Examination {
   const problems = context.problems.sort((a, b) => a.span.start - b.span.start);
   const firstUnshown = problems.splice(LIMITS.diagnostics)[0];
   if (firstUnshown) problems.push({ ...errors.tooManyErrors(), span: firstUnshown.span });
-  return { source, tree, schema, problems };
+  return { source, tree, schema, problems, notes: context.notes };
 }
 
-/** Text to tree to model. There is a model only where there is no error. */
+/** Text to tree to model. Where there is an error there is no model, and no note either. */
 export function analyze(source: SourceText): Analysis {
-  const { tree, schema, problems } = examine(source);
-  const diagnostics = problems.map((problem) => source.diagnose(problem.span, problem));
+  const { tree, schema, problems, notes } = examine(source);
+  const diagnostics = (problems.length > 0 ? problems : notes).map((one) =>
+    source.diagnose(one.span, one, one.severity),
+  );
   return problems.length === 0 ? { source, diagnostics, tree, schema } : failed(source, diagnostics);
 }

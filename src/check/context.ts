@@ -8,6 +8,8 @@ import type { RowField } from "../model.js";
 /** Collects one file's errors, and holds the checks that several declarations share. */
 export class CheckContext {
   readonly problems: Problem[] = [];
+  /** What is allowed, but most likely not meant. */
+  readonly notes: Problem[] = [];
   readonly source: SourceText;
   /** Each field passes through it, before any key is made of it. */
   readonly editField: (field: RowField) => RowField;
@@ -20,6 +22,10 @@ export class CheckContext {
   report(span: Span, wording: Wording): null {
     this.problems.push({ ...wording, span: spanOf(span) });
     return null;
+  }
+
+  note(span: Span, wording: Wording): void {
+    if (this.notes.length < LIMITS.diagnostics) this.notes.push({ ...wording, span: spanOf(span), severity: "note" });
   }
 
   /** Whether the name is new in its scope. */

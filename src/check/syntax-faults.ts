@@ -50,6 +50,9 @@ const FOREIGN_SIGNS: [RegExp, string][] = [
 
 const FOR_DEFAULTS = "a default follows =, as in count: int = 0 or at: timestamp = now";
 const FOR_AUTO = "write = auto, as in id: int = auto";
+const FOR_UPDATES = "write = now on update, as in updatedAt: timestamp = now on update";
+const FOR_SET_NULL =
+  "end the reference with on delete set null, as in index team = 4 (team) references Teams on delete set null";
 const FOR_KEYS = "name the primary key on a line of its own, as in key (id)";
 const FOR_REFERENCES = "a reference ends an index, as in index customer = 4 (customer) references Customers";
 const FOR_COVERING =
@@ -57,11 +60,12 @@ const FOR_COVERING =
 const FOR_UNIQUE = "declare it on a line of its own, as in unique email = 2 (email)";
 
 /** What leads up to a fault in `references Users(id)`, or in a `where` or a `limit` that follows a reference. */
-const PAST_A_REFERENCE = /\breferences +\w+(?: *\(|(?: on delete cascade)? +(?:where|limit) +\w)$/i;
+const PAST_A_REFERENCE = /\breferences +\w+(?: *\(|(?: on delete (?:cascade|set null))? +(?:where|limit) +\w)$/i;
 
 /** Like `STRAY_WORDS`, and tried before them in a table. */
 const STRAY_WORDS_IN_TABLES: [RegExp, string][] = [
   [/^default$/i, FOR_DEFAULTS],
+  [/^(current_timestamp|localtimestamp|now)$/i, FOR_UPDATES],
   [/^(auto_?increment|generated|identity|auto)$/i, FOR_AUTO],
   [/^primary$/i, FOR_KEYS],
   [/^unique$/i, FOR_UNIQUE],
@@ -73,18 +77,24 @@ const STRAY_WORDS_IN_TABLES: [RegExp, string][] = [
 /** Like `FOREIGN_SIGNS`, and tried before them in a table. */
 const FOREIGN_SIGNS_IN_TABLES: [RegExp, string][] = [
   [/^@default\s*\(\s*(autoincrement|uuid|cuid)/i, FOR_AUTO],
-  [/^@(default|updatedAt)/i, FOR_DEFAULTS],
+  [/^(@default\s*\(\s*now\(\)\s*\)\s*)?@updatedAt/i, FOR_UPDATES],
+  [/^@default/i, FOR_DEFAULTS],
   [/^@@?id\b/i, FOR_KEYS],
+  [/^@relation[^\r\n]*SetNull/i, FOR_SET_NULL],
   [/^@relation/i, FOR_REFERENCES],
   [/^@@?unique/i, FOR_UNIQUE],
   [/^@/, "a field has no attributes: remove it"],
   [/^\(\s*\)/, "a default is no call: write = now or = auto"],
-  [/^\{\s*\}/, "no object is a default: put ? after the type, or give the object's fields defaults"],
   [/^\{/, "an object follows a colon, as in address: { city: text }"],
   [/^=/, 'a field is name: type, then ?, then = and a default, then was "name"'],
 ];
 
+/** Of those that match, the first counts. */
 const RESPELLINGS_IN_TABLES: [RegExp, string][] = [
+  [/^(@default\s*\(\s*now\(\)\s*\)\s*)?@updatedAt(\s*@default\s*\(\s*now\(\)\s*\))?/i, "= now on update"],
+  [/^default\s+(current_timestamp|now)(\(\d*\))?\s+on\s+update\s+\1(\(\d*\))?/i, "= now on update"],
+  [/^(current_timestamp|localtimestamp|now)\b(\(\d*\))?/i, ""],
+  [/^set_?null\b/i, "set null"],
   [/^default\b/i, "="],
   [/^auto_?increment\b|^@default\s*\(\s*(autoincrement|uuid|cuid)\(\d*\)\s*\)/i, "= auto"],
   [/^@default\s*\(\s*now\(\)\s*\)/i, "= now"],
@@ -115,11 +125,13 @@ const HINTS: Record<string, string> = {
   WORD: "name it with letters, digits and _, starting with a letter",
   "a table number or a quoted name": 'write reserved 3, or reserved "Point" for an index without a number',
   "a type": "write a type after the colon, as in id: int",
-  "a default": 'write a number, text as in "new", true, false, a member, [], now or auto',
+  "a default": 'write a number, text as in "new", true, false, a member, [], {}, now or auto',
   "a field's name in quotes": 'write was "name" or reserved "name". A reserved number stands outside the table',
   "the name of a table": FOR_REFERENCES,
-  '"delete"': "write on delete cascade: a primary key never changes",
-  '"cascade"': "write on delete cascade. Without that, a row that is referred to cannot be deleted",
+  '"delete"': "write on delete cascade or on delete set null: a primary key never changes",
+  '"cascade" or "set null"':
+    "write on delete cascade or on delete set null. Without that, a row that is referred to cannot be deleted",
+  '"update"': "only = now on update follows a field. on delete ends an index that has references",
   "a collation": "write collate casefold, nocase or rtrim",
   '"first" or "last"': "write nulls first or nulls last",
 };
@@ -168,6 +180,8 @@ function explainUnexpected(fault: Unexpected, source: SourceText): Wording {
   else hint = hintIn(FOREIGN_SIGNS, following) ?? hint;
   if (isInTable)
     hint = hintIn(STRAY_WORDS_IN_TABLES, stray ?? "") ?? hintIn(FOREIGN_SIGNS_IN_TABLES, following) ?? hint;
+  if (expected === '"null"' && previous?.raw.toLowerCase() === "set") hint = FOR_SET_NULL;
+  if (expected === "a default" && raw === "{") hint = "the only object that can be a default is {}";
   if (isInTable && PAST_A_REFERENCE.test(source.text.slice(Math.max(0, fault.start - 200), fault.start + 1)))
     hint = "references stands last, and names just a table: the columns always hold its primary key";
   if (raw.startsWith("-") && source.text[fault.start - 1] === previous?.raw.at(-1)) {
@@ -178,10 +192,14 @@ function explainUnexpected(fault: Unexpected, source: SourceText): Wording {
 
 function respellings(fault: Unexpected, source: SourceText): Fix[] {
   const start = fault.expected === '":"' && fault.previous ? fault.previous.start : fault.start;
-  return [...RESPELLINGS, ...(fault.isInTable ? RESPELLINGS_IN_TABLES : [])].flatMap(([pattern, spelling]) => {
-    const [found] = pattern.exec(source.text.slice(start, start + 80)) ?? [];
-    return found ? { span: { start, end: start + found.length }, text: found.replace(pattern, spelling) } : [];
-  });
+  const written = source.text.slice(start, start + 80);
+  const all = [...RESPELLINGS, ...(fault.isInTable ? RESPELLINGS_IN_TABLES : [])];
+  const [pattern, spelling = ""] = all.find(([one]) => one.test(written)) ?? [];
+  if (!pattern) return [];
+  const [found] = pattern.exec(written)!;
+  const followsNow = /=\s*now\s*$/i.test(source.text.slice(Math.max(0, start - 80), start));
+  const text = found.replace(pattern, spelling);
+  return [{ span: { start, end: start + found.length }, text: followsNow ? text.replace("= now ", "") : text }];
 }
 
 function hintIn(hints: [RegExp, string][], text: string): string | undefined {

@@ -37,6 +37,8 @@ const ADVICE: Advice[] = [
 const ADVICE_FOR_FIELDS: Advice[] = [
   ["serial smallserial bigserial identity", "write int = auto", "int = auto"],
   ["jsonb", "write json", "json"],
+  ["setnull", "end the reference with on delete set null"],
+  ["cascade", "end the reference with on delete cascade"],
   ["object record map hstore struct", "declare its fields in braces, as in { city: text }, or write json", "json"],
   ["xml", "store it as text", "text"],
 ];

@@ -46,18 +46,19 @@ export function printJson(value: object): void {
   process.stdout.write(`${escapeInJson(JSON.stringify(value))}\n`);
 }
 
-/** Prints the schema errors, and then either `details` as JSON or what `tell` says. Gives the number of errors. */
+/** Prints the diagnostics, and then either `details` as JSON or what `tell` says. Gives the number of errors. */
 export function report(options: CommonOptions, analyses: Analysis[], details: object, tell: () => void): number {
   const diagnostics = analyses.flatMap((analysis) => analysis.diagnostics);
+  const errors = diagnostics.filter(({ severity }) => severity === "error").length;
   if (options.json) {
     printJson({ diagnostics, ...details });
-    return diagnostics.length;
+    return errors;
   }
   for (const { source, diagnostics: found } of analyses) {
     for (const diagnostic of found)
       process.stderr.write(`${render(diagnostic, source, [], wantsColour(process.stderr))}\n`);
   }
-  if (diagnostics.length > 0) process.stderr.write(`${count(diagnostics.length, "error")}\n`);
+  if (errors > 0) process.stderr.write(`${count(errors, "error")}\n`);
   tell();
-  return diagnostics.length;
+  return errors;
 }

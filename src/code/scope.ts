@@ -7,7 +7,7 @@ export const isHelper = (name: string): name is HelperName => Object.hasOwn(help
 
 /** Globals and type parameters that generated code relies on, and words that TypeScript or CommonJS read in their own way. */
 const TAKEN_NAMES = new Set(
-  `Array ArrayBuffer ArrayLike AsyncGenerator AsyncIterable AsyncIterableIterator BigInt Capitalize DataView Date Error Exclude Extract
+  `Array ArrayBuffer ArrayLike AsJson AsyncGenerator AsyncIterable AsyncIterableIterator BigInt Capitalize DataView Date Error Exclude Extract
   Float64Array Generator Infinity Input Int8Array Int32Array Iterable JSON Map Math NaN NoInfer NonNullable Number Object Omit Parameters Partial Pick Promise
   PromiseLike Proxy ProxyHandler RangeError Readonly ReadonlyMap ReadonlySet Record Reflect RegExp ReturnType Row Rows Set String Symbol TypeError Uppercase Uint16Array Uint32Array Uint8Array WeakMap
   globalThis exports module require __dirname __filename abstract accessor as asserts async declare infer intrinsic is

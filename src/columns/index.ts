@@ -78,15 +78,18 @@ export function valueTypeOf(field: ColumnSpec): ValueType {
 export function declarationOf(column: ColumnSpec): string {
   const { name, args } = column.type;
   const separator = builtinType(name)?.parameters?.form === "range" ? ".." : ", ";
+  const type = name + (args.length > 0 ? `(${args.join(separator)})` : "") + suffixOf(column);
+  return [type, ...modifiersOf(column)].join(" ");
+}
+
+/** Leaves out those that say what would hold anyway. */
+export function modifiersOf(column: ColumnSpec): string[] {
   return [
-    name + (args.length > 0 ? `(${args.join(separator)})` : "") + suffixOf(column),
     column.collation && `collate ${column.collation}`,
     column.descending && "desc",
     column.nullable && column.nullsFirst === column.descending && `nulls ${column.nullsFirst ? "first" : "last"}`,
     column.raw && "raw",
-  ]
-    .filter(Boolean)
-    .join(" ");
+  ].filter((modifier) => typeof modifier === "string");
 }
 
 /** The brackets and the `?` after a type. */

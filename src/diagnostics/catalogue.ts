@@ -18,7 +18,7 @@ export const EXCLUDE_IT = `list it under "exclude" in ${SETTINGS_FILE}`;
 
 const INDEX_EXAMPLE = "index Users = 1 { name: text, id: int }";
 
-/** Every error in a schema. docs/diagnostics.md lists the codes. */
+/** Every error in a schema, and every note. docs/diagnostics.md lists the codes. */
 export const errors = {
   encoding: (found: string) => wording("encoding", `the file is ${found}`, "save it as UTF-8"),
   tooLarge: (what: string, limit: number, hint: string) =>
@@ -129,6 +129,17 @@ export const errors = {
     wording("empty-object", `${quote(field)} has no fields`, "declare at least one, or write json for any value"),
   wrongDefault: (raw: string, field: string, hint: string) =>
     wording("invalid-default", `${quote(raw)} cannot be the default of ${quote(field)}`, hint),
+  wrongOnUpdate: (field: string, hint: string) =>
+    wording("invalid-default", `${quote(field)} cannot be set on update`, hint),
+  textAsJson: (text: string) =>
+    fixable(
+      wording(
+        "text-as-json",
+        `this default is the string ${quote(text)}`,
+        `for an empty ${text === "{}" ? "object" : "list"}, write ${text} without quotes`,
+      ),
+      text,
+    ),
   nameInUse: (name: string, role: string) =>
     wording(
       "name-in-use",
@@ -182,6 +193,18 @@ export const errors = {
         "a reference under each cannot cascade",
         "remove it: one element of a list would take the whole row along",
       ),
+    ),
+  setNullWithEach: () =>
+    removable(
+      wording("invalid-reference", "a reference under each cannot set null", "remove it: a list holds no null"),
+    ),
+  nothingToSetNull: (field: string) =>
+    wording("invalid-reference", "no field of this reference can be null", `put ? after the type of ${quote(field)}`),
+  setNullInKey: (field: string) =>
+    wording(
+      "invalid-reference",
+      `${quote(field)} cannot be set to null, since the primary key holds it`,
+      "write on delete cascade, or give the table another key",
     ),
   modifierOnField: () =>
     removable(

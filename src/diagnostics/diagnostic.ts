@@ -23,7 +23,8 @@ export interface Fix {
 
 export type Wording = Pick<Diagnostic, "code" | "message" | "hint"> & { fixes?: Fix[] };
 
-/** An error, at offsets into the text. */
+/** An error or a note, at offsets into the text. */
 export interface Problem extends Wording {
   span: Span;
+  severity?: "note";
 }

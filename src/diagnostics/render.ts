@@ -11,6 +11,10 @@ export function headline({ severity, code, message }: Diagnostic): string {
   return escapeControls(`${severity} ${code}: ${message}`);
 }
 
+export function asOneLine(diagnostic: Diagnostic): string {
+  return `${diagnostic.file}:${diagnostic.line}:${diagnostic.column}: ${headline(diagnostic)}: ${diagnostic.hint}`;
+}
+
 /** The source line with the place marked, then `details` and the hint. */
 export function frame(
   diagnostic: Diagnostic,

@@ -84,6 +84,14 @@ const EXPORTED_FOR_TABLES: HelperName[] = [
   "MigrateOptions",
   "MigrationProgress",
   "VerifyReport",
+  "RowUpsert",
+  "CompiledRowUpsert",
+  "NestedPatch",
+  "PageQuery",
+  "DescribedRows",
+  "toJson",
+  "inputSchema",
+  "InputSchema",
 ];
 
 /**

@@ -12,7 +12,17 @@ export class UnreadableLine extends Error {
   }
 }
 
-const GZIP_START = "1f8b";
+/** How files start that people take for a dump. */
+const OTHER_FILES: [start: string, problem: string][] = [
+  ["\x1f\x8b", "it is compressed: pipe it through gunzip"],
+  [
+    "SQLite format 3\0",
+    'it is a SQLite database. Get JSON with sqlite3 -json FILE "SELECT * FROM name", and load that with --table',
+  ],
+];
+
+/** In bytes: enough to tell those, and any encoding. */
+const TELLING_START = 16;
 
 /** Gives each line without its end. No more of one is kept than `longest` characters can take. */
 export async function* linesIn(chunks: AsyncIterable<Buffer>, longest: number): AsyncGenerator<string, void> {
@@ -53,8 +63,9 @@ async function* unitsIn(
   let encoding: ReturnType<typeof encodingOf> = null;
   let rest: Buffer = Buffer.alloc(0);
   const take = (): Piece => {
-    if (encoding === null && rest.toString("hex", 0, 2) === GZIP_START)
-      throw refuse("it is compressed: pipe it through gunzip");
+    const start = encoding === null ? rest.toString("latin1", 0, TELLING_START) : "";
+    const [, problem] = OTHER_FILES.find(([other]) => start.startsWith(other)) ?? [];
+    if (problem) throw refuse(problem);
     encoding ??= encodingOf(rest);
     if (encoding === null) throw refuse("it is UTF-32, or not text");
     const isEncoded = encoding === "utf-8";
@@ -67,7 +78,7 @@ async function* unitsIn(
   };
   for await (const chunk of chunks) {
     rest = Buffer.concat([rest, chunk]);
-    if (encoding !== null || rest.length >= 4) yield take();
+    if (encoding !== null || rest.length >= TELLING_START) yield take();
   }
   if (rest.length > 0) yield take();
   if (rest.length > 0) throw refuse("it is UTF-16 that is cut short");

@@ -54,10 +54,10 @@ export function fieldText(field: FieldNode, style: Style): string {
 
 /** All that follows a field's type. */
 export function fieldEnding(field: FieldNode, { enums }: Style): string {
-  const { type, default: given, was } = field;
+  const { type, default: given, onUpdate, was } = field;
   const isKeyword = given?.kind === "word" && "name" in type && !enums.has(type.name.raw.toLowerCase());
   const byDefault = given ? ` = ${isKeyword ? given.raw.toLowerCase() : given.raw}` : "";
-  return suffixText(field) + byDefault + (was ? ` was ${was.raw}` : "");
+  return suffixText(field) + byDefault + (onUpdate ? " on update" : "") + (was ? ` was ${was.raw}` : "");
 }
 
 function suffixText({ list, nullable }: ColumnNode | FieldNode): string {
@@ -87,7 +87,7 @@ function keyText({ columns, isCovering, limit, tests, reference }: TableKeyNode)
   );
   const where = tests.length > 0 ? ` where ${tests.map(testText).join(" and ")}` : "";
   const references = reference
-    ? ` references ${reference.table.raw}${reference.cascade ? " on delete cascade" : ""}`
+    ? ` references ${reference.table.raw}${reference.onDelete ? ` on delete ${reference.onDelete.action}` : ""}`
     : "";
   return `(${texts.join(", ")})${isCovering ? " covering" : ""}${limit ? ` limit ${limit.raw}` : ""}${where}${references}`;
 }

@@ -27,23 +27,24 @@ const SYMBOL_KINDS: Record<OutlineEntry["kind"], lsp.SymbolKind> = {
   step: lsp.SymbolKind.Function,
 };
 
-export function diagnosticOf(range: lsp.Range, { code, message, hint }: Wording): lsp.Diagnostic {
+export function diagnosticOf(range: lsp.Range, found: Wording & { severity?: string }): lsp.Diagnostic {
+  const { code, message, hint } = found;
   const text = `${escapeControls(message)}\nhint: ${escapeControls(hint)}`;
-  return { range, code, message: text, severity: lsp.DiagnosticSeverity.Error, source: "centimal" };
+  const severity = found.severity === "note" ? lsp.DiagnosticSeverity.Information : lsp.DiagnosticSeverity.Error;
+  return { range, code, message: text, severity, source: "centimal" };
 }
 
 /** `ofVersions` are the errors that the schema's versions add. */
 export function diagnostics(schema: OpenSchema, ofVersions: readonly Problem[]): lsp.Diagnostic[] {
-  return [...ofVersions, ...schema.examination.problems].map((problem) =>
-    diagnosticOf(schema.rangeOf(problem.span), problem),
-  );
+  const { problems, notes } = schema.examination;
+  return [...ofVersions, ...problems, ...notes].map((problem) => diagnosticOf(schema.rangeOf(problem.span), problem));
 }
 
 export function codeActions(schema: OpenSchema, { range, context }: lsp.CodeActionParams): lsp.CodeAction[] {
   // The empty kind stands for all.
   if (context?.only?.every((kind) => kind !== lsp.CodeActionKind.QuickFix && kind !== "")) return [];
-  const { problems, source } = schema.examination;
-  return problems.flatMap((problem) => {
+  const { problems, notes, source } = schema.examination;
+  return [...problems, ...notes].flatMap((problem) => {
     const diagnostic = diagnosticOf(schema.rangeOf(problem.span), problem);
     if (diagnostic.range.start.line > range.end.line || diagnostic.range.end.line < range.start.line) return [];
     return quickFixes(problem, source).map(({ title, span, text }, _, all) => ({

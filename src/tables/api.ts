@@ -2,9 +2,8 @@
 import type { RangePage } from "../runtime/codec.js";
 import type { WithReadonlyLists } from "../runtime/list.js";
 import type { ColumnChoices, KeyPlace, LeadingColumns, OpenColumns } from "../runtime/query/where.js";
-import type { ObjectIn } from "./rows/compiled/check.js";
+import type { AnyPatch, ClosedPatch, ClosedRow, OpenPatch } from "./rows/closed.js";
 import type { OnlyFields } from "./rows/only-fields.js";
-import type { JsonInput } from "./rows/types/json.js";
 import type { RowValues } from "./rows/values.js";
 
 /** A row may have readonly lists, and properties that are no fields. */
@@ -83,6 +82,16 @@ export type RowQuery<Key, Order, Prefixed, Result, Row = unknown> = <
     QueryBounds<Key, Order, After, Before, From, Through>,
 ) => Result;
 
+/** A key may carry other properties. */
+export type AnyPlace<Key, Order> = KeyPlace<unknown, Key, Order> | Key | (Key & Readonly<Record<string, unknown>>);
+
+/** It is not generic, or a loop that passes a page's cursor to the next call would have a type that depends on itself. */
+export type PageQuery<Key, Order, Prefixed, Row> = (
+  where?: RowFilter<unknown, Key, Order, Prefixed> | undefined,
+  options?: RowQueryOptions<Order[number & keyof Order], Row> &
+    RangePage<AnyPlace<Key, Order>, AnyPlace<Key, Order>, AnyPlace<Key, Order>, AnyPlace<Key, Order>>,
+) => Promise<RowPage<Row>>;
+
 /** The queries on one key of a table. `Order` lists its columns, and `Prefixed` names those that take `startsWith`. */
 export interface RowReads<Row, Key, Order, Prefixed> {
   /** The first row, if there is one. */
@@ -90,7 +99,7 @@ export interface RowReads<Row, Key, Order, Prefixed> {
   /** The rows, as an array. */
   readonly all: RowQuery<WithReadonlyLists<Key>, Order, Prefixed, Promise<Row[]>, Row>;
   /** Up to `limit` rows, 100 if it is left out, and the cursor for those that follow. */
-  readonly page: RowQuery<WithReadonlyLists<Key>, Order, Prefixed, Promise<RowPage<Row>>, Row>;
+  readonly page: PageQuery<WithReadonlyLists<Key>, Order, Prefixed, Row>;
   /** The rows, read a batch at a time. */
   readonly scan: RowQuery<WithReadonlyLists<Key>, Order, Prefixed, AsyncIterableIterator<Row>, Row>;
   /** The columns of the index for each match, as stored. It reads no row. */
@@ -153,12 +162,15 @@ export interface RowRemoval<Key> {
   readonly delete: (key: WithReadonlyLists<Key>) => Promise<boolean>;
 }
 
-/** The fields that `update` is to replace. The symbol keeps a function from passing for one. */
-export type RowPatch<Input> = { [Name in keyof Input]?: Input[Name] | undefined } & { [Symbol.hasInstance]?: never };
-
 export interface PutManyOptions {
   /** With "skip", a row whose key is taken is left out, and is not counted. */
   existing?: "replace" | "skip" | undefined;
+}
+
+/** The `upsert` of a table with `values`, or of one of its unique indexes. */
+export interface RowUpsert<Row, Input> {
+  /** Inserts the row, or if this key is taken updates the row that has it: by `change`, or with the fields that `row` gives. */
+  readonly upsert: (row: Input, change?: ((row: Row) => Input) | OpenPatch<Input>) => Promise<Row>;
 }
 
 /** The calls on single rows that are stored with `values`. `Input` is `Row` as a write takes it. */
@@ -170,34 +182,22 @@ export interface RowCalls<Row, Input, Key> extends RowLookup<Row, Key>, RowRemov
   /** Gives the new row, or undefined if there was none. A function may run more than once. The key has to stay. */
   readonly update: (
     key: WithReadonlyLists<Key>,
-    change: ((row: Row) => Input) | RowPatch<Input>,
+    change: ((row: Row) => Input) | OpenPatch<Input>,
   ) => Promise<Row | undefined>;
 }
 
-/** The path of each property of `Given` that is no field of `Input`. */
-export type UndeclaredIn<Given, Input, Path extends string = ""> = unknown extends Given
-  ? never
-  : [JsonInput] extends [Input]
-    ? never
-    : Given extends readonly (infer Element)[]
-      ? UndeclaredIn<Element, ObjectIn<Input>, Path>
-      : Given extends Date | Uint8Array | string | number | bigint | boolean | null | undefined
-        ? never
-        : {
-            [Name in keyof Given & string]: Name extends keyof NonNullable<Input>
-              ? UndeclaredIn<Given[Name], NonNullable<Input>[Name], `${Path}${Name}.`>
-              : Given[Name] extends undefined
-                ? never
-                : `${Path}${Name}`;
-          }[keyof Given & string];
-
-/** With `Path extends string ? … : never`, TypeScript 5.8 would find a call on a table "excessively deep". */
-export type NoSuchField<Path> = `there is no field ${Path & string}`;
-
-/** `Given`, or a sentence if it has more than the fields. TypeScript itself checks that only for some object literals. */
-export type ClosedRow<Given, Input> = [UndeclaredIn<Given, Input>] extends [never]
-  ? Given
-  : NoSuchField<UndeclaredIn<Given, Input>>;
+/** The `upsert` of a table of compiled rows, or of one of its unique indexes. */
+export interface CompiledRowUpsert<Row, Input> {
+  /** Inserts the row, or if this key is taken updates the row that has it: by `change`, or with the fields that `row` gives. */
+  readonly upsert: <
+    New extends Input = Input,
+    Given extends Input = Input,
+    Patch extends AnyPatch<Input> = AnyPatch<Input>,
+  >(
+    row: ClosedRow<New, Input>,
+    change?: ((row: Row) => ClosedRow<Given, Input>) | ClosedPatch<Patch, Input>,
+  ) => Promise<Row>;
+}
 
 /** The calls on single compiled rows. A write gives the row as a read would, with its defaults. */
 export interface CompiledRowCalls<Row, Input, Key> extends RowLookup<Row, Key>, RowRemoval<Key> {
@@ -206,9 +206,9 @@ export interface CompiledRowCalls<Row, Input, Key> extends RowLookup<Row, Key>, 
   /** Stores a row, in place of any that has its key. */
   readonly put: <Given extends Input = Input>(row: ClosedRow<Given, Input>) => Promise<Row>;
   /** Gives the new row, or undefined if there was none. A function may run more than once. The key has to stay. */
-  readonly update: <Given extends Input = Input, Patch extends RowPatch<Input> = RowPatch<Input>>(
+  readonly update: <Given extends Input = Input, Patch extends AnyPatch<Input> = AnyPatch<Input>>(
     key: WithReadonlyLists<Key>,
-    change: ((row: Row) => ClosedRow<Given, Input>) | ClosedRow<Patch, Input>,
+    change: ((row: Row) => ClosedRow<Given, Input>) | ClosedPatch<Patch, Input>,
   ) => Promise<Row | undefined>;
 }
 
@@ -220,6 +220,7 @@ export interface RowTypes<Row, Input> {
 /** A table whose rows are stored with `values`. Its own queries go by primary key. */
 export interface StoredTable<Row, Input, Key, Order, Prefixed, By>
   extends RowCalls<Row, Input, Key>,
+    RowUpsert<Row, Input>,
     RowTypes<Row, Input>,
     UniqueQueries<Row, Key, Order, Prefixed> {
   readonly by: By;
@@ -233,6 +234,7 @@ export interface StoredTable<Row, Input, Key, Order, Prefixed, By>
 /** A table of compiled rows. Its own queries go by primary key. */
 export interface CompiledTable<Row, Input, Key, Order, Prefixed, By>
   extends CompiledRowCalls<Row, Input, Key>,
+    CompiledRowUpsert<Row, Input>,
     RowTypes<Row, Input>,
     UniqueQueries<Row, Key, Order, Prefixed> {
   readonly by: By;
@@ -373,6 +375,8 @@ export interface LoadOptions {
   signal?: { throwIfAborted(): void } | undefined;
   /** The version of the schema that the rows are from, where the lines do not say. */
   schema?: number | undefined;
+  /** With it, each line is a plain row of this table, and a `decimal` may be a JSON number. */
+  table?: string | undefined;
 }
 
 export interface TableLoad<Steps = unknown> {
@@ -383,7 +387,7 @@ export interface TableLoad<Steps = unknown> {
   ) => Promise<number>;
 }
 
-export type WriteCall = "insert" | "put" | "putMany" | "update" | "delete" | "deleteMany";
+export type WriteCall = "insert" | "put" | "putMany" | "update" | "upsert" | "delete" | "deleteMany";
 
 /** The tables of a transaction, without the calls that write. */
 export type ReadOnlyTables<Transaction> = {

@@ -6,12 +6,13 @@ import type { OpenTable } from "./catalog/table.js";
 import type { OpenSchema } from "./open.js";
 import { queriesOn } from "./queries/calls.js";
 import type { QueryTarget } from "./queries/guard.js";
-import { encodeRow } from "./rows/format.js";
+import { type EncodedRow, encodeRow } from "./rows/format.js";
 import { keyBytes } from "./rows/keys.js";
 import type { AnyTable } from "./rows/table.js";
 import { RowPut, rowDeletion, rowUpdate } from "./writes/changes.js";
 import { STORE_SCOPE } from "./writes/on-store.js";
 import type { CallScope } from "./writes/scope.js";
+import { rowUpsert } from "./writes/upsert.js";
 
 /** One table, and where its calls go. */
 export interface TableAccess<Row> {
@@ -78,12 +79,13 @@ export function indexQueries<Row, Key, Order, Prefixed>(
 export function uniqueQueries<Row, Key, Order, Prefixed>(
   access: TableAccess<Row>,
   name?: string,
-): UniqueQueries<Row, Key, Order, Prefixed> {
-  const [{ scope }, target] = [access, targetOf(access, name)];
+): UniqueQueries<Row, Key, Order, Prefixed> & { readonly upsert: (row: unknown, change?: unknown) => Promise<Row> } {
+  const [{ table, scope }, target] = [access, targetOf(access, name)];
   return {
     ...indexQueries<Row, Key, Order, Prefixed>(access, name),
     get: (key) => scope.get(target, key),
     getMany: (keys) => scope.getMany(target, keys),
+    upsert: (row, change) => scope.change(table, () => rowUpsert(table, target.index, row, change)),
   };
 }
 
@@ -99,7 +101,7 @@ export interface WriteCalls<Row, Result> {
 /** `resultOf` tells what `insert` and `put` resolve to. */
 export function writeCalls<Row, Result>(
   { table, scope }: TableAccess<Row>,
-  resultOf: (row: Row) => Result,
+  resultOf: (stored: EncodedRow<Row>) => Result,
 ): WriteCalls<Row, Result> {
   const primary = table.info.key;
   return {
@@ -135,5 +137,5 @@ export function compiledTable<Row, Input, Key, Order, Prefixed, By>(
 ): CompiledTable<Row, Input, Key, Order, Prefixed, By> {
   const access = accessTo<Row>(schema, scope, info);
   const queries = uniqueQueries<Row, Key, Order, Prefixed>(access);
-  return { ...writeCalls(access, (row) => row), ...queries, by: indexesOf(access) };
+  return { ...writeCalls(access, ({ row }) => row!), ...queries, by: indexesOf(access) };
 }

@@ -63,11 +63,16 @@ export function tableDump({ connection, tables }: OpenSchema): TableDump {
 export function tableLoad({ connection, tables, history }: OpenSchema): TableLoad<unknown> {
   return {
     async load(lines, given = {}) {
-      const options = checkedOptions("load", given, { signal: "object", steps: "object", schema: "number" });
+      const options = checkedOptions("load", given, {
+        signal: "object",
+        steps: "object",
+        schema: "number",
+        table: "string",
+      });
       const load: DumpLoader = (source, reading) => loadLines(connection, [...tables.values()], source, reading);
       if (history) return history.load(lines, options, load);
       if (options.schema !== undefined) throw noSuchVersion(options.schema, 0);
-      return load(lines, { signal: options.signal });
+      return load(lines, { signal: options.signal, table: options.table });
     },
   };
 }

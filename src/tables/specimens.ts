@@ -21,7 +21,14 @@ import { RowWriter } from "./writes/writer.js";
 export function specimensOf(table: OpenTable, state: TableState): unknown[] {
   const { info, connection } = table;
   const tx = new ByteTransaction(connection.store, table.rowSizer);
-  const row = { key: NO_BYTES, value: NO_BYTES, entries: NO_ENTRIES, guessed: NO_COUNTERS, row: {} };
+  const row = {
+    key: NO_BYTES,
+    value: NO_BYTES,
+    entries: NO_ENTRIES,
+    guessed: NO_COUNTERS,
+    untimed: undefined,
+    row: {},
+  };
   const target = { reader: connection.store, table, index: info.indexes[0] ?? null };
   return [
     tx.writes.changes(),

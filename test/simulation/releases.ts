@@ -55,6 +55,7 @@ function addIndexes({ tables: { Items, Events } }) {
 const COMPILED_EDITS = [
   ({ tables: { Items, Events } }) => {
     Events.fields.id = int({ isAuto: true });
+    Events.fields.changedAt = { type: "timestamp", byDefault: "now" };
     Items.fields.color = text({ byDefault: "red" });
     Items.indexes.owner.isCovering = true;
   },
@@ -81,7 +82,8 @@ const COMPILED_EDITS = [
     indexes.remark = { number: 12, columns: [{ name: "remark" }], unlessNull: "remark", isCovering: true };
     indexes.code.isCovering = true;
   },
-  ({ tables: { Items }, reserved }) => {
+  ({ tables: { Items, Events }, reserved }) => {
+    Events.indexes.item.setsNull = true;
     delete Items.fields.color;
     delete Items.indexes.rank;
     reserved.push(6);

@@ -5,7 +5,7 @@ import { simulate, simulateSeeds } from "./run.js";
 import { COMMIT_FAULTS } from "./world/client.js";
 import { WRAPPERS } from "./world/store.js";
 
-const WRITES = ["insert", "put", "update", "delete", "putMany", "deleteMany"];
+const WRITES = ["insert", "put", "update", "upsert", "delete", "putMany", "deleteMany"];
 const QUERIES = ["get", "first", "all", "page", "scan", "keys", "count", "distinct"];
 
 /** What the runs have to come upon, or they would pass without having tried it. */

@@ -38,6 +38,7 @@ export function editorFor(files, imports) {
         message: ts.flattenDiagnosticMessageText(messageText, "\n"),
       }));
     },
+    hover: (code) => ts.displayPartsToString(service.getQuickInfoAtPosition(main, open(code)).documentation),
     /** What is offered at the `§`. */
     completions(code) {
       const offered = service.getCompletionsAtPosition(main, open(code), {});

@@ -18,9 +18,9 @@ async function withKit(name, path, work) {
 async function killAfter(sign, ...args) {
   const child = await start(process.execPath, [worker, ...args]);
   await vi
-    .waitUntil(() => child.output.includes(sign) || !child.running(), { ...PATIENCE, interval: 1 })
+    .waitUntil(() => child.output.match(sign) || !child.running(), { ...PATIENCE, interval: 1 })
     .finally(child.stop);
-  expect(child.output).toContain(sign);
+  expect(child.output).toMatch(sign);
   return child.output;
 }
 
@@ -58,8 +58,8 @@ describe.each(["lmdb", "level"])("on %s", (name) => {
     await withKit(name, path, async ({ open }) => (await open("first")).People.putMany(rows));
     // Only one process at a time can open LevelDB.
     const rivals = upTo(name === "lmdb" ? 2 : 1);
-    for (const _ of upTo(3))
-      await Promise.all(rivals.map(() => killAfter(`stepped ${2 + 2 * random(20)}\n`, name, path, "step")));
+    const someBatches = () => new RegExp(`(stepped \\d+\\n){${1 + random(20)}}`);
+    for (const _ of upTo(3)) await Promise.all(rivals.map(() => killAfter(someBatches(), name, path, "step")));
     await withKit(name, path, async ({ open, entries }) => {
       const db = await open("first");
       const onProgress = vi.fn();

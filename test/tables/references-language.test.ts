@@ -22,7 +22,15 @@ test.each([
   ],
   ["index i = 3 (org) references T§(id)", "syntax", "names just a table"],
   ["index i = 3 (org) references T where §org is not null", "syntax", "stands last"],
-  ["index i = 3 (org) references T on delete §set null", "syntax", "on delete cascade"],
+  ["index i = 3 (org) references T on delete §restrict", "syntax", "cannot be deleted"],
+  ["index i = 3 (org) references T on delete set §default", "syntax", "on delete set null"],
+  ["index i = 3 (org) references T onDelete: §SetNull", "unknown-type", "on delete set null"],
+  ["index i = 3 (id) references T §on delete set null", "invalid-reference", 'put ? after the type of "id"'],
+  [
+    "index i = 3 (org, each names collate nocase) references Parents §on delete set null",
+    "invalid-reference",
+    "holds no null",
+  ],
 ])("check %s", (marked, code, hint) => {
   const { problems } = examine(new SourceText("", withKeys(marked.replace("§", ""))));
   expect(problems).toMatchObject([

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { editorFor } from "../support/language-service.js";
 import { moduleText } from "../support/load.js";
-import { TRACKER } from "../tables/tracker.js";
+import { SHOP, TRACKER } from "../tables/tracker.js";
 
 const editor = editorFor(
   { "shop.ts": readFileSync("generated/standalone/shop.ts", "utf8") },
@@ -62,7 +62,7 @@ const tables = editorFor(
 );
 
 test.each([
-  ['by.recent.page({ status: "open" })', "status", "project cannot be skipped"],
+  ['by.recent.all({ status: "open" })', "status", "project cannot be skipped"],
   ['by.recent.scan({ project: 1 }, { orderBy: "updatedAt" })', "orderBy", '"project" | "status"'],
   ["by.label.count({ lable: 1 })", "lable", "there is no column lable"],
   ["by.recent.get({})", "get", "'get' does not exist"],
@@ -77,8 +77,31 @@ test.each([
 
 test.each([
   ["by.§", ["assignee", "author", "label", "recent", "slug"]],
-  ["by.recent.page({ project: 1, § })", ["status"]],
-  ['by.recent.page({ project: 1, status: { in: [] } }, { orderBy: "§" })', ["project", "status", "updatedAt"]],
+  ["by.recent.all({ project: 1, § })", ["status"]],
+  ['by.recent.all({ project: 1, status: { in: [] } }, { orderBy: "§" })', ["project", "status", "updatedAt"]],
 ])("on a table, at %s an editor offers %j", (code, names) => {
   expect(tables.completions(code)).toEqual(names);
+});
+
+const shop = editorFor(
+  { "shop.ts": moduleText(SHOP) },
+  'import type { Tables } from "./shop"; declare const db: Tables, patch: { plan?: "pro"; nick?: string }, key: { id: 1 };',
+);
+
+test.each([
+  ['db.Customers.update(key, { ...patch, fullName: "a" })', "there is no field nick"],
+  ["db.Customers.update(key, { settings: { at: new Date() } })", "JSON cannot hold a value in settings"],
+  ["db.Orders.by.customer.page({ placedAt: new Date() })", "customer"],
+])("%s names the cause", (code, cause) => {
+  expect(shop.errors(code)).toEqual([{ at: expect.stringMatching(/^\{/), message: expect.stringContaining(cause) }]);
+});
+
+test("an editor offers the dotted names of a patch", () => {
+  expect(shop.completions("db.Customers.update(key, { § })").join()).toMatch(/address\.city.*address\.zip/);
+});
+
+test("an index's hover has its declaration", () => {
+  expect(tables.hover("by.assig§nee")).toContain(
+    "index assignee = 4 (assignee, updatedAt desc, project, id) where assignee is not null and status in (open, blocked)",
+  );
 });

@@ -3,8 +3,8 @@ import { type Customers, type Json, type Orders, openTables, type Tables, type T
 import { memoryStore } from "./stores/memory.js";
 import * as tracker from "./tracker.js";
 
-type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
-const exactly =
+export type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
+export const exactly =
   <Wanted>() =>
   <Found>(_: Found & (Same<Found, Wanted> extends true ? unknown : never)): void => {};
 

@@ -160,7 +160,7 @@ function usageFiles(text) {
     "rows-shop.ts": text.module(SHOP),
     "history.ts": text.module(HISTORY.at(-1), HISTORY),
   });
-  const users = ["tables.ts", "rows.ts", "steps.ts", "usage.ts", "declarations.ts"].map((name) => [
+  const users = ["tables.ts", "rows.ts", "edge.ts", "steps.ts", "usage.ts", "declarations.ts"].map((name) => [
     name,
     readFileSync(`test/types/${name}`, "utf8"),
   ]);

@@ -71,7 +71,7 @@ recent.get;
 // @ts-expect-error part of a key
 await db.Issues.get({ project: 1 });
 // @ts-expect-error a column before it has no value
-await recent.page({ project: 1 }, { orderBy: "updatedAt" });
+await recent.all({ project: 1 }, { orderBy: "updatedAt" });
 await db.transaction((tx) => tx.Issues.by.recent.first({ project: 1 }, { filter: ({ slug }) => slug > "a" }));
 // @ts-expect-error all rows need {}
 await db.Issues.deleteMany();

@@ -1,6 +1,7 @@
-import type { DefaultNode } from "../../../grammar/syntax.js";
+import type { DefaultNode, FieldNode } from "../../../grammar/syntax.js";
 import { valueTypeOf } from "../../columns/index.js";
-import { errors } from "../../diagnostics/catalogue.js";
+import { errors, fixable } from "../../diagnostics/catalogue.js";
+import type { Wording } from "../../diagnostics/diagnostic.js";
 import { type Default, isObject, type RowField } from "../../model.js";
 import { KeyError } from "../../runtime/errors.js";
 import type { CheckContext } from "../context.js";
@@ -11,13 +12,27 @@ const OTHER_WORDS: [RegExp, string][] = [
   [/^(auto_?increment|serial|identity|nextval|uuid|uuidv[47]|gen_random_uuid|newid|cuid)$/, "auto"],
 ];
 
-/** Null after an error. */
+/** Null without one, or after an error. */
 export function checkDefault(
-  node: DefaultNode,
+  node: FieldNode,
   field: RowField,
   isInList: boolean,
   context: CheckContext,
 ): Default | null {
+  const given = node.default && defaultIn(node.default, field, isInList, context);
+  const { onUpdate } = node;
+  if (!onUpdate || (node.default && !given)) return given;
+  if (given?.kind === "now" && !isInList) return { ...given, text: "now on update", isSetOnUpdate: true };
+  const refusal = (hint: string): Wording => errors.wrongOnUpdate(field.name, hint);
+  if (isInList) return context.report(onUpdate, fixable(refusal("remove it: a list is only ever replaced whole"), ""));
+  if (isObject(field) || field.list !== null || !valueTypeOf(field).row.now)
+    return context.report(onUpdate, fixable(refusal("remove it: it is for a timestamp or an instant"), ""));
+  const span = { start: (node.default ?? onUpdate).start, end: onUpdate.end };
+  const text = `${node.default ? "" : "= "}now on update`;
+  return context.report(onUpdate, fixable(refusal("write = now on update"), { span, text }));
+}
+
+function defaultIn(node: DefaultNode, field: RowField, isInList: boolean, context: CheckContext): Default | null {
   const refuse = (hint: string): null => context.report(node, errors.wrongDefault(node.raw, field.name, hint));
   const text = node.raw;
   const word = node.kind === "word" ? text.toLowerCase() : "";
@@ -29,7 +44,8 @@ export function checkDefault(
   }
 
   const { row, expected } = valueTypeOf(field);
-  if (node.kind === "list" && row.type === "json") return { kind: "empty", text };
+  if (row.type === "json" && (node.kind === "list" || node.kind === "object")) return { kind: "empty", text };
+  if (row.type === "json" && /^(\{\}|\[\])$/.test(node.text)) context.note(node, errors.textAsJson(node.text));
   try {
     // First, since an enum may have a member called `now` or `auto`.
     const value = row.literal?.(node, { index: "", name: "", expected });

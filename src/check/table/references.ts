@@ -1,9 +1,9 @@
 // Checks `references`, once all tables are known.
-import type { TableKeyNode, TableNode } from "../../../grammar/syntax.js";
+import type { Span, TableKeyNode, TableNode } from "../../../grammar/syntax.js";
 import { storedTypeOf } from "../../columns/fields.js";
 import { declarationOf } from "../../columns/index.js";
 import { errors } from "../../diagnostics/catalogue.js";
-import type { Column, Table, TableKey } from "../../model.js";
+import { allFields, type Column, type Table, type TableKey } from "../../model.js";
 import type { CheckContext } from "../context.js";
 import { nearestName } from "../type-hints.js";
 
@@ -26,8 +26,10 @@ export function checkReferences(
         node.kind === "key" ? table.key : table.indexes.find(({ index }) => index.span.start === node.name.start)!;
       const parentKey = parent?.node.body.entries.find((entry) => entry.kind === "key");
       if (!parent?.table || !isWhole(key, node) || !isWhole(parent.table.key, parentKey as TableKeyNode)) continue;
-      if (fits(key, node, parent.table, context))
-        key.reference = { table: parent.table, cascades: reference.cascade !== null };
+      if (!fits(key, node, parent.table, context)) continue;
+      const { onDelete } = reference;
+      const nulls = onDelete?.action === "set null" ? fieldsToNull(table, key, parent.table, onDelete, context) : [];
+      key.reference = { table: parent.table, cascades: onDelete?.action === "cascade", nulls };
     }
   }
 }
@@ -57,7 +59,20 @@ function fits(key: TableKey, node: TableKeyNode, parent: Table, context: CheckCo
   for (const [at, column] of key.index.columns.slice(0, Math.min(node.columns.length, wanted.length)).entries())
     if (!holds(column, wanted[at]!))
       context.report(column.span, errors.wrongReference(column.name, parent.name, declared[at]!));
-  if (reference.cascade && key.sources.some(({ each }) => each))
-    context.report(reference.cascade, errors.cascadeWithEach());
+  const { onDelete } = reference;
+  if (onDelete && key.sources.some(({ each }) => each))
+    context.report(onDelete, onDelete.action === "cascade" ? errors.cascadeWithEach() : errors.setNullWithEach());
   return context.problems.length === problems;
+}
+
+/** A field's own `?` counts, and not that of an object around it. */
+function fieldsToNull(table: Table, key: TableKey, parent: Table, onDelete: Span, context: CheckContext): string[] {
+  const referring = key.sources.slice(0, parent.key.sources.length).map(({ field }) => field.name);
+  const nulls = allFields(table.row).flatMap(({ name, nullable }) =>
+    nullable && referring.includes(name) ? name : [],
+  );
+  const keyed = nulls.find((name) => table.key.sources.some(({ field }) => field.name === name));
+  if (nulls.length === 0) context.report(onDelete, errors.nothingToSetNull(referring.at(-1)!));
+  else if (keyed !== undefined) context.report(onDelete, errors.setNullInKey(keyed));
+  return nulls;
 }

@@ -116,10 +116,7 @@ export class RowChecker {
       }
       field = { ...declared, type, descending: false, nullsFirst: true, collation: null, raw: false };
     }
-    return context.editField({
-      ...field,
-      default: node.default && checkDefault(node.default, field, isInList, context),
-    });
+    return context.editField({ ...field, default: checkDefault(node, field, isInList, context) });
   }
 
   /** `was` may repeat the names of the objects around the field. */

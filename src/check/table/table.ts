@@ -58,6 +58,9 @@ export function checkTable(node: TableNode, types: TypeScope, context: CheckCont
     reference: null,
   };
   const { row } = checker;
+  for (const { name: field, span, default: given } of allFields(row))
+    if (given?.isSetOnUpdate && key.sources.some((source) => source.field.name === field))
+      context.report(span, errors.wrongOnUpdate(field, "remove on update: a primary key never changes"));
   return {
     name,
     doc: node.doc,

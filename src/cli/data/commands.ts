@@ -29,7 +29,8 @@ export function addDataCommands(program: Command, setStatus: (status: ExitCode) 
     .action(async (path, from, flags) => setStatus(await (await import("./dump.js")).dump(path, from, flags)));
 
   command("load", "store the rows of a dump, and bring an old one up to date by the steps that the module exports")
-    .argument("[file]", "the dump (default: standard input)")
+    .argument("[file]", "the dump, or with --table the rows (default: standard input)")
+    .option("--table <name>", "the file has plain rows of this table: one to a line, or in one JSON array")
     .option(
       "--schema <version>",
       "the version of the schema that the rows are from, if the dump does not say",

@@ -1,19 +1,20 @@
 import { createReadStream, openSync } from "node:fs";
 import { addAbortSignal, type Readable } from "node:stream";
 import { Failure, io, reasonFor } from "../../files/failure.js";
-import { linesIn, UnreadableLine } from "../../files/lines.js";
+import { linesIn } from "../../files/lines.js";
 import { LONGEST_LINE } from "../../tables/rows/as-json/text.js";
 import { errorSays } from "../../tables/store/errors.js";
 import { type CommonOptions, count, EXIT, type ExitCode } from "../reporter.js";
 import { grouped } from "./progress.js";
+import { RowsFile } from "./rows-file.js";
 import { type JobContext, runDataJob } from "./run.js";
 
 export function load(
   path: string,
   file: string | undefined,
-  flags: CommonOptions & { schema?: number },
+  flags: CommonOptions & { schema?: number; table?: string },
 ): Promise<ExitCode> {
-  const { schema } = flags;
+  const { schema, table } = flags;
   const isPiped = file === undefined || file === "-";
   if (file === undefined && process.stdin.isTTY) throw new Failure("name the file to load, or pipe it in");
   const name = isPiped ? "standard input" : file;
@@ -26,11 +27,13 @@ export function load(
     async run(context) {
       const input = descriptor === null ? process.stdin : createReadStream("", { fd: descriptor });
       const { db, steps, signal } = context;
-      const [lines, options] = [linesOf(input, name, context), { signal, ...(schema !== undefined && { schema }) }];
+      const rowsFile = new RowsFile(name, table !== undefined);
+      const lines = rowsFile.lines(linesOf(input, name, context));
+      const options = { signal, ...(schema !== undefined && { schema }), ...(table !== undefined && { table }) };
       const rows = await db.load(lines, { ...options, steps }).catch((error: unknown) => {
         // Code from an earlier release refuses the option before it reads a line, and has no use for it.
         if (errorSays(error, /^load: no option steps/)) return db.load(lines, options);
-        throw error;
+        throw rowsFile.placed(error);
       });
       return { status: EXIT.success, summary: [[`loaded ${count(rows, "row")}`], { rows }] };
     },
@@ -38,16 +41,13 @@ export function load(
 }
 
 async function* linesOf(input: Readable, name: string, { signal, progress }: JobContext): AsyncGenerator<string, void> {
-  let [read, isBlank] = [0, true];
+  let read = 0;
   try {
     for await (const line of linesIn(addAbortSignal(signal, input), LONGEST_LINE)) {
-      isBlank &&= line.trim() === "";
       if (++read % 256 === 0) progress.show(() => `read ${grouped(read)} lines`);
       yield line;
     }
   } catch (error) {
     throw (error as NodeJS.ErrnoException).syscall ? new Failure(`cannot read ${name}: ${reasonFor(error)}`) : error;
   }
-  // Even a dump of no rows has two lines, so this is most likely what a failed one has left.
-  if (isBlank) throw new UnreadableLine(read + 1, `${name} is empty`);
 }

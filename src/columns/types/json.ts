@@ -14,7 +14,7 @@ export const json: TypeDefinition<ValueType> = {
       check: (value, { scope, column }) => scope.call("checkRowJson", value, column),
       ...storedWith("writeRowJson", "readRowJson"),
       literal: (node) => textIn(node) ?? numberIn(node) ?? boolIn(node),
-      literalHint: "a number, text in quotes, true, false or []",
+      literalHint: "a number, text in quotes, true, false, [] or {}",
     },
   }),
 };

@@ -30,6 +30,8 @@ const DOC = "Opens the tables on a store. A table without rows gets its indexes 
 
 const VALUES_DOC = "Opens the tables for rows that are stored with a serialiser of your own.";
 
+type TableTypes = [tables: Declaration, transaction: Declaration, ...readOnly: Declaration[]];
+
 export class OpenEmitter {
   readonly #tables: TableEmitter[];
   readonly #schema: Schema;
@@ -140,7 +142,7 @@ export class OpenEmitter {
     return [this.#alias("Steps", "The functions of the steps, for `migrate` and `load`.", type)];
   }
 
-  #types(form: RowForm, prefix: string, typeParameter?: string): [tables: Declaration, transaction: Declaration] {
+  #types(form: RowForm, prefix: string, typeParameter?: string): TableTypes {
     const scope = this.#scope;
     const members = this.#tables.map((table) =>
       opening(`readonly ${propertyName(table.table.name)}: `, tableType(table, form, scope), ";"),
@@ -155,7 +157,17 @@ export class OpenEmitter {
       return scope.use(type) + (args.length > 0 ? `<${args.join(", ")}>` : "");
     });
     const all = [tables, ...extras].join(" & ");
-    return [this.#alias(`${prefix}Tables`, `The tables on a store${remark}.`, all, typeParameter), transaction];
+    const readOnly = this.#alias(
+      `${prefix}ReadOnlyTransaction`,
+      `What \`watch\` gives its function${remark}. A transaction and the tables on a store pass for one too.`,
+      `${scope.use("ReadOnlyTables")}<${tables}>`,
+      typeParameter,
+    );
+    return [
+      this.#alias(`${prefix}Tables`, `The tables on a store${remark}.`, all, typeParameter),
+      transaction,
+      ...(readOnly.exported ? [readOnly] : []),
+    ];
   }
 
   /** A table that has the name of a call wins. */

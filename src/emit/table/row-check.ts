@@ -1,7 +1,7 @@
 // The function that checks a row, and gives a copy of it as a read would. All else works on that copy.
 import { type Declaration, functionOf, type Parameter } from "../../code/declarations.js";
 import { literal, propertyName, propertyOf, stringLiteral } from "../../code/escape.js";
-import { block, braces, opening } from "../../code/lines.js";
+import { block, braces, type Code, opening } from "../../code/lines.js";
 import { valueTypeOf } from "../../columns/index.js";
 import { allFields, isObject, isOptional, type ObjectField, propertyOfField, type RowField } from "../../model.js";
 import type { RowContext } from "./row-context.js";
@@ -19,7 +19,18 @@ export function usesClock({ fields }: ObjectField): boolean {
 export function defaultCode(field: RowField, { scope }: RowContext): string {
   const given = field.default!;
   if (given.kind === "value") return literal(given.value);
-  return given.kind === "empty" || isObject(field) ? "[]" : valueTypeOf(field).row[given.kind]!(scope);
+  return given.kind === "empty" || isObject(field) ? given.text : valueTypeOf(field).row[given.kind]!(scope);
+}
+
+/** The fields that have `on update`, as a property of the rows' codec. */
+export function updateTimesCode(context: RowContext): Code {
+  const times = allFields(context.table.row)
+    .filter((field) => field.default?.isSetOnUpdate)
+    .map((field) => {
+      const path = field.path.map((part) => stringLiteral(part)).join(", ");
+      return `{ path: [${path}], at: (now) => ${defaultCode(field, context)} }`;
+    });
+  return times.length > 0 && `updateTimes: [${times.join(", ")}],`;
 }
 
 export function emitCheck(object: ObjectField, context: RowContext): Declaration {

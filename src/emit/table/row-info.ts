@@ -8,6 +8,7 @@ import { isObject, isOptional, propertyOfField, type RowField } from "../../mode
 import { readerOf } from "./row-bytes.js";
 import { defaultCode } from "./row-check.js";
 import type { RowContext } from "./row-context.js";
+import { takesNullForEmpty } from "./row-types.js";
 
 /** A field's description is one line up to this width. */
 const FIELD_WIDTH = 190;
@@ -28,6 +29,8 @@ export function fieldInfos(field: RowField, context: RowContext): Constant[] {
     row?.members !== undefined && `members: ${row.members(scope)},`,
     field.was !== null && `was: ${stringLiteral(field.was)},`,
     field.default?.kind === "auto" && row?.type === "number" && "isCounted: true,",
+    !field.nullable && field !== context.root && isOptional(field) && "isOptional: true,",
+    takesNullForEmpty(field) && "takesNull: true,",
     field !== context.root &&
       !needsKey && [field.list === null && `read: ${readerOf(field, context)},`, fillOf(field, context)],
     isObject(field) && [
@@ -45,7 +48,7 @@ export function fieldInfos(field: RowField, context: RowContext): Constant[] {
 function fillOf(field: RowField, context: RowContext): Code {
   const { scope } = context;
   const kind = field.default?.kind;
-  if (kind === "empty") return `fill: ${scope.use("writeEmptyList")},`;
+  if (kind === "empty") return `fill: ${scope.use(field.default!.text === "{}" ? "writeEmptyMap" : "writeEmptyList")},`;
   if (isObject(field)) return !field.nullable && isOptional(field) && `fill: ${scope.use("writeEmptyMap")},`;
   if (kind === undefined || kind === "auto") return false;
   const write = valueTypeOf(field).row.write("target", defaultCode(field, context), context.site(field));

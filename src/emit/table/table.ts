@@ -12,7 +12,7 @@ import { docComment, type Statement } from "../print.js";
 import { codecDeclarations, docOf, exportAs } from "../public.js";
 import { keyOfValues, keysOfValues, valuesCode } from "./key-values.js";
 import { emitRead, emitWrite } from "./row-bytes.js";
-import { emitCheck, usesClock } from "./row-check.js";
+import { emitCheck, updateTimesCode, usesClock } from "./row-check.js";
 import { RowContext } from "./row-context.js";
 import { fieldInfos } from "./row-info.js";
 import { rowTypes } from "./row-types.js";
@@ -74,7 +74,9 @@ export class TableEmitter {
       );
     const key = this.contexts.get(table.key)!;
     const typeOfCodec = ({ local }: IndexContext): string => `typeof ${local}`;
-    const type = `${this.#scope.use("TableCodecs")}<${this.local}, ${typeOfCodec(key)}, ${by(typeOfCodec, "readonly ", ";").join("\n")}>`;
+    const codecs = `${this.#scope.use("TableCodecs")}<${this.local}, ${typeOfCodec(key)}, ${by(typeOfCodec, "readonly ", ";").join("\n")}>`;
+    const sides = ["Row", "Input", "AsJson"].map((side) => `${this.local}.${side}`);
+    const type = `${codecs} & ${this.#scope.use("DescribedRows")}<${sides.join(", ")}>`;
     const changes = this.#scope.call("rowChanges", this.info, "before", "after");
     const value = braces([
       `key: ${key.local},`,
@@ -84,6 +86,7 @@ export class TableEmitter {
         ",",
       ),
       `changes: (before, after) => ${changes},`,
+      `"~table": () => ${this.info},`,
     ]);
     return [
       ...[...this.contexts.values()].flatMap(keyDeclarations),
@@ -107,6 +110,7 @@ export class TableEmitter {
       `dropped: [${reserved.map((name) => stringLiteral(name)).join(", ")}],`,
       `digest: "${this.#history?.digest ?? digestOf(table)}",`,
       `usesClock: ${usesClock(rows.root)},`,
+      updateTimesCode(rows),
       (["check", "write", "read"] as const).map((job) => `${job}: ${rows.functionFor(rows.root, job)},`),
     ]);
     const info = braces([
@@ -174,8 +178,7 @@ export class TableEmitter {
       `info: ${context.member("info")},`,
       `encodeInto: ${context.member("encodeInto")},`,
       `shape: { ${shape.filter(Boolean).join(", ")} },`,
-      key.reference !== null &&
-        `references: { table: ${key.reference.table.key.index.table}, cascades: ${key.reference.cascades} },`,
+      key.reference !== null && `references: ${referenceCode(key.reference)},`,
       droppedLater !== undefined && `droppedLater: "${droppedLater}",`,
     ];
   }
@@ -197,6 +200,11 @@ export class TableEmitter {
       LAYOUT.every((trait) => key.index.columns[first + place]![trait] === column[trait]);
     return !key.unique && own.every(isAlike);
   }
+}
+
+function referenceCode({ table, cascades, nulls }: NonNullable<TableKey["reference"]>): string {
+  const names = nulls.length > 0 ? `, nulls: [${nulls.map((name) => stringLiteral(name)).join(", ")}]` : "";
+  return `{ table: ${table.key.index.table}, cascades: ${cascades}${names} }`;
 }
 
 /** A key's type is an alias and no interface, so that a project's declarations can spell it out without its name. */

@@ -3,6 +3,7 @@ import { join } from "node:path";
 import { type Analysis, failed } from "../../check/analyze.js";
 import { STORE_NAMES, type StoreName } from "../../code/store-names.js";
 import { errors } from "../../diagnostics/catalogue.js";
+import { asOneLine } from "../../diagnostics/render.js";
 import { FILE_START } from "../../diagnostics/source-text.js";
 import { Failure, io } from "../failure.js";
 import { noSchemas } from "../find.js";
@@ -75,6 +76,7 @@ export class Planner {
     }
     const looseJob = jobs[workspace.groups.findIndex(({ project }) => project === null)];
     const warnings = [
+      ...jobs.flatMap(({ analyses }) => analyses.flatMap(({ diagnostics }) => diagnostics.map(asOneLine))),
       ...strayVersionWarnings(workspace.schemas),
       ...(looseJob && this.#options.out === undefined ? leftStale(looseJob, root) : []),
     ];

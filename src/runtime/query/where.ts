@@ -119,13 +119,20 @@ export type AnyLeading<Key, Tests, Order, Before = unknown, Found = never> = Ord
       Key,
       Tests,
       Rest,
-      Before & Pick<Key, First>,
+      Before & { [Name in First]: Key[Name] | AmongValues<Key[Name], Tests[Name & keyof Tests]> },
       | Found
       | (Before & { [Name in First]: Key[Name] | (Tests[Name & keyof Tests] & Plain) } & Absent<
             Rest[number & keyof Rest]
           >)
     >
   : Found;
+
+/** A condition that further columns may follow, if `Test` has `in`. */
+export type AmongValues<Value, Test> = Test extends unknown
+  ? "in" extends keyof Test
+    ? { in: readonly Value[] }
+    : never
+  : never;
 
 export type Absent<Names> = { [Name in Names & string]?: Inherited<Name> };
 

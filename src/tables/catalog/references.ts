@@ -17,7 +17,8 @@ export function linkTables(tables: readonly OpenTable[]): void {
       if (!from.references) continue;
       const parent = byNumber.get(from.references.table)!;
       const link = { child: child.info.key.number, index: from.number, parent: from.references.table };
-      const reference = { child, index, parent, from, to: parent.info.key, cascades: from.references.cascades, link };
+      const { cascades, nulls } = from.references;
+      const reference = { child, index, parent, from, to: parent.info.key, cascades, nulls, link };
       child.references.push(reference);
       parent.referrers.push(reference);
     }
@@ -68,7 +69,7 @@ export async function referencesInForce(
     if (own && (!own.index || isKeptUp(stored || undefined))) inForce.push(own);
     else if (state.layout) {
       for (const described of await describedReference(reader, state, link))
-        inForce.push(own ? { ...described, child: own.child, cascades: own.cascades } : described);
+        inForce.push({ ...described, child: (own ?? described).child, declared: own });
     } else if (!own) throw cannotKeepTo(state, link);
     // With `values`, a deletion has no way to find the rows that refer to it.
     else if (side === "referrers") builtSince(childState!, own.index!);

@@ -45,12 +45,14 @@ export interface Reference extends ReferenceKeys {
   readonly child: OpenTable;
   readonly parent: OpenTable;
   readonly cascades: boolean;
+  /** The fields that `on delete set null` sets. */
+  readonly nulls: readonly string[] | undefined;
   /** What the records say of it. */
   readonly link: CatalogReference;
 }
 
-/** One that cascades is in this program's schema, although it may be found through an earlier definition of its index. */
-export type ReferenceInForce = Reference | ReferenceKeys | (ReferenceKeys & Pick<Reference, "child" | "cascades">);
+/** One that this program has `declared` may be found through an earlier definition of its index. */
+export type ReferenceInForce = Reference | (ReferenceKeys & { readonly declared: Reference | undefined });
 
 /** It never changes. A transaction or a query works with the one for the record that it has read itself. */
 export interface TableState<Row = unknown> extends FormattedTable<Row> {

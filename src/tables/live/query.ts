@@ -130,7 +130,7 @@ export class LiveQuery<Result> implements Watcher {
       early = { count: readCount(), verdict };
     };
     try {
-      const scope = new TransactionScope(attempt, true);
+      const scope = new TransactionScope(attempt, "watch");
       this.running = scope;
       // If it reads the same again, all of that is then from before the lapse.
       if (this.spoiltReads.length > 0) await scope.readAgain(this.spoiltReads);

@@ -8,7 +8,8 @@ import type { FieldLayout } from "./compiled/layout.js";
 import type { RowEntries } from "./entries.js";
 import { parentInNewRow } from "./fields.js";
 import { keyedRow, packKeys } from "./keys.js";
-import type { AnyTable, FieldValues } from "./table.js";
+import { valueAtPath } from "./paths.js";
+import type { AnyTable, FieldValues, UpdateTime } from "./table.js";
 
 /**
  * How the rows of one table become bytes: by compiled code, or by the user's `values`. That is the same under every
@@ -17,8 +18,8 @@ import type { AnyTable, FieldValues } from "./table.js";
 export interface RowEncoder<Row> {
   /** The row that is to be stored for the one that the caller gave. */
   accept(given: unknown): Row;
-  /** Gives an accepted row the numbers that it lacks, and tells which counters those are from. */
-  guessNumbers(row: Row): readonly Counter[];
+  /** Gives an accepted row the numbers that it lacks, and tells which counters those are from. A peek uses none up. */
+  guessNumbers(row: Row, onlyPeeks?: boolean): readonly Counter[];
   /** `fields` have been read from `row`, and checked. */
   encode(row: Row, fields: FieldValues): LentBytes;
   /** `layout` is null for rows that are stored with `values`. */
@@ -51,6 +52,8 @@ export interface EncodedRow<Row = unknown> {
   readonly entries: RowEntries;
   /** The counters whose numbers in this row are only guessed. */
   readonly guessed: readonly Counter[];
+  /** The fields with `on update` that the caller has left out. */
+  readonly untimed: readonly UpdateTime[] | undefined;
   /** What the bytes were made from. A batch does not keep it. */
   readonly row: Row | undefined;
 }
@@ -58,14 +61,27 @@ export interface EncodedRow<Row = unknown> {
 /** Checks a row, encodes it, and gives it its entries. */
 export function encodeRow<Row>(table: EncodingTable<Row>, given: unknown): EncodedRow<Row> {
   const row = table.format.accept(given);
-  return encodeAccepted(table, row, table.format.guessNumbers(row));
+  return encodeAccepted(table, row, table.format.guessNumbers(row), timesLeftOut(table, given));
 }
 
-export function encodeAccepted<Row>(table: EncodingTable<Row>, row: Row, guessed: readonly Counter[]): EncodedRow<Row> {
+/** For a row that has been accepted. */
+export function timesLeftOut({ info }: EncodingTable, given: unknown): readonly UpdateTime[] | undefined {
+  const { updateTimes } = info.rows;
+  const untimed = updateTimes?.filter(({ path }) => valueAtPath(given, path) === undefined);
+  // The rows of a batch then mostly share one list.
+  return untimed?.length === updateTimes?.length ? updateTimes : untimed;
+}
+
+export function encodeAccepted<Row>(
+  table: EncodingTable<Row>,
+  row: Row,
+  guessed: readonly Counter[],
+  untimed?: readonly UpdateTime[],
+): EncodedRow<Row> {
   const list = takeSharedList();
   packRow(list, table, row);
   releaseSharedList(list);
-  return rowInList(list, list.length - ITEMS_A_ROW, guessed, row);
+  return rowInList(list, list.length - ITEMS_A_ROW, guessed, untimed, row);
 }
 
 /** Its primary key, its entries and its value. */
@@ -76,8 +92,14 @@ export function packRow<Row>(list: ByteList, { info, format }: EncodingTable<Row
   list.push(whileLent(format.encode(row, packKeys(list, info, row, parentInNewRow))));
 }
 
-export function rowInList<Row>(list: ByteList, first: number, guessed: readonly Counter[], row?: Row): EncodedRow<Row> {
-  return { key: list.at(first), entries: list.sliceAt(first + 1), value: list.at(first + 2), guessed, row };
+export function rowInList<Row>(
+  list: ByteList,
+  first: number,
+  guessed: readonly Counter[],
+  untimed: readonly UpdateTime[] | undefined,
+  row?: Row,
+): EncodedRow<Row> {
+  return { key: list.at(first), entries: list.sliceAt(first + 1), value: list.at(first + 2), guessed, untimed, row };
 }
 
 export function decodeRow<Row>({ info, format }: FormattedTable<Row>, key: Uint8Array, value: Uint8Array): Row {

@@ -31,8 +31,8 @@ export interface TableKeyInfo {
   readonly shape: KeyShape;
   /** The most bytes of an entry's key, where the schema says so. */
   readonly limit?: number;
-  /** The number of the table whose primary key the leading columns hold. */
-  readonly references?: { readonly table: number; readonly cascades: boolean };
+  /** The number of the table whose primary key the leading columns hold, and the fields that `on delete set null` sets. */
+  readonly references?: { readonly table: number; readonly cascades: boolean; readonly nulls?: readonly string[] };
   /** In an earlier version of a schema: what a later one drops of this key. With the index goes its reference. */
   readonly droppedLater?: KeyPart;
 }
@@ -59,6 +59,13 @@ export interface TableIndexInfo<Values, Name> extends TableKeyInfo {
 /** Checks the object that a nested field lies in, and gives it back. `name` is the property that is read from it. */
 export type ParentCheck = <Parent>(parent: Parent, name: string, field: Described) => Parent;
 
+/** A field with `= now on update`. */
+export interface UpdateTime {
+  readonly path: readonly string[];
+  /** Its value for a time in milliseconds. */
+  at(now: number): unknown;
+}
+
 /** The code that was compiled for a table's rows. */
 export interface RowCodec {
   readonly info: FieldInfo;
@@ -68,6 +75,7 @@ export interface RowCodec {
   readonly digest: string;
   /** Whether `check` needs the time. */
   readonly usesClock: boolean;
+  readonly updateTimes?: readonly UpdateTime[];
   /** Gives a copy of the row as a read would, with its defaults. It throws for a row that does not fit. */
   check(row: never, now: number): unknown;
   /** Takes a checked row. */

@@ -50,10 +50,18 @@ export class StoreConnection implements CommitTarget {
     this.queue = new CommitQueue(this);
   }
 
-  /** A write to one key. */
-  write<Result>(key: Uint8Array, write: QueuedWrite<Result>): Promise<Result> {
+  /** A write to one key, or to some key in a range. */
+  write<Result>(keys: HeldKeys, write: QueuedWrite<Result>): Promise<Result> {
     if (this.holds.isEmpty) return this.queue.submit(write);
-    return this.holds.afterOlder(this.holds.nextTicket(), [key], () => this.queue.submit(write));
+    if (!("gte" in keys)) return this.holds.afterOlder(this.holds.nextTicket(), [keys], () => this.queue.submit(write));
+    // It may wait for the hold on another key than its own, and a later write to that must not pass it meanwhile.
+    const hold = new KeyHold(this.holds);
+    hold.add(keys);
+    return this.holds.afterOlder(hold.ticket, [keys], () => {
+      // Not at once, or a long line of these would wake each other within one stack.
+      void Promise.resolve().then(() => hold.release());
+      return this.queue.submit(write);
+    });
   }
 
   /** A job that makes its own commits within these ranges. It awaits `turn` before the first, to follow earlier writes. */

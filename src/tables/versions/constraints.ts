@@ -111,7 +111,7 @@ export function constraintsAtFault(error: unknown, tables: readonly OpenTable[])
     // The error of a deletion names only the table that is referred to.
     const references =
       error.code === "still-referenced"
-        ? table.referrers.filter(({ cascades }) => !cascades)
+        ? table.referrers.filter(({ cascades, nulls }) => !cascades && !nulls)
         : table.references.filter(({ index }) => (index?.name ?? null) === error.index);
     return references.map(({ child, from }) => ({ table: child, key: from, part: "reference" }));
   });

@@ -53,6 +53,8 @@ export class VersionedLoad {
       let parsed: ReturnType<typeof parseLine> = null;
       for (let next = await rest.next(); !next.done; next = await rest.next()) {
         leading.push(next.value);
+        // Plain rows tell nothing.
+        if (this.options.table !== undefined) break;
         parsed = atItsLine(leading.length, () => parseLine(next.value));
         if (parsed) break;
       }
@@ -102,10 +104,12 @@ export class VersionedLoad {
   }
 
   private readingOf(version: number): LineReading {
-    const { signal, schema } = this.options;
+    const { signal, schema, table } = this.options;
     const counted = stepsFrom(this.versions, version).map(({ name }) => name);
     return {
       signal,
+      // The rows of an earlier version reach the tables as a dump.
+      table: version === (schema ?? version) ? table : undefined,
       isOwnVersion: schema !== undefined,
       mayLackSteps: stepsFrom(this.versions, 1).length > 0,
       countsStep: (name) => counted.includes(name),

@@ -9,14 +9,17 @@ import { decodeRow, type EncodedRow, encodeRow } from "../rows/format.js";
 import { sameBytes } from "../store/bytes.js";
 import type { StoreRead } from "../store/contract.js";
 import { keyText, TableError } from "../store/errors.js";
+import type { ByteRange } from "../store/ranges.js";
 import { likelyCount } from "./numbers.js";
-import { patchFunction } from "./patch.js";
+import { editOf, type RowEdit } from "./patch.js";
 import type { RowWriter } from "./writer.js";
 
 /** A call that changes one row. */
 export interface RowChange<Result> {
   /** What has to be loaded before it runs. The first is the row's primary key. */
   readonly keys: readonly Uint8Array[];
+  /** Set if only the store can tell which row it changes: the range in which that lies. */
+  readonly reach?: ByteRange | undefined;
   /** What those keys most likely hold, if it can tell that of all. */
   likelyReads?(): readonly StoreRead[] | undefined;
   run(writer: RowWriter): Promise<Result>;
@@ -34,9 +37,14 @@ export class RowPut<Row, Result> implements RowChange<Result> {
   private readonly table: OpenTable<Row>;
   private readonly encoded: EncodedRow<Row>;
   private readonly mayReplace: boolean;
-  private readonly resultOf: (row: Row) => Result;
+  private readonly resultOf: (stored: EncodedRow<Row>) => Result;
 
-  constructor(table: OpenTable<Row>, encoded: EncodedRow<Row>, mayReplace: boolean, resultOf: (row: Row) => Result) {
+  constructor(
+    table: OpenTable<Row>,
+    encoded: EncodedRow<Row>,
+    mayReplace: boolean,
+    resultOf: (stored: EncodedRow<Row>) => Result,
+  ) {
     const { info } = table;
     this.table = table;
     this.encoded = encoded;
@@ -68,33 +76,39 @@ export class RowPut<Row, Result> implements RowChange<Result> {
       write = (await writer.numbered(table, [encoded]))[0]!;
       if (write.key !== encoded.key) await tx.load([write.key]);
     } while (isKeyNumbered && tx.valueAt(write.key) !== undefined);
-    const { key, row } = write;
+    const { key } = write;
     if (!this.mayReplace && tx.valueAt(key) !== undefined) {
       const problem = `there is a row ${keyText(table.info.key.info, key)} already`;
       throw new TableError("row-exists", problem, { table: table.info, key });
     }
+    write = writer.timed(table, write);
     await writer.write(table, [write]);
-    return this.resultOf(row!);
+    return this.resultOf(write);
   }
 }
 
 export function rowUpdate<Row>(table: OpenTable<Row>, key: Uint8Array, given: unknown): RowChange<Row | undefined> {
-  const change =
-    typeof given === "function" ? (given as (row: unknown) => unknown) : patchFunction(table.info.name, given);
-  return {
-    keys: keysToWriteRow(table, key),
-    async run(writer) {
-      const stored = writer.tx.valueAt(key);
-      if (stored === undefined) return undefined;
-      const changed = change(decodeRow(stateIn(writer.tx, table), key, stored));
-      if (changed instanceof Promise)
-        throw invalidArgument(table.info.name, "the new row at once (to await, use a transaction)", changed);
-      const write = (await writer.numbered(table, [encodeRow(table, changed)]))[0]!;
-      requireSameKey(table, key, write);
-      await writer.write(table, [write]);
-      return write.row;
-    },
-  };
+  const edit = editOf(table.info, given);
+  return { keys: keysToWriteRow(table, key), run: (writer) => editRow(writer, table, key, edit) };
+}
+
+/** For a key that has been loaded. It gives the new row, or undefined if there is none. */
+export async function editRow<Row>(
+  writer: RowWriter,
+  table: OpenTable<Row>,
+  key: Uint8Array,
+  edit: RowEdit,
+): Promise<Row | undefined> {
+  const stored = writer.tx.valueAt(key);
+  if (stored === undefined) return undefined;
+  const changed = edit(decodeRow(stateIn(writer.tx, table), key, stored));
+  if (changed instanceof Promise)
+    throw invalidArgument(table.info.name, "the new row at once (to await, use a transaction)", changed);
+  const numbered = (await writer.numbered(table, [encodeRow(table, changed)]))[0]!;
+  requireSameKey(table, key, numbered);
+  const write = writer.timed(table, numbered);
+  await writer.write(table, [write]);
+  return write.row;
 }
 
 export function requireSameKey({ info }: OpenTable, key: Uint8Array, row: EncodedRow): void {

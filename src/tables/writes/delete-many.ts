@@ -37,11 +37,11 @@ export function rangesToDelete(
   return ranges;
 }
 
-/** The primary keys of all rows that deleting these ranges could take, by a cascade too. */
+/** The primary keys of all rows that deleting these ranges could take or change, through references too. */
 export function rangesAtStake({ table, index }: QueryTarget, ranges: ByteRange[]): ByteRange[] {
   if (ranges.length === 0) return [];
   const childrenOf = ({ referrers }: OpenTable): OpenTable[] =>
-    referrers.flatMap(({ child, cascades }) => (cascades ? child : []));
+    referrers.flatMap(({ child, cascades, nulls }) => (cascades || nulls ? child : []));
   // It grows while it is gone through.
   const whole = new Set(index ? [table] : childrenOf(table));
   for (const parent of whole) for (const child of childrenOf(parent)) whole.add(child);

@@ -32,11 +32,15 @@ export class TransactionScope implements CallScope {
   private readonly isReadOnly: boolean;
   private readonly writer: RowWriter;
 
-  constructor(attempt: TransactionAttempt, isReadOnly = false) {
+  constructor(attempt: TransactionAttempt, owner: "transaction" | "watch" | "step" = "transaction") {
     const { tx, hold } = attempt;
     this.attempt = attempt;
-    this.isReadOnly = isReadOnly;
-    this.writer = new RowWriter(tx, { onWrite: (key) => this.willWrite(key), onReferred: (key) => hold.add(key) });
+    this.isReadOnly = owner === "watch";
+    this.writer = new RowWriter(tx, {
+      onWrite: (key) => this.willWrite(key),
+      onReferred: (key) => hold.add(key),
+      keepsTimes: owner === "step",
+    });
     this.reader = new AttemptReader(attempt);
     this.calls = new CallSequence(attempt, this.reader);
   }

@@ -20,7 +20,7 @@ export const STORE_SCOPE: CallScope = {
   change(table, prepare) {
     try {
       const change = prepare();
-      return table.connection.write(change.keys[0]!, new QueuedChange(table, change));
+      return table.connection.write(change.reach ?? change.keys[0]!, new QueuedChange(table, change));
     } catch (error) {
       return Promise.reject(error);
     }

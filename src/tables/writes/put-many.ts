@@ -104,7 +104,7 @@ export async function writeRows(
   skips: boolean,
 ): Promise<number> {
   const { tx } = writer;
-  if (skips) await tx.load(numbered.map(({ key }) => key));
+  if (skips || writer.setsTimes(table)) await tx.load(numbered.map(({ key }) => key));
   const slots = new KeySlots();
   const rows: EncodedRow[] = [];
   for (let at = 0; at < numbered.length; at++) {
@@ -112,6 +112,9 @@ export async function writeRows(
     if (!skips) rows[slots.add(row.key)] = row;
     else if (tx.valueAt(row.key) === undefined) rows[slots.add(row.key)] ??= row;
   }
-  await writer.write(table, rows);
+  await writer.write(
+    table,
+    rows.map((row) => writer.timed(table, row)),
+  );
   return skips ? rows.length : numbered.length;
 }

@@ -1,5 +1,5 @@
-// Keeps references whole through one group of writes: it finds the rows that a deletion takes along, and at the end makes
-// sure that no row refers to one that is not there.
+// Keeps references whole through one group of writes: it finds the rows that a deletion takes along or changes, and at
+// the end makes sure that no row refers to one that is not there.
 import { referencesInForce } from "../catalog/references.js";
 import { readState } from "../catalog/state.js";
 import type { OpenTable, ReferenceInForce, ReferenceKeys } from "../catalog/table.js";
@@ -12,6 +12,7 @@ import {
   stillReferenced,
 } from "../indexes/reference.js";
 import { rowKeysOfEntries } from "../queries/owners.js";
+import type { EncodedRow } from "../rows/format.js";
 import type { AnyIndex } from "../rows/table.js";
 import { scanBatches } from "../store/batches.js";
 import { bytesAsText } from "../store/bytes.js";
@@ -19,6 +20,7 @@ import type { StoreRead } from "../store/contract.js";
 import { type ByteRange, rangeOfPrefix, scanRange } from "../store/ranges.js";
 import { TimeSlicer } from "../store/timers.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
+import { type Orphan, withoutParents } from "./set-null.js";
 
 /** A row that has to exist at the end, unless by then nothing refers to it. */
 export interface NeededRow {
@@ -51,6 +53,12 @@ export async function firstReferrer(tx: ByteTransaction, { range }: NeededRow): 
   return (await scanRange(tx, range, 1))[0];
 }
 
+/** The rows of one table that a deletion takes along, and those in which it sets fields to null. */
+export interface AffectedRows {
+  readonly deleted: Uint8Array[];
+  readonly nulled: EncodedRow[];
+}
+
 /** What a keeper needs of the writer that it serves. */
 export interface KeptWriter {
   readonly tx: ByteTransaction;
@@ -81,10 +89,13 @@ export class ReferenceKeeper {
     return needed?.key;
   }
 
-  /** The other rows that go if these are deleted, at any depth. It only reads, so that a failure changes nothing. */
-  async cascadedRows(table: OpenTable, keys: Uint8Array[]): Promise<Map<OpenTable, Uint8Array[]>> {
-    const going = new Map<OpenTable, Uint8Array[]>();
-    const seen = new Set(keys.map(bytesAsText));
+  /** What becomes of other rows if these are deleted, at any depth. It only reads, so that a failure changes nothing. */
+  async rowsAffected(table: OpenTable, keys: Uint8Array[]): Promise<Map<OpenTable, AffectedRows>> {
+    const affected = new Map<OpenTable, AffectedRows>();
+    const rowsIn = (child: OpenTable): AffectedRows =>
+      affected.get(child) ?? affected.set(child, { deleted: [], nulled: [] }).get(child)!;
+    const going = new Set(keys.map(bytesAsText));
+    const orphans = new Map<string, Orphan>();
     // It grows while it is gone through.
     const queue = keys.map((key) => ({ table, key }));
     for (const { table: parent, key } of queue) {
@@ -92,28 +103,37 @@ export class ReferenceKeeper {
       for (const reference of await this.inForce(parent, "referrers")) {
         const range = referringRange(reference, key);
         if (range === null) continue;
-        // The record does not say whether a reference cascades, so one that this program lacks never does.
-        if (!("cascades" in reference && reference.cascades)) {
+        // The record does not say what a deletion does, so a reference that this program lacks refuses it.
+        const declared = "link" in reference ? reference : reference.declared;
+        // Under an earlier definition of its index, a row may refer by fields that are not the ones to be set to null.
+        if (!declared?.cascades && !(declared?.nulls && declared === reference))
           this.needed.set(bytesAsText(range.gte), { reference, key, range, wasDeleted: true });
-          continue;
-        }
-        const { child, index } = reference;
-        for await (const entries of scanBatches(this.tx, [range], index ? undefined : child.rowSizer)) {
-          for (const rowKey of await rowKeysOfEntries(
-            this.tx,
-            child,
-            index,
-            this.writer.withHiddenEntries(index, entries),
-          )) {
-            if (seen.size === seen.add(bytesAsText(rowKey)).size) continue;
-            if (!going.has(child)) going.set(child, []);
-            going.get(child)!.push(rowKey);
+        if (!declared?.cascades && !declared?.nulls) continue;
+        const { child } = declared;
+        for (const rowKey of await this.rowKeysIn(child, reference.index, range)) {
+          const name = bytesAsText(rowKey);
+          if (declared.nulls) {
+            if (!orphans.has(name)) orphans.set(name, { child, key: rowKey, parents: [] });
+            orphans.get(name)!.parents.push([declared, key]);
+          } else if (going.size < going.add(name).size) {
+            rowsIn(child).deleted.push(rowKey);
             queue.push({ table: child, key: rowKey });
           }
         }
       }
     }
-    return going;
+    for (const [name, orphan] of orphans) {
+      await this.slicer.yieldIfDue();
+      if (!going.has(name)) rowsIn(orphan.child).nulled.push(withoutParents(this.tx, orphan));
+    }
+    return affected;
+  }
+
+  private async rowKeysIn(child: OpenTable, index: AnyIndex | null, range: ByteRange): Promise<Uint8Array[]> {
+    const keys: Uint8Array[][] = [];
+    for await (const entries of scanBatches(this.tx, [range], index ? undefined : child.rowSizer))
+      keys.push(await rowKeysOfEntries(this.tx, child, index, this.writer.withHiddenEntries(index, entries)));
+    return keys.flat();
   }
 
   async check(): Promise<void> {

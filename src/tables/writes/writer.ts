@@ -20,6 +20,7 @@ import {
 import { FormerEntries } from "./former.js";
 import { RowNumbers } from "./numbers.js";
 import { ReferenceKeeper } from "./references.js";
+import { withUpdateTimes } from "./update-times.js";
 
 export interface RowWriterOptions {
   /** Hears of the primary key of each row that changes, by a cascade too. */
@@ -28,6 +29,8 @@ export interface RowWriterOptions {
   readonly onReferred?: (key: Uint8Array) => void;
   /** Set by a caller that checks by itself what the new rows refer to, by the schema's references. */
   readonly skipsOwnReferences?: boolean;
+  /** Set for `load` and for steps, which leave a field with `on update` as it is given. */
+  readonly keepsTimes?: boolean;
 }
 
 /** Changes rows and their entries in a transaction. What one writer does succeeds or fails together, at `finish`. */
@@ -52,6 +55,17 @@ export class RowWriter {
     return state.format.counters.length === 0 ? rows : this.numbers.settle(state, rows);
   }
 
+  /** Whether rows of this table have to be `timed`. */
+  setsTimes({ info }: OpenTable): boolean {
+    return info.rows.updateTimes !== undefined && !this.options?.keepsTimes;
+  }
+
+  /** Sets the fields with `on update`, in a row that has its final key. That has to be loaded if the writer `setsTimes`. */
+  timed<Row>(table: OpenTable<Row>, row: EncodedRow<Row>): EncodedRow<Row> {
+    const stored = this.setsTimes(table) && this.tx.valueAt(row.key);
+    return stored ? withUpdateTimes(stateIn(this.tx, table), row, stored) : row;
+  }
+
   /** No key may come twice. All reading comes before the first write, so a failure leaves the transaction as it was. */
   async write(table: OpenTable, writes: readonly RowWrite[]): Promise<void> {
     if (writes.length === 0) return;
@@ -61,8 +75,10 @@ export class RowWriter {
     const changes = [own];
     const deleted = own.state.record.referrers ? own.writes.flatMap(({ key, value }) => (value ? [] : [key])) : [];
     if (deleted.length > 0) {
-      for (const [child, keys] of await this.references.cascadedRows(table, deleted))
-        changes.push(await this.prepare(child, deletionsOf(keys)));
+      for (const [child, { deleted: keys, nulled }] of await this.references.rowsAffected(table, deleted)) {
+        const rows = nulled.map((row) => this.timed(child, row));
+        changes.push(await this.prepare(child, [...deletionsOf(keys), ...rows]));
+      }
     }
     for (const rows of changes) this.apply(rows);
   }

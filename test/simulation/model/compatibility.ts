@@ -63,7 +63,7 @@ export function keptReferences(release, state) {
     .filter(({ parent, table, number }) => parent && state[table].record?.references.has(number))
     .map((index) => {
       const own = ownIndex(release, index.table, index.number);
-      return { ...index, isOwn: Boolean(own?.parent), cascades: own?.cascades };
+      return { ...index, isOwn: Boolean(own?.parent), cascades: own?.cascades, setsNull: own?.setsNull };
     });
 }
 

@@ -4,7 +4,7 @@
 import { decode } from "cborg";
 import { schemasOf } from "../releases.js";
 import { fromHex } from "../world/contents.js";
-import { describeBytes, describeRow, SERIALISER } from "../world/rows.js";
+import { describeBytes, describeRow, describeTime, SERIALISER } from "../world/rows.js";
 
 export function emptyState(releases) {
   const tables = {};
@@ -66,9 +66,9 @@ function readRow(key, bytes, declared, record) {
     if (!record.allFields.some((field) => field.id === id))
       throw new Error(`the row ${key} has a value for field ${id}, which the record of ${declared.name} lacks`);
   const row = {};
-  for (const { id, slot, fill } of record.fields) {
+  for (const { id, slot, type, fill } of record.fields) {
     const value = stored.has(id) ? stored.get(id) : fill;
-    row[slot] = value instanceof Uint8Array ? describeBytes(value) : value;
+    row[slot] = value instanceof Uint8Array ? describeBytes(value) : type === "timestamp" ? describeTime(value) : value;
   }
   return Object.assign(row, readKey(key, declared.key));
 }

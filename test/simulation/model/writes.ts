@@ -7,7 +7,7 @@ import { orphansIn } from "./invariants.js";
 import { selectedEntries } from "./queries.js";
 import { areSameRows } from "./state.js";
 
-export const ROW_WRITES = ["insert", "put", "update", "delete"];
+export const ROW_WRITES = ["insert", "put", "update", "upsert", "delete"];
 
 export const isWrite = ({ kind }) => ROW_WRITES.includes(kind) || kind === "putMany" || kind === "deleteMany";
 
@@ -23,6 +23,8 @@ export function fitsField({ type, max, isOptional }, value) {
 export class Writer {
   /** The keys of the rows that it was asked to write: none that a cascade took, or that `auto` gave. */
   targets = [];
+  /** Set for `load`. */
+  keepsTimes = false;
 
   constructor(draft, refusals, idOf?) {
     this.draft = draft;
@@ -59,6 +61,20 @@ export class Writer {
     this.targets.push(this.keyOf(table, key));
     const old = this.draft.view(table, this.draft.get(table, this.keyOf(table, key)));
     return old && this.store(table, isFunction ? raised(old, patch) : { ...old, ...patch });
+  }
+
+  upsert(op) {
+    const { draft } = this;
+    const { table, row, patch, isFunction } = op;
+    const index = indexOf(draft.release, op);
+    const values = this.checkedFields(table, { id: 1, ...row });
+    checkQuery(draft, index, this.refusals);
+    const [wanted] = row.id === undefined ? [] : entriesOf(index, values);
+    const inTheWay = draft.entries(index).filter(({ key }) => key === wanted?.key);
+    // In a transaction, several rows may have the value. The outcome then tells which was the latest.
+    const { row: old } = inTheWay.find((entry) => entry.row.id === this.idOf(row.stamp)) ?? inTheWay[0] ?? {};
+    if (old) return this.update({ table, key: old, patch: patch ?? { ...row, id: old.id }, isFunction });
+    return this.insert(op) ?? draft.view(table, draft.get(table, this.keyOf(table, row)));
   }
 
   delete({ table, key }) {
@@ -113,6 +129,8 @@ export class Writer {
     const old = draft.get(table, key);
     const fills = Object.fromEntries((draft.state[table].record?.fields ?? []).map(({ slot, fill }) => [slot, fill]));
     const row = { ...(old ?? fills), ...this.checkedFields(table, given) };
+    if (old?.changedAt && !this.keepsTimes && [old.changedAt, "now"].includes(row.changedAt))
+      row.changedAt = areSameRows({ ...row, changedAt: old.changedAt }, old) ? old.changedAt : "now";
     checkChange(draft, table, old, row, this.refusals);
     this.targets.push(key);
     draft.set(table, key, row);
@@ -133,6 +151,10 @@ export class Writer {
     for (const index of keptReferences(draft.release, draft.state)) {
       if (index.parent !== table) continue;
       checkWriteCall(draft, index.table, this.refusals);
+      for (const row of index.setsNull ? childrenOf(draft, index, gone) : []) {
+        this.store(index.table, { ...draft.view(index.table, row), [index.columns[0].name]: null });
+        this.targets.pop();
+      }
       if (!index.cascades) continue;
       const keysOfChildren = childrenOf(draft, index, gone).map((row) => this.keyOf(index.table, row));
       this.cascade(index.table, keysOfChildren);

@@ -24,6 +24,7 @@ class Job {
   attempt(state, write) {
     const before = new Draft(state, this.release);
     const writer = new Writer(before.copy(), new Refusals(), this.idOf);
+    writer.keepsTimes = this.op.kind === "load";
     write(writer);
     checkRules(before, writer.draft, writer.refusals, this.op.kind !== "load");
     return writer;

@@ -22,7 +22,8 @@ function holdsRow(release, op, table, key, row) {
 }
 
 /** Whether the call may make later writes wait. */
-export const mayHold = ({ kind }) => ["transaction", "putMany", "deleteMany", "load"].includes(kind);
+export const mayHold = ({ kind, index }) =>
+  ["transaction", "putMany", "deleteMany", "load"].includes(kind) || (kind === "upsert" && index !== undefined);
 
 export class WriteOrder {
   /** By program: the call that began last, of its writes to one row that have taken effect. */

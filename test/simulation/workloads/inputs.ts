@@ -17,6 +17,7 @@ const VALUES = {
   name: ({ random }) => random.pick(NAMES),
   owner: ({ random }) => 1 + random.below(3),
   item: ({ random }) => 1 + random.below(3),
+  changedAt: ({ random }) => 1 + random.below(3),
   group: ({ random }) => random.below(3),
   code: ({ random }) => random.below(12),
   size: ({ random }) => random.below(1000),

@@ -8,12 +8,21 @@ import { numbered } from "./inputs.js";
 
 export function randomRowWrite(inputs, table = inputs.table(), mayOmitId = true) {
   const { random } = inputs;
-  const kind = random.pick(["insert", "put", "put", "put", "update", "update", "update", "delete"]);
+  const kind = random.pick(["insert", "put", "put", "put", "update", "update", "upsert", "upsert", "delete"]);
   const op = { kind, table: table.name };
   if (kind === "delete") return { ...op, key: inputs.key(table) };
   if (kind === "update")
     return { ...op, key: inputs.key(table), patch: inputs.patch(table), isFunction: random.chance(0.6) };
-  return { ...op, row: inputs.row(table, { mayOmitId: mayOmitId && random.chance(0.7) }) };
+  const row = inputs.row(table, { mayOmitId: mayOmitId && random.chance(0.7) });
+  if (kind !== "upsert") return { ...op, row };
+  // Where nobody looks at the outcome, nothing would tell which row a `unique` has led to.
+  const index = mayOmitId ? random.pick(keysOf(table).filter(({ isUnique }) => isUnique)).name : undefined;
+  return {
+    ...op,
+    row,
+    index,
+    ...(random.chance(0.7) && { patch: inputs.patch(table), isFunction: random.chance(0.6) }),
+  };
 }
 
 export function randomPutMany(inputs, mayOmitIds = true) {
@@ -88,8 +97,9 @@ export function startWrite(tables, op, beforeItem?) {
   const { kind, key, patch, where } = op;
   const calls = queriesOf(tables, op);
   if (kind === "insert" || kind === "put") return calls[kind](toProgram(op.row));
-  if (kind === "update")
-    return calls.update(key, op.isFunction ? (row) => raised(row, toProgram(patch)) : toProgram(patch));
+  const change = op.isFunction ? (row) => raised(row, toProgram(patch)) : toProgram(patch);
+  if (kind === "update") return calls.update(key, change);
+  if (kind === "upsert") return calls.upsert(toProgram(op.row), change);
   if (kind === "delete") return calls.delete(key);
   if (kind === "deleteMany") return calls.deleteMany(where);
   const source = sourceFor(op, op.rows.map(toProgram), beforeItem);

@@ -5,7 +5,8 @@ import { schemasOf } from "../releases.js";
 function fieldText({ name, type, max, isOptional, isAuto, byDefault, was }) {
   const parts = [`${name}: ${type}${max === undefined ? "" : `(0..${max})`}${isOptional ? "?" : ""}`];
   if (isAuto) parts.push("= auto");
-  if (byDefault !== undefined) parts.push(`= ${JSON.stringify(byDefault)}`);
+  if (type === "timestamp") parts.push("= now on update");
+  else if (byDefault !== undefined) parts.push(`= ${JSON.stringify(byDefault)}`);
   if (was) parts.push(`was "${was}"`);
   return parts.join(" ");
 }
@@ -14,12 +15,13 @@ function columnText({ name, each, desc, collate }) {
   return `${each ? `each ${each} as ` : ""}${name}${desc ? " desc" : ""}${collate ? ` collate ${collate}` : ""}`;
 }
 
-function indexText({ name, number, isUnique, isCovering, declared, unlessNull, parent, cascades }) {
+function indexText({ name, number, isUnique, isCovering, declared, unlessNull, parent, cascades, setsNull }) {
   const parts = [name ? `${isUnique ? "unique" : "index"} ${name} = ${number}` : "key"];
   parts.push(`(${declared.map(columnText).join(", ")})`);
   if (isCovering) parts.push("covering");
   if (unlessNull) parts.push(`where ${unlessNull} is not null`);
   if (parent) parts.push(`references ${parent}${cascades ? " on delete cascade" : ""}`);
+  if (setsNull) parts.push("on delete set null");
   return parts.join(" ");
 }
 

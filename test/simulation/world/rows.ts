@@ -1,4 +1,5 @@
-// Rows on their way between the simulation and a program. Outside the engine, a `bytes` field is a short text.
+// Rows on their way between the simulation and a program. Outside the engine, a `bytes` field is a short text,
+// and a time is the small number that a program has given, or "now" for any that the engine has set.
 import { SCRIBBLE } from "./store.js";
 
 /** All bytes of a field are alike, so "300x7" says that there are 300 with the value 7. */
@@ -12,16 +13,26 @@ function bytesFrom(description) {
   return new Uint8Array(length).fill(byte);
 }
 
-const withData = (row, convert) => (row?.data ? { ...row, data: convert(row.data) } : row && { ...row });
+export const describeTime = (time) => (new Date(time) < 1000 ? new Date(time).getTime() : "now");
 
-export const toProgram = (row) => withData(row, bytesFrom);
+const timeFrom = (description) => (description === "now" ? undefined : new Date(description));
 
-export const describeRow = (row) => withData(row, describeBytes);
+const converted = (row, ofBytes, ofTime) =>
+  row && {
+    ...row,
+    ...(row.data && { data: ofBytes(row.data) }),
+    ...(row.changedAt && { changedAt: ofTime(row.changedAt) }),
+  };
+
+export const toProgram = (row) => converted(row, bytesFrom, timeFrom);
+
+export const describeRow = (row) => converted(row, describeBytes, describeTime);
 
 export const toDumpLine = (table, row) =>
-  JSON.stringify({ table, row: withData(row, (data) => Buffer.from(bytesFrom(data)).toString("base64")) });
+  JSON.stringify({ table, row: converted(row, (data) => Buffer.from(bytesFrom(data)).toString("base64"), timeFrom) });
 
-export const fromDumpedRow = (row) => withData(row, (data) => describeBytes(Buffer.from(data, "base64")));
+export const fromDumpedRow = (row) =>
+  converted(row, (data) => describeBytes(Buffer.from(data, "base64")), describeTime);
 
 /** What a program may do to the bytes of a row that it has been given. They are its own. */
 export const BYTES_HABITS = {

@@ -59,6 +59,7 @@ export const covering = {
       await Notes.update({ id: 3 }, { slug: "aside" });
       await Notes.update({ id: 4 }, { slug: "s3" });
       await Notes.update({ id: 3 }, { slug: "s4" });
+      if (kit.traits.lacksRanges) return;
       assert.deepEqual(await Notes.by.tag.first({ tag: "t3" }), note(3, { slug: "s4" }));
     });
     await refused(db.Notes.insert(note(9, { slug: "s0" })), { code: "unique-violation" });

@@ -18,6 +18,7 @@ import { references } from "./references.js";
 import { releases } from "./releases.js";
 import { together } from "./together.js";
 import { upkeep } from "./upkeep.js";
+import { upserts } from "./upserts.js";
 import { writes } from "./writes.js";
 
 export const SCENARIOS = {
@@ -32,6 +33,7 @@ export const SCENARIOS = {
   ...failures,
   ...compiled,
   ...calls,
+  ...upserts,
   ...covering,
   ...reading,
   ...ranges,

@@ -40,7 +40,22 @@ table Notes = 1 {
   index tag = 3 (each tags as tag) ${word} where hidden is null
 }`;
 
+const TEAM = `
+table Users = 1 {
+  org: int = 1, id: int = auto, email: text, logins: int = 0, prefs: { lang: text = "en", theme: text? }
+  key (org, id) unique email = 2 (email collate casefold)
+}
+table Issues = 3 {
+  id: int, org: int = 1, title: text = "", assignee: int?, reviewer: int?, author: int?, updatedAt: timestamp = now on update
+  key (id)
+  index assignee = 4 (org, assignee) covering references Users on delete set null
+  index reviewer = 5 (org, reviewer) where reviewer is not null references Users on delete set null
+  index author = 6 (org, author) references Users on delete cascade
+  index changed = 7 (updatedAt)
+}`;
+
 export const SCHEMAS = {
+  team: TEAM,
   covering: notes("covering"),
   uncovered: notes(""),
   coveringErased: notes("covering", 'reserved "body"'),

@@ -100,8 +100,12 @@ export function notAList(given: unknown, field: FieldInfo, most: number): KeyErr
 export function atPosition(error: unknown, { index, name }: FieldInfo, position: number): unknown {
   // A getter of the caller's may throw anything.
   if (!(error instanceof KeyError && error.index === index && error.column?.startsWith(name))) return error;
-  const problem = error.message.slice(new KeyError(error.code, "", index, error.column).message.length);
-  return new KeyError(error.code, problem, index, `${name}[${position}]${error.column.slice(name.length)}`);
+  return new KeyError(error.code, problemOf(error), index, `${name}[${position}]${error.column.slice(name.length)}`);
+}
+
+/** Its message, without the place that leads it. */
+export function problemOf({ code, message, index, column }: KeyError): string {
+  return message.slice(new KeyError(code, "", index, column).message.length);
 }
 
 /** The values that the objects of a list have for a field, without the nulls: those that `each` makes entries for. */

@@ -2,8 +2,9 @@
 import { KeyError } from "../../../runtime/errors.js";
 import { sameBytes } from "../../store/bytes.js";
 import type { StoreRead } from "../../store/contract.js";
+import { setAtPath, valueAtPath } from "../paths.js";
 import type { AnyTable } from "../table.js";
-import type { FieldLayout } from "./layout.js";
+import type { FieldInfo, FieldLayout } from "./layout.js";
 
 export class Counter {
   /** The ids of the objects around the field and its own, with dots between them. */
@@ -23,29 +24,34 @@ export class Counter {
   /** The store's count as this program last read or wrote it, and whether that read showed another's hand. */
   private storedCount: Pick<StoreRead, "value"> | undefined = undefined;
   private isShared = false;
-  private readonly path: readonly FieldLayout[];
+  private readonly info: FieldInfo;
+  private readonly properties: readonly string[];
 
   constructor(path: readonly FieldLayout[], table: AnyTable) {
-    this.path = path;
+    this.info = path[path.length - 1]!.info;
+    this.properties = path.map(({ property }) => property);
     this.name = counterName(path);
-    this.field = path[path.length - 1]!.info.name;
+    this.field = this.info.name;
     this.isInKey = table.key.info.columns.some(({ name }) => name === this.field);
   }
 
   /** Null if the field is, or an object around it. */
   numberIn(row: unknown): number | null {
-    return this.path.reduce((value, { property }) => value && Object(value)[property], row) as number | null;
+    return (valueAtPath(row, this.properties) ?? null) as number | null;
   }
 
   setNumberIn(row: unknown, number: number): void {
-    const holder = this.path.slice(0, -1).reduce((value, { property }) => Object(value)[property], row);
-    Object(holder)[this.path[this.path.length - 1]!.property] = number;
+    setAtPath(row, this.properties, number);
   }
 
   /** The number that the next row will most likely get. A row is encoded with it, and again only if it was wrong. */
   guess(): number {
-    this.lastGuess = this.above(Math.max(this.lastGuess, this.last));
+    this.lastGuess = this.nextGuess;
     return this.lastGuess;
+  }
+
+  get nextGuess(): number {
+    return this.above(Math.max(this.lastGuess, this.last));
   }
 
   /** Gives a number above `highest` that it gave to no other row: the guess, if that will do. A write that runs again mostly keeps its own. */
@@ -75,7 +81,7 @@ export class Counter {
   }
 
   private above(number: number): number {
-    const { index, name, limits } = this.path[this.path.length - 1]!.info;
+    const { index, name, limits } = this.info;
     const most = Number(limits.max ?? Number.MAX_SAFE_INTEGER);
     if (number >= most) throw new KeyError("invalid-value", `auto has no number left above ${most}`, index, name);
     return Math.max(number + 1, Number(limits.min ?? 1));
@@ -89,10 +95,10 @@ export function counterName(path: readonly { readonly id: number }[]): string {
 export const NO_COUNTERS: readonly Counter[] = [];
 
 /** Gives a checked row the numbers that it lacks, and tells which counters those are from. */
-export function guessNumbers(counters: readonly Counter[], row: unknown): readonly Counter[] {
+export function guessNumbers(counters: readonly Counter[], row: unknown, onlyPeeks = false): readonly Counter[] {
   if (counters.length === 0) return NO_COUNTERS;
   const unnumbered = counters.filter((counter) => Number.isNaN(counter.numberIn(row)));
-  for (const counter of unnumbered) counter.setNumberIn(row, counter.guess());
+  for (const counter of unnumbered) counter.setNumberIn(row, onlyPeeks ? counter.nextGuess : counter.guess());
   // The rows of a batch then mostly share one list.
   return unnumbered.length === counters.length ? counters : unnumbered;
 }

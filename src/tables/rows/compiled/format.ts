@@ -44,8 +44,8 @@ export class CompiledFormat implements RowFormat<unknown> {
     return new CompiledFormat(this.table, layout!, this.everyCounter);
   }
 
-  guessNumbers(row: unknown): readonly Counter[] {
-    return guessNumbers(this.counters, row);
+  guessNumbers(row: unknown, onlyPeeks?: boolean): readonly Counter[] {
+    return guessNumbers(this.counters, row, onlyPeeks);
   }
 
   accept(given: unknown): unknown {

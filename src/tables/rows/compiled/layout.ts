@@ -22,6 +22,9 @@ export interface FieldInfo extends Described {
   readonly was?: string;
   /** Set for `int = auto`. */
   readonly isCounted?: true;
+  /** Set if a write may leave it out although it has no `?`, and for an object if null counts as left out. */
+  readonly isOptional?: true;
+  readonly takesNull?: true;
   /** Writes what rows from before the field are to read as. */
   readonly fill?: (target: RowTarget, now: number) => void;
   /** Reads such a fill. A list has no need of it, and nor has what the primary key holds. */

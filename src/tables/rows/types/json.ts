@@ -9,11 +9,33 @@ import { readRowBool, readRowNumber, writeRowBool, writeRowNumber } from "./numb
 import { hasLoneSurrogate, loneSurrogateIn, readRowText, writeRowText } from "./text.js";
 
 /** What a `json` field holds. */
-export type Json = string | number | boolean | null | Json[] | { [name: string]: Json };
+export type Json = string | number | boolean | null | Json[] | { [name: string]: Json } | Castable;
+
+/** No value has this type. It lets a `Json` be cast to an interface, which TypeScript would refuse for lack of an index. */
+export type Castable = NoInfer<{ is: 0 } & { is: 1 }>;
 
 /** What a write takes for a `json` field. */
 export type JsonInput =
-  string | number | boolean | null | readonly JsonInput[] | { readonly [name: string]: JsonInput };
+  string | number | boolean | null | readonly JsonInput[] | { readonly [name: string]: JsonInput } | JsonInterface;
+
+/** An interface passes only for an index of `any`, so it is the write that looks at its properties. No Date, Map or function fits. */
+export interface JsonInterface {
+  // biome-ignore lint/suspicious/noExplicitAny: see above
+  readonly [name: string]: any;
+  readonly [Symbol.toPrimitive]?: never;
+  readonly [Symbol.toStringTag]?: never;
+  readonly [Symbol.iterator]?: never;
+  readonly [Symbol.hasInstance]?: never;
+}
+
+/** `Given`, with `never` for each part that JSON cannot hold. */
+export type OnlyJson<Given> = Given extends string | number | boolean | null
+  ? Given
+  : Given extends readonly (infer Element)[]
+    ? readonly OnlyJson<Element>[]
+    : Given extends JsonInterface
+      ? { [Name in keyof Given]: OnlyJson<Given[Name]> }
+      : never;
 
 /** How many lists and objects may lie within each other. */
 export const MAX_JSON_DEPTH = 100;

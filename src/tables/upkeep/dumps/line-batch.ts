@@ -19,7 +19,7 @@ export class LineBatch extends EncodedBatch {
 
   /** Without the load's name, what the rows refer to is not looked for. */
   async write(tx: ByteTransaction, start: number, end: number, loadName: string | null): Promise<number> {
-    const writer = new RowWriter(tx, { skipsOwnReferences: true });
+    const writer = new RowWriter(tx, { skipsOwnReferences: true, keepsTimes: true });
     const references = new BatchReferences();
     for (const [table, positions] of this.positionsByTable(start, end)) {
       const noteReferences = (rows: EncodedRow[], first: number): void => {

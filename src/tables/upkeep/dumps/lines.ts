@@ -38,13 +38,17 @@ export function noSuchVersion(wanted: number, latest: number): KeyError {
   return refusedLine(`the rows are from version ${wanted} of the schema, and this program ${own}`);
 }
 
-/** Gives null for a blank line. */
-export function parseLine(line: unknown): FirstLine | LastLine | RowLine | null {
+export function trimmedLine(line: unknown): string {
   if (typeof line !== "string")
     throw refusedLine(`expected a string, got ${describe(line)}: split a stream into lines, as node:readline does`);
   if (line.length > LONGEST_LINE) throw refusedLine(`expected at most ${LONGEST_LINE} characters, got ${line.length}`);
   // This also removes a byte-order mark.
-  const text = line.trim();
+  return line.trim();
+}
+
+/** Gives null for a blank line. */
+export function parseLine(line: unknown): FirstLine | LastLine | RowLine | null {
+  const text = trimmedLine(line);
   if (text === "") return null;
   const parsed = parseJson(text);
   if (isPlain(parsed) && "centimal" in parsed) return checkedFrame(parsed);
@@ -52,7 +56,9 @@ export function parseLine(line: unknown): FirstLine | LastLine | RowLine | null 
   const [other] = Object.keys(others);
   if (typeof table === "string" && isPlain(row) && other === undefined) return { table, row };
   const found = other === undefined ? describe(text) : `the property ${describe(other)}`;
-  throw refusedLine(`expected {"table":"Name","row":{...}}, got ${found}`);
+  throw refusedLine(
+    `expected {"table":"Name","row":{...}}, got ${found}. For plain rows, name their table, as with --table`,
+  );
 }
 
 export function parseJson(text: string): unknown {

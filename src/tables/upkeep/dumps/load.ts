@@ -1,4 +1,5 @@
-import { invalidArgument } from "../../../runtime/errors.js";
+import { invalidArgument, KeyError } from "../../../runtime/errors.js";
+import type { Fields } from "../../../runtime/query/leading.js";
 import type { LoadOptions } from "../../api.js";
 import type { OpenTable } from "../../catalog/table.js";
 import { valueFromJson, withJsonAdvice } from "../../rows/as-json/read.js";
@@ -11,9 +12,10 @@ import { adoptSteps, raiseNumbers } from "./history.js";
 import { type BrokenLine, firstBrokenLine } from "./late-references.js";
 import { LineBatch } from "./line-batch.js";
 import { type FirstLine, type LastLine, noSuchVersion, parseLine, type RowLine, refusedLine } from "./lines.js";
+import { parsePlainRow } from "./plain-rows.js";
 import { noSuchName } from "./selection.js";
 
-export interface LineReading extends Pick<LoadOptions, "signal"> {
+export interface LineReading extends Pick<LoadOptions, "signal" | "table"> {
   /** For a schema with versions: set if the caller has said that lines without a version are of this one. */
   readonly isOwnVersion?: boolean;
   /** Set if rows without a first line may lack a step. A reserved field may then hold what that was to keep, and is refused. */
@@ -42,6 +44,9 @@ export function loadLines(
   reading: LineReading,
 ): Promise<number> {
   const source = checkedLines(lines);
+  const names = tables.map(({ info }) => info.name);
+  if (reading.table !== undefined && !names.includes(reading.table))
+    throw new KeyError("invalid-argument", noSuchName("table", reading.table, names), "load");
   const allTables = { gte: Uint8Array.of(0), lt: Uint8Array.of(0xff) };
   return connection.writeRanges([allTables], (turn, hold) =>
     new LineLoader(connection, tables, turn, reading).run(source, hold),
@@ -95,6 +100,8 @@ export class LineLoader {
     this.reading.signal?.throwIfAborted();
     this.line++;
     try {
+      if (this.reading.table !== undefined)
+        return void this.addPlainRow(batch, this.tables.get(this.reading.table)!, text);
       const parsed = parseLine(text);
       if (parsed?.centimal) return this.addFrame(parsed);
       if (parsed) this.addRow(batch, parsed);
@@ -107,11 +114,21 @@ export class LineLoader {
   private addRow(batch: LineBatch, { table: name, row }: RowLine): void {
     const table = this.tables.get(name);
     if (!table) throw refusedLine(noSuchName("table", name, [...this.tables.keys()]));
+    this.updateNames(table, row);
+    batch.addLine(table, valueFromJson(row, table.info.rows.info), this.line);
+    if (this.dump) this.dump.rows++;
+  }
+
+  private addPlainRow(batch: LineBatch, table: OpenTable, text: unknown): void {
+    const { info } = table.info.rows;
+    const row = parsePlainRow(text, info, (parsed) => this.updateNames(table, parsed));
+    if (row) batch.addLine(table, valueFromJson(row, info), this.line);
+  }
+
+  private updateNames(table: OpenTable, row: Fields): void {
     const { info, dropped } = table.info.rows;
     const { isOwnVersion, mayLackSteps } = this.reading;
     if (!this.dump?.hasVersion && !isOwnVersion) updateFieldNames(row, info, this.dump || !mayLackSteps ? dropped : []);
-    batch.addLine(table, valueFromJson(row, info), this.line);
-    if (this.dump) this.dump.rows++;
   }
 
   private async addFrame(frame: FirstLine | LastLine): Promise<void> {

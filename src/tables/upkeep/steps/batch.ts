@@ -37,7 +37,7 @@ export class StepBatch {
     this.attempt = { tx, snapshot: undefined, counted: [], hold, isRetry: false, targets: [], lastStep: undefined };
     this.table = table;
     this.state = state;
-    this.scope = new TransactionScope(this.attempt);
+    this.scope = new TransactionScope(this.attempt, "step");
     this.tables = tablesIn(this.scope);
   }
 
