@@ -25,6 +25,8 @@ export interface PostgresConnection {
   on(event: "error", listener: () => void): unknown;
   off(event: "error", listener: () => void): unknown;
   release(isBroken: boolean): void;
+  /** "I" outside a transaction. Earlier releases of `pg` lack it. */
+  getTransactionStatus?(): string | null;
 }
 
 // prettier-ignore
@@ -74,7 +76,7 @@ function textQueryOn(client: PostgresPool | PGliteDatabase): TextQuery {
 
 // prettier-ignore
 /**
- * Gives the rows of the message's last statement, and the connection back to its pool. It is closed if it fails, or has
+ * Gives the rows of the message's last statement before any `COMMIT`, and the connection back to its pool. It is closed if it fails, or has
  * no reply within `patience` milliseconds.
  */
 async function send(connection: PostgresConnection, message: Message, patience?: number): Promise<unknown[]> {
@@ -86,7 +88,7 @@ async function send(connection: PostgresConnection, message: Message, patience?:
     const replying = connection.query({ ...message, types: PG_TYPES });
     const reply = await (patience === undefined ? replying : within(patience, replying));
     isBroken = false;
-    return (Array.isArray(reply) ? (reply[reply.length - 1] as typeof reply) : reply).rows;
+    return (Array.isArray(reply) ? (reply[reply.length - 2] as typeof reply) : reply).rows;
   } finally {
     connection.release(isBroken);
     if (!isBroken) connection.off("error", ignore);
@@ -106,9 +108,12 @@ function within<Result>(milliseconds: number, reply: Promise<Result>): Promise<R
 }
 
 // prettier-ignore
-/** One transaction, in which each statement sees all that was committed before it, whatever the server's default. */
+/**
+ * One transaction, in which each statement sees all that was committed before it, whatever the server's default. It is
+ * committed even if other code has given the connection back to the pool with a transaction open.
+ */
 function inOneMessage(...statements: string[]): Message {
-  return { text: ["SET TRANSACTION ISOLATION LEVEL READ COMMITTED", ...statements].join("; ") };
+  return { text: ["BEGIN ISOLATION LEVEL READ COMMITTED", ...statements, "COMMIT"].join("; ") };
 }
 
 // prettier-ignore
@@ -204,7 +209,7 @@ function locksFor(reads: readonly StoreRead[], writes: StoreWrites, room: number
     take(indexLock(key[0]), false);
     take(hashOf(key), true);
   }
-  if (locks.size > FEW_LOCKS) {
+  if (room === 0 || locks.size > FEW_LOCKS) {
     if (locks.size >= room / 4 / SEATS) return [[WHOLE_TABLE, true]];
     take(WHOLE_TABLE - 1 - Math.floor(Math.random() * SEATS), true);
   }
@@ -571,7 +576,11 @@ const REPLY_PATIENCE = 30_000;
 const LEAVES_DOUBT = /^(08|57|58|XX)/;
 
 // prettier-ignore
-const NO_SUCH_FUNCTION = "42883";
+/** The function is gone, or may no longer be called. */
+const FUNCTION_LOST = /^(42883|42501)$/;
+
+// prettier-ignore
+const NO_ROOM_FOR_LOCKS = "53200";
 
 // prettier-ignore
 const CANCELLED = "57014";
@@ -599,13 +608,18 @@ class PoolCommitter {
     this.prepares = prepares;
   }
 
-  async commit(reads: readonly StoreRead[], writes: StoreWrites): Promise<CommitOutcome> {
-    const { pool, table, receipts, functionName } = this;
+  async commit(
+    reads: readonly StoreRead[],
+    writes: StoreWrites,
+    lockRoom: number = this.table.lockRoom,
+  ): Promise<CommitOutcome> {
+    const { pool, receipts, functionName } = this;
     const receipt = await receipts.take();
-    const lists = listsOf(reads, writes, locksFor(reads, writes, table.lockRoom), [writeOfReceipt(receipt)]);
-    const message = this.messageFor(lists, functionName);
+    const lists = listsOf(reads, writes, locksFor(reads, writes, lockRoom), [writeOfReceipt(receipt)]);
     const size = LIST_NAMES.reduce((sum, name) => sum + lists[name].length, 0);
     const connection = await pool.connect();
+    // A lone statement commits only outside a transaction.
+    const message = this.messageFor(lists, functionName, this.prepares && connection.getTransactionStatus?.() === "I");
     try {
       const rows = await send(connection, message, REPLY_PATIENCE + 1000 * (size >> 20));
       const outcome = message.name && Object(rows[0]).outcome === WRONG_ISOLATION ? null : outcomeIn(rows);
@@ -618,14 +632,15 @@ class PoolCommitter {
       if (state === undefined || LEAVES_DOUBT.test(state)) return this.outcomeAfter(error, receipt);
       receipts.giveBack(receipt);
       if (message.name && STATEMENT_MIXED_UP.test(state)) this.prepares = false;
-      // As after a restore of the table alone.
-      else if (state === NO_SUCH_FUNCTION && functionName !== null) this.functionName = null;
+      else if (FUNCTION_LOST.test(state) && functionName !== null) this.functionName = null;
+      // Each store has its own seats, so many together can use the server's room up. One lock for the table always fits.
+      else if (state === NO_ROOM_FOR_LOCKS && lockRoom > 0) return this.commit(reads, writes, 0);
       else throw error;
     }
-    return this.commit(reads, writes);
+    return this.commit(reads, writes, lockRoom);
   }
 
-  private messageFor(lists: Lists, functionName: string | null): Message {
+  private messageFor(lists: Lists, functionName: string | null, isNamed: boolean): Message {
     const list = asLiterals(lists);
     const { name, lockSpace } = this.table;
     if (functionName === null)
@@ -634,7 +649,7 @@ class PoolCommitter {
         `SELECT count(${takingLock(lockSpace, list)}) FROM generate_subscripts(${list("locks")}, 1) AS place`,
         checkingAndWriting(name, list),
       );
-    if (!this.prepares) return inOneMessage(`SELECT ${functionName}(${LIST_NAMES.map(list)}) AS outcome`);
+    if (!isNamed) return inOneMessage(`SELECT ${functionName}(${LIST_NAMES.map(list)}) AS outcome`);
     // Stores may share a pool, and `pg` refuses two texts under one name.
     const statementName = functionName.slice(functionName.lastIndexOf("centimal_commit_"), -1);
     const values = LIST_NAMES.map((listName) => lists[listName]);

@@ -181,6 +181,7 @@ function explainUnexpected(fault: Unexpected, source: SourceText): Wording {
   if (isInTable)
     hint = hintIn(STRAY_WORDS_IN_TABLES, stray ?? "") ?? hintIn(FOREIGN_SIGNS_IN_TABLES, following) ?? hint;
   if (expected === '"null"' && previous?.raw.toLowerCase() === "set") hint = FOR_SET_NULL;
+  if (isInTable && /^default$/i.test(stray ?? "") && /^.*\bon\s+update\b/i.test(following)) hint = FOR_UPDATES;
   if (expected === "a default" && raw === "{") hint = "the only object that can be a default is {}";
   if (isInTable && PAST_A_REFERENCE.test(source.text.slice(Math.max(0, fault.start - 200), fault.start + 1)))
     hint = "references stands last, and names just a table: the columns always hold its primary key";

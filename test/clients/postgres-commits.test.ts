@@ -56,6 +56,15 @@ describe.each([
     expect(messages).toBe(3);
   });
 
+  test("a write is committed although other code has left a transaction open on the connection", async () => {
+    const [table, single] = [await tableFor("begun"), poolOn({ user, max: 1 })];
+    const counters = await countersOn(single, table);
+    await counters.put({ ...HITS, count: 0 });
+    await single.query("BEGIN");
+    await counters.put({ ...HITS, count: 1 });
+    expect(await (await countersOn(pool, table)).all()).toEqual([{ ...HITS, count: 1 }]);
+  });
+
   test("a default isolation of repeatable read loses no write", async () => {
     const options = "-c default_transaction_isolation=repeatable\\ read";
     await expectCounting(poolOn({ user, options }), await tableFor("repeatable"));
@@ -97,7 +106,7 @@ describe.each([
     await store.commit([], [{ key, value: Uint8Array.of(3) }]);
     const [{ now }] = await rowsOf("SELECT now()::text AS now");
     late.pass();
-    const ended = `SELECT FROM pg_stat_activity WHERE application_name = 'late ${user}' AND state = 'idle' AND query_start > '${now}'`;
+    const ended = `SELECT FROM pg_stat_activity WHERE application_name = 'late ${user}' AND state LIKE 'idle%' AND query_start > '${now}'`;
     await vi.waitUntil(async () => (await rowsOf(ended)).length > 0, PATIENCE);
     expect(await store.get([key])).toEqual([{ key, value: Uint8Array.of(3) }]);
   });
@@ -214,6 +223,19 @@ test("a row with ten labels takes more than 48 locks, and not that of the whole 
   const whole = await rowsOf("SELECT mode FROM pg_locks WHERE locktype = 'advisory' AND objid::int = -257");
   await goOn();
   expect([locks.length > 48, whole]).toEqual([true, [{ mode: "ShareLock" }]]);
+});
+
+test("a commit that finds the server's room for locks used up locks its whole table", async () => {
+  const { Accounts } = await openOn(pool, { table: "crowded" });
+  await Accounts.put({ id: 0, money: 0 });
+  const hog = await pool.connect();
+  onTestFinished(() => hog.release(true));
+  await expect(hog.query("SELECT pg_advisory_lock(n) FROM generate_series(1, 1000000) AS n")).rejects.toThrow(
+    "shared memory",
+  );
+  await hog.query("SELECT pg_advisory_unlock(n) FROM generate_series(1, 20) AS n");
+  expect(await Accounts.putMany(accounts(200))).toBe(200);
+  await hog.query("SELECT pg_advisory_unlock_all()");
 });
 
 describe("schemas", () => {

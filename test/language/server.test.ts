@@ -129,7 +129,7 @@ test.each([
     ["index i = 2 (id) §", "covering|where|limit|references"],
     ["index i = 2 (id) references §", "T"],
     ["index i = 2 (id) references T §", "on delete cascade|on delete set null"],
-    ["more: timestamp = now §", "on update|was"],
+    ["more: timestamp = now §", "was|on update"],
     ["more: json = §", "{}|[]"],
     ["index i = 2 (id) references T on §", "delete cascade|delete set null"],
     ["index i = 2 (id) where name is §", "null|not null"],

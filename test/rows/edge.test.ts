@@ -163,7 +163,7 @@ test("a bundle that calls neither function lacks both", () => {
 
 describe("plain rows", () => {
   const FIELDS =
-    'price: decimal(22, 2)? was "cost", big: bigint?, parts: { of: decimal[] }[] = [], note: text?, n: float?';
+    'price: decimal(22, 2)? was "cost", big: bigint?, parts: { of: decimal[] }[] = [], note: text?, n: any?';
   const load = async (lines, options = { table: "T" }) => {
     const db = await open(FIELDS);
     await db.load(lines, options);
@@ -172,6 +172,7 @@ describe("plain rows", () => {
 
   test.each([
     ['"price":0.99', { price: "0.99" }],
+    ['"big":1.0,"n":12345678901234567891', { big: 1n, n: 12345678901234567891n }],
     [
       '"note":"\\"1\\\\","cost":12345678901234567890.12,"n":1.5',
       { note: '"1\\', price: "12345678901234567890.12", n: 1.5 },
@@ -186,7 +187,7 @@ describe("plain rows", () => {
 
   test.each([
     ['{"id":1,"price":0.990000000000000000001}', "T.price: expected a decimal"],
-    ['{"id":1,"big":1.5}', "T.big"],
+    ['{"id":1,"big":9007199254740991.4}', "T.big"],
     ['[{"id":1}]', "one row on each line"],
     ['{"table":"T","row":{"id":1}}', "a line of a dump"],
   ])("%s is refused", (line, message) => refused(load(["", line]), { line: 2 }, message));

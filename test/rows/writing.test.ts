@@ -1,7 +1,7 @@
 // `upsert`, dotted names in a patch, `on update`, `set null` and `= {}`. The suite has what depends on the store.
 import { afterEach, describe, expect, test, vi } from "vitest";
 import { loadQuickly, loadSharing } from "../support/load.js";
-import { gate, refused, upTo, values } from "../tables/suite/kit.js";
+import { gate, idsOf, refused, upTo, values } from "../tables/suite/kit.js";
 import { memoryStore, moduleOf, open } from "./kit.js";
 
 describe("upsert", () => {
@@ -210,6 +210,15 @@ describe("set null", () => {
       expect(await db.T.all()).toEqual([{ id: 3, up: { a: null }, b: null }]);
     },
   );
+
+  test.each([
+    [{ a: { gte: 0 } }, 29, [0]],
+    [{ a: null }, 1, upTo(30).slice(1)],
+  ])("never changes what deleteMany(%j) selects", async (where, count, left) => {
+    const { T } = await loadQuickly(tree("up.a as a, id")).openTables({ ...memoryStore(), batchSize: 1 });
+    await T.putMany(upTo(30).map((id) => ({ id, up: { a: id > 0 ? id - 1 : null } })));
+    expect([await T.by.up.deleteMany(where), idsOf(await T.all())]).toEqual([count, left]);
+  });
 
   test("under an earlier definition of the index, sets only what refers to the row", async () => {
     const store = memoryStore();

@@ -168,3 +168,46 @@ test("a live query that is stopped in a run makes no further request", async () 
   await sleep(20);
   expect(calls.length).toBe(callsAtStop);
 });
+
+test("a stopped run that has two functions under way leaves no rejection, and holds no row", async () => {
+  const { db, calls } = await withUsers(3);
+  const [begun, mayGoOn] = [gate(), gate()];
+  const readTwice = async ({ Users }, pause) => {
+    await Users.get({ id: 1 });
+    await (begun.open() ?? pause);
+    await Users.get({ id: 2 });
+  };
+  const read = async (tx) => {
+    const [slow, quick] = [readTwice(tx, sleep(30)), readTwice(tx, mayGoOn.opened)];
+    return [await slow, await quick];
+  };
+  const stop = db.watch(read, expect.unreachable, { onError: expect.unreachable });
+  await begun.opened;
+  stop();
+  const callsAtStop = calls.length;
+  mayGoOn.open();
+  await sleep(60);
+  expect([calls.length, await db.Users.delete({ id: 1 })]).toEqual([callsAtStop, true]);
+});
+
+test("a scan that has read ahead, and lost a race for that, commits in its second run", async () => {
+  const store = memoryStore();
+  const { openTables } = loadQuickly("table Jobs = 1 { id: int, n: int = 0 key (id) }");
+  const [db, rival] = [await openTables({ ...store }), await openTables({ ...store })];
+  await db.Jobs.putMany(upTo(10).map((id) => ({ id })));
+  let runs = 0;
+  await db.transaction(async ({ Jobs }) => {
+    runs++;
+    for await (const { id } of Jobs.scan())
+      if (id < 9) await rival.Jobs.update({ id: 9 }, ({ n }) => ({ id: 9, n: n + 1 }));
+  });
+  expect(runs).toBe(2);
+});
+
+test("a covering index refuses a row whose column no longer fits, as any other does", async () => {
+  const store = memoryStore();
+  const open = (type) =>
+    loadQuickly(`table T = 1 { id: int, a: ${type} key (id) index a = 2 (a) covering }`).openTables(store);
+  await (await open("int")).T.put({ id: 1, a: 3 });
+  await expect((await open("int(0..2)")).T.by.a.all()).rejects.toMatchObject({ column: "a", key: { id: 1 } });
+});

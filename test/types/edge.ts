@@ -30,11 +30,14 @@ export const withPrefs: Customers.Input = { ...input, settings: prefs };
 await db.Customers.insert({ ...input, settings: { all: [prefs] } });
 await db.Customers.update(ada, { settings: prefs, "settings.theme": "dark" });
 export const back = ada.settings as Prefs;
-export const inner = (json: Json, name: string): Json[] | undefined => {
-  if (typeof json !== "object" || json === null || Array.isArray(json)) return undefined;
-  exactly<Json[]>()(Object.values(json));
-  return [json[name] ?? null];
+export const walk = (json: Json, name: string): Json[] => {
+  if (Array.isArray(json)) return json.length > 1 ? json.map((element) => element?.toString() ?? null) : [...json];
+  return typeof json === "object" && json !== null ? [json[name] ?? null, ...Object.values(json)] : [json];
 };
+export const generic = <Value extends Json>(settings: Value) =>
+  db.Customers.insert({ email: "a", fullName: "b", settings });
+// @ts-expect-error no Json
+export const noJson: Json = { at: new Date() };
 declare const dated: Prefs & { at: Date };
 // @ts-expect-error an interface that JSON cannot hold
 await db.Customers.insert({ ...input, settings: dated });
@@ -75,6 +78,9 @@ await db.Customers.update(ada, change);
 exactly<Orders.AsJson>()(json);
 exactly<string>()(json.placedAt);
 export const sent: StandardSchemaV1.InferInput<typeof NewOrder> = { placedAt: json.placedAt, items: json.items };
+// @ts-expect-error validate takes no name that reaches into json
+export const reaching: StandardSchemaV1.InferInput<typeof Change> = { "address.zip": "a", "settings.theme": "a" };
+export const nested: StandardSchemaV1.InferInput<typeof Change> = { "address.zip": "a" };
 // @ts-expect-error an omitted field
 body.customer;
 // @ts-expect-error no such field

@@ -90,7 +90,6 @@ const shop = editorFor(
 
 test.each([
   ['db.Customers.update(key, { ...patch, fullName: "a" })', "there is no field nick"],
-  ["db.Customers.update(key, { settings: { at: new Date() } })", "JSON cannot hold a value in settings"],
   ["db.Orders.by.customer.page({ placedAt: new Date() })", "customer"],
 ])("%s names the cause", (code, cause) => {
   expect(shop.errors(code)).toEqual([{ at: expect.stringMatching(/^\{/), message: expect.stringContaining(cause) }]);

@@ -41,10 +41,10 @@ async function throwIfOwn(path: string): Promise<void> {
   try {
     await import(pathToFileURL(path).href);
   } catch (error) {
-    const { code, name, message } = Object(error) as NodeJS.ErrnoException;
+    const { code, name, message, stack = "" } = Object(error) as NodeJS.ErrnoException;
     const isNodes =
       /MODULE|IMPORT|ESM|PACKAGE|EXTENSION|TYPESCRIPT/.test(`${code}`) ||
-      (name === "SyntaxError" && !/JSON/.test(message)) ||
+      (name === "SyntaxError" && !/JSON/.test(message) && !/^ +at (?!async ).*file:/m.test(stack)) ||
       /is not defined in ES module scope/.test(message);
     if (!isNodes) throw error;
   }

@@ -12,6 +12,8 @@ export interface PostgresConnection {
   on(event: "error", listener: () => void): unknown;
   off(event: "error", listener: () => void): unknown;
   release(isBroken: boolean): void;
+  /** "I" outside a transaction. Earlier releases of `pg` lack it. */
+  getTransactionStatus?(): string | null;
 }
 
 /** What `postgresStore` needs of a `pg` pool. */
@@ -53,7 +55,7 @@ export function textQueryOn(client: PostgresPool | PGliteDatabase): TextQuery {
 }
 
 /**
- * Gives the rows of the message's last statement, and the connection back to its pool. It is closed if it fails, or has
+ * Gives the rows of the message's last statement before any `COMMIT`, and the connection back to its pool. It is closed if it fails, or has
  * no reply within `patience` milliseconds.
  */
 export async function send(connection: PostgresConnection, message: Message, patience?: number): Promise<unknown[]> {
@@ -65,7 +67,7 @@ export async function send(connection: PostgresConnection, message: Message, pat
     const replying = connection.query({ ...message, types: PG_TYPES });
     const reply = await (patience === undefined ? replying : within(patience, replying));
     isBroken = false;
-    return (Array.isArray(reply) ? (reply[reply.length - 1] as typeof reply) : reply).rows;
+    return (Array.isArray(reply) ? (reply[reply.length - 2] as typeof reply) : reply).rows;
   } finally {
     connection.release(isBroken);
     if (!isBroken) connection.off("error", ignore);
@@ -83,9 +85,12 @@ export function within<Result>(milliseconds: number, reply: Promise<Result>): Pr
   });
 }
 
-/** One transaction, in which each statement sees all that was committed before it, whatever the server's default. */
+/**
+ * One transaction, in which each statement sees all that was committed before it, whatever the server's default. It is
+ * committed even if other code has given the connection back to the pool with a transaction open.
+ */
 export function inOneMessage(...statements: string[]): Message {
-  return { text: ["SET TRANSACTION ISOLATION LEVEL READ COMMITTED", ...statements].join("; ") };
+  return { text: ["BEGIN ISOLATION LEVEL READ COMMITTED", ...statements, "COMMIT"].join("; ") };
 }
 
 /** The SQLSTATE of an error that the server has sent. Node's own errors have a `code` too, but no `severity`. */

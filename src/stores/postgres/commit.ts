@@ -23,7 +23,9 @@ const REPLY_PATIENCE = 30_000;
 /** These classes of errors tell of a connection, a shutdown or a broken server, and so may come after the commit. */
 const LEAVES_DOUBT = /^(08|57|58|XX)/;
 
-const NO_SUCH_FUNCTION = "42883";
+/** The function is gone, or may no longer be called. */
+const FUNCTION_LOST = /^(42883|42501)$/;
+const NO_ROOM_FOR_LOCKS = "53200";
 const CANCELLED = "57014";
 
 const PARAMETERS = /* @__PURE__ */ LIST_NAMES.map((_, at) => `$${at + 1}`).join(", ");
@@ -46,13 +48,18 @@ export class PoolCommitter {
     this.prepares = prepares;
   }
 
-  async commit(reads: readonly StoreRead[], writes: StoreWrites): Promise<CommitOutcome> {
-    const { pool, table, receipts, functionName } = this;
+  async commit(
+    reads: readonly StoreRead[],
+    writes: StoreWrites,
+    lockRoom: number = this.table.lockRoom,
+  ): Promise<CommitOutcome> {
+    const { pool, receipts, functionName } = this;
     const receipt = await receipts.take();
-    const lists = listsOf(reads, writes, locksFor(reads, writes, table.lockRoom), [writeOfReceipt(receipt)]);
-    const message = this.messageFor(lists, functionName);
+    const lists = listsOf(reads, writes, locksFor(reads, writes, lockRoom), [writeOfReceipt(receipt)]);
     const size = LIST_NAMES.reduce((sum, name) => sum + lists[name].length, 0);
     const connection = await pool.connect();
+    // A lone statement commits only outside a transaction.
+    const message = this.messageFor(lists, functionName, this.prepares && connection.getTransactionStatus?.() === "I");
     try {
       const rows = await send(connection, message, REPLY_PATIENCE + 1000 * (size >> 20));
       const outcome = message.name && Object(rows[0]).outcome === WRONG_ISOLATION ? null : outcomeIn(rows);
@@ -65,14 +72,15 @@ export class PoolCommitter {
       if (state === undefined || LEAVES_DOUBT.test(state)) return this.outcomeAfter(error, receipt);
       receipts.giveBack(receipt);
       if (message.name && STATEMENT_MIXED_UP.test(state)) this.prepares = false;
-      // As after a restore of the table alone.
-      else if (state === NO_SUCH_FUNCTION && functionName !== null) this.functionName = null;
+      else if (FUNCTION_LOST.test(state) && functionName !== null) this.functionName = null;
+      // Each store has its own seats, so many together can use the server's room up. One lock for the table always fits.
+      else if (state === NO_ROOM_FOR_LOCKS && lockRoom > 0) return this.commit(reads, writes, 0);
       else throw error;
     }
-    return this.commit(reads, writes);
+    return this.commit(reads, writes, lockRoom);
   }
 
-  private messageFor(lists: Lists, functionName: string | null): Message {
+  private messageFor(lists: Lists, functionName: string | null, isNamed: boolean): Message {
     const list = asLiterals(lists);
     const { name, lockSpace } = this.table;
     if (functionName === null)
@@ -81,7 +89,7 @@ export class PoolCommitter {
         `SELECT count(${takingLock(lockSpace, list)}) FROM generate_subscripts(${list("locks")}, 1) AS place`,
         checkingAndWriting(name, list),
       );
-    if (!this.prepares) return inOneMessage(`SELECT ${functionName}(${LIST_NAMES.map(list)}) AS outcome`);
+    if (!isNamed) return inOneMessage(`SELECT ${functionName}(${LIST_NAMES.map(list)}) AS outcome`);
     // Stores may share a pool, and `pg` refuses two texts under one name.
     const statementName = functionName.slice(functionName.lastIndexOf("centimal_commit_"), -1);
     const values = LIST_NAMES.map((listName) => lists[listName]);

@@ -45,7 +45,7 @@ export function locksFor(reads: readonly StoreRead[], writes: StoreWrites, room:
     take(indexLock(key[0]), false);
     take(hashOf(key), true);
   }
-  if (locks.size > FEW_LOCKS) {
+  if (room === 0 || locks.size > FEW_LOCKS) {
     if (locks.size >= room / 4 / SEATS) return [[WHOLE_TABLE, true]];
     take(WHOLE_TABLE - 1 - Math.floor(Math.random() * SEATS), true);
   }

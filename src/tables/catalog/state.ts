@@ -1,4 +1,6 @@
 // Compares a table's record with this program's schema, to tell what the program may do.
+import { someLayout } from "../rows/compiled/carry.js";
+import { isNarrowerThanStored } from "../rows/compiled/fit.js";
 import type { AnyIndex } from "../rows/table.js";
 import { sameBytes } from "../store/bytes.js";
 import type { KeyReader } from "../store/contract.js";
@@ -69,6 +71,7 @@ export function stateUnder<Row>(table: OpenTable<Row>, stored: CatalogRecord): T
     layout,
     isNewest,
     isSuperseded,
+    mayHaveUnfitRows: layout?.fields.some((field) => someLayout(field, isNarrowerThanStored)) ?? false,
     indexes,
     allIndexes,
     maintained: allIndexes.flatMap((_, at) => (at >= indexes.length || isKeptUp(indexes[at]) ? at : [])),

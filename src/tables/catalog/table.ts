@@ -66,6 +66,8 @@ export interface TableState<Row = unknown> extends FormattedTable<Row> {
   readonly isNewest: boolean;
   /** Whether a later one is. This program then brings back nothing that has been dropped, and narrows nothing. */
   readonly isSuperseded: boolean;
+  /** Whether the record allows rows that this program's schema does not. */
+  readonly mayHaveUnfitRows: boolean;
   /** For each of the program's indexes: what the record says of it, if it has it. */
   readonly indexes: readonly (CatalogIndex | undefined)[];
   /** The program's indexes, and after them the others that it keeps up by their description. */

@@ -30,21 +30,32 @@ export type EachInEitherSpelling<Value> = Value extends Date | Uint8Array
     ? Value | string | number
     : { [Name in keyof Value]: EitherSpelling<Value[Name]> };
 
+/** Only `AsJson` tells a `float`, which may be spelt "NaN", from an `int`. */
+export type GivenInput<Chosen, AsJson> = {
+  [Name in keyof Chosen]: EitherSpelling<Chosen[Name]> | AsJson[Name & keyof AsJson];
+};
+
+/** Leaves out the names that reach into `json`. */
+export type WithoutPatterns<Patch> = {
+  [Name in keyof Patch as Record<never, never> extends Record<Name, true> ? never : Name]: Patch[Name];
+};
+
 export type ChosenInput<Input, Names extends keyof Input, IsPartial> = IsPartial extends true
-  ? AnyPatch<Pick<Input, Names>>
+  ? WithoutPatterns<AnyPatch<Pick<Input, Names>>>
   : Pick<Input, Names>;
 
 /** Checks what comes from outside the program, such as the body of a request. It fills in no default. */
 export function inputSchema<
   Input,
+  AsJson,
   Omitted extends keyof Input = never,
   Picked extends keyof Input = keyof Input,
   IsPartial extends boolean = false,
 >(
-  table: DescribedRows<unknown, Input, unknown>,
+  table: DescribedRows<unknown, Input, AsJson>,
   options?: InputOptions<Omitted, Picked, IsPartial>,
 ): InputSchema<
-  EitherSpelling<ChosenInput<Input, Exclude<Picked, Omitted>, IsPartial>>,
+  GivenInput<ChosenInput<Input, Exclude<Picked, Omitted>, IsPartial>, AsJson>,
   ChosenInput<Input, Exclude<Picked, Omitted>, IsPartial>
 > {
   const info = tableBehind("inputSchema", table);

@@ -68,7 +68,7 @@ export class LiveQuery<Result> implements Watcher {
 
   stop(): void {
     this.isStopped = true;
-    if (this.running) this.running.reader.isAbandoned = true;
+    this.running?.abandon();
     this.connection.watchers.remove(this);
     hostTimers().clearTimeout(this.timer);
   }

@@ -68,6 +68,8 @@ export class RowsInEntries<Row> implements ItemFinder<Row> {
     const { reads, state } = await this.guard.checkRecord(unread);
 
     const kind = index && kindOfIndex(index);
+    // An entry is written with its row, so it needs no check but for the error that an unfit field is due.
+    const matcher = index && state.mayHaveUnfitRows ? new EntryMatcher<Row>(index) : null;
     const rows: (Row | undefined)[] = [];
     for (let at = start, size = 0, next = 0; at < end && size < BATCH_BYTES; at++) {
       const entry = entries[at]!.value ? entries[at]! : reads[next++]!;
@@ -76,7 +78,8 @@ export class RowsInEntries<Row> implements ItemFinder<Row> {
       if (value && kind) {
         const rowKey = kind.rowKeyOf(table.info, index, entry);
         transaction?.holdRow(rowKey);
-        rows.push(decodeRow(state, rowKey, kind.rowIn!(value)));
+        const row = kind.rowIn!(value);
+        rows.push(matcher ? matcher.match(state, rowKey, row, key) : decodeRow(state, rowKey, row));
       } else rows.push(value && decodeRow(state, key, value));
     }
     return rows;

@@ -1,6 +1,6 @@
 // The types that hold the rows and the patches of a write to the declared fields.
 import type { ObjectIn } from "./compiled/check.js";
-import type { JsonInput, OnlyJson } from "./types/json.js";
+import type { JsonInput, OnlyJson, PlainJson } from "./types/json.js";
 
 export type FieldValue = Date | Uint8Array | string | number | bigint | boolean | null | undefined;
 
@@ -37,34 +37,47 @@ export type AnyPatch<Input> = RowPatch<Input> & NestedPatch<Input>;
 /** With `values`, a row's type may hold itself, so this does not go as deep. */
 export type OpenPatch<Input> = RowPatch<Input> | (RowPatch<Input> & NestedPatch<Input, 2>);
 
-/** A sentence for each property of `Given` that is no field of `Input`, or that is no JSON where that is wanted. */
-export type FaultsIn<Given, Input, Path extends string = ""> = unknown extends Given
+/** The path of each property of `Given` that is no field of `Input`, or with "json" of each field that JSON cannot hold. */
+export type FaultsIn<Given, Input, Kind = "field", Path extends string = ""> = unknown extends Given
   ? never
   : [JsonInput] extends [Input]
-    ? [Given] extends [OnlyJson<Given> | undefined]
+    ? Kind extends "field"
       ? never
-      : `JSON cannot hold a value in ${Path extends `${infer Field}.` ? Field : Path}`
+      : [Given] extends [PlainJson | OnlyJson<Given> | undefined]
+        ? never
+        : Path
     : Given extends readonly (infer Element)[]
-      ? FaultsIn<Element, ObjectIn<Input>, Path>
+      ? FaultsIn<Element, ObjectIn<Input>, Kind, Path>
       : Given extends FieldValue
         ? never
         : {
             [Name in keyof Given & string]: Name extends keyof NonNullable<Input>
-              ? FaultsIn<Given[Name], NonNullable<Input>[Name], `${Path}${Name}.`>
+              ? FaultsIn<Given[Name], NonNullable<Input>[Name], Kind, `${Path}${Name}.`>
               : Given[Name] extends undefined
                 ? never
-                : `there is no field ${Path}${Name}`;
+                : `${Path}${Name}`;
           }[keyof Given & string];
 
-/** With `Faults extends string ? … : never`, TypeScript 5.8 would find a call on a table "excessively deep". */
-export type Sentence<Faults> = `${Faults & string}`;
+/** With `Path extends string ? … : never`, TypeScript 5.8 would find a call on a table "excessively deep". */
+export type NoSuchField<Path> = `there is no field ${Path & string}`;
+
+export type WithPlainJson<Input> = [JsonInput] extends [Input] ? PlainJson | undefined : EachWithPlainJson<Input>;
+
+export type EachWithPlainJson<Input> = Input extends FieldValue
+  ? Input
+  : { [Name in keyof Input]: WithPlainJson<Input[Name]> };
+
+/** The second branch points at the value that JSON cannot hold. Generic code has to pass for both. */
+export type WithCheckedJson<Given, Input> = [FaultsIn<Given, Input, "json">] extends [never]
+  ? Given
+  : WithPlainJson<Input>;
 
 /** `Given`, or a sentence if it has more than the fields. TypeScript itself checks that only for some object literals. */
 export type ClosedRow<Given, Input> = [FaultsIn<Given, Input>] extends [never]
-  ? Given
-  : Sentence<FaultsIn<Given, Input>>;
+  ? WithCheckedJson<Given, Input>
+  : NoSuchField<FaultsIn<Given, Input>>;
 
 /** Beside a function, a mere sentence would make TypeScript blame the first field that is written out. */
-export type ClosedPatch<Patch, Input> = [FaultsIn<Patch, Input & NestedPatch<Input>>] extends [never]
-  ? Patch
-  : NoInfer<Patch> & Record<Sentence<FaultsIn<Patch, Input & NestedPatch<Input>>>, never>;
+export type ClosedPatch<Patch, Input> = [FaultsIn<Patch, AnyPatch<Input>>] extends [never]
+  ? WithCheckedJson<Patch, AnyPatch<Input>>
+  : NoInfer<Patch> & Record<NoSuchField<FaultsIn<Patch, AnyPatch<Input>>>, never>;

@@ -39,10 +39,10 @@ export class AttemptReader implements StoreReader {
     return found;
   }
 
-  /** Once the hold has lapsed, this program's writes go ahead, and would spoil what is read early. */
+  /** What is read early has longer to go stale. So it stops after a lost race, and once this program's writes go ahead. */
   readAhead(read: (reader: StoreReader) => Promise<void>): Promise<void> | undefined {
-    const { tx, hold } = this.begin();
-    return hold.isHeld ? tx.reads.notingFailure(read(tx.reads.lookAhead())) : undefined;
+    const { tx, hold, isRetry } = this.begin();
+    return hold.isHeld && !isRetry ? tx.reads.notingFailure(read(tx.reads.lookAhead())) : undefined;
   }
 
   /** To be called before each read. */

@@ -37,6 +37,10 @@ export class CallSequence {
   private pending: PendingCall[] = [];
   private draining: Promise<void> | null = null;
   private hasEnded = false;
+  /** How many calls have been taken from `pending`, and have no answer yet. */
+  private unanswered = 0;
+  /** Whether a call has been made while another was under way. */
+  private hasOverlapped = false;
 
   constructor(attempt: TransactionAttempt, reader: AttemptReader) {
     this.attempt = attempt;
@@ -52,12 +56,15 @@ export class CallSequence {
       settlers = { resolve, reject };
     }).track(call);
     const reject = (error: unknown): void => {
+      // The caller may have two functions of its own running, and the one that it does not yet await would end the process.
+      if (this.reader.isAbandoned && this.hasOverlapped) return;
       noteFailure(call, error);
       this.failed.push(call);
       settlers.reject(error);
     };
     const enqueue = (prepared: PreparedCall<Result>): void => {
       if (this.hasEnded) throw transactionEnded();
+      this.hasOverlapped ||= this.pending.length > 0 || this.unanswered > 0;
       this.pending.push({ prepared, resolve: settlers.resolve, reject });
       this.draining ??= this.drain();
     };
@@ -109,6 +116,7 @@ export class CallSequence {
       await undefined;
       const calls = this.pending;
       this.pending = [];
+      this.unanswered = calls.length;
       const loaded = this.load(calls);
       for (const { prepared, resolve, reject } of calls) {
         try {
@@ -117,6 +125,7 @@ export class CallSequence {
         } catch (error) {
           reject(error);
         }
+        this.unanswered--;
       }
       // What is chained to the last call may make another.
       await undefined;

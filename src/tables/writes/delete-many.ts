@@ -7,10 +7,13 @@ import type { OpenTable } from "../catalog/table.js";
 import { sizerFor } from "../queries/finder.js";
 import type { QueryTarget } from "../queries/guard.js";
 import { rowKeysOfEntries } from "../queries/owners.js";
+import { pathOfField } from "../rows/paths.js";
+import { quotedPath } from "../rows/table.js";
 import { scanBatches } from "../store/batches.js";
 import type { StoreRead } from "../store/contract.js";
 import { type ByteRange, rangeOfNumber } from "../store/ranges.js";
 import { BatchCommitter } from "../transaction/batch-committer.js";
+import { commitWithRetries } from "../transaction/commit.js";
 import { readLeading } from "../transaction/leading.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 import { deletionsOf, RowWriter } from "./writer.js";
@@ -64,12 +67,36 @@ export async function deleteRowsOfEntries(
   return keys.length;
 }
 
+/** Whether `set null` may change the index's entries of rows that stay. One batch would then change what the next selects. */
+export function movesOwnEntries({ table, index }: QueryTarget): boolean {
+  if (!index) return false;
+  const { info, updateTimes = [] } = table.info.rows;
+  const held = [...index.shape.columns, ...(index.shape.where ?? [])].map(([path]) => path);
+  const deleting = new Set([table]);
+  for (const { referrers } of deleting) for (const { child, cascades } of referrers) if (cascades) deleting.add(child);
+  return table.references.some(({ parent, nulls }) => {
+    if (!nulls || !deleting.has(parent)) return false;
+    const paths = [...nulls.map((name) => pathOfField(info, name)!), ...updateTimes.map(({ path }) => path)];
+    return paths.some((path) => held.includes(quotedPath(path)));
+  });
+}
+
+export function deleteInOneCommit(target: QueryTarget, ranges: ByteRange[]): Promise<number> {
+  return commitWithRetries(target.table.connection, async (tx) => {
+    const writer = new RowWriter(tx);
+    const count = await deleteAtOnce(writer, { ...target, reader: tx }, ranges);
+    await writer.finish();
+    return count;
+  });
+}
+
 /** Outside a transaction: a batch a commit. */
 export async function deleteInBatches(target: QueryTarget, ranges: ByteRange[]): Promise<number> {
   const { table } = target;
   if (ranges.length === 0) return 0;
   return table.connection.writeRanges(rangesAtStake(target, ranges), async (turn) => {
     await turn;
+    if (movesOwnEntries(target)) return deleteInOneCommit(target, ranges);
     // A stack, with the next range on top.
     const unread = [...ranges].reverse();
     const sizer = sizerFor(target);

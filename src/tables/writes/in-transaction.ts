@@ -122,6 +122,12 @@ export class TransactionScope implements CallScope {
       await scanRange(this.reader, range, reads.length + BATCH_ROWS);
   }
 
+  /** For a run whose result nobody wants. It may never end, so nothing must wait for it. */
+  abandon(): void {
+    this.reader.isAbandoned = true;
+    this.attempt.hold.release();
+  }
+
   /** Runs the caller's function, waits for the calls that it left running, and makes the checks that belong to the end. */
   async complete<Result>(work: () => Result | Promise<Result>): Promise<Result> {
     const result = await this.calls.during(work);

@@ -17,6 +17,10 @@ export function isWiderThanStored({ info, stored }: FieldLayout): boolean {
   return !isWithinLimits(ownLimits(info), limitsOnWrites(stored));
 }
 
+export function isNarrowerThanStored({ info, stored }: FieldLayout): boolean {
+  return !isWithinLimits(stored.limits, ownLimits(info));
+}
+
 /** Whether a row that lacked the field would read as something that its limits rule out: as null, or as its fill. */
 export function needsValue(field: StoredField): boolean {
   const { type, fill, fields } = field;

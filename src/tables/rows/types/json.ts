@@ -9,31 +9,33 @@ import { readRowBool, readRowNumber, writeRowBool, writeRowNumber } from "./numb
 import { hasLoneSurrogate, loneSurrogateIn, readRowText, writeRowText } from "./text.js";
 
 /** What a `json` field holds. */
-export type Json = string | number | boolean | null | Json[] | { [name: string]: Json } | Castable;
+export type Json = string | number | boolean | null | Json[] | { [name: string]: Json } | CastableJson;
 
-/** No value has this type. It lets a `Json` be cast to an interface, which TypeScript would refuse for lack of an index. */
-export type Castable = NoInfer<{ is: 0 } & { is: 1 }>;
+/** It lets a `Json` be cast to an interface. A cast takes `string` for "json", but no value can be assigned to this. */
+export type CastableJson = AnyProperties & { toString(): "json" };
 
-/** What a write takes for a `json` field. */
-export type JsonInput =
-  string | number | boolean | null | readonly JsonInput[] | { readonly [name: string]: JsonInput } | JsonInterface;
-
-/** An interface passes only for an index of `any`, so it is the write that looks at its properties. No Date, Map or function fits. */
-export interface JsonInterface {
+/** An interface has no index signature, and passes only for one of `any`. No Date, Map, list or function fits this. */
+export type AnyProperties = {
   // biome-ignore lint/suspicious/noExplicitAny: see above
-  readonly [name: string]: any;
+  [name: string]: any;
   readonly [Symbol.toPrimitive]?: never;
   readonly [Symbol.toStringTag]?: never;
   readonly [Symbol.iterator]?: never;
   readonly [Symbol.hasInstance]?: never;
-}
+};
+
+export type PlainJson =
+  string | number | boolean | null | readonly PlainJson[] | { readonly [name: string]: PlainJson };
+
+/** What a write takes for a `json` field. It is the call that looks at the properties of an object. */
+export type JsonInput = PlainJson | readonly JsonInput[] | AnyProperties;
 
 /** `Given`, with `never` for each part that JSON cannot hold. */
 export type OnlyJson<Given> = Given extends string | number | boolean | null
   ? Given
   : Given extends readonly (infer Element)[]
     ? readonly OnlyJson<Element>[]
-    : Given extends JsonInterface
+    : Given extends AnyProperties
       ? { [Name in keyof Given]: OnlyJson<Given[Name]> }
       : never;
 

@@ -25,11 +25,15 @@ export function parsePlainRow(line: unknown, fields: FieldInfo, prepare: (row: F
   return withOwnDigits(row, fields, writtenRow) as Fields;
 }
 
-/** `JSON.parse` rounds a number, so a `decimal` or a `bigint` gets its digits from `written`. It changes `json` in place. */
+/** `JSON.parse` rounds a number, so an exact type gets its digits from `written`. It changes `json` in place. */
 export function withOwnDigits(json: unknown, field: FieldInfo, written: () => unknown): unknown {
   const type = field.type.replace("[]", "");
-  if (typeof json === "number")
-    return type === "decimal" || (type === "bigint" && !Number.isSafeInteger(json)) ? written() : json;
+  if (typeof json === "number") {
+    if (type === "decimal") return written();
+    if (type === "bigint") return `${written()}`.replace(/\.0+$/, "");
+    const isLongInteger = type === "any" && !Number.isSafeInteger(json) && /^-?\d+$/.test(`${written()}`);
+    return isLongInteger ? { bigint: written() } : json;
+  }
   const replace = (name: string | number, inner: FieldInfo): void => {
     const holder = json as Record<string, unknown>;
     holder[name] = withOwnDigits(holder[name], inner, () => (written() as Fields)[name]);
