@@ -7,6 +7,8 @@ import { writeFoldingTable } from "./folding.js";
 interface Helper {
   code: string;
   needs: string[];
+  /** Those of them that it needs when it runs, but for what it reaches through `whenNeeded`. */
+  uses: string[];
   kind: "type" | "constant" | "callable";
 }
 
@@ -28,9 +30,9 @@ function kindOf(statement: Statement): Helper["kind"] {
 }
 
 /** The top-level names that a declaration refers to. A local that shadows one is no reference. */
-function needsOf(statement: Statement): string[] {
+function needsOf(statement: Statement, counts = (_identifier: Node): boolean => true): string[] {
   const needs = new Set<string>();
-  for (const identifier of statement.getDescendantsOfKind(SyntaxKind.Identifier)) {
+  for (const identifier of statement.getDescendantsOfKind(SyntaxKind.Identifier).filter(counts)) {
     const declaration = identifier.getSymbol()?.getDeclarations()[0];
     if (declaration === undefined) continue;
     const holder = Node.isVariableDeclaration(declaration) ? declaration.getVariableStatement() : declaration;
@@ -40,6 +42,14 @@ function needsOf(statement: Statement): string[] {
   return [...needs];
 }
 
+function isUsedAtOnce(identifier: Node): boolean {
+  const parent = identifier.getParent();
+  if (Node.isCallExpression(parent) && parent.getExpression().getText() === "whenNeeded") return false;
+  const heritage = parent?.getParentIfKind(SyntaxKind.HeritageClause);
+  if (heritage) return heritage.getToken() === SyntaxKind.ExtendsKeyword && Node.isClassDeclaration(heritage.getParent());
+  return !identifier.getAncestors().some((around) => Node.isTypeNode(around) || Node.isInterfaceDeclaration(around));
+}
+
 const helpers: Record<string, Helper> = {};
 for (const file of project.addSourceFilesAtPaths("src/{runtime,tables}/**/*.ts").sort(byPath)) {
   for (const statement of file.getStatements()) {
@@ -47,7 +57,8 @@ for (const file of project.addSourceFilesAtPaths("src/{runtime,tables}/**/*.ts")
     const name = nameOf(statement);
     if (Object.hasOwn(helpers, name)) throw new Error(`The helpers declare ${name} twice`);
     const code = statement.getText({ includeJsDocComments: true }).replace(/^export /m, "");
-    helpers[name] = { code: code.replaceAll("\r\n", "\n"), needs: needsOf(statement), kind: kindOf(statement) };
+    const [needs, uses] = [needsOf(statement), needsOf(statement, isUsedAtOnce)];
+    helpers[name] = { code: code.replaceAll("\r\n", "\n"), needs, uses, kind: kindOf(statement) };
   }
 }
 

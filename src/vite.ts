@@ -22,6 +22,8 @@ export interface CentimalOptions {
   language?: Language | undefined;
   /** The file in the output folder that holds the helpers, such as `runtime.js`. Without one, each module has a copy. */
   runtime?: string | undefined;
+  /** Puts what is seldom run into files that are loaded when they are needed. It needs `runtime`. */
+  split?: boolean | undefined;
 }
 
 interface Problem {
@@ -31,7 +33,7 @@ interface Problem {
 }
 
 /** Generates before a build and on every change. In the dev server, errors go to the overlay. */
-export function centimal({ paths = [], out, stores, language, runtime }: CentimalOptions = {}): Plugin {
+export function centimal({ paths = [], out, stores, language, runtime, split }: CentimalOptions = {}): Plugin {
   let options: GenerateOptions;
   let planner: Planner | undefined;
   let logger: Logger;
@@ -64,6 +66,7 @@ export function centimal({ paths = [], out, stores, language, runtime }: Centima
         stores,
         language,
         runtime,
+        split,
         root,
       };
       [planner, logger, signal] = [undefined, viteLogger, join(cacheDir, "centimal-changed")];

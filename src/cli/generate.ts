@@ -9,6 +9,7 @@ interface GenerateFlags extends CommonOptions {
   store?: string[];
   language?: string;
   runtime?: string;
+  split?: boolean;
   check?: boolean;
   watch?: boolean;
 }
@@ -16,8 +17,8 @@ interface GenerateFlags extends CommonOptions {
 const AFTER_WRITING: Partial<Record<OutputStatus, string>> = { stale: "wrote", missing: "wrote", orphaned: "removed" };
 
 export async function generate(paths: string[], flags: GenerateFlags): Promise<ExitCode> {
-  const { out, store: stores, language, runtime } = flags;
-  const options = { paths, root: ".", out, stores, language, runtime };
+  const { out, store: stores, language, runtime, split } = flags;
+  const options = { paths, root: ".", out, stores, language, runtime, split };
   const planner = new Planner(options);
   if (!flags.watch) return carryOut(planner.plan(), flags);
 

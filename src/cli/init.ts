@@ -13,6 +13,7 @@ interface InitFlags extends CommonOptions {
   store?: string[];
   language?: string;
   runtime?: string;
+  split?: boolean;
 }
 
 const FIRST_SCHEMA = `table Users = 1 {
@@ -47,13 +48,14 @@ function importsByTsName(): boolean {
   return options?.allowImportingTsExtensions === true || options?.rewriteRelativeImportExtensions === true;
 }
 
-function settingsText({ out, store = ["lmdb"], language = "ts", runtime }: InitFlags): string {
+function settingsText({ out, store = ["lmdb"], language = "ts", runtime, split }: InitFlags): string {
   const settings = {
     $schema: "./node_modules/centimal/centimal.schema.json",
     out: out || (existsSync("src") ? "src/generated" : "generated"),
     stores: store.map((name) => chosen("store", name, STORE_NAMES)),
     language: chosen("language", language, LANGUAGES),
     runtime: runtime ?? (language === "ts" && importsByTsName() ? "runtime.ts" : "runtime.js"),
+    ...(split && { split }),
   };
   checkRuntimeName(settings.runtime, settings.language);
   const fields = Object.entries(settings).map(([name, value]) => `  "${name}": ${JSON.stringify(value)}`);
@@ -62,7 +64,7 @@ function settingsText({ out, store = ["lmdb"], language = "ts", runtime }: InitF
 
 export function init(flags: InitFlags): ExitCode {
   const settings = create(SETTINGS_FILE, settingsText(flags));
-  if (settings.status === "kept" && (flags.out || flags.store || flags.language || flags.runtime)) {
+  if (settings.status === "kept" && (flags.out || flags.store || flags.language || flags.runtime || flags.split)) {
     complain(`the flags have no effect, since ${SETTINGS_FILE} exists: edit it instead`);
   }
   const { faults, schemas, groups } = new Workspace({ paths: [], root: "." });

@@ -48,7 +48,8 @@ export async function runCommand(argv: string[]): Promise<ExitCode> {
       .option("--out <dir>", "the output folder (default: generated)")
       .option("--store <names>", `also write adapters: ${STORE_NAMES.join(", ")}`, addNames)
       .option("--language <ts|js>", "write TypeScript, or JavaScript with declarations (default: ts)")
-      .option("--runtime <file>", "write the helpers once, to this file in the output folder, such as runtime.js");
+      .option("--runtime <file>", "write the helpers once, to this file in the output folder, such as runtime.js")
+      .option("--split", "put what is seldom run into files that are loaded when needed; it needs a runtime");
 
   withOutputFlags(program.command("init"))
     .description("write centimal.json and a first schema, and overwrite nothing")

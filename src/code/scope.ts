@@ -10,7 +10,7 @@ const TAKEN_NAMES = new Set(
   `Array ArrayBuffer ArrayLike AsJson AsyncGenerator AsyncIterable AsyncIterableIterator BigInt Capitalize DataView Date Error Exclude Extract
   Float64Array Generator Infinity Input Int8Array Int32Array Iterable JSON Map Math NaN NoInfer NonNullable Number Object Omit Parameters Partial Pick Promise
   PromiseLike Proxy ProxyHandler RangeError Readonly ReadonlyMap ReadonlySet Record Reflect RegExp ReturnType Row Rows Set String Symbol TypeError Uppercase Uint16Array Uint32Array Uint8Array WeakMap
-  globalThis exports module require __dirname __filename abstract accessor as asserts async declare infer intrinsic is
+  earlierTables globalThis exports module require __dirname __filename abstract accessor as asserts async declare infer intrinsic is
   keyof namespace of out readonly satisfies type unique using`.split(/\s+/),
 );
 

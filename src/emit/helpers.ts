@@ -21,7 +21,7 @@ const kindOf = (name: string): string => (isHelper(name) ? helpers[name].kind : 
  * V8 builds a file's own constants into its compiled code, but loads an imported or exported one on each use, which
  * costs `encode` up to a fifth of its time. So a constant travels under this name, and each side has a copy.
  */
-const exportedName = (name: string): string => (kindOf(name) === "constant" ? `$${name}` : name);
+export const exportedName = (name: string): string => (kindOf(name) === "constant" ? `$${name}` : name);
 
 /** Has to be called last, when the scope knows all that the file needs. `exports` are helpers that it passes on. */
 export function helperParts(scope: ModuleScope, exports: readonly HelperName[]): HelperParts {
@@ -52,16 +52,16 @@ export function helperParts(scope: ModuleScope, exports: readonly HelperName[]):
   };
 }
 
-const alphabetically = (a: string, b: string): number => (a.toLowerCase() < b.toLowerCase() ? -1 : 1);
+export const alphabetically = (a: string, b: string): number => (a.toLowerCase() < b.toLowerCase() ? -1 : 1);
 
 function copiedHelpers(scope: ModuleScope, exports: readonly HelperName[]): Statement[] {
   for (const name of exports) scope.use(name);
-  const copies = Array.from(scope.helpers, (name) => {
-    const { code, kind } = helpers[name];
-    if (!exports.includes(name)) return code;
-    return kind === "constant" ? [code, `export const $${name}: typeof ${name} = ${name};`] : exported(code);
-  });
-  return [...scope.shared, ...copies.flat()];
+  return [...scope.shared, ...Array.from(scope.helpers, (name) => copyOfHelper(name, exports.includes(name))).flat()];
+}
+
+export function copyOfHelper(name: HelperName, isExported: boolean, code: string = helpers[name].code): string[] {
+  if (!isExported) return [code];
+  return kindOf(name) === "constant" ? [code, `export const $${name}: typeof ${name} = ${name};`] : [exported(code)];
 }
 
 /** One statement for the values and one for the types, which JavaScript then lacks as a whole. */
@@ -98,13 +98,19 @@ export function isKnownHelper(name: string): boolean {
   return isHelper(name) || commonHelpers().has(name);
 }
 
-/** A runtime file without its header. It exports these names, and holds them with all that they need. */
-export function emitRuntime(names: ReadonlySet<string>): string {
+/** What a runtime holds that exports these names. */
+export function runtimeScope(names: ReadonlySet<string>): { scope: ModuleScope; exports: HelperName[] } {
   const scope = new ModuleScope();
   // In the order of our own lists, so that the text does not depend on which schema came first.
   const exports = (Object.keys(helpers) as HelperName[]).filter((name) => names.has(name));
   for (const name of exports) scope.use(name);
   for (const [name, declare] of commonHelpers()) if (names.has(name)) declare(scope);
   for (const declaration of scope.shared) declaration.exported = names.has(declaration.name);
+  return { scope, exports };
+}
+
+/** A runtime file without its header. It exports these names, and holds them with all that they need. */
+export function emitRuntime(names: ReadonlySet<string>): string {
+  const { scope, exports } = runtimeScope(names);
   return `${section(HELPERS_TITLE, copiedHelpers(scope, exports))}\n`;
 }

@@ -1,4 +1,6 @@
 import type { CheckedFile } from "../check/analyze.js";
+import { constantOf } from "../code/declarations.js";
+import { indent } from "../code/lines.js";
 import { type HelperName, ModuleScope } from "../code/scope.js";
 import { allowsValues, type Schema } from "../model.js";
 import { historyOf } from "../versions/history.js";
@@ -11,6 +13,7 @@ import { emitInfo } from "./info.js";
 import { print, section } from "./print.js";
 import { emitCodec, emitEnum, emitEnums, indexHeading } from "./public.js";
 import { emitRange } from "./range.js";
+import { EarlierTables, formsOf } from "./table/earlier.js";
 import { HistoryEmitter } from "./table/history.js";
 import { OpenEmitter } from "./table/open.js";
 import { TableEmitter } from "./table/table.js";
@@ -96,9 +99,15 @@ const EXPORTED_FOR_TABLES: HelperName[] = [
 
 /**
  * A module without its header. The public part comes first, then each index's code, then the helpers, unless those are
- * imported from the file `runtime`. Nothing above the helpers calls anything at load.
+ * imported from the file `runtime`. Nothing above the helpers calls anything at load. With an `earlierFile`, it loads the
+ * tables of earlier versions from that.
  */
-export function emitModule(schema: Schema, runtime: string | null = null, frozen: readonly CheckedFile[] = []): string {
+export function emitModule(
+  schema: Schema,
+  runtime: string | null = null,
+  frozen: readonly CheckedFile[] = [],
+  earlierFile: string | null = null,
+): string {
   const scope = new ModuleScope(runtime && `./${runtime}`);
   const versions = schema.tables.length > 0 && frozen.length > 0 ? historyOf(schema, frozen) : null;
   const tables = schema.tables.map((table, at) => {
@@ -111,7 +120,8 @@ export function emitModule(schema: Schema, runtime: string | null = null, frozen
   const contexts = schema.indexes.map((index) => lowered.get(index) ?? new IndexContext(index, scope));
   // Where the schema has taken the name of an export, the schema's meaning wins.
   const ownNames = new Set([...schema.enums, ...schema.indexes, ...schema.tables].map(({ name }) => name));
-  const history = versions && new HistoryEmitter(versions, tables, scope);
+  const history =
+    versions && new HistoryEmitter(versions, tables, schema.enums, scope, earlierFile && `./${earlierFile}`);
   const opening = tables.length > 0 ? new OpenEmitter(tables, schema, scope, ownNames, history).emit() : null;
   const publicPart = [
     ...schema.enums.flatMap(emitEnum),
@@ -140,4 +150,19 @@ export function emitModule(schema: Schema, runtime: string | null = null, frozen
   );
   const { imports, ending } = helperParts(scope, exports);
   return `${[...imports, ...publicPart.map(print), ...indexParts, ...tableParts, ...ending].join("\n\n")}\n`;
+}
+
+/** The `earlierFile` of a module, without its header. It is null if no earlier version has a table of its own. */
+export function emitEarlierFile(schema: Schema, runtime: string, frozen: readonly CheckedFile[]): string | null {
+  const forms = schema.tables.length > 0 && frozen.length > 0 ? formsOf(historyOf(schema, frozen)).earlier : [];
+  if (forms.length === 0) return null;
+  const scope = new ModuleScope(`./${runtime}`);
+  const earlier = new EarlierTables(scope, [], []);
+  const sections = earlier.sections(forms);
+  if (scope.sharedEarly.length > 0) sections.unshift(section("The enums of rows", scope.sharedEarly));
+  const infos = forms.map((form) => `${earlier.emitterOf(form).info},`);
+  const list = constantOf("earlierTables", `readonly ${scope.use("AnyTable")}[]`, ["[", indent(infos), "]"]);
+  const { imports, ending } = helperParts(scope, []);
+  const parts = [...imports, ...earlier.types.map(print), ...sections, print({ ...list, exported: true }), ...ending];
+  return `${parts.join("\n\n")}\n`;
 }

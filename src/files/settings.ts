@@ -21,11 +21,14 @@ export interface Settings {
   stores?: StoreName[];
   language?: Language;
   runtime?: string;
+  split?: boolean;
 }
 
 interface SettingRule {
   /** Whether it takes a list of strings, and not one. */
   list: boolean;
+  /** Set where it takes true or false, and no string. */
+  isSwitch?: true;
   choices?: readonly string[];
   pattern?: RegExp;
   expected: string;
@@ -49,6 +52,7 @@ export const SETTING_RULES: Record<keyof Settings, SettingRule> = {
     expected: "a file name that ends in .js or .ts, without a folder",
     example: '"runtime.js"',
   },
+  split: { list: false, isSwitch: true, expected: "true or false", example: "true" },
 };
 
 /** For a name from a flag, and for one that has to suit the language. */
@@ -112,7 +116,7 @@ export function readSettings(file: string, allowMissingPaths: boolean): Settings
     if (wrong.length > 0) continue;
 
     // A file written on Windows is used on other systems too.
-    const texts = items.map((item) => (item.value as string).replaceAll("\\", "/"));
+    const texts = items.map(({ value }) => (rule.isSwitch ? value : value.replaceAll("\\", "/")));
     Object.assign(result.settings, { [name]: rule.list ? texts : texts[0] });
     if (name !== "paths" || allowMissingPaths) continue;
     for (const [at, path] of texts.entries()) {
@@ -133,7 +137,8 @@ function parseJson(text: string, faults: ParseError[]): Node | undefined {
 }
 
 /** Control characters come from a backslash that JSON took for an escape, as in "src\new". */
-function isAllowed({ type, value }: Node, { choices, pattern = /^\P{Cc}+$/u }: SettingRule): boolean {
+function isAllowed({ type, value }: Node, { isSwitch, choices, pattern = /^\P{Cc}+$/u }: SettingRule): boolean {
+  if (isSwitch) return type === "boolean";
   return type === "string" && pattern.test(value) && (choices?.includes(value) ?? true);
 }
 

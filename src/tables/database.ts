@@ -1,4 +1,5 @@
 // The calls that stand beside the tables: `transaction`, `migrate`, `verify`, `dump`, `load` and `watch`.
+
 import { invalidArgument } from "../runtime/errors.js";
 import type { LiveQueries, ReadOnlyTables, TableDump, TableLoad, TableUpkeep } from "./api.js";
 import { checkedOptions } from "./arguments.js";
@@ -7,11 +8,13 @@ import { LiveQuery } from "./live/query.js";
 import type { OpenSchema } from "./open.js";
 import { requireGapChecks } from "./store/errors.js";
 import { trialOfCommand, trialStore } from "./store/trial.js";
+import { whenNeeded } from "./store/when-needed.js";
+import type { StoreConnection } from "./transaction/connection.js";
+import { migrateIfDue } from "./upkeep/due.js";
 import { consistentLines, dumpLines } from "./upkeep/dumps/dump.js";
-import { noSuchVersion } from "./upkeep/dumps/lines.js";
-import { type DumpLoader, loadLines } from "./upkeep/dumps/load.js";
-import { queriesToDump } from "./upkeep/dumps/selection.js";
-import { type MigratedSchema, migrateSchema } from "./upkeep/schema.js";
+import { loaderFor } from "./upkeep/dumps/load.js";
+import { type DumpedQuery, queriesToDump } from "./upkeep/dumps/selection.js";
+import type { MigratedSchema } from "./upkeep/schema.js";
 import { checkSteps } from "./upkeep/steps/given.js";
 import { verifyTables } from "./upkeep/verify.js";
 import { TransactionScope } from "./writes/in-transaction.js";
@@ -29,16 +32,20 @@ export function tableUpkeep<Calls>(schema: OpenSchema, makers: TableMakers<Calls
     async migrate(given = {}) {
       const flags = { dryRun: "boolean", addOnly: "boolean", rollBack: "boolean" };
       const types = { onProgress: "function", signal: "object", steps: "object", ...flags, drop: "object" };
-      const options = checkedOptions("migrate", given, types);
-      const trial = options.dryRun && (trialOfCommand(connection.store) ?? trialStore(connection.store));
+      const options = { ...checkedOptions("migrate", given, types) };
+      const trial =
+        options.dryRun &&
+        (trialOfCommand(connection.store) ?? (await whenNeeded("migrate", trialStore))(connection.store));
       if (schema.history) return schema.history.migrate(trial || connection.store, options);
       const names = Array.from(schema.tables.keys(), ({ name }) => name);
       const steps = checkSteps("migrate", options.steps ?? [], schema.steps, names);
-      await migrateSchema(toMigrate(trial ? await schema.openOn(trial) : schema), steps, options);
+      await migrateIfDue(toMigrate(trial ? await schema.openOn(trial) : schema), steps, options);
     },
     async verify(given = {}) {
-      const options = checkedOptions("verify", given, { repair: "boolean", onProgress: "function", signal: "object" });
-      return verifyTables(connection, [...schema.tables.values()], options);
+      const options = {
+        ...checkedOptions("verify", given, { repair: "boolean", onProgress: "function", signal: "object" }),
+      };
+      return (await whenNeeded("migrate", verifyTables))(connection, [...schema.tables.values()], options);
     },
   };
 }
@@ -55,24 +62,30 @@ export function tableDump({ connection, tables }: OpenSchema): TableDump {
       const from = Array.isArray(given?.from) ? "object" : "string";
       const options = checkedOptions("dump", given, { from, where: "object", limit: "number", consistent: "boolean" });
       const queries = queriesToDump([...tables.values()], options);
-      return options.consistent ? consistentLines(connection, queries) : dumpLines(connection.store, queries);
+      return linesOfDump(connection, queries, options.consistent);
     },
   };
+}
+
+export async function* linesOfDump(
+  connection: StoreConnection,
+  queries: readonly DumpedQuery[],
+  isConsistent: boolean | undefined,
+): AsyncGenerator<string, void> {
+  if (isConsistent) yield* (await whenNeeded("dumps", consistentLines))(connection, queries);
+  else yield* (await whenNeeded("dumps", dumpLines))(connection.store, queries);
 }
 
 export function tableLoad({ connection, tables, history }: OpenSchema): TableLoad<unknown> {
   return {
     async load(lines, given = {}) {
-      const options = checkedOptions("load", given, {
-        signal: "object",
-        steps: "object",
-        schema: "number",
-        table: "string",
+      const types = { signal: "object", steps: "object", schema: "number", table: "string" };
+      const options = { ...checkedOptions("load", given, types) };
+      // The hold comes first, so that later writes wait while the code is loaded too.
+      return connection.writeRanges([{ gte: Uint8Array.of(0), lt: Uint8Array.of(0xff) }], async (turn, hold) => {
+        const load = (await whenNeeded("dumps", loaderFor))(connection, [...tables.values()], turn, hold);
+        return history ? history.load(lines, options, load) : load(lines, options);
       });
-      const load: DumpLoader = (source, reading) => loadLines(connection, [...tables.values()], source, reading);
-      if (history) return history.load(lines, options, load);
-      if (options.schema !== undefined) throw noSuchVersion(options.schema, 0);
-      return load(lines, { signal: options.signal, table: options.table });
     },
   };
 }

@@ -1,4 +1,5 @@
 // Opens a schema's tables on a store.
+
 import type { LoadOptions, MigrateOptions, OpenOptions, OpenTablesOptions } from "./api.js";
 import { checkedOptions, requireMethods } from "./arguments.js";
 import { hasRows } from "./catalog/emptiness.js";
@@ -21,6 +22,7 @@ import { ReadSizer } from "./store/batches.js";
 import type { TableStore } from "./store/contract.js";
 import { requireGapChecks } from "./store/errors.js";
 import { trialOfCommand } from "./store/trial.js";
+import { whenNeeded } from "./store/when-needed.js";
 import { connectionTo, type StoreConnection } from "./transaction/connection.js";
 import { hasIndexesToBuild } from "./upkeep/build.js";
 import { startCounters } from "./upkeep/counters.js";
@@ -163,5 +165,6 @@ export async function completeIfEmpty(
   const options = { addOnly: state.layout !== null, redefines: true, leavesOut };
   if (state.unwritable) return;
   if (!hasIndexesToBuild(state, options) && referencesToCheck(table, state, options).length === 0) return;
-  if (!(await hasRows(table.connection.store, table.info))) await migrateTables([table], options, catalog);
+  if (await hasRows(table.connection.store, table.info)) return;
+  await (await whenNeeded("migrate", migrateTables))([table], options, catalog);
 }

@@ -1,70 +1,48 @@
-// A schema's earlier versions: the code of each table and key that differs from the schema's own, once, and their list.
+// A schema's versions in its module: their list, the types of their steps, and the code of their tables unless that is split off.
 import { constantOf, type Declaration } from "../../code/declarations.js";
 import { propertyName, stringLiteral } from "../../code/escape.js";
 import { block, braces, type Code, indent, opening } from "../../code/lines.js";
 import type { ModuleScope } from "../../code/scope.js";
-import type { Table, TableKey } from "../../model.js";
-import { contentsOf } from "../../versions/contents.js";
+import type { Enum, Table } from "../../model.js";
 import type { History, Version } from "../../versions/history.js";
 import type { VersionedTable } from "../../versions/tables.js";
-import { emitDecodeFrom } from "../decode.js";
-import { emitEncodeInto } from "../encode.js";
-import { IndexContext } from "../index-context.js";
-import { emitInfo } from "../info.js";
 import { section } from "../print.js";
-import { emitEnum, indexHeading } from "../public.js";
-import { rowTypes } from "./row-types.js";
+import { declarationOf, EarlierTables, formOf, formsOf, type TableForm } from "./earlier.js";
 import { stepType } from "./step-type.js";
-import { keyDeclarations, TableEmitter } from "./table.js";
+import type { TableEmitter } from "./table.js";
 import { COMPILED, tableType } from "./table-type.js";
 
 const numberOf = ({ key }: Table): number => key.index.table!;
 
-const declarations = new WeakMap<Table, string>();
-
-/** All that its types are made from. */
-function declarationOf(table: Table): string {
-  if (!declarations.has(table)) declarations.set(table, contentsOf({ ...table, steps: [], dropped: [] }));
-  return declarations.get(table)!;
-}
-
-/** All that its code is made from. */
-const identityOf = (table: Table, { digest, droppedLater, reservedNames }: VersionedTable): string =>
-  declarationOf(table) + contentsOf([digest, [...droppedLater], reservedNames]);
-
 export class HistoryEmitter {
   /** The name of the list of versions. */
   readonly name = "schema$versions";
+  /** The path of the file that has the code of earlier tables, if that is another. */
+  readonly earlierFile: string | null;
   readonly #history: History;
   readonly #scope: ModuleScope;
   readonly #own: readonly TableEmitter[];
-  /** Those of the schema itself come first. Each is under what it was made from. */
-  readonly #tables = new Map<string, TableEmitter>();
-  readonly #keys = new Map<string, IndexContext>();
-  /** The types that have been asked for, in that order. */
-  readonly #types: Declaration[] = [];
-  /** For each version, the tables whose code it runs. */
-  readonly #running: TableEmitter[][];
-  /** And those that take a dump from before its `migrate`. */
-  readonly #unmigrated: TableEmitter[][];
+  readonly #forms: ReturnType<typeof formsOf>;
+  readonly #earlier: EarlierTables;
 
-  constructor(history: History, own: readonly TableEmitter[], scope: ModuleScope) {
+  constructor(
+    history: History,
+    own: readonly TableEmitter[],
+    enums: readonly Enum[],
+    scope: ModuleScope,
+    earlierFile: string | null,
+  ) {
     this.#history = history;
     this.#scope = scope;
     this.#own = own;
-    for (const [at, emitter] of own.entries()) {
-      this.#tables.set(identityOf(emitter.table, history.versions.at(-1)!.tables[at]!), emitter);
-      for (const context of emitter.contexts.values()) this.#keys.set(contentsOf(context.index), context);
-    }
-    this.#types.push(
-      ...history.enums.map((declared) => ({ ...(emitEnum(declared)[0] as Declaration), exported: false })),
+    this.#forms = formsOf(history);
+    this.earlierFile = this.#forms.earlier.length > 0 ? earlierFile : null;
+    this.#earlier = new EarlierTables(
+      scope,
+      own.flatMap(({ contexts }) => [...contexts.values()]),
+      enums,
     );
-    this.#running = history.versions.map(({ tables }, at) =>
-      tables.map((one) => this.#emitterOf(one.loosened, one, at)),
-    );
-    this.#unmigrated = history.versions.map(({ tables }, at) =>
-      tables.flatMap((one) => (one.unmigrated ? this.#emitterOf(one.unmigrated, one, at) : [])),
-    );
+    if (earlierFile === null) for (const form of this.#forms.earlier) this.#earlier.emitterOf(form);
   }
 
   /** The type of each declared step. `transaction` names the schema's own tables. */
@@ -82,49 +60,37 @@ export class HistoryEmitter {
 
   /** They belong to the public part, since a step's row and its `tx` show them. `stepTypes` has to come first. */
   get types(): Declaration[] {
-    return this.#types;
+    return this.#earlier.types;
   }
 
   sections(): string[] {
-    const own = new Set(this.#own.flatMap(({ contexts }) => [...contexts.values()]));
-    const byVersion = this.#running.map((running, at) => [...running, ...this.#unmigrated[at]!]);
-    const tables = [...new Set(byVersion.flat())].filter((table) => !this.#own.includes(table));
-    const keys = [...new Set(tables.flatMap(({ contexts }) => [...contexts.values()]))].filter((key) => !own.has(key));
-    const firstWith = (isIt: (table: TableEmitter) => boolean): number =>
-      byVersion.findIndex((all) => all.some(isIt)) + 1;
-    return [
-      ...keys.map((key) => {
-        const version = firstWith(({ contexts }) => [...contexts.values()].includes(key));
-        return section(`${indexHeading(key.index)}, as of version ${version}`, [
-          emitEncodeInto(key),
-          emitDecodeFrom(key),
-          emitInfo(key),
-        ]);
-      }),
-      ...tables.map((table) =>
-        section(`${table.heading}, as of version ${firstWith((one) => one === table)}`, table.code()),
-      ),
-      section("The versions", [this.#list()]),
-    ];
-  }
-
-  #list(): Declaration {
     const entries = this.#history.versions.map((version, at) =>
       opening("", braces(this.#changesOf(version, at), 110), `, // ${at + 1}`),
     );
-    return constantOf(this.name, `readonly ${this.#scope.use("VersionChanges")}[]`, ["[", indent(entries), "]"]);
+    const list = constantOf(this.name, `readonly ${this.#scope.use("VersionChanges")}[]`, ["[", indent(entries), "]"]);
+    return [...(this.earlierFile ? [] : this.#earlier.sections(this.#forms.earlier)), section("The versions", [list])];
+  }
+
+  #infoOf(form: TableForm): string {
+    const position = this.#forms.earlier.indexOf(form);
+    if (position < 0) return this.#own[this.#forms.running.at(-1)!.indexOf(form)]!.info;
+    if (!this.earlierFile) return this.#earlier.emitterOf(form).info;
+    return `{ name: ${stringLiteral(form.table.name)}, key: { number: ${numberOf(form.table)} }, position: ${position} }`;
   }
 
   #changesOf({ digest, isDraft, reserved, steps, tables: versioned }: Version, at: number): Code {
-    const [tables, before] = [this.#running[at]!, this.#running[at - 1] ?? []];
-    const infoOf = (number: number): string | undefined => tables.find(({ table }) => numberOf(table) === number)?.info;
-    const infos = (some: TableEmitter[]): string[] => some.map(({ info }) => info);
+    const [tables, before] = [this.#forms.running[at]!, this.#forms.running[at - 1] ?? []];
+    const withNumber = (number: number): TableForm | undefined =>
+      tables.find(({ table }) => numberOf(table) === number);
+    const infos = (some: TableForm[]): string[] => some.map((form) => this.#infoOf(form));
     const lists = {
       tables: infos(tables.filter((table) => !before.includes(table))),
-      gone: before.map(({ table }) => numberOf(table)).filter((number) => !infoOf(number)),
-      steps: steps.map(({ name, table }) => `{ name: ${stringLiteral(name)}, table: ${infoOf(table)} }`),
+      gone: before.map(({ table }) => numberOf(table)).filter((number) => !withNumber(number)),
+      steps: steps.map(
+        ({ name, table }) => `{ name: ${stringLiteral(name)}, table: ${this.#infoOf(withNumber(table)!)} }`,
+      ),
       erasesFirst: infos(tables.filter((_, position) => versioned[position]!.erasesFirst)),
-      unmigrated: infos(this.#unmigrated[at]!),
+      unmigrated: infos(this.#forms.unmigrated[at]!),
     };
     return [
       `digest: "${digest}",`,
@@ -141,7 +107,7 @@ export class HistoryEmitter {
     );
     const name = `version$${at + 1}`;
     const doc = [`The tables of version ${at + 1}, as its steps get them.`];
-    this.#types.push({ kind: "alias", name, doc, type: block("", members) });
+    this.types.push({ kind: "alias", name, doc, type: block("", members) });
     return name;
   }
 
@@ -149,37 +115,16 @@ export class HistoryEmitter {
   #callsOf(versioned: VersionedTable, at: number, transaction: string): string {
     const { declared } = versioned;
     const declaration = declarationOf(declared);
-    const alike = [...this.#tables.values()].find(
+    const alike = [...this.#own, ...this.#earlier.emitters].find(
       ({ table }) => table.name === declared.name && declarationOf(table) === declaration,
     );
     if (alike && this.#own.includes(alike)) return `${transaction}[${stringLiteral(declared.name)}]`;
-    const emitter = alike ?? this.#emitterOf(declared, versioned, at);
+    const emitter = alike ?? this.#earlier.emitterOf(formOf(declared, versioned, at + 1));
     const declare = (name: string): Declaration => ({
       kind: "alias",
       name,
       type: tableType(emitter, COMPILED, this.#scope),
     });
-    return this.#scope.share(`calls of ${emitter.local}`, `${emitter.local}$calls`, declare, this.#types);
-  }
-
-  #emitterOf(table: Table, versioned: VersionedTable, at: number): TableEmitter {
-    const identity = identityOf(table, versioned);
-    if (!this.#tables.has(identity)) {
-      const stem = this.#scope.name(`table ${identity}`, `${table.name}$v${at + 1}`);
-      const contextOf = (key: TableKey): IndexContext => this.#contextOf(key, stem);
-      this.#tables.set(identity, new TableEmitter(table, this.#scope, false, { ...versioned, stem, contextOf }));
-      this.#types.push(...rowTypes(table, stem, [`\`${table.name}\` as of version ${at + 1}.`], false, this.#scope));
-    }
-    return this.#tables.get(identity)!;
-  }
-
-  #contextOf(key: TableKey, stem: string): IndexContext {
-    const contents = contentsOf(key.index);
-    if (!this.#keys.has(contents)) {
-      const context = new IndexContext(key.index, this.#scope, `${stem}$${key.name}`, true);
-      this.#keys.set(contents, context);
-      this.#types.push(keyDeclarations(context)[0]);
-    }
-    return this.#keys.get(contents)!;
+    return this.#scope.share(`calls of ${emitter.local}`, `${emitter.local}$calls`, declare, this.types);
   }
 }

@@ -207,10 +207,13 @@ export class OpenEmitter {
     ];
     if (!this.#history || form === WITH_VALUES)
       return [`const schema = await ${scope.call("openSchema", ...args)};`, making];
+    const { earlierFile } = this.#history;
     return [
       `return ${scope.use("openVersions")}(store, ${this.#history.name}, options, (schema) => {`,
       indent(making),
-      "});",
+      earlierFile
+        ? `}, () => import(${stringLiteral(earlierFile)}).then(({ earlierTables }) => earlierTables));`
+        : "});",
     ];
   }
 }

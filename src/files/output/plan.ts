@@ -15,8 +15,8 @@ import { type Request, Workspace } from "../workspace.js";
 import { writeAll } from "../write.js";
 import { Ownership } from "./ownership.js";
 import { runtimeOutputs } from "./runtime.js";
-import { adapterOutputs, type Job, leftStale, moduleOutputs, type Output, stemOf, strayOutputs } from "./statuses.js";
-import { EXTENSIONS_OF } from "./texts.js";
+import { adapterOutputs, type Job, leftStale, moduleOutputs, type Output, strayOutputs } from "./statuses.js";
+import { EARLIER_SUFFIX, EXTENSIONS_OF, stemOf } from "./texts.js";
 
 /** Each overrides what a project's settings say. */
 export interface GenerateOptions extends Request {
@@ -24,6 +24,7 @@ export interface GenerateOptions extends Request {
   stores?: string[] | undefined;
   language?: string | undefined;
   runtime?: string | undefined;
+  split?: boolean | undefined;
 }
 
 /** With any failure there are no outputs: all is compiled before anything is written. */
@@ -59,10 +60,14 @@ export class Planner {
         language: this.#language ?? project?.file.settings.language ?? "ts",
         stores: this.#stores ?? project?.file.settings.stores ?? [],
         runtime: this.#options.runtime ?? project?.file.settings.runtime ?? null,
+        split: this.#options.split ?? project?.file.settings.split ?? false,
         analyses: schemas.map(this.#loader.load),
       }),
     );
-    for (const { runtime, language } of jobs) if (runtime !== null) checkRuntimeName(runtime, language);
+    for (const { runtime, split, language } of jobs) {
+      if (runtime !== null) checkRuntimeName(runtime, language);
+      else if (split) throw new Failure('split needs a runtime: pass --runtime runtime.js, or set "runtime"');
+    }
     const failures = withClashes(jobs).filter(({ schema }) => schema === null);
     if (failures.length > 0) return refuse(failures);
 
@@ -113,12 +118,17 @@ function distinctOutputs(outputs: Output[]): Output[] {
 /** All the analyses, with an error added to each that would write the same file as an earlier one. */
 function withClashes(jobs: Job[]): Analysis[] {
   const writers = new Map<string, string>();
-  return jobs.flatMap(({ out, language, analyses }) =>
+  return jobs.flatMap(({ out, language, split, analyses }) =>
     analyses.map((analysis) => {
       const { source, diagnostics } = analysis;
       const stem = join(out, stemOf(analysis));
       // Modules of one name clash in either language, since writing one removes the other.
-      const paths = [".ts", ...EXTENSIONS_OF[language]].map((extension) => foldName(placeOf(stem + extension)));
+      const endings = [
+        ".ts",
+        ...EXTENSIONS_OF[language],
+        ...(split && analysis.versions ? [`${EARLIER_SUFFIX}.ts`] : []),
+      ];
+      const paths = endings.map((ending) => foldName(placeOf(stem + ending)));
       const other = paths
         .map((path) => writers.get(path))
         .find((file) => file && realPath(file) !== realPath(source.file));

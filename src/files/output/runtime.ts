@@ -4,11 +4,12 @@ import { type Stats, statSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { isGenerated, isRuntime, RUNTIME_HEADER } from "../../emit/header.js";
 import { helpersImportedBy, isKnownHelper } from "../../emit/helpers.js";
+import { RUNTIME_PARTS, stemOfPart } from "../../emit/split.js";
 import { Failure, io } from "../failure.js";
 import { foldName, placeOf, realPath } from "../paths.js";
 import { readStart } from "../read.js";
 import { compare, filesOf, isOurs, type Job, type Output, textAt } from "./statuses.js";
-import { EXTENSIONS, EXTENSIONS_OF, type Extension, runtimeBody } from "./texts.js";
+import { EXTENSIONS, EXTENSIONS_OF, type Extension, runtimeBodies } from "./texts.js";
 
 interface GeneratedFile {
   path: string;
@@ -54,7 +55,7 @@ function filesAfter(out: string, planned: Output[]): GeneratedFile[] {
 
 function demandsOf(files: GeneratedFile[]): Map<string, Demand> {
   const demands = new Map<string, Demand>();
-  for (const file of files) {
+  for (const file of files.filter(({ text }) => !isRuntime(text))) {
     for (const [runtime, names] of helpersImportedBy(file.text)) {
       const demand = demands.get(stemOf(runtime)) ?? { names: new Set(), importers: [] };
       for (const name of names) demand.names.add(name);
@@ -71,40 +72,44 @@ export function runtimeOutputs(jobs: Job[], planned: Output[]): Output[] {
   const files = filesAfter(out, planned);
   const demands = demandsOf(files);
   const present = files.filter(({ text }) => isRuntime(text));
-  for (const [stem, { importers }] of demands) {
-    const module = files.find(
-      ({ path, text }) =>
-        !isRuntime(text) && foldName(placeOf(join(dirname(path), stemOf(path)))) === foldName(placeOf(join(out, stem))),
-    );
-    if (module) {
-      const remedy = 'rename its schema, or choose another name for "runtime"';
-      throw new Failure(
-        `${module.path} is a module, but ${importers[0]!.path} imports helpers by that name: ${remedy}`,
-      );
-    }
-  }
+  for (const [stem, demand] of demands) refuseModuleAt(files, join(out, stem), demand);
 
-  const wanted = new Map(
-    jobs.flatMap(({ runtime, language }) => (runtime ? [[stemOf(runtime), language] as const] : [])),
-  );
-  const outputs = [...wanted].flatMap(([stem, language]) => {
+  const wanted = new Map(jobs.flatMap((job) => (job.runtime ? [[stemOf(job.runtime), job] as const] : [])));
+  const outputs = [...wanted].flatMap(([stem, job]) => {
     const demand = demands.get(stem);
     if (!demand) return [];
     requireOneRelease(
       demand,
       present.find(({ path }) => stemOf(path) === stem),
     );
-    return EXTENSIONS.filter((extension) => EXTENSIONS_OF[language].includes(extension)).map((extension) => {
-      const path = join(out, stem + extension);
-      return compare(path, textAt(path), `${RUNTIME_HEADER}\n\n${runtimeBody(demand.names, extension)}`);
-    });
+    return EXTENSIONS.filter((extension) => EXTENSIONS_OF[job.language].includes(extension)).flatMap((extension) =>
+      runtimeBodies(demand.names, job, extension).map(([part, body]) => {
+        const path = join(out, stemOfPart(stem, part) + extension);
+        refuseModuleAt(files, join(out, stemOfPart(stem, part)), demand);
+        return compare(path, textAt(path), `${RUNTIME_HEADER}\n\n${body}`);
+      }),
+    );
   });
   const isNeeded = ({ path }: GeneratedFile): boolean =>
-    demands.has(stemOf(path)) && (!wanted.has(stemOf(path)) || outputs.some((output) => output.path === path));
+    outputs.some((output) => output.path === path) ||
+    [...demands.keys()].some(
+      (stem) => !wanted.has(stem) && RUNTIME_PARTS.some((part) => stemOfPart(stem, part) === stemOf(path)),
+    );
   return [
     ...outputs,
     ...present.flatMap((file): Output[] => (isNeeded(file) ? [] : [{ path: file.path, status: "orphaned" }])),
   ];
+}
+
+/** `place` is the path of a runtime's file, without its ending. */
+function refuseModuleAt(files: GeneratedFile[], place: string, { importers }: Demand): void {
+  const module = files.find(
+    ({ path, text }) =>
+      !isRuntime(text) && foldName(placeOf(join(dirname(path), stemOf(path)))) === foldName(placeOf(place)),
+  );
+  if (!module) return;
+  const remedy = 'rename its schema, or choose another name for "runtime"';
+  throw new Failure(`${module.path} is a module, but ${importers[0]!.path} imports helpers by that name: ${remedy}`);
 }
 
 /** Helpers change between releases, so a module that this run leaves alone has to be of this one. */

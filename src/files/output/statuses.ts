@@ -11,7 +11,17 @@ import { foldName, fromHere, placeOf, realPath, routeTo } from "../paths.js";
 import { readStart } from "../read.js";
 import type { Language } from "../settings.js";
 import type { GeneratedModule, Ownership } from "./ownership.js";
-import { adapterBody, EXTENSIONS, EXTENSIONS_OF, type Extension, moduleBody } from "./texts.js";
+import {
+  adapterBody,
+  EARLIER_SUFFIX,
+  EXTENSIONS,
+  EXTENSIONS_OF,
+  type Extension,
+  earlierBody,
+  moduleBody,
+  type Sharing,
+  stemOf,
+} from "./texts.js";
 
 /** "foreign" is in the way and not ours to replace. "unclaimed" is a module whose schema is neither found nor known to be gone. */
 export type OutputStatus = "fresh" | "stale" | "missing" | "orphaned" | "foreign" | "unclaimed";
@@ -27,17 +37,11 @@ export interface Output {
 }
 
 /** One output folder, and what one group of schemas puts there. */
-export interface Job {
+export interface Job extends Sharing {
   out: string;
   language: Language;
   stores: StoreName[];
-  /** The name by which modules and adapters import their helpers. With null, each has its own copy. */
-  runtime: string | null;
   analyses: Analysis[];
-}
-
-export function stemOf({ source }: Analysis): string {
-  return basename(source.file).replace(/\.keys$/i, "");
 }
 
 /** Null where there is no file. git may have converted the line ends. */
@@ -61,16 +65,30 @@ function isModuleOf(text: string, schemaName: string): boolean {
   return foldName(text.replace(/^\ufeff/, "").slice(0, 4096)).startsWith(foldName(moduleMark(schemaName)));
 }
 
-function contentFor({ out, runtime }: Pick<Job, "out" | "runtime">, analysis: Analysis, extension: Extension): string {
-  const { file } = analysis.source;
-  return `${moduleHeader(file, routeTo(realPath(out), placeOf(file)))}\n\n${moduleBody(analysis, runtime, extension)}`;
+function headerFor(out: string, { source: { file } }: Analysis): string {
+  return moduleHeader(file, routeTo(realPath(out), placeOf(file)));
+}
+
+function contentFor(job: Sharing & Pick<Job, "out">, analysis: Analysis, extension: Extension): string {
+  return `${headerFor(job.out, analysis)}\n\n${moduleBody(analysis, job, extension)}`;
+}
+
+/** The file of a module's earlier versions, in each language. It has the module's header, and shares its fate. */
+function earlierOutputs(stem: string, contentIn: (extension: Extension) => string | undefined): Output[] {
+  return EXTENSIONS.flatMap((extension): Output | Output[] => {
+    const path = stem + EARLIER_SUFFIX + extension;
+    const [text, content] = [textAt(path), contentIn(extension)];
+    if (content !== undefined) return compare(path, text, content);
+    const isLeftOver = text !== null && isModuleOf(text, `${basename(stem)}.keys`) && isOurs(text, extension);
+    return isLeftOver ? { path, status: "orphaned" } : [];
+  });
 }
 
 /** A schema's files in the job's language, and the removal of those in the other. */
 export function moduleOutputs(job: Job, analysis: Analysis, ownership: Ownership): Output[] {
   const { out, language } = job;
   const schemaName = basename(analysis.source.file);
-  return EXTENSIONS.flatMap((extension): Output | Output[] => {
+  const own = EXTENSIONS.flatMap((extension): Output | Output[] => {
     const path = join(out, stemOf(analysis) + extension);
     const wanted = EXTENSIONS_OF[language].includes(extension);
     const text = textAt(path);
@@ -86,7 +104,12 @@ export function moduleOutputs(job: Job, analysis: Analysis, ownership: Ownership
       return { path, status: "foreign", remedy };
     }
     return wanted ? compare(path, text, contentFor(job, analysis, extension)) : { path, status: "orphaned" };
-  }).sort((a, b) => +(a.status === "orphaned") - +(b.status === "orphaned"));
+  });
+  const earlier = earlierOutputs(join(out, stemOf(analysis)), (extension) => {
+    const body = EXTENSIONS_OF[language].includes(extension) ? earlierBody(analysis, job, extension) : undefined;
+    return body && `${headerFor(out, analysis)}\n\n${body}`;
+  });
+  return [...own, ...earlier].sort((a, b) => +(a.status === "orphaned") - +(b.status === "orphaned"));
 }
 
 /** Whether we wrote a file with our header. A compiler that copies the header drops the blank lines. */
@@ -146,14 +169,16 @@ export function strayOutputs(out: string, planned: Output[], ownership: Ownershi
     // Otherwise the schema under its new name would pass for one that has moved.
     const wasRenamed = namesake !== undefined && module !== null && ownership.hasLostItsSchema(module);
     const fate = wasRenamed ? "gone" : module ? ownership.fateOf(module) : "living";
-    if (fate !== "unknown") return fate === "gone" ? { path, status: "orphaned" } : [];
+    if (fate === "living") return [];
+    const stem = path.slice(0, -module!.extension.length);
+    if (fate === "gone") return [{ path, status: "orphaned" }, ...earlierOutputs(stem, () => undefined)];
     const remedy = `stays, since ${module!.schemaName} is neither found nor known to be gone: generate it again, or delete it`;
     return { path, status: "unclaimed", remedy };
   });
 }
 
 /** Without settings or --out, a run may have been meant for another folder, where a module is now left behind. */
-export function leftStale({ out, analyses, runtime }: Job, root: string): string[] {
+export function leftStale({ out, analyses, runtime, split }: Job, root: string): string[] {
   const byName = new Map(
     analyses.flatMap((one) => [".ts", ".js"].map((extension) => [stemOf(one) + extension, one] as const)),
   );
@@ -162,7 +187,7 @@ export function leftStale({ out, analyses, runtime }: Job, root: string): string
     const module = realPath(folder) === realPath(out) ? null : moduleAt(path);
     const route = module && routeIn(module.text);
     if (!module || !route || realPath(join(realPath(folder), route)) !== realPath(analysis.source.file)) return [];
-    if (module.text === contentFor({ out: folder, runtime }, analysis, module.extension)) return [];
+    if (module.text === contentFor({ out: folder, runtime, split }, analysis, module.extension)) return [];
     return `${fromHere(path)} is stale, and lies outside ${out}: pass --out, or set "out" once in ${SETTINGS_FILE}`;
   });
 }

@@ -1,10 +1,12 @@
 // The files that a schema or an adapter becomes, in each language.
+import { basename, extname } from "node:path";
 import type { Analysis } from "../../check/analyze.js";
 import type { StoreName } from "../../code/store-names.js";
 import { emitAdapter } from "../../emit/adapter.js";
 import { emitRuntime } from "../../emit/helpers.js";
 import { moduleAsDeclarations, moduleAsJavaScript, toDeclarations, toJavaScript } from "../../emit/javascript.js";
-import { emitModule } from "../../emit/module.js";
+import { emitEarlierFile, emitModule } from "../../emit/module.js";
+import { emitSplitRuntime, type RuntimePart } from "../../emit/split.js";
 import type { Language } from "../settings.js";
 
 /** `.d.ts` stands before `.ts`, so that the first to match a file's name is the right one. */
@@ -41,17 +43,45 @@ class Texts {
   }
 }
 
-const moduleTexts = new WeakMap<Analysis, Texts>();
-const adapterTexts = new Map<StoreName, Texts>();
-let runtimeTexts: Texts | undefined;
+/** How a folder's modules come by their helpers. `split` needs a `runtime`. */
+export interface Sharing {
+  /** The name by which modules and adapters import their helpers. With null, each has its own copy. */
+  runtime: string | null;
+  split: boolean;
+}
 
-export function moduleBody(analysis: Analysis, runtime: string | null, extension: Extension): string {
-  if (moduleTexts.get(analysis)?.variant !== runtime)
-    moduleTexts.set(
-      analysis,
-      new Texts(runtime, emitModule(analysis.schema!, runtime, analysis.versions), FOR_MODULES),
-    );
-  return moduleTexts.get(analysis)!.in(extension);
+/** What follows a module's stem in the name of the file with its earlier versions. */
+export const EARLIER_SUFFIX = ".versions";
+
+const moduleTexts = new WeakMap<Analysis, { own: Texts; earlier: Texts | null }>();
+const adapterTexts = new Map<StoreName, Texts>();
+let runtimeTexts = new Map<RuntimePart, Texts>();
+
+export function stemOf({ source }: Analysis): string {
+  return basename(source.file).replace(/\.keys$/i, "");
+}
+
+function textsOf(analysis: Analysis, { runtime, split }: Sharing): { own: Texts; earlier: Texts | null } {
+  const variant = `${runtime} ${split}`;
+  if (moduleTexts.get(analysis)?.own.variant !== variant) {
+    const { schema, versions = [] } = analysis;
+    const earlierFile = split ? stemOf(analysis) + EARLIER_SUFFIX + extname(runtime!) : null;
+    const earlier = split ? emitEarlierFile(schema!, runtime!, versions) : null;
+    moduleTexts.set(analysis, {
+      own: new Texts(variant, emitModule(schema!, runtime, versions, earlierFile), FOR_MODULES),
+      earlier: earlier === null ? null : new Texts(variant, earlier, FOR_MODULES),
+    });
+  }
+  return moduleTexts.get(analysis)!;
+}
+
+export function moduleBody(analysis: Analysis, sharing: Sharing, extension: Extension): string {
+  return textsOf(analysis, sharing).own.in(extension);
+}
+
+/** Undefined where there is no such file. No declaration refers to it, so it has none. */
+export function earlierBody(analysis: Analysis, sharing: Sharing, extension: Extension): string | undefined {
+  return extension === ".d.ts" ? undefined : textsOf(analysis, sharing).earlier?.in(extension);
 }
 
 export function adapterBody(store: StoreName, runtime: string | null, extension: Extension): string {
@@ -60,8 +90,16 @@ export function adapterBody(store: StoreName, runtime: string | null, extension:
   return adapterTexts.get(store)!.in(extension);
 }
 
-export function runtimeBody(names: ReadonlySet<string>, extension: Extension): string {
-  const variant = [...names].sort().join();
-  if (runtimeTexts?.variant !== variant) runtimeTexts = new Texts(variant, emitRuntime(names), FOR_OTHERS);
-  return runtimeTexts.in(extension);
+/** By part. Without `split`, there is only the one with the empty name. */
+export function runtimeBodies(
+  names: ReadonlySet<string>,
+  { runtime, split }: Sharing,
+  extension: Extension,
+): [RuntimePart, string][] {
+  const variant = [runtime, split, ...[...names].sort()].join();
+  if (runtimeTexts.get("")?.variant !== variant) {
+    const codes = split ? [...emitSplitRuntime(names, runtime!)] : [["", emitRuntime(names)] as const];
+    runtimeTexts = new Map(codes.map(([part, code]) => [part, new Texts(variant, code, FOR_OTHERS)]));
+  }
+  return Array.from(runtimeTexts, ([part, texts]) => [part, texts.in(extension)]);
 }

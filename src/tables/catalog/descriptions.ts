@@ -4,8 +4,8 @@
 import { TAG_NULL_FIRST, TAG_NULL_LAST } from "../../runtime/tags.js";
 import { limitsOnWrites } from "../rows/compiled/fit.js";
 import { allowsNull, type StoredField } from "../rows/compiled/layout.js";
-import { type ColumnForm, formOfField } from "../rows/described/columns.js";
-import { valueFormOf } from "../rows/described/forms.js";
+import type { ColumnForm } from "../rows/described/columns.js";
+import { storedValueReader } from "../rows/described/stored-values.js";
 import type { KeyDefinition } from "../rows/table.js";
 import type { StoredRow } from "./record.js";
 
@@ -17,7 +17,6 @@ export interface LabelledField {
 
 export interface ColumnDescription extends LabelledField, ColumnForm {
   readonly isEach: boolean;
-  readonly collation: string | undefined;
 }
 
 export interface TestDescription extends LabelledField {
@@ -49,17 +48,16 @@ export function fieldLabelled(label: string | undefined, row: StoredRow): Labell
     if (!field || field.erasing) return null;
     path.push(field);
   }
-  return label && formOfField(path[path.length - 1]!) ? { label, path } : null;
+  return label && storedValueReader(path[path.length - 1]!.type) ? { label, path } : null;
 }
 
 export function columnIn(text: string, row: StoredRow, nullCode: number | undefined): ColumnDescription | null {
   const [, each, label, type, list, collation, desc, raw] =
     /^(each )?(#[\d.]+) (\w+)(\[\])?( nocase| rtrim| casefold)?( desc)?( raw)?$/.exec(text) ?? [];
   const field = fieldLabelled(label, row);
-  const value = valueFormOf(`${type}${collation ?? ""}`);
-  if (!field || !value) return null;
+  if (!field || !storedValueReader(type!) || (collation && type !== "text")) return null;
   const traits = { isEach: !!each, isList: !!list, isDescending: !!desc, isRaw: !!raw };
-  return { ...field, ...traits, value, collation, nullByte: nullCode };
+  return { ...field, ...traits, type: type!, collation, nullByte: nullCode };
 }
 
 export function testsIn(text: string, row: StoredRow): TestDescription[] | null {

@@ -1,7 +1,9 @@
 // Which references hold. One is in the records of both of its tables, so that a program which lacks it still learns of it,
 // whether it writes a row that refers or deletes one that is referred to.
+
 import type { AnyIndex, KeyedTable } from "../rows/table.js";
 import type { StoreReader } from "../store/contract.js";
+import { whenNeeded } from "../store/when-needed.js";
 import { describedIndex, describedTable } from "./described.js";
 import { type CatalogRecord, type CatalogReference, isKeptUp, recordOfTable } from "./record.js";
 import { cannotKeepTo } from "./refusals.js";
@@ -68,7 +70,8 @@ export async function referencesInForce(
     if (own && !storedLink(childState!.record, own)) continue;
     if (own && (!own.index || isKeptUp(stored || undefined))) inForce.push(own);
     else if (state.layout) {
-      for (const described of await describedReference(reader, state, link))
+      const referenceFrom = await whenNeeded("indexes", describedReference);
+      for (const described of await referenceFrom(reader, state, link))
         inForce.push({ ...described, child: (own ?? described).child, declared: own });
     } else if (!own) throw cannotKeepTo(state, link);
     // With `values`, a deletion has no way to find the rows that refer to it.

@@ -1,9 +1,11 @@
 // Compares a table's record with this program's schema, to tell what the program may do.
+
 import { someLayout } from "../rows/compiled/carry.js";
 import { isNarrowerThanStored } from "../rows/compiled/fit.js";
 import type { AnyIndex } from "../rows/table.js";
 import { sameBytes } from "../store/bytes.js";
 import type { KeyReader } from "../store/contract.js";
+import { whenNeeded } from "../store/when-needed.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 import { withAmendments } from "./amendments.js";
 import { describedIndex } from "./described.js";
@@ -59,9 +61,11 @@ export function stateUnder<Row>(table: OpenTable<Row>, stored: CatalogRecord): T
     const isLacking = ({ label, nullByte }: ColumnDescription): boolean => !ownFields.includes(label) || !!nullByte;
     return !!description && description.isUnique && description.columns.some(isLacking);
   };
-  const described = new Map(others.map((index) => [index, describedIndex(record, index)]));
-  const keptUp = others.flatMap((index) => (isKeptUp(index) && described.get(index)) || []);
-  const allIndexes = [...info.indexes, ...keptUp];
+  const isWritable = (index: CatalogIndex): boolean =>
+    !!record.row && !!descriptionOf(record.key, record.row) && !!descriptionOf(index, record.row);
+  const keptUp = others.filter((index) => isKeptUp(index) && isWritable(index));
+  const allIndexes = [...info.indexes];
+  allIndexes.length += keptUp.length;
   const [obsolete, foreign] = [others.filter(isObsolete), others.filter((index) => !isObsolete(index))];
   return {
     info,
@@ -73,13 +77,14 @@ export function stateUnder<Row>(table: OpenTable<Row>, stored: CatalogRecord): T
     isSuperseded,
     mayHaveUnfitRows: layout?.fields.some((field) => someLayout(field, isNarrowerThanStored)) ?? false,
     indexes,
+    othersKeptUp: keptUp,
     allIndexes,
-    maintained: allIndexes.flatMap((_, at) => (at >= indexes.length || isKeptUp(indexes[at]) ? at : [])),
+    maintained: [...indexes, ...keptUp].flatMap((stored, at) => (isKeptUp(stored) ? at : [])),
     obsolete,
     foreign,
     retiredByDuplicate: obsolete.filter(holdsLackingValues),
-    retiredByWrite: obsolete.filter((index) => !described.get(index)),
-    unwritable: foreign.find((index) => !described.get(index)),
+    retiredByWrite: obsolete.filter((index) => !isWritable(index)),
+    unwritable: foreign.find((index) => !isWritable(index)),
   };
 }
 
@@ -90,8 +95,19 @@ export function stateIn<Row>(tx: ByteTransaction, table: OpenTable<Row>): TableS
 
 /** In a transaction, this makes the commit depend on the record. */
 export async function readState<Row>(reader: KeyReader, table: OpenTable<Row>): Promise<TableState<Row>> {
-  const [read] = await reader.get([table.catalogKey]);
-  return stateFrom(table, read!.value);
+  const state = stateFrom(table, (await reader.get([table.catalogKey]))[0]!.value);
+  const describing = describeOthers(state);
+  if (describing) await describing;
+  return state;
+}
+
+/** Completes `allIndexes`, unless that has been done. */
+export function describeOthers({ info, record, othersKeptUp, allIndexes }: TableState): Promise<void> | undefined {
+  const first = info.indexes.length;
+  if (othersKeptUp.length === 0 || allIndexes[first]) return undefined;
+  return whenNeeded("indexes", describedIndex).then((indexFrom) => {
+    for (const [at, stored] of othersKeptUp.entries()) allIndexes[first + at] ??= indexFrom(record, stored)!;
+  });
 }
 
 export function storeRecord(tx: ByteTransaction, table: OpenTable, record: CatalogRecord): void {

@@ -70,8 +70,10 @@ export interface TableState<Row = unknown> extends FormattedTable<Row> {
   readonly mayHaveUnfitRows: boolean;
   /** For each of the program's indexes: what the record says of it, if it has it. */
   readonly indexes: readonly (CatalogIndex | undefined)[];
-  /** The program's indexes, and after them the others that it keeps up by their description. */
-  readonly allIndexes: readonly AnyIndex[];
+  /** The other indexes that it keeps up, by their description. */
+  readonly othersKeptUp: readonly CatalogIndex[];
+  /** The program's indexes, and after them those others. Their places are empty until `describeOthers`, since no query needs them. */
+  readonly allIndexes: AnyIndex[];
   /** The positions in `allIndexes` that a write has to keep up. */
   readonly maintained: readonly number[];
   /** The indexes in service that this schema has dropped or redefined, which `migrate` retires, and those that it never had. */

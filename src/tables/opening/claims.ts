@@ -1,4 +1,5 @@
 // Gives each table of a schema its record in the store.
+
 import { type Claimant, changeFor, changeRecord } from "../catalog/claim.js";
 import { unusedNumbers } from "../catalog/emptiness.js";
 import { claimCountKey, type NumberRegister } from "../catalog/numbers.js";
@@ -14,6 +15,7 @@ import { hasLaterVersion } from "../catalog/versions.js";
 import type { CatalogView } from "../catalog/view.js";
 import type { AnyTable } from "../rows/table.js";
 import type { TableError } from "../store/errors.js";
+import { whenNeeded } from "../store/when-needed.js";
 import { BatchCommitter } from "../transaction/batch-committer.js";
 import type { CommitTarget } from "../transaction/commit.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
@@ -107,6 +109,6 @@ export async function clearTheWay(
       culprits.push(record);
     }
     if (culprits.length === 0) return { records, unused };
-    await resetTables(target, tables, culprits);
+    await (await whenNeeded("migrate", resetTables))(target, tables, culprits);
   }
 }

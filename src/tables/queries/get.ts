@@ -1,6 +1,8 @@
 // `get` and `getMany`, by the primary key or by a unique index.
+
 import { invalidArgument } from "../../runtime/errors.js";
-import { readState } from "../catalog/state.js";
+import { stateFrom } from "../catalog/state.js";
+import type { TableState } from "../catalog/table.js";
 import { decodeRow } from "../rows/format.js";
 import { keyBytes } from "../rows/keys.js";
 import { type LentBytes, ownCopy, sameBytes } from "../store/bytes.js";
@@ -33,7 +35,7 @@ export function rowByPrimaryKey<Row>(
 ): Row | undefined | Promise<Row | undefined> {
   const { reader, table } = target;
   // Only a table that had been dropped when it was opened has no record yet.
-  if (!table.lastRead) return readState(reader, table).then(() => rowByPrimaryKey(target, key));
+  if (!table.lastRead) return stateToQuery(target).then(() => rowByPrimaryKey(target, key));
   if (reader.get.borrow) return rowIn(target, key, reader.get.borrow(key));
   const found = reader.get([key]);
   if (Array.isArray(found)) return rowIn(target, key, found[0]!.value);
@@ -55,11 +57,15 @@ export function rowIn<Row>(
 
 /** A later schema may have written the row. Only with the record as it is now does a failure mean damage. */
 export async function decodeWithRecord<Row>(
-  { reader, table }: QueryTarget<Row>,
+  target: QueryTarget<Row>,
   key: Uint8Array,
   value: Uint8Array,
 ): Promise<Row> {
-  return decodeRow(await readState(reader, table), key, value);
+  return decodeRow(await stateToQuery(target), key, value);
+}
+
+export async function stateToQuery<Row>({ reader, table }: QueryTarget<Row>): Promise<TableState<Row>> {
+  return stateFrom(table, (await reader.get([table.catalogKey]))[0]!.value);
 }
 
 export async function rowByUniqueKey<Row>(target: QueryTarget<Row>, key: Uint8Array): Promise<Row | undefined> {

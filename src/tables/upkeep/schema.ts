@@ -1,14 +1,12 @@
 // All that one call of `migrate` does for one schema, in its order. What cannot be taken back comes last.
-import { KeyError } from "../../runtime/errors.js";
-import type { MigrateOptions } from "../api.js";
-import { catalogKey, recordsOfTables, stepKey } from "../catalog/record.js";
+import { recordsOfTables } from "../catalog/record.js";
 import { readState } from "../catalog/state.js";
 import type { OpenTable } from "../catalog/table.js";
 import { hasLaterVersion } from "../catalog/versions.js";
-import { type CatalogView, viewOfCatalog } from "../catalog/view.js";
+import type { CatalogView } from "../catalog/view.js";
 import type { DeclaredStep } from "../rows/table.js";
 import type { CommitTarget } from "../transaction/commit.js";
-import { checkDropped, dropTable } from "./drop.js";
+import { dropTable } from "./drop.js";
 import { eraseReserved } from "./erase.js";
 import { migrateTables } from "./migrate.js";
 import type { JobOptions } from "./pass.js";
@@ -39,37 +37,18 @@ export interface SchemaOptions extends JobOptions {
   readonly endsAfterSteps?: boolean;
 }
 
-/** It gives the numbers of the tables to drop. */
-export function checkMigration(
-  { addOnly, rollBack, drop = [] }: MigrateOptions,
-  reserved: readonly number[],
-): number[] {
-  const dropped = checkDropped(drop, reserved);
-  if (!addOnly || (!rollBack && dropped.length === 0)) return dropped;
-  throw new KeyError(
-    "invalid-argument",
-    "addOnly takes nothing away, so it cannot go with drop or rollBack",
-    "migrate",
-  );
-}
-
+/** Call it through `migrateIfDue`, which has checked the options. */
 export async function migrateSchema(
   schema: MigratedSchema,
   steps: readonly GivenStep[],
   options: SchemaOptions,
+  catalog: CatalogView,
 ): Promise<void> {
   const { target, tables: declared, reserved } = schema;
   const { addOnly, rollBack = false } = options;
-  const dropped = checkMigration(options, reserved);
+  const dropped = [...(options.drop ?? [])];
   const onSuperseded = Reflect.get(options, Symbol.for(SUPERSEDED_HOOK)) as SupersededHook | undefined;
-  options.signal?.throwIfAborted();
-  const catalog = viewOfCatalog(target);
   const { numbers } = catalog;
-  // All that tells whether there is work comes in one request.
-  await catalog.records.get([
-    ...[...declared.map(({ info }) => info.key.number), ...reserved].map(catalogKey),
-    ...[...schema.steps, ...stepsOnTables(declared, steps)].map(({ name, table }) => stepKey(table.key.number, name)),
-  ]);
   const records = await recordsOfTables(
     catalog.records,
     declared.map(({ info }) => info),

@@ -1,5 +1,6 @@
 // Takes a store through the versions that it has skipped. Each opens it in turn, and where one has work to do, its own
 // `migrate` runs. All that is known of the progress is in the store, so this may stop anywhere, and run twice at once.
+
 import type { MigrateOptions, OpenOptions } from "../api.js";
 import type { ClaimedVersion } from "../catalog/claim.js";
 import { recordsOfTables, standingOf } from "../catalog/record.js";
@@ -11,9 +12,11 @@ import { type OpenSchema, openOnConnection } from "../open.js";
 import { claimTables } from "../opening/claims.js";
 import { resetTables } from "../opening/reset.js";
 import { DEPLOY_LATER, isOwnError, schemaOutdated } from "../store/errors.js";
+import { whenNeeded } from "../store/when-needed.js";
 import type { StoreConnection } from "../transaction/connection.js";
+import { checkMigration, migrateIfDue } from "../upkeep/due.js";
 import type { JobOptions } from "../upkeep/pass.js";
-import { checkMigration, migrateSchema, type SchemaOptions } from "../upkeep/schema.js";
+import type { SchemaOptions } from "../upkeep/schema.js";
 import { type GivenStep, requireFunctions } from "../upkeep/steps/given.js";
 import { isDroppedLater, runStepsAfter } from "./constraints.js";
 import { ownVersion, type SchemaVersion, type SchemaVersions, stampOf, stepsFrom } from "./history.js";
@@ -21,7 +24,10 @@ import { needsMigrationError, type OwedWork, workOwedBy } from "./owed.js";
 import { placeOfStore, refusalOfPlace, type StorePlace } from "./place.js";
 
 /** What it leaves out is only built where a step may need it. */
-export interface CatchUpOptions extends OpenOptions, Pick<JobOptions, "leavesOut"> {}
+export interface CatchUpOptions extends OpenOptions, Pick<JobOptions, "leavesOut"> {
+  /** Gives the versions with the code of all their tables, where they have come without that of earlier ones. */
+  readonly inFull?: () => Promise<SchemaVersions>;
+}
 
 export class CatchUp {
   /** The program's own version, once the store has come as far. */
@@ -55,7 +61,8 @@ export class CatchUp {
         const found = await this.advanceFrom(place);
         if (found && options.addOnly) throw needsMigrationError(found, "Run migrate without addOnly");
         // Its migration has just ended, so another would change nothing.
-        if (found && found.version === tried?.version && found.step === tried.step) throw needsMigrationError(found);
+        if (found && found.version.number === tried?.version.number && found.step === tried.step)
+          throw needsMigrationError(found);
         if (found) await this.workOff(found, place, steps, options);
         return found;
       });
@@ -83,11 +90,11 @@ export class CatchUp {
   private async findPlace(): Promise<StorePlace> {
     const { connection, versions } = this;
     for (;;) {
-      const place = await placeOfStore(connection, versions);
+      const place = await placeOfStore(connection, versions, () => this.inFull());
       const refusal = refusalOfPlace(versions, place);
       if (!refusal) return place;
       if (!this.options.resetIfIncompatible || this.opened) throw refusal;
-      await resetTables(connection, ownVersion(versions).tables, place.records);
+      await (await whenNeeded("migrate", resetTables))(connection, ownVersion(versions).tables, place.records);
     }
   }
 
@@ -99,10 +106,10 @@ export class CatchUp {
   }
 
   private async advanceFrom(place: StorePlace): Promise<OwedWork | undefined> {
-    const { versions } = this;
+    const versions = place.reached < this.versions.length ? await this.inFull() : this.versions;
     for (const version of versions.slice(place.reached - 1, -1)) {
       await this.claim(version, place, "changed");
-      const owed = await workOwedBy(place.cache, version, versions[version.number]!);
+      const owed = await (await whenNeeded("versions", workOwedBy))(place.cache, version, versions[version.number]!);
       if (!owed) continue;
       await this.claim(version, place, "all");
       return owed;
@@ -140,7 +147,7 @@ export class CatchUp {
     const { connection } = this;
     const all = await recordsOfTables(place.cache, version.tables);
     const claimed = this.claimed(version, place);
-    if (version !== ownVersion(this.versions) && all.some((record) => hasLaterVersion(record, claimed.stamp)))
+    if (version.number < this.versions.length && all.some((record) => hasLaterVersion(record, claimed.stamp)))
       throw movedOn();
     const tables = version.tables.filter(
       (table, at) => which === "all" || !all[at]?.row || all[at].dropping || !standingOf(table, all[at]).isNewest,
@@ -195,11 +202,15 @@ export class CatchUp {
     options: SchemaOptions,
   ): Promise<void> {
     const own = steps.filter((step) => version.steps.some(({ name }) => name === step.name));
-    const before = this.versions[version.number - 2]?.tables ?? [];
-    return migrateSchema(toMigrate(schema), own, {
-      ...options,
-      aroundSteps: (run, tables) => runStepsAfter(before, tables, run, options),
-    });
+    const aroundSteps: SchemaOptions["aroundSteps"] = async (run, tables) => {
+      const before = (await this.inFull())[version.number - 2]?.tables ?? [];
+      await (await whenNeeded("versions", runStepsAfter))(before, tables, run, options);
+    };
+    return migrateIfDue(toMigrate(schema), own, { ...options, aroundSteps });
+  }
+
+  private async inFull(): Promise<SchemaVersions> {
+    return this.options.inFull?.() ?? this.versions;
   }
 }
 

@@ -8,7 +8,7 @@ import { isOwnError } from "../store/errors.js";
 import { connectionTo } from "../transaction/connection.js";
 import { dumpLines } from "../upkeep/dumps/dump.js";
 import { type FirstLine, noSuchVersion, parseLine, refusedLine } from "../upkeep/dumps/lines.js";
-import { atLine, checkedLines, type DumpLoader, type LineReading, loadLines } from "../upkeep/dumps/load.js";
+import { atLine, checkedLines, type DumpLoader, type LineReading, loaderFor } from "../upkeep/dumps/load.js";
 import { queriesToDump } from "../upkeep/dumps/selection.js";
 import { checkSteps, type GivenStep, requireFunctions } from "../upkeep/steps/given.js";
 import { CatchUp } from "./catch-up.js";
@@ -89,7 +89,8 @@ export class VersionedLoad {
       await asDumped.advance();
       await requireFunctions("load", area.store, stepsFrom(versions, version + 1), steps);
       const reading = { ...this.readingOf(version), skipsReferences: true };
-      await loadLines(staging, [...asDumped.opened!.tables.values()], lines, reading);
+      const staged = [...asDumped.opened!.tables.values()];
+      await staging.writeRanges([], (turn, hold) => loaderFor(staging, staged, turn, hold)(lines, reading));
       this.isUpgraded = true;
       // A duplicate is found before any table changes. What rows refer to may be in those tables, and not in the dump.
       const catchUp = new CatchUp(staging, versions, {

@@ -22,7 +22,12 @@ export interface StorePlace {
   readonly since: number;
 }
 
-export async function placeOfStore(target: CommitTarget, versions: SchemaVersions): Promise<StorePlace> {
+/** `inFull` gives the same versions with the code of all their tables. */
+export async function placeOfStore(
+  target: CommitTarget,
+  versions: SchemaVersions,
+  inFull: () => Promise<SchemaVersions>,
+): Promise<StorePlace> {
   const cache = new RecordCache(target);
   const own = ownVersion(versions);
   const ownRecords = await recordsOfTables(cache, own.tables);
@@ -34,8 +39,8 @@ export async function placeOfStore(target: CommitTarget, versions: SchemaVersion
     (found, { version }) => (compareVersions(version, found) > 0 ? version : found),
     undefined,
   );
-  const unstamped = records.length === 0 ? own.number : lastKnownVersion(versions, records);
-  const reached = Math.min(latest?.number ?? unstamped, own.number);
+  const last = latest?.number ?? (records.length === 0 ? own.number : lastKnownVersion(await inFull(), records));
+  const reached = Math.min(last, own.number);
   return {
     cache,
     ownRecords,

@@ -1,6 +1,6 @@
 // The one path by which rows change: a single write, a transaction and a batch all come through `RowWriter.write`.
 import { withDescribedEntries } from "../catalog/described.js";
-import { amendRecord, refuseIfOutdated, stateIn } from "../catalog/state.js";
+import { amendRecord, describeOthers, refuseIfOutdated, stateIn } from "../catalog/state.js";
 import type { OpenTable, TableState } from "../catalog/table.js";
 import type { IndexMaintainer } from "../indexes/kind.js";
 import { kindOfIndex } from "../indexes/kinds.js";
@@ -87,6 +87,7 @@ export class RowWriter {
   async rewrite(table: OpenTable, rows: readonly { key: Uint8Array; value: Uint8Array }[]): Promise<void> {
     const { tx } = this;
     const state = writableState(tx, table);
+    await describeOthers(state);
     const stored = rows.map(({ key }) => tx.valueAt(key));
     const covering = state.maintained.filter((position) => state.allIndexes[position]!.covering);
     const former = new FormerEntries({ ...state, maintained: covering });
@@ -149,6 +150,8 @@ export class RowWriter {
     const { tx } = this;
     await tx.load([...writes.map(({ key }) => key), table.catalogKey]);
     const state = writableState(tx, table);
+    const describing = describeOthers(state);
+    if (describing) await describing;
     const former = new FormerEntries(state);
     const changed: RowWrite[] = [];
     const stored: (Uint8Array | undefined)[] = [];

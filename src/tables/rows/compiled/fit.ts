@@ -1,6 +1,6 @@
 // Holds a row to the limits in the store's record, where those are narrower than this program's own.
 import { hexAsBytes } from "../../store/bytes.js";
-import { valueFormOf } from "../described/forms.js";
+import { storedValueReader } from "../described/stored-values.js";
 import { type FieldLimits, fitsLimits, isWithinLimits } from "./field-limits.js";
 import { allowsNull, type FieldInfo, type FieldLayout, isListType, type StoredField } from "./layout.js";
 
@@ -29,8 +29,8 @@ export function needsValue(field: StoredField): boolean {
   // The fill of a list or an object is an empty one.
   if (isListType(type)) return false;
   if (fields) return fields.some((inner) => !inner.erasing && needsValue(inner));
-  const form = valueFormOf(type);
-  return form !== undefined && !fitsLimits(form.readFromRow({ bytes: hexAsBytes(fill), at: 0 }), limits);
+  const read = storedValueReader(type);
+  return read !== undefined && !fitsLimits(read({ bytes: hexAsBytes(fill), at: 0 }), limits);
 }
 
 /** Widens the limits of a field until a row may lack it. */

@@ -15,7 +15,8 @@ import { type FirstLine, type LastLine, noSuchVersion, parseLine, type RowLine, 
 import { parsePlainRow } from "./plain-rows.js";
 import { noSuchName } from "./selection.js";
 
-export interface LineReading extends Pick<LoadOptions, "signal" | "table"> {
+/** A schema with versions deals with `schema` itself, and does not pass it on. */
+export interface LineReading extends LoadOptions {
   /** For a schema with versions: set if the caller has said that lines without a version are of this one. */
   readonly isOwnVersion?: boolean;
   /** Set if rows without a first line may lack a step. A reserved field may then hold what that was to keep, and is refused. */
@@ -28,6 +29,7 @@ export interface LineReading extends Pick<LoadOptions, "signal" | "table"> {
   readonly onDump?: (line: FirstLine) => void;
 }
 
+/** Gives the count of rows. */
 export type DumpLoader = (lines: unknown, reading: LineReading) => Promise<number>;
 
 export function checkedLines(lines: unknown): Iterable<unknown> | AsyncIterable<unknown> {
@@ -36,21 +38,21 @@ export function checkedLines(lines: unknown): Iterable<unknown> | AsyncIterable<
   return checkedSource("load", "lines", lines);
 }
 
-/** Gives the count of rows. After an error, those of the lines before `error.line` have been stored. */
-export function loadLines(
+/** For a job that has this `turn` and `hold`. After an error, the rows of the lines before `error.line` have been stored. */
+export function loaderFor(
   connection: StoreConnection,
   tables: readonly OpenTable[],
-  lines: unknown,
-  reading: LineReading,
-): Promise<number> {
-  const source = checkedLines(lines);
+  turn: Promise<void>,
+  hold: KeyHold,
+): DumpLoader {
   const names = tables.map(({ info }) => info.name);
-  if (reading.table !== undefined && !names.includes(reading.table))
-    throw new KeyError("invalid-argument", noSuchName("table", reading.table, names), "load");
-  const allTables = { gte: Uint8Array.of(0), lt: Uint8Array.of(0xff) };
-  return connection.writeRanges([allTables], (turn, hold) =>
-    new LineLoader(connection, tables, turn, reading).run(source, hold),
-  );
+  return async (lines, reading) => {
+    if (reading.schema !== undefined) throw noSuchVersion(reading.schema, 0);
+    const source = checkedLines(lines);
+    if (reading.table !== undefined && !names.includes(reading.table))
+      throw new KeyError("invalid-argument", noSuchName("table", reading.table, names), "load");
+    return new LineLoader(connection, tables, turn, reading).run(source, hold);
+  };
 }
 
 export function atLine(error: unknown, line: number): unknown {
