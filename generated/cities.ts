@@ -7,21 +7,20 @@
 
 // prettier-ignore
 import {
-  absentField, appendLeadingValue, checkBetween, checkFolded, checkKeyedText, checkSource, checkTextSize, clipBound,
-  closedObject, compareFloats, compareText, compiledTable, copyInto, copyOf, cutFloat, cutInteger, cutText,
-  $digitWord, encodeByCopy, float$write, float$writeDescending, foldCase, $hasOwnName, $HUNDREDS, indexQueries,
-  int$read, int$readDescending, int$write, int$writeDescending, integerFault, invalidValue, isPlain, isWithoutValues,
-  keyPrefix, keyRange, keyRanges, liveQueries, nextField, openDraft, openSchema, $PAIRS, rangeAt, readFloat,
+  absentField, checkBetween, checkFolded, checkKeyedText, checkSource, checkTextSize, clipBound, closedObject,
+  compiledTable, copyInto, cutFloat, cutInteger, cutText, $digitWord, encodeByCopy, float$write,
+  float$writeDescending, foldCase, indexQueries, int$read, int$readDescending, int$write, int$writeDescending,
+  integerFault, invalidValue, isWithoutValues, liveQueries, nextField, openSchema, $PAIRS, placedAt, readFloat,
   readMapSize, readRowNumber, readRowText, refuseValue, rowChanges, sameValue, $scratch, skipItem, startField,
-  startMap, $state, storedTable, tableDump, tableLoad, tablesOnStore, tableUpkeep, takeScratch, text$read, text$write,
-  text$writeNocase, textStartsWith, textTooLong, trailingBytes, unexpected, unlessNull, unreadable, valuesFormats,
-  $VIEW, writeFloat, writeRowInteger, writeRowNumber, writeRowText, writeText, wrongTable,
+  startMap, $state, storedTable, tableDump, tableKeyCodec, tableLoad, tablesOnStore, tableUpkeep, text$read,
+  text$write, text$writeNocase, textStartsWith, textTooLong, trailingBytes, unexpected, unlessNull, unreadable,
+  valuesFormats, $VIEW, writeFloat, writeRowInteger, writeRowNumber, writeRowText, writeText, wrongTable,
 } from "./runtime.js";
 // prettier-ignore
 import type {
-  ColumnInfo, CompiledTable, DescribedRows, FieldInfo, FieldLayout, IndexCodec, IndexInfo, IndexQueries, KeyRange,
-  LiveQueries, NamedInput, NamedRow, OpenOptions, OpenTablesOptions, ReadOnlyTables, RowSource, RowTarget, StepOn,
-  StoredTable, TableCodecs, TableDump, TableInfo, TableLoad, TableMakers, TableStore, TableUpkeep, Target, View,
+  ColumnInfo, CompiledTable, DescribedRows, FieldInfo, FieldLayout, IndexCodec, IndexInfo, IndexQueries, LiveQueries,
+  NamedInput, NamedRow, OpenOptions, OpenTablesOptions, ReadOnlyTables, RowSource, RowTarget, StepOn, StoredTable,
+  TableCodecs, TableDump, TableInfo, TableLoad, TableMakers, TableStore, TableUpkeep, Target, Traits, View,
   WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
@@ -39,7 +38,7 @@ export type {
 } from "./runtime.js";
 // prettier-ignore
 // A constant of this file's own is faster than an imported one.
-const digitWord = $digitWord, hasOwnName = $hasOwnName, HUNDREDS = $HUNDREDS, PAIRS = $PAIRS, scratch = $scratch, state = $state, VIEW: typeof $VIEW = $VIEW;
+const digitWord = $digitWord, PAIRS = $PAIRS, scratch = $scratch, state = $state, VIEW: typeof $VIEW = $VIEW;
 
 // prettier-ignore
 /** `index Cities = 1` */
@@ -49,15 +48,7 @@ type Cities$key = {
 };
 
 // prettier-ignore
-const Cities$key: IndexCodec<Cities$key, "Cities", 1, ["id"]> = {
-  name: "Cities", table: 1, maxLength: 6, encodeInto: Cities$key$encodeInto, decodeFrom: Cities$key$decodeFrom,
-  compare: Cities$key$compare,
-  encode: (key) => copyOf(scratch, Cities$key$encodeInto(key, scratch, 0)),
-  decode: (bytes) => Cities$key$decodeFrom(bytes),
-  prefix: (columns: unknown) => keyPrefix(Cities$key$info, columns),
-  range: (where?: unknown, page?: unknown) => Cities$key$range(where as never, page),
-  ranges: (where?: unknown, page?: unknown) => keyRanges(Cities$key$info, where, page),
-};
+const Cities$key: IndexCodec<Cities$key, "Cities", 1, ["id"]> = /* @__PURE__ */ tableKeyCodec("Cities", 1, 6, Cities$key$encodeInto, Cities$key$decodeFrom, () => Cities$key$info);
 
 // prettier-ignore
 /**
@@ -79,15 +70,7 @@ type Cities$country = {
 };
 
 // prettier-ignore
-const Cities$country: IndexCodec<Cities$country, "Cities.country", 2, ["country", "population", "id"], "country"> = {
-  name: "Cities.country", table: 2, maxLength: 15, encodeInto: Cities$country$encodeInto,
-  decodeFrom: Cities$country$decodeFrom, compare: Cities$country$compare,
-  encode: (key) => takeScratch(Cities$country$encodeInto(key, scratch, 0)),
-  decode: (bytes) => Cities$country$decodeFrom(bytes),
-  prefix: (columns: unknown) => keyPrefix(Cities$country$info, columns),
-  range: (where?: unknown, page?: unknown) => Cities$country$range(where as never, page),
-  ranges: (where?: unknown, page?: unknown) => keyRanges(Cities$country$info, where, page),
-};
+const Cities$country: IndexCodec<Cities$country, "Cities.country", 2, ["country", "population", "id"], "country"> = /* @__PURE__ */ tableKeyCodec("Cities.country", 2, 15, Cities$country$encodeInto, Cities$country$decodeFrom, () => Cities$country$info);
 
 // prettier-ignore
 /**
@@ -105,15 +88,7 @@ type Cities$name = {
 };
 
 // prettier-ignore
-const Cities$name: IndexCodec<Cities$name, "Cities.name", 3, ["name", "population", "id"], "name"> = {
-  name: "Cities.name", table: 3, maxLength: 213, encodeInto: Cities$name$encodeInto,
-  decodeFrom: Cities$name$decodeFrom, compare: Cities$name$compare,
-  encode: (key) => takeScratch(Cities$name$encodeInto(key, scratch, 0)),
-  decode: (bytes) => Cities$name$decodeFrom(bytes),
-  prefix: (columns: unknown) => keyPrefix(Cities$name$info, columns),
-  range: (where?: unknown, page?: unknown) => Cities$name$range(where as never, page),
-  ranges: (where?: unknown, page?: unknown) => keyRanges(Cities$name$info, where, page),
-};
+const Cities$name: IndexCodec<Cities$name, "Cities.name", 3, ["name", "population", "id"], "name"> = /* @__PURE__ */ tableKeyCodec("Cities.name", 3, 213, Cities$name$encodeInto, Cities$name$decodeFrom, () => Cities$name$info);
 
 // prettier-ignore
 /**
@@ -131,15 +106,7 @@ type Cities$latitude = {
 };
 
 // prettier-ignore
-const Cities$latitude: IndexCodec<Cities$latitude, "Cities.latitude", 4, ["latitude", "longitude", "id"]> = {
-  name: "Cities.latitude", table: 4, maxLength: 28, encodeInto: Cities$latitude$encodeInto,
-  decodeFrom: Cities$latitude$decodeFrom, compare: Cities$latitude$compare,
-  encode: (key) => copyOf(scratch, Cities$latitude$encodeInto(key, scratch, 0)),
-  decode: (bytes) => Cities$latitude$decodeFrom(bytes),
-  prefix: (columns: unknown) => keyPrefix(Cities$latitude$info, columns),
-  range: (where?: unknown, page?: unknown) => Cities$latitude$range(where as never, page),
-  ranges: (where?: unknown, page?: unknown) => keyRanges(Cities$latitude$info, where, page),
-};
+const Cities$latitude: IndexCodec<Cities$latitude, "Cities.latitude", 4, ["latitude", "longitude", "id"]> = /* @__PURE__ */ tableKeyCodec("Cities.latitude", 4, 28, Cities$latitude$encodeInto, Cities$latitude$decodeFrom, () => Cities$latitude$info);
 
 // prettier-ignore
 /**
@@ -308,6 +275,62 @@ export function decodeAny(bytes: Uint8Array):
   throw wrongTable(null, "a numbered index", 0);
 }
 
+// ---- What the fields and columns of tables share ----
+
+// prettier-ignore
+const int$column: Traits<ColumnInfo> = { expected: "an integer from 1 to 99999999", write: int$write, args: [1, 99999999], checkArgs: checkBetween, cut: cutInteger };
+
+// prettier-ignore
+const text$column: Traits<ColumnInfo> = {
+  expected: "text of at most 2 bytes", write: text$write, args: [2], checkArgs: checkTextSize, cut: cutText,
+  startsWith: textStartsWith,
+};
+
+// prettier-ignore
+const int$column$2: Traits<ColumnInfo> = {
+  expected: "an integer from 0 to 99999999", descending: true, write: int$writeDescending, args: [0, 99999999],
+  checkArgs: checkBetween, cut: cutInteger,
+};
+
+// prettier-ignore
+const text$column$2: Traits<ColumnInfo> = {
+  expected: "text of at most 200 bytes", write: text$writeNocase, args: [200], checkArgs: checkTextSize, cut: cutText,
+  startsWith: textStartsWith,
+};
+
+// prettier-ignore
+const float$column: Traits<ColumnInfo> = { expected: "a number", descending: true, write: float$writeDescending, cut: cutFloat };
+
+// prettier-ignore
+const float$column$2: Traits<ColumnInfo> = { expected: "a number", write: float$write, cut: cutFloat };
+
+// prettier-ignore
+const text$column$3: Traits<ColumnInfo> = {
+  expected: "text of at most 200 bytes", write: text$write, args: [200], checkArgs: checkTextSize, cut: cutText,
+  startsWith: textStartsWith,
+};
+
+// prettier-ignore
+const int$column$3: Traits<ColumnInfo> = { expected: "an integer from 0 to 99999999", write: int$write, args: [0, 99999999], checkArgs: checkBetween, cut: cutInteger };
+
+// prettier-ignore
+const int$field: Traits<FieldInfo> = { expected: "an integer from 1 to 99999999", type: "number", limits: { required: true, integer: true, min: "1", max: "99999999" } };
+
+// prettier-ignore
+const text$field: Traits<FieldInfo> = { expected: "text of at most 200 bytes", type: "text", limits: { required: true, size: 200 }, read: readRowText };
+
+// prettier-ignore
+const text$field$2: Traits<FieldInfo> = { expected: "text of at most 2 bytes", type: "text", limits: { required: true, size: 2 }, read: readRowText };
+
+// prettier-ignore
+const int$field$2: Traits<FieldInfo> = {
+  expected: "an integer from 0 to 99999999", type: "number", limits: { required: true, integer: true, min: "0", max: "99999999" },
+  read: readRowNumber,
+};
+
+// prettier-ignore
+const float$field: Traits<FieldInfo> = { expected: "a number", type: "number", limits: { required: true }, read: readRowNumber };
+
 // ---- index Cities = 1 ----
 
 // prettier-ignore
@@ -346,25 +369,14 @@ function Cities$key$encodeInto(key: Cities$key, target: Target, offset?: number)
 
 // prettier-ignore
 function Cities$key$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): Cities$key {
-  let at = start & 0x3fffffff;
-  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined ||
-    !(end <= source.length && source instanceof Uint8Array)) { checkSource(source, start, end, "Cities"); at = start; }
+  checkSource(source, start, end, "Cities");
+  let at = start;
   if (at < end && source[at] === 0x01) at += 1; else throw wrongTable("Cities", "table 1", at);
-  // id: int(1..99999999)
   let $id: number;
   {
-    const from = at;
-    let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
-    let byte = source[at++]!;
-    if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Cities$key$id);
-    digits: {
-      if (byte & 1 && byte < 200) { byte = source[at++]!; value = value * 100 + (byte >> 1); } else break digits;
-      if (byte & 1 && byte < 200) { byte = source[at++]!; value = value * 100 + (byte >> 1); } else break digits;
-      if (byte & 1 && byte < 200) { byte = source[at++]!; value = value * 100 + (byte >> 1); }
-    }
-    exponent -= at - from - 1;
-    if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-    if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 99999999) throw integerFault(source, from, end, Cities$key$id);
+    const from = at, value = int$read(source, at, end, Cities$key$id);
+    at = state.at;
+    if (value < 1 || value > 99999999) throw integerFault(source, from, end, Cities$key$id);
     $id = value;
   }
   if (at !== end) throw trailingBytes("Cities", at);
@@ -372,31 +384,7 @@ function Cities$key$decodeFrom(source: Uint8Array, start: number = 0, end: numbe
 }
 
 // prettier-ignore
-function Cities$key$compare(a: Cities$key, b: Cities$key): number {
-  if (!a || !b) throw unreadable("Cities", a && b, null);
-  const $id$a = a.id, $id$b = b.id;
-  if (!Number.isInteger($id$a) || $id$a < 1 || $id$a > 99999999) throw invalidValue(Cities$key$id, $id$a);
-  if (!Number.isInteger($id$b) || $id$b < 1 || $id$b > 99999999) throw invalidValue(Cities$key$id, $id$b);
-  const order = $id$a - $id$b;
-  return order === 0 ? 0 : order < 0 ? -1 : 1;
-}
-
-// prettier-ignore
-function Cities$key$range(where: Partial<Record<keyof Cities$key, unknown>>, page: unknown): KeyRange {
-  if (!isPlain(where)) return keyRange(Cities$key$info, where, page);
-  let count = 0;
-  for (const name in where)
-    if (name !== Cities$key$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Cities$key$info, where, page);
-  if (count === 0) return keyRange(Cities$key$info, where, page);
-  const draft = openDraft(Cities$key$info.table);
-  return rangeAt(draft, Cities$key$info, Cities$key$id, where.id, page);
-}
-
-// prettier-ignore
-const Cities$key$id: ColumnInfo = {
-    index: "Cities", name: "id", expected: "an integer from 1 to 99999999", write: int$write, args: [1, 99999999],
-    checkArgs: checkBetween, cut: cutInteger,
-  },
+const Cities$key$id = /* @__PURE__ */ placedAt("Cities", "id", int$column),
   Cities$key$info: IndexInfo = { name: "Cities", table: [0x01], decode: Cities$key$decodeFrom, maxLength: 6, clip: clipBound, columns: [Cities$key$id] };
 
 // ---- index Cities.country = 2 ----
@@ -465,11 +453,9 @@ function Cities$country$encodeInto(key: Cities$country, target: Target, offset?:
 
 // prettier-ignore
 function Cities$country$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): Cities$country {
-  let at = start & 0x3fffffff;
-  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined ||
-    !(end <= source.length && source instanceof Uint8Array)) { checkSource(source, start, end, "Cities.country"); at = start; }
+  checkSource(source, start, end, "Cities.country");
+  let at = start;
   if (at < end && source[at] === 0x02) at += 1; else throw wrongTable("Cities.country", "table 2", at);
-  // country: text(2)
   let $country: string;
   {
     const from = at;
@@ -477,7 +463,6 @@ function Cities$country$decodeFrom(source: Uint8Array, start: number = 0, end: n
     at = state.at;
     if (at - from > 4) throw unexpected(Cities$country$country, from, end);
   }
-  // population: int(0..99999999) desc
   let $population: number;
   {
     const from = at, value = int$readDescending(source, at, end, Cities$country$population);
@@ -485,7 +470,6 @@ function Cities$country$decodeFrom(source: Uint8Array, start: number = 0, end: n
     if (value < 0 || value > 99999999) throw integerFault(source, from, end, Cities$country$population);
     $population = value;
   }
-  // id: int(1..99999999)
   let $id: number;
   {
     const from = at, value = int$read(source, at, end, Cities$country$id);
@@ -498,53 +482,9 @@ function Cities$country$decodeFrom(source: Uint8Array, start: number = 0, end: n
 }
 
 // prettier-ignore
-function Cities$country$compare(a: Cities$country, b: Cities$country): number {
-  if (!a || !b) throw unreadable("Cities.country", a && b, null);
-  const $country$a = a.country, $country$b = b.country;
-  if (typeof $country$a !== "string") throw invalidValue(Cities$country$country, $country$a);
-  if (typeof $country$b !== "string") throw invalidValue(Cities$country$country, $country$b);
-  let order = compareText($country$a, $country$a.length, $country$b, $country$b.length, false);
-  if (order !== 0) return order < 0 ? -1 : 1;
-  const $population$a = a.population, $population$b = b.population;
-  if (!Number.isInteger($population$a) || $population$a < 0 || $population$a > 99999999) throw invalidValue(Cities$country$population, $population$a);
-  if (!Number.isInteger($population$b) || $population$b < 0 || $population$b > 99999999) throw invalidValue(Cities$country$population, $population$b);
-  order = $population$b - $population$a;
-  if (order !== 0) return order < 0 ? -1 : 1;
-  const $id$a = a.id, $id$b = b.id;
-  if (!Number.isInteger($id$a) || $id$a < 1 || $id$a > 99999999) throw invalidValue(Cities$country$id, $id$a);
-  if (!Number.isInteger($id$b) || $id$b < 1 || $id$b > 99999999) throw invalidValue(Cities$country$id, $id$b);
-  order = $id$a - $id$b;
-  return order === 0 ? 0 : order < 0 ? -1 : 1;
-}
-
-// prettier-ignore
-function Cities$country$range(where: Partial<Record<keyof Cities$country, unknown>>, page: unknown): KeyRange {
-  if (!isPlain(where)) return keyRange(Cities$country$info, where, page);
-  let count = 0;
-  for (const name in where)
-    if (name !== Cities$country$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Cities$country$info, where, page);
-  if (count === 0) return keyRange(Cities$country$info, where, page);
-  const draft = openDraft(Cities$country$info.table);
-  if (count === 1) return rangeAt(draft, Cities$country$info, Cities$country$country, where.country, page);
-  appendLeadingValue(draft, Cities$country$info, Cities$country$country, where.country);
-  if (count === 2) return rangeAt(draft, Cities$country$info, Cities$country$population, where.population, page);
-  appendLeadingValue(draft, Cities$country$info, Cities$country$population, where.population);
-  return rangeAt(draft, Cities$country$info, Cities$country$id, where.id, page);
-}
-
-// prettier-ignore
-const Cities$country$country: ColumnInfo = {
-    index: "Cities.country", name: "country", expected: "text of at most 2 bytes", write: text$write, args: [2],
-    checkArgs: checkTextSize, cut: cutText, startsWith: textStartsWith,
-  },
-  Cities$country$population: ColumnInfo = {
-    index: "Cities.country", name: "population", expected: "an integer from 0 to 99999999", descending: true,
-    write: int$writeDescending, args: [0, 99999999], checkArgs: checkBetween, cut: cutInteger,
-  },
-  Cities$country$id: ColumnInfo = {
-    index: "Cities.country", name: "id", expected: "an integer from 1 to 99999999", write: int$write, args: [1, 99999999],
-    checkArgs: checkBetween, cut: cutInteger,
-  },
+const Cities$country$country = /* @__PURE__ */ placedAt("Cities.country", "country", text$column),
+  Cities$country$population = /* @__PURE__ */ placedAt("Cities.country", "population", int$column$2),
+  Cities$country$id = /* @__PURE__ */ placedAt("Cities.country", "id", int$column),
   Cities$country$info: IndexInfo = {
     name: "Cities.country", table: [0x02], decode: Cities$country$decodeFrom, maxLength: 15, clip: clipBound,
     columns: [Cities$country$country, Cities$country$population, Cities$country$id],
@@ -617,11 +557,9 @@ function Cities$name$encodeInto(key: Cities$name, target: Target, offset?: numbe
 
 // prettier-ignore
 function Cities$name$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): Cities$name {
-  let at = start & 0x3fffffff;
-  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined ||
-    !(end <= source.length && source instanceof Uint8Array)) { checkSource(source, start, end, "Cities.name"); at = start; }
+  checkSource(source, start, end, "Cities.name");
+  let at = start;
   if (at < end && source[at] === 0x03) at += 1; else throw wrongTable("Cities.name", "table 3", at);
-  // name: text(200) collate nocase
   let $name: string;
   {
     const from = at;
@@ -630,7 +568,6 @@ function Cities$name$decodeFrom(source: Uint8Array, start: number = 0, end: numb
     if (at - from > 202) throw unexpected(Cities$name$name, from, end);
     checkFolded(source, from + 1, at - 1, 0, Cities$name$name);
   }
-  // population: int(0..99999999) desc
   let $population: number;
   {
     const from = at, value = int$readDescending(source, at, end, Cities$name$population);
@@ -638,7 +575,6 @@ function Cities$name$decodeFrom(source: Uint8Array, start: number = 0, end: numb
     if (value < 0 || value > 99999999) throw integerFault(source, from, end, Cities$name$population);
     $population = value;
   }
-  // id: int(1..99999999)
   let $id: number;
   {
     const from = at, value = int$read(source, at, end, Cities$name$id);
@@ -651,53 +587,9 @@ function Cities$name$decodeFrom(source: Uint8Array, start: number = 0, end: numb
 }
 
 // prettier-ignore
-function Cities$name$compare(a: Cities$name, b: Cities$name): number {
-  if (!a || !b) throw unreadable("Cities.name", a && b, null);
-  const $name$a = a.name, $name$b = b.name;
-  if (typeof $name$a !== "string") throw invalidValue(Cities$name$name, $name$a);
-  if (typeof $name$b !== "string") throw invalidValue(Cities$name$name, $name$b);
-  let order = compareText($name$a, $name$a.length, $name$b, $name$b.length, true);
-  if (order !== 0) return order < 0 ? -1 : 1;
-  const $population$a = a.population, $population$b = b.population;
-  if (!Number.isInteger($population$a) || $population$a < 0 || $population$a > 99999999) throw invalidValue(Cities$name$population, $population$a);
-  if (!Number.isInteger($population$b) || $population$b < 0 || $population$b > 99999999) throw invalidValue(Cities$name$population, $population$b);
-  order = $population$b - $population$a;
-  if (order !== 0) return order < 0 ? -1 : 1;
-  const $id$a = a.id, $id$b = b.id;
-  if (!Number.isInteger($id$a) || $id$a < 1 || $id$a > 99999999) throw invalidValue(Cities$name$id, $id$a);
-  if (!Number.isInteger($id$b) || $id$b < 1 || $id$b > 99999999) throw invalidValue(Cities$name$id, $id$b);
-  order = $id$a - $id$b;
-  return order === 0 ? 0 : order < 0 ? -1 : 1;
-}
-
-// prettier-ignore
-function Cities$name$range(where: Partial<Record<keyof Cities$name, unknown>>, page: unknown): KeyRange {
-  if (!isPlain(where)) return keyRange(Cities$name$info, where, page);
-  let count = 0;
-  for (const name in where)
-    if (name !== Cities$name$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Cities$name$info, where, page);
-  if (count === 0) return keyRange(Cities$name$info, where, page);
-  const draft = openDraft(Cities$name$info.table);
-  if (count === 1) return rangeAt(draft, Cities$name$info, Cities$name$name, where.name, page);
-  appendLeadingValue(draft, Cities$name$info, Cities$name$name, where.name);
-  if (count === 2) return rangeAt(draft, Cities$name$info, Cities$name$population, where.population, page);
-  appendLeadingValue(draft, Cities$name$info, Cities$name$population, where.population);
-  return rangeAt(draft, Cities$name$info, Cities$name$id, where.id, page);
-}
-
-// prettier-ignore
-const Cities$name$name: ColumnInfo = {
-    index: "Cities.name", name: "name", expected: "text of at most 200 bytes", write: text$writeNocase, args: [200],
-    checkArgs: checkTextSize, cut: cutText, startsWith: textStartsWith,
-  },
-  Cities$name$population: ColumnInfo = {
-    index: "Cities.name", name: "population", expected: "an integer from 0 to 99999999", descending: true, write: int$writeDescending,
-    args: [0, 99999999], checkArgs: checkBetween, cut: cutInteger,
-  },
-  Cities$name$id: ColumnInfo = {
-    index: "Cities.name", name: "id", expected: "an integer from 1 to 99999999", write: int$write, args: [1, 99999999],
-    checkArgs: checkBetween, cut: cutInteger,
-  },
+const Cities$name$name = /* @__PURE__ */ placedAt("Cities.name", "name", text$column$2),
+  Cities$name$population = /* @__PURE__ */ placedAt("Cities.name", "population", int$column$2),
+  Cities$name$id = /* @__PURE__ */ placedAt("Cities.name", "id", int$column),
   Cities$name$info: IndexInfo = {
     name: "Cities.name", table: [0x03], decode: Cities$name$decodeFrom, maxLength: 213, clip: clipBound,
     columns: [Cities$name$name, Cities$name$population, Cities$name$id],
@@ -747,17 +639,13 @@ function Cities$latitude$encodeInto(key: Cities$latitude, target: Target, offset
 
 // prettier-ignore
 function Cities$latitude$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): Cities$latitude {
-  let at = start & 0x3fffffff;
-  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined ||
-    !(end <= source.length && source instanceof Uint8Array)) { checkSource(source, start, end, "Cities.latitude"); at = start; }
+  checkSource(source, start, end, "Cities.latitude");
+  let at = start;
   if (at < end && source[at] === 0x04) at += 1; else throw wrongTable("Cities.latitude", "table 4", at);
-  // latitude: float desc
   const $latitude = readFloat(source, at, end, 0xff, Cities$latitude$latitude);
   at = state.at;
-  // longitude: float
   const $longitude = readFloat(source, at, end, 0, Cities$latitude$longitude);
   at = state.at;
-  // id: int(1..99999999)
   let $id: number;
   {
     const from = at, value = int$read(source, at, end, Cities$latitude$id);
@@ -770,47 +658,9 @@ function Cities$latitude$decodeFrom(source: Uint8Array, start: number = 0, end: 
 }
 
 // prettier-ignore
-function Cities$latitude$compare(a: Cities$latitude, b: Cities$latitude): number {
-  if (!a || !b) throw unreadable("Cities.latitude", a && b, null);
-  const $latitude$a = a.latitude, $latitude$b = b.latitude;
-  if (typeof $latitude$a !== "number") throw invalidValue(Cities$latitude$latitude, $latitude$a);
-  if (typeof $latitude$b !== "number") throw invalidValue(Cities$latitude$latitude, $latitude$b);
-  let order = compareFloats($latitude$b, $latitude$a);
-  if (order !== 0) return order < 0 ? -1 : 1;
-  const $longitude$a = a.longitude, $longitude$b = b.longitude;
-  if (typeof $longitude$a !== "number") throw invalidValue(Cities$latitude$longitude, $longitude$a);
-  if (typeof $longitude$b !== "number") throw invalidValue(Cities$latitude$longitude, $longitude$b);
-  order = compareFloats($longitude$a, $longitude$b);
-  if (order !== 0) return order < 0 ? -1 : 1;
-  const $id$a = a.id, $id$b = b.id;
-  if (!Number.isInteger($id$a) || $id$a < 1 || $id$a > 99999999) throw invalidValue(Cities$latitude$id, $id$a);
-  if (!Number.isInteger($id$b) || $id$b < 1 || $id$b > 99999999) throw invalidValue(Cities$latitude$id, $id$b);
-  order = $id$a - $id$b;
-  return order === 0 ? 0 : order < 0 ? -1 : 1;
-}
-
-// prettier-ignore
-function Cities$latitude$range(where: Partial<Record<keyof Cities$latitude, unknown>>, page: unknown): KeyRange {
-  if (!isPlain(where)) return keyRange(Cities$latitude$info, where, page);
-  let count = 0;
-  for (const name in where)
-    if (name !== Cities$latitude$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Cities$latitude$info, where, page);
-  if (count === 0) return keyRange(Cities$latitude$info, where, page);
-  const draft = openDraft(Cities$latitude$info.table);
-  if (count === 1) return rangeAt(draft, Cities$latitude$info, Cities$latitude$latitude, where.latitude, page);
-  appendLeadingValue(draft, Cities$latitude$info, Cities$latitude$latitude, where.latitude);
-  if (count === 2) return rangeAt(draft, Cities$latitude$info, Cities$latitude$longitude, where.longitude, page);
-  appendLeadingValue(draft, Cities$latitude$info, Cities$latitude$longitude, where.longitude);
-  return rangeAt(draft, Cities$latitude$info, Cities$latitude$id, where.id, page);
-}
-
-// prettier-ignore
-const Cities$latitude$latitude: ColumnInfo = { index: "Cities.latitude", name: "latitude", expected: "a number", descending: true, write: float$writeDescending, cut: cutFloat },
-  Cities$latitude$longitude: ColumnInfo = { index: "Cities.latitude", name: "longitude", expected: "a number", write: float$write, cut: cutFloat },
-  Cities$latitude$id: ColumnInfo = {
-    index: "Cities.latitude", name: "id", expected: "an integer from 1 to 99999999", write: int$write, args: [1, 99999999],
-    checkArgs: checkBetween, cut: cutInteger,
-  },
+const Cities$latitude$latitude = /* @__PURE__ */ placedAt("Cities.latitude", "latitude", float$column),
+  Cities$latitude$longitude = /* @__PURE__ */ placedAt("Cities.latitude", "longitude", float$column$2),
+  Cities$latitude$id = /* @__PURE__ */ placedAt("Cities.latitude", "id", int$column),
   Cities$latitude$info: IndexInfo = {
     name: "Cities.latitude", table: [0x04], decode: Cities$latitude$decodeFrom, maxLength: 28, clip: clipBound,
     columns: [Cities$latitude$latitude, Cities$latitude$longitude, Cities$latitude$id],
@@ -869,34 +719,22 @@ type Cities$values = {
 };
 
 // prettier-ignore
-const Cities$row$id: FieldInfo = { index: "Cities", name: "id", expected: "an integer from 1 to 99999999", type: "number", limits: { required: true, integer: true, min: "1", max: "99999999" } },
-  Cities$row$name: FieldInfo = { index: "Cities", name: "name", expected: "text of at most 200 bytes", type: "text", limits: { required: true, size: 200 }, read: readRowText },
-  Cities$row$country: FieldInfo = { index: "Cities", name: "country", expected: "text of at most 2 bytes", type: "text", limits: { required: true, size: 2 }, read: readRowText },
-  Cities$row$population: FieldInfo = { index: "Cities", name: "population", expected: "an integer from 0 to 99999999", type: "number", limits: { required: true, integer: true, min: "0", max: "99999999" }, read: readRowNumber },
-  Cities$row$latitude: FieldInfo = { index: "Cities", name: "latitude", expected: "a number", type: "number", limits: { required: true }, read: readRowNumber },
-  Cities$row$longitude: FieldInfo = { index: "Cities", name: "longitude", expected: "a number", type: "number", limits: { required: true }, read: readRowNumber },
+const Cities$row$id = /* @__PURE__ */ placedAt("Cities", "id", int$field),
+  Cities$row$name = /* @__PURE__ */ placedAt("Cities", "name", text$field),
+  Cities$row$country = /* @__PURE__ */ placedAt("Cities", "country", text$field$2),
+  Cities$row$population = /* @__PURE__ */ placedAt("Cities", "population", int$field$2),
+  Cities$row$latitude = /* @__PURE__ */ placedAt("Cities", "latitude", float$field),
+  Cities$row$longitude = /* @__PURE__ */ placedAt("Cities", "longitude", float$field),
   Cities$row: FieldInfo = {
     index: "Cities", name: "", expected: "an object", type: "object", limits: { required: true }, properties: ["id", "name", "country", "population", "latitude", "longitude"],
     fields: [Cities$row$id, Cities$row$name, Cities$row$country, Cities$row$population, Cities$row$latitude, Cities$row$longitude],
   },
-  Cities$field$id: ColumnInfo = {
-    index: "Cities", name: "id", expected: "an integer from 1 to 99999999", write: int$write, args: [1, 99999999],
-    checkArgs: checkBetween, cut: cutInteger,
-  },
-  Cities$field$name: ColumnInfo = {
-    index: "Cities", name: "name", expected: "text of at most 200 bytes", write: text$write, args: [200], checkArgs: checkTextSize,
-    cut: cutText, startsWith: textStartsWith,
-  },
-  Cities$field$country: ColumnInfo = {
-    index: "Cities", name: "country", expected: "text of at most 2 bytes", write: text$write, args: [2], checkArgs: checkTextSize,
-    cut: cutText, startsWith: textStartsWith,
-  },
-  Cities$field$population: ColumnInfo = {
-    index: "Cities", name: "population", expected: "an integer from 0 to 99999999", write: int$write, args: [0, 99999999],
-    checkArgs: checkBetween, cut: cutInteger,
-  },
-  Cities$field$latitude: ColumnInfo = { index: "Cities", name: "latitude", expected: "a number", write: float$write, cut: cutFloat },
-  Cities$field$longitude: ColumnInfo = { index: "Cities", name: "longitude", expected: "a number", write: float$write, cut: cutFloat },
+  Cities$field$id = /* @__PURE__ */ placedAt("Cities", "id", int$column),
+  Cities$field$name = /* @__PURE__ */ placedAt("Cities", "name", text$column$3),
+  Cities$field$country = /* @__PURE__ */ placedAt("Cities", "country", text$column),
+  Cities$field$population = /* @__PURE__ */ placedAt("Cities", "population", int$column$3),
+  Cities$field$latitude = /* @__PURE__ */ placedAt("Cities", "latitude", float$column$2),
+  Cities$field$longitude = /* @__PURE__ */ placedAt("Cities", "longitude", float$column$2),
   Cities$table: TableInfo<WithReadonlyLists<Cities>, Cities$values, "country" | "name" | "latitude"> = {
     name: "Cities",
     fields: [Cities$field$id, Cities$field$name, Cities$field$country, Cities$field$population, Cities$field$latitude, Cities$field$longitude],

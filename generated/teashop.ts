@@ -7,22 +7,21 @@
 
 // prettier-ignore
 import {
-  absentField, appendLeadingValue, checkCasefolded, checkKeyedText, checkRowDecimal, checkRowList, checkRowText,
-  checkSource, closedObject, closeMap, compareFolded, compareText, compiledTable, copyInto, copyOf, cutAt, cutInteger,
-  cutText, $digitWord, encodeByCopy, $hasOwnName, $HUNDREDS, indexQueries, int$put, int$putDescending, int$read,
-  int$readDescending, int$write, integerFault, invalidValue, isAmong, isPlain, $isSafeInteger, keyPrefix, keyRange,
-  keyRanges, leaveOutNull, liveQueries, nextField, openDraft, openMap, openSchema, $PAIRS, rangeAt, readMapSize,
-  readRowBool, readRowDecimal, readRowList, readRowNumber, readRowText, readRowTimestamp, refuseValue, refuseValues,
-  rowChanges, $scratch, skipItem, startField, startList, startMap, $state, tableDump, tableLoad, tablesOnStore,
-  tableUpkeep, takeScratch, text$read, text$write, text$writeCasefold, textStartsWith, timeOf, timestamp$write,
-  timestamp$writeDescending, trailingBytes, uniqueQueries, unlessNull, $UNNUMBERED, unreadable, valuesInList, $VIEW,
-  writeFolded, writeRowBool, writeRowInteger, writeRowText, writeText, wrongTable,
+  absentField, checkCasefolded, checkKeyedText, checkRowDecimal, checkRowList, checkRowText, checkSource,
+  closedObject, closeMap, compiledTable, copyInto, cutAt, cutInteger, cutText, encodeByCopy, indexQueries, int$put,
+  int$putDescending, int$read, int$readDescending, int$write, integerFault, invalidValue, isAmong, $isSafeInteger,
+  leaveOutNull, liveQueries, nextField, openMap, openSchema, placedAt, readMapSize, readRowBool, readRowDecimal,
+  readRowList, readRowNumber, readRowText, readRowTimestamp, refuseValue, refuseValues, rowChanges, $scratch,
+  skipItem, startField, startList, startMap, $state, tableDump, tableKeyCodec, tableLoad, tablesOnStore, tableUpkeep,
+  text$read, text$write, text$writeCasefold, textStartsWith, timeOf, timestamp$write, timestamp$writeDescending,
+  trailingBytes, uniqueQueries, unlessNull, $UNNUMBERED, unreadable, valuesInList, $VIEW, writeFolded, writeRowBool,
+  writeRowInteger, writeRowText, writeText, wrongTable,
 } from "./runtime.js";
 // prettier-ignore
 import type {
   ColumnInfo, CompiledRowUpsert, CompiledTable, DescribedRows, FieldInfo, FieldLayout, IndexCodec, IndexInfo,
-  IndexQueries, KeyRange, LiveQueries, ObjectIn, OpenOptions, ReadOnlyTables, RowSource, RowTarget, StepOn,
-  TableCodecs, TableDump, TableInfo, TableLoad, TableMakers, TableStore, TableUpkeep, Target, UniqueQueries, View,
+  IndexQueries, LiveQueries, ObjectIn, OpenOptions, ReadOnlyTables, RowSource, RowTarget, StepOn, TableCodecs,
+  TableDump, TableInfo, TableLoad, TableMakers, TableStore, TableUpkeep, Target, Traits, UniqueQueries, View,
   WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
@@ -40,7 +39,7 @@ export type {
 } from "./runtime.js";
 // prettier-ignore
 // A constant of this file's own is faster than an imported one.
-const digitWord = $digitWord, hasOwnName = $hasOwnName, HUNDREDS = $HUNDREDS, isSafeInteger = $isSafeInteger, PAIRS = $PAIRS, scratch = $scratch, state = $state, UNNUMBERED = $UNNUMBERED, VIEW: typeof $VIEW = $VIEW;
+const isSafeInteger = $isSafeInteger, scratch = $scratch, state = $state, UNNUMBERED = $UNNUMBERED, VIEW: typeof $VIEW = $VIEW;
 
 // prettier-ignore
 /** `index Customers = 1` */
@@ -50,15 +49,7 @@ type Customers$key = {
 };
 
 // prettier-ignore
-const Customers$key: IndexCodec<Customers$key, "Customers", 1, ["id"]> = {
-  name: "Customers", table: 1, maxLength: 10, encodeInto: Customers$key$encodeInto,
-  decodeFrom: Customers$key$decodeFrom, compare: Customers$key$compare,
-  encode: (key) => copyOf(scratch, Customers$key$encodeInto(key, scratch, 0)),
-  decode: (bytes) => Customers$key$decodeFrom(bytes),
-  prefix: (columns: unknown) => keyPrefix(Customers$key$info, columns),
-  range: (where?: unknown, page?: unknown) => Customers$key$range(where as never, page),
-  ranges: (where?: unknown, page?: unknown) => keyRanges(Customers$key$info, where, page),
-};
+const Customers$key: IndexCodec<Customers$key, "Customers", 1, ["id"]> = /* @__PURE__ */ tableKeyCodec("Customers", 1, 10, Customers$key$encodeInto, Customers$key$decodeFrom, () => Customers$key$info);
 
 // prettier-ignore
 /** `index Customers.email = 2` */
@@ -68,15 +59,7 @@ type Customers$email = {
 };
 
 // prettier-ignore
-const Customers$email: IndexCodec<Customers$email, "Customers.email", 2, ["email"], "email"> = {
-  name: "Customers.email", table: 2, maxLength: Infinity, encodeInto: Customers$email$encodeInto,
-  decodeFrom: Customers$email$decodeFrom, compare: Customers$email$compare,
-  encode: (key) => takeScratch(Customers$email$encodeInto(key, scratch, 0)),
-  decode: (bytes) => Customers$email$decodeFrom(bytes),
-  prefix: (columns: unknown) => keyPrefix(Customers$email$info, columns),
-  range: (where?: unknown, page?: unknown) => Customers$email$range(where as never, page),
-  ranges: (where?: unknown, page?: unknown) => keyRanges(Customers$email$info, where, page),
-};
+const Customers$email: IndexCodec<Customers$email, "Customers.email", 2, ["email"], "email"> = /* @__PURE__ */ tableKeyCodec("Customers.email", 2, Infinity, Customers$email$encodeInto, Customers$email$decodeFrom, () => Customers$email$info);
 
 // prettier-ignore
 /** `table Customers = 1` */
@@ -115,15 +98,7 @@ type Orders$key = {
 };
 
 // prettier-ignore
-const Orders$key: IndexCodec<Orders$key, "Orders", 3, ["id"]> = {
-  name: "Orders", table: 3, maxLength: 10, encodeInto: Orders$key$encodeInto, decodeFrom: Orders$key$decodeFrom,
-  compare: Orders$key$compare,
-  encode: (key) => copyOf(scratch, Orders$key$encodeInto(key, scratch, 0)),
-  decode: (bytes) => Orders$key$decodeFrom(bytes),
-  prefix: (columns: unknown) => keyPrefix(Orders$key$info, columns),
-  range: (where?: unknown, page?: unknown) => Orders$key$range(where as never, page),
-  ranges: (where?: unknown, page?: unknown) => keyRanges(Orders$key$info, where, page),
-};
+const Orders$key: IndexCodec<Orders$key, "Orders", 3, ["id"]> = /* @__PURE__ */ tableKeyCodec("Orders", 3, 10, Orders$key$encodeInto, Orders$key$decodeFrom, () => Orders$key$info);
 
 // prettier-ignore
 /** `index Orders.customer = 4` */
@@ -137,15 +112,7 @@ type Orders$customer = {
 };
 
 // prettier-ignore
-const Orders$customer: IndexCodec<Orders$customer, "Orders.customer", 4, ["customer", "placedAt", "id"]> = {
-  name: "Orders.customer", table: 4, maxLength: 28, encodeInto: Orders$customer$encodeInto,
-  decodeFrom: Orders$customer$decodeFrom, compare: Orders$customer$compare,
-  encode: (key) => copyOf(scratch, Orders$customer$encodeInto(key, scratch, 0)),
-  decode: (bytes) => Orders$customer$decodeFrom(bytes),
-  prefix: (columns: unknown) => keyPrefix(Orders$customer$info, columns),
-  range: (where?: unknown, page?: unknown) => Orders$customer$range(where as never, page),
-  ranges: (where?: unknown, page?: unknown) => keyRanges(Orders$customer$info, where, page),
-};
+const Orders$customer: IndexCodec<Orders$customer, "Orders.customer", 4, ["customer", "placedAt", "id"]> = /* @__PURE__ */ tableKeyCodec("Orders.customer", 4, 28, Orders$customer$encodeInto, Orders$customer$decodeFrom, () => Orders$customer$info);
 
 // prettier-ignore
 /** `index Orders.sku = 5` */
@@ -157,15 +124,7 @@ type Orders$sku = {
 };
 
 // prettier-ignore
-const Orders$sku: IndexCodec<Orders$sku, "Orders.sku", 5, ["sku", "id"], "sku"> = {
-  name: "Orders.sku", table: 5, maxLength: Infinity, encodeInto: Orders$sku$encodeInto,
-  decodeFrom: Orders$sku$decodeFrom, compare: Orders$sku$compare,
-  encode: (key) => takeScratch(Orders$sku$encodeInto(key, scratch, 0)),
-  decode: (bytes) => Orders$sku$decodeFrom(bytes),
-  prefix: (columns: unknown) => keyPrefix(Orders$sku$info, columns),
-  range: (where?: unknown, page?: unknown) => Orders$sku$range(where as never, page),
-  ranges: (where?: unknown, page?: unknown) => keyRanges(Orders$sku$info, where, page),
-};
+const Orders$sku: IndexCodec<Orders$sku, "Orders.sku", 5, ["sku", "id"], "sku"> = /* @__PURE__ */ tableKeyCodec("Orders.sku", 5, Infinity, Orders$sku$encodeInto, Orders$sku$decodeFrom, () => Orders$sku$info);
 
 // prettier-ignore
 /** `index Orders.waiting = 6` */
@@ -177,15 +136,7 @@ type Orders$waiting = {
 };
 
 // prettier-ignore
-const Orders$waiting: IndexCodec<Orders$waiting, "Orders.waiting", 6, ["placedAt", "id"]> = {
-  name: "Orders.waiting", table: 6, maxLength: 19, encodeInto: Orders$waiting$encodeInto,
-  decodeFrom: Orders$waiting$decodeFrom, compare: Orders$waiting$compare,
-  encode: (key) => copyOf(scratch, Orders$waiting$encodeInto(key, scratch, 0)),
-  decode: (bytes) => Orders$waiting$decodeFrom(bytes),
-  prefix: (columns: unknown) => keyPrefix(Orders$waiting$info, columns),
-  range: (where?: unknown, page?: unknown) => Orders$waiting$range(where as never, page),
-  ranges: (where?: unknown, page?: unknown) => keyRanges(Orders$waiting$info, where, page),
-};
+const Orders$waiting: IndexCodec<Orders$waiting, "Orders.waiting", 6, ["placedAt", "id"]> = /* @__PURE__ */ tableKeyCodec("Orders.waiting", 6, 19, Orders$waiting$encodeInto, Orders$waiting$decodeFrom, () => Orders$waiting$info);
 
 // prettier-ignore
 /** `table Orders = 3` */
@@ -241,15 +192,7 @@ type Jobs$key = {
 };
 
 // prettier-ignore
-const Jobs$key: IndexCodec<Jobs$key, "Jobs", 7, ["order"]> = {
-  name: "Jobs", table: 7, maxLength: 10, encodeInto: Jobs$key$encodeInto, decodeFrom: Jobs$key$decodeFrom,
-  compare: Jobs$key$compare,
-  encode: (key) => copyOf(scratch, Jobs$key$encodeInto(key, scratch, 0)),
-  decode: (bytes) => Jobs$key$decodeFrom(bytes),
-  prefix: (columns: unknown) => keyPrefix(Jobs$key$info, columns),
-  range: (where?: unknown, page?: unknown) => Jobs$key$range(where as never, page),
-  ranges: (where?: unknown, page?: unknown) => keyRanges(Jobs$key$info, where, page),
-};
+const Jobs$key: IndexCodec<Jobs$key, "Jobs", 7, ["order"]> = /* @__PURE__ */ tableKeyCodec("Jobs", 7, 10, Jobs$key$encodeInto, Jobs$key$decodeFrom, () => Jobs$key$info);
 
 // prettier-ignore
 /** `index Jobs.unclaimed = 8` */
@@ -259,15 +202,7 @@ type Jobs$unclaimed = {
 };
 
 // prettier-ignore
-const Jobs$unclaimed: IndexCodec<Jobs$unclaimed, "Jobs.unclaimed", 8, ["order"]> = {
-  name: "Jobs.unclaimed", table: 8, maxLength: 10, encodeInto: Jobs$unclaimed$encodeInto,
-  decodeFrom: Jobs$unclaimed$decodeFrom, compare: Jobs$unclaimed$compare,
-  encode: (key) => copyOf(scratch, Jobs$unclaimed$encodeInto(key, scratch, 0)),
-  decode: (bytes) => Jobs$unclaimed$decodeFrom(bytes),
-  prefix: (columns: unknown) => keyPrefix(Jobs$unclaimed$info, columns),
-  range: (where?: unknown, page?: unknown) => Jobs$unclaimed$range(where as never, page),
-  ranges: (where?: unknown, page?: unknown) => keyRanges(Jobs$unclaimed$info, where, page),
-};
+const Jobs$unclaimed: IndexCodec<Jobs$unclaimed, "Jobs.unclaimed", 8, ["order"]> = /* @__PURE__ */ tableKeyCodec("Jobs.unclaimed", 8, 10, Jobs$unclaimed$encodeInto, Jobs$unclaimed$decodeFrom, () => Jobs$unclaimed$info);
 
 // prettier-ignore
 /**
@@ -312,15 +247,7 @@ type Categories$key = {
 };
 
 // prettier-ignore
-const Categories$key: IndexCodec<Categories$key, "Categories", 9, ["id"]> = {
-  name: "Categories", table: 9, maxLength: 10, encodeInto: Categories$key$encodeInto,
-  decodeFrom: Categories$key$decodeFrom, compare: Categories$key$compare,
-  encode: (key) => copyOf(scratch, Categories$key$encodeInto(key, scratch, 0)),
-  decode: (bytes) => Categories$key$decodeFrom(bytes),
-  prefix: (columns: unknown) => keyPrefix(Categories$key$info, columns),
-  range: (where?: unknown, page?: unknown) => Categories$key$range(where as never, page),
-  ranges: (where?: unknown, page?: unknown) => keyRanges(Categories$key$info, where, page),
-};
+const Categories$key: IndexCodec<Categories$key, "Categories", 9, ["id"]> = /* @__PURE__ */ tableKeyCodec("Categories", 9, 10, Categories$key$encodeInto, Categories$key$decodeFrom, () => Categories$key$info);
 
 // prettier-ignore
 /** `index Categories.parent = 10` */
@@ -332,15 +259,7 @@ type Categories$parent = {
 };
 
 // prettier-ignore
-const Categories$parent: IndexCodec<Categories$parent, "Categories.parent", 10, ["parent", "id"]> = {
-  name: "Categories.parent", table: 10, maxLength: 19, encodeInto: Categories$parent$encodeInto,
-  decodeFrom: Categories$parent$decodeFrom, compare: Categories$parent$compare,
-  encode: (key) => copyOf(scratch, Categories$parent$encodeInto(key, scratch, 0)),
-  decode: (bytes) => Categories$parent$decodeFrom(bytes),
-  prefix: (columns: unknown) => keyPrefix(Categories$parent$info, columns),
-  range: (where?: unknown, page?: unknown) => Categories$parent$range(where as never, page),
-  ranges: (where?: unknown, page?: unknown) => keyRanges(Categories$parent$info, where, page),
-};
+const Categories$parent: IndexCodec<Categories$parent, "Categories.parent", 10, ["parent", "id"]> = /* @__PURE__ */ tableKeyCodec("Categories.parent", 10, 19, Categories$parent$encodeInto, Categories$parent$decodeFrom, () => Categories$parent$info);
 
 // prettier-ignore
 /**
@@ -464,6 +383,47 @@ export function decodeAny(bytes: Uint8Array):
   throw wrongTable(null, "a numbered index", 0);
 }
 
+// ---- What the fields and columns of tables share ----
+
+// prettier-ignore
+const int$column: Traits<ColumnInfo> = { expected: "a safe integer", write: int$write, cut: cutInteger };
+
+// prettier-ignore
+const text$column: Traits<ColumnInfo> = { expected: "text", write: text$writeCasefold, cut: cutText, startsWith: textStartsWith };
+
+// prettier-ignore
+const timestamp$column: Traits<ColumnInfo> = { expected: "a valid Date", descending: true, write: timestamp$writeDescending, cut: cutAt };
+
+// prettier-ignore
+const text$column$2: Traits<ColumnInfo> = { expected: "text", write: text$write, cut: cutText, startsWith: textStartsWith };
+
+// prettier-ignore
+const timestamp$column$2: Traits<ColumnInfo> = { expected: "a valid Date", write: timestamp$write, cut: cutAt };
+
+// prettier-ignore
+const int$column$2: Traits<ColumnInfo> = { expected: "a safe integer, or null", nullByte: 0x05, write: int$write, cut: cutInteger };
+
+// prettier-ignore
+const text$field: Traits<FieldInfo> = { expected: "text", type: "text", limits: { required: true }, read: readRowText };
+
+// prettier-ignore
+const int$field: Traits<FieldInfo> = { expected: "a safe integer", type: "number", limits: { required: true, integer: true }, read: readRowNumber };
+
+// prettier-ignore
+const decimal$field: Traits<FieldInfo> = {
+  expected: "a decimal string with at most 10 digits before the point and 2 after it", type: "decimal",
+  limits: { required: true, digits: 10, places: 2 }, read: readRowDecimal,
+};
+
+// prettier-ignore
+const int$field$2: Traits<FieldInfo> = { expected: "a safe integer", type: "number", limits: { required: true, integer: true } };
+
+// prettier-ignore
+const text$field$2: Traits<FieldInfo> = { expected: "text, or null", type: "text", limits: {}, read: readRowText };
+
+// prettier-ignore
+const int$field$3: Traits<FieldInfo> = { expected: "a safe integer, or null", type: "number", limits: { integer: true }, read: readRowNumber };
+
 // ---- index Customers = 1 ----
 
 // prettier-ignore
@@ -478,96 +438,23 @@ function Customers$key$encodeInto(key: Customers$key, target: Target, offset?: n
     return copyInto(scratch, Customers$key$encodeInto({ id: $id }, scratch, 0), "Customers", target, offset);
   view.setUint8(at++, 0x01); // table 1
   // id: int
-  {
-    let magnitude = $id, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
-    if ($id < 0) { magnitude = -$id; mask = -1; shift = 0xd5 << 24; }
-    if (magnitude < 1e8) head = magnitude & 0x7ffffff;
-    else {
-      head = (magnitude * 1e-8) & 0x7ffffff;
-      tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
-      if (tail !== 0) more = 1;
-      shift += 4 << 24;
-    }
-    if (head < 1e4) {
-      digits = PAIRS[head]! | more;
-      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
-      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
-      else view.setUint8(at++, 0x15); // zero
-    } else {
-      digits = digitWord(head) | more;
-      const fourth = (999999 - head) >>> 31;
-      view.setUint8(at, ((shift >> 24) + fourth + 0x1a) ^ mask); // tag
-      view.setInt32(at + 1, ((digits + 0x01010100) << (8 - 8 * fourth)) ^ mask); // 3 or 4 digits
-      at += 4 + fourth;
-    }
-    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
-    if ((digits & 0xff) === 0 && digits !== 0) {
-      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
-      view.setUint8(at - 1, digits ^ mask); // mark the last one left
-    }
-  }
+  at = int$put(view, at, $id);
   return at;
 }
 
 // prettier-ignore
 function Customers$key$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): Customers$key {
-  let at = start & 0x3fffffff;
-  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined ||
-    !(end <= source.length && source instanceof Uint8Array)) { checkSource(source, start, end, "Customers"); at = start; }
+  checkSource(source, start, end, "Customers");
+  let at = start;
   if (at < end && source[at] === 0x01) at += 1; else throw wrongTable("Customers", "table 1", at);
-  // id: int
-  let $id: number;
-  {
-    const from = at;
-    let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
-    if (exponent !== -2) {
-      let mask = 0x00;
-      if (exponent < 0) { exponent = -4 - exponent; mask = 0xff; }
-      let byte = source[at++]! ^ mask;
-      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Customers$key$id);
-      digits: {
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
-      }
-      exponent -= at - from - 1;
-      if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-      if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 9007199254740991) throw integerFault(source, from, end, Customers$key$id);
-      if (mask === 0xff) value = -value;
-    }
-    $id = value;
-  }
+  const $id = int$read(source, at, end, Customers$key$id);
+  at = state.at;
   if (at !== end) throw trailingBytes("Customers", at);
   return { id: $id };
 }
 
 // prettier-ignore
-function Customers$key$compare(a: Customers$key, b: Customers$key): number {
-  if (!a || !b) throw unreadable("Customers", a && b, null);
-  const $id$a = a.id, $id$b = b.id;
-  if (!isSafeInteger($id$a)) throw invalidValue(Customers$key$id, $id$a);
-  if (!isSafeInteger($id$b)) throw invalidValue(Customers$key$id, $id$b);
-  const order = $id$a - $id$b;
-  return order === 0 ? 0 : order < 0 ? -1 : 1;
-}
-
-// prettier-ignore
-function Customers$key$range(where: Partial<Record<keyof Customers$key, unknown>>, page: unknown): KeyRange {
-  if (!isPlain(where)) return keyRange(Customers$key$info, where, page);
-  let count = 0;
-  for (const name in where)
-    if (name !== Customers$key$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Customers$key$info, where, page);
-  if (count === 0) return keyRange(Customers$key$info, where, page);
-  const draft = openDraft(Customers$key$info.table);
-  return rangeAt(draft, Customers$key$info, Customers$key$id, where.id, page);
-}
-
-// prettier-ignore
-const Customers$key$id: ColumnInfo = { index: "Customers", name: "id", expected: "a safe integer", write: int$write, cut: cutInteger },
+const Customers$key$id = /* @__PURE__ */ placedAt("Customers", "id", int$column),
   Customers$key$info: IndexInfo = { name: "Customers", table: [0x01], decode: Customers$key$decodeFrom, columns: [Customers$key$id] };
 
 // ---- index Customers.email = 2 ----
@@ -591,11 +478,9 @@ function Customers$email$encodeInto(key: Customers$email, target: Target, offset
 
 // prettier-ignore
 function Customers$email$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): Customers$email {
-  let at = start & 0x3fffffff;
-  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined ||
-    !(end <= source.length && source instanceof Uint8Array)) { checkSource(source, start, end, "Customers.email"); at = start; }
+  checkSource(source, start, end, "Customers.email");
+  let at = start;
   if (at < end && source[at] === 0x02) at += 1; else throw wrongTable("Customers.email", "table 2", at);
-  // email: text collate casefold
   let $email: string;
   {
     const from = at;
@@ -608,28 +493,7 @@ function Customers$email$decodeFrom(source: Uint8Array, start: number = 0, end: 
 }
 
 // prettier-ignore
-function Customers$email$compare(a: Customers$email, b: Customers$email): number {
-  if (!a || !b) throw unreadable("Customers.email", a && b, null);
-  const $email$a = a.email, $email$b = b.email;
-  if (typeof $email$a !== "string") throw invalidValue(Customers$email$email, $email$a);
-  if (typeof $email$b !== "string") throw invalidValue(Customers$email$email, $email$b);
-  const order = compareFolded($email$a, $email$b);
-  return order === 0 ? 0 : order < 0 ? -1 : 1;
-}
-
-// prettier-ignore
-function Customers$email$range(where: Partial<Record<keyof Customers$email, unknown>>, page: unknown): KeyRange {
-  if (!isPlain(where)) return keyRange(Customers$email$info, where, page);
-  let count = 0;
-  for (const name in where)
-    if (name !== Customers$email$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Customers$email$info, where, page);
-  if (count === 0) return keyRange(Customers$email$info, where, page);
-  const draft = openDraft(Customers$email$info.table);
-  return rangeAt(draft, Customers$email$info, Customers$email$email, where.email, page);
-}
-
-// prettier-ignore
-const Customers$email$email: ColumnInfo = { index: "Customers.email", name: "email", expected: "text", write: text$writeCasefold, cut: cutText, startsWith: textStartsWith },
+const Customers$email$email = /* @__PURE__ */ placedAt("Customers.email", "email", text$column),
   Customers$email$info: IndexInfo = { name: "Customers.email", table: [0x02], decode: Customers$email$decodeFrom, columns: [Customers$email$email] };
 
 // ---- index Orders = 3 ----
@@ -646,96 +510,23 @@ function Orders$key$encodeInto(key: Orders$key, target: Target, offset?: number)
     return copyInto(scratch, Orders$key$encodeInto({ id: $id }, scratch, 0), "Orders", target, offset);
   view.setUint8(at++, 0x03); // table 3
   // id: int
-  {
-    let magnitude = $id, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
-    if ($id < 0) { magnitude = -$id; mask = -1; shift = 0xd5 << 24; }
-    if (magnitude < 1e8) head = magnitude & 0x7ffffff;
-    else {
-      head = (magnitude * 1e-8) & 0x7ffffff;
-      tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
-      if (tail !== 0) more = 1;
-      shift += 4 << 24;
-    }
-    if (head < 1e4) {
-      digits = PAIRS[head]! | more;
-      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
-      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
-      else view.setUint8(at++, 0x15); // zero
-    } else {
-      digits = digitWord(head) | more;
-      const fourth = (999999 - head) >>> 31;
-      view.setUint8(at, ((shift >> 24) + fourth + 0x1a) ^ mask); // tag
-      view.setInt32(at + 1, ((digits + 0x01010100) << (8 - 8 * fourth)) ^ mask); // 3 or 4 digits
-      at += 4 + fourth;
-    }
-    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
-    if ((digits & 0xff) === 0 && digits !== 0) {
-      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
-      view.setUint8(at - 1, digits ^ mask); // mark the last one left
-    }
-  }
+  at = int$put(view, at, $id);
   return at;
 }
 
 // prettier-ignore
 function Orders$key$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): Orders$key {
-  let at = start & 0x3fffffff;
-  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined ||
-    !(end <= source.length && source instanceof Uint8Array)) { checkSource(source, start, end, "Orders"); at = start; }
+  checkSource(source, start, end, "Orders");
+  let at = start;
   if (at < end && source[at] === 0x03) at += 1; else throw wrongTable("Orders", "table 3", at);
-  // id: int
-  let $id: number;
-  {
-    const from = at;
-    let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
-    if (exponent !== -2) {
-      let mask = 0x00;
-      if (exponent < 0) { exponent = -4 - exponent; mask = 0xff; }
-      let byte = source[at++]! ^ mask;
-      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Orders$key$id);
-      digits: {
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
-      }
-      exponent -= at - from - 1;
-      if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-      if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 9007199254740991) throw integerFault(source, from, end, Orders$key$id);
-      if (mask === 0xff) value = -value;
-    }
-    $id = value;
-  }
+  const $id = int$read(source, at, end, Orders$key$id);
+  at = state.at;
   if (at !== end) throw trailingBytes("Orders", at);
   return { id: $id };
 }
 
 // prettier-ignore
-function Orders$key$compare(a: Orders$key, b: Orders$key): number {
-  if (!a || !b) throw unreadable("Orders", a && b, null);
-  const $id$a = a.id, $id$b = b.id;
-  if (!isSafeInteger($id$a)) throw invalidValue(Orders$key$id, $id$a);
-  if (!isSafeInteger($id$b)) throw invalidValue(Orders$key$id, $id$b);
-  const order = $id$a - $id$b;
-  return order === 0 ? 0 : order < 0 ? -1 : 1;
-}
-
-// prettier-ignore
-function Orders$key$range(where: Partial<Record<keyof Orders$key, unknown>>, page: unknown): KeyRange {
-  if (!isPlain(where)) return keyRange(Orders$key$info, where, page);
-  let count = 0;
-  for (const name in where)
-    if (name !== Orders$key$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Orders$key$info, where, page);
-  if (count === 0) return keyRange(Orders$key$info, where, page);
-  const draft = openDraft(Orders$key$info.table);
-  return rangeAt(draft, Orders$key$info, Orders$key$id, where.id, page);
-}
-
-// prettier-ignore
-const Orders$key$id: ColumnInfo = { index: "Orders", name: "id", expected: "a safe integer", write: int$write, cut: cutInteger },
+const Orders$key$id = /* @__PURE__ */ placedAt("Orders", "id", int$column),
   Orders$key$info: IndexInfo = { name: "Orders", table: [0x03], decode: Orders$key$decodeFrom, columns: [Orders$key$id] };
 
 // ---- index Orders.customer = 4 ----
@@ -764,18 +555,11 @@ function Orders$customer$encodeInto(key: Orders$customer, target: Target, offset
 
 // prettier-ignore
 function Orders$customer$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): Orders$customer {
-  let at = start & 0x3fffffff;
-  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined ||
-    !(end <= source.length && source instanceof Uint8Array)) { checkSource(source, start, end, "Orders.customer"); at = start; }
+  checkSource(source, start, end, "Orders.customer");
+  let at = start;
   if (at < end && source[at] === 0x04) at += 1; else throw wrongTable("Orders.customer", "table 4", at);
-  // customer: int
-  let $customer: number;
-  {
-    const value = int$read(source, at, end, Orders$customer$customer);
-    at = state.at;
-    $customer = value;
-  }
-  // placedAt: timestamp desc
+  const $customer = int$read(source, at, end, Orders$customer$customer);
+  at = state.at;
   let $placedAt: Date;
   {
     const from = at, value = int$readDescending(source, at, end, Orders$customer$placedAt);
@@ -783,59 +567,16 @@ function Orders$customer$decodeFrom(source: Uint8Array, start: number = 0, end: 
     if (value < -8640000000000000 || value > 8640000000000000) throw integerFault(source, from, end, Orders$customer$placedAt);
     $placedAt = new Date(value);
   }
-  // id: int
-  let $id: number;
-  {
-    const value = int$read(source, at, end, Orders$customer$id);
-    at = state.at;
-    $id = value;
-  }
+  const $id = int$read(source, at, end, Orders$customer$id);
+  at = state.at;
   if (at !== end) throw trailingBytes("Orders.customer", at);
   return { customer: $customer, placedAt: $placedAt, id: $id };
 }
 
 // prettier-ignore
-function Orders$customer$compare(a: Orders$customer, b: Orders$customer): number {
-  if (!a || !b) throw unreadable("Orders.customer", a && b, null);
-  const $customer$a = a.customer, $customer$b = b.customer;
-  if (!isSafeInteger($customer$a)) throw invalidValue(Orders$customer$customer, $customer$a);
-  if (!isSafeInteger($customer$b)) throw invalidValue(Orders$customer$customer, $customer$b);
-  let order = $customer$a - $customer$b;
-  if (order !== 0) return order < 0 ? -1 : 1;
-  const $placedAt$a = a.placedAt, $placedAt$b = b.placedAt;
-  const $placedAt$a$checked = timeOf($placedAt$a, Orders$customer$placedAt);
-  const $placedAt$b$checked = timeOf($placedAt$b, Orders$customer$placedAt);
-  order = $placedAt$b$checked - $placedAt$a$checked;
-  if (order !== 0) return order < 0 ? -1 : 1;
-  const $id$a = a.id, $id$b = b.id;
-  if (!isSafeInteger($id$a)) throw invalidValue(Orders$customer$id, $id$a);
-  if (!isSafeInteger($id$b)) throw invalidValue(Orders$customer$id, $id$b);
-  order = $id$a - $id$b;
-  return order === 0 ? 0 : order < 0 ? -1 : 1;
-}
-
-// prettier-ignore
-function Orders$customer$range(where: Partial<Record<keyof Orders$customer, unknown>>, page: unknown): KeyRange {
-  if (!isPlain(where)) return keyRange(Orders$customer$info, where, page);
-  let count = 0;
-  for (const name in where)
-    if (name !== Orders$customer$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Orders$customer$info, where, page);
-  if (count === 0) return keyRange(Orders$customer$info, where, page);
-  const draft = openDraft(Orders$customer$info.table);
-  if (count === 1) return rangeAt(draft, Orders$customer$info, Orders$customer$customer, where.customer, page);
-  appendLeadingValue(draft, Orders$customer$info, Orders$customer$customer, where.customer);
-  if (count === 2) return rangeAt(draft, Orders$customer$info, Orders$customer$placedAt, where.placedAt, page);
-  appendLeadingValue(draft, Orders$customer$info, Orders$customer$placedAt, where.placedAt);
-  return rangeAt(draft, Orders$customer$info, Orders$customer$id, where.id, page);
-}
-
-// prettier-ignore
-const Orders$customer$customer: ColumnInfo = { index: "Orders.customer", name: "customer", expected: "a safe integer", write: int$write, cut: cutInteger },
-  Orders$customer$placedAt: ColumnInfo = {
-    index: "Orders.customer", name: "placedAt", expected: "a valid Date", descending: true, write: timestamp$writeDescending,
-    cut: cutAt,
-  },
-  Orders$customer$id: ColumnInfo = { index: "Orders.customer", name: "id", expected: "a safe integer", write: int$write, cut: cutInteger },
+const Orders$customer$customer = /* @__PURE__ */ placedAt("Orders.customer", "customer", int$column),
+  Orders$customer$placedAt = /* @__PURE__ */ placedAt("Orders.customer", "placedAt", timestamp$column),
+  Orders$customer$id = /* @__PURE__ */ placedAt("Orders.customer", "id", int$column),
   Orders$customer$info: IndexInfo = {
     name: "Orders.customer", table: [0x04], decode: Orders$customer$decodeFrom,
     columns: [Orders$customer$customer, Orders$customer$placedAt, Orders$customer$id],
@@ -865,55 +606,20 @@ function Orders$sku$encodeInto(key: Orders$sku, target: Target, offset?: number)
 
 // prettier-ignore
 function Orders$sku$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): Orders$sku {
-  let at = start & 0x3fffffff;
-  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined ||
-    !(end <= source.length && source instanceof Uint8Array)) { checkSource(source, start, end, "Orders.sku"); at = start; }
+  checkSource(source, start, end, "Orders.sku");
+  let at = start;
   if (at < end && source[at] === 0x05) at += 1; else throw wrongTable("Orders.sku", "table 5", at);
-  // sku: text
   const $sku = text$read(source, at, end, Orders$sku$sku);
   at = state.at;
-  // id: int
-  let $id: number;
-  {
-    const value = int$read(source, at, end, Orders$sku$id);
-    at = state.at;
-    $id = value;
-  }
+  const $id = int$read(source, at, end, Orders$sku$id);
+  at = state.at;
   if (at !== end) throw trailingBytes("Orders.sku", at);
   return { sku: $sku, id: $id };
 }
 
 // prettier-ignore
-function Orders$sku$compare(a: Orders$sku, b: Orders$sku): number {
-  if (!a || !b) throw unreadable("Orders.sku", a && b, null);
-  const $sku$a = a.sku, $sku$b = b.sku;
-  if (typeof $sku$a !== "string") throw invalidValue(Orders$sku$sku, $sku$a);
-  if (typeof $sku$b !== "string") throw invalidValue(Orders$sku$sku, $sku$b);
-  let order = compareText($sku$a, $sku$a.length, $sku$b, $sku$b.length, false);
-  if (order !== 0) return order < 0 ? -1 : 1;
-  const $id$a = a.id, $id$b = b.id;
-  if (!isSafeInteger($id$a)) throw invalidValue(Orders$sku$id, $id$a);
-  if (!isSafeInteger($id$b)) throw invalidValue(Orders$sku$id, $id$b);
-  order = $id$a - $id$b;
-  return order === 0 ? 0 : order < 0 ? -1 : 1;
-}
-
-// prettier-ignore
-function Orders$sku$range(where: Partial<Record<keyof Orders$sku, unknown>>, page: unknown): KeyRange {
-  if (!isPlain(where)) return keyRange(Orders$sku$info, where, page);
-  let count = 0;
-  for (const name in where)
-    if (name !== Orders$sku$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Orders$sku$info, where, page);
-  if (count === 0) return keyRange(Orders$sku$info, where, page);
-  const draft = openDraft(Orders$sku$info.table);
-  if (count === 1) return rangeAt(draft, Orders$sku$info, Orders$sku$sku, where.sku, page);
-  appendLeadingValue(draft, Orders$sku$info, Orders$sku$sku, where.sku);
-  return rangeAt(draft, Orders$sku$info, Orders$sku$id, where.id, page);
-}
-
-// prettier-ignore
-const Orders$sku$sku: ColumnInfo = { index: "Orders.sku", name: "sku", expected: "text", write: text$write, cut: cutText, startsWith: textStartsWith },
-  Orders$sku$id: ColumnInfo = { index: "Orders.sku", name: "id", expected: "a safe integer", write: int$write, cut: cutInteger },
+const Orders$sku$sku = /* @__PURE__ */ placedAt("Orders.sku", "sku", text$column$2),
+  Orders$sku$id = /* @__PURE__ */ placedAt("Orders.sku", "id", int$column),
   Orders$sku$info: IndexInfo = { name: "Orders.sku", table: [0x05], decode: Orders$sku$decodeFrom, columns: [Orders$sku$sku, Orders$sku$id] };
 
 // ---- index Orders.waiting = 6 ----
@@ -939,11 +645,9 @@ function Orders$waiting$encodeInto(key: Orders$waiting, target: Target, offset?:
 
 // prettier-ignore
 function Orders$waiting$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): Orders$waiting {
-  let at = start & 0x3fffffff;
-  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined ||
-    !(end <= source.length && source instanceof Uint8Array)) { checkSource(source, start, end, "Orders.waiting"); at = start; }
+  checkSource(source, start, end, "Orders.waiting");
+  let at = start;
   if (at < end && source[at] === 0x06) at += 1; else throw wrongTable("Orders.waiting", "table 6", at);
-  // placedAt: timestamp
   let $placedAt: Date;
   {
     const from = at, value = int$read(source, at, end, Orders$waiting$placedAt);
@@ -951,48 +655,15 @@ function Orders$waiting$decodeFrom(source: Uint8Array, start: number = 0, end: n
     if (value < -8640000000000000 || value > 8640000000000000) throw integerFault(source, from, end, Orders$waiting$placedAt);
     $placedAt = new Date(value);
   }
-  // id: int
-  let $id: number;
-  {
-    const value = int$read(source, at, end, Orders$waiting$id);
-    at = state.at;
-    $id = value;
-  }
+  const $id = int$read(source, at, end, Orders$waiting$id);
+  at = state.at;
   if (at !== end) throw trailingBytes("Orders.waiting", at);
   return { placedAt: $placedAt, id: $id };
 }
 
 // prettier-ignore
-function Orders$waiting$compare(a: Orders$waiting, b: Orders$waiting): number {
-  if (!a || !b) throw unreadable("Orders.waiting", a && b, null);
-  const $placedAt$a = a.placedAt, $placedAt$b = b.placedAt;
-  const $placedAt$a$checked = timeOf($placedAt$a, Orders$waiting$placedAt);
-  const $placedAt$b$checked = timeOf($placedAt$b, Orders$waiting$placedAt);
-  let order = $placedAt$a$checked - $placedAt$b$checked;
-  if (order !== 0) return order < 0 ? -1 : 1;
-  const $id$a = a.id, $id$b = b.id;
-  if (!isSafeInteger($id$a)) throw invalidValue(Orders$waiting$id, $id$a);
-  if (!isSafeInteger($id$b)) throw invalidValue(Orders$waiting$id, $id$b);
-  order = $id$a - $id$b;
-  return order === 0 ? 0 : order < 0 ? -1 : 1;
-}
-
-// prettier-ignore
-function Orders$waiting$range(where: Partial<Record<keyof Orders$waiting, unknown>>, page: unknown): KeyRange {
-  if (!isPlain(where)) return keyRange(Orders$waiting$info, where, page);
-  let count = 0;
-  for (const name in where)
-    if (name !== Orders$waiting$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Orders$waiting$info, where, page);
-  if (count === 0) return keyRange(Orders$waiting$info, where, page);
-  const draft = openDraft(Orders$waiting$info.table);
-  if (count === 1) return rangeAt(draft, Orders$waiting$info, Orders$waiting$placedAt, where.placedAt, page);
-  appendLeadingValue(draft, Orders$waiting$info, Orders$waiting$placedAt, where.placedAt);
-  return rangeAt(draft, Orders$waiting$info, Orders$waiting$id, where.id, page);
-}
-
-// prettier-ignore
-const Orders$waiting$placedAt: ColumnInfo = { index: "Orders.waiting", name: "placedAt", expected: "a valid Date", write: timestamp$write, cut: cutAt },
-  Orders$waiting$id: ColumnInfo = { index: "Orders.waiting", name: "id", expected: "a safe integer", write: int$write, cut: cutInteger },
+const Orders$waiting$placedAt = /* @__PURE__ */ placedAt("Orders.waiting", "placedAt", timestamp$column$2),
+  Orders$waiting$id = /* @__PURE__ */ placedAt("Orders.waiting", "id", int$column),
   Orders$waiting$info: IndexInfo = { name: "Orders.waiting", table: [0x06], decode: Orders$waiting$decodeFrom, columns: [Orders$waiting$placedAt, Orders$waiting$id] };
 
 // ---- index Jobs = 7 ----
@@ -1009,96 +680,23 @@ function Jobs$key$encodeInto(key: Jobs$key, target: Target, offset?: number): nu
     return copyInto(scratch, Jobs$key$encodeInto({ order: $order }, scratch, 0), "Jobs", target, offset);
   view.setUint8(at++, 0x07); // table 7
   // order: int
-  {
-    let magnitude = $order, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
-    if ($order < 0) { magnitude = -$order; mask = -1; shift = 0xd5 << 24; }
-    if (magnitude < 1e8) head = magnitude & 0x7ffffff;
-    else {
-      head = (magnitude * 1e-8) & 0x7ffffff;
-      tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
-      if (tail !== 0) more = 1;
-      shift += 4 << 24;
-    }
-    if (head < 1e4) {
-      digits = PAIRS[head]! | more;
-      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
-      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
-      else view.setUint8(at++, 0x15); // zero
-    } else {
-      digits = digitWord(head) | more;
-      const fourth = (999999 - head) >>> 31;
-      view.setUint8(at, ((shift >> 24) + fourth + 0x1a) ^ mask); // tag
-      view.setInt32(at + 1, ((digits + 0x01010100) << (8 - 8 * fourth)) ^ mask); // 3 or 4 digits
-      at += 4 + fourth;
-    }
-    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
-    if ((digits & 0xff) === 0 && digits !== 0) {
-      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
-      view.setUint8(at - 1, digits ^ mask); // mark the last one left
-    }
-  }
+  at = int$put(view, at, $order);
   return at;
 }
 
 // prettier-ignore
 function Jobs$key$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): Jobs$key {
-  let at = start & 0x3fffffff;
-  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined ||
-    !(end <= source.length && source instanceof Uint8Array)) { checkSource(source, start, end, "Jobs"); at = start; }
+  checkSource(source, start, end, "Jobs");
+  let at = start;
   if (at < end && source[at] === 0x07) at += 1; else throw wrongTable("Jobs", "table 7", at);
-  // order: int
-  let $order: number;
-  {
-    const from = at;
-    let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
-    if (exponent !== -2) {
-      let mask = 0x00;
-      if (exponent < 0) { exponent = -4 - exponent; mask = 0xff; }
-      let byte = source[at++]! ^ mask;
-      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Jobs$key$order);
-      digits: {
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
-      }
-      exponent -= at - from - 1;
-      if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-      if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 9007199254740991) throw integerFault(source, from, end, Jobs$key$order);
-      if (mask === 0xff) value = -value;
-    }
-    $order = value;
-  }
+  const $order = int$read(source, at, end, Jobs$key$order);
+  at = state.at;
   if (at !== end) throw trailingBytes("Jobs", at);
   return { order: $order };
 }
 
 // prettier-ignore
-function Jobs$key$compare(a: Jobs$key, b: Jobs$key): number {
-  if (!a || !b) throw unreadable("Jobs", a && b, null);
-  const $order$a = a.order, $order$b = b.order;
-  if (!isSafeInteger($order$a)) throw invalidValue(Jobs$key$order, $order$a);
-  if (!isSafeInteger($order$b)) throw invalidValue(Jobs$key$order, $order$b);
-  const order = $order$a - $order$b;
-  return order === 0 ? 0 : order < 0 ? -1 : 1;
-}
-
-// prettier-ignore
-function Jobs$key$range(where: Partial<Record<keyof Jobs$key, unknown>>, page: unknown): KeyRange {
-  if (!isPlain(where)) return keyRange(Jobs$key$info, where, page);
-  let count = 0;
-  for (const name in where)
-    if (name !== Jobs$key$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Jobs$key$info, where, page);
-  if (count === 0) return keyRange(Jobs$key$info, where, page);
-  const draft = openDraft(Jobs$key$info.table);
-  return rangeAt(draft, Jobs$key$info, Jobs$key$order, where.order, page);
-}
-
-// prettier-ignore
-const Jobs$key$order: ColumnInfo = { index: "Jobs", name: "order", expected: "a safe integer", write: int$write, cut: cutInteger },
+const Jobs$key$order = /* @__PURE__ */ placedAt("Jobs", "order", int$column),
   Jobs$key$info: IndexInfo = { name: "Jobs", table: [0x07], decode: Jobs$key$decodeFrom, columns: [Jobs$key$order] };
 
 // ---- index Jobs.unclaimed = 8 ----
@@ -1121,44 +719,17 @@ function Jobs$unclaimed$encodeInto(key: Jobs$unclaimed, target: Target, offset?:
 
 // prettier-ignore
 function Jobs$unclaimed$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): Jobs$unclaimed {
-  let at = start & 0x3fffffff;
-  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined ||
-    !(end <= source.length && source instanceof Uint8Array)) { checkSource(source, start, end, "Jobs.unclaimed"); at = start; }
+  checkSource(source, start, end, "Jobs.unclaimed");
+  let at = start;
   if (at < end && source[at] === 0x08) at += 1; else throw wrongTable("Jobs.unclaimed", "table 8", at);
-  // order: int
-  let $order: number;
-  {
-    const value = int$read(source, at, end, Jobs$unclaimed$order);
-    at = state.at;
-    $order = value;
-  }
+  const $order = int$read(source, at, end, Jobs$unclaimed$order);
+  at = state.at;
   if (at !== end) throw trailingBytes("Jobs.unclaimed", at);
   return { order: $order };
 }
 
 // prettier-ignore
-function Jobs$unclaimed$compare(a: Jobs$unclaimed, b: Jobs$unclaimed): number {
-  if (!a || !b) throw unreadable("Jobs.unclaimed", a && b, null);
-  const $order$a = a.order, $order$b = b.order;
-  if (!isSafeInteger($order$a)) throw invalidValue(Jobs$unclaimed$order, $order$a);
-  if (!isSafeInteger($order$b)) throw invalidValue(Jobs$unclaimed$order, $order$b);
-  const order = $order$a - $order$b;
-  return order === 0 ? 0 : order < 0 ? -1 : 1;
-}
-
-// prettier-ignore
-function Jobs$unclaimed$range(where: Partial<Record<keyof Jobs$unclaimed, unknown>>, page: unknown): KeyRange {
-  if (!isPlain(where)) return keyRange(Jobs$unclaimed$info, where, page);
-  let count = 0;
-  for (const name in where)
-    if (name !== Jobs$unclaimed$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Jobs$unclaimed$info, where, page);
-  if (count === 0) return keyRange(Jobs$unclaimed$info, where, page);
-  const draft = openDraft(Jobs$unclaimed$info.table);
-  return rangeAt(draft, Jobs$unclaimed$info, Jobs$unclaimed$order, where.order, page);
-}
-
-// prettier-ignore
-const Jobs$unclaimed$order: ColumnInfo = { index: "Jobs.unclaimed", name: "order", expected: "a safe integer", write: int$write, cut: cutInteger },
+const Jobs$unclaimed$order = /* @__PURE__ */ placedAt("Jobs.unclaimed", "order", int$column),
   Jobs$unclaimed$info: IndexInfo = { name: "Jobs.unclaimed", table: [0x08], decode: Jobs$unclaimed$decodeFrom, columns: [Jobs$unclaimed$order] };
 
 // ---- index Categories = 9 ----
@@ -1175,96 +746,23 @@ function Categories$key$encodeInto(key: Categories$key, target: Target, offset?:
     return copyInto(scratch, Categories$key$encodeInto({ id: $id }, scratch, 0), "Categories", target, offset);
   view.setUint8(at++, 0x09); // table 9
   // id: int
-  {
-    let magnitude = $id, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
-    if ($id < 0) { magnitude = -$id; mask = -1; shift = 0xd5 << 24; }
-    if (magnitude < 1e8) head = magnitude & 0x7ffffff;
-    else {
-      head = (magnitude * 1e-8) & 0x7ffffff;
-      tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
-      if (tail !== 0) more = 1;
-      shift += 4 << 24;
-    }
-    if (head < 1e4) {
-      digits = PAIRS[head]! | more;
-      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
-      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
-      else view.setUint8(at++, 0x15); // zero
-    } else {
-      digits = digitWord(head) | more;
-      const fourth = (999999 - head) >>> 31;
-      view.setUint8(at, ((shift >> 24) + fourth + 0x1a) ^ mask); // tag
-      view.setInt32(at + 1, ((digits + 0x01010100) << (8 - 8 * fourth)) ^ mask); // 3 or 4 digits
-      at += 4 + fourth;
-    }
-    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
-    if ((digits & 0xff) === 0 && digits !== 0) {
-      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
-      view.setUint8(at - 1, digits ^ mask); // mark the last one left
-    }
-  }
+  at = int$put(view, at, $id);
   return at;
 }
 
 // prettier-ignore
 function Categories$key$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): Categories$key {
-  let at = start & 0x3fffffff;
-  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined ||
-    !(end <= source.length && source instanceof Uint8Array)) { checkSource(source, start, end, "Categories"); at = start; }
+  checkSource(source, start, end, "Categories");
+  let at = start;
   if (at < end && source[at] === 0x09) at += 1; else throw wrongTable("Categories", "table 9", at);
-  // id: int
-  let $id: number;
-  {
-    const from = at;
-    let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
-    if (exponent !== -2) {
-      let mask = 0x00;
-      if (exponent < 0) { exponent = -4 - exponent; mask = 0xff; }
-      let byte = source[at++]! ^ mask;
-      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Categories$key$id);
-      digits: {
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
-      }
-      exponent -= at - from - 1;
-      if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-      if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 9007199254740991) throw integerFault(source, from, end, Categories$key$id);
-      if (mask === 0xff) value = -value;
-    }
-    $id = value;
-  }
+  const $id = int$read(source, at, end, Categories$key$id);
+  at = state.at;
   if (at !== end) throw trailingBytes("Categories", at);
   return { id: $id };
 }
 
 // prettier-ignore
-function Categories$key$compare(a: Categories$key, b: Categories$key): number {
-  if (!a || !b) throw unreadable("Categories", a && b, null);
-  const $id$a = a.id, $id$b = b.id;
-  if (!isSafeInteger($id$a)) throw invalidValue(Categories$key$id, $id$a);
-  if (!isSafeInteger($id$b)) throw invalidValue(Categories$key$id, $id$b);
-  const order = $id$a - $id$b;
-  return order === 0 ? 0 : order < 0 ? -1 : 1;
-}
-
-// prettier-ignore
-function Categories$key$range(where: Partial<Record<keyof Categories$key, unknown>>, page: unknown): KeyRange {
-  if (!isPlain(where)) return keyRange(Categories$key$info, where, page);
-  let count = 0;
-  for (const name in where)
-    if (name !== Categories$key$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Categories$key$info, where, page);
-  if (count === 0) return keyRange(Categories$key$info, where, page);
-  const draft = openDraft(Categories$key$info.table);
-  return rangeAt(draft, Categories$key$info, Categories$key$id, where.id, page);
-}
-
-// prettier-ignore
-const Categories$key$id: ColumnInfo = { index: "Categories", name: "id", expected: "a safe integer", write: int$write, cut: cutInteger },
+const Categories$key$id = /* @__PURE__ */ placedAt("Categories", "id", int$column),
   Categories$key$info: IndexInfo = { name: "Categories", table: [0x09], decode: Categories$key$decodeFrom, columns: [Categories$key$id] };
 
 // ---- index Categories.parent = 10 ----
@@ -1294,64 +792,25 @@ function Categories$parent$encodeInto(key: Categories$parent, target: Target, of
 
 // prettier-ignore
 function Categories$parent$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): Categories$parent {
-  let at = start & 0x3fffffff;
-  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined ||
-    !(end <= source.length && source instanceof Uint8Array)) { checkSource(source, start, end, "Categories.parent"); at = start; }
+  checkSource(source, start, end, "Categories.parent");
+  let at = start;
   if (at < end && source[at] === 0x0a) at += 1; else throw wrongTable("Categories.parent", "table 10", at);
-  // parent: int?
   let $parent: number | null = null;
   if (at < end && source[at] === 0x05) {
     at++;
   } else {
-    const value = int$read(source, at, end, Categories$parent$parent);
+    $parent = int$read(source, at, end, Categories$parent$parent);
     at = state.at;
-    $parent = value;
   }
-  // id: int
-  let $id: number;
-  {
-    const value = int$read(source, at, end, Categories$parent$id);
-    at = state.at;
-    $id = value;
-  }
+  const $id = int$read(source, at, end, Categories$parent$id);
+  at = state.at;
   if (at !== end) throw trailingBytes("Categories.parent", at);
   return { parent: $parent, id: $id };
 }
 
 // prettier-ignore
-function Categories$parent$compare(a: Categories$parent, b: Categories$parent): number {
-  if (!a || !b) throw unreadable("Categories.parent", a && b, null);
-  const $parent$a = a.parent, $parent$b = b.parent;
-  if ($parent$a !== null && (!isSafeInteger($parent$a))) throw invalidValue(Categories$parent$parent, $parent$a);
-  if ($parent$b !== null && (!isSafeInteger($parent$b))) throw invalidValue(Categories$parent$parent, $parent$b);
-  let order = $parent$a === null || $parent$b === null ? +($parent$b === null) - +($parent$a === null) : $parent$a - $parent$b;
-  if (order !== 0) return order < 0 ? -1 : 1;
-  const $id$a = a.id, $id$b = b.id;
-  if (!isSafeInteger($id$a)) throw invalidValue(Categories$parent$id, $id$a);
-  if (!isSafeInteger($id$b)) throw invalidValue(Categories$parent$id, $id$b);
-  order = $id$a - $id$b;
-  return order === 0 ? 0 : order < 0 ? -1 : 1;
-}
-
-// prettier-ignore
-function Categories$parent$range(where: Partial<Record<keyof Categories$parent, unknown>>, page: unknown): KeyRange {
-  if (!isPlain(where)) return keyRange(Categories$parent$info, where, page);
-  let count = 0;
-  for (const name in where)
-    if (name !== Categories$parent$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Categories$parent$info, where, page);
-  if (count === 0) return keyRange(Categories$parent$info, where, page);
-  const draft = openDraft(Categories$parent$info.table);
-  if (count === 1) return rangeAt(draft, Categories$parent$info, Categories$parent$parent, where.parent, page);
-  appendLeadingValue(draft, Categories$parent$info, Categories$parent$parent, where.parent);
-  return rangeAt(draft, Categories$parent$info, Categories$parent$id, where.id, page);
-}
-
-// prettier-ignore
-const Categories$parent$parent: ColumnInfo = {
-    index: "Categories.parent", name: "parent", expected: "a safe integer, or null", nullByte: 0x05, write: int$write,
-    cut: cutInteger,
-  },
-  Categories$parent$id: ColumnInfo = { index: "Categories.parent", name: "id", expected: "a safe integer", write: int$write, cut: cutInteger },
+const Categories$parent$parent = /* @__PURE__ */ placedAt("Categories.parent", "parent", int$column$2),
+  Categories$parent$id = /* @__PURE__ */ placedAt("Categories.parent", "id", int$column),
   Categories$parent$info: IndexInfo = {
     name: "Categories.parent", table: [0x0a], decode: Categories$parent$decodeFrom,
     columns: [Categories$parent$parent, Categories$parent$id],
@@ -1393,8 +852,8 @@ type Customers$values = { id: number; email: string };
 
 // prettier-ignore
 const Customers$row$id: FieldInfo = { index: "Customers", name: "id", expected: "a safe integer", type: "number", limits: { required: true, integer: true }, isCounted: true, isOptional: true },
-  Customers$row$email: FieldInfo = { index: "Customers", name: "email", expected: "text", type: "text", limits: { required: true }, read: readRowText },
-  Customers$row$name: FieldInfo = { index: "Customers", name: "name", expected: "text", type: "text", limits: { required: true }, read: readRowText },
+  Customers$row$email = /* @__PURE__ */ placedAt("Customers", "email", text$field),
+  Customers$row$name = /* @__PURE__ */ placedAt("Customers", "name", text$field),
   Customers$row: FieldInfo = {
     index: "Customers", name: "", expected: "an object", type: "object", limits: { required: true }, properties: ["id", "email", "name"],
     fields: [Customers$row$id, Customers$row$email, Customers$row$name],
@@ -1501,7 +960,7 @@ type Orders$values = {
 
 // prettier-ignore
 const Orders$row$id: FieldInfo = { index: "Orders", name: "id", expected: "a safe integer", type: "number", limits: { required: true, integer: true }, isCounted: true, isOptional: true },
-  Orders$row$customer: FieldInfo = { index: "Orders", name: "customer", expected: "a safe integer", type: "number", limits: { required: true, integer: true }, read: readRowNumber },
+  Orders$row$customer = /* @__PURE__ */ placedAt("Orders", "customer", int$field),
   Orders$row$placedAt: FieldInfo = {
     index: "Orders", name: "placedAt", expected: "a valid Date", type: "timestamp", limits: { required: true }, isOptional: true, read: readRowTimestamp,
     fill: (target, now) => writeRowInteger(target, new Date(now).getTime()),
@@ -1510,15 +969,12 @@ const Orders$row$id: FieldInfo = { index: "Orders", name: "id", expected: "a saf
     index: "Orders", name: "shipped", expected: "a boolean", type: "bool", limits: { required: true }, isOptional: true, read: readRowBool,
     fill: (target) => writeRowBool(target, false),
   },
-  Orders$row$items$sku: FieldInfo = { index: "Orders", name: "items.sku", expected: "text", type: "text", limits: { required: true }, read: readRowText },
+  Orders$row$items$sku = /* @__PURE__ */ placedAt("Orders", "items.sku", text$field),
   Orders$row$items$quantity: FieldInfo = {
     index: "Orders", name: "items.quantity", expected: "a safe integer", type: "number", limits: { required: true, integer: true }, isOptional: true, read: readRowNumber,
     fill: (target) => writeRowInteger(target, 1),
   },
-  Orders$row$items$price: FieldInfo = {
-    index: "Orders", name: "items.price", expected: "a decimal string with at most 10 digits before the point and 2 after it", type: "decimal", limits: { required: true, digits: 10, places: 2 },
-    read: readRowDecimal,
-  },
+  Orders$row$items$price = /* @__PURE__ */ placedAt("Orders", "items.price", decimal$field),
   Orders$row$items: FieldInfo = {
     index: "Orders", name: "items", expected: "an object", type: "object[]", limits: { required: true }, properties: ["sku", "quantity", "price"],
     fields: [Orders$row$items$sku, Orders$row$items$quantity, Orders$row$items$price],
@@ -1597,8 +1053,8 @@ function Jobs$row$read(source: RowSource, layout: FieldLayout, key: Jobs$key): J
 type Jobs$values = { order: number; worker: string | null };
 
 // prettier-ignore
-const Jobs$row$order: FieldInfo = { index: "Jobs", name: "order", expected: "a safe integer", type: "number", limits: { required: true, integer: true } },
-  Jobs$row$worker: FieldInfo = { index: "Jobs", name: "worker", expected: "text, or null", type: "text", limits: {}, read: readRowText },
+const Jobs$row$order = /* @__PURE__ */ placedAt("Jobs", "order", int$field$2),
+  Jobs$row$worker = /* @__PURE__ */ placedAt("Jobs", "worker", text$field$2),
   Jobs$row: FieldInfo = { index: "Jobs", name: "", expected: "an object", type: "object", limits: { required: true }, properties: ["order", "worker"], fields: [Jobs$row$order, Jobs$row$worker] },
   Jobs$table: TableInfo<WithReadonlyLists<Jobs>, Jobs$values, "unclaimed"> = {
     name: "Jobs", fields: [], unkeyed: [],
@@ -1661,8 +1117,8 @@ type Categories$values = { id: number; parent: number | null };
 
 // prettier-ignore
 const Categories$row$id: FieldInfo = { index: "Categories", name: "id", expected: "a safe integer", type: "number", limits: { required: true, integer: true }, isCounted: true, isOptional: true },
-  Categories$row$parent: FieldInfo = { index: "Categories", name: "parent", expected: "a safe integer, or null", type: "number", limits: { integer: true }, read: readRowNumber },
-  Categories$row$name: FieldInfo = { index: "Categories", name: "name", expected: "text", type: "text", limits: { required: true }, read: readRowText },
+  Categories$row$parent = /* @__PURE__ */ placedAt("Categories", "parent", int$field$3),
+  Categories$row$name = /* @__PURE__ */ placedAt("Categories", "name", text$field),
   Categories$row: FieldInfo = {
     index: "Categories", name: "", expected: "an object", type: "object", limits: { required: true }, properties: ["id", "parent", "name"],
     fields: [Categories$row$id, Categories$row$parent, Categories$row$name],

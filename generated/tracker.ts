@@ -7,22 +7,21 @@
 
 // prettier-ignore
 import {
-  absentField, appendLeadingValue, checkCasefolded, checkKeyedText, checkRowList, checkRowMember, checkRowText,
-  checkSource, closedObject, closeMap, compareFolded, compareText, compiledTable, copyInto, copyOf, cutAt, cutInteger,
-  cutText, $digitWord, encodeByCopy, $hasOwnName, $HUNDREDS, indexQueries, int$put, int$putDescending, int$read,
-  int$readDescending, int$write, integerFault, invalidValue, isAmong, isPlain, $isSafeInteger, keyPrefix, keyRange,
-  keyRanges, leaveOutNull, liveQueries, nextField, openDraft, openMap, openVersions, $PAIRS, rangeAt, readMapSize,
-  readRowList, readRowMember, readRowText, readRowTimestamp, refuseValue, refuseValues, rowChanges, $scratch,
-  skipItem, startField, startList, startMap, $state, tableDump, tableLoad, tablesOnStore, tableUpkeep, takeScratch,
-  text$read, text$write, text$writeCasefold, textStartsWith, timeOf, timestamp$write, timestamp$writeDescending,
-  trailingBytes, unexpected, uniqueQueries, unlessNull, $UNNUMBERED, unreadable, $VIEW, writeEmptyList, writeFolded,
-  writeRowInteger, writeRowText, writeText, wrongTable,
+  absentField, checkCasefolded, checkKeyedText, checkRowList, checkRowMember, checkRowText, checkSource, closedObject,
+  closeMap, compiledTable, copyInto, cutAt, cutInteger, cutText, encodeByCopy, indexQueries, int$put,
+  int$putDescending, int$read, int$readDescending, int$write, integerFault, invalidValue, isAmong, $isSafeInteger,
+  leaveOutNull, liveQueries, nextField, openMap, openVersions, placedAt, readMapSize, readRowList, readRowMember,
+  readRowText, readRowTimestamp, refuseValue, refuseValues, rowChanges, $scratch, skipItem, startField, startList,
+  startMap, $state, tableDump, tableKeyCodec, tableLoad, tablesOnStore, tableUpkeep, text$read, text$write,
+  text$writeCasefold, textStartsWith, timeOf, timestamp$write, timestamp$writeDescending, trailingBytes, unexpected,
+  uniqueQueries, unlessNull, $UNNUMBERED, unreadable, $VIEW, writeEmptyList, writeFolded, writeRowInteger,
+  writeRowText, writeText, wrongTable,
 } from "./runtime.js";
 // prettier-ignore
 import type {
   ColumnInfo, CompiledRowUpsert, CompiledTable, Described, DescribedRows, Draft, EnumMembers, FieldInfo, FieldLayout,
-  IndexCodec, IndexInfo, IndexQueries, KeyRange, LiveQueries, OpenOptions, ReadOnlyTables, RowSource, RowTarget,
-  TableCodecs, TableDump, TableInfo, TableLoad, TableMakers, TableStore, TableUpkeep, Target, UniqueQueries,
+  IndexCodec, IndexInfo, IndexQueries, LiveQueries, OpenOptions, ReadOnlyTables, RowSource, RowTarget, TableCodecs,
+  TableDump, TableInfo, TableLoad, TableMakers, TableStore, TableUpkeep, Target, Traits, UniqueQueries,
   VersionChanges, View, WithReadonlyLists,
 } from "./runtime.js";
 // prettier-ignore
@@ -40,7 +39,7 @@ export type {
 } from "./runtime.js";
 // prettier-ignore
 // A constant of this file's own is faster than an imported one.
-const digitWord = $digitWord, hasOwnName = $hasOwnName, HUNDREDS = $HUNDREDS, isSafeInteger = $isSafeInteger, PAIRS = $PAIRS, scratch = $scratch, state = $state, UNNUMBERED = $UNNUMBERED, VIEW: typeof $VIEW = $VIEW;
+const isSafeInteger = $isSafeInteger, scratch = $scratch, state = $state, UNNUMBERED = $UNNUMBERED, VIEW: typeof $VIEW = $VIEW;
 
 // prettier-ignore
 /**
@@ -69,15 +68,7 @@ type Issues$key = {
 };
 
 // prettier-ignore
-const Issues$key: IndexCodec<Issues$key, "Issues", 1, ["project", "id"]> = {
-  name: "Issues", table: 1, maxLength: 19, encodeInto: Issues$key$encodeInto, decodeFrom: Issues$key$decodeFrom,
-  compare: Issues$key$compare,
-  encode: (key) => copyOf(scratch, Issues$key$encodeInto(key, scratch, 0)),
-  decode: (bytes) => Issues$key$decodeFrom(bytes),
-  prefix: (columns: unknown) => keyPrefix(Issues$key$info, columns),
-  range: (where?: unknown, page?: unknown) => Issues$key$range(where as never, page),
-  ranges: (where?: unknown, page?: unknown) => keyRanges(Issues$key$info, where, page),
-};
+const Issues$key: IndexCodec<Issues$key, "Issues", 1, ["project", "id"]> = /* @__PURE__ */ tableKeyCodec("Issues", 1, 19, Issues$key$encodeInto, Issues$key$decodeFrom, () => Issues$key$info);
 
 // prettier-ignore
 /** `index Issues.recent = 2` */
@@ -93,15 +84,7 @@ type Issues$recent = {
 };
 
 // prettier-ignore
-const Issues$recent: IndexCodec<Issues$recent, "Issues.recent", 2, ["project", "status", "updatedAt", "id"]> = {
-  name: "Issues.recent", table: 2, maxLength: 30, encodeInto: Issues$recent$encodeInto,
-  decodeFrom: Issues$recent$decodeFrom, compare: Issues$recent$compare,
-  encode: (key) => copyOf(scratch, Issues$recent$encodeInto(key, scratch, 0)),
-  decode: (bytes) => Issues$recent$decodeFrom(bytes),
-  prefix: (columns: unknown) => keyPrefix(Issues$recent$info, columns),
-  range: (where?: unknown, page?: unknown) => Issues$recent$range(where as never, page),
-  ranges: (where?: unknown, page?: unknown) => keyRanges(Issues$recent$info, where, page),
-};
+const Issues$recent: IndexCodec<Issues$recent, "Issues.recent", 2, ["project", "status", "updatedAt", "id"]> = /* @__PURE__ */ tableKeyCodec("Issues.recent", 2, 30, Issues$recent$encodeInto, Issues$recent$decodeFrom, () => Issues$recent$info);
 
 // prettier-ignore
 /** `index Issues.slug = 3` */
@@ -113,15 +96,7 @@ type Issues$slug = {
 };
 
 // prettier-ignore
-const Issues$slug: IndexCodec<Issues$slug, "Issues.slug", 3, ["project", "slug"], "slug"> = {
-  name: "Issues.slug", table: 3, maxLength: Infinity, encodeInto: Issues$slug$encodeInto,
-  decodeFrom: Issues$slug$decodeFrom, compare: Issues$slug$compare,
-  encode: (key) => takeScratch(Issues$slug$encodeInto(key, scratch, 0)),
-  decode: (bytes) => Issues$slug$decodeFrom(bytes),
-  prefix: (columns: unknown) => keyPrefix(Issues$slug$info, columns),
-  range: (where?: unknown, page?: unknown) => Issues$slug$range(where as never, page),
-  ranges: (where?: unknown, page?: unknown) => keyRanges(Issues$slug$info, where, page),
-};
+const Issues$slug: IndexCodec<Issues$slug, "Issues.slug", 3, ["project", "slug"], "slug"> = /* @__PURE__ */ tableKeyCodec("Issues.slug", 3, Infinity, Issues$slug$encodeInto, Issues$slug$decodeFrom, () => Issues$slug$info);
 
 // prettier-ignore
 /**
@@ -141,15 +116,7 @@ type Issues$label = {
 };
 
 // prettier-ignore
-const Issues$label: IndexCodec<Issues$label, "Issues.label", 5, ["label", "updatedAt", "project", "id"], "label"> = {
-  name: "Issues.label", table: 5, maxLength: Infinity, encodeInto: Issues$label$encodeInto,
-  decodeFrom: Issues$label$decodeFrom, compare: Issues$label$compare,
-  encode: (key) => takeScratch(Issues$label$encodeInto(key, scratch, 0)),
-  decode: (bytes) => Issues$label$decodeFrom(bytes),
-  prefix: (columns: unknown) => keyPrefix(Issues$label$info, columns),
-  range: (where?: unknown, page?: unknown) => Issues$label$range(where as never, page),
-  ranges: (where?: unknown, page?: unknown) => keyRanges(Issues$label$info, where, page),
-};
+const Issues$label: IndexCodec<Issues$label, "Issues.label", 5, ["label", "updatedAt", "project", "id"], "label"> = /* @__PURE__ */ tableKeyCodec("Issues.label", 5, Infinity, Issues$label$encodeInto, Issues$label$decodeFrom, () => Issues$label$info);
 
 // prettier-ignore
 /**
@@ -169,15 +136,7 @@ type Issues$todo = {
 };
 
 // prettier-ignore
-const Issues$todo: IndexCodec<Issues$todo, "Issues.todo", 6, ["owner", "updatedAt", "project", "id"], "owner"> = {
-  name: "Issues.todo", table: 6, maxLength: Infinity, encodeInto: Issues$todo$encodeInto,
-  decodeFrom: Issues$todo$decodeFrom, compare: Issues$todo$compare,
-  encode: (key) => takeScratch(Issues$todo$encodeInto(key, scratch, 0)),
-  decode: (bytes) => Issues$todo$decodeFrom(bytes),
-  prefix: (columns: unknown) => keyPrefix(Issues$todo$info, columns),
-  range: (where?: unknown, page?: unknown) => Issues$todo$range(where as never, page),
-  ranges: (where?: unknown, page?: unknown) => keyRanges(Issues$todo$info, where, page),
-};
+const Issues$todo: IndexCodec<Issues$todo, "Issues.todo", 6, ["owner", "updatedAt", "project", "id"], "owner"> = /* @__PURE__ */ tableKeyCodec("Issues.todo", 6, Infinity, Issues$todo$encodeInto, Issues$todo$decodeFrom, () => Issues$todo$info);
 
 // prettier-ignore
 /** `table Issues = 1` */
@@ -241,15 +200,7 @@ type Comments$key = {
 };
 
 // prettier-ignore
-const Comments$key: IndexCodec<Comments$key, "Comments", 7, ["project", "issue", "at", "author"], "author"> = {
-  name: "Comments", table: 7, maxLength: Infinity, encodeInto: Comments$key$encodeInto,
-  decodeFrom: Comments$key$decodeFrom, compare: Comments$key$compare,
-  encode: (key) => takeScratch(Comments$key$encodeInto(key, scratch, 0)),
-  decode: (bytes) => Comments$key$decodeFrom(bytes),
-  prefix: (columns: unknown) => keyPrefix(Comments$key$info, columns),
-  range: (where?: unknown, page?: unknown) => Comments$key$range(where as never, page),
-  ranges: (where?: unknown, page?: unknown) => keyRanges(Comments$key$info, where, page),
-};
+const Comments$key: IndexCodec<Comments$key, "Comments", 7, ["project", "issue", "at", "author"], "author"> = /* @__PURE__ */ tableKeyCodec("Comments", 7, Infinity, Comments$key$encodeInto, Comments$key$decodeFrom, () => Comments$key$info);
 
 // prettier-ignore
 /** `table Comments = 7` */
@@ -408,6 +359,44 @@ declare namespace Issues$v1 {
   };
 }
 
+// ---- What the fields and columns of tables share ----
+
+// prettier-ignore
+const int$column: Traits<ColumnInfo> = { expected: "a safe integer", write: int$write, cut: cutInteger };
+
+// prettier-ignore
+const Status$column: Traits<ColumnInfo> = { expected: "a member of Status (\"open\", \"blocked\", \"closed\")", write: Status$write, cut: cutAt };
+
+// prettier-ignore
+const timestamp$column: Traits<ColumnInfo> = { expected: "a valid Date", descending: true, write: timestamp$writeDescending, cut: cutAt };
+
+// prettier-ignore
+const text$column: Traits<ColumnInfo> = { expected: "text", write: text$writeCasefold, cut: cutText, startsWith: textStartsWith };
+
+// prettier-ignore
+const text$column$2: Traits<ColumnInfo> = { expected: "text", write: text$write, cut: cutText, startsWith: textStartsWith };
+
+// prettier-ignore
+const timestamp$column$2: Traits<ColumnInfo> = { expected: "a valid Date", write: timestamp$write, cut: cutAt };
+
+// prettier-ignore
+const int$field: Traits<FieldInfo> = { expected: "a safe integer", type: "number", limits: { required: true, integer: true } };
+
+// prettier-ignore
+const text$field: Traits<FieldInfo> = { expected: "text", type: "text", limits: { required: true }, read: readRowText };
+
+// prettier-ignore
+const Status$members: EnumMembers = [["open", 1], ["blocked", 2], ["closed", 3]];
+
+// prettier-ignore
+const text$field$2: Traits<FieldInfo> = { expected: "text, or null", type: "text", limits: {}, was: "assignee", read: readRowText };
+
+// prettier-ignore
+const text$field$3: Traits<FieldInfo> = { expected: "text", type: "text", limits: { required: true } };
+
+// prettier-ignore
+const text$field$4: Traits<FieldInfo> = { expected: "text, or null", type: "text", limits: {}, read: readRowText };
+
 // ---- index Issues = 1 ----
 
 // prettier-ignore
@@ -423,157 +412,28 @@ function Issues$key$encodeInto(key: Issues$key, target: Target, offset?: number)
     return copyInto(scratch, Issues$key$encodeInto({ project: $project, id: $id }, scratch, 0), "Issues", target, offset);
   view.setUint8(at++, 0x01); // table 1
   // project: int
-  {
-    let magnitude = $project, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
-    if ($project < 0) { magnitude = -$project; mask = -1; shift = 0xd5 << 24; }
-    if (magnitude < 1e8) head = magnitude & 0x7ffffff;
-    else {
-      head = (magnitude * 1e-8) & 0x7ffffff;
-      tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
-      if (tail !== 0) more = 1;
-      shift += 4 << 24;
-    }
-    if (head < 1e4) {
-      digits = PAIRS[head]! | more;
-      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
-      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
-      else view.setUint8(at++, 0x15); // zero
-    } else {
-      digits = digitWord(head) | more;
-      if (head < 1e6) { view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); at += 4; } // tag, 3 digits
-      else { view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); view.setInt32(at + 1, (digits + 0x01010100) ^ mask); at += 5; } // tag, 4 digits
-    }
-    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
-    if ((digits & 0xff) === 0 && digits !== 0) {
-      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
-      view.setUint8(at - 1, digits ^ mask); // mark the last one left
-    }
-  }
+  at = int$put(view, at, $project);
   // id: int
-  {
-    let magnitude = $id, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
-    if ($id < 0) { magnitude = -$id; mask = -1; shift = 0xd5 << 24; }
-    if (magnitude < 1e8) head = magnitude & 0x7ffffff;
-    else {
-      head = (magnitude * 1e-8) & 0x7ffffff;
-      tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
-      if (tail !== 0) more = 1;
-      shift += 4 << 24;
-    }
-    if (head < 1e4) {
-      digits = PAIRS[head]! | more;
-      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
-      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
-      else view.setUint8(at++, 0x15); // zero
-    } else {
-      digits = digitWord(head) | more;
-      const fourth = (999999 - head) >>> 31;
-      view.setUint8(at, ((shift >> 24) + fourth + 0x1a) ^ mask); // tag
-      view.setInt32(at + 1, ((digits + 0x01010100) << (8 - 8 * fourth)) ^ mask); // 3 or 4 digits
-      at += 4 + fourth;
-    }
-    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
-    if ((digits & 0xff) === 0 && digits !== 0) {
-      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
-      view.setUint8(at - 1, digits ^ mask); // mark the last one left
-    }
-  }
+  at = int$put(view, at, $id);
   return at;
 }
 
 // prettier-ignore
 function Issues$key$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): Issues$key {
-  let at = start & 0x3fffffff;
-  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined ||
-    !(end <= source.length && source instanceof Uint8Array)) { checkSource(source, start, end, "Issues"); at = start; }
+  checkSource(source, start, end, "Issues");
+  let at = start;
   if (at < end && source[at] === 0x01) at += 1; else throw wrongTable("Issues", "table 1", at);
-  // project: int
-  let $project: number;
-  {
-    const from = at;
-    let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
-    if (exponent !== -2) {
-      let mask = 0x00;
-      if (exponent < 0) { exponent = -4 - exponent; mask = 0xff; }
-      let byte = source[at++]! ^ mask;
-      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Issues$key$project);
-      digits: {
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
-      }
-      exponent -= at - from - 1;
-      if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-      if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 9007199254740991) throw integerFault(source, from, end, Issues$key$project);
-      if (mask === 0xff) value = -value;
-    }
-    $project = value;
-  }
-  // id: int
-  let $id: number;
-  {
-    const from = at;
-    let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
-    if (exponent !== -2) {
-      let mask = 0x00;
-      if (exponent < 0) { exponent = -4 - exponent; mask = 0xff; }
-      let byte = source[at++]! ^ mask;
-      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Issues$key$id);
-      digits: {
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
-      }
-      exponent -= at - from - 1;
-      if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-      if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 9007199254740991) throw integerFault(source, from, end, Issues$key$id);
-      if (mask === 0xff) value = -value;
-    }
-    $id = value;
-  }
+  const $project = int$read(source, at, end, Issues$key$project);
+  at = state.at;
+  const $id = int$read(source, at, end, Issues$key$id);
+  at = state.at;
   if (at !== end) throw trailingBytes("Issues", at);
   return { project: $project, id: $id };
 }
 
 // prettier-ignore
-function Issues$key$compare(a: Issues$key, b: Issues$key): number {
-  if (!a || !b) throw unreadable("Issues", a && b, null);
-  const $project$a = a.project, $project$b = b.project;
-  if (!isSafeInteger($project$a)) throw invalidValue(Issues$key$project, $project$a);
-  if (!isSafeInteger($project$b)) throw invalidValue(Issues$key$project, $project$b);
-  let order = $project$a - $project$b;
-  if (order !== 0) return order < 0 ? -1 : 1;
-  const $id$a = a.id, $id$b = b.id;
-  if (!isSafeInteger($id$a)) throw invalidValue(Issues$key$id, $id$a);
-  if (!isSafeInteger($id$b)) throw invalidValue(Issues$key$id, $id$b);
-  order = $id$a - $id$b;
-  return order === 0 ? 0 : order < 0 ? -1 : 1;
-}
-
-// prettier-ignore
-function Issues$key$range(where: Partial<Record<keyof Issues$key, unknown>>, page: unknown): KeyRange {
-  if (!isPlain(where)) return keyRange(Issues$key$info, where, page);
-  let count = 0;
-  for (const name in where)
-    if (name !== Issues$key$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Issues$key$info, where, page);
-  if (count === 0) return keyRange(Issues$key$info, where, page);
-  const draft = openDraft(Issues$key$info.table);
-  if (count === 1) return rangeAt(draft, Issues$key$info, Issues$key$project, where.project, page);
-  appendLeadingValue(draft, Issues$key$info, Issues$key$project, where.project);
-  return rangeAt(draft, Issues$key$info, Issues$key$id, where.id, page);
-}
-
-// prettier-ignore
-const Issues$key$project: ColumnInfo = { index: "Issues", name: "project", expected: "a safe integer", write: int$write, cut: cutInteger },
-  Issues$key$id: ColumnInfo = { index: "Issues", name: "id", expected: "a safe integer", write: int$write, cut: cutInteger },
+const Issues$key$project = /* @__PURE__ */ placedAt("Issues", "project", int$column),
+  Issues$key$id = /* @__PURE__ */ placedAt("Issues", "id", int$column),
   Issues$key$info: IndexInfo = { name: "Issues", table: [0x01], decode: Issues$key$decodeFrom, columns: [Issues$key$project, Issues$key$id] };
 
 // ---- index Issues.recent = 2 ----
@@ -616,18 +476,11 @@ function Issues$recent$encodeInto(key: Issues$recent, target: Target, offset?: n
 
 // prettier-ignore
 function Issues$recent$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): Issues$recent {
-  let at = start & 0x3fffffff;
-  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined ||
-    !(end <= source.length && source instanceof Uint8Array)) { checkSource(source, start, end, "Issues.recent"); at = start; }
+  checkSource(source, start, end, "Issues.recent");
+  let at = start;
   if (at < end && source[at] === 0x02) at += 1; else throw wrongTable("Issues.recent", "table 2", at);
-  // project: int
-  let $project: number;
-  {
-    const value = int$read(source, at, end, Issues$recent$project);
-    at = state.at;
-    $project = value;
-  }
-  // status: Status
+  const $project = int$read(source, at, end, Issues$recent$project);
+  at = state.at;
   let $status: Status;
   {
     const from = at;
@@ -640,7 +493,6 @@ function Issues$recent$decodeFrom(source: Uint8Array, start: number = 0, end: nu
     if (member === undefined) throw unexpected(Issues$recent$status, from, end);
     $status = member;
   }
-  // updatedAt: timestamp desc
   let $updatedAt: Date;
   {
     const from = at, value = int$readDescending(source, at, end, Issues$recent$updatedAt);
@@ -648,70 +500,17 @@ function Issues$recent$decodeFrom(source: Uint8Array, start: number = 0, end: nu
     if (value < -8640000000000000 || value > 8640000000000000) throw integerFault(source, from, end, Issues$recent$updatedAt);
     $updatedAt = new Date(value);
   }
-  // id: int
-  let $id: number;
-  {
-    const value = int$read(source, at, end, Issues$recent$id);
-    at = state.at;
-    $id = value;
-  }
+  const $id = int$read(source, at, end, Issues$recent$id);
+  at = state.at;
   if (at !== end) throw trailingBytes("Issues.recent", at);
   return { project: $project, status: $status, updatedAt: $updatedAt, id: $id };
 }
 
 // prettier-ignore
-function Issues$recent$compare(a: Issues$recent, b: Issues$recent): number {
-  if (!a || !b) throw unreadable("Issues.recent", a && b, null);
-  const $project$a = a.project, $project$b = b.project;
-  if (!isSafeInteger($project$a)) throw invalidValue(Issues$recent$project, $project$a);
-  if (!isSafeInteger($project$b)) throw invalidValue(Issues$recent$project, $project$b);
-  let order = $project$a - $project$b;
-  if (order !== 0) return order < 0 ? -1 : 1;
-  const $status$a = a.status, $status$b = b.status;
-  const $status$a$checked = Status$numberOf($status$a, Issues$recent$status);
-  const $status$b$checked = Status$numberOf($status$b, Issues$recent$status);
-  order = $status$a$checked - $status$b$checked;
-  if (order !== 0) return order < 0 ? -1 : 1;
-  const $updatedAt$a = a.updatedAt, $updatedAt$b = b.updatedAt;
-  const $updatedAt$a$checked = timeOf($updatedAt$a, Issues$recent$updatedAt);
-  const $updatedAt$b$checked = timeOf($updatedAt$b, Issues$recent$updatedAt);
-  order = $updatedAt$b$checked - $updatedAt$a$checked;
-  if (order !== 0) return order < 0 ? -1 : 1;
-  const $id$a = a.id, $id$b = b.id;
-  if (!isSafeInteger($id$a)) throw invalidValue(Issues$recent$id, $id$a);
-  if (!isSafeInteger($id$b)) throw invalidValue(Issues$recent$id, $id$b);
-  order = $id$a - $id$b;
-  return order === 0 ? 0 : order < 0 ? -1 : 1;
-}
-
-// prettier-ignore
-function Issues$recent$range(where: Partial<Record<keyof Issues$recent, unknown>>, page: unknown): KeyRange {
-  if (!isPlain(where)) return keyRange(Issues$recent$info, where, page);
-  let count = 0;
-  for (const name in where)
-    if (name !== Issues$recent$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Issues$recent$info, where, page);
-  if (count === 0) return keyRange(Issues$recent$info, where, page);
-  const draft = openDraft(Issues$recent$info.table);
-  if (count === 1) return rangeAt(draft, Issues$recent$info, Issues$recent$project, where.project, page);
-  appendLeadingValue(draft, Issues$recent$info, Issues$recent$project, where.project);
-  if (count === 2) return rangeAt(draft, Issues$recent$info, Issues$recent$status, where.status, page);
-  appendLeadingValue(draft, Issues$recent$info, Issues$recent$status, where.status);
-  if (count === 3) return rangeAt(draft, Issues$recent$info, Issues$recent$updatedAt, where.updatedAt, page);
-  appendLeadingValue(draft, Issues$recent$info, Issues$recent$updatedAt, where.updatedAt);
-  return rangeAt(draft, Issues$recent$info, Issues$recent$id, where.id, page);
-}
-
-// prettier-ignore
-const Issues$recent$project: ColumnInfo = { index: "Issues.recent", name: "project", expected: "a safe integer", write: int$write, cut: cutInteger },
-  Issues$recent$status: ColumnInfo = {
-    index: "Issues.recent", name: "status", expected: "a member of Status (\"open\", \"blocked\", \"closed\")", write: Status$write,
-    cut: cutAt,
-  },
-  Issues$recent$updatedAt: ColumnInfo = {
-    index: "Issues.recent", name: "updatedAt", expected: "a valid Date", descending: true, write: timestamp$writeDescending,
-    cut: cutAt,
-  },
-  Issues$recent$id: ColumnInfo = { index: "Issues.recent", name: "id", expected: "a safe integer", write: int$write, cut: cutInteger },
+const Issues$recent$project = /* @__PURE__ */ placedAt("Issues.recent", "project", int$column),
+  Issues$recent$status = /* @__PURE__ */ placedAt("Issues.recent", "status", Status$column),
+  Issues$recent$updatedAt = /* @__PURE__ */ placedAt("Issues.recent", "updatedAt", timestamp$column),
+  Issues$recent$id = /* @__PURE__ */ placedAt("Issues.recent", "id", int$column),
   Issues$recent$info: IndexInfo = {
     name: "Issues.recent", table: [0x02], decode: Issues$recent$decodeFrom,
     columns: [Issues$recent$project, Issues$recent$status, Issues$recent$updatedAt, Issues$recent$id],
@@ -741,18 +540,11 @@ function Issues$slug$encodeInto(key: Issues$slug, target: Target, offset?: numbe
 
 // prettier-ignore
 function Issues$slug$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): Issues$slug {
-  let at = start & 0x3fffffff;
-  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined ||
-    !(end <= source.length && source instanceof Uint8Array)) { checkSource(source, start, end, "Issues.slug"); at = start; }
+  checkSource(source, start, end, "Issues.slug");
+  let at = start;
   if (at < end && source[at] === 0x03) at += 1; else throw wrongTable("Issues.slug", "table 3", at);
-  // project: int
-  let $project: number;
-  {
-    const value = int$read(source, at, end, Issues$slug$project);
-    at = state.at;
-    $project = value;
-  }
-  // slug: text collate casefold
+  const $project = int$read(source, at, end, Issues$slug$project);
+  at = state.at;
   let $slug: string;
   {
     const from = at;
@@ -765,36 +557,8 @@ function Issues$slug$decodeFrom(source: Uint8Array, start: number = 0, end: numb
 }
 
 // prettier-ignore
-function Issues$slug$compare(a: Issues$slug, b: Issues$slug): number {
-  if (!a || !b) throw unreadable("Issues.slug", a && b, null);
-  const $project$a = a.project, $project$b = b.project;
-  if (!isSafeInteger($project$a)) throw invalidValue(Issues$slug$project, $project$a);
-  if (!isSafeInteger($project$b)) throw invalidValue(Issues$slug$project, $project$b);
-  let order = $project$a - $project$b;
-  if (order !== 0) return order < 0 ? -1 : 1;
-  const $slug$a = a.slug, $slug$b = b.slug;
-  if (typeof $slug$a !== "string") throw invalidValue(Issues$slug$slug, $slug$a);
-  if (typeof $slug$b !== "string") throw invalidValue(Issues$slug$slug, $slug$b);
-  order = compareFolded($slug$a, $slug$b);
-  return order === 0 ? 0 : order < 0 ? -1 : 1;
-}
-
-// prettier-ignore
-function Issues$slug$range(where: Partial<Record<keyof Issues$slug, unknown>>, page: unknown): KeyRange {
-  if (!isPlain(where)) return keyRange(Issues$slug$info, where, page);
-  let count = 0;
-  for (const name in where)
-    if (name !== Issues$slug$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Issues$slug$info, where, page);
-  if (count === 0) return keyRange(Issues$slug$info, where, page);
-  const draft = openDraft(Issues$slug$info.table);
-  if (count === 1) return rangeAt(draft, Issues$slug$info, Issues$slug$project, where.project, page);
-  appendLeadingValue(draft, Issues$slug$info, Issues$slug$project, where.project);
-  return rangeAt(draft, Issues$slug$info, Issues$slug$slug, where.slug, page);
-}
-
-// prettier-ignore
-const Issues$slug$project: ColumnInfo = { index: "Issues.slug", name: "project", expected: "a safe integer", write: int$write, cut: cutInteger },
-  Issues$slug$slug: ColumnInfo = { index: "Issues.slug", name: "slug", expected: "text", write: text$writeCasefold, cut: cutText, startsWith: textStartsWith },
+const Issues$slug$project = /* @__PURE__ */ placedAt("Issues.slug", "project", int$column),
+  Issues$slug$slug = /* @__PURE__ */ placedAt("Issues.slug", "slug", text$column),
   Issues$slug$info: IndexInfo = { name: "Issues.slug", table: [0x03], decode: Issues$slug$decodeFrom, columns: [Issues$slug$project, Issues$slug$slug] };
 
 // ---- index Issues.label = 5 ----
@@ -833,14 +597,11 @@ function Issues$label$encodeInto(key: Issues$label, target: Target, offset?: num
 
 // prettier-ignore
 function Issues$label$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): Issues$label {
-  let at = start & 0x3fffffff;
-  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined ||
-    !(end <= source.length && source instanceof Uint8Array)) { checkSource(source, start, end, "Issues.label"); at = start; }
+  checkSource(source, start, end, "Issues.label");
+  let at = start;
   if (at < end && source[at] === 0x05) at += 1; else throw wrongTable("Issues.label", "table 5", at);
-  // label: text
   const $label = text$read(source, at, end, Issues$label$label);
   at = state.at;
-  // updatedAt: timestamp desc
   let $updatedAt: Date;
   {
     const from = at, value = int$readDescending(source, at, end, Issues$label$updatedAt);
@@ -848,74 +609,19 @@ function Issues$label$decodeFrom(source: Uint8Array, start: number = 0, end: num
     if (value < -8640000000000000 || value > 8640000000000000) throw integerFault(source, from, end, Issues$label$updatedAt);
     $updatedAt = new Date(value);
   }
-  // project: int
-  let $project: number;
-  {
-    const value = int$read(source, at, end, Issues$label$project);
-    at = state.at;
-    $project = value;
-  }
-  // id: int
-  let $id: number;
-  {
-    const value = int$read(source, at, end, Issues$label$id);
-    at = state.at;
-    $id = value;
-  }
+  const $project = int$read(source, at, end, Issues$label$project);
+  at = state.at;
+  const $id = int$read(source, at, end, Issues$label$id);
+  at = state.at;
   if (at !== end) throw trailingBytes("Issues.label", at);
   return { label: $label, updatedAt: $updatedAt, project: $project, id: $id };
 }
 
 // prettier-ignore
-function Issues$label$compare(a: Issues$label, b: Issues$label): number {
-  if (!a || !b) throw unreadable("Issues.label", a && b, null);
-  const $label$a = a.label, $label$b = b.label;
-  if (typeof $label$a !== "string") throw invalidValue(Issues$label$label, $label$a);
-  if (typeof $label$b !== "string") throw invalidValue(Issues$label$label, $label$b);
-  let order = compareText($label$a, $label$a.length, $label$b, $label$b.length, false);
-  if (order !== 0) return order < 0 ? -1 : 1;
-  const $updatedAt$a = a.updatedAt, $updatedAt$b = b.updatedAt;
-  const $updatedAt$a$checked = timeOf($updatedAt$a, Issues$label$updatedAt);
-  const $updatedAt$b$checked = timeOf($updatedAt$b, Issues$label$updatedAt);
-  order = $updatedAt$b$checked - $updatedAt$a$checked;
-  if (order !== 0) return order < 0 ? -1 : 1;
-  const $project$a = a.project, $project$b = b.project;
-  if (!isSafeInteger($project$a)) throw invalidValue(Issues$label$project, $project$a);
-  if (!isSafeInteger($project$b)) throw invalidValue(Issues$label$project, $project$b);
-  order = $project$a - $project$b;
-  if (order !== 0) return order < 0 ? -1 : 1;
-  const $id$a = a.id, $id$b = b.id;
-  if (!isSafeInteger($id$a)) throw invalidValue(Issues$label$id, $id$a);
-  if (!isSafeInteger($id$b)) throw invalidValue(Issues$label$id, $id$b);
-  order = $id$a - $id$b;
-  return order === 0 ? 0 : order < 0 ? -1 : 1;
-}
-
-// prettier-ignore
-function Issues$label$range(where: Partial<Record<keyof Issues$label, unknown>>, page: unknown): KeyRange {
-  if (!isPlain(where)) return keyRange(Issues$label$info, where, page);
-  let count = 0;
-  for (const name in where)
-    if (name !== Issues$label$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Issues$label$info, where, page);
-  if (count === 0) return keyRange(Issues$label$info, where, page);
-  const draft = openDraft(Issues$label$info.table);
-  if (count === 1) return rangeAt(draft, Issues$label$info, Issues$label$label, where.label, page);
-  appendLeadingValue(draft, Issues$label$info, Issues$label$label, where.label);
-  if (count === 2) return rangeAt(draft, Issues$label$info, Issues$label$updatedAt, where.updatedAt, page);
-  appendLeadingValue(draft, Issues$label$info, Issues$label$updatedAt, where.updatedAt);
-  if (count === 3) return rangeAt(draft, Issues$label$info, Issues$label$project, where.project, page);
-  appendLeadingValue(draft, Issues$label$info, Issues$label$project, where.project);
-  return rangeAt(draft, Issues$label$info, Issues$label$id, where.id, page);
-}
-
-// prettier-ignore
-const Issues$label$label: ColumnInfo = { index: "Issues.label", name: "label", expected: "text", write: text$write, cut: cutText, startsWith: textStartsWith },
-  Issues$label$updatedAt: ColumnInfo = {
-    index: "Issues.label", name: "updatedAt", expected: "a valid Date", descending: true, write: timestamp$writeDescending,
-    cut: cutAt,
-  },
-  Issues$label$project: ColumnInfo = { index: "Issues.label", name: "project", expected: "a safe integer", write: int$write, cut: cutInteger },
-  Issues$label$id: ColumnInfo = { index: "Issues.label", name: "id", expected: "a safe integer", write: int$write, cut: cutInteger },
+const Issues$label$label = /* @__PURE__ */ placedAt("Issues.label", "label", text$column$2),
+  Issues$label$updatedAt = /* @__PURE__ */ placedAt("Issues.label", "updatedAt", timestamp$column),
+  Issues$label$project = /* @__PURE__ */ placedAt("Issues.label", "project", int$column),
+  Issues$label$id = /* @__PURE__ */ placedAt("Issues.label", "id", int$column),
   Issues$label$info: IndexInfo = {
     name: "Issues.label", table: [0x05], decode: Issues$label$decodeFrom,
     columns: [Issues$label$label, Issues$label$updatedAt, Issues$label$project, Issues$label$id],
@@ -957,14 +663,11 @@ function Issues$todo$encodeInto(key: Issues$todo, target: Target, offset?: numbe
 
 // prettier-ignore
 function Issues$todo$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): Issues$todo {
-  let at = start & 0x3fffffff;
-  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined ||
-    !(end <= source.length && source instanceof Uint8Array)) { checkSource(source, start, end, "Issues.todo"); at = start; }
+  checkSource(source, start, end, "Issues.todo");
+  let at = start;
   if (at < end && source[at] === 0x06) at += 1; else throw wrongTable("Issues.todo", "table 6", at);
-  // owner: text
   const $owner = text$read(source, at, end, Issues$todo$owner);
   at = state.at;
-  // updatedAt: timestamp desc
   let $updatedAt: Date;
   {
     const from = at, value = int$readDescending(source, at, end, Issues$todo$updatedAt);
@@ -972,71 +675,19 @@ function Issues$todo$decodeFrom(source: Uint8Array, start: number = 0, end: numb
     if (value < -8640000000000000 || value > 8640000000000000) throw integerFault(source, from, end, Issues$todo$updatedAt);
     $updatedAt = new Date(value);
   }
-  // project: int
-  let $project: number;
-  {
-    const value = int$read(source, at, end, Issues$todo$project);
-    at = state.at;
-    $project = value;
-  }
-  // id: int
-  let $id: number;
-  {
-    const value = int$read(source, at, end, Issues$todo$id);
-    at = state.at;
-    $id = value;
-  }
+  const $project = int$read(source, at, end, Issues$todo$project);
+  at = state.at;
+  const $id = int$read(source, at, end, Issues$todo$id);
+  at = state.at;
   if (at !== end) throw trailingBytes("Issues.todo", at);
   return { owner: $owner, updatedAt: $updatedAt, project: $project, id: $id };
 }
 
 // prettier-ignore
-function Issues$todo$compare(a: Issues$todo, b: Issues$todo): number {
-  if (!a || !b) throw unreadable("Issues.todo", a && b, null);
-  const $owner$a = a.owner, $owner$b = b.owner;
-  if (typeof $owner$a !== "string") throw invalidValue(Issues$todo$owner, $owner$a);
-  if (typeof $owner$b !== "string") throw invalidValue(Issues$todo$owner, $owner$b);
-  let order = compareText($owner$a, $owner$a.length, $owner$b, $owner$b.length, false);
-  if (order !== 0) return order < 0 ? -1 : 1;
-  const $updatedAt$a = a.updatedAt, $updatedAt$b = b.updatedAt;
-  const $updatedAt$a$checked = timeOf($updatedAt$a, Issues$todo$updatedAt);
-  const $updatedAt$b$checked = timeOf($updatedAt$b, Issues$todo$updatedAt);
-  order = $updatedAt$b$checked - $updatedAt$a$checked;
-  if (order !== 0) return order < 0 ? -1 : 1;
-  const $project$a = a.project, $project$b = b.project;
-  if (!isSafeInteger($project$a)) throw invalidValue(Issues$todo$project, $project$a);
-  if (!isSafeInteger($project$b)) throw invalidValue(Issues$todo$project, $project$b);
-  order = $project$a - $project$b;
-  if (order !== 0) return order < 0 ? -1 : 1;
-  const $id$a = a.id, $id$b = b.id;
-  if (!isSafeInteger($id$a)) throw invalidValue(Issues$todo$id, $id$a);
-  if (!isSafeInteger($id$b)) throw invalidValue(Issues$todo$id, $id$b);
-  order = $id$a - $id$b;
-  return order === 0 ? 0 : order < 0 ? -1 : 1;
-}
-
-// prettier-ignore
-function Issues$todo$range(where: Partial<Record<keyof Issues$todo, unknown>>, page: unknown): KeyRange {
-  if (!isPlain(where)) return keyRange(Issues$todo$info, where, page);
-  let count = 0;
-  for (const name in where)
-    if (name !== Issues$todo$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Issues$todo$info, where, page);
-  if (count === 0) return keyRange(Issues$todo$info, where, page);
-  const draft = openDraft(Issues$todo$info.table);
-  if (count === 1) return rangeAt(draft, Issues$todo$info, Issues$todo$owner, where.owner, page);
-  appendLeadingValue(draft, Issues$todo$info, Issues$todo$owner, where.owner);
-  if (count === 2) return rangeAt(draft, Issues$todo$info, Issues$todo$updatedAt, where.updatedAt, page);
-  appendLeadingValue(draft, Issues$todo$info, Issues$todo$updatedAt, where.updatedAt);
-  if (count === 3) return rangeAt(draft, Issues$todo$info, Issues$todo$project, where.project, page);
-  appendLeadingValue(draft, Issues$todo$info, Issues$todo$project, where.project);
-  return rangeAt(draft, Issues$todo$info, Issues$todo$id, where.id, page);
-}
-
-// prettier-ignore
-const Issues$todo$owner: ColumnInfo = { index: "Issues.todo", name: "owner", expected: "text", write: text$write, cut: cutText, startsWith: textStartsWith },
-  Issues$todo$updatedAt: ColumnInfo = { index: "Issues.todo", name: "updatedAt", expected: "a valid Date", descending: true, write: timestamp$writeDescending, cut: cutAt },
-  Issues$todo$project: ColumnInfo = { index: "Issues.todo", name: "project", expected: "a safe integer", write: int$write, cut: cutInteger },
-  Issues$todo$id: ColumnInfo = { index: "Issues.todo", name: "id", expected: "a safe integer", write: int$write, cut: cutInteger },
+const Issues$todo$owner = /* @__PURE__ */ placedAt("Issues.todo", "owner", text$column$2),
+  Issues$todo$updatedAt = /* @__PURE__ */ placedAt("Issues.todo", "updatedAt", timestamp$column),
+  Issues$todo$project = /* @__PURE__ */ placedAt("Issues.todo", "project", int$column),
+  Issues$todo$id = /* @__PURE__ */ placedAt("Issues.todo", "id", int$column),
   Issues$todo$info: IndexInfo = {
     name: "Issues.todo", table: [0x06], decode: Issues$todo$decodeFrom,
     columns: [Issues$todo$owner, Issues$todo$updatedAt, Issues$todo$project, Issues$todo$id],
@@ -1066,86 +717,11 @@ function Comments$key$encodeInto(key: Comments$key, target: Target, offset?: num
     return encodeByCopy(Comments$key$encodeInto, "Comments", { project: $project, issue: $issue, at: $at, author: $author }, room, target, offset);
   view.setUint8(at++, 0x07); // table 7
   // project: int
-  {
-    let magnitude = $project, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
-    if ($project < 0) { magnitude = -$project; mask = -1; shift = 0xd5 << 24; }
-    if (magnitude < 1e8) head = magnitude & 0x7ffffff;
-    else {
-      head = (magnitude * 1e-8) & 0x7ffffff;
-      tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
-      if (tail !== 0) more = 1;
-      shift += 4 << 24;
-    }
-    if (head < 1e4) {
-      digits = PAIRS[head]! | more;
-      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
-      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
-      else view.setUint8(at++, 0x15); // zero
-    } else {
-      digits = digitWord(head) | more;
-      if (head < 1e6) { view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); at += 4; } // tag, 3 digits
-      else { view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); view.setInt32(at + 1, (digits + 0x01010100) ^ mask); at += 5; } // tag, 4 digits
-    }
-    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
-    if ((digits & 0xff) === 0 && digits !== 0) {
-      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
-      view.setUint8(at - 1, digits ^ mask); // mark the last one left
-    }
-  }
+  at = int$put(view, at, $project);
   // issue: int
-  {
-    let magnitude = $issue, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
-    if ($issue < 0) { magnitude = -$issue; mask = -1; shift = 0xd5 << 24; }
-    if (magnitude < 1e8) head = magnitude & 0x7ffffff;
-    else {
-      head = (magnitude * 1e-8) & 0x7ffffff;
-      tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
-      if (tail !== 0) more = 1;
-      shift += 4 << 24;
-    }
-    if (head < 1e4) {
-      digits = PAIRS[head]! | more;
-      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
-      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
-      else view.setUint8(at++, 0x15); // zero
-    } else {
-      digits = digitWord(head) | more;
-      if (head < 1e6) { view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); at += 4; } // tag, 3 digits
-      else { view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); view.setInt32(at + 1, (digits + 0x01010100) ^ mask); at += 5; } // tag, 4 digits
-    }
-    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
-    if ((digits & 0xff) === 0 && digits !== 0) {
-      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
-      view.setUint8(at - 1, digits ^ mask); // mark the last one left
-    }
-  }
+  at = int$put(view, at, $issue);
   // at: timestamp
-  {
-    let magnitude = $at$checked, mask = 0, shift = 0, head: number, tail = 0, more = 0, digits = 0;
-    if ($at$checked < 0) { magnitude = -$at$checked; mask = -1; shift = 0xd5 << 24; }
-    if (magnitude < 1e8) head = magnitude & 0x7ffffff;
-    else {
-      head = (magnitude * 1e-8) & 0x7ffffff;
-      tail = ((magnitude | 0) - Math.imul(head, 1e8)) & 0x7ffffff;
-      if (tail !== 0) more = 1;
-      shift += 4 << 24;
-    }
-    if (head < 1e4) {
-      digits = PAIRS[head]! | more;
-      if (head >= 100) { view.setInt32(at, ((digits << 8) + shift + 0x19010000) ^ mask); at += 3; } // tag, 2 digits
-      else if (head !== 0) { view.setInt32(at, ((digits << 16) + shift + 0x18000000) ^ mask); at += 2; } // tag, 1 digit
-      else view.setUint8(at++, 0x15); // zero
-    } else {
-      digits = digitWord(head) | more;
-      if (head < 1e6) { view.setInt32(at, (digits + shift + 0x1a010100) ^ mask); at += 4; } // tag, 3 digits
-      else { view.setUint8(at, ((shift >> 24) + 0x1b) ^ mask); view.setInt32(at + 1, (digits + 0x01010100) ^ mask); at += 5; } // tag, 4 digits
-    }
-    if (tail !== 0) { digits = digitWord(tail); view.setInt32(at, (digits + 0x01010100) ^ mask); at += 4; } // 4 digits
-    if ((digits & 0xff) === 0 && digits !== 0) {
-      do at--; while (((digits >>= 8) & 0xff) === 0); // step back over trailing zero digits
-      view.setUint8(at - 1, digits ^ mask); // mark the last one left
-    }
-  }
+  at = int$put(view, at, $at$checked);
   // author: text
   at = writeText(view, at, $author, $author.length, 0, Comments$key$author);
   return at;
@@ -1153,89 +729,20 @@ function Comments$key$encodeInto(key: Comments$key, target: Target, offset?: num
 
 // prettier-ignore
 function Comments$key$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): Comments$key {
-  let at = start & 0x3fffffff;
-  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined ||
-    !(end <= source.length && source instanceof Uint8Array)) { checkSource(source, start, end, "Comments"); at = start; }
+  checkSource(source, start, end, "Comments");
+  let at = start;
   if (at < end && source[at] === 0x07) at += 1; else throw wrongTable("Comments", "table 7", at);
-  // project: int
-  let $project: number;
-  {
-    const from = at;
-    let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
-    if (exponent !== -2) {
-      let mask = 0x00;
-      if (exponent < 0) { exponent = -4 - exponent; mask = 0xff; }
-      let byte = source[at++]! ^ mask;
-      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Comments$key$project);
-      digits: {
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
-      }
-      exponent -= at - from - 1;
-      if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-      if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 9007199254740991) throw integerFault(source, from, end, Comments$key$project);
-      if (mask === 0xff) value = -value;
-    }
-    $project = value;
-  }
-  // issue: int
-  let $issue: number;
-  {
-    const from = at;
-    let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
-    if (exponent !== -2) {
-      let mask = 0x00;
-      if (exponent < 0) { exponent = -4 - exponent; mask = 0xff; }
-      let byte = source[at++]! ^ mask;
-      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Comments$key$issue);
-      digits: {
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
-      }
-      exponent -= at - from - 1;
-      if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-      if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 9007199254740991) throw integerFault(source, from, end, Comments$key$issue);
-      if (mask === 0xff) value = -value;
-    }
-    $issue = value;
-  }
-  // at: timestamp
+  const $project = int$read(source, at, end, Comments$key$project);
+  at = state.at;
+  const $issue = int$read(source, at, end, Comments$key$issue);
+  at = state.at;
   let $at: Date;
   {
-    const from = at;
-    let exponent = at < end ? source[at++]! - 0x17 : 0, value = 0;
-    if (exponent !== -2) {
-      let mask = 0x00;
-      if (exponent < 0) { exponent = -4 - exponent; mask = 0xff; }
-      let byte = source[at++]! ^ mask;
-      if ((value = byte >> 1) === 0) throw integerFault(source, from, end, Comments$key$at);
-      digits: {
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); } else break digits;
-        if (byte & 1 && byte < 200) { byte = source[at++]! ^ mask; value = value * 100 + (byte >> 1); }
-      }
-      exponent -= at - from - 1;
-      if (exponent > 0) value *= HUNDREDS[exponent] ?? Infinity;
-      if (at > end || exponent < 0 || byte & 1 || byte > 199 || byte === 0 || value > 8640000000000000) throw integerFault(source, from, end, Comments$key$at);
-      if (mask === 0xff) value = -value;
-    }
+    const from = at, value = int$read(source, at, end, Comments$key$at);
+    at = state.at;
+    if (value < -8640000000000000 || value > 8640000000000000) throw integerFault(source, from, end, Comments$key$at);
     $at = new Date(value);
   }
-  // author: text
   const $author = text$read(source, at, end, Comments$key$author);
   at = state.at;
   if (at !== end) throw trailingBytes("Comments", at);
@@ -1243,61 +750,14 @@ function Comments$key$decodeFrom(source: Uint8Array, start: number = 0, end: num
 }
 
 // prettier-ignore
-function Comments$key$compare(a: Comments$key, b: Comments$key): number {
-  if (!a || !b) throw unreadable("Comments", a && b, null);
-  const $project$a = a.project, $project$b = b.project;
-  if (!isSafeInteger($project$a)) throw invalidValue(Comments$key$project, $project$a);
-  if (!isSafeInteger($project$b)) throw invalidValue(Comments$key$project, $project$b);
-  let order = $project$a - $project$b;
-  if (order !== 0) return order < 0 ? -1 : 1;
-  const $issue$a = a.issue, $issue$b = b.issue;
-  if (!isSafeInteger($issue$a)) throw invalidValue(Comments$key$issue, $issue$a);
-  if (!isSafeInteger($issue$b)) throw invalidValue(Comments$key$issue, $issue$b);
-  order = $issue$a - $issue$b;
-  if (order !== 0) return order < 0 ? -1 : 1;
-  const $at$a = a.at, $at$b = b.at;
-  const $at$a$checked = timeOf($at$a, Comments$key$at);
-  const $at$b$checked = timeOf($at$b, Comments$key$at);
-  order = $at$a$checked - $at$b$checked;
-  if (order !== 0) return order < 0 ? -1 : 1;
-  const $author$a = a.author, $author$b = b.author;
-  if (typeof $author$a !== "string") throw invalidValue(Comments$key$author, $author$a);
-  if (typeof $author$b !== "string") throw invalidValue(Comments$key$author, $author$b);
-  order = compareText($author$a, $author$a.length, $author$b, $author$b.length, false);
-  return order === 0 ? 0 : order < 0 ? -1 : 1;
-}
-
-// prettier-ignore
-function Comments$key$range(where: Partial<Record<keyof Comments$key, unknown>>, page: unknown): KeyRange {
-  if (!isPlain(where)) return keyRange(Comments$key$info, where, page);
-  let count = 0;
-  for (const name in where)
-    if (name !== Comments$key$info.columns[count++]?.name || !hasOwnName.call(where, name)) return keyRange(Comments$key$info, where, page);
-  if (count === 0) return keyRange(Comments$key$info, where, page);
-  const draft = openDraft(Comments$key$info.table);
-  if (count === 1) return rangeAt(draft, Comments$key$info, Comments$key$project, where.project, page);
-  appendLeadingValue(draft, Comments$key$info, Comments$key$project, where.project);
-  if (count === 2) return rangeAt(draft, Comments$key$info, Comments$key$issue, where.issue, page);
-  appendLeadingValue(draft, Comments$key$info, Comments$key$issue, where.issue);
-  if (count === 3) return rangeAt(draft, Comments$key$info, Comments$key$at, where.at, page);
-  appendLeadingValue(draft, Comments$key$info, Comments$key$at, where.at);
-  return rangeAt(draft, Comments$key$info, Comments$key$author, where.author, page);
-}
-
-// prettier-ignore
-const Comments$key$project: ColumnInfo = { index: "Comments", name: "project", expected: "a safe integer", write: int$write, cut: cutInteger },
-  Comments$key$issue: ColumnInfo = { index: "Comments", name: "issue", expected: "a safe integer", write: int$write, cut: cutInteger },
-  Comments$key$at: ColumnInfo = { index: "Comments", name: "at", expected: "a valid Date", write: timestamp$write, cut: cutAt },
-  Comments$key$author: ColumnInfo = { index: "Comments", name: "author", expected: "text", write: text$write, cut: cutText, startsWith: textStartsWith },
+const Comments$key$project = /* @__PURE__ */ placedAt("Comments", "project", int$column),
+  Comments$key$issue = /* @__PURE__ */ placedAt("Comments", "issue", int$column),
+  Comments$key$at = /* @__PURE__ */ placedAt("Comments", "at", timestamp$column$2),
+  Comments$key$author = /* @__PURE__ */ placedAt("Comments", "author", text$column$2),
   Comments$key$info: IndexInfo = {
     name: "Comments", table: [0x07], decode: Comments$key$decodeFrom,
     columns: [Comments$key$project, Comments$key$issue, Comments$key$at, Comments$key$author],
   };
-
-// ---- The enums of rows ----
-
-// prettier-ignore
-const Status$members: EnumMembers = [["open", 1], ["blocked", 2], ["closed", 3]];
 
 // ---- table Issues = 1 ----
 
@@ -1361,16 +821,16 @@ type Issues$values = {
 };
 
 // prettier-ignore
-const Issues$row$project: FieldInfo = { index: "Issues", name: "project", expected: "a safe integer", type: "number", limits: { required: true, integer: true } },
+const Issues$row$project = /* @__PURE__ */ placedAt("Issues", "project", int$field),
   Issues$row$id: FieldInfo = { index: "Issues", name: "id", expected: "a safe integer", type: "number", limits: { required: true, integer: true }, isCounted: true, isOptional: true },
-  Issues$row$slug: FieldInfo = { index: "Issues", name: "slug", expected: "text", type: "text", limits: { required: true }, read: readRowText },
-  Issues$row$title: FieldInfo = { index: "Issues", name: "title", expected: "text", type: "text", limits: { required: true }, read: readRowText },
+  Issues$row$slug = /* @__PURE__ */ placedAt("Issues", "slug", text$field),
+  Issues$row$title = /* @__PURE__ */ placedAt("Issues", "title", text$field),
   Issues$row$status: FieldInfo = {
     index: "Issues", name: "status", expected: "a member of Status (\"open\", \"blocked\", \"closed\")", type: "enum", limits: { required: true }, members: Status$members, isOptional: true,
     read: readRowMember<Status>,
     fill: (target) => writeRowInteger(target, Status$numberOf("open", Issues$row$status)),
   },
-  Issues$row$owner: FieldInfo = { index: "Issues", name: "owner", expected: "text, or null", type: "text", limits: {}, was: "assignee", read: readRowText },
+  Issues$row$owner = /* @__PURE__ */ placedAt("Issues", "owner", text$field$2),
   Issues$row$updatedAt: FieldInfo = {
     index: "Issues", name: "updatedAt", expected: "a valid Date", type: "timestamp", limits: { required: true }, isOptional: true, read: readRowTimestamp,
     fill: (target, now) => writeRowInteger(target, new Date(now).getTime()),
@@ -1461,11 +921,11 @@ function Comments$row$read(source: RowSource, layout: FieldLayout, key: Comments
 type Comments$values = { project: number; issue: number; at: Date; author: string };
 
 // prettier-ignore
-const Comments$row$project: FieldInfo = { index: "Comments", name: "project", expected: "a safe integer", type: "number", limits: { required: true, integer: true } },
-  Comments$row$issue: FieldInfo = { index: "Comments", name: "issue", expected: "a safe integer", type: "number", limits: { required: true, integer: true } },
+const Comments$row$project = /* @__PURE__ */ placedAt("Comments", "project", int$field),
+  Comments$row$issue = /* @__PURE__ */ placedAt("Comments", "issue", int$field),
   Comments$row$at: FieldInfo = { index: "Comments", name: "at", expected: "a valid Date", type: "timestamp", limits: { required: true }, isOptional: true },
-  Comments$row$author: FieldInfo = { index: "Comments", name: "author", expected: "text", type: "text", limits: { required: true } },
-  Comments$row$text: FieldInfo = { index: "Comments", name: "text", expected: "text", type: "text", limits: { required: true }, read: readRowText },
+  Comments$row$author = /* @__PURE__ */ placedAt("Comments", "author", text$field$3),
+  Comments$row$text = /* @__PURE__ */ placedAt("Comments", "text", text$field),
   Comments$row: FieldInfo = {
     index: "Comments", name: "", expected: "an object", type: "object", limits: { required: true }, properties: ["project", "issue", "at", "author", "text"],
     fields: [Comments$row$project, Comments$row$issue, Comments$row$at, Comments$row$author, Comments$row$text],
@@ -1513,35 +973,23 @@ function Issues$v1$assignee$encodeInto(key: Issues$v1$assignee, target: Target, 
 
 // prettier-ignore
 function Issues$v1$assignee$decodeFrom(source: Uint8Array, start: number = 0, end: number = source?.length): Issues$v1$assignee {
-  let at = start & 0x3fffffff;
-  if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined ||
-    !(end <= source.length && source instanceof Uint8Array)) { checkSource(source, start, end, "Issues.assignee"); at = start; }
+  checkSource(source, start, end, "Issues.assignee");
+  let at = start;
   if (at < end && source[at] === 0x04) at += 1; else throw wrongTable("Issues.assignee", "table 4", at);
-  // assignee: text
   const $assignee = text$read(source, at, end, Issues$v1$assignee$assignee);
   at = state.at;
-  // project: int
-  let $project: number;
-  {
-    const value = int$read(source, at, end, Issues$v1$assignee$project);
-    at = state.at;
-    $project = value;
-  }
-  // id: int
-  let $id: number;
-  {
-    const value = int$read(source, at, end, Issues$v1$assignee$id);
-    at = state.at;
-    $id = value;
-  }
+  const $project = int$read(source, at, end, Issues$v1$assignee$project);
+  at = state.at;
+  const $id = int$read(source, at, end, Issues$v1$assignee$id);
+  at = state.at;
   if (at !== end) throw trailingBytes("Issues.assignee", at);
   return { assignee: $assignee, project: $project, id: $id };
 }
 
 // prettier-ignore
-const Issues$v1$assignee$assignee: ColumnInfo = { index: "Issues.assignee", name: "assignee", expected: "text", write: text$write, cut: cutText, startsWith: textStartsWith },
-  Issues$v1$assignee$project: ColumnInfo = { index: "Issues.assignee", name: "project", expected: "a safe integer", write: int$write, cut: cutInteger },
-  Issues$v1$assignee$id: ColumnInfo = { index: "Issues.assignee", name: "id", expected: "a safe integer", write: int$write, cut: cutInteger },
+const Issues$v1$assignee$assignee = /* @__PURE__ */ placedAt("Issues.assignee", "assignee", text$column$2),
+  Issues$v1$assignee$project = /* @__PURE__ */ placedAt("Issues.assignee", "project", int$column),
+  Issues$v1$assignee$id = /* @__PURE__ */ placedAt("Issues.assignee", "id", int$column),
   Issues$v1$assignee$info: IndexInfo = {
     name: "Issues.assignee", table: [0x04], decode: Issues$v1$assignee$decodeFrom,
     columns: [Issues$v1$assignee$assignee, Issues$v1$assignee$project, Issues$v1$assignee$id],
@@ -1608,16 +1056,16 @@ type Issues$v1$values = {
 };
 
 // prettier-ignore
-const Issues$v1$row$project: FieldInfo = { index: "Issues", name: "project", expected: "a safe integer", type: "number", limits: { required: true, integer: true } },
+const Issues$v1$row$project = /* @__PURE__ */ placedAt("Issues", "project", int$field),
   Issues$v1$row$id: FieldInfo = { index: "Issues", name: "id", expected: "a safe integer", type: "number", limits: { required: true, integer: true }, isCounted: true, isOptional: true },
-  Issues$v1$row$slug: FieldInfo = { index: "Issues", name: "slug", expected: "text", type: "text", limits: { required: true }, read: readRowText },
-  Issues$v1$row$title: FieldInfo = { index: "Issues", name: "title", expected: "text", type: "text", limits: { required: true }, read: readRowText },
+  Issues$v1$row$slug = /* @__PURE__ */ placedAt("Issues", "slug", text$field),
+  Issues$v1$row$title = /* @__PURE__ */ placedAt("Issues", "title", text$field),
   Issues$v1$row$status: FieldInfo = {
     index: "Issues", name: "status", expected: "a member of Status (\"open\", \"blocked\", \"closed\")", type: "enum", limits: { required: true }, members: Status$members, isOptional: true,
     read: readRowMember<Status>,
     fill: (target) => writeRowInteger(target, Status$numberOf("open", Issues$v1$row$status)),
   },
-  Issues$v1$row$assignee: FieldInfo = { index: "Issues", name: "assignee", expected: "text, or null", type: "text", limits: {}, read: readRowText },
+  Issues$v1$row$assignee = /* @__PURE__ */ placedAt("Issues", "assignee", text$field$4),
   Issues$v1$row$updatedAt: FieldInfo = {
     index: "Issues", name: "updatedAt", expected: "a valid Date", type: "timestamp", limits: { required: true }, isOptional: true, read: readRowTimestamp,
     fill: (target, now) => writeRowInteger(target, new Date(now).getTime()),

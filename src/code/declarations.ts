@@ -34,9 +34,11 @@ export function functionOf(
   return { kind: "function", name, parameters, returnType, body };
 }
 
-/** Constants that belong together, as one statement. */
+/** Constants that belong together, as one statement. One with an empty type has that of its value. */
 export function constantsOf(constants: Constant[]): string {
-  const each = constants.map(({ name, type, value }) => opening(`${name}: ${type} = `, value, "").join("\n  "));
+  const each = constants.map(({ name, type, value }) =>
+    opening(`${name}${type && `: ${type}`} = `, value, "").join("\n  "),
+  );
   return `const ${each.join(",\n  ")};`;
 }
 

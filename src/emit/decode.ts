@@ -12,18 +12,21 @@ export function emitDecodeFrom(context: IndexContext): Declaration {
   const columns = context.columnCodes();
   const table = tableBytes(index.table);
   const limit = checkedLimit(index);
+  const check = scope.call("checkSource", "source", "start", "end", label);
   const body: Code = [
-    "let at = start & 0x3fffffff;",
-    // The usual call is settled here, which also tells the engine that positions are small integers.
-    "if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined ||",
-    indent(
-      `!(end <= source.length && source instanceof Uint8Array)) { ${scope.call("checkSource", "source", "start", "end", label)}; at = start; }`,
-    ),
+    context.isOfTable
+      ? [`${check};`, "let at = start;"]
+      : [
+          "let at = start & 0x3fffffff;",
+          // The usual call is settled here, which also tells the engine that positions are small integers.
+          "if (at !== start || (end & 0x3fffffff) !== end || at > end || source === null || source === undefined ||",
+          indent(`!(end <= source.length && source instanceof Uint8Array)) { ${check}; at = start; }`),
+        ],
     table.length > 0 &&
       `if (${matchesConstant(table)}) at += ${table.length}; else throw ${scope.call("wrongTable", label, `"table ${index.table}"`, "at")};`,
     limit !== null &&
       `if (end - start > ${limit}) throw ${scope.call("keyTooLong", label, "end - start", limit, `start + ${limit}`)};`,
-    columns.map((code, position) => [context.comment(position), code.read()]),
+    columns.map((code, position) => [!context.isOfTable && context.comment(position), code.read()]),
     `if (at !== end) throw ${scope.call("trailingBytes", label, "at")};`,
     `return ${context.keyLiteral()};`,
   ];

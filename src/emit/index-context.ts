@@ -15,14 +15,15 @@ export class IndexContext {
   readonly local: string;
   /** The index's name as a string literal. */
   readonly label: string;
+  /** Beside the work of a store a call costs nothing, so a table's keys share what a lone index inlines. */
+  readonly isOfTable: boolean;
 
   /** What the names of its declarations start with. */
   readonly #stem: string;
-  readonly #sharesIntegers: boolean;
 
   /** A table's key has a `stem`, such as `Issues$recent`, since its own name is no identifier or is the table's. */
-  constructor(index: Index, scope: ModuleScope, stem?: string, sharesIntegers = false) {
-    this.#sharesIntegers = sharesIntegers;
+  constructor(index: Index, scope: ModuleScope, stem?: string, isOfTable = false) {
+    this.isOfTable = isOfTable;
     this.index = index;
     this.scope = scope;
     this.#stem = stem === undefined ? index.name : scope.name(`index ${index.name} as ${stem}`, stem);
@@ -58,7 +59,7 @@ export class IndexContext {
       column: this.columnInfo(position),
       last: position === columns.length - 1,
       compact: columns.length > UNROLLED_COLUMNS,
-      sharesIntegers: this.#sharesIntegers,
+      sharesIntegers: this.isOfTable,
     });
   }
 

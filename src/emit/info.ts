@@ -1,6 +1,6 @@
-import { constantOf, constantsOf } from "../code/declarations.js";
+import { type Constant, constantOf, constantsOf } from "../code/declarations.js";
 import { stringLiteral } from "../code/escape.js";
-import { braces, type Code, hex, opening } from "../code/lines.js";
+import { braces, type Code, hex, lines, opening } from "../code/lines.js";
 import type { ModuleScope } from "../code/scope.js";
 import { elementOf, typeOf } from "../columns/index.js";
 import { maxKeyLength } from "../columns/lengths.js";
@@ -16,11 +16,7 @@ export const INFO_WIDTH = 130;
 export function emitInfo(context: IndexContext): string {
   const { index, scope, label } = context;
   const columns = index.columns.map((column, position) =>
-    constantOf(
-      context.columnInfo(position),
-      scope.use("ColumnInfo"),
-      braces(columnFields(column, describingFields(column, context), scope), INFO_WIDTH),
-    ),
+    columnConstant(context.columnInfo(position), column, label, scope, context.isOfTable),
   );
   const table = tableBytes(index.table).map((byte) => hex(byte));
   const maxLength = maxKeyLength(index);
@@ -40,6 +36,37 @@ export function emitInfo(context: IndexContext): string {
   return constantsOf([...columns, constantOf(context.member("info"), scope.use("IndexInfo"), fields)]);
 }
 
+/** `label` is the name of its index, as code. */
+export function columnConstant(
+  name: string,
+  column: Column,
+  label: string,
+  scope: ModuleScope,
+  shares: boolean,
+): Constant {
+  const fields = columnFields(column, describingFields(column, { label }), scope);
+  // The description of a list's elements has the place too.
+  if (shares && column.list === null)
+    return sharingTraits(name, "ColumnInfo", `${column.type.name}$column`, fields, scope);
+  return constantOf(name, scope.use("ColumnInfo"), braces(fields, INFO_WIDTH));
+}
+
+/** A description whose first two properties are its place. All with the same others share those, under a name like `stem`. */
+export function sharingTraits(
+  name: string,
+  type: "ColumnInfo" | "FieldInfo",
+  stem: string,
+  properties: Code,
+  scope: ModuleScope,
+): Constant {
+  const [index, own, ...traits] = lines(properties);
+  const declare = (shared: string): Constant =>
+    constantOf(shared, `${scope.use("Traits")}<${scope.use(type)}>`, braces(traits, INFO_WIDTH));
+  const shared = scope.share(`${type} ${traits.join()}`, stem, declare, scope.sharedEarly);
+  const place = [index!, own!].map((property) => property.slice(property.indexOf(" ") + 1, -1));
+  return constantOf(name, "", `/* @__PURE__ */ ${scope.call("placedAt", ...place, shared)}`);
+}
+
 /** The fields of a `ColumnInfo` that errors read. */
 export function describingFields(column: Column, { label }: { label: string }): Code {
   const { expected } = typeOf(column);
@@ -51,7 +78,7 @@ export function describingFields(column: Column, { label }: { label: string }): 
   ];
 }
 
-export function columnFields(column: Column, describing: Code, scope: ModuleScope): Code {
+function columnFields(column: Column, describing: Code, scope: ModuleScope): Code {
   const { query } = typeOf(column);
   const args = argsOf(column);
   const hasElement = column.list !== null && column.type.args.length > 0;

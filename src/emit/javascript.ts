@@ -61,6 +61,7 @@ export function moduleAsDeclarations(code: string): string {
   const signatures = own
     .split(/^\/\/ ---- /m, 1)[0]!
     .replace(IMPORTED_VALUES, "")
+    .replace(/^(const .*) = \/\* @__PURE__ \*\/ .*;$/gm, "declare $1;")
     .replace(/^(export )?(const .*?) = \{\n.*?^\};$/gms, "$1declare $2;")
     // Of a function with overloads, those alone are declared.
     .replace(/^(export function .*;)\nexport function .* \{\n[\s\S]*?^\}$/gm, "$1")

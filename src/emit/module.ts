@@ -99,7 +99,7 @@ const EXPORTED_FOR_TABLES: HelperName[] = [
 
 /**
  * A module without its header. The public part comes first, then each index's code, then the helpers, unless those are
- * imported from the file `runtime`. Nothing above the helpers calls anything at load. With an `earlierFile`, it loads the
+ * imported from the file `runtime`. Nothing above the helpers uses one of their constants at load. With an `earlierFile`, it loads the
  * tables of earlier versions from that.
  */
 export function emitModule(
@@ -136,14 +136,13 @@ export function emitModule(
     section(indexHeading(context.index), [
       emitEncodeInto(context),
       emitDecodeFrom(context),
-      emitCompare(context),
-      emitRange(context),
+      ...(context.isOfTable ? [] : [emitCompare(context), emitRange(context)]),
       emitInfo(context),
     ]),
   );
   const tableParts = tables.map((table) => section(table.heading, table.code()));
   tableParts.push(...(history?.sections() ?? []));
-  if (scope.sharedEarly.length > 0) tableParts.unshift(section("The enums of rows", scope.sharedEarly));
+  indexParts.unshift(...sharedByTables(scope));
   if (opening?.code.length) tableParts.push(section("Opening the tables", opening.code));
   const exports = [...EXPORTED_HELPERS, ...(tables.length > 0 ? EXPORTED_FOR_TABLES : [])].filter(
     (name) => !ownNames.has(name),
@@ -159,10 +158,14 @@ export function emitEarlierFile(schema: Schema, runtime: string, frozen: readonl
   const scope = new ModuleScope(`./${runtime}`);
   const earlier = new EarlierTables(scope, [], []);
   const sections = earlier.sections(forms);
-  if (scope.sharedEarly.length > 0) sections.unshift(section("The enums of rows", scope.sharedEarly));
+  sections.unshift(...sharedByTables(scope));
   const infos = forms.map((form) => `${earlier.emitterOf(form).info},`);
   const list = constantOf("earlierTables", `readonly ${scope.use("AnyTable")}[]`, ["[", indent(infos), "]"]);
   const { imports, ending } = helperParts(scope, []);
   const parts = [...imports, ...earlier.types.map(print), ...sections, print({ ...list, exported: true }), ...ending];
   return `${parts.join("\n\n")}\n`;
+}
+
+function sharedByTables({ sharedEarly }: ModuleScope): string[] {
+  return sharedEarly.length > 0 ? [section("What the fields and columns of tables share", sharedEarly)] : [];
 }

@@ -94,6 +94,10 @@ export function codecType({ index, scope, local, label, accepted }: IndexContext
 function codecValue(context: IndexContext): Code {
   const { index, scope, label } = context;
   const info = context.member("info");
+  if (context.isOfTable) {
+    const code = [context.member("encodeInto"), context.member("decodeFrom"), `() => ${info}`];
+    return `/* @__PURE__ */ ${scope.call("tableKeyCodec", label, index.table!, maxKeyLength(index), ...code)}`;
+  }
   const limit = checkedLimit(index);
   const prefix = scope.call("keyPrefix", info, "columns");
   return braces([

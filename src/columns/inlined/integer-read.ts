@@ -20,12 +20,10 @@ const ANOTHER_DIGIT = "byte & 1 && byte < 200";
 export function readInteger(shape: IntegerShape, site: Site): Code {
   const fail = (): string => `throw ${site.scope.call("integerFault", "source", "from", "end", site.column)};`;
   if (site.sharesIntegers) {
-    const isNarrower = shape.low > Number.MIN_SAFE_INTEGER || shape.high < Number.MAX_SAFE_INTEGER;
-    const read = `${integerReader(site)}(source, at, end, ${site.column})`;
     return [
-      `const ${isNarrower ? "from = at, " : ""}value = ${read};`,
+      `const from = at, value = ${sharedRead(site)};`,
       `at = ${site.scope.use("state")}.at;`,
-      isNarrower && `if (value < ${shape.low} || value > ${shape.high}) ${fail()}`,
+      `if (value < ${shape.low} || value > ${shape.high}) ${fail()}`,
     ];
   }
   if (shape.maxExponent === 0) {
@@ -43,6 +41,20 @@ export function readInteger(shape: IntegerShape, site: Site): Code {
     `let exponent = at < end ? ${exponent} : 0, value = 0;`,
     shape.hasZero ? block(`if (exponent !== ${ZERO_EXPONENT})`, digits) : digits,
   ];
+}
+
+/** Like `readInteger`, into `result`. */
+export function readIntegerInto(result: string, shape: IntegerShape, site: Site): Code {
+  if (!site.sharesIntegers || isNarrower(shape)) return [readInteger(shape, site), `${result} = value;`];
+  return [`${result} = ${sharedRead(site)};`, `at = ${site.scope.use("state")}.at;`];
+}
+
+function isNarrower({ low, high }: IntegerShape): boolean {
+  return low > Number.MIN_SAFE_INTEGER || high < Number.MAX_SAFE_INTEGER;
+}
+
+function sharedRead(site: Site): string {
+  return `${integerReader(site)}(source, at, end, ${site.column})`;
 }
 
 /** The name of the shared reader for each `flip`. */

@@ -1,6 +1,6 @@
 import { integers } from "../../values/sets.js";
 import { storedWith, type TypeDefinition } from "../definition.js";
-import { readInteger } from "../inlined/integer-read.js";
+import { readIntegerInto } from "../inlined/integer-read.js";
 import { integerShape } from "../inlined/integer-shape.js";
 import { writeInteger } from "../inlined/integer-write.js";
 import { integerIn } from "../literals.js";
@@ -38,7 +38,7 @@ export const int: TypeDefinition = {
           ? `!Number.isInteger(${value}) || ${value} < ${low} || ${value} > ${high}`
           : `!${scope.call("isSafeInteger", value)}`,
       write: (value, site) => writeInteger(value, shape, site),
-      read: (result, site) => [readInteger(shape, site), `${result} = value;`],
+      read: (result, site) => readIntegerInto(result, shape, site),
       compare: (a, b) => `${a} - ${b}`,
       checkAndCompare: (a, b, site) => site.scope.call("compareIntegers", a, b, site.column),
       row: {

@@ -1,12 +1,12 @@
 // How a row gives the values that its keys hold. With `values`, that covers every field, and each is checked here.
-import { type Constant, constantOf } from "../../code/declarations.js";
+import type { Constant } from "../../code/declarations.js";
 import { literal, propertyName, propertyOf, stringLiteral } from "../../code/escape.js";
 import { braces, type Code, indent, opening } from "../../code/lines.js";
 import { localName, type ModuleScope } from "../../code/scope.js";
 import { acceptedTypeOf } from "../../columns/index.js";
 import type { Field, FieldTest, Table, TableKey } from "../../model.js";
 import { wordFor } from "../index-context.js";
-import { columnFields, describingFields, INFO_WIDTH } from "../info.js";
+import { columnConstant } from "../info.js";
 import type { Statement } from "../print.js";
 import type { RowContext } from "./row-context.js";
 
@@ -35,10 +35,12 @@ export function valuesCode(context: RowContext, allowsValues: boolean): ValuesCo
 
   const checked = allowsValues ? fields : [];
   const constants = checked.map((field, position) =>
-    constantOf(
+    columnConstant(
       scope.name(`field ${position} of ${table.name}`, `${table.name}$field$${wordFor(field.name, position)}`),
-      scope.use("ColumnInfo"),
-      braces(columnFields(field, describingFields(field, { label: stringLiteral(table.name) }), scope), INFO_WIDTH),
+      field,
+      stringLiteral(table.name),
+      scope,
+      true,
     ),
   );
   const names = constants.map(({ name }) => name);

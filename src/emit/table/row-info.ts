@@ -1,10 +1,12 @@
 // What errors and a store's record need to know of a table's fields. Writing and reading a row do not walk it.
+
 import { type Constant, constantOf } from "../../code/declarations.js";
 import { stringLiteral } from "../../code/escape.js";
 import { braces, type Code } from "../../code/lines.js";
 import { limitsOf, storedTypeOf } from "../../columns/fields.js";
 import { valueTypeOf } from "../../columns/index.js";
 import { isObject, isOptional, propertyOfField, type RowField } from "../../model.js";
+import { sharingTraits } from "../info.js";
 import { readerOf } from "./row-bytes.js";
 import { defaultCode } from "./row-check.js";
 import type { RowContext } from "./row-context.js";
@@ -38,6 +40,9 @@ export function fieldInfos(field: RowField, context: RowContext): Constant[] {
       `fields: [${field.fields.map((inner) => context.info(inner)).join(", ")}],`,
     ],
   ];
+  // A fill names its own field.
+  if (!isObject(field) && !field.default)
+    return [sharingTraits(context.info(field), "FieldInfo", `${field.type.name}$field`, properties, scope)];
   return [
     ...(isObject(field) ? field.fields.flatMap((inner) => fieldInfos(inner, context)) : []),
     constantOf(context.info(field), scope.use("FieldInfo"), braces(properties, FIELD_WIDTH)),

@@ -55,7 +55,7 @@ export class TableEmitter {
     this.contexts = new Map(
       keys.map((key) => [
         key,
-        history?.contextOf?.(key) ?? new IndexContext(key.index, scope, `${table.name}$${key.name}`, key !== table.key),
+        history?.contextOf?.(key) ?? new IndexContext(key.index, scope, `${table.name}$${key.name}`, true),
       ]),
     );
   }
