@@ -9,14 +9,15 @@ export const MAX_NESTING = 32;
 
 /** The rules for the fields of a table. */
 export class FieldParser extends ColumnParser {
-  private nesting = 0;
-
   protected field = this.rule("field", (): Syntax.FieldNode => {
     const path = this.SUBRULE(this.path);
     this.take(marks.colon);
     const type = this.OR<Syntax.FieldNode["type"]>({
       ERR_MSG: "a type",
-      DEF: [{ ALT: () => this.SUBRULE(this.type) }, { ALT: () => this.SUBRULE(this.object) }],
+      DEF: [
+        { GATE: () => !this.atKeyOnNextLine(), ALT: () => this.SUBRULE(this.type) },
+        { ALT: () => this.SUBRULE(this.object) },
+      ],
     });
     const suffixes = this.suffixes();
     const byDefault = this.OPTION3(() => {
@@ -56,7 +57,7 @@ export class FieldParser extends ColumnParser {
       DEF: [
         { ALT: () => written("number", this.take(Integer).image) },
         { GATE: () => !this.atName(), ALT: () => written("text", this.textFrom(this.take(Quoted)).text) },
-        { GATE: () => !this.atName(), ALT: () => written("word", this.take(Word).image) },
+        { GATE: () => !this.atName() && !this.atKeyOnNextLine(), ALT: () => written("word", this.take(Word).image) },
         { ALT: () => this.take(marks.openBracket) && this.take(marks.closeBracket) && written("list", "[]") },
         {
           GATE: () => this.ahead(2, marks.closeBrace),
@@ -103,6 +104,11 @@ export class FieldParser extends ColumnParser {
   private atKey(): boolean {
     if (this.ahead(1, keywords.key)) return this.ahead(2, marks.openParen);
     return this.ahead(1, keywords.index, keywords.unique) && this.ahead(2, Word) && this.ahead(3, marks.equals);
+  }
+
+  /** Its first word must not pass for the type or the default that the line above lacks. */
+  private atKeyOnNextLine(): boolean {
+    return this.atLineStart() && this.atKey();
   }
 
   private skipObject(): Syntax.ObjectNode {

@@ -4,11 +4,13 @@ import { parser } from "./parser.js";
 import type { Body, Documented, FieldNode, ItemNode, Lexeme, SchemaNode, SyntaxFault } from "./syntax.js";
 import { ForeignComment, keywords, lexer, marks, UnclosedComment } from "./tokens.js";
 
-export function parse(source: string): SchemaNode {
+/** One file. `start` is the offset of its first character. */
+export function parse(source: string, start = 0): SchemaNode {
   const { tokens, groups } = lexer.tokenize(source);
   const commentTokens = groups.comments ?? [];
+  for (const token of [...tokens, ...commentTokens]) token.startOffset += start;
   const faults: SyntaxFault[] = [];
-  const { items, lost } = parser.parse(source, tokens, faults);
+  const { items, lost } = parser.parse(source, tokens, faults, start);
 
   for (const token of commentTokens) {
     if (token.tokenType === ForeignComment) faults.push({ kind: "foreign-comment", ...lexeme(token) });

@@ -10,8 +10,14 @@ export class SchemaParser extends TableParser {
     this.performSelfAnalysis();
   }
 
-  parse(source: string, tokens: IToken[], faults: Syntax.SyntaxFault[]): { items: Syntax.ItemNode[]; lost: IToken[] } {
+  parse(
+    source: string,
+    tokens: IToken[],
+    faults: Syntax.SyntaxFault[],
+    start = 0,
+  ): { items: Syntax.ItemNode[]; lost: IToken[] } {
     this.source = source;
+    this.start = start;
     this.faults = faults;
     this.input = tokens;
     const result = this.schema();
@@ -37,12 +43,13 @@ export class SchemaParser extends TableParser {
     const items: Syntax.ItemNode[] = [];
     const step = (): void => {
       this.OR({
-        ERR_MSG: '"index", "table", "enum" or "reserved"',
+        ERR_MSG: '"index", "table", "enum", "reserved" or "import"',
         DEF: [
           { ALT: () => items.push(this.SUBRULE(this.index)) },
           { ALT: () => items.push(this.SUBRULE(this.table)) },
           { ALT: () => items.push(this.SUBRULE(this.enum)) },
           { ALT: () => items.push(this.SUBRULE(this.reserved)) },
+          { ALT: () => items.push(this.SUBRULE(this.import)) },
           { ALT: () => this.SUBRULE(this.separator) },
         ],
       });
@@ -91,6 +98,15 @@ export class SchemaParser extends TableParser {
       this.OPTION(() => entries.push(this.SUBRULE2(this.retired)));
     });
     return { kind: "reserved", entries, ...this.documented(start) };
+  });
+
+  private import = this.rule("import", (): Syntax.ImportNode => {
+    const start = this.take(keywords.import).startOffset;
+    const path = this.OR({
+      ERR_MSG: "a file's name in quotes",
+      DEF: [{ ALT: () => this.nameFrom(this.take(Quoted)) }],
+    });
+    return { kind: "import", path, ...this.documented(start) };
   });
 
   private retired = this.rule("retired", (): Syntax.IntegerNode | Syntax.NameNode =>

@@ -13,8 +13,12 @@ const MAX_FAULTS = 1000;
  */
 export class RecoveringParser extends TrailingParser {
   protected source = "";
+  /** The offset of its first character. */
+  protected start = 0;
   protected faults: SyntaxFault[] = [];
   protected isInTable = false;
+  /** How many objects of a table are open. */
+  protected nesting = 0;
 
   constructor() {
     super(allTokens, {
@@ -39,19 +43,25 @@ export class RecoveringParser extends TrailingParser {
   }
 
   protected atItem(): boolean {
-    if (this.ahead(1, keywords.reserved)) {
-      // In `reserved "a": int`, the first word ends a column and the second starts one.
-      const isQuoted = this.ahead(2, Quoted) && !this.ahead(3, marks.colon, marks.equals);
-      // A table has a `reserved` of its own.
-      return !this.isInTable && (this.ahead(2, Integer) || isQuoted);
-    }
+    // In `reserved "a": int`, the first word ends a column and the second starts one.
+    const isBeforeText = this.ahead(2, Quoted) && !this.ahead(3, marks.colon, marks.equals, marks.dot);
+    if (this.ahead(1, keywords.import)) return isBeforeText;
+    // A table has a `reserved` of its own.
+    if (this.ahead(1, keywords.reserved)) return !this.isInTable && (this.ahead(2, Integer) || isBeforeText);
     return (
       this.ahead(1, keywords.index, keywords.enum, keywords.table) &&
       this.ahead(2, Word) &&
-      // With a parenthesis after its number, an index is a table's.
-      !(this.ahead(3, marks.equals) && this.ahead(5, marks.openParen)) &&
+      !this.atIndexOfTable() &&
       this.ahead(3, marks.equals, marks.openBrace, keywords.limit)
     );
+  }
+
+  /** It is told from one that stands alone by what follows its number. */
+  private atIndexOfTable(): boolean {
+    if (!this.ahead(3, marks.equals)) return false;
+    const lacksBody =
+      this.isInTable && this.ahead(1, keywords.index) && !this.ahead(5, marks.openBrace, keywords.limit);
+    return lacksBody || this.ahead(5, marks.openParen);
   }
 
   /** At a word that starts a column or a field, whichever keyword it may also be. */
@@ -63,8 +73,9 @@ export class RecoveringParser extends TrailingParser {
     return this.ahead(1, marks.closeBrace, EOF) || this.atItem();
   }
 
-  protected atLineStart(): boolean {
-    return /[\r\n]/.test(this.source.slice(this.taken, this.LA(1).startOffset));
+  protected atLineStart(distance = 1): boolean {
+    const [from, to] = [lexeme(this.LA(distance - 1)).end, this.LA(distance).startOffset];
+    return /[\r\n]/.test(this.source.slice(from - this.start, to - this.start));
   }
 
   /** At a name that is followed by `sign`, or that starts a line. */
@@ -79,7 +90,10 @@ export class RecoveringParser extends TrailingParser {
     const found = this.ahead(1, EOF) ? { raw: "", start: end, end } : lexeme(this.LA(1));
     if (this.faults.at(-1)?.start === found.start) return;
     if (this.ahead(1, Unclosed)) this.faults.push({ kind: "unclosed-name", ...found });
-    else this.faults.push({ kind: "unexpected", expected, previous, isInTable: this.isInTable, ...found });
+    else {
+      const place = { isInTable: this.isInTable, isInObject: this.nesting > 0 };
+      this.faults.push({ kind: "unexpected", expected, previous, ...place, ...found });
+    }
   }
 
   /** Repeats `step` until `done`. After a fault, skips to where `resume` holds. Gives the tokens that were lost. */

@@ -1,4 +1,4 @@
-/** Offsets into the source text; `end` is exclusive. */
+/** Offsets into the source text, which go on through the files that it imports. `end` is exclusive. */
 export interface Span {
   start: number;
   end: number;
@@ -163,12 +163,23 @@ export interface TableNode extends Documented {
   body: Body<TableEntryNode>;
 }
 
-export type ItemNode = TableNode | IndexNode | EnumNode | ReservedNode;
+export interface ImportNode extends Documented {
+  kind: "import";
+  path: NameNode;
+}
+
+export type ItemNode = TableNode | IndexNode | EnumNode | ReservedNode | ImportNode;
 
 export type SyntaxFault =
   | (Lexeme & { kind: "quotes" | "name" | "integer" | "unclosed-name" | "unclosed-comment" | "foreign-comment" })
   | (Lexeme & { kind: "nesting" })
-  | (Lexeme & { kind: "unexpected"; expected: string; previous: Lexeme | null; isInTable: boolean });
+  | (Lexeme & {
+      kind: "unexpected";
+      expected: string;
+      previous: Lexeme | null;
+      isInTable: boolean;
+      isInObject: boolean;
+    });
 
 export interface SchemaNode {
   items: ItemNode[];

@@ -15,8 +15,8 @@ export class TableParser extends FieldParser {
       this.OR2<Syntax.TableEntryNode>({
         IGNORE_AMBIGUITIES: true,
         DEF: [
-          { GATE: () => !this.atName(), ALT: () => this.SUBRULE(this.primary) },
-          { GATE: () => !this.atName(), ALT: () => this.SUBRULE(this.secondary) },
+          { GATE: () => !this.atName() && !this.atConstraint(), ALT: () => this.SUBRULE(this.primary) },
+          { GATE: () => !this.atName() && !this.atConstraint(), ALT: () => this.SUBRULE(this.secondary) },
           { GATE: () => !this.atName(), ALT: () => this.SUBRULE(this.dropped) },
           { GATE: () => !this.atName(), ALT: () => this.SUBRULE(this.step) },
           { ALT: () => this.SUBRULE(this.field) },
@@ -148,6 +148,16 @@ export class TableParser extends FieldParser {
       DEF: [{ ALT: () => this.integer(1) }, { GATE: () => !this.atName(), ALT: () => this.valueName() }],
     }),
   );
+
+  /**
+   * At a `key`, `index` or `unique` that trails a field as in SQL, and starts no key. It is left to the rule for a field,
+   * which fails at once. Otherwise it would take the next entry's first word for its name.
+   */
+  private atConstraint(): boolean {
+    const startsKey = this.ahead(1, keywords.key) ? this.ahead(2, marks.openParen) : this.ahead(3, marks.equals);
+    if (startsKey || this.atLineStart() || this.ahead(0, marks.openBrace, marks.comma, marks.semicolon)) return false;
+    return this.atLineStart(2) || this.ahead(2, keywords.key, marks.closeBrace, marks.comma, marks.semicolon);
+  }
 
   private referenceIfAny(): Syntax.ReferenceNode | null {
     return this.OPTION5({ GATE: () => !this.atName(), DEF: () => this.SUBRULE(this.reference) }) ?? null;

@@ -39,6 +39,7 @@ export const keywords = {
   unique: keyword("unique"),
   enum: keyword("enum"),
   reserved: keyword("reserved"),
+  import: keyword("import"),
   step: keyword("step"),
   asc: keyword("asc"),
   desc: keyword("desc"),

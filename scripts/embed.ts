@@ -46,7 +46,8 @@ function isUsedAtOnce(identifier: Node): boolean {
   const parent = identifier.getParent();
   if (Node.isCallExpression(parent) && parent.getExpression().getText() === "whenNeeded") return false;
   const heritage = parent?.getParentIfKind(SyntaxKind.HeritageClause);
-  if (heritage) return heritage.getToken() === SyntaxKind.ExtendsKeyword && Node.isClassDeclaration(heritage.getParent());
+  if (heritage)
+    return heritage.getToken() === SyntaxKind.ExtendsKeyword && Node.isClassDeclaration(heritage.getParent());
   return !identifier.getAncestors().some((around) => Node.isTypeNode(around) || Node.isInterfaceDeclaration(around));
 }
 

@@ -5,6 +5,7 @@ import type { Analysis } from "./check/analyze.js";
 import type { StoreName } from "./code/store-names.js";
 import { frame, headline, render } from "./diagnostics/render.js";
 import { Failure } from "./files/failure.js";
+import { distinctDiagnostics } from "./files/imports.js";
 import { apply, type GenerateOptions, Planner } from "./files/output/plan.js";
 import type { Language } from "./files/settings.js";
 import { SchemaWatcher } from "./files/watch.js";
@@ -132,11 +133,9 @@ function problemIn(run: () => Analysis[]): Problem | null {
 }
 
 function describeFailures(failures: Analysis[]): Problem {
-  const rendered = failures.flatMap(({ source, diagnostics }) =>
-    diagnostics.map((one) => render(one, source, [], false)),
-  );
-  const { source, diagnostics } = failures[0]!;
-  const first = diagnostics[0]!;
+  const found = distinctDiagnostics(failures);
+  const rendered = found.map(({ diagnostic, source }) => render(diagnostic, source, [], false));
+  const { diagnostic: first, source } = found[0]!;
   const { line, column } = first;
   const file = resolve(first.file);
   return {

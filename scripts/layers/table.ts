@@ -45,6 +45,7 @@ export const LAYERS: readonly Layer[] = [
   { paths: ["src/emit/"], packages: ["ts-morph"] },
   { paths: ["src/compile.ts", "src/index.ts"] },
   { paths: ["src/format/", "src/breaking/", "src/inspect/", "src/assist/"] },
+  { paths: ["src/describe/"], packages: ["node:"] },
   { paths: ["src/files/"], packages: ["node:"] },
   { paths: ["src/cli/", "src/lsp/"], packages: ["node:"] },
   { paths: ["src/vite.ts"], packages: ["node:"] },

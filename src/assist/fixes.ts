@@ -16,6 +16,10 @@ export function quickFixes(problem: Problem, source: SourceText): QuickFix[] {
     const [before, after] = [source.text[span.start - 1], source.text[span.end]];
     if (before === " " && !/[\p{L}"]/u.test(after ?? ""))
       return { title, span: { ...span, start: span.start - 1 }, text };
-    return { title, span: after === " " ? { ...span, end: span.end + 1 } : span, text };
+    return {
+      title,
+      span: after === " " && /^[\s{(]?$/.test(before ?? "") ? { ...span, end: span.end + 1 } : span,
+      text,
+    };
   });
 }

@@ -1,7 +1,9 @@
 // What `check --fix` does to the numbers of a schema. It changes nothing else.
 import type { SchemaNode } from "../../grammar/syntax.js";
-import type { Examination } from "../check/analyze.js";
-import { isTableIndex, lacksNumber, type Numbered, nextFreeNumber, numberedIn } from "../check/numbers.js";
+import { justAfter } from "../check/context.js";
+import type { Gathered } from "../check/imports.js";
+import { isTableIndex, lacksNumber, type Numbered, numberedIn } from "../check/numbers.js";
+import type { SourceText } from "../diagnostics/source-text.js";
 
 export interface GivenNumber {
   name: string;
@@ -11,30 +13,36 @@ export interface GivenNumber {
   shared?: { number: number; keeper: string; advice: string };
 }
 
+/** A file's new text. */
 export interface Numbering {
+  file: string;
   text: string;
   given: GivenNumber[];
 }
 
-/** Gives the next free number to each table and index that lacks one, and to each index of a table that shares one. */
-export function withNumbers({ source, tree }: Examination): Numbering {
-  // A number may be in use in the part that could not be parsed.
-  if (tree.faults.length > 0) return { text: source.text, given: [] };
-  const first = nextFreeNumber(tree);
+/** Gives the numbers from `first` on: to each table and index that lacks one, and to each index of a table that shares one. */
+export function withNumbers(
+  { source, tree }: Gathered,
+  first: number,
+  mayEdit: (file: string) => boolean,
+): Numbering[] {
   const keepers = keepersOfSharedNumbers(tree);
-  const given: GivenNumber[] = [];
-  let [text, copied] = ["", 0];
+  const edits = new Map<SourceText, Numbering>();
+  let number = first;
   for (const { node } of numberedIn(tree)) {
     const { name, table } = node;
     const keeper = keepers.get(node);
-    if (!keeper && !lacksNumber(node)) continue;
-    const number = first + given.length;
-    text += source.text.slice(copied, table?.start ?? name.end) + (table ? number : ` = ${number}`);
-    copied = (table ?? name).end;
+    const { source: holder, span } = source.locate(table ?? justAfter(name));
+    if ((!keeper && !lacksNumber(node)) || !mayEdit(holder.file)) continue;
+    const edit = edits.get(holder) ?? { file: holder.file, text: holder.text, given: [] };
+    edits.set(holder, edit);
+    // A file is edited from its start on, so what follows the last edit is as it was.
+    const before = edit.text.slice(0, edit.text.length - (holder.text.length - span.start));
+    edit.text = before + (table ? number : ` = ${number}`) + holder.text.slice(span.end);
     const shared = keeper && { number: Number(table!.value), keeper: keeper.name.text, advice: adviceOn(node, keeper) };
-    given.push({ name: name.text, line: source.lineOf(name.start), number, ...(shared && { shared }) });
+    edit.given.push({ name: name.text, line: source.lineOf(name.start), number: number++, ...(shared && { shared }) });
   }
-  return { text: text + source.text.slice(copied), given };
+  return [...edits.values()];
 }
 
 /**

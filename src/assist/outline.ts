@@ -27,7 +27,7 @@ export function outlineOf({ source, tree }: Examination): OutlineEntry[] {
     nameSpan,
     children,
   });
-  const childrenOf = ({ body }: Exclude<ItemNode, { kind: "reserved" }> | ObjectNode): OutlineEntry[] =>
+  const childrenOf = ({ body }: Exclude<ItemNode, { kind: "reserved" | "import" }> | ObjectNode): OutlineEntry[] =>
     body.entries.flatMap((node) => {
       if ("names" in node) return [];
       if ("kind" in node && node.kind === "step") return entry("step", node, node.name, "step");
@@ -38,7 +38,8 @@ export function outlineOf({ source, tree }: Examination): OutlineEntry[] {
       return entry("field", node, name, textOf(type.start, node.end));
     });
   return tree.items
-    .filter((item) => item.kind !== "reserved")
+    .filter((item) => "name" in item)
+    .filter((item) => source.isOwn(item))
     .map((item) =>
       entry(item.kind, item, item.name, item.kind === "enum" ? "" : numbered(item.table), childrenOf(item)),
     );

@@ -6,10 +6,12 @@ import { FILE_START, type SourceText } from "../diagnostics/source-text.js";
 import { LIMITS } from "../limits.js";
 import { EMPTY_SCHEMA, type Schema } from "../model.js";
 import { CheckContext } from "./context.js";
+import { gather, noFiles, type SchemaFiles } from "./imports.js";
+import { nextFreeNumber } from "./numbers.js";
 import { checkSchema } from "./schema.js";
 import { explainFault } from "./syntax-faults.js";
 
-/** A file without errors. */
+/** A file without errors, with all that it imports. */
 export interface CheckedFile {
   source: SourceText;
   tree: SchemaNode;
@@ -23,7 +25,11 @@ export type Analysis = {
   versions?: readonly CheckedFile[];
 } & (CheckedFile | { tree: null; schema: null });
 
-export const fileTooLarge = errors.tooLarge("bytes in one file", LIMITS.fileSize, "split it into several files");
+export const fileTooLarge = errors.tooLarge(
+  "bytes in one file",
+  LIMITS.fileSize,
+  "split it into schemas that do not import each other",
+);
 
 export function failed(source: SourceText, diagnostics: Diagnostic[]): Analysis {
   return { source, diagnostics, tree: null, schema: null };
@@ -38,25 +44,30 @@ export interface Examination {
   notes: Problem[];
 }
 
-export function examine(source: SourceText): Examination {
-  if (source.text.length > LIMITS.fileSize) {
-    const problems = [{ ...fileTooLarge, span: FILE_START }];
-    return { source, tree: parse(""), schema: EMPTY_SCHEMA, problems, notes: [] };
-  }
-  const tree = parse(source.text);
-  const context = new CheckContext(source);
-  for (const fault of tree.faults) context.report(fault, explainFault(fault, source));
-  const schema = checkSchema(tree, context);
+const ALONE = noFiles("no other files are at hand here", "copy its declarations into this text");
 
-  const problems = context.problems.sort((a, b) => a.span.start - b.span.start);
+export function examine(own: SourceText, files: SchemaFiles = ALONE): Examination {
+  if (own.text.length > LIMITS.fileSize) {
+    const problems = [{ ...fileTooLarge, span: FILE_START }];
+    return { source: own, tree: parse(""), schema: EMPTY_SCHEMA, problems, notes: [] };
+  }
+  const { source, tree, failures } = gather(own, files);
+  const context = new CheckContext(source);
+  const schema = checkSchema(tree, context);
+  // Any name may be declared in the file that is missing.
+  const found = failures.length > 0 ? failures : context.problems;
+  const freeNumber = nextFreeNumber(tree);
+  const faults = tree.faults.map((fault) => explainFault(fault, source, freeNumber));
+
+  const problems = [...faults, ...found].sort((a, b) => a.span.start - b.span.start);
   const firstUnshown = problems.splice(LIMITS.diagnostics)[0];
   if (firstUnshown) problems.push({ ...errors.tooManyErrors(), span: firstUnshown.span });
   return { source, tree, schema, problems, notes: context.notes };
 }
 
 /** Text to tree to model. Where there is an error there is no model, and no note either. */
-export function analyze(source: SourceText): Analysis {
-  const { tree, schema, problems, notes } = examine(source);
+export function analyze(own: SourceText, files?: SchemaFiles): Analysis {
+  const { source, tree, schema, problems, notes } = examine(own, files);
   const diagnostics = (problems.length > 0 ? problems : notes).map((one) =>
     source.diagnose(one.span, one, one.severity),
   );

@@ -5,7 +5,7 @@ import type { SourceText } from "../diagnostics/source-text.js";
 import { LIMITS } from "../limits.js";
 import type { RowField } from "../model.js";
 
-/** Collects one file's errors, and holds the checks that several declarations share. */
+/** Collects one schema's errors, and holds the checks that several declarations share. */
 export class CheckContext {
   readonly problems: Problem[] = [];
   /** What is allowed, but most likely not meant. */
@@ -34,9 +34,19 @@ export class CheckContext {
       this.report(name, errors.tooLarge("characters in a name", LIMITS.nameLength, "shorten it"));
     }
     const earlier = scope.get(name.text);
-    if (earlier) this.report(name, errors.duplicateName(name.text, this.source.lineOf(earlier.start)));
+    if (earlier)
+      this.report(
+        name,
+        errors.duplicateName(name.text, this.source.lineOf(earlier.start), this.elsewhere(earlier, name)),
+      );
     else scope.set(name.text, name);
     return !earlier;
+  }
+
+  /** For a message at `here` about `other`: the words that name its file, if that is another. */
+  elsewhere(other: Span, here: Span): string {
+    const { source } = this.source.locate(other);
+    return source === this.source.locate(here).source ? "" : ` in ${source.file}`;
   }
 
   /** A literal from `least` to 2^53 - 1, or null after an error. */

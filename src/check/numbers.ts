@@ -71,7 +71,12 @@ export function checkTableNumbers(tree: SchemaNode, reserved: Set<Reservation["i
     else {
       const canBeRebuilt = isTableIndex(node) || isTableIndex(owner);
       const span = isTableIndex(owner) && !isTableIndex(node) ? owner.table! : table;
-      const problem = errors.duplicateNumber(table.value, owner.name.text, canBeRebuilt);
+      const problem = errors.duplicateNumber(
+        table.value,
+        owner.name.text,
+        canBeRebuilt,
+        context.elsewhere(owner, node),
+      );
       context.report(table, fixable(problem, { span, text: `${unused}` }));
     }
   }

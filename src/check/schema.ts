@@ -39,7 +39,7 @@ function checkNames({ items }: SchemaNode, context: CheckContext): void {
   const names = new Map<string, Span>();
   const hasTables = items.some(({ kind }) => kind === "table");
   for (const item of items) {
-    if (item.kind === "reserved" || !context.declare(names, item.name)) continue;
+    if (!("name" in item) || !context.declare(names, item.name)) continue;
     const name = item.name.text;
     const builtin = item.kind === "enum" ? builtinType(name) : undefined;
     const reason =
@@ -62,12 +62,12 @@ function checkSteps({ items }: SchemaNode, context: CheckContext): void {
 
 function withinLimits(tree: SchemaNode, context: CheckContext): boolean {
   let total = 0;
-  const split = "split the schema into several files";
+  const split = "split it into schemas that do not import each other";
   return numberedIn(tree).every(({ node: { name }, columns }, position) => {
     total += columns;
     if (position >= LIMITS.indexes) return context.report(name, errors.tooLarge("indexes", LIMITS.indexes, split));
     if (total > LIMITS.columnsPerFile) {
-      return context.report(name, errors.tooLarge("columns in one file", LIMITS.columnsPerFile, split));
+      return context.report(name, errors.tooLarge("columns in one schema", LIMITS.columnsPerFile, split));
     }
     return true;
   });

@@ -1,142 +1,180 @@
+// From where the parser stopped to the slip that made it stop, which often lies one word earlier.
 import { MAX_NESTING } from "../../grammar/fields.js";
-import type { SyntaxFault } from "../../grammar/syntax.js";
-import { errors, fixable, SETTINGS_FILE } from "../diagnostics/catalogue.js";
-import type { Fix, Wording } from "../diagnostics/diagnostic.js";
+import type { Lexeme, SyntaxFault } from "../../grammar/syntax.js";
+import { fieldType } from "../columns/index.js";
+import { errors, fixable } from "../diagnostics/catalogue.js";
+import type { Fix, Problem, Wording } from "../diagnostics/diagnostic.js";
 import type { SourceText } from "../diagnostics/source-text.js";
 import { describe } from "../runtime/errors.js";
+import { spanOf } from "./context.js";
+import {
+  AFTER_FIELDS,
+  BETWEEN_DECLARATIONS,
+  FOR_FIELDS,
+  HINTS,
+  IN_BODIES,
+  IN_TABLES,
+  type Slip,
+  WHERE_EXPECTED,
+} from "./slips.js";
+import { nearestName } from "./type-hints.js";
 
 type Unexpected = Extract<SyntaxFault, { kind: "unexpected" }>;
 
 const SQL_STATEMENT = /^(create|alter|drop|select|insert|begin|pragma|with)$/i;
 const CURLY_QUOTE = /[‘’“”„«»]/;
 
-const FOR_TABLES =
-  "unique and where are for the indexes of a table, as in table Users = 1 { ... unique email = 2 (email) }";
+const DECLARING_WORDS = ["table", "index", "enum", "reserved", "import"];
+const ENTRY_WORDS = ["key", "index", "unique", "reserved", "step"];
+const MODIFIER_WORDS = ["asc", "desc", "nulls", "collate", "raw"];
+const CLAUSE_WORDS = ["covering", "limit", "where", "references"];
 
-/** Words that are taken for a column's name when they follow a type. */
-const STRAY_WORDS: [RegExp, string][] = [
-  [/^not$/i, "SQL's NOT NULL is the default: remove it"],
-  [/^null(able)?$/i, "put ? after the type to allow null"],
-  [/^(unique|where)$/i, FOR_TABLES],
-  [/^(primary|default|references|autoincrement)$/i, "a key has no SQL constraints: remove it"],
-  [/^(ascending|descending)$/i, "write asc or desc"],
-  [/^(nocase|casefold|rtrim)$/i, "write collate before it"],
-  [/^(precision|varying)$/i, "a type is one word: write float64 or text"],
-  [/^with(out)?$/i, "a type is one word: write timestamp for a Date, or instant for text with a zone"],
-  [/^(un)?signed$/i, "give the type bounds instead, as in int(0..4_294_967_295)"],
-  [/^array$/i, "write [] after the type, as in text[]"],
-  [/^readonly$/i, "remove it: a list takes readonly arrays as it is"],
-];
+/** How far a slip's pattern may look to either side. */
+const REACH = 160;
 
-/** Words that start a declaration in other languages. */
-const FOREIGN_DECLARATIONS: [RegExp, string][] = [
-  [/^(import|include|require|use)$/i, "a schema is one file, and imports nothing: copy the enum that it needs"],
-  [/^(unique|where)$/i, FOR_TABLES],
-  [/^export$/i, "remove it: every index and enum is exported"],
-  [/^(model|interface|type|class|struct|message)$/i, "write table for a kind of row, or index for one key's columns"],
-  [/^(datasource|generator)$/i, `remove it: settings go in ${SETTINGS_FILE}`],
-];
+/** The line around an offset, in its own file. */
+class Line {
+  readonly before: string;
+  readonly after: string;
+  readonly #offset: number;
+  readonly #lineEnd: string;
 
-/** Signs that other languages put in or after a type, each matched with the text that follows it. */
-const FOREIGN_SIGNS: [RegExp, string][] = [
-  [/^\|\s*(null|undefined)\b/, "put ? after the type to allow null, as in text?"],
-  [/^\||^["'].*?["']\s*\|/, "for a choice of names, declare an enum; for numbers or text, write any"],
-  [/^(unique|where)\b/i, FOR_TABLES],
-  [/^</, "write [] after the type of the elements, as in text[]"],
-  [/^@/, "a key has no attributes: remove it"],
-  [/^\[/, "a list is written text[] or text[]?: it holds neither lists nor null"],
-  [/^\?/, "? goes straight after the type, as in name: text? desc"],
-];
+  constructor(source: SourceText, offset: number) {
+    const { source: file, span } = source.locate({ start: offset, end: offset });
+    this.before = file.text
+      .slice(Math.max(0, span.start - REACH), span.start)
+      .split(/[\r\n]/)
+      .at(-1)!;
+    this.after = file.text.slice(span.start, span.start + REACH).split(/[\r\n]/)[0]!;
+    this.#offset = offset;
+    this.#lineEnd = file.text.slice(span.start, span.start + REACH).includes("\r\n") ? "\r\n" : "\n";
+  }
 
-const FOR_DEFAULTS = "a default follows =, as in count: int = 0 or at: timestamp = now";
-const FOR_AUTO = "write = auto, as in id: int = auto";
-const FOR_UPDATES = "write = now on update, as in updatedAt: timestamp = now on update";
-const FOR_SET_NULL =
-  "end the reference with on delete set null, as in index team = 4 (team) references Teams on delete set null";
-const FOR_KEYS = "name the primary key on a line of its own, as in key (id)";
-const FOR_REFERENCES = "a reference ends an index, as in index customer = 4 (customer) references Customers";
-const FOR_COVERING =
-  "write covering straight after the columns of an index or a unique, as in index city = 2 (city) covering";
-const FOR_UNIQUE = "declare it on a line of its own, as in unique email = 2 (email)";
+  /** The advice of the first slip that this is. */
+  adviceOf(slips: Slip[], freeNumber: number): { hint: string | null; fixes: Fix[] } | undefined {
+    const marked = [this.before, this.after].map((part) => part.replaceAll("§", " ")).join("§");
+    for (const [written, hint, replacement] of slips) {
+      const pattern = new RegExp(written, "i");
+      const match = pattern.exec(marked);
+      if (match === null) continue;
+      if (replacement === undefined) return { hint, fixes: [] };
+      const [from, to] = [match.index, match.index + match[0].length];
+      const filled = replacement
+        .replace("#", String(freeNumber))
+        .replace("\n", this.#lineEnd + /^\s*/.exec(this.before)![0]);
+      const mended = marked.replace(pattern, filled);
+      const text = mended.slice(from, mended.length - (marked.length - to));
+      return { hint, fixes: [{ span: { start: this.#offsetOf(from), end: this.#offsetOf(to) }, text }] };
+    }
+    return undefined;
+  }
 
-/** What leads up to a fault in `references Users(id)`, or in a `where` or a `limit` that follows a reference. */
-const PAST_A_REFERENCE = /\breferences +\w+(?: *\(|(?: on delete (?:cascade|set null))? +(?:where|limit) +\w)$/i;
+  /** From a position in the marked line. */
+  #offsetOf(position: number): number {
+    return this.#offset - this.before.length + (position > this.before.length ? position - 1 : position);
+  }
+}
 
-/** Like `STRAY_WORDS`, and tried before them in a table. */
-const STRAY_WORDS_IN_TABLES: [RegExp, string][] = [
-  [/^default$/i, FOR_DEFAULTS],
-  [/^(current_timestamp|localtimestamp|now)$/i, FOR_UPDATES],
-  [/^(auto_?increment|generated|identity|auto)$/i, FOR_AUTO],
-  [/^primary$/i, FOR_KEYS],
-  [/^unique$/i, FOR_UNIQUE],
-  [/^(references|foreign)$/i, FOR_REFERENCES],
-  [/^(covering|include|storing)$/i, FOR_COVERING],
-  [/^reserved$/i, 'it stands in the table itself, and takes a dotted name, as in reserved "address.zip"'],
-];
+/** `freeNumber` is a table number that a fix may use. */
+export function explainFault(fault: SyntaxFault, source: SourceText, freeNumber: number): Problem {
+  if (fault.kind !== "unexpected") return { ...wordingOf(fault), span: spanOf(fault) };
+  const { expected, raw } = fault;
+  const foreign =
+    (startsDeclaration(fault) && SQL_STATEMENT.test(raw) && errors.sql(raw)) ||
+    (CURLY_QUOTE.test(raw) && errors.quotes("curly quotes")) ||
+    ((raw === "\ufffd" || raw === "\0") && errors.encoding("not UTF-8, or was decoded wrongly"));
+  if (foreign) return { ...foreign, span: spanOf(fault) };
 
-/** Like `FOREIGN_SIGNS`, and tried before them in a table. */
-const FOREIGN_SIGNS_IN_TABLES: [RegExp, string][] = [
-  [/^@default\s*\(\s*(autoincrement|uuid|cuid)/i, FOR_AUTO],
-  [/^(@default\s*\(\s*now\(\)\s*\)\s*)?@updatedAt/i, FOR_UPDATES],
-  [/^@default/i, FOR_DEFAULTS],
-  [/^@@?id\b/i, FOR_KEYS],
-  [/^@relation[^\r\n]*SetNull/i, FOR_SET_NULL],
-  [/^@relation/i, FOR_REFERENCES],
-  [/^@@?unique/i, FOR_UNIQUE],
-  [/^@/, "a field has no attributes: remove it"],
-  [/^\(\s*\)/, "a default is no call: write = now or = auto"],
-  [/^\{/, "an object follows a colon, as in address: { city: text }"],
-  [/^=/, 'a field is name: type, then ?, then = and a default, then was "name"'],
-];
+  const { blamed, cursor, kind } = blameOf(fault, source);
+  const line = new Line(source, cursor);
+  const slips = startsDeclaration(fault)
+    ? BETWEEN_DECLARATIONS
+    : [
+        ...(kind === "stray" ? [] : (WHERE_EXPECTED[expected] ?? [])),
+        ...(fault.isInTable ? [...(fault.isInObject ? [] : AFTER_FIELDS), ...IN_TABLES] : []),
+        ...IN_BODIES,
+      ];
+  const advice =
+    line.adviceOf(slips, freeNumber) ?? (kind === "unfinished" ? undefined : typoAdvice(fault, blamed, line));
+  const hint = advice?.hint ?? usualHint(fault, line);
+  const wanted = { INTEGER: "an integer", WORD: "a name" }[expected] ?? expected;
+  const after = kind === "unfinished" || expected === '":"' ? ` after ${describe(fault.previous!.raw)}` : "";
+  const wording =
+    kind === "stray"
+      ? errors.strayWord(blamed.raw, hint)
+      : errors.syntax(wanted + after, kind === "unfinished" ? "the end of the line" : describeFound(raw), hint);
+  return { ...fixable(wording, ...(advice?.fixes ?? [])), span: spanOf(blamed) };
+}
 
-/** Of those that match, the first counts. */
-const RESPELLINGS_IN_TABLES: [RegExp, string][] = [
-  [/^(@default\s*\(\s*now\(\)\s*\)\s*)?@updatedAt(\s*@default\s*\(\s*now\(\)\s*\))?/i, "= now on update"],
-  [/^default\s+(current_timestamp|now)(\(\d*\))?\s+on\s+update\s+\1(\(\d*\))?/i, "= now on update"],
-  [/^(current_timestamp|localtimestamp|now)\b(\(\d*\))?/i, ""],
-  [/^set_?null\b/i, "set null"],
-  [/^default\b/i, "="],
-  [/^auto_?increment\b|^@default\s*\(\s*(autoincrement|uuid|cuid)\(\d*\)\s*\)/i, "= auto"],
-  [/^@default\s*\(\s*now\(\)\s*\)/i, "= now"],
-  [/^@default\s*\(\s*([\w.+-]+|"[^"\\]*"|\[\])\s*\)/i, "= $1"],
-  [/^\(\s*\)/, ""],
-];
+function startsDeclaration({ expected }: Unexpected): boolean {
+  return expected.startsWith('"index"');
+}
 
-/** The hints above that an editor can carry out: what stands there, and what should. */
-const RESPELLINGS: [RegExp, string][] = [
-  [/^not\s+null\b|^export\s+|^readonly\s+/i, ""],
-  [/^\|\s*(null|undefined)\b/, "?"],
-  [/^(asc|desc)ending\b/i, "$1"],
-  [/^(nocase|casefold|rtrim)\b/i, "collate $1"],
-];
+/**
+ * No word is reserved and line ends mean nothing, so the parser takes a stray word for the name of the next entry, and
+ * goes on into the next line for what a line lacks. In either case it is the token before that is to blame.
+ */
+function blameOf(
+  fault: Unexpected,
+  source: SourceText,
+): { blamed: Lexeme; cursor: number; kind: "stray" | "unfinished" | "found" } {
+  const { expected, previous, raw } = fault;
+  const found = { blamed: fault, cursor: fault.start, kind: "found" } as const;
+  if (previous === null || startsDeclaration(fault) || expected.endsWith('"}"')) return found;
+  const isOnNextLine = raw !== "" && source.lineOf(fault.start) > source.lineOf(previous.start);
+  if (expected === '":"' && !previous.raw.startsWith('"')) {
+    const { before, after } = new Line(source, previous.start);
+    const lacksOnlyColon = !isOnNextLine && fieldType(raw) && !/^\w+\s+\w+\s*:|^readonly\b/i.test(after);
+    const isStray = startsEntry(before)
+      ? fault.isInTable && MISSPELT_ENTRY.test(after)
+      : !lacksOnlyColon && !/^\w+(-|\?:)/.test(after);
+    if (isStray || /^readonly\s/i.test(after)) return { blamed: previous, cursor: previous.start, kind: "stray" };
+  }
+  return isOnNextLine ? { blamed: previous, cursor: previous.end, kind: "unfinished" } : found;
+}
 
-const HINTS: Record<string, string> = {
-  '":"': "a column is name: type, then any of ?, asc, desc, nulls first, nulls last, collate and raw",
-  '"="': "give each member its number, as in open = 1",
-  '"{"': "a declaration is index Name = 1 limit 511 { ... }, or enum Name { ... }",
-  '"("': "a table's keys look like key (id), or index recent = 2 (at desc)",
-  '"is", "=" or "in"': "a test is one of: is null, is not null, = value, in (values)",
-  '"null"': "write is null or is not null",
-  "a value": 'write a member, an integer, true, false, or text as in "draft"',
-  '"}"': "close the declaration with }",
-  '")"': "separate what stands in parentheses with commas, as in decimal(12, 2) or key (a, b); bounds are int(0..99)",
-  '"]"': "a list looks like text[] or text[10]",
-  INTEGER: "write a whole number in decimal digits",
-  WORD: "name it with letters, digits and _, starting with a letter",
-  "a table number or a quoted name": 'write reserved 3, or reserved "Point" for an index without a number',
-  "a type": "write a type after the colon, as in id: int",
-  "a default": 'write a number, text as in "new", true, false, a member, [], {}, now or auto',
-  "a field's name in quotes": 'write was "name" or reserved "name". A reserved number stands outside the table',
-  "the name of a table": FOR_REFERENCES,
-  '"delete"': "write on delete cascade or on delete set null: a primary key never changes",
-  '"cascade" or "set null"':
-    "write on delete cascade or on delete set null. Without that, a row that is referred to cannot be deleted",
-  '"update"': "only = now on update follows a field. on delete ends an index that has references",
-  "a collation": "write collate casefold, nocase or rtrim",
-  '"first" or "last"': "write nulls first or nulls last",
-};
+/** A word before what would follow `key`, `index`, `step` or `reserved`. */
+const MISSPELT_ENTRY = /^\w+\s*(\(|"|\s\w+\s*(=\s*\d+\s*)?\([a-z_])/i;
 
-export function explainFault(fault: SyntaxFault, source: SourceText): Wording {
+function startsEntry(before: string): boolean {
+  return /(^|[{,;.]|\*\/)\s*$/.test(before);
+}
+
+/** The keyword that may stand there, and that the word is most likely a typo of. */
+function typoAdvice(
+  fault: Unexpected,
+  { raw }: Lexeme,
+  { before }: Line,
+): { hint: string; fixes: string[] } | undefined {
+  const meant = nearestName(raw, wordsThatMayFollow(fault, before));
+  if (meant === undefined || meant === raw.toLowerCase()) return undefined;
+  const isOnField = fault.isInTable && fault.expected === '":"' && MODIFIER_WORDS.includes(meant);
+  const more = isOnField ? " That goes on the column of a key, as in index recent = 2 (at desc)" : "";
+  return { hint: `did you mean ${meant}?${more}`, fixes: [meant] };
+}
+
+function wordsThatMayFollow(fault: Unexpected, before: string): string[] {
+  if (startsDeclaration(fault)) return DECLARING_WORDS;
+  if (fault.expected === '")"') return MODIFIER_WORDS;
+  if (fault.expected !== '":"') return fault.expected.match(/(?<=")[a-z]+(?=")/g) ?? [];
+  if (!fault.isInTable) return MODIFIER_WORDS;
+  if (startsEntry(before)) return ENTRY_WORDS;
+  return isAfterKey(before) ? CLAUSE_WORDS : [...MODIFIER_WORDS, "was"];
+}
+
+function isAfterKey(before: string): boolean {
+  return /\b(key|(index|unique)\s+\w+[\s=\d]*)\s*\([^:]*$/i.test(before);
+}
+
+function usualHint({ expected, isInTable }: Unexpected, { before }: Line): string {
+  if (isInTable && (expected === '":"' || expected.endsWith('or "}"')))
+    return isAfterKey(before)
+      ? "the columns may be followed by covering, limit, where and references, in that order"
+      : FOR_FIELDS;
+  return HINTS[expected] ?? "declarations look like index Users = 1 { name: text? desc, id: int }";
+}
+
+function wordingOf(fault: Exclude<SyntaxFault, Unexpected>): Wording {
   switch (fault.kind) {
     case "quotes":
       return fixable(
@@ -158,53 +196,7 @@ export function explainFault(fault: SyntaxFault, source: SourceText): Wording {
         span: { start: fault.start, end: fault.start + (fault.raw.startsWith("#") ? 1 : 2) },
         text: "//",
       });
-    case "unexpected":
-      return explainUnexpected(fault, source);
   }
-}
-
-function explainUnexpected(fault: Unexpected, source: SourceText): Wording {
-  const { expected, raw, previous, isInTable } = fault;
-  const following = source.text.slice(fault.start, fault.start + 80);
-  if (expected.startsWith('"index"') && SQL_STATEMENT.test(raw)) return errors.sql(raw);
-  if (CURLY_QUOTE.test(raw)) return errors.quotes("curly quotes");
-  if (raw === "\ufffd" || raw === "\0") return errors.encoding("not UTF-8, or was decoded wrongly");
-  let wanted = { INTEGER: "an integer", WORD: "a name" }[expected] ?? expected;
-  let hint = HINTS[expected] ?? "declarations look like index Users = 1 { name: text? desc, id: int }";
-  const stray = expected === '":"' ? previous?.raw : undefined;
-  if (stray !== undefined) {
-    wanted += ` after ${describe(stray)}`;
-    hint = hintIn(STRAY_WORDS, stray) ?? hint;
-  }
-  if (expected.startsWith('"index"')) hint = hintIn(FOREIGN_DECLARATIONS, raw) ?? hint;
-  else hint = hintIn(FOREIGN_SIGNS, following) ?? hint;
-  if (isInTable)
-    hint = hintIn(STRAY_WORDS_IN_TABLES, stray ?? "") ?? hintIn(FOREIGN_SIGNS_IN_TABLES, following) ?? hint;
-  if (expected === '"null"' && previous?.raw.toLowerCase() === "set") hint = FOR_SET_NULL;
-  if (isInTable && /^default$/i.test(stray ?? "") && /^.*\bon\s+update\b/i.test(following)) hint = FOR_UPDATES;
-  if (expected === "a default" && raw === "{") hint = "the only object that can be a default is {}";
-  if (isInTable && PAST_A_REFERENCE.test(source.text.slice(Math.max(0, fault.start - 200), fault.start + 1)))
-    hint = "references stands last, and names just a table: the columns always hold its primary key";
-  if (raw.startsWith("-") && source.text[fault.start - 1] === previous?.raw.at(-1)) {
-    hint = 'a name with a hyphen needs quotes, as in "in-transit"';
-  }
-  return fixable(errors.syntax(wanted, describeFound(raw), hint), ...respellings(fault, source));
-}
-
-function respellings(fault: Unexpected, source: SourceText): Fix[] {
-  const start = fault.expected === '":"' && fault.previous ? fault.previous.start : fault.start;
-  const written = source.text.slice(start, start + 80);
-  const all = [...RESPELLINGS, ...(fault.isInTable ? RESPELLINGS_IN_TABLES : [])];
-  const [pattern, spelling = ""] = all.find(([one]) => one.test(written)) ?? [];
-  if (!pattern) return [];
-  const [found] = pattern.exec(written)!;
-  const followsNow = /=\s*now\s*$/i.test(source.text.slice(Math.max(0, start - 80), start));
-  const text = found.replace(pattern, spelling);
-  return [{ span: { start, end: start + found.length }, text: followsNow ? text.replace("= now ", "") : text }];
-}
-
-function hintIn(hints: [RegExp, string][], text: string): string | undefined {
-  return hints.find(([pattern]) => pattern.test(text))?.[1];
 }
 
 function describeFound(raw: string): string {

@@ -1,7 +1,8 @@
 import { failed } from "../check/analyze.js";
 import { errors as catalogue } from "../diagnostics/catalogue.js";
 import { FILE_START } from "../diagnostics/source-text.js";
-import { analyzeBytes, readSchemaBytes } from "../files/read.js";
+import { analyzeBytes } from "../files/read.js";
+import { readSchemaBytes } from "../files/text.js";
 import { writeAll } from "../files/write.js";
 import { formatFile } from "../format/file.js";
 import { LIMITS } from "../limits.js";
@@ -12,7 +13,11 @@ interface FormatFlags extends CommonOptions {
   check?: boolean;
 }
 
-const WOULD_BE_TOO_LARGE = catalogue.tooLarge("bytes once formatted", LIMITS.fileSize, "split it into several files");
+const WOULD_BE_TOO_LARGE = catalogue.tooLarge(
+  "bytes once formatted",
+  LIMITS.fileSize,
+  "split it into schemas that do not import each other",
+);
 
 export function format(paths: string[], options: FormatFlags): ExitCode {
   return inWorkspace(paths, options, { files: [] }, (workspace) => formatAll(workspace.requireSchemas(), options));

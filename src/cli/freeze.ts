@@ -2,9 +2,13 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { type Allowances, type Finding, findChanges } from "../breaking/findings.js";
 import type { Analysis } from "../check/analyze.js";
-import { io } from "../files/failure.js";
-import { loadSchema, readSchemaBytes } from "../files/read.js";
+import { asOneFile } from "../check/imports.js";
+import { Failure, io } from "../files/failure.js";
+import { wholeSchemas } from "../files/imports.js";
+import { loadSchema } from "../files/read.js";
+import { readSchemaBytes } from "../files/text.js";
 import { versionsFolderOnDisk } from "../files/versions.js";
+import { LIMITS } from "../limits.js";
 import { hasSameContents } from "../versions/contents.js";
 import { showFinding } from "./breaking.js";
 import { type CommonOptions, count, EXIT, type ExitCode, report, say } from "./reporter.js";
@@ -25,7 +29,7 @@ interface Draft {
 export async function freeze(paths: string[], flags: FreezeFlags): Promise<ExitCode> {
   return inWorkspace(paths, flags, { files: [], findings: [] }, (workspace) => {
     const analyses = workspace.requireSchemas().map(loadSchema);
-    const drafts = analyses.flatMap(draftOf);
+    const drafts = wholeSchemas(analyses).flatMap(draftOf);
     return flags.check ? checkDrafts(analyses, drafts, flags) : freezeDrafts(analyses, drafts, flags);
   });
 }
@@ -58,8 +62,7 @@ async function freezeDrafts(analyses: Analysis[], drafts: Draft[], flags: Freeze
   }
   const breaks = findings.filter(({ diagnostic }) => diagnostic.severity === "error").length;
   const written = breaks === 0 && analyses.every(({ schema }) => schema) ? drafts : [];
-  for (const { analysis, path } of written) {
-    const bytes = readSchemaBytes(analysis.source.file);
+  for (const [path, bytes] of written.map((draft) => [draft.path, bytesOf(draft)] as const)) {
     io(`write ${path}`, () => {
       mkdirSync(dirname(path), { recursive: true });
       writeFileSync(path, bytes, { flag: "wx", flush: true });
@@ -79,6 +82,15 @@ async function freezeDrafts(analyses: Analysis[], drafts: Draft[], flags: Freeze
   return errors + breaks > 0 ? EXIT.finding : EXIT.success;
 }
 
+/** A schema that imports nothing is copied byte for byte. */
+function bytesOf({ analysis }: Draft): Buffer {
+  const { source, tree } = analysis;
+  if (tree.items.every(({ kind }) => kind !== "import")) return readSchemaBytes(source.file);
+  const bytes = Buffer.from(asOneFile(analysis));
+  if (bytes.length <= LIMITS.fileSize) return bytes;
+  throw new Failure(`cannot freeze ${source.file}: as one file, it has more than ${LIMITS.fileSize} bytes`);
+}
+
 function sayFrozen(analyses: Analysis[]): void {
-  if (analyses.every(({ schema }) => schema)) say(`${count(analyses.length, "schema")} already frozen`);
+  if (analyses.every(({ schema }) => schema)) say(`${count(wholeSchemas(analyses).length, "schema")} already frozen`);
 }

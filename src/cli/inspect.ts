@@ -1,6 +1,7 @@
 import { text as readAll } from "node:stream/consumers";
 import type { Analysis } from "../check/analyze.js";
 import { Failure } from "../files/failure.js";
+import { realPath } from "../files/paths.js";
 import { Project } from "../files/project.js";
 import { loadSchema } from "../files/read.js";
 import { Workspace } from "../files/workspace.js";
@@ -25,7 +26,7 @@ export async function inspect(args: string[], flags: InspectFlags): Promise<Exit
     report(flags, analyses, { keys: [] }, () => {});
     return EXIT.finding;
   }
-  const indexes = analyses.flatMap(({ schema }) => schema!.indexes);
+  const indexes = distinctIndexes(analyses);
   const explain = analyses.length > 0 ? await explainerFor(indexes, flags.index) : explainBare;
 
   let unreadable = false;
@@ -52,6 +53,16 @@ function schemasFor({ schema }: InspectFlags): Analysis[] {
   if (Project.rootAbove(".") === undefined) return [];
   const { faults, schemas } = new Workspace({ paths: [], root: "." });
   return faults.length > 0 ? faults : schemas.map(loadSchema);
+}
+
+/** Each once, however many schemas import its file. */
+function distinctIndexes(analyses: Analysis[]): Index[] {
+  const placed = analyses.flatMap(({ source, schema }) =>
+    schema!.indexes.map(
+      (index) => [`${index.name} ${realPath(source.locate(index.span).source.file)}`, index] as const,
+    ),
+  );
+  return [...new Map(placed).values()];
 }
 
 async function explainerFor(all: Index[], name: string | undefined): Promise<(bytes: Uint8Array) => Explanation> {

@@ -99,6 +99,15 @@ export async function runCommand(argv: string[]): Promise<ExitCode> {
     .option("--schema <file>", "name the index and the columns")
     .option("--index <name>", "read the keys as those of this index");
 
+  program
+    .command("describe")
+    .description("print a schema as JSON, for a program in another language")
+    .argument("<schema>", "a schema file")
+    .option("--examples <count>", "add so many keys for each index, as values and hex")
+    .action(async (path: string, options: object) => {
+      status = await (await import("./describe.js")).describe(path, options);
+    });
+
   addDataCommands(program, (ended) => {
     status = ended;
   });

@@ -1,6 +1,7 @@
 import type { Analysis } from "../check/analyze.js";
 import { render } from "../diagnostics/render.js";
 import { Failure, reasonFor } from "../files/failure.js";
+import { distinctDiagnostics } from "../files/imports.js";
 import { escapeControls } from "../runtime/errors.js";
 import { unicodeEscape } from "../tables/store/bytes.js";
 
@@ -48,16 +49,15 @@ export function printJson(value: object): void {
 
 /** Prints the diagnostics, and then either `details` as JSON or what `tell` says. Gives the number of errors. */
 export function report(options: CommonOptions, analyses: Analysis[], details: object, tell: () => void): number {
-  const diagnostics = analyses.flatMap((analysis) => analysis.diagnostics);
+  const found = distinctDiagnostics(analyses);
+  const diagnostics = found.map(({ diagnostic }) => diagnostic);
   const errors = diagnostics.filter(({ severity }) => severity === "error").length;
   if (options.json) {
     printJson({ diagnostics, ...details });
     return errors;
   }
-  for (const { source, diagnostics: found } of analyses) {
-    for (const diagnostic of found)
-      process.stderr.write(`${render(diagnostic, source, [], wantsColour(process.stderr))}\n`);
-  }
+  for (const { diagnostic, source } of found)
+    process.stderr.write(`${render(diagnostic, source, [], wantsColour(process.stderr))}\n`);
   if (errors > 0) process.stderr.write(`${count(errors, "error")}\n`);
   tell();
   return errors;

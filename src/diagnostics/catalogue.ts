@@ -27,6 +27,7 @@ export const errors = {
 
   syntax: (expected: string, found: string, hint: string) =>
     wording("syntax", `expected ${expected}, found ${found}`, hint),
+  strayWord: (word: string, hint: string) => wording("syntax", `${quote(word)} cannot stand here`, hint),
   unclosed: (what: string, closer: string) =>
     wording("syntax", `this ${what} is never closed`, `end it with ${closer}`),
   foreignComment: (opener: string) => wording("syntax", `${opener} does not start a comment`, "use // or /* */"),
@@ -48,12 +49,20 @@ export const errors = {
   invertedBounds: (fixed: string) =>
     fixable(wording("inverted-bounds", "the lower bound is above the upper bound", `write ${fixed}`), fixed),
 
-  duplicateName: (name: string, line: number) =>
-    wording("duplicate-name", `${quote(name)} is already declared on line ${line}`, "rename or remove one of them"),
-  duplicateNumber: (number: bigint, owner: string, canBeRebuilt = false) =>
+  cannotImport: (name: string, reason: string, hint: string) =>
+    wording("invalid-import", `cannot import ${quote(name)}: ${reason}`, hint),
+
+  /** `elsewhere` names the other's file, if that is not this one. */
+  duplicateName: (name: string, line: number, elsewhere = "") =>
+    wording(
+      "duplicate-name",
+      `${quote(name)} is already declared on line ${line}${elsewhere}`,
+      "rename or remove one of them",
+    ),
+  duplicateNumber: (number: bigint, owner: string, canBeRebuilt = false, elsewhere = "") =>
     wording(
       "duplicate-number",
-      `${number} already belongs to ${quote(owner)}`,
+      `${number} already belongs to ${quote(owner)}${elsewhere}`,
       canBeRebuilt
         ? "centimal check --fix renumbers an index, and says what your stores need"
         : "choose a number that is not in use",
@@ -174,7 +183,7 @@ export const errors = {
       wording(
         "invalid-reference",
         `there is no table ${quote(name)}`,
-        meant ? `did you mean ${meant}?` : "name a table of this file",
+        meant ? `did you mean ${meant}?` : "name a table of this file, or import the file that has it",
       ),
       ...(meant ? [meant] : []),
     ),

@@ -22,7 +22,7 @@ export function frame(
   details: string[],
   mark = (text: string) => text,
 ): string {
-  const line = source.lineText(diagnostic.line);
+  const line = (source.files.find(({ file }) => file === diagnostic.file) ?? source).lineText(diagnostic.line);
   const start = diagnostic.column - 1;
   const end = Math.min(diagnostic.endLine > diagnostic.line ? line.length : diagnostic.endColumn - 1, start + CONTEXT);
   const show = (from: number, to: number): string => escapeControls(line.slice(from, to).replaceAll("\t", "  "));

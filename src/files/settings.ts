@@ -7,7 +7,7 @@ import { errors } from "../diagnostics/catalogue.js";
 import type { Diagnostic, Wording } from "../diagnostics/diagnostic.js";
 import type { SourceText } from "../diagnostics/source-text.js";
 import { Failure } from "./failure.js";
-import { decodeText, readSchemaBytes } from "./read.js";
+import { decodeText, readSchemaBytes } from "./text.js";
 
 export const LANGUAGES = ["ts", "js"] as const;
 

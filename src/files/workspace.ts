@@ -5,6 +5,7 @@ import { type Analysis, failed } from "../check/analyze.js";
 import { SETTINGS_FILE } from "../diagnostics/catalogue.js";
 import { Failure } from "./failure.js";
 import { distinctFiles, filesIn, isFolder, isInputName, isReached, isSchemaName, noSchemas } from "./find.js";
+import { importedPaths } from "./imports.js";
 import { isWithin, realPath } from "./paths.js";
 import { Project } from "./project.js";
 import { schemaOfVersion, versionNamesIn, versionsFolderOnDisk } from "./versions.js";
@@ -83,7 +84,8 @@ export class Workspace {
     const versions = this.schemas
       .map(versionsFolderOnDisk)
       .flatMap((folder) => [folder, ...versionNamesIn(folder).map((name) => join(folder, name))]);
-    return [...settings, ...this.paths, ...this.schemas, ...versions].map((path) => resolve(path));
+    const imported = this.schemas.flatMap(importedPaths);
+    return [...settings, ...this.paths, ...this.schemas, ...imported, ...versions].map((path) => resolve(path));
   }
 
   requireSchemas(): string[] {

@@ -16,7 +16,10 @@ export function formatSchema(tree: SchemaNode, source: string, aligned = true): 
   const commentsBefore = (offset: number): number =>
     countLeading(comments.length, (at) => comments[at]!.start < offset);
   const hasComment: HasComment = ({ start, end }) => commentsBefore(end) > commentsBefore(start);
-  const pieces = tree.items.flatMap((item) => piecesOf(item, hasComment, { aligned, enums }));
+  // The items of imported files lie past the end of this one.
+  const pieces = tree.items
+    .filter(({ start }) => start < source.length)
+    .flatMap((item) => piecesOf(item, hasComment, { aligned, enums }));
   const elements = [...pieces, ...tree.comments].sort((a, b) => a.start - b.start);
   const leading = leadingComments(elements, source);
   const printer = new Printer(source, aligned);
@@ -59,6 +62,7 @@ class Printer {
   /** Whether a blank line must, must not, or may come before the next line. */
   #blank: "always" | "never" | "as written" = "never";
   #lineTakesComment = false;
+  #lastRole: Piece["role"] | undefined;
 
   constructor(source: string, aligned: boolean) {
     this.#source = source;
@@ -70,6 +74,8 @@ class Printer {
       this.#depth--;
       this.#blank = "never";
     }
+    if (piece.role === "import" && this.#lastRole === "import") this.#blank = "as written";
+    this.#lastRole = piece.role;
     this.#startLine(piece.text, piece.start);
     this.#reached = piece.end;
     this.#lineTakesComment = true;

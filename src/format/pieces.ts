@@ -4,7 +4,7 @@ import { columnLines, fieldEnding, fieldHeads, fieldText, keyLines, type Style }
 
 /** One line of the canonical layout, and the stretch of the source that it stands for. */
 export interface Piece extends Span {
-  role: "whole" | "opener" | "entry" | "closer";
+  role: "import" | "whole" | "opener" | "entry" | "closer";
   text: string;
 }
 
@@ -15,6 +15,8 @@ export type HasComment = (span: Span) => boolean;
 const LINE_WIDTH = 80;
 
 export function piecesOf(item: ItemNode, hasComment: HasComment, style: Style): Piece[] {
+  if (item.kind === "import")
+    return [{ role: "import", text: `import ${item.path.raw}`, start: item.start, end: item.end }];
   const whole = (text: string): Piece[] => [{ role: "whole", text, start: item.start, end: item.end }];
   if (item.kind === "reserved") return whole(`reserved ${item.entries.map(({ raw }) => raw).join(", ")}`);
   const braced = (head: string, inner: Piece[]): Piece[] => [

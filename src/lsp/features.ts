@@ -5,6 +5,8 @@ import { definitionAt } from "../assist/definition.js";
 import { quickFixes } from "../assist/fixes.js";
 import { hoverAt } from "../assist/hover.js";
 import { type OutlineEntry, outlineOf } from "../assist/outline.js";
+import { itemAt } from "../assist/places.js";
+import { ownProblems } from "../assist/problems.js";
 import type { Problem, Wording } from "../diagnostics/diagnostic.js";
 import { formatFile } from "../format/file.js";
 import { escapeControls } from "../runtime/errors.js";
@@ -36,15 +38,16 @@ export function diagnosticOf(range: lsp.Range, found: Wording & { severity?: str
 
 /** `ofVersions` are the errors that the schema's versions add. */
 export function diagnostics(schema: OpenSchema, ofVersions: readonly Problem[]): lsp.Diagnostic[] {
-  const { problems, notes } = schema.examination;
-  return [...ofVersions, ...problems, ...notes].map((problem) => diagnosticOf(schema.rangeOf(problem.span), problem));
+  return ownProblems(schema.examination, ofVersions).map((problem) =>
+    diagnosticOf(schema.rangeOf(problem.span), problem),
+  );
 }
 
 export function codeActions(schema: OpenSchema, { range, context }: lsp.CodeActionParams): lsp.CodeAction[] {
   // The empty kind stands for all.
   if (context?.only?.every((kind) => kind !== lsp.CodeActionKind.QuickFix && kind !== "")) return [];
-  const { problems, notes, source } = schema.examination;
-  return [...problems, ...notes].flatMap((problem) => {
+  const { source } = schema.examination;
+  return ownProblems(schema.examination).flatMap((problem) => {
     const diagnostic = diagnosticOf(schema.rangeOf(problem.span), problem);
     if (diagnostic.range.start.line > range.end.line || diagnostic.range.end.line < range.start.line) return [];
     return quickFixes(problem, source).map(({ title, span, text }, _, all) => ({
@@ -81,8 +84,11 @@ export function hover(
 }
 
 export function definition(schema: OpenSchema, { position }: lsp.DefinitionParams): lsp.Location | null {
-  const span = definitionAt(schema.examination.tree, schema.offsetAt(position));
-  return span ? { uri: schema.uri, range: schema.rangeOf(span) } : null;
+  const { tree } = schema.examination;
+  const offset = schema.offsetAt(position);
+  const item = itemAt(tree, offset);
+  const span = item?.kind === "import" ? schema.startOfImport(item.path.text) : definitionAt(tree, offset);
+  return span ? schema.locationOf(span) : null;
 }
 
 export function symbols(

@@ -15,7 +15,7 @@ import { TextDocument } from "vscode-languageserver-textdocument";
 import { SETTINGS_FILE } from "../diagnostics/catalogue.js";
 import type { Problem } from "../diagnostics/diagnostic.js";
 import { Backlog } from "./backlog.js";
-import { OpenSchema } from "./document.js";
+import { mayImport, OpenSchema } from "./document.js";
 import * as features from "./features.js";
 import { type ProjectView, projectOf } from "./settings.js";
 import { isVersion, problemsOfVersions } from "./versions.js";
@@ -52,16 +52,17 @@ export function serve(): void {
   const check = async (uri: string): Promise<void> => {
     const document = documents.get(uri);
     if (document === undefined) return connection.sendDiagnostics({ uri, diagnostics: [] });
+    const schema = OpenSchema.of(document, documents.all());
     let project: ProjectView | undefined;
     let ofVersions: Problem[] = [];
     try {
       project = projectOf(uri);
-      ofVersions = problemsOfVersions(OpenSchema.of(document));
+      ofVersions = problemsOfVersions(schema);
     } catch (error) {
       // Settings or versions that cannot be read must not hide the schema's own errors.
       log(error);
     }
-    const diagnostics = project?.isExcluded ? [] : features.diagnostics(OpenSchema.of(document), ofVersions);
+    const diagnostics = project?.isExcluded ? [] : features.diagnostics(schema, ofVersions);
     const reports = [{ uri, version: document.version, diagnostics }, ...(project ? [project.settings] : [])];
     await Promise.all(reports.map((report) => connection.sendDiagnostics(report)));
   };
@@ -75,9 +76,13 @@ export function serve(): void {
       check(uri).catch(log);
     }, CHECK_DELAY);
   };
-  documents.onDidChangeContent(checkSoon);
-  documents.onDidSave(checkSoon);
-  documents.onDidClose(checkSoon);
+  const checkWithImporters = (change: { document: TextDocument }): void => {
+    checkSoon(change);
+    for (const document of documents.all().filter(mayImport)) checkSoon({ document });
+  };
+  documents.onDidChangeContent(checkWithImporters);
+  documents.onDidSave(checkWithImporters);
+  documents.onDidClose(checkWithImporters);
   connection.onDidChangeWatchedFiles(() => {
     for (const document of documents.all()) checkSoon({ document });
   });
@@ -89,7 +94,7 @@ export function serve(): void {
     async (params: Params, token: CancellationToken): Promise<Result | null> => {
       const document = documents.get(params.textDocument.uri);
       if (document === undefined) return null;
-      const schema = OpenSchema.of(document);
+      const schema = OpenSchema.of(document, documents.all());
       // A cancellation never reaches `handleMessage`.
       token.onCancellationRequested(() => backlog.noteMessage());
       if (!token.isCancellationRequested) await backlog.emptied();
@@ -102,7 +107,7 @@ export function serve(): void {
   });
   connection.onInitialized(() => {
     if (!client.workspace?.didChangeWatchedFiles?.dynamicRegistration) return;
-    const watchers = [{ globPattern: `**/${SETTINGS_FILE}` }, { globPattern: "**/*.versions/*.keys" }];
+    const watchers = [{ globPattern: `**/${SETTINGS_FILE}` }, { globPattern: "**/*.keys" }];
     connection.client.register(DidChangeWatchedFilesNotification.type, { watchers }).catch(log);
   });
   connection.onCodeAction(answer(features.codeActions));

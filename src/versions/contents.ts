@@ -15,8 +15,11 @@ export function contentsOf(model: object): string {
   });
 }
 
+/** The order of the declarations makes no difference, since it changes when one moves to another file. */
 export function hasSameContents(a: Schema, b: Schema): boolean {
-  return contentsOf(a) === contentsOf(b);
+  const textOf = ({ enums, indexes, tables, reserved }: Schema): string =>
+    [...enums, ...indexes, ...tables, ...reserved].map(contentsOf).sort().join();
+  return textOf(a) === textOf(b);
 }
 
 /** Stands for all of a version that bears on a store. Stores compare these, so their form never changes. */

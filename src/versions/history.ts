@@ -38,8 +38,8 @@ export function historyOf(schema: Schema, frozen: readonly CheckedFile[]): Histo
     const isOwn = at === schemas.length - 1;
     const stepped = steps.slice(at).flatMap((later) => later.map(({ table }) => table));
     const versioned = tables.of(at, frozen[at], stepped);
-    const withOwnCode = (table: VersionedTable, position: number): VersionedTable => {
-      const declared = schema.tables[position]!;
+    const withOwnCode = (table: VersionedTable): VersionedTable => {
+      const declared = schema.tables.find(({ name }) => name === table.declared.name)!;
       return { ...table, declared, loosened: declared };
     };
     return {

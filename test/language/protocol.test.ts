@@ -13,7 +13,7 @@ afterAll(async () => expect(await server.stop()).toBe(0));
 test("it registers for changes to centimal.json and to versions", async () => {
   const request = new Promise((resolve) => connection.onRequest("client/registerCapability", resolve));
   await connection.sendNotification("initialized", {});
-  const registerOptions = { watchers: [{ globPattern: "**/centimal.json" }, { globPattern: "**/*.versions/*.keys" }] };
+  const registerOptions = { watchers: [{ globPattern: "**/centimal.json" }, { globPattern: "**/*.keys" }] };
   expect(await request).toMatchObject({
     registrations: [{ method: "workspace/didChangeWatchedFiles", registerOptions }],
   });

@@ -64,7 +64,7 @@ test.each([
   ["index K { §'a': int }", 'Change to "a"', 'index K { "a": int }'],
   ["§-- note\nindex K { a: int }", "Change to //", "// note\nindex K { a: int }"],
   ["index K { a: int §NOT NULL }", "Remove NOT NULL", "index K { a: int }"],
-  ["index K { a: int §| null }", "Change to ?", "index K { a: int ? }"],
+  ["index K { a: int §| null }", "Change to ?", "index K { a: int? }"],
   ["index K { a: int §descending }", "Change to desc", "index K { a: int desc }"],
   ["§export index K { a: int }", "Remove export", "index K { a: int }"],
   ["reserved 7 index K = §7 { a: int }", "Change to 8", "reserved 7 index K = 8 { a: int }"],
@@ -92,8 +92,8 @@ const FIELDS = 'id|name|tags|e|done|a.b|"c (d)"';
 const COLLATE = "collate nocase|collate casefold|collate rtrim";
 
 test.each([
-  ["§", "table|index|enum|reserved"],
-  ["index A { a: int }\nen§", "table|index|enum|reserved"],
+  ["§", "table|index|enum|reserved|import"],
+  ["index A { a: int }\nen§", "table|index|enum|reserved|import"],
   ["enum E { a = 1 } index K { a: § }", `${TYPES} E`.replaceAll(" ", "|")],
   ["index K {\n a: itn desc desc\n b: te§", TYPES.replaceAll(" ", "|")],
   ["index K { a: int § }", "asc|desc"],

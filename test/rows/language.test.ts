@@ -11,11 +11,11 @@ const inTable = (body) => `enum E { a = 1, b = 2 } table T = 1 { id: int, ${body
 
 // `§` marks where the one diagnostic starts.
 test.each([
-  ["n: int DEFAULT §0", "syntax", "count: int = 0", "n: int = 0"],
+  ["n: int §DEFAULT 0", "syntax", "count: int = 0", "n: int = 0"],
   ["at: timestamp §@default(now())", "syntax", "timestamp = now", "at: timestamp = now"],
   ["n: int §@default(autoincrement())", "syntax", "= auto", "n: int = auto"],
   ['s: text §@default("x")', "syntax", "a default follows =", 's: text = "x"'],
-  ["n: int AUTO_INCREMENT§, m: int", "syntax", "= auto", "n: int = auto, m: int"],
+  ["n: int §AUTO_INCREMENT, m: int", "syntax", "= auto", "n: int = auto, m: int"],
   ["at: timestamp = now§()", "syntax", "no call", "at: timestamp = now"],
   ["n: §serial", "unknown-type", "int = auto", "n: int = auto"],
   ["j: §jsonb", "unknown-type", "write json", "j: json"],
@@ -23,12 +23,12 @@ test.each([
   ["j: §jsno", "unknown-type", "did you mean json?", "j: json"],
   ["at: timestamp = §CURRENT_TIMESTAMP", "invalid-default", "write now"],
   ["address §{ city: text, zip: text }", "syntax", "follows a colon"],
-  ["j: json = §{}", "syntax", "no object is a default"],
+  ["j: json = §{a: 1}", "syntax", "{}"],
   ['a: text was "b" §= "x"', "syntax", "then was"],
   ["a: text was §b", "syntax", 'was "name"'],
   ["a: int = 1§?", "syntax", "straight after the type"],
   ["reserved §3", "syntax", "outside the table"],
-  ['o: { reserved §"a" }', "syntax", "dotted name"],
+  ['o: { §reserved "a" }', "syntax", "dotted name"],
   ["o: §{}", "empty-object", "json"],
   ["n: int = §1.5", "invalid-default", "a safe integer, or auto"],
   ["n: int(1..9) = §0", "invalid-default", "from 1 to 9"],

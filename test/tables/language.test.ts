@@ -18,7 +18,7 @@ test.each([
   [`${withBody("")} index §openTables { a: int }`, "invalid-name", "another name"],
   ["table T = 1 { ids: int[] key (§each ids) }", "invalid-column", "remove it"],
   ["table T = 1 { id: text key (id) index i = 2 (§id collate nocase) }", "duplicate-name", "with as"],
-  ["index K { a: int unique §}", "syntax", "indexes of a table"],
+  ["index K { a: int §unique }", "syntax", "indexes of a table"],
   ["index K { a: int } §where a is null", "syntax", "indexes of a table"],
   ...[
     ["index §i (name)", "missing-number", "needs one"],
@@ -38,8 +38,8 @@ test.each([
     ["index i = 2 (name) where e in (a, §b)", "invalid-test", "a member of E"],
     ["index i = 2 (name) where name = §draft", "invalid-test", "in quotes"],
     ["index i = 2 (name) where name = §null", "invalid-test", "is null"],
-    ["index i = 2 (name) limit 99 covering §,", "syntax", "covering"],
-    ["index i = 2 (name) include §(e)", "syntax", "covering"],
+    ["index i = 2 (name) limit 99 §covering,", "syntax", "covering"],
+    ["index i = 2 (name) §include (e)", "syntax", "covering"],
     ["index i = 2 (name) where id §> 1", "syntax", "a test is one of"],
   ].map(([body, ...rest]) => [withBody(body), ...rest]),
 ])("%s", (marked, code, hint) => {

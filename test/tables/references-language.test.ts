@@ -21,7 +21,7 @@ test.each([
     "remove it",
   ],
   ["index i = 3 (org) references T§(id)", "syntax", "names just a table"],
-  ["index i = 3 (org) references T where §org is not null", "syntax", "stands last"],
+  ["index i = 3 (org) references T §where org is not null", "syntax", "stands last"],
   ["index i = 3 (org) references T on delete §restrict", "syntax", "cannot be deleted"],
   ["index i = 3 (org) references T on delete set §default", "syntax", "on delete set null"],
   ["index i = 3 (org) references T onDelete: §SetNull", "unknown-type", "on delete set null"],

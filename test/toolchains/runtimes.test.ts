@@ -6,6 +6,7 @@ import { scratchFolder, writeFiles } from "../support/folders.js";
 import { moduleText } from "../support/load.js";
 import { CLI, succeed } from "../support/processes.js";
 import { casefold } from "../support/reference.js";
+import { SPLIT_SCHEMAS, SPLIT_STAGES, splitProgram } from "../support/split.js";
 import { allCodePoints, vectorRow, vectors, vectorValue } from "../support/vectors.js";
 
 // Prints each key twice: as written from its values, and as written again after decoding the expected bytes.
@@ -66,6 +67,21 @@ buildSync({
   outdir: "bundled",
 });
 
+const splitFolder = scratchFolder({ ...SPLIT_SCHEMAS, "package.json": '{ "type": "module" }' });
+for (const language of ["ts", "js"]) {
+  writeFiles(splitFolder, { [`main-${language}.js`]: splitProgram(language, language, "console.log") });
+  const flags = ["--out", language, "--language", language, "--runtime", `runtime.${language}`, "--store", "memory"];
+  succeed(process.execPath, [CLI, "generate", "--split", ...flags], { cwd: splitFolder });
+}
+buildSync({
+  absWorkingDir: splitFolder,
+  entryPoints: ["main-ts.js", "main-js.js"],
+  bundle: true,
+  splitting: true,
+  format: "esm",
+  outdir: "bundled",
+});
+
 const installed = (name) => resolve("test/toolchains/node_modules/.bin", name);
 
 // All but Node 20 run the TypeScript as it is.
@@ -84,6 +100,11 @@ describe.each([
 
   test.each(["ts", "js"])("modules that share a runtime run as %s", (language) => {
     expect(succeed(command, argsFor(`sharing-${language}.js`), { cwd, env })).toBe("42 true true\n");
+  });
+
+  test.each(["ts", "js"])("a split runtime loads its parts as %s", (language) => {
+    const printed = succeed(command, argsFor(`main-${language}.js`), { cwd: splitFolder, env });
+    expect(printed.trimEnd().split("\n")).toEqual(SPLIT_STAGES);
   });
 
   test("every code point folds as Unicode 17 says", () => {

@@ -8,10 +8,12 @@ import { emitRuntime, helpersImportedBy } from "../../src/emit/helpers.js";
 import { moduleAsDeclarations, toDeclarations } from "../../src/emit/javascript.js";
 import { analyzed, EVERYTHING } from "../support/analyze.js";
 import { anyIndex, SEED, schemaText } from "../support/arbitrary.js";
-import { projectFolder } from "../support/folders.js";
+import { centimal } from "../support/command.js";
+import { projectFolder, readFiles, scratchFolder } from "../support/folders.js";
 import { moduleText, sharingText, versionedText } from "../support/load.js";
 import { run } from "../support/processes.js";
 import { anyTable, tableText } from "../support/random-rows.js";
+import { SPLIT_SCHEMAS } from "../support/split.js";
 import { AWKWARD, AWKWARD_ROWS, SHOP, TRACKER } from "../tables/tracker.js";
 
 export const STRICTEST = {
@@ -186,6 +188,27 @@ export function typeTests(tsc, { thorough, isFast = false }) {
   const named = ["", EVERYTHING, TRACKER + AWKWARD, AWKWARD_ROWS, ...(isFast ? schemasOfNames() : [])];
   const sources = [...named, ...schemasOfTypes(thorough ? 40 : 2)];
   const forms = Object.entries(FORMS).slice(0, thorough ? 2 : 1);
+
+  test.each(thorough ? ["ts", "js"] : ["ts"])(
+    "the files of a split runtime compile, as %s output",
+    async (language) => {
+      const cwd = scratchFolder(SPLIT_SCHEMAS);
+      await centimal(
+        cwd,
+        "generate",
+        "--split",
+        "--runtime",
+        "runtime.js",
+        "--language",
+        language,
+        "--store",
+        "memory",
+      );
+      const files = readFiles(join(cwd, "generated"));
+      expect(Object.keys(files)).toContain(`runtime.versions.${language}`);
+      expect(typeCheck(tsc, files, BARE)).toEqual(CLEAN);
+    },
+  );
 
   describe.each(forms)("modules %s", (_, form) => {
     const modules = (some) =>

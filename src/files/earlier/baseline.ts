@@ -1,15 +1,16 @@
 // The earlier schemas that `breaking` compares with: those of a file, a folder or a git ref.
 import { existsSync } from "node:fs";
-import { basename, dirname, join, relative, resolve } from "node:path";
+import { dirname, join, relative, resolve } from "node:path";
 import type { Analysis } from "../../check/analyze.js";
-import { withVersions } from "../../versions/check.js";
 import { Failure } from "../failure.js";
 import { distinctFiles, filesIn, isFolder, isSchemaName, noSchemas } from "../find.js";
 import { fromHere, isWithin, placeOf, realPath, upFrom } from "../paths.js";
-import { analyzeBytes, loadSchema } from "../read.js";
+import { loadSchema } from "../read.js";
 import { liesLikeVersion, schemaOfVersion, versionsFolderOf } from "../versions.js";
 import type { Workspace } from "../workspace.js";
+import { loadAtRef } from "./at-ref.js";
 import { History, type Snapshot } from "./history.js";
+import { once } from "./once.js";
 
 export interface Earlier {
   /** Where it lay. */
@@ -27,11 +28,6 @@ export interface Baseline {
   current: Map<string, Earlier | undefined>;
   /** Throws unless `earlier` is all that there was. Only then can a schema be called new. */
   requireComplete(): void;
-}
-
-function once<Value>(make: () => Value): () => Value {
-  let made: Value | undefined;
-  return () => (made ??= make());
 }
 
 export function baselineOf(workspace: Workspace, against: string): Baseline {
@@ -74,22 +70,13 @@ function isVersionIn({ schemas }: Snapshot, path: string): boolean {
   return liesLikeVersion(path) && [...schemas.keys()].some((other) => versionsFolderOf(other) === dirname(path));
 }
 
-/** A schema with its versions, as they were at the ref. */
-function loadFrom({ schemas }: Snapshot, path: string, ref: string): Analysis {
-  const analyzeAt = (file: string): Analysis => analyzeBytes(`${ref}:${fromHere(file)}`, schemas.get(file)!());
-  const folder = versionsFolderOf(path);
-  const versions = [...schemas.keys()].filter((file) => dirname(file) === folder && liesLikeVersion(file));
-  const files = versions.map((file) => ({ name: basename(file), analysis: analyzeAt(file) }));
-  return withVersions(analyzeAt(path), basename(folder), files);
-}
-
 function fromGit(workspace: Workspace, ref: string): Baseline {
   const history = new History(ref);
   const known = new Map<string, Earlier>();
   const earlierAt = (snapshot: Snapshot, path: string): Earlier | undefined => {
     const read = snapshot.schemas.get(path);
     if (read && !known.has(path) && !isVersionIn(snapshot, path)) {
-      const load = once(() => loadFrom(snapshot, path, ref));
+      const load = once(() => loadAtRef(history, snapshot, path));
       known.set(path, { path, load, expected: workspace.covers(path), today: existsSync(path) ? path : null });
     }
     return known.get(path);

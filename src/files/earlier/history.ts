@@ -4,9 +4,21 @@ import { Failure } from "../failure.js";
 import { isSchemaName } from "../find.js";
 import { GitFailure, orNull, Repository } from "../git.js";
 import { fromHere, isWithin, realPath, upFrom } from "../paths.js";
+import { once } from "./once.js";
 
 /** As many as Linux follows. */
 const MOST_LINKS = 40;
+
+/** The files that say which release of a package is installed. */
+const MANIFESTS = [
+  "package.json",
+  "package-lock.json",
+  "npm-shrinkwrap.json",
+  "pnpm-lock.yaml",
+  "yarn.lock",
+  "bun.lock",
+  "deno.lock",
+];
 
 /** A whole repository at one commit, submodules included. Paths are where its files would lie in the working tree. */
 export class Snapshot {
@@ -16,10 +28,23 @@ export class Snapshot {
   readonly links = new Map<string, () => Buffer>();
   /** Submodules that have changed since, and cannot be read as they were. */
   readonly unreadable = new Map<string, GitFailure>();
+  readonly #diffOfManifests: () => string;
 
   constructor(repository: Repository, commit: string) {
     this.root = repository.root;
     this.#list(repository, commit, repository.root);
+    const patterns = MANIFESTS.map((name) => `:(glob)**/${name}`);
+    // Some lock files have a package's version on the line after its name.
+    this.#diffOfManifests = once(() =>
+      repository.line("diff", "--no-ext-diff", "--text", "-U1", commit, "--", ...patterns),
+    );
+  }
+
+  /** Whether another release of this package may have been installed at the commit. */
+  mayHaveHadOther(name: string): boolean {
+    return [`"${name}"`, `node_modules/${name}"`, `${name}@`].some((mention) =>
+      this.#diffOfManifests().includes(mention),
+    );
   }
 
   #list(repository: Repository, commit: string, root: string): void {
@@ -63,12 +88,12 @@ export class Snapshot {
 
 /** The snapshots of one ref, in as many repositories as the paths lead to. */
 export class History {
-  readonly #ref: string;
+  readonly ref: string;
   readonly #byRoot = new Map<string, Snapshot>();
   readonly #byFolder = new Map<string, Snapshot>();
 
   constructor(ref: string) {
-    this.#ref = ref;
+    this.ref = ref;
   }
 
   get snapshots(): Snapshot[] {
@@ -77,7 +102,7 @@ export class History {
 
   /** Whether the ref names a commit in the repository that holds this folder. */
   isKnownIn(folder: string): boolean {
-    return orNull(() => Repository.holding(folder).commitOf(this.#ref)) !== null;
+    return orNull(() => Repository.holding(folder).commitOf(this.ref)) !== null;
   }
 
   /** The snapshot that says what this folder held. Throws where there is none: that is never "nothing". */
@@ -96,16 +121,16 @@ export class History {
         if (outer === null) break;
         candidates.unshift(outer);
       }
-      const repository = candidates.find((one) => orNull(() => one.commitOf(this.#ref))) ?? candidates[0]!;
+      const repository = candidates.find((one) => orNull(() => one.commitOf(this.ref))) ?? candidates[0]!;
       if (!this.#byRoot.has(repository.root)) {
-        this.#byRoot.set(repository.root, new Snapshot(repository, repository.commitOf(this.#ref)));
+        this.#byRoot.set(repository.root, new Snapshot(repository, repository.commitOf(this.ref)));
       }
       return this.#byRoot.get(repository.root)!;
     } catch (error) {
       if (!(error instanceof GitFailure)) throw error;
       const where = `for ${fromHere(folder) === "." ? basename(folder) : fromHere(folder)}`;
       throw new Failure(
-        `--against ${this.#ref} is no file, folder or git ref ${where} (in a shallow clone, fetch it first): ${error.message}`,
+        `--against ${this.ref} is no file, folder or git ref ${where} (in a shallow clone, fetch it first): ${error.message}`,
       );
     }
   }

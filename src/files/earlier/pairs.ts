@@ -1,6 +1,7 @@
 import { basename } from "node:path";
 import type { Analysis } from "../../check/analyze.js";
 import type { Index } from "../../model.js";
+import { wholeSchemas } from "../imports.js";
 import { fromHere } from "../paths.js";
 import { loadSchema } from "../read.js";
 import type { Workspace } from "../workspace.js";
@@ -37,16 +38,22 @@ function sharesNumberAndColumn(old: Analysis, next: Analysis): boolean {
 export function pairSchemas(workspace: Workspace, against: string): Pairing {
   const { earlier, current, requireComplete } = baselineOf(workspace, against);
   if (!earlier.some(({ expected }) => expected)) workspace.requireSchemas();
+  const inPlace = new Map(Array.from(current, ([file, old]) => [loadSchema(file), old]));
+  const placed = new Set(inPlace.values());
+  const candidates = earlier.filter((old) => placed.has(old) || (old.today === null && old.expected));
+  // A table may move between the files of one schema, so an imported file is compared as a part of its importer.
+  const wholes = new Set([...wholeSchemas([...inPlace.keys()]), ...wholeSchemas(candidates.map((old) => old.load()))]);
+  const parts = new Set(candidates.filter((old) => !wholes.has(old.load())));
+  const left = new Set(earlier.filter((old) => !placed.has(old) && !parts.has(old)));
   const pairs: Pair[] = [];
   const unpaired = new Set<Analysis>();
-  const left = new Set(earlier);
-  for (const [file, old] of current) {
-    if (old) pairs.push({ old: old.load(), next: loadSchema(file) });
-    else unpaired.add(loadSchema(file));
-    left.delete(old!);
+  for (const [next, old] of inPlace) {
+    if (old && !parts.has(old)) pairs.push({ old: old.load(), next });
+    else if (wholes.has(next)) unpaired.add(next);
   }
 
-  const oneAgainstOne = earlier.filter(({ expected }) => expected).length === 1 && current.size === 1;
+  const oneAgainstOne =
+    earlier.filter((old) => old.expected && !parts.has(old)).length === 1 && pairs.length + unpaired.size === 1;
   const sameName = (old: Earlier, next: Analysis): boolean => basename(old.path) === basename(next.source.file);
   const rules: ((old: Earlier, next: Analysis) => boolean)[] = [
     (old, next) => sameName(old, next) && sharesName(old.load(), next),
@@ -66,9 +73,10 @@ export function pairSchemas(workspace: Workspace, against: string): Pairing {
   }
 
   for (const next of unpaired) {
-    const parts = earlier.flatMap((old) => movedPart(old, next) ?? []);
-    if (parts.length === 0) requireComplete();
-    pairs.push(...(parts.length > 0 ? parts : [null]).map((old) => ({ old, next })));
+    const own = inPlace.get(next);
+    const olds = own ? [own.load()] : earlier.flatMap((old) => movedPart(old, next) ?? []);
+    if (olds.length === 0) requireComplete();
+    pairs.push(...(olds.length > 0 ? olds : [null]).map((old) => ({ old, next })));
   }
   const gone = [...left].filter(({ today }) => today === null);
   return {

@@ -7,6 +7,7 @@ import { asOneLine } from "../../diagnostics/render.js";
 import { FILE_START } from "../../diagnostics/source-text.js";
 import { Failure, io } from "../failure.js";
 import { noSchemas } from "../find.js";
+import { distinctDiagnostics } from "../imports.js";
 import { foldName, fromHere, placeOf, realPath } from "../paths.js";
 import { SchemaLoader } from "../read.js";
 import { checkRuntimeName, chosen, LANGUAGES, type Language } from "../settings.js";
@@ -81,7 +82,7 @@ export class Planner {
     }
     const looseJob = jobs[workspace.groups.findIndex(({ project }) => project === null)];
     const warnings = [
-      ...jobs.flatMap(({ analyses }) => analyses.flatMap(({ diagnostics }) => diagnostics.map(asOneLine))),
+      ...distinctDiagnostics(jobs.flatMap(({ analyses }) => analyses)).map(({ diagnostic }) => asOneLine(diagnostic)),
       ...strayVersionWarnings(workspace.schemas),
       ...(looseJob && this.#options.out === undefined ? leftStale(looseJob, root) : []),
     ];

@@ -7,7 +7,7 @@ import { helpersImportedBy, isKnownHelper } from "../../emit/helpers.js";
 import { RUNTIME_PARTS, stemOfPart } from "../../emit/split.js";
 import { Failure, io } from "../failure.js";
 import { foldName, placeOf, realPath } from "../paths.js";
-import { readStart } from "../read.js";
+import { readStart } from "../text.js";
 import { compare, filesOf, isOurs, type Job, type Output, textAt } from "./statuses.js";
 import { EXTENSIONS, EXTENSIONS_OF, type Extension, runtimeBodies } from "./texts.js";
 

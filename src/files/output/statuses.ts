@@ -8,8 +8,8 @@ import { ADAPTER_HEADER, isGenerated, moduleHeader, moduleMark, routeIn } from "
 import { io } from "../failure.js";
 import { listingOf } from "../find.js";
 import { foldName, fromHere, placeOf, realPath, routeTo } from "../paths.js";
-import { readStart } from "../read.js";
 import type { Language } from "../settings.js";
+import { readStart } from "../text.js";
 import type { GeneratedModule, Ownership } from "./ownership.js";
 import {
   adapterBody,

@@ -60,7 +60,9 @@ export class Program {
       this.openCalls.delete(call);
       call.outcome = outcome;
       call.end = history.note(this.name, `#${id} ${op.kind} ends`, outcome);
-      call.commit = lastAnswered?.sentAt >= start.step ? lastAnswered : undefined;
+      // A transaction's commit is sent after its function has ended. One that has only read may need none.
+      const ready = call.attempts.at(-1)?.end ?? start;
+      call.commit = lastAnswered?.sentAt >= ready.step ? lastAnswered : undefined;
       call.storeTime = busyTime - busyBefore;
       history.count(`outcome: ${outcome.code ?? "done"}`);
       return outcome;
