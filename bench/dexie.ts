@@ -1,13 +1,18 @@
 // Tables on IndexedDB in Chromium, beside Dexie.
+import { execFileSync } from "node:child_process";
+import { mkdirSync, rmSync, writeFileSync } from "node:fs";
+import { basename } from "node:path";
 import { gzipSync } from "node:zlib";
 import { type BuildOptions, buildSync } from "esbuild";
 import { loadCities } from "../examples/city-data.js";
 import { launchChromium, serveScripts } from "../scripts/browser.js";
+import { placesSchema } from "./prepare.js";
 import { inNewFolder } from "./rows.js";
 import type { Result } from "./timing.js";
 
-const bundled = (options: BuildOptions): string =>
-  buildSync({ ...options, bundle: true, minify: true, format: "esm", write: false }).outputFiles[0]!.text;
+const BUNDLING = { bundle: true, minify: true, format: "esm", write: false } as const;
+
+const bundled = (options: BuildOptions): string => buildSync({ ...options, ...BUNDLING }).outputFiles[0]!.text;
 
 const gzippedKB = (contents: string): number =>
   gzipSync(bundled({ stdin: { contents, resolveDir: "." } })).length / 1000;
@@ -16,6 +21,26 @@ const COVERING = "./.tmp/bench/covering.keys.mjs";
 
 const appWith = (module: string): string => `export { openTables } from "${module}";
   export { indexeddbStore } from "./generated/stores/indexeddb.ts";`;
+
+/** What a browser fetches before the app runs, where the same app is generated with `split`. */
+function firstLoadKB(schema: string): number {
+  const out = ".tmp/bench/split";
+  rmSync(out, { recursive: true, force: true });
+  mkdirSync(out);
+  writeFileSync(`${out}/db.keys`, schema);
+  const flags = ["--out", out, "--store", "indexeddb", "--runtime", "runtime.js", "--split"];
+  execFileSync(process.execPath, ["dist/src/cli/main.js", "generate", `${out}/db.keys`, ...flags]);
+  const contents = 'export { openTables } from "./db.ts"; export { indexeddbStore } from "./stores/indexeddb.ts";';
+  const { outputFiles } = buildSync({
+    ...BUNDLING,
+    stdin: { contents, resolveDir: out },
+    splitting: true,
+    outdir: out,
+  });
+  // The entry, and the chunk that it shares with the parts, are the files that are not named after a part.
+  const first = outputFiles.filter(({ path }) => !basename(path).startsWith("runtime."));
+  return first.reduce((sum, { text }) => sum + gzipSync(text).length, 0) / 1000;
+}
 
 const PAGE = `import { measure } from "./bench/dexie-page.ts";
   import { openTables } from "${COVERING}";
@@ -41,12 +66,18 @@ export async function dexie(): Promise<Result> {
       server.close();
     }
   });
+  const Dexie = gzippedKB('export { Dexie } from "dexie";');
   return {
     ...times,
     "gzipped, KB": {
       ordinary: gzippedKB(appWith("./generated/cities.ts")),
       covering: gzippedKB(appWith(COVERING)),
-      Dexie: gzippedKB('export { Dexie } from "dexie";'),
+      Dexie,
+    },
+    "first load with `split`, KB": {
+      ordinary: firstLoadKB(placesSchema("")),
+      covering: firstLoadKB(placesSchema(" covering")),
+      Dexie,
     },
   };
 }

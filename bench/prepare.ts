@@ -48,10 +48,13 @@ export function prepareKeys(subject: Subject): void {
   copyFileSync(`${out}/sharing.js`, `${out}/sharing.keys.mjs`);
 }
 
-/** The table of places, with its index by country as a covering one. */
+/** The table of places, with these words after the columns of its index by country. */
+export function placesSchema(ending: string): string {
+  return readFileSync("examples/cities.keys", "utf8").replace("(country, population desc)", `$&${ending}`);
+}
+
 export function prepareCovering(): void {
-  const plain = readFileSync("examples/cities.keys", "utf8");
-  prepareModules(CHECKOUT, { covering: plain.replace("(country, population desc)", "$& covering") });
+  prepareModules(CHECKOUT, { covering: placesSchema(" covering") });
 }
 
 /** A module exports no row codec, since that needs the ids from a store's record. So this reaches into the engine. */

@@ -7,7 +7,7 @@ import { inWorkspace } from "./workspace.js";
 export function check(paths: string[], options: CommonOptions & { fix?: boolean }): ExitCode {
   return inWorkspace(paths, options, {}, (workspace) => {
     const schemas = workspace.requireSchemas();
-    const numbered = options.fix ? numberAll(schemas) : undefined;
+    const numbered = options.fix ? numberAll(workspace) : undefined;
     const analyses = schemas.map(loadSchema);
     const errors = report(options, analyses, { numbered }, () => {
       for (const { path, line, name, number, shared } of numbered ?? []) {

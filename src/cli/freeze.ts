@@ -5,7 +5,7 @@ import type { Analysis } from "../check/analyze.js";
 import { asOneFile } from "../check/imports.js";
 import { Failure, io } from "../files/failure.js";
 import { wholeSchemas } from "../files/imports.js";
-import { loadSchema } from "../files/read.js";
+import { importedHistory, loadSchema } from "../files/read.js";
 import { readSchemaBytes } from "../files/text.js";
 import { versionsFolderOnDisk } from "../files/versions.js";
 import { LIMITS } from "../limits.js";
@@ -59,6 +59,7 @@ async function freezeDrafts(analyses: Analysis[], drafts: Draft[], flags: Freeze
   for (const { analysis } of drafts) {
     const { versions } = analysis;
     if (versions) findings.push(...(await findChanges({ ...versions.at(-1)!, versions }, analysis, allowed)));
+    else findings.push(...abandonedHistory(analysis, allowed));
   }
   const breaks = findings.filter(({ diagnostic }) => diagnostic.severity === "error").length;
   const written = breaks === 0 && analyses.every(({ schema }) => schema) ? drafts : [];
@@ -80,6 +81,16 @@ async function freezeDrafts(analyses: Analysis[], drafts: Draft[], flags: Freeze
     if (drafts.length === 0) sayFrozen(analyses);
   });
   return errors + breaks > 0 ? EXIT.finding : EXIT.success;
+}
+
+/** A first version would shut out the stores that have had the versions of an imported file. */
+function abandonedHistory(analysis: Analysis, allowed: Allowances): Finding[] {
+  const note = analysis.diagnostics.find(({ code }) => code === "imported-versions");
+  if (note === undefined) return [];
+  const { name } = importedHistory(analysis)!.table;
+  if (!allowed.has(name)) return [{ diagnostic: { ...note, severity: "error" }, source: analysis.source }];
+  allowed.set(name, true);
+  return [];
 }
 
 /** A schema that imports nothing is copied byte for byte. */

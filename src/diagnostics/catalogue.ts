@@ -262,6 +262,12 @@ export const errors = {
     wording("invalid-version", `${file} is not named as a version is`, "they are 1.keys, 2.keys and so on"),
   damagedVersion: (file: string, line: number, problem: string) =>
     wording("invalid-version", `${file}, line ${line}: ${problem}`, "a version never changes: get it back from git"),
+  importedVersions: (folder: string, own: string, table: string) =>
+    wording(
+      "imported-versions",
+      `${folder} is not the history of this schema, so a store with those versions would be refused`,
+      `if this schema takes over its stores, rename that folder to ${own}. If it has only new stores, freeze it with --allow ${table}`,
+    ),
   stepOfOtherTable: (step: string, version: number, table: string) =>
     wording("duplicate-name", `version ${version} has a step ${quote(step)} in ${table}`, "choose another name"),
 

@@ -55,22 +55,23 @@ export function emitEnums(enums: Enum[]): Statement {
 }
 
 /** The type of an index's keys, and its codec. */
-export function codecDeclarations(context: IndexContext): [Declaration & { kind: "interface" }, Declaration] {
-  const { index, local } = context;
+export function keyInterface({ index, local }: IndexContext): Declaration & { kind: "interface" } {
   const doc = docOf(index, [`\`${indexHeading(index)}\``, ...(index.table === null ? UNNUMBERED : [])]);
   const properties = index.columns.map((column) => ({
     name: propertyName(column.name),
     type: typescriptOf(column),
     doc: docOf(column, [`\`${columnDeclaration(column)}\``]),
   }));
-  return [
-    { kind: "interface", name: local, doc, properties },
-    { ...constantOf(local, codecType(context), codecValue(context)), doc },
-  ];
+  return { kind: "interface", name: local, doc, properties };
+}
+
+export function codecConstant(context: IndexContext): Declaration {
+  return constantOf(context.local, codecType(context), codecValue(context));
 }
 
 export function emitCodec(context: IndexContext): Statement[] {
-  return exportAs(context.index.name, codecDeclarations(context));
+  const type = keyInterface(context);
+  return exportAs(context.index.name, [type, { ...codecConstant(context), doc: type.doc! }]);
 }
 
 export function indexHeading({ name, table, limit }: Index): string {

@@ -1,7 +1,8 @@
 import { basename, join } from "node:path";
 import { type Analysis, analyze, failed } from "../check/analyze.js";
 import { noFiles, type SchemaFiles } from "../check/imports.js";
-import { EXCLUDE_IT } from "../diagnostics/catalogue.js";
+import { EXCLUDE_IT, errors } from "../diagnostics/catalogue.js";
+import type { Table } from "../model.js";
 import { type VersionFile, withVersions } from "../versions/check.js";
 import { filesOnDisk } from "./imports.js";
 import { decodeText, readSchemaBytes } from "./text.js";
@@ -22,7 +23,7 @@ export class SchemaLoader {
     const known = this.#schemas.get(path);
     if (known?.parts.length === parts.length && known.parts.every((part, at) => part === parts[at]))
       return known.analysis;
-    const analysis = withVersions(parts[0]!, folder, files);
+    const analysis = withVersions(withImportedVersions(parts[0]!, files.length), folder, files);
     this.#schemas.set(path, { parts, analysis });
     return analysis;
   };
@@ -48,6 +49,27 @@ export class SchemaLoader {
     this.#files.set(path, { bytes: Buffer.from(bytes), analysis });
     return analysis;
   }
+}
+
+/** An imported file with tables and versions, and its first table. It matters only until the schema has versions of its own. */
+export function importedHistory({ source, schema }: Analysis): { folder: string; table: Table } | undefined {
+  for (const table of schema?.tables ?? []) {
+    const imported = source.importedAt(table.span.start);
+    const folder = imported && versionsFolderOnDisk(imported.source.file);
+    if (folder && versionNamesIn(folder).length > 0) return { folder, table };
+  }
+  return undefined;
+}
+
+function withImportedVersions(analysis: Analysis, ownVersions: number): Analysis {
+  const found = ownVersions === 0 ? importedHistory(analysis) : undefined;
+  if (found === undefined) return analysis;
+  const { source, diagnostics } = analysis;
+  const note = errors.importedVersions(found.folder, versionsFolderOnDisk(source.file), found.table.name);
+  return {
+    ...analysis,
+    diagnostics: [source.diagnose(source.importedAt(found.table.span.start)!.via, note, "note"), ...diagnostics],
+  };
 }
 
 function outcomeOf({ source, diagnostics }: Analysis): string {

@@ -29,7 +29,7 @@ test("in a production build of Vite, Chromium loads each part when it is first n
   const [stages, fetched] = [[], []];
   page.on("request", (request) => fetched.push(...(/\/(\w+\.\w+)-[\w-]{8}\.js$/.exec(request.url())?.slice(1) ?? [])));
   page.on("pageerror", (error) => stages.push([error.message]));
-  await page.exposeFunction("report", (stage) => stages.push([stage, ...fetched.splice(0).sort()]));
+  await page.exposeFunction("report", (stage) => stages.push([stage, ...new Set(fetched.splice(0).sort())]));
   await page.goto(`http://127.0.0.1:${port}/`);
   const parts = [[], ["runtime.indexes"], ["runtime.migrate"], ["runtime.dumps"], ["db.versions", "runtime.versions"]];
   await expect.poll(() => stages, PATIENCE).toEqual(SPLIT_STAGES.map((stage, at) => [stage, ...parts[at]]));

@@ -47,11 +47,12 @@ export function awkwardNames(schema = EVERYTHING) {
 export const namedIndexes = (names) =>
   `${EVERYTHING}${names.map((name, at) => `index ${name} = ${at + 1000} { a: bool }`).join("\n")}`;
 
-/** The words that only a module with tables has, as names of indexes beside a table. */
+/** The words that only a module with tables has, as names of indexes beside a table. One schema has no room for all. */
 export function namedBesideTables(taken, schema = TRACKER) {
   const isAdmitted = (name) => analyzed(`table T = 1 { a: bool key (a) } index ${name} { a: bool }`).schema !== null;
   const names = awkwardNames(schema).filter((name) => !taken.includes(name) && isAdmitted(name));
-  return `${schema}${names.map((name) => `index ${name} { a: bool }`).join("\n")}`;
+  const halves = [0, 1].map((half) => names.filter((_, at) => at % 2 === half));
+  return halves.map((half) => `${schema}${half.map((name) => `index ${name} { a: bool }`).join("\n")}`);
 }
 
 /** Indexes with a column of each enum. */
@@ -68,8 +69,8 @@ function schemasOfNames() {
   );
   return [
     namedIndexes(names),
-    namedBesideTables(names),
-    namedBesideTables(names, SHOP),
+    ...namedBesideTables(names),
+    ...namedBesideTables(names, SHOP),
     `${EVERYTHING}${enums.map((name) => `enum ${name} { a = 1 }`).join("\n")}${usesOf(enums)}`,
   ];
 }

@@ -26,7 +26,7 @@ test.each(blocks("ts").filter(({ needs }) => needs === ""))("$name prints what i
 test("the README's schema is the one that init writes", async () => {
   const cwd = scratchFolder();
   await centimal(cwd, "init");
-  expect(`// db.keys\n${text(join(cwd, "db.keys"))}`).toBe(blocks("keys", ["README.md"])[0].code);
+  expect(`// db.keys\n${text(join(cwd, "db.keys"))}`).toBe(blocks("keys", ["README.md"])[1].code);
 });
 
 test("the inspect example is real", async () => {

@@ -167,7 +167,33 @@ test("check --fix gives numbers that are free for every importer, and leaves ins
   });
 });
 
+test("check --fix of one file looks at its importers in the project", async () => {
+  const cwd = scratchFolder({
+    "centimal.json": "{}",
+    "db.keys": importing("./a.keys") + USERS,
+    "a.keys": "table A { id: int key (id) }",
+  });
+  expect((await json(cwd, "check", "--fix", "a.keys")).numbered).toMatchObject([{ name: "A", number: 4 }]);
+});
+
 describe("freeze", () => {
+  test.each(["renamed", "allowed"])(
+    "starts no second history beside an imported one, until that is %s",
+    async (way) => {
+      const cwd = scratchFolder({
+        "app.keys": importing("./db.keys") + POSTS,
+        "db.keys": USERS,
+        "db.versions/1.keys": USERS,
+      });
+      expect(await json(cwd, "check")).toMatchObject({ status: 0, places: ["app.keys:1:8 imported-versions"] });
+      expect(await json(cwd, "freeze")).toMatchObject({ status: 1, files: [] });
+      if (way === "renamed") renameSync(join(cwd, "db.versions"), join(cwd, "app.versions"));
+      const { files } = await json(cwd, "freeze", ...(way === "allowed" ? ["--allow", "Users"] : []));
+      expect(files).toEqual([{ path: `app.versions/${way === "renamed" ? 2 : 1}.keys`, status: "wrote" }]);
+      expect((await json(cwd, "check")).places).toEqual([]);
+    },
+  );
+
   test("makes one file of the whole schema, and no version of a part", async () => {
     const cwd = scratchFolder({
       "db.keys": `${importing("./users.keys")}\n${POSTS}`,
@@ -189,6 +215,52 @@ describe("freeze", () => {
 });
 
 describe("breaking", () => {
+  test("sees a change anywhere in a package's entry of a lock file, and none in its neighbour's", async () => {
+    const entry = (commit) => ({ version: "1.0.0", license: "MIT", resolved: `git+file:///kinds#${commit}` });
+    const lock = (own, other) =>
+      JSON.stringify({ packages: { "node_modules/kinds": entry(own), "node_modules/other": entry(other) } }, null, 2);
+    const cwd = repository({
+      ".gitignore": "node_modules",
+      "package-lock.json": lock("a", "b"),
+      "db.keys": importing("kinds/all.keys") + ORDERS,
+      "node_modules/kinds/all.keys": STATUS,
+    });
+    for (const [commits, status] of [
+      ["ac", 0],
+      ["cb", 1],
+    ]) {
+      writeFiles(cwd, { "package-lock.json": lock(...commits) });
+      expect((await json(cwd, "breaking", "--against", "main")).status).toBe(status);
+    }
+  });
+
+  test("reads a workspace's package at the ref, unless its exports have changed", async () => {
+    const manifest = (exports) => ({ "kinds/package.json": JSON.stringify({ exports }, null, 2) });
+    const renumbered = STATUS.replace("paid = 2", "paid = 3");
+    const cwd = repository({
+      ...manifest({ "./all": "./1.keys" }),
+      "kinds/1.keys": STATUS,
+      "kinds/2.keys": renumbered,
+      "app/db.keys": importing("kinds/all") + ORDERS,
+    });
+    mkdirSync(join(cwd, "node_modules"));
+    symlinkSync("../kinds", join(cwd, "node_modules/kinds"));
+    const against = () => json(cwd, "breaking", "app", "--against", "main");
+    writeFiles(cwd, { ...manifest({ "./all": "./1.keys", "./next": "./2.keys" }), "kinds/1.keys": renumbered });
+    expect(await against()).toMatchObject({ status: 1, found: [{ file: "kinds/1.keys" }] });
+    writeFiles(cwd, { ...manifest({ "./all": "./2.keys" }), "kinds/1.keys": STATUS });
+    expect(await against()).toMatchObject({ status: 1, places: ["main:app/db.keys:1:8 invalid-import"] });
+  });
+
+  test("never compares a file with itself, through a copy that imports it", async () => {
+    const schema = importing("../common.keys") + ORDERS;
+    const cwd = scratchFolder({ "app/db.keys": schema, "old/db.keys": schema, "common.keys": STATUS });
+    expect(await centimal(cwd, "breaking", "app", "--against", "old")).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining("compared with itself"),
+    });
+  });
+
   test("reads imported files at the ref", async () => {
     const cwd = repository({ "db.keys": importing("./common.keys") + ORDERS, "common.keys": STATUS });
     writeFiles(cwd, { "common.keys": STATUS.replace("paid = 2", "paid = 3") });
@@ -232,7 +304,11 @@ describe("breaking", () => {
     await centimal(cwd, "freeze");
     commitAll(cwd);
     install("2", STATUS.replace("paid = 2", "paid = 3"));
-    expect(await against()).toMatchObject({ status: 1, compared: 1, found: [{ file: "node_modules/kinds/all.keys" }] });
+    expect(await against()).toMatchObject({
+      status: 1,
+      compared: 1,
+      found: [{ code: "invalid-import", severity: "note" }, { file: "node_modules/kinds/all.keys" }],
+    });
     install("2", STATUS.replace("paid = 2", "paid = 2, sent = 3"));
     expect(await against()).toMatchObject({ status: 0, compared: 1 });
   });

@@ -12,7 +12,7 @@ import { emitInfo } from "../info.js";
 import { section } from "../print.js";
 import { emitEnum, indexHeading } from "../public.js";
 import { rowTypes } from "./row-types.js";
-import { keyDeclarations, TableEmitter } from "./table.js";
+import { keyType, TableEmitter } from "./table.js";
 
 /** One form of a table, as the first version has it that needs it. */
 export interface TableForm {
@@ -114,7 +114,7 @@ export class EarlierTables {
     if (!this.#keys.has(contents)) {
       const context = new IndexContext(key.index, this.#scope, `${stem}$${key.name}`, true);
       this.#keys.set(contents, context);
-      this.types.push(keyDeclarations(context)[0]);
+      this.types.push(keyType(context));
     }
     return this.#keys.get(contents)!;
   }

@@ -9,7 +9,7 @@ import type { KeyPart } from "../../tables/rows/table.js";
 import { IndexContext } from "../index-context.js";
 import { INFO_WIDTH } from "../info.js";
 import { docComment, type Statement } from "../print.js";
-import { codecDeclarations, docOf, exportAs } from "../public.js";
+import { codecConstant, docOf, exportAs, keyInterface } from "../public.js";
 import { keyOfValues, keysOfValues, valuesCode } from "./key-values.js";
 import { emitRead, emitWrite } from "./row-bytes.js";
 import { emitCheck, updateTimesCode, usesClock } from "./row-check.js";
@@ -89,7 +89,7 @@ export class TableEmitter {
       `"~table": () => ${this.info},`,
     ]);
     return [
-      ...[...this.contexts.values()].flatMap(keyDeclarations),
+      ...[...this.contexts.values()].flatMap((context) => [keyType(context), codecConstant(context)]),
       ...exportAs(table.name, [
         ...rowTypes(table, this.local, doc, this.#allowsValues, this.#scope),
         { ...constantOf(this.local, type, value), doc },
@@ -208,14 +208,11 @@ function referenceCode({ table, cascades, nulls }: NonNullable<TableKey["referen
 }
 
 /** A key's type is an alias and no interface, so that a project's declarations can spell it out without its name. */
-export function keyDeclarations(context: IndexContext): [type: Declaration, codec: Declaration] {
-  const [{ name, doc, properties }, codec] = codecDeclarations(context);
+export function keyType(context: IndexContext): Declaration {
+  const { name, doc, properties } = keyInterface(context);
   const type = block(
     "",
     properties.map((property) => [docComment(property.doc), `${property.name}: ${property.type};`]),
   );
-  return [
-    { kind: "alias", name, doc: doc!, type },
-    { ...codec, doc: [] },
-  ];
+  return { kind: "alias", name, doc: doc!, type };
 }

@@ -2,6 +2,7 @@
 import { basename, dirname } from "node:path";
 import type { Analysis } from "../../check/analyze.js";
 import { ImportFailure, type SchemaFiles } from "../../check/imports.js";
+import { FILE_START } from "../../diagnostics/source-text.js";
 import { EMPTY_SCHEMA } from "../../model.js";
 import { checkVersions, withVersions } from "../../versions/check.js";
 import { importedText, packageOf, pathOfImport } from "../imports.js";
@@ -10,6 +11,7 @@ import { analyzeBytes, FROZEN_ALONE } from "../read.js";
 import { readSchemaBytes } from "../text.js";
 import { liesLikeVersion, versionsFolderOf } from "../versions.js";
 import type { History, Snapshot } from "./history.js";
+import { mayHaveHadOtherRelease, mayHaveLedElsewhere } from "./packages.js";
 
 const WITHOUT_GIT =
   "compare with a folder that has the earlier files, or run centimal freeze, whose versions need no imports";
@@ -24,9 +26,13 @@ export function loadAtRef(history: History, snapshot: Snapshot, path: string): A
     .map((file) => ({ name: basename(file), analysis: analyzeAt(file, FROZEN_ALONE) }));
   const analysis = analyzeAt(path, imports);
   // Where an import cannot be had as it was, the last version tells what had been released.
-  const isLost = analysis.diagnostics.some(({ code }) => code === "invalid-import");
-  const last = isLost ? checkVersions(EMPTY_SCHEMA, folder, files).versions.at(-1) : undefined;
-  return withVersions(last ? { ...last, diagnostics: [] } : analysis, basename(folder), files);
+  const lost = analysis.diagnostics.find(({ code }) => code === "invalid-import");
+  const { versions } = checkVersions(EMPTY_SCHEMA, folder, lost ? files : []);
+  const last = versions.at(-1);
+  if (!lost || !last) return withVersions(analysis, basename(folder), files);
+  const hint = `version ${versions.length} is compared instead, so an edit to what was not frozen at ${history.ref} goes unseen`;
+  const note = last.source.diagnose(FILE_START, { ...lost, hint }, "note");
+  return withVersions({ ...last, diagnostics: [note] }, basename(folder), files);
 }
 
 class FilesAtRef implements SchemaFiles {
@@ -50,9 +56,17 @@ class FilesAtRef implements SchemaFiles {
     return file;
   }
 
-  /** A package is looked for where it is today, since git has no `node_modules`. */
   find(specifier: string, importer: string): string {
-    return this.nameOf(this.#snapshot.follow(pathOfImport(specifier, this.#paths.get(importer)!)));
+    const from = this.#paths.get(importer)!;
+    const path = pathOfImport(specifier, from);
+    const deciding = specifier.startsWith("#")
+      ? [path, from]
+      : specifier.startsWith(".") || packageOf(path)
+        ? []
+        : [path];
+    if (mayHaveLedElsewhere(this.#snapshot.manifests, deciding))
+      throw new ImportFailure(`its package.json may have named another file at ${this.#history.ref}`, WITHOUT_GIT);
+    return this.nameOf(this.#snapshot.follow(path));
   }
 
   read(file: string): ReturnType<SchemaFiles["read"]> {
@@ -62,7 +76,7 @@ class FilesAtRef implements SchemaFiles {
     const read = (isOutside ? this.#history.of(dirname(path)) : this.#snapshot).schemas.get(path);
     if (read) return importedText(file, read);
     if (!installed) throw new ImportFailure(`git does not have it at ${this.#history.ref}`, WITHOUT_GIT);
-    if (this.#snapshot.mayHaveHadOther(installed))
+    if (mayHaveHadOtherRelease(this.#snapshot.manifests, installed))
       throw new ImportFailure(
         `another release of ${installed} may have been installed at ${this.#history.ref}`,
         WITHOUT_GIT,

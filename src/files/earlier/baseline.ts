@@ -4,13 +4,14 @@ import { dirname, join, relative, resolve } from "node:path";
 import type { Analysis } from "../../check/analyze.js";
 import { Failure } from "../failure.js";
 import { distinctFiles, filesIn, isFolder, isSchemaName, noSchemas } from "../find.js";
+import { importedPaths } from "../imports.js";
+import { once } from "../once.js";
 import { fromHere, isWithin, placeOf, realPath, upFrom } from "../paths.js";
 import { loadSchema } from "../read.js";
 import { liesLikeVersion, schemaOfVersion, versionsFolderOf } from "../versions.js";
 import type { Workspace } from "../workspace.js";
 import { loadAtRef } from "./at-ref.js";
 import { History, type Snapshot } from "./history.js";
-import { once } from "./once.js";
 
 export interface Earlier {
   /** Where it lay. */
@@ -42,19 +43,28 @@ function fromFiles(workspace: Workspace, against: string): Baseline {
   const folders = workspace.paths.map((path) => (isFolder(path) ? path : dirname(path)));
   // A copy of a project is laid out from its root, and a copy of a folder from that folder.
   const bases = [...folders, ...workspace.groups.flatMap(({ project }) => project?.root ?? [])];
+  const copies = new Set(files.map(realPath));
+  // A copy of the old schemas may well lie inside the folder that is searched.
+  const current = workspace.schemas.filter((file) => !copies.has(realPath(file)));
+  const importedToday = once(() => new Set(current.flatMap(importedPaths).map(realPath)));
+  const loadCopy = (path: string): Analysis => {
+    const analysis = loadSchema(path);
+    const shared = analysis.source.imported.find(({ source }) => importedToday().has(realPath(source.file)));
+    if (shared === undefined) return analysis;
+    throw new Failure(
+      `${path} imports today's ${shared.source.file}, which would be compared with itself: give the copy its own, or compare with a git ref`,
+    );
+  };
   const byPlace = new Map<string, Earlier>();
   const earlier = files.map((path) => {
     const places = path === against ? [] : bases.map((base) => realPath(resolve(base, relative(against, path))));
     const today = places.find((place) => existsSync(place)) ?? null;
     const expected = path === against || places.some((place) => workspace.covers(place));
-    const one: Earlier = { path, load: once(() => loadSchema(path)), expected, today };
+    const one: Earlier = { path, load: once(() => loadCopy(path)), expected, today };
     for (const place of places) if (!byPlace.has(place)) byPlace.set(place, one);
     return one;
   });
 
-  // A copy of the old schemas may well lie inside the folder that is searched.
-  const copies = new Set(files.map(realPath));
-  const current = workspace.schemas.filter((file) => !copies.has(realPath(file)));
   const requireComplete = (): void => {
     if (!new History(against).isKnownIn(".")) return;
     throw new Failure(`--against ${against} is both a path and a git ref: write ./${against} or ${against}~0`);

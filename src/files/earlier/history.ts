@@ -3,22 +3,12 @@ import { basename, dirname, join, resolve } from "node:path";
 import { Failure } from "../failure.js";
 import { isSchemaName } from "../find.js";
 import { GitFailure, orNull, Repository } from "../git.js";
+import { once } from "../once.js";
 import { fromHere, isWithin, realPath, upFrom } from "../paths.js";
-import { once } from "./once.js";
+import { MANIFESTS } from "./packages.js";
 
 /** As many as Linux follows. */
 const MOST_LINKS = 40;
-
-/** The files that say which release of a package is installed. */
-const MANIFESTS = [
-  "package.json",
-  "package-lock.json",
-  "npm-shrinkwrap.json",
-  "pnpm-lock.yaml",
-  "yarn.lock",
-  "bun.lock",
-  "deno.lock",
-];
 
 /** A whole repository at one commit, submodules included. Paths are where its files would lie in the working tree. */
 export class Snapshot {
@@ -28,23 +18,12 @@ export class Snapshot {
   readonly links = new Map<string, () => Buffer>();
   /** Submodules that have changed since, and cannot be read as they were. */
   readonly unreadable = new Map<string, GitFailure>();
-  readonly #diffOfManifests: () => string;
+  /** The files that say which packages there are. */
+  readonly manifests = new Map<string, () => Buffer>();
 
   constructor(repository: Repository, commit: string) {
     this.root = repository.root;
     this.#list(repository, commit, repository.root);
-    const patterns = MANIFESTS.map((name) => `:(glob)**/${name}`);
-    // Some lock files have a package's version on the line after its name.
-    this.#diffOfManifests = once(() =>
-      repository.line("diff", "--no-ext-diff", "--text", "-U1", commit, "--", ...patterns),
-    );
-  }
-
-  /** Whether another release of this package may have been installed at the commit. */
-  mayHaveHadOther(name: string): boolean {
-    return [`"${name}"`, `node_modules/${name}"`, `${name}@`].some((mention) =>
-      this.#diffOfManifests().includes(mention),
-    );
   }
 
   #list(repository: Repository, commit: string, root: string): void {
@@ -54,6 +33,7 @@ export class Snapshot {
       if (mode === "160000") this.#listSubmodule(repository, object!, join(root, route!));
       else if (mode === "120000") this.links.set(join(root, route!), read);
       else if (isSchemaName(route!)) this.schemas.set(join(root, route!), read);
+      else if (MANIFESTS.includes(basename(route!))) this.manifests.set(join(root, route!), once(read));
     }
   }
 

@@ -39,7 +39,7 @@ export function foldText(text: string): string {
 export function writeFolded(view: View, at: number, text: string, flip: number, column: ColumnInfo): number {
   const mask = -(flip & 1);
   const { length } = text;
-  let word = TAG_TEXT;
+  let word: number = TAG_TEXT;
   let filled = 8;
   let next = at;
   for (let position = 0; position < length; position++) {

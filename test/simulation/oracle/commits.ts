@@ -66,6 +66,7 @@ export class CommitChecker {
     const problemOfRecord = this.records.problemOf(
       commit,
       jobs.map(({ op }) => op),
+      Array.from(this.openJobs.values(), ({ op }) => op),
     );
     if (problemOfRecord) throw refuse(problemOfRecord);
 

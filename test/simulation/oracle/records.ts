@@ -7,9 +7,11 @@ const lacks = (record, field) => !record?.fields.some(({ slot }) => slot === fie
 export class RecordChecker {
   /** The numbers of the tables and indexes that a release has dropped, since the last roll-back. */
   #givenUp = new Set();
+  /** The calls beside which a roll-back has run. That may count as the later, so what they drop may come back. */
+  #overtaken = new WeakSet();
 
-  /** Why the commit is not allowed, if it is not. `ops` are its program's open calls. */
-  problemOf({ before, after, program: { release } }, ops) {
+  /** Why the commit is not allowed, if it is not. `ops` are its program's open calls, and `allOps` those of all. */
+  problemOf({ before, after, program: { release } }, ops, allOps) {
     const real = ops.filter(({ kind, dryRun }) => kind === "migrate" && !dryRun);
     const migrations = real.filter(({ addOnly }) => !addOnly);
     const rights = {
@@ -17,8 +19,12 @@ export class RecordChecker {
       takesAway: migrations.length > 0,
       drops: migrations.some(({ drops }) => drops),
       rollsBack: migrations.some(({ rollBack }) => rollBack),
+      isFinal: !migrations.some((op) => this.#overtaken.has(op)),
     };
-    if (rights.rollsBack) this.#givenUp.clear();
+    if (rights.rollsBack) {
+      this.#givenUp.clear();
+      for (const op of allOps) if (!ops.includes(op)) this.#overtaken.add(op);
+    }
     for (const [name, { record, declared }] of Object.entries(after)) {
       const old = before[name].record;
       if (record === old) continue;
@@ -45,7 +51,7 @@ export class RecordChecker {
     for (const [number, stage] of old?.indexes ?? []) {
       if (stage !== "built" || record.indexes.get(number) === stage || rights.rollsBack) continue;
       if (!rights.takesAway || !release.reserved.includes(number)) return `it retires index ${number}`;
-      this.#givenUp.add(number);
+      if (rights.isFinal) this.#givenUp.add(number);
     }
     for (const [number, stage] of record.indexes) {
       if (stage === "retired" || old?.indexes.get(number) === stage) continue;

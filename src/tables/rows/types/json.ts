@@ -16,7 +16,6 @@ export type CastableJson = AnyProperties & { toString(): "json" };
 
 /** An interface has no index signature, and passes only for one of `any`. No Date, Map, list or function fits this. */
 export type AnyProperties = {
-  // biome-ignore lint/suspicious/noExplicitAny: see above
   [name: string]: any;
   readonly [Symbol.toPrimitive]?: never;
   readonly [Symbol.toStringTag]?: never;
