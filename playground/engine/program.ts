@@ -8,9 +8,11 @@ import type { KeyRange } from "../../src/runtime/types.js";
 import { memoryStore } from "../../src/stores/memory.js";
 import type { TableCodecs } from "../../src/tables/indexes/changes.js";
 import type { TableStore } from "../../src/tables/store/contract.js";
+import { valueText } from "./values.js";
 
 export interface AnyCodec {
   encode(key: unknown): Uint8Array;
+  decode(key: Uint8Array): Record<string, unknown>;
   ranges(where: unknown, page: unknown): KeyRange[];
 }
 
@@ -18,10 +20,16 @@ export interface AnyQueries {
   all(where: unknown, options: unknown): Promise<object[]>;
 }
 
-export type AnyDatabase = Record<
-  string,
-  AnyQueries & { insert(row: unknown): Promise<object>; by: Record<string, AnyQueries> }
->;
+export type AnyDatabase = AnyTables & { transaction(work: (tx: AnyTables) => Promise<void>): Promise<void> };
+
+interface AnyRows extends AnyQueries {
+  insert(row: unknown): Promise<object>;
+  get(key: object): Promise<object | undefined>;
+  delete(row: object): Promise<unknown>;
+  by: Record<string, AnyQueries>;
+}
+
+type AnyTables = Record<string, AnyRows>;
 
 type AnyTable = TableCodecs<object, AnyCodec, Record<string, AnyCodec>>;
 
@@ -30,7 +38,8 @@ export class Program {
   readonly source: string;
   readonly schema: Schema;
   readonly code: string;
-  readonly #exports: Record<string, unknown> = {};
+  readonly #run: (exports: object) => void;
+  #exports: Record<string, unknown> = {};
   readonly #inspectors = new Map<Index | undefined, SchemaInspector>();
 
   /** Null where the schema has errors. */
@@ -44,7 +53,7 @@ export class Program {
     this.schema = schema;
     this.code = compile(source).code!;
     const compilerOptions = { module: ts.ModuleKind.CommonJS, target: ts.ScriptTarget.ES2022 };
-    new Function("exports", ts.transpileModule(this.code, { compilerOptions }).outputText)(this.#exports);
+    this.#run = new Function("exports", ts.transpileModule(this.code, { compilerOptions }).outputText) as () => void;
   }
 
   /** For the keys of one index, or of any. */
@@ -67,10 +76,27 @@ export class Program {
     return place.name === undefined ? key : by[place.name]!;
   }
 
-  /** All tables, on a new store. */
-  async openTables(): Promise<AnyDatabase> {
+  /** Runs the module anew, since it remembers the last uuid that it made, and opens all tables on a new store. */
+  async start(): Promise<AnyDatabase> {
+    this.#exports = {};
+    this.#run(this.#exports);
     const open = this.#exports.openTables as (store: TableStore) => Promise<AnyDatabase>;
-    return this.schema.tables.length > 0 ? open(memoryStore()) : {};
+    return this.schema.tables.length > 0 ? open(memoryStore()) : ({} as AnyDatabase);
+  }
+
+  /** Names a reference of a stored row that leads to no row, if it has one. */
+  async missingParent(tables: AnyTables, table: Table, row: object): Promise<string | undefined> {
+    const keys = [table.key, ...table.indexes];
+    for (const [index, bytes] of keys.some(({ reference }) => reference) ? this.keysOf(table, row) : []) {
+      const parent = keys.find((key) => key.index === index)!.reference?.table;
+      if (parent === undefined) continue;
+      const values = this.codecOf(index).decode(bytes);
+      const columns = parent.key.index.columns.map(({ name }, at) => [name, values[index.columns[at]!.name]]);
+      const key = Object.fromEntries(columns);
+      if (columns.every(([, value]) => value !== null) && !(await tables[parent.name]!.get(key)))
+        return `${index.name}: the row refers to ${valueText(key)}, and ${parent.name} has no such row`;
+    }
+    return undefined;
   }
 
   /** The keys that a stored row has, each with its index. */

@@ -1,12 +1,16 @@
 // Puts the typed rows where they belong: into a table on a `memoryStore`, or through the codecs of lone indexes.
+import { propertyName } from "../../src/code/escape.js";
 import { allFields, type Index, isObject, type Table, type ValueField } from "../../src/model.js";
 import { isPlain } from "../../src/runtime/query/leading.js";
 import { closestName } from "../../src/tables/rows/compiled/check.js";
 import { noSuchName } from "../../src/tables/upkeep/dumps/selection.js";
 import { showHex } from "../../src/values/show.js";
+import { type Entry, entriesOf, HEADING } from "./entries.js";
+import { beginRow, startOver } from "./fixed-world.js";
 import type { RowFault } from "./outcome.js";
 import type { AnyDatabase, Program } from "./program.js";
-import { faultOf, parseValues, pathOf, type Typed, withValues } from "./values.js";
+import { readValues } from "./reader.js";
+import { faultOf, pathOf, type Typed, withValues } from "./values.js";
 
 /** What takes rows: a table, or an index outside of one. */
 interface Holder {
@@ -16,8 +20,11 @@ interface Holder {
   index?: Index;
 }
 
-/** A line such as `Orders:`, which says whose rows follow. */
-const HEADING = /^\s*(\p{ID_Continue}+)\s*:\s*(?:\/\/.*)?$/u;
+/** A row that is on its way into a table. */
+interface Insert extends Entry {
+  table: Table;
+  values: unknown;
+}
 
 export class StoredRows {
   readonly program: Program;
@@ -27,10 +34,14 @@ export class StoredRows {
   /** For each index: its keys in hex, each with the line of its row. */
   readonly #keys = new Map<Index, Map<string, { row: number; key: Uint8Array }>>();
   readonly #holders: Holder[];
+  readonly #inserts: Insert[] = [];
 
   static async of(program: Program, text: string): Promise<StoredRows> {
-    const stored = new StoredRows(program, text, await program.openTables());
-    await stored.#addAll();
+    startOver();
+    const stored = new StoredRows(program, text, await program.start());
+    stored.#readAll();
+    await stored.#insertAll();
+    stored.faults.sort((a, b) => a.row - b.row);
     return stored;
   }
 
@@ -55,43 +66,89 @@ export class StoredRows {
     return [...this.#keys.get(index)!.values()];
   }
 
-  async #addAll(): Promise<void> {
+  #readAll(): void {
     const names = this.#holders.map(({ name }) => name);
     let holders = this.#holders;
-    for (const [at, line] of this.text.split("\n").entries()) {
+    for (const entry of entriesOf(this.text)) {
       try {
-        const heading = HEADING.exec(line)?.[1];
-        if (heading === undefined) await this.#addLine(line, at + 1, holders);
+        const heading = HEADING.exec(entry.text)?.[1];
+        if (heading === undefined) this.#readRow(entry, holders);
         else {
           holders = this.#holders.filter(({ name }) => name === heading);
           if (holders.length === 0) throw new Error(noSuchName("table or index", heading, names));
         }
       } catch (error) {
-        this.faults.push({ row: at + 1, ...faultOf(error) });
+        this.#refuse(entry, error);
       }
     }
   }
 
-  /** Of several holders, the row goes to the one that has most of its properties. */
-  async #addLine(line: string, row: number, holders: Holder[]): Promise<void> {
-    const [given, ...more] = parseValues(line);
+  #refuse({ row, text }: Entry, error: unknown): void {
+    const { message, column } = faultOf(error);
+    const lines = text.slice(0, column === null ? 0 : column - 1).split("\n");
+    this.faults.push({ message, row: row + lines.length - 1, column: column && lines.at(-1)!.length + 1 });
+  }
+
+  /**
+   * In one transaction, a child may stand above its parent. But unique values and references are checked at its end, where
+   * one wrong row would fail them all. So such rows are found here, and taken out again.
+   */
+  async #insertAll(): Promise<void> {
+    if (this.#inserts.length === 0) return;
+    const stored = new Map<Insert, object>();
+    await this.db.transaction(async (tx) => {
+      const takeOut = async (insert: Insert, error: unknown): Promise<void> => {
+        const row = stored.get(insert);
+        this.#refuse(insert, error);
+        if (stored.delete(insert)) await tx[insert.table.name]!.delete(row!);
+      };
+      for (const [position, insert] of this.#inserts.entries()) {
+        try {
+          beginRow(position);
+          stored.set(insert, await tx[insert.table.name]!.insert(insert.values));
+          this.#addKeys(insert.row, this.program.keysOf(insert.table, stored.get(insert)!));
+        } catch (error) {
+          await takeOut(insert, error);
+        }
+      }
+      // A row that goes may leave others without their parent.
+      for (let before = Infinity; stored.size < before; ) {
+        before = stored.size;
+        for (const [insert, row] of stored) {
+          const fault = await this.program.missingParent(tx, insert.table, row);
+          if (fault === undefined) continue;
+          for (const [index, key] of this.program.keysOf(insert.table, row))
+            this.#keys.get(index)!.delete(showHex(key));
+          await takeOut(insert, new Error(fault));
+        }
+      }
+    });
+  }
+
+  #readRow(entry: Entry, holders: Holder[]): void {
+    const [given, ...more] = readValues(entry.text);
     if (more.length > 0) throw new Error("expected one row on a line");
     if (given === undefined || holders.length === 0) return;
-    const names = isPlain(given) ? Object.keys(given) : [];
-    const known = ({ fields }: Holder): number =>
-      names.filter((name) => fields.some((one) => pathOf(one)[0] === name)).length;
-    const { table, fields, index } = holders.reduce((best, holder) => (known(holder) > known(best) ? holder : best));
+    if (!isPlain(given)) {
+      const advice = Array.isArray(given) ? ". Put each on a line of its own, without the [ ] around them" : "";
+      throw new Error(`a row is an object, as in { id: 1 }${advice}`);
+    }
+    const names = Object.keys(given);
+    const { table, fields, index } = holderOf(names, holders);
     if (table) {
-      const stored = await this.db[table.name]!.insert(withValues(given, fields));
-      return this.#addKeys(row, this.program.keysOf(table, stored));
+      this.#inserts.push({ ...entry, table, values: withValues(given, fields) });
+      return;
     }
 
     // Lone indexes often order the same things, so the row also goes to each other one whose columns it has.
     const lone = holders.flatMap((holder) => holder.index ?? []);
     refuseUnknownColumns(names, lone, index!);
+    const left = index!.columns.find(({ name, nullable }) => nullable && !names.includes(name));
+    if (left)
+      throw new Error(`${index!.name}.${left.name}: a key has every column: write ${propertyName(left.name)}: null`);
     const takers = lone.filter((one) => one === index || one.columns.every(({ name }) => names.includes(name)));
     this.#addKeys(
-      row,
+      entry.row,
       takers.map((one) => [one, this.program.codecOf(one).encode(withValues(given, one.columns))]),
     );
   }
@@ -104,6 +161,20 @@ export class StoredRows {
     }
     for (const [index, key] of keys) this.#keys.get(index)!.set(showHex(key), { row, key });
   }
+}
+
+/** The one that has most of a row's properties. */
+function holderOf(names: string[], holders: Holder[]): Holder {
+  const counts = holders.map(
+    ({ fields }) => names.filter((name) => fields.some((one) => pathOf(one)[0] === name)).length,
+  );
+  const most = Math.max(...counts);
+  const [best, rival] = holders.filter((_, at) => counts[at] === most);
+  // Tables come first, and lone indexes share their rows.
+  if (!best!.table || !rival) return best!;
+  throw new Error(
+    `this fits both ${best!.name} and ${rival.name}: put a heading above it, such as the line ${best!.name}:`,
+  );
 }
 
 /** A codec ignores other properties. Here one can only be a slip. */

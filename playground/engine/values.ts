@@ -1,5 +1,4 @@
-// Between typed text and the values that a program has. The text is parsed as JSON5, and never run.
-import JSON5 from "json5";
+// Between typed text and the values that a program has.
 import { propertyName, stringLiteral } from "../../src/code/escape.js";
 import { parseHex } from "../../src/inspect/hex.js";
 import type { Column, ValueField } from "../../src/model.js";
@@ -7,6 +6,7 @@ import { isPlain } from "../../src/runtime/query/leading.js";
 import { type Advice, scalarFromJson, withJsonAdvice } from "../../src/tables/rows/as-json/read.js";
 import { showHex } from "../../src/values/show.js";
 import type { Fault } from "./outcome.js";
+import { readValues, Unreadable } from "./reader.js";
 
 export type Typed = Column | ValueField;
 
@@ -17,34 +17,9 @@ const ADVICE: Advice = [
   ["a bigint", "an integer (in quotes if it is large)"],
 ];
 
-class NotJson extends Error {
-  readonly column: number;
-
-  constructor(message: string, column: number) {
-    super(message);
-    this.column = column;
-  }
-}
-
 export function faultOf(error: unknown): Fault {
   const { message } = withJsonAdvice(error, ADVICE) as Error;
-  return { message, column: error instanceof NotJson ? error.column : null };
-}
-
-/** The values on one line, with commas between them. */
-export function parseValues(line: string): unknown[] {
-  try {
-    return JSON5.parse(`[${line}\n]`);
-  } catch (error) {
-    const { lineNumber, columnNumber } = error as { lineNumber: number; columnNumber: number };
-    if (lineNumber > 1) throw new NotJson("the line ends too soon: a bracket or a quote is still open", line.length);
-    // JSON5 stops within a bare word that starts like `true` or `null`, and what is wrong is the whole word.
-    const at = columnNumber - 2;
-    const begun = /[:[,]\s*(\p{L}*)$/u.exec(line.slice(0, at))?.[1];
-    const word = begun === undefined ? "" : /^\p{L}[\p{L}\p{N}_-]*/u.exec(line.slice(at - begun.length))?.[0];
-    if (word) throw new NotJson(`unexpected ${word}: text needs quotes, as in "${word}"`, at - begun!.length + 1);
-    throw new NotJson(`unexpected ${stringLiteral(line[at] ?? "")}`, at + 1);
-  }
+  return { message, column: error instanceof Unreadable ? error.offset + 1 : null };
 }
 
 /** What JSON5 has no form for is written as text. Anything else goes to the generated code as it is, which names its faults. */
@@ -86,7 +61,7 @@ export function withValues(given: unknown, columns: Typed[], depth = 0): unknown
 }
 
 export function readQuery(text: string, columns: Column[]): [where: unknown, options: unknown] {
-  const [where, options, ...more] = parseValues(text);
+  const [where, options, ...more] = readValues(text);
   if (more.length > 0) throw new Error("expected a query, and perhaps its options after a comma");
   return [withValues(where, columns), mapEntries(options, (place) => withValues(place, columns))];
 }

@@ -1,7 +1,7 @@
 import { javascript } from "@codemirror/lang-javascript";
 import type { Outcome, Reply } from "../engine/outcome.js";
 import { EXAMPLES } from "../examples.js";
-import type { State } from "../state.js";
+import { hasSameTexts, type State, withRenames } from "../state.js";
 import { copyOnClick } from "./copy.js";
 import { byId, element } from "./dom.js";
 import { Editor } from "./editor.js";
@@ -16,14 +16,14 @@ import { Tabs } from "./tabs.js";
 const FIRST = Object.values(EXAMPLES)[0]!;
 
 let state: State = FIRST;
-/** Whether the results are those of the schema that was loaded last, or of an edit of it. */
-let hasOutcome = false;
+/** The indexes of the last schema without errors. It is null if there has been none since a state was loaded. */
+let knownIndexes: string[] | null = null;
 
 const saver = new Saver();
 const examples = byId<HTMLSelectElement>("examples");
 const query = byId<HTMLInputElement>("query");
 const hex = byId<HTMLInputElement>("hex");
-const engine = new Engine(JSON.parse(byId("worker").textContent!), show);
+const engine = new Engine(JSON.parse(byId("worker").textContent!), followRenames);
 const results = new Results({ explain, addRow });
 const rows = new Editor(byId("rows"), "Rows", rowLanguage, (text) => change({ rows: text }));
 const module = new Editor(byId("module"), "Generated module", javascript({ typescript: true }));
@@ -41,7 +41,7 @@ const indexes = new Tabs(byId("indexes"), (index) => {
 
 function change(changes: Partial<State>): void {
   state = { ...state, ...changes };
-  examples.value = Object.keys(EXAMPLES).find((name) => EXAMPLES[name]!.schema === state.schema) ?? "";
+  examples.value = Object.keys(EXAMPLES).find((name) => hasSameTexts(EXAMPLES[name]!, state)) ?? "";
   byId("results").ariaBusy = "true";
   engine.evaluate(state);
   saver.saveSoon(state);
@@ -49,7 +49,7 @@ function change(changes: Partial<State>): void {
 
 function load(loaded: State | null): void {
   state = loaded ?? FIRST;
-  hasOutcome = false;
+  knownIndexes = null;
   schema.open(state.schema);
   rows.open(state.rows);
   schemaProblems.showThoseOfSchema();
@@ -69,6 +69,18 @@ function addRow(heading: string): void {
   rows.replace(kept.length, rows.text.length, `${kept && "\n\n"}${heading}:\n`);
 }
 
+/** The worker has to be asked again where an index has been renamed, since it had the query under the old name. */
+function followRenames(reply: Reply): void {
+  const names = reply.outcome?.indexes;
+  const renamed = names ? withRenames(state, knownIndexes ?? [state.index], names) : state;
+  knownIndexes = names ?? knownIndexes;
+  if (renamed === state) show(reply);
+  else {
+    query.value = renamed.queries.get(renamed.index) ?? "";
+    change(renamed);
+  }
+}
+
 function show({ outcome, explained, failure }: Reply): void {
   const problem = failure ? `The compiler failed: ${failure}` : firstSchemaProblem(schema);
   byId("results").ariaBusy = "false";
@@ -78,8 +90,8 @@ function show({ outcome, explained, failure }: Reply): void {
   if (state.hexOf) hex.value = explained ? state.hex : "";
   rowProblems.showRowFaults(outcome?.rowFaults ?? []);
   if (outcome) showOutcome(outcome);
-  else if (!hasOutcome) showOutcome({ code: "", indexes: [], rowFaults: [], shown: null }, "Mend it to see its keys.");
-  hasOutcome ||= Boolean(outcome);
+  else if (knownIndexes === null)
+    showOutcome({ code: "", indexes: [], rowFaults: [], shown: null }, "Mend it to see its keys.");
 }
 
 function showOutcome({ code, shown, ...outcome }: Outcome, withoutIndex = "Declare a table or an index."): void {

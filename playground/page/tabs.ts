@@ -5,6 +5,7 @@ export class Tabs {
   readonly #list: HTMLElement;
   readonly #onChoose: (name: string) => void;
   #names: string[] = [];
+  #chosen = "";
 
   constructor(list: HTMLElement, onChoose: (name: string) => void) {
     this.#list = list;
@@ -25,6 +26,8 @@ export class Tabs {
   }
 
   show(names: string[], chosen: string): void {
+    const isNew = names.join() !== this.#names.join() || chosen !== this.#chosen;
+    this.#chosen = chosen;
     // New buttons would lose the focus.
     if (names.join() !== this.#names.join()) {
       const choose = (name: string): void => {
@@ -37,6 +40,13 @@ export class Tabs {
     for (const [at, tab] of this.#tabs.entries()) {
       tab.setAttribute("aria-selected", String(names[at] === chosen));
       tab.tabIndex = names[at] === chosen ? 0 : -1;
+      if (isNew && names[at] === chosen) this.#reveal(tab);
     }
+  }
+
+  /** `scrollIntoView` would also scroll the page, away from where the visitor is typing. */
+  #reveal(tab: HTMLElement): void {
+    const [list, { left, right }] = [this.#list.getBoundingClientRect(), tab.getBoundingClientRect()];
+    this.#list.scrollLeft += Math.min(left - list.left, Math.max(0, right - list.right));
   }
 }

@@ -52,7 +52,7 @@ test.each([
   succeed("bash", ["-ec", install, source()], { cwd, env: { ...env, npm_config_prefer_offline: "true" } });
   followWalkThrough(cwd, env, language);
 
-  const [{ code, prints }] = blocks("ts", ["README.md"]);
+  const [, { code, prints }] = blocks("ts", ["README.md"]);
   rmSync(join(cwd, "data"), { recursive: true });
   writeFiles(cwd, { [`readme.${language}`]: code });
   const runner = language === "ts" ? ["--import", "tsx"] : [];

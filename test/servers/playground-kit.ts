@@ -22,7 +22,10 @@ beforeEach(async () => {
   page.on("console", (message) => message.text().startsWith("JSON5: ") || unwanted.push(message.text()));
   page.on(
     "request",
-    (request) => request.isNavigationRequest() || request.url().startsWith("blob:") || unwanted.push(request.url()),
+    (request) =>
+      request.isNavigationRequest() ||
+      /^blob:|\/manual\/.*\.(png|svg)$/.test(request.url()) ||
+      unwanted.push(request.url()),
   );
 });
 afterEach(async () => {

@@ -111,12 +111,12 @@ test("an error of Explain goes when the schema is mended, and a chosen key that 
 test("a table without rows offers to begin them", async () => {
   await open({
     schema: "table A = 1 { id: int key (id) } table B = 2 { id: int key (id) }",
-    rows: "{ id: 1 }",
+    rows: "A:\n{ id: 1 }",
     index: "B",
   });
   await page.getByRole("button", { name: "Add a row to B" }).click();
   await page.keyboard.type("{ id: 1 }");
-  expect([await lines(), await textsOf(".problems li")]).toEqual(["4", []]);
+  expect([await lines(), await textsOf(".problems li")]).toEqual(["5", []]);
 });
 
 test("all of many rows can be reached, and choosing one keeps the place", async () => {
@@ -132,6 +132,7 @@ test("all of many rows can be reached, and choosing one keeps the place", async 
     ["#answer", "li"],
   ]) {
     await vi.waitFor(async () => {
+      await page.locator(list).scrollIntoViewIfNeeded();
       await page.locator(list).evaluate((scroller) => scroller.scrollTo(0, scroller.scrollHeight));
       expect(await page.locator(`${list} ${items}`).count()).toBe(1200);
     }, PATIENCE);

@@ -82,10 +82,10 @@ test("a wrong row, query or key is named, and the rest is still shown", async ()
   await open({ schema, rows: rows.join("\n"), "query.T": "{ di: 1 }", hex: "01 18" });
   expect(await textsOf("#row-problems li span")).toEqual([
     "T: there is a row { id: 1 } already",
-    'T.name: the row { id: 2 } cannot have { user.name: "a" }, which the row { id: 1 } has',
+    "T.name: row 1 has this key already",
     "T.user: expected an object, got nothing",
     expect.stringMatching(/^T.at: expected a time .* got "2026-02-30"$/),
-    "the line ends too soon: a bracket or a quote is still open",
+    "expected a value",
   ]);
   expect([await lines(), ...(await textsOf("#summary, .fault"))]).toEqual([
     "1",
@@ -135,7 +135,7 @@ test("a syntax error in a row or a query is marked where it stands", async () =>
   expect(await textsOf("#row-problems li")).toEqual([
     'Line 2, column 6unexpected hello: text needs quotes, as in "hello"',
     'Line 3, column 6unexpected tea: text needs quotes, as in "tea"',
-    'Line 4, column 10unexpected ";"',
+    "Line 4, column 10write a comma, and not ;",
   ]);
   expect(await textsOf("#rows .cm-lintRange-error, #summary mark")).toEqual(["hello", "tea", ";", "here"]);
   expect((await textsOf("#summary"))[0]).toMatch(/^Column 12: unexpected here/);
