@@ -36,16 +36,6 @@ export function fromFragment(fragment: string): State | null {
   };
 }
 
-/** Follows an edit of the schema: an index that has taken the place of another keeps its query, and stays the one shown. */
-export function withRenames(state: State, before: string[], after: string[]): State {
-  const added = after.filter((name) => !before.includes(name));
-  const gone = before.filter((name) => !after.includes(name)).slice(0, added.length);
-  if (gone.length === 0) return state;
-  const renamed = (name: string): string => added[gone.indexOf(name)] ?? name;
-  const queries = new Map(Array.from(state.queries, ([name, query]) => [renamed(name), query]));
-  return { ...state, queries, index: renamed(state.index), hexOf: state.hexOf && renamed(state.hexOf) };
-}
-
 /** Whether nothing has been typed into one that the other lacks. */
 export function hasSameTexts(a: State, b: State): boolean {
   return a.schema === b.schema && a.rows === b.rows && `${[...a.queries]}` === `${[...b.queries]}`;

@@ -16,7 +16,9 @@ export interface Entry {
 export function entriesOf(text: string): Entry[] {
   const entries: Entry[] = [];
   let [open, last]: [string[], string] = [[], ""];
-  for (const [at, line] of text.split("\n").entries()) {
+  // A comment may hold whole rows. Spaces keep each column where it was.
+  const plain = text.replace(IGNORED, (found) => (found.startsWith("/*") ? found.replace(/./g, " ") : found));
+  for (const [at, line] of plain.split("\n").entries()) {
     const signs = line.replace(IGNORED, (found) => (found.startsWith("/") ? "" : "x")).trim();
     const takesObject = /[[:]/.test(last) || (last === "," && open.at(-1) === "[");
     const startsAnother = signs.startsWith("{") ? !takesObject : HEADING.test(line) && !/[{,]/.test(last);

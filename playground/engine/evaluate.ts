@@ -17,7 +17,10 @@ export async function evaluate(rows: StoredRows, state: State): Promise<Outcome>
   const index = schema.indexes.find(({ name }) => name === state.index) ?? schema.indexes[0];
   return {
     code,
-    indexes: schema.indexes.map(({ name }) => name),
+    indexes: schema.indexes.map(({ name, table, columns }) => ({
+      name,
+      identity: `${table} ${columns.map((one) => one.name)}`,
+    })),
     rowFaults: rows.faults,
     shown: index ? await indexView(rows, index, state.queries.get(index.name) ?? "") : null,
   };

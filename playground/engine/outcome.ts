@@ -63,9 +63,15 @@ export interface HexView {
   remark: string | null;
 }
 
+export interface IndexName {
+  name: string;
+  /** What stays the same when it is renamed. */
+  identity: string;
+}
+
 export interface Outcome {
   code: string;
-  indexes: string[];
+  indexes: IndexName[];
   rowFaults: RowFault[];
   shown: IndexView | null;
 }

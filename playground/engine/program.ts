@@ -29,7 +29,7 @@ interface AnyRows extends AnyQueries {
   by: Record<string, AnyQueries>;
 }
 
-type AnyTables = Record<string, AnyRows>;
+export type AnyTables = Record<string, AnyRows>;
 
 type AnyTable = TableCodecs<object, AnyCodec, Record<string, AnyCodec>>;
 

@@ -15,7 +15,7 @@ export class Unreadable extends Error {
 const COMMENT = String.raw`//.*|/\*[^]*?\*/`;
 const STRAIGHT = String.raw`"(?:[^"\\\n]|\\.)*"|'(?:[^'\\\n]|\\.)*'`;
 /** A phone curls quotes as they are typed, so these are taken too. */
-const CURLY = `[“”„«"][^“”»"\\n]*[“”»"]|[‘’'][^‘’'\\n]*[‘’']`;
+const CURLY = `[“”„«"][^“”»"\\n]*[“”»"]|[‘’'].*?[‘’'](?!\\p{L})`;
 
 /** Within these, a bracket means nothing. */
 export const TEXT_OR_COMMENT = `${COMMENT}|${STRAIGHT}|${CURLY}`;
@@ -122,7 +122,11 @@ class Reader {
     try {
       return JSON5.parse(word);
     } catch {
-      throw new Unreadable(adviceOn(word), start);
+      // Text may go on for several words.
+      const words = /^[^\s,;{}[\]():]+(?: +[^\s,;{}[\]():/]+)+(?= *(?:[,}\]]|$))/.exec(
+        this.#text.slice(start).split("\n")[0]!,
+      )?.[0];
+      throw new Unreadable(adviceOn(words ?? word), start);
     }
   }
 

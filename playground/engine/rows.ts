@@ -8,7 +8,7 @@ import { showHex } from "../../src/values/show.js";
 import { type Entry, entriesOf, HEADING } from "./entries.js";
 import { beginRow, startOver } from "./fixed-world.js";
 import type { RowFault } from "./outcome.js";
-import type { AnyDatabase, Program } from "./program.js";
+import type { AnyDatabase, AnyTables, Program } from "./program.js";
 import { readValues } from "./reader.js";
 import { faultOf, pathOf, type Typed, withValues } from "./values.js";
 
@@ -23,7 +23,7 @@ interface Holder {
 /** A row that is on its way into a table. */
 interface Insert extends Entry {
   table: Table;
-  values: unknown;
+  values: object;
 }
 
 export class StoredRows {
@@ -91,38 +91,55 @@ export class StoredRows {
 
   /**
    * In one transaction, a child may stand above its parent. But unique values and references are checked at its end, where
-   * one wrong row would fail them all. So such rows are found here, and taken out again.
+   * one wrong row would fail them all. So such rows are looked for here, and it is tried again without them.
    */
   async #insertAll(): Promise<void> {
-    if (this.#inserts.length === 0) return;
-    const stored = new Map<Insert, object>();
-    await this.db.transaction(async (tx) => {
-      const takeOut = async (insert: Insert, error: unknown): Promise<void> => {
-        const row = stored.get(insert);
+    const inserts = new Set(this.#inserts);
+    for (let isDone = inserts.size === 0; !isDone; ) {
+      const [failed, culprits] = [new Map<Insert, unknown>(), new Map<Insert, unknown>()];
+      await this.db
+        .transaction(async (tx) => {
+          await this.#findCulprits(tx, await this.#insertEach(tx, inserts, failed), culprits);
+          if (culprits.size > 0) throw culprits;
+        })
+        .catch((error: unknown) => {
+          if (error !== culprits) throw error;
+        });
+      isDone = culprits.size === 0;
+      for (const [insert, error] of isDone ? failed : culprits) {
         this.#refuse(insert, error);
-        if (stored.delete(insert)) await tx[insert.table.name]!.delete(row!);
-      };
-      for (const [position, insert] of this.#inserts.entries()) {
-        try {
-          beginRow(position);
-          stored.set(insert, await tx[insert.table.name]!.insert(insert.values));
-          this.#addKeys(insert.row, this.program.keysOf(insert.table, stored.get(insert)!));
-        } catch (error) {
-          await takeOut(insert, error);
-        }
+        inserts.delete(insert);
       }
-      // A row that goes may leave others without their parent.
-      for (let before = Infinity; stored.size < before; ) {
-        before = stored.size;
-        for (const [insert, row] of stored) {
-          const fault = await this.program.missingParent(tx, insert.table, row);
-          if (fault === undefined) continue;
-          for (const [index, key] of this.program.keysOf(insert.table, row))
-            this.#keys.get(index)!.delete(showHex(key));
-          await takeOut(insert, new Error(fault));
-        }
+    }
+  }
+
+  /** Gives those that went in. Each then has its stored row as its values, so that it keeps its `auto` in the next try. */
+  async #insertEach(tx: AnyTables, inserts: Set<Insert>, failed: Map<Insert, unknown>): Promise<Insert[]> {
+    for (const [position, insert] of [...inserts].entries()) {
+      beginRow(position);
+      try {
+        insert.values = await tx[insert.table.name]!.insert(insert.values);
+      } catch (error) {
+        failed.set(insert, error);
       }
-    });
+    }
+    return [...inserts].filter((insert) => !failed.has(insert));
+  }
+
+  /** A row without its parent goes first, since it must not keep another from having its unique value. */
+  async #findCulprits(tx: AnyTables, stored: Insert[], culprits: Map<Insert, unknown>): Promise<void> {
+    for (const insert of stored) {
+      const fault = await this.program.missingParent(tx, insert.table, insert.values);
+      if (fault) culprits.set(insert, new Error(fault));
+    }
+    for (const [index, keys] of this.#keys) if (this.program.placeOf(index)) keys.clear();
+    for (const insert of culprits.size === 0 ? stored : []) {
+      try {
+        this.#addKeys(insert.row, this.program.keysOf(insert.table, insert.values));
+      } catch (error) {
+        culprits.set(insert, error);
+      }
+    }
   }
 
   #readRow(entry: Entry, holders: Holder[]): void {
@@ -136,7 +153,7 @@ export class StoredRows {
     const names = Object.keys(given);
     const { table, fields, index } = holderOf(names, holders);
     if (table) {
-      this.#inserts.push({ ...entry, table, values: withValues(given, fields) });
+      this.#inserts.push({ ...entry, table, values: withValues(given, fields) as object });
       return;
     }
 
@@ -169,9 +186,11 @@ function holderOf(names: string[], holders: Holder[]): Holder {
     ({ fields }) => names.filter((name) => fields.some((one) => pathOf(one)[0] === name)).length,
   );
   const most = Math.max(...counts);
-  const [best, rival] = holders.filter((_, at) => counts[at] === most);
+  const tied = holders.filter((_, at) => counts[at] === most);
+  const [best, rival] = tied;
+  if (!rival) return best!;
   // Tables come first, and lone indexes share their rows.
-  if (!best!.table || !rival) return best!;
+  if (!best!.table) return tied.find(({ fields }) => fields.length === most) ?? best!;
   throw new Error(
     `this fits both ${best!.name} and ${rival.name}: put a heading above it, such as the line ${best!.name}:`,
   );

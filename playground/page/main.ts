@@ -1,7 +1,7 @@
 import { javascript } from "@codemirror/lang-javascript";
 import type { Outcome, Reply } from "../engine/outcome.js";
 import { EXAMPLES } from "../examples.js";
-import { hasSameTexts, type State, withRenames } from "../state.js";
+import { hasSameTexts, type State } from "../state.js";
 import { copyOnClick } from "./copy.js";
 import { byId, element } from "./dom.js";
 import { Editor } from "./editor.js";
@@ -9,6 +9,7 @@ import { Engine } from "./engine.js";
 import { explanationOf } from "./keys.js";
 import { rowLanguage, schemaLanguage } from "./languages.js";
 import { firstSchemaProblem, ProblemList } from "./problems.js";
+import { RenameFollower } from "./renames.js";
 import { Results } from "./results.js";
 import { Saver } from "./saving.js";
 import { Tabs } from "./tabs.js";
@@ -16,8 +17,9 @@ import { Tabs } from "./tabs.js";
 const FIRST = Object.values(EXAMPLES)[0]!;
 
 let state: State = FIRST;
-/** The indexes of the last schema without errors. It is null if there has been none since a state was loaded. */
-let knownIndexes: string[] | null = null;
+/** Whether the results are those of the schema that was loaded last, or of an edit of it. */
+let hasOutcome = false;
+let follower = new RenameFollower();
 
 const saver = new Saver();
 const examples = byId<HTMLSelectElement>("examples");
@@ -35,6 +37,7 @@ const schema = new Editor(byId("schema"), "Schema", schemaLanguage, (text) => {
 const schemaProblems = new ProblemList(schema, byId("schema-problems"));
 const rowProblems = new ProblemList(rows, byId("row-problems"));
 const indexes = new Tabs(byId("indexes"), (index) => {
+  follower.settle();
   query.value = state.queries.get(index) ?? "";
   change({ index });
 });
@@ -49,7 +52,8 @@ function change(changes: Partial<State>): void {
 
 function load(loaded: State | null): void {
   state = loaded ?? FIRST;
-  knownIndexes = null;
+  hasOutcome = false;
+  follower = new RenameFollower();
   schema.open(state.schema);
   rows.open(state.rows);
   schemaProblems.showThoseOfSchema();
@@ -71,9 +75,7 @@ function addRow(heading: string): void {
 
 /** The worker has to be asked again where an index has been renamed, since it had the query under the old name. */
 function followRenames(reply: Reply): void {
-  const names = reply.outcome?.indexes;
-  const renamed = names ? withRenames(state, knownIndexes ?? [state.index], names) : state;
-  knownIndexes = names ?? knownIndexes;
+  const renamed = reply.outcome ? follower.follow(state, reply.outcome.indexes) : state;
   if (renamed === state) show(reply);
   else {
     query.value = renamed.queries.get(renamed.index) ?? "";
@@ -90,8 +92,8 @@ function show({ outcome, explained, failure }: Reply): void {
   if (state.hexOf) hex.value = explained ? state.hex : "";
   rowProblems.showRowFaults(outcome?.rowFaults ?? []);
   if (outcome) showOutcome(outcome);
-  else if (knownIndexes === null)
-    showOutcome({ code: "", indexes: [], rowFaults: [], shown: null }, "Mend it to see its keys.");
+  else if (!hasOutcome) showOutcome({ code: "", indexes: [], rowFaults: [], shown: null }, "Mend it to see its keys.");
+  hasOutcome ||= Boolean(outcome);
 }
 
 function showOutcome({ code, shown, ...outcome }: Outcome, withoutIndex = "Declare a table or an index."): void {
@@ -100,7 +102,10 @@ function showOutcome({ code, shown, ...outcome }: Outcome, withoutIndex = "Decla
     query.value = state.queries.get(shown.name) ?? "";
   }
   module.open(code);
-  indexes.show(outcome.indexes, state.index);
+  indexes.show(
+    outcome.indexes.map(({ name }) => name),
+    state.index,
+  );
   query.placeholder = shown ? `{ ${shown.columns[0]!.name}: … }` : "";
   query.ariaInvalid = String(Boolean(shown?.queryFault));
   if (shown) results.show(shown, query.value);
@@ -125,7 +130,10 @@ examples.addEventListener("change", () => {
   saver.startNewEntry(state);
   load(EXAMPLES[examples.value]!);
 });
-query.addEventListener("input", () => change({ queries: new Map(state.queries).set(state.index, query.value) }));
+query.addEventListener("input", () => {
+  follower.settle();
+  change({ queries: new Map(state.queries).set(state.index, query.value) });
+});
 hex.addEventListener("input", () => change({ hex: hex.value, hexOf: "" }));
 addEventListener("popstate", () => load(saver.inHistory()));
 load(saver.restored());

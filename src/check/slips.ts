@@ -65,7 +65,7 @@ export const WHERE_EXPECTED: Record<string, Slip[]> = {
   '":"': [
     [/§\?\s*:\s*(\w+(?:\([^)]*\))?(?:\[\d*\])?)/, FOR_QUESTION_MARK, ": $1?"],
     [/(?<=\w)§$/, "give it a type, as in id: int"],
-    [/\s*§[=;]\s*(?=[a-z])/, FOR_COLONS, ": "],
+    [/\s*§[=;]\s*(?!(true|false|now|auto)\b)(?=[a-z])/, FOR_COLONS, ": "],
     [/(\w+) §(\w+)(?=\s*:)/, FOR_QUOTES, '"$1 $2"'],
     [/(?<=\w)\s+§(?=[a-z])/, FOR_COLONS, ": "],
   ],
@@ -77,6 +77,7 @@ export const WHERE_EXPECTED: Record<string, Slip[]> = {
   '")"': [
     [/\s*§(?=\}|$)/, "close the parenthesis", ")"],
     [/(?<=\d)§-(?=\d)/, FOR_BOUNDS, ".."],
+    [/§:\s*(asc|desc)\b/, FOR_DIRECTIONS, " $1"],
     [/§:\s*\w+/, "a key only names fields: declare each with its type above", ""],
     [/(?<=[(,]\s*)(asc|desc)\s+§(\w+)/, FOR_DIRECTIONS, "$2 $1"],
   ],
@@ -104,7 +105,8 @@ export const WHERE_EXPECTED: Record<string, Slip[]> = {
   ],
   "a default": [
     [/§\{/, "the only object that can be a default is {}"],
-    [/§\w+\.(\w+)/, "write the member without its enum's name", "$1"],
+    [/§Date\.now\(\)/, "a default is no call: write = now", "now"],
+    [/§\w+\.(\w+)\b(?!\()/, "a default is one word: write a member without its enum's name", "$1"],
   ],
   INTEGER: [
     [/(?<=\.\.)§\./, FOR_BOUNDS, ""],
@@ -137,11 +139,11 @@ function afterField(words: string, hint: string, declaration: string, ending = "
 
 /** No key can be declared within an object, so these are not tried there. */
 export const AFTER_FIELDS: Slip[] = [
-  afterField("unique", FOR_UNIQUE, "unique $1 = # ($1) where $1 is not null", "\\?"),
+  afterField("unique", FOR_UNIQUE, "unique $1 = # ($1) where $1 is not null", "\\?(?:[^{:]*\\S)?"),
   afterField("unique", FOR_UNIQUE, "unique $1 = # ($1)"),
   afterField("index(?:ed)?", FOR_INDEX, "index $1 = # ($1)"),
   afterField("(?:primary\\s+)?key", FOR_KEYS, "key ($1)"),
-  afterField("references\\s+(\\w+)(?:\\s*\\(\\w+\\))?", FOR_REFERENCES, "index $1 = # ($1) references $2"),
+  afterField("references\\s+(\\w+)", FOR_REFERENCES, "index $1 = # ($1) references $2"),
 ];
 
 export const IN_TABLES: Slip[] = [
@@ -155,6 +157,7 @@ export const IN_TABLES: Slip[] = [
   [/§default\b(?=.*\bon\s+update\b)/, FOR_UPDATES, "="],
   [/(?<=update\s+)§(current_timestamp|localtimestamp|now)\b(\(\d*\))?/, FOR_UPDATES, ""],
   [/§(current_timestamp|localtimestamp|now)\b(\(\d*\))?/, FOR_DEFAULTS, "= now"],
+  [/§default\s+null\b/, "a field with ? is null by default, so put ? after the type and remove this"],
   [/§default\b/, FOR_DEFAULTS, "="],
   [/§@default\s*\(\s*now\(\)\s*\)/, FOR_DEFAULTS, "= now"],
   [/§(auto_?increment\b|auto\b|@default\s*\(\s*(autoincrement|uuid|cuid)\(\d*\)\s*\))/, FOR_AUTO, "= auto"],
@@ -178,11 +181,19 @@ export const IN_TABLES: Slip[] = [
   [/§\{/, "an object follows a colon, as in address: { city: text }"],
   [/(index|unique)\s+\w+\s*\(.*\)\s*§=/, "the number follows the name, as in index city = 2 (city)"],
   [/§=/, FOR_FIELDS],
-  [/(?<=:\s*(?!text|bytes)\w+\??\s+)§(?=[-\d][\d._]*(\s|$))/, FOR_DEFAULTS, "= "],
+  [
+    /(?<=:\s*(?!text|bytes)\w+\??\s+)§(?=[-\d][\d._]*(\s|$))/,
+    "a default follows =, as in int = 0, and a size or bounds stand in parentheses",
+  ],
 ];
 
 export const IN_BODIES: Slip[] = [
-  [/§(not\s+null\b|required\b|!(?!=))/, "without ?, a value is required: NOT NULL is the default, so remove it", ""],
+  [/\?\s*§(not\s+null|required)\b/, "? allows null: without it, a value is required", ""],
+  [
+    /§(not\s+null\b|required\b|(?<=[\w\])]§)!(?!=))/,
+    "without ?, a value is required: NOT NULL is the default, so remove it",
+    "",
+  ],
   [/§null(?=\s+(first|last)\b)/, "write nulls first or nulls last", "nulls"],
   [/(?<=:\s*\w+(\([^)]*\))?(\[\d*\])?)\s*§(optional|nullable|null|\|\s*(null|undefined))\b/, FOR_NULL, "?"],
   [/§(optional|nullable|null|\|\s*(null|undefined))\b/, FOR_NULL],

@@ -150,7 +150,8 @@ function typoAdvice(
   if (meant === undefined || meant === raw.toLowerCase()) return undefined;
   const isOnField = fault.isInTable && fault.expected === '":"' && MODIFIER_WORDS.includes(meant);
   const more = isOnField ? " That goes on the column of a key, as in index recent = 2 (at desc)" : "";
-  return { hint: `did you mean ${meant}?${more}`, fixes: [meant] };
+  const orComma = fault.expected === '")"' ? " If it is a field, put a comma before it" : "";
+  return { hint: `did you mean ${meant}?${more}${orComma}`, fixes: [meant] };
 }
 
 function wordsThatMayFollow(fault: Unexpected, before: string): string[] {

@@ -69,7 +69,10 @@ export function checkType(
       node.args.map(({ raw }) => raw),
       parameters?.example,
     );
-    return context.report(node, fixable(errors.typeArguments(keyword, hint), keyword));
+    // With as many numbers as the type takes, only the sign between them is wrong.
+    const written = node.args.map(({ raw }) => raw).join(parameters?.form === "range" ? ".." : ", ");
+    const fix = node.args.length === parameters?.count ? `${keyword}(${written})` : keyword;
+    return context.report(node, fixable(errors.typeArguments(keyword, hint), fix));
   }
   const args = node.args.map((arg) => arg.value);
   if (!args.every((arg) => arg !== null)) return null;

@@ -45,7 +45,18 @@ test.each([
   ["email: text? «unique»", "a line of its own", "email: text?\n  unique email = 2 (email) where email is not null"],
   ["home: { zip: text «unique» }", "a line of its own"],
   ["city: text «index»", "a line of its own", "city: text\n  index city = 2 (city)"],
-  ["up: int «references» T(id)", "ends an index", "up: int\n  index up = 2 (up) references T"],
+  ["up: int «references» T", "ends an index", "up: int\n  index up = 2 (up) references T"],
+  ["up: int «references» T(at)", "ends an index"],
+  [
+    'email: text? = "x" «unique»',
+    "a line of its own",
+    'email: text? = "x"\n  unique email = 2 (email) where email is not null',
+  ],
+  ["note: text? «not» null", "? allows null", "note: text"],
+  ["note: text? «default» null", "null by default"],
+  ["active «=» true", "name: type"],
+  ["made: timestamp = «Date».now()", "no call", "made: timestamp = now"],
+  ["index t = 2 (at«:» desc)", "follows its field", "index t = 2 (at desc)"],
   ["note: text «optional»", "put ? after", "note: text?"],
   ["note: text «required»", "remove it", "note: text"],
   ["note: text«!»", "remove it", "note: text"],
@@ -59,7 +70,7 @@ test.each([
   ["tags: text?«[»]", "text[]?", "tags: text[]?"],
   ["first «name»: text", "needs quotes", '"first name": text'],
   ["«2fa»: bool", "needs quotes", '"2fa": bool'],
-  ["n: int «0»", "a default follows =", "n: int = 0"],
+  ["n: int «0»", "a default follows ="],
   ["n: int «=»", "write a number"],
   ["n: int(1«-9»)", "two dots", "n: int(1..9)"],
   ["n: int(1..«.»9)", "two dots", "n: int(1..9)"],
@@ -107,6 +118,10 @@ test("a stray modifier on a field is marked, with where it belongs", () => {
       fixes: [{ text: "desc" }],
     },
   ]);
+});
+
+test("bounds with a comma keep their numbers in the fix", () => {
+  expect(problemsOf(inIndex("n: int(1, 5)"))).toMatchObject([{ fixes: [{ text: "int(1..5)" }] }]);
 });
 
 test("keywords are still names, wherever the lines end", () => {

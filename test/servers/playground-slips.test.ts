@@ -45,17 +45,21 @@ test("each slip in a row is told what to write, and the next row is still read",
     ['note: "a"', "put braces around"],
     ["{ at: 2026-01-05T10:00:00Z }", 'a date needs quotes, as in "2026-01-05T10:00:00Z"'],
     ["{ at: new Date() }", "give it a time"],
+    ["{ note: Ada Lovelace }", 'as in "Ada Lovelace"'],
     ["[1, 2]", "a row is an object"],
     ['{ note: "a"', "never closed: end it with }"],
     ['{ note: "a }', "this quote is never closed"],
     ['{ note = "a" }', "a colon follows note"],
   ];
-  await open({ schema: ORDERS, rows: `${slips.map(([row]) => row).join("\n")}\n{ big: 1,\n  note: hello }\n{}` });
+  await open({
+    schema: ORDERS,
+    rows: `${slips.map(([row]) => row).join("\n")}\n{ big: 1,\n  note: hello }\n/*\n{}\n*/ { note: ‘it’s’ }`,
+  });
   expect(await problems()).toEqual([
     ...slips.map(([, advice]) => expect.stringContaining(advice)),
-    'Line 12, column 9unexpected hello: text needs quotes, as in "hello"',
+    'Line 13, column 9unexpected hello: text needs quotes, as in "hello"',
   ]);
-  expect(await lines()).toBe("13");
+  expect(await lines()).toBe("16");
   await open({ schema: "index K { a: int, b: text? }", rows: "{ a: 1 }\n[1]" });
   await expect
     .poll(problems)
@@ -76,6 +80,19 @@ test("a row that fits two tables is asked for a heading, and a child may stand a
   ]);
 });
 
+test("a refused row takes no other along, and blocks none", async () => {
+  const schema = `table A = 1 { id: int, n: text key (id) unique n = 2 (n) }
+    table B = 3 { id: int, a: int, n: text key (id) unique n = 4 (n) index a = 5 (a) references A on delete cascade }`;
+  const rows =
+    "B:\n{ id: 8, a: 7, n: 'x' }\n{ id: 9, a: 2, n: 'x' }\nA:\n{ id: 1, n: 'p' }\n{ id: 2, n: 'p' }\n{ id: 2, n: 'q' }";
+  await open({ schema, rows, index: "B" });
+  expect([await lines(), await textsOf("#answer li"), await textsOf("#row-problems .place")]).toEqual([
+    "3",
+    ['{ id: 9, a: 2, n: "x" }'],
+    ["Line 2", "Line 6"],
+  ]);
+});
+
 test("a query stays while the schema is mended, and while its index or its table is renamed", async () => {
   const schema = "table T = 1 { id: int key (id) index back = 2 (id desc) }";
   const shown = async () => [
@@ -91,11 +108,14 @@ test("a query stays while the schema is mended, and while its index or its table
   await page.locator("#query").fill("{ id: 2 }");
   for (const edited of [
     schema.replace("back", ""),
+    schema.replace("index back = 2 (id desc)", ""),
     schema.replace("back", "newest"),
     schema.replace("back", "newest").replace("T", "U"),
   ])
     await fill("schema", edited);
   expect(await shown()).toEqual(["{ id: 2 }", ["U.newest"], "gte 2* lt 1"]);
+  await fill("schema", "index Other = 2 { name: text }");
+  expect(await page.locator("#query").inputValue()).toBe("");
 });
 
 test("an example that has been edited can be picked again", async () => {
