@@ -178,6 +178,19 @@ describe("before migrate", () => {
   });
 });
 
+test("after a roll-back, a later version is not told that an earlier one is newer", async () => {
+  const [store, onNewerSchema] = [memoryStore(), vi.fn()];
+  const start = releasesOf([table(""), table("a: int?"), table("a: int?, b: int?")]);
+  const first = await start(1, store);
+  await start(2, store);
+  const third = await start(3, store, { onNewerSchema });
+  await first.migrate({ rollBack: true });
+  await start(2, store);
+  await third.T.put({ id: 1 });
+  await sleep(0);
+  expect(onNewerSchema).not.toHaveBeenCalled();
+});
+
 describe("a new store", () => {
   test("runs no step so far, also if its first opening was killed", async () => {
     const versions = [table(""), `${table('step "a"')} table U = 5 { id: int key (id) step "b" }`];

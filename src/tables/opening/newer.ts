@@ -52,7 +52,9 @@ export class NewerSchemaAlarm implements Watcher {
   see(table: OpenTable, record: CatalogRecord): void {
     const { onNewerSchema } = this;
     if (!onNewerSchema || this.tables.length === 0) return;
-    const isChanged = record.dropping || standingOf(table.info, record).isSuperseded;
+    // After a roll-back, an earlier version may be the last to have arrived.
+    const isEarlier = record.version !== undefined && record.version.number < (table.version?.number ?? 0);
+    const isChanged = record.dropping || (standingOf(table.info, record).isSuperseded && !isEarlier);
     if (!isChanged && !lacksLaterTable(table, record) && !hasLaterVersion(record, table.version)) return;
     this.onNewerSchema = undefined;
     this.connection.watchers.remove(this);
