@@ -31,14 +31,13 @@ function firstLoadKB(schema: string): number {
   const flags = ["--out", out, "--store", "indexeddb", "--runtime", "runtime.js", "--split"];
   execFileSync(process.execPath, ["dist/src/cli/main.js", "generate", `${out}/db.keys`, ...flags]);
   const contents = 'export { openTables } from "./db.ts"; export { indexeddbStore } from "./stores/indexeddb.ts";';
-  const { outputFiles } = buildSync({
-    ...BUNDLING,
-    stdin: { contents, resolveDir: out },
-    splitting: true,
-    outdir: out,
-  });
-  // The entry, and the chunk that it shares with the parts, are the files that are not named after a part.
-  const first = outputFiles.filter(({ path }) => !basename(path).startsWith("runtime."));
+  const stdin = { contents, resolveDir: out };
+  const { outputFiles, metafile } = buildSync({ ...BUNDLING, stdin, splitting: true, outdir: out, metafile: true });
+  // It grows while it is gone through.
+  const needed = new Set([`${out}/stdin.js`]);
+  for (const file of needed)
+    for (const { path, kind } of metafile.outputs[file]!.imports) if (kind === "import-statement") needed.add(path);
+  const first = outputFiles.filter(({ path }) => needed.has(`${out}/${basename(path)}`));
   return first.reduce((sum, { text }) => sum + gzipSync(text).length, 0) / 1000;
 }
 

@@ -157,16 +157,18 @@ export class OpenEmitter {
       return scope.use(type) + (args.length > 0 ? `<${args.join(", ")}>` : "");
     });
     const all = [tables, ...extras].join(" & ");
+    const hasReadOnly = this.#alias(`${prefix}ReadOnlyTransaction`, "", "").exported;
     const readOnly = this.#alias(
       `${prefix}ReadOnlyTransaction`,
       `What \`watch\` gives its function${remark}. A transaction and the tables on a store pass for one too.`,
-      `${scope.use("ReadOnlyTables")}<${tables}>`,
+      // Where the schema has taken the name, the type is left out, and must import nothing.
+      hasReadOnly ? `${scope.use("ReadOnlyTables")}<${tables}>` : "",
       typeParameter,
     );
     return [
       this.#alias(`${prefix}Tables`, `The tables on a store${remark}.`, all, typeParameter),
       transaction,
-      ...(readOnly.exported ? [readOnly] : []),
+      ...(hasReadOnly ? [readOnly] : []),
     ];
   }
 
