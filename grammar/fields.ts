@@ -96,8 +96,13 @@ export class FieldParser extends ColumnParser {
     return { parts, ...this.spanFrom(parts[0]!.start) };
   });
 
+  /** A choice of one, since only a choice can say in its own words what was expected. */
+  protected quotedName(expected: string): Syntax.NameNode {
+    return this.OR2({ ERR_MSG: expected, DEF: [{ ALT: () => this.nameFrom(this.take(Quoted)) }] });
+  }
+
   private quotedField(): Syntax.NameNode {
-    return this.OR2({ ERR_MSG: "a field's name in quotes", DEF: [{ ALT: () => this.nameFrom(this.take(Quoted)) }] });
+    return this.quotedName("a field's name in quotes");
   }
 
   /** At one of a table's keys. An object that reaches one has lost its closing brace. */

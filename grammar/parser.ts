@@ -102,10 +102,7 @@ export class SchemaParser extends TableParser {
 
   private import = this.rule("import", (): Syntax.ImportNode => {
     const start = this.take(keywords.import).startOffset;
-    const path = this.OR({
-      ERR_MSG: "a file's name in quotes",
-      DEF: [{ ALT: () => this.nameFrom(this.take(Quoted)) }],
-    });
+    const path = this.quotedName("a file's name in quotes");
     return { kind: "import", path, ...this.documented(start) };
   });
 

@@ -57,10 +57,7 @@ export class TableParser extends FieldParser {
 
   private step = this.rule("step", (): Syntax.StepNode => {
     const start = this.take(keywords.step).startOffset;
-    const name = this.OR({
-      ERR_MSG: "a step's name in quotes",
-      DEF: [{ ALT: () => this.nameFrom(this.take(Quoted)) }],
-    });
+    const name = this.quotedName("a step's name in quotes");
     return { kind: "step", name, ...this.documented(start) };
   });
 

@@ -25,7 +25,6 @@ export type AnyDatabase = AnyTables & { transaction(work: (tx: AnyTables) => Pro
 interface AnyRows extends AnyQueries {
   insert(row: unknown): Promise<object>;
   get(key: object): Promise<object | undefined>;
-  delete(row: object): Promise<unknown>;
   by: Record<string, AnyQueries>;
 }
 

@@ -26,10 +26,11 @@ export class Tabs {
   }
 
   show(names: string[], chosen: string): void {
-    const isNew = names.join() !== this.#names.join() || chosen !== this.#chosen;
+    const hasOtherNames = names.join() !== this.#names.join();
+    const isNew = hasOtherNames || chosen !== this.#chosen;
     this.#chosen = chosen;
     // New buttons would lose the focus.
-    if (names.join() !== this.#names.join()) {
+    if (hasOtherNames) {
       const choose = (name: string): void => {
         this.show(names, name);
         this.#onChoose(name);

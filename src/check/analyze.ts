@@ -1,6 +1,6 @@
 import { parse } from "../../grammar/parse.js";
 import type { SchemaNode } from "../../grammar/syntax.js";
-import { errors } from "../diagnostics/catalogue.js";
+import { errors, SPLIT_IT } from "../diagnostics/catalogue.js";
 import type { Diagnostic, Problem } from "../diagnostics/diagnostic.js";
 import { FILE_START, type SourceText } from "../diagnostics/source-text.js";
 import { LIMITS } from "../limits.js";
@@ -25,11 +25,7 @@ export type Analysis = {
   versions?: readonly CheckedFile[];
 } & (CheckedFile | { tree: null; schema: null });
 
-export const fileTooLarge = errors.tooLarge(
-  "bytes in one file",
-  LIMITS.fileSize,
-  "split it into schemas that do not import each other",
-);
+export const fileTooLarge = errors.tooLarge("bytes in one file", LIMITS.fileSize, SPLIT_IT);
 
 export function failed(source: SourceText, diagnostics: Diagnostic[]): Analysis {
   return { source, diagnostics, tree: null, schema: null };

@@ -1,7 +1,7 @@
 // From one file to the tree of all that it imports. What is checked after this is one schema, wherever its parts lie.
 import { parse } from "../../grammar/parse.js";
 import type { NameNode, SchemaNode, Span } from "../../grammar/syntax.js";
-import { errors } from "../diagnostics/catalogue.js";
+import { errors, SPLIT_IT } from "../diagnostics/catalogue.js";
 import type { Problem, Wording } from "../diagnostics/diagnostic.js";
 import { type ImportedText, SourceText } from "../diagnostics/source-text.js";
 import { LIMITS } from "../limits.js";
@@ -42,7 +42,6 @@ export interface Gathered {
   failures: Problem[];
 }
 
-const SPLIT_IT = "split it into schemas that do not import each other";
 const TOO_MANY_FILES = errors.tooLarge("files in one schema", LIMITS.files, SPLIT_IT);
 const TOO_MANY_BYTES = errors.tooLarge("bytes in one schema and its imports", LIMITS.fileSize, SPLIT_IT);
 
@@ -94,6 +93,15 @@ export function gather(root: SourceText, files: SchemaFiles): Gathered {
     lostNames: new Set(trees.flatMap(({ lostNames }) => [...lostNames])),
   };
   return { source: new SourceText(root.file, root.text, imported), tree, failures };
+}
+
+/** It spares a parse, and errs towards yes. */
+export function mayImport(text: string): boolean {
+  return /\bimport\b/i.test(text);
+}
+
+export function importsNothing(tree: SchemaNode): boolean {
+  return tree.items.every(({ kind }) => kind !== "import");
 }
 
 /** Whether every declaration of every file is in the tree. */

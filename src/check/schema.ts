@@ -1,6 +1,6 @@
 import type { EnumNode, SchemaNode, Span, TableNode } from "../../grammar/syntax.js";
 import { builtinType } from "../columns/index.js";
-import { errors } from "../diagnostics/catalogue.js";
+import { errors, SPLIT_IT } from "../diagnostics/catalogue.js";
 import { LIMITS } from "../limits.js";
 import { EMPTY_SCHEMA, type Enum, type Member, type Reservation, type Schema, type Table } from "../model.js";
 import { LONGEST_STEP_NAME } from "../tables/upkeep/steps/given.js";
@@ -62,12 +62,11 @@ function checkSteps({ items }: SchemaNode, context: CheckContext): void {
 
 function withinLimits(tree: SchemaNode, context: CheckContext): boolean {
   let total = 0;
-  const split = "split it into schemas that do not import each other";
   return numberedIn(tree).every(({ node: { name }, columns }, position) => {
     total += columns;
-    if (position >= LIMITS.indexes) return context.report(name, errors.tooLarge("indexes", LIMITS.indexes, split));
+    if (position >= LIMITS.indexes) return context.report(name, errors.tooLarge("indexes", LIMITS.indexes, SPLIT_IT));
     if (total > LIMITS.columnsPerFile) {
-      return context.report(name, errors.tooLarge("columns in one schema", LIMITS.columnsPerFile, split));
+      return context.report(name, errors.tooLarge("columns in one schema", LIMITS.columnsPerFile, SPLIT_IT));
     }
     return true;
   });

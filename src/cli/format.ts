@@ -1,5 +1,5 @@
 import { failed } from "../check/analyze.js";
-import { errors as catalogue } from "../diagnostics/catalogue.js";
+import { errors as catalogue, SPLIT_IT } from "../diagnostics/catalogue.js";
 import { FILE_START } from "../diagnostics/source-text.js";
 import { analyzeBytes } from "../files/read.js";
 import { readSchemaBytes } from "../files/text.js";
@@ -13,11 +13,7 @@ interface FormatFlags extends CommonOptions {
   check?: boolean;
 }
 
-const WOULD_BE_TOO_LARGE = catalogue.tooLarge(
-  "bytes once formatted",
-  LIMITS.fileSize,
-  "split it into schemas that do not import each other",
-);
+const WOULD_BE_TOO_LARGE = catalogue.tooLarge("bytes once formatted", LIMITS.fileSize, SPLIT_IT);
 
 export function format(paths: string[], options: FormatFlags): ExitCode {
   return inWorkspace(paths, options, { files: [] }, (workspace) => formatAll(workspace.requireSchemas(), options));

@@ -2,7 +2,7 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { type Allowances, type Finding, findChanges } from "../breaking/findings.js";
 import type { Analysis } from "../check/analyze.js";
-import { asOneFile } from "../check/imports.js";
+import { asOneFile, importsNothing } from "../check/imports.js";
 import { Failure, io } from "../files/failure.js";
 import { wholeSchemas } from "../files/imports.js";
 import { importedHistory, loadSchema } from "../files/read.js";
@@ -96,7 +96,7 @@ function abandonedHistory(analysis: Analysis, allowed: Allowances): Finding[] {
 /** A schema that imports nothing is copied byte for byte. */
 function bytesOf({ analysis }: Draft): Buffer {
   const { source, tree } = analysis;
-  if (tree.items.every(({ kind }) => kind !== "import")) return readSchemaBytes(source.file);
+  if (importsNothing(tree)) return readSchemaBytes(source.file);
   const bytes = Buffer.from(asOneFile(analysis));
   if (bytes.length <= LIMITS.fileSize) return bytes;
   throw new Failure(`cannot freeze ${source.file}: as one file, it has more than ${LIMITS.fileSize} bytes`);

@@ -16,6 +16,8 @@ export const SETTINGS_FILE = "centimal.json";
 
 export const EXCLUDE_IT = `list it under "exclude" in ${SETTINGS_FILE}`;
 
+export const SPLIT_IT = "split it into schemas that do not import each other";
+
 const INDEX_EXAMPLE = "index Users = 1 { name: text, id: int }";
 
 /** Every error in a schema, and every note. docs/diagnostics.md lists the codes. */

@@ -54,7 +54,7 @@ export function emitEnums(enums: Enum[]): Statement {
   return { ...constantOf("enums", type, value), exported: true, doc: ["The members of each enum, in sort order."] };
 }
 
-/** The type of an index's keys, and its codec. */
+/** The type of an index's keys. */
 export function keyInterface({ index, local }: IndexContext): Declaration & { kind: "interface" } {
   const doc = docOf(index, [`\`${indexHeading(index)}\``, ...(index.table === null ? UNNUMBERED : [])]);
   const properties = index.columns.map((column) => ({

@@ -3,7 +3,7 @@ import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, join, resolve, sep } from "node:path";
 import type { Analysis } from "../check/analyze.js";
-import { gather, ImportFailure, type SchemaFiles } from "../check/imports.js";
+import { gather, ImportFailure, mayImport, type SchemaFiles } from "../check/imports.js";
 import type { Diagnostic } from "../diagnostics/diagnostic.js";
 import type { SourceText } from "../diagnostics/source-text.js";
 import { describe } from "../runtime/errors.js";
@@ -71,7 +71,7 @@ export function importedPaths(schema: string): string[] {
     return file;
   };
   const text = existsSync(schema) ? decodeText(schema, readSchemaBytes(schema)).source : undefined;
-  if (text && /\bimport\b/i.test(text.text)) gather(text, { ...disk, find });
+  if (text && mayImport(text.text)) gather(text, { ...disk, find });
   return [...paths];
 }
 

@@ -1,6 +1,6 @@
 import { basename, join } from "node:path";
 import { type Analysis, analyze, failed } from "../check/analyze.js";
-import { noFiles, type SchemaFiles } from "../check/imports.js";
+import { importsNothing, noFiles, type SchemaFiles } from "../check/imports.js";
 import { EXCLUDE_IT, errors } from "../diagnostics/catalogue.js";
 import type { Table } from "../model.js";
 import { type VersionFile, withVersions } from "../versions/check.js";
@@ -42,7 +42,7 @@ export class SchemaLoader {
     const bytes = readSchemaBytes(path);
     const known = this.#files.get(path);
     const before = known?.bytes.equals(bytes) ? known.analysis : undefined;
-    if (before?.tree?.items.every(({ kind }) => kind !== "import")) return before;
+    if (before?.tree && importsNothing(before.tree)) return before;
     const analysis = analyzeBytes(path, bytes, files);
     if (before && outcomeOf(before) === outcomeOf(analysis)) return before;
     // A copy, since `bytes` is a view of a megabyte.

@@ -4,7 +4,7 @@ import type { Location, Position, Range } from "vscode-languageserver/node";
 import { TextDocument } from "vscode-languageserver-textdocument";
 import type { Span } from "../../grammar/syntax.js";
 import { type Examination, examine } from "../check/analyze.js";
-import { ImportFailure, noFiles, type SchemaFiles } from "../check/imports.js";
+import { ImportFailure, mayImport, noFiles, type SchemaFiles } from "../check/imports.js";
 import { SourceText } from "../diagnostics/source-text.js";
 import { filesOnDisk } from "../files/imports.js";
 import { realPath } from "../files/paths.js";
@@ -30,7 +30,7 @@ export class OpenSchema {
   /** Gives the same object until the document changes, unless it imports: other files change unseen. `open` are all documents. */
   static of(document: TextDocument, open: readonly TextDocument[]): OpenSchema {
     const known = OpenSchema.#latest.get(document);
-    if (known && known.#document.getText() === document.getText() && !mayImport(document)) return known;
+    if (known && known.#document.getText() === document.getText() && !mayImport(document.getText())) return known;
     OpenSchema.#latest.set(document, new OpenSchema(document, open));
     return OpenSchema.#latest.get(document)!;
   }
@@ -92,9 +92,4 @@ export class OpenSchema {
       throw error;
     }
   }
-}
-
-/** It errs towards yes. */
-export function mayImport(document: TextDocument): boolean {
-  return /\bimport\b/i.test(document.getText());
 }

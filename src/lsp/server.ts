@@ -12,10 +12,11 @@ import {
   TextDocuments,
 } from "vscode-languageserver/node";
 import { TextDocument } from "vscode-languageserver-textdocument";
+import { mayImport } from "../check/imports.js";
 import { SETTINGS_FILE } from "../diagnostics/catalogue.js";
 import type { Problem } from "../diagnostics/diagnostic.js";
 import { Backlog } from "./backlog.js";
-import { mayImport, OpenSchema } from "./document.js";
+import { OpenSchema } from "./document.js";
 import * as features from "./features.js";
 import { type ProjectView, projectOf } from "./settings.js";
 import { isVersion, problemsOfVersions } from "./versions.js";
@@ -78,7 +79,7 @@ export function serve(): void {
   };
   const checkWithImporters = (change: { document: TextDocument }): void => {
     checkSoon(change);
-    for (const document of documents.all().filter(mayImport)) checkSoon({ document });
+    for (const document of documents.all()) if (mayImport(document.getText())) checkSoon({ document });
   };
   documents.onDidChangeContent(checkWithImporters);
   documents.onDidSave(checkWithImporters);

@@ -3,6 +3,7 @@ import { expect, test } from "vitest";
 import { quickFixes } from "../../src/assist/fixes.js";
 import { examine } from "../../src/check/analyze.js";
 import { SourceText } from "../../src/diagnostics/source-text.js";
+import { withFix } from "../support/analyze.js";
 
 const problemsOf = (text) => examine(new SourceText("", text)).problems;
 
@@ -12,9 +13,7 @@ function expectSlip(marked, hint, mended) {
   const span = { start: marked.indexOf("«"), end: marked.indexOf("»") - 1 };
   const problems = problemsOf(text);
   expect(problems).toMatchObject([{ code: "syntax", span, hint: expect.stringContaining(hint) }]);
-  const fixed = quickFixes(problems[0], new SourceText("", text)).map(
-    (fix) => text.slice(0, fix.span.start) + fix.text + text.slice(fix.span.end),
-  );
+  const fixed = quickFixes(problems[0], new SourceText("", text)).map((fix) => withFix(text, fix));
   expect(fixed).toEqual(mended === undefined ? [] : [mended]);
   if (mended !== undefined) expect(problemsOf(mended)).toEqual([]);
 }

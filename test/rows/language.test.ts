@@ -4,7 +4,7 @@ import { quickFixes } from "../../src/assist/fixes.js";
 import { findChanges } from "../../src/breaking/findings.js";
 import { examine } from "../../src/check/analyze.js";
 import { SourceText } from "../../src/diagnostics/source-text.js";
-import { analyzed, formatted } from "../support/analyze.js";
+import { analyzed, formatted, withFix } from "../support/analyze.js";
 import { SHOP } from "../tables/tracker.js";
 
 const inTable = (body) => `enum E { a = 1, b = 2 } table T = 1 { id: int, ${body}\n key (id) }`;
@@ -73,8 +73,8 @@ test.each([
     { code, span: { start: inTable(marked).indexOf("§") }, hint: expect.stringContaining(hint) },
   ]);
   if (fixed === undefined) return;
-  const [{ span, text }] = quickFixes(problems[0], source);
-  expect(source.text.slice(0, span.start) + text + source.text.slice(span.end)).toBe(inTable(fixed));
+  const [fix] = quickFixes(problems[0], source);
+  expect(withFix(source.text, fix)).toBe(inTable(fixed));
 });
 
 test("an object that is never closed ends at the table's key, and no plain index takes json", () => {

@@ -4,7 +4,7 @@ import { quickFixes } from "../../src/assist/fixes.js";
 import { examine } from "../../src/check/analyze.js";
 import { SourceText } from "../../src/diagnostics/source-text.js";
 import { compile } from "../../src/index.js";
-import { formatted } from "../support/analyze.js";
+import { formatted, withFix } from "../support/analyze.js";
 import { centimal } from "../support/command.js";
 import { scratchFolder } from "../support/folders.js";
 
@@ -30,7 +30,7 @@ test.each([
   for (let turn = 0; turn < 2; turn++) {
     const { problems, notes, source } = examine(new SourceText("", text));
     const [fix] = [...problems, ...notes].flatMap((problem) => quickFixes(problem, source));
-    if (fix) text = text.slice(0, fix.span.start) + fix.text + text.slice(fix.span.end);
+    if (fix) text = withFix(text, fix);
   }
   expect(formatted(text)).toBe(formatted(table(meant)));
   expect(formatted(text).replace(/ +/g, " ")).toContain(meant);
@@ -49,8 +49,8 @@ test.each([
 
 test("the new words are still names", () => {
   const text = `enum set { update = 1 } table update = 1 { at: timestamp = now on: set = update update: int set: int
-    key (set) index set = 2 (update) references update on.x: int }`;
-  expect(compile(text.replace("on.x", "set2")).diagnostics).toEqual([]);
+    key (set) index set = 2 (update) references update set2: int }`;
+  expect(compile(text).diagnostics).toEqual([]);
 });
 
 test("a string that looks like an empty object gets a note, which fails nothing", async () => {

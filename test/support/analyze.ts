@@ -9,6 +9,8 @@ export function formatted(text) {
   return formatSchema(tree, source.text);
 }
 
+export const withFix = (text, fix) => text.slice(0, fix.span.start) + fix.text + text.slice(fix.span.end);
+
 /** Every type and modifier, so that a module made from it holds every helper. */
 export const EVERYTHING = `
 enum Small { a = 1, "b-c" = 2 }

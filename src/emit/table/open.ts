@@ -157,19 +157,16 @@ export class OpenEmitter {
       return scope.use(type) + (args.length > 0 ? `<${args.join(", ")}>` : "");
     });
     const all = [tables, ...extras].join(" & ");
-    const hasReadOnly = this.#alias(`${prefix}ReadOnlyTransaction`, "", "").exported;
+    const onStore = this.#alias(`${prefix}Tables`, `The tables on a store${remark}.`, all, typeParameter);
+    // Where the schema has taken the name, nothing else would use the type.
+    if (this.#ownNames.has(`${prefix}ReadOnlyTransaction`)) return [onStore, transaction];
     const readOnly = this.#alias(
       `${prefix}ReadOnlyTransaction`,
       `What \`watch\` gives its function${remark}. A transaction and the tables on a store pass for one too.`,
-      // Where the schema has taken the name, the type is left out, and must import nothing.
-      hasReadOnly ? `${scope.use("ReadOnlyTables")}<${tables}>` : "",
+      `${scope.use("ReadOnlyTables")}<${tables}>`,
       typeParameter,
     );
-    return [
-      this.#alias(`${prefix}Tables`, `The tables on a store${remark}.`, all, typeParameter),
-      transaction,
-      ...(hasReadOnly ? [readOnly] : []),
-    ];
+    return [onStore, transaction, readOnly];
   }
 
   /** A table that has the name of a call wins. */
