@@ -29,7 +29,7 @@ export function rowTest(
 }
 
 /**
- * Reads up to `limit` rows, in batches of at most `most`. Without a limit they start small, as most scans are left early.
+ * Reads up to `limit` rows. A caller that may leave early gives the `most` that it wants in a batch, and they then start small.
  * A transaction depends on all that it reads, so there no entry is read before it is sure to be needed.
  */
 export class RowReader<Row> {
@@ -56,13 +56,7 @@ export class RowReader<Row> {
   /** The version of the transaction's writes when that entry led to a row. */
   private version: number | undefined;
 
-  constructor(
-    target: QueryTarget,
-    finder: ItemFinder<Row>,
-    query: CheckedQuery,
-    limit: number,
-    most: number = BATCH_ROWS,
-  ) {
+  constructor(target: QueryTarget, finder: ItemFinder<Row>, query: CheckedQuery, limit: number, most?: number) {
     this.target = target;
     this.finder = finder;
     this.query = query;
@@ -71,10 +65,10 @@ export class RowReader<Row> {
     this.scout = target.transaction && new QueryScout(target, query, finder.needs === "row");
     this.isKept = rowTest(target, query);
     this.slicer = new TimeSlicer(target.reader);
-    this.most = most;
+    this.most = most ?? BATCH_ROWS;
     this.left = limit;
     this.unskipped = query.offset;
-    this.nextSize = limit === Infinity ? 32 : limit;
+    this.nextSize = limit === Infinity && most ? 32 : limit;
   }
 
   /** Adds the next batch to `rows`, which may be none even before the end. A failure ends the query. */

@@ -29,14 +29,13 @@ export class ReadSizer {
 
   /** Learns from a store's answer, and passes it on. */
   measure(answer: StoreRead[] | Promise<StoreRead[]>): StoreRead[] | Promise<StoreRead[]> {
-    return Array.isArray(answer) ? this.learn(answer, true) : answer.then((reads) => this.learn(reads, false));
+    return Array.isArray(answer) ? this.learn(answer) : answer.then((reads) => this.learn(reads));
   }
 
-  private learn(reads: StoreRead[], cameAtOnce: boolean): StoreRead[] {
+  private learn(reads: StoreRead[]): StoreRead[] {
     let largest = 1;
     for (let at = 0; at < reads.length; at++) largest = Math.max(largest, sizeOfRead(reads[at]!));
-    // Another call costs little where the store answers at once, and a round trip where it does not.
-    const cap = !this.readsRows ? BATCH_ROWS : cameAtOnce ? 64 : 256;
+    const cap = this.readsRows ? 256 : BATCH_ROWS;
     this.count = Math.max(1, Math.min(Math.floor(BATCH_BYTES / largest), 4 * this.count, cap));
     return reads;
   }
@@ -78,7 +77,7 @@ export class RangeReader implements BatchSource {
       const limit = Math.min(count - batch.length, this.sizer.count);
       const reads = await this.sizer.measure(scanRange(this.reader, range, limit, this.reverse));
       if (reads.length >= limit) this.unread.push(rangePast(range, reads[reads.length - 1]!.key, this.reverse));
-      if (reads.length === count) return reads;
+      if (batch.length === 0 && (reads.length === count || this.isDone)) return reads;
       for (const read of reads) {
         batch.push(read);
         size += sizeOfRead(read);
