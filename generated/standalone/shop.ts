@@ -2210,7 +2210,7 @@ function writeText(
   if (length > 48 && hostEncoder !== null) return writeLongText(view, at, text.slice(0, length), flip, column);
   // ASCII is gathered in `word` and stored four bytes at a time. The last word's unfilled byte is the closing zero.
   const mask = -(flip & 1);
-  let word = TAG_TEXT;
+  let word: number = TAG_TEXT;
   let filled = 8;
   let next = at;
   for (let position = 0; position < length; position++) {

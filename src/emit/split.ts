@@ -13,6 +13,12 @@ export type RuntimePart = "" | EnginePart;
 /** Each imports only from those before it. */
 export const RUNTIME_PARTS: readonly RuntimePart[] = ["", "indexes", "migrate", "dumps", "versions"];
 
+/**
+ * A bundler drops these from an app that does not call them, but keeps all that a later part imports from the runtime. So a
+ * part has its own copy of what it shares with them alone.
+ */
+const FREE_FUNCTIONS: readonly HelperName[] = ["encodeMany", "inputSchema", "toJson"];
+
 const WHEN_NEEDED = /whenNeeded\("(\w+)", (\w+)\)/g;
 
 /** `runtime.js` has a part in `runtime.migrate.js`. */
@@ -24,7 +30,11 @@ export function stemOfPart(stem: string, part: RuntimePart): string {
 export function emitSplitRuntime(names: ReadonlySet<string>, runtime: string): Map<RuntimePart, string> {
   const { scope, exports } = runtimeScope(names);
   const common = runtimeScope(new Set([...names].filter((name) => !isHelper(name)))).scope.helpers;
-  const homes = homesOf([...scope.helpers], [...exports, ...common]);
+  const spares = usedBy(exports.filter((name) => FREE_FUNCTIONS.includes(name)));
+  const roots = [...exports, ...common].filter((name) => !FREE_FUNCTIONS.includes(name));
+  const homes = homesOf([...scope.helpers], roots, spares);
+  const liesIn = (name: HelperName, part: RuntimePart): boolean =>
+    homes.get(name) === part || (part === "" && spares.has(name));
   const isLater = (name: string, part: RuntimePart): boolean =>
     RUNTIME_PARTS.indexOf(homes.get(name as HelperName)!) > RUNTIME_PARTS.indexOf(part);
   const pathTo = (part: RuntimePart): string =>
@@ -32,7 +42,7 @@ export function emitSplitRuntime(names: ReadonlySet<string>, runtime: string): M
 
   const exported = new Set(exports);
   const files = RUNTIME_PARTS.map((part) => {
-    const own = [...scope.helpers].filter((name) => homes.get(name) === part);
+    const own = [...scope.helpers].filter((name) => liesIn(name, part));
     /** For each helper of another file, whether it is needed at run time. */
     const imports = new Map<HelperName, boolean>();
     const codes = own.map((name) => {
@@ -48,8 +58,7 @@ export function emitSplitRuntime(names: ReadonlySet<string>, runtime: string): M
         return `import(${pathTo(homes.get(wanted)!)}).then(({ ${wanted} }) => ${wanted})`;
       });
       for (const needed of needs as HelperName[]) {
-        if (needed === "whenNeeded" || homes.get(needed) === part || (loaded.has(needed) && !atHand.has(needed)))
-          continue;
+        if (needed === "whenNeeded" || liesIn(needed, part) || (loaded.has(needed) && !atHand.has(needed))) continue;
         imports.set(needed, imports.get(needed) || atHand.has(needed));
         exported.add(needed);
       }
@@ -66,27 +75,43 @@ export function emitSplitRuntime(names: ReadonlySet<string>, runtime: string): M
         return taken.length > 0 ? importStatement(taken, isValue, pathTo(home)) : [];
       }),
     );
-    const copies = own.flatMap((name, at) => copyOfHelper(name, exported.has(name), codes[at]));
+    const copies = own.flatMap((name, at) =>
+      copyOfHelper(name, homes.get(name) === part ? exported.has(name) : exports.includes(name), codes[at]),
+    );
     const body = section(HELPERS_TITLE, [...(part === "" ? scope.shared : []), ...copies]);
     texts.set(part, `${[...statements.map(print), body].join("\n\n")}\n`);
   }
   return texts;
 }
 
+/** These helpers, with their types and all that they need when they run. */
+function usedBy(names: readonly HelperName[]): Set<HelperName> {
+  // It grows while it is gone through.
+  const found = new Set(names);
+  for (const name of found) {
+    const { needs, uses } = helpers[name] as Record<"needs" | "uses", HelperName[]>;
+    for (const needed of needs) if (helpers[needed].kind === "type" || uses.includes(needed)) found.add(needed);
+  }
+  return found;
+}
+
 /** A helper lies in the first part that runs it. `whenNeeded` itself lies in none, since no call of it is left. */
-function homesOf(all: readonly HelperName[], roots: readonly HelperName[]): Map<HelperName, RuntimePart> {
+function homesOf(
+  all: readonly HelperName[],
+  roots: readonly HelperName[],
+  spares: ReadonlySet<HelperName>,
+): Map<HelperName, RuntimePart> {
   const homes = new Map<HelperName, RuntimePart>();
   const place = (name: HelperName, part: RuntimePart): void => {
-    if (homes.has(name)) return;
-    homes.set(name, part);
-    for (const used of helpers[name].uses) place(used as HelperName, part);
+    if (!homes.has(name)) for (const used of usedBy([name])) if (!homes.has(used)) homes.set(used, part);
   };
   const deferred = all.flatMap((name) => [...helpers[name].code.matchAll(WHEN_NEEDED)]);
   for (const name of roots) place(name, "");
   for (const part of RUNTIME_PARTS)
     for (const [, home, name] of deferred) if (home === part) place(name as HelperName, part);
-  // What is left is only ever used as a type.
   const last = [...homes.values()].at(-1) ?? "";
+  for (const name of spares) place(name, "");
+  // What is left is only ever used as a type.
   for (const name of all)
     if (name !== "whenNeeded" && name !== "EnginePart") place(name, helpers[name].kind === "type" ? "" : last);
   return homes;

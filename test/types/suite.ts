@@ -190,26 +190,17 @@ export function typeTests(tsc, { thorough, isFast = false }) {
   const sources = [...named, ...schemasOfTypes(thorough ? 40 : 2)];
   const forms = Object.entries(FORMS).slice(0, thorough ? 2 : 1);
 
-  test.each(thorough ? ["ts", "js"] : ["ts"])(
-    "the files of a split runtime compile, as %s output",
-    async (language) => {
-      const cwd = scratchFolder(SPLIT_SCHEMAS);
-      await centimal(
-        cwd,
-        "generate",
-        "--split",
-        "--runtime",
-        "runtime.js",
-        "--language",
-        language,
-        "--store",
-        "memory",
-      );
-      const files = readFiles(join(cwd, "generated"));
-      expect(Object.keys(files)).toContain(`runtime.versions.${language}`);
-      expect(typeCheck(tsc, files, BARE)).toEqual(CLEAN);
-    },
-  );
+  // The fewer types a schema has, the more helpers lie in the parts.
+  const splitSchemas = { versions: SPLIT_SCHEMAS, dumps: { "db.keys": "table T = 1 { id: int key (id) }" } };
+  test.each(
+    (thorough ? ["ts", "js"] : ["ts"]).flatMap((language) => Object.keys(splitSchemas).map((last) => [last, language])),
+  )("the files of a split runtime compile up to %s, as %s output", async (last, language) => {
+    const cwd = scratchFolder(splitSchemas[last]);
+    await centimal(cwd, ..."generate --split --runtime runtime.js --store memory --language".split(" "), language);
+    const files = readFiles(join(cwd, "generated"));
+    expect(Object.keys(files)).toContain(`runtime.${last}.${language}`);
+    expect(typeCheck(tsc, files, BARE)).toEqual(CLEAN);
+  });
 
   describe.each(forms)("modules %s", (_, form) => {
     const modules = (some) =>

@@ -1,6 +1,7 @@
 // The files that `split` adds are owned, checked and removed like any other.
 import { rmSync } from "node:fs";
 import { join } from "node:path";
+import { buildSync } from "esbuild";
 import { expect, test } from "vitest";
 import { centimal } from "../support/command.js";
 import { readFiles, scratchFolder, writeFiles } from "../support/folders.js";
@@ -63,4 +64,27 @@ test("as JavaScript, Node runs every part", async () => {
   });
   await centimal(cwd, "generate");
   expect(succeed(process.execPath, ["main.js"], { cwd }).trimEnd().split("\n")).toEqual(SPLIT_STAGES);
+});
+
+test("what a part shares with toJson and inputSchema alone is not in the first load, and both sides work", async () => {
+  const cwd = scratchFolder({
+    ...settings({ language: "js" }),
+    "db.keys": "table T = 1 { id: int, photo: bytes key (id) }",
+    "package.json": '{ "type": "module" }',
+    "app.js": 'export { openTables } from "./generated/db.js";',
+    "main.js": `import { inputSchema, openTables, T, toJson } from "./generated/db.js";
+      import { memoryStore } from "./generated/stores/memory.js";
+      const db = await openTables(memoryStore());
+      const row = await db.T.insert(inputSchema(T)["~standard"].validate({ id: 1, photo: "AQI=" }).value);
+      for await (const line of db.dump()) if (line.includes("AQI=")) console.log("dumped");
+      console.log(toJson(T, row).photo);`,
+  });
+  await centimal(cwd, "generate");
+  expect(succeed(process.execPath, ["main.js"], { cwd })).toBe("dumped\nAQI=\n");
+
+  const options = { entryPoints: ["app.js"], bundle: true, splitting: true, format: "esm", outdir: "out" } as const;
+  const { outputFiles } = buildSync({ ...options, absWorkingDir: cwd, write: false });
+  const filesWith = (code) => outputFiles.filter(({ text }) => text.includes(code)).map(({ path }) => path);
+  expect(filesWith("function addScalarAsJson")).toEqual([expect.stringContaining("runtime.dumps")]);
+  expect(filesWith("function writeBigint")).toEqual([expect.stringContaining("runtime.indexes")]);
 });
