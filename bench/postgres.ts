@@ -6,9 +6,9 @@ import { startPostgres } from "../scripts/postgres.js";
 import type { Result } from "./timing.js";
 
 const ROWS = 960;
-const ROUNDS = 5;
-/** Untimed, until the code is optimised and each connection has its plans. */
-const WARMING_ROUNDS = 3;
+const ROUNDS = 11;
+/** Untimed, until V8 has optimised the code, which takes some 8,000 rows, and each connection has its plans. */
+const WARMING_ROUNDS = 10;
 
 type Insert = (id: number) => Promise<unknown>;
 

@@ -64,13 +64,14 @@ function turnsFor(cities: City[]): Turn[] {
       const ids = part.map(({ id }) => id);
       return { figure: "get", count: ids.length, run: (places) => places.getEach(ids), expected: populationOf(part) };
     }),
-    ...times(8, {
+    // V8 takes some 10,000 queries to optimise their code. With so many turns, the median lies after that.
+    ...times(32, {
       figure: "page",
       count: countries.length,
       run: (places) => places.pageOfEach(countries),
       expected: 5 * populationOf(onPages),
     }),
-    ...times(4, {
+    ...times(16, {
       figure: "all",
       count: inRanges.length,
       run: (places) => places.allOfEach(ranges.map(([country]) => country)),

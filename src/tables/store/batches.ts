@@ -29,13 +29,14 @@ export class ReadSizer {
 
   /** Learns from a store's answer, and passes it on. */
   measure(answer: StoreRead[] | Promise<StoreRead[]>): StoreRead[] | Promise<StoreRead[]> {
-    return Array.isArray(answer) ? this.learn(answer) : answer.then((reads) => this.learn(reads));
+    return Array.isArray(answer) ? this.learn(answer, true) : answer.then((reads) => this.learn(reads, false));
   }
 
-  private learn(reads: StoreRead[]): StoreRead[] {
+  private learn(reads: StoreRead[], cameAtOnce: boolean): StoreRead[] {
     let largest = 1;
     for (let at = 0; at < reads.length; at++) largest = Math.max(largest, sizeOfRead(reads[at]!));
-    const cap = this.readsRows ? 256 : BATCH_ROWS;
+    // Another call costs little where the store answers at once, and a round trip where it does not.
+    const cap = !this.readsRows ? BATCH_ROWS : cameAtOnce ? 128 : 256;
     this.count = Math.max(1, Math.min(Math.floor(BATCH_BYTES / largest), 4 * this.count, cap));
     return reads;
   }
