@@ -6,11 +6,11 @@
 
 // prettier-ignore
 import {
-  bytesAsHex, bytesAsText, bytesBetween, errorSays, hostTimers, pause, quotedName, requireOwnTable, tableNameIn,
-  textAsBytes,
+  bytesAsHex, bytesAsText, bytesBetween, errorSays, hostTimers, pause, pooledBytes, quotedName, requireOwnTable,
+  tableNameIn, textAsBytes,
 } from "../runtime.js";
 // prettier-ignore
-import type { CommitOutcome, SqlStoreOptions, StoreRead, StoreWrite, StoreWrites, TableStore } from "../runtime.js";
+import type { CommitOutcome, SqlStoreOptions, StoreRead, StoreWrite, TableStore } from "../runtime.js";
 // prettier-ignore
 export type { CommitOutcome, SqlStoreOptions, StoreRead, StoreScan, StoreWrite, StoreWrites, TableStore } from "../runtime.js";
 
@@ -21,7 +21,9 @@ export interface PostgresQueries {
 
 // prettier-ignore
 export interface PostgresConnection {
-  query(sql: string | { name?: string; text: string; values?: string[]; types?: object }): Promise<{ rows: unknown[] }>;
+  query(
+    sql: string | { name?: string; text: string; values?: (string | Uint8Array)[]; types?: object },
+  ): Promise<{ rows: unknown[] }>;
   on(event: "error", listener: () => void): unknown;
   off(event: "error", listener: () => void): unknown;
   release(isBroken: boolean): void;
@@ -54,7 +56,7 @@ type TextQuery = (sql: string, parameters?: string[]) => Promise<unknown[]>;
 /** What goes to the server in one round trip. Without `values`, it may have several statements. */
 interface Message {
   readonly text: string;
-  readonly values?: string[];
+  readonly values?: (string | Uint8Array)[];
   readonly name?: string;
 }
 
@@ -153,12 +155,6 @@ function bytesIn(row: unknown, column: string): Uint8Array {
 }
 
 // prettier-ignore
-/** The text of a `bytea[]`. It has no NULL, which `array_nulls=off` would read as four letters. */
-function byteaList(list: readonly Uint8Array[]): string {
-  return `{${list.map((bytes) => `"\\\\x${bytesAsHex(bytes)}"`).join(",")}}`;
-}
-
-// prettier-ignore
 /** Every commit takes it, and only one with too many keys takes it exclusively. */
 const WHOLE_TABLE = -257;
 
@@ -197,7 +193,7 @@ type Lock = readonly [number: number, isExclusive: boolean];
 
 // prettier-ignore
 /** In the order in which all commits take them, so that none deadlock. `room` is for the locks of the whole server. */
-function locksFor(reads: readonly StoreRead[], writes: StoreWrites, room: number): Lock[] {
+function locksFor(reads: readonly StoreRead[], writes: readonly StoreWrite[], room: number): Lock[] {
   const locks = new Map<number, boolean>([[WHOLE_TABLE, false]]);
   const take = (lock: number, isExclusive: boolean): unknown =>
     locks.set(lock, isExclusive || locks.get(lock) === true);
@@ -217,30 +213,36 @@ function locksFor(reads: readonly StoreRead[], writes: StoreWrites, room: number
 }
 
 // prettier-ignore
-/** By name, the type of each list. */
-const LIST_TYPES = {
-  seenKeys: "bytea[]",
-  seenValues: "bytea[]",
-  gapStarts: "bytea[]",
-  gapEnds: "bytea[]",
-  removedKeys: "bytea[]",
-  storedKeys: "bytea[]",
-  storedValues: "bytea[]",
-  receiptKeys: "bytea[]",
-  locks: "int[]",
-  areExclusive: "bool[]",
-};
+/** By name, the type of each list's elements. */
+const ELEMENT_TYPES = {
+  seenKeys: "bytea",
+  seenValues: "bytea",
+  gapStarts: "bytea",
+  gapEnds: "bytea",
+  removedKeys: "bytea",
+  storedKeys: "bytea",
+  storedValues: "bytea",
+  receiptKeys: "bytea",
+  locks: "int",
+  areExclusive: "bool",
+} as const;
 
 // prettier-ignore
-type ListName = keyof typeof LIST_TYPES;
+/** PostgreSQL's own numbers for those types. */
+const TYPE_NUMBERS = { bool: 16, bytea: 17, int: 23 };
+
+// prettier-ignore
+type ListName = keyof typeof ELEMENT_TYPES;
 
 // prettier-ignore
 /** In the order of the function's parameters. */
-const LIST_NAMES = /* @__PURE__ */ Object.keys(LIST_TYPES) as ListName[];
+const LIST_NAMES = /* @__PURE__ */ Object.keys(ELEMENT_TYPES) as ListName[];
 
 // prettier-ignore
-/** The lists, each as text. */
-type Lists = Record<ListName, string>;
+type ListElement = Uint8Array | number | boolean;
+
+// prettier-ignore
+type Lists = Record<ListName, readonly ListElement[]>;
 
 // prettier-ignore
 /** Gives the SQL that stands for a list. */
@@ -249,7 +251,7 @@ type ListSql = (name: ListName) => string;
 // prettier-ignore
 function listsOf(
   reads: readonly StoreRead[],
-  writes: StoreWrites,
+  writes: readonly StoreWrite[],
   locks: readonly Lock[] = [],
   receipts: readonly StoreWrite[] = [],
 ): Lists {
@@ -260,28 +262,67 @@ function listsOf(
   const stored = allWrites.filter(({ value }) => value);
   return {
     // The absent keys come last, where `unnest` fills up the shorter list of values with NULL.
-    seenKeys: byteaList([...present, ...absent].map(({ key }) => key)),
-    seenValues: byteaList(present.map(({ value }) => value!)),
-    gapStarts: byteaList(gaps.map(({ key }) => key)),
-    gapEnds: byteaList(gaps.map(({ gapEnd }) => gapEnd!)),
-    removedKeys: byteaList(allWrites.filter(({ value }) => !value).map(({ key }) => key)),
-    storedKeys: byteaList(stored.map(({ key }) => key)),
-    storedValues: byteaList(stored.map(({ value }) => value!)),
-    receiptKeys: byteaList(receipts.map(({ key }) => key)),
-    locks: `{${locks.map(([number]) => number)}}`,
-    areExclusive: `{${locks.map(([, isExclusive]) => isExclusive)}}`,
+    seenKeys: [...present, ...absent].map(({ key }) => key),
+    seenValues: present.map(({ value }) => value!),
+    gapStarts: gaps.map(({ key }) => key),
+    gapEnds: gaps.map(({ gapEnd }) => gapEnd!),
+    removedKeys: allWrites.filter(({ value }) => !value).map(({ key }) => key),
+    storedKeys: stored.map(({ key }) => key),
+    storedValues: stored.map(({ value }) => value!),
+    receiptKeys: receipts.map(({ key }) => key),
+    locks: locks.map(([number]) => number),
+    areExclusive: locks.map(([, isExclusive]) => isExclusive),
   };
 }
 
 // prettier-ignore
 function typeOfList(name: ListName): string {
-  return LIST_TYPES[name];
+  return `${ELEMENT_TYPES[name]}[]`;
+}
+
+// prettier-ignore
+/** It has no NULL, which `array_nulls=off` would read as four letters. */
+function arrayAsText(list: readonly ListElement[]): string {
+  return `{${list.map((element) => (typeof element === "object" ? `"\\\\x${bytesAsHex(element)}"` : element))}}`;
 }
 
 // prettier-ignore
 /** Writes the lists into the statement. They hold no text of the user's, and no dollar sign. */
 function asLiterals(lists: Lists): ListSql {
-  return (name) => `$$${lists[name]}$$::${LIST_TYPES[name]}`;
+  return (name) => `$$${arrayAsText(lists[name])}$$::${typeOfList(name)}`;
+}
+
+// prettier-ignore
+/** In the server's binary format for arrays. Spelling and parsing hex would take a tenth of a small commit's time. */
+function asParameters(lists: Lists): Uint8Array[] {
+  return LIST_NAMES.map((name) => arrayAsBytes(lists[name], TYPE_NUMBERS[ELEMENT_TYPES[name]]));
+}
+
+// prettier-ignore
+function sizeOfElement(element: ListElement): number {
+  return typeof element === "object" ? element.length : typeof element === "number" ? 4 : 1;
+}
+
+// prettier-ignore
+function arrayAsBytes(list: readonly ListElement[], typeNumber: number): Uint8Array {
+  // One dimension, no NULL, the elements' type, their count, and the subscript of the first.
+  const head = [1, 0, typeNumber, list.length, 1];
+  const bytes = pooledBytes(list.reduce<number>((size, element) => size + 4 + sizeOfElement(element), 4 * head.length));
+  let end = 0;
+  const putInt = (int: number): void => {
+    for (let shift = 24; shift >= 0; shift -= 8) bytes[end++] = int >> shift;
+  };
+  head.forEach(putInt);
+  for (const element of list) {
+    putInt(sizeOfElement(element));
+    if (typeof element === "number") putInt(element);
+    else if (typeof element === "boolean") bytes[end++] = Number(element);
+    else {
+      bytes.set(element, end);
+      end += element.length;
+    }
+  }
+  return bytes;
 }
 
 // prettier-ignore
@@ -589,8 +630,11 @@ const CANCELLED = "57014";
 const PARAMETERS = /* @__PURE__ */ LIST_NAMES.map((_, at) => `$${at + 1}`).join(", ");
 
 // prettier-ignore
-/** A named statement is missing, or is there already. A pooler in transaction mode has then changed the connection. */
-const STATEMENT_MIXED_UP = /^(26000|42P05)$/;
+/**
+ * A named statement is missing, or is there already: a pooler in transaction mode has then changed the connection. Or its
+ * parameters have come as text, as `pg.native` sends them.
+ */
+const STATEMENT_UNUSABLE = /^(26000|42P05|22P02)$/;
 
 // prettier-ignore
 class PoolCommitter {
@@ -610,16 +654,16 @@ class PoolCommitter {
 
   async commit(
     reads: readonly StoreRead[],
-    writes: StoreWrites,
+    writes: readonly StoreWrite[],
     lockRoom: number = this.table.lockRoom,
   ): Promise<CommitOutcome> {
     const { pool, receipts, functionName } = this;
     const receipt = await receipts.take();
     const lists = listsOf(reads, writes, locksFor(reads, writes, lockRoom), [writeOfReceipt(receipt)]);
-    const size = LIST_NAMES.reduce((sum, name) => sum + lists[name].length, 0);
     const connection = await pool.connect();
     // A lone statement commits only outside a transaction.
     const message = this.messageFor(lists, functionName, this.prepares && connection.getTransactionStatus?.() === "I");
+    const size = (message.values ?? []).reduce((sum, { length }) => sum + length, message.text.length);
     try {
       const rows = await send(connection, message, REPLY_PATIENCE + 1000 * (size >> 20));
       const outcome = message.name && Object(rows[0]).outcome === WRONG_ISOLATION ? null : outcomeIn(rows);
@@ -631,7 +675,7 @@ class PoolCommitter {
       const state = sqlStateOf(error);
       if (state === undefined || LEAVES_DOUBT.test(state)) return this.outcomeAfter(error, receipt);
       receipts.giveBack(receipt);
-      if (message.name && STATEMENT_MIXED_UP.test(state)) this.prepares = false;
+      if (message.name && STATEMENT_UNUSABLE.test(state)) this.prepares = false;
       else if (FUNCTION_LOST.test(state) && functionName !== null) this.functionName = null;
       // Each store has its own seats, so many together can use the server's room up. One lock for the table always fits.
       else if (state === NO_ROOM_FOR_LOCKS && lockRoom > 0) return this.commit(reads, writes, 0);
@@ -652,8 +696,11 @@ class PoolCommitter {
     if (!isNamed) return inOneMessage(`SELECT ${functionName}(${LIST_NAMES.map(list)}) AS outcome`);
     // Stores may share a pool, and `pg` refuses two texts under one name.
     const statementName = functionName.slice(functionName.lastIndexOf("centimal_commit_"), -1);
-    const values = LIST_NAMES.map((listName) => lists[listName]);
-    return { name: statementName, text: `SELECT ${functionName}(${PARAMETERS}) AS outcome`, values };
+    return {
+      name: statementName,
+      text: `SELECT ${functionName}(${PARAMETERS}) AS outcome`,
+      values: asParameters(lists),
+    };
   }
 
   private async outcomeAfter(lost: unknown, receipt: Receipt): Promise<CommitOutcome> {
@@ -678,11 +725,11 @@ export interface PostgresStoreOptions extends SqlStoreOptions {
 const LONGEST_KEY = 2692;
 
 // prettier-ignore
-/** A commit travels as hex, in strings, and those have a limit. */
+/** A commit may travel as hex, in strings, and those have a limit. */
 const LARGEST_COMMIT = 128 * 2 ** 20;
 
 // prettier-ignore
-function limitPassed(_reads: readonly StoreRead[], writes: StoreWrites): string | undefined {
+function limitPassed(_reads: readonly StoreRead[], writes: Iterable<StoreWrite>): string | undefined {
   let size = 0;
   for (const { key, value } of writes) {
     if (value && key.length > LONGEST_KEY) return `a key has ${key.length} bytes, and PostgreSQL takes ${LONGEST_KEY}`;
@@ -732,7 +779,7 @@ async function commitOnPGlite(
   query: TextQuery,
   table: string,
   reads: readonly StoreRead[],
-  writes: StoreWrites,
+  writes: readonly StoreWrite[],
 ): Promise<CommitOutcome> {
   const reply = await query(checkingAndWriting(table, asLiterals(listsOf(reads, writes))));
   try {
@@ -771,7 +818,7 @@ export function postgresStore(client: PostgresPool | PGliteDatabase, options: Po
     checksGuesses: true,
     limitPassed,
     async get(keys) {
-      const found = await pairs("key = ANY ($1::text::bytea[])", [byteaList(keys)]);
+      const found = await pairs("key = ANY ($1::text::bytea[])", [arrayAsText(keys)]);
       const values = new Map(found.map((row) => [bytesAsText(bytesIn(row, "key")), bytesIn(row, "value")]));
       return keys.map((key) => ({ key, value: values.get(bytesAsText(key)) }));
     },
@@ -786,7 +833,9 @@ export function postgresStore(client: PostgresPool | PGliteDatabase, options: Po
       const sql = `SELECT count(*)::text AS count FROM ${(await table()).name} WHERE ${inRange}`;
       return Number(textIn((await query(sql, [bytesAsHex(gte), bytesAsHex(lt)]))[0], "count", /^\d+$/));
     },
-    async commit(reads, writes) {
+    async commit(reads, given) {
+      // Each pass over them would make their objects anew.
+      const writes = [...given];
       const tooLarge = limitPassed(reads, writes);
       if (tooLarge) return { tooLarge };
       const { name } = await table();

@@ -196,6 +196,33 @@ describe("the function on the server", () => {
     expect(sent.filter((text) => /SELECT "public"."centimal_commit/.test(text))).toEqual([]);
   });
 
+  test.each([
+    ["bytes", (values) => values, 3],
+    [
+      "text alone, as pg.native does",
+      (values) => values.map((value) => Buffer.from(value).toString().split("\0")[0]),
+      0,
+    ],
+  ])("is called through a client whose parameters can be %s", async (table, send, named) => {
+    const own = poolOn({ max: 1 });
+    let answered = 0;
+    own.on("connect", (client) => {
+      const query = client.query.bind(client);
+      client.query = (message) =>
+        message.name
+          ? query({ ...message, values: send(message.values) }).then((reply) => ++answered && reply)
+          : query(message);
+    });
+    const store = postgresStore(own, { table });
+    const pairs = [0, 1, 70_000].map((length, at) => ({
+      key: Uint8Array.of(at, 255),
+      value: new Uint8Array(length).fill(at),
+    }));
+    for (const pair of pairs)
+      expect(await store.commit([{ key: pair.key, value: undefined }], [pair])).toBe("committed");
+    expect([await store.get(pairs.map(({ key }) => key)), answered]).toEqual([pairs, named]);
+  });
+
   test("takes a table and a schema of any name", async () => {
     await pool.query(`CREATE SCHEMA "a.$$ '\\"""`);
     await expectCounting(poolOn({ options: "-c standard_conforming_strings=off" }), {

@@ -1,5 +1,4 @@
 // Sends statements through `pg` or PGlite, in such a way that no setting of the user's changes their meaning.
-import { bytesAsHex } from "../../tables/store/bytes.js";
 import { bytesBetween } from "../../tables/store/packed-pairs.js";
 import { hostTimers } from "../../tables/store/timers.js";
 
@@ -8,7 +7,9 @@ export interface PostgresQueries {
 }
 
 export interface PostgresConnection {
-  query(sql: string | { name?: string; text: string; values?: string[]; types?: object }): Promise<{ rows: unknown[] }>;
+  query(
+    sql: string | { name?: string; text: string; values?: (string | Uint8Array)[]; types?: object },
+  ): Promise<{ rows: unknown[] }>;
   on(event: "error", listener: () => void): unknown;
   off(event: "error", listener: () => void): unknown;
   release(isBroken: boolean): void;
@@ -37,7 +38,7 @@ export type TextQuery = (sql: string, parameters?: string[]) => Promise<unknown[
 /** What goes to the server in one round trip. Without `values`, it may have several statements. */
 export interface Message {
   readonly text: string;
-  readonly values?: string[];
+  readonly values?: (string | Uint8Array)[];
   readonly name?: string;
 }
 
@@ -122,9 +123,4 @@ export function bytesIn(row: unknown, column: string): Uint8Array {
   const bytes = bytesBetween(hex, 1, hex.length);
   if (bytes) return bytes;
   throw unreadableReply(column);
-}
-
-/** The text of a `bytea[]`. It has no NULL, which `array_nulls=off` would read as four letters. */
-export function byteaList(list: readonly Uint8Array[]): string {
-  return `{${list.map((bytes) => `"\\\\x${bytesAsHex(bytes)}"`).join(",")}}`;
 }

@@ -1,20 +1,12 @@
 // A commit on a server, as one message that locks, checks, writes and commits. No lock is held while the server waits for a client.
-import type { CommitOutcome, StoreRead, StoreWrites } from "../../tables/store/contract.js";
+import type { CommitOutcome, StoreRead, StoreWrite } from "../../tables/store/contract.js";
 import { errorSays } from "../../tables/store/errors.js";
 import { inOneMessage, type Message, type PostgresPool, send, sqlStateOf } from "./client.js";
 import { WRONG_ISOLATION } from "./function.js";
+import { asLiterals, asParameters, LIST_NAMES, type Lists, listsOf } from "./lists.js";
 import { locksFor } from "./locks.js";
 import { type Receipt, Receipts, writeOfReceipt } from "./receipts.js";
-import {
-  asLiterals,
-  checkingAndWriting,
-  LIST_NAMES,
-  type Lists,
-  listsOf,
-  outcomeIn,
-  SETTINGS,
-  takingLock,
-} from "./statements.js";
+import { checkingAndWriting, outcomeIn, SETTINGS, takingLock } from "./statements.js";
 import type { PairTable } from "./table.js";
 
 /** In milliseconds: after so long, and a second for each megabyte, a reply counts as lost. */
@@ -30,8 +22,11 @@ const CANCELLED = "57014";
 
 const PARAMETERS = /* @__PURE__ */ LIST_NAMES.map((_, at) => `$${at + 1}`).join(", ");
 
-/** A named statement is missing, or is there already. A pooler in transaction mode has then changed the connection. */
-const STATEMENT_MIXED_UP = /^(26000|42P05)$/;
+/**
+ * A named statement is missing, or is there already: a pooler in transaction mode has then changed the connection. Or its
+ * parameters have come as text, as `pg.native` sends them.
+ */
+const STATEMENT_UNUSABLE = /^(26000|42P05|22P02)$/;
 
 export class PoolCommitter {
   private readonly pool: PostgresPool;
@@ -50,16 +45,16 @@ export class PoolCommitter {
 
   async commit(
     reads: readonly StoreRead[],
-    writes: StoreWrites,
+    writes: readonly StoreWrite[],
     lockRoom: number = this.table.lockRoom,
   ): Promise<CommitOutcome> {
     const { pool, receipts, functionName } = this;
     const receipt = await receipts.take();
     const lists = listsOf(reads, writes, locksFor(reads, writes, lockRoom), [writeOfReceipt(receipt)]);
-    const size = LIST_NAMES.reduce((sum, name) => sum + lists[name].length, 0);
     const connection = await pool.connect();
     // A lone statement commits only outside a transaction.
     const message = this.messageFor(lists, functionName, this.prepares && connection.getTransactionStatus?.() === "I");
+    const size = (message.values ?? []).reduce((sum, { length }) => sum + length, message.text.length);
     try {
       const rows = await send(connection, message, REPLY_PATIENCE + 1000 * (size >> 20));
       const outcome = message.name && Object(rows[0]).outcome === WRONG_ISOLATION ? null : outcomeIn(rows);
@@ -71,7 +66,7 @@ export class PoolCommitter {
       const state = sqlStateOf(error);
       if (state === undefined || LEAVES_DOUBT.test(state)) return this.outcomeAfter(error, receipt);
       receipts.giveBack(receipt);
-      if (message.name && STATEMENT_MIXED_UP.test(state)) this.prepares = false;
+      if (message.name && STATEMENT_UNUSABLE.test(state)) this.prepares = false;
       else if (FUNCTION_LOST.test(state) && functionName !== null) this.functionName = null;
       // Each store has its own seats, so many together can use the server's room up. One lock for the table always fits.
       else if (state === NO_ROOM_FOR_LOCKS && lockRoom > 0) return this.commit(reads, writes, 0);
@@ -92,8 +87,11 @@ export class PoolCommitter {
     if (!isNamed) return inOneMessage(`SELECT ${functionName}(${LIST_NAMES.map(list)}) AS outcome`);
     // Stores may share a pool, and `pg` refuses two texts under one name.
     const statementName = functionName.slice(functionName.lastIndexOf("centimal_commit_"), -1);
-    const values = LIST_NAMES.map((listName) => lists[listName]);
-    return { name: statementName, text: `SELECT ${functionName}(${PARAMETERS}) AS outcome`, values };
+    return {
+      name: statementName,
+      text: `SELECT ${functionName}(${PARAMETERS}) AS outcome`,
+      values: asParameters(lists),
+    };
   }
 
   private async outcomeAfter(lost: unknown, receipt: Receipt): Promise<CommitOutcome> {

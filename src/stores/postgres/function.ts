@@ -1,18 +1,9 @@
 // A commit as a function on the server. Planning its statements costs more than running them, and a function keeps its plans.
 import { quotedName } from "../../tables/store/sql.js";
 import { sqlStateOf, type TextQuery, textIn } from "./client.js";
+import { LIST_NAMES, type ListSql, typeOfList } from "./lists.js";
 import { hashOfText } from "./locks.js";
-import {
-  gapHasKey,
-  keyHasChanged,
-  LIST_NAMES,
-  type ListSql,
-  removing,
-  SETTINGS,
-  storing,
-  takingLock,
-  typeOfList,
-} from "./statements.js";
+import { gapHasKey, keyHasChanged, removing, SETTINGS, storing, takingLock } from "./statements.js";
 import type { PairTable } from "./table.js";
 
 /** What the function gives in a transaction whose statements would not see what was committed while it waited for its locks. */

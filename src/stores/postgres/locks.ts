@@ -1,6 +1,6 @@
 // The advisory locks that keep a commit's reads true until it ends. Commits of unlike keys never wait for each other,
 // whereas SERIALIZABLE would fail those whose keys share a page. Programs of every release rely on these numbers.
-import type { StoreRead, StoreWrites } from "../../tables/store/contract.js";
+import type { StoreRead, StoreWrite } from "../../tables/store/contract.js";
 
 /** Every commit takes it, and only one with too many keys takes it exclusively. */
 const WHOLE_TABLE = -257;
@@ -33,7 +33,7 @@ export function hashOfText(text: string): number {
 export type Lock = readonly [number: number, isExclusive: boolean];
 
 /** In the order in which all commits take them, so that none deadlock. `room` is for the locks of the whole server. */
-export function locksFor(reads: readonly StoreRead[], writes: StoreWrites, room: number): Lock[] {
+export function locksFor(reads: readonly StoreRead[], writes: readonly StoreWrite[], room: number): Lock[] {
   const locks = new Map<number, boolean>([[WHOLE_TABLE, false]]);
   const take = (lock: number, isExclusive: boolean): unknown =>
     locks.set(lock, isExclusive || locks.get(lock) === true);

@@ -1,9 +1,8 @@
 // PostgreSQL as a store for tables.
 import { bytesAsHex, bytesAsText } from "../../tables/store/bytes.js";
-import type { CommitOutcome, StoreRead, StoreWrites, TableStore } from "../../tables/store/contract.js";
+import type { CommitOutcome, StoreRead, StoreWrite, TableStore } from "../../tables/store/contract.js";
 import { type SqlStoreOptions, tableNameIn } from "../../tables/store/sql.js";
 import {
-  byteaList,
   bytesIn,
   type PGliteDatabase,
   type PostgresPool,
@@ -14,7 +13,8 @@ import {
 } from "./client.js";
 import { PoolCommitter } from "./commit.js";
 import { findOrMakeFunction } from "./function.js";
-import { asLiterals, checking, checkingAndWriting, listsOf, outcomeIn } from "./statements.js";
+import { arrayAsText, asLiterals, listsOf } from "./lists.js";
+import { checking, checkingAndWriting, outcomeIn } from "./statements.js";
 import { findOrMakeTable } from "./table.js";
 
 export interface PostgresStoreOptions extends SqlStoreOptions {
@@ -27,10 +27,10 @@ export interface PostgresStoreOptions extends SqlStoreOptions {
 /** The longest key that a B-tree takes if it does not compress. */
 const LONGEST_KEY = 2692;
 
-/** A commit travels as hex, in strings, and those have a limit. */
+/** A commit may travel as hex, in strings, and those have a limit. */
 const LARGEST_COMMIT = 128 * 2 ** 20;
 
-function limitPassed(_reads: readonly StoreRead[], writes: StoreWrites): string | undefined {
+function limitPassed(_reads: readonly StoreRead[], writes: Iterable<StoreWrite>): string | undefined {
   let size = 0;
   for (const { key, value } of writes) {
     if (value && key.length > LONGEST_KEY) return `a key has ${key.length} bytes, and PostgreSQL takes ${LONGEST_KEY}`;
@@ -77,7 +77,7 @@ async function commitOnPGlite(
   query: TextQuery,
   table: string,
   reads: readonly StoreRead[],
-  writes: StoreWrites,
+  writes: readonly StoreWrite[],
 ): Promise<CommitOutcome> {
   const reply = await query(checkingAndWriting(table, asLiterals(listsOf(reads, writes))));
   try {
@@ -115,7 +115,7 @@ export function postgresStore(client: PostgresPool | PGliteDatabase, options: Po
     checksGuesses: true,
     limitPassed,
     async get(keys) {
-      const found = await pairs("key = ANY ($1::text::bytea[])", [byteaList(keys)]);
+      const found = await pairs("key = ANY ($1::text::bytea[])", [arrayAsText(keys)]);
       const values = new Map(found.map((row) => [bytesAsText(bytesIn(row, "key")), bytesIn(row, "value")]));
       return keys.map((key) => ({ key, value: values.get(bytesAsText(key)) }));
     },
@@ -130,7 +130,9 @@ export function postgresStore(client: PostgresPool | PGliteDatabase, options: Po
       const sql = `SELECT count(*)::text AS count FROM ${(await table()).name} WHERE ${inRange}`;
       return Number(textIn((await query(sql, [bytesAsHex(gte), bytesAsHex(lt)]))[0], "count", /^\d+$/));
     },
-    async commit(reads, writes) {
+    async commit(reads, given) {
+      // Each pass over them would make their objects anew.
+      const writes = [...given];
       const tooLarge = limitPassed(reads, writes);
       if (tooLarge) return { tooLarge };
       const { name } = await table();
