@@ -8,17 +8,28 @@ export const PAGES = [
     .map((name) => `docs/${name}`),
 ];
 
-/** The fenced blocks of one language. `needs` is the word after it: a server or a client, or "file" in the walk-through. */
+function blocksOfPage(language, page) {
+  const found = [];
+  for (const [, itsLanguage, needs, code] of readFileSync(page, "utf8").matchAll(/^```(\w+) ?(\w*)\n(.*?)^```$/gms)) {
+    if (itsLanguage !== language) continue;
+    if (needs === "continued") found.at(-1).code += code;
+    else found.push({ needs, code });
+  }
+  return found;
+}
+
+/**
+ * The fenced blocks of one language. `needs` is the word after it: a server or a client, or "file" in the walk-through.
+ * A block with "continued" there is a part of the one before it.
+ */
 export function blocks(language, pages = PAGES) {
   return pages.flatMap((page) =>
-    Array.from(readFileSync(page, "utf8").matchAll(/^```(\w+) ?(\w*)\n(.*?)^```$/gms))
-      .filter((match) => match[1] === language)
-      .map(([, , needs, code], at) => ({
-        name: `${page.replace(/\W/g, "-")}-${at}.ts`,
-        needs,
-        code,
-        prints: Array.from(code.matchAll(/^\/\/ → (.*\n)/gm), (match) => match[1]).join(""),
-      })),
+    blocksOfPage(language, page).map(({ needs, code }, at) => ({
+      name: `${page.replace(/\W/g, "-")}-${at}.ts`,
+      needs,
+      code,
+      prints: Array.from(code.matchAll(/^\/\/ → (.*\n)/gm), (match) => match[1]).join(""),
+    })),
   );
 }
 
