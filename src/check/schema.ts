@@ -18,7 +18,8 @@ export function checkSchema(tree: SchemaNode, context: CheckContext): Schema {
   checkSteps(tree, context);
   const enums = tree.items.filter((item) => item.kind === "enum").map((node) => checkEnum(node, context));
   const reserved = checkReserved(tree, context);
-  const types = new TypeScope(enums, tree.lostNames);
+  const tableNames = tree.items.flatMap((item) => (item.kind === "table" ? [item.name.text] : []));
+  const types = new TypeScope(enums, tableNames, tree.lostNames);
   const schema: Schema = { enums, indexes: [], tables: [], reserved };
   const tables = new Map<TableNode, Table | null>();
   for (const item of tree.items) {

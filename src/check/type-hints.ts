@@ -72,6 +72,12 @@ export function unknownType(name: string, enums: string[], place: TypePlace): Wo
   return errors.unknownType(name, `use one of ${known.join(", ")}, or declare an enum`);
 }
 
+/** As other schema languages write a relation. */
+export function tableAsType(table: string, place: TypePlace): Wording {
+  const reference = place === "field" ? `, and end an index on it with references ${table}` : "";
+  return errors.unknownType(table, `a table is no type: give this the type of its primary key${reference}`);
+}
+
 /** For a type that exists, but not with these arguments. */
 export function hintForArguments(keyword: string, args: string[], example: string | undefined): string {
   const [only] = args.length === 1 ? args : [];

@@ -5,16 +5,18 @@ import type { Wording } from "../diagnostics/diagnostic.js";
 import { LIMITS } from "../limits.js";
 import type { Enum, TypeReference } from "../model.js";
 import type { CheckContext } from "./context.js";
-import { hintForArguments, type TypePlace, unknownType } from "./type-hints.js";
+import { hintForArguments, type TypePlace, tableAsType, unknownType } from "./type-hints.js";
 
 /** The enums that a column can name. */
 export class TypeScope {
   readonly #exact = new Map<string, Enum>();
   /** Null where two enums differ in case alone. */
   readonly #folded = new Map<string, Enum | null>();
+  readonly #tables: Set<string>;
   readonly lostNames: Set<string>;
 
-  constructor(enums: Enum[], lostNames: Set<string>) {
+  constructor(enums: Enum[], tables: string[], lostNames: Set<string>) {
+    this.#tables = new Set(tables);
     this.lostNames = lostNames;
     for (const declared of enums) {
       const folded = declared.name.toLowerCase();
@@ -28,6 +30,7 @@ export class TypeScope {
   }
 
   unknown(name: string, place: TypePlace): Wording {
+    if (this.#tables.has(name)) return tableAsType(name, place);
     return unknownType(name, [...this.#exact.keys()], place);
   }
 }

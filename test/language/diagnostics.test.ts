@@ -9,6 +9,16 @@ test.each(
     ["index K { a: §integer }", "unknown-type", "did you mean int?"],
     ["index K { a: §VARCHAR(20) }", "unknown-type", "did you mean text?"],
     ["index K { a: §blob raw }", "unknown-type", "did you mean bytes?"],
+    [
+      "table Users = 1 { id: int, boss: §Users?, key (id) }",
+      "unknown-type",
+      "a table is no type: give this the type of its primary key, and end an index on it with references Users",
+    ],
+    [
+      "table Users = 1 { id: int, key (id) } index K { a: §Users }",
+      "unknown-type",
+      "a table is no type: give this the type of its primary key",
+    ],
     ["index K { a: §timestmap }", "unknown-type", "did you mean timestamp?"],
     ["enum Status { a = 1 } index K { a: §Stats collate nocase }", "unknown-type", "did you mean Status?"],
     ["index K { a: §tsvector }", "unknown-type", "use one of int, bigint"],

@@ -1,9 +1,11 @@
 // `deleteMany`, by the primary key or by an index.
+import { compareBytes } from "../../runtime/buffers.js";
 import { invalidArgument } from "../../runtime/errors.js";
 import { type Fields, invalidQuery, isPlain } from "../../runtime/query/leading.js";
 import { keyRanges } from "../../runtime/query/ranges.js";
 import { builtSince, readState } from "../catalog/state.js";
 import type { OpenTable } from "../catalog/table.js";
+import { rowKeyOfEntry } from "../indexes/kinds.js";
 import { sizerFor } from "../queries/finder.js";
 import type { QueryTarget } from "../queries/guard.js";
 import { rowKeysOfEntries } from "../queries/owners.js";
@@ -11,9 +13,10 @@ import { pathOfField } from "../rows/paths.js";
 import { quotedPath } from "../rows/table.js";
 import { scanBatches } from "../store/batches.js";
 import type { StoreRead } from "../store/contract.js";
-import { type ByteRange, rangeOfNumber } from "../store/ranges.js";
+import { type ByteRange, countLeading, isInRange, rangeOfNumber } from "../store/ranges.js";
 import { BatchCommitter } from "../transaction/batch-committer.js";
 import { commitWithRetries } from "../transaction/commit.js";
+import { KeySlots } from "../transaction/key-slots.js";
 import { readLeading } from "../transaction/leading.js";
 import type { ByteTransaction } from "../transaction/transaction.js";
 import { deletionsOf, RowWriter } from "./writer.js";
@@ -90,6 +93,17 @@ export function deleteInOneCommit(target: QueryTarget, ranges: ByteRange[]): Pro
   });
 }
 
+/** The rows of these ranges that a batch has deleted. Its cascades may have taken some that a later batch would have. */
+export function countDeleted(tx: ByteTransaction, { table, index }: QueryTarget, ranges: ByteRange[]): number {
+  const rows = new KeySlots();
+  tx.writes.forEach((key, value, before) => {
+    const range = ranges[countLeading(ranges.length, (at) => compareBytes(ranges[at]!.lt, key) <= 0)];
+    if (value !== null || !range || !isInRange(range, key)) return;
+    rows.add(index ? rowKeyOfEntry(table.info, index, { key, value: before ?? undefined }) : key);
+  });
+  return rows.keys.length;
+}
+
 /** Outside a transaction: a batch a commit. */
 export async function deleteInBatches(target: QueryTarget, ranges: ByteRange[]): Promise<number> {
   const { table } = target;
@@ -106,9 +120,9 @@ export async function deleteInBatches(target: QueryTarget, ranges: ByteRange[]):
         await requireBuilt(tx, target);
         const { rows, rest } = await readLeading(tx, unread[unread.length - 1]!, most, sizer);
         const writer = new RowWriter(tx);
-        const count = await deleteRowsOfEntries(writer, target, rows);
+        await deleteRowsOfEntries(writer, target, rows);
         await writer.finish();
-        return { count, rest };
+        return { count: countDeleted(tx, target, ranges), rest };
       },
       ({ count, rest }) => {
         deleted += count;

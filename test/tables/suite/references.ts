@@ -80,6 +80,19 @@ export const references = needingRanges({
     assert.deepEqual(await db.verify(), { rows: 8, missing: 0, stray: 0, broken: 0 });
   },
 
+  async "deleteMany counts each row that it selects, also one that its own cascade takes first"(kit) {
+    const db = await program({ ...kit, store: { ...kit.store, batchSize: 2 } });
+    const chain = upTo(9).map((id) => ({ id, parent: id === 0 ? null : id - 1 }));
+    for (const [calls, where, count] of [
+      [db.Nodes, {}, 9],
+      [db.Nodes, { id: { lt: 6 } }, 6],
+      [db.Nodes.by.parent, { parent: { in: [null, 3, 7] } }, 3],
+    ]) {
+      await db.Nodes.putMany(chain);
+      assert.deepEqual([await calls.deleteMany(where), await db.Nodes.count()], [count, 0]);
+    }
+  },
+
   async "random transactions on a table that refers to itself agree with a model"(kit) {
     const db = await program(kit);
     const random = seededNumbers(SEED, 3000);
