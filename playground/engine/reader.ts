@@ -158,6 +158,7 @@ function adviceOn(word: string): string {
   if (word === "undefined") return "write null for no value, or leave the property out for its default";
   if (/^(null|none|nil)$/i.test(word)) return `unexpected ${word}: write null for no value`;
   if (/^(true|false)$/i.test(word)) return `unexpected ${word}: write ${word.toLowerCase()}`;
+  if (/^await\b/.test(word)) return "no code is run here: paste the rows, without the call above them";
   if (/^(new|Date\b.*|now|auto)$/.test(word))
     return `no code is run here: write the value, or leave the property out for its default. As text, write ${stringLiteral(word)}`;
   const kind = /^\d{4}-\d\d-\d\d/.test(word) ? "a date" : "text";

@@ -2,7 +2,8 @@ import { wording } from "../diagnostics/catalogue.js";
 import type { Wording } from "../diagnostics/diagnostic.js";
 import { describe as quote } from "../runtime/errors.js";
 
-const MIGRATE = "declare a new index with a new table number, backfill it, then reserve the old number";
+const MIGRATE =
+  "declare a new index with a new table number, fill it (in a table, migrate does), then reserve the old number";
 const API = "stored keys are unaffected, but this changes the TypeScript API";
 
 const numbered = (table: number | null): string => (table === null ? "no table number" : `table number ${table}`);

@@ -49,6 +49,7 @@ export const HINTS: Record<string, string> = {
   "a type": "write a type after the colon, as in id: int",
   "a default": 'write a number, text as in "new", true, false, a member, [], {}, now or auto',
   "a field's name in quotes": 'write was "name" or reserved "name". A reserved number stands outside the table',
+  "a step's name in quotes": 'write step "prices in cents"',
   "the name of a table": FOR_REFERENCES,
   '"delete"': "write on delete cascade or on delete set null: a primary key never changes",
   '"cascade" or "set null"':
@@ -113,7 +114,8 @@ export const WHERE_EXPECTED: Record<string, Slip[]> = {
     [/=\s*§"/, "a member is stored as a number, as in open = 1. Programs see its name"],
   ],
   WORD: [
-    [/(?<=index|unique)\s*§(?=\((\w+))/, "give it a name and a number, as in index city = 2 (city)", " $1 = # "],
+    [/(?<=index)\s*§(?=\((\w+))/, "give it a name and a number, as in index city = 2 (city)", " $1 = # "],
+    [/(?<=unique)\s*§(?=\((\w+))/, "give it a name and a number, as in unique email = 2 (email)", " $1 = # "],
     [/(?<=[(,]\s*)§-(\w+)/, FOR_DIRECTIONS, "$1 desc"],
   ],
 };

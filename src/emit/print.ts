@@ -37,9 +37,19 @@ function printDeclaration(declaration: Declaration): string {
   // To Prettier, each signature of an overloaded function is a statement of its own.
   if (declaration.kind === "function" && declaration.overloads)
     return text.replace(/(?<=^(?:export )?function .*;\n)/gm, `${LEAVE_ALONE}\n`);
-  // ts-morph indents the later lines of a value or a type, which come with their own indentation.
-  const hangs = declaration.kind === "constant" || declaration.kind === "alias";
-  return hangs ? text.replaceAll("\n  ", "\n") : text;
+  if (declaration.kind === "alias") return withEnding(text, ` = ${joined(declaration.type)}`);
+  if (declaration.kind !== "constant") return text;
+  return withEnding(text, `${declaration.type ? `: ${declaration.type}` : ""} = ${joined(declaration.value)}`);
+}
+
+/**
+ * ts-morph gets this in place of a value or a type, which comes with its own indentation. It would indent their later
+ * lines, and how far depends on the release of its writer that the user has installed.
+ */
+const STAND_IN = "0";
+
+function withEnding(text: string, ending: string): string {
+  return `${text.slice(0, -` = ${STAND_IN};`.length)}${ending};`;
 }
 
 const joined = (code: Code): string => lines(code).join("\n");
@@ -103,11 +113,11 @@ function structureOf(declaration: Declaration): StatementStructures {
       return {
         kind: StructureKind.VariableStatement,
         declarationKind: VariableDeclarationKind.Const,
-        declarations: [{ name, type: declaration.type, initializer: joined(declaration.value) }],
+        declarations: [{ name, initializer: STAND_IN }],
         ...shared,
       };
     case "alias":
-      return { kind: StructureKind.TypeAlias, name, type: joined(declaration.type), ...generic };
+      return { kind: StructureKind.TypeAlias, name, type: STAND_IN, ...generic };
     case "interface": {
       const properties = declaration.properties.map(({ name, type, doc }) => ({ name, type, docs: docsOf(doc) }));
       return { kind: StructureKind.Interface, name, properties, ...shared };

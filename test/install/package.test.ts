@@ -59,6 +59,15 @@ test.each([
   expect(succeed(process.execPath, [...runner, `readme.${language}`], { cwd, env })).toBe(prints);
 });
 
+test("installed with the newest dependencies that it allows, it generates what this checkout does", () => {
+  const cwd = scratchFolder({ "package.json": "{}" });
+  succeed("npm", ["install", "--save-dev", tarball], { cwd, env });
+  for (const folder of ["examples", "generated"]) cpSync(folder, join(cwd, folder), { recursive: true });
+  expect(run("npx", ["--no", "centimal", "generate", "examples", "--check"], { cwd, env })).toMatchObject({
+    status: 0,
+  });
+});
+
 test("installed, every command works, and the module outlives the package", async () => {
   const schema = "index K = 7 {\n  a: int\n}\n";
   const cwd = scratchFolder({ "package.json": "{}", "a.keys": schema });

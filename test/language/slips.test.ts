@@ -86,6 +86,8 @@ test.each([
   ["index t = 2 «at»", "in parentheses", "index t = 2 (at)"],
   ["index t «2» (at)", "a number follows", "index t = 2 (at)"],
   ["index «(»at)", "a name and a number", "index at = 2 (at)"],
+  ["unique «(»at)", "as in unique email", "unique at = 2 (at)"],
+  ["step «prices»", 'write step "'],
   ["«indx» t = 2 (at)", "did you mean index?", "index t = 2 (at)"],
   ["unique index «t» = 2 (at)", "in the place of index", "unique t = 2 (at)"],
   ["index t = 2 (at) «covring»", "did you mean covering?", "index t = 2 (at) covering"],

@@ -116,8 +116,10 @@ test("a dump that lacks a line is refused, wherever it was cut, and whole ones m
   const lines = await all(from.dump());
   for (const at of upTo(5)) {
     if (at > 0) await refused((await open("")).load(lines.slice(0, at)), { line: at + 1 }, "cut short");
-    await refused((await open("")).load(lines.toSpliced(at, 1)), { name: "KeyError" }, "remove its first and its last");
+    await refused((await open("")).load(lines.toSpliced(at, 1)), { name: "KeyError" }, "keep its first and its last");
   }
+  const edited = lines.toSpliced(1, 1).map((text) => text.replace('"rows":3', '"rows":2'));
+  expect(await (await open("")).load(edited)).toBe(2);
   await refused((await open("")).load([...lines.slice(0, 2), ...lines]), { line: 3 }, "another begins here");
   expect(await (await open("")).load([...lines, line({ id: 9 }), ...lines])).toBe(7);
 });

@@ -59,7 +59,8 @@ export function atLine(error: unknown, line: number): unknown {
   return isOwnError(error) ? Object.assign(error, { line, message: `line ${line}: ${error.message}` }) : error;
 }
 
-export const EDITED_DUMP = "To load a dump that you have shortened or added to, remove its first and its last line";
+/** Without those lines, the rows would get their steps twice or never, and `auto` would give a number again. */
+export const EDITED_DUMP = 'If you edit a dump, keep its first and its last line, and correct "rows" in the last';
 
 export class LineLoader {
   private readonly tables: ReadonlyMap<string, OpenTable>;
