@@ -58,9 +58,9 @@ test("each slip in a row is told what to write, and the next row is still read",
   });
   expect(await problems()).toEqual([
     ...slips.map(([, advice]) => expect.stringContaining(advice)),
-    'Line 13, column 9unexpected hello: text needs quotes, as in "hello"',
+    'Line 14, column 9unexpected hello: text needs quotes, as in "hello"',
   ]);
-  expect(await lines()).toBe("16");
+  expect(await lines()).toBe("17");
   await open({ schema: "index K { a: int, b: text? }", rows: "{ a: 1 }\n[1]" });
   await expect
     .poll(problems)
