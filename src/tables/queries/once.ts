@@ -5,7 +5,7 @@ import { parentInStoredRow, readFields } from "../rows/fields.js";
 import { entryKeys } from "../rows/keys.js";
 import type { AnyIndex, AnyTable } from "../rows/table.js";
 import { sameBytes } from "../store/bytes.js";
-import { countLeading, isInRange } from "../store/ranges.js";
+import { isInSomeRange } from "../store/ranges.js";
 import type { EntrySelection } from "./selection.js";
 
 export function firstMatchTest(
@@ -15,10 +15,7 @@ export function firstMatchTest(
 ): (row: unknown, entry: Uint8Array) => boolean {
   // A row with many entries comes as the same object for each.
   const firsts = new WeakMap<object, Uint8Array>();
-  const isSelected = (key: Uint8Array): boolean => {
-    const range = ranges[countLeading(ranges.length, (at) => compareBytes(ranges[at]!.lt, key) <= 0)];
-    return range !== undefined && isInRange(range, key);
-  };
+  const isSelected = (key: Uint8Array): boolean => isInSomeRange(ranges, key);
   const merged = (key: Uint8Array): Uint8Array => key.subarray(columnStart(index.info, key, mergeFrom));
   const isBefore = (a: Uint8Array, b: Uint8Array): boolean =>
     (compareBytes(merged(a), merged(b)) || compareBytes(a, b)) < 0 !== reverse;

@@ -42,6 +42,12 @@ export function isInRange({ gte, lt }: ByteRange, key: Uint8Array): boolean {
   return compareBytes(gte, key) <= 0 && compareBytes(key, lt) < 0;
 }
 
+/** For ranges that stand in ascending order, and do not overlap. */
+export function isInSomeRange(ranges: readonly ByteRange[], key: Uint8Array): boolean {
+  const range = ranges[countLeading(ranges.length, (at) => compareBytes(ranges[at]!.lt, key) <= 0)];
+  return range !== undefined && isInRange(range, key);
+}
+
 /** What is left of a range after a scan that ended at `key`. */
 export function rangePast({ gte, lt }: ByteRange, key: Uint8Array, reverse: boolean): ByteRange {
   return reverse ? { gte, lt: key } : { gte: keyAfter(key), lt };

@@ -1,5 +1,4 @@
 // `deleteMany`, by the primary key or by an index.
-import { compareBytes } from "../../runtime/buffers.js";
 import { invalidArgument } from "../../runtime/errors.js";
 import { type Fields, invalidQuery, isPlain } from "../../runtime/query/leading.js";
 import { keyRanges } from "../../runtime/query/ranges.js";
@@ -13,7 +12,7 @@ import { pathOfField } from "../rows/paths.js";
 import { quotedPath } from "../rows/table.js";
 import { scanBatches } from "../store/batches.js";
 import type { StoreRead } from "../store/contract.js";
-import { type ByteRange, countLeading, isInRange, rangeOfNumber } from "../store/ranges.js";
+import { type ByteRange, isInSomeRange, rangeOfNumber } from "../store/ranges.js";
 import { BatchCommitter } from "../transaction/batch-committer.js";
 import { commitWithRetries } from "../transaction/commit.js";
 import { KeySlots } from "../transaction/key-slots.js";
@@ -97,8 +96,7 @@ export function deleteInOneCommit(target: QueryTarget, ranges: ByteRange[]): Pro
 export function countDeleted(tx: ByteTransaction, { table, index }: QueryTarget, ranges: ByteRange[]): number {
   const rows = new KeySlots();
   tx.writes.forEach((key, value, before) => {
-    const range = ranges[countLeading(ranges.length, (at) => compareBytes(ranges[at]!.lt, key) <= 0)];
-    if (value !== null || !range || !isInRange(range, key)) return;
+    if (value !== null || !isInSomeRange(ranges, key)) return;
     rows.add(index ? rowKeyOfEntry(table.info, index, { key, value: before ?? undefined }) : key);
   });
   return rows.keys.length;
