@@ -661,8 +661,15 @@ class PoolCommitter {
     const receipt = await receipts.take();
     const lists = listsOf(reads, writes, locksFor(reads, writes, lockRoom), [writeOfReceipt(receipt)]);
     const connection = await pool.connect();
-    // A lone statement commits only outside a transaction.
-    const message = this.messageFor(lists, functionName, this.prepares && connection.getTransactionStatus?.() === "I");
+    let message: Message;
+    try {
+      // A lone statement commits only outside a transaction.
+      message = this.messageFor(lists, functionName, this.prepares && connection.getTransactionStatus?.() === "I");
+    } catch (error) {
+      // What was read has no limit, so its hex may be too long for a string.
+      connection.release(false);
+      throw error;
+    }
     const size = (message.values ?? []).reduce((sum, { length }) => sum + length, message.text.length);
     try {
       const rows = await send(connection, message, REPLY_PATIENCE + 1000 * (size >> 20));

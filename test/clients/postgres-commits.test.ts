@@ -159,6 +159,17 @@ describe("a silent server", () => {
   });
 });
 
+test("a commit that is too long to spell out gives its connection back", async () => {
+  const single = poolOn({ max: 1 });
+  const store = postgresStore(single, { table: "unspelt", prepare: false });
+  const write = { key: Uint8Array.of(1), value: Uint8Array.of(1) };
+  // It stands in for reads of some hundred megabytes, whose hex no string can hold.
+  const huge = { key: write.key, value: { length: 2 ** 53 } };
+  await expect(store.commit([huge], [write])).rejects.toThrow(RangeError);
+  expect(single.idleCount).toBe(1);
+  expect(await store.commit([], [write])).toBe("committed");
+});
+
 test("receipts are one key for each writer, and are removed after a day", async () => {
   const receipts = () => rowsOf("SELECT value::text FROM swept WHERE key > '\\xffff' ORDER BY key");
   const write = (store) => store.commit([], [{ key: Uint8Array.of(1), value: Uint8Array.of(1) }]);
